@@ -1,0 +1,63 @@
+using System.CommandLine;
+using Twin.Host.Files;
+
+namespace Twin.Host.Cli;
+
+/// <summary>The <c>twin</c> command line.</summary>
+internal static class TwinCli
+{
+    public static async Task<int> RunAsync(string[] args, TextWriter output, TextWriter error, CancellationToken cancellation = default)
+    {
+        var root = new Command("twin", "A digital twin of LCD backlight units built on ROHM LED drivers.")
+        {
+            new System.CommandLine.Help.HelpOption(),
+            new VersionOption(),
+        };
+        foreach (var command in Commands())
+        {
+            root.Add(command);
+        }
+
+        // `twin` alone, or with only flags of the service, is `twin serve`.
+        var serves = args is [] || (args[0].StartsWith("--", StringComparison.Ordinal) && args[0] is not ("--help" or "--version"));
+        var parsed = root.Parse(serves ? ["serve", .. args] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        if (parsed.Errors.Count > 0 && parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
+        {
+            var name = parsed.CommandResult.Command == root ? "twin" : $"twin {parsed.CommandResult.Command.Name}";
+            await error.WriteLineAsync($"error: {parsed.Errors[^1].Message.TrimEnd('.')}. See `{name} --help`.");
+            return ExitCode.BadInput;
+        }
+
+        try
+        {
+            var invocation = new InvocationConfiguration
+            {
+                Output = output,
+                Error = error,
+                EnableDefaultExceptionHandler = false,
+                ProcessTerminationTimeout = null,
+            };
+            return await parsed.InvokeAsync(invocation, cancellation);
+        }
+        catch (Exception problem) when (problem is InputException or IOException or UnauthorizedAccessException)
+        {
+            await error.WriteLineAsync($"error: {problem.Message}");
+            return ExitCode.BadInput;
+        }
+    }
+
+    private static IEnumerable<Command> Commands() =>
+    [
+        // The service
+
+        // Scenarios
+
+        // A board's design
+
+        // Real units
+
+        // Clients of a running service
+
+        // Sizing
+    ];
+}

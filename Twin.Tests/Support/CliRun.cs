@@ -1,0 +1,14 @@
+using Twin.Host.Cli;
+
+namespace Twin.Tests.Support;
+
+/// <summary>What one <c>twin</c> command line did, run inside the test process.</summary>
+internal sealed record CliRun(int Exit, string Output, string Error)
+{
+    public static async Task<CliRun> Of(params string[] args)
+    {
+        using StringWriter output = new(), error = new();
+        var exit = await TwinCli.RunAsync(args, output, error);
+        return new CliRun(exit, output.ToString(), error.ToString());
+    }
+}
