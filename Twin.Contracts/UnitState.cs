@@ -1,0 +1,83 @@
+using System.Collections.Immutable;
+using System.Text.Json.Serialization;
+
+namespace Twin.Contracts;
+
+/// <summary>A unit at one moment, in SI units and °C. A real unit's fields are what it measured, or null.</summary>
+public sealed record UnitState
+{
+    public string? Unit { get; init; }
+
+    public required string Chip { get; init; }
+
+    public UnitSource Source { get; init; }
+
+    public ImmutableSortedDictionary<string, string>? Labels { get; init; }
+
+    /// <summary>That of the unit's last event.</summary>
+    public long Seq { get; init; }
+
+    public DateTime? Time { get; init; }
+
+    /// <summary>Virtual seconds since the unit began.</summary>
+    public double T { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
+    public Mode? Mode { get; init; }
+
+    public Health Health { get; init; }
+
+    /// <summary>True when asserted, that is, when the pin is low. Null on a chip without the pin.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
+    public bool? Fail1 { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
+    public bool? Fail2 { get; init; }
+
+    public required Inputs Inputs { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
+    public double? Vcc { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
+    public double? Vout { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
+    public double? Tj { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
+    public double? Fosc { get; init; }
+
+    /// <summary>The mean LED current over what the enabled channels would draw at full duty.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
+    public double? Brightness { get; init; }
+
+    public required ImmutableArray<ChannelState> Channels { get; init; }
+
+    public required ImmutableArray<ProtectionState> Protections { get; init; }
+
+    public required ImmutableArray<Fault> Faults { get; init; }
+
+    /// <summary>On a real unit: the state of its twin.</summary>
+    public UnitState? Expected { get; init; }
+
+    /// <summary>On a real unit: the signals that have parted from the twin.</summary>
+    public ImmutableArray<string>? Diverged { get; init; }
+
+    /// <summary>On a real unit: the faults that best explain it, best first.</summary>
+    public ImmutableArray<Candidate>? Diagnosis { get; init; }
+}
+
+/// <summary><c>Current</c> and <c>Vpin</c> are as while PWM is high.</summary>
+public sealed record ChannelState(
+    int Channel,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] ChannelStatus? Status,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double? Current,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double? Vpin);
+
+/// <summary><c>Count</c> and <c>Limit</c> are in clocks, and given while it is counting.</summary>
+public sealed record ProtectionState(Protection Protection, int? Channel, ProtectionStatus Status, int? Count = null, int? Limit = null);
+
+/// <summary>A fault that may explain a real unit. Those that the evidence cannot tell apart have equal scores.</summary>
+/// <param name="Measure">What to measure to tell it from those that it ties with.</param>
+public sealed record Candidate(Fault Fault, double Score, string? Measure = null);
