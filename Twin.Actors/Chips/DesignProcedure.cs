@@ -1,0 +1,100 @@
+namespace Twin.Actors.Chips;
+
+/// <summary>The choices in which the datasheets' component selection procedures differ. An absent step is not checked.</summary>
+internal sealed record DesignProcedure
+{
+    /// <summary>Volts added to the string in vout_max. Absent: the regulated pin and the drop above it, at the default dimming.</summary>
+    public Constant? Headroom { get; init; }
+
+    /// <summary>iout_max = LED current x strings x this.</summary>
+    public required Constant CurrentMargin { get; init; }
+
+    /// <summary>Which of the OCP level's limits gives i_ocp.</summary>
+    public required Limit OcpLevel { get; init; }
+
+    /// <summary>vout x r_cs / l, in V/s.</summary>
+    public Bounds Slope { get; init; } = Bounds.Open;
+
+    /// <summary>The slope's upper limit as volts x fosc.</summary>
+    public Constant? SlopePerCycle { get; init; }
+
+    public LowSupplyCoil? LowSupplyCoil { get; init; }
+
+    /// <summary>Advice: the coil's ripple as a share of the load current. Where given, continuous conduction is advised too.</summary>
+    public Bounds CoilRipple { get; init; } = Bounds.Open;
+
+    public required RippleFormula OutputRipple { get; init; }
+
+    /// <summary>The factor of <see cref="RippleFormula.LoadOverEfficiency"/>.</summary>
+    public Constant? OutputRippleFactor { get; init; }
+
+    /// <summary>Advice: 1 / (2 pi r_comp c_comp).</summary>
+    public Bounds CompensationZero { get; init; } = Bounds.Open;
+
+    /// <summary>Whether the datasheet asks for the right-half-plane zero to lie above the crossover.</summary>
+    public bool RhpZero { get; init; }
+
+    /// <summary>Where given, r_comp and c_comp follow from a crossover at this share of the RHP zero.</summary>
+    public Constant? CrossoverOfRhpZero { get; init; }
+
+    /// <summary>Advice: the OVP pin in normal running.</summary>
+    public Bounds OvpPinRunning { get; init; } = Bounds.Open;
+
+    /// <summary>The SS voltage in the datasheet's formula for t_ss, where SS is a capacitor.</summary>
+    public Constant? SoftStartVolts { get; init; }
+
+    /// <summary>Where given, c_ss x this / the least SS current must be shorter than the SCP delay.</summary>
+    public Constant? RiseVolts { get; init; }
+
+    public BoostStartFormula? BoostStart { get; init; }
+
+    /// <summary>The discharge time is this x vout x c_out / the discharge current.</summary>
+    public Constant? DischargeFactor { get; init; }
+
+    public required PowerFormula Power { get; init; }
+}
+
+internal enum Limit
+{
+    Min,
+    Typ,
+    Max,
+}
+
+/// <summary>At a supply of <c>AtOrBelow</c>: l &lt; factor x vcc² x efficiency / (vout x load x fosc).</summary>
+internal sealed record LowSupplyCoil(Constant AtOrBelow, Constant Factor);
+
+internal enum RippleFormula
+{
+    /// <summary>factor x load / (fosc x c_out x efficiency) + coil ripple x esr.</summary>
+    LoadOverEfficiency,
+
+    /// <summary>load / (fosc x c_out x efficiency) + peak coil current x esr.</summary>
+    LoadAndPeak,
+
+    /// <summary>load x duty / (fosc x c_out) + coil ripple x esr.</summary>
+    LoadTimesDuty,
+
+    /// <summary>load x duty / (fosc x c_out) + least coil current x esr.</summary>
+    LoadTimesDutyAndValley,
+}
+
+/// <summary>
+/// t1 = ((v - vcc) / v / (fosc x r_rt x ramp_constant) + offset) x c_comp in µF / (charge_rate x duty in %), with
+/// v = pin + led x series, must be shorter than t2 = c_ss x ss_factor + scp_clocks / fosc.
+/// </summary>
+internal sealed record BoostStartFormula(
+    Constant Pin, Constant Led, Constant RampConstant, Constant ChargeRate, Constant SsFactor, Constant ScpClocks);
+
+/// <param name="GateFromVcc">Gate charge is drawn at VCC, not at VREG.</param>
+/// <param name="VfSpread">What the tolerance in the drivers' term stands for; absent where the drivers are outside the chip.</param>
+internal sealed record PowerFormula(bool GateFromVcc, VfSpread? VfSpread);
+
+internal enum VfSpread
+{
+    /// <summary>The formula takes vf_tolerance once.</summary>
+    OneLed,
+
+    /// <summary>The formula takes vf_tolerance x series.</summary>
+    WholeString,
+}

@@ -1,0 +1,13 @@
+namespace Twin.Actors.Chips;
+
+/// <summary>One built board: its design, and where its chip and LEDs lie within their limits.</summary>
+internal sealed record Device(BoardModel Model, Variation Variation)
+{
+    public Chip Chip => Model.Chip;
+
+    public Board Board => Model.Board;
+
+    public static Device Typical(BoardModel model) => new(model, Variation.Typical);
+
+    public double Of(Constant constant) => Variation.Of(constant);
+}
