@@ -1,0 +1,73 @@
+using Twin.Actors.Units;
+
+namespace Twin.Actors.Fleets;
+
+/// <summary>The live units, wherever they run. A null answer means that there is no such unit.</summary>
+internal interface IFleet
+{
+    FleetStatus Status { get; }
+
+    /// <summary>Completes once every unit of the fleet file is running.</summary>
+    Task Ready { get; }
+
+    /// <summary>Completes once the command is stored, or refused. Commands for a unit apply in the order of the calls.</summary>
+    Task<Verdict> SendAsync(string unit, UnitCommand command);
+
+    /// <summary>Hands a sample to a real unit's mirror, without waiting for it to be stored.</summary>
+    Task<Verdict> ReportAsync(string unit, TelemetrySample sample);
+
+    Task<UnitState?> StateAsync(string unit);
+
+    Task<UnitDefinition?> DefinitionAsync(string unit);
+
+    /// <summary>Stored events after <paramref name="afterSeq"/>, oldest first.</summary>
+    Task<IReadOnlyList<UnitEvent>?> EventsAsync(string unit, long afterSeq, int limit);
+
+    Task<UnitLife?> LifeAsync(string unit);
+
+    /// <summary>Adds a unit or changes it. Its history and <c>seq</c> go on.</summary>
+    Task<Verdict> PutAsync(UnitDefinition definition);
+
+    Task<Verdict> RemoveAsync(string unit);
+}
+
+/// <summary>Where a fleet's events and states go.</summary>
+internal interface IFleetOutlet
+{
+    /// <summary>Completes once the broker has every one, in order. It waits out a broker that is away.</summary>
+    Task PublishAsync(IReadOnlyList<UnitEvent> events, CancellationToken cancellation);
+
+    /// <summary>Returns at once. A newer state of the unit replaces one that has not gone out yet.</summary>
+    void Offer(UnitState state);
+
+    /// <summary>Clears a removed unit's retained state.</summary>
+    void Retire(string unit);
+}
+
+internal sealed record Verdict(Ruling Ruling, string? Error = null)
+{
+    public static Verdict Done { get; } = new(Ruling.Done);
+
+    public bool Ok => Ruling is Ruling.Done or Ruling.Created;
+}
+
+internal enum Ruling
+{
+    Done,
+    Created,
+    UnknownUnit,
+
+    /// <summary>It makes no sense for this unit, or passes a limit.</summary>
+    Refused,
+
+    /// <summary>The store cannot be written, or a queue is full. It may work later.</summary>
+    Unavailable,
+}
+
+/// <summary>How this node is doing.</summary>
+/// <param name="Trouble">Why commands would be refused now; null when all is well.</param>
+/// <param name="Lag">How far its latest unit is behind the wall clock.</param>
+internal sealed record FleetStatus(bool Ready, string? Trouble, int Units, TimeSpan Lag, int JournalQueue, long UnpublishedEvents);
+
+/// <summary>All that is needed to replay a simulated unit: how it began, and each command since.</summary>
+internal sealed record UnitLife(UnitDefinition Definition, Begin Begin, ImmutableArray<TimedCommand> Commands, long NowNs);

@@ -1,0 +1,56 @@
+using Twin.Actors.Chips;
+
+namespace Twin.Actors.Units;
+
+/// <summary>Powers a unit up afresh. A unit can begin any number of times, as any device; there is no answer.</summary>
+/// <param name="AtNs">Its first moment. Commands at that moment give its first inputs and faults.</param>
+/// <param name="Seq">That of the last event in an earlier life.</param>
+internal sealed record Begin(Device Device, Inputs Inputs, long AtNs = 0, long Seq = 0);
+
+/// <summary>Makes a unit go on exactly as the one that gave the checkpoint would have. There is no answer.</summary>
+internal sealed record Resume(Device Device, UnitCheckpoint Checkpoint);
+
+/// <param name="AtNs">A moment already past means now.</param>
+/// <param name="Announce">Raise a <c>command</c> event for it, as a live unit does.</param>
+internal sealed record TimedCommand(long AtNs, UnitCommand Command, bool Announce = false);
+
+/// <summary>Runs a unit up to and including a moment. The answer is <see cref="Advanced"/> or <see cref="AdvanceFailed"/>.</summary>
+internal sealed record Advance(long UntilNs)
+{
+    /// <summary>In order of time, none after <see cref="UntilNs"/>, and each one passed by <see cref="CommandRules"/>.</summary>
+    public ImmutableArray<TimedCommand> Commands { get; init; } = [];
+
+    /// <summary>Take a waveform sample at each multiple of this; 0 takes none. Sampling changes no result.</summary>
+    public long SampleEveryNs { get; init; }
+
+    /// <summary>The run ends here, so events that are being folded come out now.</summary>
+    public bool Final { get; init; }
+
+    /// <summary>Write down what the blocks say to each other.</summary>
+    public bool Transcribe { get; init; }
+}
+
+/// <summary>What happened, and how things stand. Events and state have <c>Seq</c> and <c>T</c>, but no unit id or wall time.</summary>
+/// <param name="DueNs">The next moment at which the unit would act unprompted, or never.</param>
+/// <param name="Moving">VOUT is on the move, so an event may come before <paramref name="DueNs"/>.</param>
+/// <param name="MessageCount">How many messages passed between the unit and its blocks.</param>
+internal sealed record Advanced(
+    ImmutableArray<UnitEvent> Events, UnitState State, UnitCheckpoint Checkpoint, long DueNs, bool Moving, long MessageCount)
+{
+    public ImmutableArray<WaveformSample> Samples { get; init; } = [];
+
+    public ImmutableArray<TranscriptLine> Transcript { get; init; } = [];
+}
+
+/// <summary>A block threw. The unit is as it was before the request, and none of its commands took effect.</summary>
+internal sealed record AdvanceFailed(string Reason);
+
+/// <summary>One message between blocks: <c>channel-3</c>, <c>protection</c>, <c>ThresholdCrossed led-pin above 4.5 V</c>.</summary>
+internal sealed record TranscriptLine(long AtNs, string From, string To, string Message);
+
+/// <summary>What an oscilloscope would show at one instant: with ripple, and no LED current while PWM is low.</summary>
+internal sealed record WaveformSample(
+    long AtNs, double Vcc, double Vout, double OvpPinVolts, double SsVolts, double CompVolts, double CoilAmperes, double TjCelsius,
+    bool En, bool Pwm, bool? Fail1, bool? Fail2, ImmutableArray<ChannelProbe> Channels);
+
+internal readonly record struct ChannelProbe(double Amperes, double PinVolts);
