@@ -1,0 +1,108 @@
+namespace Twin.Host.Files.Documents;
+
+/// <summary>Where a value stands. A payload has no file, and its errors name only the key.</summary>
+internal sealed class Place(string? file, int line, Place? parent = null, string? key = null)
+{
+    public string? File => file;
+
+    public Place? Parent => parent;
+
+    /// <summary>The keys from the top down, with the items of a list counted from 1: <c>steps.2.inject</c>.</summary>
+    public string Path => parent?.Path is { Length: > 0 } above ? $"{above}.{key}" : key ?? "";
+
+    public InputException Error(string cause) =>
+        new((file is null ? "" : $"{file}:{line}: ") + (Path is "" ? "" : $"{Spelling.Printable(Path, 200)}: ") + cause);
+}
+
+/// <summary>A part of a YAML or JSON document.</summary>
+internal abstract record Node(Place Place)
+{
+    public bool IsNull => this is Scalar { Value: null };
+
+    public InputException Error(string cause) => Place.Error(cause);
+
+    /// <summary>This as a mapping with none but the keys given.</summary>
+    public Mapping Map(params ReadOnlySpan<string> keys)
+    {
+        var map = this as Mapping ?? throw Expected($"keys and values ({string.Join(", ", keys)})");
+        foreach (var (key, value) in map.Entries)
+        {
+            if (!Spelling.IsAmong(key, keys))
+            {
+                throw value.Error($"unknown key; {WhyUnknown(key, value, keys.ToArray())}");
+            }
+        }
+
+        return map;
+    }
+
+    public Mapping AnyMap() => this as Mapping ?? throw Expected("keys and values");
+
+    public ImmutableArray<Node> Items() => (this as Sequence ?? throw Expected("a list")).Values;
+
+    public InputException Expected(string what) => Error($"expected {what}, not " + this switch
+    {
+        Scalar { Value: { } text } => Spelling.Quote(text),
+        Scalar => "an empty value",
+        Sequence => "a list",
+        _ => "keys and values",
+    });
+
+    // Two slips inside { } that YAML reads as a key with no value.
+    private static string WhyUnknown(string key, Node value, string[] keys) =>
+        value.IsNull && key.Contains(':') ? "put a space after the colon"
+        : value.IsNull && key is [>= '0' and <= '9', ..] ? "inside { } a comma ends a value, so write decimals with a point"
+        : Spelling.Hint(key, keys);
+}
+
+/// <param name="Value">As written; null for <c>null</c>, <c>~</c> and nothing at all.</param>
+internal sealed record Scalar(Place Place, string? Value) : Node(Place);
+
+internal sealed record Sequence(Place Place, ImmutableArray<Node> Values) : Node(Place);
+
+internal readonly record struct Entry(string Key, Node Value);
+
+/// <summary>Keys match in any letter case, with hyphens and underscores alike.</summary>
+internal sealed record Mapping(Place Place, ImmutableArray<Entry> Entries) : Node(Place)
+{
+    /// <summary>A key's value; null when it is absent or empty.</summary>
+    public Node? this[string key] => Find(key) is { IsNull: false } value ? value : null;
+
+    /// <summary>A mapping as a document gives it, in which no key may stand twice.</summary>
+    public static Mapping Of(Place place, List<Entry> entries)
+    {
+        var seen = new HashSet<string>(entries.Count, Spelling.Comparer);
+        foreach (var (key, value) in entries)
+        {
+            if (!seen.Add(key))
+            {
+                throw value.Error("this key is given twice");
+            }
+        }
+
+        return new Mapping(place, [.. entries]);
+    }
+
+    /// <summary>A key's value, even an empty one.</summary>
+    public Node? Find(string key) => IndexOf(key) is >= 0 and var index ? Entries[index].Value : null;
+
+    public Node Need(string key) => this[key] ?? throw (Find(key)?.Error("a value is needed") ?? Error($"'{key}' is missing"));
+
+    public Mapping With(string key, Node value) =>
+        this with { Entries = IndexOf(key) is >= 0 and var index ? Entries.SetItem(index, new(key, value)) : Entries.Add(new(key, value)) };
+
+    public Mapping Without(string key) => this with { Entries = Entries.RemoveAll(entry => Spelling.Same(entry.Key, key)) };
+
+    private int IndexOf(string key)
+    {
+        for (var i = 0; i < Entries.Length; i++)
+        {
+            if (Spelling.Same(Entries[i].Key, key))
+            {
+                return i;
+            }
+        }
+
+        return -1;
+    }
+}
