@@ -1,0 +1,89 @@
+using Twin.Actors.Chips;
+using Twin.Host.Files.Documents;
+
+namespace Twin.Host.Files.Chips;
+
+/// <summary>Reads a chip's constants and keeps the list of them: a value, <c>{ min, typ, max }</c> or <c>{ same_as }</c>.</summary>
+internal sealed class ConstantReader(ChipTree tree)
+{
+    private const int MaxTies = 8;
+    private const int MaxNoteLength = 300;
+
+    private readonly List<Constant> all = [];
+    private readonly List<(string Path, Node Node)> ties = [];
+
+    public Constant Read(Node node, string path, QuantityRange range)
+    {
+        var constant = Resolve(node, path, range.Dimension, 0);
+        foreach (var value in (double[])[constant.Typ, constant.Min, constant.Max])
+        {
+            if (!range.Holds(value))
+            {
+                throw node.Error(range.Refusal((node as Scalar)?.Value ?? Engineering.Format(value, range.Dimension), value));
+            }
+        }
+
+        all.Add(constant);
+        return constant;
+    }
+
+    /// <summary>Every constant read, once it is certain that each tie ends at one of them.</summary>
+    public ImmutableArray<Constant> Finish()
+    {
+        var stray = ties.FirstOrDefault(tie => !all.Exists(constant => constant.Path == tie.Path));
+        return stray.Node is null ? [.. all] : throw NoSuchConstant(stray.Node, stray.Path);
+    }
+
+    private Constant Resolve(Node node, string path, Dimension dimension, int hops)
+    {
+        var constant = node is not Mapping map ? Exactly(node.Quantity(dimension), path, dimension)
+            : map["same_as"] is null ? WithLimits(map.Map("min", "typ", "max", "derived", "assumed", "same_as"), path, dimension)
+            : Tied(map.Map("same_as", "times"), path, dimension, hops);
+        return tree.IsOverridden(path) ? constant with { Origin = Origin.Override, Note = null } : constant;
+    }
+
+    private static Constant Exactly(double value, string path, Dimension dimension) => new(path, dimension, value, value, value, Origin.Datasheet);
+
+    private static Constant WithLimits(Mapping map, string path, Dimension dimension)
+    {
+        var typ = map.Need("typ").Quantity(dimension);
+        var (min, max) = (map["min"]?.Quantity(dimension) ?? typ, map["max"]?.Quantity(dimension) ?? typ);
+        if (min > typ || typ > max)
+        {
+            // An override is the likelier slip, and stands in another place than the limits round it.
+            var culprit = map.Entries.FirstOrDefault(entry => entry.Value.Place.Parent != map.Place).Value ?? map;
+            throw culprit.Error($"min, typ and max must not fall, but they are {min}, {typ} and {max}");
+        }
+
+        var (origin, note) = (map["derived"], map["assumed"]) switch
+        {
+            (null, null) => (Origin.Datasheet, null),
+            ({ } formula, null) => (Origin.Derived, formula.Text(MaxNoteLength)),
+            (null, { } ground) => (Origin.Assumed, ground.Text(MaxNoteLength)),
+            _ => throw map.Error("a constant is derived or assumed, not both"),
+        };
+        return new Constant(path, dimension, min, typ, max, origin, note);
+    }
+
+    private Constant Tied(Mapping map, string path, Dimension dimension, int hops)
+    {
+        var link = map.Need("same_as");
+        var target = ChipTree.Canonical(link.Text(MaxNoteLength));
+        var source = hops < MaxTies
+            ? Resolve(tree.Find(target) ?? throw NoSuchConstant(link, target), target, dimension, hops + 1)
+            : throw link.Error("these constants refer to each other in a circle");
+        ties.Add((target, link));
+
+        var times = map["times"]?.Quantity(new QuantityRange(Dimension.Number, 1e-6, 1e6)) ?? 1;
+        double Scaled(double value) => times == 1 ? value : Engineering.Round(value * times, 14);
+        var origin = times == 1 || source.Origin == Origin.Override ? source.Origin : Origin.Derived;
+        var note = times == 1 ? $"the same as {target}" : $"{times} x {target}";
+        return new Constant(path, dimension, Scaled(source.Min), Scaled(source.Typ), Scaled(source.Max), origin, note)
+        {
+            TiedTo = source.TiedTo ?? target,
+        };
+    }
+
+    private InputException NoSuchConstant(Node link, string path) =>
+        link.Error($"there is no constant {Spelling.Quote(path)}; {Spelling.Hint(path, all.Select(constant => constant.Path))}");
+}

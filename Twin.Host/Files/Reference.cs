@@ -1,0 +1,26 @@
+using Twin.Host.Files.Documents;
+
+namespace Twin.Host.Files;
+
+/// <summary>The one gate between a name in a document and the disk.</summary>
+internal static class Reference
+{
+    /// <summary>The path of the file that a node names, when it names nothing built in.</summary>
+    /// <param name="folder">Where a path starts from. With null, the disk is never touched.</param>
+    public static string Locate(Node node, string? folder, string what, IEnumerable<string> builtIn)
+    {
+        var name = node.Text().Trim();
+        if (folder is not null && Document.Locate(name, folder) is { } path)
+        {
+            return path;
+        }
+
+        var quoted = $"'{Spelling.Printable(name, 300)}'";
+        throw node.Error((name.AsSpan().ContainsAny(@"/\."), folder) switch
+        {
+            (true, null) => $"{quoted} is a path, and paths are refused here; give a built-in {what}'s name or the whole {what}",
+            (true, _) => $"no such file as {quoted}" + (folder is "" || Path.IsPathRooted(name) ? "" : $" in {folder}"),
+            _ => $"{quoted} is no built-in {what}{(folder is null ? "" : " and no file")}; {Spelling.Hint(name, builtIn)}",
+        });
+    }
+}
