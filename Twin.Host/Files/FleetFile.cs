@@ -1,0 +1,106 @@
+using Twin.Actors.Chips;
+using Twin.Actors.Fleets;
+using Twin.Actors.Units;
+using Twin.Host.Files.Documents;
+
+namespace Twin.Host.Files;
+
+/// <summary>Reads a fleet's groups into its units, and the definition of one unit.</summary>
+internal static class FleetFile
+{
+    public const int MaxUnits = 1_000_000;
+
+    private const ulong DefaultSeed = 1;
+
+    private static readonly string[] UnitKeys = ["board", "labels", "inputs", "source", "variation", "faults", "faults_per_hour", "offline_after"];
+
+    private enum Spread
+    {
+        None,
+        Datasheet,
+    }
+
+    public static ImmutableArray<UnitDefinition> Load(string path) => Read(Document.Load(path), Document.FolderOf(path));
+
+    /// <param name="folder">Where paths start from. With null, they are refused.</param>
+    public static ImmutableArray<UnitDefinition> Read(Node node, string? folder)
+    {
+        var fleet = node.Map("groups", "seed");
+        var seed = fleet["seed"]?.Seed() ?? DefaultSeed;
+        var units = ImmutableArray.CreateBuilder<UnitDefinition>();
+        var ids = new HashSet<string>();
+        foreach (var group in fleet.Need("groups").Items().Select(item => item.Map(["name", "count", .. UnitKeys])))
+        {
+            var define = Template(group, folder, seed);
+            foreach (var (id, labels) in Members(group, MaxUnits - units.Count))
+            {
+                var unit = ids.Add(id) ? define(id) : throw group.Error($"there is already a unit '{id}'");
+                units.Add(labels.IsEmpty ? unit : unit with { Labels = unit.Labels.SetItems(labels) });
+            }
+        }
+
+        return units.DrainToImmutable();
+    }
+
+    /// <summary>The body of <c>PUT units/{unit}</c>: a group's keys for one unit. Paths are refused.</summary>
+    public static UnitDefinition ReadUnit(string id, Node node)
+    {
+        var map = node.Map([.. UnitKeys, "seed"]);
+        return UnitId.IsValid(id)
+            ? Template(map, null, map["seed"]?.Seed() ?? DefaultSeed)(id)
+            : throw new InputException($"{Spelling.Quote(id)} will not do: {UnitId.Rule}");
+    }
+
+    private static IEnumerable<(string Id, ImmutableSortedDictionary<string, string> Labels)> Members(Mapping group, int room)
+    {
+        var name = group.Need("name").Text().Trim();
+        var count = group["count"]?.Whole(0, MaxUnits) ?? 1;
+        return count > room ? throw group.Error($"a fleet has at most {MaxUnits} units")
+            : UnitId.IsValid($"{name}-{count}")
+                ? Enumerable.Range(1, count).Select(number => ($"{name}-{number}", ImmutableSortedDictionary<string, string>.Empty))
+            : throw group.Need("name").Error($"its units are named like {Spelling.Quote($"{name}-{count}")}, but {UnitId.Rule}");
+    }
+
+    private static Func<string, UnitDefinition> Template(Mapping group, string? folder, ulong seed)
+    {
+        var model = BoardFile.Read(group.Need("board"), folder);
+        var unit = new UnitDefinition("", Device.Typical(model));
+        unit = unit with
+        {
+            Source = group["source"]?.Word<UnitSource>() ?? UnitSource.Simulated,
+            Labels = group["labels"] is { } labels ? LabelReader.Read(labels) : unit.Labels,
+            Inputs = group["inputs"] is { } inputs ? Inputs(inputs, model) : unit.Inputs,
+            Faults = (group["faults"]?.Items() ?? []).Aggregate(unit.Faults, (faults, node) => faults.Add(Fault(node, model, faults))),
+            FaultsPerHour = group["faults_per_hour"]?.Quantity(new QuantityRange(Dimension.Number, 0, 360_000)) ?? 0,
+            OfflineAfter = group["offline_after"]?.Quantity(QuantityRange.Span with { Min = 1e-3, Max = 30 * 86400 }) is { } seconds
+                ? TimeSpan.FromSeconds(seconds)
+                : unit.OfflineAfter,
+        };
+        if (unit is { Source: UnitSource.Real } and ({ FaultsPerHour: > 0 } or { Faults.IsEmpty: false }))
+        {
+            throw group.Need(unit.Faults.IsEmpty ? "faults_per_hour" : "faults").Error("faults cannot be put into a real unit");
+        }
+
+        var varies = group["variation"]?.Word<Spread>() == Spread.Datasheet;
+        return id => unit with
+        {
+            Id = id,
+            Seed = Variation.SeedFor(seed, id),
+            Device = varies ? new Device(model, Variation.Drawn(Variation.SeedFor(seed, id))) : unit.Device,
+        };
+    }
+
+    private static InputChange Inputs(Node node, BoardModel model)
+    {
+        var inputs = InputReader.ReadOnlyInputs(node);
+        CommandRules.Check(model, new UnitCommand { Set = inputs }, []).ThrowAt(node);
+        return inputs;
+    }
+
+    private static Fault Fault(Node node, BoardModel model, ImmutableArray<Fault> present)
+    {
+        var fault = FaultReader.Injected(node);
+        CommandRules.Check(model, new UnitCommand { Inject = fault }, present).ThrowAt(node);
+        return fault;
+    }
+}
