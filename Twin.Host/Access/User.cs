@@ -1,0 +1,27 @@
+using System.Text.Json.Serialization;
+
+namespace Twin.Host.Access;
+
+[JsonConverter(typeof(WireNameConverter<Role>))]
+internal enum Role
+{
+    /// <summary>Reads everything.</summary>
+    Viewer,
+
+    /// <summary>Also sends commands and telemetry, and adds and removes units.</summary>
+    Operator,
+
+    /// <summary>Sends the telemetry of its own units, and nothing else.</summary>
+    Device,
+}
+
+/// <param name="Units">A device's units; one that ends in <c>*</c> stands for all that begin so. With none, the unit of its name.</param>
+internal sealed record User(string Name, Role Role, ImmutableArray<string> Units)
+{
+    /// <summary>Every client of a service that has no users.</summary>
+    public static User Anyone { get; } = new("", Role.Operator, []);
+
+    public bool Owns(string unit) => Units.IsEmpty
+        ? unit == Name
+        : Units.Any(own => own.EndsWith('*') ? unit.AsSpan().StartsWith(own.AsSpan()[..^1]) : unit == own);
+}

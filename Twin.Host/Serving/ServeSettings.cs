@@ -1,0 +1,56 @@
+using System.Net;
+using System.Security.Cryptography.X509Certificates;
+using Twin.Actors.Fleets;
+using Twin.Host.Access;
+using Twin.Host.Mqtt;
+
+namespace Twin.Host.Serving;
+
+/// <summary>All that <c>twin serve</c> was asked for, with its files already read.</summary>
+internal sealed record ServeSettings
+{
+    public const int DefaultMqttPort = 1883;
+    public const int DefaultHttpPort = 8080;
+    public const int DefaultCommandRate = 1000;
+
+    public ImmutableArray<UnitDefinition> Units { get; init; } = [];
+
+    /// <summary>No fleet file was given, and <see cref="Units"/> is the demo fleet.</summary>
+    public bool Demo { get; init; }
+
+    /// <summary>Where the embedded broker listens. Port 0 takes a free one.</summary>
+    public IPEndPoint Mqtt { get; init; } = new(IPAddress.Loopback, DefaultMqttPort);
+
+    public IPEndPoint Http { get; init; } = new(IPAddress.Loopback, DefaultHttpPort);
+
+    /// <summary>An outside broker, in place of the embedded one.</summary>
+    public BrokerAddress? Broker { get; init; }
+
+    /// <summary>Null is the user's own data folder.</summary>
+    public string? DataFolder { get; init; }
+
+    /// <summary>A PostgreSQL URL, in place of SQLite.</summary>
+    public string? Database { get; init; }
+
+    /// <summary>This service's level in <c>nodes/{node}/status</c>.</summary>
+    public string Node { get; init; } = "twin";
+
+    public Users Users { get; init; } = Users.None;
+
+    /// <summary>With one, MQTT and HTTP speak only TLS.</summary>
+    public SslIdentity? Tls { get; init; }
+
+    /// <summary>Names, besides this machine's own, that a Host header may give.</summary>
+    public ImmutableArray<string> AllowedHosts { get; init; } = [];
+
+    /// <summary>Web origins, besides the service's own, whose pages may use it.</summary>
+    public ImmutableArray<string> AllowedOrigins { get; init; } = [];
+
+    /// <summary>Commands a second for one client.</summary>
+    public int CommandRate { get; init; } = DefaultCommandRate;
+
+    public LogLevel LogLevel { get; init; } = LogLevel.Information;
+}
+
+/// <summary>The service's certificate, and those between it and a root.</summary>
+internal sealed record SslIdentity(X509Certificate2 Certificate, X509Certificate2Collection Chain);
