@@ -1,0 +1,185 @@
+using System.Diagnostics;
+using System.Diagnostics.Metrics;
+using Twin.Actors.Fleets;
+using Twin.Host.Views;
+
+namespace Twin.Host.Telemetry;
+
+/// <summary>The way by which a request came.</summary>
+internal enum Via
+{
+    Mqtt,
+    Http,
+    Dashboard,
+}
+
+internal enum RefusalReason
+{
+    /// <summary>Unreadable, or it makes no sense for the unit.</summary>
+    Invalid,
+    UnknownUnit,
+    Unavailable,
+
+    /// <summary>A wrong password, role, origin or host.</summary>
+    Denied,
+    TooFast,
+    TooLarge,
+}
+
+/// <summary>Owns the service's spans and metrics. No metric has a label for each unit.</summary>
+internal sealed partial class Instruments : IDisposable
+{
+    public const string Name = "BacklightTwin";
+
+    private readonly ActivitySource source = new(Name);
+    private readonly Meter meter = new(Name);
+    private readonly List<(string Name, Func<long> Depth)> queues = [];
+    private readonly FleetView view;
+    private readonly TimeProvider clock;
+    private readonly ILogger log;
+    private readonly EventSpans spans;
+    private readonly Counter<long> commands, refusals, events, samples, slowSubscribers;
+    private readonly Histogram<double> commandSeconds, latenessSeconds;
+
+    public Instruments(FleetView view, TimeProvider clock, ILogger<Instruments> log)
+    {
+        (this.view, this.clock, this.log) = (view, clock, log);
+        spans = new EventSpans(source, view);
+        var buckets = new InstrumentAdvice<double> { HistogramBucketBoundaries = [.001, .005, .01, .025, .05, .1, .25, .5, 1, 5, 30] };
+        commands = meter.CreateCounter<long>("twin.commands", "{command}", "Commands that a unit took");
+        refusals = meter.CreateCounter<long>("twin.refusals", "{request}", "Requests that were refused");
+        events = meter.CreateCounter<long>("twin.events", "{event}", "Events that the broker has taken");
+        samples = meter.CreateCounter<long>("twin.samples", "{sample}", "Telemetry samples that a mirror took");
+        slowSubscribers = meter.CreateCounter<long>("twin.slow_subscribers", "{client}", "Subscribers dropped for falling behind");
+        commandSeconds = meter.CreateHistogram("twin.command.duration", "s", "From a command's arrival until it is stored", null, buckets);
+        latenessSeconds = meter.CreateHistogram("twin.event.lateness", "s", "From when an event was due until the broker had it", null, buckets);
+        meter.CreateObservableGauge("twin.units", () => Each(view.Summary().Health, Tags.Health), "{unit}", "The whole fleet by health");
+        meter.CreateObservableGauge(
+            "twin.protections", () => Each(view.Summary().Protections, Tags.Protection), "{unit}", "Units that show each protection");
+        meter.CreateObservableGauge("twin.broker.connected", () => view.Connected ? 1 : 0, null, "1 while the broker is there");
+        meter.CreateObservableGauge("twin.queue.depth", QueueDepths, "{item}", "What is waiting in each queue");
+
+        // A series that begins at 0 lets an alert see its first increase.
+        slowSubscribers.Add(0);
+    }
+
+    /// <summary>Sends a command inside its span, which becomes the parent of all that the command causes.</summary>
+    public async Task<Verdict> CommandAsync(Via via, IFleet fleet, string unit, UnitCommand command)
+    {
+        var began = clock.GetTimestamp();
+        using var span = StartSpan("command", via, command.Traceparent);
+        span?.SetTag(Tags.Unit, unit).SetTag(Tags.Chip, view.Find(unit)?.Chip).SetTag(Tags.Channel, command.Inject?.Channel)
+            .SetTag(Tags.CommandId, command.Id).SetTag(Tags.Command, command.Describe());
+        var verdict = await fleet.SendAsync(unit, command with { Traceparent = span?.Id ?? Valid(command.Traceparent) });
+        if (verdict.Ok)
+        {
+            commands.Add(1, Tag(Tags.Via, via.Wire()));
+            commandSeconds.Record(clock.GetElapsedTime(began).TotalSeconds);
+            LogTaken(unit, command.Id);
+        }
+        else
+        {
+            span?.SetStatus(ActivityStatusCode.Error, verdict.Error);
+            Refused(via, verdict);
+            LogRefused(unit, command.Id, verdict.Error);
+        }
+
+        return verdict;
+    }
+
+    /// <summary>A span under the caller's, or the root of a new trace. Null when nothing is exported.</summary>
+    public Activity? StartSpan(string name, Via via, string? traceparent)
+    {
+        // Whatever is current belongs to the connection that the request came by, which may live for days.
+        Activity.Current = null;
+        _ = ActivityContext.TryParse(traceparent, null, isRemote: true, out var caller);
+        return source.StartActivity(name, via == Via.Mqtt ? ActivityKind.Consumer : ActivityKind.Server, caller)?.SetTag(Tags.Via, via.Wire());
+    }
+
+    public void SampleReceived(Via via, Verdict verdict)
+    {
+        if (verdict.Ok)
+        {
+            samples.Add(1);
+        }
+        else
+        {
+            Refused(via, verdict);
+        }
+    }
+
+    public void Refused(Via via, RefusalReason reason) => refusals.Add(1, Tag(Tags.Via, via.Wire()), Tag(Tags.Reason, reason.Wire()));
+
+    public void SlowSubscriberDropped() => slowSubscribers.Add(1);
+
+    /// <summary>Call once the broker has the events, in each unit's order.</summary>
+    /// <param name="began">When the publishing of them began.</param>
+    public void EventsPublished(IEnumerable<UnitEvent> published, DateTimeOffset began)
+    {
+        var now = clock.GetUtcNow();
+        foreach (var happening in published)
+        {
+            var protection = EventSpans.Subject(happening).Protection?.Wire() ?? "";
+            events.Add(happening.Repeats ?? 1, Tag(Tags.EventType, happening.Kind), Tag(Tags.Protection, protection));
+            if (happening is FailChanged { Time: { } due, Repeats: null })
+            {
+                latenessSeconds.Record(Math.Max(0, (now.UtcDateTime - due).TotalSeconds));
+            }
+
+            spans.Add(happening, began, now);
+        }
+    }
+
+    /// <summary>Adds a queue to <c>twin.queue.depth</c>.</summary>
+    public void Watch(string queue, Func<long> depth)
+    {
+        lock (queues)
+        {
+            queues.Add((queue, depth));
+        }
+    }
+
+    public void Watch(IFleet fleet)
+    {
+        meter.CreateObservableGauge("twin.node.units", () => fleet.Status.Units, "{unit}", "Units that run on this node");
+        meter.CreateObservableGauge("twin.lag", () => fleet.Status.Lag.TotalSeconds, "s", "How far the latest unit is behind the wall clock");
+        meter.CreateObservableGauge(
+            "twin.ready", () => fleet.Status is { Ready: true, Trouble: null } ? 1 : 0, null, "1 while commands can be taken");
+        Watch("journal", () => fleet.Status.JournalQueue);
+        Watch("unpublished-events", () => fleet.Status.UnpublishedEvents);
+    }
+
+    public void Dispose()
+    {
+        source.Dispose();
+        meter.Dispose();
+    }
+
+    private static string? Valid(string? traceparent) => ActivityContext.TryParse(traceparent, null, out _) ? traceparent : null;
+
+    private static KeyValuePair<string, object?> Tag(string name, string value) => new(name, value);
+
+    private static IEnumerable<Measurement<int>> Each(ImmutableSortedDictionary<string, int> counts, string tag) =>
+        counts.Select(count => new Measurement<int>(count.Value, Tag(tag, count.Key)));
+
+    private void Refused(Via via, Verdict verdict) => Refused(via, verdict.Ruling switch
+    {
+        Ruling.UnknownUnit => RefusalReason.UnknownUnit,
+        Ruling.Unavailable => RefusalReason.Unavailable,
+        _ => RefusalReason.Invalid,
+    });
+
+    private List<Measurement<long>> QueueDepths()
+    {
+        lock (queues)
+        {
+            return queues.ConvertAll(queue => new Measurement<long>(queue.Depth(), Tag(Tags.Queue, queue.Name)));
+        }
+    }
+
+    [LoggerMessage(LogLevel.Debug, "{Unit} took command {Id}")]
+    private partial void LogTaken(string unit, string? id);
+
+    [LoggerMessage(LogLevel.Information, "{Unit} refused command {Id}: {Reason}")]
+    private partial void LogRefused(string unit, string? id, string? reason);
+}
