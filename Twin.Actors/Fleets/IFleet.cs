@@ -10,6 +10,9 @@ internal interface IFleet
     /// <summary>Completes once every unit of the fleet file is running.</summary>
     Task Ready { get; }
 
+    /// <summary>Whether this node is the one to take what every node hears for an id, known or not. A single node always is.</summary>
+    bool Hosts(string unit);
+
     /// <summary>Completes once the command is stored, or refused. Commands for a unit apply in the order of the calls.</summary>
     Task<Verdict> SendAsync(string unit, UnitCommand command);
 
@@ -43,6 +46,9 @@ internal interface IFleetOutlet
     /// <summary>Clears a removed unit's retained state.</summary>
     void Retire(string unit);
 }
+
+/// <summary>A question could not be answered, because the store or the unit's node is away. It may work later.</summary>
+internal sealed class FleetUnavailableException(string message, Exception? cause = null) : Exception(message, cause);
 
 internal sealed record Verdict(Ruling Ruling, string? Error = null)
 {
