@@ -27,6 +27,9 @@ internal sealed class Users(IEnumerable<Account> accounts)
     /// <summary>There are no users, so everyone may operate.</summary>
     public bool Open => byName.Count == 0;
 
+    /// <summary>The user of a name that has already signed in.</summary>
+    public User? Find(string? name) => Open ? User.Anyone : byName.GetValueOrDefault(name ?? "")?.User;
+
     /// <summary>The user, or null when the name or the password is wrong.</summary>
     public async ValueTask<User?> SignInAsync(string? name, string? password, CancellationToken cancellation)
     {

@@ -49,6 +49,9 @@ internal sealed record ServeSettings
     /// <summary>Commands a second for one client.</summary>
     public int CommandRate { get; init; } = DefaultCommandRate;
 
+    /// <summary>Announce each unit by Home Assistant's device discovery.</summary>
+    public bool HomeAssistant { get; init; }
+
     public LogLevel LogLevel { get; init; } = LogLevel.Information;
 }
 

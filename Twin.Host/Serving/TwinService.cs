@@ -1,6 +1,9 @@
 using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Twin.Host.Access;
+using Twin.Host.Http;
 using Twin.Host.Mqtt;
+using Twin.Host.Telemetry;
+using Twin.Host.Views;
 
 namespace Twin.Host.Serving;
 
@@ -14,14 +17,14 @@ internal static class TwinService
     {
         var builder = Builder(settings, listeners);
 
-        // Telemetry
-
+        builder.AddTelemetry(settings);
         builder.AddAccess(settings);
         builder.AddBus(settings);
 
         // The fleet and its store
 
-        // The HTTP API, the fleet view and fleet commands
+        builder.AddFleetView(settings);
+        builder.AddHttpApi();
 
         // The demo's stand-in
 
@@ -29,9 +32,11 @@ internal static class TwinService
 
         adjust?.Invoke(builder);
         var app = builder.Build();
+        app.UseProblems();
         app.UseAccess();
 
-        // Routes of the HTTP API and telemetry
+        app.MapHttpApi();
+        app.MapMetrics();
 
         // Routes of the dashboard
 

@@ -63,37 +63,53 @@ internal sealed partial class Instruments : IDisposable
         slowSubscribers.Add(0);
     }
 
-    /// <summary>Sends a command inside its span, which becomes the parent of all that the command causes.</summary>
+    /// <summary>The command with its span as the parent of all that it causes; with no span, the caller's, if that is well formed.</summary>
+    public static UnitCommand Under(Activity? span, UnitCommand command) =>
+        command with { Traceparent = span?.Id ?? (ActivityContext.TryParse(command.Traceparent, null, out _) ? command.Traceparent : null) };
+
+    /// <summary>Sends a command inside its span. Commands reach the fleet in the order of the calls.</summary>
     public async Task<Verdict> CommandAsync(Via via, IFleet fleet, string unit, UnitCommand command)
     {
         var began = clock.GetTimestamp();
-        using var span = StartSpan("command", via, command.Traceparent);
-        span?.SetTag(Tags.Unit, unit).SetTag(Tags.Chip, view.Find(unit)?.Chip).SetTag(Tags.Channel, command.Inject?.Channel)
-            .SetTag(Tags.CommandId, command.Id).SetTag(Tags.Command, command.Describe());
-        var verdict = await fleet.SendAsync(unit, command with { Traceparent = span?.Id ?? Valid(command.Traceparent) });
+        using var span = StartSpan("command", via, command);
+        span?.SetTag(Tags.Unit, unit).SetTag(Tags.Chip, view.Find(unit)?.Chip);
+        var verdict = await fleet.SendAsync(unit, Under(span, command));
+        CommandAnswered(via, verdict);
         if (verdict.Ok)
         {
-            commands.Add(1, Tag(Tags.Via, via.Wire()));
             commandSeconds.Record(clock.GetElapsedTime(began).TotalSeconds);
-            LogTaken(unit, command.Id);
+            LogTaken(span is { Recorded: true } ? LogLevel.Information : LogLevel.Debug, unit, command.Id);
         }
         else
         {
             span?.SetStatus(ActivityStatusCode.Error, verdict.Error);
-            Refused(via, verdict);
             LogRefused(unit, command.Id, verdict.Error);
         }
 
         return verdict;
     }
 
-    /// <summary>A span under the caller's, or the root of a new trace. Null when nothing is exported.</summary>
-    public Activity? StartSpan(string name, Via via, string? traceparent)
+    /// <summary>A command's span: under the caller's, or the root of a new trace. Null when traces are not exported.</summary>
+    public Activity? StartSpan(string name, Via via, UnitCommand command)
     {
-        // Whatever is current belongs to the connection that the request came by, which may live for days.
+        // Whatever is current belongs to the connection that the command came by, which may live for days.
         Activity.Current = null;
-        _ = ActivityContext.TryParse(traceparent, null, isRemote: true, out var caller);
-        return source.StartActivity(name, via == Via.Mqtt ? ActivityKind.Consumer : ActivityKind.Server, caller)?.SetTag(Tags.Via, via.Wire());
+        _ = ActivityContext.TryParse(command.Traceparent, null, isRemote: true, out var caller);
+        return source.StartActivity(name, via == Via.Mqtt ? ActivityKind.Consumer : ActivityKind.Server, caller)
+            ?.SetTag(Tags.Via, via.Wire()).SetTag(Tags.CommandId, command.Id).SetTag(Tags.Description, command.Describe())
+            .SetTag(Tags.Channel, (command.Inject ?? command.Clear?.Matching)?.Channel);
+    }
+
+    public void CommandAnswered(Via via, Verdict verdict)
+    {
+        if (verdict.Ok)
+        {
+            commands.Add(1, Tag(Tags.Via, via.Wire()));
+        }
+        else
+        {
+            Refused(via, verdict);
+        }
     }
 
     public void SampleReceived(Via via, Verdict verdict)
@@ -139,6 +155,9 @@ internal sealed partial class Instruments : IDisposable
         }
     }
 
+    public void WatchClients(Func<int> connected) =>
+        meter.CreateObservableGauge("twin.broker.clients", connected, "{client}", "Clients of the embedded broker");
+
     public void Watch(IFleet fleet)
     {
         meter.CreateObservableGauge("twin.node.units", () => fleet.Status.Units, "{unit}", "Units that run on this node");
@@ -154,8 +173,6 @@ internal sealed partial class Instruments : IDisposable
         source.Dispose();
         meter.Dispose();
     }
-
-    private static string? Valid(string? traceparent) => ActivityContext.TryParse(traceparent, null, out _) ? traceparent : null;
 
     private static KeyValuePair<string, object?> Tag(string name, string value) => new(name, value);
 
@@ -177,8 +194,8 @@ internal sealed partial class Instruments : IDisposable
         }
     }
 
-    [LoggerMessage(LogLevel.Debug, "{Unit} took command {Id}")]
-    private partial void LogTaken(string unit, string? id);
+    [LoggerMessage("{Unit} took command {Id}")]
+    private partial void LogTaken(LogLevel level, string unit, string? id);
 
     [LoggerMessage(LogLevel.Information, "{Unit} refused command {Id}: {Reason}")]
     private partial void LogRefused(string unit, string? id, string? reason);

@@ -9,7 +9,6 @@ internal static class Tags
     public const string VirtualTime = "twin.virtual_time";
     public const string Seq = "twin.seq";
     public const string Description = "twin.description";
-    public const string Command = "twin.command";
     public const string CommandId = "twin.command.id";
     public const string CountedSeconds = "twin.counted_time";
     public const string SpanProtection = "twin.protection";

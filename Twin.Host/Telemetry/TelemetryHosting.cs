@@ -1,0 +1,50 @@
+using OpenTelemetry.Logs;
+using OpenTelemetry.Metrics;
+using OpenTelemetry.Resources;
+using OpenTelemetry.Trace;
+using Twin.Actors.Fleets;
+using Twin.Host.Serving;
+
+namespace Twin.Host.Telemetry;
+
+internal static class TelemetryHosting
+{
+    /// <summary>Adds <see cref="Instruments"/>, and an OTLP exporter for each signal that the <c>OTEL_*</c> variables ask for.</summary>
+    public static void AddTelemetry(this WebApplicationBuilder builder, ServeSettings settings)
+    {
+        var (traces, metrics, logs) = (Signal("TRACES"), Signal("METRICS"), Signal("LOGS"));
+
+        // The variable has had its say on the exporters. The SDK would also take /metrics away.
+        builder.Configuration[OtlpSignal.DisabledVariable] = "false";
+        builder.Services.AddSingleton<Instruments>();
+        builder.Logging.Configure(options => options.ActivityTrackingOptions = ActivityTrackingOptions.TraceId | ActivityTrackingOptions.SpanId);
+        var version = typeof(TelemetryHosting).Assembly.GetName().Version?.ToString(3);
+        var telemetry = builder.Services.AddOpenTelemetry().ConfigureResource(resource =>
+            resource.AddService("twin", serviceVersion: version, serviceInstanceId: settings.Node).AddEnvironmentVariableDetector());
+        telemetry.WithMetrics(meters =>
+        {
+            meters.AddMeter(Instruments.Name, "System.Runtime").AddPrometheusExporter(scrape => scrape.ScrapeResponseCacheDurationMilliseconds = 0);
+            if (metrics is not null)
+            {
+                meters.AddOtlpExporter(metrics.Name, metrics.Configure);
+            }
+        });
+        if (traces is not null)
+        {
+            telemetry.WithTracing(tracing => tracing.AddSource(Instruments.Name).AddOtlpExporter(traces.Name, traces.Configure));
+        }
+
+        if (logs is not null)
+        {
+            telemetry.WithLogging(logging => logging.AddOtlpExporter(logs.Name, logs.Configure), options => options.IncludeFormattedMessage = true);
+        }
+
+        OtlpSignal? Signal(string name) => OtlpSignal.IfWanted(name, builder.Configuration);
+    }
+
+    public static void MapMetrics(this WebApplication app)
+    {
+        app.Services.GetRequiredService<Instruments>().Watch(app.Services.GetRequiredService<IFleet>());
+        app.MapPrometheusScrapingEndpoint();
+    }
+}
