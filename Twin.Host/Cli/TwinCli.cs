@@ -59,5 +59,6 @@ internal static class TwinCli
         // Clients of a running service
 
         // Sizing
+        new BenchCommand(),
     ];
 }

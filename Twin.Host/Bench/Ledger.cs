@@ -1,0 +1,79 @@
+namespace Twin.Host.Bench;
+
+/// <summary>What the subscriber has heard, against what it is owed. Safe to use from any thread.</summary>
+internal sealed class Ledger
+{
+    private readonly Lock gate = new();
+    private readonly Dictionary<string, HashSet<long>> heard = [];
+    private readonly HashSet<string> awaitingFail = [];
+    private List<double> latenessMs = [];
+    private long events;
+    private int overtaken;
+
+    public long Events => Interlocked.Read(ref events);
+
+    /// <summary>Units that were given a fault, and have asserted no FAIL since.</summary>
+    public int AwaitingFail => awaitingFail.Count;
+
+    public void ExpectFail(string unit)
+    {
+        lock (gate)
+        {
+            overtaken += awaitingFail.Add(unit) ? 0 : 1;
+        }
+    }
+
+    public void Hear(UnitEvent happening, DateTime arrival)
+    {
+        var unit = happening.Unit ?? "";
+        lock (gate)
+        {
+            if (!heard.TryGetValue(unit, out var seqs))
+            {
+                heard[unit] = seqs = [];
+            }
+
+            if (!seqs.Add(happening.Seq))
+            {
+                return;
+            }
+
+            events++;
+            if (happening is FailChanged { Asserted: true })
+            {
+                awaitingFail.Remove(unit);
+            }
+
+            // A folded event is held back by design, for up to a second.
+            if (happening is FailChanged { Time: { } due, Repeats: null })
+            {
+                latenessMs.Add((arrival - due).TotalMilliseconds);
+            }
+        }
+    }
+
+    /// <summary>The lateness of FAIL events, and how many faults raised none, since this was last called.</summary>
+    public (Percentiles? Lateness, int Unanswered) Close()
+    {
+        lock (gate)
+        {
+            var closed = (Percentiles.Of(latenessMs), overtaken + awaitingFail.Count);
+            (latenessMs, overtaken) = ([], 0);
+            awaitingFail.Clear();
+            return closed;
+        }
+    }
+
+    /// <summary>How many events have not come, of those after each unit's first <c>seq</c> and up to its last.</summary>
+    public long Missing(IReadOnlyDictionary<string, long> first, IReadOnlyDictionary<string, long> last)
+    {
+        lock (gate)
+        {
+            return last.Sum(unit =>
+            {
+                var after = first.GetValueOrDefault(unit.Key);
+                return unit.Value - after - (heard.GetValueOrDefault(unit.Key)?.Count(seq => seq > after && seq <= unit.Value) ?? 0);
+            });
+        }
+    }
+}
