@@ -108,4 +108,5 @@ design:
   rhp_zero: true
   ovp_pin_running: { min: 1.2V, max: 1.5V }
   soft_start_volts: 0.7V
+  rise_volts: { typ: 2.5V, assumed: as BD81A34 }
   power: { gate_from_vcc: true, vf_spread: one-led }

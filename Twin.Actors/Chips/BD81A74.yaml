@@ -109,6 +109,7 @@ design:
   headroom: 1.1V
   current_margin: 1.05
   ocp_level: min
+  vf_spread_at_limits: true
   slope: { min: 50kV/s }
   slope_per_cycle: 0.63V
   low_supply_coil: { at_or_below: 5V, factor: 12 }

@@ -95,6 +95,7 @@ ratings:
 design:
   current_margin: 1
   ocp_level: typ
+  coil_rated_for_ocp: true
   coil_ripple: { min: 30%, max: 50% }
   output_ripple: load-and-peak
   rhp_zero: true

@@ -12,6 +12,12 @@ internal sealed record DesignProcedure
     /// <summary>Which of the OCP level's limits gives i_ocp.</summary>
     public required Limit OcpLevel { get; init; }
 
+    /// <summary>The coil must be rated for the OCP current, not just for the peak.</summary>
+    public bool CoilRatedForOcp { get; init; }
+
+    /// <summary>The room for Vf spread is the lowest short level less the highest regulated pin, not the typical ones.</summary>
+    public bool VfSpreadAtLimits { get; init; }
+
     /// <summary>vout x r_cs / l, in V/s.</summary>
     public Bounds Slope { get; init; } = Bounds.Open;
 

@@ -14,13 +14,15 @@ internal static class DesignReader
         var section = file.Open(
             "design", "headroom", "current_margin", "ocp_level", "slope", "slope_per_cycle", "low_supply_coil", "coil_ripple",
             "output_ripple", "output_ripple_factor", "compensation_zero", "rhp_zero", "crossover_of_rhp_zero", "ovp_pin_running",
-            "soft_start_volts", "rise_volts", "boost_start", "discharge_factor", "power");
+            "soft_start_volts", "rise_volts", "boost_start", "discharge_factor", "power", "coil_rated_for_ocp", "vf_spread_at_limits");
         var power = section["power"]?.Map("gate_from_vcc", "vf_spread");
         return new DesignProcedure
         {
             Headroom = section.Optional("headroom", QuantityRange.Volts),
             CurrentMargin = section.Need("current_margin", Number, 0.1, 10),
             OcpLevel = section.Map.Need("ocp_level").Word<Limit>(),
+            CoilRatedForOcp = section.Flag("coil_rated_for_ocp"),
+            VfSpreadAtLimits = section.Flag("vf_spread_at_limits"),
             Slope = section.Bounds("slope", VoltsPerSecond),
             SlopePerCycle = section.Optional("slope_per_cycle", Volts, 1e-3, 1000),
             LowSupplyCoil = section.OpenIfGiven("low_supply_coil", "at_or_below", "factor") is { } coil

@@ -102,6 +102,10 @@ internal sealed class TextTable
             _ => throw Error(row, column, $"{Quote(row[column])} is neither true nor false"),
         };
 
+    /// <summary>The row goes on past the header's last name, so its cells may not be under their own.</summary>
+    public bool Overflows(TableRow row) =>
+        names is { } header && row.Cells.Length > header.Cells.Length && row.Cells.Skip(header.Cells.Length).Any(Cell.IsValue);
+
     public InputException Error(TableRow row, TableColumn column, string cause) => new($"{Path}:{row.Line}: {column.Title}: {cause}");
 
     /// <summary>A cell as an error shows it: short, and with nothing that a terminal would obey.</summary>

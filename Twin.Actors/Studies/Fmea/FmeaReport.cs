@@ -1,0 +1,23 @@
+namespace Twin.Actors.Studies.Fmea;
+
+/// <summary>What each single fault does to a running board.</summary>
+/// <param name="Rows">Unflagged faults first, the darkest of them at the top.</param>
+/// <param name="NotModelled">Faults whose effect the twin does not know. They are outside <see cref="Coverage"/>.</param>
+/// <param name="Healthy">The board at the moment when each fault is injected.</param>
+/// <param name="WatchedSeconds">How long each fault was watched.</param>
+internal sealed record FmeaReport(ImmutableArray<FmeaRow> Rows, ImmutableArray<string> NotModelled, UnitState Healthy, double WatchedSeconds)
+{
+    public int Flagged => Rows.Count(row => row.Detected);
+
+    /// <summary>The share of the faults that raise a FAIL event, each counted alike.</summary>
+    public double Coverage => Flagged / (double)Rows.Length;
+}
+
+/// <param name="Detected">A FAIL event was raised.</param>
+/// <param name="Protection">The one that latched; else the one that raised the flag; else one that acts without a flag.</param>
+/// <param name="Fail1">Whether the pin was asserted at any time after the fault; null on a chip without it.</param>
+/// <param name="Delay">Seconds from the fault to the first FAIL event.</param>
+/// <param name="Brightness">The light left at the end, where 1 is the design's.</param>
+/// <param name="Effect">How it ends, in words.</param>
+internal sealed record FmeaRow(
+    Fault Fault, bool Detected, Protection? Protection, bool? Fail1, bool? Fail2, double? Delay, double Brightness, string Effect);

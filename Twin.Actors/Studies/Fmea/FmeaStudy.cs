@@ -1,0 +1,50 @@
+using Twin.Actors.Chips;
+using Twin.Actors.Circuit;
+using Twin.Actors.Units;
+
+namespace Twin.Actors.Studies.Fmea;
+
+/// <summary>Starts a board at its nominal supply and full duty, then tries each single fault on a copy of it as it runs.</summary>
+internal static class FmeaStudy
+{
+    /// <summary>Time for the loop to settle, beyond what the chip's own timers take.</summary>
+    private const double SettleSeconds = 0.3;
+
+    public static async Task<FmeaReport> RunAsync(Engine engine, Device device, CancellationToken cancellation = default)
+    {
+        var (startNs, watchNs) = Times(device);
+        Advanced healthy;
+        using (var unit = engine.Begin(device))
+        {
+            healthy = await unit.AdvanceAsync(new Advance(startNs) { Final = true }, cancellation).ConfigureAwait(false);
+        }
+
+        var faults = SingleFaults.Modelled(device.Model).ToArray();
+        var rows = new FmeaRow[faults.Length];
+        await Parallel.ForAsync(0, faults.Length, cancellation, async (index, token) =>
+        {
+            using var unit = engine.Resume(device, healthy.Checkpoint);
+            var inject = new TimedCommand(startNs, new UnitCommand { Inject = faults[index] });
+            var after = await unit.AdvanceAsync(new Advance(startNs + watchNs) { Commands = [inject], Final = true }, token).ConfigureAwait(false);
+            rows[index] = FaultOutcome.Of(faults[index], healthy.State, after.Events, after.State);
+        }).ConfigureAwait(false);
+
+        return new FmeaReport(
+            [.. rows.OrderBy(row => row.Detected).ThenBy(row => row.Detected ? 0 : Math.Round(row.Brightness, 2))],
+            [.. SingleFaults.NotModelled(device.Model)],
+            healthy.State,
+            VirtualTime.ToSeconds(watchNs));
+    }
+
+    /// <summary>Long enough to finish starting, and then for the slowest timer to run out after any other.</summary>
+    private static (long StartNs, long WatchNs) Times(Device device)
+    {
+        var (chip, start) = (device.Chip, device.Chip.SoftStart);
+        var fosc = chip.FoscHertz(device.Model.Value(Part.RRt) ?? 0, device.Variation);
+        var softStart = start.Clocks?.Max / fosc ?? device.Model.Value(Part.CSs) * start.EndsAt.Max / start.Current?.Min ?? 0;
+        var delays = chip.Protections.Select(rule => (rule.After?.Clocks.Max ?? 0) / fosc).OrderDescending().ToList();
+        var scp = (chip.RuleOf(Protection.Scp)?.After?.Clocks.Max ?? 0) / fosc;
+        static long Tenths(double seconds) => VirtualTime.FromSeconds(Math.Ceiling(Math.Min(seconds, 3600) * 10) / 10);
+        return (Tenths(softStart + scp + SettleSeconds), Tenths(softStart + delays.Take(2).Sum() + SettleSeconds));
+    }
+}

@@ -1,0 +1,60 @@
+namespace Twin.Host.Files.Captures;
+
+internal readonly record struct Edge(long Ns, bool High);
+
+/// <summary>Turns a logic or an analog trace into edges.</summary>
+/// <param name="Band">How far past <paramref name="Level"/> the trace must go before a crossing counts, so that noise makes no edges.</param>
+/// <param name="Holds">An edge falls on its sample; otherwise it lies between two, where the line through them crosses.</param>
+internal sealed record Comparator(double Level, double Band, bool Holds)
+{
+    /// <summary>The highest voltage that all five datasheets call low.</summary>
+    private const double InputLowVolts = 0.8;
+
+    private const double LogicSwingVolts = 5;
+    private const double LeastSwingVolts = 0.5;
+    private const double BandOfSwing = 0.1;
+
+    /// <summary>Halfway between the trace's extremes, unless it only shows noise on a steady level.</summary>
+    /// <param name="inVolts">It is known to be in volts, so a spike cannot be allowed to lift the level over the pulses.</param>
+    /// <param name="level">The user's, which stands above all this.</param>
+    public static Comparator For(SignalSurvey trace, bool holds, bool inVolts, double? level = null)
+    {
+        var (low, high) = (trace.Lowest.Value, trace.Highest.Value);
+        holds |= trace.TwoValued;
+        if (level is { } given)
+        {
+            return new(given, Math.Max(0, Math.Min(high - given, given - low)) * 2 * BandOfSwing, holds);
+        }
+
+        if (high - low < LeastSwingVolts || low > high / 2)
+        {
+            return new((low + high) / 2 > InputLowVolts ? double.NegativeInfinity : double.PositiveInfinity, 0, Holds: true);
+        }
+
+        (low, high) = inVolts && low < InputLowVolts && high > InputLowVolts * 2 ? (Math.Max(low, -InputLowVolts), Math.Min(high, LogicSwingVolts)) : (low, high);
+        return new((low + high) / 2, (high - low) * BandOfSwing, holds);
+    }
+
+    /// <summary>The level at the first reading, and then each change of it.</summary>
+    public IEnumerable<Edge> Edges(IEnumerable<Reading> trace)
+    {
+        var (high, crossedNs, previous) = ((bool?)null, 0L, default(Reading));
+        foreach (var reading in trace)
+        {
+            var above = reading.Value >= Level;
+            if (high is null || above != (previous.Value >= Level))
+            {
+                var share = Holds || high is null ? 0 : (reading.Value - Level) / (reading.Value - previous.Value);
+                crossedNs = reading.Ns - (long)Math.Round(share * (reading.Ns - previous.Ns));
+            }
+
+            if (high is null || (above != high && Math.Abs(reading.Value - Level) >= Band))
+            {
+                high = above;
+                yield return new Edge(crossedNs, above);
+            }
+
+            previous = reading;
+        }
+    }
+}

@@ -1,0 +1,93 @@
+using Twin.Actors.Chips;
+using Twin.Actors.Circuit;
+using Twin.Actors.Units;
+using Twin.Host.Files.Documents;
+using Twin.Host.Files.Tables;
+
+namespace Twin.Host.Files.Captures;
+
+/// <summary>The inputs that a capture can drive.</summary>
+internal enum PlayedInput
+{
+    Vcc,
+    Ambient,
+    En,
+    Pwm,
+}
+
+/// <summary>One column driving one input. It is read through once when made, so that a run never meets a bad row.</summary>
+internal sealed class Track
+{
+    /// <summary>In volts or °C: far under what any comparator of the chips can tell.</summary>
+    private const double Tolerance = 1e-4;
+
+    private static readonly QuantityRange AnyFactor = new(Dimension.Number, -1e12, 1e12);
+
+    private readonly Capture capture;
+    private readonly PlayedInput input;
+    private readonly TableColumn column;
+    private readonly Dimension? dimension;
+    private readonly double scale;
+    private readonly double offset;
+    private readonly bool holds;
+    private readonly bool inverts;
+    private readonly Comparator? comparator;
+
+    /// <param name="node">The column, or <c>{ column, ... }</c> with how to read it.</param>
+    public Track(Capture capture, PlayedInput input, Node node)
+    {
+        var isLogic = input is PlayedInput.En or PlayedInput.Pwm;
+        var range = input == PlayedInput.Ambient ? QuantityRange.Celsius : QuantityRange.Volts;
+        var options = node is Scalar ? null : isLogic ? node.Map("column", "threshold", "invert", "hold") : node.Map("column", "scale", "offset", "hold");
+        (this.capture, this.input) = (capture, input);
+        column = Capture.Choose(options?.Need("column") ?? node, capture.Signals, capture.Path);
+        scale = options?["scale"]?.Quantity(AnyFactor) ?? 1;
+        offset = options?["offset"]?.Quantity(range.Dimension) ?? 0;
+        holds = options?["hold"]?.Flag() ?? capture.Holds;
+        inverts = options?["invert"]?.Flag() ?? false;
+        var threshold = options?["threshold"]?.Quantity(Dimension.Volts);
+
+        // A scale or a threshold says how to read the column, whatever it measures.
+        dimension = options?["scale"] is null && threshold is null ? range.Dimension : null;
+        var title = $"{capture.Path}: {Spelling.Quote(column.Title)}";
+        if (dimension is { } wanted && column.Unit is { } unit && unit.Dimension != wanted)
+        {
+            throw node.Error($"{title} is in {unit.Text}, where {wanted.Symbol()} is wanted; if it is the right column, "
+                + $"write {{ column: ..., {(isLogic ? "threshold" : "scale")}: ... }}. The file has {Capture.List(capture.Signals)}");
+        }
+
+        var survey = SignalSurvey.Of(Readings());
+        if (survey.Count == 0)
+        {
+            throw node.Error($"{title} holds no values");
+        }
+
+        comparator = isLogic ? Comparator.For(survey, holds, column.Unit?.Dimension == Dimension.Volts, threshold) : null;
+        foreach (var extreme in isLogic ? [] : new[] { survey.Lowest, survey.Highest }.Where(reading => !range.Holds(reading.Value)))
+        {
+            throw new InputException($"{capture.Path}:{extreme.Line}: {Spelling.Printable(column.Title)}: "
+                + $"{range.Refusal($"{extreme.Value}", extreme.Value)}. If it is in another unit, give its scale");
+        }
+    }
+
+    public IEnumerable<TimedCommand> Commands(long startNs)
+    {
+        TimedCommand Set(long ns, InputChange change, long spanNs = 0) =>
+            new(VirtualTime.After(startNs, ns), new UnitCommand { Set = change, Ramp = spanNs > 0 ? VirtualTime.ToSeconds(spanNs) : null });
+
+        if (comparator is not null)
+        {
+            return comparator.Edges(Readings()).Select(edge => Set(
+                edge.Ns, input == PlayedInput.En ? new() { En = edge.High != inverts } : new() { Pwm = new(Duty: edge.High != inverts ? 1 : 0) }));
+        }
+
+        return (holds ? Polyline.Steps(Readings()) : Polyline.Ramps(Readings(), Tolerance))
+            .Select(move => Set(move.Ns, input == PlayedInput.Vcc ? new() { Vcc = move.Value } : new() { Ambient = move.Value }, move.SpanNs));
+    }
+
+    // A supply trace rings or drifts below ground; the twin knows no reverse voltage.
+    private IEnumerable<Reading> Readings() => capture.Read([column], dimension).Select(reading => reading with
+    {
+        Value = Math.Max((reading.Value * scale) + offset, input == PlayedInput.Vcc ? 0 : double.MinValue),
+    });
+}
