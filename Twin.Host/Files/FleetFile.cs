@@ -2,6 +2,7 @@ using Twin.Actors.Chips;
 using Twin.Actors.Fleets;
 using Twin.Actors.Units;
 using Twin.Host.Files.Documents;
+using Twin.Host.Files.Tables;
 
 namespace Twin.Host.Files;
 
@@ -29,10 +30,10 @@ internal static class FleetFile
         var seed = fleet["seed"]?.Seed() ?? DefaultSeed;
         var units = ImmutableArray.CreateBuilder<UnitDefinition>();
         var ids = new HashSet<string>();
-        foreach (var group in fleet.Need("groups").Items().Select(item => item.Map(["name", "count", .. UnitKeys])))
+        foreach (var group in fleet.Need("groups").Items().Select(item => item.Map(["name", "count", "units", .. UnitKeys])))
         {
             var define = Template(group, folder, seed);
-            foreach (var (id, labels) in Members(group, MaxUnits - units.Count))
+            foreach (var (id, labels, _) in Members(group, folder, MaxUnits - units.Count))
             {
                 var unit = ids.Add(id) ? define(id) : throw group.Error($"there is already a unit '{id}'");
                 units.Add(labels.IsEmpty ? unit : unit with { Labels = unit.Labels.SetItems(labels) });
@@ -51,14 +52,35 @@ internal static class FleetFile
             : throw new InputException($"{Spelling.Quote(id)} will not do: {UnitId.Rule}");
     }
 
-    private static IEnumerable<(string Id, ImmutableSortedDictionary<string, string> Labels)> Members(Mapping group, int room)
+    private static IEnumerable<ListedUnit> Members(Mapping group, string? folder, int room)
     {
+        if (group["units"] is { } list)
+        {
+            var listed = group["count"] is { } both ? throw both.Error("give 'count' or 'units', not both") : Listed(list, folder);
+            return listed.Length <= room ? listed : throw list.Error($"a fleet has at most {MaxUnits} units");
+        }
+
         var name = group.Need("name").Text().Trim();
         var count = group["count"]?.Whole(0, MaxUnits) ?? 1;
         return count > room ? throw group.Error($"a fleet has at most {MaxUnits} units")
             : UnitId.IsValid($"{name}-{count}")
-                ? Enumerable.Range(1, count).Select(number => ($"{name}-{number}", ImmutableSortedDictionary<string, string>.Empty))
+                ? Enumerable.Range(1, count).Select(n => new ListedUnit($"{name}-{n}", ImmutableSortedDictionary<string, string>.Empty, 0))
             : throw group.Need("name").Error($"its units are named like {Spelling.Quote($"{name}-{count}")}, but {UnitId.Rule}");
+    }
+
+    private static ImmutableArray<ListedUnit> Listed(Node node, string? folder)
+    {
+        var path = Reference.LocateFile(node, folder);
+        var units = UnitList.Read(path);
+        foreach (var unit in units)
+        {
+            if (LabelReader.Problem(unit.Labels) is { } problem)
+            {
+                throw new InputException($"{path}:{unit.Line}: {problem}");
+            }
+        }
+
+        return units;
     }
 
     private static Func<string, UnitDefinition> Template(Mapping group, string? folder, ulong seed)
@@ -69,7 +91,7 @@ internal static class FleetFile
         {
             Source = group["source"]?.Word<UnitSource>() ?? UnitSource.Simulated,
             Labels = group["labels"] is { } labels ? LabelReader.Read(labels) : unit.Labels,
-            Inputs = group["inputs"] is { } inputs ? Inputs(inputs, model) : unit.Inputs,
+            Inputs = group["inputs"] is { } inputs ? InputReader.ReadFor(model, inputs) : unit.Inputs,
             Faults = (group["faults"]?.Items() ?? []).Aggregate(unit.Faults, (faults, node) => faults.Add(Fault(node, model, faults))),
             FaultsPerHour = group["faults_per_hour"]?.Quantity(new QuantityRange(Dimension.Number, 0, 360_000)) ?? 0,
             OfflineAfter = group["offline_after"]?.Quantity(QuantityRange.Span with { Min = 1e-3, Max = 30 * 86400 }) is { } seconds
@@ -88,13 +110,6 @@ internal static class FleetFile
             Seed = Variation.SeedFor(seed, id),
             Device = varies ? new Device(model, Variation.Drawn(Variation.SeedFor(seed, id))) : unit.Device,
         };
-    }
-
-    private static InputChange Inputs(Node node, BoardModel model)
-    {
-        var inputs = InputReader.ReadOnlyInputs(node);
-        CommandRules.Check(model, new UnitCommand { Set = inputs }, []).ThrowAt(node);
-        return inputs;
     }
 
     private static Fault Fault(Node node, BoardModel model, ImmutableArray<Fault> present)

@@ -1,4 +1,5 @@
 using Twin.Actors.Chips;
+using Twin.Actors.Units;
 using Twin.Host.Files.Documents;
 
 namespace Twin.Host.Files;
@@ -14,6 +15,14 @@ internal static class InputReader
 
     /// <summary>A mapping that holds inputs and nothing else.</summary>
     public static InputChange ReadOnlyInputs(Node node) => Read(node.Map(Keys.AsSpan()));
+
+    /// <summary>Inputs that a board must have the pins for.</summary>
+    public static InputChange ReadFor(BoardModel model, Node node)
+    {
+        var inputs = ReadOnlyInputs(node);
+        CommandRules.Check(model, new UnitCommand { Set = inputs }, []).ThrowAt(node);
+        return inputs;
+    }
 
     /// <summary>The inputs among a mapping's keys. The caller checks for unknown ones.</summary>
     public static InputChange Read(Mapping map) => new()

@@ -13,6 +13,13 @@ internal static class LabelReader
         ? labels.ToImmutableSortedDictionary(Key, label => label.Value.Text(MaxValueLength))
         : throw node.Error($"a unit has at most {MaxLabels} labels");
 
+    /// <summary>Which limit labels from elsewhere pass, if any.</summary>
+    public static string? Problem(ImmutableSortedDictionary<string, string> labels) =>
+        labels.Count > MaxLabels ? $"a unit has at most {MaxLabels} labels"
+        : labels.Any(label => label.Key.Length > MaxKeyLength || label.Value.Length > MaxValueLength)
+            ? $"a label's name has at most {MaxKeyLength} characters, and its value {MaxValueLength}"
+        : null;
+
     private static string Key(Entry label) => label.Key.Length is > 0 and <= MaxKeyLength
         ? label.Key
         : throw label.Value.Error($"a label's name has 1 to {MaxKeyLength} characters");

@@ -5,6 +5,8 @@ internal sealed class Place(string? file, int line, Place? parent = null, string
 {
     public string? File => file;
 
+    public int Line => line;
+
     public Place? Parent => parent;
 
     /// <summary>The keys from the top down, with the items of a list counted from 1: <c>steps.2.inject</c>.</summary>
@@ -29,12 +31,15 @@ internal abstract record Node(Place Place)
         {
             if (!Spelling.IsAmong(key, keys))
             {
-                throw value.Error($"unknown key; {WhyUnknown(key, value, keys.ToArray())}");
+                throw value.UnknownKey(key, keys.ToArray());
             }
         }
 
         return map;
     }
+
+    /// <summary>The error for this value, whose key is none of those known.</summary>
+    public InputException UnknownKey(string key, string[] known) => Error($"unknown key; {WhyUnknown(key, this, known)}");
 
     public Mapping AnyMap() => this as Mapping ?? throw Expected("keys and values");
 

@@ -1,0 +1,37 @@
+using Twin.Actors.Studies.Scenarios;
+using Twin.Actors.Units;
+using Twin.Host.Files;
+using Twin.Host.Files.Documents;
+
+namespace Twin.Tests.Support;
+
+/// <summary>Runs scenarios for tests. Each is given as YAML text, or as a path from the top of the checkout.</summary>
+internal static class Bench
+{
+    /// <summary>One for all tests: its units share nothing.</summary>
+    public static Engine Engine { get; } = Engine.Start();
+
+    public static Scenario Read(string yamlOrPath) => File.Exists(Repo.PathTo(yamlOrPath))
+        ? ScenarioFile.Load(Repo.PathTo(yamlOrPath))
+        : ScenarioFile.Read(Document.Parse(yamlOrPath, "scenario.yaml"), Repo.Root, "scenario");
+
+    public static Task<ScenarioResult> RunAsync(string yamlOrPath) => Engine.RunAsync(Read(yamlOrPath));
+
+    /// <summary>Fails the test, with the whole timeline, unless every expectation holds.</summary>
+    public static async Task<ScenarioResult> PassAsync(string yamlOrPath)
+    {
+        var result = await RunAsync(yamlOrPath);
+        var failures = result.Findings.Where(finding => !finding.Passed)
+            .Select(finding => $"expected {finding.Expectation.Describe()}\n     but {finding.Explain()}");
+        var timeline = result.Events.Take(100).Select(happening => $"{Moment.Text(happening.T),14}  {happening.Describe()}");
+        Assert.True(result.Passed, string.Join('\n', [result.Scenario.Name, .. failures, .. timeline]));
+        return result;
+    }
+
+    public static async Task<List<WaveformSample>> WaveformAsync(string yamlOrPath, long everyNs)
+    {
+        List<WaveformSample> samples = [];
+        await Engine.RunAsync(Read(yamlOrPath), new Probes { SampleEveryNs = everyNs, OnSample = samples.Add });
+        return samples;
+    }
+}
