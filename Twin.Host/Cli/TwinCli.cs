@@ -51,6 +51,7 @@ internal static class TwinCli
         // The service
 
         // Scenarios
+        Run.RunCommand.Create(),
 
         // A board's design
 

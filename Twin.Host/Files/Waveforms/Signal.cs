@@ -1,0 +1,30 @@
+using Twin.Actors.Chips;
+using Twin.Actors.Units;
+
+namespace Twin.Host.Files.Waveforms;
+
+/// <summary>A column of a waveform, in SI units and °C. A logic signal is 0 or 1; a FAIL pin is 1 when asserted.</summary>
+internal sealed record Signal(string Name, Func<WaveformSample, double> Read, bool Logic = false)
+{
+    public static ImmutableArray<Signal> AllOf(Chip chip) =>
+    [
+        new("vcc", sample => sample.Vcc),
+        new("vout", sample => sample.Vout),
+        Level("en", sample => sample.En),
+        Level("pwm", sample => sample.Pwm),
+        .. chip.FailPins.Keys.Order().Select(pin =>
+            Level(pin.Wire().ToLowerInvariant(), sample => (pin == FailPin.Fail1 ? sample.Fail1 : sample.Fail2) == true)),
+        new("ovp_pin", sample => sample.OvpPinVolts),
+        new("ss", sample => sample.SsVolts),
+        new("comp", sample => sample.CompVolts),
+        new("i_coil", sample => sample.CoilAmperes),
+        new("tj", sample => sample.TjCelsius),
+        .. Enumerable.Range(0, chip.Drivers.Channels).SelectMany(index => new Signal[]
+        {
+            new($"channels.{index + 1}.current", sample => sample.Channels[index].Amperes),
+            new($"channels.{index + 1}.vpin", sample => sample.Channels[index].PinVolts),
+        }),
+    ];
+
+    private static Signal Level(string name, Func<WaveformSample, bool> high) => new(name, sample => high(sample) ? 1 : 0, Logic: true);
+}
