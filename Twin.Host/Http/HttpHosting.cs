@@ -28,5 +28,6 @@ internal static class HttpHosting
         api.MapCommands(unit);
         app.MapHealth();
         app.MapOpenApi();
+        app.MapContracts();
     }
 }

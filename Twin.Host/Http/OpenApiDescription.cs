@@ -20,7 +20,7 @@ internal static class OpenApiDescription
                 Title = "Backlight Twin",
                 Version = "1",
                 Description = "Numbers are in SI units and °C. A body may also give them as engineers write them: \"27k\", \"200ms\", \"50%\". "
-                    + "The MQTT side is described at /asyncapi/v1.yaml.",
+                    + "The MQTT side is described at /asyncapi.yaml.",
             };
             document.AddComponent("basic", new OpenApiSecurityScheme
             {
