@@ -24,6 +24,8 @@ internal static class HistoryRoutes
     {
         unit.MapGet("events", EventsAsync).WithName("listEvents").WithSummary("Stored events, oldest first, to fill a gap in seq")
             .Asks(After, Limit).Produces<EventPage>();
+        unit.MapGet("scenario", ScenarioAsync).WithName("getScenario").WithSummary("The unit's life as a scenario that `twin run` replays")
+            .Produces<JsonElement>().ProducesProblem(StatusCodes.Status409Conflict);
     }
 
     private static async Task<IResult> EventsAsync(string unit, HttpRequest request, IFleet fleet)
@@ -34,6 +36,15 @@ internal static class HistoryRoutes
             ? TypedResults.Ok(new EventPage([.. events.Take(limit)], events.Count > limit))
             : Problems.UnknownUnit(unit);
     }
+
+    private static async Task<IResult> ScenarioAsync(string unit, IFleet fleet) => await fleet.DefinitionAsync(unit) switch
+    {
+        null => Problems.UnknownUnit(unit),
+        { Source: UnitSource.Real } => Problems.Of(StatusCodes.Status409Conflict, $"{unit} is a real unit, so it has no scenario to replay"),
+        _ => await fleet.LifeAsync(unit) is { } life
+            ? TypedResults.Bytes(Encoding.UTF8.GetBytes(ScenarioFile.Write(life)), MediaTypeNames.Application.Json, $"{unit}.json")
+            : Problems.Of(StatusCodes.Status409Conflict, $"the start of {unit}'s life is no longer stored, so it cannot be replayed"),
+    };
 
     private static long Seq(Node node) => long.TryParse(node.Text(), NumberStyles.None, CultureInfo.InvariantCulture, out var seq)
         ? seq

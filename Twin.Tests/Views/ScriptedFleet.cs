@@ -1,0 +1,40 @@
+using Twin.Actors.Fleets;
+
+namespace Twin.Tests.Views;
+
+/// <summary>A fleet that is in whatever trouble a test says, which a real one cannot be made to be on cue.</summary>
+internal sealed class ScriptedFleet : IFleet
+{
+    public FleetStatus Status { get; set; } = new(Ready: true, Trouble: null, 0, TimeSpan.Zero, 0, 0);
+
+    public Task Ready => Task.CompletedTask;
+
+    public Func<string, Verdict> Answer { get; set; } = _ => Verdict.Done;
+
+    public List<string> Taken { get; } = [];
+
+    public bool Hosts(string unit) => true;
+
+    public Task<Verdict> SendAsync(string unit, UnitCommand command)
+    {
+        var verdict = Answer(unit);
+        Taken.AddRange(verdict.Ok ? [unit] : []);
+        return Task.FromResult(verdict);
+    }
+
+    public Task<Verdict> ReportAsync(string unit, TelemetrySample sample) => Task.FromResult(Answer(unit));
+
+    public Task<Verdict> PutAsync(UnitDefinition definition) => Task.FromResult(Answer(definition.Id));
+
+    public Task<Verdict> RemoveAsync(string unit) => Task.FromResult(Answer(unit));
+
+    public Task<UnitState?> StateAsync(string unit) => throw Away();
+
+    public Task<UnitDefinition?> DefinitionAsync(string unit) => throw Away();
+
+    public Task<IReadOnlyList<UnitEvent>?> EventsAsync(string unit, long afterSeq, int limit) => throw Away();
+
+    public Task<UnitLife?> LifeAsync(string unit) => throw Away();
+
+    private static FleetUnavailableException Away() => new("the store is away");
+}
