@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Twin.Actors.Units;
 
 namespace Twin.Actors.Fleets;
@@ -55,8 +56,11 @@ internal sealed record Verdict(Ruling Ruling, string? Error = null)
     public static Verdict Done { get; } = new(Ruling.Done);
 
     public bool Ok => Ruling is Ruling.Done or Ruling.Created;
+
+    public static Verdict Unknown(string unit) => new(Ruling.UnknownUnit, $"there is no unit '{unit}'");
 }
 
+[JsonConverter(typeof(WireNameConverter<Ruling>))]
 internal enum Ruling
 {
     Done,

@@ -1,0 +1,137 @@
+using Akka.Actor;
+using Twin.Actors.Circuit;
+using Twin.Actors.Fleets.Partitions;
+
+namespace Twin.Actors.Fleets;
+
+/// <summary>The way in to the fleet from code that is no actor. History comes straight from the journal; all else from a partition.</summary>
+internal sealed class Fleet(FleetNode node, Func<IPlacement> place) : IFleet, IDisposable
+{
+    /// <summary>This bounds every partition's mailbox. It leaves room for a command to each unit of a large fleet at once.</summary>
+    public const int MaxRequests = 200_000;
+
+    private static readonly TimeSpan PulsePeriod = TimeSpan.FromSeconds(1);
+    private static readonly IEnumerable<int> All = Enumerable.Range(0, PartitionMessage.Partitions);
+
+    private readonly TaskCompletionSource ready = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private volatile IPlacement? placement;
+    private volatile string? closed = "the fleet is starting";
+    private ITimer? pulse;
+    private int requests;
+
+    public Task Ready => ready.Task;
+
+    public FleetStatus Status => new(
+        Ready.IsCompletedSuccessfully,
+        closed ?? placement?.Trouble ?? node.Gauges.Select(gauge => gauge.Trouble).FirstOrDefault(trouble => trouble is not null),
+        node.Gauges.Sum(gauge => gauge.Units),
+        PaceClock.Span(Math.Max(0, node.Clock.NowNs - node.Gauges.Min(gauge => gauge.OldestDueNs))),
+        node.Journal.Queue,
+        node.Gauges.Sum(gauge => gauge.Outbox?.Waiting ?? 0));
+
+    public void Start()
+    {
+        var placed = placement = place();
+        closed = null;
+        pulse = node.Clock.CreateTimer(() =>
+        {
+            foreach (var partition in All)
+            {
+                placed.RouteTo(partition).Tell(new Pulse(partition), ActorRefs.NoSender);
+            }
+        });
+        pulse.Change(PulsePeriod, PulsePeriod);
+        _ = AwaitReadyAsync();
+    }
+
+    public Task StopAsync()
+    {
+        Dispose();
+        return placement?.StopAsync() ?? Task.CompletedTask;
+    }
+
+    public void Dispose()
+    {
+        closed = "this node is stopping";
+        pulse?.Dispose();
+    }
+
+    public bool Hosts(string unit) => placement?.Hosts(PartitionMessage.PartitionOf(unit)) ?? false;
+
+    public Task<Verdict> SendAsync(string unit, UnitCommand command) => RuleAsync(new SendCommand(unit, command));
+
+    public Task<Verdict> ReportAsync(string unit, TelemetrySample sample) => RuleAsync(new ReportSample(unit, sample));
+
+    public Task<Verdict> PutAsync(UnitDefinition definition) =>
+        UnitId.IsValid(definition.Id) ? RuleAsync(new PutUnit(definition)) : Task.FromResult(new Verdict(Ruling.Refused, UnitId.Rule));
+
+    public Task<Verdict> RemoveAsync(string unit) => RuleAsync(new RemoveUnit(unit));
+
+    public Task<UnitState?> StateAsync(string unit) => FindAsync<UnitState>(new GetState(unit));
+
+    public Task<UnitDefinition?> DefinitionAsync(string unit) => FindAsync<UnitDefinition>(new GetDefinition(unit));
+
+    public async Task<IReadOnlyList<UnitEvent>?> EventsAsync(string unit, long afterSeq, int limit) =>
+        UnitId.IsValid(unit) ? await node.Journal.EventsAsync(unit, afterSeq, limit) : null;
+
+    public async Task<UnitLife?> LifeAsync(string unit)
+    {
+        // The state comes first, because all that led up to a state is stored before it is given.
+        if (await StateAsync(unit) is not { } state || await node.Journal.LifeAsync(unit) is not var (record, commands))
+        {
+            return null;
+        }
+
+        var (definition, life) = (record.Definition, record.Standing.Life);
+        var nowNs = Math.Max(life.AtNs, VirtualTime.FromSeconds(state.T));
+        return new UnitLife(
+            definition, life.Begin(definition), [.. life.FirstFaults(definition), .. commands.Where(command => command.AtNs <= nowNs)], nowNs);
+    }
+
+    private async Task AwaitReadyAsync()
+    {
+        await Task.WhenAll(All.Select(async partition =>
+        {
+            while (closed is null && !(await RuleAsync(new AwaitReady(partition))).Ok)
+            {
+                await Task.Delay(PulsePeriod);
+            }
+        }));
+        if (closed is null)
+        {
+            ready.SetResult();
+        }
+    }
+
+    private async Task<Verdict> RuleAsync(PartitionMessage message) => (Verdict)await AskAsync(message);
+
+    private async Task<T?> FindAsync<T>(UnitMessage message)
+        where T : class => await AskAsync(message) switch
+        {
+            Verdict { Ruling: not Ruling.UnknownUnit } refusal => throw new FleetUnavailableException(refusal.Error ?? "no answer"),
+            var answer => answer as T,
+        };
+
+    private async Task<object> AskAsync(PartitionMessage message)
+    {
+        if (closed is not null || placement is not { } placed)
+        {
+            return new Verdict(Ruling.Unavailable, closed ?? "the fleet is starting");
+        }
+
+        try
+        {
+            return Interlocked.Increment(ref requests) > MaxRequests
+                ? new Verdict(Ruling.Unavailable, $"{MaxRequests} requests are waiting already")
+                : await placed.RouteTo(message.Partition()).Ask(message, placed.Patience).ConfigureAwait(false);
+        }
+        catch (AskTimeoutException)
+        {
+            return new Verdict(Ruling.Unavailable, "the unit's node did not answer, so this may or may not be done; send it again with the same id");
+        }
+        finally
+        {
+            Interlocked.Decrement(ref requests);
+        }
+    }
+}

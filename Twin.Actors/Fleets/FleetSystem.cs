@@ -1,0 +1,74 @@
+using Akka.Actor;
+using Akka.Actor.Setup;
+using Akka.Configuration;
+using Akka.Hosting.Logging;
+using Microsoft.Extensions.Logging;
+using Twin.Actors.Chips;
+using Twin.Actors.Fleets.Clustering;
+using Twin.Actors.Fleets.Journal;
+using Twin.Actors.Fleets.Partitions;
+using Twin.Actors.Mirrors;
+using Twin.Actors.Units;
+
+namespace Twin.Actors.Fleets;
+
+/// <param name="Units">Those of the fleet file.</param>
+/// <param name="ReadBoard">Reads a board's source back, for a definition that comes from another node.</param>
+internal sealed record FleetSetup(
+    ImmutableArray<UnitDefinition> Units, TimeSpan Heartbeat, ClusterOptions? Cluster, Func<string, BoardModel> ReadBoard);
+
+/// <summary>A fleet with the actor system that it runs on.</summary>
+internal sealed class FleetSystem : IDisposable
+{
+    private static readonly TimeSpan StopWithin = TimeSpan.FromSeconds(20);
+
+    private static readonly Config Quiet = ConfigurationFactory.ParseString($$"""
+        akka {
+          loggers = ["{{typeof(LoggerFactoryLogger).AssemblyQualifiedName}}"]
+          logger-startup-timeout = 60s
+          loglevel = WARNING
+          stdout-loglevel = OFF
+          log-dead-letters = off
+          scheduler.tick-duration = 100ms
+          coordinated-shutdown.run-by-clr-shutdown-hook = off
+        }
+        """);
+
+    private readonly Fleet fleet;
+
+    public FleetSystem(FleetSetup setup, IJournal journal, IFleetOutlet outlet, TimeProvider time, ILoggerFactory logs)
+    {
+        var (config, logging) = (Quiet.WithFallback(Engine.Config), ActorSystemSetup.Create(new LoggerFactorySetup(logs)));
+        Actors = setup.Cluster is { } cluster
+            ? ClusterSystem.Create(cluster, config, logging, setup.ReadBoard)
+            : ActorSystem.Create("twin", logging.And(BootstrapSetup.Create().WithConfig(config)));
+        var file = setup.Units.ToLookup(unit => PartitionMessage.PartitionOf(unit.Id));
+        var node = new FleetNode(journal, outlet, new PaceClock(time), file, setup.Heartbeat, Actors.ActorOf(Diagnostician.Props, "diagnostician"));
+        fleet = new Fleet(node, () => setup.Cluster is null ? new LocalPlacement(Actors, node) : new ClusterPlacement(Actors, node));
+    }
+
+    public ActorSystem Actors { get; }
+
+    public IFleet Fleet => fleet;
+
+    public void Start() => fleet.Start();
+
+    /// <exception cref="IOException">The cluster had removed this node.</exception>
+    public async Task StopAsync(CancellationToken cancellation)
+    {
+        try
+        {
+            await fleet.StopAsync().WaitAsync(StopWithin, cancellation);
+        }
+        catch (Exception problem) when (problem is TimeoutException or OperationCanceledException)
+        {
+            // Nothing that was acknowledged depends on a clean stop.
+        }
+    }
+
+    public void Dispose()
+    {
+        fleet.Dispose();
+        Actors.Terminate().Wait(StopWithin);
+    }
+}

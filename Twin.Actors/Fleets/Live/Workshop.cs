@@ -1,0 +1,41 @@
+using Akka.Actor;
+using Akka.Event;
+using Twin.Actors.Fleets.Journal;
+
+namespace Twin.Actors.Fleets.Live;
+
+/// <summary>What the units of one partition share. Only the partition's actor ever touches it.</summary>
+/// <param name="offsetNs">How far the partition's clock is ahead of the node's.</param>
+internal sealed class Workshop(
+    IActorContext context, PaceClock clock, long offsetNs, Ledger ledger, RecentIds ids, IActorRef diagnostician, ILoggingAdapter log)
+{
+    public IActorContext Context => context;
+
+    public Ledger Ledger => ledger;
+
+    public RecentIds Ids => ids;
+
+    public IActorRef Diagnostician => diagnostician;
+
+    public ILoggingAdapter Log => log;
+
+    public Pacer Pacer { get; } = new(new UnitPool(context));
+
+    public Timetable Wakes { get; } = new();
+
+    public Timetable Beats { get; } = new();
+
+    /// <summary>Units that are not yet running.</summary>
+    public HashSet<LiveUnit> Starting { get; } = [];
+
+    public Dictionary<IActorRef, RealUnit> Mirrors { get; } = [];
+
+    /// <summary>How many requests the simulated units have yet to answer.</summary>
+    public int Requests { get; set; }
+
+    public long NowNs => clock.NowNs + offsetNs;
+
+    public DateTime UtcNow => clock.UtcNow;
+
+    public DateTime UtcAt(long ns) => clock.UtcAt(ns - offsetNs);
+}

@@ -1,0 +1,44 @@
+using Akka.Actor;
+
+namespace Twin.Actors.Fleets.Partitions;
+
+/// <summary>Where the partitions are: all on this node, or spread over a cluster.</summary>
+internal interface IPlacement
+{
+    /// <summary>How long an answer may take before the message is taken for lost.</summary>
+    TimeSpan Patience { get; }
+
+    /// <summary>Why this node cannot be relied on now; null when all is well.</summary>
+    string? Trouble { get; }
+
+    IActorRef RouteTo(int partition);
+
+    bool Hosts(int partition);
+
+    /// <summary>Completes once this node's partitions have stored their last and stopped.</summary>
+    Task StopAsync();
+}
+
+internal sealed class LocalPlacement(ActorSystem system, FleetNode node) : IPlacement
+{
+    private readonly ImmutableArray<IActorRef> partitions =
+    [
+        .. Enumerable.Range(0, PartitionMessage.Partitions)
+            .Select(partition => system.ActorOf(PartitionActor.Props(partition, node), $"partition-{partition}")),
+    ];
+
+    /// <summary>Nothing is lost within a process, so this is only a last resort.</summary>
+    public TimeSpan Patience => TimeSpan.FromMinutes(5);
+
+    public string? Trouble => null;
+
+    public IActorRef RouteTo(int partition) => partitions[partition];
+
+    public bool Hosts(int partition) => true;
+
+    public Task StopAsync() => Task.WhenAll(partitions.Select(partition =>
+    {
+        partition.Tell(new Drain(), ActorRefs.NoSender);
+        return partition.WatchAsync();
+    }));
+}

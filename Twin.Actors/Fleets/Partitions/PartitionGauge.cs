@@ -1,0 +1,28 @@
+using Twin.Actors.Circuit;
+using Twin.Actors.Fleets.Journal;
+
+namespace Twin.Actors.Fleets.Partitions;
+
+/// <summary>How a partition is doing on this node. It writes this itself, so that a health check never waits in its mailbox.</summary>
+internal sealed class PartitionGauge
+{
+    /// <summary>Raised when the partition's actor has stopped.</summary>
+    public event Action? Left;
+
+    public bool Present { get; set; }
+
+    public string? Trouble { get; set; }
+
+    public int Units { get; set; }
+
+    /// <summary>The node's clock when its latest unit was due.</summary>
+    public long OldestDueNs { get; set; } = VirtualTime.Never;
+
+    public Outbox? Outbox { get; set; }
+
+    public void Leave()
+    {
+        (Present, Trouble, Units, OldestDueNs, Outbox) = (false, null, 0, VirtualTime.Never, null);
+        Left?.Invoke();
+    }
+}

@@ -1,0 +1,135 @@
+using Akka.Actor;
+using Akka.Event;
+using Twin.Actors.Circuit;
+using Twin.Actors.Fleets.Journal;
+using Twin.Actors.Fleets.Live;
+using Twin.Actors.Mirrors;
+using Twin.Actors.Units;
+
+namespace Twin.Actors.Fleets.Partitions;
+
+/// <summary>A partition's units from the moment that they are loaded until a commit fails or the partition stops.</summary>
+internal sealed class Tenure : IDisposable
+{
+    /// <summary>
+    /// Units live through an outage up to this long and are paused for the rest. It is longer than a partition ever goes without
+    /// storing its clock, so <c>t</c> never goes back; and it is short, so a week's outage is not a week to catch up.
+    /// </summary>
+    private const long LongestOutageNs = 5 * VirtualTime.Second;
+
+    private readonly Workshop shop;
+    private readonly Roster roster;
+    private readonly PartitionGauge gauge;
+    private readonly long offsetNs;
+    private readonly ITimer timer;
+    private readonly List<IActorRef> awaitingReady = [];
+    private long armedNs = VirtualTime.Never;
+    private bool started;
+
+    public Tenure(IActorContext context, FleetNode node, int partition, long epoch, Bookmark bookmark, IReadOnlyList<long> ids, Outbox outbox)
+    {
+        var (clock, self) = (node.Clock, context.Self);
+        var outageNs = PaceClock.Ns(TimeSpan.FromTicks(Math.Clamp((clock.UtcNow - bookmark.At).Ticks, 0, PaceClock.Span(LongestOutageNs).Ticks)));
+        offsetNs = (long)Math.Ceiling((double)(bookmark.ClockNs + outageNs - clock.NowNs) / Roster.GridNs) * Roster.GridNs;
+        gauge = node.Gauges[partition];
+        Ledger = new Ledger(partition, epoch, bookmark, outbox, node.Outlet, clock);
+        shop = new Workshop(context, clock, offsetNs, Ledger, new RecentIds(ids), node.Diagnostician, context.GetLogger());
+        roster = new Roster(shop, node.Heartbeat);
+        timer = clock.CreateTimer(() => self.Tell(Ring.Instance, ActorRefs.NoSender));
+    }
+
+    public Ledger Ledger { get; }
+
+    public long NowNs => shop.NowNs;
+
+    /// <summary>All that was asked of it is done and stored.</summary>
+    public bool Idle => shop.Requests == 0 && Ledger.Idle;
+
+    public void Open(IReadOnlyList<UnitRecord> stored, IEnumerable<UnitDefinition> file) => roster.Open(stored, file);
+
+    public void Receive(object message, IActorRef sender)
+    {
+        switch (message)
+        {
+            case UnitMessage request:
+                roster.Take(new Request(request, sender, NowNs));
+                break;
+            case Advanced advanced:
+                shop.Pacer.Pool.Answered(sender)?.Complete(advanced);
+                break;
+            case AdvanceFailed failed:
+                shop.Pacer.Pool.Answered(sender)?.Fail(failed.Reason);
+                break;
+            case MirrorUpdate update:
+                shop.Mirrors.GetValueOrDefault(sender)?.Update(update);
+                break;
+            case Terminated { ActorRef: var child }:
+                shop.Pacer.Pool.Lost(child)?.Fail("its actor stopped");
+                shop.Mirrors.GetValueOrDefault(child)?.Lost();
+                break;
+            case Ring:
+                armedNs = VirtualTime.Never;
+                break;
+            case Pulse:
+                Ledger.Probe();
+                break;
+            case AwaitReady:
+                awaitingReady.Add(sender);
+                break;
+        }
+    }
+
+    /// <summary>Starts whatever can be started, and gives the commit to make, if it is time for one.</summary>
+    /// <param name="draining">Only what has been asked for is run.</param>
+    public Commit? Work(bool draining)
+    {
+        if (!draining)
+        {
+            roster.RunDue();
+        }
+
+        if (!Ledger.Full && (!draining || shop.Requests > 0))
+        {
+            shop.Pacer.Run();
+        }
+
+        started |= shop.Starting.Count == 0;
+        if (started && awaitingReady.Count > 0)
+        {
+            awaitingReady.ForEach(asker => Ledger.Answer(null, asker, Verdict.Done));
+            awaitingReady.Clear();
+        }
+
+        Arm(draining ? VirtualTime.Never : Math.Min(shop.Wakes.NextNs, shop.Beats.NextNs));
+        var oldestNs = shop.Pacer.OldestNs;
+        (gauge.Units, gauge.OldestDueNs) = (roster.Count, oldestNs == VirtualTime.Never ? oldestNs : oldestNs - offsetNs);
+        return Ledger.Seal(NowNs);
+    }
+
+    /// <summary>Forgets all that is not stored, and tells whoever was waiting why.</summary>
+    public void Abandon(Verdict verdict)
+    {
+        roster.Close().ForEach(request => request.Asker.Tell(verdict));
+        awaitingReady.ForEach(asker => asker.Tell(verdict));
+        Ledger.Refuse(verdict);
+        gauge.OldestDueNs = VirtualTime.Never;
+    }
+
+    public void Dispose() => timer.Dispose();
+
+    /// <summary>A timer that rings too soon does no harm, so it is moved only to make it sooner.</summary>
+    private void Arm(long atNs)
+    {
+        if (atNs < armedNs)
+        {
+            armedNs = atNs;
+            var milliseconds = Math.Ceiling((double)(atNs - NowNs) / VirtualTime.Millisecond);
+            timer.Change(TimeSpan.FromMilliseconds(Math.Clamp(milliseconds, 0, 60_000)), Timeout.InfiniteTimeSpan);
+        }
+    }
+
+    private sealed record Ring
+    {
+        public static Ring Instance { get; } = new();
+    }
+}
