@@ -6,7 +6,7 @@ using Twin.Host.Files.Documents;
 namespace Twin.Tests.Support;
 
 /// <summary>Runs scenarios for tests. Each is given as YAML text, or as a path from the top of the checkout.</summary>
-internal static class Bench
+internal static class Lab
 {
     /// <summary>One for all tests: its units share nothing.</summary>
     public static Engine Engine { get; } = Engine.Start();
