@@ -54,6 +54,10 @@ internal static class TwinCli
         Run.RunCommand.Create(),
 
         // A board's design
+        new Design.CheckCommand(),
+        new Design.FmeaCommand(),
+        new Design.ChipsCommand(),
+        new Design.CaptureCommand(),
 
         // Real units
 

@@ -26,7 +26,7 @@ internal static class DesignCheck
             rule.Describe(),
             rule.Otherwise,
             changes.IsEmpty ? null : $"Change {string.Join(", or ", choices)}.",
-            breaks.IsEmpty ? null : $"That breaks {string.Join(" and ", breaks)}, so another part must change too.",
+            breaks.IsEmpty ? null : $"That breaks {string.Join(", ", breaks)}, so another part must change too.",
         ];
         return new RuleResult(rule.Name, rule.Broken, string.Join(' ', sentences.OfType<string>()), rule.Margin, changes);
     }

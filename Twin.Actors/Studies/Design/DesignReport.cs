@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Twin.Actors.Chips;
 
 namespace Twin.Actors.Studies.Design;
@@ -18,6 +19,7 @@ internal sealed record DesignValue(string Name, double Value, Dimension Dimensio
 /// <param name="Changes">Alternatives, each of which satisfies the rule by itself.</param>
 internal sealed record RuleResult(string Rule, RuleStatus Status, string Message, double? Margin, ImmutableArray<PartChange> Changes);
 
+[JsonConverter(typeof(WireNameConverter<RuleStatus>))]
 internal enum RuleStatus
 {
     Pass,

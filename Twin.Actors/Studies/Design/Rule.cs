@@ -45,7 +45,15 @@ internal sealed record Rule(string Name, string Subject, double Value, Dimension
             (null, { } max) => $"at most {Show(max)}",
             _ => null,
         };
-        var margin = Margin is { } share && Min != Max ? $"; margin {Engineering.Format(share, Dimension.Ratio, 3)}" : "";
+        var margin = (Margin, Dimension) switch
+        {
+            _ when Min == Max => "",
+
+            // A share of a temperature in °C would mean nothing.
+            (_, Dimension.Celsius) => $"; margin {Show(Math.Min(Value - Min ?? double.MaxValue, Max - Value ?? double.MaxValue))}",
+            ({ } share, _) => $"; margin {Engineering.Format(share, Dimension.Ratio, 3)}",
+            _ => "",
+        };
         var demand = range is null ? "" : $" and {(Broken == RuleStatus.Fail ? "must" : "should")} be {range}";
         return $"{Subject} is {Show(Value)}{demand}{(Limit is null ? "" : $" ({Limit})")}{margin}.";
     }

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Twin.Actors.Studies.Fmea;
 
 /// <summary>What each single fault does to a running board.</summary>
@@ -11,6 +13,11 @@ internal sealed record FmeaReport(ImmutableArray<FmeaRow> Rows, ImmutableArray<s
 
     /// <summary>The share of the faults that raise a FAIL event, each counted alike.</summary>
     public double Coverage => Flagged / (double)Rows.Length;
+
+    /// <summary>Why the rows say little, when the board is in trouble with no fault at all.</summary>
+    public string? Caveat => Healthy is { Health: Health.Ok, Mode: Mode.Running } ? null
+        : $"with no fault the board is {Healthy.Health.Wire()} (mode {Healthy.Mode?.Wire()}), and a pin that is already low "
+            + "cannot flag another; see `twin check`";
 }
 
 /// <param name="Detected">A FAIL event was raised.</param>
@@ -20,4 +27,11 @@ internal sealed record FmeaReport(ImmutableArray<FmeaRow> Rows, ImmutableArray<s
 /// <param name="Brightness">The light left at the end, where 1 is the design's.</param>
 /// <param name="Effect">How it ends, in words.</param>
 internal sealed record FmeaRow(
-    Fault Fault, bool Detected, Protection? Protection, bool? Fail1, bool? Fail2, double? Delay, double Brightness, string Effect);
+    Fault Fault,
+    bool Detected,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] Protection? Protection,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] bool? Fail1,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] bool? Fail2,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double? Delay,
+    double Brightness,
+    string Effect);

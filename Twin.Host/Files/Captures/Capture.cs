@@ -32,6 +32,9 @@ internal abstract class Capture(string path)
     /// <summary>The file records changes, so a value stands until the next one.</summary>
     public virtual bool Holds => false;
 
+    /// <summary>How long the record runs, where it can go on past its last value.</summary>
+    public virtual long? LengthNs() => null;
+
     /// <summary>Tells the format by the content, whatever the file is called.</summary>
     public static Capture Open(string path, TimeHints hints) =>
         TextLines.Read(path).Take(100).Any(VcdCapture.Declares) ? new VcdCapture(path, hints) : new TableCapture(TextTable.Open(path), hints);

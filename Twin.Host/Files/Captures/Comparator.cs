@@ -1,3 +1,6 @@
+using Twin.Actors.Chips;
+using Twin.Host.Files.Tables;
+
 namespace Twin.Host.Files.Captures;
 
 internal readonly record struct Edge(long Ns, bool High);
@@ -11,13 +14,11 @@ internal sealed record Comparator(double Level, double Band, bool Holds)
     private const double InputLowVolts = 0.8;
 
     private const double LogicSwingVolts = 5;
-    private const double LeastSwingVolts = 0.5;
     private const double BandOfSwing = 0.1;
 
     /// <summary>Halfway between the trace's extremes, unless it only shows noise on a steady level.</summary>
-    /// <param name="inVolts">It is known to be in volts, so a spike cannot be allowed to lift the level over the pulses.</param>
     /// <param name="level">The user's, which stands above all this.</param>
-    public static Comparator For(SignalSurvey trace, bool holds, bool inVolts, double? level = null)
+    public static Comparator For(TableColumn column, SignalSurvey trace, bool holds, double? level = null)
     {
         var (low, high) = (trace.Lowest.Value, trace.Highest.Value);
         holds |= trace.TwoValued;
@@ -26,12 +27,17 @@ internal sealed record Comparator(double Level, double Band, bool Holds)
             return new(given, Math.Max(0, Math.Min(high - given, given - low)) * 2 * BandOfSwing, holds);
         }
 
-        if (high - low < LeastSwingVolts || low > high / 2)
+        if (high <= InputLowVolts || low > high / 2)
         {
             return new((low + high) / 2 > InputLowVolts ? double.NegativeInfinity : double.PositiveInfinity, 0, Holds: true);
         }
 
-        (low, high) = inVolts && low < InputLowVolts && high > InputLowVolts * 2 ? (Math.Max(low, -InputLowVolts), Math.Min(high, LogicSwingVolts)) : (low, high);
+        // A spike must not carry the level away from the pulses.
+        if (column.Unit?.Dimension == Dimension.Volts && low < InputLowVolts && high > InputLowVolts * 2)
+        {
+            (low, high) = (Math.Max(low, -InputLowVolts), Math.Min(high, LogicSwingVolts));
+        }
+
         return new((low + high) / 2, (high - low) * BandOfSwing, holds);
     }
 

@@ -62,7 +62,7 @@ internal sealed class Track
             throw node.Error($"{title} holds no values");
         }
 
-        comparator = isLogic ? Comparator.For(survey, holds, column.Unit?.Dimension == Dimension.Volts, threshold) : null;
+        comparator = isLogic ? Comparator.For(column, survey, holds, threshold) : null;
         foreach (var extreme in isLogic ? [] : new[] { survey.Lowest, survey.Highest }.Where(reading => !range.Holds(reading.Value)))
         {
             throw new InputException($"{capture.Path}:{extreme.Line}: {Spelling.Printable(column.Title)}: "

@@ -60,6 +60,11 @@ internal sealed partial class VcdCapture : Capture
     /// <summary>Whether a line is one that only a dump has.</summary>
     public static bool Declares(string line) => Declaration().IsMatch(line);
 
+    public override long? LengthNs() =>
+        Body().LastOrDefault(statement => statement.Word[0] == '#') is { Word: not null } last
+            ? Nanoseconds(Seconds(last), StartSeconds, last.Line)
+            : null;
+
     public override IEnumerable<Reading> Read(IReadOnlyList<TableColumn> signals, Dimension? dimension = null)
     {
         var wanted = Enumerable.Range(0, signals.Count).ToLookup(index => codes[signals[index].Index]);

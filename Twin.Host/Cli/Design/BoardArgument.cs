@@ -1,0 +1,10 @@
+using System.CommandLine;
+using Twin.Host.Files;
+
+namespace Twin.Host.Cli.Design;
+
+internal sealed class BoardArgument : Argument<string>
+{
+    public BoardArgument()
+        : base("BOARD") => Description = $"A board's file, or one of {string.Join(", ", BoardFile.BuiltInNames)}";
+}

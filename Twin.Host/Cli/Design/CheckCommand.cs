@@ -1,0 +1,68 @@
+using System.CommandLine;
+using Spectre.Console;
+using Twin.Actors.Chips;
+using Twin.Actors.Studies.Design;
+using Twin.Host.Files;
+
+namespace Twin.Host.Cli.Design;
+
+/// <summary><c>twin check BOARD</c>.</summary>
+internal sealed class CheckCommand : Command
+{
+    private readonly BoardArgument board = new();
+    private readonly Option<OutputFormat> format = Terminal.FormatOption(OutputFormat.Json);
+
+    public CheckCommand()
+        : base("check", "Work a board through its datasheet's component selection procedure")
+    {
+        Add(board);
+        Add(format);
+        SetAction(Run);
+    }
+
+    private static void Show(IAnsiConsole screen, BoardModel model, DesignReport report)
+    {
+        screen.Say($"{model.Name}: {model.Chip.Name}, {model.Board.Topology.Wire()}, {model.Board.Leds.Series} x {model.Board.Leds.Strings} LEDs");
+        var values = Grids.Of("Value", "", "Meaning");
+        foreach (var value in report.Values)
+        {
+            values.Row(value.Name, Engineering.Format(value.Value, value.Dimension), value.Meaning);
+        }
+
+        var ratings = Grids.Of("Part", "Rated above");
+        foreach (var rating in report.Ratings)
+        {
+            ratings.Row(rating.Part, rating.Describe());
+        }
+
+        // What needs attention comes last, where it stays on the screen.
+        var rules = Grids.Of("Rule", "Status", "Finding");
+        foreach (var rule in report.Rules.OrderBy(rule => rule.Status))
+        {
+            var colour = rule.Status switch { RuleStatus.Fail => Color.Red, RuleStatus.Warn => Color.Yellow, _ => (Color?)null };
+            rules.Row(colour, rule.Rule, rule.Status.Wire(), rule.Message);
+        }
+
+        screen.Write(new Rows(values, ratings, rules));
+        var counts = Enum.GetValues<RuleStatus>().Select(status => $"{report.Rules.Count(rule => rule.Status == status)} {status.Wire()}");
+        screen.Say($"{(report.Passed ? "PASSED" : "FAILED")}: {string.Join(", ", counts)}");
+    }
+
+    private int Run(ParseResult parsed)
+    {
+        var model = BoardFile.Load(parsed.GetRequiredValue(board));
+        var report = DesignCheck.Run(model);
+        if (parsed.GetValue(format) == OutputFormat.Json)
+        {
+            var values = new OrderedDictionary<string, double>(report.Values.Select(value => KeyValuePair.Create(value.Name, value.Value)));
+            parsed.Out().WriteLine(TwinJson.ToText(
+                new { Board = model.Name, Chip = model.Chip.Name, report.Passed, Values = values, report.Rules, report.Ratings }));
+        }
+        else
+        {
+            Show(parsed.Screen(), model, report);
+        }
+
+        return report.Passed ? ExitCode.Ok : ExitCode.Failed;
+    }
+}
