@@ -75,8 +75,8 @@ internal static class BoardReader
     {
         var plain = new Scalar(node.Place, node.Text().Trim().TrimStart('±'));
         return plain.Text().EndsWith('%')
-            ? vf * plain.Quantity(QuantityRange.Share with { Max = 0.9 })
-            : plain.Quantity(QuantityRange.Volts with { Max = vf * 0.9 });
+            ? vf * plain.Quantity(QuantityRange.Share with { Max = 0.99 })
+            : plain.Quantity(QuantityRange.Volts with { Max = vf * 0.99 });
     }
 
     private static ImmutableDictionary<Strap, bool> Straps(Node? node, Chip chip)

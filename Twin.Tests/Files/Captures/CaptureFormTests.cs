@@ -81,7 +81,7 @@ public sealed class CaptureFormTests
     [InlineData("time,u\n0,12\n1,1x2\n2,11\n", "vcc: u", "trace:3: u: '1x2'", "is not a number")]
     [InlineData("time,u\n0,12\n1,12\n,11\n", "vcc: u", "trace:4: time:", "values but no time")]
     [InlineData("time,u\n0,12\n1,9,5\n2,11\n", "vcc: u", "trace:3:", "more cells than the header")]
-    [InlineData("time,u\n0,12000\n1,9500\n", "vcc: u", "trace:2: u: '12000' is not possible", "give its scale")]
+    [InlineData("time,u\n0,12000\n1,950\n", "vcc: u", "trace:2: u: '12000' is not possible", "give its scale")]
     [InlineData("time,I (mA)\n0,12\n1,9\n", "vcc: 1", "is in mA, where V is wanted", "scale")]
     [InlineData("time,u\n0,\n1,\n", "vcc: u", "'u' holds no values", "test.yaml:1: vcc")]
     [InlineData("time,u\n0,1\n1,2\n", "vdd: u", "unknown key", "test.yaml:1: vdd")]

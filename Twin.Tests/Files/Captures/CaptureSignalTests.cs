@@ -42,7 +42,7 @@ public sealed class CaptureSignalTests
     [Theory]
     [InlineData("0ms duty 1", 4.8, 5.3, 4.9)]
     [InlineData("0ms duty 0", -0.3, 0.4, -0.1)]
-    [InlineData("0ms duty 1", 1, 1, 1)]
+    [InlineData("0ms duty 1", 1.0, 1.0, 1.0)]
     public void Noise_on_a_steady_level_makes_none(string only, params double[] volts) => Assert.Equal([only], Played.Of(Trace(volts), "pwm: u"));
 
     [Fact]

@@ -135,7 +135,7 @@ public sealed class DesignRuleTests
     [Theory]
     [InlineData("bd81a44", "supply: { min: 0V }")]
     [InlineData("bd9421", "supply: { min: 0V }")]
-    [InlineData("bd81a34", "topology: buck, parts: { r_iset: 1e12, r_rt: 1m, l: 1n }")]
+    [InlineData("bd81a34", "topology: buck, parts: { r_iset: 1e12, r_rt: 100, l: 1n }")]
     public async Task An_absurd_board_fails_and_is_still_JSON(string chip, string changes) => Assert.Equal(1, (await Checked.Of(chip, changes)).Exit);
 
     [Fact]
