@@ -1,11 +1,67 @@
 using Akka.Actor;
+using Akka.Event;
+using Twin.Actors.Mirrors.Diagnosis;
+using Twin.Actors.Units;
 
 namespace Twin.Actors.Mirrors;
 
-/// <summary>Diagnoses the real units of one node, one at a time.</summary>
+/// <summary>The answer to <see cref="Evidence"/>.</summary>
+/// <param name="Candidates">Null when the queue was full or the run failed; the mirror asks again later.</param>
+internal sealed record Findings(ImmutableArray<Candidate>? Candidates);
+
+/// <summary>Diagnoses the real units of one node, one at a time, so that it never takes more than one core from the fleet.</summary>
 internal sealed class Diagnostician : UntypedActor
 {
+    public const int MaxWaiting = 1000;
+
+    private readonly Diagnoser diagnoser = new(new Engine(Context.System));
+    private readonly Queue<(IActorRef Mirror, Evidence Evidence)> waiting = new();
+    private readonly ICancelable stopping = new Cancelable(Context.System.Scheduler);
+
     public static Props Props { get; } = Props.Create<Diagnostician>();
 
-    protected override void OnReceive(object message) => Unhandled(message);
+    protected override void OnReceive(object message)
+    {
+        switch (message)
+        {
+            case Evidence when waiting.Count >= MaxWaiting:
+                Sender.Tell(new Findings(null));
+                break;
+            case Evidence evidence:
+                waiting.Enqueue((Sender, evidence));
+                if (waiting.Count == 1)
+                {
+                    Start(evidence);
+                }
+
+                break;
+            case Findings findings:
+                Answer(findings);
+                break;
+            case Status.Failure failure:
+                Context.GetLogger().Warning("A diagnosis failed: {0}", failure.Cause.Message);
+                Answer(new Findings(null));
+                break;
+            default:
+                Unhandled(message);
+                break;
+        }
+    }
+
+    protected override void PostStop() => stopping.Cancel();
+
+    private void Start(Evidence evidence)
+    {
+        var cancellation = stopping.Token;
+        _ = Task.Run(() => diagnoser.RankAsync(evidence, cancellation), cancellation).PipeTo(Self, success: found => new Findings(found));
+    }
+
+    private void Answer(Findings findings)
+    {
+        waiting.Dequeue().Mirror.Tell(findings);
+        if (waiting.TryPeek(out var next))
+        {
+            Start(next.Evidence);
+        }
+    }
 }

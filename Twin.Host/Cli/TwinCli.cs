@@ -60,6 +60,7 @@ internal static class TwinCli
         new Design.CaptureCommand(),
 
         // Real units
+        new DiagnoseCommand(),
 
         // Clients of a running service
 

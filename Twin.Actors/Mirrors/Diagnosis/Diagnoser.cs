@@ -1,0 +1,103 @@
+using Twin.Actors.Units;
+
+namespace Twin.Actors.Mirrors.Diagnosis;
+
+/// <summary>Runs each suspect on the engine with a unit's inputs, and ranks them by fit. It takes one unit at a time.</summary>
+internal sealed class Diagnoser(Engine engine)
+{
+    private const int MaxOperatingPoints = 32;
+    private const int MaxRunnersUp = 6;
+
+    /// <summary>A drift can be sized to fit, so it ranks below a break that fits as well with no such help.</summary>
+    private const double Fitted = 0.15;
+
+    /// <summary>A fault is named only if it explains this much more than a sound unit does.</summary>
+    private const double LeastGain = 0.2;
+
+    private readonly Dictionary<(string Board, Inputs Inputs), FaultRuns> runsByPoint = [];
+
+    /// <summary>Best first; empty when no single fault explains the evidence better than none does.</summary>
+    public async Task<ImmutableArray<Candidate>> RankAsync(Evidence evidence, CancellationToken cancellation = default)
+    {
+        var runs = RunsFor(evidence);
+        var healthy = (await runs.FramesAsync(new Trial(null), cancellation).ConfigureAwait(false))[^1].State;
+        var (suspects, misfit) = (new Suspects(evidence, healthy), new Misfit(evidence, healthy));
+
+        async Task<Fit> BestAsync(Fault? fault, double handicap)
+        {
+            Fit? best = null;
+            foreach (var trial in Trials(fault, suspects, evidence.Episode.SeenLit))
+            {
+                var frames = await runs.FramesAsync(trial, cancellation).ConfigureAwait(false);
+                var fit = new Fit(trial, misfit.Of(frames) + handicap, frames[^1].State);
+                best = best?.Score >= fit.Score ? best : fit;
+            }
+
+            return best ?? throw new InvalidOperationException("Every fault has a trial.");
+        }
+
+        var sound = await BestAsync(null, 0).ConfigureAwait(false);
+        var fits = new List<Fit>();
+        foreach (var fault in suspects.Breaks())
+        {
+            fits.Add(await BestAsync(fault, 0).ConfigureAwait(false));
+        }
+
+        foreach (var drift in suspects.Drifts())
+        {
+            var first = await BestAsync(drift, Fitted).ConfigureAwait(false);
+            var second = await BestAsync(suspects.Corrected(drift, first.Outcome), Fitted).ConfigureAwait(false);
+            fits.Add(second.Cost < first.Cost ? second : first);
+        }
+
+        return Ranked([.. fits.Where(fit => fit.Cost <= sound.Cost - LeastGain)], new Tiebreak(evidence, misfit));
+    }
+
+    private static IEnumerable<Trial> Trials(Fault? fault, Suspects suspects, bool seenLit) =>
+        from fromPowerUp in seenLit ? [false] : new[] { false, true }
+        from level in (fault is null ? [] : suspects.ShortLevels(fault)).Select(level => (double?)level).Prepend(null)
+        select new Trial(fault, fromPowerUp, level);
+
+    private static ImmutableArray<Candidate> Ranked(List<Fit> fits, Tiebreak tiebreak)
+    {
+        var ranked = ImmutableArray.CreateBuilder<Candidate>();
+        var room = MaxRunnersUp;
+        foreach (var tied in fits.GroupBy(fit => fit.Score).OrderByDescending(group => group.Key))
+        {
+            // A tie is shown whole or not at all, or its first members would seem the likelier.
+            if (ranked.Count > 0 && ((room -= tied.Count()) < 0 || tied.Key < ranked[0].Score / 2))
+            {
+                break;
+            }
+
+            ranked.AddRange(tiebreak.Candidates([.. tied.OrderBy(fit => fit.Trial.ShortLevel is not null)]));
+        }
+
+        return ranked.ToImmutable();
+    }
+
+    private FaultRuns RunsFor(Evidence evidence)
+    {
+        var (model, inputs) = (evidence.Tolerances.Model, Deadband.Rounded(evidence.Inputs));
+        if (!runsByPoint.TryGetValue((model.Source, inputs), out var runs))
+        {
+            if (runsByPoint.Count >= MaxOperatingPoints)
+            {
+                runsByPoint.Clear();
+            }
+
+            runsByPoint[(model.Source, inputs)] = runs = new FaultRuns(engine, model, inputs);
+        }
+
+        return runs;
+    }
+}
+
+/// <summary>How well a fault's best trial explains the evidence.</summary>
+/// <param name="Cost">In unexplained signals.</param>
+/// <param name="Outcome">How the trial ends.</param>
+internal sealed record Fit(Trial Trial, double Cost, UnitState Outcome)
+{
+    /// <summary>1 when everything is explained, 0.5 when one signal is not.</summary>
+    public double Score => Math.Round(1 / (1 + Cost), 2);
+}

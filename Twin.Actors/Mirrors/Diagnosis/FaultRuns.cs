@@ -1,0 +1,92 @@
+using Twin.Actors.Chips;
+using Twin.Actors.Circuit;
+using Twin.Actors.Units;
+
+namespace Twin.Actors.Mirrors.Diagnosis;
+
+/// <summary>One way in which a fault may have played out.</summary>
+/// <param name="Fault">Null for a unit with none.</param>
+/// <param name="FromPowerUp">The unit started with it, instead of meeting it in mid-run.</param>
+/// <param name="ShortLevel">Where given, the LED short comparator's level, in place of the typical one.</param>
+internal sealed record Trial(Fault? Fault, bool FromPowerUp = false, double? ShortLevel = null);
+
+/// <summary>How a unit stood some time after its fault came.</summary>
+/// <param name="Until">The age, in seconds, of the next frame; infinite on the last.</param>
+internal sealed record Frame(UnitState State, double Until);
+
+/// <summary>Runs trials on the engine, for one board at one set of inputs. A run is the same every time, so each is kept.</summary>
+internal sealed class FaultRuns(Engine engine, BoardModel model, Inputs inputs)
+{
+    private const int MaxKept = 1024;
+    private const long FirstAgeNs = 2 * VirtualTime.Millisecond;
+
+    /// <summary>Longer than every chip's counters at full duty, and than a junction takes to heat.</summary>
+    private const long UsualAgeNs = 16 * VirtualTime.Second;
+
+    /// <summary>A short counts only while PWM is high, which at 0.01 % takes this long.</summary>
+    private const long LongestAgeNs = 2000 * VirtualTime.Second;
+
+    private readonly Dictionary<Trial, ImmutableArray<Frame>> kept = [];
+    private readonly Dictionary<double, (Device Device, UnitCheckpoint Checkpoint, long AtNs)> running = [];
+
+    public async ValueTask<ImmutableArray<Frame>> FramesAsync(Trial trial, CancellationToken cancellation)
+    {
+        if (!kept.TryGetValue(trial, out var frames))
+        {
+            if (kept.Count >= MaxKept)
+            {
+                kept.Clear();
+            }
+
+            kept[trial] = frames = await RunAsync(trial, cancellation).ConfigureAwait(false);
+        }
+
+        return frames;
+    }
+
+    private async Task<ImmutableArray<Frame>> RunAsync(Trial trial, CancellationToken cancellation)
+    {
+        var (device, checkpoint, onsetNs) = await RunningAsync(trial.ShortLevel, cancellation).ConfigureAwait(false);
+        onsetNs = trial.FromPowerUp ? 0 : onsetNs;
+        using var unit = trial.FromPowerUp ? engine.Begin(device, inputs) : engine.Resume(device, checkpoint);
+        var frames = ImmutableArray.CreateBuilder<Frame>();
+        ImmutableArray<TimedCommand> commands = trial.Fault is { } fault ? [new(onsetNs, new() { Inject = fault })] : [];
+        for (var ageNs = FirstAgeNs; ; ageNs *= 2, commands = [])
+        {
+            var advanced = await unit.AdvanceAsync(new Advance(onsetNs + ageNs) { Commands = commands }, cancellation).ConfigureAwait(false);
+            var counting = advanced.State.Protections.Any(protection => protection.Status == ProtectionStatus.Counting);
+            if (advanced is { Moving: false, DueNs: VirtualTime.Never } || ageNs >= (counting ? LongestAgeNs : UsualAgeNs))
+            {
+                // A rail that is left to leak away needs no stepping, so the unit counts as settled while it still falls.
+                var end = await unit.AdvanceAsync(new Advance(onsetNs + ageNs + UsualAgeNs), cancellation).ConfigureAwait(false);
+                return [.. frames, new(advanced.State, double.PositiveInfinity), new(end.State, double.PositiveInfinity)];
+            }
+
+            frames.Add(new(advanced.State, VirtualTime.ToSeconds(2 * ageNs)));
+        }
+    }
+
+    private async ValueTask<(Device, UnitCheckpoint, long)> RunningAsync(double? shortLevel, CancellationToken cancellation)
+    {
+        if (!running.TryGetValue(shortLevel ?? 0, out var start))
+        {
+            var device = Device.Typical(shortLevel is { } level ? WithShortLevel(level) : model);
+            var step = TwinStep.AlreadyRunning(device, inputs);
+            var advanced = await step.RunAsync(engine, cancellation).ConfigureAwait(false);
+            running[shortLevel ?? 0] = start = (device, advanced.Checkpoint, step.Advance.UntilNs);
+        }
+
+        return start;
+    }
+
+    private BoardModel WithShortLevel(double volts)
+    {
+        Threshold Moved(Threshold threshold) => threshold is { Pin: Pin.LedPin, Level: { } level }
+            ? threshold with { Level = level with { Min = volts, Typ = volts, Max = volts } }
+            : threshold;
+        var rules = model.Chip.Protections.Select(rule => rule.Protection == Protection.LedShort
+            ? rule with { Trips = [.. rule.Trips.Select(all => all.Select(Moved).ToImmutableArray())] }
+            : rule);
+        return model with { Chip = model.Chip with { Protections = [.. rules] } };
+    }
+}

@@ -1,0 +1,70 @@
+using Twin.Actors.Mirrors.Divergence;
+
+namespace Twin.Actors.Mirrors.Diagnosis;
+
+/// <summary>
+/// Counts the signals that a run leaves unexplained. A reading within its band costs nothing, so runs that the evidence
+/// cannot tell apart cost exactly the same.
+/// </summary>
+internal sealed class Misfit(Evidence evidence, UnitState healthy)
+{
+    // Assumed weights, in unexplained signals.
+    private const double NearMiss = 0.4;
+    private const double EarlierStages = 0.25;
+    private const double CaughtInPassing = 0.3;
+
+    /// <summary>A chip's clock may be this much faster than the typical one, with room to spare.</summary>
+    private const double FastestClock = 0.8;
+
+    public double Of(ImmutableArray<Frame> frames)
+    {
+        var (episode, end) = (evidence.Episode, frames[^1].State);
+        var bands = frames.Select(frame => Bands(frame.State)).ToList();
+        for (var i = 0; i + 1 < frames.Length; i++)
+        {
+            // While nothing switches, the unit passes through everything between one frame and the next.
+            bands[i] = Alike(frames[i].State, frames[i + 1].State) ? [.. bands[i].Zip(bands[i + 1], (one, next) => one.Joined(next))] : bands[i];
+        }
+
+        // The fault came no later than the first odd sample, so a stage rules out only the frames that were over by then.
+        double Best(Stage stage, double oldest) => frames
+            .Select((frame, i) => frame.Until < FastestClock * stage.Age
+                ? double.PositiveInfinity
+                : Of(stage, bands[i]) + (2 * frame.Until < oldest && !Alike(frame.State, end) && !Lasts(frames, i, oldest) ? CaughtInPassing : 0))
+            .Min();
+
+        var last = episode.Stages[^1];
+        var earlier = episode.Stages.SkipLast(1).Where(stage => stage.Samples >= SignalWatch.Samples);
+        return Best(last, last.Age + ((episode.Began - episode.LastSound)?.TotalSeconds ?? double.PositiveInfinity))
+            + (EarlierStages * earlier.Select(stage => Math.Min(1, Best(stage, 0))).DefaultIfEmpty().Average());
+    }
+
+    public Band[] Bands(UnitState state)
+    {
+        var expectation = new Expectation(evidence.Tolerances, evidence.Baseline, evidence.Leeway, state, healthy);
+        return [.. evidence.Tolerances.Signals.Select(expectation.Of)];
+    }
+
+    private static bool Lasts(ImmutableArray<Frame> frames, int index, double age) =>
+        frames.Skip(index).TakeWhile(frame => Alike(frame.State, frames[index].State)).Any(frame => 2 * frame.Until >= age);
+
+    private static bool Alike(UnitState one, UnitState other) =>
+        (one.Mode, one.Fail1, one.Fail2) == (other.Mode, other.Fail1, other.Fail2)
+        && one.Channels.Zip(other.Channels).All(pair => pair.First.Status == pair.Second.Status);
+
+    private double Of(Stage stage, Band[] bands)
+    {
+        var misses = 0.0;
+        foreach (var signal in evidence.Tolerances.Signals)
+        {
+            if (stage.Readings[signal.Index] is { Count: > 0 } reading)
+            {
+                var band = bands[signal.Index].Widened(Baseline.Sigmas * evidence.Baseline.Sigma(signal, reading.Mean) / Math.Sqrt(reading.Count));
+                var excess = band.Excess(reading.Mean);
+                misses += excess == 0 ? 0 : signal.Kind == SignalKind.Fail ? 1 : 1 - ((1 - NearMiss) * Math.Exp(-excess / band.Width));
+            }
+        }
+
+        return misses;
+    }
+}

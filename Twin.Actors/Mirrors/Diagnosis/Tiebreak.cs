@@ -1,0 +1,54 @@
+using Twin.Actors.Mirrors.Divergence;
+
+namespace Twin.Actors.Mirrors.Diagnosis;
+
+/// <summary>Says which measurement would tell a fault from those that it ties with.</summary>
+internal sealed class Tiebreak(Evidence evidence, Misfit misfit)
+{
+    private const int MaxSignals = 2;
+
+    public IEnumerable<Candidate> Candidates(List<Fit> tied)
+    {
+        var bands = tied.ConvertAll(fit => misfit.Bands(fit.Outcome));
+        for (var i = 0; i < tied.Count; i++)
+        {
+            if (tied[i].Trial.Fault is { } fault)
+            {
+                yield return new Candidate(fault, tied[i].Score, tied.Count == 1 ? null : Measure(fault, tied[i].Outcome, bands[i], bands));
+            }
+        }
+    }
+
+    private static string OnTheBench(Fault fault) => fault switch
+    {
+        { Part: { } part, Channel: { } channel } => $"{part.Wire()} of channel {channel}, unpowered",
+        { Part: { } part } => $"{part.Wire()}, unpowered",
+        { Kind: FaultKind.VoutShort } => "the resistance from VOUT to ground, unpowered",
+        { Kind: FaultKind.LedGndShort } => $"the resistance from channel {fault.Channel}'s pin to ground, unpowered",
+        _ => $"the forward voltage of string {fault.Channel}, on a current source",
+    };
+
+    /// <summary>The unreported signals that rule out the most rivals; where telemetry can rule out none, the part itself.</summary>
+    private string Measure(Fault fault, UnitState outcome, Band[] own, List<Band[]> all)
+    {
+        var rivals = all.FindAll(other => other != own);
+        var unreported = evidence.Tolerances.Signals
+            .Where(signal => evidence.Episode.Stages[^1][signal] is null && signal.In(outcome) is not null)
+            .OrderBy(signal => signal.Channel != fault.Channel).ToList();
+        bool Parts(Signal signal, Band[] rival) => own[signal.Index].Low > rival[signal.Index].High || own[signal.Index].High < rival[signal.Index].Low;
+
+        var chosen = new List<string>();
+        while (chosen.Count < MaxSignals && unreported.Count > 0)
+        {
+            var best = unreported.MaxBy(signal => rivals.Count(rival => Parts(signal, rival)));
+            if (rivals.RemoveAll(rival => Parts(best, rival)) == 0)
+            {
+                break;
+            }
+
+            chosen.Add(best.Name);
+        }
+
+        return chosen.Count > 0 ? string.Join(" and ", chosen) : OnTheBench(fault);
+    }
+}
