@@ -9,6 +9,8 @@ internal static class AccessHosting
     {
         builder.Services.AddSingleton(settings.Users);
         builder.Services.AddSingleton(services => new CommandLimiter(settings.CommandRate, services.GetRequiredService<TimeProvider>()));
+        builder.Services.AddCors(cors =>
+            cors.AddDefaultPolicy(policy => policy.WithOrigins([.. settings.AllowedOrigins]).AllowAnyHeader().AllowAnyMethod()));
         builder.Services.AddHttpContextAccessor();
         builder.Services.AddAuthenticationCore(options =>
         {
@@ -26,6 +28,9 @@ internal static class AccessHosting
 
     public static void UseAccess(this WebApplication app)
     {
+        app.UseMiddleware<SiteGuard>();
+        app.UseCors();
+        app.UseWebSockets();
         app.UseAuthentication();
         app.UseAuthorization();
     }

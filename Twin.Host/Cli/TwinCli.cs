@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Twin.Host.Cli.Clients;
 using Twin.Host.Files;
 
 namespace Twin.Host.Cli;
@@ -49,6 +50,8 @@ internal static class TwinCli
     private static IEnumerable<Command> Commands() =>
     [
         // The service
+        new ServeCommand(),
+        new UserCommand(),
 
         // Scenarios
         Run.RunCommand.Create(),
@@ -63,6 +66,11 @@ internal static class TwinCli
         new DiagnoseCommand(),
 
         // Clients of a running service
+        new InjectCommand(),
+        new ClearCommand(),
+        new SetCommand(),
+        new WatchCommand(),
+        new ExportCommand(),
 
         // Sizing
         new BenchCommand(),

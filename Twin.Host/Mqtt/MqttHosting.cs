@@ -1,11 +1,50 @@
+using Twin.Actors.Fleets;
+using Twin.Host.Mqtt.Broker;
+using Twin.Host.Mqtt.Outside;
 using Twin.Host.Serving;
 
 namespace Twin.Host.Mqtt;
 
 internal static class MqttHosting
 {
-    /// <summary>Adds the <see cref="IMessageBus"/>, and the fleet's outlet on it.</summary>
+    /// <summary>Adds the <see cref="IMessageBus"/>, and the fleet's outlet on it. Goes before the fleet, so as to outlive it.</summary>
     public static void AddBus(this WebApplicationBuilder builder, ServeSettings settings)
     {
+        var services = builder.Services;
+        if (settings.Broker is { } broker)
+        {
+            // A unit that has moved to another node has its state restored by that node.
+            services.AddSingleton(provider => new OutsideBus(
+                broker,
+                settings.Node,
+                topic => UnitTopic.Of(topic) is not { } own || provider.GetRequiredService<IFleet>().Hosts(own.Unit),
+                provider.GetRequiredService<ILogger<OutsideBus>>()));
+            services.AddSingleton<Bus>(provider => provider.GetRequiredService<OutsideBus>());
+            services.AddHostedService(provider => provider.GetRequiredService<OutsideBus>());
+        }
+        else
+        {
+            services.AddSingleton<EmbeddedBus>().AddSingleton<Doorman>().AddSingleton<BrokerPorts>();
+            services.AddSingleton<Bus>(provider => provider.GetRequiredService<EmbeddedBus>());
+            services.AddHostedService(provider => provider.GetRequiredService<BrokerPorts>());
+            services.AddHostedService<SessionSweeper>();
+        }
+
+        services.AddSingleton<IMessageBus>(provider => provider.GetRequiredService<Bus>());
+        services.AddSingleton<FleetOutlet>();
+        services.AddSingleton<IFleetOutlet>(provider => provider.GetRequiredService<FleetOutlet>());
+        services.AddHostedService(provider => provider.GetRequiredService<FleetOutlet>());
+    }
+
+    /// <summary>Adds the units' commands and telemetry. Goes after the fleet, so that the last commands are answered.</summary>
+    public static void AddUnitInbox(this WebApplicationBuilder builder) => builder.Services.AddHostedService<UnitInbox>();
+
+    /// <summary>MQTT over WebSocket. The client gives its password in MQTT's CONNECT, not in the HTTP request.</summary>
+    public static void MapMqtt(this WebApplication app)
+    {
+        if (app.Services.GetService<BrokerPorts>() is { } ports)
+        {
+            app.Map("/mqtt", ports.ServeWebSocketAsync).AllowAnonymous().ExcludeFromDescription();
+        }
     }
 }

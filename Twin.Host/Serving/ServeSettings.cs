@@ -1,8 +1,8 @@
 using System.Net;
-using System.Security.Cryptography.X509Certificates;
-using Twin.Actors.Fleets;
 using Twin.Host.Access;
 using Twin.Host.Mqtt;
+using Twin.Host.Mqtt.Broker;
+using Twin.Host.Storage;
 
 namespace Twin.Host.Serving;
 
@@ -13,9 +13,9 @@ internal sealed record ServeSettings
     public const int DefaultHttpPort = 8080;
     public const int DefaultCommandRate = 1000;
 
-    public ImmutableArray<UnitDefinition> Units { get; init; } = [];
+    public FleetOptions Fleet { get; init; } = new();
 
-    /// <summary>No fleet file was given, and <see cref="Units"/> is the demo fleet.</summary>
+    /// <summary>No fleet file was given, and <see cref="Fleet"/> is the demo fleet.</summary>
     public bool Demo { get; init; }
 
     /// <summary>Where the embedded broker listens. Port 0 takes a free one.</summary>
@@ -26,11 +26,7 @@ internal sealed record ServeSettings
     /// <summary>An outside broker, in place of the embedded one.</summary>
     public BrokerAddress? Broker { get; init; }
 
-    /// <summary>Null is the user's own data folder.</summary>
-    public string? DataFolder { get; init; }
-
-    /// <summary>A PostgreSQL URL, in place of SQLite.</summary>
-    public string? Database { get; init; }
+    public BrokerLimits BrokerLimits { get; init; } = new();
 
     /// <summary>This service's level in <c>nodes/{node}/status</c>.</summary>
     public string Node { get; init; } = "twin";
@@ -38,7 +34,7 @@ internal sealed record ServeSettings
     public Users Users { get; init; } = Users.None;
 
     /// <summary>With one, MQTT and HTTP speak only TLS.</summary>
-    public SslIdentity? Tls { get; init; }
+    public TlsIdentity? Tls { get; init; }
 
     /// <summary>Names, besides this machine's own, that a Host header may give.</summary>
     public ImmutableArray<string> AllowedHosts { get; init; } = [];
@@ -52,8 +48,7 @@ internal sealed record ServeSettings
     /// <summary>Announce each unit by Home Assistant's device discovery.</summary>
     public bool HomeAssistant { get; init; }
 
-    public LogLevel LogLevel { get; init; } = LogLevel.Information;
+    /// <summary>An address on which it listens beyond loopback, if there is one.</summary>
+    public IPEndPoint? Exposed =>
+        !IPAddress.IsLoopback(Http.Address) ? Http : Broker is null && !IPAddress.IsLoopback(Mqtt.Address) ? Mqtt : null;
 }
-
-/// <summary>The service's certificate, and those between it and a root.</summary>
-internal sealed record SslIdentity(X509Certificate2 Certificate, X509Certificate2Collection Chain);

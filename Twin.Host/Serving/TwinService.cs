@@ -1,7 +1,10 @@
+using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
+using Twin.Actors.Fleets;
 using Twin.Host.Access;
 using Twin.Host.Http;
 using Twin.Host.Mqtt;
+using Twin.Host.Storage;
 using Twin.Host.Telemetry;
 using Twin.Host.Views;
 
@@ -20,9 +23,8 @@ internal static class TwinService
         builder.AddTelemetry(settings);
         builder.AddAccess(settings);
         builder.AddBus(settings);
-
-        // The fleet and its store
-
+        builder.Services.AddFleet(settings.Fleet);
+        builder.AddUnitInbox();
         builder.AddFleetView(settings);
         builder.AddHttpApi();
 
@@ -35,12 +37,28 @@ internal static class TwinService
         app.UseProblems();
         app.UseAccess();
 
+        app.MapMqtt();
         app.MapHttpApi();
         app.MapMetrics();
 
         // Routes of the dashboard
 
         return app;
+    }
+
+    /// <summary>Completes once every unit is running, and a client that came now would find its state and be heard.</summary>
+    public static async Task ReadyAsync(this WebApplication app, CancellationToken cancellation)
+    {
+        var (fleet, view) = (app.Services.GetRequiredService<IFleet>(), app.Services.GetRequiredService<FleetView>());
+        await app.Services.GetRequiredService<Bus>().Ready.WaitAsync(cancellation);
+        await fleet.Ready.WaitAsync(cancellation);
+        await app.Services.GetRequiredService<FleetOutlet>().FlushAsync().WaitAsync(cancellation);
+
+        // From an outside broker the states have still to come back, and one that drops some must not hold the service up.
+        for (var glances = 0; view.Count < fleet.Status.Units && glances < 100; glances++)
+        {
+            await Task.Delay(TimeSpan.FromMilliseconds(50), cancellation);
+        }
     }
 
     private static WebApplicationBuilder Builder(ServeSettings settings, Listeners listeners)
@@ -54,6 +72,7 @@ internal static class TwinService
         builder.Configuration.AddInMemoryCollection(new ConfigurationBuilder().AddEnvironmentVariables().Build().AsEnumerable()
             .Where(variable => variable.Key.StartsWith("OTEL_", StringComparison.Ordinal)));
         builder.Services.AddSingleton(settings).AddSingleton(listeners).AddSingleton(TimeProvider.System).AddRouting();
+        builder.Services.AddSingleton<IHostLifetime, CallersLifetime>();
         builder.Services.Configure<SocketTransportOptions>(options => options.CreateBoundListenSocket = _ => listeners.Http);
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
         {
@@ -63,7 +82,7 @@ internal static class TwinService
             {
                 if (settings.Tls is { } tls)
                 {
-                    endpoint.UseHttps(new Microsoft.AspNetCore.Server.Kestrel.Https.HttpsConnectionAdapterOptions
+                    endpoint.UseHttps(new HttpsConnectionAdapterOptions
                     {
                         ServerCertificate = tls.Certificate,
                         ServerCertificateChain = tls.Chain,
@@ -72,5 +91,13 @@ internal static class TwinService
             });
         });
         return builder;
+    }
+
+    /// <summary>Leaves the process's signals to whoever runs the service.</summary>
+    private sealed class CallersLifetime : IHostLifetime
+    {
+        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
     }
 }

@@ -1,0 +1,59 @@
+using System.Net;
+using Twin.Host.Serving;
+using Twin.Host.Telemetry;
+
+namespace Twin.Host.Access;
+
+/// <summary>
+/// Keeps other sites' pages out. A browser will send a page's requests to any address, loopback too, but it tells the page's
+/// Origin; and a page that points its own name at this address to pass as ours still has that name in Host.
+/// </summary>
+internal sealed class SiteGuard(RequestDelegate next, ServeSettings settings, Instruments instruments)
+{
+    public Task InvokeAsync(HttpContext context)
+    {
+        var request = context.Request;
+        var (status, why) = !IsOwnHost(request.Host.Host)
+            ? (StatusCodes.Status400BadRequest, "This service does not answer to that Host. To add a name, start it with --allow-host NAME.")
+            : !IsOwnOrigin(request)
+                ? (StatusCodes.Status403Forbidden, "Pages of that origin may not use this service. To let them, start it with --allow-origin URL.")
+                : (0, null);
+        if (why is null)
+        {
+            return next(context);
+        }
+
+        instruments.Refused(Via.Http, RefusalReason.Denied);
+        return Results.Problem(why, statusCode: status).ExecuteAsync(context);
+    }
+
+    private static bool Same(string one, string other) => one.Equals(other, StringComparison.OrdinalIgnoreCase);
+
+    private bool IsOwnHost(string host)
+    {
+        var reachable = !IPAddress.IsLoopback(settings.Http.Address);
+        if (Same(host, "localhost") || settings.AllowedHosts.Any(allowed => Same(allowed, host)))
+        {
+            return true;
+        }
+
+        // An address cannot be pointed elsewhere, and behind NAT it is not one that this machine knows.
+        return IPAddress.TryParse(host, out var address)
+            ? reachable || IPAddress.IsLoopback(address)
+            : (reachable && Same(host, Dns.GetHostName()))
+                || (Uri.CheckHostName(host) == UriHostNameType.Dns && settings.Tls?.Certificate.MatchesHostname(host) == true);
+    }
+
+    private bool IsOwnOrigin(HttpRequest request)
+    {
+        if (request.Headers.Origin.Count == 0)
+        {
+            return true;
+        }
+
+        // The scheme is left out: a proxy may have ended the TLS, and MQTT libraries write whichever they like.
+        var origin = request.Headers.Origin.ToString();
+        return settings.AllowedOrigins.Any(allowed => Same(allowed, origin))
+            || (origin.Split("://") is [_, var authority] && Same(authority, request.Host.Value ?? ""));
+    }
+}

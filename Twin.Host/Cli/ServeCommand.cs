@@ -1,0 +1,106 @@
+using System.CommandLine;
+using Twin.Actors.Fleets;
+using Twin.Host.Files;
+using Twin.Host.Files.Documents;
+using Twin.Host.Serving;
+
+namespace Twin.Host.Cli;
+
+/// <summary><c>twin serve</c>: the live fleet, until Ctrl+C or SIGTERM.</summary>
+internal sealed class ServeCommand : Command
+{
+    private const string DemoFleet = "demo-fleet.yaml";
+
+    private readonly Argument<string?> fleet = new("FLEET") { Description = "A fleet file [default: a demo of all five chips]", Arity = ArgumentArity.ZeroOrOne };
+    private readonly NetworkFlags network = new();
+    private readonly FleetFlags storage = new();
+    private readonly Option<string> node = Flag.Text("--node", "NAME", "This service's name in nodes/NAME/status [default: the machine's]");
+    private readonly Option<bool> homeAssistant = Flag.Switch("--home-assistant", "Announce the units by Home Assistant's MQTT discovery");
+    private readonly Option<Verbosity> verbosity =
+        Terminal.Choice("--log-level", "How much goes to standard error", Verbosity.Info, Verbosity.Debug, Verbosity.Warn, Verbosity.Error);
+
+    public ServeCommand()
+        : base("serve", "Run a live fleet, with MQTT, HTTP and the dashboard")
+    {
+        Add(fleet);
+        this.AddAll([.. network.Options, .. storage.Options, node, homeAssistant, verbosity]);
+        SetAction(RunAsync);
+    }
+
+    private enum Verbosity
+    {
+        Debug = LogLevel.Debug,
+        Info = LogLevel.Information,
+        Warn = LogLevel.Warning,
+        Error = LogLevel.Error,
+    }
+
+    public static ImmutableArray<UnitDefinition> DemoUnits()
+    {
+        using var reader = new StreamReader(
+            typeof(ServeCommand).Assembly.GetManifestResourceStream(DemoFleet) ?? throw new FileNotFoundException($"{DemoFleet} is not built in."));
+        return FleetFile.Read(Document.Parse(reader.ReadToEnd(), DemoFleet), folder: null);
+    }
+
+    private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
+    {
+        using var signal = new StopSignal(cancellation);
+        var settings = Settings(parsed);
+        using var listeners = new Listeners(settings);
+        using var log = new TerminalLog(parsed.Error(), TimeProvider.System);
+        if (settings is { Users.Open: false, Tls: null, Exposed: { } exposed })
+        {
+            await parsed.Error().WriteLineAsync($"warning: passwords reach {exposed} in the clear; give --tls-cert and --tls-key");
+        }
+
+        await using var app = TwinService.Build(settings, listeners, builder => log.AddTo(builder.Logging, (LogLevel)parsed.GetValue(verbosity)));
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(signal.Token, app.Lifetime.ApplicationStopping);
+        try
+        {
+            await app.StartAsync(stop.Token);
+            await app.ReadyAsync(stop.Token);
+            var units = app.Services.GetRequiredService<IFleet>().Status.Units;
+            await parsed.Out().WriteLineAsync(
+                $"ready {listeners.MqttUrl.OriginalString} {listeners.HttpUrl.OriginalString} {units} {(units == 1 ? "unit" : "units")}");
+            if (settings.Demo)
+            {
+                var where = parsed.GetResult("--mqtt") is null && settings.Broker is null ? "" : $" --mqtt {listeners.MqttUrl.OriginalString}";
+                await parsed.Out().WriteLineAsync($"This is the demo fleet. Open the dashboard, or try: twin inject cluster-1 led-short --channel 3{where}");
+            }
+
+            await parsed.Out().FlushAsync(stop.Token);
+            await Task.Delay(Timeout.Infinite, stop.Token);
+        }
+        catch (OperationCanceledException) when (stop.IsCancellationRequested)
+        {
+            // The way that it is meant to end.
+        }
+        finally
+        {
+            await app.StopAsync(CancellationToken.None);
+        }
+
+        // Without a signal, a part of it gave up, and has logged why.
+        return signal.Token.IsCancellationRequested ? ExitCode.Ok : ExitCode.Failed;
+    }
+
+    private ServeSettings Settings(ParseResult parsed)
+    {
+        var (settings, options, path) = (network.Read(parsed), storage.Read(parsed), parsed.GetValue(fleet));
+        if (options.Cluster is not null && settings.Broker is null)
+        {
+            throw new InputException("--cluster: the nodes of a cluster share an outside broker; give it with --broker");
+        }
+
+        var machine = options.Cluster?.Address is { } address ? $"{address.Host}-{address.Port}" : Environment.MachineName;
+        return settings with
+        {
+            Fleet = options with { Units = path is null ? DemoUnits() : FleetFile.Load(path) },
+            Demo = path is null,
+            HomeAssistant = parsed.GetValue(homeAssistant),
+            Node = parsed.GetValue(node) is not { } name ? UnitId.IsValid(machine) ? machine : $"{settings.Node}-{options.Cluster?.Address.Port}".TrimEnd('-')
+                : UnitId.IsValid(name) ? name
+                : throw new InputException($"--node is named like a unit: {UnitId.Rule}"),
+        };
+    }
+}

@@ -1,0 +1,78 @@
+using System.Net;
+using System.Net.Sockets;
+using Twin.Host.Mqtt;
+
+namespace Twin.Tests.Support;
+
+/// <summary>A real Mosquitto on a free loopback port, which can be stopped and started again. Use from a <c>SkippableFact</c>.</summary>
+internal sealed class Mosquitto : IAsyncDisposable
+{
+    private readonly string program = OutsideProgram.Require("mosquitto");
+    private readonly TempFolder folder = new();
+    private readonly int port = FreePort();
+    private ChildProcess? process;
+
+    public Uri Url => new($"mqtt://127.0.0.1:{port}");
+
+    public BrokerAddress Address => new(Url);
+
+    /// <param name="persistent">Whether sessions and retained messages outlive a stop.</param>
+    /// <param name="settings">More lines for mosquitto.conf.</param>
+    public static async Task<Mosquitto> StartAsync(bool persistent = false, string settings = "allow_anonymous true")
+    {
+        var broker = new Mosquitto();
+        broker.folder.Write("mosquitto.conf", $"""
+            user {Environment.UserName}
+            persistence {(persistent ? "true" : "false")}
+            persistence_location {broker.folder.Root}/
+            max_queued_messages 1000000
+            set_tcp_nodelay true
+            log_dest stderr
+            listener {broker.port} 127.0.0.1
+            {settings}
+
+            """);
+        await broker.ResumeAsync();
+        return broker;
+    }
+
+    /// <summary>Starts it again, on the same port.</summary>
+    public async Task ResumeAsync()
+    {
+        process = new ChildProcess(program, ["-c", folder.PathTo("mosquitto.conf")]);
+        await process.LineAsync(line => line.EndsWith(" running", StringComparison.Ordinal));
+    }
+
+    /// <summary>SIGTERM, on which it saves what it has.</summary>
+    public async Task StopAsync()
+    {
+        await using var running = process ?? throw new InvalidOperationException("Mosquitto is not running.");
+        process = null;
+        await running.StopAsync();
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await (process?.DisposeAsync() ?? default);
+        folder.Dispose();
+    }
+
+    /// <summary>From below the range that the system hands out, so that nothing is given it while the broker is stopped.</summary>
+    private static int FreePort()
+    {
+        while (true)
+        {
+            var port = Random.Shared.Next(20_000, 32_000);
+            try
+            {
+                using var listener = new TcpListener(IPAddress.Loopback, port);
+                listener.Start();
+                return port;
+            }
+            catch (SocketException problem) when (problem.SocketErrorCode == SocketError.AddressAlreadyInUse)
+            {
+                // Another is tried.
+            }
+        }
+    }
+}

@@ -1,0 +1,119 @@
+using System.Net;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
+using Twin.Host.Access;
+using Twin.Host.Files;
+using Twin.Host.Mqtt;
+using Twin.Host.Serving;
+using Twin.Host.Storage;
+
+namespace Twin.Tests.Support;
+
+/// <summary>The whole service inside the test process, on free loopback ports, with a data folder of its own.</summary>
+internal sealed class TestService : IAsyncDisposable
+{
+    /// <summary>Typical parts at full duty, as <c>cluster-1</c> to <c>cluster-3</c>.</summary>
+    public const string SmallFleet = "groups: [{ name: cluster, board: bd81a74-reference, count: 3 }]";
+
+    private readonly TempFolder folder = new();
+    private readonly StringWriter log = new();
+    private readonly TextWriter logGate;
+    private readonly ServeSettings settings;
+    private readonly Listeners listeners;
+    private readonly WebApplication app;
+    private readonly List<MqttProbe> probes = [];
+    private Task? stopping;
+
+    private TestService(string? fleet, Func<ServeSettings, ServeSettings>? change, Action<WebApplicationBuilder>? adjust)
+    {
+        var units = fleet is null ? [] : FleetFile.Load(folder.Write("fleet.yaml", fleet));
+        var free = new IPEndPoint(IPAddress.Loopback, 0);
+        settings = new ServeSettings { Mqtt = free, Http = free, Fleet = new FleetOptions { Units = units, DataFolder = folder.PathTo("data") } };
+        settings = change?.Invoke(settings) ?? settings;
+        listeners = new Listeners(settings);
+        logGate = TextWriter.Synchronized(log);
+        app = TwinService.Build(settings, listeners, builder =>
+        {
+            new TerminalLog(logGate, TimeProvider.System).AddTo(builder.Logging, LogLevel.Information);
+            adjust?.Invoke(builder);
+        });
+        var handler = new SocketsHttpHandler { UseProxy = false };
+        handler.SslOptions.RemoteCertificateValidationCallback =
+            (_, server, chain, errors) => Certificates.Trusts(Broker.Authorities, server, chain, errors);
+        Http = new HttpClient(handler) { BaseAddress = HttpUrl };
+    }
+
+    public HttpClient Http { get; }
+
+    public Uri HttpUrl => listeners.HttpUrl;
+
+    public Uri MqttUrl => listeners.MqttUrl;
+
+    public BrokerAddress Broker => settings.Broker ?? new BrokerAddress(MqttUrl) { Authorities = settings.Tls is { } tls ? [tls.Certificate] : null };
+
+    public IServiceProvider Services => app.Services;
+
+    public string Log
+    {
+        get
+        {
+            lock (logGate)
+            {
+                return log.ToString();
+            }
+        }
+    }
+
+    /// <summary>Returns once the service is ready.</summary>
+    /// <param name="fleet">A fleet file's text; null is no units.</param>
+    public static async Task<TestService> StartAsync(
+        string? fleet = SmallFleet, Func<ServeSettings, ServeSettings>? change = null, Action<WebApplicationBuilder>? adjust = null)
+    {
+        var service = new TestService(fleet, change, adjust);
+        try
+        {
+            using var patience = new CancellationTokenSource(Eventually.Patience);
+            await service.app.StartAsync(patience.Token);
+            await service.app.ReadyAsync(patience.Token);
+            return service;
+        }
+        catch (Exception problem)
+        {
+            await service.DisposeAsync();
+            if (problem is OperationCanceledException)
+            {
+                throw new TimeoutException($"The service never became ready. Its log:\n{service.Log}", problem);
+            }
+
+            throw;
+        }
+    }
+
+    public T Get<T>()
+        where T : notnull => Services.GetRequiredService<T>();
+
+    /// <summary>A client that goes with the service. With no filters it hears all under <c>backlight/v1/</c>.</summary>
+    public async Task<MqttProbe> ProbeAsync(params string[] filters)
+    {
+        var probe = await MqttProbe.ConnectAsync(Broker, filters is [] ? [Topics.Root + "#"] : filters);
+        probes.Add(probe);
+        return probe;
+    }
+
+    public Task StopAsync() => stopping ??= app.StopAsync();
+
+    public async ValueTask DisposeAsync()
+    {
+        foreach (var probe in probes)
+        {
+            await probe.DisposeAsync();
+        }
+
+        Http.Dispose();
+        await StopAsync();
+        await app.DisposeAsync();
+        listeners.Dispose();
+        folder.Dispose();
+    }
+}
