@@ -1,7 +1,6 @@
-using System.Buffers;
 using System.CommandLine;
-using System.Text;
 using System.Text.Json;
+using Microsoft.AspNetCore.Mvc;
 using Twin.Host.Files;
 using Twin.Host.Files.Documents;
 
@@ -11,7 +10,7 @@ internal sealed class ExportCommand : Command
 {
     private readonly Argument<string> unit = new("UNIT") { Description = "The unit's id" };
     private readonly Option<string> output = new("--output", "-o") { HelpName = "FILE", Description = "Where to write it [default: standard output]" };
-    private readonly Option<Notation> format = Terminal.Choice("--format", "How the scenario is written", Notation.Yaml, Notation.Json);
+    private readonly Option<OutputFormat> format = Terminal.Choice("--format", "A scenario in JSON is YAML too", OutputFormat.Json);
     private readonly ServiceFlags service = new();
 
     public ExportCommand()
@@ -20,23 +19,6 @@ internal sealed class ExportCommand : Command
         Add(unit);
         this.AddAll([output, format, .. service.ForHttp]);
         SetAction(RunAsync);
-    }
-
-    private enum Notation
-    {
-        Yaml,
-        Json,
-    }
-
-    private static string AsJson(string yaml, string name)
-    {
-        var bytes = new ArrayBufferWriter<byte>();
-        using (var json = new Utf8JsonWriter(bytes))
-        {
-            JsonTree.Write(json, Document.Parse(yaml, name));
-        }
-
-        return Encoding.UTF8.GetString(bytes.WrittenSpan) + "\n";
     }
 
     private static async Task<string> FetchAsync(HttpClient client, string id, CancellationToken cancellation)
@@ -50,7 +32,7 @@ internal sealed class ExportCommand : Command
             }
 
             var problem = response.Content.Headers.ContentType?.MediaType == "application/problem+json"
-                ? await response.Content.ReadFromJsonAsync<Microsoft.AspNetCore.Mvc.ProblemDetails>(cancellation)
+                ? await response.Content.ReadFromJsonAsync<ProblemDetails>(cancellation)
                 : null;
             throw new InputException(Spelling.Printable(problem?.Detail ?? $"{client.BaseAddress} answers {(int)response.StatusCode}", 1000));
         }
@@ -66,8 +48,7 @@ internal sealed class ExportCommand : Command
     {
         var id = ServiceFlags.Unit(parsed.GetRequiredValue(unit));
         using var client = service.Http(parsed);
-        var yaml = await FetchAsync(client, id, cancellation);
-        var text = parsed.GetValue(format) == Notation.Json ? AsJson(yaml, id) : yaml;
+        var text = await FetchAsync(client, id, cancellation);
         await (parsed.GetValue(output) is { } path ? File.WriteAllTextAsync(path, text, cancellation) : parsed.Out().WriteAsync(text));
     }
 }
