@@ -86,6 +86,9 @@ internal static class QuantityUnits
 
         // So that 300K is never read as 300,000 °C.
         _ when dimension is Dimension.Celsius or Dimension.CelsiusPerWatt or Dimension.Ratio => null,
+
+        // Nor 200MS as six years.
+        "M" when dimension is Dimension.Seconds => null,
         "p" or "P" => -12,
         "n" or "N" => -9,
         "u" or "U" or "\u00B5" or "\u03BC" => -6,

@@ -1,0 +1,13 @@
+using Twin.Host.Files;
+
+namespace Twin.Tests.Support;
+
+internal static class Refused
+{
+    /// <summary>Asserts that some input is refused with a message that holds each of the parts.</summary>
+    public static void With(Func<object?> read, params string[] parts)
+    {
+        var message = Assert.Throws<InputException>(read).Message;
+        Assert.True(parts.All(message.Contains), $"Expected {string.Join(" and ", parts)}\n      in {message}");
+    }
+}
