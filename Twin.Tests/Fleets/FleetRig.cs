@@ -1,0 +1,130 @@
+using System.Diagnostics;
+using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Extensions.Time.Testing;
+using Twin.Actors.Fleets;
+using Twin.Host.Files;
+using Twin.Host.Files.Documents;
+using Twin.Host.Storage;
+using Twin.Tests.Support;
+
+namespace Twin.Tests.Fleets;
+
+/// <summary>A fleet on a real journal, with no broker, and a clock that moves only when the test moves it.</summary>
+internal sealed class FleetRig : IAsyncDisposable
+{
+    public const string OneUnit = "groups: [{ name: unit, board: bd81a74-reference, count: 1 }]";
+    public const string ShortTwoLeds = """{ "inject": { "fault": "led-short", "channel": 3, "leds": 2 } }""";
+
+    private readonly TempFolder folder = new();
+    private readonly SettableClock clock = new();
+    private (Store Store, FleetSystem System)? running;
+
+    public RecordingOutlet Outlet { get; private set; } = new();
+
+    public string? Database { get; init; }
+
+    public string Folder => folder.Root;
+
+    public TimeProvider Time => clock;
+
+    public IFleet Fleet => Running.System.Fleet;
+
+    public Store Store => Running.Store;
+
+    private (Store Store, FleetSystem System) Running => running ?? throw new InvalidOperationException("The fleet is not running.");
+
+    public static async Task<FleetRig> StartedAsync(string fleet = OneUnit)
+    {
+        var rig = new FleetRig();
+        await rig.StartAsync(fleet);
+        return rig;
+    }
+
+    public static UnitDefinition Definition(string id, string yaml) => FleetFile.ReadUnit(id, Document.Parse(yaml, "unit.yaml"));
+
+    public static UnitCommand Command(string json) => CommandReader.Read(System.Text.Encoding.UTF8.GetBytes(json));
+
+    public static string[] Json(IEnumerable<UnitEvent> events) => [.. events.Select(TwinJson.ToText)];
+
+    /// <summary>If it is running, it is first ended as by a crash: nothing more is stored.</summary>
+    public async Task StartAsync(string fleet = OneUnit)
+    {
+        Crash();
+        Outlet = new RecordingOutlet();
+        var options = new FleetOptions { DataFolder = Folder, Database = Database };
+        var store = Store.Open(options, NullLogger.Instance);
+        var setup = new FleetSetup(FleetFile.Read(Document.Parse(fleet, "fleet.yaml"), null), options.Heartbeat, null, BoardFile.FromSource);
+        running = (store, new FleetSystem(setup, new SqlJournal(store), Outlet, clock, NullLoggerFactory.Instance));
+        Running.System.Start();
+        await UntilAsync(() => Fleet.Ready.IsCompleted);
+    }
+
+    public async Task StopAsync()
+    {
+        await Running.System.StopAsync(CancellationToken.None);
+        Crash();
+    }
+
+    public void Pass(TimeSpan span) => clock.Advance(span);
+
+    public void SetSystemClock(TimeSpan by) => clock.Error += by;
+
+    public Task<Verdict> SendAsync(string json, string unit = "unit-1") => Fleet.SendAsync(unit, Command(json));
+
+    public async Task<UnitState> StateAsync(string unit = "unit-1") => Assert.IsType<UnitState>(await Fleet.StateAsync(unit));
+
+    public async Task<IReadOnlyList<UnitEvent>> HistoryAsync(string unit = "unit-1") =>
+        Assert.IsAssignableFrom<IReadOnlyList<UnitEvent>>(await Fleet.EventsAsync(unit, 0, 100_000));
+
+    /// <summary>Lets time pass, a little at once, until the condition holds.</summary>
+    public async Task UntilAsync(Func<bool> condition, double stepMilliseconds = 10)
+    {
+        var waited = Stopwatch.StartNew();
+        while (!condition())
+        {
+            Assert.True(waited.Elapsed < TimeSpan.FromSeconds(60), $"It did not happen. {Fleet.Status}");
+            clock.Advance(TimeSpan.FromMilliseconds(stepMilliseconds));
+            await Task.Delay(5);
+        }
+    }
+
+    public async Task<T> PublishedAsync<T>()
+        where T : UnitEvent
+    {
+        await UntilAsync(() => Outlet.Events.OfType<T>().Any());
+        return Outlet.Events.OfType<T>().First();
+    }
+
+    public ValueTask DisposeAsync()
+    {
+        Crash();
+        folder.Dispose();
+        return ValueTask.CompletedTask;
+    }
+
+    private void Crash()
+    {
+        running?.System.Dispose();
+        running?.Store.Dispose();
+        running = null;
+    }
+
+    /// <summary>Its time of day can be set, as a system clock can, while its timers and timestamps go on as they were.</summary>
+    private sealed class SettableClock : TimeProvider
+    {
+        private readonly FakeTimeProvider steady = new(new DateTimeOffset(2026, 3, 1, 12, 0, 0, TimeSpan.Zero));
+
+        public TimeSpan Error { get; set; }
+
+        public override long TimestampFrequency => steady.TimestampFrequency;
+
+        public void Advance(TimeSpan span) => steady.Advance(span);
+
+        public override DateTimeOffset GetUtcNow() => steady.GetUtcNow() + Error;
+
+        public override long GetTimestamp() => steady.GetTimestamp();
+
+        public override ITimer CreateTimer(TimerCallback callback, object? state, TimeSpan dueTime, TimeSpan period) =>
+            steady.CreateTimer(callback, state, dueTime, period);
+    }
+}

@@ -1,0 +1,169 @@
+using Twin.Actors.Fleets;
+using Twin.Actors.Fleets.Live;
+using Twin.Host.Files;
+using Twin.Tests.Support;
+using static Twin.Tests.Fleets.FleetRig;
+
+namespace Twin.Tests.Fleets;
+
+public sealed class PacingTests
+{
+    /// <summary>32770 clocks at 300 kHz.</summary>
+    private const double LatchSeconds = 32770 / 300e3;
+
+    [Fact]
+    public async Task A_short_asserts_FAIL2_when_its_time_has_passed_and_not_before()
+    {
+        await using var rig = await StartedAsync();
+        rig.Pass(TimeSpan.FromSeconds(1));
+        var sent = rig.Time.GetUtcNow().UtcDateTime;
+
+        Assert.Equal(Verdict.Done, await rig.SendAsync(ShortTwoLeds));
+        rig.Pass(TimeSpan.FromMilliseconds(100));
+        var counting = await rig.StateAsync();
+        var fail = await rig.PublishedAsync<FailChanged>();
+
+        Assert.False(counting.Fail2);
+        Assert.InRange(Assert.Single(counting.Protections).Count ?? 0, 29_990, 30_010);
+        var detected = rig.Outlet.Events.OfType<Detected>().Last();
+        Assert.Equal(("unit-1", FailPin.Fail2, 3), (fail.Unit, fail.Pin, fail.Channel));
+        Assert.Equal(LatchSeconds, fail.T - detected.T, 4e-6);
+        Assert.Equal(LatchSeconds, (fail.Time - sent)?.TotalSeconds ?? 0, 20e-6);
+    }
+
+    [Theory]
+    [InlineData(3600)]
+    [InlineData(-3600)]
+    public async Task A_jump_of_the_system_clock_moves_no_counter(int seconds)
+    {
+        await using var rig = await StartedAsync();
+        await rig.SendAsync(ShortTwoLeds);
+        rig.Pass(TimeSpan.FromMilliseconds(50));
+        var before = await rig.StateAsync();
+
+        rig.SetSystemClock(TimeSpan.FromSeconds(seconds));
+        var after = await rig.StateAsync();
+
+        Assert.Equal(ProtectionStatus.Counting, Assert.Single(before.Protections).Status);
+        Assert.Equal(before.Protections.ToList(), after.Protections.ToList());
+        Assert.Equal(before.T, after.T);
+        Assert.Equal(before.Time?.AddSeconds(seconds), after.Time);
+        var fail = await rig.PublishedAsync<FailChanged>();
+        Assert.Equal(LatchSeconds, fail.T - rig.Outlet.Events.OfType<Detected>().Last().T, 4e-6);
+    }
+
+    [Fact]
+    public async Task Heartbeats_are_staggered_and_current()
+    {
+        await using var rig = await StartedAsync("groups: [{ name: unit, board: bd81a74-reference, count: 40, labels: { site: a } }]");
+        rig.Pass(TimeSpan.FromSeconds(2));
+        var first = await Task.WhenAll(Enumerable.Range(1, 40).Select(number => rig.StateAsync($"unit-{number}")));
+        var since = rig.Time.GetUtcNow().UtcDateTime.AddSeconds(1);
+        List<UnitState> Beats() => [.. rig.Outlet.States.Where(state => state.Time > since).DistinctBy(state => state.Unit)];
+
+        await rig.UntilAsync(() => Beats().Count == 40, stepMilliseconds: 250);
+
+        Assert.True(Beats().DistinctBy(state => state.Time).Count() > 5);
+        Assert.All(Beats(), beat =>
+        {
+            var earlier = first.Single(state => state.Unit == beat.Unit);
+            Assert.Equal((beat.Time - earlier.Time)?.TotalSeconds ?? 0, beat.T - earlier.T, 1e-5);
+            Assert.True(beat.Tj > earlier.Tj);
+            Assert.Equal(("a", earlier.Seq), (beat.Labels?["site"], beat.Seq));
+        });
+    }
+
+    [Fact]
+    public async Task Commands_apply_in_order_and_a_bad_one_changes_nothing()
+    {
+        await using var rig = await StartedAsync();
+
+        var verdicts = await Task.WhenAll(Enumerable.Range(1, 50).Select(number => rig.SendAsync(number == 25
+            ? """{ "id": "bad", "inject": { "fault": "led-open", "channel": 5 } }"""
+            : $$"""{ "id": "c{{number}}", "set": { "ambient": {{number}} } }""")));
+
+        Assert.Equal(new Verdict(Ruling.Refused, "inject.channel: BD81A74 has channels 1 to 4, not 5"), verdicts[24]);
+        var applied = (await rig.HistoryAsync()).OfType<CommandApplied>().Select(command => command.Id);
+        Assert.Equal(Enumerable.Range(1, 50).Where(number => number != 25).Select(number => $"c{number}"), applied);
+        Assert.Empty((await rig.StateAsync()).Faults);
+        Assert.Equal(Ruling.UnknownUnit, (await rig.SendAsync(ShortTwoLeds, "nobody")).Ruling);
+    }
+
+    [Fact]
+    public async Task A_unit_that_was_passivated_goes_on_counting()
+    {
+        await using var rig = await StartedAsync();
+        var neighbours = Enumerable.Range(0, int.MaxValue).Select(number => $"other-{number}")
+            .Where(id => PartitionMessage.PartitionOf(id) == PartitionMessage.PartitionOf("unit-1")).Take(UnitPool.Capacity + 8).ToList();
+        await rig.SendAsync(ShortTwoLeds);
+        rig.Pass(TimeSpan.FromMilliseconds(50));
+        await rig.StateAsync();
+
+        foreach (var id in neighbours)
+        {
+            await rig.Fleet.PutAsync(Definition(id, "{ board: bd9421-reference, inputs: { en: false } }"));
+            Assert.Equal("BD9421", (await rig.StateAsync(id)).Chip);
+        }
+
+        var fail = await rig.PublishedAsync<FailChanged>();
+        Assert.Equal(LatchSeconds, fail.T - (await rig.HistoryAsync()).OfType<Detected>().Last().T, 4e-6);
+    }
+
+    [Fact]
+    public async Task A_life_with_random_faults_and_a_restart_replays_to_the_same_events()
+    {
+        const string Fleet = """
+            groups:
+              - { name: unit, board: bd81a74-reference, count: 1, variation: datasheet, faults_per_hour: 7200,
+                  inputs: { pwm: { duty: 60% } }, faults: [{ fault: led-short, channel: 1, leds: 1 }] }
+            """;
+        await using var rig = await StartedAsync(Fleet);
+        await rig.SendAsync("""{ "id": "a", "set": { "vcc": 9 }, "ramp": "20ms" }""");
+        await rig.UntilAsync(() => rig.Outlet.Events.OfType<CommandApplied>().Count(command => command.Inject is not null) >= 2, 30);
+        await rig.StartAsync(Fleet);
+        await rig.SendAsync("""{ "clear": "all" }""");
+        rig.Pass(TimeSpan.FromSeconds(0.5));
+        await rig.UntilAsync(() => rig.Outlet.States.Last().Time == rig.Time.GetUtcNow().UtcDateTime, 0);
+
+        var life = Assert.IsType<UnitLife>(await rig.Fleet.LifeAsync("unit-1"));
+        var replayed = (await Bench.RunAsync(ScenarioFile.Write(life))).Events;
+
+        var lived = (await rig.HistoryAsync()).Select(happening => happening with { Unit = null, Time = null }).ToList();
+        Assert.Equal(Json(lived), Json(replayed.Take(lived.Count)));
+    }
+
+    [Fact]
+    public void Random_faults_come_at_the_rate_asked_for_and_fit_the_board()
+    {
+        var unit = Definition("unit-1", "{ board: bd8113-reference, faults_per_hour: 10 }");
+        List<long> times = [0];
+        while (times[^1] < 1000 * 3600e9)
+        {
+            times.Add(RandomFaults.NextAfter(unit, times[^1]) ?? long.MaxValue);
+        }
+
+        // 10,000 are expected, with a standard deviation of 100.
+        Assert.InRange(times.Count, 9600, 10_400);
+        Assert.All(times, ns => Assert.Null(
+            Twin.Actors.Units.CommandRules.Check(unit.Device.Model, new UnitCommand { Inject = RandomFaults.At(unit, ns) }, [])));
+        Assert.NotEqual(times[1], RandomFaults.NextAfter(unit with { Seed = unit.Seed + 1 }, 0));
+    }
+
+    [Fact]
+    public async Task A_real_unit_goes_offline_by_the_steady_clock_and_takes_no_commands()
+    {
+        await using var rig = await StartedAsync("groups: [{ name: unit, board: bd81a74-reference, count: 1, source: real, offline_after: 10s }]");
+        var sample = new TelemetrySample { Time = rig.Time.GetUtcNow().UtcDateTime, Vcc = 12 };
+
+        Assert.Equal(Verdict.Done, await rig.Fleet.ReportAsync("unit-1", sample));
+        await rig.PublishedAsync<CameOnline>();
+        rig.SetSystemClock(TimeSpan.FromHours(1));
+        rig.Pass(TimeSpan.FromSeconds(2));
+        Assert.Equal(Health.Ok, (await rig.StateAsync()).Health);
+        rig.Pass(TimeSpan.FromSeconds(8));
+
+        var offline = await rig.PublishedAsync<WentOffline>();
+        Assert.Equal(("unit-1", 2), (offline.Unit, offline.Seq));
+        Assert.Equal(Ruling.Refused, (await rig.SendAsync(ShortTwoLeds)).Ruling);
+    }
+}

@@ -1,0 +1,144 @@
+using Twin.Actors.Fleets;
+using static Twin.Tests.Fleets.FleetRig;
+
+namespace Twin.Tests.Fleets;
+
+public sealed class RestartTests
+{
+    [Fact]
+    public async Task A_unit_keeps_its_faults_latches_counters_and_ids_over_a_crash()
+    {
+        const string Second = """{ "id": "second", "inject": { "fault": "led-short", "channel": 1, "leds": 2 } }""";
+        await using var rig = await StartedAsync();
+        await rig.SendAsync(ShortTwoLeds);
+        await rig.PublishedAsync<FailChanged>();
+        await rig.SendAsync("""{ "set": { "pwm": { "duty": "0.1%" } } }""");
+        await rig.SendAsync(Second);
+        rig.Pass(TimeSpan.FromSeconds(1));
+        var (before, history) = (await rig.StateAsync(), await rig.HistoryAsync());
+
+        await rig.StartAsync();
+        Assert.Equal(Verdict.Done, await rig.SendAsync(Second));
+        var after = await rig.StateAsync();
+
+        Assert.Equal(Json(history), Json(await rig.HistoryAsync()));
+        Assert.Equal(before.Faults.ToList(), after.Faults.ToList());
+        Assert.Equal((before.Seq, true, ChannelStatus.Latched), (after.Seq, after.Fail2, after.Channels[2].Status));
+        Assert.True(after.T >= before.T);
+
+        // At 0.1 % the counter gains 300 clocks a second, give or take one pulse's worth.
+        int Count(UnitState state) => state.Protections.Single(protection => protection.Channel == 1).Count ?? 0;
+        Assert.InRange(Count(before), 297, 303);
+        Assert.Equal(300 * (after.T - before.T), Count(after) - Count(before), 3.0);
+    }
+
+    [Fact]
+    public async Task Events_that_were_stored_and_not_published_go_out_after_a_crash()
+    {
+        await using var rig = await StartedAsync();
+        rig.Outlet.GoAway();
+        await rig.SendAsync(ShortTwoLeds);
+        rig.Pass(TimeSpan.FromSeconds(1));
+        var seq = (await rig.StateAsync()).Seq;
+        Assert.Empty(rig.Outlet.Events.OfType<FailChanged>());
+
+        await rig.StartAsync();
+        await rig.UntilAsync(() => rig.Outlet.Events.LastOrDefault()?.Seq == seq);
+
+        Assert.Single(rig.Outlet.Events.OfType<CommandApplied>());
+        Assert.Equal(Json((await rig.HistoryAsync()).TakeLast(rig.Outlet.Events.Count)), Json(rig.Outlet.Events));
+    }
+
+    [Fact]
+    public async Task A_backlog_longer_than_memory_holds_goes_out_in_order_and_once()
+    {
+        await using var rig = await StartedAsync();
+        rig.Outlet.GoAway();
+        for (var number = 0; number < 40; number++)
+        {
+            await rig.SendAsync($$"""{ "set": { "ambient": {{number}} } }""");
+        }
+
+        Assert.True(rig.Fleet.Status.UnpublishedEvents >= 40);
+        rig.Outlet.ComeBack();
+        await rig.UntilAsync(() => rig.Fleet.Status.UnpublishedEvents == 0, 0);
+        Assert.Equal(Json(await rig.HistoryAsync()), Json(rig.Outlet.Events));
+
+        await rig.StopAsync();
+        await rig.StartAsync();
+        Assert.Equal(0, rig.Fleet.Status.UnpublishedEvents);
+        Assert.Empty(rig.Outlet.Events);
+    }
+
+    [Fact]
+    public async Task A_long_outage_pauses_a_unit()
+    {
+        await using var rig = await StartedAsync();
+        var before = await rig.StateAsync();
+        await rig.StopAsync();
+
+        rig.Pass(TimeSpan.FromDays(7));
+        await rig.StartAsync();
+
+        Assert.InRange((await rig.StateAsync()).T - before.T, 5, 600);
+    }
+
+    [Fact]
+    public async Task A_changed_fleet_file_adds_changes_and_retires_units_and_loses_no_history()
+    {
+        const string First = """
+            groups:
+              - { name: kept, board: bd81a74-reference, count: 2 }
+              - { name: swapped, board: bd81a74-reference, count: 1 }
+            """;
+        await using var rig = await StartedAsync(First);
+        string[] units = ["kept-1", "kept-2", "swapped-1"];
+        await Task.WhenAll(units.Select(unit => rig.SendAsync(ShortTwoLeds, unit)));
+        Assert.Equal(Ruling.Created, (await rig.Fleet.PutAsync(Definition("made", "{ board: bd8113-reference }"))).Ruling);
+        rig.Pass(TimeSpan.FromSeconds(1));
+        var before = await Task.WhenAll(units.Select(unit => rig.StateAsync(unit)));
+        var histories = await Task.WhenAll(units.Select(unit => rig.HistoryAsync(unit)));
+
+        await rig.StartAsync("""
+            groups:
+              - { name: kept, board: bd81a74-reference, count: 1, labels: { site: b }, inputs: { ambient: 60C } }
+              - { name: swapped, board: bd9421-reference, count: 1 }
+              - { name: added, board: bd81a44-reference, count: 1 }
+            """);
+
+        var (kept, swapped) = (await rig.StateAsync("kept-1"), await rig.StateAsync("swapped-1"));
+        Assert.Equal((true, 60, "b"), (kept.Fail2, kept.Inputs.Ambient, kept.Labels?["site"]));
+        Assert.Equal(("BD9421", Health.Ok), (swapped.Chip, swapped.Health));
+        Assert.True(swapped.Seq > before[2].Seq && swapped.T > before[2].T);
+        Assert.Equal(("BD81A44", "BD8113"), ((await rig.StateAsync("added-1")).Chip, (await rig.StateAsync("made")).Chip));
+        Assert.Null(await rig.Fleet.StateAsync("kept-2"));
+        Assert.Equal(["kept-2"], rig.Outlet.Retired);
+        Assert.Equal(4, rig.Fleet.Status.Units);
+
+        await rig.StartAsync(First);
+        Assert.Equal(Health.Ok, (await rig.StateAsync("kept-2")).Health);
+        foreach (var (unit, earlier) in units.Zip(histories))
+        {
+            var history = await rig.HistoryAsync(unit);
+            Assert.Equal(Json(earlier), Json(history.Take(earlier.Count)));
+            Assert.Equal(Enumerable.Range(1, history.Count), history.Select(happening => (int)happening.Seq));
+            Assert.True(history.Count > earlier.Count);
+        }
+    }
+
+    [Fact]
+    public async Task A_put_or_a_delete_outlasts_a_restart_with_the_same_fleet_file()
+    {
+        const string Two = "groups: [{ name: unit, board: bd81a74-reference, count: 2 }]";
+        await using var rig = await StartedAsync(Two);
+        Assert.Equal(Verdict.Done, await rig.Fleet.PutAsync(Definition("unit-1", "{ board: { base: bd81a44-reference, parts: { r_rt: 20k } } }")));
+        Assert.Equal(Verdict.Done, await rig.Fleet.RemoveAsync("unit-2"));
+
+        await rig.StartAsync(Two);
+
+        Assert.Equal(20e3, (await rig.Fleet.DefinitionAsync("unit-1"))?.Device.Model.Value(Part.RRt));
+        Assert.Equal(Ruling.UnknownUnit, (await rig.Fleet.RemoveAsync("unit-2")).Ruling);
+        Assert.NotEmpty(await rig.HistoryAsync("unit-2"));
+        Assert.Null(await rig.Fleet.EventsAsync("unit-3", 0, 10));
+    }
+}
