@@ -44,7 +44,7 @@ internal sealed class FleetRig : IAsyncDisposable
 
     public static UnitCommand Command(string json) => CommandReader.Read(System.Text.Encoding.UTF8.GetBytes(json));
 
-    public static string[] Json(IEnumerable<UnitEvent> events) => [.. events.Select(TwinJson.ToText)];
+    public static string[] Payloads(IEnumerable<UnitEvent> events) => [.. events.Select(TwinJson.ToText)];
 
     /// <summary>If it is running, it is first ended as by a crash: nothing more is stored.</summary>
     public async Task StartAsync(string fleet = OneUnit)

@@ -126,10 +126,10 @@ public sealed class PacingTests
         await rig.UntilAsync(() => rig.Outlet.States.Last().Time == rig.Time.GetUtcNow().UtcDateTime, 0);
 
         var life = Assert.IsType<UnitLife>(await rig.Fleet.LifeAsync("unit-1"));
-        var replayed = (await Bench.RunAsync(ScenarioFile.Write(life))).Events;
+        var replayed = (await Lab.RunAsync(ScenarioFile.Write(life))).Events;
 
         var lived = (await rig.HistoryAsync()).Select(happening => happening with { Unit = null, Time = null }).ToList();
-        Assert.Equal(Json(lived), Json(replayed.Take(lived.Count)));
+        Assert.Equal(Payloads(lived), Payloads(replayed.Take(lived.Count)));
     }
 
     [Fact]

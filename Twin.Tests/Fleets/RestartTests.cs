@@ -21,7 +21,7 @@ public sealed class RestartTests
         Assert.Equal(Verdict.Done, await rig.SendAsync(Second));
         var after = await rig.StateAsync();
 
-        Assert.Equal(Json(history), Json(await rig.HistoryAsync()));
+        Assert.Equal(Payloads(history), Payloads(await rig.HistoryAsync()));
         Assert.Equal(before.Faults.ToList(), after.Faults.ToList());
         Assert.Equal((before.Seq, true, ChannelStatus.Latched), (after.Seq, after.Fail2, after.Channels[2].Status));
         Assert.True(after.T >= before.T);
@@ -46,7 +46,7 @@ public sealed class RestartTests
         await rig.UntilAsync(() => rig.Outlet.Events.LastOrDefault()?.Seq == seq);
 
         Assert.Single(rig.Outlet.Events.OfType<CommandApplied>());
-        Assert.Equal(Json((await rig.HistoryAsync()).TakeLast(rig.Outlet.Events.Count)), Json(rig.Outlet.Events));
+        Assert.Equal(Payloads((await rig.HistoryAsync()).TakeLast(rig.Outlet.Events.Count)), Payloads(rig.Outlet.Events));
     }
 
     [Fact]
@@ -62,7 +62,7 @@ public sealed class RestartTests
         Assert.True(rig.Fleet.Status.UnpublishedEvents >= 40);
         rig.Outlet.ComeBack();
         await rig.UntilAsync(() => rig.Fleet.Status.UnpublishedEvents == 0, 0);
-        Assert.Equal(Json(await rig.HistoryAsync()), Json(rig.Outlet.Events));
+        Assert.Equal(Payloads(await rig.HistoryAsync()), Payloads(rig.Outlet.Events));
 
         await rig.StopAsync();
         await rig.StartAsync();
@@ -120,7 +120,7 @@ public sealed class RestartTests
         foreach (var (unit, earlier) in units.Zip(histories))
         {
             var history = await rig.HistoryAsync(unit);
-            Assert.Equal(Json(earlier), Json(history.Take(earlier.Count)));
+            Assert.Equal(Payloads(earlier), Payloads(history.Take(earlier.Count)));
             Assert.Equal(Enumerable.Range(1, history.Count), history.Select(happening => (int)happening.Seq));
             Assert.True(history.Count > earlier.Count);
         }

@@ -119,6 +119,6 @@ public abstract class StoreTests
         Assert.Empty((await rig.StateAsync()).Faults);
         Assert.Equal(Verdict.Done, await rig.SendAsync(Command));
         await rig.PublishedAsync<FailChanged>();
-        Assert.Equal(FleetRig.Json(await rig.HistoryAsync()), FleetRig.Json(rig.Outlet.Events).Distinct());
+        Assert.Equal(FleetRig.Payloads(await rig.HistoryAsync()), FleetRig.Payloads(rig.Outlet.Events).Distinct());
     }
 }
