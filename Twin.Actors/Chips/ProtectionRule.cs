@@ -45,6 +45,7 @@ internal enum Pin
 
     /// <summary>The resistance from ISET to ground.</summary>
     IsetPin,
+    Vout,
     OvpPin,
     FbPin,
 

@@ -65,7 +65,7 @@ internal sealed class CaptureCommand : Command
             [.. signals.Zip(surveys, (signal, survey) => new ColumnSummary(
                 capture.Signals.IndexOf(signal) + 1, signal.Title, signal.Unit?.Dimension is { } unit and not Dimension.Ratio ? unit.Symbol() : null, survey.Count,
                 survey.Count > 0 ? survey.Lowest.Value : null, survey.Count > 0 ? survey.Highest.Value : null))],
-            chosen is null ? null : PulseTrain.Of(Comparator.For(chosen, surveys[0], capture.Holds).Edges(capture.Read(signals))));
+            chosen is null ? null : PulseTrain.Of(Files.Captures.Comparator.For(chosen, surveys[0], capture.Holds).Edges(capture.Read(signals))));
         if (parsed.GetValue(format) == OutputFormat.Json)
         {
             parsed.Out().WriteLine(TwinJson.ToText(summary));
