@@ -1,0 +1,178 @@
+using Twin.Actors.Chips;
+using Twin.Actors.Circuit;
+
+namespace Twin.Actors.Blocks;
+
+/// <summary>The life of a watch: detected, masked, counted, and latched or released.</summary>
+internal sealed partial class ProtectionLogic
+{
+    /// <summary>Begins and ends the watches of some rules, as their comparators say.</summary>
+    private void Follow(Func<ProtectionRule, bool> which, bool armed)
+    {
+        var latched = LatchedChannels();
+        foreach (var wired in wiring.Rules)
+        {
+            var (first, last) = !which(wired.Rule) ? (0, -1) : wired.PerChannel ? (1, wiring.EnabledChannels) : (0, 0);
+            for (var channel = first; channel <= last; channel++)
+            {
+                var (watch, clause) = (Find(wired.Rule.Protection, channel), armed ? Holding(wired, channel, latched) : null);
+                if (watch is null && clause is { } tripped)
+                {
+                    Begin(wired.Rule, channel, tripped);
+                }
+                else if (watch is { Phase: not WatchPhase.Latched } && clause is null && !IsAsleep(watch))
+                {
+                    Drop(watch);
+                }
+            }
+        }
+    }
+
+    private ulong? Holding(WiredRule wired, int channel, ulong latched)
+    {
+        var armed = wired.Rule.Armed == Armed.OnceChannelLatched
+            ? (latched & before.PulledUp).Has(channel)
+            : !latched.Has(channel) && (wired.Rule.Armed == Armed.FromStart || before.SoftStartEnded);
+        if (!armed || wired.Clauses.IsEmpty)
+        {
+            return armed && clock.Pwm.HighNs < clock.Pwm.PeriodNs ? 0 : null;
+        }
+
+        var clause = channel > 0 ? wired.Holding(before.Tripped | before.ChannelsTripped[channel - 1]) : wired.Holding(before.Tripped);
+        for (var other = 0; channel == 0 && clause == 0 && other < before.ChannelsTripped.Length; other++)
+        {
+            clause = wired.Holding(before.Tripped | before.ChannelsTripped[other]);
+        }
+
+        return clause == 0 ? null : clause;
+    }
+
+    private void Begin(ProtectionRule rule, int channel, ulong clause)
+    {
+        var phase = rule.After is null && rule.Then == Outcome.Nothing ? WatchPhase.Active
+            : rule.After?.Counted != Counted.Shared ? WatchPhase.Counting
+            : watches.Exists(IsOnSharedCounter) ? WatchPhase.Waiting
+            : WatchPhase.Masked;
+        watches.Add(new Watch(rule.Protection, channel, phase, nowNs, clause, Traceparent: conditions.Traceparent));
+        if (rule.After?.Counted is not (Counted.Shared or Counted.WhilePwmLow))
+        {
+            Announce(watches.Count - 1);
+        }
+    }
+
+    private void Announce(int index)
+    {
+        var watch = watches[index];
+        if (!watch.Announced)
+        {
+            Raise(new Detected(watch.Protection, watch.ChannelOrNone(), Causes.OfDetection(wiring, watch, Rule(watch).After)), watch.Traceparent);
+            watches[index] = watch with { Announced = true };
+        }
+    }
+
+    private void Drop(Watch watch)
+    {
+        watches.Remove(watch);
+        if (watch.Announced)
+        {
+            Raise(new Released(watch.Protection, watch.ChannelOrNone()), conditions.Traceparent);
+        }
+    }
+
+    private void Wake(bool mayStayAsleep)
+    {
+        if (watches.Find(IsAsleep) is { } asleep && (!mayStayAsleep || clock.Pwm.IsHigh(nowNs)))
+        {
+            Drop(asleep);
+        }
+    }
+
+    /// <summary>Channels in error within the mask go on the shared counter together. Later ones wait for a rising edge after it.</summary>
+    private void ShareCounter()
+    {
+        var rises = clock.Pwm.IsHigh(nowNs) && !before.PwmWasHigh && !watches.Exists(IsOnSharedCounter);
+        if (!rises && !watches.Exists(watch => watch.Phase == WatchPhase.Masked))
+        {
+            return;
+        }
+
+        var passed = watches.Max(watch => (long?)(watch.Phase == WatchPhase.Masked ? watch.Picoclocks : 0)) ?? 0;
+        for (var i = 0; i < watches.Count; i++)
+        {
+            if (watches[i].Phase is WatchPhase.Masked or WatchPhase.Waiting)
+            {
+                watches[i] = watches[i] with { Phase = WatchPhase.Masked, Picoclocks = clock.Pwm.IsHigh(nowNs) ? passed : 0 };
+                if (clock.Pwm.IsHigh(nowNs) && IsFull(watches[i]))
+                {
+                    watches[i] = watches[i] with { Phase = WatchPhase.Counting, Picoclocks = 0, SinceNs = nowNs };
+                    Announce(i);
+                }
+            }
+        }
+    }
+
+    private void EndCounts()
+    {
+        for (var i = 0; i < watches.Count; i++)
+        {
+            var rule = Rule(watches[i]);
+            if (watches[i].UnbrokenLevel(rule.After) == false && clock.Pwm.IsHigh(nowNs))
+            {
+                watches[i] = watches[i] with { Picoclocks = 0, Traceparent = conditions.Traceparent };
+            }
+            else if (watches[i].Phase == WatchPhase.Counting && IsFull(watches[i])
+                && !(rule.Then == Outcome.LatchChannel && LatchedChannels().Has(watches[i].Channel)))
+            {
+                Announce(i);
+                var latches = rule.Then is Outcome.LatchAll or Outcome.LatchChannel;
+                var watch = watches[i] = watches[i] with { Phase = latches ? WatchPhase.Latched : WatchPhase.Active, Picoclocks = 0 };
+                traceparent = watch.Traceparent;
+                if (latches)
+                {
+                    Raise(new Latched(watch.Protection, LatchedChannel(watch), Causes.OfLatch(wiring, watch, rule.After)), traceparent);
+                }
+
+                if (latches && wiring.Chip.FailPins.IsEmpty)
+                {
+                    Raise(new FailChanged(null, Asserted: true, watch.Protection, LatchedChannel(watch)), traceparent);
+                }
+            }
+        }
+
+        // A channel latches for one reason: its other counts end with it.
+        var latched = LatchedChannels();
+        watches.FindAll(watch => latched.Has(watch.Channel) && watch.Phase != WatchPhase.Latched && Rule(watch).Armed != Armed.OnceChannelLatched)
+            .ForEach(Drop);
+    }
+
+    private long DueNs()
+    {
+        var (dueNs, counterFree) = (VirtualTime.Never, !watches.Exists(IsOnSharedCounter));
+        foreach (var watch in watches)
+        {
+            dueNs = Math.Min(dueNs, IsAsleep(watch) ? clock.Pwm.NextRise(nowNs)
+                : ProtectionCounters.Suspended(before, wiring, watch) ? VirtualTime.Never
+                : watch.Phase == WatchPhase.Waiting && counterFree ? clock.Pwm.NextRise(nowNs)
+                : watch.FullNs(Rule(watch).After, wiring.Device, clock, nowNs));
+        }
+
+        return dueNs;
+    }
+
+    private bool IsFull(Watch watch) => watch.Picoclocks >= watch.Limit(Rule(watch).After, wiring.Device);
+
+    private bool IsOnSharedCounter(Watch watch) => watch.Phase == WatchPhase.Counting && Rule(watch).After?.Counted == Counted.Shared;
+
+    private Watch? Find(Protection protection, int channel)
+    {
+        foreach (var watch in watches)
+        {
+            if (watch.Protection == protection && watch.Channel == channel)
+            {
+                return watch;
+            }
+        }
+
+        return null;
+    }
+}

@@ -1,0 +1,161 @@
+using Twin.Actors.Chips;
+using Twin.Actors.Circuit;
+
+namespace Twin.Actors.Blocks;
+
+/// <summary>One decision of the protection logic: from the comparators and the counts to latches, pins and the mode.</summary>
+internal sealed partial class ProtectionLogic(
+    Wiring wiring, Conditions conditions, Clock clock, long nowNs, ProtectionsState before, List<BlockMessage> say)
+{
+    private readonly List<Watch> watches = [.. before.Watches];
+    private readonly List<FailChanged> asserted = [.. before.Asserted];
+
+    // The trace of the last protection to act, which the mode's event joins.
+    private string? traceparent = conditions.Traceparent;
+
+    public ProtectionsState Decide()
+    {
+        Follow(rule => rule.Meanwhile == Effect.Reset, armed: conditions.En);
+        var powered = conditions.En && !Acts(Effect.Reset);
+        if (!powered)
+        {
+            ClearLatches();
+        }
+
+        Follow(rule => rule.Meanwhile == Effect.ShutDown, powered);
+        Wake(powered && !Acts(Effect.ShutDown));
+        Follow(NeedsTheChipActive, powered && Halt() is null);
+        FlagPins(powered);
+        ShareCounter();
+        EndCounts();
+
+        // What has just latched or fallen asleep stops the rest.
+        var halt = powered ? Halt() : conditions.En ? Mode.Lockout : RunsDown() ? Mode.Stopping : Mode.Off;
+        FlagPins(powered);
+        if (halt is not null)
+        {
+            Follow(NeedsTheChipActive, armed: false);
+            FlagPins(powered);
+        }
+
+        var mode = halt ?? (before.SoftStartEnded ? Mode.Running : Mode.Starting);
+        if (mode != before.Mode)
+        {
+            Raise(new ModeChanged(mode), traceparent);
+        }
+
+        var control = new Control(
+            Active: halt is null,
+            LedsOn: halt is null or Mode.Stopping && !Acts(Effect.LedsOff),
+            StopSwitching: Acts(Effect.StopSwitching, offRailOnly: true),
+            DischargeSs: Acts(Effect.DischargeSs, offRailOnly: true),
+            LatchedChannels());
+        if (control != before.Control)
+        {
+            say.Add(new ControlChanged(control));
+        }
+
+        return before with
+        {
+            Mode = mode,
+            Control = control == before.Control ? before.Control : control,
+            PulledUp = before.PulledUp & control.LatchedChannels,
+            SoftStartEnded = before.SoftStartEnded && halt is null,
+            Watches = [.. watches],
+            Asserted = [.. asserted],
+            DueNs = DueNs(),
+        };
+    }
+
+    private static bool NeedsTheChipActive(ProtectionRule rule) => rule.Meanwhile is not (Effect.Reset or Effect.ShutDown);
+
+    private Mode? Halt()
+    {
+        var allLatched = wiring.Chip.Drivers.StopsWhenAllLatched && ulong.PopCount(LatchedChannels()) == (ulong)wiring.EnabledChannels;
+        return allLatched || watches.Exists(watch => watch.Phase == WatchPhase.Latched && Rule(watch).Then == Outcome.LatchAll) ? Mode.Latched
+            : Acts(Effect.ShutDown) ? Mode.ThermalShutdown
+            : watches.Exists(IsAsleep) ? Mode.Sleeping
+            : null;
+    }
+
+    /// <summary>With EN low, a regulator that runs down keeps the chip going until UVLO.</summary>
+    private bool RunsDown() => wiring.Chip.Regulator.DischargeResistance is not null && before.Mode is not (Mode.Off or Mode.Lockout)
+        && !wiring.Rules.Any(wired => wired.Rule.Meanwhile == Effect.Reset && wired.Holding(before.Tripped) != 0);
+
+    private bool IsAsleep(Watch watch) => watch.Phase == WatchPhase.Active && Rule(watch).Then == Outcome.Sleep;
+
+    private bool Acts(Effect effect, bool offRailOnly = false)
+    {
+        foreach (var watch in watches)
+        {
+            if (Wired(watch) is var wired && wired.Rule.Meanwhile == effect && !(offRailOnly && wired.OnRail))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private ulong LatchedChannels()
+    {
+        var latched = 0UL;
+        foreach (var watch in watches)
+        {
+            latched |= watch.Phase == WatchPhase.Latched && Rule(watch).Then == Outcome.LatchChannel ? 1UL << watch.Channel : 0;
+        }
+
+        return latched;
+    }
+
+    private void ClearLatches()
+    {
+        foreach (var watch in watches.FindAll(watch => watch.Phase == WatchPhase.Latched))
+        {
+            Drop(watch);
+            if (wiring.Chip.FailPins.IsEmpty)
+            {
+                Raise(new FailChanged(null, Asserted: false, watch.Protection, LatchedChannel(watch)), conditions.Traceparent);
+            }
+        }
+    }
+
+    private void FlagPins(bool powered)
+    {
+        foreach (var pin in (ReadOnlySpan<FailPin>)[FailPin.Fail1, FailPin.Fail2])
+        {
+            var cause = watches.Find(watch => Rule(watch) is var rule && rule.Flags == pin
+                && watch.Phase == (rule.Then is Outcome.LatchAll or Outcome.LatchChannel ? WatchPhase.Latched : WatchPhase.Active));
+            var was = asserted.Find(change => change.Pin == pin);
+            if (was is null && cause is not null && wiring.Chip.FailPins.ContainsKey(pin))
+            {
+                asserted.Add(new FailChanged(pin, Asserted: true, cause.Protection, LatchedChannel(cause)));
+                Raise(asserted[^1], cause.Traceparent);
+            }
+            else if (was is not null && cause is null && (!powered || wiring.Chip.FailPins[pin] == FailLogic.Follows))
+            {
+                asserted.Remove(was);
+                Raise(was with { Asserted = false }, conditions.Traceparent);
+            }
+        }
+    }
+
+    private int? LatchedChannel(Watch watch) => Rule(watch).Then == Outcome.LatchAll ? null : watch.ChannelOrNone();
+
+    private void Raise(UnitEvent happening, string? trace) => say.Add(new Happened(trace is null ? happening : happening with { Traceparent = trace }));
+
+    private ProtectionRule Rule(Watch watch) => Wired(watch).Rule;
+
+    private WiredRule Wired(Watch watch)
+    {
+        foreach (var wired in wiring.Rules)
+        {
+            if (wired.Rule.Protection == watch.Protection)
+            {
+                return wired;
+            }
+        }
+
+        throw new InvalidOperationException($"{wiring.Chip.Name} has no {watch.Protection.Title()} protection.");
+    }
+}
