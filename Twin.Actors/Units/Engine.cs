@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using Akka.Actor;
 using Akka.Configuration;
+using Twin.Actors.Blocks;
 using Twin.Actors.Chips;
 
 namespace Twin.Actors.Units;
@@ -12,8 +13,9 @@ internal sealed class Engine(ActorSystem system) : IAsyncDisposable
     private bool ownsSystem;
 
     /// <summary>What any actor system that holds units needs in its configuration.</summary>
-    public static Config Config { get; } = ConfigurationFactory.ParseString("""
+    public static Config Config { get; } = ConfigurationFactory.ParseString($$"""
         twin.units { type = Dispatcher, throughput = 1000 }
+        twin.blocks { type = Dispatcher, throughput = 1000, executor = "{{typeof(SendersThread).FullName}}, Twin.Actors" }
         """);
 
     /// <summary>An engine on a quiet actor system of its own.</summary>

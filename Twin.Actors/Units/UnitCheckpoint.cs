@@ -1,12 +1,30 @@
 using System.Text.Json;
+using System.Text.Json.Serialization;
+using Twin.Actors.Blocks;
 
 namespace Twin.Actors.Units;
 
-/// <summary>The whole state of a unit and its blocks at one moment.</summary>
-internal sealed record UnitCheckpoint(long NowNs, long Seq)
+/// <summary>
+/// The whole state of a unit and its blocks at one moment. Its JSON is part of the stored format: renaming a member here, or in
+/// any state that it holds, needs a migration.
+/// </summary>
+internal sealed record UnitCheckpoint(long NowNs, Bench Bench, BlockStates Blocks, EventLogState Log, OperatingRules Rules)
 {
-    public byte[] ToUtf8() => JsonSerializer.SerializeToUtf8Bytes(this);
+    private static readonly JsonSerializerOptions Json = new()
+    {
+        IncludeFields = true,
+        IgnoreReadOnlyProperties = true,
+        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingDefault,
+        NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+        AllowOutOfOrderMetadataProperties = true,
+        Converters = { new JsonStringEnumConverter<WatchPhase>(), new JsonStringEnumConverter<SoftStartPhase>(), new JsonStringEnumConverter<RampedInput>() },
+    };
+
+    /// <summary>That of the unit's last event.</summary>
+    public long Seq => Log.Seq;
+
+    public byte[] ToUtf8() => JsonSerializer.SerializeToUtf8Bytes(this, Json);
 
     public static UnitCheckpoint FromUtf8(ReadOnlySpan<byte> utf8) =>
-        JsonSerializer.Deserialize<UnitCheckpoint>(utf8) ?? throw new JsonException("A checkpoint cannot be null.");
+        JsonSerializer.Deserialize<UnitCheckpoint>(utf8, Json) ?? throw new JsonException("A checkpoint cannot be null.");
 }
