@@ -29,6 +29,12 @@ internal sealed class TableCapture : Capture
         {
             time = new TimeColumn(table, column, hints.Unit ?? (column.Unit is null ? settings.TimeUnit : null));
             StartSeconds = table.Rows().Select(SecondsOf).FirstOrDefault(seconds => seconds is not null) ?? 0;
+            if (!time.HasUnit && StartSeconds is > 36_526 and < 73_051 && (column.Key.Contains("date") || column.Key.Contains("stamp")))
+            {
+                // Those are the years 2000 to 2099 as a spreadsheet counts days.
+                throw table.Error(table.FirstRows[0], column, $"{StartSeconds} may be seconds or a date; in play, set time_unit to s or days");
+            }
+
             TimeBase = $"column {Spelling.Quote(column.Title)}" + (time.HasUnit ? "" : ", which names no unit and is taken as seconds");
         }
         else

@@ -33,8 +33,15 @@ internal static class TableForm
         var key = last.CountBy(values => values[0]).MinBy(pair => (pair.Value == 1 && last.Count > 2, pair.Key)).Key;
         var width = last.Where(values => values[0] == key).Max(values => values.Length);
         bool Keyed(int index) => Cell.IsValue(rows[index][key]);
-        return Enumerable.Range(0, rows.Count).First(index =>
+        var first = Enumerable.Range(0, rows.Count).First(index =>
             Keyed(index) && (index + 1 == rows.Count || Keyed(index + 1) || Values(rows[index]).Length >= Math.Min(2, width)));
+
+        // Under a row of words, a row with one spoilt cell is data, unless its numbers only name channels 1, 2, 3.
+        var spoilt = first >= 2 && width > 1
+            && Values(rows[first - 1]).Intersect(Values(rows[first])).ToList() is var filled && filled.Count >= width - 1
+            && filled.Exists(index => rows[first - 1][index] != $"{index}")
+            && Values(rows[first - 2]).Length == 0 && rows[first - 2].Filled >= width;
+        return spoilt ? first - 1 : first;
     }
 
     /// <summary>Among the rows before the data: the one that names the columns, and the one under it that gives their units.</summary>

@@ -52,7 +52,7 @@ internal sealed partial class TimeColumn
     /// <summary>The column that its name, its unit or its cells mark as the time; null when none is marked.</summary>
     public static TableColumn? Find(TextTable table)
     {
-        var filled = table.Columns.Where(column => FirstCell(table, column) is var cell && Cell.IsValue(cell) && !IsDateAlone(cell)).ToList();
+        var filled = table.Columns.Where(column => FirstCell(table, column) is { Length: > 0 } cell && !IsDateAlone(cell)).ToList();
         return filled.Find(column => TimeName().IsMatch(column.Key))
             ?? filled.Find(column => Timestamp.Looks(FirstCell(table, column)))
             ?? filled.Take(2).FirstOrDefault(column => (column.Unit ?? UnitSymbol.Find(column.Name))?.Dimension == Dimension.Seconds);
@@ -80,7 +80,7 @@ internal sealed partial class TimeColumn
     }
 
     private static string FirstCell(TextTable table, TableColumn column) =>
-        table.FirstRows.Select(row => row[column]).FirstOrDefault(cell => !Cell.IsMissing(cell)) ?? "";
+        table.FirstRows.Select(row => row[column]).FirstOrDefault(Cell.IsValue) ?? "";
 
     private static bool IsDateAlone(string cell) => !cell.Contains(':') && Timestamp.Looks(cell);
 

@@ -31,6 +31,7 @@ internal static class UnitList
             var unit = Cell.Tidy(row[id]);
             var problem = unit.Length == 0 ? "this row has no id"
                 : !UnitId.IsValid(unit) ? $"{TextTable.Quote(unit)} cannot be used: {UnitId.Rule}"
+                : unit.ToUpperInvariant() is "TOTAL" or "TOTALS" or "SUM" ? $"'{unit}' looks like a spreadsheet's sum; delete this row"
                 : !lines.TryAdd(unit, row.Line) ? $"'{unit}' is on line {lines[unit]} too"
                 : row.Cells.Skip(named[^1].column.Index + 1).Any(cell => cell.Length > 0)
                     ? "this row has more cells than the header; put quotes round a label that holds the separator"

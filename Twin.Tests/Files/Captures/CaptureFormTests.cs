@@ -80,6 +80,8 @@ public sealed class CaptureFormTests
     [InlineData("time,u\n0,12\n2,9\n1,11\n", "vcc: u", "trace:4: the time goes back by 1 s", "oldest first")]
     [InlineData("time,u\n0,12\n1,1x2\n2,11\n", "vcc: u", "trace:3: u: '1x2'", "is not a number")]
     [InlineData("time,u\n0,12\n1,12\n,11\n", "vcc: u", "trace:4: time:", "values but no time")]
+    [InlineData("time,u\nsoon,12\n1,9\n2,11\n", "vcc: u", "trace:2: time:", "'soon' is not a time")]
+    [InlineData("Timestamp,u\n45730.38,12\n45730.39,9\n", "vcc: u", "may be seconds or a date", "s or days")]
     [InlineData("time,u\n0,12\n1,9,5\n2,11\n", "vcc: u", "trace:3:", "more cells than the header")]
     [InlineData("time,u\n0,12000\n1,950\n", "vcc: u", "trace:2: u: '12000' is not possible", "give its scale")]
     [InlineData("time,I (mA)\n0,12\n1,9\n", "vcc: 1", "is in mA, where V is wanted", "scale")]

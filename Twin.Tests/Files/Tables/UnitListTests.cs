@@ -37,6 +37,7 @@ public sealed class UnitListTests : IDisposable
     [InlineData("id,site\na,x\n,y\n", "units.csv:3: id: this row has no id")]
     [InlineData("id,site\na/b,x\n", "units.csv:2: id: 'a/b' cannot be used")]
     [InlineData("id,site\na,Hall 2, east\n", "units.csv:2: id: this row has more cells than the header")]
+    [InlineData("id,lot\na,1\nb,2\nTotal,3\n", "units.csv:4: id: 'Total' looks like a spreadsheet's sum")]
     [InlineData("id,site,Site\na,x,y\n", "units.csv:1: two columns are named 'site'")]
     [InlineData("id,site\na,\"open\nb,x\n", "units.csv:2: a quote opens on this line and never closes")]
     public void A_bad_list_is_refused_at_its_line(string text, string refusal) =>
