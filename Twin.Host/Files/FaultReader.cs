@@ -8,7 +8,7 @@ internal static class FaultReader
 {
     private const int DefaultShortedLeds = 2;
 
-    private static readonly QuantityRange Drift = new(Dimension.Volts, -1000, 1000);
+    public static QuantityRange Drift { get; } = new(Dimension.Volts, -1000, 1000);
 
     /// <summary>A fault with every field that its kind needs.</summary>
     public static Fault Injected(Node node)

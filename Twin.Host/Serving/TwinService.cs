@@ -2,6 +2,7 @@ using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Twin.Actors.Fleets;
 using Twin.Host.Access;
+using Twin.Host.Dashboard;
 using Twin.Host.Http;
 using Twin.Host.Mqtt;
 using Twin.Host.Storage;
@@ -31,6 +32,7 @@ internal static class TwinService
         // The demo's stand-in
 
         // The dashboard
+        builder.AddDashboard();
 
         adjust?.Invoke(builder);
         var app = builder.Build();
@@ -42,6 +44,7 @@ internal static class TwinService
         app.MapMetrics();
 
         // Routes of the dashboard
+        app.MapDashboard();
 
         return app;
     }
