@@ -12,12 +12,23 @@ internal sealed class FleetFlags
     private const double Day = 86400;
     private const string Forever = "forever";
 
-    private readonly Option<string> data = Text("--data", "DIR", "The folder of the SQLite journal [default: your own data folder]");
-    private readonly Option<string> database = Text("--database", "URL", "PostgreSQL, in place of SQLite: postgres://user@host/name");
-    private readonly Option<string> retention = Text("--retention", "TIME", $"How long events are kept, or '{Forever}' [default: 30d]");
-    private readonly Option<string> heartbeat = Text("--heartbeat", "TIME", "How often an unchanged state goes out [default: 60s]");
-    private readonly Option<string> cluster = Text("--cluster", "[HOST:]PORT", "Be a node of a cluster, at this address (loopback by default)");
-    private readonly Option<string> join = Text("--join", "HOST:PORT,...", "The cluster's seed nodes, in the same order on every node");
+    private readonly Option<string> data =
+        Flag.Text("--data", "DIR", "The folder of the SQLite journal [default: your own data folder]");
+
+    private readonly Option<string> database =
+        Flag.Text("--database", "URL", "PostgreSQL, in place of SQLite: postgres://user@host/name");
+
+    private readonly Option<string> retention =
+        Flag.Text("--retention", "TIME", $"How long events are kept, or '{Forever}' [default: 30d]");
+
+    private readonly Option<string> heartbeat =
+        Flag.Text("--heartbeat", "TIME", "How often an unchanged state goes out [default: 60s]");
+
+    private readonly Option<string> cluster =
+        Flag.Text("--cluster", "[HOST:]PORT", "Be a node of a cluster, at this address (loopback by default)");
+
+    private readonly Option<string> join =
+        Flag.Text("--join", "HOST:PORT,...", "The cluster's seed nodes, in the same order on every node");
 
     public IEnumerable<Option> Options => [data, database, retention, heartbeat, cluster, join];
 
@@ -36,9 +47,6 @@ internal sealed class FleetFlags
             Cluster = ReadCluster(parsed),
         };
     }
-
-    private static Option<string> Text(string name, string helpName, string description) =>
-        new(name) { HelpName = helpName, Description = description };
 
     private static TimeSpan? Span(ParseResult parsed, Option<string> flag, double minSeconds, double maxSeconds) =>
         parsed.GetValue(flag) is { } text

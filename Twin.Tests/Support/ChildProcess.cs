@@ -54,10 +54,15 @@ internal sealed class ChildProcess : IAsyncDisposable
     /// <summary>Sends a POSIX signal, and returns the exit code.</summary>
     public async Task<int> StopAsync(string signal = "TERM")
     {
+        await SignalAsync(signal);
+        return await ExitAsync();
+    }
+
+    public async Task SignalAsync(string signal)
+    {
         Skip.If(OperatingSystem.IsWindows(), "Windows has no signals.");
         using var kill = Process.Start("sh", ["-c", $"kill -s {signal} {process.Id}"]);
         await kill.WaitForExitAsync();
-        return await ExitAsync();
     }
 
     /// <summary>SIGKILL. Returns once it is gone.</summary>

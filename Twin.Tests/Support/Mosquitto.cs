@@ -58,7 +58,7 @@ internal sealed class Mosquitto : IAsyncDisposable
     }
 
     /// <summary>From below the range that the system hands out, so that nothing is given it while the broker is stopped.</summary>
-    private static int FreePort()
+    public static int FreePort()
     {
         while (true)
         {

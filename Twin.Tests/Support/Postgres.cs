@@ -1,6 +1,4 @@
 using System.Diagnostics;
-using System.Net;
-using System.Net.Sockets;
 
 namespace Twin.Tests.Support;
 
@@ -11,7 +9,7 @@ internal sealed class Postgres : IAsyncDisposable
 
     private readonly string programs;
     private readonly string data = Path.Combine(Path.GetTempPath(), $"twin-postgres-{Guid.NewGuid():N}");
-    private readonly int port = FreePort();
+    private readonly int port = Mosquitto.FreePort();
     private bool running;
 
     private Postgres(string programs) => this.programs = programs;
@@ -26,13 +24,6 @@ internal sealed class Postgres : IAsyncDisposable
         await server.RunAsync("initdb", "--username=twin", "--auth=trust", "--encoding=UTF8", "--no-locale", "--no-sync");
         await server.ResumeAsync();
         return server;
-    }
-
-    public static int FreePort()
-    {
-        using var listener = new TcpListener(IPAddress.Loopback, 0);
-        listener.Start();
-        return ((IPEndPoint)listener.LocalEndpoint).Port;
     }
 
     public async Task ResumeAsync()

@@ -40,5 +40,7 @@ internal sealed class TwinProcess(ChildProcess child, string ready) : IAsyncDisp
     /// <inheritdoc cref="ChildProcess.StopAsync"/>
     public Task<int> StopAsync(string signal = "TERM") => child.StopAsync(signal);
 
+    public Task SignalAsync(string signal) => child.SignalAsync(signal);
+
     public ValueTask DisposeAsync() => child.DisposeAsync();
 }
