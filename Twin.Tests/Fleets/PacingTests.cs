@@ -101,8 +101,8 @@ public sealed class PacingTests
 
         foreach (var id in neighbours)
         {
-            await rig.Fleet.PutAsync(Definition(id, "{ board: bd9421-reference, inputs: { en: false } }"));
-            Assert.Equal("BD9421", (await rig.StateAsync(id)).Chip);
+            await rig.Fleet.PutAsync(Definition(id, "{ board: bd81a44-reference, inputs: { en: false } }"));
+            Assert.Equal("BD81A44", (await rig.StateAsync(id)).Chip);
         }
 
         var fail = await rig.PublishedAsync<FailChanged>();

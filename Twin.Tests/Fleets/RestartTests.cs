@@ -59,6 +59,8 @@ public sealed class RestartTests
             await rig.SendAsync($$"""{ "set": { "ambient": {{number}} } }""");
         }
 
+        rig.Pass(TimeSpan.FromSeconds(1));
+        await rig.StateAsync();
         Assert.True(rig.Fleet.Status.UnpublishedEvents >= 40);
         rig.Outlet.ComeBack();
         await rig.UntilAsync(() => rig.Fleet.Status.UnpublishedEvents == 0, 0);

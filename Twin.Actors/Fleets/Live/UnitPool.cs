@@ -23,7 +23,8 @@ internal sealed class UnitPool(IActorContext context)
         var resident = index >= 0;
         if (!resident && idle.Count + busy.Count >= Capacity)
         {
-            index = 0;
+            // One with as many channels has the right blocks already.
+            index = idle.FindIndex(seat => Channels(seat.Unit) == Channels(unit));
         }
 
         var actor = index < 0 ? context.Watch(context.ActorOf(UnitActor.Props)) : idle[index].Actor;
@@ -58,6 +59,8 @@ internal sealed class UnitPool(IActorContext context)
         idle.RemoveAll(seat => seat.Actor.Equals(actor));
         return busy.Remove(actor, out var seat) ? seat.Unit : null;
     }
+
+    private static int Channels(SimulatedUnit unit) => unit.Definition.Device.Chip.Drivers.Channels;
 
     private sealed record Seat(IActorRef Actor, SimulatedUnit Unit);
 }
