@@ -27,11 +27,8 @@ internal static class LinkOptions
         }
         else
         {
-            options.WithTcpServer(tcp =>
-            {
-                tcp.RemoteEndpoint = new DnsEndPoint(address.Url.DnsSafeHost, address.Url.Port);
-                (tcp.BufferSize, tcp.LingerState) = (SocketBufferBytes, new LingerOption(false, 0));
-            });
+            options.WithTcpServer(tcp => (tcp.BufferSize, tcp.LingerState) = (SocketBufferBytes, new LingerOption(false, 0)))
+                .WithEndPoint(new DnsEndPoint(address.Url.DnsSafeHost, address.Url.Port));
         }
 
         if (address.Tls)
