@@ -49,7 +49,7 @@ internal static partial class Quantity
     private static string? Split(string text, Dimension dimension, out string number, out int factor)
     {
         (number, factor) = ("", 1);
-        var form = text.Length <= MaxLength ? Form().Match(text.Replace('\u2212', '-').Replace('\u2013', '-')) : Match.Empty;
+        var form = text.Length <= MaxLength ? Form().Match(string.Concat(text.Select(Narrow))) : Match.Empty;
         var (whole, fraction, unit) = (form.Groups["whole"].Value, form.Groups["fraction"].Value, form.Groups["unit"].Value);
         if (whole.Length + fraction.Length == 0)
         {
@@ -71,6 +71,14 @@ internal static partial class Quantity
         number = $"{form.Groups["sign"].Value}0{whole.Replace("_", "")}.{fraction}e{exponent + power}";
         return null;
     }
+
+    /// <summary>Typeset minus signs, and the full-width letters of East Asian keyboards, as ASCII.</summary>
+    private static char Narrow(char letter) => letter switch
+    {
+        '\u2212' or '\u2013' => '-',
+        >= '\uFF01' and <= '\uFF5E' => (char)(letter - '\uFF01' + '!'),
+        _ => letter,
+    };
 
     // First the form of parts lists, where a letter stands for the point (4k7, 2u2F, 3V3, R075); then the usual one.
     [GeneratedRegex("""

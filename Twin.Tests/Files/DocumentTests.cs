@@ -16,6 +16,7 @@ public sealed class DocumentTests
     [Theory]
     [InlineData("a: 1\nA: 2", "f:2: A: this key is given twice")]
     [InlineData("a:\n\tb: 1", "f:2: not valid YAML: indent with spaces")]
+    [InlineData("a: 1\nb: { c: 1 }\nd:\n\te: 1\n\tf: 2", "f:4: not valid YAML: indent with spaces")]
     [InlineData("a: [1, 2\nb: 3", "not valid YAML")]
     [InlineData("a: 1\n---\nb: 2", "f:3: a second document")]
     [InlineData("# nothing", "f:1: the file is empty")]
@@ -71,6 +72,21 @@ public sealed class DocumentTests
         File.WriteAllBytes(folder.PathTo("f"), [.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes("c: 2.2 µF\r\nt: 25 °C\r\n")]);
 
         Assert.Equal(["2.2 µF", "25 °C"], Document.Load(folder.PathTo("f")).AnyMap().Entries.Select(entry => entry.Value.Text()));
+    }
+
+    [Theory]
+    [InlineData(932, "抵抗を変更")]
+    [InlineData(1251, "резистор")]
+    public void Another_code_page_is_passed_over_in_a_comment_and_refused_in_a_value(int codePage, string words)
+    {
+        using var folder = new TempFolder();
+        var encoding = CodePagesEncodingProvider.Instance.GetEncoding(codePage);
+        Assert.NotNull(encoding);
+        File.WriteAllBytes(folder.PathTo("comment"), encoding.GetBytes($"a: 1 # {words}"));
+        File.WriteAllBytes(folder.PathTo("value"), encoding.GetBytes($"a: 1\nname: {words}"));
+
+        Assert.Equal("1", Document.Load(folder.PathTo("comment")).AnyMap().Need("a").Text());
+        Refused.With(() => Document.Load(folder.PathTo("value")), "value:2: name:", "save the file as UTF-8");
     }
 
     [Fact]

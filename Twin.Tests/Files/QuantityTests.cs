@@ -13,6 +13,7 @@ public sealed class QuantityTests
     [InlineData("27 k\u2126", "Ohms", 27e3)]
     [InlineData("27K ohm", "Ohms", 27e3)]
     [InlineData("75mΩ", "Ohms", 0.075)]
+    [InlineData("２７ｋΩ", "Ohms", 27e3)]
     [InlineData("R075", "Ohms", 0.075)]
     [InlineData("2R5", "Ohms", 2.5)]
     [InlineData("1M", "Ohms", 1e6)]

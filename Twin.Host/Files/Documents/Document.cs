@@ -14,7 +14,14 @@ internal static class Document
     /// <summary>Counted with every alias written out.</summary>
     public const int MaxValues = 1_000_000;
 
-    public static Node Load(string path) => Parse(SavedText.Read(path, MaxBytes), path);
+    public static Node Load(string path)
+    {
+        var text = SavedText.Read(path, MaxBytes);
+        var root = Parse(text, path);
+        return text.Contains(SavedText.Unreadable) && Unreadable(root) is { } node
+            ? throw node.Error("this text is in an unknown encoding; save the file as UTF-8")
+            : root;
+    }
 
     /// <param name="name">What errors call the text: its file's name.</param>
     public static Node Parse(string text, string name)
@@ -69,6 +76,15 @@ internal static class Document
     /// <summary>The file that a document names, if it is there. A path may be written the Windows way.</summary>
     public static string? Locate(string written, string folder) =>
         new[] { written, written.Replace('\\', '/') }.Select(path => Path.Combine(folder, path)).FirstOrDefault(File.Exists);
+
+    private static Node? Unreadable(Node node) => node switch
+    {
+        Mapping map => map.Entries.Select(entry => entry.Key.Contains(SavedText.Unreadable) ? entry.Value : Unreadable(entry.Value))
+            .FirstOrDefault(found => found is not null),
+        Sequence list => list.Values.Select(Unreadable).FirstOrDefault(found => found is not null),
+        Scalar { Value: { } text } when text.Contains(SavedText.Unreadable) => node,
+        _ => null,
+    };
 
     private static void RefuseIfLarge(int length, string name)
     {

@@ -37,11 +37,15 @@ internal sealed class YamlTree(Parser parser, string file)
     private static InputException NotYaml(string text, string file, int first, int last, string cause)
     {
         var lines = text.ReplaceLineEndings("\n").Split('\n');
-        var tabbed = Enumerable.Range(first, Math.Max(0, last - first) + 2)
+
+        // For a tab, the parser may give the line where the mapping round it began.
+        var reach = cause.Contains(" tab", StringComparison.Ordinal) ? lines.Length : last + 1;
+        var tabbed = Enumerable.Range(first, Math.Max(0, reach - first + 1))
             .FirstOrDefault(line => lines.ElementAtOrDefault(line - 1)?.TrimStart(' ') is ['\t', ..]);
+        var written = lines.ElementAtOrDefault(first - 1)?.Trim() is { Length: > 0 } shown ? $", in {Spelling.Quote(shown)}" : "";
         return tabbed > 0
             ? new Place(file, tabbed).Error("not valid YAML: indent with spaces, not tabs")
-            : new Place(file, first).Error($"not valid YAML: {Spelling.Printable(cause.TrimEnd('.'), 160)}");
+            : new Place(file, first).Error($"not valid YAML: {Spelling.Printable(cause.TrimEnd('.'), 160)}{written}");
     }
 
     private Node Root()
