@@ -1,0 +1,111 @@
+using System.Text.Json;
+using System.Xml.Linq;
+using Twin.Tests.Support;
+
+namespace Twin.Tests.Cli;
+
+public sealed class RunCommandTests : IDisposable
+{
+    private static readonly string Shorted = Repo.PathTo("examples/scenarios/shorted-leds.yaml");
+    private static readonly string Deadline = Repo.PathTo("examples/scenarios/latch-deadline.yaml");
+
+    private readonly TempFolder folder = new();
+
+    public void Dispose() => folder.Dispose();
+
+    [Fact]
+    public async Task The_timeline_tells_steps_events_and_the_end()
+    {
+        var run = await CliRun.Of("run", Shorted);
+
+        Assert.Equal(0, run.Exit);
+        Assert.Matches(@"(?s)^PASS .*100\.000 ms  step +Inject 2 LEDs shorted on channel 3.*209\.23\d ms.*FAIL2 asserted.*end +running", run.Output);
+    }
+
+    [Fact]
+    public async Task Json_is_one_line_for_each_scenario()
+    {
+        var run = await CliRun.Of("run", Shorted, Failing(), "--format", "json");
+
+        var lines = run.Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonElement.Parse(line)).ToList();
+        Assert.Equal(1, run.Exit);
+        Assert.Equal([true, false], lines.Select(line => line.GetProperty("passed").GetBoolean()));
+        Assert.Equal(["scenario", "passed", "events", "final", "expectations", "file"], lines[0].EnumerateObject().Select(key => key.Name));
+        Assert.Equal("mode is starting", lines[1].GetProperty("expectations")[0].GetProperty("found").GetString());
+    }
+
+    [Fact]
+    public async Task A_failure_names_its_line_on_the_screen_and_in_junit()
+    {
+        var run = await CliRun.Of("run", Shorted, Failing(), "--quiet", "--junit", folder.PathTo("new/results.xml"));
+
+        Assert.Matches(@"failing.yaml:4\s+expected state \{ mode: running \} at 1 ms\s+but mode is starting\s+1 of 2 scenarios passed", run.Output);
+        Assert.DoesNotContain('\e', run.Output);
+        var suite = XDocument.Load(folder.PathTo("new/results.xml")).Descendants("testsuite").Single();
+        Assert.Equal(("2", "1"), (suite.Attribute("tests")?.Value, suite.Attribute("failures")?.Value));
+        Assert.Contains("failing.yaml:4: expected state", suite.Descendants("failure").Single().Value);
+    }
+
+    [Fact]
+    public async Task Messages_show_the_blocks_talking()
+    {
+        var run = await CliRun.Of("run", Deadline, "--messages");
+
+        Assert.Contains("ClockTick", run.Output);
+        Assert.Contains("ThresholdCrossed", run.Output);
+    }
+
+    // 32770 clocks of 300 kHz, less and more 5 %, after the short at 100 ms.
+    [Theory]
+    [InlineData("min", 0.21498)]
+    [InlineData("max", 0.20403)]
+    public async Task A_corner_moves_the_oscillator(string corner, double latchSeconds) =>
+        Assert.Equal(latchSeconds, LatchTime(await Json(Deadline, "--corner", corner)), 2e-5);
+
+    [Fact]
+    public async Task A_sweep_gives_the_pass_rate_and_spread_and_each_sample_runs_alone()
+    {
+        var report = await Json(Deadline, "--samples", "100", "--seed", "5");
+
+        // The deadline needs fosc above 97.53 % of typical: 74.7 % of a draw that is uniform within 5 %.
+        var sweep = report.GetProperty("sweep");
+        Assert.InRange(sweep.GetProperty("pass_rate").GetDouble(), 0.6, 0.9);
+        var latch = sweep.GetProperty("spread").EnumerateArray().Single(row => row.GetProperty("type").GetString() == "latched");
+        Assert.InRange(latch.GetProperty("min").GetDouble(), 0.20403, 0.206);
+        Assert.InRange(latch.GetProperty("max").GetDouble(), 0.213, 0.21499);
+        Assert.Equal(latch.GetProperty("max").GetDouble(), LatchTime(await Json(Deadline, "--seed", latch.GetProperty("max_seed").ToString())));
+        Assert.Equal(1, (await CliRun.Of("run", Deadline, "--seed", sweep.GetProperty("failed_seeds")[0].ToString())).Exit);
+        Assert.Equal(report.ToString(), (await Json(Deadline, "--samples", "100", "--seed", "5")).ToString());
+    }
+
+    [Theory]
+    [InlineData("absent.yaml", "absent.yaml: no such file")]
+    [InlineData("--samples 0", "--samples: expected a whole number from 1 to 1000000")]
+    [InlineData("--samples 5 --corner min", "--corner fixes every constant")]
+    [InlineData("--samples 5 --messages", "follow one unit")]
+    [InlineData("--sample 1ms", "for many units use --samples")]
+    [InlineData("--waveform out.png", "must end in .csv, .vcd or .html")]
+    [InlineData("--waveform out.csv --sample 0", "--sample: '0' is not possible")]
+    [InlineData("--waveform out.csv --sample 1ns", "the limit is 10000000; use 50 ns or more")]
+    [InlineData("--wavefrom out.csv", "did you mean '--waveform'?")]
+    public async Task Bad_input_runs_nothing(string arguments, string message)
+    {
+        var run = await CliRun.Of(["run", Shorted, .. arguments.Split(' ')]);
+
+        Assert.Equal((2, ""), (run.Exit, run.Output));
+        Assert.Contains(message, run.Error);
+    }
+
+    private static async Task<JsonElement> Json(params string[] arguments) =>
+        JsonElement.Parse((await CliRun.Of(["run", .. arguments, "--format", "json"])).Output);
+
+    private static double LatchTime(JsonElement report) =>
+        report.GetProperty("events").EnumerateArray().Single(one => one.GetProperty("type").GetString() == "latched").GetProperty("t").GetDouble();
+
+    private string Failing() => folder.Write("failing.yaml", """
+        name: "<early> & [red] \e[2J \uFFFF"
+        board: bd81a74-reference
+        duration: 1ms
+        expect: [{ state: { mode: running } }]
+        """);
+}

@@ -1,0 +1,53 @@
+using Twin.Actors.Studies;
+using Twin.Actors.Studies.Scenarios;
+using Twin.Actors.Units;
+using Twin.Tests.Support;
+
+namespace Twin.Tests.Studies;
+
+public sealed class ScenarioRunnerTests
+{
+    public static TheoryData<string> Examples => [.. Directory.GetFiles(Repo.PathTo("examples/scenarios"), "*.yaml").Select(file => Path.GetRelativePath(Repo.Root, file))];
+
+    [Theory]
+    [MemberData(nameof(Examples))]
+    public Task An_example_meets_its_expectations(string path) => Lab.PassAsync(path);
+
+    [Fact]
+    public Task A_state_is_read_at_its_moment_and_after_that_moment_s_steps() => Lab.PassAsync("""
+        board: bd81a74-reference
+        duration: 100ms
+        steps: [{ at: 0, set: { vcc: 9V } }, { at: 80ms, set: { en: false } }]
+        expect:
+          - { state: { mode: "off" }, at: 80ms }
+          - { state: { mode: starting, vcc: 9V }, at: 0 }
+          - { state: { mode: running }, at: 79ms }
+        """);
+
+    [Fact]
+    public async Task A_long_waveform_has_each_sample_once()
+    {
+        var samples = await Lab.WaveformAsync("{ board: bd81a74-reference, duration: 40ms }", everyNs: 1000);
+
+        Assert.Equal(Enumerable.Range(0, 40_001).Select(count => count * 1000L), samples.Select(sample => sample.AtNs));
+    }
+
+    [Fact]
+    public void An_endless_capture_is_fed_in_slices_that_keep_a_moment_together()
+    {
+        var scenario = Lab.Read("{ board: bd81a74-reference, duration: 1s, steps: [{ at: 2ns, id: step, clear: all }] }");
+        using var feed = new CommandFeed(scenario with { Captures = [new Playback(1, "endless", new ThreeEachNanosecond())] });
+
+        var (first, second) = (feed.Take(scenario.EndNs), feed.Take(scenario.EndNs));
+
+        Assert.InRange(first.Commands.Length, 4096, 4098);
+        Assert.Equal("step", first.Commands[3].Command.Id);
+        Assert.Equal((first.UntilNs, first.UntilNs + 1), (first.Commands[^1].AtNs, second.Commands[0].AtNs));
+    }
+
+    private sealed class ThreeEachNanosecond : IStimulus
+    {
+        public IEnumerable<TimedCommand> Commands(long startNs) =>
+            Enumerable.Range(0, int.MaxValue).Select(count => new TimedCommand(startNs + (count / 3), new UnitCommand()));
+    }
+}
