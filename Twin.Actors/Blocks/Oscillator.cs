@@ -21,13 +21,6 @@ internal sealed class Oscillator(Restore restore) : IBlock
 
     public BlockState State => state;
 
-    /// <summary>What r_rt sets; 0 when it stops the oscillator.</summary>
-    public static double FoscHertz(Device device, Conditions conditions)
-    {
-        var hertz = device.Chip.FoscHertz(conditions.Ohms(device.Model, Part.RRt), device.Variation);
-        return hertz is >= SlowestHertz and < FastestHertz ? hertz : 0;
-    }
-
     public void Hear(BlockMessage message, List<BlockMessage> say)
     {
         if (message is ConditionsChanged changed)
@@ -51,7 +44,7 @@ internal sealed class Oscillator(Restore restore) : IBlock
         var (spec, fosc, nowNs) = (device.Chip.Oscillator, FoscHertz(device, conditions), state.TickedNs);
         var sync = fosc > 0 && spec.Sync is not null ? conditions.SyncHertz ?? 0 : 0;
         var fallback = spec.Sync?.FallbackAfter;
-        var synced = sync > 0 && (fallback is null || sync >= fosc * (1 - 1e-9) * (spec.Sync?.OfFosc.Min?.Typ ?? 0));
+        var synced = sync >= SlowestHertz && (fallback is null || sync >= fosc * (1 - 1e-9) * (spec.Sync?.OfFosc.Min?.Typ ?? 0));
 
         // A chip that falls back by itself first waits, with no clock, for the edge that does not come.
         var gapEndsNs = synced ? VirtualTime.Never
@@ -72,5 +65,14 @@ internal sealed class Oscillator(Restore restore) : IBlock
         }
 
         (state, stale) = (state with { Clock = clock == state.Clock ? state.Clock : clock, Synced = synced, DueNs = gapEndsNs }, false);
+    }
+
+    /// <summary>What r_rt sets; 0 when it stops the oscillator.</summary>
+    private static double FoscHertz(Device device, Conditions conditions)
+    {
+        var hertz = device.Chip.FoscHertz(conditions.Ohms(device.Model, Part.RRt), device.Variation);
+        return double.IsNaN(hertz) ? throw new ArithmeticException("r_rt is not a number.")
+            : hertz is >= SlowestHertz and < FastestHertz ? hertz
+            : 0;
     }
 }

@@ -11,12 +11,11 @@ internal sealed partial class Converter
     /// <summary>Takes the coast under way up to a moment, and ends it there.</summary>
     public void CoastTo(ref Rail rail, ref SettlingWindow window, long toNs)
     {
-        var (seconds, high) = ((toNs - rail.AtNs) * 1e-9, Pwm.IsHigh(rail.AtNs));
+        var (seconds, highSeconds) = ((toNs - rail.AtNs) * 1e-9, Pwm.HighBetween(rail.AtNs, toNs) * 1e-9);
         var volts = shorted ? 0 : Math.Max(rail.VoltsAt(toNs), stage.FloorVolts(vcc.At(toNs)));
-        var voltSeconds = (rail.Volts + volts) / 2 * seconds;
-        window.VoltSeconds += voltSeconds;
-        window.LitVoltSeconds += high ? voltSeconds : 0;
-        window.LitSeconds += high ? seconds : 0;
+        window.VoltSeconds += (rail.Volts + volts) / 2 * seconds;
+        window.LitVoltSeconds += (rail.Volts + volts) / 2 * highSeconds;
+        window.LitSeconds += highSeconds;
         window.CompVoltSeconds += rail.CompCapVolts * seconds;
         window.DrawnCoulombs += Math.Abs(rail.Volts - volts) * stage.OutFarads;
         (window.LowestVolts, window.HighestVolts) = (Math.Min(window.LowestVolts, volts), Math.Max(window.HighestVolts, volts));
@@ -24,8 +23,8 @@ internal sealed partial class Converter
         rail.SsVolts = SsAfter(rail, toNs - rail.AtNs);
         rail.CompCapVolts = rail.Led && !amplifier.Shorted ? rail.SsVolts : rail.CompCapVolts;
         rail.CompVolts = rail.CompCapVolts;
-        rail.TrailingPulses = high ? trailingPulses : 0;
-        rail.Lit = high || Pwm.IsHigh(toNs);
+        rail.TrailingPulses = Pwm.IsHigh(toNs - 1) ? trailingPulses : 0;
+        rail.Lit = highSeconds > 0 || Pwm.IsHigh(toNs);
         rail.LitVolts = rail.Lit ? volts : rail.LitVolts;
 
         // The switching cycles start afresh, so that one PWM period can be just like the last.
@@ -35,7 +34,9 @@ internal sealed partial class Converter
     /// <summary>Begins a coast if no pulse can come and COMP will not move. True when VOUT will not move either, for good.</summary>
     private bool PlanCoast(ref Rail rail, long latestNs, Band lit)
     {
-        var (high, edgeNs) = (Pwm.IsHigh(rail.AtNs), Pwm.NextEdge(rail.AtNs));
+        // With the LEDs dark and the switch stopped, PWM changes nothing, and one coast can span any number of its edges.
+        var dark = stopped && Pwm.Dimmed && piece.GatedAmperes == default && lit.Holds(rail.Volts) && (!Active || StaysIdle(rail, high: true));
+        var (high, edgeNs) = dark ? (true, VirtualTime.Never) : (Pwm.IsHigh(rail.AtNs), Pwm.NextEdge(rail.AtNs));
         if (rail.OcpHold > 0 || rail.CarriedUntilNs > rail.AtNs
             || (Active && (edgeNs - rail.AtNs < 2 * PeriodNs || !StaysIdle(rail, high))))
         {

@@ -13,7 +13,7 @@ internal record struct SettlingWindow
     private const double ShareOfDrawnCharge = 0.02;
     private const double PinErrorVolts = 0.5e-3;
     private const double MostPinErrorVolts = 20e-3;
-    private const int CrossingsToJudge = 32;
+    private const int CrossingsToJudge = 128;
     private const double FoldedCrossingsPerSecond = 20;
 
     /// <summary>When something last changed round the rail.</summary>

@@ -73,7 +73,7 @@ internal sealed class Conductor(Wiring wiring, UnitCheckpoint from, Advance requ
     {
         var (blocks, stepsNs) = (Postbox.States(), Postbox.DcDcState.StepsNs());
         var checkpoint = new UnitCheckpoint(nowNs, bench, blocks, log.StateAt(nowNs), rules);
-        var moving = blocks.DcDc.Repose is null && (stepsNs - nowNs < MovingNs || (blocks.Protections.Control.LedsOn && blocks.Oscillator.Clock.Pwm.Dimmed));
+        var moving = blocks.DcDc.Repose is null && stepsNs - nowNs < MovingNs;
         var dueNs = Math.Min(DueNs(), moving ? VirtualTime.Never : stepsNs);
         var state = new UnitView(wiring, bench, blocks, nowNs).State(checkpoint.Seq);
         return new Advanced(log.Events.DrainToImmutable(), state, checkpoint, dueNs, moving, messageCount)
