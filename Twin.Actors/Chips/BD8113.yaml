@@ -46,8 +46,9 @@ protections:
   uvlo:
     trips:
       vreg:
-        below: { min: 3.657V, typ: 4V, max: 4.343V, assumed: limits as BD81A34 }
-        hysteresis: { min: 0.25V, typ: 0.5V, max: 0.75V, assumed: limits as BD81A34 }
+        # Drawn apart from VREG, these limits would give chips that never leave lockout.
+        below: { min: 3.657V, typ: 4V, max: 4.343V, assumed: limits as BD81A34, drawn_with: regulator.voltage }
+        hysteresis: { min: 0.25V, typ: 0.5V, max: 0.75V, assumed: limits as BD81A34, drawn_with: regulator.voltage }
     meanwhile: reset
     flags: FAIL1
   tsd:

@@ -49,9 +49,9 @@ public abstract class BlockRig() : TestKit("akka.test.single-expect-default = 60
         return tick;
     }
 
-    private protected ConditionsChanged Now(Conditions conditions) => new(Conditions = conditions);
+    private protected ConditionsChanged Given(Conditions conditions) => new(Conditions = conditions);
 
-    private protected ConditionsChanged With(params Fault[] faults) => Now(Conditions with { Faults = [.. faults] });
+    private protected ConditionsChanged With(params Fault[] faults) => Given(Conditions with { Faults = [.. faults] });
 
     private protected ThresholdCrossed Crossing(Pin pin, double level, bool tripped, int channel = 0)
     {

@@ -21,7 +21,7 @@ public sealed class OscillatorTests : BlockRig
     public void One_tick_spans_any_time_and_says_how_long_PWM_was_high()
     {
         Start("bd81a74-reference");
-        Round(Now(Conditions with { Pwm = new(200, 0.25) }));
+        Round(Given(Conditions with { Pwm = new(200, 0.25) }));
 
         var tick = Assert.IsType<ClockTick>(Assert.Single(Round(new Elapse(1002 * Millisecond)).Messages));
 
@@ -33,9 +33,9 @@ public sealed class OscillatorTests : BlockRig
     public void A_lost_SYNC_leaves_30_us_with_no_clock_on_BD81A34()
     {
         Start("bd81a34-reference");
-        Assert.Equal(400e3, Changed(Round(Now(Conditions with { SyncHertz = 400e3 }))).Hertz);
+        Assert.Equal(400e3, Changed(Round(Given(Conditions with { SyncHertz = 400e3 }))).Hertz);
 
-        var dropped = Round(new Elapse(Millisecond), Now(Conditions with { SyncHertz = null }));
+        var dropped = Round(new Elapse(Millisecond), Given(Conditions with { SyncHertz = null }));
 
         Assert.Equal((0, 1_030_000), (Changed(dropped).Hertz, dropped.State.DueNs));
         Assert.Equal(300e3, Changed(Round(new Elapse(1_030_000))).Hertz);
@@ -56,6 +56,6 @@ public sealed class OscillatorTests : BlockRig
     private Clock Start(string board)
     {
         Fit(Props.Create(() => new OscillatorActor()), board);
-        return Changed(Round(Now(Conditions)));
+        return Changed(Round(Given(Conditions)));
     }
 }

@@ -71,7 +71,7 @@ public sealed class ProtectionCountersTests : BlockRig
         Round(Crossing(Pin.LedPin, 0.3, tripped: true, channel: 2), Crossing(Pin.OvpPin, 2, tripped: true));
 
         var hot = (ProtectionsState)Round(Crossing(Pin.Junction, 175, tripped: true)).State;
-        var off = (ProtectionsState)Round(Now(Conditions with { En = false })).State;
+        var off = (ProtectionsState)Round(Given(Conditions with { En = false })).State;
 
         Assert.Equal((Mode.ThermalShutdown, 1UL << 2, 2), (hot.Mode, hot.Control.LatchedChannels, hot.Asserted.Length));
         Assert.Equal((Mode.Off, 0UL, 0), (off.Mode, off.Control.LatchedChannels, off.Asserted.Length));

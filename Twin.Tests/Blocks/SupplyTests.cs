@@ -13,7 +13,7 @@ public sealed class SupplyTests : BlockRig
         Start("bd81a74-reference");
 
         // 1 V a millisecond from 12 V: under the operating range at 4.5 V, and UVLO at 3.5 V.
-        Assert.Equal(7.5e6, Round(Now(Conditions with { Vcc = new VccLine(0, 12, -1000) })).State.DueNs, 10.0);
+        Assert.Equal(7.5e6, Round(Given(Conditions with { Vcc = new VccLine(0, 12, -1000) })).State.DueNs, 10.0);
         Assert.Equal(8.5e6, Round(Tick(8 * Millisecond)).State.DueNs, 1.0);
         Assert.Contains(Crossing(Pin.Vcc, 3.5, tripped: true), Round(Tick(8_500_001)).Messages);
     }
@@ -24,9 +24,9 @@ public sealed class SupplyTests : BlockRig
     public void UVLO_holds_until_4_V(double volts, bool released)
     {
         Start("bd81a74-reference");
-        Round(Now(Conditions with { Vcc = new VccLine(0, 3) }));
+        Round(Given(Conditions with { Vcc = new VccLine(0, 3) }));
 
-        var said = Round(Now(Conditions with { Vcc = new VccLine(0, volts) }));
+        var said = Round(Given(Conditions with { Vcc = new VccLine(0, volts) }));
 
         Assert.Equal(released, said.Messages.Contains(Crossing(Pin.Vcc, 3.5, tripped: false)));
     }
@@ -50,7 +50,7 @@ public sealed class SupplyTests : BlockRig
     {
         Start("bd9421-reference");
 
-        var said = Round(Tick(Millisecond), Now(Conditions with { En = false }));
+        var said = Round(Tick(Millisecond), Given(Conditions with { En = false }));
 
         Assert.Empty(said.Messages);
         Assert.Equal(1e-3 + Math.Log(7.5 / 4), VirtualTime.ToSeconds(said.State.DueNs), 1e-6);
@@ -59,6 +59,6 @@ public sealed class SupplyTests : BlockRig
     private void Start(string board)
     {
         Fit(Props.Create(() => new SupplyActor()), board);
-        Round(Now(Conditions));
+        Round(Given(Conditions));
     }
 }

@@ -37,14 +37,14 @@ internal sealed class ConstantReader(ChipTree tree)
     private Constant Resolve(Node node, string path, Dimension dimension, int hops)
     {
         var constant = node is not Mapping map ? Exactly(node.Quantity(dimension), path, dimension)
-            : map["same_as"] is null ? WithLimits(map.Map("min", "typ", "max", "derived", "assumed", "same_as"), path, dimension)
+            : map["same_as"] is null ? WithLimits(map.Map("min", "typ", "max", "derived", "assumed", "drawn_with", "same_as"), path, dimension)
             : Tied(map.Map("same_as", "times"), path, dimension, hops);
         return tree.IsOverridden(path) ? constant with { Origin = Origin.Override, Note = null } : constant;
     }
 
     private static Constant Exactly(double value, string path, Dimension dimension) => new(path, dimension, value, value, value, Origin.Datasheet);
 
-    private static Constant WithLimits(Mapping map, string path, Dimension dimension)
+    private Constant WithLimits(Mapping map, string path, Dimension dimension)
     {
         var typ = map.Need("typ").Quantity(dimension);
         var (min, max) = (map["min"]?.Quantity(dimension) ?? typ, map["max"]?.Quantity(dimension) ?? typ);
@@ -62,7 +62,14 @@ internal sealed class ConstantReader(ChipTree tree)
             (null, { } ground) => (Origin.Assumed, ground.Text(MaxNoteLength)),
             _ => throw map.Error("a constant is derived or assumed, not both"),
         };
-        return new Constant(path, dimension, min, typ, max, origin, note);
+        var constant = new Constant(path, dimension, min, typ, max, origin, note);
+        if (map["drawn_with"] is not { } link)
+        {
+            return constant;
+        }
+
+        ties.Add((ChipTree.Canonical(link.Text(MaxNoteLength)), link));
+        return constant with { TiedTo = ties[^1].Path };
     }
 
     private Constant Tied(Mapping map, string path, Dimension dimension, int hops)
