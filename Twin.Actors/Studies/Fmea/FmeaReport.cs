@@ -23,7 +23,8 @@ internal sealed record FmeaReport(ImmutableArray<FmeaRow> Rows, ImmutableArray<s
 /// <param name="Detected">A FAIL event was raised.</param>
 /// <param name="Protection">The one that latched; else the one that raised the flag; else one that acts without a flag.</param>
 /// <param name="Fail1">Whether the pin was asserted at any time after the fault; null on a chip without it.</param>
-/// <param name="Delay">Seconds from the fault to the first FAIL event.</param>
+/// <param name="Delay">Seconds from the fault to that protection's latch or flag.</param>
+/// <param name="FirstFlag">Seconds to the first FAIL event, which OCP or OVP may raise on the way.</param>
 /// <param name="Brightness">The light left at the end, where 1 is the design's.</param>
 /// <param name="Effect">How it ends, in words.</param>
 internal sealed record FmeaRow(
@@ -33,5 +34,6 @@ internal sealed record FmeaRow(
     [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] bool? Fail1,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] bool? Fail2,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double? Delay,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double? FirstFlag,
     double Brightness,
     string Effect);

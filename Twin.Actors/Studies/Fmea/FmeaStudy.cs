@@ -10,6 +10,9 @@ internal static class FmeaStudy
     /// <summary>Time for the loop to settle, beyond what the chip's own timers take.</summary>
     private const double SettleSeconds = 0.3;
 
+    /// <summary>The junction is within 1 % of its end after this many time constants.</summary>
+    private const double ThermalTimeConstants = 5;
+
     public static async Task<FmeaReport> RunAsync(Engine engine, Device device, CancellationToken cancellation = default)
     {
         var (startNs, watchNs) = Times(device);
@@ -36,7 +39,7 @@ internal static class FmeaStudy
             VirtualTime.ToSeconds(watchNs));
     }
 
-    /// <summary>Long enough to finish starting, and then for the slowest timer to run out after any other.</summary>
+    /// <summary>Long enough to finish starting, and then for the two slowest timers to run out and the junction to settle.</summary>
     private static (long StartNs, long WatchNs) Times(Device device)
     {
         var (chip, start) = (device.Chip, device.Chip.SoftStart);
@@ -44,7 +47,8 @@ internal static class FmeaStudy
         var softStart = start.Clocks?.Max / fosc ?? device.Model.Value(Part.CSs) * start.EndsAt.Max / start.Current?.Min ?? 0;
         var delays = chip.Protections.Select(rule => (rule.After?.Clocks.Max ?? 0) / fosc).OrderDescending().ToList();
         var scp = (chip.RuleOf(Protection.Scp)?.After?.Clocks.Max ?? 0) / fosc;
+        var warming = ThermalTimeConstants * device.Board.Thermal.Tau;
         static long Tenths(double seconds) => VirtualTime.FromSeconds(Math.Ceiling(Math.Min(seconds, 3600) * 10) / 10);
-        return (Tenths(softStart + scp + SettleSeconds), Tenths(softStart + delays.Take(2).Sum() + SettleSeconds));
+        return (Tenths(softStart + scp + SettleSeconds), Tenths(softStart + delays.Take(2).Sum() + SettleSeconds + warming));
     }
 }

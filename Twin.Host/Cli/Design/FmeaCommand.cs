@@ -25,10 +25,11 @@ internal sealed class FmeaCommand : Command
 
     private static void Show(IAnsiConsole screen, Device device, FmeaReport report)
     {
+        static string Time(double? seconds) => seconds is { } known ? Engineering.Format(known, Dimension.Seconds) : "";
         var inputs = report.Healthy.Inputs;
         screen.Say($"{device.Model.Name}: {device.Chip.Name} at its {device.Variation.Corner.Wire()} values, {inputs.Vcc} V, {inputs.Ambient} °C "
             + $"and full duty. Each fault is watched for {report.WatchedSeconds} s.");
-        var table = Grids.Of("Fault", "Flag", "Protection", "Delay", "Light", "Effect");
+        var table = Grids.Of("Fault", "Flag", "First flag", "Protection", "Delay", "Light", "Effect");
         foreach (var row in report.Rows)
         {
             var pins = $"{(row.Fail1 == true ? "FAIL1" : "")} {(row.Fail2 == true ? "FAIL2" : "")}".Trim();
@@ -36,8 +37,9 @@ internal sealed class FmeaCommand : Command
                 row.Detected ? null : Color.Yellow,
                 row.Fault.Describe(),
                 !row.Detected ? "unflagged" : pins.Length > 0 ? pins : "latch",
+                Time(row.FirstFlag),
                 row.Protection?.Wire() ?? "",
-                row.Delay is { } delay ? Engineering.Format(delay, Dimension.Seconds) : "",
+                Time(row.Delay),
                 $"{row.Brightness * 100:0} %",
                 row.Effect);
         }
@@ -56,12 +58,13 @@ internal sealed class FmeaCommand : Command
     private static void WriteCsv(TextWriter output, FmeaReport report)
     {
         static string? Flag(bool? value) => value?.ToString().ToLowerInvariant();
-        output.WriteLine("fault,channel,leds,part,detected,protection,fail1,fail2,delay,brightness,effect");
+        output.WriteLine("fault,channel,leds,part,detected,protection,fail1,fail2,delay,first_flag,brightness,effect");
         foreach (var row in report.Rows)
         {
             var fault = row.Fault;
-            output.WriteLine($"{fault.Kind.Wire()},{fault.Channel},{fault.Leds},{fault.Part?.Wire()},{Flag(row.Detected)},{row.Protection?.Wire()},"
-                + $"{Flag(row.Fail1)},{Flag(row.Fail2)},{row.Delay:0.#########},{row.Brightness:0.####},\"{row.Effect.Replace('µ', 'u')}\"");
+            output.WriteLine($"{fault.Kind.Wire()},{fault.Channel},{fault.Leds},{fault.Part?.Wire()},"
+                + $"{Flag(row.Detected)},{row.Protection?.Wire()},{Flag(row.Fail1)},{Flag(row.Fail2)},"
+                + $"{row.Delay:0.#########},{row.FirstFlag:0.#########},{row.Brightness:0.####},\"{row.Effect}\"");
         }
     }
 

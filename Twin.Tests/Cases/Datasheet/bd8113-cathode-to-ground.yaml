@@ -1,0 +1,8 @@
+name: A grounded LED pin trips OVP, and SCP latches on FAIL1
+board: bd8113-reference
+duration: 400ms
+steps:
+  - { at: 200ms, inject: { fault: led-gnd-short, channel: 2 } }
+expect:
+  - { event: { type: latched, protection: scp }, between: [309.2ms, 309.3ms] }
+  - { state: { mode: latched, fail1: true } }
