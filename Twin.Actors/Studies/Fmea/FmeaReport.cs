@@ -15,9 +15,7 @@ internal sealed record FmeaReport(ImmutableArray<FmeaRow> Rows, ImmutableArray<s
     public double Coverage => Flagged / (double)Rows.Length;
 
     /// <summary>Why the rows say little, when the board is in trouble with no fault at all.</summary>
-    public string? Caveat => Healthy is { Health: Health.Ok, Mode: Mode.Running } ? null
-        : $"with no fault the board is {Healthy.Health.Wire()} (mode {Healthy.Mode?.Wire()}), and a pin that is already low "
-            + "cannot flag another; see `twin check`";
+    public string? Caveat { get; init; }
 }
 
 /// <param name="Detected">A FAIL event was raised.</param>

@@ -36,10 +36,18 @@ internal static class FmeaStudy
             [.. rows.OrderBy(row => row.Detected).ThenBy(row => row.Detected ? 0 : Math.Round(row.Brightness, 2))],
             [.. SingleFaults.NotModelled(device.Model)],
             healthy.State,
-            VirtualTime.ToSeconds(watchNs));
+            VirtualTime.ToSeconds(watchNs))
+        {
+            Caveat = Trouble(healthy) is { } trouble ? $"with no fault the board {trouble}, which clouds every row; see `twin check`" : null,
+        };
     }
 
-    /// <summary>Long enough to finish starting, and then for the two slowest timers to run out and the junction to settle.</summary>
+    private static string? Trouble(Advanced healthy) =>
+        healthy.Events.Any(happening => happening is Detected { Protection: Protection.Tsd }) ? "overheats"
+        : healthy.State is { Health: Health.Ok, Mode: Mode.Running } ? null
+        : $"is {healthy.State.Health.Wire()} (mode {healthy.State.Mode?.Wire()})";
+
+    /// <summary>Long enough to start, and then for the two slowest timers to run out; the junction settles in each.</summary>
     private static (long StartNs, long WatchNs) Times(Device device)
     {
         var (chip, start) = (device.Chip, device.Chip.SoftStart);
@@ -49,6 +57,6 @@ internal static class FmeaStudy
         var scp = (chip.RuleOf(Protection.Scp)?.After?.Clocks.Max ?? 0) / fosc;
         var warming = ThermalTimeConstants * device.Board.Thermal.Tau;
         static long Tenths(double seconds) => VirtualTime.FromSeconds(Math.Ceiling(Math.Min(seconds, 3600) * 10) / 10);
-        return (Tenths(softStart + scp + SettleSeconds), Tenths(softStart + delays.Take(2).Sum() + SettleSeconds + warming));
+        return (Tenths(softStart + scp + SettleSeconds + warming), Tenths(softStart + delays.Take(2).Sum() + SettleSeconds + warming));
     }
 }

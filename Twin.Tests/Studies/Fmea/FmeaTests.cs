@@ -70,12 +70,12 @@ public sealed class FmeaTests
     [Fact]
     public async Task A_fault_that_only_heats_the_chip_is_watched_until_TSD()
     {
-        // 0.25 W is 160 C at the junction; a shorted LED adds 3.2 V x 50 mA, and so 32 C.
+        // 0.25 W is 160 C at the junction; a shorted LED adds 3.2 V x 50 mA, and so 32 C. 175 C comes after 10 s x ln(32 / 17).
         var report = await Study("{ base: bd8113-reference, ambient: { nominal: 110C, max: 110C }, thermal: { theta_ja: 200 } }");
 
         var row = Row(report, "1 LED shorted on channel 1");
         Assert.Equal((true, Protection.Tsd), (row.Detected, row.Protection));
-        Assert.InRange(row.Delay ?? 0, 10, 30);
+        Assert.InRange(row.Delay ?? 0, 5, 8);
     }
 
     [Fact]
