@@ -11,27 +11,27 @@ groups:
     labels: { site: plant-1, display: centre console }
     inputs: { pwm: { frequency: 200Hz, duty: 60% } }
     variation: datasheet
-    faults_per_hour: 1.5
+    faults_per_hour: 1
   - name: navigation
     board: bd81a34-reference
     count: 4
     labels: { site: plant-2, display: navigation }
     inputs: { ambient: 45C }
     variation: datasheet
-    faults_per_hour: 1.5
+    faults_per_hour: 1
   - name: mirror
     board: bd8113-reference
     count: 3
     labels: { site: plant-2, display: rear-view mirror }
     inputs: { pwm: { frequency: 200Hz, duty: 80% } }
     variation: datasheet
-    faults_per_hour: 1.5
+    faults_per_hour: 1
   - name: signage
     board: bd9421-reference
     count: 3
     labels: { site: depot, display: departure board }
     variation: datasheet
-    faults_per_hour: 1.5
+    faults_per_hour: 1
 
   # These are faulty from their first moment.
   - name: head-up

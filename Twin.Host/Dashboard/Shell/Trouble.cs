@@ -8,7 +8,7 @@ internal static class Trouble
     /// <summary>Null when there is nothing to say.</summary>
     public static string? Of(UnitState state) => state.Health switch
     {
-        Health.Offline => "Stopped reporting",
+        Health.Offline => state.Seq == 0 ? "Not heard yet" : "Stopped reporting",
         Health.Ok => Resting(state),
         _ => Cause(state) ?? Pins(state) ?? Divergence(state)
             ?? (state.Health == Health.Failed ? "Dark, with no protection tripped" : "A channel is latched off"),

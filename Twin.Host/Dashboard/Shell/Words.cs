@@ -16,9 +16,10 @@ internal static class Words
     public static string Show(double? value, Dimension dimension) =>
         value is { } known ? Engineering.Format(known, dimension, 3) : Unknown;
 
-    public static string Volts(double? value) => value is { } known ? $"{Math.Round(known, 2) + 0.0:0.0#} V" : Unknown;
+    public static string Volts(double? value) => value is { } known ? $"{Math.Round(known, 2) + 0.0:0.00} V" : Unknown;
 
-    public static string Milliamperes(double? value) => value is { } known ? $"{Math.Round(known * 1000, 1) + 0.0:0.#} mA" : Unknown;
+    public static string Milliamperes(double? value) =>
+        value is { } known ? $"{Math.Round(known * 1000, known < 0.1 ? 1 : 0) + 0.0:0.#} mA" : Unknown;
 
     public static string Percent(double? share) => share switch
     {
