@@ -37,7 +37,7 @@ internal sealed class Fleet(FleetNode node, Func<IPlacement> place) : IFleet, ID
         {
             foreach (var partition in All)
             {
-                placed.RouteTo(partition).Tell(new Pulse(partition), ActorRefs.NoSender);
+                placed.RouteTo(partition).To.Tell(new Pulse(partition), ActorRefs.NoSender);
             }
         });
         pulse.Change(PulsePeriod, PulsePeriod);
@@ -119,11 +119,12 @@ internal sealed class Fleet(FleetNode node, Func<IPlacement> place) : IFleet, ID
             return new Verdict(Ruling.Unavailable, closed ?? "the fleet is starting");
         }
 
+        var route = placed.RouteTo(message.Partition());
         try
         {
             return Interlocked.Increment(ref requests) > MaxRequests
                 ? new Verdict(Ruling.Unavailable, $"{MaxRequests} requests are waiting already")
-                : await placed.RouteTo(message.Partition()).Ask(message, placed.Patience).ConfigureAwait(false);
+                : await route.To.Ask(message, route.Patience).ConfigureAwait(false);
         }
         catch (AskTimeoutException)
         {

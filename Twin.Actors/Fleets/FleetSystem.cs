@@ -1,7 +1,6 @@
 using Akka.Actor;
 using Akka.Actor.Setup;
 using Akka.Configuration;
-using Akka.Hosting.Logging;
 using Microsoft.Extensions.Logging;
 using Twin.Actors.Chips;
 using Twin.Actors.Fleets.Clustering;
@@ -24,9 +23,9 @@ internal sealed class FleetSystem : IDisposable
 
     private static readonly Config Quiet = ConfigurationFactory.ParseString($$"""
         akka {
-          loggers = ["{{typeof(LoggerFactoryLogger).AssemblyQualifiedName}}"]
+          loggers = ["{{typeof(ActorLog).AssemblyQualifiedName}}"]
           logger-startup-timeout = 60s
-          loglevel = WARNING
+          loglevel = INFO
           stdout-loglevel = OFF
           log-dead-letters = off
           scheduler.tick-duration = 100ms
@@ -38,7 +37,8 @@ internal sealed class FleetSystem : IDisposable
 
     public FleetSystem(FleetSetup setup, IJournal journal, IFleetOutlet outlet, TimeProvider time, ILoggerFactory logs)
     {
-        var (config, logging) = (Quiet.WithFallback(Engine.Config), ActorSystemSetup.Create(new LoggerFactorySetup(logs)));
+        var config = Quiet.WithFallback(Engine.Config);
+        var logging = ActorSystemSetup.Create(new ActorLog.Destination(logs.CreateLogger("Twin.Fleet")));
         Actors = setup.Cluster is { } cluster
             ? ClusterSystem.Create(cluster, config, logging, setup.ReadBoard)
             : ActorSystem.Create("twin", logging.And(BootstrapSetup.Create().WithConfig(config)));

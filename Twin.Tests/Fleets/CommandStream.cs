@@ -72,7 +72,7 @@ internal sealed class CommandStream(int units)
     private async Task DriveAsync(MqttProbe probe, string unit, CancellationToken stop)
     {
         var number = Math.Max(1, acknowledged[unit]);
-        using var pace = new PeriodicTimer(TimeSpan.FromMilliseconds(5 * units));
+        using var pace = new PeriodicTimer(TimeSpan.FromMilliseconds(10 * units));
         while (!stop.IsCancellationRequested && probe.Client.IsConnected && await pace.WaitForNextTickAsync(CancellationToken.None))
         {
             var reply = probe.SendAsync(unit, $$"""{ "id": "{{Id(number)}}", {{Cycle[number % Cycle.Length]}} }""");

@@ -8,6 +8,8 @@ namespace Twin.Actors.Fleets.Clustering;
 /// <summary>Partitions as the entities of a sharded cluster, each in a shard of its own.</summary>
 internal sealed class ClusterPlacement : IPlacement
 {
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
+
     private readonly ActorSystem system;
     private readonly FleetNode node;
     private readonly IActorRef region;
@@ -17,6 +19,7 @@ internal sealed class ClusterPlacement : IPlacement
     public ClusterPlacement(ActorSystem system, FleetNode node)
     {
         (this.system, this.node) = (system, node);
+        system.ActorOf(Props.Create<MembershipLog>(), "membership");
         var (sharding, settings) = (ClusterSharding.Get(system), ClusterShardingSettings.Create(system));
         region = sharding.Start(
             "partitions", id => PartitionActor.Props(int.Parse(id), node), settings, new MessageExtractor(),
@@ -27,8 +30,6 @@ internal sealed class ClusterPlacement : IPlacement
         }
     }
 
-    public TimeSpan Patience => TimeSpan.FromSeconds(20);
-
     public string? Trouble => Cluster.Get(system) switch
     {
         { IsTerminated: true } => "the cluster has removed this node",
@@ -36,7 +37,8 @@ internal sealed class ClusterPlacement : IPlacement
         _ => null,
     };
 
-    public IActorRef RouteTo(int partition) => region;
+    /// <summary>One that is here is reached directly, because the region drops what it holds when a hand-over begins.</summary>
+    public Route RouteTo(int partition) => node.Gauges[partition].Actor is { } here ? Route.Direct(here) : new Route(region, Patience);
 
     public bool Hosts(int partition) => node.Gauges[partition].Present || handingOver[partition];
 

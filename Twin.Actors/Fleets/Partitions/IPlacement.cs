@@ -5,18 +5,22 @@ namespace Twin.Actors.Fleets.Partitions;
 /// <summary>Where the partitions are: all on this node, or spread over a cluster.</summary>
 internal interface IPlacement
 {
-    /// <summary>How long an answer may take before the message is taken for lost.</summary>
-    TimeSpan Patience { get; }
-
     /// <summary>Why this node cannot be relied on now; null when all is well.</summary>
     string? Trouble { get; }
 
-    IActorRef RouteTo(int partition);
+    Route RouteTo(int partition);
 
     bool Hosts(int partition);
 
     /// <summary>Completes once this node's partitions have stored their last and stopped.</summary>
     Task StopAsync();
+}
+
+/// <param name="Patience">How long an answer may take before the message is taken for lost.</param>
+internal readonly record struct Route(IActorRef To, TimeSpan Patience)
+{
+    /// <summary>Nothing is lost within a process, so its patience is only a last resort.</summary>
+    public static Route Direct(IActorRef partition) => new(partition, TimeSpan.FromMinutes(5));
 }
 
 internal sealed class LocalPlacement(ActorSystem system, FleetNode node) : IPlacement
@@ -27,12 +31,9 @@ internal sealed class LocalPlacement(ActorSystem system, FleetNode node) : IPlac
             .Select(partition => system.ActorOf(PartitionActor.Props(partition, node), $"partition-{partition}")),
     ];
 
-    /// <summary>Nothing is lost within a process, so this is only a last resort.</summary>
-    public TimeSpan Patience => TimeSpan.FromMinutes(5);
-
     public string? Trouble => null;
 
-    public IActorRef RouteTo(int partition) => partitions[partition];
+    public Route RouteTo(int partition) => Route.Direct(partitions[partition]);
 
     public bool Hosts(int partition) => true;
 

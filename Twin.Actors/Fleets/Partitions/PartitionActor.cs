@@ -42,7 +42,7 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
 
     protected override void PreStart()
     {
-        gauge.Present = true;
+        (gauge.Present, gauge.Actor) = (true, Self);
         Open();
     }
 
@@ -73,7 +73,7 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
                 Sender.Tell(Verdict.Done);
                 break;
             case Drain:
-                draining = true;
+                (draining, gauge.Actor) = (true, null);
                 break;
             case UnitMessage when draining:
                 Sender.Tell(Stopping);

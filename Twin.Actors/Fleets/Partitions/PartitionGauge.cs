@@ -1,3 +1,4 @@
+using Akka.Actor;
 using Twin.Actors.Circuit;
 using Twin.Actors.Fleets.Journal;
 
@@ -11,6 +12,9 @@ internal sealed class PartitionGauge
 
     public bool Present { get; set; }
 
+    /// <summary>Its actor, until that is told to drain.</summary>
+    public IActorRef? Actor { get; set; }
+
     public string? Trouble { get; set; }
 
     public int Units { get; set; }
@@ -22,7 +26,7 @@ internal sealed class PartitionGauge
 
     public void Leave()
     {
-        (Present, Trouble, Units, OldestDueNs, Outbox) = (false, null, 0, VirtualTime.Never, null);
+        (Present, Actor, Trouble, Units, OldestDueNs, Outbox) = (false, null, null, 0, VirtualTime.Never, null);
         Left?.Invoke();
     }
 }
