@@ -52,7 +52,7 @@ internal sealed class MqttProbe : IAsyncDisposable
     public static MqttClientOptions Options(BrokerAddress broker, MqttProtocolVersion version = MqttProtocolVersion.V500)
     {
         var options = LinkOptions.For(broker, $"probe-{Guid.NewGuid():N}", null, version);
-        (options.KeepAlivePeriod, options.Timeout) = (TimeSpan.Zero, Eventually.Patience);
+        (options.KeepAlivePeriod, options.Timeout) = (TimeSpan.FromMinutes(10), Eventually.Patience);
         return options;
     }
 
