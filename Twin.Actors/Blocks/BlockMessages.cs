@@ -67,9 +67,9 @@ internal sealed record LoadChanged(int Channel, LedChannel Load, Band? Quiet) : 
         (Load.Path == StringPath.Whole
             ? $"{Engineering.Format(Load.SinkAmperes, Dimension.Amperes)} from {Volts(Load.FullVolts)}"
             : Load.Path.Wire())
-        + (Quiet is { } quiet ? $", watching {Level(quiet.Low)} and {Level(quiet.High)}" : ", asking for VOUT");
+        + (Quiet is { } quiet ? Watching("under", quiet.Low) + Watching("over", quiet.High) : "; asks for VOUT");
 
-    private static string Level(double volts) => Math.Abs(volts) < 1e9 ? Volts(volts) : "nothing";
+    private static string Watching(string side, double volts) => Math.Abs(volts) < 1e9 ? $"; watches VOUT {side} {Volts(volts)}" : "";
 }
 
 /// <summary>VOUT, with PWM high, is outside what a channel would not notice.</summary>

@@ -29,6 +29,8 @@ internal sealed record LedChannel(
     private const double WiringOhms = 0.1;
     private const double CapOverRating = 1.5;
 
+    private static readonly string[] VfNames = [.. Enumerable.Range(0, Chip.MaxChannels + 1).Select(channel => $"leds.vf.{channel}")];
+
     public bool Grounded => Path is StringPath.Grounded or StringPath.OpenAndGrounded;
 
     /// <summary>The VOUT from which the current is full.</summary>
@@ -46,7 +48,7 @@ internal sealed record LedChannel(
         var open = channel > leds.Strings || conditions.Find(FaultKind.LedOpen, channel) is not null;
         var grounded = conditions.Find(FaultKind.LedGndShort, channel) is not null;
         var lit = Math.Max(0, leds.Series - (conditions.Find(FaultKind.LedShort, channel) is { } bridged ? bridged.Leds ?? 2 : 0));
-        var vf = device.Variation.Between(leds.Vf - leds.VfTolerance, leds.Vf, leds.Vf + leds.VfTolerance, $"leds.vf.{channel}");
+        var vf = device.Variation.Between(leds.Vf - leds.VfTolerance, leds.Vf, leds.Vf + leds.VfTolerance, VfNames[channel]);
         var knee = (lit * ((KneeShare * vf) + (leds.Tempco * (conditions.AmbientCelsius - 25))))
             + (conditions.Find(FaultKind.VfDrift, channel)?.Volts ?? 0);
         var designed = wiring.Chip.LedAmperes(

@@ -29,12 +29,8 @@ internal sealed class Conductor(Wiring wiring, UnitCheckpoint from, Advance requ
     /// <param name="powersUp">The unit is new.</param>
     public IEnumerable<int> Turns(bool restores, bool powersUp)
     {
-        if (restores)
-        {
-            Postbox.Post(Postbox.Unit, new Restore(wiring, bench.Conditions, from.Blocks));
-        }
-
-        foreach (var _ in Moves(powersUp).Prepend(0))
+        Postbox.Owed = restores ? new Restore(wiring, bench.Conditions, from.Blocks) : null;
+        foreach (var _ in Moves(powersUp))
         {
             for (var (block, rounds) = (Postbox.Next(), 0); block != Postbox.Unit; block = Postbox.Next())
             {
@@ -161,7 +157,7 @@ internal sealed class Conductor(Wiring wiring, UnitCheckpoint from, Advance requ
         }
 
         rules = rules.Check(wiring.Device, null, bench.Conditions, from.Blocks, nowNs, Warn);
-        Postbox.Post(Postbox.Unit, new Restore(wiring, bench.Conditions, BlockStates.Cold(wiring, bench.Conditions, nowNs)));
+        Postbox.Owed = new Restore(wiring, bench.Conditions, BlockStates.Cold(wiring, bench.Conditions, nowNs));
         Postbox.Post(Postbox.Unit, new ConditionsChanged(bench.Conditions));
     }
 

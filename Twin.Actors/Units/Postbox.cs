@@ -25,6 +25,9 @@ internal sealed class Postbox
         unheardTicks[Oscillator] = unheardTicks[Protections] = null;
     }
 
+    /// <summary>What the blocks must hear before anything else. It goes out only if anything else does.</summary>
+    public Restore? Owed { get; set; }
+
     public int Count => states.Length;
 
     public int DcDc => Count - 2;
@@ -65,6 +68,12 @@ internal sealed class Postbox
 
     public void Post(int from, BlockMessage message)
     {
+        for (var block = 0; Owed is not null && block < Count; block++)
+        {
+            MailOf(block).Add((Unit, Owed));
+        }
+
+        Owed = null;
         switch (message)
         {
             case ClockTick tick:
@@ -76,13 +85,6 @@ internal sealed class Postbox
                     {
                         Tick(block);
                     }
-                }
-
-                break;
-            case Restore:
-                for (var block = 0; block < Count; block++)
-                {
-                    MailOf(block).Add((from, message));
                 }
 
                 break;

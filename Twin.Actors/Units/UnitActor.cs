@@ -70,7 +70,7 @@ internal sealed class UnitActor : UntypedActor
                 break;
             case Advance request when wiring is not null && lastGood is not null:
                 var conductor = new Conductor(wiring, lastGood, request);
-                running = new Running(conductor, conductor.Turns(restores && !powersUp, powersUp).GetEnumerator(), sender);
+                running = new Running(conductor, conductor.Turns(restores, powersUp).GetEnumerator(), sender);
                 Guarded(running, null);
                 break;
             case Advance:
@@ -106,7 +106,7 @@ internal sealed class UnitActor : UntypedActor
         if (!request.Turns.MoveNext())
         {
             var result = request.Conductor.Result();
-            (lastGood, running, restores, powersUp) = (result.Checkpoint, null, false, false);
+            (lastGood, running, restores, powersUp) = (result.Checkpoint, null, request.Conductor.Postbox.Owed is not null, false);
             request.Asker.Tell(result);
             return;
         }
