@@ -1,0 +1,91 @@
+using System.Text;
+using Twin.Host.Access;
+using Twin.Host.Mqtt.Broker;
+using Twin.Tests.Support;
+
+namespace Twin.Tests.Cli;
+
+public sealed class ClientCommandTests
+{
+    [Fact]
+    public async Task Inject_set_and_clear_change_a_unit_and_export_replays_it()
+    {
+        using var folder = new TempFolder();
+        await using var twin = await TestService.StartAsync();
+        var probe = await twin.ProbeAsync();
+
+        var inject = await RunAsync(twin, "inject cluster-1 led-short --channel 3 --leds 3 --wait 0");
+        await probe.StateAsync("cluster-1", state => state.Fail2 == true);
+        var set = await RunAsync(twin, "set cluster-1 --vcc 13.5V --duty 40% --ambient -40C --id s1 --format json");
+        await probe.StateAsync("cluster-1", state => state.Inputs is { Vcc: 13.5, Pwm.Duty: 0.4, Ambient: -40 });
+        await RunAsync(twin, "clear cluster-1 --wait 0");
+        await probe.StateAsync("cluster-1", state => state is { Faults: [], Fail2: true });
+        var export = await CliRun.Of("export", "cluster-1", "--http", twin.HttpUrl.Authority, "-o", folder.PathTo("life.yaml"));
+
+        Assert.Equal((0, "cluster-1: inject 3 LEDs shorted on channel 3"), (inject.Exit, inject.Output.Trim()));
+        Assert.Equal((0, """{"id":"s1","ok":true}"""), (set.Exit, set.Output.Trim()));
+        Assert.Equal(0, export.Exit);
+        Assert.Contains("FAIL2 asserted", (await CliRun.Of("run", folder.PathTo("life.yaml"))).Output);
+    }
+
+    [Fact]
+    public async Task Watch_shows_states_and_the_events_that_were_asked_for()
+    {
+        await using var twin = await TestService.StartAsync();
+        var probe = await twin.ProbeAsync("nothing");
+        var watching = RunAsync(twin, "watch cluster-2 --type command --count 1 --format json");
+        await Eventually.HoldsAsync(async () =>
+        {
+            await probe.PublishAsync(Topics.Commands("cluster-1"), """{ "clear": "all" }""");
+            await probe.PublishAsync(Topics.Commands("cluster-2"), """{ "clear": "all" }""");
+            return watching.IsCompleted;
+        });
+
+        Assert.Equal("cluster-2", Assert.IsType<CommandApplied>(TwinJson.Read<UnitEvent>(Encoding.UTF8.GetBytes((await watching).Output))).Unit);
+        Assert.Matches("cluster-3 .* BD81A74 is ok", (await RunAsync(twin, "watch cluster-3 --state --type fail --count 1")).Output);
+        Assert.Equal(1, (await RunAsync(twin, "watch --type fail --count 1 --for 10ms")).Exit);
+    }
+
+    [Fact]
+    public async Task A_mistake_is_one_line_and_exit_2()
+    {
+        await using var twin = await TestService.StartAsync();
+        (string Line, string Cause)[] mistakes =
+        [
+            ("inject nobody vout-short", "nobody"), ("inject cluster-1 led-opne --channel 1", "'led-open'"), ("inject cluster-1 led-open", "channel"),
+            ("inject cluster-1 led-open --channel 5", "channel"), ("inject cluster-+ vout-short", "a unit id"), ("set cluster-1", "--vcc"),
+            ("set cluster-1 --duty 50", "duty"), ("clear cluster-1 --channel 2", "fault"), ("watch --type fial", "'fail'"),
+        ];
+        foreach (var (line, cause) in mistakes)
+        {
+            var run = await RunAsync(twin, line);
+            Assert.Equal((line, 2), (line, run.Exit));
+            Assert.Contains(cause, Assert.Single(run.Error.TrimEnd().Split('\n')));
+        }
+
+        Assert.Contains("nobody", (await CliRun.Of("export", "nobody", "--http", twin.HttpUrl.Authority)).Error);
+    }
+
+    [Fact]
+    public async Task A_client_signs_in_over_TLS_and_says_so_when_the_service_is_gone()
+    {
+        using var folder = new TempFolder();
+        var files = TestCertificate.Write(folder);
+        var users = new Users([new Account(new User("op", Role.Operator, []), PasswordHash.Of("secret", rounds: 10))]);
+        await using var twin = await TestService.StartAsync(
+            change: settings => settings with { Users = users, Tls = Certificates.Identity(files.Path, files.KeyPath) });
+        string[] clear = ["clear", "cluster-1", "--wait", "0", "--ca", files.Path, "--mqtt"];
+
+        Assert.Equal(0, (await CliRun.Of([.. clear, $"mqtts://op:secret@{twin.MqttUrl.Authority}"])).Exit);
+        Assert.Equal(0, (await CliRun.Of("export", "cluster-1", "--ca", files.Path, "--http", $"https://op:secret@{twin.HttpUrl.Authority}")).Exit);
+        Assert.Contains("password", (await CliRun.Of([.. clear, $"mqtts://op:wrong@{twin.MqttUrl.Authority}"])).Error);
+
+        await Eventually.HoldsAsync(() => twin.Get<BrokerPorts>().Clients.Count == 0);
+        var watching = CliRun.Of("watch", "--ca", files.Path, "--mqtt", $"mqtts://op:secret@{twin.MqttUrl.Authority}");
+        await Eventually.HoldsAsync(() => twin.Get<BrokerPorts>().Clients.Any(client => client.Id is not null));
+        await twin.StopAsync();
+        Assert.Equal(2, (await watching).Exit);
+    }
+
+    private static Task<CliRun> RunAsync(TestService twin, string line) => CliRun.Of([.. line.Split(' '), "--mqtt", twin.MqttUrl.Authority]);
+}

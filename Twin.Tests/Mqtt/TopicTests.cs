@@ -1,0 +1,167 @@
+using MQTTnet.Formatter;
+using Twin.Tests.Support;
+
+namespace Twin.Tests.Mqtt;
+
+public sealed class EmbeddedTopicTests : TopicTests
+{
+    private protected override Task<TestService> StartAsync(string fleet = TestService.SmallFleet) => TestService.StartAsync(fleet);
+}
+
+public sealed class MosquittoTopicTests : TopicTests, IAsyncLifetime
+{
+    private Mosquitto? broker;
+
+    public Task InitializeAsync() => Task.CompletedTask;
+
+    public async Task DisposeAsync() => await (broker?.DisposeAsync() ?? default);
+
+    private protected override async Task<TestService> StartAsync(string fleet = TestService.SmallFleet)
+    {
+        var address = (broker = await Mosquitto.StartAsync()).Address;
+        return await TestService.StartAsync(fleet, settings => settings with { Broker = address });
+    }
+}
+
+/// <summary>What the topics promise, on either broker.</summary>
+public abstract class TopicTests
+{
+    private const string TraceId = "4bf92f3577b34da6a3ce929d0e0e4736";
+    private const string Traceparent = $"00-{TraceId}-00f067aa0ba902b7-01";
+    private const string OpenString = """{ "inject": { "fault": "led-open", "channel": 2 } }""";
+
+    [SkippableFact]
+    public async Task Two_shorted_LEDs_assert_FAIL2_32770_clocks_after_they_are_detected()
+    {
+        await using var twin = await StartAsync();
+        var probe = await twin.ProbeAsync();
+        await probe.StateAsync("cluster-2", state => state.Mode == Mode.Running);
+
+        Assert.True((await probe.SendAsync("cluster-2", """{ "inject": { "fault": "led-short", "channel": 3 } }""", Traceparent)).Ok);
+
+        var message = await probe.UntilAsync(message => message.Topic == Topics.Events("cluster-2", "fail"));
+        var fail = Assert.IsType<FailChanged>(MqttProbe.Read<UnitEvent>(message));
+        Assert.Equal((FailPin.Fail2, true, 3), (fail.Pin, fail.Asserted, fail.Channel));
+        Assert.Equal(32770 / 300e3, fail.T - (await probe.EventAsync<Detected>(e => e.Protection == Protection.LedShort)).T, tolerance: 1 / 300e3);
+        Assert.Contains(TraceId, message.Traceparent);
+        Assert.Equal(message.Traceparent, fail.Traceparent);
+        Assert.Equal(Health.Degraded, (await probe.StateAsync("cluster-2", state => state.Fail2 == true)).Health);
+    }
+
+    [SkippableFact]
+    public async Task A_3_1_1_client_passes_its_trace_in_the_payload()
+    {
+        await using var twin = await StartAsync();
+        await using var old = await MqttProbe.ConnectAsync(MqttProbe.Options(twin.Broker, MqttProtocolVersion.V311), Topics.Root + "#");
+
+        Assert.True((await old.SendAsync("cluster-1", $$"""{ "set": { "vcc": 11 }, "traceparent": "{{Traceparent}}" }""")).Ok);
+
+        Assert.Contains(TraceId, (await old.EventAsync<CommandApplied>()).Traceparent);
+    }
+
+    [SkippableFact]
+    public async Task A_late_subscriber_gets_each_state_until_its_unit_is_removed()
+    {
+        await using var twin = await StartAsync();
+        var early = await twin.ProbeAsync(Topics.State(Topics.Any));
+        await Task.WhenAll(early.StateAsync("cluster-1"), early.StateAsync("cluster-2"), early.StateAsync("cluster-3"));
+
+        (await twin.Http.DeleteAsync("/api/v1/units/cluster-2")).EnsureSuccessStatusCode();
+        await early.UntilAsync(message => message.Topic == Topics.State("cluster-2") && message.Payload.IsEmpty);
+
+        var late = await twin.ProbeAsync(Topics.State(Topics.Any), Topics.NodeStatus("twin"));
+        await late.UntilAsync(message => MqttProbe.Text(message) == "online");
+        Assert.Equal(["cluster-1", "cluster-3", "twin"], late.Messages.Select(message => message.Topic.Split('/')[^2]).Distinct().Order());
+    }
+
+    [SkippableFact]
+    public async Task A_bad_command_is_told_why_and_changes_nothing()
+    {
+        (string Unit, string Payload, string? Id, string Why)[] cases =
+        [
+            ("nobody", """{ "id": "a", "clear": "all" }""", "a", "nobody"),
+            ("no such id!", """{ "id": "b", "clear": "all" }""", "b", "unit"),
+            ("cluster-1", """{ "id": "c", "inject": { """, "c", "JSON"),
+            ("cluster-1", "", null, ""),
+            ("cluster-1", """{ "id": "d", "inject": { "fault": "led-opne", "channel": 1 } }""", "d", "led-open"),
+            ("cluster-1", """{ "id": "e", "inject": { "fault": "led-open", "channel": 5 } }""", "e", "channel"),
+            ("cluster-1", """{ "id": "f", "play": { "file": "capture.csv", "vcc": 1 } }""", "f", "play"),
+            ("cluster-1", $$"""{ "id": "g", "set": {{new string('[', 1000)}} }""", "g", "32"),
+            ("cluster-1", $$"""{ "id": "h", "clear": "all" {{new string(' ', 70_000)}} }""", "h", "64 KiB"),
+        ];
+        await using var twin = await StartAsync();
+        var (probe, events) = (await twin.ProbeAsync(Topics.Replies(Topics.Any)), await twin.ProbeAsync());
+        foreach (var (index, (unit, payload, id, why)) in cases.Index())
+        {
+            await probe.PublishAsync(Topics.Commands(unit), payload);
+            var reply = MqttProbe.Read<CommandReply>(await probe.UntilAsync(message => message.Topic == Topics.Replies(unit), index));
+            Assert.Equal((id, false), (reply.Id, reply.Ok));
+            Assert.Contains(why, reply.Error);
+        }
+
+        await probe.SendAsync("cluster-1", """{ "id": "good", "clear": "all" }""");
+        Assert.Equal("good", (await events.EventAsync<CommandApplied>()).Id);
+    }
+
+    [SkippableFact]
+    public async Task A_retained_command_is_ignored_and_a_repeated_one_applied_once()
+    {
+        await using var twin = await StartAsync();
+        var probe = await twin.ProbeAsync();
+
+        await probe.PublishAsync(Topics.Commands("cluster-1"), OpenString, retain: true);
+        foreach (var id in new[] { "once", "once", "last" })
+        {
+            Assert.True((await probe.SendAsync("cluster-1", $$"""{ "id": "{{id}}", "set": { "ambient": 30 } }""")).Ok);
+        }
+
+        await probe.EventAsync<CommandApplied>(e => e.Id == "last");
+        Assert.Equal(["once", "last"], probe.Events.OfType<CommandApplied>().Select(e => e.Id));
+    }
+
+    [SkippableFact]
+    public async Task A_burst_of_commands_is_applied_and_answered_in_order()
+    {
+        await using var twin = await StartAsync();
+        var replies = await twin.ProbeAsync(Topics.Replies("cluster-1"));
+        var events = await twin.ProbeAsync(Topics.Events("cluster-1", "command"));
+        var ids = Enumerable.Range(0, 300).Select(n => $"c{n}").ToList();
+
+        // Each tenth is refused at once, and must still wait its turn.
+        foreach (var (n, id) in ids.Index())
+        {
+            await replies.PublishAsync(Topics.Commands("cluster-1"), $$"""{ "id": "{{id}}", "set": { "ambient": {{(n % 10 == 9 ? "true" : n / 10)}} } }""");
+        }
+
+        Assert.Equal(ids.Select((id, n) => ((string?)id, n % 10 != 9)), (await replies.FirstAsync(300)).Select(MqttProbe.Read<CommandReply>).Select(r => (r.Id, r.Ok)));
+        await events.FirstAsync(270);
+        Assert.Equal(ids.Where((_, n) => n % 10 != 9), events.Events.Cast<CommandApplied>().Select(e => e.Id));
+    }
+
+    [SkippableFact]
+    public async Task Telemetry_brings_a_real_unit_online_and_a_bad_sample_is_told_why()
+    {
+        await using var twin = await StartAsync("groups: [{ name: bench, board: bd81a74-reference, count: 1, source: real }]");
+        var probe = await twin.ProbeAsync();
+
+        await probe.PublishAsync(Topics.Telemetry("bench-1"), $$"""{ "time": "{{DateTime.UtcNow:O}}", "vcc": 12, "fail2": false }""");
+        await probe.PublishAsync(Topics.Telemetry("bench-1"), $$"""{ "time": "{{DateTime.UtcNow:O}}", "vuot": 23 }""");
+
+        Assert.Equal("bench-1", (await probe.EventAsync<CameOnline>()).Unit);
+        Assert.Contains("vout", MqttProbe.Read<CommandReply>(await probe.UntilAsync(message => message.Topic == Topics.Replies("bench-1"))).Error);
+    }
+
+    [SkippableFact]
+    public async Task A_clean_stop_says_offline()
+    {
+        await using var twin = await StartAsync();
+        var probe = await twin.ProbeAsync(Topics.NodeStatus(Topics.Any));
+
+        await twin.StopAsync();
+
+        Assert.Equal(["online", "offline"], (await probe.FirstAsync(2)).Select(MqttProbe.Text));
+        Assert.Equal("", twin.Log);
+    }
+
+    private protected abstract Task<TestService> StartAsync(string fleet = TestService.SmallFleet);
+}
