@@ -7,6 +7,9 @@ internal abstract partial class Bus(string node, ILogger log) : IMessageBus
 {
     private ImmutableArray<Subscription> subscriptions = [];
 
+    /// <summary>A broker that has just started lets its subscribers reconnect for this long before a backlog goes out.</summary>
+    public static TimeSpan Grace { get; } = TimeSpan.FromSeconds(2);
+
     public abstract string? Trouble { get; }
 
     /// <summary>Completes once a command that is published would be heard.</summary>

@@ -12,9 +12,11 @@ internal sealed class FleetOutlet : BackgroundService, IFleetOutlet
     /// <summary>How long a stop waits for a broker to take the last states.</summary>
     private static readonly TimeSpan Parting = TimeSpan.FromSeconds(3);
 
-    private readonly IMessageBus bus;
+    private readonly Bus bus;
     private readonly Instruments instruments;
     private readonly TimeProvider clock;
+    private readonly DateTime started;
+    private readonly Task subscribersBack;
 
     /// <summary>The newest state of each unit that has one to go out; null clears it.</summary>
     private readonly Dictionary<string, UnitState?> newest = [];
@@ -22,14 +24,21 @@ internal sealed class FleetOutlet : BackgroundService, IFleetOutlet
     /// <summary>A unit stands here once at most, so the size of the fleet bounds it.</summary>
     private readonly Channel<Turn> turns = Channel.CreateUnbounded<Turn>();
 
-    public FleetOutlet(IMessageBus bus, Instruments instruments, TimeProvider clock)
+    public FleetOutlet(Bus bus, Instruments instruments, TimeProvider clock)
     {
         (this.bus, this.instruments, this.clock) = (bus, instruments, clock);
+        (started, subscribersBack) = (clock.GetUtcNow().UtcDateTime, GraceAsync(bus));
         instruments.Watch("states", () => turns.Reader.Count);
     }
 
     public async Task PublishAsync(IReadOnlyList<UnitEvent> events, CancellationToken cancellation)
     {
+        // What an earlier run left unpublished would otherwise go out before anyone could have connected to hear it.
+        if (!subscribersBack.IsCompleted && events is [var first, ..] && first.Time < started)
+        {
+            await subscribersBack.WaitAsync(cancellation);
+        }
+
         var began = clock.GetUtcNow();
         await bus.PublishAsync([.. events.Select(Message)], cancellation);
         instruments.EventsPublished(events, began);
@@ -75,6 +84,12 @@ internal sealed class FleetOutlet : BackgroundService, IFleetOutlet
             await bus.PublishAsync(batch, stoppingToken);
             flushed?.SetResult();
         }
+    }
+
+    private static async Task GraceAsync(Bus bus)
+    {
+        await bus.Ready.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.Delay(Bus.Grace);
     }
 
     private static BusMessage Message(UnitEvent happening)

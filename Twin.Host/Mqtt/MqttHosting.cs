@@ -18,6 +18,7 @@ internal static class MqttHosting
                 broker,
                 settings.Node,
                 topic => UnitTopic.Of(topic) is not { } own || provider.GetRequiredService<IFleet>().Hosts(own.Unit),
+                provider.GetRequiredService<IHostApplicationLifetime>(),
                 provider.GetRequiredService<ILogger<OutsideBus>>()));
             services.AddSingleton<Bus>(provider => provider.GetRequiredService<OutsideBus>());
             services.AddHostedService(provider => provider.GetRequiredService<OutsideBus>());

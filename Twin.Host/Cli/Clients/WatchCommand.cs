@@ -1,10 +1,13 @@
 using System.CommandLine;
 using Twin.Host.Files;
+using Twin.Host.Files.Documents;
+using Twin.Host.Mqtt;
 
 namespace Twin.Host.Cli.Clients;
 
 internal sealed class WatchCommand : Command
 {
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
     private static readonly string[] Kinds =
         [.. TwinJson.Options.GetTypeInfo(typeof(UnitEvent)).PolymorphismOptions?.DerivedTypes.Select(type => $"{type.TypeDiscriminator}") ?? []];
 
@@ -28,7 +31,21 @@ internal sealed class WatchCommand : Command
         given is { Length: > 0 } ? [.. given.Select(check).Distinct()] : [Topics.Any];
 
     private static string Kind(string word) => Kinds.FirstOrDefault(kind => kind.Equals(word, StringComparison.OrdinalIgnoreCase))
-        ?? throw new InputException($"--type: {Files.Documents.Spelling.Hint(word, Kinds)}");
+        ?? throw new InputException($"--type: {Spelling.Hint(word, Kinds)}");
+
+    /// <summary>A misspelt unit would be watched in silence. It is no error: the unit may be added later.</summary>
+    private static async Task WarnOfStrangersAsync(ParseResult parsed, BrokerAddress address, List<string> unseen, CancellationToken cancellation)
+    {
+        await using var session = new ServiceSession(address);
+        await session.OpenAsync([.. unseen.Select(Topics.State)], null, cancellation);
+        using var patience = new CancellationTokenSource(Patience);
+        while (unseen.Count > 0 && await session.NextAsync(patience.Token) is { } state)
+        {
+            unseen.RemoveAll(unit => Topics.State(unit) == state.Topic);
+        }
+
+        unseen.ForEach(unit => parsed.Error().WriteLine($"warning: the service has no unit '{unit}' now"));
+    }
 
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
@@ -42,6 +59,11 @@ internal sealed class WatchCommand : Command
 
         await using var session = new ServiceSession(address);
         await session.OpenAsync(filters, null, cancellation);
+        if (parsed.GetValue(units) is { Length: > 0 })
+        {
+            await WarnOfStrangersAsync(parsed, address, [.. watched], cancellation);
+        }
+
         using var signal = new StopSignal(cancellation);
         using var until = CancellationTokenSource.CreateLinkedTokenSource(signal.Token);
         until.CancelAfter(span);

@@ -19,15 +19,9 @@ internal sealed partial class BrokerPorts(
     private static readonly TimeSpan Parting = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan Glance = TimeSpan.FromMilliseconds(20);
 
-    private readonly ConcurrentDictionary<ClientConnection, Transport> clients = new();
+    private readonly ConcurrentDictionary<ClientConnection, WebSocket?> clients = new();
     private readonly SslStreamCertificateContext? certificate =
         settings.Tls is { } tls ? SslStreamCertificateContext.Create(tls.Certificate, tls.Chain, offline: true) : null;
-
-    private enum Transport
-    {
-        Tcp,
-        WebSocket,
-    }
 
     public ICollection<ClientConnection> Clients => clients.Keys;
 
@@ -54,10 +48,8 @@ internal sealed partial class BrokerPorts(
         listeners.Mqtt?.Dispose();
         await bus.AnnounceStopAsync();
         await DrainAsync();
-        foreach (var (client, _) in clients.Where(client => client.Value == Transport.WebSocket))
-        {
-            client.Abort();
-        }
+        await Task.WhenAll(clients.Select(client => client.Value is { } socket ? CloseAsync(client.Key, socket) : Task.CompletedTask))
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     public async Task StopAsync(CancellationToken cancellationToken)
@@ -83,7 +75,7 @@ internal sealed partial class BrokerPorts(
         await using var stream = WebSocketStream.Create(socket, WebSocketMessageType.Binary);
         await bus.Ready;
         var remote = new IPEndPoint(context.Connection.RemoteIpAddress ?? IPAddress.None, context.Connection.RemotePort);
-        await ServeAsync(stream, remote, Transport.WebSocket);
+        await ServeAsync(stream, remote, socket);
     }
 
     private static async Task WhileAsync(Func<Task<bool>> busy)
@@ -91,6 +83,21 @@ internal sealed partial class BrokerPorts(
         for (var waited = TimeSpan.Zero; waited < Parting && await busy(); waited += Glance)
         {
             await Task.Delay(Glance);
+        }
+    }
+
+    /// <summary>An aborted WebSocket loses what it has yet to send, so its client is asked to leave first.</summary>
+    private async Task CloseAsync(ClientConnection client, WebSocket socket)
+    {
+        try
+        {
+            await client.DisconnectAsync(CancellationToken.None);
+            await socket.CloseOutputAsync(WebSocketCloseStatus.EndpointUnavailable, null, CancellationToken.None).WaitAsync(Parting);
+            await WhileAsync(() => Task.FromResult(clients.ContainsKey(client)));
+        }
+        finally
+        {
+            client.Abort();
         }
     }
 
@@ -135,7 +142,7 @@ internal sealed partial class BrokerPorts(
                 await secure.AuthenticateAsServerAsync(new SslServerAuthenticationOptions { ServerCertificateContext = certificate }, greeting.Token);
             }
 
-            await ServeAsync(secure ?? (Stream)plain, remote, Transport.Tcp);
+            await ServeAsync(secure ?? (Stream)plain, remote, null);
         }
         catch (Exception problem) when (problem is IOException or SocketException or AuthenticationException or OperationCanceledException)
         {
@@ -147,11 +154,11 @@ internal sealed partial class BrokerPorts(
         }
     }
 
-    private async Task ServeAsync(Stream stream, EndPoint remote, Transport transport)
+    private async Task ServeAsync(Stream stream, EndPoint remote, WebSocket? socket)
     {
         var room = settings.BrokerLimits.BacklogBytes + ((long)settings.Fleet.Units.Length * BrokerLimits.BytesPerUnit);
         using var client = new ClientConnection(stream, remote, new Outbox(room, TimeProvider.System), bus.Retaining);
-        clients[client] = transport;
+        clients[client] = socket;
         try
         {
             await bus.ServeAsync(client);

@@ -5,14 +5,14 @@ namespace Twin.Host.Mqtt.Outside;
 
 /// <summary>The bus on someone else's broker. It connects again for as long as it takes, and puts back what the broker has lost.</summary>
 /// <param name="restores">Whether a retained topic that this node once published is still this node's to restore.</param>
-internal sealed partial class OutsideBus(BrokerAddress address, string node, Func<string, bool> restores, ILogger<OutsideBus> log)
+internal sealed partial class OutsideBus(
+    BrokerAddress address, string node, Func<string, bool> restores, IHostApplicationLifetime host, ILogger<OutsideBus> log)
     : Bus(node, log), IHostedService, IDisposable
 {
+    private const string NotYet = "not connected yet";
+
     private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(2);
-
-    /// <summary>When a broker restarts, its subscribers are reconnecting too. This lets them in before the backlog goes out.</summary>
-    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
 
     private readonly string clientId = $"twin-{node}-{Random.Shared.Next():x8}";
     private readonly ConcurrentDictionary<string, uint> identifiers = new();
@@ -21,12 +21,12 @@ internal sealed partial class OutsideBus(BrokerAddress address, string node, Fun
     private readonly Publisher publisher = new();
     private Task running = Task.CompletedTask;
     private volatile BrokerLink? link;
-    private volatile string? away = "not connected yet";
+    private volatile string? away = NotYet;
     private uint lastIdentifier;
 
     public override string? Trouble => (away ?? publisher.Refusal) is { } why ? $"the broker at {address}: {why}" : null;
 
-    public override Task Ready => SubscribedAsync();
+    public override Task Ready => ready.Task;
 
     public override async Task PublishAsync(IReadOnlyList<BusMessage> messages, CancellationToken cancellation = default)
     {
@@ -36,7 +36,8 @@ internal sealed partial class OutsideBus(BrokerAddress address, string node, Fun
 
     public Task StartAsync(CancellationToken cancellationToken)
     {
-        running = Task.Run(() => RunAsync(stopping.Token), CancellationToken.None);
+        // By then every part has subscribed, so `online` means that commands are heard.
+        host.ApplicationStarted.Register(() => running = Task.Run(() => RunAsync(stopping.Token), CancellationToken.None));
         return Task.CompletedTask;
     }
 
@@ -76,13 +77,6 @@ internal sealed partial class OutsideBus(BrokerAddress address, string node, Fun
         }
     }
 
-    /// <summary>A broker takes a connection's packets in order, so by this acknowledgement it has every earlier subscription.</summary>
-    private async Task SubscribedAsync()
-    {
-        await ready.Task;
-        await this.PublishAsync(Online);
-    }
-
     private async Task RunAsync(CancellationToken stop)
     {
         for (var pause = FirstPause; ; pause = pause * 2 < LongestPause ? pause * 2 : LongestPause)
@@ -99,7 +93,7 @@ internal sealed partial class OutsideBus(BrokerAddress address, string node, Fun
                 ready.SetException(new InputException($"--broker {address}: {problem.Message}", problem));
                 return;
             }
-            catch (BrokerException problem)
+            catch (Exception problem) when (!stop.IsCancellationRequested)
             {
                 Report(problem.Message);
             }
@@ -155,14 +149,15 @@ internal sealed partial class OutsideBus(BrokerAddress address, string node, Fun
 
     private void Report(string why)
     {
-        if (away != why)
+        if (away is null or NotYet)
         {
-            away = why;
             LogAway(address, why);
         }
+
+        away = why;
     }
 
-    [LoggerMessage(LogLevel.Warning, "The broker at {Address} is away ({Reason}); events wait for it")]
+    [LoggerMessage(LogLevel.Warning, "The broker at {Address} is away ({Reason}); trying again until it is there, and events wait for it")]
     private partial void LogAway(BrokerAddress address, string reason);
 
     [LoggerMessage(LogLevel.Information, "The broker at {Address} is back")]
