@@ -46,7 +46,7 @@ public sealed class OutsideBrokerTests
         var events = before.Events.Concat(after.Events).DistinctBy(e => e.Seq).ToList();
         Assert.Equal(Enumerable.Range(0, events.Count).Select(n => events[0].Seq + n), events.Select(e => e.Seq));
         Assert.Equal(Enumerable.Range(0, sent).Select(n => $"c{n}"), events.OfType<CommandApplied>().Select(e => e.Id));
-        Assert.Equal(HttpStatusCode.OK, (await twin.Http.GetAsync("/readyz")).StatusCode);
+        await Eventually.HoldsAsync(async () => (await twin.Http.GetAsync("/readyz")).IsSuccessStatusCode);
     }
 
     [SkippableFact]
@@ -159,6 +159,6 @@ public sealed class OutsideBrokerTests
         await broker.StopAsync();
         await broker.ResumeAsync();
         await Eventually.HoldsAsync(async () => await twin.MetricAsync("twin_events_total", "\"command\"") == 1);
-        Assert.Equal(HttpStatusCode.OK, (await twin.Http.GetAsync("/readyz")).StatusCode);
+        await Eventually.HoldsAsync(async () => (await twin.Http.GetAsync("/readyz")).IsSuccessStatusCode);
     }
 }

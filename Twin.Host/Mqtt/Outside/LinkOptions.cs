@@ -14,7 +14,7 @@ internal static class LinkOptions
     /// <summary>With MQTTnet's 8 kB, a burst stalls for many seconds.</summary>
     private const int SocketBufferBytes = 1024 * 1024;
 
-    private static readonly TimeSpan KeepAlive = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan KeepAlive = TimeSpan.FromSeconds(30);
 
     public static MqttClientOptions For(BrokerAddress address, string clientId, BusMessage? will, MqttProtocolVersion version)
     {
