@@ -42,7 +42,7 @@ internal sealed class ChartPage(TextWriter html, Scenario scenario, long everyNs
         html.WriteLine("<div class='columns'>");
         WriteEvents(moments);
         WriteFindings(result.Findings);
-        html.WriteLine($"</div><footer>Simulated by Backlight Twin from the datasheet; not a measurement.</footer>");
+        html.WriteLine("</div><footer>Simulated by Backlight Twin from the datasheet; not a measurement.</footer>");
         html.WriteLine($"<script>{Embedded("timing-chart.js")}</script></body></html>");
     }
 
@@ -78,12 +78,7 @@ internal sealed class ChartPage(TextWriter html, Scenario scenario, long everyNs
         html.WriteLine("</div>");
         foreach (var lane in lanes)
         {
-            drawing.Draw(lane);
-        }
-
-        foreach (var pin in scenario.Device.Chip.FailPins.Keys.Order())
-        {
-            drawing.Draw(pin, result.Events);
+            drawing.Draw(lane, result.Events);
         }
 
         foreach (var (from, to) in Delays(result.Events).DistinctBy(delay => (delay.From.T, delay.To.T)).Take(MaxDelays))

@@ -1,5 +1,6 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Units;
+using static Twin.Actors.Chips.Dimension;
 
 namespace Twin.Host.Files.Waveforms;
 
@@ -9,41 +10,41 @@ internal sealed record TripLevel(string Label, double Value);
 /// <summary>One row of a timing chart.</summary>
 /// <param name="Dimension">Null for a logic signal.</param>
 /// <param name="Height">In lines of text.</param>
-internal sealed record Lane(string Title, Dimension? Dimension, double Height, ImmutableArray<Trace> Traces, ImmutableArray<TripLevel> Levels)
+internal sealed record Lane(string Title, Dimension? Dimension, double Height, ImmutableArray<Trace> Traces)
 {
-    /// <summary>In the order of the datasheets' charts: what goes in, the converter, then the LEDs.</summary>
+    public ImmutableArray<TripLevel> Levels { get; init; } = [];
+
+    /// <summary>The FAIL pin that it shows at its level, which is low when asserted.</summary>
+    public FailPin? Flag { get; init; }
+
+    /// <summary>In the order of the datasheets' charts: what goes in, the converter, the LEDs, then the flags.</summary>
     /// <param name="spanNs">What a trace may sum up in two points.</param>
     public static ImmutableArray<Lane> AllOf(Device device, long spanNs)
     {
-        Lane Logic(string title, Func<WaveformSample, bool> high) => new(title, null, 1.1, [new(sample => high(sample) ? 1 : 0, spanNs)], []);
+        Lane Logic(string title, Func<WaveformSample, bool> high) =>
+            new(title, null, 1.1, [new(sample => high(sample) ? 1 : 0, spanNs)]);
 
-        Lane One(string title, Dimension dimension, double height, Func<WaveformSample, double> read, Pin? pin = null) =>
-            new(title, dimension, height, [new(read, spanNs)], LevelsOf(device, pin));
+        Lane Analog(string title, Dimension dimension, double height, Func<WaveformSample, double> read, Pin? pin = null) =>
+            new(title, dimension, height, [new(read, spanNs)]) { Levels = LevelsOf(device, pin) };
 
-        Lane Each(string title, Dimension dimension, double height, Func<ChannelProbe, double> read, Pin? pin = null) => new(
-            title,
-            dimension,
-            height,
-            [
-                .. Enumerable.Range(0, Math.Max(device.Board.Leds.Strings, device.Model.EnabledChannels))
-                    .Select(index => new Trace(sample => read(sample.Channels[index]), spanNs, index + 1)),
-            ],
-            LevelsOf(device, pin));
-
-        const Dimension Volts = Actors.Chips.Dimension.Volts, Amperes = Actors.Chips.Dimension.Amperes;
+        var channels = Enumerable.Range(1, Math.Max(device.Board.Leds.Strings, device.Model.EnabledChannels)).ToList();
+        var pins = channels.Select(n => new Trace(sample => sample.Channels[n - 1].PinVolts, spanNs, n));
         return
         [
-            One("VCC", Volts, 2.6, sample => sample.Vcc, Pin.Vcc),
+            Analog("VCC", Volts, 2.6, sample => sample.Vcc, Pin.Vcc),
             Logic("EN", sample => sample.En),
             Logic("PWM", sample => sample.Pwm),
-            One("SS", Volts, 2.2, sample => sample.SsVolts),
-            One("COMP", Volts, 2.2, sample => sample.CompVolts),
-            One("Coil current", Amperes, 2.2, sample => sample.CoilAmperes),
-            One("VOUT", Volts, 5, sample => sample.Vout),
-            One("OVP pin", Volts, 3.4, sample => sample.OvpPinVolts, Pin.OvpPin),
-            Each("LED pins", Volts, 5, channel => channel.PinVolts, Pin.LedPin),
-            Each("LED current", Amperes, 4, channel => channel.Amperes),
-            One("Junction", Actors.Chips.Dimension.Celsius, 2.2, sample => sample.TjCelsius, Pin.Junction),
+            Analog("SS", Volts, 2, sample => sample.SsVolts),
+            Analog("COMP", Volts, 2, sample => sample.CompVolts),
+            Analog("VOUT", Volts, 5, sample => sample.Vout),
+            Analog("OVP pin", Volts, 3.4, sample => sample.OvpPinVolts, Pin.OvpPin),
+            new("LED pins", Volts, 5, [.. pins]) { Levels = LevelsOf(device, Pin.LedPin) },
+
+            // Dimmed currents would hide each other in one lane.
+            .. channels.Select(n => new Lane($"ILED{n}", Amperes, 1.3, [new(sample => sample.Channels[n - 1].Amperes, spanNs, n)])),
+            Analog("Junction", Celsius, 1.6, sample => sample.TjCelsius, Pin.Junction),
+            .. device.Chip.FailPins.Keys.Order()
+                .Select(pin => Logic(pin.Wire(), sample => !Signal.IsAsserted(sample, pin)) with { Flag = pin }),
         ];
     }
 

@@ -12,12 +12,11 @@ internal sealed record Signal(string Name, Func<WaveformSample, double> Read, bo
         new("vout", sample => sample.Vout),
         Level("en", sample => sample.En),
         Level("pwm", sample => sample.Pwm),
-        .. chip.FailPins.Keys.Order().Select(pin =>
-            Level(pin.Wire().ToLowerInvariant(), sample => (pin == FailPin.Fail1 ? sample.Fail1 : sample.Fail2) == true)),
+        .. chip.FailPins.Keys.Order().Select(pin => Level(pin.Wire().ToLowerInvariant(), sample => IsAsserted(sample, pin))),
         new("ovp_pin", sample => sample.OvpPinVolts),
         new("ss", sample => sample.SsVolts),
         new("comp", sample => sample.CompVolts),
-        new("i_coil", sample => sample.CoilAmperes),
+        new("il_valley", sample => sample.CoilAmperes),
         new("tj", sample => sample.TjCelsius),
         .. Enumerable.Range(0, chip.Drivers.Channels).SelectMany(index => new Signal[]
         {
@@ -25,6 +24,8 @@ internal sealed record Signal(string Name, Func<WaveformSample, double> Read, bo
             new($"channels.{index + 1}.vpin", sample => sample.Channels[index].PinVolts),
         }),
     ];
+
+    public static bool IsAsserted(WaveformSample sample, FailPin pin) => (pin == FailPin.Fail1 ? sample.Fail1 : sample.Fail2) == true;
 
     private static Signal Level(string name, Func<WaveformSample, bool> high) => new(name, sample => high(sample) ? 1 : 0, Logic: true);
 }

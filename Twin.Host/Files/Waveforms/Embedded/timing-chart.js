@@ -26,7 +26,8 @@ function drawTicks() {
   const step = decade * [1, 2, 5, 10].find(factor => factor * decade >= rough);
   axis.replaceChildren();
   marks.querySelectorAll(".grid").forEach(line => line.remove());
-  for (let tick = Math.ceil((begin + from * length) / step - 1e-6); tick * step <= begin + (from + span) * length + step * 1e-6; tick++) {
+  const [first, last] = [from, from + span].map(at => (begin + at * length) / step);
+  for (let tick = Math.ceil(first - 1e-6); tick <= last + 1e-6; tick++) {
     const at = (tick * step - begin) / length;
     axis.appendChild(element("span", "", at)).textContent = timeText(Math.abs(tick) * step, step);
     marks.prepend(element("i", "grid", at));
@@ -73,7 +74,8 @@ function shareAt(line, at) {
 function valueText(share, { low, high, unit }) {
   const [scale, prefix] = high < 1 && unit !== "°C" ? [1e3, "m"] : [1, ""];
   const value = (Number(low) + share * (high - low)) * scale;
-  return Number.isNaN(share) ? "" : unit ? `${value.toFixed(high * scale > 45 ? 1 : 2)} ${prefix}${unit}` : share ? "high" : "low";
+  const analog = `${value.toFixed(high * scale > 45 ? 1 : 2)} ${prefix}${unit}`;
+  return Number.isNaN(share) ? "" : unit ? analog : share ? "high" : "low";
 }
 
 // With no cursor, the values are those at the right edge.
@@ -85,7 +87,9 @@ function point(at) {
   clock.textContent = timeText(dragFrom === null ? begin + at * length : Math.abs(at - dragFrom) * length, span * length / 1000);
   for (const lane of chart.querySelectorAll(".lane")) {
     const lines = lane.querySelectorAll("polyline");
-    lane.querySelectorAll("output").forEach((output, i) => output.value = valueText(shareAt(lines[i], at ?? from + span), lane.dataset));
+    for (const [index, output] of lane.querySelectorAll("output").entries()) {
+      output.value = valueText(shareAt(lines[index], at ?? from + span), lane.dataset);
+    }
   }
 }
 
