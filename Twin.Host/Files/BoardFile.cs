@@ -69,7 +69,9 @@ internal static class BoardFile
 
     private static BoardLayers Stack(Mapping map, string? folder, int depth, string? fileName)
     {
-        map.Map("name", "base", "chip", "package", "topology", "supply", "ambient", "leds", "straps", "parts", "thermal", "overrides", "design");
+        map.Map(
+            "name", "base", "chip", "package", "topology", "supply", "ambient", "leds", "straps", "parts",
+            "thermal", "overrides", "design");
         var below = map["base"] is { } named ? Open(named, folder, depth + 1) : BoardLayers.None;
         return below.Under(map, map["chip"] is { } chip ? ChipFile.Find(chip, folder) : null, map["name"]?.Text(100) ?? fileName);
     }
@@ -78,7 +80,9 @@ internal static class BoardFile
     {
         var source = layers.Chip ?? throw layers.Map.Error("'chip' is missing; give it, or a 'base' board");
         var overrides = layers.Map["overrides"]?.AnyMap();
-        var chip = overrides is { Entries: [_, ..] } ? ChipReader.Read(source.Tree.With(overrides, source.Chip.Constants)) : source.Chip;
+        var chip = overrides is { Entries: [_, ..] }
+            ? ChipReader.Read(source.Tree.With(overrides, source.Chip.Constants))
+            : source.Chip;
         var board = BoardReader.Read(layers.Map, chip, source.Package);
         var name = Spelling.Printable(layers.Name ?? chip.Name, 100);
         return new BoardModel(name, board, chip, BoardSource.Write(name, board, source, overrides));

@@ -51,7 +51,8 @@ internal static class ChipFile
     {
         [""] or ["", "M"] => source,
         [var suffix, .. var packing] when packing.All(code => code is "M" or "E2" or "ME2" or "GE2")
-            && source.Chip.Packages.FirstOrDefault(package => package.Suffix == suffix) is { } package => source with { Package = package },
+            && source.Chip.Packages.FirstOrDefault(package => package.Suffix == suffix) is { } package =>
+                source with { Package = package },
         _ => null,
     };
 

@@ -48,10 +48,12 @@ internal static class CommandReader
         };
         return command switch
         {
-            { Set: null, Inject: null, Clear: null, Play: null } => throw map.Error("a command needs 'set', 'inject', 'clear' or 'play'"),
+            { Set: null, Inject: null, Clear: null, Play: null } =>
+                throw map.Error("a command needs 'set', 'inject', 'clear' or 'play'"),
             { Set: null, Ramp: not null } => throw map.Need("ramp").Error("'ramp' goes with 'set'"),
             { Inject: null, For: not null } => throw map.Need("for").Error("'for' goes with 'inject'"),
-            { Set.Vcc: not null, Play: not null } => throw map.Need("play").Error("a profile drives VCC, so 'set' cannot give it too"),
+            { Set.Vcc: not null, Play: not null } =>
+                throw map.Need("play").Error("a profile drives VCC, so 'set' cannot give it too"),
             _ => command,
         };
     }
@@ -65,7 +67,8 @@ internal static class CommandReader
         {
             while (json.Read() && json.BytesConsumed <= MaxPayloadBytes)
             {
-                if (json is { TokenType: JsonTokenType.PropertyName, CurrentDepth: 1 } && Ascii.EqualsIgnoreCase(json.ValueSpan, "id"u8) && json.Read())
+                if (json is { TokenType: JsonTokenType.PropertyName, CurrentDepth: 1 }
+                    && Ascii.EqualsIgnoreCase(json.ValueSpan, "id"u8) && json.Read())
                 {
                     var id = json.TokenType == JsonTokenType.Number ? Encoding.UTF8.GetString(json.ValueSpan) : json.GetString();
                     return id is { Length: > 0 and <= MaxIdLength } ? id : null;
@@ -103,7 +106,8 @@ internal static class CommandReader
             Labels = map["labels"] is { } labels ? LabelReader.Read(labels) : null,
             Health = map["health"]?.Word<Health>(),
             Percent = map["percent"] is { } percent
-                ? new Scalar(percent.Place, percent.Text().TrimEnd(' ', '%')).Quantity(new QuantityRange(Dimension.Number, 0, 100))
+                ? new Scalar(percent.Place, percent.Text().TrimEnd(' ', '%'))
+                    .Quantity(new QuantityRange(Dimension.Number, 0, 100))
                 : null,
         };
     }

@@ -16,7 +16,8 @@ internal static class FaultReader
         var fault = Pattern(node);
         var missing = fault switch
         {
-            { Kind: FaultKind.LedOpen or FaultKind.LedShort or FaultKind.LedGndShort or FaultKind.VfDrift, Channel: null } => "channel",
+            { Kind: FaultKind.LedOpen or FaultKind.LedShort or FaultKind.LedGndShort or FaultKind.VfDrift, Channel: null } =>
+                "channel",
             { Kind: FaultKind.VfDrift, Volts: null } => "volts",
             { Kind: FaultKind.PartOpen or FaultKind.PartShort or FaultKind.PartDrift, Part: null } => "part",
             { Kind: FaultKind.PartDrift, Value: null } => "value",
@@ -38,7 +39,8 @@ internal static class FaultReader
         var map = node.Map("fault", "channel", "leds", "volts", "part", "value");
         var kind = map.Need("fault").Word<FaultKind>();
         var ofPart = kind is FaultKind.PartOpen or FaultKind.PartShort or FaultKind.PartDrift;
-        Node? Field(string key, bool applies) => map[key] is { } given && !applies ? throw given.Error($"{kind.Wire()} takes no '{key}'") : map[key];
+        Node? Field(string key, bool applies) =>
+            map[key] is { } given && !applies ? throw given.Error($"{kind.Wire()} takes no '{key}'") : map[key];
 
         var part = Field("part", ofPart)?.Word<Part>();
         return new Fault(kind)
@@ -49,7 +51,8 @@ internal static class FaultReader
             Leds = Field("leds", kind == FaultKind.LedShort)?.Whole(1, 100),
             Volts = Field("volts", kind == FaultKind.VfDrift)?.Quantity(Drift),
             Part = part,
-            Value = Field("value", kind == FaultKind.PartDrift)?.Quantity(QuantityRange.Of(part ?? throw map.Error("'value' needs 'part'"))),
+            Value = Field("value", kind == FaultKind.PartDrift)
+                ?.Quantity(QuantityRange.Of(part ?? throw map.Error("'value' needs 'part'"))),
         };
     }
 }

@@ -13,7 +13,10 @@ internal static class FleetFile
 
     private const ulong DefaultSeed = 1;
 
-    private static readonly string[] UnitKeys = ["board", "labels", "inputs", "source", "variation", "faults", "faults_per_hour", "offline_after"];
+    private static readonly QuantityRange Silence = new(Dimension.Seconds, 1e-3, 30 * 86400);
+
+    private static readonly string[] UnitKeys =
+        ["board", "labels", "inputs", "source", "variation", "faults", "faults_per_hour", "offline_after"];
 
     private enum Spread
     {
@@ -56,7 +59,9 @@ internal static class FleetFile
     {
         if (group["units"] is { } list)
         {
-            var listed = group["count"] is { } both ? throw both.Error("give 'count' or 'units', not both") : Listed(list, folder);
+            var listed = group["count"] is { } both
+                ? throw both.Error("give 'count' or 'units', not both")
+                : Listed(list, folder);
             return listed.Length <= room ? listed : throw list.Error($"a fleet has at most {MaxUnits} units");
         }
 
@@ -64,7 +69,8 @@ internal static class FleetFile
         var count = group["count"]?.Whole(0, MaxUnits) ?? 1;
         return count > room ? throw group.Error($"a fleet has at most {MaxUnits} units")
             : UnitId.IsValid($"{name}-{count}")
-                ? Enumerable.Range(1, count).Select(n => new ListedUnit($"{name}-{n}", ImmutableSortedDictionary<string, string>.Empty, 0))
+                ? Enumerable.Range(1, count).Select(n =>
+                    new ListedUnit($"{name}-{n}", ImmutableSortedDictionary<string, string>.Empty, 0))
             : throw group.Need("name").Error($"its units are named like {Spelling.Quote($"{name}-{count}")}, but {UnitId.Rule}");
     }
 
@@ -92,9 +98,10 @@ internal static class FleetFile
             Source = group["source"]?.Word<UnitSource>() ?? UnitSource.Simulated,
             Labels = group["labels"] is { } labels ? LabelReader.Read(labels) : unit.Labels,
             Inputs = group["inputs"] is { } inputs ? InputReader.ReadFor(model, inputs) : unit.Inputs,
-            Faults = (group["faults"]?.Items() ?? []).Aggregate(unit.Faults, (faults, node) => faults.Add(Fault(node, model, faults))),
+            Faults = (group["faults"]?.Items() ?? [])
+                .Aggregate(unit.Faults, (faults, node) => faults.Add(Fault(node, model, faults))),
             FaultsPerHour = group["faults_per_hour"]?.Quantity(new QuantityRange(Dimension.Number, 0, 360_000)) ?? 0,
-            OfflineAfter = group["offline_after"]?.Quantity(QuantityRange.Span with { Min = 1e-3, Max = 30 * 86400 }) is { } seconds
+            OfflineAfter = group["offline_after"]?.Quantity(Silence) is { } seconds
                 ? TimeSpan.FromSeconds(seconds)
                 : unit.OfflineAfter,
         };

@@ -36,8 +36,11 @@ internal static class InputReader
         Vref = map["vref"]?.Quantity(QuantityRange.Volts),
     };
 
-    private static PwmChange Pwm(Mapping map) => new(map["frequency"]?.Quantity(PwmFrequency), map["duty"]?.Quantity(QuantityRange.Share));
+    private static PwmChange Pwm(Mapping map) =>
+        new(map["frequency"]?.Quantity(PwmFrequency), map["duty"]?.Quantity(QuantityRange.Share));
 
     private static double Sync(Node node) =>
-        node.IsNull || node.Is("none") || node.AsFlag() == false || node.Quantity(Dimension.Hertz) == 0 ? 0 : node.Quantity(SyncFrequency);
+        node.IsNull || node.Is("none") || node.AsFlag() == false || node.Quantity(Dimension.Hertz) == 0
+            ? 0
+            : node.Quantity(SyncFrequency);
 }

@@ -9,9 +9,10 @@ internal static class LabelReader
     public const int MaxKeyLength = 64;
     public const int MaxValueLength = 256;
 
-    public static ImmutableSortedDictionary<string, string> Read(Node node) => node.AnyMap().Entries is { Length: <= MaxLabels } labels
-        ? labels.ToImmutableSortedDictionary(Key, label => label.Value.Text(MaxValueLength))
-        : throw node.Error($"a unit has at most {MaxLabels} labels");
+    public static ImmutableSortedDictionary<string, string> Read(Node node) =>
+        node.AnyMap().Entries is { Length: <= MaxLabels } labels
+            ? labels.ToImmutableSortedDictionary(Key, label => label.Value.Text(MaxValueLength))
+            : throw node.Error($"a unit has at most {MaxLabels} labels");
 
     /// <summary>Which limit labels from elsewhere pass, if any.</summary>
     public static string? Problem(ImmutableSortedDictionary<string, string> labels) =>

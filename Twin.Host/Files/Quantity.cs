@@ -6,7 +6,10 @@ using Twin.Host.Files.Documents;
 
 namespace Twin.Host.Files;
 
-/// <summary>Reads what engineers type: <c>27k</c>, <c>4k7</c>, <c>2.2 µF</c>, <c>1Meg</c>, <c>-40C</c>, <c>50%</c>. A bare number is SI.</summary>
+/// <summary>
+/// Reads what engineers type: <c>27k</c>, <c>4k7</c>, <c>2.2 µF</c>, <c>1Meg</c>, <c>-40C</c>, <c>50%</c>. A bare number
+/// is SI.
+/// </summary>
 internal static partial class Quantity
 {
     private const int MaxLength = 64;
@@ -85,7 +88,8 @@ internal static partial class Quantity
         ^\s*(?<sign>[-+])?\s*(?:
             (?<whole>[0-9]+)(?<point>[pnuµμmkKMGRrVv])(?<fraction>[0-9]+)(?<unit>[^0-9]*)
           | (?<point>R)(?<fraction>[0-9]+)
-          | (?<whole>[0-9]+(?:_[0-9]{3})*)?(?:(?<mark>[.,])(?<fraction>[0-9]*))?(?:[eE](?<exponent>[-+]?[0-9]{1,3}))?(?<unit>[^0-9]*)
+          | (?<whole>[0-9]+(?:_[0-9]{3})*)?(?:(?<mark>[.,])(?<fraction>[0-9]*))?
+              (?:[eE](?<exponent>[-+]?[0-9]{1,3}))?(?<unit>[^0-9]*)
         )\s*$
         """, RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
     private static partial Regex Form();

@@ -2,7 +2,9 @@ using Twin.Actors.Chips;
 
 namespace Twin.Host.Files;
 
-/// <summary>The units and prefixes that may follow a number. A unit's letter case is free; <c>m</c> and <c>M</c> differ.</summary>
+/// <summary>
+/// The units and prefixes that may follow a number. A unit's letter case is free; <c>m</c> and <c>M</c> differ.
+/// </summary>
 internal static class QuantityUnits
 {
     private static readonly Unit[] Units =
@@ -52,9 +54,12 @@ internal static class QuantityUnits
 
     public static string Mismatch(string written, Dimension wanted)
     {
-        var other = Units.FirstOrDefault(unit => TryRead(written, unit.Dimension, out _, out _) && Prefix(written, unit.Dimension) is null);
+        var other = Units.FirstOrDefault(unit =>
+            TryRead(written, unit.Dimension, out _, out _) && Prefix(written, unit.Dimension) is null);
         var needed = $"{Noun(wanted)} is needed, like {Example(wanted)}";
-        return other is null ? $"has an unknown unit; {needed}" : $"has the wrong unit: it is {Noun(other.Dimension)}, but {needed}";
+        return other is null
+            ? $"has an unknown unit; {needed}"
+            : $"has the wrong unit: it is {Noun(other.Dimension)}, but {needed}";
     }
 
     public static string Example(Dimension dimension) => Describe(dimension).Example;

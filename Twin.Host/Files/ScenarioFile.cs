@@ -12,7 +12,8 @@ internal static class ScenarioFile
 {
     private const int MaxNameLength = 500;
 
-    public static Scenario Load(string path) => Read(Document.Load(path), Document.FolderOf(path), Path.GetFileNameWithoutExtension(path));
+    public static Scenario Load(string path) =>
+        Read(Document.Load(path), Document.FolderOf(path), Path.GetFileNameWithoutExtension(path));
 
     /// <param name="folder">Where paths start from. With null, they are refused.</param>
     /// <param name="name">What to call a scenario that gives no name.</param>
@@ -52,7 +53,8 @@ internal static class ScenarioFile
 
     private static Begin Begin(Mapping? map, Device device) => new(
         device,
-        device.Model.DefaultInputs.With(map?["inputs"] is { } inputs ? InputReader.ReadFor(device.Model, inputs) : new InputChange()),
+        device.Model.DefaultInputs.With(
+            map?["inputs"] is { } inputs ? InputReader.ReadFor(device.Model, inputs) : new InputChange()),
         map?["at"]?.Nanoseconds(QuantityRange.Time) ?? 0,
         (long)(map?["seq"]?.Quantity(new QuantityRange(Dimension.Number, 0, 1e15)) ?? 0));
 }

@@ -19,7 +19,8 @@ public sealed class RunCommandTests : IDisposable
         var run = await CliRun.Of("run", Shorted);
 
         Assert.Equal(0, run.Exit);
-        Assert.Matches(@"(?s)^PASS .*100\.000 ms  step +Inject 2 LEDs shorted on channel 3.*209\.23\d ms.*FAIL2 asserted.*end +running", run.Output);
+        Assert.Matches(
+            @"(?s)^PASS .*100\.000 ms  step +Inject 2 LEDs shorted on channel 3.*209\.23\d ms.*FAIL2 asserted.*end +running", run.Output);
     }
 
     [Fact]
@@ -27,10 +28,13 @@ public sealed class RunCommandTests : IDisposable
     {
         var run = await CliRun.Of("run", Shorted, Failing(), "--format", "json");
 
-        var lines = run.Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonElement.Parse(line)).ToList();
+        var lines = run.Output.Split('\n', StringSplitOptions.RemoveEmptyEntries)
+            .Select(line => JsonElement.Parse(line)).ToList();
         Assert.Equal(1, run.Exit);
         Assert.Equal([true, false], lines.Select(line => line.GetProperty("passed").GetBoolean()));
-        Assert.Equal(["scenario", "passed", "events", "final", "expectations", "file"], lines[0].EnumerateObject().Select(key => key.Name));
+        Assert.Equal(
+            ["scenario", "passed", "events", "final", "expectations", "file"],
+            lines[0].EnumerateObject().Select(key => key.Name));
         Assert.Equal("mode is starting", lines[1].GetProperty("expectations")[0].GetProperty("found").GetString());
     }
 
@@ -39,7 +43,9 @@ public sealed class RunCommandTests : IDisposable
     {
         var run = await CliRun.Of("run", Shorted, Failing(), "--quiet", "--junit", folder.PathTo("new/results.xml"));
 
-        Assert.Matches(@"failing.yaml:4\s+expected state \{ mode: running \} at 1 ms\s+but mode is starting\s+1 of 2 scenarios passed", run.Output);
+        Assert.Matches(
+            @"failing.yaml:4\s+expected state \{ mode: running \} at 1 ms\s+but mode is starting\s+1 of 2 scenarios passed",
+            run.Output);
         Assert.DoesNotContain('\e', run.Output);
         var suite = XDocument.Load(folder.PathTo("new/results.xml")).Descendants("testsuite").Single();
         Assert.Equal(("2", "1"), (suite.Attribute("tests")?.Value, suite.Attribute("failures")?.Value));
@@ -73,7 +79,9 @@ public sealed class RunCommandTests : IDisposable
         var latch = sweep.GetProperty("spread").EnumerateArray().Single(row => row.GetProperty("type").GetString() == "latched");
         Assert.InRange(latch.GetProperty("min").GetDouble(), 0.20403, 0.206);
         Assert.InRange(latch.GetProperty("max").GetDouble(), 0.213, 0.21499);
-        Assert.Equal(latch.GetProperty("max").GetDouble(), LatchTime(await Json(Deadline, "--seed", latch.GetProperty("max_seed").ToString())));
+        Assert.Equal(
+            latch.GetProperty("max").GetDouble(),
+            LatchTime(await Json(Deadline, "--seed", latch.GetProperty("max_seed").ToString())));
         Assert.Equal(1, (await CliRun.Of("run", Deadline, "--seed", sweep.GetProperty("failed_seeds")[0].ToString())).Exit);
         Assert.Equal(report.ToString(), (await Json(Deadline, "--samples", "100", "--seed", "5")).ToString());
     }
@@ -100,7 +108,8 @@ public sealed class RunCommandTests : IDisposable
         JsonElement.Parse((await CliRun.Of(["run", .. arguments, "--format", "json"])).Output);
 
     private static double LatchTime(JsonElement report) =>
-        report.GetProperty("events").EnumerateArray().Single(one => one.GetProperty("type").GetString() == "latched").GetProperty("t").GetDouble();
+        report.GetProperty("events").EnumerateArray()
+            .Single(one => one.GetProperty("type").GetString() == "latched").GetProperty("t").GetDouble();
 
     private string Failing() => folder.Write("failing.yaml", """
         name: "<early> & [red] \e[2J \uFFFF"

@@ -24,7 +24,8 @@ public sealed class BoardFileTests
     [Fact]
     public void A_base_is_merged_key_by_key()
     {
-        var model = Read("{ base: bd81a74-reference, leds: { strings: 3 }, parts: { r_rt: 3k9, c_sscg: null }, supply: { nominal: 24V } }");
+        var model = Read(
+            "{ base: bd81a74-reference, leds: { strings: 3 }, parts: { r_rt: 3k9, c_sscg: null }, supply: { nominal: 24V } }");
 
         Assert.Equal(new Leds(7, 3, 3.2, 0.1), model.Board.Leds);
         Assert.Equal((3900, 100e3, null), (model.Value(Part.RRt), model.Value(Part.RIset), model.Value(Part.CSscg)));
@@ -61,7 +62,9 @@ public sealed class BoardFileTests
         string source;
         using (var folder = new TempFolder())
         {
-            folder.Write("parts/chip.yaml", File.ReadAllText(Repo.PathTo("Twin.Actors/Chips/BD81A74.yaml")).Replace("name: BD81A74", "name: X1"));
+            folder.Write(
+                "parts/chip.yaml",
+                File.ReadAllText(Repo.PathTo("Twin.Actors/Chips/BD81A74.yaml")).Replace("name: BD81A74", "name: X1"));
             folder.Write("parts/base.yaml", "{ base: bd81a74-reference, chip: chip.yaml }");
             source = BoardFile.Load(folder.Write("mine.yaml", @"base: parts\base.yaml")).Source;
         }
@@ -107,9 +110,12 @@ public sealed class BoardFileTests
     [InlineData("leds: { series: 0 }", "leds.series: expected a whole number from 1")]
     [InlineData("straps: { shdeten: high }", "straps.shdeten: BD81A74 has no such pin")]
     [InlineData("supply: { min: 16V, max: 9V }", "supply: min, nominal and max must not fall")]
-    [InlineData("design: { efficiency: 80 }", "design.efficiency: '80' is not possible; it must be from 1 % to 100 %. Did you mean 80%?")]
+    [InlineData(
+        "design: { efficiency: 80 }", "design.efficiency: '80' is not possible; it must be from 1 % to 100 %. Did you mean 80%?")]
     [InlineData("overrides: { converter.lsdett: 1V }", "overrides.converter.lsdett: unknown key; did you mean 'lsdet'?")]
-    [InlineData("overrides: { convertor.lsdet: 1V }", "overrides.convertor.lsdet: the chip has no such constant; did you mean 'converter.lsdet'?")]
+    [InlineData(
+        "overrides: { convertor.lsdet: 1V }",
+        "overrides.convertor.lsdet: the chip has no such constant; did you mean 'converter.lsdet'?")]
     public void A_slip_is_refused_with_its_line_and_key(string line, string message) =>
         Refused.With(() => Read($"base: bd81a74-reference\n{line}"), $"board.yaml:2: {message}");
 

@@ -45,18 +45,24 @@ public sealed class ChipFileTests
     [Theory]
     [InlineData("channels: 4", "channels: 17", "drivers.channels: expected a whole number from 1 to 16")]
     [InlineData("channels: 4", "chanels: 4", "drivers.chanels: unknown key; did you mean 'channels'?")]
-    [InlineData("min: 4.2V, typ: 4.5V", "min: 4.6V, typ: 4.5V", "protections.led-short.trips.led-pin.above: min, typ and max must not fall")]
+    [InlineData(
+        "min: 4.2V, typ: 4.5V",
+        "min: 4.6V, typ: 4.5V",
+        "protections.led-short.trips.led-pin.above: min, typ and max must not fall")]
     [InlineData("clocks: 32768", "clocks: 5e6", "protections.pwm-low.after.clocks: '5e6' is not possible")]
     [InlineData("clocks: 32768", "clocks: 10.5", "protections.pwm-low.after.clocks: a count is a whole number")]
     [InlineData("lsdet: 1.24V", "lsdet: 1.24A", "converter.lsdet: '1.24A' has the wrong unit")]
-    [InlineData("lsdet: 1.24V", "lsdet: { same_as: converter.lsdet }", "converter.lsdet.same_as: these constants refer to each other")]
+    [InlineData(
+        "lsdet: 1.24V", "lsdet: { same_as: converter.lsdet }", "converter.lsdet.same_as: these constants refer to each other")]
     [InlineData("then: sleep", "then: slep", "protections.pwm-low.then: 'slep' is not known; did you mean 'sleep'?")]
     [InlineData("  iset-short:", "  iset-shrt:", "protections.iset-shrt: unknown key; did you mean 'iset-short'?")]
     public void A_slip_is_refused_with_its_line_and_key(string right, string wrong, string message)
     {
         var line = Original[..Original.IndexOf(right, StringComparison.Ordinal)].Count(letter => letter == '\n') + 1;
 
-        Refused.With(() => ChipFile.Find(Document.Parse(Original.Replace(right, wrong), "chip.yaml"), null), $"chip.yaml:{line}: {message}");
+        Refused.With(
+            () => ChipFile.Find(Document.Parse(Original.Replace(right, wrong), "chip.yaml"), null),
+            $"chip.yaml:{line}: {message}");
     }
 
     [Theory]

@@ -29,7 +29,8 @@ public sealed class CommandReaderTests
     [Fact]
     public void A_fleet_command_has_a_selection()
     {
-        var select = CommandReader.ReadFleet("""{"clear":"all","select":{"chip":"bd81a74efv-m","health":"degraded","percent":"5%"}}"""u8).Select;
+        var select = CommandReader.ReadFleet(
+            """{"clear":"all","select":{"chip":"bd81a74efv-m","health":"degraded","percent":"5%"}}"""u8).Select;
 
         Assert.Equal(new Selection { Chip = "BD81A74", Health = Health.Degraded, Percent = 5 }, select);
     }
@@ -45,7 +46,8 @@ public sealed class CommandReaderTests
     [InlineData("""{"inject":{"fault":"led-open","channel":0}}""", "inject.channel: expected a whole number from 1")]
     [InlineData("""{"inject":{"fault":"led-open","channel":1,"leds":2}}""", "inject.leds: led-open takes no 'leds'")]
     [InlineData("""{"inject":{"fault":"part-drift","part":"l","value":"1uF"}}""", "inject.value: '1uF' has the wrong unit")]
-    [InlineData("""{"set":{"pwm":{"duty":50}}}""", "set.pwm.duty: '50' is not possible; it must be from 0 % to 100 %. Did you mean 50%?")]
+    [InlineData(
+        """{"set":{"pwm":{"duty":50}}}""", "set.pwm.duty: '50' is not possible; it must be from 0 % to 100 %. Did you mean 50%?")]
     [InlineData("""{"set":{"vcc":-1}}""", "set.vcc: '-1' is not possible")]
     [InlineData("""{"set":{"vcc":9},"for":1}""", "for: 'for' goes with 'inject'")]
     [InlineData("""{"clear":"al"}""", "did you mean 'all'?")]

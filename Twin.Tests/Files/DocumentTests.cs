@@ -11,7 +11,8 @@ public sealed class DocumentTests
     [InlineData("{\n  \"a\": { \"b\": [1, \"x\"] }\n}")]
     [InlineData("{\n  a: { b: [1, x] }\n}")]
     public void Yaml_and_json_name_a_place_alike(string text) => Refused.With(
-        () => Document.Parse(text, "f").AnyMap().Need("a").AnyMap().Need("b").Items()[1].Whole(0, 9), "f:2: a.b.2: expected a whole number");
+        () => Document.Parse(text, "f").AnyMap().Need("a").AnyMap().Need("b").Items()[1].Whole(0, 9),
+        "f:2: a.b.2: expected a whole number");
 
     [Theory]
     [InlineData("a: 1\nA: 2", "f:2: A: this key is given twice")]
@@ -48,7 +49,8 @@ public sealed class DocumentTests
 
     [Fact]
     public void Too_many_aliases_are_refused() => Refused.With(
-        () => Document.Parse($"- &a x\n{string.Concat(Enumerable.Repeat("- *a\n", Document.MaxAliases + 1))}", "f"), "limit of 10000 aliases");
+        () => Document.Parse($"- &a x\n{string.Concat(Enumerable.Repeat("- *a\n", Document.MaxAliases + 1))}", "f"),
+        "limit of 10000 aliases");
 
     [Fact]
     public void A_file_past_the_size_limit_is_refused()
@@ -69,7 +71,9 @@ public sealed class DocumentTests
     {
         using var folder = new TempFolder();
         var encoding = Encoding.GetEncoding(codePage);
-        File.WriteAllBytes(folder.PathTo("f"), [.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes("c: 2.2 µF\r\nt: 25 °C\r\n")]);
+        File.WriteAllBytes(
+            folder.PathTo("f"),
+            [.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes("c: 2.2 µF\r\nt: 25 °C\r\n")]);
 
         Assert.Equal(["2.2 µF", "25 °C"], Document.Load(folder.PathTo("f")).AnyMap().Entries.Select(entry => entry.Value.Text()));
     }

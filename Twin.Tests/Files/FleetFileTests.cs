@@ -18,14 +18,17 @@ public sealed class FleetFileTests
         Assert.Equal(("plant-1", 0.6, 0.5), (cluster.Labels["site"], cluster.Inputs.Pwm?.Duty, cluster.FaultsPerHour));
         Assert.Equal((UnitSource.Simulated, Variation.Typical), (units["oven-1"].Source, units["oven-1"].Device.Variation));
         var sign = units["sign-0977"];
-        Assert.Equal((UnitSource.Real, "airport", TimeSpan.FromMinutes(1)), (sign.Source, sign.Labels["site"], sign.OfflineAfter));
+        Assert.Equal(
+            (UnitSource.Real, "airport", TimeSpan.FromMinutes(1)),
+            (sign.Source, sign.Labels["site"], sign.OfflineAfter));
     }
 
     [Fact]
     public void A_draw_depends_on_the_seed_and_the_id_alone()
     {
         static Variation Second(int seed, int count) =>
-            Read($"{{ seed: {seed}, groups: [{{ name: a, board: bd8113-reference, count: {count}, variation: datasheet }}] }}")[1].Device.Variation;
+            Read($"seed: {seed}\ngroups: [{{ name: a, board: bd8113-reference, count: {count}, variation: datasheet }}]")[1]
+                .Device.Variation;
 
         Assert.Equal(Second(1, 2), Second(1, 50));
         Assert.NotEqual(Second(1, 2), Second(2, 2));
@@ -64,5 +67,6 @@ public sealed class FleetFileTests
     private static ImmutableArray<UnitDefinition> WithSecondGroup(string keys) =>
         Read($"groups:\n  - {{ name: a, board: bd81a74-reference }}\n  - {{ board: bd81a74-reference, {keys} }}");
 
-    private static ImmutableArray<UnitDefinition> Read(string yaml) => FleetFile.Read(Document.Parse(yaml, "fleet.yaml"), folder: null);
+    private static ImmutableArray<UnitDefinition> Read(string yaml) =>
+        FleetFile.Read(Document.Parse(yaml, "fleet.yaml"), folder: null);
 }

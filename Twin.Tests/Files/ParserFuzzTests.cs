@@ -7,14 +7,19 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Files;
 
-/// <summary>Good input, damaged at random from a fixed seed, is read or refused in one clear line. Nothing else is thrown.</summary>
+/// <summary>
+/// Good input, damaged at random from a fixed seed, is read or refused in one clear line. Nothing else is thrown.
+/// </summary>
 public sealed partial class ParserFuzzTests
 {
     private static readonly string[] Scraps =
     [
-        "", "0", "-1", "1e308", "1e-320", "99999999999999999999", "NaN", ".inf", "4k7", "50%", "1e9h", "µ", "٣", "😀", "\e[2J", "\0", "null", "~",
-        "true", "all", "[]", "{}", "[[]]", "[1, 2]", "{ typ: 1 }", "{ same_as: name }", "[", "}", ",", ":", ": ", "- ", "? ", "\"", "'", "\\",
-        "\\ud800", "\n", "\n  ", "\t", "#", "&a ", "*a", "<<: ", "!!binary ", "|", "---\n", "%YAML 9", ".", "..", "min", "base", "channels.1",
+        "", "0", "-1", "1e308", "1e-320", "99999999999999999999", "NaN", ".inf", "4k7", "50%", "1e9h",
+        "µ", "٣", "😀", "\e[2J", "\0", "null", "~",
+        "true", "all", "[]", "{}", "[[]]", "[1, 2]", "{ typ: 1 }", "{ same_as: name }",
+        "[", "}", ",", ":", ": ", "- ", "? ", "\"", "'", "\\",
+        "\\ud800", "\n", "\n  ", "\t", "#", "&a ", "*a", "<<: ", "!!binary ", "|", "---\n",
+        "%YAML 9", ".", "..", "min", "base", "channels.1",
     ];
 
     [Fact]
@@ -28,7 +33,8 @@ public sealed partial class ParserFuzzTests
     public void Commands() => Fuzz(
         [
             """{"id":"c1","set":{"vcc":"9V","en":true,"pwm":{"frequency":200,"duty":0.5}},"ramp":"2ms"}""",
-            """{"inject":{"fault":"part-drift","part":"r_cl","channel":2,"value":3},"for":1,"clear":"all","play":{"profile":"crank-1"}}""",
+            """{"inject":{"fault":"part-drift","part":"r_cl","channel":2,"value":3},"for":1}""",
+            """{"clear":"all","play":{"profile":"crank-1"}}""",
             """{"clear":{"fault":"led-short"},"select":{"chip":"BD9421","labels":{"a":"b"},"percent":5}}""",
         ],
         10_000,
@@ -45,7 +51,10 @@ public sealed partial class ParserFuzzTests
 
     [Fact]
     public void Boards() => Fuzz(
-        [.. Texts("Twin.Host/Files/Boards"), "{ base: bd9421-reference, overrides: { uvlo.trips.2.vreg.below.typ: 4V, drivers: { gain: 1 } } }"],
+        [
+            .. Texts("Twin.Host/Files/Boards"),
+            "{ base: bd9421-reference, overrides: { uvlo.trips.2.vreg.below.typ: 4V, drivers: { gain: 1 } } }",
+        ],
         2000,
         text =>
         {
@@ -54,12 +63,15 @@ public sealed partial class ParserFuzzTests
         });
 
     [Fact]
-    public void Scenarios() => Fuzz(Texts("Twin.Tests/Cases"), 4000, text => ScenarioFile.Read(Document.Parse(text, "f"), null, "f"));
+    public void Scenarios() =>
+        Fuzz(Texts("Twin.Tests/Cases"), 4000, text => ScenarioFile.Read(Document.Parse(text, "f"), null, "f"));
 
     [Fact]
-    public void Fleets() => Fuzz(Texts("Twin.Host/Dashboard/Embedded"), 1000, text => FleetFile.Read(Document.Parse(text, "f"), null));
+    public void Fleets() =>
+        Fuzz(Texts("Twin.Host/Dashboard/Embedded"), 1000, text => FleetFile.Read(Document.Parse(text, "f"), null));
 
-    private static string[] Texts(string folder) => [.. Directory.GetFiles(Repo.PathTo(folder), "*.yaml").Order().Select(File.ReadAllText)];
+    private static string[] Texts(string folder) =>
+        [.. Directory.GetFiles(Repo.PathTo(folder), "*.yaml").Order().Select(File.ReadAllText)];
 
     private static void Fuzz(string[] originals, int rounds, Action<string> read)
     {
@@ -67,10 +79,12 @@ public sealed partial class ParserFuzzTests
         var refused = 0;
         for (var round = 0; round < rounds; round++)
         {
-            var text = Enumerable.Range(0, random.Next(1, 4)).Aggregate(originals[round % originals.Length], (good, _) => Damage(good, random));
+            var text = Enumerable.Range(0, random.Next(1, 4))
+                .Aggregate(originals[round % originals.Length], (good, _) => Damage(good, random));
             var problem = Record.Exception(() => read(text));
             Assert.True(
-                problem is null || (problem is InputException { Message: { Length: > 8 and < 1000 } message } && !message.Any(char.IsControl)),
+                problem is null
+                    || (problem is InputException { Message: { Length: > 8 and < 1000 } message } && !message.Any(char.IsControl)),
                 $"Round {round}:\n{text}\n{problem}");
             refused += problem is null ? 0 : 1;
         }
@@ -85,7 +99,9 @@ public sealed partial class ParserFuzzTests
         var (at, length) = words.Count > 0 && random.Next(4) > 0 && words[random.Next(words.Count)] is var word
             ? (word.Index, word.Length)
             : (random.Next(text.Length + 1), random.Next(3));
-        var scrap = words.Count > 0 && random.Next(3) == 0 ? words[random.Next(words.Count)].Value : Scraps[random.Next(Scraps.Length)];
+        var scrap = words.Count > 0 && random.Next(3) == 0
+            ? words[random.Next(words.Count)].Value
+            : Scraps[random.Next(Scraps.Length)];
         return text[..at] + scrap + text[Math.Min(text.Length, at + length)..];
     }
 

@@ -25,23 +25,30 @@ public sealed class ScenarioFileTests
     [Fact]
     public void Steps_are_put_in_order_of_time_and_else_stay_as_written()
     {
-        var scenario = Lab.Read(Head + "steps: [{ at: 2ms, set: { vcc: 3 } }, { at: 1ms, set: { vcc: 2 } }, { at: 1ms, set: { vcc: 1 } }]");
+        var scenario = Lab.Read(
+            Head + "steps: [{ at: 2ms, set: { vcc: 3 } }, { at: 1ms, set: { vcc: 2 } }, { at: 1ms, set: { vcc: 1 } }]");
 
-        Assert.Equal([(1_000_000, 2), (1_000_000, 1), (2_000_000, 3)], scenario.Steps.Select(step => (step.AtNs, step.Command.Set?.Vcc)));
+        Assert.Equal(
+            [(1_000_000, 2), (1_000_000, 1), (2_000_000, 3)],
+            scenario.Steps.Select(step => (step.AtNs, step.Command.Set?.Vcc)));
     }
 
     [Theory]
     [InlineData("steps: [{ set: { vcc: 9V } }]", "steps.1: 'at' is missing")]
     [InlineData("steps: [{ at: 1s, set: { vcc: 9V } }]", "steps.1.at: 1 s is after the run's end at 400 ms")]
     [InlineData("steps: [{ at: 0, set: { pwm: { duty: 50 } } }]", "steps.1.set.pwm.duty: '50' is not possible")]
-    [InlineData("steps: [{ at: 0, inject: { fault: led-open, channel: 5 } }]", "steps.1.inject.channel: BD81A74 has channels 1 to 4")]
+    [InlineData(
+        "steps: [{ at: 0, inject: { fault: led-open, channel: 5 } }]", "steps.1.inject.channel: BD81A74 has channels 1 to 4")]
     [InlineData("steps: [{ at: 0, inject: { fault: part-open, part: r_cl } }]", "steps.1.inject.part: this board has no r_cl")]
     [InlineData("steps: [{ at: 0, play: { file: absent.csv } }]", "steps.1.play.file: no such file")]
     [InlineData("expects: []", "expects: unknown key; did you mean 'expect'?")]
     [InlineData("expect: [{ between: [0, 1] }]", "expect.1: an expectation is one of")]
-    [InlineData("expect: [{ never: { type: lached } }]", "expect.1.never.type: 'lached' is no type of event; did you mean 'latched'?")]
+    [InlineData(
+        "expect: [{ never: { type: lached } }]", "expect.1.never.type: 'lached' is no type of event; did you mean 'latched'?")]
     [InlineData("expect: [{ never: { type: latched, pin: FAIL1 } }]", "expect.1.never.pin: unknown key")]
-    [InlineData("expect: [{ never: { protection: led-shrt } }]", "expect.1.never.protection: 'led-shrt' is not known; did you mean 'led-short'?")]
+    [InlineData(
+        "expect: [{ never: { protection: led-shrt } }]",
+        "expect.1.never.protection: 'led-shrt' is not known; did you mean 'led-short'?")]
     [InlineData("expect: [{ never: { channel: 5 } }]", "expect.1.never.channel: expected a whole number from 1 to 4")]
     [InlineData("expect: [{ never: fail, between: [1s, 2s] }]", "expect.1.between.1: 1 s is after the run's end")]
     [InlineData("expect: [{ event: fail, between: [2ms, 1ms] }]", "expect.1.between: the first time is after the second")]
@@ -49,7 +56,8 @@ public sealed class ScenarioFileTests
     [InlineData("expect: [{ state: { vot: 1V } }]", "expect.1.state.vot: unknown key; did you mean 'vout'?")]
     [InlineData("expect: [{ state: { vout: [2V, 1V] } }]", "expect.1.state.vout: a range is [low, high]")]
     [InlineData("expect: [{ state: { vout: [1A, 2A] } }]", "expect.1.state.vout.1: '1A' has the wrong unit")]
-    [InlineData("expect: [{ state: { channels.0.status: on } }]", "expect.1.state.channels.0.status: expected a number from 1 to 4")]
+    [InlineData(
+        "expect: [{ state: { channels.0.status: on } }]", "expect.1.state.channels.0.status: expected a number from 1 to 4")]
     [InlineData("expect: [{ state: { mode: off }, at: 1s }]", "expect.1.at: 1 s is after the run's end")]
     public void A_slip_is_refused_with_its_line_and_key(string line, string message) =>
         Refused.With(() => Lab.Read(Head + line), $"scenario.yaml:3: {message}");
@@ -71,11 +79,13 @@ public sealed class ScenarioFileTests
     [Fact]
     public async Task A_life_replays_to_the_same_events_to_the_nanosecond()
     {
-        var model = BoardFile.Read(Document.Parse("{ base: bd81a74-reference, overrides: { led-short.after.clocks: 1000 } }", "f"), null);
+        var model = BoardFile.Read(
+            Document.Parse("{ base: bd81a74-reference, overrides: { led-short.after.clocks: 1000 } }", "f"), null);
         var device = new Device(model, Variation.Drawn(ulong.MaxValue - 1));
         const long Year = 31_557_600_000_000_001;
         var begin = new Begin(device, model.DefaultInputs with { Vcc = 13.7, Pwm = new Pwm(333.3, 1 / 3.0) }, Year, Seq: 41);
-        var shorted = new UnitCommand { Id = "say \"é\"", Inject = new Fault(FaultKind.LedShort) { Channel = 2, Leds = 3 }, For = 0.05 };
+        var shorted =
+            new UnitCommand { Id = "say \"é\"", Inject = new Fault(FaultKind.LedShort) { Channel = 2, Leds = 3 }, For = 0.05 };
         ImmutableArray<TimedCommand> commands =
         [
             new(Year, new UnitCommand { Inject = new Fault(FaultKind.VfDrift) { Channel = 1, Volts = -0.25 } }),

@@ -29,7 +29,9 @@ public sealed class WaveformTests : IDisposable
         Assert.Equal(["time", "vcc", "vout"], rows[0][..3]);
         Assert.Equal(302, rows.Count);
         var at220 = rows[0].Zip(rows[221]).ToDictionary(cell => cell.First, cell => double.Parse(cell.Second));
-        Assert.Equal((0.22, 12, 0, 1, 0), (at220["time"], at220["vcc"], at220["fail1"], at220["fail2"], at220["channels.3.current"]));
+        Assert.Equal(
+            (0.22, 12, 0, 1, 0),
+            (at220["time"], at220["vcc"], at220["fail1"], at220["fail2"], at220["channels.3.current"]));
         Assert.Equal(23.4, at220["vout"], 0.1);
     }
 

@@ -23,7 +23,8 @@ public sealed class ExpectationTests
     [InlineData("event: latched, between: [0, 309ms]", "it came 250 µs too late, at 309.25 ms: Channel 3 latched off: LED short")]
     [InlineData("event: latched, between: [310ms, 1s]", "it came 750 µs too early, at 309.25 ms")]
     [InlineData("event: { type: latched, channel: 2 }", "there was none; the nearest was at 309.25 ms: Channel 3 latched off")]
-    [InlineData("event: { type: released, protection: led-short }, between: [0, 250ms]", "the nearest was at 200 ms: LED short detected")]
+    [InlineData(
+        "event: { type: released, protection: led-short }, between: [0, 250ms]", "the nearest was at 200 ms: LED short detected")]
     [InlineData("event: warning", "there was nothing like it; the last event was at 309.25 ms: FAIL2 asserted")]
     [InlineData("never: { type: fail }", "at 309.25 ms: FAIL2 asserted")]
     [InlineData("state: { mode: running, vout: [1V, 2V], fail2: false }", "vout is 23.4 V, fail2 is true")]

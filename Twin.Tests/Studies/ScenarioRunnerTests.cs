@@ -7,11 +7,12 @@ namespace Twin.Tests.Studies;
 
 public sealed class ScenarioRunnerTests
 {
-    public static TheoryData<string> Examples => [.. Directory.GetFiles(Repo.PathTo("examples/scenarios"), "*.yaml").Select(file => Path.GetRelativePath(Repo.Root, file))];
+    public static TheoryData<string> Examples =>
+        [.. new DirectoryInfo(Repo.PathTo("examples/scenarios")).GetFiles("*.yaml").Select(file => file.Name)];
 
     [Theory]
     [MemberData(nameof(Examples))]
-    public Task An_example_meets_its_expectations(string path) => Lab.PassAsync(path);
+    public Task An_example_meets_its_expectations(string name) => Lab.PassAsync($"examples/scenarios/{name}");
 
     [Fact]
     public Task A_state_is_read_at_its_moment_and_after_that_moment_s_steps() => Lab.PassAsync("""

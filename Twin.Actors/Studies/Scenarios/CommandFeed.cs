@@ -20,7 +20,9 @@ internal sealed class CommandFeed : IDisposable
         }
     }
 
-    /// <summary>The commands up to a moment; or, when they are many, up to an earlier one. A moment's commands stay together.</summary>
+    /// <summary>
+    /// The commands up to a moment; or, when they are many, up to an earlier one. A moment's commands stay together.
+    /// </summary>
     public Advance Take(long untilNs)
     {
         var commands = ImmutableArray.CreateBuilder<TimedCommand>();

@@ -8,7 +8,8 @@ namespace Twin.Actors.Studies.Scenarios;
 internal readonly record struct Window(long FromNs, long ToNs)
 {
     /// <summary>How many seconds a moment lies before it (negative) or after it; 0 inside.</summary>
-    public double Miss(double seconds) => seconds - Math.Clamp(seconds, VirtualTime.ToSeconds(FromNs), VirtualTime.ToSeconds(ToNs));
+    public double Miss(double seconds) =>
+        seconds - Math.Clamp(seconds, VirtualTime.ToSeconds(FromNs), VirtualTime.ToSeconds(ToNs));
 
     public override string ToString() =>
         $"between {Moment.Text(VirtualTime.ToSeconds(FromNs))} and {Moment.Text(VirtualTime.ToSeconds(ToNs))}";
@@ -21,7 +22,8 @@ internal sealed record EventExpectation(string? Type, FieldPattern Pattern, Wind
 {
     public override string Describe()
     {
-        string?[] words = [Never ? "no" : null, Type, "event", Pattern.Fields.IsEmpty ? null : Pattern.ToString(), Between?.ToString()];
+        string?[] words =
+            [Never ? "no" : null, Type, "event", Pattern.Fields.IsEmpty ? null : Pattern.ToString(), Between?.ToString()];
         return string.Join(' ', words.OfType<string>());
     }
 
@@ -44,7 +46,8 @@ internal sealed record EventExpectation(string? Type, FieldPattern Pattern, Wind
 
     private bool IsOfType(UnitEvent happening) => Type is null || Type == happening.Kind;
 
-    private bool IsAlike(UnitEvent happening) => IsOfType(happening) && (Pattern.Fields.IsEmpty || Pattern.Matches(Json(happening)));
+    private bool IsAlike(UnitEvent happening) =>
+        IsOfType(happening) && (Pattern.Fields.IsEmpty || Pattern.Matches(Json(happening)));
 
     /// <summary>The right event at the wrong time is nearest; then the one that has most of the fields.</summary>
     private string Nearest(List<UnitEvent> events)

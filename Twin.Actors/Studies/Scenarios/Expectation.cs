@@ -37,7 +37,7 @@ internal sealed record StateExpectation(FieldPattern Pattern, long AtNs) : Expec
         var state = JsonSerializer.SerializeToElement(run.States[AtNs], TwinJson.Options);
         var passed = Pattern.Matches(state);
         return new Finding(this, passed, () =>
-            string.Join(", ", Pattern.Fields.Where(field => passed || !field.Matches(state)).Select(field => field.Found(state))));
+            string.Join(", ", Pattern.Fields.Where(one => passed || !one.Matches(state)).Select(one => one.Found(state))));
     }
 }
 

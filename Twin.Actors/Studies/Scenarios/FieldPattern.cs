@@ -69,7 +69,8 @@ internal abstract record Wanted
         /// <summary>Enough that 50 mA worked out from parts equals 50 mA as typed.</summary>
         private const double Slack = 1e-12;
 
-        public override bool Accepts(JsonElement value) => value.ValueKind == JsonValueKind.Number && value.GetDouble() is var number
+        public override bool Accepts(JsonElement value) =>
+            value.ValueKind == JsonValueKind.Number && value.GetDouble() is var number
             && number >= Low - (Math.Abs(Low) * Slack) && number <= High + (Math.Abs(High) * Slack);
 
         public override string Show(JsonElement value) =>

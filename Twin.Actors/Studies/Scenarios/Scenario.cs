@@ -19,7 +19,8 @@ internal sealed record Scenario(string Name, Begin Begin, long EndNs)
 
     public Device Device => Begin.Device;
 
-    public Scenario With(Variation variation) => this with { Begin = Begin with { Device = Device with { Variation = variation } } };
+    public Scenario With(Variation variation) =>
+        this with { Begin = Begin with { Device = Device with { Variation = variation } } };
 }
 
 /// <summary>A capture whose first sample falls at a moment of the run.</summary>

@@ -19,7 +19,8 @@ internal static class ScenarioRunner
         using var feed = new CommandFeed(scenario);
         using var unit = engine.Begin(scenario.Begin);
         var stops = new Queue<long>(
-            scenario.Expectations.OfType<StateExpectation>().Select(state => state.AtNs).Append(scenario.EndNs).Distinct().Order());
+            scenario.Expectations.OfType<StateExpectation>().Select(state => state.AtNs)
+                .Append(scenario.EndNs).Distinct().Order());
         var record = new RunRecord();
         var (nowNs, quietUntilNs, messages) = (scenario.Begin.AtNs, 0L, 0L);
         while (stops.TryPeek(out var stopNs))

@@ -16,12 +16,14 @@ internal static class Sweep
 
     /// <param name="onSample">Called as each sample ends, from any thread.</param>
     public static async Task<SweepResult> SweepAsync(
-        this Engine engine, Scenario scenario, int samples, ulong seed, Action? onSample = null, CancellationToken cancellation = default)
+        this Engine engine, Scenario scenario, int samples, ulong seed,
+        Action? onSample = null, CancellationToken cancellation = default)
     {
         var tally = new SweepTally(scenario, samples, seed);
 
         // A second unit for each core has work ready while the first one's result is judged.
-        var options = new ParallelOptions { MaxDegreeOfParallelism = 2 * Environment.ProcessorCount, CancellationToken = cancellation };
+        var options =
+            new ParallelOptions { MaxDegreeOfParallelism = 2 * Environment.ProcessorCount, CancellationToken = cancellation };
         await Parallel.ForAsync(0, samples, options, async (sample, stop) =>
         {
             var drawn = scenario.With(Variation.Drawn(SeedOf(seed, sample)));
@@ -37,8 +39,8 @@ internal static class Sweep
 /// <param name="FailedSeeds">The seed of each sample that failed, in the order drawn.</param>
 /// <param name="Spreads">In order of median time.</param>
 internal sealed record SweepResult(
-    int Samples, ulong Seed, ScenarioResult First, ImmutableArray<ulong> FailedSeeds, ImmutableArray<ExpectationTally> Expectations,
-    ImmutableArray<EventSpread> Spreads)
+    int Samples, ulong Seed, ScenarioResult First, ImmutableArray<ulong> FailedSeeds,
+    ImmutableArray<ExpectationTally> Expectations, ImmutableArray<EventSpread> Spreads)
 {
     public int Passes => Samples - FailedSeeds.Length;
 }

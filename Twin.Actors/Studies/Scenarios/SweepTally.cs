@@ -45,11 +45,13 @@ internal sealed class SweepTally(Scenario scenario, int samples, ulong seed)
             ? new ExpectationTally(count, finding, Sweep.SeedOf(seed, sample))
             : new ExpectationTally(count, run.Findings[index], seed));
         var spreads = sightings
-            .Select(pair => (Spread: Spread(pair.Key.Event, pair.Key.Occurrence, pair.Value), Place: pair.Value.Average(one => one.Place)))
+            .Select(pair =>
+                (Spread: Spread(pair.Key.Event, pair.Key.Occurrence, pair.Value), Place: pair.Value.Average(one => one.Place)))
             .OrderBy(row => (row.Spread.Median, row.Place)).ThenBy(row => row.Spread.Event.ToString(), StringComparer.Ordinal)
             .Select(row => row.Spread);
         return new SweepResult(
-            samples, seed, run, [.. failed.Order().Select(sample => Sweep.SeedOf(seed, sample))], [.. expectations], [.. spreads]);
+            samples, seed, run, [.. failed.Order().Select(sample => Sweep.SeedOf(seed, sample))],
+            [.. expectations], [.. spreads]);
     }
 
     /// <summary>An event without its time, and without the words that quote one unit's own levels.</summary>
@@ -69,10 +71,12 @@ internal sealed class SweepTally(Scenario scenario, int samples, ulong seed)
         var seen = new Dictionary<UnitEvent, int>();
         foreach (var (place, happening) in events.Index())
         {
-            if (Common(happening) is { } common && ++CollectionsMarshal.GetValueRefOrAddDefault(seen, common, out _) is var occurrence
+            if (Common(happening) is { } common
+                && ++CollectionsMarshal.GetValueRefOrAddDefault(seen, common, out _) is var occurrence
                 && occurrence <= MaxOccurrences)
             {
-                (CollectionsMarshal.GetValueRefOrAddDefault(sightings, (common, occurrence), out _) ??= []).Add(new(happening.T, sample, place));
+                (CollectionsMarshal.GetValueRefOrAddDefault(sightings, (common, occurrence), out _) ??= [])
+                    .Add(new(happening.T, sample, place));
             }
         }
     }

@@ -23,7 +23,8 @@ internal static class Timeline
     public static IEnumerable<TimelineEntry> Of(ScenarioResult result) => result.Scenario.Steps
         .Where(step => !step.Announce).Select(step => Step(step.AtNs, step.Command.Describe()))
         .Concat(result.Scenario.Captures.Select(capture => Step(capture.AtNs, $"play {capture.Name}")))
-        .Concat(result.Events.Select(happening => new TimelineEntry(happening.T, happening.Kind, happening.Describe(), ToneOf(happening))))
+        .Concat(result.Events.Select(happening =>
+            new TimelineEntry(happening.T, happening.Kind, happening.Describe(), ToneOf(happening))))
         .OrderBy(entry => entry.T);
 
     /// <summary>The unit and the run, in a line: <c>bd81a74-reference, BD81A74 buck-boost, 7 x 4 LEDs, 400 ms</c>.</summary>
@@ -36,7 +37,9 @@ internal static class Timeline
             $"{model.Chip.Name} {model.Board.Topology.Wire()}",
             $"{model.Board.Leds.Series} x {model.Board.Leds.Strings} LEDs",
             Moment.Text(VirtualTime.ToSeconds(scenario.EndNs - scenario.Begin.AtNs)),
-            variation.Seed is { } seed ? $"seed {seed}" : variation.Corner == Limit.Typ ? null : $"{variation.Corner.Wire()} corner",
+            variation.Seed is { } seed ? $"seed {seed}"
+                : variation.Corner == Limit.Typ ? null
+                : $"{variation.Corner.Wire()} corner",
         ];
         return string.Join(", ", parts.OfType<string>());
     }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Spectre.Console;
+using Twin.Host.Files.Documents;
 
 namespace Twin.Host.Cli.Run;
 
@@ -21,7 +22,7 @@ internal static class ProgressBar
             .Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn())
             .StartAsync(context =>
             {
-                var bar = context.AddTask(Markup.Escape(Files.Documents.Spelling.Printable(title, MaxTitleLength)), maxValue: steps);
+                var bar = context.AddTask(Markup.Escape(Spelling.Printable(title, MaxTitleLength)), maxValue: steps);
                 return work(() => bar.Increment(1));
             });
     }

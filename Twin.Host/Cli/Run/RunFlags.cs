@@ -39,9 +39,11 @@ internal sealed class RunFlags
     };
 
     private readonly Option<OutputFormat> format = Terminal.FormatOption(OutputFormat.Json);
-    private readonly Option<string> waveform = Valued("--waveform", "FILE", "Write the waveforms as .csv, .vcd or an .html timing chart");
+    private readonly Option<string> waveform =
+        Valued("--waveform", "FILE", "Write the waveforms as .csv, .vcd or an .html timing chart");
     private readonly Option<string> sample = Valued("--sample", "TIME", "The time between waveform samples, such as 100us");
-    private readonly Option<Limit> corner = Terminal.Choice("--corner", "Put every constant at one limit", Limit.Typ, Limit.Min, Limit.Max);
+    private readonly Option<Limit> corner =
+        Terminal.Choice("--corner", "Put every constant at one limit", Limit.Typ, Limit.Min, Limit.Max);
     private readonly Option<string> samples = Valued("--samples", "N", "Run N units drawn within the datasheet's limits");
     private readonly Option<string> seed = Valued("--seed", "S", "The seed of the draws; without --samples, run that one unit");
     private readonly Option<string> junit = Valued("--junit", "FILE", "Also write the results as JUnit XML");
@@ -75,12 +77,15 @@ internal sealed class RunFlags
         };
         var clash = request switch
         {
-            { Corner: not (null or Limit.Typ), Seed: not null } => "--corner fixes every constant, so none is left for --samples or --seed to draw",
+            { Corner: not (null or Limit.Typ), Seed: not null } =>
+                "--corner fixes every constant, so none is left for --samples or --seed to draw",
             { Samples: > 1 } and ({ Waveform: not null } or { Messages: true }) =>
                 "--waveform and --messages follow one unit; leave out --samples and pick the unit with --seed",
-            { SampleEveryNs: not null, Waveform: null } => "--sample is the time between the samples of --waveform; for many units use --samples",
+            { SampleEveryNs: not null, Waveform: null } =>
+                "--sample is the time between the samples of --waveform; for many units use --samples",
             _ when request.Paths.FirstOrDefault(path => path.StartsWith("--", StringComparison.Ordinal)) is { } flag =>
-                $"unknown option {Spelling.Quote(flag)}; {Spelling.Hint(flag, parsed.CommandResult.Command.Options.Select(one => one.Name))}",
+                $"unknown option {Spelling.Quote(flag)}; "
+                + Spelling.Hint(flag, parsed.CommandResult.Command.Options.Select(one => one.Name)),
             _ => null,
         };
         return clash is null ? request : throw new InputException(clash);

@@ -10,7 +10,8 @@ internal sealed record RunJob(string Source, Scenario Scenario, WaveformPlan? Wa
 {
     public static List<RunJob> Plan(RunRequest request)
     {
-        var jobs = request.Paths.SelectMany(Expand).Select(path => new RunJob(path, Varied(ScenarioFile.Load(path), request))).ToList();
+        var jobs = request.Paths.SelectMany(Expand)
+            .Select(path => new RunJob(path, Varied(ScenarioFile.Load(path), request))).ToList();
         if (request.JUnit is { } junit)
         {
             OutputFile.Prepare(junit, "--junit");

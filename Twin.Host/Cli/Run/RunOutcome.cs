@@ -16,7 +16,9 @@ internal sealed record RunOutcome(RunJob Job, ScenarioResult Result)
         Job.Source,
         Job.Scenario.Name,
         Elapsed,
-        Sweep is null ? [.. Result.Findings.Select(Ruled)] : [.. Sweep.Expectations.Select(tally => Ruled(tally, Sweep.Samples))]);
+        Sweep is null
+            ? [.. Result.Findings.Select(Ruled)]
+            : [.. Sweep.Expectations.Select(tally => Ruled(tally, Sweep.Samples))]);
 
     private static ExpectationVerdict Ruled(Finding finding) =>
         new(finding.Expectation.Describe(), finding.Passed, finding.Explain(), finding.Expectation.Line);
@@ -26,7 +28,8 @@ internal sealed record RunOutcome(RunJob Job, ScenarioResult Result)
         PassRate = tally.Passes / (double)samples,
         Found = tally.Passes == samples
             ? $"it held in all {samples} samples"
-            : $"it failed in {samples - tally.Passes} of {samples} samples; with --seed {tally.ExampleSeed}, {tally.Example.Explain()}",
+            : $"it failed in {samples - tally.Passes} of {samples} samples; "
+                + $"with --seed {tally.ExampleSeed}, {tally.Example.Explain()}",
     };
 }
 

@@ -16,7 +16,8 @@ internal sealed class TextReport(Pen pen, RunRequest request)
         pen.Line($"{pen.Verdict(verdict.Passed)}  {pen.Bold(verdict.Name)}");
         if (!request.Quiet)
         {
-            pen.Line(pen.Faint($"      {Timeline.Setting(scenario)}{(outcome.Sweep is { } drawn ? $", {drawn.Samples} samples" : "")}"));
+            var samples = outcome.Sweep is { } drawn ? $", {drawn.Samples} samples" : "";
+            pen.Line(pen.Faint($"      {Timeline.Setting(scenario)}{samples}"));
             pen.Line();
             if (outcome.Sweep is { } sweep)
             {
@@ -58,7 +59,8 @@ internal sealed class TextReport(Pen pen, RunRequest request)
             state.Tj is { } tj ? $"Tj {tj:0.0} °C" : null,
             state.Fail1 == true ? "FAIL1 asserted" : null,
             state.Fail2 == true ? "FAIL2 asserted" : null,
-            .. state.Channels.Where(channel => channel.Status == ChannelStatus.Latched).Select(channel => $"channel {channel.Channel} latched"),
+            .. state.Channels.Where(channel => channel.Status == ChannelStatus.Latched)
+                .Select(channel => $"channel {channel.Channel} latched"),
         ];
         return string.Join(", ", parts.OfType<string>());
     }
@@ -68,7 +70,8 @@ internal sealed class TextReport(Pen pen, RunRequest request)
         var entries = Timeline.Of(outcome.Result).Select(entry =>
             (entry.T, Rank: entry.Kind == "step" ? 0 : 2, Text: pen.In(entry.Tone, $"{entry.Kind,-8}  {entry.Text}")));
         var messages = (outcome.Transcript?.Lines ?? []).Select(line =>
-            (T: VirtualTime.ToSeconds(line.AtNs), Rank: 1, Text: pen.Faint($"{"",-8}  {line.From,10} -> {line.To,-10}  {line.Message}")));
+            (T: VirtualTime.ToSeconds(line.AtNs), Rank: 1,
+                Text: pen.Faint($"{"",-8}  {line.From,10} -> {line.To,-10}  {line.Message}")));
         double? previous = null;
         foreach (var (t, _, text) in entries.Concat(messages).OrderBy(line => (line.T, line.Rank)))
         {
@@ -141,6 +144,7 @@ internal sealed class TextReport(Pen pen, RunRequest request)
 
         public string Pad(string text) => text.PadLeft(width);
 
-        private static string Text(double seconds, double end) => end < 10 ? $"{seconds * 1000:0.000} ms" : $"{seconds:0.000000} s";
+        private static string Text(double seconds, double end) =>
+            end < 10 ? $"{seconds * 1000:0.000} ms" : $"{seconds:0.000000} s";
     }
 }

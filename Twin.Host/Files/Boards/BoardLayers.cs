@@ -13,7 +13,8 @@ internal sealed record BoardLayers(Mapping Map, ChipSource? Chip, string? Name)
     public BoardLayers Under(Mapping top, ChipSource? chip, string? name)
     {
         var below = Map;
-        if (chip is not null && below["package"] is { } package && (chip.Package is not null || BoardReader.FindPackage(chip.Chip, package) is null))
+        if (chip is not null && below["package"] is { } package
+            && (chip.Package is not null || BoardReader.FindPackage(chip.Chip, package) is null))
         {
             below = below.Without("package");
         }
@@ -32,5 +33,8 @@ internal sealed record BoardLayers(Mapping Map, ChipSource? Chip, string? Name)
     private static Mapping Merge(Mapping below, Mapping top, int levels) => top.Entries.Length > MaxKeys
         ? throw top.Error($"at most {MaxKeys} keys are allowed here")
         : top.Entries.Aggregate(below with { Place = top.Place }, (merged, entry) => merged.With(
-            entry.Key, levels > 1 && merged[entry.Key] is Mapping under && entry.Value is Mapping over ? Merge(under, over, levels - 1) : entry.Value));
+            entry.Key,
+            levels > 1 && merged[entry.Key] is Mapping under && entry.Value is Mapping over
+                ? Merge(under, over, levels - 1)
+                : entry.Value));
 }

@@ -3,12 +3,15 @@ using Twin.Host.Files.Documents;
 
 namespace Twin.Host.Files.Boards;
 
-/// <summary>Reads a board's keys for a chip. What is impossible is refused; what is merely unwise is for the twin to show.</summary>
+/// <summary>
+/// Reads a board's keys for a chip. What is impossible is refused; what is merely unwise is for the twin to show.
+/// </summary>
 internal static class BoardReader
 {
     private const int MaxSeries = 100;
 
     private static readonly QuantityRange Fosc = new(Dimension.Hertz, 1, 100e6);
+    private static readonly QuantityRange Vf = new(Dimension.Volts, 0.1, 100);
 
     /// <param name="ordered">The package that the chip's ordering code names.</param>
     public static Board Read(Mapping map, Chip chip, Package? ordered)
@@ -43,27 +46,30 @@ internal static class BoardReader
     public static Package? FindPackage(Chip chip, Node name) =>
         chip.Packages.FirstOrDefault(package => name.Is(package.Name) || name.Is(package.Suffix));
 
-    private static Package? Package(Node? node, Chip chip, Package? ordered) => node is null ? ordered : FindPackage(chip, node) switch
+    private static Package? Package(Node? node, Chip chip, Package? coded) => node is null ? coded : FindPackage(chip, node) switch
     {
         null => throw node.Error(
-            $"{chip.Name} has no package {Spelling.Quote(node.Text())}; {Spelling.Hint(node.Text(), chip.Packages.Select(one => one.Name))}"),
-        var named when ordered is null || ordered.Name == named.Name => named,
-        _ => throw node.Error($"{chip.Name}{ordered.Suffix} comes in {ordered.Name}"),
+            $"{chip.Name} has no package {Spelling.Quote(node.Text())}; "
+            + Spelling.Hint(node.Text(), chip.Packages.Select(one => one.Name))),
+        var named when coded is null || coded.Name == named.Name => named,
+        _ => throw node.Error($"{chip.Name}{coded.Suffix} comes in {coded.Name}"),
     };
 
     private static Topology Topology(Mapping map, Chip chip)
     {
         var topology = map["topology"] is null && chip.Topologies is [var only] ? only : map.Need("topology").Word<Topology>();
         return chip.Topologies.Contains(topology) ? topology : throw map.Need("topology").Error(
-            $"{chip.Name} cannot run as {topology.Wire()}; it runs as {string.Join(", ", chip.Topologies.Select(one => one.Wire()))}");
+            $"{chip.Name} cannot run as {topology.Wire()}; it runs as "
+            + string.Join(", ", chip.Topologies.Select(one => one.Wire())));
     }
 
     private static Leds Leds(Mapping map, Chip chip)
     {
         var strings = map.Need("strings").Whole(1, int.MaxValue);
         var leds = strings <= chip.Drivers.Channels
-            ? new Leds(map.Need("series").Whole(1, MaxSeries), strings, map.Need("vf").Quantity(new QuantityRange(Dimension.Volts, 0.1, 100)))
-            : throw map.Need("strings").Error($"{chip.Name} has {chip.Drivers.Channels} channels, so it cannot drive {strings} strings");
+            ? new Leds(map.Need("series").Whole(1, MaxSeries), strings, map.Need("vf").Quantity(Vf))
+            : throw map.Need("strings").Error(
+                $"{chip.Name} has {chip.Drivers.Channels} channels, so it cannot drive {strings} strings");
         return leds with
         {
             VfTolerance = map["vf_tolerance"] is { } tolerance ? VfTolerance(tolerance, leds.Vf) : leds.VfTolerance,
@@ -81,7 +87,8 @@ internal static class BoardReader
 
     private static ImmutableDictionary<Strap, bool> Straps(Node? node, Chip chip)
     {
-        var pins = chip.Drivers.StrapsTurnOff.Keys.Concat(chip.Protections.Select(rule => rule.UnlessStrap).OfType<Strap>()).Order().ToList();
+        var pins = chip.Drivers.StrapsTurnOff.Keys
+            .Concat(chip.Protections.Select(rule => rule.UnlessStrap).OfType<Strap>()).Order().ToList();
         var has = pins.Count == 0 ? "it has no strap pins" : $"it has {string.Join(", ", pins.Select(pin => pin.Wire()))}";
         return (node?.AnyMap().Entries ?? []).Where(entry => !entry.Value.IsNull).ToImmutableDictionary(
             entry => pins.Contains(entry.KeyWord<Strap>())
@@ -94,7 +101,7 @@ internal static class BoardReader
     {
         var parts = map.Entries.Where(entry => !entry.Value.IsNull).ToImmutableDictionary(
             entry => entry.KeyWord<Part>(),
-            entry => (entry.KeyWord<Part>() == Part.RCl && entry.Value is Sequence { Values: [var first, ..] } ? first : entry.Value)
+            entry => (Spelling.Same(entry.Key, "r_cl") && entry.Value is Sequence { Values: [var one, ..] } ? one : entry.Value)
                 .Quantity(QuantityRange.Of(entry.KeyWord<Part>())));
         if (chip.RequiredParts().Where(part => !parts.ContainsKey(part)).Select(part => part.Wire()).ToList() is [_, ..] missing)
         {
@@ -104,7 +111,8 @@ internal static class BoardReader
         var fosc = chip.FoscHertz(parts[Part.RRt], Variation.Typical);
         if (!Fosc.Holds(fosc))
         {
-            throw map.Need("r_rt").Error($"this would run the oscillator at {Engineering.Format(fosc, Dimension.Hertz)}; 1 Hz to 100 MHz is possible");
+            throw map.Need("r_rt").Error(
+                $"this would run the oscillator at {Engineering.Format(fosc, Dimension.Hertz)}; 1 Hz to 100 MHz is possible");
         }
 
         // SSCG tied to ground turns spread spectrum off.
@@ -114,7 +122,8 @@ internal static class BoardReader
     private static ImmutableArray<double> RClByChannel(Sequence list, Leds leds, Chip chip) =>
         list.Values.Length >= leds.Strings && list.Values.Length <= chip.Drivers.Channels
             ? [.. list.Values.Select(item => item.Quantity(QuantityRange.Of(Part.RCl)))]
-            : throw list.Error($"give one value, or one for each of the {leds.Strings} channels in use, not {list.Values.Length}");
+            : throw list.Error(
+                $"give one value, or one for each of the {leds.Strings} channels in use, not {list.Values.Length}");
 
     private static Envelope Envelope(Node? node, QuantityRange range, Envelope defaults)
     {

@@ -26,8 +26,8 @@ internal static class BoardSource
             Numbers(json, "ambient", ("min", board.Ambient.Min), ("nominal", board.Ambient.Nominal), ("max", board.Ambient.Max));
             var leds = board.Leds;
             Numbers(
-                json, "leds", ("series", leds.Series), ("strings", leds.Strings), ("vf", leds.Vf), ("vf_tolerance", leds.VfTolerance),
-                ("tempco", leds.Tempco));
+                json, "leds", ("series", leds.Series), ("strings", leds.Strings), ("vf", leds.Vf),
+                ("vf_tolerance", leds.VfTolerance), ("tempco", leds.Tempco));
             Straps(json, board);
             Parts(json, board);
             Numbers(json, "thermal", ("theta_ja", board.Thermal.ThetaJa), ("tau", board.Thermal.Tau));

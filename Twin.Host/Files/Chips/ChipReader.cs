@@ -4,7 +4,9 @@ using static Twin.Actors.Chips.Dimension;
 
 namespace Twin.Host.Files.Chips;
 
-/// <summary>Reads a chip file's tree. Every constant is bounded, so that no chip can stall the engine or divide by zero in it.</summary>
+/// <summary>
+/// Reads a chip file's tree. Every constant is bounded, so that no chip can stall the engine or divide by zero in it.
+/// </summary>
 internal static class ChipReader
 {
     public const int MaxClocks = 4_000_000;
@@ -33,7 +35,8 @@ internal static class ChipReader
             Drivers = Drivers(file),
             Converter = Converter(file),
             SoftStart = SoftStart(file.Open("soft_start", "current", "clocks", "ends_at", "leads_comp")),
-            FailPins = file.Table("fail_pins").Given().ToImmutableDictionary(pin => pin.KeyWord<FailPin>(), pin => pin.Value.Word<FailLogic>()),
+            FailPins = file.Table("fail_pins").Given()
+                .ToImmutableDictionary(pin => pin.KeyWord<FailPin>(), pin => pin.Value.Word<FailLogic>()),
             Protections = ProtectionReader.Read(file),
             Operating = Operating(file),
             Ratings = Ratings(file.Open("ratings", "vcc", "vout", "led_current", "junction")),
@@ -57,7 +60,9 @@ internal static class ChipReader
             {
                 var package = table.Open(entry.Key.ToUpperInvariant(), "suffix", "theta_ja");
                 return new Package(
-                    Spelling.Printable(entry.Key), package["suffix"]?.Text(16) ?? "", package.Need("theta_ja", CelsiusPerWatt, 0, 10_000));
+                    Spelling.Printable(entry.Key),
+                    package["suffix"]?.Text(16) ?? "",
+                    package.Need("theta_ja", CelsiusPerWatt, 0, 10_000));
             })];
     }
 
@@ -80,7 +85,8 @@ internal static class ChipReader
     private static ImmutableArray<AlphaPoint> Alpha(Section table)
     {
         var points = table.Given().Take(MaxTableRows + 1).Select(entry => new AlphaPoint(
-            new Scalar(entry.Value.Place, entry.Key).Quantity(QuantityRange.Of(Part.RRt)), table.Need(entry.Key, Number, 0.01, 100))).ToList();
+            new Scalar(entry.Value.Place, entry.Key).Quantity(QuantityRange.Of(Part.RRt)),
+            table.Need(entry.Key, Number, 0.01, 100))).ToList();
         return points.Count > MaxTableRows || points.DistinctBy(point => point.RRtOhms).Count() < points.Count
             ? throw table.Map.Error($"give at most {MaxTableRows} values of r_rt, each once")
             : [.. points.OrderBy(point => point.RRtOhms)];
@@ -107,7 +113,8 @@ internal static class ChipReader
             PinBelowCathode = section.Optional("pin_below_cathode", QuantityRange.Volts),
             LatchedPullUp = section.Need("latched_pull_up", QuantityRange.Volts),
             StrapsTurnOff = straps.Given().ToImmutableDictionary(
-                strap => strap.KeyWord<Strap>(), strap => (int)(straps.Count(strap.KeyWord<Strap>().Wire(), 0, channels)?.Typ ?? 0)),
+                strap => strap.KeyWord<Strap>(),
+                strap => (int)(straps.Count(strap.KeyWord<Strap>().Wire(), 0, channels)?.Typ ?? 0)),
             StopsWhenAllLatched = section.Flag("stops_when_all_latched"),
         };
         return drivers switch
@@ -122,8 +129,8 @@ internal static class ChipReader
     private static ConverterSpec Converter(Section file)
     {
         var section = file.Open(
-            "converter", "offset", "ramp", "sense_gain", "gm", "comp_current", "max_duty", "trailing_pulses", "lsdet", "pre_boost",
-            "discharge");
+            "converter", "offset", "ramp", "sense_gain", "gm", "comp_current", "max_duty", "trailing_pulses",
+            "lsdet", "pre_boost", "discharge");
         return new ConverterSpec
         {
             Offset = section.Need("offset", QuantityRange.Volts),
@@ -134,14 +141,17 @@ internal static class ChipReader
             MaxDuty = section.Need("max_duty", Ratio, 0.01, 0.999),
             TrailingPulses = section.Count("trailing_pulses", 0, 1000),
             Lsdet = section.Optional("lsdet", SomeVolts),
-            PreBoost = section.OpenIfGiven("pre_boost", "pin", "until", "only_from_below") is { } preBoost ? PreBoost(preBoost) : null,
+            PreBoost = section.OpenIfGiven("pre_boost", "pin", "until", "only_from_below") is { } preBoost
+                ? PreBoost(preBoost)
+                : null,
             Discharge = section.Optional("discharge", SomeAmperes),
         };
     }
 
-    private static PreBoostSpec PreBoost(Section section) => section.Map.Need("pin").Word<Pin>() is var pin && pin is Pin.OvpPin or Pin.FbPin
-        ? new(pin, section.Need("until", SomeVolts), section.Optional("only_from_below", QuantityRange.Volts))
-        : throw section.Map.Need("pin").Expected("ovp-pin or fb-pin");
+    private static PreBoostSpec PreBoost(Section section) =>
+        section.Map.Need("pin").Word<Pin>() is var pin && pin is Pin.OvpPin or Pin.FbPin
+            ? new(pin, section.Need("until", SomeVolts), section.Optional("only_from_below", QuantityRange.Volts))
+            : throw section.Map.Need("pin").Expected("ovp-pin or fb-pin");
 
     private static SoftStartSpec SoftStart(Section section)
     {

@@ -43,7 +43,8 @@ internal sealed record ChipTree(Mapping Root, ImmutableArray<string> Overridden)
         ? throw overrides.Error($"a board has at most {MaxOverrides} overrides")
         : overrides.Entries.Aggregate(this, (tree, change) => new ChipTree(
             Set(tree.Root, change.Key.Split('.'), change.Value) as Mapping
-            ?? throw change.Value.Error($"the chip has no such constant; {Spelling.Hint(change.Key, known.Select(one => one.Path))}"),
+            ?? throw change.Value.Error(
+                $"the chip has no such constant; {Spelling.Hint(change.Key, known.Select(one => one.Path))}"),
             tree.Overridden.Add(change.Key)));
 
     /// <summary>The node with a value put at a path; null when the path leads nowhere. Only its last key may be new.</summary>
@@ -61,7 +62,8 @@ internal sealed record ChipTree(Mapping Root, ImmutableArray<string> Overridden)
             case Sequence list:
                 var numbered = int.TryParse(key, out var place);
                 var index = numbered ? place - 1 : list.Values.ToList().FindIndex(item => (item as Mapping)?[key] is not null);
-                return Set(list.Values.ElementAtOrDefault(index), numbered ? rest : keys, value) is { } item && index >= 0 && index < list.Values.Length
+                return Set(list.Values.ElementAtOrDefault(index), numbered ? rest : keys, value) is { } item
+                    && index >= 0 && index < list.Values.Length
                     ? list with { Values = list.Values.SetItem(index, item) }
                     : null;
             case Scalar when keys is ["min" or "typ" or "max"]:

@@ -3,7 +3,9 @@ using Twin.Host.Files.Documents;
 
 namespace Twin.Host.Files.Chips;
 
-/// <summary>Reads a chip's constants and keeps the list of them: a value, <c>{ min, typ, max }</c> or <c>{ same_as }</c>.</summary>
+/// <summary>
+/// Reads a chip's constants and keeps the list of them: a value, <c>{ min, typ, max }</c> or <c>{ same_as }</c>.
+/// </summary>
 internal sealed class ConstantReader(ChipTree tree)
 {
     private const int MaxTies = 8;
@@ -37,12 +39,14 @@ internal sealed class ConstantReader(ChipTree tree)
     private Constant Resolve(Node node, string path, Dimension dimension, int hops)
     {
         var constant = node is not Mapping map ? Exactly(node.Quantity(dimension), path, dimension)
-            : map["same_as"] is null ? WithLimits(map.Map("min", "typ", "max", "derived", "assumed", "drawn_with", "same_as"), path, dimension)
+            : map["same_as"] is null
+                ? WithLimits(map.Map("min", "typ", "max", "derived", "assumed", "drawn_with", "same_as"), path, dimension)
             : Tied(map.Map("same_as", "times"), path, dimension, hops);
         return tree.IsOverridden(path) ? constant with { Origin = Origin.Override, Note = null } : constant;
     }
 
-    private static Constant Exactly(double value, string path, Dimension dimension) => new(path, dimension, value, value, value, Origin.Datasheet);
+    private static Constant Exactly(double value, string path, Dimension dimension) =>
+        new(path, dimension, value, value, value, Origin.Datasheet);
 
     private Constant WithLimits(Mapping map, string path, Dimension dimension)
     {

@@ -14,7 +14,8 @@ internal static class DesignReader
         var section = file.Open(
             "design", "headroom", "current_margin", "ocp_level", "slope", "slope_per_cycle", "low_supply_coil", "coil_ripple",
             "output_ripple", "output_ripple_factor", "compensation_zero", "rhp_zero", "crossover_of_rhp_zero", "ovp_pin_running",
-            "soft_start_volts", "rise_volts", "boost_start", "discharge_factor", "power", "coil_rated_for_ocp", "vf_spread_at_limits");
+            "soft_start_volts", "rise_volts", "boost_start", "discharge_factor", "power",
+            "coil_rated_for_ocp", "vf_spread_at_limits");
         var power = section["power"]?.Map("gate_from_vcc", "vf_spread");
         return new DesignProcedure
         {
@@ -37,7 +38,8 @@ internal static class DesignReader
             OvpPinRunning = section.Bounds("ovp_pin_running", Volts),
             SoftStartVolts = section.Optional("soft_start_volts", QuantityRange.Volts),
             RiseVolts = section.Optional("rise_volts", QuantityRange.Volts),
-            BoostStart = BoostStart(section.OpenIfGiven("boost_start", "pin", "led", "ramp_constant", "charge_rate", "ss_factor", "scp_clocks")),
+            BoostStart = BoostStart(
+                section.OpenIfGiven("boost_start", "pin", "led", "ramp_constant", "charge_rate", "ss_factor", "scp_clocks")),
             DischargeFactor = section.Optional("discharge_factor", Factor),
             Power = new PowerFormula(power?["gate_from_vcc"]?.Flag() ?? false, power?["vf_spread"]?.Word<VfSpread>()),
         };
@@ -45,5 +47,6 @@ internal static class DesignReader
 
     private static BoostStartFormula? BoostStart(Section? section) => section is null ? null : new(
         section.Need("pin", QuantityRange.Volts), section.Need("led", Volts, 0.1, 1000), section.Need("ramp_constant", Factor),
-        section.Need("charge_rate", Factor), section.Need("ss_factor", Factor), section.Need("scp_clocks", Number, 1, ChipReader.MaxClocks));
+        section.Need("charge_rate", Factor), section.Need("ss_factor", Factor),
+        section.Need("scp_clocks", Number, 1, ChipReader.MaxClocks));
 }

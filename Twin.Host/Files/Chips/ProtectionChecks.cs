@@ -25,8 +25,8 @@ internal static class ProtectionChecks
         if (comparators[true].Count() > MaxChannelComparators || comparators[false].Count() > MaxOtherComparators)
         {
             throw table.Error(
-                $"a chip has at most {MaxChannelComparators} distinct thresholds on led-pin and cl-pin, and {MaxOtherComparators} on its "
-                + "other pins; share one with 'same_as'");
+                $"a chip has at most {MaxChannelComparators} distinct thresholds on led-pin and cl-pin, "
+                + $"and {MaxOtherComparators} on its other pins; share one with 'same_as'");
         }
     }
 
@@ -37,7 +37,8 @@ internal static class ProtectionChecks
         const string NeedsChannel = "needs led-pin or cl-pin in each condition of 'trips'";
         return rule switch
         {
-            { After.Counted: Counted.WhilePwmLow, Trips.IsEmpty: false } => "a protection that counts while-pwm-low has no 'trips'",
+            { After.Counted: Counted.WhilePwmLow, Trips.IsEmpty: false } =>
+                "a protection that counts while-pwm-low has no 'trips'",
             { Trips.IsEmpty: true } and not { After.Counted: Counted.WhilePwmLow } => "'trips' is missing",
             { Trips.IsEmpty: true, Meanwhile: not Effect.Nothing } => "'meanwhile' needs 'trips'",
             { Then: Outcome.LatchChannel } when !ofChannel => $"latch-channel {NeedsChannel}",
@@ -53,7 +54,8 @@ internal static class ProtectionChecks
             { Meanwhile: Effect.EndPulse } when pins is not [Pin.CsPin] => "end-pulse needs cs-pin alone in 'trips'",
             { Flags: { } pin } when !chip.FailPins.ContainsKey(pin) => $"it flags {pin.Wire()}, which is not among 'fail_pins'",
             _ when pins.Contains(Pin.ClPin) && chip.Drivers.SetBy != Part.RCl => "cl-pin needs 'set_by: r_cl' under 'drivers'",
-            _ when pins.Contains(Pin.IsetPin) && chip.Drivers.SetBy != Part.RIset => "iset-pin needs 'set_by: r_iset' under 'drivers'",
+            _ when pins.Contains(Pin.IsetPin) && chip.Drivers.SetBy != Part.RIset =>
+                "iset-pin needs 'set_by: r_iset' under 'drivers'",
             _ => null,
         };
     }

@@ -49,7 +49,8 @@ internal static class ProtectionReader
         var seen = new HashSet<Pin>();
         return [.. alternatives.Select((node, index) => node.AnyMap() is { Entries: [_, ..] } pins
             ? pins.Entries.Select(entry => entry.KeyWord<Pin>()).Select(pin =>
-                Comparator(new Section(pins, seen.Add(pin) ? $"{row.Path}.trips" : $"{row.Path}.trips.{index + 1}", row.Constants), pin))
+                Comparator(
+                    new Section(pins, seen.Add(pin) ? $"{row.Path}.trips" : $"{row.Path}.trips.{index + 1}", row.Constants), pin))
                 .ToImmutableArray()
             : throw node.Error("name at least one pin"))];
     }
@@ -71,13 +72,16 @@ internal static class ProtectionReader
             (null, null, { } side) => throw side.Expected("above or below"),
             _ => throw section.Map.Error("give one of 'above', 'below' and 'trips_when'"),
         };
-        var threshold = new Threshold(pin, above, level, section.Optional("hysteresis", range with { Min = 0 }), section.Optional("release", range));
+        var threshold = new Threshold(
+            pin, above, level, section.Optional("hysteresis", range with { Min = 0 }), section.Optional("release", range));
         var problem = threshold switch
         {
-            { Level: null } and ({ Release: null } or { Hysteresis: null }) => "'trips_when' needs both 'release' and 'hysteresis'",
+            { Level: null } and ({ Release: null } or { Hysteresis: null }) =>
+                "'trips_when' needs both 'release' and 'hysteresis'",
             { Level: not null, Release: not null, Hysteresis: not null } => "give 'hysteresis' or 'release', not both",
             { Level: { } trip, Release: { } release } when (above ? release.Typ > trip.Typ : release.Typ < trip.Typ) =>
-                $"it would release before it trips: 'release' must lie {(above ? "below" : "above")} {Engineering.Format(trip.Typ, range.Dimension)}",
+                $"it would release before it trips: 'release' must lie {(above ? "below" : "above")} "
+                + Engineering.Format(trip.Typ, range.Dimension),
             { Pin: Pin.CsPin, Above: false } => "cs-pin trips above a level",
             _ => null,
         };

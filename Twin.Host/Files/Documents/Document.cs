@@ -58,7 +58,8 @@ internal static class Document
     }
 
     /// <summary>The documents built into an assembly under a folder, each parsed when first wanted.</summary>
-    public static ImmutableSortedDictionary<string, Lazy<T>> BuiltIn<T>(Assembly assembly, string folder, Func<string, Node, T> read) =>
+    public static ImmutableSortedDictionary<string, Lazy<T>> BuiltIn<T>(
+        Assembly assembly, string folder, Func<string, Node, T> read) =>
         assembly.GetManifestResourceNames()
             .Where(resource => resource.StartsWith(folder, StringComparison.Ordinal))
             .ToImmutableSortedDictionary(
@@ -79,7 +80,8 @@ internal static class Document
 
     private static Node? Unreadable(Node node) => node switch
     {
-        Mapping map => map.Entries.Select(entry => entry.Key.Contains(SavedText.Unreadable) ? entry.Value : Unreadable(entry.Value))
+        Mapping map => map.Entries
+            .Select(entry => entry.Key.Contains(SavedText.Unreadable) ? entry.Value : Unreadable(entry.Value))
             .FirstOrDefault(found => found is not null),
         Sequence list => list.Values.Select(Unreadable).FirstOrDefault(found => found is not null),
         Scalar { Value: { } text } when text.Contains(SavedText.Unreadable) => node,

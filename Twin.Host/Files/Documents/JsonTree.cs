@@ -34,9 +34,12 @@ internal ref struct JsonTree
         }
         catch (JsonException problem)
         {
-            var cause = utf8.Trim(" \t\r\n"u8).IsEmpty ? "it is empty" : Spelling.Printable(problem.Message.Split(" LineNumber:")[0], 160);
+            var cause = utf8.Trim(" \t\r\n"u8).IsEmpty
+                ? "it is empty"
+                : Spelling.Printable(problem.Message.Split(" LineNumber:")[0], 160);
             var line = problem.LineNumber + 1;
-            throw new InputException(file is null ? $"not valid JSON at line {line}: {cause}" : $"{file}:{line}: not valid JSON: {cause}", problem);
+            throw new InputException(
+                file is null ? $"not valid JSON at line {line}: {cause}" : $"{file}:{line}: not valid JSON: {cause}", problem);
         }
         catch (InvalidOperationException)
         {
@@ -44,7 +47,9 @@ internal ref struct JsonTree
         }
     }
 
-    /// <summary>Writes a tree so that it reads back the same. A scalar's type is no part of the tree, so each is a string.</summary>
+    /// <summary>
+    /// Writes a tree so that it reads back the same. A scalar's type is no part of the tree, so each is a string.
+    /// </summary>
     public static void Write(Utf8JsonWriter json, Node node)
     {
         switch (node)

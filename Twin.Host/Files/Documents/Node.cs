@@ -94,7 +94,7 @@ internal sealed record Mapping(Place Place, ImmutableArray<Entry> Entries) : Nod
     public Node Need(string key) => this[key] ?? throw (Find(key)?.Error("a value is needed") ?? Error($"'{key}' is missing"));
 
     public Mapping With(string key, Node value) =>
-        this with { Entries = IndexOf(key) is >= 0 and var index ? Entries.SetItem(index, new(key, value)) : Entries.Add(new(key, value)) };
+        new(Place, IndexOf(key) is >= 0 and var index ? Entries.SetItem(index, new(key, value)) : Entries.Add(new(key, value)));
 
     public Mapping Without(string key) => this with { Entries = Entries.RemoveAll(entry => Spelling.Same(entry.Key, key)) };
 

@@ -9,7 +9,9 @@ internal static class NodeValues
     public static string Text(this Node node) => node.Written("text");
 
     public static string Text(this Node node, int maxLength) =>
-        node.Text() is var text && text.Length <= maxLength ? text : throw node.Error($"at most {maxLength} characters are allowed");
+        node.Text() is var text && text.Length <= maxLength
+            ? text
+            : throw node.Error($"at most {maxLength} characters are allowed");
 
     public static bool Flag(this Node node) => node.AsFlag() ?? throw node.Expected("true or false (or high or low)");
 
@@ -34,7 +36,9 @@ internal static class NodeValues
 
     public static T Word<T>(this Node node)
         where T : struct, Enum =>
-        node is Scalar { Value: { } text } ? node.Word<T>(text) : throw node.Expected($"one of {string.Join(", ", WireName.All<T>())}");
+        node is Scalar { Value: { } text }
+            ? node.Word<T>(text)
+            : throw node.Expected($"one of {string.Join(", ", WireName.All<T>())}");
 
     /// <summary>An entry's key as one of an enum's words.</summary>
     public static T KeyWord<T>(this Entry entry)
@@ -45,7 +49,9 @@ internal static class NodeValues
     public static bool Is(this Node node, string word) => node is Scalar { Value: { } text } && Spelling.Same(text.Trim(), word);
 
     public static double Quantity(this Node node, Dimension dimension) =>
-        Files.Quantity.TryParse(node.Written("a number"), dimension, out var value, out var problem) ? value : throw node.Error(problem);
+        Files.Quantity.TryParse(node.Written("a number"), dimension, out var value, out var problem)
+            ? value
+            : throw node.Error(problem);
 
     public static double Quantity(this Node node, QuantityRange range)
     {

@@ -16,7 +16,8 @@ internal static partial class SavedText
     {
         if (!File.Exists(path))
         {
-            throw new InputException($"{Spelling.Printable(path, 300)}: {(Directory.Exists(path) ? "this is a folder" : "no such file")}");
+            throw new InputException(
+                $"{Spelling.Printable(path, 300)}: {(Directory.Exists(path) ? "this is a folder" : "no such file")}");
         }
 
         // A pipe or a device has no length, so the limit is kept while reading.
@@ -32,19 +33,23 @@ internal static partial class SavedText
         return text.Contains('\0') ? throw new InputException($"{path}: this is not a text file; YAML or JSON is needed") : text;
     }
 
-    public static InputException TooLarge(string name, int maxBytes) => new($"{name}: larger than the limit of {maxBytes >> 20} MiB");
+    public static InputException TooLarge(string name, int maxBytes) =>
+        new($"{name}: larger than the limit of {maxBytes >> 20} MiB");
 
     private static string Decode(ReadOnlySpan<byte> bytes) => bytes switch
     {
         [0xFF, 0xFE, 0, 0, ..] or [not 0, 0, 0, 0, ..] => Encoding.UTF32.GetString(bytes),
-        [0, 0, 0xFE, 0xFF, ..] or [0, 0, 0, not 0, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: false).GetString(bytes),
+        [0, 0, 0xFE, 0xFF, ..] or [0, 0, 0, not 0, ..] =>
+            new UTF32Encoding(bigEndian: true, byteOrderMark: false).GetString(bytes),
         [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode.GetString(bytes),
         [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode.GetString(bytes),
         _ when Utf8.IsValid(bytes) => Encoding.UTF8.GetString(bytes),
         _ => BeyondAscii().Replace(Encoding.Latin1.GetString(bytes), run => DecodeRun(Encoding.Latin1.GetBytes(run.Value))),
     };
 
-    /// <summary>Windows-1252 has a µ, a ° or an accent here and there. A longer run is another script, in a code page unknown.</summary>
+    /// <summary>
+    /// Windows-1252 has a µ, a ° or an accent here and there. A longer run is another script, in a code page unknown.
+    /// </summary>
     private static string DecodeRun(byte[] run) =>
         Utf8.IsValid(run) ? Encoding.UTF8.GetString(run)
         : run.Length <= 2 && run.All(code => code is >= 0xA0 or 0x80 or 0x85 or (>= 0x91 and <= 0x97)) ? Western.GetString(run)

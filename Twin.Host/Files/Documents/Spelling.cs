@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace Twin.Host.Files.Documents;
 
 /// <summary>Compares words as people type them, and finds the one that they meant.</summary>
@@ -46,7 +48,8 @@ internal static class Spelling
         var choices = known.ToList();
         var typed = word[..Math.Min(word.Length, 100)];
         var nearest = choices.MinBy(choice => Distance(typed, choice));
-        var near = nearest is not null && (Distance(typed, nearest) <= Math.Max(1, (typed.Length + 1) / 3) || choices.Count > LongestList)
+        var slips = Math.Max(1, (typed.Length + 1) / 3);
+        var near = nearest is not null && (Distance(typed, nearest) <= slips || choices.Count > LongestList)
             ? nearest
             : choices.Where(choice => Overlaps(typed, choice)).MinBy(choice => Distance(typed, choice));
         return near is not null ? $"did you mean {Quote(near)}?"
@@ -59,13 +62,14 @@ internal static class Spelling
 
     /// <summary>Cut short, and with nothing that a terminal would obey.</summary>
     public static string Printable(string text, int maxLength = 80) =>
-        string.Concat(text.EnumerateRunes().Take(maxLength).Select(rune => System.Text.Rune.IsControl(rune) ? "\uFFFD" : rune.ToString()))
+        string.Concat(text.EnumerateRunes().Take(maxLength).Select(rune => Rune.IsControl(rune) ? "\uFFFD" : rune.ToString()))
         + (text.EnumerateRunes().Skip(maxLength).Any() ? "…" : "");
 
     private static char Fold(char letter) => letter is '-' or ' ' ? '_' : char.ToLowerInvariant(letter);
 
     private static bool Overlaps(string word, string choice) => Math.Min(word.Length, choice.Length) >= 3
-        && (choice.Contains(word, StringComparison.OrdinalIgnoreCase) || word.StartsWith(choice, StringComparison.OrdinalIgnoreCase));
+        && (choice.Contains(word, StringComparison.OrdinalIgnoreCase)
+            || word.StartsWith(choice, StringComparison.OrdinalIgnoreCase));
 
     /// <summary>The edits between two words, where swapping two neighbours is one.</summary>
     private static int Distance(string one, string other)
@@ -76,7 +80,8 @@ internal static class Spelling
             for (var j = 0; j <= other.Length; j++)
             {
                 cost[i, j] = i == 0 || j == 0 ? i + j : Math.Min(
-                    Math.Min(cost[i - 1, j], cost[i, j - 1]) + 1, cost[i - 1, j - 1] + (Fold(one[i - 1]) == Fold(other[j - 1]) ? 0 : 1));
+                    Math.Min(cost[i - 1, j], cost[i, j - 1]) + 1,
+                    cost[i - 1, j - 1] + (Fold(one[i - 1]) == Fold(other[j - 1]) ? 0 : 1));
                 if (i > 1 && j > 1 && Fold(one[i - 1]) == Fold(other[j - 2]) && Fold(one[i - 2]) == Fold(other[j - 1]))
                 {
                     cost[i, j] = Math.Min(cost[i, j], cost[i - 2, j - 2] + 1);

@@ -12,7 +12,8 @@ internal static class TreeLimits
 
         if (values > Document.MaxValues)
         {
-            throw place.Error($"the document has more than the limit of {Document.MaxValues} values, counting each alias in full");
+            throw place.Error(
+                $"the document has more than the limit of {Document.MaxValues} values, counting each alias in full");
         }
     }
 }

@@ -28,7 +28,8 @@ internal sealed class YamlTree(Parser parser, string file)
         }
         catch (Exception problem) when (problem is InvalidOperationException or ArgumentException or OverflowException)
         {
-            throw NotYaml(text, file, tree.LastLine, tree.LastLine, "a bracket or a quote is left open, or a character is out of place");
+            throw NotYaml(
+                text, file, tree.LastLine, tree.LastLine, "a bracket or a quote is left open, or a character is out of place");
         }
     }
 
@@ -121,7 +122,9 @@ internal sealed class YamlTree(Parser parser, string file)
         List<Entry> entries = [], merged = [];
         while (!parser.TryConsume<MappingEnd>(out _))
         {
-            var key = parser.TryConsume<YamlScalar>(out var scalar) ? scalar : throw new Place(file, Line).Error("a key must be a word");
+            var key = parser.TryConsume<YamlScalar>(out var scalar)
+                ? scalar
+                : throw new Place(file, Line).Error("a key must be a word");
             var value = Value(new Place(file, (int)key.Start.Line, place, key.Value.Trim()), depth + 1);
             if (key.Value == "<<")
             {
@@ -134,6 +137,8 @@ internal sealed class YamlTree(Parser parser, string file)
         }
 
         var own = Mapping.Of(place, entries);
-        return merged.Count == 0 ? own : new(place, [.. entries.Concat(merged).DistinctBy(entry => entry.Key, Spelling.Comparer)]);
+        return merged.Count == 0
+            ? own
+            : new(place, [.. entries.Concat(merged).DistinctBy(entry => entry.Key, Spelling.Comparer)]);
     }
 }

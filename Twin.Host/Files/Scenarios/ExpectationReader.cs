@@ -3,7 +3,9 @@ using Twin.Host.Files.Documents;
 
 namespace Twin.Host.Files.Scenarios;
 
-/// <summary>Reads one item of <c>expect</c>. What could never match is refused, so that a slip cannot pass as a <c>never</c>.</summary>
+/// <summary>
+/// Reads one item of <c>expect</c>. What could never match is refused, so that a slip cannot pass as a <c>never</c>.
+/// </summary>
 internal static class ExpectationReader
 {
     public static Expectation Read(Node node, Scenario scenario)
@@ -21,7 +23,9 @@ internal static class ExpectationReader
 
     private static StateExpectation State(Mapping map, Node fields, Scenario scenario) => map["between"] is { } between
         ? throw between.Error("a state is read 'at' one time")
-        : new(FieldShapes.State(scenario.Device.Chip).Pattern(fields), map["at"] is { } at ? StepReader.Moment(at, scenario) : scenario.EndNs);
+        : new(
+            FieldShapes.State(scenario.Device.Chip).Pattern(fields),
+            map["at"] is { } at ? StepReader.Moment(at, scenario) : scenario.EndNs);
 
     private static EventExpectation Event(Mapping map, Node wanted, Scenario scenario, bool never)
     {
@@ -38,7 +42,8 @@ internal static class ExpectationReader
     }
 
     private static string Type(Node node) => FieldShapes.EventTypes.FirstOrDefault(node.Is)
-        ?? throw node.Error($"{Spelling.Quote(node.Text())} is no type of event; {Spelling.Hint(node.Text(), FieldShapes.EventTypes)}");
+        ?? throw node.Error(
+            $"{Spelling.Quote(node.Text())} is no type of event; {Spelling.Hint(node.Text(), FieldShapes.EventTypes)}");
 
     private static Window Window(Node node, Scenario scenario)
     {

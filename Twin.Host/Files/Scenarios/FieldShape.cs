@@ -21,7 +21,8 @@ internal abstract record FieldShape
     public static FieldShape Whole(int min, int max) => Number(Dimension.Number, node => node.Whole(min, max));
 
     /// <summary>Reads fields written as paths (<c>channels.3.status</c>), nested, or both.</summary>
-    public FieldPattern Pattern(Node node) => node.AnyMap().Entries.IsEmpty ? throw node.Error("name at least one field") : new([.. Fields([], node)]);
+    public FieldPattern Pattern(Node node) =>
+        node.AnyMap().Entries.IsEmpty ? throw node.Error("name at least one field") : new([.. Fields([], node)]);
 
     /// <summary>The field under a key, and the key as the JSON spells it.</summary>
     protected abstract (string Key, FieldShape Shape) Inner(string key, Node place);
@@ -68,7 +69,8 @@ internal abstract record FieldShape
                 ? known
                 : throw place.UnknownKey(key, [.. Members.Select(member => member.Key)]);
 
-        protected override Wanted Read(Node node) => throw node.Expected($"some of {string.Join(", ", Members.Select(member => member.Key))}");
+        protected override Wanted Read(Node node) =>
+            throw node.Expected($"some of {string.Join(", ", Members.Select(member => member.Key))}");
     }
 
     public sealed record List(Group Item, int MaxItems) : FieldShape

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization.Metadata;
 using Twin.Actors.Chips;
 using Twin.Actors.Units;
 using static Twin.Actors.Chips.Dimension;
@@ -13,30 +14,35 @@ internal static class FieldShapes
     private static readonly FieldShape Count = Whole(0, int.MaxValue);
 
     private static readonly Group Inputs = new(
-        ("vcc", Of(Volts)), ("en", Flag), ("pwm", new Group(("frequency", Of(Hertz)), ("duty", FieldShape.Number(QuantityRange.Share)))),
+        ("vcc", Of(Volts)), ("en", Flag),
+        ("pwm", new Group(("frequency", Of(Hertz)), ("duty", FieldShape.Number(QuantityRange.Share)))),
         ("ambient", Of(Celsius)), ("sync", Of(Hertz)), ("vdac", Of(Volts)), ("vref", Of(Volts)));
 
     public static ImmutableArray<string> EventTypes { get; } =
-        ["detected", "released", "latched", "fail", "mode", "command", "warning", "online", "offline", "diverged", "converged", "diagnosis"];
+        [.. TwinJson.Options.GetTypeInfo(typeof(UnitEvent)).PolymorphismOptions?.DerivedTypes.Select(Discriminator) ?? []];
 
     public static Group State(Chip chip)
     {
-        var channel = new Group(("channel", Channel(chip)), ("status", Word<ChannelStatus>()), ("current", Of(Amperes)), ("vpin", Of(Volts)));
+        var channel = new Group(
+            ("channel", Channel(chip)), ("status", Word<ChannelStatus>()), ("current", Of(Amperes)), ("vpin", Of(Volts)));
         var protection = new Group(
-            ("protection", Word<Protection>()), ("channel", Channel(chip)), ("status", Word<ProtectionStatus>()), ("count", Count),
-            ("limit", Count));
+            ("protection", Word<Protection>()), ("channel", Channel(chip)),
+            ("status", Word<ProtectionStatus>()), ("count", Count), ("limit", Count));
         return new(
-            ("mode", Word<Mode>()), ("health", Word<Health>()), ("fail1", Flag), ("fail2", Flag), ("vcc", Of(Volts)), ("vout", Of(Volts)),
+            ("mode", Word<Mode>()), ("health", Word<Health>()), ("fail1", Flag), ("fail2", Flag),
+            ("vcc", Of(Volts)), ("vout", Of(Volts)),
             ("tj", Of(Celsius)), ("fosc", Of(Hertz)), ("brightness", FieldShape.Number(QuantityRange.Share with { Max = 10 })),
-            ("inputs", Inputs), ("channels", new List(channel, chip.Drivers.Channels)), ("protections", new List(protection, MaxProtections)),
-            ("faults", new List(Fault(chip), CommandRules.MaxFaults)), ("chip", Text), ("source", Word<UnitSource>()), ("seq", Count),
-            ("t", Of(Seconds)));
+            ("inputs", Inputs), ("channels", new List(channel, chip.Drivers.Channels)),
+            ("protections", new List(protection, MaxProtections)),
+            ("faults", new List(Fault(chip), CommandRules.MaxFaults)),
+            ("chip", Text), ("source", Word<UnitSource>()), ("seq", Count), ("t", Of(Seconds)));
     }
 
     /// <param name="type">With null, the fields of every type.</param>
     public static Group Event(string? type, Chip chip) => new(
     [
-        ("type", Text), .. (type is null ? EventTypes : [type]).SelectMany(one => OwnFields(one, chip)).DistinctBy(field => field.Key),
+        ("type", Text),
+        .. (type is null ? EventTypes : [type]).SelectMany(one => OwnFields(one, chip)).DistinctBy(field => field.Key),
         ("repeats", Count), ("seq", Count), ("t", Of(Seconds)),
     ]);
 
@@ -49,7 +55,8 @@ internal static class FieldShapes
         "warning" => [("rule", Text), ("message", Text)],
         "command" =>
         [
-            ("id", Text), ("set", Inputs), ("ramp", Of(Seconds)), ("inject", Fault(chip)), ("for", Of(Seconds)), ("clear", Fault(chip)),
+            ("id", Text), ("set", Inputs), ("ramp", Of(Seconds)),
+            ("inject", Fault(chip)), ("for", Of(Seconds)), ("clear", Fault(chip)),
             ("play", new Group(("profile", Word<SupplyProfile>()))),
         ],
         _ => [],
@@ -58,6 +65,8 @@ internal static class FieldShapes
     private static Group Fault(Chip chip) => new(
         ("fault", Word<FaultKind>()), ("channel", Channel(chip)), ("leds", Count), ("volts", Of(Volts)), ("part", Word<Part>()),
         ("value", Of(Dimension.Number)));
+
+    private static string Discriminator(JsonDerivedType type) => $"{type.TypeDiscriminator}";
 
     private static FieldShape Channel(Chip chip) => Whole(1, chip.Drivers.Channels);
 

@@ -44,7 +44,8 @@ internal static class StepReader
     public static long Moment(Node node, Scenario scenario) => node.Nanoseconds(QuantityRange.Time) switch
     {
         var atNs when atNs > scenario.EndNs => throw node.Error($"{Text(atNs)} is after the run's end at {Text(scenario.EndNs)}"),
-        var atNs when atNs < scenario.Begin.AtNs => throw node.Error($"{Text(atNs)} is before the run begins at {Text(scenario.Begin.AtNs)}"),
+        var atNs when atNs < scenario.Begin.AtNs =>
+            throw node.Error($"{Text(atNs)} is before the run begins at {Text(scenario.Begin.AtNs)}"),
         var atNs => atNs,
     };
 
@@ -56,7 +57,8 @@ internal static class StepReader
         var present = new List<(Fault Fault, long UntilNs)>();
         foreach (var ((atNs, command, _), map) in steps)
         {
-            present.RemoveAll(held => held.UntilNs <= atNs || (command.Clear is { } clear && (clear.Matching?.Covers(held.Fault) ?? true)));
+            present.RemoveAll(held =>
+                held.UntilNs <= atNs || (command.Clear is { } clear && (clear.Matching?.Covers(held.Fault) ?? true)));
             if (CommandRules.Check(scenario.Device.Model, command, [.. present.Select(held => held.Fault)]) is { } refusal)
             {
                 refusal.ThrowAt(map[refusal.Key.Split('.')[0]] ?? map);
@@ -65,7 +67,8 @@ internal static class StepReader
             if (command.Inject is { } fault)
             {
                 present.RemoveAll(held => CommandRules.SameDefect(held.Fault, fault));
-                present.Add((fault, command.For is { } span ? VirtualTime.After(atNs, VirtualTime.FromSeconds(span)) : VirtualTime.Never));
+                var lastsNs = command.For is { } span ? VirtualTime.FromSeconds(span) : VirtualTime.Never;
+                present.Add((fault, VirtualTime.After(atNs, lastsNs)));
             }
         }
     }

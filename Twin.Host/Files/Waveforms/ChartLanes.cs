@@ -5,7 +5,9 @@ using Twin.Actors.Studies.Scenarios;
 
 namespace Twin.Host.Files.Waveforms;
 
-/// <summary>Draws the rows of a timing chart as SVG. Across, the whole run is <see cref="Width"/>; the page zooms by its view box.</summary>
+/// <summary>
+/// Draws the rows of a timing chart as SVG. Across, the whole run is <see cref="Width"/>; the page zooms by its view box.
+/// </summary>
 internal sealed class ChartLanes(TextWriter html, Scenario scenario)
 {
     public const int Width = 1_000_000;

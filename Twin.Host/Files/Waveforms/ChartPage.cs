@@ -6,7 +6,9 @@ using Twin.Actors.Units;
 
 namespace Twin.Host.Files.Waveforms;
 
-/// <summary>A run as one page that needs no other file: a timing chart like a datasheet's, its events and its expectations.</summary>
+/// <summary>
+/// A run as one page that needs no other file: a timing chart like a datasheet's, its events and its expectations.
+/// </summary>
 internal sealed class ChartPage(TextWriter html, Scenario scenario, long everyNs) : IWaveformWriter
 {
     private const int MaxMoments = 500;
@@ -30,7 +32,9 @@ internal sealed class ChartPage(TextWriter html, Scenario scenario, long everyNs
     public void Finish(ScenarioResult result)
     {
         var moments = Timeline.Of(result).GroupBy(entry => entry.T).ToList();
-        var verdict = result.Findings.IsEmpty ? "" : result.Passed ? "<mark class='good'>Passed</mark>" : "<mark class='alarm'>Failed</mark>";
+        var verdict = result.Findings.IsEmpty ? ""
+            : result.Passed ? "<mark class='good'>Passed</mark>"
+            : "<mark class='alarm'>Failed</mark>";
         html.WriteLine($"""
             <!DOCTYPE html>
             <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
@@ -50,7 +54,8 @@ internal sealed class ChartPage(TextWriter html, Scenario scenario, long everyNs
 
     private static string Embedded(string name)
     {
-        using var text = new StreamReader(typeof(ChartPage).Assembly.GetManifestResourceStream(name) ?? throw new FileNotFoundException(name));
+        using var text = new StreamReader(
+            typeof(ChartPage).Assembly.GetManifestResourceStream(name) ?? throw new FileNotFoundException(name));
         return text.ReadToEnd();
     }
 
@@ -60,7 +65,8 @@ internal sealed class ChartPage(TextWriter html, Scenario scenario, long everyNs
     private static IEnumerable<(Detected From, Latched To)> Delays(ImmutableArray<UnitEvent> events) =>
         from latch in events.OfType<Latched>().Take(MaxMoments)
         from start in events.OfType<Detected>()
-            .Where(one => one.Seq < latch.Seq && one.Protection == latch.Protection && one.Channel == (latch.Channel ?? one.Channel))
+            .Where(one => one.Seq < latch.Seq && one.Protection == latch.Protection)
+            .Where(one => one.Channel == (latch.Channel ?? one.Channel))
             .TakeLast(1)
         where start.T < latch.T
         select (start, latch);
@@ -72,7 +78,8 @@ internal sealed class ChartPage(TextWriter html, Scenario scenario, long everyNs
         foreach (var (index, moment) in moments.Index())
         {
             var tip = Safe(string.Join('\n', moment.Take(20).Select(entry => entry.Text).Prepend(Moment.Text(moment.Key))));
-            html.WriteLine($"<i class='mark {Loudest(moment)}' style='--at:{drawing.Place(moment.Key)}'><b title='{tip}'>{index + 1}</b></i>");
+            html.Write($"<i class='mark {Loudest(moment)}' style='--at:{drawing.Place(moment.Key)}'>");
+            html.WriteLine($"<b title='{tip}'>{index + 1}</b></i>");
         }
 
         html.WriteLine("</div>");
@@ -89,7 +96,8 @@ internal sealed class ChartPage(TextWriter html, Scenario scenario, long everyNs
         }
 
         html.WriteLine($"""
-            </div><div class="axis"><span style="--at:0">{Moment.Text(begin)}</span><span style="--at:1">{Moment.Text(end)}</span></div>
+            </div><div class="axis"><span style="--at:0">{Moment.Text(begin)}</span>
+            <span style="--at:1">{Moment.Text(end)}</span></div>
             <figcaption><span>Sampled every {Moment.Text(VirtualTime.ToSeconds(everyNs))}. Drag across the chart to zoom in,
             or click an event.</span><button id="whole" hidden>Show the whole run</button></figcaption></figure>
             """);

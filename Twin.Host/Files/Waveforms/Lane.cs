@@ -41,14 +41,17 @@ internal sealed record Lane(string Title, Dimension? Dimension, double Height, I
             new("LED pins", Volts, 5, [.. pins]) { Levels = LevelsOf(device, Pin.LedPin) },
 
             // Dimmed currents would hide each other in one lane.
-            .. channels.Select(n => new Lane($"ILED{n}", Amperes, 1.3, [new(sample => sample.Channels[n - 1].Amperes, spanNs, n)])),
+            .. channels.Select(n =>
+                new Lane($"ILED{n}", Amperes, 1.3, [new(sample => sample.Channels[n - 1].Amperes, spanNs, n)])),
             Analog("Junction", Celsius, 1.6, sample => sample.TjCelsius, Pin.Junction),
             .. device.Chip.FailPins.Keys.Order()
                 .Select(pin => Logic(pin.Wire(), sample => !Signal.IsAsserted(sample, pin)) with { Flag = pin }),
         ];
     }
 
-    /// <summary>The values at the lane's foot and head: round ones, with room for a trip level that the signal comes near.</summary>
+    /// <summary>
+    /// The values at the lane's foot and head: round ones, with room for a trip level that the signal comes near.
+    /// </summary>
     public (double Low, double High) Range()
     {
         if (Dimension is null)

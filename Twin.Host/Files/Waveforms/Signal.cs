@@ -25,7 +25,9 @@ internal sealed record Signal(string Name, Func<WaveformSample, double> Read, bo
         }),
     ];
 
-    public static bool IsAsserted(WaveformSample sample, FailPin pin) => (pin == FailPin.Fail1 ? sample.Fail1 : sample.Fail2) == true;
+    public static bool IsAsserted(WaveformSample sample, FailPin pin) =>
+        (pin == FailPin.Fail1 ? sample.Fail1 : sample.Fail2) == true;
 
-    private static Signal Level(string name, Func<WaveformSample, bool> high) => new(name, sample => high(sample) ? 1 : 0, Logic: true);
+    private static Signal Level(string name, Func<WaveformSample, bool> high) =>
+        new(name, sample => high(sample) ? 1 : 0, Logic: true);
 }

@@ -43,10 +43,13 @@ internal sealed class VcdWaveform : IWaveformWriter
     /// <summary>A last stamp tells viewers how long the last values lasted.</summary>
     public void Finish(ScenarioResult result) => Stamp(result.Scenario.EndNs);
 
-    /// <summary>From '%' on, there is a printable character for each signal of a chip with <see cref="Chip.MaxChannels"/>.</summary>
+    /// <summary>
+    /// From '%' on, there is a printable character for each signal of a chip with <see cref="Chip.MaxChannels"/>.
+    /// </summary>
     private static char Code(int index) => (char)('%' + index);
 
-    private static string Identifier(string name) => string.Concat(name.Select(letter => char.IsAsciiLetterOrDigit(letter) ? letter : '_'));
+    private static string Identifier(string name) =>
+        string.Concat(name.Select(letter => char.IsAsciiLetterOrDigit(letter) ? letter : '_'));
 
     private void Stamp(long atNs)
     {

@@ -10,7 +10,9 @@ internal interface IWaveformWriter
     void Finish(ScenarioResult result);
 }
 
-/// <summary>A waveform on its way to disk. It takes its name only once it is whole, so a run that breaks off spoils nothing.</summary>
+/// <summary>
+/// A waveform on its way to disk. It takes its name only once it is whole, so a run that breaks off spoils nothing.
+/// </summary>
 internal sealed class WaveformFile : IDisposable
 {
     private readonly string path;
@@ -21,7 +23,7 @@ internal sealed class WaveformFile : IDisposable
     public WaveformFile(WaveformPlan plan, Scenario scenario)
     {
         (path, draft) = (plan.Path, $"{plan.Path}.{Environment.ProcessId}.part");
-        text = new StreamWriter(new FileStream(draft, FileMode.Create, FileAccess.Write, FileShare.None, 1 << 16)) { NewLine = "\n" };
+        text = new StreamWriter(File.Create(draft, bufferSize: 1 << 16)) { NewLine = "\n" };
         var signals = Signal.AllOf(scenario.Device.Chip);
         writer = plan.Format switch
         {

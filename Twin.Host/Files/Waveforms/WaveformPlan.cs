@@ -42,7 +42,8 @@ internal sealed record WaveformPlan(string Path, WaveformFormat Format, long Eve
             : Math.Max(DefaultEveryNs, Finest(spanNs, MaxDefaultSamples))));
     }
 
-    private static long Finest(long spanNs, long samples) => (long)Math.Round(RoundNumber.AtLeast(Math.Max(1, spanNs / (double)samples)));
+    private static long Finest(long spanNs, long samples) =>
+        (long)Math.Round(RoundNumber.AtLeast(Math.Max(1, spanNs / (double)samples)));
 }
 
 internal static class RoundNumber
