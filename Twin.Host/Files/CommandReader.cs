@@ -50,6 +50,8 @@ internal static class CommandReader
         {
             { Set: null, Inject: null, Clear: null, Play: null } =>
                 throw map.Error("a command needs 'set', 'inject', 'clear' or 'play'"),
+            _ when command.Set == new InputChange() =>
+                throw map.Need("set").Error($"give a value to some of {string.Join(", ", InputReader.Keys)}"),
             { Set: null, Ramp: not null } => throw map.Need("ramp").Error("'ramp' goes with 'set'"),
             { Inject: null, For: not null } => throw map.Need("for").Error("'for' goes with 'inject'"),
             { Set.Vcc: not null, Play: not null } =>

@@ -20,7 +20,8 @@ public sealed class RunCommandTests : IDisposable
 
         Assert.Equal(0, run.Exit);
         Assert.Matches(
-            @"(?s)^PASS .*100\.000 ms  step +Inject 2 LEDs shorted on channel 3.*209\.23\d ms.*FAIL2 asserted.*end +running", run.Output);
+            @"(?s)^PASS .*100\.000 ms  step +Inject 2 LEDs shorted on channel 3.*209\.23\d ms.*FAIL2 asserted.*end +running",
+            run.Output);
     }
 
     [Fact]

@@ -50,6 +50,7 @@ public sealed class CommandReaderTests
         """{"set":{"pwm":{"duty":50}}}""", "set.pwm.duty: '50' is not possible; it must be from 0 % to 100 %. Did you mean 50%?")]
     [InlineData("""{"set":{"vcc":-1}}""", "set.vcc: '-1' is not possible")]
     [InlineData("""{"set":{"vcc":9},"for":1}""", "for: 'for' goes with 'inject'")]
+    [InlineData("""{"set":{"vcc":null}}""", "set: give a value to some of vcc, en")]
     [InlineData("""{"clear":"al"}""", "did you mean 'all'?")]
     [InlineData("""{"play":{"file":"supply.csv"}}""", "play.file: only a scenario file can play a capture")]
     public void A_bad_command_is_told_why(string json, string message) => Refused.With(() => Read(json), message);

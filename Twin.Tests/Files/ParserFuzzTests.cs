@@ -84,7 +84,7 @@ public sealed partial class ParserFuzzTests
             var problem = Record.Exception(() => read(text));
             Assert.True(
                 problem is null
-                    || (problem is InputException { Message: { Length: > 8 and < 1000 } message } && !message.Any(char.IsControl)),
+                || (problem is InputException { Message: { Length: > 8 and < 1000 } message } && !message.Any(char.IsControl)),
                 $"Round {round}:\n{text}\n{problem}");
             refused += problem is null ? 0 : 1;
         }

@@ -46,14 +46,20 @@ internal static class BoardReader
     public static Package? FindPackage(Chip chip, Node name) =>
         chip.Packages.FirstOrDefault(package => name.Is(package.Name) || name.Is(package.Suffix));
 
-    private static Package? Package(Node? node, Chip chip, Package? coded) => node is null ? coded : FindPackage(chip, node) switch
+    private static Package? Package(Node? node, Chip chip, Package? ordered)
     {
-        null => throw node.Error(
+        if (node is null)
+        {
+            return ordered;
+        }
+
+        var named = FindPackage(chip, node) ?? throw node.Error(
             $"{chip.Name} has no package {Spelling.Quote(node.Text())}; "
-            + Spelling.Hint(node.Text(), chip.Packages.Select(one => one.Name))),
-        var named when coded is null || coded.Name == named.Name => named,
-        _ => throw node.Error($"{chip.Name}{coded.Suffix} comes in {coded.Name}"),
-    };
+            + Spelling.Hint(node.Text(), chip.Packages.Select(one => one.Name)));
+        return ordered is null || ordered.Name == named.Name
+            ? named
+            : throw node.Error($"{chip.Name}{ordered.Suffix} comes in {ordered.Name}");
+    }
 
     private static Topology Topology(Mapping map, Chip chip)
     {

@@ -39,9 +39,8 @@ internal sealed class ConstantReader(ChipTree tree)
     private Constant Resolve(Node node, string path, Dimension dimension, int hops)
     {
         var constant = node is not Mapping map ? Exactly(node.Quantity(dimension), path, dimension)
-            : map["same_as"] is null
-                ? WithLimits(map.Map("min", "typ", "max", "derived", "assumed", "drawn_with", "same_as"), path, dimension)
-            : Tied(map.Map("same_as", "times"), path, dimension, hops);
+            : map["same_as"] is not null ? Tied(map.Map("same_as", "times"), path, dimension, hops)
+            : WithLimits(map.Map("min", "typ", "max", "derived", "assumed", "drawn_with", "same_as"), path, dimension);
         return tree.IsOverridden(path) ? constant with { Origin = Origin.Override, Note = null } : constant;
     }
 

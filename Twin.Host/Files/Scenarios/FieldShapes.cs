@@ -13,9 +13,12 @@ internal static class FieldShapes
 
     private static readonly FieldShape Count = Whole(0, int.MaxValue);
 
+    /// <summary>A range may reach past 0 and 100 %, but a bare 50 is a slip.</summary>
+    private static readonly FieldShape Share = FieldShape.Number(new QuantityRange(Ratio, -1, 10));
+
     private static readonly Group Inputs = new(
         ("vcc", Of(Volts)), ("en", Flag),
-        ("pwm", new Group(("frequency", Of(Hertz)), ("duty", FieldShape.Number(QuantityRange.Share)))),
+        ("pwm", new Group(("frequency", Of(Hertz)), ("duty", Share))),
         ("ambient", Of(Celsius)), ("sync", Of(Hertz)), ("vdac", Of(Volts)), ("vref", Of(Volts)));
 
     public static ImmutableArray<string> EventTypes { get; } =
@@ -31,7 +34,7 @@ internal static class FieldShapes
         return new(
             ("mode", Word<Mode>()), ("health", Word<Health>()), ("fail1", Flag), ("fail2", Flag),
             ("vcc", Of(Volts)), ("vout", Of(Volts)),
-            ("tj", Of(Celsius)), ("fosc", Of(Hertz)), ("brightness", FieldShape.Number(QuantityRange.Share with { Max = 10 })),
+            ("tj", Of(Celsius)), ("fosc", Of(Hertz)), ("brightness", Share),
             ("inputs", Inputs), ("channels", new List(channel, chip.Drivers.Channels)),
             ("protections", new List(protection, MaxProtections)),
             ("faults", new List(Fault(chip), CommandRules.MaxFaults)),
