@@ -66,7 +66,8 @@ internal static class CoilSteps
 
     private static void Slope(SizedStage stage, Worksheet sheet)
     {
-        var (min, max) = (stage.Procedure.Slope.Min?.Typ, stage.Procedure.SlopePerCycle?.Typ * stage.Fosc ?? stage.Procedure.Slope.Max?.Typ);
+        var (min, max) =
+            (stage.Procedure.Slope.Min?.Typ, stage.Procedure.SlopePerCycle?.Typ * stage.Fosc ?? stage.Procedure.Slope.Max?.Typ);
         if ((min ?? max) is null)
         {
             return;
@@ -90,7 +91,8 @@ internal static class CoilSteps
         {
             sheet.Check(new("low-supply-coil", "The coil", stage.Of(Part.L), Henries)
             {
-                Max = formula.Factor.Typ * stage.VccMin * stage.VccMin * stage.Efficiency / (stage.VoutMax * stage.LoadAmperes * stage.Fosc),
+                Max = formula.Factor.Typ * stage.VccMin * stage.VccMin * stage.Efficiency
+                    / (stage.VoutMax * stage.LoadAmperes * stage.Fosc),
                 Limit = $"for a supply of {Engineering.Format(stage.VccMin, Volts)}",
                 Otherwise = "The LEDs may dim at the lowest supply.",
                 Levers = [Part.L],

@@ -2,7 +2,9 @@ using Twin.Actors.Chips;
 
 namespace Twin.Actors.Studies.Design;
 
-/// <summary>Works a board through its chip's component selection procedure. It is arithmetic alone: nothing is simulated.</summary>
+/// <summary>
+/// Works a board through its chip's component selection procedure. It is arithmetic alone: nothing is simulated.
+/// </summary>
 internal static class DesignCheck
 {
     public static DesignReport Run(BoardModel model)

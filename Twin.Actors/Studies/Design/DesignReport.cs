@@ -17,7 +17,8 @@ internal sealed record DesignValue(string Name, double Value, Dimension Dimensio
 /// <param name="Message">The numbers, the margin and, unless it passes, the consequence and what to change.</param>
 /// <param name="Margin">The distance to the nearer limit as a share of that limit; negative beyond it.</param>
 /// <param name="Changes">Alternatives, each of which satisfies the rule by itself.</param>
-internal sealed record RuleResult(string Rule, RuleStatus Status, string Message, double? Margin, ImmutableArray<PartChange> Changes);
+internal sealed record RuleResult(
+    string Rule, RuleStatus Status, string Message, double? Margin, ImmutableArray<PartChange> Changes);
 
 [JsonConverter(typeof(WireNameConverter<RuleStatus>))]
 internal enum RuleStatus
@@ -35,7 +36,9 @@ internal sealed record PartRating(string Part, double? Current = null, double? V
 {
     public string Describe()
     {
-        (double? Value, Dimension Dimension)[] all = [(Current, Dimension.Amperes), (Voltage, Dimension.Volts), (Power, Dimension.Watts)];
-        return string.Join(" and ", all.Select(one => one.Value is { } value ? Engineering.Format(value, one.Dimension, 3) : null).OfType<string>());
+        (double? Value, Dimension Dimension)[] all =
+            [(Current, Dimension.Amperes), (Voltage, Dimension.Volts), (Power, Dimension.Watts)];
+        var given = all.Select(one => one.Value is { } value ? Engineering.Format(value, one.Dimension, 3) : null);
+        return string.Join(" and ", given.OfType<string>());
     }
 }

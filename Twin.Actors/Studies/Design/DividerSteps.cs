@@ -31,12 +31,14 @@ internal static class DividerSteps
     private static void Overvoltage(SizedStage stage, Worksheet sheet, Threshold ovp)
     {
         var typical = sheet.Note("v_ovp", ovp.TripLevel(Variation.Typical) * stage.OvpRatio, Volts, "VOUT at which OVP trips");
-        var highest = sheet.Note("v_ovp_max", ovp.TripLevel(Variation.At(Limit.Max)) * stage.OvpRatio, Volts, "the same at its upper limit");
+        var highest = sheet.Note(
+            "v_ovp_max", ovp.TripLevel(Variation.At(Limit.Max)) * stage.OvpRatio, Volts, "the same at its upper limit");
         sheet.Note("v_ovp_release", ovp.ReleaseLevel(Variation.Typical) * stage.OvpRatio, Volts, "VOUT at which OVP lets go");
 
         var open = stage.Level(Protection.LedOpen, Pin.OvpPin, Limit.Min);
         var level = open ?? ovp.TripLevel(Variation.At(Limit.Min));
-        sheet.Note("r_ovp_top_min", stage.Of(Part.ROvpBottom) * Math.Max(0, (stage.VoutMax / level) - 1), Ohms, "least r_ovp_top");
+        sheet.Note(
+            "r_ovp_top_min", stage.Of(Part.ROvpBottom) * Math.Max(0, (stage.VoutMax / level) - 1), Ohms, "least r_ovp_top");
         var rule = OnOvpPin(stage, "ovp-divider", "vout_max", stage.VoutMax) with
         {
             Max = level,
@@ -79,7 +81,8 @@ internal static class DividerSteps
         }
 
         sheet.Note("v_scp", scp.TripLevel(Variation.Typical) * stage.OvpRatio, Volts, "VOUT under which SCP counts");
-        var certain = stage.Board.Topology != Topology.Boost && stage.VoutTyp / stage.OvpRatio < scp.ReleaseLevel(Variation.Typical);
+        var certain = stage.Board.Topology != Topology.Boost
+            && stage.VoutTyp / stage.OvpRatio < scp.ReleaseLevel(Variation.Typical);
         sheet.Check(OnOvpPin(stage, "scp-divider", "vout_min", stage.VoutMin) with
         {
             Min = scp.ReleaseLevel(Variation.At(Limit.Max)),

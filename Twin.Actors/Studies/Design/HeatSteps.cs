@@ -20,7 +20,8 @@ internal static class HeatSteps
         var (ambient, rating) = (stage.Board.Ambient.Max, stage.Chip.Ratings.Junction.Typ);
         var thetaJa = stage.Board.Thermal.ThetaJa ?? stage.Model.PackageThetaJa.Typ;
         var junction = sheet.Note("tj_max", ambient + (thetaJa * watts), Celsius, "junction at the highest ambient");
-        var subject = $"The junction, at {Engineering.Format(ambient, Celsius)} and {Engineering.Format(thetaJa, CelsiusPerWatt)},";
+        var subject =
+            $"The junction, at {Engineering.Format(ambient, Celsius)} and {Engineering.Format(thetaJa, CelsiusPerWatt)},";
         sheet.Check(new("junction", subject, junction, Celsius)
         {
             Max = rating,

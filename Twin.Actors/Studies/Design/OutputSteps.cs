@@ -62,7 +62,8 @@ internal static class OutputSteps
         }
 
         var maxDuty = stage.Chip.Converter.MaxDuty;
-        sheet.Check(new("max-duty", "The switch's duty", sheet.Note("duty", stage.Duty(supply.Min), Ratio, "switch duty at the lowest supply"), Ratio)
+        var duty = sheet.Note("duty", stage.Duty(supply.Min), Ratio, "switch duty at the lowest supply");
+        sheet.Check(new("max-duty", "The switch's duty", duty, Ratio)
         {
             Max = maxDuty.Min,
             Broken = Rule.AsSureAs(maxDuty),
@@ -74,7 +75,8 @@ internal static class OutputSteps
     {
         var worstCase = stage.Procedure.VfSpreadAtLimits;
         var detectionOff = stage.Chip.RuleOf(Protection.LedShort)?.UnlessStrap is { } strap && stage.Model.IsHigh(strap);
-        if (stage.Strings < 2 || detectionOff || stage.Level(Protection.LedShort, Pin.LedPin, worstCase ? Limit.Min : Limit.Typ) is not { } level)
+        if (stage.Strings < 2 || detectionOff
+            || stage.Level(Protection.LedShort, Pin.LedPin, worstCase ? Limit.Min : Limit.Typ) is not { } level)
         {
             return;
         }

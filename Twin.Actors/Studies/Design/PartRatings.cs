@@ -2,7 +2,9 @@ using Twin.Actors.Chips;
 
 namespace Twin.Actors.Studies.Design;
 
-/// <summary>The datasheets' table of what the power parts must stand. A board does not name them, so nothing is checked.</summary>
+/// <summary>
+/// The datasheets' table of what the power parts must stand. A board does not name them, so nothing is checked.
+/// </summary>
 internal static class PartRatings
 {
     public static ImmutableArray<PartRating> For(SizedStage stage)
@@ -11,7 +13,8 @@ internal static class PartRatings
         var topology = stage.Board.Topology;
         var amperes = Tidy(stage.OcpAmperes(stage.Procedure.OcpLevel) ?? stage.PeakAmperes);
         var vout = Tidy(stage.Level(Protection.Ovp, Pin.OvpPin, Limit.Max) * stage.OvpRatio ?? stage.VoutMax);
-        PartRating[] buck = [new("buck FET", amperes, stage.Board.Supply.Max), new("buck diode", amperes, stage.Board.Supply.Max)];
+        PartRating[] buck =
+            [new("buck FET", amperes, stage.Board.Supply.Max), new("buck diode", amperes, stage.Board.Supply.Max)];
         PartRating[] boost = [new("boost FET", amperes, vout), new("boost diode", amperes, vout)];
 
         // Nothing in a boost can cut the path from the supply to a shorted output.

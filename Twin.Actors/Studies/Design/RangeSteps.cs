@@ -39,12 +39,14 @@ internal static class RangeSteps
         const string Otherwise = "That is outside the chip's operating conditions.";
         if (bounds.Min is { } min)
         {
-            sheet.Check(new($"{name}-min", $"The lowest {name}", envelope.Min, dimension) { Min = min.Typ, Otherwise = Otherwise });
+            sheet.Check(
+                new($"{name}-min", $"The lowest {name}", envelope.Min, dimension) { Min = min.Typ, Otherwise = Otherwise });
         }
 
         if (bounds.Max is { } max)
         {
-            sheet.Check(new($"{name}-max", $"The highest {name}", envelope.Max, dimension) { Max = max.Typ, Otherwise = Otherwise });
+            sheet.Check(
+                new($"{name}-max", $"The highest {name}", envelope.Max, dimension) { Max = max.Typ, Otherwise = Otherwise });
         }
     }
 
@@ -55,9 +57,11 @@ internal static class RangeSteps
             return;
         }
 
-        var hertz = sheet.Note("f_sscg", spread.Gain.Typ / (stage.Of(Part.CSscg) * stage.Of(Part.RRt)), Hertz, "rate of the spread-spectrum sweep");
+        var hertz = sheet.Note(
+            "f_sscg", spread.Gain.Typ / (stage.Of(Part.CSscg) * stage.Of(Part.RRt)), Hertz, "rate of the spread-spectrum sweep");
         var band = stage.Fosc * (1 - (spread.Depth.Typ / 2)) * spread.Depth.Typ;
         sheet.Note("sscg_db", Math.Round(-10 * Math.Log10(hertz / band), 2), Number, "its noise reduction in dB, roughly");
-        sheet.Check(new Rule("spread-spectrum", "The sweep's rate", hertz, Hertz) { Levers = [Part.CSscg] }.Within(stage.Chip.Operating.FSscg));
+        sheet.Check(new Rule("spread-spectrum", "The sweep's rate", hertz, Hertz) { Levers = [Part.CSscg] }
+            .Within(stage.Chip.Operating.FSscg));
     }
 }

@@ -9,7 +9,8 @@ internal static class Remedies
     private const int Tries = 12;
 
     /// <summary>The changes that do least harm to other rules, and the rules that they would break.</summary>
-    public static (ImmutableArray<PartChange> Changes, ImmutableArray<string> Breaks) For(Rule rule, BoardModel model, Worksheet before)
+    public static (ImmutableArray<PartChange> Changes, ImmutableArray<string> Breaks) For(
+        Rule rule, BoardModel model, Worksheet before)
     {
         var trials = rule.Levers
             .Where(part => model.Value(part) > 0)
@@ -18,7 +19,8 @@ internal static class Remedies
             .DistinctBy(trial => (trial.Change.Part, trial.Change.Value))
             .ToList();
         var best = trials.GroupBy(trial => trial.Harm).MinBy(group => group.Key)?.ToList() ?? [];
-        return ([.. best.Select(trial => trial.Change)], [.. best.SelectMany(trial => trial.Breaks).Select(broken => broken.Name).Distinct()]);
+        return ([.. best.Select(trial => trial.Change)],
+            [.. best.SelectMany(trial => trial.Breaks).Select(broken => broken.Name).Distinct()]);
     }
 
     private static PreferredValues[] SeriesOf(Part part) => part switch
@@ -36,7 +38,8 @@ internal static class Remedies
             .Where(trial => trial.Rules.Exists(other => other.Name == rule.Name && other.Holds));
         foreach (var (value, rules) in mending.Take(Tries))
         {
-            var trial = new Trial(new(part, value, series.Name), [.. rules.Where(other => !other.Holds && !broken.Contains(other.Name))]);
+            var trial =
+                new Trial(new(part, value, series.Name), [.. rules.Where(other => !other.Holds && !broken.Contains(other.Name))]);
             best = best is null || trial.Harm < best.Harm ? trial : best;
             if (best.Harm == RuleStatus.Pass)
             {

@@ -24,11 +24,15 @@ internal sealed record Rule(string Name, string Subject, double Value, Dimension
     /// <summary>The parts whose values could mend it, best first.</summary>
     public ImmutableArray<Part> Levers { get; init; } = [];
 
-    public bool Holds => !(Min is { } min && !(Value >= min - Math.Abs(min * Slack))) && !(Max is { } max && !(Value <= max + Math.Abs(max * Slack)));
+    public bool Holds =>
+        (Min is not { } min || Value >= min - Math.Abs(min * Slack))
+        && (Max is not { } max || Value <= max + Math.Abs(max * Slack));
 
-    public double? Margin =>
-        new[] { (Value - Min) / Math.Abs(Min ?? 0), (Max - Value) / Math.Abs(Max ?? 0) }.Where(share => double.IsFinite(share ?? double.NaN)).Min()
-            is { } nearer ? Math.Round(nearer, 6) + 0.0 : null;
+    // Adding zero turns -0 into 0.
+    public double? Margin => new[] { (Value - Min) / Math.Abs(Min ?? 0), (Max - Value) / Math.Abs(Max ?? 0) }
+        .OfType<double>()
+        .Where(double.IsFinite)
+        .Min(share => (double?)Math.Round(share, 6) + 0.0);
 
     /// <summary>What rests on an assumed constant can only be advice.</summary>
     public static RuleStatus AsSureAs(Constant constant) => constant.Origin == Origin.Assumed ? RuleStatus.Warn : RuleStatus.Fail;
@@ -50,7 +54,8 @@ internal sealed record Rule(string Name, string Subject, double Value, Dimension
             _ when Min == Max => "",
 
             // A share of a temperature in °C would mean nothing.
-            (_, Dimension.Celsius) => $"; margin {Show(Math.Min(Value - Min ?? double.MaxValue, Max - Value ?? double.MaxValue))}",
+            (_, Dimension.Celsius) =>
+                $"; margin {Show(Math.Min(Value - Min ?? double.MaxValue, Max - Value ?? double.MaxValue))}",
             ({ } share, _) => $"; margin {Engineering.Format(share, Dimension.Ratio, 3)}",
             _ => "",
         };

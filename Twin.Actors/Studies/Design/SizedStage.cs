@@ -2,7 +2,9 @@ using Twin.Actors.Chips;
 
 namespace Twin.Actors.Studies.Design;
 
-/// <summary>The power stage as the datasheets size it: at the highest output voltage and load, in continuous conduction.</summary>
+/// <summary>
+/// The power stage as the datasheets size it: at the highest output voltage and load, in continuous conduction.
+/// </summary>
 internal sealed class SizedStage
 {
     public SizedStage(BoardModel model)
@@ -65,7 +67,8 @@ internal sealed class SizedStage
     public double PinVolts(Limit limit) => Chip.RegulationVolts(Model.DefaultInputs.DimmingVolts(), Variation.At(limit));
 
     /// <summary>Where a protection trips; null when the chip has no such comparator.</summary>
-    public double? Level(Protection protection, Pin pin, Limit limit) => Chip.ThresholdOf(protection, pin)?.TripLevel(Variation.At(limit));
+    public double? Level(Protection protection, Pin pin, Limit limit) =>
+        Chip.ThresholdOf(protection, pin)?.TripLevel(Variation.At(limit));
 
     public double? OcpAmperes(Limit limit) => Level(Protection.Ocp, Pin.CsPin, limit) / Of(Part.RCs);
 

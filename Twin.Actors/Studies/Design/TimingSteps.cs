@@ -12,17 +12,20 @@ internal static class TimingSteps
     public static void Work(SizedStage stage, Worksheet sheet)
     {
         var (start, farads) = (stage.Chip.SoftStart, stage.Of(Part.CSs));
-        var softStart = start.Clocks?.Typ / stage.Fosc ?? farads * (stage.Procedure.SoftStartVolts ?? start.EndsAt).Typ / start.Current?.Typ;
+        var softStart = start.Clocks?.Typ / stage.Fosc
+            ?? farads * (stage.Procedure.SoftStartVolts ?? start.EndsAt).Typ / start.Current?.Typ;
         sheet.Note("t_ss", softStart ?? double.NaN, Seconds, "soft start, by the datasheet's formula");
 
         double Delay(Protection protection) => stage.Chip.RuleOf(protection)?.After?.Clocks.Typ / stage.Fosc ?? double.NaN;
         var latch = sheet.Note("t_latch", Delay(Protection.Scp), Seconds, "SCP's delay to its latch");
-        sheet.Note("t_latch_gnd_short", Delay(Protection.LedOpen) + Delay(Protection.LedGndShort), Seconds, "a grounded pin's delay");
+        sheet.Note(
+            "t_latch_gnd_short", Delay(Protection.LedOpen) + Delay(Protection.LedGndShort), Seconds, "a grounded pin's delay");
         sheet.Note("t_latch_ovp", Delay(Protection.Ovp), Seconds, "OVP's delay");
 
         if (stage.Procedure.RiseVolts is { } volts && start.Current is { } current && double.IsFinite(latch))
         {
-            sheet.Check(new("soft-start", "The slowest rise", sheet.Note("t_rise", farads * volts.Typ / current.Min, Seconds, "slowest start"), Seconds)
+            var rise = sheet.Note("t_rise", farads * volts.Typ / current.Min, Seconds, "slowest start");
+            sheet.Check(new("soft-start", "The slowest rise", rise, Seconds)
             {
                 Max = latch,
                 Limit = "t_latch",
@@ -50,9 +53,11 @@ internal static class TimingSteps
         var ramp = (lit - stage.VccMin) / lit / (stage.Fosc * stage.Of(Part.RRt) * formula.RampConstant.Typ);
 
         // The formula takes c_comp in µF and the duty in percent.
-        var atFullDuty = Math.Max(0, ramp + stage.Chip.Converter.Offset.Typ) * (stage.Of(Part.CComp) * 1e6) / (formula.ChargeRate.Typ * 100);
+        var atFullDuty =
+            Math.Max(0, ramp + stage.Chip.Converter.Offset.Typ) * (stage.Of(Part.CComp) * 1e6) / (formula.ChargeRate.Typ * 100);
         var t1 = sheet.Note("t1", atFullDuty / duty, Seconds, "restart until the LEDs conduct");
-        var t2 = sheet.Note("t2", (stage.Of(Part.CSs) * formula.SsFactor.Typ) + (formula.ScpClocks.Typ / stage.Fosc), Seconds, "restart until SCP latches");
+        var t2 = sheet.Note("t2", (stage.Of(Part.CSs) * formula.SsFactor.Typ) + (formula.ScpClocks.Typ / stage.Fosc), Seconds,
+            "restart until SCP latches");
         var least = sheet.Note("start_duty_min", atFullDuty / t2, Ratio, "least PWM duty for t1 < t2");
         sheet.Check(new("boost-start", $"t1 at {Engineering.Format(duty, Ratio)} duty", t1, Seconds)
         {
@@ -79,12 +84,14 @@ internal static class TimingSteps
 
     private static void Discharge(SizedStage stage, Worksheet sheet)
     {
-        if (stage.Procedure.DischargeFactor is { } factor && stage.Chip.Converter.Discharge is { } current && stage.Board.Topology != Topology.Boost)
+        if (stage.Procedure.DischargeFactor is { } factor && stage.Chip.Converter.Discharge is { } current
+            && stage.Board.Topology != Topology.Boost)
         {
             var charge = factor.Typ * stage.VoutMax * stage.Of(Part.COut);
             sheet.Note("t_disc", charge / current.Typ, Seconds, "discharge of VOUT");
             var wait = Math.Max(charge / current.Min, stage.Chip.Operating.MinEnLow?.Typ ?? 0);
-            sheet.Check(new("discharge", "The time for which EN must stay low, so that VOUT is empty at a restart,", wait, Seconds));
+            sheet.Check(
+                new("discharge", "The time for which EN must stay low, so that VOUT is empty at a restart,", wait, Seconds));
         }
     }
 
@@ -101,7 +108,8 @@ internal static class TimingSteps
         var subject = $"At {Engineering.Format(duty, Ratio)} duty, the time that the LEDs take to drain VOUT";
         sheet.Check(new("discharge", subject, charge / (stage.LoadAmperes * duty), Seconds)
         {
-            Max = sheet.Note("t_off", stage.Of(Part.CVreg) * ohms.Typ * Math.Log(regulator.Voltage.Typ / level), Seconds, "STB low to shutdown"),
+            Max = sheet.Note("t_off", stage.Of(Part.CVreg) * ohms.Typ * Math.Log(regulator.Voltage.Typ / level), Seconds,
+                "STB low to shutdown"),
             Limit = "t_off",
             Broken = RuleStatus.Warn,
             Otherwise = "VOUT is still charged at the next start.",

@@ -7,7 +7,8 @@ namespace Twin.Actors.Studies.Fmea;
 /// <param name="NotModelled">Faults whose effect the twin does not know. They are outside <see cref="Coverage"/>.</param>
 /// <param name="Healthy">The board at the moment when each fault is injected.</param>
 /// <param name="WatchedSeconds">How long each fault was watched.</param>
-internal sealed record FmeaReport(ImmutableArray<FmeaRow> Rows, ImmutableArray<string> NotModelled, UnitState Healthy, double WatchedSeconds)
+internal sealed record FmeaReport(
+    ImmutableArray<FmeaRow> Rows, ImmutableArray<string> NotModelled, UnitState Healthy, double WatchedSeconds)
 {
     public int Flagged => Rows.Count(row => row.Detected);
 

@@ -4,7 +4,9 @@ using Twin.Actors.Units;
 
 namespace Twin.Actors.Studies.Fmea;
 
-/// <summary>Starts a board at its nominal supply and full duty, then tries each single fault on a copy of it as it runs.</summary>
+/// <summary>
+/// Starts a board at its nominal supply and full duty, then tries each single fault on a copy of it as it runs.
+/// </summary>
 internal static class FmeaStudy
 {
     /// <summary>Time for the loop to settle, beyond what the chip's own timers take.</summary>
@@ -28,7 +30,8 @@ internal static class FmeaStudy
         {
             using var unit = engine.Resume(device, healthy.Checkpoint);
             var inject = new TimedCommand(startNs, new UnitCommand { Inject = faults[index] });
-            var after = await unit.AdvanceAsync(new Advance(startNs + watchNs) { Commands = [inject], Final = true }, token).ConfigureAwait(false);
+            var after = await unit.AdvanceAsync(new Advance(startNs + watchNs) { Commands = [inject], Final = true }, token)
+                .ConfigureAwait(false);
             rows[index] = FaultOutcome.Of(faults[index], healthy.State, after.Events, after.State);
         }).ConfigureAwait(false);
 
@@ -38,7 +41,9 @@ internal static class FmeaStudy
             healthy.State,
             VirtualTime.ToSeconds(watchNs))
         {
-            Caveat = Trouble(healthy) is { } trouble ? $"with no fault the board {trouble}, which clouds every row; see `twin check`" : null,
+            Caveat = Trouble(healthy) is { } trouble
+                ? $"with no fault the board {trouble}, which clouds every row; see `twin check`"
+                : null,
         };
     }
 
@@ -57,6 +62,7 @@ internal static class FmeaStudy
         var scp = (chip.RuleOf(Protection.Scp)?.After?.Clocks.Max ?? 0) / fosc;
         var warming = ThermalTimeConstants * device.Board.Thermal.Tau;
         static long Tenths(double seconds) => VirtualTime.FromSeconds(Math.Ceiling(Math.Min(seconds, 3600) * 10) / 10);
-        return (Tenths(softStart + scp + SettleSeconds + warming), Tenths(softStart + delays.Take(2).Sum() + SettleSeconds + warming));
+        return (Tenths(softStart + scp + SettleSeconds + warming),
+            Tenths(softStart + delays.Take(2).Sum() + SettleSeconds + warming));
     }
 }

@@ -34,12 +34,14 @@ internal static class SingleFaults
         ];
     }
 
-    private static IEnumerable<int> Channels(BoardModel model) => Enumerable.Range(1, Math.Min(model.Board.Leds.Strings, model.EnabledChannels));
+    private static IEnumerable<int> Channels(BoardModel model) =>
+        Enumerable.Range(1, Math.Min(model.Board.Leds.Strings, model.EnabledChannels));
 
     private static IEnumerable<Fault> OfString(Leds leds, int channel) =>
     [
         new(FaultKind.LedOpen) { Channel = channel },
-        .. new[] { 1, Math.Min(2, leds.Series), leds.Series }.Distinct().Select(count => new Fault(FaultKind.LedShort) { Channel = channel, Leds = count }),
+        .. new[] { 1, Math.Min(2, leds.Series), leds.Series }.Distinct()
+            .Select(count => new Fault(FaultKind.LedShort) { Channel = channel, Leds = count }),
         new(FaultKind.LedGndShort) { Channel = channel },
     ];
 

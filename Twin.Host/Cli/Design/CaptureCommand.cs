@@ -41,20 +41,24 @@ internal sealed class CaptureCommand : Command
         var table = Grids.Of("Place", "Values", "Min", "Max", "Unit", "Column");
         foreach (var signal in summary.Columns)
         {
-            table.Row($"{signal.Place}", $"{signal.Values}", $"{signal.Min:G7}", $"{signal.Max:G7}", signal.Unit ?? "", signal.Name);
+            table.Row(
+                $"{signal.Place}", $"{signal.Values}", $"{signal.Min:G7}", $"{signal.Max:G7}", signal.Unit ?? "", signal.Name);
         }
 
         screen.Write(table);
         if (summary.Pulses is { } pulses)
         {
-            screen.Say($"As PWM: {pulses.RisingEdges} rising edges, median period {Time(pulses.MedianPeriod)}, median high {Time(pulses.MedianHigh)}.");
+            screen.Say($"As PWM: {pulses.RisingEdges} rising edges, median period {Time(pulses.MedianPeriod)}, "
+                + $"median high {Time(pulses.MedianHigh)}.");
         }
     }
 
     private int Run(ParseResult parsed)
     {
         var capture = Capture.Open(parsed.GetRequiredValue(file), new TimeHints());
-        var chosen = parsed.GetValue(column) is { } name ? Capture.Choose(new Scalar(new Place(null, 0), name), capture.Signals, capture.Path) : null;
+        var chosen = parsed.GetValue(column) is { } name
+            ? Capture.Choose(new Scalar(new Place(null, 0), name), capture.Signals, capture.Path)
+            : null;
         ImmutableArray<TableColumn> signals = chosen is null ? capture.Signals : [chosen];
         var surveys = SignalSurvey.Of(capture.Read(signals), signals.Length);
         var summary = new Summary(
@@ -63,9 +67,13 @@ internal sealed class CaptureCommand : Command
             (double)capture.StartSeconds,
             VirtualTime.ToSeconds(capture.LengthNs() ?? surveys.Select(survey => survey.LastNs).DefaultIfEmpty().Max()),
             [.. signals.Zip(surveys, (signal, survey) => new ColumnSummary(
-                capture.Signals.IndexOf(signal) + 1, signal.Title, signal.Unit?.Dimension is { } unit and not Dimension.Ratio ? unit.Symbol() : null, survey.Count,
-                survey.Count > 0 ? survey.Lowest.Value : null, survey.Count > 0 ? survey.Highest.Value : null))],
-            chosen is null ? null : PulseTrain.Of(Files.Captures.Comparator.For(chosen, surveys[0], capture.Holds).Edges(capture.Read(signals))));
+                capture.Signals.IndexOf(signal) + 1,
+                signal.Title,
+                signal.Unit?.Dimension is { } unit and not Dimension.Ratio ? unit.Symbol() : null,
+                survey.Count,
+                survey.Count > 0 ? survey.Lowest.Value : null,
+                survey.Count > 0 ? survey.Highest.Value : null))],
+            chosen is null ? null : PulseTrain.Of(EdgeDetector.For(chosen, surveys[0], capture.Holds).Edges(capture.Read(signals))));
         if (parsed.GetValue(format) == OutputFormat.Json)
         {
             parsed.Out().WriteLine(TwinJson.ToText(summary));
@@ -78,7 +86,8 @@ internal sealed class CaptureCommand : Command
         return ExitCode.Ok;
     }
 
-    private sealed record Summary(string File, string TimeBase, double Start, double Duration, ImmutableArray<ColumnSummary> Columns, PulseTrain? Pulses);
+    private sealed record Summary(
+        string File, string TimeBase, double Start, double Duration, ImmutableArray<ColumnSummary> Columns, PulseTrain? Pulses);
 
     private sealed record ColumnSummary(int Place, string Name, string? Unit, long Values, double? Min, double? Max);
 }

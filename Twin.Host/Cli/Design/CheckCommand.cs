@@ -22,7 +22,8 @@ internal sealed class CheckCommand : Command
 
     private static void Show(IAnsiConsole screen, BoardModel model, DesignReport report)
     {
-        screen.Say($"{model.Name}: {model.Chip.Name}, {model.Board.Topology.Wire()}, {model.Board.Leds.Series} x {model.Board.Leds.Strings} LEDs");
+        var leds = model.Board.Leds;
+        screen.Say($"{model.Name}: {model.Chip.Name}, {model.Board.Topology.Wire()}, {leds.Series} x {leds.Strings} LEDs");
         var values = Grids.Of("Value", "", "Meaning");
         foreach (var value in report.Values)
         {
@@ -44,7 +45,8 @@ internal sealed class CheckCommand : Command
         }
 
         screen.Write(new Rows(values, ratings, rules));
-        var counts = Enum.GetValues<RuleStatus>().Select(status => $"{report.Rules.Count(rule => rule.Status == status)} {status.Wire()}");
+        var counts = Enum.GetValues<RuleStatus>()
+            .Select(status => $"{report.Rules.Count(rule => rule.Status == status)} {status.Wire()}");
         screen.Say($"{(report.Passed ? "PASSED" : "FAILED")}: {string.Join(", ", counts)}");
     }
 
@@ -54,9 +56,15 @@ internal sealed class CheckCommand : Command
         var report = DesignCheck.Run(model);
         if (parsed.GetValue(format) == OutputFormat.Json)
         {
-            var values = new OrderedDictionary<string, double>(report.Values.Select(value => KeyValuePair.Create(value.Name, value.Value)));
-            parsed.Out().WriteLine(TwinJson.ToText(
-                new { Board = model.Name, Chip = model.Chip.Name, report.Passed, Values = values, report.Rules, report.Ratings }));
+            parsed.Out().WriteLine(TwinJson.ToText(new
+            {
+                Board = model.Name,
+                Chip = model.Chip.Name,
+                report.Passed,
+                Values = report.Values.ToDictionary(value => value.Name, value => value.Value),
+                report.Rules,
+                report.Ratings,
+            }));
         }
         else
         {

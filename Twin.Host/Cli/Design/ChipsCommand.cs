@@ -14,7 +14,8 @@ internal sealed class ChipsCommand : Command
         Arity = ArgumentArity.ZeroOrOne,
     };
 
-    private readonly Option<string> board = new("--board") { HelpName = "BOARD", Description = "Show a board's chip, with its overrides" };
+    private readonly Option<string> board =
+        new("--board") { HelpName = "BOARD", Description = "Show a board's chip, with its overrides" };
     private readonly Option<OutputFormat> format = Terminal.FormatOption(OutputFormat.Json);
 
     public ChipsCommand()
@@ -42,11 +43,14 @@ internal sealed class ChipsCommand : Command
     private static void Show(IAnsiConsole screen, Chip chip)
     {
         screen.Say($"{chip.Name}: {chip.Description}");
-        screen.Say($"Topologies: {Words(chip.Topologies)}. Packages: {string.Join(", ", chip.Packages.Select(package => package.Name))}.");
+        var packages = string.Join(", ", chip.Packages.Select(package => package.Name));
+        screen.Say($"Topologies: {Words(chip.Topologies)}. Packages: {packages}.");
         var protections = Grids.Of("Protection", "Flag", "What it does");
         foreach (var rule in chip.Protections)
         {
-            var flag = rule.Flags is { } pin && chip.FailPins.TryGetValue(pin, out var logic) ? $"{pin.Wire()}, {logic.Wire()}" : "";
+            var flag = rule.Flags is { } pin && chip.FailPins.TryGetValue(pin, out var logic)
+                ? $"{pin.Wire()}, {logic.Wire()}"
+                : "";
             protections.Row(rule.Protection.Wire(), flag, Consequence(rule));
         }
 
@@ -66,22 +70,27 @@ internal sealed class ChipsCommand : Command
 
     private static string Consequence(ProtectionRule rule)
     {
+        var when = rule.After is { } delay ? $"after {delay.Clocks.Typ} clocks (counted: {delay.Counted.Wire()})" : "at once";
         string?[] parts =
         [
             rule.Armed == Armed.FromStart ? null : $"armed {rule.Armed.Wire()}",
             rule.UnlessStrap is { } strap ? $"unless {strap.Wire()} is high" : null,
             rule.Meanwhile == Effect.Nothing ? null : $"{rule.Meanwhile.Wire()} while it lasts",
-            rule.Then == Outcome.Nothing ? null
-                : $"{rule.Then.Wire()} {(rule.After is { } delay ? $"after {delay.Clocks.Typ} clocks (counted: {delay.Counted.Wire()})" : "at once")}",
+            rule.Then == Outcome.Nothing ? null : $"{rule.Then.Wire()} {when}",
         ];
         return string.Join("; ", parts.OfType<string>());
     }
 
-    private static string Words(ImmutableArray<Topology> topologies) => string.Join(", ", topologies.Select(topology => topology.Wire()));
+    private static string Words(ImmutableArray<Topology> topologies) =>
+        string.Join(", ", topologies.Select(topology => topology.Wire()));
 
     private static ChipJson Json(Chip chip) => new(
         chip.Name, chip.Description, chip.Drivers.Channels, chip.Topologies, [.. chip.Packages.Select(package => package.Name)],
-        [.. chip.Constants.Select(one => new ConstantJson(one.Path, one.Dimension == Dimension.Ratio ? "" : one.Dimension.Symbol(), one.Min, one.Typ, one.Max, one.Origin.Wire(), one.Note))]);
+        [.. chip.Constants.Select(Json)]);
+
+    private static ConstantJson Json(Constant constant) => new(
+        constant.Path, constant.Dimension == Dimension.Ratio ? "" : constant.Dimension.Symbol(),
+        constant.Min, constant.Typ, constant.Max, constant.Origin.Wire(), constant.Note);
 
     private int Run(ParseResult parsed)
     {
@@ -95,7 +104,8 @@ internal sealed class ChipsCommand : Command
         var all = ChipFile.BuiltInNames.Select(ChipFile.Load);
         if (parsed.GetValue(format) == OutputFormat.Json)
         {
-            parsed.Out().WriteLine(chip is null ? TwinJson.ToText(new { Chips = all.Select(Json) }) : TwinJson.ToText(Json(chip)));
+            parsed.Out().WriteLine(
+                chip is null ? TwinJson.ToText(new { Chips = all.Select(Json) }) : TwinJson.ToText(Json(chip)));
         }
         else if (chip is null)
         {

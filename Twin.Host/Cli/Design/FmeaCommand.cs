@@ -11,7 +11,8 @@ namespace Twin.Host.Cli.Design;
 internal sealed class FmeaCommand : Command
 {
     private readonly BoardArgument board = new();
-    private readonly Option<Limit> corner = Terminal.Choice("--corner", "Put every constant at one limit", Limit.Typ, Limit.Min, Limit.Max);
+    private readonly Option<Limit> corner =
+        Terminal.Choice("--corner", "Put every constant at one limit", Limit.Typ, Limit.Min, Limit.Max);
     private readonly Option<OutputFormat> format = Terminal.FormatOption(OutputFormat.Json, OutputFormat.Csv);
 
     public FmeaCommand()
@@ -27,8 +28,8 @@ internal sealed class FmeaCommand : Command
     {
         static string Time(double? seconds) => seconds is { } known ? Engineering.Format(known, Dimension.Seconds) : "";
         var inputs = report.Healthy.Inputs;
-        screen.Say($"{device.Model.Name}: {device.Chip.Name} at its {device.Variation.Corner.Wire()} values, {inputs.Vcc} V, {inputs.Ambient} °C "
-            + $"and full duty. Each fault is watched for {report.WatchedSeconds} s.");
+        screen.Say($"{device.Model.Name}: {device.Chip.Name} at its {device.Variation.Corner.Wire()} values, "
+            + $"{inputs.Vcc} V, {inputs.Ambient} °C and full duty. Each fault is watched for {report.WatchedSeconds} s.");
         var table = Grids.Of("Fault", "Flag", "First flag", "Protection", "Delay", "Light", "Effect");
         foreach (var row in report.Rows)
         {

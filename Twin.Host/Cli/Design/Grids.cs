@@ -4,14 +4,17 @@ using Twin.Host.Files.Documents;
 
 namespace Twin.Host.Cli.Design;
 
-/// <summary>Tables whose cells are plain text, so that nothing in a user's file is taken for markup or obeyed by a terminal.</summary>
+/// <summary>
+/// Tables whose cells are plain text, so that nothing in a user's file is taken for markup or obeyed by a terminal.
+/// </summary>
 internal static class Grids
 {
     private const int MaxCellLength = 1000;
 
     /// <summary>Only the last column may fold.</summary>
     public static Table Of(params string[] headers) => new Table().Border(TableBorder.Simple).AddColumns(
-        [.. headers.Select((header, index) => new TableColumn(new Text(header, new Style(decoration: Decoration.Bold))) { NoWrap = index < headers.Length - 1 })]);
+        [.. headers.Select((header, index) =>
+            new TableColumn(new Text(header, new Style(decoration: Decoration.Bold))) { NoWrap = index < headers.Length - 1 })]);
 
     public static void Row(this Table table, Color? colour, params string[] cells) =>
         table.AddRow(cells.Select(IRenderable (cell) => new Text(Spelling.Printable(cell, MaxCellLength), new Style(colour))));

@@ -37,7 +37,9 @@ internal abstract class Capture(string path)
 
     /// <summary>Tells the format by the content, whatever the file is called.</summary>
     public static Capture Open(string path, TimeHints hints) =>
-        TextLines.Read(path).Take(100).Any(VcdCapture.Declares) ? new VcdCapture(path, hints) : new TableCapture(TextTable.Open(path), hints);
+        TextLines.Read(path).Take(100).Any(VcdCapture.Declares)
+            ? new VcdCapture(path, hints)
+            : new TableCapture(TextTable.Open(path), hints);
 
     /// <summary>The columns as an error lists them.</summary>
     public static string List(IReadOnlyList<TableColumn> columns) =>
@@ -57,14 +59,15 @@ internal abstract class Capture(string path)
             column => column.Key == TableColumn.Of(0, name).Key && column.Unit is not null,
         ];
         var isPlace = int.TryParse(name, out var place);
-        var near = Spelling.Hint(name, columns.Select(column => column.Title));
+        var hint = Spelling.Hint(name, columns.Select(column => column.Title));
+        var lead = !isPlace && hint.EndsWith('?') ? $"{hint} It" : "it";
         return likenesses.Select(like => columns.Where(like).ToList()).FirstOrDefault(found => found.Count > 0) switch
         {
             [var only] => only,
-            not null => throw node.Error($"{path} has several columns named {Spelling.Quote(name)}; give the place of one: {List(columns)}"),
+            not null => throw node.Error(
+                $"{path} has several columns named {Spelling.Quote(name)}; give the place of one: {List(columns)}"),
             _ when isPlace && place >= 1 && place <= columns.Count => columns[place - 1],
-            _ => throw node.Error(
-                $"{path} has no column {Spelling.Quote(name)}; {(!isPlace && near.EndsWith('?') ? near + " It" : "it")} has {List(columns)}"),
+            _ => throw node.Error($"{path} has no column {Spelling.Quote(name)}; {lead} has {List(columns)}"),
         };
     }
 
@@ -73,9 +76,16 @@ internal abstract class Capture(string path)
     /// <exception cref="InputException">Names the line.</exception>
     public abstract IEnumerable<Reading> Read(IReadOnlyList<TableColumn> signals, Dimension? dimension = null);
 
-    protected long Nanoseconds(decimal seconds, decimal previous, long line) =>
-        seconds < previous ? throw new InputException(
-            $"{path}:{line}: the time goes back by {Engineering.Format((double)(previous - seconds), Dimension.Seconds)}; sort the rows, oldest first")
-        : seconds - StartSeconds > MaxSeconds ? throw new InputException($"{path}:{line}: this is over 95 years after the first row; set time_unit")
-        : (long)Math.Round((seconds - StartSeconds) * 1_000_000_000);
+    protected long Nanoseconds(decimal seconds, decimal previous, long line)
+    {
+        if (seconds < previous)
+        {
+            var step = Engineering.Format((double)(previous - seconds), Dimension.Seconds);
+            throw new InputException($"{path}:{line}: the time goes back by {step}; sort the rows, oldest first");
+        }
+
+        return seconds - StartSeconds <= MaxSeconds
+            ? (long)Math.Round((seconds - StartSeconds) * 1_000_000_000)
+            : throw new InputException($"{path}:{line}: this is over 95 years after the first row; set time_unit");
+    }
 }

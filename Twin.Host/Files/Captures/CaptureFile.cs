@@ -6,7 +6,9 @@ using Twin.Host.Files.Tables;
 
 namespace Twin.Host.Files.Captures;
 
-/// <summary>A scenario's <c>play: { file, vcc: COLUMN, ... }</c>: a capture as the commands that drive a unit through it.</summary>
+/// <summary>
+/// A scenario's <c>play: { file, vcc: COLUMN, ... }</c>: a capture as the commands that drive a unit through it.
+/// </summary>
 internal sealed class CaptureFile(ImmutableArray<Track> tracks) : IStimulus
 {
     /// <param name="folder">Where the file's path starts from.</param>
@@ -16,7 +18,8 @@ internal sealed class CaptureFile(ImmutableArray<Track> tracks) : IStimulus
         var play = node.Map([.. WireName.All<PlayedInput>(), "file", "time", "time_unit", "interval"]);
         var file = play.Need("file");
         var path = Document.Locate(file.Text().Trim(), folder)
-            ?? throw file.Error($"no such file as '{Spelling.Printable(file.Text(), 300)}'" + (folder is "" ? "" : $" in {folder}"));
+            ?? throw file.Error(
+                $"no such file as '{Spelling.Printable(file.Text(), 300)}'" + (folder is "" ? "" : $" in {folder}"));
         var capture = Capture.Open(path, Hints(play));
 
         var chosen = Inputs(input => play[input.Wire()]);
@@ -30,13 +33,15 @@ internal sealed class CaptureFile(ImmutableArray<Track> tracks) : IStimulus
 
         return chosen.Count > 0
             ? new CaptureFile([.. chosen.Select(one => new Track(capture, one.Input, one.Column))])
-            : throw play.Error($"set vcc, pwm, en or ambient to the column that drives it; {path} has {Capture.List(capture.Signals)}");
+            : throw play.Error(
+                $"set vcc, pwm, en or ambient to the column that drives it; {path} has {Capture.List(capture.Signals)}");
     }
 
     public IEnumerable<TimedCommand> Commands(long startNs) => tracks.Select(track => track.Commands(startNs)).Aggregate(Merge);
 
     private static List<(PlayedInput Input, Node Column)> Inputs(Func<PlayedInput, Node?> columnOf) =>
-        [.. Enum.GetValues<PlayedInput>().SelectMany(input => columnOf(input) is { } column ? [(input, column)] : Array.Empty<(PlayedInput, Node)>())];
+        [.. Enum.GetValues<PlayedInput>()
+            .SelectMany(input => columnOf(input) is { } column ? [(input, column)] : Array.Empty<(PlayedInput, Node)>())];
 
     private static TimeHints Hints(Mapping play)
     {

@@ -17,7 +17,9 @@ internal static class Polyline
         }
     }
 
-    /// <summary>A step to the first sample, then a ramp to each corner. No sample lies further than the tolerance from them.</summary>
+    /// <summary>
+    /// A step to the first sample, then a ramp to each corner. No sample lies further than the tolerance from them.
+    /// </summary>
     public static IEnumerable<Move> Ramps(IEnumerable<Reading> samples, double tolerance)
     {
         Reading? from = null;
@@ -32,14 +34,17 @@ internal static class Polyline
         }
     }
 
-    /// <summary>Keeps the range of slopes from the last corner that pass near every sample since; a sample outside it ends the line.</summary>
+    /// <summary>
+    /// Keeps the range of slopes from the last corner that pass near every sample since; a sample outside it ends the line.
+    /// </summary>
     private static IEnumerable<Reading> Corners(IEnumerable<Reading> samples, double tolerance)
     {
         Reading? corner = null, last = null;
         var (least, most) = (double.NegativeInfinity, double.PositiveInfinity);
         foreach (var sample in samples)
         {
-            if (corner is { } start && last is { } end && (Slope(start, sample, 0) is var slope && (slope < least || slope > most || sample.Ns == end.Ns)))
+            if (corner is { } start && last is { } end
+                && (sample.Ns == end.Ns || Slope(start, sample, 0) < least || Slope(start, sample, 0) > most))
             {
                 yield return end;
                 (corner, last, least, most) = (end, null, double.NegativeInfinity, double.PositiveInfinity);
@@ -47,7 +52,9 @@ internal static class Polyline
 
             if (corner is { } anchor && sample.Ns > anchor.Ns)
             {
-                (last, least, most) = (sample, Math.Max(least, Slope(anchor, sample, -tolerance)), Math.Min(most, Slope(anchor, sample, tolerance)));
+                last = sample;
+                least = Math.Max(least, Slope(anchor, sample, -tolerance));
+                most = Math.Min(most, Slope(anchor, sample, tolerance));
             }
             else
             {

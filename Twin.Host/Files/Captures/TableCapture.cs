@@ -23,19 +23,23 @@ internal sealed class TableCapture : Capture
         var stated = hints.IntervalSeconds ?? (named is null && hints.Unit is null ? settings.IntervalSeconds : null);
 
         // An axis that no name or unit marks as the time counts as that only if it could be nothing else.
-        var axis = columns is [var first, _, ..] && (first.Key is "" or "x" or "xaxis" || first.Key.Contains("time") || hints.Unit is not null)
+        var axis = columns is [var first, _, ..]
+            && (first.Key is "" or "x" or "xaxis" || first.Key.Contains("time") || hints.Unit is not null)
             && (first != counter || hints.Unit is not null) && Rises(first) ? first : null;
         if (hints.IntervalSeconds is null && (named ?? axis) is { } column)
         {
             time = new TimeColumn(table, column, hints.Unit ?? (column.Unit is null ? settings.TimeUnit : null));
             StartSeconds = table.Rows().Select(SecondsOf).FirstOrDefault(seconds => seconds is not null) ?? 0;
-            if (!time.HasUnit && StartSeconds is > 36_526 and < 73_051 && (column.Key.Contains("date") || column.Key.Contains("stamp")))
+            if (!time.HasUnit && StartSeconds is > 36_526 and < 73_051
+                && (column.Key.Contains("date") || column.Key.Contains("stamp")))
             {
                 // Those are the years 2000 to 2099 as a spreadsheet counts days.
-                throw table.Error(table.FirstRows[0], column, $"{StartSeconds} may be seconds or a date; in play, set time_unit to s or days");
+                throw table.Error(
+                    table.FirstRows[0], column, $"{StartSeconds} may be seconds or a date; in play, set time_unit to s or days");
             }
 
-            TimeBase = $"column {Spelling.Quote(column.Title)}" + (time.HasUnit ? "" : ", which names no unit and is taken as seconds");
+            TimeBase =
+                $"column {Spelling.Quote(column.Title)}" + (time.HasUnit ? "" : ", which names no unit and is taken as seconds");
         }
         else
         {
@@ -60,7 +64,9 @@ internal sealed class TableCapture : Capture
         var (previous, count, firstPlace) = (StartSeconds, 0L, time is null ? Place(table.FirstRows[0], 0) : 0);
         foreach (var row in table.Rows().Where(HasValue))
         {
-            var seconds = time is null ? StartSeconds + ((Place(row, count++) - firstPlace) * interval) : time.Seconds(row, previous);
+            var seconds = time is null
+                ? StartSeconds + ((Place(row, count++) - firstPlace) * interval)
+                : time.Seconds(row, previous);
             if (seconds is not { } now)
             {
                 // Nobody knows when its values were taken, so passing over them would change the trace unseen.
@@ -76,7 +82,8 @@ internal sealed class TableCapture : Capture
             previous = now;
             if (table.Overflows(row))
             {
-                throw new InputException($"{Path}:{row.Line}: this row has more cells than the header; is a decimal comma outside quotes?");
+                throw new InputException(
+                    $"{Path}:{row.Line}: this row has more cells than the header; is a decimal comma outside quotes?");
             }
 
             for (var i = 0; i < signals.Count; i++)
@@ -115,10 +122,12 @@ internal sealed class TableCapture : Capture
         [.. table.FirstRows.Select(row => Cell.Number(row[column], column.DecimalComma, out _)).OfType<double>()];
 
     private bool Rises(TableColumn column) =>
-        FirstNumbers(column) is [var first, .., var last] numbers && last > first && numbers.Zip(numbers.Skip(1)).All(pair => pair.First <= pair.Second);
+        FirstNumbers(column) is [var first, .., var last] numbers && last > first
+            && numbers.Zip(numbers.Skip(1)).All(pair => pair.First <= pair.Second);
 
     private bool IsCounter(TableColumn column, TableColumn? timeColumn) =>
         column.Unit is null
         && (column.Index < timeColumn?.Index || CaptureSettings.NamesCounter(column))
-        && FirstNumbers(column) is [var first, var second, ..] numbers && second == first + 1 && numbers.TrueForAll(double.IsInteger) && Rises(column);
+        && FirstNumbers(column) is [var first, var second, ..] numbers && second == first + 1
+        && numbers.TrueForAll(double.IsInteger) && Rises(column);
 }

@@ -31,14 +31,16 @@ internal sealed class Track
     private readonly double offset;
     private readonly bool holds;
     private readonly bool inverts;
-    private readonly Comparator? comparator;
+    private readonly EdgeDetector? detector;
 
     /// <param name="node">The column, or <c>{ column, ... }</c> with how to read it.</param>
     public Track(Capture capture, PlayedInput input, Node node)
     {
         var isLogic = input is PlayedInput.En or PlayedInput.Pwm;
         var range = input == PlayedInput.Ambient ? QuantityRange.Celsius : QuantityRange.Volts;
-        var options = node is Scalar ? null : isLogic ? node.Map("column", "threshold", "invert", "hold") : node.Map("column", "scale", "offset", "hold");
+        var options = node is Scalar ? null
+            : isLogic ? node.Map("column", "threshold", "invert", "hold")
+            : node.Map("column", "scale", "offset", "hold");
         (this.capture, this.input) = (capture, input);
         column = Capture.Choose(options?.Need("column") ?? node, capture.Signals, capture.Path);
         scale = options?["scale"]?.Quantity(AnyFactor) ?? 1;
@@ -53,7 +55,8 @@ internal sealed class Track
         if (dimension is { } wanted && column.Unit is { } unit && unit.Dimension != wanted)
         {
             throw node.Error($"{title} is in {unit.Text}, where {wanted.Symbol()} is wanted; if it is the right column, "
-                + $"write {{ column: ..., {(isLogic ? "threshold" : "scale")}: ... }}. The file has {Capture.List(capture.Signals)}");
+                + $"write {{ column: ..., {(isLogic ? "threshold" : "scale")}: ... }}. "
+                + $"The file has {Capture.List(capture.Signals)}");
         }
 
         var survey = SignalSurvey.Of(Readings());
@@ -62,8 +65,9 @@ internal sealed class Track
             throw node.Error($"{title} holds no values");
         }
 
-        comparator = isLogic ? Comparator.For(column, survey, holds, threshold) : null;
-        foreach (var extreme in isLogic ? [] : new[] { survey.Lowest, survey.Highest }.Where(reading => !range.Holds(reading.Value)))
+        detector = isLogic ? EdgeDetector.For(column, survey, holds, threshold) : null;
+        var extreme = range.Holds(survey.Lowest.Value) ? survey.Highest : survey.Lowest;
+        if (!isLogic && !range.Holds(extreme.Value))
         {
             throw new InputException($"{capture.Path}:{extreme.Line}: {Spelling.Printable(column.Title)}: "
                 + $"{range.Refusal($"{extreme.Value}", extreme.Value)}. If it is in another unit, give its scale");
@@ -72,18 +76,20 @@ internal sealed class Track
 
     public IEnumerable<TimedCommand> Commands(long startNs)
     {
-        TimedCommand Set(long ns, InputChange change, long spanNs = 0) =>
-            new(VirtualTime.After(startNs, ns), new UnitCommand { Set = change, Ramp = spanNs > 0 ? VirtualTime.ToSeconds(spanNs) : null });
-
-        if (comparator is not null)
-        {
-            return comparator.Edges(Readings()).Select(edge => Set(
-                edge.Ns, input == PlayedInput.En ? new() { En = edge.High != inverts } : new() { Pwm = new(Duty: edge.High != inverts ? 1 : 0) }));
-        }
-
-        return (holds ? Polyline.Steps(Readings()) : Polyline.Ramps(Readings(), Tolerance))
-            .Select(move => Set(move.Ns, input == PlayedInput.Vcc ? new() { Vcc = move.Value } : new() { Ambient = move.Value }, move.SpanNs));
+        var moves = detector?.Edges(Readings()).Select(edge => new Move(edge.Ns, edge.High != inverts ? 1 : 0))
+            ?? (holds ? Polyline.Steps(Readings()) : Polyline.Ramps(Readings(), Tolerance));
+        return moves.Select(move => new TimedCommand(
+            VirtualTime.After(startNs, move.Ns),
+            new UnitCommand { Set = ChangeTo(move.Value), Ramp = move.SpanNs > 0 ? VirtualTime.ToSeconds(move.SpanNs) : null }));
     }
+
+    private InputChange ChangeTo(double value) => input switch
+    {
+        PlayedInput.Vcc => new() { Vcc = value },
+        PlayedInput.Ambient => new() { Ambient = value },
+        PlayedInput.En => new() { En = value == 1 },
+        _ => new() { Pwm = new(Duty: value) },
+    };
 
     // A supply trace rings or drifts below ground; the twin knows no reverse voltage.
     private IEnumerable<Reading> Readings() => capture.Read([column], dimension).Select(reading => reading with

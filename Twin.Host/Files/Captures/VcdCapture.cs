@@ -36,16 +36,20 @@ internal sealed partial class VcdCapture : Capture
                     break;
                 case ("$var", [_, _, var code, _, ..]):
                     var own = string.Join(' ', arguments.Skip(3).Where((part, index) => index == 0 || !BitRange().IsMatch(part)));
-                    codes.Add(codes.Count < MaxSignals ? code : throw Error(line, $"a dump may declare at most {MaxSignals} signals"));
+                    codes.Add(codes.Count < MaxSignals
+                        ? code
+                        : throw Error(line, $"a dump may declare at most {MaxSignals} signals"));
                     names.Add((own, string.Join('.', [.. scopes.TakeLast(8), own])));
                     break;
             }
         }
 
         var repeated = names.CountBy(name => name.Own).Where(name => name.Value > 1).Select(name => name.Key).ToHashSet();
-        Signals = [.. names.Select(name => repeated.Contains(name.Own) ? name.Full : name.Own).Select((name, index) => new TableColumn(index, name, name, null))];
+        Signals = [.. names.Select(name => repeated.Contains(name.Own) ? name.Full : name.Own)
+            .Select((name, index) => new TableColumn(index, name, name, null))];
         tick = hints.Unit?.Scale ?? scale ?? throw Error(1, "there is no $timescale; in play, set time_unit");
-        StartSeconds = Body().Where(statement => statement.Word[0] != '$').Take(1).Select(first => first.Word[0] == '#' ? Seconds(first) : 0).FirstOrDefault();
+        StartSeconds = Body().Where(statement => statement.Word[0] != '$').Take(1)
+            .Select(first => first.Word[0] == '#' ? Seconds(first) : 0).FirstOrDefault();
         TimeBase = $"value changes, in steps of {Engineering.Format((double)tick, Dimension.Seconds)}";
     }
 
@@ -95,12 +99,14 @@ internal sealed partial class VcdCapture : Capture
         '0' or 'l' => 0,
         '1' or 'h' => 1,
         'b' when !word.AsSpan(1).ContainsAnyExcept('0', '1') => word[1..].Aggregate(0.0, (sum, bit) => (sum * 2) + (bit - '0')),
-        'r' when !Cell.IsMissing(word[1..]) => Cell.Number(word[1..], false, out _) ?? throw Error(line, $"{Spelling.Quote(word)} is not a number"),
+        'r' when !Cell.IsMissing(word[1..]) =>
+            Cell.Number(word[1..], false, out _) ?? throw Error(line, $"{Spelling.Quote(word)} is not a number"),
         _ => null,
     };
 
     private decimal Seconds(Statement stamp) =>
-        decimal.TryParse(stamp.Word.AsSpan(1), NumberStyles.Float, CultureInfo.InvariantCulture, out var ticks) && Math.Abs((double)ticks * (double)tick) < 1e12
+        decimal.TryParse(stamp.Word.AsSpan(1), NumberStyles.Float, CultureInfo.InvariantCulture, out var ticks)
+            && Math.Abs((double)ticks * (double)tick) < 1e12
             ? ticks * tick
             : throw Error(stamp.Line, $"{Spelling.Quote(stamp.Word)} is not a time");
 
@@ -119,7 +125,9 @@ internal sealed partial class VcdCapture : Capture
                 if (open is not { } statement)
                 {
                     // The values in a $dumpvars block are read like any others.
-                    var takesMore = word[0] == '$' ? word != "$end" && !word.StartsWith("$dump", StringComparison.Ordinal) : "bBrRsS".Contains(word[0]);
+                    var takesMore = word[0] == '$'
+                        ? word != "$end" && !word.StartsWith("$dump", StringComparison.Ordinal)
+                        : "bBrRsS".Contains(word[0]);
                     open = takesMore ? new Statement(word, line, []) : null;
                     if (!takesMore)
                     {

@@ -10,7 +10,8 @@ internal static partial class Cell
     public static bool IsMissing(string text) =>
         text.Length == 0
         || (!char.IsAsciiDigit(text[^1])
-            && text.ToLowerInvariant() is "nan" or "-nan" or "na" or "n/a" or "#n/a" or "null" or "none" or "-" or "--" or "---" or "—");
+            && text.ToLowerInvariant()
+                is "nan" or "-nan" or "na" or "n/a" or "#n/a" or "null" or "none" or "-" or "--" or "---" or "—");
 
     public static bool? Flag(string text) => text.ToLowerInvariant() switch
     {
@@ -21,7 +22,8 @@ internal static partial class Cell
 
     /// <summary>A number, a moment or a truth value, as opposed to a word.</summary>
     public static bool IsValue(string text) =>
-        Digits(text, decimalComma: false, out _) is not null || Timestamp.Looks(text) || (text.Length > 1 && Flag(text) is not null);
+        Digits(text, decimalComma: false, out _) is not null || Timestamp.Looks(text)
+            || (text.Length > 1 && Flag(text) is not null);
 
     /// <summary>A number's text with a decimal point and no grouping; null when the cell is no number.</summary>
     /// <param name="decimalComma">Decides only <c>1,234</c> and <c>1.234</c>; every other form shows its own mark.</param>
@@ -46,7 +48,8 @@ internal static partial class Cell
         var point = body.LastIndexOf(mark);
         var (whole, fraction) = point < 0 ? (body, "") : (body[..point], body[(point + 1)..]);
         var digits = string.Concat(whole.Where(char.IsAsciiDigit));
-        return (digits.Length == whole.Length || (Grouped().IsMatch(whole) && !whole.Contains(mark))) && fraction.All(char.IsAsciiDigit)
+        return (digits.Length == whole.Length || (Grouped().IsMatch(whole) && !whole.Contains(mark)))
+            && fraction.All(char.IsAsciiDigit)
             ? $"{match.Groups["sign"].Value}0{digits}.{fraction}{match.Groups["power"].Value}"
             : null;
     }
@@ -57,7 +60,9 @@ internal static partial class Cell
             ? value
             : null;
 
-    /// <summary>Whether a number's own form proves its decimal mark to be a comma or a point; null when it proves neither.</summary>
+    /// <summary>
+    /// Whether a number's own form proves its decimal mark to be a comma or a point; null when it proves neither.
+    /// </summary>
     public static bool? ShowsDecimalComma(string number)
     {
         var last = number.LastIndexOfAny([',', '.']);
@@ -67,7 +72,8 @@ internal static partial class Cell
     /// <summary>Undoes typography: wide forms, the minus sign, fixed spaces and what cannot be seen.</summary>
     public static string Tidy(string text) => System.Text.Ascii.IsValid(text)
         ? text
-        : string.Concat(text.Where(letter => char.GetUnicodeCategory(letter) != UnicodeCategory.Format).Select(letter => letter switch
+        : string.Concat(
+            text.Where(letter => char.GetUnicodeCategory(letter) != UnicodeCategory.Format).Select(letter => letter switch
         {
             >= '！' and <= '～' => (char)(letter - '！' + '!'),
             '−' or '–' or '‑' => '-',
@@ -78,7 +84,8 @@ internal static partial class Cell
     [GeneratedRegex(@"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$", RegexOptions.ExplicitCapture)]
     private static partial Regex Plain();
 
-    [GeneratedRegex(@"^'?(?<sign>[-+]?)(?<body>[.,]?[0-9]([0-9.,' ]{0,60}[0-9])?\.?)(?<power>[eE][-+]?[0-9]+)? ?(?<unit>[^0-9\s.,]*)$")]
+    [GeneratedRegex(
+        @"^'?(?<sign>[-+]?)(?<body>[.,]?[0-9]([0-9.,' ]{0,60}[0-9])?\.?)(?<power>[eE][-+]?[0-9]+)? ?(?<unit>[^0-9\s.,]*)$")]
     private static partial Regex Written();
 
     [GeneratedRegex(@"^[1-9][0-9]{0,2}([.,' ][0-9]{3})+$")]

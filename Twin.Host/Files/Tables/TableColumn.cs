@@ -9,7 +9,9 @@ internal sealed partial record TableColumn(int Index, string Header, string Name
 {
     public bool DecimalComma { get; init; }
 
-    /// <summary>The name in lower case with only its letters and digits, so that <c>PWM duty</c> and <c>pwm_duty</c> are alike.</summary>
+    /// <summary>
+    /// The name in lower case with only its letters and digits, so that <c>PWM duty</c> and <c>pwm_duty</c> are alike.
+    /// </summary>
     public string Key { get; } = KeyOf(Name);
 
     public string Title => Header.Length > 0 ? Header : $"column {Index + 1}";

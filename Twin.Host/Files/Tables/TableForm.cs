@@ -1,22 +1,29 @@
 namespace Twin.Host.Files.Tables;
 
-/// <summary>Tells from a file's first rows how its cells are separated, where its data begins and which rows name the columns.</summary>
+/// <summary>
+/// Tells from a file's first rows how its cells are separated, where its data begins and which rows name the columns.
+/// </summary>
 internal static class TableForm
 {
     /// <summary>In order of preference: a comma is the likeliest to be part of a cell.</summary>
     public static ImmutableArray<char> Separators { get; } = ['\t', ';', ',', '|', ' '];
 
-    /// <summary>The separator that leaves the most digits in cells that read as values, so <c>0,5;12,1</c> is two cells.</summary>
+    /// <summary>
+    /// The separator that leaves the most digits in cells that read as values, so <c>0,5;12,1</c> is two cells.
+    /// </summary>
     public static char Separator(IReadOnlyList<string> lines) => Declared(lines) ?? Separators.MaxBy(separator =>
     {
         var rows = lines.TakeLast(50).Select(line => TableRow.Split(line, separator, out _)).ToList();
         var split = rows.Where(cells => cells.Length > 1).ToList();
-        return (split.SelectMany(cells => cells).Where(Cell.IsValue).Sum(cell => cell.Count(char.IsAsciiDigit)), split.Count > 0 && separator != ' ');
+        var digits = split.SelectMany(cells => cells).Where(Cell.IsValue).Sum(cell => cell.Count(char.IsAsciiDigit));
+        return (digits, split.Count > 0 && separator != ' ');
     });
 
     /// <summary>A spreadsheet's <c>sep=;</c> line.</summary>
     public static char? Declared(IReadOnlyList<string> lines) =>
-        lines is [var first, ..] && first.Trim('"') is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', var separator] ? separator : null;
+        lines is [var first, ..] && first.Trim('"') is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', var separator]
+            ? separator
+            : null;
 
     /// <summary>The place of the first row of data, or the count of rows when there is none.</summary>
     public static int FirstData(IReadOnlyList<TableRow> rows)
@@ -44,11 +51,14 @@ internal static class TableForm
         return spoilt ? first - 1 : first;
     }
 
-    /// <summary>Among the rows before the data: the one that names the columns, and the one under it that gives their units.</summary>
+    /// <summary>
+    /// Among the rows before the data: the one that names the columns, and the one under it that gives their units.
+    /// </summary>
     public static (TableRow? Names, TableRow? Units) Header(IReadOnlyList<TableRow> before, TableRow data, char separator)
     {
         var wide = before.Where(row => row.Cells.Skip(data.Cells.Length > 1 ? 1 : 0).Any(cell => cell.Any(IsWording))).ToList();
-        var plain = wide.Where(row => !row.IsComment || row.Cells.Length == data.Cells.Length).Select(row => Uncomment(row, separator)).ToList();
+        var plain = wide.Where(row => !row.IsComment || row.Cells.Length == data.Cells.Length)
+            .Select(row => Uncomment(row, separator)).ToList();
         return plain switch
         {
             [.., var names, var units] when AreUnits(units) && names.Filled >= units.Filled => (names, units),

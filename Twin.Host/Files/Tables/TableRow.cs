@@ -48,7 +48,8 @@ internal readonly record struct TableRow(long Line, string[] Cells)
         text = separator == ' ' ? text.Replace('\t', ' ') : text;
         if (!text.Contains('"'))
         {
-            return text.Split(separator, StringSplitOptions.TrimEntries | (separator == ' ' ? StringSplitOptions.RemoveEmptyEntries : 0));
+            return text.Split(
+                separator, StringSplitOptions.TrimEntries | (separator == ' ' ? StringSplitOptions.RemoveEmptyEntries : 0));
         }
 
         var (cells, cell, begun) = (new List<string>(), new StringBuilder(), false);

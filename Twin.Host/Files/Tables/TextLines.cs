@@ -43,7 +43,8 @@ internal static class TextLines
     {
         if (!File.Exists(path))
         {
-            throw new InputException($"{path}: {(Directory.Exists(path) ? "this is a folder, not a file" : "there is no such file")}");
+            throw new InputException(
+                $"{path}: {(Directory.Exists(path) ? "this is a folder, not a file" : "there is no such file")}");
         }
 
         // A logger may still have it open.

@@ -1,4 +1,5 @@
 using Twin.Actors.Chips;
+using Twin.Host.Files.Documents;
 
 namespace Twin.Host.Files.Tables;
 
@@ -17,12 +18,16 @@ internal sealed class TextTable
         (Path, this.separator, this.names, this.units) = (path, separator, names, units);
         Preamble = [.. head.Take(firstData).Where(row => row.Line != names?.Line && row.Line != units?.Line)];
         var width = Math.Max(names?.Cells.Length ?? 0, head.Skip(firstData).Take(1).Sum(row => row.Cells.Length));
-        Columns = [.. Enumerable.Range(0, width).Select(index => TableColumn.Of(index, names?[index] ?? "", units?[index] ?? ""))];
+        Columns =
+            [.. Enumerable.Range(0, width).Select(index => TableColumn.Of(index, names?[index] ?? "", units?[index] ?? ""))];
         FirstRows = [.. head.Skip(firstData).Where(IsData)];
 
         var marks = Columns.Select(column => DecimalCommaShown(FirstRows.Take(200).Select(row => row[column]))).ToList();
-        var usual = marks.Contains(true) || marks.Contains(false) ? marks.Count(mark => mark == true) > marks.Count(mark => mark == false) : (bool?)null;
-        Columns = [.. Columns.Select(column => column with { DecimalComma = marks[column.Index] ?? usual ?? HasOnlyCommas(column) })];
+        var usual = marks.Contains(true) || marks.Contains(false)
+            ? marks.Count(mark => mark == true) > marks.Count(mark => mark == false)
+            : (bool?)null;
+        Columns =
+            [.. Columns.Select(column => column with { DecimalComma = marks[column.Index] ?? usual ?? HasOnlyCommas(column) })];
     }
 
     public string Path { get; }
@@ -45,14 +50,17 @@ internal sealed class TextTable
         var first = TableForm.FirstData(head);
         if (first == head.Count)
         {
-            throw new InputException($"{path}: {(head.Count == 0 ? "the file is empty" : $"its first {head.Count} row(s) hold no numbers")}");
+            throw new InputException(
+                $"{path}: {(head.Count == 0 ? "the file is empty" : $"its first {head.Count} row(s) hold no numbers")}");
         }
 
         var (names, units) = TableForm.Header(head[..first], head[first], separator);
         return new TextTable(path, separator, head, first, names, units);
     }
 
-    /// <summary>Opens a table whose header is the first row with a column that the caller knows; null when there is none.</summary>
+    /// <summary>
+    /// Opens a table whose header is the first row with a column that the caller knows; null when there is none.
+    /// </summary>
     public static TextTable? Open(string path, Func<TableColumn, bool> known)
     {
         var lines = FirstLines(path);
@@ -71,11 +79,15 @@ internal sealed class TextTable
         return place < 0 ? null : new TextTable(path, separator, head, place + 1, head[place], null);
     }
 
-    /// <summary>The rows of data, without blank rows, comments and repeats of the header. Each call reads the file afresh.</summary>
+    /// <summary>
+    /// The rows of data, without blank rows, comments and repeats of the header. Each call reads the file afresh.
+    /// </summary>
     public IEnumerable<TableRow> Rows() =>
         FirstRows is [var first, ..] ? TableRow.Read(Path, separator).Where(row => row.Line >= first.Line && IsData(row)) : [];
 
-    /// <summary>A cell in SI units or °C, by the unit in the cell or else in the header; null where nothing was measured.</summary>
+    /// <summary>
+    /// A cell in SI units or °C, by the unit in the cell or else in the header; null where nothing was measured.
+    /// </summary>
     /// <param name="dimension">What it must measure; null takes any unit.</param>
     /// <exception cref="InputException">It is no number, or its unit measures something else.</exception>
     public double? Number(TableRow row, TableColumn column, Dimension? dimension = null)
@@ -86,7 +98,8 @@ internal sealed class TextTable
             return null;
         }
 
-        var value = Cell.Number(text, column.DecimalComma, out var unit) ?? throw Error(row, column, $"{Quote(text)} is not a number");
+        var value = Cell.Number(text, column.DecimalComma, out var unit)
+            ?? throw Error(row, column, $"{Spelling.Quote(text)} is not a number");
         unit ??= column.Unit;
         return unit is null ? value
             : unit.Dimension == (dimension ?? unit.Dimension) ? unit.ToSi(value)
@@ -99,18 +112,15 @@ internal sealed class TextTable
         {
             0 => false,
             1 => true,
-            _ => throw Error(row, column, $"{Quote(row[column])} is neither true nor false"),
+            _ => throw Error(row, column, $"{Spelling.Quote(row[column])} is neither true nor false"),
         };
 
     /// <summary>The row goes on past the header's last name, so its cells may not be under their own.</summary>
     public bool Overflows(TableRow row) =>
         names is { } header && row.Cells.Length > header.Cells.Length && row.Cells.Skip(header.Cells.Length).Any(Cell.IsValue);
 
-    public InputException Error(TableRow row, TableColumn column, string cause) => new($"{Path}:{row.Line}: {column.Title}: {cause}");
-
-    /// <summary>A cell as an error shows it: short, and with nothing that a terminal would obey.</summary>
-    public static string Quote(string text) =>
-        $"'{string.Concat(text.Take(70).Select(letter => char.IsControl(letter) ? ' ' : letter))}{(text.Length > 70 ? "…" : "")}'";
+    public InputException Error(TableRow row, TableColumn column, string cause) =>
+        new($"{Path}:{row.Line}: {Spelling.Printable(column.Title)}: {cause}");
 
     private static List<string> FirstLines(string path)
     {
@@ -121,11 +131,13 @@ internal sealed class TextTable
     private static List<TableRow> Head(string path, char separator)
     {
         var characters = 0;
-        return [.. TableRow.Read(path, separator).Take(RowsInView).TakeWhile(row => (characters += row.Cells.Sum(cell => cell.Length + 1)) < CharactersInView)];
+        return [.. TableRow.Read(path, separator).Take(RowsInView)
+            .TakeWhile(row => (characters += row.Cells.Sum(cell => cell.Length + 1)) < CharactersInView)];
     }
 
     private static bool? DecimalCommaShown(IEnumerable<string> cells) =>
-        cells.Where(cell => Cell.Digits(cell, false, out _) is not null).Select(Cell.ShowsDecimalComma).FirstOrDefault(mark => mark is not null);
+        cells.Where(cell => Cell.Digits(cell, false, out _) is not null).Select(Cell.ShowsDecimalComma)
+            .FirstOrDefault(mark => mark is not null);
 
     // With nothing else to go by, 1,250 is a fraction, unless commas also part the cells and it stands among whole numbers.
     private bool HasOnlyCommas(TableColumn column) => separator == ','
@@ -137,5 +149,6 @@ internal sealed class TextTable
         && !Repeats(row, names)
         && !Repeats(row, units);
 
-    private static bool Repeats(TableRow row, TableRow? header) => header is { } other && row.Cells.AsSpan().SequenceEqual(other.Cells);
+    private static bool Repeats(TableRow row, TableRow? header) =>
+        header is { } other && row.Cells.AsSpan().SequenceEqual(other.Cells);
 }

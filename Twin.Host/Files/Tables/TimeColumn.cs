@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Twin.Actors.Chips;
+using Twin.Host.Files.Documents;
 
 namespace Twin.Host.Files.Tables;
 
@@ -52,10 +53,12 @@ internal sealed partial class TimeColumn
     /// <summary>The column that its name, its unit or its cells mark as the time; null when none is marked.</summary>
     public static TableColumn? Find(TextTable table)
     {
-        var filled = table.Columns.Where(column => FirstCell(table, column) is { Length: > 0 } cell && !IsDateAlone(cell)).ToList();
+        var filled = table.Columns.Where(column => FirstCell(table, column) is { Length: > 0 } cell && !IsDateAlone(cell))
+            .ToList();
         return filled.Find(column => TimeName().IsMatch(column.Key))
             ?? filled.Find(column => Timestamp.Looks(FirstCell(table, column)))
-            ?? filled.Take(2).FirstOrDefault(column => (column.Unit ?? UnitSymbol.Find(column.Name))?.Dimension == Dimension.Seconds);
+            ?? filled.Take(2)
+                .FirstOrDefault(column => (column.Unit ?? UnitSymbol.Find(column.Name))?.Dimension == Dimension.Seconds);
     }
 
     /// <summary>A row's time in seconds; null when its cell is empty.</summary>
@@ -69,14 +72,15 @@ internal sealed partial class TimeColumn
         }
 
         var digits = Cell.Digits(text, Column.DecimalComma, out var unit);
-        if (decimal.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && Math.Abs(number) < 1e20m)
+        if (decimal.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+            && Math.Abs(number) < 1e20m)
         {
             return number * (unit?.Dimension == Dimension.Seconds ? unit.Scale : scale);
         }
 
         return Timestamp.Clock(text) is { } clock && Date is null
             ? clock + (Day * Math.Max(0, Math.Round(((previous ?? clock) - clock) / Day)))
-            : Dated(row, dayFirst) ?? throw table.Error(row, Column, $"{TextTable.Quote(text)} is not a time");
+            : Dated(row, dayFirst) ?? throw table.Error(row, Column, $"{Spelling.Quote(text)} is not a time");
     }
 
     private static string FirstCell(TextTable table, TableColumn column) =>
@@ -85,7 +89,9 @@ internal sealed partial class TimeColumn
     private static bool IsDateAlone(string cell) => !cell.Contains(':') && Timestamp.Looks(cell);
 
     private decimal? Dated(TableRow row, bool withDayFirst) =>
-        Date is null ? Timestamp.Dated(row[Column], withDayFirst) : Timestamp.Dated(row[Date], withDayFirst) + Timestamp.Clock(row[Column]);
+        Date is null
+            ? Timestamp.Dated(row[Column], withDayFirst)
+            : Timestamp.Dated(row[Date], withDayFirst) + Timestamp.Clock(row[Column]);
 
     /// <summary>The first change of date settles it: the right order is the one that reads it, and as the shorter step.</summary>
     private bool DayComesFirst()
@@ -120,6 +126,8 @@ internal sealed partial class TimeColumn
         return !text.Contains('/');
     }
 
-    [GeneratedRegex("^(t|ts|(rel|relative|abs|absolute|elapsed|sample|log|date|unix|up|run)?time(stamp)?(utc)?|elapsed|epoch|zeit|temps|tiempo|tempo|tijd|時間|时间)$")]
+    [GeneratedRegex(
+        "^(t|ts|(rel|relative|abs|absolute|elapsed|sample|log|date|unix|up|run)?time(stamp)?(utc)?"
+        + "|elapsed|epoch|zeit|temps|tiempo|tempo|tijd|時間|时间)$")]
     private static partial Regex TimeName();
 }

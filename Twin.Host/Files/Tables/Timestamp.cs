@@ -6,7 +6,8 @@ namespace Twin.Host.Files.Tables;
 /// <summary>Dates and clock times, as seconds. A time with no zone is taken as UTC.</summary>
 internal static partial class Timestamp
 {
-    public static bool Looks(string text) => text.Length is >= 4 and <= 64 && (Clock(text) ?? Dated(text, true) ?? Dated(text, false)) is not null;
+    public static bool Looks(string text) =>
+        text.Length is >= 4 and <= 64 && (Clock(text) ?? Dated(text, true) ?? Dated(text, false)) is not null;
 
     /// <summary>Seconds in <c>14:46:55.2</c>, <c>2:46:55 PM</c> or <c>46:55.2</c>.</summary>
     public static decimal? Clock(string text)
@@ -16,7 +17,8 @@ internal static partial class Timestamp
             return null;
         }
 
-        decimal Part(string name) => match.Groups[name] is { Success: true } part ? decimal.Parse(part.Value.Replace(',', '.')) : 0;
+        decimal Part(string name) =>
+            match.Groups[name] is { Success: true } part ? decimal.Parse(part.Value.Replace(',', '.')) : 0;
         var hours = match.Groups["half"].Value.ToUpperInvariant() switch
         {
             "A" => Part("a") % 12,
@@ -51,13 +53,16 @@ internal static partial class Timestamp
             : null;
     }
 
-    [GeneratedRegex(@"^(?<a>[0-9]{1,5}):(?<b>[0-5][0-9])(:(?<c>[0-6][0-9]))?(?<fraction>[.,][0-9]{1,12})?(\s?(?<half>[AaPp])[Mm])?$")]
+    [GeneratedRegex(
+        @"^(?<a>[0-9]{1,5}):(?<b>[0-5][0-9])(:(?<c>[0-6][0-9]))?(?<fraction>[.,][0-9]{1,12})?(\s?(?<half>[AaPp])[Mm])?$")]
     private static partial Regex ClockForm();
 
     [GeneratedRegex(@"^(?<a>[0-9]{1,2})(?<mark>[./-])(?<b>[0-9]{1,2})\k<mark>(?<year>[0-9]{4}|[0-9]{2})(?=$|[ ,T])")]
     private static partial Regex YearLast();
 
-    [GeneratedRegex(@"^([0-9]{4}[-/.][0-9]{1,2}[-/.][0-9]{1,2}($|[ T])|(\w{3},? )?([0-9]{1,2}[ -][A-Za-z]{3,9}|[A-Za-z]{3,9} [0-9]{1,2},?)[ -][0-9]{2})")]
+    [GeneratedRegex(
+        @"^([0-9]{4}[-/.][0-9]{1,2}[-/.][0-9]{1,2}($|[ T])"
+        + @"|(\w{3},? )?([0-9]{1,2}[ -][A-Za-z]{3,9}|[A-Za-z]{3,9} [0-9]{1,2},?)[ -][0-9]{2})")]
     private static partial Regex OtherDate();
 
     [GeneratedRegex(@"(?<=:[0-9]{2}),(?=[0-9])")]

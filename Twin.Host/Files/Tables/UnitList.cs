@@ -1,3 +1,5 @@
+using Twin.Host.Files.Documents;
+
 namespace Twin.Host.Files.Tables;
 
 /// <param name="Line">Where the list names it.</param>
@@ -15,13 +17,15 @@ internal static class UnitList
     /// <exception cref="InputException">Names the file and the line.</exception>
     public static ImmutableArray<ListedUnit> Read(string path)
     {
-        var table = IdHeaders.Select(key => TextTable.Open(path, column => column.Key == key)).FirstOrDefault(found => found is not null)
+        var table = IdHeaders.Select(key => TextTable.Open(path, column => column.Key == key))
+            .FirstOrDefault(found => found is not null)
             ?? throw new InputException($"{path}:1: a list of units needs a header row with a column named id");
         var id = IdHeaders.SelectMany(key => table.Columns.Where(column => column.Key == key)).First();
-        var named = table.Columns.Where(column => column.Header.Length > 0).Select(column => (column, name: LabelName(column))).ToList();
+        var named = table.Columns.Where(column => column.Header.Length > 0).Select(column => (column, name: LabelName(column)))
+            .ToList();
         if (named.GroupBy(label => label.name).FirstOrDefault(same => same.Count() > 1) is { } twice)
         {
-            throw new InputException($"{path}:{table.HeaderLine}: two columns are named {TextTable.Quote(twice.Key)}");
+            throw new InputException($"{path}:{table.HeaderLine}: two columns are named {Spelling.Quote(twice.Key)}");
         }
 
         var units = ImmutableArray.CreateBuilder<ListedUnit>();
@@ -30,8 +34,9 @@ internal static class UnitList
         {
             var unit = Cell.Tidy(row[id]);
             var problem = unit.Length == 0 ? "this row has no id"
-                : !UnitId.IsValid(unit) ? $"{TextTable.Quote(unit)} cannot be used: {UnitId.Rule}"
-                : unit.ToUpperInvariant() is "TOTAL" or "TOTALS" or "SUM" ? $"'{unit}' looks like a spreadsheet's sum; delete this row"
+                : !UnitId.IsValid(unit) ? $"{Spelling.Quote(unit)} cannot be used: {UnitId.Rule}"
+                : unit.ToUpperInvariant() is "TOTAL" or "TOTALS" or "SUM"
+                    ? $"'{unit}' looks like a spreadsheet's sum; delete this row"
                 : !lines.TryAdd(unit, row.Line) ? $"'{unit}' is on line {lines[unit]} too"
                 : row.Cells.Skip(named[^1].column.Index + 1).Any(cell => cell.Length > 0)
                     ? "this row has more cells than the header; put quotes round a label that holds the separator"
@@ -42,7 +47,9 @@ internal static class UnitList
             units.Add(problem is null ? new ListedUnit(unit, labels, row.Line) : throw table.Error(row, id, problem));
         }
 
-        return units.Count > 0 ? units.ToImmutable() : throw new InputException($"{path}:{table.HeaderLine}: no unit follows the header");
+        return units.Count > 0
+            ? units.ToImmutable()
+            : throw new InputException($"{path}:{table.HeaderLine}: no unit follows the header");
     }
 
     private static string LabelName(TableColumn column) =>

@@ -32,7 +32,8 @@ internal sealed record UnitSymbol(string Text, Dimension Dimension, decimal Scal
         new("°C c ℃ degc celsius", Dimension.Celsius),
         new("°F f ℉ degf fahrenheit", Dimension.Celsius, 5m / 9, 32),
         new("K kelvin", Dimension.Celsius, 1, 273.15),
-    }.SelectMany(unit => unit.Text.Split(' ').Select(name => KeyValuePair.Create(name, unit with { Text = unit.Text.Split(' ')[0] })))
+    }.SelectMany(unit =>
+        unit.Text.Split(' ').Select(name => KeyValuePair.Create(name, unit with { Text = unit.Text.Split(' ')[0] })))
         .ToFrozenDictionary(StringComparer.OrdinalIgnoreCase);
 
     /// <summary>Reads <c>mV</c>, <c>(ms)</c> or <c>[Volt]</c>; null for anything else.</summary>

@@ -10,11 +10,14 @@ public sealed class CaptureFormTests
     [Theory]
     [InlineData("time,vcc,vout\n0,12,1\n1,9.5,1\n2,11,1\n", "")]
     [InlineData("time\tV(in)\n0.0e+00\t1.2e+01\n1.0e+00\t9.5e+00\n2.0e+00\t1.1e+01\n", "vcc: V(in)")]
-    [InlineData("\"ECU log\"\n\"Date: today\"\nTime\tRPM\tBatt V\ns\tRPM\tv\n71.5\tNaN\t12\n72.5\t0\t9.5\n73.5\t0\t11\n", "vcc: Batt V")]
-    [InlineData("x-axis,1,2\nsecond,Volt,Volt\n-1.0E+00,+0,+12.0E+00\n+0.0E+00,+0,+9.5E+00\n+1.0E+00,+0,+11E+00\n+2E+00,,\n", "vcc: 2")]
+    [InlineData(
+        "\"ECU log\"\n\"Date: today\"\nTime\tRPM\tBatt V\ns\tRPM\tv\n71.5\tNaN\t12\n72.5\t0\t9.5\n73.5\t0\t11\n", "vcc: Batt V")]
+    [InlineData(
+        "x-axis,1,2\nsecond,Volt,Volt\n-1.0E+00,+0,+12.0E+00\n+0.0E+00,+0,+9.5E+00\n+1.0E+00,+0,+11E+00\n+2E+00,,\n", "vcc: 2")]
     [InlineData("X,CH1,CH2,Start,Increment,\r\nSequence,Volt,Volt,-1e+00,1e+00\r\n0,12,0,\r\n1,9.5,0,\r\n2,11,0,\r\n", "vcc: 1")]
     [InlineData("X,CH1,\r\nSecond,Volt,\r\n-1,1.2e+01,\r\n0,9.5e+00,\r\n1,1.1e+01,\r\n", "vcc: ch1")]
-    [InlineData("Model,ABC\nFirmware,1.10\n\nSample Interval,1,\nScale,2,2\n,,\nLabel,,\nTIME,CH1,CH2\n0,12,5\n1,9.5,5\n2,11,5\n", "vcc: CH1")]
+    [InlineData("Model,ABC\nFirmware,1.10\n\nSample Interval,1,\nScale,2,2\n,,\nLabel,,\nTIME,CH1,CH2\n0,12,5\n1,9.5,5\n2,11,5\n",
+        "vcc: CH1")]
     [InlineData("Time,Channel A\n(ms),(mV)\n\n-1000,12000\n0,9500\n1000,11000\n", "vcc: Channel A")]
     [InlineData("Zeit [ms];U [V]\n0;12,0\n1000;9,5\n2000;11,0\n", "vcc: U")]
     [InlineData("Date,Time,Supply\n31/12/2025,23:59:59,12\n01/01/2026,00:00:00,9.5\n01/01/2026,00:00:01,11\n", "vcc: 1")]
@@ -24,7 +27,8 @@ public sealed class CaptureFormTests
     [InlineData("Sample rate: 1 Hz\nCH1,CH2\n12,0\n9.5,0\n11,0\n", "vcc: CH1")]
     [InlineData("CH1V,t0 = -1e+00,tInc = 1e+00\n12,,\n9.5,,\n11,,\n", "vcc: 1")]
     [InlineData("Horizontal Units,ms\nTIME,CH1\n0,12\n1000,9.5\n2000,11\n", "vcc: 1")]
-    [InlineData("Length,3,,0.5,12,\nInterval,1,,1.5,9.5,\n,,,2.5,11,\n,,,3.5,11,\n,,,4.5,11,\n,,,5.5,11,\n,,,6.5,11,\n", "vcc: 1")]
+    [InlineData(
+        "Length,3,,0.5,12,\nInterval,1,,1.5,9.5,\n,,,2.5,11,\n,,,3.5,11,\n,,,4.5,11,\n,,,5.5,11,\n,,,6.5,11,\n", "vcc: 1")]
     [InlineData("supply\n12\n9.5\n11\n", "vcc: supply, interval: 1s")]
     [InlineData("adc,stamp\n1200,0\n950,1000\n1100,2000\n", "vcc: { column: adc, scale: 0.01 }, time: stamp, time_unit: ms")]
     public void Each_form_reads_alike(string content, string keys) => Assert.Equal(Dip, Played.Of(content, keys));
@@ -44,7 +48,8 @@ public sealed class CaptureFormTests
 
     [Fact]
     public void A_Latin_1_degree_sign_marks_Fahrenheit() => Assert.Equal(
-        ["0ms ambient 0", "0ms ambient 100 in 1000ms"], Played.Of(Encoding.Latin1.GetBytes("Time\tAir\ns\t°F\n0\t32\n1\t212\n"), "ambient: air"));
+        ["0ms ambient 0", "0ms ambient 100 in 1000ms"],
+        Played.Of(Encoding.Latin1.GetBytes("Time\tAir\ns\t°F\n0\t32\n1\t212\n"), "ambient: air"));
 
     [Fact]
     public void A_value_change_dump_holds_each_value()
@@ -68,7 +73,8 @@ public sealed class CaptureFormTests
             b1010 % 0$
             """;
 
-        Assert.Equal(["0ms vcc 12", "0ms en high", "1ms vcc 9.5", "1ms duty 1", "2.5ms en low", "2.5ms duty 0"], Played.Of(Dump, ""));
+        Assert.Equal(
+            ["0ms vcc 12", "0ms en high", "1ms vcc 9.5", "1ms duty 1", "2.5ms en low", "2.5ms duty 0"], Played.Of(Dump, ""));
         Assert.Equal(["0ms ambient 0", "2.5ms ambient 10"], Played.Of(Dump, "ambient: bus"));
     }
 
@@ -90,7 +96,8 @@ public sealed class CaptureFormTests
     [InlineData("$var wire 1 ! a $end\n$enddefinitions $end\n#0 1!\n", "pwm: a", "no $timescale", "set time_unit")]
     [InlineData("PK\u0003\u0004\0\0\0binary", "vcc: 1", "not a text file", "export it as CSV")]
     [InlineData("", "vcc: 1", "trace", "the file is empty")]
-    public void What_is_wrong_or_ambiguous_is_refused_with_the_place_and_the_remedy(string content, string keys, string says, string and)
+    public void What_is_wrong_or_ambiguous_is_refused_with_the_place_and_the_remedy(
+        string content, string keys, string says, string and)
     {
         var refusal = Played.Refusal(content, keys);
 

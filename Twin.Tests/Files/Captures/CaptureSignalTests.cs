@@ -20,7 +20,8 @@ public sealed class CaptureSignalTests
         Assert.Equal(["0ms vcc 12", "2ms vcc 9"], Played.Of(Trace(12, 12, 9), "vcc: { column: u, hold: true }"));
 
     [Fact]
-    public void A_supply_below_ground_is_0_V() => Assert.Equal(["0ms vcc 0", "0ms vcc 5 in 1ms"], Played.Of(Trace(-0.2, 5), "vcc: u"));
+    public void A_supply_below_ground_is_0_V() =>
+        Assert.Equal(["0ms vcc 0", "0ms vcc 5 in 1ms"], Played.Of(Trace(-0.2, 5), "vcc: u"));
 
     [Fact]
     public void A_logic_trace_changes_on_its_rows() => Assert.Equal(
@@ -43,7 +44,8 @@ public sealed class CaptureSignalTests
     [InlineData("0ms duty 1", 4.8, 5.3, 4.9)]
     [InlineData("0ms duty 0", -0.3, 0.4, -0.1)]
     [InlineData("0ms duty 1", 1.0, 1.0, 1.0)]
-    public void Noise_on_a_steady_level_makes_none(string only, params double[] volts) => Assert.Equal([only], Played.Of(Trace(volts), "pwm: u"));
+    public void Noise_on_a_steady_level_makes_none(string only, params double[] volts) =>
+        Assert.Equal([only], Played.Of(Trace(volts), "pwm: u"));
 
     [Fact]
     public void A_small_or_upside_down_signal_reads_as_told() => Assert.Equal(
@@ -64,7 +66,8 @@ public sealed class CaptureSignalTests
             {
                 var at = moves.FindLastIndex(move => move.Ns <= sample.Ns);
                 var share = moves[at].SpanNs == 0 ? 1 : Math.Min(1, (sample.Ns - moves[at].Ns) / (double)moves[at].SpanNs);
-                return Math.Abs(double.Lerp(moves[Math.Max(0, at - 1)].Value, moves[at].Value, share) - sample.Value) <= 0.01 + 1e-12;
+                var played = double.Lerp(moves[Math.Max(0, at - 1)].Value, moves[at].Value, share);
+                return Math.Abs(played - sample.Value) <= 0.01 + 1e-12;
             });
         },
         seed: "0000000000A1",
@@ -79,11 +82,13 @@ public sealed class CaptureSignalTests
         var json = JsonSerializer.Deserialize<JsonElement>((await CliRun.Of("capture", file, "u", "--format", "json")).Output);
 
         Assert.Equal(0.009, json.GetProperty("duration").GetDouble());
-        Assert.Equal("""[{"place":1,"name":"u (V)","unit":"V","values":10,"min":0,"max":3}]""", json.GetProperty("columns").GetRawText());
+        Assert.Equal(
+            """[{"place":1,"name":"u (V)","unit":"V","values":10,"min":0,"max":3}]""", json.GetProperty("columns").GetRawText());
         Assert.Equal("""{"rising_edges":3,"median_period":0.004,"median_high":0.001}""", json.GetProperty("pulses").GetRawText());
         Assert.Contains("u (V)", (await CliRun.Of("capture", file)).Output);
     }
 
     /// <summary>A sample each millisecond.</summary>
-    private static string Trace(params double[] volts) => "time (ms),u (V)\n" + string.Concat(volts.Select((value, ms) => $"{ms},{value}\n"));
+    private static string Trace(params double[] volts) =>
+        "time (ms),u (V)\n" + string.Concat(volts.Select((value, ms) => $"{ms},{value}\n"));
 }

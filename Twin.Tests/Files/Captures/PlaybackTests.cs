@@ -65,7 +65,8 @@ public sealed class PlaybackTests : IDisposable
               - { at: 300ms, set: { pwm: { duty: 0% } } }
             {{Expect}}
             """);
-        Assert.Equal(0, (await CliRun.Of("run", original, "--waveform", folder.PathTo($"wave.{extension}"), "--sample", "100us")).Exit);
+        Assert.Equal(
+            0, (await CliRun.Of("run", original, "--waveform", folder.PathTo($"wave.{extension}"), "--sample", "100us")).Exit);
 
         await Lab.PassAsync(folder.Write("again.yaml", $$"""
             board: bd81a74-reference
@@ -79,7 +80,8 @@ public sealed class PlaybackTests : IDisposable
     public async Task An_ambiguous_capture_stops_the_run_with_its_columns()
     {
         folder.Write("two.csv", "time,CH1,CH2\n0,12,5\n1,11,5\n");
-        var scenario = folder.Write("s.yaml", "board: bd81a74-reference\nduration: 1s\nsteps: [{ at: 0s, play: { file: two.csv } }]");
+        var scenario =
+            folder.Write("s.yaml", "board: bd81a74-reference\nduration: 1s\nsteps: [{ at: 0s, play: { file: two.csv } }]");
 
         var run = await CliRun.Of("run", scenario);
 

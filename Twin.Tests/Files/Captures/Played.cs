@@ -16,7 +16,8 @@ internal static class Played
     {
         using var folder = new TempFolder();
         File.WriteAllBytes(folder.PathTo("trace"), content);
-        return [.. CaptureFile.Open(Document.Parse($"{{ file: trace, {keys} }}", "test.yaml"), folder.Root).Commands(0).Select(Short)];
+        return [.. CaptureFile.Open(Document.Parse($"{{ file: trace, {keys} }}", "test.yaml"), folder.Root).Commands(0)
+            .Select(Short)];
     }
 
     public static string Refusal(string content, string keys) => Assert.Throws<InputException>(() => Of(content, keys)).Message;

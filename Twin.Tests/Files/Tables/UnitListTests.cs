@@ -46,5 +46,6 @@ public sealed class UnitListTests : IDisposable
     [Fact]
     public void An_endless_line_is_refused() => Assert.Contains(
         "a line may hold at most",
-        Assert.Throws<InputException>(() => UnitList.Read(folder.Write("units.csv", new string('a', TextLines.MaxLineLength * 2)))).Message);
+        Assert.Throws<InputException>(() =>
+            UnitList.Read(folder.Write("units.csv", new string('a', TextLines.MaxLineLength * 2)))).Message);
 }

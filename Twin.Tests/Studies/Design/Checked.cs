@@ -28,5 +28,6 @@ internal sealed record Checked(int Exit, JsonElement Json)
     public string Message(string rule) => Rule(rule).GetProperty("message").ToString();
 
     public string[] With(string status) =>
-        [.. Rules.Where(rule => rule.GetProperty("status").ValueEquals(status)).Select(rule => rule.GetProperty("rule").ToString())];
+        [.. Rules.Where(rule => rule.GetProperty("status").ValueEquals(status))
+            .Select(rule => rule.GetProperty("rule").ToString())];
 }

@@ -82,7 +82,8 @@ public sealed class DesignRuleTests
     [InlineData("bd9421", "parts: { r_rt: 200k }", "fosc", "fail")]
     [InlineData("bd81a74", "parts: { r_rt: 41k }", "fosc", "warn")]
     [InlineData("bd81a74", "parts: { c_ss: 22n }", "c-ss-range", "warn")]
-    public async Task A_broken_rule_is_named_and_each_change_that_it_offers_mends_it(string chip, string changes, string rule, string status)
+    public async Task A_broken_rule_is_named_and_each_change_that_it_offers_mends_it(
+        string chip, string changes, string rule, string status)
     {
         var check = await Checked.Of(chip, changes);
 
@@ -125,7 +126,8 @@ public sealed class DesignRuleTests
     [Fact]
     public async Task The_parts_are_rated_as_the_datasheets_table_says()
     {
-        var ratings = (await Checked.Of("bd81a44")).Json.GetProperty("ratings").EnumerateArray().Select(rating => rating.GetRawText());
+        var ratings = (await Checked.Of("bd81a44")).Json.GetProperty("ratings").EnumerateArray()
+            .Select(rating => rating.GetRawText());
 
         Assert.Contains("""{"part":"buck FET","current":2.4,"voltage":16}""", ratings);
         Assert.Contains("""{"part":"boost diode","current":2.4,"voltage":39.9}""", ratings);
@@ -136,9 +138,11 @@ public sealed class DesignRuleTests
     [InlineData("bd81a44", "supply: { min: 0V }")]
     [InlineData("bd9421", "supply: { min: 0V }")]
     [InlineData("bd81a34", "topology: buck, parts: { r_iset: 1e12, r_rt: 100, l: 1n }")]
-    public async Task An_absurd_board_fails_and_is_still_JSON(string chip, string changes) => Assert.Equal(1, (await Checked.Of(chip, changes)).Exit);
+    public async Task An_absurd_board_fails_and_is_still_JSON(string chip, string changes) =>
+        Assert.Equal(1, (await Checked.Of(chip, changes)).Exit);
 
     [Fact]
     public void E96_has_the_standards_values() =>
-        Assert.Equal([100, 102, 105, 107, 110, 113, 953, 976], [.. PreferredValues.E96.Hundredths[..6], .. PreferredValues.E96.Hundredths[^2..]]);
+        Assert.Equal([100, 102, 105, 107, 110, 113, 953, 976],
+            [.. PreferredValues.E96.Hundredths[..6], .. PreferredValues.E96.Hundredths[^2..]]);
 }

@@ -18,7 +18,8 @@ public sealed class WorkedExampleTests
     [InlineData("bd81a44", 3, 11.6, 102.1e3)]
     [InlineData("bd81a74", 8, 29.1, 286.3e3)]
     [InlineData("bd81a74", 3, 11.6, 102.1e3)]
-    public async Task The_OVP_divider_keeps_the_highest_output_under_open_detection(string chip, int series, double vout, double top)
+    public async Task The_OVP_divider_keeps_the_highest_output_under_open_detection(
+        string chip, int series, double vout, double top)
     {
         var check = await Checked.Of(chip, $"leds: {{ series: {series}, vf_tolerance: 0.3V }}");
 
@@ -41,14 +42,16 @@ public sealed class WorkedExampleTests
     [InlineData("bd81a44", "series: 5, vf_tolerance: 0.1V")]
     [InlineData("bd81a74", "series: 7, vf: 3.5V, vf_tolerance: 0.5V")]
     public async Task BD81A44_and_BD81A74_each_draw_615_mW_by_their_own_formula(string chip, string leds) =>
-        Assert.Equal(0.615, (await Checked.Of(chip, $"{AtTwelveVolts}, leds: {{ {leds} }}, parts: {{ r_rt: 3681.8 }}"))["p_ic"], 0.0005);
+        Assert.Equal(
+            0.615, (await Checked.Of(chip, $"{AtTwelveVolts}, leds: {{ {leds} }}, parts: {{ r_rt: 3681.8 }}"))["p_ic"], 0.0005);
 
     [Theory]
     [InlineData(8, 24.1, 418.2e3)]
     [InlineData(4, 12.5, 207.3e3)]
     public async Task BD81A34s_FB_divider_lets_pre_boost_end(int series, double vout, double top)
     {
-        var check = await Checked.Of("bd81a34", $"leds: {{ series: {series}, vf_tolerance: 0.3V }}, parts: {{ r_fb_bottom: 20k }}");
+        var check =
+            await Checked.Of("bd81a34", $"leds: {{ series: {series}, vf_tolerance: 0.3V }}, parts: {{ r_fb_bottom: 20k }}");
 
         Assert.Equal(vout, check["vout_min"], 1e-9);
         Assert.Equal(top, check["r_fb_top_max"], 50.0);
@@ -59,7 +62,8 @@ public sealed class WorkedExampleTests
     {
         // 8.1e9 x 0.96 / 2200 kHz is 3534.5 ohms.
         var check = await Checked.Of(
-            "bd81a34", AtTwelveVolts + ", leds: { series: 7, vf: 3.5V, vf_tolerance: 0.5V }, parts: { r_rt: 3534.5, c_iss_low: 65p }");
+            "bd81a34",
+            AtTwelveVolts + ", leds: { series: 7, vf: 3.5V, vf_tolerance: 0.5V }, parts: { r_rt: 3534.5, c_iss_low: 65p }");
 
         Assert.Equal(0.206, check["iout_max"], 1e-9);
         Assert.Equal(0.88, check["il_avg"], 0.005);
@@ -70,7 +74,8 @@ public sealed class WorkedExampleTests
     public async Task BD8113s_power_example_with_one_FET()
     {
         var check = await Checked.Of(
-            "bd8113", "topology: boost, supply: { max: 30V }, leds: { vf_tolerance: 3V }, parts: { r_iset: 60k, c_iss_low: 500p }");
+            "bd8113",
+            "topology: boost, supply: { max: 30V }, leds: { vf_tolerance: 3V }, parts: { r_iset: 60k, c_iss_low: 500p }");
 
         Assert.Equal(0.1, check["i_led"], 1e-9);
         Assert.Equal(0.82, check["p_ic"], 0.005);
@@ -81,7 +86,8 @@ public sealed class WorkedExampleTests
     {
         var check = await Checked.Of(
             "bd9421",
-            "supply: { min: 24V }, leds: { vf: 3.225V, vf_tolerance: 0V }, parts: { r_rt: 75k, l: 33u }, design: { efficiency: 90% }");
+            "supply: { min: 24V }, leds: { vf: 3.225V, vf_tolerance: 0V }, "
+            + "parts: { r_rt: 75k, l: 33u }, design: { efficiency: 90% }");
 
         Assert.Equal((40, 200e3), (check["vout_max"], check["fosc"]));
         Assert.Equal(0.72, check["iout_max"], 1e-9);

@@ -80,7 +80,8 @@ public sealed class FmeaTests
 
     [Fact]
     public async Task A_board_that_fails_by_itself_is_said_to() =>
-        Assert.Contains("with no fault the board is failed", (await Study("{ base: bd81a34-reference, parts: { c_ss: 1u } }")).Caveat);
+        Assert.Contains(
+            "with no fault the board is failed", (await Study("{ base: bd81a34-reference, parts: { c_ss: 1u } }")).Caveat);
 
     [Fact]
     public async Task A_corner_moves_the_delays_and_JSON_has_every_key_in_every_row()

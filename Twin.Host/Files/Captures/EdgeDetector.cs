@@ -6,9 +6,11 @@ namespace Twin.Host.Files.Captures;
 internal readonly record struct Edge(long Ns, bool High);
 
 /// <summary>Turns a logic or an analog trace into edges.</summary>
-/// <param name="Band">How far past <paramref name="Level"/> the trace must go before a crossing counts, so that noise makes no edges.</param>
+/// <param name="Band">
+/// How far past <paramref name="Level"/> the trace must go before a crossing counts, so that noise makes no edges.
+/// </param>
 /// <param name="Holds">An edge falls on its sample; otherwise it lies between two, where the line through them crosses.</param>
-internal sealed record Comparator(double Level, double Band, bool Holds)
+internal sealed record EdgeDetector(double Level, double Band, bool Holds)
 {
     /// <summary>The highest voltage that all five datasheets call low.</summary>
     private const double InputLowVolts = 0.8;
@@ -18,7 +20,7 @@ internal sealed record Comparator(double Level, double Band, bool Holds)
 
     /// <summary>Halfway between the trace's extremes, unless it only shows noise on a steady level.</summary>
     /// <param name="level">The user's, which stands above all this.</param>
-    public static Comparator For(TableColumn column, SignalSurvey trace, bool holds, double? level = null)
+    public static EdgeDetector For(TableColumn column, SignalSurvey trace, bool holds, double? level = null)
     {
         var (low, high) = (trace.Lowest.Value, trace.Highest.Value);
         holds |= trace.TwoValued;
