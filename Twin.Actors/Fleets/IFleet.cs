@@ -55,6 +55,7 @@ internal sealed record Verdict(Ruling Ruling, string? Error = null)
 {
     public static Verdict Done { get; } = new(Ruling.Done);
 
+    [JsonIgnore]
     public bool Ok => Ruling is Ruling.Done or Ruling.Created;
 
     public static Verdict Unknown(string unit) => new(Ruling.UnknownUnit, $"there is no unit '{unit}'");

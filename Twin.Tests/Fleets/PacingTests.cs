@@ -93,13 +93,11 @@ public sealed class PacingTests
     public async Task A_unit_that_was_passivated_goes_on_counting()
     {
         await using var rig = await StartedAsync();
-        var neighbours = Enumerable.Range(0, int.MaxValue).Select(number => $"other-{number}")
-            .Where(id => PartitionMessage.PartitionOf(id) == PartitionMessage.PartitionOf("unit-1")).Take(UnitPool.Capacity + 8).ToList();
         await rig.SendAsync(ShortTwoLeds);
         rig.Pass(TimeSpan.FromMilliseconds(50));
         await rig.StateAsync();
 
-        foreach (var id in neighbours)
+        foreach (var id in Neighbours().Take(UnitPool.Capacity + 8))
         {
             await rig.Fleet.PutAsync(Definition(id, "{ board: bd81a44-reference, inputs: { en: false } }"));
             Assert.Equal("BD81A44", (await rig.StateAsync(id)).Chip);
@@ -107,6 +105,25 @@ public sealed class PacingTests
 
         var fail = await rig.PublishedAsync<FailChanged>();
         Assert.Equal(LatchSeconds, fail.T - (await rig.HistoryAsync()).OfType<Detected>().Last().T, 4e-6);
+    }
+
+    [Fact]
+    public async Task A_unit_that_cannot_advance_costs_its_neighbour_nothing()
+    {
+        await using var rig = await StartedAsync();
+        var id = Neighbours().First();
+        var sound = Definition(id, "{ board: bd81a74-reference }");
+        await rig.SendAsync(ShortTwoLeds);
+
+        // No reader would let this through: it has no channels at all.
+        var model = sound.Device.Model;
+        var chip = model.Chip with { Drivers = model.Chip.Drivers with { Channels = -1 } };
+        await rig.Fleet.PutAsync(sound with { Device = sound.Device with { Model = model with { Chip = chip } } });
+
+        Assert.Contains("could not advance", (await rig.SendAsync("""{ "clear": "all" }""", id)).Error);
+        var fail = await rig.PublishedAsync<FailChanged>();
+        Assert.Equal(LatchSeconds, fail.T - rig.Outlet.Events.OfType<Detected>().Last().T, 4e-6);
+        Assert.Null(rig.Fleet.Status.Trouble);
     }
 
     [Fact]
@@ -166,4 +183,8 @@ public sealed class PacingTests
         Assert.Equal(("unit-1", 2), (offline.Unit, offline.Seq));
         Assert.Equal(Ruling.Refused, (await rig.SendAsync(ShortTwoLeds)).Ruling);
     }
+
+    /// <summary>Ids in the partition of <c>unit-1</c>.</summary>
+    private static IEnumerable<string> Neighbours() => Enumerable.Range(0, int.MaxValue).Select(number => $"other-{number}")
+        .Where(id => PartitionMessage.PartitionOf(id) == PartitionMessage.PartitionOf("unit-1"));
 }

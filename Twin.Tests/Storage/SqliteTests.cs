@@ -8,6 +8,11 @@ namespace Twin.Tests.Storage;
 
 public sealed class SqliteTests : StoreTests, IDisposable
 {
+    internal const string Spoil =
+        "CREATE TRIGGER no_room BEFORE UPDATE ON twin_partitions BEGIN SELECT RAISE(ABORT, 'the disk is full'); END";
+
+    internal const string Mend = "DROP TRIGGER no_room";
+
     private readonly TempFolder folder = new();
 
     [Fact]
@@ -15,11 +20,7 @@ public sealed class SqliteTests : StoreTests, IDisposable
     {
         await using var rig = await FleetRig.StartedAsync();
 
-        await RefusesThenRecoversAsync(
-            rig,
-            "the disk is full",
-            () => RunAsync(rig.Folder, "CREATE TRIGGER no_room BEFORE UPDATE ON twin_partitions BEGIN SELECT RAISE(ABORT, 'the disk is full'); END"),
-            () => RunAsync(rig.Folder, "DROP TRIGGER no_room"));
+        await RefusesThenRecoversAsync(rig, "the disk is full", () => RunAsync(rig.Folder, Spoil), () => RunAsync(rig.Folder, Mend));
     }
 
     [Fact]

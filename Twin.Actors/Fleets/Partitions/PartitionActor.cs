@@ -167,7 +167,7 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
         try
         {
             tenure.Open(stored.Units, node.File[partition]);
-            (gauge.Trouble, lastShown) = (null, null);
+            (gauge.Present, gauge.Trouble, lastShown) = (true, null, null);
         }
         catch (System.Text.Json.JsonException problem)
         {
@@ -205,10 +205,10 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
 
         if (problem is null)
         {
-            Context.GetLogger().Warning("Partition {0} has been claimed by another node", partition);
+            Context.GetLogger().Info("Partition {0} has been claimed by another node", partition);
             Dispose();
-            (epoch, retryNs, gauge.Units, gauge.Outbox) = (null, node.Clock.NowNs + FencedNs, 0, null);
-            lastShown = null;
+            (epoch, retryNs, lastShown) = (null, node.Clock.NowNs + FencedNs, null);
+            (gauge.Present, gauge.Units, gauge.Outbox) = (false, 0, null);
         }
     }
 

@@ -1,0 +1,76 @@
+using System.Net;
+using System.Net.Sockets;
+using Twin.Host.Storage;
+using Twin.Tests.Support;
+
+namespace Twin.Tests.Storage;
+
+/// <summary>The store as a user of the whole service meets it.</summary>
+public sealed class ServeStoreTests
+{
+    [Fact]
+    public async Task While_the_store_cannot_be_written_the_service_is_not_ready_and_says_why()
+    {
+        using var folder = new TempFolder();
+        await using var twin = await TestService.StartAsync(
+            change: settings => settings with { Fleet = settings.Fleet with { DataFolder = folder.Root } });
+        var probe = await twin.ProbeAsync();
+        async Task<bool> ReadyAsync()
+        {
+            using var response = await twin.Http.GetAsync("readyz");
+            return response.IsSuccessStatusCode;
+        }
+
+        await SqliteTests.RunAsync(folder.Root, SqliteTests.Spoil);
+        await Eventually.HoldsAsync(async () => !await ReadyAsync());
+        Assert.Contains("the disk is full", (await probe.SendAsync("cluster-1", """{ "set": { "vcc": 9 } }""")).Error);
+
+        await SqliteTests.RunAsync(folder.Root, SqliteTests.Mend);
+        await Eventually.HoldsAsync(ReadyAsync);
+        await Eventually.HoldsAsync(async () => (await probe.SendAsync("cluster-1", """{ "id": "c1", "set": { "vcc": 10 } }""")).Ok);
+        Assert.Equal("c1", (await probe.EventAsync<CommandApplied>()).Id);
+    }
+
+    [Theory]
+    [InlineData("--retention soon", "--retention")]
+    [InlineData("--heartbeat 0", "--heartbeat")]
+    [InlineData("--join 127.0.0.1:2552", "--join: give this node's own address")]
+    [InlineData("--cluster 2552", "--cluster: the nodes of a cluster share a PostgreSQL journal")]
+    [InlineData("--cluster 0.0.0.0:2552", "--cluster: '0.0.0.0:2552' is no address")]
+    [InlineData("--cluster node-1", "--cluster: 'node-1' is no address")]
+    public async Task A_bad_flag_is_named(string flags, string expected)
+    {
+        var run = await CliRun.Of(["serve", .. flags.Split(' ')]);
+
+        Assert.Equal(2, run.Exit);
+        Assert.StartsWith($"error: {expected}", run.Error);
+    }
+
+    [Fact]
+    public async Task A_data_folder_in_use_is_refused_in_one_line()
+    {
+        using var folder = new TempFolder();
+        using var held = SqliteDatabase.Open(folder.Root);
+
+        var run = await CliRun.Of("serve", "--data", folder.Root, "--mqtt", "127.0.0.1:0", "--http", "127.0.0.1:0");
+
+        Assert.Equal(2, run.Exit);
+        Assert.Matches("^error: another service is using the data folder .*--data$", run.Error.Trim());
+    }
+
+    [SkippableFact]
+    public async Task A_cluster_port_in_use_is_refused_in_one_line()
+    {
+        await using var postgres = await Postgres.StartAsync();
+        await using var broker = await Mosquitto.StartAsync();
+        using var held = new TcpListener(IPAddress.Loopback, 0);
+        held.Start();
+        var port = ((IPEndPoint)held.LocalEndpoint).Port;
+
+        var run = await CliRun.Of(
+            "serve", "--database", postgres.Url, "--broker", broker.Url.OriginalString, "--http", "127.0.0.1:0", "--cluster", $"{port}");
+
+        Assert.Equal(2, run.Exit);
+        Assert.Matches($"^error: cannot listen on 127.0.0.1:{port} .*--cluster$", run.Error.Trim());
+    }
+}
