@@ -14,7 +14,8 @@ namespace Twin.Host.Bench;
 /// <summary>Uses the service as a dashboard and a gateway would: one MQTT connection to listen, one to send, and HTTP.</summary>
 internal sealed class BenchClient(ServiceProcess service, CancellationToken cancellation) : IDisposable
 {
-    private readonly IMqttClient listener = new MqttClientFactory().CreateMqttClient(), sender = new MqttClientFactory().CreateMqttClient();
+    private readonly IMqttClient listener = new MqttClientFactory().CreateMqttClient();
+    private readonly IMqttClient sender = new MqttClientFactory().CreateMqttClient();
     private readonly Channel<FleetReply> fleetReplies = Channel.CreateBounded<FleetReply>(1);
     private readonly HttpClient http = new(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = service.Http };
     private int sent, taken;
@@ -34,7 +35,8 @@ internal sealed class BenchClient(ServiceProcess service, CancellationToken canc
         foreach (var client in (IMqttClient[])[listener, sender])
         {
             // With the default buffer of 8 kB the client stalls for seconds under load.
-            var options = new MqttClientOptionsBuilder().WithTcpServer(service.Mqtt.Host, service.Mqtt.Port).WithNoKeepAlive().Build();
+            var options = new MqttClientOptionsBuilder().WithTcpServer(service.Mqtt.Host, service.Mqtt.Port).WithNoKeepAlive()
+                .Build();
             if (options.ChannelOptions is MqttClientTcpOptions tcp)
             {
                 tcp.BufferSize = 1024 * 1024;
@@ -57,7 +59,8 @@ internal sealed class BenchClient(ServiceProcess service, CancellationToken canc
 
     public async Task<FleetReply> SendAsync(FleetCommand command)
     {
-        await PublishAsync(Topics.FleetCommands, new FleetCommandBody(command.Command.Id, command.Select, Inject: command.Command.Inject));
+        await PublishAsync(
+            Topics.FleetCommands, new FleetCommandBody(command.Command.Id, command.Select, Inject: command.Command.Inject));
         return await fleetReplies.Reader.ReadAsync(cancellation).AsTask().WaitAsync(TimeSpan.FromMinutes(10), cancellation);
     }
 
@@ -78,7 +81,7 @@ internal sealed class BenchClient(ServiceProcess service, CancellationToken canc
 
     public async Task<long> SamplesTakenAsync() => (await http.GetStringAsync("metrics", cancellation)).Split('\n')
         .Where(line => line.StartsWith("twin_samples_total", StringComparison.Ordinal))
-        .Sum(line => (long)double.Parse(line[(line.LastIndexOf('}') + 1)..].Split(' ')[1], CultureInfo.InvariantCulture));
+        .Sum(line => (long)double.Parse(line.Split(' ')[1], CultureInfo.InvariantCulture));
 
     public void Dispose()
     {
@@ -88,7 +91,8 @@ internal sealed class BenchClient(ServiceProcess service, CancellationToken canc
     }
 
     private async Task<UnitPage> PageAsync(string query) =>
-        await http.GetFromJsonAsync<UnitPage>($"api/v1/units?{query}", TwinJson.Options, cancellation) ?? throw new JsonException("No page came.");
+        await http.GetFromJsonAsync<UnitPage>($"api/v1/units?{query}", TwinJson.Options, cancellation)
+            ?? throw new JsonException("No page came.");
 
     /// <summary>At QoS 0, so that a slow service cannot slow the load down. Replies and counts show what arrived.</summary>
     private Task<MqttClientPublishResult> PublishAsync<T>(string topic, T payload) =>

@@ -3,7 +3,9 @@ using Twin.Host.Files;
 
 namespace Twin.Host.Bench;
 
-/// <summary>The fleet under load: the reference boards in equal shares, varied within their datasheets, dimmed at 200 Hz.</summary>
+/// <summary>
+/// The fleet under load: the reference boards in equal shares, varied within their datasheets, dimmed at 200 Hz.
+/// </summary>
 internal sealed class BenchFleet(BenchPlan plan)
 {
     /// <summary>The board of the stuck units and of the real ones.</summary>
@@ -20,17 +22,18 @@ internal sealed class BenchFleet(BenchPlan plan)
 
     /// <summary>The units that take faults. Neighbours here are on different boards.</summary>
     public ImmutableArray<string> Targets { get; } =
-        [.. Enumerable.Range(0, plan.Units - plan.Stuck).Select(index => $"{Boards[index % Boards.Length]}-{(index / Boards.Length) + 1}")];
+        [.. Enumerable.Range(0, plan.Units - plan.Stuck)
+            .Select(index => $"{Boards[index % Boards.Length]}-{(index / Boards.Length) + 1}")];
 
     public ImmutableArray<string> Real { get; } = [.. Enumerable.Range(1, plan.RealUnits).Select(number => $"real-{number}")];
 
     /// <summary>
-    /// The stuck units have typical parts, since each fault must leave the LEDs just short of voltage: with less, they would latch off.
-    /// The strings need 23.4 V, and the first fault puts OVP at 23.2 V. The second puts the current limit just under the coil's peak.
+    /// The stuck units have typical parts, since each fault must leave the LEDs just short of voltage, or they would latch off.
+    /// The strings need 23.4 V, and the first puts OVP at 22.8 V. The second puts the current limit just under the coil's peak.
     /// </summary>
     public static ImmutableArray<FleetCommand> Stickers { get; } =
     [
-        To(Hiccup, new Fault(FaultKind.PartDrift) { Part = Part.ROvpTop, Value = 212e3 }),
+        To(Hiccup, new Fault(FaultKind.PartDrift) { Part = Part.ROvpTop, Value = 208e3 }),
         To(Limited, new Fault(FaultKind.PartDrift) { Part = Part.RCs, Value = 0.175 }),
     ];
 
@@ -55,14 +58,14 @@ internal sealed class BenchFleet(BenchPlan plan)
         Add("real", Board, plan.RealUnits, Dimming.Duty, "source: real, offline_after: 1d");
         return yaml.ToString();
 
-        void Add(string name, string board, int count, double duty, string rest) => yaml.AppendLine(
-            $"  - {{ name: {name}, board: {board}, count: {count}, inputs: {{ pwm: {{ frequency: 200Hz, duty: {duty} }} }}, {rest} }}");
+        void Add(string name, string board, int count, double duty, string rest) => yaml
+            .Append($"  - {{ name: {name}, board: {board}, count: {count}, {rest}, ")
+            .AppendLine($"inputs: {{ pwm: {{ frequency: {Dimming.Frequency}, duty: {duty} }} }} }}");
     }
 
-    /// <summary>Whether a unit that was meant to be stuck is so, and has not latched off instead.</summary>
+    /// <summary>Whether a unit that was meant to be stuck is so: flagged and dim, with nothing latched off.</summary>
     public static bool IsStuck(UnitState state) =>
-        state.Protections.Any(shown => shown.Protection is Protection.Ovp or Protection.Ocp)
-        && state.Protections.All(shown => shown.Status != ProtectionStatus.Latched)
+        state is { Mode: Mode.Running, Fail1: true, Fail2: false } && state.Brightness < 0.99 * Dimming.Duty
         && state.Labels?.GetValueOrDefault("role") is Hiccup or Limited;
 
     private static FleetCommand To(string role, Fault fault) => new(

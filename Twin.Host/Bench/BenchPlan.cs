@@ -8,5 +8,5 @@ namespace Twin.Host.Bench;
 /// <param name="Restart">Kill the service at the end, and time its start from the journal.</param>
 /// <param name="Burst">After the steady faults, inject one into every unit at once.</param>
 internal sealed record BenchPlan(
-    int Units, int RealUnits, TimeSpan Idle, TimeSpan Duration, double FaultsPerSecond, double SamplesPerSecond, int Stuck, bool Restart,
-    bool Burst);
+    int Units, int RealUnits, TimeSpan Idle, TimeSpan Duration, double FaultsPerSecond, double SamplesPerSecond, int Stuck,
+    bool Restart, bool Burst);

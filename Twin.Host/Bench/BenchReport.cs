@@ -4,8 +4,8 @@ namespace Twin.Host.Bench;
 /// <param name="IdleCpu">As a share of one core.</param>
 /// <param name="EventsLost">Events that a unit's <c>seq</c> counts and the subscriber never got.</param>
 internal sealed record BenchReport(
-    int Units, int RealUnits, int Cores, StartFigures Start, double IdleCpu, LoadFigures Load, TelemetryFigures? Telemetry, BurstFigures? Burst,
-    long EventsLost, long PeakResidentBytes, StartFigures? Restart)
+    int Units, int RealUnits, int Cores, StartFigures Start, double IdleCpu, LoadFigures Load, TelemetryFigures? Telemetry,
+    BurstFigures? Burst, long EventsLost, long PeakResidentBytes, StartFigures? Restart)
 {
     public bool Passed => EventsLost == 0 && Load is { CommandsLost: 0, FaultsWithoutFail: 0 }
         && Telemetry is null or { Lost: 0 } && Burst is null or { CommandsLost: 0, FaultsWithoutFail: 0 };
@@ -14,21 +14,26 @@ internal sealed record BenchReport(
 /// <param name="BytesPerUnit">All of the process's resident memory over its units, so the runtime's own is in it.</param>
 internal sealed record StartFigures(double ReadySeconds, long ResidentBytes, long BytesPerUnit);
 
-/// <param name="Stuck">Units that showed OVP or OCP, and nothing latched, when the load ended.</param>
+/// <param name="Stuck">Units that were still in OVP hiccup or current limit when the load ended.</param>
 /// <param name="CommandsLost">Those that were refused or never answered.</param>
 /// <param name="Cpu">As a share of one core.</param>
 /// <param name="LatenessMs">A FAIL event's arrival, less the moment at which it was due.</param>
 internal sealed record LoadFigures(
-    double Seconds, int Faults, int Stuck, int CommandsLost, int FaultsWithoutFail, double EventsPerSecond, double Cpu, Percentiles? LatenessMs);
+    double Seconds, int Faults, int Stuck, int CommandsLost, int FaultsWithoutFail, double EventsPerSecond, double Cpu,
+    Percentiles? LatenessMs);
 
-/// <param name="BacklogHalfway">Samples sent and not yet taken. It grows to <paramref name="BacklogAtEnd"/> if the service falls behind.</param>
+/// <param name="BacklogHalfway">
+/// Samples sent and not yet taken. It grows to <paramref name="BacklogAtEnd"/> if the service falls behind.
+/// </param>
 /// <param name="Diverged">Units judged to have parted from their twins, though their samples hold only noise.</param>
-internal sealed record TelemetryFigures(long Samples, double SamplesPerSecond, long BacklogHalfway, long BacklogAtEnd, long Lost, int Diverged);
+internal sealed record TelemetryFigures(
+    long Samples, double SamplesPerSecond, long BacklogHalfway, long BacklogAtEnd, long Lost, int Diverged);
 
 /// <param name="StoredSeconds">Until every unit had stored the command.</param>
 /// <param name="CaughtUpSeconds">Until the last unit's FAIL had come.</param>
 internal sealed record BurstFigures(
-    int Units, int CommandsLost, int FaultsWithoutFail, double StoredSeconds, double CaughtUpSeconds, long Events, Percentiles? LatenessMs);
+    int Units, int CommandsLost, int FaultsWithoutFail, double StoredSeconds, double CaughtUpSeconds, long Events,
+    Percentiles? LatenessMs);
 
 internal sealed record Percentiles(int Count, double P50, double P99, double Max)
 {

@@ -57,7 +57,9 @@ internal sealed class BenchRun(BenchPlan plan, Action<string> tell, Cancellation
         var (load, samples) = await LoadAsync(service, client, telemetry);
         var burst = plan.Burst ? await BurstAsync(client) : null;
         var lost = await LostAsync(client, first);
-        return new(plan.Units, plan.RealUnits, Environment.ProcessorCount, start, idleCpu, load, samples, burst, lost, service.PeakResidentBytes, null);
+        return new(
+            plan.Units, plan.RealUnits, Environment.ProcessorCount, start, idleCpu, load, samples, burst, lost,
+            service.PeakResidentBytes, null);
     }
 
     private StartFigures Started(ServiceProcess service)
@@ -66,7 +68,8 @@ internal sealed class BenchRun(BenchPlan plan, Action<string> tell, Cancellation
         return new(Math.Round(service.StartUp.TotalSeconds, 2), bytes, bytes / (plan.Units + plan.RealUnits));
     }
 
-    private async Task<(LoadFigures, TelemetryFigures?)> LoadAsync(ServiceProcess service, BenchClient client, TelemetryLoad? telemetry)
+    private async Task<(LoadFigures, TelemetryFigures?)> LoadAsync(
+        ServiceProcess service, BenchClient client, TelemetryLoad? telemetry)
     {
         if (plan.Stuck > 0)
         {
@@ -92,8 +95,8 @@ internal sealed class BenchRun(BenchPlan plan, Action<string> tell, Cancellation
         var (lateness, unanswered) = client.Ledger.Close();
         var stuck = plan.Stuck == 0 ? 0 : (await client.UnitsAsync()).Count(BenchFleet.IsStuck);
         var load = new LoadFigures(
-            Math.Round(seconds, 2), FaultLoad.Count(plan), stuck, client.Unacknowledged, unanswered, Math.Round(heard / seconds, 1),
-            Share(used, seconds), lateness);
+            Math.Round(seconds, 2), FaultLoad.Count(plan), stuck, client.Unacknowledged, unanswered,
+            Math.Round(heard / seconds, 1), Share(used, seconds), lateness);
         return (load, samples);
     }
 
@@ -114,8 +117,8 @@ internal sealed class BenchRun(BenchPlan plan, Action<string> tell, Cancellation
         var caughtUp = pace.Seconds;
         var (lateness, unanswered) = client.Ledger.Close();
         return new BurstFigures(
-            fleet.Targets.Length, fleet.Targets.Length - reply.Applied, unanswered, Math.Round(stored, 2), Math.Round(caughtUp, 2),
-            client.Ledger.Events - events, lateness);
+            fleet.Targets.Length, fleet.Targets.Length - reply.Applied, unanswered, Math.Round(stored, 2),
+            Math.Round(caughtUp, 2), client.Ledger.Events - events, lateness);
     }
 
     private async Task<long> LostAsync(BenchClient client, Dictionary<string, long> first)

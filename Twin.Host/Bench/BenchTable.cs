@@ -25,7 +25,8 @@ internal static class BenchTable
         yield return ("Start", "ready after", $"{report.Start.ReadySeconds} s");
         yield return ("Idle", "resident memory", Memory(report.Start));
         yield return ("Idle", "CPU", Cpu(report.IdleCpu));
-        yield return ("Load", "faults", $"{load.Faults} in {load.Seconds} s, with {load.Stuck} units stuck in OVP or current limit");
+        yield return ("Load", "faults", $"{load.Faults} in {load.Seconds} s");
+        yield return ("Load", "stuck units", $"{load.Stuck} in OVP hiccup or current limit");
         yield return ("Load", "events", $"{load.EventsPerSecond:F0} a second");
         yield return ("Load", "CPU", Cpu(load.Cpu));
         yield return ("Load", "lateness", Lateness(load.LatenessMs));
@@ -34,7 +35,8 @@ internal static class BenchTable
         {
             yield return ("Telemetry", "samples", $"{telemetry.Samples}, at {telemetry.SamplesPerSecond:F0} a second");
             yield return ("Telemetry", "backlog", $"{telemetry.BacklogHalfway} halfway, {telemetry.BacklogAtEnd} at the end");
-            yield return ("Telemetry", "losses", $"{telemetry.Lost} samples; {telemetry.Diverged} healthy units judged to have diverged");
+            yield return ("Telemetry", "losses", $"{telemetry.Lost} samples");
+            yield return ("Telemetry", "false alarms", $"{telemetry.Diverged} units");
         }
 
         if (report.Burst is { } burst)

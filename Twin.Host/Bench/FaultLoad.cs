@@ -1,6 +1,8 @@
 namespace Twin.Host.Bench;
 
-/// <summary>New faults at a steady rate, unit after unit. A unit whose turn comes again is first repaired, and reset by EN.</summary>
+/// <summary>
+/// New faults at a steady rate, unit after unit. A unit whose turn comes again is first repaired, and reset by EN.
+/// </summary>
 internal static class FaultLoad
 {
     /// <summary>The least time between two faults on one unit: it must latch, be repaired and start again.</summary>
@@ -14,12 +16,15 @@ internal static class FaultLoad
 
     public static int Count(BenchPlan plan) => (int)(plan.FaultsPerSecond * plan.Duration.TotalSeconds);
 
-    public static IEnumerable<(double At, string Unit, UnitCommand Command)> Timetable(BenchPlan plan, ImmutableArray<string> units) =>
+    public static IEnumerable<(double At, string Unit, UnitCommand Command)> Timetable(
+        BenchPlan plan, ImmutableArray<string> units) =>
         Enumerable.Range(0, Count(plan)).SelectMany<int, (double At, string, UnitCommand)>(index =>
         {
             var (at, unit) = (index / plan.FaultsPerSecond, units[index % units.Length]);
             var fault = (at, unit, new UnitCommand { Inject = BenchFleet.SteadyFault(index) });
-            return index < units.Length ? [fault] : [(at - RepairSeconds, unit, Repair), (at - EnableSeconds, unit, Enable), fault];
+            return index < units.Length
+                ? [fault]
+                : [(at - RepairSeconds, unit, Repair), (at - EnableSeconds, unit, Enable), fault];
         }).OrderBy(step => step.At);
 
     public static async Task RunAsync(BenchPlan plan, ImmutableArray<string> units, BenchClient client, Pace pace)

@@ -72,7 +72,8 @@ internal sealed class Ledger
             return last.Sum(unit =>
             {
                 var after = first.GetValueOrDefault(unit.Key);
-                return unit.Value - after - (heard.GetValueOrDefault(unit.Key)?.Count(seq => seq > after && seq <= unit.Value) ?? 0);
+                var come = heard.GetValueOrDefault(unit.Key)?.Count(seq => seq > after && seq <= unit.Value) ?? 0;
+                return unit.Value - after - come;
             });
         }
     }

@@ -17,13 +17,14 @@ internal sealed class ServiceProcess : IAsyncDisposable
 
     private ServiceProcess(string fleetFile, string dataFolder)
     {
-        var dotnet = Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), "..", "..", "..", OperatingSystem.IsWindows() ? "dotnet.exe" : "dotnet");
+        var dotnet = Path.Combine(
+            RuntimeEnvironment.GetRuntimeDirectory(), "..", "..", "..", OperatingSystem.IsWindows() ? "dotnet.exe" : "dotnet");
         string[] arguments =
         [
-            typeof(ServiceProcess).Assembly.Location, "serve", fleetFile, "--data", dataFolder, "--mqtt", "127.0.0.1:0", "--http", "127.0.0.1:0",
-            "--command-rate", "1000000",
+            typeof(ServiceProcess).Assembly.Location, "serve", fleetFile, "--data", dataFolder,
+            "--mqtt", "127.0.0.1:0", "--http", "127.0.0.1:0", "--command-rate", "1000000",
         ];
-        var start = new ProcessStartInfo(Path.GetFullPath(dotnet), arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(dotnet, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
 
         // These could point it at the user's own broker, database or collector.
         foreach (var name in start.Environment.Keys.Where(name => name.Split('_')[0] is "TWIN" or "OTEL").ToList())
@@ -58,7 +59,8 @@ internal sealed class ServiceProcess : IAsyncDisposable
         var service = new ServiceProcess(fleetFile, dataFolder);
         try
         {
-            await Task.WhenAny(service.ready.Task, service.process.WaitForExitAsync(cancellation)).WaitAsync(StartLimit, cancellation);
+            await Task.WhenAny(service.ready.Task, service.process.WaitForExitAsync(cancellation))
+                .WaitAsync(StartLimit, cancellation);
             service.Running();
             service.StartUp = Stopwatch.GetElapsedTime(began);
             return service;
@@ -81,11 +83,13 @@ internal sealed class ServiceProcess : IAsyncDisposable
     private Process Running()
     {
         process.Refresh();
-        return process.HasExited ? throw new BenchFailedException($"the service ended with code {process.ExitCode}: {lastWords}") : process;
+        return process.HasExited
+            ? throw new BenchFailedException($"the service ended with code {process.ExitCode}: {lastWords}")
+            : process;
     }
 
     private Uri Address(string scheme) =>
-        new(ready.Task.Result.Split(' ', '=', ',').First(word => word.StartsWith(scheme, StringComparison.Ordinal)));
+        new(ready.Task.Result.Split(' ').First(word => word.StartsWith(scheme, StringComparison.Ordinal)));
 
     private void Hear(string? line)
     {

@@ -13,7 +13,8 @@ internal sealed class TelemetryLoad(BenchPlan plan, ImmutableArray<string> units
     private readonly Random random = new(1);
     private long sent;
 
-    public static async Task<TelemetryLoad> PrepareAsync(BenchPlan plan, ImmutableArray<string> units, CancellationToken cancellation)
+    public static async Task<TelemetryLoad> PrepareAsync(
+        BenchPlan plan, ImmutableArray<string> units, CancellationToken cancellation)
     {
         var model = BoardFile.Load(BenchFleet.Board);
         await using var engine = Engine.Start();
@@ -24,7 +25,8 @@ internal sealed class TelemetryLoad(BenchPlan plan, ImmutableArray<string> units
     public async Task<TelemetryFigures> RunAsync(BenchClient client, Pace pace)
     {
         var halfway = HalfwayAsync(client, pace);
-        for (var count = (long)(plan.SamplesPerSecond * plan.Duration.TotalSeconds); sent < count; Interlocked.Increment(ref sent))
+        var count = (long)(plan.SamplesPerSecond * plan.Duration.TotalSeconds);
+        for (; sent < count; Interlocked.Increment(ref sent))
         {
             await pace.UntilAsync(sent / plan.SamplesPerSecond);
             await client.ReportAsync(units[(int)(sent % units.Length)], Sample());
@@ -32,7 +34,8 @@ internal sealed class TelemetryLoad(BenchPlan plan, ImmutableArray<string> units
 
         var (seconds, atEnd) = (Math.Max(pace.Seconds, plan.Duration.TotalSeconds), await BacklogAsync(client));
         var lost = await pace.DrainAsync(() => BacklogAsync(client));
-        return new(sent, Math.Round(sent / seconds, 1), await halfway, atEnd, lost, await client.CountAsync("source=real&health=degraded,failed"));
+        var diverged = await client.CountAsync("source=real&health=degraded,failed");
+        return new(sent, Math.Round(sent / seconds, 1), await halfway, atEnd, lost, diverged);
     }
 
     private async Task<long> HalfwayAsync(BenchClient client, Pace pace)
@@ -41,7 +44,8 @@ internal sealed class TelemetryLoad(BenchPlan plan, ImmutableArray<string> units
         return await BacklogAsync(client);
     }
 
-    private async Task<long> BacklogAsync(BenchClient client) => Math.Max(0, Interlocked.Read(ref sent) - await client.SamplesTakenAsync());
+    private async Task<long> BacklogAsync(BenchClient client) =>
+        Math.Max(0, Interlocked.Read(ref sent) - await client.SamplesTakenAsync());
 
     private TelemetrySample Sample() => new()
     {
@@ -53,8 +57,9 @@ internal sealed class TelemetryLoad(BenchPlan plan, ImmutableArray<string> units
         Fail1 = healthy.Fail1,
         Fail2 = healthy.Fail2,
         Vout = Noisy(healthy.Vout),
-        Channels = [.. healthy.Channels.Select(channel => new ChannelSample(channel.Channel, Noisy(channel.Current), Noisy(channel.Vpin)))],
+        Channels = [.. healthy.Channels.Select(one => new ChannelSample(one.Channel, Noisy(one.Current), Noisy(one.Vpin)))],
     };
 
-    private double? Noisy(double? value) => value is { } exact ? Math.Round(exact * (1 + (Noise * ((2 * random.NextDouble()) - 1))), 5) : null;
+    private double? Noisy(double? value) =>
+        value is { } exact ? Math.Round(exact * (1 + (Noise * ((2 * random.NextDouble()) - 1))), 5) : null;
 }

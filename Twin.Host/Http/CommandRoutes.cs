@@ -35,7 +35,8 @@ internal static class CommandRoutes
         return TypedResults.Ok(await commander.SendAsync(Via.Http, command.TracedBy(context), select));
     }
 
-    private static async Task<IResult> TelemetryAsync(string unit, HttpContext context, IFleet fleet, Users users, Instruments instruments)
+    private static async Task<IResult> TelemetryAsync(
+        string unit, HttpContext context, IFleet fleet, Users users, Instruments instruments)
     {
         if (users.Find(context.User.Identity?.Name) is not { } user || (user.Role == Role.Device && !user.Owns(unit)))
         {
@@ -43,7 +44,8 @@ internal static class CommandRoutes
             return Problems.Of(StatusCodes.Status403Forbidden, "a device may report only for its own units");
         }
 
-        var verdict = await fleet.ReportAsync(unit, TelemetryReader.Read(await context.BodyAsync(TelemetryReader.MaxPayloadBytes)));
+        var sample = TelemetryReader.Read(await context.BodyAsync(TelemetryReader.MaxPayloadBytes));
+        var verdict = await fleet.ReportAsync(unit, sample);
         instruments.SampleReceived(Via.Http, verdict);
         return verdict.Ok ? TypedResults.StatusCode(StatusCodes.Status202Accepted) : Problems.Of(verdict);
     }
@@ -51,5 +53,5 @@ internal static class CommandRoutes
 
 /// <summary>How OpenAPI shows what <see cref="CommandReader.ReadFleet(ReadOnlySpan{byte})"/> takes.</summary>
 internal sealed record FleetCommandBody(
-    string? Id = null, Selection? Select = null, InputChange? Set = null, double? Ramp = null, Fault? Inject = null, double? For = null,
-    Clearing? Clear = null, Play? Play = null, string? Traceparent = null);
+    string? Id = null, Selection? Select = null, InputChange? Set = null, double? Ramp = null, Fault? Inject = null,
+    double? For = null, Clearing? Clear = null, Play? Play = null, string? Traceparent = null);

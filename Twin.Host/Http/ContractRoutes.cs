@@ -1,6 +1,8 @@
 namespace Twin.Host.Http;
 
-/// <summary>Serves the AsyncAPI document and the JSON Schemas of <c>docs/</c>, side by side as there, so that their links hold.</summary>
+/// <summary>
+/// Serves the AsyncAPI document and the JSON Schemas of <c>docs/</c>, side by side as there, so that their links hold.
+/// </summary>
 internal static class ContractRoutes
 {
     private const string Folder = "contracts/";
@@ -8,10 +10,12 @@ internal static class ContractRoutes
     public static void MapContracts(this WebApplication app)
     {
         var assembly = typeof(ContractRoutes).Assembly;
-        foreach (var resource in assembly.GetManifestResourceNames().Where(name => name.StartsWith(Folder, StringComparison.Ordinal)))
+        foreach (var name in assembly.GetManifestResourceNames().Where(name => name.StartsWith(Folder, StringComparison.Ordinal)))
         {
-            var type = resource.EndsWith(".json", StringComparison.Ordinal) ? "application/schema+json" : "application/yaml";
-            app.MapGet(resource[Folder.Length..], () => TypedResults.Stream(assembly.GetManifestResourceStream(resource) ?? Stream.Null, type));
+            var type = name.EndsWith(".json", StringComparison.Ordinal) ? "application/schema+json" : "application/yaml";
+            app.MapGet(name[Folder.Length..], () => Results.Stream(Open(name), type));
         }
+
+        Stream Open(string name) => assembly.GetManifestResourceStream(name) ?? throw new FileNotFoundException(name);
     }
 }

@@ -11,12 +11,14 @@ internal static class HealthRoutes
 {
     public static void MapHealth(this WebApplication app)
     {
-        var probes = app.MapGroup("").WithTags("service").AllowAnonymous().ProducesProblem(StatusCodes.Status503ServiceUnavailable);
+        var probes = app.MapGroup("").WithTags("service").AllowAnonymous()
+            .ProducesProblem(StatusCodes.Status503ServiceUnavailable);
         string[] methods = [HttpMethods.Get, HttpMethods.Head];
         probes.MapMethods("/healthz", methods, (IFleet fleet) => Answer("alive", fleet, Death(fleet)))
             .WithSummary("Fails only when a restart is the cure").Produces<ServiceHealth>();
         probes.MapMethods("/readyz", methods, Readiness)
-            .WithSummary("Fails, with the reasons, while commands would be refused or events would wait").Produces<ServiceHealth>();
+            .WithSummary("Fails, with the reasons, while commands would be refused or events would wait")
+            .Produces<ServiceHealth>();
     }
 
     private static IResult Readiness(IFleet fleet, IMessageBus bus, IHostApplicationLifetime lifetime) => Answer(
@@ -30,7 +32,8 @@ internal static class HealthRoutes
     private static string? Death(IFleet fleet) =>
         fleet.Ready.Exception is { } failure ? $"the fleet could not start: {failure.GetBaseException().Message}" : null;
 
-    private static IResult Answer(string status, IFleet fleet, params string?[] troubles) => troubles.Any(trouble => trouble is not null)
-        ? Problems.Of(StatusCodes.Status503ServiceUnavailable, string.Join("; ", troubles.OfType<string>().Distinct()))
-        : TypedResults.Ok(new ServiceHealth(status, fleet.Status.Units));
+    private static IResult Answer(string status, IFleet fleet, params string?[] troubles) =>
+        troubles.OfType<string>().Distinct().ToList() is [_, ..] reasons
+            ? Problems.Of(StatusCodes.Status503ServiceUnavailable, string.Join("; ", reasons))
+            : TypedResults.Ok(new ServiceHealth(status, fleet.Status.Units));
 }

@@ -17,14 +17,15 @@ internal static class HistoryRoutes
 {
     public const int MaxLimit = 10_000;
 
-    private static readonly QueryParameter After = new("after", "The last seq that you have; 0 by default", JsonSchemaType.Integer);
-    private static readonly QueryParameter Limit = new("limit", $"The size of the page: at most {MaxLimit}, the default", JsonSchemaType.Integer);
+    private static readonly QueryParameter After = new("after", "The last seq that you have", JsonSchemaType.Integer);
+    private static readonly QueryParameter Limit = new("limit", $"At most {MaxLimit}, the default", JsonSchemaType.Integer);
 
     public static void MapHistory(this RouteGroupBuilder unit)
     {
         unit.MapGet("events", EventsAsync).WithName("listEvents").WithSummary("Stored events, oldest first, to fill a gap in seq")
             .Asks(After, Limit).Produces<EventPage>();
-        unit.MapGet("scenario", ScenarioAsync).WithName("getScenario").WithSummary("The unit's life as a scenario that `twin run` replays")
+        unit.MapGet("scenario", ScenarioAsync).WithName("getScenario")
+            .WithSummary("The unit's life as a scenario that `twin run` replays")
             .Produces<JsonElement>().ProducesProblem(StatusCodes.Status409Conflict);
     }
 
@@ -40,10 +41,13 @@ internal static class HistoryRoutes
     private static async Task<IResult> ScenarioAsync(string unit, IFleet fleet) => await fleet.DefinitionAsync(unit) switch
     {
         null => Problems.UnknownUnit(unit),
-        { Source: UnitSource.Real } => Problems.Of(StatusCodes.Status409Conflict, $"{unit} is a real unit, so it has no scenario to replay"),
+        { Source: UnitSource.Real } =>
+            Problems.Of(StatusCodes.Status409Conflict, $"{unit} is a real unit, so it has no scenario to replay"),
         _ => await fleet.LifeAsync(unit) is { } life
-            ? TypedResults.Bytes(Encoding.UTF8.GetBytes(ScenarioFile.Write(life)), MediaTypeNames.Application.Json, $"{unit}.json")
-            : Problems.Of(StatusCodes.Status409Conflict, $"the start of {unit}'s life is no longer stored, so it cannot be replayed"),
+            ? TypedResults.Bytes(
+                Encoding.UTF8.GetBytes(ScenarioFile.Write(life)), MediaTypeNames.Application.Json, $"{unit}.json")
+            : Problems.Of(
+                StatusCodes.Status409Conflict, $"the start of {unit}'s life is no longer stored, so it cannot be replayed"),
     };
 
     private static long Seq(Node node) => long.TryParse(node.Text(), NumberStyles.None, CultureInfo.InvariantCulture, out var seq)

@@ -11,7 +11,7 @@ internal static class OpenApiDescription
     {
         // The dashboard's pages and the MQTT WebSocket are no part of the API.
         options.ShouldInclude = route => route.HttpMethod != HttpMethods.Head
-            && (route.RelativePath is "healthz" or "readyz" || route.RelativePath?.StartsWith("api/", StringComparison.Ordinal) == true);
+            && route.RelativePath?.Split('/')[0] is "healthz" or "readyz" or "api";
         options.AddSchemaTransformer(DescribeClearingAsync);
         options.AddDocumentTransformer((document, _, _) =>
         {
@@ -19,8 +19,8 @@ internal static class OpenApiDescription
             {
                 Title = "Backlight Twin",
                 Version = "1",
-                Description = "Numbers are in SI units and °C. A body may also give them as engineers write them: \"27k\", \"200ms\", \"50%\". "
-                    + "The MQTT side is described at /asyncapi.yaml.",
+                Description = "Numbers are in SI units and °C. A body may also give them as engineers write them: "
+                    + "\"27k\", \"200ms\", \"50%\". The MQTT side is described at /asyncapi.yaml.",
             };
             document.AddComponent("basic", new OpenApiSecurityScheme
             {
@@ -33,7 +33,8 @@ internal static class OpenApiDescription
         });
     }
 
-    private static async Task DescribeClearingAsync(OpenApiSchema schema, OpenApiSchemaTransformerContext context, CancellationToken cancellation)
+    private static async Task DescribeClearingAsync(
+        OpenApiSchema schema, OpenApiSchemaTransformerContext context, CancellationToken cancellation)
     {
         if (context.JsonTypeInfo.Type == typeof(Clearing))
         {

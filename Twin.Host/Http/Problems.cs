@@ -21,7 +21,8 @@ internal sealed partial class Problems(RequestDelegate next, Instruments instrum
         },
         verdict.Error);
 
-    public static IResult UnknownUnit(string unit) => Of(StatusCodes.Status404NotFound, $"there is no unit {Spelling.Quote(unit)}");
+    public static IResult UnknownUnit(string unit) =>
+        Of(StatusCodes.Status404NotFound, $"there is no unit {Spelling.Quote(unit)}");
 
     public async Task InvokeAsync(HttpContext context)
     {
@@ -29,7 +30,9 @@ internal sealed partial class Problems(RequestDelegate next, Instruments instrum
         try
         {
             await next(context);
-            problem = context.Response is { HasStarted: false, StatusCode: >= 400 and < 499, ContentType: null } ? Bare(context) : null;
+            problem = context.Response is { HasStarted: false, StatusCode: >= 400 and < 499, ContentType: null }
+                ? Bare(context)
+                : null;
         }
         catch (Exception failure) when (!context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
         {
@@ -44,7 +47,8 @@ internal sealed partial class Problems(RequestDelegate next, Instruments instrum
 
     private static IResult Bare(HttpContext context) => Of(context.Response.StatusCode, context.Response.StatusCode switch
     {
-        StatusCodes.Status404NotFound => $"there is nothing at {Spelling.Quote(context.Request.Path)}; /openapi/v1.json lists the routes",
+        StatusCodes.Status404NotFound =>
+            $"there is nothing at {Spelling.Quote(context.Request.Path)}; /openapi/v1.json lists the routes",
         StatusCodes.Status405MethodNotAllowed => $"this route takes {context.Response.Headers.Allow}",
         _ => null,
     });
@@ -57,7 +61,8 @@ internal sealed partial class Problems(RequestDelegate next, Instruments instrum
                 instruments.Refused(Via.Http, RefusalReason.Invalid);
                 return Of(StatusCodes.Status400BadRequest, failure.Message);
             case BadHttpRequestException { StatusCode: var status }:
-                instruments.Refused(Via.Http, status == StatusCodes.Status413PayloadTooLarge ? RefusalReason.TooLarge : RefusalReason.Invalid);
+                instruments.Refused(
+                    Via.Http, status == StatusCodes.Status413PayloadTooLarge ? RefusalReason.TooLarge : RefusalReason.Invalid);
                 return Of(status, failure.Message);
             case FleetUnavailableException:
                 instruments.Refused(Via.Http, RefusalReason.Unavailable);

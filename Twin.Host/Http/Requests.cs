@@ -45,7 +45,9 @@ internal static class Requests
             return Problems.Of(StatusCodes.Status429TooManyRequests, limiter.Refusal);
         });
 
-    /// <summary>Describes the body in OpenAPI. The route reads it itself, to take engineers' values and to name what is wrong.</summary>
+    /// <summary>
+    /// Describes the body in OpenAPI. The route reads it itself, to take engineers' values and to name what is wrong.
+    /// </summary>
     public static RouteHandlerBuilder Takes<T>(this RouteHandlerBuilder route)
         where T : notnull => route
         .ProducesProblem(StatusCodes.Status400BadRequest)

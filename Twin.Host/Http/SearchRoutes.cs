@@ -11,12 +11,12 @@ internal static class SearchRoutes
     public const int DefaultLimit = 100;
     public const int MaxLimit = 10_000;
 
-    private static readonly QueryParameter Search = new("search", "Part of an id, a chip's name or a label's value, in any letter case");
+    private static readonly QueryParameter Search = new("search", "Part of an id, a chip's name or a label's value");
     private static readonly QueryParameter Chip = new("chip", "A chip's name or ordering code");
     private static readonly QueryParameter Health = new("health", $"One or more of {Words<Health>()}, with commas between");
     private static readonly QueryParameter Mode = new("mode", $"One of {Words<Mode>()}");
     private static readonly QueryParameter Source = new("source", $"One of {Words<UnitSource>()}");
-    private static readonly QueryParameter Protection = new("protection", $"One that is counting, active or latched: {Words<Protection>()}");
+    private static readonly QueryParameter Protection = new("protection", $"Counting, active or latched: {Words<Protection>()}");
     private static readonly QueryParameter Label = new("label", "name=value or name:value; repeat it to ask for several");
     private static readonly QueryParameter Offset = new("offset", "How many matching units to skip", JsonSchemaType.Integer);
     private static readonly QueryParameter Limit =
@@ -24,7 +24,8 @@ internal static class SearchRoutes
 
     public static void MapSearch(this RouteGroupBuilder api)
     {
-        api.MapGet("units", List).WithName("listUnits").WithSummary("The units that match every filter given, in natural order of id")
+        api.MapGet("units", List).WithName("listUnits")
+            .WithSummary("The units that match every filter given, in natural order of id")
             .Asks(Search, Chip, Health, Mode, Source, Protection, Label, Offset, Limit);
         api.MapGet("fleet/summary", (FleetView view) => view.Summary())
             .WithName("getSummary").WithSummary("Counts by health and by protection");
@@ -39,7 +40,8 @@ internal static class SearchRoutes
     {
         Search = Search.One(request)?.Text().Trim(),
         Chip = Chip.One(request)?.Text().Trim() is { } chip ? ChipFile.BuiltInName(chip) ?? chip : null,
-        Health = [.. Health.All(request).SelectMany(list => list.Text().Split(',')).Select(word => Health.Value(word).Word<Health>())],
+        Health = [.. Health.All(request).SelectMany(list => list.Text().Split(',')).Select(Health.Value)
+            .Select(NodeValues.Word<Health>)],
         Mode = Mode.One(request)?.Word<Mode>(),
         Source = Source.One(request)?.Word<UnitSource>(),
         Protection = Protection.One(request)?.Word<Protection>(),

@@ -34,10 +34,13 @@ internal static class UnitRoutes
             return Problems.Of(verdict);
         }
 
-        // The view would hear of it in a moment, but whoever made the unit may list the fleet at once.
+        // Whoever made the unit may list the fleet at once.
+        await view.CatchUpAsync(unit, seen => seen is { Labels: var labels } && seen.Chip == definition.Device.Chip.Name
+            && definition.Labels.SequenceEqual(labels ?? definition.Labels.Clear()));
         var state = await fleet.StateAsync(unit);
-        view.Apply(unit, state);
-        return verdict.Ruling == Ruling.Created ? TypedResults.Created(context.Request.Path.ToString(), state) : TypedResults.Ok(state);
+        return verdict.Ruling == Ruling.Created
+            ? TypedResults.Created(context.Request.Path.ToString(), state)
+            : TypedResults.Ok(state);
     }
 
     private static async Task<IResult> DeleteAsync(string unit, IFleet fleet, FleetView view)
@@ -48,14 +51,14 @@ internal static class UnitRoutes
             return Problems.Of(verdict);
         }
 
-        view.Apply(unit, null);
+        await view.CatchUpAsync(unit, seen => seen is null);
         return TypedResults.NoContent();
     }
 }
 
 /// <summary>How OpenAPI shows what <see cref="FleetFile.ReadUnit"/> takes.</summary>
 internal sealed record UnitBody(
-    [property: Description("A built-in name, a whole board, or { base, ...overrides }; see /schemas/board.schema.json")] JsonElement Board,
+    [property: Description("A built-in name, or a board as in /schemas/board.schema.json")] JsonElement Board,
     ImmutableSortedDictionary<string, string>? Labels = null,
     InputChange? Inputs = null,
     UnitSource Source = UnitSource.Simulated,

@@ -41,7 +41,8 @@ internal sealed class EventSpans(ActivitySource source, FleetView view)
         {
             var own = Trace(unit, time, happening);
             using var publish = Start("publish", ActivityKind.Producer, own, publishing, happening);
-            publish?.SetTag(Tags.MessagingSystem, "mqtt").SetTag(Tags.Topic, Topics.Events(unit, happening.Kind)).SetEndTime(published.UtcDateTime);
+            publish?.SetTag(Tags.MessagingSystem, "mqtt").SetTag(Tags.Topic, Topics.Events(unit, happening.Kind))
+                .SetEndTime(published.UtcDateTime);
         }
 
         Activity.Current = outer;
@@ -67,7 +68,9 @@ internal sealed class EventSpans(ActivitySource source, FleetView view)
         var (protection, channel) = Subject(happening);
         if (happening is not Detected && protection is { } named && CauseOf(unit, named, channel, parent) is { } cause)
         {
-            parent = happening is Latched && cause.Counting && happening.T > cause.T ? Counter(cause, time, happening) : cause.Span;
+            parent = happening is Latched && cause.Counting && happening.T > cause.T
+                ? Counter(cause, time, happening)
+                : cause.Span;
         }
 
         using var span = Start(NameOf(happening), ActivityKind.Internal, parent, time, happening);
@@ -91,7 +94,8 @@ internal sealed class EventSpans(ActivitySource source, FleetView view)
     private ActivityContext Counter(Cause crossing, DateTime end, UnitEvent latch)
     {
         using var span = Start("counter", ActivityKind.Internal, crossing.Span, crossing.Time, latch);
-        span?.SetTag(Tags.VirtualTime, crossing.T).SetTag(Tags.CountedSeconds, latch.T - crossing.T).SetTag(Tags.Seq, null).SetEndTime(end);
+        span?.SetTag(Tags.VirtualTime, crossing.T).SetTag(Tags.CountedSeconds, latch.T - crossing.T).SetTag(Tags.Seq, null)
+            .SetEndTime(end);
         return span?.Context ?? crossing.Span;
     }
 
@@ -120,7 +124,8 @@ internal sealed class EventSpans(ActivitySource source, FleetView view)
         {
             var (protection, channel) = Subject(happening);
             span.SetTag(Tags.Unit, unit).SetTag(Tags.Chip, view.Find(unit)?.Chip).SetTag(Tags.Channel, channel)
-                .SetTag(Tags.SpanProtection, protection?.Wire()).SetTag(Tags.VirtualTime, happening.T).SetTag(Tags.Seq, happening.Seq);
+                .SetTag(Tags.SpanProtection, protection?.Wire()).SetTag(Tags.VirtualTime, happening.T)
+                .SetTag(Tags.Seq, happening.Seq);
         }
 
         return span;

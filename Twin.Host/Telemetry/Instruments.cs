@@ -38,34 +38,42 @@ internal sealed partial class Instruments : IDisposable
     private readonly TimeProvider clock;
     private readonly ILogger log;
     private readonly EventSpans spans;
-    private readonly Counter<long> commands, refusals, events, samples, slowSubscribers;
+    private readonly Counter<long> commands, refusals, events, samples;
     private readonly Histogram<double> commandSeconds, latenessSeconds;
+    private long slowSubscribers;
 
     public Instruments(FleetView view, TimeProvider clock, ILogger<Instruments> log)
     {
         (this.view, this.clock, this.log) = (view, clock, log);
         spans = new EventSpans(source, view);
-        var buckets = new InstrumentAdvice<double> { HistogramBucketBoundaries = [.001, .005, .01, .025, .05, .1, .25, .5, 1, 5, 30] };
+        double[] bounds = [.001, .005, .01, .025, .05, .1, .25, .5, 1, 5, 30];
+        var buckets = new InstrumentAdvice<double> { HistogramBucketBoundaries = bounds };
         commands = meter.CreateCounter<long>("twin.commands", "{command}", "Commands that a unit took");
         refusals = meter.CreateCounter<long>("twin.refusals", "{request}", "Requests that were refused");
         events = meter.CreateCounter<long>("twin.events", "{event}", "Events that the broker has taken");
         samples = meter.CreateCounter<long>("twin.samples", "{sample}", "Telemetry samples that a mirror took");
-        slowSubscribers = meter.CreateCounter<long>("twin.slow_subscribers", "{client}", "Subscribers dropped for falling behind");
-        commandSeconds = meter.CreateHistogram("twin.command.duration", "s", "From a command's arrival until it is stored", null, buckets);
-        latenessSeconds = meter.CreateHistogram("twin.event.lateness", "s", "From when an event was due until the broker had it", null, buckets);
-        meter.CreateObservableGauge("twin.units", () => Each(view.Summary().Health, Tags.Health), "{unit}", "The whole fleet by health");
+        commandSeconds = meter.CreateHistogram(
+            "twin.command.duration", "s", "From a command's arrival until it is stored", null, buckets);
+        latenessSeconds = meter.CreateHistogram(
+            "twin.event.lateness", "s", "From when an event was due until the broker had it", null, buckets);
         meter.CreateObservableGauge(
-            "twin.protections", () => Each(view.Summary().Protections, Tags.Protection), "{unit}", "Units that show each protection");
+            "twin.units", () => Each(view.Summary().Health, Tags.Health), "{unit}", "The whole fleet by health");
+        meter.CreateObservableGauge(
+            "twin.protections", () => Each(view.Summary().Protections, Tags.Protection), "{unit}", "Units by protection");
         meter.CreateObservableGauge("twin.broker.connected", () => view.Connected ? 1 : 0, null, "1 while the broker is there");
         meter.CreateObservableGauge("twin.queue.depth", QueueDepths, "{item}", "What is waiting in each queue");
 
-        // A series that begins at 0 lets an alert see its first increase.
-        slowSubscribers.Add(0);
+        // Observed, so that the series begins at 0 and an alert sees its first increase.
+        meter.CreateObservableCounter("twin.slow_subscribers", () => slowSubscribers, "{client}", "Dropped for falling behind");
     }
 
-    /// <summary>The command with its span as the parent of all that it causes; with no span, the caller's, if that is well formed.</summary>
-    public static UnitCommand Under(Activity? span, UnitCommand command) =>
-        command with { Traceparent = span?.Id ?? (ActivityContext.TryParse(command.Traceparent, null, out _) ? command.Traceparent : null) };
+    /// <summary>
+    /// The command with its span as the parent of all that it causes; with no span, the caller's, if that is well formed.
+    /// </summary>
+    public static UnitCommand Under(Activity? span, UnitCommand command) => command with
+    {
+        Traceparent = span?.Id ?? (ActivityContext.TryParse(command.Traceparent, null, out _) ? command.Traceparent : null),
+    };
 
     /// <summary>Sends a command inside its span. Commands reach the fleet in the order of the calls.</summary>
     public async Task<Verdict> CommandAsync(Via via, IFleet fleet, string unit, UnitCommand command)
@@ -124,9 +132,10 @@ internal sealed partial class Instruments : IDisposable
         }
     }
 
-    public void Refused(Via via, RefusalReason reason) => refusals.Add(1, Tag(Tags.Via, via.Wire()), Tag(Tags.Reason, reason.Wire()));
+    public void Refused(Via via, RefusalReason reason) =>
+        refusals.Add(1, Tag(Tags.Via, via.Wire()), Tag(Tags.Reason, reason.Wire()));
 
-    public void SlowSubscriberDropped() => slowSubscribers.Add(1);
+    public void SlowSubscriberDropped() => Interlocked.Increment(ref slowSubscribers);
 
     /// <summary>Call once the broker has the events, in each unit's order.</summary>
     /// <param name="began">When the publishing of them began.</param>
@@ -161,7 +170,8 @@ internal sealed partial class Instruments : IDisposable
     public void Watch(IFleet fleet)
     {
         meter.CreateObservableGauge("twin.node.units", () => fleet.Status.Units, "{unit}", "Units that run on this node");
-        meter.CreateObservableGauge("twin.lag", () => fleet.Status.Lag.TotalSeconds, "s", "How far the latest unit is behind the wall clock");
+        meter.CreateObservableGauge(
+            "twin.lag", () => fleet.Status.Lag.TotalSeconds, "s", "How far the latest unit is behind the wall clock");
         meter.CreateObservableGauge(
             "twin.ready", () => fleet.Status is { Ready: true, Trouble: null } ? 1 : 0, null, "1 while commands can be taken");
         Watch("journal", () => fleet.Status.JournalQueue);

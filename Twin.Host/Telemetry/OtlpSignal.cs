@@ -52,9 +52,10 @@ internal sealed record OtlpSignal(string Name, Uri? Endpoint, OtlpExportProtocol
         }
     }
 
-    private static Uri Address(Node node) => Uri.TryCreate(node.Text(), UriKind.Absolute, out var url) && url.Scheme is "http" or "https"
-        ? url
-        : throw node.Expected("a URL that begins with http:// or https://");
+    private static Uri Address(Node node) =>
+        Uri.TryCreate(node.Text(), UriKind.Absolute, out var url) && url.Scheme is "http" or "https"
+            ? url
+            : throw node.Expected("a URL that begins with http:// or https://");
 
     private static OtlpExportProtocol ProtocolOf(Node node) =>
         node.Is("grpc") ? OtlpExportProtocol.Grpc

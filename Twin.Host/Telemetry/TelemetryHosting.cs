@@ -9,7 +9,9 @@ namespace Twin.Host.Telemetry;
 
 internal static class TelemetryHosting
 {
-    /// <summary>Adds <see cref="Instruments"/>, and an OTLP exporter for each signal that the <c>OTEL_*</c> variables ask for.</summary>
+    /// <summary>
+    /// Adds <see cref="Instruments"/>, and an OTLP exporter for each signal that the <c>OTEL_*</c> variables ask for.
+    /// </summary>
     public static void AddTelemetry(this WebApplicationBuilder builder, ServeSettings settings)
     {
         var (traces, metrics, logs) = (Signal("TRACES"), Signal("METRICS"), Signal("LOGS"));
@@ -17,13 +19,17 @@ internal static class TelemetryHosting
         // The variable has had its say on the exporters. The SDK would also take /metrics away.
         builder.Configuration[OtlpSignal.DisabledVariable] = "false";
         builder.Services.AddSingleton<Instruments>();
-        builder.Logging.Configure(options => options.ActivityTrackingOptions = ActivityTrackingOptions.TraceId | ActivityTrackingOptions.SpanId);
         var version = typeof(TelemetryHosting).Assembly.GetName().Version?.ToString(3);
         var telemetry = builder.Services.AddOpenTelemetry().ConfigureResource(resource =>
-            resource.AddService("twin", serviceVersion: version, serviceInstanceId: settings.Node).AddEnvironmentVariableDetector());
+            resource.AddService("twin", serviceVersion: version, serviceInstanceId: settings.Node)
+                .AddEnvironmentVariableDetector());
         telemetry.WithMetrics(meters =>
         {
-            meters.AddMeter(Instruments.Name, "System.Runtime").AddPrometheusExporter(scrape => scrape.ScrapeResponseCacheDurationMilliseconds = 0);
+            meters.AddMeter(Instruments.Name, "System.Runtime").AddPrometheusExporter(scrape =>
+            {
+                scrape.ScrapeResponseCacheDurationMilliseconds = 0;
+                scrape.ScopeInfoEnabled = false;
+            });
             if (metrics is not null)
             {
                 meters.AddOtlpExporter(metrics.Name, metrics.Configure);
@@ -36,7 +42,8 @@ internal static class TelemetryHosting
 
         if (logs is not null)
         {
-            telemetry.WithLogging(logging => logging.AddOtlpExporter(logs.Name, logs.Configure), options => options.IncludeFormattedMessage = true);
+            telemetry.WithLogging(
+                logging => logging.AddOtlpExporter(logs.Name, logs.Configure), options => options.IncludeFormattedMessage = true);
         }
 
         OtlpSignal? Signal(string name) => OtlpSignal.IfWanted(name, builder.Configuration);

@@ -32,7 +32,8 @@ internal sealed class EventFeed(TimeProvider clock)
         var first = FirstMinute();
         lock (gate)
         {
-            return [.. Enumerable.Range(0, Minutes).Select(minute => first.AddMinutes(minute)).Select(start => new FaultMinute(start, At(start)))];
+            return [.. Enumerable.Range(0, Minutes).Select(minute => first.AddMinutes(minute))
+                .Select(start => new FaultMinute(start, At(start)))];
         }
     }
 

@@ -6,8 +6,11 @@ using Twin.Host.Telemetry;
 
 namespace Twin.Host.Views;
 
-/// <summary>Answers <c>fleet/commands</c> on <c>fleet/replies</c>. Every node hears a command, and the one that leads takes it.</summary>
-internal sealed class FleetCommandTopic(IMessageBus bus, IFleet fleet, FleetCommander commander, Instruments instruments) : BackgroundService
+/// <summary>
+/// Answers <c>fleet/commands</c> on <c>fleet/replies</c>. Every node hears a command, and the one that leads takes it.
+/// </summary>
+internal sealed class FleetCommandTopic(IMessageBus bus, IFleet fleet, FleetCommander commander, Instruments instruments)
+    : BackgroundService
 {
     public const int MaxWaiting = 1000;
 
@@ -40,7 +43,8 @@ internal sealed class FleetCommandTopic(IMessageBus bus, IFleet fleet, FleetComm
         if (!message.Retain && fleet.Leads() && !waiting.Writer.TryWrite(message with { Payload = message.Payload.ToArray() }))
         {
             // Not awaited: an outside broker's acknowledgement comes in behind the message that is being handled.
-            _ = ReplyAsync(Refuse(message, RefusalReason.Unavailable, $"{MaxWaiting} fleet commands are waiting; try again later"), default);
+            _ = ReplyAsync(
+                Refuse(message, RefusalReason.Unavailable, $"{MaxWaiting} fleet commands are waiting; try again later"), default);
         }
 
         return ValueTask.CompletedTask;
@@ -51,7 +55,8 @@ internal sealed class FleetCommandTopic(IMessageBus bus, IFleet fleet, FleetComm
         try
         {
             var (command, select) = CommandReader.ReadFleet(message.Payload.Span);
-            return await commander.SendAsync(Via.Mqtt, command with { Traceparent = message.Traceparent ?? command.Traceparent }, select);
+            return await commander.SendAsync(
+                Via.Mqtt, command with { Traceparent = message.Traceparent ?? command.Traceparent }, select);
         }
         catch (InputException problem)
         {

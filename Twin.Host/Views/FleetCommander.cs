@@ -5,7 +5,9 @@ using Twin.Host.Telemetry;
 
 namespace Twin.Host.Views;
 
-/// <summary>Sends a command to many units. Fleet commands run one after another, so every unit sees them in the same order.</summary>
+/// <summary>
+/// Sends a command to many units. Fleet commands run one after another, so every unit sees them in the same order.
+/// </summary>
 internal sealed class FleetCommander(FleetView view, IFleet fleet, Instruments instruments, TimeProvider clock) : IDisposable
 {
     public const int RememberedIds = 1000;
@@ -21,7 +23,9 @@ internal sealed class FleetCommander(FleetView view, IFleet fleet, Instruments i
     private readonly SemaphoreSlim turn = new(1);
     private readonly OrderedDictionary<string, Progress> remembered = [];
 
-    /// <summary>A repeated id picks no units anew, since their health may have changed; it goes only to those that were unavailable.</summary>
+    /// <summary>
+    /// A repeated id picks no units anew, since their health may have changed; it goes only to those that were unavailable.
+    /// </summary>
     /// <exception cref="Files.InputException">The selection names an unknown chip.</exception>
     public async Task<FleetReply> SendAsync(Via via, UnitCommand command, Selection select)
     {
@@ -33,9 +37,11 @@ internal sealed class FleetCommander(FleetView view, IFleet fleet, Instruments i
             var progress = Recall(command.Id, select);
 
             // Units are tried again, and one that stored the command but could not say so must know it by an id.
-            await DeliverAsync(via, Instruments.Under(span, command) with { Id = command.Id ?? $"fleet-{Guid.NewGuid():N}" }, progress);
+            var id = command.Id ?? $"fleet-{Guid.NewGuid():N}";
+            await DeliverAsync(via, Instruments.Under(span, command) with { Id = id }, progress);
             var reply = progress.Reply(command.Id);
-            span?.SetTag(Tags.Selected, reply.Selected).SetStatus(reply.Ok ? ActivityStatusCode.Unset : ActivityStatusCode.Error, reply.Error);
+            span?.SetTag(Tags.Selected, reply.Selected)
+                .SetStatus(reply.Ok ? ActivityStatusCode.Unset : ActivityStatusCode.Error, reply.Error);
             return reply;
         }
         finally
@@ -119,8 +125,10 @@ internal sealed class FleetCommander(FleetView view, IFleet fleet, Instruments i
             }
         }
 
-        public FleetReply Reply(string? id) => applied == selected
-            ? new(id, Ok: true, selected, applied)
-            : new(id, Ok: false, selected, applied, $"{selected - applied} of {selected} units did not take it; {(Waiting > 0 ? outage : refusal)}");
+        public FleetReply Reply(string? id)
+        {
+            var error = $"{selected - applied} of {selected} units did not take it; {(Waiting > 0 ? outage : refusal)}";
+            return new(id, Ok: applied == selected, selected, applied, applied == selected ? null : error);
+        }
     }
 }

@@ -14,10 +14,12 @@ internal sealed class FleetCounts
         Count(state, +1);
     }
 
-    public FleetSummary Summary(DateTime time) => new(time, byHealth.Sum(), Named<Health>(byHealth), Named<Protection>(byProtection));
+    public FleetSummary Summary(DateTime time) =>
+        new(time, byHealth.Sum(), Named<Health>(byHealth), Named<Protection>(byProtection));
 
     private static ImmutableSortedDictionary<string, int> Named<T>(int[] counts)
-        where T : struct, Enum => WireName.All<T>().Zip(counts).ToImmutableSortedDictionary(pair => pair.First, pair => pair.Second);
+        where T : struct, Enum =>
+            WireName.All<T>().Zip(counts).ToImmutableSortedDictionary(pair => pair.First, pair => pair.Second);
 
     private void Count(UnitState? state, int step)
     {

@@ -1,6 +1,8 @@
 namespace Twin.Host.Views;
 
-/// <summary>The whole fleet as any MQTT subscriber sees it, whichever nodes its units run on. Safe to use from any thread.</summary>
+/// <summary>
+/// The whole fleet as any MQTT subscriber sees it, whichever nodes its units run on. Safe to use from any thread.
+/// </summary>
 internal sealed class FleetView(TimeProvider clock)
 {
     private readonly Lock gate = new();
@@ -10,10 +12,14 @@ internal sealed class FleetView(TimeProvider clock)
     private ImmutableArray<UnitState>? ordered;
     private long version;
 
-    /// <summary>A unit's id, its state before and its state now; null where there is none. Handlers must return at once.</summary>
+    /// <summary>
+    /// A unit's id, its state before and its state now; null where there is none. Handlers must return at once.
+    /// </summary>
     public event Action<string, UnitState?, UnitState?>? UnitChanged;
 
-    /// <summary>Grows with every change. A page that compares it on a timer draws no more often in a burst than at rest.</summary>
+    /// <summary>
+    /// Grows with every change. A page that compares it on a timer draws no more often in a burst than at rest.
+    /// </summary>
     public long Version => Interlocked.Read(ref version);
 
     /// <summary>While the broker is away, the view is as it last was.</summary>
@@ -67,6 +73,15 @@ internal sealed class FleetView(TimeProvider clock)
 
     /// <inheritdoc cref="EventFeed.FaultsByMinute"/>
     public ImmutableArray<FaultMinute> FaultsByMinute() => feed.FaultsByMinute();
+
+    /// <summary>Waits until a unit is seen as expected. It gives up soon, and at once while the broker is away.</summary>
+    public async Task CatchUpAsync(string unit, Func<UnitState?, bool> expected)
+    {
+        for (var waitMs = 1; waitMs <= 2048 && Connected && !expected(Find(unit)); waitMs *= 2)
+        {
+            await Task.Delay(waitMs);
+        }
+    }
 
     /// <param name="state">Null when the unit was removed.</param>
     public void Apply(string unit, UnitState? state)

@@ -2,7 +2,9 @@ using System.Text.Json.Serialization;
 
 namespace Twin.Host.Views;
 
-/// <summary>A unit as Home Assistant's MQTT device discovery wants it: one retained message that names all of its entities.</summary>
+/// <summary>
+/// A unit as Home Assistant's MQTT device discovery wants it: one retained message that names all of its entities.
+/// </summary>
 internal sealed record HomeAssistantDevice(
     DeviceInfo Device, DeviceOrigin Origin, string StateTopic, ImmutableSortedDictionary<string, DeviceEntity> Components)
 {
@@ -10,6 +12,7 @@ internal sealed record HomeAssistantDevice(
 
     private const string Sensor = "sensor";
     private const string BinarySensor = "binary_sensor";
+    private const string Percent = "none if value_json.brightness is none else (value_json.brightness * 100) | round(1)";
 
     public static string Topic(string unit) => $"{Prefix}device/{ObjectId(unit)}/config";
 
@@ -17,12 +20,16 @@ internal sealed record HomeAssistantDevice(
     {
         var entities = Entities(state).ToImmutableSortedDictionary(
             entity => entity.Key, entity => entity with { UniqueId = $"{ObjectId(unit)}_{entity.Key}" });
-        return new(new DeviceInfo([ObjectId(unit)], unit, state.Chip), new DeviceOrigin("Backlight Twin"), Topics.State(unit), entities);
+        return new(
+            new DeviceInfo([ObjectId(unit)], unit, state.Chip), new DeviceOrigin("Backlight Twin"), Topics.State(unit), entities);
     }
 
-    /// <summary>Home Assistant takes no '.' or ':' here. '_' is spelt out too, so that no two units come to share an id.</summary>
+    /// <summary>
+    /// Home Assistant takes no '.' or ':' here. '_' is spelt out too, so that no two units come to share an id.
+    /// </summary>
     private static string ObjectId(string unit) =>
-        "backlight_" + string.Concat(unit.Select(letter => letter is '.' or ':' or '_' ? $"_{(int)letter:x2}" : letter.ToString()));
+        "backlight_" + string.Concat(
+            unit.Select(letter => letter is '.' or ':' or '_' ? $"_{(int)letter:x2}" : letter.ToString()));
 
     private static IEnumerable<DeviceEntity> Entities(UnitState state)
     {
@@ -32,7 +39,7 @@ internal sealed record HomeAssistantDevice(
         yield return Number("vcc", "Supply", "value_json.vcc", "V", "voltage");
         yield return Number("vout", "Output", "value_json.vout", "V", "voltage");
         yield return Number("tj", "Junction", "value_json.tj", "°C", "temperature");
-        yield return Number("brightness", "Brightness", "none if value_json.brightness is none else (value_json.brightness * 100) | round(1)", "%");
+        yield return Number("brightness", "Brightness", Percent, "%");
 
         // A real unit's twin knows whether the chip has the pins, whatever the unit has measured so far.
         var known = state.Expected ?? state;
@@ -44,7 +51,8 @@ internal sealed record HomeAssistantDevice(
 
         foreach (var (index, channel) in state.Channels.Index().Where(channel => channel.Item.Status != ChannelStatus.Unused))
         {
-            yield return Number($"current{channel.Channel}", $"Channel {channel.Channel}", $"value_json.channels[{index}].current", "A", "current");
+            var amperes = $"value_json.channels[{index}].current";
+            yield return Number($"current{channel.Channel}", $"Channel {channel.Channel}", amperes, "A", "current");
         }
     }
 
@@ -59,7 +67,8 @@ internal sealed record DeviceInfo(ImmutableArray<string> Identifiers, string Nam
 
 internal sealed record DeviceOrigin(string Name);
 
-internal sealed record DeviceEntity([property: JsonIgnore] string Key, string Platform, string Name, string ValueTemplate, string? DeviceClass)
+internal sealed record DeviceEntity(
+    [property: JsonIgnore] string Key, string Platform, string Name, string ValueTemplate, string? DeviceClass)
 {
     public string? UniqueId { get; init; }
 

@@ -66,8 +66,10 @@ internal sealed class HomeAssistantTopics(FleetView view, IFleet fleet, IMessage
     }
 
     /// <summary>What decides a unit's entities.</summary>
-    private static (string, bool, int) Shape(UnitState state) =>
-        (state.Chip, (state.Expected ?? state).Fail1 is null, state.Channels.Count(channel => channel.Status != ChannelStatus.Unused));
+    private static (string Chip, bool FailPins, int Channels) Shape(UnitState state) => (
+        state.Chip,
+        (state.Expected ?? state).Fail1 is not null,
+        state.Channels.Count(channel => channel.Status != ChannelStatus.Unused));
 
     private BusMessage Announcement(string unit)
     {

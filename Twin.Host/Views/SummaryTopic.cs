@@ -21,7 +21,8 @@ internal sealed class SummaryTopic(FleetView view, IFleet fleet, IMessageBus bus
                 // A broker that comes back may have lost what it retained.
                 published = null;
             }
-            else if (view.Summary() is var summary && (!SameCounts(summary, published) || clock.GetElapsedTime(publishedAt) >= Heartbeat))
+            else if (view.Summary() is var summary
+                && (!SameCounts(summary, published) || clock.GetElapsedTime(publishedAt) >= Heartbeat))
             {
                 await bus.PublishAsync(BusMessage.Json(Topics.FleetSummary, summary) with { Retain = true }, stoppingToken);
                 (published, publishedAt) = (summary, clock.GetTimestamp());

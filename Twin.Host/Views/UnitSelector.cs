@@ -11,7 +11,8 @@ internal static class UnitSelector
     /// <exception cref="InputException">The chip is neither built in nor in the fleet.</exception>
     public static ImmutableArray<string> Pick(FleetView view, Selection select, ulong seed)
     {
-        if (select.Chip is { } chip && !ChipFile.BuiltInNames.Contains(chip) && view.Query(new UnitFilter { Chip = chip }, limit: 0).Total == 0)
+        if (select.Chip is { } chip && !ChipFile.BuiltInNames.Contains(chip)
+            && view.Query(new UnitFilter { Chip = chip }, limit: 0).Total == 0)
         {
             var known = view.All().Select(state => state.Chip).Union(ChipFile.BuiltInNames);
             throw new InputException($"select.chip: {Spelling.Quote(chip)} is not known; {Spelling.Hint(chip, known)}");
@@ -25,7 +26,9 @@ internal static class UnitSelector
             Labels = select.Labels is { } labels ? [.. labels] : [],
         };
         ImmutableArray<string> units = [.. view.Query(filter).Units.Select(state => state.Unit).OfType<string>()];
-        return select.Percent is { } percent ? [.. units.OrderBy(unit => Variation.SeedFor(seed, unit)).Take(Share(units.Length, percent))] : units;
+        return select.Percent is { } percent
+            ? [.. units.OrderBy(unit => Variation.SeedFor(seed, unit)).Take(Share(units.Length, percent))]
+            : units;
     }
 
     /// <summary>To the nearest unit, and at least one unless none was asked for.</summary>

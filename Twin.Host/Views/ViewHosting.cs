@@ -14,7 +14,8 @@ internal static class ViewHosting
             builder.Services.AddHostedService<HomeAssistantTopics>();
         }
 
-        builder.Services.AddHostedService<ViewSubscriber>().AddHostedService<SummaryTopic>().AddHostedService<FleetCommandTopic>();
+        builder.Services.AddHostedService<ViewSubscriber>().AddHostedService<SummaryTopic>()
+            .AddHostedService<FleetCommandTopic>();
     }
 
     /// <summary>True on one node of a cluster: the one that would host a unit of a name that no unit can have.</summary>

@@ -9,19 +9,21 @@ namespace Twin.Tests.Bench;
 public class BenchTests
 {
     private static readonly BenchPlan Plan = new(
-        Units: 23, RealUnits: 2, Idle: TimeSpan.Zero, TimeSpan.FromSeconds(12), FaultsPerSecond: 4, SamplesPerSecond: 0, Stuck: 3, false, false);
+        Units: 23, RealUnits: 2, Idle: TimeSpan.Zero, TimeSpan.FromSeconds(12), FaultsPerSecond: 4, SamplesPerSecond: 0, Stuck: 3,
+        false, false);
 
     /// <summary>Counts only: how fast it went is for a quiet machine to say.</summary>
     [Fact]
     public async Task A_small_run_goes_through_every_stage_and_loses_nothing()
     {
         var run = await CliRun.Of(
-            "bench", "--units", "22", "--stuck", "2", "--faults-per-second", "10", "--real", "4", "--samples-per-second", "20", "--burst",
-            "--restart", "--idle", "100ms", "--duration", "1s", "--format", "json");
+            "bench", "--units", "22", "--stuck", "2", "--faults-per-second", "10", "--real", "4", "--samples-per-second", "20",
+            "--burst", "--restart", "--idle", "100ms", "--duration", "1s", "--format", "json");
 
         Assert.True(run.Exit == 0, run.Output + run.Error);
         var report = JsonSerializer.Deserialize<BenchReport>(run.Output, TwinJson.Options);
-        Assert.Equal((10, 2, 20, 0, 20), (report?.Load.Faults, report?.Load.Stuck, report?.Telemetry?.Samples, report?.Telemetry?.Diverged, report?.Burst?.Units));
+        Assert.Equal((10, 2, 20), (report?.Load.Faults, report?.Load.Stuck, report?.Burst?.Units));
+        Assert.Equal((20, 0), (report?.Telemetry?.Samples, report?.Telemetry?.Diverged));
         Assert.InRange(report?.Load.LatenessMs?.Count ?? 0, 10, int.MaxValue);
         Assert.InRange(report?.Restart?.ResidentBytes ?? 0, 1, long.MaxValue);
     }
@@ -72,11 +74,12 @@ public class BenchTests
         }
 
         // 4 and 6 of a, and both of b.
-        Assert.Equal(4, ledger.Missing(new Dictionary<string, long> { ["a"] = 2 }, new Dictionary<string, long> { ["a"] = 6, ["b"] = 2 }));
+        Assert.Equal(
+            4, ledger.Missing(new Dictionary<string, long> { ["a"] = 2 }, new Dictionary<string, long> { ["a"] = 6, ["b"] = 2 }));
         Assert.Equal((new Percentiles(2, 3, 5, 5), 1), ledger.Close());
     }
 
     [Fact]
-    public void Percentiles_are_by_nearest_rank() =>
-        Assert.Equal(new Percentiles(200, 100, 198, 200), Percentiles.Of(Enumerable.Range(1, 200).Reverse().Select(value => (double)value)));
+    public void Percentiles_are_by_nearest_rank() => Assert.Equal(
+        new Percentiles(200, 100, 198, 200), Percentiles.Of(Enumerable.Range(1, 200).Reverse().Select(value => (double)value)));
 }

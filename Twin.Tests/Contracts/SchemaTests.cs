@@ -24,7 +24,9 @@ public class SchemaTests
             File.WriteAllText(Schemas.PathOf(name), generated);
         }
 
-        Assert.True(generated == File.ReadAllText(Schemas.PathOf(name)), $"Run the tests with TWIN_WRITE_SCHEMAS=1 to renew {name}.schema.json.");
+        Assert.True(
+            generated == File.ReadAllText(Schemas.PathOf(name)),
+            $"Run the tests with TWIN_WRITE_SCHEMAS=1 to renew {name}.schema.json.");
     }
 
     [Theory]
@@ -46,17 +48,24 @@ public class SchemaTests
     [InlineData("chip")]
     public void Lists_of_words_are_those_of_the_code(string name)
     {
-        var enums = typeof(Fault).Assembly.GetTypes().Concat(typeof(Chip).Assembly.GetTypes().Where(type => type.Namespace == typeof(Chip).Namespace))
+        var enums = typeof(Fault).Assembly.GetTypes()
+            .Concat(typeof(Chip).Assembly.GetTypes().Where(type => type.Namespace == typeof(Chip).Namespace))
             .Where(type => type.IsEnum).ToDictionary(SchemaWriter.Snake);
-        var lists = At(name, "definitions").Where(definition => definition.Value?["enum"] is not null && definition.Key != "level").ToList();
+        var lists = At(name, "definitions")
+            .Where(definition => definition.Value?["enum"] is not null && definition.Key != "level").ToList();
         Assert.NotEmpty(lists);
-        Assert.All(lists, list => Assert.Equal(SchemaWriter.Words(enums[list.Key]), list.Value?["enum"]?.AsArray().GetValues<string>()));
+        Assert.All(
+            lists, list => Assert.Equal(SchemaWriter.Words(enums[list.Key]), list.Value?["enum"]?.AsArray().GetValues<string>()));
     }
 
     [Fact]
     public void Every_file_of_the_project_validates()
     {
-        string[] folders = ["Twin.Actors/Chips", "Twin.Host/Files/Boards", "Twin.Host/Dashboard", "Twin.Tests/Cases", "Twin.Tests/Spice", "examples"];
+        string[] folders =
+        [
+            "Twin.Actors/Chips", "Twin.Host/Files/Boards", "Twin.Host/Dashboard", "Twin.Tests/Cases", "Twin.Tests/Spice",
+            "examples",
+        ];
         var kinds = folders.Select(Repo.PathTo).Where(Directory.Exists)
             .SelectMany(folder => Directory.GetFiles(folder, "*.yaml", SearchOption.AllDirectories)).Select(Schemas.AsJson)
             .ToLookup(json => JsonNode.Parse(json)?.AsObject() switch
@@ -94,7 +103,8 @@ public class SchemaTests
     [InlineData("""{"seq":1,"t":0,"type":"fail","pin":"FAIL3","asserted":true}""", false)]
     [InlineData("""{"seq":1,"t":0,"type":"latched"}""", false)]
     [InlineData("""{"t":0,"type":"online"}""", false)]
-    public void The_schema_of_an_event_tells_good_from_bad(string json, bool good) => Assert.Equal(good, Schemas.Takes("event", json));
+    public void The_schema_of_an_event_tells_good_from_bad(string json, bool good) =>
+        Assert.Equal(good, Schemas.Takes("event", json));
 
     [Fact]
     public void AsyncAPI_lists_every_topic_and_type_of_event()

@@ -18,7 +18,8 @@ internal sealed class SchemaWriter(Type root)
 
     private static readonly JsonSerializerOptions Plain = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
-    private static readonly ILookup<string?, XElement> Comments = XDocument.Load(Path.Combine(AppContext.BaseDirectory, "Twin.Contracts.xml"))
+    private static readonly ILookup<string?, XElement> Comments = XDocument
+        .Load(Path.Combine(AppContext.BaseDirectory, "Twin.Contracts.xml"))
         .Descendants("member").ToLookup(member => member.Attribute("name")?.Value);
 
     private readonly JsonObject definitions = [];
@@ -65,15 +66,18 @@ internal sealed class SchemaWriter(Type root)
     {
         if (comment is not null)
         {
-            var words = comment.Nodes().Select(node => node is XElement tag ? tag.FirstAttribute?.Value.Split('.')[^1] ?? tag.Value : ((XText)node).Value);
-            schema.Insert(0, "description", string.Join(' ', string.Concat(words).Split([' ', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries)));
+            var words = comment.Nodes().Select(
+                node => node is XElement tag ? tag.FirstAttribute?.Value.Split('.')[^1] ?? tag.Value : ((XText)node).Value);
+            var text = string.Concat(words).Split([' ', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
+            schema.Insert(0, "description", string.Join(' ', text));
         }
 
         return schema;
     }
 
     private static XElement? CommentOn(MemberInfo member) =>
-        Comments[$"T:{member.DeclaringType?.FullName}"].Elements("param").FirstOrDefault(param => param.FirstAttribute?.Value == member.Name)
+        Comments[$"T:{member.DeclaringType?.FullName}"].Elements("param")
+            .FirstOrDefault(param => param.FirstAttribute?.Value == member.Name)
         ?? Comments[$"P:{member.DeclaringType?.FullName}.{member.Name}"].Elements("summary").FirstOrDefault();
 
     private JsonObject Use(Type declared)
@@ -88,8 +92,10 @@ internal sealed class SchemaWriter(Type root)
             (TypeCode.Double, _) => Typed("number"),
             (TypeCode.Int32 or TypeCode.Int64, _) => Typed("integer"),
             (TypeCode.DateTime, _) => new() { ["type"] = "string", ["format"] = "date-time" },
-            (_, { Kind: JsonTypeInfoKind.Enumerable, ElementType: { } item }) => new() { ["type"] = "array", ["items"] = Use(item) },
-            (_, { Kind: JsonTypeInfoKind.Dictionary, ElementType: { } item }) => new() { ["type"] = "object", ["additionalProperties"] = Use(item) },
+            (_, { Kind: JsonTypeInfoKind.Enumerable, ElementType: { } item }) =>
+                new() { ["type"] = "array", ["items"] = Use(item) },
+            (_, { Kind: JsonTypeInfoKind.Dictionary, ElementType: { } item }) =>
+                new() { ["type"] = "object", ["additionalProperties"] = Use(item) },
             _ => Link(type),
         };
     }
@@ -114,7 +120,8 @@ internal sealed class SchemaWriter(Type root)
     {
         var info = TwinJson.Options.GetTypeInfo(type);
         var (properties, required) = (new JsonObject(), new List<string>());
-        if (type.BaseType?.GetCustomAttributes<JsonDerivedTypeAttribute>().FirstOrDefault(kind => kind.DerivedType == type) is { } derived)
+        if (type.BaseType?.GetCustomAttributes<JsonDerivedTypeAttribute>()
+            .FirstOrDefault(kind => kind.DerivedType == type) is { } derived)
         {
             properties["type"] = new JsonObject { ["const"] = (string?)derived.TypeDiscriminator };
             required.Add("type");
@@ -124,14 +131,18 @@ internal sealed class SchemaWriter(Type root)
         {
             if (property is { Get: not null, AttributeProvider: MemberInfo member } && member.DeclaringType == type)
             {
-                var writesNull = property.IsGetNullable && member.GetCustomAttribute<JsonIgnoreAttribute>()?.Condition == JsonIgnoreCondition.Never;
-                var value = writesNull ? new() { ["anyOf"] = List([Use(property.PropertyType), Typed("null")]) } : Use(property.PropertyType);
+                var writesNull = property.IsGetNullable
+                    && member.GetCustomAttribute<JsonIgnoreAttribute>()?.Condition == JsonIgnoreCondition.Never;
+                var value = writesNull
+                    ? new() { ["anyOf"] = List([Use(property.PropertyType), Typed("null")]) }
+                    : Use(property.PropertyType);
                 properties[property.Name] = value.ContainsKey("$ref") ? value : Described(value, CommentOn(member));
                 required.AddRange(writesNull || !property.IsGetNullable ? [property.Name] : []);
             }
         }
 
-        var schema = new JsonObject { ["type"] = "object", ["required"] = List(required.Select(name => (JsonNode)name)), ["properties"] = properties };
+        var schema = Typed("object");
+        (schema["required"], schema["properties"]) = (List(required.Select(name => (JsonNode)name)), properties);
         if (info.PolymorphismOptions is { } kinds)
         {
             schema["oneOf"] = List(kinds.DerivedTypes.Select(kind => Link(kind.DerivedType)));

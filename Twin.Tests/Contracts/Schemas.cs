@@ -19,7 +19,8 @@ internal static class Schemas
     public static void AssertTakes(string name, string json)
     {
         var results = Evaluate(name, json);
-        var errors = (results.Details ?? []).SelectMany(part => (part.Errors ?? []).Select(error => $"{part.InstanceLocation}: {error.Value}"));
+        var errors = (results.Details ?? [])
+            .SelectMany(part => (part.Errors ?? []).Select(error => $"{part.InstanceLocation}: {error.Value}"));
         Assert.True(results.IsValid, $"{name}.schema.json refuses {json}\n{string.Join('\n', errors)}");
     }
 
@@ -41,7 +42,8 @@ internal static class Schemas
         // Against a file's own path, the validator loses the fragment of a reference. Nothing is fetched from this address.
         var options = new BuildOptions { SchemaRegistry = new SchemaRegistry() };
         return Directory.GetFiles(Repo.PathTo("docs/schemas")).ToDictionary(
-            path => path, path => JsonSchema.FromFile(path, options, new Uri($"https://schemas.invalid/{Path.GetFileName(path)}")));
+            path => path,
+            path => JsonSchema.FromFile(path, options, new Uri($"https://schemas.invalid/{Path.GetFileName(path)}")));
     }
 
     private static JsonNode? ToJson(Node node) => node switch
@@ -49,7 +51,8 @@ internal static class Schemas
         Mapping map => new JsonObject(map.Entries.Select(entry => KeyValuePair.Create(entry.Key, ToJson(entry.Value)))),
         Sequence list => new JsonArray([.. list.Values.Select(ToJson)]),
         Scalar { Value: "true" or "false" } flag => flag.Value == "true",
-        Scalar { Value: var text } when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) => number,
+        Scalar { Value: var text } when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) =>
+            number,
         _ => (node as Scalar)?.Value,
     };
 }

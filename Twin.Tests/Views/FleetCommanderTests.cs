@@ -26,7 +26,8 @@ public sealed class FleetCommanderTests : IDisposable
     {
         Add(50_000);
         var asked = 0;
-        fleet.Answer = _ => ++asked <= 50_000 && asked % 3 == 0 ? new Verdict(Ruling.Unavailable, "a queue is full") : Verdict.Done;
+        fleet.Answer = _ =>
+            ++asked <= 50_000 && asked % 3 == 0 ? new Verdict(Ruling.Unavailable, "a queue is full") : Verdict.Done;
 
         Assert.Equal(new FleetReply("f1", true, 50_000, 50_000), await commander.SendAsync(Via.Mqtt, Open, new Selection()));
         Assert.Equal((50_000, 50_000), (fleet.Taken.Count, fleet.Taken.Distinct().Count()));
@@ -69,7 +70,8 @@ public sealed class FleetCommanderTests : IDisposable
     [Fact]
     public async Task A_misspelt_chip_is_an_error_and_not_an_empty_selection()
     {
-        var problem = await Assert.ThrowsAsync<InputException>(() => commander.SendAsync(Via.Mqtt, Open, new Selection { Chip = "BD9412" }));
+        var problem = await Assert.ThrowsAsync<InputException>(
+            () => commander.SendAsync(Via.Mqtt, Open, new Selection { Chip = "BD9412" }));
         Assert.Contains("did you mean 'BD9421'", problem.Message);
     }
 

@@ -25,7 +25,8 @@ public class FleetViewTests
     [Fact]
     public void Counts_follow_changes_and_removals_and_count_a_unit_once_for_a_protection()
     {
-        ProtectionState[] shorts = [new(Protection.LedShort, 1, ProtectionStatus.Latched), new(Protection.LedShort, 2, ProtectionStatus.Counting)];
+        ProtectionState[] shorts =
+            [new(Protection.LedShort, 1, ProtectionStatus.Latched), new(Protection.LedShort, 2, ProtectionStatus.Counting)];
         view.Apply("a", States.Of("a"));
         view.Apply("b", States.Of("b", Health.Failed, new ProtectionState(Protection.Scp, null, ProtectionStatus.Latched)));
         view.Apply("a", States.Of("a", Health.Degraded, shorts));
@@ -71,5 +72,6 @@ public class FleetViewTests
         Assert.All(view.FaultsByMinute(), minute => Assert.Empty(minute.Counts));
     }
 
-    private static FailChanged Fail(int seq) => new(FailPin.Fail1, true, Protection.Ovp) { Unit = "a", Seq = seq, Time = States.Noon };
+    private static FailChanged Fail(int seq) =>
+        new(FailPin.Fail1, true, Protection.Ovp) { Unit = "a", Seq = seq, Time = States.Noon };
 }

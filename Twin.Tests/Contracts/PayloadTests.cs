@@ -1,0 +1,59 @@
+using System.Reflection;
+using System.Text.Json.Serialization;
+using Twin.Tests.Support;
+using Twin.Tests.Views;
+
+namespace Twin.Tests.Contracts;
+
+public class PayloadTests
+{
+    private static readonly (string Level, string Schema)[] SchemaOfTopic =
+    [
+        ("/events/", "event"), ("/state", "state"), ("fleet/commands", "fleet-command"), ("fleet/replies", "fleet-reply"),
+        ("/summary", "summary"), ("/commands", "command"), ("/replies", "reply"), ("/telemetry", "telemetry"),
+    ];
+
+    [Fact]
+    public async Task All_that_passes_through_a_busy_service_validates_with_every_type_of_event_among_it()
+    {
+        await using var twin = await TestService.StartAsync("""
+            groups:
+              - { name: cluster, board: bd81a74-reference, labels: { site: plant-1 } }
+              - { name: sign, board: bd9421-reference, variation: datasheet }
+              - { name: field, board: bd81a74-reference, source: real, offline_after: 1s }
+            """);
+        var probe = await twin.ProbeAsync();
+        await probe.SendAsync("cluster-1", """{ "inject": { "fault": "led-open", "channel": 2 }, "for": "50ms" }""");
+        await probe.SendAsync(
+            "cluster-1", """{ "set": { "vcc": "38V", "pwm": { "duty": "50%" } }, "ramp": "1ms", "clear": "all" }""");
+        await probe.SendAsync("nobody", """{ "play": { "profile": "crank-1" } }""");
+        await probe.SendAsync("cluster-1", """{ "set": { "en": false } }""");
+        await FleetTopicTests.SendAsync(
+            probe, """{ "select": { "chip": "BD9421" }, "inject": { "fault": "led-short", "channel": 1, "leds": 4 } }""");
+        await probe.EventAsync<FailChanged>(fail => fail.Pin is null);
+
+        // A real unit is well, shows FAIL2, is well again, and falls silent.
+        var time = DateTime.UtcNow.AddHours(-1);
+        await ReportUntilAsync<CameOnline>(fail2: false);
+        await ReportUntilAsync<Diagnosed>(fail2: true);
+        await ReportUntilAsync<Converged>(fail2: false);
+        await probe.EventAsync<WentOffline>();
+        await probe.UntilAsync(message => message.Topic == Topics.FleetSummary);
+
+        var payloads = probe.Messages.Where(message => message.Topic.Split('/')[2] != "nodes").ToLookup(
+            message => SchemaOfTopic.First(kind => message.Topic.Contains(kind.Level, StringComparison.Ordinal)).Schema,
+            MqttProbe.Text);
+        Assert.Equal(SchemaOfTopic.Length, payloads.Count);
+        Assert.All(payloads, kind => Assert.All(kind, json => Schemas.AssertTakes(kind.Key, json)));
+        Assert.Empty(typeof(UnitEvent).GetCustomAttributes<JsonDerivedTypeAttribute>().Select(kind => kind.DerivedType)
+            .Except(probe.Events.Select(happening => happening.GetType())));
+
+        Task ReportUntilAsync<T>(bool fail2) => Eventually.HoldsAsync(async () =>
+        {
+            time = time.AddSeconds(0.5);
+            var sample = new TelemetrySample { Time = time, Vcc = 12, Fail1 = false, Fail2 = fail2, Channels = [new(1, 0.05)] };
+            await probe.PublishAsync(Topics.Telemetry("field-1"), TwinJson.ToText(sample));
+            return probe.Events.OfType<T>().Any();
+        });
+    }
+}

@@ -1,0 +1,139 @@
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Time.Testing;
+using Twin.Actors.Fleets;
+using Twin.Host.Access;
+using Twin.Host.Http;
+using Twin.Host.Views;
+using Twin.Tests.Contracts;
+using Twin.Tests.Support;
+using Twin.Tests.Views;
+
+namespace Twin.Tests.Http;
+
+public class OperatingTests
+{
+    private const string Short = """{ "id": "c1", "inject": { "fault": "led-short", "channel": 3 } }""";
+    private const string Traceparent = "00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01";
+
+    [Fact]
+    public async Task A_command_is_applied_once_and_its_history_fills_a_gap_and_replays()
+    {
+        await using var twin = await TestService.StartAsync();
+        var probe = await twin.ProbeAsync();
+        await probe.StateAsync("cluster-1", state => state.Mode == Mode.Running);
+        for (var repeat = 0; repeat < 2; repeat++)
+        {
+            var answer = await twin.Http.CallAsync("POST units/cluster-1/commands", Short, traceparent: Traceparent);
+            Assert.Equal((200, new CommandReply("c1", true)), (answer.Status, answer.As<CommandReply>()));
+        }
+
+        var fail = await probe.EventAsync<FailChanged>();
+        var state = (await twin.Http.CallAsync("GET units/cluster-1")).As<UnitState>();
+        Assert.Equal((true, ChannelStatus.Latched, Traceparent), (state.Fail2, state.Channels[2].Status, fail.Traceparent));
+
+        var history = (await twin.Http.CallAsync("GET units/cluster-1/events")).As<EventPage>();
+        Assert.Equal(Enumerable.Range(1, (int)state.Seq), history.Events.Select(happening => (int)happening.Seq));
+        Assert.Single(history.Events.OfType<CommandApplied>());
+        Assert.Contains(fail, history.Events);
+
+        var page = (await twin.Http.CallAsync("GET units/cluster-1/events?after=1&limit=2")).As<EventPage>();
+        Assert.Equal(history.Events.Skip(1).Take(2), page.Events);
+        Assert.Equal((true, false), (page.More, history.More));
+
+        var scenario = (await twin.Http.CallAsync("GET units/cluster-1/scenario")).Body;
+        Schemas.AssertTakes("scenario", scenario);
+        var timeless = history.Events.Select(happening => happening with { Unit = null, Time = null, Traceparent = null });
+        Assert.Equal(timeless, (await Lab.RunAsync(scenario)).Events);
+    }
+
+    [Fact]
+    public async Task A_unit_is_created_changed_and_removed_and_the_list_knows_at_once()
+    {
+        const string Unit =
+            """{ "board": { "base": "bd81a44-reference", "parts": { "r_iset": "50k" } }, "labels": { "site": "lab" } }""";
+        Schemas.AssertTakes("unit", Unit);
+        await using var twin = await TestService.StartAsync();
+        var probe = await twin.ProbeAsync();
+
+        var created = await twin.Http.CallAsync("PUT units/rig:1", Unit);
+        Assert.Equal((201, "BD81A44"), (created.Status, created.As<UnitState>().Chip));
+        Assert.Equal(1, (await twin.Http.CallAsync("GET units?label=site=lab")).As<UnitPage>().Total);
+
+        // ILED = 5000 / RISET
+        Assert.Equal(0.1, (await probe.StateAsync("rig:1", state => state.Mode == Mode.Running)).Channels[0].Current ?? 0, 1e-3);
+        var changed = await twin.Http.CallAsync("PUT units/rig:1", """{ "board": "bd9421-reference" }""");
+        Assert.Equal((200, "BD9421"), (changed.Status, changed.As<UnitState>().Chip));
+
+        Assert.Equal(204, (await twin.Http.CallAsync("DELETE units/rig:1")).Status);
+        Assert.Equal(404, (await twin.Http.CallAsync("GET units/rig:1")).Status);
+        await probe.UntilAsync(message => message.Topic == Topics.State("rig:1") && message.Payload.IsEmpty);
+        Assert.Equal(3, (await twin.Http.CallAsync("GET units")).As<UnitPage>().Total);
+    }
+
+    [Fact]
+    public async Task Each_role_may_do_its_own_part_and_no_more()
+    {
+        User[] users = [new("viewer", Role.Viewer, []), new("operator", Role.Operator, []), new("field-1", Role.Device, [])];
+        await using var twin = await TestService.StartAsync(
+            Calls.MixedFleet,
+            settings => settings with { Users = new Users(users.Select(user => new Account(user, PasswordHash.Of(user.Name)))) });
+        var sample = $$"""{ "time": "{{DateTime.UtcNow:O}}", "vcc": 12 }""";
+        (string Request, string? Body, string Statuses)[] table =
+        [
+            // Nobody, the viewer, the operator, the device.
+            ("GET /readyz", null, "200 200 200 200"),
+            ("GET /metrics", null, "401 200 200 403"),
+            ("GET units", null, "401 200 200 403"),
+            ("GET units/cluster-1/events", null, "401 200 200 403"),
+            ("POST units/cluster-1/commands", Short, "401 403 200 403"),
+            ("POST fleet/commands", Short, "401 403 200 403"),
+            ("POST units/field-1/telemetry", sample, "401 403 202 202"),
+            ("POST units/field-2/telemetry", sample, "401 403 202 403"),
+            ("PUT units/new", """{ "board": "bd8113-reference" }""", "401 403 201 403"),
+            ("DELETE units/new", null, "401 403 204 403"),
+        ];
+        foreach (var (request, body, statuses) in table)
+        {
+            List<int> answers = [];
+            foreach (var user in users.Select(user => user.Name).Prepend(null))
+            {
+                answers.Add((await twin.Http.CallAsync(request, body, user)).Status);
+            }
+
+            Assert.Equal((request, statuses), (request, string.Join(' ', answers)));
+        }
+    }
+
+    [Fact]
+    public async Task A_client_past_its_rate_is_refused()
+    {
+        var limiter = new CommandLimiter(1, new FakeTimeProvider());
+        await using var twin = await TestService.StartAsync(adjust: builder => builder.Services.AddSingleton(limiter));
+        for (var sent = 0; sent < CommandLimiter.BurstSeconds; sent++)
+        {
+            Assert.Equal(200, (await twin.Http.CallAsync("POST units/cluster-1/commands", Short)).Status);
+        }
+
+        (await twin.Http.CallAsync("POST units/cluster-1/commands", Short)).AssertProblem(429, "too many commands");
+    }
+
+    [Fact]
+    public async Task Readiness_fails_with_the_reason_while_the_service_stays_alive()
+    {
+        var fleet = new ScriptedFleet { Answer = _ => new Verdict(Ruling.Unavailable, "the disk is full") };
+        await using var twin = await TestService.StartAsync(
+            null, adjust: builder => builder.Services.AddSingleton<IFleet>(fleet));
+        var well = fleet.Status;
+
+        fleet.Status = well with { Ready = false };
+        (await twin.Http.CallAsync("GET /readyz")).AssertProblem(503, "still starting");
+        fleet.Status = well with { Trouble = "the disk is full" };
+        (await twin.Http.CallAsync("GET /readyz")).AssertProblem(503, "the disk is full");
+        (await twin.Http.CallAsync("POST units/a/commands", Short)).AssertProblem(503, "the disk is full");
+        (await twin.Http.CallAsync("GET units/a/events")).AssertProblem(503, "the store is away");
+        Assert.Equal(200, (await twin.Http.CallAsync("GET /healthz")).Status);
+
+        fleet.Status = well;
+        Assert.Equal(200, (await twin.Http.CallAsync("GET /readyz")).Status);
+    }
+}
