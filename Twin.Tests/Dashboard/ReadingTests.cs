@@ -55,12 +55,13 @@ public sealed class ReadingTests
             new Detected(Protection.LedShort, 3) { Seq = 2, T = 5.002 },
             new Latched(Protection.LedShort, 3, "its pin was high") { Seq = 3, T = 16 },
             new FailChanged(FailPin.Fail2, true) { Seq = 4, T = 16 },
-            new CommandApplied(Clear: Clearing.All) { Seq = 5, T = 20 },
-            new Detected(Protection.PwmLow) { Seq = 6, T = 21 },
+            new Detected(Protection.Scp) { Seq = 5, T = 16.004 },
+            new CommandApplied(Clear: Clearing.All) { Seq = 6, T = 20 },
+            new Detected(Protection.PwmLow) { Seq = 7, T = 21 },
         ];
 
         Assert.Equal(new Episode(5, 16, "Channel 3 latched off: its pin was high"), Episode.LastIn(history));
-        Assert.Null(Episode.LastIn(history[4..]));
+        Assert.Null(Episode.LastIn(history[5..]));
     }
 
     [Fact]

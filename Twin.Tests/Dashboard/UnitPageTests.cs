@@ -78,7 +78,8 @@ public sealed class UnitPageTests(Chromium chromium)
     [SkippableFact]
     public async Task Typed_inputs_reach_the_unit_a_counter_is_seen_to_fill_and_a_wrong_value_is_explained()
     {
-        await using var twin = await TestService.StartAsync();
+        await using var twin = await TestService.StartAsync(
+            change: settings => settings with { Fleet = settings.Fleet with { Heartbeat = TimeSpan.FromHours(1) } });
         await using var visit = await chromium.VisitAsync(twin.HttpUrl);
         var page = visit.Page;
         await visit.OpenAsync("/units/cluster-1");
@@ -88,6 +89,10 @@ public sealed class UnitPageTests(Chromium chromium)
         await Expect(visit.Panel("Inputs").GetByRole(AriaRole.Alert)).ToContainTextAsync("VCC: '12 ohm'");
         await TypeAsync(page, "VCC", "13V5");
         await Expect(page.Locator(".power")).ToContainTextAsync("VCC 13.50 V");
+
+        // With a time constant of 10 s the junction passes 40 °C within two, and nothing else happens to the unit.
+        await TypeAsync(page, "Ambient", "120");
+        await Expect(page.Locator(".blocks")).ToContainTextAsync(new Regex(@"Tj ([4-9]\d|1\d\d) °C"));
 
         // At 0.1 % duty the count takes 109 s.
         await TypeAsync(page, "Duty", "0.1");

@@ -16,14 +16,15 @@ public sealed record Episode(double Onset, double End, string Title)
 
         var before = history.TakeWhile(happening => happening.Seq <= last.Seq).ToList();
 
-        // A latch says more than the FAIL pin that follows it at the same instant.
-        var latch = before.OfType<Latched>().LastOrDefault(latched => latched.T == last.T);
+        // A latch says more than the FAIL pin that follows it, or what the comparators see while the rail settles.
+        var latch = before.Skip(before.FindLastIndex(happening => happening is CommandApplied) + 1)
+            .OfType<Latched>().LastOrDefault(latched => latched.T >= last.T - Reach);
         var detected = before.OfType<Detected>().LastOrDefault(found => found.Protection == latch?.Protection
             && (latch.Channel is null || found.Channel == latch.Channel));
-        var tripped = detected?.T ?? last.T;
+        var tripped = detected?.T ?? latch?.T ?? last.T;
         var cause = before.LastOrDefault(happening =>
             happening is CommandApplied or ModeChanged { Mode: Mode.Starting } && happening.T <= tripped && happening.T >= tripped - Reach);
-        return new Episode(cause?.T ?? tripped, last.T, (latch ?? last).Describe());
+        return new Episode(cause?.T ?? tripped, (latch ?? last).T, (latch ?? last).Describe());
     }
 
     // PWM low and OCP are detected in the ordinary course of things, and a folded event has no one moment.

@@ -11,7 +11,7 @@ internal sealed class Replays(IFleet fleet, Engine engine) : IDisposable
 {
     public const int MostSamples = 40_000;
 
-    /// <summary>Fine enough to show the ripple within a switching cycle.</summary>
+    /// <summary>Finer than the fastest switching cycle and the shortest PWM pulse.</summary>
     private const long FinestNs = 50;
     private const int CommandsAtOnce = 50;
 

@@ -9,11 +9,14 @@ namespace Twin.Host.Dashboard.Unit;
 internal sealed class UnitWatch(string unit, FleetView view, IFleet fleet, TimeProvider clock)
 {
     private const int MostEvents = 100;
+    private const double SteadyCelsius = 0.02;
 
-    private static readonly TimeSpan Retry = TimeSpan.FromSeconds(1);
+    /// <summary>How often it asks the fleet again, when that is away or the junction is warming.</summary>
+    private static readonly TimeSpan AskEvery = TimeSpan.FromSeconds(1);
 
     private long seenAt;
-    private long? failedAt;
+    private long askedAt;
+    private bool warming;
     private long readToSeq = -1;
 
     public string Unit => unit;
@@ -42,32 +45,47 @@ internal sealed class UnitWatch(string unit, FleetView view, IFleet fleet, TimeP
             (State, seenAt) = (state, clock.GetTimestamp());
         }
 
-        if (state is not null && state.Seq != readToSeq && (failedAt is not { } failed || clock.GetElapsedTime(failed) > Retry))
+        var rested = clock.GetElapsedTime(askedAt) > AskEvery;
+        if (state is not null && (state.Seq == readToSeq ? warming && rested : Problem is null || rested))
         {
-            await ReadAsync(state.Seq);
+            await AskAsync(state);
             return true;
         }
 
         return changed || state?.Protections.Any(entry => entry.Status == ProtectionStatus.Counting) == true;
     }
 
-    private async Task ReadAsync(long seq)
+    private async Task AskAsync(UnitState state)
     {
+        askedAt = clock.GetTimestamp();
         try
         {
-            readToSeq = seq;
+            if (state.Seq != readToSeq)
+            {
+                (readToSeq, warming) = (state.Seq, state.Source == UnitSource.Simulated);
+                await ReadAsync(state.Seq);
+            }
+            else
+            {
+                // A settled unit is silent while its junction warms or cools, but publishes its state when it is asked for it.
+                warming = Math.Abs((await fleet.StateAsync(unit))?.Tj - state.Tj ?? 0) > SteadyCelsius;
+            }
 
-            // A unit that is given another board begins again, which is an event.
-            Model = (await fleet.DefinitionAsync(unit))?.Device.Model;
-            var after = History is [.., var last] && last.Seq <= seq ? last.Seq : 0;
-            var earlier = History.Where(happening => happening.Seq <= after);
-            var news = await fleet.EventsAsync(unit, Math.Max(after, seq - MostEvents), MostEvents) ?? [];
-            History = [.. earlier.Concat(news).TakeLast(MostEvents)];
-            (LastFault, Problem, failedAt) = (Episode.LastIn(History) ?? LastFault, null, null);
+            Problem = null;
         }
         catch (FleetUnavailableException away)
         {
-            (Problem, failedAt, readToSeq) = (away.Message, clock.GetTimestamp(), -1);
+            (Problem, readToSeq) = (away.Message, -1);
         }
+    }
+
+    private async Task ReadAsync(long seq)
+    {
+        // A unit that is given another board begins again, which is an event.
+        Model = (await fleet.DefinitionAsync(unit))?.Device.Model;
+        var after = History is [.., var last] && last.Seq <= seq ? last.Seq : 0;
+        var news = await fleet.EventsAsync(unit, Math.Max(after, seq - MostEvents), MostEvents) ?? [];
+        History = [.. History.Where(happening => happening.Seq <= after).Concat(news).TakeLast(MostEvents)];
+        LastFault = Episode.LastIn(History) ?? LastFault;
     }
 }

@@ -8,7 +8,7 @@ using Line = Plotly.Blazor.Traces.ScatterLib.Line;
 
 namespace Twin.Host.Dashboard.Unit;
 
-/// <summary>A recording as an oscilloscope would show it: rails, coil, pins, currents and logic, over one time axis.</summary>
+/// <summary>A recording as an oscilloscope would show it: rails, pins, currents and logic, over one time axis.</summary>
 internal static class WaveformFigure
 {
     /// <summary>About one for each pixel across.</summary>
@@ -36,12 +36,7 @@ internal static class WaveformFigure
             };
         }
 
-        List<ITrace> traces =
-        [
-            Trace("VOUT", 5, 6, sample => sample.Vout),
-            Trace("VCC", 5, 10, sample => sample.Vcc),
-            Trace("Coil", 4, 0, sample => sample.CoilAmperes, listed: false),
-        ];
+        List<ITrace> traces = [Trace("VOUT", 4, 6, sample => sample.Vout), Trace("VCC", 4, 10, sample => sample.Vcc)];
         foreach (var index in Enumerable.Range(0, Math.Min(strings, samples[0].Channels.Length)))
         {
             traces.Add(Trace($"CH{index + 1}", 3, index, sample => sample.Channels[index].PinVolts));
@@ -80,17 +75,16 @@ internal static class WaveformFigure
             Title = new Plotly.Blazor.LayoutLib.YAxisLib.Title { Text = title },
         };
 
-        var pins = Pane("", 0, 0.17);
+        var pins = Pane("", 0, 0.2);
         pins.TickVals = [.. logic.Select((_, row) => (object)(row + (LogicHeight / 2)))];
         pins.TickText = [.. logic];
         pins.Range = [-0.3, logic.Length - 0.1];
         (pins.ShowGrid, pins.ZeroLine) = (false, false);
 
-        var layout = Figure.Plain(height: 560);
+        var layout = Figure.Plain(height: 480);
         layout.Margin.L = 58;
         layout.XAxis = [new XAxis { TickSuffix = " ms", ZeroLine = false, NTicks = 8 }];
-        layout.YAxis =
-            [pins, Pane("LED, mA", 0.21, 0.37), Pane("LED pin, V", 0.42, 0.6), Pane("Coil, A", 0.65, 0.77), Pane("Rails, V", 0.82, 1)];
+        layout.YAxis = [pins, Pane("LED, mA", 0.24, 0.45), Pane("LED pin, V", 0.5, 0.72), Pane("Rails, V", 0.77, 1)];
         return layout;
     }
 }
