@@ -20,7 +20,8 @@ if (args is not [var twin, var chromium])
 var folder = Directory.CreateTempSubdirectory("twin-dashboard-").FullName;
 File.WriteAllText(Path.Combine(folder, "fleet.yaml"), $"groups: [{{ name: unit, board: bd81a74-reference, count: {Units} }}]");
 string[] serve = ["serve", "fleet.yaml", "--data", "data", "--mqtt", "127.0.0.1:0", "--http", "127.0.0.1:0"];
-using var service = Process.Start(new ProcessStartInfo(Path.GetFullPath(twin), serve) { WorkingDirectory = folder, RedirectStandardOutput = true })
+using var service = Process.Start(
+    new ProcessStartInfo(Path.GetFullPath(twin), serve) { WorkingDirectory = folder, RedirectStandardOutput = true })
     ?? throw new InvalidOperationException("twin did not start.");
 try
 {
@@ -35,9 +36,11 @@ try
     var turns = 0;
     await TurnPagesAsync(page, "at rest", () => Task.FromResult(++turns > 20));
 
-    using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { Timeout = TimeSpan.FromMilliseconds(PatienceMs) };
+    using var client = new HttpClient(
+        new SocketsHttpHandler { UseProxy = false }) { Timeout = TimeSpan.FromMilliseconds(PatienceMs) };
     var burst = Stopwatch.StartNew();
-    var sent = client.PostAsJsonAsync(new Uri(url, "api/v1/fleet/commands"), new { inject = new { fault = "led-open", channel = 2 } });
+    var sent = client.PostAsJsonAsync(
+        new Uri(url, "api/v1/fleet/commands"), new { inject = new { fault = "led-open", channel = 2 } });
     await TurnPagesAsync(page, "while a string opens on every unit", async () => burst.ElapsedMilliseconds > PatienceMs
         || await page.Locator("h1").TextContentAsync() == $"{Units:N0} of {Units:N0} units need attention");
     Console.WriteLine($"after {burst.Elapsed.TotalSeconds:0.0} s the page said: {await page.Locator("h1").TextContentAsync()}");
@@ -82,5 +85,6 @@ static async Task TurnPagesAsync(IPage page, string when, Func<Task<bool>> enoug
     while (!await enough());
 
     delays.Sort();
-    Console.WriteLine($"a click is answered in {delays[delays.Count / 2]:0} ms (median; at worst {delays[^1]:0} ms, of {delays.Count}) {when}");
+    Console.WriteLine(
+        $"a click is answered in {delays[delays.Count / 2]:0} ms (median; at worst {delays[^1]:0} ms, of {delays.Count}) {when}");
 }

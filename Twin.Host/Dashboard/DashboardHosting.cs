@@ -45,13 +45,16 @@ internal static class DashboardHosting
         app.MapRazorComponents<App>().AddInteractiveServerRenderMode().DisableAntiforgery().RequireAuthorization(Sessions.Policy);
     }
 
-    /// <summary>No key that signs a cookie is ever on disk, and a restart, which may have changed the users, ends every session.</summary>
+    /// <summary>
+    /// No key that signs a cookie is ever on disk, and a restart, which may have changed the users, ends every session.
+    /// </summary>
     private sealed class KeysInMemory : IXmlRepository
     {
         private ImmutableList<XElement> keys = [];
 
         public IReadOnlyCollection<XElement> GetAllElements() => keys;
 
-        public void StoreElement(XElement element, string friendlyName) => ImmutableInterlocked.Update(ref keys, all => all.Add(element));
+        public void StoreElement(XElement element, string friendlyName) =>
+            ImmutableInterlocked.Update(ref keys, all => all.Add(element));
     }
 }

@@ -16,10 +16,12 @@ public sealed class AlarmTests
         await probe.SendAsync("cluster-1", OpenString);
         await Eventually.HoldsAsync(async () => await store.ListAsync(AlarmFilter.All) is [{ Cause: "LED open on channel 2" }]);
         await probe.SendAsync("cluster-1", """{ "inject": { "fault": "vout-short" } }""");
-        await Eventually.HoldsAsync(async () => await store.ListAsync(AlarmFilter.All) is [{ Health: Health.Failed, ClearedAt: null }]);
+        await Eventually.HoldsAsync(async () => await store.ListAsync(AlarmFilter.All)
+            is [{ Health: Health.Failed, ClearedAt: null }]);
         await probe.SendAsync("cluster-1", """{ "clear": "all", "set": { "vcc": 0, "en": false } }""");
         await Eventually.HoldsAsync(async () => await store.ListAsync(AlarmFilter.All) is [{ ClearedAt: not null }]);
-        await probe.SendAsync("cluster-1", """{ "set": { "vcc": 12, "en": true }, "inject": { "fault": "led-open", "channel": 1 } }""");
+        await probe.SendAsync(
+            "cluster-1", """{ "set": { "vcc": 12, "en": true }, "inject": { "fault": "led-open", "channel": 1 } }""");
 
         await Eventually.HoldsAsync(async () => await store.ListAsync(AlarmFilter.All)
             is [{ Cause: "LED open on channel 1", ClearedAt: null }, { Health: Health.Failed }]);
@@ -31,7 +33,9 @@ public sealed class AlarmTests
     {
         using var data = new TempFolder();
         Task<TestService> Start(int count) => TestService.StartAsync(
-            $$"""groups: [{ name: cluster, board: bd81a74-reference, count: {{count}}, faults: [{ fault: led-open, channel: 2 }] }]""",
+            $$"""
+            groups: [{ name: cluster, board: bd81a74-reference, count: {{count}}, faults: [{ fault: led-open, channel: 2 }] }]
+            """,
             settings => settings with { Fleet = settings.Fleet with { DataFolder = data.Root } });
         await using (var first = await Start(2))
         {

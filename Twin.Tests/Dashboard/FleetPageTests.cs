@@ -25,7 +25,8 @@ public sealed class FleetPageTests(Chromium chromium)
         await (await twin.ProbeAsync()).SendAsync("cluster-3", OpenString);
 
         await Expect(visit.Headline).ToHaveTextAsync("1 of 3 units needs attention");
-        await Expect(page.Locator(".units tbody tr").First).ToContainTextAsync(new Regex(@"cluster-3\s*Degraded\s*LED open on channel 2"));
+        await Expect(page.Locator(".units tbody tr").First)
+            .ToContainTextAsync(new Regex(@"cluster-3\s*Degraded\s*LED open on channel 2"));
         await Expect(visit.Panel("FAIL events")).ToContainTextAsync("FAIL2 asserted (LED open on channel 2)");
         await Expect(visit.Panel("Faults by protection").Locator(".legend")).ToContainTextAsync("LED open");
 
@@ -87,11 +88,13 @@ public sealed class FleetPageTests(Chromium chromium)
     {
         await using var twin = await TestService.StartAsync(
             null, settings => settings with { Demo = true, Fleet = settings.Fleet with { Units = ServeCommand.DemoUnits() } });
-        await using var visit = await chromium.VisitAsync(twin.HttpUrl, new() { ViewportSize = new() { Width = 360, Height = 740 } });
+        await using var visit = await chromium.VisitAsync(
+            twin.HttpUrl, new() { ViewportSize = new() { Width = 360, Height = 740 } });
         var page = visit.Page;
 
         await visit.OpenAsync("/");
-        await Expect(page.GetByLabel("Chip").Locator("option")).ToHaveTextAsync(["Any chip", "BD8113", "BD81A34", "BD81A44", "BD81A74", "BD9421"]);
+        await Expect(page.GetByLabel("Chip").Locator("option"))
+            .ToHaveTextAsync(["Any chip", "BD8113", "BD81A34", "BD81A44", "BD81A74", "BD9421"]);
         await Expect(page.Locator(".tile.degraded", new() { HasText = "head-up-1" })).ToContainTextAsync("LED open on channel 2");
         await Expect(page.Locator(".tile.failed", new() { HasText = "rear-seat-1" })).ToContainTextAsync("SCP");
         await Expect(page.Locator(".tile", new() { HasText = "bench-1" })).ToContainTextAsync("Stand-in");

@@ -53,7 +53,8 @@ public sealed class SignInTests(Chromium chromium)
             await Expect(page.GetByRole(AriaRole.Alert)).ToHaveTextAsync("No viewer or operator has that name and password.");
         }
 
-        Assert.NotEqual(200, (await page.APIRequest.PostAsync("/_blazor/negotiate?negotiateVersion=1", new() { MaxRedirects = 0 })).Status);
+        Assert.NotEqual(
+            200, (await page.APIRequest.PostAsync("/_blazor/negotiate?negotiateVersion=1", new() { MaxRedirects = 0 })).Status);
 
         // A link cannot send whoever signs in to another site.
         await page.GotoAsync("/sign-in?then=//elsewhere.invalid/");
@@ -75,7 +76,8 @@ public sealed class SignInTests(Chromium chromium)
     private static Task<TestService> StartAsync()
     {
         static Account Account(string name, Role role) => new(new User(name, role, []), PasswordHash.Of(Password, rounds: 1));
-        Users users = new([Account("watcher", Role.Viewer), Account("shift-lead", Role.Operator), Account("gateway", Role.Device)]);
+        Users users = new(
+            [Account("watcher", Role.Viewer), Account("shift-lead", Role.Operator), Account("gateway", Role.Device)]);
         return TestService.StartAsync(change: settings => settings with { Users = users });
     }
 }

@@ -20,5 +20,6 @@ internal static class States
     public static UnitState Showing(Health health, params ProtectionState[] protections) =>
         Healthy with { Health = health, Protections = [.. protections] };
 
-    public static ProtectionState Latched(Protection protection, int? channel = null) => new(protection, channel, ProtectionStatus.Latched);
+    public static ProtectionState Latched(Protection protection, int? channel = null) =>
+        new(protection, channel, ProtectionStatus.Latched);
 }

@@ -30,7 +30,8 @@ public sealed class UnitPageTests(Chromium chromium)
         await Expect(visit.String(3, "dark")).ToBeVisibleAsync();
         await Expect(visit.String(2, "lit")).ToBeVisibleAsync();
         await Expect(visit.Pin("FAIL2")).ToHaveTextAsync("FAIL2 asserted");
-        await Expect(visit.Panel("History")).ToContainTextAsync("Channel 3 latched off: its pin stayed above 4.5 V for 32770 clocks");
+        await Expect(visit.Panel("History"))
+            .ToContainTextAsync("Channel 3 latched off: its pin stayed above 4.5 V for 32770 clocks");
 
         await visit.Button("Clear 2 LEDs shorted on channel 3").ClickAsync();
 
@@ -63,7 +64,8 @@ public sealed class UnitPageTests(Chromium chromium)
         Assert.InRange(await failFallsMs.JsonValueAsync<double>(), 109.2, 110);
 
         var area = panel.Locator(".nsewdrag").First;
-        await area.DragToAsync(area, new() { SourcePosition = new() { X = 100, Y = 20 }, TargetPosition = new() { X = 160, Y = 20 }, Force = true });
+        await area.DragToAsync(
+            area, new() { SourcePosition = new() { X = 100, Y = 20 }, TargetPosition = new() { X = 160, Y = 20 }, Force = true });
         await Expect(panel).ToContainTextAsync(new Regex(@"Sampled every \d+ ns"));
 
         var download = await page.RunAndWaitForDownloadAsync(() => page.GetByText("Download as a scenario").ClickAsync());
@@ -127,11 +129,13 @@ public sealed class UnitPageTests(Chromium chromium)
                 Fail1 = open,
                 Fail2 = open,
                 Vout = 23.4,
-                Channels = [.. Enumerable.Range(1, 4).Select(at => open && at == 2 ? new ChannelSample(at, 0) : new ChannelSample(at, 0.05, 1))],
+                Channels = [.. Enumerable.Range(1, 4)
+                    .Select(at => open && at == 2 ? new ChannelSample(at, 0) : new ChannelSample(at, 0.05, 1))],
             }));
         }
 
-        await Expect(visit.Page.Locator("[data-signal='channels.2.current']")).ToHaveTextAsync(new Regex(@"0 mA\s*50 mA\s*Diverged"));
+        await Expect(visit.Page.Locator("[data-signal='channels.2.current']"))
+            .ToHaveTextAsync(new Regex(@"0 mA\s*50 mA\s*Diverged"));
         await Expect(visit.Page.Locator("[data-signal=vout]")).ToContainTextAsync("Agrees");
         await Expect(visit.Panel("Diagnosis")).ToContainTextAsync("open string on channel 2");
         await Expect(visit.String(2, "dark")).ToBeVisibleAsync();

@@ -33,7 +33,8 @@ internal sealed class Visit : IAsyncDisposable
 
     public ILocator Panel(string name) => Page.GetByRole(AriaRole.Region, new() { Name = name, Exact = true });
 
-    public ILocator String(int channel, string look) => Page.GetByRole(AriaRole.Img, new() { Name = $"String {channel}: {look}" });
+    public ILocator String(int channel, string look) =>
+        Page.GetByRole(AriaRole.Img, new() { Name = $"String {channel}: {look}" });
 
     public ILocator Pin(string name) => Page.Locator($"[data-pin={name}]");
 

@@ -2,7 +2,9 @@ using Twin.Host.Storage;
 
 namespace Twin.Host.Dashboard.Alarms;
 
-/// <summary>The stored alarms, for every page at once: it says when to look again, and counts them once for all visitors.</summary>
+/// <summary>
+/// The stored alarms, for every page at once: it says when to look again, and counts them once for all visitors.
+/// </summary>
 internal sealed class AlarmDesk(IAlarmStore store, TimeProvider clock)
 {
     /// <summary>Other nodes of a cluster write to the store without a word, so it is read at least this often.</summary>

@@ -8,7 +8,9 @@ namespace Twin.Host.Dashboard.Alarms;
 /// <summary>Keeps one stored alarm for each spell of ill health, whether or not anyone is looking.</summary>
 internal sealed class AlarmKeeper(FleetView view, IFleet fleet, AlarmDesk desk, TimeProvider clock) : BackgroundService
 {
-    /// <summary>With the store away for so long that this fills, whole spells go unrecorded; the audit still finds those that last.</summary>
+    /// <summary>
+    /// With the store away for so long that this fills, whole spells go unrecorded; the audit still finds those that last.
+    /// </summary>
     private const int MostWaiting = 200_000;
     private const int BatchSize = 1000;
 
@@ -50,7 +52,8 @@ internal sealed class AlarmKeeper(FleetView view, IFleet fleet, AlarmDesk desk, 
             }
             catch (OperationCanceledException) when (either.IsCancellationRequested)
             {
-                var audited = !stoppingToken.IsCancellationRequested && fleet.Status.Ready && view.Connected && await TryAsync(AuditAsync);
+                var audited = !stoppingToken.IsCancellationRequested && fleet.Status.Ready && view.Connected
+                    && await TryAsync(AuditAsync);
                 pause = audited ? AuditEvery : FirstAudit;
             }
         }
@@ -96,7 +99,9 @@ internal sealed class AlarmKeeper(FleetView view, IFleet fleet, AlarmDesk desk, 
         while (waiting.Reader.Count >= BatchSize);
     }
 
-    /// <summary>Mends what no change told of: a unit that recovered or was retired over a restart, or while it moved between nodes.</summary>
+    /// <summary>
+    /// Mends what no change told of: a unit that recovered or was retired over a restart, or while it moved between nodes.
+    /// </summary>
     private async Task AuditAsync()
     {
         await WriteAsync();

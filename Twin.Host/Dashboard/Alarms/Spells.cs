@@ -9,7 +9,9 @@ internal static class Spells
     /// <summary>A real unit that has yet to report for the first time is awaited, not lost.</summary>
     public static bool IsIll(UnitState? state) => state is { Health: not Health.Ok } and not { Health: Health.Offline, Seq: 0 };
 
-    /// <summary>Whether a unit's alarm must change. It keeps its cause when the unit no longer shows one, as after a brief OVP.</summary>
+    /// <summary>
+    /// Whether a unit's alarm must change. It keeps its cause when the unit no longer shows one, as after a brief OVP.
+    /// </summary>
     public static bool Changes(UnitState? old, UnitState? state) =>
         old is not null && state is not null && IsIll(old) && IsIll(state)
             ? old.Health != state.Health || (Trouble.Cause(state) is { } cause && cause != Trouble.Cause(old))

@@ -37,7 +37,12 @@ internal static class FaultsFigure
         Marker = new Marker
         {
             Color = Figure.Colour((int)protection),
-            Pattern = new Pattern { Shape = Hatchings[(int)protection % Hatchings.Length], FillMode = FillModeEnum.Overlay, Size = 6 },
+            Pattern = new Pattern
+            {
+                Shape = Hatchings[(int)protection % Hatchings.Length],
+                FillMode = FillModeEnum.Overlay,
+                Size = 6,
+            },
         },
     };
 }

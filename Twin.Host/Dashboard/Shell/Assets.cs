@@ -49,7 +49,8 @@ internal static class Assets
         }
 
         var bytes = packed.ToArray();
-        return new Packed(bytes, new EntityTagHeaderValue($"\"{Convert.ToHexString(SHA256.HashData(bytes), 0, 8)}\"", isWeak: true));
+        return new Packed(
+            bytes, new EntityTagHeaderValue($"\"{Convert.ToHexString(SHA256.HashData(bytes), 0, 8)}\"", isWeak: true));
     }
 
     private static Stream Open(string name) =>

@@ -11,7 +11,8 @@ internal static class Browser
         {
             await call();
         }
-        catch (Exception problem) when (problem is JSDisconnectedException or OperationCanceledException or ObjectDisposedException)
+        catch (Exception problem)
+            when (problem is JSDisconnectedException or OperationCanceledException or ObjectDisposedException)
         {
             // There is no one left to draw for.
         }

@@ -19,7 +19,8 @@ internal static class Light
     }
 
     /// <summary>The channels that are not strapped off.</summary>
-    public static IEnumerable<ChannelState> Strings(UnitState state) => state.Channels.Where(channel => !IsUnused(state, channel));
+    public static IEnumerable<ChannelState> Strings(UnitState state) =>
+        state.Channels.Where(channel => !IsUnused(state, channel));
 
     public static bool IsUnused(UnitState state, ChannelState channel) =>
         (Twin(state, channel.Channel) ?? channel).Status == ChannelStatus.Unused;
@@ -28,5 +29,6 @@ internal static class Light
         state.Expected?.Channels.FirstOrDefault(other => other.Channel == channel);
 
     /// <summary>A style for the eye, which sees a string at 1 % as much more than a hundredth as bright.</summary>
-    public static string Style(double? light) => $"--light:{(light > 0 ? double.Lerp(0.15, 1, Math.Pow(light.Value, 0.8)) : 0):0.##}";
+    public static string Style(double? light) =>
+        $"--light:{(light > 0 ? double.Lerp(0.15, 1, Math.Pow(light.Value, 0.8)) : 0):0.##}";
 }

@@ -36,7 +36,8 @@ public abstract class LiveComponent : ComponentBase, IDisposable
     {
         while (!gone.IsCancellationRequested)
         {
-            await Task.Delay(Pace, gone.Token).ConfigureAwait(ConfigureAwaitOptions.ContinueOnCapturedContext | ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(Pace, gone.Token)
+                .ConfigureAwait(ConfigureAwaitOptions.ContinueOnCapturedContext | ConfigureAwaitOptions.SuppressThrowing);
             try
             {
                 if (!gone.IsCancellationRequested && await RefreshAsync())

@@ -38,7 +38,8 @@ internal static class Sessions
             };
         });
         services.AddAuthorizationBuilder()
-            .AddPolicy(Policy, policy => policy.AddAuthenticationSchemes(Policy).RequireRole(Role.Viewer.Wire(), Role.Operator.Wire()));
+            .AddPolicy(Policy,
+                policy => policy.AddAuthenticationSchemes(Policy).RequireRole(Role.Viewer.Wire(), Role.Operator.Wire()));
     }
 
     public static void MapSessions(this IEndpointRouteBuilder routes)
@@ -63,7 +64,8 @@ internal static class Sessions
             return Results.LocalRedirect($"/sign-in?refused=1&then={Uri.EscapeDataString(target)}");
         }
 
-        var identity = new ClaimsIdentity([new Claim(ClaimTypes.Name, user.Name), new Claim(ClaimTypes.Role, user.Role.Wire())], Cookie);
+        var identity = new ClaimsIdentity(
+            [new Claim(ClaimTypes.Name, user.Name), new Claim(ClaimTypes.Role, user.Role.Wire())], Cookie);
         await context.SignInAsync(Cookie, new ClaimsPrincipal(identity));
         return Results.LocalRedirect(target);
     }

@@ -8,7 +8,9 @@ using Twin.Host.Telemetry;
 
 namespace Twin.Host.Dashboard.Shell;
 
-/// <summary>Who is looking at a page. Whatever a page changes goes through here, where the role is checked on the server.</summary>
+/// <summary>
+/// Who is looking at a page. Whatever a page changes goes through here, where the role is checked on the server.
+/// </summary>
 internal sealed class Visitor(
     AuthenticationStateProvider authentication, IFleet fleet, AlarmDesk alarms, CommandLimiter limiter, Instruments instruments,
     ISnackbar messages)

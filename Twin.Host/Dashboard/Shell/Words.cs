@@ -9,7 +9,8 @@ internal static class Words
 
     public static string Title(this Health health) => health == Health.Ok ? "OK" : health.ToString();
 
-    public static string Capital(this string text) => text is [var first, .. var rest] ? char.ToUpperInvariant(first) + rest : text;
+    public static string Capital(this string text) =>
+        text is [var first, .. var rest] ? char.ToUpperInvariant(first) + rest : text;
 
     public static string Count(int count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
 
@@ -35,7 +36,8 @@ internal static class Words
         + Count(model.Board.Leds.Series, "LED");
 
     /// <summary>Whether a demo's stand-in, and not hardware, sends this real unit's telemetry.</summary>
-    public static bool IsStandIn(this UnitState state) => state.Source == UnitSource.Real && state.Labels?.ContainsKey("stand_in") == true;
+    public static bool IsStandIn(this UnitState state) =>
+        state.Source == UnitSource.Real && state.Labels?.ContainsKey("stand_in") == true;
 
     public static string UnitLink(string? unit) => $"/units/{Uri.EscapeDataString(unit ?? "")}";
 }

@@ -23,7 +23,8 @@ public sealed record Episode(double Onset, double End, string Title)
             && (latch.Channel is null || found.Channel == latch.Channel));
         var tripped = detected?.T ?? latch?.T ?? last.T;
         var cause = before.LastOrDefault(happening =>
-            happening is CommandApplied or ModeChanged { Mode: Mode.Starting } && happening.T <= tripped && happening.T >= tripped - Reach);
+            happening is CommandApplied or ModeChanged { Mode: Mode.Starting }
+            && happening.T <= tripped && happening.T >= tripped - Reach);
         return new Episode(cause?.T ?? tripped, (latch ?? last).T, (latch ?? last).Describe());
     }
 

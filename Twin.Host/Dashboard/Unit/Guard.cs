@@ -16,16 +16,17 @@ internal sealed record Guard(string Name, string Status, string Tone, double? Fi
         if (entries.Where(entry => entry.Status == ProtectionStatus.Counting).MaxBy(entry => entry.Count) is
             { Count: { } count, Limit: > 0 and var limit } counting)
         {
-            var clocks = Math.Min(limit, count + (age.TotalSeconds * ClocksPerSecond(rule, state, count)));
+            var clocks = Math.Min(limit, count + (age.TotalSeconds * (state.Fosc ?? 0) * ShareOfClocks(rule, state, count)));
             return new Guard(name + On([counting]), $"{clocks:0} of {limit} clocks", "degraded busy", clocks / limit);
         }
 
         return entries.FindAll(entry => entry.Status == ProtectionStatus.Latched) is [_, ..] latched
             ? new Guard(name + On(latched), "latched", "failed", empty + 1)
-            : entries.Count > 0 ? new Guard(name + On(entries), "active", "degraded", empty) : new Guard(name, "clear", "", empty);
+            : entries.Count > 0 ? new Guard(name + On(entries), "active", "degraded", empty)
+            : new Guard(name, "clear", "", empty);
     }
 
-    private static double ClocksPerSecond(ProtectionRule rule, UnitState state, int count) => (state.Fosc ?? 0) * rule.After?.Counted switch
+    private static double ShareOfClocks(ProtectionRule rule, UnitState state, int count) => rule.After?.Counted switch
     {
         Counted.WhilePwmHigh => state.Inputs.Pwm.Duty,
         Counted.WhilePwmLow when state.Inputs.Pwm.Duty > 0 => 0,
@@ -36,5 +37,6 @@ internal sealed record Guard(string Name, string Status, string Tone, double? Fi
     };
 
     private static string On(List<ProtectionState> entries) =>
-        entries.Select(entry => entry.Channel).OfType<int>().ToList() is [_, ..] channels ? $" · {string.Join(",", channels)}" : "";
+        entries.Select(entry => entry.Channel).OfType<int>().ToList() is [_, ..] channels
+            ? $" · {string.Join(",", channels)}" : "";
 }

@@ -6,7 +6,9 @@ namespace Twin.Host.Dashboard.Unit;
 /// <summary>The waveforms of a stretch of a unit's past.</summary>
 internal sealed record Recording(ImmutableArray<WaveformSample> Samples, long EveryNs);
 
-/// <summary>Lives a unit's life again on a borrowed unit. The engine is exact, so nothing need be recorded the first time.</summary>
+/// <summary>
+/// Lives a unit's life again on a borrowed unit. The engine is exact, so nothing need be recorded the first time.
+/// </summary>
 internal sealed class Replays(IFleet fleet, Engine engine) : IDisposable
 {
     public const int MostSamples = 40_000;
@@ -45,7 +47,8 @@ internal sealed class Replays(IFleet fleet, Engine engine) : IDisposable
         // In short steps, so that a visitor who leaves stops it. A step takes all the commands of its last moment.
         foreach (var moments in lead.GroupBy(command => command.AtNs).Chunk(CommandsAtOnce))
         {
-            await lease.AdvanceAsync(new Advance(moments[^1].Key) { Commands = [.. moments.SelectMany(moment => moment)] }, cancellation);
+            await lease.AdvanceAsync(
+                new Advance(moments[^1].Key) { Commands = [.. moments.SelectMany(moment => moment)] }, cancellation);
         }
 
         if (fromNs > life.Begin.AtNs)
@@ -55,7 +58,8 @@ internal sealed class Replays(IFleet fleet, Engine engine) : IDisposable
 
         var everyNs = Math.Max(FinestNs, ((toNs - fromNs) / MostSamples) + 1);
         var rest = life.Commands.Skip(lead.Count).TakeWhile(command => command.AtNs <= toNs);
-        var advanced = await lease.AdvanceAsync(new Advance(toNs) { Commands = [.. rest], SampleEveryNs = everyNs }, cancellation);
+        var advanced = await lease.AdvanceAsync(
+            new Advance(toNs) { Commands = [.. rest], SampleEveryNs = everyNs }, cancellation);
         return new Recording(advanced.Samples, everyNs);
     }
 }

@@ -33,7 +33,8 @@ internal sealed class UnitWatch(string unit, FleetView view, IFleet fleet, TimeP
     public string? Problem { get; private set; }
 
     /// <summary>How long ago the state came, up to when the next was due from a unit that is counting.</summary>
-    public TimeSpan Age => TimeSpan.FromMicroseconds(Math.Min(clock.GetElapsedTime(seenAt).TotalMicroseconds, Pace.ShowEveryNs / 1000));
+    public TimeSpan Age =>
+        TimeSpan.FromMicroseconds(Math.Min(clock.GetElapsedTime(seenAt).TotalMicroseconds, Pace.ShowEveryNs / 1000));
 
     /// <summary>Whether there is anything new to draw.</summary>
     public async ValueTask<bool> RefreshAsync()

@@ -45,7 +45,12 @@ internal static class WaveformFigure
 
         // As on the pins: FAIL is low when asserted.
         (string Name, Func<WaveformSample, bool?> High)[] pins =
-            [("FAIL2", sample => !sample.Fail2), ("FAIL1", sample => !sample.Fail1), ("PWM", sample => sample.Pwm), ("EN", sample => sample.En)];
+        [
+            ("FAIL2", sample => !sample.Fail2),
+            ("FAIL1", sample => !sample.Fail1),
+            ("PWM", sample => sample.Pwm),
+            ("EN", sample => sample.En),
+        ];
         var logic = pins.Where(pin => pin.High(samples[0]) is not null).ToList();
         foreach (var (row, (name, high)) in logic.Index())
         {
@@ -57,10 +62,14 @@ internal static class WaveformFigure
         return new Figure(traces, Panes([.. logic.Select(pin => pin.Name)]));
     }
 
-    /// <summary>The lowest and highest sample of each column, in their order, so that no glitch is lost in the thinning.</summary>
-    public static IEnumerable<WaveformSample> Envelope(ImmutableArray<WaveformSample> samples, Func<WaveformSample, double> read) =>
+    /// <summary>
+    /// The lowest and highest sample of each column, in their order, so that no glitch is lost in the thinning.
+    /// </summary>
+    public static IEnumerable<WaveformSample> Envelope(
+        ImmutableArray<WaveformSample> samples, Func<WaveformSample, double> read) =>
         samples.Chunk(Math.Max(1, samples.Length / Columns))
-            .SelectMany(column => new[] { column.MinBy(read), column.MaxBy(read) }.OfType<WaveformSample>().OrderBy(sample => sample.AtNs))
+            .SelectMany(column => new[] { column.MinBy(read), column.MaxBy(read) }.OfType<WaveformSample>()
+                .OrderBy(sample => sample.AtNs))
             .Append(samples[^1])
             .DistinctBy(sample => sample.AtNs);
 
