@@ -29,7 +29,7 @@ internal static class FaultsFigure
         return new Figure([.. protections.Select(protection => Bars(protection, minutes))], layout);
     }
 
-    private static ITrace Bars(Protection protection, ImmutableArray<FaultMinute> minutes) => new Bar
+    private static Bar Bars(Protection protection, ImmutableArray<FaultMinute> minutes) => new()
     {
         Name = protection.Title(),
         X = [.. minutes.Select(minute => minute.Start.ToString("yyyy-MM-dd HH:mm"))],
