@@ -8,7 +8,8 @@ internal static class AccessHosting
     public static void AddAccess(this WebApplicationBuilder builder, ServeSettings settings)
     {
         builder.Services.AddSingleton(settings.Users);
-        builder.Services.AddSingleton(services => new CommandLimiter(settings.CommandRate, services.GetRequiredService<TimeProvider>()));
+        builder.Services.AddSingleton(
+            services => new CommandLimiter(settings.CommandRate, services.GetRequiredService<TimeProvider>()));
         builder.Services.AddCors(cors =>
             cors.AddDefaultPolicy(policy => policy.WithOrigins([.. settings.AllowedOrigins]).AllowAnyHeader().AllowAnyMethod()));
         builder.Services.AddHttpContextAccessor();
@@ -36,7 +37,8 @@ internal static class AccessHosting
     }
 
     /// <summary>Whom an HTTP request counts against in the <see cref="CommandLimiter"/>.</summary>
-    public static string Client(this HttpContext context) => $"http {context.User.Identity?.Name} {context.Connection.RemoteIpAddress}";
+    public static string Client(this HttpContext context) =>
+        $"http {context.User.Identity?.Name} {context.Connection.RemoteIpAddress}";
 
     private static AuthorizationPolicy Needs(params Role[] roles) =>
         new AuthorizationPolicyBuilder().RequireRole(roles.Select(role => role.Wire())).Build();

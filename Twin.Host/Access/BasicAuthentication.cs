@@ -6,13 +6,16 @@ using Microsoft.AspNetCore.Authentication.Cookies;
 
 namespace Twin.Host.Access;
 
-/// <summary>HTTP Basic authentication (RFC 7617) against the service's <see cref="Users"/>, or else the dashboard's cookie.</summary>
+/// <summary>
+/// HTTP Basic authentication (RFC 7617) against the service's <see cref="Users"/>, or else the dashboard's cookie.
+/// </summary>
 internal sealed class BasicAuthentication(Users users, IHttpContextAccessor request, IAuthenticationSchemeProvider schemes)
     : IAuthenticationHandler
 {
     public const string Scheme = "Basic";
 
-    private HttpContext Context => request.HttpContext ?? throw new InvalidOperationException("There is no request to authenticate.");
+    private HttpContext Context =>
+        request.HttpContext ?? throw new InvalidOperationException("There is no request to authenticate.");
 
     public Task InitializeAsync(AuthenticationScheme scheme, HttpContext context) => Task.CompletedTask;
 
@@ -26,14 +29,16 @@ internal sealed class BasicAuthentication(Users users, IHttpContextAccessor requ
                 : AuthenticateResult.NoResult();
         }
 
-        var identity = new ClaimsIdentity([new Claim(ClaimTypes.Name, user.Name), new Claim(ClaimTypes.Role, user.Role.Wire())], Scheme);
+        var identity =
+            new ClaimsIdentity([new Claim(ClaimTypes.Name, user.Name), new Claim(ClaimTypes.Role, user.Role.Wire())], Scheme);
         return AuthenticateResult.Success(new AuthenticationTicket(new ClaimsPrincipal(identity), Scheme));
     }
 
     public Task ChallengeAsync(AuthenticationProperties? properties)
     {
         Context.Response.Headers.WWWAuthenticate = "Basic realm=\"Backlight Twin\", charset=\"UTF-8\"";
-        return Results.Problem("Give a user's name and password.", statusCode: StatusCodes.Status401Unauthorized).ExecuteAsync(Context);
+        return Results.Problem("Give a user's name and password.", statusCode: StatusCodes.Status401Unauthorized)
+            .ExecuteAsync(Context);
     }
 
     public Task ForbidAsync(AuthenticationProperties? properties) => Results

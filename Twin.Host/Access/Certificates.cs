@@ -23,7 +23,8 @@ internal static class Certificates
         }
         catch (Exception problem) when (problem is CryptographicException or ArgumentException)
         {
-            throw new InputException($"{keyPath ?? path}: holds no unencrypted PEM key of the certificate; give its file with --tls-key", problem);
+            throw new InputException(
+                $"{keyPath ?? path}: holds no unencrypted PEM key of the certificate; give its file with --tls-key", problem);
         }
     }
 
@@ -43,15 +44,18 @@ internal static class Certificates
     }
 
     /// <param name="authorities">The only roots to trust; null is the system's.</param>
-    public static bool Trusts(X509Certificate2Collection? authorities, X509Certificate? server, X509Chain? offered, SslPolicyErrors errors)
+    public static bool Trusts(
+        X509Certificate2Collection? authorities, X509Certificate? server, X509Chain? offered, SslPolicyErrors errors)
     {
-        if (authorities is null || server is not X509Certificate2 leaf || (errors & ~SslPolicyErrors.RemoteCertificateChainErrors) != 0)
+        if (authorities is null || server is not X509Certificate2 leaf
+            || (errors & ~SslPolicyErrors.RemoteCertificateChainErrors) != 0)
         {
             return errors == SslPolicyErrors.None;
         }
 
         using var chain = new X509Chain();
-        (chain.ChainPolicy.TrustMode, chain.ChainPolicy.RevocationMode) = (X509ChainTrustMode.CustomRootTrust, X509RevocationMode.NoCheck);
+        (chain.ChainPolicy.TrustMode, chain.ChainPolicy.RevocationMode) =
+            (X509ChainTrustMode.CustomRootTrust, X509RevocationMode.NoCheck);
         chain.ChainPolicy.CustomTrustStore.AddRange(authorities);
         chain.ChainPolicy.ExtraStore.AddRange(offered?.ChainPolicy.ExtraStore ?? []);
         chain.ChainPolicy.ApplicationPolicy.Add(new Oid("1.3.6.1.5.5.7.3.1", "Server Authentication"));

@@ -23,7 +23,8 @@ internal sealed class PasswordHash(int rounds, byte[] salt, byte[] hash)
     {
         byte[] salt = new byte[SaltBytes], hash = new byte[HashBytes];
         return text.Split('$') is [Scheme, var count, var saltText, var hashText]
-            && int.TryParse(count, out var rounds) && rounds is > 0 and <= MaxRounds && Fills(salt, saltText) && Fills(hash, hashText)
+            && int.TryParse(count, out var rounds) && rounds is > 0 and <= MaxRounds
+            && Fills(salt, saltText) && Fills(hash, hashText)
             ? new PasswordHash(rounds, salt, hash)
             : null;
     }
@@ -32,7 +33,8 @@ internal sealed class PasswordHash(int rounds, byte[] salt, byte[] hash)
 
     public override string ToString() => $"{Scheme}${rounds}${Convert.ToBase64String(salt)}${Convert.ToBase64String(hash)}";
 
-    private static bool Fills(byte[] bytes, string base64) => Convert.TryFromBase64String(base64, bytes, out var read) && read == bytes.Length;
+    private static bool Fills(byte[] bytes, string base64) =>
+        Convert.TryFromBase64String(base64, bytes, out var read) && read == bytes.Length;
 
     private static byte[] Derive(string password, byte[] salt, int rounds) =>
         Rfc2898DeriveBytes.Pbkdf2(password, salt, rounds, HashAlgorithmName.SHA512, HashBytes);

@@ -10,24 +10,21 @@ namespace Twin.Host.Access;
 /// </summary>
 internal sealed class SiteGuard(RequestDelegate next, ServeSettings settings, Instruments instruments)
 {
-    public Task InvokeAsync(HttpContext context)
-    {
-        var request = context.Request;
-        var (status, why) = !IsOwnHost(request.Host.Host)
-            ? (StatusCodes.Status400BadRequest, "This service does not answer to that Host. To add a name, start it with --allow-host NAME.")
-            : !IsOwnOrigin(request)
-                ? (StatusCodes.Status403Forbidden, "Pages of that origin may not use this service. To let them, start it with --allow-origin URL.")
-                : (0, null);
-        if (why is null)
-        {
-            return next(context);
-        }
+    private const string ForeignHost = "This service does not answer to that Host. To add a name, start it with --allow-host.";
+    private const string ForeignOrigin = "That origin may not use this service. To let it, start the service with --allow-origin.";
 
+    public Task InvokeAsync(HttpContext context) =>
+        !IsOwnHost(context.Request.Host.Host) ? RefuseAsync(context, StatusCodes.Status400BadRequest, ForeignHost)
+        : !IsOwnOrigin(context.Request) ? RefuseAsync(context, StatusCodes.Status403Forbidden, ForeignOrigin)
+        : next(context);
+
+    private static bool Same(string one, string other) => one.Equals(other, StringComparison.OrdinalIgnoreCase);
+
+    private Task RefuseAsync(HttpContext context, int status, string why)
+    {
         instruments.Refused(Via.Http, RefusalReason.Denied);
         return Results.Problem(why, statusCode: status).ExecuteAsync(context);
     }
-
-    private static bool Same(string one, string other) => one.Equals(other, StringComparison.OrdinalIgnoreCase);
 
     private bool IsOwnHost(string host)
     {

@@ -9,21 +9,25 @@ internal static class UsersFile
     public const string NameRule = "a user's name is 1 to 64 letters, digits, '-', '_', '.' or '@'";
 
     public static bool IsName(string name) =>
-        name.Length is > 0 and <= UnitId.MaxLength && name.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_' or '.' or '@');
+        name.Length is > 0 and <= UnitId.MaxLength
+            && name.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_' or '.' or '@');
 
     /// <summary>A unit's id, or the beginning of one and then <c>*</c>.</summary>
-    public static bool IsUnitPattern(string pattern) => UnitId.IsValid(pattern.EndsWith('*') ? pattern[..^1] : pattern) || pattern == "*";
+    public static bool IsUnitPattern(string pattern) =>
+        UnitId.IsValid(pattern.EndsWith('*') ? pattern[..^1] : pattern) || pattern == "*";
 
     public static ImmutableArray<Account> Load(string path)
     {
         HashSet<string> names = [];
-        return [.. Document.Load(path).Map("users").Need("users").Items().Select(item => Read(item.Map("name", "role", "units", "password"), names))];
+        var items = Document.Load(path).Map("users").Need("users").Items();
+        return [.. items.Select(item => Read(item.Map("name", "role", "units", "password"), names))];
     }
 
     /// <summary>Replaces the file in one step, readable by its owner alone when it is new.</summary>
     public static void Save(string path, IReadOnlyList<Account> accounts)
     {
-        var text = new StringBuilder("# Written by `twin user`. The service reads it as it starts.\n").Append(accounts.Count == 0 ? "users: []\n" : "users:\n");
+        var text = new StringBuilder("# Written by `twin user`. The service reads it as it starts.\n")
+            .Append(accounts.Count == 0 ? "users: []\n" : "users:\n");
         foreach (var (user, password) in accounts)
         {
             var units = user.Units.IsEmpty ? "" : $"    units: [{string.Join(", ", user.Units.Select(unit => $"\"{unit}\""))}]\n";
@@ -33,7 +37,9 @@ internal static class UsersFile
         var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
         if (!OperatingSystem.IsWindows())
         {
-            options.UnixCreateMode = File.Exists(path) ? File.GetUnixFileMode(path) : UnixFileMode.UserRead | UnixFileMode.UserWrite;
+            options.UnixCreateMode = File.Exists(path)
+                ? File.GetUnixFileMode(path)
+                : UnixFileMode.UserRead | UnixFileMode.UserWrite;
         }
 
         var draft = $"{path}.{Guid.NewGuid():N}.tmp";
@@ -60,7 +66,7 @@ internal static class UsersFile
             : throw list.Error("only a device has units");
         var password = PasswordHash.Parse(map.Need("password").Text())
             ?? throw map.Need("password").Error("this is no password hash; write it with `twin user add`");
-        return new Account(
-            new User(name, role, [.. units.Select(unit => IsUnitPattern(unit.Text()) ? unit.Text() : throw unit.Error(UnitId.Rule))]), password);
+        var patterns = units.Select(unit => IsUnitPattern(unit.Text()) ? unit.Text() : throw unit.Error(UnitId.Rule));
+        return new Account(new User(name, role, [.. patterns]), password);
     }
 }

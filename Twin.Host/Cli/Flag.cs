@@ -14,7 +14,8 @@ internal static class Flag
         HelpName = helpName,
         Description = description,
         CustomParser = result =>
-            [.. result.Tokens.SelectMany(token => token.Value.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))],
+            [.. result.Tokens.SelectMany(token =>
+                token.Value.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))],
     };
 
     public static Option<bool> Switch(string name, string description) => new(name) { Description = description };

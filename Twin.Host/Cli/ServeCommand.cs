@@ -11,13 +11,17 @@ internal sealed class ServeCommand : Command
 {
     private const string DemoFleet = "demo-fleet.yaml";
 
-    private readonly Argument<string?> fleet = new("FLEET") { Description = "A fleet file [default: a demo of all five chips]", Arity = ArgumentArity.ZeroOrOne };
+    private readonly Argument<string?> fleet =
+        new("FLEET") { Description = "A fleet file [default: a demo of all five chips]", Arity = ArgumentArity.ZeroOrOne };
     private readonly NetworkFlags network = new();
     private readonly FleetFlags storage = new();
-    private readonly Option<string> node = Flag.Text("--node", "NAME", "This service's name in nodes/NAME/status [default: the machine's]");
-    private readonly Option<bool> homeAssistant = Flag.Switch("--home-assistant", "Announce the units by Home Assistant's MQTT discovery");
+    private readonly Option<string> node =
+        Flag.Text("--node", "NAME", "This service's name in nodes/NAME/status [default: the machine's]");
+    private readonly Option<bool> homeAssistant =
+        Flag.Switch("--home-assistant", "Announce the units by Home Assistant's MQTT discovery");
     private readonly Option<Verbosity> verbosity =
-        Terminal.Choice("--log-level", "How much goes to standard error", Verbosity.Info, Verbosity.Debug, Verbosity.Warn, Verbosity.Error);
+        Terminal.Choice(
+            "--log-level", "How much goes to standard error", Verbosity.Info, Verbosity.Debug, Verbosity.Warn, Verbosity.Error);
 
     public ServeCommand()
         : base("serve", "Run a live fleet, with MQTT, HTTP and the dashboard")
@@ -38,8 +42,31 @@ internal sealed class ServeCommand : Command
     public static ImmutableArray<UnitDefinition> DemoUnits()
     {
         using var reader = new StreamReader(
-            typeof(ServeCommand).Assembly.GetManifestResourceStream(DemoFleet) ?? throw new FileNotFoundException($"{DemoFleet} is not built in."));
+            typeof(ServeCommand).Assembly.GetManifestResourceStream(DemoFleet)
+                ?? throw new FileNotFoundException($"{DemoFleet} is not built in."));
         return FleetFile.Read(Document.Parse(reader.ReadToEnd(), DemoFleet), folder: null);
+    }
+
+    private static void Announce(TextWriter output, ServeSettings settings, Listeners listeners, int units)
+    {
+        var (mqtt, http) = (listeners.MqttUrl.OriginalString, listeners.HttpUrl.OriginalString);
+        output.WriteLine($"ready {mqtt} {http} {units} {(units == 1 ? "unit" : "units")}");
+        if (settings.Demo)
+        {
+            var where = mqtt == $"mqtt://{new ServeSettings().Mqtt}" ? "" : $" --mqtt {mqtt}";
+            output.WriteLine($"This is the demo fleet. Open {http}, or try: twin inject cluster-1 led-short --channel 3{where}");
+        }
+
+        output.Flush();
+    }
+
+    /// <summary>The nodes of a cluster may share a machine, so each is named by its own address.</summary>
+    private static string DefaultNode(ClusterOptions? cluster)
+    {
+        var name = cluster?.Address is { } address ? $"{address.Host}-{address.Port}" : Environment.MachineName;
+        return string.Concat(name.Where(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '.' or ':')) is { Length: > 0 } plain
+            ? plain
+            : new ServeSettings().Node;
     }
 
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
@@ -50,25 +77,18 @@ internal sealed class ServeCommand : Command
         using var log = new TerminalLog(parsed.Error(), TimeProvider.System);
         if (settings is { Users.Open: false, Tls: null, Exposed: { } exposed })
         {
-            await parsed.Error().WriteLineAsync($"warning: passwords reach {exposed} in the clear; give --tls-cert and --tls-key");
+            await parsed.Error()
+                .WriteLineAsync($"warning: passwords reach {exposed} in the clear; give --tls-cert and --tls-key");
         }
 
-        await using var app = TwinService.Build(settings, listeners, builder => log.AddTo(builder.Logging, (LogLevel)parsed.GetValue(verbosity)));
+        await using var app =
+            TwinService.Build(settings, listeners, builder => log.AddTo(builder.Logging, (LogLevel)parsed.GetValue(verbosity)));
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(signal.Token, app.Lifetime.ApplicationStopping);
         try
         {
             await app.StartAsync(stop.Token);
             await app.ReadyAsync(stop.Token);
-            var units = app.Services.GetRequiredService<IFleet>().Status.Units;
-            await parsed.Out().WriteLineAsync(
-                $"ready {listeners.MqttUrl.OriginalString} {listeners.HttpUrl.OriginalString} {units} {(units == 1 ? "unit" : "units")}");
-            if (settings.Demo)
-            {
-                var where = parsed.GetResult("--mqtt") is null && settings.Broker is null ? "" : $" --mqtt {listeners.MqttUrl.OriginalString}";
-                await parsed.Out().WriteLineAsync($"This is the demo fleet. Open the dashboard, or try: twin inject cluster-1 led-short --channel 3{where}");
-            }
-
-            await parsed.Out().FlushAsync(stop.Token);
+            Announce(parsed.Out(), settings, listeners, app.Services.GetRequiredService<IFleet>().Status.Units);
             await Task.Delay(Timeout.Infinite, stop.Token);
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
@@ -92,13 +112,12 @@ internal sealed class ServeCommand : Command
             throw new InputException("--cluster: the nodes of a cluster share an outside broker; give it with --broker");
         }
 
-        var machine = options.Cluster?.Address is { } address ? $"{address.Host}-{address.Port}" : Environment.MachineName;
         return settings with
         {
             Fleet = options with { Units = path is null ? DemoUnits() : FleetFile.Load(path) },
             Demo = path is null,
             HomeAssistant = parsed.GetValue(homeAssistant),
-            Node = parsed.GetValue(node) is not { } name ? UnitId.IsValid(machine) ? machine : $"{settings.Node}-{options.Cluster?.Address.Port}".TrimEnd('-')
+            Node = parsed.GetValue(node) is not { } name ? DefaultNode(options.Cluster)
                 : UnitId.IsValid(name) ? name
                 : throw new InputException($"--node is named like a unit: {UnitId.Rule}"),
         };

@@ -14,7 +14,8 @@ internal sealed class StopSignal : IDisposable
     public StopSignal(CancellationToken caller)
     {
         source = CancellationTokenSource.CreateLinkedTokenSource(caller);
-        signals = [PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop)];
+        signals =
+            [PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop)];
     }
 
     public CancellationToken Token => source.Token;

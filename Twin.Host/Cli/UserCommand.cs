@@ -21,14 +21,17 @@ internal sealed class UserCommand : Command
 
     private readonly Argument<string> name = new("NAME") { Description = "The user's name" };
     private readonly Option<Role> role = Terminal.Choice(
-        "--role", "A viewer reads; an operator also commands; a device sends its own telemetry", Role.Viewer, Role.Operator, Role.Device);
+        "--role", "A viewer reads; an operator also commands; a device sends its own telemetry",
+        Role.Viewer, Role.Operator, Role.Device);
 
-    private readonly Option<string[]> units = Flag.List("--units", "ID,...", "A device's units; line-* stands for all that begin so [default: NAME]");
+    private readonly Option<string[]> units =
+        Flag.List("--units", "ID,...", "A device's units; line-* stands for all that begin so [default: NAME]");
 
     public UserCommand()
         : base("user", "Add, remove and list the users of a service")
     {
-        Command add = new("add", "Add or replace a user. The password is asked for, or read from standard input") { name, role, units };
+        Command add =
+            new("add", "Add or replace a user. The password is asked for, or read from standard input") { name, role, units };
         Command remove = new("remove", "Remove a user") { name };
         Command list = new("list", "List the users");
         add.SetAction(AddUser);
@@ -43,7 +46,8 @@ internal sealed class UserCommand : Command
     private static string Password()
     {
         var password = Console.IsInputRedirected ? Console.In.ReadLine() ?? "" : Ask("Password:");
-        return password.Length is 0 or > MaxPasswordLength ? throw new InputException($"a password is 1 to {MaxPasswordLength} characters")
+        return password.Length is 0 or > MaxPasswordLength
+            ? throw new InputException($"a password is 1 to {MaxPasswordLength} characters")
             : Console.IsInputRedirected || Ask("Once more:") == password ? password
             : throw new InputException("the two passwords differ");
 
@@ -64,7 +68,8 @@ internal sealed class UserCommand : Command
 
         var path = parsed.GetRequiredValue(file);
         var known = File.Exists(path) ? UsersFile.Load(path) : [];
-        UsersFile.Save(path, [.. known.Where(account => account.User.Name != user.Name), new Account(user, PasswordHash.Of(Password()))]);
+        UsersFile.Save(
+            path, [.. known.Where(account => account.User.Name != user.Name), new Account(user, PasswordHash.Of(Password()))]);
         parsed.Out().WriteLine($"{path} now has the {user.Role.Wire()} {user.Name}. A service reads it as it starts.");
     }
 
@@ -73,7 +78,8 @@ internal sealed class UserCommand : Command
         var (path, gone) = (parsed.GetRequiredValue(file), parsed.GetRequiredValue(name));
         var known = UsersFile.Load(path);
         var left = known.RemoveAll(account => account.User.Name == gone);
-        UsersFile.Save(path, left.Length < known.Length ? left : throw new InputException($"{path} has no user {Spelling.Quote(gone)}"));
+        UsersFile.Save(
+            path, left.Length < known.Length ? left : throw new InputException($"{path} has no user {Spelling.Quote(gone)}"));
         parsed.Out().WriteLine($"{path} no longer has {gone}. A service reads it as it starts.");
     }
 

@@ -25,8 +25,8 @@ internal sealed record BrokerAddress(Uri Url, string? User = null, string? Passw
         var port = url.Port >= 0 ? url.Port : scheme == "mqtts" ? 8883 : 1883;
         var path = scheme is "ws" or "wss" ? url.PathAndQuery is "/" ? "/mqtt" : url.PathAndQuery : "";
         var credentials = url.UserInfo.Split(':', 2).Select(Uri.UnescapeDataString).ToArray();
-        return new BrokerAddress(
-            new Uri($"{scheme}://{url.Host}:{port}{path}"), credentials[0] is "" ? null : credentials[0], credentials.ElementAtOrDefault(1));
+        var user = credentials[0] is "" ? null : credentials[0];
+        return new BrokerAddress(new Uri($"{scheme}://{url.Host}:{port}{path}"), user, credentials.ElementAtOrDefault(1));
     }
 
     public override string ToString() => Url.OriginalString;

@@ -63,7 +63,8 @@ internal abstract partial class Bus(string node, ILogger log) : IMessageBus
         /// <summary>Set once it has had the retained messages, which a newer message must not overtake.</summary>
         public TaskCompletionSource CaughtUp { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-        public bool Matches(string topic) => MqttTopicFilterComparer.Compare(topic, filter) == MqttTopicFilterCompareResult.IsMatch;
+        public bool Matches(string topic) =>
+            MqttTopicFilterComparer.Compare(topic, filter) == MqttTopicFilterCompareResult.IsMatch;
 
         public void Dispose()
         {

@@ -44,7 +44,8 @@ internal sealed class FleetOutlet : BackgroundService, IFleetOutlet
         instruments.EventsPublished(events, began);
     }
 
-    public void Offer(UnitState state) => Put(state.Unit ?? throw new ArgumentException("The state names no unit.", nameof(state)), state);
+    public void Offer(UnitState state) =>
+        Put(state.Unit ?? throw new ArgumentException("The state names no unit.", nameof(state)), state);
 
     public void Retire(string unit) => Put(unit, null);
 
@@ -77,7 +78,8 @@ internal sealed class FleetOutlet : BackgroundService, IFleetOutlet
                 flushed = turn.Flushed;
                 if (turn.Unit is { } unit)
                 {
-                    batch.Add(new BusMessage(Topics.State(unit), Take(unit) is { } state ? TwinJson.ToUtf8(state) : []) { Retain = true });
+                    var payload = Take(unit) is { } state ? TwinJson.ToUtf8(state) : [];
+                    batch.Add(new BusMessage(Topics.State(unit), payload) { Retain = true });
                 }
             }
 
@@ -95,7 +97,7 @@ internal sealed class FleetOutlet : BackgroundService, IFleetOutlet
     private static BusMessage Message(UnitEvent happening)
     {
         var unit = happening.Unit ?? throw new ArgumentException("The event names no unit.", nameof(happening));
-        return new BusMessage(Topics.Events(unit, happening.Kind), TwinJson.ToUtf8(happening)) { Traceparent = happening.Traceparent };
+        return BusMessage.Json(Topics.Events(unit, happening.Kind), happening) with { Traceparent = happening.Traceparent };
     }
 
     private void Put(string unit, UnitState? state)

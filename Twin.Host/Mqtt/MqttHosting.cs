@@ -7,7 +7,9 @@ namespace Twin.Host.Mqtt;
 
 internal static class MqttHosting
 {
-    /// <summary>Adds the <see cref="IMessageBus"/>, and the fleet's outlet on it. Goes before the fleet, so as to outlive it.</summary>
+    /// <summary>
+    /// Adds the <see cref="IMessageBus"/>, and the fleet's outlet on it. Goes before the fleet, so as to outlive it.
+    /// </summary>
     public static void AddBus(this WebApplicationBuilder builder, ServeSettings settings)
     {
         var services = builder.Services;

@@ -2,7 +2,9 @@ using System.Threading.Channels;
 
 namespace Twin.Host.Mqtt;
 
-/// <summary>Sends each topic's replies in the order of their requests, however the answers arrive. No topic waits for another.</summary>
+/// <summary>
+/// Sends each topic's replies in the order of their requests, however the answers arrive. No topic waits for another.
+/// </summary>
 internal sealed class ReplyQueue(IMessageBus bus)
 {
     private const int BatchSize = 256;

@@ -5,7 +5,9 @@ using Twin.Host.Telemetry;
 
 namespace Twin.Host.Mqtt;
 
-/// <summary>Takes the units' commands and telemetry off the bus and answers them, without waiting for one before the next.</summary>
+/// <summary>
+/// Takes the units' commands and telemetry off the bus and answers them, without waiting for one before the next.
+/// </summary>
 internal sealed partial class UnitInbox(IMessageBus bus, IFleet fleet, Instruments instruments, ILogger<UnitInbox> log)
     : BackgroundService
 {
@@ -37,7 +39,7 @@ internal sealed partial class UnitInbox(IMessageBus bus, IFleet fleet, Instrumen
     private ValueTask Take(BusMessage message)
     {
         // A retained command would be obeyed again at every start. In a cluster every node hears, and the unit's own acts.
-        if (UnitTopic.Of(message.Topic) is not { } topic || message is { Retain: true } && topic.Leaf == UnitTopic.Commands
+        if (UnitTopic.Of(message.Topic) is not { } topic || (message.Retain && topic.Leaf == UnitTopic.Commands)
             || !fleet.Hosts(topic.Unit))
         {
             return default;
@@ -70,7 +72,8 @@ internal sealed partial class UnitInbox(IMessageBus bus, IFleet fleet, Instrumen
             {
                 var command = CommandReader.Read(message.Payload.Span);
                 trace ??= Valid(command.Traceparent);
-                error = ErrorOf(await instruments.CommandAsync(Via.Mqtt, fleet, topic.Unit, command with { Traceparent = trace }));
+                command = command with { Traceparent = trace };
+                error = ErrorOf(await instruments.CommandAsync(Via.Mqtt, fleet, topic.Unit, command));
             }
             else
             {

@@ -4,6 +4,8 @@ namespace Twin.Host.Mqtt;
 internal readonly record struct UnitTopic(string Unit, string Leaf)
 {
     public const string Commands = "commands";
+    public const string Replies = "replies";
+    public const string State = "state";
     public const string Telemetry = "telemetry";
 
     private const string Prefix = Topics.Root + "units/";
@@ -15,5 +17,7 @@ internal readonly record struct UnitTopic(string Unit, string Leaf)
 
     /// <summary>Where a command on <paramref name="topic"/> is answered; null when it is no topic for commands.</summary>
     public static string? RepliesTo(string topic) =>
-        topic == Topics.FleetCommands ? Topics.FleetReplies : Of(topic) is { Leaf: Commands } own ? Topics.Replies(own.Unit) : null;
+        topic == Topics.FleetCommands ? Topics.FleetReplies
+        : Of(topic) is { Leaf: Commands } own ? Topics.Replies(own.Unit)
+        : null;
 }

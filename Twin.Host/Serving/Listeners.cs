@@ -4,7 +4,9 @@ using Twin.Host.Files;
 
 namespace Twin.Host.Serving;
 
-/// <summary>The service's ports. They are taken before anything else starts, so that a clash is told at once and changes nothing.</summary>
+/// <summary>
+/// The service's ports. They are taken before anything else starts, so that a clash is told at once and changes nothing.
+/// </summary>
 internal sealed class Listeners : IDisposable
 {
     public Listeners(ServeSettings settings)
@@ -64,7 +66,8 @@ internal sealed class Listeners : IDisposable
                 SocketError.AddressNotAvailable => "is no address of this machine",
                 _ => $"cannot be opened ({problem.Message})",
             };
-            throw new InputException($"{address} {cause}; choose another with {flag} HOST:PORT (port 0 takes a free one)", problem);
+            throw new InputException(
+                $"{address} {cause}; choose another with {flag} HOST:PORT (port 0 takes a free one)", problem);
         }
     }
 }

@@ -3,7 +3,9 @@ using Twin.Host.Files.Documents;
 
 namespace Twin.Host.Serving;
 
-/// <summary>The service's log: a line for each entry, with its trace id. A client cannot flood it, nor send it control characters.</summary>
+/// <summary>
+/// The service's log: a line for each entry, with its trace id. A client cannot flood it, nor send it control characters.
+/// </summary>
 internal sealed class TerminalLog(TextWriter writer, TimeProvider clock) : ILoggerProvider, ILogger
 {
     private const int MaxLength = 1000;
@@ -20,7 +22,8 @@ internal sealed class TerminalLog(TextWriter writer, TimeProvider clock) : ILogg
     public void AddTo(ILoggingBuilder logging, LogLevel level)
     {
         everything = level < LogLevel.Information;
-        logging.AddProvider(this).SetMinimumLevel(everything ? LogLevel.Information : level > LogLevel.Warning ? level : LogLevel.Warning)
+        logging.AddProvider(this)
+            .SetMinimumLevel(everything ? LogLevel.Information : level > LogLevel.Warning ? level : LogLevel.Warning)
             .AddFilter("Twin", level)
 
             // It warns of keys that are stored unencrypted, which only the dashboard's cookie depends on.
@@ -34,7 +37,8 @@ internal sealed class TerminalLog(TextWriter writer, TimeProvider clock) : ILogg
 
     public bool IsEnabled(LogLevel logLevel) => logLevel != LogLevel.None;
 
-    public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+    public void Log<TState>(
+        LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
     {
         // The host logs a failed start and then throws it, and it is told then, in one line.
         if (eventId.Name == "HostedServiceStartupFaulted")
@@ -43,7 +47,9 @@ internal sealed class TerminalLog(TextWriter writer, TimeProvider clock) : ILogg
         }
 
         var trace = Activity.Current is { } span ? $" trace_id={span.TraceId}" : "";
-        var detail = exception is null ? "" : logLevel >= LogLevel.Error ? $"\n{exception}" : $": {Spelling.Printable(exception.Message, MaxLength)}";
+        var detail = exception is null ? ""
+            : logLevel >= LogLevel.Error ? $"\n{exception}"
+            : $": {Spelling.Printable(exception.Message, MaxLength)}";
         lock (gate)
         {
             if (clock.GetElapsedTime(burstBegan) > Burst)

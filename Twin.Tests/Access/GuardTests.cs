@@ -19,10 +19,12 @@ public sealed class GuardTests
         await using var twin = await TestService.StartAsync(change: settings => settings with { AllowedOrigins = [Friend] });
         var own = twin.HttpUrl.GetLeftPart(UriPartial.Authority);
         (string Origin, bool Allowed)[] pages =
-            [("https://other.example", false), ("null", false), ("http://127.0.0.1", false), ($"{own}.other.example", false), (own, true), (Friend, true)];
+            [("https://other.example", false), ("null", false), ("http://127.0.0.1", false), ($"{own}.other.example", false),
+                (own, true), (Friend, true)];
         foreach (var (origin, allowed) in pages)
         {
-            using var post = new HttpRequestMessage(HttpMethod.Post, "/api/v1/units/cluster-1/commands") { Content = JsonContent.Create(new { clear = "all" }) };
+            using var post = new HttpRequestMessage(HttpMethod.Post, "/api/v1/units/cluster-1/commands");
+            post.Content = JsonContent.Create(new { clear = "all" });
             post.Headers.Add("Origin", origin);
             var response = await twin.Http.SendAsync(post);
             Assert.Equal((origin, allowed ? HttpStatusCode.OK : HttpStatusCode.Forbidden), (origin, response.StatusCode));
@@ -30,7 +32,7 @@ public sealed class GuardTests
 
             using var socket = new ClientWebSocket { Options = { CollectHttpResponseDetails = true, Proxy = null } };
             socket.Options.SetRequestHeader("Origin", origin);
-            await socket.ConnectAsync(new Uri($"ws://{twin.HttpUrl.Authority}/mqtt"), default).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+            await Record.ExceptionAsync(() => socket.ConnectAsync(new Uri($"ws://{twin.HttpUrl.Authority}/mqtt"), default));
             Assert.Equal(allowed ? HttpStatusCode.SwitchingProtocols : HttpStatusCode.Forbidden, socket.HttpStatusCode);
         }
     }
@@ -40,11 +42,13 @@ public sealed class GuardTests
     {
         await using var twin = await TestService.StartAsync(null, settings => settings with { AllowedHosts = ["twin.example"] });
         (string Host, bool Allowed)[] hosts =
-            [("other.example", false), ("localhost.other.example", false), ("192.0.2.1", false), ("LocalHost:1", true), ("[::1]:2", true), ("twin.example", true)];
+            [("other.example", false), ("localhost.other.example", false), ("192.0.2.1", false), ("LocalHost:1", true),
+                ("[::1]:2", true), ("twin.example", true)];
         foreach (var (host, allowed) in hosts)
         {
             using var request = new HttpRequestMessage(HttpMethod.Get, "/api/v1/units") { Headers = { Host = host } };
-            Assert.Equal((host, allowed ? HttpStatusCode.OK : HttpStatusCode.BadRequest), (host, (await twin.Http.SendAsync(request)).StatusCode));
+            Assert.Equal((host, allowed ? HttpStatusCode.OK : HttpStatusCode.BadRequest),
+                (host, (await twin.Http.SendAsync(request)).StatusCode));
         }
     }
 
@@ -53,8 +57,10 @@ public sealed class GuardTests
     {
         using var folder = new TempFolder();
         var files = TestCertificate.Write(folder);
-        await using var twin = await TestService.StartAsync(change: settings => settings with { Tls = Certificates.Identity(files.Path, files.KeyPath) });
-        await using var socket = await MqttProbe.ConnectAsync(twin.Broker with { Url = new Uri($"wss://{twin.HttpUrl.Authority}/mqtt") }, "#");
+        await using var twin = await TestService.StartAsync(
+            change: settings => settings with { Tls = Certificates.Identity(files.Path, files.KeyPath) });
+        await using var socket =
+            await MqttProbe.ConnectAsync(twin.Broker with { Url = new Uri($"wss://{twin.HttpUrl.Authority}/mqtt") }, "#");
 
         Assert.Equal(("mqtts", "https"), (twin.MqttUrl.Scheme, twin.HttpUrl.Scheme));
         await (await twin.ProbeAsync()).StateAsync("cluster-1");
@@ -70,10 +76,12 @@ public sealed class GuardTests
     {
         using var folder = new TempFolder();
         var files = TestCertificate.Write(folder, "other.example");
-        await using var twin = await TestService.StartAsync(null, settings => settings with { Tls = Certificates.Identity(files.Path, files.KeyPath) });
+        await using var twin = await TestService.StartAsync(
+            null, settings => settings with { Tls = Certificates.Identity(files.Path, files.KeyPath) });
 
         Assert.True((await Assert.ThrowsAsync<BrokerException>(() => OpenAsync(twin.Broker))).Lasting);
     }
 
-    private static Task<BrokerLink> OpenAsync(BrokerAddress address) => BrokerLink.OpenAsync(address, "test", null, (_, _) => default, default);
+    private static Task<BrokerLink> OpenAsync(BrokerAddress address) =>
+        BrokerLink.OpenAsync(address, "test", null, (_, _) => default, default);
 }

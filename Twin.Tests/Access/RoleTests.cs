@@ -22,8 +22,10 @@ public sealed class RoleTests
     private const string Clear = """{ "clear": "all" }""";
 
     private static readonly Users Staff = new(
-        new[] { new User("viewer", Role.Viewer, []), new User("operator", Role.Operator, []), new User("bench-1", Role.Device, []), new User("gateway", Role.Device, ["bench-*"]) }
-            .Select(user => new Account(user, PasswordHash.Of($"{user.Name}'s secret", rounds: 10))));
+    [
+        Hire("viewer", Role.Viewer), Hire("operator", Role.Operator),
+        Hire("bench-1", Role.Device), Hire("gateway", Role.Device, "bench-*"),
+    ]);
 
     [Theory]
     [InlineData(MqttProtocolVersion.V311)]
@@ -32,10 +34,12 @@ public sealed class RoleTests
     {
         await using var twin = await StartAsync();
         await using var proven = await MqttProbe.ConnectAsync(As(twin, "operator"));
-        foreach (var (user, password) in new[] { (null, null), ("operator", null), ("operator", "viewer's secret"), ("nobody", "nobody's secret") })
+        (string?, string?)[] tries = [(null, null), ("operator", null), ("operator", "viewer's secret"), ("nobody", "secret")];
+        foreach (var (user, password) in tries)
         {
             await using var stranger = new MqttProbe();
-            var result = await stranger.Client.ConnectAsync(MqttProbe.Options(twin.Broker with { User = user, Password = password }, version));
+            var result = await stranger.Client.ConnectAsync(
+                MqttProbe.Options(twin.Broker with { User = user, Password = password }, version));
             Assert.NotEqual(MqttClientConnectResultCode.Success, result.ResultCode);
         }
     }
@@ -73,6 +77,8 @@ public sealed class RoleTests
         Assert.False((await device.PublishAsync(Topics.Commands("bench-1"), Clear)).IsSuccess);
         Assert.False((await gateway.PublishAsync(Topics.Telemetry("cluster-1"), sample)).IsSuccess);
         Assert.Equal(MqttClientSubscribeResultCode.NotAuthorized, await device.SubscribeAsync("#"));
+        Assert.Equal(MqttClientSubscribeResultCode.NotAuthorized, await gateway.SubscribeAsync(Topics.Replies(Topics.Any)));
+        Assert.Equal(MqttClientSubscribeResultCode.GrantedQoS1, await device.SubscribeAsync(Topics.Replies("bench-1")));
         Assert.Equal(MqttClientSubscribeResultCode.UnspecifiedError, await old.SubscribeAsync("#"));
 
         await device.PublishAsync(Topics.Telemetry("bench-1"), sample);
@@ -86,7 +92,8 @@ public sealed class RoleTests
     public async Task A_session_cannot_be_taken_over_by_another_user()
     {
         await using var twin = await StartAsync();
-        var (own, stolen) = (MqttProbe.Options(As(twin, "viewer"), MqttProtocolVersion.V311), MqttProbe.Options(As(twin, "bench-1"), MqttProtocolVersion.V311));
+        var own = MqttProbe.Options(As(twin, "viewer"), MqttProtocolVersion.V311);
+        var stolen = MqttProbe.Options(As(twin, "bench-1"), MqttProtocolVersion.V311);
         (own.ClientId, own.CleanSession, stolen.ClientId, stolen.CleanSession) = ("wall", false, "wall", false);
         await using var viewer = await MqttProbe.ConnectAsync(own, "#");
         await using var thief = new MqttProbe();
@@ -103,16 +110,23 @@ public sealed class RoleTests
         var (watcher, forger) = (await twin.ProbeAsync("#"), await twin.ProbeAsync("nothing"));
         string[] topics =
         [
-            Topics.State("cluster-1"), Topics.Events("cluster-1", "fail"), Topics.Replies("cluster-1"), Topics.FleetSummary, Topics.FleetReplies,
-            Topics.NodeStatus("twin"), Topics.Commands("cluster-1/events"), Topics.Commands("cluster-1") + "/more", "$SYS/broker",
+            Topics.State("cluster-1"), Topics.Events("cluster-1", "fail"), Topics.Replies("cluster-1"), Topics.FleetSummary,
+            Topics.FleetReplies, Topics.NodeStatus("twin"), Topics.Commands("cluster-1/events"),
+            Topics.Commands("cluster-1") + "/more", "$SYS/broker",
         ];
         foreach (var topic in topics)
         {
-            Assert.Equal(MqttClientPublishReasonCode.NotAuthorized, (await forger.PublishAsync(topic, "forged", retain: true)).ReasonCode);
+            Assert.Equal(
+                MqttClientPublishReasonCode.NotAuthorized, (await forger.PublishAsync(topic, "forged", retain: true)).ReasonCode);
             using var dying = new RawClient();
             await dying.ConnectAsync(twin.MqttUrl, new MqttConnectPacket
             {
-                ClientId = "", CleanSession = true, WillFlag = true, WillRetain = true, WillTopic = topic, WillMessage = "forged"u8.ToArray(),
+                ClientId = "",
+                CleanSession = true,
+                WillFlag = true,
+                WillRetain = true,
+                WillTopic = topic,
+                WillMessage = "forged"u8.ToArray(),
             });
         }
 
@@ -127,9 +141,12 @@ public sealed class RoleTests
         await using var twin = await StartAsync();
         (HttpMethod Method, string Path, int Viewer, int Operator)[] routes =
         [
-            (HttpMethod.Get, "/api/v1/units", 200, 200), (HttpMethod.Get, "/metrics", 200, 200),
-            (HttpMethod.Get, "/api/v1/units/cluster-1/scenario", 200, 200), (HttpMethod.Post, "/api/v1/units/cluster-1/commands", 403, 200),
-            (HttpMethod.Put, "/api/v1/units/new", 403, 400), (HttpMethod.Delete, "/api/v1/units/bench-2", 403, 204),
+            (HttpMethod.Get, "/api/v1/units", 200, 200),
+            (HttpMethod.Get, "/metrics", 200, 200),
+            (HttpMethod.Get, "/api/v1/units/cluster-1/scenario", 200, 200),
+            (HttpMethod.Post, "/api/v1/units/cluster-1/commands", 403, 200),
+            (HttpMethod.Put, "/api/v1/units/new", 403, 400),
+            (HttpMethod.Delete, "/api/v1/units/bench-2", 403, 204),
         ];
         foreach (var (method, path, viewer, chief) in routes)
         {
@@ -143,7 +160,9 @@ public sealed class RoleTests
             async Task<int> StatusAsync(string? pair)
             {
                 using var request = new HttpRequestMessage(method, path) { Content = JsonContent.Create(new { clear = "all" }) };
-                request.Headers.Authorization = pair is null ? null : new AuthenticationHeaderValue("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes(pair)));
+                request.Headers.Authorization = pair is null
+                    ? null
+                    : new AuthenticationHeaderValue("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes(pair)));
                 return (int)(await twin.Http.SendAsync(request)).StatusCode;
             }
         }
@@ -151,7 +170,11 @@ public sealed class RoleTests
         Assert.Equal(HttpStatusCode.OK, (await twin.Http.GetAsync("/healthz")).StatusCode);
     }
 
+    private static Account Hire(string name, Role role, params string[] units) =>
+        new(new User(name, role, [.. units]), PasswordHash.Of($"{name}'s secret", rounds: 10));
+
     private static Task<TestService> StartAsync() => TestService.StartAsync(Fleet, settings => settings with { Users = Staff });
 
-    private static BrokerAddress As(TestService twin, string user) => twin.Broker with { User = user, Password = $"{user}'s secret" };
+    private static BrokerAddress As(TestService twin, string user) =>
+        twin.Broker with { User = user, Password = $"{user}'s secret" };
 }

@@ -41,8 +41,10 @@ public sealed class ClientCommandTests
             return watching.IsCompleted;
         });
 
-        Assert.Equal("cluster-2", Assert.IsType<CommandApplied>(TwinJson.Read<UnitEvent>(Encoding.UTF8.GetBytes((await watching).Output))).Unit);
-        Assert.Matches("cluster-3 .* BD81A74 is ok", (await RunAsync(twin, "watch cluster-3 --state --type fail --count 1")).Output);
+        Assert.Equal("cluster-2", Assert.IsType<CommandApplied>(
+            TwinJson.Read<UnitEvent>(Encoding.UTF8.GetBytes((await watching).Output))).Unit);
+        Assert.Matches(
+            "cluster-3 .* BD81A74 is ok", (await RunAsync(twin, "watch cluster-3 --state --type fail --count 1")).Output);
         Assert.Equal(1, (await RunAsync(twin, "watch --type fail --count 1 --for 10ms")).Exit);
     }
 
@@ -52,9 +54,15 @@ public sealed class ClientCommandTests
         await using var twin = await TestService.StartAsync();
         (string Line, string Cause)[] mistakes =
         [
-            ("inject nobody vout-short", "nobody"), ("inject cluster-1 led-opne --channel 1", "'led-open'"), ("inject cluster-1 led-open", "channel"),
-            ("inject cluster-1 led-open --channel 5", "channel"), ("inject cluster-+ vout-short", "a unit id"), ("set cluster-1", "--vcc"),
-            ("set cluster-1 --duty 50", "duty"), ("clear cluster-1 --channel 2", "fault"), ("watch --type fial", "'fail'"),
+            ("inject nobody vout-short", "nobody"),
+            ("inject cluster-1 led-opne --channel 1", "'led-open'"),
+            ("inject cluster-1 led-open", "channel"),
+            ("inject cluster-1 led-open --channel 5", "channel"),
+            ("inject cluster-+ vout-short", "a unit id"),
+            ("set cluster-1", "--vcc"),
+            ("set cluster-1 --duty 50", "duty"),
+            ("clear cluster-1 --channel 2", "fault"),
+            ("watch --type fial", "'fail'"),
         ];
         foreach (var (line, cause) in mistakes)
         {
@@ -77,7 +85,8 @@ public sealed class ClientCommandTests
         string[] clear = ["clear", "cluster-1", "--wait", "0", "--ca", files.Path, "--mqtt"];
 
         Assert.Equal(0, (await CliRun.Of([.. clear, $"mqtts://op:secret@{twin.MqttUrl.Authority}"])).Exit);
-        Assert.Equal(0, (await CliRun.Of("export", "cluster-1", "--ca", files.Path, "--http", $"https://op:secret@{twin.HttpUrl.Authority}")).Exit);
+        Assert.Equal(0, (await CliRun.Of(
+            "export", "cluster-1", "--ca", files.Path, "--http", $"https://op:secret@{twin.HttpUrl.Authority}")).Exit);
         Assert.Contains("password", (await CliRun.Of([.. clear, $"mqtts://op:wrong@{twin.MqttUrl.Authority}"])).Error);
 
         await Eventually.HoldsAsync(() => twin.Get<BrokerPorts>().Clients.Count == 0);
@@ -87,5 +96,6 @@ public sealed class ClientCommandTests
         Assert.Equal(2, (await watching).Exit);
     }
 
-    private static Task<CliRun> RunAsync(TestService twin, string line) => CliRun.Of([.. line.Split(' '), "--mqtt", twin.MqttUrl.Authority]);
+    private static Task<CliRun> RunAsync(TestService twin, string line) =>
+        CliRun.Of([.. line.Split(' '), "--mqtt", twin.MqttUrl.Authority]);
 }

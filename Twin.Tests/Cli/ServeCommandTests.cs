@@ -16,7 +16,9 @@ public sealed class ServeCommandTests
         await using var twin = await TwinProcess.StartAsync("--data", folder.Root);
         await using var probe = await MqttProbe.ConnectAsync(twin.MqttUrl, Topics.Root + "#");
         var states = await Task.WhenAll(ServeCommand.DemoUnits().Select(unit => probe.StateAsync(unit.Id)));
-        Assert.Equal(["BD8113", "BD81A34", "BD81A44", "BD81A74", "BD9421"], states.Select(state => state.Chip).Distinct().Order(StringComparer.Ordinal));
+        Assert.Equal(
+            ["BD8113", "BD81A34", "BD81A44", "BD81A74", "BD9421"],
+            states.Select(state => state.Chip).Distinct().Order(StringComparer.Ordinal));
 
         Assert.Equal(0, await twin.StopAsync(signal));
 
@@ -56,7 +58,8 @@ public sealed class ServeCommandTests
         using var folder = new TempFolder();
         var file = folder.Write("file", "users: []");
 
-        var run = await CliRun.Of(["serve", "--data", folder.PathTo("data"), .. flags.Split(' ').Select(word => word == "FILE" ? file : word)])
+        var run = await CliRun.Of(
+            ["serve", "--data", folder.PathTo("data"), .. flags.Split(' ').Select(word => word == "FILE" ? file : word)])
             .WaitAsync(Eventually.Patience);
 
         Assert.Equal(2, run.Exit);

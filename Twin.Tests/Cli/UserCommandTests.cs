@@ -13,16 +13,19 @@ public sealed class UserCommandTests
         var path = folder.PathTo("users.yaml");
         UsersFile.Save(path, [new Account(new User("007", Role.Viewer, []), PasswordHash.Of("other", rounds: 10))]);
 
-        await using var add = TwinProcess.Run(["user", "add", "gateway", "--role", "device", "--units", "bench-*,rig", "--users", path], input: "s3cret: #1\r\n");
+        await using var add = TwinProcess.Run(
+            ["user", "add", "gateway", "--role", "device", "--units", "bench-*,rig", "--users", path], input: "s3cret: #1\r\n");
 
         Assert.Equal(0, await add.ExitAsync());
         Assert.DoesNotContain("s3cret", File.ReadAllText(path));
-        Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(path) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
+        Assert.True(
+            OperatingSystem.IsWindows() || File.GetUnixFileMode(path) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
         var users = new Users(UsersFile.Load(path));
         var gateway = Assert.IsType<User>(await users.SignInAsync("gateway", "s3cret: #1", default));
         Assert.Equal((true, true, false), (gateway.Owns("bench-7"), gateway.Owns("rig"), gateway.Owns("rig-2")));
         Assert.Null(await users.SignInAsync("gateway", "s3cret", default));
-        Assert.Matches(@"^007 +viewer\ngateway +device +bench-\*, rig\n$", (await CliRun.Of("user", "list", "--users", path)).Output.ReplaceLineEndings("\n"));
+        Assert.Matches(@"^007 +viewer\ngateway +device +bench-\*, rig\n$",
+            (await CliRun.Of("user", "list", "--users", path)).Output.ReplaceLineEndings("\n"));
 
         Assert.Equal(0, (await CliRun.Of("user", "remove", "gateway", "--users", path)).Exit);
         Assert.Equal(2, (await CliRun.Of("user", "remove", "gateway", "--users", path)).Exit);

@@ -41,7 +41,8 @@ public sealed class ConnectionTests
         // PUBLISH, with 0x40000 = 256 KiB to follow its header.
         await client.SendAsync([0x30, 0x80, 0x80, 0x10]);
 
-        Assert.Equal(MqttDisconnectReasonCode.PacketTooLarge, Assert.IsType<MqttDisconnectPacket>(await client.ReceiveAsync()).ReasonCode);
+        Assert.Equal(
+            MqttDisconnectReasonCode.PacketTooLarge, Assert.IsType<MqttDisconnectPacket>(await client.ReceiveAsync()).ReasonCode);
         Assert.Null(await client.ReceiveAsync());
         await Eventually.HoldsAsync(async () => await twin.MetricAsync("twin_refusals_total", "too-large") == 1);
     }
@@ -75,7 +76,8 @@ public sealed class ConnectionTests
         using RawClient mute = new(), silent = new();
 
         await mute.OpenAsync(impatient.MqttUrl);
-        await silent.ConnectAsync(twin.MqttUrl, new MqttConnectPacket { ClientId = "silent", CleanSession = true, KeepAlivePeriod = 1 });
+        await silent.ConnectAsync(
+            twin.MqttUrl, new MqttConnectPacket { ClientId = "silent", CleanSession = true, KeepAlivePeriod = 1 });
 
         Assert.Null(await mute.ReceiveAsync());
         Assert.Null(await silent.ReceiveAsync());
@@ -93,7 +95,8 @@ public sealed class ConnectionTests
         await client.SendAsync(new MqttSubscribePacket
         {
             PacketIdentifier = 1,
-            TopicFilters = [.. Enumerable.Range(0, count).Select(n => new MqttTopicFilter { Topic = $"{n}".PadRight(length, 'x') })],
+            TopicFilters =
+                [.. Enumerable.Range(0, count).Select(n => new MqttTopicFilter { Topic = $"{n}".PadRight(length, 'x') })],
         });
 
         Assert.Null(await client.ReceiveAsync());
@@ -103,7 +106,8 @@ public sealed class ConnectionTests
     public async Task Commands_past_the_rate_are_refused_with_a_reply_for_that_client_alone()
     {
         var clock = new FakeTimeProvider();
-        await using var twin = await TestService.StartAsync(adjust: builder => builder.Services.AddSingleton(new CommandLimiter(1, clock)));
+        await using var twin =
+            await TestService.StartAsync(adjust: builder => builder.Services.AddSingleton(new CommandLimiter(1, clock)));
         var (hasty, other) = (await twin.ProbeAsync(), await twin.ProbeAsync());
         const string Clear = """{ "clear": "all" }""";
         for (var n = 0; n < CommandLimiter.BurstSeconds; n++)
@@ -112,7 +116,8 @@ public sealed class ConnectionTests
         }
 
         Assert.Contains("too many commands", (await hasty.SendAsync("cluster-1", Clear)).Error);
-        Assert.Equal(MqttClientPublishReasonCode.QuotaExceeded, (await hasty.PublishAsync(Topics.FleetCommands, Clear)).ReasonCode);
+        Assert.Equal(
+            MqttClientPublishReasonCode.QuotaExceeded, (await hasty.PublishAsync(Topics.FleetCommands, Clear)).ReasonCode);
         Assert.False(MqttProbe.Read<FleetReply>(await hasty.UntilAsync(message => message.Topic == Topics.FleetReplies)).Ok);
         Assert.True((await other.SendAsync("cluster-1", Clear)).Ok);
 
@@ -127,7 +132,8 @@ public sealed class ConnectionTests
         await using var twin = await TestService.StartAsync();
         var probe = await twin.ProbeAsync(Topics.Replies(Topics.Any));
 
-        await Task.WhenAll(Enumerable.Range(0, 3000).Select(n => probe.PublishAsync(Topics.Commands("cluster-1"), $$"""{ "id": {{n}}, "clear": "all" }""")));
+        await Task.WhenAll(Enumerable.Range(0, 3000)
+            .Select(n => probe.PublishAsync(Topics.Commands("cluster-1"), $$"""{ "id": {{n}}, "clear": "all" }""")));
 
         Assert.All((await probe.FirstAsync(3000)).Select(MqttProbe.Read<CommandReply>), reply => Assert.Null(reply.Error));
     }
@@ -139,9 +145,11 @@ public sealed class ConnectionTests
         var sender = await twin.ProbeAsync("nothing");
         await sender.PublishAsync(Topics.Commands("cluster-1"), "{}", retain: true);
         await sender.PublishAsync(Topics.Telemetry("cluster-1"), "{}", retain: true);
-        await Task.WhenAll(Enumerable.Range(0, Doorman.MaxOtherRetained + 1).Select(n => sender.PublishAsync($"other/{n}", "x", retain: true)));
+        await Task.WhenAll(
+            Enumerable.Range(0, Doorman.MaxOtherRetained + 1).Select(n => sender.PublishAsync($"other/{n}", "x", retain: true)));
 
-        var retained = (await twin.Get<EmbeddedBus>().Server.GetRetainedMessagesAsync()).Select(message => message.Topic).ToList();
+        var retained = (await twin.Get<EmbeddedBus>().Server.GetRetainedMessagesAsync()).Select(message => message.Topic)
+            .ToList();
 
         Assert.Equal(Doorman.MaxOtherRetained, retained.Count(topic => topic.StartsWith("other/", StringComparison.Ordinal)));
         Assert.DoesNotContain(retained, topic => UnitTopic.Of(topic) is not null);

@@ -17,7 +17,8 @@ public sealed class FlowTests
     public async Task A_late_subscriber_gets_all_of_50000_retained_messages()
     {
         await using var twin = await TestService.StartAsync(null);
-        await twin.Get<IMessageBus>().PublishAsync([.. Enumerable.Range(0, 50_000).Select(n => Numbered(n, 700, $"test/{n}") with { Retain = true })]);
+        await twin.Get<IMessageBus>()
+            .PublishAsync([.. Enumerable.Range(0, 50_000).Select(n => Numbered(n, 700, $"test/{n}") with { Retain = true })]);
 
         var late = await twin.ProbeAsync("test/+");
 
@@ -52,7 +53,8 @@ public sealed class FlowTests
             foreach (var topic in probe.Messages.GroupBy(message => message.Topic, Number))
             {
                 // Each change follows the one before it: none is skipped, and no older one comes after.
-                Assert.All(topic.Zip(topic.Skip(1)), pair => Assert.True(pair.First == -1 ? pair.Second is >= 0 and < 2000 : pair.Second == pair.First + 2000));
+                Assert.All(topic.Zip(topic.Skip(1)), pair =>
+                    Assert.True(pair.First == -1 ? pair.Second is >= 0 and < 2000 : pair.Second == pair.First + 2000));
             }
         }
     }
@@ -118,7 +120,8 @@ public sealed class FlowTests
     [Fact]
     public async Task A_session_keeps_what_its_client_missed_up_to_a_limit_and_is_then_ended()
     {
-        await using var twin = await TestService.StartAsync(null, settings => settings with { BrokerLimits = new BrokerLimits { AwayMessages = 100 } });
+        await using var twin = await TestService.StartAsync(
+            null, settings => settings with { BrokerLimits = new BrokerLimits { AwayMessages = 100 } });
         var (bus, options) = (twin.Get<IMessageBus>(), MqttProbe.Options(twin.Broker, MqttProtocolVersion.V311));
         (options.ClientId, options.CleanSession) = ("alarms", false);
         await (await MqttProbe.ConnectAsync(options, "test/#")).DisposeAsync();
@@ -135,7 +138,8 @@ public sealed class FlowTests
         Assert.False(await SessionIsPresentAsync(twin, "alarms"));
     }
 
-    private static BusMessage Numbered(int number, int bytes, string topic = "test/event") => new(topic, Encoding.UTF8.GetBytes($"{number}".PadRight(bytes)));
+    private static BusMessage Numbered(int number, int bytes, string topic = "test/event") =>
+        new(topic, Encoding.UTF8.GetBytes($"{number}".PadRight(bytes)));
 
     private static int Number(BusMessage message) => int.Parse(message.Payload.Span);
 

@@ -34,7 +34,8 @@ public sealed class OutsideBrokerTests
 
         await before.FirstAsync(20);
         await broker.StopAsync();
-        await Eventually.HoldsAsync(async () => (await twin.Http.GetAsync("/readyz")).StatusCode == HttpStatusCode.ServiceUnavailable);
+        await Eventually.HoldsAsync(
+            async () => (await twin.Http.GetAsync("/readyz")).StatusCode == HttpStatusCode.ServiceUnavailable);
         var whenAway = sent;
         await Eventually.HoldsAsync(() => sent > whenAway + 20 || sending.IsCompleted);
         await broker.ResumeAsync();
@@ -106,7 +107,8 @@ public sealed class OutsideBrokerTests
         using var folder = new TempFolder();
         await using var broker = await Mosquitto.StartAsync();
         await using var twin = await TwinProcess.StartAsync(
-            folder.Write("fleet.yaml", TestService.SmallFleet), "--data", folder.PathTo("data"), "--broker", broker.Address.ToString(), "--node", "n1");
+            folder.Write("fleet.yaml", TestService.SmallFleet), "--data", folder.PathTo("data"),
+            "--broker", broker.Address.ToString(), "--node", "n1");
         await using var probe = await MqttProbe.ConnectAsync(broker.Address, Topics.NodeStatus("n1"));
 
         twin.Kill();
@@ -119,12 +121,14 @@ public sealed class OutsideBrokerTests
     {
         using var folder = new TempFolder();
         var (certificate, passwords) = (TestCertificate.Write(folder), folder.PathTo("passwords"));
-        await using (var passwd = new ChildProcess(OutsideProgram.Require("mosquitto_passwd"), ["-c", "-b", passwords, "twin", "p@ss:word"]))
+        await using (var passwd = new ChildProcess(
+            OutsideProgram.Require("mosquitto_passwd"), ["-c", "-b", passwords, "twin", "p@ss:word"]))
         {
             Assert.Equal(0, await passwd.ExitAsync());
         }
 
-        await using var broker = await Mosquitto.StartAsync(settings: $"certfile {certificate.Path}\nkeyfile {certificate.KeyPath}\npassword_file {passwords}");
+        await using var broker = await Mosquitto.StartAsync(
+            settings: $"certfile {certificate.Path}\nkeyfile {certificate.KeyPath}\npassword_file {passwords}");
         var address = BrokerAddress.Parse($"mqtts://twin:p%40ss:word@127.0.0.1:{broker.Url.Port}", "--broker") with
         {
             Authorities = Certificates.Load(certificate.Path),
@@ -134,11 +138,13 @@ public sealed class OutsideBrokerTests
         Assert.True((await (await twin.ProbeAsync()).SendAsync("cluster-1", """{ "clear": "all" }""")).Ok);
         Assert.Contains("password", await RefusalAsync(address with { Password = "p@ss" }));
         Assert.Contains("certificate", await RefusalAsync(address with { Authorities = null }));
-        Assert.Contains("certificate", await RefusalAsync(address with { Authorities = Certificates.Load(TestCertificate.Write(folder).Path) }));
+        Assert.Contains("certificate", await RefusalAsync(
+            address with { Authorities = Certificates.Load(TestCertificate.Write(folder).Path) }));
 
         static async Task<string> RefusalAsync(BrokerAddress wrong)
         {
-            var refusal = await Assert.ThrowsAsync<InputException>(() => TestService.StartAsync(null, settings => settings with { Broker = wrong }));
+            var refusal = await Assert.ThrowsAsync<InputException>(
+                () => TestService.StartAsync(null, settings => settings with { Broker = wrong }));
             Assert.DoesNotContain("p@ss", refusal.Message);
             return refusal.Message;
         }
@@ -153,7 +159,8 @@ public sealed class OutsideBrokerTests
         await using var twin = await TestService.StartAsync(change: settings => settings with { Broker = broker.Address });
 
         await twin.Http.PostAsJsonAsync("/api/v1/units/cluster-1/commands", new { clear = "all" });
-        await Eventually.HoldsAsync(async () => (await (await twin.Http.GetAsync("/readyz")).Content.ReadAsStringAsync()).Contains("refuses"));
+        await Eventually.HoldsAsync(
+            async () => (await (await twin.Http.GetAsync("/readyz")).Content.ReadAsStringAsync()).Contains("refuses"));
 
         folder.Write("acl", "topic readwrite backlight/#\n");
         await broker.StopAsync();

@@ -5,7 +5,8 @@ namespace Twin.Tests.Mqtt;
 
 public sealed class EmbeddedTopicTests : TopicTests
 {
-    private protected override Task<TestService> StartAsync(string fleet = TestService.SmallFleet) => TestService.StartAsync(fleet);
+    private protected override Task<TestService> StartAsync(string fleet = TestService.SmallFleet) =>
+        TestService.StartAsync(fleet);
 }
 
 public sealed class MosquittoTopicTests : TopicTests, IAsyncLifetime
@@ -37,12 +38,14 @@ public abstract class TopicTests
         var probe = await twin.ProbeAsync();
         await probe.StateAsync("cluster-2", state => state.Mode == Mode.Running);
 
-        Assert.True((await probe.SendAsync("cluster-2", """{ "inject": { "fault": "led-short", "channel": 3 } }""", Traceparent)).Ok);
+        Assert.True(
+            (await probe.SendAsync("cluster-2", """{ "inject": { "fault": "led-short", "channel": 3 } }""", Traceparent)).Ok);
 
         var message = await probe.UntilAsync(message => message.Topic == Topics.Events("cluster-2", "fail"));
         var fail = Assert.IsType<FailChanged>(MqttProbe.Read<UnitEvent>(message));
         Assert.Equal((FailPin.Fail2, true, 3), (fail.Pin, fail.Asserted, fail.Channel));
-        Assert.Equal(32770 / 300e3, fail.T - (await probe.EventAsync<Detected>(e => e.Protection == Protection.LedShort)).T, tolerance: 1 / 300e3);
+        Assert.Equal(32770 / 300e3, fail.T - (await probe.EventAsync<Detected>(e => e.Protection == Protection.LedShort)).T,
+            tolerance: 1 / 300e3);
         Assert.Contains(TraceId, message.Traceparent);
         Assert.Equal(message.Traceparent, fail.Traceparent);
         Assert.Equal(Health.Degraded, (await probe.StateAsync("cluster-2", state => state.Fail2 == true)).Health);
@@ -52,7 +55,8 @@ public abstract class TopicTests
     public async Task A_3_1_1_client_passes_its_trace_in_the_payload()
     {
         await using var twin = await StartAsync();
-        await using var old = await MqttProbe.ConnectAsync(MqttProbe.Options(twin.Broker, MqttProtocolVersion.V311), Topics.Root + "#");
+        await using var old =
+            await MqttProbe.ConnectAsync(MqttProbe.Options(twin.Broker, MqttProtocolVersion.V311), Topics.Root + "#");
 
         Assert.True((await old.SendAsync("cluster-1", $$"""{ "set": { "vcc": 11 }, "traceparent": "{{Traceparent}}" }""")).Ok);
 
@@ -71,7 +75,8 @@ public abstract class TopicTests
 
         var late = await twin.ProbeAsync(Topics.State(Topics.Any), Topics.NodeStatus("twin"));
         await late.UntilAsync(message => MqttProbe.Text(message) == "online");
-        Assert.Equal(["cluster-1", "cluster-3", "twin"], late.Messages.Select(message => message.Topic.Split('/')[^2]).Distinct().Order());
+        Assert.Equal(
+            ["cluster-1", "cluster-3", "twin"], late.Messages.Select(message => message.Topic.Split('/')[^2]).Distinct().Order());
     }
 
     [SkippableFact]
@@ -94,7 +99,8 @@ public abstract class TopicTests
         foreach (var (index, (unit, payload, id, why)) in cases.Index())
         {
             await probe.PublishAsync(Topics.Commands(unit), payload);
-            var reply = MqttProbe.Read<CommandReply>(await probe.UntilAsync(message => message.Topic == Topics.Replies(unit), index));
+            var reply =
+                MqttProbe.Read<CommandReply>(await probe.UntilAsync(message => message.Topic == Topics.Replies(unit), index));
             Assert.Equal((id, false), (reply.Id, reply.Ok));
             Assert.Contains(why, reply.Error);
         }
@@ -130,10 +136,12 @@ public abstract class TopicTests
         // Each tenth is refused at once, and must still wait its turn.
         foreach (var (n, id) in ids.Index())
         {
-            await replies.PublishAsync(Topics.Commands("cluster-1"), $$"""{ "id": "{{id}}", "set": { "ambient": {{(n % 10 == 9 ? "true" : n / 10)}} } }""");
+            await replies.PublishAsync(Topics.Commands("cluster-1"),
+                $$"""{ "id": "{{id}}", "set": { "ambient": {{(n % 10 == 9 ? "true" : n / 10)}} } }""");
         }
 
-        Assert.Equal(ids.Select((id, n) => ((string?)id, n % 10 != 9)), (await replies.FirstAsync(300)).Select(MqttProbe.Read<CommandReply>).Select(r => (r.Id, r.Ok)));
+        Assert.Equal(ids.Select((id, n) => ((string?)id, n % 10 != 9)), (await replies.FirstAsync(300))
+            .Select(MqttProbe.Read<CommandReply>).Select(r => (r.Id, r.Ok)));
         await events.FirstAsync(270);
         Assert.Equal(ids.Where((_, n) => n % 10 != 9), events.Events.Cast<CommandApplied>().Select(e => e.Id));
     }
@@ -144,11 +152,13 @@ public abstract class TopicTests
         await using var twin = await StartAsync("groups: [{ name: bench, board: bd81a74-reference, count: 1, source: real }]");
         var probe = await twin.ProbeAsync();
 
-        await probe.PublishAsync(Topics.Telemetry("bench-1"), $$"""{ "time": "{{DateTime.UtcNow:O}}", "vcc": 12, "fail2": false }""");
+        await probe.PublishAsync(
+            Topics.Telemetry("bench-1"), $$"""{ "time": "{{DateTime.UtcNow:O}}", "vcc": 12, "fail2": false }""");
         await probe.PublishAsync(Topics.Telemetry("bench-1"), $$"""{ "time": "{{DateTime.UtcNow:O}}", "vuot": 23 }""");
 
         Assert.Equal("bench-1", (await probe.EventAsync<CameOnline>()).Unit);
-        Assert.Contains("vout", MqttProbe.Read<CommandReply>(await probe.UntilAsync(message => message.Topic == Topics.Replies("bench-1"))).Error);
+        Assert.Contains("vout", MqttProbe.Read<CommandReply>(
+            await probe.UntilAsync(message => message.Topic == Topics.Replies("bench-1"))).Error);
     }
 
     [SkippableFact]

@@ -40,5 +40,6 @@ public sealed class TerminalLogTests
         Assert.Contains("later", lines[^1]);
     }
 
-    private static void Warn(TerminalLog log, string message) => log.Log(LogLevel.Warning, default, message, null, (text, _) => text);
+    private static void Warn(TerminalLog log, string message) =>
+        log.Log(LogLevel.Warning, default, message, null, (text, _) => text);
 }

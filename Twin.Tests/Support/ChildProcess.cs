@@ -9,11 +9,13 @@ internal sealed class ChildProcess : IAsyncDisposable
     private readonly Process process;
     private readonly ConcurrentQueue<string> output = new(), error = new();
 
-    public ChildProcess(string program, IEnumerable<string> args, IReadOnlyDictionary<string, string>? environment = null, string input = "")
+    public ChildProcess(
+        string program, IEnumerable<string> args, IReadOnlyDictionary<string, string>? environment = null, string input = "")
     {
         process = new Process
         {
-            StartInfo = new ProcessStartInfo(program, args) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true },
+            StartInfo = new ProcessStartInfo(
+                program, args) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true },
         };
         foreach (var (name, value) in environment ?? ImmutableDictionary<string, string>.Empty)
         {
@@ -42,7 +44,8 @@ internal sealed class ChildProcess : IAsyncDisposable
             await ExitAsync();
         }
 
-        return output.Concat(error).FirstOrDefault(wanted) ?? throw new InvalidOperationException($"It ended with {process.ExitCode}:\n{Output}\n{Error}");
+        return output.Concat(error).FirstOrDefault(wanted)
+            ?? throw new InvalidOperationException($"It ended with {process.ExitCode}:\n{Output}\n{Error}");
     }
 
     public async Task<int> ExitAsync()

@@ -18,7 +18,8 @@ internal static class Eventually
         var began = Stopwatch.GetTimestamp();
         while (!await condition())
         {
-            await Task.Delay(Stopwatch.GetElapsedTime(began) < Patience ? 20 : throw new TimeoutException($"It never came true: {what}"));
+            await Task.Delay(
+                Stopwatch.GetElapsedTime(began) < Patience ? 20 : throw new TimeoutException($"It never came true: {what}"));
         }
     }
 }

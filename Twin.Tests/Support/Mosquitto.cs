@@ -4,7 +4,9 @@ using Twin.Host.Mqtt;
 
 namespace Twin.Tests.Support;
 
-/// <summary>A real Mosquitto on a free loopback port, which can be stopped and started again. Use from a <c>SkippableFact</c>.</summary>
+/// <summary>
+/// A real Mosquitto on a free loopback port, which can be stopped and started again. Use from a <c>SkippableFact</c>.
+/// </summary>
 internal sealed class Mosquitto : IAsyncDisposable
 {
     private readonly string program = OutsideProgram.Require("mosquitto");
@@ -57,7 +59,9 @@ internal sealed class Mosquitto : IAsyncDisposable
         folder.Dispose();
     }
 
-    /// <summary>From below the range that the system hands out, so that nothing is given it while the broker is stopped.</summary>
+    /// <summary>
+    /// From below the range that the system hands out, so that nothing is given it while the broker is stopped.
+    /// </summary>
     public static int FreePort()
     {
         while (true)

@@ -12,7 +12,8 @@ namespace Twin.Tests.Support;
 internal sealed class MqttProbe : IAsyncDisposable
 {
     private readonly List<BusMessage> heard = [];
-    private readonly TaskCompletionSource<MqttClientDisconnectReason> disconnected = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly TaskCompletionSource<MqttClientDisconnectReason> disconnected =
+        new(TaskCreationOptions.RunContinuationsAsynchronously);
     private TaskCompletionSource more = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private int sent;
 
@@ -56,9 +57,11 @@ internal sealed class MqttProbe : IAsyncDisposable
         return options;
     }
 
-    public static Task<MqttProbe> ConnectAsync(Uri broker, params string[] filters) => ConnectAsync(new BrokerAddress(broker), filters);
+    public static Task<MqttProbe> ConnectAsync(Uri broker, params string[] filters) =>
+        ConnectAsync(new BrokerAddress(broker), filters);
 
-    public static Task<MqttProbe> ConnectAsync(BrokerAddress broker, params string[] filters) => ConnectAsync(Options(broker), filters);
+    public static Task<MqttProbe> ConnectAsync(BrokerAddress broker, params string[] filters) =>
+        ConnectAsync(Options(broker), filters);
 
     public static async Task<MqttProbe> ConnectAsync(MqttClientOptions options, params string[] filters)
     {
@@ -79,8 +82,10 @@ internal sealed class MqttProbe : IAsyncDisposable
     public async Task<MqttClientSubscribeResultCode> SubscribeAsync(string filter) =>
         (await Client.SubscribeAsync(filter, MqttQualityOfServiceLevel.AtLeastOnce)).Items.Single().ResultCode;
 
-    public Task<MqttClientPublishResult> PublishAsync(string topic, string payload, bool retain = false, string? traceparent = null) =>
-        Client.PublishAsync(new BusMessage(topic, Encoding.UTF8.GetBytes(payload)) { Retain = retain, Traceparent = traceparent }.ToWire());
+    public Task<MqttClientPublishResult> PublishAsync(
+        string topic, string payload, bool retain = false, string? traceparent = null) =>
+        Client.PublishAsync(
+            new BusMessage(topic, Encoding.UTF8.GetBytes(payload)) { Retain = retain, Traceparent = traceparent }.ToWire());
 
     /// <summary>Sends a command and returns its reply, to which the probe must be subscribed.</summary>
     /// <param name="json">An object; it is given an id if it has none.</param>
@@ -95,19 +100,26 @@ internal sealed class MqttProbe : IAsyncDisposable
 
         var from = Messages.Count;
         await PublishAsync(Topics.Commands(unit), json, traceparent: traceparent);
-        return Read<CommandReply>(await UntilAsync(message => message.Topic == Topics.Replies(unit) && Read<CommandReply>(message).Id == id, from, json));
+        return Read<CommandReply>(await UntilAsync(
+            message => message.Topic == Topics.Replies(unit) && Read<CommandReply>(message).Id == id, from, json));
     }
 
     public async Task<T> EventAsync<T>(Func<T, bool>? wanted = null, [CallerArgumentExpression(nameof(wanted))] string what = "")
         where T : UnitEvent => (T)Read<UnitEvent>(await UntilAsync(
-            message => IsEvent(message) && Read<UnitEvent>(message) is T happening && wanted?.Invoke(happening) != false, 0, $"{typeof(T).Name} {what}"));
+            message => IsEvent(message) && Read<UnitEvent>(message) is T happening
+                && wanted?.Invoke(happening) != false, 0, $"{typeof(T).Name} {what}"));
 
-    public async Task<UnitState> StateAsync(string unit, Func<UnitState, bool>? wanted = null, [CallerArgumentExpression(nameof(wanted))] string what = "") =>
+    public async Task<UnitState> StateAsync(
+        string unit, Func<UnitState, bool>? wanted = null, [CallerArgumentExpression(nameof(wanted))] string what = "") =>
         Read<UnitState>(await UntilAsync(
-            message => message.Topic == Topics.State(unit) && !message.Payload.IsEmpty && wanted?.Invoke(Read<UnitState>(message)) != false, 0, what));
+            message => message.Topic == Topics.State(unit) && !message.Payload.IsEmpty
+                && wanted?.Invoke(Read<UnitState>(message)) != false, 0, what));
 
-    /// <summary>The first message that is wanted, from the <paramref name="from"/>th on, whether it has come yet or not.</summary>
-    public async Task<BusMessage> UntilAsync(Func<BusMessage, bool> wanted, int from = 0, [CallerArgumentExpression(nameof(wanted))] string what = "")
+    /// <summary>
+    /// The first message that is wanted, from the <paramref name="from"/>th on, whether it has come yet or not.
+    /// </summary>
+    public async Task<BusMessage> UntilAsync(
+        Func<BusMessage, bool> wanted, int from = 0, [CallerArgumentExpression(nameof(wanted))] string what = "")
     {
         using var patience = new CancellationTokenSource(Eventually.Patience);
         while (true)
@@ -129,7 +141,9 @@ internal sealed class MqttProbe : IAsyncDisposable
                     throw new TimeoutException($"None of {heard.Count} messages was: {what}. The last:\n{last}");
                 }
 
-                more = more.Task.IsCompleted ? new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously) : more;
+                more = more.Task.IsCompleted
+                    ? new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)
+                    : more;
                 next = more.Task;
             }
 
@@ -146,8 +160,10 @@ internal sealed class MqttProbe : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        await Task.Run(() => Client.TryDisconnectAsync()).WaitAsync(TimeSpan.FromSeconds(5)).ContinueWith(_ => Client.Dispose(), TaskScheduler.Default);
+        await Task.Run(() => Client.TryDisconnectAsync()).WaitAsync(TimeSpan.FromSeconds(5))
+            .ContinueWith(_ => Client.Dispose(), TaskScheduler.Default);
     }
 
-    private static bool IsEvent(BusMessage message) => UnitTopic.Of(message.Topic)?.Leaf.StartsWith("events/", StringComparison.Ordinal) == true;
+    private static bool IsEvent(BusMessage message) =>
+        UnitTopic.Of(message.Topic)?.Leaf.StartsWith("events/", StringComparison.Ordinal) == true;
 }

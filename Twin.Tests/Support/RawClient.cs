@@ -22,7 +22,8 @@ internal sealed class RawClient(MqttProtocolVersion version = MqttProtocolVersio
 
     public async Task SubscribeAsync(string filter, MqttQualityOfServiceLevel quality = MqttQualityOfServiceLevel.AtLeastOnce)
     {
-        await SendAsync(new MqttSubscribePacket { PacketIdentifier = 1, TopicFilters = [new() { Topic = filter, QualityOfServiceLevel = quality }] });
+        var wish = new MqttTopicFilter { Topic = filter, QualityOfServiceLevel = quality };
+        await SendAsync(new MqttSubscribePacket { PacketIdentifier = 1, TopicFilters = [wish] });
         Assert.IsType<MqttSubAckPacket>(await ReceiveAsync());
     }
 

@@ -29,7 +29,8 @@ internal sealed class TestService : IAsyncDisposable
     {
         var units = fleet is null ? [] : FleetFile.Load(folder.Write("fleet.yaml", fleet));
         var free = new IPEndPoint(IPAddress.Loopback, 0);
-        settings = new ServeSettings { Mqtt = free, Http = free, Fleet = new FleetOptions { Units = units, DataFolder = folder.PathTo("data") } };
+        var options = new FleetOptions { Units = units, DataFolder = folder.PathTo("data") };
+        settings = new ServeSettings { Mqtt = free, Http = free, Fleet = options };
         settings = change?.Invoke(settings) ?? settings;
         listeners = new Listeners(settings);
         logGate = TextWriter.Synchronized(log);
@@ -50,7 +51,8 @@ internal sealed class TestService : IAsyncDisposable
 
     public Uri MqttUrl => listeners.MqttUrl;
 
-    public BrokerAddress Broker => settings.Broker ?? new BrokerAddress(MqttUrl) { Authorities = settings.Tls is { } tls ? [tls.Certificate] : null };
+    public BrokerAddress Broker => settings.Broker
+        ?? new BrokerAddress(MqttUrl) { Authorities = settings.Tls is { } tls ? [tls.Certificate] : null };
 
     public IServiceProvider Services => app.Services;
 
@@ -68,7 +70,8 @@ internal sealed class TestService : IAsyncDisposable
     /// <summary>Returns once the service is ready.</summary>
     /// <param name="fleet">A fleet file's text; null is no units.</param>
     public static async Task<TestService> StartAsync(
-        string? fleet = SmallFleet, Func<ServeSettings, ServeSettings>? change = null, Action<WebApplicationBuilder>? adjust = null)
+        string? fleet = SmallFleet, Func<ServeSettings, ServeSettings>? change = null, Action<WebApplicationBuilder>? adjust =
+            null)
     {
         var service = new TestService(fleet, change, adjust);
         try

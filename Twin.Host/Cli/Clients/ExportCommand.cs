@@ -9,8 +9,10 @@ namespace Twin.Host.Cli.Clients;
 internal sealed class ExportCommand : Command
 {
     private readonly Argument<string> unit = new("UNIT") { Description = "The unit's id" };
-    private readonly Option<string> output = new("--output", "-o") { HelpName = "FILE", Description = "Where to write it [default: standard output]" };
-    private readonly Option<OutputFormat> format = Terminal.Choice("--format", "A scenario in JSON is YAML too", OutputFormat.Json);
+    private readonly Option<string> output =
+        new("--output", "-o") { HelpName = "FILE", Description = "Where to write it [default: standard output]" };
+    private readonly Option<OutputFormat> format =
+        Terminal.Choice("--format", "A scenario in JSON is YAML too", OutputFormat.Json);
     private readonly ServiceFlags service = new();
 
     public ExportCommand()
@@ -34,13 +36,13 @@ internal sealed class ExportCommand : Command
             var problem = response.Content.Headers.ContentType?.MediaType == "application/problem+json"
                 ? await response.Content.ReadFromJsonAsync<ProblemDetails>(cancellation)
                 : null;
-            throw new InputException(Spelling.Printable(problem?.Detail ?? $"{client.BaseAddress} answers {(int)response.StatusCode}", 1000));
+            throw new InputException(
+                Spelling.Printable(problem?.Detail ?? $"{client.BaseAddress} answers {(int)response.StatusCode}", 1000));
         }
         catch (Exception problem) when (problem is HttpRequestException or TaskCanceledException or JsonException)
         {
-            throw new InputException(
-                $"{client.BaseAddress}: {problem.GetBaseException().Message.TrimEnd('.')}. Start the service with `twin serve`, or say where it is with --http",
-                problem);
+            var cause = problem.GetBaseException().Message.TrimEnd('.');
+            throw new InputException($"{client.BaseAddress}: {cause}. {ServiceFlags.Hint} --http", problem);
         }
     }
 
@@ -49,6 +51,8 @@ internal sealed class ExportCommand : Command
         var id = ServiceFlags.Unit(parsed.GetRequiredValue(unit));
         using var client = service.Http(parsed);
         var text = await FetchAsync(client, id, cancellation);
-        await (parsed.GetValue(output) is { } path ? File.WriteAllTextAsync(path, text, cancellation) : parsed.Out().WriteAsync(text));
+        await (parsed.GetValue(output) is { } path
+            ? File.WriteAllTextAsync(path, text, cancellation)
+            : parsed.Out().WriteAsync(text));
     }
 }

@@ -61,6 +61,8 @@ internal sealed class ClearCommand : FaultCommand
     // With a field given, `all` is refused as a fault's name; it must not clear more than was meant.
     protected override JsonObject Compose(ParseResult parsed) => new()
     {
-        ["clear"] = Given(parsed, Fields).Count == 0 ? parsed.GetRequiredValue(fault) : Fault(parsed, parsed.GetRequiredValue(fault)),
+        ["clear"] = Given(parsed, Fields).Count == 0
+            ? parsed.GetRequiredValue(fault)
+            : Fault(parsed, parsed.GetRequiredValue(fault)),
     };
 }

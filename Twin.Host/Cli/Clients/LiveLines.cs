@@ -14,8 +14,9 @@ internal static class LiveLines
     /// <summary>Prints an event or a state: its payload as it came, or in words. Any other message is passed over.</summary>
     public static void Print(this ParseResult parsed, BusMessage message, bool json)
     {
-        var isState = UnitTopic.Of(message.Topic)?.Leaf == "state";
-        var (state, happening) = isState ? (ServiceSession.Read<UnitState>(message), null) : ((UnitState?)null, ServiceSession.Read<UnitEvent>(message));
+        var isState = UnitTopic.Of(message.Topic)?.Leaf == UnitTopic.State;
+        var state = isState ? ServiceSession.Read<UnitState>(message) : null;
+        var happening = isState ? null : ServiceSession.Read<UnitEvent>(message);
         if (json && (state is not null || happening is not null))
         {
             parsed.Out().WriteLine(Encoding.UTF8.GetString(message.Payload.Span));
@@ -60,12 +61,14 @@ internal static class LiveLines
             Health.Failed => Color.Red,
             _ => Color.Yellow,
         };
-        screen.Line(state.Time, state.Unit, state.T, $"{state.Chip} is {state.Health.Wire()}: {string.Join(", ", parts.OfType<string>())}", colour);
+        screen.Line(state.Time, state.Unit, state.T,
+            $"{state.Chip} is {state.Health.Wire()}: {string.Join(", ", parts.OfType<string>())}", colour);
     }
 
     private static void Line(this IAnsiConsole screen, DateTime? time, string? unit, double t, string text, Color colour)
     {
-        screen.Write(new Text($"{time?.ToLocalTime():HH:mm:ss.fff}  {Spelling.Printable(unit ?? ""),-12} {t,14:F6} s  ", new Style(Color.Grey)));
+        screen.Write(new Text(
+            $"{time?.ToLocalTime():HH:mm:ss.fff}  {Spelling.Printable(unit ?? ""),-12} {t,14:F6} s  ", new Style(Color.Grey)));
         screen.Write(new Text(Spelling.Printable(text, MaxLength), new Style(colour)));
         screen.WriteLine();
     }

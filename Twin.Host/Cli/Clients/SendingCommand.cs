@@ -7,15 +7,19 @@ using Twin.Host.Mqtt;
 
 namespace Twin.Host.Cli.Clients;
 
-/// <summary>What <c>inject</c>, <c>clear</c> and <c>set</c> share: send one command, wait for its reply, and show what follows.</summary>
+/// <summary>
+/// What <c>inject</c>, <c>clear</c> and <c>set</c> share: send one command, wait for its reply, and show what follows.
+/// </summary>
 internal abstract class SendingCommand : Command
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
     private readonly Argument<string> unit = new("UNIT") { Description = "The unit's id" };
     private readonly ServiceFlags service = new();
-    private readonly Option<string> id = Flag.Text("--id", "ID", "The command's id; sent again with the same one, it is applied once");
-    private readonly Option<string> wait = Flag.Text("--wait", "TIME", "How long to show the events that follow [default: 1s; 0 with JSON]");
+    private readonly Option<string> id =
+        Flag.Text("--id", "ID", "The command's id; sent again with the same one, it is applied once");
+    private readonly Option<string> wait =
+        Flag.Text("--wait", "TIME", "How long to show the events that follow [default: 1s; 0 with JSON]");
     private readonly Option<OutputFormat> format = Terminal.FormatOption(OutputFormat.Json);
 
     protected SendingCommand(string name, string description)
@@ -25,6 +29,9 @@ internal abstract class SendingCommand : Command
         SetAction(RunAsync);
     }
 
+    /// <summary>The trace of the script or CI job that runs this, as OpenTelemetry passes it to a process.</summary>
+    private static string? Caller => Environment.GetEnvironmentVariable("TRACEPARENT");
+
     /// <summary>Adds the command's own options, and after them those that all share.</summary>
     protected void Takes(params IEnumerable<Option> own) => this.AddAll([.. own, wait, id, format, .. service.ForMqtt]);
 
@@ -33,18 +40,21 @@ internal abstract class SendingCommand : Command
 
     /// <summary>The flags that were given, each under its own name.</summary>
     protected static JsonObject Given(ParseResult parsed, params IEnumerable<Option<string>> flags) => new(
-        flags.Where(flag => parsed.GetValue(flag) is not null).Select(flag => KeyValuePair.Create(flag.Name[2..], (JsonNode?)parsed.GetValue(flag))));
+        flags.Where(flag => parsed.GetValue(flag) is not null)
+            .Select(flag => KeyValuePair.Create(flag.Name[2..], (JsonNode?)parsed.GetValue(flag))));
 
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         var (target, json) = (ServiceFlags.Unit(parsed.GetRequiredValue(unit)), parsed.GetValue(format) == OutputFormat.Json);
-        var following = parsed.GetValue(wait) is { } text ? Quantity.Parse(text, QuantityRange.Time with { Max = 86400 }, wait.Name) : json ? 0 : 1;
+        var following = parsed.GetValue(wait) is { } text
+            ? Quantity.Parse(text, QuantityRange.Time with { Max = 86400 }, wait.Name)
+            : json ? 0 : 1;
         var typed = Compose(parsed);
         typed["id"] = parsed.GetValue(id) is { Length: > 0 } given ? given : $"cli-{Guid.NewGuid():N}"[..16];
         var command = CommandReader.Read(Encoding.UTF8.GetBytes(typed.ToJsonString()));
 
         await using var session = new ServiceSession(service.Broker(parsed));
-        var message = BusMessage.Json(Topics.Commands(target), command) with { Traceparent = Environment.GetEnvironmentVariable("TRACEPARENT") };
+        var message = BusMessage.Json(Topics.Commands(target), command with { Traceparent = Caller });
         await session.OpenAsync([Topics.Replies(target), Topics.Events(target, Topics.Any)], message, cancellation);
         var (reply, early) = await ReplyAsync(session, Topics.Replies(target), command.Id, cancellation);
         if (json)

@@ -12,7 +12,9 @@ internal sealed class ServiceSession(BrokerAddress address) : IAsyncDisposable
     private readonly Channel<BusMessage> heard = Channel.CreateBounded<BusMessage>(1024);
     private BrokerLink? link;
 
-    /// <summary>The payload as a <typeparamref name="T"/>; null when it is none, as someone else's on a shared broker may be.</summary>
+    /// <summary>
+    /// The payload as a <typeparamref name="T"/>; null when it is none, as someone else's on a shared broker may be.
+    /// </summary>
     public static T? Read<T>(BusMessage message)
         where T : class
     {
@@ -44,7 +46,7 @@ internal sealed class ServiceSession(BrokerAddress address) : IAsyncDisposable
         {
             var hint = link is not null ? ""
                 : problem.Lasting ? " (see --user, TWIN_PASSWORD and --ca)"
-                : ". Start the service with `twin serve`, or say where it is with --mqtt";
+                : $". {ServiceFlags.Hint} --mqtt";
             throw new InputException($"{address}: {problem.Message.TrimEnd('.')}{hint}", problem);
         }
     }

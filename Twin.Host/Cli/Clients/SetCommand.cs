@@ -20,10 +20,12 @@ internal sealed class SetCommand : SendingCommand
         [Flag.Text("--duty", "SHARE", "The PWM duty, as 0.6 or 60%"), Flag.Text("--frequency", "HZ", "The PWM frequency")];
 
     private readonly Option<string> ramp = Flag.Text("--ramp", "TIME", "How long the change takes [default: no time]");
-    private readonly Option<string> profile = Flag.Text("--play", "PROFILE", $"Drive VCC through {string.Join(", ", WireName.All<SupplyProfile>())}");
+    private readonly Option<string> profile =
+        Flag.Text("--play", "PROFILE", $"Drive VCC through {string.Join(", ", WireName.All<SupplyProfile>())}");
 
     public SetCommand()
-        : base("set", "Change the inputs of a unit of a running service") => Takes([.. inputs[..2], .. pwm, .. inputs[2..], ramp, profile]);
+        : base("set", "Change the inputs of a unit of a running service") =>
+            Takes([.. inputs[..2], .. pwm, .. inputs[2..], ramp, profile]);
 
     protected override JsonObject Compose(ParseResult parsed)
     {
@@ -38,6 +40,8 @@ internal sealed class SetCommand : SendingCommand
             command["set"] = set;
         }
 
-        return set.Count > 0 || command.ContainsKey("play") ? command : throw new InputException("say what to set, such as --vcc 9 or --duty 40%");
+        return set.Count > 0 || command.ContainsKey("play")
+            ? command
+            : throw new InputException("say what to set, such as --vcc 9 or --duty 40%");
     }
 }

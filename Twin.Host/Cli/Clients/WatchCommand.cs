@@ -9,13 +9,15 @@ internal sealed class WatchCommand : Command
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
     private static readonly string[] Kinds =
-        [.. TwinJson.Options.GetTypeInfo(typeof(UnitEvent)).PolymorphismOptions?.DerivedTypes.Select(type => $"{type.TypeDiscriminator}") ?? []];
+        [.. TwinJson.Options.GetTypeInfo(typeof(UnitEvent)).PolymorphismOptions?.DerivedTypes
+            .Select(type => $"{type.TypeDiscriminator}") ?? []];
 
     private readonly Argument<string[]> units = new("UNIT") { Description = "The units to watch [default: all]" };
     private readonly Option<string[]> types = Flag.List("--type", "TYPE,...", $"Only these events: {string.Join(", ", Kinds)}");
     private readonly Option<bool> states = Flag.Switch("--state", "Show states too, beginning with the present ones");
     private readonly Option<int?> count = new("--count") { HelpName = "N", Description = "Stop after this many lines" };
-    private readonly Option<string> lasting = Flag.Text("--for", "TIME", "Stop after this long; with --count not reached by then, exit 1");
+    private readonly Option<string> lasting =
+        Flag.Text("--for", "TIME", "Stop after this long; with --count not reached by then, exit 1");
     private readonly Option<OutputFormat> format = Terminal.FormatOption(OutputFormat.Json);
     private readonly ServiceFlags service = new();
 
@@ -34,7 +36,8 @@ internal sealed class WatchCommand : Command
         ?? throw new InputException($"--type: {Spelling.Hint(word, Kinds)}");
 
     /// <summary>A misspelt unit would be watched in silence. It is no error: the unit may be added later.</summary>
-    private static async Task WarnOfStrangersAsync(ParseResult parsed, BrokerAddress address, List<string> unseen, CancellationToken cancellation)
+    private static async Task WarnOfStrangersAsync(
+        ParseResult parsed, BrokerAddress address, List<string> unseen, CancellationToken cancellation)
     {
         await using var session = new ServiceSession(address);
         await session.OpenAsync([.. unseen.Select(Topics.State)], null, cancellation);

@@ -13,8 +13,8 @@ namespace Twin.Host.Mqtt.Broker;
 
 /// <summary>Runs the embedded broker, and brings it its clients over TCP, TLS and WebSocket.</summary>
 internal sealed partial class BrokerPorts(
-    EmbeddedBus bus, Doorman doorman, Listeners listeners, ServeSettings settings, Instruments instruments, ILogger<BrokerPorts> log)
-    : IHostedLifecycleService
+    EmbeddedBus bus, Doorman doorman, Listeners listeners, ServeSettings settings, Instruments instruments,
+    ILogger<BrokerPorts> log) : IHostedLifecycleService
 {
     private static readonly TimeSpan Parting = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan Glance = TimeSpan.FromMilliseconds(20);
@@ -48,7 +48,8 @@ internal sealed partial class BrokerPorts(
         listeners.Mqtt?.Dispose();
         await bus.AnnounceStopAsync();
         await DrainAsync();
-        await Task.WhenAll(clients.Select(client => client.Value is { } socket ? CloseAsync(client.Key, socket) : Task.CompletedTask))
+        await Task.WhenAll(
+            clients.Select(client => client.Value is { } socket ? CloseAsync(client.Key, socket) : Task.CompletedTask))
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
@@ -66,11 +67,13 @@ internal sealed partial class BrokerPorts(
     {
         if (!context.WebSockets.IsWebSocketRequest)
         {
-            await Results.Problem("This is MQTT over WebSocket; connect with an MQTT client.", statusCode: 400).ExecuteAsync(context);
+            await Results.Problem("This is MQTT over WebSocket; connect with an MQTT client.", statusCode: 400)
+                .ExecuteAsync(context);
             return;
         }
 
-        var protocol = context.WebSockets.WebSocketRequestedProtocols.FirstOrDefault(name => name.StartsWith("mqtt", StringComparison.Ordinal));
+        var protocol = context.WebSockets.WebSocketRequestedProtocols.FirstOrDefault(
+            name => name.StartsWith("mqtt", StringComparison.Ordinal));
         using var socket = await context.WebSockets.AcceptWebSocketAsync(protocol);
         await using var stream = WebSocketStream.Create(socket, WebSocketMessageType.Binary);
         await bus.Ready;
@@ -92,7 +95,8 @@ internal sealed partial class BrokerPorts(
         try
         {
             await client.DisconnectAsync(CancellationToken.None);
-            await socket.CloseOutputAsync(WebSocketCloseStatus.EndpointUnavailable, null, CancellationToken.None).WaitAsync(Parting);
+            await socket.CloseOutputAsync(WebSocketCloseStatus.EndpointUnavailable, null, CancellationToken.None)
+                .WaitAsync(Parting);
             await WhileAsync(() => Task.FromResult(clients.ContainsKey(client)));
         }
         finally
@@ -115,7 +119,8 @@ internal sealed partial class BrokerPorts(
                 var socket = await listener.AcceptAsync();
                 _ = Task.Run(() => ServeAsync(socket));
             }
-            catch (Exception problem) when (problem is ObjectDisposedException or SocketException { SocketErrorCode: SocketError.OperationAborted })
+            catch (Exception problem)
+                when (problem is ObjectDisposedException or SocketException { SocketErrorCode: SocketError.OperationAborted })
             {
                 return;
             }
@@ -139,12 +144,14 @@ internal sealed partial class BrokerPorts(
             if (secure is not null)
             {
                 using var greeting = new CancellationTokenSource(settings.BrokerLimits.Greeting);
-                await secure.AuthenticateAsServerAsync(new SslServerAuthenticationOptions { ServerCertificateContext = certificate }, greeting.Token);
+                await secure.AuthenticateAsServerAsync(
+                    new SslServerAuthenticationOptions { ServerCertificateContext = certificate }, greeting.Token);
             }
 
             await ServeAsync(secure ?? (Stream)plain, remote, null);
         }
-        catch (Exception problem) when (problem is IOException or SocketException or AuthenticationException or OperationCanceledException)
+        catch (Exception problem)
+            when (problem is IOException or SocketException or AuthenticationException or OperationCanceledException)
         {
             LogNoHandshake(problem.Message);
         }
@@ -185,7 +192,8 @@ internal sealed partial class BrokerPorts(
         }
     }
 
-    [LoggerMessage(LogLevel.Warning, "Disconnected the MQTT client {Client} at {Address}: too slow, with {Waiting} messages waiting")]
+    [LoggerMessage(LogLevel.Warning,
+        "Disconnected the MQTT client {Client} at {Address}: too slow, with {Waiting} messages waiting")]
     private partial void LogTooSlow(string? client, EndPoint address, int waiting);
 
     [LoggerMessage(LogLevel.Warning, "Disconnected the MQTT client at {Address}: {Reason}")]

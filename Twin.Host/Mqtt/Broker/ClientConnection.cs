@@ -9,11 +9,16 @@ using MQTTnet.Protocol;
 
 namespace Twin.Host.Mqtt.Broker;
 
-/// <summary>One client's connection, as MQTTnet's broker sees it. It adds the limits and the flow control that the broker lacks.</summary>
+/// <summary>
+/// One client's connection, as MQTTnet's broker sees it. It adds the limits and the flow control that the broker lacks.
+/// </summary>
 /// <param name="retaining">Held while a SUBSCRIBE is handled; see <see cref="EmbeddedBus.Retaining"/>.</param>
-internal sealed class ClientConnection(Stream stream, EndPoint remote, Outbox outbox, SemaphoreSlim retaining) : IMqttChannelAdapter
+internal sealed class ClientConnection(Stream stream, EndPoint remote, Outbox outbox, SemaphoreSlim retaining)
+    : IMqttChannelAdapter
 {
     private static readonly TimeSpan Parting = TimeSpan.FromSeconds(2);
+    private static readonly string TooManyFilters =
+        $"the limit is {BrokerLimits.MaxSubscriptions} subscriptions of {BrokerLimits.MaxTopicLength} characters";
 
     private readonly PacketStream packets = new(stream);
     private readonly HashSet<string> filters = [];
@@ -74,7 +79,9 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, Outbox ou
         {
             // MQTTnet's decoder answers malformed bytes with exceptions of many types.
             Offence = problem;
-            var reason = problem is PacketTooLargeException ? MqttDisconnectReasonCode.PacketTooLarge : MqttDisconnectReasonCode.ProtocolError;
+            var reason = problem is PacketTooLargeException
+                ? MqttDisconnectReasonCode.PacketTooLarge
+                : MqttDisconnectReasonCode.ProtocolError;
             if (Id is not null && packets.Formatter.ProtocolVersion == MqttProtocolVersion.V500)
             {
                 outbox.Add(new MqttDisconnectPacket { ReasonCode = reason });
@@ -88,7 +95,8 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, Outbox ou
     {
         if (packet is MqttConnAckPacket welcome)
         {
-            (welcome.AssignedClientIdentifier, welcome.MaximumPacketSize, welcome.TopicAliasMaximum) = (assignedId, BrokerLimits.MaxPacketBytes, 0);
+            (welcome.AssignedClientIdentifier, welcome.MaximumPacketSize, welcome.TopicAliasMaximum) =
+                (assignedId, BrokerLimits.MaxPacketBytes, 0);
             writing = WriteAsync();
         }
 
@@ -112,7 +120,8 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, Outbox ou
     {
         EndSubscribing();
         outbox.Close();
-        await writing.WaitAsync(TooSlow ? TimeSpan.Zero : Parting, cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await writing.WaitAsync(TooSlow ? TimeSpan.Zero : Parting, cancellationToken)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     public void Dispose()
@@ -147,10 +156,10 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, Outbox ou
                 break;
             case MqttSubscribePacket subscribe:
                 filters.UnionWith(subscribe.TopicFilters.Select(filter => filter.Topic));
-                if (filters.Count > BrokerLimits.MaxSubscriptions || subscribe.TopicFilters.Exists(filter => filter.Topic.Length > BrokerLimits.MaxTopicLength))
+                if (filters.Count > BrokerLimits.MaxSubscriptions
+                    || subscribe.TopicFilters.Exists(filter => filter.Topic.Length > BrokerLimits.MaxTopicLength))
                 {
-                    throw new MqttProtocolViolationException(
-                        $"the limit is {BrokerLimits.MaxSubscriptions} subscriptions of {BrokerLimits.MaxTopicLength} characters");
+                    throw new MqttProtocolViolationException(TooManyFilters);
                 }
 
                 break;
@@ -159,13 +168,16 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, Outbox ou
 
     private void Greet(MqttConnectPacket connect)
     {
-        if (connect.ClientId is null or "" && (connect.CleanSession || packets.Formatter.ProtocolVersion == MqttProtocolVersion.V500))
+        if (connect.ClientId is null or ""
+            && (connect.CleanSession || packets.Formatter.ProtocolVersion == MqttProtocolVersion.V500))
         {
             connect.ClientId = assignedId = $"auto-{Guid.NewGuid():N}";
         }
 
         // A session belongs to its user: no one else can take it over by naming its client id.
-        Id = connect.ClientId = connect is { Username.Length: > 0, ClientId.Length: > 0 } ? $"{connect.Username}/{connect.ClientId}" : connect.ClientId;
+        Id = connect.ClientId = connect is { Username.Length: > 0, ClientId.Length: > 0 }
+            ? $"{connect.Username}/{connect.ClientId}"
+            : connect.ClientId;
         outbox.Window = connect.ReceiveMaximum > 0 ? connect.ReceiveMaximum : ushort.MaxValue;
 
         // MQTTnet times keep-alives by the system clock, and would drop everyone when that jumps.

@@ -8,7 +8,8 @@ using Twin.Host.Telemetry;
 namespace Twin.Host.Mqtt.Broker;
 
 /// <summary>Decides who connects to the embedded broker, and what each client may publish and subscribe to.</summary>
-internal sealed partial class Doorman(EmbeddedBus bus, Users users, CommandLimiter limiter, Instruments instruments, ILogger<Doorman> log)
+internal sealed partial class Doorman(
+    EmbeddedBus bus, Users users, CommandLimiter limiter, Instruments instruments, ILogger<Doorman> log)
 {
     /// <summary>Retained topics that are not the service's, such as Home Assistant's status.</summary>
     public const int MaxOtherRetained = 1000;
@@ -23,26 +24,35 @@ internal sealed partial class Doorman(EmbeddedBus bus, Users users, CommandLimit
         bus.Server.InterceptingSubscriptionAsync += CheckSubscription;
 
         // A last will comes this way too, with the rights of the client that left it.
-        bus.Server.InterceptingPublishAsync += publish => publish.ClientId == EmbeddedBus.ServiceId ? Task.CompletedTask : CheckAsync(publish);
+        bus.Server.InterceptingPublishAsync +=
+            publish => publish.ClientId == EmbeddedBus.ServiceId ? Task.CompletedTask : CheckAsync(publish);
     }
 
     /// <returns>Why <paramref name="user"/> may not publish there, or null.</returns>
-    private static string? Objection(User user, string topic) => UnitTopic.Of(topic) switch
+    private static string? Objection(User user, string topic)
     {
-        _ when topic.Length is 0 or > BrokerLimits.MaxTopicLength || topic.AsSpan().ContainsAny('+', '#') || topic.Any(char.IsControl) =>
-            $"a topic is 1 to {BrokerLimits.MaxTopicLength} characters, with no wildcard",
-        { Leaf: UnitTopic.Telemetry, Unit: var unit } => user.Role == Role.Operator || (user.Role == Role.Device && user.Owns(unit))
-            ? null
-            : $"this {user.Role.Wire()} may not send that unit's telemetry",
-        _ when UnitTopic.RepliesTo(topic) is not null => user.Role == Role.Operator ? null : $"a {user.Role.Wire()} may not send commands",
-        _ when topic.StartsWith(Reserved, StringComparison.Ordinal) || topic[0] == '$' => "only the service publishes there",
-        _ => user.Role == Role.Operator ? null : $"a {user.Role.Wire()} may not publish there",
-    };
+        var operates = user.Role == Role.Operator;
+        return UnitTopic.Of(topic) switch
+        {
+            _ when topic.Length is 0 or > BrokerLimits.MaxTopicLength || topic.Any(c => c is '+' or '#' || char.IsControl(c)) =>
+                $"a topic is 1 to {BrokerLimits.MaxTopicLength} characters, with no wildcard",
+            { Leaf: UnitTopic.Telemetry, Unit: var unit } =>
+                operates || user.Owns(unit) ? null : $"this {user.Role.Wire()} may not send that unit's telemetry",
+            _ when UnitTopic.RepliesTo(topic) is not null => operates ? null : $"a {user.Role.Wire()} may not send commands",
+            _ when topic.StartsWith(Reserved, StringComparison.Ordinal) || topic[0] == '$' => "only the service publishes there",
+            _ => operates ? null : $"a {user.Role.Wire()} may not publish there",
+        };
+    }
+
+    /// <summary>A device hears only why its own samples were refused.</summary>
+    private static bool MaySubscribe(User user, string filter) =>
+        user.Role != Role.Device || (UnitTopic.Of(filter) is { Leaf: UnitTopic.Replies, Unit: var unit } && user.Owns(unit));
 
     private static BusMessage? Refusal(BusMessage command, string why) => UnitTopic.RepliesTo(command.Topic) switch
     {
         null => null,
-        Topics.FleetReplies => BusMessage.Json(Topics.FleetReplies, new FleetReply(CommandReader.IdOf(command.Payload.Span), false, 0, 0, why)),
+        Topics.FleetReplies =>
+            BusMessage.Json(Topics.FleetReplies, new FleetReply(CommandReader.IdOf(command.Payload.Span), false, 0, 0, why)),
         var topic => BusMessage.Json(topic, new CommandReply(CommandReader.IdOf(command.Payload.Span), false, why)),
     };
 
@@ -57,14 +67,16 @@ internal sealed partial class Doorman(EmbeddedBus bus, Users users, CommandLimit
             return;
         }
 
-        connection.ReasonCode = connection.UserName is null ? MqttConnectReasonCode.NotAuthorized : MqttConnectReasonCode.BadUserNameOrPassword;
+        connection.ReasonCode = connection.UserName is null
+            ? MqttConnectReasonCode.NotAuthorized
+            : MqttConnectReasonCode.BadUserNameOrPassword;
         instruments.Refused(Via.Mqtt, RefusalReason.Denied);
         LogStranger(connection.RemoteEndPoint);
     }
 
     private Task CheckSubscription(InterceptingSubscriptionEventArgs subscription)
     {
-        if (subscription.SessionItems[typeof(User)] is not User { Role: Role.Viewer or Role.Operator })
+        if (subscription.SessionItems[typeof(User)] is not User user || !MaySubscribe(user, subscription.TopicFilter.Topic))
         {
             (subscription.ProcessSubscription, subscription.Response.ReasonCode) = (false, MqttSubscribeReasonCode.NotAuthorized);
             instruments.Refused(Via.Mqtt, RefusalReason.Denied);
@@ -123,7 +135,8 @@ internal sealed partial class Doorman(EmbeddedBus bus, Users users, CommandLimit
             }
 
             return !message.Topic.StartsWith(Reserved, StringComparison.Ordinal)
-                && (otherRetained.Contains(message.Topic) || (otherRetained.Count < MaxOtherRetained && otherRetained.Add(message.Topic)));
+                && (otherRetained.Contains(message.Topic)
+                    || (otherRetained.Count < MaxOtherRetained && otherRetained.Add(message.Topic)));
         }
     }
 

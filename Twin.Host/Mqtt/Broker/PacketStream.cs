@@ -16,8 +16,10 @@ internal sealed class PacketStream(Stream stream)
     private const byte ConnectHeader = 0x10;
     private const int BatchBytes = 32 * 1024;
 
-    private readonly PipeReader reader = PipeReader.Create(stream, new StreamPipeReaderOptions(leaveOpen: true, useZeroByteReads: true));
-    private readonly PipeWriter writer = PipeWriter.Create(stream, new StreamPipeWriterOptions(minimumBufferSize: BatchBytes, leaveOpen: true));
+    private readonly PipeReader reader =
+        PipeReader.Create(stream, new StreamPipeReaderOptions(leaveOpen: true, useZeroByteReads: true));
+    private readonly PipeWriter writer =
+        PipeWriter.Create(stream, new StreamPipeWriterOptions(minimumBufferSize: BatchBytes, leaveOpen: true));
 
     public MqttPacketFormatterAdapter Formatter { get; } = new(new MqttBufferWriter(256, ushort.MaxValue));
 

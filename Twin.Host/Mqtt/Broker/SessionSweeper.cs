@@ -5,7 +5,8 @@ namespace Twin.Host.Mqtt.Broker;
 
 /// <summary>Disconnects subscribers that have stalled, and bounds what is kept for those that are away.</summary>
 internal sealed partial class SessionSweeper(
-    EmbeddedBus bus, BrokerPorts ports, ServeSettings settings, Instruments instruments, ILogger<SessionSweeper> log) : BackgroundService
+    EmbeddedBus bus, BrokerPorts ports, ServeSettings settings, Instruments instruments, ILogger<SessionSweeper> log)
+    : BackgroundService
 {
     private static readonly TimeSpan Period = TimeSpan.FromMilliseconds(500);
 

@@ -13,7 +13,9 @@ internal sealed class BrokerException(string message, bool lasting = false, Exce
     public bool Lasting => lasting;
 }
 
-/// <summary>One connection to a broker, from its CONNECT until it is lost. Every failure is a <see cref="BrokerException"/>.</summary>
+/// <summary>
+/// One connection to a broker, from its CONNECT until it is lost. Every failure is a <see cref="BrokerException"/>.
+/// </summary>
 internal sealed class BrokerLink : IAsyncDisposable
 {
     private const int MaxWindow = 256;
@@ -40,9 +42,12 @@ internal sealed class BrokerLink : IAsyncDisposable
     public SemaphoreSlim Window { get; } = new(0);
 
     /// <summary>Connects with MQTT 5, or with 3.1.1 to a broker that has nothing newer.</summary>
-    /// <param name="hear">Takes each message, with the identifiers of the subscriptions that it matched if the broker gives them.</param>
+    /// <param name="hear">
+    /// Takes each message, with the identifiers of the subscriptions that it matched if the broker gives them.
+    /// </param>
     public static async Task<BrokerLink> OpenAsync(
-        BrokerAddress address, string clientId, BusMessage? will, Func<BusMessage, IReadOnlyList<uint>, ValueTask> hear, CancellationToken cancellation)
+        BrokerAddress address, string clientId, BusMessage? will, Func<BusMessage, IReadOnlyList<uint>, ValueTask> hear,
+        CancellationToken cancellation)
     {
         foreach (var version in new[] { MqttProtocolVersion.V500, MqttProtocolVersion.V311 })
         {
@@ -67,16 +72,26 @@ internal sealed class BrokerLink : IAsyncDisposable
     }
 
     /// <param name="retained">Whether to ask for the messages that were retained earlier.</param>
-    public Task SubscribeAsync(string filter, uint identifier, bool retained, CancellationToken cancellation) => GuardAsync(async () =>
+    public Task SubscribeAsync(string filter, uint identifier, bool retained, CancellationToken cancellation)
     {
-        var wish = new MqttTopicFilterBuilder().WithTopic(filter).WithAtLeastOnceQoS().WithRetainAsPublished(version5)
-            .WithRetainHandling(retained || !version5 ? MqttRetainHandling.SendAtSubscribe : MqttRetainHandling.DoNotSendOnSubscribe);
-        var options = new MqttClientSubscribeOptions { TopicFilters = [wish.Build()], SubscriptionIdentifier = identifiers ? identifier : 0 };
-        if ((await client.SubscribeAsync(options, cancellation)).Items.Any(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2))
+        var handling = retained || !version5 ? MqttRetainHandling.SendAtSubscribe : MqttRetainHandling.DoNotSendOnSubscribe;
+        var wish = new MqttTopicFilterBuilder().WithTopic(filter).WithAtLeastOnceQoS();
+        var options = new MqttClientSubscribeOptions
         {
-            throw new BrokerException($"it does not allow a subscription to {filter}", lasting: true);
+            TopicFilters = [wish.WithRetainAsPublished(version5).WithRetainHandling(handling).Build()],
+            SubscriptionIdentifier = identifiers ? identifier : 0,
+        };
+        return GuardAsync(AskAsync, cancellation);
+
+        async Task AskAsync()
+        {
+            var answer = await client.SubscribeAsync(options, cancellation);
+            if (answer.Items.Any(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2))
+            {
+                throw new BrokerException($"it does not allow a subscription to {filter}", lasting: true);
+            }
         }
-    }, cancellation);
+    }
 
     public Task UnsubscribeAsync(string filter) => GuardAsync(() => client.UnsubscribeAsync(filter), default);
 
@@ -85,7 +100,8 @@ internal sealed class BrokerLink : IAsyncDisposable
     {
         if (await client.PublishAsync(message.ToWire(version5), cancellation) is { IsSuccess: false } result)
         {
-            throw new BrokerException($"it refuses a message on {message.Topic}: {result.ReasonString ?? result.ReasonCode.ToString()}", lasting: true);
+            throw new BrokerException(
+                $"it refuses a message on {message.Topic}: {result.ReasonString ?? result.ReasonCode.ToString()}", lasting: true);
         }
     }, cancellation);
 
@@ -93,7 +109,8 @@ internal sealed class BrokerLink : IAsyncDisposable
     {
         if (client.IsConnected)
         {
-            await GuardAsync(() => client.DisconnectAsync(), default).WaitAsync(Parting).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await GuardAsync(() => client.DisconnectAsync(), default).WaitAsync(Parting)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
         client.Dispose();
@@ -134,7 +151,8 @@ internal sealed class BrokerLink : IAsyncDisposable
         {
             cancellation.ThrowIfCancellationRequested();
             var untrusted = problem.GetBaseException() is AuthenticationException;
-            throw new BrokerException(patience.IsCancellationRequested ? "it does not answer" : problem.GetBaseException().Message, untrusted, problem);
+            throw new BrokerException(
+                patience.IsCancellationRequested ? "it does not answer" : problem.GetBaseException().Message, untrusted, problem);
         }
 
         identifiers = version5 && result.SubscriptionIdentifiersAvailable;

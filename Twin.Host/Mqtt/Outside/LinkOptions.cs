@@ -19,8 +19,8 @@ internal static class LinkOptions
     public static MqttClientOptions For(BrokerAddress address, string clientId, BusMessage? will, MqttProtocolVersion version)
     {
         var options = new MqttClientOptionsBuilder()
-            .WithProtocolVersion(version).WithClientId(clientId).WithCleanSession().WithKeepAlivePeriod(KeepAlive).WithTimeout(KeepAlive)
-            .WithoutPacketFragmentation();
+            .WithProtocolVersion(version).WithClientId(clientId).WithCleanSession()
+            .WithKeepAlivePeriod(KeepAlive).WithTimeout(KeepAlive).WithoutPacketFragmentation();
         if (address.WebSocket)
         {
             options.WithWebSocketServer(socket => socket.WithUri(address.ToString()));
@@ -33,8 +33,10 @@ internal static class LinkOptions
 
         if (address.Tls)
         {
-            options.WithTlsOptions(tls => tls.UseTls().WithTargetHost(address.Url.DnsSafeHost).WithIgnoreCertificateRevocationErrors()
-                .WithCertificateValidationHandler(peer => Certificates.Trusts(address.Authorities, peer.Certificate, peer.Chain, peer.SslPolicyErrors)));
+            options.WithTlsOptions(tls => tls.UseTls()
+                .WithTargetHost(address.Url.DnsSafeHost).WithIgnoreCertificateRevocationErrors()
+                .WithCertificateValidationHandler(
+                    peer => Certificates.Trusts(address.Authorities, peer.Certificate, peer.Chain, peer.SslPolicyErrors)));
         }
 
         if (address.User is not null)

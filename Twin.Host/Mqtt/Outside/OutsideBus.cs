@@ -3,7 +3,9 @@ using Twin.Host.Files;
 
 namespace Twin.Host.Mqtt.Outside;
 
-/// <summary>The bus on someone else's broker. It connects again for as long as it takes, and puts back what the broker has lost.</summary>
+/// <summary>
+/// The bus on someone else's broker. It connects again for as long as it takes, and puts back what the broker has lost.
+/// </summary>
 /// <param name="restores">Whether a retained topic that this node once published is still this node's to restore.</param>
 internal sealed partial class OutsideBus(
     BrokerAddress address, string node, Func<string, bool> restores, IHostApplicationLifetime host, ILogger<OutsideBus> log)
@@ -132,7 +134,8 @@ internal sealed partial class OutsideBus(
     {
         // A sample that was retained is old news, and would bring a silent unit online.
         var retained = UnitTopic.Of(filter)?.Leaf != UnitTopic.Telemetry;
-        return open.SubscribeAsync(filter, identifiers.GetOrAdd(filter, _ => Interlocked.Increment(ref lastIdentifier)), retained, stop);
+        return open.SubscribeAsync(
+            filter, identifiers.GetOrAdd(filter, _ => Interlocked.Increment(ref lastIdentifier)), retained, stop);
     }
 
     /// <summary>A broker may send a copy for each filter that matches; the identifiers say whose copy this is.</summary>
@@ -140,7 +143,9 @@ internal sealed partial class OutsideBus(
     {
         foreach (var subscription in Subscriptions)
         {
-            if (matched.Count > 0 ? matched.Contains(identifiers.GetValueOrDefault(subscription.Filter)) : subscription.Matches(message.Topic))
+            if (matched.Count > 0
+                ? matched.Contains(identifiers.GetValueOrDefault(subscription.Filter))
+                : subscription.Matches(message.Topic))
             {
                 await DeliverAsync(subscription, message);
             }
@@ -157,7 +162,8 @@ internal sealed partial class OutsideBus(
         away = why;
     }
 
-    [LoggerMessage(LogLevel.Warning, "The broker at {Address} is away ({Reason}); trying again until it is there, and events wait for it")]
+    [LoggerMessage(LogLevel.Warning,
+        "The broker at {Address} is away ({Reason}); trying again until it is there, and events wait for it")]
     private partial void LogAway(BrokerAddress address, string reason);
 
     [LoggerMessage(LogLevel.Information, "The broker at {Address} is back")]

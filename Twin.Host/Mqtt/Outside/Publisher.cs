@@ -1,6 +1,8 @@
 namespace Twin.Host.Mqtt.Outside;
 
-/// <summary>Gets messages to a broker that comes and goes: many in flight, in order, and again from the first that was not acknowledged.</summary>
+/// <summary>
+/// Gets messages to a broker that comes and goes: many in flight, in order, and again from the first that was not acknowledged.
+/// </summary>
 internal sealed class Publisher
 {
     private static readonly TimeSpan AfterRefusal = TimeSpan.FromSeconds(1);
@@ -56,7 +58,9 @@ internal sealed class Publisher
         }
 
         // One that has been replaced since is already on its way, and must not be followed by the older.
-        return SendAsync(open, known.Where(old => wanted(old.Topic)), old => ReferenceEquals(retained.GetValueOrDefault(old.Topic), old), cancellation);
+        return SendAsync(
+            open, known.Where(old => wanted(old.Topic)), old => ReferenceEquals(retained.GetValueOrDefault(old.Topic), old),
+            cancellation);
     }
 
     private static async Task SendOneAsync(BrokerLink open, BusMessage? message, CancellationToken cancellation)
