@@ -11,7 +11,7 @@ namespace Twin.Host.Access;
 internal sealed class SiteGuard(RequestDelegate next, ServeSettings settings, Instruments instruments)
 {
     private const string ForeignHost = "This service does not answer to that Host. To add a name, start it with --allow-host.";
-    private const string ForeignOrigin = "That origin may not use this service. To let it, start the service with --allow-origin.";
+    private const string ForeignOrigin = "That origin may not use this service. To let it, start it with --allow-origin.";
 
     public Task InvokeAsync(HttpContext context) =>
         !IsOwnHost(context.Request.Host.Host) ? RefuseAsync(context, StatusCodes.Status400BadRequest, ForeignHost)

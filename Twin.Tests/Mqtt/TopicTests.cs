@@ -140,8 +140,9 @@ public abstract class TopicTests
                 $$"""{ "id": "{{id}}", "set": { "ambient": {{(n % 10 == 9 ? "true" : n / 10)}} } }""");
         }
 
-        Assert.Equal(ids.Select((id, n) => ((string?)id, n % 10 != 9)), (await replies.FirstAsync(300))
-            .Select(MqttProbe.Read<CommandReply>).Select(r => (r.Id, r.Ok)));
+        Assert.Equal(
+            ids.Select((id, n) => ((string?)id, n % 10 != 9)),
+            (await replies.FirstAsync(300)).Select(MqttProbe.Read<CommandReply>).Select(r => (r.Id, r.Ok)));
         await events.FirstAsync(270);
         Assert.Equal(ids.Where((_, n) => n % 10 != 9), events.Events.Cast<CommandApplied>().Select(e => e.Id));
     }

@@ -14,8 +14,12 @@ internal sealed class ChildProcess : IAsyncDisposable
     {
         process = new Process
         {
-            StartInfo = new ProcessStartInfo(
-                program, args) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true },
+            StartInfo = new ProcessStartInfo(program, args)
+            {
+                RedirectStandardInput = true,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            },
         };
         foreach (var (name, value) in environment ?? ImmutableDictionary<string, string>.Empty)
         {

@@ -106,14 +106,15 @@ internal sealed class MqttProbe : IAsyncDisposable
 
     public async Task<T> EventAsync<T>(Func<T, bool>? wanted = null, [CallerArgumentExpression(nameof(wanted))] string what = "")
         where T : UnitEvent => (T)Read<UnitEvent>(await UntilAsync(
-            message => IsEvent(message) && Read<UnitEvent>(message) is T happening
-                && wanted?.Invoke(happening) != false, 0, $"{typeof(T).Name} {what}"));
+            message => IsEvent(message) && Read<UnitEvent>(message) is T happening && wanted?.Invoke(happening) != false,
+            0, $"{typeof(T).Name} {what}"));
 
     public async Task<UnitState> StateAsync(
         string unit, Func<UnitState, bool>? wanted = null, [CallerArgumentExpression(nameof(wanted))] string what = "") =>
         Read<UnitState>(await UntilAsync(
             message => message.Topic == Topics.State(unit) && !message.Payload.IsEmpty
-                && wanted?.Invoke(Read<UnitState>(message)) != false, 0, what));
+                && wanted?.Invoke(Read<UnitState>(message)) != false,
+            0, what));
 
     /// <summary>
     /// The first message that is wanted, from the <paramref name="from"/>th on, whether it has come yet or not.

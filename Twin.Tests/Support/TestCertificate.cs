@@ -22,7 +22,8 @@ internal sealed record TestCertificate(string Path, string KeyPath)
         request.CertificateExtensions.Add(names.Build());
         using var certificate = request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
         var stem = certificate.Thumbprint;
-        return new TestCertificate(folder.Write($"{stem}.crt", certificate.ExportCertificatePem()), folder.Write(
-            $"{stem}.key", key.ExportPkcs8PrivateKeyPem()));
+        return new TestCertificate(
+            folder.Write($"{stem}.crt", certificate.ExportCertificatePem()),
+            folder.Write($"{stem}.key", key.ExportPkcs8PrivateKeyPem()));
     }
 }

@@ -70,8 +70,8 @@ internal sealed class TestService : IAsyncDisposable
     /// <summary>Returns once the service is ready.</summary>
     /// <param name="fleet">A fleet file's text; null is no units.</param>
     public static async Task<TestService> StartAsync(
-        string? fleet = SmallFleet, Func<ServeSettings, ServeSettings>? change = null, Action<WebApplicationBuilder>? adjust =
-            null)
+        string? fleet = SmallFleet, Func<ServeSettings, ServeSettings>? change = null,
+        Action<WebApplicationBuilder>? adjust = null)
     {
         var service = new TestService(fleet, change, adjust);
         try

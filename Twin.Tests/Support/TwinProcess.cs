@@ -5,6 +5,8 @@ namespace Twin.Tests.Support;
 /// <summary>The real <c>twin serve</c>, in a process of its own.</summary>
 internal sealed class TwinProcess(ChildProcess child, string ready) : IAsyncDisposable
 {
+    private static readonly string Dotnet = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
+
     public Uri MqttUrl { get; } = new(ready.Split(' ')[1]);
 
     public Uri HttpUrl { get; } = new(ready.Split(' ')[2]);
@@ -16,16 +18,15 @@ internal sealed class TwinProcess(ChildProcess child, string ready) : IAsyncDisp
     /// <summary>Starts any <c>twin</c> command line.</summary>
     public static ChildProcess Run(
         IEnumerable<string> args, IReadOnlyDictionary<string, string>? environment = null, string input = "") =>
-        new(Environment.GetEnvironmentVariable("DOTNET_HOST_PATH")
-            ?? "dotnet", [typeof(TwinCli).Assembly.Location, .. args], environment, input);
+        new(Dotnet, [typeof(TwinCli).Assembly.Location, .. args], environment, input);
 
     /// <summary>Returns at the <c>ready</c> line. Ports that <paramref name="args"/> does not give are free ones.</summary>
     /// <param name="args">What follows <c>twin serve</c>. Give <c>--data</c> or <c>--database</c>.</param>
     public static async Task<TwinProcess> StartAsync(params string[] args)
     {
         string[] ports = ["--mqtt", "--http"];
-        var child = Run(["serve", .. args.SkipWhile(word => word == "serve"), .. ports.Except(args)
-            .SelectMany(flag => new[] { flag, "127.0.0.1:0" })]);
+        var free = ports.Except(args).SelectMany(flag => new[] { flag, "127.0.0.1:0" });
+        var child = Run(["serve", .. args.SkipWhile(word => word == "serve"), .. free]);
         try
         {
             return new TwinProcess(child, await child.LineAsync(line => line.StartsWith("ready ", StringComparison.Ordinal)));
