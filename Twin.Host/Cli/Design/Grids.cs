@@ -11,10 +11,8 @@ internal static class Grids
 {
     private const int MaxCellLength = 1000;
 
-    /// <summary>Only the last column may fold.</summary>
     public static Table Of(params string[] headers) => new Table().Border(TableBorder.Simple).AddColumns(
-        [.. headers.Select((header, index) =>
-            new TableColumn(new Text(header, new Style(decoration: Decoration.Bold))) { NoWrap = index < headers.Length - 1 })]);
+        [.. headers.Select(header => new TableColumn(new Text(header, new Style(decoration: Decoration.Bold))))]);
 
     public static void Row(this Table table, Color? colour, params string[] cells) =>
         table.AddRow(cells.Select(IRenderable (cell) => new Text(Spelling.Printable(cell, MaxCellLength), new Style(colour))));
