@@ -129,5 +129,6 @@ public sealed class FleetPageTests(Chromium chromium)
 
         await twin.StopAsync();
         await Expect(notice).ToContainTextAsync("The connection to the service is lost");
+        await Expect(notice).ToHaveCSSAsync("background-color", "rgb(196, 37, 48)");
     }
 }
