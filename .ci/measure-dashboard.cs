@@ -60,7 +60,7 @@ static async Task<IPage> OpenAsync(IBrowser browser, Uri url, string who)
     var page = await browser.NewPageAsync();
     await page.GotoAsync(url.ToString(), new() { WaitUntil = WaitUntilState.Commit, Timeout = PatienceMs });
     var drawn = await page.WaitForFunctionAsync(
-        $"document.querySelector('canvas')?.dataset.units == {Units} && performance.now()", null, new() { Timeout = PatienceMs });
+        "units => document.querySelector('canvas')?.dataset.units == units && performance.now()", Units, new() { Timeout = PatienceMs });
     Console.WriteLine($"usable after {await drawn.JsonValueAsync<double>():0} ms for {who}");
     return page;
 }
