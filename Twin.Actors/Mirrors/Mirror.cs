@@ -1,4 +1,5 @@
 using Twin.Actors.Chips;
+using Twin.Actors.Circuit;
 using Twin.Actors.Mirrors.Divergence;
 using Twin.Actors.Units;
 
@@ -13,7 +14,7 @@ internal sealed class Mirror
     private readonly MirrorOpening opening;
     private readonly ulong board;
     private readonly List<UnitEvent> raised = [];
-    private long seq;
+    private EventLogState log;
     private DateTime? firstHeard;
     private DateTime? time;
     private TelemetrySample? last;
@@ -27,7 +28,7 @@ internal sealed class Mirror
         board = Variation.SeedFor(0, opening.Model.Source);
         var stored = opening.Checkpoint?.Board == board ? opening.Checkpoint : null;
         Observer = new Observer(opening.Model, opening.Inputs, stored);
-        seq = Math.Max(opening.Seq, opening.Checkpoint?.Seq ?? 0);
+        log = (stored?.Folding ?? new(0, [])) with { Seq = Math.Max(opening.Seq, opening.Checkpoint?.Seq ?? 0) };
         (firstHeard, last, time, online) = (stored?.FirstHeard, stored?.Last, stored?.Last?.Time, stored?.Online ?? false);
         (diagnosis, storedCount) = (stored?.Diagnosis ?? [], LearnedCount());
     }
@@ -115,16 +116,15 @@ internal sealed class Mirror
 
     public MirrorUpdate Update(UpdateCause cause, bool store = false)
     {
-        ImmutableArray<UnitEvent> events = [.. raised.Select(happening => happening with { Seq = ++seq, T = T, Time = time })];
-        raised.Clear();
+        var events = Numbered();
         var state = MeasuredState.Of(opening.Model, Observer, last, online);
         state = state with
         {
-            Seq = seq,
+            Seq = log.Seq,
             T = T,
             Time = time,
             Diagnosis = diagnosis,
-            Expected = state.Expected is { } twin ? twin with { Seq = seq, T = T } : null,
+            Expected = state.Expected is { } twin ? twin with { Seq = log.Seq, T = T } : null,
         };
         return new MirrorUpdate(opening.Unit, cause, events, state, store || !events.IsEmpty ? Checkpoint() : null);
     }
@@ -132,6 +132,27 @@ internal sealed class Mirror
     /// <summary>The first-ranked faults without their sizes: a drift that grows is still the same explanation.</summary>
     private static HashSet<Fault> Best(ImmutableArray<Candidate> candidates) =>
         [.. candidates.Where(one => one.Score == candidates[0].Score).Select(one => one.Fault with { Volts = null, Value = null })];
+
+    /// <summary>A chattering pin is folded as a simulated one is, by the samples' own time. Silence lets out what is held back.</summary>
+    private ImmutableArray<UnitEvent> Numbered()
+    {
+        var nowNs = VirtualTime.FromSeconds(T);
+        if (raised.Count == 0 && log.DueNs > nowNs)
+        {
+            return [];
+        }
+
+        var events = new EventLog(log);
+        if (log.DueNs <= nowNs || !online)
+        {
+            events.Flush(nowNs);
+        }
+
+        raised.ForEach(happening => events.Add(happening, nowNs));
+        raised.Clear();
+        log = events.StateAt(nowNs);
+        return [.. events.Events.Select(happening => happening with { T = T, Time = time })];
+    }
 
     private int LearnedCount() => Observer.Comparison.Baseline.Traits.Max(trait => trait.Count);
 
@@ -143,8 +164,9 @@ internal sealed class Mirror
         }
     }
 
-    private MirrorCheckpoint Checkpoint() => new(seq)
+    private MirrorCheckpoint Checkpoint() => new(log.Seq)
     {
+        Folding = log.Alike.IsEmpty ? null : log,
         Board = board,
         FirstHeard = firstHeard,
         Last = last,

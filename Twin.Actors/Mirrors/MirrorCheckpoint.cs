@@ -1,4 +1,5 @@
 using Twin.Actors.Mirrors.Divergence;
+using Twin.Actors.Units;
 
 namespace Twin.Actors.Mirrors;
 
@@ -15,6 +16,9 @@ internal sealed record MirrorCheckpoint(long Seq)
     public TelemetrySample? Last { get; init; }
 
     public bool Online { get; init; }
+
+    /// <summary>Its latest events, while more like them would be folded.</summary>
+    public EventLogState? Folding { get; init; }
 
     public Baseline? Baseline { get; init; }
 

@@ -48,7 +48,7 @@ internal sealed class Observer
         Inputs = Inputs.With(sample);
         leeway = new Leeway(
             leeway.AmbientUnknown && sample.Ambient is null, (sample.Vdac ?? sample.Vref) is null ? leeway.DimmingShare : Deadband.Share);
-        Supply.Take(Inputs);
+        Supply.Take(Inputs, sample.Fail1);
         if (twinDoubted && Twin.State is { } state && IsFlagged(state))
         {
             Twin.Reopen();

@@ -11,15 +11,23 @@ internal sealed class StandIn(Engine engine, Device device, Inputs inputs, DateT
     private readonly UnitLease unit = engine.Begin(device, inputs);
     private readonly Random random = new(seed);
     private ImmutableArray<TimedCommand> pending = [];
+    private Advanced? last;
 
     /// <summary>The command takes effect at that time since power-up, which must not be after the next sample.</summary>
     public void Apply(TimeSpan at, UnitCommand command) => pending = pending.Add(new(VirtualTime.FromSeconds(at.TotalSeconds), command));
 
     public async Task<TelemetrySample> SampleAsync(TimeSpan at, CancellationToken cancellation = default)
     {
-        var advance = new Advance(VirtualTime.FromSeconds(at.TotalSeconds)) { Commands = pending };
-        pending = [];
-        var state = (await unit.AdvanceAsync(advance, cancellation).ConfigureAwait(false)).State;
+        var untilNs = VirtualTime.FromSeconds(at.TotalSeconds);
+
+        // An idle rail leaks away with no event, so only a running unit can be left alone.
+        if (last is not { Moving: false, State: { Mode: Mode.Running, Health: not Health.Failed } } || last.DueNs <= untilNs || !pending.IsEmpty)
+        {
+            last = await unit.AdvanceAsync(new Advance(untilNs) { Commands = pending }, cancellation).ConfigureAwait(false);
+            pending = [];
+        }
+
+        var state = last.State;
         return new TelemetrySample
         {
             Time = poweredUp + at,

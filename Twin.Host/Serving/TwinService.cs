@@ -3,6 +3,7 @@ using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Twin.Actors.Fleets;
 using Twin.Host.Access;
 using Twin.Host.Dashboard;
+using Twin.Host.Demo;
 using Twin.Host.Http;
 using Twin.Host.Mqtt;
 using Twin.Host.Storage;
@@ -29,7 +30,7 @@ internal static class TwinService
         builder.AddFleetView(settings);
         builder.AddHttpApi();
 
-        // The demo's stand-in
+        DemoStandIn.AddTo(builder.Services, settings);
 
         // The dashboard
         builder.AddDashboard();

@@ -12,25 +12,30 @@ internal sealed class Misfit(Evidence evidence, UnitState healthy)
     private const double NearMiss = 0.4;
     private const double EarlierStages = 0.25;
     private const double CaughtInPassing = 0.3;
+    private const double Vague = 0.3;
 
     /// <summary>A chip's clock may be this much faster than the typical one, with room to spare.</summary>
     private const double FastestClock = 0.8;
 
     public double Of(ImmutableArray<Frame> frames)
     {
-        var (episode, end) = (evidence.Episode, frames[^1].State);
+        var episode = evidence.Episode;
         var bands = frames.Select(frame => Bands(frame.State)).ToList();
         for (var i = 0; i + 1 < frames.Length; i++)
         {
             // While nothing switches, the unit passes through everything between one frame and the next.
-            bands[i] = Alike(frames[i].State, frames[i + 1].State) ? [.. bands[i].Zip(bands[i + 1], (one, next) => one.Joined(next))] : bands[i];
+            var (now, next) = (frames[i].State, frames[i + 1].State);
+            if (Alike(now, next) && evidence.Tolerances.Regulates(now) == evidence.Tolerances.Regulates(next))
+            {
+                bands[i] = [.. bands[i].Zip(bands[i + 1], (one, other) => one.Joined(other))];
+            }
         }
 
         // The fault came no later than the first odd sample, so a stage rules out only the frames that were over by then.
         double Best(Stage stage, double oldest) => frames
             .Select((frame, i) => frame.Until < FastestClock * stage.Age
                 ? double.PositiveInfinity
-                : Of(stage, bands[i]) + (2 * frame.Until < oldest && !Alike(frame.State, end) && !Lasts(frames, i, oldest) ? CaughtInPassing : 0))
+                : Of(stage, bands[i]) + (Lasts(frames, i, oldest) ? 0 : CaughtInPassing) + (IsVague(frame.State, stage) ? Vague : 0))
             .Min();
 
         var last = episode.Stages[^1];
@@ -45,12 +50,18 @@ internal sealed class Misfit(Evidence evidence, UnitState healthy)
         return [.. evidence.Tolerances.Signals.Select(expectation.Of)];
     }
 
+    /// <summary>Whether the unit could still be as in a frame at that age.</summary>
     private static bool Lasts(ImmutableArray<Frame> frames, int index, double age) =>
         frames.Skip(index).TakeWhile(frame => Alike(frame.State, frames[index].State)).Any(frame => 2 * frame.Until >= age);
 
     private static bool Alike(UnitState one, UnitState other) =>
         (one.Mode, one.Fail1, one.Fail2) == (other.Mode, other.Fail1, other.Fail2)
         && one.Channels.Zip(other.Channels).All(pair => pair.First.Status == pair.Second.Status);
+
+    /// <summary>A lit unit whose loop has lost hold could show almost any voltages, so it earns less by matching them.</summary>
+    private bool IsVague(UnitState state, Stage stage) =>
+        state.Brightness > 0 && !evidence.Tolerances.Regulates(state)
+        && evidence.Tolerances.Signals.Any(signal => signal.Kind is SignalKind.Vout or SignalKind.Vpin && stage[signal] is not null);
 
     private double Of(Stage stage, Band[] bands)
     {

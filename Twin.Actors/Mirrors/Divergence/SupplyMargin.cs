@@ -35,18 +35,18 @@ internal sealed class SupplyMargin
     /// <summary>The converter may or may not hold the rail.</summary>
     public bool Marginal { get; private set; }
 
-    /// <summary>It has been marginal since the last reset, so a held FAIL1 proves no fault.</summary>
+    /// <summary>FAIL1 has been held since the supply was marginal, and so proves no fault.</summary>
     public bool Strained { get; private set; }
 
     public bool PinsUnstable { get; private set; }
 
-    public void Take(Inputs inputs)
+    public void Take(Inputs inputs, bool? fail1)
     {
         MayBeLockedOut = inputs.Vcc < (MayBeLockedOut ? releaseVolts : tripVolts);
         PinsUnstable = pinsNeedPower && (MayBeLockedOut || !inputs.En);
         var supply = tolerances.Model.Board.Supply;
         Marginal = inputs.En && (MayBeLockedOut || ((inputs.Vcc * Slack < supply.Min || inputs.Vcc > supply.Max * Slack) && AtItsLimit(inputs)));
-        Strained = inputs.En && (Strained || (Marginal && !MayBeLockedOut));
+        Strained = inputs.En && ((Strained && fail1 != false) || (Marginal && !MayBeLockedOut));
     }
 
     /// <summary>The datasheets' worst-case duty and coil peak, against the maximum duty and the lowest OCP level.</summary>

@@ -1,0 +1,72 @@
+using System.Text.Json;
+using Twin.Tests.Support;
+
+namespace Twin.Tests.Cli;
+
+public sealed class DiagnoseCommandTests : IDisposable
+{
+    private const string Board = "bd81a74-reference";
+    private const string OneLed = """{"fault":"led-short","channel":3,"leds":1}""";
+
+    private readonly TempFolder folder = new();
+
+    public void Dispose() => folder.Dispose();
+
+    [Fact]
+    public async Task The_example_log_shows_one_shorted_LED()
+    {
+        var run = await CliRun.Of("diagnose", Board, Repo.PathTo("examples/one-led-short.csv"));
+
+        Assert.Equal((0, ""), (run.Exit, run.Error));
+        Assert.Matches(@"1 LED shorted on channel 3 +1\.00", run.Output);
+    }
+
+    [Theory]
+    [InlineData("""{"time":"2026-01-05T12:00:00Z","channels":[{"channel":3,"current":0.05,"vpin":4.2},{"channel":1,"vpin":1}]}""" + "\n{\"ti")]
+    [InlineData("""backlight/v1/units/rig-1/telemetry {"time":5,"channels":[{"channel":3,"current":0.05,"vpin":4.2}]}""")]
+    [InlineData("[\n" + """{"t":5,"inputs":{"vcc":12},"channels":[{"channel":3,"status":"on","current":0.05,"vpin":4.2}]}]""")]
+    [InlineData("time,channels.3.current,channels.3.vpin\n0,0.05,4.2\n1,0.05,4.2\n")]
+    [InlineData("Rig 1\r\n\r\nZeit (ms);Duty (%);CH3 current (mA);CH3 pin (V)\r\n0;60;50,1;4,21\r\n500;60;49,9;4,19\r\n")]
+    public async Task Reads_a_log_however_it_was_saved(string log)
+    {
+        var candidates = await CandidatesAsync(folder.Write("log", log));
+
+        Assert.Equal(OneLed, candidates[0].GetProperty("fault").GetRawText());
+    }
+
+    [Theory]
+    [InlineData("", null)]
+    [InlineData("steps: [{ at: 200ms, inject: { fault: led-short, channel: 3, leds: 1 } }]", OneLed)]
+    public async Task Reads_a_waveform_of_twin_run(string steps, string? first)
+    {
+        var scenario = folder.Write("scenario.yaml", $"board: {Board}\nduration: 300ms\n{steps}");
+        await CliRun.Of("run", scenario, "--waveform", folder.PathTo("wave.csv"), "--sample", "1ms");
+
+        var candidates = await CandidatesAsync(folder.PathTo("wave.csv"));
+
+        Assert.Equal(first, candidates.Select(candidate => candidate.GetProperty("fault").GetRawText()).FirstOrDefault());
+    }
+
+    [Theory]
+    [InlineData("", "the file is empty")]
+    [InlineData("{\"time\":1}\n{\"time\":2,\"vuot\":3}\n", "log:2: vuot: unknown key; did you mean 'vout'?")]
+    [InlineData("{\"time\":1}\n{\"time\n{\"time\":3}\n", "log:2: not valid JSON")]
+    [InlineData("{\"time\":1,\"unit\":\"a\"}\n{\"time\":2,\"unit\":\"b\"}\n", "log:2: this sample is of 'b'")]
+    [InlineData("time,i5\n0,0.05\n", "log:2: channels.channel: BD81A74 has channels 1 to 4, not 5")]
+    [InlineData("time,duty,vout\n0,60,23\n", "Did you mean 60%?")]
+    [InlineData("time,speed\n0,60\n", "no column is a measurement")]
+    public async Task A_bad_log_is_refused_with_its_place(string log, string error)
+    {
+        var run = await CliRun.Of("diagnose", Board, folder.Write("log", log));
+
+        Assert.Equal(2, run.Exit);
+        Assert.Contains(error, run.Error);
+    }
+
+    private static async Task<List<JsonElement>> CandidatesAsync(string path)
+    {
+        var run = await CliRun.Of("diagnose", Board, path, "--format", "json");
+        Assert.True(run.Exit == 0, run.Error);
+        return [.. JsonElement.Parse(run.Output).GetProperty("candidates").EnumerateArray()];
+    }
+}

@@ -1,0 +1,212 @@
+using Twin.Actors.Mirrors;
+using Twin.Host.Files;
+using Twin.Tests.Support;
+using static Twin.Tests.Mirrors.Samples;
+
+namespace Twin.Tests.Mirrors;
+
+public sealed class MirrorTests
+{
+    private readonly List<UnitEvent> events = [];
+    private Mirror mirror = Open("bd81a74-reference");
+
+    private UnitState State => mirror.Update(UpdateCause.Reflected).State;
+
+    [Fact]
+    public async Task A_unit_first_heard_is_already_running_and_shows_measured_beside_expected()
+    {
+        Assert.Equal(Health.Offline, State.Health);
+
+        await FeedAsync(Healthy(0) with { Vout = 23.6, Pwm = new(200, 0.5) });
+
+        Assert.IsType<CameOnline>(Assert.Single(events));
+        Assert.Equal((UnitSource.Real, Health.Ok, 23.6, null, null), (State.Source, State.Health, State.Vout, State.Tj, State.Mode));
+        Assert.Equal(0.5, State.Brightness ?? 0, 1e-9);
+        Assert.Equal(Mode.Running, State.Expected?.Mode);
+        Assert.Equal(23.4, State.Expected?.Vout ?? 0, 0.1);
+        Assert.Equal(0.5, State.Expected?.Brightness ?? 0, 0.01);
+    }
+
+    [Fact]
+    public async Task A_unit_first_heard_very_dim_is_not_taken_to_have_latched_on_a_dim_start()
+    {
+        mirror = Open("bd81a44-reference");
+
+        await FeedAsync(Each(0, 5, second => Pins(second) with { Pwm = new(200, 0.0005) }));
+
+        Assert.Equal((Mode.Running, false), (State.Expected?.Mode, State.Expected?.Fail2));
+    }
+
+    [Fact]
+    public async Task Its_inputs_drive_the_twin()
+    {
+        await FeedAsync(Pins(0), Pins(1) with { Vcc = 3 });
+        Assert.Equal(Mode.Lockout, State.Expected?.Mode);
+
+        await FeedAsync(Pins(2) with { Vcc = 12, En = false });
+        Assert.Equal(Mode.Off, State.Expected?.Mode);
+
+        // 60 degrees take 7 x 60 x 2 mV off the string.
+        await FeedAsync(Pins(3) with { Ambient = 85 });
+        Assert.Equal(23.4 - 0.84, State.Expected?.Vout ?? 0, 0.05);
+    }
+
+    [Fact]
+    public async Task Its_own_FAIL_pins_give_fail_events_with_nothing_else_measured()
+    {
+        await FeedAsync(Pins(0), Pins(1, fail2: true), Pins(1.1, fail2: true));
+        Assert.Equal((Health.Degraded, true, null), (State.Health, State.Fail2, State.Vout));
+
+        await FeedAsync(Pins(2));
+
+        Assert.Equal(
+            [(2, FailPin.Fail2, true, Noon.AddSeconds(1)), (3, FailPin.Fail2, false, Noon.AddSeconds(2))],
+            events.OfType<FailChanged>().Select(fail => (fail.Seq, fail.Pin, fail.Asserted, fail.Time)));
+    }
+
+    [Fact]
+    public async Task A_chattering_pin_is_folded_and_its_last_event_tells_how_it_ended()
+    {
+        await FeedAsync(Each(1, 101, step => Pins(step / 200, fail1: step % 2 == 1)));
+        var stored = MirrorCheckpoint.FromUtf8(mirror.Update(UpdateCause.Reflected, store: true).Checkpoint?.ToUtf8());
+        events.AddRange(Open("bd81a74-reference", stored).Take(new FellSilent(Noon.AddMinutes(1))).Events);
+
+        var fails = events.OfType<FailChanged>().ToList();
+        Assert.Equal((12, 101, true), (fails.Count, fails.Sum(fail => fail.Repeats ?? 1), fails[^1].Asserted));
+        Assert.Equal(Enumerable.Range(1, 14), events.Select(happening => (int)happening.Seq));
+    }
+
+    [Theory]
+    [InlineData("bd81a74-reference", false, 12, 0)]
+    [InlineData("bd81a44-reference", true, 3.2, 0)]
+    [InlineData("bd81a34-reference", true, 3.2, 1)]
+    [InlineData("bd9421-reference", true, 24, 0)]
+    public async Task FAIL_pins_count_only_while_the_chip_drives_them(string board, bool en, double vcc, int fails)
+    {
+        mirror = Open(board);
+
+        await FeedAsync([Pins(0), .. Each(1, 5, second => Pins(second, fail1: true) with { En = en, Vcc = vcc })]);
+
+        Assert.Equal(fails, events.OfType<FailChanged>().Count());
+        Assert.Empty(events.OfType<Diverged>());
+    }
+
+    [Fact]
+    public async Task A_late_or_repeated_sample_changes_nothing()
+    {
+        await FeedAsync(Healthy(5));
+
+        foreach (var stale in new[] { OpenString(4) with { En = false }, OpenString(5) })
+        {
+            var update = await mirror.TakeAsync(Lab.Engine, stale);
+            Assert.Equal((UpdateCause.StaleSample, 0, false, true), (update.Cause, update.Events.Length, update.State.Fail2, update.State.Inputs.En));
+        }
+    }
+
+    [Fact]
+    public void A_sample_from_the_far_future_is_refused()
+    {
+        var model = BoardFile.Load("bd81a74-reference");
+
+        Assert.Equal("time", TelemetryRules.Check(model, Pins(3600), Noon)?.Key);
+        Assert.Null(TelemetryRules.Check(model, Pins(60), Noon));
+    }
+
+    [Fact]
+    public async Task A_signal_diverges_only_if_it_stays_out_and_converges_when_it_returns()
+    {
+        await FeedAsync([.. Each(0, 5, Healthy), OneLedShort(5), OneLedShort(6), Healthy(7)]);
+        Assert.Empty(events.OfType<Diverged>());
+
+        await FeedAsync(Each(8, 3, OneLedShort));
+        var diverged = Assert.Single(events.OfType<Diverged>());
+        Assert.Equal(("channels.3.vpin", 4.2, Health.Degraded), (diverged.Signal, diverged.Measured, State.Health));
+        Assert.Equal(1, diverged.Expected, 0.02);
+
+        await FeedAsync(Each(11, 3, Healthy));
+        Assert.Equal(("channels.3.vpin", Health.Ok), (Assert.Single(events.OfType<Converged>()).Signal, State.Health));
+    }
+
+    [Fact]
+    public async Task A_slow_drift_within_the_tolerances_shows_against_the_baseline()
+    {
+        // Two strings of 7 x (3.2 V +- 0.1 V) may differ by 1.4 V, so a pin at 1.9 V is no fault by itself.
+        await FeedAsync(Each(0, 10, second => Healthy(second).With(3, 0.05, 1.9)));
+        Assert.Empty(events.OfType<Diverged>());
+
+        mirror = Open("bd81a74-reference");
+        await FeedAsync(Each(0, 900, second => Healthy(second).With(3, 0.05, 1 + (second / 1000))));
+        Assert.Equal("channels.3.vpin", Assert.Single(events.OfType<Diverged>()).Signal);
+    }
+
+    [Fact]
+    public async Task The_baseline_the_order_and_seq_outlive_a_restart_but_not_a_change_of_board()
+    {
+        await FeedAsync(Each(0, 10, Healthy));
+        var stored = MirrorCheckpoint.FromUtf8(mirror.Update(UpdateCause.Reflected, store: true).Checkpoint?.ToUtf8());
+        var drifted = Each(10, 3, second => Healthy(second).With(3, 0.05, 1.9));
+
+        mirror = Open("bd81a74-reference", stored);
+        await FeedAsync([OpenString(9), .. drifted]);
+        Assert.Equal([(1, "online"), (2, "diverged")], events.Select(happening => (happening.Seq, happening.Kind)));
+
+        mirror = Open("bd81a44-reference", stored);
+        await FeedAsync(drifted);
+        Assert.Equal(Health.Ok, State.Health);
+    }
+
+    [Fact]
+    public async Task A_dark_unit_has_failed_and_switching_it_off_does_not_mend_its_strings()
+    {
+        static TelemetrySample Dark(double second) =>
+            Healthy(second) with { Vout = 0, Channels = [.. Enumerable.Range(1, 4).Select(channel => new ChannelSample(channel, 0))] };
+
+        await FeedAsync(Each(0, 4, Dark));
+        Assert.Equal(Health.Failed, State.Health);
+
+        await FeedAsync(Each(4, 4, second => Dark(second) with { En = false }));
+        Assert.Empty(events.OfType<Converged>());
+    }
+
+    [Fact]
+    public async Task A_dip_that_latches_only_the_twin_is_no_divergence()
+    {
+        // At 4 V the coil must peak above 1.5 A, which is past OCP on 140 mohm; at 12 V it peaks at 1.2 A.
+        mirror = Open("{ base: bd81a74-reference, parts: { r_cs: 140m } }");
+
+        await FeedAsync(Healthy(0), Healthy(1) with { Vcc = 4 }, Healthy(2) with { Vcc = 4 });
+        Assert.True(State.Expected?.Fail1);
+        await FeedAsync(Each(3, 6, Healthy));
+
+        Assert.Empty(events.OfType<Diverged>());
+        Assert.Equal((Mode.Running, false), (State.Expected?.Mode, State.Expected?.Fail1));
+    }
+
+    [Fact]
+    public async Task Noisy_inputs_never_wake_a_settled_twin()
+    {
+        var random = new Random(1);
+        double Noisy(double value) => value * (1 + (0.04 * (random.NextDouble() - 0.5)));
+        await FeedAsync(Healthy(0) with { Pwm = new(200, 0.6) });
+
+        foreach (var sample in Each(1, 500, second => Healthy(second) with { Vcc = Noisy(12), Ambient = Noisy(25), Pwm = new(Noisy(200), Noisy(0.6)) }))
+        {
+            Assert.Null(mirror.Observer.Prepare(sample));
+            Assert.Empty(mirror.Take(sample).Events);
+        }
+    }
+
+    private static Mirror Open(string board, MirrorCheckpoint? checkpoint = null)
+    {
+        var model = BoardFile.Read(Twin.Host.Files.Documents.Document.Parse(board, "board"), folder: null);
+        return new Mirror(new MirrorOpening("rig-1", model, model.DefaultInputs, checkpoint?.Seq ?? 0, checkpoint));
+    }
+
+    private async Task FeedAsync(params IEnumerable<TelemetrySample> samples)
+    {
+        foreach (var sample in samples)
+        {
+            events.AddRange((await mirror.TakeAsync(Lab.Engine, sample)).Events);
+        }
+    }
+}
