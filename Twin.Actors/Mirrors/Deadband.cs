@@ -37,15 +37,17 @@ internal static class Deadband
 
     /// <summary>Round figures within the deadband, so that units which run alike can share what has been simulated.</summary>
     public static Inputs Rounded(Inputs inputs) => new(
-        inputs.Vcc < LowSupplyVolts ? Math.Round(inputs.Vcc, 1) : Math.Round(inputs.Vcc * 2) / 2,
+        Roundest(inputs.Vcc, (inputs.Vcc < LowSupplyVolts ? LowSupplyShare : SupplyShare) / 2),
         inputs.En,
-        new Pwm(Engineering.Round(inputs.Pwm.Frequency, 2), Engineering.Round(inputs.Pwm.Duty, 2)),
+        new Pwm(Roundest(inputs.Pwm.Frequency), Roundest(inputs.Pwm.Duty)),
         Math.Round(inputs.Ambient / AmbientStepCelsius) * AmbientStepCelsius,
-        Digits(inputs.Sync),
-        Digits(inputs.Vdac),
-        Digits(inputs.Vref));
+        inputs.Sync is { } sync ? Roundest(sync) : null,
+        inputs.Vdac is { } vdac ? Roundest(vdac) : null,
+        inputs.Vref is { } vref ? Roundest(vref) : null);
 
-    private static double? Digits(double? value) => value is { } given ? Engineering.Round(given, 3) : null;
+    private static double Roundest(double value, double share = Share / 2) =>
+        Enumerable.Range(1, 3).Select(digits => Engineering.Round(value, digits))
+            .FirstOrDefault(round => Math.Abs(round - value) <= share * value, value);
 
     private static double? Past(double held, double reported, double share) => Math.Abs(reported - held) > share * held ? reported : null;
 }

@@ -63,18 +63,24 @@ internal static class MeasuredState
             Channels = channels,
             Protections = [],
             Faults = [],
-            Expected = twin is null ? null : AsAsked(twin, inputs),
+            Expected = twin is null ? null : AsAsked(twin, inputs, tolerances),
             Diverged = diverged,
         };
     }
 
     /// <summary>The twin ran within a deadband of the reported inputs. Of all that it shows, only these would differ.</summary>
-    private static UnitState AsAsked(UnitState twin, Inputs inputs) => twin with
+    private static UnitState AsAsked(UnitState twin, Inputs inputs, Tolerances tolerances)
     {
-        Inputs = inputs,
-        Vcc = inputs.Vcc,
-        Brightness = twin.Inputs.Pwm.Duty > 0 ? twin.Brightness * (inputs.Pwm.Duty / twin.Inputs.Pwm.Duty) : twin.Brightness,
-    };
+        static double Ratio(double asked, double held) => held > 0 ? asked / held : 1;
+        var dimming = Ratio(tolerances.SetAmperes(inputs, 1), tolerances.SetAmperes(twin.Inputs, 1));
+        return twin with
+        {
+            Inputs = inputs,
+            Vcc = inputs.Vcc,
+            Brightness = twin.Brightness * Ratio(inputs.Pwm.Duty, twin.Inputs.Pwm.Duty),
+            Channels = dimming == 1 ? twin.Channels : [.. twin.Channels.Select(channel => channel with { Current = channel.Current * dimming })],
+        };
+    }
 
     private static ImmutableArray<ChannelSample> Over(ImmutableArray<ChannelSample> now, ImmutableArray<ChannelSample> before)
     {

@@ -40,7 +40,8 @@ internal sealed class Population(BoardModel model)
 
     public async Task<Life> LiveAsync(int seed)
     {
-        var random = new Random(seed);
+        // Random gives neighbouring seeds alike first draws.
+        var random = new Random((int)Variation.SeedFor((ulong)seed, "life"));
         var supply = model.Board.Supply;
         var (vcc, duty, ambient) = new[] { (supply.Nominal, 1, 25), (supply.Min, 0.6, -20), (supply.Max, 0.2, 55) }[random.Next(3)];
         var inputs = model.DefaultInputs with { Vcc = vcc, Ambient = ambient, Pwm = new(200, duty) };
@@ -76,7 +77,7 @@ internal sealed class Population(BoardModel model)
     private async Task<TelemetrySample[]> SamplesAsync(int seed, Inputs inputs, Fault fault)
     {
         var device = new Device(model, Variation.Drawn((ulong)seed));
-        using var unit = new StandIn(Lab.Engine, device, inputs with { Pwm = new(200, 0.8) }, Samples.Noon, Noise, seed);
+        using var unit = new StandIn(Lab.Engine, device, inputs with { Pwm = new(200, 0.8) }, Samples.Noon, Noise, (int)Variation.SeedFor((ulong)seed, "noise"));
         var samples = new TelemetrySample[EndsAt];
         for (var i = 0; i < samples.Length; i++)
         {

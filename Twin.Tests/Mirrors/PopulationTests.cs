@@ -37,8 +37,9 @@ public sealed class PopulationTests(ITestOutputHelper output)
         Assert.NotEmpty(oneLed);
         Assert.All(oneLed, life => Assert.True(life.Found, life.ToString()));
 
-        // Ties must not be how the true fault gets to be first.
-        Assert.True(showing.Count(life => life.Found && life.First.Count() == 1) >= 0.7 * showing.Count);
+        // Many faults leave a unit equally dark. Those that mark one string, or the current, have no such excuse for a tie.
+        var distinct = showing.FindAll(life => life.Fault.Kind is FaultKind.LedShort or FaultKind.VfDrift or FaultKind.PartDrift);
+        Assert.True(distinct.Count(life => life.Found && life.First.Count() == 1) >= 0.95 * distinct.Count);
     }
 
     private static int Setting(string name, int usual) => int.TryParse(Environment.GetEnvironmentVariable(name), out var value) ? value : usual;

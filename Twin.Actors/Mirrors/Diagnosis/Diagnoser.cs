@@ -1,3 +1,4 @@
+using Twin.Actors.Chips;
 using Twin.Actors.Units;
 
 namespace Twin.Actors.Mirrors.Diagnosis;
@@ -26,11 +27,15 @@ internal sealed class Diagnoser(Engine engine)
         async Task<Fit> BestAsync(Fault? fault, double handicap)
         {
             Fit? best = null;
-            foreach (var trial in Trials(fault, suspects, evidence.Episode.SeenLit))
+            foreach (var trial in Trials(fault, evidence.Episode.SeenLit))
             {
                 var frames = await runs.FramesAsync(trial, cancellation).ConfigureAwait(false);
                 var fit = new Fit(trial, misfit.Of(frames) + handicap, frames[^1].State);
                 best = best?.Score >= fit.Score ? best : fit;
+                if (best.Cost == handicap)
+                {
+                    break;
+                }
             }
 
             return best ?? throw new InvalidOperationException("Every fault has a trial.");
@@ -53,10 +58,11 @@ internal sealed class Diagnoser(Engine engine)
         return Ranked([.. fits.Where(fit => fit.Cost <= sound.Cost - LeastGain)], new Tiebreak(evidence, misfit));
     }
 
-    private static IEnumerable<Trial> Trials(Fault? fault, Suspects suspects, bool seenLit) =>
-        from fromPowerUp in seenLit ? [false] : new[] { false, true }
-        from level in (fault is null ? [] : suspects.ShortLevels(fault)).Select(level => (double?)level).Prepend(null)
-        select new Trial(fault, fromPowerUp, level);
+    /// <summary>A drift may have crept in, with none of the jolt of a step, which is how a unit that started with it stands.</summary>
+    private static IEnumerable<Trial> Trials(Fault? fault, bool seenLit) =>
+        from corner in new[] { Limit.Typ, Limit.Min, Limit.Max }
+        from fromPowerUp in seenLit && (fault?.Volts ?? fault?.Value) is null ? [false] : new[] { false, true }
+        select new Trial(fault, fromPowerUp, corner);
 
     private static ImmutableArray<Candidate> Ranked(List<Fit> fits, Tiebreak tiebreak)
     {
@@ -70,7 +76,7 @@ internal sealed class Diagnoser(Engine engine)
                 break;
             }
 
-            ranked.AddRange(tiebreak.Candidates([.. tied.OrderBy(fit => fit.Trial.ShortLevel is not null)]));
+            ranked.AddRange(tiebreak.Candidates([.. tied.OrderBy(fit => fit.Trial.Corner != Limit.Typ)]));
         }
 
         return ranked.ToImmutable();

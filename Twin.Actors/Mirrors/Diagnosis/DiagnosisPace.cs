@@ -7,7 +7,7 @@ internal sealed class DiagnosisPace
     private static readonly TimeSpan LongestGap = TimeSpan.FromSeconds(30);
 
     /// <summary>After this long with no answer, the request is taken as lost.</summary>
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
+    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(15);
 
     private (DateTime Began, int News, bool Settled)? asked;
     private ImmutableArray<string> askedOf = [];

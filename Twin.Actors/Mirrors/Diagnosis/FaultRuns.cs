@@ -1,5 +1,6 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Circuit;
+using Twin.Actors.Mirrors.Divergence;
 using Twin.Actors.Units;
 
 namespace Twin.Actors.Mirrors.Diagnosis;
@@ -7,8 +8,8 @@ namespace Twin.Actors.Mirrors.Diagnosis;
 /// <summary>One way in which a fault may have played out.</summary>
 /// <param name="Fault">Null for a unit with none.</param>
 /// <param name="FromPowerUp">The unit started with it, instead of meeting it in mid-run.</param>
-/// <param name="ShortLevel">Where given, the LED short comparator's level, in place of the typical one.</param>
-internal sealed record Trial(Fault? Fault, bool FromPowerUp = false, double? ShortLevel = null);
+/// <param name="Corner">Where the chip's thresholds, clock and drive lie. They decide which protection wins a race.</param>
+internal sealed record Trial(Fault? Fault, bool FromPowerUp = false, Limit Corner = Limit.Typ);
 
 /// <summary>How a unit stood some time after its fault came.</summary>
 /// <param name="Until">The age, in seconds, of the next frame; infinite on the last.</param>
@@ -17,7 +18,7 @@ internal sealed record Frame(UnitState State, double Until);
 /// <summary>Runs trials on the engine, for one board at one set of inputs. A run is the same every time, so each is kept.</summary>
 internal sealed class FaultRuns(Engine engine, BoardModel model, Inputs inputs)
 {
-    private const int MaxKept = 1024;
+    private const int MaxKept = 2048;
     private const long FirstAgeNs = 2 * VirtualTime.Millisecond;
 
     /// <summary>Longer than every chip's counters at full duty, and than a junction takes to heat.</summary>
@@ -27,7 +28,7 @@ internal sealed class FaultRuns(Engine engine, BoardModel model, Inputs inputs)
     private const long LongestAgeNs = 2000 * VirtualTime.Second;
 
     private readonly Dictionary<Trial, ImmutableArray<Frame>> kept = [];
-    private readonly Dictionary<double, (Device Device, UnitCheckpoint Checkpoint, long AtNs)> running = [];
+    private readonly Dictionary<Limit, (Device Device, UnitCheckpoint Checkpoint, long AtNs)> running = [];
 
     public async ValueTask<ImmutableArray<Frame>> FramesAsync(Trial trial, CancellationToken cancellation)
     {
@@ -46,7 +47,7 @@ internal sealed class FaultRuns(Engine engine, BoardModel model, Inputs inputs)
 
     private async Task<ImmutableArray<Frame>> RunAsync(Trial trial, CancellationToken cancellation)
     {
-        var (device, checkpoint, onsetNs) = await RunningAsync(trial.ShortLevel, cancellation).ConfigureAwait(false);
+        var (device, checkpoint, onsetNs) = await RunningAsync(trial.Corner, cancellation).ConfigureAwait(false);
         onsetNs = trial.FromPowerUp ? 0 : onsetNs;
         using var unit = trial.FromPowerUp ? engine.Begin(device, inputs) : engine.Resume(device, checkpoint);
         var frames = ImmutableArray.CreateBuilder<Frame>();
@@ -66,27 +67,48 @@ internal sealed class FaultRuns(Engine engine, BoardModel model, Inputs inputs)
         }
     }
 
-    private async ValueTask<(Device, UnitCheckpoint, long)> RunningAsync(double? shortLevel, CancellationToken cancellation)
+    private async ValueTask<(Device, UnitCheckpoint, long)> RunningAsync(Limit corner, CancellationToken cancellation)
     {
-        if (!running.TryGetValue(shortLevel ?? 0, out var start))
+        if (!running.TryGetValue(corner, out var start))
         {
-            var device = Device.Typical(shortLevel is { } level ? WithShortLevel(level) : model);
+            var device = corner == Limit.Typ ? Device.Typical(model) : new Device(WithTypicalStrings(), Variation.At(corner));
             var step = TwinStep.AlreadyRunning(device, inputs);
             var advanced = await step.RunAsync(engine, cancellation).ConfigureAwait(false);
-            running[shortLevel ?? 0] = start = (device, advanced.Checkpoint, step.Advance.UntilNs);
+            running[corner] = start = (device, advanced.Checkpoint, step.Advance.UntilNs);
         }
 
         return start;
     }
 
-    private BoardModel WithShortLevel(double volts)
+    /// <summary>
+    /// A board whose corners leave the steady rail, pins and currents typical, because the unit's own are added afterwards.
+    /// What they could have added to a pin goes into the limits of the LED short level instead.
+    /// </summary>
+    private BoardModel WithTypicalStrings()
     {
-        Threshold Moved(Threshold threshold) => threshold is { Pin: Pin.LedPin, Level: { } level }
-            ? threshold with { Level = level with { Min = volts, Typ = volts, Max = volts } }
+        var (tolerances, drivers) = (Tolerances.Of(model), model.Chip.Drivers);
+        var regulation = tolerances.RegulationVolts(inputs);
+        var reach = tolerances.SpreadVolts + (regulation * tolerances.RegulationShare);
+        static Constant Typical(Constant constant) => constant with { Min = constant.Typ, Max = constant.Typ };
+        Threshold Widened(Threshold threshold) => threshold is { Pin: Pin.LedPin, Level: { } level }
+            ? threshold with { Level = level with { Min = Math.Max(level.Min - reach, level.Min / 2), Max = level.Max + reach } }
             : threshold;
         var rules = model.Chip.Protections.Select(rule => rule.Protection == Protection.LedShort
-            ? rule with { Trips = [.. rule.Trips.Select(all => all.Select(Moved).ToImmutableArray())] }
+            ? rule with { Trips = [.. rule.Trips.Select(all => all.Select(Widened).ToImmutableArray())] }
             : rule);
-        return model with { Chip = model.Chip with { Protections = [.. rules] } };
+        return model with
+        {
+            Board = model.Board with { Leds = model.Board.Leds with { VfTolerance = 0 } },
+            Chip = model.Chip with
+            {
+                Protections = [.. rules],
+                Drivers = drivers with
+                {
+                    Gain = Typical(drivers.Gain),
+                    Reference = drivers.Reference is { } reference ? Typical(reference) : null,
+                    Regulation = Typical(drivers.Regulation),
+                },
+            },
+        };
     }
 }

@@ -13,6 +13,7 @@ internal sealed class Misfit(Evidence evidence, UnitState healthy)
     private const double EarlierStages = 0.25;
     private const double CaughtInPassing = 0.3;
     private const double Vague = 0.3;
+    private const double Drooped = 0.1;
 
     /// <summary>A chip's clock may be this much faster than the typical one, with room to spare.</summary>
     private const double FastestClock = 0.8;
@@ -35,7 +36,7 @@ internal sealed class Misfit(Evidence evidence, UnitState healthy)
         double Best(Stage stage, double oldest) => frames
             .Select((frame, i) => frame.Until < FastestClock * stage.Age
                 ? double.PositiveInfinity
-                : Of(stage, bands[i]) + (Lasts(frames, i, oldest) ? 0 : CaughtInPassing) + (IsVague(frame.State, stage) ? Vague : 0))
+                : Of(stage, bands[i], frame.State) + (Lasts(frames, i, oldest) ? 0 : CaughtInPassing) + (IsVague(frame.State, stage) ? Vague : 0))
             .Min();
 
         var last = episode.Stages[^1];
@@ -63,7 +64,16 @@ internal sealed class Misfit(Evidence evidence, UnitState healthy)
         state.Brightness > 0 && !evidence.Tolerances.Regulates(state)
         && evidence.Tolerances.Signals.Any(signal => signal.Kind is SignalKind.Vout or SignalKind.Vpin && stage[signal] is not null);
 
-    private double Of(Stage stage, Band[] bands)
+    /// <summary>
+    /// Only leakage and a weak pull-up hold a latched channel's pin, and a probe can undo both. Its LEDs then drop up to
+    /// the whole of Vf, where the model's knee is nine tenths of it.
+    /// </summary>
+    private double Droop(Signal signal, UnitState state) =>
+        signal.Kind == SignalKind.Vpin && state.Channels[signal.Channel - 1] is { Status: ChannelStatus.Latched, Vpin: { } pin }
+            ? pin <= evidence.Tolerances.Model.Chip.Drivers.LatchedPullUp.Typ ? pin : ((state.Vout ?? 0) - pin) / 9
+            : 0;
+
+    private double Of(Stage stage, Band[] bands, UnitState state)
     {
         var misses = 0.0;
         foreach (var signal in evidence.Tolerances.Signals)
@@ -72,7 +82,10 @@ internal sealed class Misfit(Evidence evidence, UnitState healthy)
             {
                 var band = bands[signal.Index].Widened(Baseline.Sigmas * evidence.Baseline.Sigma(signal, reading.Mean) / Math.Sqrt(reading.Count));
                 var excess = band.Excess(reading.Mean);
-                misses += excess == 0 ? 0 : signal.Kind == SignalKind.Fail ? 1 : 1 - ((1 - NearMiss) * Math.Exp(-excess / band.Width));
+                misses += excess == 0 ? 0
+                    : signal.Kind == SignalKind.Fail ? 1
+                    : reading.Mean < band.Low && excess <= Droop(signal, state) ? Drooped
+                    : 1 - ((1 - NearMiss) * Math.Exp(-excess / band.Width));
             }
         }
 

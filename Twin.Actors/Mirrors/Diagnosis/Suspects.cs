@@ -74,22 +74,6 @@ internal sealed class Suspects(Evidence evidence, UnitState healthy)
             ? VfDrift(channel, volts + more)
             : drift;
 
-    /// <summary>The LED short levels, besides the typical one, that stand for this unit being on the other side of its own.</summary>
-    public IEnumerable<double> ShortLevels(Fault fault)
-    {
-        var tolerances = evidence.Tolerances;
-        var regulation = tolerances.RegulationVolts(healthy.Inputs);
-        var pin = regulation + (fault.Leds * model.Board.Leds.Vf ?? Math.Abs(fault.Volts ?? double.NaN));
-        if (model.Chip.ThresholdOf(Protection.LedShort, Pin.LedPin)?.Level is not { } level)
-        {
-            return [];
-        }
-
-        var reach = tolerances.SpreadVolts + (regulation * tolerances.RegulationShare);
-        var (low, high) = (Math.Max(level.Min - reach, 2 * regulation), level.Max + reach);
-        return pin > low && pin < high ? [low, high] : [];
-    }
-
     private static Fault PartDrift(Part part, double? value, int? channel = null) =>
         new(FaultKind.PartDrift) { Part = part, Value = Engineering.Round(value ?? 0, 3), Channel = channel };
 

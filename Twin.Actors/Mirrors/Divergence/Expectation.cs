@@ -72,17 +72,10 @@ internal sealed class Expectation
         var band = baseline.Offset(signal) is { } offset
             ? new Band(typical + offset - sag.High, typical + offset - sag.Low).Widened(baseline.Doubt(signal, typical))
             : Limits(signal, typical).Widened(Tolerances.OnePercent * typical);
-        var latched = signal != Signal.Vout && state.Channels[signal.Channel - 1].Status == ChannelStatus.Latched;
-        return (latched ? Floating(band, typical) : band).Widened(change);
+        var pulledUp = signal != Signal.Vout && state.Channels[signal.Channel - 1].Status == ChannelStatus.Latched
+            && typical <= tolerances.Model.Chip.Drivers.LatchedPullUp.Typ;
+        return (pulledUp ? band.Joined(Band.Around(typical, 0)) : band).Widened(change);
     }
-
-    /// <summary>
-    /// A latched channel's pin is held only by leakage and a weak pull-up, which a probe can undo. So its LEDs may drop
-    /// anything from the model's knee, which is nine tenths of Vf, to the whole of it.
-    /// </summary>
-    private Band Floating(Band band, double typical) => typical <= tolerances.Model.Chip.Drivers.LatchedPullUp.Typ
-        ? new(0, Math.Max(typical, band.High))
-        : band with { Low = band.Low - (((state.Vout ?? 0) - typical) / 9) };
 
     private Band Limits(Signal signal, double typical) => signal == Signal.Vout
         ? Band.Around(typical, regulationReach + tolerances.StringVolts)
