@@ -24,7 +24,9 @@ internal sealed partial class ActorLog : UntypedActor, IRequiresMessageQueue<ILo
         }
     }
 
-    /// <summary>The cluster's parts warn of every routine retry. What matters of that, the membership log says in a line.</summary>
+    /// <summary>
+    /// The cluster's parts warn of every routine retry. What matters of that, the membership log says in a line.
+    /// </summary>
     private static LogLevel LevelOf(LogEvent entry) => (entry, entry.LogClass.Namespace?.Split('.')) switch
     {
         (_, ["Akka", "Remote" or "Cluster" or "DistributedData", ..]) => LogLevel.Debug,

@@ -4,10 +4,12 @@ using Twin.Actors.Fleets.Partitions;
 
 namespace Twin.Actors.Fleets;
 
-/// <summary>The way in to the fleet from code that is no actor. History comes straight from the journal; all else from a partition.</summary>
+/// <summary>The way in to the fleet. History comes straight from the journal, and all else from a partition.</summary>
 internal sealed class Fleet(FleetNode node, Func<IPlacement> place) : IFleet, IDisposable
 {
-    /// <summary>This bounds every partition's mailbox. It leaves room for a command to each unit of a large fleet at once.</summary>
+    /// <summary>
+    /// This bounds every partition's mailbox. It leaves room for a command to each unit of a large fleet at once.
+    /// </summary>
     public const int MaxRequests = 200_000;
 
     private static readonly TimeSpan PulsePeriod = TimeSpan.FromSeconds(1);
@@ -24,7 +26,7 @@ internal sealed class Fleet(FleetNode node, Func<IPlacement> place) : IFleet, ID
     public FleetStatus Status => new(
         Ready.IsCompletedSuccessfully,
         closed ?? placement?.Trouble ?? node.Gauges.Select(gauge => gauge.Trouble).FirstOrDefault(trouble => trouble is not null),
-        node.Gauges.Sum(gauge => gauge.Units),
+        node.Units,
         PaceClock.Span(Math.Max(0, node.Clock.NowNs - node.Gauges.Min(gauge => gauge.OldestDueNs))),
         node.Journal.Queue,
         node.Gauges.Sum(gauge => gauge.Outbox?.Waiting ?? 0));
@@ -63,7 +65,9 @@ internal sealed class Fleet(FleetNode node, Func<IPlacement> place) : IFleet, ID
     public Task<Verdict> ReportAsync(string unit, TelemetrySample sample) => RuleAsync(new ReportSample(unit, sample));
 
     public Task<Verdict> PutAsync(UnitDefinition definition) =>
-        UnitId.IsValid(definition.Id) ? RuleAsync(new PutUnit(definition)) : Task.FromResult(new Verdict(Ruling.Refused, UnitId.Rule));
+        UnitId.IsValid(definition.Id)
+            ? RuleAsync(new PutUnit(definition))
+            : Task.FromResult(new Verdict(Ruling.Refused, UnitId.Rule));
 
     public Task<Verdict> RemoveAsync(string unit) => RuleAsync(new RemoveUnit(unit));
 
@@ -84,8 +88,8 @@ internal sealed class Fleet(FleetNode node, Func<IPlacement> place) : IFleet, ID
 
         var (definition, life) = (record.Definition, record.Standing.Life);
         var nowNs = Math.Max(life.AtNs, VirtualTime.FromSeconds(state.T));
-        return new UnitLife(
-            definition, life.Begin(definition), [.. life.FirstFaults(definition), .. commands.Where(command => command.AtNs <= nowNs)], nowNs);
+        var lived = commands.Where(command => command.AtNs <= nowNs);
+        return new UnitLife(definition, life.Begin(definition), [.. life.FirstFaults(definition), .. lived], nowNs);
     }
 
     private async Task AwaitReadyAsync()
@@ -108,7 +112,8 @@ internal sealed class Fleet(FleetNode node, Func<IPlacement> place) : IFleet, ID
     private async Task<T?> FindAsync<T>(UnitMessage message)
         where T : class => await AskAsync(message) switch
         {
-            Verdict { Ruling: not Ruling.UnknownUnit } refusal => throw new FleetUnavailableException(refusal.Error ?? "no answer"),
+            Verdict { Ruling: not Ruling.UnknownUnit } refusal =>
+                throw new FleetUnavailableException(refusal.Error ?? "no answer"),
             var answer => answer as T,
         };
 
@@ -128,7 +133,7 @@ internal sealed class Fleet(FleetNode node, Func<IPlacement> place) : IFleet, ID
         }
         catch (AskTimeoutException)
         {
-            return new Verdict(Ruling.Unavailable, "the unit's node did not answer, so this may or may not be done; send it again with the same id");
+            return new Verdict(Ruling.Unavailable, "the unit's node did not answer, so this may be done or not; try it again");
         }
         finally
         {

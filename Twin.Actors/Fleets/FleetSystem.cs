@@ -12,9 +12,11 @@ using Twin.Actors.Units;
 namespace Twin.Actors.Fleets;
 
 /// <param name="Units">Those of the fleet file.</param>
+/// <param name="MaxUnits">A node that runs this many adds no more.</param>
 /// <param name="ReadBoard">Reads a board's source back, for a definition that comes from another node.</param>
 internal sealed record FleetSetup(
-    ImmutableArray<UnitDefinition> Units, TimeSpan Heartbeat, ClusterOptions? Cluster, Func<string, BoardModel> ReadBoard);
+    ImmutableArray<UnitDefinition> Units, int MaxUnits, TimeSpan Heartbeat, ClusterOptions? Cluster,
+    Func<string, BoardModel> ReadBoard);
 
 /// <summary>A fleet with the actor system that it runs on.</summary>
 internal sealed class FleetSystem : IDisposable
@@ -42,9 +44,10 @@ internal sealed class FleetSystem : IDisposable
         Actors = setup.Cluster is { } cluster
             ? ClusterSystem.Create(cluster, config, logging, setup.ReadBoard)
             : ActorSystem.Create("twin", logging.And(BootstrapSetup.Create().WithConfig(config)));
-        var file = setup.Units.ToLookup(unit => PartitionMessage.PartitionOf(unit.Id));
-        var node = new FleetNode(journal, outlet, new PaceClock(time), file, setup.Heartbeat, Actors.ActorOf(Diagnostician.Props, "diagnostician"));
-        fleet = new Fleet(node, () => setup.Cluster is null ? new LocalPlacement(Actors, node) : new ClusterPlacement(Actors, node));
+        var diagnostician = Actors.ActorOf(Diagnostician.Props, "diagnostician");
+        var node = new FleetNode(setup, journal, outlet, new PaceClock(time), diagnostician);
+        fleet = new Fleet(
+            node, () => setup.Cluster is null ? new LocalPlacement(Actors, node) : new ClusterPlacement(Actors, node));
     }
 
     public ActorSystem Actors { get; }

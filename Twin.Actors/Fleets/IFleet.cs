@@ -11,7 +11,9 @@ internal interface IFleet
     /// <summary>Completes once every unit of the fleet file is running.</summary>
     Task Ready { get; }
 
-    /// <summary>Whether this node is the one to take what every node hears for an id, known or not. A single node always is.</summary>
+    /// <summary>
+    /// Whether this node is the one to take what every node hears for an id, known or not. A single node always is.
+    /// </summary>
     bool Hosts(string unit);
 
     /// <summary>Completes once the command is stored, or refused. Commands for a unit apply in the order of the calls.</summary>
@@ -78,7 +80,8 @@ internal enum Ruling
 /// <summary>How this node is doing.</summary>
 /// <param name="Trouble">Why commands would be refused now; null when all is well.</param>
 /// <param name="Lag">How far its latest unit is behind the wall clock.</param>
-internal sealed record FleetStatus(bool Ready, string? Trouble, int Units, TimeSpan Lag, int JournalQueue, long UnpublishedEvents);
+internal sealed record FleetStatus(
+    bool Ready, string? Trouble, int Units, TimeSpan Lag, int JournalQueue, long UnpublishedEvents);
 
 /// <summary>All that is needed to replay a simulated unit: how it began, and each command since.</summary>
 internal sealed record UnitLife(UnitDefinition Definition, Begin Begin, ImmutableArray<TimedCommand> Commands, long NowNs);

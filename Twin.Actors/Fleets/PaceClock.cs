@@ -38,5 +38,6 @@ internal sealed class PaceClock
         return new DateTime(ticks - (ticks % TimeSpan.TicksPerMicrosecond), DateTimeKind.Utc);
     }
 
-    public ITimer CreateTimer(Action ring) => time.CreateTimer(_ => ring(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+    public ITimer CreateTimer(Action ring) =>
+        time.CreateTimer(_ => ring(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
 }

@@ -50,14 +50,16 @@ internal sealed class FleetFlags
 
     private static TimeSpan? Span(ParseResult parsed, Option<string> flag, double minSeconds, double maxSeconds) =>
         parsed.GetValue(flag) is { } text
-            ? TimeSpan.FromSeconds(Quantity.Parse(text, QuantityRange.Span with { Min = minSeconds, Max = maxSeconds }, flag.Name))
+            ? TimeSpan.FromSeconds(
+                Quantity.Parse(text, QuantityRange.Span with { Min = minSeconds, Max = maxSeconds }, flag.Name))
             : null;
 
     private static DnsEndPoint Address(string text, Option flag) =>
         Uri.TryCreate($"tcp://{(text.Contains(':') ? text : $"{IPAddress.Loopback}:{text}")}", UriKind.Absolute, out var uri)
         && uri is { Port: > 0, UserInfo: "", PathAndQuery: "/", Host: not ("0.0.0.0" or "[::]") }
             ? new DnsEndPoint(uri.Host, uri.Port)
-            : throw new InputException($"{flag.Name}: '{text}' is no address at which nodes can reach each other, like 127.0.0.1:2552");
+            : throw new InputException(
+                $"{flag.Name}: '{text}' is no address at which nodes can reach each other, like 127.0.0.1:2552");
 
     private ClusterOptions? ReadCluster(ParseResult parsed)
     {

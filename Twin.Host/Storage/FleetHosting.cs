@@ -9,15 +9,18 @@ internal static class FleetHosting
 {
     private const string LogCategory = "Twin.Store";
 
-    /// <summary>Adds <see cref="IFleet"/> and <see cref="IAlarmStore"/>, and an <see cref="Engine"/> on the fleet's actor system.</summary>
+    /// <summary>
+    /// Adds <see cref="IFleet"/> and <see cref="IAlarmStore"/>, and an <see cref="Engine"/> on the fleet's actor system.
+    /// </summary>
     public static IServiceCollection AddFleet(this IServiceCollection services, FleetOptions options)
     {
         services
-            .AddSingleton(provider => Store.Open(options, provider.GetRequiredService<ILoggerFactory>().CreateLogger(LogCategory)))
+            .AddSingleton(
+                provider => Store.Open(options, provider.GetRequiredService<ILoggerFactory>().CreateLogger(LogCategory)))
             .AddSingleton<IJournal, SqlJournal>()
             .AddSingleton<IAlarmStore, SqlAlarmStore>()
             .AddSingleton(provider => new FleetSystem(
-                new FleetSetup(options.Units, options.Heartbeat, options.Cluster, BoardFile.FromSource),
+                new FleetSetup(options.Units, FleetFile.MaxUnits, options.Heartbeat, options.Cluster, BoardFile.FromSource),
                 provider.GetRequiredService<IJournal>(),
                 provider.GetRequiredService<IFleetOutlet>(),
                 provider.GetRequiredService<TimeProvider>(),

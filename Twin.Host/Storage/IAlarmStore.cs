@@ -21,7 +21,9 @@ internal sealed record AlarmCounts(int Active, int Unacknowledged, int All);
 /// <summary>Alarms, in the journal's database. Every method throws <c>FleetUnavailableException</c> while that is away.</summary>
 internal interface IAlarmStore
 {
-    /// <summary>Applies the changes in order. A unit has at most one active alarm, so every node of a cluster may make them.</summary>
+    /// <summary>
+    /// Applies the changes in order. A unit has at most one active alarm, so every node of a cluster may make them.
+    /// </summary>
     Task ApplyAsync(IReadOnlyList<AlarmChange> changes);
 
     /// <summary>Newest first.</summary>

@@ -67,13 +67,18 @@ internal sealed class PostgresDatabase(NpgsqlConnectionStringBuilder settings, b
     {
         try
         {
+            // A connection that a broken network left behind must not keep the lock for hours.
+            session.Run("SET tcp_keepalives_idle = 10");
+            session.Run("SET tcp_keepalives_interval = 2");
+
             // The server takes a moment to notice that the last holder was killed.
             session.Run("SET lock_timeout = '5s'");
             session.Query($"SELECT pg_advisory_lock{(clustered ? "_shared" : "")}({ServiceLock})", _ => true);
         }
         catch (PostgresException problem) when (problem.SqlState == PostgresErrorCodes.LockNotAvailable)
         {
-            throw new InputException($"another service is using {Name}; stop it, or make both nodes of one cluster with --cluster");
+            throw new InputException(
+                $"another service is using {Name}; stop it, or make both nodes of one cluster with --cluster");
         }
     }
 

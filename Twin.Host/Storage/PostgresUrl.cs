@@ -8,7 +8,9 @@ internal static class PostgresUrl
 {
     private const string Example = "postgres://user:password@host:5432/name";
 
-    /// <summary>The names that libpq, and so every other PostgreSQL tool, gives to settings that Npgsql names differently.</summary>
+    /// <summary>
+    /// The names that libpq, and so every other PostgreSQL tool, gives to settings that Npgsql names differently.
+    /// </summary>
     private static readonly Dictionary<string, string> LibpqNames = new()
     {
         ["user"] = "Username",
@@ -26,7 +28,9 @@ internal static class PostgresUrl
         NpgsqlConnectionStringBuilder settings;
         try
         {
-            settings = text.Contains("://", StringComparison.Ordinal) ? FromUrl(new Uri(text)) : new NpgsqlConnectionStringBuilder(text);
+            settings = text.Contains("://", StringComparison.Ordinal)
+                ? FromUrl(new Uri(text))
+                : new NpgsqlConnectionStringBuilder(text);
         }
         catch (Exception problem) when (problem is ArgumentException or FormatException or KeyNotFoundException)
         {
@@ -41,7 +45,9 @@ internal static class PostgresUrl
             settings.GssEncryptionMode = GssEncryptionMode.Disable;
         }
 
-        return string.IsNullOrEmpty(settings.Host) ? throw new InputException($"--database: it names no host, as in {Example}") : settings;
+        return string.IsNullOrEmpty(settings.Host)
+            ? throw new InputException($"--database: it names no host, as in {Example}")
+            : settings;
     }
 
     private static NpgsqlConnectionStringBuilder FromUrl(Uri url)
@@ -60,7 +66,8 @@ internal static class PostgresUrl
             Password = Given(user.ElementAtOrDefault(1)),
             Database = Given(url.AbsolutePath.Trim('/')),
         };
-        foreach (var pair in url.Query.TrimStart('?').Split('&', StringSplitOptions.RemoveEmptyEntries).Select(pair => pair.Split('=', 2)))
+        var query = url.Query.TrimStart('?').Split('&', StringSplitOptions.RemoveEmptyEntries);
+        foreach (var pair in query.Select(pair => pair.Split('=', 2)))
         {
             var (key, value) = (Uri.UnescapeDataString(pair[0]), Given(pair.ElementAtOrDefault(1)));
             var name = LibpqNames.GetValueOrDefault(key, key);

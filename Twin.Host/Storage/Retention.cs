@@ -44,9 +44,11 @@ internal sealed class Retention(Store store, TimeSpan keep, TimeProvider time) :
         var old = session.Query(
             $"""
             SELECT position, stored_at FROM twin_events
-            WHERE part = $1 AND position <= (SELECT published FROM twin_partitions WHERE part = $1) ORDER BY position LIMIT {EventsAtOnce}
+            WHERE part = $1 AND position <= (SELECT published FROM twin_partitions WHERE part = $1)
+            ORDER BY position LIMIT {EventsAtOnce}
             """,
-            row => (Position: row.GetInt64(0), StoredAt: row.GetInt64(1)), partition).TakeWhile(row => row.StoredAt < before).ToList();
+            row => (Position: row.GetInt64(0), StoredAt: row.GetInt64(1)), partition)
+            .TakeWhile(row => row.StoredAt < before).ToList();
         if (old is [.., var last])
         {
             session.Run("DELETE FROM twin_events WHERE part = $1 AND position <= $2", partition, last.Position);

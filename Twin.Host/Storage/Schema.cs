@@ -6,7 +6,9 @@ namespace Twin.Host.Storage;
 /// <summary>The stored format. Wall times are microseconds since 1970, and bodies are JSON.</summary>
 internal static class Schema
 {
-    /// <summary>Raise it whenever an older program would misread what a newer one writes, and migrate in <see cref="Check"/>.</summary>
+    /// <summary>
+    /// Raise it whenever an older program would misread what a newer one writes, and migrate in <see cref="Check"/>.
+    /// </summary>
     public const int Version = 1;
 
     public static void Create(Session session, string bytes, string serial)
@@ -19,7 +21,8 @@ internal static class Schema
               head BIGINT NOT NULL, published BIGINT NOT NULL, commands BIGINT NOT NULL);
             CREATE TABLE twin_boards (board BIGINT PRIMARY KEY, source TEXT NOT NULL);
             CREATE TABLE twin_units (
-              part INTEGER NOT NULL, unit TEXT NOT NULL, board BIGINT NOT NULL, definition TEXT NOT NULL, PRIMARY KEY (part, unit));
+              part INTEGER NOT NULL, unit TEXT NOT NULL, board BIGINT NOT NULL, definition TEXT NOT NULL,
+              PRIMARY KEY (part, unit));
             CREATE TABLE twin_snapshots (
               part INTEGER NOT NULL, unit TEXT NOT NULL, standing TEXT NOT NULL, checkpoint {bytes}, PRIMARY KEY (part, unit));
             CREATE TABLE twin_events (
@@ -50,7 +53,7 @@ internal static class Schema
         if (session.Number("SELECT MAX(version) FROM twin_format") is var version and not Version)
         {
             throw new InputException(
-                $"{name} is in format version {version ?? 0}, and this twin reads version {Version}; it is untouched. Use a newer twin");
+                $"{name} is in format version {version ?? 0}, and this twin reads version {Version}; use a newer twin");
         }
     }
 

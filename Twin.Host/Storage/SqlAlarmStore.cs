@@ -37,14 +37,19 @@ internal sealed class SqlAlarmStore(Store store) : IAlarmStore
         row => new AlarmCounts(row.GetInt32(0), row.GetInt32(1), row.GetInt32(2)))[0]);
 
     public Task AcknowledgeAsync(long? id, string by, DateTime at) => store.Chores.RunAsync(session => session.Run(
-        "UPDATE twin_alarms SET acknowledged_by = $1, acknowledged_at = $2 WHERE acknowledged_at IS NULL AND id BETWEEN $3 AND $4",
+        """
+        UPDATE twin_alarms SET acknowledged_by = $1, acknowledged_at = $2
+        WHERE acknowledged_at IS NULL AND id BETWEEN $3 AND $4
+        """,
         by, Schema.Stamp(at), id ?? 0, id ?? long.MaxValue));
 
     private static void Apply(Session session, AlarmChange change)
     {
         if (change.Health == Health.Ok)
         {
-            session.Run("UPDATE twin_alarms SET cleared_at = $2 WHERE unit = $1 AND cleared_at IS NULL", change.Unit, Schema.Stamp(change.At));
+            session.Run(
+                "UPDATE twin_alarms SET cleared_at = $2 WHERE unit = $1 AND cleared_at IS NULL",
+                change.Unit, Schema.Stamp(change.At));
         }
         else
         {
@@ -61,5 +66,6 @@ internal sealed class SqlAlarmStore(Store store) : IAlarmStore
         row.GetInt64(0), row.GetString(1), WireName.TryParse<Health>(row.GetString(2), out var health) ? health : Health.Degraded,
         row.GetString(3), Schema.Time(row.GetInt64(4)), Time(row, 5), row.GetValue(6) as string, Time(row, 7));
 
-    private static DateTime? Time(DbDataReader row, int column) => row.IsDBNull(column) ? null : Schema.Time(row.GetInt64(column));
+    private static DateTime? Time(DbDataReader row, int column) =>
+        row.IsDBNull(column) ? null : Schema.Time(row.GetInt64(column));
 }

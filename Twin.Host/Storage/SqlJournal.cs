@@ -24,11 +24,14 @@ internal sealed class SqlJournal(Store store) : IJournal
     public Task<long?> ClaimAsync(int partition, long? held) => store.Writer.RunAsync(
         session =>
         {
-            // Renewing changes the row too, so that it fails for as long as the store cannot be written.
             store.Database.Evict(session);
+
+            // Renewing changes the row too, so that it fails for as long as the store cannot be written.
             return held is null
                 ? session.Number("UPDATE twin_partitions SET epoch = epoch + 1 WHERE part = $1 RETURNING epoch", partition)
-                : session.Number("UPDATE twin_partitions SET stored_at = stored_at + 1 WHERE part = $1 AND epoch = $2 RETURNING epoch", partition, held);
+                : session.Number(
+                    "UPDATE twin_partitions SET stored_at = stored_at + 1 WHERE part = $1 AND epoch = $2 RETURNING epoch",
+                    partition, held);
         },
         partition);
 
@@ -49,14 +52,17 @@ internal sealed class SqlJournal(Store store) : IJournal
 
     public async Task<IReadOnlyList<UnitEvent>> BacklogAsync(int partition, long afterPosition, int limit) =>
         Events(await store.Reader.RunAsync(session => session.Query(
-            "SELECT body FROM twin_events WHERE part = $1 AND position > $2 ORDER BY position LIMIT $3", Text, partition, afterPosition, limit)));
+            "SELECT body FROM twin_events WHERE part = $1 AND position > $2 ORDER BY position LIMIT $3",
+            Text, partition, afterPosition, limit)));
 
     public async Task<IReadOnlyList<UnitEvent>?> EventsAsync(string unit, long afterSeq, int limit)
     {
+        var partition = PartitionMessage.PartitionOf(unit);
         var bodies = await store.Reader.RunAsync(session =>
-            session.Number("SELECT 1 FROM twin_units WHERE part = $1 AND unit = $2", PartitionMessage.PartitionOf(unit), unit) is null
+            session.Number("SELECT 1 FROM twin_units WHERE part = $1 AND unit = $2", partition, unit) is null
                 ? null
-                : session.Query("SELECT body FROM twin_events WHERE unit = $1 AND seq > $2 ORDER BY seq LIMIT $3", Text, unit, afterSeq, limit));
+                : session.Query(
+                    "SELECT body FROM twin_events WHERE unit = $1 AND seq > $2 ORDER BY seq LIMIT $3", Text, unit, afterSeq, limit));
         return bodies is null ? null : Events(bodies);
     }
 
@@ -108,7 +114,8 @@ internal sealed class SqlJournal(Store store) : IJournal
         {
             session.Run(
                 "INSERT INTO twin_commands VALUES ($1, $2, $3, $4, $5, $6, $7)",
-                partition, ++position, command.Unit, command.Life, command.AtNs, command.IdHash, TwinJson.ToText(command.Command));
+                partition, ++position, command.Unit, command.Life, command.AtNs, command.IdHash,
+                TwinJson.ToText(command.Command));
         }
 
         Define(session, commit);
@@ -119,7 +126,8 @@ internal sealed class SqlJournal(Store store) : IJournal
     {
         foreach (var model in commit.Revised.Select(unit => unit.Definition.Device.Model).DistinctBy(DefinitionRecord.KeyOf))
         {
-            session.Run("INSERT INTO twin_boards VALUES ($1, $2) ON CONFLICT DO NOTHING", DefinitionRecord.KeyOf(model), model.Source);
+            session.Run(
+                "INSERT INTO twin_boards VALUES ($1, $2) ON CONFLICT DO NOTHING", DefinitionRecord.KeyOf(model), model.Source);
         }
 
         foreach (var (unit, standing, _) in commit.Revised)
@@ -142,7 +150,8 @@ internal sealed class SqlJournal(Store store) : IJournal
 
     private static string Text(DbDataReader row) => row.GetString(0);
 
-    private static T Json<T>(string text) => JsonSerializer.Deserialize<T>(text, TwinJson.Options) ?? throw new JsonException("A body is null.");
+    private static T Json<T>(string text) =>
+        JsonSerializer.Deserialize<T>(text, TwinJson.Options) ?? throw new JsonException("A body is null.");
 
     private static List<UnitEvent> Events(List<string> bodies) => bodies.ConvertAll(Json<UnitEvent>);
 
@@ -152,8 +161,9 @@ internal sealed class SqlJournal(Store store) : IJournal
             row => (Id: row.GetString(0), Board: row.GetInt64(1), Definition: Json<DefinitionRecord>(row.GetString(2)),
                 Standing: Json<Standing>(row.GetString(3)), Snapshot: row.GetValue(4) as byte[]),
             values)
-        .ConvertAll(row => new UnitRecord(row.Definition.ToDefinition(row.Id, Board(session, row.Board)), row.Standing, row.Snapshot));
+        .ConvertAll(row =>
+            new UnitRecord(row.Definition.ToDefinition(row.Id, Board(session, row.Board)), row.Standing, row.Snapshot));
 
     private BoardModel Board(Session session, long key) => boards.GetOrAdd(
-        key, static (key, session) => BoardFile.FromSource(session.Query("SELECT source FROM twin_boards WHERE board = $1", Text, key)[0]), session);
+        key, _ => BoardFile.FromSource(session.Query("SELECT source FROM twin_boards WHERE board = $1", Text, key)[0]));
 }

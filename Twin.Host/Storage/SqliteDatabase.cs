@@ -35,7 +35,8 @@ internal sealed class SqliteDatabase(string path, FileStream folderLock) : IData
         catch (Exception problem)
         {
             database.Dispose();
-            throw problem as InputException ?? new InputException($"--data: {database.Name} cannot be used: {problem.Message}", problem);
+            throw problem as InputException
+                ?? new InputException($"--data: {database.Name} cannot be used: {problem.Message}", problem);
         }
     }
 
@@ -62,7 +63,8 @@ internal sealed class SqliteDatabase(string path, FileStream folderLock) : IData
         }
         catch (IOException problem) when (problem.Message.Contains("another process", StringComparison.Ordinal))
         {
-            throw new InputException($"another service is using the data folder {folder}; stop it, or give this one its own with --data");
+            throw new InputException(
+                $"another service is using the data folder {folder}; stop it, or give this one its own with --data");
         }
         catch (Exception problem) when (problem is IOException or UnauthorizedAccessException or ArgumentException)
         {
@@ -95,7 +97,7 @@ internal sealed class SqliteDatabase(string path, FileStream folderLock) : IData
 
         public SqliteSession(string path, SqliteOpenMode mode)
         {
-            var settings = new SqliteConnectionStringBuilder { DataSource = path, Mode = mode, Pooling = false, DefaultTimeout = BusySeconds };
+            var settings = new SqliteConnectionStringBuilder { DataSource = path, Mode = mode, Pooling = false };
             connection = new SqliteConnection(settings.ToString());
             connection.Open();
         }
@@ -133,7 +135,8 @@ internal sealed class SqliteDatabase(string path, FileStream folderLock) : IData
             if (!prepared.TryGetValue(sql, out var command))
             {
                 prepared[sql] = command = new SqliteCommand(sql, connection) { CommandTimeout = BusySeconds };
-                command.Parameters.AddRange(Enumerable.Range(1, values.Length).Select(place => new SqliteParameter($"${place}", null)));
+                command.Parameters.AddRange(
+                    Enumerable.Range(1, values.Length).Select(place => new SqliteParameter($"${place}", null)));
             }
 
             for (var index = 0; index < values.Length; index++)

@@ -21,7 +21,9 @@ internal sealed class Store : IDisposable
 
     public StoreThread Reader { get; }
 
-    /// <summary>For writes that every node of a cluster makes. Where they can, they stay out of the journal's transactions.</summary>
+    /// <summary>
+    /// For writes that every node of a cluster makes. Where they can, they stay out of the journal's transactions.
+    /// </summary>
     public StoreThread Chores { get; }
 
     public static Store Open(FleetOptions options, ILogger log) => new(

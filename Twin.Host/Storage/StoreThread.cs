@@ -37,7 +37,8 @@ internal sealed partial class StoreThread : IDisposable
 
     public int Queue => jobs.Count;
 
-    public static string Reason(Exception problem) => problem.GetBaseException().Message.ReplaceLineEndings(" ").TrimEnd('.', ' ');
+    public static string Reason(Exception problem) =>
+        problem.GetBaseException().Message.ReplaceLineEndings(" ").TrimEnd('.', ' ');
 
     /// <param name="rank">The order within a transaction. Nodes that lock rows in one order cannot deadlock.</param>
     public Task<T> RunAsync<T>(Func<Session, T> work, int rank = int.MaxValue)
@@ -67,10 +68,10 @@ internal sealed partial class StoreThread : IDisposable
         thread.Join(TimeSpan.FromSeconds(5));
     }
 
-    [LoggerMessage(LogLevel.Error, "Commands are refused: {Reason}")]
+    [LoggerMessage(LogLevel.Error, "The store has failed: {Reason}")]
     private static partial void LogFailing(ILogger log, string reason);
 
-    [LoggerMessage(LogLevel.Information, "The store can be written again")]
+    [LoggerMessage(LogLevel.Information, "The store works again")]
     private static partial void LogRecovered(ILogger log);
 
     private void Serve()
@@ -118,13 +119,14 @@ internal sealed partial class StoreThread : IDisposable
             // Closing the connection rolls back whatever was begun.
             session?.Dispose();
             session = null;
-            return new FleetUnavailableException($"the store cannot be {(writes ? "written" : "read")}: {Reason(problem)}", problem);
+            return new FleetUnavailableException(
+                $"the store cannot be {(writes ? "written" : "read")}: {Reason(problem)}", problem);
         }
     }
 
     private void Report(Exception? problem)
     {
-        if (writes && failing != problem is not null)
+        if (failing != problem is not null)
         {
             failing = !failing;
             if (problem is null)
@@ -133,12 +135,13 @@ internal sealed partial class StoreThread : IDisposable
             }
             else
             {
-                LogFailing(log, problem.Message);
+                LogFailing(log, Reason(problem));
             }
         }
     }
 
-    private sealed class Job<T>(Func<Session, T> work, int rank) : TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously), IJob
+    private sealed class Job<T>(Func<Session, T> work, int rank)
+        : TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously), IJob
     {
         private Func<bool>? deliver;
 

@@ -7,7 +7,9 @@ using Xunit.Abstractions;
 
 namespace Twin.Tests.Fleets;
 
-/// <summary>Three real processes, with PostgreSQL and Mosquitto. Nodes that starve for CPU remove each other, so it runs alone.</summary>
+/// <summary>
+/// Three real processes, with PostgreSQL and Mosquitto. Nodes that starve for CPU remove each other, so it runs alone.
+/// </summary>
 [Collection(nameof(ClusterTests))]
 [CollectionDefinition(nameof(ClusterTests), DisableParallelization = true)]
 public sealed class ClusterTests(ITestOutputHelper output) : IAsyncLifetime, IDisposable
@@ -25,11 +27,13 @@ public sealed class ClusterTests(ITestOutputHelper output) : IAsyncLifetime, IDi
         await using var postgres = await Postgres.StartAsync();
         await using var broker = await Mosquitto.StartAsync();
         await using var probe = await MqttProbe.ConnectAsync(broker.Url, CommandStream.Filters);
-        string[] shared = [folder.Write("fleet.yaml", stream.Fleet), "--database", postgres.Url, "--broker", broker.Url.OriginalString];
+        string[] shared =
+            [folder.Write("fleet.yaml", stream.Fleet), "--database", postgres.Url, "--broker", broker.Url.OriginalString];
         int[] ports = [Mosquitto.FreePort(), Mosquitto.FreePort(), Mosquitto.FreePort(), Mosquitto.FreePort()];
         async Task<TwinProcess> JoinAsync(int node, int seed)
         {
-            started.Add(await TwinProcess.StartAsync([.. shared, "--cluster", $"{ports[node]}", "--join", $"127.0.0.1:{ports[seed]}"]));
+            started.Add(
+                await TwinProcess.StartAsync([.. shared, "--cluster", $"{ports[node]}", "--join", $"127.0.0.1:{ports[seed]}"]));
             return started[^1];
         }
 
@@ -92,7 +96,8 @@ public sealed class ClusterTests(ITestOutputHelper output) : IAsyncLifetime, IDi
     {
         await Eventually.HoldsAsync(async () =>
         {
-            var health = await Task.WhenAll(nodes.Select(node => http.GetFromJsonAsync<ServiceHealth>(new Uri(node.HttpUrl, "healthz"))));
+            var health =
+                await Task.WhenAll(nodes.Select(node => http.GetFromJsonAsync<ServiceHealth>(new Uri(node.HttpUrl, "healthz"))));
             return health.All(node => node?.Units > 0) && health.Sum(node => node?.Units) == Units;
         });
         await stream.EveryUnitAnswersAsync();

@@ -5,7 +5,9 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Fleets;
 
-/// <summary>A client that keeps every unit busy with commands, sends each again until it is acknowledged, and audits the result.</summary>
+/// <summary>
+/// A client that keeps every unit busy with commands, sends each again until it is acknowledged, and audits the result.
+/// </summary>
 internal sealed class CommandStream(int units)
 {
     private static readonly TimeSpan ResendAfter = TimeSpan.FromSeconds(1);
@@ -32,7 +34,9 @@ internal sealed class CommandStream(int units)
 
     public int Acknowledged => acknowledged.Values.Sum();
 
-    /// <summary>Goes on until it is stopped or the broker goes. It begins by repeating each unit's last acknowledged command.</summary>
+    /// <summary>
+    /// Goes on until it is stopped or the broker goes. It begins by repeating each unit's last acknowledged command.
+    /// </summary>
     public Task RunAsync(MqttProbe probe, CancellationToken stop) =>
         Task.WhenAll(acknowledged.Keys.Select(unit => Task.Run(() => DriveAsync(probe, unit, stop), CancellationToken.None)));
 
@@ -40,7 +44,8 @@ internal sealed class CommandStream(int units)
     public Task EveryUnitAnswersAsync()
     {
         var before = acknowledged.ToArray();
-        return Eventually.HoldsAsync(() => before.All(unit => acknowledged[unit.Key] >= unit.Value + 2), "every unit takes commands");
+        return Eventually.HoldsAsync(
+            () => before.All(unit => acknowledged[unit.Key] >= unit.Value + 2), "every unit takes commands");
     }
 
     /// <summary>Checks the stored history against what was acknowledged and what subscribers saw, and returns it.</summary>
@@ -59,8 +64,8 @@ internal sealed class CommandStream(int units)
             var applied = history.OfType<CommandApplied>().Select(command => command.Id).ToList();
             Assert.InRange(applied.Count, count, count + 1);
             Assert.Equal(Enumerable.Range(1, applied.Count).Select(Id), applied);
-            Assert.Equal(
-                FleetRig.Payloads(seenByUnit[unit]), FleetRig.Payloads(seenByUnit[unit].Select(happening => history[(int)happening.Seq - 1])));
+            var stored = seenByUnit[unit].Select(happening => history[(int)happening.Seq - 1]);
+            Assert.Equal(FleetRig.Payloads(seenByUnit[unit]), FleetRig.Payloads(stored));
             all.AddRange(history);
         }
 
@@ -73,7 +78,8 @@ internal sealed class CommandStream(int units)
     {
         var number = Math.Max(1, acknowledged[unit]);
         using var pace = new PeriodicTimer(TimeSpan.FromMilliseconds(10 * units));
-        while (!stop.IsCancellationRequested && probe.Client.IsConnected && await pace.WaitForNextTickAsync(CancellationToken.None))
+        while (!stop.IsCancellationRequested && probe.Client.IsConnected
+            && await pace.WaitForNextTickAsync(CancellationToken.None))
         {
             var reply = probe.SendAsync(unit, $$"""{ "id": "{{Id(number)}}", {{Cycle[number % Cycle.Length]}} }""");
             await Task.WhenAny(reply, Task.Delay(ResendAfter, stop));

@@ -23,6 +23,8 @@ internal sealed class FleetRig : IAsyncDisposable
 
     public string? Database { get; init; }
 
+    public int MaxUnits { get; init; } = FleetFile.MaxUnits;
+
     public string Folder => folder.Root;
 
     public TimeProvider Time => clock;
@@ -31,7 +33,8 @@ internal sealed class FleetRig : IAsyncDisposable
 
     public Store Store => Running.Store;
 
-    private (Store Store, FleetSystem System) Running => running ?? throw new InvalidOperationException("The fleet is not running.");
+    private (Store Store, FleetSystem System) Running =>
+        running ?? throw new InvalidOperationException("The fleet is not running.");
 
     public static async Task<FleetRig> StartedAsync(string fleet = OneUnit)
     {
@@ -53,7 +56,8 @@ internal sealed class FleetRig : IAsyncDisposable
         Outlet = new RecordingOutlet();
         var options = new FleetOptions { DataFolder = Folder, Database = Database };
         var store = Store.Open(options, NullLogger.Instance);
-        var setup = new FleetSetup(FleetFile.Read(Document.Parse(fleet, "fleet.yaml"), null), options.Heartbeat, null, BoardFile.FromSource);
+        var units = FleetFile.Read(Document.Parse(fleet, "fleet.yaml"), null);
+        var setup = new FleetSetup(units, MaxUnits, options.Heartbeat, null, BoardFile.FromSource);
         running = (store, new FleetSystem(setup, new SqlJournal(store), Outlet, clock, NullLoggerFactory.Instance));
         Running.System.Start();
         await UntilAsync(() => Fleet.Ready.IsCompleted);

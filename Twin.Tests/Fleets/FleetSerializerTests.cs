@@ -35,7 +35,7 @@ public sealed class FleetSerializerTests : TestKit
     public void A_definition_travels_with_its_board()
     {
         var sent = FleetRig.Definition(
-            "a", "{ board: { base: bd81a74-reference, parts: { r_rt: 20k } }, variation: datasheet, labels: { Site: b }, inputs: { vcc: 9 } }");
+            "a", "{ board: { base: bd81a74-reference, parts: { r_rt: 20k } }, variation: datasheet, labels: { Site: b } }");
 
         var got = Assert.IsType<PutUnit>(Serializer.FromBinary(Serializer.ToBinary(new PutUnit(sent)), "put/1")).Definition;
 

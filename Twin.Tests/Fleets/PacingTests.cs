@@ -55,7 +55,8 @@ public sealed class PacingTests
     [Fact]
     public async Task Heartbeats_are_staggered_and_current()
     {
-        await using var rig = await StartedAsync("groups: [{ name: unit, board: bd81a74-reference, count: 40, labels: { site: a } }]");
+        await using var rig =
+            await StartedAsync("groups: [{ name: unit, board: bd81a74-reference, count: 40, labels: { site: a } }]");
         rig.Pass(TimeSpan.FromSeconds(2));
         var first = await Task.WhenAll(Enumerable.Range(1, 40).Select(number => rig.StateAsync($"unit-{number}")));
         var since = rig.Time.GetUtcNow().UtcDateTime.AddSeconds(1);
@@ -136,7 +137,8 @@ public sealed class PacingTests
             """;
         await using var rig = await StartedAsync(Fleet);
         await rig.SendAsync("""{ "id": "a", "set": { "vcc": 9 }, "ramp": "20ms" }""");
-        await rig.UntilAsync(() => rig.Outlet.Events.OfType<CommandApplied>().Count(command => command.Inject is not null) >= 2, 30);
+        await rig.UntilAsync(
+            () => rig.Outlet.Events.OfType<CommandApplied>().Count(command => command.Inject is not null) >= 2, 30);
         await rig.StartAsync(Fleet);
         await rig.SendAsync("""{ "clear": "all" }""");
         rig.Pass(TimeSpan.FromSeconds(0.5));
@@ -169,7 +171,8 @@ public sealed class PacingTests
     [Fact]
     public async Task A_real_unit_goes_offline_by_the_steady_clock_and_takes_no_commands()
     {
-        await using var rig = await StartedAsync("groups: [{ name: unit, board: bd81a74-reference, count: 1, source: real, offline_after: 10s }]");
+        await using var rig =
+            await StartedAsync("groups: [{ name: unit, board: bd81a74-reference, count: 1, source: real, offline_after: 10s }]");
         var sample = new TelemetrySample { Time = rig.Time.GetUtcNow().UtcDateTime, Vcc = 12 };
 
         Assert.Equal(Verdict.Done, await rig.Fleet.ReportAsync("unit-1", sample));

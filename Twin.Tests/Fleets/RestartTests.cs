@@ -129,11 +129,24 @@ public sealed class RestartTests
     }
 
     [Fact]
+    public async Task A_full_fleet_can_be_changed_and_not_added_to()
+    {
+        await using var rig = new FleetRig { MaxUnits = 1 };
+        await rig.StartAsync();
+
+        var added = await rig.Fleet.PutAsync(Definition("more", "{ board: bd8113-reference }"));
+        var changed = await rig.Fleet.PutAsync(Definition("unit-1", "{ board: bd8113-reference }"));
+
+        Assert.Equal((new Verdict(Ruling.Refused, "a fleet has at most 1 units"), Verdict.Done), (added, changed));
+    }
+
+    [Fact]
     public async Task A_put_or_a_delete_outlasts_a_restart_with_the_same_fleet_file()
     {
         const string Two = "groups: [{ name: unit, board: bd81a74-reference, count: 2 }]";
         await using var rig = await StartedAsync(Two);
-        Assert.Equal(Verdict.Done, await rig.Fleet.PutAsync(Definition("unit-1", "{ board: { base: bd81a44-reference, parts: { r_rt: 20k } } }")));
+        var other = Definition("unit-1", "{ board: { base: bd81a44-reference, parts: { r_rt: 20k } } }");
+        Assert.Equal(Verdict.Done, await rig.Fleet.PutAsync(other));
         Assert.Equal(Verdict.Done, await rig.Fleet.RemoveAsync("unit-2"));
 
         await rig.StartAsync(Two);

@@ -23,7 +23,8 @@ public sealed class FormatTests
 
         Assert.Equal(Verdict.Done, await rig.SendAsync("""{ "id": "first", "clear": "all" }"""));
         var state = await rig.StateAsync();
-        Assert.Equal((9, true, 2, ChannelStatus.Latched), (state.Seq, state.Fail2, state.Faults.Length, state.Channels[2].Status));
+        Assert.Equal(
+            (9, true, 2, ChannelStatus.Latched), (state.Seq, state.Fail2, state.Faults.Length, state.Channels[2].Status));
         Assert.Equal(("BD9421", 2), ((await rig.StateAsync("made")).Chip, (await rig.StateAsync("made")).Seq));
         Assert.Equal((Health.Ok, 1), ((await rig.StateAsync("real-1")).Health, (await rig.StateAsync("real-1")).Seq));
         Assert.Null(await rig.Fleet.StateAsync("unit-2"));

@@ -21,11 +21,13 @@ public sealed class PostgresTests(PostgresTests.Server server) : StoreTests, ICl
     [Fact]
     public void A_URL_is_read_as_other_tools_read_it()
     {
-        var settings = PostgresUrl.Read("postgresql://tw%40in:p%3Ass@db.example:6543/fleet?sslmode=verify-full&connect_timeout=9");
+        var settings =
+            PostgresUrl.Read("postgresql://tw%40in:p%3Ass@db.example:6543/fleet?sslmode=verify-full&connect_timeout=9");
 
         Assert.Equal(
             ("tw@in", "p:ss", "db.example", 6543, "fleet", SslMode.VerifyFull, 9),
-            (settings.Username, settings.Password, settings.Host, settings.Port, settings.Database, settings.SslMode, settings.Timeout));
+            (settings.Username, settings.Password, settings.Host, settings.Port, settings.Database,
+                settings.SslMode, settings.Timeout));
         Assert.Equal("fleet", PostgresUrl.Read("Host=db.example;Database=fleet").Database);
     }
 
@@ -53,7 +55,8 @@ public sealed class PostgresTests(PostgresTests.Server server) : StoreTests, ICl
 
     /// <summary>A row's <c>xmin</c> changes whenever it is written.</summary>
     private protected override byte[] Contents(FleetOptions place) => Assert.IsType<byte[]>(Run(
-        place.Database ?? "", "SELECT string_agg(p.xmin::text || f.xmin::text, '' ORDER BY part)::bytea FROM twin_partitions p, twin_format f"));
+        place.Database ?? "",
+        "SELECT string_agg(p.xmin::text || f.xmin::text, '' ORDER BY part)::bytea FROM twin_partitions p, twin_format f"));
 
     private static object? Run(string url, string sql)
     {

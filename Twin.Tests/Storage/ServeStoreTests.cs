@@ -27,7 +27,7 @@ public sealed class ServeStoreTests
 
         await SqliteTests.RunAsync(folder.Root, SqliteTests.Mend);
         await Eventually.HoldsAsync(ReadyAsync);
-        await Eventually.HoldsAsync(async () => (await probe.SendAsync("cluster-1", """{ "id": "c1", "set": { "vcc": 10 } }""")).Ok);
+        Assert.True((await probe.SendAsync("cluster-1", """{ "id": "c1", "set": { "vcc": 10 } }""")).Ok);
         Assert.Equal("c1", (await probe.EventAsync<CommandApplied>()).Id);
     }
 
@@ -68,7 +68,8 @@ public sealed class ServeStoreTests
         var port = ((IPEndPoint)held.LocalEndpoint).Port;
 
         var run = await CliRun.Of(
-            "serve", "--database", postgres.Url, "--broker", broker.Url.OriginalString, "--http", "127.0.0.1:0", "--cluster", $"{port}");
+            "serve", "--database", postgres.Url, "--broker", broker.Url.OriginalString, "--http", "127.0.0.1:0",
+            "--cluster", $"{port}");
 
         Assert.Equal(2, run.Exit);
         Assert.Matches($"^error: cannot listen on 127.0.0.1:{port} .*--cluster$", run.Error.Trim());

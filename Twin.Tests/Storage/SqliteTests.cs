@@ -20,7 +20,8 @@ public sealed class SqliteTests : StoreTests, IDisposable
     {
         await using var rig = await FleetRig.StartedAsync();
 
-        await RefusesThenRecoversAsync(rig, "the disk is full", () => RunAsync(rig.Folder, Spoil), () => RunAsync(rig.Folder, Mend));
+        await RefusesThenRecoversAsync(
+            rig, "the disk is full", () => RunAsync(rig.Folder, Spoil), () => RunAsync(rig.Folder, Mend));
     }
 
     [Fact]
@@ -39,7 +40,8 @@ public sealed class SqliteTests : StoreTests, IDisposable
 
     internal static async Task RunAsync(string dataFolder, string sql)
     {
-        await using var connection = new SqliteConnection($"Data Source={Path.Combine(dataFolder, SqliteDatabase.FileName)};Pooling=False");
+        await using var connection =
+            new SqliteConnection($"Data Source={Path.Combine(dataFolder, SqliteDatabase.FileName)};Pooling=False");
         await connection.OpenAsync();
         await using var command = new SqliteCommand(sql, connection);
         await command.ExecuteNonQueryAsync();

@@ -20,7 +20,8 @@ public abstract class StoreTests
         using var store = Open(await PlaceAsync());
         var journal = new SqlJournal(store);
         var (old, present) = (await journal.ClaimAsync(7, null) ?? 0, await journal.ClaimAsync(7, null) ?? 0);
-        Commit Of(long epoch, Mode mode) => new(7, epoch, new Bookmark(0, Noon, 1, 0, 0)) { Events = [new ModeChanged(mode) { Unit = "a", Seq = 1 }] };
+        Commit Of(long epoch, Mode mode) =>
+            new(7, epoch, new Bookmark(0, Noon, 1, 0, 0)) { Events = [new ModeChanged(mode) { Unit = "a", Seq = 1 }] };
 
         Assert.False(await journal.CommitAsync(Of(old, Mode.Off)));
         Assert.Null(await journal.ClaimAsync(7, old));
@@ -58,14 +59,17 @@ public abstract class StoreTests
     {
         using var store = Open(await PlaceAsync());
         var alarms = new SqlAlarmStore(store);
-        AlarmChange[] spell = [new("a", Health.Degraded, "LED open", Noon), new("a", Health.Failed, "'; SCP", Noon.AddSeconds(1))];
+        AlarmChange[] spell =
+            [new("a", Health.Degraded, "LED open", Noon), new("a", Health.Failed, "'; SCP", Noon.AddSeconds(1))];
 
         await alarms.ApplyAsync([.. spell, .. spell]);
         var raised = Assert.Single(await alarms.ListAsync(AlarmFilter.Active));
         await alarms.AcknowledgeAsync(raised.Id, "night shift", Noon.AddSeconds(2));
-        await alarms.ApplyAsync([new("a", Health.Ok, "", Noon.AddSeconds(3)), new("a", Health.Offline, "silent", Noon.AddSeconds(4))]);
+        await alarms.ApplyAsync(
+            [new("a", Health.Ok, "", Noon.AddSeconds(3)), new("a", Health.Offline, "silent", Noon.AddSeconds(4))]);
 
-        var expected = new Alarm(raised.Id, "a", Health.Failed, "'; SCP", Noon, Noon.AddSeconds(3), "night shift", Noon.AddSeconds(2));
+        var expected =
+            new Alarm(raised.Id, "a", Health.Failed, "'; SCP", Noon, Noon.AddSeconds(3), "night shift", Noon.AddSeconds(2));
         Assert.Equal([expected], await alarms.ListAsync(AlarmFilter.All, skip: 1, take: 1));
         Assert.Equal("silent", Assert.Single(await alarms.ListAsync(AlarmFilter.Unacknowledged)).Cause);
         await alarms.AcknowledgeAsync(null, "day shift", Noon.AddSeconds(5));
@@ -92,7 +96,8 @@ public abstract class StoreTests
         }
 
         var before = Contents(place);
-        Assert.Contains("is in format version 2, and this twin reads version 1", Assert.Throws<InputException>(() => Open(place)).Message);
+        Assert.Contains(
+            "is in format version 2, and this twin reads version 1", Assert.Throws<InputException>(() => Open(place)).Message);
         Assert.Equal(before, Contents(place));
     }
 

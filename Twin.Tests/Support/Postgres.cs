@@ -19,7 +19,8 @@ internal sealed class Postgres : IAsyncDisposable
     public static async Task<Postgres> StartAsync()
     {
         string[] versions = Directory.Exists(DebianFolder) ? Directory.GetDirectories(DebianFolder) : [];
-        var initdb = OutsideProgram.Require("initdb", [.. versions.OrderDescending().Select(version => Path.Combine(version, "bin"))]);
+        var initdb =
+            OutsideProgram.Require("initdb", [.. versions.OrderDescending().Select(version => Path.Combine(version, "bin"))]);
         var server = new Postgres(Path.GetDirectoryName(initdb) ?? "");
         await server.RunAsync("initdb", "--username=twin", "--auth=trust", "--encoding=UTF8", "--no-locale", "--no-sync");
         await server.ResumeAsync();
@@ -57,10 +58,8 @@ internal sealed class Postgres : IAsyncDisposable
             ? [OutsideProgram.Require("runuser"), "-u", "postgres", "--"]
             : [];
         string[] line = [.. asUser, Path.Combine(programs, program), "--pgdata", data, .. arguments];
-        using var process = new Process
-        {
-            StartInfo = new(line[0], line[1..]) { RedirectStandardOutput = true, RedirectStandardError = true, WorkingDirectory = Path.GetTempPath() },
-        };
+        using var process = new Process { StartInfo = new(line[0], line[1..]) { WorkingDirectory = Path.GetTempPath() } };
+        (process.StartInfo.RedirectStandardOutput, process.StartInfo.RedirectStandardError) = (true, true);
         process.Start();
         await process.WaitForExitAsync();
         if (process.ExitCode != 0)

@@ -38,7 +38,8 @@ internal sealed class ClusterPlacement : IPlacement
     };
 
     /// <summary>One that is here is reached directly, because the region drops what it holds when a hand-over begins.</summary>
-    public Route RouteTo(int partition) => node.Gauges[partition].Actor is { } here ? Route.Direct(here) : new Route(region, Patience);
+    public Route RouteTo(int partition) =>
+        node.Gauges[partition].Actor is { } here ? Route.Direct(here) : new Route(region, Patience);
 
     public bool Hosts(int partition) => node.Gauges[partition].Present || handingOver[partition];
 
@@ -54,7 +55,9 @@ internal sealed class ClusterPlacement : IPlacement
         await shutdown.Run(CoordinatedShutdown.ClusterLeavingReason.Instance);
     }
 
-    /// <summary>Until the partition answers from its new node, this one goes on taking its commands, so that none falls between.</summary>
+    /// <summary>
+    /// Until the partition answers from its new node, this one goes on taking its commands, so that none falls between.
+    /// </summary>
     private async Task HandOverAsync(int partition)
     {
         handingOver[partition] = !leaving;

@@ -18,7 +18,8 @@ internal static class ClusterSystem
     private const string Name = "twin";
 
     /// <exception cref="IOException">The node's address cannot be listened on.</exception>
-    public static ActorSystem Create(ClusterOptions options, Config common, ActorSystemSetup setup, Func<string, BoardModel> readBoard)
+    public static ActorSystem Create(
+        ClusterOptions options, Config common, ActorSystemSetup setup, Func<string, BoardModel> readBoard)
     {
         RequireFree(options.Address);
         var config = Settings(options).WithFallback(common)
@@ -70,12 +71,14 @@ internal static class ClusterSystem
     {
         try
         {
-            using var listener = new TcpListener(Dns.GetHostAddresses(address.Host).MinBy(ip => ip.AddressFamily) ?? IPAddress.None, address.Port);
+            var ip = Dns.GetHostAddresses(address.Host).MinBy(found => found.AddressFamily) ?? IPAddress.None;
+            using var listener = new TcpListener(ip, address.Port);
             listener.Start();
         }
         catch (SocketException problem)
         {
-            throw new IOException($"cannot listen on {address.Host}:{address.Port} ({problem.Message}); change it with --cluster", problem);
+            throw new IOException(
+                $"cannot listen on {address.Host}:{address.Port} ({problem.Message}); change it with --cluster", problem);
         }
     }
 }

@@ -34,7 +34,8 @@ internal sealed class FleetSerializer : SerializerWithStringManifest
         ];
     }
 
-    public static ImmutableHashSet<Type> Types { get; } = [typeof(PartitionMessage), typeof(Verdict), typeof(UnitState), typeof(UnitDefinition)];
+    public static ImmutableHashSet<Type> Types { get; } =
+        [typeof(PartitionMessage), typeof(Verdict), typeof(UnitState), typeof(UnitDefinition)];
 
     public override int Identifier => 8174;
 
@@ -50,7 +51,8 @@ internal sealed class FleetSerializer : SerializerWithStringManifest
         where T : class => Via<T, T>(manifest, message => message, wire => wire);
 
     private static Format Via<T, TWire>(string manifest, Func<T, TWire> write, Func<TWire, T> read)
-        where T : class => new(manifest, typeof(T), message => TwinJson.ToUtf8(write((T)message)), bytes => read(TwinJson.Read<TWire>(bytes)));
+        where T : class =>
+        new(manifest, typeof(T), message => TwinJson.ToUtf8(write((T)message)), bytes => read(TwinJson.Read<TWire>(bytes)));
 
     private Format FormatOf(object message) =>
         formats.FirstOrDefault(format => format.Type == message.GetType())

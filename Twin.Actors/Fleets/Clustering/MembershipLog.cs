@@ -12,8 +12,10 @@ internal sealed class MembershipLog : UntypedActor
     protected override void PreStart()
     {
         var cluster = Cluster.Get(Context.System);
-        log.Info("Joining the cluster as {0}, through {1}", Name(cluster.SelfAddress), string.Join(", ", cluster.Settings.SeedNodes.Select(Name)));
-        cluster.Subscribe(Self, ClusterEvent.InitialStateAsEvents, typeof(ClusterEvent.IMemberEvent), typeof(ClusterEvent.IReachabilityEvent));
+        var seeds = string.Join(", ", cluster.Settings.SeedNodes.Select(Name));
+        log.Info("Joining the cluster as {0}, through {1}", Name(cluster.SelfAddress), seeds);
+        cluster.Subscribe(
+            Self, ClusterEvent.InitialStateAsEvents, typeof(ClusterEvent.IMemberEvent), typeof(ClusterEvent.IReachabilityEvent));
     }
 
     protected override void OnReceive(object message)

@@ -25,14 +25,15 @@ internal sealed record DefinitionRecord(
     public static long Hash(string text) =>
         System.Buffers.Binary.BinaryPrimitives.ReadInt64LittleEndian(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
 
-    public UnitDefinition ToDefinition(string id, BoardModel model) => new(id, new Device(model, new Variation((Limit)Corner, VariationSeed)))
-    {
-        Source = Source,
-        Labels = Labels,
-        Inputs = Inputs,
-        Faults = Faults,
-        FaultsPerHour = FaultsPerHour,
-        Seed = Seed,
-        OfflineAfter = OfflineAfter,
-    };
+    public UnitDefinition ToDefinition(string id, BoardModel model) =>
+        new(id, new Device(model, new Variation((Limit)Corner, VariationSeed)))
+        {
+            Source = Source,
+            Labels = Labels,
+            Inputs = Inputs,
+            Faults = Faults,
+            FaultsPerHour = FaultsPerHour,
+            Seed = Seed,
+            OfflineAfter = OfflineAfter,
+        };
 }

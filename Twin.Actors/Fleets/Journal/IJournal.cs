@@ -2,19 +2,25 @@ using Twin.Actors.Units;
 
 namespace Twin.Actors.Fleets.Journal;
 
-/// <summary>Where partitions are stored. A task fails with <see cref="FleetUnavailableException"/> while the store is away.</summary>
+/// <summary>
+/// Where partitions are stored. A task fails with <see cref="FleetUnavailableException"/> while the store is away.
+/// </summary>
 internal interface IJournal
 {
     /// <summary>How many writes are waiting for the next commit.</summary>
     int Queue { get; }
 
     /// <summary>Takes a partition from whoever had it, and gives the epoch that its commits must show from now on.</summary>
-    /// <param name="held">Takes nothing, but renews this epoch; the answer is null if the partition has been claimed since.</param>
+    /// <param name="held">
+    /// Takes nothing, but renews this epoch; the answer is null if the partition has been claimed since.
+    /// </param>
     Task<long?> ClaimAsync(int partition, long? held);
 
     Task<StoredPartition> LoadAsync(int partition, int commandIds);
 
-    /// <summary>Stores all of it or none. False means that the partition has been claimed since, and nothing was stored.</summary>
+    /// <summary>
+    /// Stores all of it or none. False means that the partition has been claimed since, and nothing was stored.
+    /// </summary>
     Task<bool> CommitAsync(Commit commit);
 
     /// <summary>A partition's events after a position, in the order in which they were stored.</summary>

@@ -18,7 +18,9 @@ internal sealed class Ledger(int partition, long epoch, Bookmark bookmark, Outbo
     private const int FullAt = 256;
     private const long ProbeNs = 1500 * VirtualTime.Millisecond;
 
-    /// <summary>A node that has stored nothing for this long may have been frozen, and have lost the partition meanwhile.</summary>
+    /// <summary>
+    /// A node that has stored nothing for this long may have been frozen, and have lost the partition meanwhile.
+    /// </summary>
     private const long TrustNs = 4 * VirtualTime.Second;
 
     private Batch open = new();
@@ -85,7 +87,11 @@ internal sealed class Ledger(int partition, long epoch, Bookmark bookmark, Outbo
         }
 
         (underWay, open, sealedNs) = (open, new Batch(), clock.NowNs);
-        bookmark = bookmark with { Head = bookmark.Head + underWay.Events.Count, Commands = bookmark.Commands + underWay.Commands.Count };
+        bookmark = bookmark with
+        {
+            Head = bookmark.Head + underWay.Events.Count,
+            Commands = bookmark.Commands + underWay.Commands.Count,
+        };
         var (units, revised) = (underWay.Units.Values.Select(unit => unit.ToRecord()).ToList(), underWay.Revised);
         return Empty(partitionNs) with
         {

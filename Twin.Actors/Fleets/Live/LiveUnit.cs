@@ -7,7 +7,9 @@ namespace Twin.Actors.Fleets.Live;
 /// <summary>A message for a unit, with who sent it and when on the partition's clock.</summary>
 internal sealed record Request(UnitMessage Message, IActorRef Asker, long AtNs);
 
-/// <summary>A unit in the care of a partition. Its blocks, or its mirror, are actors of their own; this is the fleet's side of it.</summary>
+/// <summary>
+/// A unit in the care of a partition. Its blocks, or its mirror, are actors of their own; this is the fleet's side of it.
+/// </summary>
 internal abstract class LiveUnit(UnitRecord record, Workshop shop) : IRecorded
 {
     public UnitDefinition Definition { get; } = record.Definition;

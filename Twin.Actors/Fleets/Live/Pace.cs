@@ -21,14 +21,18 @@ internal static class Pace
     /// <summary>The unit's time at which it is to be run again, or never.</summary>
     public static long NextNs(Advanced advanced, long reachedNs, bool starting)
     {
-        var counting = advanced.DueNs != Never && advanced.State.Protections.Any(protection => protection.Status == ProtectionStatus.Counting);
+        var counting = advanced.DueNs != Never
+            && advanced.State.Protections.Any(protection => protection.Status == ProtectionStatus.Counting);
         var lookNs = advanced.Moving || starting ? reachedNs + MovingNs : counting ? reachedNs + ShowEveryNs : Never;
         return Math.Max(reachedNs + ShortestNs, Math.Min(advanced.DueNs, lookNs));
     }
 
-    /// <summary>Whether the fleet should wait for it before it is ready. One that cannot start holds up nothing for long.</summary>
+    /// <summary>
+    /// Whether the fleet should wait for it before it is ready. One that cannot start holds up nothing for long.
+    /// </summary>
     public static bool StillStarting(Advanced advanced, long ageNs) =>
-        advanced.State.Mode is not (Mode.Running or Mode.Latched) && ageNs < LongestStartNs && (advanced.Moving || advanced.DueNs != Never);
+        advanced.State.Mode is not (Mode.Running or Mode.Latched)
+            && ageNs < LongestStartNs && (advanced.Moving || advanced.DueNs != Never);
 
     /// <summary>The command that gives a running unit the inputs of its new definition.</summary>
     public static UnitCommand Setting(UnitDefinition unit)

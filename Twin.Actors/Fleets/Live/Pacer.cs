@@ -2,7 +2,9 @@ using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Fleets.Live;
 
-/// <summary>Decides which simulated unit runs next. Commands and counters go first; start-ups and heartbeats use what is left.</summary>
+/// <summary>
+/// Decides which simulated unit runs next. Commands and counters go first; start-ups and heartbeats use what is left.
+/// </summary>
 internal sealed class Pacer(UnitPool pool)
 {
     /// <summary>Few, so that a unit that becomes urgent never finds much ahead of it on the threads.</summary>
@@ -16,7 +18,8 @@ internal sealed class Pacer(UnitPool pool)
     /// <summary>Since when the unit that has waited longest has been due.</summary>
     public long OldestNs => Math.Min(Oldest(urgent), Oldest(leisurely));
 
-    public void Add(SimulatedUnit unit, long sinceNs, Turn turn) => (turn == Turn.Urgent ? urgent : leisurely).Enqueue((unit, sinceNs));
+    public void Add(SimulatedUnit unit, long sinceNs, Turn turn) =>
+        (turn == Turn.Urgent ? urgent : leisurely).Enqueue((unit, sinceNs));
 
     public void Run()
     {

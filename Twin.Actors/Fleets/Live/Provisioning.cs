@@ -2,10 +2,14 @@ using Twin.Actors.Fleets.Journal;
 
 namespace Twin.Actors.Fleets.Live;
 
-/// <summary>What becomes of a stored unit when it is defined anew or removed. Its history, <c>seq</c> and <c>t</c> always go on.</summary>
+/// <summary>
+/// What becomes of a stored unit when it is defined anew or removed. Its history, <c>seq</c> and <c>t</c> always go on.
+/// </summary>
 internal static class Provisioning
 {
-    /// <summary>Every unit that the fleet file changes. An entry that is as it was last time undoes no PUT or DELETE made since.</summary>
+    /// <summary>
+    /// Every unit that the fleet file changes. An entry that is as it was last time undoes no PUT or DELETE made since.
+    /// </summary>
     public static IEnumerable<UnitRecord> Reconcile(IEnumerable<UnitRecord> stored, IEnumerable<UnitDefinition> file, long nowNs)
     {
         var unlisted = stored.ToDictionary(unit => unit.Definition.Id);
@@ -44,14 +48,15 @@ internal static class Provisioning
 
         var seq = old?.Standing.Seq ?? 0;
         var life = new Life((old?.Standing.Life.Number ?? 0) + 1, t, seq, unit.Device.Model.DefaultInputs.With(unit.Inputs));
-        var fresh = new Standing(nowNs - t, seq, life) { Filed = old?.Standing.Filed, NextFaultNs = RandomFaults.NextAfter(unit, t) };
-        return new UnitRecord(unit, fresh, null);
+        var fresh = new Standing(nowNs - t, seq, life) { Filed = old?.Standing.Filed };
+        return new UnitRecord(unit, fresh with { NextFaultNs = RandomFaults.NextAfter(unit, t) }, null);
     }
 
     public static UnitRecord Retire(UnitRecord unit, long nowNs) =>
         unit with { Standing = unit.Standing with { RetiredNs = nowNs }, Snapshot = null };
 
-    private static UnitRecord Filed(UnitRecord unit, long? fingerprint) => unit with { Standing = unit.Standing with { Filed = fingerprint } };
+    private static UnitRecord Filed(UnitRecord unit, long? fingerprint) =>
+        unit with { Standing = unit.Standing with { Filed = fingerprint } };
 
     private static bool SameHardware(UnitDefinition one, UnitDefinition other) =>
         one.Source == other.Source

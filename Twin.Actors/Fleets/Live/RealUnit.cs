@@ -9,7 +9,9 @@ namespace Twin.Actors.Fleets.Live;
 internal sealed class RealUnit(UnitRecord record, Workshop shop) : LiveUnit(record, shop)
 {
     /// <summary>Room for a gateway that sends at once what it held while its link was down.</summary>
-    public const int MaxWaiting = 10_000;
+    private const int MaxWaiting = 10_000;
+
+    private const int MaxWaitingInPartition = 2 * MaxWaiting;
 
     private MirrorCheckpoint? checkpoint = record.Snapshot is { } snapshot ? MirrorCheckpoint.FromUtf8(snapshot) : null;
     private IActorRef mirror = ActorRefs.Nobody;
@@ -30,7 +32,6 @@ internal sealed class RealUnit(UnitRecord record, Workshop shop) : LiveUnit(reco
         var opening = new MirrorOpening(Id, model, model.DefaultInputs.With(Definition.Inputs), Standing.Seq, checkpoint);
         mirror = Shop.Context.Watch(Shop.Context.ActorOf(MirrorActor.Props(opening, Shop.Diagnostician)));
         Shop.Mirrors.Add(mirror, this);
-        waiting = 0;
         Heard();
     }
 
@@ -45,7 +46,7 @@ internal sealed class RealUnit(UnitRecord record, Workshop shop) : LiveUnit(reco
                 Look(request);
                 break;
             default:
-                request.Asker.Tell(new Verdict(Ruling.Refused, $"{Id} is a real unit: it reports its own inputs and takes no commands"));
+                request.Asker.Tell(new Verdict(Ruling.Refused, $"{Id} is a real unit, and takes no commands"));
                 break;
         }
     }
@@ -82,19 +83,22 @@ internal sealed class RealUnit(UnitRecord record, Workshop shop) : LiveUnit(reco
 
         var unanswered = lookers?.OfType<Request>() ?? [];
         (mirror, lookers) = (ActorRefs.Nobody, null);
+        Count(-waiting);
         return [.. base.Stop(), .. unanswered];
     }
 
     public void Update(MirrorUpdate update)
     {
-        waiting -= update.Cause is UpdateCause.Sample or UpdateCause.StaleSample ? 1 : 0;
+        Count(update.Cause is UpdateCause.Sample or UpdateCause.StaleSample ? -1 : 0);
         if (update.Cause == UpdateCause.Sample)
         {
             heardSinceStored = true;
             Heard();
         }
 
-        if (!update.Events.IsEmpty || (update.Checkpoint is not null && (heardSinceStored || update.Cause != UpdateCause.Reflected)))
+        // A look always brings a checkpoint, which is no news unless the unit has reported since the last.
+        var news = update.Checkpoint is not null && (heardSinceStored || update.Cause != UpdateCause.Reflected);
+        if (news || !update.Events.IsEmpty)
         {
             Record(update);
         }
@@ -118,6 +122,7 @@ internal sealed class RealUnit(UnitRecord record, Workshop shop) : LiveUnit(reco
         Shop.Mirrors.Remove(mirror);
         Shop.Starting.Remove(this);
         mirror = ActorRefs.Nobody;
+        Count(-waiting);
         while (lookers?.TryDequeue(out var looker) == true)
         {
             looker?.Asker.Tell(Reopening());
@@ -126,6 +131,8 @@ internal sealed class RealUnit(UnitRecord record, Workshop shop) : LiveUnit(reco
         Shop.Wakes.Set(this, Shop.NowNs + Pace.RetryNs);
     }
 
+    private void Count(int samples) => (waiting, Shop.Samples) = (waiting + samples, Shop.Samples + samples);
+
     private Verdict Reopening() => new(Ruling.Unavailable, $"the mirror of {Id} is opening again");
 
     private Verdict Report(TelemetrySample sample)
@@ -133,11 +140,12 @@ internal sealed class RealUnit(UnitRecord record, Workshop shop) : LiveUnit(reco
         var verdict = TelemetryRules.Check(Definition.Device.Model, sample, Shop.UtcNow) is { } refusal
                 ? new Verdict(Ruling.Refused, refusal.ToString())
             : mirror.IsNobody() ? Reopening()
-            : waiting >= MaxWaiting ? new Verdict(Ruling.Unavailable, $"{Id} already has {MaxWaiting} samples waiting")
+            : waiting >= MaxWaiting || Shop.Samples >= MaxWaitingInPartition
+                ? new Verdict(Ruling.Unavailable, "samples are coming faster than they can be read")
             : Verdict.Done;
         if (verdict.Ok)
         {
-            waiting++;
+            Count(1);
             mirror.Tell(sample);
         }
 

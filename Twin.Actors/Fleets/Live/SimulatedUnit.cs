@@ -10,7 +10,7 @@ namespace Twin.Actors.Fleets.Live;
 /// <summary>Keeps one simulated unit abreast of the clock, and gives it its commands one at a time.</summary>
 internal sealed class SimulatedUnit(UnitRecord record, Workshop shop) : LiveUnit(record, shop)
 {
-    public const int MaxRequests = 4096;
+    private const int MaxRequests = 4096;
 
     private UnitCheckpoint? checkpoint = record.Snapshot is { } snapshot ? UnitCheckpoint.FromUtf8(snapshot) : null;
     private Queue<Request>? requests;
@@ -43,7 +43,7 @@ internal sealed class SimulatedUnit(UnitRecord record, Workshop shop) : LiveUnit
     {
         if (request.Message is ReportSample)
         {
-            request.Asker.Tell(new Verdict(Ruling.Refused, $"{Id} is simulated; only a unit with 'source: real' takes telemetry"));
+            request.Asker.Tell(new Verdict(Ruling.Refused, $"{Id} is simulated; telemetry is for 'source: real'"));
         }
         else if (requests?.Count >= MaxRequests)
         {
@@ -90,7 +90,7 @@ internal sealed class SimulatedUnit(UnitRecord record, Workshop shop) : LiveUnit
         var (nowNs, earliestNs, faultNs) = (NowNs, ReachedNs + Microsecond, Standing.NextFaultNs ?? Never);
         var commandNs = First is { Message: SendCommand } first ? Math.Max(earliestNs, first.AtNs - Standing.OriginNs) : Never;
         step = faults is null ? new Step(Math.Max(ReachedNs, Math.Min(nowNs, Math.Min(commandNs, faultNs) - Microsecond)))
-            : faultNs <= (commandNs == Never ? nowNs : commandNs) ? RandomFault(Math.Max(earliestNs, faultNs), faults.Value)
+            : faultNs <= (commandNs == Never ? nowNs : commandNs) ? RandomFault(Math.Max(earliestNs, faultNs))
             : First?.Message is SendCommand send ? new Step(commandNs, send.Command, Answers: true)
             : new Step(Math.Max(ReachedNs, nowNs), Answers: First is not null);
         return new Advance(step.UntilNs)
@@ -141,7 +141,8 @@ internal sealed class SimulatedUnit(UnitRecord record, Workshop shop) : LiveUnit
         Shop.Log.Error("Unit {0} could not advance, and stays as it was: {1}", Id, reason);
         if (First is not null)
         {
-            Answer(new Verdict(First.Message is SendCommand ? Ruling.Refused : Ruling.Unavailable, $"{Id} could not advance: {reason}"));
+            var ruling = First.Message is SendCommand ? Ruling.Refused : Ruling.Unavailable;
+            Answer(new Verdict(ruling, $"{Id} could not advance: {reason}"));
         }
 
         if (step is { Random: true })
@@ -155,13 +156,15 @@ internal sealed class SimulatedUnit(UnitRecord record, Workshop shop) : LiveUnit
     /// <summary>The answer to a command that need not run, or cannot.</summary>
     private Verdict? Settle(UnitCommand command) =>
         Shop.Ids.Contains(RecentIds.Hash(Id, Standing.Life, command.Id)) ? Verdict.Done
-        : CommandRules.Check(Definition.Device.Model, command, faults ?? []) is { } refusal ? new Verdict(Ruling.Refused, refusal.ToString())
+        : Check(command) is { } refusal ? new Verdict(Ruling.Refused, refusal.ToString())
         : null;
 
-    private Step RandomFault(long atNs, ImmutableArray<Fault> present)
+    private Refusal? Check(UnitCommand command) => CommandRules.Check(Definition.Device.Model, command, faults ?? []);
+
+    private Step RandomFault(long atNs)
     {
         var command = new UnitCommand { Inject = RandomFaults.At(Definition, atNs) };
-        return new Step(atNs, CommandRules.Check(Definition.Device.Model, command, present) is null ? command : null, Random: true);
+        return new Step(atNs, Check(command) is null ? command : null, Random: true);
     }
 
     private void Record(Step done, Advanced advanced)
@@ -175,7 +178,8 @@ internal sealed class SimulatedUnit(UnitRecord record, Workshop shop) : LiveUnit
         {
             var id = RecentIds.Hash(Id, Standing.Life, command.Id);
             Shop.Ids.Add(id);
-            Shop.Ledger.Record(new CommandRecord(Id, Standing.Life.Number, done.UntilNs, command with { Traceparent = null }, id));
+            Shop.Ledger.Record(
+                new CommandRecord(Id, Standing.Life.Number, done.UntilNs, command with { Traceparent = null }, id));
         }
 
         Standing = Standing with

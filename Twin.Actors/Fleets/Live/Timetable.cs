@@ -6,7 +6,8 @@ namespace Twin.Actors.Fleets.Live;
 internal sealed class Timetable
 {
     private readonly SortedSet<(long AtNs, LiveUnit Unit)> order = new(Comparer<(long AtNs, LiveUnit Unit)>.Create(
-        (one, other) => one.AtNs != other.AtNs ? one.AtNs.CompareTo(other.AtNs) : string.CompareOrdinal(one.Unit.Id, other.Unit.Id)));
+        (one, other) =>
+            one.AtNs != other.AtNs ? one.AtNs.CompareTo(other.AtNs) : string.CompareOrdinal(one.Unit.Id, other.Unit.Id)));
 
     private readonly Dictionary<LiveUnit, long> entries = [];
 

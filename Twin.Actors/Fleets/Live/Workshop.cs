@@ -7,7 +7,8 @@ namespace Twin.Actors.Fleets.Live;
 /// <summary>What the units of one partition share. Only the partition's actor ever touches it.</summary>
 /// <param name="offsetNs">How far the partition's clock is ahead of the node's.</param>
 internal sealed class Workshop(
-    IActorContext context, PaceClock clock, long offsetNs, Ledger ledger, RecentIds ids, IActorRef diagnostician, ILoggingAdapter log)
+    IActorContext context, PaceClock clock, long offsetNs, Ledger ledger, RecentIds ids, IActorRef diagnostician,
+    ILoggingAdapter log)
 {
     public IActorContext Context => context;
 
@@ -32,6 +33,9 @@ internal sealed class Workshop(
 
     /// <summary>How many requests the simulated units have yet to answer.</summary>
     public int Requests { get; set; }
+
+    /// <summary>How many samples the mirrors have yet to read.</summary>
+    public int Samples { get; set; }
 
     public long NowNs => clock.NowNs + offsetNs;
 

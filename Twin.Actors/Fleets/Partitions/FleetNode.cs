@@ -4,10 +4,14 @@ using Twin.Actors.Fleets.Journal;
 namespace Twin.Actors.Fleets.Partitions;
 
 /// <summary>What every partition on a node is given.</summary>
-/// <param name="File">The units of the fleet file, by partition.</param>
 internal sealed record FleetNode(
-    IJournal Journal, IFleetOutlet Outlet, PaceClock Clock, ILookup<int, UnitDefinition> File, TimeSpan Heartbeat, IActorRef Diagnostician)
+    FleetSetup Setup, IJournal Journal, IFleetOutlet Outlet, PaceClock Clock, IActorRef Diagnostician)
 {
+    /// <summary>The units of the fleet file, by partition.</summary>
+    public ILookup<int, UnitDefinition> File { get; } = Setup.Units.ToLookup(unit => PartitionMessage.PartitionOf(unit.Id));
+
+    public int Units => Gauges.Sum(gauge => gauge.Units);
+
     public ImmutableArray<PartitionGauge> Gauges { get; } =
         [.. Enumerable.Range(0, PartitionMessage.Partitions).Select(_ => new PartitionGauge())];
 }

@@ -11,7 +11,9 @@ namespace Twin.Actors.Fleets.Partitions;
 /// </summary>
 internal sealed class PartitionActor(int partition, FleetNode node) : UntypedActor, IDisposable
 {
-    /// <summary>A node that the cluster has removed finds that out and stops well within this, so it never claims anything back.</summary>
+    /// <summary>
+    /// A node that the cluster has removed finds that out and stops well within this, so it never claims anything back.
+    /// </summary>
     private const long FencedNs = 15 * VirtualTime.Second;
 
     private static readonly Verdict Stopping = new(Ruling.Unavailable, "this node is stopping");
@@ -29,7 +31,8 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
     private bool opening;
     private bool draining;
 
-    public static Props Props(int partition, FleetNode node) => Akka.Actor.Props.Create(() => new PartitionActor(partition, node));
+    public static Props Props(int partition, FleetNode node) =>
+        Akka.Actor.Props.Create(() => new PartitionActor(partition, node));
 
     public void Dispose()
     {
@@ -94,13 +97,15 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
         if (tenure is { } current && current.Work(draining) is { } commit)
         {
             node.Journal.CommitAsync(commit).PipeTo(
-                Self, ActorRefs.NoSender, stored => new Committed(current, stored, null), problem => new Committed(current, false, problem));
+                Self, ActorRefs.NoSender, stored => new Committed(current, stored, null),
+                problem => new Committed(current, false, problem));
         }
 
         if (draining && tenure?.Idle != false)
         {
             Become(message => (message is UnitMessage ? Sender : ActorRefs.Nobody).Tell(Stopping));
-            FinishAsync(node.Journal, tenure, outbox).PipeTo(Self, ActorRefs.NoSender, () => PoisonPill.Instance, _ => PoisonPill.Instance);
+            FinishAsync(node.Journal, tenure, outbox)
+                .PipeTo(Self, ActorRefs.NoSender, () => PoisonPill.Instance, _ => PoisonPill.Instance);
         }
     }
 
@@ -142,10 +147,13 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
     private void Open()
     {
         opening = true;
-        OpenAsync(node.Journal, partition, epoch).PipeTo(Self, ActorRefs.NoSender, failure: problem => new Opened(null, null, problem));
+        OpenAsync(node.Journal, partition, epoch)
+            .PipeTo(Self, ActorRefs.NoSender, failure: problem => new Opened(null, null, problem));
     }
 
-    /// <summary>With an epoch in hand it claims nothing, for the commit may have failed because the partition is another's now.</summary>
+    /// <summary>
+    /// With an epoch in hand it claims nothing, for the commit may have failed because the partition is another's now.
+    /// </summary>
     private static async Task<Opened> OpenAsync(IJournal journal, int partition, long? held) =>
         await journal.ClaimAsync(partition, held) is { } epoch
             ? new Opened(epoch, await journal.LoadAsync(partition, RecentIds.Capacity), null)
@@ -163,7 +171,7 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
         var bookmark = stored.Bookmark with { Published = Math.Max(stored.Bookmark.Published, outbox?.Published ?? 0) };
         outbox?.Dispose();
         (epoch, gauge.Outbox) = (claimed, outbox = new Outbox(partition, bookmark, node.Journal, node.Outlet));
-        tenure = new Tenure(Context, node, partition, claimed, bookmark, stored.CommandIds, outbox);
+        tenure = new Tenure(Context, node, partition, claimed, bookmark, new RecentIds(stored.CommandIds), outbox);
         try
         {
             tenure.Open(stored.Units, node.File[partition]);

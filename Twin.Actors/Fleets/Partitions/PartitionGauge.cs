@@ -4,7 +4,9 @@ using Twin.Actors.Fleets.Journal;
 
 namespace Twin.Actors.Fleets.Partitions;
 
-/// <summary>How a partition is doing on this node. It writes this itself, so that a health check never waits in its mailbox.</summary>
+/// <summary>
+/// How a partition is doing on this node. It writes this itself, so that a health check never waits in its mailbox.
+/// </summary>
 internal sealed class PartitionGauge
 {
     /// <summary>Raised when the partition's actor has stopped.</summary>

@@ -7,16 +7,18 @@ using Twin.Actors.Fleets.Live;
 namespace Twin.Actors.Fleets.Partitions;
 
 /// <summary>The units of a partition: who they are, how they come and go, and when each one's heartbeat is.</summary>
-internal sealed class Roster(Workshop shop, TimeSpan heartbeat)
+internal sealed class Roster(Workshop shop, FleetNode node)
 {
-    /// <summary>Heartbeats fall on a grid that all partitions share, so an idle node wakes a few times a second and no more.</summary>
+    /// <summary>
+    /// Heartbeats fall on a grid that all partitions share, so an idle node wakes a few times a second and no more.
+    /// </summary>
     public const long GridNs = 100 * VirtualTime.Millisecond;
 
     /// <summary>A removal this recent may have been stored and never have reached the broker.</summary>
     private const long RecentNs = 600 * VirtualTime.Second;
 
     private readonly Dictionary<string, IRecorded> units = [];
-    private readonly long heartbeatNs = PaceClock.Ns(heartbeat);
+    private readonly long heartbeatNs = PaceClock.Ns(node.Setup.Heartbeat);
 
     public int Count { get; private set; }
 
@@ -35,6 +37,9 @@ internal sealed class Roster(Workshop shop, TimeSpan heartbeat)
         var id = request.Message.Unit;
         switch (request.Message, units.GetValueOrDefault(id))
         {
+            case (PutUnit, not LiveUnit) when node.Units >= node.Setup.MaxUnits:
+                request.Asker.Tell(new Verdict(Ruling.Refused, $"a fleet has at most {node.Setup.MaxUnits} units"));
+                break;
             case (PutUnit put, var old):
                 Replace(old, Provisioning.Define(old?.ToRecord(), put.Definition, shop.NowNs));
                 shop.Ledger.Answer(id, request.Asker, old is LiveUnit ? Verdict.Done : new Verdict(Ruling.Created));

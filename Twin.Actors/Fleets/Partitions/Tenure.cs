@@ -15,7 +15,7 @@ internal sealed class Tenure : IDisposable
     /// Units live through an outage up to this long and are paused for the rest. It is longer than a partition ever goes without
     /// storing its clock, so <c>t</c> never goes back; and it is short, so a week's outage is not a week to catch up.
     /// </summary>
-    private const long LongestOutageNs = 5 * VirtualTime.Second;
+    private const long LongestOutageTicks = 5 * TimeSpan.TicksPerSecond;
 
     private readonly Workshop shop;
     private readonly Roster roster;
@@ -26,15 +26,16 @@ internal sealed class Tenure : IDisposable
     private long armedNs = VirtualTime.Never;
     private bool started;
 
-    public Tenure(IActorContext context, FleetNode node, int partition, long epoch, Bookmark bookmark, IReadOnlyList<long> ids, Outbox outbox)
+    public Tenure(
+        IActorContext context, FleetNode node, int partition, long epoch, Bookmark bookmark, RecentIds ids, Outbox outbox)
     {
         var (clock, self) = (node.Clock, context.Self);
-        var outageNs = PaceClock.Ns(TimeSpan.FromTicks(Math.Clamp((clock.UtcNow - bookmark.At).Ticks, 0, PaceClock.Span(LongestOutageNs).Ticks)));
+        var outageNs = Math.Clamp((clock.UtcNow - bookmark.At).Ticks, 0, LongestOutageTicks) * TimeSpan.NanosecondsPerTick;
         offsetNs = (long)Math.Ceiling((double)(bookmark.ClockNs + outageNs - clock.NowNs) / Roster.GridNs) * Roster.GridNs;
         gauge = node.Gauges[partition];
         Ledger = new Ledger(partition, epoch, bookmark, outbox, node.Outlet, clock);
-        shop = new Workshop(context, clock, offsetNs, Ledger, new RecentIds(ids), node.Diagnostician, context.GetLogger());
-        roster = new Roster(shop, node.Heartbeat);
+        shop = new Workshop(context, clock, offsetNs, Ledger, ids, node.Diagnostician, context.GetLogger());
+        roster = new Roster(shop, node);
         timer = clock.CreateTimer(() => self.Tell(Ring.Instance, ActorRefs.NoSender));
     }
 
