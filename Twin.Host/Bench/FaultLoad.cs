@@ -6,10 +6,10 @@ namespace Twin.Host.Bench;
 internal static class FaultLoad
 {
     /// <summary>The least time between two faults on one unit: it must latch, be repaired and start again.</summary>
-    public const double RoundSeconds = 5;
+    public const double RoundSeconds = 4;
 
-    private const double RepairSeconds = 2.5;
-    private const double EnableSeconds = 2;
+    private const double RepairSeconds = 2;
+    private const double EnableSeconds = 1.5;
 
     private static readonly UnitCommand Repair = new() { Clear = Clearing.All, Set = new InputChange { En = false } };
     private static readonly UnitCommand Enable = new() { Set = new InputChange { En = true } };

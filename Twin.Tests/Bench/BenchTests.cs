@@ -32,7 +32,7 @@ public class BenchTests
     [InlineData("--units: expected a whole number from 1", "--units", "0")]
     [InlineData("--stuck: expected a whole number from 0 to 10", "--units", "10", "--stuck", "11")]
     [InlineData("--duration: '2h' is not possible", "--duration", "2h")]
-    [InlineData("--faults-per-second: at most 20 here", "--units", "100", "--faults-per-second", "200")]
+    [InlineData("--faults-per-second: at most 25 here", "--units", "100", "--faults-per-second", "200")]
     [InlineData("with --real", "--samples-per-second", "10")]
     public async Task A_run_that_is_unbounded_or_impossible_is_refused(string error, params string[] flags)
     {
@@ -58,7 +58,7 @@ public class BenchTests
 
         Assert.Equal(48, steps.Count(step => step.Command.Inject is not null));
         Assert.Equal(
-            [(0, null), (2.5, false), (3, true), (5, null), (7.5, false), (8, true), (10, null)],
+            [(0, null), (3, false), (3.5, true), (5, null), (8, false), (8.5, true), (10, null)],
             steps.Where(step => step.Unit == steps[0].Unit).Select(step => (step.At, step.Command.Set?.En)));
     }
 
