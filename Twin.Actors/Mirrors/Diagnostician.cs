@@ -10,15 +10,18 @@ namespace Twin.Actors.Mirrors;
 internal sealed record Findings(ImmutableArray<Candidate>? Candidates);
 
 /// <summary>Diagnoses the real units of one node, one at a time, so that it never takes more than one core from the fleet.</summary>
-internal sealed class Diagnostician : UntypedActor
+internal sealed class Diagnostician : UntypedActor, IDisposable
 {
     public const int MaxWaiting = 1000;
 
     private readonly Diagnoser diagnoser = new(new Engine(Context.System));
     private readonly Queue<(IActorRef Mirror, Evidence Evidence)> waiting = new();
-    private readonly ICancelable stopping = new Cancelable(Context.System.Scheduler);
+    private readonly CancellationTokenSource stopping = new();
 
     public static Props Props { get; } = Props.Create<Diagnostician>();
+
+    /// <summary>Akka disposes of an actor once it has stopped.</summary>
+    public void Dispose() => stopping.Dispose();
 
     protected override void OnReceive(object message)
     {

@@ -27,7 +27,7 @@ internal sealed class DiagnoseCommand : Command
 
     private static void Show(IAnsiConsole screen, BoardModel model, LogDiagnosis found)
     {
-        screen.Say($"{model.Name}: {found.Samples} samples, of which {found.Judged} could be compared with the twin.");
+        screen.Say($"{model.Name}: samples compared with the twin: {found.Judged} of {found.Samples}.");
         if (found.Since is not { } since)
         {
             screen.Say(found.Judged > 0 ? "The unit is healthy: it agrees with its twin." : "No fault can be seen.");

@@ -15,6 +15,9 @@ internal sealed class Diagnoser(Engine engine)
     /// <summary>A fault is named only if it explains this much more than a sound unit does.</summary>
     private const double LeastGain = 0.2;
 
+    private static readonly Limit[] Corners = [Limit.Typ, Limit.Min, Limit.Max];
+    private static readonly bool[] Onsets = [false, true];
+
     private readonly Dictionary<(string Board, Inputs Inputs), FaultRuns> runsByPoint = [];
 
     /// <summary>Best first; empty when no single fault explains the evidence better than none does.</summary>
@@ -60,8 +63,8 @@ internal sealed class Diagnoser(Engine engine)
 
     /// <summary>A drift may have crept in, with none of the jolt of a step, which is how a unit that started with it stands.</summary>
     private static IEnumerable<Trial> Trials(Fault? fault, bool seenLit) =>
-        from corner in new[] { Limit.Typ, Limit.Min, Limit.Max }
-        from fromPowerUp in seenLit && (fault?.Volts ?? fault?.Value) is null ? [false] : new[] { false, true }
+        from corner in Corners
+        from fromPowerUp in seenLit && (fault?.Volts ?? fault?.Value) is null ? Onsets[..1] : Onsets
         select new Trial(fault, fromPowerUp, corner);
 
     private static ImmutableArray<Candidate> Ranked(List<Fit> fits, Tiebreak tiebreak)

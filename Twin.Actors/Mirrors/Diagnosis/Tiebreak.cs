@@ -28,19 +28,20 @@ internal sealed class Tiebreak(Evidence evidence, Misfit misfit)
         _ => $"the forward voltage of string {fault.Channel}, on a current source",
     };
 
-    /// <summary>The unreported signals that rule out the most rivals; where telemetry can rule out none, the part itself.</summary>
+    /// <summary>The unreported signals that rule out the most rivals, its own channel's first; where telemetry can rule out none, the part itself.</summary>
     private string Measure(Fault fault, UnitState outcome, Band[] own, List<Band[]> all)
     {
         var rivals = all.FindAll(other => other != own);
         var unreported = evidence.Tolerances.Signals
-            .Where(signal => evidence.Episode.Stages[^1][signal] is null && signal.In(outcome) is not null)
-            .OrderBy(signal => signal.Channel != fault.Channel).ToList();
+            .Where(signal => evidence.Episode.Stages[^1][signal] is null && signal.In(outcome) is not null).ToList();
         bool Parts(Signal signal, Band[] rival) => own[signal.Index].Low > rival[signal.Index].High || own[signal.Index].High < rival[signal.Index].Low;
 
         var chosen = new List<string>();
         while (chosen.Count < MaxSignals && unreported.Count > 0)
         {
-            var best = unreported.MaxBy(signal => rivals.Count(rival => Parts(signal, rival)));
+            var best = unreported.MaxBy(signal => rivals.Count(rival => Parts(signal, rival)) is var count and > 0
+                ? (signal.Channel == fault.Channel, count)
+                : default);
             if (rivals.RemoveAll(rival => Parts(best, rival)) == 0)
             {
                 break;
