@@ -74,7 +74,7 @@ public sealed class WaveformTests : IDisposable
     }
 
     [SkippableFact]
-    public async Task The_page_stands_alone_and_zooms_to_an_event()
+    public async Task The_page_stands_alone_and_zooms()
     {
         var chromium = OutsideProgram.Require("chromium");
         var address = new Uri(await Written("out.html", "--sample", "200us")).AbsoluteUri;
@@ -93,6 +93,11 @@ public sealed class WaveformTests : IDisposable
         Assert.Equal("LED short 109.23 ms", await page.InnerTextAsync(".delay span"));
         Assert.Contains("210 ms", await page.Locator(".axis span").AllInnerTextsAsync());
         Assert.Equal("low", await page.Locator(".lane", new() { HasText = "FAIL2" }).Locator("output").InnerTextAsync());
+        await page.ClickAsync("#whole");
+        await page.Locator(".marks").DragToAsync(
+            page.Locator(".marks"),
+            new() { SourcePosition = new() { X = 1, Y = 200 }, TargetPosition = new() { X = 100, Y = 200 } });
+        Assert.Contains("10 ms", await page.Locator(".axis span").AllInnerTextsAsync());
         Assert.Equal([address], noise);
     }
 
