@@ -6,20 +6,20 @@ internal sealed class Ledger
     private readonly Lock gate = new();
     private readonly Dictionary<string, HashSet<long>> heard = [];
     private readonly HashSet<string> awaitingFail = [];
-    private List<double> latenessMs = [];
+    private readonly List<double> latenessMs = [];
     private long events;
-    private int overtaken;
 
     public long Events => Interlocked.Read(ref events);
 
     /// <summary>Units that were given a fault, and have asserted no FAIL since.</summary>
     public int AwaitingFail => awaitingFail.Count;
 
+    /// <summary>Only a unit's last fault counts: a service that lags may repair an earlier one before it latches.</summary>
     public void ExpectFail(string unit)
     {
         lock (gate)
         {
-            overtaken += awaitingFail.Add(unit) ? 0 : 1;
+            awaitingFail.Add(unit);
         }
     }
 
@@ -57,8 +57,8 @@ internal sealed class Ledger
     {
         lock (gate)
         {
-            var closed = (Percentiles.Of(latenessMs), overtaken + awaitingFail.Count);
-            (latenessMs, overtaken) = ([], 0);
+            var closed = (Percentiles.Of(latenessMs), awaitingFail.Count);
+            latenessMs.Clear();
             awaitingFail.Clear();
             return closed;
         }
