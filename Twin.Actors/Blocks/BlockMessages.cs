@@ -121,7 +121,8 @@ internal sealed record HuntEnded : BlockMessage;
 /// <summary>Asks the DC/DC loop what an oscilloscope would show. It changes nothing.</summary>
 internal sealed record Probe(long AtNs) : BlockMessage;
 
-internal sealed record Probed(double Vout, double OvpPinVolts, double SsVolts, double CompVolts, double CoilAmperes) : BlockMessage;
+internal sealed record Probed(
+    double Vout, double OvpPinVolts, double SsVolts, double CompVolts, double CoilAmperes, double PeakAmperes) : BlockMessage;
 
 /// <summary>An event for the unit to number.</summary>
 internal sealed record Happened(UnitEvent Event) : BlockMessage

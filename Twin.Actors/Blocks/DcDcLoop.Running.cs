@@ -127,7 +127,7 @@ internal sealed partial class DcDcLoop
 
         var volts = rail.VoltsAt(atNs);
         var ssVolts = rail.Coasting ? Converter.SsAfter(rail, atNs - rail.AtNs) : rail.SsVolts;
-        return new Probed(volts, volts * Converter.Sensors.Ratio(Pin.OvpPin), ssVolts, rail.CompVolts, rail.CoilAmperes);
+        return new Probed(volts, volts * Converter.Sensors.Ratio(Pin.OvpPin), ssVolts, rail.CompVolts, rail.CoilAmperes, rail.PeakAmperes);
     }
 
     private sealed record Probing(long SkippedNs, Rail Rail);

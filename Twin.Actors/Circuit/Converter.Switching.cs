@@ -50,10 +50,11 @@ internal sealed partial class Converter
 
             var pulses = (driven || rail.TrailingPulses > 0) && !lsdet && !stopped && rail.CompVolts > stage.OffsetVolts;
             rail.TrailingPulses = highNs > 0 ? trailingPulses : Math.Max(0, rail.TrailingPulses - 1);
-            var (coulombs, limited) = (0.0, false);
+            var (coulombs, peak, limited) = (0.0, 0.0, false);
             if (pulses || rail.CoilAmperes > 0)
             {
-                coulombs = stage.Cycle(ref rail.CoilAmperes, supply, rail.Volts, pulses ? rail.CompVolts : 0, seconds, out limited);
+                var compVolts = pulses ? rail.CompVolts : 0;
+                coulombs = stage.Cycle(ref rail.CoilAmperes, supply, rail.Volts, compVolts, seconds, out peak, out limited);
                 window.Pulses += pulses ? 1 : 0;
             }
 
@@ -67,7 +68,7 @@ internal sealed partial class Converter
             rail.OcpHold = limited ? OcpHoldCycles : Math.Max(0, rail.OcpHold - 1);
             rail.SweepPhase += clock.SweepHertz * seconds;
             rail.SweepPhase -= rail.SweepPhase >= 1 ? Math.Floor(rail.SweepPhase) : 0;
-            (rail.AtNs, rail.Lit) = (endNs, highNs > 0);
+            (rail.AtNs, rail.Lit, rail.PeakAmperes) = (endNs, highNs > 0, peak);
             rail.LitVolts = highNs > 0 ? rail.Volts : rail.LitVolts;
             rail.Idle = !pulses && rail.CoilAmperes == 0 && rail.OcpHold == 0 && (rail.CompCapVolts == capBefore || !driven)
                 && (highNs > 0 || rail.TrailingPulses == 0);

@@ -50,18 +50,19 @@ internal readonly struct PowerStage
 
     /// <summary>Moves the coil's current through one cycle, and gives the charge that reached the output.</summary>
     /// <param name="compVolts">0 when the cycle has no pulse.</param>
+    /// <param name="peak">The current as the switch opened.</param>
     /// <param name="limited">The pulse was ended by OCP.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Cycle(ref double amperes, double vcc, double vout, double compVolts, double seconds, out bool limited)
+    public double Cycle(ref double amperes, double vcc, double vout, double compVolts, double seconds, out double peak, out bool limited)
     {
         if (cutOff || coilShorted)
         {
             limited = !cutOff && compVolts > OffsetVolts && double.IsFinite(limitAmperes);
-            return amperes = 0;
+            return amperes = peak = 0;
         }
 
-        limited = false;
-        var (peak, onSeconds, coulombs) = (amperes, 0.0, 0.0);
+        (limited, peak) = (false, amperes);
+        var (onSeconds, coulombs) = (0.0, 0.0);
         if (compVolts > OffsetVolts)
         {
             var drive = buck ? vcc - vout : vcc;

@@ -7,6 +7,7 @@ internal record struct Rail
     public long AtNs;
     public double Volts;
     public double CoilAmperes;
+    public double PeakAmperes;
     public double CompCapVolts;
     public double CompVolts;
     public double SsVolts;

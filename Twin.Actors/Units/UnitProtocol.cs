@@ -51,6 +51,6 @@ internal sealed record TranscriptLine(long AtNs, string From, string To, string 
 /// <summary>What an oscilloscope would show at one instant: with ripple, and no LED current while PWM is low.</summary>
 internal sealed record WaveformSample(
     long AtNs, double Vcc, double Vout, double OvpPinVolts, double SsVolts, double CompVolts, double CoilAmperes, double TjCelsius,
-    bool En, bool Pwm, bool? Fail1, bool? Fail2, ImmutableArray<ChannelProbe> Channels);
+    bool En, bool Pwm, bool? Fail1, bool? Fail2, ImmutableArray<ChannelProbe> Channels, double PeakAmperes = 0);
 
 internal readonly record struct ChannelProbe(double Amperes, double PinVolts);

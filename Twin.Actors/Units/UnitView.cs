@@ -76,7 +76,7 @@ internal readonly struct UnitView(Wiring wiring, Bench bench, BlockStates blocks
 
         return new WaveformSample(
             nowNs, Conditions.Vcc.At(nowNs), rail.Vout, rail.OvpPinVolts, rail.SsVolts, rail.CompVolts, rail.CoilAmperes, TjCelsius,
-            Conditions.En, high, Pin(FailPin.Fail1), Pin(FailPin.Fail2), channels.MoveToImmutable());
+            Conditions.En, high, Pin(FailPin.Fail1), Pin(FailPin.Fail2), channels.MoveToImmutable(), rail.PeakAmperes);
     }
 
     private bool? Pin(FailPin pin) => wiring.Chip.FailPins.ContainsKey(pin) ? Protections.Asserted.Any(change => change.Pin == pin) : null;

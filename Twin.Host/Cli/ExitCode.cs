@@ -8,4 +8,7 @@ internal static class ExitCode
     public const int Failed = 1;
 
     public const int BadInput = 2;
+
+    /// <summary>EX_SOFTWARE: our fault, not the input's.</summary>
+    public const int Bug = 70;
 }

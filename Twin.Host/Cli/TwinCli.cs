@@ -45,6 +45,12 @@ internal static class TwinCli
             await error.WriteLineAsync($"error: {problem.Message}");
             return ExitCode.BadInput;
         }
+        catch (Exception problem) when (problem is not OperationCanceledException)
+        {
+            var traced = Environment.GetEnvironmentVariable("TWIN_TRACE") is not null;
+            await error.WriteLineAsync($"error: a bug in twin: {(traced ? problem : $"{problem.Message} (TWIN_TRACE=1 shows where)")}");
+            return ExitCode.Bug;
+        }
     }
 
     private static IEnumerable<Command> Commands() =>

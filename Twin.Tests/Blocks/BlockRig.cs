@@ -12,7 +12,7 @@ public abstract class BlockRig() : TestKit("akka.test.single-expect-default = 60
 {
     private protected const long Millisecond = VirtualTime.Millisecond;
 
-    private IActorRef block = ActorRefs.Nobody;
+    private IActorRef? block;
     private Wiring? wiring;
     private long nowNs;
 
@@ -35,10 +35,10 @@ public abstract class BlockRig() : TestKit("akka.test.single-expect-default = 60
     {
         foreach (var message in messages)
         {
-            block.Tell(message, TestActor);
+            block?.Tell(message, TestActor);
         }
 
-        block.Tell(EndOfRound.Instance, TestActor);
+        block?.Tell(EndOfRound.Instance, TestActor);
         return ExpectMsg<Said>();
     }
 

@@ -47,6 +47,17 @@ public sealed class ConverterTests
         Assert.InRange(periods.Max(), 4_970, 5_000);
     }
 
+    [Fact]
+    public void A_limited_pulse_ends_at_the_OCP_level()
+    {
+        var converter = Fitted("bd81a74-reference", new Clock(Millihertz, new PwmWave(0, 1, 1)));
+        var rail = new Rail { Volts = 20, CoilAmperes = 2, CompCapVolts = 3.3, SsVolts = 3.3 };
+        var window = new SettlingWindow { EndNs = VirtualTime.Never };
+
+        Assert.Equal(RailStop.Crossed, converter.Run(ref rail, ref window, PeriodNs, Band.All));
+        Assert.Equal(0.2 / 0.075, rail.PeakAmperes, 1e-12);
+    }
+
     private static Converter Fitted(string board, Clock clock)
     {
         var wiring = new Wiring(Device.Typical(BoardFile.Load(board)));

@@ -16,6 +16,7 @@ internal sealed record Signal(string Name, Func<WaveformSample, double> Read, bo
         new("ovp_pin", sample => sample.OvpPinVolts),
         new("ss", sample => sample.SsVolts),
         new("comp", sample => sample.CompVolts),
+        new("il_peak", sample => sample.PeakAmperes),
         new("il_valley", sample => sample.CoilAmperes),
         new("tj", sample => sample.TjCelsius),
         .. Enumerable.Range(0, chip.Drivers.Channels).SelectMany(index => new Signal[]
