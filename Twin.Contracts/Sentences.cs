@@ -14,9 +14,11 @@ public static class Sentences
         return fault.Kind switch
         {
             FaultKind.LedOpen => $"open string{channel}",
-            FaultKind.LedShort => (fault.Leds switch { null => "LEDs", 1 => "1 LED", var n => Invariant($"{n} LEDs") }) + $" shorted{channel}",
+            FaultKind.LedShort =>
+                (fault.Leds switch { null => "LEDs", 1 => "1 LED", var n => Invariant($"{n} LEDs") }) + $" shorted{channel}",
             FaultKind.LedGndShort => $"LED pin shorted to ground{channel}",
-            FaultKind.VfDrift => fault.Volts is { } volts ? Invariant($"Vf drift of {volts:+0.###;-0.###} V{channel}") : $"Vf drift{channel}",
+            FaultKind.VfDrift =>
+                fault.Volts is { } volts ? Invariant($"Vf drift of {volts:+0.###;-0.###} V{channel}") : $"Vf drift{channel}",
             FaultKind.VoutShort => "VOUT shorted to ground",
             FaultKind.PartOpen => $"{part} open{channel}",
             FaultKind.PartShort => $"{part} shorted{channel}",
@@ -64,7 +66,8 @@ public static class Sentences
         Diverged e => Invariant($"{e.Signal} parted from the twin: {e.Measured:G4} measured, {e.Expected:G4} expected"),
         Converged e => $"{e.Signal} agrees with the twin again",
         Diagnosed { Candidates: [var best, ..] } e => "Best explanation: "
-            + string.Join(", or ", e.Candidates.Where(other => other.Score == best.Score).Select(other => other.Fault.Describe())),
+            + string.Join(
+                ", or ", e.Candidates.Where(other => other.Score == best.Score).Select(other => other.Fault.Describe())),
         Diagnosed => "No fault is needed to explain it any more",
         _ => happening.Kind,
     };

@@ -22,7 +22,8 @@ public sealed partial class LayeringTests
     [Fact]
     public void The_contracts_need_nothing_but_the_runtime_and_the_engine_knows_no_broker()
     {
-        static IEnumerable<string> References(Type type) => type.Assembly.GetReferencedAssemblies().Select(assembly => assembly.Name ?? "");
+        static IEnumerable<string> References(Type type) =>
+            type.Assembly.GetReferencedAssemblies().Select(assembly => assembly.Name ?? "");
 
         Assert.All(References(typeof(UnitState)), name => Assert.StartsWith("System", name, StringComparison.Ordinal));
         Assert.DoesNotContain(References(typeof(Actors.Units.UnitActor)), name => name is "Twin.Host" or "MQTTnet");
@@ -38,7 +39,8 @@ public sealed partial class LayeringTests
         Assert.Empty(naming);
     }
 
-    private static IEnumerable<string> Sources(string folder) => Directory.EnumerateFiles(Repo.PathTo(folder), "*.cs", SearchOption.AllDirectories);
+    private static IEnumerable<string> Sources(string folder) =>
+        Directory.EnumerateFiles(Repo.PathTo(folder), "*.cs", SearchOption.AllDirectories);
 
     [GeneratedRegex(@"Twin\.Actors\.(\w+)")]
     private static partial Regex Import();

@@ -34,11 +34,13 @@ internal sealed record Elapse(long ToNs) : BlockMessage
 /// <param name="HighNs">Exactly how long PWM was high in it.</param>
 /// <param name="EndsHigh">PWM's level in its last nanosecond.</param>
 /// <param name="UnbrokenNs">How much of its end PWM spent at that level.</param>
-internal sealed record ClockTick(long FromNs, long ToNs, long Millihertz, long HighNs, bool EndsHigh, long UnbrokenNs) : BlockMessage
+internal sealed record ClockTick(long FromNs, long ToNs, long Millihertz, long HighNs, bool EndsHigh, long UnbrokenNs)
+    : BlockMessage
 {
     public long SpanNs => ToNs - FromNs;
 
-    public override string Words => $"{SpanNs * 1e-12 * Millihertz:0.##} clocks, {HighNs * 1e-12 * Millihertz:0.##} with PWM high";
+    public override string Words =>
+        $"{SpanNs * 1e-12 * Millihertz:0.##} clocks, {HighNs * 1e-12 * Millihertz:0.##} with PWM high";
 
     public static ClockTick Of(Clock clock, long fromNs, long toNs) => new(
         fromNs, toNs, clock.Millihertz, clock.Pwm.HighBetween(fromNs, toNs), clock.Pwm.IsHigh(toNs - 1),
@@ -69,7 +71,8 @@ internal sealed record LoadChanged(int Channel, LedChannel Load, Band? Quiet) : 
             : Load.Path.Wire())
         + (Quiet is { } quiet ? Watching("under", quiet.Low) + Watching("over", quiet.High) : "; asks for VOUT");
 
-    private static string Watching(string side, double volts) => Math.Abs(volts) < 1e9 ? $"; watches VOUT {side} {Volts(volts)}" : "";
+    private static string Watching(string side, double volts) =>
+        Math.Abs(volts) < 1e9 ? $"; watches VOUT {side} {Volts(volts)}" : "";
 }
 
 /// <summary>VOUT, with PWM high, is outside what a channel would not notice.</summary>
@@ -85,7 +88,8 @@ internal sealed record ControlChanged(Control Control) : BlockMessage
 {
     public override string Words =>
         $"converter {(Control.Active ? "on" : "off")}, LEDs {(Control.LedsOn ? "on" : "off")}"
-        + string.Concat(Enumerable.Range(1, Chip.MaxChannels).Where(n => Control.LatchedChannels.Has(n)).Select(n => $", {n} latched"));
+        + string.Concat(
+            Enumerable.Range(1, Chip.MaxChannels).Where(n => Control.LatchedChannels.Has(n)).Select(n => $", {n} latched"));
 }
 
 /// <summary>Lets the DC/DC loop run up to a moment, or to its first crossing.</summary>

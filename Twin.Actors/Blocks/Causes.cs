@@ -17,10 +17,10 @@ internal static class Causes
         _ => $"{Clause(wiring, watch, "stayed")} for {wiring.Device.Of(delay.Clocks):0} clocks",
     };
 
-    private static string Clause(Wiring wiring, Watch watch, string verb) => string.Join(
-        " and ",
-        wiring.Comparators.Where((_, bit) => watch.Clause.Has(bit)).OrderByDescending(comparator => comparator.Pin).Select(comparator =>
-            $"{Name(comparator.Pin, watch.Channel)} {verb} {(comparator.Above ? "above" : "below")} {comparator.Format(comparator.Trip)}"));
+    private static string Clause(Wiring wiring, Watch watch, string verb) => string.Join(" and ", wiring.Comparators
+        .Where((_, bit) => watch.Clause.Has(bit))
+        .OrderByDescending(read => read.Pin)
+        .Select(read => $"{Name(read.Pin, watch.Channel)} {verb} {(read.Above ? "above" : "below")} {read.Format(read.Trip)}"));
 
     private static string Name(Pin pin, int channel) => pin switch
     {

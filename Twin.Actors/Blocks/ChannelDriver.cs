@@ -23,7 +23,8 @@ internal sealed class ChannelDriver : IBlock
 
     public ChannelDriver(Restore restore, int channel)
     {
-        (wiring, conditions, control, this.channel) = (restore.Wiring, restore.Conditions, restore.States.Protections.Control, channel);
+        (wiring, conditions, control, this.channel) =
+            (restore.Wiring, restore.Conditions, restore.States.Protections.Control, channel);
         state = restore.States.Channels[channel - 1];
         told = Describe(LedChannel.Of(wiring, conditions, control, channel));
     }
@@ -99,7 +100,9 @@ internal sealed class ChannelDriver : IBlock
         for (var bit = 0; Looking && !Latched && bit < wiring.Comparators.Length; bit++)
         {
             var comparator = wiring.Comparators[bit];
-            quiet = Wiring.OnChannel(comparator.Pin) ? quiet.Within(OnVout(comparator, load).Quiet(state.Tripped.Has(bit))) : quiet;
+            quiet = Wiring.OnChannel(comparator.Pin)
+                ? quiet.Within(OnVout(comparator, load).Quiet(state.Tripped.Has(bit)))
+                : quiet;
         }
 
         return new LoadChanged(channel, load, state.Unseen ? null : quiet);

@@ -23,7 +23,8 @@ internal static class Counters
         }
 
         var (from, forNs) = UnbrokenLevel(watch, delay) is { } high
-            ? (tick.EndsHigh == high && tick.UnbrokenNs == tick.SpanNs ? watch.Picoclocks : 0, tick.EndsHigh == high ? tick.UnbrokenNs : 0)
+            ? (tick.EndsHigh == high && tick.UnbrokenNs == tick.SpanNs ? watch.Picoclocks : 0,
+                tick.EndsHigh == high ? tick.UnbrokenNs : 0)
             : (watch.Picoclocks, delay?.Counted == Counted.WhilePwmHigh ? tick.HighNs : tick.SpanNs);
         return watch with { Picoclocks = Clock.Count(from, forNs, tick.Millihertz, limit) };
     }

@@ -64,8 +64,10 @@ internal sealed partial class DcDcLoop
         var next = window.Next(rail, Converter);
         var (settled, hunting, seconds) = (next.Agreed >= 2, window.Crossings > 0, window.Seconds(rail.AtNs));
         var vreg = wiring.Device.Of(wiring.Chip.Regulator.Voltage);
-        var joules = (window.Pulses * wiring.Model.GateFarads * vreg * vreg) + (SinkWatts(window.LitMeanVolts(rail.AtNs)) * window.LitSeconds);
-        if (settled || Math.Abs((joules / seconds) - state.ToldWatts) > Math.Max(NoticeableWatts, NoticeableShare * state.ToldWatts))
+        var joules = (window.Pulses * wiring.Model.GateFarads * vreg * vreg)
+            + (SinkWatts(window.LitMeanVolts(rail.AtNs)) * window.LitSeconds);
+        if (settled
+            || Math.Abs((joules / seconds) - state.ToldWatts) > Math.Max(NoticeableWatts, NoticeableShare * state.ToldWatts))
         {
             TellWatts(joules / seconds, say);
         }
@@ -79,7 +81,9 @@ internal sealed partial class DcDcLoop
         if (settled)
         {
             var (pwm, lengthNs) = (Converter.Pwm, rail.AtNs - window.FromNs);
-            var loopNs = pwm.Dimmed ? pwm.PeriodNs * (hunting ? Math.Max(1, (lengthNs + (pwm.PeriodNs / 2)) / pwm.PeriodNs) : 1) : lengthNs;
+            var loopNs = pwm.Dimmed
+                ? pwm.PeriodNs * (hunting ? Math.Max(1, (lengthNs + (pwm.PeriodNs / 2)) / pwm.PeriodNs) : 1)
+                : lengthNs;
             Settle(new Repose(window.LitMeanVolts(rail.AtNs), loopNs, hunting, conditions.Vcc.NoticeablyAfter(rail.AtNs)));
         }
     }
@@ -93,7 +97,8 @@ internal sealed partial class DcDcLoop
     private Rail Resumed(Repose repose, long atNs)
     {
         var (rail, pwm) = (state.Rail, Converter.Pwm);
-        rail = Skipped(rail, repose, atNs - rail.AtNs - (repose.LoopNs > 0 && pwm.Dimmed ? (atNs - rail.AtNs) % pwm.PeriodNs : 0));
+        rail = Skipped(
+            rail, repose, atNs - rail.AtNs - (repose.LoopNs > 0 && pwm.Dimmed ? (atNs - rail.AtNs) % pwm.PeriodNs : 0));
         if (rail.AtNs < atNs)
         {
             Converter.Replay(ref rail, atNs);
@@ -105,7 +110,9 @@ internal sealed partial class DcDcLoop
     private Rail Skipped(Rail rail, Repose repose, long ns)
     {
         // In a hiccup that discharges SS, SS is part of what repeats.
-        rail.SsVolts = repose.Hunting && state.SoftStart.Phase == SoftStartPhase.Ended ? rail.SsVolts : Converter.SsAfter(rail, ns);
+        rail.SsVolts = repose.Hunting && state.SoftStart.Phase == SoftStartPhase.Ended
+            ? rail.SsVolts
+            : Converter.SsAfter(rail, ns);
         rail.AtNs += ns;
         return rail;
     }
@@ -116,7 +123,9 @@ internal sealed partial class DcDcLoop
         if (state.Repose is { } repose)
         {
             var skippedNs = atNs - rail.AtNs - (repose.LoopNs > 0 ? (atNs - rail.AtNs) % repose.LoopNs : 0);
-            rail = probed is { } last && last.SkippedNs == skippedNs && last.Rail.AtNs <= atNs ? last.Rail : Skipped(rail, repose, skippedNs);
+            rail = probed is { } last && last.SkippedNs == skippedNs && last.Rail.AtNs <= atNs
+                ? last.Rail
+                : Skipped(rail, repose, skippedNs);
             if (repose.LoopNs > 0)
             {
                 Converter.Replay(ref rail, atNs);
@@ -127,7 +136,8 @@ internal sealed partial class DcDcLoop
 
         var volts = rail.VoltsAt(atNs);
         var ssVolts = rail.Coasting ? Converter.SsAfter(rail, atNs - rail.AtNs) : rail.SsVolts;
-        return new Probed(volts, volts * Converter.Sensors.Ratio(Pin.OvpPin), ssVolts, rail.CompVolts, rail.CoilAmperes, rail.PeakAmperes);
+        return new Probed(
+            volts, volts * Converter.Sensors.Ratio(Pin.OvpPin), ssVolts, rail.CompVolts, rail.CoilAmperes, rail.PeakAmperes);
     }
 
     private sealed record Probing(long SkippedNs, Rail Rail);

@@ -20,8 +20,10 @@ internal sealed partial class DcDcLoop : IBlock
     public DcDcLoop(Restore restore)
     {
         (wiring, conditions, state) = (restore.Wiring, restore.Conditions, restore.States.DcDc);
-        (control, clock, nowNs) = (restore.States.Protections.Control, restore.States.Oscillator.Clock, restore.States.Oscillator.TickedNs);
-        channels = [.. Enumerable.Range(1, wiring.Chip.Drivers.Channels).Select(channel => new ChannelDriver(restore, channel).Told)];
+        (control, clock, nowNs) =
+            (restore.States.Protections.Control, restore.States.Oscillator.Clock, restore.States.Oscillator.TickedNs);
+        channels =
+            [.. Enumerable.Range(1, wiring.Chip.Drivers.Channels).Select(channel => new ChannelDriver(restore, channel).Told)];
     }
 
     public BlockState State => state;
@@ -157,7 +159,8 @@ internal sealed partial class DcDcLoop : IBlock
         if (starts || !control.Active)
         {
             rail.PreBoost = starts && wiring.Chip.Converter.PreBoost is { } spec
-                && (spec.OnlyFromBelow is not { } below || rail.Volts * Converter.Sensors.Ratio(spec.Pin) <= wiring.Device.Of(below));
+                && (spec.OnlyFromBelow is not { } below
+                    || rail.Volts * Converter.Sensors.Ratio(spec.Pin) <= wiring.Device.Of(below));
             (rail.Led, rail.TrailingPulses, rail.LitVolts) = (starts && wiring.Chip.SoftStart.LeadsComp, 0, 0);
             Converter.Adopt(ref rail, nowNs);
         }

@@ -19,7 +19,8 @@ internal abstract record BlockState
 }
 
 internal sealed record BlockStates(
-    OscillatorState Oscillator, SupplyState Supply, ImmutableArray<ChannelDriverState> Channels, DcDcState DcDc, ProtectionsState Protections)
+    OscillatorState Oscillator, SupplyState Supply, ImmutableArray<ChannelDriverState> Channels,
+    DcDcState DcDc, ProtectionsState Protections)
 {
     /// <summary>A board that has never had power.</summary>
     public static BlockStates Cold(Wiring wiring, Conditions conditions, long atNs)

@@ -64,7 +64,8 @@ internal sealed class Oscillator(Restore restore) : IBlock
             say.Add(new ClockChanged(clock));
         }
 
-        (state, stale) = (state with { Clock = clock == state.Clock ? state.Clock : clock, Synced = synced, DueNs = gapEndsNs }, false);
+        (state, stale) =
+            (state with { Clock = clock == state.Clock ? state.Clock : clock, Synced = synced, DueNs = gapEndsNs }, false);
     }
 
     /// <summary>What r_rt sets; 0 when it stops the oscillator.</summary>

@@ -22,7 +22,8 @@ internal sealed class ProtectionCounters(Restore restore) : IBlock
             : watch.After(tick, wiring.Chip.RuleOf(watch.Protection)?.After, wiring.Device));
 
     public static bool Suspended(ProtectionsState state, Wiring wiring, Watch watch) =>
-        watch.SinceNs >= state.HuntingSinceNs && wiring.Chip.RuleOf(watch.Protection)?.After?.Counted != Chips.Counted.WhilePwmLow;
+        watch.SinceNs >= state.HuntingSinceNs
+            && wiring.Chip.RuleOf(watch.Protection)?.After?.Counted != Chips.Counted.WhilePwmLow;
 
     public void Hear(BlockMessage message, List<BlockMessage> say)
     {

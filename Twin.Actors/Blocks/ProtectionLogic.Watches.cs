@@ -38,7 +38,9 @@ internal sealed partial class ProtectionLogic
             return armed && clock.Pwm.HighNs < clock.Pwm.PeriodNs ? 0 : null;
         }
 
-        var clause = channel > 0 ? wired.Holding(before.Tripped | before.ChannelsTripped[channel - 1]) : wired.Holding(before.Tripped);
+        var clause = channel > 0
+            ? wired.Holding(before.Tripped | before.ChannelsTripped[channel - 1])
+            : wired.Holding(before.Tripped);
         for (var other = 0; channel == 0 && clause == 0 && other < before.ChannelsTripped.Length; other++)
         {
             clause = wired.Holding(before.Tripped | before.ChannelsTripped[other]);
@@ -65,7 +67,8 @@ internal sealed partial class ProtectionLogic
         var watch = watches[index];
         if (!watch.Announced)
         {
-            Raise(new Detected(watch.Protection, watch.ChannelOrNone(), Causes.OfDetection(wiring, watch, Rule(watch).After)), watch.Traceparent);
+            var cause = Causes.OfDetection(wiring, watch, Rule(watch).After);
+            Raise(new Detected(watch.Protection, watch.ChannelOrNone(), cause), watch.Traceparent);
             watches[index] = watch with { Announced = true };
         }
     }
@@ -87,7 +90,9 @@ internal sealed partial class ProtectionLogic
         }
     }
 
-    /// <summary>Channels in error within the mask go on the shared counter together. Later ones wait for a rising edge after it.</summary>
+    /// <summary>
+    /// Channels in error within the mask go on the shared counter together. Later ones wait for a rising edge after it.
+    /// </summary>
     private void ShareCounter()
     {
         var rises = clock.Pwm.IsHigh(nowNs) && !before.PwmWasHigh && !watches.Exists(IsOnSharedCounter);
@@ -124,25 +129,30 @@ internal sealed partial class ProtectionLogic
                 && !(rule.Then == Outcome.LatchChannel && LatchedChannels().Has(watches[i].Channel)))
             {
                 Announce(i);
-                var latches = rule.Then is Outcome.LatchAll or Outcome.LatchChannel;
-                var watch = watches[i] = watches[i] with { Phase = latches ? WatchPhase.Latched : WatchPhase.Active, Picoclocks = 0 };
-                traceparent = watch.Traceparent;
-                if (latches)
+                watches[i] = watches[i] with { Phase = rule.Latches ? WatchPhase.Latched : WatchPhase.Active, Picoclocks = 0 };
+                traceparent = watches[i].Traceparent;
+                if (rule.Latches)
                 {
-                    Raise(new Latched(watch.Protection, LatchedChannel(watch), Causes.OfLatch(wiring, watch, rule.After)), traceparent);
-                }
-
-                if (latches && wiring.Chip.FailPins.IsEmpty)
-                {
-                    Raise(new FailChanged(null, Asserted: true, watch.Protection, LatchedChannel(watch)), traceparent);
+                    AnnounceLatch(watches[i]);
                 }
             }
         }
 
         // A channel latches for one reason: its other counts end with it.
         var latched = LatchedChannels();
-        watches.FindAll(watch => latched.Has(watch.Channel) && watch.Phase != WatchPhase.Latched && Rule(watch).Armed != Armed.OnceChannelLatched)
+        watches.FindAll(watch => latched.Has(watch.Channel) && watch.Phase != WatchPhase.Latched
+            && Rule(watch).Armed != Armed.OnceChannelLatched)
             .ForEach(Drop);
+    }
+
+    private void AnnounceLatch(Watch watch)
+    {
+        var cause = Causes.OfLatch(wiring, watch, Rule(watch).After);
+        Raise(new Latched(watch.Protection, LatchedChannel(watch), cause), watch.Traceparent);
+        if (wiring.Chip.FailPins.IsEmpty)
+        {
+            Raise(new FailChanged(null, Asserted: true, watch.Protection, LatchedChannel(watch)), watch.Traceparent);
+        }
     }
 
     private long DueNs()
@@ -161,7 +171,8 @@ internal sealed partial class ProtectionLogic
 
     private bool IsFull(Watch watch) => watch.Picoclocks >= watch.Limit(Rule(watch).After, wiring.Device);
 
-    private bool IsOnSharedCounter(Watch watch) => watch.Phase == WatchPhase.Counting && Rule(watch).After?.Counted == Counted.Shared;
+    private bool IsOnSharedCounter(Watch watch) =>
+        watch.Phase == WatchPhase.Counting && Rule(watch).After?.Counted == Counted.Shared;
 
     private Watch? Find(Protection protection, int channel)
     {

@@ -71,15 +71,17 @@ internal sealed partial class ProtectionLogic(
 
     private Mode? Halt()
     {
-        var allLatched = wiring.Chip.Drivers.StopsWhenAllLatched && ulong.PopCount(LatchedChannels()) == (ulong)wiring.EnabledChannels;
-        return allLatched || watches.Exists(watch => watch.Phase == WatchPhase.Latched && Rule(watch).Then == Outcome.LatchAll) ? Mode.Latched
+        var latched = watches.Exists(watch => watch.Phase == WatchPhase.Latched && Rule(watch).Then == Outcome.LatchAll)
+            || (wiring.Chip.Drivers.StopsWhenAllLatched && ulong.PopCount(LatchedChannels()) == (ulong)wiring.EnabledChannels);
+        return latched ? Mode.Latched
             : Acts(Effect.ShutDown) ? Mode.ThermalShutdown
             : watches.Exists(IsAsleep) ? Mode.Sleeping
             : null;
     }
 
     /// <summary>With EN low, a regulator that runs down keeps the chip going until UVLO.</summary>
-    private bool RunsDown() => wiring.Chip.Regulator.DischargeResistance is not null && before.Mode is not (Mode.Off or Mode.Lockout)
+    private bool RunsDown() =>
+        wiring.Chip.Regulator.DischargeResistance is not null && before.Mode is not (Mode.Off or Mode.Lockout)
         && !wiring.Rules.Any(wired => wired.Rule.Meanwhile == Effect.Reset && wired.Holding(before.Tripped) != 0);
 
     private bool IsAsleep(Watch watch) => watch.Phase == WatchPhase.Active && Rule(watch).Then == Outcome.Sleep;
@@ -125,7 +127,7 @@ internal sealed partial class ProtectionLogic(
         foreach (var pin in (ReadOnlySpan<FailPin>)[FailPin.Fail1, FailPin.Fail2])
         {
             var cause = watches.Find(watch => Rule(watch) is var rule && rule.Flags == pin
-                && watch.Phase == (rule.Then is Outcome.LatchAll or Outcome.LatchChannel ? WatchPhase.Latched : WatchPhase.Active));
+                && watch.Phase == (rule.Latches ? WatchPhase.Latched : WatchPhase.Active));
             var was = asserted.Find(change => change.Pin == pin);
             if (was is null && cause is not null && wiring.Chip.FailPins.ContainsKey(pin))
             {
@@ -142,7 +144,8 @@ internal sealed partial class ProtectionLogic(
 
     private int? LatchedChannel(Watch watch) => Rule(watch).Then == Outcome.LatchAll ? null : watch.ChannelOrNone();
 
-    private void Raise(UnitEvent happening, string? trace) => say.Add(new Happened(trace is null ? happening : happening with { Traceparent = trace }));
+    private void Raise(UnitEvent happening, string? trace) =>
+        say.Add(new Happened(trace is null ? happening : happening with { Traceparent = trace }));
 
     private ProtectionRule Rule(Watch watch) => Wired(watch).Rule;
 

@@ -27,7 +27,9 @@ internal sealed record ProtectionsState : BlockState
     /// <summary>The FAIL pins that are asserted, each as the event that asserted it.</summary>
     public ImmutableArray<FailChanged> Asserted { get; init; } = [];
 
-    /// <summary>While the rail hunts for good: a count that began since this moment is one of those that it keeps cutting short.</summary>
+    /// <summary>
+    /// While the rail hunts for good: a count that began since this moment is one of those that it keeps cutting short.
+    /// </summary>
     public long? HuntingSinceNs { get; init; }
 }
 
@@ -50,7 +52,8 @@ internal enum WatchPhase
 /// <param name="Clause">The comparators that tripped it.</param>
 /// <param name="Announced">A <c>detected</c> event has gone out for it.</param>
 internal sealed record Watch(
-    Protection Protection, int Channel, WatchPhase Phase, long SinceNs, ulong Clause = 0, long Picoclocks = 0, bool Announced = false,
+    Protection Protection, int Channel, WatchPhase Phase, long SinceNs, ulong Clause = 0, long Picoclocks = 0,
+    bool Announced = false,
     string? Traceparent = null)
 {
     public int? ChannelOrNone() => Channel == 0 ? null : Channel;

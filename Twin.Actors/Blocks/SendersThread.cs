@@ -7,7 +7,8 @@ namespace Twin.Actors.Blocks;
 /// Runs a block's mailbox on the thread that sent to it. A unit's blocks take turns anyway, so handing each turn to another
 /// thread would only add a wake-up. Units still run side by side.
 /// </summary>
-internal sealed class SendersThread(Config config, IDispatcherPrerequisites prerequisites) : ExecutorServiceConfigurator(config, prerequisites)
+internal sealed class SendersThread(Config config, IDispatcherPrerequisites prerequisites)
+    : ExecutorServiceConfigurator(config, prerequisites)
 {
     public override ExecutorService Produce(string id) => new Executor(id);
 

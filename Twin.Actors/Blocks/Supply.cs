@@ -5,7 +5,8 @@ namespace Twin.Actors.Blocks;
 
 /// <param name="Watts">What the DC/DC loop last said that the gate drivers and sinks dissipate.</param>
 /// <param name="VregVolts">VREG at <paramref name="VregAtNs"/>, from which it runs down while EN is low.</param>
-internal sealed record SupplyState(Junction Junction, ulong Tripped, double Watts = 0, double VregVolts = 0, long VregAtNs = 0) : BlockState
+internal sealed record SupplyState(Junction Junction, ulong Tripped, double Watts = 0, double VregVolts = 0, long VregAtNs = 0)
+    : BlockState
 {
     public static SupplyState Cold(Wiring wiring, Conditions conditions, long atNs)
     {
@@ -51,7 +52,7 @@ internal sealed class Supply(Restore restore) : IBlock
                 nowNs = tick.ToNs;
                 break;
             case ConditionsChanged changed:
-                state = state with { VregVolts = state.VregAtNs == nowNs && !conditions.En ? state.VregVolts : Vreg(), VregAtNs = nowNs };
+                state = state with { VregVolts = Vreg(), VregAtNs = nowNs };
                 conditions = changed.Conditions;
                 break;
             case Dissipated heat:
@@ -63,7 +64,8 @@ internal sealed class Supply(Restore restore) : IBlock
     public void Act(List<BlockMessage> say)
     {
         var watts = state.Watts + (conditions.En ? conditions.Vcc.At(nowNs) * Device.Of(Regulator.CircuitCurrent) : 0);
-        var heading = conditions.AmbientCelsius + ((Device.Board.Thermal.ThetaJa ?? Device.Of(wiring.Model.PackageThetaJa)) * watts);
+        var heading = conditions.AmbientCelsius
+            + ((Device.Board.Thermal.ThetaJa ?? Device.Of(wiring.Model.PackageThetaJa)) * watts);
         if (heading != state.Junction.HeadingCelsius)
         {
             state = state with { Junction = new Junction(nowNs, state.Junction.At(nowNs, TauSeconds), heading) };
@@ -86,7 +88,8 @@ internal sealed class Supply(Restore restore) : IBlock
             }
 
             var rising = comparator.Above != answer;
-            dueNs = Math.Min(dueNs, Reaches(comparator.Pin, (answer ? comparator.Release : comparator.Trip) + (rising ? Past : -Past), rising));
+            var level = (answer ? comparator.Release : comparator.Trip) + (rising ? Past : -Past);
+            dueNs = Math.Min(dueNs, Reaches(comparator.Pin, level, rising));
         }
 
         state = state with { Tripped = tripped, DueNs = Math.Max(dueNs, nowNs + 1) };
@@ -104,7 +107,8 @@ internal sealed class Supply(Restore restore) : IBlock
     // Rounded, so that 4.7 V less 0.2 V is the 4.5 V at which a datasheet's threshold lies.
     private double Vreg() =>
         conditions.IsShort(Part.CVreg) ? 0
-        : conditions.En ? Math.Clamp(Math.Round(conditions.Vcc.At(nowNs) - Device.Of(Regulator.Dropout), 12), 0, Device.Of(Regulator.Voltage))
+        : conditions.En
+            ? Math.Clamp(Math.Round(conditions.Vcc.At(nowNs) - Device.Of(Regulator.Dropout), 12), 0, Device.Of(Regulator.Voltage))
         : RunDownSeconds > 0 ? state.VregVolts * Math.Exp(-VirtualTime.ToSeconds(nowNs - state.VregAtNs) / RunDownSeconds)
         : 0;
 
@@ -116,7 +120,8 @@ internal sealed class Supply(Restore restore) : IBlock
             level < Device.Of(Regulator.Voltage) ? VccReaches(level + Device.Of(Regulator.Dropout), rising) : VirtualTime.Never,
         Pin.Vreg when !rising && RunDownSeconds > 0 && state.VregVolts > level =>
             VirtualTime.After(state.VregAtNs, VirtualTime.FromSeconds(RunDownSeconds * Math.Log(state.VregVolts / level))),
-        Pin.Junction when rising == state.Junction.HeadingCelsius > state.Junction.Celsius => state.Junction.Reaches(level, TauSeconds),
+        Pin.Junction when rising == state.Junction.HeadingCelsius > state.Junction.Celsius =>
+            state.Junction.Reaches(level, TauSeconds),
         _ => VirtualTime.Never,
     };
 

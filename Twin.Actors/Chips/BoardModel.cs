@@ -8,11 +8,13 @@ internal sealed record BoardModel(string Name, Board Board, Chip Chip, string So
     /// <summary>Assumed, as in the datasheets' power examples.</summary>
     private const double DefaultGateFarads = 2000e-12;
 
-    public Constant PackageThetaJa => (Chip.Packages.FirstOrDefault(package => package.Name == Board.Package) ?? Chip.Packages[0]).ThetaJa;
+    public Constant PackageThetaJa =>
+        (Chip.Packages.FirstOrDefault(package => package.Name == Board.Package) ?? Chip.Packages[0]).ThetaJa;
 
     /// <summary>How many channels, from the first, are turned on.</summary>
     public int EnabledChannels => Chip.Drivers.StrapsTurnOff.Keys.Any(Board.StrapsHigh.ContainsKey)
-        ? Math.Max(1, Chip.Drivers.Channels - Chip.Drivers.StrapsTurnOff.Where(strap => IsHigh(strap.Key)).Sum(strap => strap.Value))
+        ? Math.Max(
+            1, Chip.Drivers.Channels - Chip.Drivers.StrapsTurnOff.Where(strap => IsHigh(strap.Key)).Sum(strap => strap.Value))
         : Board.Leds.Strings;
 
     /// <summary>The gate capacitance that the chip drives: one FET for boost or buck, two for buck-boost.</summary>
@@ -32,5 +34,6 @@ internal sealed record BoardModel(string Name, Board Board, Chip Chip, string So
         : Board.Parts.TryGetValue(part, out var value) ? value
         : null;
 
-    private double? DimmingDefault(DimmingPin pin) => Chip.Drivers.Dimming is { } dimming && dimming.Pin == pin ? dimming.Default.Typ : null;
+    private double? DimmingDefault(DimmingPin pin) =>
+        Chip.Drivers.Dimming is { } dimming && dimming.Pin == pin ? dimming.Default.Typ : null;
 }

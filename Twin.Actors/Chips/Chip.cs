@@ -41,7 +41,8 @@ internal sealed record Chip
     /// <summary>The parts that a board must give for the twin to run.</summary>
     public IEnumerable<Part> RequiredParts()
     {
-        Part[] always = [Drivers.SetBy, Part.RRt, Part.RCs, Part.ROvpTop, Part.ROvpBottom, Part.RComp, Part.CComp, Part.COut, Part.L];
+        Part[] always =
+            [Drivers.SetBy, Part.RRt, Part.RCs, Part.ROvpTop, Part.ROvpBottom, Part.RComp, Part.CComp, Part.COut, Part.L];
         var readsFb = Converter.PreBoost?.Pin == Pin.FbPin
             || Protections.Any(rule => rule.Trips.Any(all => all.Any(threshold => threshold.Pin == Pin.FbPin)));
         return always
@@ -59,12 +60,15 @@ internal sealed record RegulatorSpec(Constant Voltage, Constant Dropout, Constan
 
 /// <param name="Gain">fosc = gain / r_rt x alpha.</param>
 /// <param name="Alpha">A correction by r_rt, ascending: linear between its points and flat beyond them. Empty is 1.</param>
-internal sealed record OscillatorSpec(Constant Gain, ImmutableArray<AlphaPoint> Alpha, SyncSpec? Sync, SpreadSpectrumSpec? SpreadSpectrum);
+internal sealed record OscillatorSpec(
+    Constant Gain, ImmutableArray<AlphaPoint> Alpha, SyncSpec? Sync, SpreadSpectrumSpec? SpreadSpectrum);
 
 internal sealed record AlphaPoint(double RRtOhms, Constant Factor);
 
 /// <param name="OfFosc">The SYNC frequencies allowed, as multiples of fosc.</param>
-/// <param name="FallbackAfter">Where given, the internal oscillator takes over from a lost or slower SYNC after this time.</param>
+/// <param name="FallbackAfter">
+/// Where given, the internal oscillator takes over from a lost or slower SYNC after this time.
+/// </param>
 internal sealed record SyncSpec(Bounds OfFosc, Constant? FallbackAfter);
 
 /// <param name="Depth">How far below fosc the sweep goes.</param>
@@ -112,7 +116,9 @@ internal enum DimmingPin
     Vref,
 }
 
-/// <summary>The peak-current-mode controller: a pulse ends when sense_gain x r_cs x i + ramp x t/T reaches COMP - offset.</summary>
+/// <summary>
+/// The peak-current-mode controller: a pulse ends when sense_gain x r_cs x i + ramp x t/T reaches COMP - offset.
+/// </summary>
 internal sealed record ConverterSpec
 {
     public required Constant Offset { get; init; }

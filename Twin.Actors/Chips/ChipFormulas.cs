@@ -22,7 +22,9 @@ internal static class ChipFormulas
         threshold.Level is { } level ? variation.Of(level) : Tidy(threshold.ReleaseLevel(variation) + threshold.Gap(variation));
 
     public static double ReleaseLevel(this Threshold threshold, Variation variation) =>
-        threshold.Release is { } release ? variation.Of(release) : Tidy(threshold.TripLevel(variation) - threshold.Gap(variation));
+        threshold.Release is { } release
+            ? variation.Of(release)
+            : Tidy(threshold.TripLevel(variation) - threshold.Gap(variation));
 
     /// <summary>The first threshold that a protection has on a pin.</summary>
     public static Threshold? ThresholdOf(this Chip chip, Protection protection, Pin pin) =>
@@ -44,7 +46,9 @@ internal static class ChipFormulas
             var (low, high) = (table[Math.Max(i - 1, 0)], table[i]);
             if (ohms <= high.RRtOhms)
             {
-                return i == 0 ? high.Factor.Typ : double.Lerp(low.Factor.Typ, high.Factor.Typ, (ohms - low.RRtOhms) / (high.RRtOhms - low.RRtOhms));
+                return i == 0
+                    ? high.Factor.Typ
+                    : double.Lerp(low.Factor.Typ, high.Factor.Typ, (ohms - low.RRtOhms) / (high.RRtOhms - low.RRtOhms));
             }
         }
 

@@ -3,7 +3,8 @@ namespace Twin.Actors.Chips;
 /// <summary>A number of a chip file, in SI units, with the limits that the datasheet gives it and where it came from.</summary>
 /// <param name="Path">Its place in the chip file: <c>protections.led-short.trips.led-pin.above</c>.</param>
 /// <param name="Note">The formula of a derived constant, or the ground for an assumed one.</param>
-internal sealed record Constant(string Path, Dimension Dimension, double Min, double Typ, double Max, Origin Origin, string? Note = null)
+internal sealed record Constant(
+    string Path, Dimension Dimension, double Min, double Typ, double Max, Origin Origin, string? Note = null)
 {
     /// <summary>The path of the constant that this one follows in a tolerance draw, as two levels of one reference do.</summary>
     public string? TiedTo { get; init; }
@@ -24,7 +25,8 @@ internal sealed record Bounds(Constant? Min, Constant? Max)
 {
     public static Bounds Open { get; } = new(null, null);
 
-    public bool Holds(double value) => value >= (Min?.Typ ?? value) * (1 - Slack(Min)) && value <= (Max?.Typ ?? value) * (1 + Slack(Max));
+    public bool Holds(double value) =>
+        value >= (Min?.Typ ?? value) * (1 - Slack(Min)) && value <= (Max?.Typ ?? value) * (1 + Slack(Max));
 
     // 47n typed on a board and 0.047u in a chip file differ in their last bit.
     private static double Slack(Constant? end) => Math.Sign(end?.Typ ?? 0) * 1e-9;

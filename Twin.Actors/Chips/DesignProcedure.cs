@@ -3,7 +3,9 @@ namespace Twin.Actors.Chips;
 /// <summary>The choices in which the datasheets' component selection procedures differ. An absent step is not checked.</summary>
 internal sealed record DesignProcedure
 {
-    /// <summary>Volts added to the string in vout_max. Absent: the regulated pin and the drop above it, at the default dimming.</summary>
+    /// <summary>
+    /// Volts added to the string in vout_max. Absent: the regulated pin and the drop above it, at the default dimming.
+    /// </summary>
     public Constant? Headroom { get; init; }
 
     /// <summary>iout_max = LED current x strings x this.</summary>
@@ -26,7 +28,9 @@ internal sealed record DesignProcedure
 
     public LowSupplyCoil? LowSupplyCoil { get; init; }
 
-    /// <summary>Advice: the coil's ripple as a share of the load current. Where given, continuous conduction is advised too.</summary>
+    /// <summary>
+    /// Advice: the coil's ripple as a share of the load current. Where given, continuous conduction is advised too.
+    /// </summary>
     public Bounds CoilRipple { get; init; } = Bounds.Open;
 
     public required RippleFormula OutputRipple { get; init; }
@@ -93,7 +97,9 @@ internal sealed record BoostStartFormula(
     Constant Pin, Constant Led, Constant RampConstant, Constant ChargeRate, Constant SsFactor, Constant ScpClocks);
 
 /// <param name="GateFromVcc">Gate charge is drawn at VCC, not at VREG.</param>
-/// <param name="VfSpread">What the tolerance in the drivers' term stands for; absent where the drivers are outside the chip.</param>
+/// <param name="VfSpread">
+/// What the tolerance in the drivers' term stands for; absent where the drivers are outside the chip.
+/// </param>
 internal sealed record PowerFormula(bool GateFromVcc, VfSpread? VfSpread);
 
 internal enum VfSpread

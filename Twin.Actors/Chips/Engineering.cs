@@ -35,7 +35,8 @@ internal static class Engineering
         }
 
         value = Round(value, dimension == Dimension.Number ? Math.Max(digits, 7) : digits);
-        if (value == 0 || !double.IsFinite(value) || dimension is Dimension.Number or Dimension.Celsius or Dimension.CelsiusPerWatt)
+        if (value == 0 || !double.IsFinite(value)
+            || dimension is Dimension.Number or Dimension.Celsius or Dimension.CelsiusPerWatt)
         {
             return $"{value} {dimension.Symbol()}".TrimEnd();
         }
@@ -45,7 +46,8 @@ internal static class Engineering
     }
 
     /// <summary>Rounds to a number of significant digits.</summary>
-    public static double Round(double value, int digits) => double.IsFinite(value) ? double.Parse(value.ToString($"G{digits}")) : value;
+    public static double Round(double value, int digits) =>
+        double.IsFinite(value) ? double.Parse(value.ToString($"G{digits}")) : value;
 
     public static string Symbol(this Dimension dimension) => dimension switch
     {

@@ -25,9 +25,13 @@ internal sealed record ProtectionRule
     public Outcome Then { get; init; }
 
     public FailPin? Flags { get; init; }
+
+    public bool Latches => Then is Outcome.LatchAll or Outcome.LatchChannel;
 }
 
-/// <summary>A comparator on a pin. The file gives <c>above</c> or <c>below</c>, and <c>hysteresis</c> or <c>release</c>.</summary>
+/// <summary>
+/// A comparator on a pin. The file gives <c>above</c> or <c>below</c>, and <c>hysteresis</c> or <c>release</c>.
+/// </summary>
 /// <param name="Level">Where it trips; absent where the datasheet gives the release level and the hysteresis.</param>
 /// <param name="Release">Where it lets go; absent where that is the level less the hysteresis.</param>
 internal sealed record Threshold(Pin Pin, bool Above, Constant? Level, Constant? Hysteresis = null, Constant? Release = null);

@@ -25,9 +25,13 @@ internal readonly record struct Variation(Limit Corner, ulong? Seed)
     }
 
     public double Of(Constant constant) =>
-        constant.Min == constant.Max ? constant.Typ : Between(constant.Min, constant.Typ, constant.Max, constant.TiedTo ?? constant.Path);
+        constant.Min == constant.Max
+            ? constant.Typ
+            : Between(constant.Min, constant.Typ, constant.Max, constant.TiedTo ?? constant.Path);
 
-    /// <summary>A draw is uniform on each side of the typical value, which is its median. It depends on the seed and the name alone.</summary>
+    /// <summary>
+    /// A draw is uniform on each side of the typical value, which is its median. It depends on the seed and the name alone.
+    /// </summary>
     public double Between(double min, double typ, double max, string name)
     {
         var place = Seed is { } seed ? ((SeedFor(seed, name) >> 11) / (double)(1UL << 52)) - 1 : (int)Corner - 1;

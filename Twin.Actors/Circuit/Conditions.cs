@@ -22,7 +22,8 @@ internal sealed record Conditions(
     public bool IsShort(Part part) => Defect(part)?.Kind == FaultKind.PartShort;
 
     /// <summary>A part's value after any drift. One that is not fitted has none.</summary>
-    public double? Drifted(BoardModel model, Part part, int channel = 1) => Defect(part, channel)?.Value ?? model.Value(part, channel);
+    public double? Drifted(BoardModel model, Part part, int channel = 1) =>
+        Defect(part, channel)?.Value ?? model.Value(part, channel);
 
     /// <summary>A resistor as its faults leave it. One that is not fitted is open.</summary>
     public double Ohms(BoardModel model, Part part, int channel = 1) => Defect(part, channel)?.Kind switch

@@ -13,12 +13,8 @@ internal sealed partial class Converter
     {
         var (seconds, highSeconds) = ((toNs - rail.AtNs) * 1e-9, Pwm.HighBetween(rail.AtNs, toNs) * 1e-9);
         var volts = shorted ? 0 : Math.Max(rail.VoltsAt(toNs), stage.FloorVolts(vcc.At(toNs)));
-        window.VoltSeconds += (rail.Volts + volts) / 2 * seconds;
-        window.LitVoltSeconds += (rail.Volts + volts) / 2 * highSeconds;
-        window.LitSeconds += highSeconds;
-        window.CompVoltSeconds += rail.CompCapVolts * seconds;
-        window.DrawnCoulombs += Math.Abs(rail.Volts - volts) * stage.OutFarads;
-        (window.LowestVolts, window.HighestVolts) = (Math.Min(window.LowestVolts, volts), Math.Max(window.HighestVolts, volts));
+        var drawnCoulombs = Math.Abs(rail.Volts - volts) * stage.OutFarads;
+        window.Add(volts, (rail.Volts + volts) / 2, rail.CompCapVolts, seconds, highSeconds, drawnCoulombs);
 
         rail.SsVolts = SsAfter(rail, toNs - rail.AtNs);
         rail.CompCapVolts = rail.Led && !amplifier.Shorted ? rail.SsVolts : rail.CompCapVolts;
@@ -31,11 +27,14 @@ internal sealed partial class Converter
         (rail.AtNs, rail.Volts, rail.SweepPhase, rail.Coast) = (toNs, volts, 0, default);
     }
 
-    /// <summary>Begins a coast if no pulse can come and COMP will not move. True when VOUT will not move either, for good.</summary>
+    /// <summary>
+    /// Begins a coast if no pulse can come and COMP will not move. True when VOUT will not move either, for good.
+    /// </summary>
     private bool PlanCoast(ref Rail rail, long latestNs, Band lit)
     {
         // With the LEDs dark and the switch stopped, PWM changes nothing, and one coast can span any number of its edges.
-        var dark = stopped && Pwm.Dimmed && piece.GatedAmperes == default && lit.Holds(rail.Volts) && (!Active || StaysIdle(rail, high: true));
+        var dark = stopped && Pwm.Dimmed && piece.GatedAmperes == default && lit.Holds(rail.Volts)
+            && (!Active || StaysIdle(rail, high: true));
         var (high, edgeNs) = dark ? (true, VirtualTime.Never) : (Pwm.IsHigh(rail.AtNs), Pwm.NextEdge(rail.AtNs));
         if (rail.OcpHold > 0 || rail.CarriedUntilNs > rail.AtNs
             || (Active && (edgeNs - rail.AtNs < 2 * PeriodNs || !StaysIdle(rail, high))))
@@ -50,13 +49,15 @@ internal sealed partial class Converter
         var level = Math.Min(rail.Volts, Math.Max(quiet.Low, high ? lit.Low : 0)) - PastVolts;
         var heading = amperes <= 0 ? rail.Volts : Math.Max(floor, rail.Volts - (amperes / Math.Max(siemens, 1e-30)));
         var supplyMovesNs = floor > 0 || vcc.VoltsPerSecond > 0 ? vcc.NoticeablyAfter(rail.AtNs) : VirtualTime.Never;
-        if (edgeNs == VirtualTime.Never && supplyMovesNs == VirtualTime.Never && heading > level && rail.Volts - heading < RestVolts)
+        if (edgeNs == VirtualTime.Never && supplyMovesNs == VirtualTime.Never && heading > level
+            && rail.Volts - heading < RestVolts)
         {
             rail.LitVolts = rail.Volts = Math.Max(heading, level + PastVolts);
             return true;
         }
 
-        var coast = new Coast(0, -Math.Max(0, amperes) / stage.OutFarads, Math.Max(0, siemens) / stage.OutFarads, Math.Max(floor, level));
+        var coast =
+            new Coast(0, -Math.Max(0, amperes) / stage.OutFarads, Math.Max(0, siemens) / stage.OutFarads, Math.Max(floor, level));
         var endNs = Math.Min(VirtualTime.After(rail.AtNs, coast.NsToLowest(rail.Volts)), Math.Min(edgeNs, supplyMovesNs));
         rail.Coast = coast with { EndNs = Math.Min(endNs, latestNs) };
         return false;

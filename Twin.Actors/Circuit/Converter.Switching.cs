@@ -33,23 +33,15 @@ internal sealed partial class Converter
             {
                 var fromNs = Math.Clamp(rail.CarriedUntilNs, rail.AtNs, endNs);
                 highNs = Math.Min(ns, rail.CarriedHighNs + Pwm.HighBetween(fromNs, endNs));
-                (rail.CarriedHighNs, high, edgeNs) = (0, Pwm.IsHigh(endNs), rail.CarriedUntilNs > endNs ? endNs : Pwm.NextEdge(endNs));
+                (rail.CarriedHighNs, high, edgeNs) =
+                    (0, Pwm.IsHigh(endNs), rail.CarriedUntilNs > endNs ? endNs : Pwm.NextEdge(endNs));
             }
 
-            var (seconds, highSeconds, supply) = (ns * 1e-9, highNs * 1e-9, vcc.VoltsPerSecond == 0 ? vcc.Volts : vcc.At(rail.AtNs));
-            var (capBefore, pinVolts) = (rail.CompCapVolts, load.LowestPinVolts.At(rail.Volts));
-            var (driven, lsdet) = (highNs > 0 || rail.PreBoost, pinVolts > lsdetVolts);
+            var (seconds, highSeconds, capBefore) = (ns * 1e-9, highNs * 1e-9, rail.CompCapVolts);
+            var supply = vcc.VoltsPerSecond == 0 ? vcc.Volts : vcc.At(rail.AtNs);
+            var driven = highNs > 0 || rail.PreBoost;
+            var pulses = Regulate(ref rail, ref window, load.LowestPinVolts.At(rail.Volts), seconds, highSeconds);
 
-            var ssVolts = rail.SsVolts + (ssVoltsPerSecond * seconds);
-            rail.SsVolts = ssVolts < ssCeilingVolts ? ssVolts : ssCeilingVolts;
-            rail.Led = rail.Led && rail.Volts < fullCurrentVolts && rail.SsVolts < ssEndVolts;
-            rail.CompVolts = rail.Led ? rail.CompCapVolts = amplifier.Shorted ? 0 : rail.SsVolts
-                : driven && !lsdet ? amplifier.Drive(ref rail.CompCapVolts, pinVolts, rail.SsVolts, rail.PreBoost ? seconds : highSeconds)
-                : rail.CompCapVolts;
-            window.SsLimited |= rail.CompVolts >= rail.SsVolts && ssVolts < ssCeilingVolts && ssVoltsPerSecond > 0;
-
-            var pulses = (driven || rail.TrailingPulses > 0) && !lsdet && !stopped && rail.CompVolts > stage.OffsetVolts;
-            rail.TrailingPulses = highNs > 0 ? trailingPulses : Math.Max(0, rail.TrailingPulses - 1);
             var (coulombs, peak, limited) = (0.0, 0.0, false);
             if (pulses || rail.CoilAmperes > 0)
             {
@@ -58,29 +50,20 @@ internal sealed partial class Converter
                 window.Pulses += pulses ? 1 : 0;
             }
 
-            // The load is taken at the end of the step, which keeps a small c_out stable.
-            var drawn = (load.GatedAmperes.At(rail.Volts) * highSeconds) + ((load.UngatedAmperes.At(rail.Volts) + dischargeAmperes) * seconds);
-            var perFarad = 1 / (stage.OutFarads + (load.GatedAmperes.PerVolt * highSeconds) + (load.UngatedAmperes.PerVolt * seconds));
-            var (volts, floor) = (rail.Volts + ((coulombs - drawn) * perFarad), stage.FloorVolts(supply));
-            rail.Volts = shorted ? 0 : volts < floor ? floor : volts > CeilingVolts ? CeilingVolts : volts;
+            var drawn = Charge(ref rail, load, coulombs, supply, seconds, highSeconds);
+            window.Add(rail.Volts, rail.Volts, rail.CompCapVolts, seconds, highSeconds, drawn);
 
             var ocpChanged = limited ? rail.OcpHold == 0 : rail.OcpHold == 1;
             rail.OcpHold = limited ? OcpHoldCycles : Math.Max(0, rail.OcpHold - 1);
+            rail.TrailingPulses = highNs > 0 ? trailingPulses : Math.Max(0, rail.TrailingPulses - 1);
             rail.SweepPhase += clock.SweepHertz * seconds;
             rail.SweepPhase -= rail.SweepPhase >= 1 ? Math.Floor(rail.SweepPhase) : 0;
             (rail.AtNs, rail.Lit, rail.PeakAmperes) = (endNs, highNs > 0, peak);
-            rail.LitVolts = highNs > 0 ? rail.Volts : rail.LitVolts;
+            rail.LitVolts = rail.Lit ? rail.Volts : rail.LitVolts;
             rail.Idle = !pulses && rail.CoilAmperes == 0 && rail.OcpHold == 0 && (rail.CompCapVolts == capBefore || !driven)
-                && (highNs > 0 || rail.TrailingPulses == 0);
-
-            window.VoltSeconds += rail.Volts * seconds;
-            window.LitVoltSeconds += rail.Volts * highSeconds;
-            window.LitSeconds += highSeconds;
-            window.CompVoltSeconds += rail.CompCapVolts * seconds;
-            window.DrawnCoulombs += drawn;
-            window.LowestVolts = rail.Volts < window.LowestVolts ? rail.Volts : window.LowestVolts;
-            window.HighestVolts = rail.Volts > window.HighestVolts ? rail.Volts : window.HighestVolts;
-            if (ocpChanged || rail.Idle || endNs >= window.EndNs || !quiet.Holds(rail.Volts) || (rail.Lit && !lit.Holds(rail.Volts)))
+                && (rail.Lit || rail.TrailingPulses == 0);
+            if (ocpChanged || rail.Idle || endNs >= window.EndNs || !quiet.Holds(rail.Volts)
+                || (rail.Lit && !lit.Holds(rail.Volts)))
             {
                 break;
             }
@@ -88,5 +71,34 @@ internal sealed partial class Converter
 
         (state, sums) = (rail, window);
         return inTime;
+    }
+
+    /// <summary>Moves SS and COMP through one cycle, and says whether it has a pulse.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool Regulate(ref Rail rail, ref SettlingWindow window, double lowestPinVolts, double seconds, double highSeconds)
+    {
+        var (drivenSeconds, lsdet) = (rail.PreBoost ? seconds : highSeconds, lowestPinVolts > lsdetVolts);
+        var ssVolts = rail.SsVolts + (ssVoltsPerSecond * seconds);
+        rail.SsVolts = ssVolts < ssCeilingVolts ? ssVolts : ssCeilingVolts;
+        rail.Led = rail.Led && rail.Volts < fullCurrentVolts && rail.SsVolts < ssEndVolts;
+        rail.CompVolts = rail.Led ? rail.CompCapVolts = amplifier.Shorted ? 0 : rail.SsVolts
+            : drivenSeconds > 0 && !lsdet ? amplifier.Drive(ref rail.CompCapVolts, lowestPinVolts, rail.SsVolts, drivenSeconds)
+            : rail.CompCapVolts;
+        window.SsLimited |= rail.CompVolts >= rail.SsVolts && ssVolts < ssCeilingVolts && ssVoltsPerSecond > 0;
+        return (drivenSeconds > 0 || rail.TrailingPulses > 0) && !lsdet && !stopped && rail.CompVolts > stage.OffsetVolts;
+    }
+
+    /// <summary>Moves VOUT by what the coil gave less what the load drew, and gives the latter.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Charge(ref Rail rail, in LoadPiece load, double coulombs, double supply, double seconds, double highSeconds)
+    {
+        var drawn = (load.GatedAmperes.At(rail.Volts) * highSeconds)
+            + ((load.UngatedAmperes.At(rail.Volts) + dischargeAmperes) * seconds);
+
+        // The load is taken at the end of the step, which keeps a small c_out stable.
+        var farads = stage.OutFarads + (load.GatedAmperes.PerVolt * highSeconds) + (load.UngatedAmperes.PerVolt * seconds);
+        var (volts, floor) = (rail.Volts + ((coulombs - drawn) * (1 / farads)), stage.FloorVolts(supply));
+        rail.Volts = shorted ? 0 : volts < floor ? floor : volts > CeilingVolts ? CeilingVolts : volts;
+        return drawn;
     }
 }

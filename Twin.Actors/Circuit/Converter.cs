@@ -34,7 +34,8 @@ internal sealed partial class Converter
     private LoadPiece piece = new(Band.Empty, default, default, default);
 
     public Converter(
-        Wiring wiring, Conditions conditions, Control control, Clock clock, ImmutableArray<LedChannel> channels, double ssVoltsPerSecond)
+        Wiring wiring, Conditions conditions, Control control, Clock clock, ImmutableArray<LedChannel> channels,
+        double ssVoltsPerSecond)
     {
         var (device, spec) = (wiring.Device, wiring.Chip.Converter);
         (this.clock, this.ssVoltsPerSecond) = (clock, ssVoltsPerSecond);
@@ -47,7 +48,9 @@ internal sealed partial class Converter
         trailingPulses = (int)(spec.TrailingPulses?.Typ ?? 0);
         lsdetVolts = spec.Lsdet is { } lsdet ? device.Of(lsdet) : double.PositiveInfinity;
         ssEndVolts = Active && !conditions.IsShort(Part.CSs) ? device.Of(wiring.Chip.SoftStart.EndsAt) : 0;
-        dischargeAmperes = !Active && device.Board.Topology != Topology.Boost && spec.Discharge is { } drawn ? device.Of(drawn) : 0;
+        dischargeAmperes = !Active && device.Board.Topology != Topology.Boost && spec.Discharge is { } drawn
+            ? device.Of(drawn)
+            : 0;
         Load = new LoadCurve(channels, Sensors.DividerSiemens, amplifier.TargetVolts, lsdetVolts);
         fullCurrentVolts = Load.VoutAtLowestPin(amplifier.TargetVolts / 2);
     }
@@ -111,7 +114,9 @@ internal sealed partial class Converter
         return RailStop.WindowEnded;
     }
 
-    /// <summary>Moves a rail on without telling anyone, as when its repeating course is taken up again part of the way through.</summary>
+    /// <summary>
+    /// Moves a rail on without telling anyone, as when its repeating course is taken up again part of the way through.
+    /// </summary>
     public void Replay(ref Rail rail, long untilNs)
     {
         var window = new SettlingWindow { EndNs = VirtualTime.Never };

@@ -11,6 +11,8 @@ internal readonly record struct Junction(long FromNs, double Celsius, double Hea
     public long Reaches(double celsius, double tauSeconds)
     {
         var left = (celsius - HeadingCelsius) / (Celsius - HeadingCelsius);
-        return left is > 0 and <= 1 ? VirtualTime.After(FromNs, VirtualTime.FromSeconds(-tauSeconds * Math.Log(left))) : VirtualTime.Never;
+        return left is > 0 and <= 1
+            ? VirtualTime.After(FromNs, VirtualTime.FromSeconds(-tauSeconds * Math.Log(left)))
+            : VirtualTime.Never;
     }
 }

@@ -22,14 +22,16 @@ internal enum StringPath
 /// <param name="FullAtVolts">The pin voltage from which the sink gives its full current.</param>
 /// <param name="PullUpVolts">What a latched channel's pin is held up to; otherwise 0.</param>
 internal sealed record LedChannel(
-    StringPath Path, double KneeVolts = 0, double StringOhms = 1, double SinkAmperes = 0, double FullAtVolts = 1, double PullUpVolts = 0)
+    StringPath Path, double KneeVolts = 0, double StringOhms = 1, double SinkAmperes = 0,
+    double FullAtVolts = 1, double PullUpVolts = 0)
 {
     // Assumed: an LED is a knee at 90 % of vf and a resistance that makes up the rest at the board's set current.
     private const double KneeShare = 0.9;
     private const double WiringOhms = 0.1;
     private const double CapOverRating = 1.5;
 
-    private static readonly string[] VfNames = [.. Enumerable.Range(0, Chip.MaxChannels + 1).Select(channel => $"leds.vf.{channel}")];
+    private static readonly string[] VfNames =
+        [.. Enumerable.Range(0, Chip.MaxChannels + 1).Select(channel => $"leds.vf.{channel}")];
 
     public bool Grounded => Path is StringPath.Grounded or StringPath.OpenAndGrounded;
 
@@ -47,7 +49,8 @@ internal sealed record LedChannel(
         var (device, leds, drivers) = (wiring.Device, wiring.Device.Board.Leds, wiring.Chip.Drivers);
         var open = channel > leds.Strings || conditions.Find(FaultKind.LedOpen, channel) is not null;
         var grounded = conditions.Find(FaultKind.LedGndShort, channel) is not null;
-        var lit = Math.Max(0, leds.Series - (conditions.Find(FaultKind.LedShort, channel) is { } bridged ? bridged.Leds ?? 2 : 0));
+        var lit =
+            Math.Max(0, leds.Series - (conditions.Find(FaultKind.LedShort, channel) is { } bridged ? bridged.Leds ?? 2 : 0));
         var vf = device.Variation.Between(leds.Vf - leds.VfTolerance, leds.Vf, leds.Vf + leds.VfTolerance, VfNames[channel]);
         var knee = (lit * ((KneeShare * vf) + (leds.Tempco * (conditions.AmbientCelsius - 25))))
             + (conditions.Find(FaultKind.VfDrift, channel)?.Volts ?? 0);
@@ -58,13 +61,16 @@ internal sealed record LedChannel(
             open ? grounded ? StringPath.OpenAndGrounded : StringPath.Open : grounded ? StringPath.Grounded : StringPath.Whole,
             Math.Max(0, knee) + (drivers.PinBelowCathode is { } drop ? device.Of(drop) : 0),
             Math.Max(WiringOhms, lit * (1 - KneeShare) * vf / designed),
-            control.LedsOn && !latched ? SetAmperes(device, conditions.Ohms(wiring.Model, drivers.SetBy, channel), conditions) : 0,
+            control.LedsOn && !latched
+                ? SetAmperes(device, conditions.Ohms(wiring.Model, drivers.SetBy, channel), conditions)
+                : 0,
             Math.Max(1e-3, wiring.Chip.RegulationVolts(conditions.DimmingVolts, device.Variation) / 2),
             latched ? device.Of(drivers.LatchedPullUp) : 0);
     }
 
     public static double SetAmperes(Device device, double settingOhms, Conditions conditions) => Math.Min(
-        device.Chip.LedAmperes(settingOhms, conditions.DimmingVolts, device.Variation), CapOverRating * device.Chip.Ratings.LedCurrent.Typ);
+        device.Chip.LedAmperes(settingOhms, conditions.DimmingVolts, device.Variation),
+        CapOverRating * device.Chip.Ratings.LedCurrent.Typ);
 
     /// <summary>The current through the sink, which PWM gates.</summary>
     public double GatedAmperes(double vout) =>

@@ -26,7 +26,8 @@ internal readonly struct PowerStage
         (buck, boost) = (topology == Topology.Buck, topology == Topology.Boost);
         (cutOff, coilShorted) = (conditions.IsOpen(Part.RCs) || conditions.IsOpen(Part.L), conditions.IsShort(Part.L));
         (onOhms, senseOhms) = (rCs + OnOhms, rCs * device.Of(spec.SenseGain));
-        (OffsetVolts, rampVolts, maxDuty) = (device.Of(spec.Offset), Math.Max(1e-6, device.Of(spec.Ramp)), device.Of(spec.MaxDuty));
+        (OffsetVolts, rampVolts, maxDuty) =
+            (device.Of(spec.Offset), Math.Max(1e-6, device.Of(spec.Ramp)), device.Of(spec.MaxDuty));
         offDropVolts = topology == Topology.BuckBoost ? 2 * DiodeVolts : DiodeVolts;
         limitAmperes = double.PositiveInfinity;
         foreach (var comparator in wiring.Comparators)
@@ -53,7 +54,8 @@ internal readonly struct PowerStage
     /// <param name="peak">The current as the switch opened.</param>
     /// <param name="limited">The pulse was ended by OCP.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Cycle(ref double amperes, double vcc, double vout, double compVolts, double seconds, out double peak, out bool limited)
+    public double Cycle(
+        ref double amperes, double vcc, double vout, double compVolts, double seconds, out double peak, out bool limited)
     {
         if (cutOff || coilShorted)
         {

@@ -22,7 +22,8 @@ internal readonly record struct PwmWave(long OriginNs, long PeriodNs, long HighN
     public long HighBetween(long fromNs, long toNs) => HighBefore(toNs) - HighBefore(fromNs);
 
     /// <summary>The first edge after a moment.</summary>
-    public long NextEdge(long afterNs) => Dimmed ? afterNs - Phase(afterNs) + (IsHigh(afterNs) ? HighNs : PeriodNs) : VirtualTime.Never;
+    public long NextEdge(long afterNs) =>
+        Dimmed ? afterNs - Phase(afterNs) + (IsHigh(afterNs) ? HighNs : PeriodNs) : VirtualTime.Never;
 
     public long NextRise(long afterNs) => Dimmed ? afterNs - Phase(afterNs) + PeriodNs : VirtualTime.Never;
 

@@ -35,7 +35,9 @@ internal record struct Rail
     /// <summary>The answers of its comparators.</summary>
     public ulong Tripped;
 
-    /// <summary>How long an earlier PWM waveform was high in the step under way, and when it gave way to the present one.</summary>
+    /// <summary>
+    /// How long an earlier PWM waveform was high in the step under way, and when it gave way to the present one.
+    /// </summary>
     public long CarriedHighNs;
     public long CarriedUntilNs;
 

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Twin.Actors.Circuit;
 
 /// <summary>
@@ -44,6 +46,19 @@ internal record struct SettlingWindow
     public static SettlingWindow After(long disturbedNs, in Rail rail, Converter converter) =>
         new SettlingWindow { DisturbedNs = disturbedNs, Agreed = -1 }.Opened(rail, converter, 0);
 
+    /// <summary>Takes in a step that left VOUT at <paramref name="volts"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(double volts, double meanVolts, double compCapVolts, double seconds, double highSeconds, double drawnCoulombs)
+    {
+        VoltSeconds += meanVolts * seconds;
+        LitVoltSeconds += meanVolts * highSeconds;
+        LitSeconds += highSeconds;
+        CompVoltSeconds += compCapVolts * seconds;
+        DrawnCoulombs += drawnCoulombs;
+        LowestVolts = volts < LowestVolts ? volts : LowestVolts;
+        HighestVolts = volts > HighestVolts ? volts : HighestVolts;
+    }
+
     public readonly double MeanVolts(long toNs) => VoltSeconds / Seconds(toNs);
 
     public readonly double LitMeanVolts(long toNs) => LitSeconds > 0 ? LitVoltSeconds / LitSeconds : MeanVolts(toNs);
@@ -64,8 +79,8 @@ internal record struct SettlingWindow
         next.Agreed = Agreed >= 0 && AgreesWithEarlier(next, rail.AtNs, converter) ? Agreed + 1 : 0;
 
         // A rail that keeps crossing a threshold is judged over enough crossings to tell their rate.
-        var hunts = Crossings > 0 && EarlierCrossed;
-        return next.Opened(rail, converter, !hunts ? 0 : Crossings < CrossingsToJudge && lengthNs < VirtualTime.Second ? 2 * lengthNs : lengthNs);
+        var tooFew = Crossings < CrossingsToJudge && lengthNs < VirtualTime.Second;
+        return next.Opened(rail, converter, leastNs: Crossings == 0 || !EarlierCrossed ? 0 : tooFew ? 2 * lengthNs : lengthNs);
     }
 
     private readonly bool AgreesWithEarlier(in SettlingWindow next, long toNs, Converter converter)

@@ -43,14 +43,17 @@ internal sealed class Wiring
         public Layout(BoardModel model)
         {
             EnabledChannels = model.EnabledChannels;
-            Rules = [.. model.Chip.Protections.Where(rule => rule.UnlessStrap is not { } strap || !model.IsHigh(strap)).Select(Wire)];
+            Rules = [.. model.Chip.Protections.Where(rule => rule.UnlessStrap is not { } strap || !model.IsHigh(strap))
+                .Select(Wire)];
 
             var (operating, ratings) = (model.Chip.Operating, model.Chip.Ratings);
             Watch(Pin.Vcc, above: false, operating.Vcc.Min, "vcc-range", "VCC is under its operating range, which begins at");
             Watch(Pin.Vcc, above: true, operating.Vcc.Max, "vcc-range", "VCC is over its operating range, which ends at");
             Watch(Pin.Vcc, above: true, ratings.Vcc, "vcc-rating", "VCC is over its absolute maximum rating of");
-            Watch(Pin.Vout, above: true, ratings.Vout, "vout-rating", "VOUT is over the absolute maximum rating of the pins that see it,");
-            Watch(Pin.Junction, above: true, ratings.Junction, "junction-rating", "the junction is over its absolute maximum rating of");
+            Watch(Pin.Vout, above: true, ratings.Vout, "vout-rating",
+                "VOUT is over the absolute maximum rating of the pins that see it,");
+            Watch(Pin.Junction, above: true, ratings.Junction, "junction-rating",
+                "the junction is over its absolute maximum rating of");
         }
 
         public int EnabledChannels { get; }
@@ -92,7 +95,8 @@ internal sealed class Wiring
             }
 
             // The limit itself is allowed, and ripple round it raises one warning, not many.
-            Constant Times(double factor) => limit with { Min = limit.Typ * factor, Typ = limit.Typ * factor, Max = limit.Typ * factor };
+            Constant Times(double factor) =>
+                limit with { Min = limit.Typ * factor, Typ = limit.Typ * factor, Max = limit.Typ * factor };
             Warnings[Thresholds.Count] = new RuleBroken(rule, $"{words} {Engineering.Format(limit.Typ, limit.Dimension)}");
             Thresholds.Add(new Threshold(pin, above, Times(above ? 1 + 1e-9 : 1 - 1e-9), Release: Times(above ? 0.98 : 1.02)));
         }

@@ -3,7 +3,9 @@ using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Units;
 
-/// <summary>The world outside the board: it turns commands into <see cref="Circuit.Conditions"/>, now and as ramps and timed faults run.</summary>
+/// <summary>
+/// The world outside the board: it turns commands into <see cref="Circuit.Conditions"/>, now and as ramps and timed faults run.
+/// </summary>
 /// <param name="Asked">The inputs as last asked for; a ramp may not have reached them yet.</param>
 internal sealed record Bench(Inputs Asked, Conditions Conditions)
 {
@@ -104,8 +106,10 @@ internal sealed record Bench(Inputs Asked, Conditions Conditions)
             volts = course[passed].Volts;
         }
 
-        var slope = passed < course.Length ? (course[passed].Volts - volts) / VirtualTime.ToSeconds(course[passed].AtNs - nowNs) : 0;
-        return this with { VccCourse = course[passed..], Conditions = Conditions with { Vcc = new VccLine(nowNs, volts, slope) } };
+        var slope = passed < course.Length
+            ? (course[passed].Volts - volts) / VirtualTime.ToSeconds(course[passed].AtNs - nowNs)
+            : 0;
+        return this with { VccCourse = course[passed..], Conditions = Conditions with { Vcc = new(nowNs, volts, slope) } };
     }
 
     private Bench Inject(Fault fault, UnitCommand command, long nowNs)
@@ -116,7 +120,8 @@ internal sealed record Bench(Inputs Asked, Conditions Conditions)
         {
             Conditions = bench.Conditions with { Faults = bench.Conditions.Faults.Add(fault) },
             TimedFaults = command.For is { } seconds
-                ? bench.TimedFaults.Add(new(fault, VirtualTime.After(nowNs, VirtualTime.FromSeconds(seconds)), command.Traceparent))
+                ? bench.TimedFaults.Add(
+                    new(fault, VirtualTime.After(nowNs, VirtualTime.FromSeconds(seconds)), command.Traceparent))
                 : bench.TimedFaults,
         };
     }

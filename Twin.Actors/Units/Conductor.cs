@@ -6,7 +6,9 @@ namespace Twin.Actors.Units;
 /// <summary>Takes a unit through one request in next-event time. It decides whose turn it is; the blocks do the work.</summary>
 internal sealed class Conductor(Wiring wiring, UnitCheckpoint from, Advance request)
 {
-    /// <summary>Far more than any instant needs, so that blocks which answer each other for ever fail instead of hanging.</summary>
+    /// <summary>
+    /// Far more than any instant needs, so that blocks which answer each other for ever fail instead of hanging.
+    /// </summary>
     private const int MostRoundsAtOnce = 10_000;
 
     /// <summary>A rail whose next step ends within this is on the move; a later one is simply due.</summary>
@@ -24,7 +26,9 @@ internal sealed class Conductor(Wiring wiring, UnitCheckpoint from, Advance requ
 
     public Postbox Postbox { get; } = new(from.Blocks);
 
-    /// <summary>Gives the block whose mail is to be delivered next. Its answer goes to <see cref="Take"/> before going on.</summary>
+    /// <summary>
+    /// Gives the block whose mail is to be delivered next. Its answer goes to <see cref="Take"/> before going on.
+    /// </summary>
     /// <param name="restores">The blocks do not yet hold the checkpoint's states.</param>
     /// <param name="powersUp">The unit is new.</param>
     public IEnumerable<int> Turns(bool restores, bool powersUp)
@@ -34,7 +38,9 @@ internal sealed class Conductor(Wiring wiring, UnitCheckpoint from, Advance requ
         {
             for (var (block, rounds) = (Postbox.Next(), 0); block != Postbox.Unit; block = Postbox.Next())
             {
-                yield return ++rounds < MostRoundsAtOnce ? block : throw new InvalidOperationException("The blocks do not come to rest.");
+                yield return ++rounds < MostRoundsAtOnce
+                    ? block
+                    : throw new InvalidOperationException("The blocks do not come to rest.");
             }
         }
     }
@@ -81,9 +87,12 @@ internal sealed class Conductor(Wiring wiring, UnitCheckpoint from, Advance requ
 
     private long DueNs() => Math.Min(Postbox.DueNs(), Math.Min(bench.DueNs(), log.DueNs));
 
-    private long CommandNs() => obeyed < request.Commands.Length ? Math.Max(nowNs, request.Commands[obeyed].AtNs) : VirtualTime.Never;
+    private long CommandNs() =>
+        obeyed < request.Commands.Length ? Math.Max(nowNs, request.Commands[obeyed].AtNs) : VirtualTime.Never;
 
-    /// <summary>Posts mail, and pauses for it to be delivered, until the request is met. At one instant: the rail, timers, commands.</summary>
+    /// <summary>
+    /// Posts mail, and pauses for it to be delivered, until the request is met. At one instant: the rail, timers, commands.
+    /// </summary>
     private IEnumerable<int> Moves(bool powersUp)
     {
         if (powersUp)

@@ -6,7 +6,9 @@ using Twin.Actors.Chips;
 
 namespace Twin.Actors.Units;
 
-/// <summary>Lends out units to code that is not an actor. They are reused, so a sweep does not spawn actors for each run.</summary>
+/// <summary>
+/// Lends out units to code that is not an actor. They are reused, so a sweep does not spawn actors for each run.
+/// </summary>
 internal sealed class Engine(ActorSystem system) : IAsyncDisposable
 {
     private readonly ConcurrentBag<IActorRef> idle = [];
@@ -22,7 +24,8 @@ internal sealed class Engine(ActorSystem system) : IAsyncDisposable
     public static Engine Start()
     {
         var quiet = ConfigurationFactory.ParseString("""
-            akka { loglevel = OFF, stdout-loglevel = OFF, log-dead-letters = off, coordinated-shutdown.run-by-clr-shutdown-hook = off }
+            akka { loglevel = OFF, stdout-loglevel = OFF, log-dead-letters = off }
+            akka.coordinated-shutdown.run-by-clr-shutdown-hook = off
             """);
         return new Engine(ActorSystem.Create("twin", quiet.WithFallback(Config))) { ownsSystem = true };
     }

@@ -13,7 +13,8 @@ internal sealed record AlikeEvents(
 
 /// <param name="Alike">The latest last.</param>
 /// <param name="DueNs">When the events held back come out.</param>
-internal sealed record EventLogState(long Seq, ImmutableArray<AlikeEvents> Alike, long DueNs = VirtualTime.Never, long? HuntingSinceNs = null);
+internal sealed record EventLogState(
+    long Seq, ImmutableArray<AlikeEvents> Alike, long DueNs = VirtualTime.Never, long? HuntingSinceNs = null);
 
 /// <summary>Numbers a unit's events. Past five alike within a second, it folds further ones into one a second.</summary>
 internal sealed class EventLog(EventLogState state)
@@ -28,7 +29,8 @@ internal sealed class EventLog(EventLogState state)
 
     public long DueNs { get; private set; } = state.DueNs;
 
-    public EventLogState StateAt(long nowNs) => new(seq, [.. alike.Where(kind => !IsForgotten(kind, nowNs))], DueNs, huntingSinceNs);
+    public EventLogState StateAt(long nowNs) =>
+        new(seq, [.. alike.Where(kind => !IsForgotten(kind, nowNs))], DueNs, huntingSinceNs);
 
     public void Add(UnitEvent happening, long nowNs)
     {
@@ -59,10 +61,13 @@ internal sealed class EventLog(EventLogState state)
             alike.RemoveAt(index);
         }
 
-        alike.Add(new(happening, [.. recent.AsSpan()[(recent.Length == Unfolded ? 1 : 0)..], nowNs], folds ? held + 1 : 0, inWindow + 1));
+        alike.Add(new(
+            happening, [.. recent.AsSpan()[(recent.Length == Unfolded ? 1 : 0)..], nowNs], folds ? held + 1 : 0, inWindow + 1));
     }
 
-    /// <summary>Lets out all that is held back, in the order of the last of each kind, so that the last event tells how things stand.</summary>
+    /// <summary>
+    /// Lets out all that is held back, in the order of the last of each kind, so that the last event tells how things stand.
+    /// </summary>
     public void Flush(long nowNs)
     {
         Flush(nowNs, _ => true);
@@ -73,11 +78,14 @@ internal sealed class EventLog(EventLogState state)
     public void Hunted(long forNs, bool forGood, long nowNs)
     {
         // Beginnings and ends share one rate, so that they stay in step.
-        var counts = alike.Select(kind => alike.Where(other => Subject(other.Last) == Subject(kind.Last)).Max(other => other.InWindow)).ToList();
+        var counts = alike.Select(
+            kind => alike.Where(other => Subject(other.Last) == Subject(kind.Last)).Max(other => other.InWindow)).ToList();
         for (var i = 0; i < alike.Count; i++)
         {
-            var goesOn = forGood && alike[i].InWindow > 0 && alike[i].Last is Detected or Released or FailChanged && counts[i] > 1;
-            alike[i] = alike[i] with { InWindow = 0, PerSecond = goesOn ? counts[i] / VirtualTime.ToSeconds(forNs) : 0, Credited = 0 };
+            var goesOn = forGood && alike[i].InWindow > 0 && alike[i].Last is Detected or Released or FailChanged
+                && counts[i] > 1;
+            alike[i] =
+                alike[i] with { InWindow = 0, PerSecond = goesOn ? counts[i] / VirtualTime.ToSeconds(forNs) : 0, Credited = 0 };
         }
 
         if (alike.Exists(kind => kind.PerSecond > 0))
@@ -93,7 +101,9 @@ internal sealed class EventLog(EventLogState state)
         for (var i = 0; i < alike.Count; i++)
         {
             var kind = alike[i];
-            alike[i] = kind.PerSecond > 0 ? kind with { PerSecond = 0, Credited = 0, RecentNs = [.. Enumerable.Repeat(nowNs, Unfolded)] } : kind;
+            alike[i] = kind.PerSecond > 0
+                ? kind with { PerSecond = 0, Credited = 0, RecentNs = [.. Enumerable.Repeat(nowNs, Unfolded)] }
+                : kind;
         }
     }
 
@@ -104,7 +114,8 @@ internal sealed class EventLog(EventLogState state)
     {
         (Detected a, Detected b) => (a.Protection, a.Channel) == (b.Protection, b.Channel),
         (RuleBroken a, RuleBroken b) => a.Rule == b.Rule,
-        _ => one.GetType() == other.GetType() && (one.Traceparent == other.Traceparent ? one : one with { Traceparent = other.Traceparent }) == other,
+        _ => one.GetType() == other.GetType()
+            && (one.Traceparent == other.Traceparent ? one : one with { Traceparent = other.Traceparent }) == other,
     };
 
     private static (Protection?, int?, FailPin?, string?) Subject(UnitEvent happening) => happening switch
@@ -139,5 +150,6 @@ internal sealed class EventLog(EventLogState state)
         }
     }
 
-    private void Number(UnitEvent happening, long nowNs) => Events.Add(happening with { Seq = ++seq, T = VirtualTime.ToSeconds(nowNs) });
+    private void Number(UnitEvent happening, long nowNs) =>
+        Events.Add(happening with { Seq = ++seq, T = VirtualTime.ToSeconds(nowNs) });
 }

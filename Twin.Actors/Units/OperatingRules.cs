@@ -18,7 +18,8 @@ internal sealed record OperatingRules(ImmutableArray<string> Broken, long? EnFel
     public static OperatingRules Kept { get; } = new([]);
 
     /// <param name="before">Null at power-up.</param>
-    public OperatingRules Check(Device device, Conditions? before, Conditions now, BlockStates blocks, long nowNs, Action<RuleBroken> warn)
+    public OperatingRules Check(
+        Device device, Conditions? before, Conditions now, BlockStates blocks, long nowNs, Action<RuleBroken> warn)
     {
         var lasting = Lasting(device, now).ToList();
         var fresh = lasting.Where(rule => !Broken.Contains(rule.Subject)).Select(rule => rule.Warning);
@@ -42,22 +43,26 @@ internal sealed record OperatingRules(ImmutableArray<string> Broken, long? EnFel
             ("ambient-range", "ambient", now.AmbientCelsius, Dimension.Celsius, operating.Ambient),
             ("fosc-range", "fosc", fosc, Dimension.Hertz, operating.Fosc),
             ("pwm-frequency", "the PWM frequency", dimmed ? pwm.Frequency : null, Dimension.Hertz, operating.PwmFrequency),
-            ("pwm-min-pulse", "the PWM pulse", dimmed ? pwm.Duty / pwm.Frequency : null, Dimension.Seconds, new(operating.MinPulse, null)),
+            ("pwm-min-pulse", "the PWM pulse", dimmed ? pwm.Duty / pwm.Frequency : null, Dimension.Seconds,
+                new(operating.MinPulse, null)),
             ("dimming-range", "the dimming input", now.DimmingVolts, Dimension.Volts, operating.Dimming),
             ("sscg-range", "the spread spectrum's sweep", sweepHertz, Dimension.Hertz, operating.FSscg),
             ("sync-range", "SYNC over fosc", now.SyncHertz / fosc, Dimension.Number, chip.Oscillator.Sync?.OfFosc ?? Bounds.Open),
-            ("led-current-rating", "the set LED current", MostSetAmperes(device, now), Dimension.Amperes, new(null, chip.Ratings.LedCurrent)),
+            ("led-current-rating", "the set LED current", MostSetAmperes(device, now), Dimension.Amperes,
+                new(null, chip.Ratings.LedCurrent)),
         ];
         foreach (var (rule, what, value, dimension, bounds) in ranges)
         {
             if (value is { } given && !bounds.Holds(given))
             {
-                yield return (rule, new(rule, $"{what} is {Engineering.Format(given, dimension)}; the datasheet asks for {bounds}"));
+                yield return (rule,
+                    new(rule, $"{what} is {Engineering.Format(given, dimension)}; the datasheet asks for {bounds}"));
             }
         }
 
         // By name, since a dictionary's order differs from one process to the next.
-        foreach (var (part, bounds) in operating.Parts.Where(range => now.Drifted(model, range.Key) is { } value && !range.Value.Holds(value))
+        foreach (var (part, bounds) in operating.Parts.Where(
+            range => now.Drifted(model, range.Key) is { } value && !range.Value.Holds(value))
             .OrderBy(range => range.Key))
         {
             var value = Engineering.Format(now.Drifted(model, part) ?? 0, part.MeasuredIn());
@@ -66,12 +71,15 @@ internal sealed record OperatingRules(ImmutableArray<string> Broken, long? EnFel
 
         if (device.Board.Topology == Topology.Boost && now.VoutShorted)
         {
-            yield return ("boost-short", new("boost-short", "VOUT is shorted in boost: the chip cannot stop the current from VCC, so only a fuse can"));
+            yield return ("boost-short",
+                new("boost-short", "VOUT is shorted in boost: the chip cannot stop the current from VCC, so only a fuse can"));
         }
     }
 
-    private static double MostSetAmperes(Device device, Conditions now) => Enumerable.Range(1, device.Model.EnabledChannels).Max(channel =>
-        device.Chip.LedAmperes(now.Drifted(device.Model, device.Chip.Drivers.SetBy, channel) ?? 1, now.DimmingVolts, Variation.Typical));
+    private static double MostSetAmperes(Device device, Conditions now) =>
+        Enumerable.Range(1, device.Model.EnabledChannels).Max(channel =>
+        device.Chip.LedAmperes(
+            now.Drifted(device.Model, device.Chip.Drivers.SetBy, channel) ?? 1, now.DimmingVolts, Variation.Typical));
 
     private IEnumerable<RuleBroken> Passing(Device device, Conditions before, Conditions now, BlockStates blocks, long nowNs)
     {
@@ -87,11 +95,13 @@ internal sealed record OperatingRules(ImmutableArray<string> Broken, long? EnFel
 
             if (chip.Converter.Discharge is not null && device.Board.Topology != Topology.Boost && vout > DischargedVolts)
             {
-                yield return new("en-before-discharge", $"EN rose with {Engineering.Format(vout, Dimension.Volts, 3)} still on VOUT; the LEDs may flicker");
+                yield return new("en-before-discharge",
+                    $"EN rose with {Engineering.Format(vout, Dimension.Volts, 3)} still on VOUT; the LEDs may flicker");
             }
         }
 
-        if (before.SyncHertz is not null && now.SyncHertz is null && blocks.Protections.Control.Active && chip.Oscillator.Sync?.FallbackAfter is null)
+        if (before.SyncHertz is not null && now.SyncHertz is null && blocks.Protections.Control.Active
+            && chip.Oscillator.Sync?.FallbackAfter is null)
         {
             yield return new("sync-dropped", "SYNC stopped while the converter was switching");
         }

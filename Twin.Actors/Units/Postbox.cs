@@ -3,7 +3,9 @@ using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Units;
 
-/// <summary>A unit's blocks in the order in which they are served, the mail that waits for each, and what each last said of itself.</summary>
+/// <summary>
+/// A unit's blocks in the order in which they are served, the mail that waits for each, and what each last said of itself.
+/// </summary>
 internal sealed class Postbox
 {
     public const int Unit = -1;
@@ -44,7 +46,8 @@ internal sealed class Postbox
         : block == count - 2 ? "dc-dc" : block == count - 1 ? "protection" : $"channel-{block - Supply}";
 
     public BlockStates States() => new(
-        (OscillatorState)states[Oscillator], (SupplyState)states[Supply], [.. states[(Supply + 1)..DcDc].Cast<ChannelDriverState>()],
+        (OscillatorState)states[Oscillator], (SupplyState)states[Supply],
+        [.. states[(Supply + 1)..DcDc].Cast<ChannelDriverState>()],
         DcDcState, (ProtectionsState)states[Protections]);
 
     public long DueNs()

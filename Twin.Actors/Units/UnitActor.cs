@@ -17,7 +17,8 @@ internal sealed class UnitActor : UntypedActor
     private static readonly Props SupplyProps = Of(() => new SupplyActor());
     private static readonly Props DcDcProps = Of(() => new DcDcLoopActor());
     private static readonly Props ProtectionProps = Of(() => new ProtectionCountersActor());
-    private static readonly Props[] ChannelProps = [.. Enumerable.Range(1, Chip.MaxChannels).Select(n => Of(() => new ChannelDriverActor(n)))];
+    private static readonly Props[] ChannelProps =
+        [.. Enumerable.Range(1, Chip.MaxChannels).Select(n => Of(() => new ChannelDriverActor(n)))];
 
     private IActorRef[] blocks = [];
     private int generation;
@@ -27,7 +28,8 @@ internal sealed class UnitActor : UntypedActor
     private Running? running;
     private Queue<(object Message, IActorRef Sender)>? waiting;
 
-    public static Props Props { get; } = Props.CreateBy(new Producer(() => new UnitActor(), typeof(UnitActor))).WithDispatcher("twin.units");
+    public static Props Props { get; } = Props.CreateBy(new Producer(() => new UnitActor(), typeof(UnitActor)))
+        .WithDispatcher("twin.units");
 
     protected override SupervisorStrategy SupervisorStrategy() => new OneForOneStrategy(problem =>
     {
@@ -106,7 +108,8 @@ internal sealed class UnitActor : UntypedActor
         if (!request.Turns.MoveNext())
         {
             var result = request.Conductor.Result();
-            (lastGood, running, restores, powersUp) = (result.Checkpoint, null, request.Conductor.Postbox.Owed is not null, false);
+            (lastGood, running, restores, powersUp) =
+                (result.Checkpoint, null, request.Conductor.Postbox.Owed is not null, false);
             request.Asker.Tell(result);
             return;
         }

@@ -6,7 +6,7 @@ namespace Twin.Actors.Units;
 
 /// <summary>
 /// The whole state of a unit and its blocks at one moment. Its JSON is part of the stored format: renaming a member here, or in
-/// any state that it holds, needs a migration.
+/// any state that it holds, needs a migration. So does renumbering a built-in chip's comparators, whose answers it holds as bits.
 /// </summary>
 internal sealed record UnitCheckpoint(long NowNs, Bench Bench, BlockStates Blocks, EventLogState Log, OperatingRules Rules)
 {
@@ -17,7 +17,12 @@ internal sealed record UnitCheckpoint(long NowNs, Bench Bench, BlockStates Block
         DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingDefault,
         NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
         AllowOutOfOrderMetadataProperties = true,
-        Converters = { new JsonStringEnumConverter<WatchPhase>(), new JsonStringEnumConverter<SoftStartPhase>(), new JsonStringEnumConverter<RampedInput>() },
+        Converters =
+        {
+            new JsonStringEnumConverter<WatchPhase>(),
+            new JsonStringEnumConverter<SoftStartPhase>(),
+            new JsonStringEnumConverter<RampedInput>(),
+        },
     };
 
     /// <summary>That of the unit's last event.</summary>

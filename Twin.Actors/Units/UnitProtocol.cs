@@ -14,7 +14,9 @@ internal sealed record Resume(Device Device, UnitCheckpoint Checkpoint);
 /// <param name="Announce">Raise a <c>command</c> event for it, as a live unit does.</param>
 internal sealed record TimedCommand(long AtNs, UnitCommand Command, bool Announce = false);
 
-/// <summary>Runs a unit up to and including a moment. The answer is <see cref="Advanced"/> or <see cref="AdvanceFailed"/>.</summary>
+/// <summary>
+/// Runs a unit up to and including a moment. The answer is <see cref="Advanced"/> or <see cref="AdvanceFailed"/>.
+/// </summary>
 internal sealed record Advance(long UntilNs)
 {
     /// <summary>In order of time, none after <see cref="UntilNs"/>, and each one passed by <see cref="CommandRules"/>.</summary>
@@ -30,7 +32,9 @@ internal sealed record Advance(long UntilNs)
     public bool Transcribe { get; init; }
 }
 
-/// <summary>What happened, and how things stand. Events and state have <c>Seq</c> and <c>T</c>, but no unit id or wall time.</summary>
+/// <summary>
+/// What happened, and how things stand. Events and state have <c>Seq</c> and <c>T</c>, but no unit id or wall time.
+/// </summary>
 /// <param name="DueNs">The next moment at which the unit would act unprompted, or never.</param>
 /// <param name="Moving">VOUT is on the move, so an event may come before <paramref name="DueNs"/>.</param>
 /// <param name="MessageCount">How many messages passed between the unit and its blocks.</param>
@@ -45,12 +49,15 @@ internal sealed record Advanced(
 /// <summary>A block threw. The unit is as it was before the request, and none of its commands took effect.</summary>
 internal sealed record AdvanceFailed(string Reason);
 
-/// <summary>One message between blocks: <c>channel-3</c>, <c>protection</c>, <c>ThresholdCrossed led-pin above 4.5 V</c>.</summary>
+/// <summary>
+/// One message between blocks: <c>channel-3</c>, <c>protection</c>, <c>ThresholdCrossed led-pin above 4.5 V</c>.
+/// </summary>
 internal sealed record TranscriptLine(long AtNs, string From, string To, string Message);
 
 /// <summary>What an oscilloscope would show at one instant: with ripple, and no LED current while PWM is low.</summary>
 internal sealed record WaveformSample(
-    long AtNs, double Vcc, double Vout, double OvpPinVolts, double SsVolts, double CompVolts, double CoilAmperes, double TjCelsius,
+    long AtNs, double Vcc, double Vout, double OvpPinVolts, double SsVolts, double CompVolts,
+    double CoilAmperes, double TjCelsius,
     bool En, bool Pwm, bool? Fail1, bool? Fail2, ImmutableArray<ChannelProbe> Channels, double PeakAmperes = 0);
 
 internal readonly record struct ChannelProbe(double Amperes, double PinVolts);

@@ -40,7 +40,8 @@ internal readonly struct UnitView(Wiring wiring, Bench bench, BlockStates blocks
 
         // A start that has stalled, as with c_ss shorted, is past the time in which darkness is normal.
         var starting = Protections.Mode == Mode.Sleeping
-            || (Protections.Mode == Mode.Starting && blocks.DcDc.SoftStart is not { Phase: SoftStartPhase.Rising, VoltsPerSecond: 0 });
+            || (Protections.Mode == Mode.Starting
+                && blocks.DcDc.SoftStart is not { Phase: SoftStartPhase.Rising, VoltsPerSecond: 0 });
         var flagged = !Protections.Asserted.IsEmpty || control.LatchedChannels != 0 || Protections.Mode == Mode.Latched;
         return new UnitState
         {
@@ -48,7 +49,9 @@ internal readonly struct UnitView(Wiring wiring, Bench bench, BlockStates blocks
             Seq = seq,
             T = VirtualTime.ToSeconds(nowNs),
             Mode = Protections.Mode,
-            Health = !starting && Conditions.En && duty > 0 && lit < DarkShare * full ? Health.Failed : flagged ? Health.Degraded : Health.Ok,
+            Health = !starting && Conditions.En && duty > 0 && lit < DarkShare * full ? Health.Failed
+                : flagged ? Health.Degraded
+                : Health.Ok,
             Fail1 = Pin(FailPin.Fail1),
             Fail2 = Pin(FailPin.Fail2),
             Inputs = bench.Asked,
@@ -71,31 +74,39 @@ internal readonly struct UnitView(Wiring wiring, Bench bench, BlockStates blocks
         {
             var load = LedChannel.Of(wiring, Conditions, Protections.Control, channel);
             load = high ? load : load with { SinkAmperes = 0 };
-            channels.Add(new ChannelProbe(load.GatedAmperes(rail.Vout) + load.UngatedAmperes(rail.Vout), load.PinVolts(rail.Vout)));
+            channels.Add(
+                new ChannelProbe(load.GatedAmperes(rail.Vout) + load.UngatedAmperes(rail.Vout), load.PinVolts(rail.Vout)));
         }
 
         return new WaveformSample(
-            nowNs, Conditions.Vcc.At(nowNs), rail.Vout, rail.OvpPinVolts, rail.SsVolts, rail.CompVolts, rail.CoilAmperes, TjCelsius,
+            nowNs, Conditions.Vcc.At(nowNs), rail.Vout, rail.OvpPinVolts, rail.SsVolts, rail.CompVolts,
+            rail.CoilAmperes, TjCelsius,
             Conditions.En, high, Pin(FailPin.Fail1), Pin(FailPin.Fail2), channels.MoveToImmutable(), rail.PeakAmperes);
     }
 
-    private bool? Pin(FailPin pin) => wiring.Chip.FailPins.ContainsKey(pin) ? Protections.Asserted.Any(change => change.Pin == pin) : null;
+    private bool? Pin(FailPin pin) =>
+        wiring.Chip.FailPins.ContainsKey(pin) ? Protections.Asserted.Any(change => change.Pin == pin) : null;
 
     private ImmutableArray<ProtectionState> Watches()
     {
         var (shown, tickedNs) = (ImmutableArray.CreateBuilder<ProtectionState>(), blocks.Oscillator.TickedNs);
-        foreach (var watch in nowNs > tickedNs ? ProtectionCounters.Counted(Protections, wiring, ClockTick.Of(Clock, tickedNs, nowNs)) : Protections.Watches)
+        var watches = nowNs > tickedNs
+            ? ProtectionCounters.Counted(Protections, wiring, ClockTick.Of(Clock, tickedNs, nowNs))
+            : Protections.Watches;
+        foreach (var watch in watches)
         {
             var rule = wiring.Chip.RuleOf(watch.Protection);
             var channel = watch.Phase == WatchPhase.Latched && rule?.Then == Outcome.LatchAll ? null : watch.ChannelOrNone();
             if (watch.Phase != WatchPhase.Counting)
             {
-                shown.Add(new(watch.Protection, channel, watch.Phase == WatchPhase.Latched ? ProtectionStatus.Latched : ProtectionStatus.Active));
+                shown.Add(new(watch.Protection, channel,
+                    watch.Phase == WatchPhase.Latched ? ProtectionStatus.Latched : ProtectionStatus.Active));
             }
             else if (watch.Announced || !Clock.Pwm.Dimmed)
             {
                 // The sleep counter runs between any two pulses; it is news only when no more are coming.
-                var (count, limit) = (watch.Picoclocks / Clock.PicoclocksPerClock, watch.Limit(rule?.After, wiring.Device) / Clock.PicoclocksPerClock);
+                var (count, limit) = (watch.Picoclocks / Clock.PicoclocksPerClock,
+                    watch.Limit(rule?.After, wiring.Device) / Clock.PicoclocksPerClock);
                 shown.Add(new(watch.Protection, channel, ProtectionStatus.Counting, (int)count, (int)limit));
             }
         }

@@ -7,7 +7,8 @@ namespace Twin.Host.Cli;
 /// <summary>The <c>twin</c> command line.</summary>
 internal static class TwinCli
 {
-    public static async Task<int> RunAsync(string[] args, TextWriter output, TextWriter error, CancellationToken cancellation = default)
+    public static async Task<int> RunAsync(
+        string[] args, TextWriter output, TextWriter error, CancellationToken cancellation = default)
     {
         var root = new Command("twin", "A digital twin of LCD backlight units built on ROHM LED drivers.")
         {
@@ -20,7 +21,8 @@ internal static class TwinCli
         }
 
         // `twin` alone, or with only flags of the service, is `twin serve`.
-        var serves = args is [] || (args[0].StartsWith("--", StringComparison.Ordinal) && args[0] is not ("--help" or "--version"));
+        var serves = args is []
+            || (args[0].StartsWith("--", StringComparison.Ordinal) && args[0] is not ("--help" or "--version"));
         var parsed = root.Parse(serves ? ["serve", .. args] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (parsed.Errors.Count > 0 && parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
         {
@@ -48,7 +50,8 @@ internal static class TwinCli
         catch (Exception problem) when (problem is not OperationCanceledException)
         {
             var traced = Environment.GetEnvironmentVariable("TWIN_TRACE") is not null;
-            await error.WriteLineAsync($"error: a bug in twin: {(traced ? problem : $"{problem.Message} (TWIN_TRACE=1 shows where)")}");
+            await error.WriteLineAsync(
+                $"error: a bug in twin: {(traced ? problem : $"{problem.Message} (TWIN_TRACE=1 shows where)")}");
             return ExitCode.Bug;
         }
     }

@@ -8,7 +8,8 @@ using Twin.Host.Files;
 namespace Twin.Tests.Blocks;
 
 /// <summary>One block's actor on a reference board, with the test in the place of its unit.</summary>
-public abstract class BlockRig() : TestKit("akka.test.single-expect-default = 60s\nakka.loglevel = OFF\nakka.stdout-loglevel = OFF")
+public abstract class BlockRig()
+    : TestKit("akka.test.single-expect-default = 60s\nakka.loglevel = OFF\nakka.stdout-loglevel = OFF")
 {
     private protected const long Millisecond = VirtualTime.Millisecond;
 
@@ -22,7 +23,8 @@ public abstract class BlockRig() : TestKit("akka.test.single-expect-default = 60
 
     private protected Conditions Conditions { get; private set; } = Conditions.Of(new Inputs(12, true, new Pwm(200, 1), 25), 0);
 
-    private protected static Clock ClockAt(double hertz, double duty = 1) => new((long)(hertz * 1000), PwmWave.Of(new Pwm(200, duty), 0));
+    private protected static Clock ClockAt(double hertz, double duty = 1) =>
+        new((long)(hertz * 1000), PwmWave.Of(new Pwm(200, duty), 0));
 
     private protected void Fit(Props props, string board)
     {

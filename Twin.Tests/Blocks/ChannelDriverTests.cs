@@ -30,7 +30,8 @@ public sealed class ChannelDriverTests : BlockRig
     {
         Round(new LevelCrossed(3, 23.4));
 
-        var told = Assert.IsType<LoadChanged>(Assert.Single(Round(With(new Fault(FaultKind.LedShort) { Channel = 3, Leds = 2 })).Messages));
+        var told = Assert.IsType<LoadChanged>(
+            Assert.Single(Round(With(new Fault(FaultKind.LedShort) { Channel = 3, Leds = 2 })).Messages));
 
         Assert.Null(told.Quiet);
         Assert.Equal(7.4, told.Load.PinVolts(23.4), 1e-9);

@@ -12,7 +12,8 @@ public sealed class DcDcLoopTests : BlockRig
     public DcDcLoopTests()
     {
         Fit(Props.Create(() => new DcDcLoopActor()), "bd81a44-reference");
-        started = Round([new ClockChanged(ClockAt(300e3)), new ControlChanged(Lit), .. Enumerable.Range(1, 4).Select(channel => Load(channel))]);
+        started = Round([new ClockChanged(ClockAt(300e3)), new ControlChanged(Lit), .. Enumerable.Range(1, 4)
+            .Select(channel => Load(channel))]);
     }
 
     [Fact]
@@ -63,7 +64,8 @@ public sealed class DcDcLoopTests : BlockRig
     public void Switched_off_it_discharges_VOUT_at_76_mA()
     {
         RunTo(200 * Millisecond);
-        Round([Tick(200 * Millisecond), new ControlChanged(new Control()), .. Enumerable.Range(1, 4).Select(channel => Load(channel, new Control()))]);
+        Round([Tick(200 * Millisecond), new ControlChanged(new Control()), .. Enumerable.Range(1, 4)
+            .Select(channel => Load(channel, new Control()))]);
 
         // 76 mA x 5 ms / 40 uF.
         Assert.Equal(23.4 - 9.5, RunTo(205 * Millisecond).Rail.VoltsAt(205 * Millisecond), 0.03);

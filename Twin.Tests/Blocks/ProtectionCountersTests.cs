@@ -41,7 +41,8 @@ public sealed class ProtectionCountersTests : BlockRig
     public void FAIL1_is_held_or_follows_OVP_as_the_chip_file_says(string board, bool follows)
     {
         Start(board, ClockAt(300e3));
-        Assert.Contains(new FailChanged(FailPin.Fail1, Asserted: true, Protection.Ovp), Events(Round(Crossing(Pin.OvpPin, 2, tripped: true))));
+        Assert.Contains(new FailChanged(FailPin.Fail1, Asserted: true, Protection.Ovp),
+            Events(Round(Crossing(Pin.OvpPin, 2, tripped: true))));
 
         var events = Events(Round(Crossing(Pin.OvpPin, 2, tripped: false)));
 

@@ -4,7 +4,9 @@ using Twin.Host.Files;
 
 namespace Twin.Tests.Circuit;
 
-/// <summary>Single cycles of a reference board that is regulating: VOUT at 23.4 V or 17 V, and COMP well over its offset.</summary>
+/// <summary>
+/// Single cycles of a reference board that is regulating: VOUT at 23.4 V or 17 V, and COMP well over its offset.
+/// </summary>
 public sealed class ConverterTests
 {
     private const long Millihertz = 250_000_000;
@@ -38,7 +40,8 @@ public sealed class ConverterTests
     [Fact]
     public void Spread_spectrum_sweeps_between_100_and_80_percent_of_fosc()
     {
-        var converter = Fitted("bd81a74-reference", new Clock(Millihertz, new PwmWave(0, 1, 1), SweepHertz: 2000, SweepDepth: 0.2));
+        var converter =
+            Fitted("bd81a74-reference", new Clock(Millihertz, new PwmWave(0, 1, 1), SweepHertz: 2000, SweepDepth: 0.2));
         var ends = Enumerable.Range(1, 500).Select(us => Run(converter, 23.4, us * 1000L).Rail.AtNs).Distinct().ToList();
 
         var periods = ends.Zip(ends.Skip(1), (from, to) => to - from).ToList();

@@ -17,11 +17,13 @@ public sealed class SpiceTests(ITestOutputHelper output)
     [InlineData("sag-current-limit")]
     public async Task Vout_is_within_two_percent_of_ngspice(string run)
     {
-        var ours = (await Lab.WaveformAsync($"Twin.Tests/Spice/{run}.yaml", EveryNs)).ToDictionary(sample => sample.AtNs, sample => sample.Vout);
+        var ours = (await Lab.WaveformAsync($"Twin.Tests/Spice/{run}.yaml", EveryNs))
+            .ToDictionary(sample => sample.AtNs, sample => sample.Vout);
         var theirs = File.ReadLines(Repo.PathTo($"Twin.Tests/Spice/{run}.csv")).Skip(1).Select(line => line.Split(','))
             .Select(cells => (AtNs: VirtualTime.FromSeconds(double.Parse(cells[0])), Vout: double.Parse(cells[1]))).ToList();
 
-        var rms = Math.Sqrt(theirs.Average(point => Math.Pow(ours[point.AtNs] - point.Vout, 2))) / theirs.Max(point => point.Vout);
+        var rms = Math.Sqrt(theirs.Average(point => Math.Pow(ours[point.AtNs] - point.Vout, 2))) / theirs.Max(
+            point => point.Vout);
 
         output.WriteLine($"{run}: {rms:P2} of the peak");
         Assert.InRange(rms, 0, 0.02);

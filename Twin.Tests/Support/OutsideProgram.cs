@@ -6,7 +6,8 @@ internal static class OutsideProgram
     /// <summary>The program's path. Without it the test is skipped, or fails when CI is true.</summary>
     public static string Require(string name, params string[] alsoIn)
     {
-        var folders = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Append("/usr/sbin").Concat(alsoIn);
+        var folders = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
+            .Append("/usr/sbin").Concat(alsoIn);
         var file = OperatingSystem.IsWindows() ? name + ".exe" : name;
         return folders.Select(folder => Path.Combine(folder, file)).FirstOrDefault(File.Exists)
             ?? throw (Environment.GetEnvironmentVariable("CI") == "true"

@@ -49,7 +49,8 @@ public sealed class ClockByClockTests
             ? Pwm(clock, period: random.Next(13, 2_500), share: random.Next(8) == 0 ? 0 : 0.3 + random.NextDouble())
             : new Step(clock, Channel: random.Next(1, 4), Shorted: random.Next(4) > 0))];
 
-    private static Step Pwm(int clock, int period, double share) => new(clock, Period: period, High: Math.Min(period, (int)(period * share)));
+    private static Step Pwm(int clock, int period, double share) =>
+        new(clock, Period: period, High: Math.Min(period, (int)(period * share)));
 
     private static List<(long AtNs, int Channel)> Count(List<Step> steps)
     {

@@ -19,7 +19,8 @@ public sealed class EventLogTests
 
         log.Flush(log.DueNs);
 
-        Assert.Equal([Ends with { Seq = 11, T = 1.01, Repeats = 15 }, Begins with { Seq = 12, T = 1.01, Repeats = 16 }], log.Events.Skip(10));
+        Assert.Equal([Ends with { Seq = 11, T = 1.01, Repeats = 15 }, Begins with { Seq = 12, T = 1.01, Repeats = 16 }],
+            log.Events.Skip(10));
         Assert.Equal(VirtualTime.Never, log.DueNs);
     }
 
@@ -57,7 +58,8 @@ public sealed class EventLogTests
 
         log.Flush(log.DueNs);
 
-        Assert.Equal([Begins with { Seq = 13, T = 2.01, Repeats = 500 }, Ends with { Seq = 14, T = 2.01, Repeats = 500 }], log.Events.Skip(12));
+        Assert.Equal([Begins with { Seq = 13, T = 2.01, Repeats = 500 }, Ends with { Seq = 14, T = 2.01, Repeats = 500 }],
+            log.Events.Skip(12));
     }
 
     private void Hiccup(int times)

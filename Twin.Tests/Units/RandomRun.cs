@@ -26,11 +26,12 @@ internal sealed record RandomRun(Device Device, ImmutableArray<TimedCommand> Com
         // Round times fall on PWM edges and on each other, which is where mistakes hide.
         long When() => random.Next(2) == 0 ? random.NextInt64(untilNs) : random.NextInt64(untilNs / 2_500_000) * 2_500_000;
         var commands = Enumerable.Range(0, random.Next(1, 9)).Select(_ => new TimedCommand(When(), Command(model, random)));
-        return new(new Device(model, random.Next(2) == 0 ? Variation.Typical : Variation.Drawn((ulong)seed)), [.. commands.OrderBy(timed => timed.AtNs)], untilNs);
+        return new(new Device(model, random.Next(2) == 0 ? Variation.Typical : Variation.Drawn((ulong)seed)),
+            [.. commands.OrderBy(timed => timed.AtNs)], untilNs);
     }
 
     public override string ToString() =>
-        $"{TwinJson.ToText(Device.Board)}\n{string.Join('\n', Commands.Select(timed => $"{timed.AtNs} ns: {timed.Command.Describe()}"))}";
+        TwinJson.ToText(Device.Board) + string.Concat(Commands.Select(timed => $"\n{timed.AtNs} ns: {timed.Command.Describe()}"));
 
     private static T Pick<T>(Random random, params T[] choices) => choices[random.Next(choices.Length)];
 
@@ -54,11 +55,17 @@ internal sealed record RandomRun(Device Device, ImmutableArray<TimedCommand> Com
             1 => new() { Set = new() { Vcc = Pick(random, 0, 3.4, 4.6, 6, 9, 12, 24, 45) }, Ramp = ramp },
             2 or 3 or 4 => new()
             {
-                Set = new() { Pwm = new(Pick(random, 3, 100, 200, 333, 20_000), Pick(random, 0, 1e-4, 0.01, 0.25, 0.5, 0.999, 1)) },
+                Set = new()
+                {
+                    Pwm = new(Pick(random, 3, 100, 200, 333, 20_000), Pick(random, 0, 1e-4, 0.01, 0.25, 0.5, 0.999, 1)),
+                },
                 Ramp = random.Next(4) == 0 ? ramp : null,
             },
             5 => new() { Set = new() { Ambient = Pick(random, -40, 25, 125, 200) }, Ramp = ramp },
-            6 => new() { Set = new() { Sync = Pick(random, 0, 200e3, 350e3), Vdac = 3 * random.NextDouble(), Vref = 3 * random.NextDouble() } },
+            6 => new()
+            {
+                Set = new() { Sync = Pick(random, 0, 2e5, 35e4), Vdac = 3 * random.NextDouble(), Vref = 3 * random.NextDouble() },
+            },
             7 => new() { Clear = Clearing.All },
             8 => new() { Play = new(Pick(random, Enum.GetValues<SupplyProfile>())) },
             _ => new() { Inject = Fault(model, random), For = random.Next(3) == 0 ? 0.02 * Within(random, 10) : null },

@@ -39,16 +39,19 @@ public sealed class SettlingTests
         string board, Part part, double value, double duty, Protection protection)
     {
         var device = Device.Typical(BoardFile.Load(board));
-        var calm = device with { Model = device.Model with { Chip = device.Chip with { Protections = [.. device.Chip.Protections.Where(rule => rule.Then == Outcome.Nothing)] } } };
+        var neverLatches = device.Chip with { Protections = device.Chip.Protections.RemoveAll(rule => rule.Latches) };
+        var calm = device with { Model = device.Model with { Chip = neverLatches } };
         async Task<(long Detections, long Messages)> Run(bool stepped)
         {
             using var unit = Lab.Engine.Begin(calm, calm.Model.DefaultInputs with { Pwm = new(200, duty) });
             var drift = new TimedCommand(Second / 5, new() { Inject = new(FaultKind.PartDrift) { Part = part, Value = value } });
 
             // A command that changes nothing still wakes the rail, so it never settles.
-            var nudges = Enumerable.Range(41, stepped ? 950 : 0).Select(n => new TimedCommand(n * Second / 200, new() { Set = new() }));
+            var nudges = Enumerable.Range(41, stepped ? 950 : 0)
+                .Select(n => new TimedCommand(n * Second / 200, new() { Set = new() }));
             var result = await unit.AdvanceAsync(new Advance(5 * Second) { Commands = [drift, .. nudges], Final = true });
-            return (result.Events.OfType<Detected>().Where(e => e.Protection == protection).Sum(e => e.Repeats ?? 1), result.MessageCount);
+            return (result.Events.OfType<Detected>().Where(e => e.Protection == protection)
+                .Sum(e => e.Repeats ?? 1), result.MessageCount);
         }
 
         var (jumped, stepped) = (await Run(stepped: false), await Run(stepped: true));
@@ -66,14 +69,17 @@ public sealed class SettlingTests
         Fault[] faults =
         [
             new(FaultKind.VoutShort),
-            .. new[] { FaultKind.LedOpen, FaultKind.LedShort, FaultKind.LedGndShort }.Select(kind => new Fault(kind) { Channel = 1 }),
-            .. device.Board.Parts.Keys.SelectMany(part => new Fault[] { new(FaultKind.PartOpen) { Part = part }, new(FaultKind.PartShort) { Part = part } }),
+            .. new[] { FaultKind.LedOpen, FaultKind.LedShort, FaultKind.LedGndShort }.Select(
+                kind => new Fault(kind) { Channel = 1 }),
+            .. device.Board.Parts.Keys.SelectMany(
+                part => new Fault[] { new(FaultKind.PartOpen) { Part = part }, new(FaultKind.PartShort) { Part = part } }),
         ];
         var restless = new List<string>();
         foreach (var (fault, duty) in faults.SelectMany(fault => new[] { (fault, 1.0), (fault, 0.3) }))
         {
             using var unit = Lab.Engine.Begin(device, device.Model.DefaultInputs with { Pwm = new(200, duty) });
-            var result = await unit.AdvanceAsync(new Advance(20 * Second) { Commands = [new(Second / 4, new() { Inject = fault })] });
+            var result =
+                await unit.AdvanceAsync(new Advance(20 * Second) { Commands = [new(Second / 4, new() { Inject = fault })] });
             if (result.Moving && (await unit.AdvanceAsync(new Advance(20 * Second + (Second / 10)))).Moving)
             {
                 restless.Add($"{fault.Describe()} at {duty:P0}: {result.State.Vout} V, {result.MessageCount} messages");

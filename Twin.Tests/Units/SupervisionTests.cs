@@ -9,7 +9,8 @@ using Twin.Host.Files;
 namespace Twin.Tests.Units;
 
 public sealed class SupervisionTests() : TestKit(ConfigurationFactory
-    .ParseString("akka.test.single-expect-default = 60s\nakka.loglevel = OFF\nakka.stdout-loglevel = OFF").WithFallback(Engine.Config))
+    .ParseString("akka.test.single-expect-default = 60s\nakka.loglevel = OFF\nakka.stdout-loglevel = OFF")
+        .WithFallback(Engine.Config))
 {
     private const long Millisecond = VirtualTime.Millisecond;
     private static readonly Device Board = Device.Typical(BoardFile.Load("bd81a74-reference"));
@@ -43,7 +44,8 @@ public sealed class SupervisionTests() : TestKit(ConfigurationFactory
         // No reader lets such a fault through: the oscillator refuses a frequency that is no number.
         var impossible = new UnitCommand { Inject = new(FaultKind.PartDrift) { Part = Part.RRt, Value = double.NaN } };
         var harmless = new UnitCommand { Clear = Clearing.All };
-        unit.Tell(new Advance(300 * Millisecond) { Commands = [new(260 * Millisecond, harmless), new(270 * Millisecond, impossible)] });
+        unit.Tell(
+            new Advance(300 * Millisecond) { Commands = [new(260 * Millisecond, harmless), new(270 * Millisecond, impossible)] });
         unit.Tell(new Advance(400 * Millisecond));
 
         ExpectMsg<AdvanceFailed>();

@@ -38,7 +38,8 @@ public sealed class UnitPropertyTests
 
             unit.Dispose();
             Same(Lines(whole.Events), Lines(events), seed, run);
-            Same(Encoding.UTF8.GetString(whole.Checkpoint.ToUtf8()), Encoding.UTF8.GetString(last.Checkpoint.ToUtf8()), seed, run);
+            Same(Encoding.UTF8.GetString(whole.Checkpoint.ToUtf8()), Encoding.UTF8.GetString(last.Checkpoint.ToUtf8()),
+                seed, run);
         }
     }
 
@@ -49,13 +50,15 @@ public sealed class UnitPropertyTests
         {
             var run = RandomRun.Of(seed + 100_000);
             using var unit = Lab.Engine.Begin(run.Device);
-            var first = await unit.AdvanceAsync(new Advance(run.UntilNs) { Commands = run.Commands, SampleEveryNs = VirtualTime.Millisecond });
+            var first = await unit.AdvanceAsync(
+                new Advance(run.UntilNs) { Commands = run.Commands, SampleEveryNs = VirtualTime.Millisecond });
             var last = await unit.AdvanceAsync(new Advance(run.UntilNs + (3 * VirtualTime.Second)));
             var (events, story) = (first.Events.AddRange(last.Events), $"seed {seed + 100_000}\n{run}");
 
             // Neither NaN nor infinity can be written as JSON.
             Assert.NotEmpty(TwinJson.ToUtf8(last.State));
-            Assert.True(first.Samples.All(sample => double.IsFinite(sample.Vout + sample.CompVolts + sample.CoilAmperes + sample.TjCelsius)), story);
+            Assert.True(first.Samples.All(
+                sample => double.IsFinite(sample.Vout + sample.CompVolts + sample.CoilAmperes + sample.TjCelsius)), story);
             Assert.Equal(Enumerable.Range(1, events.Length).Select(seq => (long)seq), events.Select(happening => happening.Seq));
             Assert.Equal(events.Select(happening => happening.T).Order(), events.Select(happening => happening.T));
 
@@ -63,10 +66,12 @@ public sealed class UnitPropertyTests
                 .CountBy(happening => (happening with { Seq = 0, T = Math.Floor(happening.T) })).Max(group => (int?)group.Value);
             Assert.True(busiest is null or <= 5, $"{busiest} alike events in a second\n{story}");
 
-            var lastReset = events.LastOrDefault(happening => happening is ModeChanged { Mode: Mode.Off or Mode.Lockout or Mode.Stopping });
+            var lastReset =
+                events.LastOrDefault(happening => happening is ModeChanged { Mode: Mode.Off or Mode.Lockout or Mode.Stopping });
             foreach (var latch in events.OfType<Latched>().Where(latch => latch.Seq > (lastReset?.Seq ?? 0)))
             {
-                Assert.True(last.State.Protections.Contains(new(latch.Protection, latch.Channel, ProtectionStatus.Latched)), $"{latch}\n{story}");
+                Assert.True(last.State.Protections.Contains(new(latch.Protection, latch.Channel, ProtectionStatus.Latched)),
+                    $"{latch}\n{story}");
             }
         }
     }
@@ -82,6 +87,7 @@ public sealed class UnitPropertyTests
     private static void Same(string whole, string sliced, int seed, RandomRun run)
     {
         var from = Math.Max(0, whole.AsSpan().CommonPrefixLength(sliced) - 150);
-        Assert.True(whole == sliced, $"seed {seed}\n{run}\nwhole:  {string.Concat(whole.Skip(from).Take(400))}\nsliced: {string.Concat(sliced.Skip(from).Take(400))}");
+        string Near(string text) => string.Concat(text.Skip(from).Take(400));
+        Assert.True(whole == sliced, $"seed {seed}\n{run}\nwhole:  {Near(whole)}\nsliced: {Near(sliced)}");
     }
 }
