@@ -40,6 +40,14 @@ internal sealed partial class ActorLog : UntypedActor, IRequiresMessageQueue<ILo
     [LoggerMessage("{Text}")]
     private static partial void Write(ILogger log, LogLevel level, Exception? cause, object text);
 
+    /// <summary>Takes the place of the console while the actor system starts and stops.</summary>
+    public sealed class Silence : MinimalLogger
+    {
+        protected override void Log(object message)
+        {
+        }
+    }
+
     public sealed class Destination(ILogger log) : Setup
     {
         public ILogger Log => log;

@@ -29,6 +29,7 @@ internal sealed class FleetSystem : IDisposable
           logger-startup-timeout = 60s
           loglevel = INFO
           stdout-loglevel = OFF
+          stdout-logger-class = "{{typeof(ActorLog.Silence).AssemblyQualifiedName}}"
           log-dead-letters = off
           scheduler.tick-duration = 100ms
           coordinated-shutdown.run-by-clr-shutdown-hook = off

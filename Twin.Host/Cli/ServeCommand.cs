@@ -50,7 +50,8 @@ internal sealed class ServeCommand : Command
     private static void Announce(TextWriter output, ServeSettings settings, Listeners listeners, int units)
     {
         var (mqtt, http) = (listeners.MqttUrl.OriginalString, listeners.HttpUrl.OriginalString);
-        output.WriteLine($"ready {mqtt} {http} {units} {(units == 1 ? "unit" : "units")}");
+        var what = settings.Fleet.Cluster is not null ? "in a cluster" : units == 1 ? "1 unit" : $"{units} units";
+        output.WriteLine($"ready {mqtt} {http} {what}");
         if (settings.Demo)
         {
             var where = mqtt == $"mqtt://{new ServeSettings().Mqtt}" ? "" : $" --mqtt {mqtt}";
