@@ -78,8 +78,7 @@ internal sealed class FleetOutlet : BackgroundService, IFleetOutlet
                 flushed = turn.Flushed;
                 if (turn.Unit is { } unit)
                 {
-                    var payload = Take(unit) is { } state ? TwinJson.ToUtf8(state) : [];
-                    batch.Add(new BusMessage(Topics.State(unit), payload) { Retain = true });
+                    batch.Add(Message(unit, Take(unit)) with { Retain = true });
                 }
             }
 
@@ -99,6 +98,9 @@ internal sealed class FleetOutlet : BackgroundService, IFleetOutlet
         var unit = happening.Unit ?? throw new ArgumentException("The event names no unit.", nameof(happening));
         return BusMessage.Json(Topics.Events(unit, happening.Kind), happening) with { Traceparent = happening.Traceparent };
     }
+
+    private static BusMessage Message(string unit, UnitState? state) =>
+        state is null ? new BusMessage(Topics.State(unit), default) : BusMessage.Json(Topics.State(unit), state);
 
     private void Put(string unit, UnitState? state)
     {

@@ -1,3 +1,6 @@
+using System.Text.Encodings.Web;
+using System.Text.Json;
+
 namespace Twin.Host.Mqtt;
 
 /// <summary>The service's own view of MQTT, the same on the embedded broker and on an outside one.</summary>
@@ -19,13 +22,17 @@ internal interface IMessageBus
 /// <param name="Payload">Empty on a retained topic clears it.</param>
 internal sealed record BusMessage(string Topic, ReadOnlyMemory<byte> Payload)
 {
+    /// <summary>A payload is no HTML, and people read it raw: a quote or a µ need not be a number.</summary>
+    private static readonly JsonSerializerOptions Readable =
+        new(TwinJson.Options) { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+
     /// <summary>Going out: the broker is to keep it. Coming in: its sender asked for that, now or earlier.</summary>
     public bool Retain { get; init; }
 
     /// <summary>The MQTT 5 user property.</summary>
     public string? Traceparent { get; init; }
 
-    public static BusMessage Json<T>(string topic, T value) => new(topic, TwinJson.ToUtf8(value));
+    public static BusMessage Json<T>(string topic, T value) => new(topic, JsonSerializer.SerializeToUtf8Bytes(value, Readable));
 }
 
 internal static class MessageBus

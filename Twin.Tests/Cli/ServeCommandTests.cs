@@ -12,6 +12,7 @@ public sealed class ServeCommandTests
     [InlineData("INT")]
     public async Task It_serves_the_demo_fleet_and_stops_cleanly_on_a_signal(string signal)
     {
+        Skip.If(signal == "INT" && IgnoresInterrupts(), "A shell's background job, and all that it starts, cannot be interrupted.");
         using var folder = new TempFolder();
         await using var twin = await TwinProcess.StartAsync("--data", folder.Root);
         await using var probe = await MqttProbe.ConnectAsync(twin.MqttUrl, Topics.Root + "#");
@@ -65,4 +66,8 @@ public sealed class ServeCommandTests
         Assert.Equal(2, run.Exit);
         Assert.Contains(cause, Assert.Single(run.Error.TrimEnd().Split('\n')));
     }
+
+    /// <summary>SIGINT is the second bit of the mask.</summary>
+    private static bool IgnoresInterrupts() => OperatingSystem.IsLinux() && File.ReadLines("/proc/self/status")
+        .Any(line => line.Split('\t') is ["SigIgn:", var mask] && (Convert.ToUInt64(mask, 16) & 2) != 0);
 }

@@ -2,6 +2,8 @@ using System.Collections.Concurrent;
 using System.Net;
 using System.Net.Http.Json;
 using MQTTnet.Formatter;
+using MQTTnet.Protocol;
+using MQTTnet.Server;
 using Twin.Host.Access;
 using Twin.Host.Files;
 using Twin.Host.Mqtt;
@@ -99,6 +101,26 @@ public sealed class OutsideBrokerTests
             heard.Enqueue(what);
             return default;
         }
+    }
+
+    [Fact]
+    public async Task A_broker_that_has_only_3_1_1_will_do()
+    {
+        var port = Mosquitto.FreePort();
+        using var broker = new MqttServerFactory().CreateMqttServer(new MqttServerOptionsBuilder()
+            .WithDefaultEndpoint().WithDefaultEndpointPort(port)
+            .WithDefaultEndpointBoundIPAddress(IPAddress.Loopback).WithDefaultEndpointBoundIPV6Address(IPAddress.None).Build());
+        broker.ValidatingConnectionAsync += client => Task.FromResult(client.ReasonCode =
+            client.ProtocolVersion == MqttProtocolVersion.V500 ? MqttConnectReasonCode.UnsupportedProtocolVersion : default);
+        await broker.StartAsync();
+        var address = BrokerAddress.Parse($"127.0.0.1:{port}", "--broker");
+        await using var twin = await TestService.StartAsync(change: settings => settings with { Broker = address });
+        await using var probe = await MqttProbe.ConnectAsync(MqttProbe.Options(address, MqttProtocolVersion.V311), "#");
+
+        var trace = "00-4bf92f3577b34da6a3ce929d0e0e4736-00f067aa0ba902b7-01";
+        Assert.True((await probe.SendAsync("cluster-1", $$"""{ "clear": "all", "traceparent": "{{trace}}" }""")).Ok);
+
+        Assert.NotNull((await probe.EventAsync<CommandApplied>()).Traceparent);
     }
 
     [SkippableFact]
