@@ -11,6 +11,8 @@ internal sealed record TlsIdentity(X509Certificate2 Certificate, X509Certificate
 /// <summary>Reads certificates from PEM files, and checks a server's against them.</summary>
 internal static class Certificates
 {
+    public const string Untrusted = "it shows no certificate for this name from a trusted root";
+
     /// <param name="keyPath">Null when the key is in the certificate's file.</param>
     public static TlsIdentity Identity(string path, string? keyPath)
     {

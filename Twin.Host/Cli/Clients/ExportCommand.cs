@@ -1,6 +1,8 @@
 using System.CommandLine;
+using System.Security.Authentication;
 using System.Text.Json;
 using Microsoft.AspNetCore.Mvc;
+using Twin.Host.Access;
 using Twin.Host.Files;
 using Twin.Host.Files.Documents;
 
@@ -41,8 +43,10 @@ internal sealed class ExportCommand : Command
         }
         catch (Exception problem) when (problem is HttpRequestException or TaskCanceledException or JsonException)
         {
-            var cause = problem.GetBaseException().Message.TrimEnd('.');
-            throw new InputException($"{client.BaseAddress}: {cause}. {ServiceFlags.Hint} --http", problem);
+            var cause = problem.GetBaseException() is AuthenticationException
+                ? $"{Certificates.Untrusted} (see --ca)"
+                : $"{problem.GetBaseException().Message.TrimEnd('.')}. {ServiceFlags.Hint} --http";
+            throw new InputException($"{client.BaseAddress}: {cause}", problem);
         }
     }
 

@@ -4,6 +4,7 @@ using MQTTnet.Adapter;
 using MQTTnet.Exceptions;
 using MQTTnet.Formatter;
 using MQTTnet.Protocol;
+using Twin.Host.Access;
 
 namespace Twin.Host.Mqtt.Outside;
 
@@ -150,9 +151,12 @@ internal sealed class BrokerLink : IAsyncDisposable
         catch (Exception problem)
         {
             cancellation.ThrowIfCancellationRequested();
-            var untrusted = problem.GetBaseException() is AuthenticationException;
-            throw new BrokerException(
-                patience.IsCancellationRequested ? "it does not answer" : problem.GetBaseException().Message, untrusted, problem);
+            throw problem.GetBaseException() switch
+            {
+                _ when patience.IsCancellationRequested => new BrokerException("it does not answer", cause: problem),
+                AuthenticationException => new BrokerException(Certificates.Untrusted, lasting: true, problem),
+                var cause => new BrokerException(cause.Message, cause: problem),
+            };
         }
 
         identifiers = version5 && result.SubscriptionIdentifiersAvailable;

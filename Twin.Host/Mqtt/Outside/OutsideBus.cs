@@ -118,10 +118,14 @@ internal sealed partial class OutsideBus(
         }
 
         await open.PublishAsync(Online, stop);
+        if (away != NotYet)
+        {
+            LogBack(address);
+        }
+
         away = null;
         if (!ready.TrySetResult())
         {
-            LogBack(address);
             await Task.WhenAny(open.Lost, Task.Delay(Grace, stop));
         }
 
