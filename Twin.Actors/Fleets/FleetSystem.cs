@@ -23,8 +23,9 @@ internal sealed class FleetSystem : IDisposable
 {
     private static readonly TimeSpan StopWithin = TimeSpan.FromSeconds(20);
 
-    private static readonly Config Quiet = ConfigurationFactory.ParseString($$"""
+    private static readonly Config Settings = ConfigurationFactory.ParseString($$"""
         akka {
+          actor.default-dispatcher.executor = "{{typeof(FairExecutor).AssemblyQualifiedName}}"
           loggers = ["{{typeof(ActorLog).AssemblyQualifiedName}}"]
           logger-startup-timeout = 60s
           loglevel = INFO
@@ -40,7 +41,7 @@ internal sealed class FleetSystem : IDisposable
 
     public FleetSystem(FleetSetup setup, IJournal journal, IFleetOutlet outlet, TimeProvider time, ILoggerFactory logs)
     {
-        var config = Quiet.WithFallback(Engine.Config);
+        var config = Settings.WithFallback(Engine.Config);
         var logging = ActorSystemSetup.Create(new ActorLog.Destination(logs.CreateLogger("Twin.Fleet")));
         Actors = setup.Cluster is { } cluster
             ? ClusterSystem.Create(cluster, config, logging, setup.ReadBoard)

@@ -1,0 +1,23 @@
+using Akka.Configuration;
+using Akka.Dispatch;
+
+namespace Twin.Actors.Fleets;
+
+/// <summary>
+/// Runs mailboxes on the thread pool in the order in which they became ready. By default a thread runs what it queued itself
+/// first, so a busy partition and its units would keep it for ever, while timers, sockets and other partitions waited.
+/// </summary>
+internal sealed class FairExecutor(Config config, IDispatcherPrerequisites prerequisites)
+    : ExecutorServiceConfigurator(config, prerequisites)
+{
+    public override ExecutorService Produce(string id) => new Executor(id);
+
+    private sealed class Executor(string id) : ExecutorService(id)
+    {
+        public override void Execute(IRunnable run) => ThreadPool.UnsafeQueueUserWorkItem(run, preferLocal: false);
+
+        public override void Shutdown()
+        {
+        }
+    }
+}
