@@ -12,7 +12,7 @@ internal sealed partial class UnitInbox(IMessageBus bus, IFleet fleet, Instrumen
     : BackgroundService
 {
     /// <summary>Past this many unanswered, a request is refused; past twice as many, not even the refusal is kept.</summary>
-    private const int MaxWaiting = 100_000;
+    public const int MaxWaiting = 100_000;
 
     private static readonly TimeSpan Parting = TimeSpan.FromSeconds(3);
 

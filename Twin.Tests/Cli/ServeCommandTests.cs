@@ -12,7 +12,7 @@ public sealed class ServeCommandTests
     [InlineData("INT")]
     public async Task It_serves_the_demo_fleet_and_stops_cleanly_on_a_signal(string signal)
     {
-        Skip.If(signal == "INT" && IgnoresInterrupts(), "A shell's background job, and all that it starts, cannot be interrupted.");
+        Skip.If(signal == "INT" && IgnoresInterrupts(), "A shell's background job cannot be interrupted.");
         using var folder = new TempFolder();
         await using var twin = await TwinProcess.StartAsync("--data", folder.Root);
         await using var probe = await MqttProbe.ConnectAsync(twin.MqttUrl, Topics.Root + "#");

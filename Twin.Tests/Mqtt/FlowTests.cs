@@ -138,6 +138,19 @@ public sealed class FlowTests
         Assert.False(await SessionIsPresentAsync(twin, "alarms"));
     }
 
+    [Theory]
+    [InlineData(0, 3600)]
+    [InlineData(10, 0)]
+    public async Task A_session_is_ended_when_too_many_are_away_or_it_is_away_too_long(int sessions, int seconds)
+    {
+        var limits = new BrokerLimits { AwaySessions = sessions, Away = TimeSpan.FromSeconds(seconds) };
+        await using var twin = await TestService.StartAsync(null, settings => settings with { BrokerLimits = limits });
+
+        Assert.False(await SessionIsPresentAsync(twin, "alarms"));
+
+        await Eventually.HoldsAsync(async () => await twin.Get<EmbeddedBus>().FindSessionAsync("alarms") is null);
+    }
+
     private static BusMessage Numbered(int number, int bytes, string topic = "test/event") =>
         new(topic, Encoding.UTF8.GetBytes($"{number}".PadRight(bytes)));
 

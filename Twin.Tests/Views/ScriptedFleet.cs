@@ -13,13 +13,20 @@ internal sealed class ScriptedFleet : IFleet
 
     public List<string> Taken { get; } = [];
 
-    public bool Hosts(string unit) => true;
+    /// <summary>What a unit's answer to a command waits for.</summary>
+    public Func<string, Task> Storing { get; set; } = _ => Task.CompletedTask;
 
-    public Task<Verdict> SendAsync(string unit, UnitCommand command)
+    /// <summary>A unit that another node hosts.</summary>
+    public string? Elsewhere { get; set; }
+
+    public bool Hosts(string unit) => unit != Elsewhere;
+
+    public async Task<Verdict> SendAsync(string unit, UnitCommand command)
     {
         var verdict = Answer(unit);
         Taken.AddRange(verdict.Ok ? [unit] : []);
-        return Task.FromResult(verdict);
+        await Storing(unit);
+        return verdict;
     }
 
     public Task<Verdict> ReportAsync(string unit, TelemetrySample sample) => Task.FromResult(Answer(unit));

@@ -1,0 +1,50 @@
+using Microsoft.Extensions.DependencyInjection;
+using Twin.Actors.Fleets;
+using Twin.Host.Mqtt;
+using Twin.Tests.Support;
+using Twin.Tests.Views;
+
+namespace Twin.Tests.Mqtt;
+
+/// <summary>Commands for a fleet in which the unit <c>slow</c> answers only when the test lets it.</summary>
+public sealed class UnitInboxTests
+{
+    private const string Clear = """{ "clear": "all" }""";
+
+    private readonly TaskCompletionSource stored = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+    [Fact]
+    public async Task A_slow_unit_holds_up_no_other_and_one_of_another_node_is_left_to_that_node()
+    {
+        await using var twin = await StartAsync();
+        var probe = await twin.ProbeAsync(Topics.Replies(Topics.Any));
+        await probe.PublishAsync(Topics.Commands("elsewhere"), Clear);
+        await probe.PublishAsync(Topics.Commands("slow"), Clear);
+
+        await probe.SendAsync("quick", Clear);
+        stored.SetResult();
+
+        Assert.Equal([Topics.Replies("quick"), Topics.Replies("slow")], (await probe.FirstAsync(2)).Select(reply => reply.Topic));
+    }
+
+    [Fact]
+    public async Task With_too_many_commands_unanswered_the_next_is_refused_until_they_are()
+    {
+        await using var twin = await StartAsync();
+        var probe = await twin.ProbeAsync(Topics.Replies("quick"));
+        var command = BusMessage.Json(Topics.Commands("slow"), new UnitCommand { Clear = Clearing.All });
+        await twin.Get<IMessageBus>().PublishAsync([.. Enumerable.Repeat(command, UnitInbox.MaxWaiting)]);
+
+        Assert.Contains("too busy", (await probe.SendAsync("quick", Clear)).Error);
+
+        stored.SetResult();
+        await Eventually.HoldsAsync(async () => (await probe.SendAsync("quick", Clear)).Ok);
+    }
+
+    private Task<TestService> StartAsync()
+    {
+        var fleet =
+            new ScriptedFleet { Elsewhere = "elsewhere", Storing = unit => unit == "slow" ? stored.Task : Task.CompletedTask };
+        return TestService.StartAsync(null, adjust: builder => builder.Services.AddSingleton<IFleet>(fleet));
+    }
+}
