@@ -8,17 +8,20 @@ namespace Twin.Actors.Mirrors;
 internal sealed class Observer
 {
     private readonly Tolerances tolerances;
+    private readonly bool holdsFail1;
     private Leeway leeway;
     private DateTime? lastSound;
     private bool seenLit;
     private bool episodeOpen;
     private bool twinDoubted;
+    private bool fail1Excused;
 
     public Observer(BoardModel model, Inputs inputs, MirrorCheckpoint? checkpoint = null)
     {
         tolerances = Tolerances.Of(model);
         Inputs = checkpoint?.Last is { } last ? inputs.With(last) : inputs;
         leeway = new Leeway(AmbientUnknown: checkpoint?.Last?.Ambient is null, 0);
+        holdsFail1 = model.Chip.FailPins.GetValueOrDefault(FailPin.Fail1, FailLogic.Follows) == FailLogic.Held;
         Twin = new TwinDriver(model);
         Supply = new SupplyMargin(tolerances);
         Comparison = new TwinComparison(tolerances, checkpoint?.Baseline, checkpoint?.Diverged ?? []);
@@ -48,7 +51,7 @@ internal sealed class Observer
         Inputs = Inputs.With(sample);
         leeway = new Leeway(
             leeway.AmbientUnknown && sample.Ambient is null, (sample.Vdac ?? sample.Vref) is null ? leeway.DimmingShare : Deadband.Share);
-        Supply.Take(Inputs, sample.Fail1);
+        Supply.Take(Inputs);
         if (twinDoubted && Twin.State is { } state && IsFlagged(state))
         {
             Twin.Reopen();
@@ -67,7 +70,10 @@ internal sealed class Observer
         }
 
         Sight = SightOf(twin);
-        var judgement = Comparison.Take(sample, twin, Sight, leeway, excuseFail1: Supply.Strained);
+
+        // A jolt or a marginal supply can take a sound chip to OCP for one pulse, and a held FAIL1 then stays until the next reset.
+        fail1Excused = holdsFail1 && sample.Fail2 != true && (Twin.Jolted || Supply.Marginal || (fail1Excused && sample.Fail1 != false));
+        var judgement = Comparison.Take(sample, twin, Sight, leeway, fail1Excused);
 
         // Samples blur a brief dip into a long one, which can latch the twin and not the unit. The unit is then the better witness.
         twinDoubted = Comparison.AnyOutside && IsFlagged(twin);

@@ -58,6 +58,9 @@ internal sealed class TwinDriver(BoardModel model)
     /// <summary>The rail is still, or has been at work for so long that it only follows its inputs.</summary>
     public bool Steady => last is { Moving: false } || nowNs - unsteadyNs > VirtualTime.Second;
 
+    /// <summary>Its inputs changed at the last step, or within the second before it.</summary>
+    public bool Jolted => changedNs > 0 && nowNs - changedNs < VirtualTime.Second;
+
     /// <summary>The next step is a power-up, and not a unit that is already running.</summary>
     public bool StartsCold { get; set; }
 

@@ -182,6 +182,17 @@ public sealed class MirrorTests
         Assert.Equal((Mode.Running, false), (State.Expected?.Mode, State.Expected?.Fail1));
     }
 
+    [Theory]
+    [InlineData(true, 0)]
+    [InlineData(false, 1)]
+    public async Task A_FAIL1_that_is_held_since_a_jolt_is_raised_but_is_no_divergence(bool jolted, int divergences)
+    {
+        await FeedAsync([Healthy(0), .. Each(1, 9, second => Healthy(second) with { Fail1 = true, Vcc = jolted ? 9 : 12 })]);
+
+        Assert.Equal((1, divergences), (events.OfType<FailChanged>().Count(), events.OfType<Diverged>().Count()));
+        Assert.Equal(Health.Degraded, State.Health);
+    }
+
     [Fact]
     public async Task Noisy_inputs_never_wake_a_settled_twin()
     {

@@ -8,6 +8,9 @@ internal sealed class SupplyMargin
     /// <summary>Room for the error of a reported VCC.</summary>
     private const double Slack = 1.03;
 
+    /// <summary>Assumed: how far past its steady peak the coil goes when the supply has just fallen.</summary>
+    private const double Overshoot = 1.5;
+
     private readonly Tolerances tolerances;
     private readonly double tripVolts;
     private readonly double releaseVolts;
@@ -35,18 +38,14 @@ internal sealed class SupplyMargin
     /// <summary>The converter may or may not hold the rail.</summary>
     public bool Marginal { get; private set; }
 
-    /// <summary>FAIL1 has been held since the supply was marginal, and so proves no fault.</summary>
-    public bool Strained { get; private set; }
-
     public bool PinsUnstable { get; private set; }
 
-    public void Take(Inputs inputs, bool? fail1)
+    public void Take(Inputs inputs)
     {
         MayBeLockedOut = inputs.Vcc < (MayBeLockedOut ? releaseVolts : tripVolts);
         PinsUnstable = pinsNeedPower && (MayBeLockedOut || !inputs.En);
         var supply = tolerances.Model.Board.Supply;
         Marginal = inputs.En && (MayBeLockedOut || ((inputs.Vcc * Slack < supply.Min || inputs.Vcc > supply.Max * Slack) && AtItsLimit(inputs)));
-        Strained = inputs.En && ((Strained && fail1 != false) || (Marginal && !MayBeLockedOut));
     }
 
     /// <summary>The datasheets' worst-case duty and coil peak, against the maximum duty and the lowest OCP level.</summary>
@@ -66,6 +65,6 @@ internal sealed class SupplyMargin
         var peak = mean + (across * duty / (2 * model.Value(Part.L) * fosc));
         return (board.Topology == Topology.Boost && vcc * (1 + Deadband.SupplyShare) > strings - tolerances.StringVolts)
             || duty * Slack > model.Chip.Converter.MaxDuty.Min
-            || peak * model.Value(Part.RCs) > model.Chip.ThresholdOf(Protection.Ocp, Pin.CsPin)?.TripLevel(Variation.At(Limit.Min));
+            || Overshoot * peak * model.Value(Part.RCs) > model.Chip.ThresholdOf(Protection.Ocp, Pin.CsPin)?.TripLevel(Variation.At(Limit.Min));
     }
 }
