@@ -26,6 +26,9 @@ public static class Sentences
         };
     }
 
+    public static string Describe(this Candidate candidate) =>
+        candidate.Fault.Describe() + (candidate.With is { } second ? $", with {second.Describe()}" : "");
+
     public static string Describe(this UnitCommand command)
     {
         string?[] parts =
@@ -65,9 +68,9 @@ public static class Sentences
         WentOffline => "Stopped reporting",
         Diverged e => Invariant($"{e.Signal} parted from the twin: {e.Measured:G4} measured, {e.Expected:G4} expected"),
         Converged e => $"{e.Signal} agrees with the twin again",
+        Diagnosed { Candidates: [{ With: not null } pair, ..] } => $"Best explanation: {pair.Describe()}",
         Diagnosed { Candidates: [var best, ..] } e => "Best explanation: "
-            + string.Join(
-                ", or ", e.Candidates.Where(other => other.Score == best.Score).Select(other => other.Fault.Describe())),
+            + string.Join(", or ", e.Candidates.Where(other => other.Score == best.Score).Select(other => other.Describe())),
         Diagnosed => "No fault is needed to explain it any more",
         _ => happening.Kind,
     };

@@ -80,4 +80,5 @@ public sealed record ProtectionState(Protection Protection, int? Channel, Protec
 
 /// <summary>A fault that may explain a real unit. Those that the evidence cannot tell apart have equal scores.</summary>
 /// <param name="Measure">What to measure to tell it from those that it ties with.</param>
-public sealed record Candidate(Fault Fault, double Score, string? Measure = null);
+/// <param name="With">A second fault, where it takes both to explain the unit. That one is then listed too.</param>
+public sealed record Candidate(Fault Fault, double Score, string? Measure = null, Fault? With = null);

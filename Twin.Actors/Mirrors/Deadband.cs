@@ -16,11 +16,13 @@ internal static class Deadband
     private const double LowSupplyShare = 0.03;
     private const double AmbientStepCelsius = 5;
 
-    /// <summary>What to set so that <paramref name="held"/> is near enough to <paramref name="reported"/>; null when it is.</summary>
+    /// <summary>
+    /// What to set so that <paramref name="held"/> is near enough to <paramref name="reported"/>; null when it is.
+    /// </summary>
     public static InputChange? Change(Inputs held, Inputs reported)
     {
         var supplyShare = Math.Min(held.Vcc, reported.Vcc) < LowSupplyVolts ? LowSupplyShare : SupplyShare;
-        var (frequency, duty) = (Past(held.Pwm.Frequency, reported.Pwm.Frequency, Share), Past(held.Pwm.Duty, reported.Pwm.Duty, Share));
+        var (frequency, duty) = (Past(held.Pwm.Frequency, reported.Pwm.Frequency), Past(held.Pwm.Duty, reported.Pwm.Duty));
         var change = new InputChange
         {
             // An unpowered unit's VCC is all noise.
@@ -28,9 +30,9 @@ internal static class Deadband
             En = held.En == reported.En ? null : reported.En,
             Pwm = (frequency ?? duty) is null ? null : new PwmChange(frequency, duty),
             Ambient = Math.Abs(held.Ambient - reported.Ambient) >= AmbientStepCelsius ? reported.Ambient : null,
-            Sync = Past(held.Sync ?? 0, reported.Sync ?? 0, Share),
-            Vdac = Past(held.Vdac ?? 0, reported.Vdac ?? 0, Share),
-            Vref = Past(held.Vref ?? 0, reported.Vref ?? 0, Share),
+            Sync = Past(held.Sync ?? 0, reported.Sync ?? 0),
+            Vdac = Past(held.Vdac ?? 0, reported.Vdac ?? 0),
+            Vref = Past(held.Vref ?? 0, reported.Vref ?? 0),
         };
         return change is { Vcc: null, En: null, Pwm: null, Ambient: null, Sync: null, Vdac: null, Vref: null } ? null : change;
     }
@@ -49,5 +51,6 @@ internal static class Deadband
         Enumerable.Range(1, 3).Select(digits => Engineering.Round(value, digits))
             .FirstOrDefault(round => Math.Abs(round - value) <= share * value, value);
 
-    private static double? Past(double held, double reported, double share) => Math.Abs(reported - held) > share * held ? reported : null;
+    private static double? Past(double held, double reported, double share = Share) =>
+        Math.Abs(reported - held) > share * held ? reported : null;
 }

@@ -9,7 +9,9 @@ namespace Twin.Actors.Mirrors;
 /// <param name="Candidates">Null when the queue was full or the run failed; the mirror asks again later.</param>
 internal sealed record Findings(ImmutableArray<Candidate>? Candidates);
 
-/// <summary>Diagnoses the real units of one node, one at a time, so that it never takes more than one core from the fleet.</summary>
+/// <summary>
+/// Diagnoses the real units of one node, one at a time, so that it never takes more than one core from the fleet.
+/// </summary>
 internal sealed class Diagnostician : UntypedActor, IDisposable
 {
     public const int MaxWaiting = 1000;
@@ -56,7 +58,8 @@ internal sealed class Diagnostician : UntypedActor, IDisposable
     private void Start(Evidence evidence)
     {
         var cancellation = stopping.Token;
-        _ = Task.Run(() => diagnoser.RankAsync(evidence, cancellation), cancellation).PipeTo(Self, success: found => new Findings(found));
+        _ = Task.Run(() => diagnoser.RankAsync(evidence, cancellation), cancellation)
+            .PipeTo(Self, success: found => new Findings(found));
     }
 
     private void Answer(Findings findings)

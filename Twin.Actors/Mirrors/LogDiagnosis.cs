@@ -13,7 +13,8 @@ internal sealed record Symptom(Signal Signal, double Measured, double Expected);
 /// <param name="Since">When the symptoms began; null with none.</param>
 /// <param name="Recovered">The unit was sound again by the log's end.</param>
 internal sealed record LogDiagnosis(
-    ImmutableArray<Candidate> Candidates, ImmutableArray<Symptom> Symptoms, int Samples, int Judged, DateTime? Since, bool Recovered)
+    ImmutableArray<Candidate> Candidates, ImmutableArray<Symptom> Symptoms, int Samples, int Judged, DateTime? Since,
+    bool Recovered)
 {
     /// <summary>A rail that begins under this share of where it ends is taken as a power-up.</summary>
     private const double PowerUpShare = 0.85;
@@ -29,22 +30,24 @@ internal sealed record LogDiagnosis(
         (Evidence Evidence, ImmutableArray<Symptom> Symptoms)? latest = null, lasting = null;
         foreach (var sample in samples)
         {
-            await mirror.TakeAsync(engine, sample, cancellation).ConfigureAwait(false);
+            await mirror.TakeAsync(engine, sample, cancellation);
             if (observer is { Evidence: { } evidence, Twin.State: { } twin } && !ReferenceEquals(evidence, latest?.Evidence))
             {
                 var stage = evidence.Episode.Stages[^1];
                 latest = (evidence, [.. observer.Comparison.Outside.Where(signal => stage[signal] is not null)
                     .Select(signal => new Symptom(signal, Engineering.Round(stage[signal] ?? 0, 6), signal.In(twin) ?? 0))]);
                 var flagged = observer.Comparison.Outside.Any(signal => signal.Kind == SignalKind.Fail);
-                lasting = !observer.Comparison.Diverged.IsEmpty || (flagged && stage.Samples >= SignalWatch.Samples) ? latest : lasting;
+                var lasts = !observer.Comparison.Diverged.IsEmpty || (flagged && stage.Samples >= SignalWatch.Samples);
+                lasting = lasts ? latest : lasting;
             }
         }
 
         // A log may end before anything has had time to last, so there only a lone odd reading is passed over.
         var open = observer.Evidence is { Episode: var episode } && latest is { Symptoms: var symptoms }
-            && (episode.Samples > 1 || episode.LastSound is null || symptoms.Length > 1 || symptoms.Any(one => one.Signal.Kind == SignalKind.Fail));
+            && (episode.Samples > 1 || episode.LastSound is null || symptoms.Length > 1
+                || symptoms.Any(one => one.Signal.Kind == SignalKind.Fail));
         return (open ? latest : lasting) is { } found
-            ? new(await new Diagnoser(engine).RankAsync(found.Evidence, cancellation).ConfigureAwait(false),
+            ? new(await new Diagnoser(engine).RankAsync(found.Evidence, cancellation),
                 found.Symptoms, samples.Count, observer.Judged, found.Evidence.Episode.Began, Recovered: !open)
             : new([], [], samples.Count, observer.Judged, null, Recovered: false);
     }
@@ -53,6 +56,7 @@ internal sealed record LogDiagnosis(
     {
         var early = samples.TakeWhile(sample => sample.Time - samples[0].Time <= SignalWatch.Hold && sample.En != false).ToList();
         var lit = early.Select(sample => sample.Channels?.Max(channel => channel.Current)).ToList();
-        return early is [var first, ..] && (first.Vout < (PowerUpShare * early[^1].Vout) - 0.5 || lit[0] < (PowerUpShare * lit[^1]) - 0.001);
+        return early is [var first, ..]
+            && (first.Vout < (PowerUpShare * early[^1].Vout) - 0.5 || lit[0] < (PowerUpShare * lit[^1]) - 0.001);
     }
 }

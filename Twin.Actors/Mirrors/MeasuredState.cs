@@ -22,7 +22,9 @@ internal static class MeasuredState
         Fail1 = sample.Fail1 ?? last.Fail1,
         Fail2 = sample.Fail2 ?? last.Fail2,
         Vout = sample.Vout ?? last.Vout,
-        Channels = sample.Channels is { } now && last.Channels is { } before ? Over(now, before) : sample.Channels ?? last.Channels,
+        Channels = sample.Channels is { } now && last.Channels is { } before
+            ? Over(now, before)
+            : sample.Channels ?? last.Channels,
     };
 
     public static UnitState Of(BoardModel model, Observer observer, TelemetrySample? last, bool online)
@@ -32,7 +34,7 @@ internal static class MeasuredState
         ImmutableArray<ChannelState> channels =
         [
             .. Enumerable.Range(1, model.Chip.Drivers.Channels)
-                .Select(channel => new ChannelState(channel, null, Measured(Signal.Current(channel)), Measured(Signal.Vpin(channel)))),
+                .Select(n => new ChannelState(n, null, Measured(Signal.Current(n)), Measured(Signal.Vpin(n)))),
         ];
 
         (double? Amperes, double Set) total = (0, 0);
@@ -44,6 +46,7 @@ internal static class MeasuredState
         var dark = total.Amperes is { } amperes
             ? amperes < tolerances.DarkAmperes(inputs, 1) * model.EnabledChannels
             : last?.Vout < DarkRailShare * model.Board.Leds.Series * model.Board.Leds.Vf;
+        var flagged = !observer.Supply.PinsUnstable && (last?.Fail1 == true || last?.Fail2 == true);
         var twin = observer.Twin.State;
         var shouldBeLit = twin?.Health == Health.Failed || (observer.Sight == Sight.Everything && !diverged.IsEmpty);
         return new UnitState
@@ -52,7 +55,7 @@ internal static class MeasuredState
             Source = UnitSource.Real,
             Health = !online ? Health.Offline
                 : dark && shouldBeLit ? Health.Failed
-                : !diverged.IsEmpty || (!observer.Supply.PinsUnstable && (last?.Fail1 == true || last?.Fail2 == true)) ? Health.Degraded
+                : !diverged.IsEmpty || flagged ? Health.Degraded
                 : Health.Ok,
             Fail1 = last?.Fail1,
             Fail2 = last?.Fail2,
@@ -78,7 +81,9 @@ internal static class MeasuredState
             Inputs = inputs,
             Vcc = inputs.Vcc,
             Brightness = twin.Brightness * Ratio(inputs.Pwm.Duty, twin.Inputs.Pwm.Duty),
-            Channels = dimming == 1 ? twin.Channels : [.. twin.Channels.Select(channel => channel with { Current = channel.Current * dimming })],
+            Channels = dimming == 1
+                ? twin.Channels
+                : [.. twin.Channels.Select(channel => channel with { Current = channel.Current * dimming })],
         };
     }
 

@@ -71,7 +71,8 @@ internal sealed class Mirror
     }
 
     /// <summary>Takes a sample outside an actor, with the twin on a borrowed unit.</summary>
-    public async ValueTask<MirrorUpdate> TakeAsync(Engine engine, TelemetrySample sample, CancellationToken cancellation = default)
+    public async ValueTask<MirrorUpdate> TakeAsync(
+        Engine engine, TelemetrySample sample, CancellationToken cancellation = default)
     {
         if (IsStale(sample))
         {
@@ -80,7 +81,7 @@ internal sealed class Mirror
 
         if (Observer.Prepare(sample) is { } step)
         {
-            Observer.Twin.Took(await step.RunAsync(engine, cancellation).ConfigureAwait(false));
+            Observer.Twin.Took(await step.RunAsync(engine, cancellation));
         }
 
         return Take(sample);
@@ -97,7 +98,9 @@ internal sealed class Mirror
         return Update(UpdateCause.Silence);
     }
 
-    /// <summary>Null when it changes nothing: the unit has converged meanwhile, nothing explains it, or the best is as before.</summary>
+    /// <summary>
+    /// Null when it changes nothing: the unit has converged meanwhile, nothing explains it, or the best is as before.
+    /// </summary>
     public MirrorUpdate? Take(ImmutableArray<Candidate> candidates)
     {
         if (Observer.Comparison.Diverged.IsEmpty || candidates.IsEmpty || candidates.SequenceEqual(diagnosis))
@@ -131,9 +134,12 @@ internal sealed class Mirror
 
     /// <summary>The first-ranked faults without their sizes: a drift that grows is still the same explanation.</summary>
     private static HashSet<Fault> Best(ImmutableArray<Candidate> candidates) =>
-        [.. candidates.Where(one => one.Score == candidates[0].Score).Select(one => one.Fault with { Volts = null, Value = null })];
+        [.. candidates.Where(one => one.Score == candidates[0].Score)
+            .Select(one => one.Fault with { Volts = null, Value = null })];
 
-    /// <summary>A chattering pin is folded as a simulated one is, by the samples' own time. Silence lets out what is held back.</summary>
+    /// <summary>
+    /// A chattering pin is folded as a simulated one is, by the samples' own time. Silence lets out what is held back.
+    /// </summary>
     private ImmutableArray<UnitEvent> Numbered()
     {
         var nowNs = VirtualTime.FromSeconds(T);

@@ -18,7 +18,8 @@ internal sealed class MirrorActor(MirrorOpening opening, IActorRef diagnostician
     private DateTime lastTime;
 
     /// <param name="diagnostician">The node's one <see cref="Diagnostician"/>.</param>
-    public static Props Props(MirrorOpening opening, IActorRef diagnostician) => Akka.Actor.Props.Create<MirrorActor>(opening, diagnostician);
+    public static Props Props(MirrorOpening opening, IActorRef diagnostician) =>
+        Akka.Actor.Props.Create<MirrorActor>(opening, diagnostician);
 
     protected override void PreStart() => Context.Parent.Tell(mirror.Update(UpdateCause.Opened));
 
@@ -108,7 +109,8 @@ internal sealed class MirrorActor(MirrorOpening opening, IActorRef diagnostician
 
     private void AskIfDue()
     {
-        if (mirror.Observer.Evidence is { } evidence && pace.Asks(lastTime, mirror.Observer.Comparison.Diverged, evidence.Episode))
+        var observer = mirror.Observer;
+        if (observer.Evidence is { } evidence && pace.Asks(lastTime, observer.Comparison.Diverged, evidence.Episode))
         {
             diagnostician.Tell(evidence);
         }

@@ -10,7 +10,8 @@ namespace Twin.Actors.Mirrors;
 /// <param name="Inputs">What is taken for the inputs that it does not report.</param>
 /// <param name="Seq">That of its last stored event.</param>
 /// <param name="Checkpoint">The last one stored. One that was made for another board is passed over.</param>
-internal sealed record MirrorOpening(string Unit, BoardModel Model, Inputs Inputs, long Seq = 0, MirrorCheckpoint? Checkpoint = null);
+internal sealed record MirrorOpening(
+    string Unit, BoardModel Model, Inputs Inputs, long Seq = 0, MirrorCheckpoint? Checkpoint = null);
 
 /// <summary>The unit has not reported for too long. A mirror that is offline already raises nothing.</summary>
 /// <param name="Now">The wall time for the <c>offline</c> event.</param>
@@ -19,7 +20,9 @@ internal sealed record FellSilent(DateTime Now);
 /// <summary>Asks for an update though nothing has happened, with a checkpoint.</summary>
 internal sealed record Reflect;
 
-/// <summary>What happened, and how things stand. Events and state have <c>Seq</c>, <c>T</c> and <c>Time</c>, but no id or labels.</summary>
+/// <summary>
+/// What happened, and how things stand. Events and state have <c>Seq</c>, <c>T</c> and <c>Time</c>, but no id or labels.
+/// </summary>
 /// <param name="Checkpoint">Given with every event, and when something else is worth storing; null for a routine sample.</param>
 internal sealed record MirrorUpdate(
     string Unit, UpdateCause Cause, ImmutableArray<UnitEvent> Events, UnitState State, MirrorCheckpoint? Checkpoint);

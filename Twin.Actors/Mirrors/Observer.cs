@@ -4,7 +4,9 @@ using Twin.Actors.Mirrors.Divergence;
 
 namespace Twin.Actors.Mirrors;
 
-/// <summary>Watches one unit beside its twin, sample by sample in order of time, and gathers the evidence for a diagnosis.</summary>
+/// <summary>
+/// Watches one unit beside its twin, sample by sample in order of time, and gathers the evidence for a diagnosis.
+/// </summary>
 internal sealed class Observer
 {
     private readonly Tolerances tolerances;
@@ -45,12 +47,15 @@ internal sealed class Observer
     /// <summary>Of the latest episode, until the unit is seen to be sound again.</summary>
     public Evidence? Evidence { get; private set; }
 
-    /// <summary>Takes a sample's inputs. Whatever step comes back must be run and given to the twin before <see cref="Judge"/>.</summary>
+    /// <summary>
+    /// Takes a sample's inputs. Whatever step comes back must be run and given to the twin before <see cref="Judge"/>.
+    /// </summary>
     public TwinStep? Prepare(TelemetrySample sample)
     {
         Inputs = Inputs.With(sample);
         leeway = new Leeway(
-            leeway.AmbientUnknown && sample.Ambient is null, (sample.Vdac ?? sample.Vref) is null ? leeway.DimmingShare : Deadband.Share);
+            leeway.AmbientUnknown && sample.Ambient is null,
+            (sample.Vdac ?? sample.Vref) is null ? leeway.DimmingShare : Deadband.Share);
         Supply.Take(Inputs);
         if (twinDoubted && Twin.State is { } state && IsFlagged(state))
         {
@@ -71,11 +76,14 @@ internal sealed class Observer
 
         Sight = SightOf(twin);
 
-        // A jolt or a marginal supply can take a sound chip to OCP for one pulse, and a held FAIL1 then stays until the next reset.
-        fail1Excused = holdsFail1 && sample.Fail2 != true && (Twin.Jolted || Supply.Marginal || (fail1Excused && sample.Fail1 != false));
+        // A jolt or a marginal supply can take a sound chip to OCP for one pulse, and a held FAIL1 then stays
+        // until the next reset.
+        fail1Excused = holdsFail1 && sample.Fail2 != true
+            && (Twin.Jolted || Supply.Marginal || (fail1Excused && sample.Fail1 != false));
         var judgement = Comparison.Take(sample, twin, Sight, leeway, fail1Excused);
 
-        // Samples blur a brief dip into a long one, which can latch the twin and not the unit. The unit is then the better witness.
+        // Samples blur a brief dip into a long one, which can latch the twin and not the unit. The unit is
+        // then the better witness.
         twinDoubted = Comparison.AnyOutside && IsFlagged(twin);
         var any = Array.Exists(judgement.Judged, value => value is not null);
         Judged += any ? 1 : 0;
@@ -92,14 +100,15 @@ internal sealed class Observer
     }
 
     private static bool IsFlagged(UnitState twin) =>
-        twin.Fail1 == true || twin.Fail2 == true || twin.Protections.Any(protection => protection.Status == ProtectionStatus.Latched);
+        twin.Fail1 == true || twin.Fail2 == true || twin.Protections.Any(one => one.Status == ProtectionStatus.Latched);
+
+    private static bool IsHunting(ProtectionState protection) =>
+        protection is { Status: not ProtectionStatus.Latched, Protection: Protection.Ovp or Protection.Ocp or Protection.Tsd };
 
     private Sight SightOf(UnitState twin) =>
-        Supply.Marginal || Supply.MayBeLockedOut || twin.Tj > tolerances.Model.Chip.Ratings.Junction.Typ || twin.Mode == Mode.ThermalShutdown
-            ? Sight.Blind
+        Supply.Marginal || Supply.MayBeLockedOut || twin.Tj > tolerances.Model.Chip.Ratings.Junction.Typ ? Sight.Blind
         : !Inputs.En ? twin.Mode == Mode.Off ? Sight.Dark : Sight.Blind
-        : twin.Protections.Any(protection => protection is { Status: not ProtectionStatus.Latched, Protection: Protection.Ovp or Protection.Ocp })
-            ? Sight.Blind
+        : twin.Protections.Any(IsHunting) ? Sight.Blind
         : Inputs.Pwm.Duty == 0 ? Sight.FailPins
         : twin.Mode == Mode.Latched ? Sight.Dark
         : Twin.Steady && tolerances.Regulates(twin) ? Sight.Everything
@@ -110,10 +119,12 @@ internal sealed class Observer
         if (Comparison.AnyOutside)
         {
             // Its stages are compared at one current, so a change of analog dimming begins a new episode.
-            var episode = episodeOpen && Evidence is { } open && Deadband.Change(open.Inputs, Inputs) is null or { Vdac: null, Vref: null }
+            var episode = episodeOpen && Evidence is { } open
+                && Deadband.Change(open.Inputs, Inputs) is null or { Vdac: null, Vref: null }
                 ? open.Episode
                 : new Episode(time, lastSound, seenLit);
-            Evidence = new Evidence(tolerances, Inputs, Comparison.Baseline, leeway, episode.With(time, judged, Comparison.Baseline));
+            var baseline = Comparison.Baseline;
+            Evidence = new Evidence(tolerances, Inputs, baseline, leeway, episode.With(time, judged, baseline));
             episodeOpen = true;
         }
         else if (Comparison.Diverged.IsEmpty)

@@ -6,7 +6,8 @@ namespace Twin.Actors.Mirrors;
 
 /// <summary>A simulated unit that plays a real one: it shows nothing but what noisy instruments would read of it.</summary>
 /// <param name="noise">The standard deviation of each analog reading, as a share of it.</param>
-internal sealed class StandIn(Engine engine, Device device, Inputs inputs, DateTime poweredUp, double noise, int seed) : IDisposable
+internal sealed class StandIn(Engine engine, Device device, Inputs inputs, DateTime poweredUp, double noise, int seed)
+    : IDisposable
 {
     private readonly UnitLease unit = engine.Begin(device, inputs);
     private readonly Random random = new(seed);
@@ -14,16 +15,18 @@ internal sealed class StandIn(Engine engine, Device device, Inputs inputs, DateT
     private Advanced? last;
 
     /// <summary>The command takes effect at that time since power-up, which must not be after the next sample.</summary>
-    public void Apply(TimeSpan at, UnitCommand command) => pending = pending.Add(new(VirtualTime.FromSeconds(at.TotalSeconds), command));
+    public void Apply(TimeSpan at, UnitCommand command) =>
+        pending = pending.Add(new(VirtualTime.FromSeconds(at.TotalSeconds), command));
 
     public async Task<TelemetrySample> SampleAsync(TimeSpan at, CancellationToken cancellation = default)
     {
         var untilNs = VirtualTime.FromSeconds(at.TotalSeconds);
 
         // An idle rail leaks away with no event, so only a running unit can be left alone.
-        if (last is not { Moving: false, State: { Mode: Mode.Running, Health: not Health.Failed } } || last.DueNs <= untilNs || !pending.IsEmpty)
+        if (last is not { Moving: false, State: { Mode: Mode.Running, Health: not Health.Failed } }
+            || last.DueNs <= untilNs || !pending.IsEmpty)
         {
-            last = await unit.AdvanceAsync(new Advance(untilNs) { Commands = pending }, cancellation).ConfigureAwait(false);
+            last = await unit.AdvanceAsync(new Advance(untilNs) { Commands = pending }, cancellation);
             pending = [];
         }
 
@@ -40,7 +43,7 @@ internal sealed class StandIn(Engine engine, Device device, Inputs inputs, DateT
             Fail1 = state.Fail1,
             Fail2 = state.Fail2,
             Vout = Read(state.Vout, 3),
-            Channels = [.. state.Channels.Select(channel => new ChannelSample(channel.Channel, Read(channel.Current, 5), Read(channel.Vpin, 3)))],
+            Channels = [.. state.Channels.Select(one => new ChannelSample(one.Channel, Read(one.Current, 5), Read(one.Vpin, 3)))],
         };
     }
 

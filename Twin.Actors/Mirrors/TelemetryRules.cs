@@ -6,7 +6,9 @@ namespace Twin.Actors.Mirrors;
 /// <summary>What a sample must satisfy before a mirror sees it.</summary>
 internal static class TelemetryRules
 {
-    /// <summary>Room for a clock that runs a little fast. A sample dated later would shut out every true one until then.</summary>
+    /// <summary>
+    /// Room for a clock that runs a little fast. A sample dated later would shut out every true one until then.
+    /// </summary>
     public static TimeSpan MaxLead { get; } = TimeSpan.FromMinutes(5);
 
     public static Refusal? Check(BoardModel model, TelemetrySample sample, DateTime now) =>

@@ -14,10 +14,11 @@ internal sealed record TwinStep(Advance Advance, Begin? Begin = null, Resume? Re
     {
         // It started on a good supply at full duty: a start that is dim or starved can latch a unit that would have kept running.
         var supply = device.Board.Supply;
-        var start = inputs with { Vcc = inputs.Vcc < supply.Min ? supply.Nominal : inputs.Vcc, Pwm = inputs.Pwm with { Duty = 1 } };
+        var vcc = inputs.Vcc < supply.Min ? supply.Nominal : inputs.Vcc;
+        var start = inputs with { Vcc = vcc, Pwm = inputs.Pwm with { Duty = 1 } };
         var then = new UnitCommand { Set = new() { Vcc = inputs.Vcc, Pwm = new(Duty: inputs.Pwm.Duty) } };
-        var advance = new Advance(60 * VirtualTime.Second) { Commands = start == inputs ? [] : [new(2 * VirtualTime.Second, then)] };
-        return new TwinStep(advance, new Begin(device, start));
+        ImmutableArray<TimedCommand> commands = start == inputs ? [] : [new(2 * VirtualTime.Second, then)];
+        return new TwinStep(new Advance(60 * VirtualTime.Second) { Commands = commands }, new Begin(device, start));
     }
 
     public async Task<Advanced> RunAsync(Engine engine, CancellationToken cancellation)
@@ -25,7 +26,7 @@ internal sealed record TwinStep(Advance Advance, Begin? Begin = null, Resume? Re
         using var unit = Begin is not null ? engine.Begin(Begin)
             : Resume is not null ? engine.Resume(Resume.Device, Resume.Checkpoint)
             : throw new InvalidOperationException("A borrowed unit must be opened.");
-        return await unit.AdvanceAsync(Advance, cancellation).ConfigureAwait(false);
+        return await unit.AdvanceAsync(Advance, cancellation);
     }
 }
 
@@ -39,7 +40,9 @@ internal sealed class TwinDriver(BoardModel model)
 
     private const long ReheatEveryNs = 10 * VirtualTime.Second;
 
-    /// <summary>Thousands of units of one board come online with the same round inputs. The first of them runs the start-up.</summary>
+    /// <summary>
+    /// Thousands of units of one board come online with the same round inputs. The first of them runs the start-up.
+    /// </summary>
     private static readonly ConditionalWeakTable<BoardModel, ConcurrentDictionary<Inputs, Advanced>> Openings = [];
 
     private readonly Device device = Device.Typical(model);
@@ -108,7 +111,9 @@ internal sealed class TwinDriver(BoardModel model)
     /// <summary>Forgets the twin's past, so that the next step opens it afresh.</summary>
     public void Drop() => (last, warming) = (null, false);
 
-    /// <summary>Drops a twin that may have latched on what its inputs went through. One that has met no change would do the same again.</summary>
+    /// <summary>
+    /// Drops a twin that may have latched on what its inputs went through. One that has met no change would do the same again.
+    /// </summary>
     public void Reopen()
     {
         if (changedNs > 0)

@@ -35,7 +35,9 @@ internal sealed class DiagnoseCommand : Command
         }
 
         // A log that counts seconds from its own start is read as the first days of 1970.
-        var when = since.Year <= 1970 ? $"{(since - DateTime.UnixEpoch).TotalSeconds:0.######} s" : $"{since:yyyy-MM-dd HH:mm:ss.FFF} UTC";
+        var when = since.Year <= 1970
+            ? $"{(since - DateTime.UnixEpoch).TotalSeconds:0.######} s"
+            : $"{since:yyyy-MM-dd HH:mm:ss.FFF} UTC";
         screen.Say($"It parts from its twin at {when}{(found.Recovered ? ", and agrees again by the end" : "")}.");
         var symptoms = Grids.Of("Signal", "Measured", "Expected");
         foreach (var (signal, measured, expected) in found.Symptoms)
@@ -46,14 +48,15 @@ internal sealed class DiagnoseCommand : Command
         screen.Write(symptoms);
         if (found.Candidates.IsEmpty)
         {
-            screen.Say("No single fault explains this. Is it the right board, and does the log give the unit's inputs?");
+            screen.Say("No fault that the twin knows explains this. Is it the right board, and are its inputs in the log?");
             return;
         }
 
         var candidates = Grids.Of("Fault", "Score", "To tell it from its equals, measure");
-        foreach (var (fault, score, measure) in found.Candidates)
+        foreach (var candidate in found.Candidates)
         {
-            candidates.Row(score == found.Candidates[0].Score ? Color.Yellow : null, fault.Describe(), $"{score:0.00}", measure ?? "");
+            Color? colour = candidate.Score == found.Candidates[0].Score ? Color.Yellow : null;
+            candidates.Row(colour, candidate.Describe(), $"{candidate.Score:0.00}", candidate.Measure ?? "");
         }
 
         screen.Write(candidates);
@@ -73,9 +76,17 @@ internal sealed class DiagnoseCommand : Command
 
         if (parsed.GetValue(format) == OutputFormat.Json)
         {
-            var symptoms = found.Symptoms.Select(symptom => new { Signal = symptom.Signal.Name, symptom.Measured, symptom.Expected });
-            await parsed.Out().WriteLineAsync(TwinJson.ToText(
-                new { Board = model.Name, found.Samples, found.Judged, Symptoms = symptoms, found.Since, found.Recovered, found.Candidates }));
+            var symptoms = found.Symptoms.Select(one => new { Signal = one.Signal.Name, one.Measured, one.Expected });
+            await parsed.Out().WriteLineAsync(TwinJson.ToText(new
+            {
+                Board = model.Name,
+                found.Samples,
+                found.Judged,
+                Symptoms = symptoms,
+                found.Since,
+                found.Recovered,
+                found.Candidates,
+            }));
         }
         else
         {

@@ -7,8 +7,11 @@ using Twin.Host.Serving;
 
 namespace Twin.Host.Demo;
 
-/// <summary>Plays the hardware of the demo fleet's real unit, which breaks and is mended in turn, so that a diagnosis can be seen.</summary>
-internal sealed class DemoStandIn(UnitDefinition unit, IFleet fleet, Engine engine, IMessageBus bus, TimeProvider time) : BackgroundService
+/// <summary>
+/// Plays the hardware of the demo fleet's real unit, which breaks and is mended in turn, so that a diagnosis can be seen.
+/// </summary>
+internal sealed class DemoStandIn(UnitDefinition unit, IFleet fleet, Engine engine, IMessageBus bus, TimeProvider time)
+    : BackgroundService
 {
     private const string Label = "stand_in";
     private const double Noise = 0.01;
@@ -40,7 +43,8 @@ internal sealed class DemoStandIn(UnitDefinition unit, IFleet fleet, Engine engi
     {
         await fleet.Ready.WaitAsync(stoppingToken);
         var model = unit.Device.Model;
-        using var hardware = new StandIn(engine, Device.Typical(model), model.DefaultInputs.With(unit.Inputs), default, Noise, seed: 1);
+        var inputs = model.DefaultInputs.With(unit.Inputs);
+        using var hardware = new StandIn(engine, Device.Typical(model), inputs, poweredUp: default, Noise, seed: 1);
         using var timer = new PeriodicTimer(Period, time);
         for (var count = 1L; await timer.WaitForNextTickAsync(stoppingToken); count++)
         {

@@ -55,7 +55,9 @@ internal static class TelemetryReader
 
     /// <summary>The moment so many seconds after 1970 began; null when that is no date.</summary>
     public static DateTime? Moment(decimal seconds) =>
-        Math.Abs(seconds) < (seconds < 0 ? 1e9m : LastSecond) ? DateTime.UnixEpoch.AddTicks((long)(seconds * TimeSpan.TicksPerSecond)) : null;
+        Math.Abs(seconds) < (seconds < 0 ? 1e9m : LastSecond)
+            ? DateTime.UnixEpoch.AddTicks((long)(seconds * TimeSpan.TicksPerSecond))
+            : null;
 
     /// <summary>A FAIL pin is asserted when it is low, so a level means the opposite of what it does for EN.</summary>
     public static bool? AssertedByLevel(string word) => word.Trim().ToUpperInvariant() switch
@@ -66,7 +68,8 @@ internal static class TelemetryReader
     };
 
     private static bool? Asserted(Node? pin) =>
-        pin is null ? null : AssertedByLevel(pin.Text()) ?? pin.AsFlag() ?? throw pin.Expected("true (asserted, the pin is low) or false");
+        pin is null ? null
+        : AssertedByLevel(pin.Text()) ?? pin.AsFlag() ?? throw pin.Expected("true (asserted, the pin is low) or false");
 
     private static DateTime Time(Node node)
     {

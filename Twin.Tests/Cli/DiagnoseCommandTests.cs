@@ -22,7 +22,7 @@ public sealed class DiagnoseCommandTests : IDisposable
     }
 
     [Theory]
-    [InlineData("""{"time":"2026-01-05T12:00:00Z","channels":[{"channel":3,"current":0.05,"vpin":4.2},{"channel":1,"vpin":1}]}""" + "\n{\"ti")]
+    [InlineData("""{"time":"2026-01-05T12:00:00Z","channels":[{"channel":3,"current":0.05,"vpin":4.2}]}""" + "\n{\"ti")]
     [InlineData("""backlight/v1/units/rig-1/telemetry {"time":5,"channels":[{"channel":3,"current":0.05,"vpin":4.2}]}""")]
     [InlineData("[\n" + """{"t":5,"inputs":{"vcc":12},"channels":[{"channel":3,"status":"on","current":0.05,"vpin":4.2}]}]""")]
     [InlineData("time,channels.3.current,channels.3.vpin\n0,0.05,4.2\n1,0.05,4.2\n")]

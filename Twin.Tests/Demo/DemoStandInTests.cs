@@ -8,7 +8,8 @@ namespace Twin.Tests.Demo;
 
 public sealed class DemoStandInTests
 {
-    private const string Fleet = "groups: [{ name: bench, board: bd81a74-reference, count: 1, source: real, labels: { stand_in: yes } }]";
+    private const string Fleet =
+        "groups: [{ name: bench, board: bd81a74-reference, count: 1, source: real, labels: { stand_in: yes } }]";
 
     [Fact]
     public async Task The_stand_in_develops_a_fault_that_the_chip_misses_and_the_mirror_names()
@@ -25,7 +26,8 @@ public sealed class DemoStandInTests
             return events.OfType<Diagnosed>().Any();
         });
 
-        Assert.Equal(new Fault(FaultKind.LedShort) { Channel = 3, Leds = 1 }, (await probe.EventAsync<Diagnosed>()).Candidates[0].Fault);
+        Assert.Equal(
+            new Fault(FaultKind.LedShort) { Channel = 3, Leds = 1 }, (await probe.EventAsync<Diagnosed>()).Candidates[0].Fault);
         Assert.Empty(probe.Events.OfType<FailChanged>());
     }
 

@@ -13,7 +13,8 @@ public sealed class TelemetryReaderTests
               "channels": [{ "current": "50mA" }, { "channel": 4, "vpin": 1, "current": null }] }
             """);
 
-        Assert.Equal((0, true, 0.6, true, false, 23.4), (sample.Vcc, sample.En, sample.Pwm?.Duty, sample.Fail1, sample.Fail2, sample.Vout));
+        Assert.Equal((0, true, 0.6), (sample.Vcc, sample.En, sample.Pwm?.Duty));
+        Assert.Equal((true, false, 23.4), (sample.Fail1, sample.Fail2, sample.Vout));
         Assert.Equal([new(1, 0.05), new(4, null, 1)], sample.Channels?.ToList());
     }
 
@@ -39,7 +40,8 @@ public sealed class TelemetryReaderTests
     [InlineData("""{ "time": 1, "channels": [{ "current": 50 }] }""", "channels.1.current: '50' is not possible")]
     [InlineData("""{ "time": 1, "channels": [{ "channel": 2 }, { "channel": 2 }] }""", "channel 2 is given twice")]
     [InlineData("""{ "time": 1, """, "not valid JSON")]
-    public void Says_what_is_wrong(string json, string error) => Assert.Contains(error, Assert.Throws<InputException>(() => Read(json)).Message);
+    public void Says_what_is_wrong(string json, string error) =>
+        Assert.Contains(error, Assert.Throws<InputException>(() => Read(json)).Message);
 
     private static TelemetrySample Read(string json) => TelemetryReader.Read(Encoding.UTF8.GetBytes(json));
 }

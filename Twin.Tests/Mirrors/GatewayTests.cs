@@ -12,12 +12,14 @@ public sealed class GatewayTests
     {
         var python = File.Exists(SystemPython) ? SystemPython : OutsideProgram.Require("python3");
         await using var import = new ChildProcess(python, ["-c", "import paho.mqtt.client"]);
-        Skip.If(await import.ExitAsync() != 0 && Environment.GetEnvironmentVariable("CI") != "true", "python3-paho-mqtt is not installed.");
+        var missing = await import.ExitAsync() != 0;
+        Skip.If(missing && Environment.GetEnvironmentVariable("CI") != "true", "python3-paho-mqtt is not installed.");
         using var data = new TempFolder();
         await using var twin = await TwinProcess.StartAsync(Repo.PathTo("examples/gateway-fleet.yaml"), "--data", data.Root);
         await using var probe = await MqttProbe.ConnectAsync(twin.MqttUrl, Topics.Events("rig-1", Topics.Any));
 
-        await using var gateway = new ChildProcess(python, [Repo.PathTo("examples/gateway.py"), "--broker", twin.MqttUrl.ToString(), "--period", "0.1"]);
+        await using var gateway = new ChildProcess(
+            python, [Repo.PathTo("examples/gateway.py"), "--broker", twin.MqttUrl.ToString(), "--period", "0.1"]);
 
         Assert.True(await gateway.ExitAsync() == 0, gateway.Error);
         Assert.Contains("offline", gateway.Output);
@@ -26,6 +28,8 @@ public sealed class GatewayTests
         Assert.Equal(new Fault(FaultKind.LedOpen) { Channel = 2 }, diagnosis.Candidates[0].Fault);
 
         // On a busy machine the diagnosis may come after the silence.
-        Assert.Equal(["online", "fail", "diverged", "offline"], probe.Events.Select(happening => happening.Kind).Distinct().Except(["diagnosis"]));
+        Assert.Equal(
+            ["online", "fail", "diverged", "offline"],
+            probe.Events.Select(happening => happening.Kind).Distinct().Except(["diagnosis"]));
     }
 }

@@ -16,7 +16,8 @@ public sealed class LogDiagnosisTests
     [Fact]
     public async Task A_healthy_log_with_a_glitch_gives_no_candidates()
     {
-        var found = await DiagnoseAsync([.. Each(0, 5, Healthy), OneLedShort(5), .. Each(6, 5, Healthy), Healthy(11) with { Vout = 30 }]);
+        var found = await DiagnoseAsync(
+            [.. Each(0, 5, Healthy), OneLedShort(5), .. Each(6, 5, Healthy), Healthy(11) with { Vout = 30 }]);
 
         Assert.Equal((0, null, 12), (found.Candidates.Length, found.Since, found.Judged));
     }
@@ -25,7 +26,7 @@ public sealed class LogDiagnosisTests
     [InlineData(0, 1)]
     [InlineData(0, 20)]
     [InlineData(20, 2)]
-    public async Task One_shorted_LED_and_an_open_string_are_found_in_short_logs_and_from_the_first_sample(int healthy, int faulty)
+    public async Task Faults_are_found_in_short_logs_and_from_the_first_sample(int healthy, int faulty)
     {
         Assert.Equal([OneLed], First(await DiagnoseAsync([.. Each(0, healthy, Healthy), .. Each(healthy, faulty, OneLedShort)])));
         Assert.Equal([Open], First(await DiagnoseAsync([.. Each(healthy, faulty, OpenString), .. Each(0, healthy, Healthy)])));
@@ -44,15 +45,27 @@ public sealed class LogDiagnosisTests
     }
 
     [Fact]
+    public async Task A_second_fault_is_found_behind_the_first()
+    {
+        var found =
+            await DiagnoseAsync([.. Each(0, 5, OpenString), .. Each(5, 5, second => OpenString(second).With(3, 0.05, 4.2))]);
+
+        Assert.Equal([(Open, OneLed), (OneLed, Open)], found.Candidates.Take(2).Select(one => (one.Fault, one.With)));
+        Assert.Equal([Open, OneLed], First(found));
+    }
+
+    [Fact]
     public async Task FAIL_pins_alone_tie_the_channels_and_say_what_to_measure()
     {
-        var both = await DiagnoseAsync([.. Each(0, 3, second => Pins(second)), .. Each(3, 3, second => Pins(second, true, true))]);
+        var both =
+            await DiagnoseAsync([.. Each(0, 3, second => Pins(second)), .. Each(3, 3, second => Pins(second, true, true))]);
         var second = await DiagnoseAsync(Each(0, 3, second => Pins(second, fail2: true)));
 
         Assert.All(Enumerable.Range(1, 4), channel =>
         {
-            Assert.Contains(Open with { Channel = channel }, First(both));
-            Assert.Contains($"channels.{channel}.", both.Candidates.Single(one => one.Fault == Open with { Channel = channel }).Measure);
+            var open = Open with { Channel = channel };
+            Assert.Contains(open, First(both));
+            Assert.StartsWith($"channels.{channel}.", both.Candidates.Single(one => one.Fault == open).Measure);
             Assert.Contains(OneLed with { Channel = channel, Leds = 2 }, First(second));
         });
         Assert.DoesNotContain(First(both), fault => fault.Kind == FaultKind.LedShort);
@@ -105,5 +118,6 @@ public sealed class LogDiagnosisTests
         LogDiagnosis.RunAsync(Lab.Engine, BoardFile.Load(board), log);
 
     private static List<Fault> First(LogDiagnosis found) =>
-        [.. found.Candidates.Where(candidate => candidate.Score == found.Candidates[0].Score).Select(candidate => candidate.Fault)];
+        [.. found.Candidates.Where(candidate => candidate.Score == found.Candidates[0].Score)
+            .Select(candidate => candidate.Fault)];
 }

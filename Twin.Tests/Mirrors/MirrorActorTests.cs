@@ -16,7 +16,11 @@ public sealed class MirrorActorTests() : TestKit(Akka.Configuration.Configuratio
     {
         var mirror = await OpenAsync(ActorRefs.Nobody);
 
-        object[] messages = [Pins(0), Pins(1) with { En = false }, Pins(0.5), new FellSilent(Noon.AddSeconds(9)), new FellSilent(Noon), Pins(20), new Reflect()];
+        object[] messages =
+        [
+            Pins(0), Pins(1) with { En = false }, Pins(0.5),
+            new FellSilent(Noon.AddSeconds(9)), new FellSilent(Noon.AddSeconds(10)), Pins(20), new Reflect(),
+        ];
         Array.ForEach(messages, mirror.Tell);
 
         var updates = await ReceiveNAsync(messages.Length).Cast<MirrorUpdate>().ToListAsync();
@@ -82,5 +86,6 @@ public sealed class MirrorActorTests() : TestKit(Akka.Configuration.Configuratio
     }
 
     private async Task<Diagnosed> DiagnosisAsync() =>
-        (await FishForMessageAsync<MirrorUpdate>(update => update.Events.OfType<Diagnosed>().Any())).Events.OfType<Diagnosed>().Single();
+        (await FishForMessageAsync<MirrorUpdate>(update => update.Events.OfType<Diagnosed>().Any()))
+            .Events.OfType<Diagnosed>().Single();
 }

@@ -20,7 +20,8 @@ public sealed class MirrorTests
         await FeedAsync(Healthy(0) with { Vout = 23.6, Pwm = new(200, 0.5) });
 
         Assert.IsType<CameOnline>(Assert.Single(events));
-        Assert.Equal((UnitSource.Real, Health.Ok, 23.6, null, null), (State.Source, State.Health, State.Vout, State.Tj, State.Mode));
+        Assert.Equal(
+            (UnitSource.Real, Health.Ok, 23.6, null, null), (State.Source, State.Health, State.Vout, State.Tj, State.Mode));
         Assert.Equal(0.5, State.Brightness ?? 0, 1e-9);
         Assert.Equal(Mode.Running, State.Expected?.Mode);
         Assert.Equal(23.4, State.Expected?.Vout ?? 0, 0.1);
@@ -99,7 +100,8 @@ public sealed class MirrorTests
         foreach (var stale in new[] { OpenString(4) with { En = false }, OpenString(5) })
         {
             var update = await mirror.TakeAsync(Lab.Engine, stale);
-            Assert.Equal((UpdateCause.StaleSample, 0, false, true), (update.Cause, update.Events.Length, update.State.Fail2, update.State.Inputs.En));
+            Assert.Equal((UpdateCause.StaleSample, 0), (update.Cause, update.Events.Length));
+            Assert.Equal((false, true), (update.State.Fail2, update.State.Inputs.En));
         }
     }
 
@@ -159,7 +161,7 @@ public sealed class MirrorTests
     public async Task A_dark_unit_has_failed_and_switching_it_off_does_not_mend_its_strings()
     {
         static TelemetrySample Dark(double second) =>
-            Healthy(second) with { Vout = 0, Channels = [.. Enumerable.Range(1, 4).Select(channel => new ChannelSample(channel, 0))] };
+            Healthy(second) with { Vout = 0, Channels = [new(1, 0), new(2, 0), new(3, 0), new(4, 0)] };
 
         await FeedAsync(Each(0, 4, Dark));
         Assert.Equal(Health.Failed, State.Health);
@@ -200,8 +202,9 @@ public sealed class MirrorTests
         double Noisy(double value) => value * (1 + (0.04 * (random.NextDouble() - 0.5)));
         await FeedAsync(Healthy(0) with { Pwm = new(200, 0.6) });
 
-        foreach (var sample in Each(1, 500, second => Healthy(second) with { Vcc = Noisy(12), Ambient = Noisy(25), Pwm = new(Noisy(200), Noisy(0.6)) }))
+        foreach (var exact in Each(1, 500, Healthy))
         {
+            var sample = exact with { Vcc = Noisy(12), Ambient = Noisy(25), Pwm = new(Noisy(200), Noisy(0.6)) };
             Assert.Null(mirror.Observer.Prepare(sample));
             Assert.Empty(mirror.Take(sample).Events);
         }

@@ -1,6 +1,7 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Mirrors;
 using Twin.Actors.Mirrors.Diagnosis;
+using Twin.Actors.Mirrors.Divergence;
 using Twin.Actors.Studies.Fmea;
 using Twin.Tests.Support;
 
@@ -9,17 +10,20 @@ namespace Twin.Tests.Mirrors;
 /// <summary>How the mirror of one stand-in did.</summary>
 /// <param name="FalseAlarm">The first signal that diverged before the fault came, if any did.</param>
 /// <param name="Shows">The fault moved a FAIL pin, or a measurement by more than 3 % or 0.1 V.</param>
-internal sealed record Life(int Seed, string Board, Inputs Inputs, Diverged? FalseAlarm, Fault Fault, bool Shows, ImmutableArray<Candidate> Diagnosis)
+internal sealed record Life(
+    int Seed, string Board, Inputs Inputs, Diverged? FalseAlarm, Fault Fault, bool Shows, ImmutableArray<Candidate> Diagnosis)
 {
-    public IEnumerable<Fault> First => Diagnosis.Where(candidate => candidate.Score == Diagnosis[0].Score).Select(candidate => candidate.Fault);
+    public IEnumerable<Fault> First => Diagnosis.Where(candidate => candidate.Score == Diagnosis[0].Score)
+        .Select(candidate => candidate.Fault);
 
     /// <summary>A drift's size is an estimate, so it need only be near.</summary>
-    public bool Found => First.Any(named => named with { Volts = Fault.Volts, Value = Fault.Value } == Fault
+    public bool Found => Diagnosis is [{ With: null }, ..] && First.Any(named =>
+        named with { Volts = Fault.Volts, Value = Fault.Value } == Fault
         && !(Math.Abs(named.Volts - Fault.Volts ?? 0) > 0.3 || Math.Abs((named.Value / Fault.Value) - 1 ?? 0) > 0.05));
 
     public override string ToString() =>
         $"{Seed} {Board} {Inputs.Vcc} V {Inputs.Pwm.Duty}: {FalseAlarm?.Describe()} {Fault.Describe()} -> "
-        + string.Join("; ", Diagnosis.Take(4).Select(candidate => $"{candidate.Fault.Describe()} {candidate.Score}"));
+        + string.Join("; ", Diagnosis.Take(4).Select(candidate => $"{candidate.Describe()} {candidate.Score}"));
 }
 
 /// <summary>Stand-ins of one board, each drawn from the datasheet's limits and heard through noise and a poor link.</summary>
@@ -43,7 +47,8 @@ internal sealed class Population(BoardModel model)
         // Random gives neighbouring seeds alike first draws.
         var random = new Random((int)Variation.SeedFor((ulong)seed, "life"));
         var supply = model.Board.Supply;
-        var (vcc, duty, ambient) = new[] { (supply.Nominal, 1, 25), (supply.Min, 0.6, -20), (supply.Max, 0.2, 55) }[random.Next(3)];
+        var (vcc, duty, ambient) =
+            new[] { (supply.Nominal, 1, 25), (supply.Min, 0.6, -20), (supply.Max, 0.2, 55) }[random.Next(3)];
         var inputs = model.DefaultInputs with { Vcc = vcc, Ambient = ambient, Pwm = new(200, duty) };
         var fault = Draw(random);
         var samples = await SamplesAsync(seed, inputs, fault);
@@ -54,7 +59,8 @@ internal sealed class Population(BoardModel model)
         {
             var update = await mirror.TakeAsync(Lab.Engine, sample);
             falseAlarm ??= update.Events.OfType<Diverged>().FirstOrDefault(diverged => diverged.Time < samples[BreaksAt].Time);
-            if (mirror.Observer.Evidence is { } evidence && pace.Asks(sample.Time, mirror.Observer.Comparison.Diverged, evidence.Episode))
+            if (mirror.Observer.Evidence is { } evidence
+                && pace.Asks(sample.Time, mirror.Observer.Comparison.Diverged, evidence.Episode))
             {
                 mirror.Take(await diagnoser.RankAsync(evidence));
                 pace.Answered(done: true);
@@ -62,7 +68,8 @@ internal sealed class Population(BoardModel model)
         }
 
         var shows = Differ(samples[(BreaksAt - 16)..BreaksAt], samples[^16..]);
-        return new Life(seed, model.Name, inputs, falseAlarm, fault, shows, mirror.Update(UpdateCause.Reflected).State.Diagnosis ?? []);
+        var diagnosis = mirror.Update(UpdateCause.Reflected).State.Diagnosis ?? [];
+        return new Life(seed, model.Name, inputs, falseAlarm, fault, shows, diagnosis);
     }
 
     private static IEnumerable<TelemetrySample> OverAPoorLink(TelemetrySample[] samples, Random random) => samples
@@ -70,14 +77,15 @@ internal sealed class Population(BoardModel model)
         .OrderBy(sample => sample.Time.AddSeconds(random.NextDouble() < Overtaken ? 2.5 : 0));
 
     private bool Differ(TelemetrySample[] before, TelemetrySample[] after) =>
-        Twin.Actors.Mirrors.Divergence.Signal.All(model.Chip.Drivers.Channels).Any(signal =>
+        Signal.All(model.Chip.Drivers.Channels).Any(signal =>
             (before.Average(signal.In), after.Average(signal.In)) is ({ } was, { } now)
-            && Math.Abs(now - was) > Math.Max(0.03 * was, signal.Kind == Twin.Actors.Mirrors.Divergence.SignalKind.Current ? 0 : 0.1));
+            && Math.Abs(now - was) > Math.Max(0.03 * was, signal.Kind == SignalKind.Current ? 0 : 0.1));
 
     private async Task<TelemetrySample[]> SamplesAsync(int seed, Inputs inputs, Fault fault)
     {
         var device = new Device(model, Variation.Drawn((ulong)seed));
-        using var unit = new StandIn(Lab.Engine, device, inputs with { Pwm = new(200, 0.8) }, Samples.Noon, Noise, (int)Variation.SeedFor((ulong)seed, "noise"));
+        var noiseSeed = (int)Variation.SeedFor((ulong)seed, "noise");
+        using var unit = new StandIn(Lab.Engine, device, inputs with { Pwm = new(200, 0.8) }, Samples.Noon, Noise, noiseSeed);
         var samples = new TelemetrySample[EndsAt];
         for (var i = 0; i < samples.Length; i++)
         {
@@ -102,8 +110,10 @@ internal sealed class Population(BoardModel model)
     /// <summary>Each of eight kinds is as likely as the others.</summary>
     private Fault Draw(Random random)
     {
-        var (channel, sign, setBy) = (random.Next(model.Board.Leds.Strings) + 1, (random.Next(2) * 2) - 1, model.Chip.Drivers.SetBy);
-        Fault[] others = [.. SingleFaults.Modelled(model).Where(fault => fault.Part is not null || fault.Kind == FaultKind.VoutShort)];
+        var (channel, sign, setBy) =
+            (random.Next(model.Board.Leds.Strings) + 1, (random.Next(2) * 2) - 1, model.Chip.Drivers.SetBy);
+        Fault[] others =
+            [.. SingleFaults.Modelled(model).Where(fault => fault.Part is not null || fault.Kind == FaultKind.VoutShort)];
         return random.Next(8) switch
         {
             0 => new(FaultKind.LedOpen) { Channel = channel },

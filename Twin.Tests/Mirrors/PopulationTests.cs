@@ -28,9 +28,11 @@ public sealed class PopulationTests(ITestOutputHelper output)
         output.WriteLine($"faults that show in no signal: {lives.Count - showing.Count}");
         Report("all that show", showing);
         Report("one shorted LED", oneLed);
-        showing.GroupBy(life => life.Fault.Kind).OrderBy(kind => kind.Key).ToList().ForEach(kind => Report(kind.Key.Wire(), [.. kind]));
+        showing.GroupBy(life => life.Fault.Kind).OrderBy(kind => kind.Key).ToList()
+            .ForEach(kind => Report(kind.Key.Wire(), [.. kind]));
         showing.GroupBy(life => life.Board).ToList().ForEach(board => Report(board.Key, [.. board]));
-        lives.FindAll(life => life.FalseAlarm is not null || (life.Shows && !life.Found)).ForEach(life => output.WriteLine(life.ToString()));
+        lives.FindAll(life => life.FalseAlarm is not null || (life.Shows && !life.Found))
+            .ForEach(life => output.WriteLine(life.ToString()));
 
         Assert.True(lives.Count(life => life.FalseAlarm is not null) < 0.001 * lives.Count);
         Assert.True(showing.Count(life => life.Found) >= 0.95 * showing.Count);
@@ -42,8 +44,10 @@ public sealed class PopulationTests(ITestOutputHelper output)
         Assert.True(distinct.Count(life => life.Found && life.First.Count() == 1) >= 0.95 * distinct.Count);
     }
 
-    private static int Setting(string name, int usual) => int.TryParse(Environment.GetEnvironmentVariable(name), out var value) ? value : usual;
+    private static int Setting(string name, int usual) =>
+        int.TryParse(Environment.GetEnvironmentVariable(name), out var value) ? value : usual;
 
     private void Report(string title, List<Life> lives) => output.WriteLine(
-        $"{title}: {lives.Count}, first or tied {lives.Count(life => life.Found)}, first alone {lives.Count(life => life.Found && life.First.Count() == 1)}");
+        $"{title}: {lives.Count}, first or tied {lives.Count(life => life.Found)}"
+        + $", first alone {lives.Count(life => life.Found && life.First.Count() == 1)}");
 }

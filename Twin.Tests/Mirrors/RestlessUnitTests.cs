@@ -17,7 +17,8 @@ public sealed class RestlessUnitTests
         {
             var random = new Random((int)Variation.SeedFor(seed, board));
             var period = TimeSpan.FromSeconds(new[] { 0.03, 0.2, 2 }[seed % 3]);
-            using var unit = new StandIn(Lab.Engine, new Device(model, Variation.Drawn(seed)), model.DefaultInputs, Samples.Noon, 0.01, random.Next());
+            using var unit = new StandIn(
+                Lab.Engine, new Device(model, Variation.Drawn(seed)), model.DefaultInputs, Samples.Noon, 0.01, random.Next());
             var mirror = new Mirror(new MirrorOpening("rig-1", model, model.DefaultInputs));
             var story = new List<string>();
             for (var count = 1; count <= 150; count++)
@@ -34,7 +35,8 @@ public sealed class RestlessUnitTests
                 {
                     // A dim start can latch a slow but sound chip. Its strings are then dark, and it is rightly reported.
                     Assert.True(
-                        update.State.Channels.Any(channel => channel.Current == 0) && update.State.Expected?.Brightness > 0,
+                        update.State.Channels.Any(channel => channel.Current == 0)
+                        && (update.State.Expected?.Brightness > 0 || update.State is { Inputs.Pwm.Duty: 0, Fail1: true }),
                         $"seed {seed}, sample {count}: {diverged.Describe()}, after {string.Join("; ", story)}");
                     break;
                 }

@@ -23,7 +23,8 @@ internal static class Samples
     public static TelemetrySample OneLedShort(double seconds) => Healthy(seconds).With(3, 0.05, 4.2);
 
     /// <summary>Channel 2 is latched off with its pin pulled up, and the overshoot to OVP has left FAIL1 held.</summary>
-    public static TelemetrySample OpenString(double seconds) => Healthy(seconds).With(2, 0, 4.3) with { Fail1 = true, Fail2 = true };
+    public static TelemetrySample OpenString(double seconds) =>
+        Healthy(seconds).With(2, 0, 4.3) with { Fail1 = true, Fail2 = true };
 
     public static IEnumerable<TelemetrySample> Each(int from, int count, Func<double, TelemetrySample> sample) =>
         Enumerable.Range(from, count).Select(second => sample(second));

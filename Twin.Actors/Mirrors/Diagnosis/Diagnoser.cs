@@ -12,6 +12,9 @@ internal sealed class Diagnoser(Engine engine)
     /// <summary>A drift can be sized to fit, so it ranks below a break that fits as well with no such help.</summary>
     private const double Fitted = 0.15;
 
+    /// <summary>Two faults are less likely than one.</summary>
+    private const double Paired = 0.35;
+
     /// <summary>A fault is named only if it explains this much more than a sound unit does.</summary>
     private const double LeastGain = 0.2;
 
@@ -20,52 +23,63 @@ internal sealed class Diagnoser(Engine engine)
 
     private readonly Dictionary<(string Board, Inputs Inputs), FaultRuns> runsByPoint = [];
 
-    /// <summary>Best first; empty when no single fault explains the evidence better than none does.</summary>
+    /// <summary>Best first; empty when no fault explains the evidence better than none does.</summary>
     public async Task<ImmutableArray<Candidate>> RankAsync(Evidence evidence, CancellationToken cancellation = default)
     {
         var runs = RunsFor(evidence);
-        var healthy = (await runs.FramesAsync(new Trial(null), cancellation).ConfigureAwait(false))[^1].State;
+        var healthy = (await runs.FramesAsync(new Trial(null), cancellation))[^1].State;
         var (suspects, misfit) = (new Suspects(evidence, healthy), new Misfit(evidence, healthy));
 
-        async Task<Fit> BestAsync(Fault? fault, double handicap)
+        async Task<Fit> BestAsync(Trial typical, double handicap)
         {
             Fit? best = null;
-            foreach (var trial in Trials(fault, evidence.Episode.SeenLit))
+            foreach (var trial in Variants(typical, evidence.Episode.SeenLit).TakeWhile(_ => best?.Cost != handicap))
             {
-                var frames = await runs.FramesAsync(trial, cancellation).ConfigureAwait(false);
+                var frames = await runs.FramesAsync(trial, cancellation);
                 var fit = new Fit(trial, misfit.Of(frames) + handicap, frames[^1].State);
                 best = best?.Score >= fit.Score ? best : fit;
-                if (best.Cost == handicap)
-                {
-                    break;
-                }
             }
 
-            return best ?? throw new InvalidOperationException("Every fault has a trial.");
+            return best ?? throw new InvalidOperationException("Every trial has a variant.");
         }
 
-        var sound = await BestAsync(null, 0).ConfigureAwait(false);
         var fits = new List<Fit>();
         foreach (var fault in suspects.Breaks())
         {
-            fits.Add(await BestAsync(fault, 0).ConfigureAwait(false));
+            fits.Add(await BestAsync(new Trial(fault), 0));
         }
 
         foreach (var drift in suspects.Drifts())
         {
-            var first = await BestAsync(drift, Fitted).ConfigureAwait(false);
-            var second = await BestAsync(suspects.Corrected(drift, first.Outcome), Fitted).ConfigureAwait(false);
+            var first = await BestAsync(new Trial(drift), Fitted);
+            var second = await BestAsync(new Trial(suspects.Corrected(drift, first.Outcome)), Fitted);
             fits.Add(second.Cost < first.Cost ? second : first);
         }
 
-        return Ranked([.. fits.Where(fit => fit.Cost <= sound.Cost - LeastGain)], new Tiebreak(evidence, misfit));
+        var sound = await BestAsync(new Trial(null), 0);
+        fits.RemoveAll(fit => fit.Cost > sound.Cost - LeastGain);
+
+        // A unit runs on with a string latched off, so the next string to fail finds the first fault still there.
+        if (fits.MinBy(fit => fit.Cost) is { Trial.Fault: { Channel: { } channel } known, Cost: >= Paired + LeastGain } leader)
+        {
+            foreach (var fault in suspects.Breaks().Where(fault => (fault.Channel ?? channel) != channel))
+            {
+                var pair = await BestAsync(new Trial(known) { With = fault }, Paired);
+                if (pair.Cost <= leader.Cost - LeastGain)
+                {
+                    fits.AddRange(pair, pair with { Trial = pair.Trial with { Fault = fault, With = known } });
+                }
+            }
+        }
+
+        return Ranked(fits, new Tiebreak(evidence, misfit));
     }
 
-    /// <summary>A drift may have crept in, with none of the jolt of a step, which is how a unit that started with it stands.</summary>
-    private static IEnumerable<Trial> Trials(Fault? fault, bool seenLit) =>
+    /// <summary>A drift may have crept in without the jolt of a step, which leaves a unit as if it had started with it.</summary>
+    private static IEnumerable<Trial> Variants(Trial trial, bool seenLit) =>
         from corner in Corners
-        from fromPowerUp in seenLit && (fault?.Volts ?? fault?.Value) is null ? Onsets[..1] : Onsets
-        select new Trial(fault, fromPowerUp, corner);
+        from fromPowerUp in seenLit && (trial.Fault?.Volts ?? trial.Fault?.Value) is null ? Onsets[..1] : Onsets
+        select trial with { FromPowerUp = fromPowerUp, Corner = corner };
 
     private static ImmutableArray<Candidate> Ranked(List<Fit> fits, Tiebreak tiebreak)
     {

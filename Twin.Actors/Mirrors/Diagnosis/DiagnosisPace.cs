@@ -1,8 +1,12 @@
 namespace Twin.Actors.Mirrors.Diagnosis;
 
-/// <summary>Decides when a diverged unit is diagnosed again: one request at a time, and ever less often if it will not keep still.</summary>
+/// <summary>
+/// Decides when a diverged unit is diagnosed again: one request at a time, and ever less often if it will not keep still.
+/// </summary>
 internal sealed class DiagnosisPace
 {
+    private const int SettledSamples = 6;
+
     private static readonly TimeSpan FirstGap = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan LongestGap = TimeSpan.FromSeconds(30);
 
@@ -19,8 +23,8 @@ internal sealed class DiagnosisPace
     public bool Asks(DateTime time, ImmutableArray<string> diverged, Episode episode)
     {
         // Once a stage has a few samples its mean is sharper than its first sample was, which is worth a second look.
-        var (since, state) = (time - askedAt, (episode.Began, episode.News, episode.Stages[^1].Samples >= 2 * Divergence.SignalWatch.Samples));
-        var otherSignals = diverged != askedOf;
+        var state = (episode.Began, episode.News, episode.Stages[^1].Samples >= SettledSamples);
+        var (since, otherSignals) = (time - askedAt, diverged != askedOf);
         if (diverged.IsEmpty || (waiting ? since < Patience : !otherSignals && (state == asked || since < gap)))
         {
             return false;

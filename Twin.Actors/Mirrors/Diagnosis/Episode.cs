@@ -3,7 +3,14 @@ using Twin.Actors.Mirrors.Divergence;
 namespace Twin.Actors.Mirrors.Diagnosis;
 
 /// <summary>The mean of a signal's readings.</summary>
-internal readonly record struct Reading(double Mean, int Count);
+internal readonly record struct Reading(double Mean, int Count)
+{
+    /// <summary>It forgets what is older than this, so that it keeps up with a drift.</summary>
+    private const int Memory = 16;
+
+    public Reading With(double? value) =>
+        value is { } known && Math.Min(Count + 1, Memory) is var count ? new(Mean + ((known - Mean) / count), count) : this;
+}
 
 /// <summary>A run of samples that show the same thing.</summary>
 /// <param name="Age">Seconds from the episode's first sample to this stage's last.</param>
@@ -22,9 +29,6 @@ internal sealed record Episode(DateTime Began, DateTime? LastSound, bool SeenLit
 {
     private const int MaxStages = 6;
 
-    /// <summary>A mean forgets what is older than this, so that it keeps up with a drift.</summary>
-    private const int Memory = 16;
-
     public ImmutableArray<Stage> Stages { get; init; } = [];
 
     public int Samples { get; init; }
@@ -37,23 +41,18 @@ internal sealed record Episode(DateTime Began, DateTime? LastSound, bool SeenLit
         var age = (time - Began).TotalSeconds;
         var joins = Stages is [.., var last] && Agrees(last, judged, baseline);
         var before = joins ? Stages[^1].Readings : [.. new Reading[judged.Length]];
-        var after = before.Select((reading, index) => judged[index] is { } value && Math.Min(reading.Count + 1, Memory) is var count
-            ? new Reading(reading.Mean + ((value - reading.Mean) / count), count)
-            : reading);
-        var stage = new Stage(age, [.. after]);
+        var stage = new Stage(age, [.. before.Zip(judged, (reading, value) => reading.With(value))]);
+        var earlier = joins ? Stages[..^1] : Stages.Length < MaxStages ? Stages : Stages.Remove(Briefest());
         var fresh = before.Where((reading, index) => reading.Count == 0 && judged[index] is not null).Any();
-        return this with
-        {
-            Stages = joins ? Stages.SetItem(Stages.Length - 1, stage) : (Stages.Length < MaxStages ? Stages : Stages.Remove(Briefest())).Add(stage),
-            Samples = Samples + 1,
-            News = News + (fresh ? 1 : 0),
-        };
+        return this with { Stages = earlier.Add(stage), Samples = Samples + 1, News = News + (fresh ? 1 : 0) };
     }
 
-    private static bool Agrees(Stage stage, double?[] judged, Baseline baseline) => !judged
-        .Where((value, index) => stage.Readings[index] is { Count: > 0 } reading
-            && Math.Abs(value - reading.Mean ?? 0) > Baseline.Sigmas * baseline.Sigma(new(index), reading.Mean) * Math.Sqrt(1 + (1.0 / reading.Count)))
-        .Any();
+    private static bool Agrees(Stage stage, double?[] judged, Baseline baseline)
+    {
+        bool Departs(Reading reading, int index) => reading.Count > 0 && Math.Abs(judged[index] - reading.Mean ?? 0)
+            > Baseline.Sigmas * baseline.Sigma(new(index), reading.Mean) * Math.Sqrt(1 + (1.0 / reading.Count));
+        return !stage.Readings.Where(Departs).Any();
+    }
 
     private Stage Briefest() => Stages.MinBy(stage => stage.Samples) ?? Stages[0];
 }

@@ -9,13 +9,19 @@ namespace Twin.Actors.Mirrors.Diagnosis;
 /// <param name="Fault">Null for a unit with none.</param>
 /// <param name="FromPowerUp">The unit started with it, instead of meeting it in mid-run.</param>
 /// <param name="Corner">Where the chip's thresholds, clock and drive lie. They decide which protection wins a race.</param>
-internal sealed record Trial(Fault? Fault, bool FromPowerUp = false, Limit Corner = Limit.Typ);
+internal sealed record Trial(Fault? Fault, bool FromPowerUp = false, Limit Corner = Limit.Typ)
+{
+    /// <summary>A second fault, which comes at the same time.</summary>
+    public Fault? With { get; init; }
+}
 
 /// <summary>How a unit stood some time after its fault came.</summary>
 /// <param name="Until">The age, in seconds, of the next frame; infinite on the last.</param>
 internal sealed record Frame(UnitState State, double Until);
 
-/// <summary>Runs trials on the engine, for one board at one set of inputs. A run is the same every time, so each is kept.</summary>
+/// <summary>
+/// Runs trials on the engine, for one board at one set of inputs. A run is the same every time, so each is kept.
+/// </summary>
 internal sealed class FaultRuns(Engine engine, BoardModel model, Inputs inputs)
 {
     private const int MaxKept = 2048;
@@ -39,7 +45,7 @@ internal sealed class FaultRuns(Engine engine, BoardModel model, Inputs inputs)
                 kept.Clear();
             }
 
-            kept[trial] = frames = await RunAsync(trial, cancellation).ConfigureAwait(false);
+            kept[trial] = frames = await RunAsync(trial, cancellation);
         }
 
         return frames;
@@ -47,19 +53,21 @@ internal sealed class FaultRuns(Engine engine, BoardModel model, Inputs inputs)
 
     private async Task<ImmutableArray<Frame>> RunAsync(Trial trial, CancellationToken cancellation)
     {
-        var (device, checkpoint, onsetNs) = await RunningAsync(trial.Corner, cancellation).ConfigureAwait(false);
+        var (device, checkpoint, onsetNs) = await RunningAsync(trial.Corner, cancellation);
         onsetNs = trial.FromPowerUp ? 0 : onsetNs;
         using var unit = trial.FromPowerUp ? engine.Begin(device, inputs) : engine.Resume(device, checkpoint);
         var frames = ImmutableArray.CreateBuilder<Frame>();
-        ImmutableArray<TimedCommand> commands = trial.Fault is { } fault ? [new(onsetNs, new() { Inject = fault })] : [];
+        ImmutableArray<TimedCommand> commands =
+            [.. new[] { trial.Fault, trial.With }.OfType<Fault>().Select(one => new TimedCommand(onsetNs, new() { Inject =
+                one }))];
         for (var ageNs = FirstAgeNs; ; ageNs *= 2, commands = [])
         {
-            var advanced = await unit.AdvanceAsync(new Advance(onsetNs + ageNs) { Commands = commands }, cancellation).ConfigureAwait(false);
+            var advanced = await unit.AdvanceAsync(new Advance(onsetNs + ageNs) { Commands = commands }, cancellation);
             var counting = advanced.State.Protections.Any(protection => protection.Status == ProtectionStatus.Counting);
             if (advanced is { Moving: false, DueNs: VirtualTime.Never } || ageNs >= (counting ? LongestAgeNs : UsualAgeNs))
             {
                 // A rail that is left to leak away needs no stepping, so the unit counts as settled while it still falls.
-                var end = await unit.AdvanceAsync(new Advance(onsetNs + ageNs + UsualAgeNs), cancellation).ConfigureAwait(false);
+                var end = await unit.AdvanceAsync(new Advance(onsetNs + ageNs + UsualAgeNs), cancellation);
                 return [.. frames, new(advanced.State, double.PositiveInfinity), new(end.State, double.PositiveInfinity)];
             }
 
@@ -73,7 +81,7 @@ internal sealed class FaultRuns(Engine engine, BoardModel model, Inputs inputs)
         {
             var device = corner == Limit.Typ ? Device.Typical(model) : new Device(WithTypicalStrings(), Variation.At(corner));
             var step = TwinStep.AlreadyRunning(device, inputs);
-            var advanced = await step.RunAsync(engine, cancellation).ConfigureAwait(false);
+            var advanced = await step.RunAsync(engine, cancellation);
             running[corner] = start = (device, advanced.Checkpoint, step.Advance.UntilNs);
         }
 

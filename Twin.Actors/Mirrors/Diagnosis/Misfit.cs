@@ -24,9 +24,9 @@ internal sealed class Misfit(Evidence evidence, UnitState healthy)
         var bands = frames.Select(frame => Bands(frame.State)).ToList();
         for (var i = 0; i + 1 < frames.Length; i++)
         {
-            // While nothing switches, the unit passes through everything between one frame and the next.
+            // A rail that the loop does not hold passes through everything between one frame and the next.
             var (now, next) = (frames[i].State, frames[i + 1].State);
-            if (Alike(now, next) && evidence.Tolerances.Regulates(now) == evidence.Tolerances.Regulates(next))
+            if (Alike(now, next) && !evidence.Tolerances.Regulates(now) && !evidence.Tolerances.Regulates(next))
             {
                 bands[i] = [.. bands[i].Zip(bands[i + 1], (one, other) => one.Joined(other))];
             }
@@ -36,7 +36,9 @@ internal sealed class Misfit(Evidence evidence, UnitState healthy)
         double Best(Stage stage, double oldest) => frames
             .Select((frame, i) => frame.Until < FastestClock * stage.Age
                 ? double.PositiveInfinity
-                : Of(stage, bands[i], frame.State) + (Lasts(frames, i, oldest) ? 0 : CaughtInPassing) + (IsVague(frame.State, stage) ? Vague : 0))
+                : Of(stage, bands[i], frame.State)
+                    + (Lasts(frames, i, oldest) ? 0 : CaughtInPassing)
+                    + (IsVague(frame.State, stage) ? Vague : 0))
             .Min();
 
         var last = episode.Stages[^1];
@@ -62,7 +64,7 @@ internal sealed class Misfit(Evidence evidence, UnitState healthy)
     /// <summary>A lit unit whose loop has lost hold could show almost any voltages, so it earns less by matching them.</summary>
     private bool IsVague(UnitState state, Stage stage) =>
         state.Brightness > 0 && !evidence.Tolerances.Regulates(state)
-        && evidence.Tolerances.Signals.Any(signal => signal.Kind is SignalKind.Vout or SignalKind.Vpin && stage[signal] is not null);
+        && evidence.Tolerances.Signals.Any(one => one.Kind is SignalKind.Vout or SignalKind.Vpin && stage[one] is not null);
 
     /// <summary>
     /// Only leakage and a weak pull-up hold a latched channel's pin, and a probe can undo both. Its LEDs then drop up to
@@ -80,7 +82,8 @@ internal sealed class Misfit(Evidence evidence, UnitState healthy)
         {
             if (stage.Readings[signal.Index] is { Count: > 0 } reading)
             {
-                var band = bands[signal.Index].Widened(Baseline.Sigmas * evidence.Baseline.Sigma(signal, reading.Mean) / Math.Sqrt(reading.Count));
+                var sigma = evidence.Baseline.Sigma(signal, reading.Mean) / Math.Sqrt(reading.Count);
+                var band = bands[signal.Index].Widened(Baseline.Sigmas * sigma);
                 var excess = band.Excess(reading.Mean);
                 misses += excess == 0 ? 0
                     : signal.Kind == SignalKind.Fail ? 1

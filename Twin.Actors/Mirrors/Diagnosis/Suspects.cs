@@ -66,7 +66,9 @@ internal sealed class Suspects(Evidence evidence, UnitState healthy)
         yield return PartDrift(Part.RCs, model.Value(Part.RCs) * SenseDrift);
     }
 
-    /// <summary>A string's drift, corrected by what a run of it left unexplained. A latched string's pin does not move one for one.</summary>
+    /// <summary>
+    /// A string's drift, corrected by what a run of it left unexplained. A latched string's pin does not move one for one.
+    /// </summary>
     public Fault Corrected(Fault drift, UnitState outcome) =>
         drift is { Kind: FaultKind.VfDrift, Channel: { } channel, Volts: { } volts }
         && outcome.Channels[channel - 1].Status == ChannelStatus.Latched
@@ -85,11 +87,14 @@ internal sealed class Suspects(Evidence evidence, UnitState healthy)
 
     private IEnumerable<int?> Places(Part part) => part == Part.RCl ? Channels.Select(channel => (int?)channel) : [null];
 
-    /// <summary>How much more a string drops than it should. The other strings' pins tell the rail more finely than VOUT does.</summary>
+    /// <summary>
+    /// How much more a string drops than it should. The other strings' pins tell the rail more finely than VOUT does.
+    /// </summary>
     private double? Rise(int channel, Func<Signal, double?> residual)
     {
         var others = Channels
-            .Where(other => other != channel && !(last[Signal.Current(other)] < evidence.Tolerances.DarkAmperes(healthy.Inputs, other)))
+            .Where(other => other != channel)
+            .Where(other => !(last[Signal.Current(other)] < evidence.Tolerances.DarkAmperes(healthy.Inputs, other)))
             .Select(other => residual(Signal.Vpin(other))).OfType<double>().Order().ToList();
         return (others.Count > 0 ? others[others.Count / 2] : residual(Signal.Vout)) - (residual(Signal.Vpin(channel)) ?? 0);
     }

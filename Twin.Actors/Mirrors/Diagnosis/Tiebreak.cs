@@ -12,12 +12,17 @@ internal sealed class Tiebreak(Evidence evidence, Misfit misfit)
         var bands = tied.ConvertAll(fit => misfit.Bands(fit.Outcome));
         for (var i = 0; i < tied.Count; i++)
         {
-            if (tied[i].Trial.Fault is { } fault)
+            if (tied[i] is { Trial: { Fault: { } fault, With: var with } } fit)
             {
-                yield return new Candidate(fault, tied[i].Score, tied.Count == 1 ? null : Measure(fault, tied[i].Outcome, bands[i], bands));
+                // The other half of a pair is no rival.
+                var half = fit.Trial with { Fault = with, With = fault };
+                var rivals = bands.Where((_, other) => other != i && tied[other].Trial != half);
+                yield return new Candidate(fault, fit.Score, Measure(fault, fit.Outcome, bands[i], [.. rivals]), with);
             }
         }
     }
+
+    private static bool Apart(Band one, Band other) => one.Low > other.High || one.High < other.Low;
 
     private static string OnTheBench(Fault fault) => fault switch
     {
@@ -28,13 +33,15 @@ internal sealed class Tiebreak(Evidence evidence, Misfit misfit)
         _ => $"the forward voltage of string {fault.Channel}, on a current source",
     };
 
-    /// <summary>The unreported signals that rule out the most rivals, its own channel's first; where telemetry can rule out none, the part itself.</summary>
-    private string Measure(Fault fault, UnitState outcome, Band[] own, List<Band[]> all)
+    /// <summary>
+    /// The unreported signals that rule out the most rivals, its own channel's first; where telemetry can rule out none, the part
+    /// itself.
+    /// </summary>
+    private string? Measure(Fault fault, UnitState outcome, Band[] own, List<Band[]> rivals)
     {
-        var rivals = all.FindAll(other => other != own);
         var unreported = evidence.Tolerances.Signals
             .Where(signal => evidence.Episode.Stages[^1][signal] is null && signal.In(outcome) is not null).ToList();
-        bool Parts(Signal signal, Band[] rival) => own[signal.Index].Low > rival[signal.Index].High || own[signal.Index].High < rival[signal.Index].Low;
+        bool Parts(Signal signal, Band[] rival) => Apart(own[signal.Index], rival[signal.Index]);
 
         var chosen = new List<string>();
         while (chosen.Count < MaxSignals && unreported.Count > 0)
@@ -50,6 +57,6 @@ internal sealed class Tiebreak(Evidence evidence, Misfit misfit)
             chosen.Add(best.Name);
         }
 
-        return chosen.Count > 0 ? string.Join(" and ", chosen) : OnTheBench(fault);
+        return chosen.Count > 0 ? string.Join(" and ", chosen) : rivals.Count > 0 ? OnTheBench(fault) : null;
     }
 }

@@ -29,7 +29,8 @@ internal sealed record Baseline(ImmutableArray<Trait> Traits)
     public double? Offset(Signal signal) => Traits[signal.Index] is { Count: >= UsableCount } trait ? trait.Offset : null;
 
     /// <summary>How far <see cref="Offset"/> may itself be out, in the signal's unit.</summary>
-    public double Doubt(Signal signal, double level) => 3 * Sigma(signal, level) / Math.Sqrt(Math.Max(1, Traits[signal.Index].Count));
+    public double Doubt(Signal signal, double level) =>
+        3 * Sigma(signal, level) / Math.Sqrt(Math.Max(1, Traits[signal.Index].Count));
 
     public double Sigma(Signal signal, double level) =>
         AssumedSigma(signal, level) is var assumed and > 0
@@ -57,7 +58,8 @@ internal sealed record Baseline(ImmutableArray<Trait> Traits)
 
         // One wild first sample must not become the standard for all the others.
         var scale = signal.Kind == SignalKind.Current ? typical : 1;
-        var count = trait.Count < UsableCount && Math.Abs(residual - (trait.Offset * scale)) > 2 * Sigmas * sigma ? 1 : trait.Count + 1;
+        var wild = trait.Count < UsableCount && Math.Abs(residual - (trait.Offset * scale)) > 2 * Sigmas * sigma;
+        var count = wild ? 1 : trait.Count + 1;
         return trait with { Count = count, Offset = trait.Offset + (((residual / scale) - trait.Offset) / count) };
     }
 

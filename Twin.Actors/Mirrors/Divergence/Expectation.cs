@@ -39,23 +39,29 @@ internal sealed class Expectation
         {
             SignalKind.Fail => Band.Around(typical, 0.25),
             SignalKind.Current => Amperes(signal, typical),
-            _ => Volts(signal, typical).Widened(RestlessVolts + (signal == Signal.Vout && leeway.AmbientUnknown ? tolerances.UnknownAmbientVolts : 0)),
+            SignalKind.Vout when leeway.AmbientUnknown =>
+                Volts(signal, typical).Widened(RestlessVolts + tolerances.UnknownAmbientVolts),
+            _ => Volts(signal, typical).Widened(RestlessVolts),
         };
     }
 
     private Band Amperes(Signal signal, double typical)
     {
         var dark = tolerances.DarkAmperes(state.Inputs, signal.Channel);
-        var band = typical < dark ? Band.Around(0, dark)
-            : baseline.Offset(signal) is { } share
-                ? Band.Around(typical * (1 + share), baseline.Doubt(signal, typical) + (typical * (Tolerances.OnePercent + leeway.DimmingShare)))
-            : Band.Around(typical, typical * (tolerances.CurrentShare + Tolerances.OnePercent + leeway.DimmingShare));
+        if (typical < dark)
+        {
+            return Band.Around(0, dark);
+        }
+
+        var band = baseline.Offset(signal) is { } share
+            ? Band.Around(typical * (1 + share), baseline.Doubt(signal, typical))
+            : Band.Around(typical, typical * tolerances.CurrentShare);
+        band = band.Widened(typical * (Tolerances.OnePercent + leeway.DimmingShare));
 
         // Short of headroom, a string's current hangs on the last tenth of a volt.
-        return regulates || state.Channels[signal.Channel - 1].Status != ChannelStatus.On
-            || state.Channels[signal.Channel - 1].Vpin >= tolerances.RegulationVolts(state.Inputs) / 2 || typical < dark
-            ? band
-            : band.Joined(new(0, tolerances.SetAmperes(state.Inputs, signal.Channel) * (1 + tolerances.CurrentShare)));
+        return state.Channels[signal.Channel - 1].Vpin < tolerances.RegulationVolts(state.Inputs) / 2
+            ? band.Joined(new(0, tolerances.SetAmperes(state.Inputs, signal.Channel) * (1 + tolerances.CurrentShare)))
+            : band;
     }
 
     private Band Volts(Signal signal, double typical)
@@ -83,14 +89,17 @@ internal sealed class Expectation
             ? band with { Low = Math.Max(band.Low, tolerances.RegulationVolts(state.Inputs) - regulationReach) }
             : band;
 
-    /// <summary>The loop holds the lowest pin, so the rail falls when a fault takes this unit's highest string out of it.</summary>
+    /// <summary>
+    /// The loop holds the lowest pin, so the rail falls when a fault takes this unit's highest string out of it.
+    /// </summary>
     private Band Sag()
     {
-        var fall = Lowest(state, learned: true) - Lowest(state, learned: false) - Lowest(healthy, learned: true) + Lowest(healthy, learned: false);
-        return fall is { } known ? Band.Around(known, 0)
-            : state.Channels.Zip(healthy.Channels).All(pair => pair.First.Status == pair.Second.Status && Math.Abs(pair.First.Vpin - pair.Second.Vpin ?? 0) < RestlessVolts)
-                ? default
-                : new Band(0, tolerances.SpreadVolts);
+        double? OwnLowest(UnitState of) => Lowest(of, learned: true) - Lowest(of, learned: false);
+        static bool Same(ChannelState one, ChannelState other) =>
+            one.Status == other.Status && Math.Abs(one.Vpin - other.Vpin ?? 0) < RestlessVolts;
+        return OwnLowest(state) - OwnLowest(healthy) is { } fall ? Band.Around(fall, 0)
+            : state.Channels.Zip(healthy.Channels, Same).All(same => same) ? default
+            : new Band(0, tolerances.SpreadVolts);
     }
 
     private double? Lowest(UnitState of, bool learned)

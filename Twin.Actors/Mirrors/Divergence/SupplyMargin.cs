@@ -45,7 +45,8 @@ internal sealed class SupplyMargin
         MayBeLockedOut = inputs.Vcc < (MayBeLockedOut ? releaseVolts : tripVolts);
         PinsUnstable = pinsNeedPower && (MayBeLockedOut || !inputs.En);
         var supply = tolerances.Model.Board.Supply;
-        Marginal = inputs.En && (MayBeLockedOut || ((inputs.Vcc * Slack < supply.Min || inputs.Vcc > supply.Max * Slack) && AtItsLimit(inputs)));
+        var asDesigned = inputs.Vcc * Slack >= supply.Min && inputs.Vcc <= supply.Max * Slack;
+        Marginal = inputs.En && (MayBeLockedOut || (!asDesigned && AtItsLimit(inputs)));
     }
 
     /// <summary>The datasheets' worst-case duty and coil peak, against the maximum duty and the lowest OCP level.</summary>
@@ -63,8 +64,9 @@ internal sealed class SupplyMargin
         };
         var fosc = model.Chip.FoscHertz(model.Value(Part.RRt) ?? 0, Variation.At(Limit.Min));
         var peak = mean + (across * duty / (2 * model.Value(Part.L) * fosc));
+        var ocpVolts = model.Chip.ThresholdOf(Protection.Ocp, Pin.CsPin)?.TripLevel(Variation.At(Limit.Min));
         return (board.Topology == Topology.Boost && vcc * (1 + Deadband.SupplyShare) > strings - tolerances.StringVolts)
             || duty * Slack > model.Chip.Converter.MaxDuty.Min
-            || Overshoot * peak * model.Value(Part.RCs) > model.Chip.ThresholdOf(Protection.Ocp, Pin.CsPin)?.TripLevel(Variation.At(Limit.Min));
+            || Overshoot * peak * model.Value(Part.RCs) > ocpVolts;
     }
 }

@@ -46,8 +46,8 @@ internal sealed class Tolerances
 
     public static Tolerances Of(BoardModel model) => ByModel.GetValue(model, static model => new(model));
 
-    public double SetAmperes(Inputs inputs, int channel) =>
-        Model.Chip.LedAmperes(Model.Value(Model.Chip.Drivers.SetBy, channel) ?? double.PositiveInfinity, inputs.DimmingVolts(), Variation.Typical);
+    public double SetAmperes(Inputs inputs, int channel) => Model.Chip.LedAmperes(
+        Model.Value(Model.Chip.Drivers.SetBy, channel) ?? double.PositiveInfinity, inputs.DimmingVolts(), Variation.Typical);
 
     /// <summary>Assumed: under a twentieth of its set current, a string is dark.</summary>
     public double DarkAmperes(Inputs inputs, int channel) => SetAmperes(inputs, channel) / 20;
@@ -66,5 +66,6 @@ internal sealed class Tolerances
         return state.Mode == Mode.Running && lowest / RegulationVolts(state.Inputs) is > 0.6 and < 1.5;
     }
 
-    private static double Share(Constant constant) => Math.Max(constant.Max - constant.Typ, constant.Typ - constant.Min) / constant.Typ;
+    private static double Share(Constant constant) =>
+        Math.Max(constant.Max - constant.Typ, constant.Typ - constant.Min) / constant.Typ;
 }

@@ -34,7 +34,7 @@ internal sealed class TwinComparison
         this.tolerances = tolerances;
         Baseline = baseline ?? Baseline.Blank(tolerances.Signals.Length);
         Diverged = diverged;
-        watches = [.. tolerances.Signals.Select(signal => new SignalWatch { Diverged = !diverged.IsEmpty && diverged.Contains(signal.Name) })];
+        watches = [.. tolerances.Signals.Select(signal => new SignalWatch { Diverged = diverged.Contains(signal.Name) })];
     }
 
     public Baseline Baseline { get; private set; }
@@ -54,7 +54,8 @@ internal sealed class TwinComparison
         foreach (var signal in tolerances.Signals)
         {
             ref var watch = ref watches[signal.Index];
-            if (signal.In(twin) is not { } typical || !InSight(signal, twin, sight) || (excuseFail1 && signal == Signal.Fail1 && !watch.Diverged))
+            var excused = excuseFail1 && signal == Signal.Fail1 && !watch.Diverged;
+            if (signal.In(twin) is not { } typical || !InSight(signal, twin, sight) || excused)
             {
                 watch.Skip();
             }
@@ -72,7 +73,8 @@ internal sealed class TwinComparison
                 }
                 else if (watch.Take(sample.Time, outside))
                 {
-                    changes = changes.Add(outside ? new Diverged(signal.Name, measured, typical) : new Converged(signal.Name, measured, typical));
+                    changes = changes.Add(
+                        outside ? new Diverged(signal.Name, measured, typical) : new Converged(signal.Name, measured, typical));
                     Diverged = [.. tolerances.Signals.Where(other => watches[other.Index].Diverged).Select(other => other.Name)];
                 }
             }

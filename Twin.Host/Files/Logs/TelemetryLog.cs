@@ -19,7 +19,8 @@ internal static class TelemetryLog
         var head = TextLines.Read(path).Select(line => line.Trim()).Where(line => !IsBlank(line)).Take(LinesInView).ToList();
         var lines = head switch
         {
-            [['[', ..] first, ..] when first[1..].TrimStart() is "" or ['{' or ']', ..] => Document.Load(path).Items().Select(FromNode),
+            [['[', ..] first, ..] when first[1..].TrimStart() is "" or ['{' or ']', ..] =>
+                Document.Load(path).Items().Select(FromNode),
             ["{", ..] => [FromNode(Document.Load(path))],
             _ when head.Exists(line => PayloadOf(line) is not null) => JsonLines(path, warn),
             _ => new TelemetryTable(TextTable.Open(path), warn).Lines(),
@@ -43,7 +44,9 @@ internal static class TelemetryLog
 
     /// <summary>The line's JSON, which follows its topic where <c>mosquitto_sub -v</c> wrote it.</summary>
     private static string? PayloadOf(string line) =>
-        line is ['{', ..] ? line : line.StartsWith(Topics.Root, StringComparison.Ordinal) && line.IndexOf(' ') is > 0 and var gap ? line[gap..] : null;
+        line is ['{', ..] ? line
+        : line.StartsWith(Topics.Root, StringComparison.Ordinal) && line.IndexOf(' ') is > 0 and var gap ? line[gap..]
+        : null;
 
     private static LogLine FromNode(Node node) => new(TelemetryReader.Read(node), node.AnyMap()["unit"]?.Text(), node.Error);
 

@@ -5,7 +5,9 @@ using Twin.Host.Files.Tables;
 
 namespace Twin.Host.Files.Logs;
 
-/// <summary>Reads a table with one sample a row. Its columns are named as the sample's keys are, or as engineers shorten them.</summary>
+/// <summary>
+/// Reads a table with one sample a row. Its columns are named as the sample's keys are, or as engineers shorten them.
+/// </summary>
 internal sealed partial class TelemetryTable
 {
     private static readonly string[] Names =
@@ -23,7 +25,8 @@ internal sealed partial class TelemetryTable
     {
         this.table = table;
         var header = $"{table.Path}:{table.HeaderLine}";
-        time = new TimeColumn(table, TimeColumn.Find(table) ?? throw new InputException($"{header}: no column tells the time; name one 'time'"));
+        time = new TimeColumn(
+            table, TimeColumn.Find(table) ?? throw new InputException($"{header}: no column tells the time; name one 'time'"));
         var unread = new List<string>();
         foreach (var column in table.Columns.Where(column => column != time.Column && column != time.Date))
         {
@@ -33,7 +36,8 @@ internal sealed partial class TelemetryTable
             }
             else if (!columns.TryAdd(name, column))
             {
-                throw new InputException($"{header}: {Spelling.Quote(columns[name].Header)} and {Spelling.Quote(column.Header)} are both {name}");
+                throw new InputException(
+                    $"{header}: {Spelling.Quote(columns[name].Header)} and {Spelling.Quote(column.Header)} are both {name}");
             }
         }
 
@@ -45,7 +49,8 @@ internal sealed partial class TelemetryTable
         ];
         if (channels.Count == 0 && !columns.Keys.Any(name => name is "fail1" or "fail2" or "vout"))
         {
-            throw new InputException($"{header}: no column is a measurement; name them like fail1, fail2, vout, channels.1.current, channels.1.vpin");
+            throw new InputException(
+                $"{header}: no column is a measurement; name them like fail1, fail2, vout, channels.1.current, channels.1.vpin");
         }
 
         if (unread.Count > 0)
@@ -69,8 +74,9 @@ internal sealed partial class TelemetryTable
         }
     }
 
-    private static string? NameOf(string key) => key.StartsWith("inputs", StringComparison.Ordinal) ? NameOf(key["inputs".Length..]) : key switch
+    private static string? NameOf(string key) => key switch
     {
+        ['i', 'n', 'p', 'u', 't', 's', .. var input] => NameOf(input),
         "vin" or "supply" => "vcc",
         "enable" or "stb" => "en",
         "duty" or "dutycycle" => "pwm.duty",
@@ -88,11 +94,12 @@ internal sealed partial class TelemetryTable
             : range.Holds(value) ? value
             : throw table.Error(row, column, range.Refusal(row[column], value));
         bool? Flag(string name) => columns.TryGetValue(name, out var column) ? table.Flag(row, column) : null;
-        bool? Asserted(string name) => columns.TryGetValue(name, out var column) ? TelemetryReader.AssertedByLevel(row[column]) ?? Flag(name) : null;
+        bool? Asserted(string name) =>
+            columns.TryGetValue(name, out var column) ? TelemetryReader.AssertedByLevel(row[column]) ?? Flag(name) : null;
 
         // Measurements are as while PWM is high, so a waveform's other rows give none.
         var measures = !pwmIsLevel || Flag("pwm") != false;
-        var volts = TelemetryReader.MeasuredVolts;
+        var (volts, amperes) = (TelemetryReader.MeasuredVolts, TelemetryReader.MeasuredAmperes);
         var duty = Number("pwm.duty", QuantityRange.Share) ?? (pwmIsLevel ? null : Number("pwm", QuantityRange.Share));
         return new TelemetrySample
         {
@@ -110,7 +117,7 @@ internal sealed partial class TelemetryTable
             Channels =
             [
                 .. channels.Where(_ => measures)
-                    .Select(names => new ChannelSample(names.Channel, Number(names.Current, TelemetryReader.MeasuredAmperes), Number(names.Vpin, volts)))
+                    .Select(names => new ChannelSample(names.Channel, Number(names.Current, amperes), Number(names.Vpin, volts)))
                     .Where(channel => (channel.Current ?? channel.Vpin) is not null),
             ],
         };
@@ -120,6 +127,8 @@ internal sealed partial class TelemetryTable
     [GeneratedRegex("^((channels?|ch|led)(?<n>[0-9]{1,2})(current|i|iled)|(current|i|iled)(ch|channel)?(?<n>[0-9]{1,2}))a?$")]
     private static partial Regex CurrentName();
 
-    [GeneratedRegex("^((channels?|ch|led)(?<n>[0-9]{1,2})(vpin|pin|v|vled|voltage)|(vpin|pin|v|vled|bs|vbs)(ch|channel)?(?<n>[0-9]{1,2}))v?$")]
+    [GeneratedRegex(
+        "^((channels?|ch|led)(?<n>[0-9]{1,2})(vpin|pin|v|vled|voltage)"
+        + "|(vpin|pin|v|vled|bs|vbs)(ch|channel)?(?<n>[0-9]{1,2}))v?$")]
     private static partial Regex PinName();
 }
