@@ -129,6 +129,19 @@ public sealed class MirrorTests
         Assert.Equal(("channels.3.vpin", Health.Ok), (Assert.Single(events.OfType<Converged>()).Signal, State.Health));
     }
 
+    // The pin is held at 0.9 to 1.1 V, and two strings may differ by 1.4 V. Gain, ripple and noise add 0.24 V.
+    [Theory]
+    [InlineData(0.6, true)]
+    [InlineData(0.7, false)]
+    [InlineData(2.7, false)]
+    [InlineData(2.8, true)]
+    public async Task With_no_baseline_a_pin_is_held_to_the_limits(double vpin, bool diverges)
+    {
+        await FeedAsync(Each(0, 3, second => Healthy(second).With(3, 0.05, vpin)));
+
+        Assert.Equal(diverges, events.OfType<Diverged>().Any());
+    }
+
     [Fact]
     public async Task A_slow_drift_within_the_tolerances_shows_against_the_baseline()
     {

@@ -26,7 +26,7 @@ internal sealed class Misfit(Evidence evidence, UnitState healthy)
         {
             // A rail that the loop does not hold passes through everything between one frame and the next.
             var (now, next) = (frames[i].State, frames[i + 1].State);
-            if (Alike(now, next) && !evidence.Tolerances.Regulates(now) && !evidence.Tolerances.Regulates(next))
+            if (Alike(now, next) && IsAdrift(now) && IsAdrift(next) && (now.Brightness > 0) == (next.Brightness > 0))
             {
                 bands[i] = [.. bands[i].Zip(bands[i + 1], (one, other) => one.Joined(other))];
             }
@@ -61,9 +61,11 @@ internal sealed class Misfit(Evidence evidence, UnitState healthy)
         (one.Mode, one.Fail1, one.Fail2) == (other.Mode, other.Fail1, other.Fail2)
         && one.Channels.Zip(other.Channels).All(pair => pair.First.Status == pair.Second.Status);
 
+    private bool IsAdrift(UnitState state) => !evidence.Tolerances.Regulates(state);
+
     /// <summary>A lit unit whose loop has lost hold could show almost any voltages, so it earns less by matching them.</summary>
     private bool IsVague(UnitState state, Stage stage) =>
-        state.Brightness > 0 && !evidence.Tolerances.Regulates(state)
+        state.Brightness > 0 && IsAdrift(state)
         && evidence.Tolerances.Signals.Any(one => one.Kind is SignalKind.Vout or SignalKind.Vpin && stage[one] is not null);
 
     /// <summary>
