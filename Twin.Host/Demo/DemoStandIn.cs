@@ -28,7 +28,7 @@ internal sealed class DemoStandIn(UnitDefinition unit, IFleet fleet, Engine engi
     [
         new(FaultKind.LedShort) { Channel = 3, Leds = 1 },
         new(FaultKind.LedOpen) { Channel = 2 },
-        new(FaultKind.VfDrift) { Channel = 4, Volts = 1.2 },
+        new(FaultKind.VfDrift) { Channel = 4, Volts = -1.2 },
     ];
 
     public static void AddTo(IServiceCollection services, ServeSettings settings)
