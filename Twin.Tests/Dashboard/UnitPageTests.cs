@@ -92,7 +92,7 @@ public sealed class UnitPageTests(Chromium chromium)
         await TypeAsync(page, "VCC", "13V5");
         await Expect(page.Locator(".power")).ToContainTextAsync("VCC 13.50 V");
 
-        // With a time constant of 10 s the junction passes 40 °C within two, and nothing else happens to the unit.
+        // With a time constant of 10 s the junction passes 40 °C within a few, and nothing else happens to the unit.
         await TypeAsync(page, "Ambient", "120");
         await Expect(page.Locator(".blocks")).ToContainTextAsync(new Regex(@"Tj ([4-9]\d|1\d\d) °C"));
 

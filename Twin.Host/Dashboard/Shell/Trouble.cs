@@ -55,7 +55,7 @@ internal static class Trouble
     };
 
     private static string? Diagnosis(UnitState state) => state.Diagnosis is [var best, .. var others]
-        ? $"{(others.Any(other => other.Score == best.Score) ? "Perhaps" : "Likely")} {best.Fault.Describe()}"
+        ? $"{(others.Any(other => other.Score == best.Score) ? "Perhaps" : "Likely")} {best.Describe()}"
         : null;
 
     private static string? Pins(UnitState state) => (state.Fail1, state.Fail2) switch
