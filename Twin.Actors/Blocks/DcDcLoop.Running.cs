@@ -15,11 +15,15 @@ internal sealed partial class DcDcLoop
 
     private void Run(long untilNs, List<BlockMessage> say)
     {
-        var lit = channels.Aggregate(Band.All, (band, channel) => band.Within(channel.Quiet ?? Band.All));
-        var atNs = nowNs;
-        while (say.Count == 0 && state.StepsNs() <= untilNs)
+        var (lit, atNs) = (Band.All, nowNs);
+        foreach (var channel in channels)
         {
-            if (state.Repose is { } repose)
+            lit = lit.Within(channel.Quiet ?? Band.All);
+        }
+
+        while (say.Count == 0 && DcDcState.StepsNs(rail, repose) <= untilNs)
+        {
+            if (repose is not null)
             {
                 atNs = nowNs = repose.WakesNs;
                 Disturb(say);
@@ -27,9 +31,8 @@ internal sealed partial class DcDcLoop
                 continue;
             }
 
-            var (rail, window) = (state.Rail, state.Window);
             var stop = Converter.Run(ref rail, ref window, untilNs, lit);
-            (state, atNs) = (state with { Rail = rail, Window = window }, rail.AtNs);
+            atNs = rail.AtNs;
             if (stop == RailStop.OutOfTime)
             {
                 return;
@@ -38,9 +41,7 @@ internal sealed partial class DcDcLoop
             TellCrossings(say);
             if (stop == RailStop.Crossed)
             {
-                say.AddRange(channels
-                    .Where(channel => rail.Lit && channel.Quiet?.Holds(rail.Volts) == false)
-                    .Select(channel => new LevelCrossed(channel.Channel, rail.Volts)));
+                TellChannels(say);
             }
             else if (stop == RailStop.AtRest)
             {
@@ -49,7 +50,7 @@ internal sealed partial class DcDcLoop
             }
             else
             {
-                Judge(rail, window, say);
+                Judge(say);
             }
         }
 
@@ -59,15 +60,25 @@ internal sealed partial class DcDcLoop
         }
     }
 
-    private void Judge(in Rail rail, in SettlingWindow window, List<BlockMessage> say)
+    private void TellChannels(List<BlockMessage> say)
+    {
+        foreach (var channel in channels)
+        {
+            if (rail.Lit && channel.Quiet?.Holds(rail.Volts) == false)
+            {
+                say.Add(new LevelCrossed(channel.Channel, rail.Volts));
+            }
+        }
+    }
+
+    private void Judge(List<BlockMessage> say)
     {
         var next = window.Next(rail, Converter);
         var (settled, hunting, seconds) = (next.Agreed >= 2, window.Crossings > 0, window.Seconds(rail.AtNs));
         var vreg = wiring.Device.Of(wiring.Chip.Regulator.Voltage);
         var joules = (window.Pulses * wiring.Model.GateFarads * vreg * vreg)
             + (SinkWatts(window.LitMeanVolts(rail.AtNs)) * window.LitSeconds);
-        if (settled
-            || Math.Abs((joules / seconds) - state.ToldWatts) > Math.Max(NoticeableWatts, NoticeableShare * state.ToldWatts))
+        if (settled || Math.Abs((joules / seconds) - toldWatts) > Math.Max(NoticeableWatts, NoticeableShare * toldWatts))
         {
             TellWatts(joules / seconds, say);
         }
@@ -77,7 +88,6 @@ internal sealed partial class DcDcLoop
             say.Add(new Hunted(window.FromNs, rail.AtNs, ForGood: settled));
         }
 
-        state = state with { Window = next };
         if (settled)
         {
             var (pwm, lengthNs) = (Converter.Pwm, rail.AtNs - window.FromNs);
@@ -86,58 +96,53 @@ internal sealed partial class DcDcLoop
                 : lengthNs;
             Settle(new Repose(window.LitMeanVolts(rail.AtNs), loopNs, hunting, conditions.Vcc.NoticeablyAfter(rail.AtNs)));
         }
+        else
+        {
+            window = next;
+        }
     }
 
-    private void Settle(Repose repose) => (state, converter) = (state with { Repose = repose, Window = default }, null);
+    private void Settle(Repose settled) => (repose, window, converter) = (settled, default, null);
 
     // External transistors take the heat of the sinks away from the chip.
     private double SinkWatts(double vout) => wiring.Chip.Drivers.PinBelowCathode is null ? Converter.Load.SinkWatts(vout) : 0;
 
-    /// <summary>A settled rail at a later moment: moved on by whole PWM periods, then stepped through the rest.</summary>
-    private Rail Resumed(Repose repose, long atNs)
+    /// <summary>Brings a settled rail to this moment: on by whole PWM periods, then step by step through the rest.</summary>
+    private void Resume(Repose settled)
     {
-        var (rail, pwm) = (state.Rail, Converter.Pwm);
-        rail = Skipped(
-            rail, repose, atNs - rail.AtNs - (repose.LoopNs > 0 && pwm.Dimmed ? (atNs - rail.AtNs) % pwm.PeriodNs : 0));
-        if (rail.AtNs < atNs)
+        var (pwm, behindNs) = (Converter.Pwm, nowNs - rail.AtNs);
+        rail = Skipped(settled, behindNs - (settled.LoopNs > 0 && pwm.Dimmed ? behindNs % pwm.PeriodNs : 0));
+        if (rail.AtNs < nowNs)
         {
-            Converter.Replay(ref rail, atNs);
+            Converter.Replay(ref rail, nowNs);
         }
-
-        return rail;
     }
 
-    private Rail Skipped(Rail rail, Repose repose, long ns)
+    // In a hiccup that discharges SS, SS is part of what repeats.
+    private Rail Skipped(Repose settled, long ns) => rail with
     {
-        // In a hiccup that discharges SS, SS is part of what repeats.
-        rail.SsVolts = repose.Hunting && state.SoftStart.Phase == SoftStartPhase.Ended
-            ? rail.SsVolts
-            : Converter.SsAfter(rail, ns);
-        rail.AtNs += ns;
-        return rail;
-    }
+        AtNs = rail.AtNs + ns,
+        SsVolts = settled.Hunting && softStart.Phase == SoftStartPhase.Ended ? rail.SsVolts : Converter.SsAfter(rail, ns),
+    };
 
     private Probed Measure(long atNs)
     {
-        var rail = state.Rail;
-        if (state.Repose is { } repose)
+        var seen = rail;
+        if (repose is not null)
         {
             var skippedNs = atNs - rail.AtNs - (repose.LoopNs > 0 ? (atNs - rail.AtNs) % repose.LoopNs : 0);
-            rail = probed is { } last && last.SkippedNs == skippedNs && last.Rail.AtNs <= atNs
-                ? last.Rail
-                : Skipped(rail, repose, skippedNs);
+            seen = probed?.SkippedNs == skippedNs && probed.Rail.AtNs <= atNs ? probed.Rail : Skipped(repose, skippedNs);
             if (repose.LoopNs > 0)
             {
-                Converter.Replay(ref rail, atNs);
+                Converter.Replay(ref seen, atNs);
             }
 
-            probed = new Probing(skippedNs, rail);
+            probed = new Probing(skippedNs, seen);
         }
 
-        var volts = rail.VoltsAt(atNs);
-        var ssVolts = rail.Coasting ? Converter.SsAfter(rail, atNs - rail.AtNs) : rail.SsVolts;
-        return new Probed(
-            volts, volts * Converter.Sensors.Ratio(Pin.OvpPin), ssVolts, rail.CompVolts, rail.CoilAmperes, rail.PeakAmperes);
+        var (volts, ssVolts) = (seen.VoltsAt(atNs), seen.Coasting ? Converter.SsAfter(seen, atNs - seen.AtNs) : seen.SsVolts);
+        var ovpPinVolts = volts * Converter.Sensors.Ratio(Pin.OvpPin);
+        return new Probed(volts, ovpPinVolts, ssVolts, seen.CompVolts, seen.CoilAmperes, seen.PeakAmperes);
     }
 
     private sealed record Probing(long SkippedNs, Rail Rail);

@@ -10,8 +10,13 @@ internal sealed partial class DcDcLoop : IBlock
     private Conditions conditions;
     private Control control;
     private Clock clock;
-    private DcDcState state;
-    private long nowNs;
+    private Rail rail;
+    private SettlingWindow window;
+    private SoftStart softStart;
+    private Repose? repose;
+    private ulong told;
+    private double toldWatts;
+    private long nowNs, dueNs;
     private bool ticked, disturbed;
 
     // Made from the above when needed, and let go while the rail is settled.
@@ -19,17 +24,28 @@ internal sealed partial class DcDcLoop : IBlock
 
     public DcDcLoop(Restore restore)
     {
-        (wiring, conditions, state) = (restore.Wiring, restore.Conditions, restore.States.DcDc);
+        var state = restore.States.DcDc;
+        (wiring, conditions) = (restore.Wiring, restore.Conditions);
+        (rail, window, softStart, repose) = (state.Rail, state.Window, state.SoftStart, state.Repose);
+        (told, toldWatts, dueNs) = (state.Told, state.ToldWatts, state.DueNs);
         (control, clock, nowNs) =
             (restore.States.Protections.Control, restore.States.Oscillator.Clock, restore.States.Oscillator.TickedNs);
         channels =
             [.. Enumerable.Range(1, wiring.Chip.Drivers.Channels).Select(channel => new ChannelDriver(restore, channel).Told)];
     }
 
-    public BlockState State => state;
+    public BlockState State => new DcDcState(rail)
+    {
+        SoftStart = softStart,
+        Window = window,
+        Repose = repose,
+        Told = told,
+        ToldWatts = toldWatts,
+        DueNs = dueNs,
+    };
 
     private Converter Converter => converter ??= new Converter(
-        wiring, conditions, control, clock, [.. channels.Select(channel => channel.Load)], state.SoftStart.VoltsPerSecond);
+        wiring, conditions, control, clock, [.. channels.Select(channel => channel.Load)], softStart.VoltsPerSecond);
 
     public void Hear(BlockMessage message, List<BlockMessage> say)
     {
@@ -77,16 +93,16 @@ internal sealed partial class DcDcLoop : IBlock
             return;
         }
 
-        var (before, after) = (state.SoftStart, state.SoftStart.At(nowNs, wiring, conditions, control, clock));
+        var (before, after) = (softStart, softStart.At(nowNs, wiring, conditions, control, clock));
         var ended = after.Phase == SoftStartPhase.Ended && before.Phase != SoftStartPhase.Ended;
 
         // The end of soft start arms counters, which must see each crossing of a rail that hunts.
-        if (after.VoltsPerSecond != before.VoltsPerSecond || (ended && state.Repose is { Hunting: true }))
+        if (after.VoltsPerSecond != before.VoltsPerSecond || (ended && repose is { Hunting: true }))
         {
             Disturb(say);
         }
 
-        state = state with { SoftStart = after };
+        softStart = after;
         if (ended)
         {
             say.Add(new SoftStartEnded());
@@ -103,7 +119,7 @@ internal sealed partial class DcDcLoop : IBlock
             if (channel.Quiet is null && clock.Pwm.IsHigh(nowNs))
             {
                 Disturb(say);
-                say.Add(new LevelCrossed(channel.Channel, state.Rail.Volts));
+                say.Add(new LevelCrossed(channel.Channel, rail.Volts));
             }
 
             waits |= channel.Quiet is null;
@@ -114,7 +130,7 @@ internal sealed partial class DcDcLoop : IBlock
             Adopt(starts: false, say);
         }
 
-        state = state with { DueNs = Math.Min(after.EndsNs(wiring), waits ? clock.Pwm.NextRise(nowNs) : VirtualTime.Never) };
+        dueNs = Math.Min(after.EndsNs(wiring), waits ? clock.Pwm.NextRise(nowNs) : VirtualTime.Never);
         ticked = false;
     }
 
@@ -126,10 +142,9 @@ internal sealed partial class DcDcLoop : IBlock
             return;
         }
 
-        var (rail, window) = (state.Rail, state.Window);
-        if (state.Repose is { } repose)
+        if (repose is not null)
         {
-            rail = Resumed(repose, nowNs);
+            Resume(repose);
             if (repose.Hunting)
             {
                 say.Add(new HuntEnded());
@@ -141,20 +156,17 @@ internal sealed partial class DcDcLoop : IBlock
             Converter.CoastTo(ref rail, ref window, nowNs);
         }
 
-        (state, disturbed, converter, probed) = (state with { Rail = rail, Repose = null }, true, null, null);
+        (repose, disturbed, converter, probed) = (null, true, null, null);
     }
 
     private void CarryPwm()
     {
-        var rail = state.Rail;
         rail.CarriedHighNs += control.Active ? clock.Pwm.HighBetween(Math.Max(rail.AtNs, rail.CarriedUntilNs), nowNs) : 0;
         rail.CarriedUntilNs = nowNs;
-        state = state with { Rail = rail };
     }
 
     private void Adopt(bool starts, List<BlockMessage> say)
     {
-        var rail = state.Rail;
         Converter.Adopt(ref rail, nowNs);
         if (starts || !control.Active)
         {
@@ -165,7 +177,7 @@ internal sealed partial class DcDcLoop : IBlock
             Converter.Adopt(ref rail, nowNs);
         }
 
-        (state, disturbed) = (state with { Rail = rail, Window = SettlingWindow.After(nowNs, rail, Converter) }, false);
+        (window, disturbed) = (SettlingWindow.After(nowNs, rail, Converter), false);
         TellCrossings(say);
         if (!control.Active)
         {
@@ -175,24 +187,24 @@ internal sealed partial class DcDcLoop : IBlock
 
     private void TellCrossings(List<BlockMessage> say)
     {
-        var tripped = state.Rail.Tripped;
-        for (var bit = 0; tripped != state.Told && bit < wiring.Comparators.Length; bit++)
+        var tripped = rail.Tripped;
+        for (var bit = 0; tripped != told && bit < wiring.Comparators.Length; bit++)
         {
-            if (tripped.Has(bit) != state.Told.Has(bit))
+            if (tripped.Has(bit) != told.Has(bit))
             {
                 say.Add(new ThresholdCrossed(bit, wiring.Comparators[bit], tripped.Has(bit)));
             }
         }
 
-        state = tripped == state.Told ? state : state with { Told = tripped };
+        told = tripped;
     }
 
     private void TellWatts(double watts, List<BlockMessage> say)
     {
-        if (watts != state.ToldWatts)
+        if (watts != toldWatts)
         {
             say.Add(new Dissipated(watts));
-            state = state with { ToldWatts = watts };
+            toldWatts = watts;
         }
     }
 }

@@ -17,7 +17,10 @@ internal sealed record DcDcState(Rail Rail) : BlockState
     public double ToldWatts { get; init; }
 
     /// <summary>The earliest that the rail's next step can end.</summary>
-    public long StepsNs() => Repose?.WakesNs ?? (Rail.Coasting ? Rail.Coast.EndNs : Rail.AtNs + 1);
+    public static long StepsNs(in Rail rail, Repose? repose) =>
+        repose?.WakesNs ?? (rail.Coasting ? rail.Coast.EndNs : rail.AtNs + 1);
+
+    public long StepsNs() => StepsNs(Rail, Repose);
 
     /// <summary>VOUT as while PWM is high, without ripple once the rail has settled.</summary>
     public double LitVolts(long nowNs, PwmWave pwm) =>

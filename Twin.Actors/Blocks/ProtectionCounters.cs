@@ -19,11 +19,11 @@ internal sealed class ProtectionCounters(Restore restore) : IBlock
     public static ImmutableArray<Watch> Counted(ProtectionsState state, Wiring wiring, ClockTick tick) =>
         ImmutableArray.CreateRange(state.Watches, watch => Suspended(state, wiring, watch)
             ? watch
-            : watch.After(tick, wiring.Chip.RuleOf(watch.Protection)?.After, wiring.Device));
+            : watch.After(tick, wiring.RuleOf(watch.Protection).Rule.After, wiring.Device));
 
     public static bool Suspended(ProtectionsState state, Wiring wiring, Watch watch) =>
         watch.SinceNs >= state.HuntingSinceNs
-            && wiring.Chip.RuleOf(watch.Protection)?.After?.Counted != Chips.Counted.WhilePwmLow;
+            && wiring.RuleOf(watch.Protection).Rule.After?.Counted != Chips.Counted.WhilePwmLow;
 
     public void Hear(BlockMessage message, List<BlockMessage> say)
     {

@@ -9,10 +9,21 @@ internal sealed partial class ProtectionLogic
     /// <summary>Begins and ends the watches of some rules, as their comparators say.</summary>
     private void Follow(Func<ProtectionRule, bool> which, bool armed)
     {
-        var latched = LatchedChannels();
+        var (latched, anywhere, watched) = (LatchedChannels(), before.Tripped, 0UL);
+        foreach (var tripped in before.ChannelsTripped)
+        {
+            anywhere |= tripped;
+        }
+
+        foreach (var watch in watches)
+        {
+            watched = watched.With((int)watch.Protection, true);
+        }
+
         foreach (var wired in wiring.Rules)
         {
-            var (first, last) = !which(wired.Rule) ? (0, -1) : wired.PerChannel ? (1, wiring.EnabledChannels) : (0, 0);
+            var astir = watched.Has((int)wired.Rule.Protection) || wired.Clauses.IsEmpty || wired.Holding(anywhere) != 0;
+            var (first, last) = !astir || !which(wired.Rule) ? (0, -1) : wired.PerChannel ? (1, wiring.EnabledChannels) : (0, 0);
             for (var channel = first; channel <= last; channel++)
             {
                 var (watch, clause) = (Find(wired.Rule.Protection, channel), armed ? Holding(wired, channel, latched) : null);
@@ -20,7 +31,7 @@ internal sealed partial class ProtectionLogic
                 {
                     Begin(wired.Rule, channel, tripped);
                 }
-                else if (watch is { Phase: not WatchPhase.Latched } && clause is null && !IsAsleep(watch))
+                else if (watch is { Phase: not WatchPhase.Latched } && clause is null && !IsAsleep(watch, wired.Rule))
                 {
                     Drop(watch);
                 }
@@ -53,7 +64,7 @@ internal sealed partial class ProtectionLogic
     {
         var phase = rule.After is null && rule.Then == Outcome.Nothing ? WatchPhase.Active
             : rule.After?.Counted != Counted.Shared ? WatchPhase.Counting
-            : watches.Exists(IsOnSharedCounter) ? WatchPhase.Waiting
+            : SharedCounterBusy() ? WatchPhase.Waiting
             : WatchPhase.Masked;
         watches.Add(new Watch(rule.Protection, channel, phase, nowNs, clause, Traceparent: conditions.Traceparent));
         if (rule.After?.Counted is not (Counted.Shared or Counted.WhilePwmLow))
@@ -84,7 +95,7 @@ internal sealed partial class ProtectionLogic
 
     private void Wake(bool mayStayAsleep)
     {
-        if (watches.Find(IsAsleep) is { } asleep && (!mayStayAsleep || clock.Pwm.IsHigh(nowNs)))
+        if (First(IsAsleep) is { } asleep && (!mayStayAsleep || clock.Pwm.IsHigh(nowNs)))
         {
             Drop(asleep);
         }
@@ -95,7 +106,7 @@ internal sealed partial class ProtectionLogic
     /// </summary>
     private void ShareCounter()
     {
-        var rises = clock.Pwm.IsHigh(nowNs) && !before.PwmWasHigh && !watches.Exists(IsOnSharedCounter);
+        var rises = clock.Pwm.IsHigh(nowNs) && !before.PwmWasHigh && !SharedCounterBusy();
         if (!rises && !watches.Exists(watch => watch.Phase == WatchPhase.Masked))
         {
             return;
@@ -140,9 +151,13 @@ internal sealed partial class ProtectionLogic
 
         // A channel latches for one reason: its other counts end with it.
         var latched = LatchedChannels();
-        watches.FindAll(watch => latched.Has(watch.Channel) && watch.Phase != WatchPhase.Latched
-            && Rule(watch).Armed != Armed.OnceChannelLatched)
-            .ForEach(Drop);
+        foreach (var watch in latched == before.Control.LatchedChannels ? [] : watches.ToArray())
+        {
+            if (latched.Has(watch.Channel) && watch.Phase != WatchPhase.Latched && Rule(watch).Armed != Armed.OnceChannelLatched)
+            {
+                Drop(watch);
+            }
+        }
     }
 
     private void AnnounceLatch(Watch watch)
@@ -157,10 +172,10 @@ internal sealed partial class ProtectionLogic
 
     private long DueNs()
     {
-        var (dueNs, counterFree) = (VirtualTime.Never, !watches.Exists(IsOnSharedCounter));
+        var (dueNs, counterFree) = (VirtualTime.Never, !SharedCounterBusy());
         foreach (var watch in watches)
         {
-            dueNs = Math.Min(dueNs, IsAsleep(watch) ? clock.Pwm.NextRise(nowNs)
+            dueNs = Math.Min(dueNs, IsAsleep(watch, Rule(watch)) ? clock.Pwm.NextRise(nowNs)
                 : ProtectionCounters.Suspended(before, wiring, watch) ? VirtualTime.Never
                 : watch.Phase == WatchPhase.Waiting && counterFree ? clock.Pwm.NextRise(nowNs)
                 : watch.FullNs(Rule(watch).After, wiring.Device, clock, nowNs));
@@ -171,8 +186,8 @@ internal sealed partial class ProtectionLogic
 
     private bool IsFull(Watch watch) => watch.Picoclocks >= watch.Limit(Rule(watch).After, wiring.Device);
 
-    private bool IsOnSharedCounter(Watch watch) =>
-        watch.Phase == WatchPhase.Counting && Rule(watch).After?.Counted == Counted.Shared;
+    private bool SharedCounterBusy() =>
+        First((watch, rule) => watch.Phase == WatchPhase.Counting && rule.After?.Counted == Counted.Shared) is not null;
 
     private Watch? Find(Protection protection, int channel)
     {

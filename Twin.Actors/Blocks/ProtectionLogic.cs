@@ -8,7 +8,7 @@ internal sealed partial class ProtectionLogic(
     Wiring wiring, Conditions conditions, Clock clock, long nowNs, ProtectionsState before, List<BlockMessage> say)
 {
     private readonly List<Watch> watches = [.. before.Watches];
-    private readonly List<FailChanged> asserted = [.. before.Asserted];
+    private ImmutableArray<FailChanged> asserted = before.Asserted;
 
     // The trace of the last protection to act, which the mode's event joins.
     private string? traceparent = conditions.Traceparent;
@@ -62,7 +62,7 @@ internal sealed partial class ProtectionLogic(
             PulledUp = before.PulledUp & control.LatchedChannels,
             SoftStartEnded = before.SoftStartEnded && halt is null,
             Watches = [.. watches],
-            Asserted = [.. asserted],
+            Asserted = asserted,
             DueNs = DueNs(),
         };
     }
@@ -71,11 +71,11 @@ internal sealed partial class ProtectionLogic(
 
     private Mode? Halt()
     {
-        var latched = watches.Exists(watch => watch.Phase == WatchPhase.Latched && Rule(watch).Then == Outcome.LatchAll)
+        var latched = First((watch, rule) => watch.Phase == WatchPhase.Latched && rule.Then == Outcome.LatchAll) is not null
             || (wiring.Chip.Drivers.StopsWhenAllLatched && ulong.PopCount(LatchedChannels()) == (ulong)wiring.EnabledChannels);
         return latched ? Mode.Latched
             : Acts(Effect.ShutDown) ? Mode.ThermalShutdown
-            : watches.Exists(IsAsleep) ? Mode.Sleeping
+            : First(IsAsleep) is not null ? Mode.Sleeping
             : null;
     }
 
@@ -84,13 +84,17 @@ internal sealed partial class ProtectionLogic(
         wiring.Chip.Regulator.DischargeResistance is not null && before.Mode is not (Mode.Off or Mode.Lockout)
         && !wiring.Rules.Any(wired => wired.Rule.Meanwhile == Effect.Reset && wired.Holding(before.Tripped) != 0);
 
-    private bool IsAsleep(Watch watch) => watch.Phase == WatchPhase.Active && Rule(watch).Then == Outcome.Sleep;
+    private static bool IsAsleep(Watch watch, ProtectionRule rule) =>
+        watch.Phase == WatchPhase.Active && rule.Then == Outcome.Sleep;
+
+    private static bool Flags(Watch watch, ProtectionRule rule, FailPin pin) =>
+        rule.Flags == pin && watch.Phase == (rule.Latches ? WatchPhase.Latched : WatchPhase.Active);
 
     private bool Acts(Effect effect, bool offRailOnly = false)
     {
         foreach (var watch in watches)
         {
-            if (Wired(watch) is var wired && wired.Rule.Meanwhile == effect && !(offRailOnly && wired.OnRail))
+            if (wiring.RuleOf(watch.Protection) is var wired && wired.Rule.Meanwhile == effect && !(offRailOnly && wired.OnRail))
             {
                 return true;
             }
@@ -124,21 +128,27 @@ internal sealed partial class ProtectionLogic(
 
     private void FlagPins(bool powered)
     {
-        foreach (var pin in (ReadOnlySpan<FailPin>)[FailPin.Fail1, FailPin.Fail2])
+        FlagPin(FailPin.Fail1, First((watch, rule) => Flags(watch, rule, FailPin.Fail1)), powered);
+        FlagPin(FailPin.Fail2, First((watch, rule) => Flags(watch, rule, FailPin.Fail2)), powered);
+    }
+
+    private void FlagPin(FailPin pin, Watch? cause, bool powered)
+    {
+        FailChanged? was = null;
+        foreach (var change in asserted)
         {
-            var cause = watches.Find(watch => Rule(watch) is var rule && rule.Flags == pin
-                && watch.Phase == (rule.Latches ? WatchPhase.Latched : WatchPhase.Active));
-            var was = asserted.Find(change => change.Pin == pin);
-            if (was is null && cause is not null && wiring.Chip.FailPins.ContainsKey(pin))
-            {
-                asserted.Add(new FailChanged(pin, Asserted: true, cause.Protection, LatchedChannel(cause)));
-                Raise(asserted[^1], cause.Traceparent);
-            }
-            else if (was is not null && cause is null && (!powered || wiring.Chip.FailPins[pin] == FailLogic.Follows))
-            {
-                asserted.Remove(was);
-                Raise(was with { Asserted = false }, conditions.Traceparent);
-            }
+            was = change.Pin == pin ? change : was;
+        }
+
+        if (was is null && cause is not null && wiring.Chip.FailPins.ContainsKey(pin))
+        {
+            asserted = asserted.Add(new FailChanged(pin, Asserted: true, cause.Protection, LatchedChannel(cause)));
+            Raise(asserted[^1], cause.Traceparent);
+        }
+        else if (was is not null && cause is null && (!powered || wiring.Chip.FailPins[pin] == FailLogic.Follows))
+        {
+            asserted = asserted.Remove(was);
+            Raise(was with { Asserted = false }, conditions.Traceparent);
         }
     }
 
@@ -147,18 +157,19 @@ internal sealed partial class ProtectionLogic(
     private void Raise(UnitEvent happening, string? trace) =>
         say.Add(new Happened(trace is null ? happening : happening with { Traceparent = trace }));
 
-    private ProtectionRule Rule(Watch watch) => Wired(watch).Rule;
+    private ProtectionRule Rule(Watch watch) => wiring.RuleOf(watch.Protection).Rule;
 
-    private WiredRule Wired(Watch watch)
+    // Given the rule, a test captures nothing, so a fleet's many decisions make no garbage for it.
+    private Watch? First(Func<Watch, ProtectionRule, bool> test)
     {
-        foreach (var wired in wiring.Rules)
+        foreach (var watch in watches)
         {
-            if (wired.Rule.Protection == watch.Protection)
+            if (test(watch, Rule(watch)))
             {
-                return wired;
+                return watch;
             }
         }
 
-        throw new InvalidOperationException($"{wiring.Chip.Name} has no {watch.Protection.Title()} protection.");
+        return null;
     }
 }

@@ -5,7 +5,7 @@ internal sealed class LoadCurve
 {
     private readonly ImmutableArray<LedChannel> channels;
     private readonly double dividerSiemens;
-    private readonly List<double> corners = [0];
+    private readonly List<double> corners = new(16) { 0 };
 
     /// <param name="pinLevels">Lowest-pin voltages at which the loop's behaviour changes. A piece ends at each.</param>
     public LoadCurve(ImmutableArray<LedChannel> channels, double dividerSiemens, params ReadOnlySpan<double> pinLevels)
@@ -74,7 +74,13 @@ internal sealed class LoadCurve
     private void Add(double vout)
     {
         // A sliver between two corners would have a slope made of rounding errors.
-        if (double.IsFinite(vout) && vout > 0 && !corners.Exists(corner => Math.Abs(corner - vout) < 1e-5))
+        var fresh = double.IsFinite(vout) && vout > 0;
+        foreach (var corner in corners)
+        {
+            fresh &= Math.Abs(corner - vout) >= 1e-5;
+        }
+
+        if (fresh)
         {
             corners.Add(vout);
         }

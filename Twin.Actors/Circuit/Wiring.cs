@@ -30,6 +30,9 @@ internal sealed class Wiring
     /// <summary>Those that no strap has turned off.</summary>
     public ImmutableArray<WiredRule> Rules => layout.Rules;
 
+    public WiredRule RuleOf(Protection protection) => layout.ByProtection[(int)protection]
+        ?? throw new InvalidOperationException($"{Chip.Name} has no {protection.Title()} protection.");
+
     /// <summary>The warning that a comparator raises when it watches a rating, not a protection.</summary>
     public RuleBroken? WarningOf(int bit) => layout.Warnings.GetValueOrDefault(bit);
 
@@ -45,6 +48,8 @@ internal sealed class Wiring
             EnabledChannels = model.EnabledChannels;
             Rules = [.. model.Chip.Protections.Where(rule => rule.UnlessStrap is not { } strap || !model.IsHigh(strap))
                 .Select(Wire)];
+            ByProtection =
+                [.. Enum.GetValues<Protection>().Select(one => Rules.FirstOrDefault(wired => wired.Rule.Protection == one))];
 
             var (operating, ratings) = (model.Chip.Operating, model.Chip.Ratings);
             Watch(Pin.Vcc, above: false, operating.Vcc.Min, "vcc-range", "VCC is under its operating range, which begins at");
@@ -61,6 +66,8 @@ internal sealed class Wiring
         public List<Threshold> Thresholds { get; } = [];
 
         public ImmutableArray<WiredRule> Rules { get; }
+
+        public ImmutableArray<WiredRule?> ByProtection { get; }
 
         public Dictionary<int, RuleBroken> Warnings { get; } = [];
 

@@ -220,9 +220,9 @@ internal sealed class Conductor(Wiring wiring, UnitCheckpoint from, Advance requ
 
     private void CatchUp()
     {
-        foreach (var message in heard.Skip(1))
+        for (var i = 1; i < heard.Count; i++)
         {
-            Route(Postbox.DcDc, message);
+            Route(Postbox.DcDc, heard[i]);
         }
 
         heard.Clear();

@@ -37,13 +37,17 @@ internal sealed class EventLog(EventLogState state)
         if (happening is Latched or CommandApplied)
         {
             // What led up to a latch comes out before it.
-            Flush(nowNs, kind => happening is Latched);
+            Flush(nowNs, only: happening is Latched ? null : happening);
             Number(happening, nowNs);
             return;
         }
 
-        alike.RemoveAll(kind => IsForgotten(kind, nowNs));
-        var index = alike.FindIndex(kind => AreAlike(kind.Last, happening));
+        var index = alike.Count - 1;
+        while (index >= 0 && (IsForgotten(alike[index], nowNs) || !AreAlike(alike[index].Last, happening)))
+        {
+            index--;
+        }
+
         var (recent, held, inWindow) = index < 0 ? ([], 0, 0) : (alike[index].RecentNs, alike[index].Held, alike[index].InWindow);
         var folds = held > 0 || (recent.Length == Unfolded && nowNs - recent[0] < VirtualTime.Second);
         if (folds)
@@ -52,13 +56,17 @@ internal sealed class EventLog(EventLogState state)
         }
         else
         {
-            Flush(nowNs, kind => Subject(kind.Last) == Subject(happening));
+            Flush(nowNs, only: happening);
             Number(happening, nowNs);
         }
 
         if (index >= 0)
         {
             alike.RemoveAt(index);
+        }
+        else
+        {
+            Forget(nowNs);
         }
 
         alike.Add(new(
@@ -70,13 +78,15 @@ internal sealed class EventLog(EventLogState state)
     /// </summary>
     public void Flush(long nowNs)
     {
-        Flush(nowNs, _ => true);
+        Flush(nowNs, only: null);
         DueNs = huntingSinceNs is null ? VirtualTime.Never : nowNs + VirtualTime.Second;
     }
 
     /// <summary>The events since the last such call took a time. If that goes on for good, they go on at that rate.</summary>
     public void Hunted(long forNs, bool forGood, long nowNs)
     {
+        Forget(nowNs);
+
         // Beginnings and ends share one rate, so that they stay in step.
         var counts = alike.Select(
             kind => alike.Where(other => Subject(other.Last) == Subject(kind.Last)).Max(other => other.InWindow)).ToList();
@@ -128,6 +138,8 @@ internal sealed class EventLog(EventLogState state)
         _ => (null, null, null, happening.Kind),
     };
 
+    private void Forget(long nowNs) => alike.RemoveAll(kind => IsForgotten(kind, nowNs));
+
     private void Credit(long nowNs)
     {
         for (var i = 0; huntingSinceNs is { } sinceNs && i < alike.Count; i++)
@@ -137,12 +149,13 @@ internal sealed class EventLog(EventLogState state)
         }
     }
 
-    private void Flush(long nowNs, Func<AlikeEvents, bool> which)
+    /// <param name="only">Where given, just those about the same thing as this.</param>
+    private void Flush(long nowNs, UnitEvent? only)
     {
         Credit(nowNs);
         for (var i = 0; i < alike.Count; i++)
         {
-            if (alike[i].Held > 0 && which(alike[i]))
+            if (alike[i].Held > 0 && (only is null || Subject(alike[i].Last) == Subject(only)))
             {
                 Number(alike[i].Last with { Repeats = alike[i].Held }, nowNs);
                 alike[i] = alike[i] with { Held = 0 };

@@ -95,8 +95,8 @@ internal readonly struct UnitView(Wiring wiring, Bench bench, BlockStates blocks
             : Protections.Watches;
         foreach (var watch in watches)
         {
-            var rule = wiring.Chip.RuleOf(watch.Protection);
-            var channel = watch.Phase == WatchPhase.Latched && rule?.Then == Outcome.LatchAll ? null : watch.ChannelOrNone();
+            var rule = wiring.RuleOf(watch.Protection).Rule;
+            var channel = watch.Phase == WatchPhase.Latched && rule.Then == Outcome.LatchAll ? null : watch.ChannelOrNone();
             if (watch.Phase != WatchPhase.Counting)
             {
                 shown.Add(new(watch.Protection, channel,
@@ -106,7 +106,7 @@ internal readonly struct UnitView(Wiring wiring, Bench bench, BlockStates blocks
             {
                 // The sleep counter runs between any two pulses; it is news only when no more are coming.
                 var (count, limit) = (watch.Picoclocks / Clock.PicoclocksPerClock,
-                    watch.Limit(rule?.After, wiring.Device) / Clock.PicoclocksPerClock);
+                    watch.Limit(rule.After, wiring.Device) / Clock.PicoclocksPerClock);
                 shown.Add(new(watch.Protection, channel, ProtectionStatus.Counting, (int)count, (int)limit));
             }
         }
