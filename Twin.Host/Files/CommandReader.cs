@@ -33,6 +33,7 @@ internal static class CommandReader
     /// <summary>The command among a mapping's keys. The caller checks for unknown ones.</summary>
     public static UnitCommand ReadAmong(Mapping map)
     {
+        map = map.Lift("ramp", from: "set").Lift("for", from: "inject");
         var command = new UnitCommand
         {
             Id = map["id"]?.Text(MaxIdLength) is { Length: > 0 } id ? id : null,

@@ -14,6 +14,23 @@ public sealed class RunCommandTests : IDisposable
     public void Dispose() => folder.Dispose();
 
     [Fact]
+    public async Task An_expectation_may_hold_its_own_time()
+    {
+        // Soft start takes 100 nF x 3.3 V / 5 uA = 66 ms, so each of these would go the other way without its time.
+        var run = await CliRun.Of("run", "--format", "json", folder.Write("inside.yaml", """
+            board: bd81a74-reference
+            duration: 100ms
+            expect:
+              - state: { mode: starting, at: 50ms }
+              - never: { mode: running, between: [0, 60ms] }
+              - event: { mode: running, between: [0, 60ms] }
+            """));
+
+        var expectations = JsonDocument.Parse(run.Output).RootElement.GetProperty("expectations").EnumerateArray();
+        Assert.Equal([true, true, false], expectations.Select(expectation => expectation.GetProperty("passed").GetBoolean()));
+    }
+
+    [Fact]
     public async Task The_timeline_tells_steps_events_and_the_end()
     {
         var run = await CliRun.Of("run", Shorted);

@@ -20,6 +20,12 @@ public sealed class CommandReaderTests
     public void What_is_written_reads_back(string json) => Assert.Equal(json, TwinJson.ToText(Read(json)));
 
     [Theory]
+    [InlineData("""{"set":{"vcc":9,"ramp":"2ms"}}""", """{"set":{"vcc":9},"ramp":0.002}""")]
+    [InlineData("""{"inject":{"fault":"vout-short","for":"1s"}}""", """{"inject":{"fault":"vout-short"},"for":1}""")]
+    public void A_time_may_stand_inside_what_it_belongs_to(string inside, string beside) =>
+        Assert.Equal(beside, TwinJson.ToText(Read(inside)));
+
+    [Theory]
     [InlineData("null")]
     [InlineData("false")]
     [InlineData("\"off\"")]
@@ -40,6 +46,7 @@ public sealed class CommandReaderTests
     [InlineData("""{"clear":"all"} x""", "not valid JSON")]
     [InlineData("[]", "expected keys and values")]
     [InlineData("{}", "a command needs 'set', 'inject', 'clear' or 'play'")]
+    [InlineData("""{"set":{"vcc":9,"ramp":1},"ramp":2}""", "set.ramp: this key is given twice, inside 'set' and beside it")]
     [InlineData("""{"injct":{}}""", "injct: unknown key; did you mean 'inject'?")]
     [InlineData("""{"inject":{"fault":"led-shrt"}}""", "inject.fault: 'led-shrt' is not known; did you mean 'led-short'?")]
     [InlineData("""{"inject":{"fault":"led-open"}}""", "inject: led-open needs 'channel'")]

@@ -98,6 +98,12 @@ internal sealed record Mapping(Place Place, ImmutableArray<Entry> Entries) : Nod
 
     public Mapping Without(string key) => this with { Entries = Entries.RemoveAll(entry => Spelling.Same(entry.Key, key)) };
 
+    /// <summary>With a key that was written inside one of its values moved out, to stand beside that value.</summary>
+    public Mapping Lift(string key, string from) =>
+        this[from] is not Mapping inner || inner.Find(key) is not { } value ? this
+        : this[key] is not null ? throw value.Error($"this key is given twice, inside '{from}' and beside it")
+        : With(from, inner.Without(key)).With(key, value);
+
     private int IndexOf(string key)
     {
         for (var i = 0; i < Entries.Length; i++)

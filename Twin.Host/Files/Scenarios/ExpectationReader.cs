@@ -10,7 +10,8 @@ internal static class ExpectationReader
 {
     public static Expectation Read(Node node, Scenario scenario)
     {
-        var map = node.Map("event", "never", "state", "between", "at");
+        var map = node.Map("event", "never", "state", "between", "at")
+            .Lift("between", from: "event").Lift("between", from: "never").Lift("at", from: "state");
         Expectation expectation = (map["event"], map["never"], map["state"]) switch
         {
             ({ } wanted, null, null) => Event(map, wanted, scenario, never: false),
