@@ -13,10 +13,12 @@ internal static class TelemetryReader
     /// <summary>The year 5000, in seconds since 1970.</summary>
     private const decimal LastSecond = 95_617_584_000;
 
-    // The last row is the rest of a state, which is passed over, so that a recording of states reads as a log.
+    private static readonly string[] OwnKeys = ["time", .. InputReader.Keys, "fail1", "fail2", "vout", "channels"];
+
+    // From "unit" on is the rest of a state, which is passed over, so that a recording of states reads as a log.
     private static readonly string[] Keys =
     [
-        "time", .. InputReader.Keys, "fail1", "fail2", "vout", "channels", "inputs", "t", "traceparent",
+        .. OwnKeys, "inputs", "t", "traceparent",
         "unit", "chip", "source", "labels", "seq", "mode", "health", "tj", "fosc", "brightness", "protections", "faults",
         "expected", "diverged", "diagnosis",
     ];
@@ -26,6 +28,11 @@ internal static class TelemetryReader
 
     public static QuantityRange MeasuredAmperes { get; } = new(Dimension.Amperes, -0.1, 10);
 
+    /// <summary>A measured duty can read a little past either end.</summary>
+    public static QuantityRange MeasuredDuty { get; } = QuantityRange.Share with { Min = -0.05, Max = 1.05 };
+
+    public static QuantityRange MeasuredFrequency { get; } = InputReader.PwmFrequency with { Min = 0 };
+
     /// <exception cref="InputException">The payload is no sample.</exception>
     public static TelemetrySample Read(ReadOnlySpan<byte> utf8) => utf8.Length <= MaxPayloadBytes
         ? Read(Document.FromJson(utf8))
@@ -33,15 +40,25 @@ internal static class TelemetryReader
 
     public static TelemetrySample Read(Node node)
     {
-        var map = node.Map(Keys);
+        var map = node as Mapping ?? node.Map(OwnKeys);
+        foreach (var (key, value) in map.Entries)
+        {
+            if (!Spelling.IsAmong(key, Keys))
+            {
+                throw value.UnknownKey(key, OwnKeys);
+            }
+        }
+
         var given = map["inputs"]?.Map(InputReader.Keys.AsSpan()) ?? map;
-        var inputs = InputReader.Read(given.Without("vcc"));
+        var inputs = InputReader.Read(given.Without("vcc").Without("pwm"));
         return new TelemetrySample
         {
             Time = Time(map["time"] ?? map["t"] ?? map.Need("time")),
             Vcc = (map["vcc"] ?? given["vcc"]) is { } vcc ? Math.Max(0, vcc.Quantity(MeasuredVolts)) : null,
             En = inputs.En,
-            Pwm = inputs.Pwm,
+            Pwm = given["pwm"]?.Map("frequency", "duty") is { } pwm
+                ? Pwm(pwm["frequency"]?.Quantity(MeasuredFrequency), pwm["duty"]?.Quantity(MeasuredDuty))
+                : null,
             Ambient = inputs.Ambient,
             Sync = inputs.Sync,
             Vdac = inputs.Vdac,
@@ -52,6 +69,14 @@ internal static class TelemetryReader
             Channels = map["channels"] is { } channels ? Channels(channels) : null,
         };
     }
+
+    /// <summary>The keys that a logger added. One that is like a missing key of a sample is taken for a slip instead.</summary>
+    public static IEnumerable<string> ForeignKeys(Mapping map) => map.Entries.Select(entry => entry.Key)
+        .Where(key => !Spelling.IsAmong(key, Keys) && Spelling.Near(key, OwnKeys.Where(own => map.Find(own) is null)) is null);
+
+    /// <summary>A counter reads 0 Hz on a pin that is steady, which says nothing of the frequency.</summary>
+    public static PwmChange Pwm(double? frequency, double? duty) =>
+        new(frequency >= InputReader.PwmFrequency.Min ? frequency : null, duty is { } share ? Math.Clamp(share, 0, 1) : null);
 
     /// <summary>The moment so many seconds after 1970 began; null when that is no date.</summary>
     public static DateTime? Moment(decimal seconds) =>

@@ -30,9 +30,9 @@ internal static class QueryParameters
             var names = Array.ConvertAll(parameters, parameter => parameter.Name);
             foreach (var key in call.HttpContext.Request.Query.Keys.Where(key => !Spelling.IsAmong(key, names)))
             {
-                if (Spelling.Hint(key, names) is var hint && hint.EndsWith('?'))
+                if (Spelling.Near(key, names) is { } meant)
                 {
-                    throw new Place(null, 0, key: key).Error($"unknown parameter; {hint}");
+                    throw new Place(null, 0, key: key).Error($"unknown parameter; did you mean '{meant}'?");
                 }
             }
 

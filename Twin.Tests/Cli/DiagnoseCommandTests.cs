@@ -25,6 +25,7 @@ public sealed class DiagnoseCommandTests : IDisposable
     [InlineData("""{"time":"2026-01-05T12:00:00Z","channels":[{"channel":3,"current":0.05,"vpin":4.2}]}""" + "\n{\"ti")]
     [InlineData("""backlight/v1/units/rig-1/telemetry {"time":5,"channels":[{"channel":3,"current":0.05,"vpin":4.2}]}""")]
     [InlineData("[\n" + """{"t":5,"inputs":{"vcc":12},"channels":[{"channel":3,"status":"on","current":0.05,"vpin":4.2}]}]""")]
+    [InlineData("time,frequency,duty,i3,v3\n0,0,1.003,0.05,4.2\n1,0,0.998,0.05,4.2\n")]
     [InlineData("time,channels.3.current,channels.3.vpin\n0,0.05,4.2\n1,0.05,4.2\n")]
     [InlineData("Rig 1\r\n\r\nZeit (ms);Duty (%);CH3 current (mA);CH3 pin (V)\r\n0;60;50,1;4,21\r\n500;60;49,9;4,19\r\n")]
     public async Task Reads_a_log_however_it_was_saved(string log)
@@ -32,6 +33,17 @@ public sealed class DiagnoseCommandTests : IDisposable
         var candidates = await CandidatesAsync(folder.Write("log", log));
 
         Assert.Equal(OneLed, candidates[0].GetProperty("fault").GetRawText());
+    }
+
+    [Fact]
+    public async Task Keys_that_a_logger_added_are_passed_over_with_a_warning()
+    {
+        var log = folder.Write("log", """{"time":5,"time_received":6,"rssi":-50,"channels":[{"channel":3,"vpin":4.2}]}""");
+
+        var run = await CliRun.Of("diagnose", Board, log, "--format", "json");
+
+        Assert.Contains(OneLed, run.Output);
+        Assert.Contains("are passed over: 'rssi', 'time_received'", run.Error);
     }
 
     [Theory]

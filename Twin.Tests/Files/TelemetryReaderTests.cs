@@ -19,6 +19,13 @@ public sealed class TelemetryReaderTests
     }
 
     [Theory]
+    [InlineData("""{ "frequency": 0, "duty": 0 }""", null, 0)]
+    [InlineData("""{ "frequency": 200, "duty": 1.004 }""", 200.0, 1)]
+    [InlineData("""{ "duty": -0.001 }""", null, 0)]
+    public void Reads_PWM_as_a_counter_measures_it(string pwm, double? frequency, double duty) =>
+        Assert.Equal(new PwmChange(frequency, duty), Read($$"""{ "time": 1, "pwm": {{pwm}} }""").Pwm);
+
+    [Theory]
     [InlineData("\"2026-01-05T12:00:00.25Z\"")]
     [InlineData("\"2026-01-05T13:00:00.250000+01:00\"")]
     [InlineData("\"2026-01-05 12:00:00.25\"")]
@@ -36,6 +43,8 @@ public sealed class TelemetryReaderTests
     [InlineData("""{ "time": "noon" }""", "time: expected a time like")]
     [InlineData("""{ "time": 1e27 }""", "time: expected a time like")]
     [InlineData("""{ "time": 1, "vuot": 23 }""", "did you mean 'vout'?")]
+    [InlineData("""{ "time": 1, "rssi": -50 }""", "rssi: unknown key; the choices are time, vcc,")]
+    [InlineData("""{ "time": 1, "pwm": { "duty": 50 } }""", "Did you mean 50%?")]
     [InlineData("""{ "time": 1, "vout": "NaN" }""", "vout: 'NaN' is not a finite number")]
     [InlineData("""{ "time": 1, "channels": [{ "current": 50 }] }""", "channels.1.current: '50' is not possible")]
     [InlineData("""{ "time": 1, "channels": [{ "channel": 2 }, { "channel": 2 }] }""", "channel 2 is given twice")]

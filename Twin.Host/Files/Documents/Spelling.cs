@@ -46,15 +46,20 @@ internal static class Spelling
     public static string Hint(string word, IEnumerable<string> known)
     {
         var choices = known.ToList();
-        var typed = word[..Math.Min(word.Length, 100)];
-        var nearest = choices.MinBy(choice => Distance(typed, choice));
-        var slips = Math.Max(1, (typed.Length + 1) / 3);
-        var near = nearest is not null && (Distance(typed, nearest) <= slips || choices.Count > LongestList)
-            ? nearest
-            : choices.Where(choice => Overlaps(typed, choice)).MinBy(choice => Distance(typed, choice));
+        var near = choices.Count > LongestList ? Nearest(word, choices) : Near(word, choices);
         return near is not null ? $"did you mean {Quote(near)}?"
             : choices.Count == 0 ? "there is none to choose from"
             : $"the choices are {string.Join(", ", choices.Select(choice => Printable(choice)))}";
+    }
+
+    /// <summary>The known word of which this one may be a slip, or a longer or shorter form.</summary>
+    public static string? Near(string word, IEnumerable<string> known)
+    {
+        var choices = known.ToList();
+        var typed = Shortened(word);
+        return Nearest(typed, choices) is { } nearest && Distance(typed, nearest) <= Math.Max(1, (typed.Length + 1) / 3)
+            ? nearest
+            : Nearest(typed, choices.Where(choice => Overlaps(typed, choice)));
     }
 
     /// <summary>A user's text inside a message.</summary>
@@ -64,6 +69,11 @@ internal static class Spelling
     public static string Printable(string text, int maxLength = 80) =>
         string.Concat(text.EnumerateRunes().Take(maxLength).Select(rune => Rune.IsControl(rune) ? "\uFFFD" : rune.ToString()))
         + (text.EnumerateRunes().Skip(maxLength).Any() ? "…" : "");
+
+    private static string Shortened(string word) => word[..Math.Min(word.Length, 100)];
+
+    private static string? Nearest(string word, IEnumerable<string> known) =>
+        known.MinBy(choice => Distance(Shortened(word), choice));
 
     private static char Fold(char letter) => letter is '-' or ' ' ? '_' : char.ToLowerInvariant(letter);
 

@@ -12,17 +12,19 @@ internal static class TelemetryLog
     public const int MaxSamples = 1_000_000;
 
     private const int LinesInView = 20;
+    private const int KeysInView = 20;
 
     /// <param name="warn">Hears of what was passed over.</param>
     public static List<TelemetrySample> Read(string path, BoardModel model, Action<string> warn)
     {
         var head = TextLines.Read(path).Select(line => line.Trim()).Where(line => !IsBlank(line)).Take(LinesInView).ToList();
+        var foreign = new SortedSet<string>(StringComparer.Ordinal);
         var lines = head switch
         {
             [['[', ..] first, ..] when first[1..].TrimStart() is "" or ['{' or ']', ..] =>
-                Document.Load(path).Items().Select(FromNode),
-            ["{", ..] => [FromNode(Document.Load(path))],
-            _ when head.Exists(line => PayloadOf(line) is not null) => JsonLines(path, warn),
+                Document.Load(path).Items().Select(node => FromNode(node, foreign)),
+            ["{", ..] => [FromNode(Document.Load(path), foreign)],
+            _ when head.Exists(line => PayloadOf(line) is not null) => JsonLines(path, foreign, warn),
             _ => new TelemetryTable(TextTable.Open(path), warn).Lines(),
         };
 
@@ -37,6 +39,12 @@ internal static class TelemetryLog
             samples.Add(problem is null ? line.Sample : throw line.Error(problem));
         }
 
+        if (foreign.Count > 0)
+        {
+            warn($"{path}: these keys are no part of a sample, and are passed over: "
+                + string.Join(", ", foreign.Take(KeysInView).Select(Spelling.Quote)));
+        }
+
         return samples.Count > 0 ? samples : throw new InputException($"{path}: the log holds no sample");
     }
 
@@ -48,9 +56,17 @@ internal static class TelemetryLog
         : line.StartsWith(Topics.Root, StringComparison.Ordinal) && line.IndexOf(' ') is > 0 and var gap ? line[gap..]
         : null;
 
-    private static LogLine FromNode(Node node) => new(TelemetryReader.Read(node), node.AnyMap()["unit"]?.Text(), node.Error);
+    /// <param name="foreign">Gathers the keys that are passed over.</param>
+    private static LogLine FromNode(Node node, SortedSet<string> foreign)
+    {
+        var map = node.AnyMap();
+        var added = TelemetryReader.ForeignKeys(map).ToHashSet();
+        foreign.UnionWith(added);
+        var own = map with { Entries = map.Entries.RemoveAll(entry => added.Contains(entry.Key)) };
+        return new(TelemetryReader.Read(own), map["unit"]?.Text(), node.Error);
+    }
 
-    private static IEnumerable<LogLine> JsonLines(string path, Action<string> warn)
+    private static IEnumerable<LogLine> JsonLines(string path, SortedSet<string> foreign, Action<string> warn)
     {
         var (number, read) = (0, 0);
         InputException? cutShort = null;
@@ -70,7 +86,7 @@ internal static class TelemetryLog
             LogLine line;
             try
             {
-                line = FromNode(Document.FromJson(Encoding.UTF8.GetBytes(PayloadOf(text) ?? text)));
+                line = FromNode(Document.FromJson(Encoding.UTF8.GetBytes(PayloadOf(text) ?? text)), foreign);
             }
             catch (InputException problem)
             {

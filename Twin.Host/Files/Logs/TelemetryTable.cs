@@ -100,13 +100,14 @@ internal sealed partial class TelemetryTable
         // Measurements are as while PWM is high, so a waveform's other rows give none.
         var measures = !pwmIsLevel || Flag("pwm") != false;
         var (volts, amperes) = (TelemetryReader.MeasuredVolts, TelemetryReader.MeasuredAmperes);
-        var duty = Number("pwm.duty", QuantityRange.Share) ?? (pwmIsLevel ? null : Number("pwm", QuantityRange.Share));
+        var duty = Number("pwm.duty", TelemetryReader.MeasuredDuty)
+            ?? (pwmIsLevel ? null : Number("pwm", TelemetryReader.MeasuredDuty));
         return new TelemetrySample
         {
             Time = moment,
             Vcc = Number("vcc", volts) is { } vcc ? Math.Max(0, vcc) : null,
             En = Flag("en"),
-            Pwm = new(Number("pwm.frequency", InputReader.PwmFrequency), duty),
+            Pwm = TelemetryReader.Pwm(Number("pwm.frequency", TelemetryReader.MeasuredFrequency), duty),
             Ambient = Number("ambient", QuantityRange.Celsius),
             Sync = Number("sync", InputReader.SyncFrequency with { Min = 0 }),
             Vdac = Number("vdac", QuantityRange.Volts),
