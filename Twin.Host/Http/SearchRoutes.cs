@@ -19,6 +19,7 @@ internal static class SearchRoutes
     private static readonly QueryParameter Protection = new("protection", $"Counting, active or latched: {Words<Protection>()}");
     private static readonly QueryParameter Label = new("label", "name=value or name:value; repeat it to ask for several");
     private static readonly QueryParameter Offset = new("offset", "How many matching units to skip", JsonSchemaType.Integer);
+    private static readonly QueryParameter Page = new("page", "In place of offset: which page, from 1", JsonSchemaType.Integer);
     private static readonly QueryParameter Limit =
         new("limit", $"The size of the page: {DefaultLimit} by default, and never more than {MaxLimit}", JsonSchemaType.Integer);
 
@@ -26,15 +27,22 @@ internal static class SearchRoutes
     {
         api.MapGet("units", List).WithName("listUnits")
             .WithSummary("The units that match every filter given, in natural order of id")
-            .Asks(Search, Chip, Health, Mode, Source, Protection, Label, Offset, Limit);
+            .Asks(Search, Chip, Health, Mode, Source, Protection, Label, Offset, Page, Limit);
         api.MapGet("fleet/summary", (FleetView view) => view.Summary())
             .WithName("getSummary").WithSummary("Counts by health and by protection");
     }
 
-    private static UnitPage List(HttpRequest request, FleetView view) => view.Query(
-        Filter(request),
-        Offset.One(request)?.Whole(0, int.MaxValue) ?? 0,
-        Math.Min(Limit.One(request)?.Whole(0, int.MaxValue) ?? DefaultLimit, MaxLimit));
+    private static UnitPage List(HttpRequest request, FleetView view)
+    {
+        var limit = Math.Min(Limit.One(request)?.Whole(0, int.MaxValue) ?? DefaultLimit, MaxLimit);
+        var offset = (Offset.One(request), Page.One(request)) switch
+        {
+            (var skipped, null) => skipped?.Whole(0, int.MaxValue) ?? 0,
+            (null, { } page) => int.CreateSaturating((page.Whole(1, int.MaxValue) - 1L) * limit),
+            (_, { } page) => throw page.Error("give 'page' or 'offset', not both"),
+        };
+        return view.Query(Filter(request), offset, limit);
+    }
 
     private static UnitFilter Filter(HttpRequest request) => new()
     {

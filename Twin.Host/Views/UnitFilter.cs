@@ -1,3 +1,5 @@
+using Twin.Host.Files.Documents;
+
 namespace Twin.Host.Views;
 
 /// <summary>Which units are wanted: those that match every field given.</summary>
@@ -40,7 +42,10 @@ internal sealed record UnitFilter
     {
         foreach (var (name, value) in Labels)
         {
-            if (state.Labels?.GetValueOrDefault(name) != value)
+            // A list's header 'Serial No' becomes the label serial_no, and either name must find it.
+            var held = state.Labels?.GetValueOrDefault(name)
+                ?? state.Labels?.FirstOrDefault(label => Spelling.Same(label.Key, name)).Value;
+            if (held != value)
             {
                 return false;
             }

@@ -31,6 +31,9 @@ public class ReadingTests(StillFleet fleet) : IClassFixture<StillFleet>
 {
     [Theory]
     [InlineData("offset=8&limit=4", 15, "cluster-8 cluster-9 cluster-10 cluster-11")]
+    [InlineData("page=3&limit=4", 15, "cluster-8 cluster-9 cluster-10 cluster-11")]
+    [InlineData("page=2000000000", 15, "")]
+    [InlineData("label=Site=depot", 3, "broken-1 sign-1 sign-2")]
     [InlineData("limit=0", 15, "")]
     [InlineData("offset=99&_=123", 15, "")]
     [InlineData("chip=bd9421", 2, "sign-1 sign-2")]
@@ -50,6 +53,7 @@ public class ReadingTests(StillFleet fleet) : IClassFixture<StillFleet>
     [InlineData("GET units?health=degarded", null, 400, "did you mean 'degraded'?")]
     [InlineData("GET units?helth=failed", null, 400, "helth: unknown parameter; did you mean 'health'?")]
     [InlineData("GET units?limit=-1", null, 400, "limit: expected a whole number")]
+    [InlineData("GET units?page=2&offset=1", null, 400, "page: give 'page' or 'offset', not both")]
     [InlineData("GET units?label=site", null, 400, "label: expected name=value")]
     [InlineData("GET units/nobody", null, 404, "there is no unit 'nobody'")]
     [InlineData("GET units/nobody/events", null, 404, "nobody")]
