@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Twin.Host.Cli.Clients;
 using Twin.Host.Files;
+using Twin.Host.Files.Documents;
 
 namespace Twin.Host.Cli;
 
@@ -26,8 +27,7 @@ internal static class TwinCli
         var parsed = root.Parse(serves ? ["serve", .. args] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (parsed.Errors.Count > 0 && parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
         {
-            var name = parsed.CommandResult.Command == root ? "twin" : $"twin {parsed.CommandResult.Command.Name}";
-            await error.WriteLineAsync($"error: {parsed.Errors[^1].Message.TrimEnd('.')}. See `{name} --help`.");
+            await error.WriteLineAsync($"error: {Complaint(root, parsed, args)}");
             return ExitCode.BadInput;
         }
 
@@ -54,6 +54,24 @@ internal static class TwinCli
                 $"error: a bug in twin: {(traced ? problem : $"{problem.Message} (TWIN_TRACE=1 shows where)")}");
             return ExitCode.Bug;
         }
+    }
+
+    private static string Complaint(Command root, ParseResult parsed, string[] args)
+    {
+        if (args is [['-', ..] flag, ..] && root.Subcommands.FirstOrDefault(command => args.Contains(command.Name)) is { } meant)
+        {
+            return $"flags come after the command: `twin {meant.Name} {Spelling.Printable(flag)} ...`";
+        }
+
+        // An unknown flag leaves its value unmatched too, or is taken for an argument and leaves the true one so.
+        var command = parsed.CommandResult.Command;
+        string[] flags = ["--help", .. command.Options.SelectMany(option => option.Aliases.Prepend(option.Name))];
+        var unknown = args.TakeWhile(arg => arg != "--").Select(arg => arg.Split('=', ':')[0])
+            .FirstOrDefault(arg => arg is ['-', '-', _, ..] && !flags.Contains(arg));
+        var help = $"See `{(command == root ? "twin" : $"twin {command.Name}")} --help`.";
+        return unknown is null || command == root ? $"{parsed.Errors[^1].Message.TrimEnd('.')}. {help}"
+            : Spelling.Near(unknown, flags) is { } near ? $"there is no flag {Spelling.Quote(unknown)}; did you mean {near}? {help}"
+            : $"there is no flag {Spelling.Quote(unknown)}. {help}";
     }
 
     private static IEnumerable<Command> Commands() =>
