@@ -24,7 +24,7 @@ internal static class QuantityUnits
         new(Dimension.Siemens, ["S", "A/V"]),
         new(Dimension.Celsius, ["C", "°C", "ºC", "℃", "degC", "°"]),
         new(Dimension.CelsiusPerWatt, ["C/W", "°C/W", "ºC/W", "℃/W", "degC/W", "K/W"]),
-        new(Dimension.VoltsPerCelsius, ["V/C", "V/°C", "V/ºC", "V/℃", "V/degC", "V/K"]),
+        new(Dimension.VoltsPerCelsius, ["V/C", "V/°C", "V/ºC", "V/℃", "V/degC", "V/K", "V"]),
         new(Dimension.VoltsPerSecond, ["V/s"]),
         new(Dimension.VoltsPerSecond, ["V/ms"], Power: 3),
         new(Dimension.VoltsPerSecond, ["V/us", "V/\u00B5s", "V/\u03BCs"], Power: 6),

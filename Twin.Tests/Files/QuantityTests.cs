@@ -24,6 +24,8 @@ public sealed class QuantityTests
     [InlineData("2u2", "Farads", 2.2e-6)]
     [InlineData("100n", "Farads", 1e-7)]
     [InlineData("1e-7", "Farads", 1e-7)]
+    [InlineData("-2mV/°C", "VoltsPerCelsius", -0.002)]
+    [InlineData("-2mV", "VoltsPerCelsius", -0.002)]
     [InlineData("22uH", "Henries", 22e-6)]
     [InlineData("200ms", "Seconds", 0.2)]
     [InlineData("2min", "Seconds", 120)]
