@@ -59,6 +59,13 @@ internal sealed class Track
                 + $"The file has {Capture.List(capture.Signals)}");
         }
 
+        // Read as a level, a duty under 0.8 would be a pin that is low throughout.
+        if (input == PlayedInput.Pwm && threshold is null && column.Key.Contains("duty", StringComparison.Ordinal))
+        {
+            throw node.Error($"{title} looks like a duty, where the level of the PWM pin is wanted; give duties in 'set' steps, "
+                + "or write { column: ..., threshold: ... }");
+        }
+
         var survey = SignalSurvey.Of(Readings());
         if (survey.Count == 0)
         {

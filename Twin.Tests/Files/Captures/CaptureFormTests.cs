@@ -91,6 +91,7 @@ public sealed class CaptureFormTests
     [InlineData("time,u\n0,12\n1,9,5\n2,11\n", "vcc: u", "trace:3:", "more cells than the header")]
     [InlineData("time,u\n0,12000\n1,950\n", "vcc: u", "trace:2: u: '12000' is not possible", "give its scale")]
     [InlineData("time,I (mA)\n0,12\n1,9\n", "vcc: 1", "is in mA, where V is wanted", "scale")]
+    [InlineData("time,duty\n0,0.5\n1,0.25\n", "pwm: duty", "'duty' looks like a duty", "threshold")]
     [InlineData("time,u\n0,\n1,\n", "vcc: u", "'u' holds no values", "test.yaml:1: vcc")]
     [InlineData("time,u\n0,1\n1,2\n", "vdd: u", "unknown key", "test.yaml:1: vdd")]
     [InlineData("$var wire 1 ! a $end\n$enddefinitions $end\n#0 1!\n", "pwm: a", "no $timescale", "set time_unit")]
