@@ -70,7 +70,8 @@ internal static class TwinCli
             .FirstOrDefault(arg => arg is ['-', '-', _, ..] && !flags.Contains(arg));
         var help = $"See `{(command == root ? "twin" : $"twin {command.Name}")} --help`.";
         return unknown is null || command == root ? $"{parsed.Errors[^1].Message.TrimEnd('.')}. {help}"
-            : Spelling.Near(unknown, flags) is { } near ? $"there is no flag {Spelling.Quote(unknown)}; did you mean {near}? {help}"
+            : Spelling.Near(unknown, flags) is { } near
+                ? $"there is no flag {Spelling.Quote(unknown)}; did you mean {near}? {help}"
             : $"there is no flag {Spelling.Quote(unknown)}. {help}";
     }
 

@@ -10,7 +10,7 @@ internal sealed class SetCommand : SendingCommand
     [
         Flag.Text("--vcc", "V", "The supply"),
         Flag.Text("--en", "high|low", "The enable pin (STB on BD9421). Low and then high clears the latches"),
-        Flag.Text("--ambient", "C", "The temperature around the chip"),
+        Flag.Text("--ambient", "C", "The temperature around the chip and the LEDs. Give it a --ramp: a step down can trip OCP"),
         Flag.Text("--sync", "HZ", "The SYNC clock; 0 takes it away"),
         Flag.Text("--vdac", "V", "The VDAC pin"),
         Flag.Text("--vref", "V", "The VREF pin"),
