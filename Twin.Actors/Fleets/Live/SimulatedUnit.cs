@@ -115,7 +115,12 @@ internal sealed class SimulatedUnit(UnitRecord record, Workshop shop) : LiveUnit
             Record(done, advanced);
         }
 
-        if (changed || done.Answers || !advanced.Moving || done.UntilNs >= showByNs)
+        var starting = Shop.Starting.Contains(this) && Pace.StillStarting(advanced, done.UntilNs - Standing.Life.AtNs);
+        var nextNs = Math.Min(Pace.NextNs(advanced, done.UntilNs, starting), Standing.NextFaultNs ?? Never);
+
+        // A state that another will soon replace is passed over, unless someone is waiting for it.
+        var started = !starting && Shop.Starting.Contains(this);
+        if (nextNs > showByNs || done.Answers || started || advanced.Events.Any(happening => happening is FailChanged or Latched))
         {
             var state = Labelled(advanced.State) with { Time = Shop.UtcAt(Standing.OriginNs + done.UntilNs) };
             Shop.Ledger.Show(Id, state);
@@ -126,8 +131,7 @@ internal sealed class SimulatedUnit(UnitRecord record, Workshop shop) : LiveUnit
             }
         }
 
-        var starting = Shop.Starting.Contains(this) && Pace.StillStarting(advanced, done.UntilNs - Standing.Life.AtNs);
-        Rest(Math.Min(Pace.NextNs(advanced, done.UntilNs, starting), Standing.NextFaultNs ?? Never), starting);
+        Rest(nextNs, starting);
     }
 
     /// <summary>A block threw. The unit is as it was, and tries again in a while.</summary>
