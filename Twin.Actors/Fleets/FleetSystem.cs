@@ -35,6 +35,13 @@ internal sealed class FleetSystem : IDisposable
           scheduler.tick-duration = 100ms
           coordinated-shutdown.run-by-clr-shutdown-hook = off
         }
+
+        # Units have threads of their own, so that however many are behind, no socket or timer waits its turn among them.
+        # The two to spare are for long replays, which would otherwise hold up the live units.
+        twin.units {
+          executor = fork-join-executor
+          dedicated-thread-pool { thread-count = {{Environment.ProcessorCount + 2}}, threadtype = background }
+        }
         """);
 
     private readonly Fleet fleet;
