@@ -62,7 +62,8 @@ internal sealed class SqlJournal(Store store) : IJournal
             session.Number("SELECT 1 FROM twin_units WHERE part = $1 AND unit = $2", partition, unit) is null
                 ? null
                 : session.Query(
-                    "SELECT body FROM twin_events WHERE unit = $1 AND seq > $2 ORDER BY seq LIMIT $3", Text, unit, afterSeq, limit));
+                    "SELECT body FROM twin_events WHERE unit = $1 AND seq > $2 ORDER BY seq LIMIT $3",
+                    Text, unit, afterSeq, limit));
         return bodies is null ? null : Events(bodies);
     }
 
