@@ -1,4 +1,3 @@
-using Twin.Actors.Chips;
 using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Blocks;

@@ -1,5 +1,3 @@
-using Twin.Actors.Chips;
-
 namespace Twin.Actors.Circuit;
 
 internal enum RailStop

@@ -1,6 +1,5 @@
 using System.Buffers;
 using System.Globalization;
-using System.Net.Http.Json;
 using System.Text.Json;
 using System.Threading.Channels;
 using MQTTnet;

@@ -1,7 +1,6 @@
 using Akka.Actor;
 using Twin.Actors.Blocks;
 using Twin.Actors.Chips;
-using Twin.Actors.Circuit;
 
 namespace Twin.Tests.Blocks;
 

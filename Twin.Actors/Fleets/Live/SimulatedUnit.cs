@@ -1,6 +1,5 @@
 using Akka.Actor;
 using Akka.Event;
-using Twin.Actors.Circuit;
 using Twin.Actors.Fleets.Journal;
 using Twin.Actors.Units;
 using static Twin.Actors.Circuit.VirtualTime;
