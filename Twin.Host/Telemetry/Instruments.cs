@@ -32,7 +32,7 @@ internal sealed partial class Instruments : IDisposable
     public const string Name = "BacklightTwin";
 
     private readonly ActivitySource source = new(Name);
-    private readonly Meter meter = new(Name);
+    private readonly Meter meter;
     private readonly List<(string Name, Func<long> Depth)> queues = [];
     private readonly FleetView view;
     private readonly TimeProvider clock;
@@ -45,6 +45,7 @@ internal sealed partial class Instruments : IDisposable
     public Instruments(FleetView view, TimeProvider clock, ILogger<Instruments> log)
     {
         (this.view, this.clock, this.log) = (view, clock, log);
+        meter = new Meter(new MeterOptions(Name) { Scope = view });
         spans = new EventSpans(source, view);
         double[] bounds = [.001, .005, .01, .025, .05, .1, .25, .5, 1, 5, 30];
         var buckets = new InstrumentAdvice<double> { HistogramBucketBoundaries = bounds };

@@ -4,6 +4,7 @@ using OpenTelemetry.Resources;
 using OpenTelemetry.Trace;
 using Twin.Actors.Fleets;
 using Twin.Host.Serving;
+using Twin.Host.Views;
 
 namespace Twin.Host.Telemetry;
 
@@ -35,6 +36,12 @@ internal static class TelemetryHosting
                 meters.AddOtlpExporter(metrics.Name, metrics.Configure);
             }
         });
+
+        // Meters are found by name, so two services in one process would otherwise read each other's.
+        builder.Services.ConfigureOpenTelemetryMeterProvider((services, meters) => meters.AddView(instrument =>
+            instrument.Meter.Scope is FleetView owner && owner != services.GetRequiredService<FleetView>()
+                ? MetricStreamConfiguration.Drop
+                : null));
         if (traces is not null)
         {
             telemetry.WithTracing(tracing => tracing.AddSource(Instruments.Name).AddOtlpExporter(traces.Name, traces.Configure));
