@@ -81,8 +81,11 @@ internal sealed class CommandStream(int units)
         while (!stop.IsCancellationRequested && probe.Client.IsConnected
             && await pace.WaitForNextTickAsync(CancellationToken.None))
         {
-            var reply = probe.SendAsync(unit, $$"""{ "id": "{{Id(number)}}", {{Cycle[number % Cycle.Length]}} }""");
+            using var giveUp = new CancellationTokenSource();
+            var command = $$"""{ "id": "{{Id(number)}}", {{Cycle[number % Cycle.Length]}} }""";
+            var reply = probe.SendAsync(unit, command, giveUp: giveUp.Token);
             await Task.WhenAny(reply, Task.Delay(ResendAfter, stop));
+            await giveUp.CancelAsync();
             if (reply.IsCompletedSuccessfully && (await reply).Ok)
             {
                 acknowledged[unit] = number++;

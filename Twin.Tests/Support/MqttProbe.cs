@@ -89,7 +89,8 @@ internal sealed class MqttProbe : IAsyncDisposable
 
     /// <summary>Sends a command and returns its reply, to which the probe must be subscribed.</summary>
     /// <param name="json">An object; it is given an id if it has none.</param>
-    public async Task<CommandReply> SendAsync(string unit, string json, string? traceparent = null)
+    public async Task<CommandReply> SendAsync(
+        string unit, string json, string? traceparent = null, CancellationToken giveUp = default)
     {
         var id = Twin.Host.Files.CommandReader.IdOf(Encoding.UTF8.GetBytes(json));
         if (id is null)
@@ -98,10 +99,10 @@ internal sealed class MqttProbe : IAsyncDisposable
             json = $$"""{ "id": "{{id}}", {{json.TrimStart()[1..]}}""";
         }
 
-        var from = Messages.Count;
+        var (from, replies) = (heard.Count, Topics.Replies(unit));
         await PublishAsync(Topics.Commands(unit), json, traceparent: traceparent);
         return Read<CommandReply>(await UntilAsync(
-            message => message.Topic == Topics.Replies(unit) && Read<CommandReply>(message).Id == id, from, json));
+            message => message.Topic == replies && Read<CommandReply>(message).Id == id, from, json, giveUp));
     }
 
     public async Task<T> EventAsync<T>(Func<T, bool>? wanted = null, [CallerArgumentExpression(nameof(wanted))] string what = "")
@@ -120,9 +121,11 @@ internal sealed class MqttProbe : IAsyncDisposable
     /// The first message that is wanted, from the <paramref name="from"/>th on, whether it has come yet or not.
     /// </summary>
     public async Task<BusMessage> UntilAsync(
-        Func<BusMessage, bool> wanted, int from = 0, [CallerArgumentExpression(nameof(wanted))] string what = "")
+        Func<BusMessage, bool> wanted, int from = 0, [CallerArgumentExpression(nameof(wanted))] string what = "",
+        CancellationToken giveUp = default)
     {
-        using var patience = new CancellationTokenSource(Eventually.Patience);
+        using var patience = CancellationTokenSource.CreateLinkedTokenSource(giveUp);
+        patience.CancelAfter(Eventually.Patience);
         while (true)
         {
             Task next;

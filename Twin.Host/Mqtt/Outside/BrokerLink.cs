@@ -15,7 +15,8 @@ internal sealed class BrokerException(string message, bool lasting = false, Exce
 }
 
 /// <summary>
-/// One connection to a broker, from its CONNECT until it is lost. Every failure is a <see cref="BrokerException"/>.
+/// A link to a broker, from its CONNECT until it is lost. Every failure is a <see cref="BrokerException"/>. It listens on a
+/// connection of its own: on a shared one each acknowledgement waits behind the publishes, and commands fall ever further behind.
 /// </summary>
 internal sealed class BrokerLink : IAsyncDisposable
 {
@@ -25,6 +26,7 @@ internal sealed class BrokerLink : IAsyncDisposable
     private static readonly TimeSpan Parting = TimeSpan.FromSeconds(2);
 
     private readonly IMqttClient client = new MqttClientFactory().CreateMqttClient();
+    private readonly IMqttClient listener = new MqttClientFactory().CreateMqttClient();
     private readonly TaskCompletionSource lost = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly bool version5;
     private bool identifiers;
@@ -33,7 +35,8 @@ internal sealed class BrokerLink : IAsyncDisposable
     {
         version5 = version == MqttProtocolVersion.V500;
         client.DisconnectedAsync += _ => Task.FromResult(lost.TrySetResult());
-        client.ApplicationMessageReceivedAsync += received =>
+        listener.DisconnectedAsync += _ => Task.FromResult(lost.TrySetResult());
+        listener.ApplicationMessageReceivedAsync += received =>
             hear(received.ApplicationMessage.ToBus(), received.ApplicationMessage.SubscriptionIdentifiers ?? []).AsTask();
     }
 
@@ -55,7 +58,9 @@ internal sealed class BrokerLink : IAsyncDisposable
             var link = new BrokerLink(version, hear);
             try
             {
-                if (await link.ConnectAsync(LinkOptions.For(address, clientId, will, version), cancellation))
+                if (await link.ConnectAsync(link.client, LinkOptions.For(address, clientId, will, version), cancellation)
+                    && await link.ConnectAsync(
+                        link.listener, LinkOptions.For(address, $"{clientId}-in", null, version), cancellation))
                 {
                     return link;
                 }
@@ -86,7 +91,7 @@ internal sealed class BrokerLink : IAsyncDisposable
 
         async Task AskAsync()
         {
-            var answer = await client.SubscribeAsync(options, cancellation);
+            var answer = await listener.SubscribeAsync(options, cancellation);
             if (answer.Items.Any(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2))
             {
                 throw new BrokerException($"it does not allow a subscription to {filter}", lasting: true);
@@ -94,7 +99,7 @@ internal sealed class BrokerLink : IAsyncDisposable
         }
     }
 
-    public Task UnsubscribeAsync(string filter) => GuardAsync(() => client.UnsubscribeAsync(filter), default);
+    public Task UnsubscribeAsync(string filter) => GuardAsync(() => listener.UnsubscribeAsync(filter), default);
 
     /// <summary>Completes on the broker's acknowledgement. Messages go out in the order of the calls.</summary>
     public Task PublishAsync(BusMessage message, CancellationToken cancellation) => GuardAsync(async () =>
@@ -108,13 +113,16 @@ internal sealed class BrokerLink : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        if (client.IsConnected)
+        foreach (var connection in new[] { client, listener })
         {
-            await GuardAsync(() => client.DisconnectAsync(), default).WaitAsync(Parting)
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            if (connection.IsConnected)
+            {
+                await connection.DisconnectAsync().WaitAsync(Parting).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            }
+
+            connection.Dispose();
         }
 
-        client.Dispose();
         lost.TrySetResult();
     }
 
@@ -135,14 +143,14 @@ internal sealed class BrokerLink : IAsyncDisposable
     }
 
     /// <returns>False when the broker may want an older protocol.</returns>
-    private async Task<bool> ConnectAsync(MqttClientOptions options, CancellationToken cancellation)
+    private async Task<bool> ConnectAsync(IMqttClient connection, MqttClientOptions options, CancellationToken cancellation)
     {
         using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         patience.CancelAfter(Patience);
         MqttClientConnectResult result;
         try
         {
-            result = await client.ConnectAsync(options, patience.Token);
+            result = await connection.ConnectAsync(options, patience.Token);
         }
         catch (MqttConnectingFailedException) when (!patience.IsCancellationRequested)
         {
@@ -160,7 +168,11 @@ internal sealed class BrokerLink : IAsyncDisposable
         }
 
         identifiers = version5 && result.SubscriptionIdentifiersAvailable;
-        Window.Release(result.ReceiveMaximum is > 0 and < MaxWindow and { } most ? most : MaxWindow);
+        if (connection == client)
+        {
+            Window.Release(result.ReceiveMaximum is > 0 and < MaxWindow and { } most ? most : MaxWindow);
+        }
+
         return result.ResultCode switch
         {
             MqttClientConnectResultCode.Success => true,
