@@ -19,8 +19,14 @@ internal static class Pace
     private const long LongestStartNs = 3 * Second;
 
     /// <summary>The unit's time at which it is to be run again, or never.</summary>
-    public static long NextNs(Advanced advanced, long reachedNs, bool starting)
+    /// <param name="faulted">It has just been given a fault, and what the rail makes of that mostly shows at once.</param>
+    public static long NextNs(Advanced advanced, long reachedNs, bool starting, bool faulted)
     {
+        if (faulted && advanced.Moving)
+        {
+            return reachedNs + ShortestNs;
+        }
+
         var counting = advanced.DueNs != Never
             && advanced.State.Protections.Any(protection => protection.Status == ProtectionStatus.Counting);
         var lookNs = advanced.Moving || starting ? reachedNs + MovingNs : counting ? reachedNs + ShowEveryNs : Never;

@@ -115,7 +115,8 @@ internal sealed class SimulatedUnit(UnitRecord record, Workshop shop) : LiveUnit
         }
 
         var starting = Shop.Starting.Contains(this) && Pace.StillStarting(advanced, done.UntilNs - Standing.Life.AtNs);
-        var nextNs = Math.Min(Pace.NextNs(advanced, done.UntilNs, starting), Standing.NextFaultNs ?? Never);
+        var faulted = done.Command?.Inject is not null;
+        var nextNs = Math.Min(Pace.NextNs(advanced, done.UntilNs, starting, faulted), Standing.NextFaultNs ?? Never);
 
         // A state that another will soon replace is passed over, unless someone is waiting for it.
         var started = !starting && Shop.Starting.Contains(this);
