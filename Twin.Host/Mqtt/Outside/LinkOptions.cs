@@ -27,8 +27,9 @@ internal static class LinkOptions
         }
         else
         {
-            options.WithTcpServer(tcp => (tcp.BufferSize, tcp.LingerState) = (SocketBufferBytes, new LingerOption(false, 0)))
-                .WithEndPoint(new DnsEndPoint(address.Url.DnsSafeHost, address.Url.Port));
+            // In this order: WithEndPoint forgets any TCP options given before it.
+            options.WithEndPoint(new DnsEndPoint(address.Url.DnsSafeHost, address.Url.Port))
+                .WithTcpServer(tcp => (tcp.BufferSize, tcp.LingerState) = (SocketBufferBytes, new LingerOption(false, 0)));
         }
 
         if (address.Tls)
