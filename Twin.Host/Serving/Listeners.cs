@@ -9,9 +9,16 @@ namespace Twin.Host.Serving;
 /// </summary>
 internal sealed class Listeners : IDisposable
 {
+    /// <summary>
+    /// Ethernet's TCP segment. Loopback's can outgrow the window of a client with a small buffer, such as MQTTnet's default
+    /// 8 kB; Linux then sends only five times a second, and a sound subscriber is dropped as too slow.
+    /// </summary>
+    private const int SegmentBytes = 1460;
+    private const int LinuxTcpMaxSeg = 2;
+
     public Listeners(ServeSettings settings)
     {
-        Mqtt = settings.Broker is null ? Listen(settings.Mqtt, "--mqtt") : null;
+        Mqtt = settings.Broker is null ? Listen(settings.Mqtt, "--mqtt", smallSegments: true) : null;
         try
         {
             Http = Listen(settings.Http, "--http");
@@ -42,7 +49,7 @@ internal sealed class Listeners : IDisposable
         Http.Dispose();
     }
 
-    private static Socket Listen(IPEndPoint address, string flag)
+    private static Socket Listen(IPEndPoint address, string flag, bool smallSegments = false)
     {
         Socket? socket = null;
         try
@@ -51,6 +58,11 @@ internal sealed class Listeners : IDisposable
             if (address.Address.Equals(IPAddress.IPv6Any))
             {
                 socket.DualMode = true;
+            }
+
+            if (smallSegments && OperatingSystem.IsLinux())
+            {
+                socket.SetRawSocketOption((int)SocketOptionLevel.Tcp, LinuxTcpMaxSeg, BitConverter.GetBytes(SegmentBytes));
             }
 
             socket.Bind(address);
