@@ -88,8 +88,13 @@ public sealed class OutsideBrokerTests
         await using var broker = await Mosquitto.StartAsync();
         await using var twin = await TestService.StartAsync(null, settings => settings with { Broker = broker.Address });
         var (bus, heard) = (twin.Get<IMessageBus>(), new ConcurrentQueue<string>());
+        await bus.PublishAsync(BusMessage.Json("test/a", 0) with { Retain = true });
         using var wide = bus.Subscribe("test/#", message => Hear($"wide {message.Topic}"));
         using var narrow = bus.Subscribe("test/a", message => Hear($"narrow {message.Topic}"));
+
+        // The retained message shows that the broker has a subscription; a publish could overtake it until then.
+        await Eventually.HoldsAsync(() => heard.Contains("wide test/a") && heard.Contains("narrow test/a"));
+        heard.Clear();
 
         await bus.PublishAsync([BusMessage.Json("test/a", 1), BusMessage.Json("test/b", 2)]);
 
