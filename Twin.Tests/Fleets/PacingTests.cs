@@ -142,7 +142,7 @@ public sealed class PacingTests
         await rig.StartAsync(Fleet);
         await rig.SendAsync("""{ "clear": "all" }""");
         rig.Pass(TimeSpan.FromSeconds(0.5));
-        await rig.UntilAsync(() => rig.Outlet.States.Last().Time == rig.Time.GetUtcNow().UtcDateTime, 0);
+        Assert.Equal(rig.Time.GetUtcNow().UtcDateTime, (await rig.StateAsync()).Time);
 
         var life = Assert.IsType<UnitLife>(await rig.Fleet.LifeAsync("unit-1"));
         var replayed = (await Lab.RunAsync(ScenarioFile.Write(life))).Events;
