@@ -22,6 +22,9 @@ internal sealed record BrokerLimits
     /// <summary>How long a new connection may take over TLS and CONNECT.</summary>
     public TimeSpan Greeting { get; init; } = TimeSpan.FromSeconds(20);
 
+    /// <summary>How long a stop waits for the subscribers to acknowledge what they were sent.</summary>
+    public TimeSpan Parting { get; init; } = TimeSpan.FromSeconds(5);
+
     /// <summary>Messages kept for all the sessions whose clients are away, together.</summary>
     public int AwayMessages { get; init; } = 500_000;
 

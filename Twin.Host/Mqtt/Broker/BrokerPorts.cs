@@ -4,8 +4,6 @@ using System.Net.Security;
 using System.Net.Sockets;
 using System.Net.WebSockets;
 using System.Security.Authentication;
-using MQTTnet.Protocol;
-using MQTTnet.Server;
 using Twin.Host.Serving;
 using Twin.Host.Telemetry;
 
@@ -16,14 +14,15 @@ internal sealed partial class BrokerPorts(
     EmbeddedBus bus, Doorman doorman, Listeners listeners, ServeSettings settings, Instruments instruments,
     ILogger<BrokerPorts> log) : IHostedLifecycleService
 {
-    private static readonly TimeSpan Parting = TimeSpan.FromSeconds(2);
-    private static readonly TimeSpan Glance = TimeSpan.FromMilliseconds(20);
+    private static readonly TimeSpan AcceptPause = TimeSpan.FromMilliseconds(20);
 
     private readonly ConcurrentDictionary<ClientConnection, WebSocket?> clients = new();
     private readonly SslStreamCertificateContext? certificate =
         settings.Tls is { } tls ? SslStreamCertificateContext.Create(tls.Certificate, tls.Chain, offline: true) : null;
 
     public ICollection<ClientConnection> Clients => clients.Keys;
+
+    private Farewell Farewell => new(bus.Server, clients, settings.BrokerLimits.Parting);
 
     public Task StartingAsync(CancellationToken cancellationToken)
     {
@@ -47,19 +46,10 @@ internal sealed partial class BrokerPorts(
     {
         listeners.Mqtt?.Dispose();
         await bus.AnnounceStopAsync();
-        await DrainAsync();
-        await Task.WhenAll(
-            clients.Select(client => client.Value is { } socket ? CloseAsync(client.Key, socket) : Task.CompletedTask))
-            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Farewell.ToWebSocketsAsync();
     }
 
-    public async Task StopAsync(CancellationToken cancellationToken)
-    {
-        await DrainAsync();
-        var farewell = new MqttServerClientDisconnectOptions { ReasonCode = MqttDisconnectReasonCode.ServerShuttingDown };
-        await bus.Server.StopAsync(new MqttServerStopOptions { DefaultClientDisconnectOptions = farewell });
-        await WhileAsync(() => Task.FromResult(!clients.IsEmpty));
-    }
+    public Task StopAsync(CancellationToken cancellationToken) => Farewell.ToAllAsync();
 
     public Task StoppedAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
@@ -81,35 +71,6 @@ internal sealed partial class BrokerPorts(
         await ServeAsync(stream, remote, socket);
     }
 
-    private static async Task WhileAsync(Func<Task<bool>> busy)
-    {
-        for (var waited = TimeSpan.Zero; waited < Parting && await busy(); waited += Glance)
-        {
-            await Task.Delay(Glance);
-        }
-    }
-
-    /// <summary>An aborted WebSocket loses what it has yet to send, so its client is asked to leave first.</summary>
-    private async Task CloseAsync(ClientConnection client, WebSocket socket)
-    {
-        try
-        {
-            await client.DisconnectAsync(CancellationToken.None);
-            await socket.CloseOutputAsync(WebSocketCloseStatus.EndpointUnavailable, null, CancellationToken.None)
-                .WaitAsync(Parting);
-            await WhileAsync(() => Task.FromResult(clients.ContainsKey(client)));
-        }
-        finally
-        {
-            client.Abort();
-        }
-    }
-
-    /// <summary>Gives the subscribers a moment to take what is waiting for them.</summary>
-    private Task DrainAsync() => WhileAsync(async () => bus.Server.IsStarted
-        && ((await bus.Server.GetClientsAsync()).Any(client => client.Session.PendingApplicationMessagesCount > 0)
-            || Clients.Any(client => client.Outbox.Count > 0)));
-
     private async Task AcceptAsync(Socket listener)
     {
         while (true)
@@ -128,7 +89,7 @@ internal sealed partial class BrokerPorts(
             {
                 // Out of file descriptors, most likely; clients that leave will free some.
                 LogCannotAccept(problem.Message);
-                await Task.Delay(Glance);
+                await Task.Delay(AcceptPause);
             }
         }
     }

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.WebSockets;
 using System.Security.Cryptography.X509Certificates;
+using MQTTnet;
 using MQTTnet.Adapter;
 using MQTTnet.Exceptions;
 using MQTTnet.Formatter;
@@ -27,6 +28,11 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, Outbox ou
     private TimeSpan silence = Timeout.InfiniteTimeSpan;
     private string? assignedId;
     private int subscribing;
+
+    /// <summary>
+    /// Never sent. Once a session has delivered it, all that the session held before it is in the outbox.
+    /// </summary>
+    public static MqttApplicationMessage Marker { get; } = new() { Topic = "" };
 
     /// <summary>The key of its session.</summary>
     public string? Id { get; private set; }
@@ -93,6 +99,11 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, Outbox ou
 
     public Task SendPacketAsync(MqttPacket packet, CancellationToken cancellationToken)
     {
+        if (packet is MqttPublishPacket message && message.Topic == Marker.Topic)
+        {
+            return Task.CompletedTask;
+        }
+
         if (packet is MqttConnAckPacket welcome)
         {
             (welcome.AssignedClientIdentifier, welcome.MaximumPacketSize, welcome.TopicAliasMaximum) =

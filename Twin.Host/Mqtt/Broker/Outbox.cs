@@ -25,6 +25,18 @@ internal sealed class Outbox(long capacityBytes, TimeProvider clock)
 
     public int Count => messages.Count;
 
+    /// <summary>Whether every message has been taken, and acknowledged if its QoS asks for that.</summary>
+    public bool Settled
+    {
+        get
+        {
+            lock (gate)
+            {
+                return messages.Count + unacknowledgedBytes.Count == 0;
+            }
+        }
+    }
+
     /// <summary>How long packets have waited with none taken.</summary>
     public TimeSpan Stalled
     {
