@@ -104,6 +104,21 @@ public sealed class RoleTests
     }
 
     [Fact]
+    public async Task A_wrong_password_puts_no_client_out()
+    {
+        await using var twin = await StartAsync();
+        var own = MqttProbe.Options(As(twin, "viewer"));
+        var guessed = MqttProbe.Options(As(twin, "viewer") with { Password = "guess" });
+        own.ClientId = guessed.ClientId = "wall";
+        await using var viewer = await MqttProbe.ConnectAsync(own);
+        await using var stranger = new MqttProbe();
+
+        Assert.Equal(MqttClientConnectResultCode.BadUserNameOrPassword, (await stranger.Client.ConnectAsync(guessed)).ResultCode);
+
+        await viewer.Client.PingAsync();
+    }
+
+    [Fact]
     public async Task No_client_publishes_what_is_the_services_not_even_by_its_last_will()
     {
         await using var twin = await TestService.StartAsync();

@@ -17,6 +17,7 @@ internal sealed partial class BrokerPorts(
     private static readonly TimeSpan AcceptPause = TimeSpan.FromMilliseconds(20);
 
     private readonly ConcurrentDictionary<ClientConnection, WebSocket?> clients = new();
+    private readonly Takeovers takeovers = new();
     private readonly SslStreamCertificateContext? certificate =
         settings.Tls is { } tls ? SslStreamCertificateContext.Create(tls.Certificate, tls.Chain, offline: true) : null;
 
@@ -27,6 +28,7 @@ internal sealed partial class BrokerPorts(
     public Task StartingAsync(CancellationToken cancellationToken)
     {
         doorman.TakePost();
+        bus.Server.ValidatingConnectionAsync += takeovers.MakeWayAsync;
         instruments.Watch("subscribers", () => Clients.Sum(client => (long)client.Outbox.Count));
         instruments.WatchClients(() => clients.Count);
         return bus.Server.StartAsync();
@@ -138,6 +140,7 @@ internal sealed partial class BrokerPorts(
         }
         finally
         {
+            takeovers.Left(client);
             clients.TryRemove(client, out _);
         }
 

@@ -24,10 +24,12 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, Outbox ou
     private readonly PacketStream packets = new(stream);
     private readonly HashSet<string> filters = [];
     private readonly CancellationTokenSource aborted = new();
+    private readonly TaskCompletionSource ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private Task writing = Task.CompletedTask;
     private TimeSpan silence = Timeout.InfiniteTimeSpan;
     private string? assignedId;
     private int subscribing;
+    private bool takenOver;
 
     /// <summary>
     /// Never sent. Once a session has delivered it, all that the session held before it is in the outbox.
@@ -79,20 +81,20 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, Outbox ou
         }
         catch (Exception problem) when (IsHangUp(problem))
         {
+            if (takenOver)
+            {
+                Tell(MqttDisconnectReasonCode.SessionTakenOver);
+            }
+
             return null;
         }
         catch (Exception problem)
         {
             // MQTTnet's decoder answers malformed bytes with exceptions of many types.
             Offence = problem;
-            var reason = problem is PacketTooLargeException
+            Tell(problem is PacketTooLargeException
                 ? MqttDisconnectReasonCode.PacketTooLarge
-                : MqttDisconnectReasonCode.ProtocolError;
-            if (Id is not null && packets.Formatter.ProtocolVersion == MqttProtocolVersion.V500)
-            {
-                outbox.Add(new MqttDisconnectPacket { ReasonCode = reason });
-            }
-
+                : MqttDisconnectReasonCode.ProtocolError);
             return null;
         }
     }
@@ -127,6 +129,14 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, Outbox ou
 
     public void Abort() => _ = aborted.CancelAsync();
 
+    /// <summary>Completes once the broker has done with this connection.</summary>
+    public Task GiveWayAsync()
+    {
+        takenOver = true;
+        Abort();
+        return ended.Task;
+    }
+
     public async Task DisconnectAsync(CancellationToken cancellationToken)
     {
         EndSubscribing();
@@ -139,6 +149,7 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, Outbox ou
     {
         EndSubscribing();
         outbox.Close();
+        ended.TrySetResult();
     }
 
     Task IMqttChannelAdapter.ConnectAsync(CancellationToken cancellationToken) => Task.CompletedTask;
@@ -149,6 +160,15 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, Outbox ou
 
     private static bool IsHangUp(Exception problem) =>
         problem is OperationCanceledException or IOException or WebSocketException or ObjectDisposedException;
+
+    /// <summary>Only MQTT 5 lets a broker say why it hangs up.</summary>
+    private void Tell(MqttDisconnectReasonCode reason)
+    {
+        if (Id is not null && packets.Formatter.ProtocolVersion == MqttProtocolVersion.V500)
+        {
+            outbox.Add(new MqttDisconnectPacket { ReasonCode = reason });
+        }
+    }
 
     private void Inspect(MqttPacket? packet)
     {
