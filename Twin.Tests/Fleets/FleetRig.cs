@@ -50,7 +50,8 @@ internal sealed class FleetRig : IAsyncDisposable
     public static string[] Payloads(IEnumerable<UnitEvent> events) => [.. events.Select(TwinJson.ToText)];
 
     /// <summary>If it is running, it is first ended as by a crash: nothing more is stored.</summary>
-    public async Task StartAsync(string fleet = OneUnit)
+    /// <param name="loadable">The units are not loaded until this completes.</param>
+    public async Task StartAsync(string fleet = OneUnit, Task? loadable = null)
     {
         Crash();
         Outlet = new RecordingOutlet();
@@ -58,7 +59,8 @@ internal sealed class FleetRig : IAsyncDisposable
         var store = Store.Open(options, NullLogger.Instance);
         var units = FleetFile.Read(Document.Parse(fleet, "fleet.yaml"), null);
         var setup = new FleetSetup(units, MaxUnits, options.Heartbeat, null, BoardFile.FromSource);
-        running = (store, new FleetSystem(setup, new SqlJournal(store), Outlet, clock, NullLoggerFactory.Instance));
+        var journal = new HeldJournal(new SqlJournal(store), loadable ?? Task.CompletedTask);
+        running = (store, new FleetSystem(setup, journal, Outlet, clock, NullLoggerFactory.Instance));
         Running.System.Start();
         await UntilAsync(() => Fleet.Ready.IsCompleted);
     }
