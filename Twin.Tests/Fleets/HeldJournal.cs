@@ -1,4 +1,3 @@
-using System.Collections.Immutable;
 using Twin.Actors.Fleets.Journal;
 using Twin.Actors.Units;
 
