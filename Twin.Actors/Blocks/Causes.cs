@@ -4,20 +4,30 @@ using Twin.Actors.Circuit;
 namespace Twin.Actors.Blocks;
 
 /// <summary>Why a protection acted, in words, with this unit's own levels.</summary>
-internal static class Causes
+internal sealed class Causes(Wiring wiring)
 {
-    public static string OfDetection(Wiring wiring, Watch watch, Delay? delay) => delay?.Counted == Counted.WhilePwmLow
-        ? $"PWM stayed low for {wiring.Device.Of(delay.Clocks):0} clocks"
-        : Clause(wiring, watch, "is");
+    /// <summary>A hiccup is detected thousands of times a second, always in the same words.</summary>
+    private Dictionary<(ulong Clause, int Channel), string>? detections;
 
-    public static string OfLatch(Wiring wiring, Watch watch, Delay? delay) => delay switch
+    public string OfDetection(Watch watch, Delay? delay)
     {
-        null => Clause(wiring, watch, "was"),
-        { Counted: Counted.WhilePwmLow } => OfDetection(wiring, watch, delay),
-        _ => $"{Clause(wiring, watch, "stayed")} for {wiring.Device.Of(delay.Clocks):0} clocks",
+        if (delay?.Counted == Counted.WhilePwmLow)
+        {
+            return $"PWM stayed low for {wiring.Device.Of(delay.Clocks):0} clocks";
+        }
+
+        var key = (watch.Clause, watch.Channel);
+        return (detections ??= []).TryGetValue(key, out var words) ? words : detections[key] = Clause(watch, "is");
+    }
+
+    public string OfLatch(Watch watch, Delay? delay) => delay switch
+    {
+        null => Clause(watch, "was"),
+        { Counted: Counted.WhilePwmLow } => OfDetection(watch, delay),
+        _ => $"{Clause(watch, "stayed")} for {wiring.Device.Of(delay.Clocks):0} clocks",
     };
 
-    private static string Clause(Wiring wiring, Watch watch, string verb) => string.Join(" and ", wiring.Comparators
+    private string Clause(Watch watch, string verb) => string.Join(" and ", wiring.Comparators
         .Where((_, bit) => watch.Clause.Has(bit))
         .OrderByDescending(read => read.Pin)
         .Select(read => $"{Name(read.Pin, watch.Channel)} {verb} {(read.Above ? "above" : "below")} {read.Format(read.Trip)}"));

@@ -6,6 +6,7 @@ namespace Twin.Actors.Blocks;
 internal sealed class ProtectionCounters(Restore restore) : IBlock
 {
     private readonly Wiring wiring = restore.Wiring;
+    private readonly Causes causes = new(restore.Wiring);
     private Conditions conditions = restore.Conditions;
     private Clock clock = restore.States.Oscillator.Clock;
     private long nowNs = restore.States.Oscillator.TickedNs;
@@ -69,7 +70,7 @@ internal sealed class ProtectionCounters(Restore restore) : IBlock
     {
         if (stale || state.DueNs <= nowNs)
         {
-            (state, stale) = (new ProtectionLogic(wiring, conditions, clock, nowNs, state, say).Decide(), false);
+            (state, stale) = (new ProtectionLogic(wiring, causes, conditions, clock, nowNs, state, say).Decide(), false);
         }
     }
 }

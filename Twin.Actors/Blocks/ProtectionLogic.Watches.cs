@@ -78,7 +78,7 @@ internal sealed partial class ProtectionLogic
         var watch = watches[index];
         if (!watch.Announced)
         {
-            var cause = Causes.OfDetection(wiring, watch, Rule(watch).After);
+            var cause = causes.OfDetection(watch, Rule(watch).After);
             Raise(new Detected(watch.Protection, watch.ChannelOrNone(), cause), watch.Traceparent);
             watches[index] = watch with { Announced = true };
         }
@@ -162,7 +162,7 @@ internal sealed partial class ProtectionLogic
 
     private void AnnounceLatch(Watch watch)
     {
-        var cause = Causes.OfLatch(wiring, watch, Rule(watch).After);
+        var cause = causes.OfLatch(watch, Rule(watch).After);
         Raise(new Latched(watch.Protection, LatchedChannel(watch), cause), watch.Traceparent);
         if (wiring.Chip.FailPins.IsEmpty)
         {

@@ -5,7 +5,7 @@ namespace Twin.Actors.Blocks;
 
 /// <summary>One decision of the protection logic: from the comparators and the counts to latches, pins and the mode.</summary>
 internal sealed partial class ProtectionLogic(
-    Wiring wiring, Conditions conditions, Clock clock, long nowNs, ProtectionsState before, List<BlockMessage> say)
+    Wiring wiring, Causes causes, Conditions conditions, Clock clock, long nowNs, ProtectionsState before, List<BlockMessage> say)
 {
     private readonly List<Watch> watches = [.. before.Watches];
     private ImmutableArray<FailChanged> asserted = before.Asserted;

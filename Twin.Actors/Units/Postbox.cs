@@ -64,7 +64,18 @@ internal sealed class Postbox
     public void Keep(int block, BlockState state) => states[block] = state;
 
     /// <summary>The first block that has mail, or <see cref="Unit"/>.</summary>
-    public int Next() => Array.FindIndex(mail, letters => letters is { Count: > 0 });
+    public int Next()
+    {
+        for (var block = 0; block < mail.Length; block++)
+        {
+            if (mail[block] is { Count: > 0 })
+            {
+                return block;
+            }
+        }
+
+        return Unit;
+    }
 
     /// <summary>A block's mail. Whoever takes it clears it.</summary>
     public List<(int From, BlockMessage Message)> MailOf(int block) => mail[block] ??= [];

@@ -121,6 +121,7 @@ internal sealed class UnitActor : UntypedActor
         }
 
         var (block, self) = (blocks[request.Turns.Current], Self);
+        using var round = SendersThread.Gather();
         foreach (var (_, message) in postbox.MailOf(request.Turns.Current))
         {
             block.Tell(message, self);

@@ -11,7 +11,8 @@ internal sealed class Timetable
 
     private readonly Dictionary<LiveUnit, long> entries = [];
 
-    public long NextNs => order.Count == 0 ? VirtualTime.Never : order.Min.AtNs;
+    /// <summary>Kept, not looked up, since a partition asks after every message.</summary>
+    public long NextNs { get; private set; } = VirtualTime.Never;
 
     public bool Has(LiveUnit unit) => entries.ContainsKey(unit);
 
@@ -20,12 +21,14 @@ internal sealed class Timetable
         if (entries.Remove(unit, out var before))
         {
             order.Remove((before, unit));
+            NextNs = before > NextNs ? NextNs : order.Count == 0 ? VirtualTime.Never : order.Min.AtNs;
         }
 
         if (atNs != VirtualTime.Never)
         {
             entries.Add(unit, atNs);
             order.Add((atNs, unit));
+            NextNs = Math.Min(NextNs, atNs);
         }
     }
 

@@ -20,11 +20,11 @@ internal sealed class UnitPool(IActorContext context)
     public void Advance(SimulatedUnit unit, Advance advance)
     {
         var index = idle.FindLastIndex(seat => seat.Unit == unit);
-        var resident = index >= 0;
+        var (resident, channels) = (index >= 0, unit.Definition.Device.Chip.Drivers.Channels);
         if (!resident && idle.Count + busy.Count >= Capacity)
         {
             // One with as many channels has the right blocks already.
-            index = idle.FindIndex(seat => Channels(seat.Unit) == Channels(unit));
+            index = idle.FindIndex(seat => seat.Channels == channels);
         }
 
         var actor = index < 0 ? context.Watch(context.ActorOf(UnitActor.Props)) : idle[index].Actor;
@@ -38,7 +38,7 @@ internal sealed class UnitPool(IActorContext context)
             actor.Tell(unit.Opening);
         }
 
-        busy.Add(actor, new Seat(actor, unit));
+        busy.Add(actor, new Seat(actor, unit, channels));
         actor.Tell(advance);
     }
 
@@ -60,7 +60,5 @@ internal sealed class UnitPool(IActorContext context)
         return busy.Remove(actor, out var seat) ? seat.Unit : null;
     }
 
-    private static int Channels(SimulatedUnit unit) => unit.Definition.Device.Chip.Drivers.Channels;
-
-    private sealed record Seat(IActorRef Actor, SimulatedUnit Unit);
+    private sealed record Seat(IActorRef Actor, SimulatedUnit Unit, int Channels);
 }
