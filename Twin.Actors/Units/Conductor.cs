@@ -80,6 +80,7 @@ internal sealed class Conductor(Wiring wiring, UnitCheckpoint from, Advance requ
         var state = new UnitView(wiring, bench, blocks, nowNs).State(checkpoint.Seq);
         return new Advanced(log.Events.DrainToImmutable(), state, checkpoint, dueNs, moving, messageCount)
         {
+            Chatters = log.Chatters && Math.Min(stepsNs, Math.Min(Postbox.DueNs(), bench.DueNs())) == VirtualTime.Never,
             Samples = [.. samples],
             Transcript = [.. transcript],
         };

@@ -29,6 +29,10 @@ internal sealed class EventLog(EventLogState state)
 
     public long DueNs { get; private set; } = state.DueNs;
 
+    /// <summary>Events repeat for good, and no FAIL event is among those to come out.</summary>
+    public bool Chatters => huntingSinceNs is not null
+        && !alike.Exists(kind => kind.Last is FailChanged && (kind.Held > 0 || kind.PerSecond > 0));
+
     public EventLogState StateAt(long nowNs) =>
         new(seq, [.. alike.Where(kind => !IsForgotten(kind, nowNs))], DueNs, huntingSinceNs);
 

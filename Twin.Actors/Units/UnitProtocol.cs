@@ -41,6 +41,9 @@ internal sealed record Advance(long UntilNs)
 internal sealed record Advanced(
     ImmutableArray<UnitEvent> Events, UnitState State, UnitCheckpoint Checkpoint, long DueNs, bool Moving, long MessageCount)
 {
+    /// <summary>The rail hunts for good, and all that is to come is folded repeats, with no FAIL event among them.</summary>
+    public bool Chatters { get; init; }
+
     public ImmutableArray<WaveformSample> Samples { get; init; } = [];
 
     public ImmutableArray<TranscriptLine> Transcript { get; init; } = [];

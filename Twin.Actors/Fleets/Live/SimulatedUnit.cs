@@ -67,6 +67,7 @@ internal sealed class SimulatedUnit(UnitRecord record, Workshop shop) : LiveUnit
     public override IEnumerable<Request> Stop()
     {
         turn = Turn.Stopped;
+        Shop.Chatter.Leave(this);
         Shop.Requests -= requests?.Count ?? 0;
         return [.. base.Stop(), .. requests?.Where(request => !request.Asker.IsNobody()) ?? []];
     }
@@ -116,7 +117,9 @@ internal sealed class SimulatedUnit(UnitRecord record, Workshop shop) : LiveUnit
 
         var starting = Shop.Starting.Contains(this) && Pace.StillStarting(advanced, done.UntilNs - Standing.Life.AtNs);
         var faulted = done.Command?.Inject is not null;
-        var nextNs = Math.Min(Pace.NextNs(advanced, done.UntilNs, starting, faulted), Standing.NextFaultNs ?? Never);
+        var delayNs = Shop.Chatter.DelayNs(this, advanced.Chatters && !starting);
+        var lookNs = After(Pace.NextNs(advanced, done.UntilNs, starting, faulted), delayNs);
+        var nextNs = Math.Min(lookNs, Standing.NextFaultNs ?? Never);
 
         // A state that another will soon replace is passed over, unless someone is waiting for it.
         var started = !starting && Shop.Starting.Contains(this);

@@ -26,6 +26,8 @@ internal sealed class Workshop(
 
     public Timetable Beats { get; } = new();
 
+    public Chatter Chatter { get; } = new();
+
     /// <summary>Units that are not yet running.</summary>
     public HashSet<LiveUnit> Starting { get; } = [];
 
