@@ -25,6 +25,9 @@ internal sealed class BenchFleet(BenchPlan plan)
         [.. Enumerable.Range(0, plan.Units - plan.Stuck)
             .Select(index => $"{Boards[index % Boards.Length]}-{(index / Boards.Length) + 1}")];
 
+    public ImmutableArray<string> Stuck { get; } =
+        [.. Enumerable.Range(0, plan.Stuck).Select(index => $"{(index % 2 == 0 ? Hiccup : Limited)}-{(index / 2) + 1}")];
+
     public ImmutableArray<string> Real { get; } = [.. Enumerable.Range(1, plan.RealUnits).Select(number => $"real-{number}")];
 
     /// <summary>

@@ -74,11 +74,18 @@ internal sealed class BenchRun(BenchPlan plan, Action<string> tell, Cancellation
         if (plan.Stuck > 0)
         {
             tell($"holding {plan.Stuck} units in OVP hiccup or current limit");
+            foreach (var unit in fleet.Stuck)
+            {
+                client.Ledger.ExpectFail(unit);
+            }
+
             foreach (var sticker in BenchFleet.Stickers)
             {
                 await client.SendAsync(sticker);
             }
 
+            // Sticking them is a burst of its own, which a slow machine takes seconds over.
+            await new Pace(cancellation).DrainAsync(() => client.Ledger.AwaitingFail);
             await Task.Delay(2 * Settle, cancellation);
         }
 
