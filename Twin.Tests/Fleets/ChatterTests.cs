@@ -59,10 +59,13 @@ public sealed class ChatterTests
         var drift = new UnitCommand { Inject = new(FaultKind.PartDrift) { Part = hiccup.Part, Value = hiccup.Ohms } };
         await Task.WhenAll(ids.Select(id => rig.Fleet.PutAsync(Definition(id, $"board: {hiccup.Board}"))));
         rig.Pass(TimeSpan.FromSeconds(1));
+
+        // Asking brings a unit up to now. One that is there already takes a command 1 µs later, so all must be there.
+        await Task.WhenAll(ids.Select(rig.StateAsync));
         await Task.WhenAll(ids.Select(id => rig.Fleet.SendAsync(id, drift)));
         rig.Pass(TimeSpan.FromSeconds(3.5));
 
-        // Asking brings a unit up to now. By the second time, each knows how large the crowd is.
+        // By the second asking, each knows how large the crowd is.
         await Task.WhenAll(ids.Select(rig.StateAsync));
         await Task.WhenAll(ids.Select(rig.StateAsync));
         var last = (await rig.HistoryAsync(ids[0]))[^1];
