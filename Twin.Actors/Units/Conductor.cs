@@ -80,13 +80,16 @@ internal sealed class Conductor(Wiring wiring, UnitCheckpoint from, Advance requ
         var state = new UnitView(wiring, bench, blocks, nowNs).State(checkpoint.Seq);
         return new Advanced(log.Events.DrainToImmutable(), state, checkpoint, dueNs, moving, messageCount)
         {
-            Chatters = log.Chatters && Math.Min(stepsNs, Math.Min(Postbox.DueNs(), bench.DueNs())) == VirtualTime.Never,
+            Chatters = log.Chatters && Math.Min(stepsNs, ActsNs()) == VirtualTime.Never,
             Samples = [.. samples],
             Transcript = [.. transcript],
         };
     }
 
-    private long DueNs() => Math.Min(Postbox.DueNs(), Math.Min(bench.DueNs(), log.DueNs));
+    /// <summary>When a block or the bench next acts unprompted. Folded events coming out is no act.</summary>
+    private long ActsNs() => Math.Min(Postbox.DueNs(), bench.DueNs());
+
+    private long DueNs() => Math.Min(ActsNs(), log.DueNs);
 
     private long CommandNs() =>
         obeyed < request.Commands.Length ? Math.Max(nowNs, request.Commands[obeyed].AtNs) : VirtualTime.Never;
@@ -114,7 +117,7 @@ internal sealed class Conductor(Wiring wiring, UnitCheckpoint from, Advance requ
             }
 
             nowNs = heard is [Stopped stopped, ..] ? Math.Max(nowNs, stopped.AtNs) : targetNs;
-            var acts = heard.Count > 0 || Math.Min(Postbox.DueNs(), Math.Min(bench.DueNs(), CommandNs())) <= nowNs;
+            var acts = heard.Count > 0 || Math.Min(ActsNs(), CommandNs()) <= nowNs;
             if (acts && Postbox.TickedNs < nowNs)
             {
                 Postbox.Post(Postbox.Unit, new Elapse(nowNs));
