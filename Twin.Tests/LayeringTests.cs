@@ -1,5 +1,5 @@
 using System.Text.RegularExpressions;
-using Twin.Host.Files;
+using Twin.Host.Formats.Chips;
 using Twin.Tests.Support;
 
 namespace Twin.Tests;

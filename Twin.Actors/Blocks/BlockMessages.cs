@@ -63,7 +63,7 @@ internal sealed record ThresholdCrossed(int Bit, Comparator Comparator, bool Tri
 
 /// <summary>A channel's load curve, and the VOUT that its comparators would not notice.</summary>
 /// <param name="Quiet">Null when they have yet to look: it wants VOUT as soon as PWM is high.</param>
-internal sealed record LoadChanged(int Channel, LedChannel Load, Band? Quiet) : BlockMessage
+internal sealed record LoadChanged(int Channel, LedChannel Load, Interval? Quiet) : BlockMessage
 {
     public override string Words =>
         (Load.Path == StringPath.Whole

@@ -9,9 +9,9 @@ internal sealed class Causes(Wiring wiring)
     /// <summary>A hiccup is detected thousands of times a second, always in the same words.</summary>
     private Dictionary<(ulong Clause, int Channel), string>? detections;
 
-    public string OfDetection(Watch watch, Delay? delay)
+    public string OfDetection(Watch watch, ProtectionDelay? delay)
     {
-        if (delay?.Counted == Counted.WhilePwmLow)
+        if (delay?.Counted == CountedClocks.WhilePwmLow)
         {
             return $"PWM stayed low for {wiring.Device.Of(delay.Clocks):0} clocks";
         }
@@ -20,10 +20,10 @@ internal sealed class Causes(Wiring wiring)
         return (detections ??= []).TryGetValue(key, out var words) ? words : detections[key] = Clause(watch, "is");
     }
 
-    public string OfLatch(Watch watch, Delay? delay) => delay switch
+    public string OfLatch(Watch watch, ProtectionDelay? delay) => delay switch
     {
         null => Clause(watch, "was"),
-        { Counted: Counted.WhilePwmLow } => OfDetection(watch, delay),
+        { Counted: CountedClocks.WhilePwmLow } => OfDetection(watch, delay),
         _ => $"{Clause(watch, "stayed")} for {wiring.Device.Of(delay.Clocks):0} clocks",
     };
 
@@ -32,16 +32,16 @@ internal sealed class Causes(Wiring wiring)
         .OrderByDescending(read => read.Pin)
         .Select(read => $"{Name(read.Pin, watch.Channel)} {verb} {(read.Above ? "above" : "below")} {read.Format(read.Trip)}"));
 
-    private static string Name(Pin pin, int channel) => pin switch
+    private static string Name(SensedPin pin, int channel) => pin switch
     {
-        Pin.Junction => "the junction",
-        Pin.RtPin => "the resistance on RT",
-        Pin.IsetPin => "the resistance on ISET",
-        Pin.OvpPin => "the OVP pin",
-        Pin.FbPin => "the FB pin",
-        Pin.CsPin => "the voltage across r_cs",
-        Pin.LedPin => channel == 0 ? "an LED pin" : "its pin",
-        Pin.ClPin => channel == 0 ? "a CL pin" : "its CL pin",
+        SensedPin.Junction => "the junction",
+        SensedPin.RtPin => "the resistance on RT",
+        SensedPin.IsetPin => "the resistance on ISET",
+        SensedPin.OvpPin => "the OVP pin",
+        SensedPin.FbPin => "the FB pin",
+        SensedPin.CsPin => "the voltage across r_cs",
+        SensedPin.LedPin => channel == 0 ? "an LED pin" : "its pin",
+        SensedPin.ClPin => channel == 0 ? "a CL pin" : "its CL pin",
         _ => pin.Wire().ToUpperInvariant(),
     };
 }

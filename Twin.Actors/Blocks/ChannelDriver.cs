@@ -67,7 +67,7 @@ internal sealed class ChannelDriver : IBlock
             {
                 var comparator = wiring.Comparators[bit];
                 var answer = Looking && Wiring.OnChannel(comparator.Pin) && (Latched
-                    ? comparator is { Pin: Pin.LedPin, Above: false } && comparator.Answer(tripped.Has(bit), load.PinVolts(0))
+                    ? comparator is { Pin: SensedPin.LedPin, Above: false } && comparator.Answer(tripped.Has(bit), load.PinVolts(0))
                     : OnVout(comparator, load).Answer(tripped.Has(bit), voutVolts ?? 0));
                 if (answer != tripped.Has(bit))
                 {
@@ -96,7 +96,7 @@ internal sealed class ChannelDriver : IBlock
 
     private LoadChanged Describe(LedChannel load)
     {
-        var quiet = Band.All;
+        var quiet = Interval.All;
         for (var bit = 0; Looking && !Latched && bit < wiring.Comparators.Length; bit++)
         {
             var comparator = wiring.Comparators[bit];
@@ -111,7 +111,7 @@ internal sealed class ChannelDriver : IBlock
     // Deciding by VOUT, as the DC/DC loop does, keeps the two from disagreeing in the last bit.
     private Comparator OnVout(Comparator comparator, LedChannel load)
     {
-        double Vout(double level) => comparator.Pin == Pin.LedPin
+        double Vout(double level) => comparator.Pin == SensedPin.LedPin
             ? load.VoutAtPin(level)
             : load.VoutAtCurrent(level / conditions.Ohms(wiring.Model, wiring.Chip.Drivers.SetBy, channel));
         return comparator with { Trip = Vout(comparator.Trip), Release = Vout(comparator.Release) };

@@ -7,14 +7,14 @@ namespace Twin.Actors.Blocks;
 internal static class Counters
 {
     /// <summary>The count at which the present phase ends, or 0 if it counts nothing.</summary>
-    public static long Limit(this Watch watch, Delay? delay, Device device) => watch.Phase switch
+    public static long Limit(this Watch watch, ProtectionDelay? delay, Device device) => watch.Phase switch
     {
         WatchPhase.Counting when delay is not null => Clock.Picoclocks(device.Of(delay.Clocks)),
         WatchPhase.Masked when delay?.Mask is { } mask => Clock.Picoclocks(device.Of(mask)),
         _ => 0,
     };
 
-    public static Watch After(this Watch watch, ClockTick tick, Delay? delay, Device device)
+    public static Watch After(this Watch watch, ClockTick tick, ProtectionDelay? delay, Device device)
     {
         var limit = watch.Limit(delay, device);
         if (limit == 0)
@@ -25,23 +25,23 @@ internal static class Counters
         var (from, forNs) = UnbrokenLevel(watch, delay) is { } high
             ? (tick.EndsHigh == high && tick.UnbrokenNs == tick.SpanNs ? watch.Picoclocks : 0,
                 tick.EndsHigh == high ? tick.UnbrokenNs : 0)
-            : (watch.Picoclocks, delay?.Counted == Counted.WhilePwmHigh ? tick.HighNs : tick.SpanNs);
+            : (watch.Picoclocks, delay?.Counted == CountedClocks.WhilePwmHigh ? tick.HighNs : tick.SpanNs);
         return watch with { Picoclocks = Clock.Count(from, forNs, tick.Millihertz, limit) };
     }
 
-    public static long FullNs(this Watch watch, Delay? delay, Device device, Clock clock, long nowNs)
+    public static long FullNs(this Watch watch, ProtectionDelay? delay, Device device, Clock clock, long nowNs)
     {
         var limit = watch.Limit(delay, device);
         var restNs = clock.NsFor(limit - watch.Picoclocks);
         return limit == 0 ? VirtualTime.Never
             : UnbrokenLevel(watch, delay) is { } high ? clock.Pwm.AfterUnbroken(high, nowNs, restNs, clock.NsFor(limit))
-            : delay?.Counted == Counted.WhilePwmHigh ? clock.Pwm.AfterHighFor(nowNs, restNs)
+            : delay?.Counted == CountedClocks.WhilePwmHigh ? clock.Pwm.AfterHighFor(nowNs, restNs)
             : VirtualTime.After(nowNs, restNs);
     }
 
     /// <summary>The PWM level that a count needs without a break, if it needs one.</summary>
-    public static bool? UnbrokenLevel(this Watch watch, Delay? delay) =>
+    public static bool? UnbrokenLevel(this Watch watch, ProtectionDelay? delay) =>
         watch.Phase == WatchPhase.Masked ? true
-        : watch.Phase == WatchPhase.Counting && delay?.Counted == Counted.WhilePwmLow ? false
+        : watch.Phase == WatchPhase.Counting && delay?.Counted == CountedClocks.WhilePwmLow ? false
         : null;
 }

@@ -15,10 +15,10 @@ internal sealed partial class DcDcLoop
 
     private void Run(long untilNs, List<BlockMessage> say)
     {
-        var (lit, atNs) = (Band.All, nowNs);
+        var (lit, atNs) = (Interval.All, nowNs);
         foreach (var channel in channels)
         {
-            lit = lit.Within(channel.Quiet ?? Band.All);
+            lit = lit.Within(channel.Quiet ?? Interval.All);
         }
 
         while (say.Count == 0 && DcDcState.StepsNs(rail, repose) <= untilNs)
@@ -46,7 +46,7 @@ internal sealed partial class DcDcLoop
             else if (stop == RailStop.AtRest)
             {
                 TellWatts(Converter.Pwm.IsHigh(rail.AtNs) ? SinkWatts(rail.Volts) : 0, say);
-                Settle(new Repose(rail.Volts));
+                Settle(new SteadyState(rail.Volts));
             }
             else
             {
@@ -94,7 +94,7 @@ internal sealed partial class DcDcLoop
             var loopNs = pwm.Dimmed
                 ? pwm.PeriodNs * (hunting ? Math.Max(1, (lengthNs + (pwm.PeriodNs / 2)) / pwm.PeriodNs) : 1)
                 : lengthNs;
-            Settle(new Repose(window.LitMeanVolts(rail.AtNs), loopNs, hunting, conditions.Vcc.NoticeablyAfter(rail.AtNs)));
+            Settle(new SteadyState(window.LitMeanVolts(rail.AtNs), loopNs, hunting, conditions.Vcc.NoticeablyAfter(rail.AtNs)));
         }
         else
         {
@@ -102,13 +102,13 @@ internal sealed partial class DcDcLoop
         }
     }
 
-    private void Settle(Repose settled) => (repose, window, converter) = (settled, default, null);
+    private void Settle(SteadyState settled) => (repose, window, converter) = (settled, default, null);
 
     // External transistors take the heat of the sinks away from the chip.
     private double SinkWatts(double vout) => wiring.Chip.Drivers.PinBelowCathode is null ? Converter.Load.SinkWatts(vout) : 0;
 
     /// <summary>Brings a settled rail to this moment: on by whole PWM periods, then step by step through the rest.</summary>
-    private void Resume(Repose settled)
+    private void Resume(SteadyState settled)
     {
         var (pwm, behindNs) = (Converter.Pwm, nowNs - rail.AtNs);
         rail = Skipped(settled, behindNs - (settled.LoopNs > 0 && pwm.Dimmed ? behindNs % pwm.PeriodNs : 0));
@@ -119,7 +119,7 @@ internal sealed partial class DcDcLoop
     }
 
     // In a hiccup that discharges SS, SS is part of what repeats.
-    private Rail Skipped(Repose settled, long ns) => rail with
+    private Rail Skipped(SteadyState settled, long ns) => rail with
     {
         AtNs = rail.AtNs + ns,
         SsVolts = settled.Hunting && softStart.Phase == SoftStartPhase.Ended ? rail.SsVolts : Converter.SsAfter(rail, ns),
@@ -141,7 +141,7 @@ internal sealed partial class DcDcLoop
         }
 
         var (volts, ssVolts) = (seen.VoltsAt(atNs), seen.Coasting ? Converter.SsAfter(seen, atNs - seen.AtNs) : seen.SsVolts);
-        var ovpPinVolts = volts * Converter.Sensors.Ratio(Pin.OvpPin);
+        var ovpPinVolts = volts * Converter.Sensors.Ratio(SensedPin.OvpPin);
         return new Probed(volts, ovpPinVolts, ssVolts, seen.CompVolts, seen.CoilAmperes, seen.PeakAmperes);
     }
 

@@ -13,7 +13,7 @@ internal sealed partial class DcDcLoop : IBlock
     private Rail rail;
     private SettlingWindow window;
     private SoftStart softStart;
-    private Repose? repose;
+    private SteadyState? repose;
     private ulong told;
     private double toldWatts;
     private long nowNs, dueNs;

@@ -9,7 +9,7 @@ internal sealed record DcDcState(Rail Rail) : BlockState
     public SettlingWindow Window { get; init; }
 
     /// <summary>Set while the rail is not stepped.</summary>
-    public Repose? Repose { get; init; }
+    public SteadyState? Repose { get; init; }
 
     /// <summary>The comparators' answers as the protection counters know them.</summary>
     public ulong Told { get; init; }
@@ -17,7 +17,7 @@ internal sealed record DcDcState(Rail Rail) : BlockState
     public double ToldWatts { get; init; }
 
     /// <summary>The earliest that the rail's next step can end.</summary>
-    public static long StepsNs(in Rail rail, Repose? repose) =>
+    public static long StepsNs(in Rail rail, SteadyState? repose) =>
         repose?.WakesNs ?? (rail.Coasting ? rail.Coast.EndNs : rail.AtNs + 1);
 
     public long StepsNs() => StepsNs(Rail, Repose);
@@ -31,4 +31,4 @@ internal sealed record DcDcState(Rail Rail) : BlockState
 /// <param name="MeanVolts">While PWM is high.</param>
 /// <param name="LoopNs">The time after which it is as it was; 0 when it is still.</param>
 /// <param name="WakesNs">When a slow ramp will have moved VCC enough to look again.</param>
-internal sealed record Repose(double MeanVolts, long LoopNs = 0, bool Hunting = false, long WakesNs = VirtualTime.Never);
+internal sealed record SteadyState(double MeanVolts, long LoopNs = 0, bool Hunting = false, long WakesNs = VirtualTime.Never);

@@ -30,7 +30,7 @@ internal sealed record BlockStates(
             new OscillatorState(atNs, new Clock(0, PwmWave.Low)),
             supply,
             [.. Enumerable.Repeat(ChannelDriverState.Untripped, wiring.Chip.Drivers.Channels)],
-            new DcDcState(new Rail { AtNs = atNs }) { Repose = new Repose(0) },
+            new DcDcState(new Rail { AtNs = atNs }) { Repose = new SteadyState(0) },
             new ProtectionsState { Tripped = supply.Tripped, ChannelsTripped = [.. new ulong[wiring.EnabledChannels]] });
     }
 }

@@ -1,3 +1,4 @@
+using Twin.Actors.Chips;
 using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Blocks;
@@ -23,7 +24,7 @@ internal sealed class ProtectionCounters(Restore restore) : IBlock
 
     public static bool Suspended(ProtectionsState state, Wiring wiring, Watch watch) =>
         watch.SinceNs >= state.HuntingSinceNs
-            && wiring.RuleOf(watch.Protection).Rule.After?.Counted != Chips.Counted.WhilePwmLow;
+            && wiring.RuleOf(watch.Protection).Rule.After?.Counted != Chips.CountedClocks.WhilePwmLow;
 
     public void Hear(BlockMessage message, List<BlockMessage> say)
     {

@@ -41,9 +41,9 @@ internal sealed partial class ProtectionLogic
 
     private ulong? Holding(WiredRule wired, int channel, ulong latched)
     {
-        var armed = wired.Rule.Armed == Armed.OnceChannelLatched
+        var armed = wired.Rule.Armed == ArmingCondition.OnceChannelLatched
             ? (latched & before.PulledUp).Has(channel)
-            : !latched.Has(channel) && (wired.Rule.Armed == Armed.FromStart || before.SoftStartEnded);
+            : !latched.Has(channel) && (wired.Rule.Armed == ArmingCondition.FromStart || before.SoftStartEnded);
         if (!armed || wired.Clauses.IsEmpty)
         {
             return armed && clock.Pwm.HighNs < clock.Pwm.PeriodNs ? 0 : null;
@@ -62,12 +62,12 @@ internal sealed partial class ProtectionLogic
 
     private void Begin(ProtectionRule rule, int channel, ulong clause)
     {
-        var phase = rule.After is null && rule.Then == Outcome.Nothing ? WatchPhase.Active
-            : rule.After?.Counted != Counted.Shared ? WatchPhase.Counting
+        var phase = rule.After is null && rule.Then == ProtectionOutcome.Nothing ? WatchPhase.Active
+            : rule.After?.Counted != CountedClocks.Shared ? WatchPhase.Counting
             : SharedCounterBusy() ? WatchPhase.Waiting
             : WatchPhase.Masked;
         watches.Add(new Watch(rule.Protection, channel, phase, nowNs, clause, Traceparent: conditions.Traceparent));
-        if (rule.After?.Counted is not (Counted.Shared or Counted.WhilePwmLow))
+        if (rule.After?.Counted is not (CountedClocks.Shared or CountedClocks.WhilePwmLow))
         {
             Announce(watches.Count - 1);
         }
@@ -137,7 +137,7 @@ internal sealed partial class ProtectionLogic
                 watches[i] = watches[i] with { Picoclocks = 0, Traceparent = conditions.Traceparent };
             }
             else if (watches[i].Phase == WatchPhase.Counting && IsFull(watches[i])
-                && !(rule.Then == Outcome.LatchChannel && LatchedChannels().Has(watches[i].Channel)))
+                && !(rule.Then == ProtectionOutcome.LatchChannel && LatchedChannels().Has(watches[i].Channel)))
             {
                 Announce(i);
                 watches[i] = watches[i] with { Phase = rule.Latches ? WatchPhase.Latched : WatchPhase.Active, Picoclocks = 0 };
@@ -153,7 +153,7 @@ internal sealed partial class ProtectionLogic
         var latched = LatchedChannels();
         foreach (var watch in latched == before.Control.LatchedChannels ? [] : watches.ToArray())
         {
-            if (latched.Has(watch.Channel) && watch.Phase != WatchPhase.Latched && Rule(watch).Armed != Armed.OnceChannelLatched)
+            if (latched.Has(watch.Channel) && watch.Phase != WatchPhase.Latched && Rule(watch).Armed != ArmingCondition.OnceChannelLatched)
             {
                 Drop(watch);
             }
@@ -187,7 +187,7 @@ internal sealed partial class ProtectionLogic
     private bool IsFull(Watch watch) => watch.Picoclocks >= watch.Limit(Rule(watch).After, wiring.Device);
 
     private bool SharedCounterBusy() =>
-        First((watch, rule) => watch.Phase == WatchPhase.Counting && rule.After?.Counted == Counted.Shared) is not null;
+        First((watch, rule) => watch.Phase == WatchPhase.Counting && rule.After?.Counted == CountedClocks.Shared) is not null;
 
     private Watch? Find(Protection protection, int channel)
     {

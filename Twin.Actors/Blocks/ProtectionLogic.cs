@@ -15,15 +15,15 @@ internal sealed partial class ProtectionLogic(
 
     public ProtectionsState Decide()
     {
-        Follow(rule => rule.Meanwhile == Effect.Reset, armed: conditions.En);
-        var powered = conditions.En && !Acts(Effect.Reset);
+        Follow(rule => rule.Meanwhile == ProtectionEffect.Reset, armed: conditions.En);
+        var powered = conditions.En && !Acts(ProtectionEffect.Reset);
         if (!powered)
         {
             ClearLatches();
         }
 
-        Follow(rule => rule.Meanwhile == Effect.ShutDown, powered);
-        Wake(powered && !Acts(Effect.ShutDown));
+        Follow(rule => rule.Meanwhile == ProtectionEffect.ShutDown, powered);
+        Wake(powered && !Acts(ProtectionEffect.ShutDown));
         Follow(NeedsTheChipActive, powered && Halt() is null);
         FlagPins(powered);
         ShareCounter();
@@ -46,9 +46,9 @@ internal sealed partial class ProtectionLogic(
 
         var control = new Control(
             Active: halt is null,
-            LedsOn: halt is null or Mode.Stopping && !Acts(Effect.LedsOff),
-            StopSwitching: Acts(Effect.StopSwitching, offRailOnly: true),
-            DischargeSs: Acts(Effect.DischargeSs, offRailOnly: true),
+            LedsOn: halt is null or Mode.Stopping && !Acts(ProtectionEffect.LedsOff),
+            StopSwitching: Acts(ProtectionEffect.StopSwitching, offRailOnly: true),
+            DischargeSs: Acts(ProtectionEffect.DischargeSs, offRailOnly: true),
             LatchedChannels());
         if (control != before.Control)
         {
@@ -67,14 +67,14 @@ internal sealed partial class ProtectionLogic(
         };
     }
 
-    private static bool NeedsTheChipActive(ProtectionRule rule) => rule.Meanwhile is not (Effect.Reset or Effect.ShutDown);
+    private static bool NeedsTheChipActive(ProtectionRule rule) => rule.Meanwhile is not (ProtectionEffect.Reset or ProtectionEffect.ShutDown);
 
     private Mode? Halt()
     {
-        var latched = First((watch, rule) => watch.Phase == WatchPhase.Latched && rule.Then == Outcome.LatchAll) is not null
+        var latched = First((watch, rule) => watch.Phase == WatchPhase.Latched && rule.Then == ProtectionOutcome.LatchAll) is not null
             || (wiring.Chip.Drivers.StopsWhenAllLatched && ulong.PopCount(LatchedChannels()) == (ulong)wiring.EnabledChannels);
         return latched ? Mode.Latched
-            : Acts(Effect.ShutDown) ? Mode.ThermalShutdown
+            : Acts(ProtectionEffect.ShutDown) ? Mode.ThermalShutdown
             : First(IsAsleep) is not null ? Mode.Sleeping
             : null;
     }
@@ -82,15 +82,15 @@ internal sealed partial class ProtectionLogic(
     /// <summary>With EN low, a regulator that runs down keeps the chip going until UVLO.</summary>
     private bool RunsDown() =>
         wiring.Chip.Regulator.DischargeResistance is not null && before.Mode is not (Mode.Off or Mode.Lockout)
-        && !wiring.Rules.Any(wired => wired.Rule.Meanwhile == Effect.Reset && wired.Holding(before.Tripped) != 0);
+        && !wiring.Rules.Any(wired => wired.Rule.Meanwhile == ProtectionEffect.Reset && wired.Holding(before.Tripped) != 0);
 
     private static bool IsAsleep(Watch watch, ProtectionRule rule) =>
-        watch.Phase == WatchPhase.Active && rule.Then == Outcome.Sleep;
+        watch.Phase == WatchPhase.Active && rule.Then == ProtectionOutcome.Sleep;
 
     private static bool Flags(Watch watch, ProtectionRule rule, FailPin pin) =>
         rule.Flags == pin && watch.Phase == (rule.Latches ? WatchPhase.Latched : WatchPhase.Active);
 
-    private bool Acts(Effect effect, bool offRailOnly = false)
+    private bool Acts(ProtectionEffect effect, bool offRailOnly = false)
     {
         foreach (var watch in watches)
         {
@@ -108,7 +108,7 @@ internal sealed partial class ProtectionLogic(
         var latched = 0UL;
         foreach (var watch in watches)
         {
-            latched |= watch.Phase == WatchPhase.Latched && Rule(watch).Then == Outcome.LatchChannel ? 1UL << watch.Channel : 0;
+            latched |= watch.Phase == WatchPhase.Latched && Rule(watch).Then == ProtectionOutcome.LatchChannel ? 1UL << watch.Channel : 0;
         }
 
         return latched;
@@ -152,7 +152,7 @@ internal sealed partial class ProtectionLogic(
         }
     }
 
-    private int? LatchedChannel(Watch watch) => Rule(watch).Then == Outcome.LatchAll ? null : watch.ChannelOrNone();
+    private int? LatchedChannel(Watch watch) => Rule(watch).Then == ProtectionOutcome.LatchAll ? null : watch.ChannelOrNone();
 
     private void Raise(UnitEvent happening, string? trace) =>
         say.Add(new Happened(trace is null ? happening : happening with { Traceparent = trace }));

@@ -13,7 +13,7 @@ internal sealed record SupplyState(Junction Junction, ulong Tripped, double Watt
         var tripped = 0UL;
         for (var bit = 0; bit < wiring.Comparators.Length; bit++)
         {
-            var underVoltage = wiring.Comparators[bit] is { Pin: Pin.Vcc or Pin.Vreg, Above: false };
+            var underVoltage = wiring.Comparators[bit] is { Pin: SensedPin.Vcc or SensedPin.Vreg, Above: false };
             tripped = tripped.With(bit, underVoltage && wiring.WarningOf(bit) is null);
         }
 
@@ -95,12 +95,12 @@ internal sealed class Supply(Restore restore) : IBlock
         state = state with { Tripped = tripped, DueNs = Math.Max(dueNs, nowNs + 1) };
     }
 
-    private double Reading(Pin pin) => pin switch
+    private double Reading(SensedPin pin) => pin switch
     {
-        Pin.Vcc => conditions.Vcc.At(nowNs),
-        Pin.Vreg => Vreg(),
-        Pin.Junction => state.Junction.At(nowNs, TauSeconds),
-        Pin.RtPin => conditions.Ohms(wiring.Model, Part.RRt),
+        SensedPin.Vcc => conditions.Vcc.At(nowNs),
+        SensedPin.Vreg => Vreg(),
+        SensedPin.Junction => state.Junction.At(nowNs, TauSeconds),
+        SensedPin.RtPin => conditions.Ohms(wiring.Model, Part.RRt),
         _ => conditions.Ohms(wiring.Model, Part.RIset),
     };
 
@@ -112,15 +112,15 @@ internal sealed class Supply(Restore restore) : IBlock
         : RunDownSeconds > 0 ? state.VregVolts * Math.Exp(-VirtualTime.ToSeconds(nowNs - state.VregAtNs) / RunDownSeconds)
         : 0;
 
-    private long Reaches(Pin pin, double level, bool rising) => pin switch
+    private long Reaches(SensedPin pin, double level, bool rising) => pin switch
     {
-        Pin.Vcc => VccReaches(level, rising),
-        Pin.Vreg when conditions.IsShort(Part.CVreg) || level <= 0 => VirtualTime.Never,
-        Pin.Vreg when conditions.En =>
+        SensedPin.Vcc => VccReaches(level, rising),
+        SensedPin.Vreg when conditions.IsShort(Part.CVreg) || level <= 0 => VirtualTime.Never,
+        SensedPin.Vreg when conditions.En =>
             level < Device.Of(Regulator.Voltage) ? VccReaches(level + Device.Of(Regulator.Dropout), rising) : VirtualTime.Never,
-        Pin.Vreg when !rising && RunDownSeconds > 0 && state.VregVolts > level =>
+        SensedPin.Vreg when !rising && RunDownSeconds > 0 && state.VregVolts > level =>
             VirtualTime.After(state.VregAtNs, VirtualTime.FromSeconds(RunDownSeconds * Math.Log(state.VregVolts / level))),
-        Pin.Junction when rising == state.Junction.HeadingCelsius > state.Junction.Celsius =>
+        SensedPin.Junction when rising == state.Junction.HeadingCelsius > state.Junction.Celsius =>
             state.Junction.Reaches(level, TauSeconds),
         _ => VirtualTime.Never,
     };

@@ -43,8 +43,8 @@ internal sealed record Chip
     {
         Part[] always =
             [Drivers.SetBy, Part.RRt, Part.RCs, Part.ROvpTop, Part.ROvpBottom, Part.RComp, Part.CComp, Part.COut, Part.L];
-        var readsFb = Converter.PreBoost?.Pin == Pin.FbPin
-            || Protections.Any(rule => rule.Trips.Any(all => all.Any(threshold => threshold.Pin == Pin.FbPin)));
+        var readsFb = Converter.PreBoost?.Pin == SensedPin.FbPin
+            || Protections.Any(rule => rule.Trips.Any(all => all.Any(threshold => threshold.Pin == SensedPin.FbPin)));
         return always
             .Concat(readsFb ? [Part.RFbTop, Part.RFbBottom] : [])
             .Concat(Regulator.DischargeResistance is null ? [] : [Part.CVreg]);
@@ -147,7 +147,7 @@ internal sealed record ConverterSpec
 
 /// <summary>From a start, the converter runs whatever PWM does until the pin reaches <c>Until</c>.</summary>
 /// <param name="OnlyFromBelow">Where given, the pin must be at or under this at the start.</param>
-internal sealed record PreBoostSpec(Pin Pin, Constant Until, Constant? OnlyFromBelow);
+internal sealed record PreBoostSpec(SensedPin Pin, Constant Until, Constant? OnlyFromBelow);
 
 /// <summary>SS rises to <c>EndsAt</c>: by <c>Current</c> into c_ss, or in <c>Clocks</c> from the first PWM high.</summary>
 /// <param name="LeadsComp">COMP follows SS until the LEDs reach their current.</param>

@@ -27,7 +27,7 @@ internal static class ChipFormulas
             : Tidy(threshold.TripLevel(variation) - threshold.Gap(variation));
 
     /// <summary>The first threshold that a protection has on a pin.</summary>
-    public static Threshold? ThresholdOf(this Chip chip, Protection protection, Pin pin) =>
+    public static Threshold? ThresholdOf(this Chip chip, Protection protection, SensedPin pin) =>
         chip.RuleOf(protection)?.Trips.SelectMany(all => all).FirstOrDefault(threshold => threshold.Pin == pin);
 
     public static ProtectionRule? RuleOf(this Chip chip, Protection protection) =>

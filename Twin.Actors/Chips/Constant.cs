@@ -4,13 +4,13 @@ namespace Twin.Actors.Chips;
 /// <param name="Path">Its place in the chip file: <c>protections.led-short.trips.led-pin.above</c>.</param>
 /// <param name="Note">The formula of a derived constant, or the ground for an assumed one.</param>
 internal sealed record Constant(
-    string Path, Dimension Dimension, double Min, double Typ, double Max, Origin Origin, string? Note = null)
+    string Path, Dimension Dimension, double Min, double Typ, double Max, ConstantOrigin Origin, string? Note = null)
 {
     /// <summary>The path of the constant that this one follows in a tolerance draw, as two levels of one reference do.</summary>
     public string? TiedTo { get; init; }
 }
 
-internal enum Origin
+internal enum ConstantOrigin
 {
     Datasheet,
     Derived,

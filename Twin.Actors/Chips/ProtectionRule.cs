@@ -7,26 +7,26 @@ internal sealed record ProtectionRule
 
     /// <summary>
     /// The condition holds when all thresholds of any one list are crossed. In the file, <c>trips</c> is one map of pins,
-    /// or a list of such maps. A rule that counts <see cref="Counted.WhilePwmLow"/> has none.
+    /// or a list of such maps. A rule that counts <see cref="CountedClocks.WhilePwmLow"/> has none.
     /// </summary>
     public required ImmutableArray<ImmutableArray<Threshold>> Trips { get; init; }
 
-    public Armed Armed { get; init; }
+    public ArmingCondition Armed { get; init; }
 
     /// <summary>A strap that turns the protection off when high.</summary>
     public Strap? UnlessStrap { get; init; }
 
     /// <summary>What the chip does for as long as the condition holds.</summary>
-    public Effect Meanwhile { get; init; }
+    public ProtectionEffect Meanwhile { get; init; }
 
     /// <summary>How long the condition must hold before <see cref="Then"/>; absent is at once.</summary>
-    public Delay? After { get; init; }
+    public ProtectionDelay? After { get; init; }
 
-    public Outcome Then { get; init; }
+    public ProtectionOutcome Then { get; init; }
 
     public FailPin? Flags { get; init; }
 
-    public bool Latches => Then is Outcome.LatchAll or Outcome.LatchChannel;
+    public bool Latches => Then is ProtectionOutcome.LatchAll or ProtectionOutcome.LatchChannel;
 }
 
 /// <summary>
@@ -34,9 +34,9 @@ internal sealed record ProtectionRule
 /// </summary>
 /// <param name="Level">Where it trips; absent where the datasheet gives the release level and the hysteresis.</param>
 /// <param name="Release">Where it lets go; absent where that is the level less the hysteresis.</param>
-internal sealed record Threshold(Pin Pin, bool Above, Constant? Level, Constant? Hysteresis = null, Constant? Release = null);
+internal sealed record Threshold(SensedPin Pin, bool Above, Constant? Level, Constant? Hysteresis = null, Constant? Release = null);
 
-internal enum Pin
+internal enum SensedPin
 {
     Vcc,
     Vreg,
@@ -63,7 +63,7 @@ internal enum Pin
     ClPin,
 }
 
-internal enum Armed
+internal enum ArmingCondition
 {
     FromStart,
     AfterSoftStart,
@@ -72,7 +72,7 @@ internal enum Armed
     OnceChannelLatched,
 }
 
-internal enum Effect
+internal enum ProtectionEffect
 {
     Nothing,
 
@@ -87,7 +87,7 @@ internal enum Effect
     LedsOff,
 }
 
-internal enum Outcome
+internal enum ProtectionOutcome
 {
     Nothing,
     LatchChannel,
@@ -96,9 +96,9 @@ internal enum Outcome
 }
 
 /// <param name="Mask">On a shared counter: the clocks of unbroken PWM high that pass before it starts.</param>
-internal sealed record Delay(Constant Clocks, Counted Counted, Constant? Mask = null);
+internal sealed record ProtectionDelay(Constant Clocks, CountedClocks Counted, Constant? Mask = null);
 
-internal enum Counted
+internal enum CountedClocks
 {
     Always,
     WhilePwmHigh,

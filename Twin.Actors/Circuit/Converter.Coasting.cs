@@ -30,7 +30,7 @@ internal sealed partial class Converter
     /// <summary>
     /// Begins a coast if no pulse can come and COMP will not move. True when VOUT will not move either, for good.
     /// </summary>
-    private bool PlanCoast(ref Rail rail, long latestNs, Band lit)
+    private bool PlanCoast(ref Rail rail, long latestNs, Interval lit)
     {
         // With the LEDs dark and the switch stopped, PWM changes nothing, and one coast can span any number of its edges.
         var dark = stopped && Pwm.Dimmed && piece.GatedAmperes == default && lit.Holds(rail.Volts)

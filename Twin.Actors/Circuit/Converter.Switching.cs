@@ -12,7 +12,7 @@ internal sealed partial class Converter
 
     /// <summary>Takes switching cycles until one needs a closer look. False when time ran out first.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Switch(ref Rail state, ref SettlingWindow sums, long untilNs, Band lit)
+    private bool Switch(ref Rail state, ref SettlingWindow sums, long untilNs, Interval lit)
     {
         // Copies, so that the loop runs in registers.
         var (rail, window, load) = (state, sums, piece);

@@ -26,10 +26,10 @@ internal sealed partial class Converter
     private readonly double lsdetVolts, dischargeAmperes, ssVoltsPerSecond, ssEndVolts, fullCurrentVolts;
 
     // What the comparators' present answers lead to.
-    private Band quiet;
+    private Interval quiet;
     private bool stopped;
     private double ssCeilingVolts;
-    private LoadPiece piece = new(Band.Empty, default, default, default);
+    private LoadPiece piece = new(Interval.Empty, default, default, default);
 
     public Converter(
         Wiring wiring, Conditions conditions, Control control, Clock clock, ImmutableArray<LedChannel> channels,
@@ -80,7 +80,7 @@ internal sealed partial class Converter
 
     /// <summary>Takes whole steps, none ending after a moment, until there is something to tell.</summary>
     /// <param name="lit">The VOUT that the channels' comparators would not notice. They look while PWM is high.</param>
-    public RailStop Run(ref Rail rail, ref SettlingWindow window, long untilNs, Band lit)
+    public RailStop Run(ref Rail rail, ref SettlingWindow window, long untilNs, Interval lit)
     {
         Look(ref rail);
         while (rail.AtNs < window.EndNs)
@@ -118,7 +118,7 @@ internal sealed partial class Converter
     public void Replay(ref Rail rail, long untilNs)
     {
         var window = new SettlingWindow { EndNs = VirtualTime.Never };
-        while (Run(ref rail, ref window, untilNs, Band.All) == RailStop.Crossed)
+        while (Run(ref rail, ref window, untilNs, Interval.All) == RailStop.Crossed)
         {
         }
     }

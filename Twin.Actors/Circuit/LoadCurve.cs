@@ -52,7 +52,7 @@ internal sealed class LoadCurve
         var high = last ? low + 1 : corners[next];
         var (from, to) = (At(low), At(high));
         return new LoadPiece(
-            new Band(low, last ? double.PositiveInfinity : Math.BitDecrement(high)),
+            new Interval(low, last ? double.PositiveInfinity : Math.BitDecrement(high)),
             Line.Through(low, from.Gated, high, to.Gated),
             Line.Through(low, from.Ungated, high, to.Ungated),
             Line.Through(low, from.LowestPin, high, to.LowestPin));
@@ -87,7 +87,7 @@ internal sealed class LoadCurve
     }
 }
 
-internal readonly record struct LoadPiece(Band Span, Line GatedAmperes, Line UngatedAmperes, Line LowestPinVolts);
+internal readonly record struct LoadPiece(Interval Span, Line GatedAmperes, Line UngatedAmperes, Line LowestPinVolts);
 
 /// <summary>A quantity that is linear in VOUT.</summary>
 internal readonly record struct Line(double AtZero, double PerVolt)

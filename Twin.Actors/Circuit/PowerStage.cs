@@ -32,7 +32,7 @@ internal readonly struct PowerStage
         limitAmperes = double.PositiveInfinity;
         foreach (var comparator in wiring.Comparators)
         {
-            limitAmperes = comparator.Pin == Pin.CsPin && rCs > 0 ? Math.Min(limitAmperes, comparator.Trip / rCs) : limitAmperes;
+            limitAmperes = comparator.Pin == SensedPin.CsPin && rCs > 0 ? Math.Min(limitAmperes, comparator.Trip / rCs) : limitAmperes;
         }
 
         Stiff = periodSeconds * perHenry * Math.Max(10 * periodSeconds / OutFarads, 2 * onOhms) > 1;

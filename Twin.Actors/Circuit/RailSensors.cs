@@ -24,16 +24,16 @@ internal sealed class RailSensors
     public double PreBoostEndsVolts { get; }
 
     /// <summary>A pin's share of VOUT.</summary>
-    public double Ratio(Pin pin) => pin == Pin.OvpPin ? ovpRatio : pin == Pin.FbPin ? fbRatio : 1;
+    public double Ratio(SensedPin pin) => pin == SensedPin.OvpPin ? ovpRatio : pin == SensedPin.FbPin ? fbRatio : 1;
 
     /// <summary>Updates the comparators' answers, and gives the VOUT over which they stay as they are.</summary>
-    public Band Look(ref Rail rail)
+    public Interval Look(ref Rail rail)
     {
-        var (quiet, tripped) = (Band.All, 0UL);
+        var (quiet, tripped) = (Interval.All, 0UL);
         for (var bit = 0; control.Active && bit < wiring.Comparators.Length; bit++)
         {
             var comparator = wiring.Comparators[bit];
-            if (comparator.Pin == Pin.CsPin)
+            if (comparator.Pin == SensedPin.CsPin)
             {
                 tripped = tripped.With(bit, rail.OcpHold > 0);
             }
@@ -51,11 +51,11 @@ internal sealed class RailSensors
         return rail.PreBoost ? quiet with { High = Math.Min(quiet.High, Math.BitDecrement(PreBoostEndsVolts)) } : quiet;
     }
 
-    public bool StopsSwitching(ulong tripped) => control.StopSwitching || Acts(Effect.StopSwitching, tripped);
+    public bool StopsSwitching(ulong tripped) => control.StopSwitching || Acts(ProtectionEffect.StopSwitching, tripped);
 
-    public bool DischargesSs(ulong tripped) => control.DischargeSs || Acts(Effect.DischargeSs, tripped);
+    public bool DischargesSs(ulong tripped) => control.DischargeSs || Acts(ProtectionEffect.DischargeSs, tripped);
 
-    private bool Acts(Effect effect, ulong tripped)
+    private bool Acts(ProtectionEffect effect, ulong tripped)
     {
         foreach (var wired in wiring.Rules)
         {

@@ -36,9 +36,9 @@ internal sealed class Wiring
     /// <summary>The warning that a comparator raises when it watches a rating, not a protection.</summary>
     public RuleBroken? WarningOf(int bit) => layout.Warnings.GetValueOrDefault(bit);
 
-    public static bool OnChannel(Pin pin) => pin is Pin.LedPin or Pin.ClPin;
+    public static bool OnChannel(SensedPin pin) => pin is SensedPin.LedPin or SensedPin.ClPin;
 
-    public static bool OnRail(Pin pin) => pin is Pin.Vout or Pin.OvpPin or Pin.FbPin or Pin.CsPin;
+    public static bool OnRail(SensedPin pin) => pin is SensedPin.Vout or SensedPin.OvpPin or SensedPin.FbPin or SensedPin.CsPin;
 
     /// <summary>What all units of one design share.</summary>
     private sealed class Layout
@@ -52,12 +52,12 @@ internal sealed class Wiring
                 [.. Enum.GetValues<Protection>().Select(one => Rules.FirstOrDefault(wired => wired.Rule.Protection == one))];
 
             var (operating, ratings) = (model.Chip.Operating, model.Chip.Ratings);
-            Watch(Pin.Vcc, above: false, operating.Vcc.Min, "vcc-range", "VCC is under its operating range, which begins at");
-            Watch(Pin.Vcc, above: true, operating.Vcc.Max, "vcc-range", "VCC is over its operating range, which ends at");
-            Watch(Pin.Vcc, above: true, ratings.Vcc, "vcc-rating", "VCC is over its absolute maximum rating of");
-            Watch(Pin.Vout, above: true, ratings.Vout, "vout-rating",
+            Watch(SensedPin.Vcc, above: false, operating.Vcc.Min, "vcc-range", "VCC is under its operating range, which begins at");
+            Watch(SensedPin.Vcc, above: true, operating.Vcc.Max, "vcc-range", "VCC is over its operating range, which ends at");
+            Watch(SensedPin.Vcc, above: true, ratings.Vcc, "vcc-rating", "VCC is over its absolute maximum rating of");
+            Watch(SensedPin.Vout, above: true, ratings.Vout, "vout-rating",
                 "VOUT is over the absolute maximum rating of the pins that see it,");
-            Watch(Pin.Junction, above: true, ratings.Junction, "junction-rating",
+            Watch(SensedPin.Junction, above: true, ratings.Junction, "junction-rating",
                 "the junction is over its absolute maximum rating of");
         }
 
@@ -77,7 +77,7 @@ internal sealed class Wiring
         private WiredRule Wire(ProtectionRule rule) => new(
             rule,
             [.. rule.Trips.Select(all => all.Aggregate(0UL, (bits, threshold) => bits.With(BitOf(threshold), true)))],
-            OnRail: rule.Armed == Armed.FromStart && rule.Trips.All(all => all.All(threshold => OnRail(threshold.Pin))));
+            OnRail: rule.Armed == ArmingCondition.FromStart && rule.Trips.All(all => all.All(threshold => OnRail(threshold.Pin))));
 
         // Protections that name the same level of one pin share a comparator, as they do on the die.
         private int BitOf(Threshold threshold)
@@ -94,7 +94,7 @@ internal sealed class Wiring
             return bit < 0 ? Thresholds.Count - 1 : bit;
         }
 
-        private void Watch(Pin pin, bool above, Constant? limit, string rule, string words)
+        private void Watch(SensedPin pin, bool above, Constant? limit, string rule, string words)
         {
             if (limit is null)
             {
@@ -114,7 +114,7 @@ internal sealed class Wiring
 /// <param name="OnRail">The DC/DC loop sees all that it needs, and acts on it within the cycle.</param>
 internal sealed record WiredRule(ProtectionRule Rule, ImmutableArray<ulong> Clauses, bool OnRail)
 {
-    public bool PerChannel => Rule.Then == Outcome.LatchChannel || Rule.Armed == Armed.OnceChannelLatched;
+    public bool PerChannel => Rule.Then == ProtectionOutcome.LatchChannel || Rule.Armed == ArmingCondition.OnceChannelLatched;
 
     /// <summary>The first clause that holds, or 0.</summary>
     public ulong Holding(ulong tripped)

@@ -27,7 +27,7 @@ internal sealed class Fleet(FleetNode node, Func<IPlacement> place) : IFleet, ID
         Ready.IsCompletedSuccessfully,
         closed ?? placement?.Trouble ?? node.Gauges.Select(gauge => gauge.Trouble).FirstOrDefault(trouble => trouble is not null),
         node.Units,
-        PaceClock.Span(Math.Max(0, node.Clock.NowNs - node.Gauges.Min(gauge => gauge.OldestDueNs))),
+        MonotonicClock.Span(Math.Max(0, node.Clock.NowNs - node.Gauges.Min(gauge => gauge.OldestDueNs))),
         node.Journal.Queue,
         node.Gauges.Sum(gauge => gauge.Outbox?.Waiting ?? 0));
 
@@ -60,16 +60,16 @@ internal sealed class Fleet(FleetNode node, Func<IPlacement> place) : IFleet, ID
 
     public bool Hosts(string unit) => placement?.Hosts(PartitionMessage.PartitionOf(unit)) ?? false;
 
-    public Task<Verdict> SendAsync(string unit, UnitCommand command) => RuleAsync(new SendCommand(unit, command));
+    public Task<FleetResult> SendAsync(string unit, UnitCommand command) => RuleAsync(new SendCommand(unit, command));
 
-    public Task<Verdict> ReportAsync(string unit, TelemetrySample sample) => RuleAsync(new ReportSample(unit, sample));
+    public Task<FleetResult> ReportAsync(string unit, TelemetrySample sample) => RuleAsync(new ReportSample(unit, sample));
 
-    public Task<Verdict> PutAsync(UnitDefinition definition) =>
+    public Task<FleetResult> PutAsync(UnitDefinition definition) =>
         UnitId.IsValid(definition.Id)
             ? RuleAsync(new PutUnit(definition))
-            : Task.FromResult(new Verdict(Ruling.Refused, UnitId.Rule));
+            : Task.FromResult(new FleetResult(FleetResultKind.Refused, UnitId.Rule));
 
-    public Task<Verdict> RemoveAsync(string unit) => RuleAsync(new RemoveUnit(unit));
+    public Task<FleetResult> RemoveAsync(string unit) => RuleAsync(new RemoveUnit(unit));
 
     public Task<UnitState?> StateAsync(string unit) => FindAsync<UnitState>(new GetState(unit));
 
@@ -78,7 +78,7 @@ internal sealed class Fleet(FleetNode node, Func<IPlacement> place) : IFleet, ID
     public async Task<IReadOnlyList<UnitEvent>?> EventsAsync(string unit, long afterSeq, int limit) =>
         UnitId.IsValid(unit) ? await node.Journal.EventsAsync(unit, afterSeq, limit) : null;
 
-    public async Task<UnitLife?> LifeAsync(string unit)
+    public async Task<UnitReplay?> LifeAsync(string unit)
     {
         // The state comes first, because all that led up to a state is stored before it is given.
         if (await StateAsync(unit) is not { } state || await node.Journal.LifeAsync(unit) is not var (record, commands))
@@ -89,7 +89,7 @@ internal sealed class Fleet(FleetNode node, Func<IPlacement> place) : IFleet, ID
         var (definition, life) = (record.Definition, record.Standing.Life);
         var nowNs = Math.Max(life.AtNs, VirtualTime.FromSeconds(state.T));
         var lived = commands.Where(command => command.AtNs <= nowNs);
-        return new UnitLife(definition, life.Begin(definition), [.. life.FirstFaults(definition), .. lived], nowNs);
+        return new UnitReplay(definition, life.Begin(definition), [.. life.FirstFaults(definition), .. lived], nowNs);
     }
 
     private async Task AwaitReadyAsync()
@@ -107,12 +107,12 @@ internal sealed class Fleet(FleetNode node, Func<IPlacement> place) : IFleet, ID
         }
     }
 
-    private async Task<Verdict> RuleAsync(PartitionMessage message) => (Verdict)await AskAsync(message);
+    private async Task<FleetResult> RuleAsync(PartitionMessage message) => (FleetResult)await AskAsync(message);
 
     private async Task<T?> FindAsync<T>(UnitMessage message)
         where T : class => await AskAsync(message) switch
         {
-            Verdict { Ruling: not Ruling.UnknownUnit } refusal =>
+            FleetResult { Ruling: not FleetResultKind.UnknownUnit } refusal =>
                 throw new FleetUnavailableException(refusal.Error ?? "no answer"),
             var answer => answer as T,
         };
@@ -121,19 +121,19 @@ internal sealed class Fleet(FleetNode node, Func<IPlacement> place) : IFleet, ID
     {
         if (closed is not null || placement is not { } placed)
         {
-            return new Verdict(Ruling.Unavailable, closed ?? "the fleet is starting");
+            return new FleetResult(FleetResultKind.Unavailable, closed ?? "the fleet is starting");
         }
 
         var route = placed.RouteTo(message.Partition());
         try
         {
             return Interlocked.Increment(ref requests) > MaxRequests
-                ? new Verdict(Ruling.Unavailable, $"{MaxRequests} requests are waiting already")
+                ? new FleetResult(FleetResultKind.Unavailable, $"{MaxRequests} requests are waiting already")
                 : await route.To.Ask(message, route.Patience).ConfigureAwait(false);
         }
         catch (AskTimeoutException)
         {
-            return new Verdict(Ruling.Unavailable, "the unit's node did not answer, so this may be done or not; try it again");
+            return new FleetResult(FleetResultKind.Unavailable, "the unit's node did not answer, so this may be done or not; try it again");
         }
         finally
         {

@@ -46,15 +46,15 @@ internal sealed class FleetSystem : IDisposable
 
     private readonly Fleet fleet;
 
-    public FleetSystem(FleetSetup setup, IJournal journal, IFleetOutlet outlet, TimeProvider time, ILoggerFactory logs)
+    public FleetSystem(FleetSetup setup, IJournal journal, IFleetPublisher outlet, TimeProvider time, ILoggerFactory logs)
     {
         var config = Settings.WithFallback(Engine.Config);
         var logging = ActorSystemSetup.Create(new ActorLog.Destination(logs.CreateLogger("Twin.Fleet")));
         Actors = setup.Cluster is { } cluster
             ? ClusterSystem.Create(cluster, config, logging, setup.ReadBoard)
             : ActorSystem.Create("twin", logging.And(BootstrapSetup.Create().WithConfig(config)));
-        var diagnostician = Actors.ActorOf(Diagnostician.Props, "diagnostician");
-        var node = new FleetNode(setup, journal, outlet, new PaceClock(time), diagnostician);
+        var diagnostician = Actors.ActorOf(DiagnosisActor.Props, "diagnostician");
+        var node = new FleetNode(setup, journal, outlet, new MonotonicClock(time), diagnostician);
         fleet = new Fleet(
             node, () => setup.Cluster is null ? new LocalPlacement(Actors, node) : new ClusterPlacement(Actors, node));
     }

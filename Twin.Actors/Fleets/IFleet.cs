@@ -17,10 +17,10 @@ internal interface IFleet
     bool Hosts(string unit);
 
     /// <summary>Completes once the command is stored, or refused. Commands for a unit apply in the order of the calls.</summary>
-    Task<Verdict> SendAsync(string unit, UnitCommand command);
+    Task<FleetResult> SendAsync(string unit, UnitCommand command);
 
     /// <summary>Hands a sample to a real unit's mirror, without waiting for it to be stored.</summary>
-    Task<Verdict> ReportAsync(string unit, TelemetrySample sample);
+    Task<FleetResult> ReportAsync(string unit, TelemetrySample sample);
 
     Task<UnitState?> StateAsync(string unit);
 
@@ -29,16 +29,16 @@ internal interface IFleet
     /// <summary>Stored events after <paramref name="afterSeq"/>, oldest first.</summary>
     Task<IReadOnlyList<UnitEvent>?> EventsAsync(string unit, long afterSeq, int limit);
 
-    Task<UnitLife?> LifeAsync(string unit);
+    Task<UnitReplay?> LifeAsync(string unit);
 
     /// <summary>Adds a unit or changes it. Its history and <c>seq</c> go on.</summary>
-    Task<Verdict> PutAsync(UnitDefinition definition);
+    Task<FleetResult> PutAsync(UnitDefinition definition);
 
-    Task<Verdict> RemoveAsync(string unit);
+    Task<FleetResult> RemoveAsync(string unit);
 }
 
 /// <summary>Where a fleet's events and states go.</summary>
-internal interface IFleetOutlet
+internal interface IFleetPublisher
 {
     /// <summary>Completes once the broker has every one, in order. It waits out a broker that is away.</summary>
     Task PublishAsync(IReadOnlyList<UnitEvent> events, CancellationToken cancellation);
@@ -53,18 +53,18 @@ internal interface IFleetOutlet
 /// <summary>A question could not be answered, because the store or the unit's node is away. It may work later.</summary>
 internal sealed class FleetUnavailableException(string message, Exception? cause = null) : Exception(message, cause);
 
-internal sealed record Verdict(Ruling Ruling, string? Error = null)
+internal sealed record FleetResult(FleetResultKind Ruling, string? Error = null)
 {
-    public static Verdict Done { get; } = new(Ruling.Done);
+    public static FleetResult Done { get; } = new(FleetResultKind.Done);
 
     [JsonIgnore]
-    public bool Ok => Ruling is Ruling.Done or Ruling.Created;
+    public bool Ok => Ruling is FleetResultKind.Done or FleetResultKind.Created;
 
-    public static Verdict Unknown(string unit) => new(Ruling.UnknownUnit, $"there is no unit '{unit}'");
+    public static FleetResult Unknown(string unit) => new(FleetResultKind.UnknownUnit, $"there is no unit '{unit}'");
 }
 
-[JsonConverter(typeof(WireNameConverter<Ruling>))]
-internal enum Ruling
+[JsonConverter(typeof(WireNameConverter<FleetResultKind>))]
+internal enum FleetResultKind
 {
     Done,
     Created,
@@ -84,4 +84,4 @@ internal sealed record FleetStatus(
     bool Ready, string? Trouble, int Units, TimeSpan Lag, int JournalQueue, long UnpublishedEvents);
 
 /// <summary>All that is needed to replay a simulated unit: how it began, and each command since.</summary>
-internal sealed record UnitLife(UnitDefinition Definition, Begin Begin, ImmutableArray<TimedCommand> Commands, long NowNs);
+internal sealed record UnitReplay(UnitDefinition Definition, Begin Begin, ImmutableArray<TimedCommand> Commands, long NowNs);

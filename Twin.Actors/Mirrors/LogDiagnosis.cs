@@ -6,7 +6,7 @@ using Twin.Actors.Units;
 namespace Twin.Actors.Mirrors;
 
 /// <summary>A signal that was outside its band, as it last was.</summary>
-internal sealed record Symptom(Signal Signal, double Measured, double Expected);
+internal sealed record Symptom(MeasuredSignal Signal, double Measured, double Expected);
 
 /// <summary>What a log of telemetry shows.</summary>
 /// <param name="Judged">How many of its samples held a measurement that could be compared with the twin.</param>
@@ -24,7 +24,7 @@ internal sealed record LogDiagnosis(
         Engine engine, BoardModel model, IEnumerable<TelemetrySample> log, CancellationToken cancellation = default)
     {
         var samples = log.OrderBy(sample => sample.Time).DistinctBy(sample => sample.Time).ToList();
-        var mirror = new Mirror(new MirrorOpening("log", model, model.DefaultInputs));
+        var mirror = new Mirror(new MirrorSetup("log", model, model.DefaultInputs));
         var observer = mirror.Observer;
         observer.Twin.StartsCold = BeginsAtPowerUp(samples);
         (Evidence Evidence, ImmutableArray<Symptom> Symptoms)? latest = null, lasting = null;

@@ -30,11 +30,11 @@ internal static class MeasuredState
     public static UnitState Of(BoardModel model, Observer observer, TelemetrySample? last, bool online)
     {
         var (tolerances, inputs, diverged) = (Tolerances.Of(model), observer.Inputs, observer.Comparison.Diverged);
-        double? Measured(Signal signal) => last is null ? null : signal.In(last);
+        double? Measured(MeasuredSignal signal) => last is null ? null : signal.In(last);
         ImmutableArray<ChannelState> channels =
         [
             .. Enumerable.Range(1, model.Chip.Drivers.Channels)
-                .Select(n => new ChannelState(n, null, Measured(Signal.Current(n)), Measured(Signal.Vpin(n)))),
+                .Select(n => new ChannelState(n, null, Measured(MeasuredSignal.Current(n)), Measured(MeasuredSignal.Vpin(n)))),
         ];
 
         (double? Amperes, double Set) total = (0, 0);
@@ -48,7 +48,7 @@ internal static class MeasuredState
             : last?.Vout < DarkRailShare * model.Board.Leds.Series * model.Board.Leds.Vf;
         var flagged = !observer.Supply.PinsUnstable && (last?.Fail1 == true || last?.Fail2 == true);
         var twin = observer.Twin.State;
-        var shouldBeLit = twin?.Health == Health.Failed || (observer.Sight == Sight.Everything && !diverged.IsEmpty);
+        var shouldBeLit = twin?.Health == Health.Failed || (observer.Sight == ComparisonScope.Everything && !diverged.IsEmpty);
         return new UnitState
         {
             Chip = model.Chip.Name,

@@ -11,7 +11,7 @@ internal sealed class Mirror
     /// <summary>The baseline is stored when it is first worth having, and again when it is complete.</summary>
     private const int FirstStoredCount = 8;
 
-    private readonly MirrorOpening opening;
+    private readonly MirrorSetup opening;
     private readonly ulong board;
     private readonly List<UnitEvent> raised = [];
     private EventLogState log;
@@ -22,7 +22,7 @@ internal sealed class Mirror
     private ImmutableArray<Candidate> diagnosis;
     private int storedCount;
 
-    public Mirror(MirrorOpening opening)
+    public Mirror(MirrorSetup opening)
     {
         this.opening = opening;
         board = Variation.SeedFor(0, opening.Model.Source);
@@ -87,7 +87,7 @@ internal sealed class Mirror
         return Take(sample);
     }
 
-    public MirrorUpdate Take(FellSilent silence)
+    public MirrorUpdate Take(TelemetryTimedOut silence)
     {
         if (online)
         {

@@ -6,7 +6,7 @@ using Twin.Actors.Units;
 namespace Twin.Actors.Mirrors;
 
 /// <summary>One real unit. Its twin is a child, made when it is first needed.</summary>
-internal sealed class MirrorActor(MirrorOpening opening, IActorRef diagnostician) : UntypedActor
+internal sealed class MirrorActor(MirrorSetup opening, IActorRef diagnostician) : UntypedActor
 {
     private readonly Mirror mirror = new(opening);
     private readonly DiagnosisPace pace = new();
@@ -17,8 +17,8 @@ internal sealed class MirrorActor(MirrorOpening opening, IActorRef diagnostician
     private TelemetrySample? awaited;
     private DateTime lastTime;
 
-    /// <param name="diagnostician">The node's one <see cref="Diagnostician"/>.</param>
-    public static Props Props(MirrorOpening opening, IActorRef diagnostician) =>
+    /// <param name="diagnostician">The node's one <see cref="DiagnosisActor"/>.</param>
+    public static Props Props(MirrorSetup opening, IActorRef diagnostician) =>
         Akka.Actor.Props.Create<MirrorActor>(opening, diagnostician);
 
     protected override void PreStart() => Context.Parent.Tell(mirror.Update(UpdateCause.Opened));
@@ -27,7 +27,7 @@ internal sealed class MirrorActor(MirrorOpening opening, IActorRef diagnostician
     {
         switch (message, awaited)
         {
-            case (Advanced advanced, { } sample):
+            case (AdvanceResult advanced, { } sample):
                 mirror.Observer.Twin.Took(advanced);
                 Resume(sample);
                 break;
@@ -65,13 +65,13 @@ internal sealed class MirrorActor(MirrorOpening opening, IActorRef diagnostician
             case TelemetrySample sample:
                 Begin(sample);
                 break;
-            case FellSilent silence:
+            case TelemetryTimedOut silence:
                 Context.Parent.Tell(mirror.Take(silence));
                 break;
-            case Reflect:
+            case GetMirrorState:
                 Context.Parent.Tell(mirror.Update(UpdateCause.Reflected, store: true));
                 break;
-            case Findings findings:
+            case DiagnosisResult findings:
                 pace.Answered(done: findings.Candidates is not null);
                 if (findings.Candidates is { } candidates && mirror.Take(candidates) is { } update)
                 {

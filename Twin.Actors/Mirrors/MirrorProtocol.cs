@@ -10,15 +10,15 @@ namespace Twin.Actors.Mirrors;
 /// <param name="Inputs">What is taken for the inputs that it does not report.</param>
 /// <param name="Seq">That of its last stored event.</param>
 /// <param name="Checkpoint">The last one stored. One that was made for another board is passed over.</param>
-internal sealed record MirrorOpening(
+internal sealed record MirrorSetup(
     string Unit, BoardModel Model, Inputs Inputs, long Seq = 0, MirrorCheckpoint? Checkpoint = null);
 
 /// <summary>The unit has not reported for too long. A mirror that is offline already raises nothing.</summary>
 /// <param name="Now">The wall time for the <c>offline</c> event.</param>
-internal sealed record FellSilent(DateTime Now);
+internal sealed record TelemetryTimedOut(DateTime Now);
 
 /// <summary>Asks for an update though nothing has happened, with a checkpoint.</summary>
-internal sealed record Reflect;
+internal sealed record GetMirrorState;
 
 /// <summary>
 /// What happened, and how things stand. Events and state have <c>Seq</c>, <c>T</c> and <c>Time</c>, but no id or labels.

@@ -39,7 +39,7 @@ internal sealed class Observer
     public TwinComparison Comparison { get; }
 
     /// <summary>What the last sample could be held to.</summary>
-    public Sight Sight { get; private set; }
+    public ComparisonScope Sight { get; private set; }
 
     /// <summary>How many samples have held a measurement that could be judged.</summary>
     public int Judged { get; private set; }
@@ -70,7 +70,7 @@ internal sealed class Observer
     {
         if (Twin.State is not { } twin)
         {
-            Sight = Sight.Blind;
+            Sight = ComparisonScope.Blind;
             return [];
         }
 
@@ -105,14 +105,14 @@ internal sealed class Observer
     private static bool IsHunting(ProtectionState protection) =>
         protection is { Status: not ProtectionStatus.Latched, Protection: Protection.Ovp or Protection.Ocp or Protection.Tsd };
 
-    private Sight SightOf(UnitState twin) =>
-        Supply.Marginal || Supply.MayBeLockedOut || twin.Tj > tolerances.Model.Chip.Ratings.Junction.Typ ? Sight.Blind
-        : !Inputs.En ? twin.Mode == Mode.Off ? Sight.Dark : Sight.Blind
-        : twin.Protections.Any(IsHunting) ? Sight.Blind
-        : Inputs.Pwm.Duty == 0 ? Sight.FailPins
-        : twin.Mode == Mode.Latched ? Sight.Dark
-        : Twin.Steady && tolerances.Regulates(twin) ? Sight.Everything
-        : Sight.FailPins;
+    private ComparisonScope SightOf(UnitState twin) =>
+        Supply.Marginal || Supply.MayBeLockedOut || twin.Tj > tolerances.Model.Chip.Ratings.Junction.Typ ? ComparisonScope.Blind
+        : !Inputs.En ? twin.Mode == Mode.Off ? ComparisonScope.Dark : ComparisonScope.Blind
+        : twin.Protections.Any(IsHunting) ? ComparisonScope.Blind
+        : Inputs.Pwm.Duty == 0 ? ComparisonScope.FailPins
+        : twin.Mode == Mode.Latched ? ComparisonScope.Dark
+        : Twin.Steady && tolerances.Regulates(twin) ? ComparisonScope.Everything
+        : ComparisonScope.FailPins;
 
     private void Gather(DateTime time, double?[] judged)
     {
@@ -122,7 +122,7 @@ internal sealed class Observer
             var episode = episodeOpen && Evidence is { } open
                 && Deadband.Change(open.Inputs, Inputs) is null or { Vdac: null, Vref: null }
                 ? open.Episode
-                : new Episode(time, lastSound, seenLit);
+                : new DivergenceEpisode(time, lastSound, seenLit);
             var baseline = Comparison.Baseline;
             Evidence = new Evidence(tolerances, Inputs, baseline, leeway, episode.With(time, judged, baseline));
             episodeOpen = true;
@@ -130,7 +130,7 @@ internal sealed class Observer
         else if (Comparison.Diverged.IsEmpty)
         {
             (Evidence, lastSound) = (null, time);
-            seenLit |= Sight == Sight.Everything && judged.Skip(Signal.Vout.Index).Any(value => value is not null);
+            seenLit |= Sight == ComparisonScope.Everything && judged.Skip(MeasuredSignal.Vout.Index).Any(value => value is not null);
         }
     }
 }

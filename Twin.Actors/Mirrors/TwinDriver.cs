@@ -21,7 +21,7 @@ internal sealed record TwinStep(Advance Advance, Begin? Begin = null, Resume? Re
         return new TwinStep(new Advance(60 * VirtualTime.Second) { Commands = commands }, new Begin(device, start));
     }
 
-    public async Task<Advanced> RunAsync(Engine engine, CancellationToken cancellation)
+    public async Task<AdvanceResult> RunAsync(Engine engine, CancellationToken cancellation)
     {
         using var unit = Begin is not null ? engine.Begin(Begin)
             : Resume is not null ? engine.Resume(Resume.Device, Resume.Checkpoint)
@@ -43,10 +43,10 @@ internal sealed class TwinDriver(BoardModel model)
     /// <summary>
     /// Thousands of units of one board come online with the same round inputs. The first of them runs the start-up.
     /// </summary>
-    private static readonly ConditionalWeakTable<BoardModel, ConcurrentDictionary<Inputs, Advanced>> Openings = [];
+    private static readonly ConditionalWeakTable<BoardModel, ConcurrentDictionary<Inputs, AdvanceResult>> Openings = [];
 
     private readonly Device device = Device.Typical(model);
-    private Advanced? last;
+    private AdvanceResult? last;
     private Inputs held = model.DefaultInputs;
     private DateTime at;
     private long nowNs;
@@ -91,7 +91,7 @@ internal sealed class TwinDriver(BoardModel model)
         return new TwinStep(advance, Resume: new Resume(device, last.Checkpoint));
     }
 
-    public void Took(Advanced advanced)
+    public void Took(AdvanceResult advanced)
     {
         if (warming)
         {

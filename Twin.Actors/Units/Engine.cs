@@ -58,10 +58,10 @@ internal sealed class UnitLease(IActorRef unit, ConcurrentBag<IActorRef> idle) :
     private bool returned;
 
     /// <exception cref="InvalidOperationException">A block threw.</exception>
-    public async Task<Advanced> AdvanceAsync(Advance request, CancellationToken cancellation = default) =>
+    public async Task<AdvanceResult> AdvanceAsync(Advance request, CancellationToken cancellation = default) =>
         await unit.Ask(request, cancellation).ConfigureAwait(false) switch
         {
-            Advanced advanced => advanced,
+            AdvanceResult advanced => advanced,
             var failure => throw new InvalidOperationException($"The unit could not advance: {failure}"),
         };
 

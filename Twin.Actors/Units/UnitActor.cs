@@ -62,7 +62,7 @@ internal sealed class UnitActor : UntypedActor
         switch (message)
         {
             case Begin begin:
-                var (bench, fresh) = (Bench.Of(begin.Inputs, begin.AtNs), new Wiring(begin.Device));
+                var (bench, fresh) = (Stimulus.Of(begin.Inputs, begin.AtNs), new Wiring(begin.Device));
                 var cold = BlockStates.Cold(fresh, bench.Conditions, begin.AtNs);
                 lastGood = new UnitCheckpoint(begin.AtNs, bench, cold, new EventLogState(begin.Seq, []), OperatingRules.Kept);
                 (wiring, restores, powersUp) = (fresh, false, true);
@@ -71,7 +71,7 @@ internal sealed class UnitActor : UntypedActor
                 (wiring, lastGood, restores, powersUp) = (new Wiring(resume.Device), resume.Checkpoint, true, false);
                 break;
             case Advance request when wiring is not null && lastGood is not null:
-                var conductor = new Conductor(wiring, lastGood, request);
+                var conductor = new AdvanceRunner(wiring, lastGood, request);
                 running = new Running(conductor, conductor.Turns(restores, powersUp).GetEnumerator(), sender);
                 Guarded(running, null);
                 break;
@@ -137,7 +137,7 @@ internal sealed class UnitActor : UntypedActor
 
         // A stopped child keeps its name until it has gone.
         var suffix = generation++ == 0 ? "" : $".{generation}";
-        blocks = [.. kinds.Select((props, block) => Context.ActorOf(props, string.Intern(Postbox.Name(block, count)) + suffix))];
+        blocks = [.. kinds.Select((props, block) => Context.ActorOf(props, string.Intern(BlockRouter.Name(block, count)) + suffix))];
     }
 
     private void Dismiss()
@@ -154,7 +154,7 @@ internal sealed class UnitActor : UntypedActor
         Self.Tell(new Wake());
     }
 
-    private sealed record Running(Conductor Conductor, IEnumerator<int> Turns, IActorRef Asker);
+    private sealed record Running(AdvanceRunner Conductor, IEnumerator<int> Turns, IActorRef Asker);
 
     /// <summary>Has the unit look at the requests that came while it was busy.</summary>
     private sealed record Wake;

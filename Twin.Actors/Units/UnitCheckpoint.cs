@@ -8,7 +8,7 @@ namespace Twin.Actors.Units;
 /// The whole state of a unit and its blocks at one moment. Its JSON is part of the stored format: renaming a member here, or in
 /// any state that it holds, needs a migration. So does renumbering a built-in chip's comparators, whose answers it holds as bits.
 /// </summary>
-internal sealed record UnitCheckpoint(long NowNs, Bench Bench, BlockStates Blocks, EventLogState Log, OperatingRules Rules)
+internal sealed record UnitCheckpoint(long NowNs, Stimulus Bench, BlockStates Blocks, EventLogState Log, OperatingRules Rules)
 {
     private static readonly JsonSerializerOptions Json = new()
     {

@@ -15,7 +15,7 @@ internal sealed record Resume(Device Device, UnitCheckpoint Checkpoint);
 internal sealed record TimedCommand(long AtNs, UnitCommand Command, bool Announce = false);
 
 /// <summary>
-/// Runs a unit up to and including a moment. The answer is <see cref="Advanced"/> or <see cref="AdvanceFailed"/>.
+/// Runs a unit up to and including a moment. The answer is <see cref="AdvanceResult"/> or <see cref="AdvanceFailed"/>.
 /// </summary>
 internal sealed record Advance(long UntilNs)
 {
@@ -38,7 +38,7 @@ internal sealed record Advance(long UntilNs)
 /// <param name="DueNs">The next moment at which the unit would act unprompted, or never.</param>
 /// <param name="Moving">VOUT is on the move, so an event may come before <paramref name="DueNs"/>.</param>
 /// <param name="MessageCount">How many messages passed between the unit and its blocks.</param>
-internal sealed record Advanced(
+internal sealed record AdvanceResult(
     ImmutableArray<UnitEvent> Events, UnitState State, UnitCheckpoint Checkpoint, long DueNs, bool Moving, long MessageCount)
 {
     /// <summary>The rail hunts for good, and all that is to come is folded repeats, with no FAIL event among them.</summary>

@@ -1,7 +1,7 @@
 using System.Net.Security;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
-using Twin.Host.Files;
+using Twin.Host.Parsing;
 
 namespace Twin.Host.Access;
 

@@ -1,6 +1,6 @@
 using System.Net;
+using Twin.Host.Observability;
 using Twin.Host.Serving;
-using Twin.Host.Telemetry;
 
 namespace Twin.Host.Access;
 
@@ -22,7 +22,7 @@ internal sealed class SiteGuard(RequestDelegate next, ServeSettings settings, In
 
     private Task RefuseAsync(HttpContext context, int status, string why)
     {
-        instruments.Refused(Via.Http, RefusalReason.Denied);
+        instruments.Refused(RequestChannel.Http, RefusalReason.Denied);
         return Results.Problem(why, statusCode: status).ExecuteAsync(context);
     }
 

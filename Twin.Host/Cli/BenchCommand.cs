@@ -1,9 +1,10 @@
 using System.CommandLine;
 using MQTTnet.Exceptions;
 using Twin.Actors.Chips;
-using Twin.Host.Bench;
-using Twin.Host.Files;
-using Twin.Host.Files.Documents;
+using Twin.Host.Benchmark;
+using Twin.Host.Formats.Fleets;
+using Twin.Host.Parsing;
+using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli;
 
@@ -95,7 +96,7 @@ internal sealed class BenchCommand : Command
             simulated, mirrored, TimeSpan.FromSeconds(Given(idle)?.Quantity(Span) ?? 5), TimeSpan.FromSeconds(seconds), rate,
             reports, held, parsed.GetValue(restart), parsed.GetValue(burst));
 
-        Node? Given(Option<string> flag) =>
-            parsed.GetValue(flag) is { } text ? new Scalar(new Place(null, 0, key: flag.Name), text) : null;
+        DocumentNode? Given(Option<string> flag) =>
+            parsed.GetValue(flag) is { } text ? new Scalar(new SourcePosition(null, 0, key: flag.Name), text) : null;
     }
 }

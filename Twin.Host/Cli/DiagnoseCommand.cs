@@ -4,8 +4,8 @@ using Twin.Actors.Chips;
 using Twin.Actors.Mirrors;
 using Twin.Actors.Units;
 using Twin.Host.Cli.Design;
-using Twin.Host.Files;
-using Twin.Host.Files.Logs;
+using Twin.Host.Formats.Boards;
+using Twin.Host.Formats.Logs;
 
 namespace Twin.Host.Cli;
 
@@ -39,7 +39,7 @@ internal sealed class DiagnoseCommand : Command
             ? $"{(since - DateTime.UnixEpoch).TotalSeconds:0.######} s"
             : $"{since:yyyy-MM-dd HH:mm:ss.FFF} UTC";
         screen.Say($"It parts from its twin at {when}{(found.Recovered ? ", and agrees again by the end" : "")}.");
-        var symptoms = Grids.Of("Signal", "Measured", "Expected");
+        var symptoms = ConsoleTables.Of("Signal", "Measured", "Expected");
         foreach (var (signal, measured, expected) in found.Symptoms)
         {
             symptoms.Row(signal.Name, signal.Show(measured), signal.Show(expected));
@@ -52,7 +52,7 @@ internal sealed class DiagnoseCommand : Command
             return;
         }
 
-        var candidates = Grids.Of("Fault", "Score", "To tell it from its equals, measure");
+        var candidates = ConsoleTables.Of("Fault", "Score", "To tell it from its equals, measure");
         foreach (var candidate in found.Candidates)
         {
             Color? colour = candidate.Score == found.Candidates[0].Score ? Color.Yellow : null;

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Net;
 using Twin.Actors.Fleets;
-using Twin.Host.Files;
+using Twin.Host.Parsing;
 using Twin.Host.Storage;
 
 namespace Twin.Host.Cli;

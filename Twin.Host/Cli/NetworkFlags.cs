@@ -1,10 +1,10 @@
 using System.CommandLine;
 using System.Net;
 using Twin.Host.Access;
-using Twin.Host.Files;
-using Twin.Host.Files.Documents;
 using Twin.Host.Mqtt;
 using Twin.Host.Mqtt.Broker;
+using Twin.Host.Parsing;
+using Twin.Host.Parsing.Documents;
 using Twin.Host.Serving;
 
 namespace Twin.Host.Cli;

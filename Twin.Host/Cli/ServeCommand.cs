@@ -1,7 +1,8 @@
 using System.CommandLine;
 using Twin.Actors.Fleets;
-using Twin.Host.Files;
-using Twin.Host.Files.Documents;
+using Twin.Host.Formats.Fleets;
+using Twin.Host.Parsing;
+using Twin.Host.Parsing.Documents;
 using Twin.Host.Serving;
 
 namespace Twin.Host.Cli;

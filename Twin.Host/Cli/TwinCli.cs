@@ -1,7 +1,8 @@
 using System.CommandLine;
 using Twin.Host.Cli.Clients;
-using Twin.Host.Files;
-using Twin.Host.Files.Documents;
+using Twin.Host.Cli.Run;
+using Twin.Host.Parsing;
+using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli;
 

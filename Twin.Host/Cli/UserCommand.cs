@@ -1,8 +1,8 @@
 using System.CommandLine;
 using Spectre.Console;
 using Twin.Host.Access;
-using Twin.Host.Files;
-using Twin.Host.Files.Documents;
+using Twin.Host.Parsing;
+using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli;
 

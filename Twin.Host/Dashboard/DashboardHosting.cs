@@ -4,6 +4,7 @@ using Microsoft.AspNetCore.DataProtection.Repositories;
 using Microsoft.AspNetCore.DataProtection.XmlEncryption;
 using MudBlazor;
 using MudBlazor.Services;
+using Twin.Host.Alarms;
 using Twin.Host.Dashboard.Alarms;
 using Twin.Host.Dashboard.Boards;
 using Twin.Host.Dashboard.Shell;
@@ -31,8 +32,8 @@ internal static class DashboardHosting
         // It reports as an error each browser that still holds a token from before a restart.
         builder.Logging.AddFilter("Microsoft.AspNetCore.Antiforgery", LogLevel.None);
 
-        services.AddScoped<Visitor>().AddSingleton<Replays>().AddSingleton<BoardStudies>().AddSingleton<AlarmDesk>();
-        services.AddHostedService<AlarmKeeper>();
+        services.AddScoped<Visitor>().AddSingleton<Replays>().AddSingleton<BoardStudies>().AddSingleton<AlarmService>();
+        services.AddHostedService<HealthAlarmMonitor>();
     }
 
     public static void MapDashboard(this WebApplication app)

@@ -1,8 +1,8 @@
 using Twin.Actors.Fleets;
 using Twin.Host.Access;
-using Twin.Host.Files;
-using Twin.Host.Telemetry;
-using Twin.Host.Views;
+using Twin.Host.Commands;
+using Twin.Host.Formats.Payloads;
+using Twin.Host.Observability;
 
 namespace Twin.Host.Http;
 
@@ -25,14 +25,14 @@ internal static class CommandRoutes
     private static async Task<IResult> CommandAsync(string unit, HttpContext context, IFleet fleet, Instruments instruments)
     {
         var command = CommandReader.Read(await context.BodyAsync(CommandReader.MaxPayloadBytes)).TracedBy(context);
-        var verdict = await instruments.CommandAsync(Via.Http, fleet, unit, command);
+        var verdict = await instruments.CommandAsync(RequestChannel.Http, fleet, unit, command);
         return verdict.Ok ? TypedResults.Ok(new CommandReply(command.Id, Ok: true)) : Problems.Of(verdict);
     }
 
     private static async Task<IResult> FleetCommandAsync(HttpContext context, FleetCommander commander)
     {
         var (command, select) = CommandReader.ReadFleet(await context.BodyAsync(CommandReader.MaxPayloadBytes));
-        return TypedResults.Ok(await commander.SendAsync(Via.Http, command.TracedBy(context), select));
+        return TypedResults.Ok(await commander.SendAsync(RequestChannel.Http, command.TracedBy(context), select));
     }
 
     private static async Task<IResult> TelemetryAsync(
@@ -40,13 +40,13 @@ internal static class CommandRoutes
     {
         if (users.Find(context.User.Identity?.Name) is not { } user || (user.Role == Role.Device && !user.Owns(unit)))
         {
-            instruments.Refused(Via.Http, RefusalReason.Denied);
+            instruments.Refused(RequestChannel.Http, RefusalReason.Denied);
             return Problems.Of(StatusCodes.Status403Forbidden, "a device may report only for its own units");
         }
 
         var sample = TelemetryReader.Read(await context.BodyAsync(TelemetryReader.MaxPayloadBytes));
         var verdict = await fleet.ReportAsync(unit, sample);
-        instruments.SampleReceived(Via.Http, verdict);
+        instruments.SampleReceived(RequestChannel.Http, verdict);
         return verdict.Ok ? TypedResults.StatusCode(StatusCodes.Status202Accepted) : Problems.Of(verdict);
     }
 }

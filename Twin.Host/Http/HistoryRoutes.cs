@@ -4,8 +4,8 @@ using System.Text;
 using System.Text.Json;
 using Microsoft.OpenApi;
 using Twin.Actors.Fleets;
-using Twin.Host.Files;
-using Twin.Host.Files.Documents;
+using Twin.Host.Formats.Scenarios;
+using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Http;
 
@@ -50,7 +50,7 @@ internal static class HistoryRoutes
                 StatusCodes.Status409Conflict, $"the start of {unit}'s life is no longer stored, so it cannot be replayed"),
     };
 
-    private static long Seq(Node node) => long.TryParse(node.Text(), NumberStyles.None, CultureInfo.InvariantCulture, out var seq)
+    private static long Seq(DocumentNode node) => long.TryParse(node.Text(), NumberStyles.None, CultureInfo.InvariantCulture, out var seq)
         ? seq
         : throw node.Expected("a whole number from 0");
 }

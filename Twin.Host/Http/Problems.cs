@@ -1,8 +1,8 @@
 using Microsoft.AspNetCore.WebUtilities;
 using Twin.Actors.Fleets;
-using Twin.Host.Files;
-using Twin.Host.Files.Documents;
-using Twin.Host.Telemetry;
+using Twin.Host.Observability;
+using Twin.Host.Parsing;
+using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Http;
 
@@ -12,11 +12,11 @@ internal sealed partial class Problems(RequestDelegate next, Instruments instrum
     public static IResult Of(int status, string? detail) =>
         TypedResults.Problem(detail, statusCode: status, title: ReasonPhrases.GetReasonPhrase(status));
 
-    public static IResult Of(Verdict verdict) => Of(
+    public static IResult Of(FleetResult verdict) => Of(
         verdict.Ruling switch
         {
-            Ruling.UnknownUnit => StatusCodes.Status404NotFound,
-            Ruling.Unavailable => StatusCodes.Status503ServiceUnavailable,
+            FleetResultKind.UnknownUnit => StatusCodes.Status404NotFound,
+            FleetResultKind.Unavailable => StatusCodes.Status503ServiceUnavailable,
             _ => StatusCodes.Status400BadRequest,
         },
         verdict.Error);
@@ -58,14 +58,14 @@ internal sealed partial class Problems(RequestDelegate next, Instruments instrum
         switch (failure)
         {
             case InputException:
-                instruments.Refused(Via.Http, RefusalReason.Invalid);
+                instruments.Refused(RequestChannel.Http, RefusalReason.Invalid);
                 return Of(StatusCodes.Status400BadRequest, failure.Message);
             case BadHttpRequestException { StatusCode: var status }:
                 instruments.Refused(
-                    Via.Http, status == StatusCodes.Status413PayloadTooLarge ? RefusalReason.TooLarge : RefusalReason.Invalid);
+                    RequestChannel.Http, status == StatusCodes.Status413PayloadTooLarge ? RefusalReason.TooLarge : RefusalReason.Invalid);
                 return Of(status, failure.Message);
             case FleetUnavailableException:
-                instruments.Refused(Via.Http, RefusalReason.Unavailable);
+                instruments.Refused(RequestChannel.Http, RefusalReason.Unavailable);
                 return Of(StatusCodes.Status503ServiceUnavailable, failure.Message);
             default:
                 LogFailed(failure, request.Method, request.Path);

@@ -1,22 +1,22 @@
 using Microsoft.OpenApi;
-using Twin.Host.Files.Documents;
+using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Http;
 
 /// <summary>One parameter of a query string. Its values are read as a document's are, with the same errors.</summary>
 internal sealed record QueryParameter(string Name, string Description, JsonSchemaType Type = JsonSchemaType.String)
 {
-    public IEnumerable<Node> All(HttpRequest request) =>
+    public IEnumerable<DocumentNode> All(HttpRequest request) =>
         request.Query[Name].Where(value => !string.IsNullOrEmpty(value)).Select(Value);
 
-    public Node? One(HttpRequest request) => All(request).ToList() switch
+    public DocumentNode? One(HttpRequest request) => All(request).ToList() switch
     {
         [] => null,
         [var only] => only,
         [var first, ..] => throw first.Error("this parameter is given twice"),
     };
 
-    public Node Value(string? text) => new Scalar(new Place(null, 0, key: Name), text);
+    public DocumentNode Value(string? text) => new Scalar(new SourcePosition(null, 0, key: Name), text);
 }
 
 internal static class QueryParameters
@@ -32,7 +32,7 @@ internal static class QueryParameters
             {
                 if (Spelling.Near(key, names) is { } meant)
                 {
-                    throw new Place(null, 0, key: key).Error($"unknown parameter; did you mean '{meant}'?");
+                    throw new SourcePosition(null, 0, key: key).Error($"unknown parameter; did you mean '{meant}'?");
                 }
             }
 

@@ -1,7 +1,7 @@
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.OpenApi;
 using Twin.Host.Access;
-using Twin.Host.Telemetry;
+using Twin.Host.Observability;
 
 namespace Twin.Host.Http;
 
@@ -40,7 +40,7 @@ internal static class Requests
                 return await next(call);
             }
 
-            context.RequestServices.GetRequiredService<Instruments>().Refused(Via.Http, RefusalReason.TooFast);
+            context.RequestServices.GetRequiredService<Instruments>().Refused(RequestChannel.Http, RefusalReason.TooFast);
             context.Response.Headers.RetryAfter = "1";
             return Problems.Of(StatusCodes.Status429TooManyRequests, limiter.Refusal);
         });

@@ -1,7 +1,7 @@
 using Microsoft.OpenApi;
-using Twin.Host.Files;
-using Twin.Host.Files.Documents;
-using Twin.Host.Views;
+using Twin.Host.Formats.Chips;
+using Twin.Host.Parsing.Documents;
+using Twin.Host.ReadModel;
 
 namespace Twin.Host.Http;
 
@@ -56,7 +56,7 @@ internal static class SearchRoutes
         Labels = [.. Label.All(request).Select(Pair)],
     };
 
-    private static KeyValuePair<string, string> Pair(Node label) =>
+    private static KeyValuePair<string, string> Pair(DocumentNode label) =>
         label.Text().Split(label.Text().Contains('=') ? '=' : ':', 2) is [var name, var value]
             ? new(name, value)
             : throw label.Expected("name=value");

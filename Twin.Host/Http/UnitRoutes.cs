@@ -1,9 +1,9 @@
 using System.ComponentModel;
 using System.Text.Json;
 using Twin.Actors.Fleets;
-using Twin.Host.Files;
-using Twin.Host.Files.Documents;
-using Twin.Host.Views;
+using Twin.Host.Formats.Fleets;
+using Twin.Host.Parsing.Documents;
+using Twin.Host.ReadModel;
 
 namespace Twin.Host.Http;
 
@@ -38,7 +38,7 @@ internal static class UnitRoutes
         await view.CatchUpAsync(unit, seen => seen is { Labels: var labels } && seen.Chip == definition.Device.Chip.Name
             && definition.Labels.SequenceEqual(labels ?? definition.Labels.Clear()));
         var state = await fleet.StateAsync(unit);
-        return verdict.Ruling == Ruling.Created
+        return verdict.Ruling == FleetResultKind.Created
             ? TypedResults.Created(context.Request.Path.ToString(), state)
             : TypedResults.Ok(state);
     }

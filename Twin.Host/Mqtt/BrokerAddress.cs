@@ -1,5 +1,5 @@
 using System.Security.Cryptography.X509Certificates;
-using Twin.Host.Files;
+using Twin.Host.Parsing;
 
 namespace Twin.Host.Mqtt;
 

@@ -1,5 +1,6 @@
 using Twin.Actors.Fleets;
 using Twin.Host.Mqtt.Broker;
+using Twin.Host.Mqtt.Endpoints;
 using Twin.Host.Mqtt.Outside;
 using Twin.Host.Serving;
 
@@ -27,16 +28,16 @@ internal static class MqttHosting
         }
         else
         {
-            services.AddSingleton<EmbeddedBus>().AddSingleton<Doorman>().AddSingleton<BrokerPorts>();
+            services.AddSingleton<EmbeddedBus>().AddSingleton<BrokerAuthorizer>().AddSingleton<BrokerPorts>();
             services.AddSingleton<Bus>(provider => provider.GetRequiredService<EmbeddedBus>());
             services.AddHostedService(provider => provider.GetRequiredService<BrokerPorts>());
             services.AddHostedService<SessionSweeper>();
         }
 
         services.AddSingleton<IMessageBus>(provider => provider.GetRequiredService<Bus>());
-        services.AddSingleton<FleetOutlet>();
-        services.AddSingleton<IFleetOutlet>(provider => provider.GetRequiredService<FleetOutlet>());
-        services.AddHostedService(provider => provider.GetRequiredService<FleetOutlet>());
+        services.AddSingleton<MqttFleetPublisher>();
+        services.AddSingleton<IFleetPublisher>(provider => provider.GetRequiredService<MqttFleetPublisher>());
+        services.AddHostedService(provider => provider.GetRequiredService<MqttFleetPublisher>());
     }
 
     /// <summary>Adds the units' commands and telemetry. Goes after the fleet, so that the last commands are answered.</summary>

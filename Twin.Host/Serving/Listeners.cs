@@ -1,6 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
-using Twin.Host.Files;
+using Twin.Host.Parsing;
 
 namespace Twin.Host.Serving;
 

@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using Twin.Host.Files.Documents;
+using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Serving;
 

@@ -6,9 +6,10 @@ using Twin.Host.Dashboard;
 using Twin.Host.Demo;
 using Twin.Host.Http;
 using Twin.Host.Mqtt;
+using Twin.Host.Mqtt.Endpoints;
+using Twin.Host.Observability;
+using Twin.Host.ReadModel;
 using Twin.Host.Storage;
-using Twin.Host.Telemetry;
-using Twin.Host.Views;
 
 namespace Twin.Host.Serving;
 
@@ -30,7 +31,7 @@ internal static class TwinService
         builder.AddFleetView(settings);
         builder.AddHttpApi();
 
-        DemoStandIn.AddTo(builder.Services, settings);
+        DemoRealUnit.AddTo(builder.Services, settings);
 
         // The dashboard
         builder.AddDashboard();
@@ -56,7 +57,7 @@ internal static class TwinService
         var (fleet, view) = (app.Services.GetRequiredService<IFleet>(), app.Services.GetRequiredService<FleetView>());
         await app.Services.GetRequiredService<Bus>().Ready.WaitAsync(cancellation);
         await fleet.Ready.WaitAsync(cancellation);
-        await app.Services.GetRequiredService<FleetOutlet>().FlushAsync().WaitAsync(cancellation);
+        await app.Services.GetRequiredService<MqttFleetPublisher>().FlushAsync().WaitAsync(cancellation);
 
         // From an outside broker the states have still to come back, and one that drops some must not hold the service up.
         for (var glances = 0; view.Count < fleet.Status.Units && glances < 100; glances++)

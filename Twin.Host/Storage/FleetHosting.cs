@@ -1,7 +1,9 @@
 using Twin.Actors.Fleets;
 using Twin.Actors.Fleets.Journal;
 using Twin.Actors.Units;
-using Twin.Host.Files;
+using Twin.Host.Alarms;
+using Twin.Host.Formats.Boards;
+using Twin.Host.Formats.Fleets;
 
 namespace Twin.Host.Storage;
 
@@ -22,7 +24,7 @@ internal static class FleetHosting
             .AddSingleton(provider => new FleetSystem(
                 new FleetSetup(options.Units, FleetFile.MaxUnits, options.Heartbeat, options.Cluster, BoardFile.FromSource),
                 provider.GetRequiredService<IJournal>(),
-                provider.GetRequiredService<IFleetOutlet>(),
+                provider.GetRequiredService<IFleetPublisher>(),
                 provider.GetRequiredService<TimeProvider>(),
                 provider.GetRequiredService<ILoggerFactory>()))
             .AddSingleton(provider => provider.GetRequiredService<FleetSystem>().Fleet)

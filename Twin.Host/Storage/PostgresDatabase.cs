@@ -1,6 +1,6 @@
 using System.Data.Common;
 using Npgsql;
-using Twin.Host.Files;
+using Twin.Host.Parsing;
 
 namespace Twin.Host.Storage;
 
@@ -31,7 +31,7 @@ internal sealed class PostgresDatabase(NpgsqlConnectionStringBuilder settings, b
         }
     }
 
-    public Session Connect(bool journal)
+    public DbSession Connect(bool journal)
     {
         var session = new PostgresSession(new(settings.ConnectionString) { ApplicationName = journal ? JournalName : "twin" });
         try
@@ -51,7 +51,7 @@ internal sealed class PostgresDatabase(NpgsqlConnectionStringBuilder settings, b
     }
 
     /// <summary>A node that froze within a commit holds its partitions' rows for as long as its connection lasts.</summary>
-    public void Evict(Session session) => session.Run(
+    public void Evict(DbSession session) => session.Run(
         $"""
         SELECT pg_terminate_backend(pid) FROM pg_stat_activity
         WHERE application_name = '{JournalName}' AND datname = current_database() AND usename = current_user
@@ -63,7 +63,7 @@ internal sealed class PostgresDatabase(NpgsqlConnectionStringBuilder settings, b
         // Its locks go with its connections.
     }
 
-    private void TakeServiceLock(Session session)
+    private void TakeServiceLock(DbSession session)
     {
         try
         {
@@ -97,7 +97,7 @@ internal sealed class PostgresDatabase(NpgsqlConnectionStringBuilder settings, b
     }
 
     /// <summary>Statements go to the server together, because a round trip costs more than a row.</summary>
-    private sealed class PostgresSession : Session
+    private sealed class PostgresSession : DbSession
     {
         private readonly NpgsqlConnection connection;
         private readonly NpgsqlBatch batch;

@@ -1,5 +1,5 @@
 using Npgsql;
-using Twin.Host.Files;
+using Twin.Host.Parsing;
 
 namespace Twin.Host.Storage;
 

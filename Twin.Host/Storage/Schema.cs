@@ -1,5 +1,5 @@
 using Twin.Actors.Fleets;
-using Twin.Host.Files;
+using Twin.Host.Parsing;
 
 namespace Twin.Host.Storage;
 
@@ -11,7 +11,7 @@ internal static class Schema
     /// </summary>
     public const int Version = 1;
 
-    public static void Create(Session session, string bytes, string serial)
+    public static void Create(DbSession session, string bytes, string serial)
     {
         var statements = $"""
             CREATE TABLE twin_format (version INTEGER NOT NULL);
@@ -48,7 +48,7 @@ internal static class Schema
         }
     }
 
-    public static void Check(Session session, string name)
+    public static void Check(DbSession session, string name)
     {
         if (session.Number("SELECT MAX(version) FROM twin_format") is var version and not Version)
         {

@@ -5,7 +5,7 @@ using Twin.Actors.Chips;
 using Twin.Actors.Fleets;
 using Twin.Actors.Fleets.Journal;
 using Twin.Actors.Units;
-using Twin.Host.Files;
+using Twin.Host.Formats.Boards;
 
 namespace Twin.Host.Storage;
 
@@ -39,7 +39,7 @@ internal sealed class SqlJournal(Store store) : IJournal
     {
         var bookmark = session.Query(
             "SELECT clock_ns, stored_at, head, published, commands FROM twin_partitions WHERE part = $1",
-            row => new Bookmark(row.GetInt64(0), Schema.Time(row.GetInt64(1)), row.GetInt64(2), row.GetInt64(3), row.GetInt64(4)),
+            row => new PartitionPosition(row.GetInt64(0), Schema.Time(row.GetInt64(1)), row.GetInt64(2), row.GetInt64(3), row.GetInt64(4)),
             partition)[0];
         var ids = session.Query(
             "SELECT id_hash FROM twin_commands WHERE part = $1 AND id_hash IS NOT NULL ORDER BY position DESC LIMIT $2",
@@ -76,7 +76,7 @@ internal sealed class SqlJournal(Store store) : IJournal
                     unit, record.Standing.Life.Number)])
                 : null);
 
-    private static bool Write(Session session, Commit commit)
+    private static bool Write(DbSession session, Commit commit)
     {
         var (partition, mark, now) = (commit.Partition, commit.Bookmark, Schema.Stamp(commit.Bookmark.At));
 
@@ -123,7 +123,7 @@ internal sealed class SqlJournal(Store store) : IJournal
         return true;
     }
 
-    private static void Define(Session session, Commit commit)
+    private static void Define(DbSession session, Commit commit)
     {
         foreach (var model in commit.Revised.Select(unit => unit.Definition.Device.Model).DistinctBy(DefinitionRecord.KeyOf))
         {
@@ -156,15 +156,15 @@ internal sealed class SqlJournal(Store store) : IJournal
 
     private static List<UnitEvent> Events(List<string> bodies) => bodies.ConvertAll(Json<UnitEvent>);
 
-    private List<UnitRecord> Units(Session session, string sql, params ReadOnlySpan<object?> values) => session
+    private List<UnitRecord> Units(DbSession session, string sql, params ReadOnlySpan<object?> values) => session
         .Query(
             sql,
             row => (Id: row.GetString(0), Board: row.GetInt64(1), Definition: Json<DefinitionRecord>(row.GetString(2)),
-                Standing: Json<Standing>(row.GetString(3)), Snapshot: row.GetValue(4) as byte[]),
+                Standing: Json<UnitMetadata>(row.GetString(3)), Snapshot: row.GetValue(4) as byte[]),
             values)
         .ConvertAll(row =>
             new UnitRecord(row.Definition.ToDefinition(row.Id, Board(session, row.Board)), row.Standing, row.Snapshot));
 
-    private BoardModel Board(Session session, long key) => boards.GetOrAdd(
+    private BoardModel Board(DbSession session, long key) => boards.GetOrAdd(
         key, _ => BoardFile.FromSource(session.Query("SELECT source FROM twin_boards WHERE board = $1", Text, key)[0]));
 }

@@ -1,6 +1,6 @@
 using System.Data.Common;
 using Microsoft.Data.Sqlite;
-using Twin.Host.Files;
+using Twin.Host.Parsing;
 
 namespace Twin.Host.Storage;
 
@@ -40,13 +40,13 @@ internal sealed class SqliteDatabase(string path, FileStream folderLock) : IData
         }
     }
 
-    public Session Connect(bool journal)
+    public DbSession Connect(bool journal)
     {
         var session = new SqliteSession(path, SqliteOpenMode.ReadWrite);
         return session.With(journal ? WriterPragmas : "PRAGMA query_only = ON");
     }
 
-    public void Evict(Session session)
+    public void Evict(DbSession session)
     {
         // The lock on the folder has seen to that.
     }
@@ -90,7 +90,7 @@ internal sealed class SqliteDatabase(string path, FileStream folderLock) : IData
         session.Commit();
     }
 
-    private sealed class SqliteSession : Session
+    private sealed class SqliteSession : DbSession
     {
         private readonly SqliteConnection connection;
         private readonly Dictionary<string, SqliteCommand> prepared = [];

@@ -12,14 +12,14 @@ internal sealed partial class StoreThread : IDisposable
     private const int MaxGroup = 256;
 
     private readonly BlockingCollection<IJob> jobs = [];
-    private readonly Func<Session> connect;
+    private readonly Func<DbSession> connect;
     private readonly bool writes;
     private readonly ILogger log;
     private readonly Thread thread;
-    private Session? session;
+    private DbSession? session;
     private bool failing;
 
-    public StoreThread(string name, Func<Session> connect, bool writes, ILogger log)
+    public StoreThread(string name, Func<DbSession> connect, bool writes, ILogger log)
     {
         (this.connect, this.writes, this.log) = (connect, writes, log);
         thread = new Thread(Serve) { Name = name, IsBackground = true };
@@ -30,7 +30,7 @@ internal sealed partial class StoreThread : IDisposable
     {
         int Rank { get; }
 
-        void Run(Session session);
+        void Run(DbSession session);
 
         void Finish(Exception? problem);
     }
@@ -41,7 +41,7 @@ internal sealed partial class StoreThread : IDisposable
         problem.GetBaseException().Message.ReplaceLineEndings(" ").TrimEnd('.', ' ');
 
     /// <param name="rank">The order within a transaction. Nodes that lock rows in one order cannot deadlock.</param>
-    public Task<T> RunAsync<T>(Func<Session, T> work, int rank = int.MaxValue)
+    public Task<T> RunAsync<T>(Func<DbSession, T> work, int rank = int.MaxValue)
     {
         var job = new Job<T>(work, rank);
         try
@@ -56,7 +56,7 @@ internal sealed partial class StoreThread : IDisposable
         return job.Task;
     }
 
-    public Task RunAsync(Action<Session> work) => RunAsync(open =>
+    public Task RunAsync(Action<DbSession> work) => RunAsync(open =>
     {
         work(open);
         return true;
@@ -140,14 +140,14 @@ internal sealed partial class StoreThread : IDisposable
         }
     }
 
-    private sealed class Job<T>(Func<Session, T> work, int rank)
+    private sealed class Job<T>(Func<DbSession, T> work, int rank)
         : TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously), IJob
     {
         private Func<bool>? deliver;
 
         public int Rank => rank;
 
-        public void Run(Session session)
+        public void Run(DbSession session)
         {
             var result = work(session);
             deliver = () => TrySetResult(result);

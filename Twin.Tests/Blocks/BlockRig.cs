@@ -3,7 +3,7 @@ using Akka.TestKit.Xunit2;
 using Twin.Actors.Blocks;
 using Twin.Actors.Chips;
 using Twin.Actors.Circuit;
-using Twin.Host.Files;
+using Twin.Host.Formats.Boards;
 
 namespace Twin.Tests.Blocks;
 
@@ -55,7 +55,7 @@ public abstract class BlockRig()
 
     private protected ConditionsChanged With(params Fault[] faults) => Given(Conditions with { Faults = [.. faults] });
 
-    private protected ThresholdCrossed Crossing(Pin pin, double level, bool tripped, int channel = 0)
+    private protected ThresholdCrossed Crossing(SensedPin pin, double level, bool tripped, int channel = 0)
     {
         var bit = Wiring.Comparators.ToList().FindIndex(comparator => comparator.Pin == pin && comparator.Trip == level);
         return new ThresholdCrossed(bit, Wiring.Comparators[bit], tripped, channel);

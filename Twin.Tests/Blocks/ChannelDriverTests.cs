@@ -34,7 +34,7 @@ public sealed class ChannelDriverTests : BlockRig
 
         Assert.Null(told.Quiet);
         Assert.Equal(7.4, told.Load.PinVolts(23.4), 1e-9);
-        Assert.Contains(Crossing(Pin.LedPin, 4.5, tripped: true, channel: 3), Round(new LevelCrossed(3, 23.4)).Messages);
+        Assert.Contains(Crossing(SensedPin.LedPin, 4.5, tripped: true, channel: 3), Round(new LevelCrossed(3, 23.4)).Messages);
     }
 
     [Fact]
@@ -51,11 +51,11 @@ public sealed class ChannelDriverTests : BlockRig
     public void A_latch_pulls_an_open_pin_up_but_not_a_grounded_one(FaultKind kind, bool rises)
     {
         Round(With(new Fault(kind) { Channel = 3 }));
-        Assert.Contains(Crossing(Pin.LedPin, 0.3, tripped: true, channel: 3), Round(new LevelCrossed(3, 23.4)).Messages);
+        Assert.Contains(Crossing(SensedPin.LedPin, 0.3, tripped: true, channel: 3), Round(new LevelCrossed(3, 23.4)).Messages);
 
         var said = Round(new ControlChanged(Lit with { LatchedChannels = 1 << 3 }));
 
-        Assert.Equal(rises, said.Messages.Contains(Crossing(Pin.LedPin, 0.3, tripped: false, channel: 3)));
+        Assert.Equal(rises, said.Messages.Contains(Crossing(SensedPin.LedPin, 0.3, tripped: false, channel: 3)));
         Assert.Contains(new PulledUp(3), said.Messages);
     }
 }

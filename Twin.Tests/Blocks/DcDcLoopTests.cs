@@ -41,18 +41,18 @@ public sealed class DcDcLoopTests : BlockRig
         RunTo(200 * Millisecond);
         Round(Tick(200 * Millisecond), With(new Fault(FaultKind.LedOpen) { Channel = 2 }), Load(2));
 
-        Assert.Contains(Crossing(Pin.CsPin, 0.2, tripped: true), Round(new RunUntil(300 * Millisecond)).Messages);
+        Assert.Contains(Crossing(SensedPin.CsPin, 0.2, tripped: true), Round(new RunUntil(300 * Millisecond)).Messages);
         var said = Until(message => message is ThresholdCrossed, 300 * Millisecond);
 
         // 2 V x 380k / 20k, and less than one cycle's charge beyond.
-        Assert.Contains(Crossing(Pin.OvpPin, 2, tripped: true), said.Messages);
+        Assert.Contains(Crossing(SensedPin.OvpPin, 2, tripped: true), said.Messages);
         Assert.InRange(((DcDcState)said.State).Rail.Volts, 38, 38.1);
     }
 
     [Fact]
     public void It_tells_a_channel_when_VOUT_reaches_a_level_that_it_watches()
     {
-        Round(Load(1) with { Quiet = Band.All with { High = 10 } });
+        Round(Load(1) with { Quiet = Interval.All with { High = 10 } });
 
         var crossed = Assert.Single(Until(message => message is LevelCrossed, 66 * Millisecond).Messages.OfType<LevelCrossed>());
 
@@ -72,7 +72,7 @@ public sealed class DcDcLoopTests : BlockRig
     }
 
     private LoadChanged Load(int channel, Control? control = null) =>
-        new(channel, LedChannel.Of(Wiring, Conditions, control ?? Lit, channel), Band.All);
+        new(channel, LedChannel.Of(Wiring, Conditions, control ?? Lit, channel), Interval.All);
 
     private DcDcState RunTo(long untilNs) => (DcDcState)Until(_ => false, untilNs).State;
 

@@ -12,7 +12,7 @@ public sealed class ProtectionCountersTests : BlockRig
     {
         Start("bd81a74-reference", ClockAt(300e3));
 
-        Assert.Equal(109_233_334, Round(Crossing(Pin.LedPin, 4.5, tripped: true, channel: 3)).State.DueNs);
+        Assert.Equal(109_233_334, Round(Crossing(SensedPin.LedPin, 4.5, tripped: true, channel: 3)).State.DueNs);
         Assert.Empty(Round(Tick(109_233_333)).Messages);
         var said = Round(Tick(109_233_334));
 
@@ -31,8 +31,8 @@ public sealed class ProtectionCountersTests : BlockRig
         Start("bd81a74-reference", ClockAt(300e3, duty: 0.25));
 
         // 109.233 ms is 87 pulses of 1.25 ms and 0.483 ms of the next.
-        Assert.Equal(435_483_334, Round(Crossing(Pin.LedPin, 4.5, tripped: true, channel: 3)).State.DueNs);
-        Assert.Equal(109_233_334, Round(Crossing(Pin.LedPin, 0.3, tripped: true, channel: 1)).State.DueNs);
+        Assert.Equal(435_483_334, Round(Crossing(SensedPin.LedPin, 4.5, tripped: true, channel: 3)).State.DueNs);
+        Assert.Equal(109_233_334, Round(Crossing(SensedPin.LedPin, 0.3, tripped: true, channel: 1)).State.DueNs);
     }
 
     [Theory]
@@ -42,9 +42,9 @@ public sealed class ProtectionCountersTests : BlockRig
     {
         Start(board, ClockAt(300e3));
         Assert.Contains(new FailChanged(FailPin.Fail1, Asserted: true, Protection.Ovp),
-            Events(Round(Crossing(Pin.OvpPin, 2, tripped: true))));
+            Events(Round(Crossing(SensedPin.OvpPin, 2, tripped: true))));
 
-        var events = Events(Round(Crossing(Pin.OvpPin, 2, tripped: false)));
+        var events = Events(Round(Crossing(SensedPin.OvpPin, 2, tripped: false)));
 
         Assert.Equal(follows, events.Contains(new FailChanged(FailPin.Fail1, Asserted: false, Protection.Ovp)));
     }
@@ -55,10 +55,10 @@ public sealed class ProtectionCountersTests : BlockRig
         var clock = ClockAt(100e3);
         Start("bd9421-reference", clock);
 
-        Assert.Equal(40_000, Round(Crossing(Pin.LedPin, 9, tripped: true, channel: 1)).State.DueNs);
-        Round(Tick(30_000, clock), Crossing(Pin.LedPin, 9, tripped: true, channel: 2));
+        Assert.Equal(40_000, Round(Crossing(SensedPin.LedPin, 9, tripped: true, channel: 1)).State.DueNs);
+        Round(Tick(30_000, clock), Crossing(SensedPin.LedPin, 9, tripped: true, channel: 2));
         Round(Tick(40_000, clock));
-        Assert.Equal(327_720_000, Round(Tick(50_000, clock), Crossing(Pin.LedPin, 9, tripped: true, channel: 3)).State.DueNs);
+        Assert.Equal(327_720_000, Round(Tick(50_000, clock), Crossing(SensedPin.LedPin, 9, tripped: true, channel: 3)).State.DueNs);
         var said = Round(Tick(327_720_000, clock));
 
         Assert.Equal([1, 2], Events(said).OfType<Latched>().Select(latch => latch.Channel ?? 0));
@@ -69,9 +69,9 @@ public sealed class ProtectionCountersTests : BlockRig
     public void TSD_keeps_a_latch_and_EN_clears_it()
     {
         Start("bd81a74-reference", ClockAt(300e3));
-        Round(Crossing(Pin.LedPin, 0.3, tripped: true, channel: 2), Crossing(Pin.OvpPin, 2, tripped: true));
+        Round(Crossing(SensedPin.LedPin, 0.3, tripped: true, channel: 2), Crossing(SensedPin.OvpPin, 2, tripped: true));
 
-        var hot = (ProtectionsState)Round(Crossing(Pin.Junction, 175, tripped: true)).State;
+        var hot = (ProtectionsState)Round(Crossing(SensedPin.Junction, 175, tripped: true)).State;
         var off = (ProtectionsState)Round(Given(Conditions with { En = false })).State;
 
         Assert.Equal((Mode.ThermalShutdown, 1UL << 2, 2), (hot.Mode, hot.Control.LatchedChannels, hot.Asserted.Length));
@@ -83,7 +83,7 @@ public sealed class ProtectionCountersTests : BlockRig
     private void Start(string board, Clock clock)
     {
         Fit(Props.Create(() => new ProtectionCountersActor()), board);
-        var powerGood = Wiring.Comparators.Index().Where(wired => wired.Item.Pin is Pin.Vcc or Pin.Vreg)
+        var powerGood = Wiring.Comparators.Index().Where(wired => wired.Item.Pin is SensedPin.Vcc or SensedPin.Vreg)
             .Select(wired => new ThresholdCrossed(wired.Index, wired.Item, Tripped: false));
         Round([new ClockChanged(clock), .. powerGood]);
         Assert.Equal([new ModeChanged(Mode.Running)], Events(Round(new SoftStartEnded())));

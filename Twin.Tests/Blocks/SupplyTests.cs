@@ -15,7 +15,7 @@ public sealed class SupplyTests : BlockRig
         // 1 V a millisecond from 12 V: under the operating range at 4.5 V, and UVLO at 3.5 V.
         Assert.Equal(7.5e6, Round(Given(Conditions with { Vcc = new VccLine(0, 12, -1000) })).State.DueNs, 10.0);
         Assert.Equal(8.5e6, Round(Tick(8 * Millisecond)).State.DueNs, 1.0);
-        Assert.Contains(Crossing(Pin.Vcc, 3.5, tripped: true), Round(Tick(8_500_001)).Messages);
+        Assert.Contains(Crossing(SensedPin.Vcc, 3.5, tripped: true), Round(Tick(8_500_001)).Messages);
     }
 
     [Theory]
@@ -28,7 +28,7 @@ public sealed class SupplyTests : BlockRig
 
         var said = Round(Given(Conditions with { Vcc = new VccLine(0, volts) }));
 
-        Assert.Equal(released, said.Messages.Contains(Crossing(Pin.Vcc, 3.5, tripped: false)));
+        Assert.Equal(released, said.Messages.Contains(Crossing(SensedPin.Vcc, 3.5, tripped: false)));
     }
 
     [Fact]
@@ -42,7 +42,7 @@ public sealed class SupplyTests : BlockRig
 
         Assert.Equal(10 * Math.Log(200.8 / 75.8), VirtualTime.ToSeconds(toRating), 1e-6);
         Assert.Equal(10 * Math.Log(200.8 / 50.8), VirtualTime.ToSeconds(toTsd), 1e-6);
-        Assert.Contains(Crossing(Pin.Junction, 175, tripped: true), Round(Tick(toTsd + 1)).Messages);
+        Assert.Contains(Crossing(SensedPin.Junction, 175, tripped: true), Round(Tick(toTsd + 1)).Messages);
     }
 
     [Fact]

@@ -1,6 +1,6 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Circuit;
-using Twin.Host.Files;
+using Twin.Host.Formats.Boards;
 
 namespace Twin.Tests.Circuit;
 
@@ -57,7 +57,7 @@ public sealed class ConverterTests
         var rail = new Rail { Volts = 20, CoilAmperes = 2, CompCapVolts = 3.3, SsVolts = 3.3 };
         var window = new SettlingWindow { EndNs = VirtualTime.Never };
 
-        Assert.Equal(RailStop.Crossed, converter.Run(ref rail, ref window, PeriodNs, Band.All));
+        Assert.Equal(RailStop.Crossed, converter.Run(ref rail, ref window, PeriodNs, Interval.All));
         Assert.Equal(0.2 / 0.075, rail.PeakAmperes, 1e-12);
     }
 
@@ -74,7 +74,7 @@ public sealed class ConverterTests
         var compVolts = converter.Stage.OffsetVolts > 1 ? 2.2 : 1.2;
         var rail = new Rail { Volts = vout, CompCapVolts = compVolts, SsVolts = 3.3 };
         var window = new SettlingWindow { EndNs = VirtualTime.Never };
-        Assert.Equal(RailStop.OutOfTime, converter.Run(ref rail, ref window, untilNs, Band.All));
+        Assert.Equal(RailStop.OutOfTime, converter.Run(ref rail, ref window, untilNs, Interval.All));
         return (rail, window);
     }
 }

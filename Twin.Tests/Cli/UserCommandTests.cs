@@ -1,5 +1,5 @@
 using Twin.Host.Access;
-using Twin.Host.Files;
+using Twin.Host.Parsing;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Cli;

@@ -1,7 +1,7 @@
 using System.Reflection;
 using System.Text.Json.Serialization;
+using Twin.Tests.Mqtt;
 using Twin.Tests.Support;
-using Twin.Tests.Views;
 
 namespace Twin.Tests.Contracts;
 

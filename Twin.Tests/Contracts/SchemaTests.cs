@@ -3,7 +3,7 @@ using System.Text;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using Twin.Actors.Chips;
-using Twin.Host.Files;
+using Twin.Host.Formats.Payloads;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Contracts;
@@ -63,7 +63,7 @@ public class SchemaTests
     {
         string[] folders =
         [
-            "Twin.Actors/Chips", "Twin.Host/Files/Boards", "Twin.Host/Dashboard", "Twin.Tests/Cases", "Twin.Tests/Spice",
+            "Twin.Actors/Chips", "Twin.Host/Formats/Boards", "Twin.Host/Dashboard", "Twin.Tests/Cases", "Twin.Tests/Spice",
             "examples",
         ];
         var kinds = folders.Select(Repo.PathTo).Where(Directory.Exists)

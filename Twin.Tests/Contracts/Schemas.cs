@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Json.Schema;
-using Twin.Host.Files.Documents;
+using Twin.Host.Parsing.Documents;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Contracts;
@@ -46,7 +46,7 @@ internal static class Schemas
             path => JsonSchema.FromFile(path, options, new Uri($"https://schemas.invalid/{Path.GetFileName(path)}")));
     }
 
-    private static JsonNode? ToJson(Node node) => node switch
+    private static JsonNode? ToJson(DocumentNode node) => node switch
     {
         Mapping map => new JsonObject(map.Entries.Select(entry => KeyValuePair.Create(entry.Key, ToJson(entry.Value)))),
         Sequence list => new JsonArray([.. list.Values.Select(ToJson)]),

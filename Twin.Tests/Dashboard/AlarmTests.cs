@@ -1,4 +1,4 @@
-using Twin.Host.Storage;
+using Twin.Host.Alarms;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Dashboard;

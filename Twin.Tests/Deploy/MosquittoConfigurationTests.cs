@@ -1,8 +1,9 @@
 using MQTTnet;
-using Twin.Host.Views;
+using Twin.Host.Mqtt.HomeAssistant;
+using Twin.Host.ReadModel;
 using Twin.Tests.Http;
+using Twin.Tests.Mqtt;
 using Twin.Tests.Support;
-using Twin.Tests.Views;
 
 namespace Twin.Tests.Deploy;
 

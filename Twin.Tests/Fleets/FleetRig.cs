@@ -2,8 +2,10 @@ using System.Diagnostics;
 using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Extensions.Time.Testing;
 using Twin.Actors.Fleets;
-using Twin.Host.Files;
-using Twin.Host.Files.Documents;
+using Twin.Host.Formats.Boards;
+using Twin.Host.Formats.Fleets;
+using Twin.Host.Formats.Payloads;
+using Twin.Host.Parsing.Documents;
 using Twin.Host.Storage;
 using Twin.Tests.Support;
 
@@ -19,7 +21,7 @@ internal sealed class FleetRig : IAsyncDisposable
     private readonly SettableClock clock = new();
     private (Store Store, FleetSystem System)? running;
 
-    public RecordingOutlet Outlet { get; private set; } = new();
+    public RecordingPublisher Outlet { get; private set; } = new();
 
     public string? Database { get; init; }
 
@@ -54,7 +56,7 @@ internal sealed class FleetRig : IAsyncDisposable
     public async Task StartAsync(string fleet = OneUnit, Task? loadable = null)
     {
         Crash();
-        Outlet = new RecordingOutlet();
+        Outlet = new RecordingPublisher();
         var options = new FleetOptions { DataFolder = Folder, Database = Database };
         var store = Store.Open(options, NullLogger.Instance);
         var units = FleetFile.Read(Document.Parse(fleet, "fleet.yaml"), null);
@@ -75,7 +77,7 @@ internal sealed class FleetRig : IAsyncDisposable
 
     public void SetSystemClock(TimeSpan by) => clock.Error += by;
 
-    public Task<Verdict> SendAsync(string json, string unit = "unit-1") => Fleet.SendAsync(unit, Command(json));
+    public Task<FleetResult> SendAsync(string json, string unit = "unit-1") => Fleet.SendAsync(unit, Command(json));
 
     public async Task<UnitState> StateAsync(string unit = "unit-1") => Assert.IsType<UnitState>(await Fleet.StateAsync(unit));
 

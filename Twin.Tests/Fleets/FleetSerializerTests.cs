@@ -5,7 +5,7 @@ using Akka.TestKit.Xunit2;
 using Twin.Actors.Fleets;
 using Twin.Actors.Fleets.Clustering;
 using Twin.Actors.Fleets.Journal;
-using Twin.Host.Files;
+using Twin.Host.Formats.Boards;
 
 namespace Twin.Tests.Fleets;
 

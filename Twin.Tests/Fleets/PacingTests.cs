@@ -1,6 +1,7 @@
 using Twin.Actors.Fleets;
 using Twin.Actors.Fleets.Live;
-using Twin.Host.Files;
+using Twin.Actors.Units;
+using Twin.Host.Formats.Scenarios;
 using Twin.Tests.Support;
 using static Twin.Tests.Fleets.FleetRig;
 
@@ -18,7 +19,7 @@ public sealed class PacingTests
         rig.Pass(TimeSpan.FromSeconds(1));
         var sent = rig.Time.GetUtcNow().UtcDateTime;
 
-        Assert.Equal(Verdict.Done, await rig.SendAsync(ShortTwoLeds));
+        Assert.Equal(FleetResult.Done, await rig.SendAsync(ShortTwoLeds));
         rig.Pass(TimeSpan.FromMilliseconds(100));
         var counting = await rig.StateAsync();
         var fail = await rig.PublishedAsync<FailChanged>();
@@ -83,11 +84,11 @@ public sealed class PacingTests
             ? """{ "id": "bad", "inject": { "fault": "led-open", "channel": 5 } }"""
             : $$"""{ "id": "c{{number}}", "set": { "ambient": {{number}} } }""")));
 
-        Assert.Equal(new Verdict(Ruling.Refused, "inject.channel: BD81A74 has channels 1 to 4, not 5"), verdicts[24]);
+        Assert.Equal(new FleetResult(FleetResultKind.Refused, "inject.channel: BD81A74 has channels 1 to 4, not 5"), verdicts[24]);
         var applied = (await rig.HistoryAsync()).OfType<CommandApplied>().Select(command => command.Id);
         Assert.Equal(Enumerable.Range(1, 50).Where(number => number != 25).Select(number => $"c{number}"), applied);
         Assert.Empty((await rig.StateAsync()).Faults);
-        Assert.Equal(Ruling.UnknownUnit, (await rig.SendAsync(ShortTwoLeds, "nobody")).Ruling);
+        Assert.Equal(FleetResultKind.UnknownUnit, (await rig.SendAsync(ShortTwoLeds, "nobody")).Ruling);
     }
 
     [Fact]
@@ -144,7 +145,7 @@ public sealed class PacingTests
         rig.Pass(TimeSpan.FromSeconds(0.5));
         Assert.Equal(rig.Time.GetUtcNow().UtcDateTime, (await rig.StateAsync()).Time);
 
-        var life = Assert.IsType<UnitLife>(await rig.Fleet.LifeAsync("unit-1"));
+        var life = Assert.IsType<UnitReplay>(await rig.Fleet.LifeAsync("unit-1"));
         var replayed = (await Lab.RunAsync(ScenarioFile.Write(life))).Events;
 
         var lived = (await rig.HistoryAsync()).Select(happening => happening with { Unit = null, Time = null }).ToList();
@@ -175,7 +176,7 @@ public sealed class PacingTests
             await StartedAsync("groups: [{ name: unit, board: bd81a74-reference, count: 1, source: real, offline_after: 10s }]");
         var sample = new TelemetrySample { Time = rig.Time.GetUtcNow().UtcDateTime, Vcc = 12 };
 
-        Assert.Equal(Verdict.Done, await rig.Fleet.ReportAsync("unit-1", sample));
+        Assert.Equal(FleetResult.Done, await rig.Fleet.ReportAsync("unit-1", sample));
         await rig.PublishedAsync<CameOnline>();
         rig.SetSystemClock(TimeSpan.FromHours(1));
         rig.Pass(TimeSpan.FromSeconds(2));
@@ -184,7 +185,7 @@ public sealed class PacingTests
 
         var offline = await rig.PublishedAsync<WentOffline>();
         Assert.Equal(("unit-1", 2), (offline.Unit, offline.Seq));
-        Assert.Equal(Ruling.Refused, (await rig.SendAsync(ShortTwoLeds)).Ruling);
+        Assert.Equal(FleetResultKind.Refused, (await rig.SendAsync(ShortTwoLeds)).Ruling);
     }
 
     /// <summary>Ids in the partition of <c>unit-1</c>.</summary>

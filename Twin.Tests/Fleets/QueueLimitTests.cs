@@ -21,10 +21,10 @@ public sealed class QueueLimitTests
             rig, "groups: [{ name: unit, board: bd81a74-reference, count: 2 }]",
             () => [.. Enumerable.Range(0, 4097).Select(_ => Command(rig, "unit-1")), Command(rig, "unit-2")]);
 
-        Assert.All(verdicts[..4096], verdict => Assert.Equal(Verdict.Done, verdict));
-        Assert.Equal(new Verdict(Ruling.Unavailable, "unit-1 already has 4096 commands waiting"), verdicts[4096]);
-        Assert.Equal(Verdict.Done, verdicts[4097]);
-        Assert.Equal(Verdict.Done, await Command(rig, "unit-1"));
+        Assert.All(verdicts[..4096], verdict => Assert.Equal(FleetResult.Done, verdict));
+        Assert.Equal(new FleetResult(FleetResultKind.Unavailable, "unit-1 already has 4096 commands waiting"), verdicts[4096]);
+        Assert.Equal(FleetResult.Done, verdicts[4097]);
+        Assert.Equal(FleetResult.Done, await Command(rig, "unit-1"));
     }
 
     [Fact]
@@ -38,9 +38,9 @@ public sealed class QueueLimitTests
         var verdicts = await PileUpAsync(
             rig, FleetRig.OneUnit, () => Enumerable.Range(0, room + 1).Select(_ => Command(rig, "nobody")));
 
-        Assert.Equal(room, verdicts.Count(verdict => verdict.Ruling == Ruling.UnknownUnit));
-        Assert.Equal(new Verdict(Ruling.Unavailable, "200000 requests are waiting already"), verdicts[^1]);
-        Assert.Equal(Verdict.Done, await Command(rig, "unit-1"));
+        Assert.Equal(room, verdicts.Count(verdict => verdict.Ruling == FleetResultKind.UnknownUnit));
+        Assert.Equal(new FleetResult(FleetResultKind.Unavailable, "200000 requests are waiting already"), verdicts[^1]);
+        Assert.Equal(FleetResult.Done, await Command(rig, "unit-1"));
     }
 
     [Fact]
@@ -51,9 +51,9 @@ public sealed class QueueLimitTests
         var verdicts = await PileUpAsync(rig, RealUnits(1), () => Samples(rig, "unit-1", 10_001));
 
         Assert.Equal(10_000, verdicts.Count(verdict => verdict.Ok));
-        Assert.Equal(new Verdict(Ruling.Unavailable, TooFast), verdicts[^1]);
+        Assert.Equal(new FleetResult(FleetResultKind.Unavailable, TooFast), verdicts[^1]);
         await rig.StateAsync();
-        Assert.Equal(Verdict.Done, await Samples(rig, "unit-1", 1).Single());
+        Assert.Equal(FleetResult.Done, await Samples(rig, "unit-1", 1).Single());
     }
 
     [Fact]
@@ -70,22 +70,22 @@ public sealed class QueueLimitTests
             () => together[..2].SelectMany(id => Samples(rig, id, 10_000))
                 .Concat(Samples(rig, together[2], 1)).Concat(Samples(rig, apart, 1)));
 
-        Assert.All(verdicts[..20_000], verdict => Assert.Equal(Verdict.Done, verdict));
-        Assert.Equal([new Verdict(Ruling.Unavailable, TooFast), Verdict.Done], verdicts[20_000..]);
+        Assert.All(verdicts[..20_000], verdict => Assert.Equal(FleetResult.Done, verdict));
+        Assert.Equal([new FleetResult(FleetResultKind.Unavailable, TooFast), FleetResult.Done], verdicts[20_000..]);
     }
 
     private static string RealUnits(int count) =>
         $"groups: [{{ name: unit, board: bd81a74-reference, count: {count}, source: real, offline_after: 1d }}]";
 
-    private static Task<Verdict> Command(FleetRig rig, string unit) => rig.Fleet.SendAsync(unit, Clear);
+    private static Task<FleetResult> Command(FleetRig rig, string unit) => rig.Fleet.SendAsync(unit, Clear);
 
-    private static IEnumerable<Task<Verdict>> Samples(FleetRig rig, string unit, int count)
+    private static IEnumerable<Task<FleetResult>> Samples(FleetRig rig, string unit, int count)
     {
         var sample = new TelemetrySample { Time = rig.Time.GetUtcNow().UtcDateTime, Vcc = 12 };
         return Enumerable.Range(0, count).Select(_ => rig.Fleet.ReportAsync(unit, sample));
     }
 
-    private static async Task<Verdict[]> PileUpAsync(FleetRig rig, string fleet, Func<IEnumerable<Task<Verdict>>> send)
+    private static async Task<FleetResult[]> PileUpAsync(FleetRig rig, string fleet, Func<IEnumerable<Task<FleetResult>>> send)
     {
         var loading = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         var starting = rig.StartAsync(fleet, loading.Task);

@@ -18,7 +18,7 @@ public sealed class RestartTests
         var (before, history) = (await rig.StateAsync(), await rig.HistoryAsync());
 
         await rig.StartAsync();
-        Assert.Equal(Verdict.Done, await rig.SendAsync(Second));
+        Assert.Equal(FleetResult.Done, await rig.SendAsync(Second));
         var after = await rig.StateAsync();
 
         Assert.Equal(Payloads(history), Payloads(await rig.HistoryAsync()));
@@ -96,7 +96,7 @@ public sealed class RestartTests
         await using var rig = await StartedAsync(First);
         string[] units = ["kept-1", "kept-2", "swapped-1"];
         await Task.WhenAll(units.Select(unit => rig.SendAsync(ShortTwoLeds, unit)));
-        Assert.Equal(Ruling.Created, (await rig.Fleet.PutAsync(Definition("made", "{ board: bd8113-reference }"))).Ruling);
+        Assert.Equal(FleetResultKind.Created, (await rig.Fleet.PutAsync(Definition("made", "{ board: bd8113-reference }"))).Ruling);
         rig.Pass(TimeSpan.FromSeconds(1));
         var before = await Task.WhenAll(units.Select(unit => rig.StateAsync(unit)));
         var histories = await Task.WhenAll(units.Select(unit => rig.HistoryAsync(unit)));
@@ -137,7 +137,7 @@ public sealed class RestartTests
         var added = await rig.Fleet.PutAsync(Definition("more", "{ board: bd8113-reference }"));
         var changed = await rig.Fleet.PutAsync(Definition("unit-1", "{ board: bd8113-reference }"));
 
-        Assert.Equal((new Verdict(Ruling.Refused, "a fleet has at most 1 units"), Verdict.Done), (added, changed));
+        Assert.Equal((new FleetResult(FleetResultKind.Refused, "a fleet has at most 1 units"), FleetResult.Done), (added, changed));
     }
 
     [Fact]
@@ -146,13 +146,13 @@ public sealed class RestartTests
         const string Two = "groups: [{ name: unit, board: bd81a74-reference, count: 2 }]";
         await using var rig = await StartedAsync(Two);
         var other = Definition("unit-1", "{ board: { base: bd81a44-reference, parts: { r_rt: 20k } } }");
-        Assert.Equal(Verdict.Done, await rig.Fleet.PutAsync(other));
-        Assert.Equal(Verdict.Done, await rig.Fleet.RemoveAsync("unit-2"));
+        Assert.Equal(FleetResult.Done, await rig.Fleet.PutAsync(other));
+        Assert.Equal(FleetResult.Done, await rig.Fleet.RemoveAsync("unit-2"));
 
         await rig.StartAsync(Two);
 
         Assert.Equal(20e3, (await rig.Fleet.DefinitionAsync("unit-1"))?.Device.Model.Value(Part.RRt));
-        Assert.Equal(Ruling.UnknownUnit, (await rig.Fleet.RemoveAsync("unit-2")).Ruling);
+        Assert.Equal(FleetResultKind.UnknownUnit, (await rig.Fleet.RemoveAsync("unit-2")).Ruling);
         Assert.NotEmpty(await rig.HistoryAsync("unit-2"));
         Assert.Null(await rig.Fleet.EventsAsync("unit-3", 0, 10));
     }

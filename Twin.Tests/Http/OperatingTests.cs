@@ -3,10 +3,9 @@ using Microsoft.Extensions.Time.Testing;
 using Twin.Actors.Fleets;
 using Twin.Host.Access;
 using Twin.Host.Http;
-using Twin.Host.Views;
+using Twin.Host.ReadModel;
 using Twin.Tests.Contracts;
 using Twin.Tests.Support;
-using Twin.Tests.Views;
 
 namespace Twin.Tests.Http;
 
@@ -120,7 +119,7 @@ public class OperatingTests
     [Fact]
     public async Task Readiness_fails_with_the_reason_while_the_service_stays_alive()
     {
-        var fleet = new ScriptedFleet { Answer = _ => new Verdict(Ruling.Unavailable, "the disk is full") };
+        var fleet = new ScriptedFleet { Answer = _ => new FleetResult(FleetResultKind.Unavailable, "the disk is full") };
         await using var twin = await TestService.StartAsync(
             null, adjust: builder => builder.Services.AddSingleton<IFleet>(fleet));
         var well = fleet.Status;

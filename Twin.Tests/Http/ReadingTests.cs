@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using Twin.Host.Views;
+using Twin.Host.ReadModel;
 using Twin.Tests.Contracts;
 using Twin.Tests.Support;
 

@@ -1,6 +1,6 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Mirrors;
-using Twin.Host.Files;
+using Twin.Host.Formats.Boards;
 using Twin.Tests.Support;
 using static Twin.Tests.Mirrors.Samples;
 
@@ -94,7 +94,7 @@ public sealed class LogDiagnosisTests
     public async Task A_fast_log_from_power_up_is_healthy_until_a_string_opens(string board)
     {
         var model = BoardFile.Load(board);
-        using var unit = new StandIn(Lab.Engine, new Device(model, Variation.Drawn(7)), model.DefaultInputs, Noon, 0.01, 7);
+        using var unit = new SimulatedHardware(Lab.Engine, new Device(model, Variation.Drawn(7)), model.DefaultInputs, Noon, 0.01, 7);
         var log = new List<TelemetrySample>();
         for (var ms = 0; ms < 700; ms += 2)
         {

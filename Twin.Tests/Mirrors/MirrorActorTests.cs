@@ -3,7 +3,7 @@ using Akka.TestKit.Xunit2;
 using Twin.Actors.Mirrors;
 using Twin.Actors.Mirrors.Diagnosis;
 using Twin.Actors.Units;
-using Twin.Host.Files;
+using Twin.Host.Formats.Boards;
 using static Twin.Tests.Mirrors.Samples;
 
 namespace Twin.Tests.Mirrors;
@@ -19,7 +19,7 @@ public sealed class MirrorActorTests() : TestKit(Akka.Configuration.Configuratio
         object[] messages =
         [
             Pins(0), Pins(1) with { En = false }, Pins(0.5),
-            new FellSilent(Noon.AddSeconds(9)), new FellSilent(Noon.AddSeconds(10)), Pins(20), new Reflect(),
+            new TelemetryTimedOut(Noon.AddSeconds(9)), new TelemetryTimedOut(Noon.AddSeconds(10)), Pins(20), new GetMirrorState(),
         ];
         Array.ForEach(messages, mirror.Tell);
 
@@ -34,7 +34,7 @@ public sealed class MirrorActorTests() : TestKit(Akka.Configuration.Configuratio
     [Fact]
     public async Task A_diagnosis_comes_with_the_fault_and_goes_with_it()
     {
-        var mirror = await OpenAsync(Sys.ActorOf(Diagnostician.Props));
+        var mirror = await OpenAsync(Sys.ActorOf(DiagnosisActor.Props));
 
         Tell(mirror, [.. Each(0, 5, Healthy), .. Each(5, 3, OneLedShort)]);
         var found = await DiagnosisAsync();
@@ -55,7 +55,7 @@ public sealed class MirrorActorTests() : TestKit(Akka.Configuration.Configuratio
         await diagnostician.ExpectMsgAsync<Evidence>();
         Assert.False(diagnostician.HasMessages);
 
-        mirror.Tell(new Findings(null));
+        mirror.Tell(new DiagnosisResult(null));
         await diagnostician.ExpectMsgAsync<Evidence>();
     }
 
@@ -66,13 +66,13 @@ public sealed class MirrorActorTests() : TestKit(Akka.Configuration.Configuratio
         var evidence = (Evidence)await FishForMessageAsync(message => message is Evidence);
 
         // Sending takes microseconds, and the first diagnosis alone runs dozens of faults.
-        var diagnostician = Sys.ActorOf(Diagnostician.Props);
-        for (var i = 0; i < 3 * Diagnostician.MaxWaiting; i++)
+        var diagnostician = Sys.ActorOf(DiagnosisActor.Props);
+        for (var i = 0; i < 3 * DiagnosisActor.MaxWaiting; i++)
         {
             diagnostician.Tell(evidence);
         }
 
-        await FishForMessageAsync(message => message is Findings { Candidates: null });
+        await FishForMessageAsync(message => message is DiagnosisResult { Candidates: null });
     }
 
     private static void Tell(IActorRef mirror, IEnumerable<TelemetrySample> samples) => samples.ToList().ForEach(mirror.Tell);
@@ -80,7 +80,7 @@ public sealed class MirrorActorTests() : TestKit(Akka.Configuration.Configuratio
     private async Task<IActorRef> OpenAsync(IActorRef diagnostician)
     {
         var model = BoardFile.Load("bd81a74-reference");
-        var mirror = ChildActorOf(MirrorActor.Props(new MirrorOpening("rig-1", model, model.DefaultInputs), diagnostician));
+        var mirror = ChildActorOf(MirrorActor.Props(new MirrorSetup("rig-1", model, model.DefaultInputs), diagnostician));
         Assert.Equal(UpdateCause.Opened, (await ExpectMsgAsync<MirrorUpdate>()).Cause);
         return mirror;
     }

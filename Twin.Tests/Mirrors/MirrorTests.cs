@@ -1,5 +1,6 @@
 using Twin.Actors.Mirrors;
-using Twin.Host.Files;
+using Twin.Host.Formats.Boards;
+using Twin.Host.Parsing.Documents;
 using Twin.Tests.Support;
 using static Twin.Tests.Mirrors.Samples;
 
@@ -70,7 +71,7 @@ public sealed class MirrorTests
     {
         await FeedAsync(Each(1, 101, step => Pins(step / 200, fail1: step % 2 == 1)));
         var stored = MirrorCheckpoint.FromUtf8(mirror.Update(UpdateCause.Reflected, store: true).Checkpoint?.ToUtf8());
-        events.AddRange(Open("bd81a74-reference", stored).Take(new FellSilent(Noon.AddMinutes(1))).Events);
+        events.AddRange(Open("bd81a74-reference", stored).Take(new TelemetryTimedOut(Noon.AddMinutes(1))).Events);
 
         var fails = events.OfType<FailChanged>().ToList();
         Assert.Equal((12, 101, true), (fails.Count, fails.Sum(fail => fail.Repeats ?? 1), fails[^1].Asserted));
@@ -225,8 +226,8 @@ public sealed class MirrorTests
 
     private static Mirror Open(string board, MirrorCheckpoint? checkpoint = null)
     {
-        var model = BoardFile.Read(Twin.Host.Files.Documents.Document.Parse(board, "board"), folder: null);
-        return new Mirror(new MirrorOpening("rig-1", model, model.DefaultInputs, checkpoint?.Seq ?? 0, checkpoint));
+        var model = BoardFile.Read(Twin.Host.Parsing.Documents.Document.Parse(board, "board"), folder: null);
+        return new Mirror(new MirrorSetup("rig-1", model, model.DefaultInputs, checkpoint?.Seq ?? 0, checkpoint));
     }
 
     private async Task FeedAsync(params IEnumerable<TelemetrySample> samples)

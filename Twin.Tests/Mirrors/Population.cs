@@ -53,7 +53,7 @@ internal sealed class Population(BoardModel model)
         var fault = Draw(random);
         var samples = await SamplesAsync(seed, inputs, fault);
 
-        var (mirror, pace) = (new Mirror(new MirrorOpening("stand-in", model, model.DefaultInputs)), new DiagnosisPace());
+        var (mirror, pace) = (new Mirror(new MirrorSetup("stand-in", model, model.DefaultInputs)), new DiagnosisPace());
         Diverged? falseAlarm = null;
         foreach (var sample in OverAPoorLink(samples, random))
         {
@@ -77,7 +77,7 @@ internal sealed class Population(BoardModel model)
         .OrderBy(sample => sample.Time.AddSeconds(random.NextDouble() < Overtaken ? 2.5 : 0));
 
     private bool Differ(TelemetrySample[] before, TelemetrySample[] after) =>
-        Signal.All(model.Chip.Drivers.Channels).Any(signal =>
+        MeasuredSignal.All(model.Chip.Drivers.Channels).Any(signal =>
             (before.Average(signal.In), after.Average(signal.In)) is ({ } was, { } now)
             && Math.Abs(now - was) > Math.Max(0.03 * was, signal.Kind == SignalKind.Current ? 0 : 0.1));
 
@@ -85,7 +85,7 @@ internal sealed class Population(BoardModel model)
     {
         var device = new Device(model, Variation.Drawn((ulong)seed));
         var noiseSeed = (int)Variation.SeedFor((ulong)seed, "noise");
-        using var unit = new StandIn(Lab.Engine, device, inputs with { Pwm = new(200, 0.8) }, Samples.Noon, Noise, noiseSeed);
+        using var unit = new SimulatedHardware(Lab.Engine, device, inputs with { Pwm = new(200, 0.8) }, Samples.Noon, Noise, noiseSeed);
         var samples = new TelemetrySample[EndsAt];
         for (var i = 0; i < samples.Length; i++)
         {

@@ -1,4 +1,4 @@
-using Twin.Host.Files;
+using Twin.Host.Formats.Boards;
 using Xunit.Abstractions;
 
 namespace Twin.Tests.Mirrors;

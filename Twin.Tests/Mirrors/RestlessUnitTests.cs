@@ -1,6 +1,6 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Mirrors;
-using Twin.Host.Files;
+using Twin.Host.Formats.Boards;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Mirrors;
@@ -17,9 +17,9 @@ public sealed class RestlessUnitTests
         {
             var random = new Random((int)Variation.SeedFor(seed, board));
             var period = TimeSpan.FromSeconds(new[] { 0.03, 0.2, 2 }[seed % 3]);
-            using var unit = new StandIn(
+            using var unit = new SimulatedHardware(
                 Lab.Engine, new Device(model, Variation.Drawn(seed)), model.DefaultInputs, Samples.Noon, 0.01, random.Next());
-            var mirror = new Mirror(new MirrorOpening("rig-1", model, model.DefaultInputs));
+            var mirror = new Mirror(new MirrorSetup("rig-1", model, model.DefaultInputs));
             var story = new List<string>();
             for (var count = 1; count <= 150; count++)
             {

@@ -146,12 +146,12 @@ public sealed class ConnectionTests
         await sender.PublishAsync(Topics.Commands("cluster-1"), "{}", retain: true);
         await sender.PublishAsync(Topics.Telemetry("cluster-1"), "{}", retain: true);
         await Task.WhenAll(
-            Enumerable.Range(0, Doorman.MaxOtherRetained + 1).Select(n => sender.PublishAsync($"other/{n}", "x", retain: true)));
+            Enumerable.Range(0, BrokerAuthorizer.MaxOtherRetained + 1).Select(n => sender.PublishAsync($"other/{n}", "x", retain: true)));
 
         var retained = (await twin.Get<EmbeddedBus>().Server.GetRetainedMessagesAsync()).Select(message => message.Topic)
             .ToList();
 
-        Assert.Equal(Doorman.MaxOtherRetained, retained.Count(topic => topic.StartsWith("other/", StringComparison.Ordinal)));
+        Assert.Equal(BrokerAuthorizer.MaxOtherRetained, retained.Count(topic => topic.StartsWith("other/", StringComparison.Ordinal)));
         Assert.DoesNotContain(retained, topic => UnitTopic.Of(topic) is not null);
     }
 }

@@ -5,8 +5,8 @@ using MQTTnet.Formatter;
 using MQTTnet.Protocol;
 using MQTTnet.Server;
 using Twin.Host.Access;
-using Twin.Host.Files;
 using Twin.Host.Mqtt;
+using Twin.Host.Parsing;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Mqtt;

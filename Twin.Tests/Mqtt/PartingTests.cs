@@ -22,7 +22,7 @@ public sealed class PartingTests
         Assert.Equal("offline", Encoding.UTF8.GetString(last.Payload));
 
         // The outlet is the last part to stop before the broker.
-        await Eventually.HoldsAsync(() => twin.Get<FleetOutlet>().ExecuteTask is { IsCompleted: true });
+        await Eventually.HoldsAsync(() => twin.Get<MqttFleetPublisher>().ExecuteTask is { IsCompleted: true });
         for (var pings = 0; pings < 100; pings++)
         {
             await client.SendAsync(MqttPingReqPacket.Instance);

@@ -1,8 +1,8 @@
 using Microsoft.Extensions.DependencyInjection;
 using Twin.Actors.Fleets;
 using Twin.Host.Mqtt;
+using Twin.Host.Mqtt.Endpoints;
 using Twin.Tests.Support;
-using Twin.Tests.Views;
 
 namespace Twin.Tests.Mqtt;
 

@@ -1,5 +1,5 @@
 using Twin.Actors.Fleets;
-using Twin.Host.Storage;
+using Twin.Host.Alarms;
 using Twin.Tests.Fleets;
 using Twin.Tests.Support;
 
@@ -21,7 +21,7 @@ public sealed class FormatTests
 
         await rig.StartAsync(Fleet);
 
-        Assert.Equal(Verdict.Done, await rig.SendAsync("""{ "id": "first", "clear": "all" }"""));
+        Assert.Equal(FleetResult.Done, await rig.SendAsync("""{ "id": "first", "clear": "all" }"""));
         var state = await rig.StateAsync();
         Assert.Equal(
             (9, true, 2, ChannelStatus.Latched), (state.Seq, state.Fail2, state.Faults.Length, state.Channels[2].Status));

@@ -1,5 +1,5 @@
 using Npgsql;
-using Twin.Host.Files;
+using Twin.Host.Parsing;
 using Twin.Host.Storage;
 using Twin.Tests.Fleets;
 using Twin.Tests.Support;

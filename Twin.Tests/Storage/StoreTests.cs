@@ -1,7 +1,8 @@
 using Microsoft.Extensions.Logging.Abstractions;
 using Twin.Actors.Fleets;
 using Twin.Actors.Fleets.Journal;
-using Twin.Host.Files;
+using Twin.Host.Alarms;
+using Twin.Host.Parsing;
 using Twin.Host.Storage;
 using Twin.Tests.Fleets;
 
@@ -21,7 +22,7 @@ public abstract class StoreTests
         var journal = new SqlJournal(store);
         var (old, present) = (await journal.ClaimAsync(7, null) ?? 0, await journal.ClaimAsync(7, null) ?? 0);
         Commit Of(long epoch, Mode mode) =>
-            new(7, epoch, new Bookmark(0, Noon, 1, 0, 0)) { Events = [new ModeChanged(mode) { Unit = "a", Seq = 1 }] };
+            new(7, epoch, new PartitionPosition(0, Noon, 1, 0, 0)) { Events = [new ModeChanged(mode) { Unit = "a", Seq = 1 }] };
 
         Assert.False(await journal.CommitAsync(Of(old, Mode.Off)));
         Assert.Null(await journal.ClaimAsync(7, old));
@@ -37,7 +38,7 @@ public abstract class StoreTests
         var journal = new SqlJournal(store);
         var epoch = await journal.ClaimAsync(9, null) ?? 0;
         Task StoreAsync(int from, int count, DateTime at, long published) => journal.CommitAsync(
-            new Commit(9, epoch, new Bookmark(0, at, from + count - 1, published, 0))
+            new Commit(9, epoch, new PartitionPosition(0, at, from + count - 1, published, 0))
             {
                 Events = [.. Enumerable.Range(from, count).Select(seq => new CameOnline { Unit = "b", Seq = seq })],
             });
@@ -112,17 +113,17 @@ public abstract class StoreTests
         await spoil();
 
         var refused = await rig.SendAsync(Command);
-        Assert.Equal(Ruling.Unavailable, refused.Ruling);
+        Assert.Equal(FleetResultKind.Unavailable, refused.Ruling);
         Assert.Matches($"^the store cannot be written: .*{reason}", refused.Error);
         Assert.StartsWith("the store cannot be written", rig.Fleet.Status.Trouble);
-        Assert.Equal(Ruling.Unavailable, (await rig.SendAsync(Command)).Ruling);
+        Assert.Equal(FleetResultKind.Unavailable, (await rig.SendAsync(Command)).Ruling);
         Assert.Empty((await rig.StateAsync()).Faults);
         Assert.Empty(rig.Outlet.Events.OfType<CommandApplied>());
 
         await mend();
         await rig.UntilAsync(() => rig.Fleet.Status.Trouble is null, stepMilliseconds: 200);
         Assert.Empty((await rig.StateAsync()).Faults);
-        Assert.Equal(Verdict.Done, await rig.SendAsync(Command));
+        Assert.Equal(FleetResult.Done, await rig.SendAsync(Command));
         await rig.PublishedAsync<FailChanged>();
         Assert.Equal(FleetRig.Payloads(await rig.HistoryAsync()), FleetRig.Payloads(rig.Outlet.Events).Distinct());
     }

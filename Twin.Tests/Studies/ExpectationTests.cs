@@ -44,7 +44,7 @@ public sealed class ExpectationTests
         "no fail event { pin: FAIL1 } between 1 ms and 2.5 ms",
         Judge("never: { type: fail, pin: fail1 }, between: [0.001, 2500us]").Expectation.Describe());
 
-    private static Finding Judge(string expectation)
+    private static ExpectationResult Judge(string expectation)
     {
         var scenario = Lab.Read($"board: bd81a74-reference\nduration: 400ms\nexpect: [{{ {expectation} }}]");
         var run = new RunRecord();

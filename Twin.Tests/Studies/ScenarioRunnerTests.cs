@@ -46,7 +46,7 @@ public sealed class ScenarioRunnerTests
         Assert.Equal((first.UntilNs, first.UntilNs + 1), (first.Commands[^1].AtNs, second.Commands[0].AtNs));
     }
 
-    private sealed class ThreeEachNanosecond : IStimulus
+    private sealed class ThreeEachNanosecond : IInputSequence
     {
         public IEnumerable<TimedCommand> Commands(long startNs) =>
             Enumerable.Range(0, int.MaxValue).Select(count => new TimedCommand(startNs + (count / 3), new UnitCommand()));

@@ -1,7 +1,7 @@
 using Twin.Actors.Studies.Scenarios;
 using Twin.Actors.Units;
-using Twin.Host.Files;
-using Twin.Host.Files.Documents;
+using Twin.Host.Formats.Scenarios;
+using Twin.Host.Parsing.Documents;
 
 namespace Twin.Tests.Support;
 
@@ -31,7 +31,7 @@ internal static class Lab
     public static async Task<List<WaveformSample>> WaveformAsync(string yamlOrPath, long everyNs)
     {
         List<WaveformSample> samples = [];
-        await Engine.RunAsync(Read(yamlOrPath), new Probes { SampleEveryNs = everyNs, OnSample = samples.Add });
+        await Engine.RunAsync(Read(yamlOrPath), new RunRecorders { SampleEveryNs = everyNs, OnSample = samples.Add });
         return samples;
     }
 }

@@ -3,6 +3,7 @@ using System.Text;
 using MQTTnet;
 using MQTTnet.Formatter;
 using MQTTnet.Protocol;
+using Twin.Host.Formats.Payloads;
 using Twin.Host.Mqtt;
 using Twin.Host.Mqtt.Outside;
 
@@ -92,7 +93,7 @@ internal sealed class MqttProbe : IAsyncDisposable
     public async Task<CommandReply> SendAsync(
         string unit, string json, string? traceparent = null, CancellationToken giveUp = default)
     {
-        var id = Twin.Host.Files.CommandReader.IdOf(Encoding.UTF8.GetBytes(json));
+        var id = Twin.Host.Formats.Payloads.CommandReader.IdOf(Encoding.UTF8.GetBytes(json));
         if (id is null)
         {
             id = $"{Client.Options.ClientId}-{Interlocked.Increment(ref sent)}";

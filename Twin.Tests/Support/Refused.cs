@@ -1,4 +1,4 @@
-using Twin.Host.Files;
+using Twin.Host.Parsing;
 
 namespace Twin.Tests.Support;
 

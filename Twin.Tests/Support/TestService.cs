@@ -3,7 +3,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Twin.Host.Access;
-using Twin.Host.Files;
+using Twin.Host.Formats.Fleets;
 using Twin.Host.Mqtt;
 using Twin.Host.Serving;
 using Twin.Host.Storage;

@@ -1,7 +1,7 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Units;
-using Twin.Host.Files;
-using Twin.Host.Files.Documents;
+using Twin.Host.Formats.Boards;
+using Twin.Host.Parsing.Documents;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Units;

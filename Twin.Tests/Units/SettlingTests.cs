@@ -1,7 +1,7 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Circuit;
 using Twin.Actors.Units;
-using Twin.Host.Files;
+using Twin.Host.Formats.Boards;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Units;
@@ -17,7 +17,7 @@ public sealed class SettlingTests
     [MemberData(nameof(Boards))]
     public async Task An_hour_dimmed_at_20_kHz_takes_no_more_messages_than_a_minute(string board)
     {
-        async Task<Advanced> After(long seconds)
+        async Task<AdvanceResult> After(long seconds)
         {
             var device = Device.Typical(BoardFile.Load(board));
             using var unit = Lab.Engine.Begin(device, device.Model.DefaultInputs with { Pwm = new(20_000, 0.5) });

@@ -4,7 +4,7 @@ using Akka.TestKit.Xunit2;
 using Twin.Actors.Chips;
 using Twin.Actors.Circuit;
 using Twin.Actors.Units;
-using Twin.Host.Files;
+using Twin.Host.Formats.Boards;
 
 namespace Twin.Tests.Units;
 
@@ -49,7 +49,7 @@ public sealed class SupervisionTests() : TestKit(ConfigurationFactory
         unit.Tell(new Advance(400 * Millisecond));
 
         ExpectMsg<AdvanceFailed>();
-        Assert.Equal(0.2 + (32770 / 300e3), Assert.Single(ExpectMsg<Advanced>().Events.OfType<Latched>()).T, 1e-9);
+        Assert.Equal(0.2 + (32770 / 300e3), Assert.Single(ExpectMsg<AdvanceResult>().Events.OfType<Latched>()).T, 1e-9);
     }
 
     private IActorRef Counting()
@@ -61,9 +61,9 @@ public sealed class SupervisionTests() : TestKit(ConfigurationFactory
         return unit;
     }
 
-    private Advanced Run(IActorRef unit, Advance request)
+    private AdvanceResult Run(IActorRef unit, Advance request)
     {
         unit.Tell(request);
-        return ExpectMsg<Advanced>();
+        return ExpectMsg<AdvanceResult>();
     }
 }

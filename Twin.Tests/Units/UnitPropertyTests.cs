@@ -76,7 +76,7 @@ public sealed class UnitPropertyTests
         }
     }
 
-    private static async Task<Advanced> WholeAsync(RandomRun run)
+    private static async Task<AdvanceResult> WholeAsync(RandomRun run)
     {
         using var unit = Lab.Engine.Begin(run.Device);
         return await unit.AdvanceAsync(new Advance(run.UntilNs) { Commands = run.Commands });

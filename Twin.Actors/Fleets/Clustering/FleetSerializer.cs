@@ -27,7 +27,7 @@ internal sealed class FleetSerializer : SerializerWithStringManifest
             Plain<GetState>("get-state/1"),
             Plain<GetDefinition>("get-definition/1"),
             Plain<RemoveUnit>("remove/1"),
-            Plain<Verdict>("verdict/1"),
+            Plain<FleetResult>("verdict/1"),
             Plain<UnitState>("state/1"),
             Via<PutUnit, Defined>("put/1", put => Defined.Of(put.Definition), wire => new PutUnit(wire.Read(readBoard))),
             Via<UnitDefinition, Defined>("definition/1", Defined.Of, wire => wire.Read(readBoard)),
@@ -35,7 +35,7 @@ internal sealed class FleetSerializer : SerializerWithStringManifest
     }
 
     public static ImmutableHashSet<Type> Types { get; } =
-        [typeof(PartitionMessage), typeof(Verdict), typeof(UnitState), typeof(UnitDefinition)];
+        [typeof(PartitionMessage), typeof(FleetResult), typeof(UnitState), typeof(UnitDefinition)];
 
     public override int Identifier => 8174;
 

@@ -39,16 +39,16 @@ internal interface IJournal
 /// <param name="Head">How many events it has stored. Each has its position in this count.</param>
 /// <param name="Published">The position up to which the broker has them.</param>
 /// <param name="Commands">How many commands it has stored.</param>
-internal sealed record Bookmark(long ClockNs, DateTime At, long Head, long Published, long Commands);
+internal sealed record PartitionPosition(long ClockNs, DateTime At, long Head, long Published, long Commands);
 
 /// <param name="CommandIds">The hashes of the latest commands' ids, oldest first.</param>
-internal sealed record StoredPartition(Bookmark Bookmark, IReadOnlyList<UnitRecord> Units, IReadOnlyList<long> CommandIds);
+internal sealed record StoredPartition(PartitionPosition Bookmark, IReadOnlyList<UnitRecord> Units, IReadOnlyList<long> CommandIds);
 
 /// <param name="Life">The number of the unit's life.</param>
 internal sealed record CommandRecord(string Unit, long Life, long AtNs, UnitCommand Command, long? IdHash);
 
 /// <param name="Bookmark">As it is once this is stored, so the events and commands are the last of its counts.</param>
-internal sealed record Commit(int Partition, long Epoch, Bookmark Bookmark)
+internal sealed record Commit(int Partition, long Epoch, PartitionPosition Bookmark)
 {
     public IReadOnlyList<UnitRecord> Units { get; init; } = [];
 

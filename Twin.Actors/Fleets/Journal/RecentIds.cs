@@ -8,7 +8,7 @@ internal sealed class RecentIds(IReadOnlyList<long> oldestFirst)
     private readonly HashSet<long> known = [.. oldestFirst];
     private readonly Queue<long> order = new(oldestFirst);
 
-    public static long? Hash(string unit, Life life, string? id) =>
+    public static long? Hash(string unit, UnitIncarnation life, string? id) =>
         id is null ? null : DefinitionRecord.Hash($"{unit}/{life.Number}/{id}");
 
     public bool Contains(long? hash) => hash is { } value && known.Contains(value);

@@ -5,26 +5,26 @@ using Twin.Actors.Fleets.Journal;
 namespace Twin.Actors.Fleets.Live;
 
 /// <summary>A message for a unit, with who sent it and when on the partition's clock.</summary>
-internal sealed record Request(UnitMessage Message, IActorRef Asker, long AtNs);
+internal sealed record UnitRequest(UnitMessage Message, IActorRef Asker, long AtNs);
 
 /// <summary>
 /// A unit in the care of a partition. Its blocks, or its mirror, are actors of their own; this is the fleet's side of it.
 /// </summary>
-internal abstract class LiveUnit(UnitRecord record, Workshop shop) : IRecorded
+internal abstract class LiveUnit(UnitRecord record, PartitionContext shop) : IJournaledUnit
 {
     public UnitDefinition Definition { get; } = record.Definition;
 
     public string Id => Definition.Id;
 
-    protected Workshop Shop { get; } = shop;
+    protected PartitionContext Shop { get; } = shop;
 
-    protected Standing Standing { get; set; } = record.Standing;
+    protected UnitMetadata Standing { get; set; } = record.Standing;
 
     public abstract UnitRecord ToRecord();
 
     public abstract void Start();
 
-    public abstract void Take(Request request);
+    public abstract void Take(UnitRequest request);
 
     /// <summary>Its time in the partition's timetable has come.</summary>
     public abstract void Wake(long dueNs);
@@ -33,7 +33,7 @@ internal abstract class LiveUnit(UnitRecord record, Workshop shop) : IRecorded
     public abstract void Beat(long dueNs);
 
     /// <summary>Ends it, and hands back what it was asked and has not done.</summary>
-    public virtual IEnumerable<Request> Stop()
+    public virtual IEnumerable<UnitRequest> Stop()
     {
         Shop.Wakes.Set(this, VirtualTime.Never);
         Shop.Beats.Set(this, VirtualTime.Never);
@@ -45,7 +45,7 @@ internal abstract class LiveUnit(UnitRecord record, Workshop shop) : IRecorded
 }
 
 /// <summary>A unit that was removed. It is remembered so that its <c>seq</c> never starts again.</summary>
-internal sealed record RetiredUnit(UnitRecord Record) : IRecorded
+internal sealed record RetiredUnit(UnitRecord Record) : IJournaledUnit
 {
     public UnitRecord ToRecord() => Record;
 }

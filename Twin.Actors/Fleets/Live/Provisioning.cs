@@ -47,8 +47,8 @@ internal static class Provisioning
         }
 
         var seq = old?.Standing.Seq ?? 0;
-        var life = new Life((old?.Standing.Life.Number ?? 0) + 1, t, seq, unit.Device.Model.DefaultInputs.With(unit.Inputs));
-        var fresh = new Standing(nowNs - t, seq, life) { Filed = old?.Standing.Filed };
+        var life = new UnitIncarnation((old?.Standing.Life.Number ?? 0) + 1, t, seq, unit.Device.Model.DefaultInputs.With(unit.Inputs));
+        var fresh = new UnitMetadata(nowNs - t, seq, life) { Filed = old?.Standing.Filed };
         return new UnitRecord(unit, fresh with { NextFaultNs = RandomFaults.NextAfter(unit, t) }, null);
     }
 

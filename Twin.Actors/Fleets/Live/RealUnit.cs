@@ -6,7 +6,7 @@ using Twin.Actors.Mirrors;
 namespace Twin.Actors.Fleets.Live;
 
 /// <summary>Feeds a real unit's mirror, stores what it finds, and tells it when the unit has gone silent.</summary>
-internal sealed class RealUnit(UnitRecord record, Workshop shop) : LiveUnit(record, shop)
+internal sealed class RealUnit(UnitRecord record, PartitionContext shop) : LiveUnit(record, shop)
 {
     /// <summary>Room for a gateway that sends at once what it held while its link was down.</summary>
     private const int MaxWaiting = 10_000;
@@ -16,26 +16,26 @@ internal sealed class RealUnit(UnitRecord record, Workshop shop) : LiveUnit(reco
     private MirrorCheckpoint? checkpoint = record.Snapshot is { } snapshot ? MirrorCheckpoint.FromUtf8(snapshot) : null;
     private IActorRef mirror = ActorRefs.Nobody;
 
-    /// <summary>One for each <see cref="Reflect"/> that is out; null is a heartbeat.</summary>
-    private Queue<Request?>? lookers;
+    /// <summary>One for each <see cref="GetMirrorState"/> that is out; null is a heartbeat.</summary>
+    private Queue<UnitRequest?>? lookers;
     private int waiting;
     private long heardNs;
     private bool heardSinceStored;
 
-    private long SilentNs => heardNs + PaceClock.Ns(Definition.OfflineAfter);
+    private long SilentNs => heardNs + MonotonicClock.Ns(Definition.OfflineAfter);
 
     public override UnitRecord ToRecord() => new(Definition, Standing, checkpoint?.ToUtf8());
 
     public override void Start()
     {
         var model = Definition.Device.Model;
-        var opening = new MirrorOpening(Id, model, model.DefaultInputs.With(Definition.Inputs), Standing.Seq, checkpoint);
+        var opening = new MirrorSetup(Id, model, model.DefaultInputs.With(Definition.Inputs), Standing.Seq, checkpoint);
         mirror = Shop.Context.Watch(Shop.Context.ActorOf(MirrorActor.Props(opening, Shop.Diagnostician)));
         Shop.Mirrors.Add(mirror, this);
         Heard();
     }
 
-    public override void Take(Request request)
+    public override void Take(UnitRequest request)
     {
         switch (request.Message)
         {
@@ -46,7 +46,7 @@ internal sealed class RealUnit(UnitRecord record, Workshop shop) : LiveUnit(reco
                 Look(request);
                 break;
             default:
-                request.Asker.Tell(new Verdict(Ruling.Refused, $"{Id} is a real unit, and takes no commands"));
+                request.Asker.Tell(new FleetResult(FleetResultKind.Refused, $"{Id} is a real unit, and takes no commands"));
                 break;
         }
     }
@@ -60,7 +60,7 @@ internal sealed class RealUnit(UnitRecord record, Workshop shop) : LiveUnit(reco
         else if (waiting > 0)
         {
             // A sample that the mirror has yet to read may be a sign of life.
-            Shop.Wakes.Set(this, Shop.NowNs + Pace.ShowEveryNs);
+            Shop.Wakes.Set(this, Shop.NowNs + SchedulingPolicy.ShowEveryNs);
         }
         else if (SilentNs > Shop.NowNs)
         {
@@ -68,20 +68,20 @@ internal sealed class RealUnit(UnitRecord record, Workshop shop) : LiveUnit(reco
         }
         else
         {
-            mirror.Tell(new FellSilent(Shop.UtcNow));
+            mirror.Tell(new TelemetryTimedOut(Shop.UtcNow));
         }
     }
 
     public override void Beat(long dueNs) => Look(null);
 
-    public override IEnumerable<Request> Stop()
+    public override IEnumerable<UnitRequest> Stop()
     {
         if (Shop.Mirrors.Remove(mirror))
         {
             Shop.Context.Stop(mirror);
         }
 
-        var unanswered = lookers?.OfType<Request>() ?? [];
+        var unanswered = lookers?.OfType<UnitRequest>() ?? [];
         (mirror, lookers) = (ActorRefs.Nobody, null);
         Count(-waiting);
         return [.. base.Stop(), .. unanswered];
@@ -128,21 +128,21 @@ internal sealed class RealUnit(UnitRecord record, Workshop shop) : LiveUnit(reco
             looker?.Asker.Tell(Reopening());
         }
 
-        Shop.Wakes.Set(this, Shop.NowNs + Pace.RetryNs);
+        Shop.Wakes.Set(this, Shop.NowNs + SchedulingPolicy.RetryNs);
     }
 
     private void Count(int samples) => (waiting, Shop.Samples) = (waiting + samples, Shop.Samples + samples);
 
-    private Verdict Reopening() => new(Ruling.Unavailable, $"the mirror of {Id} is opening again");
+    private FleetResult Reopening() => new(FleetResultKind.Unavailable, $"the mirror of {Id} is opening again");
 
-    private Verdict Report(TelemetrySample sample)
+    private FleetResult Report(TelemetrySample sample)
     {
         var verdict = TelemetryRules.Check(Definition.Device.Model, sample, Shop.UtcNow) is { } refusal
-                ? new Verdict(Ruling.Refused, refusal.ToString())
+                ? new FleetResult(FleetResultKind.Refused, refusal.ToString())
             : mirror.IsNobody() ? Reopening()
             : waiting >= MaxWaiting || Shop.Samples >= MaxWaitingInPartition
-                ? new Verdict(Ruling.Unavailable, "samples are coming faster than they can be read")
-            : Verdict.Done;
+                ? new FleetResult(FleetResultKind.Unavailable, "samples are coming faster than they can be read")
+            : FleetResult.Done;
         if (verdict.Ok)
         {
             Count(1);
@@ -152,7 +152,7 @@ internal sealed class RealUnit(UnitRecord record, Workshop shop) : LiveUnit(reco
         return verdict;
     }
 
-    private void Look(Request? request)
+    private void Look(UnitRequest? request)
     {
         if (mirror.IsNobody())
         {
@@ -161,7 +161,7 @@ internal sealed class RealUnit(UnitRecord record, Workshop shop) : LiveUnit(reco
         }
 
         (lookers ??= []).Enqueue(request);
-        mirror.Tell(new Reflect());
+        mirror.Tell(new GetMirrorState());
     }
 
     /// <summary>The entry in the timetable is not moved for each sample, only when it comes due.</summary>

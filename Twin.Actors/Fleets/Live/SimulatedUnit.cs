@@ -7,14 +7,14 @@ using static Twin.Actors.Circuit.VirtualTime;
 namespace Twin.Actors.Fleets.Live;
 
 /// <summary>Keeps one simulated unit abreast of the clock, and gives it its commands one at a time.</summary>
-internal sealed class SimulatedUnit(UnitRecord record, Workshop shop) : LiveUnit(record, shop)
+internal sealed class SimulatedUnit(UnitRecord record, PartitionContext shop) : LiveUnit(record, shop)
 {
     private const int MaxRequests = 4096;
 
     private UnitCheckpoint? checkpoint = record.Snapshot is { } snapshot ? UnitCheckpoint.FromUtf8(snapshot) : null;
-    private Queue<Request>? requests;
+    private Queue<UnitRequest>? requests;
     private ImmutableArray<Fault>? faults;
-    private Turn turn;
+    private SchedulingState turn;
     private Step? step;
     private long showByNs;
 
@@ -24,7 +24,7 @@ internal sealed class SimulatedUnit(UnitRecord record, Workshop shop) : LiveUnit
 
     private long ReachedNs => checkpoint?.NowNs ?? Standing.Life.AtNs;
 
-    private Request? First => requests?.Peek();
+    private UnitRequest? First => requests?.Peek();
 
     public override UnitRecord ToRecord() => new(Definition, Standing, checkpoint?.ToUtf8());
 
@@ -32,41 +32,41 @@ internal sealed class SimulatedUnit(UnitRecord record, Workshop shop) : LiveUnit
     {
         if (Standing.InputsPending)
         {
-            Take(new Request(new SendCommand(Id, Pace.Setting(Definition)), ActorRefs.Nobody, Shop.NowNs));
+            Take(new UnitRequest(new SendCommand(Id, SchedulingPolicy.Setting(Definition)), ActorRefs.Nobody, Shop.NowNs));
         }
 
-        Want(Turn.Leisurely, Shop.NowNs);
+        Want(SchedulingState.Leisurely, Shop.NowNs);
     }
 
-    public override void Take(Request request)
+    public override void Take(UnitRequest request)
     {
         if (request.Message is ReportSample)
         {
-            request.Asker.Tell(new Verdict(Ruling.Refused, $"{Id} is simulated; telemetry is for 'source: real'"));
+            request.Asker.Tell(new FleetResult(FleetResultKind.Refused, $"{Id} is simulated; telemetry is for 'source: real'"));
         }
         else if (requests?.Count >= MaxRequests)
         {
-            request.Asker.Tell(new Verdict(Ruling.Unavailable, $"{Id} already has {MaxRequests} commands waiting"));
+            request.Asker.Tell(new FleetResult(FleetResultKind.Unavailable, $"{Id} already has {MaxRequests} commands waiting"));
         }
         else
         {
             (requests ??= []).Enqueue(request);
             Shop.Requests++;
-            Want(Turn.Urgent, request.AtNs);
+            Want(SchedulingState.Urgent, request.AtNs);
         }
     }
 
-    public override void Wake(long dueNs) => Want(Turn.Urgent, dueNs);
+    public override void Wake(long dueNs) => Want(SchedulingState.Urgent, dueNs);
 
     public override void Beat(long dueNs)
     {
         showByNs = 0;
-        Want(Turn.Leisurely, dueNs);
+        Want(SchedulingState.Leisurely, dueNs);
     }
 
-    public override IEnumerable<Request> Stop()
+    public override IEnumerable<UnitRequest> Stop()
     {
-        turn = Turn.Stopped;
+        turn = SchedulingState.Stopped;
         Shop.Chatter.Leave(this);
         Shop.Requests -= requests?.Count ?? 0;
         return [.. base.Stop(), .. requests?.Where(request => !request.Asker.IsNobody()) ?? []];
@@ -75,12 +75,12 @@ internal sealed class SimulatedUnit(UnitRecord record, Workshop shop) : LiveUnit
     /// <summary>Its turn has come. Null when it has had it already.</summary>
     public Advance? Plan()
     {
-        if (turn is not (Turn.Leisurely or Turn.Urgent))
+        if (turn is not (SchedulingState.Leisurely or SchedulingState.Urgent))
         {
             return null;
         }
 
-        turn = Turn.Running;
+        turn = SchedulingState.Running;
         while (First?.Message is SendCommand { Command: var asked } && Settle(asked) is { } verdict)
         {
             Answer(verdict);
@@ -101,9 +101,9 @@ internal sealed class SimulatedUnit(UnitRecord record, Workshop shop) : LiveUnit
         };
     }
 
-    public void Complete(Advanced advanced)
+    public void Complete(AdvanceResult advanced)
     {
-        if (turn != Turn.Running || step is not { } done)
+        if (turn != SchedulingState.Running || step is not { } done)
         {
             return;
         }
@@ -115,10 +115,10 @@ internal sealed class SimulatedUnit(UnitRecord record, Workshop shop) : LiveUnit
             Record(done, advanced);
         }
 
-        var starting = Shop.Starting.Contains(this) && Pace.StillStarting(advanced, done.UntilNs - Standing.Life.AtNs);
+        var starting = Shop.Starting.Contains(this) && SchedulingPolicy.StillStarting(advanced, done.UntilNs - Standing.Life.AtNs);
         var faulted = done.Command?.Inject is not null;
         var delayNs = Shop.Chatter.DelayNs(this, advanced.Chatters && !starting);
-        var lookNs = After(Pace.NextNs(advanced, done.UntilNs, starting, faulted), delayNs);
+        var lookNs = After(SchedulingPolicy.NextNs(advanced, done.UntilNs, starting, faulted), delayNs);
         var nextNs = Math.Min(lookNs, Standing.NextFaultNs ?? Never);
 
         // A state that another will soon replace is passed over, unless someone is waiting for it.
@@ -127,10 +127,10 @@ internal sealed class SimulatedUnit(UnitRecord record, Workshop shop) : LiveUnit
         {
             var state = Labelled(advanced.State) with { Time = Shop.UtcAt(Standing.OriginNs + done.UntilNs) };
             Shop.Ledger.Show(Id, state);
-            showByNs = done.UntilNs + Pace.ShowEveryNs;
+            showByNs = done.UntilNs + SchedulingPolicy.ShowEveryNs;
             if (done.Answers)
             {
-                Answer(done.Command is null ? state : Verdict.Done);
+                Answer(done.Command is null ? state : FleetResult.Done);
             }
         }
 
@@ -140,7 +140,7 @@ internal sealed class SimulatedUnit(UnitRecord record, Workshop shop) : LiveUnit
     /// <summary>A block threw. The unit is as it was, and tries again in a while.</summary>
     public void Fail(string reason)
     {
-        if (turn != Turn.Running)
+        if (turn != SchedulingState.Running)
         {
             return;
         }
@@ -148,8 +148,8 @@ internal sealed class SimulatedUnit(UnitRecord record, Workshop shop) : LiveUnit
         Shop.Log.Error("Unit {0} could not advance, and stays as it was: {1}", Id, reason);
         if (First is not null)
         {
-            var ruling = First.Message is SendCommand ? Ruling.Refused : Ruling.Unavailable;
-            Answer(new Verdict(ruling, $"{Id} could not advance: {reason}"));
+            var ruling = First.Message is SendCommand ? FleetResultKind.Refused : FleetResultKind.Unavailable;
+            Answer(new FleetResult(ruling, $"{Id} could not advance: {reason}"));
         }
 
         if (step is { Random: true })
@@ -157,13 +157,13 @@ internal sealed class SimulatedUnit(UnitRecord record, Workshop shop) : LiveUnit
             Standing = Standing with { NextFaultNs = RandomFaults.NextAfter(Definition, step.UntilNs) };
         }
 
-        Rest(NowNs + Pace.RetryNs, starting: false);
+        Rest(NowNs + SchedulingPolicy.RetryNs, starting: false);
     }
 
     /// <summary>The answer to a command that need not run, or cannot.</summary>
-    private Verdict? Settle(UnitCommand command) =>
-        Shop.Ids.Contains(RecentIds.Hash(Id, Standing.Life, command.Id)) ? Verdict.Done
-        : Check(command) is { } refusal ? new Verdict(Ruling.Refused, refusal.ToString())
+    private FleetResult? Settle(UnitCommand command) =>
+        Shop.Ids.Contains(RecentIds.Hash(Id, Standing.Life, command.Id)) ? FleetResult.Done
+        : Check(command) is { } refusal ? new FleetResult(FleetResultKind.Refused, refusal.ToString())
         : null;
 
     private Refusal? Check(UnitCommand command) => CommandRules.Check(Definition.Device.Model, command, faults ?? []);
@@ -174,7 +174,7 @@ internal sealed class SimulatedUnit(UnitRecord record, Workshop shop) : LiveUnit
         return new Step(atNs, Check(command) is null ? command : null, Random: true);
     }
 
-    private void Record(Step done, Advanced advanced)
+    private void Record(Step done, AdvanceResult advanced)
     {
         foreach (var happening in advanced.Events)
         {
@@ -210,7 +210,7 @@ internal sealed class SimulatedUnit(UnitRecord record, Workshop shop) : LiveUnit
 
     private void Rest(long untilNs, bool starting)
     {
-        (turn, step) = (Turn.None, null);
+        (turn, step) = (SchedulingState.None, null);
         if (!starting)
         {
             Shop.Starting.Remove(this);
@@ -219,11 +219,11 @@ internal sealed class SimulatedUnit(UnitRecord record, Workshop shop) : LiveUnit
         Shop.Wakes.Set(this, untilNs == Never ? Never : Standing.OriginNs + untilNs);
         if (First is { } next)
         {
-            Want(Turn.Urgent, next.AtNs);
+            Want(SchedulingState.Urgent, next.AtNs);
         }
     }
 
-    private void Want(Turn wanted, long sinceNs)
+    private void Want(SchedulingState wanted, long sinceNs)
     {
         if (turn < wanted)
         {

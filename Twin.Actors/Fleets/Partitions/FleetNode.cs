@@ -5,13 +5,13 @@ namespace Twin.Actors.Fleets.Partitions;
 
 /// <summary>What every partition on a node is given.</summary>
 internal sealed record FleetNode(
-    FleetSetup Setup, IJournal Journal, IFleetOutlet Outlet, PaceClock Clock, IActorRef Diagnostician)
+    FleetSetup Setup, IJournal Journal, IFleetPublisher Outlet, MonotonicClock Clock, IActorRef Diagnostician)
 {
     /// <summary>The units of the fleet file, by partition.</summary>
     public ILookup<int, UnitDefinition> File { get; } = Setup.Units.ToLookup(unit => PartitionMessage.PartitionOf(unit.Id));
 
     public int Units => Gauges.Sum(gauge => gauge.Units);
 
-    public ImmutableArray<PartitionGauge> Gauges { get; } =
-        [.. Enumerable.Range(0, PartitionMessage.Partitions).Select(_ => new PartitionGauge())];
+    public ImmutableArray<PartitionStatus> Gauges { get; } =
+        [.. Enumerable.Range(0, PartitionMessage.Partitions).Select(_ => new PartitionStatus())];
 }

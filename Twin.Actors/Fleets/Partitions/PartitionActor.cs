@@ -16,16 +16,16 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
     /// </summary>
     private const long FencedNs = 15 * VirtualTime.Second;
 
-    private static readonly Verdict Stopping = new(Ruling.Unavailable, "this node is stopping");
+    private static readonly FleetResult Stopping = new(FleetResultKind.Unavailable, "this node is stopping");
     private static readonly TimeSpan LastWords = TimeSpan.FromSeconds(2);
 
-    private readonly PartitionGauge gauge = node.Gauges[partition];
+    private readonly PartitionStatus gauge = node.Gauges[partition];
 
     /// <summary>What came while the units were first being loaded. Those who ask limit how much that can be.</summary>
     private readonly Queue<(PartitionMessage Message, IActorRef Sender)> early = [];
     private Dictionary<string, UnitState>? lastShown;
-    private Tenure? tenure;
-    private Outbox? outbox;
+    private PartitionSession? tenure;
+    private EventOutbox? outbox;
     private long? epoch;
     private long retryNs;
     private bool opening;
@@ -73,7 +73,7 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
                 Conclude(committed);
                 break;
             case Locate:
-                Sender.Tell(Verdict.Done);
+                Sender.Tell(FleetResult.Done);
                 break;
             case Drain:
                 (draining, gauge.Actor) = (true, null);
@@ -110,7 +110,7 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
     }
 
     /// <summary>Stores how far publishing got, so that the next owner repeats nothing.</summary>
-    private static async Task FinishAsync(IJournal journal, Tenure? tenure, Outbox? outbox)
+    private static async Task FinishAsync(IJournal journal, PartitionSession? tenure, EventOutbox? outbox)
     {
         if (tenure is not null && outbox is not null)
         {
@@ -140,7 +140,7 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
         {
             sender.Tell(message is GetState get && lastShown?.GetValueOrDefault(get.Unit) is { } state
                 ? state
-                : new Verdict(Ruling.Unavailable, trouble));
+                : new FleetResult(FleetResultKind.Unavailable, trouble));
         }
     }
 
@@ -170,8 +170,8 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
 
         var bookmark = stored.Bookmark with { Published = Math.Max(stored.Bookmark.Published, outbox?.Published ?? 0) };
         outbox?.Dispose();
-        (epoch, gauge.Outbox) = (claimed, outbox = new Outbox(partition, bookmark, node.Journal, node.Outlet));
-        tenure = new Tenure(Context, node, partition, claimed, bookmark, new RecentIds(stored.CommandIds), outbox);
+        (epoch, gauge.Outbox) = (claimed, outbox = new EventOutbox(partition, bookmark, node.Journal, node.Outlet));
+        tenure = new PartitionSession(Context, node, partition, claimed, bookmark, new RecentIds(stored.CommandIds), outbox);
         try
         {
             tenure.Open(stored.Units, node.File[partition]);
@@ -205,7 +205,7 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
         if (tenure is not null)
         {
             lastShown = tenure.Ledger.Shown;
-            tenure.Abandon(new Verdict(Ruling.Unavailable, gauge.Trouble));
+            tenure.Abandon(new FleetResult(FleetResultKind.Unavailable, gauge.Trouble));
             tenure.Dispose();
             tenure = null;
             Context.GetChildren().ToList().ForEach(Context.Stop);
@@ -222,5 +222,5 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
 
     private sealed record Opened(long? Epoch, StoredPartition? Stored, Exception? Problem);
 
-    private sealed record Committed(Tenure Tenure, bool Stored, Exception? Problem);
+    private sealed record Committed(PartitionSession Tenure, bool Stored, Exception? Problem);
 }

@@ -20,7 +20,7 @@ internal sealed class DiagnosisPace
     private bool waiting;
 
     /// <summary>Whether to ask now. If so, it counts as asked.</summary>
-    public bool Asks(DateTime time, ImmutableArray<string> diverged, Episode episode)
+    public bool Asks(DateTime time, ImmutableArray<string> diverged, DivergenceEpisode episode)
     {
         // Once a stage has a few samples its mean is sharper than its first sample was, which is worth a second look.
         var state = (episode.Began, episode.News, episode.Stages[^1].Samples >= SettledSamples);

@@ -98,7 +98,7 @@ internal sealed class FaultRuns(Engine engine, BoardModel model, Inputs inputs)
         var regulation = tolerances.RegulationVolts(inputs);
         var reach = tolerances.SpreadVolts + (regulation * tolerances.RegulationShare);
         static Constant Typical(Constant constant) => constant with { Min = constant.Typ, Max = constant.Typ };
-        Threshold Widened(Threshold threshold) => threshold is { Pin: Pin.LedPin, Level: { } level }
+        Threshold Widened(Threshold threshold) => threshold is { Pin: SensedPin.LedPin, Level: { } level }
             ? threshold with { Level = level with { Min = Math.Max(level.Min - reach, level.Min / 2), Max = level.Max + reach } }
             : threshold;
         var rules = model.Chip.Protections.Select(rule => rule.Protection == Protection.LedShort

@@ -47,9 +47,9 @@ internal sealed class Misfit(Evidence evidence, UnitState healthy)
             + (EarlierStages * earlier.Select(stage => Math.Min(1, Best(stage, 0))).DefaultIfEmpty().Average());
     }
 
-    public Band[] Bands(UnitState state)
+    public SignalBand[] Bands(UnitState state)
     {
-        var expectation = new Expectation(evidence.Tolerances, evidence.Baseline, evidence.Leeway, state, healthy);
+        var expectation = new ExpectedSignals(evidence.Tolerances, evidence.Baseline, evidence.Leeway, state, healthy);
         return [.. evidence.Tolerances.Signals.Select(expectation.Of)];
     }
 
@@ -72,12 +72,12 @@ internal sealed class Misfit(Evidence evidence, UnitState healthy)
     /// Only leakage and a weak pull-up hold a latched channel's pin, and a probe can undo both. Its LEDs then drop up to
     /// the whole of Vf, where the model's knee is nine tenths of it.
     /// </summary>
-    private double Droop(Signal signal, UnitState state) =>
+    private double Droop(MeasuredSignal signal, UnitState state) =>
         signal.Kind == SignalKind.Vpin && state.Channels[signal.Channel - 1] is { Status: ChannelStatus.Latched, Vpin: { } pin }
             ? pin <= evidence.Tolerances.Model.Chip.Drivers.LatchedPullUp.Typ ? pin : ((state.Vout ?? 0) - pin) / 9
             : 0;
 
-    private double Of(Stage stage, Band[] bands, UnitState state)
+    private double Of(Stage stage, SignalBand[] bands, UnitState state)
     {
         var misses = 0.0;
         foreach (var signal in evidence.Tolerances.Signals)

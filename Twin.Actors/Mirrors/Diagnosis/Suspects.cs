@@ -47,7 +47,7 @@ internal sealed class Suspects(Evidence evidence, UnitState healthy)
         var setBy = model.Chip.Drivers.SetBy;
         foreach (var place in Places(setBy))
         {
-            var ratio = Channels.Where(channel => channel == (place ?? channel)).Select(Signal.Current)
+            var ratio = Channels.Where(channel => channel == (place ?? channel)).Select(MeasuredSignal.Current)
                 .Average(signal => last[signal] / signal.In(healthy) / (1 + (evidence.Baseline.Offset(signal) ?? 0)));
             if (ratio is > 0.05 and < 100 and (< 1 - LeastDriftShare or > 1 + LeastDriftShare))
             {
@@ -56,8 +56,8 @@ internal sealed class Suspects(Evidence evidence, UnitState healthy)
         }
 
         // A divider that has drifted trips OVP below the strings' voltage, and so sets the rail.
-        var level = model.Chip.ThresholdOf(Protection.Ovp, Pin.OvpPin)?.TripLevel(Variation.Typical);
-        if (last[Signal.Vout] is { } vout && vout > 2 * level && vout < healthy.Vout - evidence.Tolerances.StringVolts)
+        var level = model.Chip.ThresholdOf(Protection.Ovp, SensedPin.OvpPin)?.TripLevel(Variation.Typical);
+        if (last[MeasuredSignal.Vout] is { } vout && vout > 2 * level && vout < healthy.Vout - evidence.Tolerances.StringVolts)
         {
             yield return PartDrift(Part.ROvpTop, model.Value(Part.ROvpBottom) * ((vout / level) - 1));
             yield return PartDrift(Part.ROvpBottom, model.Value(Part.ROvpTop) / ((vout / level) - 1));
@@ -90,12 +90,12 @@ internal sealed class Suspects(Evidence evidence, UnitState healthy)
     /// <summary>
     /// How much more a string drops than it should. The other strings' pins tell the rail more finely than VOUT does.
     /// </summary>
-    private double? Rise(int channel, Func<Signal, double?> residual)
+    private double? Rise(int channel, Func<MeasuredSignal, double?> residual)
     {
         var others = Channels
             .Where(other => other != channel)
-            .Where(other => !(last[Signal.Current(other)] < evidence.Tolerances.DarkAmperes(healthy.Inputs, other)))
-            .Select(other => residual(Signal.Vpin(other))).OfType<double>().Order().ToList();
-        return (others.Count > 0 ? others[others.Count / 2] : residual(Signal.Vout)) - (residual(Signal.Vpin(channel)) ?? 0);
+            .Where(other => !(last[MeasuredSignal.Current(other)] < evidence.Tolerances.DarkAmperes(healthy.Inputs, other)))
+            .Select(other => residual(MeasuredSignal.Vpin(other))).OfType<double>().Order().ToList();
+        return (others.Count > 0 ? others[others.Count / 2] : residual(MeasuredSignal.Vout)) - (residual(MeasuredSignal.Vpin(channel)) ?? 0);
     }
 }

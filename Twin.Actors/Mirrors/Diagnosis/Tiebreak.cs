@@ -22,7 +22,7 @@ internal sealed class Tiebreak(Evidence evidence, Misfit misfit)
         }
     }
 
-    private static bool Apart(Band one, Band other) => one.Low > other.High || one.High < other.Low;
+    private static bool Apart(SignalBand one, SignalBand other) => one.Low > other.High || one.High < other.Low;
 
     private static string OnTheBench(Fault fault) => fault switch
     {
@@ -37,11 +37,11 @@ internal sealed class Tiebreak(Evidence evidence, Misfit misfit)
     /// The unreported signals that rule out the most rivals, its own channel's first; where telemetry can rule out none, the part
     /// itself.
     /// </summary>
-    private string? Measure(Fault fault, UnitState outcome, Band[] own, List<Band[]> rivals)
+    private string? Measure(Fault fault, UnitState outcome, SignalBand[] own, List<SignalBand[]> rivals)
     {
         var unreported = evidence.Tolerances.Signals
             .Where(signal => evidence.Episode.Stages[^1][signal] is null && signal.In(outcome) is not null).ToList();
-        bool Parts(Signal signal, Band[] rival) => Apart(own[signal.Index], rival[signal.Index]);
+        bool Parts(MeasuredSignal signal, SignalBand[] rival) => Apart(own[signal.Index], rival[signal.Index]);
 
         var chosen = new List<string>();
         while (chosen.Count < MaxSignals && unreported.Count > 0)

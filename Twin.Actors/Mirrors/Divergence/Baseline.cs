@@ -6,10 +6,10 @@ namespace Twin.Actors.Mirrors.Divergence;
 /// <param name="Heard">How many samples <paramref name="Variance"/> has taken in, up to its memory.</param>
 /// <param name="Variance">Of its noise, from the steps between samples, which a lasting fault does not swell.</param>
 /// <param name="Last">The last sample's residual, from which the next step is taken.</param>
-internal readonly record struct Trait(int Count, double Offset, int Heard, double Variance, double Last);
+internal readonly record struct SignalBaseline(int Count, double Offset, int Heard, double Variance, double Last);
 
 /// <summary>How one unit differs from the typical one while it is healthy, and how noisy its measurements are.</summary>
-internal sealed record Baseline(ImmutableArray<Trait> Traits)
+internal sealed record Baseline(ImmutableArray<SignalBaseline> Traits)
 {
     /// <summary>Noise passes this many standard deviations in 6 of 100,000 samples.</summary>
     public const double Sigmas = 4;
@@ -23,23 +23,23 @@ internal sealed record Baseline(ImmutableArray<Trait> Traits)
     /// <summary>Past this multiple of the assumed noise, a restless signal is a fault and not noise.</summary>
     private const double MostNoise = 5;
 
-    public static Baseline Blank(int signals) => new([.. new Trait[signals]]);
+    public static Baseline Blank(int signals) => new([.. new SignalBaseline[signals]]);
 
     /// <summary>Null until enough healthy samples agree.</summary>
-    public double? Offset(Signal signal) => Traits[signal.Index] is { Count: >= UsableCount } trait ? trait.Offset : null;
+    public double? Offset(MeasuredSignal signal) => Traits[signal.Index] is { Count: >= UsableCount } trait ? trait.Offset : null;
 
     /// <summary>How far <see cref="Offset"/> may itself be out, in the signal's unit.</summary>
-    public double Doubt(Signal signal, double level) =>
+    public double Doubt(MeasuredSignal signal, double level) =>
         3 * Sigma(signal, level) / Math.Sqrt(Math.Max(1, Traits[signal.Index].Count));
 
-    public double Sigma(Signal signal, double level) =>
+    public double Sigma(MeasuredSignal signal, double level) =>
         AssumedSigma(signal, level) is var assumed and > 0
             ? Math.Clamp(Math.Sqrt(Traits[signal.Index].Variance), assumed, MostNoise * assumed)
             : 0;
 
     /// <summary>The trait after one more sample of a unit whose twin regulates.</summary>
     /// <param name="sound">The whole sample is as it should be.</param>
-    public Trait Learned(Signal signal, double measured, double typical, bool sound)
+    public SignalBaseline Learned(MeasuredSignal signal, double measured, double typical, bool sound)
     {
         var (trait, residual, sigma) = (Traits[signal.Index], measured - typical, Sigma(signal, typical));
 
@@ -64,7 +64,7 @@ internal sealed record Baseline(ImmutableArray<Trait> Traits)
     }
 
     /// <summary>Assumed: 1 % of the reading, and one step of a modest converter.</summary>
-    private static double AssumedSigma(Signal signal, double level) => signal.Kind switch
+    private static double AssumedSigma(MeasuredSignal signal, double level) => signal.Kind switch
     {
         SignalKind.Fail => 0,
         SignalKind.Current => (Tolerances.OnePercent * Math.Abs(level)) + 50e-6,

@@ -23,7 +23,7 @@ internal sealed class SupplyMargin
         var uvlo = chip.RuleOf(Protection.Uvlo);
         foreach (var threshold in uvlo?.Trips.SelectMany(all => all) ?? [])
         {
-            var dropout = threshold.Pin == Pin.Vreg ? chip.Regulator.Dropout.Max : 0;
+            var dropout = threshold.Pin == SensedPin.Vreg ? chip.Regulator.Dropout.Max : 0;
             tripVolts = Math.Max(tripVolts, (threshold.TripLevel(highest) + dropout) * Slack);
             releaseVolts = Math.Max(releaseVolts, (threshold.ReleaseLevel(highest) + dropout) * Slack);
         }
@@ -64,7 +64,7 @@ internal sealed class SupplyMargin
         };
         var fosc = model.Chip.FoscHertz(model.Value(Part.RRt) ?? 0, Variation.At(Limit.Min));
         var peak = mean + (across * duty / (2 * model.Value(Part.L) * fosc));
-        var ocpVolts = model.Chip.ThresholdOf(Protection.Ocp, Pin.CsPin)?.TripLevel(Variation.At(Limit.Min));
+        var ocpVolts = model.Chip.ThresholdOf(Protection.Ocp, SensedPin.CsPin)?.TripLevel(Variation.At(Limit.Min));
         return (board.Topology == Topology.Boost && vcc * (1 + Deadband.SupplyShare) > strings - tolerances.StringVolts)
             || duty * Slack > model.Chip.Converter.MaxDuty.Min
             || Overshoot * peak * model.Value(Part.RCs) > ocpVolts;

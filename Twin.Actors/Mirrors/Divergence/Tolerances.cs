@@ -18,7 +18,7 @@ internal sealed class Tolerances
     {
         var (drivers, leds, ambient) = (model.Chip.Drivers, model.Board.Leds, model.Board.Ambient);
         Model = model;
-        Signals = Signal.All(drivers.Channels);
+        Signals = MeasuredSignal.All(drivers.Channels);
         CurrentShare = Share(drivers.Gain) + (drivers.Reference is { } reference ? Share(reference) : 0) + OnePercent;
         RegulationShare = Share(drivers.Regulation);
 
@@ -30,7 +30,7 @@ internal sealed class Tolerances
 
     public BoardModel Model { get; }
 
-    public ImmutableArray<Signal> Signals { get; }
+    public ImmutableArray<MeasuredSignal> Signals { get; }
 
     public double CurrentShare { get; }
 

@@ -1,7 +1,7 @@
 namespace Twin.Actors.Mirrors.Divergence;
 
 /// <summary>Which signals a sample can be held to.</summary>
-internal enum Sight
+internal enum ComparisonScope
 {
     /// <summary>A sound unit could show anything: its supply is marginal, or a protection is at work.</summary>
     Blind,
@@ -42,19 +42,19 @@ internal sealed class TwinComparison
     public ImmutableArray<string> Diverged { get; private set; }
 
     /// <summary>The signals whose last reading was outside its band, however briefly.</summary>
-    public IEnumerable<Signal> Outside => tolerances.Signals.Where(signal => watches[signal.Index].Outside);
+    public IEnumerable<MeasuredSignal> Outside => tolerances.Signals.Where(signal => watches[signal.Index].Outside);
 
     public bool AnyOutside => Array.Exists(watches, watch => watch.Outside);
 
     /// <param name="excuseFail1">A sound unit may be holding FAIL1.</param>
-    public Judgement Take(TelemetrySample sample, UnitState twin, Sight sight, Leeway leeway, bool excuseFail1)
+    public Judgement Take(TelemetrySample sample, UnitState twin, ComparisonScope sight, Leeway leeway, bool excuseFail1)
     {
-        var expectation = new Expectation(tolerances, Baseline, leeway, twin, twin);
+        var expectation = new ExpectedSignals(tolerances, Baseline, leeway, twin, twin);
         var (judged, changes) = (new double?[watches.Length], ImmutableArray<UnitEvent>.Empty);
         foreach (var signal in tolerances.Signals)
         {
             ref var watch = ref watches[signal.Index];
-            var excused = excuseFail1 && signal == Signal.Fail1 && !watch.Diverged;
+            var excused = excuseFail1 && signal == MeasuredSignal.Fail1 && !watch.Diverged;
             if (signal.In(twin) is not { } typical || !InSight(signal, twin, sight) || excused)
             {
                 watch.Skip();
@@ -67,7 +67,7 @@ internal sealed class TwinComparison
                 judged[signal.Index] = measured;
 
                 // That a string is dark while it should be does not show that it would light.
-                if (!outside && sight == Sight.Dark && signal.Kind == SignalKind.Current && twin.Mode != Mode.Latched)
+                if (!outside && sight == ComparisonScope.Dark && signal.Kind == SignalKind.Current && twin.Mode != Mode.Latched)
                 {
                     watch.Skip();
                 }
@@ -80,8 +80,8 @@ internal sealed class TwinComparison
             }
         }
 
-        disturbed = sight != Sight.Everything || AnyOutside ? sample.Time : disturbed;
-        if (sight == Sight.Everything && Diverged.IsEmpty)
+        disturbed = sight != ComparisonScope.Everything || AnyOutside ? sample.Time : disturbed;
+        if (sight == ComparisonScope.Everything && Diverged.IsEmpty)
         {
             Learn(judged, twin, sound: sample.Time - disturbed >= Creep);
         }
@@ -89,12 +89,12 @@ internal sealed class TwinComparison
         return new Judgement(judged, changes);
     }
 
-    private static bool InSight(Signal signal, UnitState twin, Sight sight) => signal.Kind switch
+    private static bool InSight(MeasuredSignal signal, UnitState twin, ComparisonScope sight) => signal.Kind switch
     {
-        SignalKind.Fail => sight != Sight.Blind,
-        SignalKind.Current => sight >= Sight.Dark,
-        SignalKind.Vout => sight == Sight.Everything,
-        _ => sight == Sight.Everything && twin.Channels[signal.Channel - 1].Status == ChannelStatus.On,
+        SignalKind.Fail => sight != ComparisonScope.Blind,
+        SignalKind.Current => sight >= ComparisonScope.Dark,
+        SignalKind.Vout => sight == ComparisonScope.Everything,
+        _ => sight == ComparisonScope.Everything && twin.Channels[signal.Channel - 1].Status == ChannelStatus.On,
     };
 
     private void Learn(double?[] judged, UnitState twin, bool sound)

@@ -19,7 +19,7 @@ internal static class CoilSteps
         LowSupply(stage, sheet);
         if (stage.Procedure.CoilRipple != Bounds.Open)
         {
-            sheet.Check(new Rule("coil-ripple", "The coil's ripple as a share of the load", ripple / stage.IoutMax, Ratio)
+            sheet.Check(new DesignRule("coil-ripple", "The coil's ripple as a share of the load", ripple / stage.IoutMax, Ratio)
             {
                 Broken = RuleStatus.Warn,
                 Levers = [Part.L],

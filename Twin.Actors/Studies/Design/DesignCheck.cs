@@ -16,9 +16,9 @@ internal static class DesignCheck
             PartRatings.For(new SizedStage(model)));
     }
 
-    private static RuleResult Passed(Rule rule) => new(rule.Name, RuleStatus.Pass, rule.Describe(), rule.Margin, []);
+    private static RuleResult Passed(DesignRule rule) => new(rule.Name, RuleStatus.Pass, rule.Describe(), rule.Margin, []);
 
-    private static RuleResult Broken(Rule rule, BoardModel model, Worksheet sheet)
+    private static RuleResult Broken(DesignRule rule, BoardModel model, Worksheet sheet)
     {
         var (changes, breaks) = Remedies.For(rule, model, sheet);
         var choices = changes.GroupBy(change => change.Part).Select(part => $"{part.Key.Wire()} to " + string.Join(

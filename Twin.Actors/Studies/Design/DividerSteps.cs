@@ -10,7 +10,7 @@ internal static class DividerSteps
 
     public static void Work(SizedStage stage, Worksheet sheet)
     {
-        if (stage.Chip.ThresholdOf(Protection.Ovp, Pin.OvpPin) is { } ovp)
+        if (stage.Chip.ThresholdOf(Protection.Ovp, SensedPin.OvpPin) is { } ovp)
         {
             Overvoltage(stage, sheet, ovp);
         }
@@ -35,7 +35,7 @@ internal static class DividerSteps
             "v_ovp_max", ovp.TripLevel(Variation.At(Limit.Max)) * stage.OvpRatio, Volts, "the same at its upper limit");
         sheet.Note("v_ovp_release", ovp.ReleaseLevel(Variation.Typical) * stage.OvpRatio, Volts, "VOUT at which OVP lets go");
 
-        var open = stage.Level(Protection.LedOpen, Pin.OvpPin, Limit.Min);
+        var open = stage.Level(Protection.LedOpen, SensedPin.OvpPin, Limit.Min);
         var level = open ?? ovp.TripLevel(Variation.At(Limit.Min));
         sheet.Note(
             "r_ovp_top_min", stage.Of(Part.ROvpBottom) * Math.Max(0, (stage.VoutMax / level) - 1), Ohms, "least r_ovp_top");
@@ -75,7 +75,7 @@ internal static class DividerSteps
     /// <summary>SCP trips on the empty output at every start, and counts until the pin has passed its release level.</summary>
     private static void Undervoltage(SizedStage stage, Worksheet sheet)
     {
-        if (stage.Chip.ThresholdOf(Protection.Scp, Pin.OvpPin) is not { } scp)
+        if (stage.Chip.ThresholdOf(Protection.Scp, SensedPin.OvpPin) is not { } scp)
         {
             return;
         }
@@ -94,7 +94,7 @@ internal static class DividerSteps
 
     private static void PreBoost(SizedStage stage, Worksheet sheet)
     {
-        if (stage.Chip.Converter.PreBoost is not { Pin: Pin.FbPin, Until: var until })
+        if (stage.Chip.Converter.PreBoost is not { Pin: SensedPin.FbPin, Until: var until })
         {
             return;
         }
@@ -111,6 +111,6 @@ internal static class DividerSteps
         });
     }
 
-    private static Rule OnOvpPin(SizedStage stage, string name, string at, double vout) =>
+    private static DesignRule OnOvpPin(SizedStage stage, string name, string at, double vout) =>
         new(name, $"The OVP pin at {at}", vout / stage.OvpRatio, Volts) { Levers = [Part.ROvpTop] };
 }

@@ -91,7 +91,7 @@ internal static class LoopSteps
         var volts = (fromCapacitor / (stage.Fosc * stage.Of(Part.COut))) + (throughEsr * stage.Of(Part.Esr));
 
         // The datasheets leave the limit to the designer; this one keeps the trough clear of the pin's low comparator.
-        var low = stage.Level(Protection.LedOpen, Pin.LedPin, Limit.Max) ?? 0;
+        var low = stage.Level(Protection.LedOpen, SensedPin.LedPin, Limit.Max) ?? 0;
         sheet.Note("vout_ripple", volts, Volts, "output ripple, peak to peak");
         sheet.Check(new("output-ripple", "The output ripple", volts, Volts)
         {
@@ -103,6 +103,6 @@ internal static class LoopSteps
         });
     }
 
-    private static Rule Advice(string name, string subject, double value, Dimension unit, params ImmutableArray<Part> levers) =>
+    private static DesignRule Advice(string name, string subject, double value, Dimension unit, params ImmutableArray<Part> levers) =>
         new(name, subject, value, unit) { Broken = RuleStatus.Warn, Otherwise = "Measure the phase margin.", Levers = levers };
 }

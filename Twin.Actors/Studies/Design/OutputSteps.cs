@@ -66,7 +66,7 @@ internal static class OutputSteps
         sheet.Check(new("max-duty", "The switch's duty", duty, Ratio)
         {
             Max = maxDuty.Min,
-            Broken = Rule.AsSureAs(maxDuty),
+            Broken = DesignRule.AsSureAs(maxDuty),
             Otherwise = "VOUT falls short and SCP may latch. Raise the lowest supply, or put fewer LEDs in series.",
         });
     }
@@ -76,12 +76,12 @@ internal static class OutputSteps
         var worstCase = stage.Procedure.VfSpreadAtLimits;
         var detectionOff = stage.Chip.RuleOf(Protection.LedShort)?.UnlessStrap is { } strap && stage.Model.IsHigh(strap);
         if (stage.Strings < 2 || detectionOff
-            || stage.Level(Protection.LedShort, Pin.LedPin, worstCase ? Limit.Min : Limit.Typ) is not { } level)
+            || stage.Level(Protection.LedShort, SensedPin.LedPin, worstCase ? Limit.Min : Limit.Typ) is not { } level)
         {
             return;
         }
 
-        var rule = new Rule("vf-spread", "A string's Vf tolerance", stage.Leds.VfTolerance * stage.Leds.Series, Volts)
+        var rule = new DesignRule("vf-spread", "A string's Vf tolerance", stage.Leds.VfTolerance * stage.Leds.Series, Volts)
         {
             Max = level - stage.PinVolts(worstCase ? Limit.Max : Limit.Typ),
             Limit = "the short level less the regulated pin",

@@ -12,7 +12,7 @@ internal static class PartRatings
         static double? Tidy(double? value) => value is { } known && double.IsFinite(known) ? Engineering.Round(known, 6) : null;
         var topology = stage.Board.Topology;
         var amperes = Tidy(stage.OcpAmperes(stage.Procedure.OcpLevel) ?? stage.PeakAmperes);
-        var vout = Tidy(stage.Level(Protection.Ovp, Pin.OvpPin, Limit.Max) * stage.OvpRatio ?? stage.VoutMax);
+        var vout = Tidy(stage.Level(Protection.Ovp, SensedPin.OvpPin, Limit.Max) * stage.OvpRatio ?? stage.VoutMax);
         PartRating[] buck =
             [new("buck FET", amperes, stage.Board.Supply.Max), new("buck diode", amperes, stage.Board.Supply.Max)];
         PartRating[] boost = [new("boost FET", amperes, vout), new("boost diode", amperes, vout)];

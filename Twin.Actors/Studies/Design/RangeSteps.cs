@@ -15,7 +15,7 @@ internal static class RangeSteps
         {
             // The ends of a datasheet's range for r_rt lie a little outside its range for fosc.
             var recommended = operating.Parts.TryGetValue(Part.RRt, out var ohms) && ohms.Holds(stage.Of(Part.RRt));
-            sheet.Check(new Rule("fosc", "The switching frequency", stage.Fosc, Hertz)
+            sheet.Check(new DesignRule("fosc", "The switching frequency", stage.Fosc, Hertz)
             {
                 Broken = recommended ? RuleStatus.Warn : RuleStatus.Fail,
                 Otherwise = "Switching is not guaranteed.",
@@ -26,7 +26,7 @@ internal static class RangeSteps
         SpreadSpectrum(stage, sheet);
         foreach (var (part, bounds) in operating.Parts.OrderBy(range => range.Key).Where(range => stage.Of(range.Key) > 0))
         {
-            sheet.Check(new Rule($"{part.Wire().Replace('_', '-')}-range", part.Wire(), stage.Of(part), part.MeasuredIn())
+            sheet.Check(new DesignRule($"{part.Wire().Replace('_', '-')}-range", part.Wire(), stage.Of(part), part.MeasuredIn())
             {
                 Broken = RuleStatus.Warn,
                 Levers = [part],
@@ -61,7 +61,7 @@ internal static class RangeSteps
             "f_sscg", spread.Gain.Typ / (stage.Of(Part.CSscg) * stage.Of(Part.RRt)), Hertz, "rate of the spread-spectrum sweep");
         var band = stage.Fosc * (1 - (spread.Depth.Typ / 2)) * spread.Depth.Typ;
         sheet.Note("sscg_db", Math.Round(-10 * Math.Log10(hertz / band), 2), Number, "its noise reduction in dB, roughly");
-        sheet.Check(new Rule("spread-spectrum", "The sweep's rate", hertz, Hertz) { Levers = [Part.CSscg] }
+        sheet.Check(new DesignRule("spread-spectrum", "The sweep's rate", hertz, Hertz) { Levers = [Part.CSscg] }
             .Within(stage.Chip.Operating.FSscg));
     }
 }

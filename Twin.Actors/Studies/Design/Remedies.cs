@@ -10,7 +10,7 @@ internal static class Remedies
 
     /// <summary>The changes that do least harm to other rules, and the rules that they would break.</summary>
     public static (ImmutableArray<PartChange> Changes, ImmutableArray<string> Breaks) For(
-        Rule rule, BoardModel model, Worksheet before)
+        DesignRule rule, BoardModel model, Worksheet before)
     {
         var trials = rule.Levers
             .Where(part => model.Value(part) > 0)
@@ -29,7 +29,7 @@ internal static class Remedies
         _ => [part.MeasuredIn() == Dimension.Ohms ? PreferredValues.E24 : PreferredValues.Stocked],
     };
 
-    private static Trial? Nearest(Rule rule, BoardModel model, Worksheet before, Part part, PreferredValues series)
+    private static Trial? Nearest(DesignRule rule, BoardModel model, Worksheet before, Part part, PreferredValues series)
     {
         var broken = before.Rules.Where(other => !other.Holds).Select(other => other.Name).ToHashSet();
         Trial? best = null;
@@ -60,7 +60,7 @@ internal static class Remedies
     };
 
     /// <param name="Breaks">The rules that held before the change and no longer do.</param>
-    private sealed record Trial(PartChange Change, ImmutableArray<Rule> Breaks)
+    private sealed record Trial(PartChange Change, ImmutableArray<DesignRule> Breaks)
     {
         public RuleStatus Harm { get; } = Breaks.Select(rule => rule.Broken).DefaultIfEmpty(RuleStatus.Pass).Max();
     }

@@ -67,10 +67,10 @@ internal sealed class SizedStage
     public double PinVolts(Limit limit) => Chip.RegulationVolts(Model.DefaultInputs.DimmingVolts(), Variation.At(limit));
 
     /// <summary>Where a protection trips; null when the chip has no such comparator.</summary>
-    public double? Level(Protection protection, Pin pin, Limit limit) =>
+    public double? Level(Protection protection, SensedPin pin, Limit limit) =>
         Chip.ThresholdOf(protection, pin)?.TripLevel(Variation.At(limit));
 
-    public double? OcpAmperes(Limit limit) => Level(Protection.Ocp, Pin.CsPin, limit) / Of(Part.RCs);
+    public double? OcpAmperes(Limit limit) => Level(Protection.Ocp, SensedPin.CsPin, limit) / Of(Part.RCs);
 
     public double Duty(double vcc) => Board.Topology switch
     {

@@ -29,7 +29,7 @@ internal static class TimingSteps
             {
                 Max = latch,
                 Limit = "t_latch",
-                Broken = Rule.AsSureAs(volts),
+                Broken = DesignRule.AsSureAs(volts),
                 Otherwise = "SCP may latch before VOUT is up.",
                 Levers = [Part.CSs],
             });
@@ -98,7 +98,7 @@ internal static class TimingSteps
     private static void Shutdown(SizedStage stage, Worksheet sheet)
     {
         var regulator = stage.Chip.Regulator;
-        if (regulator.DischargeResistance is not { } ohms || stage.Level(Protection.Uvlo, Pin.Vreg, Limit.Typ) is not { } level)
+        if (regulator.DischargeResistance is not { } ohms || stage.Level(Protection.Uvlo, SensedPin.Vreg, Limit.Typ) is not { } level)
         {
             return;
         }

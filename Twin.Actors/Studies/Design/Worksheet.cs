@@ -11,7 +11,7 @@ internal sealed class Worksheet
 
     public List<DesignValue> Values { get; } = [];
 
-    public List<Rule> Rules { get; } = [];
+    public List<DesignRule> Rules { get; } = [];
 
     public static Worksheet For(BoardModel model)
     {
@@ -37,5 +37,5 @@ internal sealed class Worksheet
         return value;
     }
 
-    public void Check(Rule rule) => Rules.Add(rule);
+    public void Check(DesignRule rule) => Rules.Add(rule);
 }

@@ -18,7 +18,7 @@ internal static class FmeaStudy
     public static async Task<FmeaReport> RunAsync(Engine engine, Device device, CancellationToken cancellation = default)
     {
         var (startNs, watchNs) = Times(device);
-        Advanced healthy;
+        AdvanceResult healthy;
         using (var unit = engine.Begin(device))
         {
             healthy = await unit.AdvanceAsync(new Advance(startNs) { Final = true }, cancellation).ConfigureAwait(false);
@@ -47,7 +47,7 @@ internal static class FmeaStudy
         };
     }
 
-    private static string? Trouble(Advanced healthy) =>
+    private static string? Trouble(AdvanceResult healthy) =>
         healthy.Events.Any(happening => happening is Detected { Protection: Protection.Tsd }) ? "overheats"
         : healthy.State is { Health: Health.Ok, Mode: Mode.Running } ? null
         : $"is {healthy.State.Health.Wire()} (mode {healthy.State.Mode?.Wire()})";

@@ -5,7 +5,7 @@ using Twin.Actors.Circuit;
 namespace Twin.Actors.Studies.Scenarios;
 
 /// <summary>A span of a run, with both its ends.</summary>
-internal readonly record struct Window(long FromNs, long ToNs)
+internal readonly record struct TimeWindow(long FromNs, long ToNs)
 {
     /// <summary>How many seconds a moment lies before it (negative) or after it; 0 inside.</summary>
     public double Miss(double seconds) =>
@@ -18,7 +18,7 @@ internal readonly record struct Window(long FromNs, long ToNs)
 /// <summary>Some event has these fields; or, with <paramref name="Never"/>, none has.</summary>
 /// <param name="Type">The event's type; null is any.</param>
 /// <param name="Pattern">Its other fields.</param>
-internal sealed record EventExpectation(string? Type, FieldPattern Pattern, Window? Between, bool Never) : Expectation
+internal sealed record EventExpectation(string? Type, FieldPattern Pattern, TimeWindow? Between, bool Never) : ScenarioExpectation
 {
     public override string Describe()
     {
@@ -27,10 +27,10 @@ internal sealed record EventExpectation(string? Type, FieldPattern Pattern, Wind
         return string.Join(' ', words.OfType<string>());
     }
 
-    public override Finding Judge(RunRecord run)
+    public override ExpectationResult Judge(RunRecord run)
     {
         var found = run.Events.Find(happening => Miss(happening) == 0 && IsAlike(happening));
-        return new Finding(this, found is null == Never, () => (found, Never) switch
+        return new ExpectationResult(this, found is null == Never, () => (found, Never) switch
         {
             (null, true) => "there was none",
             (null, false) => Nearest(run.Events),

@@ -12,7 +12,7 @@ internal sealed record FieldPattern(ImmutableArray<Field> Fields)
 }
 
 /// <param name="Path">Keys from the top down. A number picks an item of a list, counted from 1.</param>
-internal sealed record Field(ImmutableArray<string> Path, Wanted Wanted)
+internal sealed record Field(ImmutableArray<string> Path, ExpectedValue Wanted)
 {
     public bool Matches(JsonElement json) => Wanted.Accepts(ValueIn(json));
 
@@ -30,7 +30,7 @@ internal sealed record Field(ImmutableArray<string> Path, Wanted Wanted)
 }
 
 /// <summary>The values that a field may have.</summary>
-internal abstract record Wanted
+internal abstract record ExpectedValue
 {
     public abstract bool Accepts(JsonElement value);
 
@@ -42,21 +42,21 @@ internal abstract record Wanted
     };
 
     /// <summary>Null, or absent.</summary>
-    public sealed record Nothing : Wanted
+    public sealed record Nothing : ExpectedValue
     {
         public override bool Accepts(JsonElement value) => value.ValueKind is JsonValueKind.Null or JsonValueKind.Undefined;
 
         public override string ToString() => "null";
     }
 
-    public sealed record Flag(bool Value) : Wanted
+    public sealed record Flag(bool Value) : ExpectedValue
     {
         public override bool Accepts(JsonElement value) => value.ValueKind == (Value ? JsonValueKind.True : JsonValueKind.False);
 
         public override string ToString() => Value ? "true" : "false";
     }
 
-    public sealed record Text(string Value) : Wanted
+    public sealed record Text(string Value) : ExpectedValue
     {
         public override bool Accepts(JsonElement value) =>
             value.ValueKind == JsonValueKind.String && Value.Equals(value.GetString(), StringComparison.OrdinalIgnoreCase);
@@ -64,7 +64,7 @@ internal abstract record Wanted
         public override string ToString() => Value;
     }
 
-    public sealed record Number(double Low, double High, Dimension Dimension) : Wanted
+    public sealed record Number(double Low, double High, Dimension Dimension) : ExpectedValue
     {
         /// <summary>Enough that 50 mA worked out from parts equals 50 mA as typed.</summary>
         private const double Slack = 1e-12;
@@ -82,7 +82,7 @@ internal abstract record Wanted
     }
 
     /// <summary>A list that holds an item like each of these. With none given, an empty list.</summary>
-    public sealed record Items(ImmutableArray<FieldPattern> Patterns) : Wanted
+    public sealed record Items(ImmutableArray<FieldPattern> Patterns) : ExpectedValue
     {
         public override bool Accepts(JsonElement value) => value.ValueKind == JsonValueKind.Array
             && (Patterns.IsEmpty ? value.GetArrayLength() == 0 : Patterns.All(item => value.EnumerateArray().Any(item.Matches)));

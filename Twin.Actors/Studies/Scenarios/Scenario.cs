@@ -12,7 +12,7 @@ internal sealed record Scenario(string Name, Begin Begin, long EndNs)
 
     public ImmutableArray<Playback> Captures { get; init; } = [];
 
-    public ImmutableArray<Expectation> Expectations { get; init; } = [];
+    public ImmutableArray<ScenarioExpectation> Expectations { get; init; } = [];
 
     /// <summary>The unit lives on after the end, so events that are being folded then do not come out.</summary>
     public bool Ongoing { get; init; }
@@ -24,19 +24,19 @@ internal sealed record Scenario(string Name, Begin Begin, long EndNs)
 }
 
 /// <summary>A capture whose first sample falls at a moment of the run.</summary>
-internal sealed record Playback(long AtNs, string Name, IStimulus Stimulus);
+internal sealed record Playback(long AtNs, string Name, IInputSequence Stimulus);
 
 /// <param name="MessageCount">How many messages passed between the unit and its blocks.</param>
 internal sealed record ScenarioResult(
-    Scenario Scenario, ImmutableArray<UnitEvent> Events, UnitState Final, ImmutableArray<Finding> Findings, long MessageCount)
+    Scenario Scenario, ImmutableArray<UnitEvent> Events, UnitState Final, ImmutableArray<ExpectationResult> Findings, long MessageCount)
 {
     public bool Passed => Findings.All(finding => finding.Passed);
 }
 
 /// <summary>The instruments on a run. They are fed as it goes, so that a long run need not fit in memory.</summary>
-internal sealed record Probes
+internal sealed record RunRecorders
 {
-    public static Probes None { get; } = new();
+    public static RunRecorders None { get; } = new();
 
     /// <summary>0 takes no waveform.</summary>
     public long SampleEveryNs { get; init; }

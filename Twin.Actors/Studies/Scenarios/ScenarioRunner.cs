@@ -13,9 +13,9 @@ internal static class ScenarioRunner
 
     /// <exception cref="ScenarioLimitException">The run gave more than <see cref="MaxEvents"/> events.</exception>
     public static async Task<ScenarioResult> RunAsync(
-        this Engine engine, Scenario scenario, Probes? probes = null, CancellationToken cancellation = default)
+        this Engine engine, Scenario scenario, RunRecorders? probes = null, CancellationToken cancellation = default)
     {
-        probes ??= Probes.None;
+        probes ??= RunRecorders.None;
         using var feed = new CommandFeed(scenario);
         using var unit = engine.Begin(scenario.Begin);
         var stops = new Queue<long>(
@@ -55,7 +55,7 @@ internal static class ScenarioRunner
     }
 
     /// <summary>A settled unit crosses any span in one slice, unless it is being sampled.</summary>
-    private static long SliceEnd(long nowNs, long quietUntilNs, Probes probes)
+    private static long SliceEnd(long nowNs, long quietUntilNs, RunRecorders probes)
     {
         var endNs = Math.Max(VirtualTime.After(nowNs, SliceNs), quietUntilNs);
         return probes.SampleEveryNs > 0 && (endNs - nowNs) / probes.SampleEveryNs > SamplesPerSlice

@@ -46,7 +46,7 @@ internal sealed record SweepResult(
 }
 
 /// <param name="Example">What the first sample to fail it found; if none did, what the first sample found.</param>
-internal sealed record ExpectationTally(int Passes, Finding Example, ulong ExampleSeed);
+internal sealed record ExpectationTally(int Passes, ExpectationResult Example, ulong ExampleSeed);
 
 /// <summary>When an event came, in seconds, over the samples that had it.</summary>
 /// <param name="Event">With nothing in it that belongs to one sample.</param>

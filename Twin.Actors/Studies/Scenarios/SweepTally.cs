@@ -11,7 +11,7 @@ internal sealed class SweepTally(Scenario scenario, int samples, ulong seed)
     private readonly Lock gate = new();
     private readonly List<int> failed = [];
     private readonly int[] passes = new int[scenario.Expectations.Length];
-    private readonly (int Sample, Finding Finding)?[] firstFailures = new (int, Finding)?[scenario.Expectations.Length];
+    private readonly (int Sample, ExpectationResult Finding)?[] firstFailures = new (int, ExpectationResult)?[scenario.Expectations.Length];
     private readonly Dictionary<(UnitEvent Event, int Occurrence), List<Sighting>> sightings = [];
     private ScenarioResult? first;
 

@@ -4,7 +4,7 @@ using Twin.Actors.Circuit;
 namespace Twin.Actors.Studies.Scenarios;
 
 /// <summary>How a line of a timeline should catch the eye, the least first.</summary>
-internal enum Tone
+internal enum TimelineSeverity
 {
     Plain,
     Good,
@@ -14,7 +14,7 @@ internal enum Tone
 }
 
 /// <param name="Kind"><c>step</c>, or the event's type.</param>
-internal sealed record TimelineEntry(double T, string Kind, string Text, Tone Tone);
+internal sealed record TimelineEntry(double T, string Kind, string Text, TimelineSeverity Tone);
 
 /// <summary>A run as a person reads it: what was done, and what came of it.</summary>
 internal static class Timeline
@@ -44,15 +44,15 @@ internal static class Timeline
         return string.Join(", ", parts.OfType<string>());
     }
 
-    public static Tone ToneOf(UnitEvent happening) => happening switch
+    public static TimelineSeverity ToneOf(UnitEvent happening) => happening switch
     {
-        Latched or FailChanged { Asserted: true } or ModeChanged { Mode: Mode.Latched or Mode.ThermalShutdown } => Tone.Alarm,
-        Detected or RuleBroken or ModeChanged { Mode: Mode.Lockout } => Tone.Caution,
-        CommandApplied => Tone.Step,
-        Released or FailChanged or ModeChanged { Mode: Mode.Running } => Tone.Good,
-        _ => Tone.Plain,
+        Latched or FailChanged { Asserted: true } or ModeChanged { Mode: Mode.Latched or Mode.ThermalShutdown } => TimelineSeverity.Alarm,
+        Detected or RuleBroken or ModeChanged { Mode: Mode.Lockout } => TimelineSeverity.Caution,
+        CommandApplied => TimelineSeverity.Step,
+        Released or FailChanged or ModeChanged { Mode: Mode.Running } => TimelineSeverity.Good,
+        _ => TimelineSeverity.Plain,
     };
 
     private static TimelineEntry Step(long atNs, string text) =>
-        new(VirtualTime.ToSeconds(atNs), "step", char.ToUpperInvariant(text[0]) + text[1..], Tone.Step);
+        new(VirtualTime.ToSeconds(atNs), "step", char.ToUpperInvariant(text[0]) + text[1..], TimelineSeverity.Step);
 }

@@ -1,8 +1,8 @@
 using System.CommandLine;
 using System.Text;
 using Spectre.Console;
-using Twin.Host.Files.Documents;
 using Twin.Host.Mqtt;
+using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli.Clients;
 

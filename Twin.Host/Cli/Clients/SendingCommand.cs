@@ -1,9 +1,10 @@
 using System.CommandLine;
 using System.Text;
 using System.Text.Json.Nodes;
-using Twin.Host.Files;
-using Twin.Host.Files.Documents;
+using Twin.Host.Formats.Payloads;
 using Twin.Host.Mqtt;
+using Twin.Host.Parsing;
+using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli.Clients;
 

@@ -3,9 +3,9 @@ using System.Net.Http.Headers;
 using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using Twin.Host.Access;
-using Twin.Host.Files;
-using Twin.Host.Files.Documents;
 using Twin.Host.Mqtt;
+using Twin.Host.Parsing;
+using Twin.Host.Parsing.Documents;
 using Twin.Host.Serving;
 
 namespace Twin.Host.Cli.Clients;

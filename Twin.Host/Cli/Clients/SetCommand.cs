@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using Twin.Host.Files;
+using Twin.Host.Parsing;
 
 namespace Twin.Host.Cli.Clients;
 

@@ -1,7 +1,7 @@
 using System.CommandLine;
-using Twin.Host.Files;
-using Twin.Host.Files.Documents;
 using Twin.Host.Mqtt;
+using Twin.Host.Parsing;
+using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli.Clients;
 

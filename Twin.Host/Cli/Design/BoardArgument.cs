@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Twin.Host.Files;
+using Twin.Host.Formats.Boards;
 
 namespace Twin.Host.Cli.Design;
 

@@ -2,9 +2,10 @@ using System.CommandLine;
 using Spectre.Console;
 using Twin.Actors.Chips;
 using Twin.Actors.Circuit;
-using Twin.Host.Files.Captures;
-using Twin.Host.Files.Documents;
-using TableColumn = Twin.Host.Files.Tables.TableColumn;
+using Twin.Host.Formats.Captures;
+using Twin.Host.Parsing.Documents;
+using Twin.Host.Parsing.Tables;
+using TableColumn = Twin.Host.Parsing.Tables.TableColumn;
 
 namespace Twin.Host.Cli.Design;
 
@@ -38,7 +39,7 @@ internal sealed class CaptureCommand : Command
             { } brief => Engineering.Format(brief, Dimension.Seconds),
         };
         screen.Say($"{summary.File}: {Time(summary.Duration)} from {summary.Start} s. Time: {summary.TimeBase}.");
-        var table = Grids.Of("Place", "Values", "Min", "Max", "Unit", "Column");
+        var table = ConsoleTables.Of("Place", "Values", "Min", "Max", "Unit", "Column");
         foreach (var signal in summary.Columns)
         {
             table.Row(
@@ -57,7 +58,7 @@ internal sealed class CaptureCommand : Command
     {
         var capture = Capture.Open(parsed.GetRequiredValue(file), new TimeHints());
         var chosen = parsed.GetValue(column) is { } name
-            ? Capture.Choose(new Scalar(new Place(null, 0), name), capture.Signals, capture.Path)
+            ? Capture.Choose(new Scalar(new SourcePosition(null, 0), name), capture.Signals, capture.Path)
             : null;
         ImmutableArray<TableColumn> signals = chosen is null ? capture.Signals : [chosen];
         var surveys = SignalSurvey.Of(capture.Read(signals), signals.Length);

@@ -2,7 +2,7 @@ using System.CommandLine;
 using Spectre.Console;
 using Twin.Actors.Chips;
 using Twin.Actors.Studies.Design;
-using Twin.Host.Files;
+using Twin.Host.Formats.Boards;
 
 namespace Twin.Host.Cli.Design;
 
@@ -24,20 +24,20 @@ internal sealed class CheckCommand : Command
     {
         var leds = model.Board.Leds;
         screen.Say($"{model.Name}: {model.Chip.Name}, {model.Board.Topology.Wire()}, {leds.Series} x {leds.Strings} LEDs");
-        var values = Grids.Of("Value", "", "Meaning");
+        var values = ConsoleTables.Of("Value", "", "Meaning");
         foreach (var value in report.Values)
         {
             values.Row(value.Name, Engineering.Format(value.Value, value.Dimension), value.Meaning);
         }
 
-        var ratings = Grids.Of("Part", "Rated above");
+        var ratings = ConsoleTables.Of("Part", "Rated above");
         foreach (var rating in report.Ratings)
         {
             ratings.Row(rating.Part, rating.Describe());
         }
 
         // What needs attention comes last, where it stays on the screen.
-        var rules = Grids.Of("Rule", "Status", "Finding");
+        var rules = ConsoleTables.Of("Rule", "Status", "Finding");
         foreach (var rule in report.Rules.OrderBy(rule => rule.Status))
         {
             var colour = rule.Status switch { RuleStatus.Fail => Color.Red, RuleStatus.Warn => Color.Yellow, _ => (Color?)null };

@@ -1,7 +1,9 @@
 using System.CommandLine;
 using Spectre.Console;
 using Twin.Actors.Chips;
-using Twin.Host.Files;
+using Twin.Host.Formats.Boards;
+using Twin.Host.Formats.Chips;
+using Twin.Host.Parsing;
 
 namespace Twin.Host.Cli.Design;
 
@@ -29,10 +31,10 @@ internal sealed class ChipsCommand : Command
 
     private static void List(IAnsiConsole screen, IEnumerable<Chip> chips)
     {
-        var table = Grids.Of("Chip", "Topologies", "Constants", "Assumed", "Description");
+        var table = ConsoleTables.Of("Chip", "Topologies", "Constants", "Assumed", "Description");
         foreach (var chip in chips)
         {
-            var assumed = chip.Constants.Count(constant => constant.Origin == Origin.Assumed);
+            var assumed = chip.Constants.Count(constant => constant.Origin == ConstantOrigin.Assumed);
             table.Row(chip.Name, Words(chip.Topologies), $"{chip.Constants.Length}", $"{assumed}", chip.Description);
         }
 
@@ -45,7 +47,7 @@ internal sealed class ChipsCommand : Command
         screen.Say($"{chip.Name}: {chip.Description}");
         var packages = string.Join(", ", chip.Packages.Select(package => package.Name));
         screen.Say($"Topologies: {Words(chip.Topologies)}. Packages: {packages}.");
-        var protections = Grids.Of("Protection", "Flag", "What it does");
+        var protections = ConsoleTables.Of("Protection", "Flag", "What it does");
         foreach (var rule in chip.Protections)
         {
             var flag = rule.Flags is { } pin && chip.FailPins.TryGetValue(pin, out var logic)
@@ -54,13 +56,13 @@ internal sealed class ChipsCommand : Command
             protections.Row(rule.Protection.Wire(), flag, Consequence(rule));
         }
 
-        var constants = Grids.Of("Constant", "Min", "Typ", "Max", "Origin");
+        var constants = ConsoleTables.Of("Constant", "Min", "Typ", "Max", "Origin");
         foreach (var constant in chip.Constants)
         {
             string Cell(double value) => Engineering.Format(value, constant.Dimension);
             string End(double value) => value == constant.Typ ? "" : Cell(value);
             var origin = constant.Origin.Wire() + (constant.Note is null ? "" : $": {constant.Note}");
-            var colour = constant.Origin is Origin.Assumed or Origin.Override ? Color.Yellow : (Color?)null;
+            var colour = constant.Origin is ConstantOrigin.Assumed or ConstantOrigin.Override ? Color.Yellow : (Color?)null;
             constants.Row(colour, constant.Path, End(constant.Min), Cell(constant.Typ), End(constant.Max), origin);
         }
 
@@ -73,10 +75,10 @@ internal sealed class ChipsCommand : Command
         var when = rule.After is { } delay ? $"after {delay.Clocks.Typ} clocks (counted: {delay.Counted.Wire()})" : "at once";
         string?[] parts =
         [
-            rule.Armed == Armed.FromStart ? null : $"armed {rule.Armed.Wire()}",
+            rule.Armed == ArmingCondition.FromStart ? null : $"armed {rule.Armed.Wire()}",
             rule.UnlessStrap is { } strap ? $"unless {strap.Wire()} is high" : null,
-            rule.Meanwhile == Effect.Nothing ? null : $"{rule.Meanwhile.Wire()} while it lasts",
-            rule.Then == Outcome.Nothing ? null : $"{rule.Then.Wire()} {when}",
+            rule.Meanwhile == ProtectionEffect.Nothing ? null : $"{rule.Meanwhile.Wire()} while it lasts",
+            rule.Then == ProtectionOutcome.Nothing ? null : $"{rule.Then.Wire()} {when}",
         ];
         return string.Join("; ", parts.OfType<string>());
     }

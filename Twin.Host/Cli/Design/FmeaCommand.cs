@@ -3,7 +3,7 @@ using Spectre.Console;
 using Twin.Actors.Chips;
 using Twin.Actors.Studies.Fmea;
 using Twin.Actors.Units;
-using Twin.Host.Files;
+using Twin.Host.Formats.Boards;
 
 namespace Twin.Host.Cli.Design;
 
@@ -30,7 +30,7 @@ internal sealed class FmeaCommand : Command
         var inputs = report.Healthy.Inputs;
         screen.Say($"{device.Model.Name}: {device.Chip.Name} at its {device.Variation.Corner.Wire()} values, "
             + $"{inputs.Vcc} V, {inputs.Ambient} °C and full duty. Each fault is watched for {report.WatchedSeconds} s.");
-        var table = Grids.Of("Fault", "Flag", "First flag", "Protection", "Delay", "Light", "Effect");
+        var table = ConsoleTables.Of("Fault", "Flag", "First flag", "Protection", "Delay", "Light", "Effect");
         foreach (var row in report.Rows)
         {
             var pins = $"{(row.Fail1 == true ? "FAIL1" : "")} {(row.Fail2 == true ? "FAIL2" : "")}".Trim();

@@ -7,7 +7,7 @@ namespace Twin.Host.Cli.Run;
 /// <summary>The results as CI servers read them: one test case for each scenario.</summary>
 internal static class JUnitReport
 {
-    public static void Write(string path, IReadOnlyList<RunVerdict> verdicts)
+    public static void Write(string path, IReadOnlyList<RunSummary> verdicts)
     {
         var suites = new XElement(
             "testsuites", Totals(verdicts), new XElement("testsuite", Totals(verdicts), verdicts.Select(Case)));
@@ -16,14 +16,14 @@ internal static class JUnitReport
         suites.Save(xml);
     }
 
-    private static XAttribute[] Totals(IReadOnlyList<RunVerdict> verdicts) =>
+    private static XAttribute[] Totals(IReadOnlyList<RunSummary> verdicts) =>
     [
         new("name", "twin run"), new("tests", verdicts.Count),
         new("failures", verdicts.Count(verdict => !verdict.Passed)), new("errors", 0),
         new("time", $"{verdicts.Sum(verdict => verdict.Elapsed.TotalSeconds):0.000}"),
     ];
 
-    private static XElement Case(RunVerdict verdict)
+    private static XElement Case(RunSummary verdict)
     {
         var failures = verdict.Expectations.Where(expectation => !expectation.Passed)
             .Select(failure => Legal($"{verdict.Source}:{failure.Line}: expected {failure.Expected}, but {failure.Found}"))

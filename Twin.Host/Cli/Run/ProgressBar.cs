@@ -1,6 +1,6 @@
 using System.CommandLine;
 using Spectre.Console;
-using Twin.Host.Files.Documents;
+using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli.Run;
 

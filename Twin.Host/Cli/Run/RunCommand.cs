@@ -2,8 +2,8 @@ using System.CommandLine;
 using System.Diagnostics;
 using Twin.Actors.Studies.Scenarios;
 using Twin.Actors.Units;
-using Twin.Host.Files;
-using Twin.Host.Files.Waveforms;
+using Twin.Host.Formats.Waveforms;
+using Twin.Host.Parsing;
 
 namespace Twin.Host.Cli.Run;
 
@@ -34,8 +34,8 @@ internal static class RunCommand
         }
 
         await using var engine = await starting;
-        var report = new TextReport(new Pen(parsed), request);
-        var verdicts = new List<RunVerdict>();
+        var report = new TextReport(new ConsoleWriter(parsed), request);
+        var verdicts = new List<RunSummary>();
         foreach (var job in jobs)
         {
             var outcome = await RunAsync(engine, job, request, parsed, cancellation);
@@ -83,7 +83,7 @@ internal static class RunCommand
     {
         using var waveform = job.Waveform is { } plan ? new WaveformFile(plan, job.Scenario) : null;
         var transcript = request.Messages ? new Transcript() : null;
-        var probes = new Probes
+        var probes = new RunRecorders
         {
             SampleEveryNs = job.Waveform?.EveryNs ?? 0,
             OnSample = waveform is null ? null : waveform.Add,

@@ -1,8 +1,8 @@
 using System.CommandLine;
 using Twin.Actors.Chips;
 using Twin.Actors.Studies.Scenarios;
-using Twin.Host.Files;
-using Twin.Host.Files.Documents;
+using Twin.Host.Parsing;
+using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli.Run;
 
@@ -61,8 +61,8 @@ internal sealed class RunFlags
 
     public RunRequest Read(ParseResult parsed)
     {
-        Node? Given(Option<string> option) =>
-            parsed.GetValue(option) is { } text ? new Scalar(new Place(null, 0, key: option.Name), text) : null;
+        DocumentNode? Given(Option<string> option) =>
+            parsed.GetValue(option) is { } text ? new Scalar(new SourcePosition(null, 0, key: option.Name), text) : null;
 
         var request = new RunRequest(parsed.GetRequiredValue(paths), parsed.GetValue(format))
         {

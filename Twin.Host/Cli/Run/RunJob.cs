@@ -1,7 +1,8 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Studies.Scenarios;
-using Twin.Host.Files;
-using Twin.Host.Files.Waveforms;
+using Twin.Host.Formats.Scenarios;
+using Twin.Host.Formats.Waveforms;
+using Twin.Host.Parsing;
 
 namespace Twin.Host.Cli.Run;
 

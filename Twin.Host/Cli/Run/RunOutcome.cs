@@ -12,7 +12,7 @@ internal sealed record RunOutcome(RunJob Job, ScenarioResult Result)
 
     public TimeSpan Elapsed { get; init; }
 
-    public RunVerdict Verdict => new(
+    public RunSummary Verdict => new(
         Job.Source,
         Job.Scenario.Name,
         Elapsed,
@@ -20,7 +20,7 @@ internal sealed record RunOutcome(RunJob Job, ScenarioResult Result)
             ? [.. Result.Findings.Select(Ruled)]
             : [.. Sweep.Expectations.Select(tally => Ruled(tally, Sweep.Samples))]);
 
-    private static ExpectationVerdict Ruled(Finding finding) =>
+    private static ExpectationVerdict Ruled(ExpectationResult finding) =>
         new(finding.Expectation.Describe(), finding.Passed, finding.Explain(), finding.Expectation.Line);
 
     private static ExpectationVerdict Ruled(ExpectationTally tally, int samples) => Ruled(tally.Example) with
@@ -34,7 +34,7 @@ internal sealed record RunOutcome(RunJob Job, ScenarioResult Result)
 }
 
 /// <summary>All that is kept of a scenario once it has been reported.</summary>
-internal sealed record RunVerdict(string Source, string Name, TimeSpan Elapsed, ImmutableArray<ExpectationVerdict> Expectations)
+internal sealed record RunSummary(string Source, string Name, TimeSpan Elapsed, ImmutableArray<ExpectationVerdict> Expectations)
 {
     public bool Passed => Expectations.All(expectation => expectation.Passed);
 }

@@ -5,7 +5,7 @@ using Twin.Actors.Studies.Scenarios;
 namespace Twin.Host.Cli.Run;
 
 /// <summary>A run for people: its timeline, how it ended, and each expectation.</summary>
-internal sealed class TextReport(Pen pen, RunRequest request)
+internal sealed class TextReport(ConsoleWriter pen, RunRequest request)
 {
     private const int SeedsShown = 5;
 
@@ -39,13 +39,13 @@ internal sealed class TextReport(Pen pen, RunRequest request)
         WriteClose(outcome);
     }
 
-    public void Summarize(List<RunVerdict> verdicts)
+    public void Summarize(List<RunSummary> verdicts)
     {
         var failed = verdicts.FindAll(verdict => !verdict.Passed);
         if (verdicts.Count > 1)
         {
             pen.Line(pen.Bold($"{verdicts.Count - failed.Count} of {verdicts.Count} scenarios passed"));
-            failed.ForEach(verdict => pen.Line($"  {pen.Verdict(false)}  {pen.In(Tone.Plain, verdict.Source)}"));
+            failed.ForEach(verdict => pen.Line($"  {pen.Verdict(false)}  {pen.In(TimelineSeverity.Plain, verdict.Source)}"));
         }
     }
 
@@ -102,13 +102,13 @@ internal sealed class TextReport(Pen pen, RunRequest request)
     {
         if (expectation.Passed)
         {
-            pen.Line($"  {pen.In(Tone.Good, "ok")}      {pen.In(Tone.Plain, expectation.Expected)}");
+            pen.Line($"  {pen.In(TimelineSeverity.Good, "ok")}      {pen.In(TimelineSeverity.Plain, expectation.Expected)}");
             return;
         }
 
-        pen.Line($"  {pen.In(Tone.Alarm, "failed")}  {pen.Faint($"{source}:{expectation.Line}")}");
-        pen.Line($"          expected {pen.In(Tone.Plain, expectation.Expected)}");
-        pen.Line($"          but {pen.In(Tone.Alarm, expectation.Found)}");
+        pen.Line($"  {pen.In(TimelineSeverity.Alarm, "failed")}  {pen.Faint($"{source}:{expectation.Line}")}");
+        pen.Line($"          expected {pen.In(TimelineSeverity.Plain, expectation.Expected)}");
+        pen.Line($"          but {pen.In(TimelineSeverity.Alarm, expectation.Found)}");
     }
 
     private void WriteClose(RunOutcome outcome)

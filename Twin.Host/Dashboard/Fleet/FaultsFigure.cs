@@ -4,7 +4,7 @@ using Plotly.Blazor.Traces.BarLib;
 using Plotly.Blazor.Traces.BarLib.MarkerLib;
 using Plotly.Blazor.Traces.BarLib.MarkerLib.PatternLib;
 using Twin.Host.Dashboard.Shell;
-using Twin.Host.Views;
+using Twin.Host.ReadModel;
 
 namespace Twin.Host.Dashboard.Fleet;
 

@@ -1,4 +1,5 @@
-using Twin.Host.Views;
+using Twin.Host.Dashboard.Shell;
+using Twin.Host.ReadModel;
 
 namespace Twin.Host.Dashboard.Fleet;
 

@@ -4,8 +4,8 @@ using Microsoft.AspNetCore.Authentication.Cookies;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;
 using Twin.Host.Access;
+using Twin.Host.Observability;
 using Twin.Host.Serving;
-using Twin.Host.Telemetry;
 
 namespace Twin.Host.Dashboard.Shell;
 
@@ -60,7 +60,7 @@ internal static class Sessions
         var target = RedirectHttpResult.IsLocalUrl(then) && then.All(letter => letter is > ' ' and <= '~') ? then : "/";
         if (await users.SignInAsync(name?.Trim(), password, context.RequestAborted) is not { Role: not Role.Device } user)
         {
-            instruments.Refused(Via.Dashboard, RefusalReason.Denied);
+            instruments.Refused(RequestChannel.Dashboard, RefusalReason.Denied);
             return Results.LocalRedirect($"/sign-in?refused=1&then={Uri.EscapeDataString(target)}");
         }
 

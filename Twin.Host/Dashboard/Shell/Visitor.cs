@@ -3,8 +3,8 @@ using Microsoft.AspNetCore.Components.Authorization;
 using MudBlazor;
 using Twin.Actors.Fleets;
 using Twin.Host.Access;
-using Twin.Host.Dashboard.Alarms;
-using Twin.Host.Telemetry;
+using Twin.Host.Alarms;
+using Twin.Host.Observability;
 
 namespace Twin.Host.Dashboard.Shell;
 
@@ -12,7 +12,7 @@ namespace Twin.Host.Dashboard.Shell;
 /// Who is looking at a page. Whatever a page changes goes through here, where the role is checked on the server.
 /// </summary>
 internal sealed class Visitor(
-    AuthenticationStateProvider authentication, IFleet fleet, AlarmDesk alarms, CommandLimiter limiter, Instruments instruments,
+    AuthenticationStateProvider authentication, IFleet fleet, AlarmService alarms, CommandLimiter limiter, Instruments instruments,
     ISnackbar messages)
 {
     private readonly string client = $"dashboard {Guid.NewGuid()}";
@@ -33,7 +33,7 @@ internal sealed class Visitor(
             return false;
         }
 
-        var verdict = await instruments.CommandAsync(Via.Dashboard, fleet, unit, command);
+        var verdict = await instruments.CommandAsync(RequestChannel.Dashboard, fleet, unit, command);
         return verdict.Ok || Tell(verdict.Error);
     }
 
@@ -62,7 +62,7 @@ internal sealed class Visitor(
 
     private bool Refuse(RefusalReason reason, string why)
     {
-        instruments.Refused(Via.Dashboard, reason);
+        instruments.Refused(RequestChannel.Dashboard, reason);
         return Tell(why);
     }
 

@@ -28,11 +28,11 @@ internal sealed record Guard(string Name, string Status, string Tone, double? Fi
 
     private static double ShareOfClocks(ProtectionRule rule, UnitState state, int count) => rule.After?.Counted switch
     {
-        Counted.WhilePwmHigh => state.Inputs.Pwm.Duty,
-        Counted.WhilePwmLow when state.Inputs.Pwm.Duty > 0 => 0,
+        CountedClocks.WhilePwmHigh => state.Inputs.Pwm.Duty,
+        CountedClocks.WhilePwmLow when state.Inputs.Pwm.Duty > 0 => 0,
 
         // A shared counter at zero may still be waiting for a pulse that outlasts its mask.
-        Counted.Shared when count == 0 => 0,
+        CountedClocks.Shared when count == 0 => 0,
         _ => 1,
     };
 

@@ -39,7 +39,7 @@ internal sealed class Replays(IFleet fleet, Engine engine) : IDisposable
 
     public void Dispose() => turn.Dispose();
 
-    private async Task<Recording> RecordAsync(UnitLife life, long fromNs, long toNs, CancellationToken cancellation)
+    private async Task<Recording> RecordAsync(UnitReplay life, long fromNs, long toNs, CancellationToken cancellation)
     {
         using var lease = engine.Begin(life.Begin);
         var lead = life.Commands.TakeWhile(command => command.AtNs < fromNs).ToList();

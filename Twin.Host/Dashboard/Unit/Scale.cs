@@ -1,5 +1,6 @@
 using Twin.Actors.Chips;
-using Twin.Host.Files;
+using Twin.Host.Formats.Payloads;
+using Twin.Host.Parsing;
 
 namespace Twin.Host.Dashboard.Unit;
 

@@ -1,7 +1,7 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Fleets;
 using Twin.Actors.Fleets.Live;
-using Twin.Host.Views;
+using Twin.Host.ReadModel;
 
 namespace Twin.Host.Dashboard.Unit;
 
@@ -34,7 +34,7 @@ internal sealed class UnitWatch(string unit, FleetView view, IFleet fleet, TimeP
 
     /// <summary>How long ago the state came, up to when the next was due from a unit that is counting.</summary>
     public TimeSpan Age =>
-        TimeSpan.FromMicroseconds(Math.Min(clock.GetElapsedTime(seenAt).TotalMicroseconds, Pace.ShowEveryNs / 1000));
+        TimeSpan.FromMicroseconds(Math.Min(clock.GetElapsedTime(seenAt).TotalMicroseconds, SchedulingPolicy.ShowEveryNs / 1000));
 
     /// <summary>Whether there is anything new to draw.</summary>
     public async ValueTask<bool> RefreshAsync()

@@ -4,14 +4,14 @@ using System.Net.Security;
 using System.Net.Sockets;
 using System.Net.WebSockets;
 using System.Security.Authentication;
+using Twin.Host.Observability;
 using Twin.Host.Serving;
-using Twin.Host.Telemetry;
 
 namespace Twin.Host.Mqtt.Broker;
 
 /// <summary>Runs the embedded broker, and brings it its clients over TCP, TLS and WebSocket.</summary>
 internal sealed partial class BrokerPorts(
-    EmbeddedBus bus, Doorman doorman, Listeners listeners, ServeSettings settings, Instruments instruments,
+    EmbeddedBus bus, BrokerAuthorizer doorman, Listeners listeners, ServeSettings settings, Instruments instruments,
     ILogger<BrokerPorts> log) : IHostedLifecycleService
 {
     private static readonly TimeSpan AcceptPause = TimeSpan.FromMilliseconds(20);
@@ -23,7 +23,7 @@ internal sealed partial class BrokerPorts(
 
     public ICollection<ClientConnection> Clients => clients.Keys;
 
-    private Farewell Farewell => new(bus.Server, clients, settings.BrokerLimits.Parting);
+    private BrokerShutdown Farewell => new(bus.Server, clients, settings.BrokerLimits.Parting);
 
     public Task StartingAsync(CancellationToken cancellationToken)
     {
@@ -127,7 +127,7 @@ internal sealed partial class BrokerPorts(
     private async Task ServeAsync(Stream stream, EndPoint remote, WebSocket? socket)
     {
         var room = settings.BrokerLimits.BacklogBytes + ((long)settings.Fleet.Units.Length * BrokerLimits.BytesPerUnit);
-        using var client = new ClientConnection(stream, remote, new Outbox(room, TimeProvider.System), bus.Retaining);
+        using var client = new ClientConnection(stream, remote, new ClientSendQueue(room, TimeProvider.System), bus.Retaining);
         clients[client] = socket;
         try
         {
@@ -151,7 +151,7 @@ internal sealed partial class BrokerPorts(
         }
         else if (client.Offence is { } offence)
         {
-            instruments.Refused(Via.Mqtt, offence is PacketTooLargeException ? RefusalReason.TooLarge : RefusalReason.Invalid);
+            instruments.Refused(RequestChannel.Mqtt, offence is PacketTooLargeException ? RefusalReason.TooLarge : RefusalReason.Invalid);
             LogOffence(remote, offence.Message);
         }
     }

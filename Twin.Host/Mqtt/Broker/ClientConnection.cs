@@ -14,7 +14,7 @@ namespace Twin.Host.Mqtt.Broker;
 /// One client's connection, as MQTTnet's broker sees it. It adds the limits and the flow control that the broker lacks.
 /// </summary>
 /// <param name="retaining">Held while a SUBSCRIBE is handled; see <see cref="EmbeddedBus.Retaining"/>.</param>
-internal sealed class ClientConnection(Stream stream, EndPoint remote, Outbox outbox, SemaphoreSlim retaining)
+internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSendQueue outbox, SemaphoreSlim retaining)
     : IMqttChannelAdapter
 {
     private static readonly TimeSpan Parting = TimeSpan.FromSeconds(2);
@@ -39,7 +39,7 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, Outbox ou
     /// <summary>The key of its session.</summary>
     public string? Id { get; private set; }
 
-    public Outbox Outbox => outbox;
+    public ClientSendQueue Outbox => outbox;
 
     public bool TooSlow { get; private set; }
 

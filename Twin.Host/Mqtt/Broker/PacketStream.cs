@@ -49,7 +49,7 @@ internal sealed class PacketStream(Stream stream)
     }
 
     /// <summary>Writes until the outbox is closed.</summary>
-    public async Task WriteAsync(Outbox outbox)
+    public async Task WriteAsync(ClientSendQueue outbox)
     {
         while (await outbox.WaitAsync())
         {

@@ -1,5 +1,5 @@
+using Twin.Host.Observability;
 using Twin.Host.Serving;
-using Twin.Host.Telemetry;
 
 namespace Twin.Host.Mqtt.Broker;
 

@@ -11,7 +11,7 @@ internal sealed class Takeovers
 {
     private readonly Dictionary<string, ClientConnection> holders = [];
 
-    /// <summary>Goes after the <see cref="Doorman"/>, so that no stranger can put a client out.</summary>
+    /// <summary>Goes after the <see cref="BrokerAuthorizer"/>, so that no stranger can put a client out.</summary>
     public Task MakeWayAsync(ValidatingConnectionEventArgs connection)
     {
         if (connection is not

@@ -1,5 +1,5 @@
 using System.Collections.Concurrent;
-using Twin.Host.Files;
+using Twin.Host.Parsing;
 
 namespace Twin.Host.Mqtt.Outside;
 

@@ -1,0 +1,19 @@
+namespace Twin.Host.Parsing.Documents;
+
+internal static class TreeLimits
+{
+    /// <summary>Refuses a document as soon as it passes a limit, before the rest of it is read.</summary>
+    public static void Check(SourcePosition place, int depth, long values)
+    {
+        if (depth > Document.MaxDepth)
+        {
+            throw place.Error($"nested deeper than the limit of {Document.MaxDepth} levels");
+        }
+
+        if (values > Document.MaxValues)
+        {
+            throw place.Error(
+                $"the document has more than the limit of {Document.MaxValues} values, counting each alias in full");
+        }
+    }
+}

@@ -1,0 +1,103 @@
+using System.Text;
+using Twin.Host.Parsing.Documents;
+using Twin.Tests.Support;
+
+namespace Twin.Tests.Parsing;
+
+public sealed class DocumentTests
+{
+    [Theory]
+    [InlineData("a:\n  b: [1, x]\n")]
+    [InlineData("{\n  \"a\": { \"b\": [1, \"x\"] }\n}")]
+    [InlineData("{\n  a: { b: [1, x] }\n}")]
+    public void Yaml_and_json_name_a_place_alike(string text) => Refused.With(
+        () => Document.Parse(text, "f").AnyMap().Need("a").AnyMap().Need("b").Items()[1].Whole(0, 9),
+        "f:2: a.b.2: expected a whole number");
+
+    [Theory]
+    [InlineData("a: 1\nA: 2", "f:2: A: this key is given twice")]
+    [InlineData("a:\n\tb: 1", "f:2: not valid YAML: indent with spaces")]
+    [InlineData("a: 1\nb: { c: 1 }\nd:\n\te: 1\n\tf: 2", "f:4: not valid YAML: indent with spaces")]
+    [InlineData("a: [1, 2\nb: 3", "not valid YAML")]
+    [InlineData("a: 1\n---\nb: 2", "f:3: a second document")]
+    [InlineData("# nothing", "f:1: the file is empty")]
+    [InlineData("a: &x [*x]", "no anchor 'x'")]
+    public void A_broken_document_is_refused_with_its_line(string text, string message) =>
+        Refused.With(() => Document.Parse(text, "f"), message);
+
+    [Fact]
+    public void Anchors_and_merge_keys_work()
+    {
+        var second = Document.Parse("- &first { a: 1, b: 2 }\n- { <<: *first, b: 3 }", "f").Items()[1].AnyMap();
+
+        Assert.Equal(("1", "3"), (second.Need("a").Text(), second.Need("b").Text()));
+    }
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("a: ")]
+    public void Deep_nesting_is_refused(string lead) =>
+        Refused.With(() => Document.Parse(lead + new string('[', 100_000), "f"), "deeper than the limit of 32");
+
+    [Fact]
+    public void Aliases_that_multiply_are_refused()
+    {
+        var levels = Enumerable.Range(1, 9).Select(n => $"a{n}: &a{n} [{string.Join(',', Enumerable.Repeat($"*a{n - 1}", 10))}]");
+
+        Refused.With(() => Document.Parse($"a0: &a0 x\n{string.Join('\n', levels)}", "f"), "limit of 1000000 values");
+    }
+
+    [Fact]
+    public void Too_many_aliases_are_refused() => Refused.With(
+        () => Document.Parse($"- &a x\n{string.Concat(Enumerable.Repeat("- *a\n", Document.MaxAliases + 1))}", "f"),
+        "limit of 10000 aliases");
+
+    [Fact]
+    public void A_file_past_the_size_limit_is_refused()
+    {
+        using var folder = new TempFolder();
+
+        Refused.With(() => Document.Load(folder.Write("big.yaml", new string('#', Document.MaxBytes + 1))), "limit of 16 MiB");
+    }
+
+    [Theory]
+    [InlineData(65001, true)]
+    [InlineData(1200, true)]
+    [InlineData(1200, false)]
+    [InlineData(1201, true)]
+    [InlineData(12000, true)]
+    [InlineData(28591, false)]
+    public void A_file_reads_the_same_however_an_editor_saved_it(int codePage, bool marked)
+    {
+        using var folder = new TempFolder();
+        var encoding = Encoding.GetEncoding(codePage);
+        File.WriteAllBytes(
+            folder.PathTo("f"),
+            [.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes("c: 2.2 µF\r\nt: 25 °C\r\n")]);
+
+        Assert.Equal(["2.2 µF", "25 °C"], Document.Load(folder.PathTo("f")).AnyMap().Entries.Select(entry => entry.Value.Text()));
+    }
+
+    [Theory]
+    [InlineData(932, "抵抗を変更")]
+    [InlineData(1251, "резистор")]
+    public void Another_code_page_is_passed_over_in_a_comment_and_refused_in_a_value(int codePage, string words)
+    {
+        using var folder = new TempFolder();
+        var encoding = CodePagesEncodingProvider.Instance.GetEncoding(codePage);
+        Assert.NotNull(encoding);
+        File.WriteAllBytes(folder.PathTo("comment"), encoding.GetBytes($"a: 1 # {words}"));
+        File.WriteAllBytes(folder.PathTo("value"), encoding.GetBytes($"a: 1\nname: {words}"));
+
+        Assert.Equal("1", Document.Load(folder.PathTo("comment")).AnyMap().Need("a").Text());
+        Refused.With(() => Document.Load(folder.PathTo("value")), "value:2: name:", "save the file as UTF-8");
+    }
+
+    [Fact]
+    public void An_error_never_carries_a_terminal_escape()
+    {
+        var error = Assert.ThrowsAny<Exception>(() => Document.FromJson("""{"\u001b[2J":1}"""u8).Map("a"));
+
+        Assert.DoesNotContain('\e', error.Message);
+    }
+}

@@ -1,0 +1,77 @@
+using Microsoft.Extensions.Time.Testing;
+using Twin.Host.ReadModel;
+
+namespace Twin.Tests.ReadModel;
+
+public class FleetViewTests
+{
+    private readonly FakeTimeProvider clock = new(SampleStates.Noon);
+    private readonly FleetView view;
+
+    public FleetViewTests() => view = new FleetView(clock);
+
+    [Fact]
+    public void Units_are_in_the_order_in_which_people_count_and_only_equal_ids_are_one_unit()
+    {
+        string[] ids = ["A-1", "a-01", "a-1", "a-2", "a-10", "a-10.5", "a-99999999999999999999999", "b", "B2"];
+        foreach (var id in ids.Reverse())
+        {
+            view.Apply(id, SampleStates.Of(id));
+        }
+
+        Assert.Equal(ids, view.All().Select(state => state.Unit));
+    }
+
+    [Fact]
+    public void Counts_follow_changes_and_removals_and_count_a_unit_once_for_a_protection()
+    {
+        ProtectionState[] shorts =
+            [new(Protection.LedShort, 1, ProtectionStatus.Latched), new(Protection.LedShort, 2, ProtectionStatus.Counting)];
+        view.Apply("a", SampleStates.Of("a"));
+        view.Apply("b", SampleStates.Of("b", Health.Failed, new ProtectionState(Protection.Scp, null, ProtectionStatus.Latched)));
+        view.Apply("a", SampleStates.Of("a", Health.Degraded, shorts));
+        view.Apply("b", null);
+
+        var summary = view.Summary();
+        Assert.Equal((1, 0, 1, 0), (summary.Units, summary.Health["ok"], summary.Health["degraded"], summary.Health["failed"]));
+        Assert.Equal((1, 0), (summary.Protections["led-short"], summary.Protections["scp"]));
+    }
+
+    [Fact]
+    public void A_stale_state_is_ignored_but_that_of_a_service_begun_afresh_is_not()
+    {
+        view.Apply("a", SampleStates.Of("a", Health.Failed) with { Seq = 9 });
+        view.Apply("a", SampleStates.Of("a") with { Seq = 8, Time = SampleStates.Noon.AddSeconds(-1) });
+        Assert.Equal(9, view.Find("a")?.Seq);
+
+        view.Apply("a", SampleStates.Of("a") with { Seq = 2, Time = SampleStates.Noon.AddHours(1) });
+        Assert.Equal(2, view.Find("a")?.Seq);
+    }
+
+    [Fact]
+    public void The_feed_is_bounded_and_counts_an_event_that_comes_twice_once()
+    {
+        for (var seq = 1; seq <= 600; seq++)
+        {
+            view.Apply(Fail(seq));
+            view.Apply(Fail(seq));
+        }
+
+        Assert.Equal(Enumerable.Range(101, 500).Reverse(), view.RecentEvents().Select(happening => (int)happening.Seq));
+        Assert.Equal(600, view.FaultsByMinute()[^1].Counts[Protection.Ovp]);
+    }
+
+    [Fact]
+    public void Faults_leave_the_chart_after_an_hour_and_a_folded_event_counts_for_all_that_it_stands_for()
+    {
+        view.Apply(Fail(1) with { Repeats = 40 });
+        clock.Advance(TimeSpan.FromMinutes(59));
+        Assert.Equal((SampleStates.Noon, 40), (view.FaultsByMinute()[0].Start, view.FaultsByMinute()[0].Counts[Protection.Ovp]));
+
+        clock.Advance(TimeSpan.FromMinutes(1));
+        Assert.All(view.FaultsByMinute(), minute => Assert.Empty(minute.Counts));
+    }
+
+    private static FailChanged Fail(int seq) =>
+        new(FailPin.Fail1, true, Protection.Ovp) { Unit = "a", Seq = seq, Time = SampleStates.Noon };
+}

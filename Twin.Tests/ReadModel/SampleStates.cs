@@ -1,0 +1,19 @@
+namespace Twin.Tests.ReadModel;
+
+internal static class SampleStates
+{
+    public static DateTime Noon { get; } = new(2026, 1, 1, 12, 0, 0, DateTimeKind.Utc);
+
+    public static UnitState Of(string unit, Health health = Health.Ok, params ProtectionState[] protections) => new()
+    {
+        Unit = unit,
+        Chip = "BD81A74",
+        Seq = 1,
+        Time = Noon,
+        Health = health,
+        Inputs = new Inputs(12, true, new Pwm(200, 1), 25),
+        Channels = [],
+        Protections = [.. protections],
+        Faults = [],
+    };
+}
