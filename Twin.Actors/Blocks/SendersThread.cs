@@ -21,7 +21,7 @@ internal sealed class SendersThread(Config config, IDispatcherPrerequisites prer
         return mine;
     }
 
-    public override ExecutorService Produce(string id) => new Executor(id);
+    public override ExecutorService Produce(string id) => new InlineExecutor(id);
 
     internal sealed class Round : IDisposable
     {
@@ -37,7 +37,7 @@ internal sealed class SendersThread(Config config, IDispatcherPrerequisites prer
         }
     }
 
-    private sealed class Executor(string id) : ExecutorService(id)
+    private sealed class InlineExecutor(string id) : ExecutorService(id)
     {
         public override void Execute(IRunnable run)
         {

@@ -10,9 +10,9 @@ namespace Twin.Actors.Fleets;
 internal sealed class FairExecutor(Config config, IDispatcherPrerequisites prerequisites)
     : ExecutorServiceConfigurator(config, prerequisites)
 {
-    public override ExecutorService Produce(string id) => new Executor(id);
+    public override ExecutorService Produce(string id) => new ThreadPoolExecutor(id);
 
-    private sealed class Executor(string id) : ExecutorService(id)
+    private sealed class ThreadPoolExecutor(string id) : ExecutorService(id)
     {
         public override void Execute(IRunnable run) => ThreadPool.UnsafeQueueUserWorkItem(run, preferLocal: false);
 

@@ -1,17 +1,17 @@
 using Microsoft.AspNetCore.Authorization;
-using Twin.Host.Serving;
 
 namespace Twin.Host.Access;
 
 internal static class AccessHosting
 {
-    public static void AddAccess(this WebApplicationBuilder builder, ServeSettings settings)
+    public static void AddAccess(this WebApplicationBuilder builder, AccessOptions access)
     {
-        builder.Services.AddSingleton(settings.Users);
+        builder.Services.AddSingleton(access);
+        builder.Services.AddSingleton(access.Users);
         builder.Services.AddSingleton(
-            services => new CommandLimiter(settings.CommandRate, services.GetRequiredService<TimeProvider>()));
+            services => new CommandLimiter(access.CommandRate, services.GetRequiredService<TimeProvider>()));
         builder.Services.AddCors(cors =>
-            cors.AddDefaultPolicy(policy => policy.WithOrigins([.. settings.AllowedOrigins]).AllowAnyHeader().AllowAnyMethod()));
+            cors.AddDefaultPolicy(policy => policy.WithOrigins([.. access.AllowedOrigins]).AllowAnyHeader().AllowAnyMethod()));
         builder.Services.AddHttpContextAccessor();
         builder.Services.AddAuthenticationCore(options =>
         {

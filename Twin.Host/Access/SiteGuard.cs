@@ -1,6 +1,5 @@
 using System.Net;
 using Twin.Host.Observability;
-using Twin.Host.Serving;
 
 namespace Twin.Host.Access;
 
@@ -8,7 +7,7 @@ namespace Twin.Host.Access;
 /// Keeps other sites' pages out. A browser will send a page's requests to any address, loopback too, but it tells the page's
 /// Origin; and a page that points its own name at this address to pass as ours still has that name in Host.
 /// </summary>
-internal sealed class SiteGuard(RequestDelegate next, ServeSettings settings, Instruments instruments)
+internal sealed class SiteGuard(RequestDelegate next, AccessOptions options, Listeners listeners, Instruments instruments)
 {
     private const string ForeignHost = "This service does not answer to that Host. To add a name, start it with --allow-host.";
     private const string ForeignOrigin = "That origin may not use this service. To let it, start it with --allow-origin.";
@@ -28,8 +27,8 @@ internal sealed class SiteGuard(RequestDelegate next, ServeSettings settings, In
 
     private bool IsOwnHost(string host)
     {
-        var reachable = !IPAddress.IsLoopback(settings.Http.Address);
-        if (Same(host, "localhost") || settings.AllowedHosts.Any(allowed => Same(allowed, host)))
+        var reachable = !IPAddress.IsLoopback(listeners.HttpAddress);
+        if (Same(host, "localhost") || options.AllowedHosts.Any(allowed => Same(allowed, host)))
         {
             return true;
         }
@@ -38,7 +37,7 @@ internal sealed class SiteGuard(RequestDelegate next, ServeSettings settings, In
         return IPAddress.TryParse(host, out var address)
             ? reachable || IPAddress.IsLoopback(address)
             : (reachable && Same(host, Dns.GetHostName()))
-                || (Uri.CheckHostName(host) == UriHostNameType.Dns && settings.Tls?.Certificate.MatchesHostname(host) == true);
+                || (Uri.CheckHostName(host) == UriHostNameType.Dns && options.Tls?.Certificate.MatchesHostname(host) == true);
     }
 
     private bool IsOwnOrigin(HttpRequest request)
@@ -50,7 +49,7 @@ internal sealed class SiteGuard(RequestDelegate next, ServeSettings settings, In
 
         // The scheme is left out: a proxy may have ended the TLS, and MQTT libraries write whichever they like.
         var origin = request.Headers.Origin.ToString();
-        return settings.AllowedOrigins.Any(allowed => Same(allowed, origin))
+        return options.AllowedOrigins.Any(allowed => Same(allowed, origin))
             || (origin.Split("://") is [_, var authority] && Same(authority, request.Host.Value ?? ""));
     }
 }

@@ -1,4 +1,3 @@
-using Twin.Host.Dashboard.Shell;
 using Twin.Host.ReadModel;
 
 namespace Twin.Host.Alarms;

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Net;
 using Twin.Host.Access;
+using Twin.Host.Http;
 using Twin.Host.Mqtt;
 using Twin.Host.Mqtt.Broker;
 using Twin.Host.Parsing;
@@ -39,7 +40,7 @@ internal sealed class NetworkFlags
     {
         HelpName = "N",
         Description =
-            $"Commands a second for one client, after a burst of ten times as many [default: {ServeSettings.DefaultCommandRate}]",
+            $"Commands a second for one client, after a burst of ten times as many [default: {AccessOptions.DefaultCommandRate}]",
     };
 
     private readonly Option<int?> backlog = new("--subscriber-backlog")
@@ -54,22 +55,32 @@ internal sealed class NetworkFlags
 
     public ServeSettings Read(ParseResult parsed)
     {
-        var settings = new ServeSettings
+        var mqttAddress = Address(parsed.GetValue(mqtt), mqtt, MqttOptions.DefaultPort);
+        var httpAddress = Address(parsed.GetValue(http), http, HttpOptions.DefaultPort);
+        var outsideBroker = ReadBroker(parsed);
+        var access = new AccessOptions
         {
-            Mqtt = Address(parsed.GetValue(mqtt), mqtt, ServeSettings.DefaultMqttPort),
-            Http = Address(parsed.GetValue(http), http, ServeSettings.DefaultHttpPort),
-            Broker = ReadBroker(parsed),
             Users = parsed.GetValue(users) is { } path ? ReadUsers(path) : Users.None,
             Tls = parsed.GetValue(certificate) is { } pem ? Certificates.Identity(pem, parsed.GetValue(key))
                 : parsed.GetValue(key) is null ? null
                 : throw new InputException("--tls-key goes with --tls-cert"),
             AllowedHosts = [.. (parsed.GetValue(hosts) ?? []).Select(Host)],
             AllowedOrigins = [.. (parsed.GetValue(origins) ?? []).Select(Origin)],
-            CommandRate = Positive(parsed, rate) ?? ServeSettings.DefaultCommandRate,
-            BrokerLimits =
-                new BrokerLimits { BacklogBytes = (long)(Positive(parsed, backlog) ?? BrokerLimits.DefaultBacklogMiB) << 20 },
+            CommandRate = Positive(parsed, rate) ?? AccessOptions.DefaultCommandRate,
         };
-        return settings is { Users.Open: true, Exposed: { } address } && !parsed.GetValue(anonymous)
+        var backlogMiB = Positive(parsed, backlog) ?? BrokerLimits.DefaultBacklogMiB;
+        var settings = new ServeSettings
+        {
+            Mqtt = new MqttOptions
+            {
+                Address = mqttAddress,
+                Broker = outsideBroker,
+                Limits = new BrokerLimits { BacklogBytes = (long)backlogMiB << 20 },
+            },
+            Http = new HttpOptions { Address = httpAddress },
+            Access = access,
+        };
+        return settings is { Access.Users.Open: true, ExposedAddress: { } address } && !parsed.GetValue(anonymous)
             ? throw new InputException(
                 $"anyone who reaches {address} could operate the fleet; give --users (see `twin user`) or --allow-anonymous")
             : settings;

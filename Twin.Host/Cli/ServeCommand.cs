@@ -1,6 +1,8 @@
 using System.CommandLine;
 using Twin.Actors.Fleets;
+using Twin.Host.Access;
 using Twin.Host.Formats.Fleets;
+using Twin.Host.Mqtt;
 using Twin.Host.Parsing;
 using Twin.Host.Parsing.Documents;
 using Twin.Host.Serving;
@@ -55,7 +57,7 @@ internal sealed class ServeCommand : Command
         output.WriteLine($"ready {mqtt} {http} {what}");
         if (settings.Demo)
         {
-            var where = mqtt == $"mqtt://{new ServeSettings().Mqtt}" ? "" : $" --mqtt {mqtt}";
+            var where = mqtt == $"mqtt://{new MqttOptions().Address}" ? "" : $" --mqtt {mqtt}";
             output.WriteLine($"This is the demo fleet. Open {http}, or try: twin inject cluster-1 led-short --channel 3{where}");
         }
 
@@ -68,16 +70,16 @@ internal sealed class ServeCommand : Command
         var name = cluster?.Address is { } address ? $"{address.Host}-{address.Port}" : Environment.MachineName;
         return string.Concat(name.Where(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '.' or ':')) is { Length: > 0 } plain
             ? plain
-            : new ServeSettings().Node;
+            : MqttOptions.DefaultNode;
     }
 
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         using var signal = new StopSignal(cancellation);
         var settings = Settings(parsed);
-        using var listeners = new Listeners(settings);
+        using var listeners = settings.OpenListeners();
         using var log = new TerminalLog(parsed.Error(), TimeProvider.System);
-        if (settings is { Users.Open: false, Tls: null, Exposed: { } exposed })
+        if (settings is { Access: { Users.Open: false, Tls: null }, ExposedAddress: { } exposed })
         {
             await parsed.Error()
                 .WriteLineAsync($"warning: passwords reach {exposed} in the clear; give --tls-cert and --tls-key");
@@ -109,7 +111,7 @@ internal sealed class ServeCommand : Command
     private ServeSettings Settings(ParseResult parsed)
     {
         var (settings, options, path) = (network.Read(parsed), storage.Read(parsed), parsed.GetValue(fleet));
-        if (options.Cluster is not null && settings.Broker is null)
+        if (options.Cluster is not null && settings.Mqtt.Broker is null)
         {
             throw new InputException("--cluster: the nodes of a cluster share an outside broker; give it with --broker");
         }
@@ -118,10 +120,13 @@ internal sealed class ServeCommand : Command
         {
             Fleet = options with { Units = path is null ? DemoUnits() : FleetFile.Load(path) },
             Demo = path is null,
-            HomeAssistant = parsed.GetValue(homeAssistant),
-            Node = parsed.GetValue(node) is not { } name ? DefaultNode(options.Cluster)
-                : UnitId.IsValid(name) ? name
-                : throw new InputException($"--node is named like a unit: {UnitId.Rule}"),
+            Mqtt = settings.Mqtt with
+            {
+                HomeAssistant = parsed.GetValue(homeAssistant),
+                Node = parsed.GetValue(node) is not { } name ? DefaultNode(options.Cluster)
+                    : UnitId.IsValid(name) ? name
+                    : throw new InputException($"--node is named like a unit: {UnitId.Rule}"),
+            },
         };
     }
 }

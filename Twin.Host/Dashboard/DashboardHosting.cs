@@ -4,8 +4,6 @@ using Microsoft.AspNetCore.DataProtection.Repositories;
 using Microsoft.AspNetCore.DataProtection.XmlEncryption;
 using MudBlazor;
 using MudBlazor.Services;
-using Twin.Host.Alarms;
-using Twin.Host.Dashboard.Alarms;
 using Twin.Host.Dashboard.Boards;
 using Twin.Host.Dashboard.Shell;
 using Twin.Host.Dashboard.Unit;
@@ -14,9 +12,10 @@ namespace Twin.Host.Dashboard;
 
 internal static class DashboardHosting
 {
-    public static void AddDashboard(this WebApplicationBuilder builder)
+    public static void AddDashboard(this WebApplicationBuilder builder, DashboardOptions options)
     {
         var services = builder.Services;
+        services.AddSingleton(options);
 
         // A page that has been closed goes on looking for news until its circuit is dropped.
         services.AddRazorComponents()
@@ -32,8 +31,7 @@ internal static class DashboardHosting
         // It reports as an error each browser that still holds a token from before a restart.
         builder.Logging.AddFilter("Microsoft.AspNetCore.Antiforgery", LogLevel.None);
 
-        services.AddScoped<Visitor>().AddSingleton<Replays>().AddSingleton<BoardStudies>().AddSingleton<AlarmService>();
-        services.AddHostedService<HealthAlarmMonitor>();
+        services.AddScoped<Visitor>().AddSingleton<Replays>().AddSingleton<BoardStudies>();
     }
 
     public static void MapDashboard(this WebApplication app)

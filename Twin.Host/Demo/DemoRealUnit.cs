@@ -3,7 +3,6 @@ using Twin.Actors.Fleets;
 using Twin.Actors.Mirrors;
 using Twin.Actors.Units;
 using Twin.Host.Mqtt;
-using Twin.Host.Serving;
 
 namespace Twin.Host.Demo;
 
@@ -13,7 +12,6 @@ namespace Twin.Host.Demo;
 internal sealed class DemoRealUnit(UnitDefinition unit, IFleet fleet, Engine engine, IMessageBus bus, TimeProvider time)
     : BackgroundService
 {
-    private const string Label = "stand_in";
     private const double Noise = 0.01;
 
     // In samples: each round is healthy, then faulty, then switched off while it is mended.
@@ -30,14 +28,6 @@ internal sealed class DemoRealUnit(UnitDefinition unit, IFleet fleet, Engine eng
         new(FaultKind.LedOpen) { Channel = 2 },
         new(FaultKind.VfDrift) { Channel = 4, Volts = -1.2 },
     ];
-
-    public static void AddTo(IServiceCollection services, ServeSettings settings)
-    {
-        if (settings.Demo && settings.Fleet.Units.FirstOrDefault(unit => unit.Labels.ContainsKey(Label)) is { } unit)
-        {
-            services.AddHostedService(provider => ActivatorUtilities.CreateInstance<DemoRealUnit>(provider, unit));
-        }
-    }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {

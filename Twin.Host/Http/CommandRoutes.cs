@@ -1,4 +1,3 @@
-using Twin.Actors.Fleets;
 using Twin.Host.Access;
 using Twin.Host.Commands;
 using Twin.Host.Formats.Payloads;
@@ -22,21 +21,21 @@ internal static class CommandRoutes
             .Takes<TelemetrySample>().Produces(StatusCodes.Status202Accepted);
     }
 
-    private static async Task<IResult> CommandAsync(string unit, HttpContext context, IFleet fleet, Instruments instruments)
+    private static async Task<IResult> CommandAsync(string unit, HttpContext context, CommandDispatcher dispatcher)
     {
         var command = CommandReader.Read(await context.BodyAsync(CommandReader.MaxPayloadBytes)).TracedBy(context);
-        var verdict = await instruments.CommandAsync(RequestChannel.Http, fleet, unit, command);
+        var verdict = await dispatcher.SendAsync(RequestChannel.Http, unit, command);
         return verdict.Ok ? TypedResults.Ok(new CommandReply(command.Id, Ok: true)) : Problems.Of(verdict);
     }
 
-    private static async Task<IResult> FleetCommandAsync(HttpContext context, FleetCommander commander)
+    private static async Task<IResult> FleetCommandAsync(HttpContext context, CommandDispatcher dispatcher)
     {
         var (command, select) = CommandReader.ReadFleet(await context.BodyAsync(CommandReader.MaxPayloadBytes));
-        return TypedResults.Ok(await commander.SendAsync(RequestChannel.Http, command.TracedBy(context), select));
+        return TypedResults.Ok(await dispatcher.SendToFleetAsync(RequestChannel.Http, command.TracedBy(context), select));
     }
 
     private static async Task<IResult> TelemetryAsync(
-        string unit, HttpContext context, IFleet fleet, Users users, Instruments instruments)
+        string unit, HttpContext context, CommandDispatcher dispatcher, Users users, Instruments instruments)
     {
         if (users.Find(context.User.Identity?.Name) is not { } user || (user.Role == Role.Device && !user.Owns(unit)))
         {
@@ -45,8 +44,7 @@ internal static class CommandRoutes
         }
 
         var sample = TelemetryReader.Read(await context.BodyAsync(TelemetryReader.MaxPayloadBytes));
-        var verdict = await fleet.ReportAsync(unit, sample);
-        instruments.SampleReceived(RequestChannel.Http, verdict);
+        var verdict = await dispatcher.ReportAsync(RequestChannel.Http, unit, sample);
         return verdict.Ok ? TypedResults.StatusCode(StatusCodes.Status202Accepted) : Problems.Of(verdict);
     }
 }

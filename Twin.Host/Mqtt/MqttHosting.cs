@@ -1,8 +1,6 @@
 using Twin.Actors.Fleets;
 using Twin.Host.Mqtt.Broker;
-using Twin.Host.Mqtt.Endpoints;
 using Twin.Host.Mqtt.Outside;
-using Twin.Host.Serving;
 
 namespace Twin.Host.Mqtt;
 
@@ -11,15 +9,17 @@ internal static class MqttHosting
     /// <summary>
     /// Adds the <see cref="IMessageBus"/>, and the fleet's outlet on it. Goes before the fleet, so as to outlive it.
     /// </summary>
-    public static void AddBus(this WebApplicationBuilder builder, ServeSettings settings)
+    /// <param name="unitCount">The size of the fleet, for whose retained states each subscriber's backlog has room.</param>
+    public static void AddBus(this WebApplicationBuilder builder, MqttOptions options, int unitCount)
     {
         var services = builder.Services;
-        if (settings.Broker is { } broker)
+        services.AddSingleton(options);
+        if (options.Broker is { } broker)
         {
             // A unit that has moved to another node has its state restored by that node.
             services.AddSingleton(provider => new OutsideBus(
                 broker,
-                settings.Node,
+                options.Node,
                 topic => UnitTopic.Of(topic) is not { } own || provider.GetRequiredService<IFleet>().Hosts(own.Unit),
                 provider.GetRequiredService<IHostApplicationLifetime>(),
                 provider.GetRequiredService<ILogger<OutsideBus>>()));
@@ -28,6 +28,7 @@ internal static class MqttHosting
         }
         else
         {
+            services.AddSingleton(options.Limits.WithRoomFor(unitCount));
             services.AddSingleton<EmbeddedBus>().AddSingleton<BrokerAuthorizer>().AddSingleton<BrokerPorts>();
             services.AddSingleton<Bus>(provider => provider.GetRequiredService<EmbeddedBus>());
             services.AddHostedService(provider => provider.GetRequiredService<BrokerPorts>());
@@ -39,9 +40,6 @@ internal static class MqttHosting
         services.AddSingleton<IFleetPublisher>(provider => provider.GetRequiredService<MqttFleetPublisher>());
         services.AddHostedService(provider => provider.GetRequiredService<MqttFleetPublisher>());
     }
-
-    /// <summary>Adds the units' commands and telemetry. Goes after the fleet, so that the last commands are answered.</summary>
-    public static void AddUnitInbox(this WebApplicationBuilder builder) => builder.Services.AddHostedService<UnitInbox>();
 
     /// <summary>MQTT over WebSocket. The client gives its password in MQTT's CONNECT, not in the HTTP request.</summary>
     public static void MapMqtt(this WebApplication app)

@@ -27,24 +27,22 @@ internal enum RefusalReason
 }
 
 /// <summary>Owns the service's spans and metrics. No metric has a label for each unit.</summary>
-internal sealed partial class Instruments : IDisposable
+internal sealed class Instruments : IDisposable
 {
     public const string Name = "BacklightTwin";
 
     private readonly ActivitySource source = new(Name);
     private readonly Meter meter;
     private readonly List<(string Name, Func<long> Depth)> queues = [];
-    private readonly FleetView view;
     private readonly TimeProvider clock;
-    private readonly ILogger log;
     private readonly EventSpans spans;
     private readonly Counter<long> commands, refusals, events, samples;
     private readonly Histogram<double> commandSeconds, latenessSeconds;
     private long slowSubscribers;
 
-    public Instruments(FleetView view, TimeProvider clock, ILogger<Instruments> log)
+    public Instruments(FleetView view, TimeProvider clock)
     {
-        (this.view, this.clock, this.log) = (view, clock, log);
+        this.clock = clock;
         meter = new Meter(new MeterOptions(Name) { Scope = view });
         spans = new EventSpans(source, view);
         double[] bounds = [.001, .005, .01, .025, .05, .1, .25, .5, 1, 5, 30];
@@ -76,28 +74,6 @@ internal sealed partial class Instruments : IDisposable
         Traceparent = span?.Id ?? (ActivityContext.TryParse(command.Traceparent, null, out _) ? command.Traceparent : null),
     };
 
-    /// <summary>Sends a command inside its span. Commands reach the fleet in the order of the calls.</summary>
-    public async Task<FleetResult> CommandAsync(RequestChannel via, IFleet fleet, string unit, UnitCommand command)
-    {
-        var began = clock.GetTimestamp();
-        using var span = StartSpan("command", via, command);
-        span?.SetTag(Tags.Unit, unit).SetTag(Tags.Chip, view.Find(unit)?.Chip);
-        var verdict = await fleet.SendAsync(unit, Under(span, command));
-        CommandAnswered(via, verdict);
-        if (verdict.Ok)
-        {
-            commandSeconds.Record(clock.GetElapsedTime(began).TotalSeconds);
-            LogTaken(span is { Recorded: true } ? LogLevel.Information : LogLevel.Debug, unit, command.Id);
-        }
-        else
-        {
-            span?.SetStatus(ActivityStatusCode.Error, verdict.Error);
-            LogRefused(unit, command.Id, verdict.Error);
-        }
-
-        return verdict;
-    }
-
     /// <summary>A command's span: under the caller's, or the root of a new trace. Null when traces are not exported.</summary>
     public Activity? StartSpan(string name, RequestChannel via, UnitCommand command)
     {
@@ -120,6 +96,8 @@ internal sealed partial class Instruments : IDisposable
             Refused(via, verdict);
         }
     }
+
+    public void CommandStored(TimeSpan sinceArrival) => commandSeconds.Record(sinceArrival.TotalSeconds);
 
     public void SampleReceived(RequestChannel via, FleetResult verdict)
     {
@@ -204,10 +182,4 @@ internal sealed partial class Instruments : IDisposable
             return queues.ConvertAll(queue => new Measurement<long>(queue.Depth(), Tag(Tags.Queue, queue.Name)));
         }
     }
-
-    [LoggerMessage("{Unit} took command {Id}")]
-    private partial void LogTaken(LogLevel level, string unit, string? id);
-
-    [LoggerMessage(LogLevel.Information, "{Unit} refused command {Id}: {Reason}")]
-    private partial void LogRefused(string unit, string? id, string? reason);
 }

@@ -4,7 +4,6 @@ using OpenTelemetry.Resources;
 using OpenTelemetry.Trace;
 using Twin.Actors.Fleets;
 using Twin.Host.ReadModel;
-using Twin.Host.Serving;
 
 namespace Twin.Host.Observability;
 
@@ -13,7 +12,8 @@ internal static class ObservabilityHosting
     /// <summary>
     /// Adds <see cref="Instruments"/>, and an OTLP exporter for each signal that the <c>OTEL_*</c> variables ask for.
     /// </summary>
-    public static void AddTelemetry(this WebApplicationBuilder builder, ServeSettings settings)
+    /// <param name="node">The name of this service among others that export to one collector.</param>
+    public static void AddObservability(this WebApplicationBuilder builder, string node)
     {
         var (traces, metrics, logs) = (Signal("TRACES"), Signal("METRICS"), Signal("LOGS"));
 
@@ -22,7 +22,7 @@ internal static class ObservabilityHosting
         builder.Services.AddSingleton<Instruments>();
         var version = typeof(ObservabilityHosting).Assembly.GetName().Version?.ToString(3);
         var telemetry = builder.Services.AddOpenTelemetry().ConfigureResource(resource =>
-            resource.AddService("twin", serviceVersion: version, serviceInstanceId: settings.Node)
+            resource.AddService("twin", serviceVersion: version, serviceInstanceId: node)
                 .AddEnvironmentVariableDetector());
         telemetry.WithMetrics(meters =>
         {

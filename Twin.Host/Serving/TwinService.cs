@@ -2,6 +2,8 @@ using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Twin.Actors.Fleets;
 using Twin.Host.Access;
+using Twin.Host.Alarms;
+using Twin.Host.Commands;
 using Twin.Host.Dashboard;
 using Twin.Host.Demo;
 using Twin.Host.Http;
@@ -23,18 +25,21 @@ internal static class TwinService
     {
         var builder = Builder(settings, listeners);
 
-        builder.AddTelemetry(settings);
-        builder.AddAccess(settings);
-        builder.AddBus(settings);
+        builder.AddObservability(settings.Mqtt.Node);
+        builder.AddAccess(settings.Access);
+        builder.AddBus(settings.Mqtt, settings.Fleet.Units.Length);
         builder.Services.AddFleet(settings.Fleet);
-        builder.AddUnitInbox();
-        builder.AddFleetView(settings);
+        builder.Services.AddReadModel();
+        builder.Services.AddCommands();
+        builder.Services.AddMqttEndpoints(settings.Mqtt);
         builder.AddHttpApi();
+        if (settings.Demo)
+        {
+            builder.Services.AddDemo(settings.Fleet.Units);
+        }
 
-        DemoRealUnit.AddTo(builder.Services, settings);
-
-        // The dashboard
-        builder.AddDashboard();
+        builder.Services.AddAlarms();
+        builder.AddDashboard(new DashboardOptions(settings.Fleet.Units));
 
         adjust?.Invoke(builder);
         var app = builder.Build();
@@ -44,8 +49,6 @@ internal static class TwinService
         app.MapMqtt();
         app.MapHttpApi();
         app.MapMetrics();
-
-        // Routes of the dashboard
         app.MapDashboard();
 
         return app;
@@ -76,16 +79,16 @@ internal static class TwinService
         });
         builder.Configuration.AddInMemoryCollection(new ConfigurationBuilder().AddEnvironmentVariables().Build().AsEnumerable()
             .Where(variable => variable.Key.StartsWith("OTEL_", StringComparison.Ordinal)));
-        builder.Services.AddSingleton(settings).AddSingleton(listeners).AddSingleton(TimeProvider.System).AddRouting();
+        builder.Services.AddSingleton(listeners).AddSingleton(TimeProvider.System).AddRouting();
         builder.Services.AddSingleton<IHostLifetime, CallersLifetime>();
         builder.Services.Configure<SocketTransportOptions>(options => options.CreateBoundListenSocket = _ => listeners.Http);
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
         {
             kestrel.AddServerHeader = false;
             kestrel.Limits.MaxRequestBodySize = MaxRequestBytes;
-            kestrel.Listen(settings.Http, endpoint =>
+            kestrel.Listen(settings.Http.Address, endpoint =>
             {
-                if (settings.Tls is { } tls)
+                if (settings.Access.Tls is { } tls)
                 {
                     endpoint.UseHttps(new HttpsConnectionAdapterOptions
                     {

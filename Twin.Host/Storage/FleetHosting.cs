@@ -1,7 +1,6 @@
 using Twin.Actors.Fleets;
 using Twin.Actors.Fleets.Journal;
 using Twin.Actors.Units;
-using Twin.Host.Alarms;
 using Twin.Host.Formats.Boards;
 using Twin.Host.Formats.Fleets;
 
@@ -12,7 +11,7 @@ internal static class FleetHosting
     private const string LogCategory = "Twin.Store";
 
     /// <summary>
-    /// Adds <see cref="IFleet"/> and <see cref="IAlarmStore"/>, and an <see cref="Engine"/> on the fleet's actor system.
+    /// Adds <see cref="IFleet"/>, and an <see cref="Engine"/> on the fleet's actor system.
     /// </summary>
     public static IServiceCollection AddFleet(this IServiceCollection services, FleetOptions options)
     {
@@ -20,7 +19,6 @@ internal static class FleetHosting
             .AddSingleton(
                 provider => Store.Open(options, provider.GetRequiredService<ILoggerFactory>().CreateLogger(LogCategory)))
             .AddSingleton<IJournal, SqlJournal>()
-            .AddSingleton<IAlarmStore, SqlAlarmStore>()
             .AddSingleton(provider => new FleetSystem(
                 new FleetSetup(options.Units, FleetFile.MaxUnits, options.Heartbeat, options.Cluster, BoardFile.FromSource),
                 provider.GetRequiredService<IJournal>(),

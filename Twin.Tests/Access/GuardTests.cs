@@ -16,7 +16,7 @@ public sealed class GuardTests
     [Fact]
     public async Task A_page_of_another_origin_can_neither_post_a_command_nor_open_the_WebSocket()
     {
-        await using var twin = await TestService.StartAsync(change: settings => settings with { AllowedOrigins = [Friend] });
+        await using var twin = await TestService.StartAsync(change: settings => settings with { Access = new AccessOptions { AllowedOrigins = [Friend] } });
         var own = twin.HttpUrl.GetLeftPart(UriPartial.Authority);
         (string Origin, bool Allowed)[] pages =
             [("https://other.example", false), ("null", false), ("http://127.0.0.1", false), ($"{own}.other.example", false),
@@ -40,7 +40,7 @@ public sealed class GuardTests
     [Fact]
     public async Task A_foreign_Host_is_refused()
     {
-        await using var twin = await TestService.StartAsync(null, settings => settings with { AllowedHosts = ["twin.example"] });
+        await using var twin = await TestService.StartAsync(null, settings => settings with { Access = new AccessOptions { AllowedHosts = ["twin.example"] } });
         (string Host, bool Allowed)[] hosts =
             [("other.example", false), ("localhost.other.example", false), ("192.0.2.1", false), ("LocalHost:1", true),
                 ("[::1]:2", true), ("twin.example", true)];
@@ -58,7 +58,7 @@ public sealed class GuardTests
         using var folder = new TempFolder();
         var files = TestCertificate.Write(folder);
         await using var twin = await TestService.StartAsync(
-            change: settings => settings with { Tls = Certificates.Identity(files.Path, files.KeyPath) });
+            change: settings => settings.WithTls(Certificates.Identity(files.Path, files.KeyPath)));
         await using var socket =
             await MqttProbe.ConnectAsync(twin.Broker with { Url = new Uri($"wss://{twin.HttpUrl.Authority}/mqtt") }, "#");
 
@@ -77,7 +77,7 @@ public sealed class GuardTests
         using var folder = new TempFolder();
         var files = TestCertificate.Write(folder, "other.example");
         await using var twin = await TestService.StartAsync(
-            null, settings => settings with { Tls = Certificates.Identity(files.Path, files.KeyPath) });
+            null, settings => settings.WithTls(Certificates.Identity(files.Path, files.KeyPath)));
 
         Assert.True((await Assert.ThrowsAsync<BrokerException>(() => OpenAsync(twin.Broker))).Lasting);
     }

@@ -188,7 +188,7 @@ public sealed class RoleTests
     private static Account Hire(string name, Role role, params string[] units) =>
         new(new User(name, role, [.. units]), PasswordHash.Of($"{name}'s secret", rounds: 10));
 
-    private static Task<TestService> StartAsync() => TestService.StartAsync(Fleet, settings => settings with { Users = Staff });
+    private static Task<TestService> StartAsync() => TestService.StartAsync(Fleet, settings => settings.WithUsers(Staff));
 
     private static BrokerAddress As(TestService twin, string user) =>
         twin.Broker with { User = user, Password = $"{user}'s secret" };

@@ -81,7 +81,7 @@ public sealed class ClientCommandTests
         var files = TestCertificate.Write(folder);
         var users = new Users([new Account(new User("op", Role.Operator, []), PasswordHash.Of("secret", rounds: 10))]);
         await using var twin = await TestService.StartAsync(
-            change: settings => settings with { Users = users, Tls = Certificates.Identity(files.Path, files.KeyPath) });
+            change: settings => settings.WithUsers(users).WithTls(Certificates.Identity(files.Path, files.KeyPath)));
         string[] clear = ["clear", "cluster-1", "--wait", "0", "--ca", files.Path, "--mqtt"];
 
         Assert.Equal(0, (await CliRun.Of([.. clear, $"mqtts://op:secret@{twin.MqttUrl.Authority}"])).Exit);

@@ -115,7 +115,7 @@ public sealed class FleetPageTests(Chromium chromium)
     public async Task A_lost_broker_and_a_lost_service_are_each_announced()
     {
         await using var broker = await Mosquitto.StartAsync();
-        await using var twin = await TestService.StartAsync(change: settings => settings with { Broker = broker.Address });
+        await using var twin = await TestService.StartAsync(change: settings => settings.WithBroker(broker.Address));
         await using var visit = await chromium.VisitAsync(twin.HttpUrl);
         var notice = visit.Page.GetByRole(AriaRole.Alert);
         await visit.OpenAsync("/");

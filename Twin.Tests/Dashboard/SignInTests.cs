@@ -78,6 +78,6 @@ public sealed class SignInTests(Chromium chromium)
         static Account Account(string name, Role role) => new(new User(name, role, []), PasswordHash.Of(Password, rounds: 1));
         Users users = new(
             [Account("watcher", Role.Viewer), Account("shift-lead", Role.Operator), Account("gateway", Role.Device)]);
-        return TestService.StartAsync(change: settings => settings with { Users = users });
+        return TestService.StartAsync(change: settings => settings.WithUsers(users));
     }
 }

@@ -26,7 +26,7 @@ public class MosquittoConfigurationTests
         await using var broker = await Mosquitto.StartAsync(settings: string.Join('\n', lines));
         await using var twin = await TestService.StartAsync(
             Calls.MixedFleet,
-            given => given with { Broker = broker.Address with { User = "twin", Password = "twin" }, HomeAssistant = true });
+            given => given.WithBroker(broker.Address with { User = "twin", Password = "twin" }).WithHomeAssistant());
         await using MqttProbe admin = await As("operator"), viewer = await As("viewer"), device = await As("field-1");
 
         var sample = $$"""{ "time": "{{DateTime.UtcNow:O}}", "vcc": 12 }""";

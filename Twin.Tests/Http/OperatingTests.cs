@@ -75,7 +75,7 @@ public class OperatingTests
         User[] users = [new("viewer", Role.Viewer, []), new("operator", Role.Operator, []), new("field-1", Role.Device, [])];
         await using var twin = await TestService.StartAsync(
             Calls.MixedFleet,
-            settings => settings with { Users = new Users(users.Select(user => new Account(user, PasswordHash.Of(user.Name)))) });
+            settings => settings.WithUsers(new Users(users.Select(user => new Account(user, PasswordHash.Of(user.Name))))));
         var sample = $$"""{ "time": "{{DateTime.UtcNow:O}}", "vcc": 12 }""";
         (string Request, string? Body, string Statuses)[] table =
         [

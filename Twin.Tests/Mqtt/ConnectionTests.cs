@@ -71,7 +71,7 @@ public sealed class ConnectionTests
     public async Task A_connection_that_says_nothing_or_falls_silent_is_closed()
     {
         var hasty = new BrokerLimits { Greeting = TimeSpan.FromMilliseconds(100) };
-        await using var impatient = await TestService.StartAsync(null, settings => settings with { BrokerLimits = hasty });
+        await using var impatient = await TestService.StartAsync(null, settings => settings.WithBrokerLimits(hasty));
         await using var twin = await TestService.StartAsync(null);
         using RawClient mute = new(), silent = new();
 

@@ -62,8 +62,7 @@ public class FleetTopicTests
 
         Task<TestService> NodeAsync(DnsEndPoint address) => TestService.StartAsync(OneInEachPartition(), settings => settings with
         {
-            Broker = broker.Address,
-            Node = $"node-{address.Port}",
+            Mqtt = settings.Mqtt with { Broker = broker.Address, Node = $"node-{address.Port}" },
             Fleet = settings.Fleet with { DataFolder = null, Database = postgres.Url, Cluster = new(address, [seed]) },
         });
     }
@@ -84,7 +83,7 @@ public class FleetTopicTests
     [Fact]
     public async Task Home_Assistant_is_told_of_each_unit_and_of_its_removal()
     {
-        await using var twin = await TestService.StartAsync(Fleet, settings => settings with { HomeAssistant = true });
+        await using var twin = await TestService.StartAsync(Fleet, settings => settings.WithHomeAssistant());
         var probe = await twin.ProbeAsync("homeassistant/#");
         var (cluster, sign) = (await DeviceAsync("cluster-1"), await DeviceAsync("sign-1"));
 

@@ -17,7 +17,7 @@ public sealed class OutsideBrokerTests
     public async Task No_event_is_lost_or_out_of_order_when_Mosquitto_is_stopped_and_started_in_mid_run()
     {
         await using var broker = await Mosquitto.StartAsync(persistent: true);
-        await using var twin = await TestService.StartAsync(change: settings => settings with { Broker = broker.Address });
+        await using var twin = await TestService.StartAsync(change: settings => settings.WithBroker(broker.Address));
         var session = MqttProbe.Options(broker.Address, MqttProtocolVersion.V311);
         session.CleanSession = false;
         await using var before = await MqttProbe.ConnectAsync(session, Topics.Events("cluster-1", Topics.Any));
@@ -56,7 +56,7 @@ public sealed class OutsideBrokerTests
     public async Task A_broker_that_comes_back_empty_gets_the_states_and_subscriptions_again()
     {
         await using var broker = await Mosquitto.StartAsync();
-        await using var twin = await TestService.StartAsync(change: settings => settings with { Broker = broker.Address });
+        await using var twin = await TestService.StartAsync(change: settings => settings.WithBroker(broker.Address));
         await (await twin.ProbeAsync()).StateAsync("cluster-3", state => state.Mode == Mode.Running);
 
         await broker.StopAsync();
@@ -75,7 +75,7 @@ public sealed class OutsideBrokerTests
         await using var broker = await Mosquitto.StartAsync();
         await using var probe = await MqttProbe.ConnectAsync(broker.Address, Topics.Root + "#");
         await probe.PublishAsync(Topics.Commands("cluster-1"), """{ "id": "old", "clear": "all" }""", retain: true);
-        await using var twin = await TestService.StartAsync(change: settings => settings with { Broker = broker.Address });
+        await using var twin = await TestService.StartAsync(change: settings => settings.WithBroker(broker.Address));
 
         await probe.SendAsync("cluster-1", """{ "id": "new", "clear": "all" }""");
 
@@ -86,7 +86,7 @@ public sealed class OutsideBrokerTests
     public async Task Filters_that_overlap_hear_a_message_once_each()
     {
         await using var broker = await Mosquitto.StartAsync();
-        await using var twin = await TestService.StartAsync(null, settings => settings with { Broker = broker.Address });
+        await using var twin = await TestService.StartAsync(null, settings => settings.WithBroker(broker.Address));
         var (bus, heard) = (twin.Get<IMessageBus>(), new ConcurrentQueue<string>());
         await bus.PublishAsync(BusMessage.Json("test/a", 0) with { Retain = true });
         using var wide = bus.Subscribe("test/#", message => Hear($"wide {message.Topic}"));
@@ -119,7 +119,7 @@ public sealed class OutsideBrokerTests
             client.ProtocolVersion == MqttProtocolVersion.V500 ? MqttConnectReasonCode.UnsupportedProtocolVersion : default);
         await broker.StartAsync();
         var address = BrokerAddress.Parse($"127.0.0.1:{port}", "--broker");
-        await using var twin = await TestService.StartAsync(change: settings => settings with { Broker = address });
+        await using var twin = await TestService.StartAsync(change: settings => settings.WithBroker(address));
         await using var probe = await MqttProbe.ConnectAsync(MqttProbe.Options(address, MqttProtocolVersion.V311), "#");
 
         var trace = "00-4bf92f3577b34da6a3ce929d0e0e4736-00f067aa0ba902b7-01";
@@ -161,7 +161,7 @@ public sealed class OutsideBrokerTests
             Authorities = Certificates.Load(certificate.Path),
         };
 
-        await using var twin = await TestService.StartAsync(change: settings => settings with { Broker = address });
+        await using var twin = await TestService.StartAsync(change: settings => settings.WithBroker(address));
         Assert.True((await (await twin.ProbeAsync()).SendAsync("cluster-1", """{ "clear": "all" }""")).Ok);
         Assert.Contains("password", await RefusalAsync(address with { Password = "p@ss" }));
         Assert.Contains("certificate", await RefusalAsync(address with { Authorities = null }));
@@ -171,7 +171,7 @@ public sealed class OutsideBrokerTests
         static async Task<string> RefusalAsync(BrokerAddress wrong)
         {
             var refusal = await Assert.ThrowsAsync<InputException>(
-                () => TestService.StartAsync(null, settings => settings with { Broker = wrong }));
+                () => TestService.StartAsync(null, settings => settings.WithBroker(wrong)));
             Assert.DoesNotContain("p@ss", refusal.Message);
             return refusal.Message;
         }
@@ -183,7 +183,7 @@ public sealed class OutsideBrokerTests
         using var folder = new TempFolder();
         var rules = folder.Write("acl", "topic readwrite backlight/#\ntopic deny backlight/v1/units/+/events/command\n");
         await using var broker = await Mosquitto.StartAsync(settings: $"allow_anonymous true\nacl_file {rules}");
-        await using var twin = await TestService.StartAsync(change: settings => settings with { Broker = broker.Address });
+        await using var twin = await TestService.StartAsync(change: settings => settings.WithBroker(broker.Address));
 
         await twin.Http.PostAsJsonAsync("/api/v1/units/cluster-1/commands", new { clear = "all" });
         await Eventually.HoldsAsync(

@@ -20,7 +20,7 @@ public sealed class MosquittoTopicTests : TopicTests, IAsyncLifetime
     private protected override async Task<TestService> StartAsync(string fleet = TestService.SmallFleet)
     {
         var address = (broker = await Mosquitto.StartAsync()).Address;
-        return await TestService.StartAsync(fleet, settings => settings with { Broker = address });
+        return await TestService.StartAsync(fleet, settings => settings.WithBroker(address));
     }
 }
 

@@ -23,7 +23,7 @@ internal static class Lab
         var result = await RunAsync(yamlOrPath);
         var failures = result.Findings.Where(finding => !finding.Passed)
             .Select(finding => $"expected {finding.Expectation.Describe()}\n     but {finding.Explain()}");
-        var timeline = result.Events.Take(100).Select(happening => $"{Moment.Text(happening.T),14}  {happening.Describe()}");
+        var timeline = result.Events.Take(100).Select(happening => $"{ScenarioTime.Text(happening.T),14}  {happening.Describe()}");
         Assert.True(result.Passed, string.Join('\n', [result.Scenario.Name, .. failures, .. timeline]));
         return result;
     }

@@ -4,6 +4,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Twin.Host.Access;
 using Twin.Host.Formats.Fleets;
+using Twin.Host.Http;
 using Twin.Host.Mqtt;
 using Twin.Host.Serving;
 using Twin.Host.Storage;
@@ -30,9 +31,14 @@ internal sealed class TestService : IAsyncDisposable
         var units = fleet is null ? [] : FleetFile.Load(folder.Write("fleet.yaml", fleet));
         var free = new IPEndPoint(IPAddress.Loopback, 0);
         var options = new FleetOptions { Units = units, DataFolder = folder.PathTo("data") };
-        settings = new ServeSettings { Mqtt = free, Http = free, Fleet = options };
+        settings = new ServeSettings
+        {
+            Mqtt = new MqttOptions { Address = free },
+            Http = new HttpOptions { Address = free },
+            Fleet = options,
+        };
         settings = change?.Invoke(settings) ?? settings;
-        listeners = new Listeners(settings);
+        listeners = settings.OpenListeners();
         logGate = TextWriter.Synchronized(log);
         app = TwinService.Build(settings, listeners, builder =>
         {
@@ -51,8 +57,8 @@ internal sealed class TestService : IAsyncDisposable
 
     public Uri MqttUrl => listeners.MqttUrl;
 
-    public BrokerAddress Broker => settings.Broker
-        ?? new BrokerAddress(MqttUrl) { Authorities = settings.Tls is { } tls ? [tls.Certificate] : null };
+    public BrokerAddress Broker => settings.Mqtt.Broker
+        ?? new BrokerAddress(MqttUrl) { Authorities = settings.Access.Tls is { } tls ? [tls.Certificate] : null };
 
     public IServiceProvider Services => app.Services;
 

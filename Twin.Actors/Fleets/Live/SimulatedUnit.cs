@@ -15,7 +15,7 @@ internal sealed class SimulatedUnit(UnitRecord record, PartitionContext shop) : 
     private Queue<UnitRequest>? requests;
     private ImmutableArray<Fault>? faults;
     private SchedulingState turn;
-    private Step? step;
+    private ScheduledAdvance? step;
     private long showByNs;
 
     public object Opening => checkpoint is null ? Standing.Life.Begin(Definition) : new Resume(Definition.Device, checkpoint);
@@ -89,10 +89,10 @@ internal sealed class SimulatedUnit(UnitRecord record, PartitionContext shop) : 
         // A command comes strictly after all that has run, so that a replay, which runs straight through, meets it alike.
         var (nowNs, earliestNs, faultNs) = (NowNs, ReachedNs + Microsecond, Standing.NextFaultNs ?? Never);
         var commandNs = First is { Message: SendCommand } first ? Math.Max(earliestNs, first.AtNs - Standing.OriginNs) : Never;
-        step = faults is null ? new Step(Math.Max(ReachedNs, Math.Min(nowNs, Math.Min(commandNs, faultNs) - Microsecond)))
+        step = faults is null ? new ScheduledAdvance(Math.Max(ReachedNs, Math.Min(nowNs, Math.Min(commandNs, faultNs) - Microsecond)))
             : faultNs <= (commandNs == Never ? nowNs : commandNs) ? RandomFault(Math.Max(earliestNs, faultNs))
-            : First?.Message is SendCommand send ? new Step(commandNs, send.Command, Answers: true)
-            : new Step(Math.Max(ReachedNs, nowNs), Answers: First is not null);
+            : First?.Message is SendCommand send ? new ScheduledAdvance(commandNs, send.Command, Answers: true)
+            : new ScheduledAdvance(Math.Max(ReachedNs, nowNs), Answers: First is not null);
         return new Advance(step.UntilNs)
         {
             Commands = step.Command is { } command ? [new TimedCommand(step.UntilNs, command, Announce: true)]
@@ -168,13 +168,13 @@ internal sealed class SimulatedUnit(UnitRecord record, PartitionContext shop) : 
 
     private Refusal? Check(UnitCommand command) => CommandRules.Check(Definition.Device.Model, command, faults ?? []);
 
-    private Step RandomFault(long atNs)
+    private ScheduledAdvance RandomFault(long atNs)
     {
         var command = new UnitCommand { Inject = RandomFaults.At(Definition, atNs) };
-        return new Step(atNs, Check(command) is null ? command : null, Random: true);
+        return new ScheduledAdvance(atNs, Check(command) is null ? command : null, Random: true);
     }
 
-    private void Record(Step done, AdvanceResult advanced)
+    private void Record(ScheduledAdvance done, AdvanceResult advanced)
     {
         foreach (var happening in advanced.Events)
         {
@@ -234,5 +234,5 @@ internal sealed class SimulatedUnit(UnitRecord record, PartitionContext shop) : 
 
     /// <param name="Answers">It is for the first request in the queue.</param>
     /// <param name="Random">It is for the random fault that was due.</param>
-    private sealed record Step(long UntilNs, UnitCommand? Command = null, bool Answers = false, bool Random = false);
+    private sealed record ScheduledAdvance(long UntilNs, UnitCommand? Command = null, bool Answers = false, bool Random = false);
 }

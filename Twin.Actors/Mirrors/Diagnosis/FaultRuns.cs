@@ -17,7 +17,7 @@ internal sealed record Trial(Fault? Fault, bool FromPowerUp = false, Limit Corne
 
 /// <summary>How a unit stood some time after its fault came.</summary>
 /// <param name="Until">The age, in seconds, of the next frame; infinite on the last.</param>
-internal sealed record Frame(UnitState State, double Until);
+internal sealed record RunFrame(UnitState State, double Until);
 
 /// <summary>
 /// Runs trials on the engine, for one board at one set of inputs. A run is the same every time, so each is kept.
@@ -33,10 +33,10 @@ internal sealed class FaultRuns(Engine engine, BoardModel model, Inputs inputs)
     /// <summary>A short counts only while PWM is high, which at 0.01 % takes this long.</summary>
     private const long LongestAgeNs = 2000 * VirtualTime.Second;
 
-    private readonly Dictionary<Trial, ImmutableArray<Frame>> kept = [];
+    private readonly Dictionary<Trial, ImmutableArray<RunFrame>> kept = [];
     private readonly Dictionary<Limit, (Device Device, UnitCheckpoint Checkpoint, long AtNs)> running = [];
 
-    public async ValueTask<ImmutableArray<Frame>> FramesAsync(Trial trial, CancellationToken cancellation)
+    public async ValueTask<ImmutableArray<RunFrame>> FramesAsync(Trial trial, CancellationToken cancellation)
     {
         if (!kept.TryGetValue(trial, out var frames))
         {
@@ -51,12 +51,12 @@ internal sealed class FaultRuns(Engine engine, BoardModel model, Inputs inputs)
         return frames;
     }
 
-    private async Task<ImmutableArray<Frame>> RunAsync(Trial trial, CancellationToken cancellation)
+    private async Task<ImmutableArray<RunFrame>> RunAsync(Trial trial, CancellationToken cancellation)
     {
         var (device, checkpoint, onsetNs) = await RunningAsync(trial.Corner, cancellation);
         onsetNs = trial.FromPowerUp ? 0 : onsetNs;
         using var unit = trial.FromPowerUp ? engine.Begin(device, inputs) : engine.Resume(device, checkpoint);
-        var frames = ImmutableArray.CreateBuilder<Frame>();
+        var frames = ImmutableArray.CreateBuilder<RunFrame>();
         ImmutableArray<TimedCommand> commands =
             [.. new[] { trial.Fault, trial.With }.OfType<Fault>().Select(one => new TimedCommand(onsetNs, new() { Inject =
                 one }))];

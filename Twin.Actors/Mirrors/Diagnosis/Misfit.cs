@@ -18,7 +18,7 @@ internal sealed class Misfit(Evidence evidence, UnitState healthy)
     /// <summary>A chip's clock may be this much faster than the typical one, with room to spare.</summary>
     private const double FastestClock = 0.8;
 
-    public double Of(ImmutableArray<Frame> frames)
+    public double Of(ImmutableArray<RunFrame> frames)
     {
         var episode = evidence.Episode;
         var bands = frames.Select(frame => Bands(frame.State)).ToList();
@@ -54,7 +54,7 @@ internal sealed class Misfit(Evidence evidence, UnitState healthy)
     }
 
     /// <summary>Whether the unit could still be as in a frame at that age.</summary>
-    private static bool Lasts(ImmutableArray<Frame> frames, int index, double age) =>
+    private static bool Lasts(ImmutableArray<RunFrame> frames, int index, double age) =>
         frames.Skip(index).TakeWhile(frame => Alike(frame.State, frames[index].State)).Any(frame => 2 * frame.Until >= age);
 
     private static bool Alike(UnitState one, UnitState other) =>

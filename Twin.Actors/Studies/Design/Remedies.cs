@@ -15,7 +15,7 @@ internal static class Remedies
         var trials = rule.Levers
             .Where(part => model.Value(part) > 0)
             .SelectMany(part => SeriesOf(part).Select(series => Nearest(rule, model, before, part, series)))
-            .OfType<Trial>()
+            .OfType<TriedChange>()
             .DistinctBy(trial => (trial.Change.Part, trial.Change.Value))
             .ToList();
         var best = trials.GroupBy(trial => trial.Harm).MinBy(group => group.Key)?.ToList() ?? [];
@@ -29,17 +29,17 @@ internal static class Remedies
         _ => [part.MeasuredIn() == Dimension.Ohms ? PreferredValues.E24 : PreferredValues.Stocked],
     };
 
-    private static Trial? Nearest(DesignRule rule, BoardModel model, Worksheet before, Part part, PreferredValues series)
+    private static TriedChange? Nearest(DesignRule rule, BoardModel model, Worksheet before, Part part, PreferredValues series)
     {
         var broken = before.Rules.Where(other => !other.Holds).Select(other => other.Name).ToHashSet();
-        Trial? best = null;
+        TriedChange? best = null;
         var mending = series.Around(model.Value(part) ?? 1)
             .Select(value => (value, Worksheet.For(Fitted(model, part, value)).Rules))
             .Where(trial => trial.Rules.Exists(other => other.Name == rule.Name && other.Holds));
         foreach (var (value, rules) in mending.Take(Tries))
         {
             var trial =
-                new Trial(new(part, value, series.Name), [.. rules.Where(other => !other.Holds && !broken.Contains(other.Name))]);
+                new TriedChange(new(part, value, series.Name), [.. rules.Where(other => !other.Holds && !broken.Contains(other.Name))]);
             best = best is null || trial.Harm < best.Harm ? trial : best;
             if (best.Harm == RuleStatus.Pass)
             {
@@ -60,7 +60,7 @@ internal static class Remedies
     };
 
     /// <param name="Breaks">The rules that held before the change and no longer do.</param>
-    private sealed record Trial(PartChange Change, ImmutableArray<DesignRule> Breaks)
+    private sealed record TriedChange(PartChange Change, ImmutableArray<DesignRule> Breaks)
     {
         public RuleStatus Harm { get; } = Breaks.Select(rule => rule.Broken).DefaultIfEmpty(RuleStatus.Pass).Max();
     }

@@ -12,7 +12,7 @@ internal readonly record struct TimeWindow(long FromNs, long ToNs)
         seconds - Math.Clamp(seconds, VirtualTime.ToSeconds(FromNs), VirtualTime.ToSeconds(ToNs));
 
     public override string ToString() =>
-        $"between {Moment.Text(VirtualTime.ToSeconds(FromNs))} and {Moment.Text(VirtualTime.ToSeconds(ToNs))}";
+        $"between {ScenarioTime.Text(VirtualTime.ToSeconds(FromNs))} and {ScenarioTime.Text(VirtualTime.ToSeconds(ToNs))}";
 }
 
 /// <summary>Some event has these fields; or, with <paramref name="Never"/>, none has.</summary>
@@ -38,7 +38,7 @@ internal sealed record EventExpectation(string? Type, FieldPattern Pattern, Time
         });
     }
 
-    private static string Tell(UnitEvent happening) => $"at {Moment.Text(happening.T)}: {happening.Describe()}";
+    private static string Tell(UnitEvent happening) => $"at {ScenarioTime.Text(happening.T)}: {happening.Describe()}";
 
     private static JsonElement Json(UnitEvent happening) => JsonSerializer.SerializeToElement(happening, TwinJson.Options);
 

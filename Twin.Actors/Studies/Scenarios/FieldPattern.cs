@@ -49,7 +49,7 @@ internal abstract record ExpectedValue
         public override string ToString() => "null";
     }
 
-    public sealed record Flag(bool Value) : ExpectedValue
+    public sealed record TrueOrFalse(bool Value) : ExpectedValue
     {
         public override bool Accepts(JsonElement value) => value.ValueKind == (Value ? JsonValueKind.True : JsonValueKind.False);
 

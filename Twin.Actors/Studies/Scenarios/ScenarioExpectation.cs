@@ -30,7 +30,7 @@ internal sealed record ExpectationResult(ScenarioExpectation Expectation, bool P
 /// <summary>Fields of the state at one moment.</summary>
 internal sealed record StateExpectation(FieldPattern Pattern, long AtNs) : ScenarioExpectation
 {
-    public override string Describe() => $"state {Pattern} at {Moment.Text(VirtualTime.ToSeconds(AtNs))}";
+    public override string Describe() => $"state {Pattern} at {ScenarioTime.Text(VirtualTime.ToSeconds(AtNs))}";
 
     public override ExpectationResult Judge(RunRecord run)
     {
@@ -41,7 +41,7 @@ internal sealed record StateExpectation(FieldPattern Pattern, long AtNs) : Scena
     }
 }
 
-internal static class Moment
+internal static class ScenarioTime
 {
     /// <summary>A time to the microsecond or better, so that two that differ by a clock read differently.</summary>
     public static string Text(double seconds) =>

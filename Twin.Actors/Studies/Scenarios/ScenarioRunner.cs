@@ -41,7 +41,7 @@ internal static class ScenarioRunner
             if (record.Events.Count > MaxEvents)
             {
                 throw new ScenarioLimitException(
-                    $"the run passed the limit of {MaxEvents} events by {Moment.Text(advanced.State.T)}; shorten its duration");
+                    $"the run passed the limit of {MaxEvents} events by {ScenarioTime.Text(advanced.State.T)}; shorten its duration");
             }
 
             if (nowNs == stopNs)

@@ -36,7 +36,7 @@ internal static class Timeline
             model.Name == model.Chip.Name ? null : model.Name,
             $"{model.Chip.Name} {model.Board.Topology.Wire()}",
             $"{model.Board.Leds.Series} x {model.Board.Leds.Strings} LEDs",
-            Moment.Text(VirtualTime.ToSeconds(scenario.EndNs - scenario.Begin.AtNs)),
+            ScenarioTime.Text(VirtualTime.ToSeconds(scenario.EndNs - scenario.Begin.AtNs)),
             variation.Seed is { } seed ? $"seed {seed}"
                 : variation.Corner == Limit.Typ ? null
                 : $"{variation.Corner.Wire()} corner",

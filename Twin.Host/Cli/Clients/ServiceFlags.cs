@@ -3,10 +3,10 @@ using System.Net.Http.Headers;
 using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using Twin.Host.Access;
+using Twin.Host.Http;
 using Twin.Host.Mqtt;
 using Twin.Host.Parsing;
 using Twin.Host.Parsing.Documents;
-using Twin.Host.Serving;
 
 namespace Twin.Host.Cli.Clients;
 
@@ -39,7 +39,7 @@ internal sealed class ServiceFlags
 
     public BrokerAddress Broker(ParseResult parsed)
     {
-        var address = BrokerAddress.Parse(Where(parsed, mqtt, ServeSettings.DefaultMqttPort), mqtt.Name);
+        var address = BrokerAddress.Parse(Where(parsed, mqtt, MqttOptions.DefaultPort), mqtt.Name);
         return address with
         {
             User = address.User ?? Value(parsed, user),
@@ -50,7 +50,7 @@ internal sealed class ServiceFlags
 
     public HttpClient Http(ParseResult parsed)
     {
-        var text = Where(parsed, http, ServeSettings.DefaultHttpPort);
+        var text = Where(parsed, http, HttpOptions.DefaultPort);
         var whole = text.Contains("://", StringComparison.Ordinal) ? text : $"http://{text}";
         if (!Uri.TryCreate(whole, UriKind.Absolute, out var url) || url.Scheme is not ("http" or "https"))
         {

@@ -126,7 +126,7 @@ internal sealed class TextReport(ConsoleWriter pen, RunRequest request)
 
         if (outcome.Job.Waveform is { } waveform)
         {
-            pen.Line(pen.Faint($"  wrote {waveform.Path}, sampled every {Moment.Text(VirtualTime.ToSeconds(waveform.EveryNs))}"));
+            pen.Line(pen.Faint($"  wrote {waveform.Path}, sampled every {ScenarioTime.Text(VirtualTime.ToSeconds(waveform.EveryNs))}"));
         }
 
         if (!request.Quiet)

@@ -5,7 +5,6 @@ using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Mvc;
 using Twin.Host.Access;
 using Twin.Host.Observability;
-using Twin.Host.Serving;
 
 namespace Twin.Host.Dashboard.Shell;
 

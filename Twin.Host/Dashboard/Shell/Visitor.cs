@@ -4,6 +4,7 @@ using MudBlazor;
 using Twin.Actors.Fleets;
 using Twin.Host.Access;
 using Twin.Host.Alarms;
+using Twin.Host.Commands;
 using Twin.Host.Observability;
 
 namespace Twin.Host.Dashboard.Shell;
@@ -12,7 +13,7 @@ namespace Twin.Host.Dashboard.Shell;
 /// Who is looking at a page. Whatever a page changes goes through here, where the role is checked on the server.
 /// </summary>
 internal sealed class Visitor(
-    AuthenticationStateProvider authentication, IFleet fleet, AlarmService alarms, CommandLimiter limiter, Instruments instruments,
+    AuthenticationStateProvider authentication, CommandDispatcher dispatcher, AlarmService alarms, CommandLimiter limiter, Instruments instruments,
     ISnackbar messages)
 {
     private readonly string client = $"dashboard {Guid.NewGuid()}";
@@ -33,7 +34,7 @@ internal sealed class Visitor(
             return false;
         }
 
-        var verdict = await instruments.CommandAsync(RequestChannel.Dashboard, fleet, unit, command);
+        var verdict = await dispatcher.SendAsync(RequestChannel.Dashboard, unit, command);
         return verdict.Ok || Tell(verdict.Error);
     }
 

@@ -7,8 +7,6 @@ internal static class Words
 {
     public const string Unknown = "–";
 
-    public static string Title(this Health health) => health == Health.Ok ? "OK" : health.ToString();
-
     public static string Capital(this string text) =>
         text is [var first, .. var rest] ? char.ToUpperInvariant(first) + rest : text;
 

@@ -8,7 +8,7 @@ namespace Twin.Host.Formats.Scenarios;
 /// <summary>What a field of a state or an event holds, and so what may be expected of it.</summary>
 internal abstract record FieldShape
 {
-    public static FieldShape Flag { get; } = new Value(node => new ExpectedValue.Flag(node.Flag()));
+    public static FieldShape Flag { get; } = new Value(node => new ExpectedValue.TrueOrFalse(node.Flag()));
 
     public static FieldShape Text { get; } = new Value(node => new ExpectedValue.Text(Spelling.Printable(node.Text(), 500)));
 

@@ -51,7 +51,7 @@ internal static class StepReader
         var atNs => atNs,
     };
 
-    private static string Text(long ns) => Actors.Studies.Scenarios.Moment.Text(VirtualTime.ToSeconds(ns));
+    private static string Text(long ns) => Actors.Studies.Scenarios.ScenarioTime.Text(VirtualTime.ToSeconds(ns));
 
     /// <summary>Follows the faults that the unit will have, since their number is limited.</summary>
     private static void Rehearse(List<(TimedCommand Step, Mapping Map)> steps, Scenario scenario)

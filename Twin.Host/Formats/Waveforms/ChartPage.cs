@@ -77,7 +77,7 @@ internal sealed class ChartPage(TextWriter html, Scenario scenario, long everyNs
         html.WriteLine($"<figure id='chart' data-begin='{begin}' data-end='{end}'><div class='lanes'><div class='marks'>");
         foreach (var (index, moment) in moments.Index())
         {
-            var tip = Safe(string.Join('\n', moment.Take(20).Select(entry => entry.Text).Prepend(Moment.Text(moment.Key))));
+            var tip = Safe(string.Join('\n', moment.Take(20).Select(entry => entry.Text).Prepend(ScenarioTime.Text(moment.Key))));
             html.Write($"<i class='mark {Loudest(moment)}' style='--at:{drawing.Place(moment.Key)}'>");
             html.WriteLine($"<b title='{tip}'>{index + 1}</b></i>");
         }
@@ -96,9 +96,9 @@ internal sealed class ChartPage(TextWriter html, Scenario scenario, long everyNs
         }
 
         html.WriteLine($"""
-            </div><div class="axis"><span style="--at:0">{Moment.Text(begin)}</span>
-            <span style="--at:1">{Moment.Text(end)}</span></div>
-            <figcaption><span>Sampled every {Moment.Text(VirtualTime.ToSeconds(everyNs))}. Drag across the chart to zoom in,
+            </div><div class="axis"><span style="--at:0">{ScenarioTime.Text(begin)}</span>
+            <span style="--at:1">{ScenarioTime.Text(end)}</span></div>
+            <figcaption><span>Sampled every {ScenarioTime.Text(VirtualTime.ToSeconds(everyNs))}. Drag across the chart to zoom in,
             or click an event.</span><button id="whole" hidden>Show the whole run</button></figcaption></figure>
             """);
     }
@@ -111,7 +111,7 @@ internal sealed class ChartPage(TextWriter html, Scenario scenario, long everyNs
             var lines = string.Concat(moment.Select(entry => $"<p class='{entry.Tone.Wire()}'>{Safe(entry.Text)}</p>"));
             html.WriteLine(
                 $"<tr tabindex='0' data-at='{drawing.Place(moment.Key)}'><td><b class='{Loudest(moment)}'>{index + 1}</b></td>"
-                + $"<td class='time'>{Moment.Text(moment.Key)}</td><td>{lines}</td></tr>");
+                + $"<td class='time'>{ScenarioTime.Text(moment.Key)}</td><td>{lines}</td></tr>");
         }
 
         var more = moments.Count > MaxMoments ? $"<p>{moments.Count - MaxMoments} later moments are left out.</p>" : "";

@@ -34,7 +34,7 @@ internal sealed record WaveformPlan(string Path, WaveformFormat Format, long Eve
         {
             throw new InputException(
                 $"--sample: that is {count} samples of this run, and the limit is {MaxSamples}; "
-                + $"use {Moment.Text(VirtualTime.ToSeconds(Finest(spanNs, MaxSamples)))} or more");
+                + $"use {ScenarioTime.Text(VirtualTime.ToSeconds(Finest(spanNs, MaxSamples)))} or more");
         }
 
         OutputFile.Prepare(path, "--waveform");

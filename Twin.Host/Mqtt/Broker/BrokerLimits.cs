@@ -31,4 +31,7 @@ internal sealed record BrokerLimits
     public int AwaySessions { get; init; } = 10_000;
 
     public TimeSpan Away { get; init; } = TimeSpan.FromDays(1);
+
+    /// <summary>These limits with a backlog that also holds the retained state of each unit.</summary>
+    public BrokerLimits WithRoomFor(int units) => this with { BacklogBytes = BacklogBytes + ((long)units * BytesPerUnit) };
 }

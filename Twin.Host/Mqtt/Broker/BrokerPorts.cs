@@ -4,26 +4,26 @@ using System.Net.Security;
 using System.Net.Sockets;
 using System.Net.WebSockets;
 using System.Security.Authentication;
+using Twin.Host.Access;
 using Twin.Host.Observability;
-using Twin.Host.Serving;
 
 namespace Twin.Host.Mqtt.Broker;
 
 /// <summary>Runs the embedded broker, and brings it its clients over TCP, TLS and WebSocket.</summary>
 internal sealed partial class BrokerPorts(
-    EmbeddedBus bus, BrokerAuthorizer doorman, Listeners listeners, ServeSettings settings, Instruments instruments,
-    ILogger<BrokerPorts> log) : IHostedLifecycleService
+    EmbeddedBus bus, BrokerAuthorizer doorman, Listeners listeners, AccessOptions access, BrokerLimits limits,
+    Instruments instruments, ILogger<BrokerPorts> log) : IHostedLifecycleService
 {
     private static readonly TimeSpan AcceptPause = TimeSpan.FromMilliseconds(20);
 
     private readonly ConcurrentDictionary<ClientConnection, WebSocket?> clients = new();
     private readonly Takeovers takeovers = new();
     private readonly SslStreamCertificateContext? certificate =
-        settings.Tls is { } tls ? SslStreamCertificateContext.Create(tls.Certificate, tls.Chain, offline: true) : null;
+        access.Tls is { } tls ? SslStreamCertificateContext.Create(tls.Certificate, tls.Chain, offline: true) : null;
 
     public ICollection<ClientConnection> Clients => clients.Keys;
 
-    private BrokerShutdown Farewell => new(bus.Server, clients, settings.BrokerLimits.Parting);
+    private BrokerShutdown Farewell => new(bus.Server, clients, limits.Parting);
 
     public Task StartingAsync(CancellationToken cancellationToken)
     {
@@ -106,7 +106,7 @@ internal sealed partial class BrokerPorts(
             await using var secure = certificate is null ? null : new SslStream(plain);
             if (secure is not null)
             {
-                using var greeting = new CancellationTokenSource(settings.BrokerLimits.Greeting);
+                using var greeting = new CancellationTokenSource(limits.Greeting);
                 await secure.AuthenticateAsServerAsync(
                     new SslServerAuthenticationOptions { ServerCertificateContext = certificate }, greeting.Token);
             }
@@ -126,8 +126,8 @@ internal sealed partial class BrokerPorts(
 
     private async Task ServeAsync(Stream stream, EndPoint remote, WebSocket? socket)
     {
-        var room = settings.BrokerLimits.BacklogBytes + ((long)settings.Fleet.Units.Length * BrokerLimits.BytesPerUnit);
-        using var client = new ClientConnection(stream, remote, new ClientSendQueue(room, TimeProvider.System), bus.Retaining);
+        var queue = new ClientSendQueue(limits.BacklogBytes, TimeProvider.System);
+        using var client = new ClientConnection(stream, remote, queue, bus.Retaining);
         clients[client] = socket;
         try
         {

@@ -2,7 +2,6 @@ using MQTTnet;
 using MQTTnet.Adapter;
 using MQTTnet.Diagnostics.Logger;
 using MQTTnet.Server;
-using Twin.Host.Serving;
 
 namespace Twin.Host.Mqtt.Broker;
 
@@ -15,15 +14,15 @@ internal sealed class EmbeddedBus : Bus, IDisposable
     private readonly Entrance entrance = new();
     private readonly TaskCompletionSource opened = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    public EmbeddedBus(ServeSettings settings, ILogger<EmbeddedBus> log)
-        : base(settings.Node, log)
+    public EmbeddedBus(MqttOptions mqtt, ILogger<EmbeddedBus> log)
+        : base(mqtt.Node, log)
     {
         var options = new MqttServerOptions
         {
             // Past this MQTTnet drops messages without a word. The Outbox and the SessionSweeper hold the limits instead.
             MaxPendingMessagesPerClient = int.MaxValue,
             EnablePersistentSessions = true,
-            DefaultCommunicationTimeout = settings.BrokerLimits.Greeting,
+            DefaultCommunicationTimeout = mqtt.Limits.Greeting,
         };
         Server = new MqttServer(options, [entrance], MqttNetNullLogger.Instance);
     }

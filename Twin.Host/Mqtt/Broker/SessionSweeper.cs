@@ -1,11 +1,10 @@
 using Twin.Host.Observability;
-using Twin.Host.Serving;
 
 namespace Twin.Host.Mqtt.Broker;
 
 /// <summary>Disconnects subscribers that have stalled, and bounds what is kept for those that are away.</summary>
 internal sealed partial class SessionSweeper(
-    EmbeddedBus bus, BrokerPorts ports, ServeSettings settings, Instruments instruments, ILogger<SessionSweeper> log)
+    EmbeddedBus bus, BrokerPorts ports, BrokerLimits limits, Instruments instruments, ILogger<SessionSweeper> log)
     : BackgroundService
 {
     private static readonly TimeSpan Period = TimeSpan.FromMilliseconds(500);
@@ -15,16 +14,16 @@ internal sealed partial class SessionSweeper(
         using var timer = new PeriodicTimer(Period);
         while (await timer.WaitForNextTickAsync(stoppingToken))
         {
-            foreach (var client in ports.Clients.Where(client => client.Outbox.Stalled > settings.BrokerLimits.Stall))
+            foreach (var client in ports.Clients.Where(client => client.Outbox.Stalled > limits.Stall))
             {
                 client.DropAsTooSlow();
             }
 
-            await SweepAsync(settings.BrokerLimits);
+            await SweepAsync();
         }
     }
 
-    private async Task SweepAsync(BrokerLimits limits)
+    private async Task SweepAsync()
     {
         var away = (await bus.Server.GetSessionsAsync())
             .Where(session => session.DisconnectedTimestamp is not null)

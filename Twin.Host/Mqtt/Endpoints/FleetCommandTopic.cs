@@ -10,7 +10,7 @@ namespace Twin.Host.Mqtt.Endpoints;
 /// <summary>
 /// Answers <c>fleet/commands</c> on <c>fleet/replies</c>. Every node hears a command, and the one that leads takes it.
 /// </summary>
-internal sealed class FleetCommandTopic(IMessageBus bus, IFleet fleet, FleetCommander commander, Instruments instruments)
+internal sealed class FleetCommandTopic(IMessageBus bus, IFleet fleet, CommandDispatcher dispatcher, Instruments instruments)
     : BackgroundService
 {
     public const int MaxWaiting = 1000;
@@ -56,7 +56,7 @@ internal sealed class FleetCommandTopic(IMessageBus bus, IFleet fleet, FleetComm
         try
         {
             var (command, select) = CommandReader.ReadFleet(message.Payload.Span);
-            return await commander.SendAsync(
+            return await dispatcher.SendToFleetAsync(
                 RequestChannel.Mqtt, command with { Traceparent = message.Traceparent ?? command.Traceparent }, select);
         }
         catch (InputException problem)

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Twin.Actors.Fleets;
+using Twin.Host.Commands;
 using Twin.Host.Formats.Payloads;
 using Twin.Host.Observability;
 using Twin.Host.Parsing;
@@ -9,7 +10,8 @@ namespace Twin.Host.Mqtt.Endpoints;
 /// <summary>
 /// Takes the units' commands and telemetry off the bus and answers them, without waiting for one before the next.
 /// </summary>
-internal sealed partial class UnitInbox(IMessageBus bus, IFleet fleet, Instruments instruments, ILogger<UnitInbox> log)
+internal sealed partial class UnitInbox(
+    IMessageBus bus, IFleet fleet, CommandDispatcher dispatcher, Instruments instruments, ILogger<UnitInbox> log)
     : BackgroundService
 {
     /// <summary>Past this many unanswered, a request is refused; past twice as many, not even the refusal is kept.</summary>
@@ -74,13 +76,12 @@ internal sealed partial class UnitInbox(IMessageBus bus, IFleet fleet, Instrumen
                 var command = CommandReader.Read(message.Payload.Span);
                 trace ??= Valid(command.Traceparent);
                 command = command with { Traceparent = trace };
-                error = ErrorOf(await instruments.CommandAsync(RequestChannel.Mqtt, fleet, topic.Unit, command));
+                error = ErrorOf(await dispatcher.SendAsync(RequestChannel.Mqtt, topic.Unit, command));
             }
             else
             {
-                var verdict = await fleet.ReportAsync(topic.Unit, TelemetryReader.Read(message.Payload.Span));
-                instruments.SampleReceived(RequestChannel.Mqtt, verdict);
-                error = ErrorOf(verdict);
+                var sample = TelemetryReader.Read(message.Payload.Span);
+                error = ErrorOf(await dispatcher.ReportAsync(RequestChannel.Mqtt, topic.Unit, sample));
             }
         }
         catch (InputException problem)

@@ -2,7 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using Twin.Host.Parsing;
 
-namespace Twin.Host.Serving;
+namespace Twin.Host.Access;
 
 /// <summary>
 /// The service's ports. They are taken before anything else starts, so that a clash is told at once and changes nothing.
@@ -16,12 +16,13 @@ internal sealed class Listeners : IDisposable
     private const int SegmentBytes = 1460;
     private const int LinuxTcpMaxSeg = 2;
 
-    public Listeners(ServeSettings settings)
+    /// <param name="outsideBroker">With one, no MQTT port is taken.</param>
+    public Listeners(IPEndPoint http, IPEndPoint mqtt, Uri? outsideBroker, bool tls)
     {
-        Mqtt = settings.Broker is null ? Listen(settings.Mqtt, "--mqtt", smallSegments: true) : null;
+        Mqtt = outsideBroker is null ? Listen(mqtt, "--mqtt", smallSegments: true) : null;
         try
         {
-            Http = Listen(settings.Http, "--http");
+            Http = Listen(http, "--http");
         }
         catch (InputException)
         {
@@ -29,8 +30,9 @@ internal sealed class Listeners : IDisposable
             throw;
         }
 
-        var secure = settings.Tls is null ? "" : "s";
-        MqttUrl = settings.Broker?.Url ?? new Uri($"mqtt{secure}://{Mqtt?.LocalEndPoint}");
+        HttpAddress = http.Address;
+        var secure = tls ? "s" : "";
+        MqttUrl = outsideBroker ?? new Uri($"mqtt{secure}://{Mqtt?.LocalEndPoint}");
         HttpUrl = new Uri($"http{secure}://{Http.LocalEndPoint}");
     }
 
@@ -38,6 +40,8 @@ internal sealed class Listeners : IDisposable
     public Socket? Mqtt { get; }
 
     public Socket Http { get; }
+
+    public IPAddress HttpAddress { get; }
 
     public Uri MqttUrl { get; }
 

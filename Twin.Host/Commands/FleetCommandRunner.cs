@@ -10,7 +10,7 @@ namespace Twin.Host.Commands;
 /// <summary>
 /// Sends a command to many units. Fleet commands run one after another, so every unit sees them in the same order.
 /// </summary>
-internal sealed class FleetCommander(FleetView view, IFleet fleet, Instruments instruments, TimeProvider clock) : IDisposable
+internal sealed class FleetCommandRunner(FleetView view, IFleet fleet, Instruments instruments, TimeProvider clock) : IDisposable
 {
     public const int RememberedIds = 1000;
 

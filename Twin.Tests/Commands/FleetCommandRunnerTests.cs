@@ -1,4 +1,3 @@
-using Microsoft.Extensions.Logging.Abstractions;
 using Twin.Actors.Fleets;
 using Twin.Host.Commands;
 using Twin.Host.Observability;
@@ -9,19 +8,19 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Commands;
 
-public sealed class FleetCommanderTests : IDisposable
+public sealed class FleetCommandRunnerTests : IDisposable
 {
     private static readonly UnitCommand Open = new() { Id = "f1", Inject = new Fault(FaultKind.LedOpen) { Channel = 1 } };
 
     private readonly FleetView view = new(TimeProvider.System);
     private readonly ScriptedFleet fleet = new();
     private readonly Instruments instruments;
-    private readonly FleetCommander commander;
+    private readonly FleetCommandRunner commander;
 
-    public FleetCommanderTests()
+    public FleetCommandRunnerTests()
     {
-        instruments = new Instruments(view, TimeProvider.System, NullLogger<Instruments>.Instance);
-        commander = new FleetCommander(view, fleet, instruments, TimeProvider.System);
+        instruments = new Instruments(view, TimeProvider.System);
+        commander = new FleetCommandRunner(view, fleet, instruments, TimeProvider.System);
     }
 
     [Fact]

@@ -1,0 +1,21 @@
+namespace Twin.Host.Access;
+
+/// <summary>Who may use the service, from where, and how fast.</summary>
+internal sealed record AccessOptions
+{
+    public const int DefaultCommandRate = 1000;
+
+    public Users Users { get; init; } = Users.None;
+
+    /// <summary>With one, MQTT and HTTP speak only TLS.</summary>
+    public TlsIdentity? Tls { get; init; }
+
+    /// <summary>Names, besides this machine's own, that a Host header may give.</summary>
+    public ImmutableArray<string> AllowedHosts { get; init; } = [];
+
+    /// <summary>Web origins, besides the service's own, whose pages may use it.</summary>
+    public ImmutableArray<string> AllowedOrigins { get; init; } = [];
+
+    /// <summary>Commands a second for one client.</summary>
+    public int CommandRate { get; init; } = DefaultCommandRate;
+}
