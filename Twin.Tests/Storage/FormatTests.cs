@@ -1,7 +1,6 @@
 using Twin.Actors.Fleets;
 using Twin.Host.Alarms;
 using Twin.Tests.Fleets;
-using Twin.Tests.Support;
 
 namespace Twin.Tests.Storage;
 
@@ -17,7 +16,7 @@ public sealed class FormatTests
     public async Task A_journal_of_version_1_goes_on_where_it_stopped()
     {
         await using var rig = new FleetRig();
-        await SqliteTests.RunAsync(rig.Folder, await File.ReadAllTextAsync(Repo.PathTo("Twin.Tests/Storage/version-1.sql")));
+        await SqliteTests.RunAsync(rig.Folder, await File.ReadAllTextAsync(Format1Fixture.PathTo("small-journal.sql")));
 
         await rig.StartAsync(Fleet);
 
