@@ -18,7 +18,7 @@ public sealed record Board
 
     public required Leds Leds { get; init; }
 
-    /// <summary>The strap pins that the board names. With no LEDEN strap named, just <c>Leds.Strings</c> channels are on.</summary>
+    /// <summary>The strap pins that the board names. If it names no LEDEN, only the fitted channels are on.</summary>
     public ImmutableDictionary<Strap, bool> StrapsHigh { get; init; } = ImmutableDictionary<Strap, bool>.Empty;
 
     public required ImmutableDictionary<Part, double> Parts { get; init; }
@@ -31,6 +31,7 @@ public sealed record Board
     public DesignTargets Design { get; init; } = new();
 }
 
+/// <summary>The kind of DC/DC converter that makes VOUT from VCC.</summary>
 [JsonConverter(typeof(WireNameConverter<Topology>))]
 public enum Topology
 {
@@ -39,6 +40,7 @@ public enum Topology
     Buck,
 }
 
+/// <summary>A pin that the board ties high or low. LEDEN pins turn channels off, and SHDETEN turns off short detection.</summary>
 [JsonConverter(typeof(WireNameConverter<Strap>))]
 public enum Strap
 {
@@ -48,12 +50,15 @@ public enum Strap
     Shdeten,
 }
 
+/// <summary>The range of a supply or of an ambient temperature for which a board is designed.</summary>
 public sealed record Envelope(double Min, double Nominal, double Max);
 
+/// <summary>The LED array: so many strings, each of so many LEDs in series.</summary>
 /// <param name="Vf">Volts across one LED at the board's set current and 25 °C.</param>
 /// <param name="Tempco">Volts per °C, for one LED.</param>
 public sealed record Leds(int Series, int Strings, double Vf, double VfTolerance = 0, double Tempco = -0.002);
 
+/// <summary>How the chip's junction follows its power.</summary>
 /// <param name="ThetaJa">°C per watt; null takes the package's.</param>
 /// <param name="Tau">The junction's time constant in seconds. The default is assumed.</param>
 public sealed record Thermal(double? ThetaJa = null, double Tau = 10);

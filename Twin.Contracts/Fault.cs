@@ -14,6 +14,7 @@ public sealed record Fault([property: JsonPropertyName("fault")] FaultKind Kind)
     /// <summary>How far a <c>vf-drift</c> moves the whole string's forward voltage.</summary>
     public double? Volts { get; init; }
 
+    /// <summary>The part that opens, shorts or drifts.</summary>
     public Part? Part { get; init; }
 
     /// <summary>The value to which a <c>part-drift</c> takes its part.</summary>
@@ -22,22 +23,9 @@ public sealed record Fault([property: JsonPropertyName("fault")] FaultKind Kind)
     /// <summary>Whether <paramref name="fault"/> has every field that this one names.</summary>
     public bool Covers(Fault fault) =>
         Kind == fault.Kind
-        && (Channel ?? fault.Channel) == fault.Channel
-        && (Leds ?? fault.Leds) == fault.Leds
-        && (Volts ?? fault.Volts) == fault.Volts
-        && (Part ?? fault.Part) == fault.Part
-        && (Value ?? fault.Value) == fault.Value;
-}
-
-[JsonConverter(typeof(WireNameConverter<FaultKind>))]
-public enum FaultKind
-{
-    LedOpen,
-    LedShort,
-    LedGndShort,
-    VfDrift,
-    VoutShort,
-    PartOpen,
-    PartShort,
-    PartDrift,
+        && (Channel is null || Channel == fault.Channel)
+        && (Leds is null || Leds == fault.Leds)
+        && (Volts is null || Volts == fault.Volts)
+        && (Part is null || Part == fault.Part)
+        && (Value is null || Value == fault.Value);
 }

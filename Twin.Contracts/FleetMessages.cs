@@ -18,7 +18,11 @@ public sealed record Selection
 
 /// <summary>The answer to a fleet command: how many units were selected, and how many of them took it.</summary>
 public sealed record FleetReply(
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] string? Id, bool Ok, int Selected, int Applied, string? Error = null);
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] string? Id,
+    bool Ok,
+    int Selected,
+    int Applied,
+    string? Error = null);
 
 /// <summary>How many units there are of each health, and how many show each protection.</summary>
 public sealed record FleetSummary(

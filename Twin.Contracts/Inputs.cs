@@ -1,19 +1,33 @@
 namespace Twin.Contracts;
 
-/// <summary>What is asked of a unit from outside, in volts, hertz and °C. A pin that the chip lacks, or an idle SYNC, is null.</summary>
+/// <summary>
+/// What is asked of a unit from outside, in volts, hertz and °C. A pin that the chip lacks, or an idle SYNC, is null.
+/// </summary>
 public sealed record Inputs(
     double Vcc, bool En, Pwm Pwm, double Ambient, double? Sync = null, double? Vdac = null, double? Vref = null)
 {
-    public Inputs With(InputChange change) => new(
-        change.Vcc ?? Vcc,
-        change.En ?? En,
-        change.Pwm is { } pwm ? new Pwm(pwm.Frequency ?? Pwm.Frequency, pwm.Duty ?? Pwm.Duty) : Pwm,
-        change.Ambient ?? Ambient,
-        change.Sync is 0 ? null : change.Sync ?? Sync,
-        Vdac is null ? null : change.Vdac ?? Vdac,
-        Vref is null ? null : change.Vref ?? Vref);
+    /// <summary>These inputs after a <c>set</c>. A change to a pin that the chip lacks is ignored.</summary>
+    public Inputs With(InputChange change)
+    {
+        var pwm = Pwm;
+        if (change.Pwm is not null)
+        {
+            pwm = new Pwm(change.Pwm.Frequency ?? Pwm.Frequency, change.Pwm.Duty ?? Pwm.Duty);
+        }
+
+        var stopsSync = change.Sync == 0;
+        return new Inputs(
+            Vcc: change.Vcc ?? Vcc,
+            En: change.En ?? En,
+            Pwm: pwm,
+            Ambient: change.Ambient ?? Ambient,
+            Sync: stopsSync ? null : change.Sync ?? Sync,
+            Vdac: Vdac is null ? null : change.Vdac ?? Vdac,
+            Vref: Vref is null ? null : change.Vref ?? Vref);
+    }
 }
 
+/// <summary>The dimming waveform on the PWM pin.</summary>
 /// <param name="Duty">From 0 to 1.</param>
 public sealed record Pwm(double Frequency, double Duty);
 
@@ -36,4 +50,5 @@ public record InputChange
     public double? Vref { get; init; }
 }
 
+/// <summary>A new frequency, a new duty, or both.</summary>
 public sealed record PwmChange(double? Frequency = null, double? Duty = null);

@@ -36,6 +36,7 @@ public sealed record Clearing(Fault? Matching)
 /// <summary>Drives VCC through a built-in supply profile.</summary>
 public sealed record Play(SupplyProfile Profile);
 
+/// <summary>A built-in course of a car's supply.</summary>
 [JsonConverter(typeof(WireNameConverter<SupplyProfile>))]
 public enum SupplyProfile
 {
@@ -46,16 +47,22 @@ public enum SupplyProfile
     JumpStart,
 }
 
+/// <summary>The answer to a command. <c>Ok</c> means that it is stored and applied.</summary>
 public sealed record CommandReply(
     [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] string? Id, bool Ok, string? Error = null);
 
 /// <summary>Writes a <see cref="Clearing"/> as a fault, or as <c>"all"</c>.</summary>
 public sealed class ClearingConverter : JsonConverter<Clearing>
 {
-    public override Clearing Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-        reader.TokenType == JsonTokenType.String && reader.ValueTextEquals("all")
-            ? Clearing.All
-            : new Clearing(JsonSerializer.Deserialize<Fault>(ref reader, options));
+    public override Clearing Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
+    {
+        if (reader.TokenType == JsonTokenType.String && reader.ValueTextEquals("all"))
+        {
+            return Clearing.All;
+        }
+
+        return new Clearing(JsonSerializer.Deserialize<Fault>(ref reader, options));
+    }
 
     public override void Write(Utf8JsonWriter writer, Clearing value, JsonSerializerOptions options)
     {

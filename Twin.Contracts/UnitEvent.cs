@@ -76,6 +76,7 @@ public sealed record FailChanged(
     Protection? Protection = null,
     int? Channel = null) : UnitEvent;
 
+/// <summary>The chip went into another mode.</summary>
 public sealed record ModeChanged(Mode Mode) : UnitEvent;
 
 /// <summary>A live command took effect.</summary>
@@ -96,13 +97,18 @@ public sealed record CommandApplied(
 /// <summary>An operating rule was broken or a rating exceeded. The twin invents no damage.</summary>
 public sealed record RuleBroken(string Rule, string Message) : UnitEvent;
 
+/// <summary>A real unit began to report.</summary>
 public sealed record CameOnline : UnitEvent;
 
+/// <summary>A real unit has been silent for its <c>offline_after</c>.</summary>
 public sealed record WentOffline : UnitEvent;
 
-/// <summary>A real unit's signal (<c>vout</c>, <c>channels.3.vpin</c>, or <c>fail2</c> as 0 and 1) parted from its twin's.</summary>
+/// <summary>
+/// A real unit's signal (<c>vout</c>, <c>channels.3.vpin</c>, or <c>fail2</c> as 0 and 1) parted from its twin's.
+/// </summary>
 public sealed record Diverged(string Signal, double Measured, double Expected) : UnitEvent;
 
+/// <summary>A real unit's signal agrees with its twin's again.</summary>
 public sealed record Converged(string Signal, double Measured, double Expected) : UnitEvent;
 
 /// <summary>The best explanation of a real unit changed. No candidates means that it is healthy again.</summary>

@@ -1,6 +1,8 @@
 namespace Twin.Contracts;
 
-/// <summary>A unit's id is one level of a topic and one segment of a URL, so it holds nothing that either would read as syntax.</summary>
+/// <summary>
+/// A unit's id is one level of a topic and one segment of a URL, so it holds nothing that either would read as syntax.
+/// </summary>
 public static class UnitId
 {
     public const int MaxLength = 64;

@@ -76,7 +76,8 @@ public sealed record ChannelState(
     [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double? Vpin);
 
 /// <summary><c>Count</c> and <c>Limit</c> are in clocks, and given while it is counting.</summary>
-public sealed record ProtectionState(Protection Protection, int? Channel, ProtectionStatus Status, int? Count = null, int? Limit = null);
+public sealed record ProtectionState(
+    Protection Protection, int? Channel, ProtectionStatus Status, int? Count = null, int? Limit = null);
 
 /// <summary>A fault that may explain a real unit. Those that the evidence cannot tell apart have equal scores.</summary>
 /// <param name="Measure">What to measure to tell it from those that it ties with.</param>
