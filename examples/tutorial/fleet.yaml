@@ -1,0 +1,2 @@
+groups:
+  - { name: panel, board: panel.yaml, count: 3 }
