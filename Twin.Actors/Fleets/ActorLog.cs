@@ -1,55 +1,66 @@
 using Akka.Actor;
-using Akka.Actor.Setup;
 using Akka.Dispatch;
 using Akka.Event;
+using Akka.Hosting.Logging;
 using Microsoft.Extensions.Logging;
 using LogLevel = Microsoft.Extensions.Logging.LogLevel;
 
 namespace Twin.Actors.Fleets;
 
-/// <summary>Passes what actors log to the service's log.</summary>
+/// <summary>
+/// An Akka logger that passes entries to the service's log. Unlike Akka.Hosting's own, it lowers most of Akka's to debug.
+/// </summary>
 internal sealed partial class ActorLog : UntypedActor, IRequiresMessageQueue<ILoggerMessageQueueSemantics>
 {
-    private readonly ILogger log = Context.System.Settings.Setup.Get<Destination>().Value.Log;
+    private const string LogCategory = "Twin.Fleet";
+
+    private readonly ILogger log = Context.System.Settings.Setup.Get<LoggerFactorySetup>().Value
+        .LoggerFactory.CreateLogger(LogCategory);
 
     protected override void OnReceive(object message)
     {
-        if (message is InitializeLogger)
+        switch (message)
         {
-            Sender.Tell(new LoggerInitialized());
-        }
-        else if (message is LogEvent entry && LevelOf(entry) is var level && log.IsEnabled(level))
-        {
-            Write(log, level, entry.Cause, entry.Message);
+            case InitializeLogger:
+                Sender.Tell(new LoggerInitialized());
+                break;
+            case LogEvent entry:
+                Forward(entry);
+                break;
         }
     }
 
-    /// <summary>
-    /// The cluster's parts warn of every routine retry. What matters of that, the membership log says in a line.
-    /// </summary>
-    private static LogLevel LevelOf(LogEvent entry) => (entry, entry.LogClass.Namespace?.Split('.')) switch
+    private static LogLevel ChooseLevel(LogEvent entry)
     {
-        (_, ["Akka", "Remote" or "Cluster" or "DistributedData", ..]) => LogLevel.Debug,
-        (Error { Cause: { } cause }, _) when cause.GetType().Namespace == "Akka.Remote" => LogLevel.Debug,
-        (Error, _) => LogLevel.Error,
-        (Warning, ["Twin", ..]) => LogLevel.Warning,
-        (Info, ["Twin", ..]) => LogLevel.Information,
-        _ => LogLevel.Debug,
-    };
+        var namespaceParts = entry.LogClass.Namespace?.Split('.');
+
+        // The cluster's parts warn of every routine retry. MembershipLog says what matters of that in one line.
+        var isFromCluster = namespaceParts is ["Akka", "Remote" or "Cluster" or "DistributedData", ..];
+        var isRemotingError = entry is Error && entry.Cause?.GetType().Namespace == "Akka.Remote";
+        if (isFromCluster || isRemotingError)
+        {
+            return LogLevel.Debug;
+        }
+
+        var isFromTwin = namespaceParts is ["Twin", ..];
+        return entry switch
+        {
+            Error => LogLevel.Error,
+            Warning when isFromTwin => LogLevel.Warning,
+            Info when isFromTwin => LogLevel.Information,
+            _ => LogLevel.Debug,
+        };
+    }
 
     [LoggerMessage("{Text}")]
     private static partial void Write(ILogger log, LogLevel level, Exception? cause, object text);
 
-    /// <summary>Takes the place of the console while the actor system starts and stops.</summary>
-    public sealed class Silence : MinimalLogger
+    private void Forward(LogEvent entry)
     {
-        protected override void Log(object message)
+        var level = ChooseLevel(entry);
+        if (log.IsEnabled(level))
         {
+            Write(log, level, entry.Cause, entry.Message);
         }
-    }
-
-    public sealed class Destination(ILogger log) : Setup
-    {
-        public ILogger Log => log;
     }
 }

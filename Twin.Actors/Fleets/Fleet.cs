@@ -5,7 +5,7 @@ using Twin.Actors.Fleets.Partitions;
 namespace Twin.Actors.Fleets;
 
 /// <summary>The way in to the fleet. History comes straight from the journal, and all else from a partition.</summary>
-internal sealed class Fleet(FleetNode node, Func<IPlacement> place) : IFleet, IDisposable
+internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
 {
     /// <summary>
     /// This bounds every partition's mailbox. It leaves room for a command to each unit of a large fleet at once.
@@ -25,34 +25,30 @@ internal sealed class Fleet(FleetNode node, Func<IPlacement> place) : IFleet, ID
 
     public FleetStatus Status => new(
         Ready.IsCompletedSuccessfully,
-        closed ?? placement?.Trouble ?? node.Gauges.Select(gauge => gauge.Trouble).FirstOrDefault(trouble => trouble is not null),
+        closed ?? placement?.Problem ?? node.Gauges.Select(gauge => gauge.Trouble).FirstOrDefault(trouble => trouble is not null),
         node.Units,
         MonotonicClock.Span(Math.Max(0, node.Clock.NowNs - node.Gauges.Min(gauge => gauge.OldestDueNs))),
         node.Journal.Queue,
         node.Gauges.Sum(gauge => gauge.Outbox?.Waiting ?? 0));
 
-    public void Start()
+    public void Start(IPlacement placed)
     {
-        var placed = placement = place();
+        placement = placed;
         closed = null;
         pulse = node.Clock.CreateTimer(() =>
         {
             foreach (var partition in All)
             {
-                placed.RouteTo(partition).To.Tell(new Pulse(partition), ActorRefs.NoSender);
+                placed.RouteTo(partition).Recipient.Tell(new Pulse(partition), ActorRefs.NoSender);
             }
         });
         pulse.Change(PulsePeriod, PulsePeriod);
         _ = AwaitReadyAsync();
     }
 
-    public Task StopAsync()
-    {
-        Dispose();
-        return placement?.StopAsync() ?? Task.CompletedTask;
-    }
+    public void Dispose() => Close();
 
-    public void Dispose()
+    public void Close()
     {
         closed = "this node is stopping";
         pulse?.Dispose();
@@ -129,7 +125,7 @@ internal sealed class Fleet(FleetNode node, Func<IPlacement> place) : IFleet, ID
         {
             return Interlocked.Increment(ref requests) > MaxRequests
                 ? new FleetResult(FleetResultKind.Unavailable, $"{MaxRequests} requests are waiting already")
-                : await route.To.Ask(message, route.Patience).ConfigureAwait(false);
+                : await route.Recipient.Ask(message, route.AskTimeout).ConfigureAwait(false);
         }
         catch (AskTimeoutException)
         {

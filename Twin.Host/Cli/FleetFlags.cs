@@ -32,17 +32,25 @@ internal sealed class FleetFlags
 
     public IEnumerable<Option> Options => [data, database, retention, heartbeat, cluster, join];
 
-    /// <summary>Everything but the units.</summary>
-    public FleetOptions Read(ParseResult parsed)
+    public StorageOptions ReadStorage(ParseResult parsed)
     {
-        var defaults = new FleetOptions();
-        return new FleetOptions
+        var defaults = new StorageOptions();
+        return new StorageOptions
         {
             DataFolder = parsed.GetValue(data),
             Database = parsed.GetValue(database),
             Retention = Forever.Equals(parsed.GetValue(retention), StringComparison.OrdinalIgnoreCase)
                 ? null
                 : Span(parsed, retention, 1, 36500 * Day) ?? defaults.Retention,
+        };
+    }
+
+    /// <summary>Everything but the units.</summary>
+    public FleetOptions Read(ParseResult parsed)
+    {
+        var defaults = new FleetOptions();
+        return new FleetOptions
+        {
             Heartbeat = Span(parsed, heartbeat, 0.1, 30 * Day) ?? defaults.Heartbeat,
             Cluster = ReadCluster(parsed),
         };

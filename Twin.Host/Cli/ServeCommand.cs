@@ -110,7 +110,9 @@ internal sealed class ServeCommand : Command
 
     private ServeSettings Settings(ParseResult parsed)
     {
-        var (settings, options, path) = (network.Read(parsed), storage.Read(parsed), parsed.GetValue(fleet));
+        var settings = network.Read(parsed) with { Storage = storage.ReadStorage(parsed) };
+        var options = storage.Read(parsed);
+        var path = parsed.GetValue(fleet);
         if (options.Cluster is not null && settings.Mqtt.Broker is null)
         {
             throw new InputException("--cluster: the nodes of a cluster share an outside broker; give it with --broker");

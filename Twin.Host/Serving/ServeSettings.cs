@@ -1,4 +1,5 @@
 using System.Net;
+using Twin.Actors.Fleets;
 using Twin.Host.Access;
 using Twin.Host.Http;
 using Twin.Host.Mqtt;
@@ -10,6 +11,8 @@ namespace Twin.Host.Serving;
 internal sealed record ServeSettings
 {
     public FleetOptions Fleet { get; init; } = new();
+
+    public StorageOptions Storage { get; init; } = new();
 
     public MqttOptions Mqtt { get; init; } = new();
 

@@ -6,6 +6,8 @@ using Twin.Host.Alarms;
 using Twin.Host.Commands;
 using Twin.Host.Dashboard;
 using Twin.Host.Demo;
+using Twin.Host.Formats.Boards;
+using Twin.Host.Formats.Fleets;
 using Twin.Host.Http;
 using Twin.Host.Mqtt;
 using Twin.Host.Mqtt.Endpoints;
@@ -28,7 +30,8 @@ internal static class TwinService
         builder.AddObservability(settings.Mqtt.Node);
         builder.AddAccess(settings.Access);
         builder.AddBus(settings.Mqtt, settings.Fleet.Units.Length);
-        builder.Services.AddFleet(settings.Fleet);
+        builder.Services.AddFleet(settings.Fleet with { MaxUnits = FleetFile.MaxUnits }, BoardFile.FromSource);
+        builder.Services.AddStorage(settings.Storage with { IsShared = settings.Fleet.Cluster is not null });
         builder.Services.AddReadModel();
         builder.Services.AddCommands();
         builder.Services.AddMqttEndpoints(settings.Mqtt);

@@ -26,9 +26,9 @@ internal sealed class Store : IDisposable
     /// </summary>
     public StoreThread Chores { get; }
 
-    public static Store Open(FleetOptions options, ILogger log) => new(
+    public static Store Open(StorageOptions options, ILogger log) => new(
         options.Database is { } url
-            ? PostgresDatabase.Open(url, clustered: options.Cluster is not null)
+            ? PostgresDatabase.Open(url, clustered: options.IsShared)
             : SqliteDatabase.Open(options.DataFolder ?? SqliteDatabase.DefaultFolder),
         log);
 

@@ -36,7 +36,7 @@ public sealed class AlarmTests
             $$"""
             groups: [{ name: cluster, board: bd81a74-reference, count: {{count}}, faults: [{ fault: led-open, channel: 2 }] }]
             """,
-            settings => settings with { Fleet = settings.Fleet with { DataFolder = data.Root } });
+            settings => settings with { Storage = settings.Storage with { DataFolder = data.Root } });
         await using (var first = await Start(2))
         {
             await Eventually.HoldsAsync(async () => (await first.Get<IAlarmStore>().CountAsync()).Active == 2);

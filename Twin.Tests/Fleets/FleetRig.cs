@@ -1,7 +1,10 @@
 using System.Diagnostics;
-using Microsoft.Extensions.Logging.Abstractions;
+using Akka.Hosting;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Time.Testing;
 using Twin.Actors.Fleets;
+using Twin.Actors.Fleets.Journal;
 using Twin.Host.Formats.Boards;
 using Twin.Host.Formats.Fleets;
 using Twin.Host.Formats.Payloads;
@@ -19,7 +22,7 @@ internal sealed class FleetRig : IAsyncDisposable
 
     private readonly TempFolder folder = new();
     private readonly SettableClock clock = new();
-    private (Store Store, FleetSystem System)? running;
+    private IHost? host;
 
     public RecordingPublisher Outlet { get; private set; } = new();
 
@@ -31,12 +34,11 @@ internal sealed class FleetRig : IAsyncDisposable
 
     public TimeProvider Time => clock;
 
-    public IFleet Fleet => Running.System.Fleet;
+    public IFleet Fleet => RunningHost.Services.GetRequiredService<IFleet>();
 
-    public Store Store => Running.Store;
+    public Store Store => RunningHost.Services.GetRequiredService<Store>();
 
-    private (Store Store, FleetSystem System) Running =>
-        running ?? throw new InvalidOperationException("The fleet is not running.");
+    private IHost RunningHost => host ?? throw new InvalidOperationException("The fleet is not running.");
 
     public static async Task<FleetRig> StartedAsync(string fleet = OneUnit)
     {
@@ -57,19 +59,14 @@ internal sealed class FleetRig : IAsyncDisposable
     {
         Crash();
         Outlet = new RecordingPublisher();
-        var options = new FleetOptions { DataFolder = Folder, Database = Database };
-        var store = Store.Open(options, NullLogger.Instance);
-        var units = FleetFile.Read(Document.Parse(fleet, "fleet.yaml"), null);
-        var setup = new FleetSetup(units, MaxUnits, options.Heartbeat, null, BoardFile.FromSource);
-        var journal = new HeldJournal(new SqlJournal(store), loadable ?? Task.CompletedTask);
-        running = (store, new FleetSystem(setup, journal, Outlet, clock, NullLoggerFactory.Instance));
-        Running.System.Start();
+        host = BuildHost(fleet, loadable ?? Task.CompletedTask);
+        await host.StartAsync();
         await UntilAsync(() => Fleet.Ready.IsCompleted);
     }
 
     public async Task StopAsync()
     {
-        await Running.System.StopAsync(CancellationToken.None);
+        await RunningHost.StopAsync();
         Crash();
     }
 
@@ -110,11 +107,28 @@ internal sealed class FleetRig : IAsyncDisposable
         return ValueTask.CompletedTask;
     }
 
+    private IHost BuildHost(string fleet, Task loadable)
+    {
+        var units = FleetFile.Read(Document.Parse(fleet, "fleet.yaml"), folder: null);
+        var builder = new HostApplicationBuilder(new HostApplicationBuilderSettings { DisableDefaults = true });
+        builder.Services
+            .AddSingleton<TimeProvider>(clock)
+            .AddSingleton<IFleetPublisher>(Outlet)
+            .AddFleet(new FleetOptions { Units = units, MaxUnits = MaxUnits }, BoardFile.FromSource)
+            .AddStorage(new StorageOptions { DataFolder = Folder, Database = Database, Retention = null })
+            .AddSingleton<IJournal>(provider => new HeldJournal(new SqlJournal(provider.GetRequiredService<Store>()), loadable));
+        var built = builder.Build();
+
+        // Disposing of the host stands for a crash, so it must not run the coordinated shutdown, which drains the partitions.
+        built.Services.GetRequiredService<AkkaConfigurationBuilder>()
+            .AddHocon("akka.coordinated-shutdown.run-by-actor-system-terminate = off", HoconAddMode.Prepend);
+        return built;
+    }
+
     private void Crash()
     {
-        running?.System.Dispose();
-        running?.Store.Dispose();
-        running = null;
+        host?.Dispose();
+        host = null;
     }
 
     /// <summary>Its time of day can be set, as a system clock can, while its timers and timestamps go on as they were.</summary>

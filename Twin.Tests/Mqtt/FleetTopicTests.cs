@@ -63,7 +63,8 @@ public class FleetTopicTests
         Task<TestService> NodeAsync(DnsEndPoint address) => TestService.StartAsync(OneInEachPartition(), settings => settings with
         {
             Mqtt = settings.Mqtt with { Broker = broker.Address, Node = $"node-{address.Port}" },
-            Fleet = settings.Fleet with { DataFolder = null, Database = postgres.Url, Cluster = new(address, [seed]) },
+            Storage = settings.Storage with { DataFolder = null, Database = postgres.Url },
+            Fleet = settings.Fleet with { Cluster = new(address, [seed]) },
         });
     }
 

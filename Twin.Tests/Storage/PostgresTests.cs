@@ -46,15 +46,15 @@ public sealed class PostgresTests(PostgresTests.Server server) : StoreTests, ICl
     }
 
     /// <summary>A schema of its own, on the one server.</summary>
-    private protected override async Task<FleetOptions> PlaceAsync()
+    private protected override async Task<StorageOptions> PlaceAsync()
     {
         var (url, schema) = ((await server.Started.Value).Url, $"test_{Guid.NewGuid():N}");
         Run(url, $"CREATE SCHEMA {schema}");
-        return new FleetOptions { Database = $"{url}?search_path={schema}" };
+        return new StorageOptions { Database = $"{url}?search_path={schema}" };
     }
 
     /// <summary>A row's <c>xmin</c> changes whenever it is written.</summary>
-    private protected override byte[] Contents(FleetOptions place) => Assert.IsType<byte[]>(Run(
+    private protected override byte[] Contents(StorageOptions place) => Assert.IsType<byte[]>(Run(
         place.Database ?? "",
         "SELECT string_agg(p.xmin::text || f.xmin::text, '' ORDER BY part)::bytea FROM twin_partitions p, twin_format f"));
 

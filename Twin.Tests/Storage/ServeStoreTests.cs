@@ -13,7 +13,7 @@ public sealed class ServeStoreTests
     {
         using var folder = new TempFolder();
         await using var twin = await TestService.StartAsync(
-            change: settings => settings with { Fleet = settings.Fleet with { DataFolder = folder.Root } });
+            change: settings => settings with { Storage = settings.Storage with { DataFolder = folder.Root } });
         var probe = await twin.ProbeAsync();
         async Task<bool> ReadyAsync()
         {

@@ -30,7 +30,7 @@ public sealed class SqliteTests : StoreTests, IDisposable
         var text = new string('x', 5000);
         var path = folder.Write(SqliteDatabase.FileName, text);
 
-        var problem = Assert.Throws<InputException>(() => Open(new FleetOptions { DataFolder = folder.Root }));
+        var problem = Assert.Throws<InputException>(() => Open(new StorageOptions { DataFolder = folder.Root }));
 
         Assert.StartsWith($"--data: {path} cannot be used", problem.Message);
         Assert.Equal(text, File.ReadAllText(path));
@@ -47,7 +47,9 @@ public sealed class SqliteTests : StoreTests, IDisposable
         await command.ExecuteNonQueryAsync();
     }
 
-    private protected override Task<FleetOptions> PlaceAsync() => Task.FromResult(new FleetOptions { DataFolder = folder.Root });
+    private protected override Task<StorageOptions> PlaceAsync() =>
+        Task.FromResult(new StorageOptions { DataFolder = folder.Root });
 
-    private protected override byte[] Contents(FleetOptions place) => File.ReadAllBytes(folder.PathTo(SqliteDatabase.FileName));
+    private protected override byte[] Contents(StorageOptions place) =>
+        File.ReadAllBytes(folder.PathTo(SqliteDatabase.FileName));
 }

@@ -13,7 +13,7 @@ public abstract class StoreTests
 {
     private static readonly DateTime Noon = new(2026, 3, 1, 12, 0, 0, DateTimeKind.Utc);
 
-    private protected abstract Task<FleetOptions> PlaceAsync();
+    private protected abstract Task<StorageOptions> PlaceAsync();
 
     [SkippableFact]
     public async Task A_node_that_has_lost_a_partition_cannot_write_to_it()
@@ -102,9 +102,9 @@ public abstract class StoreTests
         Assert.Equal(before, Contents(place));
     }
 
-    private protected static Store Open(FleetOptions place) => Store.Open(place, NullLogger.Instance);
+    private protected static Store Open(StorageOptions place) => Store.Open(place, NullLogger.Instance);
 
-    private protected abstract byte[] Contents(FleetOptions place);
+    private protected abstract byte[] Contents(StorageOptions place);
 
     /// <param name="spoil">Makes the store unwritable; <paramref name="mend"/> undoes that.</param>
     private protected static async Task RefusesThenRecoversAsync(FleetRig rig, string reason, Func<Task> spoil, Func<Task> mend)

@@ -2,6 +2,7 @@ using System.Net;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
+using Twin.Actors.Fleets;
 using Twin.Host.Access;
 using Twin.Host.Formats.Fleets;
 using Twin.Host.Http;
@@ -30,12 +31,12 @@ internal sealed class TestService : IAsyncDisposable
     {
         var units = fleet is null ? [] : FleetFile.Load(folder.Write("fleet.yaml", fleet));
         var free = new IPEndPoint(IPAddress.Loopback, 0);
-        var options = new FleetOptions { Units = units, DataFolder = folder.PathTo("data") };
         settings = new ServeSettings
         {
             Mqtt = new MqttOptions { Address = free },
             Http = new HttpOptions { Address = free },
-            Fleet = options,
+            Fleet = new FleetOptions { Units = units },
+            Storage = new StorageOptions { DataFolder = folder.PathTo("data") },
         };
         settings = change?.Invoke(settings) ?? settings;
         listeners = settings.OpenListeners();

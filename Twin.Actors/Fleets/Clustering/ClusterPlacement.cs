@@ -1,81 +1,77 @@
 using Akka.Actor;
 using Akka.Cluster;
-using Akka.Cluster.Sharding;
 using Twin.Actors.Fleets.Partitions;
 
 namespace Twin.Actors.Fleets.Clustering;
 
-/// <summary>Partitions as the entities of a sharded cluster, each in a shard of its own.</summary>
+/// <summary>The placement of a node of a cluster, which reaches the other nodes' partitions through the shard region.</summary>
 internal sealed class ClusterPlacement : IPlacement
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan RegionAskTimeout = TimeSpan.FromSeconds(10);
 
-    private readonly ActorSystem system;
+    private readonly Cluster cluster;
+    private readonly CoordinatedShutdown shutdown;
     private readonly FleetNode node;
     private readonly IActorRef region;
-    private readonly bool[] handingOver = new bool[PartitionMessage.Partitions];
-    private volatile bool leaving;
 
-    public ClusterPlacement(ActorSystem system, FleetNode node)
+    /// <summary>By partition: it has stopped on this node, and has not yet answered from another.</summary>
+    private readonly bool[] isHandingOver = new bool[PartitionMessage.Partitions];
+
+    public ClusterPlacement(ActorSystem system, FleetNode node, IActorRef region)
     {
-        (this.system, this.node) = (system, node);
-        system.ActorOf(Props.Create<MembershipLog>(), "membership");
-        var (sharding, settings) = (ClusterSharding.Get(system), ClusterShardingSettings.Create(system));
-        region = sharding.Start(
-            "partitions", id => PartitionActor.Props(int.Parse(id), node), settings, new MessageExtractor(),
-            sharding.DefaultShardAllocationStrategy(settings), new Drain());
-        foreach (var (partition, gauge) in node.Gauges.Index())
+        cluster = Cluster.Get(system);
+        shutdown = CoordinatedShutdown.Get(system);
+        this.node = node;
+        this.region = region;
+        foreach (var (partition, status) in node.Gauges.Index())
         {
-            gauge.Left += () => _ = HandOverAsync(partition);
+            status.Left += () => _ = HandOverAsync(partition);
         }
     }
 
-    public string? Trouble => Cluster.Get(system) switch
+    public string? Problem
     {
-        { IsTerminated: true } => "the cluster has removed this node",
-        { SelfMember.Status: not MemberStatus.Up } => "this node is not a member of the cluster yet; check --join",
-        _ => null,
-    };
-
-    /// <summary>One that is here is reached directly, because the region drops what it holds when a hand-over begins.</summary>
-    public Route RouteTo(int partition) =>
-        node.Gauges[partition].Actor is { } here ? Route.Direct(here) : new Route(region, Patience);
-
-    public bool Hosts(int partition) => node.Gauges[partition].Present || handingOver[partition];
-
-    public async Task StopAsync()
-    {
-        leaving = true;
-        var shutdown = CoordinatedShutdown.Get(system);
-        if (shutdown.ShutdownReason is CoordinatedShutdown.ClusterDowningReason)
+        get
         {
-            throw new IOException("the cluster lost touch with this node and removed it; start it again to rejoin");
+            if (cluster.IsTerminated)
+            {
+                return "the cluster has removed this node";
+            }
+
+            var isMember = cluster.SelfMember.Status == MemberStatus.Up;
+            return isMember ? null : "this node is not a member of the cluster yet; check --join";
+        }
+    }
+
+    /// <summary>Akka.Hosting gives this reason when the host is stopped.</summary>
+    private bool IsHostStopping => shutdown.ShutdownReason is CoordinatedShutdown.ClrExitReason;
+
+    public PartitionRoute RouteTo(int partition)
+    {
+        // A partition on this node is reached directly, because the region drops what it holds when a hand-over begins.
+        if (node.Gauges[partition].Actor is { } localActor)
+        {
+            return PartitionRoute.Local(localActor);
         }
 
-        await shutdown.Run(CoordinatedShutdown.ClusterLeavingReason.Instance);
+        return new PartitionRoute(region, RegionAskTimeout);
     }
+
+    public bool Hosts(int partition) => node.Gauges[partition].Present || isHandingOver[partition];
 
     /// <summary>
-    /// Until the partition answers from its new node, this one goes on taking its commands, so that none falls between.
+    /// Until the partition answers from its new node, this node goes on taking its commands, so that none falls between.
     /// </summary>
     private async Task HandOverAsync(int partition)
     {
-        handingOver[partition] = !leaving;
-        if (!leaving)
+        if (!IsHostStopping)
         {
-            await Task.WhenAny(region.Ask(new Locate(partition), Patience));
-            handingOver[partition] = false;
+            isHandingOver[partition] = true;
+
+            // WhenAny does not throw, so the hand-over also ends if the answer times out.
+            await Task.WhenAny(region.Ask(new Locate(partition), RegionAskTimeout));
         }
-    }
 
-    private sealed class MessageExtractor : IMessageExtractor
-    {
-        public string? EntityId(object message) => (message as PartitionMessage)?.Partition().ToString();
-
-        public object EntityMessage(object message) => message;
-
-        public string? ShardId(object message) => EntityId(message);
-
-        public string ShardId(string entityId, object? messageHint = null) => entityId;
+        isHandingOver[partition] = false;
     }
 }

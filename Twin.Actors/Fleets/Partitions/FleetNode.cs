@@ -1,14 +1,13 @@
-using Akka.Actor;
 using Twin.Actors.Fleets.Journal;
 
 namespace Twin.Actors.Fleets.Partitions;
 
 /// <summary>What every partition on a node is given.</summary>
 internal sealed record FleetNode(
-    FleetSetup Setup, IJournal Journal, IFleetPublisher Outlet, MonotonicClock Clock, IActorRef Diagnostician)
+    FleetOptions Options, IJournal Journal, IFleetPublisher Outlet, MonotonicClock Clock)
 {
     /// <summary>The units of the fleet file, by partition.</summary>
-    public ILookup<int, UnitDefinition> File { get; } = Setup.Units.ToLookup(unit => PartitionMessage.PartitionOf(unit.Id));
+    public ILookup<int, UnitDefinition> File { get; } = Options.Units.ToLookup(unit => PartitionMessage.PartitionOf(unit.Id));
 
     public int Units => Gauges.Sum(gauge => gauge.Units);
 

@@ -1,5 +1,6 @@
 using Akka.Actor;
 using Akka.Event;
+using Akka.Hosting;
 using Twin.Actors.Circuit;
 using Twin.Actors.Fleets.Journal;
 using Twin.Actors.Fleets.Live;
@@ -34,7 +35,8 @@ internal sealed class PartitionSession : IDisposable
         offsetNs = (long)Math.Ceiling((double)(bookmark.ClockNs + outageNs - clock.NowNs) / UnitRegistry.GridNs) * UnitRegistry.GridNs;
         gauge = node.Gauges[partition];
         Ledger = new CommitBuffer(partition, epoch, bookmark, outbox, node.Outlet, clock);
-        shop = new PartitionContext(context, clock, offsetNs, Ledger, ids, node.Diagnostician, context.GetLogger());
+        var diagnostician = ActorRegistry.For(context.System).Get<DiagnosisActor>();
+        shop = new PartitionContext(context, clock, offsetNs, Ledger, ids, diagnostician, context.GetLogger());
         roster = new UnitRegistry(shop, node);
         timer = clock.CreateTimer(() => self.Tell(Ring.Instance, ActorRefs.NoSender));
     }

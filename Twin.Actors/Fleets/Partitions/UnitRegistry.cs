@@ -18,7 +18,7 @@ internal sealed class UnitRegistry(PartitionContext shop, FleetNode node)
     private const long RecentNs = 600 * VirtualTime.Second;
 
     private readonly Dictionary<string, IJournaledUnit> units = [];
-    private readonly long heartbeatNs = MonotonicClock.Ns(node.Setup.Heartbeat);
+    private readonly long heartbeatNs = MonotonicClock.Ns(node.Options.Heartbeat);
 
     public int Count { get; private set; }
 
@@ -37,8 +37,8 @@ internal sealed class UnitRegistry(PartitionContext shop, FleetNode node)
         var id = request.Message.Unit;
         switch (request.Message, units.GetValueOrDefault(id))
         {
-            case (PutUnit, not LiveUnit) when node.Units >= node.Setup.MaxUnits:
-                request.Asker.Tell(new FleetResult(FleetResultKind.Refused, $"a fleet has at most {node.Setup.MaxUnits} units"));
+            case (PutUnit, not LiveUnit) when node.Units >= node.Options.MaxUnits:
+                request.Asker.Tell(new FleetResult(FleetResultKind.Refused, $"a fleet has at most {node.Options.MaxUnits} units"));
                 break;
             case (PutUnit put, var old):
                 Replace(old, Provisioning.Define(old?.ToRecord(), put.Definition, shop.NowNs));

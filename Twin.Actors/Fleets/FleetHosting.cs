@@ -1,0 +1,90 @@
+using Akka.Actor;
+using Akka.Hosting;
+using Microsoft.Extensions.DependencyInjection;
+using Twin.Actors.Chips;
+using Twin.Actors.Fleets.Clustering;
+using Twin.Actors.Fleets.Journal;
+using Twin.Actors.Fleets.Partitions;
+using Twin.Actors.Mirrors;
+using Twin.Actors.Units;
+
+namespace Twin.Actors.Fleets;
+
+/// <summary>Registers the fleet and its actor system with the host, through Akka.Hosting.</summary>
+internal static class FleetHosting
+{
+    /// <summary>It is part of a node's address, so every node of a cluster must have the same.</summary>
+    public const string ActorSystemName = "twin";
+
+    /// <summary>Threads beyond one for each core, so that long replays do not hold up the live units.</summary>
+    private const int SpareUnitThreads = 2;
+
+    /// <summary>
+    /// Adds <see cref="IFleet"/>, and an <see cref="Engine"/> on the same actor system. They need an <see cref="IJournal"/>,
+    /// an <see cref="IFleetPublisher"/> and a <see cref="TimeProvider"/>.
+    /// </summary>
+    /// <param name="readBoard">Parses a board's source, for a definition that comes from another node.</param>
+    public static IServiceCollection AddFleet(
+        this IServiceCollection services, FleetOptions options, Func<string, BoardModel> readBoard)
+    {
+        services.AddSingleton(options);
+        services.AddSingleton<MonotonicClock>();
+        services.AddSingleton<FleetNode>();
+        services.AddSingleton<Fleet>();
+        services.AddSingleton<Engine>();
+        services.AddSingleton<IFleet>(provider =>
+        {
+            // The actor system is created with the fleet. If Akka.Hosting were left to create it as the host starts, it would
+            // print a stack trace for a cluster port that is in use.
+            provider.GetRequiredService<ActorSystem>();
+            return provider.GetRequiredService<Fleet>();
+        });
+
+        return services.AddAkka<FleetHostedService>(ActorSystemName, (akka, provider) =>
+        {
+            // These open the journal before the actor system exists, so the container closes it after the actors have stopped.
+            var node = provider.GetRequiredService<FleetNode>();
+            var fleet = provider.GetRequiredService<Fleet>();
+
+            akka.WithActorLog().WithDispatchers().WithDiagnosisActor();
+
+            // The host decides when to stop, so the end of the process must not start a shutdown of its own.
+            akka.AddHocon("akka.coordinated-shutdown.run-by-clr-shutdown-hook = off", HoconAddMode.Prepend);
+
+            if (options.Cluster is { } cluster)
+            {
+                akka.WithClusterNode(cluster, readBoard).WithShardedPartitions(node, fleet.Start);
+            }
+            else
+            {
+                akka.WithLocalPartitions(node, fleet.Start);
+            }
+        });
+    }
+
+    /// <summary>
+    /// Units get threads of their own, so that however many are behind, no socket or timer waits its turn among them.
+    /// </summary>
+    private static AkkaConfigurationBuilder WithDispatchers(this AkkaConfigurationBuilder akka)
+    {
+        var hocon = $$"""
+            akka.actor.default-dispatcher.executor = "{{typeof(FairExecutor).AssemblyQualifiedName}}"
+            akka.scheduler.tick-duration = 100ms
+            twin.units {
+              executor = fork-join-executor
+              dedicated-thread-pool {
+                thread-count = {{Environment.ProcessorCount + SpareUnitThreads}}
+                threadtype = background
+              }
+            }
+            """;
+        return akka.AddHocon(hocon, HoconAddMode.Prepend).AddHocon(Engine.Config, HoconAddMode.Append);
+    }
+
+    private static AkkaConfigurationBuilder WithDiagnosisActor(this AkkaConfigurationBuilder akka) =>
+        akka.WithActors((system, registry) =>
+        {
+            var actor = system.ActorOf(DiagnosisActor.Props, "diagnostician");
+            registry.Register<DiagnosisActor>(actor);
+        });
+}

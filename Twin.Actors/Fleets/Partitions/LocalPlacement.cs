@@ -1,0 +1,14 @@
+using Akka.Actor;
+
+namespace Twin.Actors.Fleets.Partitions;
+
+/// <summary>The placement of a single node, on which every partition is a local actor.</summary>
+/// <param name="partitions">The actors, by partition number.</param>
+internal sealed class LocalPlacement(ImmutableArray<IActorRef> partitions) : IPlacement
+{
+    public string? Problem => null;
+
+    public PartitionRoute RouteTo(int partition) => PartitionRoute.Local(partitions[partition]);
+
+    public bool Hosts(int partition) => true;
+}
