@@ -1,47 +1,53 @@
 namespace Twin.Host.Alarms;
 
 /// <summary>
-/// The stored alarms, for every page at once: it says when to look again, and counts them once for all visitors.
+/// Wraps the alarm store for the pages. Its version tells them when to read again, and one count query serves them all.
 /// </summary>
 internal sealed class AlarmService(IAlarmStore store, TimeProvider clock)
 {
-    /// <summary>Other nodes of a cluster write to the store without a word, so it is read at least this often.</summary>
-    private static readonly TimeSpan Stale = TimeSpan.FromSeconds(5);
+    /// <summary>Other nodes of a cluster write to the store without notice, so the version also grows this often.</summary>
+    private static readonly TimeSpan MaxCacheAge = TimeSpan.FromSeconds(5);
 
-    private readonly long began = clock.GetTimestamp();
+    private readonly long startTimestamp = clock.GetTimestamp();
     private readonly Lock gate = new();
-    private (long Version, Task<AlarmCounts> Counts)? counted;
-    private long writes;
+    private Task<AlarmCounts>? cachedCounts;
+    private long cachedCountsVersion;
+    private long writeCount;
 
     /// <summary>Grows whenever the alarms may have changed.</summary>
-    public long Version => Interlocked.Read(ref writes) + (long)(clock.GetElapsedTime(began) / Stale);
+    public long Version => Interlocked.Read(ref writeCount) + (long)(clock.GetElapsedTime(startTimestamp) / MaxCacheAge);
 
+    /// <summary>Counts the alarms, with at most one query for each <see cref="Version"/>.</summary>
     public Task<AlarmCounts> CountAsync()
     {
         lock (gate)
         {
             var version = Version;
-            if (counted is not { } last || last.Version != version)
+            if (cachedCounts is null || cachedCountsVersion != version)
             {
-                counted = last = (version, store.CountAsync());
+                cachedCounts = store.CountAsync();
+                cachedCountsVersion = version;
             }
 
-            return last.Counts;
+            return cachedCounts;
         }
     }
 
+    /// <inheritdoc cref="IAlarmStore.ListAsync"/>
     public Task<IReadOnlyList<Alarm>> ListAsync(AlarmFilter filter, int skip = 0, int take = int.MaxValue) =>
         store.ListAsync(filter, skip, take);
 
+    /// <inheritdoc cref="IAlarmStore.ApplyAsync"/>
     public async Task ApplyAsync(IReadOnlyList<AlarmChange> changes)
     {
         await store.ApplyAsync(changes);
-        Interlocked.Increment(ref writes);
+        Interlocked.Increment(ref writeCount);
     }
 
+    /// <inheritdoc cref="IAlarmStore.AcknowledgeAsync"/>
     public async Task AcknowledgeAsync(long? id, string by)
     {
         await store.AcknowledgeAsync(id, by, clock.GetUtcNow().UtcDateTime);
-        Interlocked.Increment(ref writes);
+        Interlocked.Increment(ref writeCount);
     }
 }

@@ -4,61 +4,69 @@ using Twin.Host.ReadModel;
 
 namespace Twin.Host.Alarms;
 
-/// <summary>Keeps one stored alarm for each spell of ill health, whether or not anyone is looking.</summary>
-internal sealed class HealthAlarmMonitor(FleetView view, IFleet fleet, AlarmService desk, TimeProvider clock) : BackgroundService
+/// <summary>
+/// Raises and clears alarms as the health of this node's units changes, whether or not a page is open. Changes are queued and
+/// written in batches, and a periodic audit corrects any alarm that disagrees with its unit's state.
+/// </summary>
+internal sealed class HealthAlarmMonitor(FleetView view, IFleet fleet, AlarmService alarms, TimeProvider clock)
+    : BackgroundService
 {
     /// <summary>
-    /// With the store away for so long that this fills, whole spells go unrecorded; the audit still finds those that last.
+    /// If the store is down until the queue is full, further changes are dropped. The audit later raises an alarm for each unit
+    /// that is still unhealthy.
     /// </summary>
-    private const int MostWaiting = 200_000;
+    private const int QueueCapacity = 200_000;
     private const int BatchSize = 1000;
 
-    private static readonly TimeSpan Gather = TimeSpan.FromMilliseconds(200);
-    private static readonly TimeSpan Retry = TimeSpan.FromSeconds(1);
-    private static readonly TimeSpan FirstAudit = TimeSpan.FromSeconds(2);
-    private static readonly TimeSpan AuditEvery = TimeSpan.FromMinutes(1);
+    /// <summary>The pause after a write, in which the next batch collects.</summary>
+    private static readonly TimeSpan BatchInterval = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan WriteRetryDelay = TimeSpan.FromSeconds(1);
 
-    private readonly Channel<AlarmChange> waiting = Channel.CreateBounded<AlarmChange>(MostWaiting);
+    /// <summary>The wait before the first audit, and after one that could not be made.</summary>
+    private static readonly TimeSpan AuditRetryDelay = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan AuditInterval = TimeSpan.FromMinutes(1);
+
+    private readonly Channel<AlarmChange> queue = Channel.CreateBounded<AlarmChange>(QueueCapacity);
+
+    /// <summary>Changes taken from the queue. They stay here until the store has accepted them.</summary>
     private readonly List<AlarmChange> batch = [];
 
     private DateTime Now => clock.GetUtcNow().UtcDateTime;
 
     public override Task StartAsync(CancellationToken cancellationToken)
     {
-        view.UnitChanged += Note;
+        view.UnitChanged += OnUnitChanged;
         return base.StartAsync(cancellationToken);
     }
 
     public override async Task StopAsync(CancellationToken cancellationToken)
     {
-        view.UnitChanged -= Note;
+        view.UnitChanged -= OnUnitChanged;
         await base.StopAsync(cancellationToken);
-        await TryAsync(WriteAsync);
+        await TryWithStoreAsync(WriteQueuedChangesAsync);
     }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        for (var pause = FirstAudit; !stoppingToken.IsCancellationRequested;)
+        var timeToAudit = AuditRetryDelay;
+        while (!stoppingToken.IsCancellationRequested)
         {
-            using var due = new CancellationTokenSource(pause, clock);
-            using var either = CancellationTokenSource.CreateLinkedTokenSource(due.Token, stoppingToken);
+            using var auditDue = new CancellationTokenSource(timeToAudit, clock);
+            using var auditDueOrStopping = CancellationTokenSource.CreateLinkedTokenSource(auditDue.Token, stoppingToken);
             try
             {
-                while (batch.Count > 0 || await waiting.Reader.WaitToReadAsync(either.Token))
-                {
-                    await Task.Delay(await TryAsync(WriteAsync) ? Gather : Retry, clock, either.Token);
-                }
+                await WriteUntilCancelledAsync(auditDueOrStopping.Token);
             }
-            catch (OperationCanceledException) when (either.IsCancellationRequested)
+            catch (OperationCanceledException) when (auditDueOrStopping.IsCancellationRequested)
             {
-                var audited = !stoppingToken.IsCancellationRequested && fleet.Status.Ready && view.Connected
-                    && await TryAsync(AuditAsync);
-                pause = audited ? AuditEvery : FirstAudit;
+                var hasAudited = await TryAuditAsync(stoppingToken);
+                timeToAudit = hasAudited ? AuditInterval : AuditRetryDelay;
             }
         }
     }
 
-    private static async Task<bool> TryAsync(Func<Task> work)
+    /// <returns>False if the store could not be reached.</returns>
+    private static async Task<bool> TryWithStoreAsync(Func<Task> work)
     {
         try
         {
@@ -67,67 +75,108 @@ internal sealed class HealthAlarmMonitor(FleetView view, IFleet fleet, AlarmServ
         }
         catch (FleetUnavailableException)
         {
-            // The fleet reports a store that is away; the changes wait for it.
+            // The fleet already reports the outage, and the changes stay queued.
             return false;
         }
     }
 
-    private void Note(string unit, UnitState? old, UnitState? state)
+    private void OnUnitChanged(string unit, UnitState? oldState, UnitState? newState)
     {
-        if (HealthAlarmRules.Changes(old, state) && fleet.Hosts(unit))
+        if (HealthAlarmRules.MustChangeAlarm(oldState, newState) && fleet.Hosts(unit))
         {
-            waiting.Writer.TryWrite(HealthAlarmRules.To(unit, state, Now));
+            queue.Writer.TryWrite(HealthAlarmRules.CreateChange(unit, newState, Now));
         }
     }
 
-    private async Task WriteAsync()
+    private async Task WriteUntilCancelledAsync(CancellationToken cancellation)
+    {
+        while (batch.Count > 0 || await queue.Reader.WaitToReadAsync(cancellation))
+        {
+            var hasWritten = await TryWithStoreAsync(WriteQueuedChangesAsync);
+            var pause = hasWritten ? BatchInterval : WriteRetryDelay;
+            await Task.Delay(pause, clock, cancellation);
+        }
+    }
+
+    /// <summary>Writes one batch, and then more for as long as the queue can fill a whole one.</summary>
+    private async Task WriteQueuedChangesAsync()
     {
         do
         {
-            while (batch.Count < BatchSize && waiting.Reader.TryRead(out var change))
-            {
-                batch.Add(change);
-            }
-
+            FillBatch();
             if (batch.Count > 0)
             {
-                await desk.ApplyAsync([.. batch]);
+                await alarms.ApplyAsync([.. batch]);
                 batch.Clear();
             }
         }
-        while (waiting.Reader.Count >= BatchSize);
+        while (queue.Reader.Count >= BatchSize);
+    }
+
+    private void FillBatch()
+    {
+        while (batch.Count < BatchSize && queue.Reader.TryRead(out var change))
+        {
+            batch.Add(change);
+        }
+    }
+
+    private async Task<bool> TryAuditAsync(CancellationToken stoppingToken)
+    {
+        if (stoppingToken.IsCancellationRequested)
+        {
+            return false;
+        }
+
+        var isViewCurrent = fleet.Status.Ready && view.Connected;
+        if (!isViewCurrent)
+        {
+            return false;
+        }
+
+        return await TryWithStoreAsync(AuditAsync);
     }
 
     /// <summary>
-    /// Mends what no change told of: a unit that recovered or was retired over a restart, or while it moved between nodes.
+    /// Corrects the alarms whose change this node never saw: a unit may recover or be removed during a restart, or while it moves
+    /// between nodes.
     /// </summary>
     private async Task AuditAsync()
     {
-        await WriteAsync();
-        var active = (await desk.ListAsync(AlarmFilter.Active)).Select(alarm => alarm.Unit).ToHashSet();
+        await WriteQueuedChangesAsync();
+        var activeAlarms = await alarms.ListAsync(AlarmFilter.Active);
+        var unitsWithAlarm = activeAlarms.Select(alarm => alarm.Unit).ToHashSet();
         foreach (var state in view.All())
         {
-            if (state.Unit is { } unit && active.Remove(unit) != HealthAlarmRules.IsIll(state))
+            if (state.Unit is not { } unit)
             {
-                Mend(unit);
+                continue;
+            }
+
+            var hasAlarm = unitsWithAlarm.Remove(unit);
+            if (hasAlarm != HealthAlarmRules.NeedsAlarm(state))
+            {
+                QueueCorrection(unit);
             }
         }
 
-        foreach (var unseen in active.Where(fleet.Hosts))
+        // The units that are left have an alarm but no state in the view.
+        foreach (var unit in unitsWithAlarm.Where(fleet.Hosts))
         {
-            if (await fleet.DefinitionAsync(unseen) is null)
+            var isRemoved = await fleet.DefinitionAsync(unit) is null;
+            if (isRemoved)
             {
-                Mend(unseen);
+                QueueCorrection(unit);
             }
         }
     }
 
-    // It goes behind the changes that wait, with the newest state, so it can only repeat them.
-    private void Mend(string unit)
+    /// <summary>A correction uses the newest state and joins the back of the queue, so it cannot undo a newer change.</summary>
+    private void QueueCorrection(string unit)
     {
         if (fleet.Hosts(unit))
         {
-            waiting.Writer.TryWrite(HealthAlarmRules.To(unit, view.Find(unit), Now));
+            queue.Writer.TryWrite(HealthAlarmRules.CreateChange(unit, view.Find(unit), Now));
         }
     }
 }

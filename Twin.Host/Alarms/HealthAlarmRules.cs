@@ -2,22 +2,52 @@ using Twin.Host.ReadModel;
 
 namespace Twin.Host.Alarms;
 
-/// <summary>When a spell of ill health begins, changes and ends.</summary>
+/// <summary>Decides when a unit's alarm is raised, updated and cleared. A null state means that there is no such unit.</summary>
 internal static class HealthAlarmRules
 {
-    /// <summary>A real unit that has yet to report for the first time is awaited, not lost.</summary>
-    public static bool IsIll(UnitState? state) => state is { Health: not Health.Ok } and not { Health: Health.Offline, Seq: 0 };
+    public static bool NeedsAlarm(UnitState? state)
+    {
+        if (state is null || state.Health == Health.Ok)
+        {
+            return false;
+        }
 
-    /// <summary>
-    /// Whether a unit's alarm must change. It keeps its cause when the unit no longer shows one, as after a brief OVP.
-    /// </summary>
-    public static bool Changes(UnitState? old, UnitState? state) =>
-        old is not null && state is not null && IsIll(old) && IsIll(state)
-            ? old.Health != state.Health || (UnitProblem.Cause(state) is { } cause && cause != UnitProblem.Cause(old))
-            : IsIll(old) != IsIll(state);
+        // A real unit is offline until its first report, and that is no cause for alarm.
+        var hasNeverReported = state is { Health: Health.Offline, Seq: 0 };
+        return !hasNeverReported;
+    }
 
-    /// <param name="state">Null for a unit that was removed.</param>
-    public static AlarmChange To(string unit, UnitState? state, DateTime now) => state is not null && IsIll(state)
-        ? new AlarmChange(unit, state.Health, UnitProblem.Of(state) ?? state.Health.Title(), now)
-        : new AlarmChange(unit, Health.Ok, "", now);
+    public static bool MustChangeAlarm(UnitState? oldState, UnitState? newState)
+    {
+        if (NeedsAlarm(oldState) != NeedsAlarm(newState))
+        {
+            return true;
+        }
+
+        if (oldState is null || newState is null || !NeedsAlarm(newState))
+        {
+            return false;
+        }
+
+        if (oldState.Health != newState.Health)
+        {
+            return true;
+        }
+
+        // An alarm keeps its cause when the unit shows none any more, as after a brief OVP.
+        var cause = UnitProblem.DescribeCause(newState);
+        return cause is not null && cause != UnitProblem.DescribeCause(oldState);
+    }
+
+    /// <summary>The change that brings the unit's alarm into line with its state.</summary>
+    public static AlarmChange CreateChange(string unit, UnitState? state, DateTime now)
+    {
+        if (state is null || !NeedsAlarm(state))
+        {
+            return new AlarmChange(unit, Health.Ok, Cause: "", now);
+        }
+
+        var cause = UnitProblem.Describe(state) ?? state.Health.Title();
+        return new AlarmChange(unit, state.Health, cause, now);
+    }
 }

@@ -3,17 +3,19 @@ using Twin.Host.Storage;
 
 namespace Twin.Host.Alarms;
 
+/// <summary>Keeps alarms in the <c>twin_alarms</c> table, on SQLite or PostgreSQL.</summary>
 internal sealed class SqlAlarmStore(Store store) : IAlarmStore
 {
-    /// <summary>On SQLite, commands wait behind these, so a flood of alarms goes in a little at a time.</summary>
-    private const int ChangesAtOnce = 200;
+    /// <summary>On SQLite, unit commands wait while alarms are written, so a flood of alarms is split up.</summary>
+    private const int ChangesPerWrite = 200;
 
     public async Task ApplyAsync(IReadOnlyList<AlarmChange> changes)
     {
-        // The order of units is the same on every node, so that two cannot deadlock. That of one unit's changes is kept.
-        foreach (var chunk in changes.OrderBy(change => change.Unit, StringComparer.Ordinal).Chunk(ChangesAtOnce))
+        // Every node locks units in the same order, so two cannot deadlock. The sort keeps each unit's changes in order.
+        var sorted = changes.OrderBy(change => change.Unit, StringComparer.Ordinal);
+        foreach (var chunk in sorted.Chunk(ChangesPerWrite))
         {
-            await store.Chores.RunAsync(session => Array.ForEach(chunk, change => Apply(session, change)));
+            await store.Chores.RunAsync(session => ApplyAll(session, chunk));
         }
     }
 
@@ -25,48 +27,76 @@ internal sealed class SqlAlarmStore(Store store) : IAlarmStore
             AlarmFilter.Unacknowledged => "WHERE acknowledged_at IS NULL",
             _ => "",
         };
-        return await store.Reader.RunAsync(session => session.Query(
-            $"""
+        var sql = $"""
             SELECT id, unit, health, cause, raised_at, cleared_at, acknowledged_by, acknowledged_at FROM twin_alarms {condition}
             ORDER BY raised_at DESC, id DESC LIMIT $1 OFFSET $2
-            """,
-            Read, take, skip));
+            """;
+        return await store.Reader.RunAsync(session => session.Query(sql, ReadAlarm, take, skip));
     }
 
-    public Task<AlarmCounts> CountAsync() => store.Reader.RunAsync(session => session.Query(
-        "SELECT COUNT(*) - COUNT(cleared_at), COUNT(*) - COUNT(acknowledged_at), COUNT(*) FROM twin_alarms",
-        row => new AlarmCounts(row.GetInt32(0), row.GetInt32(1), row.GetInt32(2)))[0]);
-
-    public Task AcknowledgeAsync(long? id, string by, DateTime at) => store.Chores.RunAsync(session => session.Run(
-        """
-        UPDATE twin_alarms SET acknowledged_by = $1, acknowledged_at = $2
-        WHERE acknowledged_at IS NULL AND id BETWEEN $3 AND $4
-        """,
-        by, Schema.Stamp(at), id ?? 0, id ?? long.MaxValue));
-
-    private static void Apply(DbSession session, AlarmChange change)
+    public Task<AlarmCounts> CountAsync()
     {
-        if (change.Health == Health.Ok)
+        // COUNT(column) leaves out the rows in which that column is null.
+        const string Sql = "SELECT COUNT(*) - COUNT(cleared_at), COUNT(*) - COUNT(acknowledged_at), COUNT(*) FROM twin_alarms";
+        return store.Reader.RunAsync(session => session.Query(Sql, ReadCounts)[0]);
+    }
+
+    public Task AcknowledgeAsync(long? id, string by, DateTime at)
+    {
+        const string Sql = """
+            UPDATE twin_alarms SET acknowledged_by = $1, acknowledged_at = $2
+            WHERE acknowledged_at IS NULL AND id BETWEEN $3 AND $4
+            """;
+        var firstId = id ?? 0;
+        var lastId = id ?? long.MaxValue;
+        return store.Chores.RunAsync(session => session.Run(Sql, by, Schema.Stamp(at), firstId, lastId));
+    }
+
+    private static void ApplyAll(DbSession session, AlarmChange[] changes)
+    {
+        foreach (var change in changes)
         {
-            session.Run(
-                "UPDATE twin_alarms SET cleared_at = $2 WHERE unit = $1 AND cleared_at IS NULL",
-                change.Unit, Schema.Stamp(change.At));
-        }
-        else
-        {
-            session.Run(
-                """
-                INSERT INTO twin_alarms (unit, health, cause, raised_at) VALUES ($1, $2, $3, $4)
-                ON CONFLICT (unit) WHERE cleared_at IS NULL DO UPDATE SET health = excluded.health, cause = excluded.cause
-                """,
-                change.Unit, change.Health.Wire(), change.Cause, Schema.Stamp(change.At));
+            if (change.Health == Health.Ok)
+            {
+                Clear(session, change);
+            }
+            else
+            {
+                RaiseOrUpdate(session, change);
+            }
         }
     }
 
-    private static Alarm Read(DbDataReader row) => new(
-        row.GetInt64(0), row.GetString(1), WireName.TryParse<Health>(row.GetString(2), out var health) ? health : Health.Degraded,
-        row.GetString(3), Schema.Time(row.GetInt64(4)), Time(row, 5), row.GetValue(6) as string, Time(row, 7));
+    private static void Clear(DbSession session, AlarmChange change)
+    {
+        const string Sql = "UPDATE twin_alarms SET cleared_at = $2 WHERE unit = $1 AND cleared_at IS NULL";
+        session.Run(Sql, change.Unit, Schema.Stamp(change.At));
+    }
 
-    private static DateTime? Time(DbDataReader row, int column) =>
+    private static void RaiseOrUpdate(DbSession session, AlarmChange change)
+    {
+        const string Sql = """
+            INSERT INTO twin_alarms (unit, health, cause, raised_at) VALUES ($1, $2, $3, $4)
+            ON CONFLICT (unit) WHERE cleared_at IS NULL DO UPDATE SET health = excluded.health, cause = excluded.cause
+            """;
+        session.Run(Sql, change.Unit, change.Health.Wire(), change.Cause, Schema.Stamp(change.At));
+    }
+
+    private static AlarmCounts ReadCounts(DbDataReader row) =>
+        new(Active: row.GetInt32(0), Unacknowledged: row.GetInt32(1), All: row.GetInt32(2));
+
+    private static Alarm ReadAlarm(DbDataReader row) => new(
+        Id: row.GetInt64(0),
+        Unit: row.GetString(1),
+        Health: ParseHealth(row.GetString(2)),
+        Cause: row.GetString(3),
+        RaisedAt: Schema.Time(row.GetInt64(4)),
+        ClearedAt: ReadOptionalTime(row, column: 5),
+        AcknowledgedBy: row.GetValue(6) as string,
+        AcknowledgedAt: ReadOptionalTime(row, column: 7));
+
+    private static Health ParseHealth(string name) => WireName.TryParse<Health>(name, out var health) ? health : Health.Degraded;
+
+    private static DateTime? ReadOptionalTime(DbDataReader row, int column) =>
         row.IsDBNull(column) ? null : Schema.Time(row.GetInt64(column));
 }

@@ -1,6 +1,4 @@
-using System.Xml.Linq;
 using Microsoft.AspNetCore.DataProtection.KeyManagement;
-using Microsoft.AspNetCore.DataProtection.Repositories;
 using Microsoft.AspNetCore.DataProtection.XmlEncryption;
 using MudBlazor;
 using MudBlazor.Services;
@@ -10,50 +8,44 @@ using Twin.Host.Dashboard.Unit;
 
 namespace Twin.Host.Dashboard;
 
+/// <summary>Registers the dashboard, a Blazor Server app, and maps its pages, assets and sign-in routes.</summary>
 internal static class DashboardHosting
 {
+    /// <summary>Kept short, because a closed page goes on polling until its circuit is dropped.</summary>
+    private static readonly TimeSpan DisconnectedCircuitRetention = TimeSpan.FromSeconds(30);
+
     public static void AddDashboard(this WebApplicationBuilder builder, DashboardOptions options)
     {
         var services = builder.Services;
         services.AddSingleton(options);
-
-        // A page that has been closed goes on looking for news until its circuit is dropped.
         services.AddRazorComponents()
-            .AddInteractiveServerComponents(circuits => circuits.DisconnectedCircuitRetentionPeriod = TimeSpan.FromSeconds(30));
+            .AddInteractiveServerComponents(circuit => circuit.DisconnectedCircuitRetentionPeriod = DisconnectedCircuitRetention);
         services.AddMudServices(mud => mud.SnackbarConfiguration.PositionClass = Defaults.Classes.Position.BottomCenter);
-        services.AddSessions();
+        services.AddCookieSignIn();
         services.Configure<KeyManagementOptions>(keys =>
         {
-            keys.XmlRepository = new KeysInMemory();
+            keys.XmlRepository = new InMemoryKeyRepository();
             keys.XmlEncryptor = new NullXmlEncryptor();
         });
 
-        // It reports as an error each browser that still holds a token from before a restart.
+        // Antiforgery logs an error for each browser that still holds a token from before a restart.
         builder.Logging.AddFilter("Microsoft.AspNetCore.Antiforgery", LogLevel.None);
 
-        services.AddScoped<Visitor>().AddSingleton<Replays>().AddSingleton<BoardStudies>();
+        services.AddScoped<DashboardUser>();
+        services.AddSingleton<WaveformReplayer>();
+        services.AddSingleton<FmeaReportCache>();
     }
 
     public static void MapDashboard(this WebApplication app)
     {
         var routes = app.MapGroup("").ExcludeFromDescription();
-        routes.MapAssets();
-        routes.MapSessions();
+        routes.MapEmbeddedAssets();
+        routes.MapCookieSignIn();
 
-        // The service refuses every request from another origin, which is what an antiforgery token would be for.
-        app.MapRazorComponents<App>().AddInteractiveServerRenderMode().DisableAntiforgery().RequireAuthorization(Sessions.Policy);
-    }
-
-    /// <summary>
-    /// No key that signs a cookie is ever on disk, and a restart, which may have changed the users, ends every session.
-    /// </summary>
-    private sealed class KeysInMemory : IXmlRepository
-    {
-        private ImmutableList<XElement> keys = [];
-
-        public IReadOnlyCollection<XElement> GetAllElements() => keys;
-
-        public void StoreElement(XElement element, string friendlyName) =>
-            ImmutableInterlocked.Update(ref keys, all => all.Add(element));
+        // No antiforgery token is needed, because the service refuses every request from another origin.
+        app.MapRazorComponents<App>()
+            .AddInteractiveServerRenderMode()
+            .DisableAntiforgery()
+            .RequireAuthorization(CookieSignIn.Policy);
     }
 }

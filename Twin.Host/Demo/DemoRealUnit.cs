@@ -7,21 +7,23 @@ using Twin.Host.Mqtt;
 namespace Twin.Host.Demo;
 
 /// <summary>
-/// Plays the hardware of the demo fleet's real unit, which breaks and is mended in turn, so that a diagnosis can be seen.
+/// Simulates the hardware of the demo fleet's real unit and publishes its telemetry. The board develops a fault and is repaired
+/// again and again, so that the dashboard has a diagnosis to show.
 /// </summary>
-internal sealed class DemoRealUnit(UnitDefinition unit, IFleet fleet, Engine engine, IMessageBus bus, TimeProvider time)
+internal sealed class DemoRealUnit(UnitDefinition unit, IFleet fleet, Engine engine, IMessageBus bus, TimeProvider clock)
     : BackgroundService
 {
-    private const double Noise = 0.01;
+    private const double MeasurementNoise = 0.01;
 
-    // In samples: each round is healthy, then faulty, then switched off while it is mended.
-    private const int BreaksAt = 20;
-    private const int MendedAt = 176;
-    private const int Round = 180;
+    // One cycle, counted in samples: the board is switched on healthy, gets a fault, and is switched off for its repair.
+    private const int SwitchOnSample = 0;
+    private const int FaultSample = 20;
+    private const int RepairSample = 176;
+    private const int SamplesPerCycle = 180;
 
-    private static readonly TimeSpan Period = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan SamplePeriod = TimeSpan.FromMilliseconds(500);
 
-    /// <summary>The chip flags only the second of these.</summary>
+    /// <summary>Each cycle takes the next of these. The chip itself flags only the open string.</summary>
     private static readonly Fault[] Faults =
     [
         new(FaultKind.LedShort) { Channel = 3, Leds = 1 },
@@ -34,25 +36,33 @@ internal sealed class DemoRealUnit(UnitDefinition unit, IFleet fleet, Engine eng
         await fleet.Ready.WaitAsync(stoppingToken);
         var model = unit.Device.Model;
         var inputs = model.DefaultInputs.With(unit.Inputs);
-        using var hardware = new SimulatedHardware(engine, Device.Typical(model), inputs, poweredUp: default, Noise, seed: 1);
-        using var timer = new PeriodicTimer(Period, time);
-        for (var count = 1L; await timer.WaitForNextTickAsync(stoppingToken); count++)
+        var device = Device.Typical(model);
+        using var hardware = new SimulatedHardware(engine, device, inputs, poweredUp: default, MeasurementNoise, seed: 1);
+        using var timer = new PeriodicTimer(SamplePeriod, clock);
+        for (var sampleNumber = 1L; await timer.WaitForNextTickAsync(stoppingToken); sampleNumber++)
         {
-            if (CommandAt(count) is { } command)
+            if (CommandBeforeSample(sampleNumber) is { } command)
             {
-                hardware.Apply(Period * (count - 0.5), command);
+                var halfwayFromLastSample = SamplePeriod * (sampleNumber - 0.5);
+                hardware.Apply(halfwayFromLastSample, command);
             }
 
-            var sample = await hardware.SampleAsync(Period * count, stoppingToken) with { Time = time.GetUtcNow().UtcDateTime };
+            var measured = await hardware.SampleAsync(SamplePeriod * sampleNumber, stoppingToken);
+            var sample = measured with { Time = clock.GetUtcNow().UtcDateTime };
             await bus.PublishAsync(BusMessage.Json(Topics.Telemetry(unit.Id), sample), stoppingToken);
         }
     }
 
-    private static UnitCommand? CommandAt(long count) => (count % Round) switch
+    private static UnitCommand? CommandBeforeSample(long sampleNumber)
     {
-        BreaksAt => new() { Inject = Faults[count / Round % Faults.Length] },
-        MendedAt => new() { Set = new() { En = false }, Clear = Clearing.All },
-        0 => new() { Set = new() { En = true } },
-        _ => null,
-    };
+        var cycle = sampleNumber / SamplesPerCycle;
+        var sampleInCycle = sampleNumber % SamplesPerCycle;
+        return sampleInCycle switch
+        {
+            SwitchOnSample => new UnitCommand { Set = new InputChange { En = true } },
+            FaultSample => new UnitCommand { Inject = Faults[cycle % Faults.Length] },
+            RepairSample => new UnitCommand { Set = new InputChange { En = false }, Clear = Clearing.All },
+            _ => null,
+        };
+    }
 }

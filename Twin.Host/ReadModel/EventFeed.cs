@@ -1,99 +1,129 @@
 namespace Twin.Host.ReadModel;
 
-/// <summary>How often each protection asserted a FAIL pin in the minute from <paramref name="Start"/>.</summary>
-internal sealed record FaultMinute(DateTime Start, ImmutableDictionary<Protection, long> Counts);
-
-/// <summary>The fleet's latest notable events, and its FAILs minute by minute. Both are bounded.</summary>
+/// <summary>Keeps the fleet's latest events, and a count of its FAILs for each minute of the last hour. Thread-safe.</summary>
 internal sealed class EventFeed(TimeProvider clock)
 {
-    public const int Capacity = 500;
-    public const int Minutes = 60;
+    private const int MaxEvents = 500;
+    private const int MinutesReported = 60;
+
+    /// <summary>Old minutes are removed only past this number, so that the search for them is rare.</summary>
+    private const int MaxMinutesStored = 2 * MinutesReported;
 
     private readonly Lock gate = new();
-    private readonly Queue<UnitEvent> recent = new(Capacity);
-    private readonly Dictionary<string, (long Seq, DateTime Time)> newest = [];
-    private readonly Dictionary<DateTime, ImmutableDictionary<Protection, long>> faults = [];
+    private readonly Queue<UnitEvent> recentEvents = new(MaxEvents);
+    private readonly Dictionary<string, (long Seq, DateTime Time)> lastEventByUnit = [];
+    private readonly Dictionary<DateTime, ImmutableDictionary<Protection, long>> failCountsByMinute = [];
 
-    /// <summary>The types of event that it keeps.</summary>
+    /// <summary>The event types, as they are named in topics, that the feed should be given.</summary>
     public static ImmutableArray<string> Kinds { get; } = ["fail", "latched", "warning", "online", "offline", "diagnosis"];
 
-    /// <summary>Newest first.</summary>
-    public ImmutableArray<UnitEvent> Recent()
+    /// <summary>The latest events, newest first.</summary>
+    public ImmutableArray<UnitEvent> RecentEvents()
     {
         lock (gate)
         {
-            return [.. recent.Reverse()];
+            return [.. recentEvents.Reverse()];
         }
     }
 
-    /// <summary>Each of the last <see cref="Minutes"/> minutes, oldest first, quiet ones too.</summary>
+    /// <summary>Each minute of the last hour, oldest first, including those with no FAIL.</summary>
     public ImmutableArray<FaultMinute> FaultsByMinute()
     {
-        var first = FirstMinute();
+        var firstMinute = FirstReportedMinute();
+        var minutes = ImmutableArray.CreateBuilder<FaultMinute>(MinutesReported);
         lock (gate)
         {
-            return [.. Enumerable.Range(0, Minutes).Select(minute => first.AddMinutes(minute))
-                .Select(start => new FaultMinute(start, At(start)))];
+            for (var index = 0; index < MinutesReported; index++)
+            {
+                var start = firstMinute.AddMinutes(index);
+                minutes.Add(new FaultMinute(start, FailCountsIn(start)));
+            }
         }
+
+        return minutes.MoveToImmutable();
     }
 
-    /// <returns>False for an event that has been delivered before.</returns>
-    public bool Add(UnitEvent happening)
+    /// <returns>False if the event was ignored: it is a duplicate, or it lacks its unit or time.</returns>
+    public bool Add(UnitEvent unitEvent)
     {
-        if (happening is not { Unit: { } unit, Time: { } time })
+        if (unitEvent is not { Unit: { } unit, Time: { } time })
         {
             return false;
         }
 
         lock (gate)
         {
-            // A lower seq at a later time is no repeat: it comes from a service that began again on an empty store.
-            if (newest.TryGetValue(unit, out var last) && happening.Seq <= last.Seq && time <= last.Time)
+            if (IsDuplicate(unit, unitEvent.Seq, time))
             {
                 return false;
             }
 
-            newest[unit] = (happening.Seq, time);
-            if (recent.Count == Capacity)
+            lastEventByUnit[unit] = (unitEvent.Seq, time);
+            if (recentEvents.Count == MaxEvents)
             {
-                recent.Dequeue();
+                recentEvents.Dequeue();
             }
 
-            recent.Enqueue(happening);
-            if (happening is FailChanged { Asserted: true, Protection: { } protection })
+            recentEvents.Enqueue(unitEvent);
+            if (unitEvent is FailChanged { Asserted: true, Protection: { } protection })
             {
-                Tally(MinuteOf(time), protection, happening.Repeats ?? 1);
+                CountFails(StartOfMinute(time), protection, unitEvent.Repeats ?? 1);
             }
 
             return true;
         }
     }
 
-    public void Forget(string unit)
+    /// <summary>Forgets a removed unit's last sequence number. Its events stay in the feed.</summary>
+    public void ForgetUnit(string unit)
     {
         lock (gate)
         {
-            newest.Remove(unit);
+            lastEventByUnit.Remove(unit);
         }
     }
 
-    private static DateTime MinuteOf(DateTime time) => new(time.Ticks - (time.Ticks % TimeSpan.TicksPerMinute), DateTimeKind.Utc);
+    private static DateTime StartOfMinute(DateTime time) =>
+        new(time.Ticks - (time.Ticks % TimeSpan.TicksPerMinute), DateTimeKind.Utc);
 
-    private DateTime FirstMinute() => MinuteOf(clock.GetUtcNow().UtcDateTime).AddMinutes(1 - Minutes);
-
-    private ImmutableDictionary<Protection, long> At(DateTime minute) =>
-        faults.GetValueOrDefault(minute, ImmutableDictionary<Protection, long>.Empty);
-
-    private void Tally(DateTime minute, Protection protection, long times)
+    private bool IsDuplicate(string unit, long seq, DateTime time)
     {
-        faults[minute] = At(minute).SetItem(protection, At(minute).GetValueOrDefault(protection) + times);
-        if (faults.Count > 2 * Minutes)
+        if (!lastEventByUnit.TryGetValue(unit, out var last))
         {
-            var first = FirstMinute();
-            foreach (var stale in faults.Keys.Where(start => start < first || start > first.AddMinutes(Minutes)).ToList())
-            {
-                faults.Remove(stale);
-            }
+            return false;
+        }
+
+        // A lower seq with a later time is new: it comes from a service that restarted on an empty store.
+        return seq <= last.Seq && time <= last.Time;
+    }
+
+    private DateTime FirstReportedMinute()
+    {
+        var currentMinute = StartOfMinute(clock.GetUtcNow().UtcDateTime);
+        return currentMinute.AddMinutes(1 - MinutesReported);
+    }
+
+    private ImmutableDictionary<Protection, long> FailCountsIn(DateTime minute) =>
+        failCountsByMinute.GetValueOrDefault(minute, ImmutableDictionary<Protection, long>.Empty);
+
+    private void CountFails(DateTime minute, Protection protection, long fails)
+    {
+        var counts = FailCountsIn(minute);
+        failCountsByMinute[minute] = counts.SetItem(protection, counts.GetValueOrDefault(protection) + fails);
+        if (failCountsByMinute.Count > MaxMinutesStored)
+        {
+            RemoveMinutesOutsideLastHour();
+        }
+    }
+
+    private void RemoveMinutesOutsideLastHour()
+    {
+        var firstMinute = FirstReportedMinute();
+        var nextMinute = firstMinute.AddMinutes(MinutesReported);
+        var outside = failCountsByMinute.Keys.Where(start => start < firstMinute || start > nextMinute).ToList();
+        foreach (var minute in outside)
+        {
+            failCountsByMinute.Remove(minute);
         }
     }
 }

@@ -1,54 +1,45 @@
 namespace Twin.Host.ReadModel;
 
-/// <summary>How many units have each health and show each protection, kept up as states come and go.</summary>
+/// <summary>Running counts of the units that have each health and that show each protection.</summary>
 internal sealed class FleetCounts
 {
     private static readonly Protection[] AllProtections = Enum.GetValues<Protection>();
 
-    private readonly int[] byHealth = new int[Enum.GetValues<Health>().Length];
-    private readonly int[] byProtection = new int[AllProtections.Length];
+    // Both are indexed by the enum's value.
+    private readonly int[] unitsByHealth = new int[Enum.GetValues<Health>().Length];
+    private readonly int[] unitsByProtection = new int[AllProtections.Length];
 
-    public void Replace(UnitState? old, UnitState? state)
+    /// <summary>Counts a unit's new state in place of its old one. Null stands for a unit that does not exist.</summary>
+    public void Replace(UnitState? oldState, UnitState? newState)
     {
-        Count(old, -1);
-        Count(state, +1);
+        AdjustCounts(oldState, change: -1);
+        AdjustCounts(newState, change: +1);
     }
 
-    public FleetSummary Summary(DateTime time) =>
-        new(time, byHealth.Sum(), Named<Health>(byHealth), Named<Protection>(byProtection));
+    public FleetSummary Summarize(DateTime time) =>
+        new(time, unitsByHealth.Sum(), KeyByWireName<Health>(unitsByHealth), KeyByWireName<Protection>(unitsByProtection));
 
-    private static ImmutableSortedDictionary<string, int> Named<T>(int[] counts)
-        where T : struct, Enum =>
-            WireName.All<T>().Zip(counts).ToImmutableSortedDictionary(pair => pair.First, pair => pair.Second);
+    private static ImmutableSortedDictionary<string, int> KeyByWireName<T>(int[] counts)
+        where T : struct, Enum
+    {
+        var namedCounts = WireName.All<T>().Zip(counts, KeyValuePair.Create);
+        return namedCounts.ToImmutableSortedDictionary();
+    }
 
-    private void Count(UnitState? state, int step)
+    private void AdjustCounts(UnitState? state, int change)
     {
         if (state is null)
         {
             return;
         }
 
-        byHealth[(int)state.Health] += step;
+        unitsByHealth[(int)state.Health] += change;
         foreach (var protection in AllProtections)
         {
-            byProtection[(int)protection] += state.Shows(protection) ? step : 0;
-        }
-    }
-}
-
-internal static class ShownProtections
-{
-    /// <summary>Whether it is counting, active or latched, on any channel.</summary>
-    public static bool Shows(this UnitState state, Protection protection)
-    {
-        foreach (var shown in state.Protections)
-        {
-            if (shown.Protection == protection)
+            if (state.ShowsProtection(protection))
             {
-                return true;
+                unitsByProtection[(int)protection] += change;
             }
         }
-
-        return false;
     }
 }

@@ -1,28 +1,33 @@
 namespace Twin.Host.ReadModel;
 
 /// <summary>
-/// The whole fleet as any MQTT subscriber sees it, whichever nodes its units run on. Safe to use from any thread.
+/// The newest state of every unit and the fleet's recent events, as any MQTT subscriber sees them, whichever nodes the units
+/// run on. Thread-safe.
 /// </summary>
 internal sealed class FleetView(TimeProvider clock)
 {
+    /// <summary>The pauses of <see cref="CatchUpAsync"/> double from 1 ms up to this, which makes about 4 s in all.</summary>
+    private const int LongestPauseMs = 2048;
+
     private readonly Lock gate = new();
     private readonly SortedDictionary<string, UnitState> states = new(NaturalOrder.Instance);
     private readonly FleetCounts counts = new();
     private readonly EventFeed feed = new(clock);
-    private ImmutableArray<UnitState>? ordered;
+
+    /// <summary>A copy of the states that readers share until the next change.</summary>
+    private ImmutableArray<UnitState>? snapshot;
     private long version;
 
     /// <summary>
-    /// A unit's id, its state before and its state now; null where there is none. Handlers must return at once.
+    /// Gives a unit's id, its old state and its new state. The old state of a new unit is null, and so is the new state of a
+    /// removed one. Handlers must not block.
     /// </summary>
     public event Action<string, UnitState?, UnitState?>? UnitChanged;
 
-    /// <summary>
-    /// Grows with every change. A page that compares it on a timer draws no more often in a burst than at rest.
-    /// </summary>
+    /// <summary>Grows with every change. Pages poll it, so a burst of changes costs them only one redraw.</summary>
     public long Version => Interlocked.Read(ref version);
 
-    /// <summary>While the broker is away, the view is as it last was.</summary>
+    /// <summary>Whether the broker can be reached. While it cannot, the view keeps the last states that it received.</summary>
     public bool Connected { get; private set; }
 
     public int Count => states.Count;
@@ -40,57 +45,74 @@ internal sealed class FleetView(TimeProvider clock)
     {
         lock (gate)
         {
-            return ordered ??= [.. states.Values];
+            snapshot ??= [.. states.Values];
+            return snapshot.Value;
         }
     }
 
+    /// <summary>One page of the units that match the filter, in natural order of id.</summary>
     public UnitPage Query(UnitFilter filter, int offset = 0, int limit = int.MaxValue)
     {
         var page = ImmutableArray.CreateBuilder<UnitState>();
-        var total = 0;
+        var matchCount = 0;
         foreach (var state in All())
         {
-            if (filter.Matches(state) && total++ >= offset && page.Count < limit)
+            if (!filter.Matches(state))
+            {
+                continue;
+            }
+
+            if (matchCount >= offset && page.Count < limit)
             {
                 page.Add(state);
             }
+
+            matchCount++;
         }
 
-        return new UnitPage(page.DrainToImmutable(), total);
+        return new UnitPage(page.DrainToImmutable(), matchCount);
     }
 
-    /// <summary>Has a key for every health and every protection, also where the count is 0.</summary>
+    /// <summary>Counts the units by health and by protection. Every key is present, even with a count of 0.</summary>
     public FleetSummary Summary()
     {
         lock (gate)
         {
-            return counts.Summary(clock.GetUtcNow().UtcDateTime);
+            return counts.Summarize(clock.GetUtcNow().UtcDateTime);
         }
     }
 
-    /// <inheritdoc cref="EventFeed.Recent"/>
-    public ImmutableArray<UnitEvent> RecentEvents() => feed.Recent();
+    /// <inheritdoc cref="EventFeed.RecentEvents"/>
+    public ImmutableArray<UnitEvent> RecentEvents() => feed.RecentEvents();
 
     /// <inheritdoc cref="EventFeed.FaultsByMinute"/>
     public ImmutableArray<FaultMinute> FaultsByMinute() => feed.FaultsByMinute();
 
-    /// <summary>Waits until a unit is seen as expected. It gives up soon, and at once while the broker is away.</summary>
+    /// <summary>
+    /// Waits until the view's state of a unit is as expected. It gives up after a few seconds, or at once without a broker.
+    /// </summary>
     public async Task CatchUpAsync(string unit, Func<UnitState?, bool> expected)
     {
-        for (var waitMs = 1; waitMs <= 2048 && Connected && !expected(Find(unit)); waitMs *= 2)
+        for (var pauseMs = 1; pauseMs <= LongestPauseMs; pauseMs *= 2)
         {
-            await Task.Delay(waitMs);
+            if (!Connected || expected(Find(unit)))
+            {
+                return;
+            }
+
+            await Task.Delay(pauseMs);
         }
     }
 
+    /// <summary>Takes a state that arrived from the broker, unless the view already has it or a newer one.</summary>
     /// <param name="state">Null when the unit was removed.</param>
     public void Apply(string unit, UnitState? state)
     {
-        UnitState? old;
+        UnitState? oldState;
         lock (gate)
         {
-            old = states.GetValueOrDefault(unit);
-            if (state == old || (state?.Seq < old?.Seq && state?.Time <= old?.Time))
+            oldState = states.GetValueOrDefault(unit);
+            if (state == oldState || IsOlder(state, oldState))
             {
                 return;
             }
@@ -98,24 +120,26 @@ internal sealed class FleetView(TimeProvider clock)
             if (state is null)
             {
                 states.Remove(unit);
-                feed.Forget(unit);
+                feed.ForgetUnit(unit);
             }
             else
             {
                 states[unit] = state;
             }
 
-            counts.Replace(old, state);
-            ordered = null;
+            counts.Replace(oldState, state);
+            snapshot = null;
         }
 
         Interlocked.Increment(ref version);
-        UnitChanged?.Invoke(unit, old, state);
+        UnitChanged?.Invoke(unit, oldState, state);
     }
 
-    public void Apply(UnitEvent happening)
+    /// <summary>Takes an event that arrived from the broker, unless it is a duplicate.</summary>
+    public void Apply(UnitEvent unitEvent)
     {
-        if (feed.Add(happening))
+        var isNew = feed.Add(unitEvent);
+        if (isNew)
         {
             Interlocked.Increment(ref version);
         }
@@ -125,5 +149,16 @@ internal sealed class FleetView(TimeProvider clock)
     {
         Connected = connected;
         Interlocked.Increment(ref version);
+    }
+
+    private static bool IsOlder(UnitState? received, UnitState? current)
+    {
+        if (received is null || current is null)
+        {
+            return false;
+        }
+
+        // A lower seq with a later time is newer: it comes from a service that restarted on an empty store.
+        return received.Seq < current.Seq && received.Time <= current.Time;
     }
 }

@@ -7,36 +7,61 @@ internal sealed class NaturalOrder : IComparer<string>
 
     public int Compare(string? x, string? y)
     {
-        ReadOnlySpan<char> left = x, right = y;
+        var left = x.AsSpan();
+        var right = y.AsSpan();
         while (!left.IsEmpty && !right.IsEmpty)
         {
-            var order = char.IsAsciiDigit(left[0]) && char.IsAsciiDigit(right[0])
-                ? CompareNumbers(TakeNumber(ref left), TakeNumber(ref right))
-                : TakeLetter(ref left) - TakeLetter(ref right);
+            var order = CompareNextPart(ref left, ref right);
             if (order != 0)
             {
                 return order;
             }
         }
 
-        return left.Length != right.Length ? left.Length - right.Length : string.CompareOrdinal(x, y);
+        if (left.Length != right.Length)
+        {
+            return left.Length - right.Length;
+        }
+
+        // The ids differ at most in letter case and leading zeros, but they are still different units.
+        return string.CompareOrdinal(x, y);
     }
 
-    private static int CompareNumbers(ReadOnlySpan<char> left, ReadOnlySpan<char> right) =>
-        left.Length != right.Length ? left.Length - right.Length : left.SequenceCompareTo(right);
+    /// <summary>Takes a whole number from the front of both ids, or else one character, and compares the two.</summary>
+    private static int CompareNextPart(ref ReadOnlySpan<char> left, ref ReadOnlySpan<char> right)
+    {
+        if (char.IsAsciiDigit(left[0]) && char.IsAsciiDigit(right[0]))
+        {
+            return CompareNumbers(TakeNumber(ref left), TakeNumber(ref right));
+        }
+
+        return TakeLowercaseCharacter(ref left) - TakeLowercaseCharacter(ref right);
+    }
+
+    /// <summary>Compares digits without parsing them, so a number may have any length. Neither has leading zeros.</summary>
+    private static int CompareNumbers(ReadOnlySpan<char> left, ReadOnlySpan<char> right)
+    {
+        if (left.Length != right.Length)
+        {
+            return left.Length - right.Length;
+        }
+
+        return left.SequenceCompareTo(right);
+    }
 
     private static ReadOnlySpan<char> TakeNumber(ref ReadOnlySpan<char> text)
     {
-        var length = text.IndexOfAnyExceptInRange('0', '9') is >= 0 and var end ? end : text.Length;
+        var firstNonDigit = text.IndexOfAnyExceptInRange('0', '9');
+        var length = firstNonDigit >= 0 ? firstNonDigit : text.Length;
         var digits = text[..length];
         text = text[length..];
         return digits.TrimStart('0');
     }
 
-    private static char TakeLetter(ref ReadOnlySpan<char> text)
+    private static char TakeLowercaseCharacter(ref ReadOnlySpan<char> text)
     {
-        var letter = text[0];
+        var character = text[0];
         text = text[1..];
-        return char.ToLowerInvariant(letter);
+        return char.ToLowerInvariant(character);
     }
 }

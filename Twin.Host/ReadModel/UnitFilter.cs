@@ -10,42 +10,54 @@ internal sealed record UnitFilter
 
     public string? Chip { get; init; }
 
-    /// <summary>Any one of these; empty is any at all.</summary>
+    /// <summary>The unit must have one of these. Empty accepts every health.</summary>
     public ImmutableArray<Health> Health { get; init; } = [];
 
     public Mode? Mode { get; init; }
 
     public UnitSource? Source { get; init; }
 
-    /// <summary>One that is counting, active or latched.</summary>
+    /// <summary>A protection that must be counting, active or latched.</summary>
     public Protection? Protection { get; init; }
 
+    /// <summary>The unit must have all of these labels, with these values.</summary>
     public ImmutableArray<KeyValuePair<string, string>> Labels { get; init; } = [];
 
     public bool Matches(UnitState state) =>
-        (Health.IsEmpty || Health.Contains(state.Health))
-        && (Mode is null || Mode == state.Mode)
-        && (Source is null || Source == state.Source)
-        && (Chip is null || Chip.Equals(state.Chip, StringComparison.OrdinalIgnoreCase))
-        && (Protection is not { } protection || state.Shows(protection))
-        && HasLabels(state)
-        && (string.IsNullOrEmpty(Search) || Mentions(state, Search));
+        MatchesHealth(state)
+        && MatchesMode(state)
+        && MatchesSource(state)
+        && MatchesChip(state)
+        && MatchesProtection(state)
+        && MatchesLabels(state)
+        && MatchesSearch(state);
 
-    private static bool Mentions(UnitState state, string text)
+    private static string? FindLabelValue(UnitState state, string name)
     {
-        return Holds(state.Unit) || Holds(state.Chip) || state.Labels?.Values.Any(Holds) == true;
+        if (state.Labels is not { } labels)
+        {
+            return null;
+        }
 
-        bool Holds(string? field) => field?.Contains(text, StringComparison.OrdinalIgnoreCase) == true;
+        // A unit list's column 'Serial No' becomes the label serial_no, and either spelling must find it.
+        return labels.GetValueOrDefault(name) ?? labels.FirstOrDefault(label => Spelling.Same(label.Key, name)).Value;
     }
 
-    private bool HasLabels(UnitState state)
+    private bool MatchesHealth(UnitState state) => Health.IsEmpty || Health.Contains(state.Health);
+
+    private bool MatchesMode(UnitState state) => Mode is null || Mode == state.Mode;
+
+    private bool MatchesSource(UnitState state) => Source is null || Source == state.Source;
+
+    private bool MatchesChip(UnitState state) => Chip is null || Chip.Equals(state.Chip, StringComparison.OrdinalIgnoreCase);
+
+    private bool MatchesProtection(UnitState state) => Protection is null || state.ShowsProtection(Protection.Value);
+
+    private bool MatchesLabels(UnitState state)
     {
         foreach (var (name, value) in Labels)
         {
-            // A list's header 'Serial No' becomes the label serial_no, and either name must find it.
-            var held = state.Labels?.GetValueOrDefault(name)
-                ?? state.Labels?.FirstOrDefault(label => Spelling.Same(label.Key, name)).Value;
-            if (held != value)
+            if (FindLabelValue(state, name) != value)
             {
                 return false;
             }
@@ -53,7 +65,22 @@ internal sealed record UnitFilter
 
         return true;
     }
-}
 
-/// <param name="Total">How many units match, on all pages together.</param>
-internal sealed record UnitPage(ImmutableArray<UnitState> Units, int Total);
+    private bool MatchesSearch(UnitState state)
+    {
+        if (string.IsNullOrEmpty(Search))
+        {
+            return true;
+        }
+
+        if (ContainsSearchText(state.Unit) || ContainsSearchText(state.Chip))
+        {
+            return true;
+        }
+
+        return state.Labels is not null && state.Labels.Values.Any(ContainsSearchText);
+    }
+
+    private bool ContainsSearchText(string? text) =>
+        text is not null && text.Contains(Search ?? "", StringComparison.OrdinalIgnoreCase);
+}

@@ -1,23 +1,37 @@
 namespace Twin.Host.ReadModel;
 
-/// <summary>Says in a few words what is wrong with a unit.</summary>
+/// <summary>Says in a few words what is wrong with a unit, for alarms and pages.</summary>
 internal static class UnitProblem
 {
-    private const int MostCauses = 3;
+    /// <summary>The most protections or diverged signals that one description names.</summary>
+    private const int MaxItemsListed = 3;
 
-    /// <summary>Null when there is nothing to say.</summary>
-    public static string? Of(UnitState state) => state.Health switch
+    /// <summary>What is wrong with the unit, or why a healthy one is dark. Null when there is nothing to say.</summary>
+    public static string? Describe(UnitState state)
     {
-        Health.Offline => state.Seq == 0 ? "Not heard yet" : "Stopped reporting",
-        Health.Ok => Resting(state),
-        _ => Cause(state) ?? Pins(state) ?? Divergence(state)
-            ?? (state.Health == Health.Failed ? "Dark, with no protection tripped" : "A channel is latched off"),
-    };
+        if (state.Health == Health.Offline)
+        {
+            return state.Seq == 0 ? "Not heard yet" : "Stopped reporting";
+        }
+
+        if (state.Health == Health.Ok)
+        {
+            return DescribeIdleMode(state);
+        }
+
+        var description = DescribeCause(state) ?? DescribeFailPins(state) ?? DescribeDivergence(state);
+        if (description is not null)
+        {
+            return description;
+        }
+
+        return state.Health == Health.Failed ? "Dark, with no protection tripped" : "A channel is latched off";
+    }
 
     /// <summary>The protection that acts, or the fault that was diagnosed; null when the unit shows only symptoms.</summary>
-    public static string? Cause(UnitState state) => Protections(state) ?? Diagnosis(state);
+    public static string? DescribeCause(UnitState state) => DescribeProtections(state) ?? DescribeDiagnosis(state);
 
-    private static string? Resting(UnitState state) => state.Mode switch
+    private static string? DescribeIdleMode(UnitState state) => state.Mode switch
     {
         Mode.Off => "Switched off",
         Mode.Sleeping => "Asleep",
@@ -25,19 +39,23 @@ internal static class UnitProblem
         _ => null,
     };
 
-    private static string? Protections(UnitState state)
+    private static string? DescribeProtections(UnitState state)
     {
-        // A latch is the news. OVP, which comes and goes beside an open string, would only blur it.
-        var latched = state.Protections.Any(entry => entry.Status == ProtectionStatus.Latched);
-        var causes = state.Protections
-            .Where(entry => entry.Status == (latched ? ProtectionStatus.Latched : ProtectionStatus.Active))
-            .GroupBy(entry => entry.Protection, entry => entry.Channel)
-            .Take(MostCauses)
-            .Select(group => Name(group.Key) + On([.. group.OfType<int>()]));
-        return string.Join("; ", causes) is { Length: > 0 } text ? text : null;
+        // Latched protections hide active ones. OVP comes and goes beside an open string, and would distract from the cause.
+        var hasLatch = state.HasProtectionWithStatus(ProtectionStatus.Latched);
+        var statusToList = hasLatch ? ProtectionStatus.Latched : ProtectionStatus.Active;
+        var channelsByProtection = state.Protections
+            .Where(entry => entry.Status == statusToList)
+            .GroupBy(entry => entry.Protection, entry => entry.Channel);
+        var causes = channelsByProtection
+            .Take(MaxItemsListed)
+            .Select(group => NameProtection(group.Key) + DescribeChannels([.. group.OfType<int>()]));
+
+        var text = string.Join("; ", causes);
+        return text.Length > 0 ? text : null;
     }
 
-    private static string Name(Protection protection) => protection switch
+    private static string NameProtection(Protection protection) => protection switch
     {
         Protection.Uvlo => "Undervoltage (UVLO)",
         Protection.Tsd => "Overheated (TSD)",
@@ -47,25 +65,47 @@ internal static class UnitProblem
         _ => protection.Title(),
     };
 
-    private static string On(int[] channels) => channels switch
+    private static string DescribeChannels(int[] channels) => channels.Length switch
     {
-        [] => "",
-        [var one] => $" on channel {one}",
+        0 => "",
+        1 => $" on channel {channels[0]}",
         _ => $" on channels {string.Join(", ", channels)}",
     };
 
-    private static string? Diagnosis(UnitState state) => state.Diagnosis is [var best, .. var others]
-        ? $"{(others.Any(other => other.Score == best.Score) ? "Perhaps" : "Likely")} {best.Describe()}"
-        : null;
-
-    private static string? Pins(UnitState state) => (state.Fail1, state.Fail2) switch
+    private static string? DescribeDiagnosis(UnitState state)
     {
-        (true, true) => "FAIL1 and FAIL2 asserted",
-        (true, _) => "FAIL1 asserted",
-        (_, true) => "FAIL2 asserted",
-        _ => null,
-    };
+        if (state.Diagnosis is not [var best, .. var others])
+        {
+            return null;
+        }
 
-    private static string? Divergence(UnitState state) =>
-        state.Diverged is [_, ..] signals ? $"Parted from its twin: {string.Join(", ", signals.Take(MostCauses))}" : null;
+        var isTied = others.Any(other => other.Score == best.Score);
+        var confidence = isTied ? "Perhaps" : "Likely";
+        return $"{confidence} {best.Describe()}";
+    }
+
+    private static string? DescribeFailPins(UnitState state)
+    {
+        if (state.Fail1 == true && state.Fail2 == true)
+        {
+            return "FAIL1 and FAIL2 asserted";
+        }
+
+        if (state.Fail1 == true)
+        {
+            return "FAIL1 asserted";
+        }
+
+        return state.Fail2 == true ? "FAIL2 asserted" : null;
+    }
+
+    private static string? DescribeDivergence(UnitState state)
+    {
+        if (state.Diverged is not { Length: > 0 } signals)
+        {
+            return null;
+        }
+
+        return $"Parted from its twin: {string.Join(", ", signals.Take(MaxItemsListed))}";
+    }
 }

@@ -12,27 +12,54 @@ internal static class UnitSelector
     /// <exception cref="InputException">The chip is neither built in nor in the fleet.</exception>
     public static ImmutableArray<string> Pick(FleetView view, Selection select, ulong seed)
     {
-        if (select.Chip is { } chip && !ChipFile.BuiltInNames.Contains(chip)
-            && view.Query(new UnitFilter { Chip = chip }, limit: 0).Total == 0)
+        if (select.Chip is { } chip)
         {
-            var known = view.All().Select(state => state.Chip).Union(ChipFile.BuiltInNames);
-            throw new InputException($"select.chip: {Spelling.Quote(chip)} is not known; {Spelling.Hint(chip, known)}");
+            RequireKnownChip(view, chip);
         }
 
-        var filter = new UnitFilter
+        var matches = view.Query(CreateFilter(select)).Units;
+        ImmutableArray<string> units = [.. matches.Select(state => state.Unit).OfType<string>()];
+        if (select.Percent is not { } percent)
         {
-            Source = UnitSource.Simulated,
-            Chip = select.Chip,
-            Health = select.Health is { } health ? [health] : [],
-            Labels = select.Labels is { } labels ? [.. labels] : [],
-        };
-        ImmutableArray<string> units = [.. view.Query(filter).Units.Select(state => state.Unit).OfType<string>()];
-        return select.Percent is { } percent
-            ? [.. units.OrderBy(unit => Variation.SeedFor(seed, unit)).Take(Share(units.Length, percent))]
-            : units;
+            return units;
+        }
+
+        var shuffled = units.OrderBy(unit => Variation.SeedFor(seed, unit));
+        return [.. shuffled.Take(CountForPercent(units.Length, percent))];
     }
 
-    /// <summary>To the nearest unit, and at least one unless none was asked for.</summary>
-    private static int Share(int count, double percent) =>
-        percent == 0 ? 0 : Math.Max(1, (int)Math.Round(count * percent / 100, MidpointRounding.AwayFromZero));
+    private static void RequireKnownChip(FleetView view, string chip)
+    {
+        if (ChipFile.BuiltInNames.Contains(chip))
+        {
+            return;
+        }
+
+        var unitsWithChip = view.Query(new UnitFilter { Chip = chip }, limit: 0).Total;
+        if (unitsWithChip == 0)
+        {
+            var knownChips = view.All().Select(state => state.Chip).Union(ChipFile.BuiltInNames);
+            throw new InputException($"select.chip: {Spelling.Quote(chip)} is not known; {Spelling.Hint(chip, knownChips)}");
+        }
+    }
+
+    private static UnitFilter CreateFilter(Selection select) => new()
+    {
+        Source = UnitSource.Simulated,
+        Chip = select.Chip,
+        Health = select.Health is { } health ? [health] : [],
+        Labels = select.Labels is { } labels ? [.. labels] : [],
+    };
+
+    /// <summary>Rounds to the nearest whole unit, but any percentage above 0 gives at least one.</summary>
+    private static int CountForPercent(int unitCount, double percent)
+    {
+        if (percent == 0)
+        {
+            return 0;
+        }
+
+        var rounded = (int)Math.Round(unitCount * percent / 100, MidpointRounding.AwayFromZero);
+        return Math.Max(1, rounded);
+    }
 }

@@ -3,50 +3,62 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Dashboard;
 
+/// <summary>Alarms on a running service, with no page open.</summary>
 public sealed class AlarmTests
 {
-    private const string OpenString = """{ "inject": { "fault": "led-open", "channel": 2 } }""";
+    private const string OpenStringCommand = """{ "inject": { "fault": "led-open", "channel": 2 } }""";
 
     [Fact]
-    public async Task Each_spell_of_ill_health_has_one_alarm_with_its_worst_health_though_nobody_looks()
+    public async Task Each_unhealthy_period_has_one_alarm_with_its_worst_health_though_no_page_is_open()
     {
-        await using var twin = await TestService.StartAsync();
-        var (probe, store) = (await twin.ProbeAsync(), twin.Get<IAlarmStore>());
+        await using var service = await TestService.StartAsync();
+        var probe = await service.ProbeAsync();
+        var store = service.Get<IAlarmStore>();
 
-        await probe.SendAsync("cluster-1", OpenString);
-        await Eventually.HoldsAsync(async () => await store.ListAsync(AlarmFilter.All) is [{ Cause: "LED open on channel 2" }]);
+        await probe.SendAsync("cluster-1", OpenStringCommand);
+        await WaitForAlarmsAsync(store, alarms => alarms is [{ Cause: "LED open on channel 2" }]);
+
         await probe.SendAsync("cluster-1", """{ "inject": { "fault": "vout-short" } }""");
-        await Eventually.HoldsAsync(async () => await store.ListAsync(AlarmFilter.All)
-            is [{ Health: Health.Failed, ClearedAt: null }]);
+        await WaitForAlarmsAsync(store, alarms => alarms is [{ Health: Health.Failed, ClearedAt: null }]);
+
         await probe.SendAsync("cluster-1", """{ "clear": "all", "set": { "vcc": 0, "en": false } }""");
-        await Eventually.HoldsAsync(async () => await store.ListAsync(AlarmFilter.All) is [{ ClearedAt: not null }]);
+        await WaitForAlarmsAsync(store, alarms => alarms is [{ ClearedAt: not null }]);
+
         await probe.SendAsync(
             "cluster-1", """{ "set": { "vcc": 12, "en": true }, "inject": { "fault": "led-open", "channel": 1 } }""");
-
-        await Eventually.HoldsAsync(async () => await store.ListAsync(AlarmFilter.All)
-            is [{ Cause: "LED open on channel 1", ClearedAt: null }, { Health: Health.Failed }]);
+        await WaitForAlarmsAsync(
+            store, alarms => alarms is [{ Cause: "LED open on channel 1", ClearedAt: null }, { Health: Health.Failed }]);
         Assert.Equal(new AlarmCounts(Active: 1, Unacknowledged: 2, All: 2), await store.CountAsync());
     }
 
     [Fact]
-    public async Task Over_a_restart_an_alarm_stays_one_and_acknowledged_and_that_of_a_retired_unit_clears()
+    public async Task A_restart_keeps_an_acknowledged_alarm_and_clears_the_alarm_of_a_removed_unit()
     {
         using var data = new TempFolder();
-        Task<TestService> Start(int count) => TestService.StartAsync(
-            $$"""
-            groups: [{ name: cluster, board: bd81a74-reference, count: {{count}}, faults: [{ fault: led-open, channel: 2 }] }]
-            """,
-            settings => settings with { Storage = settings.Storage with { DataFolder = data.Root } });
-        await using (var first = await Start(2))
+        await using (var firstRun = await StartWithFaultyUnitsAsync(count: 2, data))
         {
-            await Eventually.HoldsAsync(async () => (await first.Get<IAlarmStore>().CountAsync()).Active == 2);
-            await first.Get<IAlarmStore>().AcknowledgeAsync(null, "shift-lead", DateTime.UtcNow);
+            var firstStore = firstRun.Get<IAlarmStore>();
+            await Eventually.HoldsAsync(async () => (await firstStore.CountAsync()).Active == 2);
+            await firstStore.AcknowledgeAsync(id: null, by: "shift-lead", DateTime.UtcNow);
         }
 
-        await using var second = await Start(1);
-        var store = second.Get<IAlarmStore>();
+        await using var secondRun = await StartWithFaultyUnitsAsync(count: 1, data);
+        var store = secondRun.Get<IAlarmStore>();
 
         await Eventually.HoldsAsync(async () => await store.ListAsync(AlarmFilter.Active) is [{ Unit: "cluster-1" }]);
         Assert.Equal(new AlarmCounts(Active: 1, Unacknowledged: 0, All: 2), await store.CountAsync());
+    }
+
+    /// <summary>Waits until the list of all alarms, newest first, is as expected.</summary>
+    private static Task WaitForAlarmsAsync(IAlarmStore store, Func<IReadOnlyList<Alarm>, bool> isExpected) =>
+        Eventually.HoldsAsync(async () => isExpected(await store.ListAsync(AlarmFilter.All)));
+
+    private static Task<TestService> StartWithFaultyUnitsAsync(int count, TempFolder data)
+    {
+        var fleet = $$"""
+            groups: [{ name: cluster, board: bd81a74-reference, count: {{count}}, faults: [{ fault: led-open, channel: 2 }] }]
+            """;
+        return TestService.StartAsync(
+            fleet, settings => settings with { Storage = settings.Storage with { DataFolder = data.Root } });
     }
 }

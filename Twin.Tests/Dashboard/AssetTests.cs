@@ -4,27 +4,37 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Dashboard;
 
+/// <summary>The prerendered page, and the scripts and styles that it loads.</summary>
 public sealed class AssetTests
 {
     [Fact]
     public async Task The_page_names_its_units_before_any_script_runs_and_all_that_it_loads_comes_from_the_program()
     {
-        await using var twin = await TestService.StartAsync();
+        await using var service = await TestService.StartAsync();
         await Eventually.HoldsAsync(async () =>
-            (await twin.Http.GetStringAsync("/")).Contains("All 3 units are healthy", StringComparison.Ordinal));
+            (await service.Http.GetStringAsync("/")).Contains("All 3 units are healthy", StringComparison.Ordinal));
 
-        var page = await twin.Http.GetStringAsync("/");
-        var assets = Regex.Matches(page, """<(?:script|link|img)[^>]*(?:src|href)="([^"]+)""")
-            .Select(match => match.Groups[1].Value).ToList();
+        var page = await service.Http.GetStringAsync("/");
+        var assetUrls = FindAssetUrls(page);
 
-        Assert.Contains("_framework/blazor.web.js", assets);
-        foreach (var asset in assets)
+        Assert.Contains("_framework/blazor.web.js", assetUrls);
+        foreach (var url in assetUrls)
         {
-            Assert.DoesNotContain("//", asset, StringComparison.Ordinal);
-            using var first = await twin.Http.GetAsync(asset);
-            using var again = await twin.Http.SendAsync(
-                new(HttpMethod.Get, asset) { Headers = { { "If-None-Match", $"{first.Headers.ETag}" } } });
-            Assert.Equal((asset, HttpStatusCode.OK, HttpStatusCode.NotModified), (asset, first.StatusCode, again.StatusCode));
+            Assert.DoesNotContain("//", url, StringComparison.Ordinal);
+            using var first = await service.Http.GetAsync(url);
+
+            using var revalidation = new HttpRequestMessage(HttpMethod.Get, url);
+            revalidation.Headers.Add("If-None-Match", $"{first.Headers.ETag}");
+            using var second = await service.Http.SendAsync(revalidation);
+
+            // The URL is compared too, so that a failure names it.
+            Assert.Equal((url, HttpStatusCode.OK, HttpStatusCode.NotModified), (url, first.StatusCode, second.StatusCode));
         }
+    }
+
+    private static List<string> FindAssetUrls(string html)
+    {
+        var matches = Regex.Matches(html, """<(?:script|link|img)[^>]*(?:src|href)="([^"]+)""");
+        return [.. matches.Select(match => match.Groups[1].Value)];
     }
 }

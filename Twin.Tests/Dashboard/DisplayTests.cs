@@ -5,7 +5,7 @@ using Twin.Host.Dashboard.Shell;
 using Twin.Host.Dashboard.Unit;
 using Twin.Host.Formats.Chips;
 using Twin.Host.ReadModel;
-using static Twin.Tests.Dashboard.States;
+using static Twin.Tests.Dashboard.DashboardStates;
 
 namespace Twin.Tests.Dashboard;
 
@@ -17,38 +17,45 @@ public sealed class DisplayTests
     [Fact]
     public void A_latch_is_named_before_the_overvoltage_that_came_with_it()
     {
-        var state = Showing(Health.Degraded, Ovp, Latched(Protection.LedOpen, 2), Latched(Protection.LedOpen, 4));
+        var state = StateWith(
+            Health.Degraded,
+            Ovp,
+            LatchedProtection(Protection.LedOpen, channel: 2),
+            LatchedProtection(Protection.LedOpen, channel: 4));
 
-        Assert.Equal("LED open on channels 2, 4", UnitProblem.Of(state));
-        Assert.Equal("Overvoltage (OVP)", UnitProblem.Of(Showing(Health.Degraded, Ovp)));
-        Assert.Null(UnitProblem.Of(Healthy));
+        Assert.Equal("LED open on channels 2, 4", UnitProblem.Describe(state));
+        Assert.Equal("Overvoltage (OVP)", UnitProblem.Describe(StateWith(Health.Degraded, Ovp)));
+        Assert.Null(UnitProblem.Describe(Healthy));
     }
 
     [Fact]
     public void A_string_keeps_its_own_light_when_its_neighbour_is_dark()
     {
         // Three strings of four at 60 % duty.
-        var channels = Healthy.Channels.SetItem(2, new ChannelState(3, ChannelStatus.Latched, 0, 7.4));
+        var channels = Healthy.Channels.SetItem(2, new ChannelState(3, ChannelStatus.Latched, Current: 0, Vpin: 7.4));
         var state = Healthy with { Brightness = 0.45, Channels = channels };
 
-        Assert.Equal([0.6, 0.6, 0, 0.6], channels.Select(channel => Math.Round(Light.Of(state, channel) ?? -1, 9)));
-        Assert.Null(Light.Of(state, new ChannelState(1, null, null, null)));
+        var brightnesses = channels.Select(channel => StringBrightness.Calculate(state, channel) ?? -1);
+
+        Assert.Equal([0.6, 0.6, 0, 0.6], brightnesses.Select(brightness => Math.Round(brightness, 9)));
+        Assert.Null(StringBrightness.Calculate(state, new ChannelState(1, Status: null, Current: null, Vpin: null)));
     }
 
     [Fact]
     public void A_counter_fills_between_states_at_the_rate_of_the_clock_and_the_duty()
     {
         var rule = Assert.IsType<ProtectionRule>(ChipFile.Load("BD81A74").RuleOf(Protection.LedShort));
-        var counting = Showing(Health.Ok, new ProtectionState(Protection.LedShort, 3, ProtectionStatus.Counting, 1000, 32770));
-        var dimmed = counting with { Inputs = counting.Inputs with { Pwm = new Pwm(200, 0.01) } };
+        var counter = new ProtectionState(Protection.LedShort, Channel: 3, ProtectionStatus.Counting, Count: 1000, Limit: 32770);
+        var counting = StateWith(Health.Ok, counter);
+        var dimmed = counting with { Inputs = counting.Inputs with { Pwm = new Pwm(Frequency: 200, Duty: 0.01) } };
 
         // 300 kHz x 1 % x 2 s = 6000 clocks.
-        Assert.Equal("7000 of 32770 clocks", Guard.Of(rule, dimmed, TimeSpan.FromSeconds(2)).Status);
-        Assert.Equal(1, Guard.Of(rule, dimmed, TimeSpan.FromMinutes(1)).Fill);
+        Assert.Equal("7000 of 32770 clocks", ProtectionIndicator.Create(rule, dimmed, TimeSpan.FromSeconds(2)).Status);
+        Assert.Equal(1, ProtectionIndicator.Create(rule, dimmed, TimeSpan.FromMinutes(1)).CounterFill);
     }
 
     [Fact]
-    public void An_episode_runs_from_the_command_that_caused_it_to_the_latch()
+    public void A_faults_time_span_runs_from_the_command_that_caused_it_to_the_latch()
     {
         UnitEvent[] history =
         [
@@ -61,39 +68,44 @@ public sealed class DisplayTests
             new Detected(Protection.PwmLow) { Seq = 7, T = 21 },
         ];
 
-        Assert.Equal(new Episode(5, 16, "Channel 3 latched off: its pin was high"), Episode.LastIn(history));
-        Assert.Null(Episode.LastIn(history[5..]));
+        Assert.Equal(new FaultTimeSpan(5, 16, "Channel 3 latched off: its pin was high"), FaultTimeSpan.FindLast(history));
+        Assert.Null(FaultTimeSpan.FindLast(history[5..]));
     }
 
     [Fact]
     public void Thinning_a_waveform_keeps_a_glitch_of_one_sample()
     {
-        var samples = Enumerable.Range(0, Replays.MostSamples)
-            .Select(at => new WaveformSample(at, 12, at == 12_345 ? 40 : 23, 0, 0, 0, 0, 25, true, true, false, false, []));
+        const int GlitchNs = 12_345;
+        var steady = new WaveformSample(
+            AtNs: 0, Vcc: 12, Vout: 23, OvpPinVolts: 0, SsVolts: 0, CompVolts: 0, CoilAmperes: 0, TjCelsius: 25,
+            En: true, Pwm: true, Fail1: false, Fail2: false, Channels: []);
+        var samples = Enumerable.Range(0, WaveformReplayer.MaxSamples).Select(ns => steady with { AtNs = ns }).ToArray();
+        samples[GlitchNs] = samples[GlitchNs] with { Vout = 40 };
 
-        var kept = WaveformFigure.Envelope([.. samples], sample => sample.Vout).ToList();
+        var kept = WaveformFigure.ThinToExtremes([.. samples], sample => sample.Vout).ToList();
 
         Assert.InRange(kept.Count, 2, 2000);
-        Assert.Equal(12_345, Assert.Single(kept, sample => sample.Vout == 40).AtNs);
+        Assert.Equal(GlitchNs, Assert.Single(kept, sample => sample.Vout == 40).AtNs);
     }
 
     [Fact]
-    public void An_alarm_changes_when_a_spell_begins_worsens_or_ends_and_not_on_a_heartbeat()
+    public void An_alarm_changes_when_a_unit_turns_unhealthy_worsens_or_recovers_and_not_on_a_heartbeat()
     {
-        var degraded = Showing(Health.Degraded, Ovp);
+        var degraded = StateWith(Health.Degraded, Ovp);
 
-        Assert.True(HealthAlarmRules.Changes(Healthy, degraded));
-        Assert.True(HealthAlarmRules.Changes(degraded, Showing(Health.Failed, Latched(Protection.Scp))));
-        Assert.True(HealthAlarmRules.Changes(degraded, Healthy));
-        Assert.True(HealthAlarmRules.Changes(degraded, null));
-        Assert.False(HealthAlarmRules.Changes(degraded, degraded with { T = 60 }));
-        Assert.False(HealthAlarmRules.Changes(degraded, Showing(Health.Degraded) with { Fail1 = true }));
-        Assert.False(HealthAlarmRules.Changes(null, Healthy));
-        Assert.False(HealthAlarmRules.Changes(null, Showing(Health.Offline) with { Seq = 0 }));
+        Assert.True(HealthAlarmRules.MustChangeAlarm(Healthy, degraded));
+        Assert.True(HealthAlarmRules.MustChangeAlarm(degraded, StateWith(Health.Failed, LatchedProtection(Protection.Scp))));
+        Assert.True(HealthAlarmRules.MustChangeAlarm(degraded, Healthy));
+        Assert.True(HealthAlarmRules.MustChangeAlarm(degraded, null));
+        Assert.False(HealthAlarmRules.MustChangeAlarm(degraded, degraded with { T = 60 }));
+        Assert.False(HealthAlarmRules.MustChangeAlarm(degraded, StateWith(Health.Degraded) with { Fail1 = true }));
+        Assert.False(HealthAlarmRules.MustChangeAlarm(null, Healthy));
+        Assert.False(HealthAlarmRules.MustChangeAlarm(null, StateWith(Health.Offline) with { Seq = 0 }));
     }
 
     [Theory]
     [InlineData("50", 0.5)]
     [InlineData("0.02 %", 0.0002)]
-    public void The_duty_field_is_in_percent(string typed, double duty) => Assert.Equal(duty, Scale.Duty.Read(typed, "Duty"), 12);
+    public void The_duty_field_is_in_percent(string typed, double duty) =>
+        Assert.Equal(duty, QuantityFormat.Duty.Parse(typed, "Duty"), 12);
 }

@@ -6,6 +6,7 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Demo;
 
+/// <summary>The simulated hardware behind the demo fleet's real unit.</summary>
 public sealed class DemoRealUnitTests
 {
     private const string Fleet =
@@ -15,27 +16,30 @@ public sealed class DemoRealUnitTests
     public async Task The_stand_in_develops_a_fault_that_the_chip_misses_and_the_mirror_names()
     {
         var time = new FakeTimeProvider(DateTimeOffset.UtcNow);
-        await using var twin = await TestService.StartAsync(
+        await using var service = await TestService.StartAsync(
             Fleet, settings => settings with { Demo = true }, builder => builder.Services.AddSingleton<TimeProvider>(time));
-        var probe = await twin.ProbeAsync();
+        var probe = await service.ProbeAsync();
 
         await Eventually.HoldsAsync(() =>
         {
             var events = probe.Events;
-            time.Advance(TimeSpan.FromMilliseconds(events.OfType<Diverged>().Any() ? 10 : 500));
+
+            // Time slows down once the unit has diverged, so that the diagnosis finishes before the fault is repaired.
+            var hasDiverged = events.OfType<Diverged>().Any();
+            time.Advance(TimeSpan.FromMilliseconds(hasDiverged ? 10 : 500));
             return events.OfType<Diagnosed>().Any();
         });
 
-        Assert.Equal(
-            new Fault(FaultKind.LedShort) { Channel = 3, Leds = 1 }, (await probe.EventAsync<Diagnosed>()).Candidates[0].Fault);
+        var diagnosis = await probe.EventAsync<Diagnosed>();
+        Assert.Equal(new Fault(FaultKind.LedShort) { Channel = 3, Leds = 1 }, diagnosis.Candidates[0].Fault);
         Assert.Empty(probe.Events.OfType<FailChanged>());
     }
 
     [Fact]
     public async Task A_fleet_of_the_users_own_gets_no_stand_in_whatever_its_labels()
     {
-        await using var twin = await TestService.StartAsync(Fleet);
+        await using var service = await TestService.StartAsync(Fleet);
 
-        Assert.Empty(twin.Services.GetServices<IHostedService>().OfType<DemoRealUnit>());
+        Assert.Empty(service.Services.GetServices<IHostedService>().OfType<DemoRealUnit>());
     }
 }

@@ -3,7 +3,8 @@ using Twin.Host.ReadModel;
 
 namespace Twin.Tests.ReadModel;
 
-public class FleetViewTests
+/// <summary>The order, counts and event feed of the fleet view, given states and events directly.</summary>
+public sealed class FleetViewTests
 {
     private readonly FakeTimeProvider clock = new(SampleStates.Noon);
     private readonly FleetView view;
@@ -33,12 +34,16 @@ public class FleetViewTests
         view.Apply("b", null);
 
         var summary = view.Summary();
-        Assert.Equal((1, 0, 1, 0), (summary.Units, summary.Health["ok"], summary.Health["degraded"], summary.Health["failed"]));
-        Assert.Equal((1, 0), (summary.Protections["led-short"], summary.Protections["scp"]));
+        Assert.Equal(1, summary.Units);
+        Assert.Equal(0, summary.Health["ok"]);
+        Assert.Equal(1, summary.Health["degraded"]);
+        Assert.Equal(0, summary.Health["failed"]);
+        Assert.Equal(1, summary.Protections["led-short"]);
+        Assert.Equal(0, summary.Protections["scp"]);
     }
 
     [Fact]
-    public void A_stale_state_is_ignored_but_that_of_a_service_begun_afresh_is_not()
+    public void A_stale_state_is_ignored_but_one_from_a_service_restarted_on_an_empty_store_is_not()
     {
         view.Apply("a", SampleStates.Of("a", Health.Failed) with { Seq = 9 });
         view.Apply("a", SampleStates.Of("a") with { Seq = 8, Time = SampleStates.Noon.AddSeconds(-1) });
@@ -53,25 +58,27 @@ public class FleetViewTests
     {
         for (var seq = 1; seq <= 600; seq++)
         {
-            view.Apply(Fail(seq));
-            view.Apply(Fail(seq));
+            view.Apply(OvpFailEvent(seq));
+            view.Apply(OvpFailEvent(seq));
         }
 
-        Assert.Equal(Enumerable.Range(101, 500).Reverse(), view.RecentEvents().Select(happening => (int)happening.Seq));
+        Assert.Equal(Enumerable.Range(101, 500).Reverse(), view.RecentEvents().Select(unitEvent => (int)unitEvent.Seq));
         Assert.Equal(600, view.FaultsByMinute()[^1].Counts[Protection.Ovp]);
     }
 
     [Fact]
     public void Faults_leave_the_chart_after_an_hour_and_a_folded_event_counts_for_all_that_it_stands_for()
     {
-        view.Apply(Fail(1) with { Repeats = 40 });
+        view.Apply(OvpFailEvent(1) with { Repeats = 40 });
         clock.Advance(TimeSpan.FromMinutes(59));
-        Assert.Equal((SampleStates.Noon, 40), (view.FaultsByMinute()[0].Start, view.FaultsByMinute()[0].Counts[Protection.Ovp]));
+        var oldestMinute = view.FaultsByMinute()[0];
+        Assert.Equal(SampleStates.Noon, oldestMinute.Start);
+        Assert.Equal(40, oldestMinute.Counts[Protection.Ovp]);
 
         clock.Advance(TimeSpan.FromMinutes(1));
         Assert.All(view.FaultsByMinute(), minute => Assert.Empty(minute.Counts));
     }
 
-    private static FailChanged Fail(int seq) =>
-        new(FailPin.Fail1, true, Protection.Ovp) { Unit = "a", Seq = seq, Time = SampleStates.Noon };
+    private static FailChanged OvpFailEvent(int seq) =>
+        new(FailPin.Fail1, Asserted: true, Protection.Ovp) { Unit = "a", Seq = seq, Time = SampleStates.Noon };
 }

@@ -1,5 +1,6 @@
 namespace Twin.Tests.ReadModel;
 
+/// <summary>Minimal unit states, for tests that fill a fleet view by hand.</summary>
 internal static class SampleStates
 {
     public static DateTime Noon { get; } = new(2026, 1, 1, 12, 0, 0, DateTimeKind.Utc);
@@ -11,7 +12,7 @@ internal static class SampleStates
         Seq = 1,
         Time = Noon,
         Health = health,
-        Inputs = new Inputs(12, true, new Pwm(200, 1), 25),
+        Inputs = new Inputs(Vcc: 12, En: true, new Pwm(Frequency: 200, Duty: 1), Ambient: 25),
         Channels = [],
         Protections = [.. protections],
         Faults = [],

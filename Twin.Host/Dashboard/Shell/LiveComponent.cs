@@ -3,23 +3,24 @@ using Microsoft.AspNetCore.Components;
 namespace Twin.Host.Dashboard.Shell;
 
 /// <summary>
-/// A component that looks for news at a fixed pace while a browser shows it. However fast the fleet changes, it redraws no more
-/// often than that; and with no visitor, nothing runs.
+/// A component that polls its data at a fixed interval while a browser shows it. However fast the fleet changes, it redraws no
+/// more often than that, and nothing runs while no page is open.
 /// </summary>
 public abstract class LiveComponent : ComponentBase, IDisposable
 {
-    private readonly CancellationTokenSource gone = new();
+    private readonly CancellationTokenSource disposed = new();
 
-    protected virtual TimeSpan Pace => TimeSpan.FromMilliseconds(500);
+    protected virtual TimeSpan RefreshInterval => TimeSpan.FromMilliseconds(500);
 
     public void Dispose()
     {
-        gone.Cancel();
-        gone.Dispose();
+        disposed.Cancel();
+        disposed.Dispose();
         GC.SuppressFinalize(this);
     }
 
-    /// <summary>Reads what the component shows, and says whether it changed.</summary>
+    /// <summary>Reads the data that the component shows.</summary>
+    /// <returns>Whether the component must be drawn again.</returns>
     protected abstract ValueTask<bool> RefreshAsync();
 
     protected override async Task OnParametersSetAsync() => await RefreshAsync();
@@ -28,27 +29,33 @@ public abstract class LiveComponent : ComponentBase, IDisposable
     {
         if (firstRender)
         {
-            _ = WatchAsync();
+            _ = PollAsync();
         }
     }
 
-    private async Task WatchAsync()
+    private async Task PollAsync()
     {
-        while (!gone.IsCancellationRequested)
+        while (!disposed.IsCancellationRequested)
         {
-            await Task.Delay(Pace, gone.Token)
+            await Task.Delay(RefreshInterval, disposed.Token)
                 .ConfigureAwait(ConfigureAwaitOptions.ContinueOnCapturedContext | ConfigureAwaitOptions.SuppressThrowing);
+            if (disposed.IsCancellationRequested)
+            {
+                return;
+            }
+
             try
             {
-                if (!gone.IsCancellationRequested && await RefreshAsync())
+                var hasChanged = await RefreshAsync();
+                if (hasChanged)
                 {
                     StateHasChanged();
                 }
             }
-            catch (Exception problem)
+            catch (Exception exception)
             {
-                // A page that has stopped must say so, and not go on showing the past.
-                await DispatchExceptionAsync(problem);
+                // Blazor then shows its error notice. Otherwise the page would go on showing old data as if it were live.
+                await DispatchExceptionAsync(exception);
                 return;
             }
         }

@@ -1,7 +1,7 @@
 namespace Twin.Tests.Dashboard;
 
 /// <summary>States written by hand, for the parts of the dashboard that only read them.</summary>
-internal static class States
+internal static class DashboardStates
 {
     public static UnitState Healthy { get; } = new()
     {
@@ -11,15 +11,17 @@ internal static class States
         Mode = Mode.Running,
         Fosc = 300e3,
         Brightness = 1,
-        Inputs = new Inputs(12, En: true, new Pwm(200, 1), 25),
-        Channels = [.. Enumerable.Range(1, 4).Select(channel => new ChannelState(channel, ChannelStatus.On, 0.05, 1))],
+        Inputs = new Inputs(Vcc: 12, En: true, new Pwm(Frequency: 200, Duty: 1), Ambient: 25),
+        Channels = [.. Enumerable.Range(1, 4).Select(LitChannel)],
         Protections = [],
         Faults = [],
     };
 
-    public static UnitState Showing(Health health, params ProtectionState[] protections) =>
+    public static UnitState StateWith(Health health, params ProtectionState[] protections) =>
         Healthy with { Health = health, Protections = [.. protections] };
 
-    public static ProtectionState Latched(Protection protection, int? channel = null) =>
+    public static ProtectionState LatchedProtection(Protection protection, int? channel = null) =>
         new(protection, channel, ProtectionStatus.Latched);
+
+    private static ChannelState LitChannel(int channel) => new(channel, ChannelStatus.On, Current: 0.05, Vpin: 1);
 }

@@ -1,0 +1,104 @@
+using System.Security.Claims;
+using Microsoft.AspNetCore.Authentication;
+using Microsoft.AspNetCore.Authentication.Cookies;
+using Microsoft.AspNetCore.Http.HttpResults;
+using Microsoft.AspNetCore.Mvc;
+using Twin.Host.Access;
+using Twin.Host.Observability;
+
+namespace Twin.Host.Dashboard.Shell;
+
+/// <summary>Signs the dashboard's users in and out, with a session cookie.</summary>
+internal static class CookieSignIn
+{
+    /// <summary>
+    /// Names both the pages' authorization policy and its scheme. It admits the same users as <see cref="Policies.View"/>, but
+    /// sends anyone else to the sign-in page.
+    /// </summary>
+    public const string Policy = "dashboard";
+
+    private const string CookieScheme = CookieAuthenticationDefaults.AuthenticationScheme;
+
+    private static readonly TimeSpan SessionLifetime = TimeSpan.FromHours(12);
+
+    public static void AddCookieSignIn(this IServiceCollection services)
+    {
+        services.AddAuthentication().AddCookie().AddPolicyScheme(Policy, displayName: null, scheme =>
+        {
+            scheme.ForwardDefault = BasicAuthentication.Scheme;
+            scheme.ForwardChallenge = CookieScheme;
+        });
+        services.AddOptions<CookieAuthenticationOptions>(CookieScheme).Configure<Listeners>(ConfigureCookie);
+        services.AddAuthorizationBuilder().AddPolicy(Policy, policy =>
+        {
+            policy.AddAuthenticationSchemes(Policy);
+            policy.RequireRole(Role.Viewer.Wire(), Role.Operator.Wire());
+        });
+    }
+
+    public static void MapCookieSignIn(this IEndpointRouteBuilder routes)
+    {
+        // A page that has lost its connection asks here whether it is still signed in.
+        routes.MapGet("/session", () => Results.NoContent()).RequireAuthorization(Policy);
+        routes.MapPost("/session", SignInAsync).AllowAnonymous().DisableAntiforgery();
+        routes.MapPost("/sign-out", SignOutAsync).AllowAnonymous();
+    }
+
+    private static void ConfigureCookie(CookieAuthenticationOptions options, Listeners listeners)
+    {
+        // Browsers share a host's cookies among its ports, so two services on one host need different names.
+        options.Cookie.Name = $"twin-session-{listeners.HttpUrl.Port}";
+        options.ExpireTimeSpan = SessionLifetime;
+        options.Events.OnRedirectToLogin = RedirectToSignInPage;
+    }
+
+    private static Task RedirectToSignInPage(RedirectContext<CookieAuthenticationOptions> challenge)
+    {
+        // The URL is relative, so that it works behind a proxy.
+        var requestedUrl = challenge.Request.Path + challenge.Request.QueryString;
+        challenge.Response.Redirect($"/sign-in?then={Uri.EscapeDataString(requestedUrl)}");
+        return Task.CompletedTask;
+    }
+
+    /// <param name="then">The page to go to after signing in.</param>
+    private static async Task<IResult> SignInAsync(
+        [FromForm] string? name,
+        [FromForm] string? password,
+        [FromForm] string? then,
+        HttpContext context,
+        [FromServices] Users users,
+        [FromServices] Instruments instruments)
+    {
+        var returnUrl = SafeReturnUrl(then);
+        var user = await users.SignInAsync(name?.Trim(), password, context.RequestAborted);
+        if (user is null || user.Role == Role.Device)
+        {
+            instruments.Refused(RequestChannel.Dashboard, RefusalReason.Denied);
+            return Results.LocalRedirect($"/sign-in?refused=1&then={Uri.EscapeDataString(returnUrl)}");
+        }
+
+        Claim[] claims = [new Claim(ClaimTypes.Name, user.Name), new Claim(ClaimTypes.Role, user.Role.Wire())];
+        var identity = new ClaimsIdentity(claims, CookieScheme);
+        await context.SignInAsync(CookieScheme, new ClaimsPrincipal(identity));
+        return Results.LocalRedirect(returnUrl);
+    }
+
+    private static async Task SignOutAsync(HttpContext context)
+    {
+        await context.SignOutAsync(CookieScheme);
+        context.Response.Redirect("/sign-in");
+    }
+
+    /// <summary>The requested URL if it is on this site and fit for a Location header, or else the fleet page.</summary>
+    private static string SafeReturnUrl(string? requestedUrl)
+    {
+        if (RedirectHttpResult.IsLocalUrl(requestedUrl) && requestedUrl.All(IsVisibleAscii))
+        {
+            return requestedUrl;
+        }
+
+        return "/";
+    }
+
+    private static bool IsVisibleAscii(char character) => character is > ' ' and <= '~';
+}
