@@ -10,107 +10,149 @@ using Twin.Host.ReadModel;
 
 namespace Twin.Host.Benchmark;
 
-/// <summary>Uses the service as a dashboard and a gateway would: one MQTT connection to listen, one to send, and HTTP.</summary>
+/// <summary>
+/// Uses the service as a dashboard and a gateway would: one MQTT connection subscribes, one publishes, and queries go over HTTP.
+/// </summary>
 internal sealed class BenchClient(ServiceProcess service, CancellationToken cancellation) : IDisposable
 {
-    private readonly IMqttClient listener = new MqttClientFactory().CreateMqttClient();
-    private readonly IMqttClient sender = new MqttClientFactory().CreateMqttClient();
+    /// <summary>With MQTTnet's default of 8 kB, a client stalls for seconds under load.</summary>
+    private const int SocketBufferBytes = 1024 * 1024;
+
+    private const int PageSize = 1000;
+
+    private static readonly TimeSpan FleetReplyTimeout = TimeSpan.FromMinutes(10);
+
+    private readonly IMqttClient subscriber = new MqttClientFactory().CreateMqttClient();
+    private readonly IMqttClient publisher = new MqttClientFactory().CreateMqttClient();
+    private readonly HttpClient http = new(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = service.HttpUrl };
     private readonly Channel<FleetReply> fleetReplies = Channel.CreateBounded<FleetReply>(1);
-    private readonly HttpClient http = new(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = service.Http };
-    private int sent, taken;
+    private int commandsSent;
+    private int commandsAcknowledged;
 
-    public DeliveryTracker Ledger { get; } = new();
+    /// <summary>The record of every event that the subscriber has received.</summary>
+    public DeliveryTracker Deliveries { get; } = new();
 
-    /// <summary>Commands that have not been answered with <c>ok</c>.</summary>
-    public int Unacknowledged => sent - Volatile.Read(ref taken);
+    /// <summary>Commands to single units that have not been answered with <c>ok</c>.</summary>
+    public int UnacknowledgedCommands => commandsSent - Volatile.Read(ref commandsAcknowledged);
 
+    /// <summary>Opens both MQTT connections, and subscribes to every event and every reply.</summary>
     public async Task ConnectAsync()
     {
-        listener.ApplicationMessageReceivedAsync += received =>
+        subscriber.ApplicationMessageReceivedAsync += received =>
         {
-            Hear(received.ApplicationMessage, DateTime.UtcNow);
+            OnMessage(received.ApplicationMessage, arrival: DateTime.UtcNow);
             return Task.CompletedTask;
         };
-        foreach (var client in (IMqttClient[])[listener, sender])
+        await subscriber.ConnectAsync(CreateMqttOptions(), cancellation);
+        await publisher.ConnectAsync(CreateMqttOptions(), cancellation);
+
+        string[] filters = [Topics.Events(Topics.Any, Topics.Any), Topics.Replies(Topics.Any), Topics.FleetReplies];
+        foreach (var filter in filters)
         {
-            // With the default buffer of 8 kB the client stalls for seconds under load.
-            var options = new MqttClientOptionsBuilder().WithTcpServer(service.Mqtt.Host, service.Mqtt.Port).WithNoKeepAlive()
-                .Build();
-            if (options.ChannelOptions is MqttClientTcpOptions tcp)
+            await subscriber.SubscribeAsync(filter, MqttQualityOfServiceLevel.AtLeastOnce, cancellation);
+        }
+    }
+
+    /// <summary>Does not wait for the reply, which <see cref="UnacknowledgedCommands"/> accounts for.</summary>
+    public Task SendCommandAsync(string unitId, UnitCommand command)
+    {
+        commandsSent++;
+        return PublishAsync(Topics.Commands(unitId), command);
+    }
+
+    /// <summary>Injects a fault into many units, and waits for the reply. Send only one at a time.</summary>
+    public async Task<FleetReply> SendFleetCommandAsync(FleetCommand command)
+    {
+        var body = new FleetCommandBody(command.Command.Id, command.Select, Inject: command.Command.Inject);
+        await PublishAsync(Topics.FleetCommands, body);
+
+        var reply = fleetReplies.Reader.ReadAsync(cancellation).AsTask();
+        return await reply.WaitAsync(FleetReplyTimeout, cancellation);
+    }
+
+    public Task SendTelemetryAsync(string unitId, TelemetrySample sample) => PublishAsync(Topics.Telemetry(unitId), sample);
+
+    public async Task<List<UnitState>> GetAllStatesAsync()
+    {
+        var states = new List<UnitState>();
+        while (true)
+        {
+            var page = await GetPageAsync($"offset={states.Count}&limit={PageSize}");
+            if (page.Units is [])
             {
-                tcp.BufferSize = 1024 * 1024;
+                return states;
             }
 
-            await client.ConnectAsync(options, cancellation);
-        }
-
-        foreach (var filter in (string[])[Topics.Events(Topics.Any, Topics.Any), Topics.Replies(Topics.Any), Topics.FleetReplies])
-        {
-            await listener.SubscribeAsync(filter, MqttQualityOfServiceLevel.AtLeastOnce, cancellation);
+            states.AddRange(page.Units);
         }
     }
 
-    public Task SendAsync(string unit, UnitCommand command)
+    /// <param name="filter">A query string of the unit search, such as <c>source=real</c>.</param>
+    public async Task<int> CountUnitsAsync(string filter)
     {
-        sent++;
-        return PublishAsync(Topics.Commands(unit), command);
+        var page = await GetPageAsync($"{filter}&limit=0");
+        return page.Total;
     }
 
-    public async Task<FleetReply> SendAsync(FleetCommand command)
+    /// <summary>The telemetry samples that the service has processed, by its own Prometheus counter.</summary>
+    public async Task<long> CountProcessedSamplesAsync()
     {
-        await PublishAsync(
-            Topics.FleetCommands, new FleetCommandBody(command.Command.Id, command.Select, Inject: command.Command.Inject));
-        return await fleetReplies.Reader.ReadAsync(cancellation).AsTask().WaitAsync(TimeSpan.FromMinutes(10), cancellation);
+        var metrics = await http.GetStringAsync("metrics", cancellation);
+        var series = metrics.Split('\n').Where(line => line.StartsWith("twin_samples_total", StringComparison.Ordinal));
+
+        // Each line is: name{labels} value
+        return series.Sum(line => (long)double.Parse(line.Split(' ')[1], CultureInfo.InvariantCulture));
     }
-
-    public Task ReportAsync(string unit, TelemetrySample sample) => PublishAsync(Topics.Telemetry(unit), sample);
-
-    public async Task<List<UnitState>> UnitsAsync()
-    {
-        var units = new List<UnitState>();
-        while (await PageAsync($"offset={units.Count}&limit=1000") is { Units: [_, ..] page })
-        {
-            units.AddRange(page);
-        }
-
-        return units;
-    }
-
-    public async Task<int> CountAsync(string filter) => (await PageAsync($"{filter}&limit=0")).Total;
-
-    public async Task<long> SamplesTakenAsync() => (await http.GetStringAsync("metrics", cancellation)).Split('\n')
-        .Where(line => line.StartsWith("twin_samples_total", StringComparison.Ordinal))
-        .Sum(line => (long)double.Parse(line.Split(' ')[1], CultureInfo.InvariantCulture));
 
     public void Dispose()
     {
-        listener.Dispose();
-        sender.Dispose();
+        subscriber.Dispose();
+        publisher.Dispose();
         http.Dispose();
     }
 
-    private async Task<UnitPage> PageAsync(string query) =>
-        await http.GetFromJsonAsync<UnitPage>($"api/v1/units?{query}", TwinJson.Options, cancellation)
-            ?? throw new JsonException("No page came.");
+    private MqttClientOptions CreateMqttOptions()
+    {
+        var options = new MqttClientOptionsBuilder()
+            .WithTcpServer(service.MqttUrl.Host, service.MqttUrl.Port)
+            .WithNoKeepAlive()
+            .Build();
+        if (options.ChannelOptions is MqttClientTcpOptions tcp)
+        {
+            tcp.BufferSize = SocketBufferBytes;
+        }
+
+        return options;
+    }
+
+    private async Task<UnitPage> GetPageAsync(string query)
+    {
+        var page = await http.GetFromJsonAsync<UnitPage>($"api/v1/units?{query}", TwinJson.Options, cancellation);
+        return page ?? throw new JsonException("No page came.");
+    }
 
     /// <summary>At QoS 0, so that a slow service cannot slow the load down. Replies and counts show what arrived.</summary>
     private Task<MqttClientPublishResult> PublishAsync<T>(string topic, T payload) =>
-        sender.PublishBinaryAsync(topic, TwinJson.ToUtf8(payload), cancellationToken: cancellation);
+        publisher.PublishBinaryAsync(topic, TwinJson.ToUtf8(payload), cancellationToken: cancellation);
 
-    private void Hear(MqttApplicationMessage message, DateTime arrival)
+    private void OnMessage(MqttApplicationMessage message, DateTime arrival)
     {
         var payload = message.Payload.IsSingleSegment ? message.Payload.FirstSpan : message.Payload.ToArray();
         if (message.Topic == Topics.FleetReplies)
         {
             fleetReplies.Writer.TryWrite(TwinJson.Read<FleetReply>(payload));
         }
-        else if (!message.Topic.EndsWith("/replies", StringComparison.Ordinal))
+        else if (message.Topic.EndsWith("/replies", StringComparison.Ordinal))
         {
-            Ledger.Hear(TwinJson.Read<UnitEvent>(payload), arrival);
+            var reply = TwinJson.Read<CommandReply>(payload);
+            if (reply.Ok)
+            {
+                Interlocked.Increment(ref commandsAcknowledged);
+            }
         }
-        else if (TwinJson.Read<CommandReply>(payload).Ok)
+        else
         {
-            Interlocked.Increment(ref taken);
+            Deliveries.RecordEvent(TwinJson.Read<UnitEvent>(payload), arrival);
         }
     }
 }

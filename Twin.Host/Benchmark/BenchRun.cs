@@ -1,12 +1,14 @@
+using System.Diagnostics;
+
 namespace Twin.Host.Benchmark;
 
-/// <summary>The stages of a benchmark, in order: start, idle, steady load, burst, restart.</summary>
-/// <param name="tell">Hears of each stage as it begins.</param>
-internal sealed class BenchRun(BenchPlan plan, Action<string> tell, CancellationToken cancellation)
+/// <summary>
+/// One run of the benchmark. It starts a service in a temporary folder and takes it through these phases, in order:
+/// start, idle, steady load (<see cref="LoadPhase"/>), burst (<see cref="BurstPhase"/>), a count of lost events, and restart.
+/// </summary>
+/// <param name="reportProgress">Is called with a line of text as each phase begins.</param>
+internal sealed class BenchRun(BenchPlan plan, Action<string> reportProgress, CancellationToken cancellation)
 {
-    /// <summary>Long enough for a state to follow its events, and for a fold of events to close.</summary>
-    private static readonly TimeSpan Settle = TimeSpan.FromSeconds(1);
-
     private readonly BenchFleet fleet = new(plan);
 
     public async Task<BenchReport> RunAsync()
@@ -14,18 +16,17 @@ internal sealed class BenchRun(BenchPlan plan, Action<string> tell, Cancellation
         var folder = Directory.CreateTempSubdirectory("twin-bench-");
         try
         {
-            var (fleetFile, data) = (Path.Combine(folder.FullName, "fleet.yaml"), Path.Combine(folder.FullName, "data"));
+            var fleetFile = Path.Combine(folder.FullName, "fleet.yaml");
+            var dataFolder = Path.Combine(folder.FullName, "data");
             await File.WriteAllTextAsync(fleetFile, fleet.ToYaml(), cancellation);
-            var report = await MeasureAsync(fleetFile, data);
-            if (!plan.Restart)
+
+            var report = await MeasureNewServiceAsync(fleetFile, dataFolder);
+            if (!plan.HasRestart)
             {
                 return report;
             }
 
-            tell("starting again after a kill");
-            await using var again = await ServiceProcess.StartAsync(fleetFile, data, cancellation);
-            await Task.Delay(plan.Idle, cancellation);
-            return report with { Restart = Started(again) };
+            return report with { Restart = await MeasureRestartAsync(fleetFile, dataFolder) };
         }
         finally
         {
@@ -33,105 +34,94 @@ internal sealed class BenchRun(BenchPlan plan, Action<string> tell, Cancellation
         }
     }
 
-    private static async Task<Dictionary<string, long>> SeqsAsync(BenchClient client) =>
-        (await client.UnitsAsync()).ToDictionary(state => state.Unit ?? "", state => state.Seq);
-
-    private static double Share(TimeSpan cpu, double seconds) => Math.Round(cpu.TotalSeconds / seconds, 3);
-
-    private async Task<BenchReport> MeasureAsync(string fleetFile, string data)
+    /// <summary>Runs every phase but the restart, and then kills the service.</summary>
+    private async Task<BenchReport> MeasureNewServiceAsync(string fleetFile, string dataFolder)
     {
-        var telemetry = plan.RealUnits > 0 ? await TelemetryLoad.PrepareAsync(plan, fleet.Real, cancellation) : null;
-        tell($"starting {plan.Units + plan.RealUnits} units");
-        await using var service = await ServiceProcess.StartAsync(fleetFile, data, cancellation);
+        var telemetryLoad = plan.RealUnits > 0 ? await TelemetryLoad.PrepareAsync(plan, fleet.RealUnitIds, cancellation) : null;
+
+        reportProgress($"starting {plan.TotalUnits} units");
+        await using var service = await ServiceProcess.StartAsync(fleetFile, dataFolder, cancellation);
         using var client = new BenchClient(service, cancellation);
         await client.ConnectAsync();
-        await new SendSchedule(cancellation).DrainAsync(async () => await client.CountAsync("mode=starting&source=simulated"));
-        await Task.Delay(Settle, cancellation);
+        await WaitForSoftStartsAsync(client);
 
-        tell($"idle for {plan.Idle.TotalSeconds} s");
-        var (idle, cpu) = (new SendSchedule(cancellation), service.CpuTime);
-        await Task.Delay(plan.Idle, cancellation);
-        var (idleCpu, start) = (Share(service.CpuTime - cpu, idle.Seconds), Started(service));
+        var idleCpu = await MeasureIdleCpuAsync(service);
+        var start = ReadStartFigures(service);
 
-        var first = await SeqsAsync(client);
-        var (load, samples) = await LoadAsync(service, client, telemetry);
-        var burst = plan.Burst ? await BurstAsync(client) : null;
-        var lost = await LostAsync(client, first);
-        return new(
-            plan.Units, plan.RealUnits, Environment.ProcessorCount, start, idleCpu, load, samples, burst, lost,
-            service.PeakResidentBytes, null);
+        var firstSeqs = await ReadSeqsAsync(client);
+        var loadPhase = new LoadPhase(plan, fleet, service, client, reportProgress, cancellation);
+        var (load, telemetry) = await loadPhase.RunAsync(telemetryLoad);
+        var burst = plan.HasBurst ? await BurstPhase.RunAsync(plan, fleet, client, reportProgress, cancellation) : null;
+        var eventsLost = await CountLostEventsAsync(client, firstSeqs);
+
+        return new BenchReport(
+            Units: plan.SimulatedUnits,
+            RealUnits: plan.RealUnits,
+            Cores: Environment.ProcessorCount,
+            Start: start,
+            IdleCpu: idleCpu,
+            Load: load,
+            Telemetry: telemetry,
+            Burst: burst,
+            EventsLost: eventsLost,
+            PeakResidentBytes: service.PeakResidentBytes,
+            Restart: null);
     }
 
-    private StartFigures Started(ServiceProcess service)
+    /// <summary>The fleet is not idle until every simulated unit has finished its soft start.</summary>
+    private async Task WaitForSoftStartsAsync(BenchClient client)
     {
-        var bytes = service.ResidentBytes;
-        return new(Math.Round(service.StartUp.TotalSeconds, 2), bytes, bytes / (plan.Units + plan.RealUnits));
+        const string StartingUnits = "mode=starting&source=simulated";
+        await BenchWait.UntilDrainedAsync(async () => await client.CountUnitsAsync(StartingUnits), cancellation);
+        await Task.Delay(BenchWait.SettleTime, cancellation);
     }
 
-    private async Task<(LoadFigures, TelemetryFigures?)> LoadAsync(
-        ServiceProcess service, BenchClient client, TelemetryLoad? telemetry)
+    /// <summary>Idle: the service's CPU time while nothing is sent to it, as a share of one core.</summary>
+    private async Task<double> MeasureIdleCpuAsync(ServiceProcess service)
     {
-        if (plan.Stuck > 0)
-        {
-            tell($"holding {plan.Stuck} units in OVP hiccup or current limit");
-            foreach (var unit in fleet.Stuck)
-            {
-                client.Ledger.ExpectFail(unit);
-            }
-
-            foreach (var sticker in BenchFleet.Stickers)
-            {
-                await client.SendAsync(sticker);
-            }
-
-            // Sticking them is a burst of its own, which a slow machine takes seconds over.
-            await new SendSchedule(cancellation).DrainAsync(() => client.Ledger.AwaitingFail);
-            await Task.Delay(2 * Settle, cancellation);
-        }
-
-        tell($"{plan.FaultsPerSecond} faults and {plan.SamplesPerSecond} samples a second for {plan.Duration.TotalSeconds} s");
-        client.Ledger.Close();
-        var (pace, cpu, events) = (new SendSchedule(cancellation), service.CpuTime, client.Ledger.Events);
-        var reporting = telemetry?.RunAsync(client, pace);
-        await FaultLoad.RunAsync(plan, fleet.Targets, client, pace);
-        var (seconds, used, heard) = (pace.Seconds, service.CpuTime - cpu, client.Ledger.Events - events);
-        await pace.DrainAsync(() => client.Unacknowledged + client.Ledger.AwaitingFail);
-        var samples = reporting is null ? null : await reporting;
-        await Task.Delay(Settle, cancellation);
-
-        var (lateness, unanswered) = client.Ledger.Close();
-        var stuck = plan.Stuck == 0 ? 0 : (await client.UnitsAsync()).Count(BenchFleet.IsStuck);
-        var load = new LoadFigures(
-            Math.Round(seconds, 2), FaultLoad.Count(plan), stuck, client.Unacknowledged, unanswered,
-            Math.Round(heard / seconds, 1), Share(used, seconds), lateness);
-        return (load, samples);
+        reportProgress($"idle for {plan.IdleTime.TotalSeconds} s");
+        var clock = Stopwatch.StartNew();
+        var cpuBefore = service.CpuTime;
+        await Task.Delay(plan.IdleTime, cancellation);
+        return service.MeasureCpuShare(cpuBefore, clock.Elapsed.TotalSeconds);
     }
 
-    private async Task<BurstFigures> BurstAsync(BenchClient client)
+    /// <summary>Start: the time from the launch to the <c>ready</c> line, and the resident memory at this moment.</summary>
+    private StartFigures ReadStartFigures(ServiceProcess service)
     {
-        tell($"a fault on {fleet.Targets.Length} units at once");
-
-        // A unit that the steady load has reached has its FAIL pin asserted already.
-        foreach (var unit in fleet.Targets.Skip(FaultLoad.Count(plan)))
-        {
-            client.Ledger.ExpectFail(unit);
-        }
-
-        var (pace, events) = (new SendSchedule(cancellation), client.Ledger.Events);
-        var reply = await client.SendAsync(BenchFleet.Burst);
-        var stored = pace.Seconds;
-        await pace.DrainAsync(() => client.Ledger.AwaitingFail);
-        var caughtUp = pace.Seconds;
-        var (lateness, unanswered) = client.Ledger.Close();
-        return new BurstFigures(
-            fleet.Targets.Length, fleet.Targets.Length - reply.Applied, unanswered, Math.Round(stored, 2),
-            Math.Round(caughtUp, 2), client.Ledger.Events - events, lateness);
+        var residentBytes = service.ResidentBytes;
+        return new StartFigures(
+            ReadySeconds: Math.Round(service.TimeToReady.TotalSeconds, 2),
+            ResidentBytes: residentBytes,
+            BytesPerUnit: residentBytes / plan.TotalUnits);
     }
 
-    private async Task<long> LostAsync(BenchClient client, Dictionary<string, long> first)
+    /// <summary>
+    /// Lost events: each unit numbers its events, so every <c>seq</c> between its states before and after the load
+    /// must have reached the subscriber.
+    /// </summary>
+    private async Task<long> CountLostEventsAsync(BenchClient client, Dictionary<string, long> firstSeqs)
     {
-        await Task.Delay(Settle, cancellation);
-        var last = await SeqsAsync(client);
-        return await new SendSchedule(cancellation).DrainAsync(() => client.Ledger.Missing(first, last));
+        await Task.Delay(BenchWait.SettleTime, cancellation);
+        var lastSeqs = await ReadSeqsAsync(client);
+        return await BenchWait.UntilDrainedAsync(() => client.Deliveries.CountMissingEvents(firstSeqs, lastSeqs), cancellation);
+    }
+
+    /// <summary>
+    /// Restart: the figures of the start again, for a service that loads the journal which the killed one left.
+    /// </summary>
+    private async Task<StartFigures> MeasureRestartAsync(string fleetFile, string dataFolder)
+    {
+        reportProgress("starting again after a kill");
+        await using var service = await ServiceProcess.StartAsync(fleetFile, dataFolder, cancellation);
+        await Task.Delay(plan.IdleTime, cancellation);
+        return ReadStartFigures(service);
+    }
+
+    /// <summary>The <c>seq</c> of each unit's latest event, by unit id.</summary>
+    private static async Task<Dictionary<string, long>> ReadSeqsAsync(BenchClient client)
+    {
+        var states = await client.GetAllStatesAsync();
+        return states.ToDictionary(state => state.Unit ?? "", state => state.Seq);
     }
 }

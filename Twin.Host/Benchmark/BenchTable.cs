@@ -2,66 +2,98 @@ using Spectre.Console;
 
 namespace Twin.Host.Benchmark;
 
-/// <summary>A benchmark's figures, for people.</summary>
+/// <summary>Lays out a <see cref="BenchReport"/> as the table that <c>twin bench</c> prints.</summary>
 internal static class BenchTable
 {
-    public static Table Of(BenchReport report)
+    private const double BytesPerKilobyte = 1e3;
+    private const double BytesPerMegabyte = 1e6;
+
+    public static Table Create(BenchReport report)
     {
         var table = new Table().Border(TableBorder.Simple).AddColumns("Stage", "Figure", "Measured");
-        string? previous = null;
-        foreach (var (stage, figure, measured) in Rows(report))
-        {
-            table.AddRow(new Text(stage == previous ? "" : stage), new Text(figure), new Text(measured));
-            previous = stage;
-        }
-
-        return table;
-    }
-
-    private static IEnumerable<(string, string, string)> Rows(BenchReport report)
-    {
-        var load = report.Load;
-        yield return ("Start", "units", $"{report.Units} simulated and {report.RealUnits} real, on {report.Cores} cores");
-        yield return ("Start", "ready after", $"{report.Start.ReadySeconds} s");
-        yield return ("Idle", "resident memory", Memory(report.Start));
-        yield return ("Idle", "CPU", Cpu(report.IdleCpu));
-        yield return ("Load", "faults", $"{load.Faults} in {load.Seconds} s");
-        yield return ("Load", "stuck units", $"{load.Stuck} in OVP hiccup or current limit");
-        yield return ("Load", "events", $"{load.EventsPerSecond:F0} a second");
-        yield return ("Load", "CPU", Cpu(load.Cpu));
-        yield return ("Load", "lateness", Lateness(load.LatenessMs));
-        yield return ("Load", "losses", $"{load.CommandsLost} commands; {load.FaultsWithoutFail} faults raised no FAIL");
+        table.AddStage(
+            "Start",
+            ("units", $"{report.Units} simulated and {report.RealUnits} real, on {report.Cores} cores"),
+            ("ready after", $"{report.Start.ReadySeconds} s"));
+        table.AddStage(
+            "Idle",
+            ("resident memory", FormatMemory(report.Start)),
+            ("CPU", FormatCpu(report.IdleCpu)));
+        table.AddLoad(report.Load);
         if (report.Telemetry is { } telemetry)
         {
-            yield return ("Telemetry", "samples", $"{telemetry.Samples}, at {telemetry.SamplesPerSecond:F0} a second");
-            yield return ("Telemetry", "backlog", $"{telemetry.BacklogHalfway} halfway, {telemetry.BacklogAtEnd} at the end");
-            yield return ("Telemetry", "losses", $"{telemetry.Lost} samples");
-            yield return ("Telemetry", "false alarms", $"{telemetry.Diverged} units");
+            table.AddTelemetry(telemetry);
         }
 
         if (report.Burst is { } burst)
         {
-            yield return ("Burst", "faults", $"{burst.Units} at once, stored after {burst.StoredSeconds} s");
-            yield return ("Burst", "caught up after", $"{burst.CaughtUpSeconds} s and {burst.Events} events");
-            yield return ("Burst", "lateness", Lateness(burst.LatenessMs));
-            yield return ("Burst", "losses", $"{burst.CommandsLost} commands; {burst.FaultsWithoutFail} faults raised no FAIL");
+            table.AddBurst(burst);
         }
 
         if (report.Restart is { } restart)
         {
-            yield return ("Restart", "ready after", $"{restart.ReadySeconds} s");
-            yield return ("Restart", "resident memory", Memory(restart));
+            table.AddStage(
+                "Restart",
+                ("ready after", $"{restart.ReadySeconds} s"),
+                ("resident memory", FormatMemory(restart)));
         }
 
-        yield return ("In all", "peak memory", $"{report.PeakResidentBytes / 1e6:F0} MB");
-        yield return ("In all", "events lost", $"{report.EventsLost}");
+        table.AddStage(
+            "In all",
+            ("peak memory", $"{report.PeakResidentBytes / BytesPerMegabyte:F0} MB"),
+            ("events lost", $"{report.EventsLost}"));
+        return table;
     }
 
-    private static string Memory(StartFigures start) =>
-        $"{start.ResidentBytes / 1e6:F0} MB: {start.BytesPerUnit / 1e3:F1} kB for each unit, the runtime included";
+    private static void AddLoad(this Table table, LoadFigures load) => table.AddStage(
+        "Load",
+        ("faults", $"{load.Faults} in {load.Seconds} s"),
+        ("stuck units", $"{load.Stuck} in OVP hiccup or current limit"),
+        ("events", $"{load.EventsPerSecond:F0} a second"),
+        ("CPU", FormatCpu(load.Cpu)),
+        ("lateness", FormatLateness(load.LatenessMs)),
+        ("losses", $"{load.CommandsLost} commands; {load.FaultsWithoutFail} faults raised no FAIL"));
 
-    private static string Cpu(double share) => $"{share * 100:F1} % of one core";
+    private static void AddTelemetry(this Table table, TelemetryFigures telemetry) => table.AddStage(
+        "Telemetry",
+        ("samples", $"{telemetry.Samples}, at {telemetry.SamplesPerSecond:F0} a second"),
+        ("backlog", $"{telemetry.BacklogHalfway} halfway, {telemetry.BacklogAtEnd} at the end"),
+        ("losses", $"{telemetry.Lost} samples"),
+        ("false alarms", $"{telemetry.Diverged} units"));
 
-    private static string Lateness(Percentiles? ms) =>
-        ms is null ? "no FAIL events" : $"p50 {ms.P50} ms, p99 {ms.P99} ms, max {ms.Max} ms, over {ms.Count} FAIL events";
+    private static void AddBurst(this Table table, BurstFigures burst) => table.AddStage(
+        "Burst",
+        ("faults", $"{burst.Units} at once, stored after {burst.StoredSeconds} s"),
+        ("caught up after", $"{burst.CaughtUpSeconds} s and {burst.Events} events"),
+        ("lateness", FormatLateness(burst.LatenessMs)),
+        ("losses", $"{burst.CommandsLost} commands; {burst.FaultsWithoutFail} faults raised no FAIL"));
+
+    /// <summary>Only the first of a stage's rows shows its name.</summary>
+    private static void AddStage(this Table table, string stage, params (string Figure, string Measured)[] rows)
+    {
+        foreach (var (index, row) in rows.Index())
+        {
+            var stageCell = index == 0 ? stage : "";
+            table.AddRow(new Text(stageCell), new Text(row.Figure), new Text(row.Measured));
+        }
+    }
+
+    private static string FormatMemory(StartFigures start)
+    {
+        var totalMegabytes = start.ResidentBytes / BytesPerMegabyte;
+        var kilobytesPerUnit = start.BytesPerUnit / BytesPerKilobyte;
+        return $"{totalMegabytes:F0} MB: {kilobytesPerUnit:F1} kB for each unit, the runtime included";
+    }
+
+    private static string FormatCpu(double share) => $"{share * 100:F1} % of one core";
+
+    private static string FormatLateness(Percentiles? latenessMs)
+    {
+        if (latenessMs is null)
+        {
+            return "no FAIL events";
+        }
+
+        return $"p50 {latenessMs.P50} ms, p99 {latenessMs.P99} ms, max {latenessMs.Max} ms, over {latenessMs.Count} FAIL events";
+    }
 }

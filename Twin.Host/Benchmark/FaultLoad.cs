@@ -1,45 +1,62 @@
+using System.Diagnostics;
+
 namespace Twin.Host.Benchmark;
 
 /// <summary>
-/// New faults at a steady rate, unit after unit. A unit whose turn comes again is first repaired, and reset by EN.
+/// Injects faults at a steady rate, into one unit after another.
+/// Before a unit's turn comes again, its fault is cleared and EN is taken low and high, which resets its latches.
 /// </summary>
 internal static class FaultLoad
 {
     /// <summary>The least time between two faults on one unit: it must latch, be repaired and start again.</summary>
-    public const double RoundSeconds = 4;
+    public const double MinSecondsBetweenFaults = 4;
 
-    private const double RepairSeconds = 2;
-    private const double EnableSeconds = 1.5;
+    // How long before a unit's next fault each of the two commands is sent.
+    private const double RepairLeadSeconds = 2;
+    private const double EnableLeadSeconds = 1.5;
 
-    private static readonly UnitCommand Repair = new() { Clear = Clearing.All, Set = new InputChange { En = false } };
+    private static readonly UnitCommand RepairAndDisable = new() { Clear = Clearing.All, Set = new InputChange { En = false } };
     private static readonly UnitCommand Enable = new() { Set = new InputChange { En = true } };
 
-    public static int Count(BenchPlan plan) => (int)(plan.FaultsPerSecond * plan.Duration.TotalSeconds);
-
-    public static IEnumerable<(double At, string Unit, UnitCommand Command)> Timetable(
-        BenchPlan plan, ImmutableArray<string> units) =>
-        Enumerable.Range(0, Count(plan)).SelectMany<int, (double At, string, UnitCommand)>(index =>
-        {
-            var (at, unit) = (index / plan.FaultsPerSecond, units[index % units.Length]);
-            var fault = (at, unit, new UnitCommand { Inject = BenchFleet.SteadyFault(index) });
-            return index < units.Length
-                ? [fault]
-                : [(at - RepairSeconds, unit, Repair), (at - EnableSeconds, unit, Enable), fault];
-        }).OrderBy(step => step.At);
-
-    public static async Task RunAsync(BenchPlan plan, ImmutableArray<string> units, BenchClient client, SendSchedule pace)
+    /// <summary>Sends each command at its time on the clock, and returns when the plan's load time is over.</summary>
+    public static async Task RunAsync(
+        BenchPlan plan, ImmutableArray<string> unitIds, BenchClient client, Stopwatch clock, CancellationToken cancellation)
     {
-        foreach (var (at, unit, command) in Timetable(plan, units))
+        foreach (var step in CreateTimetable(plan, unitIds))
         {
-            await pace.UntilAsync(at);
-            if (command.Inject is not null)
+            await BenchWait.UntilElapsedAsync(clock, step.AtSeconds, cancellation);
+            if (step.Command.Inject is not null)
             {
-                client.Ledger.ExpectFail(unit);
+                client.Deliveries.ExpectFail(step.UnitId);
             }
 
-            await client.SendAsync(unit, command);
+            await client.SendCommandAsync(step.UnitId, step.Command);
         }
 
-        await pace.UntilAsync(plan.Duration.TotalSeconds);
+        await BenchWait.UntilElapsedAsync(clock, plan.LoadTime.TotalSeconds, cancellation);
+    }
+
+    /// <summary>Every command of the load, in order of time.</summary>
+    public static IEnumerable<FaultLoadStep> CreateTimetable(BenchPlan plan, ImmutableArray<string> unitIds)
+    {
+        var steps = new List<FaultLoadStep>();
+        for (var index = 0; index < plan.FaultCount; index++)
+        {
+            var atSeconds = index / plan.FaultsPerSecond;
+            var unitId = unitIds[index % unitIds.Length];
+            var hasEarlierFault = index >= unitIds.Length;
+            if (hasEarlierFault)
+            {
+                steps.Add(new FaultLoadStep(atSeconds - RepairLeadSeconds, unitId, RepairAndDisable));
+                steps.Add(new FaultLoadStep(atSeconds - EnableLeadSeconds, unitId, Enable));
+            }
+
+            steps.Add(new FaultLoadStep(atSeconds, unitId, new UnitCommand { Inject = BenchFleet.CreateSteadyFault(index) }));
+        }
+
+        return steps.OrderBy(step => step.AtSeconds);
     }
 }
+
+/// <summary>A command of the <see cref="FaultLoad"/>, and its time from the start of the load.</summary>
+internal readonly record struct FaultLoadStep(double AtSeconds, string UnitId, UnitCommand Command);

@@ -3,66 +3,56 @@ using System.Runtime.InteropServices;
 
 namespace Twin.Host.Benchmark;
 
-/// <summary>The service under load could not do what was asked, so there is no figure to give.</summary>
-internal sealed class BenchFailedException(string message) : Exception(message);
-
-/// <summary>A <c>twin serve</c> of the benchmark's own, on free loopback ports.</summary>
+/// <summary>
+/// The service under test: <c>twin serve</c> on free loopback ports, in a child process so that its CPU time and memory
+/// can be measured apart from the benchmark's.
+/// </summary>
 internal sealed class ServiceProcess : IAsyncDisposable
 {
-    private static readonly TimeSpan StartLimit = TimeSpan.FromMinutes(20);
+    private static readonly TimeSpan StartTimeout = TimeSpan.FromMinutes(20);
 
     private readonly Process process;
-    private readonly TaskCompletionSource<string> ready = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private string? lastWords;
+
+    /// <summary>The line <c>ready MQTT_URL HTTP_URL ...</c> that the service prints once it has started.</summary>
+    private readonly TaskCompletionSource<string> readyLine = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+    /// <summary>If the service ends early, this usually says why.</summary>
+    private string? lastLine;
 
     private ServiceProcess(string fleetFile, string dataFolder)
     {
-        var dotnet = Path.Combine(
-            RuntimeEnvironment.GetRuntimeDirectory(), "..", "..", "..", OperatingSystem.IsWindows() ? "dotnet.exe" : "dotnet");
-        string[] arguments =
-        [
-            typeof(ServiceProcess).Assembly.Location, "serve", fleetFile, "--data", dataFolder,
-            "--mqtt", "127.0.0.1:0", "--http", "127.0.0.1:0", "--command-rate", "1000000",
-        ];
-        var start = new ProcessStartInfo(dotnet, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
-
-        // These could point it at the user's own broker, database or collector.
-        foreach (var name in start.Environment.Keys.Where(name => name.Split('_')[0] is "TWIN" or "OTEL").ToList())
-        {
-            start.Environment.Remove(name);
-        }
-
-        process = new Process { StartInfo = start };
-        process.OutputDataReceived += (_, line) => Hear(line.Data);
-        process.ErrorDataReceived += (_, line) => Hear(line.Data);
+        process = new Process { StartInfo = CreateStartInfo(fleetFile, dataFolder) };
+        process.OutputDataReceived += OnOutputLine;
+        process.ErrorDataReceived += OnOutputLine;
         process.Start();
         process.BeginOutputReadLine();
         process.BeginErrorReadLine();
     }
 
     /// <summary>From the launch of the process to its <c>ready</c> line.</summary>
-    public TimeSpan StartUp { get; private set; }
+    public TimeSpan TimeToReady { get; private set; }
 
-    public Uri Mqtt => Address("mqtt://");
+    public Uri MqttUrl => FindUrlInReadyLine("mqtt://");
 
-    public Uri Http => Address("http://");
+    public Uri HttpUrl => FindUrlInReadyLine("http://");
 
-    public TimeSpan CpuTime => Running().TotalProcessorTime;
+    public TimeSpan CpuTime => GetRunningProcess().TotalProcessorTime;
 
-    public long ResidentBytes => Running().WorkingSet64;
+    public long ResidentBytes => GetRunningProcess().WorkingSet64;
 
-    public long PeakResidentBytes => Running().PeakWorkingSet64;
+    public long PeakResidentBytes => GetRunningProcess().PeakWorkingSet64;
 
+    /// <summary>Launches the service, and waits until it is ready.</summary>
     public static async Task<ServiceProcess> StartAsync(string fleetFile, string dataFolder, CancellationToken cancellation)
     {
-        var began = Stopwatch.GetTimestamp();
+        var launchedAt = Stopwatch.GetTimestamp();
         var service = new ServiceProcess(fleetFile, dataFolder);
         try
         {
-            await Task.WhenAny(service.ready.Task, service.process.WaitForExitAsync(cancellation))
-                .WaitAsync(StartLimit, cancellation);
-            service.Running();
-            service.StartUp = Stopwatch.GetElapsedTime(began);
+            var readyOrExited = Task.WhenAny(service.readyLine.Task, service.process.WaitForExitAsync(cancellation));
+            await readyOrExited.WaitAsync(StartTimeout, cancellation);
+            service.ThrowIfExited();
+            service.TimeToReady = Stopwatch.GetElapsedTime(launchedAt);
             return service;
         }
         catch
@@ -72,7 +62,14 @@ internal sealed class ServiceProcess : IAsyncDisposable
         }
     }
 
-    /// <summary>Kills it without warning, which is the harder stop to start again from.</summary>
+    /// <summary>The share of one core that the service has used since an earlier reading of <see cref="CpuTime"/>.</summary>
+    public double MeasureCpuShare(TimeSpan earlierCpuTime, double elapsedSeconds)
+    {
+        var used = CpuTime - earlierCpuTime;
+        return Math.Round(used.TotalSeconds / elapsedSeconds, 3);
+    }
+
+    /// <summary>Kills the service without warning, so that a restart is measured after the hardest kind of stop.</summary>
     public async ValueTask DisposeAsync()
     {
         process.Kill();
@@ -80,23 +77,75 @@ internal sealed class ServiceProcess : IAsyncDisposable
         process.Dispose();
     }
 
-    private Process Running()
+    private static ProcessStartInfo CreateStartInfo(string fleetFile, string dataFolder)
     {
-        process.Refresh();
-        return process.HasExited
-            ? throw new BenchFailedException($"the service ended with code {process.ExitCode}: {lastWords}")
-            : process;
+        string[] arguments =
+        [
+            typeof(ServiceProcess).Assembly.Location, "serve", fleetFile,
+            "--data", dataFolder,
+            "--mqtt", "127.0.0.1:0",
+            "--http", "127.0.0.1:0",
+            "--command-rate", "1000000",
+        ];
+        var startInfo = new ProcessStartInfo(FindDotnet(), arguments)
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+
+        // These variables could point the service at the user's own broker, database or collector.
+        var inherited = startInfo.Environment.Keys.Where(name => name.Split('_')[0] is "TWIN" or "OTEL").ToList();
+        foreach (var name in inherited)
+        {
+            startInfo.Environment.Remove(name);
+        }
+
+        return startInfo;
     }
 
-    private Uri Address(string scheme) =>
-        new(ready.Task.Result.Split(' ').First(word => word.StartsWith(scheme, StringComparison.Ordinal)));
-
-    private void Hear(string? line)
+    /// <summary>
+    /// The runtime is in <c>ROOT/shared/Microsoft.NETCore.App/VERSION</c>, and its host program is in <c>ROOT</c>.
+    /// </summary>
+    private static string FindDotnet()
     {
-        lastWords = line ?? lastWords;
-        if (line?.StartsWith("ready", StringComparison.Ordinal) == true)
+        var fileName = OperatingSystem.IsWindows() ? "dotnet.exe" : "dotnet";
+        return Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), "..", "..", "..", fileName);
+    }
+
+    /// <summary>A <see cref="Process"/> caches its counters, so they are refreshed here.</summary>
+    private Process GetRunningProcess()
+    {
+        process.Refresh();
+        ThrowIfExited();
+        return process;
+    }
+
+    private void ThrowIfExited()
+    {
+        if (process.HasExited)
         {
-            ready.TrySetResult(line);
+            throw new BenchFailedException($"the service ended with code {process.ExitCode}: {lastLine}");
+        }
+    }
+
+    private Uri FindUrlInReadyLine(string scheme)
+    {
+        var words = readyLine.Task.Result.Split(' ');
+        return new Uri(words.First(word => word.StartsWith(scheme, StringComparison.Ordinal)));
+    }
+
+    private void OnOutputLine(object sender, DataReceivedEventArgs received)
+    {
+        // Null marks the end of the stream.
+        if (received.Data is not { } line)
+        {
+            return;
+        }
+
+        lastLine = line;
+        if (line.StartsWith("ready", StringComparison.Ordinal))
+        {
+            readyLine.TrySetResult(line);
         }
     }
 }

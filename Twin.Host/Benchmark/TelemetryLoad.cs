@@ -1,65 +1,106 @@
+using System.Diagnostics;
 using Twin.Actors.Chips;
 using Twin.Actors.Units;
 using Twin.Host.Formats.Boards;
 
 namespace Twin.Host.Benchmark;
 
-/// <summary>Healthy real units that report in turn, with noise on all that they measure.</summary>
-internal sealed class TelemetryLoad(BenchPlan plan, ImmutableArray<string> units, UnitState healthy)
+/// <summary>
+/// Sends the telemetry of healthy real units at a steady rate, one unit after another, with noise on every measurement.
+/// It measures the service's backlog halfway and at the end, the samples that are never processed, and the false alarms.
+/// </summary>
+/// <param name="healthy">The state that every unit reports, before the noise is added.</param>
+internal sealed class TelemetryLoad(BenchPlan plan, ImmutableArray<string> unitIds, UnitState healthy)
 {
-    /// <summary>Either way, as a share of the value.</summary>
-    private const double Noise = 0.01;
+    /// <summary>The noise is uniform within this share of the value, either way.</summary>
+    private const double NoiseShare = 0.01;
 
-    private readonly Random random = new(1);
-    private long sent;
+    private const int SampleDecimals = 5;
 
+    /// <summary>One second, by which the board has long finished its soft start.</summary>
+    private const long SettledAtNs = 1_000_000_000;
+
+    private readonly Random random = new(Seed: 1);
+    private long samplesSent;
+
+    /// <summary>Simulates one unit in this process, to learn what a healthy one would report.</summary>
     public static async Task<TelemetryLoad> PrepareAsync(
-        BenchPlan plan, ImmutableArray<string> units, CancellationToken cancellation)
+        BenchPlan plan, ImmutableArray<string> unitIds, CancellationToken cancellation)
     {
-        var model = BoardFile.Load(BenchFleet.Board);
+        var model = BoardFile.Load(BenchFleet.CommonBoard);
         await using var engine = Engine.Start();
-        using var unit = engine.Begin(Device.Typical(model), model.DefaultInputs with { Pwm = BenchFleet.Dimming });
-        return new TelemetryLoad(plan, units, (await unit.AdvanceAsync(new Advance(1_000_000_000), cancellation)).State);
+        using var unit = engine.Begin(Device.Typical(model), model.DefaultInputs with { Pwm = BenchFleet.CommonPwm });
+        var settled = await unit.AdvanceAsync(new Advance(SettledAtNs), cancellation);
+        return new TelemetryLoad(plan, unitIds, settled.State);
     }
 
-    public async Task<TelemetryFigures> RunAsync(BenchClient client, SendSchedule pace)
+    public async Task<TelemetryFigures> RunAsync(BenchClient client, Stopwatch clock, CancellationToken cancellation)
     {
-        var halfway = HalfwayAsync(client, pace);
-        var count = (long)(plan.SamplesPerSecond * plan.Duration.TotalSeconds);
-        for (; sent < count; Interlocked.Increment(ref sent))
+        var backlogHalfway = ReadBacklogHalfwayAsync(client, clock, cancellation);
+        await SendSamplesAsync(client, clock, cancellation);
+
+        var seconds = Math.Max(clock.Elapsed.TotalSeconds, plan.LoadTime.TotalSeconds);
+        var backlogAtEnd = await ReadBacklogAsync(client);
+        var lost = await BenchWait.UntilDrainedAsync(() => ReadBacklogAsync(client), cancellation);
+        var diverged = await client.CountUnitsAsync("source=real&health=degraded,failed");
+        return new TelemetryFigures(
+            Samples: samplesSent,
+            SamplesPerSecond: Math.Round(samplesSent / seconds, 1),
+            BacklogHalfway: await backlogHalfway,
+            BacklogAtEnd: backlogAtEnd,
+            Lost: lost,
+            Diverged: diverged);
+    }
+
+    private async Task SendSamplesAsync(BenchClient client, Stopwatch clock, CancellationToken cancellation)
+    {
+        for (long index = 0; index < plan.SampleCount; index++)
         {
-            await pace.UntilAsync(sent / plan.SamplesPerSecond);
-            await client.ReportAsync(units[(int)(sent % units.Length)], Sample());
+            await BenchWait.UntilElapsedAsync(clock, index / plan.SamplesPerSecond, cancellation);
+            var unitId = unitIds[(int)(index % unitIds.Length)];
+            await client.SendTelemetryAsync(unitId, CreateSample());
+            Interlocked.Increment(ref samplesSent);
         }
-
-        var (seconds, atEnd) = (Math.Max(pace.Seconds, plan.Duration.TotalSeconds), await BacklogAsync(client));
-        var lost = await pace.DrainAsync(() => BacklogAsync(client));
-        var diverged = await client.CountAsync("source=real&health=degraded,failed");
-        return new(sent, Math.Round(sent / seconds, 1), await halfway, atEnd, lost, diverged);
     }
 
-    private async Task<long> HalfwayAsync(BenchClient client, SendSchedule pace)
+    private async Task<long> ReadBacklogHalfwayAsync(BenchClient client, Stopwatch clock, CancellationToken cancellation)
     {
-        await pace.UntilAsync(plan.Duration.TotalSeconds / 2);
-        return await BacklogAsync(client);
+        await BenchWait.UntilElapsedAsync(clock, plan.LoadTime.TotalSeconds / 2, cancellation);
+        return await ReadBacklogAsync(client);
     }
 
-    private async Task<long> BacklogAsync(BenchClient client) =>
-        Math.Max(0, Interlocked.Read(ref sent) - await client.SamplesTakenAsync());
+    /// <summary>Samples go on being sent while the service is asked, so its count may be the larger of the two.</summary>
+    private async Task<long> ReadBacklogAsync(BenchClient client)
+    {
+        var sent = Interlocked.Read(ref samplesSent);
+        var processed = await client.CountProcessedSamplesAsync();
+        return Math.Max(0, sent - processed);
+    }
 
-    private TelemetrySample Sample() => new()
+    private TelemetrySample CreateSample() => new()
     {
         Time = DateTime.UtcNow,
-        Vcc = Noisy(healthy.Vcc),
+        Vcc = AddNoise(healthy.Vcc),
         En = true,
-        Pwm = new PwmChange(BenchFleet.Dimming.Frequency, BenchFleet.Dimming.Duty),
-        Ambient = Noisy(healthy.Inputs.Ambient),
+        Pwm = new PwmChange(BenchFleet.CommonPwm.Frequency, BenchFleet.CommonPwm.Duty),
+        Ambient = AddNoise(healthy.Inputs.Ambient),
         Fail1 = healthy.Fail1,
         Fail2 = healthy.Fail2,
-        Vout = Noisy(healthy.Vout),
-        Channels = [.. healthy.Channels.Select(one => new ChannelSample(one.Channel, Noisy(one.Current), Noisy(one.Vpin)))],
+        Vout = AddNoise(healthy.Vout),
+        Channels = [.. healthy.Channels.Select(CreateChannelSample)],
     };
 
-    private double? Noisy(double? value) =>
-        value is { } exact ? Math.Round(exact * (1 + (Noise * ((2 * random.NextDouble()) - 1))), 5) : null;
+    private ChannelSample CreateChannelSample(ChannelState channel) =>
+        new(channel.Channel, AddNoise(channel.Current), AddNoise(channel.Vpin));
+
+    private double? AddNoise(double? value)
+    {
+        if (value is not { } exact)
+        {
+            return null;
+        }
+
+        var relativeError = NoiseShare * ((2 * random.NextDouble()) - 1);
+        return Math.Round(exact * (1 + relativeError), SampleDecimals);
+    }
 }

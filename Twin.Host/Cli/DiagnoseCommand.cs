@@ -9,90 +9,123 @@ using Twin.Host.Formats.Logs;
 
 namespace Twin.Host.Cli;
 
-/// <summary><c>twin diagnose BOARD LOG</c>.</summary>
+/// <summary><c>twin diagnose BOARD LOG</c>: compares a real unit's log with its twin, and ranks the faults that fit.</summary>
 internal sealed class DiagnoseCommand : Command
 {
-    private readonly BoardArgument board = new();
-    private readonly Argument<string> log = new("LOG") { Description = "One unit's telemetry, as JSON Lines or CSV" };
-    private readonly Option<OutputFormat> format = Terminal.FormatOption(OutputFormat.Json);
+    private readonly BoardArgument boardArgument = new();
+    private readonly Argument<string> logArgument = new("LOG") { Description = "One unit's telemetry, as JSON Lines or CSV" };
+    private readonly Option<OutputFormat> formatFlag = Flag.Format(OutputFormat.Json);
 
     public DiagnoseCommand()
         : base("diagnose", "Say which faults explain a real unit's log of telemetry")
     {
-        Add(board);
-        Add(log);
-        Add(format);
+        Add(boardArgument);
+        Add(logArgument);
+        Add(formatFlag);
         SetAction(RunAsync);
-    }
-
-    private static void Show(IAnsiConsole screen, BoardModel model, LogDiagnosis found)
-    {
-        screen.Say($"{model.Name}: samples compared with the twin: {found.Judged} of {found.Samples}.");
-        if (found.Since is not { } since)
-        {
-            screen.Say(found.Judged > 0 ? "The unit is healthy: it agrees with its twin." : "No fault can be seen.");
-            return;
-        }
-
-        // A log that counts seconds from its own start is read as the first days of 1970.
-        var when = since.Year <= 1970
-            ? $"{(since - DateTime.UnixEpoch).TotalSeconds:0.######} s"
-            : $"{since:yyyy-MM-dd HH:mm:ss.FFF} UTC";
-        screen.Say($"It parts from its twin at {when}{(found.Recovered ? ", and agrees again by the end" : "")}.");
-        var symptoms = ConsoleTables.Of("Signal", "Measured", "Expected");
-        foreach (var (signal, measured, expected) in found.Symptoms)
-        {
-            symptoms.Row(signal.Name, signal.Show(measured), signal.Show(expected));
-        }
-
-        screen.Write(symptoms);
-        if (found.Candidates.IsEmpty)
-        {
-            screen.Say("No fault that the twin knows explains this. Is it the right board, and are its inputs in the log?");
-            return;
-        }
-
-        var candidates = ConsoleTables.Of("Fault", "Score", "To tell it from its equals, measure");
-        foreach (var candidate in found.Candidates)
-        {
-            Color? colour = candidate.Score == found.Candidates[0].Score ? Color.Yellow : null;
-            candidates.Row(colour, candidate.Describe(), $"{candidate.Score:0.00}", candidate.Measure ?? "");
-        }
-
-        screen.Write(candidates);
     }
 
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        void Warn(string message) => parsed.Error().WriteLine($"warning: {message}");
-        var model = BoardFile.Load(parsed.GetRequiredValue(board));
-        var samples = TelemetryLog.Read(parsed.GetRequiredValue(log), model, Warn);
+        var model = BoardFile.Load(parsed.GetRequiredValue(boardArgument));
+        var samples = TelemetryLog.Read(parsed.GetRequiredValue(logArgument), model, parsed.WriteWarning);
+
         await using var engine = Engine.Start();
-        var found = await LogDiagnosis.RunAsync(engine, model, samples, cancellation);
-        if (found.Judged == 0)
+        var diagnosis = await LogDiagnosis.RunAsync(engine, model, samples, cancellation);
+        if (diagnosis.Judged == 0)
         {
-            Warn("no sample holds a measurement from a time at which the unit should have been steady");
+            parsed.WriteWarning("no sample holds a measurement from a time at which the unit should have been steady");
         }
 
-        if (parsed.GetValue(format) == OutputFormat.Json)
+        if (parsed.GetValue(formatFlag) == OutputFormat.Json)
         {
-            var symptoms = found.Symptoms.Select(one => new { Signal = one.Signal.Name, one.Measured, one.Expected });
-            await parsed.Out().WriteLineAsync(TwinJson.ToText(new
-            {
-                Board = model.Name,
-                found.Samples,
-                found.Judged,
-                Symptoms = symptoms,
-                found.Since,
-                found.Recovered,
-                found.Candidates,
-            }));
+            WriteJson(parsed, model, diagnosis);
         }
         else
         {
-            Show(parsed.Screen(), model, found);
+            WriteTables(parsed.Screen(), model, diagnosis);
         }
 
         return ExitCode.Ok;
+    }
+
+    private static void WriteJson(ParseResult parsed, BoardModel model, LogDiagnosis diagnosis)
+    {
+        var symptoms = diagnosis.Symptoms.Select(symptom => new
+        {
+            Signal = symptom.Signal.Name,
+            Measured = symptom.Measured,
+            Expected = symptom.Expected,
+        });
+        parsed.WriteJson(new
+        {
+            Board = model.Name,
+            Samples = diagnosis.Samples,
+            Judged = diagnosis.Judged,
+            Symptoms = symptoms,
+            Since = diagnosis.Since,
+            Recovered = diagnosis.Recovered,
+            Candidates = diagnosis.Candidates,
+        });
+    }
+
+    private static void WriteTables(IAnsiConsole screen, BoardModel model, LogDiagnosis diagnosis)
+    {
+        screen.WritePlainLine($"{model.Name}: samples compared with the twin: {diagnosis.Judged} of {diagnosis.Samples}.");
+        if (diagnosis.Since is not { } divergedAt)
+        {
+            var hasEvidence = diagnosis.Judged > 0;
+            screen.WritePlainLine(hasEvidence ? "The unit is healthy: it agrees with its twin." : "No fault can be seen.");
+            return;
+        }
+
+        var recovery = diagnosis.Recovered ? ", and agrees again by the end" : "";
+        screen.WritePlainLine($"It parts from its twin at {FormatLogTime(divergedAt)}{recovery}.");
+        screen.Write(CreateSymptomTable(diagnosis.Symptoms));
+        if (diagnosis.Candidates.IsEmpty)
+        {
+            screen.WritePlainLine(
+                "No fault that the twin knows explains this. Is it the right board, and are its inputs in the log?");
+            return;
+        }
+
+        screen.Write(CreateCandidateTable(diagnosis.Candidates));
+    }
+
+    private static string FormatLogTime(DateTime time)
+    {
+        // A log that counts seconds from its own start is read as the first days of 1970.
+        var isRelative = time.Year <= DateTime.UnixEpoch.Year;
+        if (isRelative)
+        {
+            return $"{(time - DateTime.UnixEpoch).TotalSeconds:0.######} s";
+        }
+
+        return $"{time:yyyy-MM-dd HH:mm:ss.FFF} UTC";
+    }
+
+    private static Table CreateSymptomTable(ImmutableArray<Symptom> symptoms)
+    {
+        var table = ConsoleTables.Create("Signal", "Measured", "Expected");
+        foreach (var (signal, measured, expected) in symptoms)
+        {
+            table.AddPlainRow(signal.Name, signal.Show(measured), signal.Show(expected));
+        }
+
+        return table;
+    }
+
+    /// <summary>The best candidate comes first. It is highlighted, and so is each that ties with it.</summary>
+    private static Table CreateCandidateTable(ImmutableArray<Candidate> candidates)
+    {
+        var table = ConsoleTables.Create("Fault", "Score", "To tell it from its equals, measure");
+        var bestScore = candidates[0].Score;
+        foreach (var candidate in candidates)
+        {
+            Color? colour = candidate.Score == bestScore ? Color.Yellow : null;
+            table.AddColouredRow(colour, candidate.Describe(), $"{candidate.Score:0.00}", candidate.Measure ?? "");
+        }
+
+        return table;
     }
 }

@@ -9,77 +9,107 @@ namespace Twin.Host.Cli;
 /// <summary>The flags of <c>twin serve</c> that say where the fleet is stored and how it runs.</summary>
 internal sealed class FleetFlags
 {
-    private const double Day = 86400;
     private const string Forever = "forever";
 
-    private readonly Option<string> data =
+    private static readonly QuantityRange RetentionRange =
+        QuantityRange.Span with { Min = 1, Max = 36500 * TimeSpan.SecondsPerDay };
+
+    private static readonly QuantityRange HeartbeatRange =
+        QuantityRange.Span with { Min = 0.1, Max = 30 * TimeSpan.SecondsPerDay };
+
+    private readonly Option<string> dataFlag =
         Flag.Text("--data", "DIR", "The folder of the SQLite journal [default: your own data folder]");
 
-    private readonly Option<string> database =
+    private readonly Option<string> databaseFlag =
         Flag.Text("--database", "URL", "PostgreSQL, in place of SQLite: postgres://user@host/name");
 
-    private readonly Option<string> retention =
+    private readonly Option<string> retentionFlag =
         Flag.Text("--retention", "TIME", $"How long events are kept, or '{Forever}' [default: 30d]");
 
-    private readonly Option<string> heartbeat =
+    private readonly Option<string> heartbeatFlag =
         Flag.Text("--heartbeat", "TIME", "How often an unchanged state goes out [default: 60s]");
 
-    private readonly Option<string> cluster =
+    private readonly Option<string> clusterFlag =
         Flag.Text("--cluster", "[HOST:]PORT", "Be a node of a cluster, at this address (loopback by default)");
 
-    private readonly Option<string> join =
+    private readonly Option<string> joinFlag =
         Flag.Text("--join", "HOST:PORT,...", "The cluster's seed nodes, in the same order on every node");
 
-    public IEnumerable<Option> Options => [data, database, retention, heartbeat, cluster, join];
+    public IEnumerable<Option> Options => [dataFlag, databaseFlag, retentionFlag, heartbeatFlag, clusterFlag, joinFlag];
 
-    public StorageOptions ReadStorage(ParseResult parsed)
+    public StorageOptions ReadStorage(ParseResult parsed) => new()
     {
-        var defaults = new StorageOptions();
-        return new StorageOptions
-        {
-            DataFolder = parsed.GetValue(data),
-            Database = parsed.GetValue(database),
-            Retention = Forever.Equals(parsed.GetValue(retention), StringComparison.OrdinalIgnoreCase)
-                ? null
-                : Span(parsed, retention, 1, 36500 * Day) ?? defaults.Retention,
-        };
-    }
+        DataFolder = parsed.GetValue(dataFlag),
+        Database = parsed.GetValue(databaseFlag),
+        Retention = ReadRetention(parsed),
+    };
 
-    /// <summary>Everything but the units.</summary>
-    public FleetOptions Read(ParseResult parsed)
+    /// <summary>The options of the fleet, without its units.</summary>
+    public FleetOptions ReadFleet(ParseResult parsed) => new()
     {
-        var defaults = new FleetOptions();
-        return new FleetOptions
-        {
-            Heartbeat = Span(parsed, heartbeat, 0.1, 30 * Day) ?? defaults.Heartbeat,
-            Cluster = ReadCluster(parsed),
-        };
-    }
+        Heartbeat = parsed.GetDuration(heartbeatFlag, HeartbeatRange) ?? new FleetOptions().Heartbeat,
+        Cluster = ReadCluster(parsed),
+    };
 
-    private static TimeSpan? Span(ParseResult parsed, Option<string> flag, double minSeconds, double maxSeconds) =>
-        parsed.GetValue(flag) is { } text
-            ? TimeSpan.FromSeconds(
-                Quantity.Parse(text, QuantityRange.Span with { Min = minSeconds, Max = maxSeconds }, flag.Name))
-            : null;
-
-    private static DnsEndPoint Address(string text, Option flag) =>
-        Uri.TryCreate($"tcp://{(text.Contains(':') ? text : $"{IPAddress.Loopback}:{text}")}", UriKind.Absolute, out var uri)
-        && uri is { Port: > 0, UserInfo: "", PathAndQuery: "/", Host: not ("0.0.0.0" or "[::]") }
-            ? new DnsEndPoint(uri.Host, uri.Port)
-            : throw new InputException(
-                $"{flag.Name}: '{text}' is no address at which nodes can reach each other, like 127.0.0.1:2552");
-
-    private ClusterOptions? ReadCluster(ParseResult parsed)
+    /// <returns>Null to keep events forever.</returns>
+    private TimeSpan? ReadRetention(ParseResult parsed)
     {
-        var seeds = parsed.GetValue(join)?.Split(',', StringSplitOptions.TrimEntries).Select(seed => Address(seed, join));
-        if (parsed.GetValue(cluster) is not { } text)
+        if (Forever.Equals(parsed.GetValue(retentionFlag), StringComparison.OrdinalIgnoreCase))
         {
-            return seeds is null ? null : throw new InputException("--join: give this node's own address too, with --cluster");
+            return null;
         }
 
-        var address = Address(text, cluster);
-        return parsed.GetValue(database) is null
-            ? throw new InputException("--cluster: the nodes of a cluster share a PostgreSQL journal; give it with --database")
-            : new ClusterOptions(address, [.. seeds ?? [address]]);
+        return parsed.GetDuration(retentionFlag, RetentionRange) ?? new StorageOptions().Retention;
+    }
+
+    /// <returns>Null for a service that runs alone.</returns>
+    private ClusterOptions? ReadCluster(ParseResult parsed)
+    {
+        var seedList = parsed.GetValue(joinFlag);
+        if (parsed.GetValue(clusterFlag) is not { } ownAddress)
+        {
+            if (seedList is not null)
+            {
+                throw new InputException("--join: give this node's own address too, with --cluster");
+            }
+
+            return null;
+        }
+
+        var address = ParseNodeAddress(ownAddress, clusterFlag);
+        if (parsed.GetValue(databaseFlag) is null)
+        {
+            throw new InputException("--cluster: the nodes of a cluster share a PostgreSQL journal; give it with --database");
+        }
+
+        // With no seeds to join, the node is its own seed and starts the cluster.
+        if (seedList is null)
+        {
+            return new ClusterOptions(address, [address]);
+        }
+
+        var seeds = seedList.Split(',', StringSplitOptions.TrimEntries).Select(seed => ParseNodeAddress(seed, joinFlag));
+        return new ClusterOptions(address, [.. seeds]);
+    }
+
+    /// <summary>Parses <c>HOST:PORT</c>, or a port alone, which is on loopback.</summary>
+    private static DnsEndPoint ParseNodeAddress(string text, Option flag)
+    {
+        var hostAndPort = text.Contains(':') ? text : $"{IPAddress.Loopback}:{text}";
+        if (!Uri.TryCreate($"tcp://{hostAndPort}", UriKind.Absolute, out var uri) || !IsNodeAddress(uri))
+        {
+            throw new InputException(
+                $"{flag.Name}: '{text}' is no address at which nodes can reach each other, like 127.0.0.1:2552");
+        }
+
+        return new DnsEndPoint(uri.Host, uri.Port);
+    }
+
+    /// <summary>Other nodes connect to this address, so it cannot stand for "any port" or "every interface".</summary>
+    private static bool IsNodeAddress(Uri uri)
+    {
+        var isOnlyHostAndPort = uri.UserInfo.Length == 0 && uri.PathAndQuery == "/";
+        var isWildcardHost = uri.Host is "0.0.0.0" or "[::]";
+        return isOnlyHostAndPort && uri.Port > 0 && !isWildcardHost;
     }
 }

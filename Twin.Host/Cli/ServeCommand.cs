@@ -9,31 +9,38 @@ using Twin.Host.Serving;
 
 namespace Twin.Host.Cli;
 
-/// <summary><c>twin serve</c>: the live fleet, until Ctrl+C or SIGTERM.</summary>
+/// <summary><c>twin serve [FLEET]</c>: runs the live fleet until Ctrl+C or SIGTERM.</summary>
 internal sealed class ServeCommand : Command
 {
-    private const string DemoFleet = "demo-fleet.yaml";
+    private const string DemoFleetResource = "demo-fleet.yaml";
 
-    private readonly Argument<string?> fleet =
-        new("FLEET") { Description = "A fleet file [default: a demo of all five chips]", Arity = ArgumentArity.ZeroOrOne };
-    private readonly NetworkFlags network = new();
-    private readonly FleetFlags storage = new();
-    private readonly Option<string> node =
+    private readonly Argument<string?> fleetArgument = new("FLEET")
+    {
+        Description = "A fleet file [default: a demo of all five chips]",
+        Arity = ArgumentArity.ZeroOrOne,
+    };
+
+    private readonly NetworkFlags networkFlags = new();
+    private readonly FleetFlags fleetFlags = new();
+
+    private readonly Option<string> nodeFlag =
         Flag.Text("--node", "NAME", "This service's name in nodes/NAME/status [default: the machine's]");
-    private readonly Option<bool> homeAssistant =
+
+    private readonly Option<bool> homeAssistantFlag =
         Flag.Switch("--home-assistant", "Announce the units by Home Assistant's MQTT discovery");
-    private readonly Option<Verbosity> verbosity =
-        Terminal.Choice(
-            "--log-level", "How much goes to standard error", Verbosity.Info, Verbosity.Debug, Verbosity.Warn, Verbosity.Error);
+
+    private readonly Option<Verbosity> logLevelFlag = Flag.Choice(
+        "--log-level", "How much goes to standard error", Verbosity.Info, Verbosity.Debug, Verbosity.Warn, Verbosity.Error);
 
     public ServeCommand()
         : base("serve", "Run a live fleet, with MQTT, HTTP and the dashboard")
     {
-        Add(fleet);
-        this.AddAll([.. network.Options, .. storage.Options, node, homeAssistant, verbosity]);
+        Add(fleetArgument);
+        this.AddAll([.. networkFlags.Options, .. fleetFlags.Options, nodeFlag, homeAssistantFlag, logLevelFlag]);
         SetAction(RunAsync);
     }
 
+    /// <summary>The words of <c>--log-level</c>. Each has the value of its <see cref="LogLevel"/>.</summary>
     private enum Verbosity
     {
         Debug = LogLevel.Debug,
@@ -42,93 +49,127 @@ internal sealed class ServeCommand : Command
         Error = LogLevel.Error,
     }
 
+    /// <summary>Loads the built-in fleet, which runs when no fleet file is given.</summary>
     public static ImmutableArray<UnitDefinition> DemoUnits()
     {
-        using var reader = new StreamReader(
-            typeof(ServeCommand).Assembly.GetManifestResourceStream(DemoFleet)
-                ?? throw new FileNotFoundException($"{DemoFleet} is not built in."));
-        return FleetFile.Read(Document.Parse(reader.ReadToEnd(), DemoFleet), folder: null);
-    }
-
-    private static void Announce(TextWriter output, ServeSettings settings, Listeners listeners, int units)
-    {
-        var (mqtt, http) = (listeners.MqttUrl.OriginalString, listeners.HttpUrl.OriginalString);
-        var what = settings.Fleet.Cluster is not null ? "in a cluster" : units == 1 ? "1 unit" : $"{units} units";
-        output.WriteLine($"ready {mqtt} {http} {what}");
-        if (settings.Demo)
-        {
-            var where = mqtt == $"mqtt://{new MqttOptions().Address}" ? "" : $" --mqtt {mqtt}";
-            output.WriteLine($"This is the demo fleet. Open {http}, or try: twin inject cluster-1 led-short --channel 3{where}");
-        }
-
-        output.Flush();
-    }
-
-    /// <summary>The nodes of a cluster may share a machine, so each is named by its own address.</summary>
-    private static string DefaultNode(ClusterOptions? cluster)
-    {
-        var name = cluster?.Address is { } address ? $"{address.Host}-{address.Port}" : Environment.MachineName;
-        return string.Concat(name.Where(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '.' or ':')) is { Length: > 0 } plain
-            ? plain
-            : MqttOptions.DefaultNode;
+        var stream = typeof(ServeCommand).Assembly.GetManifestResourceStream(DemoFleetResource)
+            ?? throw new FileNotFoundException($"{DemoFleetResource} is not built in.");
+        using var reader = new StreamReader(stream);
+        var document = Document.Parse(reader.ReadToEnd(), DemoFleetResource);
+        return FleetFile.Read(document, folder: null);
     }
 
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         using var signal = new StopSignal(cancellation);
-        var settings = Settings(parsed);
+        var settings = ReadSettings(parsed);
+        var logLevel = (LogLevel)parsed.GetValue(logLevelFlag);
+
+        // The ports are taken first, so that a port in use is reported before anything is stored.
         using var listeners = settings.OpenListeners();
         using var log = new TerminalLog(parsed.Error(), TimeProvider.System);
-        if (settings is { Access: { Users.Open: false, Tls: null }, ExposedAddress: { } exposed })
-        {
-            await parsed.Error()
-                .WriteLineAsync($"warning: passwords reach {exposed} in the clear; give --tls-cert and --tls-key");
-        }
+        WarnIfPasswordsAreExposed(parsed, settings);
 
-        await using var app =
-            TwinService.Build(settings, listeners, builder => log.AddTo(builder.Logging, (LogLevel)parsed.GetValue(verbosity)));
+        await using var app = TwinService.Build(settings, listeners, builder => log.AddTo(builder.Logging, logLevel));
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(signal.Token, app.Lifetime.ApplicationStopping);
         try
         {
             await app.StartAsync(stop.Token);
             await app.ReadyAsync(stop.Token);
-            Announce(parsed.Out(), settings, listeners, app.Services.GetRequiredService<IFleet>().Status.Units);
+            var unitCount = app.Services.GetRequiredService<IFleet>().Status.Units;
+            WriteReadyLine(parsed.Out(), settings, listeners, unitCount);
             await Task.Delay(Timeout.Infinite, stop.Token);
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
         {
-            // The way that it is meant to end.
+            // This is the normal way out of the delay above.
         }
         finally
         {
             await app.StopAsync(CancellationToken.None);
         }
 
-        // Without a signal, a part of it gave up, and has logged why.
+        // If no signal stopped the service, one of its parts failed and has logged why.
         return signal.Token.IsCancellationRequested ? ExitCode.Ok : ExitCode.Failed;
     }
 
-    private ServeSettings Settings(ParseResult parsed)
+    private ServeSettings ReadSettings(ParseResult parsed)
     {
-        var settings = network.Read(parsed) with { Storage = storage.ReadStorage(parsed) };
-        var options = storage.Read(parsed);
-        var path = parsed.GetValue(fleet);
-        if (options.Cluster is not null && settings.Mqtt.Broker is null)
+        var network = networkFlags.Read(parsed);
+        var storage = fleetFlags.ReadStorage(parsed);
+        var fleet = fleetFlags.ReadFleet(parsed);
+        if (fleet.Cluster is not null && network.Mqtt.Broker is null)
         {
             throw new InputException("--cluster: the nodes of a cluster share an outside broker; give it with --broker");
         }
 
-        return settings with
+        var fleetPath = parsed.GetValue(fleetArgument);
+        var units = fleetPath is null ? DemoUnits() : FleetFile.Load(fleetPath);
+        var nodeName = ReadNodeName(parsed) ?? ChooseDefaultNodeName(fleet.Cluster);
+        return network with
         {
-            Fleet = options with { Units = path is null ? DemoUnits() : FleetFile.Load(path) },
-            Demo = path is null,
-            Mqtt = settings.Mqtt with
-            {
-                HomeAssistant = parsed.GetValue(homeAssistant),
-                Node = parsed.GetValue(node) is not { } name ? DefaultNode(options.Cluster)
-                    : UnitId.IsValid(name) ? name
-                    : throw new InputException($"--node is named like a unit: {UnitId.Rule}"),
-            },
+            Storage = storage,
+            Fleet = fleet with { Units = units },
+            Demo = fleetPath is null,
+            Mqtt = network.Mqtt with { HomeAssistant = parsed.GetValue(homeAssistantFlag), Node = nodeName },
         };
+    }
+
+    private string? ReadNodeName(ParseResult parsed)
+    {
+        var name = parsed.GetValue(nodeFlag);
+        if (name is not null && !UnitId.IsValid(name))
+        {
+            throw new InputException($"--node is named like a unit: {UnitId.Rule}");
+        }
+
+        return name;
+    }
+
+    /// <summary>The nodes of a cluster may share a machine, so each is named by its own address.</summary>
+    private static string ChooseDefaultNodeName(ClusterOptions? cluster)
+    {
+        var name = cluster is null ? Environment.MachineName : $"{cluster.Address.Host}-{cluster.Address.Port}";
+        var topicSafeName = string.Concat(name.Where(IsAllowedInNodeName));
+        return topicSafeName.Length > 0 ? topicSafeName : MqttOptions.DefaultNode;
+    }
+
+    private static bool IsAllowedInNodeName(char character) =>
+        char.IsAsciiLetterOrDigit(character) || character is '-' or '.' or ':';
+
+    private static void WarnIfPasswordsAreExposed(ParseResult parsed, ServeSettings settings)
+    {
+        var takesPlainPasswords = !settings.Access.Users.Open && settings.Access.Tls is null;
+        if (takesPlainPasswords && settings.ExposedAddress is { } exposed)
+        {
+            parsed.WriteWarning($"passwords reach {exposed} in the clear; give --tls-cert and --tls-key");
+        }
+    }
+
+    /// <summary>Scripts and the benchmark wait for this line, and read the two URLs from it.</summary>
+    private static void WriteReadyLine(TextWriter output, ServeSettings settings, Listeners listeners, int unitCount)
+    {
+        var mqttUrl = listeners.MqttUrl.OriginalString;
+        var httpUrl = listeners.HttpUrl.OriginalString;
+        output.WriteLine($"ready {mqttUrl} {httpUrl} {DescribeFleetSize(settings, unitCount)}");
+        if (settings.Demo)
+        {
+            var isDefaultAddress = mqttUrl == $"mqtt://{new MqttOptions().Address}";
+            var addressFlag = isDefaultAddress ? "" : $" --mqtt {mqttUrl}";
+            var example = $"twin inject cluster-1 led-short --channel 3{addressFlag}";
+            output.WriteLine($"This is the demo fleet. Open {httpUrl}, or try: {example}");
+        }
+
+        output.Flush();
+    }
+
+    private static string DescribeFleetSize(ServeSettings settings, int unitCount)
+    {
+        if (settings.Fleet.Cluster is not null)
+        {
+            return "in a cluster";
+        }
+
+        return unitCount == 1 ? "1 unit" : $"{unitCount} units";
     }
 }

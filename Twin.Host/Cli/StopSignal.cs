@@ -2,38 +2,49 @@ using System.Runtime.InteropServices;
 
 namespace Twin.Host.Cli;
 
-/// <summary>Turns Ctrl+C and SIGTERM into a cancellation. A second one ends the process at once.</summary>
+/// <summary>Turns Ctrl+C and SIGTERM into a cancellation. A second signal ends the process at once.</summary>
 internal sealed class StopSignal : IDisposable
 {
-    private const int EchoMs = 1000;
+    /// <summary>
+    /// A parent process may forward a signal that the whole process group has already had.
+    /// A signal that comes this soon after the first is taken for such a duplicate.
+    /// </summary>
+    private const int DuplicateWindowMs = 1000;
 
     private readonly CancellationTokenSource source;
-    private readonly PosixSignalRegistration[] signals;
-    private long firstAt;
+    private readonly PosixSignalRegistration interrupt;
+    private readonly PosixSignalRegistration terminate;
+    private long firstSignalMs;
 
-    public StopSignal(CancellationToken caller)
+    public StopSignal(CancellationToken cancellation)
     {
-        source = CancellationTokenSource.CreateLinkedTokenSource(caller);
-        signals =
-            [PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop), PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop)];
+        source = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, OnSignal);
+        terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, OnSignal);
     }
 
+    /// <summary>Cancelled by the first signal, or by the token that the constructor was given.</summary>
     public CancellationToken Token => source.Token;
 
     public void Dispose()
     {
-        Array.ForEach(signals, signal => signal.Dispose());
+        interrupt.Dispose();
+        terminate.Dispose();
         source.Dispose();
     }
 
-    private void Stop(PosixSignalContext signal)
+    /// <summary>Unless <see cref="PosixSignalContext.Cancel"/> is set here, the runtime ends the process.</summary>
+    private void OnSignal(PosixSignalContext signal)
     {
-        // A parent may pass on a signal that its whole group has had, and such an echo is not a second one.
-        signal.Cancel = !source.IsCancellationRequested || Environment.TickCount64 - firstAt < EchoMs;
-        if (!source.IsCancellationRequested)
+        if (source.IsCancellationRequested)
         {
-            firstAt = Environment.TickCount64;
-            _ = source.CancelAsync();
+            var isDuplicate = Environment.TickCount64 - firstSignalMs < DuplicateWindowMs;
+            signal.Cancel = isDuplicate;
+            return;
         }
+
+        signal.Cancel = true;
+        firstSignalMs = Environment.TickCount64;
+        _ = source.CancelAsync();
     }
 }

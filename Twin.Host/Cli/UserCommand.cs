@@ -6,12 +6,14 @@ using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli;
 
-/// <summary><c>twin user</c>: writes the file that <c>twin serve --users</c> reads.</summary>
+/// <summary><c>twin user add|remove|list</c>: edits the file that <c>twin serve --users</c> reads.</summary>
 internal sealed class UserCommand : Command
 {
     private const int MaxPasswordLength = 200;
 
-    private readonly Option<string> file = new("--users")
+    private readonly Argument<string> nameArgument = new("NAME") { Description = "The user's name" };
+
+    private readonly Option<string> fileFlag = new("--users")
     {
         HelpName = "FILE",
         Description = "The file of users",
@@ -19,75 +21,120 @@ internal sealed class UserCommand : Command
         Recursive = true,
     };
 
-    private readonly Argument<string> name = new("NAME") { Description = "The user's name" };
-    private readonly Option<Role> role = Terminal.Choice(
+    private readonly Option<Role> roleFlag = Flag.Choice(
         "--role", "A viewer reads; an operator also commands; a device sends its own telemetry",
         Role.Viewer, Role.Operator, Role.Device);
 
-    private readonly Option<string[]> units =
+    private readonly Option<string[]> unitsFlag =
         Flag.List("--units", "ID,...", "A device's units; line-* stands for all that begin so [default: NAME]");
 
     public UserCommand()
         : base("user", "Add, remove and list the users of a service")
     {
-        Command add =
-            new("add", "Add or replace a user. The password is asked for, or read from standard input") { name, role, units };
-        Command remove = new("remove", "Remove a user") { name };
-        Command list = new("list", "List the users");
+        Add(fileFlag);
+
+        var add = new Command("add", "Add or replace a user. The password is asked for, or read from standard input")
+        {
+            nameArgument, roleFlag, unitsFlag,
+        };
         add.SetAction(AddUser);
-        remove.SetAction(RemoveUser);
-        list.SetAction(ListUsers);
-        Add(file);
         Add(add);
+
+        var remove = new Command("remove", "Remove a user") { nameArgument };
+        remove.SetAction(RemoveUser);
         Add(remove);
+
+        var list = new Command("list", "List the users");
+        list.SetAction(ListUsers);
         Add(list);
-    }
-
-    private static string Password()
-    {
-        var password = Console.IsInputRedirected ? Console.In.ReadLine() ?? "" : Ask("Password:");
-        return password.Length is 0 or > MaxPasswordLength
-            ? throw new InputException($"a password is 1 to {MaxPasswordLength} characters")
-            : Console.IsInputRedirected || Ask("Once more:") == password ? password
-            : throw new InputException("the two passwords differ");
-
-        static string Ask(string question) => AnsiConsole.Prompt(new TextPrompt<string>(question).Secret(mask: null));
     }
 
     private void AddUser(ParseResult parsed)
     {
-        var user = new User(parsed.GetRequiredValue(name), parsed.GetValue(role), [.. parsed.GetValue(units) ?? []]);
-        var problem = !UsersFile.IsName(user.Name) ? UsersFile.NameRule
-            : user is { Units.IsEmpty: false, Role: not Role.Device } ? "--units goes with --role device"
-            : !user.Units.All(UsersFile.IsUnitPattern) ? $"--units: {UnitId.Rule}"
-            : null;
-        if (problem is not null)
-        {
-            throw new InputException(problem);
-        }
+        var units = parsed.GetValue(unitsFlag) ?? [];
+        var user = new User(parsed.GetRequiredValue(nameArgument), parsed.GetValue(roleFlag), [.. units]);
+        Validate(user);
 
-        var path = parsed.GetRequiredValue(file);
-        var known = File.Exists(path) ? UsersFile.Load(path) : [];
-        UsersFile.Save(
-            path, [.. known.Where(account => account.User.Name != user.Name), new Account(user, PasswordHash.Of(Password()))]);
+        var path = parsed.GetRequiredValue(fileFlag);
+        var accounts = File.Exists(path) ? UsersFile.Load(path) : [];
+        var others = accounts.Where(account => account.User.Name != user.Name);
+        var added = new Account(user, PasswordHash.Of(ReadPassword()));
+        UsersFile.Save(path, [.. others, added]);
+
         parsed.Out().WriteLine($"{path} now has the {user.Role.Wire()} {user.Name}. A service reads it as it starts.");
     }
 
     private void RemoveUser(ParseResult parsed)
     {
-        var (path, gone) = (parsed.GetRequiredValue(file), parsed.GetRequiredValue(name));
-        var known = UsersFile.Load(path);
-        var left = known.RemoveAll(account => account.User.Name == gone);
-        UsersFile.Save(
-            path, left.Length < known.Length ? left : throw new InputException($"{path} has no user {Spelling.Quote(gone)}"));
-        parsed.Out().WriteLine($"{path} no longer has {gone}. A service reads it as it starts.");
+        var path = parsed.GetRequiredValue(fileFlag);
+        var name = parsed.GetRequiredValue(nameArgument);
+
+        var accounts = UsersFile.Load(path);
+        var others = accounts.RemoveAll(account => account.User.Name == name);
+        if (others.Length == accounts.Length)
+        {
+            throw new InputException($"{path} has no user {Spelling.Quote(name)}");
+        }
+
+        UsersFile.Save(path, others);
+        parsed.Out().WriteLine($"{path} no longer has {name}. A service reads it as it starts.");
     }
 
     private void ListUsers(ParseResult parsed)
     {
-        foreach (var (user, _) in UsersFile.Load(parsed.GetRequiredValue(file)))
+        foreach (var account in UsersFile.Load(parsed.GetRequiredValue(fileFlag)))
         {
-            parsed.Out().WriteLine($"{user.Name,-24} {user.Role.Wire(),-9} {string.Join(", ", user.Units)}".TrimEnd());
+            var user = account.User;
+            var units = string.Join(", ", user.Units);
+            parsed.Out().WriteLine($"{user.Name,-24} {user.Role.Wire(),-9} {units}".TrimEnd());
         }
     }
+
+    private static void Validate(User user)
+    {
+        if (!UsersFile.IsName(user.Name))
+        {
+            throw new InputException(UsersFile.NameRule);
+        }
+
+        if (!user.Units.IsEmpty && user.Role != Role.Device)
+        {
+            throw new InputException("--units goes with --role device");
+        }
+
+        if (!user.Units.All(UsersFile.IsUnitPattern))
+        {
+            throw new InputException($"--units: {UnitId.Rule}");
+        }
+    }
+
+    /// <summary>Takes the first line of a pipe, or asks twice at a terminal.</summary>
+    private static string ReadPassword()
+    {
+        if (Console.IsInputRedirected)
+        {
+            var piped = Console.In.ReadLine() ?? "";
+            ValidatePassword(piped);
+            return piped;
+        }
+
+        var typed = PromptForSecret("Password:");
+        ValidatePassword(typed);
+        if (PromptForSecret("Once more:") != typed)
+        {
+            throw new InputException("the two passwords differ");
+        }
+
+        return typed;
+    }
+
+    private static void ValidatePassword(string password)
+    {
+        if (password.Length is 0 or > MaxPasswordLength)
+        {
+            throw new InputException($"a password is 1 to {MaxPasswordLength} characters");
+        }
+    }
+
+    private static string PromptForSecret(string prompt) => AnsiConsole.Prompt(new TextPrompt<string>(prompt).Secret(mask: null));
 }

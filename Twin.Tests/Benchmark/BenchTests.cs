@@ -6,13 +6,19 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Benchmark;
 
-public class BenchTests
+/// <summary><c>twin bench</c> as a whole, and the parts that make its load and its figures.</summary>
+public sealed class BenchTests
 {
-    private static readonly BenchPlan Plan = new(
-        Units: 23, RealUnits: 2, Idle: TimeSpan.Zero, TimeSpan.FromSeconds(12), FaultsPerSecond: 4, SamplesPerSecond: 0, Stuck: 3,
-        false, false);
+    private static readonly BenchPlan Plan = new()
+    {
+        SimulatedUnits = 23,
+        StuckUnits = 3,
+        RealUnits = 2,
+        LoadTime = TimeSpan.FromSeconds(12),
+        FaultsPerSecond = 4,
+    };
 
-    /// <summary>Counts only: how fast it went is for a quiet machine to say.</summary>
+    /// <summary>This checks counts and not times, which depend on the machine.</summary>
     [Fact]
     public async Task A_small_run_goes_through_every_stage_and_loses_nothing()
     {
@@ -22,10 +28,14 @@ public class BenchTests
 
         Assert.True(run.Exit == 0, run.Output + run.Error);
         var report = JsonSerializer.Deserialize<BenchReport>(run.Output, TwinJson.Options);
-        Assert.Equal((10, 2, 20), (report?.Load.Faults, report?.Load.Stuck, report?.Burst?.Units));
-        Assert.Equal((20, 0), (report?.Telemetry?.Samples, report?.Telemetry?.Diverged));
-        Assert.InRange(report?.Load.LatenessMs?.Count ?? 0, 10, int.MaxValue);
-        Assert.InRange(report?.Restart?.ResidentBytes ?? 0, 1, long.MaxValue);
+        Assert.NotNull(report);
+        Assert.Equal(10, report.Load.Faults);
+        Assert.Equal(2, report.Load.Stuck);
+        Assert.Equal(20, report.Burst?.Units);
+        Assert.Equal(20, report.Telemetry?.Samples);
+        Assert.Equal(0, report.Telemetry?.Diverged);
+        Assert.InRange(report.Load.LatenessMs?.Count ?? 0, 10, int.MaxValue);
+        Assert.InRange(report.Restart?.ResidentBytes ?? 0, 1, long.MaxValue);
     }
 
     [Theory]
@@ -37,6 +47,7 @@ public class BenchTests
     public async Task A_run_that_is_unbounded_or_impossible_is_refused(string error, params string[] flags)
     {
         var run = await CliRun.Of(["bench", .. flags]);
+
         Assert.Equal(2, run.Exit);
         Assert.Contains(error, run.Error);
     }
@@ -47,39 +58,55 @@ public class BenchTests
         var fleet = new BenchFleet(Plan);
         var units = FleetFile.Read(Document.Parse(fleet.ToYaml(), "fleet.yaml"), folder: null);
 
-        Assert.Equal((25, 20, 5), (units.Length, fleet.Targets.Length, units.DistinctBy(unit => unit.Device.Chip.Name).Count()));
-        Assert.Empty(fleet.Targets.Concat(fleet.Real).Except(units.Select(unit => unit.Id)));
+        Assert.Equal(25, units.Length);
+        Assert.Equal(20, fleet.TargetIds.Length);
+        Assert.Equal(5, units.DistinctBy(unit => unit.Device.Chip.Name).Count());
+        var addressedIds = fleet.TargetIds.Concat(fleet.RealUnitIds);
+        Assert.Empty(addressedIds.Except(units.Select(unit => unit.Id)));
     }
 
     [Fact]
     public void A_unit_is_repaired_and_reset_before_its_next_fault()
     {
-        var steps = FaultLoad.Timetable(Plan, new BenchFleet(Plan).Targets).ToList();
+        var steps = FaultLoad.CreateTimetable(Plan, new BenchFleet(Plan).TargetIds).ToList();
 
         Assert.Equal(48, steps.Count(step => step.Command.Inject is not null));
+
+        // Each pair is a command's time and the level that it gives EN. A fault leaves EN alone.
+        var firstUnitSteps = steps.Where(step => step.UnitId == steps[0].UnitId);
         Assert.Equal(
             [(0, null), (3, false), (3.5, true), (5, null), (8, false), (8.5, true), (10, null)],
-            steps.Where(step => step.Unit == steps[0].Unit).Select(step => (step.At, step.Command.Set?.En)));
+            firstUnitSteps.Select(step => (step.AtSeconds, step.Command.Set?.En)));
     }
 
     [Fact]
-    public void The_ledger_finds_gaps_and_a_missing_tail_and_is_not_fooled_by_repeats()
+    public void The_tracker_finds_gaps_and_a_missing_tail_and_ignores_duplicates()
     {
-        var (ledger, due) = (new DeliveryTracker(), DateTime.UnixEpoch);
-        ledger.ExpectFail("a");
-        ledger.ExpectFail("b");
+        var tracker = new DeliveryTracker();
+        var due = DateTime.UnixEpoch;
+        tracker.ExpectFail("a");
+        tracker.ExpectFail("b");
         foreach (var seq in new[] { 3, 3, 5 })
         {
-            ledger.Hear(new FailChanged(FailPin.Fail2, true) { Unit = "a", Seq = seq, Time = due }, due.AddMilliseconds(seq));
+            var fail = new FailChanged(FailPin.Fail2, Asserted: true) { Unit = "a", Seq = seq, Time = due };
+            tracker.RecordEvent(fail, arrival: due.AddMilliseconds(seq));
         }
 
-        // 4 and 6 of a, and both of b.
-        Assert.Equal(
-            4, ledger.Missing(new Dictionary<string, long> { ["a"] = 2 }, new Dictionary<string, long> { ["a"] = 6, ["b"] = 2 }));
-        Assert.Equal((new Percentiles(2, 3, 5, 5), 1), ledger.Close());
+        // Events 4 and 6 of unit a are missing, and both events of unit b.
+        var firstSeqs = new Dictionary<string, long> { ["a"] = 2 };
+        var lastSeqs = new Dictionary<string, long> { ["a"] = 6, ["b"] = 2 };
+        Assert.Equal(4, tracker.CountMissingEvents(firstSeqs, lastSeqs));
+
+        var fails = tracker.TakeFailStatistics();
+        Assert.Equal(new Percentiles(Count: 2, P50: 3, P99: 5, Max: 5), fails.LatenessMs);
+        Assert.Equal(1, fails.FaultsWithoutFail);
     }
 
     [Fact]
-    public void Percentiles_are_by_nearest_rank() => Assert.Equal(
-        new Percentiles(200, 100, 198, 200), Percentiles.Of(Enumerable.Range(1, 200).Reverse().Select(value => (double)value)));
+    public void Percentiles_are_by_nearest_rank()
+    {
+        var values = Enumerable.Range(1, 200).Reverse().Select(value => (double)value);
+
+        Assert.Equal(new Percentiles(Count: 200, P50: 100, P99: 198, Max: 200), Percentiles.Compute(values));
+    }
 }

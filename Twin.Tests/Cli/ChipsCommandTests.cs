@@ -3,6 +3,7 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Cli;
 
+/// <summary><c>twin chips</c>, for built-in chips, a board's chip and a user's chip file.</summary>
 public sealed class ChipsCommandTests : IDisposable
 {
     private readonly TempFolder folder = new();
@@ -12,19 +13,21 @@ public sealed class ChipsCommandTests : IDisposable
     [Fact]
     public async Task It_lists_the_five_chips()
     {
-        var chips = (await Json("chips")).GetProperty("chips").EnumerateArray();
+        var json = await RunAsJsonAsync("chips");
+        var table = await CliRun.Of("chips");
 
-        Assert.Equal(["BD8113", "BD81A34", "BD81A44", "BD81A74", "BD9421"], chips.Select(chip => chip.GetProperty("name").GetString()));
-        Assert.Contains("BD9421", (await CliRun.Of("chips")).Output);
+        var names = json.GetProperty("chips").EnumerateArray().Select(chip => chip.GetProperty("name").GetString());
+        Assert.Equal(["BD8113", "BD81A34", "BD81A44", "BD81A74", "BD9421"], names);
+        Assert.Contains("BD9421", table.Output);
     }
 
     [Fact]
     public async Task A_constant_shows_its_limits_and_origin()
     {
-        var table = (await CliRun.Of("chips", "bd81a74efv-m")).Output;
+        var run = await CliRun.Of("chips", "bd81a74efv-m");
 
-        Assert.Matches(@"protections\.led-short\.trips\.led-pin\.above +4\.2 V +4\.5 V +4\.8 V +datasheet", table);
-        Assert.Matches(@"converter\.gm +400 µS +assumed: as BD9421", table);
+        Assert.Matches(@"protections\.led-short\.trips\.led-pin\.above +4\.2 V +4\.5 V +4\.8 V +datasheet", run.Output);
+        Assert.Matches(@"converter\.gm +400 µS +assumed: as BD9421", run.Output);
     }
 
     [Fact]
@@ -32,14 +35,16 @@ public sealed class ChipsCommandTests : IDisposable
     {
         var board = folder.Write("board.yaml", "{ base: bd81a74-reference, overrides: { converter.gm: 500uS } }");
 
-        var gm = (await Json("chips", "--board", board)).GetProperty("constants").EnumerateArray()
-            .Single(constant => constant.GetProperty("path").ValueEquals("converter.gm"));
+        var chip = await RunAsJsonAsync("chips", "--board", board);
 
-        Assert.Equal((500e-6, "override"), (gm.GetProperty("typ").GetDouble(), gm.GetProperty("origin").GetString()));
+        var constants = chip.GetProperty("constants").EnumerateArray();
+        var gm = constants.Single(constant => constant.GetProperty("path").ValueEquals("converter.gm"));
+        Assert.Equal(500e-6, gm.GetProperty("typ").GetDouble());
+        Assert.Equal("override", gm.GetProperty("origin").GetString());
     }
 
     [Fact]
-    public async Task A_users_chip_file_is_shown_and_its_words_stay_text()
+    public async Task A_users_chip_file_is_shown_without_obeying_its_markup_or_escape_codes()
     {
         var text = File.ReadAllText(Repo.PathTo("Twin.Actors/Chips/BD8113.yaml"))
             .Replace("name: BD8113", "name: XY100")
@@ -61,6 +66,9 @@ public sealed class ChipsCommandTests : IDisposable
         Assert.Contains("did you mean 'BD9421'", run.Error);
     }
 
-    private static async Task<JsonElement> Json(params string[] args) =>
-        JsonSerializer.Deserialize<JsonElement>((await CliRun.Of([.. args, "--format", "json"])).Output);
+    private static async Task<JsonElement> RunAsJsonAsync(params string[] args)
+    {
+        var run = await CliRun.Of([.. args, "--format", "json"]);
+        return JsonElement.Parse(run.Output);
+    }
 }

@@ -5,6 +5,7 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Cli;
 
+/// <summary><c>inject</c>, <c>set</c>, <c>clear</c>, <c>watch</c> and <c>export</c>, against a running service.</summary>
 public sealed class ClientCommandTests
 {
     [Fact]
@@ -20,12 +21,16 @@ public sealed class ClientCommandTests
         await probe.StateAsync("cluster-1", state => state.Inputs is { Vcc: 13.5, Pwm.Duty: 0.4, Ambient: -40 });
         await RunAsync(twin, "clear cluster-1 --wait 0");
         await probe.StateAsync("cluster-1", state => state is { Faults: [], Fail2: true });
-        var export = await CliRun.Of("export", "cluster-1", "--http", twin.HttpUrl.Authority, "-o", folder.PathTo("life.yaml"));
+        var scenarioPath = folder.PathTo("life.yaml");
+        var export = await CliRun.Of("export", "cluster-1", "--http", twin.HttpUrl.Authority, "-o", scenarioPath);
+        var replay = await CliRun.Of("run", scenarioPath);
 
-        Assert.Equal((0, "cluster-1: inject 3 LEDs shorted on channel 3"), (inject.Exit, inject.Output.Trim()));
-        Assert.Equal((0, """{"id":"s1","ok":true}"""), (set.Exit, set.Output.Trim()));
+        Assert.Equal(0, inject.Exit);
+        Assert.Equal("cluster-1: inject 3 LEDs shorted on channel 3", inject.Output.Trim());
+        Assert.Equal(0, set.Exit);
+        Assert.Equal("""{"id":"s1","ok":true}""", set.Output.Trim());
         Assert.Equal(0, export.Exit);
-        Assert.Contains("FAIL2 asserted", (await CliRun.Of("run", folder.PathTo("life.yaml"))).Output);
+        Assert.Contains("FAIL2 asserted", replay.Output);
     }
 
     [Fact]
@@ -34,6 +39,8 @@ public sealed class ClientCommandTests
         await using var twin = await TestService.StartAsync();
         var probe = await twin.ProbeAsync("nothing");
         var watching = RunAsync(twin, "watch cluster-2 --type command --count 1 --format json");
+
+        // The test cannot see when the watch has subscribed, so it sends commands until the watch has printed one.
         await Eventually.HoldsAsync(async () =>
         {
             await probe.PublishAsync(Topics.Commands("cluster-1"), """{ "clear": "all" }""");
@@ -41,11 +48,15 @@ public sealed class ClientCommandTests
             return watching.IsCompleted;
         });
 
-        Assert.Equal("cluster-2", Assert.IsType<CommandApplied>(
-            TwinJson.Read<UnitEvent>(Encoding.UTF8.GetBytes((await watching).Output))).Unit);
-        Assert.Matches(
-            "cluster-3 .* BD81A74 is ok", (await RunAsync(twin, "watch cluster-3 --state --type fail --count 1")).Output);
-        Assert.Equal(1, (await RunAsync(twin, "watch --type fail --count 1 --for 10ms")).Exit);
+        var eventWatch = await watching;
+        var printed = TwinJson.Read<UnitEvent>(Encoding.UTF8.GetBytes(eventWatch.Output));
+        Assert.Equal("cluster-2", Assert.IsType<CommandApplied>(printed).Unit);
+
+        var stateWatch = await RunAsync(twin, "watch cluster-3 --state --type fail --count 1");
+        Assert.Matches("cluster-3 .* BD81A74 is ok", stateWatch.Output);
+
+        var timedOutWatch = await RunAsync(twin, "watch --type fail --count 1 --for 10ms");
+        Assert.Equal(1, timedOutWatch.Exit);
     }
 
     [Fact]
@@ -67,11 +78,13 @@ public sealed class ClientCommandTests
         foreach (var (line, cause) in mistakes)
         {
             var run = await RunAsync(twin, line);
-            Assert.Equal((line, 2), (line, run.Exit));
-            Assert.Contains(cause, Assert.Single(run.Error.TrimEnd().Split('\n')));
+            Assert.True(run.Exit == 2, $"`twin {line}` exited with {run.Exit}.");
+            var errorLine = Assert.Single(run.Error.TrimEnd().Split('\n'));
+            Assert.Contains(cause, errorLine);
         }
 
-        Assert.Contains("nobody", (await CliRun.Of("export", "nobody", "--http", twin.HttpUrl.Authority)).Error);
+        var export = await CliRun.Of("export", "nobody", "--http", twin.HttpUrl.Authority);
+        Assert.Contains("nobody", export.Error);
     }
 
     [Fact]
@@ -82,20 +95,27 @@ public sealed class ClientCommandTests
         var users = new Users([new Account(new User("op", Role.Operator, []), PasswordHash.Of("secret", rounds: 10))]);
         await using var twin = await TestService.StartAsync(
             change: settings => settings.WithUsers(users).WithTls(Certificates.Identity(files.Path, files.KeyPath)));
-        string[] clear = ["clear", "cluster-1", "--wait", "0", "--ca", files.Path, "--mqtt"];
+        var mqttUrl = $"mqtts://op:secret@{twin.MqttUrl.Authority}";
+        var wrongPasswordUrl = $"mqtts://op:wrong@{twin.MqttUrl.Authority}";
+        var httpUrl = $"https://op:secret@{twin.HttpUrl.Authority}";
 
-        Assert.Equal(0, (await CliRun.Of([.. clear, $"mqtts://op:secret@{twin.MqttUrl.Authority}"])).Exit);
-        Assert.Equal(0, (await CliRun.Of(
-            "export", "cluster-1", "--ca", files.Path, "--http", $"https://op:secret@{twin.HttpUrl.Authority}")).Exit);
-        Assert.Contains("password", (await CliRun.Of([.. clear, $"mqtts://op:wrong@{twin.MqttUrl.Authority}"])).Error);
+        var clear = await CliRun.Of("clear", "cluster-1", "--wait", "0", "--ca", files.Path, "--mqtt", mqttUrl);
+        Assert.Equal(0, clear.Exit);
+        var export = await CliRun.Of("export", "cluster-1", "--ca", files.Path, "--http", httpUrl);
+        Assert.Equal(0, export.Exit);
+        var refused = await CliRun.Of("clear", "cluster-1", "--wait", "0", "--ca", files.Path, "--mqtt", wrongPasswordUrl);
+        Assert.Contains("password", refused.Error);
 
+        // Once the clients above have gone, the next one to connect is the watch.
         await Eventually.HoldsAsync(() => twin.Get<BrokerPorts>().Clients.Count == 0);
-        var watching = CliRun.Of("watch", "--ca", files.Path, "--mqtt", $"mqtts://op:secret@{twin.MqttUrl.Authority}");
+        var watching = CliRun.Of("watch", "--ca", files.Path, "--mqtt", mqttUrl);
         await Eventually.HoldsAsync(() => twin.Get<BrokerPorts>().Clients.Any(client => client.Id is not null));
         await twin.StopAsync();
-        Assert.Equal(2, (await watching).Exit);
+        var watch = await watching;
+        Assert.Equal(2, watch.Exit);
     }
 
+    /// <summary>Runs a command line against the test service's broker.</summary>
     private static Task<CliRun> RunAsync(TestService twin, string line) =>
         CliRun.Of([.. line.Split(' '), "--mqtt", twin.MqttUrl.Authority]);
 }

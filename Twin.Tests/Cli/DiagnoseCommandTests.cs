@@ -3,10 +3,11 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Cli;
 
+/// <summary><c>twin diagnose</c>, for each form of log that it reads and for logs that it refuses.</summary>
 public sealed class DiagnoseCommandTests : IDisposable
 {
     private const string Board = "bd81a74-reference";
-    private const string OneLed = """{"fault":"led-short","channel":3,"leds":1}""";
+    private const string OneShortedLed = """{"fault":"led-short","channel":3,"leds":1}""";
 
     private readonly TempFolder folder = new();
 
@@ -17,7 +18,8 @@ public sealed class DiagnoseCommandTests : IDisposable
     {
         var run = await CliRun.Of("diagnose", Board, Repo.PathTo("examples/one-led-short.csv"));
 
-        Assert.Equal((0, ""), (run.Exit, run.Error));
+        Assert.Equal(0, run.Exit);
+        Assert.Equal("", run.Error);
         Assert.Matches(@"1 LED shorted on channel 3 +1\.00", run.Output);
     }
 
@@ -30,9 +32,9 @@ public sealed class DiagnoseCommandTests : IDisposable
     [InlineData("Rig 1\r\n\r\nZeit (ms);Duty (%);CH3 current (mA);CH3 pin (V)\r\n0;60;50,1;4,21\r\n500;60;49,9;4,19\r\n")]
     public async Task Reads_a_log_however_it_was_saved(string log)
     {
-        var candidates = await CandidatesAsync(folder.Write("log", log));
+        var faults = await DiagnoseAsync(folder.Write("log", log));
 
-        Assert.Equal(OneLed, candidates[0].GetProperty("fault").GetRawText());
+        Assert.Equal(OneShortedLed, faults[0]);
     }
 
     [Fact]
@@ -42,21 +44,21 @@ public sealed class DiagnoseCommandTests : IDisposable
 
         var run = await CliRun.Of("diagnose", Board, log, "--format", "json");
 
-        Assert.Contains(OneLed, run.Output);
+        Assert.Contains(OneShortedLed, run.Output);
         Assert.Contains("are passed over: 'rssi', 'time_received'", run.Error);
     }
 
     [Theory]
     [InlineData("", null)]
-    [InlineData("steps: [{ at: 200ms, inject: { fault: led-short, channel: 3, leds: 1 } }]", OneLed)]
-    public async Task Reads_a_waveform_of_twin_run(string steps, string? first)
+    [InlineData("steps: [{ at: 200ms, inject: { fault: led-short, channel: 3, leds: 1 } }]", OneShortedLed)]
+    public async Task Reads_a_waveform_of_twin_run(string steps, string? likeliestFault)
     {
         var scenario = folder.Write("scenario.yaml", $"board: {Board}\nduration: 300ms\n{steps}");
         await CliRun.Of("run", scenario, "--waveform", folder.PathTo("wave.csv"), "--sample", "1ms");
 
-        var candidates = await CandidatesAsync(folder.PathTo("wave.csv"));
+        var faults = await DiagnoseAsync(folder.PathTo("wave.csv"));
 
-        Assert.Equal(first, candidates.Select(candidate => candidate.GetProperty("fault").GetRawText()).FirstOrDefault());
+        Assert.Equal(likeliestFault, faults.FirstOrDefault());
     }
 
     [Theory]
@@ -75,10 +77,12 @@ public sealed class DiagnoseCommandTests : IDisposable
         Assert.Contains(error, run.Error);
     }
 
-    private static async Task<List<JsonElement>> CandidatesAsync(string path)
+    /// <returns>Each candidate's fault as JSON, the likeliest first.</returns>
+    private static async Task<List<string>> DiagnoseAsync(string logPath)
     {
-        var run = await CliRun.Of("diagnose", Board, path, "--format", "json");
+        var run = await CliRun.Of("diagnose", Board, logPath, "--format", "json");
         Assert.True(run.Exit == 0, run.Error);
-        return [.. JsonElement.Parse(run.Output).GetProperty("candidates").EnumerateArray()];
+        var candidates = JsonElement.Parse(run.Output).GetProperty("candidates").EnumerateArray();
+        return [.. candidates.Select(candidate => candidate.GetProperty("fault").GetRawText())];
     }
 }

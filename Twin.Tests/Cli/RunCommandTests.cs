@@ -4,10 +4,11 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Cli;
 
+/// <summary><c>twin run</c>: its reports, corners, sweeps and refusals.</summary>
 public sealed class RunCommandTests : IDisposable
 {
-    private static readonly string Shorted = Repo.PathTo("examples/scenarios/shorted-leds.yaml");
-    private static readonly string Deadline = Repo.PathTo("examples/scenarios/latch-deadline.yaml");
+    private static readonly string ShortedLeds = Repo.PathTo("examples/scenarios/shorted-leds.yaml");
+    private static readonly string LatchDeadline = Repo.PathTo("examples/scenarios/latch-deadline.yaml");
 
     private readonly TempFolder folder = new();
 
@@ -17,23 +18,25 @@ public sealed class RunCommandTests : IDisposable
     public async Task An_expectation_may_hold_its_own_time()
     {
         // Soft start takes 100 nF x 3.3 V / 5 uA = 66 ms, so each of these would go the other way without its time.
-        var run = await CliRun.Of("run", "--format", "json", folder.Write("inside.yaml", """
+        var scenario = folder.Write("inside.yaml", """
             board: bd81a74-reference
             duration: 100ms
             expect:
               - state: { mode: starting, at: 50ms }
               - never: { mode: running, between: [0, 60ms] }
               - event: { mode: running, between: [0, 60ms] }
-            """));
+            """);
 
-        var expectations = JsonDocument.Parse(run.Output).RootElement.GetProperty("expectations").EnumerateArray();
+        var report = await RunAsJsonAsync(scenario);
+
+        var expectations = report.GetProperty("expectations").EnumerateArray();
         Assert.Equal([true, true, false], expectations.Select(expectation => expectation.GetProperty("passed").GetBoolean()));
     }
 
     [Fact]
-    public async Task The_timeline_tells_steps_events_and_the_end()
+    public async Task The_timeline_shows_steps_events_and_the_end()
     {
-        var run = await CliRun.Of("run", Shorted);
+        var run = await CliRun.Of("run", ShortedLeds);
 
         Assert.Equal(0, run.Exit);
         Assert.Matches(
@@ -44,7 +47,7 @@ public sealed class RunCommandTests : IDisposable
     [Fact]
     public async Task Json_is_one_line_for_each_scenario()
     {
-        var run = await CliRun.Of("run", Shorted, Failing(), "--format", "json");
+        var run = await CliRun.Of("run", ShortedLeds, WriteFailingScenario(), "--format", "json");
 
         var lines = run.Output.Split('\n', StringSplitOptions.RemoveEmptyEntries)
             .Select(line => JsonElement.Parse(line)).ToList();
@@ -59,49 +62,60 @@ public sealed class RunCommandTests : IDisposable
     [Fact]
     public async Task A_failure_names_its_line_on_the_screen_and_in_junit()
     {
-        var run = await CliRun.Of("run", Shorted, Failing(), "--quiet", "--junit", folder.PathTo("new/results.xml"));
+        var junitPath = folder.PathTo("new/results.xml");
+
+        var run = await CliRun.Of("run", ShortedLeds, WriteFailingScenario(), "--quiet", "--junit", junitPath);
 
         Assert.Matches(
             @"failing.yaml:4\s+expected state \{ mode: running \} at 1 ms\s+but mode is starting\s+1 of 2 scenarios passed",
             run.Output);
         Assert.DoesNotContain('\e', run.Output);
-        var suite = XDocument.Load(folder.PathTo("new/results.xml")).Descendants("testsuite").Single();
-        Assert.Equal(("2", "1"), (suite.Attribute("tests")?.Value, suite.Attribute("failures")?.Value));
+        var suite = XDocument.Load(junitPath).Descendants("testsuite").Single();
+        Assert.Equal("2", suite.Attribute("tests")?.Value);
+        Assert.Equal("1", suite.Attribute("failures")?.Value);
         Assert.Contains("failing.yaml:4: expected state", suite.Descendants("failure").Single().Value);
     }
 
     [Fact]
-    public async Task Messages_show_the_blocks_talking()
+    public async Task The_messages_flag_shows_the_messages_between_blocks()
     {
-        var run = await CliRun.Of("run", Deadline, "--messages");
+        var run = await CliRun.Of("run", LatchDeadline, "--messages");
 
         Assert.Contains("ClockTick", run.Output);
         Assert.Contains("ThresholdCrossed", run.Output);
     }
 
-    // 32770 clocks of 300 kHz, less and more 5 %, after the short at 100 ms.
+    // The latch comes 32770 clocks after the short at 100 ms. The clock is 300 kHz, less or plus 5 %.
     [Theory]
     [InlineData("min", 0.21498)]
     [InlineData("max", 0.20403)]
-    public async Task A_corner_moves_the_oscillator(string corner, double latchSeconds) =>
-        Assert.Equal(latchSeconds, LatchTime(await Json(Deadline, "--corner", corner)), 2e-5);
+    public async Task A_corner_moves_the_oscillator(string corner, double latchSeconds)
+    {
+        var report = await RunAsJsonAsync(LatchDeadline, "--corner", corner);
+
+        Assert.Equal(latchSeconds, FindLatchSeconds(report), tolerance: 2e-5);
+    }
 
     [Fact]
     public async Task A_sweep_gives_the_pass_rate_and_spread_and_each_sample_runs_alone()
     {
-        var report = await Json(Deadline, "--samples", "100", "--seed", "5");
+        var report = await RunAsJsonAsync(LatchDeadline, "--samples", "100", "--seed", "5");
 
         // The deadline needs fosc above 97.53 % of typical: 74.7 % of a draw that is uniform within 5 %.
         var sweep = report.GetProperty("sweep");
         Assert.InRange(sweep.GetProperty("pass_rate").GetDouble(), 0.6, 0.9);
-        var latch = sweep.GetProperty("spread").EnumerateArray().Single(row => row.GetProperty("type").GetString() == "latched");
+        var latch = sweep.GetProperty("spread").EnumerateArray().Single(IsLatch);
         Assert.InRange(latch.GetProperty("min").GetDouble(), 0.20403, 0.206);
         Assert.InRange(latch.GetProperty("max").GetDouble(), 0.213, 0.21499);
-        Assert.Equal(
-            latch.GetProperty("max").GetDouble(),
-            LatchTime(await Json(Deadline, "--seed", latch.GetProperty("max_seed").ToString())));
-        Assert.Equal(1, (await CliRun.Of("run", Deadline, "--seed", sweep.GetProperty("failed_seeds")[0].ToString())).Exit);
-        Assert.Equal(report.ToString(), (await Json(Deadline, "--samples", "100", "--seed", "5")).ToString());
+
+        var slowestSample = await RunAsJsonAsync(LatchDeadline, "--seed", latch.GetProperty("max_seed").ToString());
+        Assert.Equal(latch.GetProperty("max").GetDouble(), FindLatchSeconds(slowestSample));
+
+        var failedSample = await CliRun.Of("run", LatchDeadline, "--seed", sweep.GetProperty("failed_seeds")[0].ToString());
+        Assert.Equal(1, failedSample.Exit);
+
+        var repeatedSweep = await RunAsJsonAsync(LatchDeadline, "--samples", "100", "--seed", "5");
+        Assert.Equal(report.ToString(), repeatedSweep.ToString());
     }
 
     [Theory]
@@ -116,20 +130,29 @@ public sealed class RunCommandTests : IDisposable
     [InlineData("--wavefrom out.csv", "did you mean '--waveform'?")]
     public async Task Bad_input_runs_nothing(string arguments, string message)
     {
-        var run = await CliRun.Of(["run", Shorted, .. arguments.Split(' ')]);
+        var run = await CliRun.Of(["run", ShortedLeds, .. arguments.Split(' ')]);
 
-        Assert.Equal((2, ""), (run.Exit, run.Output));
+        Assert.Equal(2, run.Exit);
+        Assert.Equal("", run.Output);
         Assert.Contains(message, run.Error);
     }
 
-    private static async Task<JsonElement> Json(params string[] arguments) =>
-        JsonElement.Parse((await CliRun.Of(["run", .. arguments, "--format", "json"])).Output);
+    private static async Task<JsonElement> RunAsJsonAsync(params string[] arguments)
+    {
+        var run = await CliRun.Of(["run", .. arguments, "--format", "json"]);
+        return JsonElement.Parse(run.Output);
+    }
 
-    private static double LatchTime(JsonElement report) =>
-        report.GetProperty("events").EnumerateArray()
-            .Single(one => one.GetProperty("type").GetString() == "latched").GetProperty("t").GetDouble();
+    private static double FindLatchSeconds(JsonElement report)
+    {
+        var latch = report.GetProperty("events").EnumerateArray().Single(IsLatch);
+        return latch.GetProperty("t").GetDouble();
+    }
 
-    private string Failing() => folder.Write("failing.yaml", """
+    private static bool IsLatch(JsonElement element) => element.GetProperty("type").GetString() == "latched";
+
+    /// <summary>Its name holds characters that are special in XML, in Spectre's markup and to a terminal.</summary>
+    private string WriteFailingScenario() => folder.Write("failing.yaml", """
         name: "<early> & [red] \e[2J \uFFFF"
         board: bd81a74-reference
         duration: 1ms

@@ -5,6 +5,7 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Cli;
 
+/// <summary>How <c>twin serve</c> starts, stops and refuses bad flags.</summary>
 public sealed class ServeCommandTests
 {
     [SkippableTheory]
@@ -17,9 +18,8 @@ public sealed class ServeCommandTests
         await using var twin = await TwinProcess.StartAsync("--data", folder.Root);
         await using var probe = await MqttProbe.ConnectAsync(twin.MqttUrl, Topics.Root + "#");
         var states = await Task.WhenAll(ServeCommand.DemoUnits().Select(unit => probe.StateAsync(unit.Id)));
-        Assert.Equal(
-            ["BD8113", "BD81A34", "BD81A44", "BD81A74", "BD9421"],
-            states.Select(state => state.Chip).Distinct().Order(StringComparer.Ordinal));
+        var chips = states.Select(state => state.Chip).Distinct().Order(StringComparer.Ordinal);
+        Assert.Equal(["BD8113", "BD81A34", "BD81A44", "BD81A74", "BD9421"], chips);
 
         Assert.Equal(0, await twin.StopAsync(signal));
 
@@ -58,16 +58,34 @@ public sealed class ServeCommandTests
     {
         using var folder = new TempFolder();
         var file = folder.Write("file", "users: []");
+        var arguments = flags.Split(' ').Select(word => word == "FILE" ? file : word);
 
-        var run = await CliRun.Of(
-            ["serve", "--data", folder.PathTo("data"), .. flags.Split(' ').Select(word => word == "FILE" ? file : word)])
-            .WaitAsync(Eventually.Patience);
+        var run = await CliRun.Of(["serve", "--data", folder.PathTo("data"), .. arguments]).WaitAsync(Eventually.Patience);
 
         Assert.Equal(2, run.Exit);
-        Assert.Contains(cause, Assert.Single(run.Error.TrimEnd().Split('\n')));
+        var errorLine = Assert.Single(run.Error.TrimEnd().Split('\n'));
+        Assert.Contains(cause, errorLine);
     }
 
-    /// <summary>SIGINT is the second bit of the mask.</summary>
-    private static bool IgnoresInterrupts() => OperatingSystem.IsLinux() && File.ReadLines("/proc/self/status")
-        .Any(line => line.Split('\t') is ["SigIgn:", var mask] && (Convert.ToUInt64(mask, 16) & 2) != 0);
+    /// <summary>Whether this process ignores SIGINT, in which case its children do too.</summary>
+    private static bool IgnoresInterrupts()
+    {
+        // In the hexadecimal mask of ignored signals, signal N is bit N - 1. SIGINT is signal 2.
+        const ulong SigintBit = 0b10;
+
+        if (!OperatingSystem.IsLinux())
+        {
+            return false;
+        }
+
+        foreach (var line in File.ReadLines("/proc/self/status"))
+        {
+            if (line.Split('\t') is ["SigIgn:", var mask])
+            {
+                return (Convert.ToUInt64(mask, fromBase: 16) & SigintBit) != 0;
+            }
+        }
+
+        return false;
+    }
 }

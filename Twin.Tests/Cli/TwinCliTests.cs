@@ -2,6 +2,7 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Cli;
 
+/// <summary>The errors for a command line that cannot be parsed.</summary>
 public sealed class TwinCliTests
 {
     [Theory]

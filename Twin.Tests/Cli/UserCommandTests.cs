@@ -4,6 +4,7 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Cli;
 
+/// <summary><c>twin user</c>, and the file of users that it writes.</summary>
 public sealed class UserCommandTests
 {
     [Fact]
@@ -18,17 +19,25 @@ public sealed class UserCommandTests
 
         Assert.Equal(0, await add.ExitAsync());
         Assert.DoesNotContain("s3cret", File.ReadAllText(path));
-        Assert.True(
-            OperatingSystem.IsWindows() || File.GetUnixFileMode(path) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
+        if (!OperatingSystem.IsWindows())
+        {
+            Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(path));
+        }
+
         var users = new Users(UsersFile.Load(path));
         var gateway = Assert.IsType<User>(await users.SignInAsync("gateway", "s3cret: #1", default));
-        Assert.Equal((true, true, false), (gateway.Owns("bench-7"), gateway.Owns("rig"), gateway.Owns("rig-2")));
+        Assert.True(gateway.Owns("bench-7"));
+        Assert.True(gateway.Owns("rig"));
+        Assert.False(gateway.Owns("rig-2"));
         Assert.Null(await users.SignInAsync("gateway", "s3cret", default));
-        Assert.Matches(@"^007 +viewer\ngateway +device +bench-\*, rig\n$",
-            (await CliRun.Of("user", "list", "--users", path)).Output.ReplaceLineEndings("\n"));
 
-        Assert.Equal(0, (await CliRun.Of("user", "remove", "gateway", "--users", path)).Exit);
-        Assert.Equal(2, (await CliRun.Of("user", "remove", "gateway", "--users", path)).Exit);
+        var list = await CliRun.Of("user", "list", "--users", path);
+        Assert.Matches(@"^007 +viewer\ngateway +device +bench-\*, rig\n$", list.Output.ReplaceLineEndings("\n"));
+
+        var remove = await CliRun.Of("user", "remove", "gateway", "--users", path);
+        var removeAgain = await CliRun.Of("user", "remove", "gateway", "--users", path);
+        Assert.Equal(0, remove.Exit);
+        Assert.Equal(2, removeAgain.Exit);
         Assert.Equal("007", Assert.Single(UsersFile.Load(path)).User.Name);
     }
 

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Net.Mime;
 using System.Security.Authentication;
 using System.Text.Json;
 using Microsoft.AspNetCore.Mvc;
@@ -8,55 +9,87 @@ using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli.Clients;
 
+/// <summary><c>twin export UNIT</c>: downloads a live unit's history over HTTP, as a scenario.</summary>
 internal sealed class ExportCommand : Command
 {
-    private readonly Argument<string> unit = new("UNIT") { Description = "The unit's id" };
-    private readonly Option<string> output =
+    private const int MaxErrorLength = 1000;
+
+    private readonly Argument<string> unitArgument = new("UNIT") { Description = "The unit's id" };
+
+    private readonly Option<string> outputFlag =
         new("--output", "-o") { HelpName = "FILE", Description = "Where to write it [default: standard output]" };
-    private readonly Option<OutputFormat> format =
-        Terminal.Choice("--format", "A scenario in JSON is YAML too", OutputFormat.Json);
-    private readonly ServiceFlags service = new();
+
+    /// <summary>There is only one format. The flag is accepted so that a script can pass it to every client command.</summary>
+    private readonly Option<OutputFormat> formatFlag =
+        Flag.Choice("--format", "A scenario in JSON is YAML too", OutputFormat.Json);
+
+    private readonly ServiceFlags serviceFlags = new();
 
     public ExportCommand()
         : base("export", "Write a unit's life as a scenario that `twin run` replays")
     {
-        Add(unit);
-        this.AddAll([output, format, .. service.ForHttp]);
+        Add(unitArgument);
+        this.AddAll([outputFlag, formatFlag, .. serviceFlags.HttpClientOptions]);
         SetAction(RunAsync);
     }
 
-    private static async Task<string> FetchAsync(HttpClient client, string id, CancellationToken cancellation)
+    private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
+    {
+        var unitId = ServiceFlags.ValidateUnitId(parsed.GetRequiredValue(unitArgument));
+        using var client = serviceFlags.CreateHttpClient(parsed);
+        var scenario = await DownloadScenarioAsync(client, unitId, cancellation);
+        if (parsed.GetValue(outputFlag) is { } path)
+        {
+            await File.WriteAllTextAsync(path, scenario, cancellation);
+        }
+        else
+        {
+            await parsed.Out().WriteAsync(scenario);
+        }
+
+        return ExitCode.Ok;
+    }
+
+    private static async Task<string> DownloadScenarioAsync(HttpClient client, string unitId, CancellationToken cancellation)
     {
         try
         {
-            using var response = await client.GetAsync($"api/v1/units/{id}/scenario", cancellation);
-            if (response.IsSuccessStatusCode)
+            using var response = await client.GetAsync($"api/v1/units/{unitId}/scenario", cancellation);
+            if (!response.IsSuccessStatusCode)
             {
-                return await response.Content.ReadAsStringAsync(cancellation);
+                var detail = await ReadProblemDetailAsync(response.Content, cancellation);
+                var message = detail ?? $"{client.BaseAddress} answers {(int)response.StatusCode}";
+                throw new InputException(Spelling.Printable(message, MaxErrorLength));
             }
 
-            var problem = response.Content.Headers.ContentType?.MediaType == "application/problem+json"
-                ? await response.Content.ReadFromJsonAsync<ProblemDetails>(cancellation)
-                : null;
-            throw new InputException(
-                Spelling.Printable(problem?.Detail ?? $"{client.BaseAddress} answers {(int)response.StatusCode}", 1000));
+            return await response.Content.ReadAsStringAsync(cancellation);
         }
         catch (Exception problem) when (problem is HttpRequestException or TaskCanceledException or JsonException)
         {
-            var cause = problem.GetBaseException() is AuthenticationException
-                ? $"{Certificates.Untrusted} (see --ca)"
-                : $"{problem.GetBaseException().Message.TrimEnd('.')}. {ServiceFlags.Hint} --http";
-            throw new InputException($"{client.BaseAddress}: {cause}", problem);
+            throw new InputException($"{client.BaseAddress}: {DescribeFailure(problem)}", problem);
         }
     }
 
-    private async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
+    /// <returns>The service's own explanation (RFC 9457), or null when the answer has none.</returns>
+    private static async Task<string?> ReadProblemDetailAsync(HttpContent content, CancellationToken cancellation)
     {
-        var id = ServiceFlags.Unit(parsed.GetRequiredValue(unit));
-        using var client = service.Http(parsed);
-        var text = await FetchAsync(client, id, cancellation);
-        await (parsed.GetValue(output) is { } path
-            ? File.WriteAllTextAsync(path, text, cancellation)
-            : parsed.Out().WriteAsync(text));
+        if (content.Headers.ContentType?.MediaType != MediaTypeNames.Application.ProblemJson)
+        {
+            return null;
+        }
+
+        var problem = await content.ReadFromJsonAsync<ProblemDetails>(cancellation);
+        return problem?.Detail;
+    }
+
+    private static string DescribeFailure(Exception problem)
+    {
+        var cause = problem.GetBaseException();
+        if (cause is AuthenticationException)
+        {
+            return $"{Certificates.Untrusted} (see --ca)";
+        }
+
+        return $"{cause.Message.TrimEnd('.')}. {ServiceFlags.UnreachableHint} --http";
     }
 }

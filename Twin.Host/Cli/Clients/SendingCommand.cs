@@ -9,102 +9,144 @@ using Twin.Host.Parsing.Documents;
 namespace Twin.Host.Cli.Clients;
 
 /// <summary>
-/// What <c>inject</c>, <c>clear</c> and <c>set</c> share: send one command, wait for its reply, and show what follows.
+/// What <c>inject</c>, <c>clear</c> and <c>set</c> share: send one command to a unit over MQTT, wait for its reply,
+/// and print the events that follow.
 /// </summary>
 internal abstract class SendingCommand : Command
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
+    private const int GeneratedIdLength = 16;
+    private const int MaxErrorLength = 1000;
 
-    private readonly Argument<string> unit = new("UNIT") { Description = "The unit's id" };
-    private readonly ServiceFlags service = new();
-    private readonly Option<string> id =
-        Flag.Text("--id", "ID", "The command's id; sent again with the same one, it is applied once");
-    private readonly Option<string> wait =
+    private static readonly TimeSpan ReplyTimeout = TimeSpan.FromSeconds(30);
+    private static readonly QuantityRange WaitRange = QuantityRange.Time with { Max = TimeSpan.SecondsPerDay };
+
+    private readonly Argument<string> unitArgument = new("UNIT") { Description = "The unit's id" };
+
+    private readonly Option<string> waitFlag =
         Flag.Text("--wait", "TIME", "How long to show the events that follow [default: 1s; 0 with JSON]");
-    private readonly Option<OutputFormat> format = Terminal.FormatOption(OutputFormat.Json);
+
+    private readonly Option<string> idFlag =
+        Flag.Text("--id", "ID", "The command's id; sent again with the same one, it is applied once");
+
+    private readonly Option<OutputFormat> formatFlag = Flag.Format(OutputFormat.Json);
+    private readonly ServiceFlags serviceFlags = new();
 
     protected SendingCommand(string name, string description)
         : base(name, description)
     {
-        Add(unit);
+        Add(unitArgument);
         SetAction(RunAsync);
     }
 
-    /// <summary>The trace of the script or CI job that runs this, as OpenTelemetry passes it to a process.</summary>
-    private static string? Caller => Environment.GetEnvironmentVariable("TRACEPARENT");
+    /// <summary>A subclass adds these after its own options, so that the help lists its own first.</summary>
+    protected IEnumerable<Option> SharedOptions => [waitFlag, idFlag, formatFlag, .. serviceFlags.MqttClientOptions];
 
-    /// <summary>Adds the command's own options, and after them those that all share.</summary>
-    protected void Takes(params IEnumerable<Option> own) => this.AddAll([.. own, wait, id, format, .. service.ForMqtt]);
-
-    /// <summary>The command, with its values as they were typed: they are read as in any other.</summary>
-    protected abstract JsonObject Compose(ParseResult parsed);
-
-    /// <summary>The flags that were given, each under its own name.</summary>
-    protected static JsonObject Given(ParseResult parsed, params IEnumerable<Option<string>> flags) => new(
-        flags.Where(flag => parsed.GetValue(flag) is not null)
-            .Select(flag => KeyValuePair.Create(flag.Name[2..], (JsonNode?)parsed.GetValue(flag))));
+    /// <summary>The command's payload, with each value as the text that was typed.</summary>
+    protected abstract JsonObject BuildPayload(ParseResult parsed);
 
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        var (target, json) = (ServiceFlags.Unit(parsed.GetRequiredValue(unit)), parsed.GetValue(format) == OutputFormat.Json);
-        var following = parsed.GetValue(wait) is { } text
-            ? Quantity.Parse(text, QuantityRange.Time with { Max = 86400 }, wait.Name)
-            : json ? 0 : 1;
-        var typed = Compose(parsed);
-        typed["id"] = parsed.GetValue(id) is { Length: > 0 } given ? given : $"cli-{Guid.NewGuid():N}"[..16];
-        var command = CommandReader.Read(Encoding.UTF8.GetBytes(typed.ToJsonString()));
+        var unitId = ServiceFlags.ValidateUnitId(parsed.GetRequiredValue(unitArgument));
+        var format = parsed.GetValue(formatFlag);
+        var waitSeconds = ReadWaitSeconds(parsed, format);
+        var command = ReadCommand(parsed);
 
-        await using var session = new ServiceSession(service.Broker(parsed));
-        var message = BusMessage.Json(Topics.Commands(target), command with { Traceparent = Caller });
-        await session.OpenAsync([Topics.Replies(target), Topics.Events(target, Topics.Any)], message, cancellation);
-        var (reply, early) = await ReplyAsync(session, Topics.Replies(target), command.Id, cancellation);
-        if (json)
-        {
-            await parsed.Out().WriteLineAsync(TwinJson.ToText(reply));
-        }
+        await using var session = new ServiceSession(serviceFlags.ReadBrokerAddress(parsed));
+        await session.OpenAsync(
+            [Topics.Replies(unitId), Topics.Events(unitId, Topics.Any)], CreateMessage(unitId, command), cancellation);
+        var earlyEvents = new List<BusMessage>();
+        var reply = await ReceiveReplyAsync(session, unitId, command.Id, earlyEvents, cancellation);
 
-        if (!reply.Ok)
+        ReportReply(parsed, format, unitId, command, reply);
+        if (waitSeconds > 0)
         {
-            throw new InputException($"{target}: {Spelling.Printable(reply.Error ?? "refused", 1000)}");
-        }
-
-        if (!json)
-        {
-            await parsed.Out().WriteLineAsync($"{target}: {command.Describe()}");
-        }
-
-        if (following > 0)
-        {
-            using var until = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-            until.CancelAfter(TimeSpan.FromSeconds(following));
-            while ((early.TryDequeue(out var before) ? before : await session.NextAsync(until.Token)) is { } heard)
+            using var wait = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+            wait.CancelAfter(TimeSpan.FromSeconds(waitSeconds));
+            var printer = new LiveMessagePrinter(parsed, format);
+            earlyEvents.ForEach(printer.Print);
+            while (await session.ReceiveAsync(wait.Token) is { } message)
             {
-                parsed.Print(heard, json);
+                printer.Print(message);
             }
         }
 
         return ExitCode.Ok;
     }
 
-    /// <returns>The reply, and the events that came before it.</returns>
-    private static async Task<(CommandReply, Queue<BusMessage>)> ReplyAsync(
-        ServiceSession session, string topic, string? id, CancellationToken cancellation)
+    private double ReadWaitSeconds(ParseResult parsed, OutputFormat format)
     {
-        using var patience = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        patience.CancelAfter(Patience);
-        Queue<BusMessage> early = [];
-        while (await session.NextAsync(patience.Token) is { } heard)
+        if (parsed.GetValue(waitFlag) is { } text)
         {
-            if (heard.Topic != topic)
+            return Quantity.Parse(text, WaitRange, waitFlag.Name);
+        }
+
+        return format == OutputFormat.Json ? 0 : 1;
+    }
+
+    /// <summary>
+    /// The payload goes through the service's own reader, so the flags take the same units and give the same errors.
+    /// </summary>
+    private UnitCommand ReadCommand(ParseResult parsed)
+    {
+        var payload = BuildPayload(parsed);
+        var givenId = parsed.GetValue(idFlag);
+        payload["id"] = string.IsNullOrEmpty(givenId) ? GenerateId() : givenId;
+        return CommandReader.Read(Encoding.UTF8.GetBytes(payload.ToJsonString()));
+    }
+
+    private static string GenerateId() => $"cli-{Guid.NewGuid():N}"[..GeneratedIdLength];
+
+    private static BusMessage CreateMessage(string unitId, UnitCommand command)
+    {
+        // OpenTelemetry passes the trace of the calling script or CI job to a process in this variable.
+        var traceparent = Environment.GetEnvironmentVariable("TRACEPARENT");
+        return BusMessage.Json(Topics.Commands(unitId), command with { Traceparent = traceparent });
+    }
+
+    /// <summary>Waits for the reply with the command's id. Replies to other clients' commands are skipped.</summary>
+    /// <param name="earlyEvents">Receives the events that arrive before the reply.</param>
+    private static async Task<CommandReply> ReceiveReplyAsync(
+        ServiceSession session, string unitId, string? commandId, List<BusMessage> earlyEvents, CancellationToken cancellation)
+    {
+        var replyTopic = Topics.Replies(unitId);
+        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        timeout.CancelAfter(ReplyTimeout);
+        while (await session.ReceiveAsync(timeout.Token) is { } message)
+        {
+            if (message.Topic != replyTopic)
             {
-                early.Enqueue(heard);
+                earlyEvents.Add(message);
+                continue;
             }
-            else if (ServiceSession.Read<CommandReply>(heard) is { } reply && reply.Id == id)
+
+            var reply = ServiceSession.ReadPayloadOrNull<CommandReply>(message);
+            if (reply is not null && reply.Id == commandId)
             {
-                return (reply, early);
+                return reply;
             }
         }
 
-        throw new InputException($"no service answered within {Patience.TotalSeconds} s; to try again safely, add --id {id}");
+        throw new InputException(
+            $"no service answered within {ReplyTimeout.TotalSeconds} s; to try again safely, add --id {commandId}");
+    }
+
+    /// <summary>As JSON, the reply is printed even when it is a refusal.</summary>
+    /// <exception cref="InputException">The service refused the command.</exception>
+    private static void ReportReply(
+        ParseResult parsed, OutputFormat format, string unitId, UnitCommand command, CommandReply reply)
+    {
+        if (format == OutputFormat.Json)
+        {
+            parsed.WriteJson(reply);
+        }
+        else if (reply.Ok)
+        {
+            parsed.Out().WriteLine($"{unitId}: {command.Describe()}");
+        }
+
+        if (!reply.Ok)
+        {
+            throw new InputException($"{unitId}: {Spelling.Printable(reply.Error ?? "refused", MaxErrorLength)}");
+        }
     }
 }

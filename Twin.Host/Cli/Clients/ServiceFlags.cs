@@ -11,83 +11,122 @@ using Twin.Host.Parsing.Documents;
 namespace Twin.Host.Cli.Clients;
 
 /// <summary>
-/// The flags by which a client finds a running service and signs in. Each has a variable, so that it need be said only once.
+/// The flags by which a client finds a running service and signs in.
+/// A flag that is not given falls back to an environment variable: <c>--user</c> to <c>TWIN_USER</c>, and so on.
 /// </summary>
 internal sealed class ServiceFlags
 {
-    public const string Hint = "Start the service with `twin serve`, or say where it is with";
+    /// <summary>The advice for a service that does not answer. The caller appends the flag's name.</summary>
+    public const string UnreachableHint = "Start the service with `twin serve`, or say where it is with";
 
-    private readonly Option<string> mqtt = new("--mqtt", "--broker")
+    private readonly Option<string> mqttFlag = new("--mqtt", "--broker")
     {
         HelpName = "URL",
         Description = "The service's broker, as HOST:PORT or a URL [default: TWIN_MQTT, or 127.0.0.1:1883]",
     };
 
-    private readonly Option<string> http =
+    private readonly Option<string> httpFlag =
         Flag.Text("--http", "URL", "The service, as HOST:PORT or a URL [default: TWIN_HTTP, or 127.0.0.1:8080]");
-    private readonly Option<string> user =
+
+    private readonly Option<string> userFlag =
         Flag.Text("--user", "NAME", "Who you are; the password is in TWIN_PASSWORD [default: TWIN_USER]");
-    private readonly Option<string> roots =
+
+    private readonly Option<string> caFlag =
         Flag.Text("--ca", "FILE", "The PEM roots that vouch for the service [default: TWIN_CA, or the system's]");
 
-    public IEnumerable<Option> ForMqtt => [mqtt, user, roots];
+    /// <summary>The options of a command that calls <see cref="ReadBrokerAddress"/>.</summary>
+    public IEnumerable<Option> MqttClientOptions => [mqttFlag, userFlag, caFlag];
 
-    public IEnumerable<Option> ForHttp => [http, user, roots];
+    /// <summary>The options of a command that calls <see cref="CreateHttpClient"/>.</summary>
+    public IEnumerable<Option> HttpClientOptions => [httpFlag, userFlag, caFlag];
 
-    public static string Unit(string id) =>
-        UnitId.IsValid(id) ? id : throw new InputException($"{Spelling.Quote(id)}: {UnitId.Rule}");
+    private static string? Password => Environment.GetEnvironmentVariable("TWIN_PASSWORD");
 
-    public BrokerAddress Broker(ParseResult parsed)
+    /// <summary>Returns the id if it is well formed, and so is safe to put in a topic or a URL.</summary>
+    public static string ValidateUnitId(string id)
     {
-        var address = BrokerAddress.Parse(Where(parsed, mqtt, MqttOptions.DefaultPort), mqtt.Name);
+        if (!UnitId.IsValid(id))
+        {
+            throw new InputException($"{Spelling.Quote(id)}: {UnitId.Rule}");
+        }
+
+        return id;
+    }
+
+    /// <summary>A user and a password in the URL take precedence over <c>--user</c> and <c>TWIN_PASSWORD</c>.</summary>
+    public BrokerAddress ReadBrokerAddress(ParseResult parsed)
+    {
+        var address = BrokerAddress.Parse(ReadAddress(parsed, mqttFlag, MqttOptions.DefaultPort), mqttFlag.Name);
         return address with
         {
-            User = address.User ?? Value(parsed, user),
-            Password = address.Password ?? Password(),
-            Authorities = Roots(parsed),
+            User = address.User ?? ReadFlagOrVariable(parsed, userFlag),
+            Password = address.Password ?? Password,
+            Authorities = LoadTrustedRoots(parsed),
         };
     }
 
-    public HttpClient Http(ParseResult parsed)
+    public HttpClient CreateHttpClient(ParseResult parsed)
     {
-        var text = Where(parsed, http, HttpOptions.DefaultPort);
-        var whole = text.Contains("://", StringComparison.Ordinal) ? text : $"http://{text}";
-        if (!Uri.TryCreate(whole, UriKind.Absolute, out var url) || url.Scheme is not ("http" or "https"))
-        {
-            throw new InputException($"{http.Name} takes HOST:PORT or a URL such as https://user:password@host:8080");
-        }
+        var url = ReadHttpUrl(parsed);
+        var trustedRoots = LoadTrustedRoots(parsed);
 
-        var authorities = Roots(parsed);
         var handler = new SocketsHttpHandler { UseProxy = !url.IsLoopback, AllowAutoRedirect = false };
-        handler.SslOptions.RemoteCertificateValidationCallback = (_, server, chain, errors) =>
-            Certificates.Trusts(authorities, server, chain, errors);
-        var client =
-            new HttpClient(handler) { BaseAddress = new Uri($"{url.Scheme}://{url.Authority}{url.AbsolutePath.TrimEnd('/')}/") };
-        if ((url.UserInfo.Length > 0 ? Uri.UnescapeDataString(url.UserInfo) : Value(parsed, user)) is { } who)
-        {
-            var pair = who.Contains(':') ? who : $"{who}:{Password()}";
-            client.DefaultRequestHeaders.Authorization =
-                new AuthenticationHeaderValue("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes(pair)));
-        }
+        handler.SslOptions.RemoteCertificateValidationCallback =
+            (_, certificate, chain, errors) => Certificates.Trusts(trustedRoots, certificate, chain, errors);
 
+        // The base address is shown in errors, so it is rebuilt without the credentials.
+        var baseAddress = new Uri($"{url.Scheme}://{url.Authority}{url.AbsolutePath.TrimEnd('/')}/");
+        var client = new HttpClient(handler) { BaseAddress = baseAddress };
+        client.DefaultRequestHeaders.Authorization = CreateAuthorization(parsed, url);
         return client;
     }
 
-    private static string? Password() => Environment.GetEnvironmentVariable("TWIN_PASSWORD");
-
-    private static string? Value(ParseResult parsed, Option<string> flag)
+    private Uri ReadHttpUrl(ParseResult parsed)
     {
-        var value = parsed.GetValue(flag) ?? Environment.GetEnvironmentVariable($"TWIN_{flag.Name[2..].ToUpperInvariant()}");
+        var address = ReadAddress(parsed, httpFlag, HttpOptions.DefaultPort);
+        var hasScheme = address.Contains("://", StringComparison.Ordinal);
+        var text = hasScheme ? address : $"http://{address}";
+        if (!Uri.TryCreate(text, UriKind.Absolute, out var url) || url.Scheme is not ("http" or "https"))
+        {
+            throw new InputException($"{httpFlag.Name} takes HOST:PORT or a URL such as https://user:password@host:8080");
+        }
+
+        return url;
+    }
+
+    /// <summary>
+    /// Basic authentication (RFC 7617) for the user of the URL or of <c>--user</c>; null when there is no user.
+    /// </summary>
+    private AuthenticationHeaderValue? CreateAuthorization(ParseResult parsed, Uri url)
+    {
+        var userInfo = url.UserInfo.Length > 0 ? Uri.UnescapeDataString(url.UserInfo) : ReadFlagOrVariable(parsed, userFlag);
+        if (userInfo is null)
+        {
+            return null;
+        }
+
+        var hasPassword = userInfo.Contains(':');
+        var credentials = hasPassword ? userInfo : $"{userInfo}:{Password}";
+        return new AuthenticationHeaderValue("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes(credentials)));
+    }
+
+    /// <returns>Null to trust the system's roots.</returns>
+    private X509Certificate2Collection? LoadTrustedRoots(ParseResult parsed) =>
+        ReadFlagOrVariable(parsed, caFlag) is { } path ? Certificates.Load(path) : null;
+
+    /// <summary>As for <c>twin serve</c>, a port alone (<c>1883</c> or <c>:1883</c>) is on loopback.</summary>
+    private static string ReadAddress(ParseResult parsed, Option<string> flag, int defaultPort)
+    {
+        var address = ReadFlagOrVariable(parsed, flag) ?? $"{defaultPort}";
+        var port = address.TrimStart(':');
+        var isPortAlone = port.All(char.IsAsciiDigit);
+        return isPortAlone ? $"127.0.0.1:{port}" : address;
+    }
+
+    private static string? ReadFlagOrVariable(ParseResult parsed, Option<string> flag)
+    {
+        var variable = $"TWIN_{flag.BareName().ToUpperInvariant()}";
+        var value = parsed.GetValue(flag) ?? Environment.GetEnvironmentVariable(variable);
         return string.IsNullOrEmpty(value) ? null : value;
     }
-
-    /// <summary>As for <c>twin serve</c>, a port alone is on loopback.</summary>
-    private static string Where(ParseResult parsed, Option<string> flag, int defaultPort)
-    {
-        var text = Value(parsed, flag) ?? $"{defaultPort}";
-        return text.TrimStart(':').All(char.IsAsciiDigit) ? $"127.0.0.1:{text.TrimStart(':')}" : text;
-    }
-
-    private X509Certificate2Collection? Roots(ParseResult parsed) =>
-        Value(parsed, roots) is { } path ? Certificates.Load(path) : null;
 }

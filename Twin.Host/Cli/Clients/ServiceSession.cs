@@ -6,16 +6,23 @@ using Twin.Host.Parsing;
 
 namespace Twin.Host.Cli.Clients;
 
-/// <summary>A client's connection to the service's broker. What goes wrong with it is an <see cref="InputException"/>.</summary>
+/// <summary>
+/// A client's MQTT connection to the service's broker. Its failures are thrown as <see cref="InputException"/>.
+/// </summary>
 internal sealed class ServiceSession(BrokerAddress address) : IAsyncDisposable
 {
-    private readonly Channel<BusMessage> heard = Channel.CreateBounded<BusMessage>(1024);
+    private const int InboxCapacity = 1024;
+
+    /// <summary>The longest client id that every broker must accept (MQTT 5, section 3.1.3.1).</summary>
+    private const int ClientIdLength = 23;
+
+    private readonly Channel<BusMessage> inbox = Channel.CreateBounded<BusMessage>(InboxCapacity);
     private BrokerLink? link;
 
     /// <summary>
-    /// The payload as a <typeparamref name="T"/>; null when it is none, as someone else's on a shared broker may be.
+    /// Null when the payload is not a <typeparamref name="T"/>. On a shared broker, others may publish anything.
     /// </summary>
-    public static T? Read<T>(BusMessage message)
+    public static T? ReadPayloadOrNull<T>(BusMessage message)
         where T : class
     {
         try
@@ -28,35 +35,37 @@ internal sealed class ServiceSession(BrokerAddress address) : IAsyncDisposable
         }
     }
 
-    /// <param name="first">A message to publish once the subscriptions stand.</param>
-    public async Task OpenAsync(IEnumerable<string> filters, BusMessage? first, CancellationToken cancellation)
+    /// <summary>Connects, and subscribes to the topic filters with their retained messages.</summary>
+    /// <param name="request">A message to publish after subscribing, so that its reply cannot be missed.</param>
+    public async Task OpenAsync(IEnumerable<string> filters, BusMessage? request, CancellationToken cancellation)
     {
         try
         {
-            link = await BrokerLink.OpenAsync(address, $"twin-{Guid.NewGuid():N}"[..23], null, HearAsync, cancellation);
-            _ = link.Lost.ContinueWith(_ => heard.Writer.TryComplete(), TaskScheduler.Default);
+            var clientId = $"twin-{Guid.NewGuid():N}"[..ClientIdLength];
+            link = await BrokerLink.OpenAsync(address, clientId, null, EnqueueAsync, cancellation);
+            _ = link.Lost.ContinueWith(_ => inbox.Writer.TryComplete(), TaskScheduler.Default);
             foreach (var filter in filters)
             {
                 await link.SubscribeAsync(filter, 0, retained: true, cancellation);
             }
 
-            await (first is null ? Task.CompletedTask : link.PublishAsync(first, cancellation));
+            if (request is not null)
+            {
+                await link.PublishAsync(request, cancellation);
+            }
         }
         catch (BrokerException problem)
         {
-            var hint = link is not null ? ""
-                : problem.Lasting ? " (see --user, TWIN_PASSWORD and --ca)"
-                : $". {ServiceFlags.Hint} --mqtt";
-            throw new InputException($"{address}: {problem.Message.TrimEnd('.')}{hint}", problem);
+            throw new InputException($"{address}: {DescribeFailure(problem)}", problem);
         }
     }
 
-    /// <returns>Null once <paramref name="until"/> is cancelled.</returns>
-    public async Task<BusMessage?> NextAsync(CancellationToken until)
+    /// <returns>The next message, or null once <paramref name="stop"/> is cancelled.</returns>
+    public async Task<BusMessage?> ReceiveAsync(CancellationToken stop)
     {
         try
         {
-            return await heard.Reader.ReadAsync(until);
+            return await inbox.Reader.ReadAsync(stop);
         }
         catch (OperationCanceledException)
         {
@@ -70,14 +79,40 @@ internal sealed class ServiceSession(BrokerAddress address) : IAsyncDisposable
 
     public ValueTask DisposeAsync()
     {
-        heard.Writer.TryComplete();
-        return link?.DisposeAsync() ?? default;
+        inbox.Writer.TryComplete();
+        return link?.DisposeAsync() ?? ValueTask.CompletedTask;
     }
 
-    private async ValueTask HearAsync(BusMessage message, IReadOnlyList<uint> subscriptions)
+    /// <summary>A failure to connect comes with advice on what to check.</summary>
+    private string DescribeFailure(BrokerException problem)
     {
-        while (await heard.Writer.WaitToWriteAsync() && !heard.Writer.TryWrite(message))
+        var cause = problem.Message.TrimEnd('.');
+        var hasConnected = link is not null;
+        if (hasConnected)
         {
+            return cause;
+        }
+
+        if (problem.Lasting)
+        {
+            return $"{cause} (see --user, TWIN_PASSWORD and --ca)";
+        }
+
+        return $"{cause}. {ServiceFlags.UnreachableHint} --mqtt";
+    }
+
+    /// <summary>
+    /// Waits for room in the inbox. Once the inbox is closed the message is dropped, where WriteAsync would throw.
+    /// </summary>
+    private async ValueTask EnqueueAsync(BusMessage message, IReadOnlyList<uint> subscriptionIds)
+    {
+        while (await inbox.Writer.WaitToWriteAsync())
+        {
+            var isWritten = inbox.Writer.TryWrite(message);
+            if (isWritten)
+            {
+                return;
+            }
         }
     }
 }

@@ -4,44 +4,55 @@ using Twin.Host.Parsing;
 
 namespace Twin.Host.Cli.Clients;
 
+/// <summary><c>twin set UNIT</c>: changes a live unit's inputs, or plays a supply profile into it.</summary>
 internal sealed class SetCommand : SendingCommand
 {
-    private readonly Option<string>[] inputs =
-    [
-        Flag.Text("--vcc", "V", "The supply"),
-        Flag.Text("--en", "high|low", "The enable pin (STB on BD9421). Low and then high clears the latches"),
-        Flag.Text("--ambient", "C", "The temperature around the chip and the LEDs. Give it a --ramp: a step down can trip OCP"),
-        Flag.Text("--sync", "HZ", "The SYNC clock; 0 takes it away"),
-        Flag.Text("--vdac", "V", "The VDAC pin"),
-        Flag.Text("--vref", "V", "The VREF pin"),
-    ];
+    private readonly Option<string> vccFlag = Flag.Text("--vcc", "V", "The supply");
 
-    private readonly Option<string>[] pwm =
-        [Flag.Text("--duty", "SHARE", "The PWM duty, as 0.6 or 60%"), Flag.Text("--frequency", "HZ", "The PWM frequency")];
+    private readonly Option<string> enFlag =
+        Flag.Text("--en", "high|low", "The enable pin (STB on BD9421). Low and then high clears the latches");
 
-    private readonly Option<string> ramp = Flag.Text("--ramp", "TIME", "How long the change takes [default: no time]");
-    private readonly Option<string> profile =
+    private readonly Option<string> dutyFlag = Flag.Text("--duty", "SHARE", "The PWM duty, as 0.6 or 60%");
+    private readonly Option<string> frequencyFlag = Flag.Text("--frequency", "HZ", "The PWM frequency");
+
+    private readonly Option<string> ambientFlag =
+        Flag.Text("--ambient", "C", "The temperature around the chip and the LEDs. Give it a --ramp: a step down can trip OCP");
+
+    private readonly Option<string> syncFlag = Flag.Text("--sync", "HZ", "The SYNC clock; 0 takes it away");
+    private readonly Option<string> vdacFlag = Flag.Text("--vdac", "V", "The VDAC pin");
+    private readonly Option<string> vrefFlag = Flag.Text("--vref", "V", "The VREF pin");
+    private readonly Option<string> rampFlag = Flag.Text("--ramp", "TIME", "How long the change takes [default: no time]");
+
+    private readonly Option<string> playFlag =
         Flag.Text("--play", "PROFILE", $"Drive VCC through {string.Join(", ", WireName.All<SupplyProfile>())}");
 
     public SetCommand()
-        : base("set", "Change the inputs of a unit of a running service") =>
-            Takes([.. inputs[..2], .. pwm, .. inputs[2..], ramp, profile]);
-
-    protected override JsonObject Compose(ParseResult parsed)
+        : base("set", "Change the inputs of a unit of a running service")
     {
-        var (command, set, dimming) = (Given(parsed, ramp, profile), Given(parsed, inputs), Given(parsed, pwm));
-        if (dimming.Count > 0)
+        this.AddAll(vccFlag, enFlag, dutyFlag, frequencyFlag, ambientFlag, syncFlag, vdacFlag, vrefFlag, rampFlag, playFlag);
+        this.AddAll(SharedOptions);
+    }
+
+    protected override JsonObject BuildPayload(ParseResult parsed)
+    {
+        var inputs = parsed.GetValuesAsJson(vccFlag, enFlag, ambientFlag, syncFlag, vdacFlag, vrefFlag);
+        var pwm = parsed.GetValuesAsJson(dutyFlag, frequencyFlag);
+        if (pwm.Count > 0)
         {
-            set["pwm"] = dimming;
+            inputs["pwm"] = pwm;
         }
 
-        if (set.Count > 0)
+        if (inputs.Count == 0 && parsed.GetValue(playFlag) is null)
         {
-            command["set"] = set;
+            throw new InputException("say what to set, such as --vcc 9 or --duty 40%");
         }
 
-        return set.Count > 0 || command.ContainsKey("play")
-            ? command
-            : throw new InputException("say what to set, such as --vcc 9 or --duty 40%");
+        var payload = parsed.GetValuesAsJson(rampFlag, playFlag);
+        if (inputs.Count > 0)
+        {
+            payload["set"] = inputs;
+        }
+
+        return payload;
     }
 }

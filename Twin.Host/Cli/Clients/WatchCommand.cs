@@ -5,77 +5,133 @@ using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli.Clients;
 
+/// <summary><c>twin watch [UNIT...]</c>: subscribes to the events of live units, and prints them until it is stopped.</summary>
 internal sealed class WatchCommand : Command
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
-    private static readonly string[] Kinds =
-        [.. TwinJson.Options.GetTypeInfo(typeof(UnitEvent)).PolymorphismOptions?.DerivedTypes
-            .Select(type => $"{type.TypeDiscriminator}") ?? []];
+    private static readonly TimeSpan RetainedStateTimeout = TimeSpan.FromSeconds(2);
+    private static readonly QuantityRange DurationRange = QuantityRange.Span with { Max = 30 * TimeSpan.SecondsPerDay };
+    private static readonly string[] EventTypes = ListEventTypes();
 
-    private readonly Argument<string[]> units = new("UNIT") { Description = "The units to watch [default: all]" };
-    private readonly Option<string[]> types = Flag.List("--type", "TYPE,...", $"Only these events: {string.Join(", ", Kinds)}");
-    private readonly Option<bool> states = Flag.Switch("--state", "Show states too, beginning with the present ones");
-    private readonly Option<int?> count = new("--count") { HelpName = "N", Description = "Stop after this many lines" };
-    private readonly Option<string> lasting =
+    private readonly Argument<string[]> unitsArgument = new("UNIT") { Description = "The units to watch [default: all]" };
+
+    private readonly Option<string[]> typesFlag =
+        Flag.List("--type", "TYPE,...", $"Only these events: {string.Join(", ", EventTypes)}");
+
+    private readonly Option<bool> stateFlag = Flag.Switch("--state", "Show states too, beginning with the present ones");
+    private readonly Option<int?> countFlag = Flag.Integer("--count", "N", "Stop after this many lines");
+
+    private readonly Option<string> durationFlag =
         Flag.Text("--for", "TIME", "Stop after this long; with --count not reached by then, exit 1");
-    private readonly Option<OutputFormat> format = Terminal.FormatOption(OutputFormat.Json);
-    private readonly ServiceFlags service = new();
+
+    private readonly Option<OutputFormat> formatFlag = Flag.Format(OutputFormat.Json);
+    private readonly ServiceFlags serviceFlags = new();
 
     public WatchCommand()
         : base("watch", "Show the events of a running service as they happen")
     {
-        Add(units);
-        this.AddAll([types, states, count, lasting, format, .. service.ForMqtt]);
+        Add(unitsArgument);
+        this.AddAll([typesFlag, stateFlag, countFlag, durationFlag, formatFlag, .. serviceFlags.MqttClientOptions]);
         SetAction(RunAsync);
-    }
-
-    private static IEnumerable<string> OrAny(string[]? given, Func<string, string> check) =>
-        given is { Length: > 0 } ? [.. given.Select(check).Distinct()] : [Topics.Any];
-
-    private static string Kind(string word) => Kinds.FirstOrDefault(kind => kind.Equals(word, StringComparison.OrdinalIgnoreCase))
-        ?? throw new InputException($"--type: {Spelling.Hint(word, Kinds)}");
-
-    /// <summary>A misspelt unit would be watched in silence. It is no error: the unit may be added later.</summary>
-    private static async Task WarnOfStrangersAsync(
-        ParseResult parsed, BrokerAddress address, List<string> unseen, CancellationToken cancellation)
-    {
-        await using var session = new ServiceSession(address);
-        await session.OpenAsync([.. unseen.Select(Topics.State)], null, cancellation);
-        using var patience = new CancellationTokenSource(Patience);
-        while (unseen.Count > 0 && await session.NextAsync(patience.Token) is { } state)
-        {
-            unseen.RemoveAll(unit => Topics.State(unit) == state.Topic);
-        }
-
-        unseen.ForEach(unit => parsed.Error().WriteLine($"warning: the service has no unit '{unit}' now"));
     }
 
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        var (watched, kinds) = (OrAny(parsed.GetValue(units), ServiceFlags.Unit), OrAny(parsed.GetValue(types), Kind));
-        var filters = watched.SelectMany(unit => kinds.Select(kind => Topics.Events(unit, kind)))
-            .Concat(parsed.GetValue(states) ? watched.Select(Topics.State) : []);
-        var span = parsed.GetValue(lasting) is { } text
-            ? TimeSpan.FromSeconds(Quantity.Parse(text, QuantityRange.Span with { Max = 30 * 86400 }, lasting.Name))
-            : Timeout.InfiniteTimeSpan;
-        var (left, address) = (parsed.GetValue(count), service.Broker(parsed));
+        var unitIds = ReadDistinct(parsed.GetValue(unitsArgument), ServiceFlags.ValidateUnitId);
+        var eventTypes = ReadDistinct(parsed.GetValue(typesFlag), ParseEventType);
+        var filters = BuildTopicFilters(unitIds, eventTypes, includeStates: parsed.GetValue(stateFlag));
+        var duration = parsed.GetDuration(durationFlag, DurationRange) ?? Timeout.InfiniteTimeSpan;
+        var address = serviceFlags.ReadBrokerAddress(parsed);
 
         await using var session = new ServiceSession(address);
-        await session.OpenAsync(filters, null, cancellation);
-        if (parsed.GetValue(units) is { Length: > 0 })
+        await session.OpenAsync(filters, request: null, cancellation);
+        if (unitIds.Length > 0)
         {
-            await WarnOfStrangersAsync(parsed, address, [.. watched], cancellation);
+            await WarnOfUnknownUnitsAsync(parsed, address, unitIds, cancellation);
         }
 
         using var signal = new StopSignal(cancellation);
-        using var until = CancellationTokenSource.CreateLinkedTokenSource(signal.Token);
-        until.CancelAfter(span);
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(signal.Token);
+        stop.CancelAfter(duration);
         await parsed.Error().WriteLineAsync($"Watching {address}. Ctrl+C stops.");
-        for (; left is null or > 0 && await session.NextAsync(until.Token) is { } heard; left--)
+
+        var count = parsed.GetValue(countFlag);
+        var printer = new LiveMessagePrinter(parsed, parsed.GetValue(formatFlag));
+        var received = await PrintMessagesAsync(session, printer, count ?? long.MaxValue, stop.Token);
+
+        var isShortOfCount = count is not null && received < count;
+        var wasInterrupted = signal.Token.IsCancellationRequested;
+        return isShortOfCount && !wasInterrupted ? ExitCode.Failed : ExitCode.Ok;
+    }
+
+    private static string[] ReadDistinct(string[]? words, Func<string, string> parse) =>
+        words is null ? [] : [.. words.Select(parse).Distinct()];
+
+    /// <summary>The values that an event's <c>type</c> can have, which are also the last level of its topic.</summary>
+    private static string[] ListEventTypes()
+    {
+        var derivedTypes = TwinJson.Options.GetTypeInfo(typeof(UnitEvent)).PolymorphismOptions?.DerivedTypes ?? [];
+        return [.. derivedTypes.Select(type => $"{type.TypeDiscriminator}")];
+    }
+
+    private static string ParseEventType(string word)
+    {
+        var match = EventTypes.FirstOrDefault(type => type.Equals(word, StringComparison.OrdinalIgnoreCase));
+        return match ?? throw new InputException($"--type: {Spelling.Hint(word, EventTypes)}");
+    }
+
+    /// <summary>An empty list of units or of types stands for all of them.</summary>
+    private static List<string> BuildTopicFilters(string[] unitIds, string[] eventTypes, bool includeStates)
+    {
+        var unitLevels = unitIds.DefaultIfEmpty(Topics.Any);
+        var typeLevels = eventTypes.DefaultIfEmpty(Topics.Any);
+        var filters = new List<string>();
+        foreach (var unit in unitLevels)
         {
-            parsed.Print(heard, parsed.GetValue(format) == OutputFormat.Json);
+            filters.AddRange(typeLevels.Select(type => Topics.Events(unit, type)));
         }
 
-        return left > 0 && !signal.Token.IsCancellationRequested ? ExitCode.Failed : ExitCode.Ok;
+        if (includeStates)
+        {
+            filters.AddRange(unitLevels.Select(Topics.State));
+        }
+
+        return filters;
+    }
+
+    /// <summary>
+    /// Warns of each unit that has no retained state, since a misspelt id would otherwise just print nothing.
+    /// It is not an error, because the unit may be added later.
+    /// </summary>
+    private static async Task WarnOfUnknownUnitsAsync(
+        ParseResult parsed, BrokerAddress address, string[] unitIds, CancellationToken cancellation)
+    {
+        await using var session = new ServiceSession(address);
+        await session.OpenAsync(unitIds.Select(Topics.State), request: null, cancellation);
+
+        var unknown = unitIds.ToList();
+        using var timeout = new CancellationTokenSource(RetainedStateTimeout);
+        while (unknown.Count > 0 && await session.ReceiveAsync(timeout.Token) is { } message)
+        {
+            unknown.RemoveAll(unitId => Topics.State(unitId) == message.Topic);
+        }
+
+        foreach (var unitId in unknown)
+        {
+            parsed.WriteWarning($"the service has no unit '{unitId}' now");
+        }
+    }
+
+    /// <returns>How many messages were received.</returns>
+    private static async Task<long> PrintMessagesAsync(
+        ServiceSession session, LiveMessagePrinter printer, long maxMessages, CancellationToken stop)
+    {
+        long received = 0;
+        while (received < maxMessages && await session.ReceiveAsync(stop) is { } message)
+        {
+            printer.Print(message);
+            received++;
+        }
+
+        return received;
     }
 }

@@ -3,8 +3,12 @@ using Twin.Host.Formats.Boards;
 
 namespace Twin.Host.Cli.Design;
 
+/// <summary>The <c>BOARD</c> argument of <c>check</c>, <c>fmea</c> and <c>diagnose</c>.</summary>
 internal sealed class BoardArgument : Argument<string>
 {
     public BoardArgument()
-        : base("BOARD") => Description = $"A board's file, or one of {string.Join(", ", BoardFile.BuiltInNames)}";
+        : base("BOARD")
+    {
+        Description = $"A board's file, or one of {string.Join(", ", BoardFile.BuiltInNames)}";
+    }
 }

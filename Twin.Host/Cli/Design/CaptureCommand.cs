@@ -1,94 +1,93 @@
 using System.CommandLine;
 using Spectre.Console;
 using Twin.Actors.Chips;
-using Twin.Actors.Circuit;
 using Twin.Host.Formats.Captures;
 using Twin.Host.Parsing.Documents;
 using Twin.Host.Parsing.Tables;
-using TableColumn = Twin.Host.Parsing.Tables.TableColumn;
 
 namespace Twin.Host.Cli.Design;
 
-/// <summary><c>twin capture FILE [COLUMN]</c>: what <c>play</c> would make of a file.</summary>
+/// <summary><c>twin capture FILE [COLUMN]</c>: shows how a scenario's <c>play</c> step would read an instrument's file.</summary>
 internal sealed class CaptureCommand : Command
 {
-    private readonly Argument<string> file = new("FILE") { Description = "Delimited text or VCD, as an instrument saved it" };
-    private readonly Argument<string?> column = new("COLUMN")
+    private readonly Argument<string> fileArgument = new("FILE")
+    {
+        Description = "Delimited text or VCD, as an instrument saved it",
+    };
+
+    private readonly Argument<string?> columnArgument = new("COLUMN")
     {
         Description = "Show only this column, and its edges when read as PWM",
         Arity = ArgumentArity.ZeroOrOne,
     };
 
-    private readonly Option<OutputFormat> format = Terminal.FormatOption(OutputFormat.Json);
+    private readonly Option<OutputFormat> formatFlag = Flag.Format(OutputFormat.Json);
 
     public CaptureCommand()
         : base("capture", "Show how a capture reads: its time base, and each column's place and range")
     {
-        Add(file);
-        Add(column);
-        Add(format);
+        Add(fileArgument);
+        Add(columnArgument);
+        Add(formatFlag);
         SetAction(Run);
-    }
-
-    private static void Show(IAnsiConsole screen, Summary summary)
-    {
-        static string Time(double? seconds) => seconds switch
-        {
-            null => "none",
-            >= 1 => $"{seconds} s",
-            { } brief => Engineering.Format(brief, Dimension.Seconds),
-        };
-        screen.Say($"{summary.File}: {Time(summary.Duration)} from {summary.Start} s. Time: {summary.TimeBase}.");
-        var table = ConsoleTables.Of("Place", "Values", "Min", "Max", "Unit", "Column");
-        foreach (var signal in summary.Columns)
-        {
-            table.Row(
-                $"{signal.Place}", $"{signal.Values}", $"{signal.Min:G7}", $"{signal.Max:G7}", signal.Unit ?? "", signal.Name);
-        }
-
-        screen.Write(table);
-        if (summary.Pulses is { } pulses)
-        {
-            screen.Say($"As PWM: {pulses.RisingEdges} rising edges, median period {Time(pulses.MedianPeriod)}, "
-                + $"median high {Time(pulses.MedianHigh)}.");
-        }
     }
 
     private int Run(ParseResult parsed)
     {
-        var capture = Capture.Open(parsed.GetRequiredValue(file), new TimeHints());
-        var chosen = parsed.GetValue(column) is { } name
-            ? Capture.Choose(new Scalar(new SourcePosition(null, 0), name), capture.Signals, capture.Path)
-            : null;
-        ImmutableArray<TableColumn> signals = chosen is null ? capture.Signals : [chosen];
-        var surveys = SignalSurvey.Of(capture.Read(signals), signals.Length);
-        var summary = new Summary(
-            capture.Path,
-            capture.TimeBase,
-            (double)capture.StartSeconds,
-            VirtualTime.ToSeconds(capture.LengthNs() ?? surveys.Select(survey => survey.LastNs).DefaultIfEmpty().Max()),
-            [.. signals.Zip(surveys, (signal, survey) => new ColumnSummary(
-                capture.Signals.IndexOf(signal) + 1,
-                signal.Title,
-                signal.Unit?.Dimension is { } unit and not Dimension.Ratio ? unit.Symbol() : null,
-                survey.Count,
-                survey.Count > 0 ? survey.Lowest.Value : null,
-                survey.Count > 0 ? survey.Highest.Value : null))],
-            chosen is null ? null : PulseTrain.Of(EdgeDetector.For(chosen, surveys[0], capture.Holds).Edges(capture.Read(signals))));
-        if (parsed.GetValue(format) == OutputFormat.Json)
+        var capture = Capture.Open(parsed.GetRequiredValue(fileArgument), new TimeHints());
+        var summary = Summarize(capture, parsed.GetValue(columnArgument));
+        if (parsed.GetValue(formatFlag) == OutputFormat.Json)
         {
-            parsed.Out().WriteLine(TwinJson.ToText(summary));
+            parsed.WriteJson(summary);
         }
         else
         {
-            Show(parsed.Screen(), summary);
+            WriteTable(parsed.Screen(), summary);
         }
 
         return ExitCode.Ok;
     }
 
-    private sealed record Summary(
-        string File, string TimeBase, double Start, double Duration, ImmutableArray<ColumnSummary> Columns, PulseTrain? Pulses);
+    private static CaptureSummary Summarize(Capture capture, string? columnName)
+    {
+        if (columnName is null)
+        {
+            return CaptureSummary.ReadAllColumns(capture);
+        }
 
-    private sealed record ColumnSummary(int Place, string Name, string? Unit, long Values, double? Min, double? Max);
+        var nameNode = new Scalar(new SourcePosition(file: null, line: 0), columnName);
+        var column = Capture.Choose(nameNode, capture.Signals, capture.Path);
+        return CaptureSummary.ReadColumn(capture, column);
+    }
+
+    private static void WriteTable(IAnsiConsole screen, CaptureSummary summary)
+    {
+        screen.WritePlainLine(
+            $"{summary.File}: {FormatDuration(summary.Duration)} from {summary.Start} s. Time: {summary.TimeBase}.");
+
+        var table = ConsoleTables.Create("Place", "Values", "Min", "Max", "Unit", "Column");
+        foreach (var column in summary.Columns)
+        {
+            table.AddPlainRow(
+                $"{column.Place}", $"{column.Values}", $"{column.Min:G7}", $"{column.Max:G7}", column.Unit ?? "", column.Name);
+        }
+
+        screen.Write(table);
+        if (summary.Pulses is { } pulses)
+        {
+            var period = FormatDuration(pulses.MedianPeriod);
+            var high = FormatDuration(pulses.MedianHigh);
+            screen.WritePlainLine($"As PWM: {pulses.RisingEdges} rising edges, median period {period}, median high {high}.");
+        }
+    }
+
+    private static string FormatDuration(double? seconds)
+    {
+        if (seconds is null)
+        {
+            return "none";
+        }
+
+        return seconds >= 1 ? $"{seconds} s" : Engineering.Format(seconds.Value, Dimension.Seconds);
+    }
 }

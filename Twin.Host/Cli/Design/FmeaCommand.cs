@@ -7,101 +7,147 @@ using Twin.Host.Formats.Boards;
 
 namespace Twin.Host.Cli.Design;
 
-/// <summary><c>twin fmea BOARD</c>.</summary>
+/// <summary><c>twin fmea BOARD</c>: injects each single fault in turn, and reports which of them the chip flags.</summary>
 internal sealed class FmeaCommand : Command
 {
-    private readonly BoardArgument board = new();
-    private readonly Option<Limit> corner =
-        Terminal.Choice("--corner", "Put every constant at one limit", Limit.Typ, Limit.Min, Limit.Max);
-    private readonly Option<OutputFormat> format = Terminal.FormatOption(OutputFormat.Json, OutputFormat.Csv);
+    private readonly BoardArgument boardArgument = new();
+
+    private readonly Option<Limit> cornerFlag =
+        Flag.Choice("--corner", "Put every constant at one limit", Limit.Typ, Limit.Min, Limit.Max);
+
+    private readonly Option<OutputFormat> formatFlag = Flag.Format(OutputFormat.Json, OutputFormat.Csv);
 
     public FmeaCommand()
         : base("fmea", "Try every single fault on a board: what catches it, how soon, and the light left")
     {
-        Add(board);
-        Add(corner);
-        Add(format);
+        Add(boardArgument);
+        Add(cornerFlag);
+        Add(formatFlag);
         SetAction(RunAsync);
-    }
-
-    private static void Show(IAnsiConsole screen, Device device, FmeaReport report)
-    {
-        static string Time(double? seconds) => seconds is { } known ? Engineering.Format(known, Dimension.Seconds) : "";
-        var inputs = report.Healthy.Inputs;
-        screen.Say($"{device.Model.Name}: {device.Chip.Name} at its {device.Variation.Corner.Wire()} values, "
-            + $"{inputs.Vcc} V, {inputs.Ambient} °C and full duty. Each fault is watched for {report.WatchedSeconds} s.");
-        var table = ConsoleTables.Of("Fault", "Flag", "First flag", "Protection", "Delay", "Light", "Effect");
-        foreach (var row in report.Rows)
-        {
-            var pins = $"{(row.Fail1 == true ? "FAIL1" : "")} {(row.Fail2 == true ? "FAIL2" : "")}".Trim();
-            table.Row(
-                row.Detected ? null : Color.Yellow,
-                row.Fault.Describe(),
-                !row.Detected ? "unflagged" : pins.Length > 0 ? pins : "latch",
-                Time(row.FirstFlag),
-                row.Protection?.Wire() ?? "",
-                Time(row.Delay),
-                $"{row.Brightness * 100:0} %",
-                row.Effect);
-        }
-
-        screen.Write(table);
-        Summary(report).ForEach(screen.Say);
-    }
-
-    private static List<string> Summary(FmeaReport report) =>
-    [
-        $"Diagnostic coverage: {report.Coverage * 100:0.#} % ({report.Flagged} of {report.Rows.Length} faults are flagged).",
-        $"Not modelled, and outside that figure: {string.Join("; ", report.NotModelled)}.",
-    ];
-
-    /// <summary>No cell holds a user's text or begins with a sign, so a spreadsheet finds no formula in it.</summary>
-    private static void WriteCsv(TextWriter output, FmeaReport report)
-    {
-        static string? Flag(bool? value) => value?.ToString().ToLowerInvariant();
-        output.WriteLine("fault,channel,leds,part,detected,protection,fail1,fail2,delay,first_flag,brightness,effect");
-        foreach (var row in report.Rows)
-        {
-            var fault = row.Fault;
-            output.WriteLine($"{fault.Kind.Wire()},{fault.Channel},{fault.Leds},{fault.Part?.Wire()},"
-                + $"{Flag(row.Detected)},{row.Protection?.Wire()},{Flag(row.Fail1)},{Flag(row.Fail2)},"
-                + $"{row.Delay:0.#########},{row.FirstFlag:0.#########},{row.Brightness:0.####},\"{row.Effect}\"");
-        }
     }
 
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        var device = new Device(BoardFile.Load(parsed.GetRequiredValue(board)), Variation.At(parsed.GetValue(corner)));
+        var model = BoardFile.Load(parsed.GetRequiredValue(boardArgument));
+        var device = new Device(model, Variation.At(parsed.GetValue(cornerFlag)));
+
         await using var engine = Engine.Start();
         var report = await FmeaStudy.RunAsync(engine, device, cancellation);
         if (report.Caveat is { } caveat)
         {
-            await parsed.Error().WriteLineAsync($"warning: {caveat}");
+            parsed.WriteWarning(caveat);
         }
 
-        switch (parsed.GetValue(format))
+        switch (parsed.GetValue(formatFlag))
         {
             case OutputFormat.Json:
-                await parsed.Out().WriteLineAsync(TwinJson.ToText(new
-                {
-                    Board = device.Model.Name,
-                    Chip = device.Chip.Name,
-                    Corner = device.Variation.Corner.Wire(),
-                    Warning = report.Caveat,
-                    report.Coverage,
-                    report.Rows,
-                    report.NotModelled,
-                }));
+                WriteJson(parsed, device, report);
                 break;
             case OutputFormat.Csv:
                 WriteCsv(parsed.Out(), report);
-                Summary(report).ForEach(parsed.Error().WriteLine);
+
+                // On standard error, so that the output is nothing but CSV.
+                DescribeCoverage(report).ForEach(parsed.Error().WriteLine);
                 break;
             default:
-                Show(parsed.Screen(), device, report);
+                WriteTable(parsed.Screen(), device, report);
                 break;
         }
 
         return ExitCode.Ok;
     }
+
+    private static void WriteJson(ParseResult parsed, Device device, FmeaReport report) => parsed.WriteJson(new
+    {
+        Board = device.Model.Name,
+        Chip = device.Chip.Name,
+        Corner = device.Variation.Corner.Wire(),
+        Warning = report.Caveat,
+        Coverage = report.Coverage,
+        Rows = report.Rows,
+        NotModelled = report.NotModelled,
+    });
+
+    /// <summary>No cell holds a user's text or begins with a sign, so a spreadsheet finds no formula in it.</summary>
+    private static void WriteCsv(TextWriter output, FmeaReport report)
+    {
+        output.WriteLine("fault,channel,leds,part,detected,protection,fail1,fail2,delay,first_flag,brightness,effect");
+        foreach (var row in report.Rows)
+        {
+            string?[] cells =
+            [
+                row.Fault.Kind.Wire(),
+                $"{row.Fault.Channel}",
+                $"{row.Fault.Leds}",
+                row.Fault.Part?.Wire(),
+                FormatBoolean(row.Detected),
+                row.Protection?.Wire(),
+                FormatBoolean(row.Fail1),
+                FormatBoolean(row.Fail2),
+                $"{row.Delay:0.#########}",
+                $"{row.FirstFlag:0.#########}",
+                $"{row.Brightness:0.####}",
+                $"\"{row.Effect}\"",
+            ];
+            output.WriteLine(string.Join(',', cells));
+        }
+    }
+
+    /// <summary>The faults that nothing flags are highlighted.</summary>
+    private static void WriteTable(IAnsiConsole screen, Device device, FmeaReport report)
+    {
+        var inputs = report.Healthy.Inputs;
+        screen.WritePlainLine($"{device.Model.Name}: {device.Chip.Name} at its {device.Variation.Corner.Wire()} values, "
+            + $"{inputs.Vcc} V, {inputs.Ambient} °C and full duty. Each fault is watched for {report.WatchedSeconds} s.");
+
+        var table = ConsoleTables.Create("Fault", "Flag", "First flag", "Protection", "Delay", "Light", "Effect");
+        foreach (var row in report.Rows)
+        {
+            table.AddColouredRow(
+                row.Detected ? null : Color.Yellow,
+                row.Fault.Describe(),
+                DescribeDetection(row),
+                FormatDuration(row.FirstFlag),
+                row.Protection?.Wire() ?? "",
+                FormatDuration(row.Delay),
+                $"{row.Brightness * 100:0} %",
+                row.Effect);
+        }
+
+        screen.Write(table);
+        DescribeCoverage(report).ForEach(screen.WritePlainLine);
+    }
+
+    /// <summary>How the fault shows: by its FAIL pins, by a latch alone, or not at all.</summary>
+    private static string DescribeDetection(FmeaRow row)
+    {
+        if (!row.Detected)
+        {
+            return "unflagged";
+        }
+
+        var pins = new List<string>();
+        if (row.Fail1 == true)
+        {
+            pins.Add("FAIL1");
+        }
+
+        if (row.Fail2 == true)
+        {
+            pins.Add("FAIL2");
+        }
+
+        return pins.Count > 0 ? string.Join(' ', pins) : "latch";
+    }
+
+    private static List<string> DescribeCoverage(FmeaReport report) =>
+    [
+        $"Diagnostic coverage: {report.Coverage * 100:0.#} % ({report.Flagged} of {report.Rows.Length} faults are flagged).",
+        $"Not modelled, and outside that figure: {string.Join("; ", report.NotModelled)}.",
+    ];
+
+    private static string FormatDuration(double? seconds) =>
+        seconds is null ? "" : Engineering.Format(seconds.Value, Dimension.Seconds);
+
+    private static string? FormatBoolean(bool? value) => value?.ToString().ToLowerInvariant();
 }

@@ -5,32 +5,61 @@ using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli.Run;
 
-/// <summary>Writes lines that are never folded, in colour when a person is watching.</summary>
+/// <summary>
+/// Writes the lines of a <see cref="TextReport"/>, in colour on a terminal. Unlike Spectre's console, it never wraps a line.
+/// Each styling method also replaces control characters, so text from a user's file should pass through one of them.
+/// </summary>
 internal sealed class ConsoleWriter(ParseResult parsed)
 {
-    private readonly bool coloured = parsed.Out() == Console.Out && !Console.IsOutputRedirected
-        && parsed.Screen().Profile.Capabilities is { Ansi: true, ColorSystem: not ColorSystem.NoColors };
+    private readonly bool usesColour = SupportsColour(parsed);
 
-    public void Line(string text = "") => parsed.Out().WriteLine(text);
-
-    public string Bold(string text) => Paint(text, 1);
-
-    public string Faint(string text) => Paint(text, 2);
-
-    public string In(TimelineSeverity tone, string text) => Paint(text, tone switch
+    /// <summary>The parameters of the Select Graphic Rendition escape sequence of ECMA-48.</summary>
+    private enum AnsiStyle
     {
-        TimelineSeverity.Alarm => 31,
-        TimelineSeverity.Good => 32,
-        TimelineSeverity.Caution => 33,
-        TimelineSeverity.Step => 36,
-        _ => 39,
-    });
+        Bold = 1,
+        Faint = 2,
+        Red = 31,
+        Green = 32,
+        Yellow = 33,
+        Cyan = 36,
+        DefaultColour = 39,
+    }
 
-    public string Verdict(bool passed) => passed ? In(TimelineSeverity.Good, "PASS") : In(TimelineSeverity.Alarm, "FAIL");
+    public void WriteLine(string text = "") => parsed.Out().WriteLine(text);
 
-    private string Paint(string text, int code)
+    public string Plain(string text) => Apply(AnsiStyle.DefaultColour, text);
+
+    public string Bold(string text) => Apply(AnsiStyle.Bold, text);
+
+    public string Faint(string text) => Apply(AnsiStyle.Faint, text);
+
+    public string Red(string text) => Apply(AnsiStyle.Red, text);
+
+    public string Green(string text) => Apply(AnsiStyle.Green, text);
+
+    public string Coloured(TimelineSeverity severity, string text) => severity switch
     {
-        var safe = text.Any(char.IsControl) ? Spelling.Printable(text, text.Length) : text;
-        return coloured ? $"\e[{code}m{safe}\e[0m" : safe;
+        TimelineSeverity.Alarm => Red(text),
+        TimelineSeverity.Good => Green(text),
+        TimelineSeverity.Caution => Apply(AnsiStyle.Yellow, text),
+        TimelineSeverity.Step => Apply(AnsiStyle.Cyan, text),
+        _ => Plain(text),
+    };
+
+    private static bool SupportsColour(ParseResult parsed)
+    {
+        if (!parsed.IsOutputTerminal())
+        {
+            return false;
+        }
+
+        var capabilities = parsed.Screen().Profile.Capabilities;
+        return capabilities.Ansi && capabilities.ColorSystem != ColorSystem.NoColors;
+    }
+
+    private string Apply(AnsiStyle style, string text)
+    {
+        var printable = text.Any(char.IsControl) ? Spelling.Printable(text, text.Length) : text;
+        return usesColour ? $"\e[{(int)style}m{printable}\e[0m" : printable;
     }
 }

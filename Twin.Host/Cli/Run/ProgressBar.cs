@@ -4,26 +4,28 @@ using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli.Run;
 
-/// <summary>Shows how far long work has come, on standard error and only when that is a terminal.</summary>
+/// <summary>Shows the progress of long work on standard error, if that is a terminal.</summary>
 internal static class ProgressBar
 {
     private const int MaxTitleLength = 32;
 
-    /// <param name="work">Is given what to call as each step ends; null when no one is watching.</param>
+    /// <param name="work">Its argument is a callback for the end of each step, or null when no bar is shown.</param>
     public static Task<T> ShowAsync<T>(ParseResult parsed, string title, int steps, Func<Action?, Task<T>> work)
     {
-        if (parsed.Error() != Console.Error || Console.IsErrorRedirected)
+        if (!parsed.IsErrorTerminal())
         {
             return work(null);
         }
 
         var console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error) });
-        return console.Progress().AutoClear(true)
-            .Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn())
-            .StartAsync(context =>
-            {
-                var bar = context.AddTask(Markup.Escape(Spelling.Printable(title, MaxTitleLength)), maxValue: steps);
-                return work(() => bar.Increment(1));
-            });
+        var progress = console.Progress()
+            .AutoClear(enabled: true)
+            .Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn());
+        var label = Markup.Escape(Spelling.Printable(title, MaxTitleLength));
+        return progress.StartAsync(context =>
+        {
+            var bar = context.AddTask(label, maxValue: steps);
+            return work(() => bar.Increment(1));
+        });
     }
 }

@@ -7,98 +7,119 @@ using Twin.Host.Parsing;
 
 namespace Twin.Host.Cli.Run;
 
-/// <summary><c>twin run</c>: scenarios in virtual time, as fast as they go.</summary>
-internal static class RunCommand
+/// <summary><c>twin run SCENARIO...</c>: runs scenarios in virtual time, and exits with 1 if an expectation fails.</summary>
+internal sealed class RunCommand : Command
 {
-    public static Command Create()
+    private readonly RunFlags flags = new();
+
+    public RunCommand()
+        : base("run", "Run scenarios in virtual time and check their expectations")
     {
-        var command = new Command("run", "Run scenarios in virtual time and check their expectations");
-        var flags = new RunFlags(command);
-        command.SetAction((parsed, cancellation) => RunAsync(flags.Read(parsed), parsed, cancellation));
-        return command;
+        flags.AddTo(this);
+        SetAction(RunAsync);
     }
 
-    private static async Task<int> RunAsync(RunRequest request, ParseResult parsed, CancellationToken cancellation)
+    private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
+        var request = flags.Read(parsed);
+
         // The actor system starts while the files are read. Every file is read before any runs, so bad input runs nothing.
-        var starting = Task.Run(Engine.Start, CancellationToken.None);
+        var engineStart = Task.Run(Engine.Start, CancellationToken.None);
         List<RunJob> jobs;
         try
         {
-            jobs = RunJob.Plan(request);
+            jobs = RunPlanner.CreateJobs(request);
         }
         catch
         {
-            await (await starting).DisposeAsync();
+            var unusedEngine = await engineStart;
+            await unusedEngine.DisposeAsync();
             throw;
         }
 
-        await using var engine = await starting;
-        var report = new TextReport(new ConsoleWriter(parsed), request);
-        var verdicts = new List<RunSummary>();
+        await using var engine = await engineStart;
+        var summaries = await RunAndReportAsync(engine, jobs, request, parsed, cancellation);
+        if (request.JUnitPath is { } path)
+        {
+            JUnitReport.Write(path, summaries);
+        }
+
+        return summaries.TrueForAll(summary => summary.Passed) ? ExitCode.Ok : ExitCode.Failed;
+    }
+
+    /// <summary>Runs the scenarios in order, and prints each result as soon as it is known.</summary>
+    private static async Task<List<RunSummary>> RunAndReportAsync(
+        Engine engine, List<RunJob> jobs, RunRequest request, ParseResult parsed, CancellationToken cancellation)
+    {
+        var textReport = new TextReport(new ConsoleWriter(parsed), request.IsQuiet);
+        var summaries = new List<RunSummary>();
         foreach (var job in jobs)
         {
-            var outcome = await RunAsync(engine, job, request, parsed, cancellation);
-            verdicts.Add(outcome.Verdict);
+            var startedAt = Stopwatch.GetTimestamp();
+            var outcome = await RunJobAsync(engine, job, request, parsed, cancellation);
+            var summary = RunSummary.From(outcome, Stopwatch.GetElapsedTime(startedAt));
+            summaries.Add(summary);
             if (request.Format == OutputFormat.Json)
             {
-                await parsed.Out().WriteLineAsync(JsonReport.Line(outcome));
+                parsed.WriteJson(JsonReport.From(outcome, summary));
             }
             else
             {
-                report.Write(outcome);
+                textReport.WriteScenario(outcome, summary);
             }
         }
 
         if (request.Format != OutputFormat.Json)
         {
-            report.Summarize(verdicts);
+            textReport.WriteTotals(summaries);
         }
 
-        if (request.JUnit is { } path)
-        {
-            JUnitReport.Write(path, verdicts);
-        }
-
-        return verdicts.TrueForAll(verdict => verdict.Passed) ? ExitCode.Ok : ExitCode.Failed;
+        return summaries;
     }
 
-    private static async Task<RunOutcome> RunAsync(
+    private static async Task<RunOutcome> RunJobAsync(
         Engine engine, RunJob job, RunRequest request, ParseResult parsed, CancellationToken cancellation)
     {
-        var started = Stopwatch.GetTimestamp();
         try
         {
-            var outcome = request.Samples > 1 ? await SweepAsync(engine, job, request, parsed, cancellation)
-                : await OnceAsync(engine, job, request, cancellation);
-            return outcome with { Elapsed = Stopwatch.GetElapsedTime(started) };
+            if (request.IsSweep)
+            {
+                return await RunSweepAsync(engine, job, request, parsed, cancellation);
+            }
+
+            return await RunOnceAsync(engine, job, request, cancellation);
         }
         catch (ScenarioLimitException limit)
         {
-            throw new InputException($"{job.Source}: {limit.Message}", limit);
+            throw new InputException($"{job.ScenarioPath}: {limit.Message}", limit);
         }
     }
 
-    private static async Task<RunOutcome> OnceAsync(Engine engine, RunJob job, RunRequest request, CancellationToken cancellation)
+    private static async Task<RunOutcome> RunOnceAsync(
+        Engine engine, RunJob job, RunRequest request, CancellationToken cancellation)
     {
         using var waveform = job.Waveform is { } plan ? new WaveformFile(plan, job.Scenario) : null;
-        var transcript = request.Messages ? new Transcript() : null;
-        var probes = new RunRecorders
+        var transcript = request.ShowsMessages ? new Transcript() : null;
+        var recorders = new RunRecorders
         {
             SampleEveryNs = job.Waveform?.EveryNs ?? 0,
             OnSample = waveform is null ? null : waveform.Add,
             OnMessage = transcript is null ? null : transcript.Add,
         };
-        var result = await engine.RunAsync(job.Scenario, probes, cancellation);
+        var result = await engine.RunAsync(job.Scenario, recorders, cancellation);
         waveform?.Finish(result);
         return new RunOutcome(job, result) { Transcript = transcript };
     }
 
-    private static async Task<RunOutcome> SweepAsync(
+    private static async Task<RunOutcome> RunSweepAsync(
         Engine engine, RunJob job, RunRequest request, ParseResult parsed, CancellationToken cancellation)
     {
-        var sweep = await ProgressBar.ShowAsync(parsed, job.Scenario.Name, request.Samples, onSample =>
-            engine.SweepAsync(job.Scenario, request.Samples, request.Seed ?? RunRequest.DefaultSeed, onSample, cancellation));
+        var seed = request.Seed ?? RunRequest.DefaultSeed;
+        var sweep = await ProgressBar.ShowAsync(
+            parsed,
+            title: job.Scenario.Name,
+            steps: request.Samples,
+            work: onSampleDone => engine.SweepAsync(job.Scenario, request.Samples, seed, onSampleDone, cancellation));
         return new RunOutcome(job, sweep.First) { Sweep = sweep };
     }
 }
