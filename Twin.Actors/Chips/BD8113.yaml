@@ -1,5 +1,5 @@
-# A constant is a value or { min, typ, max }. It is the datasheet's unless it says `derived` or `assumed`, and why.
-# The datasheet's tables were not to hand, so the limits of its thresholds are BD81A34's, in percent.
+# A constant is a value or { min, typ, max }. It is from the datasheet, unless `derived` or `assumed` gives another origin.
+# The datasheet's tables were not available, so its thresholds have the same relative limits as BD81A34's.
 name: BD8113
 description: 2 x 150 mA buck-boost LED driver with VDAC dimming
 topologies: [buck-boost, boost, buck]
@@ -46,7 +46,7 @@ protections:
   uvlo:
     trips:
       vreg:
-        # Drawn apart from VREG, these limits would give chips that never leave lockout.
+        # If these were drawn independently of VREG, some chips would never leave lockout.
         below: { min: 3.657V, typ: 4V, max: 4.343V, assumed: limits as BD81A34, drawn_with: regulator.voltage }
         hysteresis: { min: 0.25V, typ: 0.5V, max: 0.75V, assumed: limits as BD81A34, drawn_with: regulator.voltage }
     meanwhile: reset

@@ -1,4 +1,4 @@
-# A constant is a value or { min, typ, max }. It is the datasheet's unless it says `derived` or `assumed`, and why.
+# A constant is a value or { min, typ, max }. It is from the datasheet, unless `derived` or `assumed` gives another origin.
 name: BD81A34
 description: 4 x 120 mA buck-boost LED driver with an FB pin for pre-boost
 topologies: [buck-boost, boost, buck]

@@ -1,4 +1,4 @@
-# A constant is a value or { min, typ, max }. It is the datasheet's unless it says `derived` or `assumed`, and why.
+# A constant is a value or { min, typ, max }. It is from the datasheet, unless `derived` or `assumed` gives another origin.
 name: BD9421
 description: 6 x 500 mA boost LED driver with external PNP transistors and VREF dimming
 topologies: [boost]

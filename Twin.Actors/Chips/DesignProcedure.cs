@@ -1,10 +1,14 @@
 namespace Twin.Actors.Chips;
 
-/// <summary>The choices in which the datasheets' component selection procedures differ. An absent step is not checked.</summary>
+/// <summary>
+/// The choices in which the datasheets' component selection procedures differ, for <c>twin check</c>. A step that is null or
+/// open is not checked.
+/// </summary>
 internal sealed record DesignProcedure
 {
     /// <summary>
-    /// Volts added to the string in vout_max. Absent: the regulated pin and the drop above it, at the default dimming.
+    /// The voltage that vout_max adds to the string's. If null, it is the regulated pin's voltage at the default dimming, plus
+    /// the drop from the cathode to the pin.
     /// </summary>
     public Constant? Headroom { get; init; }
 
@@ -14,22 +18,25 @@ internal sealed record DesignProcedure
     /// <summary>Which of the OCP level's limits gives i_ocp.</summary>
     public required Limit OcpLevel { get; init; }
 
-    /// <summary>The coil must be rated for the OCP current, not just for the peak.</summary>
+    /// <summary>Whether the coil must be rated for the OCP current, not just for the peak.</summary>
     public bool CoilRatedForOcp { get; init; }
 
-    /// <summary>The room for Vf spread is the lowest short level less the highest regulated pin, not the typical ones.</summary>
+    /// <summary>
+    /// Whether the room for Vf spread is the lowest LED short level less the highest regulated pin voltage. Otherwise the
+    /// typical values are used.
+    /// </summary>
     public bool VfSpreadAtLimits { get; init; }
 
-    /// <summary>vout x r_cs / l, in V/s.</summary>
+    /// <summary>The allowed slope of the current sense signal: vout x r_cs / l, in V/s.</summary>
     public Bounds Slope { get; init; } = Bounds.Open;
 
-    /// <summary>The slope's upper limit as volts x fosc.</summary>
+    /// <summary>If given, the slope's upper limit is this voltage x fosc.</summary>
     public Constant? SlopePerCycle { get; init; }
 
     public LowSupplyCoil? LowSupplyCoil { get; init; }
 
     /// <summary>
-    /// Advice: the coil's ripple as a share of the load current. Where given, continuous conduction is advised too.
+    /// Advice: the coil's ripple as a share of the load current. If given, continuous conduction is advised too.
     /// </summary>
     public Bounds CoilRipple { get; init; } = Bounds.Open;
 
@@ -38,13 +45,13 @@ internal sealed record DesignProcedure
     /// <summary>The factor of <see cref="RippleFormula.LoadOverEfficiency"/>.</summary>
     public Constant? OutputRippleFactor { get; init; }
 
-    /// <summary>Advice: 1 / (2 pi r_comp c_comp).</summary>
+    /// <summary>Advice: the frequency of the compensation's zero, 1 / (2 pi r_comp c_comp).</summary>
     public Bounds CompensationZero { get; init; } = Bounds.Open;
 
     /// <summary>Whether the datasheet asks for the right-half-plane zero to lie above the crossover.</summary>
     public bool RhpZero { get; init; }
 
-    /// <summary>Where given, r_comp and c_comp follow from a crossover at this share of the RHP zero.</summary>
+    /// <summary>If given, r_comp and c_comp follow from a crossover at this share of the RHP zero.</summary>
     public Constant? CrossoverOfRhpZero { get; init; }
 
     /// <summary>Advice: the OVP pin in normal running.</summary>
@@ -53,7 +60,7 @@ internal sealed record DesignProcedure
     /// <summary>The SS voltage in the datasheet's formula for t_ss, where SS is a capacitor.</summary>
     public Constant? SoftStartVolts { get; init; }
 
-    /// <summary>Where given, c_ss x this / the least SS current must be shorter than the SCP delay.</summary>
+    /// <summary>If given, the rise time c_ss x this / the minimum SS current must be shorter than the SCP delay.</summary>
     public Constant? RiseVolts { get; init; }
 
     public BoostStartFormula? BoostStart { get; init; }
@@ -64,16 +71,12 @@ internal sealed record DesignProcedure
     public required PowerFormula Power { get; init; }
 }
 
-internal enum Limit
-{
-    Min,
-    Typ,
-    Max,
-}
-
-/// <summary>At a supply of <c>AtOrBelow</c>: l &lt; factor x vcc² x efficiency / (vout x load x fosc).</summary>
+/// <summary>
+/// The largest coil for a supply at or below <c>AtOrBelow</c>: l &lt; factor x vcc² x efficiency / (vout x load x fosc).
+/// </summary>
 internal sealed record LowSupplyCoil(Constant AtOrBelow, Constant Factor);
 
+/// <summary>The datasheet's formula for the ripple of VOUT.</summary>
 internal enum RippleFormula
 {
     /// <summary>factor x load / (fosc x c_out x efficiency) + coil ripple x esr.</summary>
@@ -90,18 +93,22 @@ internal enum RippleFormula
 }
 
 /// <summary>
-/// t1 = ((v - vcc) / v / (fosc x r_rt x ramp_constant) + offset) x c_comp in µF / (charge_rate x duty in %), with
-/// v = pin + led x series, must be shorter than t2 = c_ss x ss_factor + scp_clocks / fosc.
+/// The check that a boost converter starts (t1) before SCP latches (t2).
+/// <code>
+/// v  = pin + led x series
+/// t1 = ((v - vcc) / v / (fosc x r_rt x ramp_constant) + offset) x c_comp in µF / (charge_rate x duty in %)
+/// t2 = c_ss x ss_factor + scp_clocks / fosc
+/// </code>
 /// </summary>
 internal sealed record BoostStartFormula(
     Constant Pin, Constant Led, Constant RampConstant, Constant ChargeRate, Constant SsFactor, Constant ScpClocks);
 
-/// <param name="GateFromVcc">Gate charge is drawn at VCC, not at VREG.</param>
-/// <param name="VfSpread">
-/// What the tolerance in the drivers' term stands for; absent where the drivers are outside the chip.
-/// </param>
+/// <summary>The choices in the datasheet's formula for the chip's power dissipation.</summary>
+/// <param name="GateFromVcc">Whether gate charge is drawn at VCC, and not at VREG.</param>
+/// <param name="VfSpread">Null if the current drivers are outside the chip, so that they add nothing.</param>
 internal sealed record PowerFormula(bool GateFromVcc, VfSpread? VfSpread);
 
+/// <summary>What the Vf tolerance stands for in the current drivers' term of the power formula.</summary>
 internal enum VfSpread
 {
     /// <summary>The formula takes vf_tolerance once.</summary>

@@ -9,5 +9,6 @@ internal sealed record Device(BoardModel Model, Variation Variation)
 
     public static Device Typical(BoardModel model) => new(model, Variation.Typical);
 
+    /// <summary>The value that a constant has in this particular chip.</summary>
     public double Of(Constant constant) => Variation.Of(constant);
 }

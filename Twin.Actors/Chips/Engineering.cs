@@ -1,32 +1,20 @@
 namespace Twin.Actors.Chips;
 
-internal enum Dimension
-{
-    /// <summary>A plain factor or count.</summary>
-    Number,
-
-    /// <summary>A share from 0 to 1, which people write in percent.</summary>
-    Ratio,
-    Volts,
-    Amperes,
-    Ohms,
-    Farads,
-    Henries,
-    Hertz,
-    Seconds,
-    Watts,
-    Siemens,
-    Celsius,
-    CelsiusPerWatt,
-    VoltsPerCelsius,
-    VoltsPerSecond,
-}
-
 /// <summary>Numbers as engineers write them: <c>4.7 kΩ</c>, <c>109.2 ms</c>.</summary>
 internal static class Engineering
 {
+    /// <summary>The prefixes run from 1000^-4 to 1000^4.</summary>
+    private const int MaxPowerOfThousand = 4;
+
+    /// <summary>A plain number may be a count, such as 262144 clocks, which must be shown whole.</summary>
+    private const int MinDigitsOfPlainNumber = 7;
+
+    /// <summary>Keeps a logarithm that is rounded just below a whole number from choosing the prefix below.</summary>
+    private const double LogarithmTolerance = 1e-12;
+
     private static readonly string[] Prefixes = ["p", "n", "µ", "m", "", "k", "M", "G", "T"];
 
+    /// <param name="digits">How many significant digits to show at most.</param>
     public static string Format(double value, Dimension dimension, int digits = 4)
     {
         if (dimension == Dimension.Ratio)
@@ -34,15 +22,18 @@ internal static class Engineering
             return $"{Round(value * 100, digits):0.########} %";
         }
 
-        value = Round(value, dimension == Dimension.Number ? Math.Max(digits, 7) : digits);
-        if (value == 0 || !double.IsFinite(value)
-            || dimension is Dimension.Number or Dimension.Celsius or Dimension.CelsiusPerWatt)
+        var shownDigits = dimension == Dimension.Number ? Math.Max(digits, MinDigitsOfPlainNumber) : digits;
+        var rounded = Round(value, shownDigits);
+        var takesPrefix = dimension is not (Dimension.Number or Dimension.Celsius or Dimension.CelsiusPerWatt);
+        if (!takesPrefix || rounded == 0 || !double.IsFinite(rounded))
         {
-            return $"{value} {dimension.Symbol()}".TrimEnd();
+            return $"{rounded} {dimension.Symbol()}".TrimEnd();
         }
 
-        var thousands = Math.Clamp((int)Math.Floor((Math.Log10(Math.Abs(value)) / 3) + 1e-12), -4, 4);
-        return $"{Round(value / Math.Pow(1000, thousands), digits)} {Prefixes[thousands + 4]}{dimension.Symbol()}";
+        var power = (int)Math.Floor((Math.Log10(Math.Abs(rounded)) / 3) + LogarithmTolerance);
+        power = Math.Clamp(power, -MaxPowerOfThousand, MaxPowerOfThousand);
+        var scaled = Round(rounded / Math.Pow(1000, power), digits);
+        return $"{scaled} {Prefixes[power + MaxPowerOfThousand]}{dimension.Symbol()}";
     }
 
     /// <summary>Rounds to a number of significant digits.</summary>
@@ -68,6 +59,7 @@ internal static class Engineering
         _ => "",
     };
 
+    /// <summary>The first letter of a part's name tells what it is, as in <c>c_out</c>, <c>l</c> and <c>r_cs</c>.</summary>
     public static Dimension MeasuredIn(this Part part) => part.Wire()[0] switch
     {
         'c' => Dimension.Farads,

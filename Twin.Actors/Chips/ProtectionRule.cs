@@ -11,6 +11,7 @@ internal sealed record ProtectionRule
     /// </summary>
     public required ImmutableArray<ImmutableArray<Threshold>> Trips { get; init; }
 
+    /// <summary>From when the condition is watched.</summary>
     public ArmingCondition Armed { get; init; }
 
     /// <summary>A strap that turns the protection off when high.</summary>
@@ -19,50 +20,22 @@ internal sealed record ProtectionRule
     /// <summary>What the chip does for as long as the condition holds.</summary>
     public ProtectionEffect Meanwhile { get; init; }
 
-    /// <summary>How long the condition must hold before <see cref="Then"/>; absent is at once.</summary>
+    /// <summary>How long the condition must hold before <see cref="Then"/>. Null means at once.</summary>
     public ProtectionDelay? After { get; init; }
 
+    /// <summary>What the chip does once the condition has held for long enough.</summary>
     public ProtectionOutcome Then { get; init; }
 
+    /// <summary>The FAIL pin that reports it, if any does.</summary>
     public FailPin? Flags { get; init; }
 
     public bool Latches => Then is ProtectionOutcome.LatchAll or ProtectionOutcome.LatchChannel;
+
+    /// <summary>The thresholds of all of <see cref="Trips"/>, in the file's order.</summary>
+    public IEnumerable<Threshold> AllThresholds() => Trips.SelectMany(thresholds => thresholds);
 }
 
-/// <summary>
-/// A comparator on a pin. The file gives <c>above</c> or <c>below</c>, and <c>hysteresis</c> or <c>release</c>.
-/// </summary>
-/// <param name="Level">Where it trips; absent where the datasheet gives the release level and the hysteresis.</param>
-/// <param name="Release">Where it lets go; absent where that is the level less the hysteresis.</param>
-internal sealed record Threshold(SensedPin Pin, bool Above, Constant? Level, Constant? Hysteresis = null, Constant? Release = null);
-
-internal enum SensedPin
-{
-    Vcc,
-    Vreg,
-
-    /// <summary>In °C.</summary>
-    Junction,
-
-    /// <summary>The resistance from RT to ground.</summary>
-    RtPin,
-
-    /// <summary>The resistance from ISET to ground.</summary>
-    IsetPin,
-    Vout,
-    OvpPin,
-    FbPin,
-
-    /// <summary>The voltage across r_cs.</summary>
-    CsPin,
-
-    /// <summary>Each channel's LED or BS pin.</summary>
-    LedPin,
-
-    /// <summary>The voltage across each channel's r_cl.</summary>
-    ClPin,
-}
-
+/// <summary>From when a protection watches its condition.</summary>
 internal enum ArmingCondition
 {
     FromStart,
@@ -72,6 +45,7 @@ internal enum ArmingCondition
     OnceChannelLatched,
 }
 
+/// <summary>What the chip does while a protection's condition holds.</summary>
 internal enum ProtectionEffect
 {
     Nothing,
@@ -82,11 +56,16 @@ internal enum ProtectionEffect
     /// <summary>Everything stops; latches stay.</summary>
     ShutDown,
     StopSwitching,
+
+    /// <summary>SS is discharged at once, and COMP with it.</summary>
     DischargeSs,
+
+    /// <summary>The present switching pulse ends early.</summary>
     EndPulse,
     LedsOff,
 }
 
+/// <summary>What the chip does when a protection's delay is over.</summary>
 internal enum ProtectionOutcome
 {
     Nothing,
@@ -95,9 +74,11 @@ internal enum ProtectionOutcome
     Sleep,
 }
 
+/// <summary>A protection's delay, as a count of oscillator clocks.</summary>
 /// <param name="Mask">On a shared counter: the clocks of unbroken PWM high that pass before it starts.</param>
 internal sealed record ProtectionDelay(Constant Clocks, CountedClocks Counted, Constant? Mask = null);
 
+/// <summary>Which clocks count towards a protection's delay.</summary>
 internal enum CountedClocks
 {
     Always,
