@@ -21,16 +21,16 @@ internal sealed partial class CommandDispatcher(
     /// <summary>Sends a command to one unit, inside its span. Commands reach the fleet in the order of the calls.</summary>
     public async Task<FleetResult> SendAsync(RequestChannel via, string unit, UnitCommand command)
     {
-        var began = clock.GetTimestamp();
-        using var span = instruments.StartSpan("command", via, command);
+        var arrived = clock.GetTimestamp();
+        using var span = instruments.StartCommandSpan("command", via, command);
         span?.SetTag(Tags.Unit, unit);
         span?.SetTag(Tags.Chip, view.Find(unit)?.Chip);
 
-        var result = await fleet.SendAsync(unit, Instruments.Under(span, command));
+        var result = await fleet.SendAsync(unit, Instruments.PropagateTrace(span, command));
         instruments.CommandAnswered(via, result);
         if (result.Ok)
         {
-            instruments.CommandStored(clock.GetElapsedTime(began));
+            instruments.CommandStored(clock.GetElapsedTime(arrived));
 
             // A traced command is logged at the default level, so that its trace has a log line to link to.
             var level = span is { Recorded: true } ? LogLevel.Information : LogLevel.Debug;

@@ -12,125 +12,110 @@ namespace Twin.Host.Commands;
 /// </summary>
 internal sealed class FleetCommandRunner(FleetView view, IFleet fleet, Instruments instruments, TimeProvider clock) : IDisposable
 {
-    public const int RememberedIds = 1000;
+    private const int MaxRememberedIds = 1000;
 
     /// <summary>Enough to fill a group commit, and few enough that other commands still get their turn.</summary>
-    private const int InFlight = 1000;
+    private const int UnitsPerBatch = 1000;
 
-    private static readonly TimeSpan RetryAfter = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan RetryInterval = TimeSpan.FromMilliseconds(250);
 
-    /// <summary>How long units that cannot take commands are tried again after the last one that could.</summary>
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
+    /// <summary>Unavailable units are tried again until none of them has answered for this long.</summary>
+    private static readonly TimeSpan NoProgressTimeout = TimeSpan.FromSeconds(5);
 
-    private readonly SemaphoreSlim turn = new(1);
-    private readonly OrderedDictionary<string, Progress> remembered = [];
+    private readonly SemaphoreSlim oneAtATime = new(1);
+
+    /// <summary>The latest commands that had an id, oldest first.</summary>
+    private readonly OrderedDictionary<string, FleetCommandProgress> progressById = [];
 
     /// <summary>
-    /// A repeated id picks no units anew, since their health may have changed; it goes only to those that were unavailable.
+    /// A repeated id does not select units again, because their health may have changed since. It goes only to those that were
+    /// unavailable the last time.
     /// </summary>
     /// <exception cref="InputException">The selection names an unknown chip.</exception>
-    public async Task<FleetReply> SendAsync(RequestChannel via, UnitCommand command, Selection select)
+    public async Task<FleetReply> SendAsync(RequestChannel via, UnitCommand command, Selection selection)
     {
-        await turn.WaitAsync();
+        await oneAtATime.WaitAsync();
         try
         {
             await fleet.Ready;
-            using var span = instruments.StartSpan("fleet command", via, command);
-            var progress = Recall(command.Id, select);
+            using var span = instruments.StartCommandSpan("fleet command", via, command);
+            var progress = FindOrStartProgress(command.Id, selection);
 
-            // Units are tried again, and one that stored the command but could not say so must know it by an id.
+            // A unit may store the command and fail to answer. It needs an id to recognise the retry.
             var id = command.Id ?? $"fleet-{Guid.NewGuid():N}";
-            await DeliverAsync(via, Instruments.Under(span, command) with { Id = id }, progress);
-            var reply = progress.Reply(command.Id);
-            span?.SetTag(Tags.Selected, reply.Selected)
-                .SetStatus(reply.Ok ? ActivityStatusCode.Unset : ActivityStatusCode.Error, reply.Error);
+            var unitCommand = Instruments.PropagateTrace(span, command) with { Id = id };
+            await SendWithRetriesAsync(via, unitCommand, progress);
+
+            var reply = progress.ToReply(command.Id);
+            span?.SetTag(Tags.Selected, reply.Selected);
+            span?.SetStatus(reply.Ok ? ActivityStatusCode.Unset : ActivityStatusCode.Error, reply.Error);
             return reply;
         }
         finally
         {
-            turn.Release();
+            oneAtATime.Release();
         }
     }
 
-    public void Dispose() => turn.Dispose();
+    public void Dispose() => oneAtATime.Dispose();
 
-    private Progress Recall(string? id, Selection select)
+    private FleetCommandProgress FindOrStartProgress(string? id, Selection selection)
     {
         if (id is null)
         {
-            return new Progress(UnitSelector.Pick(view, select, (ulong)Random.Shared.NextInt64()));
+            var randomSeed = (ulong)Random.Shared.NextInt64();
+            return new FleetCommandProgress(UnitSelector.Pick(view, selection, randomSeed));
         }
 
-        if (!remembered.TryGetValue(id, out var progress))
+        if (progressById.TryGetValue(id, out var earlier))
         {
-            remembered[id] = progress = new Progress(UnitSelector.Pick(view, select, Variation.SeedFor(0, id)));
-            if (remembered.Count > RememberedIds)
-            {
-                remembered.RemoveAt(0);
-            }
+            return earlier;
+        }
+
+        // The seed comes from the id, so that a repeat at another node, or after a restart, picks the same units.
+        var seed = Variation.SeedFor(0, id);
+        var progress = new FleetCommandProgress(UnitSelector.Pick(view, selection, seed));
+        progressById[id] = progress;
+        if (progressById.Count > MaxRememberedIds)
+        {
+            progressById.RemoveAt(0);
         }
 
         return progress;
     }
 
-    private async Task DeliverAsync(RequestChannel via, UnitCommand command, Progress progress)
+    private async Task SendWithRetriesAsync(RequestChannel via, UnitCommand command, FleetCommandProgress progress)
     {
-        var lastTaken = clock.GetTimestamp();
+        var lastProgressAt = clock.GetTimestamp();
         while (true)
         {
-            var waiting = progress.TakeWaiting();
-            foreach (var batch in waiting.Chunk(InFlight))
+            var units = progress.TakePendingUnits();
+            foreach (var batch in units.Chunk(UnitsPerBatch))
             {
-                var verdicts = await Task.WhenAll(batch.Select(unit => fleet.SendAsync(unit, command)));
-                foreach (var (unit, verdict) in batch.Zip(verdicts))
-                {
-                    instruments.CommandAnswered(via, verdict);
-                    progress.Note(unit, verdict);
-                }
+                await SendBatchAsync(via, command, batch, progress);
             }
 
-            lastTaken = progress.Waiting < waiting.Count ? clock.GetTimestamp() : lastTaken;
-            if (progress.Waiting == 0 || clock.GetElapsedTime(lastTaken) > Patience)
+            if (progress.PendingCount < units.Count)
+            {
+                lastProgressAt = clock.GetTimestamp();
+            }
+
+            if (progress.PendingCount == 0 || clock.GetElapsedTime(lastProgressAt) > NoProgressTimeout)
             {
                 return;
             }
 
-            await Task.Delay(RetryAfter, clock);
+            await Task.Delay(RetryInterval, clock);
         }
     }
 
-    private sealed class Progress(ImmutableArray<string> units)
+    private async Task SendBatchAsync(RequestChannel via, UnitCommand command, string[] units, FleetCommandProgress progress)
     {
-        private readonly int selected = units.Length;
-        private List<string> waiting = [.. units];
-        private int applied;
-        private string? refusal, outage;
-
-        public int Waiting => waiting.Count;
-
-        public List<string> TakeWaiting() => Interlocked.Exchange(ref waiting, []);
-
-        public void Note(string unit, FleetResult verdict)
+        var results = await Task.WhenAll(units.Select(unit => fleet.SendAsync(unit, command)));
+        foreach (var (unit, result) in units.Zip(results))
         {
-            if (verdict.Ok)
-            {
-                applied++;
-            }
-            else if (verdict.Ruling == FleetResultKind.Unavailable)
-            {
-                waiting.Add(unit);
-                outage = $"{unit}: {verdict.Error}";
-            }
-            else
-            {
-                refusal ??= $"{unit}: {verdict.Error}";
-            }
-        }
-
-        public FleetReply Reply(string? id)
-        {
-            var error = $"{selected - applied} of {selected} units did not take it; {(Waiting > 0 ? outage : refusal)}";
-            return new(id, Ok: applied == selected, selected, applied, applied == selected ? null : error);
+            instruments.CommandAnswered(via, result);
+            progress.Record(unit, result);
         }
     }
 }

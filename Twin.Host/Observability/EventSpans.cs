@@ -4,132 +4,169 @@ using Twin.Host.ReadModel;
 namespace Twin.Host.Observability;
 
 /// <summary>
-/// Makes spans from the event stream, each under its cause: command, threshold crossed, counter, latch, FAIL pin, publish.
-/// The engine knows nothing of tracing, and a clock tick is no event, so it makes no span.
+/// Turns published events into spans, so that the engine needs to know nothing of tracing. Each span is the child of its
+/// cause: command, threshold crossed, counter, latch, FAIL pin, publish.
 /// </summary>
 internal sealed class EventSpans(ActivitySource source, FleetView view)
 {
-    /// <summary>Units that are removed while a protection holds leave their entries behind, so there is a bound.</summary>
-    private const int MaxOpen = 500_000;
+    /// <summary>A unit that is removed while a protection holds leaves its entries behind, so there is a bound.</summary>
+    private const int MaxCauses = 500_000;
 
     private readonly Lock gate = new();
 
-    /// <summary>The latest span of each protection that is under way. The entry with no channel stands for any channel.</summary>
-    private readonly Dictionary<(string Unit, Protection Protection, int? Channel), Cause> open = [];
+    /// <summary>The latest span of each protection that has not been released.</summary>
+    private readonly Dictionary<CauseKey, CauseSpan> causes = [];
 
-    public static (Protection? Protection, int? Channel) Subject(UnitEvent happening) => happening switch
+    /// <summary>Records an event's own span, and under it the span of its publishing.</summary>
+    public void Record(UnitEvent unitEvent, DateTimeOffset publishStart, DateTimeOffset publishEnd)
     {
-        Detected e => (e.Protection, e.Channel),
-        Released e => (e.Protection, e.Channel),
-        Latched e => (e.Protection, e.Channel),
-        FailChanged e => (e.Protection, e.Channel),
-        _ => (null, null),
-    };
-
-    public void Add(UnitEvent happening, DateTimeOffset publishing, DateTimeOffset published)
-    {
-        // Every unit changes mode as it starts; that is worth a trace only when someone asked for it.
-        if (!source.HasListeners() || happening is ModeChanged { Traceparent: null }
-            || happening is not { Unit: { } unit, Time: { } time })
+        // Every unit changes mode as it starts. That is worth a trace only when a traced command caused it.
+        var isUntracedModeChange = unitEvent is ModeChanged { Traceparent: null };
+        if (!source.HasListeners() || isUntracedModeChange)
         {
             return;
         }
 
-        var outer = Activity.Current;
+        if (unitEvent.Unit is not { } unit || unitEvent.Time is not { } time)
+        {
+            return;
+        }
+
+        // A span without a parent must begin a new trace, and not join the publisher's.
+        var publisherSpan = Activity.Current;
         Activity.Current = null;
         lock (gate)
         {
-            var own = Trace(unit, time, happening);
-            using var publish = Start("publish", ActivityKind.Producer, own, publishing, happening);
-            publish?.SetTag(Tags.MessagingSystem, "mqtt").SetTag(Tags.Topic, Topics.Events(unit, happening.Kind))
-                .SetEndTime(published.UtcDateTime);
+            var eventSpan = RecordEventSpan(unit, time, unitEvent);
+            using var span = StartSpan("publish", ActivityKind.Producer, eventSpan, publishStart, unitEvent);
+            span?.SetTag(Tags.MessagingSystem, "mqtt");
+            span?.SetTag(Tags.Topic, Topics.Events(unit, unitEvent.Kind));
+            span?.SetEndTime(publishEnd.UtcDateTime);
         }
 
-        Activity.Current = outer;
+        Activity.Current = publisherSpan;
     }
 
-    private static string NameOf(UnitEvent happening) => happening switch
+    private static string GetSpanName(UnitEvent unitEvent) => unitEvent switch
     {
         Detected => "threshold crossed",
         Latched => "latch",
         FailChanged => "fail pin",
-        _ => happening.Kind,
+        _ => unitEvent.Kind,
     };
 
-    /// <returns>The event's own span.</returns>
-    private ActivityContext Trace(string unit, DateTime time, UnitEvent happening)
+    /// <returns>The span that stands for the event.</returns>
+    private ActivityContext RecordEventSpan(string unit, DateTime time, UnitEvent unitEvent)
     {
-        _ = ActivityContext.TryParse(happening.Traceparent, null, out var parent);
-        if (happening is CommandApplied && parent != default)
+        var hasCommandSpan = ActivityContext.TryParse(unitEvent.Traceparent, null, out var commandSpan);
+        if (unitEvent is CommandApplied && hasCommandSpan)
         {
-            return parent;
+            return commandSpan;
         }
 
-        var (protection, channel) = Subject(happening);
-        if (happening is not Detected && protection is { } named && CauseOf(unit, named, channel, parent) is { } cause)
+        var parent = commandSpan;
+        if (FindCause(unit, unitEvent, commandSpan) is { } cause)
         {
-            parent = happening is Latched && cause.Counting && happening.T > cause.T
-                ? Counter(cause, time, happening)
-                : cause.Span;
+            var latchedAfterCounting = unitEvent is Latched && cause.IsDetection && unitEvent.T > cause.VirtualSeconds;
+            parent = latchedAfterCounting ? RecordCounterSpan(cause, time, unitEvent) : cause.Context;
         }
 
-        using var span = Start(NameOf(happening), ActivityKind.Internal, parent, time, happening);
-        span?.SetTag(Tags.Description, happening.Describe()).SetEndTime(time);
-        var own = span?.Context ?? parent;
-        if (protection is { } subject)
-        {
-            Remember(unit, subject, channel, happening, new Cause(own, time, happening.T, Counting: happening is Detected));
-        }
+        using var span = StartSpan(GetSpanName(unitEvent), ActivityKind.Internal, parent, time, unitEvent);
+        span?.SetTag(Tags.Description, unitEvent.Describe());
+        span?.SetEndTime(time);
 
-        return own;
+        var context = span?.Context ?? parent;
+        UpdateCauses(unit, time, unitEvent, context);
+        return context;
     }
 
-    /// <summary>An earlier span is the cause unless the event belongs to another command's trace.</summary>
-    private Cause? CauseOf(string unit, Protection protection, int? channel, ActivityContext command) =>
-        (open.GetValueOrDefault((unit, protection, channel)) ?? open.GetValueOrDefault((unit, protection, null))) is { } cause
-        && (command == default || command.TraceId == cause.Span.TraceId)
-            ? cause
-            : null;
-
-    private ActivityContext Counter(Cause crossing, DateTime end, UnitEvent latch)
+    /// <summary>The span of the same protection's previous event, unless this event is in another command's trace.</summary>
+    private CauseSpan? FindCause(string unit, UnitEvent unitEvent, ActivityContext commandSpan)
     {
-        using var span = Start("counter", ActivityKind.Internal, crossing.Span, crossing.Time, latch);
-        span?.SetTag(Tags.VirtualTime, crossing.T).SetTag(Tags.CountedSeconds, latch.T - crossing.T).SetTag(Tags.Seq, null)
-            .SetEndTime(end);
-        return span?.Context ?? crossing.Span;
+        var subject = EventSubject.FromEvent(unitEvent);
+        if (unitEvent is Detected || subject.Protection is not { } protection)
+        {
+            return null;
+        }
+
+        var key = new CauseKey(unit, protection, subject.Channel);
+        var cause = causes.GetValueOrDefault(key) ?? causes.GetValueOrDefault(key.AnyChannel);
+        if (cause is null)
+        {
+            return null;
+        }
+
+        var isInAnotherTrace = commandSpan != default && commandSpan.TraceId != cause.Context.TraceId;
+        return isInAnotherTrace ? null : cause;
     }
 
-    private void Remember(string unit, Protection protection, int? channel, UnitEvent happening, Cause cause)
+    /// <summary>Records the time from a detection to its latch. No event stands for it, so it has no <c>seq</c>.</summary>
+    private ActivityContext RecordCounterSpan(CauseSpan detection, DateTime latchTime, UnitEvent latch)
     {
-        if (open.Count >= MaxOpen)
+        using var span = StartSpan("counter", ActivityKind.Internal, detection.Context, detection.Time, latch);
+        if (span is null)
         {
-            open.Clear();
+            return detection.Context;
         }
 
-        if (happening is Detected or Latched)
+        span.SetTag(Tags.VirtualTime, detection.VirtualSeconds);
+        span.SetTag(Tags.CountedSeconds, latch.T - detection.VirtualSeconds);
+        span.SetTag(Tags.Seq, null);
+        span.SetEndTime(latchTime);
+        return span.Context;
+    }
+
+    private void UpdateCauses(string unit, DateTime time, UnitEvent unitEvent, ActivityContext eventSpan)
+    {
+        var subject = EventSubject.FromEvent(unitEvent);
+        if (subject.Protection is not { } protection)
         {
-            open[(unit, protection, channel)] = open[(unit, protection, null)] = cause;
+            return;
         }
-        else if (happening is Released)
+
+        if (causes.Count >= MaxCauses)
         {
-            open.Remove((unit, protection, channel));
-            open.Remove((unit, protection, null));
+            causes.Clear();
+        }
+
+        var key = new CauseKey(unit, protection, subject.Channel);
+        if (unitEvent is Detected or Latched)
+        {
+            var cause = new CauseSpan(eventSpan, time, unitEvent.T, IsDetection: unitEvent is Detected);
+            causes[key] = cause;
+            causes[key.AnyChannel] = cause;
+        }
+        else if (unitEvent is Released)
+        {
+            causes.Remove(key);
+            causes.Remove(key.AnyChannel);
         }
     }
 
-    private Activity? Start(string name, ActivityKind kind, ActivityContext parent, DateTimeOffset at, UnitEvent happening)
+    private Activity? StartSpan(string name, ActivityKind kind, ActivityContext parent, DateTimeOffset start, UnitEvent unitEvent)
     {
-        var span = source.StartActivity(name, kind, parent, startTime: at);
-        if (span is { IsAllDataRequested: true } && happening.Unit is { } unit)
+        var span = source.StartActivity(name, kind, parent, startTime: start);
+        if (span is { IsAllDataRequested: true } && unitEvent.Unit is { } unit)
         {
-            var (protection, channel) = Subject(happening);
-            span.SetTag(Tags.Unit, unit).SetTag(Tags.Chip, view.Find(unit)?.Chip).SetTag(Tags.Channel, channel)
-                .SetTag(Tags.SpanProtection, protection?.Wire()).SetTag(Tags.VirtualTime, happening.T)
-                .SetTag(Tags.Seq, happening.Seq);
+            var subject = EventSubject.FromEvent(unitEvent);
+            span.SetTag(Tags.Unit, unit);
+            span.SetTag(Tags.Chip, view.Find(unit)?.Chip);
+            span.SetTag(Tags.Channel, subject.Channel);
+            span.SetTag(Tags.SpanProtection, subject.Protection?.Wire());
+            span.SetTag(Tags.VirtualTime, unitEvent.T);
+            span.SetTag(Tags.Seq, unitEvent.Seq);
         }
 
         return span;
     }
 
-    private sealed record Cause(ActivityContext Span, DateTime Time, double T, bool Counting);
+    /// <summary>One protection on one channel of one unit.</summary>
+    private readonly record struct CauseKey(string Unit, Protection Protection, int? Channel)
+    {
+        /// <summary>The entry by which a latch of the whole chip finds a detection on one channel.</summary>
+        public CauseKey AnyChannel => this with { Channel = null };
+    }
+
+    /// <summary>The span of a detection or a latch, which is the parent of what its protection does next.</summary>
+    private sealed record CauseSpan(ActivityContext Context, DateTime Time, double VirtualSeconds, bool IsDetection);
 }

@@ -5,132 +5,140 @@ using Twin.Host.ReadModel;
 
 namespace Twin.Host.Observability;
 
-/// <summary>The way by which a request came.</summary>
-internal enum RequestChannel
-{
-    Mqtt,
-    Http,
-    Dashboard,
-}
-
-internal enum RefusalReason
-{
-    /// <summary>Unreadable, or it makes no sense for the unit.</summary>
-    Invalid,
-    UnknownUnit,
-    Unavailable,
-
-    /// <summary>A wrong password, role, origin or host.</summary>
-    Denied,
-    TooFast,
-    TooLarge,
-}
-
-/// <summary>Owns the service's spans and metrics. No metric has a label for each unit.</summary>
+/// <summary>Owns the service's spans and metrics. No metric is labelled by unit, which would make a series for each.</summary>
 internal sealed class Instruments : IDisposable
 {
+    /// <summary>The name of both the activity source and the meter.</summary>
     public const string Name = "BacklightTwin";
+
+    private static readonly InstrumentAdvice<double> SecondsBuckets = new()
+    {
+        HistogramBucketBoundaries = [.001, .005, .01, .025, .05, .1, .25, .5, 1, 5, 30],
+    };
 
     private readonly ActivitySource source = new(Name);
     private readonly Meter meter;
-    private readonly List<(string Name, Func<long> Depth)> queues = [];
+    private readonly List<(string Name, Func<long> GetDepth)> queues = [];
     private readonly TimeProvider clock;
-    private readonly EventSpans spans;
-    private readonly Counter<long> commands, refusals, events, samples;
-    private readonly Histogram<double> commandSeconds, latenessSeconds;
+    private readonly EventSpans eventSpans;
+    private readonly Counter<long> commands;
+    private readonly Counter<long> refusals;
+    private readonly Counter<long> events;
+    private readonly Counter<long> samples;
+    private readonly Histogram<double> commandSeconds;
+    private readonly Histogram<double> latenessSeconds;
     private long slowSubscribers;
 
     public Instruments(FleetView view, TimeProvider clock)
     {
         this.clock = clock;
+
+        // The scope tells this service's meter from that of another service in the same process.
         meter = new Meter(new MeterOptions(Name) { Scope = view });
-        spans = new EventSpans(source, view);
-        double[] bounds = [.001, .005, .01, .025, .05, .1, .25, .5, 1, 5, 30];
-        var buckets = new InstrumentAdvice<double> { HistogramBucketBoundaries = bounds };
+        eventSpans = new EventSpans(source, view);
+
         commands = meter.CreateCounter<long>("twin.commands", "{command}", "Commands that a unit took");
         refusals = meter.CreateCounter<long>("twin.refusals", "{request}", "Requests that were refused");
         events = meter.CreateCounter<long>("twin.events", "{event}", "Events that the broker has taken");
         samples = meter.CreateCounter<long>("twin.samples", "{sample}", "Telemetry samples that a mirror took");
         commandSeconds = meter.CreateHistogram(
-            "twin.command.duration", "s", "From a command's arrival until it is stored", null, buckets);
+            "twin.command.duration", "s", "From a command's arrival until it is stored", tags: null, SecondsBuckets);
         latenessSeconds = meter.CreateHistogram(
-            "twin.event.lateness", "s", "From when an event was due until the broker had it", null, buckets);
-        meter.CreateObservableGauge(
-            "twin.units", () => Each(view.Summary().Health, Tags.Health), "{unit}", "The whole fleet by health");
-        meter.CreateObservableGauge(
-            "twin.protections", () => Each(view.Summary().Protections, Tags.Protection), "{unit}", "Units by protection");
-        meter.CreateObservableGauge("twin.broker.connected", () => view.Connected ? 1 : 0, null, "1 while the broker is there");
-        meter.CreateObservableGauge("twin.queue.depth", QueueDepths, "{item}", "What is waiting in each queue");
+            "twin.event.lateness", "s", "From when an event was due until the broker had it", tags: null, SecondsBuckets);
 
-        // Observed, so that the series begins at 0 and an alert sees its first increase.
+        ObserveFleetView(view);
+        meter.CreateObservableGauge("twin.queue.depth", MeasureQueues, "{item}", "What is waiting in each queue");
+
+        // An observable counter begins at 0, so an alert sees its first increase.
         meter.CreateObservableCounter("twin.slow_subscribers", () => slowSubscribers, "{client}", "Dropped for falling behind");
     }
 
     /// <summary>
-    /// The command with its span as the parent of all that it causes; with no span, the caller's, if that is well formed.
+    /// Makes the span the parent of everything that the command causes. Without a span, the caller's <c>traceparent</c> is
+    /// passed on if it is well formed.
     /// </summary>
-    public static UnitCommand Under(Activity? span, UnitCommand command) => command with
+    public static UnitCommand PropagateTrace(Activity? span, UnitCommand command)
     {
-        Traceparent = span?.Id ?? (ActivityContext.TryParse(command.Traceparent, null, out _) ? command.Traceparent : null),
-    };
+        if (span?.Id is { } spanId)
+        {
+            return command with { Traceparent = spanId };
+        }
 
-    /// <summary>A command's span: under the caller's, or the root of a new trace. Null when traces are not exported.</summary>
-    public Activity? StartSpan(string name, RequestChannel via, UnitCommand command)
-    {
-        // Whatever is current belongs to the connection that the command came by, which may live for days.
-        Activity.Current = null;
-        _ = ActivityContext.TryParse(command.Traceparent, null, isRemote: true, out var caller);
-        return source.StartActivity(name, via == RequestChannel.Mqtt ? ActivityKind.Consumer : ActivityKind.Server, caller)
-            ?.SetTag(Tags.Via, via.Wire()).SetTag(Tags.CommandId, command.Id).SetTag(Tags.Description, command.Describe())
-            .SetTag(Tags.Channel, (command.Inject ?? command.Clear?.Matching)?.Channel);
+        var isWellFormed = ActivityContext.TryParse(command.Traceparent, null, out _);
+        return isWellFormed ? command : command with { Traceparent = null };
     }
 
-    public void CommandAnswered(RequestChannel via, FleetResult verdict)
+    /// <summary>Starts a span under the caller's, or as the root of a new trace. Null when traces are not exported.</summary>
+    public Activity? StartCommandSpan(string name, RequestChannel via, UnitCommand command)
     {
-        if (verdict.Ok)
+        // The current span belongs to the connection that the command came by, which may live for days.
+        Activity.Current = null;
+        _ = ActivityContext.TryParse(command.Traceparent, null, isRemote: true, out var callerSpan);
+        var kind = via == RequestChannel.Mqtt ? ActivityKind.Consumer : ActivityKind.Server;
+        var span = source.StartActivity(name, kind, callerSpan);
+        if (span is null)
         {
-            commands.Add(1, Tag(Tags.Via, via.Wire()));
+            return null;
+        }
+
+        var fault = command.Inject ?? command.Clear?.Matching;
+        span.SetTag(Tags.Via, via.Wire());
+        span.SetTag(Tags.CommandId, command.Id);
+        span.SetTag(Tags.Description, command.Describe());
+        span.SetTag(Tags.Channel, fault?.Channel);
+        return span;
+    }
+
+    /// <summary>Counts a unit's answer to a command, as a command taken or as a refusal.</summary>
+    public void CommandAnswered(RequestChannel via, FleetResult result)
+    {
+        if (result.Ok)
+        {
+            commands.Add(1, Label(Tags.Via, via.Wire()));
         }
         else
         {
-            Refused(via, verdict);
+            Refused(via, ToRefusalReason(result));
         }
     }
 
     public void CommandStored(TimeSpan sinceArrival) => commandSeconds.Record(sinceArrival.TotalSeconds);
 
-    public void SampleReceived(RequestChannel via, FleetResult verdict)
+    /// <summary>Counts a real unit's sample, as taken or as a refusal.</summary>
+    public void SampleReceived(RequestChannel via, FleetResult result)
     {
-        if (verdict.Ok)
+        if (result.Ok)
         {
             samples.Add(1);
         }
         else
         {
-            Refused(via, verdict);
+            Refused(via, ToRefusalReason(result));
         }
     }
 
     public void Refused(RequestChannel via, RefusalReason reason) =>
-        refusals.Add(1, Tag(Tags.Via, via.Wire()), Tag(Tags.Reason, reason.Wire()));
+        refusals.Add(1, Label(Tags.Via, via.Wire()), Label(Tags.Reason, reason.Wire()));
 
     public void SlowSubscriberDropped() => Interlocked.Increment(ref slowSubscribers);
 
-    /// <summary>Call once the broker has the events, in each unit's order.</summary>
-    /// <param name="began">When the publishing of them began.</param>
+    /// <summary>Counts and traces events. Call it once the broker has them, in each unit's order.</summary>
+    /// <param name="began">When their publishing began.</param>
     public void EventsPublished(IEnumerable<UnitEvent> published, DateTimeOffset began)
     {
         var now = clock.GetUtcNow();
-        foreach (var happening in published)
+        foreach (var unitEvent in published)
         {
-            var protection = EventSpans.Subject(happening).Protection?.Wire() ?? "";
-            events.Add(happening.Repeats ?? 1, Tag(Tags.EventType, happening.Kind), Tag(Tags.Protection, protection));
-            if (happening is FailChanged { Time: { } due, Repeats: null })
+            var protection = EventSubject.FromEvent(unitEvent).Protection?.Wire() ?? "";
+            events.Add(unitEvent.Repeats ?? 1, Label(Tags.EventType, unitEvent.Kind), Label(Tags.Protection, protection));
+
+            // A folded event, one with repeats, is held back on purpose, so it does not count as late.
+            if (unitEvent is FailChanged { Time: { } due, Repeats: null })
             {
                 latenessSeconds.Record(Math.Max(0, (now.UtcDateTime - due).TotalSeconds));
             }
 
-            spans.Add(happening, began, now);
+            eventSpans.Record(unitEvent, began, now);
         }
     }
 
@@ -143,10 +151,12 @@ internal sealed class Instruments : IDisposable
         }
     }
 
+    /// <summary>Adds the gauge of the embedded broker's clients.</summary>
     public void WatchClients(Func<int> connected) =>
         meter.CreateObservableGauge("twin.broker.clients", connected, "{client}", "Clients of the embedded broker");
 
-    public void Watch(IFleet fleet)
+    /// <summary>Adds the gauges and queues of the units that run on this node.</summary>
+    public void ObserveNode(IFleet fleet)
     {
         meter.CreateObservableGauge("twin.node.units", () => fleet.Status.Units, "{unit}", "Units that run on this node");
         meter.CreateObservableGauge(
@@ -163,23 +173,35 @@ internal sealed class Instruments : IDisposable
         meter.Dispose();
     }
 
-    private static KeyValuePair<string, object?> Tag(string name, string value) => new(name, value);
+    private static KeyValuePair<string, object?> Label(string name, string value) => new(name, value);
 
-    private static IEnumerable<Measurement<int>> Each(ImmutableSortedDictionary<string, int> counts, string tag) =>
-        counts.Select(count => new Measurement<int>(count.Value, Tag(tag, count.Key)));
+    private static IEnumerable<Measurement<int>> MeasureCounts(ImmutableSortedDictionary<string, int> counts, string label) =>
+        counts.Select(count => new Measurement<int>(count.Value, Label(label, count.Key)));
 
-    private void Refused(RequestChannel via, FleetResult verdict) => Refused(via, verdict.Ruling switch
+    private static RefusalReason ToRefusalReason(FleetResult result) => result.Ruling switch
     {
         FleetResultKind.UnknownUnit => RefusalReason.UnknownUnit,
         FleetResultKind.Unavailable => RefusalReason.Unavailable,
         _ => RefusalReason.Invalid,
-    });
+    };
 
-    private List<Measurement<long>> QueueDepths()
+    private void ObserveFleetView(FleetView view)
+    {
+        meter.CreateObservableGauge(
+            "twin.units", () => MeasureCounts(view.Summary().Health, Tags.Health), "{unit}", "The whole fleet by health");
+        meter.CreateObservableGauge(
+            "twin.protections",
+            () => MeasureCounts(view.Summary().Protections, Tags.Protection),
+            "{unit}",
+            "Units by protection");
+        meter.CreateObservableGauge("twin.broker.connected", () => view.Connected ? 1 : 0, null, "1 while the broker is there");
+    }
+
+    private List<Measurement<long>> MeasureQueues()
     {
         lock (queues)
         {
-            return queues.ConvertAll(queue => new Measurement<long>(queue.Depth(), Tag(Tags.Queue, queue.Name)));
+            return queues.ConvertAll(queue => new Measurement<long>(queue.GetDepth(), Label(Tags.Queue, queue.Name)));
         }
     }
 }

@@ -7,6 +7,7 @@ using Twin.Host.ReadModel;
 
 namespace Twin.Host.Observability;
 
+/// <summary>Registers OpenTelemetry: the Prometheus endpoint always, and OTLP exporters on request.</summary>
 internal static class ObservabilityHosting
 {
     /// <summary>
@@ -15,33 +16,18 @@ internal static class ObservabilityHosting
     /// <param name="node">The name of this service among others that export to one collector.</param>
     public static void AddObservability(this WebApplicationBuilder builder, string node)
     {
-        var (traces, metrics, logs) = (Signal("TRACES"), Signal("METRICS"), Signal("LOGS"));
+        var traces = OtlpSignal.ReadIfRequested("TRACES", builder.Configuration);
+        var metrics = OtlpSignal.ReadIfRequested("METRICS", builder.Configuration);
+        var logs = OtlpSignal.ReadIfRequested("LOGS", builder.Configuration);
 
-        // The variable has had its say on the exporters. The SDK would also take /metrics away.
+        // OTEL_SDK_DISABLED has already turned the exporters off. If the SDK saw it, it would turn /metrics off too.
         builder.Configuration[OtlpSignal.DisabledVariable] = "false";
         builder.Services.AddSingleton<Instruments>();
-        var version = typeof(ObservabilityHosting).Assembly.GetName().Version?.ToString(3);
-        var telemetry = builder.Services.AddOpenTelemetry().ConfigureResource(resource =>
-            resource.AddService("twin", serviceVersion: version, serviceInstanceId: node)
-                .AddEnvironmentVariableDetector());
-        telemetry.WithMetrics(meters =>
-        {
-            meters.AddMeter(Instruments.Name, "System.Runtime").AddPrometheusExporter(scrape =>
-            {
-                scrape.ScrapeResponseCacheDurationMilliseconds = 0;
-                scrape.ScopeInfoEnabled = false;
-            });
-            if (metrics is not null)
-            {
-                meters.AddOtlpExporter(metrics.Name, metrics.Configure);
-            }
-        });
 
-        // Meters are found by name, so two services in one process would otherwise read each other's.
-        builder.Services.ConfigureOpenTelemetryMeterProvider((services, meters) => meters.AddView(instrument =>
-            instrument.Meter.Scope is FleetView owner && owner != services.GetRequiredService<FleetView>()
-                ? MetricStreamConfiguration.Drop
-                : null));
+        var telemetry = builder.Services.AddOpenTelemetry();
+        telemetry.ConfigureResource(resource => DescribeService(resource, node));
+        telemetry.WithMetrics(meters => ConfigureMetrics(meters, metrics));
+        builder.Services.ConfigureOpenTelemetryMeterProvider(DropMetersOfOtherServices);
         if (traces is not null)
         {
             telemetry.WithTracing(tracing => tracing.AddSource(Instruments.Name).AddOtlpExporter(traces.Name, traces.Configure));
@@ -50,15 +36,49 @@ internal static class ObservabilityHosting
         if (logs is not null)
         {
             telemetry.WithLogging(
-                logging => logging.AddOtlpExporter(logs.Name, logs.Configure), options => options.IncludeFormattedMessage = true);
+                logging => logging.AddOtlpExporter(logs.Name, logs.Configure),
+                options => options.IncludeFormattedMessage = true);
         }
-
-        OtlpSignal? Signal(string name) => OtlpSignal.IfWanted(name, builder.Configuration);
     }
 
+    /// <summary>Serves <c>/metrics</c>.</summary>
     public static void MapMetrics(this WebApplication app)
     {
-        app.Services.GetRequiredService<Instruments>().Watch(app.Services.GetRequiredService<IFleet>());
+        var instruments = app.Services.GetRequiredService<Instruments>();
+        instruments.ObserveNode(app.Services.GetRequiredService<IFleet>());
         app.MapPrometheusScrapingEndpoint();
+    }
+
+    private static void DescribeService(ResourceBuilder resource, string node)
+    {
+        var version = typeof(ObservabilityHosting).Assembly.GetName().Version?.ToString(3);
+        resource.AddService("twin", serviceVersion: version, serviceInstanceId: node);
+
+        // Added last, so that OTEL_SERVICE_NAME and OTEL_RESOURCE_ATTRIBUTES override the defaults.
+        resource.AddEnvironmentVariableDetector();
+    }
+
+    private static void ConfigureMetrics(MeterProviderBuilder meters, OtlpSignal? export)
+    {
+        meters.AddMeter(Instruments.Name, "System.Runtime");
+        meters.AddPrometheusExporter(scrape =>
+        {
+            scrape.ScrapeResponseCacheDurationMilliseconds = 0;
+            scrape.ScopeInfoEnabled = false;
+        });
+        if (export is not null)
+        {
+            meters.AddOtlpExporter(export.Name, export.Configure);
+        }
+    }
+
+    /// <summary>Meters are found by name, so two services in one process would otherwise read each other's.</summary>
+    private static void DropMetersOfOtherServices(IServiceProvider services, MeterProviderBuilder meters)
+    {
+        meters.AddView(instrument =>
+        {
+            var isForeign = instrument.Meter.Scope is FleetView owner && owner != services.GetRequiredService<FleetView>();
+            return isForeign ? MetricStreamConfiguration.Drop : null;
+        });
     }
 }

@@ -5,8 +5,9 @@ using Twin.Host.Parsing.Documents;
 namespace Twin.Host.Observability;
 
 /// <summary>
-/// The export of traces, metrics or logs. The SDK reads the variables that all three share, but those of one signal only when it
-/// exports all three, which would send the other two to a port that nobody named.
+/// The export settings of one signal: traces, metrics or logs. The SDK reads the variables that all three share. It reads a
+/// single signal's variables only when it exports all three, which would send the other two to its default port.
+/// A setting that is null is left to the SDK.
 /// </summary>
 /// <param name="Name">As in the variables' names: <c>TRACES</c>.</param>
 internal sealed record OtlpSignal(string Name, Uri? Endpoint, OtlpExportProtocol? Protocol, string? Headers, int? TimeoutMs)
@@ -17,28 +18,27 @@ internal sealed record OtlpSignal(string Name, Uri? Endpoint, OtlpExportProtocol
 
     /// <summary>Null unless an endpoint is given for the signal, or its exporter is named as <c>otlp</c>.</summary>
     /// <exception cref="InputException">A variable cannot be understood.</exception>
-    public static OtlpSignal? IfWanted(string name, IConfiguration variables)
+    public static OtlpSignal? ReadIfRequested(string name, IConfiguration variables)
     {
-        var (own, shared) = (Get($"{Prefix}{name}_ENDPOINT"), Get($"{Prefix}ENDPOINT"));
-        var wanted = Get($"OTEL_{name}_EXPORTER") is { } exporters
-            ? exporters.Text().Split(',', StringSplitOptions.TrimEntries).Contains("otlp", StringComparer.OrdinalIgnoreCase)
-            : (own ?? shared) is not null;
-        if (!wanted || Get(DisabledVariable)?.Is("true") == true)
+        var ownEndpoint = ReadVariable(variables, $"{Prefix}{name}_ENDPOINT");
+        var endpoint = ownEndpoint ?? ReadVariable(variables, $"{Prefix}ENDPOINT");
+        var exporters = ReadVariable(variables, $"OTEL_{name}_EXPORTER");
+        var isRequested = exporters is null ? endpoint is not null : ListsOtlp(exporters);
+        var isDisabled = ReadVariable(variables, DisabledVariable)?.Is("true") == true;
+        if (!isRequested || isDisabled)
         {
             return null;
         }
 
-        // Left to the SDK, a bad address would quietly become its default one.
-        var endpoint = (own ?? shared) is { } address ? Address(address) : null;
+        // The shared endpoint is only checked here, because the SDK would silently replace a bad one with its default.
+        var url = endpoint is null ? null : ParseEndpoint(endpoint);
+        var protocol = ReadVariable(variables, $"{Prefix}{name}_PROTOCOL") ?? ReadVariable(variables, $"{Prefix}PROTOCOL");
         return new OtlpSignal(
             name,
-            own is null ? null : endpoint,
-            (Get($"{Prefix}{name}_PROTOCOL") ?? Get($"{Prefix}PROTOCOL")) is { } protocol ? ProtocolOf(protocol) : null,
-            Get($"{Prefix}{name}_HEADERS")?.Text(),
-            Get($"{Prefix}{name}_TIMEOUT")?.Whole(1, int.MaxValue));
-
-        DocumentNode? Get(string variable) =>
-            variables[variable]?.Trim() is { Length: > 0 } value ? new Scalar(new SourcePosition(null, 0, key: variable), value) : null;
+            Endpoint: ownEndpoint is null ? null : url,
+            Protocol: protocol is null ? null : ParseProtocol(protocol),
+            Headers: ReadVariable(variables, $"{Prefix}{name}_HEADERS")?.Text(),
+            TimeoutMs: ReadVariable(variables, $"{Prefix}{name}_TIMEOUT")?.Whole(1, int.MaxValue));
     }
 
     public void Configure(OtlpExporterOptions options)
@@ -52,13 +52,46 @@ internal sealed record OtlpSignal(string Name, Uri? Endpoint, OtlpExportProtocol
         }
     }
 
-    private static Uri Address(DocumentNode node) =>
-        Uri.TryCreate(node.Text(), UriKind.Absolute, out var url) && url.Scheme is "http" or "https"
-            ? url
-            : throw node.Expected("a URL that begins with http:// or https://");
+    /// <summary>A variable as a document node, whose errors name it. Null if it is unset or blank.</summary>
+    private static Scalar? ReadVariable(IConfiguration variables, string variable)
+    {
+        var value = variables[variable]?.Trim();
+        if (string.IsNullOrEmpty(value))
+        {
+            return null;
+        }
 
-    private static OtlpExportProtocol ProtocolOf(DocumentNode node) =>
-        node.Is("grpc") ? OtlpExportProtocol.Grpc
-        : node.Is("http/protobuf") ? OtlpExportProtocol.HttpProtobuf
-        : throw node.Expected("grpc or http/protobuf");
+        return new Scalar(new SourcePosition(null, 0, key: variable), value);
+    }
+
+    private static bool ListsOtlp(DocumentNode exporters)
+    {
+        var names = exporters.Text().Split(',', StringSplitOptions.TrimEntries);
+        return names.Contains("otlp", StringComparer.OrdinalIgnoreCase);
+    }
+
+    private static Uri ParseEndpoint(DocumentNode node)
+    {
+        if (Uri.TryCreate(node.Text(), UriKind.Absolute, out var url) && url.Scheme is "http" or "https")
+        {
+            return url;
+        }
+
+        throw node.Expected("a URL that begins with http:// or https://");
+    }
+
+    private static OtlpExportProtocol ParseProtocol(DocumentNode node)
+    {
+        if (node.Is("grpc"))
+        {
+            return OtlpExportProtocol.Grpc;
+        }
+
+        if (node.Is("http/protobuf"))
+        {
+            return OtlpExportProtocol.HttpProtobuf;
+        }
+
+        throw node.Expected("grpc or http/protobuf");
+    }
 }

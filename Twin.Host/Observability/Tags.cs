@@ -3,6 +3,7 @@ namespace Twin.Host.Observability;
 /// <summary>The attributes of spans and the labels of metrics. Users' queries and alerts depend on them.</summary>
 internal static class Tags
 {
+    // Attributes of spans.
     public const string Unit = "twin.unit";
     public const string Chip = "twin.chip";
     public const string Channel = "twin.channel";
@@ -16,6 +17,7 @@ internal static class Tags
     public const string MessagingSystem = "messaging.system";
     public const string Topic = "messaging.destination.name";
 
+    // Labels of metrics. A command's span has "via" too.
     public const string Via = "via";
     public const string Reason = "reason";
     public const string Health = "health";

@@ -1,4 +1,5 @@
 using System.Data.Common;
+using System.Net.Sockets;
 using Npgsql;
 using Twin.Host.Parsing;
 
@@ -7,40 +8,40 @@ namespace Twin.Host.Storage;
 /// <summary>The journal in PostgreSQL, for one service or for the nodes of one cluster.</summary>
 internal sealed class PostgresDatabase(NpgsqlConnectionStringBuilder settings, bool clustered) : IDatabase
 {
-    private const string JournalName = "twin journal";
+    private const string JournalApplicationName = "twin journal";
+    private const string AuxiliaryApplicationName = "twin";
 
-    // Advisory locks, one pair for each schema. The first number spells "twin".
-    private const string ServiceLock = "1953982830, hashtext(current_schema())";
-    private const string SchemaLock = "1953982831, hashtext(current_schema())";
+    // The keys of two advisory locks, which each schema has to itself. 1953982830 is "twin" in ASCII.
+    private const string ServiceLockKey = "1953982830, hashtext(current_schema())";
+    private const string CreateTablesLockKey = "1953982831, hashtext(current_schema())";
 
     public string Name => $"the database '{settings.Database ?? settings.Username}' at {settings.Host}:{settings.Port}";
 
-    public bool OneWriter => false;
+    public bool HasSingleWriter => false;
 
+    /// <summary>Checks that the database can be used, and creates the tables if they are missing.</summary>
+    /// <exception cref="InputException">It cannot be reached, is in use, or has a newer format.</exception>
     public static PostgresDatabase Open(string url, bool clustered)
     {
-        var database = new PostgresDatabase(PostgresUrl.Read(url), clustered);
+        var database = new PostgresDatabase(PostgresUrl.Parse(url), clustered);
         try
         {
-            database.Prepare();
+            database.EnsureSchema();
             return database;
         }
-        catch (Exception problem) when (problem is DbException or System.Net.Sockets.SocketException or ArgumentException)
+        catch (Exception problem) when (problem is DbException or SocketException or ArgumentException)
         {
-            throw new InputException($"--database: {database.Name} cannot be used: {StoreThread.Reason(problem)}", problem);
+            var reason = StoreThread.DescribeFailure(problem);
+            throw new InputException($"--database: {database.Name} cannot be used: {reason}", problem);
         }
     }
 
-    public DbSession Connect(bool journal)
+    public DbSession ConnectJournal()
     {
-        var session = new PostgresSession(new(settings.ConnectionString) { ApplicationName = journal ? JournalName : "twin" });
+        var session = Connect(JournalApplicationName);
         try
         {
-            if (journal)
-            {
-                TakeServiceLock(session);
-            }
-
+            TakeServiceLock(session);
             return session;
         }
         catch (Exception)
@@ -50,21 +51,31 @@ internal sealed class PostgresDatabase(NpgsqlConnectionStringBuilder settings, b
         }
     }
 
-    /// <summary>A node that froze within a commit holds its partitions' rows for as long as its connection lasts.</summary>
-    public void Evict(DbSession session) => session.Run(
+    public DbSession ConnectAuxiliary() => Connect(AuxiliaryApplicationName);
+
+    /// <summary>A node that froze during a commit keeps its partitions' rows locked until its connection is ended.</summary>
+    public void EvictStalledWriters(DbSession session) => session.Run(
         $"""
         SELECT pg_terminate_backend(pid) FROM pg_stat_activity
-        WHERE application_name = '{JournalName}' AND datname = current_database() AND usename = current_user
+        WHERE application_name = '{JournalApplicationName}' AND datname = current_database() AND usename = current_user
           AND pid <> pg_backend_pid() AND wait_event_type = 'Client' AND xact_start < now() - interval '5 seconds'
         """);
 
     public void Dispose()
     {
-        // Its locks go with its connections.
+        // The advisory locks are released when their connections close.
     }
 
+    private PostgresSession Connect(string applicationName)
+    {
+        var named = new NpgsqlConnectionStringBuilder(settings.ConnectionString) { ApplicationName = applicationName };
+        return new PostgresSession(named.ConnectionString);
+    }
+
+    /// <summary>The nodes of a cluster share the lock. A single service takes it alone, which keeps any other out.</summary>
     private void TakeServiceLock(DbSession session)
     {
+        var lockFunction = clustered ? "pg_advisory_lock_shared" : "pg_advisory_lock";
         try
         {
             // A connection that a broken network left behind must not keep the lock for hours.
@@ -73,7 +84,9 @@ internal sealed class PostgresDatabase(NpgsqlConnectionStringBuilder settings, b
 
             // The server takes a moment to notice that the last holder was killed.
             session.Run("SET lock_timeout = '5s'");
-            session.Query($"SELECT pg_advisory_lock{(clustered ? "_shared" : "")}({ServiceLock})", _ => true);
+
+            // A query is sent at once, whereas Run would only add it to the batch.
+            session.Query($"SELECT {lockFunction}({ServiceLockKey})", _ => true);
         }
         catch (PostgresException problem) when (problem.SqlState == PostgresErrorCodes.LockNotAvailable)
         {
@@ -82,84 +95,20 @@ internal sealed class PostgresDatabase(NpgsqlConnectionStringBuilder settings, b
         }
     }
 
-    private void Prepare()
+    private void EnsureSchema()
     {
-        using var session = Connect(journal: true);
-        session.Begin();
-        session.Run($"SELECT pg_advisory_xact_lock({SchemaLock})");
-        if (session.Number("SELECT 1 WHERE to_regclass('twin_format') IS NOT NULL") is null)
+        using var session = ConnectJournal();
+        session.BeginTransaction();
+
+        // Nodes that start together must not both create the tables.
+        session.Run($"SELECT pg_advisory_xact_lock({CreateTablesLockKey})");
+        var hasTables = session.Exists("SELECT 1 WHERE to_regclass('twin_format') IS NOT NULL");
+        if (!hasTables)
         {
-            Schema.Create(session, bytes: "BYTEA", serial: "BIGINT GENERATED BY DEFAULT AS IDENTITY PRIMARY KEY");
+            Schema.CreateTables(session, blobType: "BYTEA", serialKeyType: "BIGINT GENERATED BY DEFAULT AS IDENTITY PRIMARY KEY");
         }
 
-        Schema.Check(session, Name);
+        Schema.CheckVersion(session, Name);
         session.Commit();
-    }
-
-    /// <summary>Statements go to the server together, because a round trip costs more than a row.</summary>
-    private sealed class PostgresSession : DbSession
-    {
-        private readonly NpgsqlConnection connection;
-        private readonly NpgsqlBatch batch;
-        private NpgsqlCommand? query;
-
-        public PostgresSession(NpgsqlConnectionStringBuilder settings)
-        {
-            connection = new NpgsqlConnection(settings.ConnectionString);
-            connection.Open();
-            batch = new NpgsqlBatch(connection);
-        }
-
-        public override void Run(string sql, params ReadOnlySpan<object?> values)
-        {
-            var statement = new NpgsqlBatchCommand(sql);
-            Bind(statement.Parameters, values);
-            batch.BatchCommands.Add(statement);
-            if (batch.BatchCommands.Count >= 500)
-            {
-                Flush();
-            }
-        }
-
-        public override void Begin() => Run("BEGIN");
-
-        public override void Commit()
-        {
-            Run("COMMIT");
-            Flush();
-        }
-
-        public override void Dispose()
-        {
-            query?.Dispose();
-            batch.Dispose();
-            connection.Dispose();
-        }
-
-        protected override DbDataReader Read(string sql, ReadOnlySpan<object?> values)
-        {
-            Flush();
-            query?.Dispose();
-            query = new NpgsqlCommand(sql, connection);
-            Bind(query.Parameters, values);
-            return query.ExecuteReader();
-        }
-
-        private static void Bind(NpgsqlParameterCollection parameters, ReadOnlySpan<object?> values)
-        {
-            foreach (var value in values)
-            {
-                parameters.Add(new NpgsqlParameter { Value = value ?? DBNull.Value });
-            }
-        }
-
-        private void Flush()
-        {
-            if (batch.BatchCommands.Count > 0)
-            {
-                batch.ExecuteNonQuery();
-                batch.BatchCommands.Clear();
-            }
-        }
     }
 }

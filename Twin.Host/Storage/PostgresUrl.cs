@@ -7,11 +7,11 @@ namespace Twin.Host.Storage;
 internal static class PostgresUrl
 {
     private const string Example = "postgres://user:password@host:5432/name";
+    private const int DefaultConnectTimeoutSeconds = 5;
+    private const int MaxPreparedStatements = 64;
 
-    /// <summary>
-    /// The names that libpq, and so every other PostgreSQL tool, gives to settings that Npgsql names differently.
-    /// </summary>
-    private static readonly Dictionary<string, string> LibpqNames = new()
+    /// <summary>Npgsql's name for each setting that libpq, and so every other PostgreSQL tool, names differently.</summary>
+    private static readonly Dictionary<string, string> NpgsqlNames = new()
     {
         ["user"] = "Username",
         ["dbname"] = "Database",
@@ -23,61 +23,96 @@ internal static class PostgresUrl
         ["application_name"] = "Application Name",
     };
 
-    public static NpgsqlConnectionStringBuilder Read(string text)
+    /// <exception cref="InputException">The text cannot be understood. The message never holds the password.</exception>
+    public static NpgsqlConnectionStringBuilder Parse(string text)
     {
-        NpgsqlConnectionStringBuilder settings;
+        var settings = ParseUrlOrConnectionString(text);
+        ApplyServiceSettings(settings);
+        if (string.IsNullOrEmpty(settings.Host))
+        {
+            throw new InputException($"--database: it names no host, as in {Example}");
+        }
+
+        return settings;
+    }
+
+    private static NpgsqlConnectionStringBuilder ParseUrlOrConnectionString(string text)
+    {
         try
         {
-            settings = text.Contains("://", StringComparison.Ordinal)
-                ? FromUrl(new Uri(text))
-                : new NpgsqlConnectionStringBuilder(text);
+            var isUrl = text.Contains("://", StringComparison.Ordinal);
+            return isUrl ? ParseUrl(new Uri(text)) : new NpgsqlConnectionStringBuilder(text);
         }
         catch (Exception problem) when (problem is ArgumentException or FormatException or KeyNotFoundException)
         {
-            // Neither the text nor the library's message is repeated, for they may hold a password.
+            // Neither the text nor the library's message is repeated, because they may hold a password.
             throw new InputException($"--database: that is no PostgreSQL URL, like {Example}");
         }
+    }
 
-        (settings.Pooling, settings.MaxAutoPrepare, settings.AutoPrepareMinUsages) = (false, 64, 1);
-        settings.Timeout = settings.ShouldSerialize("Timeout") ? settings.Timeout : 5;
+    private static void ApplyServiceSettings(NpgsqlConnectionStringBuilder settings)
+    {
+        // Each store thread keeps its own connection, and closing it must really release its locks.
+        settings.Pooling = false;
+        settings.MaxAutoPrepare = MaxPreparedStatements;
+        settings.AutoPrepareMinUsages = 1;
+
+        // ShouldSerialize tells whether the user gave the setting.
+        if (!settings.ShouldSerialize("Timeout"))
+        {
+            settings.Timeout = DefaultConnectTimeoutSeconds;
+        }
+
         if (!settings.ShouldSerialize("GSS Encryption Mode"))
         {
             settings.GssEncryptionMode = GssEncryptionMode.Disable;
         }
-
-        return string.IsNullOrEmpty(settings.Host)
-            ? throw new InputException($"--database: it names no host, as in {Example}")
-            : settings;
     }
 
-    private static NpgsqlConnectionStringBuilder FromUrl(Uri url)
+    private static NpgsqlConnectionStringBuilder ParseUrl(Uri url)
     {
         if (url.Scheme is not ("postgres" or "postgresql"))
         {
             throw new InputException($"--database: '{url.Scheme}' is no PostgreSQL URL, like {Example}; for SQLite, use --data");
         }
 
-        var user = url.UserInfo.Split(':', 2);
+        var userAndPassword = url.UserInfo.Split(':', 2);
         var settings = new NpgsqlConnectionStringBuilder
         {
             Host = url.IdnHost,
             Port = url.Port > 0 ? url.Port : NpgsqlConnection.DefaultPort,
-            Username = Given(user[0]),
-            Password = Given(user.ElementAtOrDefault(1)),
-            Database = Given(url.AbsolutePath.Trim('/')),
+            Username = UnescapeOrNull(userAndPassword[0]),
+            Password = UnescapeOrNull(userAndPassword.ElementAtOrDefault(1)),
+            Database = UnescapeOrNull(url.AbsolutePath.Trim('/')),
         };
-        var query = url.Query.TrimStart('?').Split('&', StringSplitOptions.RemoveEmptyEntries);
-        foreach (var pair in query.Select(pair => pair.Split('=', 2)))
+        foreach (var parameter in url.Query.TrimStart('?').Split('&', StringSplitOptions.RemoveEmptyEntries))
         {
-            var (key, value) = (Uri.UnescapeDataString(pair[0]), Given(pair.ElementAtOrDefault(1)));
-            var name = LibpqNames.GetValueOrDefault(key, key);
-            settings[name] = !settings.ContainsKey(name) ? throw new InputException($"--database: there is no setting '{key}'")
-                : key == "sslmode" ? value?.Replace("-", "", StringComparison.Ordinal)
-                : value;
+            ApplyQueryParameter(settings, parameter);
         }
 
         return settings;
     }
 
-    private static string? Given(string? escaped) => string.IsNullOrEmpty(escaped) ? null : Uri.UnescapeDataString(escaped);
+    private static void ApplyQueryParameter(NpgsqlConnectionStringBuilder settings, string parameter)
+    {
+        var keyAndValue = parameter.Split('=', 2);
+        var key = Uri.UnescapeDataString(keyAndValue[0]);
+        var value = UnescapeOrNull(keyAndValue.ElementAtOrDefault(1));
+        var npgsqlName = NpgsqlNames.GetValueOrDefault(key, key);
+        if (!settings.ContainsKey(npgsqlName))
+        {
+            throw new InputException($"--database: there is no setting '{key}'");
+        }
+
+        if (key == "sslmode")
+        {
+            // libpq's verify-full is Npgsql's VerifyFull.
+            value = value?.Replace("-", "", StringComparison.Ordinal);
+        }
+
+        settings[npgsqlName] = value;
+    }
+
+    private static string? UnescapeOrNull(string? escaped) =>
+        string.IsNullOrEmpty(escaped) ? null : Uri.UnescapeDataString(escaped);
 }

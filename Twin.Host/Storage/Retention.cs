@@ -2,29 +2,30 @@ using Twin.Actors.Fleets;
 
 namespace Twin.Host.Storage;
 
-/// <summary>Deletes events and cleared alarms once they are old. An event that the broker has not had is never deleted.</summary>
-internal sealed class Retention(Store store, TimeSpan keep, TimeProvider time) : BackgroundService
+/// <summary>Deletes events and cleared alarms once they are old. An event that is not yet published is never deleted.</summary>
+internal sealed class Retention(Store store, TimeSpan keepFor, TimeProvider time) : BackgroundService
 {
     /// <summary>Few enough that a command waiting for the same commit does not notice.</summary>
-    private const int EventsAtOnce = 500;
+    private const int EventsPerBatch = 500;
 
+    private const double MaxSweepIntervalSeconds = 60;
+
+    /// <summary>Deletes everything that is old enough now.</summary>
     public async Task SweepAsync(CancellationToken cancellation)
     {
-        var before = Schema.Stamp(time.GetUtcNow().UtcDateTime - keep);
+        var cutoff = Schema.Stamp(time.GetUtcNow().UtcDateTime - keepFor);
         for (var partition = 0; partition < PartitionMessage.Partitions; partition++)
         {
-            while (await TrimAsync(partition, before))
-            {
-                cancellation.ThrowIfCancellationRequested();
-            }
+            await SweepPartitionAsync(partition, cutoff, cancellation);
         }
 
-        await store.Chores.RunAsync(session => session.Run("DELETE FROM twin_alarms WHERE cleared_at < $1", before));
+        await store.Chores.RunAsync(session => session.Run("DELETE FROM twin_alarms WHERE cleared_at < $1", cutoff));
     }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        using var timer = new PeriodicTimer(TimeSpan.FromSeconds(Math.Min(keep.TotalSeconds, 60)), time);
+        var interval = TimeSpan.FromSeconds(Math.Min(keepFor.TotalSeconds, MaxSweepIntervalSeconds));
+        using var timer = new PeriodicTimer(interval, time);
         while (await timer.WaitForNextTickAsync(stoppingToken))
         {
             try
@@ -33,27 +34,43 @@ internal sealed class Retention(Store store, TimeSpan keep, TimeProvider time) :
             }
             catch (FleetUnavailableException)
             {
-                // The journal reports a store that is away, and the next sweep makes up for this one.
+                // The journal already reports that the store is unavailable, and the next sweep makes up for this one.
             }
         }
     }
 
-    /// <summary>Only the oldest go, so that what is left of a unit's history has no gap. True when there may be more.</summary>
-    private Task<bool> TrimAsync(int partition, long before) => store.Chores.RunAsync(session =>
+    /// <summary>Stops at the first event that must stay, so that what is left of a unit's history has no gap.</summary>
+    /// <returns>How many events were deleted.</returns>
+    private static int DeleteOldestEvents(DbSession session, int partition, long cutoff)
     {
-        var old = session.Query(
+        var oldestPublished = session.Query(
             $"""
             SELECT position, stored_at FROM twin_events
             WHERE part = $1 AND position <= (SELECT published FROM twin_partitions WHERE part = $1)
-            ORDER BY position LIMIT {EventsAtOnce}
+            ORDER BY position LIMIT {EventsPerBatch}
             """,
-            row => (Position: row.GetInt64(0), StoredAt: row.GetInt64(1)), partition)
-            .TakeWhile(row => row.StoredAt < before).ToList();
-        if (old is [.., var last])
+            row => (Position: row.GetInt64(0), StoredAt: row.GetInt64(1)),
+            partition);
+        var expired = oldestPublished.TakeWhile(row => row.StoredAt < cutoff).ToList();
+        if (expired.Count > 0)
         {
-            session.Run("DELETE FROM twin_events WHERE part = $1 AND position <= $2", partition, last.Position);
+            session.Run("DELETE FROM twin_events WHERE part = $1 AND position <= $2", partition, expired[^1].Position);
         }
 
-        return old.Count == EventsAtOnce;
-    });
+        return expired.Count;
+    }
+
+    private async Task SweepPartitionAsync(int partition, long cutoff, CancellationToken cancellation)
+    {
+        while (true)
+        {
+            var deleted = await store.Chores.RunAsync(session => DeleteOldestEvents(session, partition, cutoff));
+            if (deleted < EventsPerBatch)
+            {
+                return;
+            }
+
+            cancellation.ThrowIfCancellationRequested();
+        }
+    }
 }

@@ -3,15 +3,27 @@ using Twin.Host.Parsing;
 
 namespace Twin.Host.Storage;
 
-/// <summary>The stored format. Wall times are microseconds since 1970, and bodies are JSON.</summary>
+/// <summary>
+/// The stored format. <c>part</c> is a partition's number, wall times are microseconds since 1970, and bodies are JSON.
+/// <list type="bullet">
+/// <item><c>twin_partitions</c>: how far each partition has got, and the epoch of its present owner.</item>
+/// <item><c>twin_boards</c>: each board once, under a hash of its JSON.</item>
+/// <item><c>twin_units</c>: each unit's definition, which seldom changes.</item>
+/// <item><c>twin_snapshots</c>: each unit's metadata (<c>standing</c>) and its latest checkpoint.</item>
+/// <item><c>twin_events</c> and <c>twin_commands</c>: numbered by <c>position</c> within their partition.</item>
+/// <item><c>twin_alarms</c>: at most one that is not cleared for each unit.</item>
+/// </list>
+/// </summary>
 internal static class Schema
 {
     /// <summary>
-    /// Raise it whenever an older program would misread what a newer one writes, and migrate in <see cref="Check"/>.
+    /// Raise it whenever an older program would misread what a newer one writes, and migrate in <see cref="CheckVersion"/>.
     /// </summary>
     public const int Version = 1;
 
-    public static void Create(DbSession session, string bytes, string serial)
+    /// <param name="blobType">The database's type for a column of bytes.</param>
+    /// <param name="serialKeyType">Its type for a primary key that numbers itself.</param>
+    public static void CreateTables(DbSession session, string blobType, string serialKeyType)
     {
         var statements = $"""
             CREATE TABLE twin_format (version INTEGER NOT NULL);
@@ -24,7 +36,8 @@ internal static class Schema
               part INTEGER NOT NULL, unit TEXT NOT NULL, board BIGINT NOT NULL, definition TEXT NOT NULL,
               PRIMARY KEY (part, unit));
             CREATE TABLE twin_snapshots (
-              part INTEGER NOT NULL, unit TEXT NOT NULL, standing TEXT NOT NULL, checkpoint {bytes}, PRIMARY KEY (part, unit));
+              part INTEGER NOT NULL, unit TEXT NOT NULL, standing TEXT NOT NULL, checkpoint {blobType},
+              PRIMARY KEY (part, unit));
             CREATE TABLE twin_events (
               part INTEGER NOT NULL, position BIGINT NOT NULL, unit TEXT NOT NULL, seq BIGINT NOT NULL, stored_at BIGINT NOT NULL,
               body TEXT NOT NULL, PRIMARY KEY (part, position), UNIQUE (unit, seq));
@@ -33,7 +46,7 @@ internal static class Schema
               id_hash BIGINT, body TEXT NOT NULL, PRIMARY KEY (part, position));
             CREATE INDEX twin_commands_by_unit ON twin_commands (unit, life, at_ns);
             CREATE TABLE twin_alarms (
-              id {serial}, unit TEXT NOT NULL, health TEXT NOT NULL, cause TEXT NOT NULL, raised_at BIGINT NOT NULL,
+              id {serialKeyType}, unit TEXT NOT NULL, health TEXT NOT NULL, cause TEXT NOT NULL, raised_at BIGINT NOT NULL,
               cleared_at BIGINT, acknowledged_by TEXT, acknowledged_at BIGINT);
             CREATE UNIQUE INDEX twin_alarms_active ON twin_alarms (unit) WHERE cleared_at IS NULL
             """;
@@ -48,16 +61,20 @@ internal static class Schema
         }
     }
 
-    public static void Check(DbSession session, string name)
+    /// <exception cref="InputException">The database is in another format.</exception>
+    public static void CheckVersion(DbSession session, string databaseName)
     {
-        if (session.Number("SELECT MAX(version) FROM twin_format") is var version and not Version)
+        var version = session.QueryNumber("SELECT MAX(version) FROM twin_format") ?? 0;
+        if (version != Version)
         {
             throw new InputException(
-                $"{name} is in format version {version ?? 0}, and this twin reads version {Version}; use a newer twin");
+                $"{databaseName} is in format version {version}, and this twin reads version {Version}; use a newer twin");
         }
     }
 
+    /// <summary>A UTC time as it is stored.</summary>
     public static long Stamp(DateTime time) => (time - DateTime.UnixEpoch).Ticks / TimeSpan.TicksPerMicrosecond;
 
-    public static DateTime Time(long stamp) => DateTime.UnixEpoch.AddTicks(stamp * TimeSpan.TicksPerMicrosecond);
+    /// <summary>The UTC time that a stored value stands for.</summary>
+    public static DateTime Time(long microseconds) => DateTime.UnixEpoch.AddTicks(microseconds * TimeSpan.TicksPerMicrosecond);
 }

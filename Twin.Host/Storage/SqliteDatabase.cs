@@ -1,4 +1,3 @@
-using System.Data.Common;
 using Microsoft.Data.Sqlite;
 using Twin.Host.Parsing;
 
@@ -9,51 +8,56 @@ internal sealed class SqliteDatabase(string path, FileStream folderLock) : IData
 {
     public const string FileName = "journal.db";
 
-    /// <summary>How long another program may hold the file before that counts as a failure.</summary>
-    private const int BusySeconds = 3;
-
-    /// <summary>A commit is on the disk before it counts, so it outlives a power cut as well as a crash.</summary>
+    /// <summary>
+    /// With synchronous = FULL a commit is on the disk before it counts, so it survives a power cut as well as a crash.
+    /// The page cache is 16,000 KiB, and the write-ahead log is cut back to 64 MiB.
+    /// </summary>
     private const string WriterPragmas =
         "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -16000; PRAGMA journal_size_limit = 67108864";
 
     public string Name => path;
 
-    public bool OneWriter => true;
+    public bool HasSingleWriter => true;
 
     public static string DefaultFolder => Path.Combine(
         Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify),
         "backlight-twin");
 
+    /// <summary>Locks the folder, and creates it and the journal if they are missing.</summary>
+    /// <exception cref="InputException">The folder is in use or cannot be written, or the file has another format.</exception>
     public static SqliteDatabase Open(string folder)
     {
-        var database = new SqliteDatabase(Path.GetFullPath(Path.Combine(folder, FileName)), Lock(folder));
+        var path = Path.GetFullPath(Path.Combine(folder, FileName));
+        var database = new SqliteDatabase(path, LockFolder(folder));
         try
         {
-            database.Prepare();
+            database.EnsureSchema();
             return database;
+        }
+        catch (InputException)
+        {
+            database.Dispose();
+            throw;
         }
         catch (Exception problem)
         {
             database.Dispose();
-            throw problem as InputException
-                ?? new InputException($"--data: {database.Name} cannot be used: {problem.Message}", problem);
+            throw new InputException($"--data: {database.Name} cannot be used: {problem.Message}", problem);
         }
     }
 
-    public DbSession Connect(bool journal)
-    {
-        var session = new SqliteSession(path, SqliteOpenMode.ReadWrite);
-        return session.With(journal ? WriterPragmas : "PRAGMA query_only = ON");
-    }
+    public DbSession ConnectJournal() => Connect(SqliteOpenMode.ReadWrite, WriterPragmas);
 
-    public void Evict(DbSession session)
+    public DbSession ConnectAuxiliary() => Connect(SqliteOpenMode.ReadWrite, "PRAGMA query_only = ON");
+
+    public void EvictStalledWriters(DbSession session)
     {
-        // The lock on the folder has seen to that.
+        // The lock on the folder means that there is no other writer.
     }
 
     public void Dispose() => folderLock.Dispose();
 
-    private static FileStream Lock(string folder)
+    private static FileStream LockFolder(string folder)
     {
         var lockFile = Path.Combine(folder, "lock");
         try
@@ -72,79 +76,38 @@ internal sealed class SqliteDatabase(string path, FileStream folderLock) : IData
         }
     }
 
-    private void Prepare()
+    private SqliteSession Connect(SqliteOpenMode mode, string pragmas)
+    {
+        var session = new SqliteSession(path, mode);
+        try
+        {
+            session.Run(pragmas);
+            return session;
+        }
+        catch (SqliteException)
+        {
+            session.Dispose();
+            throw;
+        }
+    }
+
+    private void EnsureSchema()
     {
         if (File.Exists(path))
         {
+            // Read-only, so that a file that is refused stays untouched.
             using var reader = new SqliteSession(path, SqliteOpenMode.ReadOnly);
-            if (reader.Number("SELECT 1 FROM sqlite_master WHERE name = 'twin_format'") is not null)
+            var hasTables = reader.Exists("SELECT 1 FROM sqlite_master WHERE name = 'twin_format'");
+            if (hasTables)
             {
-                Schema.Check(reader, Name);
+                Schema.CheckVersion(reader, Name);
                 return;
             }
         }
 
-        using var session = new SqliteSession(path, SqliteOpenMode.ReadWriteCreate).With("PRAGMA journal_mode = WAL");
-        session.Begin();
-        Schema.Create(session, bytes: "BLOB", serial: "INTEGER PRIMARY KEY AUTOINCREMENT");
+        using var session = Connect(SqliteOpenMode.ReadWriteCreate, "PRAGMA journal_mode = WAL");
+        session.BeginTransaction();
+        Schema.CreateTables(session, blobType: "BLOB", serialKeyType: "INTEGER PRIMARY KEY AUTOINCREMENT");
         session.Commit();
-    }
-
-    private sealed class SqliteSession : DbSession
-    {
-        private readonly SqliteConnection connection;
-        private readonly Dictionary<string, SqliteCommand> prepared = [];
-
-        public SqliteSession(string path, SqliteOpenMode mode)
-        {
-            var settings = new SqliteConnectionStringBuilder { DataSource = path, Mode = mode, Pooling = false };
-            connection = new SqliteConnection(settings.ToString());
-            connection.Open();
-        }
-
-        public SqliteSession With(string pragmas)
-        {
-            try
-            {
-                Run(pragmas);
-                return this;
-            }
-            catch (SqliteException)
-            {
-                Dispose();
-                throw;
-            }
-        }
-
-        public override void Run(string sql, params ReadOnlySpan<object?> values) => Command(sql, values).ExecuteNonQuery();
-
-        public override void Begin() => Run("BEGIN IMMEDIATE");
-
-        public override void Commit() => Run("COMMIT");
-
-        public override void Dispose()
-        {
-            prepared.Values.ToList().ForEach(command => command.Dispose());
-            connection.Dispose();
-        }
-
-        protected override DbDataReader Read(string sql, ReadOnlySpan<object?> values) => Command(sql, values).ExecuteReader();
-
-        private SqliteCommand Command(string sql, ReadOnlySpan<object?> values)
-        {
-            if (!prepared.TryGetValue(sql, out var command))
-            {
-                prepared[sql] = command = new SqliteCommand(sql, connection) { CommandTimeout = BusySeconds };
-                command.Parameters.AddRange(
-                    Enumerable.Range(1, values.Length).Select(place => new SqliteParameter($"${place}", null)));
-            }
-
-            for (var index = 0; index < values.Length; index++)
-            {
-                command.Parameters[index].Value = values[index] ?? DBNull.Value;
-            }
-
-            return command;
-        }
     }
 }

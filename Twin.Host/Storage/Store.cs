@@ -8,21 +8,24 @@ internal sealed class Store : IDisposable
     public Store(IDatabase database, ILogger log)
     {
         Database = database;
-        Writer = new StoreThread("twin journal", () => database.Connect(journal: true), writes: true, log);
-        Reader = new StoreThread("twin reader", () => database.Connect(journal: false), writes: false, log);
-        Chores = database.OneWriter
+        Writer = new StoreThread("twin journal", database.ConnectJournal, isWriter: true, log);
+        Reader = new StoreThread("twin reader", database.ConnectAuxiliary, isWriter: false, log);
+        Chores = database.HasSingleWriter
             ? Writer
-            : new StoreThread("twin chores", () => database.Connect(journal: false), writes: true, NullLogger.Instance);
+            : new StoreThread("twin chores", database.ConnectAuxiliary, isWriter: true, NullLogger.Instance);
     }
 
     public IDatabase Database { get; }
 
+    /// <summary>Claims partitions and commits the journal.</summary>
     public StoreThread Writer { get; }
 
+    /// <summary>Answers queries, so that they never wait for a commit.</summary>
     public StoreThread Reader { get; }
 
     /// <summary>
-    /// For writes that every node of a cluster makes. Where they can, they stay out of the journal's transactions.
+    /// Writes alarms and deletes old events. Every node of a cluster does that to the same rows, so on PostgreSQL it stays out
+    /// of the journal's transactions. On SQLite, which has a single writer, this is <see cref="Writer"/>.
     /// </summary>
     public StoreThread Chores { get; }
 

@@ -4,68 +4,68 @@ using Twin.Actors.Fleets;
 namespace Twin.Host.Storage;
 
 /// <summary>
-/// One connection, on a thread of its own so that no actor waits for a disk. A writing one puts all that is waiting into one
-/// transaction: the slower the disk, the more shares each commit. After a failure it connects afresh.
+/// Runs jobs on one connection, on a thread of its own so that no actor waits for the disk. A thread that writes puts all
+/// waiting jobs into one transaction (group commit), so a slower disk makes larger commits and not a longer queue.
+/// After a failure it opens a new connection.
 /// </summary>
 internal sealed partial class StoreThread : IDisposable
 {
-    private const int MaxGroup = 256;
+    private const int MaxJobsPerTransaction = 256;
 
-    private readonly BlockingCollection<IJob> jobs = [];
+    private static readonly TimeSpan StopTimeout = TimeSpan.FromSeconds(5);
+
+    private readonly BlockingCollection<IStoreJob> jobs = [];
     private readonly Func<DbSession> connect;
-    private readonly bool writes;
+    private readonly bool isWriter;
     private readonly ILogger log;
     private readonly Thread thread;
     private DbSession? session;
-    private bool failing;
+    private bool wasFailing;
 
-    public StoreThread(string name, Func<DbSession> connect, bool writes, ILogger log)
+    public StoreThread(string name, Func<DbSession> connect, bool isWriter, ILogger log)
     {
-        (this.connect, this.writes, this.log) = (connect, writes, log);
-        thread = new Thread(Serve) { Name = name, IsBackground = true };
+        this.connect = connect;
+        this.isWriter = isWriter;
+        this.log = log;
+        thread = new Thread(ProcessJobs) { Name = name, IsBackground = true };
         thread.Start();
     }
 
-    private interface IJob
-    {
-        int Rank { get; }
+    /// <summary>How many jobs are waiting.</summary>
+    public int QueueLength => jobs.Count;
 
-        void Run(DbSession session);
-
-        void Finish(Exception? problem);
-    }
-
-    public int Queue => jobs.Count;
-
-    public static string Reason(Exception problem) =>
+    /// <summary>The innermost cause of a failure, on one line and without a full stop.</summary>
+    public static string DescribeFailure(Exception problem) =>
         problem.GetBaseException().Message.ReplaceLineEndings(" ").TrimEnd('.', ' ');
 
-    /// <param name="rank">The order within a transaction. Nodes that lock rows in one order cannot deadlock.</param>
-    public Task<T> RunAsync<T>(Func<DbSession, T> work, int rank = int.MaxValue)
+    /// <summary>Queues work. The task completes once it is committed, or fails with a FleetUnavailableException.</summary>
+    /// <param name="lockOrder">Its order within a transaction. Nodes that lock rows in the same order cannot deadlock.</param>
+    public Task<T> RunAsync<T>(Func<DbSession, T> work, int lockOrder = int.MaxValue)
     {
-        var job = new Job<T>(work, rank);
+        var job = new StoreJob<T>(work, lockOrder);
         try
         {
             jobs.Add(job);
         }
         catch (InvalidOperationException)
         {
-            job.Finish(new FleetUnavailableException("the store is closed"));
+            job.Complete(new FleetUnavailableException("the store is closed"));
         }
 
         return job.Task;
     }
 
-    public Task RunAsync(Action<DbSession> work) => RunAsync(open =>
+    /// <summary>Queues work that has no result.</summary>
+    public Task RunAsync(Action<DbSession> work) => RunAsync(openSession =>
     {
-        work(open);
+        work(openSession);
         return true;
     });
 
     public void Dispose()
     {
         jobs.CompleteAdding();
-        thread.Join(TimeSpan.FromSeconds(5));
+        thread.Join(StopTimeout);
     }
 
     [LoggerMessage(LogLevel.Error, "The store has failed: {Reason}")]
@@ -74,44 +74,69 @@ internal sealed partial class StoreThread : IDisposable
     [LoggerMessage(LogLevel.Information, "The store works again")]
     private static partial void LogRecovered(ILogger log);
 
-    private void Serve()
+    private static void RunInTransaction(DbSession session, List<IStoreJob> batch)
+    {
+        session.BeginTransaction();
+        foreach (var job in batch.OrderBy(job => job.LockOrder))
+        {
+            job.Run(session);
+        }
+
+        session.Commit();
+    }
+
+    private void ProcessJobs()
     {
         foreach (var first in jobs.GetConsumingEnumerable())
         {
-            List<IJob> group = [first];
-            while (writes && group.Count < MaxGroup && jobs.TryTake(out var next))
+            var batch = isWriter ? TakeWaitingJobs(first) : [first];
+
+            // A connection may have died while it was idle. A read can safely be tried again, but a write cannot.
+            var mayRetry = !isWriter && session is not null;
+            var failure = TryRun(batch);
+            if (failure is not null && mayRetry)
             {
-                group.Add(next);
+                failure = TryRun(batch);
             }
 
-            // A connection that has lain idle may have died meanwhile, and a read can safely be tried again.
-            var stale = !writes && session is not null;
-            var problem = Attempt(group) is { } failure ? stale ? Attempt(group) : failure : null;
-            Report(problem);
-            group.ForEach(job => job.Finish(problem));
+            LogChangeOfHealth(failure);
+            foreach (var job in batch)
+            {
+                job.Complete(failure);
+            }
         }
 
         session?.Dispose();
     }
 
-    private FleetUnavailableException? Attempt(List<IJob> group)
+    private List<IStoreJob> TakeWaitingJobs(IStoreJob first)
+    {
+        List<IStoreJob> batch = [first];
+
+        // Only this thread takes jobs, so Take cannot block.
+        while (batch.Count < MaxJobsPerTransaction && jobs.Count > 0)
+        {
+            batch.Add(jobs.Take());
+        }
+
+        return batch;
+    }
+
+    /// <returns>The failure, or null if every job ran.</returns>
+    private FleetUnavailableException? TryRun(List<IStoreJob> batch)
     {
         try
         {
             session ??= connect();
-            if (!writes)
+            if (isWriter)
             {
-                group[0].Run(session);
-                return null;
+                RunInTransaction(session, batch);
+            }
+            else
+            {
+                batch[0].Run(session);
             }
 
-            session.Begin();
-            foreach (var job in group.OrderBy(job => job.Rank))
-            {
-                job.Run(session);
-            }
-
-            session.Commit();
             return null;
         }
         catch (Exception problem)
@@ -119,40 +144,23 @@ internal sealed partial class StoreThread : IDisposable
             // Closing the connection rolls back whatever was begun.
             session?.Dispose();
             session = null;
-            return new FleetUnavailableException(
-                $"the store cannot be {(writes ? "written" : "read")}: {Reason(problem)}", problem);
+            var access = isWriter ? "written" : "read";
+            return new FleetUnavailableException($"the store cannot be {access}: {DescribeFailure(problem)}", problem);
         }
     }
 
-    private void Report(Exception? problem)
+    /// <summary>Logs an outage once when it begins and once when it ends.</summary>
+    private void LogChangeOfHealth(Exception? failure)
     {
-        if (failing != problem is not null)
+        if (failure is not null && !wasFailing)
         {
-            failing = !failing;
-            if (problem is null)
-            {
-                LogRecovered(log);
-            }
-            else
-            {
-                LogFailing(log, Reason(problem));
-            }
+            LogFailing(log, DescribeFailure(failure));
         }
-    }
-
-    private sealed class Job<T>(Func<DbSession, T> work, int rank)
-        : TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously), IJob
-    {
-        private Func<bool>? deliver;
-
-        public int Rank => rank;
-
-        public void Run(DbSession session)
+        else if (failure is null && wasFailing)
         {
-            var result = work(session);
-            deliver = () => TrySetResult(result);
+            LogRecovered(log);
         }
 
-        public void Finish(Exception? problem) => _ = problem is null ? deliver?.Invoke() : TrySetException(problem);
+        wasFailing = failure is not null;
     }
 }

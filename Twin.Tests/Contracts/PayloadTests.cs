@@ -5,12 +5,20 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Contracts;
 
+/// <summary>Checks live MQTT traffic against the published JSON Schemas.</summary>
 public class PayloadTests
 {
-    private static readonly (string Level, string Schema)[] SchemaOfTopic =
+    /// <summary>The first entry that matches a topic counts, so the fleet's topics come before a unit's.</summary>
+    private static readonly (string TopicPart, string Schema)[] SchemasByTopic =
     [
-        ("/events/", "event"), ("/state", "state"), ("fleet/commands", "fleet-command"), ("fleet/replies", "fleet-reply"),
-        ("/summary", "summary"), ("/commands", "command"), ("/replies", "reply"), ("/telemetry", "telemetry"),
+        ("/events/", "event"),
+        ("/state", "state"),
+        ("fleet/commands", "fleet-command"),
+        ("fleet/replies", "fleet-reply"),
+        ("/summary", "summary"),
+        ("/commands", "command"),
+        ("/replies", "reply"),
+        ("/telemetry", "telemetry"),
     ];
 
     [Fact]
@@ -23,6 +31,33 @@ public class PayloadTests
               - { name: field, board: bd81a74-reference, source: real, offline_after: 1s }
             """);
         var probe = await twin.ProbeAsync();
+
+        await ExerciseSimulatedUnitsAsync(probe);
+        await ExerciseRealUnitAsync(probe);
+        await probe.UntilAsync(message => message.Topic == Topics.FleetSummary);
+
+        var payloadsBySchema = probe.Messages
+            .Where(message => !IsNodeStatus(message.Topic))
+            .ToLookup(message => FindSchema(message.Topic), MqttProbe.Text);
+        Assert.Equal(SchemasByTopic.Length, payloadsBySchema.Count);
+        foreach (var payloads in payloadsBySchema)
+        {
+            Assert.All(payloads, json => Schemas.AssertTakes(payloads.Key, json));
+        }
+
+        var allEventTypes = typeof(UnitEvent).GetCustomAttributes<JsonDerivedTypeAttribute>().Select(kind => kind.DerivedType);
+        var seenEventTypes = probe.Events.Select(unitEvent => unitEvent.GetType());
+        Assert.Empty(allEventTypes.Except(seenEventTypes));
+    }
+
+    private static bool IsNodeStatus(string topic) => topic.Split('/')[2] == "nodes";
+
+    private static string FindSchema(string topic) =>
+        SchemasByTopic.First(entry => topic.Contains(entry.TopicPart, StringComparison.Ordinal)).Schema;
+
+    /// <summary>Causes latches, a warning, a refusal, a release and a fleet command's reply.</summary>
+    private static async Task ExerciseSimulatedUnitsAsync(MqttProbe probe)
+    {
         await probe.SendAsync("cluster-1", """{ "inject": { "fault": "led-open", "channel": 2 }, "for": "50ms" }""");
         await probe.SendAsync(
             "cluster-1", """{ "set": { "vcc": "38V", "pwm": { "duty": "50%" } }, "ramp": "1ms", "clear": "all" }""");
@@ -31,22 +66,16 @@ public class PayloadTests
         await FleetTopicTests.SendAsync(
             probe, """{ "select": { "chip": "BD9421" }, "inject": { "fault": "led-short", "channel": 1, "leds": 4 } }""");
         await probe.EventAsync<FailChanged>(fail => fail.Pin is null);
+    }
 
-        // A real unit is well, shows FAIL2, is well again, and falls silent.
+    /// <summary>The unit is healthy, asserts FAIL2, is healthy again, and then stops reporting.</summary>
+    private static async Task ExerciseRealUnitAsync(MqttProbe probe)
+    {
         var time = DateTime.UtcNow.AddHours(-1);
         await ReportUntilAsync<CameOnline>(fail2: false);
         await ReportUntilAsync<Diagnosed>(fail2: true);
         await ReportUntilAsync<Converged>(fail2: false);
         await probe.EventAsync<WentOffline>();
-        await probe.UntilAsync(message => message.Topic == Topics.FleetSummary);
-
-        var payloads = probe.Messages.Where(message => message.Topic.Split('/')[2] != "nodes").ToLookup(
-            message => SchemaOfTopic.First(kind => message.Topic.Contains(kind.Level, StringComparison.Ordinal)).Schema,
-            MqttProbe.Text);
-        Assert.Equal(SchemaOfTopic.Length, payloads.Count);
-        Assert.All(payloads, kind => Assert.All(kind, json => Schemas.AssertTakes(kind.Key, json)));
-        Assert.Empty(typeof(UnitEvent).GetCustomAttributes<JsonDerivedTypeAttribute>().Select(kind => kind.DerivedType)
-            .Except(probe.Events.Select(happening => happening.GetType())));
 
         Task ReportUntilAsync<T>(bool fail2) => Eventually.HoldsAsync(async () =>
         {

@@ -8,6 +8,7 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Contracts;
 
+/// <summary>Keeps the published JSON Schemas and the AsyncAPI document in step with the code.</summary>
 public class SchemaTests
 {
     [Theory]
@@ -21,11 +22,11 @@ public class SchemaTests
         var generated = new SchemaWriter(type).Write();
         if (Environment.GetEnvironmentVariable("TWIN_WRITE_SCHEMAS") is not null)
         {
-            File.WriteAllText(Schemas.PathOf(name), generated);
+            File.WriteAllText(Schemas.GetPath(name), generated);
         }
 
         Assert.True(
-            generated == File.ReadAllText(Schemas.PathOf(name)),
+            generated == File.ReadAllText(Schemas.GetPath(name)),
             $"Run the tests with TWIN_WRITE_SCHEMAS=1 to renew {name}.schema.json.");
     }
 
@@ -39,8 +40,10 @@ public class SchemaTests
     [InlineData("values", "definitions/fault_pattern", typeof(Fault))]
     public void What_the_service_takes_has_a_key_for_each_field_of_its_type(string name, string place, Type type)
     {
-        var keys = At(name, $"{place}/properties").Select(property => property.Key);
-        Assert.Empty(TwinJson.Options.GetTypeInfo(type).Properties.Select(property => property.Name).Except(keys));
+        var schemaKeys = ReadSchemaPart(name, $"{place}/properties").Select(property => property.Key);
+        var fields = TwinJson.Options.GetTypeInfo(type).Properties.Select(property => property.Name);
+
+        Assert.Empty(fields.Except(schemaKeys));
     }
 
     [Theory]
@@ -48,14 +51,21 @@ public class SchemaTests
     [InlineData("chip")]
     public void Lists_of_words_are_those_of_the_code(string name)
     {
-        var enums = typeof(Fault).Assembly.GetTypes()
-            .Concat(typeof(Chip).Assembly.GetTypes().Where(type => type.Namespace == typeof(Chip).Namespace))
-            .Where(type => type.IsEnum).ToDictionary(SchemaWriter.Snake);
-        var lists = At(name, "definitions")
-            .Where(definition => definition.Value?["enum"] is not null && definition.Key != "level").ToList();
-        Assert.NotEmpty(lists);
-        Assert.All(
-            lists, list => Assert.Equal(SchemaWriter.Words(enums[list.Key]), list.Value?["enum"]?.AsArray().GetValues<string>()));
+        var contractTypes = typeof(Fault).Assembly.GetTypes();
+        var chipTypes = typeof(Chip).Assembly.GetTypes().Where(type => type.Namespace == typeof(Chip).Namespace);
+        var enumsByName = contractTypes.Concat(chipTypes).Where(type => type.IsEnum).ToDictionary(SchemaWriter.GetDefinitionName);
+
+        // A level is read into a bool, so it has no enum.
+        var wordLists = ReadSchemaPart(name, "definitions")
+            .Where(definition => definition.Value?["enum"] is not null && definition.Key != "level")
+            .ToList();
+
+        Assert.NotEmpty(wordLists);
+        foreach (var (definitionName, definition) in wordLists)
+        {
+            var listedWords = definition?["enum"]?.AsArray().GetValues<string>();
+            Assert.Equal(SchemaWriter.GetWireNames(enumsByName[definitionName]), listedWords);
+        }
     }
 
     [Fact]
@@ -66,17 +76,17 @@ public class SchemaTests
             "Twin.Actors/Chips", "Twin.Host/Formats/Boards", "Twin.Host/Dashboard", "Twin.Tests/Cases", "Twin.Tests/Spice",
             "examples",
         ];
-        var kinds = folders.Select(Repo.PathTo).Where(Directory.Exists)
-            .SelectMany(folder => Directory.GetFiles(folder, "*.yaml", SearchOption.AllDirectories)).Select(Schemas.AsJson)
-            .ToLookup(json => JsonNode.Parse(json)?.AsObject() switch
-            {
-                { } file when file.ContainsKey("groups") => "fleet",
-                { } file when file.ContainsKey("duration") => "scenario",
-                { } file when file.ContainsKey("protections") => "chip",
-                _ => "board",
-            });
-        Assert.Equal(4, kinds.Count);
-        Assert.All(kinds, kind => Assert.All(kind, json => Schemas.AssertTakes(kind.Key, json)));
+        var filesBySchema = folders.Select(Repo.PathTo)
+            .Where(Directory.Exists)
+            .SelectMany(folder => Directory.GetFiles(folder, "*.yaml", SearchOption.AllDirectories))
+            .Select(Schemas.ReadYamlAsJson)
+            .ToLookup(ChooseSchema);
+
+        Assert.Equal(4, filesBySchema.Count);
+        foreach (var files in filesBySchema)
+        {
+            Assert.All(files, json => Schemas.AssertTakes(files.Key, json));
+        }
     }
 
     [Theory]
@@ -92,10 +102,12 @@ public class SchemaTests
     [InlineData("""{"set":{"pwm":{"duty":50}}}""", false)]
     [InlineData("""{"clear":"all","ramp":1}""", false)]
     [InlineData("""{"play":{"file":"scope.csv"}}""", false)]
-    public void The_schema_of_a_command_agrees_with_its_reader(string json, bool good)
+    public void The_schema_of_a_command_agrees_with_its_reader(string json, bool isValid)
     {
-        Assert.Equal(good, Schemas.Takes("command", json));
-        Assert.Equal(good, Record.Exception(() => CommandReader.Read(Encoding.UTF8.GetBytes(json))) is null);
+        var readerProblem = Record.Exception(() => CommandReader.Read(Encoding.UTF8.GetBytes(json)));
+
+        Assert.Equal(isValid, Schemas.IsValid("command", json));
+        Assert.Equal(isValid, readerProblem is null);
     }
 
     [Theory]
@@ -103,23 +115,62 @@ public class SchemaTests
     [InlineData("""{"seq":1,"t":0,"type":"fail","pin":"FAIL3","asserted":true}""", false)]
     [InlineData("""{"seq":1,"t":0,"type":"latched"}""", false)]
     [InlineData("""{"t":0,"type":"online"}""", false)]
-    public void The_schema_of_an_event_tells_good_from_bad(string json, bool good) =>
-        Assert.Equal(good, Schemas.Takes("event", json));
+    public void The_schema_of_an_event_tells_good_from_bad(string json, bool isValid) =>
+        Assert.Equal(isValid, Schemas.IsValid("event", json));
 
     [Fact]
     public void AsyncAPI_lists_every_topic_and_type_of_event()
     {
-        var channels = JsonNode.Parse(Schemas.AsJson(Repo.PathTo("docs/asyncapi.yaml")))?["channels"]?.AsObject() ?? [];
-        var topics = typeof(Topics).GetMethods(BindingFlags.Public | BindingFlags.Static)
-            .Select(method => method.Invoke(null, [.. method.GetParameters().Select(level => $"{{{level.Name}}}")]))
-            .Concat(typeof(Topics).GetFields().Select(field => field.GetValue(null)))
-            .OfType<string>().Except([Topics.Root, Topics.Any]);
-        Assert.Equal(topics.Order(), channels.Select(channel => (string?)channel.Value?["address"]).Order());
-        Assert.Equal(
-            typeof(UnitEvent).GetCustomAttributes<JsonDerivedTypeAttribute>().Select(kind => (string?)kind.TypeDiscriminator),
-            channels["events"]?["parameters"]?["type"]?["enum"]?.AsArray().GetValues<string>());
+        var document = JsonNode.Parse(Schemas.ReadYamlAsJson(Repo.PathTo("docs/asyncapi.yaml")));
+        var channels = document?["channels"]?.AsObject() ?? [];
+        var listedTopics = channels.Select(channel => (string?)channel.Value?["address"]);
+        var listedEventTypes = channels["events"]?["parameters"]?["type"]?["enum"]?.AsArray().GetValues<string>();
+        var eventKinds = typeof(UnitEvent).GetCustomAttributes<JsonDerivedTypeAttribute>();
+
+        Assert.Equal(ListTopicTemplates().Order(), listedTopics.Order());
+        Assert.Equal(eventKinds.Select(kind => (string?)kind.TypeDiscriminator), listedEventTypes);
     }
 
-    private static JsonObject At(string name, string place) => place.Split('/', StringSplitOptions.RemoveEmptyEntries)
-        .Aggregate(JsonNode.Parse(File.ReadAllText(Schemas.PathOf(name))), (node, key) => node?[key])?.AsObject() ?? [];
+    /// <summary>Every topic that <see cref="Topics"/> names, with <c>{unit}</c> and the like for its parameters.</summary>
+    private static IEnumerable<string> ListTopicTemplates()
+    {
+        var fromMethods = typeof(Topics).GetMethods(BindingFlags.Public | BindingFlags.Static).Select(CallWithPlaceholders);
+        var fromConstants = typeof(Topics).GetFields().Select(field => field.GetValue(null));
+        return fromMethods.Concat(fromConstants).OfType<string>().Except([Topics.Root, Topics.Any]);
+    }
+
+    private static object? CallWithPlaceholders(MethodInfo method)
+    {
+        var placeholders = method.GetParameters().Select(parameter => "{" + parameter.Name + "}");
+        return method.Invoke(null, [.. placeholders]);
+    }
+
+    /// <summary>Tells a file's kind by a key that only that kind has.</summary>
+    private static string ChooseSchema(string json)
+    {
+        var file = JsonNode.Parse(json)?.AsObject() ?? [];
+        if (file.ContainsKey("groups"))
+        {
+            return "fleet";
+        }
+
+        if (file.ContainsKey("duration"))
+        {
+            return "scenario";
+        }
+
+        return file.ContainsKey("protections") ? "chip" : "board";
+    }
+
+    /// <param name="place">The keys that lead to it, joined by slashes.</param>
+    private static JsonObject ReadSchemaPart(string name, string place)
+    {
+        var node = JsonNode.Parse(File.ReadAllText(Schemas.GetPath(name)));
+        foreach (var key in place.Split('/', StringSplitOptions.RemoveEmptyEntries))
+        {
+            node = node?[key];
+        }
+
+        return node?.AsObject() ?? [];
+    }
 }

@@ -1,33 +1,27 @@
 using System.Reflection;
-using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
-using System.Xml.Linq;
 
 namespace Twin.Tests.Contracts;
 
 /// <summary>
-/// Writes the JSON Schema of what <see cref="TwinJson"/> makes of a type, with its comments as descriptions. The framework's
+/// Writes the JSON Schema of what <see cref="TwinJson"/> writes for a type, with its comments as descriptions. The framework's
 /// exporter describes what can be read instead, and so gets wrong which keys are always there and which can be null.
 /// </summary>
 internal sealed class SchemaWriter(Type root)
 {
-    private const int Width = 110;
-
-    private static readonly JsonSerializerOptions Plain = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
-
-    private static readonly ILookup<string?, XElement> Comments = XDocument
-        .Load(Path.Combine(AppContext.BaseDirectory, "Twin.Contracts.xml"))
-        .Descendants("member").ToLookup(member => member.Attribute("name")?.Value);
-
     private readonly JsonObject definitions = [];
 
-    public static string Snake(Type type) => JsonNamingPolicy.SnakeCaseLower.ConvertName(type.Name);
+    public static string GetDefinitionName(Type type) => JsonNamingPolicy.SnakeCaseLower.ConvertName(type.Name);
 
-    public static IEnumerable<string> Words(Type type) =>
-        (IEnumerable<string>?)typeof(WireName).GetMethod(nameof(WireName.All))?.MakeGenericMethod(type).Invoke(null, null) ?? [];
+    /// <summary>The words by which an enum's values are written.</summary>
+    public static IEnumerable<string> GetWireNames(Type enumType)
+    {
+        var listAll = typeof(WireName).GetMethod(nameof(WireName.All))?.MakeGenericMethod(enumType);
+        return (IEnumerable<string>?)listAll?.Invoke(null, null) ?? [];
+    }
 
     public string Write()
     {
@@ -40,112 +34,156 @@ internal sealed class SchemaWriter(Type root)
             schema["definitions"] = definitions;
         }
 
-        return Layout(schema, "") + "\n";
+        return CompactJson.Format(schema) + "\n";
     }
 
-    /// <summary>On one line where that fits.</summary>
-    private static string Layout(JsonNode? node, string indent)
+    private static JsonObject OfType(string jsonType) => new() { ["type"] = jsonType };
+
+    private static JsonArray ToJsonArray(IEnumerable<string> words) => [.. words.Select(word => (JsonNode)word)];
+
+    private static void AddDescription(JsonObject schema, string? description)
     {
-        var (open, close, parts) = node switch
+        if (description is not null)
         {
-            JsonObject map => ("{ ", " }", map.Select(pair => $"\"{pair.Key}\": {Layout(pair.Value, indent + "  ")}").ToList()),
-            JsonArray list => ("[", "]", list.Select(item => Layout(item, indent + "  ")).ToList()),
-            _ => ("", "", [node?.ToJsonString(Plain) ?? "null"]),
-        };
-        var line = open + string.Join(", ", parts) + close;
-        return node is JsonValue || indent.Length + line.Length <= Width
-            ? line
-            : $"{open.Trim()}\n{indent}  {string.Join($",\n{indent}  ", parts)}\n{indent}{close.Trim()}";
+            schema.Insert(0, "description", description);
+        }
     }
 
-    private static JsonObject Typed(string type) => new() { ["type"] = type };
-
-    private static JsonArray List(IEnumerable<JsonNode?> items) => [.. items];
-
-    private static JsonObject Described(JsonObject schema, XElement? comment)
+    /// <returns>Null if the type is not written as a single JSON value.</returns>
+    private static JsonObject? DescribePrimitive(Type type) => Type.GetTypeCode(type) switch
     {
-        if (comment is not null)
+        TypeCode.String => OfType("string"),
+        TypeCode.Boolean => OfType("boolean"),
+        TypeCode.Double => OfType("number"),
+        TypeCode.Int32 or TypeCode.Int64 => OfType("integer"),
+        TypeCode.DateTime => new() { ["type"] = "string", ["format"] = "date-time" },
+        _ => null,
+    };
+
+    /// <summary>The value of <c>type</c> by which a derived record is told from the others. Null for any other type.</summary>
+    private static string? FindDiscriminator(Type type)
+    {
+        var siblings = type.BaseType?.GetCustomAttributes<JsonDerivedTypeAttribute>();
+        return (string?)siblings?.FirstOrDefault(kind => kind.DerivedType == type)?.TypeDiscriminator;
+    }
+
+    /// <summary>Most nulls are left out. Only a property that is marked never to be ignored is written as null.</summary>
+    private static bool IsWrittenAsNull(JsonPropertyInfo property, MemberInfo member) =>
+        property.IsGetNullable && member.GetCustomAttribute<JsonIgnoreAttribute>()?.Condition == JsonIgnoreCondition.Never;
+
+    /// <summary>The schema of a value: written out for primitives and collections, and a reference for anything else.</summary>
+    private JsonObject DescribeValue(Type declaredType)
+    {
+        var type = Nullable.GetUnderlyingType(declaredType) ?? declaredType;
+        if (type.IsEnum)
         {
-            var words = comment.Nodes().Select(
-                node => node is XElement tag ? tag.FirstAttribute?.Value.Split('.')[^1] ?? tag.Value : ((XText)node).Value);
-            var text = string.Concat(words).Split([' ', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
-            schema.Insert(0, "description", string.Join(' ', text));
+            return ReferTo(type);
         }
 
+        if (DescribePrimitive(type) is { } primitive)
+        {
+            return primitive;
+        }
+
+        return TwinJson.Options.GetTypeInfo(type) switch
+        {
+            { Kind: JsonTypeInfoKind.Enumerable, ElementType: { } item } =>
+                new() { ["type"] = "array", ["items"] = DescribeValue(item) },
+            { Kind: JsonTypeInfoKind.Dictionary, ElementType: { } item } =>
+                new() { ["type"] = "object", ["additionalProperties"] = DescribeValue(item) },
+            _ => ReferTo(type),
+        };
+    }
+
+    /// <summary>A <c>$ref</c> to the type's definition, which is added on first use.</summary>
+    private JsonObject ReferTo(Type type)
+    {
+        if (type == root)
+        {
+            return new() { ["$ref"] = "#" };
+        }
+
+        var name = GetDefinitionName(type);
+        if (!definitions.ContainsKey(name))
+        {
+            // The name is taken first, so that a type that refers to itself is not defined again.
+            definitions[name] = null;
+            definitions[name] = Define(type);
+        }
+
+        return new() { ["$ref"] = $"#/definitions/{name}" };
+    }
+
+    private JsonObject Define(Type type)
+    {
+        JsonObject schema;
+        if (type.IsEnum)
+        {
+            schema = new() { ["enum"] = ToJsonArray(GetWireNames(type)) };
+        }
+        else if (type == typeof(Clearing))
+        {
+            // It has a converter of its own, which writes either "all" or a fault.
+            schema = new() { ["oneOf"] = new JsonArray(new JsonObject { ["const"] = "all" }, DescribeValue(typeof(Fault))) };
+        }
+        else
+        {
+            schema = DefineRecord(type);
+        }
+
+        AddDescription(schema, ContractComments.DescribeType(type));
         return schema;
     }
 
-    private static XElement? CommentOn(MemberInfo member) =>
-        Comments[$"T:{member.DeclaringType?.FullName}"].Elements("param")
-            .FirstOrDefault(param => param.FirstAttribute?.Value == member.Name)
-        ?? Comments[$"P:{member.DeclaringType?.FullName}.{member.Name}"].Elements("summary").FirstOrDefault();
-
-    private JsonObject Use(Type declared)
-    {
-        var type = Nullable.GetUnderlyingType(declared) ?? declared;
-        var info = TwinJson.Options.GetTypeInfo(type);
-        return (Type.GetTypeCode(type), info) switch
-        {
-            _ when type.IsEnum => Link(type),
-            (TypeCode.String, _) => Typed("string"),
-            (TypeCode.Boolean, _) => Typed("boolean"),
-            (TypeCode.Double, _) => Typed("number"),
-            (TypeCode.Int32 or TypeCode.Int64, _) => Typed("integer"),
-            (TypeCode.DateTime, _) => new() { ["type"] = "string", ["format"] = "date-time" },
-            (_, { Kind: JsonTypeInfoKind.Enumerable, ElementType: { } item }) =>
-                new() { ["type"] = "array", ["items"] = Use(item) },
-            (_, { Kind: JsonTypeInfoKind.Dictionary, ElementType: { } item }) =>
-                new() { ["type"] = "object", ["additionalProperties"] = Use(item) },
-            _ => Link(type),
-        };
-    }
-
-    private JsonObject Link(Type type)
-    {
-        if (type != root && definitions.TryAdd(Snake(type), null))
-        {
-            definitions[Snake(type)] = Define(type);
-        }
-
-        return new() { ["$ref"] = type == root ? "#" : $"#/definitions/{Snake(type)}" };
-    }
-
-    private JsonObject Define(Type type) => Described(
-        type.IsEnum ? new() { ["enum"] = List(Words(type).Select(word => (JsonNode)word)) }
-        : type == typeof(Clearing) ? new() { ["oneOf"] = List([new JsonObject { ["const"] = "all" }, Use(typeof(Fault))]) }
-        : Record(type),
-        Comments[$"T:{type.FullName}"].Elements("summary").FirstOrDefault());
-
-    private JsonObject Record(Type type)
+    private JsonObject DefineRecord(Type type)
     {
         var info = TwinJson.Options.GetTypeInfo(type);
-        var (properties, required) = (new JsonObject(), new List<string>());
-        if (type.BaseType?.GetCustomAttributes<JsonDerivedTypeAttribute>()
-            .FirstOrDefault(kind => kind.DerivedType == type) is { } derived)
+        var properties = new JsonObject();
+        var required = new List<string>();
+        if (FindDiscriminator(type) is { } discriminator)
         {
-            properties["type"] = new JsonObject { ["const"] = (string?)derived.TypeDiscriminator };
+            properties["type"] = new JsonObject { ["const"] = discriminator };
             required.Add("type");
         }
 
         foreach (var property in info.Properties)
         {
-            if (property is { Get: not null, AttributeProvider: MemberInfo member } && member.DeclaringType == type)
+            // An inherited property is in the schema of the base type.
+            if (property.Get is null || property.AttributeProvider is not MemberInfo member || member.DeclaringType != type)
             {
-                var writesNull = property.IsGetNullable
-                    && member.GetCustomAttribute<JsonIgnoreAttribute>()?.Condition == JsonIgnoreCondition.Never;
-                var value = writesNull
-                    ? new() { ["anyOf"] = List([Use(property.PropertyType), Typed("null")]) }
-                    : Use(property.PropertyType);
-                properties[property.Name] = value.ContainsKey("$ref") ? value : Described(value, CommentOn(member));
-                required.AddRange(writesNull || !property.IsGetNullable ? [property.Name] : []);
+                continue;
+            }
+
+            properties[property.Name] = DescribeProperty(property, member);
+            if (!property.IsGetNullable || IsWrittenAsNull(property, member))
+            {
+                required.Add(property.Name);
             }
         }
 
-        var schema = Typed("object");
-        (schema["required"], schema["properties"]) = (List(required.Select(name => (JsonNode)name)), properties);
-        if (info.PolymorphismOptions is { } kinds)
+        var schema = OfType("object");
+        schema["required"] = ToJsonArray(required);
+        schema["properties"] = properties;
+        if (info.PolymorphismOptions is { } polymorphism)
         {
-            schema["oneOf"] = List(kinds.DerivedTypes.Select(kind => Link(kind.DerivedType)));
+            schema["oneOf"] = new JsonArray([.. polymorphism.DerivedTypes.Select(kind => ReferTo(kind.DerivedType))]);
+        }
+
+        return schema;
+    }
+
+    private JsonObject DescribeProperty(JsonPropertyInfo property, MemberInfo member)
+    {
+        var schema = DescribeValue(property.PropertyType);
+        if (IsWrittenAsNull(property, member))
+        {
+            schema = new() { ["anyOf"] = new JsonArray(schema, OfType("null")) };
+        }
+
+        // Draft 7 ignores every key beside a $ref.
+        if (!schema.ContainsKey("$ref"))
+        {
+            AddDescription(schema, ContractComments.DescribeProperty(member));
         }
 
         return schema;

@@ -5,10 +5,11 @@ using Twin.Tests.ReadModel;
 
 namespace Twin.Tests.Observability;
 
+/// <summary>Which span becomes the parent of which, for events that a test makes up.</summary>
 public sealed class EventSpansTests : IDisposable
 {
     private readonly ActivitySource source = new(nameof(EventSpansTests));
-    private readonly List<Activity> made = [];
+    private readonly List<Activity> finishedSpans = [];
     private readonly ActivityListener listener;
     private readonly EventSpans spans;
 
@@ -18,7 +19,7 @@ public sealed class EventSpansTests : IDisposable
         {
             ShouldListenTo = candidate => candidate == source,
             Sample = (ref _) => ActivitySamplingResult.AllDataAndRecorded,
-            ActivityStopped = made.Add,
+            ActivityStopped = finishedSpans.Add,
         };
         ActivitySource.AddActivityListener(listener);
         spans = new EventSpans(source, new FleetView(TimeProvider.System));
@@ -33,20 +34,20 @@ public sealed class EventSpansTests : IDisposable
         Publish(2, new Latched(Protection.LedOpen, 2));
         Publish(3, new Latched(Protection.Scp));
 
-        Assert.Equal(["threshold crossed, counter, latch", "threshold crossed, latch"], Traces());
+        Assert.Equal(["threshold crossed, counter, latch", "threshold crossed, latch"], DescribeTraces());
     }
 
     [Fact]
     public void What_a_later_command_causes_is_in_that_commands_trace()
     {
-        var (inject, reset) =
-            ($"00-{new string('a', 32)}-{new string('1', 16)}-01", $"00-{new string('b', 32)}-{new string('2', 16)}-01");
-        Publish(1, new Detected(Protection.LedShort, 1) { Traceparent = inject });
-        Publish(2, new Latched(Protection.LedShort, 1) { Traceparent = inject });
-        Publish(3, new Released(Protection.LedShort, 1) { Traceparent = reset });
+        const string Inject = "00-aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa-1111111111111111-01";
+        const string Reset = "00-bbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbb-2222222222222222-01";
+        Publish(1, new Detected(Protection.LedShort, 1) { Traceparent = Inject });
+        Publish(2, new Latched(Protection.LedShort, 1) { Traceparent = Inject });
+        Publish(3, new Released(Protection.LedShort, 1) { Traceparent = Reset });
 
-        Assert.Equal(["threshold crossed, counter, latch", "released"], Traces());
-        Assert.Equal(reset, made.Single(span => span.OperationName == "released").ParentId);
+        Assert.Equal(["threshold crossed, counter, latch", "released"], DescribeTraces());
+        Assert.Equal(Reset, finishedSpans.Single(span => span.OperationName == "released").ParentId);
     }
 
     public void Dispose()
@@ -55,12 +56,15 @@ public sealed class EventSpansTests : IDisposable
         source.Dispose();
     }
 
-    private IEnumerable<string> Traces() => made.Where(span => span.OperationName != "publish").GroupBy(span => span.TraceId)
+    /// <summary>For each trace, the names of its spans other than those of publishing.</summary>
+    private IEnumerable<string> DescribeTraces() => finishedSpans
+        .Where(span => span.OperationName != "publish")
+        .GroupBy(span => span.TraceId)
         .Select(trace => string.Join(", ", trace.Select(span => span.OperationName)));
 
-    private void Publish(double seconds, UnitEvent happening)
+    private void Publish(double seconds, UnitEvent unitEvent)
     {
         var time = SampleStates.Noon.AddSeconds(seconds);
-        spans.Add(happening with { Unit = "a", T = seconds, Time = time }, time, time);
+        spans.Record(unitEvent with { Unit = "a", T = seconds, Time = time }, time, time);
     }
 }

@@ -4,6 +4,7 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Observability;
 
+/// <summary>What Prometheus finds on <c>/metrics</c>.</summary>
 public partial class MetricsTests
 {
     /// <summary>In a process of its own, since the services of other tests have meters of the same name.</summary>
@@ -18,27 +19,33 @@ public partial class MetricsTests
         await http.CallAsync("POST units/nobody/commands", """{ "clear": "all" }""");
         await http.CallAsync("POST units/field-1/telemetry", $$"""{ "time": "{{DateTime.UtcNow:O}}", "vcc": 12 }""");
 
-        string[] wanted =
+        string[] expectedLines =
         [
-            """twin_units{health="degraded"} 1""", """twin_protections{protection="led-short"} 1""",
+            """twin_units{health="degraded"} 1""",
+            """twin_protections{protection="led-short"} 1""",
             """twin_commands_total{via="http"} 1""",
             """twin_events_total{protection="led-short",type="fail"} 1""",
             """twin_refusals_total{reason="unknown-unit",via="http"} 1""",
-            "twin_node_units 5", "twin_ready 1", "twin_broker_connected 1", "twin_samples_total 1",
+            "twin_node_units 5",
+            "twin_ready 1",
+            "twin_broker_connected 1",
+            "twin_samples_total 1",
             "twin_slow_subscribers_total 0",
         ];
         var text = "";
         await Eventually.HoldsAsync(async () =>
         {
             text = (await http.GetStringAsync("metrics")).Replace("{}", "");
-            return !wanted.Except(text.Split('\n')).Any();
+            return !expectedLines.Except(text.Split('\n')).Any();
         });
         Assert.DoesNotContain("cluster-", text);
 
-        string[] users = ["deploy/prometheus/alerts.yaml", "deploy/grafana/dashboard.json"];
-        var used = users.SelectMany(file => MetricName().Matches(File.ReadAllText(Repo.PathTo(file))));
-        Assert.Empty(used.Select(name => name.Value).Except(MetricName().Matches(text).Select(name => name.Value)));
+        string[] filesThatUseMetrics = ["deploy/prometheus/alerts.yaml", "deploy/grafana/dashboard.json"];
+        var usedNames = filesThatUseMetrics.SelectMany(file => FindMetricNames(File.ReadAllText(Repo.PathTo(file))));
+        Assert.Empty(usedNames.Except(FindMetricNames(text)));
     }
+
+    private static IEnumerable<string> FindMetricNames(string text) => MetricName().Matches(text).Select(match => match.Value);
 
     [GeneratedRegex(@"\b(twin|dotnet)_\w+")]
     private static partial Regex MetricName();

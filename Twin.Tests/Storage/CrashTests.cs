@@ -6,7 +6,7 @@ namespace Twin.Tests.Storage;
 /// <summary>The real process, killed with SIGKILL under a stream of commands.</summary>
 public sealed class CrashTests : IDisposable
 {
-    private const int Kills = 10;
+    private const int KillCount = 10;
 
     private readonly TempFolder folder = new();
 
@@ -22,28 +22,30 @@ public sealed class CrashTests : IDisposable
 
     public void Dispose() => folder.Dispose();
 
-    private async Task KillAndAuditAsync(params string[] store)
+    private async Task KillAndAuditAsync(params string[] storeFlags)
     {
-        var (stream, random, seen) = (new CommandStream(units: 6), new Random(4), new List<UnitEvent>());
-        string[] args = [folder.Write("fleet.yaml", stream.Fleet), .. store];
-        for (var kill = 0; kill < Kills; kill++)
+        var stream = new CommandStream(units: 6);
+        var random = new Random(Seed: 4);
+        var seenEvents = new List<UnitEvent>();
+        string[] args = [folder.Write("fleet.yaml", stream.Fleet), .. storeFlags];
+        for (var kill = 0; kill < KillCount; kill++)
         {
             await using var twin = await TwinProcess.StartAsync(args);
             await using var probe = await MqttProbe.ConnectAsync(twin.MqttUrl, CommandStream.Filters);
             using var stop = new CancellationTokenSource();
-            var killAt = stream.Acknowledged + random.Next(5, 80);
+            var killAtAcknowledged = stream.Acknowledged + random.Next(5, 80);
             var sending = stream.RunAsync(probe, stop.Token);
 
-            await Eventually.HoldsAsync(() => stream.Acknowledged >= killAt);
+            await Eventually.HoldsAsync(() => stream.Acknowledged >= killAtAcknowledged);
             twin.Kill();
 
             await stop.CancelAsync();
             await sending;
-            seen.AddRange(probe.Events);
+            seenEvents.AddRange(probe.Events);
         }
 
-        await using var last = await TwinProcess.StartAsync(args);
-        await stream.AuditAsync(last.HttpUrl, seen);
-        Assert.NotEmpty(seen.OfType<FailChanged>());
+        await using var restarted = await TwinProcess.StartAsync(args);
+        await stream.AuditAsync(restarted.HttpUrl, seenEvents);
+        Assert.NotEmpty(seenEvents.OfType<FailChanged>());
     }
 }

@@ -4,6 +4,7 @@ using Twin.Tests.Fleets;
 
 namespace Twin.Tests.Storage;
 
+/// <summary>Opens a small journal of version 1 that has unpublished events and a remembered command id.</summary>
 public sealed class FormatTests
 {
     private const string Fleet = """
@@ -16,16 +17,25 @@ public sealed class FormatTests
     public async Task A_journal_of_version_1_goes_on_where_it_stopped()
     {
         await using var rig = new FleetRig();
-        await SqliteTests.RunAsync(rig.Folder, await File.ReadAllTextAsync(Format1Fixture.PathTo("small-journal.sql")));
+        var dump = await File.ReadAllTextAsync(Format1Fixture.PathTo("small-journal.sql"));
+        await SqliteFile.ExecuteAsync(rig.Folder, dump);
 
         await rig.StartAsync(Fleet);
 
+        // The journal already has a command with this id, so the faults must stay.
         Assert.Equal(FleetResult.Done, await rig.SendAsync("""{ "id": "first", "clear": "all" }"""));
         var state = await rig.StateAsync();
-        Assert.Equal(
-            (9, true, 2, ChannelStatus.Latched), (state.Seq, state.Fail2, state.Faults.Length, state.Channels[2].Status));
-        Assert.Equal(("BD9421", 2), ((await rig.StateAsync("made")).Chip, (await rig.StateAsync("made")).Seq));
-        Assert.Equal((Health.Ok, 1), ((await rig.StateAsync("real-1")).Health, (await rig.StateAsync("real-1")).Seq));
+        Assert.Equal(9, state.Seq);
+        Assert.True(state.Fail2);
+        Assert.Equal(2, state.Faults.Length);
+        Assert.Equal(ChannelStatus.Latched, state.Channels[2].Status);
+
+        var madeByPut = await rig.StateAsync("made");
+        Assert.Equal(("BD9421", 2), (madeByPut.Chip, madeByPut.Seq));
+        var real = await rig.StateAsync("real-1");
+        Assert.Equal((Health.Ok, 1), (real.Health, real.Seq));
+
+        // unit-2 was deleted, but its events remain.
         Assert.Null(await rig.Fleet.StateAsync("unit-2"));
         Assert.Equal(2, (await rig.HistoryAsync("unit-2")).Count);
         Assert.Equal(3, (await rig.Fleet.LifeAsync("unit-1"))?.Commands.Length);
@@ -35,6 +45,6 @@ public sealed class FormatTests
         rig.Pass(TimeSpan.FromSeconds(120));
         var latched = await rig.PublishedAsync<Latched>();
         Assert.Equal(7.070 + (32770 / 294.794), latched.T, 0.005);
-        Assert.Equal([8, 9, 10], rig.Outlet.Events.Take(3).Select(happening => happening.Seq));
+        Assert.Equal([8, 9, 10], rig.Outlet.Events.Take(3).Select(unitEvent => unitEvent.Seq));
     }
 }

@@ -6,29 +6,34 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Storage;
 
-public sealed class PostgresTests(PostgresTests.Server server) : StoreTests, IClassFixture<PostgresTests.Server>
+/// <summary>The tests of every store, and those of its own, on PostgreSQL.</summary>
+public sealed class PostgresTests(SharedPostgres server) : StoreTests, IClassFixture<SharedPostgres>
 {
     [SkippableFact]
     public async Task While_the_server_is_down_commands_are_refused_with_the_reason()
     {
-        await using var rig = new FleetRig { Database = (await PlaceAsync()).Database };
+        var options = await CreateEmptyStoreAsync();
+        await using var rig = new FleetRig { Database = options.Database };
         await rig.StartAsync();
-        var postgres = await server.Started.Value;
+        var postgres = await server.GetAsync();
 
-        await RefusesThenRecoversAsync(rig, "", postgres.HaltAsync, postgres.ResumeAsync);
+        await AssertRefusesThenRecoversAsync(rig, reason: "", postgres.HaltAsync, postgres.ResumeAsync);
     }
 
     [Fact]
     public void A_URL_is_read_as_other_tools_read_it()
     {
         var settings =
-            PostgresUrl.Read("postgresql://tw%40in:p%3Ass@db.example:6543/fleet?sslmode=verify-full&connect_timeout=9");
+            PostgresUrl.Parse("postgresql://tw%40in:p%3Ass@db.example:6543/fleet?sslmode=verify-full&connect_timeout=9");
 
-        Assert.Equal(
-            ("tw@in", "p:ss", "db.example", 6543, "fleet", SslMode.VerifyFull, 9),
-            (settings.Username, settings.Password, settings.Host, settings.Port, settings.Database,
-                settings.SslMode, settings.Timeout));
-        Assert.Equal("fleet", PostgresUrl.Read("Host=db.example;Database=fleet").Database);
+        Assert.Equal("tw@in", settings.Username);
+        Assert.Equal("p:ss", settings.Password);
+        Assert.Equal("db.example", settings.Host);
+        Assert.Equal(6543, settings.Port);
+        Assert.Equal("fleet", settings.Database);
+        Assert.Equal(SslMode.VerifyFull, settings.SslMode);
+        Assert.Equal(9, settings.Timeout);
+        Assert.Equal("fleet", PostgresUrl.Parse("Host=db.example;Database=fleet").Database);
     }
 
     [Theory]
@@ -39,46 +44,34 @@ public sealed class PostgresTests(PostgresTests.Server server) : StoreTests, ICl
     [InlineData("secret")]
     public void A_bad_URL_is_refused_without_showing_its_password(string url)
     {
-        var message = Assert.Throws<InputException>(() => PostgresUrl.Read(url)).Message;
+        var message = Assert.Throws<InputException>(() => PostgresUrl.Parse(url)).Message;
 
         Assert.StartsWith("--database: ", message);
         Assert.DoesNotContain("secret", message);
     }
 
     /// <summary>A schema of its own, on the one server.</summary>
-    private protected override async Task<StorageOptions> PlaceAsync()
+    private protected override async Task<StorageOptions> CreateEmptyStoreAsync()
     {
-        var (url, schema) = ((await server.Started.Value).Url, $"test_{Guid.NewGuid():N}");
-        Run(url, $"CREATE SCHEMA {schema}");
+        var url = (await server.GetAsync()).Url;
+        var schema = $"test_{Guid.NewGuid():N}";
+        Execute(url, $"CREATE SCHEMA {schema}");
         return new StorageOptions { Database = $"{url}?search_path={schema}" };
     }
 
     /// <summary>A row's <c>xmin</c> changes whenever it is written.</summary>
-    private protected override byte[] Contents(StorageOptions place) => Assert.IsType<byte[]>(Run(
-        place.Database ?? "",
-        "SELECT string_agg(p.xmin::text || f.xmin::text, '' ORDER BY part)::bytea FROM twin_partitions p, twin_format f"));
-
-    private static object? Run(string url, string sql)
+    private protected override byte[] ReadFingerprint(StorageOptions options)
     {
-        using var connection = new NpgsqlConnection(PostgresUrl.Read(url).ConnectionString);
+        const string Sql =
+            "SELECT string_agg(p.xmin::text || f.xmin::text, '' ORDER BY part)::bytea FROM twin_partitions p, twin_format f";
+        return Assert.IsType<byte[]>(Execute(options.Database ?? "", Sql));
+    }
+
+    private static object? Execute(string url, string sql)
+    {
+        using var connection = new NpgsqlConnection(PostgresUrl.Parse(url).ConnectionString);
         connection.Open();
         using var command = new NpgsqlCommand(sql, connection);
         return command.ExecuteScalar();
-    }
-
-    /// <summary>Started by the first test that needs it, so that each is skipped where there is none.</summary>
-    public sealed class Server : IAsyncLifetime
-    {
-        internal Lazy<Task<Postgres>> Started { get; } = new(Postgres.StartAsync);
-
-        public Task InitializeAsync() => Task.CompletedTask;
-
-        public async Task DisposeAsync()
-        {
-            if (Started is { IsValueCreated: true, Value.IsCompletedSuccessfully: true })
-            {
-                await (await Started.Value).DisposeAsync();
-            }
-        }
     }
 }

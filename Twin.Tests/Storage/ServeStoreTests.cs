@@ -15,19 +15,21 @@ public sealed class ServeStoreTests
         await using var twin = await TestService.StartAsync(
             change: settings => settings with { Storage = settings.Storage with { DataFolder = folder.Root } });
         var probe = await twin.ProbeAsync();
-        async Task<bool> ReadyAsync()
+        async Task<bool> IsReadyAsync()
         {
             using var response = await twin.Http.GetAsync("readyz");
             return response.IsSuccessStatusCode;
         }
 
-        await SqliteTests.RunAsync(folder.Root, SqliteTests.Spoil);
-        await Eventually.HoldsAsync(async () => !await ReadyAsync());
-        Assert.Contains("the disk is full", (await probe.SendAsync("cluster-1", """{ "set": { "vcc": 9 } }""")).Error);
+        await SqliteFile.BlockWritesAsync(folder.Root);
+        await Eventually.HoldsAsync(async () => !await IsReadyAsync());
+        var refused = await probe.SendAsync("cluster-1", """{ "set": { "vcc": 9 } }""");
+        Assert.Contains(SqliteFile.WriteFailureReason, refused.Error);
 
-        await SqliteTests.RunAsync(folder.Root, SqliteTests.Mend);
-        await Eventually.HoldsAsync(ReadyAsync);
-        Assert.True((await probe.SendAsync("cluster-1", """{ "id": "c1", "set": { "vcc": 10 } }""")).Ok);
+        await SqliteFile.AllowWritesAsync(folder.Root);
+        await Eventually.HoldsAsync(IsReadyAsync);
+        var accepted = await probe.SendAsync("cluster-1", """{ "id": "c1", "set": { "vcc": 10 } }""");
+        Assert.True(accepted.Ok);
         Assert.Equal("c1", (await probe.EventAsync<CommandApplied>()).Id);
     }
 
@@ -50,7 +52,7 @@ public sealed class ServeStoreTests
     public async Task A_data_folder_in_use_is_refused_in_one_line()
     {
         using var folder = new TempFolder();
-        using var held = SqliteDatabase.Open(folder.Root);
+        using var otherService = SqliteDatabase.Open(folder.Root);
 
         var run = await CliRun.Of("serve", "--data", folder.Root, "--mqtt", "127.0.0.1:0", "--http", "127.0.0.1:0");
 
@@ -63,9 +65,9 @@ public sealed class ServeStoreTests
     {
         await using var postgres = await Postgres.StartAsync();
         await using var broker = await Mosquitto.StartAsync();
-        using var held = new TcpListener(IPAddress.Loopback, 0);
-        held.Start();
-        var port = ((IPEndPoint)held.LocalEndpoint).Port;
+        using var portHolder = new TcpListener(IPAddress.Loopback, 0);
+        portHolder.Start();
+        var port = ((IPEndPoint)portHolder.LocalEndpoint).Port;
 
         var run = await CliRun.Of(
             "serve", "--database", postgres.Url, "--broker", broker.Url.OriginalString, "--http", "127.0.0.1:0",

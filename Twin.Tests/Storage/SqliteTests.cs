@@ -1,4 +1,3 @@
-using Microsoft.Data.Sqlite;
 using Twin.Host.Parsing;
 using Twin.Host.Storage;
 using Twin.Tests.Fleets;
@@ -6,13 +5,9 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Storage;
 
+/// <summary>The tests of every store, and those of its own, on SQLite.</summary>
 public sealed class SqliteTests : StoreTests, IDisposable
 {
-    internal const string Spoil =
-        "CREATE TRIGGER no_room BEFORE UPDATE ON twin_partitions BEGIN SELECT RAISE(ABORT, 'the disk is full'); END";
-
-    internal const string Mend = "DROP TRIGGER no_room";
-
     private readonly TempFolder folder = new();
 
     [Fact]
@@ -20,8 +15,11 @@ public sealed class SqliteTests : StoreTests, IDisposable
     {
         await using var rig = await FleetRig.StartedAsync();
 
-        await RefusesThenRecoversAsync(
-            rig, "the disk is full", () => RunAsync(rig.Folder, Spoil), () => RunAsync(rig.Folder, Mend));
+        await AssertRefusesThenRecoversAsync(
+            rig,
+            SqliteFile.WriteFailureReason,
+            breakStore: () => SqliteFile.BlockWritesAsync(rig.Folder),
+            repairStore: () => SqliteFile.AllowWritesAsync(rig.Folder));
     }
 
     [Fact]
@@ -38,18 +36,9 @@ public sealed class SqliteTests : StoreTests, IDisposable
 
     public void Dispose() => folder.Dispose();
 
-    internal static async Task RunAsync(string dataFolder, string sql)
-    {
-        await using var connection =
-            new SqliteConnection($"Data Source={Path.Combine(dataFolder, SqliteDatabase.FileName)};Pooling=False");
-        await connection.OpenAsync();
-        await using var command = new SqliteCommand(sql, connection);
-        await command.ExecuteNonQueryAsync();
-    }
-
-    private protected override Task<StorageOptions> PlaceAsync() =>
+    private protected override Task<StorageOptions> CreateEmptyStoreAsync() =>
         Task.FromResult(new StorageOptions { DataFolder = folder.Root });
 
-    private protected override byte[] Contents(StorageOptions place) =>
+    private protected override byte[] ReadFingerprint(StorageOptions options) =>
         File.ReadAllBytes(folder.PathTo(SqliteDatabase.FileName));
 }

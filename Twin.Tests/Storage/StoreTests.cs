@@ -13,57 +13,70 @@ public abstract class StoreTests
 {
     private static readonly DateTime Noon = new(2026, 3, 1, 12, 0, 0, DateTimeKind.Utc);
 
-    private protected abstract Task<StorageOptions> PlaceAsync();
-
     [SkippableFact]
     public async Task A_node_that_has_lost_a_partition_cannot_write_to_it()
     {
-        using var store = Open(await PlaceAsync());
+        const int Partition = 7;
+        using var store = Open(await CreateEmptyStoreAsync());
         var journal = new SqlJournal(store);
-        var (old, present) = (await journal.ClaimAsync(7, null) ?? 0, await journal.ClaimAsync(7, null) ?? 0);
-        Commit Of(long epoch, Mode mode) =>
-            new(7, epoch, new PartitionPosition(0, Noon, 1, 0, 0)) { Events = [new ModeChanged(mode) { Unit = "a", Seq = 1 }] };
+        var oldEpoch = await journal.ClaimAsync(Partition, held: null) ?? 0;
+        var newEpoch = await journal.ClaimAsync(Partition, held: null) ?? 0;
+        var afterOneEvent = new PartitionPosition(ClockNs: 0, Noon, Head: 1, Published: 0, Commands: 0);
+        var byOldOwner = new Commit(Partition, oldEpoch, afterOneEvent)
+        {
+            Events = [new ModeChanged(Mode.Off) { Unit = "a", Seq = 1 }],
+        };
+        var byNewOwner = new Commit(Partition, newEpoch, afterOneEvent)
+        {
+            Events = [new ModeChanged(Mode.Running) { Unit = "a", Seq = 1 }],
+        };
 
-        Assert.False(await journal.CommitAsync(Of(old, Mode.Off)));
-        Assert.Null(await journal.ClaimAsync(7, old));
-        Assert.Equal(present, await journal.ClaimAsync(7, present));
-        Assert.True(await journal.CommitAsync(Of(present, Mode.Running)));
-        Assert.Equal(Of(present, Mode.Running).Events, await journal.BacklogAsync(7, 0, 10));
+        Assert.False(await journal.CommitAsync(byOldOwner));
+        Assert.Null(await journal.ClaimAsync(Partition, oldEpoch));
+        Assert.Equal(newEpoch, await journal.ClaimAsync(Partition, newEpoch));
+        Assert.True(await journal.CommitAsync(byNewOwner));
+        Assert.Equal(byNewOwner.Events, await journal.BacklogAsync(Partition, afterPosition: 0, limit: 10));
     }
 
     [SkippableFact]
     public async Task Retention_deletes_only_events_that_are_old_and_published()
     {
-        using var store = Open(await PlaceAsync());
-        var journal = new SqlJournal(store);
-        var epoch = await journal.ClaimAsync(9, null) ?? 0;
-        Task StoreAsync(int from, int count, DateTime at, long published) => journal.CommitAsync(
-            new Commit(9, epoch, new PartitionPosition(0, at, from + count - 1, published, 0))
-            {
-                Events = [.. Enumerable.Range(from, count).Select(seq => new CameOnline { Unit = "b", Seq = seq })],
-            });
+        const int Partition = 9;
+        using var store = Open(await CreateEmptyStoreAsync());
         using var retention = new Retention(store, TimeSpan.FromDays(2), TimeProvider.System);
-        async Task<long> OldestAsync()
+        var journal = new SqlJournal(store);
+        var epoch = await journal.ClaimAsync(Partition, held: null) ?? 0;
+
+        await StoreEventsAsync(firstSeq: 1, count: 1200, daysAgo: 3, published: 1100);
+        Assert.Equal(1101, await SweepAndGetOldestSeqAsync());
+        await StoreEventsAsync(firstSeq: 1201, count: 5, daysAgo: 1, published: 1205);
+        Assert.Equal(1201, await SweepAndGetOldestSeqAsync());
+
+        Task StoreEventsAsync(int firstSeq, int count, int daysAgo, long published)
         {
-            await retention.SweepAsync(CancellationToken.None);
-            return (await journal.BacklogAsync(9, 0, 1))[0].Seq;
+            var storedAt = DateTime.UtcNow.AddDays(-daysAgo);
+            var position = new PartitionPosition(ClockNs: 0, storedAt, Head: firstSeq + count - 1, published, Commands: 0);
+            var events = Enumerable.Range(firstSeq, count).Select(seq => new CameOnline { Unit = "b", Seq = seq });
+            return journal.CommitAsync(new Commit(Partition, epoch, position) { Events = [.. events] });
         }
 
-        await StoreAsync(1, 1200, DateTime.UtcNow.AddDays(-3), published: 1100);
-        Assert.Equal(1101, await OldestAsync());
-        await StoreAsync(1201, 5, DateTime.UtcNow.AddDays(-1), published: 1205);
-        Assert.Equal(1201, await OldestAsync());
+        async Task<long> SweepAndGetOldestSeqAsync()
+        {
+            await retention.SweepAsync(CancellationToken.None);
+            var oldest = await journal.BacklogAsync(Partition, afterPosition: 0, limit: 1);
+            return oldest[0].Seq;
+        }
     }
 
     [SkippableFact]
-    public async Task A_spell_of_ill_health_is_one_alarm_however_often_it_is_reported()
+    public async Task A_period_of_bad_health_is_one_alarm_however_often_it_is_reported()
     {
-        using var store = Open(await PlaceAsync());
+        using var store = Open(await CreateEmptyStoreAsync());
         var alarms = new SqlAlarmStore(store);
-        AlarmChange[] spell =
+        AlarmChange[] worsening =
             [new("a", Health.Degraded, "LED open", Noon), new("a", Health.Failed, "'; SCP", Noon.AddSeconds(1))];
 
-        await alarms.ApplyAsync([.. spell, .. spell]);
+        await alarms.ApplyAsync([.. worsening, .. worsening]);
         var raised = Assert.Single(await alarms.ListAsync(AlarmFilter.Active));
         await alarms.AcknowledgeAsync(raised.Id, "night shift", Noon.AddSeconds(2));
         await alarms.ApplyAsync(
@@ -80,37 +93,46 @@ public abstract class StoreTests
     [SkippableFact]
     public async Task A_second_service_is_refused()
     {
-        var place = await PlaceAsync();
-        using var first = Open(place);
+        var options = await CreateEmptyStoreAsync();
+        using var first = Open(options);
         await new SqlJournal(first).ClaimAsync(0, null);
 
-        Assert.Contains("another service is using", Assert.Throws<InputException>(() => Open(place)).Message);
+        var problem = Assert.Throws<InputException>(() => Open(options));
+
+        Assert.Contains("another service is using", problem.Message);
     }
 
     [SkippableFact]
     public async Task A_newer_format_is_refused_untouched()
     {
-        var place = await PlaceAsync();
-        using (var store = Open(place))
+        var options = await CreateEmptyStoreAsync();
+        using (var store = Open(options))
         {
             await store.Writer.RunAsync(session => session.Run("UPDATE twin_format SET version = 2"));
         }
 
-        var before = Contents(place);
-        Assert.Contains(
-            "is in format version 2, and this twin reads version 1", Assert.Throws<InputException>(() => Open(place)).Message);
-        Assert.Equal(before, Contents(place));
+        var before = ReadFingerprint(options);
+
+        var problem = Assert.Throws<InputException>(() => Open(options));
+
+        Assert.Contains("is in format version 2, and this twin reads version 1", problem.Message);
+        Assert.Equal(before, ReadFingerprint(options));
     }
 
-    private protected static Store Open(StorageOptions place) => Store.Open(place, NullLogger.Instance);
+    private protected static Store Open(StorageOptions options) => Store.Open(options, NullLogger.Instance);
 
-    private protected abstract byte[] Contents(StorageOptions place);
+    /// <summary>Makes an empty place for a store, and returns the options that open it.</summary>
+    private protected abstract Task<StorageOptions> CreateEmptyStoreAsync();
 
-    /// <param name="spoil">Makes the store unwritable; <paramref name="mend"/> undoes that.</param>
-    private protected static async Task RefusesThenRecoversAsync(FleetRig rig, string reason, Func<Task> spoil, Func<Task> mend)
+    /// <summary>Bytes that change whenever the store is written.</summary>
+    private protected abstract byte[] ReadFingerprint(StorageOptions options);
+
+    /// <summary>A command is refused and changes nothing while the store is broken, and is taken once it is repaired.</summary>
+    private protected static async Task AssertRefusesThenRecoversAsync(
+        FleetRig rig, string reason, Func<Task> breakStore, Func<Task> repairStore)
     {
         const string Command = """{ "id": "c1", "inject": { "fault": "led-short", "channel": 3, "leds": 2 } }""";
-        await spoil();
+        await breakStore();
 
         var refused = await rig.SendAsync(Command);
         Assert.Equal(FleetResultKind.Unavailable, refused.Ruling);
@@ -120,7 +142,7 @@ public abstract class StoreTests
         Assert.Empty((await rig.StateAsync()).Faults);
         Assert.Empty(rig.Outlet.Events.OfType<CommandApplied>());
 
-        await mend();
+        await repairStore();
         await rig.UntilAsync(() => rig.Fleet.Status.Trouble is null, stepMilliseconds: 200);
         Assert.Empty((await rig.StateAsync()).Faults);
         Assert.Equal(FleetResult.Done, await rig.SendAsync(Command));

@@ -1,0 +1,67 @@
+using System.Data.Common;
+using Microsoft.Data.Sqlite;
+
+namespace Twin.Host.Storage;
+
+/// <summary>A connection to a SQLite file. Each statement is prepared once and then reused.</summary>
+internal sealed class SqliteSession : DbSession
+{
+    /// <summary>How long another program may hold the file's lock before that counts as a failure.</summary>
+    private const int BusyTimeoutSeconds = 3;
+
+    private readonly SqliteConnection connection;
+    private readonly Dictionary<string, SqliteCommand> commandsBySql = [];
+
+    public SqliteSession(string path, SqliteOpenMode mode)
+    {
+        var settings = new SqliteConnectionStringBuilder { DataSource = path, Mode = mode, Pooling = false };
+        connection = new SqliteConnection(settings.ToString());
+        connection.Open();
+    }
+
+    public override void Run(string sql, params ReadOnlySpan<object?> values) => BindCommand(sql, values).ExecuteNonQuery();
+
+    public override void BeginTransaction() => Run("BEGIN IMMEDIATE");
+
+    public override void Commit() => Run("COMMIT");
+
+    public override void Dispose()
+    {
+        foreach (var command in commandsBySql.Values)
+        {
+            command.Dispose();
+        }
+
+        connection.Dispose();
+    }
+
+    protected override DbDataReader ExecuteReader(string sql, ReadOnlySpan<object?> values) =>
+        BindCommand(sql, values).ExecuteReader();
+
+    private SqliteCommand BindCommand(string sql, ReadOnlySpan<object?> values)
+    {
+        if (!commandsBySql.TryGetValue(sql, out var command))
+        {
+            command = CreateCommand(sql, values.Length);
+            commandsBySql[sql] = command;
+        }
+
+        for (var index = 0; index < values.Length; index++)
+        {
+            command.Parameters[index].Value = values[index] ?? DBNull.Value;
+        }
+
+        return command;
+    }
+
+    private SqliteCommand CreateCommand(string sql, int parameterCount)
+    {
+        var command = new SqliteCommand(sql, connection) { CommandTimeout = BusyTimeoutSeconds };
+        for (var number = 1; number <= parameterCount; number++)
+        {
+            command.Parameters.Add(new SqliteParameter($"${number}", null));
+        }
+
+        return command;
+    }
+}
