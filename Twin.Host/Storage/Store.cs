@@ -29,11 +29,16 @@ internal sealed class Store : IDisposable
     /// </summary>
     public StoreThread Chores { get; }
 
-    public static Store Open(StorageOptions options, ILogger log) => new(
-        options.Database is { } url
-            ? PostgresDatabase.Open(url, clustered: options.IsShared)
-            : SqliteDatabase.Open(options.DataFolder ?? SqliteDatabase.DefaultFolder),
-        log);
+    /// <summary>Opens PostgreSQL if the options give a URL, and SQLite otherwise.</summary>
+    public static Store Open(StorageOptions options, ILogger log)
+    {
+        if (options.Database is { } url)
+        {
+            return new Store(PostgresDatabase.Open(url, clustered: options.IsShared), log);
+        }
+
+        return new Store(SqliteDatabase.Open(options.DataFolder ?? SqliteDatabase.DefaultFolder), log);
+    }
 
     public void Dispose()
     {

@@ -11,6 +11,18 @@ namespace Twin.Tests.Contracts;
 /// <summary>Keeps the published JSON Schemas and the AsyncAPI document in step with the code.</summary>
 public class SchemaTests
 {
+    /// <summary>The enum behind each list of words in the chip file's schema.</summary>
+    private static readonly Dictionary<string, Type> ChipEnumsByName = new()
+    {
+        ["pin"] = typeof(SensedPin),
+        ["dimming_pin"] = typeof(DimmingPin),
+        ["fail_logic"] = typeof(FailLogic),
+        ["armed"] = typeof(ArmingCondition),
+        ["effect"] = typeof(ProtectionEffect),
+        ["counted"] = typeof(CountedClocks),
+        ["outcome"] = typeof(ProtectionOutcome),
+    };
+
     [Theory]
     [InlineData("state", typeof(UnitState))]
     [InlineData("event", typeof(UnitEvent))]
@@ -51,9 +63,8 @@ public class SchemaTests
     [InlineData("chip")]
     public void Lists_of_words_are_those_of_the_code(string name)
     {
-        var contractTypes = typeof(Fault).Assembly.GetTypes();
-        var chipTypes = typeof(Chip).Assembly.GetTypes().Where(type => type.Namespace == typeof(Chip).Namespace);
-        var enumsByName = contractTypes.Concat(chipTypes).Where(type => type.IsEnum).ToDictionary(SchemaWriter.GetDefinitionName);
+        var contractEnums = typeof(Fault).Assembly.GetTypes().Where(type => type.IsEnum);
+        var enumsByName = contractEnums.ToDictionary(SchemaWriter.GetDefinitionName).Concat(ChipEnumsByName).ToDictionary();
 
         // A level is read into a bool, so it has no enum.
         var wordLists = ReadSchemaPart(name, "definitions")

@@ -7,7 +7,8 @@ namespace Twin.Tests.Support;
 internal sealed class ChildProcess : IAsyncDisposable
 {
     private readonly Process process;
-    private readonly ConcurrentQueue<string> output = new(), error = new();
+    private readonly ConcurrentQueue<string> outputLines = new();
+    private readonly ConcurrentQueue<string> errorLines = new();
 
     public ChildProcess(
         string program, IEnumerable<string> args, IReadOnlyDictionary<string, string>? environment = null, string input = "")
@@ -26,8 +27,8 @@ internal sealed class ChildProcess : IAsyncDisposable
             process.StartInfo.Environment[name] = value;
         }
 
-        process.OutputDataReceived += (_, line) => Keep(output, line);
-        process.ErrorDataReceived += (_, line) => Keep(error, line);
+        process.OutputDataReceived += (_, line) => AppendLine(outputLines, line);
+        process.ErrorDataReceived += (_, line) => AppendLine(errorLines, line);
         process.Start();
         process.BeginOutputReadLine();
         process.BeginErrorReadLine();
@@ -35,23 +36,27 @@ internal sealed class ChildProcess : IAsyncDisposable
         process.StandardInput.Close();
     }
 
-    public string Output => string.Join('\n', output);
+    public string Output => string.Join('\n', outputLines);
 
-    public string Error => string.Join('\n', error);
+    public string Error => string.Join('\n', errorLines);
 
-    /// <summary>The first wanted line on either stream.</summary>
+    private IEnumerable<string> AllLines => outputLines.Concat(errorLines);
+
+    /// <summary>Waits for the first wanted line on either stream. It fails if the program ends without printing one.</summary>
     public async Task<string> LineAsync(Func<string, bool> wanted)
     {
-        await Eventually.HoldsAsync(() => output.Concat(error).Any(wanted) || process.HasExited, "the program prints the line");
+        await Eventually.HoldsAsync(() => AllLines.Any(wanted) || process.HasExited, "the program prints the line");
         if (process.HasExited)
         {
+            // This also waits until the last lines have been read.
             await ExitAsync();
         }
 
-        return output.Concat(error).FirstOrDefault(wanted)
+        return AllLines.FirstOrDefault(wanted)
             ?? throw new InvalidOperationException($"It ended with {process.ExitCode}:\n{Output}\n{Error}");
     }
 
+    /// <summary>Waits for the program to end, and returns its exit code.</summary>
     public async Task<int> ExitAsync()
     {
         await process.WaitForExitAsync().WaitAsync(Eventually.Patience);
@@ -65,6 +70,7 @@ internal sealed class ChildProcess : IAsyncDisposable
         return await ExitAsync();
     }
 
+    /// <summary>Sends a POSIX signal, such as <c>STOP</c>, without waiting for its effect.</summary>
     public async Task SignalAsync(string signal)
     {
         Skip.If(OperatingSystem.IsWindows(), "Windows has no signals.");
@@ -72,7 +78,7 @@ internal sealed class ChildProcess : IAsyncDisposable
         await kill.WaitForExitAsync();
     }
 
-    /// <summary>SIGKILL. Returns once it is gone.</summary>
+    /// <summary>Sends SIGKILL, and returns once the program has ended.</summary>
     public void Kill()
     {
         process.Kill();
@@ -86,7 +92,7 @@ internal sealed class ChildProcess : IAsyncDisposable
         process.Dispose();
     }
 
-    private static void Keep(ConcurrentQueue<string> lines, DataReceivedEventArgs line)
+    private static void AppendLine(ConcurrentQueue<string> lines, DataReceivedEventArgs line)
     {
         if (line.Data is { } text)
         {

@@ -7,7 +7,8 @@ internal sealed record CliRun(int Exit, string Output, string Error)
 {
     public static async Task<CliRun> Of(params string[] args)
     {
-        using StringWriter output = new(), error = new();
+        using var output = new StringWriter();
+        using var error = new StringWriter();
         var exit = await TwinCli.RunAsync(args, output, error);
         return new CliRun(exit, output.ToString(), error.ToString());
     }

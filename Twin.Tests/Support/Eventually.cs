@@ -3,10 +3,12 @@ using System.Runtime.CompilerServices;
 
 namespace Twin.Tests.Support;
 
-/// <summary>Waits for a condition that nothing announces.</summary>
+/// <summary>Polls a condition until it holds, where there is no event to wait for.</summary>
 internal static class Eventually
 {
-    /// <summary>Long enough for a machine that is busy with much else.</summary>
+    private const int PollIntervalMs = 20;
+
+    /// <summary>How long any test waits for anything. It is long enough for a heavily loaded machine.</summary>
     public static TimeSpan Patience { get; } = TimeSpan.FromSeconds(60);
 
     public static Task HoldsAsync(Func<bool> condition, [CallerArgumentExpression(nameof(condition))] string what = "") =>
@@ -18,8 +20,12 @@ internal static class Eventually
         var began = Stopwatch.GetTimestamp();
         while (!await condition())
         {
-            await Task.Delay(
-                Stopwatch.GetElapsedTime(began) < Patience ? 20 : throw new TimeoutException($"It never came true: {what}"));
+            if (Stopwatch.GetElapsedTime(began) >= Patience)
+            {
+                throw new TimeoutException($"It never came true: {what}");
+            }
+
+            await Task.Delay(PollIntervalMs);
         }
     }
 }

@@ -8,12 +8,21 @@ namespace Twin.Tests.Support;
 /// <summary>Runs scenarios for tests. Each is given as YAML text, or as a path from the top of the checkout.</summary>
 internal static class Lab
 {
-    /// <summary>One for all tests: its units share nothing.</summary>
+    private const int MaxEventsShown = 100;
+
+    /// <summary>All tests can use one engine, because its units share nothing.</summary>
     public static Engine Engine { get; } = Engine.Start();
 
-    public static Scenario Read(string yamlOrPath) => File.Exists(Repo.PathTo(yamlOrPath))
-        ? ScenarioFile.Load(Repo.PathTo(yamlOrPath))
-        : ScenarioFile.Read(Document.Parse(yamlOrPath, "scenario.yaml"), Repo.Root, "scenario");
+    public static Scenario Read(string yamlOrPath)
+    {
+        var path = Repo.PathTo(yamlOrPath);
+        if (File.Exists(path))
+        {
+            return ScenarioFile.Load(path);
+        }
+
+        return ScenarioFile.Read(Document.Parse(yamlOrPath, "scenario.yaml"), Repo.Root, "scenario");
+    }
 
     public static Task<ScenarioResult> RunAsync(string yamlOrPath) => Engine.RunAsync(Read(yamlOrPath));
 
@@ -21,13 +30,17 @@ internal static class Lab
     public static async Task<ScenarioResult> PassAsync(string yamlOrPath)
     {
         var result = await RunAsync(yamlOrPath);
-        var failures = result.Findings.Where(finding => !finding.Passed)
+        var failures = result.Findings
+            .Where(finding => !finding.Passed)
             .Select(finding => $"expected {finding.Expectation.Describe()}\n     but {finding.Explain()}");
-        var timeline = result.Events.Take(100).Select(happening => $"{ScenarioTime.Text(happening.T),14}  {happening.Describe()}");
+        var timeline = result.Events
+            .Take(MaxEventsShown)
+            .Select(unitEvent => $"{ScenarioTime.Text(unitEvent.T),14}  {unitEvent.Describe()}");
         Assert.True(result.Passed, string.Join('\n', [result.Scenario.Name, .. failures, .. timeline]));
         return result;
     }
 
+    /// <summary>Runs the scenario, and returns its waveform sampled at a fixed interval.</summary>
     public static async Task<List<WaveformSample>> WaveformAsync(string yamlOrPath, long everyNs)
     {
         List<WaveformSample> samples = [];

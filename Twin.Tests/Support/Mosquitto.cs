@@ -9,6 +9,10 @@ namespace Twin.Tests.Support;
 /// </summary>
 internal sealed class Mosquitto : IAsyncDisposable
 {
+    // Below the range that the system hands out, so that nothing else is given the port while a server is stopped.
+    private const int LowestPort = 20_000;
+    private const int PortLimit = 32_000;
+
     private readonly string program = OutsideProgram.Require("mosquitto");
     private readonly TempFolder folder = new();
     private readonly int port = FreePort();
@@ -45,7 +49,7 @@ internal sealed class Mosquitto : IAsyncDisposable
         await process.LineAsync(line => line.EndsWith(" running", StringComparison.Ordinal));
     }
 
-    /// <summary>SIGTERM, on which it saves what it has.</summary>
+    /// <summary>Stops it with SIGTERM, on which a persistent broker saves its sessions.</summary>
     public async Task StopAsync()
     {
         await using var running = process ?? throw new InvalidOperationException("Mosquitto is not running.");
@@ -55,18 +59,20 @@ internal sealed class Mosquitto : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        await (process?.DisposeAsync() ?? default);
+        if (process is not null)
+        {
+            await process.DisposeAsync();
+        }
+
         folder.Dispose();
     }
 
-    /// <summary>
-    /// From below the range that the system hands out, so that nothing is given it while the broker is stopped.
-    /// </summary>
+    /// <summary>A loopback port that is free now, and likely to stay so.</summary>
     public static int FreePort()
     {
         while (true)
         {
-            var port = Random.Shared.Next(20_000, 32_000);
+            var port = Random.Shared.Next(LowestPort, PortLimit);
             try
             {
                 using var listener = new TcpListener(IPAddress.Loopback, port);
@@ -75,7 +81,7 @@ internal sealed class Mosquitto : IAsyncDisposable
             }
             catch (SocketException problem) when (problem.SocketErrorCode == SocketError.AddressAlreadyInUse)
             {
-                // Another is tried.
+                // The loop tries another port.
             }
         }
     }

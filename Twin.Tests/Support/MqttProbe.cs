@@ -9,24 +9,34 @@ using Twin.Host.Mqtt.Outside;
 
 namespace Twin.Tests.Support;
 
-/// <summary>An MQTT client that keeps all that it hears, and waits for what a test expects.</summary>
+/// <summary>An MQTT client that keeps every message that it receives, and waits for what a test expects.</summary>
 internal sealed class MqttProbe : IAsyncDisposable
 {
-    private readonly List<BusMessage> heard = [];
+    private const int MessagesShownOnTimeout = 10;
+
+    private static readonly TimeSpan DisconnectTimeout = TimeSpan.FromSeconds(5);
+
+    private readonly List<BusMessage> received = [];
     private readonly TaskCompletionSource<MqttClientDisconnectReason> disconnected =
         new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private TaskCompletionSource more = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private int sent;
+
+    /// <summary>Completed when a message arrives, and replaced by whoever waits next. The lock on the list guards it.</summary>
+    private TaskCompletionSource nextArrival = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private int generatedIdCount;
 
     public MqttProbe()
     {
-        Client.DisconnectedAsync += end => Task.FromResult(disconnected.TrySetResult(end.Reason));
-        Client.ApplicationMessageReceivedAsync += received =>
+        Client.DisconnectedAsync += disconnection =>
         {
-            lock (heard)
+            disconnected.TrySetResult(disconnection.Reason);
+            return Task.CompletedTask;
+        };
+        Client.ApplicationMessageReceivedAsync += delivery =>
+        {
+            lock (received)
             {
-                heard.Add(received.ApplicationMessage.ToBus());
-                more.TrySetResult();
+                received.Add(delivery.ApplicationMessage.ToBus());
+                nextArrival.TrySetResult();
             }
 
             return Task.CompletedTask;
@@ -41,20 +51,21 @@ internal sealed class MqttProbe : IAsyncDisposable
     {
         get
         {
-            lock (heard)
+            lock (received)
             {
-                return [.. heard];
+                return [.. received];
             }
         }
     }
 
-    /// <summary>Every event so far, as it arrived, repeats too.</summary>
+    /// <summary>Every event so far, in the order of arrival. One that was delivered twice is here twice.</summary>
     public IReadOnlyList<UnitEvent> Events => [.. Messages.Where(IsEvent).Select(Read<UnitEvent>)];
 
     public static MqttClientOptions Options(BrokerAddress broker, MqttProtocolVersion version = MqttProtocolVersion.V500)
     {
         var options = LinkOptions.For(broker, $"probe-{Guid.NewGuid():N}", null, version);
-        (options.KeepAlivePeriod, options.Timeout) = (TimeSpan.FromMinutes(10), Eventually.Patience);
+        options.KeepAlivePeriod = TimeSpan.FromMinutes(10);
+        options.Timeout = Eventually.Patience;
         return options;
     }
 
@@ -67,7 +78,8 @@ internal sealed class MqttProbe : IAsyncDisposable
     public static async Task<MqttProbe> ConnectAsync(MqttClientOptions options, params string[] filters)
     {
         var probe = new MqttProbe();
-        Assert.Equal(MqttClientConnectResultCode.Success, (await probe.Client.ConnectAsync(options)).ResultCode);
+        var connAck = await probe.Client.ConnectAsync(options);
+        Assert.Equal(MqttClientConnectResultCode.Success, connAck.ResultCode);
         foreach (var filter in filters)
         {
             Assert.Equal(MqttClientSubscribeResultCode.GrantedQoS1, await probe.SubscribeAsync(filter));
@@ -80,83 +92,119 @@ internal sealed class MqttProbe : IAsyncDisposable
 
     public static string Text(BusMessage message) => Encoding.UTF8.GetString(message.Payload.Span);
 
-    public async Task<MqttClientSubscribeResultCode> SubscribeAsync(string filter) =>
-        (await Client.SubscribeAsync(filter, MqttQualityOfServiceLevel.AtLeastOnce)).Items.Single().ResultCode;
+    public async Task<MqttClientSubscribeResultCode> SubscribeAsync(string filter)
+    {
+        var subAck = await Client.SubscribeAsync(filter, MqttQualityOfServiceLevel.AtLeastOnce);
+        return subAck.Items.Single().ResultCode;
+    }
 
     public Task<MqttClientPublishResult> PublishAsync(
-        string topic, string payload, bool retain = false, string? traceparent = null) =>
-        Client.PublishAsync(
-            new BusMessage(topic, Encoding.UTF8.GetBytes(payload)) { Retain = retain, Traceparent = traceparent }.ToWire());
+        string topic, string payload, bool retain = false, string? traceparent = null)
+    {
+        var message = new BusMessage(topic, Encoding.UTF8.GetBytes(payload)) { Retain = retain, Traceparent = traceparent };
+        return Client.PublishAsync(message.ToWire());
+    }
 
     /// <summary>Sends a command and returns its reply, to which the probe must be subscribed.</summary>
     /// <param name="json">An object; it is given an id if it has none.</param>
     public async Task<CommandReply> SendAsync(
         string unit, string json, string? traceparent = null, CancellationToken giveUp = default)
     {
-        var id = Twin.Host.Formats.Payloads.CommandReader.IdOf(Encoding.UTF8.GetBytes(json));
+        var id = CommandReader.IdOf(Encoding.UTF8.GetBytes(json));
         if (id is null)
         {
-            id = $"{Client.Options.ClientId}-{Interlocked.Increment(ref sent)}";
-            json = $$"""{ "id": "{{id}}", {{json.TrimStart()[1..]}}""";
+            id = $"{Client.Options.ClientId}-{Interlocked.Increment(ref generatedIdCount)}";
+            var afterOpeningBrace = json.TrimStart()[1..];
+            json = $$"""{ "id": "{{id}}", {{afterOpeningBrace}}""";
         }
 
-        var (from, replies) = (heard.Count, Topics.Replies(unit));
+        var countBeforeSending = received.Count;
+        var replyTopic = Topics.Replies(unit);
         await PublishAsync(Topics.Commands(unit), json, traceparent: traceparent);
-        return Read<CommandReply>(await UntilAsync(
-            message => message.Topic == replies && Read<CommandReply>(message).Id == id, from, json, giveUp));
+        var reply = await UntilAsync(IsReply, countBeforeSending, json, giveUp);
+        return Read<CommandReply>(reply);
+
+        bool IsReply(BusMessage message) => message.Topic == replyTopic && Read<CommandReply>(message).Id == id;
     }
 
+    /// <summary>Waits for the first wanted event of a type. It may have arrived already.</summary>
     public async Task<T> EventAsync<T>(Func<T, bool>? wanted = null, [CallerArgumentExpression(nameof(wanted))] string what = "")
-        where T : UnitEvent => (T)Read<UnitEvent>(await UntilAsync(
-            message => IsEvent(message) && Read<UnitEvent>(message) is T happening && wanted?.Invoke(happening) != false,
-            0, $"{typeof(T).Name} {what}"));
+        where T : UnitEvent
+    {
+        var found = await UntilAsync(IsWantedEvent, from: 0, $"{typeof(T).Name} {what}");
+        return (T)Read<UnitEvent>(found);
 
+        bool IsWantedEvent(BusMessage message)
+        {
+            if (!IsEvent(message) || Read<UnitEvent>(message) is not T unitEvent)
+            {
+                return false;
+            }
+
+            return wanted is null || wanted(unitEvent);
+        }
+    }
+
+    /// <summary>Waits for the first wanted state of a unit. It may have arrived already.</summary>
     public async Task<UnitState> StateAsync(
-        string unit, Func<UnitState, bool>? wanted = null, [CallerArgumentExpression(nameof(wanted))] string what = "") =>
-        Read<UnitState>(await UntilAsync(
-            message => message.Topic == Topics.State(unit) && !message.Payload.IsEmpty
-                && wanted?.Invoke(Read<UnitState>(message)) != false,
-            0, what));
+        string unit, Func<UnitState, bool>? wanted = null, [CallerArgumentExpression(nameof(wanted))] string what = "")
+    {
+        var found = await UntilAsync(IsWantedState, from: 0, what);
+        return Read<UnitState>(found);
 
-    /// <summary>
-    /// The first message that is wanted, from the <paramref name="from"/>th on, whether it has come yet or not.
-    /// </summary>
+        bool IsWantedState(BusMessage message)
+        {
+            // An empty payload only clears the retained state of a removed unit.
+            if (message.Topic != Topics.State(unit) || message.Payload.IsEmpty)
+            {
+                return false;
+            }
+
+            return wanted is null || wanted(Read<UnitState>(message));
+        }
+    }
+
+    /// <summary>Waits for the first wanted message. It may have arrived already.</summary>
+    /// <param name="from">How many of the earliest messages to skip.</param>
     public async Task<BusMessage> UntilAsync(
         Func<BusMessage, bool> wanted, int from = 0, [CallerArgumentExpression(nameof(wanted))] string what = "",
         CancellationToken giveUp = default)
     {
-        using var patience = CancellationTokenSource.CreateLinkedTokenSource(giveUp);
-        patience.CancelAfter(Eventually.Patience);
+        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(giveUp);
+        timeout.CancelAfter(Eventually.Patience);
+        var index = from;
         while (true)
         {
-            Task next;
-            lock (heard)
+            Task arrival;
+            lock (received)
             {
-                for (; from < heard.Count; from++)
+                for (; index < received.Count; index++)
                 {
-                    if (wanted(heard[from]))
+                    if (wanted(received[index]))
                     {
-                        return heard[from];
+                        return received[index];
                     }
                 }
 
-                if (patience.IsCancellationRequested)
+                if (timeout.IsCancellationRequested)
                 {
-                    var last = string.Join('\n', heard.TakeLast(10).Select(message => $"{message.Topic} {Text(message)}"));
-                    throw new TimeoutException($"None of {heard.Count} messages was: {what}. The last:\n{last}");
+                    throw new TimeoutException(DescribeTimeout(what));
                 }
 
-                more = more.Task.IsCompleted
-                    ? new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)
-                    : more;
-                next = more.Task;
+                if (nextArrival.Task.IsCompleted)
+                {
+                    nextArrival = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+                }
+
+                arrival = nextArrival.Task;
             }
 
-            await next.WaitAsync(patience.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            // After a timeout the loop looks at the messages once more, and then throws.
+            await arrival.WaitAsync(timeout.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
-    /// <summary>The first <paramref name="count"/> messages.</summary>
+    /// <summary>Waits for the first <paramref name="count"/> messages.</summary>
     public async Task<IReadOnlyList<BusMessage>> FirstAsync(int count)
     {
         await UntilAsync(_ => true, count - 1, $"number {count}");
@@ -165,10 +213,18 @@ internal sealed class MqttProbe : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        await Task.Run(() => Client.TryDisconnectAsync()).WaitAsync(TimeSpan.FromSeconds(5))
-            .ContinueWith(_ => Client.Dispose(), TaskScheduler.Default);
+        // The broker may be gone or stuck, so a disconnection that fails or hangs is ignored.
+        Task disconnecting = Task.Run(() => Client.TryDisconnectAsync());
+        await disconnecting.WaitAsync(DisconnectTimeout).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        Client.Dispose();
     }
 
     private static bool IsEvent(BusMessage message) =>
         UnitTopic.Of(message.Topic)?.Leaf.StartsWith("events/", StringComparison.Ordinal) == true;
+
+    private string DescribeTimeout(string what)
+    {
+        var latest = received.TakeLast(MessagesShownOnTimeout).Select(message => $"{message.Topic} {Text(message)}");
+        return $"None of {received.Count} messages was: {what}. The last:\n{string.Join('\n', latest)}";
+    }
 }

@@ -6,12 +6,20 @@ internal static class OutsideProgram
     /// <summary>The program's path. Without it the test is skipped, or fails when CI is true.</summary>
     public static string Require(string name, params string[] alsoIn)
     {
-        var folders = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
-            .Append("/usr/sbin").Concat(alsoIn);
+        var searchPath = Environment.GetEnvironmentVariable("PATH") ?? "";
+        string[] folders = [.. searchPath.Split(Path.PathSeparator), "/usr/sbin", .. alsoIn];
         var file = OperatingSystem.IsWindows() ? name + ".exe" : name;
-        return folders.Select(folder => Path.Combine(folder, file)).FirstOrDefault(File.Exists)
-            ?? throw (Environment.GetEnvironmentVariable("CI") == "true"
-                ? new FileNotFoundException($"{name} is not installed, and CI must not skip a test.")
-                : new SkipException($"{name} is not installed."));
+        var path = folders.Select(folder => Path.Combine(folder, file)).FirstOrDefault(File.Exists);
+        if (path is not null)
+        {
+            return path;
+        }
+
+        if (Environment.GetEnvironmentVariable("CI") == "true")
+        {
+            throw new FileNotFoundException($"{name} is not installed, and CI must not skip a test.");
+        }
+
+        throw new SkipException($"{name} is not installed.");
     }
 }

@@ -2,6 +2,7 @@ using Twin.Host.Parsing;
 
 namespace Twin.Tests.Support;
 
+/// <summary>An assertion for input that the program must refuse.</summary>
 internal static class Refused
 {
     /// <summary>Asserts that some input is refused with a message that holds each of the parts.</summary>

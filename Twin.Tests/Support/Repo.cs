@@ -3,12 +3,20 @@ namespace Twin.Tests.Support;
 /// <summary>The checkout that the tests were built from.</summary>
 internal static class Repo
 {
-    public static string Root { get; } = Find(new DirectoryInfo(AppContext.BaseDirectory));
+    public static string Root { get; } = FindRoot();
 
     public static string PathTo(string relative) => Path.Combine(Root, relative);
 
-    private static string Find(DirectoryInfo? folder) =>
-        folder is null ? throw new DirectoryNotFoundException("The tests run from inside the checkout.")
-        : File.Exists(Path.Combine(folder.FullName, "DigitalTwin.sln")) ? folder.FullName
-        : Find(folder.Parent);
+    private static string FindRoot()
+    {
+        for (var folder = new DirectoryInfo(AppContext.BaseDirectory); folder is not null; folder = folder.Parent)
+        {
+            if (File.Exists(Path.Combine(folder.FullName, "DigitalTwin.sln")))
+            {
+                return folder.FullName;
+            }
+        }
+
+        throw new DirectoryNotFoundException("The tests run from inside the checkout.");
+    }
 }

@@ -1,12 +1,13 @@
 namespace Twin.Tests.Support;
 
-/// <summary>A folder that goes when the test ends.</summary>
+/// <summary>A temporary folder that is deleted when the test ends.</summary>
 internal sealed class TempFolder : IDisposable
 {
     public string Root { get; } = Directory.CreateTempSubdirectory("twin-").FullName;
 
     public string PathTo(string name) => Path.Combine(Root, name);
 
+    /// <summary>Writes a file, with any folders that its name has, and returns its full path.</summary>
     public string Write(string name, string text)
     {
         var path = PathTo(name);

@@ -20,7 +20,9 @@ internal sealed class TestService : IAsyncDisposable
 
     private readonly TempFolder folder = new();
     private readonly StringWriter log = new();
-    private readonly TextWriter logGate;
+
+    /// <summary>The writer that the service logs to. It locks itself for each write, so reading takes the same lock.</summary>
+    private readonly TextWriter synchronizedLog;
     private readonly ServeSettings settings;
     private readonly Listeners listeners;
     private readonly WebApplication app;
@@ -30,20 +32,20 @@ internal sealed class TestService : IAsyncDisposable
     private TestService(string? fleet, Func<ServeSettings, ServeSettings>? change, Action<WebApplicationBuilder>? adjust)
     {
         var units = fleet is null ? [] : FleetFile.Load(folder.Write("fleet.yaml", fleet));
-        var free = new IPEndPoint(IPAddress.Loopback, 0);
+        var anyFreePort = new IPEndPoint(IPAddress.Loopback, 0);
         settings = new ServeSettings
         {
-            Mqtt = new MqttOptions { Address = free },
-            Http = new HttpOptions { Address = free },
+            Mqtt = new MqttOptions { Address = anyFreePort },
+            Http = new HttpOptions { Address = anyFreePort },
             Fleet = new FleetOptions { Units = units },
             Storage = new StorageOptions { DataFolder = folder.PathTo("data") },
         };
         settings = change?.Invoke(settings) ?? settings;
         listeners = settings.OpenListeners();
-        logGate = TextWriter.Synchronized(log);
+        synchronizedLog = TextWriter.Synchronized(log);
         app = TwinService.Build(settings, listeners, builder =>
         {
-            new TerminalLog(logGate, TimeProvider.System).AddTo(builder.Logging, LogLevel.Information);
+            new TerminalLog(synchronizedLog, TimeProvider.System).AddTo(builder.Logging, LogLevel.Information);
             adjust?.Invoke(builder);
         });
         var handler = new SocketsHttpHandler { UseProxy = false };
@@ -58,16 +60,28 @@ internal sealed class TestService : IAsyncDisposable
 
     public Uri MqttUrl => listeners.MqttUrl;
 
-    public BrokerAddress Broker => settings.Mqtt.Broker
-        ?? new BrokerAddress(MqttUrl) { Authorities = settings.Access.Tls is { } tls ? [tls.Certificate] : null };
+    /// <summary>The outside broker if there is one, or else the embedded broker with its certificate trusted.</summary>
+    public BrokerAddress Broker
+    {
+        get
+        {
+            if (settings.Mqtt.Broker is { } outside)
+            {
+                return outside;
+            }
+
+            return new BrokerAddress(MqttUrl) { Authorities = settings.Access.Tls is { } tls ? [tls.Certificate] : null };
+        }
+    }
 
     public IServiceProvider Services => app.Services;
 
+    /// <summary>Everything that the service has logged so far.</summary>
     public string Log
     {
         get
         {
-            lock (logGate)
+            lock (synchronizedLog)
             {
                 return log.ToString();
             }
@@ -75,7 +89,9 @@ internal sealed class TestService : IAsyncDisposable
     }
 
     /// <summary>Returns once the service is ready.</summary>
-    /// <param name="fleet">A fleet file's text; null is no units.</param>
+    /// <param name="fleet">A fleet file's text; null means no units.</param>
+    /// <param name="change">Changes the settings before the service is built.</param>
+    /// <param name="adjust">Changes the application's builder, for example to replace a service.</param>
     public static async Task<TestService> StartAsync(
         string? fleet = SmallFleet, Func<ServeSettings, ServeSettings>? change = null,
         Action<WebApplicationBuilder>? adjust = null)
@@ -83,9 +99,9 @@ internal sealed class TestService : IAsyncDisposable
         var service = new TestService(fleet, change, adjust);
         try
         {
-            using var patience = new CancellationTokenSource(Eventually.Patience);
-            await service.app.StartAsync(patience.Token);
-            await service.app.ReadyAsync(patience.Token);
+            using var timeout = new CancellationTokenSource(Eventually.Patience);
+            await service.app.StartAsync(timeout.Token);
+            await service.app.ReadyAsync(timeout.Token);
             return service;
         }
         catch (Exception problem)
@@ -103,7 +119,7 @@ internal sealed class TestService : IAsyncDisposable
     public T Get<T>()
         where T : notnull => Services.GetRequiredService<T>();
 
-    /// <summary>A client that goes with the service. With no filters it hears all under <c>backlight/v1/</c>.</summary>
+    /// <summary>Connects a client that is disposed with the service. With no filters it subscribes to all topics.</summary>
     public async Task<MqttProbe> ProbeAsync(params string[] filters)
     {
         var probe = await MqttProbe.ConnectAsync(Broker, filters is [] ? [Topics.Root + "#"] : filters);
@@ -111,6 +127,7 @@ internal sealed class TestService : IAsyncDisposable
         return probe;
     }
 
+    /// <summary>Stops the service once, however often it is called.</summary>
     public Task StopAsync() => stopping ??= app.StopAsync();
 
     public async ValueTask DisposeAsync()

@@ -3,13 +3,14 @@ using Twin.Host.Cli;
 namespace Twin.Tests.Support;
 
 /// <summary>The real <c>twin serve</c>, in a process of its own.</summary>
-internal sealed class TwinProcess(ChildProcess child, string ready) : IAsyncDisposable
+/// <param name="readyLine">The line <c>ready MQTT-URL HTTP-URL</c> that it printed.</param>
+internal sealed class TwinProcess(ChildProcess child, string readyLine) : IAsyncDisposable
 {
     private static readonly string Dotnet = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
 
-    public Uri MqttUrl { get; } = new(ready.Split(' ')[1]);
+    public Uri MqttUrl { get; } = new(readyLine.Split(' ')[1]);
 
-    public Uri HttpUrl { get; } = new(ready.Split(' ')[2]);
+    public Uri HttpUrl { get; } = new(readyLine.Split(' ')[2]);
 
     public string Output => child.Output;
 
@@ -24,12 +25,14 @@ internal sealed class TwinProcess(ChildProcess child, string ready) : IAsyncDisp
     /// <param name="args">What follows <c>twin serve</c>. Give <c>--data</c> or <c>--database</c>.</param>
     public static async Task<TwinProcess> StartAsync(params string[] args)
     {
-        string[] ports = ["--mqtt", "--http"];
-        var free = ports.Except(args).SelectMany(flag => new[] { flag, "127.0.0.1:0" });
-        var child = Run(["serve", .. args.SkipWhile(word => word == "serve"), .. free]);
+        string[] portFlags = ["--mqtt", "--http"];
+        var freePortArgs = portFlags.Except(args).SelectMany(flag => new[] { flag, "127.0.0.1:0" });
+        var serveArgs = args.SkipWhile(word => word == "serve");
+        var child = Run(["serve", .. serveArgs, .. freePortArgs]);
         try
         {
-            return new TwinProcess(child, await child.LineAsync(line => line.StartsWith("ready ", StringComparison.Ordinal)));
+            var readyLine = await child.LineAsync(line => line.StartsWith("ready ", StringComparison.Ordinal));
+            return new TwinProcess(child, readyLine);
         }
         catch
         {
