@@ -10,14 +10,16 @@ namespace Twin.Actors.Fleets;
 internal sealed class FairExecutor(Config config, IDispatcherPrerequisites prerequisites)
     : ExecutorServiceConfigurator(config, prerequisites)
 {
-    public override ExecutorService Produce(string id) => new ThreadPoolExecutor(id);
+    public override ExecutorService Produce(string id) => new GlobalQueueExecutor(id);
 
-    private sealed class ThreadPoolExecutor(string id) : ExecutorService(id)
+    /// <summary>Puts all work on the thread pool's global queue, never on a thread's own.</summary>
+    private sealed class GlobalQueueExecutor(string id) : ExecutorService(id)
     {
         public override void Execute(IRunnable run) => ThreadPool.UnsafeQueueUserWorkItem(run, preferLocal: false);
 
         public override void Shutdown()
         {
+            // The thread pool belongs to the process.
         }
     }
 }

@@ -1,139 +1,199 @@
 using Akka.Actor;
 using Twin.Actors.Circuit;
 using Twin.Actors.Fleets.Partitions;
+using Twin.Actors.Units;
 
 namespace Twin.Actors.Fleets;
 
-/// <summary>The way in to the fleet. History comes straight from the journal, and all else from a partition.</summary>
+/// <summary>
+/// Turns calls into messages to the unit's partition, on this node or another. Only history is read straight from the journal.
+/// </summary>
 internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
 {
     /// <summary>
     /// This bounds every partition's mailbox. It leaves room for a command to each unit of a large fleet at once.
     /// </summary>
-    public const int MaxRequests = 200_000;
+    private const int MaxPendingRequests = 200_000;
 
-    private static readonly TimeSpan PulsePeriod = TimeSpan.FromSeconds(1);
-    private static readonly IEnumerable<int> All = Enumerable.Range(0, PartitionMessage.Partitions);
+    private const string StartingReason = "the fleet is starting";
+
+    private static readonly TimeSpan TickPeriod = TimeSpan.FromSeconds(1);
 
     private readonly TaskCompletionSource ready = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+    /// <summary>Null until the fleet is started.</summary>
     private volatile IPlacement? placement;
-    private volatile string? closed = "the fleet is starting";
-    private ITimer? pulse;
-    private int requests;
+
+    /// <summary>Why requests are refused; null between <see cref="Start"/> and <see cref="Close"/>.</summary>
+    private volatile string? closedReason = StartingReason;
+
+    private ITimer? tickTimer;
+    private int pendingRequests;
 
     public Task Ready => ready.Task;
 
     public FleetStatus Status => new(
-        Ready.IsCompletedSuccessfully,
-        closed ?? placement?.Problem ?? node.Gauges.Select(gauge => gauge.Trouble).FirstOrDefault(trouble => trouble is not null),
-        node.Units,
-        MonotonicClock.Span(Math.Max(0, node.Clock.NowNs - node.Gauges.Min(gauge => gauge.OldestDueNs))),
-        node.Journal.Queue,
-        node.Gauges.Sum(gauge => gauge.Outbox?.Waiting ?? 0));
+        Ready: Ready.IsCompletedSuccessfully,
+        Trouble: closedReason ?? placement?.Problem ?? node.FirstProblem,
+        Units: node.UnitCount,
+        Lag: node.Lag,
+        JournalQueue: node.Journal.Queue,
+        UnpublishedEvents: node.UnpublishedEventCount);
 
-    public void Start(IPlacement placed)
+    private bool IsOpen => closedReason is null;
+
+    /// <summary>Begins to take requests, once the partitions can be reached.</summary>
+    public void Start(IPlacement partitions)
     {
-        placement = placed;
-        closed = null;
-        pulse = node.Clock.CreateTimer(() =>
-        {
-            foreach (var partition in All)
-            {
-                placed.RouteTo(partition).Recipient.Tell(new Pulse(partition), ActorRefs.NoSender);
-            }
-        });
-        pulse.Change(PulsePeriod, PulsePeriod);
-        _ = AwaitReadyAsync();
+        placement = partitions;
+        closedReason = null;
+        tickTimer = node.Clock.CreateTimer(() => TickEveryPartition(partitions));
+        tickTimer.Change(TickPeriod, TickPeriod);
+        _ = SignalReadyAsync();
+    }
+
+    /// <summary>Refuses all further requests. Those that a partition already has are still answered.</summary>
+    public void Close()
+    {
+        closedReason = "this node is stopping";
+        tickTimer?.Dispose();
     }
 
     public void Dispose() => Close();
 
-    public void Close()
-    {
-        closed = "this node is stopping";
-        pulse?.Dispose();
-    }
-
     public bool Hosts(string unit) => placement?.Hosts(PartitionMessage.PartitionOf(unit)) ?? false;
 
-    public Task<FleetResult> SendAsync(string unit, UnitCommand command) => RuleAsync(new SendCommand(unit, command));
+    public Task<FleetResult> SendAsync(string unit, UnitCommand command) => RequestAsync(new SendCommand(unit, command));
 
-    public Task<FleetResult> ReportAsync(string unit, TelemetrySample sample) => RuleAsync(new ReportSample(unit, sample));
+    public Task<FleetResult> ReportAsync(string unit, TelemetrySample sample) => RequestAsync(new ReportSample(unit, sample));
 
-    public Task<FleetResult> PutAsync(UnitDefinition definition) =>
-        UnitId.IsValid(definition.Id)
-            ? RuleAsync(new PutUnit(definition))
-            : Task.FromResult(new FleetResult(FleetResultKind.Refused, UnitId.Rule));
-
-    public Task<FleetResult> RemoveAsync(string unit) => RuleAsync(new RemoveUnit(unit));
-
-    public Task<UnitState?> StateAsync(string unit) => FindAsync<UnitState>(new GetState(unit));
-
-    public Task<UnitDefinition?> DefinitionAsync(string unit) => FindAsync<UnitDefinition>(new GetDefinition(unit));
-
-    public async Task<IReadOnlyList<UnitEvent>?> EventsAsync(string unit, long afterSeq, int limit) =>
-        UnitId.IsValid(unit) ? await node.Journal.EventsAsync(unit, afterSeq, limit) : null;
-
-    public async Task<UnitReplay?> LifeAsync(string unit)
+    public Task<FleetResult> PutAsync(UnitDefinition definition)
     {
-        // The state comes first, because all that led up to a state is stored before it is given.
-        if (await StateAsync(unit) is not { } state || await node.Journal.LifeAsync(unit) is not var (record, commands))
+        if (!UnitId.IsValid(definition.Id))
+        {
+            return Task.FromResult(FleetResult.Refused(UnitId.Rule));
+        }
+
+        return RequestAsync(new PutUnit(definition));
+    }
+
+    public Task<FleetResult> RemoveAsync(string unit) => RequestAsync(new RemoveUnit(unit));
+
+    public Task<UnitState?> StateAsync(string unit) => QueryAsync<UnitState>(new GetState(unit));
+
+    public Task<UnitDefinition?> DefinitionAsync(string unit) => QueryAsync<UnitDefinition>(new GetDefinition(unit));
+
+    public async Task<IReadOnlyList<UnitEvent>?> EventsAsync(string unit, long afterSeq, int limit)
+    {
+        if (!UnitId.IsValid(unit))
         {
             return null;
         }
 
-        var (definition, life) = (record.Definition, record.Standing.Life);
-        var nowNs = Math.Max(life.AtNs, VirtualTime.FromSeconds(state.T));
-        var lived = commands.Where(command => command.AtNs <= nowNs);
-        return new UnitReplay(definition, life.Begin(definition), [.. life.FirstFaults(definition), .. lived], nowNs);
+        return await node.Journal.EventsAsync(unit, afterSeq, limit);
     }
 
-    private async Task AwaitReadyAsync()
+    public async Task<UnitReplay?> LifeAsync(string unit)
     {
-        await Task.WhenAll(All.Select(async partition =>
+        // The state is read first: all that led up to a state is stored before the state is given out.
+        var state = await StateAsync(unit);
+        if (state is null)
         {
-            while (closed is null && !(await RuleAsync(new AwaitReady(partition))).Ok)
-            {
-                await Task.Delay(PulsePeriod);
-            }
-        }));
-        if (closed is null)
+            return null;
+        }
+
+        var stored = await node.Journal.LifeAsync(unit);
+        if (stored is null)
+        {
+            return null;
+        }
+
+        var (record, storedCommands) = stored.Value;
+        var definition = record.Definition;
+        var incarnation = record.Standing.Life;
+        var nowNs = Math.Max(incarnation.AtNs, VirtualTime.FromSeconds(state.T));
+        ImmutableArray<TimedCommand> commands =
+        [
+            .. incarnation.CreateInitialFaultCommands(definition),
+            .. storedCommands.Where(command => command.AtNs <= nowNs),
+        ];
+        return new UnitReplay(definition, incarnation.CreateBeginMessage(definition), commands, nowNs);
+    }
+
+    private static void TickEveryPartition(IPlacement partitions)
+    {
+        foreach (var partition in PartitionMessage.AllPartitions)
+        {
+            partitions.RouteTo(partition).Recipient.Tell(new PartitionTick(partition), ActorRefs.NoSender);
+        }
+    }
+
+    /// <summary>Completes <see cref="Ready"/> once every partition is ready, unless the fleet is closed first.</summary>
+    private async Task SignalReadyAsync()
+    {
+        await Task.WhenAll(PartitionMessage.AllPartitions.Select(WaitForPartitionAsync));
+        if (IsOpen)
         {
             ready.SetResult();
         }
     }
 
-    private async Task<FleetResult> RuleAsync(PartitionMessage message) => (FleetResult)await AskAsync(message);
-
-    private async Task<T?> FindAsync<T>(UnitMessage message)
-        where T : class => await AskAsync(message) switch
-        {
-            FleetResult { Ruling: not FleetResultKind.UnknownUnit } refusal =>
-                throw new FleetUnavailableException(refusal.Error ?? "no answer"),
-            var answer => answer as T,
-        };
-
-    private async Task<object> AskAsync(PartitionMessage message)
+    private async Task WaitForPartitionAsync(int partition)
     {
-        if (closed is not null || placement is not { } placed)
+        while (IsOpen)
         {
-            return new FleetResult(FleetResultKind.Unavailable, closed ?? "the fleet is starting");
+            var result = await RequestAsync(new AwaitReady(partition));
+            if (result.Ok)
+            {
+                return;
+            }
+
+            await Task.Delay(TickPeriod);
+        }
+    }
+
+    /// <summary>Sends a message whose answer is always a <see cref="FleetResult"/>.</summary>
+    private async Task<FleetResult> RequestAsync(PartitionMessage message) => (FleetResult)await AskPartitionAsync(message);
+
+    /// <summary>Sends a message whose answer is a value. Null means that there is no such unit.</summary>
+    /// <exception cref="FleetUnavailableException">The partition could not answer.</exception>
+    private async Task<T?> QueryAsync<T>(UnitMessage message)
+        where T : class
+    {
+        var answer = await AskPartitionAsync(message);
+        if (answer is FleetResult { Ruling: not FleetResultKind.UnknownUnit } failure)
+        {
+            throw new FleetUnavailableException(failure.Error ?? "no answer");
         }
 
-        var route = placed.RouteTo(message.Partition());
+        return answer as T;
+    }
+
+    private async Task<object> AskPartitionAsync(PartitionMessage message)
+    {
+        if (!IsOpen || placement is not { } partitions)
+        {
+            return FleetResult.Unavailable(closedReason ?? StartingReason);
+        }
+
+        var route = partitions.RouteTo(message.GetPartition());
+        var pending = Interlocked.Increment(ref pendingRequests);
         try
         {
-            return Interlocked.Increment(ref requests) > MaxRequests
-                ? new FleetResult(FleetResultKind.Unavailable, $"{MaxRequests} requests are waiting already")
-                : await route.Recipient.Ask(message, route.AskTimeout).ConfigureAwait(false);
+            if (pending > MaxPendingRequests)
+            {
+                return FleetResult.Unavailable($"{MaxPendingRequests} requests are waiting already");
+            }
+
+            return await route.Recipient.Ask(message, route.AskTimeout).ConfigureAwait(false);
         }
         catch (AskTimeoutException)
         {
-            return new FleetResult(FleetResultKind.Unavailable, "the unit's node did not answer, so this may be done or not; try it again");
+            return FleetResult.Unavailable("the unit's node did not answer, so this may be done or not; try it again");
         }
         finally
         {
-            Interlocked.Decrement(ref requests);
+            Interlocked.Decrement(ref pendingRequests);
         }
     }
 }

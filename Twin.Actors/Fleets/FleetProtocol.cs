@@ -2,43 +2,54 @@ using Twin.Actors.Chips;
 
 namespace Twin.Actors.Fleets;
 
-// What a fleet asks of its partitions, on this node or another. Any of these may be answered by an Unavailable verdict.
-
+/// <summary>
+/// What the fleet asks of a partition, on this node or another. Unless a message says otherwise, its answer is a
+/// <see cref="FleetResult"/>; any of them may get one that says why it failed. Property names are on the wire between nodes.
+/// </summary>
 internal abstract record PartitionMessage
 {
-    /// <summary>Part of the stored format: a unit's id decides its partition for good.</summary>
+    /// <summary>The count is part of the stored format: a unit's id decides its partition for good.</summary>
     public const int Partitions = 64;
 
-    public abstract int Partition();
+    public static IEnumerable<int> AllPartitions => Enumerable.Range(0, Partitions);
 
     public static int PartitionOf(string unit) => (int)(Variation.SeedFor(0, unit) % Partitions);
+
+    /// <summary>The partition that this is for. It is a method so that it is not serialised.</summary>
+    public abstract int GetPartition();
 }
 
-/// <summary>Sent once a second. It starts a partition that is nowhere, and has one that is quiet try its store.</summary>
-internal sealed record Pulse(int Number) : PartitionMessage
+/// <summary>
+/// Sent once a second, and not answered. It starts a partition that runs on no node, has one that could not load try again,
+/// and has one that is quiet check that it can still write.
+/// </summary>
+internal sealed record PartitionTick(int Number) : PartitionMessage
 {
-    public override int Partition() => Number;
+    public override int GetPartition() => Number;
 }
 
-/// <summary>Answered at once, from wherever the partition is.</summary>
-internal sealed record Locate(int Number) : PartitionMessage
+/// <summary>Answered at once, from whichever node has the partition.</summary>
+internal sealed record LocatePartition(int Number) : PartitionMessage
 {
-    public override int Partition() => Number;
+    public override int GetPartition() => Number;
 }
 
 /// <summary>Answered once every unit of the partition is running.</summary>
 internal sealed record AwaitReady(int Number) : PartitionMessage
 {
-    public override int Partition() => Number;
+    public override int GetPartition() => Number;
 }
 
+/// <summary>A message about one unit, which goes to that unit's partition.</summary>
 internal abstract record UnitMessage(string Unit) : PartitionMessage
 {
-    public override int Partition() => PartitionOf(Unit);
+    public override int GetPartition() => PartitionOf(Unit);
 }
 
+/// <summary>Gives a simulated unit a command. Answered once that is stored.</summary>
 internal sealed record SendCommand(string Unit, UnitCommand Command) : UnitMessage(Unit);
 
+/// <summary>Gives a real unit's mirror a sample. Answered at once.</summary>
 internal sealed record ReportSample(string Unit, TelemetrySample Sample) : UnitMessage(Unit);
 
 /// <summary>Answered by a <see cref="UnitState"/>.</summary>
@@ -47,9 +58,11 @@ internal sealed record GetState(string Unit) : UnitMessage(Unit);
 /// <summary>Answered by a <see cref="UnitDefinition"/>.</summary>
 internal sealed record GetDefinition(string Unit) : UnitMessage(Unit);
 
+/// <summary>Adds a unit or changes it. Answered once that is stored.</summary>
 internal sealed record PutUnit(UnitDefinition Definition) : UnitMessage(Definition.Id);
 
+/// <summary>Retires a unit. Answered once that is stored.</summary>
 internal sealed record RemoveUnit(string Unit) : UnitMessage(Unit);
 
-/// <summary>Has a partition finish what it was asked, store it and stop.</summary>
+/// <summary>Has a partition finish what it was asked, store it and stop. It never leaves the partition's own node.</summary>
 internal sealed record Drain;

@@ -1,43 +1,63 @@
 namespace Twin.Actors.Fleets;
 
-/// <summary>The clock that units keep pace with. It is monotonic: the system clock only labels its moments.</summary>
-internal sealed class MonotonicClock
+/// <summary>
+/// The node's clock, which units keep pace with: nanoseconds since the node started. Setting the system clock does not move it,
+/// and changes only the UTC times that its moments are labelled with.
+/// </summary>
+internal sealed class MonotonicClock(TimeProvider time)
 {
-    /// <summary>Less than this is the jitter of reading two clocks, and must not show in the gap between two events.</summary>
-    private const long JumpTicks = 100 * TimeSpan.TicksPerMillisecond;
+    /// <summary>
+    /// A disagreement with the system clock of up to this much is the jitter of reading two clocks, and must not show in the gap
+    /// between two events. A larger one means that the system clock was set.
+    /// </summary>
+    private const long JitterTicks = 100 * TimeSpan.TicksPerMillisecond;
 
-    private readonly TimeProvider time;
-    private readonly long started;
-    private long zeroTicks;
+    private const long NsPerMicrosecond = 1000;
 
-    public MonotonicClock(TimeProvider time)
-    {
-        (this.time, zeroTicks, started) = (time, time.GetUtcNow().UtcTicks, time.GetTimestamp());
-    }
+    /// <summary>The UTC time at which this clock read zero.</summary>
+    private long zeroUtcTicks = time.GetUtcNow().UtcTicks;
+
+    private readonly long startTimestamp = time.GetTimestamp();
 
     /// <summary>In whole microseconds, so that a command's moment survives being written as seconds.</summary>
-    public long NowNs => time.GetElapsedTime(started).Ticks / TimeSpan.TicksPerMicrosecond * 1000;
+    public long NowNs => ElapsedTicks / TimeSpan.TicksPerMicrosecond * NsPerMicrosecond;
 
     public DateTime UtcNow => time.GetUtcNow().UtcDateTime;
 
-    public static long Ns(TimeSpan span) => span.Ticks * TimeSpan.NanosecondsPerTick;
+    private long ElapsedTicks => time.GetElapsedTime(startTimestamp).Ticks;
 
-    public static TimeSpan Span(long ns) => TimeSpan.FromTicks(ns / TimeSpan.NanosecondsPerTick);
+    public static long ToNs(TimeSpan span) => span.Ticks * TimeSpan.NanosecondsPerTick;
 
-    public DateTime UtcAt(long ns)
+    public static TimeSpan ToTimeSpan(long ns) => TimeSpan.FromTicks(ns / TimeSpan.NanosecondsPerTick);
+
+    /// <summary>The UTC time of a moment on this clock, in whole microseconds.</summary>
+    public DateTime ToUtc(long ns)
     {
-        // The system clock is read between two readings of ours, so that a thread held up here does not look like a jump.
-        var (before, utc, after) = (time.GetElapsedTime(started).Ticks, UtcNow.Ticks, time.GetElapsedTime(started).Ticks);
-        var zero = Volatile.Read(ref zeroTicks);
-        if (utc < zero + before - JumpTicks || utc > zero + after + JumpTicks)
-        {
-            Volatile.Write(ref zeroTicks, zero = utc - after);
-        }
-
-        var ticks = zero + Span(ns).Ticks;
+        var ticks = RefreshZeroUtcTicks() + ToTimeSpan(ns).Ticks;
         return new DateTime(ticks - (ticks % TimeSpan.TicksPerMicrosecond), DateTimeKind.Utc);
     }
 
-    public ITimer CreateTimer(Action ring) =>
-        time.CreateTimer(_ => ring(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+    /// <summary>A timer that does not run until <see cref="ITimer.Change"/> is called.</summary>
+    public ITimer CreateTimer(Action onElapsed) =>
+        time.CreateTimer(_ => onElapsed(), state: null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+
+    /// <summary>Gives <see cref="zeroUtcTicks"/>, after moving it if the system clock has been set.</summary>
+    private long RefreshZeroUtcTicks()
+    {
+        // The system clock is read between two readings of ours, so that a thread held up here does not look like a jump.
+        var elapsedBefore = ElapsedTicks;
+        var utcTicks = UtcNow.Ticks;
+        var elapsedAfter = ElapsedTicks;
+
+        var zeroTicks = Volatile.Read(ref zeroUtcTicks);
+        var wasSetBack = utcTicks < zeroTicks + elapsedBefore - JitterTicks;
+        var wasSetForward = utcTicks > zeroTicks + elapsedAfter + JitterTicks;
+        if (wasSetBack || wasSetForward)
+        {
+            zeroTicks = utcTicks - elapsedAfter;
+            Volatile.Write(ref zeroUtcTicks, zeroTicks);
+        }
+
+        return zeroTicks;
+    }
 }

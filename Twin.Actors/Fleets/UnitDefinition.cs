@@ -5,6 +5,7 @@ namespace Twin.Actors.Fleets;
 /// <summary>A unit as a fleet file or an HTTP PUT asks for it.</summary>
 internal sealed record UnitDefinition(string Id, Device Device)
 {
+    /// <summary>Whether the unit is simulated, or is real hardware that sends telemetry.</summary>
     public UnitSource Source { get; init; }
 
     public ImmutableSortedDictionary<string, string> Labels { get; init; } = ImmutableSortedDictionary<string, string>.Empty;
@@ -15,11 +16,15 @@ internal sealed record UnitDefinition(string Id, Device Device)
     /// <summary>Faults that it has from its first moment.</summary>
     public ImmutableArray<Fault> Faults { get; init; } = [];
 
+    /// <summary>The mean rate of its random faults. Zero gives it none.</summary>
     public double FaultsPerHour { get; init; }
 
-    /// <summary>Decides its random faults.</summary>
+    /// <summary>Decides when its random faults come, and what they are.</summary>
     public ulong Seed { get; init; }
 
-    /// <summary>How long a real unit may be silent.</summary>
+    /// <summary>How long a real unit may send nothing before it counts as offline.</summary>
     public TimeSpan OfflineAfter { get; init; } = TimeSpan.FromSeconds(30);
+
+    /// <summary>The board's default inputs, with <see cref="Inputs"/> applied.</summary>
+    public Inputs ResolveInputs() => Device.Model.DefaultInputs.With(Inputs);
 }

@@ -38,6 +38,6 @@ internal sealed record ServeSettings
         }
     }
 
-    /// <summary>Takes the ports that these settings name.</summary>
+    /// <summary>Binds the ports that these settings name.</summary>
     public Listeners OpenListeners() => new(Http.Address, Mqtt.Address, Mqtt.Broker?.Url, tls: Access.Tls is not null);
 }

@@ -8,26 +8,30 @@ namespace Twin.Host.Serving;
 /// </summary>
 internal sealed class TerminalLog(TextWriter writer, TimeProvider clock) : ILoggerProvider, ILogger
 {
-    private const int MaxLength = 1000;
-    private const int LinesInBurst = 50;
+    private const int MaxMessageLength = 1000;
+    private const int MaxLinesPerWindow = 50;
 
-    private static readonly TimeSpan Burst = TimeSpan.FromSeconds(10);
+    /// <summary>Lines are counted over this period. Those beyond the limit are left out, and their number is logged.</summary>
+    private static readonly TimeSpan Window = TimeSpan.FromSeconds(10);
 
     private readonly Lock gate = new();
-    private long burstBegan = clock.GetTimestamp();
-    private int lines;
-    private bool everything;
+    private long windowStartTimestamp = clock.GetTimestamp();
+    private int linesInWindow;
 
-    /// <summary>The service's own entries from <paramref name="level"/> up, and only the libraries' warnings.</summary>
+    /// <summary>With <c>--log-level debug</c> no line is left out.</summary>
+    private bool isDebugging;
+
+    /// <summary>Makes this a provider of the host's logging.</summary>
+    /// <param name="level">The lowest level of the service's own entries that is written.</param>
     public void AddTo(ILoggingBuilder logging, LogLevel level)
     {
-        everything = level < LogLevel.Information;
-        logging.AddProvider(this)
-            .SetMinimumLevel(everything ? LogLevel.Information : level > LogLevel.Warning ? level : LogLevel.Warning)
-            .AddFilter("Twin", level)
+        isDebugging = level < LogLevel.Information;
+        logging.AddProvider(this);
+        logging.SetMinimumLevel(ChooseLibraryLevel(level));
+        logging.AddFilter("Twin", level);
 
-            // It warns of keys that are stored unencrypted, which only the dashboard's cookie depends on.
-            .AddFilter("Microsoft.AspNetCore.DataProtection", LogLevel.Error);
+        // It warns of keys that are stored unencrypted, which only the dashboard's cookie depends on.
+        logging.AddFilter("Microsoft.AspNetCore.DataProtection", LogLevel.Error);
     }
 
     public ILogger CreateLogger(string categoryName) => this;
@@ -40,27 +44,33 @@ internal sealed class TerminalLog(TextWriter writer, TimeProvider clock) : ILogg
     public void Log<TState>(
         LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
     {
-        // The host logs a failed start and then throws it, and it is told then, in one line.
+        // The host logs a failed start and then throws it. The command line reports that exception, in one line.
         if (eventId.Name == "HostedServiceStartupFaulted")
         {
             return;
         }
 
         var trace = Activity.Current is { } span ? $" trace_id={span.TraceId}" : "";
-        var detail = exception is null ? ""
-            : logLevel >= LogLevel.Error ? $"\n{exception}"
-            : $": {Spelling.Printable(exception.Message, MaxLength)}";
+        var cause = DescribeException(exception, logLevel);
         lock (gate)
         {
-            if (clock.GetElapsedTime(burstBegan) > Burst)
+            if (clock.GetElapsedTime(windowStartTimestamp) > Window)
             {
-                EndBurst();
+                EndWindow();
             }
 
-            if (everything || logLevel == LogLevel.Critical || ++lines <= LinesInBurst)
+            var isLimited = !isDebugging && logLevel != LogLevel.Critical;
+            if (isLimited)
             {
-                Write(logLevel, Spelling.Printable(formatter(state, exception), MaxLength) + trace + detail);
+                linesInWindow++;
+                if (linesInWindow > MaxLinesPerWindow)
+                {
+                    return;
+                }
             }
+
+            var message = Spelling.Printable(formatter(state, exception), MaxMessageLength);
+            WriteLine(logLevel, message + trace + cause);
         }
     }
 
@@ -68,29 +78,55 @@ internal sealed class TerminalLog(TextWriter writer, TimeProvider clock) : ILogg
     {
         lock (gate)
         {
-            EndBurst();
+            EndWindow();
         }
     }
 
-    private void EndBurst()
+    /// <summary>The libraries' entries are written only from warnings up, unless the service's level is debug.</summary>
+    private static LogLevel ChooseLibraryLevel(LogLevel serviceLevel) => serviceLevel switch
     {
-        if (lines > LinesInBurst)
+        < LogLevel.Information => LogLevel.Information,
+        > LogLevel.Warning => serviceLevel,
+        _ => LogLevel.Warning,
+    };
+
+    /// <summary>An error gets its stack trace; anything less only the exception's message.</summary>
+    private static string DescribeException(Exception? exception, LogLevel level)
+    {
+        if (exception is null)
         {
-            Write(LogLevel.Warning, $"{lines - LinesInBurst} more lines were left out; --log-level debug shows all");
+            return "";
         }
 
-        (lines, burstBegan) = (0, clock.GetTimestamp());
+        if (level >= LogLevel.Error)
+        {
+            return $"\n{exception}";
+        }
+
+        return $": {Spelling.Printable(exception.Message, MaxMessageLength)}";
     }
 
-    private void Write(LogLevel level, string text)
+    private void EndWindow()
     {
-        var word = level switch
+        var leftOut = linesInWindow - MaxLinesPerWindow;
+        if (leftOut > 0)
+        {
+            WriteLine(LogLevel.Warning, $"{leftOut} more lines were left out; --log-level debug shows all");
+        }
+
+        linesInWindow = 0;
+        windowStartTimestamp = clock.GetTimestamp();
+    }
+
+    private void WriteLine(LogLevel level, string text)
+    {
+        var levelName = level switch
         {
             LogLevel.Information => "info",
             LogLevel.Warning => "warn",
             >= LogLevel.Error => "error",
             _ => "debug",
         };
-        writer.WriteLine($"{clock.GetUtcNow():yyyy-MM-ddTHH:mm:ss.fffZ} {word,-5} {text}");
+        writer.WriteLine($"{clock.GetUtcNow():yyyy-MM-ddTHH:mm:ss.fffZ} {levelName,-5} {text}");
     }
 }

@@ -1,3 +1,4 @@
+using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Twin.Actors.Fleets;
@@ -22,10 +23,16 @@ internal static class TwinService
 {
     private const int MaxRequestBytes = 1024 * 1024;
 
-    /// <param name="adjust">The last word on the services, for a test to put in its own clock or store.</param>
+    /// <summary>Readiness waits this many intervals at most for the units' states to come back from the broker.</summary>
+    private const int MaxViewPolls = 100;
+
+    private static readonly TimeSpan ViewPollInterval = TimeSpan.FromMilliseconds(50);
+
+    /// <summary>Builds the service, which opens its store and creates its actor system, but does not start it.</summary>
+    /// <param name="adjust">Runs after all else is registered, to add logging or to put in a test's own clock or store.</param>
     public static WebApplication Build(ServeSettings settings, Listeners listeners, Action<WebApplicationBuilder>? adjust = null)
     {
-        var builder = Builder(settings, listeners);
+        var builder = CreateBuilder(settings, listeners);
 
         builder.AddObservability(settings.Mqtt.Node);
         builder.AddAccess(settings.Access);
@@ -57,55 +64,68 @@ internal static class TwinService
         return app;
     }
 
-    /// <summary>Completes once every unit is running, and a client that came now would find its state and be heard.</summary>
+    /// <summary>Completes once every unit is running, its state is on the broker, and commands are taken.</summary>
     public static async Task ReadyAsync(this WebApplication app, CancellationToken cancellation)
     {
-        var (fleet, view) = (app.Services.GetRequiredService<IFleet>(), app.Services.GetRequiredService<FleetView>());
+        var fleet = app.Services.GetRequiredService<IFleet>();
+        var view = app.Services.GetRequiredService<FleetView>();
         await app.Services.GetRequiredService<Bus>().Ready.WaitAsync(cancellation);
         await fleet.Ready.WaitAsync(cancellation);
         await app.Services.GetRequiredService<MqttFleetPublisher>().FlushAsync().WaitAsync(cancellation);
 
         // From an outside broker the states have still to come back, and one that drops some must not hold the service up.
-        for (var glances = 0; view.Count < fleet.Status.Units && glances < 100; glances++)
+        for (var polls = 0; view.Count < fleet.Status.Units && polls < MaxViewPolls; polls++)
         {
-            await Task.Delay(TimeSpan.FromMilliseconds(50), cancellation);
+            await Task.Delay(ViewPollInterval, cancellation);
         }
     }
 
-    private static WebApplicationBuilder Builder(ServeSettings settings, Listeners listeners)
+    private static WebApplicationBuilder CreateBuilder(ServeSettings settings, Listeners listeners)
     {
-        // Empty, so that no appsettings.json or ASPNETCORE_URLS that happens to be about can open another port.
+        // An empty builder, so that no stray appsettings.json or ASPNETCORE_URLS can open another port.
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions
         {
             ApplicationName = typeof(TwinService).Assembly.GetName().Name,
             ContentRootPath = AppContext.BaseDirectory,
         });
-        builder.Configuration.AddInMemoryCollection(new ConfigurationBuilder().AddEnvironmentVariables().Build().AsEnumerable()
-            .Where(variable => variable.Key.StartsWith("OTEL_", StringComparison.Ordinal)));
-        builder.Services.AddSingleton(listeners).AddSingleton(TimeProvider.System).AddRouting();
-        builder.Services.AddSingleton<IHostLifetime, CallersLifetime>();
+        builder.Configuration.AddInMemoryCollection(ReadOpenTelemetryVariables());
+        builder.Services.AddSingleton(listeners);
+        builder.Services.AddSingleton(TimeProvider.System);
+        builder.Services.AddRouting();
+        builder.Services.AddSingleton<IHostLifetime, CallerControlledLifetime>();
+
+        // Kestrel is given the socket that is already bound, in place of binding one itself.
         builder.Services.Configure<SocketTransportOptions>(options => options.CreateBoundListenSocket = _ => listeners.Http);
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
-        {
-            kestrel.AddServerHeader = false;
-            kestrel.Limits.MaxRequestBodySize = MaxRequestBytes;
-            kestrel.Listen(settings.Http.Address, endpoint =>
-            {
-                if (settings.Access.Tls is { } tls)
-                {
-                    endpoint.UseHttps(new HttpsConnectionAdapterOptions
-                    {
-                        ServerCertificate = tls.Certificate,
-                        ServerCertificateChain = tls.Chain,
-                    });
-                }
-            });
-        });
+        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => ConfigureKestrel(kestrel, settings));
         return builder;
     }
 
-    /// <summary>Leaves the process's signals to whoever runs the service.</summary>
-    private sealed class CallersLifetime : IHostLifetime
+    /// <summary>The <c>OTEL_*</c> variables, which are all that the host's configuration takes from the environment.</summary>
+    private static IEnumerable<KeyValuePair<string, string?>> ReadOpenTelemetryVariables()
+    {
+        var environment = new ConfigurationBuilder().AddEnvironmentVariables().Build();
+        return environment.AsEnumerable().Where(variable => variable.Key.StartsWith("OTEL_", StringComparison.Ordinal));
+    }
+
+    private static void ConfigureKestrel(KestrelServerOptions kestrel, ServeSettings settings)
+    {
+        kestrel.AddServerHeader = false;
+        kestrel.Limits.MaxRequestBodySize = MaxRequestBytes;
+        kestrel.Listen(settings.Http.Address, endpoint =>
+        {
+            if (settings.Access.Tls is { } tls)
+            {
+                endpoint.UseHttps(new HttpsConnectionAdapterOptions
+                {
+                    ServerCertificate = tls.Certificate,
+                    ServerCertificateChain = tls.Chain,
+                });
+            }
+        });
+    }
+
+    /// <summary>Replaces the console lifetime, so that Ctrl+C and SIGTERM are left to whoever runs the service.</summary>
+    private sealed class CallerControlledLifetime : IHostLifetime
     {
         public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 

@@ -14,11 +14,11 @@ namespace Twin.Tests.Fleets;
 [CollectionDefinition(nameof(ClusterTests), DisableParallelization = true)]
 public sealed class ClusterTests(ITestOutputHelper output) : IAsyncLifetime, IDisposable
 {
-    private const int Units = 24;
+    private const int UnitCount = 24;
 
     private readonly TempFolder folder = new();
     private readonly HttpClient http = new(new SocketsHttpHandler { UseProxy = false });
-    private readonly CommandStream stream = new(Units);
+    private readonly CommandStream stream = new(UnitCount);
     private readonly List<TwinProcess> started = [];
 
     [SkippableFact]
@@ -27,42 +27,39 @@ public sealed class ClusterTests(ITestOutputHelper output) : IAsyncLifetime, IDi
         await using var postgres = await Postgres.StartAsync();
         await using var broker = await Mosquitto.StartAsync();
         await using var probe = await MqttProbe.ConnectAsync(broker.Url, CommandStream.Filters);
-        string[] shared =
+        string[] sharedArguments =
             [folder.Write("fleet.yaml", stream.Fleet), "--database", postgres.Url, "--broker", broker.Url.OriginalString];
         int[] ports = [Mosquitto.FreePort(), Mosquitto.FreePort(), Mosquitto.FreePort(), Mosquitto.FreePort()];
-        async Task<TwinProcess> JoinAsync(int node, int seed)
-        {
-            started.Add(
-                await TwinProcess.StartAsync([.. shared, "--cluster", $"{ports[node]}", "--join", $"127.0.0.1:{ports[seed]}"]));
-            return started[^1];
-        }
 
-        var (oldest, second, third) = (await JoinAsync(0, 0), await JoinAsync(1, 0), await JoinAsync(2, 0));
+        var oldest = await StartNodeAsync(sharedArguments, ports[0], seedPort: ports[0]);
+        var second = await StartNodeAsync(sharedArguments, ports[1], seedPort: ports[0]);
+        var third = await StartNodeAsync(sharedArguments, ports[2], seedPort: ports[0]);
         using var stop = new CancellationTokenSource();
         var sending = stream.RunAsync(probe, stop.Token);
-        await SpreadAsync(oldest, second, third);
-        await AnyNodeAnswersAsync(oldest, second, third);
+        await WaitUntilSpreadOverAsync(oldest, second, third);
+        await AssertAnyNodeAnswersAsync(oldest, second, third);
 
         // The oldest holds the sharding's coordinator too, which makes it the worst to lose.
         oldest.Kill();
-        await LiveAgainAsync("SIGKILL");
+        await AssertUnitsRecoverAsync("SIGKILL");
 
-        var fourth = await JoinAsync(3, 1);
-        await SpreadAsync(second, third, fourth);
+        var fourth = await StartNodeAsync(sharedArguments, ports[3], seedPort: ports[1]);
+        await WaitUntilSpreadOverAsync(second, third, fourth);
         await third.SignalAsync("STOP");
-        await LiveAgainAsync("SIGSTOP");
+        await AssertUnitsRecoverAsync("SIGSTOP");
         Assert.NotEqual(0, await third.StopAsync("CONT"));
         Assert.Contains("removed", third.Error);
 
         Assert.Equal(0, await second.StopAsync());
-        await LiveAgainAsync("SIGTERM");
-        await SpreadAsync(fourth);
+        await AssertUnitsRecoverAsync("SIGTERM");
+        await WaitUntilSpreadOverAsync(fourth);
 
         await stop.CancelAsync();
         await sending;
         var history = await stream.AuditAsync(fourth.HttpUrl, probe.Events);
+        var storedKeys = history.Select(GetEventKey).ToHashSet();
         await Eventually.HoldsAsync(
-            () => !history.Select(Key).Except(probe.Events.Select(Key)).Any(), "every stored event reaches the subscriber");
+            () => storedKeys.IsSubsetOf(probe.Events.Select(GetEventKey)), "every stored event reaches the subscriber");
     }
 
     public Task InitializeAsync() => Task.CompletedTask;
@@ -82,41 +79,57 @@ public sealed class ClusterTests(ITestOutputHelper output) : IAsyncLifetime, IDi
         folder.Dispose();
     }
 
-    private static (string?, long) Key(UnitEvent happening) => (happening.Unit, happening.Seq);
+    private static (string? Unit, long Seq) GetEventKey(UnitEvent unitEvent) => (unitEvent.Unit, unitEvent.Seq);
 
-    private async Task LiveAgainAsync(string signal)
+    private async Task<TwinProcess> StartNodeAsync(string[] sharedArguments, int port, int seedPort)
     {
-        var since = Stopwatch.StartNew();
-        await stream.EveryUnitAnswersAsync();
-        output.WriteLine($"Every unit took commands again {since.Elapsed.TotalSeconds:F1} s after {signal}.");
-        Assert.InRange(since.Elapsed.TotalSeconds, 0, 30);
+        var node = await TwinProcess.StartAsync([.. sharedArguments, "--cluster", $"{port}", "--join", $"127.0.0.1:{seedPort}"]);
+        started.Add(node);
+        return node;
     }
 
-    private async Task SpreadAsync(params TwinProcess[] nodes)
+    private async Task AssertUnitsRecoverAsync(string signal)
+    {
+        var stopwatch = Stopwatch.StartNew();
+        await stream.EveryUnitAnswersAsync();
+        output.WriteLine($"Every unit took commands again {stopwatch.Elapsed.TotalSeconds:F1} s after {signal}.");
+        Assert.InRange(stopwatch.Elapsed.TotalSeconds, 0, 30);
+    }
+
+    /// <summary>Waits until each node runs some units, they run all between them, and every unit takes commands.</summary>
+    private async Task WaitUntilSpreadOverAsync(params TwinProcess[] nodes)
     {
         await Eventually.HoldsAsync(async () =>
         {
-            var health =
-                await Task.WhenAll(nodes.Select(node => http.GetFromJsonAsync<ServiceHealth>(new Uri(node.HttpUrl, "healthz"))));
-            return health.All(node => node?.Units > 0) && health.Sum(node => node?.Units) == Units;
+            var unitCounts = await Task.WhenAll(nodes.Select(GetUnitCountAsync));
+            return unitCounts.All(count => count > 0) && unitCounts.Sum() == UnitCount;
         });
         await stream.EveryUnitAnswersAsync();
     }
 
-    private async Task AnyNodeAnswersAsync(TwinProcess one, TwinProcess two, TwinProcess three)
+    private async Task<int> GetUnitCountAsync(TwinProcess node)
     {
-        Uri Made(TwinProcess node) => new(node.HttpUrl, "api/v1/units/made");
+        var health = await http.GetFromJsonAsync<ServiceHealth>(new Uri(node.HttpUrl, "healthz"));
+        return health?.Units ?? 0;
+    }
 
-        using var put = await http.PutAsJsonAsync(Made(one), new { board = "bd9421-reference" });
+    /// <summary>Adds a unit through one node, reads it through all, and removes it through another.</summary>
+    private async Task AssertAnyNodeAnswersAsync(TwinProcess one, TwinProcess two, TwinProcess three)
+    {
+        Uri UnitUrlOn(TwinProcess node) => new(node.HttpUrl, "api/v1/units/made");
+
+        using var put = await http.PutAsJsonAsync(UnitUrlOn(one), new { board = "bd9421-reference" });
         Assert.Equal(HttpStatusCode.Created, put.StatusCode);
         foreach (var node in new[] { one, two, three })
         {
-            Assert.Equal("BD9421", (await http.GetFromJsonAsync<UnitState>(Made(node), TwinJson.Options))?.Chip);
-            Assert.Contains("BD9421", await http.GetStringAsync(new Uri($"{Made(node)}/scenario")));
+            var state = await http.GetFromJsonAsync<UnitState>(UnitUrlOn(node), TwinJson.Options);
+            Assert.Equal("BD9421", state?.Chip);
+            Assert.Contains("BD9421", await http.GetStringAsync(new Uri($"{UnitUrlOn(node)}/scenario")));
         }
 
-        using var delete = await http.DeleteAsync(Made(two));
-        using var gone = await http.GetAsync(Made(three));
-        Assert.Equal((true, HttpStatusCode.NotFound), (delete.IsSuccessStatusCode, gone.StatusCode));
+        using var delete = await http.DeleteAsync(UnitUrlOn(two));
+        using var gone = await http.GetAsync(UnitUrlOn(three));
+        Assert.True(delete.IsSuccessStatusCode);
+        Assert.Equal(HttpStatusCode.NotFound, gone.StatusCode);
     }
 }

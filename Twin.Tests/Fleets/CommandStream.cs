@@ -12,8 +12,11 @@ internal sealed class CommandStream(int units)
 {
     private static readonly TimeSpan ResendAfter = TimeSpan.FromSeconds(1);
 
+    /// <summary>Between one command and the next, over all the units.</summary>
+    private static readonly TimeSpan CommandInterval = TimeSpan.FromMilliseconds(10);
+
     /// <summary>Between them these start, fault, latch and reset a unit, so that events of every kind are under way.</summary>
-    private static readonly string[] Cycle =
+    private static readonly string[] CommandCycle =
     [
         """ "inject": { "fault": "led-short", "channel": 3, "leds": 2 } """,
         """ "set": { "vcc": 11 } """,
@@ -25,70 +28,103 @@ internal sealed class CommandStream(int units)
         """ "set": { "en": true } """,
     ];
 
-    private readonly ConcurrentDictionary<string, int> acknowledged =
+    /// <summary>For each unit, the number of its last acknowledged command. They count from 1.</summary>
+    private readonly ConcurrentDictionary<string, int> acknowledgedByUnit =
         new(Enumerable.Range(1, units).ToDictionary(number => $"unit-{number}", _ => 0));
 
+    /// <summary>The text of a fleet file with the units that this drives.</summary>
     public string Fleet => $"groups: [{{ name: unit, board: bd81a74-reference, count: {units}, variation: datasheet }}]";
 
+    /// <summary>What the probe must subscribe to.</summary>
     public static string[] Filters => [Topics.Replies(Topics.Any), Topics.Events(Topics.Any, Topics.Any)];
 
-    public int Acknowledged => acknowledged.Values.Sum();
+    public int Acknowledged => acknowledgedByUnit.Values.Sum();
 
     /// <summary>
     /// Goes on until it is stopped or the broker goes. It begins by repeating each unit's last acknowledged command.
     /// </summary>
-    public Task RunAsync(MqttProbe probe, CancellationToken stop) =>
-        Task.WhenAll(acknowledged.Keys.Select(unit => Task.Run(() => DriveAsync(probe, unit, stop), CancellationToken.None)));
+    public Task RunAsync(MqttProbe probe, CancellationToken stop)
+    {
+        var drivers = acknowledgedByUnit.Keys
+            .Select(unit => Task.Run(() => DriveUnitAsync(probe, unit, stop), CancellationToken.None));
+        return Task.WhenAll(drivers);
+    }
 
     /// <summary>Completes once every unit has acknowledged a command that was first sent after now.</summary>
     public Task EveryUnitAnswersAsync()
     {
-        var before = acknowledged.ToArray();
+        // The first of the two may have been in flight already.
+        var before = acknowledgedByUnit.ToArray();
         return Eventually.HoldsAsync(
-            () => before.All(unit => acknowledged[unit.Key] >= unit.Value + 2), "every unit takes commands");
+            () => before.All(unit => acknowledgedByUnit[unit.Key] >= unit.Value + 2), "every unit takes commands");
     }
 
     /// <summary>Checks the stored history against what was acknowledged and what subscribers saw, and returns it.</summary>
     public async Task<List<UnitEvent>> AuditAsync(Uri service, IEnumerable<UnitEvent> seen)
     {
-        var seenByUnit = seen.ToLookup(happening => happening.Unit);
+        var seenByUnit = seen.ToLookup(unitEvent => unitEvent.Unit);
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = service };
-        List<UnitEvent> all = [];
-        foreach (var (unit, count) in acknowledged)
+        List<UnitEvent> allStored = [];
+        foreach (var (unit, acknowledgedCount) in acknowledgedByUnit)
         {
-            var history = (await http.GetFromJsonAsync<EventPage>($"api/v1/units/{unit}/events", TwinJson.Options))?.Events ?? [];
-            Assert.Equal(Enumerable.Range(1, history.Count), history.Select(happening => (int)happening.Seq));
-            Assert.Equal(history.Select(happening => happening.T).Order(), history.Select(happening => happening.T));
-
-            // The one that was under way when the stream stopped may or may not be there.
-            var applied = history.OfType<CommandApplied>().Select(command => command.Id).ToList();
-            Assert.InRange(applied.Count, count, count + 1);
-            Assert.Equal(Enumerable.Range(1, applied.Count).Select(Id), applied);
-            var stored = seenByUnit[unit].Select(happening => history[(int)happening.Seq - 1]);
-            Assert.Equal(FleetRig.Payloads(seenByUnit[unit]), FleetRig.Payloads(stored));
-            all.AddRange(history);
+            var page = await http.GetFromJsonAsync<EventPage>($"api/v1/units/{unit}/events", TwinJson.Options);
+            List<UnitEvent> history = [.. page?.Events ?? []];
+            AssertGaplessAndInOrder(history);
+            AssertEachCommandAppliedOnce(history, acknowledgedCount);
+            AssertSeenAsStored(history, seenByUnit[unit]);
+            allStored.AddRange(history);
         }
 
-        return all;
+        return allStored;
     }
 
-    private static string Id(int number) => $"c{number}";
-
-    private async Task DriveAsync(MqttProbe probe, string unit, CancellationToken stop)
+    private static void AssertGaplessAndInOrder(List<UnitEvent> history)
     {
-        var number = Math.Max(1, acknowledged[unit]);
-        using var pace = new PeriodicTimer(TimeSpan.FromMilliseconds(10 * units));
-        while (!stop.IsCancellationRequested && probe.Client.IsConnected
-            && await pace.WaitForNextTickAsync(CancellationToken.None))
+        Assert.Equal(Enumerable.Range(1, history.Count), history.Select(unitEvent => (int)unitEvent.Seq));
+        var times = history.Select(unitEvent => unitEvent.T).ToList();
+        Assert.Equal(times.Order(), times);
+    }
+
+    private static void AssertEachCommandAppliedOnce(List<UnitEvent> history, int acknowledgedCount)
+    {
+        var appliedIds = history.OfType<CommandApplied>().Select(command => command.Id).ToList();
+
+        // The one that was in flight when the stream stopped may or may not be there.
+        Assert.InRange(appliedIds.Count, acknowledgedCount, acknowledgedCount + 1);
+        Assert.Equal(Enumerable.Range(1, appliedIds.Count).Select(FormatCommandId), appliedIds);
+    }
+
+    private static void AssertSeenAsStored(List<UnitEvent> history, IEnumerable<UnitEvent> seen)
+    {
+        var stored = seen.Select(unitEvent => history[(int)unitEvent.Seq - 1]);
+        Assert.Equal(FleetRig.Payloads(seen), FleetRig.Payloads(stored));
+    }
+
+    private static string FormatCommandId(int number) => $"c{number}";
+
+    /// <summary>Sends a unit one of its numbered commands, and says whether that was acknowledged in time.</summary>
+    private static async Task<bool> SendOnceAsync(MqttProbe probe, string unit, int number, CancellationToken stop)
+    {
+        using var giveUp = new CancellationTokenSource();
+        var command = $$"""{ "id": "{{FormatCommandId(number)}}", {{CommandCycle[number % CommandCycle.Length]}} }""";
+        var reply = probe.SendAsync(unit, command, giveUp: giveUp.Token);
+        await Task.WhenAny(reply, Task.Delay(ResendAfter, stop));
+        await giveUp.CancelAsync();
+        return reply.IsCompletedSuccessfully && (await reply).Ok;
+    }
+
+    private async Task DriveUnitAsync(MqttProbe probe, string unit, CancellationToken stop)
+    {
+        var number = Math.Max(1, acknowledgedByUnit[unit]);
+        using var pace = new PeriodicTimer(CommandInterval * units);
+        while (!stop.IsCancellationRequested && probe.Client.IsConnected)
         {
-            using var giveUp = new CancellationTokenSource();
-            var command = $$"""{ "id": "{{Id(number)}}", {{Cycle[number % Cycle.Length]}} }""";
-            var reply = probe.SendAsync(unit, command, giveUp: giveUp.Token);
-            await Task.WhenAny(reply, Task.Delay(ResendAfter, stop));
-            await giveUp.CancelAsync();
-            if (reply.IsCompletedSuccessfully && (await reply).Ok)
+            await pace.WaitForNextTickAsync(CancellationToken.None);
+            var wasAcknowledged = await SendOnceAsync(probe, unit, number, stop);
+            if (wasAcknowledged)
             {
-                acknowledged[unit] = number++;
+                acknowledgedByUnit[unit] = number;
+                number++;
             }
         }
     }

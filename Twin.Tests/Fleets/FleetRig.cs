@@ -1,8 +1,8 @@
 using System.Diagnostics;
+using System.Text;
 using Akka.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
-using Microsoft.Extensions.Time.Testing;
 using Twin.Actors.Fleets;
 using Twin.Actors.Fleets.Journal;
 using Twin.Host.Formats.Boards;
@@ -20,12 +20,19 @@ internal sealed class FleetRig : IAsyncDisposable
     public const string OneUnit = "groups: [{ name: unit, board: bd81a74-reference, count: 1 }]";
     public const string ShortTwoLeds = """{ "inject": { "fault": "led-short", "channel": 3, "leds": 2 } }""";
 
+    private const int MaxHistoryLength = 100_000;
+
+    /// <summary>In real time.</summary>
+    private static readonly TimeSpan WaitLimit = TimeSpan.FromSeconds(60);
+
     private readonly TempFolder folder = new();
     private readonly SettableClock clock = new();
     private IHost? host;
 
+    /// <summary>What has been published since the last start.</summary>
     public RecordingPublisher Outlet { get; private set; } = new();
 
+    /// <summary>A PostgreSQL URL, in place of SQLite in <see cref="Folder"/>.</summary>
     public string? Database { get; init; }
 
     public int MaxUnits { get; init; } = FleetFile.MaxUnits;
@@ -47,13 +54,16 @@ internal sealed class FleetRig : IAsyncDisposable
         return rig;
     }
 
-    public static UnitDefinition Definition(string id, string yaml) => FleetFile.ReadUnit(id, Document.Parse(yaml, "unit.yaml"));
+    public static UnitDefinition ParseDefinition(string id, string yaml) =>
+        FleetFile.ReadUnit(id, Document.Parse(yaml, "unit.yaml"));
 
-    public static UnitCommand Command(string json) => CommandReader.Read(System.Text.Encoding.UTF8.GetBytes(json));
+    public static UnitCommand ParseCommand(string json) => CommandReader.Read(Encoding.UTF8.GetBytes(json));
 
+    /// <summary>Events as JSON, in which form they compare by value.</summary>
     public static string[] Payloads(IEnumerable<UnitEvent> events) => [.. events.Select(TwinJson.ToText)];
 
-    /// <summary>If it is running, it is first ended as by a crash: nothing more is stored.</summary>
+    /// <summary>Starts the fleet and waits until it is ready. If it is running, it first ends as in a crash.</summary>
+    /// <param name="fleet">The text of a fleet file.</param>
     /// <param name="loadable">The units are not loaded until this completes.</param>
     public async Task StartAsync(string fleet = OneUnit, Task? loadable = null)
     {
@@ -64,6 +74,7 @@ internal sealed class FleetRig : IAsyncDisposable
         await UntilAsync(() => Fleet.Ready.IsCompleted);
     }
 
+    /// <summary>Stops the fleet cleanly, as SIGTERM does.</summary>
     public async Task StopAsync()
     {
         await RunningHost.StopAsync();
@@ -72,27 +83,29 @@ internal sealed class FleetRig : IAsyncDisposable
 
     public void Pass(TimeSpan span) => clock.Advance(span);
 
-    public void SetSystemClock(TimeSpan by) => clock.Error += by;
+    /// <summary>Moves the time of day, and no timer.</summary>
+    public void SetSystemClock(TimeSpan by) => clock.UtcOffset += by;
 
-    public Task<FleetResult> SendAsync(string json, string unit = "unit-1") => Fleet.SendAsync(unit, Command(json));
+    public Task<FleetResult> SendAsync(string json, string unit = "unit-1") => Fleet.SendAsync(unit, ParseCommand(json));
 
     public async Task<UnitState> StateAsync(string unit = "unit-1") => Assert.IsType<UnitState>(await Fleet.StateAsync(unit));
 
     public async Task<IReadOnlyList<UnitEvent>> HistoryAsync(string unit = "unit-1") =>
-        Assert.IsAssignableFrom<IReadOnlyList<UnitEvent>>(await Fleet.EventsAsync(unit, 0, 100_000));
+        Assert.IsAssignableFrom<IReadOnlyList<UnitEvent>>(await Fleet.EventsAsync(unit, afterSeq: 0, MaxHistoryLength));
 
-    /// <summary>Lets time pass, a little at once, until the condition holds.</summary>
+    /// <summary>Lets time pass, a step at a time, until the condition holds.</summary>
     public async Task UntilAsync(Func<bool> condition, double stepMilliseconds = 10)
     {
         var waited = Stopwatch.StartNew();
         while (!condition())
         {
-            Assert.True(waited.Elapsed < TimeSpan.FromSeconds(60), $"It did not happen. {Fleet.Status}");
+            Assert.True(waited.Elapsed < WaitLimit, $"The condition never held. {Fleet.Status}");
             clock.Advance(TimeSpan.FromMilliseconds(stepMilliseconds));
             await Task.Delay(5);
         }
     }
 
+    /// <summary>Lets time pass until an event of this type is published, and gives the first.</summary>
     public async Task<T> PublishedAsync<T>()
         where T : UnitEvent
     {
@@ -125,28 +138,10 @@ internal sealed class FleetRig : IAsyncDisposable
         return built;
     }
 
+    /// <summary>Ends the fleet without storing anything more.</summary>
     private void Crash()
     {
         host?.Dispose();
         host = null;
-    }
-
-    /// <summary>Its time of day can be set, as a system clock can, while its timers and timestamps go on as they were.</summary>
-    private sealed class SettableClock : TimeProvider
-    {
-        private readonly FakeTimeProvider steady = new(new DateTimeOffset(2026, 3, 1, 12, 0, 0, TimeSpan.Zero));
-
-        public TimeSpan Error { get; set; }
-
-        public override long TimestampFrequency => steady.TimestampFrequency;
-
-        public void Advance(TimeSpan span) => steady.Advance(span);
-
-        public override DateTimeOffset GetUtcNow() => steady.GetUtcNow() + Error;
-
-        public override long GetTimestamp() => steady.GetTimestamp();
-
-        public override ITimer CreateTimer(TimerCallback callback, object? state, TimeSpan dueTime, TimeSpan period) =>
-            steady.CreateTimer(callback, state, dueTime, period);
     }
 }

@@ -9,6 +9,7 @@ using Twin.Host.Formats.Boards;
 
 namespace Twin.Tests.Fleets;
 
+/// <summary>The form of the messages between the nodes of a cluster.</summary>
 public sealed class FleetSerializerTests : TestKit
 {
     private FleetSerializer Serializer => new((ExtendedActorSystem)Sys, BoardFile.FromSource);
@@ -28,19 +29,23 @@ public sealed class FleetSerializerTests : TestKit
     {
         var message = Serializer.FromBinary(Encoding.UTF8.GetBytes(json), manifest);
 
-        Assert.Equal((manifest, json), (Serializer.Manifest(message), Encoding.UTF8.GetString(Serializer.ToBinary(message))));
+        Assert.Equal(manifest, Serializer.Manifest(message));
+        Assert.Equal(json, Encoding.UTF8.GetString(Serializer.ToBinary(message)));
     }
 
     [Fact]
     public void A_definition_travels_with_its_board()
     {
-        var sent = FleetRig.Definition(
+        var sent = FleetRig.ParseDefinition(
             "a", "{ board: { base: bd81a74-reference, parts: { r_rt: 20k } }, variation: datasheet, labels: { Site: b } }");
 
-        var got = Assert.IsType<PutUnit>(Serializer.FromBinary(Serializer.ToBinary(new PutUnit(sent)), "put/1")).Definition;
+        var bytes = Serializer.ToBinary(new PutUnit(sent));
+        var received = Assert.IsType<PutUnit>(Serializer.FromBinary(bytes, "put/1")).Definition;
 
-        Assert.Equal(("a", 20e3, sent.Device.Variation), (got.Id, got.Device.Model.Value(Part.RRt), got.Device.Variation));
-        Assert.Equal(DefinitionRecord.Fingerprint(sent), DefinitionRecord.Fingerprint(got));
+        Assert.Equal("a", received.Id);
+        Assert.Equal(20e3, received.Device.Model.Value(Part.RRt));
+        Assert.Equal(sent.Device.Variation, received.Device.Variation);
+        Assert.Equal(DefinitionRecord.ComputeFingerprint(sent), DefinitionRecord.ComputeFingerprint(received));
     }
 
     [Fact]

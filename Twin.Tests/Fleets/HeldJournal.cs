@@ -3,7 +3,7 @@ using Twin.Actors.Units;
 
 namespace Twin.Tests.Fleets;
 
-/// <summary>A journal that loads no partition until the test lets it.</summary>
+/// <summary>A journal that loads no partition until <paramref name="released"/> completes.</summary>
 internal sealed class HeldJournal(IJournal inner, Task released) : IJournal
 {
     public int Queue => inner.Queue;

@@ -7,10 +7,14 @@ using static Twin.Tests.Fleets.FleetRig;
 
 namespace Twin.Tests.Fleets;
 
+/// <summary>How live units keep pace with the clock, and take their commands.</summary>
 public sealed class PacingTests
 {
     /// <summary>32770 clocks at 300 kHz.</summary>
     private const double LatchSeconds = 32770 / 300e3;
+
+    /// <summary>About one clock.</summary>
+    private const double LatchToleranceSeconds = 4e-6;
 
     [Fact]
     public async Task A_short_asserts_FAIL2_when_its_time_has_passed_and_not_before()
@@ -28,7 +32,7 @@ public sealed class PacingTests
         Assert.InRange(Assert.Single(counting.Protections).Count ?? 0, 29_990, 30_010);
         var detected = rig.Outlet.Events.OfType<Detected>().Last();
         Assert.Equal(("unit-1", FailPin.Fail2, 3), (fail.Unit, fail.Pin, fail.Channel));
-        Assert.Equal(LatchSeconds, fail.T - detected.T, 4e-6);
+        Assert.Equal(LatchSeconds, fail.T - detected.T, LatchToleranceSeconds);
         Assert.Equal(LatchSeconds, (fail.Time - sent)?.TotalSeconds ?? 0, 20e-6);
     }
 
@@ -50,7 +54,8 @@ public sealed class PacingTests
         Assert.Equal(before.T, after.T);
         Assert.Equal(before.Time?.AddSeconds(seconds), after.Time);
         var fail = await rig.PublishedAsync<FailChanged>();
-        Assert.Equal(LatchSeconds, fail.T - rig.Outlet.Events.OfType<Detected>().Last().T, 4e-6);
+        var detected = rig.Outlet.Events.OfType<Detected>().Last();
+        Assert.Equal(LatchSeconds, fail.T - detected.T, LatchToleranceSeconds);
     }
 
     [Fact]
@@ -61,17 +66,19 @@ public sealed class PacingTests
         rig.Pass(TimeSpan.FromSeconds(2));
         var first = await Task.WhenAll(Enumerable.Range(1, 40).Select(number => rig.StateAsync($"unit-{number}")));
         var since = rig.Time.GetUtcNow().UtcDateTime.AddSeconds(1);
-        List<UnitState> Beats() => [.. rig.Outlet.States.Where(state => state.Time > since).DistinctBy(state => state.Unit)];
+        List<UnitState> ListHeartbeats() =>
+            [.. rig.Outlet.States.Where(state => state.Time > since).DistinctBy(state => state.Unit)];
 
-        await rig.UntilAsync(() => Beats().Count == 40, stepMilliseconds: 250);
+        await rig.UntilAsync(() => ListHeartbeats().Count == 40, stepMilliseconds: 250);
 
-        Assert.True(Beats().DistinctBy(state => state.Time).Count() > 5);
-        Assert.All(Beats(), beat =>
+        Assert.True(ListHeartbeats().DistinctBy(state => state.Time).Count() > 5);
+        Assert.All(ListHeartbeats(), heartbeat =>
         {
-            var earlier = first.Single(state => state.Unit == beat.Unit);
-            Assert.Equal((beat.Time - earlier.Time)?.TotalSeconds ?? 0, beat.T - earlier.T, 1e-5);
-            Assert.True(beat.Tj > earlier.Tj);
-            Assert.Equal(("a", earlier.Seq), (beat.Labels?["site"], beat.Seq));
+            var earlier = first.Single(state => state.Unit == heartbeat.Unit);
+            Assert.Equal((heartbeat.Time - earlier.Time)?.TotalSeconds ?? 0, heartbeat.T - earlier.T, 1e-5);
+            Assert.True(heartbeat.Tj > earlier.Tj);
+            Assert.Equal("a", heartbeat.Labels?["site"]);
+            Assert.Equal(earlier.Seq, heartbeat.Seq);
         });
     }
 
@@ -79,12 +86,14 @@ public sealed class PacingTests
     public async Task Commands_apply_in_order_and_a_bad_one_changes_nothing()
     {
         await using var rig = await StartedAsync();
+        var commands = Enumerable.Range(1, 50)
+            .Select(number => $$"""{ "id": "c{{number}}", "set": { "ambient": {{number}} } }""")
+            .ToArray();
+        commands[24] = """{ "id": "bad", "inject": { "fault": "led-open", "channel": 5 } }""";
 
-        var verdicts = await Task.WhenAll(Enumerable.Range(1, 50).Select(number => rig.SendAsync(number == 25
-            ? """{ "id": "bad", "inject": { "fault": "led-open", "channel": 5 } }"""
-            : $$"""{ "id": "c{{number}}", "set": { "ambient": {{number}} } }""")));
+        var results = await Task.WhenAll(commands.Select(command => rig.SendAsync(command)));
 
-        Assert.Equal(new FleetResult(FleetResultKind.Refused, "inject.channel: BD81A74 has channels 1 to 4, not 5"), verdicts[24]);
+        Assert.Equal(FleetResult.Refused("inject.channel: BD81A74 has channels 1 to 4, not 5"), results[24]);
         var applied = (await rig.HistoryAsync()).OfType<CommandApplied>().Select(command => command.Id);
         Assert.Equal(Enumerable.Range(1, 50).Where(number => number != 25).Select(number => $"c{number}"), applied);
         Assert.Empty((await rig.StateAsync()).Faults);
@@ -99,32 +108,35 @@ public sealed class PacingTests
         rig.Pass(TimeSpan.FromMilliseconds(50));
         await rig.StateAsync();
 
-        foreach (var id in Neighbours().Take(UnitPool.Capacity + 8))
+        // More units than the pool has actors, so that the actor of unit-1 is reused.
+        foreach (var id in ListIdsInSamePartition().Take(UnitPool.Capacity + 8))
         {
-            await rig.Fleet.PutAsync(Definition(id, "{ board: bd81a44-reference, inputs: { en: false } }"));
+            await rig.Fleet.PutAsync(ParseDefinition(id, "{ board: bd81a44-reference, inputs: { en: false } }"));
             Assert.Equal("BD81A44", (await rig.StateAsync(id)).Chip);
         }
 
         var fail = await rig.PublishedAsync<FailChanged>();
-        Assert.Equal(LatchSeconds, fail.T - (await rig.HistoryAsync()).OfType<Detected>().Last().T, 4e-6);
+        var detected = (await rig.HistoryAsync()).OfType<Detected>().Last();
+        Assert.Equal(LatchSeconds, fail.T - detected.T, LatchToleranceSeconds);
     }
 
     [Fact]
     public async Task A_unit_that_cannot_advance_costs_its_neighbour_nothing()
     {
         await using var rig = await StartedAsync();
-        var id = Neighbours().First();
-        var sound = Definition(id, "{ board: bd81a74-reference }");
+        var id = ListIdsInSamePartition().First();
+        var valid = ParseDefinition(id, "{ board: bd81a74-reference }");
         await rig.SendAsync(ShortTwoLeds);
 
         // No reader would let this through: it has no channels at all.
-        var model = sound.Device.Model;
+        var model = valid.Device.Model;
         var chip = model.Chip with { Drivers = model.Chip.Drivers with { Channels = -1 } };
-        await rig.Fleet.PutAsync(sound with { Device = sound.Device with { Model = model with { Chip = chip } } });
+        await rig.Fleet.PutAsync(valid with { Device = valid.Device with { Model = model with { Chip = chip } } });
 
         Assert.Contains("could not advance", (await rig.SendAsync("""{ "clear": "all" }""", id)).Error);
         var fail = await rig.PublishedAsync<FailChanged>();
-        Assert.Equal(LatchSeconds, fail.T - rig.Outlet.Events.OfType<Detected>().Last().T, 4e-6);
+        var detected = rig.Outlet.Events.OfType<Detected>().Last();
+        Assert.Equal(LatchSeconds, fail.T - detected.T, LatchToleranceSeconds);
         Assert.Null(rig.Fleet.Status.Trouble);
     }
 
@@ -138,8 +150,8 @@ public sealed class PacingTests
             """;
         await using var rig = await StartedAsync(Fleet);
         await rig.SendAsync("""{ "id": "a", "set": { "vcc": 9 }, "ramp": "20ms" }""");
-        await rig.UntilAsync(
-            () => rig.Outlet.Events.OfType<CommandApplied>().Count(command => command.Inject is not null) >= 2, 30);
+        int CountInjections() => rig.Outlet.Events.OfType<CommandApplied>().Count(command => command.Inject is not null);
+        await rig.UntilAsync(() => CountInjections() >= 2, stepMilliseconds: 30);
         await rig.StartAsync(Fleet);
         await rig.SendAsync("""{ "clear": "all" }""");
         rig.Pass(TimeSpan.FromSeconds(0.5));
@@ -148,25 +160,30 @@ public sealed class PacingTests
         var life = Assert.IsType<UnitReplay>(await rig.Fleet.LifeAsync("unit-1"));
         var replayed = (await Lab.RunAsync(ScenarioFile.Write(life))).Events;
 
-        var lived = (await rig.HistoryAsync()).Select(happening => happening with { Unit = null, Time = null }).ToList();
-        Assert.Equal(Payloads(lived), Payloads(replayed.Take(lived.Count)));
+        var history = await rig.HistoryAsync();
+        var liveEvents = history.Select(unitEvent => unitEvent with { Unit = null, Time = null }).ToList();
+        Assert.Equal(Payloads(liveEvents), Payloads(replayed.Take(liveEvents.Count)));
     }
 
     [Fact]
     public void Random_faults_come_at_the_rate_asked_for_and_fit_the_board()
     {
-        var unit = Definition("unit-1", "{ board: bd8113-reference, faults_per_hour: 10 }");
+        const double ThousandHoursNs = 1000 * 3600e9;
+        var unit = ParseDefinition("unit-1", "{ board: bd8113-reference, faults_per_hour: 10 }");
         List<long> times = [0];
-        while (times[^1] < 1000 * 3600e9)
+        while (times[^1] < ThousandHoursNs)
         {
-            times.Add(RandomFaults.NextAfter(unit, times[^1]) ?? long.MaxValue);
+            times.Add(RandomFaults.DrawNextTimeNs(unit, times[^1]) ?? long.MaxValue);
         }
 
         // 10,000 are expected, with a standard deviation of 100.
         Assert.InRange(times.Count, 9600, 10_400);
-        Assert.All(times, ns => Assert.Null(
-            Twin.Actors.Units.CommandRules.Check(unit.Device.Model, new UnitCommand { Inject = RandomFaults.At(unit, ns) }, [])));
-        Assert.NotEqual(times[1], RandomFaults.NextAfter(unit with { Seed = unit.Seed + 1 }, 0));
+        Assert.All(times, ns =>
+        {
+            var inject = new UnitCommand { Inject = RandomFaults.DrawFault(unit, ns) };
+            Assert.Null(CommandRules.Check(unit.Device.Model, inject, []));
+        });
+        Assert.NotEqual(times[1], RandomFaults.DrawNextTimeNs(unit with { Seed = unit.Seed + 1 }, afterNs: 0));
     }
 
     [Fact]
@@ -188,7 +205,12 @@ public sealed class PacingTests
         Assert.Equal(FleetResultKind.Refused, (await rig.SendAsync(ShortTwoLeds)).Ruling);
     }
 
-    /// <summary>Ids in the partition of <c>unit-1</c>.</summary>
-    private static IEnumerable<string> Neighbours() => Enumerable.Range(0, int.MaxValue).Select(number => $"other-{number}")
-        .Where(id => PartitionMessage.PartitionOf(id) == PartitionMessage.PartitionOf("unit-1"));
+    /// <summary>Any number of ids in the partition of <c>unit-1</c>.</summary>
+    private static IEnumerable<string> ListIdsInSamePartition()
+    {
+        var partition = PartitionMessage.PartitionOf("unit-1");
+        return Enumerable.Range(0, int.MaxValue)
+            .Select(number => $"other-{number}")
+            .Where(id => PartitionMessage.PartitionOf(id) == partition);
+    }
 }

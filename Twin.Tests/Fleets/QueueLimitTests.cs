@@ -17,14 +17,15 @@ public sealed class QueueLimitTests
     {
         await using var rig = new FleetRig();
 
-        var verdicts = await PileUpAsync(
-            rig, "groups: [{ name: unit, board: bd81a74-reference, count: 2 }]",
-            () => [.. Enumerable.Range(0, 4097).Select(_ => Command(rig, "unit-1")), Command(rig, "unit-2")]);
+        var results = await SendWhileLoadingAsync(
+            rig,
+            "groups: [{ name: unit, board: bd81a74-reference, count: 2 }]",
+            () => [.. SendClears(rig, "unit-1", 4097), SendClearAsync(rig, "unit-2")]);
 
-        Assert.All(verdicts[..4096], verdict => Assert.Equal(FleetResult.Done, verdict));
-        Assert.Equal(new FleetResult(FleetResultKind.Unavailable, "unit-1 already has 4096 commands waiting"), verdicts[4096]);
-        Assert.Equal(FleetResult.Done, verdicts[4097]);
-        Assert.Equal(FleetResult.Done, await Command(rig, "unit-1"));
+        Assert.All(results[..4096], result => Assert.Equal(FleetResult.Done, result));
+        Assert.Equal(FleetResult.Unavailable("unit-1 already has 4096 commands waiting"), results[4096]);
+        Assert.Equal(FleetResult.Done, results[4097]);
+        Assert.Equal(FleetResult.Done, await SendClearAsync(rig, "unit-1"));
     }
 
     [Fact]
@@ -35,12 +36,11 @@ public sealed class QueueLimitTests
         // While it starts, the fleet has a request of its own out to each partition.
         var room = 200_000 - PartitionMessage.Partitions;
 
-        var verdicts = await PileUpAsync(
-            rig, FleetRig.OneUnit, () => Enumerable.Range(0, room + 1).Select(_ => Command(rig, "nobody")));
+        var results = await SendWhileLoadingAsync(rig, FleetRig.OneUnit, () => SendClears(rig, "nobody", room + 1));
 
-        Assert.Equal(room, verdicts.Count(verdict => verdict.Ruling == FleetResultKind.UnknownUnit));
-        Assert.Equal(new FleetResult(FleetResultKind.Unavailable, "200000 requests are waiting already"), verdicts[^1]);
-        Assert.Equal(FleetResult.Done, await Command(rig, "unit-1"));
+        Assert.Equal(room, results.Count(result => result.Ruling == FleetResultKind.UnknownUnit));
+        Assert.Equal(FleetResult.Unavailable("200000 requests are waiting already"), results[^1]);
+        Assert.Equal(FleetResult.Done, await SendClearAsync(rig, "unit-1"));
     }
 
     [Fact]
@@ -48,53 +48,64 @@ public sealed class QueueLimitTests
     {
         await using var rig = new FleetRig();
 
-        var verdicts = await PileUpAsync(rig, RealUnits(1), () => Samples(rig, "unit-1", 10_001));
+        var results = await SendWhileLoadingAsync(rig, CreateRealFleet(1), () => SendSamples(rig, "unit-1", 10_001));
 
-        Assert.Equal(10_000, verdicts.Count(verdict => verdict.Ok));
-        Assert.Equal(new FleetResult(FleetResultKind.Unavailable, TooFast), verdicts[^1]);
+        Assert.Equal(10_000, results.Count(result => result.Ok));
+        Assert.Equal(FleetResult.Unavailable(TooFast), results[^1]);
         await rig.StateAsync();
-        Assert.Equal(FleetResult.Done, await Samples(rig, "unit-1", 1).Single());
+        Assert.Equal(FleetResult.Done, await SendSamples(rig, "unit-1", 1).Single());
     }
 
     [Fact]
     public async Task A_partition_with_20000_samples_unread_refuses_the_next_and_holds_up_no_other()
     {
         await using var rig = new FleetRig();
+
+        // With this many units, some partition must have three.
         var count = (2 * PartitionMessage.Partitions) + 1;
         var ids = Enumerable.Range(1, count).Select(number => $"unit-{number}").ToList();
-        var together = ids.GroupBy(PartitionMessage.PartitionOf).First(partition => partition.Count() >= 3).ToList();
-        var apart = ids.Except(together).First();
+        var inOnePartition = ids.GroupBy(PartitionMessage.PartitionOf).First(partition => partition.Count() >= 3).ToList();
+        var inAnother = ids.Except(inOnePartition).First();
 
-        var verdicts = await PileUpAsync(
-            rig, RealUnits(count),
-            () => together[..2].SelectMany(id => Samples(rig, id, 10_000))
-                .Concat(Samples(rig, together[2], 1)).Concat(Samples(rig, apart, 1)));
+        var results = await SendWhileLoadingAsync(rig, CreateRealFleet(count), () =>
+        [
+            .. SendSamples(rig, inOnePartition[0], 10_000),
+            .. SendSamples(rig, inOnePartition[1], 10_000),
+            .. SendSamples(rig, inOnePartition[2], 1),
+            .. SendSamples(rig, inAnother, 1),
+        ]);
 
-        Assert.All(verdicts[..20_000], verdict => Assert.Equal(FleetResult.Done, verdict));
-        Assert.Equal([new FleetResult(FleetResultKind.Unavailable, TooFast), FleetResult.Done], verdicts[20_000..]);
+        Assert.All(results[..20_000], result => Assert.Equal(FleetResult.Done, result));
+        Assert.Equal([FleetResult.Unavailable(TooFast), FleetResult.Done], results[20_000..]);
     }
 
-    private static string RealUnits(int count) =>
+    private static string CreateRealFleet(int count) =>
         $"groups: [{{ name: unit, board: bd81a74-reference, count: {count}, source: real, offline_after: 1d }}]";
 
-    private static Task<FleetResult> Command(FleetRig rig, string unit) => rig.Fleet.SendAsync(unit, Clear);
+    private static Task<FleetResult> SendClearAsync(FleetRig rig, string unit) => rig.Fleet.SendAsync(unit, Clear);
 
-    private static IEnumerable<Task<FleetResult>> Samples(FleetRig rig, string unit, int count)
+    private static IEnumerable<Task<FleetResult>> SendClears(FleetRig rig, string unit, int count) =>
+        Enumerable.Range(0, count).Select(_ => SendClearAsync(rig, unit));
+
+    private static IEnumerable<Task<FleetResult>> SendSamples(FleetRig rig, string unit, int count)
     {
         var sample = new TelemetrySample { Time = rig.Time.GetUtcNow().UtcDateTime, Vcc = 12 };
         return Enumerable.Range(0, count).Select(_ => rig.Fleet.ReportAsync(unit, sample));
     }
 
-    private static async Task<FleetResult[]> PileUpAsync(FleetRig rig, string fleet, Func<IEnumerable<Task<FleetResult>>> send)
+    /// <summary>Starts the fleet, sends the requests before it lets the units load, and gives their results.</summary>
+    private static async Task<FleetResult[]> SendWhileLoadingAsync(
+        FleetRig rig, string fleet, Func<IEnumerable<Task<FleetResult>>> send)
     {
         var loading = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         var starting = rig.StartAsync(fleet, loading.Task);
 
         // On xunit's synchronization context, each answer would cost a thread.
-        var verdicts = Task.WhenAll(await Task.Run(() => send().ToList()));
+        var requests = await Task.Run(() => send().ToList());
+        var results = Task.WhenAll(requests);
         loading.SetResult();
         await starting;
-        await rig.UntilAsync(() => verdicts.IsCompleted);
-        return await verdicts;
+        await rig.UntilAsync(() => results.IsCompleted);
+        return await results;
     }
 }

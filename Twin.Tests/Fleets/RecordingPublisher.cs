@@ -3,10 +3,11 @@ using Twin.Actors.Fleets;
 
 namespace Twin.Tests.Fleets;
 
-/// <summary>Stands where the broker would, and keeps all that it is given.</summary>
+/// <summary>Takes the place of the broker, and records all that is published.</summary>
 internal sealed class RecordingPublisher : IFleetPublisher
 {
-    private volatile TaskCompletionSource? away;
+    /// <summary>Publishing events waits for this, if there is one.</summary>
+    private volatile TaskCompletionSource? outage;
 
     public ConcurrentQueue<UnitEvent> Events { get; } = [];
 
@@ -14,14 +15,21 @@ internal sealed class RecordingPublisher : IFleetPublisher
 
     public ConcurrentQueue<string> Retired { get; } = [];
 
-    public void GoAway() => away = new TaskCompletionSource();
+    public void BeginOutage() => outage = new TaskCompletionSource();
 
-    public void ComeBack() => away?.SetResult();
+    public void EndOutage() => outage?.SetResult();
 
     public async Task PublishAsync(IReadOnlyList<UnitEvent> events, CancellationToken cancellation)
     {
-        await (away?.Task ?? Task.CompletedTask).WaitAsync(cancellation);
-        events.ToList().ForEach(Events.Enqueue);
+        if (outage is { } current)
+        {
+            await current.Task.WaitAsync(cancellation);
+        }
+
+        foreach (var unitEvent in events)
+        {
+            Events.Enqueue(unitEvent);
+        }
     }
 
     public void Offer(UnitState state) => States.Enqueue(state);

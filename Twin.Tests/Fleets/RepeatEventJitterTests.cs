@@ -6,58 +6,63 @@ namespace Twin.Tests.Fleets;
 /// <summary>Units of one partition that began to hiccup at the same moment, so that their repeats are due together.</summary>
 public sealed class RepeatEventJitterTests
 {
-    private const int Crowd = 8;
+    private const int CrowdSize = 8;
 
-    private static readonly string[] Neighbours =
-        [.. Enumerable.Range(2, 10_000).Select(number => $"unit-{number}").Where(id => PartitionMessage.PartitionOf(id) == 0)];
+    private static readonly string[] IdsInOnePartition =
+    [
+        .. Enumerable.Range(2, 10_000)
+            .Select(number => $"unit-{number}")
+            .Where(id => PartitionMessage.PartitionOf(id) == 0),
+    ];
 
     /// <summary>The strings need 23.4 V, and this puts OVP at 22.8 V. The chip holds FAIL1, so no FAIL event repeats.</summary>
-    private static readonly Hiccup Flagged = new("bd81a74-reference", Part.ROvpTop, 208e3);
+    private static readonly HiccupCause OvpHiccup = new("bd81a74-reference", Part.ROvpTop, 208e3);
 
     /// <summary>OCP restarts this one again and again, and its FAIL1 follows.</summary>
-    private static readonly Hiccup Flickering = new("bd81a34-reference", Part.RCs, 0.7);
+    private static readonly HiccupCause OcpHiccup = new("bd81a34-reference", Part.RCs, 0.7);
 
     [Fact]
     public async Task A_crowd_does_not_let_out_its_repeats_all_at_once()
     {
         await using var rig = await StartedAsync();
-        var due = await StickAsync(rig, Flagged, Crowd);
+        var due = await StartHiccupsAsync(rig, OvpHiccup, CrowdSize);
 
-        await rig.UntilAsync(() => Heard<Detected>(rig, due) == Crowd);
+        await rig.UntilAsync(() => CountUnitsThatRepeated<Detected>(rig, due) == CrowdSize);
 
         Assert.True(rig.Time.GetUtcNow() > due.AddSeconds(0.45));
     }
 
     [Theory]
     [InlineData(1, 0)]
-    [InlineData(Crowd, 0.9)]
+    [InlineData(CrowdSize, 0.9)]
     public async Task Repeats_are_late_by_no_more_than_is_promised(int count, double seconds)
     {
         await using var rig = await StartedAsync();
-        var due = await StickAsync(rig, Flagged, count);
+        var due = await StartHiccupsAsync(rig, OvpHiccup, count);
 
-        await StopClockAsync(rig, due.AddSeconds(seconds), () => Heard<Detected>(rig, due) == count);
+        await HoldClockAtAsync(rig, due.AddSeconds(seconds), () => CountUnitsThatRepeated<Detected>(rig, due) == count);
 
-        Assert.Equal(count, Heard<Detected>(rig, due));
+        Assert.Equal(count, CountUnitsThatRepeated<Detected>(rig, due));
     }
 
     [Fact]
     public async Task Folded_FAIL_events_are_on_time_even_in_a_crowd()
     {
         await using var rig = await StartedAsync();
-        var due = await StickAsync(rig, Flickering, Crowd);
+        var due = await StartHiccupsAsync(rig, OcpHiccup, CrowdSize);
 
-        await StopClockAsync(rig, due, () => Heard<FailChanged>(rig, due) == Crowd);
+        await HoldClockAtAsync(rig, due, () => CountUnitsThatRepeated<FailChanged>(rig, due) == CrowdSize);
 
-        Assert.Equal(Crowd, Heard<FailChanged>(rig, due));
+        Assert.Equal(CrowdSize, CountUnitsThatRepeated<FailChanged>(rig, due));
     }
 
+    /// <summary>Adds units, and has them all begin to hiccup at one moment.</summary>
     /// <returns>When their next repeats are due.</returns>
-    private static async Task<DateTime> StickAsync(FleetRig rig, Hiccup hiccup, int count)
+    private static async Task<DateTime> StartHiccupsAsync(FleetRig rig, HiccupCause cause, int count)
     {
-        var ids = Neighbours[..count];
-        var drift = new UnitCommand { Inject = new(FaultKind.PartDrift) { Part = hiccup.Part, Value = hiccup.Ohms } };
-        await Task.WhenAll(ids.Select(id => rig.Fleet.PutAsync(Definition(id, $"board: {hiccup.Board}"))));
+        var ids = IdsInOnePartition[..count];
+        var drift = new UnitCommand { Inject = new(FaultKind.PartDrift) { Part = cause.Part, Value = cause.Ohms } };
+        await Task.WhenAll(ids.Select(id => rig.Fleet.PutAsync(ParseDefinition(id, $"board: {cause.Board}"))));
         rig.Pass(TimeSpan.FromSeconds(1));
 
         // Asking brings a unit up to now. One that is there already takes a command 1 µs later, so all must be there.
@@ -65,7 +70,7 @@ public sealed class RepeatEventJitterTests
         await Task.WhenAll(ids.Select(id => rig.Fleet.SendAsync(id, drift)));
         rig.Pass(TimeSpan.FromSeconds(3.5));
 
-        // By the second asking, each knows how large the crowd is.
+        // The first round counts them all as repeating, so the second gives each its delay for the full count.
         await Task.WhenAll(ids.Select(rig.StateAsync));
         await Task.WhenAll(ids.Select(rig.StateAsync));
         var last = (await rig.HistoryAsync(ids[0]))[^1];
@@ -73,20 +78,26 @@ public sealed class RepeatEventJitterTests
         return Assert.NotNull(last.Time).AddSeconds(1);
     }
 
-    private static async Task StopClockAsync(FleetRig rig, DateTime at, Func<bool> until)
+    /// <summary>Moves the clock to just after a moment, and waits for the condition without moving it further.</summary>
+    private static async Task HoldClockAtAsync(FleetRig rig, DateTime at, Func<bool> until)
     {
         rig.Pass(at.AddMicroseconds(1) - rig.Time.GetUtcNow().UtcDateTime);
 
         // Timers count whole milliseconds, but any message has the partition look at what is due.
-        await rig.Fleet.DefinitionAsync(Neighbours[0]);
+        await rig.Fleet.DefinitionAsync(IdsInOnePartition[0]);
         await rig.UntilAsync(until, stepMilliseconds: 0);
     }
 
     /// <summary>How many units have published the repeats that were due then.</summary>
-    private static int Heard<T>(FleetRig rig, DateTime due)
-        where T : UnitEvent => rig.Outlet.Events.OfType<T>()
-            .Where(happening => happening.Repeats > 0 && happening.Time > due.AddSeconds(-0.5))
-            .DistinctBy(happening => happening.Unit).Count();
+    private static int CountUnitsThatRepeated<T>(FleetRig rig, DateTime due)
+        where T : UnitEvent
+    {
+        // Repeats come once a second, so this is after the ones before.
+        var since = due.AddSeconds(-0.5);
+        var repeats = rig.Outlet.Events.OfType<T>().Where(unitEvent => unitEvent.Repeats > 0 && unitEvent.Time > since);
+        return repeats.DistinctBy(unitEvent => unitEvent.Unit).Count();
+    }
 
-    private sealed record Hiccup(string Board, Part Part, double Ohms);
+    /// <summary>A board, and the resistance to which one of its parts must drift to make it hiccup.</summary>
+    private sealed record HiccupCause(string Board, Part Part, double Ohms);
 }

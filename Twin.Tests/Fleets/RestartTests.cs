@@ -3,40 +3,45 @@ using static Twin.Tests.Fleets.FleetRig;
 
 namespace Twin.Tests.Fleets;
 
+/// <summary>What a fleet keeps over a crash, a restart and a change of its fleet file.</summary>
 public sealed class RestartTests
 {
     [Fact]
     public async Task A_unit_keeps_its_faults_latches_counters_and_ids_over_a_crash()
     {
-        const string Second = """{ "id": "second", "inject": { "fault": "led-short", "channel": 1, "leds": 2 } }""";
+        const string SecondShort = """{ "id": "second", "inject": { "fault": "led-short", "channel": 1, "leds": 2 } }""";
         await using var rig = await StartedAsync();
         await rig.SendAsync(ShortTwoLeds);
         await rig.PublishedAsync<FailChanged>();
         await rig.SendAsync("""{ "set": { "pwm": { "duty": "0.1%" } } }""");
-        await rig.SendAsync(Second);
+        await rig.SendAsync(SecondShort);
         rig.Pass(TimeSpan.FromSeconds(1));
-        var (before, history) = (await rig.StateAsync(), await rig.HistoryAsync());
+        var before = await rig.StateAsync();
+        var history = await rig.HistoryAsync();
 
         await rig.StartAsync();
-        Assert.Equal(FleetResult.Done, await rig.SendAsync(Second));
+        Assert.Equal(FleetResult.Done, await rig.SendAsync(SecondShort));
         var after = await rig.StateAsync();
 
         Assert.Equal(Payloads(history), Payloads(await rig.HistoryAsync()));
         Assert.Equal(before.Faults.ToList(), after.Faults.ToList());
-        Assert.Equal((before.Seq, true, ChannelStatus.Latched), (after.Seq, after.Fail2, after.Channels[2].Status));
+        Assert.Equal(before.Seq, after.Seq);
+        Assert.True(after.Fail2);
+        Assert.Equal(ChannelStatus.Latched, after.Channels[2].Status);
         Assert.True(after.T >= before.T);
 
         // At 0.1 % the counter gains 300 clocks a second, give or take one pulse's worth.
-        int Count(UnitState state) => state.Protections.Single(protection => protection.Channel == 1).Count ?? 0;
-        Assert.InRange(Count(before), 297, 303);
-        Assert.Equal(300 * (after.T - before.T), Count(after) - Count(before), 3.0);
+        static int ReadCounter(UnitState state) =>
+            state.Protections.Single(protection => protection.Channel == 1).Count ?? 0;
+        Assert.InRange(ReadCounter(before), 297, 303);
+        Assert.Equal(300 * (after.T - before.T), ReadCounter(after) - ReadCounter(before), 3.0);
     }
 
     [Fact]
     public async Task Events_that_were_stored_and_not_published_go_out_after_a_crash()
     {
         await using var rig = await StartedAsync();
-        rig.Outlet.GoAway();
+        rig.Outlet.BeginOutage();
         await rig.SendAsync(ShortTwoLeds);
         rig.Pass(TimeSpan.FromSeconds(1));
         var seq = (await rig.StateAsync()).Seq;
@@ -46,14 +51,15 @@ public sealed class RestartTests
         await rig.UntilAsync(() => rig.Outlet.Events.LastOrDefault()?.Seq == seq);
 
         Assert.Single(rig.Outlet.Events.OfType<CommandApplied>());
-        Assert.Equal(Payloads((await rig.HistoryAsync()).TakeLast(rig.Outlet.Events.Count)), Payloads(rig.Outlet.Events));
+        var history = await rig.HistoryAsync();
+        Assert.Equal(Payloads(history.TakeLast(rig.Outlet.Events.Count)), Payloads(rig.Outlet.Events));
     }
 
     [Fact]
     public async Task A_backlog_longer_than_memory_holds_goes_out_in_order_and_once()
     {
         await using var rig = await StartedAsync();
-        rig.Outlet.GoAway();
+        rig.Outlet.BeginOutage();
         for (var number = 0; number < 40; number++)
         {
             await rig.SendAsync($$"""{ "set": { "ambient": {{number}} } }""");
@@ -62,8 +68,8 @@ public sealed class RestartTests
         rig.Pass(TimeSpan.FromSeconds(1));
         await rig.StateAsync();
         Assert.True(rig.Fleet.Status.UnpublishedEvents >= 40);
-        rig.Outlet.ComeBack();
-        await rig.UntilAsync(() => rig.Fleet.Status.UnpublishedEvents == 0, 0);
+        rig.Outlet.EndOutage();
+        await rig.UntilAsync(() => rig.Fleet.Status.UnpublishedEvents == 0, stepMilliseconds: 0);
         Assert.Equal(Payloads(await rig.HistoryAsync()), Payloads(rig.Outlet.Events));
 
         await rig.StopAsync();
@@ -88,15 +94,16 @@ public sealed class RestartTests
     [Fact]
     public async Task A_changed_fleet_file_adds_changes_and_retires_units_and_loses_no_history()
     {
-        const string First = """
+        const string FirstFleet = """
             groups:
               - { name: kept, board: bd81a74-reference, count: 2 }
               - { name: swapped, board: bd81a74-reference, count: 1 }
             """;
-        await using var rig = await StartedAsync(First);
+        await using var rig = await StartedAsync(FirstFleet);
         string[] units = ["kept-1", "kept-2", "swapped-1"];
         await Task.WhenAll(units.Select(unit => rig.SendAsync(ShortTwoLeds, unit)));
-        Assert.Equal(FleetResultKind.Created, (await rig.Fleet.PutAsync(Definition("made", "{ board: bd8113-reference }"))).Ruling);
+        var made = await rig.Fleet.PutAsync(ParseDefinition("made", "{ board: bd8113-reference }"));
+        Assert.Equal(FleetResultKind.Created, made.Ruling);
         rig.Pass(TimeSpan.FromSeconds(1));
         var before = await Task.WhenAll(units.Select(unit => rig.StateAsync(unit)));
         var histories = await Task.WhenAll(units.Select(unit => rig.HistoryAsync(unit)));
@@ -108,22 +115,25 @@ public sealed class RestartTests
               - { name: added, board: bd81a44-reference, count: 1 }
             """);
 
-        var (kept, swapped) = (await rig.StateAsync("kept-1"), await rig.StateAsync("swapped-1"));
+        var kept = await rig.StateAsync("kept-1");
+        var swapped = await rig.StateAsync("swapped-1");
         Assert.Equal((true, 60, "b"), (kept.Fail2, kept.Inputs.Ambient, kept.Labels?["site"]));
         Assert.Equal(("BD9421", Health.Ok), (swapped.Chip, swapped.Health));
-        Assert.True(swapped.Seq > before[2].Seq && swapped.T > before[2].T);
-        Assert.Equal(("BD81A44", "BD8113"), ((await rig.StateAsync("added-1")).Chip, (await rig.StateAsync("made")).Chip));
+        Assert.True(swapped.Seq > before[2].Seq);
+        Assert.True(swapped.T > before[2].T);
+        Assert.Equal("BD81A44", (await rig.StateAsync("added-1")).Chip);
+        Assert.Equal("BD8113", (await rig.StateAsync("made")).Chip);
         Assert.Null(await rig.Fleet.StateAsync("kept-2"));
         Assert.Equal(["kept-2"], rig.Outlet.Retired);
         Assert.Equal(4, rig.Fleet.Status.Units);
 
-        await rig.StartAsync(First);
+        await rig.StartAsync(FirstFleet);
         Assert.Equal(Health.Ok, (await rig.StateAsync("kept-2")).Health);
         foreach (var (unit, earlier) in units.Zip(histories))
         {
             var history = await rig.HistoryAsync(unit);
             Assert.Equal(Payloads(earlier), Payloads(history.Take(earlier.Count)));
-            Assert.Equal(Enumerable.Range(1, history.Count), history.Select(happening => (int)happening.Seq));
+            Assert.Equal(Enumerable.Range(1, history.Count), history.Select(unitEvent => (int)unitEvent.Seq));
             Assert.True(history.Count > earlier.Count);
         }
     }
@@ -134,26 +144,27 @@ public sealed class RestartTests
         await using var rig = new FleetRig { MaxUnits = 1 };
         await rig.StartAsync();
 
-        var added = await rig.Fleet.PutAsync(Definition("more", "{ board: bd8113-reference }"));
-        var changed = await rig.Fleet.PutAsync(Definition("unit-1", "{ board: bd8113-reference }"));
+        var added = await rig.Fleet.PutAsync(ParseDefinition("more", "{ board: bd8113-reference }"));
+        var changed = await rig.Fleet.PutAsync(ParseDefinition("unit-1", "{ board: bd8113-reference }"));
 
-        Assert.Equal((new FleetResult(FleetResultKind.Refused, "a fleet has at most 1 units"), FleetResult.Done), (added, changed));
+        Assert.Equal(FleetResult.Refused("a fleet has at most 1 units"), added);
+        Assert.Equal(FleetResult.Done, changed);
     }
 
     [Fact]
     public async Task A_put_or_a_delete_outlasts_a_restart_with_the_same_fleet_file()
     {
-        const string Two = "groups: [{ name: unit, board: bd81a74-reference, count: 2 }]";
-        await using var rig = await StartedAsync(Two);
-        var other = Definition("unit-1", "{ board: { base: bd81a44-reference, parts: { r_rt: 20k } } }");
+        const string TwoUnits = "groups: [{ name: unit, board: bd81a74-reference, count: 2 }]";
+        await using var rig = await StartedAsync(TwoUnits);
+        var other = ParseDefinition("unit-1", "{ board: { base: bd81a44-reference, parts: { r_rt: 20k } } }");
         Assert.Equal(FleetResult.Done, await rig.Fleet.PutAsync(other));
         Assert.Equal(FleetResult.Done, await rig.Fleet.RemoveAsync("unit-2"));
 
-        await rig.StartAsync(Two);
+        await rig.StartAsync(TwoUnits);
 
         Assert.Equal(20e3, (await rig.Fleet.DefinitionAsync("unit-1"))?.Device.Model.Value(Part.RRt));
         Assert.Equal(FleetResultKind.UnknownUnit, (await rig.Fleet.RemoveAsync("unit-2")).Ruling);
         Assert.NotEmpty(await rig.HistoryAsync("unit-2"));
-        Assert.Null(await rig.Fleet.EventsAsync("unit-3", 0, 10));
+        Assert.Null(await rig.Fleet.EventsAsync("unit-3", afterSeq: 0, limit: 10));
     }
 }

@@ -5,6 +5,7 @@ using Twin.Host.Serving;
 
 namespace Twin.Tests.Serving;
 
+/// <summary>The form of the service's log lines, and the limit on how many are written.</summary>
 public sealed class TerminalLogTests
 {
     [Fact]
@@ -26,7 +27,7 @@ public sealed class TerminalLogTests
         var clock = new FakeTimeProvider();
         using var log = new TerminalLog(text, clock);
 
-        for (var n = 0; n < 1000; n++)
+        for (var entry = 0; entry < 1000; entry++)
         {
             Warn(log, "again");
         }
@@ -41,5 +42,5 @@ public sealed class TerminalLogTests
     }
 
     private static void Warn(TerminalLog log, string message) =>
-        log.Log(LogLevel.Warning, default, message, null, (text, _) => text);
+        log.Log(LogLevel.Warning, eventId: default, message, exception: null, (text, _) => text);
 }

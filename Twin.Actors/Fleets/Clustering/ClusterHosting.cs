@@ -77,7 +77,7 @@ internal static class ClusterHosting
             .WithRemoting(remoting)
             .WithClustering(clustering)
             .AddHocon(ClusterHocon, HoconAddMode.Prepend)
-            .WithCustomSerializer("twin", FleetSerializer.Types, system => new FleetSerializer(system, readBoard))
+            .WithCustomSerializer("twin", FleetSerializer.BoundTypes, system => new FleetSerializer(system, readBoard))
             .WithActors((system, _) => { system.ActorOf(Props.Create<MembershipLog>(), "membership"); });
     }
 

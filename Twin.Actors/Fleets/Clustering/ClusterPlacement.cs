@@ -23,9 +23,9 @@ internal sealed class ClusterPlacement : IPlacement
         shutdown = CoordinatedShutdown.Get(system);
         this.node = node;
         this.region = region;
-        foreach (var (partition, status) in node.Gauges.Index())
+        foreach (var (partition, status) in node.Statuses.Index())
         {
-            status.Left += () => _ = HandOverAsync(partition);
+            status.Stopped += () => _ = HandOverAsync(partition);
         }
     }
 
@@ -49,7 +49,7 @@ internal sealed class ClusterPlacement : IPlacement
     public PartitionRoute RouteTo(int partition)
     {
         // A partition on this node is reached directly, because the region drops what it holds when a hand-over begins.
-        if (node.Gauges[partition].Actor is { } localActor)
+        if (node.Statuses[partition].Actor is { } localActor)
         {
             return PartitionRoute.Local(localActor);
         }
@@ -57,7 +57,7 @@ internal sealed class ClusterPlacement : IPlacement
         return new PartitionRoute(region, RegionAskTimeout);
     }
 
-    public bool Hosts(int partition) => node.Gauges[partition].Present || isHandingOver[partition];
+    public bool Hosts(int partition) => node.Statuses[partition].IsPresent || isHandingOver[partition];
 
     /// <summary>
     /// Until the partition answers from its new node, this node goes on taking its commands, so that none falls between.
@@ -69,7 +69,7 @@ internal sealed class ClusterPlacement : IPlacement
             isHandingOver[partition] = true;
 
             // WhenAny does not throw, so the hand-over also ends if the answer times out.
-            await Task.WhenAny(region.Ask(new Locate(partition), RegionAskTimeout));
+            await Task.WhenAny(region.Ask(new LocatePartition(partition), RegionAskTimeout));
         }
 
         isHandingOver[partition] = false;

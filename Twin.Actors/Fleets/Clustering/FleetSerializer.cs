@@ -2,68 +2,81 @@ using System.Runtime.Serialization;
 using Akka.Actor;
 using Akka.Serialization;
 using Twin.Actors.Chips;
-using Twin.Actors.Fleets.Journal;
 
 namespace Twin.Actors.Fleets.Clustering;
 
 /// <summary>
-/// All that the fleet sends between nodes, as JSON under a manifest that carries its version. No type's name is on the wire.
-/// A message may gain optional fields; any other change needs a new manifest beside the old.
+/// Writes all that the fleet sends between nodes as JSON, under a manifest that carries its version. No type's name is on the
+/// wire. A message may gain optional fields; any other change needs a new manifest beside the old.
 /// </summary>
 internal sealed class FleetSerializer : SerializerWithStringManifest
 {
-    private readonly ImmutableArray<Format> formats;
+    private readonly ImmutableArray<MessageFormat> formats;
 
+    /// <param name="readBoard">Parses a board's source, for a definition that comes from another node.</param>
     public FleetSerializer(ExtendedActorSystem system, Func<string, BoardModel> readBoard)
         : base(system)
     {
         formats =
         [
-            Plain<Pulse>("pulse/1"),
-            Plain<Locate>("locate/1"),
-            Plain<AwaitReady>("await-ready/1"),
-            Plain<SendCommand>("command/1"),
-            Plain<ReportSample>("sample/1"),
-            Plain<GetState>("get-state/1"),
-            Plain<GetDefinition>("get-definition/1"),
-            Plain<RemoveUnit>("remove/1"),
-            Plain<FleetResult>("verdict/1"),
-            Plain<UnitState>("state/1"),
-            Via<PutUnit, Defined>("put/1", put => Defined.Of(put.Definition), wire => new PutUnit(wire.Read(readBoard))),
-            Via<UnitDefinition, Defined>("definition/1", Defined.Of, wire => wire.Read(readBoard)),
+            CreateFormat<PartitionTick>("pulse/1"),
+            CreateFormat<LocatePartition>("locate/1"),
+            CreateFormat<AwaitReady>("await-ready/1"),
+            CreateFormat<SendCommand>("command/1"),
+            CreateFormat<ReportSample>("sample/1"),
+            CreateFormat<GetState>("get-state/1"),
+            CreateFormat<GetDefinition>("get-definition/1"),
+            CreateFormat<RemoveUnit>("remove/1"),
+            CreateFormat<FleetResult>("verdict/1"),
+            CreateFormat<UnitState>("state/1"),
+            CreateFormat<PutUnit, WireDefinition>(
+                "put/1",
+                toWire: put => WireDefinition.FromDefinition(put.Definition),
+                fromWire: wire => new PutUnit(wire.ToDefinition(readBoard))),
+            CreateFormat<UnitDefinition, WireDefinition>(
+                "definition/1",
+                toWire: WireDefinition.FromDefinition,
+                fromWire: wire => wire.ToDefinition(readBoard)),
         ];
     }
 
-    public static ImmutableHashSet<Type> Types { get; } =
+    /// <summary>Akka uses this serializer for these types, and for those derived from them.</summary>
+    public static ImmutableHashSet<Type> BoundTypes { get; } =
         [typeof(PartitionMessage), typeof(FleetResult), typeof(UnitState), typeof(UnitDefinition)];
 
+    /// <summary>An arbitrary number outside Akka's own range. It is sent with each message, so it must not change.</summary>
     public override int Identifier => 8174;
 
-    public override string Manifest(object o) => FormatOf(o).Manifest;
+    public override string Manifest(object o) => FindFormat(o).Manifest;
 
-    public override byte[] ToBinary(object obj) => FormatOf(obj).Write(obj);
+    public override byte[] ToBinary(object obj) => FindFormat(obj).Write(obj);
 
-    public override object FromBinary(byte[] bytes, string manifest) =>
-        formats.FirstOrDefault(format => format.Manifest == manifest)?.Read(bytes)
-        ?? throw new SerializationException($"This node does not know the message '{manifest}'. Is another one newer?");
+    public override object FromBinary(byte[] bytes, string manifest)
+    {
+        var format = formats.FirstOrDefault(candidate => candidate.Manifest == manifest);
+        return format?.Read(bytes)
+            ?? throw new SerializationException($"This node does not know the message '{manifest}'. Is another one newer?");
+    }
 
-    private static Format Plain<T>(string manifest)
-        where T : class => Via<T, T>(manifest, message => message, wire => wire);
+    /// <summary>The format of a message that is written as it is.</summary>
+    private static MessageFormat CreateFormat<TMessage>(string manifest)
+        where TMessage : class =>
+        CreateFormat<TMessage, TMessage>(manifest, toWire: message => message, fromWire: wire => wire);
 
-    private static Format Via<T, TWire>(string manifest, Func<T, TWire> write, Func<TWire, T> read)
-        where T : class =>
-        new(manifest, typeof(T), message => TwinJson.ToUtf8(write((T)message)), bytes => read(TwinJson.Read<TWire>(bytes)));
+    /// <summary>The format of a message that is converted to another type to be written.</summary>
+    private static MessageFormat CreateFormat<TMessage, TWire>(
+        string manifest, Func<TMessage, TWire> toWire, Func<TWire, TMessage> fromWire)
+        where TMessage : class =>
+        new(
+            manifest,
+            typeof(TMessage),
+            Write: message => TwinJson.ToUtf8(toWire((TMessage)message)),
+            Read: bytes => fromWire(TwinJson.Read<TWire>(bytes)));
 
-    private Format FormatOf(object message) =>
-        formats.FirstOrDefault(format => format.Type == message.GetType())
+    private MessageFormat FindFormat(object message) =>
+        formats.FirstOrDefault(format => format.MessageType == message.GetType())
         ?? throw new SerializationException($"{message.GetType().Name} is not sent between nodes.");
 
-    private sealed record Format(string Manifest, Type Type, Func<object, byte[]> Write, Func<byte[], object> Read);
-
-    private sealed record Defined(string Unit, string Board, DefinitionRecord Definition)
-    {
-        public static Defined Of(UnitDefinition unit) => new(unit.Id, unit.Device.Model.Source, DefinitionRecord.Of(unit));
-
-        public UnitDefinition Read(Func<string, BoardModel> readBoard) => Definition.ToDefinition(Unit, readBoard(Board));
-    }
+    /// <summary>How one type of message is named, written and read.</summary>
+    private sealed record MessageFormat(string Manifest, Type MessageType, Func<object, byte[]> Write, Func<byte[], object> Read);
 }

@@ -3,174 +3,205 @@ using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Fleets.Journal;
 
-/// <summary>A unit as the ledger sees it: its record is taken once for each commit, however often it has changed.</summary>
-internal interface IJournaledUnit
-{
-    UnitRecord ToRecord();
-}
-
 /// <summary>
-/// What a partition has done and not yet stored. One commit is under way while the next gathers, and nothing about a unit is
-/// said to anyone until all that it rests on is stored.
+/// Collects what a partition has done and not yet stored. One commit is in flight while the next batch fills. No answer, state
+/// or event of a unit goes out until all that it depends on is stored.
 /// </summary>
-internal sealed class CommitBuffer(int partition, long epoch, PartitionPosition bookmark, EventOutbox outbox, IFleetPublisher outlet, MonotonicClock clock)
+/// <param name="epoch">The number of this node's claim on the partition, which every commit must show.</param>
+internal sealed class CommitBuffer(
+    int partition, long epoch, PartitionPosition position, EventOutbox outbox, IFleetPublisher publisher, MonotonicClock clock)
 {
-    private const int FullAt = 256;
-    private const long ProbeNs = 1500 * VirtualTime.Millisecond;
+    private const int FullAtUnits = 256;
+    private const int FullAtEvents = 4 * FullAtUnits;
+
+    /// <summary>A partition that has made no commit for this long makes an empty one at its next tick.</summary>
+    private const long IdleCommitAfterNs = 1500 * VirtualTime.Millisecond;
 
     /// <summary>
     /// A node that has stored nothing for this long may have been frozen, and have lost the partition meanwhile.
     /// </summary>
-    private const long TrustNs = 4 * VirtualTime.Second;
+    private const long ClaimTrustedForNs = 4 * VirtualTime.Second;
 
-    private Batch open = new();
-    private Batch? underWay;
-    private long sealedNs = clock.NowNs;
-    private long confirmedNs = clock.NowNs;
+    private CommitBatch next = new();
+    private CommitBatch? inFlight;
 
-    /// <summary>The last state that went out for each unit.</summary>
-    public Dictionary<string, UnitState> Shown { get; } = [];
+    /// <summary>The node's clock when the latest commit began.</summary>
+    private long lastBegunNs = clock.NowNs;
 
-    public bool Idle => underWay is null && !open.Wanted;
+    /// <summary>The node's clock when the latest successful commit began. The claim is known to have held until then.</summary>
+    private long claimProvenNs = clock.NowNs;
 
-    /// <summary>The journal is behind, so no more work should be started.</summary>
-    public bool Full => open.Units.Count >= FullAt || open.Events.Count >= 4 * FullAt;
+    /// <summary>The last state that went out for each unit, by id.</summary>
+    public Dictionary<string, UnitState> PublishedStates { get; } = [];
 
-    public void Store(string id, IJournaledUnit unit, bool revised = false)
+    /// <summary>Whether everything is stored.</summary>
+    public bool IsIdle => inFlight is null && !next.NeedsCommit;
+
+    /// <summary>Whether the journal is so far behind that no more work should be started.</summary>
+    public bool IsFull => next.Units.Count >= FullAtUnits || next.Events.Count >= FullAtEvents;
+
+    /// <summary>Has the next commit store the unit's metadata and snapshot.</summary>
+    public void AddUnit(string id, IJournaledUnit unit)
     {
-        open.Units[id] = unit;
-        open.Wanted = true;
-        if (revised)
+        next.Units[id] = unit;
+        next.NeedsCommit = true;
+    }
+
+    /// <summary>Has the next commit store the unit's definition as well, because it was defined anew or removed.</summary>
+    public void AddRevisedUnit(string id, IJournaledUnit unit)
+    {
+        AddUnit(id, unit);
+        next.RevisedIds.Add(id);
+    }
+
+    public void AddEvent(UnitEvent unitEvent) => next.Events.Add(unitEvent);
+
+    public void AddCommand(CommandRecord command) => next.Commands.Add(command);
+
+    /// <summary>Has a partition that is quiet store its clock, which also shows whether it can still write.</summary>
+    public void RequestCommitIfQuiet()
+    {
+        if (clock.NowNs - lastBegunNs >= IdleCommitAfterNs)
         {
-            open.Revised.Add(id);
+            next.NeedsCommit = true;
         }
     }
 
-    public void Record(UnitEvent happening) => open.Events.Add(happening);
+    /// <summary>Publishes a unit's state, as soon as all that led to it is stored.</summary>
+    public void PublishState(string id, UnitState state) => PublishWhenStored(id, state);
 
-    public void Record(CommandRecord command) => open.Commands.Add(command);
+    /// <summary>Clears a unit's retained state, as soon as its removal is stored.</summary>
+    public void PublishRemoval(string id) => PublishWhenStored(id, state: null);
 
-    /// <summary>Has a partition that is quiet store its clock, which also shows whether it still can.</summary>
-    public void Probe() => open.Wanted |= clock.NowNs - sealedNs >= ProbeNs;
-
-    public void Show(string id, UnitState? state)
+    /// <summary>Sends an answer about a unit, as soon as all that led to it is stored.</summary>
+    public void Answer(string id, IActorRef sender, object answer)
     {
-        if (BatchOf(id) is { } batch)
+        var batch = ChooseBatchToWaitFor(id);
+        if (batch is null)
         {
-            batch.States[id] = state;
+            sender.Tell(answer);
         }
         else
         {
-            Offer(id, state);
+            batch.HeldAnswers.Add((sender, answer));
         }
     }
 
-    /// <param name="id">The unit that the answer is about; null waits for all.</param>
-    public void Answer(string? id, IActorRef asker, object answer)
+    /// <summary>Sends an answer once all that the partition has done so far is stored.</summary>
+    public void AnswerAfterNextCommit(IActorRef sender, object answer)
     {
-        if (BatchOf(id) is { } batch)
-        {
-            batch.Answers.Add((asker, answer));
-        }
-        else
-        {
-            asker.Tell(answer);
-        }
+        next.NeedsCommit = true;
+        next.HeldAnswers.Add((sender, answer));
     }
 
-    /// <summary>The next commit, if one is wanted and none is under way.</summary>
-    public Commit? Seal(long partitionNs)
+    /// <summary>Closes the next batch and gives its commit. Null if none is needed, or if one is still in flight.</summary>
+    public Commit? BeginCommit(long partitionNs)
     {
-        if (underWay is not null || !open.Wanted)
+        if (inFlight is not null || !next.NeedsCommit)
         {
             return null;
         }
 
-        (underWay, open, sealedNs) = (open, new Batch(), clock.NowNs);
-        bookmark = bookmark with
+        var batch = next;
+        inFlight = batch;
+        next = new CommitBatch();
+        lastBegunNs = clock.NowNs;
+        position = position with
         {
-            Head = bookmark.Head + underWay.Events.Count,
-            Commands = bookmark.Commands + underWay.Commands.Count,
+            Head = position.Head + batch.Events.Count,
+            Commands = position.Commands + batch.Commands.Count,
         };
-        var (units, revised) = (underWay.Units.Values.Select(unit => unit.ToRecord()).ToList(), underWay.Revised);
-        return Empty(partitionNs) with
+
+        var records = batch.Units.Values.Select(unit => unit.ToRecord()).ToList();
+        return CreateEmptyCommit(partitionNs) with
         {
-            Units = units,
-            Events = underWay.Events,
-            Commands = underWay.Commands,
-            Revised = revised.Count == 0 ? [] : units.FindAll(unit => revised.Contains(unit.Definition.Id)),
+            Units = records,
+            Events = batch.Events,
+            Commands = batch.Commands,
+            Revised = batch.RevisedIds.Count == 0 ? [] : SelectRecords(records, batch.RevisedIds),
         };
     }
 
     /// <summary>A commit of nothing but how far the partition has got.</summary>
-    public Commit Empty(long partitionNs) =>
-        new(partition, epoch, bookmark with { ClockNs = partitionNs, At = clock.UtcNow, Published = outbox.Published });
+    public Commit CreateEmptyCommit(long partitionNs) =>
+        new(partition, epoch, position with { ClockNs = partitionNs, At = clock.UtcNow, Published = outbox.Published });
 
-    /// <summary>The commit under way is stored.</summary>
-    public void Confirm()
+    /// <summary>The commit in flight is stored, so all that waited for it goes out.</summary>
+    public void ConfirmCommit()
     {
-        var stored = underWay ?? throw new InvalidOperationException("No commit is under way.");
-        (underWay, confirmedNs) = (null, sealedNs);
+        var stored = inFlight ?? throw new InvalidOperationException("No commit is under way.");
+        inFlight = null;
+        claimProvenNs = lastBegunNs;
         if (stored.Events.Count > 0)
         {
-            outbox.Add(stored.Events, bookmark.Head);
+            outbox.Add(stored.Events, position.Head);
         }
 
-        foreach (var (id, state) in stored.States)
+        foreach (var (id, state) in stored.HeldStates)
         {
-            Offer(id, state);
+            PublishNow(id, state);
         }
 
-        stored.Answers.ForEach(answer => answer.Asker.Tell(answer.Answer));
+        stored.SendHeldAnswers();
     }
 
-    /// <summary>Nothing more will be stored.</summary>
-    public void Refuse(FleetResult verdict)
+    /// <summary>Nothing more will be stored, so whoever waits for an answer gets this failure.</summary>
+    public void FailHeldAnswers(FleetResult failure)
     {
-        underWay?.Answers.ForEach(answer => answer.Asker.Tell(verdict));
-        open.Answers.ForEach(answer => answer.Asker.Tell(verdict));
+        inFlight?.FailHeldAnswers(failure);
+        next.FailHeldAnswers(failure);
     }
 
-    private Batch? BatchOf(string? id)
+    private static List<UnitRecord> SelectRecords(List<UnitRecord> records, HashSet<string> ids) =>
+        records.FindAll(record => ids.Contains(record.Definition.Id));
+
+    /// <summary>
+    /// The batch that must be stored before anything about the unit goes out, or null if there is none. If that is the next
+    /// batch, this also makes sure that it will be committed.
+    /// </summary>
+    private CommitBatch? ChooseBatchToWaitFor(string id)
     {
-        if (id is null || open.Units.ContainsKey(id) || open.States.ContainsKey(id) || clock.NowNs - confirmedNs > TrustNs)
+        if (next.Involves(id) || IsClaimInDoubt())
         {
-            open.Wanted = true;
-            return open;
+            next.NeedsCommit = true;
+            return next;
         }
 
-        return underWay is { } batch && (batch.Units.ContainsKey(id) || batch.States.ContainsKey(id)) ? batch : null;
+        if (inFlight is not null && inFlight.Involves(id))
+        {
+            return inFlight;
+        }
+
+        return null;
     }
 
-    private void Offer(string id, UnitState? state)
+    private bool IsClaimInDoubt() => clock.NowNs - claimProvenNs > ClaimTrustedForNs;
+
+    /// <param name="state">Null for a unit that was removed.</param>
+    private void PublishWhenStored(string id, UnitState? state)
     {
-        if (state is null)
+        var batch = ChooseBatchToWaitFor(id);
+        if (batch is null)
         {
-            Shown.Remove(id);
-            outlet.Retire(id);
+            PublishNow(id, state);
         }
         else
         {
-            Shown[id] = state;
-            outlet.Offer(state);
+            batch.HeldStates[id] = state;
         }
     }
 
-    private sealed class Batch
+    private void PublishNow(string id, UnitState? state)
     {
-        public bool Wanted { get; set; }
-
-        public Dictionary<string, IJournaledUnit> Units { get; } = [];
-
-        public HashSet<string> Revised { get; } = [];
-
-        public List<UnitEvent> Events { get; } = [];
-
-        public List<CommandRecord> Commands { get; } = [];
-
-        /// <summary>Null is a unit that was removed.</summary>
-        public Dictionary<string, UnitState?> States { get; } = [];
-
-        public List<(IActorRef Asker, object Answer)> Answers { get; } = [];
+        if (state is null)
+        {
+            PublishedStates.Remove(id);
+            publisher.Retire(id);
+        }
+        else
+        {
+            PublishedStates[id] = state;
+            publisher.Offer(state);
+        }
     }
 }

@@ -1,32 +1,57 @@
 using System.Runtime.CompilerServices;
-using System.Security.Cryptography;
-using System.Text;
 using Twin.Actors.Chips;
 
 namespace Twin.Actors.Fleets.Journal;
 
-/// <summary>A unit's definition as it is stored and sent between nodes. Its board goes beside it, as its source.</summary>
+/// <summary>
+/// A <see cref="UnitDefinition"/> as it is stored and sent between nodes, without its id and its board, which go beside it.
+/// The names and the order of its properties are those of the JSON, from which stored fingerprints are computed.
+/// </summary>
+/// <param name="Corner">The number of the variation's <see cref="Limit"/>.</param>
 internal sealed record DefinitionRecord(
-    int Corner, ulong? VariationSeed, UnitSource Source, ImmutableSortedDictionary<string, string> Labels, InputChange Inputs,
-    ImmutableArray<Fault> Faults, double FaultsPerHour, ulong Seed, TimeSpan OfflineAfter)
+    int Corner,
+    ulong? VariationSeed,
+    UnitSource Source,
+    ImmutableSortedDictionary<string, string> Labels,
+    InputChange Inputs,
+    ImmutableArray<Fault> Faults,
+    double FaultsPerHour,
+    ulong Seed,
+    TimeSpan OfflineAfter)
 {
+    /// <summary>Many units share a board, so its source is hashed only once.</summary>
     private static readonly ConditionalWeakTable<BoardModel, StrongBox<long>> BoardKeys = [];
 
     public static DefinitionRecord Of(UnitDefinition unit) => new(
-        (int)unit.Device.Variation.Corner, unit.Device.Variation.Seed, unit.Source, unit.Labels, unit.Inputs, unit.Faults,
-        unit.FaultsPerHour, unit.Seed, unit.OfflineAfter);
+        (int)unit.Device.Variation.Corner,
+        unit.Device.Variation.Seed,
+        unit.Source,
+        unit.Labels,
+        unit.Inputs,
+        unit.Faults,
+        unit.FaultsPerHour,
+        unit.Seed,
+        unit.OfflineAfter);
 
-    /// <summary>The same for boards that have the same source.</summary>
-    public static long KeyOf(BoardModel model) => BoardKeys.GetValue(model, static model => new(Hash(model.Source))).Value;
+    /// <summary>The key under which a board is stored. It is the same for boards that have the same source.</summary>
+    public static long KeyOf(BoardModel model)
+    {
+        var key = BoardKeys.GetValue(model, static board => new StrongBox<long>(StableHash.Compute(board.Source)));
+        return key.Value;
+    }
 
-    /// <summary>Differs whenever two definitions do.</summary>
-    public static long Fingerprint(UnitDefinition unit) => KeyOf(unit.Device.Model) ^ Hash(TwinJson.ToText(Of(unit)));
+    /// <summary>A hash of the whole definition, board included, which shows whether a fleet file's entry has changed.</summary>
+    public static long ComputeFingerprint(UnitDefinition unit)
+    {
+        var boardKey = KeyOf(unit.Device.Model);
+        var json = TwinJson.ToText(Of(unit));
+        return boardKey ^ StableHash.Compute(json);
+    }
 
-    public static long Hash(string text) =>
-        System.Buffers.Binary.BinaryPrimitives.ReadInt64LittleEndian(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
-
-    public UnitDefinition ToDefinition(string id, BoardModel model) =>
-        new(id, new Device(model, new Variation((Limit)Corner, VariationSeed)))
+    public UnitDefinition ToDefinition(string id, BoardModel model)
+    {
+        var device = new Device(model, new Variation((Limit)Corner, VariationSeed));
+        return new UnitDefinition(id, device)
         {
             Source = Source,
             Labels = Labels,
@@ -36,4 +61,5 @@ internal sealed record DefinitionRecord(
             Seed = Seed,
             OfflineAfter = OfflineAfter,
         };
+    }
 }

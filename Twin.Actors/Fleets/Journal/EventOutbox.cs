@@ -3,78 +3,102 @@ using System.Threading.Channels;
 namespace Twin.Actors.Fleets.Journal;
 
 /// <summary>
-/// Publishes a partition's stored events in order. It holds only the latest in memory, and reads the rest back from the
-/// journal, so a broker may be away for any time.
+/// Publishes a partition's stored events in order. It holds only the latest commits' events in memory, and reads older ones back
+/// from the journal, so the broker may be unreachable for any time.
 /// </summary>
 internal sealed class EventOutbox : IDisposable
 {
-    private const int HeldCommits = 8;
-    private const int Page = 256;
+    private const int CommitsInMemory = 8;
+    private const int BacklogPageSize = 256;
 
-    private static readonly TimeSpan RetryAfter = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan RetryDelay = TimeSpan.FromSeconds(1);
 
-    private readonly Channel<Stored> latest = Channel.CreateBounded<Stored>(
-        new BoundedChannelOptions(HeldCommits) { FullMode = BoundedChannelFullMode.DropOldest });
+    private readonly Channel<CommittedEvents> latestCommits = Channel.CreateBounded<CommittedEvents>(
+        new BoundedChannelOptions(CommitsInMemory) { FullMode = BoundedChannelFullMode.DropOldest });
 
-    private readonly CancellationTokenSource stop = new();
-    private readonly Task pump;
-    private long head;
-    private long published;
+    private readonly CancellationTokenSource stopping = new();
+    private readonly int partition;
+    private readonly IJournal journal;
+    private readonly IFleetPublisher publisher;
+    private readonly Task publishing;
+    private long storedPosition;
+    private long publishedPosition;
 
-    public EventOutbox(int partition, PartitionPosition bookmark, IJournal journal, IFleetPublisher outlet)
+    public EventOutbox(int partition, PartitionPosition position, IJournal journal, IFleetPublisher publisher)
     {
-        published = bookmark.Published;
-        Add([], bookmark.Head);
-        var cancellation = stop.Token;
-        pump = Task.Run(() => PumpAsync(partition, journal, outlet, cancellation));
+        this.partition = partition;
+        this.journal = journal;
+        this.publisher = publisher;
+        publishedPosition = position.Published;
+
+        // An entry with no events has the loop read back whatever the partition's last owner left unpublished.
+        Add([], position.Head);
+        var cancellation = stopping.Token;
+        publishing = Task.Run(() => PublishAllAsync(cancellation));
     }
 
-    public long Published => Volatile.Read(ref published);
+    /// <summary>The position of the last event that the broker has.</summary>
+    public long Published => Volatile.Read(ref publishedPosition);
 
-    public long Waiting => Math.Max(0, Volatile.Read(ref head) - Published);
+    public long UnpublishedCount => Math.Max(0, Volatile.Read(ref storedPosition) - Published);
 
-    /// <param name="lastPosition">That of the last of the events.</param>
+    /// <summary>Queues the events of a commit that has been stored.</summary>
+    /// <param name="lastPosition">The position of the last of the events.</param>
     public void Add(IReadOnlyList<UnitEvent> events, long lastPosition)
     {
-        Volatile.Write(ref head, lastPosition);
-        latest.Writer.TryWrite(new Stored(events, lastPosition));
+        Volatile.Write(ref storedPosition, lastPosition);
+        latestCommits.Writer.TryWrite(new CommittedEvents(events, lastPosition));
     }
 
-    /// <summary>Takes no more, and gives what is left a little time to go out.</summary>
-    public Task FinishAsync(TimeSpan patience)
+    /// <summary>Takes no more events. Completes once the rest are published, or the timeout has passed.</summary>
+    public Task FinishAsync(TimeSpan timeout)
     {
-        latest.Writer.TryComplete();
-        return Task.WhenAny(pump, Task.Delay(patience));
+        latestCommits.Writer.TryComplete();
+        return Task.WhenAny(publishing, Task.Delay(timeout));
     }
 
     public void Dispose()
     {
-        stop.Cancel();
-        stop.Dispose();
+        stopping.Cancel();
+        stopping.Dispose();
     }
 
-    private async Task PumpAsync(int partition, IJournal journal, IFleetPublisher outlet, CancellationToken cancellation)
+    private async Task PublishAllAsync(CancellationToken cancellation)
     {
-        await foreach (var stored in latest.Reader.ReadAllAsync(cancellation))
+        await foreach (var commit in latestCommits.Reader.ReadAllAsync(cancellation))
         {
-            while (Published < stored.LastPosition)
+            while (Published < commit.LastPosition)
             {
                 try
                 {
-                    var events = Published + stored.Events.Count == stored.LastPosition
-                        ? stored.Events
-                        : await journal.BacklogAsync(partition, Published, Page);
-                    await outlet.PublishAsync(events, cancellation);
-                    Volatile.Write(ref published, events.Count == 0 ? stored.LastPosition : Published + events.Count);
+                    var events = await GetNextEventsAsync(commit);
+                    await publisher.PublishAsync(events, cancellation);
+
+                    // If the journal has none of the events any more, they are skipped.
+                    var reached = events.Count == 0 ? commit.LastPosition : Published + events.Count;
+                    Volatile.Write(ref publishedPosition, reached);
                 }
                 catch (Exception) when (!cancellation.IsCancellationRequested)
                 {
-                    // The store or the broker is away, and says so itself. The events are safe, so they wait.
-                    await Task.Delay(RetryAfter, cancellation);
+                    // The store and the broker's client report their own failures. The events are stored, so they can wait.
+                    await Task.Delay(RetryDelay, cancellation);
                 }
             }
         }
     }
 
-    private sealed record Stored(IReadOnlyList<UnitEvent> Events, long LastPosition);
+    /// <summary>The commit's own events if they are the next to go out, or else a page of older ones from the journal.</summary>
+    private async ValueTask<IReadOnlyList<UnitEvent>> GetNextEventsAsync(CommittedEvents commit)
+    {
+        var isNext = Published + commit.Events.Count == commit.LastPosition;
+        if (isNext)
+        {
+            return commit.Events;
+        }
+
+        return await journal.BacklogAsync(partition, Published, BacklogPageSize);
+    }
+
+    /// <summary>The events of one commit, and the position of the last of them.</summary>
+    private sealed record CommittedEvents(IReadOnlyList<UnitEvent> Events, long LastPosition);
 }

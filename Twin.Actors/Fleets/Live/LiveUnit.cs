@@ -1,51 +1,45 @@
-using Akka.Actor;
-using Twin.Actors.Circuit;
 using Twin.Actors.Fleets.Journal;
 
 namespace Twin.Actors.Fleets.Live;
 
-/// <summary>A message for a unit, with who sent it and when on the partition's clock.</summary>
-internal sealed record UnitRequest(UnitMessage Message, IActorRef Asker, long AtNs);
-
 /// <summary>
-/// A unit in the care of a partition. Its blocks, or its mirror, are actors of their own; this is the fleet's side of it.
+/// A partition's side of one running unit. This is a plain object inside the partition's actor; the unit's blocks, or its
+/// mirror, are child actors.
 /// </summary>
-internal abstract class LiveUnit(UnitRecord record, PartitionContext shop) : IJournaledUnit
+internal abstract class LiveUnit(UnitRecord record, PartitionContext partition) : IJournaledUnit
 {
     public UnitDefinition Definition { get; } = record.Definition;
 
     public string Id => Definition.Id;
 
-    protected PartitionContext Shop { get; } = shop;
+    protected PartitionContext Partition { get; } = partition;
 
-    protected UnitMetadata Standing { get; set; } = record.Standing;
+    protected UnitMetadata Metadata { get; set; } = record.Standing;
 
     public abstract UnitRecord ToRecord();
 
     public abstract void Start();
 
-    public abstract void Take(UnitRequest request);
+    /// <summary>Takes a command, a sample or a query of its state.</summary>
+    public abstract void HandleRequest(UnitRequest request);
 
-    /// <summary>Its time in the partition's timetable has come.</summary>
-    public abstract void Wake(long dueNs);
+    /// <summary>The moment that it put in <see cref="PartitionContext.WakeUps"/> has come.</summary>
+    public abstract void OnWakeUp(long dueNs);
 
-    /// <summary>Its state is to go out though nothing may have changed.</summary>
-    public abstract void Beat(long dueNs);
+    /// <summary>Its state is to be published, though nothing may have changed.</summary>
+    public abstract void OnHeartbeat(long dueNs);
 
-    /// <summary>Ends it, and hands back what it was asked and has not done.</summary>
-    public virtual IEnumerable<UnitRequest> Stop()
+    /// <summary>Stops it for good, and gives the requests that it has not answered.</summary>
+    public abstract IEnumerable<UnitRequest> Stop();
+
+    /// <summary>Takes it off the partition's schedules, and off the list of units that the partition waits for.</summary>
+    protected void Unschedule()
     {
-        Shop.Wakes.Set(this, VirtualTime.Never);
-        Shop.Beats.Set(this, VirtualTime.Never);
-        Shop.Starting.Remove(this);
-        return [];
+        Partition.WakeUps.Remove(this);
+        Partition.Heartbeats.Remove(this);
+        Partition.StartingUnits.Remove(this);
     }
 
-    protected UnitState Labelled(UnitState state) => state with { Unit = Id, Labels = Definition.Labels };
-}
-
-/// <summary>A unit that was removed. It is remembered so that its <c>seq</c> never starts again.</summary>
-internal sealed record RetiredUnit(UnitRecord Record) : IJournaledUnit
-{
-    public UnitRecord ToRecord() => Record;
+    /// <summary>The engine and the mirror give a state without the unit's id and labels.</summary>
+    protected UnitState WithIdAndLabels(UnitState state) => state with { Unit = Id, Labels = Definition.Labels };
 }

@@ -1,47 +1,59 @@
 using Akka.Actor;
 using Akka.Event;
+using Akka.Hosting;
 using Twin.Actors.Fleets.Journal;
+using Twin.Actors.Mirrors;
 
 namespace Twin.Actors.Fleets.Live;
 
-/// <summary>What the units of one partition share. Only the partition's actor ever touches it.</summary>
-/// <param name="offsetNs">How far the partition's clock is ahead of the node's.</param>
+/// <summary>
+/// What the units of one partition share. Only the partition's actor touches it, so it needs no locks.
+/// </summary>
+/// <remarks>
+/// There are three clocks. The node's starts at 0 with the process. The partition's goes on across restarts and moves to other
+/// nodes, and all times here are on it. A unit's own time, <c>t</c>, counts from <see cref="UnitMetadata.OriginNs"/>.
+/// </remarks>
+/// <param name="clockOffsetNs">How far the partition's clock is ahead of the node's.</param>
 internal sealed class PartitionContext(
-    IActorContext context, MonotonicClock clock, long offsetNs, CommitBuffer ledger, RecentIds ids, IActorRef diagnostician,
-    ILoggingAdapter log)
+    IActorContext actorContext, MonotonicClock clock, long clockOffsetNs, CommitBuffer commits, RecentCommandIds commandIds)
 {
-    public IActorContext Context => context;
+    public IActorContext ActorContext => actorContext;
 
-    public CommitBuffer Ledger => ledger;
+    public ILoggingAdapter Log { get; } = actorContext.GetLogger();
 
-    public RecentIds Ids => ids;
+    /// <summary>The node's one <see cref="DiagnosisActor"/>, which all its mirrors share.</summary>
+    public IActorRef DiagnosisActorRef { get; } = ActorRegistry.For(actorContext.System).Get<DiagnosisActor>();
 
-    public IActorRef Diagnostician => diagnostician;
+    public CommitBuffer Commits => commits;
 
-    public ILoggingAdapter Log => log;
+    public RecentCommandIds CommandIds => commandIds;
 
-    public UnitScheduler Pacer { get; } = new(new UnitPool(context));
+    public UnitScheduler Scheduler { get; } = new(new UnitPool(actorContext));
 
-    public WakeSchedule Wakes { get; } = new();
+    /// <summary>When each unit has asked to be woken: to run on, to try again, or to check whether it is offline.</summary>
+    public WakeSchedule WakeUps { get; } = new();
 
-    public WakeSchedule Beats { get; } = new();
+    public WakeSchedule Heartbeats { get; } = new();
 
-    public RepeatEventJitter Chatter { get; } = new();
+    public RepeatEventJitter RepeatJitter { get; } = new();
 
-    /// <summary>Units that are not yet running.</summary>
-    public HashSet<LiveUnit> Starting { get; } = [];
+    /// <summary>The units that are still starting up. The partition is ready once there are none.</summary>
+    public HashSet<LiveUnit> StartingUnits { get; } = [];
 
-    public Dictionary<IActorRef, RealUnit> Mirrors { get; } = [];
+    public Dictionary<IActorRef, RealUnit> RealUnitsByMirror { get; } = [];
 
     /// <summary>How many requests the simulated units have yet to answer.</summary>
-    public int Requests { get; set; }
+    public int PendingRequestCount { get; set; }
 
     /// <summary>How many samples the mirrors have yet to read.</summary>
-    public int Samples { get; set; }
+    public int UnreadSampleCount { get; set; }
 
-    public long NowNs => clock.NowNs + offsetNs;
+    /// <summary>The partition's clock.</summary>
+    public long NowNs => clock.NowNs + clockOffsetNs;
 
     public DateTime UtcNow => clock.UtcNow;
 
-    public DateTime UtcAt(long ns) => clock.UtcAt(ns - offsetNs);
+    public long ToNodeClockNs(long partitionNs) => partitionNs - clockOffsetNs;
+
+    public DateTime ToUtc(long partitionNs) => clock.ToUtc(ToNodeClockNs(partitionNs));
 }

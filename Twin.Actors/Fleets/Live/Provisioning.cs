@@ -3,64 +3,106 @@ using Twin.Actors.Fleets.Journal;
 namespace Twin.Actors.Fleets.Live;
 
 /// <summary>
-/// What becomes of a stored unit when it is defined anew or removed. Its history, <c>seq</c> and <c>t</c> always go on.
+/// Decides what becomes of a stored unit when it is defined anew or removed. Its history, <c>seq</c> and <c>t</c> always go on.
+/// The rules are listed in docs/storage.md, under "Changing the fleet".
 /// </summary>
 internal static class Provisioning
 {
     /// <summary>
-    /// Every unit that the fleet file changes. An entry that is as it was last time undoes no PUT or DELETE made since.
+    /// Gives a new record for each unit whose entry in the fleet file was added, changed or deleted since the file was last read.
+    /// An entry that is as it was undoes no PUT or DELETE made since.
     /// </summary>
-    public static IEnumerable<UnitRecord> Reconcile(IEnumerable<UnitRecord> stored, IEnumerable<UnitDefinition> file, long nowNs)
+    /// <param name="nowNs">The partition's clock.</param>
+    public static List<UnitRecord> ApplyFleetFile(
+        IEnumerable<UnitRecord> stored, IEnumerable<UnitDefinition> fleetFileUnits, long nowNs)
     {
-        var unlisted = stored.ToDictionary(unit => unit.Definition.Id);
-        foreach (var entry in file)
+        var revised = new List<UnitRecord>();
+        var notInFile = stored.ToDictionary(unit => unit.Definition.Id);
+        foreach (var entry in fleetFileUnits)
         {
-            unlisted.Remove(entry.Id, out var old);
-            var fingerprint = DefinitionRecord.Fingerprint(entry);
-            if (old?.Standing.Filed != fingerprint)
+            notInFile.Remove(entry.Id, out var old);
+            var fingerprint = DefinitionRecord.ComputeFingerprint(entry);
+            if (old?.Standing.FleetFileFingerprint != fingerprint)
             {
-                yield return Filed(Define(old, entry, nowNs), fingerprint);
+                revised.Add(WithFingerprint(Define(old, entry, nowNs), fingerprint));
             }
         }
 
-        foreach (var gone in unlisted.Values.Where(unit => unit.Standing.Filed is not null))
+        foreach (var unit in notInFile.Values)
         {
-            yield return Filed(Retire(gone, nowNs), null);
-        }
-    }
-
-    public static UnitRecord Define(UnitRecord? old, UnitDefinition unit, long nowNs)
-    {
-        var t = nowNs - (old?.Standing.OriginNs ?? nowNs);
-        if (old is { Snapshot: not null, Standing: var standing } && SameHardware(old.Definition, unit))
-        {
-            var sameLuck = (old.Definition.FaultsPerHour, old.Definition.Seed) == (unit.FaultsPerHour, unit.Seed);
-            return old with
+            // A unit that only a PUT made was never in the file, and stays.
+            var wasInFile = unit.Standing.FleetFileFingerprint is not null;
+            if (wasInFile)
             {
-                Definition = unit,
-                Standing = standing with
-                {
-                    NextFaultNs = sameLuck ? standing.NextFaultNs : RandomFaults.NextAfter(unit, t),
-                    InputsPending = standing.InputsPending || old.Definition.Inputs != unit.Inputs,
-                },
-            };
+                revised.Add(WithFingerprint(Retire(unit, nowNs), fingerprint: null));
+            }
         }
 
-        var seq = old?.Standing.Seq ?? 0;
-        var life = new UnitIncarnation((old?.Standing.Life.Number ?? 0) + 1, t, seq, unit.Device.Model.DefaultInputs.With(unit.Inputs));
-        var fresh = new UnitMetadata(nowNs - t, seq, life) { Filed = old?.Standing.Filed };
-        return new UnitRecord(unit, fresh with { NextFaultNs = RandomFaults.NextAfter(unit, t) }, null);
+        return revised;
     }
 
+    /// <summary>Gives the record of a unit that has a new definition.</summary>
+    /// <param name="old">Its record so far; null if there has never been such a unit.</param>
+    /// <param name="nowNs">The partition's clock.</param>
+    public static UnitRecord Define(UnitRecord? old, UnitDefinition definition, long nowNs)
+    {
+        // A unit that has not run yet, or was removed, has no snapshot to go on from.
+        if (old is { Snapshot: not null } && IsSameHardware(old.Definition, definition))
+        {
+            return ChangeInPlace(old, definition, nowNs);
+        }
+
+        return BeginIncarnation(old?.Standing, definition, nowNs);
+    }
+
+    /// <summary>Gives the record of a unit that is removed.</summary>
     public static UnitRecord Retire(UnitRecord unit, long nowNs) =>
         unit with { Standing = unit.Standing with { RetiredNs = nowNs }, Snapshot = null };
 
-    private static UnitRecord Filed(UnitRecord unit, long? fingerprint) =>
-        unit with { Standing = unit.Standing with { Filed = fingerprint } };
+    /// <summary>The unit keeps its snapshot, and so its faults and latches.</summary>
+    private static UnitRecord ChangeInPlace(UnitRecord old, UnitDefinition definition, long nowNs)
+    {
+        var metadata = old.Standing;
+        var keepsRandomFaults =
+            old.Definition.FaultsPerHour == definition.FaultsPerHour && old.Definition.Seed == definition.Seed;
+        if (!keepsRandomFaults)
+        {
+            var unitNowNs = nowNs - metadata.OriginNs;
+            metadata = metadata with { NextFaultNs = RandomFaults.DrawNextTimeNs(definition, unitNowNs) };
+        }
 
-    private static bool SameHardware(UnitDefinition one, UnitDefinition other) =>
-        one.Source == other.Source
-        && one.Device.Variation == other.Device.Variation
-        && one.Device.Model.Source == other.Device.Model.Source
-        && one.Faults.SequenceEqual(other.Faults);
+        if (old.Definition.Inputs != definition.Inputs)
+        {
+            metadata = metadata with { HasPendingInputs = true };
+        }
+
+        return old with { Definition = definition, Standing = metadata };
+    }
+
+    /// <summary>The unit is powered up afresh.</summary>
+    private static UnitRecord BeginIncarnation(UnitMetadata? old, UnitDefinition definition, long nowNs)
+    {
+        var originNs = old?.OriginNs ?? nowNs;
+        var unitNowNs = nowNs - originNs;
+        var lastSeq = old?.Seq ?? 0;
+        var lastNumber = old?.Life.Number ?? 0;
+
+        var incarnation = new UnitIncarnation(lastNumber + 1, unitNowNs, lastSeq, definition.ResolveInputs());
+        var metadata = new UnitMetadata(originNs, lastSeq, incarnation)
+        {
+            FleetFileFingerprint = old?.FleetFileFingerprint,
+            NextFaultNs = RandomFaults.DrawNextTimeNs(definition, unitNowNs),
+        };
+        return new UnitRecord(definition, metadata, Snapshot: null);
+    }
+
+    private static UnitRecord WithFingerprint(UnitRecord unit, long? fingerprint) =>
+        unit with { Standing = unit.Standing with { FleetFileFingerprint = fingerprint } };
+
+    private static bool IsSameHardware(UnitDefinition one, UnitDefinition other)
+    {
+        var isSameBoard = one.Device.Model.Source == other.Device.Model.Source;
+        var isSameDevice = isSameBoard && one.Device.Variation == other.Device.Variation;
+        return isSameDevice && one.Source == other.Source && one.Faults.SequenceEqual(other.Faults);
+    }
 }

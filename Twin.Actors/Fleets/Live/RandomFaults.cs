@@ -3,37 +3,73 @@ using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Fleets.Live;
 
-/// <summary>A unit's random faults: a Poisson process in its own time, decided by its seed alone.</summary>
+/// <summary>
+/// A unit's random faults: a Poisson process in the unit's own time. Each draw is a hash of the unit's seed and that time, so
+/// there is no generator whose state would have to be stored.
+/// </summary>
 internal static class RandomFaults
 {
-    /// <summary>Null when there is none to come.</summary>
-    public static long? NextAfter(UnitDefinition unit, long ns)
+    // The mix is assumed, as strings fail far more often than the rail: 40 % led-open, 35 % led-short, 15 % vf-drift,
+    // 7 % led-gnd-short and 3 % vout-short. These are its running totals.
+    private const double LedOpenBelow = 0.40;
+    private const double LedShortBelow = 0.75;
+    private const double VfDriftBelow = 0.90;
+    private const double LedGndShortBelow = 0.97;
+
+    /// <summary>Assumed.</summary>
+    private const int MostShortedLeds = 4;
+
+    /// <summary>Assumed. A drift is between this and 1 V more.</summary>
+    private const double LeastDriftVolts = 0.3;
+
+    private const double SecondsPerHour = 3600;
+
+    /// <summary>The bits of precision in a double.</summary>
+    private const int FractionBits = 53;
+
+    /// <summary>The unit's time of its first fault after a moment; null when there is none to come.</summary>
+    public static long? DrawNextTimeNs(UnitDefinition unit, long afterNs)
     {
         if (unit.FaultsPerHour <= 0)
         {
             return null;
         }
 
-        var seconds = -Math.Log(1 - Draw(unit, ns, "gap")) * 3600 / unit.FaultsPerHour;
-        var next = VirtualTime.After(ns, VirtualTime.FromSeconds(seconds));
-        return next == VirtualTime.Never ? null : next - (next % VirtualTime.Microsecond) + VirtualTime.Microsecond;
+        // The gaps of a Poisson process are exponential: gap = -ln(1 - U) / rate, with U uniform.
+        var gapSeconds = -Math.Log(1 - DrawUniform(unit, afterNs, "gap")) * SecondsPerHour / unit.FaultsPerHour;
+        var nextNs = VirtualTime.After(afterNs, VirtualTime.FromSeconds(gapSeconds));
+        if (nextNs == VirtualTime.Never)
+        {
+            return null;
+        }
+
+        // Like any command, it comes at a whole microsecond: the next one.
+        return nextNs - (nextNs % VirtualTime.Microsecond) + VirtualTime.Microsecond;
     }
 
-    /// <summary>The shares are assumed: strings fail far more often than the rail does.</summary>
-    public static Fault At(UnitDefinition unit, long ns)
+    /// <summary>The fault that comes at one of the moments that <see cref="DrawNextTimeNs"/> gave.</summary>
+    public static Fault DrawFault(UnitDefinition unit, long atNs)
     {
         var leds = unit.Device.Board.Leds;
-        var (channel, size) = (1 + (int)(Draw(unit, ns, "channel") * leds.Strings), Draw(unit, ns, "size"));
-        return Draw(unit, ns, "kind") switch
+        var channel = 1 + (int)(DrawUniform(unit, atNs, "channel") * leds.Strings);
+        var size = DrawUniform(unit, atNs, "size");
+        var shortedLeds = 1 + (int)(size * Math.Min(MostShortedLeds, leds.Series));
+        var driftVolts = Math.Round(LeastDriftVolts + size, digits: 1);
+        return DrawUniform(unit, atNs, "kind") switch
         {
-            < 0.40 => new Fault(FaultKind.LedOpen) { Channel = channel },
-            < 0.75 => new Fault(FaultKind.LedShort) { Channel = channel, Leds = 1 + (int)(size * Math.Min(4, leds.Series)) },
-            < 0.90 => new Fault(FaultKind.VfDrift) { Channel = channel, Volts = Math.Round(0.3 + size, 1) },
-            < 0.97 => new Fault(FaultKind.LedGndShort) { Channel = channel },
+            < LedOpenBelow => new Fault(FaultKind.LedOpen) { Channel = channel },
+            < LedShortBelow => new Fault(FaultKind.LedShort) { Channel = channel, Leds = shortedLeds },
+            < VfDriftBelow => new Fault(FaultKind.VfDrift) { Channel = channel, Volts = driftVolts },
+            < LedGndShortBelow => new Fault(FaultKind.LedGndShort) { Channel = channel },
             _ => new Fault(FaultKind.VoutShort),
         };
     }
 
-    private static double Draw(UnitDefinition unit, long ns, string name) =>
-        (Variation.SeedFor(unit.Seed, $"{name} {ns}") >> 11) / (double)(1UL << 53);
+    /// <summary>A number from 0 up to but not including 1, from the top bits of a 64-bit hash.</summary>
+    /// <param name="purpose">Makes the draws for one moment independent of each other.</param>
+    private static double DrawUniform(UnitDefinition unit, long ns, string purpose)
+    {
+        var hash = Variation.SeedFor(unit.Seed, $"{purpose} {ns}");
+        return (hash >> (64 - FractionBits)) / (double)(1UL << FractionBits);
+    }
 }

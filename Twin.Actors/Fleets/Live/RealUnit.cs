@@ -5,184 +5,239 @@ using Twin.Actors.Mirrors;
 
 namespace Twin.Actors.Fleets.Live;
 
-/// <summary>Feeds a real unit's mirror, stores what it finds, and tells it when the unit has gone silent.</summary>
-internal sealed class RealUnit(UnitRecord record, PartitionContext shop) : LiveUnit(record, shop)
+/// <summary>
+/// Passes a real unit's telemetry to its <see cref="MirrorActor"/>, stores and publishes what the mirror finds, and tells the
+/// mirror when the telemetry has stopped.
+/// </summary>
+internal sealed class RealUnit(UnitRecord record, PartitionContext partition) : LiveUnit(record, partition)
 {
     /// <summary>Room for a gateway that sends at once what it held while its link was down.</summary>
-    private const int MaxWaiting = 10_000;
+    private const int MaxUnreadSamples = 10_000;
 
-    private const int MaxWaitingInPartition = 2 * MaxWaiting;
+    private const int MaxUnreadSamplesInPartition = 2 * MaxUnreadSamples;
 
     private MirrorCheckpoint? checkpoint = record.Snapshot is { } snapshot ? MirrorCheckpoint.FromUtf8(snapshot) : null;
+
+    /// <summary>Nobody from when a mirror fails until the next is started.</summary>
     private IActorRef mirror = ActorRefs.Nobody;
 
-    /// <summary>One for each <see cref="GetMirrorState"/> that is out; null is a heartbeat.</summary>
-    private Queue<UnitRequest?>? lookers;
-    private int waiting;
-    private long heardNs;
-    private bool heardSinceStored;
+    /// <summary>One entry for each <see cref="GetMirrorState"/> not yet answered. A null entry is a heartbeat's.</summary>
+    private Queue<UnitRequest?>? stateQueries;
 
-    private long SilentNs => heardNs + MonotonicClock.Ns(Definition.OfflineAfter);
+    private int unreadSampleCount;
 
-    public override UnitRecord ToRecord() => new(Definition, Standing, checkpoint?.ToUtf8());
+    /// <summary>The partition's clock at the last new sample, or at the mirror's start if that is later.</summary>
+    private long lastSampleNs;
+
+    private bool hasUnstoredSamples;
+
+    private bool HasMirror => !mirror.IsNobody();
+
+    /// <summary>The partition's clock at which the unit counts as offline, unless a sample comes first.</summary>
+    private long OfflineAtNs => lastSampleNs + MonotonicClock.ToNs(Definition.OfflineAfter);
+
+    public override UnitRecord ToRecord() => new(Definition, Metadata, checkpoint?.ToUtf8());
 
     public override void Start()
     {
-        var model = Definition.Device.Model;
-        var opening = new MirrorSetup(Id, model, model.DefaultInputs.With(Definition.Inputs), Standing.Seq, checkpoint);
-        mirror = Shop.Context.Watch(Shop.Context.ActorOf(MirrorActor.Props(opening, Shop.Diagnostician)));
-        Shop.Mirrors.Add(mirror, this);
-        Heard();
+        var setup = new MirrorSetup(Id, Definition.Device.Model, Definition.ResolveInputs(), Metadata.Seq, checkpoint);
+        mirror = Partition.ActorContext.ActorOf(MirrorActor.Props(setup, Partition.DiagnosisActorRef));
+        Partition.ActorContext.Watch(mirror);
+        Partition.RealUnitsByMirror.Add(mirror, this);
+        RestartOfflineTimeout();
     }
 
-    public override void Take(UnitRequest request)
+    public override void HandleRequest(UnitRequest request)
     {
         switch (request.Message)
         {
             case ReportSample report:
-                request.Asker.Tell(Report(report.Sample));
+                var result = ForwardSample(report.Sample);
+                request.Sender.Tell(result);
                 break;
             case GetState:
-                Look(request);
+                QueryMirrorState(request);
                 break;
             default:
-                request.Asker.Tell(new FleetResult(FleetResultKind.Refused, $"{Id} is a real unit, and takes no commands"));
+                request.Sender.Tell(FleetResult.Refused($"{Id} is a real unit, and takes no commands"));
                 break;
         }
     }
 
-    public override void Wake(long dueNs)
+    public override void OnWakeUp(long dueNs)
     {
-        if (mirror.IsNobody())
+        if (!HasMirror)
         {
             Start();
         }
-        else if (waiting > 0)
+        else if (unreadSampleCount > 0)
         {
-            // A sample that the mirror has yet to read may be a sign of life.
-            Shop.Wakes.Set(this, Shop.NowNs + SchedulingPolicy.ShowEveryNs);
+            // A sample that the mirror has yet to read may show that the unit is still online.
+            Partition.WakeUps.Set(this, Partition.NowNs + SchedulingPolicy.ShowEveryNs);
         }
-        else if (SilentNs > Shop.NowNs)
+        else if (OfflineAtNs > Partition.NowNs)
         {
-            Shop.Wakes.Set(this, SilentNs);
+            Partition.WakeUps.Set(this, OfflineAtNs);
         }
         else
         {
-            mirror.Tell(new TelemetryTimedOut(Shop.UtcNow));
+            mirror.Tell(new TelemetryTimedOut(Partition.UtcNow));
         }
     }
 
-    public override void Beat(long dueNs) => Look(null);
+    public override void OnHeartbeat(long dueNs) => QueryMirrorState(request: null);
 
     public override IEnumerable<UnitRequest> Stop()
     {
-        if (Shop.Mirrors.Remove(mirror))
+        if (HasMirror)
         {
-            Shop.Context.Stop(mirror);
+            Partition.ActorContext.Stop(mirror);
         }
 
-        var unanswered = lookers?.OfType<UnitRequest>() ?? [];
-        (mirror, lookers) = (ActorRefs.Nobody, null);
-        Count(-waiting);
-        return [.. base.Stop(), .. unanswered];
+        ForgetMirror();
+        Unschedule();
+        return TakeStateQueries();
     }
 
-    public void Update(MirrorUpdate update)
+    /// <summary>Stores and publishes what the mirror has sent, and answers the query that it is for, if any.</summary>
+    public void HandleMirrorUpdate(MirrorUpdate update)
     {
-        Count(update.Cause is UpdateCause.Sample or UpdateCause.StaleSample ? -1 : 0);
+        if (update.Cause is UpdateCause.Sample or UpdateCause.StaleSample)
+        {
+            AddUnreadSamples(-1);
+        }
+
         if (update.Cause == UpdateCause.Sample)
         {
-            heardSinceStored = true;
-            Heard();
+            hasUnstoredSamples = true;
+            RestartOfflineTimeout();
         }
 
-        // A look always brings a checkpoint, which is no news unless the unit has reported since the last.
-        var news = update.Checkpoint is not null && (heardSinceStored || update.Cause != UpdateCause.Reflected);
-        if (news || !update.Events.IsEmpty)
+        // The answer to a query always brings a checkpoint, which is worth storing only if samples have come since the last.
+        var answersQuery = update.Cause == UpdateCause.Reflected;
+        var hasNewCheckpoint = update.Checkpoint is not null && (hasUnstoredSamples || !answersQuery);
+        if (hasNewCheckpoint || !update.Events.IsEmpty)
         {
-            Record(update);
+            Store(update);
         }
 
-        if (update.Cause != UpdateCause.StaleSample)
+        if (update.Cause == UpdateCause.StaleSample)
         {
-            var state = Labelled(update.State);
-            Shop.Ledger.Show(Id, state);
-            Shop.Starting.Remove(this);
-            if (update.Cause == UpdateCause.Reflected && lookers?.Dequeue() is { } looker)
-            {
-                Shop.Ledger.Answer(Id, looker.Asker, state);
-            }
-        }
-    }
-
-    /// <summary>The mirror threw. Another opens in a while, from the last checkpoint.</summary>
-    public void Lost()
-    {
-        Shop.Log.Error("The mirror of {0} failed, and will open again from its last good state", Id);
-        Shop.Mirrors.Remove(mirror);
-        Shop.Starting.Remove(this);
-        mirror = ActorRefs.Nobody;
-        Count(-waiting);
-        while (lookers?.TryDequeue(out var looker) == true)
-        {
-            looker?.Asker.Tell(Reopening());
-        }
-
-        Shop.Wakes.Set(this, Shop.NowNs + SchedulingPolicy.RetryNs);
-    }
-
-    private void Count(int samples) => (waiting, Shop.Samples) = (waiting + samples, Shop.Samples + samples);
-
-    private FleetResult Reopening() => new(FleetResultKind.Unavailable, $"the mirror of {Id} is opening again");
-
-    private FleetResult Report(TelemetrySample sample)
-    {
-        var verdict = TelemetryRules.Check(Definition.Device.Model, sample, Shop.UtcNow) is { } refusal
-                ? new FleetResult(FleetResultKind.Refused, refusal.ToString())
-            : mirror.IsNobody() ? Reopening()
-            : waiting >= MaxWaiting || Shop.Samples >= MaxWaitingInPartition
-                ? new FleetResult(FleetResultKind.Unavailable, "samples are coming faster than they can be read")
-            : FleetResult.Done;
-        if (verdict.Ok)
-        {
-            Count(1);
-            mirror.Tell(sample);
-        }
-
-        return verdict;
-    }
-
-    private void Look(UnitRequest? request)
-    {
-        if (mirror.IsNobody())
-        {
-            request?.Asker.Tell(Reopening());
             return;
         }
 
-        (lookers ??= []).Enqueue(request);
+        var state = WithIdAndLabels(update.State);
+        Partition.Commits.PublishState(Id, state);
+        Partition.StartingUnits.Remove(this);
+        if (answersQuery)
+        {
+            AnswerOldestQuery(state);
+        }
+    }
+
+    /// <summary>The mirror threw and was stopped. Another is started in a while, from the last checkpoint.</summary>
+    public void HandleMirrorFailure()
+    {
+        Partition.Log.Error("The mirror of {0} failed, and will open again from its last good state", Id);
+        Partition.StartingUnits.Remove(this);
+        ForgetMirror();
+        foreach (var request in TakeStateQueries())
+        {
+            request.Sender.Tell(CreateNoMirrorResult());
+        }
+
+        Partition.WakeUps.Set(this, Partition.NowNs + SchedulingPolicy.RetryDelayNs);
+    }
+
+    private FleetResult ForwardSample(TelemetrySample sample)
+    {
+        if (TelemetryRules.Check(Definition.Device.Model, sample, Partition.UtcNow) is { } refusal)
+        {
+            return FleetResult.Refused(refusal.ToString());
+        }
+
+        if (!HasMirror)
+        {
+            return CreateNoMirrorResult();
+        }
+
+        if (unreadSampleCount >= MaxUnreadSamples || Partition.UnreadSampleCount >= MaxUnreadSamplesInPartition)
+        {
+            return FleetResult.Unavailable("samples are coming faster than they can be read");
+        }
+
+        AddUnreadSamples(1);
+        mirror.Tell(sample);
+        return FleetResult.Done;
+    }
+
+    /// <param name="request">Null for a heartbeat, which only has the state published.</param>
+    private void QueryMirrorState(UnitRequest? request)
+    {
+        if (!HasMirror)
+        {
+            request?.Sender.Tell(CreateNoMirrorResult());
+            return;
+        }
+
+        stateQueries ??= [];
+        stateQueries.Enqueue(request);
         mirror.Tell(new GetMirrorState());
     }
 
-    /// <summary>The entry in the timetable is not moved for each sample, only when it comes due.</summary>
-    private void Heard()
+    private void AnswerOldestQuery(UnitState state)
     {
-        heardNs = Shop.NowNs;
-        if (!Shop.Wakes.Has(this))
+        var request = stateQueries?.Dequeue();
+        if (request is not null)
         {
-            Shop.Wakes.Set(this, SilentNs);
+            Partition.Commits.Answer(Id, request.Sender, state);
         }
     }
 
-    private void Record(MirrorUpdate update)
+    /// <summary>Empties the queue of queries, and gives those for which someone is waiting.</summary>
+    private List<UnitRequest> TakeStateQueries()
     {
-        foreach (var happening in update.Events)
+        var requests = stateQueries?.OfType<UnitRequest>().ToList() ?? [];
+        stateQueries = null;
+        return requests;
+    }
+
+    /// <summary>To keep a sample cheap, a wake-up that is already set stays. <see cref="OnWakeUp"/> moves it on.</summary>
+    private void RestartOfflineTimeout()
+    {
+        lastSampleNs = Partition.NowNs;
+        if (!Partition.WakeUps.Contains(this))
         {
-            Shop.Ledger.Record(happening with { Unit = Id });
+            Partition.WakeUps.Set(this, OfflineAtNs);
+        }
+    }
+
+    private void Store(MirrorUpdate update)
+    {
+        foreach (var unitEvent in update.Events)
+        {
+            Partition.Commits.AddEvent(unitEvent with { Unit = Id });
         }
 
-        (checkpoint, heardSinceStored) = (update.Checkpoint ?? checkpoint, false);
-        Standing = Standing with { Seq = update.State.Seq };
-        Shop.Ledger.Store(Id, this);
+        checkpoint = update.Checkpoint ?? checkpoint;
+        hasUnstoredSamples = false;
+        Metadata = Metadata with { Seq = update.State.Seq };
+        Partition.Commits.AddUnit(Id, this);
     }
+
+    /// <summary>The samples in the mirror's mailbox go with it.</summary>
+    private void ForgetMirror()
+    {
+        Partition.RealUnitsByMirror.Remove(mirror);
+        mirror = ActorRefs.Nobody;
+        AddUnreadSamples(-unreadSampleCount);
+    }
+
+    private void AddUnreadSamples(int change)
+    {
+        unreadSampleCount += change;
+        Partition.UnreadSampleCount += change;
+    }
+
+    private FleetResult CreateNoMirrorResult() => FleetResult.Unavailable($"the mirror of {Id} is opening again");
 }

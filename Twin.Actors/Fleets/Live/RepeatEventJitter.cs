@@ -4,32 +4,36 @@ using Twin.Actors.Circuit;
 namespace Twin.Actors.Fleets.Live;
 
 /// <summary>
-/// Spreads out a partition's stuck units. Those that stuck together are due together, once a second, and a new FAIL event would
-/// wait behind them all in the journal and on the broker.
+/// Spreads out the runs of a partition's units that are in a lasting hiccup, and so only repeat their events once a second.
+/// Units that began together would be due together, and a new FAIL event would wait behind them all in the journal and on the
+/// broker.
 /// </summary>
 internal sealed class RepeatEventJitter
 {
-    /// <summary>Assumed. It is long because every partition has such a crowd at the same moment.</summary>
-    private const long RoomNs = 150 * VirtualTime.Millisecond;
+    /// <summary>Assumed. It is long because every other partition may have such units due at the same moment.</summary>
+    private const long SpreadPerUnitNs = 150 * VirtualTime.Millisecond;
 
-    /// <summary>Short of the second after which a unit is due again.</summary>
-    private const long WidestNs = 900 * VirtualTime.Millisecond;
+    /// <summary>Less than the second after which a unit is due again.</summary>
+    private const long WidestSpreadNs = 900 * VirtualTime.Millisecond;
 
-    private readonly HashSet<LiveUnit> units = [];
+    /// <summary>The spread is divided into this many slots, and a unit's id picks one.</summary>
+    private const int SlotCount = 1000;
 
-    /// <summary>Notes whether a unit chatters, and gives how long after it is due it runs. One alone runs on time.</summary>
-    public long DelayNs(LiveUnit unit, bool chatters)
+    /// <summary>Hashed with a unit's id, this gives its slot, unrelated to its partition and its heartbeat.</summary>
+    private const ulong SlotSeed = 2;
+
+    private readonly HashSet<LiveUnit> repeatingUnits = [];
+
+    /// <summary>Notes that a unit only repeats its events. It may be noted already.</summary>
+    public void Add(LiveUnit unit) => repeatingUnits.Add(unit);
+
+    public void Remove(LiveUnit unit) => repeatingUnits.Remove(unit);
+
+    /// <summary>How long after it is due a unit that has been added is to run. If it is the only one, it runs on time.</summary>
+    public long GetDelayNs(LiveUnit unit)
     {
-        if (!chatters)
-        {
-            Leave(unit);
-            return 0;
-        }
-
-        units.Add(unit);
-        var widthNs = Math.Min(WidestNs, (units.Count - 1) * RoomNs);
-        return widthNs / 1000 * (long)(Variation.SeedFor(2, unit.Id) % 1000);
+        var spreadNs = Math.Min(WidestSpreadNs, (repeatingUnits.Count - 1) * SpreadPerUnitNs);
+        var slot = (long)(Variation.SeedFor(SlotSeed, unit.Id) % SlotCount);
+        return spreadNs / SlotCount * slot;
     }
-
-    public void Leave(LiveUnit unit) => units.Remove(unit);
 }

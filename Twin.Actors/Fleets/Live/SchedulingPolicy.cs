@@ -6,56 +6,57 @@ namespace Twin.Actors.Fleets.Live;
 /// <summary>How often a simulated unit is run. None of this changes what happens to it, only how soon that is known.</summary>
 internal static class SchedulingPolicy
 {
-    /// <summary>While the rail moves or a counter fills, its state goes out this often.</summary>
+    /// <summary>While VOUT moves or a protection counts, the unit's state is published this often.</summary>
     public const long ShowEveryNs = 250 * Millisecond;
 
-    public const long RetryNs = Second;
+    /// <summary>How long a unit waits to try again after its actor or its mirror has failed.</summary>
+    public const long RetryDelayNs = Second;
 
-    private const long MovingNs = 25 * Millisecond;
+    /// <summary>While VOUT moves, the engine cannot say when the next event will be, so the unit is run this often.</summary>
+    private const long MovingIntervalNs = 25 * Millisecond;
 
     /// <summary>A unit that is due more often than this has several steps taken at once.</summary>
-    private const long ShortestNs = 5 * Millisecond;
+    private const long ShortestIntervalNs = 5 * Millisecond;
 
-    private const long LongestStartNs = 3 * Second;
+    /// <summary>A unit that cannot start delays the fleet's readiness by no more than this.</summary>
+    private const long LongestStartUpNs = 3 * Second;
 
     /// <summary>The unit's time at which it is to be run again, or never.</summary>
-    /// <param name="faulted">It has just been given a fault, and what the rail makes of that mostly shows at once.</param>
-    public static long NextNs(AdvanceResult advanced, long reachedNs, bool starting, bool faulted)
+    /// <param name="reachedNs">The unit's time up to which it has just run.</param>
+    /// <param name="wasFaultInjected">The run ended by injecting a fault.</param>
+    public static long ChooseNextRunNs(AdvanceResult result, long reachedNs, bool isStarting, bool wasFaultInjected)
     {
-        if (faulted && advanced.Moving)
+        var earliestNs = reachedNs + ShortestIntervalNs;
+
+        // What a fault does to VOUT mostly shows at once.
+        if (wasFaultInjected && result.Moving)
         {
-            return reachedNs + ShortestNs;
+            return earliestNs;
         }
 
-        var counting = advanced.DueNs != Never
-            && advanced.State.Protections.Any(protection => protection.Status == ProtectionStatus.Counting);
-        var lookNs = advanced.Moving || starting ? reachedNs + MovingNs : counting ? reachedNs + ShowEveryNs : Never;
-        return Math.Max(reachedNs + ShortestNs, Math.Min(advanced.DueNs, lookNs));
+        var wantedNs = Math.Min(result.DueNs, ChooseNextPollNs(result, reachedNs, isStarting));
+        return Math.Max(earliestNs, wantedNs);
     }
 
-    /// <summary>
-    /// Whether the fleet should wait for it before it is ready. One that cannot start holds up nothing for long.
-    /// </summary>
-    public static bool StillStarting(AdvanceResult advanced, long ageNs) =>
-        advanced.State.Mode is not (Mode.Running or Mode.Latched)
-            && ageNs < LongestStartNs && (advanced.Moving || advanced.DueNs != Never);
-
-    /// <summary>The command that gives a running unit the inputs of its new definition.</summary>
-    public static UnitCommand Setting(UnitDefinition unit)
+    /// <summary>Whether the fleet should still wait for the unit before it is ready.</summary>
+    /// <param name="ageNs">The time since the unit was powered up.</param>
+    public static bool IsStillStarting(AdvanceResult result, long ageNs)
     {
-        var inputs = unit.Device.Model.DefaultInputs.With(unit.Inputs);
-        return new UnitCommand
+        var hasFinishedStartUp = result.State.Mode is Mode.Running or Mode.Latched;
+        var canStillChange = result.Moving || result.DueNs != Never;
+        return !hasFinishedStartUp && canStillChange && ageNs < LongestStartUpNs;
+    }
+
+    /// <summary>When to run a unit to see how it is getting on, though nothing is due. Never, for one that has settled.</summary>
+    private static long ChooseNextPollNs(AdvanceResult result, long reachedNs, bool isStarting)
+    {
+        if (result.Moving || isStarting)
         {
-            Set = new InputChange
-            {
-                Vcc = inputs.Vcc,
-                En = inputs.En,
-                Pwm = new PwmChange(inputs.Pwm.Frequency, inputs.Pwm.Duty),
-                Ambient = inputs.Ambient,
-                Sync = inputs.Sync ?? 0,
-                Vdac = inputs.Vdac,
-                Vref = inputs.Vref,
-            },
-        };
+            return reachedNs + MovingIntervalNs;
+        }
+
+        var isCounting = result.DueNs != Never
+            && result.State.Protections.Any(protection => protection.Status == ProtectionStatus.Counting);
+        return isCounting ? reachedNs + ShowEveryNs : Never;
     }
 }

@@ -1,238 +1,159 @@
 using Akka.Actor;
-using Akka.Event;
 using Twin.Actors.Fleets.Journal;
 using Twin.Actors.Units;
-using static Twin.Actors.Circuit.VirtualTime;
 
 namespace Twin.Actors.Fleets.Live;
 
-/// <summary>Keeps one simulated unit abreast of the clock, and gives it its commands one at a time.</summary>
-internal sealed class SimulatedUnit(UnitRecord record, PartitionContext shop) : LiveUnit(record, shop)
+/// <summary>Keeps one simulated unit up with the clock, and gives it its commands one at a time.</summary>
+/// <remarks>
+/// A request, a wake-up or a heartbeat queues the unit with the <see cref="UnitScheduler"/> (this file). When its turn comes,
+/// <see cref="PlanAdvance"/> chooses how far a unit actor is to run it (SimulatedUnit.Planning.cs). Then
+/// <see cref="CompleteAdvance"/> stores and publishes the result, and sets the next wake-up (SimulatedUnit.Results.cs).
+/// </remarks>
+internal sealed partial class SimulatedUnit(UnitRecord record, PartitionContext partition) : LiveUnit(record, partition)
 {
-    private const int MaxRequests = 4096;
+    private const int MaxPendingRequests = 4096;
 
+    /// <summary>Null until this incarnation has first run.</summary>
     private UnitCheckpoint? checkpoint = record.Snapshot is { } snapshot ? UnitCheckpoint.FromUtf8(snapshot) : null;
+
+    /// <summary>Commands and queries, oldest first. Null in place of empty, since most of a large fleet has none.</summary>
     private Queue<UnitRequest>? requests;
-    private ImmutableArray<Fault>? faults;
-    private SchedulingState turn;
-    private ScheduledAdvance? step;
-    private long showByNs;
 
-    public object Opening => checkpoint is null ? Standing.Life.Begin(Definition) : new Resume(Definition.Device, checkpoint);
+    /// <summary>The faults that it has, against which a command is checked. Null until it has run since it was loaded.</summary>
+    private ImmutableArray<Fault>? activeFaults;
 
-    private long NowNs => Shop.NowNs - Standing.OriginNs;
+    private SchedulingState schedulingState;
 
-    private long ReachedNs => checkpoint?.NowNs ?? Standing.Life.AtNs;
+    /// <summary>What a unit actor is running for it just now, if anything.</summary>
+    private ScheduledAdvance? runningAdvance;
 
-    private UnitRequest? First => requests?.Peek();
+    /// <summary>The unit's time by which another state should be published.</summary>
+    private long publishByNs;
 
-    public override UnitRecord ToRecord() => new(Definition, Standing, checkpoint?.ToUtf8());
+    /// <summary>The present, in the unit's own time.</summary>
+    private long NowNs => ToUnitNs(Partition.NowNs);
+
+    /// <summary>The unit's time up to which it has been run.</summary>
+    private long ReachedNs => checkpoint?.NowNs ?? Metadata.Life.AtNs;
+
+    private UnitRequest? FirstRequest => requests?.Peek();
+
+    public override UnitRecord ToRecord() => new(Definition, Metadata, checkpoint?.ToUtf8());
+
+    /// <summary>The message that makes a unit actor this unit: powered up afresh, or resumed from its checkpoint.</summary>
+    public object CreateActivationMessage()
+    {
+        if (checkpoint is null)
+        {
+            return Metadata.Life.CreateBeginMessage(Definition);
+        }
+
+        return new Resume(Definition.Device, checkpoint);
+    }
 
     public override void Start()
     {
-        if (Standing.InputsPending)
+        if (Metadata.HasPendingInputs)
         {
-            Take(new UnitRequest(new SendCommand(Id, SchedulingPolicy.Setting(Definition)), ActorRefs.Nobody, Shop.NowNs));
+            var setInputs = new SendCommand(Id, CreateSetCommand(Definition.ResolveInputs()));
+            HandleRequest(new UnitRequest(setInputs, ActorRefs.Nobody, Partition.NowNs));
         }
 
-        Want(SchedulingState.Leisurely, Shop.NowNs);
+        RequestRun(SchedulingState.QueuedInBackground, Partition.NowNs);
     }
 
-    public override void Take(UnitRequest request)
+    public override void HandleRequest(UnitRequest request)
     {
         if (request.Message is ReportSample)
         {
-            request.Asker.Tell(new FleetResult(FleetResultKind.Refused, $"{Id} is simulated; telemetry is for 'source: real'"));
+            request.Sender.Tell(FleetResult.Refused($"{Id} is simulated; telemetry is for 'source: real'"));
+            return;
         }
-        else if (requests?.Count >= MaxRequests)
+
+        if (requests?.Count >= MaxPendingRequests)
         {
-            request.Asker.Tell(new FleetResult(FleetResultKind.Unavailable, $"{Id} already has {MaxRequests} commands waiting"));
+            request.Sender.Tell(FleetResult.Unavailable($"{Id} already has {MaxPendingRequests} commands waiting"));
+            return;
         }
-        else
-        {
-            (requests ??= []).Enqueue(request);
-            Shop.Requests++;
-            Want(SchedulingState.Urgent, request.AtNs);
-        }
+
+        requests ??= [];
+        requests.Enqueue(request);
+        Partition.PendingRequestCount++;
+        RequestRun(SchedulingState.QueuedUrgently, request.ReceivedNs);
     }
 
-    public override void Wake(long dueNs) => Want(SchedulingState.Urgent, dueNs);
+    public override void OnWakeUp(long dueNs) => RequestRun(SchedulingState.QueuedUrgently, dueNs);
 
-    public override void Beat(long dueNs)
+    public override void OnHeartbeat(long dueNs)
     {
-        showByNs = 0;
-        Want(SchedulingState.Leisurely, dueNs);
+        // The next run's state is published, whatever else that run finds.
+        publishByNs = 0;
+        RequestRun(SchedulingState.QueuedInBackground, dueNs);
     }
 
     public override IEnumerable<UnitRequest> Stop()
     {
-        turn = SchedulingState.Stopped;
-        Shop.Chatter.Leave(this);
-        Shop.Requests -= requests?.Count ?? 0;
-        return [.. base.Stop(), .. requests?.Where(request => !request.Asker.IsNobody()) ?? []];
-    }
-
-    /// <summary>Its turn has come. Null when it has had it already.</summary>
-    public Advance? Plan()
-    {
-        if (turn is not (SchedulingState.Leisurely or SchedulingState.Urgent))
+        schedulingState = SchedulingState.Stopped;
+        Partition.RepeatJitter.Remove(this);
+        Unschedule();
+        if (requests is null)
         {
-            return null;
+            return [];
         }
 
-        turn = SchedulingState.Running;
-        while (First?.Message is SendCommand { Command: var asked } && Settle(asked) is { } verdict)
-        {
-            Answer(verdict);
-        }
+        Partition.PendingRequestCount -= requests.Count;
 
-        // A command comes strictly after all that has run, so that a replay, which runs straight through, meets it alike.
-        var (nowNs, earliestNs, faultNs) = (NowNs, ReachedNs + Microsecond, Standing.NextFaultNs ?? Never);
-        var commandNs = First is { Message: SendCommand } first ? Math.Max(earliestNs, first.AtNs - Standing.OriginNs) : Never;
-        step = faults is null ? new ScheduledAdvance(Math.Max(ReachedNs, Math.Min(nowNs, Math.Min(commandNs, faultNs) - Microsecond)))
-            : faultNs <= (commandNs == Never ? nowNs : commandNs) ? RandomFault(Math.Max(earliestNs, faultNs))
-            : First?.Message is SendCommand send ? new ScheduledAdvance(commandNs, send.Command, Answers: true)
-            : new ScheduledAdvance(Math.Max(ReachedNs, nowNs), Answers: First is not null);
-        return new Advance(step.UntilNs)
-        {
-            Commands = step.Command is { } command ? [new TimedCommand(step.UntilNs, command, Announce: true)]
-                : checkpoint is null ? Standing.Life.FirstFaults(Definition)
-                : [],
-        };
+        // The command that Start made is left out. If it is still needed, the unit that replaces this one makes its own.
+        return [.. requests.Where(request => !request.Sender.IsNobody())];
     }
 
-    public void Complete(AdvanceResult advanced)
+    /// <summary>The command that gives a running unit every one of these inputs.</summary>
+    private static UnitCommand CreateSetCommand(Inputs inputs) => new()
     {
-        if (turn != SchedulingState.Running || step is not { } done)
+        Set = new InputChange
+        {
+            Vcc = inputs.Vcc,
+            En = inputs.En,
+            Pwm = new PwmChange(inputs.Pwm.Frequency, inputs.Pwm.Duty),
+            Ambient = inputs.Ambient,
+
+            // In a change, null would leave SYNC as it is, and 0 takes the clock away.
+            Sync = inputs.Sync ?? 0,
+            Vdac = inputs.Vdac,
+            Vref = inputs.Vref,
+        },
+    };
+
+    /// <summary>Queues the unit to run, unless it is already queued as urgently, is running, or has stopped.</summary>
+    /// <param name="dueNs">The partition's clock when the reason to run arose.</param>
+    private void RequestRun(SchedulingState queued, long dueNs)
+    {
+        if (schedulingState < queued)
+        {
+            schedulingState = queued;
+            Partition.Scheduler.Enqueue(this, dueNs, queued);
+        }
+    }
+
+    private void AnswerFirstRequest(object answer)
+    {
+        if (requests is null)
         {
             return;
         }
 
-        var changed = checkpoint is null || done.Command is not null || done.Random || !advanced.Events.IsEmpty;
-        (checkpoint, faults) = (advanced.Checkpoint, advanced.State.Faults);
-        if (changed)
+        var request = requests.Dequeue();
+        if (requests.Count == 0)
         {
-            Record(done, advanced);
+            requests = null;
         }
 
-        var starting = Shop.Starting.Contains(this) && SchedulingPolicy.StillStarting(advanced, done.UntilNs - Standing.Life.AtNs);
-        var faulted = done.Command?.Inject is not null;
-        var delayNs = Shop.Chatter.DelayNs(this, advanced.Chatters && !starting);
-        var lookNs = After(SchedulingPolicy.NextNs(advanced, done.UntilNs, starting, faulted), delayNs);
-        var nextNs = Math.Min(lookNs, Standing.NextFaultNs ?? Never);
-
-        // A state that another will soon replace is passed over, unless someone is waiting for it.
-        var started = !starting && Shop.Starting.Contains(this);
-        if (nextNs > showByNs || done.Answers || started || advanced.Events.Any(happening => happening is FailChanged or Latched))
-        {
-            var state = Labelled(advanced.State) with { Time = Shop.UtcAt(Standing.OriginNs + done.UntilNs) };
-            Shop.Ledger.Show(Id, state);
-            showByNs = done.UntilNs + SchedulingPolicy.ShowEveryNs;
-            if (done.Answers)
-            {
-                Answer(done.Command is null ? state : FleetResult.Done);
-            }
-        }
-
-        Rest(nextNs, starting);
+        Partition.PendingRequestCount--;
+        Partition.Commits.Answer(Id, request.Sender, answer);
     }
 
-    /// <summary>A block threw. The unit is as it was, and tries again in a while.</summary>
-    public void Fail(string reason)
-    {
-        if (turn != SchedulingState.Running)
-        {
-            return;
-        }
+    private long ToUnitNs(long partitionNs) => partitionNs - Metadata.OriginNs;
 
-        Shop.Log.Error("Unit {0} could not advance, and stays as it was: {1}", Id, reason);
-        if (First is not null)
-        {
-            var ruling = First.Message is SendCommand ? FleetResultKind.Refused : FleetResultKind.Unavailable;
-            Answer(new FleetResult(ruling, $"{Id} could not advance: {reason}"));
-        }
-
-        if (step is { Random: true })
-        {
-            Standing = Standing with { NextFaultNs = RandomFaults.NextAfter(Definition, step.UntilNs) };
-        }
-
-        Rest(NowNs + SchedulingPolicy.RetryNs, starting: false);
-    }
-
-    /// <summary>The answer to a command that need not run, or cannot.</summary>
-    private FleetResult? Settle(UnitCommand command) =>
-        Shop.Ids.Contains(RecentIds.Hash(Id, Standing.Life, command.Id)) ? FleetResult.Done
-        : Check(command) is { } refusal ? new FleetResult(FleetResultKind.Refused, refusal.ToString())
-        : null;
-
-    private Refusal? Check(UnitCommand command) => CommandRules.Check(Definition.Device.Model, command, faults ?? []);
-
-    private ScheduledAdvance RandomFault(long atNs)
-    {
-        var command = new UnitCommand { Inject = RandomFaults.At(Definition, atNs) };
-        return new ScheduledAdvance(atNs, Check(command) is null ? command : null, Random: true);
-    }
-
-    private void Record(ScheduledAdvance done, AdvanceResult advanced)
-    {
-        foreach (var happening in advanced.Events)
-        {
-            Shop.Ledger.Record(happening with { Unit = Id, Time = Shop.UtcAt(Standing.OriginNs + FromSeconds(happening.T)) });
-        }
-
-        if (done.Command is { } command)
-        {
-            var id = RecentIds.Hash(Id, Standing.Life, command.Id);
-            Shop.Ids.Add(id);
-            Shop.Ledger.Record(
-                new CommandRecord(Id, Standing.Life.Number, done.UntilNs, command with { Traceparent = null }, id));
-        }
-
-        Standing = Standing with
-        {
-            Seq = advanced.State.Seq,
-            NextFaultNs = done.Random ? RandomFaults.NextAfter(Definition, done.UntilNs) : Standing.NextFaultNs,
-            InputsPending = Standing.InputsPending && !done.Answers,
-        };
-        Shop.Ledger.Store(Id, this);
-    }
-
-    private void Answer(object answer)
-    {
-        if (requests?.Dequeue() is { } request)
-        {
-            requests = requests.Count == 0 ? null : requests;
-            Shop.Requests--;
-            Shop.Ledger.Answer(Id, request.Asker, answer);
-        }
-    }
-
-    private void Rest(long untilNs, bool starting)
-    {
-        (turn, step) = (SchedulingState.None, null);
-        if (!starting)
-        {
-            Shop.Starting.Remove(this);
-        }
-
-        Shop.Wakes.Set(this, untilNs == Never ? Never : Standing.OriginNs + untilNs);
-        if (First is { } next)
-        {
-            Want(SchedulingState.Urgent, next.AtNs);
-        }
-    }
-
-    private void Want(SchedulingState wanted, long sinceNs)
-    {
-        if (turn < wanted)
-        {
-            turn = wanted;
-            Shop.Pacer.Add(this, sinceNs, wanted);
-        }
-    }
-
-    /// <param name="Answers">It is for the first request in the queue.</param>
-    /// <param name="Random">It is for the random fault that was due.</param>
-    private sealed record ScheduledAdvance(long UntilNs, UnitCommand? Command = null, bool Answers = false, bool Random = false);
+    private long ToPartitionNs(long unitNs) => Metadata.OriginNs + unitNs;
 }

@@ -4,61 +4,97 @@ using Twin.Actors.Units;
 namespace Twin.Actors.Fleets.Live;
 
 /// <summary>
-/// A partition's unit actors. Each unit keeps its own until there are too many; then the one that has been still for longest is
-/// passivated, and its actors go on as another. A passivated unit is only its checkpoint.
+/// A partition's <see cref="UnitActor"/>s. Each unit keeps its own until the pool is full. Then the actor that has been idle for
+/// longest is reused for another unit, and the unit that had it is passivated: only its checkpoint remains.
 /// </summary>
 internal sealed class UnitPool(IActorContext context)
 {
     public const int Capacity = 32;
 
     /// <summary>Least recently used first.</summary>
-    private readonly List<Seat> idle = [];
-    private readonly Dictionary<IActorRef, Seat> busy = [];
+    private readonly List<PooledActor> idle = [];
 
-    public int Busy => busy.Count;
+    private readonly Dictionary<IActorRef, PooledActor> busy = [];
 
-    public void Advance(SimulatedUnit unit, Advance advance)
+    public int BusyCount => busy.Count;
+
+    /// <summary>Sends the message to the unit's own actor, or to one that is first made into that unit.</summary>
+    public void StartAdvance(SimulatedUnit unit, Advance advance)
     {
-        var index = idle.FindLastIndex(seat => seat.Unit == unit);
-        var (resident, channels) = (index >= 0, unit.Definition.Device.Chip.Drivers.Channels);
-        if (!resident && idle.Count + busy.Count >= Capacity)
+        var channelCount = unit.Definition.Device.Chip.Drivers.Channels;
+        var actor = TakeOwnActor(unit);
+        if (actor is null)
         {
-            // One with as many channels has the right blocks already.
-            index = idle.FindIndex(seat => seat.Channels == channels);
+            actor = TakeActorToReuse(channelCount) ?? CreateActor();
+            actor.Tell(unit.CreateActivationMessage());
         }
 
-        var actor = index < 0 ? context.Watch(context.ActorOf(UnitActor.Props)) : idle[index].Actor;
-        if (index >= 0)
-        {
-            idle.RemoveAt(index);
-        }
-
-        if (!resident)
-        {
-            actor.Tell(unit.Opening);
-        }
-
-        busy.Add(actor, new Seat(actor, unit, channels));
+        busy.Add(actor, new PooledActor(actor, unit, channelCount));
         actor.Tell(advance);
     }
 
-    /// <summary>The unit that an actor has just answered for.</summary>
-    public SimulatedUnit? Answered(IActorRef actor)
+    /// <summary>Marks an actor that has just answered as idle, and gives the unit that it ran.</summary>
+    public SimulatedUnit? Release(IActorRef actor)
     {
-        if (busy.Remove(actor, out var seat))
+        busy.Remove(actor, out var released);
+        if (released is null)
         {
-            idle.Add(seat);
+            return null;
         }
 
-        return seat?.Unit;
+        idle.Add(released);
+        return released.Unit;
     }
 
-    /// <summary>Forgets an actor that has stopped, and gives the unit that was waiting for it.</summary>
-    public SimulatedUnit? Lost(IActorRef actor)
+    /// <summary>Forgets an actor that has stopped, and gives the unit that was waiting for its answer, if any.</summary>
+    public SimulatedUnit? RemoveStopped(IActorRef actor)
     {
-        idle.RemoveAll(seat => seat.Actor.Equals(actor));
-        return busy.Remove(actor, out var seat) ? seat.Unit : null;
+        idle.RemoveAll(pooled => pooled.Actor.Equals(actor));
+        busy.Remove(actor, out var stopped);
+        return stopped?.Unit;
     }
 
-    private sealed record Seat(IActorRef Actor, SimulatedUnit Unit, int Channels);
+    private IActorRef? TakeOwnActor(SimulatedUnit unit)
+    {
+        for (var index = idle.Count - 1; index >= 0; index--)
+        {
+            if (idle[index].Unit == unit)
+            {
+                return TakeIdleActor(index);
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>Null while the pool has room. Only an actor with as many channels will do, as it has the right blocks.</summary>
+    private IActorRef? TakeActorToReuse(int channelCount)
+    {
+        if (idle.Count + busy.Count < Capacity)
+        {
+            return null;
+        }
+
+        for (var index = 0; index < idle.Count; index++)
+        {
+            if (idle[index].ChannelCount == channelCount)
+            {
+                return TakeIdleActor(index);
+            }
+        }
+
+        return null;
+    }
+
+    private IActorRef TakeIdleActor(int index)
+    {
+        var actor = idle[index].Actor;
+        idle.RemoveAt(index);
+        return actor;
+    }
+
+    private IActorRef CreateActor() => context.Watch(context.ActorOf(UnitActor.Props));
+
+    /// <summary>An actor, and the unit whose state it holds.</summary>
+    private sealed record PooledActor(IActorRef Actor, SimulatedUnit Unit, int ChannelCount);
 }

@@ -3,45 +3,59 @@ using Twin.Actors.Circuit;
 namespace Twin.Actors.Fleets.Live;
 
 /// <summary>
-/// Decides which simulated unit runs next. Commands and counters go first; start-ups and heartbeats use what is left.
+/// Decides which of a partition's simulated units runs next. Requests and wake-ups go first; start-ups and heartbeats run one at
+/// a time, when nothing else does.
 /// </summary>
 internal sealed class UnitScheduler(UnitPool pool)
 {
     /// <summary>Few, so that a unit that becomes urgent never finds much ahead of it on the threads.</summary>
-    private const int AtOnce = 4;
+    private const int MaxRunningUnits = 4;
 
-    private readonly Queue<(SimulatedUnit Unit, long SinceNs)> urgent = [];
-    private readonly Queue<(SimulatedUnit Unit, long SinceNs)> leisurely = [];
+    private readonly Queue<(SimulatedUnit Unit, long DueNs)> urgent = [];
+    private readonly Queue<(SimulatedUnit Unit, long DueNs)> background = [];
 
     public UnitPool Pool => pool;
 
-    /// <summary>Since when the unit that has waited longest has been due.</summary>
-    public long OldestNs => Math.Min(Oldest(urgent), Oldest(leisurely));
+    /// <summary>The partition's clock when the unit that has waited longest fell due, or never if none waits.</summary>
+    public long OldestDueNs => Math.Min(PeekDueNs(urgent), PeekDueNs(background));
 
-    public void Add(SimulatedUnit unit, long sinceNs, SchedulingState turn) =>
-        (turn == SchedulingState.Urgent ? urgent : leisurely).Enqueue((unit, sinceNs));
-
-    public void Run()
+    /// <summary>A waiting unit that becomes urgent is in both queues. It ignores a turn that it does not need.</summary>
+    public void Enqueue(SimulatedUnit unit, long dueNs, SchedulingState queued)
     {
-        while ((pool.Busy < AtOnce && urgent.TryDequeue(out var next)) || (pool.Busy == 0 && leisurely.TryDequeue(out next)))
+        var queue = queued == SchedulingState.QueuedUrgently ? urgent : background;
+        queue.Enqueue((unit, dueNs));
+    }
+
+    /// <summary>Starts as many of the queued units as may run now.</summary>
+    public void StartQueuedUnits()
+    {
+        while (ChooseQueue() is { } queue)
         {
-            if (next.Unit.Plan() is { } advance)
+            var unit = queue.Dequeue().Unit;
+            var advance = unit.PlanAdvance();
+            if (advance is not null)
             {
-                pool.Advance(next.Unit, advance);
+                pool.StartAdvance(unit, advance);
             }
         }
     }
 
-    private static long Oldest(Queue<(SimulatedUnit Unit, long SinceNs)> queue) =>
-        queue.TryPeek(out var first) ? first.SinceNs : VirtualTime.Never;
-}
+    private static long PeekDueNs(Queue<(SimulatedUnit Unit, long DueNs)> queue) =>
+        queue.Count > 0 ? queue.Peek().DueNs : VirtualTime.Never;
 
-/// <summary>Where a simulated unit stands with the pacer. It can only be moved up this list until it has run.</summary>
-internal enum SchedulingState
-{
-    None,
-    Leisurely,
-    Urgent,
-    Running,
-    Stopped,
+    /// <summary>The queue whose first unit may start now, if there is one.</summary>
+    private Queue<(SimulatedUnit Unit, long DueNs)>? ChooseQueue()
+    {
+        if (urgent.Count > 0 && pool.BusyCount < MaxRunningUnits)
+        {
+            return urgent;
+        }
+
+        if (background.Count > 0 && pool.BusyCount == 0)
+        {
+            return background;
+        }
+
+        return null;
+    }
 }

@@ -2,45 +2,64 @@ using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Fleets.Live;
 
-/// <summary>When each unit next needs attention. A unit has one entry at most, and a settled one has none.</summary>
+/// <summary>
+/// When each unit is next due, on the partition's clock: a priority queue whose entries can be moved. A unit has one at most.
+/// </summary>
 internal sealed class WakeSchedule
 {
-    private readonly SortedSet<(long AtNs, LiveUnit Unit)> order = new(Comparer<(long AtNs, LiveUnit Unit)>.Create(
-        (one, other) =>
-            one.AtNs != other.AtNs ? one.AtNs.CompareTo(other.AtNs) : string.CompareOrdinal(one.Unit.Id, other.Unit.Id)));
+    private readonly SortedSet<(long DueNs, LiveUnit Unit)> soonestFirst =
+        new(Comparer<(long DueNs, LiveUnit Unit)>.Create(CompareByTimeThenId));
 
-    private readonly Dictionary<LiveUnit, long> entries = [];
+    private readonly Dictionary<LiveUnit, long> dueNsByUnit = [];
 
-    /// <summary>Kept, not looked up, since a partition asks after every message.</summary>
-    public long NextNs { get; private set; } = VirtualTime.Never;
+    /// <summary>The time of the soonest entry, or never. It is cached, since a partition asks after every message.</summary>
+    public long NextDueNs { get; private set; } = VirtualTime.Never;
 
-    public bool Has(LiveUnit unit) => entries.ContainsKey(unit);
+    public bool Contains(LiveUnit unit) => dueNsByUnit.ContainsKey(unit);
 
-    public void Set(LiveUnit unit, long atNs)
+    /// <summary>Adds the unit's entry or moves it. A time of never removes it.</summary>
+    public void Set(LiveUnit unit, long dueNs)
     {
-        if (entries.Remove(unit, out var before))
+        Remove(unit);
+        if (dueNs != VirtualTime.Never)
         {
-            order.Remove((before, unit));
-            NextNs = before > NextNs ? NextNs : order.Count == 0 ? VirtualTime.Never : order.Min.AtNs;
-        }
-
-        if (atNs != VirtualTime.Never)
-        {
-            entries.Add(unit, atNs);
-            order.Add((atNs, unit));
-            NextNs = Math.Min(NextNs, atNs);
+            dueNsByUnit.Add(unit, dueNs);
+            soonestFirst.Add((dueNs, unit));
+            NextDueNs = Math.Min(NextDueNs, dueNs);
         }
     }
 
-    public (long AtNs, LiveUnit Unit)? TakeDue(long nowNs)
+    public void Remove(LiveUnit unit)
     {
-        if (NextNs > nowNs)
+        var hadEntry = dueNsByUnit.Remove(unit, out var dueNs);
+        if (!hadEntry)
         {
-            return null;
+            return;
         }
 
-        var due = order.Min;
-        Set(due.Unit, VirtualTime.Never);
-        return due;
+        soonestFirst.Remove((dueNs, unit));
+        var wasSoonest = dueNs <= NextDueNs;
+        if (wasSoonest)
+        {
+            NextDueNs = soonestFirst.Count == 0 ? VirtualTime.Never : soonestFirst.Min.DueNs;
+        }
+    }
+
+    /// <summary>Removes the soonest entry and gives it. There must be one.</summary>
+    public (long DueNs, LiveUnit Unit) TakeNext()
+    {
+        var next = soonestFirst.Min;
+        Remove(next.Unit);
+        return next;
+    }
+
+    private static int CompareByTimeThenId((long DueNs, LiveUnit Unit) one, (long DueNs, LiveUnit Unit) other)
+    {
+        if (one.DueNs != other.DueNs)
+        {
+            return one.DueNs.CompareTo(other.DueNs);
+        }
+
+        return string.CompareOrdinal(one.Unit.Id, other.Unit.Id);
     }
 }

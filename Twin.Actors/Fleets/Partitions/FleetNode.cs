@@ -2,15 +2,39 @@ using Twin.Actors.Fleets.Journal;
 
 namespace Twin.Actors.Fleets.Partitions;
 
-/// <summary>What every partition on a node is given.</summary>
-internal sealed record FleetNode(
-    FleetOptions Options, IJournal Journal, IFleetPublisher Outlet, MonotonicClock Clock)
+/// <summary>What the partitions on one node share, and how they are doing as a whole.</summary>
+internal sealed class FleetNode(FleetOptions options, IJournal journal, IFleetPublisher publisher, MonotonicClock clock)
 {
+    public FleetOptions Options => options;
+
+    public IJournal Journal => journal;
+
+    public IFleetPublisher Publisher => publisher;
+
+    public MonotonicClock Clock => clock;
+
     /// <summary>The units of the fleet file, by partition.</summary>
-    public ILookup<int, UnitDefinition> File { get; } = Options.Units.ToLookup(unit => PartitionMessage.PartitionOf(unit.Id));
+    public ILookup<int, UnitDefinition> FleetFileUnits { get; } =
+        options.Units.ToLookup(unit => PartitionMessage.PartitionOf(unit.Id));
 
-    public int Units => Gauges.Sum(gauge => gauge.Units);
+    /// <summary>One for each partition, by its number, whether or not it runs on this node.</summary>
+    public ImmutableArray<PartitionStatus> Statuses { get; } =
+        [.. PartitionMessage.AllPartitions.Select(_ => new PartitionStatus())];
 
-    public ImmutableArray<PartitionStatus> Gauges { get; } =
-        [.. Enumerable.Range(0, PartitionMessage.Partitions).Select(_ => new PartitionStatus())];
+    public int UnitCount => Statuses.Sum(status => status.UnitCount);
+
+    public long UnpublishedEventCount => Statuses.Sum(status => status.Outbox?.UnpublishedCount ?? 0);
+
+    /// <summary>The problem of the first partition that has one; null when all is well.</summary>
+    public string? FirstProblem => Statuses.Select(status => status.Problem).FirstOrDefault(problem => problem is not null);
+
+    /// <summary>How long the most overdue unit has waited to be run.</summary>
+    public TimeSpan Lag
+    {
+        get
+        {
+            var lagNs = clock.NowNs - Statuses.Min(status => status.OldestDueNs);
+            return MonotonicClock.ToTimeSpan(Math.Max(0, lagNs));
+        }
+    }
 }

@@ -19,7 +19,7 @@ internal static class LocalPartitionHosting
 
         return akka.WithActors((system, _) =>
         {
-            var partitions = Enumerable.Range(0, PartitionMessage.Partitions)
+            var partitions = PartitionMessage.AllPartitions
                 .Select(number => system.ActorOf(PartitionActor.Props(number, node), $"partition-{number}"))
                 .ToImmutableArray();
             CoordinatedShutdown.Get(system).AddTask(DrainPhase, "drain-partitions", () => DrainAsync(partitions));

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Akka.Actor;
 using Akka.Event;
 using Twin.Actors.Circuit;
@@ -6,221 +7,317 @@ using Twin.Actors.Fleets.Journal;
 namespace Twin.Actors.Fleets.Partitions;
 
 /// <summary>
-/// Owns a share of the fleet: claims it in the journal, loads it and runs it. The journal is the truth. When a commit fails, the
-/// units are dropped as in a crash, commands are refused, and they are loaded again once it can be written.
+/// Owns one partition of the fleet: claims it in the journal, loads it, and runs it as a <see cref="PartitionSession"/>. Only
+/// what is in the journal counts. When a commit fails, the units are dropped as in a crash, and requests are refused until the
+/// journal can be written and they are loaded again.
 /// </summary>
 internal sealed class PartitionActor(int partition, FleetNode node) : UntypedActor, IDisposable
 {
     /// <summary>
-    /// A node that the cluster has removed finds that out and stops well within this, so it never claims anything back.
+    /// The wait before claiming again, after losing the claim or finding a unit unreadable. A node that the cluster has removed
+    /// finds that out and stops well within this, so it never claims anything back.
     /// </summary>
-    private const long FencedNs = 15 * VirtualTime.Second;
+    private const long ReclaimDelayNs = 15 * VirtualTime.Second;
 
-    private static readonly FleetResult Stopping = new(FleetResultKind.Unavailable, "this node is stopping");
-    private static readonly TimeSpan LastWords = TimeSpan.FromSeconds(2);
+    private static readonly FleetResult NodeIsStopping = FleetResult.Unavailable("this node is stopping");
 
-    private readonly PartitionStatus gauge = node.Gauges[partition];
+    /// <summary>How long a partition that is stopping waits for its last events to reach the broker.</summary>
+    private static readonly TimeSpan FinalPublishTimeout = TimeSpan.FromSeconds(2);
 
-    /// <summary>What came while the units were first being loaded. Those who ask limit how much that can be.</summary>
-    private readonly Queue<(PartitionMessage Message, IActorRef Sender)> early = [];
-    private Dictionary<string, UnitState>? lastShown;
-    private PartitionSession? tenure;
+    private readonly PartitionStatus status = node.Statuses[partition];
+
+    /// <summary>What came while the units were first being loaded. <see cref="Fleet"/> limits how much that can be.</summary>
+    private readonly Queue<(PartitionMessage Message, IActorRef Sender)> stashed = [];
+
+    /// <summary>Null while the units are not loaded.</summary>
+    private PartitionSession? session;
+
+    /// <summary>It outlasts a session that fails, so that events that were stored still go out.</summary>
     private EventOutbox? outbox;
+
+    /// <summary>The units' last published states, from which queries are answered while the store is failing.</summary>
+    private Dictionary<string, UnitState>? statesBeforeFailure;
+
+    /// <summary>The epoch of this node's claim; null while it has none.</summary>
     private long? epoch;
-    private long retryNs;
-    private bool opening;
-    private bool draining;
+
+    private long nextLoadNs;
+    private bool isLoading;
+    private bool isDraining;
 
     public static Props Props(int partition, FleetNode node) =>
         Akka.Actor.Props.Create(() => new PartitionActor(partition, node));
 
     public void Dispose()
     {
-        tenure?.Dispose();
+        session?.Dispose();
+        session = null;
         outbox?.Dispose();
-        (tenure, outbox) = (null, null);
+        outbox = null;
     }
 
+    /// <summary>A unit actor or a mirror that throws is stopped. The session watches them, and starts another.</summary>
     protected override SupervisorStrategy SupervisorStrategy() => Akka.Actor.SupervisorStrategy.StoppingStrategy;
 
     protected override void PreStart()
     {
-        (gauge.Present, gauge.Actor) = (true, Self);
-        Open();
+        status.IsPresent = true;
+        status.Actor = Self;
+        StartLoading();
     }
 
     protected override void PostStop()
     {
-        tenure?.Abandon(Stopping);
-        early.ToList().ForEach(waiting => waiting.Sender.Tell(Stopping));
+        session?.Abandon(NodeIsStopping);
+        foreach (var (_, sender) in stashed)
+        {
+            sender.Tell(NodeIsStopping);
+        }
+
         Dispose();
-        gauge.Leave();
+        status.MarkStopped();
     }
 
     protected override void OnReceive(object message)
     {
         switch (message)
         {
-            case Opened opened:
-                Begin(opened);
-                while (early.TryDequeue(out var waiting))
-                {
-                    Take(waiting.Message, waiting.Sender);
-                }
-
+            case LoadOutcome outcome:
+                FinishLoading(outcome);
                 break;
-            case Committed committed when committed.Tenure == tenure:
-                Conclude(committed);
+            case CommitOutcome outcome when outcome.Session == session:
+                FinishCommit(outcome);
                 break;
-            case Locate:
+            case LocatePartition:
                 Sender.Tell(FleetResult.Done);
                 break;
             case Drain:
-                (draining, gauge.Actor) = (true, null);
+                isDraining = true;
+                status.Actor = null;
                 break;
-            case UnitMessage when draining:
-                Sender.Tell(Stopping);
+            case UnitMessage when isDraining:
+                Sender.Tell(NodeIsStopping);
                 break;
-            case PartitionMessage asked:
-                Take(asked, Sender);
+            case PartitionMessage request:
+                HandleRequest(request, Sender);
                 break;
             default:
-                tenure?.Receive(message, Sender);
+                session?.Receive(message, Sender);
                 break;
         }
 
-        Work();
+        RunSession();
+        StopIfDrained();
     }
 
-    private void Work()
+    /// <summary>An epoch that is held is only renewed, since another node may have claimed the partition meanwhile.</summary>
+    private static async Task<LoadOutcome> ClaimAndLoadAsync(IJournal journal, int partition, long? heldEpoch)
     {
-        if (tenure is { } current && current.Work(draining) is { } commit)
+        var epoch = await journal.ClaimAsync(partition, heldEpoch);
+        if (epoch is null)
         {
-            node.Journal.CommitAsync(commit).PipeTo(
-                Self, ActorRefs.NoSender, stored => new Committed(current, stored, null),
-                problem => new Committed(current, false, problem));
+            return new LoadRefused();
         }
 
-        if (draining && tenure?.Idle != false)
-        {
-            Become(message => (message is UnitMessage ? Sender : ActorRefs.Nobody).Tell(Stopping));
-            FinishAsync(node.Journal, tenure, outbox)
-                .PipeTo(Self, ActorRefs.NoSender, () => PoisonPill.Instance, _ => PoisonPill.Instance);
-        }
+        var stored = await journal.LoadAsync(partition, RecentCommandIds.Capacity);
+        return new LoadSucceeded(epoch.Value, stored);
     }
 
-    /// <summary>Stores how far publishing got, so that the next owner repeats nothing.</summary>
-    private static async Task FinishAsync(IJournal journal, PartitionSession? tenure, EventOutbox? outbox)
+    /// <summary>Stores how far publishing got, so that the partition's next owner repeats no event.</summary>
+    private static async Task FinishPublishingAsync(IJournal journal, PartitionSession? session, EventOutbox? outbox)
     {
-        if (tenure is not null && outbox is not null)
+        if (session is not null && outbox is not null)
         {
-            await outbox.FinishAsync(LastWords);
-            await journal.CommitAsync(tenure.Ledger.Empty(tenure.NowNs));
+            await outbox.FinishAsync(FinalPublishTimeout);
+            await journal.CommitAsync(session.Commits.CreateEmptyCommit(session.NowNs));
         }
     }
 
-    private void Take(PartitionMessage message, IActorRef sender)
+    private void HandleRequest(PartitionMessage message, IActorRef sender)
     {
-        if (tenure is not null)
+        if (session is not null)
         {
-            tenure.Receive(message, sender);
+            session.Receive(message, sender);
         }
-        else if (message is Pulse)
+        else if (message is PartitionTick)
         {
-            if (!opening && node.Clock.NowNs >= retryNs)
-            {
-                Open();
-            }
+            RetryLoadingIfDue();
         }
-        else if (gauge.Trouble is not { } trouble)
+        else if (status.Problem is { } problem)
         {
-            early.Enqueue((message, sender));
+            sender.Tell(AnswerWithoutSession(message, problem));
         }
         else
         {
-            sender.Tell(message is GetState get && lastShown?.GetValueOrDefault(get.Unit) is { } state
-                ? state
-                : new FleetResult(FleetResultKind.Unavailable, trouble));
+            stashed.Enqueue((message, sender));
         }
     }
 
-    private void Open()
+    private object AnswerWithoutSession(PartitionMessage message, string problem)
     {
-        opening = true;
-        OpenAsync(node.Journal, partition, epoch)
-            .PipeTo(Self, ActorRefs.NoSender, failure: problem => new Opened(null, null, problem));
+        if (message is GetState query && statesBeforeFailure?.GetValueOrDefault(query.Unit) is { } lastState)
+        {
+            return lastState;
+        }
+
+        return FleetResult.Unavailable(problem);
     }
 
-    /// <summary>
-    /// With an epoch in hand it claims nothing, for the commit may have failed because the partition is another's now.
-    /// </summary>
-    private static async Task<Opened> OpenAsync(IJournal journal, int partition, long? held) =>
-        await journal.ClaimAsync(partition, held) is { } epoch
-            ? new Opened(epoch, await journal.LoadAsync(partition, RecentIds.Capacity), null)
-            : new Opened(null, null, null);
-
-    private void Begin(Opened opened)
+    private void RetryLoadingIfDue()
     {
-        opening = false;
-        if (opened is not { Epoch: { } claimed, Stored: { } stored })
+        if (!isLoading && node.Clock.NowNs >= nextLoadNs)
         {
-            Drop(opened.Problem);
+            StartLoading();
+        }
+    }
+
+    private void StartLoading()
+    {
+        isLoading = true;
+        ClaimAndLoadAsync(node.Journal, partition, epoch)
+            .PipeTo(Self, ActorRefs.NoSender, failure: cause => new LoadFailed(cause));
+    }
+
+    private void FinishLoading(LoadOutcome outcome)
+    {
+        isLoading = false;
+        switch (outcome)
+        {
+            case LoadSucceeded loaded:
+                StartSession(loaded.Epoch, loaded.Stored);
+                break;
+            case LoadRefused:
+                HandleLostClaim();
+                break;
+            case LoadFailed failed:
+                HandleStoreFailure(failed.Cause);
+                break;
+        }
+
+        while (stashed.Count > 0)
+        {
+            var (message, sender) = stashed.Dequeue();
+            HandleRequest(message, sender);
+        }
+    }
+
+    private void StartSession(long claimedEpoch, StoredPartition stored)
+    {
+        // The last session's outbox may have published more than the journal knows.
+        var published = Math.Max(stored.Bookmark.Published, outbox?.Published ?? 0);
+        var position = stored.Bookmark with { Published = published };
+        outbox?.Dispose();
+        outbox = new EventOutbox(partition, position, node.Journal, node.Publisher);
+        status.Outbox = outbox;
+        epoch = claimedEpoch;
+
+        var commits = new CommitBuffer(partition, claimedEpoch, position, outbox, node.Publisher, node.Clock);
+        session = new PartitionSession(Context, node, status, position, commits, new RecentCommandIds(stored.CommandIds));
+        try
+        {
+            session.StartUnits(stored.Units, node.FleetFileUnits[partition]);
+            status.IsPresent = true;
+            status.Problem = null;
+            statesBeforeFailure = null;
+        }
+        catch (JsonException problem)
+        {
+            Context.GetLogger().Error("A stored unit of partition {0} cannot be read: {1}", partition, problem.Message);
+            EndSession($"a stored unit cannot be read: {problem.Message}");
+            nextLoadNs = node.Clock.NowNs + ReclaimDelayNs;
+        }
+    }
+
+    /// <summary>Has the session start whatever work it can, and sends its next commit to the journal.</summary>
+    private void RunSession()
+    {
+        var commit = session?.RunDueWork(isDraining);
+        if (session is not null && commit is not null)
+        {
+            StartCommit(session, commit);
+        }
+    }
+
+    private void StartCommit(PartitionSession committing, Commit commit) =>
+        node.Journal.CommitAsync(commit).PipeTo(
+            Self,
+            ActorRefs.NoSender,
+            success: wasStored => new CommitOutcome(committing, wasStored),
+            failure: cause => new CommitOutcome(committing, WasStored: false, cause));
+
+    private void FinishCommit(CommitOutcome outcome)
+    {
+        if (outcome.WasStored)
+        {
+            outcome.Session.Commits.ConfirmCommit();
+        }
+        else if (outcome.Failure is { } cause)
+        {
+            HandleStoreFailure(cause);
+        }
+        else
+        {
+            HandleLostClaim();
+        }
+    }
+
+    /// <summary>The epoch is kept, and the next tick tries to load the units again.</summary>
+    private void HandleStoreFailure(Exception failure)
+    {
+        var cause = failure is AggregateException { InnerException: { } inner } ? inner : failure;
+        EndSession(cause.Message);
+    }
+
+    private void HandleLostClaim()
+    {
+        EndSession("another node has taken over these units");
+        Context.GetLogger().Info("Partition {0} has been claimed by another node", partition);
+        Dispose();
+        epoch = null;
+        nextLoadNs = node.Clock.NowNs + ReclaimDelayNs;
+        statesBeforeFailure = null;
+        status.IsPresent = false;
+        status.UnitCount = 0;
+        status.Outbox = null;
+    }
+
+    /// <summary>Drops the units, with all that is not stored. Requests are refused with the problem from here on.</summary>
+    private void EndSession(string problem)
+    {
+        status.Problem = problem;
+        if (session is null)
+        {
             return;
         }
 
-        var bookmark = stored.Bookmark with { Published = Math.Max(stored.Bookmark.Published, outbox?.Published ?? 0) };
-        outbox?.Dispose();
-        (epoch, gauge.Outbox) = (claimed, outbox = new EventOutbox(partition, bookmark, node.Journal, node.Outlet));
-        tenure = new PartitionSession(Context, node, partition, claimed, bookmark, new RecentIds(stored.CommandIds), outbox);
-        try
+        statesBeforeFailure = session.Commits.PublishedStates;
+        session.Abandon(FleetResult.Unavailable(problem));
+        session.Dispose();
+        session = null;
+        foreach (var child in Context.GetChildren().ToList())
         {
-            tenure.Open(stored.Units, node.File[partition]);
-            (gauge.Present, gauge.Trouble, lastShown) = (true, null, null);
-        }
-        catch (System.Text.Json.JsonException problem)
-        {
-            Context.GetLogger().Error("A stored unit of partition {0} cannot be read: {1}", partition, problem.Message);
-            Drop(new FleetUnavailableException($"a stored unit cannot be read: {problem.Message}"));
-            retryNs = node.Clock.NowNs + FencedNs;
+            Context.Stop(child);
         }
     }
 
-    private void Conclude(Committed committed)
+    private void StopIfDrained()
     {
-        if (committed.Stored)
+        var isDrained = isDraining && (session is null || session.IsIdle);
+        if (!isDrained)
         {
-            committed.Tenure.Ledger.Confirm();
+            return;
         }
-        else
-        {
-            Drop(committed.Problem);
-        }
+
+        Become(RefuseRequests);
+        FinishPublishingAsync(node.Journal, session, outbox)
+            .PipeTo(Self, ActorRefs.NoSender, success: () => PoisonPill.Instance, failure: _ => PoisonPill.Instance);
     }
 
-    /// <param name="problem">Null when the store is well, and another node has claimed the partition.</param>
-    private void Drop(Exception? problem)
+    private void RefuseRequests(object message)
     {
-        gauge.Trouble = (problem is AggregateException { InnerException: { } inner } ? inner : problem)?.Message
-            ?? "another node has taken over these units";
-        if (tenure is not null)
+        if (message is UnitMessage)
         {
-            lastShown = tenure.Ledger.Shown;
-            tenure.Abandon(new FleetResult(FleetResultKind.Unavailable, gauge.Trouble));
-            tenure.Dispose();
-            tenure = null;
-            Context.GetChildren().ToList().ForEach(Context.Stop);
-        }
-
-        if (problem is null)
-        {
-            Context.GetLogger().Info("Partition {0} has been claimed by another node", partition);
-            Dispose();
-            (epoch, retryNs, lastShown) = (null, node.Clock.NowNs + FencedNs, null);
-            (gauge.Present, gauge.Units, gauge.Outbox) = (false, 0, null);
+            Sender.Tell(NodeIsStopping);
         }
     }
-
-    private sealed record Opened(long? Epoch, StoredPartition? Stored, Exception? Problem);
-
-    private sealed record Committed(PartitionSession Tenure, bool Stored, Exception? Problem);
 }

@@ -1,6 +1,4 @@
 using Akka.Actor;
-using Akka.Event;
-using Akka.Hosting;
 using Twin.Actors.Circuit;
 using Twin.Actors.Fleets.Journal;
 using Twin.Actors.Fleets.Live;
@@ -9,7 +7,10 @@ using Twin.Actors.Units;
 
 namespace Twin.Actors.Fleets.Partitions;
 
-/// <summary>A partition's units from the moment that they are loaded until a commit fails or the partition stops.</summary>
+/// <summary>
+/// Runs a partition's units from the moment that they are loaded until a commit fails or the partition stops. It lives inside
+/// the <see cref="PartitionActor"/>, which passes it each message and then calls <see cref="RunDueWork"/>.
+/// </summary>
 internal sealed class PartitionSession : IDisposable
 {
     /// <summary>
@@ -18,63 +19,75 @@ internal sealed class PartitionSession : IDisposable
     /// </summary>
     private const long LongestOutageTicks = 5 * TimeSpan.TicksPerSecond;
 
-    private readonly PartitionContext shop;
-    private readonly UnitRegistry roster;
-    private readonly PartitionStatus gauge;
-    private readonly long offsetNs;
+    private const double LongestTimerMilliseconds = 60_000;
+
+    private readonly PartitionContext context;
+    private readonly UnitRegistry units;
+    private readonly PartitionStatus status;
     private readonly ITimer timer;
+
+    /// <summary>The senders of <see cref="AwaitReady"/> that have not been answered.</summary>
     private readonly List<IActorRef> awaitingReady = [];
-    private long armedNs = VirtualTime.Never;
-    private bool started;
+
+    /// <summary>The partition's clock at which the timer is to elapse, or never if it is not set.</summary>
+    private long timerDueNs = VirtualTime.Never;
+
+    /// <summary>Whether all the units have started. It stays true when more are added later.</summary>
+    private bool isReady;
 
     public PartitionSession(
-        IActorContext context, FleetNode node, int partition, long epoch, PartitionPosition bookmark, RecentIds ids, EventOutbox outbox)
+        IActorContext actorContext,
+        FleetNode node,
+        PartitionStatus status,
+        PartitionPosition position,
+        CommitBuffer commits,
+        RecentCommandIds commandIds)
     {
-        var (clock, self) = (node.Clock, context.Self);
-        var outageNs = Math.Clamp((clock.UtcNow - bookmark.At).Ticks, 0, LongestOutageTicks) * TimeSpan.NanosecondsPerTick;
-        offsetNs = (long)Math.Ceiling((double)(bookmark.ClockNs + outageNs - clock.NowNs) / UnitRegistry.GridNs) * UnitRegistry.GridNs;
-        gauge = node.Gauges[partition];
-        Ledger = new CommitBuffer(partition, epoch, bookmark, outbox, node.Outlet, clock);
-        var diagnostician = ActorRegistry.For(context.System).Get<DiagnosisActor>();
-        shop = new PartitionContext(context, clock, offsetNs, Ledger, ids, diagnostician, context.GetLogger());
-        roster = new UnitRegistry(shop, node);
-        timer = clock.CreateTimer(() => self.Tell(Ring.Instance, ActorRefs.NoSender));
+        this.status = status;
+        context = new PartitionContext(actorContext, node.Clock, ComputeClockOffsetNs(node.Clock, position), commits, commandIds);
+        units = new UnitRegistry(context, node);
+
+        var self = actorContext.Self;
+        timer = node.Clock.CreateTimer(() => self.Tell(SessionTimerElapsed.Instance, ActorRefs.NoSender));
     }
 
-    public CommitBuffer Ledger { get; }
+    public CommitBuffer Commits => context.Commits;
 
-    public long NowNs => shop.NowNs;
+    /// <summary>The partition's clock.</summary>
+    public long NowNs => context.NowNs;
 
-    /// <summary>All that was asked of it is done and stored.</summary>
-    public bool Idle => shop.Requests == 0 && Ledger.Idle;
+    /// <summary>Whether all that it was asked is done and stored.</summary>
+    public bool IsIdle => context.PendingRequestCount == 0 && Commits.IsIdle;
 
-    public void Open(IReadOnlyList<UnitRecord> stored, IEnumerable<UnitDefinition> file) => roster.Open(stored, file);
+    public void StartUnits(IReadOnlyList<UnitRecord> stored, IEnumerable<UnitDefinition> fleetFileUnits) =>
+        units.StartAll(stored, fleetFileUnits);
 
     public void Receive(object message, IActorRef sender)
     {
         switch (message)
         {
             case UnitMessage request:
-                roster.Take(new UnitRequest(request, sender, NowNs));
+                units.HandleRequest(new UnitRequest(request, sender, NowNs));
                 break;
-            case AdvanceResult advanced:
-                shop.Pacer.Pool.Answered(sender)?.Complete(advanced);
+            case AdvanceResult result:
+                context.Scheduler.Pool.Release(sender)?.CompleteAdvance(result);
                 break;
             case AdvanceFailed failed:
-                shop.Pacer.Pool.Answered(sender)?.Fail(failed.Reason);
+                context.Scheduler.Pool.Release(sender)?.FailAdvance(failed.Reason);
                 break;
             case MirrorUpdate update:
-                shop.Mirrors.GetValueOrDefault(sender)?.Update(update);
+                context.RealUnitsByMirror.GetValueOrDefault(sender)?.HandleMirrorUpdate(update);
                 break;
-            case Terminated { ActorRef: var child }:
-                shop.Pacer.Pool.Lost(child)?.Fail("its actor stopped");
-                shop.Mirrors.GetValueOrDefault(child)?.Lost();
+            case Terminated terminated:
+                // The child was a unit actor or a mirror, so at most one of these finds a unit.
+                context.Scheduler.Pool.RemoveStopped(terminated.ActorRef)?.FailAdvance("its actor stopped");
+                context.RealUnitsByMirror.GetValueOrDefault(terminated.ActorRef)?.HandleMirrorFailure();
                 break;
-            case Ring:
-                armedNs = VirtualTime.Never;
+            case SessionTimerElapsed:
+                timerDueNs = VirtualTime.Never;
                 break;
-            case Pulse:
-                Ledger.Probe();
+            case PartitionTick:
+                Commits.RequestCommitIfQuiet();
                 break;
             case AwaitReady:
                 awaitingReady.Add(sender);
@@ -83,56 +96,99 @@ internal sealed class PartitionSession : IDisposable
     }
 
     /// <summary>Starts whatever can be started, and gives the commit to make, if it is time for one.</summary>
-    /// <param name="draining">Only what has been asked for is run.</param>
-    public Commit? Work(bool draining)
+    /// <param name="isDraining">The partition is stopping, so units run only while requests remain to be answered.</param>
+    public Commit? RunDueWork(bool isDraining)
     {
-        if (!draining)
+        if (!isDraining)
         {
-            roster.RunDue();
+            units.NotifyDueUnits();
         }
 
-        if (!Ledger.Full && (!draining || shop.Requests > 0))
+        var hasReasonToRun = !isDraining || context.PendingRequestCount > 0;
+        if (hasReasonToRun && !Commits.IsFull)
         {
-            shop.Pacer.Run();
+            context.Scheduler.StartQueuedUnits();
         }
 
-        started |= shop.Starting.Count == 0;
-        if (started && awaitingReady.Count > 0)
+        AnswerIfReady();
+        if (!isDraining)
         {
-            awaitingReady.ForEach(asker => Ledger.Answer(null, asker, FleetResult.Done));
-            awaitingReady.Clear();
+            SetTimerNoLaterThan(Math.Min(context.WakeUps.NextDueNs, context.Heartbeats.NextDueNs));
         }
 
-        Arm(draining ? VirtualTime.Never : Math.Min(shop.Wakes.NextNs, shop.Beats.NextNs));
-        var oldestNs = shop.Pacer.OldestNs;
-        (gauge.Units, gauge.OldestDueNs) = (roster.Count, oldestNs == VirtualTime.Never ? oldestNs : oldestNs - offsetNs);
-        return Ledger.Seal(NowNs);
+        UpdateStatus();
+        return Commits.BeginCommit(NowNs);
     }
 
-    /// <summary>Forgets all that is not stored, and tells whoever was waiting why.</summary>
-    public void Abandon(FleetResult verdict)
+    /// <summary>Forgets all that is not stored, and sends the failure to whoever was waiting for an answer.</summary>
+    public void Abandon(FleetResult failure)
     {
-        roster.Close().ForEach(request => request.Asker.Tell(verdict));
-        awaitingReady.ForEach(asker => asker.Tell(verdict));
-        Ledger.Refuse(verdict);
-        gauge.OldestDueNs = VirtualTime.Never;
+        foreach (var request in units.StopAll())
+        {
+            request.Sender.Tell(failure);
+        }
+
+        foreach (var sender in awaitingReady)
+        {
+            sender.Tell(failure);
+        }
+
+        Commits.FailHeldAnswers(failure);
+        status.OldestDueNs = VirtualTime.Never;
     }
 
     public void Dispose() => timer.Dispose();
 
-    /// <summary>A timer that rings too soon does no harm, so it is moved only to make it sooner.</summary>
-    private void Arm(long atNs)
+    /// <summary>
+    /// How far the partition's clock is to be ahead of the node's, so that it goes on from its stored value plus the outage.
+    /// That is rounded up to the heartbeat grid, so that the grids of all the node's partitions coincide.
+    /// </summary>
+    private static long ComputeClockOffsetNs(MonotonicClock clock, PartitionPosition position)
     {
-        if (atNs < armedNs)
-        {
-            armedNs = atNs;
-            var milliseconds = Math.Ceiling((double)(atNs - NowNs) / VirtualTime.Millisecond);
-            timer.Change(TimeSpan.FromMilliseconds(Math.Clamp(milliseconds, 0, 60_000)), Timeout.InfiniteTimeSpan);
-        }
+        var outageTicks = Math.Clamp((clock.UtcNow - position.At).Ticks, 0, LongestOutageTicks);
+        var resumeAtNs = position.ClockNs + (outageTicks * TimeSpan.NanosecondsPerTick);
+        var gridSteps = (long)Math.Ceiling((double)(resumeAtNs - clock.NowNs) / UnitRegistry.HeartbeatGridNs);
+        return gridSteps * UnitRegistry.HeartbeatGridNs;
     }
 
-    private sealed record Ring
+    private void AnswerIfReady()
     {
-        public static Ring Instance { get; } = new();
+        if (context.StartingUnits.Count == 0)
+        {
+            isReady = true;
+        }
+
+        if (!isReady || awaitingReady.Count == 0)
+        {
+            return;
+        }
+
+        foreach (var sender in awaitingReady)
+        {
+            Commits.AnswerAfterNextCommit(sender, FleetResult.Done);
+        }
+
+        awaitingReady.Clear();
+    }
+
+    /// <summary>A timer that elapses too soon does no harm, so it is moved only to make it sooner.</summary>
+    private void SetTimerNoLaterThan(long dueNs)
+    {
+        if (dueNs >= timerDueNs)
+        {
+            return;
+        }
+
+        timerDueNs = dueNs;
+        var milliseconds = Math.Ceiling((double)(dueNs - NowNs) / VirtualTime.Millisecond);
+        var delay = TimeSpan.FromMilliseconds(Math.Clamp(milliseconds, 0, LongestTimerMilliseconds));
+        timer.Change(delay, Timeout.InfiniteTimeSpan);
+    }
+
+    private void UpdateStatus()
+    {
+        var oldestDueNs = context.Scheduler.OldestDueNs;
+        status.UnitCount = units.LiveCount;
+        status.OldestDueNs = oldestDueNs == VirtualTime.Never ? VirtualTime.Never : context.ToNodeClockNs(oldestDueNs);
     }
 }

@@ -5,30 +5,38 @@ using Twin.Actors.Fleets.Journal;
 namespace Twin.Actors.Fleets.Partitions;
 
 /// <summary>
-/// How a partition is doing on this node. It writes this itself, so that a health check never waits in its mailbox.
+/// How a partition is doing on this node. Its actor writes this and any thread may read it, so that a health check never waits
+/// in the partition's mailbox.
 /// </summary>
 internal sealed class PartitionStatus
 {
     /// <summary>Raised when the partition's actor has stopped.</summary>
-    public event Action? Left;
+    public event Action? Stopped;
 
-    public bool Present { get; set; }
+    /// <summary>Whether its actor runs on this node, and has not found the partition claimed by another.</summary>
+    public bool IsPresent { get; set; }
 
     /// <summary>Its actor, until that is told to drain.</summary>
     public IActorRef? Actor { get; set; }
 
-    public string? Trouble { get; set; }
+    /// <summary>Why it refuses requests; null when all is well.</summary>
+    public string? Problem { get; set; }
 
-    public int Units { get; set; }
+    public int UnitCount { get; set; }
 
-    /// <summary>The node's clock when its latest unit was due.</summary>
+    /// <summary>The node's clock when its most overdue unit fell due, or never if no unit is waiting to run.</summary>
     public long OldestDueNs { get; set; } = VirtualTime.Never;
 
     public EventOutbox? Outbox { get; set; }
 
-    public void Leave()
+    public void MarkStopped()
     {
-        (Present, Actor, Trouble, Units, OldestDueNs, Outbox) = (false, null, null, 0, VirtualTime.Never, null);
-        Left?.Invoke();
+        IsPresent = false;
+        Actor = null;
+        Problem = null;
+        UnitCount = 0;
+        OldestDueNs = VirtualTime.Never;
+        Outbox = null;
+        Stopped?.Invoke();
     }
 }

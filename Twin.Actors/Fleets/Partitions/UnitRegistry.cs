@@ -6,120 +6,175 @@ using Twin.Actors.Fleets.Live;
 
 namespace Twin.Actors.Fleets.Partitions;
 
-/// <summary>The units of a partition: who they are, how they come and go, and when each one's heartbeat is.</summary>
-internal sealed class UnitRegistry(PartitionContext shop, FleetNode node)
+/// <summary>
+/// The units of a partition, by id. It adds, replaces and removes them, passes requests to them, and times their heartbeats.
+/// </summary>
+internal sealed class UnitRegistry(PartitionContext context, FleetNode node)
 {
     /// <summary>
     /// Heartbeats fall on a grid that all partitions share, so an idle node wakes a few times a second and no more.
     /// </summary>
-    public const long GridNs = 100 * VirtualTime.Millisecond;
+    public const long HeartbeatGridNs = 100 * VirtualTime.Millisecond;
 
-    /// <summary>A removal this recent may have been stored and never have reached the broker.</summary>
-    private const long RecentNs = 600 * VirtualTime.Second;
+    /// <summary>A removal this recent may have been stored and never have reached the broker, so it is published again.</summary>
+    private const long RecentRemovalNs = 600 * VirtualTime.Second;
+
+    /// <summary>Hashed with a unit's id, this gives the phase of its heartbeat, unrelated to its partition.</summary>
+    private const ulong HeartbeatPhaseSeed = 1;
 
     private readonly Dictionary<string, IJournaledUnit> units = [];
-    private readonly long heartbeatNs = MonotonicClock.Ns(node.Options.Heartbeat);
+    private readonly long heartbeatPeriodNs = MonotonicClock.ToNs(node.Options.Heartbeat);
 
-    public int Count { get; private set; }
+    /// <summary>How many units there are, not counting those that were removed.</summary>
+    public int LiveCount { get; private set; }
 
-    public void Open(IReadOnlyList<UnitRecord> stored, IEnumerable<UnitDefinition> file)
+    /// <summary>Starts the stored units, with whatever the fleet file has changed since they were stored.</summary>
+    public void StartAll(IReadOnlyList<UnitRecord> stored, IEnumerable<UnitDefinition> fleetFileUnits)
     {
-        var revised = Provisioning.Reconcile(stored, file, shop.NowNs).ToList();
-        revised.ForEach(unit => Admit(unit, revised: true));
-        foreach (var unit in stored.Where(unit => !units.ContainsKey(unit.Definition.Id)))
+        foreach (var revised in Provisioning.ApplyFleetFile(stored, fleetFileUnits, context.NowNs))
         {
-            Admit(unit, revised: false);
+            Register(revised, isRevised: true);
+        }
+
+        foreach (var record in stored)
+        {
+            if (!units.ContainsKey(record.Definition.Id))
+            {
+                Register(record, isRevised: false);
+            }
         }
     }
 
-    public void Take(UnitRequest request)
+    public void HandleRequest(UnitRequest request)
     {
         var id = request.Message.Unit;
-        switch (request.Message, units.GetValueOrDefault(id))
+        var known = units.GetValueOrDefault(id);
+        if (request.Message is PutUnit put)
         {
-            case (PutUnit, not LiveUnit) when node.Units >= node.Options.MaxUnits:
-                request.Asker.Tell(new FleetResult(FleetResultKind.Refused, $"a fleet has at most {node.Options.MaxUnits} units"));
+            Put(put.Definition, known, request.Sender);
+            return;
+        }
+
+        if (known is not LiveUnit unit)
+        {
+            context.Commits.Answer(id, request.Sender, FleetResult.Unknown(id));
+            return;
+        }
+
+        switch (request.Message)
+        {
+            case RemoveUnit:
+                Replace(unit, Provisioning.Retire(unit.ToRecord(), context.NowNs));
+                context.Commits.Answer(id, request.Sender, FleetResult.Done);
                 break;
-            case (PutUnit put, var old):
-                Replace(old, Provisioning.Define(old?.ToRecord(), put.Definition, shop.NowNs));
-                shop.Ledger.Answer(id, request.Asker, old is LiveUnit ? FleetResult.Done : new FleetResult(FleetResultKind.Created));
-                break;
-            case (RemoveUnit, LiveUnit unit):
-                Replace(unit, Provisioning.Retire(unit.ToRecord(), shop.NowNs));
-                shop.Ledger.Answer(id, request.Asker, FleetResult.Done);
-                break;
-            case (GetDefinition, LiveUnit unit):
-                shop.Ledger.Answer(id, request.Asker, unit.Definition);
-                break;
-            case (_, LiveUnit unit):
-                unit.Take(request);
+            case GetDefinition:
+                context.Commits.Answer(id, request.Sender, unit.Definition);
                 break;
             default:
-                shop.Ledger.Answer(id, request.Asker, FleetResult.Unknown(id));
+                unit.HandleRequest(request);
                 break;
         }
     }
 
-    public void RunDue()
+    /// <summary>Tells each unit whose wake-up or heartbeat is due.</summary>
+    public void NotifyDueUnits()
     {
-        var nowNs = shop.NowNs;
-        while (shop.Wakes.TakeDue(nowNs) is var (dueNs, unit))
+        var nowNs = context.NowNs;
+        while (context.WakeUps.NextDueNs <= nowNs)
         {
-            unit.Wake(dueNs);
+            var (dueNs, unit) = context.WakeUps.TakeNext();
+            unit.OnWakeUp(dueNs);
         }
 
-        while (shop.Beats.TakeDue(nowNs) is var (dueNs, unit))
+        while (context.Heartbeats.NextDueNs <= nowNs)
         {
-            unit.Beat(dueNs);
-            shop.Beats.Set(unit, NextBeatNs(unit));
+            var (dueNs, unit) = context.Heartbeats.TakeNext();
+            unit.OnHeartbeat(dueNs);
+            ScheduleHeartbeat(unit);
         }
     }
 
-    /// <summary>Ends every unit, and hands back what they were asked and have not done.</summary>
-    public List<UnitRequest> Close() => [.. units.Values.OfType<LiveUnit>().SelectMany(unit => unit.Stop())];
+    /// <summary>Stops every unit, and gives the requests that they had not answered.</summary>
+    public List<UnitRequest> StopAll() => [.. units.Values.OfType<LiveUnit>().SelectMany(unit => unit.Stop())];
 
+    /// <param name="known">The live or retired unit that has the same id, if there is one.</param>
+    private void Put(UnitDefinition definition, IJournaledUnit? known, IActorRef sender)
+    {
+        var addsUnit = known is not LiveUnit;
+        if (addsUnit && node.UnitCount >= node.Options.MaxUnits)
+        {
+            sender.Tell(FleetResult.Refused($"a fleet has at most {node.Options.MaxUnits} units"));
+            return;
+        }
+
+        Replace(known, Provisioning.Define(known?.ToRecord(), definition, context.NowNs));
+        context.Commits.Answer(definition.Id, sender, addsUnit ? FleetResult.Created : FleetResult.Done);
+    }
+
+    /// <summary>Puts a new unit in an old one's place. Requests that the old one had not answered are handled afresh.</summary>
     private void Replace(IJournaledUnit? old, UnitRecord record)
     {
-        var undone = (old as LiveUnit)?.Stop() ?? [];
-        Count -= old is LiveUnit ? 1 : 0;
-        Admit(record, revised: true);
-        foreach (var request in undone)
+        IEnumerable<UnitRequest> unanswered = [];
+        if (old is LiveUnit live)
         {
-            Take(request);
+            unanswered = live.Stop();
+            LiveCount--;
+        }
+
+        Register(record, isRevised: true);
+        foreach (var request in unanswered)
+        {
+            HandleRequest(request);
         }
     }
 
-    private void Admit(UnitRecord record, bool revised)
+    /// <param name="isRevised">The record differs from what is in the journal, and so must be stored.</param>
+    private void Register(UnitRecord record, bool isRevised)
     {
         var id = record.Definition.Id;
-        var unit = units[id] = record switch
+        var unit = CreateUnit(record);
+        units[id] = unit;
+        if (isRevised)
         {
-            { Standing.RetiredNs: not null } => new RetiredUnit(record),
-            { Definition.Source: UnitSource.Real } => new RealUnit(record, shop),
-            _ => new SimulatedUnit(record, shop),
-        };
-        if (revised)
-        {
-            shop.Ledger.Store(id, unit, revised: true);
+            context.Commits.AddRevisedUnit(id, unit);
         }
 
         if (unit is LiveUnit live)
         {
-            Count++;
-            shop.Starting.Add(live);
-            shop.Beats.Set(live, NextBeatNs(live));
+            LiveCount++;
+            context.StartingUnits.Add(live);
+            ScheduleHeartbeat(live);
             live.Start();
         }
-        else if (shop.NowNs - record.Standing.RetiredNs < RecentNs)
+        else if (context.NowNs - record.Standing.RetiredNs < RecentRemovalNs)
         {
-            shop.Ledger.Show(id, null);
+            context.Commits.PublishRemoval(id);
         }
     }
 
-    private long NextBeatNs(LiveUnit unit)
+    private IJournaledUnit CreateUnit(UnitRecord record)
     {
-        var (nowNs, phaseNs) = (shop.NowNs, (long)(Variation.SeedFor(1, unit.Id) % (ulong)heartbeatNs));
-        var nextNs = nowNs + heartbeatNs - ((nowNs + phaseNs) % heartbeatNs);
-        return (nextNs + GridNs - 1) / GridNs * GridNs;
+        if (record.Standing.RetiredNs is not null)
+        {
+            return new RetiredUnit(record);
+        }
+
+        if (record.Definition.Source == UnitSource.Real)
+        {
+            return new RealUnit(record, context);
+        }
+
+        return new SimulatedUnit(record, context);
+    }
+
+    /// <summary>Each unit has its own phase within the period, so that a fleet's heartbeats do not all come at once.</summary>
+    private void ScheduleHeartbeat(LiveUnit unit)
+    {
+        var nowNs = context.NowNs;
+        var phaseNs = (long)(Variation.SeedFor(HeartbeatPhaseSeed, unit.Id) % (ulong)heartbeatPeriodNs);
+        var sinceLastNs = (nowNs + phaseNs) % heartbeatPeriodNs;
+        var nextNs = nowNs + heartbeatPeriodNs - sinceLastNs;
+        var roundedUpNs = (nextNs + HeartbeatGridNs - 1) / HeartbeatGridNs * HeartbeatGridNs;
+        context.Heartbeats.Set(unit, roundedUpNs);
     }
 }

@@ -1,0 +1,4 @@
+namespace Twin.Actors.Fleets;
+
+/// <summary>The store or the unit's node cannot be reached. The same call may work later.</summary>
+internal sealed class FleetUnavailableException(string message, Exception? cause = null) : Exception(message, cause);

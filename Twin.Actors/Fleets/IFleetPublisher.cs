@@ -1,0 +1,14 @@
+namespace Twin.Actors.Fleets;
+
+/// <summary>Where a fleet's events and states go once they are stored: in the service, to the MQTT broker.</summary>
+internal interface IFleetPublisher
+{
+    /// <summary>Completes once the broker has every event, in order. If the broker is unreachable, it waits.</summary>
+    Task PublishAsync(IReadOnlyList<UnitEvent> events, CancellationToken cancellation);
+
+    /// <summary>Queues a state and returns at once. It replaces an older state of the unit that is still queued.</summary>
+    void Offer(UnitState state);
+
+    /// <summary>Clears a removed unit's retained state.</summary>
+    void Retire(string unit);
+}

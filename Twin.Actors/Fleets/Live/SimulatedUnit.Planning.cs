@@ -1,0 +1,130 @@
+using Twin.Actors.Fleets.Journal;
+using Twin.Actors.Units;
+using static Twin.Actors.Circuit.VirtualTime;
+
+namespace Twin.Actors.Fleets.Live;
+
+// Choosing how far the unit runs next. All times here are the unit's own.
+internal sealed partial class SimulatedUnit
+{
+    /// <summary>
+    /// Its turn has come: gives the message for its unit actor. Null if the scheduler's entry is out of date, because the unit
+    /// has run or stopped since.
+    /// </summary>
+    public Advance? PlanAdvance()
+    {
+        var isQueued = schedulingState is SchedulingState.QueuedInBackground or SchedulingState.QueuedUrgently;
+        if (!isQueued)
+        {
+            return null;
+        }
+
+        schedulingState = SchedulingState.Running;
+        AnswerCommandsThatNeedNoRun();
+        runningAdvance = ChooseAdvance();
+        return new Advance(runningAdvance.UntilNs) { Commands = ListCommands(runningAdvance) };
+    }
+
+    /// <summary>Answers commands at the head of the queue that were applied before, or that this unit cannot take.</summary>
+    private void AnswerCommandsThatNeedNoRun()
+    {
+        while (FirstRequest?.Message is SendCommand send)
+        {
+            if (WasApplied(send.Command))
+            {
+                AnswerFirstRequest(FleetResult.Done);
+            }
+            else if (CheckCommand(send.Command) is { } refusal)
+            {
+                AnswerFirstRequest(FleetResult.Refused(refusal.ToString()));
+            }
+            else
+            {
+                return;
+            }
+        }
+    }
+
+    private ScheduledAdvance ChooseAdvance()
+    {
+        var nowNs = NowNs;
+        var commandNs = FindNextCommandNs();
+        var randomFaultNs = Metadata.NextFaultNs ?? Never;
+
+        var isFirstRunSinceLoading = activeFaults is null;
+        if (isFirstRunSinceLoading)
+        {
+            return PlanFirstRun(nowNs, nextChangeNs: Math.Min(commandNs, randomFaultNs));
+        }
+
+        var targetNs = commandNs == Never ? nowNs : commandNs;
+        var isRandomFaultFirst = randomFaultNs <= targetNs;
+        if (isRandomFaultFirst)
+        {
+            return PlanRandomFault(MoveAfterLastRun(randomFaultNs));
+        }
+
+        if (FirstRequest?.Message is SendCommand send)
+        {
+            return PlanCommand(send.Command, commandNs);
+        }
+
+        return PlanCatchUp(nowNs);
+    }
+
+    /// <summary>Runs up to now, but stops short of any command or random fault. Its result shows the active faults.</summary>
+    private ScheduledAdvance PlanFirstRun(long nowNs, long nextChangeNs)
+    {
+        var untilNs = Math.Min(nowNs, nextChangeNs - Microsecond);
+        return new ScheduledAdvance(Math.Max(ReachedNs, untilNs));
+    }
+
+    /// <summary>Runs up to the random fault and injects it. A fault that the unit cannot take just then is skipped.</summary>
+    private ScheduledAdvance PlanRandomFault(long atNs)
+    {
+        var inject = new UnitCommand { Inject = RandomFaults.DrawFault(Definition, atNs) };
+        var isAllowed = CheckCommand(inject) is null;
+        return new ScheduledAdvance(atNs, isAllowed ? inject : null, IsRandomFault: true);
+    }
+
+    /// <summary>Runs up to the moment at which the first command in the queue came, and applies it.</summary>
+    private static ScheduledAdvance PlanCommand(UnitCommand command, long atNs) => new(atNs, command, AnswersRequest: true);
+
+    /// <summary>Runs up to now: for a wake-up, for a heartbeat, or to answer a query of its state.</summary>
+    private ScheduledAdvance PlanCatchUp(long nowNs) =>
+        new(Math.Max(ReachedNs, nowNs), AnswersRequest: FirstRequest is not null);
+
+    /// <summary>When the first request is to be applied if it is a command, or else never.</summary>
+    private long FindNextCommandNs()
+    {
+        if (FirstRequest is { Message: SendCommand } request)
+        {
+            return MoveAfterLastRun(ToUnitNs(request.ReceivedNs));
+        }
+
+        return Never;
+    }
+
+    /// <summary>
+    /// A command must come strictly after all that has run. A replay runs straight through, and only then meets the command in
+    /// the same state as the live unit did.
+    /// </summary>
+    private long MoveAfterLastRun(long ns) => Math.Max(ReachedNs + Microsecond, ns);
+
+    private ImmutableArray<TimedCommand> ListCommands(ScheduledAdvance advance)
+    {
+        if (advance.Command is { } command)
+        {
+            return [new TimedCommand(advance.UntilNs, command, Announce: true)];
+        }
+
+        var isPoweringUp = checkpoint is null;
+        return isPoweringUp ? Metadata.Life.CreateInitialFaultCommands(Definition) : [];
+    }
+
+    private bool WasApplied(UnitCommand command) =>
+        Partition.CommandIds.Contains(RecentCommandIds.Hash(Id, Metadata.Life, command.Id));
+
+    private Refusal? CheckCommand(UnitCommand command) =>
+        CommandRules.Check(Definition.Device.Model, command, activeFaults ?? []);
+}

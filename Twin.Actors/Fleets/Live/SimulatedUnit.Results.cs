@@ -1,0 +1,156 @@
+using Akka.Event;
+using Twin.Actors.Fleets.Journal;
+using Twin.Actors.Units;
+using static Twin.Actors.Circuit.VirtualTime;
+
+namespace Twin.Actors.Fleets.Live;
+
+// What follows from a run: storing, publishing, answering, and the next wake-up. All times here are the unit's own.
+internal sealed partial class SimulatedUnit
+{
+    /// <summary>Takes the unit actor's result. It is ignored if the unit was replaced or removed while it ran.</summary>
+    public void CompleteAdvance(AdvanceResult result)
+    {
+        if (schedulingState != SchedulingState.Running || runningAdvance is not { } advance)
+        {
+            return;
+        }
+
+        var mustStore = MustStore(advance, result);
+        checkpoint = result.Checkpoint;
+        activeFaults = result.State.Faults;
+        if (mustStore)
+        {
+            Store(advance, result);
+        }
+
+        var wasStarting = Partition.StartingUnits.Contains(this);
+        var isStarting = wasStarting && SchedulingPolicy.IsStillStarting(result, ageNs: advance.UntilNs - Metadata.Life.AtNs);
+        var nextRunNs = ChooseNextRunNs(advance, result, isStarting);
+
+        // A state that the next run will soon replace is not published, unless someone is waiting for it.
+        var isStateDue = nextRunNs > publishByNs;
+        var hasJustStarted = wasStarting && !isStarting;
+        var isStateAwaited = advance.AnswersRequest || hasJustStarted;
+        if (isStateDue || isStateAwaited || HasFailOrLatchEvent(result))
+        {
+            PublishAndAnswer(advance, result);
+        }
+
+        FinishRun(nextRunNs, isStarting);
+    }
+
+    /// <summary>A block threw, or the unit actor stopped. The unit is as it was, and tries again in a while.</summary>
+    public void FailAdvance(string reason)
+    {
+        if (schedulingState != SchedulingState.Running)
+        {
+            return;
+        }
+
+        Partition.Log.Error("Unit {0} could not advance, and stays as it was: {1}", Id, reason);
+        if (FirstRequest is { } request)
+        {
+            var error = $"{Id} could not advance: {reason}";
+            var isCommand = request.Message is SendCommand;
+            AnswerFirstRequest(isCommand ? FleetResult.Refused(error) : FleetResult.Unavailable(error));
+        }
+
+        // A random fault may be what made it fail, so that one is not tried again.
+        if (runningAdvance is { IsRandomFault: true })
+        {
+            Metadata = Metadata with { NextFaultNs = RandomFaults.DrawNextTimeNs(Definition, runningAdvance.UntilNs) };
+        }
+
+        FinishRun(NowNs + SchedulingPolicy.RetryDelayNs, isStarting: false);
+    }
+
+    private static bool HasFailOrLatchEvent(AdvanceResult result) =>
+        result.Events.Any(unitEvent => unitEvent is FailChanged or Latched);
+
+    /// <summary>A run in which only time passed is not stored: the stored checkpoint leads to the same state again.</summary>
+    private bool MustStore(ScheduledAdvance advance, AdvanceResult result)
+    {
+        var wasPoweredUp = checkpoint is null;
+        var hadInput = advance.Command is not null || advance.IsRandomFault;
+        return wasPoweredUp || hadInput || !result.Events.IsEmpty;
+    }
+
+    private void Store(ScheduledAdvance advance, AdvanceResult result)
+    {
+        foreach (var unitEvent in result.Events)
+        {
+            Partition.Commits.AddEvent(unitEvent with { Unit = Id, Time = ToUtc(FromSeconds(unitEvent.T)) });
+        }
+
+        if (advance.Command is { } command)
+        {
+            var idHash = RecentCommandIds.Hash(Id, Metadata.Life, command.Id);
+            Partition.CommandIds.Add(idHash);
+            var untraced = command with { Traceparent = null };
+            Partition.Commits.AddCommand(new CommandRecord(Id, Metadata.Life.Number, advance.UntilNs, untraced, idHash));
+        }
+
+        Metadata = Metadata with
+        {
+            Seq = result.State.Seq,
+            NextFaultNs = advance.IsRandomFault ? RandomFaults.DrawNextTimeNs(Definition, advance.UntilNs) : Metadata.NextFaultNs,
+
+            // Start queues the command with the pending inputs before any other request.
+            HasPendingInputs = Metadata.HasPendingInputs && !advance.AnswersRequest,
+        };
+        Partition.Commits.AddUnit(Id, this);
+    }
+
+    private long ChooseNextRunNs(ScheduledAdvance advance, AdvanceResult result, bool isStarting)
+    {
+        var wasFaultInjected = advance.Command?.Inject is not null;
+        var nextRunNs = SchedulingPolicy.ChooseNextRunNs(result, advance.UntilNs, isStarting, wasFaultInjected);
+        var jitterNs = UpdateRepeatJitterNs(onlyRepeatsEvents: result.Chatters && !isStarting);
+        return Math.Min(After(nextRunNs, jitterNs), Metadata.NextFaultNs ?? Never);
+    }
+
+    /// <summary>Tells the partition's <see cref="RepeatEventJitter"/> how the unit stands, and gives the unit's delay.</summary>
+    private long UpdateRepeatJitterNs(bool onlyRepeatsEvents)
+    {
+        if (!onlyRepeatsEvents)
+        {
+            Partition.RepeatJitter.Remove(this);
+            return 0;
+        }
+
+        Partition.RepeatJitter.Add(this);
+        return Partition.RepeatJitter.GetDelayNs(this);
+    }
+
+    private void PublishAndAnswer(ScheduledAdvance advance, AdvanceResult result)
+    {
+        var state = WithIdAndLabels(result.State) with { Time = ToUtc(advance.UntilNs) };
+        Partition.Commits.PublishState(Id, state);
+        publishByNs = advance.UntilNs + SchedulingPolicy.ShowEveryNs;
+        if (advance.AnswersRequest)
+        {
+            var wasQuery = advance.Command is null;
+            AnswerFirstRequest(wasQuery ? state : FleetResult.Done);
+        }
+    }
+
+    /// <summary>Sets the next wake-up, and queues the unit again at once if it has more requests.</summary>
+    private void FinishRun(long nextRunNs, bool isStarting)
+    {
+        schedulingState = SchedulingState.Idle;
+        runningAdvance = null;
+        if (!isStarting)
+        {
+            Partition.StartingUnits.Remove(this);
+        }
+
+        Partition.WakeUps.Set(this, nextRunNs == Never ? Never : ToPartitionNs(nextRunNs));
+        if (FirstRequest is { } request)
+        {
+            RequestRun(SchedulingState.QueuedUrgently, request.ReceivedNs);
+        }
+    }
+
+    private DateTime ToUtc(long unitNs) => Partition.ToUtc(ToPartitionNs(unitNs));
+}

@@ -1,0 +1,7 @@
+using Akka.Actor;
+
+namespace Twin.Actors.Fleets.Live;
+
+/// <summary>A message for a unit, with the actor that waits for its answer.</summary>
+/// <param name="ReceivedNs">The partition's clock when it came.</param>
+internal sealed record UnitRequest(UnitMessage Message, IActorRef Sender, long ReceivedNs);
