@@ -2,6 +2,7 @@ using Microsoft.AspNetCore.Authorization;
 
 namespace Twin.Host.Access;
 
+/// <summary>Registers authentication, authorization and the guards against other web sites.</summary>
 internal static class AccessHosting
 {
     public static void AddAccess(this WebApplicationBuilder builder, AccessOptions access)
@@ -10,8 +11,11 @@ internal static class AccessHosting
         builder.Services.AddSingleton(access.Users);
         builder.Services.AddSingleton(
             services => new CommandLimiter(access.CommandRate, services.GetRequiredService<TimeProvider>()));
-        builder.Services.AddCors(cors =>
-            cors.AddDefaultPolicy(policy => policy.WithOrigins([.. access.AllowedOrigins]).AllowAnyHeader().AllowAnyMethod()));
+        builder.Services.AddCors(cors => cors.AddDefaultPolicy(policy => policy
+            .WithOrigins([.. access.AllowedOrigins])
+            .AllowAnyHeader()
+            .AllowAnyMethod()));
+
         builder.Services.AddHttpContextAccessor();
         builder.Services.AddAuthenticationCore(options =>
         {
@@ -19,14 +23,16 @@ internal static class AccessHosting
             options.DefaultScheme = BasicAuthentication.Scheme;
         });
 
-        var view = Needs(Role.Viewer, Role.Operator);
+        // A route that names no policy still needs a viewer or an operator.
+        var viewPolicy = RequireAnyRole(Role.Viewer, Role.Operator);
         builder.Services.AddAuthorizationBuilder()
-            .AddPolicy(Policies.View, view)
-            .AddPolicy(Policies.Operate, Needs(Role.Operator))
-            .SetDefaultPolicy(view)
-            .SetFallbackPolicy(view);
+            .AddPolicy(Policies.View, viewPolicy)
+            .AddPolicy(Policies.Operate, RequireAnyRole(Role.Operator))
+            .SetDefaultPolicy(viewPolicy)
+            .SetFallbackPolicy(viewPolicy);
     }
 
+    /// <summary>Adds the middleware. <see cref="SiteGuard"/> is first, so that it covers WebSocket requests too.</summary>
     public static void UseAccess(this WebApplication app)
     {
         app.UseMiddleware<SiteGuard>();
@@ -36,10 +42,10 @@ internal static class AccessHosting
         app.UseAuthorization();
     }
 
-    /// <summary>Whom an HTTP request counts against in the <see cref="CommandLimiter"/>.</summary>
-    public static string Client(this HttpContext context) =>
+    /// <summary>The client that an HTTP request counts against in the <see cref="CommandLimiter"/>.</summary>
+    public static string GetRateLimitKey(this HttpContext context) =>
         $"http {context.User.Identity?.Name} {context.Connection.RemoteIpAddress}";
 
-    private static AuthorizationPolicy Needs(params Role[] roles) =>
+    private static AuthorizationPolicy RequireAnyRole(params Role[] roles) =>
         new AuthorizationPolicyBuilder().RequireRole(roles.Select(role => role.Wire())).Build();
 }

@@ -5,9 +5,10 @@ internal sealed record AccessOptions
 {
     public const int DefaultCommandRate = 1000;
 
+    /// <summary>With none, every client is an operator.</summary>
     public Users Users { get; init; } = Users.None;
 
-    /// <summary>With one, MQTT and HTTP speak only TLS.</summary>
+    /// <summary>When it is set, MQTT and HTTP speak only TLS.</summary>
     public TlsIdentity? Tls { get; init; }
 
     /// <summary>Names, besides this machine's own, that a Host header may give.</summary>

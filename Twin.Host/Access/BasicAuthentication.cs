@@ -7,52 +7,81 @@ using Microsoft.AspNetCore.Authentication.Cookies;
 namespace Twin.Host.Access;
 
 /// <summary>
-/// HTTP Basic authentication (RFC 7617) against the service's <see cref="Users"/>, or else the dashboard's cookie.
+/// HTTP Basic authentication (RFC 7617) against the service's <see cref="Users"/>. A request with no credentials may be
+/// signed in by the dashboard's cookie instead.
 /// </summary>
-internal sealed class BasicAuthentication(Users users, IHttpContextAccessor request, IAuthenticationSchemeProvider schemes)
+internal sealed class BasicAuthentication(Users users, IHttpContextAccessor accessor, IAuthenticationSchemeProvider schemes)
     : IAuthenticationHandler
 {
     public const string Scheme = "Basic";
 
+    /// <summary>The longest <c>name:password</c> that is read.</summary>
+    private const int MaxCredentialBytes = 1024;
+
     private HttpContext Context =>
-        request.HttpContext ?? throw new InvalidOperationException("There is no request to authenticate.");
+        accessor.HttpContext ?? throw new InvalidOperationException("There is no request to authenticate.");
 
     public Task InitializeAsync(AuthenticationScheme scheme, HttpContext context) => Task.CompletedTask;
 
     public async Task<AuthenticateResult> AuthenticateAsync()
     {
-        var (name, password) = Credentials(Context.Request.Headers.Authorization);
-        if (await users.SignInAsync(name, password, Context.RequestAborted) is not { } user)
+        // A service with no users signs in even a request with no credentials.
+        var credentials = ReadCredentials(Context.Request.Headers.Authorization);
+        var user = await users.SignInAsync(credentials?.Name, credentials?.Password, Context.RequestAborted);
+        if (user is not null)
         {
-            return name is null && await schemes.GetSchemeAsync(CookieAuthenticationDefaults.AuthenticationScheme) is { } cookie
-                ? await Context.AuthenticateAsync(cookie.Name)
-                : AuthenticateResult.NoResult();
+            return AuthenticateResult.Success(CreateTicket(user));
         }
 
-        var identity =
-            new ClaimsIdentity([new Claim(ClaimTypes.Name, user.Name), new Claim(ClaimTypes.Role, user.Role.Wire())], Scheme);
-        return AuthenticateResult.Success(new AuthenticationTicket(new ClaimsPrincipal(identity), Scheme));
+        // A wrong password is wrong, whatever cookie comes with it.
+        if (credentials is not null)
+        {
+            return AuthenticateResult.NoResult();
+        }
+
+        var cookieScheme = await schemes.GetSchemeAsync(CookieAuthenticationDefaults.AuthenticationScheme);
+        return cookieScheme is null ? AuthenticateResult.NoResult() : await Context.AuthenticateAsync(cookieScheme.Name);
     }
 
     public Task ChallengeAsync(AuthenticationProperties? properties)
     {
         Context.Response.Headers.WWWAuthenticate = "Basic realm=\"Backlight Twin\", charset=\"UTF-8\"";
-        return Results.Problem("Give a user's name and password.", statusCode: StatusCodes.Status401Unauthorized)
-            .ExecuteAsync(Context);
+        return WriteProblemAsync(StatusCodes.Status401Unauthorized, "Give a user's name and password.");
     }
 
-    public Task ForbidAsync(AuthenticationProperties? properties) => Results
-        .Problem($"A {Context.User.FindFirstValue(ClaimTypes.Role)} may not do this.", statusCode: StatusCodes.Status403Forbidden)
-        .ExecuteAsync(Context);
-
-    private static (string? Name, string? Password) Credentials(string? header)
+    public Task ForbidAsync(AuthenticationProperties? properties)
     {
-        Span<byte> bytes = stackalloc byte[1024];
-        return AuthenticationHeaderValue.TryParse(header, out var value)
-            && value.Scheme.Equals(Scheme, StringComparison.OrdinalIgnoreCase)
-            && Convert.TryFromBase64String(value.Parameter ?? "", bytes, out var length)
-            && Encoding.UTF8.GetString(bytes[..length]).Split(':', 2) is [var name, var password]
-            ? (name, password)
-            : (null, null);
+        var role = Context.User.FindFirstValue(ClaimTypes.Role);
+        return WriteProblemAsync(StatusCodes.Status403Forbidden, $"A {role} may not do this.");
     }
+
+    private static AuthenticationTicket CreateTicket(User user)
+    {
+        Claim[] claims = [new(ClaimTypes.Name, user.Name), new(ClaimTypes.Role, user.Role.Wire())];
+        var principal = new ClaimsPrincipal(new ClaimsIdentity(claims, Scheme));
+        return new AuthenticationTicket(principal, Scheme);
+    }
+
+    /// <summary>Reads <c>Basic base64(name:password)</c>; null when the header is absent or is anything else.</summary>
+    private static (string Name, string Password)? ReadCredentials(string? header)
+    {
+        if (!AuthenticationHeaderValue.TryParse(header, out var authorization)
+            || !authorization.Scheme.Equals(Scheme, StringComparison.OrdinalIgnoreCase))
+        {
+            return null;
+        }
+
+        Span<byte> decoded = stackalloc byte[MaxCredentialBytes];
+        if (!Convert.TryFromBase64String(authorization.Parameter ?? "", decoded, out var length))
+        {
+            return null;
+        }
+
+        // A password may hold a colon, and a name may not.
+        var parts = Encoding.UTF8.GetString(decoded[..length]).Split(':', 2);
+        return parts is [var name, var password] ? (name, password) : null;
+    }
+
+    private Task WriteProblemAsync(int status, string detail) =>
+        Results.Problem(detail, statusCode: status).ExecuteAsync(Context);
 }

@@ -5,23 +5,26 @@ using Twin.Host.Parsing;
 
 namespace Twin.Host.Access;
 
-/// <summary>The service's certificate, and those between it and a root.</summary>
-internal sealed record TlsIdentity(X509Certificate2 Certificate, X509Certificate2Collection Chain);
-
-/// <summary>Reads certificates from PEM files, and checks a server's against them.</summary>
+/// <summary>Reads certificates from PEM files, and checks a server's certificate against chosen roots.</summary>
 internal static class Certificates
 {
+    /// <summary>What to say of a server whose certificate is refused.</summary>
     public const string Untrusted = "it shows no certificate for this name from a trusted root";
 
+    /// <summary>The extended key usage of a TLS server (RFC 5280, 4.2.1.12).</summary>
+    private const string ServerAuthenticationOid = "1.3.6.1.5.5.7.3.1";
+
+    /// <summary>Reads the service's certificate, which is the first in its file, with its chain and its key.</summary>
     /// <param name="keyPath">Null when the key is in the certificate's file.</param>
     public static TlsIdentity Identity(string path, string? keyPath)
     {
-        var all = Load(path);
+        var certificates = Load(path);
         try
         {
-            // Windows will not serve with a key that exists only in memory; PKCS #12 gives it one that it will.
-            using var pair = X509Certificate2.CreateFromPemFile(path, keyPath);
-            return new TlsIdentity(X509CertificateLoader.LoadPkcs12(pair.Export(X509ContentType.Pkcs12), null), [.. all.Skip(1)]);
+            // Windows will not serve TLS with a key that exists only in memory. A round trip through PKCS #12 cures that.
+            using var withKey = X509Certificate2.CreateFromPemFile(path, keyPath);
+            var usable = X509CertificateLoader.LoadPkcs12(withKey.Export(X509ContentType.Pkcs12), password: null);
+            return new TlsIdentity(usable, Chain: [.. certificates.Skip(1)]);
         }
         catch (Exception problem) when (problem is CryptographicException or ArgumentException)
         {
@@ -30,37 +33,48 @@ internal static class Certificates
         }
     }
 
+    /// <summary>Reads every certificate of a PEM file, which must hold at least one.</summary>
     public static X509Certificate2Collection Load(string path)
     {
-        X509Certificate2Collection all = [];
+        X509Certificate2Collection certificates = [];
         try
         {
-            all.ImportFromPemFile(path);
+            certificates.ImportFromPemFile(path);
         }
         catch (CryptographicException problem)
         {
             throw new InputException($"{path}: a certificate in it is damaged", problem);
         }
 
-        return all.Count > 0 ? all : throw new InputException($"{path}: holds no PEM certificate (-----BEGIN CERTIFICATE-----)");
+        if (certificates.Count == 0)
+        {
+            throw new InputException($"{path}: holds no PEM certificate (-----BEGIN CERTIFICATE-----)");
+        }
+
+        return certificates;
     }
 
+    /// <summary>Decides on a server's certificate, as a TLS client's validation callback.</summary>
     /// <param name="authorities">The only roots to trust; null is the system's.</param>
+    /// <param name="offered">The chain that the server sent.</param>
+    /// <param name="errors">What the system found wrong, judging by its own roots.</param>
     public static bool Trusts(
         X509Certificate2Collection? authorities, X509Certificate? server, X509Chain? offered, SslPolicyErrors errors)
     {
-        if (authorities is null || server is not X509Certificate2 leaf
-            || (errors & ~SslPolicyErrors.RemoteCertificateChainErrors) != 0)
+        // Other roots can cure only a chain error. A certificate for another name stays wrong.
+        var hasOtherErrors = (errors & ~SslPolicyErrors.RemoteCertificateChainErrors) != 0;
+        if (authorities is null || hasOtherErrors || server is not X509Certificate2 serverCertificate)
         {
             return errors == SslPolicyErrors.None;
         }
 
         using var chain = new X509Chain();
-        (chain.ChainPolicy.TrustMode, chain.ChainPolicy.RevocationMode) =
-            (X509ChainTrustMode.CustomRootTrust, X509RevocationMode.NoCheck);
-        chain.ChainPolicy.CustomTrustStore.AddRange(authorities);
-        chain.ChainPolicy.ExtraStore.AddRange(offered?.ChainPolicy.ExtraStore ?? []);
-        chain.ChainPolicy.ApplicationPolicy.Add(new Oid("1.3.6.1.5.5.7.3.1", "Server Authentication"));
-        return chain.Build(leaf);
+        var policy = chain.ChainPolicy;
+        policy.TrustMode = X509ChainTrustMode.CustomRootTrust;
+        policy.RevocationMode = X509RevocationMode.NoCheck;
+        policy.CustomTrustStore.AddRange(authorities);
+        policy.ExtraStore.AddRange(offered?.ChainPolicy.ExtraStore ?? []);
+        policy.ApplicationPolicy.Add(new Oid(ServerAuthenticationOid, "Server Authentication"));
+        return chain.Build(serverCertificate);
     }
 }

@@ -2,51 +2,68 @@ using System.Collections.Concurrent;
 
 namespace Twin.Host.Access;
 
-/// <summary>Holds each client to a number of commands a second, after a burst of ten seconds' worth.</summary>
+/// <summary>
+/// Holds each client to a number of commands a second, after a burst of ten seconds' worth. It is a token bucket kept as one
+/// number for each client, the moment at which its bucket is full again, so it needs no lock and no timer. Time is counted in
+/// tokens: one unit is the time in which a client earns one command.
+/// </summary>
 internal sealed class CommandLimiter(int perSecond, TimeProvider time)
 {
     public const int BurstSeconds = 10;
 
-    /// <summary>For each client, the moment at which its whole burst is its own again, in commands since the start.</summary>
-    private readonly ConcurrentDictionary<string, double> restedAt = new();
-    private readonly long start = time.GetTimestamp();
-    private double sweptAt;
+    /// <summary>Half a token, so that rounding cannot refuse the last command of a burst.</summary>
+    private const double RoundingAllowance = 0.5;
 
+    private readonly ConcurrentDictionary<string, double> bucketFullAt = new();
+    private readonly long startTimestamp = time.GetTimestamp();
+    private double lastSweepAt;
+
+    /// <summary>What to tell a client whose command is refused.</summary>
     public string Refusal { get; } =
         $"too many commands: the limit is {perSecond} a second for a client, after a burst of {(long)perSecond * BurstSeconds}";
 
-    /// <summary>Counts one command of <paramref name="client"/>; false when it must be refused.</summary>
+    private double BucketSize => (double)perSecond * BurstSeconds;
+
+    /// <summary>Takes one token from the client's bucket; false when it is empty, and the command must be refused.</summary>
     public bool Admits(string client)
     {
-        var now = time.GetElapsedTime(start).TotalSeconds * perSecond;
-        Sweep(now);
+        var now = time.GetElapsedTime(startTimestamp).TotalSeconds * perSecond;
+        ForgetIdleClients(now);
         while (true)
         {
-            var rested = restedAt.GetOrAdd(client, now);
-            var next = Math.Max(rested, now) + 1;
-            if (next - now > (double)perSecond * BurstSeconds + 0.5)
+            var fullAt = bucketFullAt.GetOrAdd(client, now);
+            var nextFullAt = Math.Max(fullAt, now) + 1;
+            var tokensInUse = nextFullAt - now;
+            if (tokensInUse > BucketSize + RoundingAllowance)
             {
                 return false;
             }
 
-            if (restedAt.TryUpdate(client, next, rested))
+            // This fails if another command of the same client, or a sweep, came in between.
+            var isTaken = bucketFullAt.TryUpdate(client, nextFullAt, comparisonValue: fullAt);
+            if (isTaken)
             {
                 return true;
             }
         }
     }
 
-    private void Sweep(double now)
+    /// <summary>Once a second, drops the clients whose buckets are full. Two threads that both do so do no harm.</summary>
+    private void ForgetIdleClients(double now)
     {
-        if (now - sweptAt < perSecond)
+        if (now - lastSweepAt < perSecond)
         {
             return;
         }
 
-        sweptAt = now;
-        foreach (var idle in restedAt.Where(client => client.Value < now))
+        lastSweepAt = now;
+        foreach (var entry in bucketFullAt)
         {
-            restedAt.TryRemove(idle);
+            if (entry.Value < now)
+            {
+                // Removed by key and value, so that a client that has just sent a command stays.
+                bucketFullAt.TryRemove(entry);
+            }
         }
     }
 }

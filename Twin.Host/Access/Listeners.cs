@@ -5,24 +5,29 @@ using Twin.Host.Parsing;
 namespace Twin.Host.Access;
 
 /// <summary>
-/// The service's ports. They are taken before anything else starts, so that a clash is told at once and changes nothing.
+/// The service's listening sockets. They are opened before anything else starts, so that a port in use is reported at once
+/// and nothing has been changed by then.
 /// </summary>
 internal sealed class Listeners : IDisposable
 {
     /// <summary>
-    /// Ethernet's TCP segment. Loopback's can outgrow the window of a client with a small buffer, such as MQTTnet's default
-    /// 8 kB; Linux then sends only five times a second, and a sound subscriber is dropped as too slow.
+    /// The size of a TCP segment on Ethernet. On loopback a segment can be larger than the window of a client with a small
+    /// buffer, such as MQTTnet's default 8 kB. Linux then sends only five times a second, and a healthy subscriber is dropped
+    /// as too slow.
     /// </summary>
-    private const int SegmentBytes = 1460;
+    private const int EthernetSegmentBytes = 1460;
+
+    /// <summary>Linux's socket option TCP_MAXSEG, for which .NET has no name.</summary>
     private const int LinuxTcpMaxSeg = 2;
 
-    /// <param name="outsideBroker">With one, no MQTT port is taken.</param>
+    /// <param name="outsideBroker">When there is one, no MQTT port is opened.</param>
+    /// <param name="tls">Whether the service speaks TLS. Here that decides only the schemes of the URLs.</param>
     public Listeners(IPEndPoint http, IPEndPoint mqtt, Uri? outsideBroker, bool tls)
     {
-        Mqtt = outsideBroker is null ? Listen(mqtt, "--mqtt", smallSegments: true) : null;
+        Mqtt = outsideBroker is null ? Listen(mqtt, "--mqtt", limitSegmentSize: true) : null;
         try
         {
-            Http = Listen(http, "--http");
+            Http = Listen(http, "--http", limitSegmentSize: false);
         }
         catch (InputException)
         {
@@ -31,9 +36,10 @@ internal sealed class Listeners : IDisposable
         }
 
         HttpAddress = http.Address;
-        var secure = tls ? "s" : "";
-        MqttUrl = outsideBroker ?? new Uri($"mqtt{secure}://{Mqtt?.LocalEndPoint}");
-        HttpUrl = new Uri($"http{secure}://{Http.LocalEndPoint}");
+        var mqttScheme = tls ? "mqtts" : "mqtt";
+        var httpScheme = tls ? "https" : "http";
+        MqttUrl = outsideBroker ?? new Uri($"{mqttScheme}://{Mqtt?.LocalEndPoint}");
+        HttpUrl = new Uri($"{httpScheme}://{Http.LocalEndPoint}");
     }
 
     /// <summary>Null with an outside broker.</summary>
@@ -43,6 +49,7 @@ internal sealed class Listeners : IDisposable
 
     public IPAddress HttpAddress { get; }
 
+    /// <summary>The outside broker, or the embedded one with the port that it really got.</summary>
     public Uri MqttUrl { get; }
 
     public Uri HttpUrl { get; }
@@ -53,7 +60,8 @@ internal sealed class Listeners : IDisposable
         Http.Dispose();
     }
 
-    private static Socket Listen(IPEndPoint address, string flag, bool smallSegments = false)
+    /// <param name="flag">The command-line flag that chooses the address, for the error message.</param>
+    private static Socket Listen(IPEndPoint address, string flag, bool limitSegmentSize)
     {
         Socket? socket = null;
         try
@@ -61,12 +69,14 @@ internal sealed class Listeners : IDisposable
             socket = new Socket(address.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
             if (address.Address.Equals(IPAddress.IPv6Any))
             {
+                // [::] takes IPv4 clients too.
                 socket.DualMode = true;
             }
 
-            if (smallSegments && OperatingSystem.IsLinux())
+            if (limitSegmentSize && OperatingSystem.IsLinux())
             {
-                socket.SetRawSocketOption((int)SocketOptionLevel.Tcp, LinuxTcpMaxSeg, BitConverter.GetBytes(SegmentBytes));
+                var segmentBytes = BitConverter.GetBytes(EthernetSegmentBytes);
+                socket.SetRawSocketOption((int)SocketOptionLevel.Tcp, LinuxTcpMaxSeg, segmentBytes);
             }
 
             socket.Bind(address);

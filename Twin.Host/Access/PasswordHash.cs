@@ -13,28 +13,48 @@ internal sealed class PasswordHash(int rounds, byte[] salt, byte[] hash)
     private const int SaltBytes = 16;
     private const int HashBytes = 32;
 
+    /// <summary>Hashes a password with a new random salt.</summary>
     public static PasswordHash Of(string password, int rounds = DefaultRounds)
     {
         var salt = RandomNumberGenerator.GetBytes(SaltBytes);
         return new PasswordHash(rounds, salt, Derive(password, salt, rounds));
     }
 
+    /// <summary>Reads what <see cref="ToString"/> writes; null when the text is anything else.</summary>
     public static PasswordHash? Parse(string text)
     {
-        byte[] salt = new byte[SaltBytes], hash = new byte[HashBytes];
-        return text.Split('$') is [Scheme, var count, var saltText, var hashText]
-            && int.TryParse(count, out var rounds) && rounds is > 0 and <= MaxRounds
-            && Fills(salt, saltText) && Fills(hash, hashText)
-            ? new PasswordHash(rounds, salt, hash)
-            : null;
+        if (text.Split('$') is not [Scheme, var roundsText, var saltText, var hashText])
+        {
+            return null;
+        }
+
+        if (!int.TryParse(roundsText, out var rounds) || rounds is <= 0 or > MaxRounds)
+        {
+            return null;
+        }
+
+        var salt = DecodeBase64(saltText, SaltBytes);
+        var hash = DecodeBase64(hashText, HashBytes);
+        if (salt is null || hash is null)
+        {
+            return null;
+        }
+
+        return new PasswordHash(rounds, salt, hash);
     }
 
+    /// <summary>Slow by design. The comparison takes the same time wherever the hashes differ.</summary>
     public bool Matches(string password) => CryptographicOperations.FixedTimeEquals(hash, Derive(password, salt, rounds));
 
     public override string ToString() => $"{Scheme}${rounds}${Convert.ToBase64String(salt)}${Convert.ToBase64String(hash)}";
 
-    private static bool Fills(byte[] bytes, string base64) =>
-        Convert.TryFromBase64String(base64, bytes, out var read) && read == bytes.Length;
+    /// <returns>Null unless the text holds exactly that many bytes.</returns>
+    private static byte[]? DecodeBase64(string text, int length)
+    {
+        var bytes = new byte[length];
+        var fits = Convert.TryFromBase64String(text, bytes, out var decodedLength);
+        return fits && decodedLength == length ? bytes : null;
+    }
 
     private static byte[] Derive(string password, byte[] salt, int rounds) =>
         Rfc2898DeriveBytes.Pbkdf2(password, salt, rounds, HashAlgorithmName.SHA512, HashBytes);

@@ -4,52 +4,82 @@ using Twin.Host.Observability;
 namespace Twin.Host.Access;
 
 /// <summary>
-/// Keeps other sites' pages out. A browser will send a page's requests to any address, loopback too, but it tells the page's
-/// Origin; and a page that points its own name at this address to pass as ours still has that name in Host.
+/// Middleware that keeps the pages of other web sites out. A browser sends a page's requests to any address, loopback too, so
+/// the Origin header is checked. A site can also point its own name at this address (DNS rebinding), so Host is checked too.
 /// </summary>
 internal sealed class SiteGuard(RequestDelegate next, AccessOptions options, Listeners listeners, Instruments instruments)
 {
     private const string ForeignHost = "This service does not answer to that Host. To add a name, start it with --allow-host.";
     private const string ForeignOrigin = "That origin may not use this service. To let it, start it with --allow-origin.";
 
-    public Task InvokeAsync(HttpContext context) =>
-        !IsOwnHost(context.Request.Host.Host) ? RefuseAsync(context, StatusCodes.Status400BadRequest, ForeignHost)
-        : !IsOwnOrigin(context.Request) ? RefuseAsync(context, StatusCodes.Status403Forbidden, ForeignOrigin)
-        : next(context);
+    private bool ListensBeyondLoopback => !IPAddress.IsLoopback(listeners.HttpAddress);
 
-    private static bool Same(string one, string other) => one.Equals(other, StringComparison.OrdinalIgnoreCase);
-
-    private Task RefuseAsync(HttpContext context, int status, string why)
+    public Task InvokeAsync(HttpContext context)
     {
-        instruments.Refused(RequestChannel.Http, RefusalReason.Denied);
-        return Results.Problem(why, statusCode: status).ExecuteAsync(context);
+        if (!IsAllowedHost(context.Request.Host.Host))
+        {
+            return RefuseAsync(context, StatusCodes.Status400BadRequest, ForeignHost);
+        }
+
+        if (!IsAllowedOrigin(context.Request))
+        {
+            return RefuseAsync(context, StatusCodes.Status403Forbidden, ForeignOrigin);
+        }
+
+        return next(context);
     }
 
-    private bool IsOwnHost(string host)
+    private static bool EqualsIgnoringCase(string one, string other) => one.Equals(other, StringComparison.OrdinalIgnoreCase);
+
+    private Task RefuseAsync(HttpContext context, int status, string detail)
     {
-        var reachable = !IPAddress.IsLoopback(listeners.HttpAddress);
-        if (Same(host, "localhost") || options.AllowedHosts.Any(allowed => Same(allowed, host)))
+        instruments.Refused(RequestChannel.Http, RefusalReason.Denied);
+        return Results.Problem(detail, statusCode: status).ExecuteAsync(context);
+    }
+
+    private bool IsAllowedHost(string host)
+    {
+        if (EqualsIgnoringCase(host, "localhost") || options.AllowedHosts.Contains(host, StringComparer.OrdinalIgnoreCase))
         {
             return true;
         }
 
-        // An address cannot be pointed elsewhere, and behind NAT it is not one that this machine knows.
-        return IPAddress.TryParse(host, out var address)
-            ? reachable || IPAddress.IsLoopback(address)
-            : (reachable && Same(host, Dns.GetHostName()))
-                || (Uri.CheckHostName(host) == UriHostNameType.Dns && options.Tls?.Certificate.MatchesHostname(host) == true);
+        // An IP address cannot be rebound. Any is allowed, since behind NAT the machine does not know its own.
+        if (IPAddress.TryParse(host, out var address))
+        {
+            return ListensBeyondLoopback || IPAddress.IsLoopback(address);
+        }
+
+        if (ListensBeyondLoopback && EqualsIgnoringCase(host, Dns.GetHostName()))
+        {
+            return true;
+        }
+
+        return IsNamedInCertificate(host);
     }
 
-    private bool IsOwnOrigin(HttpRequest request)
+    private bool IsNamedInCertificate(string host)
     {
+        // MatchesHostname throws on a malformed name.
+        var isDnsName = Uri.CheckHostName(host) == UriHostNameType.Dns;
+        return isDnsName && options.Tls is { } tls && tls.Certificate.MatchesHostname(host);
+    }
+
+    private bool IsAllowedOrigin(HttpRequest request)
+    {
+        // Programs other than browsers send no Origin.
         if (request.Headers.Origin.Count == 0)
         {
             return true;
         }
 
-        // The scheme is left out: a proxy may have ended the TLS, and MQTT libraries write whichever they like.
         var origin = request.Headers.Origin.ToString();
-        return options.AllowedOrigins.Any(allowed => Same(allowed, origin))
-            || (origin.Split("://") is [_, var authority] && Same(authority, request.Host.Value ?? ""));
+        if (options.AllowedOrigins.Contains(origin, StringComparer.OrdinalIgnoreCase))
+        {
+            return true;
+        }
+
+        // The service's own pages. The scheme is ignored: a proxy may have ended the TLS, and MQTT libraries write any.
+        return origin.Split("://") is [_, var authority] && EqualsIgnoringCase(authority, request.Host.Value ?? "");
     }
 }

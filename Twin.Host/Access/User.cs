@@ -1,31 +1,39 @@
-using System.Text.Json.Serialization;
-
 namespace Twin.Host.Access;
 
-[JsonConverter(typeof(WireNameConverter<Role>))]
-internal enum Role
-{
-    /// <summary>Reads everything.</summary>
-    Viewer,
-
-    /// <summary>Also sends commands and telemetry, and adds and removes units.</summary>
-    Operator,
-
-    /// <summary>Sends the telemetry of its own units, and hears their replies.</summary>
-    Device,
-}
-
+/// <summary>A person or a device that may use the service.</summary>
 /// <param name="Units">
-/// A device's units; one that ends in <c>*</c> stands for all that begin so. With none, the unit of its name.
+/// A device's units. A pattern that ends in <c>*</c> stands for all that begin so. With none, it has the unit of its name.
 /// </param>
 internal sealed record User(string Name, Role Role, ImmutableArray<string> Units)
 {
     /// <summary>Every client of a service that has no users.</summary>
-    public static User Anyone { get; } = new("", Role.Operator, []);
+    public static User Anonymous { get; } = new(Name: "", Role.Operator, Units: []);
 
-    public bool Owns(string unit) =>
-        Role == Role.Device && UnitId.IsValid(unit) && (Units.IsEmpty ? unit == Name : Units.Any(own => Covers(own, unit)));
+    /// <summary>Whether this is a device, and the unit is one of its own.</summary>
+    public bool Owns(string unit)
+    {
+        // The id is checked so that a wildcard in a topic filter cannot pass for a unit.
+        if (Role != Role.Device || !UnitId.IsValid(unit))
+        {
+            return false;
+        }
 
-    private static bool Covers(string pattern, string unit) =>
-        pattern.EndsWith('*') ? unit.AsSpan().StartsWith(pattern.AsSpan()[..^1]) : unit == pattern;
+        if (Units.IsEmpty)
+        {
+            return unit == Name;
+        }
+
+        return Units.Any(pattern => MatchesPattern(unit, pattern));
+    }
+
+    private static bool MatchesPattern(string unit, string pattern)
+    {
+        if (!pattern.EndsWith('*'))
+        {
+            return unit == pattern;
+        }
+
+        var prefix = pattern.AsSpan()[..^1];
+        return unit.AsSpan().StartsWith(prefix);
+    }
 }

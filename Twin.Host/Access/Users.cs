@@ -5,37 +5,39 @@ using System.Text;
 
 namespace Twin.Host.Access;
 
-internal sealed record Account(User User, PasswordHash Password);
-
-/// <summary>Who may use the service, over MQTT and HTTP alike.</summary>
+/// <summary>The service's users. It checks their passwords, for MQTT and HTTP alike.</summary>
 internal sealed class Users(IEnumerable<Account> accounts)
 {
-    /// <summary>Hashing is slow by design, so a flood of wrong passwords gets one core and no more.</summary>
-    private static readonly SemaphoreSlim Hashing = new(1);
+    private const int DigestKeyBytes = 32;
 
-    /// <summary>An unknown name costs as much time as a known one.</summary>
-    private static readonly Lazy<PasswordHash> Decoy = new(() => PasswordHash.Of(Guid.NewGuid().ToString()));
+    /// <summary>Passwords are hashed one at a time. That is slow by design, so a flood of wrong ones gets one core.</summary>
+    private static readonly SemaphoreSlim HashingLock = new(1);
 
-    private readonly FrozenDictionary<string, Account> byName = accounts.ToFrozenDictionary(account => account.User.Name);
-    private readonly byte[] key = RandomNumberGenerator.GetBytes(32);
+    /// <summary>Checked in place of an unknown user's hash, so that the time taken does not show which names exist.</summary>
+    private static readonly Lazy<PasswordHash> DecoyHash = new(() => PasswordHash.Of(Guid.NewGuid().ToString()));
 
-    /// <summary>HTTP sends the password with every request; once it is proven, a keyed digest of it will do.</summary>
-    private readonly ConcurrentDictionary<string, byte[]> proven = new();
+    private readonly FrozenDictionary<string, Account> accountsByName = accounts.ToFrozenDictionary(account => account.User.Name);
+    private readonly byte[] digestKey = RandomNumberGenerator.GetBytes(DigestKeyBytes);
+
+    /// <summary>
+    /// A quick keyed digest of each user's password, once that has passed the slow hash. HTTP sends it with every request.
+    /// </summary>
+    private readonly ConcurrentDictionary<string, byte[]> verifiedDigests = new();
 
     public static Users None { get; } = new([]);
 
-    /// <summary>There are no users, so everyone may operate.</summary>
-    public bool Open => byName.Count == 0;
+    /// <summary>Whether there are no users, so that every client is an operator.</summary>
+    public bool Open => accountsByName.Count == 0;
 
-    /// <summary>The user of a name that has already signed in.</summary>
-    public User? Find(string? name) => Open ? User.Anyone : byName.GetValueOrDefault(name ?? "")?.User;
+    /// <summary>Looks up the name of a client that has already signed in. It checks no password.</summary>
+    public User? Find(string? name) => Open ? User.Anonymous : accountsByName.GetValueOrDefault(name ?? "")?.User;
 
-    /// <summary>The user, or null when the name or the password is wrong.</summary>
+    /// <returns>The user, or null when the name or the password is wrong.</returns>
     public async ValueTask<User?> SignInAsync(string? name, string? password, CancellationToken cancellation)
     {
         if (Open)
         {
-            return User.Anyone;
+            return User.Anonymous;
         }
 
         if (name is null || password is null)
@@ -43,30 +45,37 @@ internal sealed class Users(IEnumerable<Account> accounts)
             return null;
         }
 
-        var account = byName.GetValueOrDefault(name);
-        var digest = HMACSHA256.HashData(key, Encoding.UTF8.GetBytes(password));
-        if (IsProven(name, digest))
+        var account = accountsByName.GetValueOrDefault(name);
+        var digest = HMACSHA256.HashData(digestKey, Encoding.UTF8.GetBytes(password));
+        if (IsVerified(name, digest))
         {
             return account?.User;
         }
 
-        await Hashing.WaitAsync(cancellation);
+        await HashingLock.WaitAsync(cancellation);
         try
         {
-            if (!IsProven(name, digest) && !(account?.Password ?? Decoy.Value).Matches(password))
+            // Another request may have verified the same password while this one waited.
+            if (IsVerified(name, digest))
+            {
+                return account?.User;
+            }
+
+            var hash = account?.Password ?? DecoyHash.Value;
+            if (!hash.Matches(password))
             {
                 return null;
             }
 
-            proven[name] = digest;
+            verifiedDigests[name] = digest;
             return account?.User;
         }
         finally
         {
-            Hashing.Release();
+            HashingLock.Release();
         }
     }
 
-    private bool IsProven(string name, byte[] digest) =>
-        proven.TryGetValue(name, out var known) && CryptographicOperations.FixedTimeEquals(known, digest);
+    private bool IsVerified(string name, byte[] digest) =>
+        verifiedDigests.TryGetValue(name, out var verified) && CryptographicOperations.FixedTimeEquals(verified, digest);
 }

@@ -3,70 +3,130 @@ using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Access;
 
-/// <summary>The YAML file of users, which holds hashes and never a password.</summary>
+/// <summary>Reads and writes the YAML file of users, which holds hashes and never a password.</summary>
 internal static class UsersFile
 {
     public const string NameRule = "a user's name is 1 to 64 letters, digits, '-', '_', '.' or '@'";
 
-    public static bool IsName(string name) =>
-        name.Length is > 0 and <= UnitId.MaxLength
-            && name.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_' or '.' or '@');
+    /// <summary>Whether the name keeps to <see cref="NameRule"/>.</summary>
+    public static bool IsName(string name) => name.Length is > 0 and <= UnitId.MaxLength && name.All(IsNameCharacter);
 
-    /// <summary>A unit's id, or the beginning of one and then <c>*</c>.</summary>
-    public static bool IsUnitPattern(string pattern) =>
-        UnitId.IsValid(pattern.EndsWith('*') ? pattern[..^1] : pattern) || pattern == "*";
+    /// <summary>Whether it is a unit's id, the beginning of one and then <c>*</c>, or <c>*</c> alone.</summary>
+    public static bool IsUnitPattern(string pattern)
+    {
+        if (pattern == "*")
+        {
+            return true;
+        }
+
+        var withoutStar = pattern.EndsWith('*') ? pattern[..^1] : pattern;
+        return UnitId.IsValid(withoutStar);
+    }
 
     public static ImmutableArray<Account> Load(string path)
     {
-        HashSet<string> names = [];
-        var items = Document.Load(path).Map("users").Need("users").Items();
-        return [.. items.Select(item => Read(item.Map("name", "role", "units", "password"), names))];
-    }
-
-    /// <summary>Replaces the file in one step, readable by its owner alone when it is new.</summary>
-    public static void Save(string path, IReadOnlyList<Account> accounts)
-    {
-        var text = new StringBuilder("# Written by `twin user`. The service reads it as it starts.\n")
-            .Append(accounts.Count == 0 ? "users: []\n" : "users:\n");
-        foreach (var (user, password) in accounts)
+        var file = Document.Load(path).Map("users");
+        HashSet<string> namesSoFar = [];
+        List<Account> accounts = [];
+        foreach (var item in file.Need("users").Items())
         {
-            var units = user.Units.IsEmpty ? "" : $"    units: [{string.Join(", ", user.Units.Select(unit => $"\"{unit}\""))}]\n";
-            text.Append($"  - name: \"{user.Name}\"\n    role: {user.Role.Wire()}\n{units}    password: \"{password}\"\n");
+            var entry = item.Map("name", "role", "units", "password");
+            accounts.Add(ReadAccount(entry, namesSoFar));
         }
 
+        return [.. accounts];
+    }
+
+    /// <summary>Replaces the file in one step. It keeps its permissions; a new one is readable by its owner alone.</summary>
+    public static void Save(string path, IReadOnlyList<Account> accounts)
+    {
+        var yaml = ToYaml(accounts);
         var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
         if (!OperatingSystem.IsWindows())
         {
-            options.UnixCreateMode = File.Exists(path)
-                ? File.GetUnixFileMode(path)
-                : UnixFileMode.UserRead | UnixFileMode.UserWrite;
+            const UnixFileMode OwnerOnly = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+            options.UnixCreateMode = File.Exists(path) ? File.GetUnixFileMode(path) : OwnerOnly;
         }
 
-        var draft = $"{path}.{Guid.NewGuid():N}.tmp";
-        using (var file = new FileStream(draft, options))
+        var temporaryPath = $"{path}.{Guid.NewGuid():N}.tmp";
+        using (var file = new FileStream(temporaryPath, options))
         {
-            file.Write(Encoding.UTF8.GetBytes(text.ToString()));
+            file.Write(Encoding.UTF8.GetBytes(yaml));
             file.Flush(flushToDisk: true);
         }
 
-        File.Move(draft, path, overwrite: true);
+        File.Move(temporaryPath, path, overwrite: true);
     }
 
-    private static Account Read(Mapping map, HashSet<string> names)
+    private static bool IsNameCharacter(char character) =>
+        char.IsAsciiLetterOrDigit(character) || character is '-' or '_' or '.' or '@';
+
+    /// <summary>Names, patterns and hashes hold no quote or backslash, so nothing needs escaping.</summary>
+    private static string ToYaml(IReadOnlyList<Account> accounts)
     {
-        var name = map.Need("name").Text();
-        if (!IsName(name) || !names.Add(name))
+        var yaml = new StringBuilder("# Written by `twin user`. The service reads it as it starts.\n");
+        yaml.Append(accounts.Count == 0 ? "users: []\n" : "users:\n");
+        foreach (var (user, passwordHash) in accounts)
         {
-            throw map.Need("name").Error(IsName(name) ? $"there are two users named '{name}'" : NameRule);
+            yaml.Append($"  - name: \"{user.Name}\"\n");
+            yaml.Append($"    role: {user.Role.Wire()}\n");
+            if (!user.Units.IsEmpty)
+            {
+                var quotedPatterns = user.Units.Select(pattern => $"\"{pattern}\"");
+                yaml.Append($"    units: [{string.Join(", ", quotedPatterns)}]\n");
+            }
+
+            yaml.Append($"    password: \"{passwordHash}\"\n");
         }
 
-        var role = map.Need("role").Word<Role>();
-        var units = map["units"] is not { } list ? []
-            : role == Role.Device ? list.Items()
-            : throw list.Error("only a device has units");
-        var password = PasswordHash.Parse(map.Need("password").Text())
-            ?? throw map.Need("password").Error("this is no password hash; write it with `twin user add`");
-        var patterns = units.Select(unit => IsUnitPattern(unit.Text()) ? unit.Text() : throw unit.Error(UnitId.Rule));
-        return new Account(new User(name, role, [.. patterns]), password);
+        return yaml.ToString();
+    }
+
+    private static Account ReadAccount(Mapping entry, HashSet<string> namesSoFar)
+    {
+        var name = ReadUniqueName(entry.Need("name"), namesSoFar);
+        var role = entry.Need("role").Word<Role>();
+
+        var units = entry["units"];
+        if (units is not null && role != Role.Device)
+        {
+            throw units.Error("only a device has units");
+        }
+
+        var unitItems = units?.Items() ?? [];
+        var passwordHash = ReadPasswordHash(entry.Need("password"));
+        var user = new User(name, role, [.. unitItems.Select(ReadUnitPattern)]);
+        return new Account(user, passwordHash);
+    }
+
+    private static string ReadUniqueName(DocumentNode node, HashSet<string> namesSoFar)
+    {
+        var name = node.Text();
+        if (!IsName(name))
+        {
+            throw node.Error(NameRule);
+        }
+
+        var isNew = namesSoFar.Add(name);
+        if (!isNew)
+        {
+            throw node.Error($"there are two users named '{name}'");
+        }
+
+        return name;
+    }
+
+    private static PasswordHash ReadPasswordHash(DocumentNode node) =>
+        PasswordHash.Parse(node.Text()) ?? throw node.Error("this is no password hash; write it with `twin user add`");
+
+    private static string ReadUnitPattern(DocumentNode node)
+    {
+        var pattern = node.Text();
+        if (!IsUnitPattern(pattern))
+        {
+            throw node.Error(UnitId.Rule);
+        }
+
+        return pattern;
     }
 }

@@ -5,51 +5,69 @@ using Twin.Host.Observability;
 
 namespace Twin.Host.Http;
 
-/// <summary>The routes that take what the MQTT topics of the same names take.</summary>
+/// <summary>The routes for commands and telemetry. They take the same payloads as the MQTT topics of the same names.</summary>
 internal static class CommandRoutes
 {
-    public static void MapCommands(this RouteGroupBuilder api, RouteGroupBuilder unit)
+    public static void MapCommandRoutes(this RouteGroupBuilder api, RouteGroupBuilder unit)
     {
-        unit.MapPost("commands", CommandAsync).WithName("sendCommand")
+        unit.MapPost("commands", SendCommandAsync)
+            .WithName("sendCommand")
             .WithSummary("Sets inputs, injects or clears a fault, or plays a supply profile; answered once it is stored")
-            .Operates().Takes<UnitCommand>().Produces<CommandReply>();
-        api.MapPost("fleet/commands", FleetCommandAsync).WithName("sendFleetCommand")
+            .RequireOperatorWithinRate()
+            .DescribeBody<UnitCommand>()
+            .Produces<CommandReply>();
+        api.MapPost("fleet/commands", SendFleetCommandAsync)
+            .WithName("sendFleetCommand")
             .WithSummary("Sends a command to each simulated unit that `select` picks; answered once all have stored it")
-            .Operates().Takes<FleetCommandBody>().Produces<FleetReply>();
-        unit.MapPost("telemetry", TelemetryAsync).WithName("reportSample").WithSummary("Hands a real unit's sample to its twin")
+            .RequireOperatorWithinRate()
+            .DescribeBody<FleetCommandBody>()
+            .Produces<FleetReply>();
+        unit.MapPost("telemetry", ReportSampleAsync)
+            .WithName("reportSample")
+            .WithSummary("Hands a real unit's sample to its twin")
             .RequireAuthorization(policy => policy.RequireRole(Role.Operator.Wire(), Role.Device.Wire()))
-            .Takes<TelemetrySample>().Produces(StatusCodes.Status202Accepted);
+            .DescribeBody<TelemetrySample>()
+            .Produces(StatusCodes.Status202Accepted);
     }
 
-    private static async Task<IResult> CommandAsync(string unit, HttpContext context, CommandDispatcher dispatcher)
+    private static async Task<IResult> SendCommandAsync(string unit, HttpContext context, CommandDispatcher dispatcher)
     {
-        var command = CommandReader.Read(await context.BodyAsync(CommandReader.MaxPayloadBytes)).TracedBy(context);
-        var verdict = await dispatcher.SendAsync(RequestChannel.Http, unit, command);
-        return verdict.Ok ? TypedResults.Ok(new CommandReply(command.Id, Ok: true)) : Problems.Of(verdict);
+        var body = await context.ReadBodyAsync(CommandReader.MaxPayloadBytes);
+        var command = WithTraceparentHeader(CommandReader.Read(body), context.Request);
+        var result = await dispatcher.SendAsync(RequestChannel.Http, unit, command);
+        return result.Ok ? TypedResults.Ok(new CommandReply(command.Id, Ok: true)) : Problems.FromRefusal(result);
     }
 
-    private static async Task<IResult> FleetCommandAsync(HttpContext context, CommandDispatcher dispatcher)
+    private static async Task<IResult> SendFleetCommandAsync(HttpContext context, CommandDispatcher dispatcher)
     {
-        var (command, select) = CommandReader.ReadFleet(await context.BodyAsync(CommandReader.MaxPayloadBytes));
-        return TypedResults.Ok(await dispatcher.SendToFleetAsync(RequestChannel.Http, command.TracedBy(context), select));
+        var body = await context.ReadBodyAsync(CommandReader.MaxPayloadBytes);
+        var (command, selection) = CommandReader.ReadFleet(body);
+        var traced = WithTraceparentHeader(command, context.Request);
+
+        // It is a 200 even when some units refuse, since the others have applied the command.
+        var reply = await dispatcher.SendToFleetAsync(RequestChannel.Http, traced, selection);
+        return TypedResults.Ok(reply);
     }
 
-    private static async Task<IResult> TelemetryAsync(
+    private static async Task<IResult> ReportSampleAsync(
         string unit, HttpContext context, CommandDispatcher dispatcher, Users users, Instruments instruments)
     {
-        if (users.Find(context.User.Identity?.Name) is not { } user || (user.Role == Role.Device && !user.Owns(unit)))
+        var user = users.Find(context.User.Identity?.Name);
+        if (user is null || !MayReport(user, unit))
         {
             instruments.Refused(RequestChannel.Http, RefusalReason.Denied);
-            return Problems.Of(StatusCodes.Status403Forbidden, "a device may report only for its own units");
+            return Problems.Create(StatusCodes.Status403Forbidden, "a device may report only for its own units");
         }
 
-        var sample = TelemetryReader.Read(await context.BodyAsync(TelemetryReader.MaxPayloadBytes));
-        var verdict = await dispatcher.ReportAsync(RequestChannel.Http, unit, sample);
-        return verdict.Ok ? TypedResults.StatusCode(StatusCodes.Status202Accepted) : Problems.Of(verdict);
+        var body = await context.ReadBodyAsync(TelemetryReader.MaxPayloadBytes);
+        var result = await dispatcher.ReportAsync(RequestChannel.Http, unit, TelemetryReader.Read(body));
+        return result.Ok ? TypedResults.StatusCode(StatusCodes.Status202Accepted) : Problems.FromRefusal(result);
     }
-}
 
-/// <summary>How OpenAPI shows what <see cref="CommandReader.ReadFleet(ReadOnlySpan{byte})"/> takes.</summary>
-internal sealed record FleetCommandBody(
-    string? Id = null, Selection? Select = null, InputChange? Set = null, double? Ramp = null, Fault? Inject = null,
-    double? For = null, Clearing? Clear = null, Play? Play = null, string? Traceparent = null);
+    /// <summary>The route's policy has already kept viewers out.</summary>
+    private static bool MayReport(User user, string unit) => user.Role != Role.Device || user.Owns(unit);
+
+    /// <summary>A <c>traceparent</c> header replaces the body's field.</summary>
+    private static UnitCommand WithTraceparentHeader(UnitCommand command, HttpRequest request) =>
+        request.Headers.TraceParent is [string header] ? command with { Traceparent = header } : command;
+}

@@ -1,21 +1,30 @@
+using System.Reflection;
+
 namespace Twin.Host.Http;
 
 /// <summary>
-/// Serves the AsyncAPI document and the JSON Schemas of <c>docs/</c>, side by side as there, so that their links hold.
+/// Serves the AsyncAPI document and the JSON Schemas, which the build embeds from <c>docs/</c>. They keep their relative
+/// paths, so that the links between them hold.
 /// </summary>
 internal static class ContractRoutes
 {
-    private const string Folder = "contracts/";
+    private const string ResourcePrefix = "contracts/";
 
-    public static void MapContracts(this WebApplication app)
+    private static readonly Assembly HostAssembly = typeof(ContractRoutes).Assembly;
+
+    public static void MapContractRoutes(this WebApplication app)
     {
-        var assembly = typeof(ContractRoutes).Assembly;
-        foreach (var name in assembly.GetManifestResourceNames().Where(name => name.StartsWith(Folder, StringComparison.Ordinal)))
+        var resources = HostAssembly.GetManifestResourceNames()
+            .Where(name => name.StartsWith(ResourcePrefix, StringComparison.Ordinal));
+        foreach (var resource in resources)
         {
-            var type = name.EndsWith(".json", StringComparison.Ordinal) ? "application/schema+json" : "application/yaml";
-            app.MapGet(name[Folder.Length..], () => Results.Stream(Open(name), type));
+            var path = resource[ResourcePrefix.Length..];
+            var isSchema = resource.EndsWith(".json", StringComparison.Ordinal);
+            var contentType = isSchema ? "application/schema+json" : "application/yaml";
+            app.MapGet(path, () => Results.Stream(OpenResource(resource), contentType));
         }
-
-        Stream Open(string name) => assembly.GetManifestResourceStream(name) ?? throw new FileNotFoundException(name);
     }
+
+    private static Stream OpenResource(string name) =>
+        HostAssembly.GetManifestResourceStream(name) ?? throw new FileNotFoundException(name);
 }

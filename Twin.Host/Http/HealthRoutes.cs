@@ -3,37 +3,72 @@ using Twin.Host.Mqtt;
 
 namespace Twin.Host.Http;
 
-/// <param name="Units">How many run on this node.</param>
-internal sealed record ServiceHealth(string Status, int Units);
-
-/// <summary>For supervisors and load balancers, which have no password.</summary>
+/// <summary>The liveness and readiness probes. They need no password, since supervisors and load balancers have none.</summary>
 internal static class HealthRoutes
 {
-    public static void MapHealth(this WebApplication app)
+    public static void MapHealthRoutes(this WebApplication app)
     {
-        var probes = app.MapGroup("").WithTags("service").AllowAnonymous()
+        var probes = app.MapGroup("")
+            .WithTags("service")
+            .AllowAnonymous()
             .ProducesProblem(StatusCodes.Status503ServiceUnavailable);
         string[] methods = [HttpMethods.Get, HttpMethods.Head];
-        probes.MapMethods("/healthz", methods, (IFleet fleet) => Answer("alive", fleet, Death(fleet)))
-            .WithSummary("Fails only when a restart is the cure").Produces<ServiceHealth>();
-        probes.MapMethods("/readyz", methods, Readiness)
+        probes.MapMethods("/healthz", methods, CheckLiveness)
+            .WithSummary("Fails only when a restart is the cure")
+            .Produces<ServiceHealth>();
+        probes.MapMethods("/readyz", methods, CheckReadiness)
             .WithSummary("Fails, with the reasons, while commands would be refused or events would wait")
             .Produces<ServiceHealth>();
     }
 
-    private static IResult Readiness(IFleet fleet, IMessageBus bus, IHostApplicationLifetime lifetime) => Answer(
-        "ready",
-        fleet,
-        Death(fleet) ?? (fleet.Status.Ready ? null : "the units are still starting"),
-        fleet.Status.Trouble,
-        bus.Trouble,
-        lifetime.ApplicationStopping.IsCancellationRequested ? "the service is stopping" : null);
+    private static IResult CheckLiveness(IFleet fleet)
+    {
+        if (DescribeStartFailure(fleet) is { } failure)
+        {
+            return Problems.Create(StatusCodes.Status503ServiceUnavailable, failure);
+        }
 
-    private static string? Death(IFleet fleet) =>
+        return TypedResults.Ok(new ServiceHealth("alive", fleet.Status.Units));
+    }
+
+    private static IResult CheckReadiness(IFleet fleet, IMessageBus bus, IHostApplicationLifetime lifetime)
+    {
+        var reasons = ListReasonsNotReady(fleet, bus, lifetime).Distinct().ToList();
+        if (reasons.Count > 0)
+        {
+            return Problems.Create(StatusCodes.Status503ServiceUnavailable, string.Join("; ", reasons));
+        }
+
+        return TypedResults.Ok(new ServiceHealth("ready", fleet.Status.Units));
+    }
+
+    private static IEnumerable<string> ListReasonsNotReady(IFleet fleet, IMessageBus bus, IHostApplicationLifetime lifetime)
+    {
+        if (DescribeStartFailure(fleet) is { } failure)
+        {
+            yield return failure;
+        }
+        else if (!fleet.Status.Ready)
+        {
+            yield return "the units are still starting";
+        }
+
+        if (fleet.Status.Trouble is { } fleetReason)
+        {
+            yield return fleetReason;
+        }
+
+        if (bus.UnavailableReason is { } busReason)
+        {
+            yield return busReason;
+        }
+
+        if (lifetime.ApplicationStopping.IsCancellationRequested)
+        {
+            yield return "the service is stopping";
+        }
+    }
+
+    private static string? DescribeStartFailure(IFleet fleet) =>
         fleet.Ready.Exception is { } failure ? $"the fleet could not start: {failure.GetBaseException().Message}" : null;
-
-    private static IResult Answer(string status, IFleet fleet, params string?[] troubles) =>
-        troubles.OfType<string>().Distinct().ToList() is [_, ..] reasons
-            ? Problems.Of(StatusCodes.Status503ServiceUnavailable, string.Join("; ", reasons))
-            : TypedResults.Ok(new ServiceHealth(status, fleet.Status.Units));
 }

@@ -9,48 +9,77 @@ using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Http;
 
-/// <param name="More">There are later events: ask again after the last <c>seq</c> here.</param>
-internal sealed record EventPage(IReadOnlyList<UnitEvent> Events, bool More);
-
-/// <summary>The routes that read what is stored of a unit.</summary>
+/// <summary>The routes that read a unit's stored history: as events, or as a scenario.</summary>
 internal static class HistoryRoutes
 {
-    public const int MaxLimit = 10_000;
+    private const int MaxLimit = 10_000;
 
     private static readonly QueryParameter After = new("after", "The last seq that you have", JsonSchemaType.Integer);
     private static readonly QueryParameter Limit = new("limit", $"At most {MaxLimit}, the default", JsonSchemaType.Integer);
 
-    public static void MapHistory(this RouteGroupBuilder unit)
+    public static void MapHistoryRoutes(this RouteGroupBuilder unit)
     {
-        unit.MapGet("events", EventsAsync).WithName("listEvents").WithSummary("Stored events, oldest first, to fill a gap in seq")
-            .Asks(After, Limit).Produces<EventPage>();
-        unit.MapGet("scenario", ScenarioAsync).WithName("getScenario")
+        unit.MapGet("events", ListEventsAsync)
+            .WithName("listEvents")
+            .WithSummary("Stored events, oldest first, to fill a gap in seq")
+            .WithQueryParameters(After, Limit)
+            .Produces<EventPage>();
+        unit.MapGet("scenario", GetScenarioAsync)
+            .WithName("getScenario")
             .WithSummary("The unit's life as a scenario that `twin run` replays")
-            .Produces<JsonElement>().ProducesProblem(StatusCodes.Status409Conflict);
+            .Produces<JsonElement>()
+            .ProducesProblem(StatusCodes.Status409Conflict);
     }
 
-    private static async Task<IResult> EventsAsync(string unit, HttpRequest request, IFleet fleet)
+    private static async Task<IResult> ListEventsAsync(string unit, HttpRequest request, IFleet fleet)
     {
-        var after = After.One(request) is { } seq ? Seq(seq) : 0;
-        var limit = Math.Min(Limit.One(request)?.Whole(1, int.MaxValue) ?? MaxLimit, MaxLimit);
-        return await fleet.EventsAsync(unit, after, limit + 1) is { } events
-            ? TypedResults.Ok(new EventPage([.. events.Take(limit)], events.Count > limit))
-            : Problems.UnknownUnit(unit);
+        var afterSeq = ReadAfterSeq(request);
+        var requestedLimit = Limit.ReadOne(request)?.Whole(1, int.MaxValue) ?? MaxLimit;
+        var limit = Math.Min(requestedLimit, MaxLimit);
+
+        // One more than the limit shows whether there are later events.
+        if (await fleet.EventsAsync(unit, afterSeq, limit + 1) is not { } events)
+        {
+            return Problems.UnknownUnit(unit);
+        }
+
+        return TypedResults.Ok(new EventPage([.. events.Take(limit)], More: events.Count > limit));
     }
 
-    private static async Task<IResult> ScenarioAsync(string unit, IFleet fleet) => await fleet.DefinitionAsync(unit) switch
+    private static async Task<IResult> GetScenarioAsync(string unit, IFleet fleet)
     {
-        null => Problems.UnknownUnit(unit),
-        { Source: UnitSource.Real } =>
-            Problems.Of(StatusCodes.Status409Conflict, $"{unit} is a real unit, so it has no scenario to replay"),
-        _ => await fleet.LifeAsync(unit) is { } life
-            ? TypedResults.Bytes(
-                Encoding.UTF8.GetBytes(ScenarioFile.Write(life)), MediaTypeNames.Application.Json, $"{unit}.json")
-            : Problems.Of(
-                StatusCodes.Status409Conflict, $"the start of {unit}'s life is no longer stored, so it cannot be replayed"),
-    };
+        if (await fleet.DefinitionAsync(unit) is not { } definition)
+        {
+            return Problems.UnknownUnit(unit);
+        }
 
-    private static long Seq(DocumentNode node) => long.TryParse(node.Text(), NumberStyles.None, CultureInfo.InvariantCulture, out var seq)
-        ? seq
-        : throw node.Expected("a whole number from 0");
+        if (definition.Source == UnitSource.Real)
+        {
+            return Problems.Create(StatusCodes.Status409Conflict, $"{unit} is a real unit, so it has no scenario to replay");
+        }
+
+        if (await fleet.LifeAsync(unit) is not { } scenario)
+        {
+            return Problems.Create(
+                StatusCodes.Status409Conflict, $"the start of {unit}'s life is no longer stored, so it cannot be replayed");
+        }
+
+        var json = Encoding.UTF8.GetBytes(ScenarioFile.Write(scenario));
+        return TypedResults.Bytes(json, MediaTypeNames.Application.Json, fileDownloadName: $"{unit}.json");
+    }
+
+    private static long ReadAfterSeq(HttpRequest request)
+    {
+        if (After.ReadOne(request) is not { } after)
+        {
+            return 0;
+        }
+
+        if (!long.TryParse(after.Text(), NumberStyles.None, CultureInfo.InvariantCulture, out var seq))
+        {
+            throw after.Expected("a whole number from 0");
+        }
+
+        return seq;
+    }
 }

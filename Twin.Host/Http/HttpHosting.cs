@@ -2,10 +2,12 @@ using System.Text.Json.Serialization;
 
 namespace Twin.Host.Http;
 
+/// <summary>Registers the HTTP API and maps its routes.</summary>
 internal static class HttpHosting
 {
     public static void AddHttpApi(this WebApplicationBuilder builder)
     {
+        // The same JSON as on MQTT. Strict numbers keep OpenAPI from describing each number as a string too.
         builder.Services.ConfigureHttpJsonOptions(json =>
         {
             json.SerializerOptions.PropertyNamingPolicy = TwinJson.Options.PropertyNamingPolicy;
@@ -15,19 +17,19 @@ internal static class HttpHosting
         builder.Services.AddOpenApi(OpenApiDescription.Configure);
     }
 
-    /// <summary>Goes before all that may refuse a request.</summary>
-    public static void UseProblems(this WebApplication app) => app.UseMiddleware<Problems>();
+    /// <summary>Call it before any middleware that may refuse a request.</summary>
+    public static void UseProblems(this WebApplication app) => app.UseMiddleware<ProblemMiddleware>();
 
     public static void MapHttpApi(this WebApplication app)
     {
         var api = app.MapGroup("/api/v1").WithTags("fleet");
         var unit = app.MapGroup("/api/v1/units/{unit}").WithTags("unit").ProducesProblem(StatusCodes.Status404NotFound);
-        api.MapSearch();
-        unit.MapUnit();
-        unit.MapHistory();
-        api.MapCommands(unit);
-        app.MapHealth();
+        api.MapSearchRoutes();
+        unit.MapUnitRoutes();
+        unit.MapHistoryRoutes();
+        api.MapCommandRoutes(unit);
+        app.MapHealthRoutes();
         app.MapOpenApi();
-        app.MapContracts();
+        app.MapContractRoutes();
     }
 }

@@ -1,48 +1,71 @@
 using System.Text.Json.Nodes;
+using Microsoft.AspNetCore.Mvc.ApiExplorer;
 using Microsoft.AspNetCore.OpenApi;
 using Microsoft.OpenApi;
 
 namespace Twin.Host.Http;
 
-/// <summary>What OpenAPI cannot learn from the routes by itself.</summary>
+/// <summary>Adds to the OpenAPI document what it cannot learn from the routes by itself.</summary>
 internal static class OpenApiDescription
 {
+    private const string BasicScheme = "basic";
+
     public static void Configure(OpenApiOptions options)
     {
-        // The dashboard's pages and the MQTT WebSocket are no part of the API.
-        options.ShouldInclude = route => route.HttpMethod != HttpMethods.Head
-            && route.RelativePath?.Split('/')[0] is "healthz" or "readyz" or "api";
+        options.ShouldInclude = IsApiRoute;
         options.AddSchemaTransformer(DescribeClearingAsync);
         options.AddDocumentTransformer((document, _, _) =>
         {
-            document.Info = new OpenApiInfo
-            {
-                Title = "Backlight Twin",
-                Version = "1",
-                Description = "Numbers are in SI units and °C. A body may also give them as engineers write them: "
-                    + "\"27k\", \"200ms\", \"50%\". The MQTT side is described at /asyncapi.yaml.",
-            };
-            document.AddComponent("basic", new OpenApiSecurityScheme
-            {
-                Type = SecuritySchemeType.Http,
-                Scheme = "basic",
-                Description = "Needed only when the service has users.",
-            });
-            document.Security = [new() { [new OpenApiSecuritySchemeReference("basic", document)] = [] }, []];
+            DescribeService(document);
+            DescribeAuthentication(document);
             return Task.CompletedTask;
         });
     }
 
+    /// <summary>The dashboard's pages and the MQTT WebSocket are no part of the API, and HEAD only repeats GET.</summary>
+    private static bool IsApiRoute(ApiDescription route)
+    {
+        var firstSegment = route.RelativePath?.Split('/')[0];
+        return route.HttpMethod != HttpMethods.Head && firstSegment is "healthz" or "readyz" or "api";
+    }
+
+    private static void DescribeService(OpenApiDocument document)
+    {
+        document.Info = new OpenApiInfo
+        {
+            Title = "Backlight Twin",
+            Version = "1",
+            Description = "Numbers are in SI units and °C. A body may also give them as engineers write them: "
+                + "\"27k\", \"200ms\", \"50%\". The MQTT side is described at /asyncapi.yaml.",
+        };
+    }
+
+    private static void DescribeAuthentication(OpenApiDocument document)
+    {
+        document.AddComponent(BasicScheme, new OpenApiSecurityScheme
+        {
+            Type = SecuritySchemeType.Http,
+            Scheme = BasicScheme,
+            Description = "Needed only when the service has users.",
+        });
+
+        // Either requirement will do, and an empty one makes authentication optional.
+        var basic = new OpenApiSecurityRequirement { [new OpenApiSecuritySchemeReference(BasicScheme, document)] = [] };
+        OpenApiSecurityRequirement anonymous = [];
+        document.Security = [basic, anonymous];
+    }
+
+    /// <summary>A command's <c>clear</c> is the word "all" or a fault, which its C# type does not show.</summary>
     private static async Task DescribeClearingAsync(
         OpenApiSchema schema, OpenApiSchemaTransformerContext context, CancellationToken cancellation)
     {
-        if (context.JsonTypeInfo.Type == typeof(Clearing))
+        if (context.JsonTypeInfo.Type != typeof(Clearing))
         {
-            schema.OneOf =
-            [
-                new OpenApiSchema { Type = JsonSchemaType.String, Enum = [JsonValue.Create("all")] },
-                await context.GetOrCreateSchemaAsync(typeof(Fault), null, cancellation),
-            ];
+            return;
         }
+
+        var all = new OpenApiSchema { Type = JsonSchemaType.String, Enum = [JsonValue.Create("all")] };
+        var oneFault = await context.GetOrCreateSchemaAsync(typeof(Fault), parameterDescription: null, cancellation);
+        schema.OneOf = [all, oneFault];
     }
 }

@@ -4,53 +4,33 @@ using Twin.Host.Parsing.Documents;
 namespace Twin.Host.Http;
 
 /// <summary>One parameter of a query string. Its values are read as a document's are, with the same errors.</summary>
+/// <param name="Description">What OpenAPI says of it.</param>
 internal sealed record QueryParameter(string Name, string Description, JsonSchemaType Type = JsonSchemaType.String)
 {
-    public IEnumerable<DocumentNode> All(HttpRequest request) =>
-        request.Query[Name].Where(value => !string.IsNullOrEmpty(value)).Select(Value);
+    /// <summary>The values of a parameter that may be repeated. An empty one counts as not given.</summary>
+    public IEnumerable<DocumentNode> ReadAll(HttpRequest request) =>
+        request.Query[Name].Where(value => !string.IsNullOrEmpty(value)).Select(ToNode);
 
-    public DocumentNode? One(HttpRequest request) => All(request).ToList() switch
+    /// <summary>The value of a parameter that may be given once; null when it is not given.</summary>
+    public DocumentNode? ReadOne(HttpRequest request)
     {
-        [] => null,
-        [var only] => only,
-        [var first, ..] => throw first.Error("this parameter is given twice"),
+        var values = ReadAll(request).ToList();
+        if (values.Count > 1)
+        {
+            throw values[0].Error("this parameter is given twice");
+        }
+
+        return values.FirstOrDefault();
+    }
+
+    /// <summary>Wraps text as a node whose errors name this parameter.</summary>
+    public DocumentNode ToNode(string? text) => new Scalar(new SourcePosition(null, 0, key: Name), text);
+
+    public OpenApiParameter ToOpenApi() => new()
+    {
+        Name = Name,
+        In = ParameterLocation.Query,
+        Description = Description,
+        Schema = new OpenApiSchema { Type = Type },
     };
-
-    public DocumentNode Value(string? text) => new Scalar(new SourcePosition(null, 0, key: Name), text);
-}
-
-internal static class QueryParameters
-{
-    /// <summary>Describes the parameters in OpenAPI, and refuses a misspelling, which would quietly match every unit.</summary>
-    public static RouteHandlerBuilder Asks(this RouteHandlerBuilder route, params QueryParameter[] parameters) => route
-        .ProducesProblem(StatusCodes.Status400BadRequest)
-        .AddEndpointFilter((call, next) =>
-        {
-            // Gateways and browsers add parameters of their own, so one that is like none of ours is let be.
-            var names = Array.ConvertAll(parameters, parameter => parameter.Name);
-            foreach (var key in call.HttpContext.Request.Query.Keys.Where(key => !Spelling.IsAmong(key, names)))
-            {
-                if (Spelling.Near(key, names) is { } meant)
-                {
-                    throw new SourcePosition(null, 0, key: key).Error($"unknown parameter; did you mean '{meant}'?");
-                }
-            }
-
-            return next(call);
-        })
-        .AddOpenApiOperationTransformer((operation, _, _) =>
-        {
-            operation.Parameters =
-            [
-                .. operation.Parameters ?? [],
-                .. parameters.Select(parameter => new OpenApiParameter
-                {
-                    Name = parameter.Name,
-                    In = ParameterLocation.Query,
-                    Description = parameter.Description,
-                    Schema = new OpenApiSchema { Type = parameter.Type },
-                }),
-            ];
-            return Task.CompletedTask;
-        });
 }

@@ -5,62 +5,110 @@ using Twin.Host.ReadModel;
 
 namespace Twin.Host.Http;
 
-/// <summary>The routes that read the fleet view.</summary>
+/// <summary>The routes that list and count units. They read the <see cref="FleetView"/>, and ask no unit.</summary>
 internal static class SearchRoutes
 {
-    public const int DefaultLimit = 100;
-    public const int MaxLimit = 10_000;
+    private const int DefaultLimit = 100;
+    private const int MaxLimit = 10_000;
 
     private static readonly QueryParameter Search = new("search", "Part of an id, a chip's name or a label's value");
     private static readonly QueryParameter Chip = new("chip", "A chip's name or ordering code");
-    private static readonly QueryParameter Health = new("health", $"One or more of {Words<Health>()}, with commas between");
-    private static readonly QueryParameter Mode = new("mode", $"One of {Words<Mode>()}");
-    private static readonly QueryParameter Source = new("source", $"One of {Words<UnitSource>()}");
-    private static readonly QueryParameter Protection = new("protection", $"Counting, active or latched: {Words<Protection>()}");
+    private static readonly QueryParameter Health =
+        new("health", $"One or more of {ListNames<Health>()}, with commas between");
+    private static readonly QueryParameter Mode = new("mode", $"One of {ListNames<Mode>()}");
+    private static readonly QueryParameter Source = new("source", $"One of {ListNames<UnitSource>()}");
+    private static readonly QueryParameter Protection =
+        new("protection", $"Counting, active or latched: {ListNames<Protection>()}");
     private static readonly QueryParameter Label = new("label", "name=value or name:value; repeat it to ask for several");
     private static readonly QueryParameter Offset = new("offset", "How many matching units to skip", JsonSchemaType.Integer);
     private static readonly QueryParameter Page = new("page", "In place of offset: which page, from 1", JsonSchemaType.Integer);
     private static readonly QueryParameter Limit =
         new("limit", $"The size of the page: {DefaultLimit} by default, and never more than {MaxLimit}", JsonSchemaType.Integer);
 
-    public static void MapSearch(this RouteGroupBuilder api)
+    public static void MapSearchRoutes(this RouteGroupBuilder api)
     {
-        api.MapGet("units", List).WithName("listUnits")
+        api.MapGet("units", ListUnits)
+            .WithName("listUnits")
             .WithSummary("The units that match every filter given, in natural order of id")
-            .Asks(Search, Chip, Health, Mode, Source, Protection, Label, Offset, Page, Limit);
+            .WithQueryParameters(Search, Chip, Health, Mode, Source, Protection, Label, Offset, Page, Limit);
         api.MapGet("fleet/summary", (FleetView view) => view.Summary())
-            .WithName("getSummary").WithSummary("Counts by health and by protection");
+            .WithName("getSummary")
+            .WithSummary("Counts by health and by protection");
     }
 
-    private static UnitPage List(HttpRequest request, FleetView view)
+    private static UnitPage ListUnits(HttpRequest request, FleetView view)
     {
-        var limit = Math.Min(Limit.One(request)?.Whole(0, int.MaxValue) ?? DefaultLimit, MaxLimit);
-        var offset = (Offset.One(request), Page.One(request)) switch
+        var requestedLimit = Limit.ReadOne(request)?.Whole(0, int.MaxValue) ?? DefaultLimit;
+        var limit = Math.Min(requestedLimit, MaxLimit);
+        var offset = ReadOffset(request, pageSize: limit);
+        return view.Query(ReadFilter(request), offset, limit);
+    }
+
+    /// <summary>How many units to skip, from either <c>offset</c> or <c>page</c>.</summary>
+    private static int ReadOffset(HttpRequest request, int pageSize)
+    {
+        var offset = Offset.ReadOne(request);
+        var page = Page.ReadOne(request);
+        if (page is null)
         {
-            (var skipped, null) => skipped?.Whole(0, int.MaxValue) ?? 0,
-            (null, { } page) => int.CreateSaturating((page.Whole(1, int.MaxValue) - 1L) * limit),
-            (_, { } page) => throw page.Error("give 'page' or 'offset', not both"),
-        };
-        return view.Query(Filter(request), offset, limit);
+            return offset?.Whole(0, int.MaxValue) ?? 0;
+        }
+
+        if (offset is not null)
+        {
+            throw page.Error("give 'page' or 'offset', not both");
+        }
+
+        long pagesBefore = page.Whole(1, int.MaxValue) - 1;
+        return int.CreateSaturating(pagesBefore * pageSize);
     }
 
-    private static UnitFilter Filter(HttpRequest request) => new()
+    private static UnitFilter ReadFilter(HttpRequest request) => new()
     {
-        Search = Search.One(request)?.Text().Trim(),
-        Chip = Chip.One(request)?.Text().Trim() is { } chip ? ChipFile.BuiltInName(chip) ?? chip : null,
-        Health = [.. Health.All(request).SelectMany(list => list.Text().Split(',')).Select(Health.Value)
-            .Select(NodeValues.Word<Health>)],
-        Mode = Mode.One(request)?.Word<Mode>(),
-        Source = Source.One(request)?.Word<UnitSource>(),
-        Protection = Protection.One(request)?.Word<Protection>(),
-        Labels = [.. Label.All(request).Select(Pair)],
+        Search = Search.ReadOne(request)?.Text().Trim(),
+        Chip = ReadChipName(request),
+        Health = [.. ReadHealthValues(request)],
+        Mode = Mode.ReadOne(request)?.Word<Mode>(),
+        Source = Source.ReadOne(request)?.Word<UnitSource>(),
+        Protection = Protection.ReadOne(request)?.Word<Protection>(),
+        Labels = [.. Label.ReadAll(request).Select(ReadLabel)],
     };
 
-    private static KeyValuePair<string, string> Pair(DocumentNode label) =>
-        label.Text().Split(label.Text().Contains('=') ? '=' : ':', 2) is [var name, var value]
-            ? new(name, value)
-            : throw label.Expected("name=value");
+    /// <summary>An ordering code becomes its chip's name. Any other text may be the name of a user's own chip.</summary>
+    private static string? ReadChipName(HttpRequest request)
+    {
+        if (Chip.ReadOne(request) is not { } chip)
+        {
+            return null;
+        }
 
-    private static string Words<T>()
-        where T : struct, Enum => string.Join(", ", WireName.All<T>());
+        var name = chip.Text().Trim();
+        return ChipFile.BuiltInName(name) ?? name;
+    }
+
+    private static IEnumerable<Health> ReadHealthValues(HttpRequest request)
+    {
+        foreach (var commaSeparated in Health.ReadAll(request))
+        {
+            foreach (var word in commaSeparated.Text().Split(','))
+            {
+                yield return Health.ToNode(word).Word<Health>();
+            }
+        }
+    }
+
+    private static KeyValuePair<string, string> ReadLabel(DocumentNode label)
+    {
+        var text = label.Text();
+        var separator = text.Contains('=') ? '=' : ':';
+        if (text.Split(separator, 2) is not [var name, var value])
+        {
+            throw label.Expected("name=value");
+        }
+
+        return KeyValuePair.Create(name, value);
+    }
+
+    private static string ListNames<TEnum>()
+        where TEnum : struct, Enum => string.Join(", ", WireName.All<TEnum>());
 }

@@ -1,5 +1,3 @@
-using System.ComponentModel;
-using System.Text.Json;
 using Twin.Actors.Fleets;
 using Twin.Host.Formats.Fleets;
 using Twin.Host.Parsing.Documents;
@@ -7,63 +5,81 @@ using Twin.Host.ReadModel;
 
 namespace Twin.Host.Http;
 
-/// <summary>Reads, creates, changes and removes one unit.</summary>
+/// <summary>
+/// The routes that read, create, change and remove one unit. A change waits until the <see cref="FleetView"/> shows it, so
+/// that a client that lists the fleet straight afterwards sees what it did.
+/// </summary>
 internal static class UnitRoutes
 {
     /// <summary>Room for a whole board with a whole chip in it.</summary>
-    public const int MaxDefinitionBytes = 256 * 1024;
+    private const int MaxDefinitionBytes = 256 * 1024;
 
-    public static void MapUnit(this RouteGroupBuilder unit)
+    public static void MapUnitRoutes(this RouteGroupBuilder unit)
     {
-        unit.MapGet("", GetAsync).WithName("getUnit").WithSummary("The unit's state now").Produces<UnitState>();
-        unit.MapPut("", PutAsync).WithName("putUnit").WithSummary("Creates the unit or changes it; its history and seq go on")
-            .Operates().Takes<UnitBody>().Produces<UnitState>().Produces<UnitState>(StatusCodes.Status201Created);
-        unit.MapDelete("", DeleteAsync).WithName("deleteUnit").WithSummary("Removes the unit and clears its retained state")
-            .Operates().Produces(StatusCodes.Status204NoContent);
+        unit.MapGet("", GetUnitAsync)
+            .WithName("getUnit")
+            .WithSummary("The unit's state now")
+            .Produces<UnitState>();
+        unit.MapPut("", PutUnitAsync)
+            .WithName("putUnit")
+            .WithSummary("Creates the unit or changes it; its history and seq go on")
+            .RequireOperatorWithinRate()
+            .DescribeBody<UnitBody>()
+            .Produces<UnitState>()
+            .Produces<UnitState>(StatusCodes.Status201Created);
+        unit.MapDelete("", DeleteUnitAsync)
+            .WithName("deleteUnit")
+            .WithSummary("Removes the unit and clears its retained state")
+            .RequireOperatorWithinRate()
+            .Produces(StatusCodes.Status204NoContent);
     }
 
-    private static async Task<IResult> GetAsync(string unit, IFleet fleet) =>
-        await fleet.StateAsync(unit) is { } state ? TypedResults.Ok(state) : Problems.UnknownUnit(unit);
-
-    private static async Task<IResult> PutAsync(string unit, HttpContext context, IFleet fleet, FleetView view)
+    private static async Task<IResult> GetUnitAsync(string unit, IFleet fleet)
     {
-        var definition = FleetFile.ReadUnit(unit, Document.FromJson(await context.BodyAsync(MaxDefinitionBytes)));
-        var verdict = await fleet.PutAsync(definition);
-        if (!verdict.Ok)
-        {
-            return Problems.Of(verdict);
-        }
-
-        // Whoever made the unit may list the fleet at once.
-        await view.CatchUpAsync(unit, seen => seen is { Labels: var labels } && seen.Chip == definition.Device.Chip.Name
-            && definition.Labels.SequenceEqual(labels ?? definition.Labels.Clear()));
         var state = await fleet.StateAsync(unit);
-        return verdict.Ruling == FleetResultKind.Created
-            ? TypedResults.Created(context.Request.Path.ToString(), state)
-            : TypedResults.Ok(state);
+        return state is null ? Problems.UnknownUnit(unit) : TypedResults.Ok(state);
     }
 
-    private static async Task<IResult> DeleteAsync(string unit, IFleet fleet, FleetView view)
+    private static async Task<IResult> PutUnitAsync(string unit, HttpContext context, IFleet fleet, FleetView view)
     {
-        var verdict = await fleet.RemoveAsync(unit);
-        if (!verdict.Ok)
+        var body = await context.ReadBodyAsync(MaxDefinitionBytes);
+        var definition = FleetFile.ReadUnit(unit, Document.FromJson(body));
+        var result = await fleet.PutAsync(definition);
+        if (!result.Ok)
         {
-            return Problems.Of(verdict);
+            return Problems.FromRefusal(result);
         }
 
-        await view.CatchUpAsync(unit, seen => seen is null);
+        await view.CatchUpAsync(unit, listed => ShowsDefinition(listed, definition));
+        var state = await fleet.StateAsync(unit);
+        if (result.Ruling == FleetResultKind.Created)
+        {
+            return TypedResults.Created(context.Request.Path.ToString(), state);
+        }
+
+        return TypedResults.Ok(state);
+    }
+
+    private static async Task<IResult> DeleteUnitAsync(string unit, IFleet fleet, FleetView view)
+    {
+        var result = await fleet.RemoveAsync(unit);
+        if (!result.Ok)
+        {
+            return Problems.FromRefusal(result);
+        }
+
+        await view.CatchUpAsync(unit, listed => listed is null);
         return TypedResults.NoContent();
     }
-}
 
-/// <summary>How OpenAPI shows what <see cref="FleetFile.ReadUnit"/> takes.</summary>
-internal sealed record UnitBody(
-    [property: Description("A built-in name, or a board as in /schemas/board.schema.json")] JsonElement Board,
-    ImmutableSortedDictionary<string, string>? Labels = null,
-    InputChange? Inputs = null,
-    UnitSource Source = UnitSource.Simulated,
-    [property: Description("none or datasheet")] string? Variation = null,
-    ulong? Seed = null,
-    Fault[]? Faults = null,
-    double? FaultsPerHour = null,
-    [property: Description("How many seconds a real unit may be silent")] double? OfflineAfter = null);
+    /// <summary>Whether a state has the definition's chip and labels, which are what a search goes by.</summary>
+    private static bool ShowsDefinition(UnitState? state, UnitDefinition definition)
+    {
+        if (state is null || state.Chip != definition.Device.Chip.Name)
+        {
+            return false;
+        }
+
+        return state.Labels is null ? definition.Labels.IsEmpty : definition.Labels.SequenceEqual(state.Labels);
+    }
+}

@@ -1,44 +1,46 @@
-using MQTTnet;
-
 namespace Twin.Host.Mqtt;
 
-/// <summary>What the embedded and the outside bus share: the service's own subscribers, and its status.</summary>
+/// <summary>What the embedded and the outside bus share: the service's own subscribers, and its status messages.</summary>
+/// <param name="node">This service's level in <c>nodes/{node}/status</c>.</param>
 internal abstract partial class Bus(string node, ILogger log) : IMessageBus
 {
-    private ImmutableArray<Subscription> subscriptions = [];
+    /// <summary>Replaced whole on each change, so that delivering a message takes no lock.</summary>
+    private ImmutableArray<BusSubscription> subscriptions = [];
 
-    /// <summary>A broker that has just started lets its subscribers reconnect for this long before a backlog goes out.</summary>
-    public static TimeSpan Grace { get; } = TimeSpan.FromSeconds(2);
+    /// <summary>How long subscribers get to reconnect to a broker that has just started, before a backlog goes out.</summary>
+    public static TimeSpan ResubscribeGrace { get; } = TimeSpan.FromSeconds(2);
 
-    public abstract string? Trouble { get; }
+    public abstract string? UnavailableReason { get; }
 
-    /// <summary>Completes once a command that is published would be heard.</summary>
+    /// <summary>Completes once a command that a client publishes would reach the service.</summary>
     public abstract Task Ready { get; }
 
-    protected ImmutableArray<Subscription> Subscriptions => subscriptions;
+    protected ImmutableArray<BusSubscription> Subscriptions => subscriptions;
 
-    protected BusMessage Online { get; } = new(Topics.NodeStatus(node), "online"u8.ToArray()) { Retain = true };
+    protected BusMessage OnlineStatus { get; } = new(Topics.NodeStatus(node), "online"u8.ToArray()) { Retain = true };
 
-    protected BusMessage Offline { get; } = new(Topics.NodeStatus(node), "offline"u8.ToArray()) { Retain = true };
+    protected BusMessage OfflineStatus { get; } = new(Topics.NodeStatus(node), "offline"u8.ToArray()) { Retain = true };
 
     public abstract Task PublishAsync(IReadOnlyList<BusMessage> messages, CancellationToken cancellation = default);
 
     public IDisposable Subscribe(string filter, Func<BusMessage, ValueTask> handler)
     {
-        var subscription = new Subscription(this, filter, handler);
+        var subscription = new BusSubscription(filter, handler, Unsubscribe);
         ImmutableInterlocked.Update(ref subscriptions, all => all.Add(subscription));
-        _ = BeginAsync(subscription);
+        _ = OnSubscribedAsync(subscription);
         return subscription;
     }
 
-    /// <summary>Brings a new subscriber the retained messages.</summary>
-    protected abstract Task BeginAsync(Subscription subscription);
+    /// <summary>Gets the retained messages for a subscription that has just been added. Nothing waits for it.</summary>
+    protected abstract Task OnSubscribedAsync(BusSubscription subscription);
 
-    protected virtual void Ended(Subscription subscription)
+    /// <summary>Called after a subscription has been removed.</summary>
+    protected virtual void OnUnsubscribed(BusSubscription subscription)
     {
     }
 
-    protected async ValueTask DeliverAsync(Subscription subscription, BusMessage message)
+    /// <summary>Calls one subscriber's handler. It never throws.</summary>
+    protected async ValueTask DeliverAsync(BusSubscription subscription, BusMessage message)
     {
         try
         {
@@ -54,22 +56,9 @@ internal abstract partial class Bus(string node, ILogger log) : IMessageBus
     [LoggerMessage(LogLevel.Error, "A message on {Topic} could not be handled")]
     private static partial void LogHandlerFailed(ILogger log, Exception problem, string topic);
 
-    protected sealed class Subscription(Bus bus, string filter, Func<BusMessage, ValueTask> handler) : IDisposable
+    private void Unsubscribe(BusSubscription subscription)
     {
-        public string Filter => filter;
-
-        public Func<BusMessage, ValueTask> Handler => handler;
-
-        /// <summary>Set once it has had the retained messages, which a newer message must not overtake.</summary>
-        public TaskCompletionSource CaughtUp { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
-
-        public bool Matches(string topic) =>
-            MqttTopicFilterComparer.Compare(topic, filter) == MqttTopicFilterCompareResult.IsMatch;
-
-        public void Dispose()
-        {
-            ImmutableInterlocked.Update(ref bus.subscriptions, all => all.Remove(this));
-            bus.Ended(this);
-        }
+        ImmutableInterlocked.Update(ref subscriptions, all => all.Remove(subscription));
+        OnUnsubscribed(subscription);
     }
 }

@@ -2,11 +2,14 @@ using Twin.Actors.Fleets;
 
 namespace Twin.Host.Mqtt;
 
-/// <summary>Picks the one node of a cluster that speaks for the whole fleet: its summary, its commands, its discovery.</summary>
+/// <summary>
+/// Picks the one node of a cluster that publishes the fleet's summary, takes fleet commands and announces to Home Assistant.
+/// </summary>
 internal static class FleetLeader
 {
-    /// <summary>
-    /// Sharding puts every name on exactly one node, so the node that would host a fixed name, which no unit can have, leads.
-    /// </summary>
-    public static bool Leads(this IFleet fleet) => fleet.Hosts(Topics.FleetCommands);
+    /// <summary>Any fixed name would do. No unit can have this one, since a unit's id holds no slash.</summary>
+    private const string LeaderKey = Topics.FleetCommands;
+
+    /// <summary>Sharding puts every name on exactly one node, so the node that would host a fixed name is the leader.</summary>
+    public static bool IsLeader(this IFleet fleet) => fleet.Hosts(LeaderKey);
 }

@@ -4,64 +4,79 @@ using Twin.Host.Observability;
 
 namespace Twin.Host.Mqtt;
 
-/// <summary>Puts the fleet's events and states on the bus.</summary>
+/// <summary>
+/// Puts the fleet's events and states on the bus. Events are published while the caller waits, so none is dropped. States
+/// are queued, and a unit's newer state replaces one that has not gone out yet.
+/// </summary>
 internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
 {
-    private const int BatchSize = 256;
+    private const int MaxBatchSize = 256;
 
-    /// <summary>How long a stop waits for a broker to take the last states.</summary>
-    private static readonly TimeSpan Parting = TimeSpan.FromSeconds(3);
+    /// <summary>How long a stop waits for the broker to take the last states.</summary>
+    private static readonly TimeSpan StopTimeout = TimeSpan.FromSeconds(3);
 
     private readonly Bus bus;
     private readonly Instruments instruments;
     private readonly TimeProvider clock;
-    private readonly DateTime started;
-    private readonly Task subscribersBack;
+    private readonly DateTime startedAt;
 
-    /// <summary>The newest state of each unit that has one to go out; null clears it.</summary>
-    private readonly Dictionary<string, UnitState?> newest = [];
+    /// <summary>Completes when subscribers have had time to connect after the start.</summary>
+    private readonly Task resubscribeGrace;
 
-    /// <summary>A unit stands here once at most, so the size of the fleet bounds it.</summary>
-    private readonly Channel<Turn> turns = Channel.CreateUnbounded<Turn>();
+    /// <summary>
+    /// The newest unpublished state of each unit; null clears its retained topic. Its lock keeps it in step with
+    /// <see cref="queue"/>: a unit is queued only as it is added here.
+    /// </summary>
+    private readonly Dictionary<string, UnitState?> pendingStates = [];
+
+    /// <summary>The order in which states go out. A unit is in it once at most, so the size of the fleet bounds it.</summary>
+    private readonly Channel<StateQueueEntry> queue = Channel.CreateUnbounded<StateQueueEntry>();
 
     public MqttFleetPublisher(Bus bus, Instruments instruments, TimeProvider clock)
     {
-        (this.bus, this.instruments, this.clock) = (bus, instruments, clock);
-        (started, subscribersBack) = (clock.GetUtcNow().UtcDateTime, GraceAsync(bus));
-        instruments.Watch("states", () => turns.Reader.Count);
+        this.bus = bus;
+        this.instruments = instruments;
+        this.clock = clock;
+        startedAt = clock.GetUtcNow().UtcDateTime;
+        resubscribeGrace = WaitForSubscribersAsync(bus);
+        instruments.Watch("states", () => queue.Reader.Count);
     }
 
     public async Task PublishAsync(IReadOnlyList<UnitEvent> events, CancellationToken cancellation)
     {
-        // What an earlier run left unpublished would otherwise go out before anyone could have connected to hear it.
-        if (!subscribersBack.IsCompleted && events is [var first, ..] && first.Time < started)
+        // What an earlier run left unpublished would otherwise go out before anyone could have connected to receive it.
+        if (!resubscribeGrace.IsCompleted && BeginsBeforeThisRun(events))
         {
-            await subscribersBack.WaitAsync(cancellation);
+            await resubscribeGrace.WaitAsync(cancellation);
         }
 
-        var began = clock.GetUtcNow();
-        await bus.PublishAsync([.. events.Select(Message)], cancellation);
-        instruments.EventsPublished(events, began);
+        var publishingBegan = clock.GetUtcNow();
+        await bus.PublishAsync([.. events.Select(CreateEventMessage)], cancellation);
+        instruments.EventsPublished(events, publishingBegan);
     }
 
-    public void Offer(UnitState state) =>
-        Put(state.Unit ?? throw new ArgumentException("The state names no unit.", nameof(state)), state);
+    public void Offer(UnitState state)
+    {
+        var unit = state.Unit ?? throw new ArgumentException("The state names no unit.", nameof(state));
+        QueueState(unit, state);
+    }
 
-    public void Retire(string unit) => Put(unit, null);
+    public void Retire(string unit) => QueueState(unit, state: null);
 
     /// <summary>Completes once the broker has every state that has been offered so far.</summary>
     public Task FlushAsync()
     {
         var flushed = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        turns.Writer.TryWrite(new Turn(null, flushed));
+        queue.Writer.TryWrite(new StateQueueEntry(Unit: null, flushed));
         return flushed.Task;
     }
 
     public override async Task StopAsync(CancellationToken cancellationToken)
     {
-        if (ExecuteTask is not null && bus.Trouble is null)
+        var canPublish = ExecuteTask is not null && bus.UnavailableReason is null;
+        if (canPublish)
         {
-            await FlushAsync().WaitAsync(Parting, cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await FlushAsync().WaitAsync(StopTimeout, cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
         await base.StopAsync(cancellationToken);
@@ -69,62 +84,77 @@ internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        while (await turns.Reader.WaitToReadAsync(stoppingToken))
+        while (await queue.Reader.WaitToReadAsync(stoppingToken))
         {
-            List<BusMessage> batch = [];
-            TaskCompletionSource? flushed = null;
-            while (batch.Count < BatchSize && flushed is null && turns.Reader.TryRead(out var turn))
-            {
-                flushed = turn.Flushed;
-                if (turn.Unit is { } unit)
-                {
-                    batch.Add(Message(unit, Take(unit)) with { Retain = true });
-                }
-            }
-
+            var (batch, flushed) = TakeBatch();
             await bus.PublishAsync(batch, stoppingToken);
             flushed?.SetResult();
         }
     }
 
-    private static async Task GraceAsync(Bus bus)
+    private static async Task WaitForSubscribersAsync(Bus bus)
     {
         await bus.Ready.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await Task.Delay(Bus.Grace);
+        await Task.Delay(Bus.ResubscribeGrace);
     }
 
-    private static BusMessage Message(UnitEvent happening)
+    private static BusMessage CreateEventMessage(UnitEvent unitEvent)
     {
-        var unit = happening.Unit ?? throw new ArgumentException("The event names no unit.", nameof(happening));
-        return BusMessage.Json(Topics.Events(unit, happening.Kind), happening) with { Traceparent = happening.Traceparent };
+        var unit = unitEvent.Unit ?? throw new ArgumentException("The event names no unit.", nameof(unitEvent));
+        return BusMessage.Json(Topics.Events(unit, unitEvent.Kind), unitEvent) with { Traceparent = unitEvent.Traceparent };
     }
 
-    private static BusMessage Message(string unit, UnitState? state) =>
-        state is null ? new BusMessage(Topics.State(unit), default) : BusMessage.Json(Topics.State(unit), state);
-
-    private void Put(string unit, UnitState? state)
+    private static BusMessage CreateStateMessage(string unit, UnitState? state)
     {
-        lock (newest)
+        var topic = Topics.State(unit);
+        var message = state is null ? new BusMessage(topic, ReadOnlyMemory<byte>.Empty) : BusMessage.Json(topic, state);
+        return message with { Retain = true };
+    }
+
+    private bool BeginsBeforeThisRun(IReadOnlyList<UnitEvent> events) => events.Count > 0 && events[0].Time < startedAt;
+
+    /// <summary>Takes queued states until the batch is full, the queue is empty or a flush is next.</summary>
+    private (List<BusMessage> Batch, TaskCompletionSource? Flushed) TakeBatch()
+    {
+        List<BusMessage> batch = [];
+        while (batch.Count < MaxBatchSize && queue.Reader.TryRead(out var entry))
         {
-            if (newest.TryAdd(unit, state))
+            if (entry.Unit is not { } unit)
             {
-                turns.Writer.TryWrite(new Turn(unit, null));
+                return (batch, entry.Flushed);
+            }
+
+            batch.Add(CreateStateMessage(unit, TakePendingState(unit)));
+        }
+
+        return (batch, Flushed: null);
+    }
+
+    private void QueueState(string unit, UnitState? state)
+    {
+        lock (pendingStates)
+        {
+            var needsQueuing = pendingStates.TryAdd(unit, state);
+            if (needsQueuing)
+            {
+                queue.Writer.TryWrite(new StateQueueEntry(unit, Flushed: null));
             }
             else
             {
-                newest[unit] = state;
+                pendingStates[unit] = state;
             }
         }
     }
 
-    private UnitState? Take(string unit)
+    private UnitState? TakePendingState(string unit)
     {
-        lock (newest)
+        lock (pendingStates)
         {
-            newest.Remove(unit, out var state);
+            pendingStates.Remove(unit, out var state);
             return state;
         }
     }
 
-    private readonly record struct Turn(string? Unit, TaskCompletionSource? Flushed);
+    /// <summary>Either a unit whose state is to go out, or a flush that waits for all the entries before it.</summary>
+    private readonly record struct StateQueueEntry(string? Unit, TaskCompletionSource? Flushed);
 }

@@ -4,10 +4,12 @@ using Twin.Host.Mqtt.Outside;
 
 namespace Twin.Host.Mqtt;
 
+/// <summary>Registers the message bus, on the embedded broker or on an outside one.</summary>
 internal static class MqttHosting
 {
     /// <summary>
-    /// Adds the <see cref="IMessageBus"/>, and the fleet's outlet on it. Goes before the fleet, so as to outlive it.
+    /// Adds the <see cref="IMessageBus"/> and the fleet's publisher. Call it before the fleet is added: hosted services stop
+    /// in reverse order, and the fleet publishes as it stops.
     /// </summary>
     /// <param name="unitCount">The size of the fleet, for whose retained states each subscriber's backlog has room.</param>
     public static void AddBus(this WebApplicationBuilder builder, MqttOptions options, int unitCount)
@@ -16,23 +18,11 @@ internal static class MqttHosting
         services.AddSingleton(options);
         if (options.Broker is { } broker)
         {
-            // A unit that has moved to another node has its state restored by that node.
-            services.AddSingleton(provider => new OutsideBus(
-                broker,
-                options.Node,
-                topic => UnitTopic.Of(topic) is not { } own || provider.GetRequiredService<IFleet>().Hosts(own.Unit),
-                provider.GetRequiredService<IHostApplicationLifetime>(),
-                provider.GetRequiredService<ILogger<OutsideBus>>()));
-            services.AddSingleton<Bus>(provider => provider.GetRequiredService<OutsideBus>());
-            services.AddHostedService(provider => provider.GetRequiredService<OutsideBus>());
+            AddOutsideBus(services, broker, options.Node);
         }
         else
         {
-            services.AddSingleton(options.Limits.WithRoomFor(unitCount));
-            services.AddSingleton<EmbeddedBus>().AddSingleton<BrokerAuthorizer>().AddSingleton<BrokerPorts>();
-            services.AddSingleton<Bus>(provider => provider.GetRequiredService<EmbeddedBus>());
-            services.AddHostedService(provider => provider.GetRequiredService<BrokerPorts>());
-            services.AddHostedService<SessionSweeper>();
+            AddEmbeddedBus(services, options.Limits.WithRoomForStates(unitCount));
         }
 
         services.AddSingleton<IMessageBus>(provider => provider.GetRequiredService<Bus>());
@@ -41,12 +31,48 @@ internal static class MqttHosting
         services.AddHostedService(provider => provider.GetRequiredService<MqttFleetPublisher>());
     }
 
-    /// <summary>MQTT over WebSocket. The client gives its password in MQTT's CONNECT, not in the HTTP request.</summary>
+    /// <summary>Serves MQTT over WebSocket, if the broker is the embedded one.</summary>
     public static void MapMqtt(this WebApplication app)
     {
         if (app.Services.GetService<BrokerPorts>() is { } ports)
         {
+            // The client gives its password in MQTT's CONNECT, not in the HTTP request.
             app.Map("/mqtt", ports.ServeWebSocketAsync).AllowAnonymous().ExcludeFromDescription();
         }
+    }
+
+    private static void AddOutsideBus(IServiceCollection services, BrokerAddress broker, string node)
+    {
+        services.AddSingleton(provider => new OutsideBus(
+            broker,
+            node,
+            shouldRestore: topic => BelongsToThisNode(topic, provider),
+            provider.GetRequiredService<IHostApplicationLifetime>(),
+            provider.GetRequiredService<ILogger<OutsideBus>>()));
+        services.AddSingleton<Bus>(provider => provider.GetRequiredService<OutsideBus>());
+        services.AddHostedService(provider => provider.GetRequiredService<OutsideBus>());
+    }
+
+    private static void AddEmbeddedBus(IServiceCollection services, BrokerLimits limits)
+    {
+        services.AddSingleton(limits);
+        services.AddSingleton<EmbeddedBus>();
+        services.AddSingleton<BrokerAuthorizer>();
+        services.AddSingleton<BrokerPorts>();
+        services.AddSingleton<Bus>(provider => provider.GetRequiredService<EmbeddedBus>());
+        services.AddHostedService(provider => provider.GetRequiredService<BrokerPorts>());
+        services.AddHostedService<SessionSweeper>();
+    }
+
+    /// <summary>A unit that has moved to another node has its retained state restored by that node.</summary>
+    private static bool BelongsToThisNode(string topic, IServiceProvider provider)
+    {
+        if (UnitTopic.Of(topic) is not { } unitTopic)
+        {
+            return true;
+        }
+
+        // The fleet depends on the bus, so it cannot be resolved while the bus is being made.
+        return provider.GetRequiredService<IFleet>().Hosts(unitTopic.Unit);
     }
 }

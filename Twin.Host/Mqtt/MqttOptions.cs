@@ -12,7 +12,7 @@ internal sealed record MqttOptions
     /// <summary>Where the embedded broker listens. Port 0 takes a free one.</summary>
     public IPEndPoint Address { get; init; } = new(IPAddress.Loopback, DefaultPort);
 
-    /// <summary>What the embedded broker allows one client.</summary>
+    /// <summary>What the embedded broker allows its clients.</summary>
     public BrokerLimits Limits { get; init; } = new();
 
     /// <summary>An outside broker, in place of the embedded one.</summary>

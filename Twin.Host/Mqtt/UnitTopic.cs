@@ -1,6 +1,7 @@
 namespace Twin.Host.Mqtt;
 
 /// <summary>A topic <c>backlight/v1/units/{Unit}/{Leaf}</c>, taken apart.</summary>
+/// <param name="Leaf">All that follows the unit, which may be several levels, as in <c>events/fail</c>.</param>
 internal readonly record struct UnitTopic(string Unit, string Leaf)
 {
     public const string Commands = "commands";
@@ -10,14 +11,34 @@ internal readonly record struct UnitTopic(string Unit, string Leaf)
 
     private const string Prefix = Topics.Root + "units/";
 
-    public static UnitTopic? Of(string topic) =>
-        topic.StartsWith(Prefix, StringComparison.Ordinal) && topic.IndexOf('/', Prefix.Length) is >= 0 and var slash
-            ? new UnitTopic(topic[Prefix.Length..slash], topic[(slash + 1)..])
-            : null;
+    /// <summary>Takes a topic or a topic filter apart; null when it is not a unit's.</summary>
+    public static UnitTopic? Of(string topic)
+    {
+        if (!topic.StartsWith(Prefix, StringComparison.Ordinal))
+        {
+            return null;
+        }
+
+        var slashAfterUnit = topic.IndexOf('/', Prefix.Length);
+        if (slashAfterUnit < 0)
+        {
+            return null;
+        }
+
+        return new UnitTopic(Unit: topic[Prefix.Length..slashAfterUnit], Leaf: topic[(slashAfterUnit + 1)..]);
+    }
+
+    /// <summary>The unit that a message on <c>units/+/state</c> is about.</summary>
+    public static string ExtractUnit(string stateTopic) => stateTopic.Split('/')[^2];
 
     /// <summary>Where a command on <paramref name="topic"/> is answered; null when it is no topic for commands.</summary>
-    public static string? RepliesTo(string topic) =>
-        topic == Topics.FleetCommands ? Topics.FleetReplies
-        : Of(topic) is { Leaf: Commands } own ? Topics.Replies(own.Unit)
-        : null;
+    public static string? ReplyTopicFor(string topic)
+    {
+        if (topic == Topics.FleetCommands)
+        {
+            return Topics.FleetReplies;
+        }
+
+        return Of(topic) is { Leaf: Commands } commands ? Topics.Replies(commands.Unit) : null;
+    }
 }

@@ -6,29 +6,40 @@ using MQTTnet.Protocol;
 
 namespace Twin.Host.Mqtt;
 
-/// <summary>Between a <see cref="BusMessage"/> and MQTTnet's message.</summary>
+/// <summary>Converts between a <see cref="BusMessage"/> and MQTTnet's message.</summary>
 internal static class WireMessages
 {
-    private const string Traceparent = "traceparent";
+    private const string TraceparentProperty = "traceparent";
 
-    /// <param name="properties">False on MQTT 3.1.1, which has none.</param>
-    public static MqttApplicationMessage ToWire(this BusMessage message, bool properties = true) => new()
+    /// <summary>The message as MQTTnet publishes it, at QoS 1.</summary>
+    /// <param name="withUserProperties">False on MQTT 3.1.1, which has none.</param>
+    public static MqttApplicationMessage ToWire(this BusMessage message, bool withUserProperties = true)
     {
-        Topic = message.Topic,
-        Payload = new ReadOnlySequence<byte>(message.Payload),
-        QualityOfServiceLevel = MqttQualityOfServiceLevel.AtLeastOnce,
-        Retain = message.Retain,
-        UserProperties = properties && message.Traceparent is { } trace
-            ? [new MqttUserProperty(Traceparent, Encoding.UTF8.GetBytes(trace).AsMemory())]
-            : null,
-    };
+        var wireMessage = new MqttApplicationMessage
+        {
+            Topic = message.Topic,
+            Payload = new ReadOnlySequence<byte>(message.Payload),
+            QualityOfServiceLevel = MqttQualityOfServiceLevel.AtLeastOnce,
+            Retain = message.Retain,
+        };
+        if (withUserProperties && message.Traceparent is { } traceparent)
+        {
+            var value = Encoding.UTF8.GetBytes(traceparent).AsMemory();
+            wireMessage.UserProperties = [new MqttUserProperty(TraceparentProperty, value)];
+        }
 
-    public static BusMessage ToBus(this MqttApplicationMessage message) =>
-        new(message.Topic, message.Payload.IsSingleSegment ? message.Payload.First : message.Payload.ToArray())
+        return wireMessage;
+    }
+
+    /// <summary>The message as the service sees it. It shares MQTTnet's payload where that is in one piece.</summary>
+    public static BusMessage ToBus(this MqttApplicationMessage message)
+    {
+        var payload = message.Payload.IsSingleSegment ? message.Payload.First : message.Payload.ToArray();
+        var traceparent = message.UserProperties?.Find(property => property.Name == TraceparentProperty);
+        return new BusMessage(message.Topic, payload)
         {
             Retain = message.Retain,
-            Traceparent = message.UserProperties?.Find(property => property.Name == Traceparent) is { } trace
-                ? Encoding.UTF8.GetString(trace.ValueBuffer.Span)
-                : null,
+            Traceparent = traceparent is null ? null : Encoding.UTF8.GetString(traceparent.ValueBuffer.Span),
         };
+    }
 }

@@ -39,7 +39,7 @@ public class MosquittoConfigurationTests
             3, (await FleetTopicTests.SendAsync(admin, """{ "inject": { "fault": "led-short", "channel": 1 } }""")).Applied);
         await viewer.EventAsync<FailChanged>();
         await viewer.EventAsync<CameOnline>();
-        await viewer.UntilAsync(message => message.Topic == HomeAssistantDevice.Topic("cluster-1"));
+        await viewer.UntilAsync(message => message.Topic == HomeAssistantDevice.DiscoveryTopic("cluster-1"));
         Assert.Empty(device.Messages);
 
         await broker.StopAsync();

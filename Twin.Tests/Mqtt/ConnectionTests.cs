@@ -70,7 +70,7 @@ public sealed class ConnectionTests
     [Fact]
     public async Task A_connection_that_says_nothing_or_falls_silent_is_closed()
     {
-        var hasty = new BrokerLimits { Greeting = TimeSpan.FromMilliseconds(100) };
+        var hasty = new BrokerLimits { ConnectTimeout = TimeSpan.FromMilliseconds(100) };
         await using var impatient = await TestService.StartAsync(null, settings => settings.WithBrokerLimits(hasty));
         await using var twin = await TestService.StartAsync(null);
         using RawClient mute = new(), silent = new();
@@ -146,12 +146,12 @@ public sealed class ConnectionTests
         await sender.PublishAsync(Topics.Commands("cluster-1"), "{}", retain: true);
         await sender.PublishAsync(Topics.Telemetry("cluster-1"), "{}", retain: true);
         await Task.WhenAll(
-            Enumerable.Range(0, BrokerAuthorizer.MaxOtherRetained + 1).Select(n => sender.PublishAsync($"other/{n}", "x", retain: true)));
+            Enumerable.Range(0, RetainedTopicQuota.MaxTopics + 1).Select(n => sender.PublishAsync($"other/{n}", "x", retain: true)));
 
         var retained = (await twin.Get<EmbeddedBus>().Server.GetRetainedMessagesAsync()).Select(message => message.Topic)
             .ToList();
 
-        Assert.Equal(BrokerAuthorizer.MaxOtherRetained, retained.Count(topic => topic.StartsWith("other/", StringComparison.Ordinal)));
+        Assert.Equal(RetainedTopicQuota.MaxTopics, retained.Count(topic => topic.StartsWith("other/", StringComparison.Ordinal)));
         Assert.DoesNotContain(retained, topic => UnitTopic.Of(topic) is not null);
     }
 }

@@ -106,7 +106,7 @@ public class FleetTopicTests
     [Fact]
     public void Ids_that_Home_Assistant_would_refuse_are_spelt_out_and_stay_apart()
     {
-        string[] topics = [.. new[] { "a.b", "a:b", "a_b", "a_2eb" }.Select(HomeAssistantDevice.Topic)];
+        string[] topics = [.. new[] { "a.b", "a:b", "a_b", "a_2eb" }.Select(HomeAssistantDevice.DiscoveryTopic)];
         Assert.Distinct(topics);
         Assert.All(topics, topic => Assert.Matches("^homeassistant/device/[a-zA-Z0-9_-]+/config$", topic));
     }

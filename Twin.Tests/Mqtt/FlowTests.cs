@@ -80,7 +80,7 @@ public sealed class FlowTests
     public async Task A_subscriber_that_is_far_behind_or_stalled_is_disconnected_and_counted_and_was_never_skipped(
         int backlogMiB, double stallSeconds, MqttQualityOfServiceLevel quality)
     {
-        var limits = new BrokerLimits { BacklogBytes = backlogMiB << 20, Stall = TimeSpan.FromSeconds(stallSeconds) };
+        var limits = new BrokerLimits { BacklogBytes = backlogMiB << 20, StallTimeout = TimeSpan.FromSeconds(stallSeconds) };
         await using var twin = await TestService.StartAsync(null, settings => settings.WithBrokerLimits(limits));
         using var slow = new RawClient();
         await slow.ConnectAsync(twin.MqttUrl, new MqttConnectPacket { ClientId = "slow", CleanSession = false });
@@ -121,7 +121,7 @@ public sealed class FlowTests
     public async Task A_session_keeps_what_its_client_missed_up_to_a_limit_and_is_then_ended()
     {
         await using var twin = await TestService.StartAsync(
-            null, settings => settings.WithBrokerLimits(new BrokerLimits { AwayMessages = 100 }));
+            null, settings => settings.WithBrokerLimits(new BrokerLimits { MaxOfflineMessages = 100 }));
         var (bus, options) = (twin.Get<IMessageBus>(), MqttProbe.Options(twin.Broker, MqttProtocolVersion.V311));
         (options.ClientId, options.CleanSession) = ("alarms", false);
         await (await MqttProbe.ConnectAsync(options, "test/#")).DisposeAsync();
@@ -143,7 +143,7 @@ public sealed class FlowTests
     [InlineData(10, 0)]
     public async Task A_session_is_ended_when_too_many_are_away_or_it_is_away_too_long(int sessions, int seconds)
     {
-        var limits = new BrokerLimits { AwaySessions = sessions, Away = TimeSpan.FromSeconds(seconds) };
+        var limits = new BrokerLimits { MaxOfflineSessions = sessions, MaxSessionExpiry = TimeSpan.FromSeconds(seconds) };
         await using var twin = await TestService.StartAsync(null, settings => settings.WithBrokerLimits(limits));
 
         Assert.False(await SessionIsPresentAsync(twin, "alarms"));

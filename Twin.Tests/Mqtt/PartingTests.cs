@@ -49,7 +49,7 @@ public sealed class PartingTests
     }
 
     private static Task<TestService> StartAsync(TimeSpan parting) =>
-        TestService.StartAsync(null, settings => settings.WithBrokerLimits(new BrokerLimits { Parting = parting }));
+        TestService.StartAsync(null, settings => settings.WithBrokerLimits(new BrokerLimits { DrainTimeout = parting }));
 
     private static async Task<RawClient> SubscriberAsync(TestService twin)
     {

@@ -33,7 +33,7 @@ public sealed class UnitInboxTests
         await using var twin = await StartAsync();
         var probe = await twin.ProbeAsync(Topics.Replies("quick"));
         var command = BusMessage.Json(Topics.Commands("slow"), new UnitCommand { Clear = Clearing.All });
-        await twin.Get<IMessageBus>().PublishAsync([.. Enumerable.Repeat(command, UnitInbox.MaxWaiting)]);
+        await twin.Get<IMessageBus>().PublishAsync([.. Enumerable.Repeat(command, UnitInbox.MaxPendingRequests)]);
 
         Assert.Contains("too busy", (await probe.SendAsync("quick", Clear)).Error);
 

@@ -1,3 +1,4 @@
+using System.Net;
 using MQTTnet.Protocol;
 using MQTTnet.Server;
 using Twin.Host.Access;
@@ -6,63 +7,59 @@ using Twin.Host.Observability;
 
 namespace Twin.Host.Mqtt.Broker;
 
-/// <summary>Decides who connects to the embedded broker, and what each client may publish and subscribe to.</summary>
+/// <summary>
+/// Checks each CONNECT, SUBSCRIBE and PUBLISH that reaches the embedded broker: the password, the <see cref="TopicPermissions"/>
+/// and the command rate. A message that passes is also handed to the service's own subscribers.
+/// </summary>
 internal sealed partial class BrokerAuthorizer(
     EmbeddedBus bus, Users users, CommandLimiter limiter, Instruments instruments, ILogger<BrokerAuthorizer> log)
 {
-    /// <summary>Retained topics that are not the service's, such as Home Assistant's status.</summary>
-    public const int MaxOtherRetained = 1000;
+    /// <summary>The key under which a session keeps the user who signed in.</summary>
+    private static readonly Type UserKey = typeof(User);
 
-    private const string Reserved = "backlight/";
+    private readonly RetainedTopicQuota retainedQuota = new();
 
-    private readonly HashSet<string> otherRetained = [];
-
-    public void TakePost()
+    /// <summary>Adds the checks to the broker. Call it before the broker starts.</summary>
+    public void AttachToBroker()
     {
-        bus.Server.ValidatingConnectionAsync += AdmitAsync;
-        bus.Server.InterceptingSubscriptionAsync += CheckSubscription;
+        bus.Server.ValidatingConnectionAsync += CheckConnectAsync;
+        bus.Server.InterceptingSubscriptionAsync += CheckSubscribeAsync;
 
-        // A last will comes this way too, with the rights of the client that left it.
-        bus.Server.InterceptingPublishAsync +=
-            publish => publish.ClientId == EmbeddedBus.ServiceId ? Task.CompletedTask : CheckAsync(publish);
+        // MQTTnet sends a will through this hook too, so a will has only the rights of the client that left it.
+        bus.Server.InterceptingPublishAsync += InterceptPublishAsync;
     }
 
-    /// <returns>Why <paramref name="user"/> may not publish there, or null.</returns>
-    private static string? Objection(User user, string topic)
+    /// <summary>The reply that tells why a command was refused; null when the message is not a command.</summary>
+    private static BusMessage? CreateRefusalReply(BusMessage message, string reason)
     {
-        var operates = user.Role == Role.Operator;
-        return UnitTopic.Of(topic) switch
+        if (UnitTopic.ReplyTopicFor(message.Topic) is not { } replyTopic)
         {
-            _ when topic.Length is 0 or > BrokerLimits.MaxTopicLength || topic.Any(c => c is '+' or '#' || char.IsControl(c)) =>
-                $"a topic is 1 to {BrokerLimits.MaxTopicLength} characters, with no wildcard",
-            { Leaf: UnitTopic.Telemetry, Unit: var unit } =>
-                operates || user.Owns(unit) ? null : $"this {user.Role.Wire()} may not send that unit's telemetry",
-            _ when UnitTopic.RepliesTo(topic) is not null => operates ? null : $"a {user.Role.Wire()} may not send commands",
-            _ when topic.StartsWith(Reserved, StringComparison.Ordinal) || topic[0] == '$' => "only the service publishes there",
-            _ => operates ? null : $"a {user.Role.Wire()} may not publish there",
-        };
+            return null;
+        }
+
+        var commandId = CommandReader.IdOf(message.Payload.Span);
+        if (replyTopic == Topics.FleetReplies)
+        {
+            return BusMessage.Json(replyTopic, new FleetReply(commandId, Ok: false, Selected: 0, Applied: 0, reason));
+        }
+
+        return BusMessage.Json(replyTopic, new CommandReply(commandId, Ok: false, reason));
     }
 
-    /// <summary>A device hears only why its own samples were refused.</summary>
-    private static bool MaySubscribe(User user, string filter) =>
-        user.Role != Role.Device || (UnitTopic.Of(filter) is { Leaf: UnitTopic.Replies, Unit: var unit } && user.Owns(unit));
-
-    private static BusMessage? Refusal(BusMessage command, string why) => UnitTopic.RepliesTo(command.Topic) switch
+    /// <summary>Drops the message. Only an MQTT 5 client learns of it, because a PUBACK of 3.1.1 has no reason code.</summary>
+    private static void Reject(InterceptingPublishEventArgs publish, MqttPubAckReasonCode code, string reason)
     {
-        null => null,
-        Topics.FleetReplies =>
-            BusMessage.Json(Topics.FleetReplies, new FleetReply(CommandReader.IdOf(command.Payload.Span), false, 0, 0, why)),
-        var topic => BusMessage.Json(topic, new CommandReply(CommandReader.IdOf(command.Payload.Span), false, why)),
-    };
+        publish.ProcessPublish = false;
+        publish.Response.ReasonCode = code;
+        publish.Response.ReasonString = reason;
+    }
 
-    private static void Refuse(InterceptingPublishEventArgs publish, MqttPubAckReasonCode code, string why) =>
-        (publish.ProcessPublish, publish.Response.ReasonCode, publish.Response.ReasonString) = (false, code, why);
-
-    private async Task AdmitAsync(ValidatingConnectionEventArgs connection)
+    private async Task CheckConnectAsync(ValidatingConnectionEventArgs connection)
     {
-        if (await users.SignInAsync(connection.UserName, connection.Password, connection.CancellationToken) is { } user)
+        var user = await users.SignInAsync(connection.UserName, connection.Password, connection.CancellationToken);
+        if (user is not null)
         {
-            connection.SessionItems[typeof(User)] = user;
+            connection.SessionItems[UserKey] = user;
             return;
         }
 
@@ -70,78 +67,101 @@ internal sealed partial class BrokerAuthorizer(
             ? MqttConnectReasonCode.NotAuthorized
             : MqttConnectReasonCode.BadUserNameOrPassword;
         instruments.Refused(RequestChannel.Mqtt, RefusalReason.Denied);
-        LogStranger(connection.RemoteEndPoint);
+        LogSignInFailed(connection.RemoteEndPoint);
     }
 
-    private Task CheckSubscription(InterceptingSubscriptionEventArgs subscription)
+    private Task CheckSubscribeAsync(InterceptingSubscriptionEventArgs subscription)
     {
-        if (subscription.SessionItems[typeof(User)] is not User user || !MaySubscribe(user, subscription.TopicFilter.Topic))
+        var user = subscription.SessionItems[UserKey] as User;
+        if (user is null || !TopicPermissions.MaySubscribe(user, subscription.TopicFilter.Topic))
         {
-            (subscription.ProcessSubscription, subscription.Response.ReasonCode) = (false, MqttSubscribeReasonCode.NotAuthorized);
+            subscription.ProcessSubscription = false;
+            subscription.Response.ReasonCode = MqttSubscribeReasonCode.NotAuthorized;
             instruments.Refused(RequestChannel.Mqtt, RefusalReason.Denied);
         }
 
         return Task.CompletedTask;
     }
 
-    private async Task CheckAsync(InterceptingPublishEventArgs publish)
+    private Task InterceptPublishAsync(InterceptingPublishEventArgs publish)
+    {
+        var isFromService = publish.ClientId == EmbeddedBus.ServiceClientId;
+        return isFromService ? Task.CompletedTask : CheckPublishAsync(publish);
+    }
+
+    private async Task CheckPublishAsync(InterceptingPublishEventArgs publish)
     {
         var message = publish.ApplicationMessage.ToBus();
-        var user = publish.SessionItems[typeof(User)] as User;
-        var isCommand = UnitTopic.RepliesTo(message.Topic) is not null;
-        if ((user is null ? "it has not signed in" : Objection(user, message.Topic)) is { } objection)
+        var user = publish.SessionItems[UserKey] as User;
+        var denial = user is null ? "it has not signed in" : TopicPermissions.WhyPublishIsDenied(user, message.Topic);
+        if (denial is not null)
         {
-            Refuse(publish, MqttPubAckReasonCode.NotAuthorized, objection);
-            instruments.Refused(RequestChannel.Mqtt, RefusalReason.Denied);
-            LogDenied(publish.ClientId, message.Topic, objection);
-            if (user?.Role == Role.Viewer && Refusal(message, objection) is { } reply)
+            await DenyAsync(publish, message, user, denial);
+            return;
+        }
+
+        var isCommand = UnitTopic.ReplyTopicFor(message.Topic) is not null;
+        if (isCommand && message.Retain)
+        {
+            Reject(publish, MqttPubAckReasonCode.ImplementationSpecificError, "a retained command is ignored");
+            return;
+        }
+
+        if (isCommand)
+        {
+            var isWithinRate = limiter.Admits($"mqtt {publish.ClientId}");
+            if (!isWithinRate)
             {
-                await TellAsync(publish.ClientId, reply);
+                await RefuseForRateAsync(publish, message);
+                return;
             }
         }
-        else if (isCommand && message.Retain)
+
+        if (message.Retain)
         {
-            Refuse(publish, MqttPubAckReasonCode.ImplementationSpecificError, "a retained command is ignored");
+            // Without the flag the message is still delivered.
+            publish.ApplicationMessage.Retain = retainedQuota.TryAdmit(message);
         }
-        else if (isCommand && !limiter.Admits($"mqtt {publish.ClientId}") && Refusal(message, limiter.Refusal) is { } reply)
+
+        await bus.DeliverToServiceAsync(message);
+    }
+
+    private async Task DenyAsync(InterceptingPublishEventArgs publish, BusMessage message, User? user, string reason)
+    {
+        Reject(publish, MqttPubAckReasonCode.NotAuthorized, reason);
+        instruments.Refused(RequestChannel.Mqtt, RefusalReason.Denied);
+        LogPublishDenied(publish.ClientId, message.Topic, reason);
+        if (user?.Role == Role.Viewer && CreateRefusalReply(message, reason) is { } reply)
         {
-            Refuse(publish, MqttPubAckReasonCode.QuotaExceeded, limiter.Refusal);
-            instruments.Refused(RequestChannel.Mqtt, RefusalReason.TooFast);
-            await bus.PublishAsync(reply);
-        }
-        else
-        {
-            publish.ApplicationMessage.Retain = message.Retain && MayRetain(message);
-            await bus.HearAsync(message);
+            await SendToOneClientAsync(publish.ClientId, reply);
         }
     }
 
-    /// <summary>Answers one client alone, so that someone who may not command cannot forge replies for those who may.</summary>
-    private async Task TellAsync(string client, BusMessage reply)
+    private async Task RefuseForRateAsync(InterceptingPublishEventArgs publish, BusMessage command)
+    {
+        Reject(publish, MqttPubAckReasonCode.QuotaExceeded, limiter.Refusal);
+        instruments.Refused(RequestChannel.Mqtt, RefusalReason.TooFast);
+        if (CreateRefusalReply(command, limiter.Refusal) is { } reply)
+        {
+            await bus.PublishAsync(reply);
+        }
+    }
+
+    /// <summary>
+    /// Puts a reply straight into one client's session. If it were published, a viewer could forge a refusal of an operator's
+    /// command by sending a command with the same id.
+    /// </summary>
+    private async Task SendToOneClientAsync(string clientId, BusMessage reply)
     {
         var message = reply.ToWire();
         message.QualityOfServiceLevel = MqttQualityOfServiceLevel.AtMostOnce;
-        (await bus.FindSessionAsync(client))?.TryEnqueueApplicationMessage(message, out _);
-    }
-
-    private bool MayRetain(BusMessage message)
-    {
-        lock (otherRetained)
-        {
-            if (message.Payload.IsEmpty)
-            {
-                return otherRetained.Remove(message.Topic);
-            }
-
-            return !message.Topic.StartsWith(Reserved, StringComparison.Ordinal)
-                && (otherRetained.Contains(message.Topic)
-                    || (otherRetained.Count < MaxOtherRetained && otherRetained.Add(message.Topic)));
-        }
+        var session = await bus.FindSessionAsync(clientId);
+        session?.TryEnqueueApplicationMessage(message, out _);
     }
 
     [LoggerMessage(LogLevel.Warning, "Refused an MQTT client at {Address}: wrong user name or password")]
-    private partial void LogStranger(System.Net.EndPoint address);
+    private partial void LogSignInFailed(EndPoint address);
 
     [LoggerMessage(LogLevel.Warning, "Refused a message from {Client} on {Topic}: {Reason}")]
-    private partial void LogDenied(string client, string topic, string reason);
+    private partial void LogPublishDenied(string client, string topic, string reason);
 }

@@ -9,81 +9,105 @@ using Twin.Host.Observability;
 
 namespace Twin.Host.Mqtt.Broker;
 
-/// <summary>Runs the embedded broker, and brings it its clients over TCP, TLS and WebSocket.</summary>
+/// <summary>
+/// Starts and stops the embedded broker, accepts its clients over TCP, TLS and WebSocket, and hands each to the broker as a
+/// <see cref="ClientConnection"/>.
+/// </summary>
 internal sealed partial class BrokerPorts(
-    EmbeddedBus bus, BrokerAuthorizer doorman, Listeners listeners, AccessOptions access, BrokerLimits limits,
-    Instruments instruments, ILogger<BrokerPorts> log) : IHostedLifecycleService
+    EmbeddedBus bus,
+    BrokerAuthorizer authorizer,
+    Listeners listeners,
+    AccessOptions access,
+    BrokerLimits limits,
+    Instruments instruments,
+    ILogger<BrokerPorts> log) : IHostedLifecycleService
 {
-    private static readonly TimeSpan AcceptPause = TimeSpan.FromMilliseconds(20);
+    private static readonly TimeSpan AcceptRetryDelay = TimeSpan.FromMilliseconds(20);
 
+    /// <summary>The open connections, each with its WebSocket if it came by one.</summary>
     private readonly ConcurrentDictionary<ClientConnection, WebSocket?> clients = new();
-    private readonly Takeovers takeovers = new();
+    private readonly SessionTakeovers takeovers = new();
+
+    /// <summary>Null when the service does not speak TLS.</summary>
     private readonly SslStreamCertificateContext? certificate =
         access.Tls is { } tls ? SslStreamCertificateContext.Create(tls.Certificate, tls.Chain, offline: true) : null;
 
+    /// <summary>The connections that are open at this moment.</summary>
     public ICollection<ClientConnection> Clients => clients.Keys;
 
-    private BrokerShutdown Farewell => new(bus.Server, clients, limits.Parting);
+    private BrokerShutdown Shutdown => new(bus.Server, clients, limits.DrainTimeout);
 
+    /// <summary>Starts the broker ahead of the other hosted services, so that they can publish as they start.</summary>
     public Task StartingAsync(CancellationToken cancellationToken)
     {
-        doorman.TakePost();
-        bus.Server.ValidatingConnectionAsync += takeovers.MakeWayAsync;
-        instruments.Watch("subscribers", () => Clients.Sum(client => (long)client.Outbox.Count));
+        // MQTTnet runs handlers in the order added. The password comes first, so that a wrong one disconnects nobody.
+        authorizer.AttachToBroker();
+        bus.Server.ValidatingConnectionAsync += takeovers.EndPreviousConnectionAsync;
+
+        instruments.Watch("subscribers", () => Clients.Sum(client => (long)client.SendQueue.QueuedMessageCount));
         instruments.WatchClients(() => clients.Count);
         return bus.Server.StartAsync();
     }
 
     public Task StartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
-    /// <summary>Clients are let in only now, when every part that listens for their messages has subscribed.</summary>
+    /// <summary>Lets clients in, once every part of the service that takes their messages has subscribed.</summary>
     public async Task StartedAsync(CancellationToken cancellationToken)
     {
-        await bus.OpenAsync();
-        _ = AcceptAsync(listeners.Mqtt ?? throw new InvalidOperationException("The embedded broker has no port."));
+        await bus.AnnounceOnlineAsync();
+        var listener = listeners.Mqtt ?? throw new InvalidOperationException("The embedded broker has no port.");
+        _ = AcceptClientsAsync(listener);
     }
 
-    /// <summary>The web server stops first, and would wait for its WebSockets for ever.</summary>
+    /// <summary>Closes the WebSockets early: the web server stops before the broker, and would wait for them for ever.</summary>
     public async Task StoppingAsync(CancellationToken cancellationToken)
     {
         listeners.Mqtt?.Dispose();
-        await bus.AnnounceStopAsync();
-        await Farewell.ToWebSocketsAsync();
+        await bus.AnnounceOfflineAsync();
+        await Shutdown.CloseWebSocketsAsync();
     }
 
-    public Task StopAsync(CancellationToken cancellationToken) => Farewell.ToAllAsync();
+    public Task StopAsync(CancellationToken cancellationToken) => Shutdown.StopBrokerAsync();
 
     public Task StoppedAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
+    /// <summary>Serves a request for <c>/mqtt</c> until its client disconnects.</summary>
     public async Task ServeWebSocketAsync(HttpContext context)
     {
         if (!context.WebSockets.IsWebSocketRequest)
         {
-            await Results.Problem("This is MQTT over WebSocket; connect with an MQTT client.", statusCode: 400)
-                .ExecuteAsync(context);
+            var problem = Results.Problem(
+                "This is MQTT over WebSocket; connect with an MQTT client.", statusCode: StatusCodes.Status400BadRequest);
+            await problem.ExecuteAsync(context);
             return;
         }
 
-        var protocol = context.WebSockets.WebSocketRequestedProtocols.FirstOrDefault(
-            name => name.StartsWith("mqtt", StringComparison.Ordinal));
-        using var socket = await context.WebSockets.AcceptWebSocketAsync(protocol);
-        await using var stream = WebSocketStream.Create(socket, WebSocketMessageType.Binary);
+        // The subprotocol is "mqtt" (MQTT 5, section 6). Older clients offer "mqttv3.1".
+        var subprotocol = context.WebSockets.WebSocketRequestedProtocols
+            .FirstOrDefault(name => name.StartsWith("mqtt", StringComparison.Ordinal));
+        using var webSocket = await context.WebSockets.AcceptWebSocketAsync(subprotocol);
+        await using var stream = WebSocketStream.Create(webSocket, WebSocketMessageType.Binary);
         await bus.Ready;
         var remote = new IPEndPoint(context.Connection.RemoteIpAddress ?? IPAddress.None, context.Connection.RemotePort);
-        await ServeAsync(stream, remote, socket);
+        await ServeClientAsync(stream, remote, webSocket);
     }
 
-    private async Task AcceptAsync(Socket listener)
+    private static bool IsListenerClosed(Exception problem) =>
+        problem is ObjectDisposedException or SocketException { SocketErrorCode: SocketError.OperationAborted };
+
+    private static bool IsHandshakeFailure(Exception problem) =>
+        problem is IOException or SocketException or AuthenticationException or OperationCanceledException;
+
+    private async Task AcceptClientsAsync(Socket listener)
     {
         while (true)
         {
             try
             {
                 var socket = await listener.AcceptAsync();
-                _ = Task.Run(() => ServeAsync(socket));
+                _ = Task.Run(() => ServeSocketAsync(socket));
             }
-            catch (Exception problem)
-                when (problem is ObjectDisposedException or SocketException { SocketErrorCode: SocketError.OperationAborted })
+            catch (Exception problem) when (IsListenerClosed(problem))
             {
                 return;
             }
@@ -91,32 +115,31 @@ internal sealed partial class BrokerPorts(
             {
                 // Out of file descriptors, most likely; clients that leave will free some.
                 LogCannotAccept(problem.Message);
-                await Task.Delay(AcceptPause);
+                await Task.Delay(AcceptRetryDelay);
             }
         }
     }
 
-    private async Task ServeAsync(Socket socket)
+    private async Task ServeSocketAsync(Socket socket)
     {
         try
         {
             socket.NoDelay = true;
             var remote = socket.RemoteEndPoint ?? new IPEndPoint(IPAddress.None, 0);
-            await using var plain = new NetworkStream(socket);
-            await using var secure = certificate is null ? null : new SslStream(plain);
-            if (secure is not null)
+            await using var plainStream = new NetworkStream(socket);
+            if (certificate is null)
             {
-                using var greeting = new CancellationTokenSource(limits.Greeting);
-                await secure.AuthenticateAsServerAsync(
-                    new SslServerAuthenticationOptions { ServerCertificateContext = certificate }, greeting.Token);
+                await ServeClientAsync(plainStream, remote, webSocket: null);
+                return;
             }
 
-            await ServeAsync(secure ?? (Stream)plain, remote, null);
+            await using var tlsStream = new SslStream(plainStream);
+            await AuthenticateAsServerAsync(tlsStream);
+            await ServeClientAsync(tlsStream, remote, webSocket: null);
         }
-        catch (Exception problem)
-            when (problem is IOException or SocketException or AuthenticationException or OperationCanceledException)
+        catch (Exception problem) when (IsHandshakeFailure(problem))
         {
-            LogNoHandshake(problem.Message);
+            LogHandshakeFailed(problem.Message);
         }
         finally
         {
@@ -124,35 +147,50 @@ internal sealed partial class BrokerPorts(
         }
     }
 
-    private async Task ServeAsync(Stream stream, EndPoint remote, WebSocket? socket)
+    private async Task AuthenticateAsServerAsync(SslStream stream)
     {
-        var queue = new ClientSendQueue(limits.BacklogBytes, TimeProvider.System);
-        using var client = new ClientConnection(stream, remote, queue, bus.Retaining);
-        clients[client] = socket;
+        using var timeout = new CancellationTokenSource(limits.ConnectTimeout);
+        var options = new SslServerAuthenticationOptions { ServerCertificateContext = certificate };
+        await stream.AuthenticateAsServerAsync(options, timeout.Token);
+    }
+
+    /// <summary>Runs one connection through the broker, from its CONNECT to its end.</summary>
+    private async Task ServeClientAsync(Stream stream, EndPoint remote, WebSocket? webSocket)
+    {
+        var sendQueue = new ClientSendQueue(limits.BacklogBytes, TimeProvider.System);
+        using var client = new ClientConnection(stream, remote, sendQueue, bus.RetainedLock);
+        clients[client] = webSocket;
         try
         {
-            await bus.ServeAsync(client);
-            if (client is { TooSlow: true, Id: { } id })
+            await bus.ServeClientAsync(client);
+            if (client.WasTooSlow && client.Id is { } clientId)
             {
-                // Resumed, its session would bring back the backlog. A new one tells it that it has missed something.
-                await bus.EndSessionAsync(id);
+                // A resumed session would bring back the backlog. With none present, the client knows that it missed messages.
+                await bus.EndSessionAsync(clientId);
             }
         }
         finally
         {
-            takeovers.Left(client);
+            takeovers.Forget(client);
             clients.TryRemove(client, out _);
         }
 
-        if (client.TooSlow)
+        ReportForcedDisconnect(client);
+    }
+
+    /// <summary>Counts and logs a connection that the broker ended for a limit or a protocol error.</summary>
+    private void ReportForcedDisconnect(ClientConnection client)
+    {
+        if (client.WasTooSlow)
         {
             instruments.SlowSubscriberDropped();
-            LogTooSlow(client.Id, remote, client.Outbox.Count);
+            LogTooSlow(client.Id, client.RemoteEndPoint, client.SendQueue.QueuedMessageCount);
         }
-        else if (client.Offence is { } offence)
+        else if (client.Violation is { } violation)
         {
-            instruments.Refused(RequestChannel.Mqtt, offence is PacketTooLargeException ? RefusalReason.TooLarge : RefusalReason.Invalid);
-            LogOffence(remote, offence.Message);
+            var reason = violation is PacketTooLargeException ? RefusalReason.TooLarge : RefusalReason.Invalid;
+            instruments.Refused(RequestChannel.Mqtt, reason);
+            LogViolation(client.RemoteEndPoint, violation.Message);
         }
     }
 
@@ -161,11 +199,11 @@ internal sealed partial class BrokerPorts(
     private partial void LogTooSlow(string? client, EndPoint address, int waiting);
 
     [LoggerMessage(LogLevel.Warning, "Disconnected the MQTT client at {Address}: {Reason}")]
-    private partial void LogOffence(EndPoint address, string reason);
+    private partial void LogViolation(EndPoint address, string reason);
 
     [LoggerMessage(LogLevel.Warning, "Cannot accept an MQTT client: {Reason}")]
     private partial void LogCannotAccept(string reason);
 
     [LoggerMessage(LogLevel.Debug, "An MQTT client left before it had connected: {Reason}")]
-    private partial void LogNoHandshake(string reason);
+    private partial void LogHandshakeFailed(string reason);
 }

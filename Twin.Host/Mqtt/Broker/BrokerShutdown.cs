@@ -4,65 +4,87 @@ using MQTTnet.Server;
 
 namespace Twin.Host.Mqtt.Broker;
 
-/// <summary>Sees the broker's clients off when the service stops, so that none loses its last messages.</summary>
-/// <param name="clients">Those connected at any moment, each with its WebSocket if it came by one.</param>
-internal sealed class BrokerShutdown(MqttServer server, IReadOnlyDictionary<ClientConnection, WebSocket?> clients, TimeSpan patience)
+/// <summary>Disconnects the broker's clients when the service stops, once they have acknowledged their last messages.</summary>
+/// <param name="clients">A live view of the open connections, each with its WebSocket if it came by one.</param>
+/// <param name="drainTimeout">How long to wait for the acknowledgements.</param>
+internal sealed class BrokerShutdown(
+    MqttServer server, IReadOnlyDictionary<ClientConnection, WebSocket?> clients, TimeSpan drainTimeout)
 {
-    private static readonly TimeSpan Closing = TimeSpan.FromSeconds(2);
-    private static readonly TimeSpan Glance = TimeSpan.FromMilliseconds(20);
+    private static readonly TimeSpan CloseTimeout = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(20);
 
-    public async Task ToWebSocketsAsync()
+    /// <summary>Drains and closes the clients that came by WebSocket. Those on TCP stay connected.</summary>
+    public async Task CloseWebSocketsAsync()
     {
         await DrainAsync(client => clients.GetValueOrDefault(client) is not null);
-        await Task.WhenAll(
-            clients.Select(client => client.Value is { } socket ? CloseAsync(client.Key, socket) : Task.CompletedTask))
-            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+        List<Task> closing = [];
+        foreach (var (client, webSocket) in clients)
+        {
+            if (webSocket is not null)
+            {
+                closing.Add(CloseWebSocketAsync(client, webSocket));
+            }
+        }
+
+        await Task.WhenAll(closing).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
-    /// <summary>Stops the broker too.</summary>
-    public async Task ToAllAsync()
+    /// <summary>Drains every client, then stops the broker, which tells MQTT 5 clients why in a DISCONNECT.</summary>
+    public async Task StopBrokerAsync()
     {
         await DrainAsync(_ => true);
-        var reason = new MqttServerClientDisconnectOptions { ReasonCode = MqttDisconnectReasonCode.ServerShuttingDown };
-        await server.StopAsync(new MqttServerStopOptions { DefaultClientDisconnectOptions = reason });
-        await WhileAsync(() => clients.Count > 0, Closing);
+        var disconnect = new MqttServerClientDisconnectOptions { ReasonCode = MqttDisconnectReasonCode.ServerShuttingDown };
+        await server.StopAsync(new MqttServerStopOptions { DefaultClientDisconnectOptions = disconnect });
+        await WaitWhileAsync(() => clients.Count > 0, CloseTimeout);
     }
 
-    private static async Task WhileAsync(Func<bool> busy, TimeSpan limit)
+    private static async Task WaitWhileAsync(Func<bool> condition, TimeSpan timeout)
     {
-        for (var waited = TimeSpan.Zero; waited < limit && busy(); waited += Glance)
+        var waited = TimeSpan.Zero;
+        while (waited < timeout && condition())
         {
-            await Task.Delay(Glance);
+            await Task.Delay(PollInterval);
+            waited += PollInterval;
         }
     }
 
     /// <summary>
-    /// Written is not enough. Once disconnected, a client may drop what it has read and not yet handled, as MQTTnet's does.
+    /// Waits until the chosen clients have acknowledged all their messages. To have written them is not enough: once it is
+    /// disconnected, a client may drop what it has read and not yet handled, as MQTTnet's does.
     /// </summary>
-    private async Task DrainAsync(Func<ClientConnection, bool> leaving)
+    private async Task DrainAsync(Func<ClientConnection, bool> isLeaving)
     {
         if (!server.IsStarted)
         {
             return;
         }
 
-        var handedOver = (await server.GetClientsAsync())
-            .ToDictionary(client => client.Id, client => client.Session.DeliverApplicationMessageAsync(ClientConnection.Marker));
-        await WhileAsync(() => clients.Keys.Where(leaving).Any(Owed), patience);
+        // A message waits first in MQTTnet's session and then in our send queue. The marker shows when the first is empty.
+        var connected = await server.GetClientsAsync();
+        var markerDeliveries = connected.ToDictionary(
+            client => client.Id,
+            client => client.Session.DeliverApplicationMessageAsync(ClientConnection.DrainMarker));
+        await WaitWhileAsync(() => clients.Keys.Where(isLeaving).Any(HasMessagesOutstanding), drainTimeout);
 
-        bool Owed(ClientConnection client) =>
-            (client.Id is { } id && handedOver.GetValueOrDefault(id) is { IsCompleted: false }) || !client.Outbox.Settled;
+        bool HasMessagesOutstanding(ClientConnection client)
+        {
+            var markerDelivery = client.Id is null ? null : markerDeliveries.GetValueOrDefault(client.Id);
+            var sessionHasMessages = markerDelivery is { IsCompleted: false };
+            return sessionHasMessages || !client.SendQueue.IsDrained;
+        }
     }
 
-    /// <summary>An aborted WebSocket loses what it has yet to send, so its client is asked to leave first.</summary>
-    private async Task CloseAsync(ClientConnection client, WebSocket socket)
+    /// <summary>An aborted WebSocket loses what it has yet to send, so the closing handshake is tried first.</summary>
+    private async Task CloseWebSocketAsync(ClientConnection client, WebSocket webSocket)
     {
         try
         {
             await client.DisconnectAsync(CancellationToken.None);
-            await socket.CloseOutputAsync(WebSocketCloseStatus.EndpointUnavailable, null, CancellationToken.None)
-                .WaitAsync(Closing);
-            await WhileAsync(() => clients.ContainsKey(client), Closing);
+            await webSocket
+                .CloseOutputAsync(WebSocketCloseStatus.EndpointUnavailable, statusDescription: null, CancellationToken.None)
+                .WaitAsync(CloseTimeout);
+            await WaitWhileAsync(() => clients.ContainsKey(client), CloseTimeout);
         }
         finally
         {

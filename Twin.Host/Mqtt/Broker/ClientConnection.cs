@@ -12,45 +12,53 @@ namespace Twin.Host.Mqtt.Broker;
 
 /// <summary>
 /// One client's connection, as MQTTnet's broker sees it. It adds the limits and the flow control that the broker lacks.
+/// The broker reads through <see cref="ReceivePacketAsync"/>, one packet at a time. What it sends is put in the
+/// <see cref="SendQueue"/>, which a loop of this class writes to the stream.
 /// </summary>
-/// <param name="retaining">Held while a SUBSCRIBE is handled; see <see cref="EmbeddedBus.Retaining"/>.</param>
-internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSendQueue outbox, SemaphoreSlim retaining)
+/// <param name="retainedLock">Held while a SUBSCRIBE is handled; see <see cref="EmbeddedBus.RetainedLock"/>.</param>
+internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSendQueue sendQueue, SemaphoreSlim retainedLock)
     : IMqttChannelAdapter
 {
-    private static readonly TimeSpan Parting = TimeSpan.FromSeconds(2);
-    private static readonly string TooManyFilters =
-        $"the limit is {BrokerLimits.MaxSubscriptions} subscriptions of {BrokerLimits.MaxTopicLength} characters";
+    /// <summary>A client is disconnected after one and a half keep-alive periods with no packet (MQTT 5, 3.1.2.10).</summary>
+    private const double KeepAliveFactor = 1.5;
+
+    /// <summary>How long a disconnect waits for the last packets to be written.</summary>
+    private static readonly TimeSpan FlushTimeout = TimeSpan.FromSeconds(2);
 
     private readonly PacketStream packets = new(stream);
-    private readonly HashSet<string> filters = [];
+    private readonly SubscriptionQuota subscriptions = new();
     private readonly CancellationTokenSource aborted = new();
-    private readonly TaskCompletionSource ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private Task writing = Task.CompletedTask;
-    private TimeSpan silence = Timeout.InfiniteTimeSpan;
-    private string? assignedId;
-    private int subscribing;
-    private bool takenOver;
+    private readonly TaskCompletionSource disposed = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private Task writeLoop = Task.CompletedTask;
+    private TimeSpan keepAliveTimeout = Timeout.InfiniteTimeSpan;
+
+    /// <summary>The client identifier that was made up for a client that gave none.</summary>
+    private string? assignedClientId;
+    private bool holdsRetainedLock;
+    private bool wasTakenOver;
 
     /// <summary>
-    /// Never sent. Once a session has delivered it, all that the session held before it is in the outbox.
+    /// A message that is never written. Once a session has delivered it, all that the session held before is in the send queue.
+    /// No real message has an empty topic.
     /// </summary>
-    public static MqttApplicationMessage Marker { get; } = new() { Topic = "" };
+    public static MqttApplicationMessage DrainMarker { get; } = new() { Topic = "" };
 
-    /// <summary>The key of its session.</summary>
+    /// <summary>The key of its session: the client identifier, after the user's name if any. Null before its CONNECT.</summary>
     public string? Id { get; private set; }
 
-    public ClientSendQueue Outbox => outbox;
+    public ClientSendQueue SendQueue => sendQueue;
 
-    public bool TooSlow { get; private set; }
+    /// <summary>Whether it was disconnected because its send queue was full or had stalled.</summary>
+    public bool WasTooSlow { get; private set; }
 
-    /// <summary>The rule by which it was cut off, if it broke one.</summary>
-    public Exception? Offence { get; private set; }
+    /// <summary>The protocol error or the limit for which it was disconnected, if any.</summary>
+    public Exception? Violation { get; private set; }
 
     public EndPoint RemoteEndPoint => remote;
 
     public MqttPacketFormatterAdapter PacketFormatterAdapter => packets.Formatter;
 
-    // MQTTnet only passes these on to event handlers, and ours do not read them.
+    // MQTTnet only passes these five on to event handlers, and ours do not read them.
     EndPoint? IMqttChannelAdapter.LocalEndPoint => null;
 
     X509Certificate2? IMqttChannelAdapter.ClientCertificate => null;
@@ -61,29 +69,32 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
 
     long IMqttChannelAdapter.BytesSent => 0;
 
+    private bool IsMqtt5 => packets.Formatter.ProtocolVersion == MqttProtocolVersion.V500;
+
+    /// <returns>The client's next packet, or null, which makes the broker end the connection.</returns>
     public async Task<MqttPacket?> ReceivePacketAsync(CancellationToken cancellationToken)
     {
-        // The broker asks for a packet only when it has dealt with the one before.
-        EndSubscribing();
-        using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken, aborted.Token);
-        limit.CancelAfter(silence);
+        // The broker asks for a packet only when it has dealt with the one before, so a SUBSCRIBE is finished by now.
+        ReleaseRetainedLock();
+        using var reading = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken, aborted.Token);
+        reading.CancelAfter(keepAliveTimeout);
         try
         {
-            var packet = await packets.ReadAsync(limit.Token);
+            var packet = await packets.ReadAsync(reading.Token);
             Inspect(packet);
             if (packet is MqttSubscribePacket)
             {
-                await retaining.WaitAsync(cancellationToken);
-                subscribing = 1;
+                await retainedLock.WaitAsync(cancellationToken);
+                holdsRetainedLock = true;
             }
 
             return packet;
         }
-        catch (Exception problem) when (IsHangUp(problem))
+        catch (Exception problem) when (IsConnectionClosed(problem))
         {
-            if (takenOver)
+            if (wasTakenOver)
             {
-                Tell(MqttDisconnectReasonCode.SessionTakenOver);
+                QueueDisconnect(MqttDisconnectReasonCode.SessionTakenOver);
             }
 
             return null;
@@ -91,29 +102,35 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
         catch (Exception problem)
         {
             // MQTTnet's decoder answers malformed bytes with exceptions of many types.
-            Offence = problem;
-            Tell(problem is PacketTooLargeException
-                ? MqttDisconnectReasonCode.PacketTooLarge
-                : MqttDisconnectReasonCode.ProtocolError);
+            Violation = problem;
+            var isTooLarge = problem is PacketTooLargeException;
+            QueueDisconnect(isTooLarge ? MqttDisconnectReasonCode.PacketTooLarge : MqttDisconnectReasonCode.ProtocolError);
             return null;
         }
     }
 
+    /// <summary>Queues the packet and returns at once, so that the broker never waits for this client.</summary>
     public Task SendPacketAsync(MqttPacket packet, CancellationToken cancellationToken)
     {
-        if (packet is MqttPublishPacket message && message.Topic == Marker.Topic)
+        if (packet is MqttPublishPacket publish && publish.Topic == DrainMarker.Topic)
         {
             return Task.CompletedTask;
         }
 
-        if (packet is MqttConnAckPacket welcome)
+        if (packet is MqttConnAckPacket connAck)
         {
-            (welcome.AssignedClientIdentifier, welcome.MaximumPacketSize, welcome.TopicAliasMaximum) =
-                (assignedId, BrokerLimits.MaxPacketBytes, 0);
-            writing = WriteAsync();
+            // CONNACK is the first packet that a broker sends, so writing begins with it.
+            CompleteConnAck(connAck);
+            writeLoop = RunWriteLoopAsync();
         }
 
-        if (!aborted.IsCancellationRequested && !outbox.Add(packet))
+        if (aborted.IsCancellationRequested)
+        {
+            return Task.CompletedTask;
+        }
+
+        var isWithinCapacity = sendQueue.Enqueue(packet);
+        if (!isWithinCapacity)
         {
             DropAsTooSlow();
         }
@@ -123,33 +140,35 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
 
     public void DropAsTooSlow()
     {
-        TooSlow = true;
+        WasTooSlow = true;
         Abort();
     }
 
+    /// <summary>Cancels the pending read, which makes the broker end the connection.</summary>
     public void Abort() => _ = aborted.CancelAsync();
 
-    /// <summary>Completes once the broker has done with this connection.</summary>
-    public Task GiveWayAsync()
+    /// <summary>Ends this connection because a newer one wants its session. Completes once the broker is done with it.</summary>
+    public Task EndForTakeoverAsync()
     {
-        takenOver = true;
+        wasTakenOver = true;
         Abort();
-        return ended.Task;
+        return disposed.Task;
     }
 
+    /// <summary>Closes the send queue, and waits a short while for it to be written unless the client is too slow.</summary>
     public async Task DisconnectAsync(CancellationToken cancellationToken)
     {
-        EndSubscribing();
-        outbox.Close();
-        await writing.WaitAsync(TooSlow ? TimeSpan.Zero : Parting, cancellationToken)
-            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        ReleaseRetainedLock();
+        sendQueue.Close();
+        var timeout = WasTooSlow ? TimeSpan.Zero : FlushTimeout;
+        await writeLoop.WaitAsync(timeout, cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     public void Dispose()
     {
-        EndSubscribing();
-        outbox.Close();
-        ended.TrySetResult();
+        ReleaseRetainedLock();
+        sendQueue.Close();
+        disposed.TrySetResult();
     }
 
     Task IMqttChannelAdapter.ConnectAsync(CancellationToken cancellationToken) => Task.CompletedTask;
@@ -158,86 +177,107 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
     {
     }
 
-    private static bool IsHangUp(Exception problem) =>
+    private static bool IsConnectionClosed(Exception problem) =>
         problem is OperationCanceledException or IOException or WebSocketException or ObjectDisposedException;
 
-    /// <summary>Only MQTT 5 lets a broker say why it hangs up.</summary>
-    private void Tell(MqttDisconnectReasonCode reason)
+    /// <summary>Only in MQTT 5 may a broker send DISCONNECT to say why it closes the connection (3.14).</summary>
+    private void QueueDisconnect(MqttDisconnectReasonCode reason)
     {
-        if (Id is not null && packets.Formatter.ProtocolVersion == MqttProtocolVersion.V500)
+        if (Id is not null && IsMqtt5)
         {
-            outbox.Add(new MqttDisconnectPacket { ReasonCode = reason });
+            sendQueue.Enqueue(new MqttDisconnectPacket { ReasonCode = reason });
         }
     }
 
+    /// <summary>Does this layer's part for a packet, before the broker gets it.</summary>
     private void Inspect(MqttPacket? packet)
     {
         switch (packet)
         {
             case MqttConnectPacket connect:
-                Greet(connect);
+                ChooseSessionKey(connect);
+                sendQueue.ReceiveMaximum = connect.ReceiveMaximum > 0 ? connect.ReceiveMaximum : ushort.MaxValue;
+                TakeOverKeepAlive(connect);
                 break;
             case MqttPubAckPacket or MqttPubCompPacket:
-                outbox.Acknowledge();
+                sendQueue.Acknowledge();
                 break;
             case MqttPublishPacket { TopicAlias: > 0 }:
                 throw new MqttProtocolViolationException("it used a topic alias, and none was offered");
             case MqttUnsubscribePacket unsubscribe:
-                filters.ExceptWith(unsubscribe.TopicFilters);
+                subscriptions.Remove(unsubscribe);
                 break;
             case MqttSubscribePacket subscribe:
-                filters.UnionWith(subscribe.TopicFilters.Select(filter => filter.Topic));
-                if (filters.Count > BrokerLimits.MaxSubscriptions
-                    || subscribe.TopicFilters.Exists(filter => filter.Topic.Length > BrokerLimits.MaxTopicLength))
-                {
-                    throw new MqttProtocolViolationException(TooManyFilters);
-                }
-
+                subscriptions.Add(subscribe);
                 break;
         }
     }
 
-    private void Greet(MqttConnectPacket connect)
+    /// <summary>Rewrites the CONNECT's client identifier, which MQTTnet uses as the key of the session.</summary>
+    private void ChooseSessionKey(MqttConnectPacket connect)
     {
-        if (connect.ClientId is null or ""
-            && (connect.CleanSession || packets.Formatter.ProtocolVersion == MqttProtocolVersion.V500))
+        // A client may leave its identifier to the broker; in MQTT 3.1.1 only with a clean session (3.1.3.1).
+        var mayOmitClientId = connect.CleanSession || IsMqtt5;
+        if (string.IsNullOrEmpty(connect.ClientId) && mayOmitClientId)
         {
-            connect.ClientId = assignedId = $"auto-{Guid.NewGuid():N}";
+            assignedClientId = $"auto-{Guid.NewGuid():N}";
+            connect.ClientId = assignedClientId;
         }
 
-        // A session belongs to its user: no one else can take it over by naming its client id.
-        Id = connect.ClientId = connect is { Username.Length: > 0, ClientId.Length: > 0 }
-            ? $"{connect.Username}/{connect.ClientId}"
-            : connect.ClientId;
-        outbox.Window = connect.ReceiveMaximum > 0 ? connect.ReceiveMaximum : ushort.MaxValue;
+        // A session belongs to its user: no one else can take it over by naming its client identifier.
+        if (!string.IsNullOrEmpty(connect.Username) && !string.IsNullOrEmpty(connect.ClientId))
+        {
+            connect.ClientId = $"{connect.Username}/{connect.ClientId}";
+        }
 
-        // MQTTnet times keep-alives by the system clock, and would drop everyone when that jumps.
-        silence = connect.KeepAlivePeriod > 0 ? TimeSpan.FromSeconds(connect.KeepAlivePeriod * 1.5) : Timeout.InfiniteTimeSpan;
+        Id = connect.ClientId;
+    }
+
+    /// <summary>
+    /// Times the keep-alive here and turns it off in MQTTnet, which uses the system clock and would drop everyone when it jumps.
+    /// </summary>
+    private void TakeOverKeepAlive(MqttConnectPacket connect)
+    {
+        if (connect.KeepAlivePeriod > 0)
+        {
+            keepAliveTimeout = TimeSpan.FromSeconds(connect.KeepAlivePeriod * KeepAliveFactor);
+        }
+
         connect.KeepAlivePeriod = 0;
     }
 
-    private async Task WriteAsync()
+    /// <summary>Tells an MQTT 5 client what this layer has decided (3.2.2.3).</summary>
+    private void CompleteConnAck(MqttConnAckPacket connAck)
+    {
+        connAck.AssignedClientIdentifier = assignedClientId;
+        connAck.MaximumPacketSize = BrokerLimits.MaxPacketBytes;
+        connAck.TopicAliasMaximum = 0;
+    }
+
+    private async Task RunWriteLoopAsync()
     {
         try
         {
-            await packets.WriteAsync(outbox);
+            await packets.WriteUntilClosedAsync(sendQueue);
         }
         catch (Exception problem)
         {
-            // What it has already sent is still to be read, so a hang-up is left for the reading side to find.
-            if (!IsHangUp(problem))
+            // A client that has closed may have sent packets that are still unread, so the reading side is left to find that.
+            if (!IsConnectionClosed(problem))
             {
-                Offence = problem;
+                Violation = problem;
                 Abort();
             }
         }
     }
 
-    private void EndSubscribing()
+    /// <summary>Reading, disconnecting and disposing may race to call this; only one of them releases the lock.</summary>
+    private void ReleaseRetainedLock()
     {
-        if (Interlocked.Exchange(ref subscribing, 0) == 1)
+        var wasHeld = Interlocked.Exchange(ref holdsRetainedLock, false);
+        if (wasHeld)
         {
-            retaining.Release();
+            retainedLock.Release();
         }
     }
 }

@@ -1,72 +1,78 @@
-using MQTTnet;
 using MQTTnet.Adapter;
 using MQTTnet.Diagnostics.Logger;
 using MQTTnet.Server;
 
 namespace Twin.Host.Mqtt.Broker;
 
-/// <summary>The bus on MQTTnet's broker, in this process. <see cref="BrokerPorts"/> brings it its clients.</summary>
+/// <summary>
+/// The bus on MQTTnet's broker, in this process. The service's own subscribers are called directly, with no connection;
+/// other clients come in through <see cref="BrokerPorts"/>.
+/// </summary>
 internal sealed class EmbeddedBus : Bus, IDisposable
 {
     /// <summary>The sender of the service's own messages. No client can have it: an empty id is replaced or refused.</summary>
-    public const string ServiceId = "";
+    public const string ServiceClientId = "";
 
-    private readonly Entrance entrance = new();
-    private readonly TaskCompletionSource opened = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly PassiveServerAdapter adapter = new();
+    private readonly TaskCompletionSource ready = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     public EmbeddedBus(MqttOptions mqtt, ILogger<EmbeddedBus> log)
         : base(mqtt.Node, log)
     {
         var options = new MqttServerOptions
         {
-            // Past this MQTTnet drops messages without a word. The Outbox and the SessionSweeper hold the limits instead.
+            // Past this MQTTnet silently drops messages, QoS 1 too. ClientSendQueue and SessionSweeper hold the limits instead.
             MaxPendingMessagesPerClient = int.MaxValue,
             EnablePersistentSessions = true,
-            DefaultCommunicationTimeout = mqtt.Limits.Greeting,
+            DefaultCommunicationTimeout = mqtt.Limits.ConnectTimeout,
         };
-        Server = new MqttServer(options, [entrance], MqttNetNullLogger.Instance);
+        Server = new MqttServer(options, [adapter], MqttNetNullLogger.Instance);
     }
 
     public MqttServer Server { get; }
 
     /// <summary>
-    /// MQTTnet copies the retained messages before it adds a subscription, and sends them after. A state published in between
-    /// would be missed, or overtaken by the older one, so retaining and subscribing take turns.
+    /// Held while the service publishes a retained message, and while a client's SUBSCRIBE is handled. MQTTnet copies the
+    /// retained messages before it adds a subscription, and sends them after. A state published in between would be missed,
+    /// or be followed by the older one.
     /// </summary>
-    public SemaphoreSlim Retaining { get; } = new(1);
+    public SemaphoreSlim RetainedLock { get; } = new(1);
 
-    public override string? Trouble => Server.IsStarted ? null : "the broker is not running";
+    public override string? UnavailableReason => Server.IsStarted ? null : "the broker is not running";
 
-    public override Task Ready => opened.Task;
+    public override Task Ready => ready.Task;
 
-    public async Task OpenAsync()
+    /// <summary>Publishes <c>online</c>, and makes the bus <see cref="Ready"/>.</summary>
+    public async Task AnnounceOnlineAsync()
     {
-        await this.PublishAsync(Online);
-        opened.SetResult();
+        await this.PublishAsync(OnlineStatus);
+        ready.SetResult();
     }
 
-    public Task AnnounceStopAsync() => Server.IsStarted ? this.PublishAsync(Offline) : Task.CompletedTask;
+    public Task AnnounceOfflineAsync() => Server.IsStarted ? this.PublishAsync(OfflineStatus) : Task.CompletedTask;
 
-    public Task ServeAsync(IMqttChannelAdapter client) => entrance.ClientHandler?.Invoke(client) ?? Task.CompletedTask;
+    /// <summary>Hands a connection to the broker. Completes when the connection has ended.</summary>
+    public Task ServeClientAsync(IMqttChannelAdapter client) => adapter.ClientHandler?.Invoke(client) ?? Task.CompletedTask;
 
-    /// <summary>Forgets a session whose client is away, with all that waits for it.</summary>
-    public async Task EndSessionAsync(string id)
+    /// <summary>Deletes a session with all its messages, unless its client is connected.</summary>
+    public async Task EndSessionAsync(string clientId)
     {
-        if (await FindSessionAsync(id) is { DisconnectedTimestamp: not null } session)
+        var session = await FindSessionAsync(clientId);
+        if (session is { DisconnectedTimestamp: not null })
         {
             await session.DeleteAsync();
         }
     }
 
-    public async Task<MqttSessionStatus?> FindSessionAsync(string id)
+    public async Task<MqttSessionStatus?> FindSessionAsync(string clientId)
     {
         try
         {
-            return await Server.GetSessionAsync(id);
+            return await Server.GetSessionAsync(clientId);
         }
         catch (InvalidOperationException)
         {
-            // MQTTnet's way of saying that there is none.
+            // MQTTnet throws this when there is no such session.
             return null;
         }
     }
@@ -76,19 +82,27 @@ internal sealed class EmbeddedBus : Bus, IDisposable
         foreach (var message in messages)
         {
             cancellation.ThrowIfCancellationRequested();
-            await (message.Retain ? RetainAsync(message, cancellation) : InjectAsync(message));
-            await HearAsync(message);
+            if (message.Retain)
+            {
+                await InjectRetainedAsync(message, cancellation);
+            }
+            else
+            {
+                await InjectAsync(message);
+            }
+
+            await DeliverToServiceAsync(message);
         }
     }
 
-    /// <summary>Hands a message to the service's own subscribers.</summary>
-    public async ValueTask HearAsync(BusMessage message)
+    /// <summary>Hands a message to each of the service's own subscribers whose filter matches.</summary>
+    public async ValueTask DeliverToServiceAsync(BusMessage message)
     {
         foreach (var subscription in Subscriptions)
         {
             if (subscription.Matches(message.Topic))
             {
-                await subscription.CaughtUp.Task;
+                await subscription.RetainedDelivered.Task;
                 await DeliverAsync(subscription, message);
             }
         }
@@ -96,45 +110,42 @@ internal sealed class EmbeddedBus : Bus, IDisposable
 
     public void Dispose() => Server.Dispose();
 
-    protected override async Task BeginAsync(Subscription subscription)
+    protected override async Task OnSubscribedAsync(BusSubscription subscription)
     {
-        IList<MqttApplicationMessage> retained = Server.IsStarted ? await Server.GetRetainedMessagesAsync() : [];
-        foreach (var message in retained.Where(message => subscription.Matches(message.Topic)))
+        if (Server.IsStarted)
         {
-            await DeliverAsync(subscription, message.ToBus());
+            var retained = await Server.GetRetainedMessagesAsync();
+            foreach (var message in retained.Where(message => subscription.Matches(message.Topic)))
+            {
+                await DeliverAsync(subscription, message.ToBus());
+            }
         }
 
-        subscription.CaughtUp.SetResult();
+        subscription.RetainedDelivered.SetResult();
     }
 
-    private async Task RetainAsync(BusMessage message, CancellationToken cancellation)
+    private async Task InjectRetainedAsync(BusMessage message, CancellationToken cancellation)
     {
-        await Retaining.WaitAsync(cancellation);
+        await RetainedLock.WaitAsync(cancellation);
         try
         {
             await InjectAsync(message);
         }
         finally
         {
-            Retaining.Release();
+            RetainedLock.Release();
         }
     }
 
-    private Task InjectAsync(BusMessage message) => Server.IsStarted
-        ? Server.InjectApplicationMessage(new InjectedMqttApplicationMessage(message.ToWire()) { SenderClientId = ServiceId })
-        : throw new OperationCanceledException("The broker is not running.");
-
-    /// <summary>Stands in for MQTTnet's own listener, which binds every interface and buffers a packet of any size.</summary>
-    private sealed class Entrance : IMqttServerAdapter
+    /// <summary>Gives the broker a message for its clients. It is queued in their sessions; nothing waits for them.</summary>
+    private Task InjectAsync(BusMessage message)
     {
-        public Func<IMqttChannelAdapter, Task>? ClientHandler { get; set; }
-
-        public Task StartAsync(MqttServerOptions options, IMqttNetLogger logger) => Task.CompletedTask;
-
-        public Task StopAsync() => Task.CompletedTask;
-
-        public void Dispose()
+        if (!Server.IsStarted)
         {
+            throw new OperationCanceledException("The broker is not running.");
         }
+
+        var injected = new InjectedMqttApplicationMessage(message.ToWire()) { SenderClientId = ServiceClientId };
+        return Server.InjectApplicationMessage(injected);
     }
 }

@@ -7,32 +7,45 @@ using MQTTnet.Packets;
 
 namespace Twin.Host.Mqtt.Broker;
 
-internal sealed class PacketTooLargeException(int bytes)
-    : MqttCommunicationException($"its packet of {bytes} bytes passes the limit of {BrokerLimits.MaxPacketBytes / 1024} KiB");
-
-/// <summary>Cuts a client's stream into packets, refusing a large one by its header, and writes many packets at a time.</summary>
+/// <summary>
+/// Reads and writes MQTT packets on a client's stream. It refuses a large packet by its header, before the body is buffered,
+/// and writes many packets with one flush.
+/// </summary>
 internal sealed class PacketStream(Stream stream)
 {
+    /// <summary>The first byte of a CONNECT: packet type 1, and no flags (MQTT 5, 3.1.1).</summary>
     private const byte ConnectHeader = 0x10;
-    private const int BatchBytes = 32 * 1024;
 
+    // A Variable Byte Integer has up to four bytes, each with seven bits of the value, lowest first (MQTT 5, 1.5.5).
+    private const int MaxLengthBytes = 4;
+    private const int ValueBitsPerByte = 7;
+    private const int ValueMask = 0x7F;
+    private const int ContinuationBit = 0x80;
+
+    private const int WriteBatchBytes = 32 * 1024;
+    private const int InitialEncoderBytes = 256;
+
+    /// <summary>With zero-byte reads, an idle connection holds no read buffer.</summary>
     private readonly PipeReader reader =
         PipeReader.Create(stream, new StreamPipeReaderOptions(leaveOpen: true, useZeroByteReads: true));
     private readonly PipeWriter writer =
-        PipeWriter.Create(stream, new StreamPipeWriterOptions(minimumBufferSize: BatchBytes, leaveOpen: true));
+        PipeWriter.Create(stream, new StreamPipeWriterOptions(minimumBufferSize: WriteBatchBytes, leaveOpen: true));
 
-    public MqttPacketFormatterAdapter Formatter { get; } = new(new MqttBufferWriter(256, ushort.MaxValue));
+    /// <summary>MQTTnet's encoder and decoder. It learns the protocol version from the CONNECT.</summary>
+    public MqttPacketFormatterAdapter Formatter { get; } = new(new MqttBufferWriter(InitialEncoderBytes, ushort.MaxValue));
 
-    /// <returns>Null at the end of the stream.</returns>
+    private bool IsAwaitingConnect => Formatter.ProtocolVersion == MqttProtocolVersion.Unknown;
+
+    /// <returns>The next packet, or null at the end of the stream.</returns>
     public async ValueTask<MqttPacket?> ReadAsync(CancellationToken cancellation)
     {
         while (true)
         {
             var read = await reader.ReadAsync(cancellation);
-            if (Cut(read.Buffer) is { } packet)
+            if (FindWholePacket(read.Buffer) is { } packet)
             {
                 reader.AdvanceTo(read.Buffer.GetPosition(packet.TotalLength));
-                if (Formatter.ProtocolVersion == MqttProtocolVersion.Unknown)
+                if (IsAwaitingConnect)
                 {
                     Formatter.DetectProtocolVersion(packet);
                 }
@@ -40,7 +53,7 @@ internal sealed class PacketStream(Stream stream)
                 return Formatter.Decode(packet);
             }
 
-            reader.AdvanceTo(read.Buffer.Start, read.Buffer.End);
+            reader.AdvanceTo(consumed: read.Buffer.Start, examined: read.Buffer.End);
             if (read.IsCompleted)
             {
                 return null;
@@ -48,56 +61,91 @@ internal sealed class PacketStream(Stream stream)
         }
     }
 
-    /// <summary>Writes until the outbox is closed.</summary>
-    public async Task WriteAsync(ClientSendQueue outbox)
+    /// <summary>Writes the queue's packets as they become sendable, until the queue is closed.</summary>
+    public async Task WriteUntilClosedAsync(ClientSendQueue queue)
     {
-        while (await outbox.WaitAsync())
+        while (await queue.WaitToSendAsync())
         {
-            while (writer.UnflushedBytes < BatchBytes && outbox.Take() is { } packet)
-            {
-                var encoded = Formatter.Encode(packet);
-                writer.Write(encoded.Packet.AsSpan());
-                foreach (var segment in encoded.Payload)
-                {
-                    writer.Write(segment.Span);
-                }
-            }
-
+            BufferBatch(queue);
             await writer.FlushAsync();
         }
     }
 
-    private ReceivedMqttPacket? Cut(ReadOnlySequence<byte> buffer)
+    /// <summary>Reads the fixed header's Remaining Length (MQTT 5, 2.1.4); null when not all of it has arrived.</summary>
+    private static int? ReadRemainingLength(ref SequenceReader<byte> bytes)
     {
-        var bytes = new SequenceReader<byte>(buffer);
-        if (!bytes.TryRead(out var header))
-        {
-            return null;
-        }
-
-        if ((Formatter.ProtocolVersion == MqttProtocolVersion.Unknown) != (header == ConnectHeader))
-        {
-            throw new MqttProtocolViolationException("it did not begin with one CONNECT");
-        }
-
         var length = 0;
-        for (var shift = 0; shift < 28; shift += 7)
+        for (var index = 0; index < MaxLengthBytes; index++)
         {
-            if (!bytes.TryRead(out var digit))
+            var hasByte = bytes.TryRead(out var encoded);
+            if (!hasByte)
             {
                 return null;
             }
 
-            length |= (digit & 0x7F) << shift;
-            if (digit < 0x80)
+            length |= (encoded & ValueMask) << (index * ValueBitsPerByte);
+            if ((encoded & ContinuationBit) == 0)
             {
-                var total = (int)bytes.Consumed + length;
-                return total > BrokerLimits.MaxPacketBytes ? throw new PacketTooLargeException(total)
-                    : bytes.Remaining < length ? null
-                    : new ReceivedMqttPacket(header, bytes.UnreadSequence.Slice(0, length).ToArray(), total);
+                return length;
             }
         }
 
         throw new MqttProtocolViolationException("a packet's length is malformed");
+    }
+
+    private void BufferBatch(ClientSendQueue queue)
+    {
+        while (writer.UnflushedBytes < WriteBatchBytes)
+        {
+            var packet = queue.DequeueSendable();
+            if (packet is null)
+            {
+                return;
+            }
+
+            var encoded = Formatter.Encode(packet);
+            writer.Write(encoded.Packet.AsSpan());
+            foreach (var segment in encoded.Payload)
+            {
+                writer.Write(segment.Span);
+            }
+        }
+    }
+
+    /// <summary>Copies out the packet at the start of the buffer; null when not all of it has arrived.</summary>
+    private ReceivedMqttPacket? FindWholePacket(ReadOnlySequence<byte> buffer)
+    {
+        var bytes = new SequenceReader<byte>(buffer);
+        var hasHeader = bytes.TryRead(out var header);
+        if (!hasHeader)
+        {
+            return null;
+        }
+
+        // The first packet must be a CONNECT, and no later one may be (MQTT 5, 3.1).
+        var isConnect = header == ConnectHeader;
+        if (isConnect != IsAwaitingConnect)
+        {
+            throw new MqttProtocolViolationException("it did not begin with one CONNECT");
+        }
+
+        if (ReadRemainingLength(ref bytes) is not { } bodyBytes)
+        {
+            return null;
+        }
+
+        var totalBytes = (int)bytes.Consumed + bodyBytes;
+        if (totalBytes > BrokerLimits.MaxPacketBytes)
+        {
+            throw new PacketTooLargeException(totalBytes);
+        }
+
+        if (bytes.Remaining < bodyBytes)
+        {
+            return null;
+        }
+
+        var body = bytes.UnreadSequence.Slice(0, bodyBytes).ToArray();
+        return new ReceivedMqttPacket(header, body, totalBytes);
     }
 }

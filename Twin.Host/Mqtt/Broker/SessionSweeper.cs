@@ -1,51 +1,80 @@
+using MQTTnet.Server;
 using Twin.Host.Observability;
 
 namespace Twin.Host.Mqtt.Broker;
 
-/// <summary>Disconnects subscribers that have stalled, and bounds what is kept for those that are away.</summary>
+/// <summary>Disconnects subscribers that have stalled, and bounds the sessions that are kept for disconnected clients.</summary>
 internal sealed partial class SessionSweeper(
     EmbeddedBus bus, BrokerPorts ports, BrokerLimits limits, Instruments instruments, ILogger<SessionSweeper> log)
     : BackgroundService
 {
-    private static readonly TimeSpan Period = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan SweepInterval = TimeSpan.FromMilliseconds(500);
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        using var timer = new PeriodicTimer(Period);
+        using var timer = new PeriodicTimer(SweepInterval);
         while (await timer.WaitForNextTickAsync(stoppingToken))
         {
-            foreach (var client in ports.Clients.Where(client => client.Outbox.Stalled > limits.Stall))
+            DropStalledClients();
+            await SweepOfflineSessionsAsync();
+        }
+    }
+
+    private void DropStalledClients()
+    {
+        foreach (var client in ports.Clients)
+        {
+            if (client.SendQueue.StalledFor > limits.StallTimeout)
             {
                 client.DropAsTooSlow();
             }
-
-            await SweepAsync();
         }
     }
 
-    private async Task SweepAsync()
+    private async Task SweepOfflineSessionsAsync()
     {
-        var away = (await bus.Server.GetSessionsAsync())
+        // The emptiest are counted first, so the fullest are the ones that go past a limit.
+        var sessions = await bus.Server.GetSessionsAsync();
+        var offlineSessions = sessions
             .Where(session => session.DisconnectedTimestamp is not null)
             .OrderBy(session => session.PendingApplicationMessagesCount);
-        var (sessions, messages) = (0, 0L);
-        foreach (var session in away)
+
+        var sessionCount = 0;
+        var messageCount = 0L;
+        foreach (var session in offlineSessions)
         {
-            var waiting = session.PendingApplicationMessagesCount;
-            var asked = session.ExpiryInterval > 0 ? TimeSpan.FromSeconds(session.ExpiryInterval) : limits.Away;
-            if (DateTime.UtcNow - session.DisconnectedTimestamp > (asked < limits.Away ? asked : limits.Away))
+            var pendingMessages = session.PendingApplicationMessagesCount;
+            if (HasExpired(session))
             {
                 await bus.EndSessionAsync(session.Id);
+                continue;
             }
-            else if (++sessions > limits.AwaySessions || (messages += waiting) > limits.AwayMessages)
+
+            sessionCount++;
+            messageCount += pendingMessages;
+            if (sessionCount > limits.MaxOfflineSessions || messageCount > limits.MaxOfflineMessages)
             {
                 await bus.EndSessionAsync(session.Id);
                 instruments.SlowSubscriberDropped();
-                LogEnded(session.Id, waiting);
+                LogSessionEnded(session.Id, pendingMessages);
             }
         }
     }
 
+    /// <summary>A client may ask for less than the limit by its Session Expiry Interval (MQTT 5, 3.1.2.11.2).</summary>
+    private bool HasExpired(MqttSessionStatus session)
+    {
+        var expiry = limits.MaxSessionExpiry;
+        var requested = TimeSpan.FromSeconds(session.ExpiryInterval);
+        if (requested > TimeSpan.Zero && requested < expiry)
+        {
+            expiry = requested;
+        }
+
+        var offlineFor = DateTime.UtcNow - session.DisconnectedTimestamp;
+        return offlineFor > expiry;
+    }
+
     [LoggerMessage(LogLevel.Warning, "Ended the session of {Client}, which is away with {Waiting} messages waiting")]
-    private partial void LogEnded(string client, long waiting);
+    private partial void LogSessionEnded(string client, long waiting);
 }

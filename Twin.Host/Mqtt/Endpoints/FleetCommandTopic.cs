@@ -8,20 +8,22 @@ using Twin.Host.Parsing;
 namespace Twin.Host.Mqtt.Endpoints;
 
 /// <summary>
-/// Answers <c>fleet/commands</c> on <c>fleet/replies</c>. Every node hears a command, and the one that leads takes it.
+/// Runs the commands on <c>fleet/commands</c> one after another, and answers each on <c>fleet/replies</c>. Every node of a
+/// cluster receives a command, and only the leader runs it.
 /// </summary>
 internal sealed class FleetCommandTopic(IMessageBus bus, IFleet fleet, CommandDispatcher dispatcher, Instruments instruments)
     : BackgroundService
 {
-    public const int MaxWaiting = 1000;
+    private const int MaxQueued = 1000;
 
-    private readonly Channel<BusMessage> waiting = Channel.CreateBounded<BusMessage>(MaxWaiting);
+    /// <summary>A fleet command can take long and a bus handler must be quick, so the commands wait here.</summary>
+    private readonly Channel<BusMessage> queue = Channel.CreateBounded<BusMessage>(MaxQueued);
     private IDisposable? subscription;
 
     public override Task StartAsync(CancellationToken cancellationToken)
     {
-        instruments.Watch("fleet-commands", () => waiting.Reader.Count);
-        subscription = bus.Subscribe(Topics.FleetCommands, HearAsync);
+        instruments.Watch("fleet-commands", () => queue.Reader.Count);
+        subscription = bus.Subscribe(Topics.FleetCommands, OnCommandMessage);
         return base.StartAsync(cancellationToken);
     }
 
@@ -33,31 +35,42 @@ internal sealed class FleetCommandTopic(IMessageBus bus, IFleet fleet, CommandDi
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        await foreach (var message in waiting.Reader.ReadAllAsync(stoppingToken))
+        await foreach (var message in queue.Reader.ReadAllAsync(stoppingToken))
         {
-            await ReplyAsync(await AnswerAsync(message).WaitAsync(stoppingToken), stoppingToken);
+            var reply = await RunCommandAsync(message).WaitAsync(stoppingToken);
+            await PublishReplyAsync(reply, stoppingToken);
         }
     }
 
-    private ValueTask HearAsync(BusMessage message)
+    private ValueTask OnCommandMessage(BusMessage message)
     {
-        if (!message.Retain && fleet.Leads() && !waiting.Writer.TryWrite(message with { Payload = message.Payload.ToArray() }))
+        // A retained command would be run again at every start.
+        if (message.Retain || !fleet.IsLeader())
         {
-            // Not awaited: an outside broker's acknowledgement comes in behind the message that is being handled.
-            _ = ReplyAsync(
-                Refuse(message, RefusalReason.Unavailable, $"{MaxWaiting} fleet commands are waiting; try again later"), default);
+            return ValueTask.CompletedTask;
+        }
+
+        // The payload is the sender's memory, and the queue keeps it past this call.
+        var copy = message with { Payload = message.Payload.ToArray() };
+        var isQueued = queue.Writer.TryWrite(copy);
+        if (!isQueued)
+        {
+            var refusal = Refuse(message, RefusalReason.Unavailable, $"{MaxQueued} fleet commands are waiting; try again later");
+
+            // Not awaited: a handler must not wait for an outside broker's acknowledgement.
+            _ = PublishReplyAsync(refusal, CancellationToken.None);
         }
 
         return ValueTask.CompletedTask;
     }
 
-    private async Task<FleetReply> AnswerAsync(BusMessage message)
+    private async Task<FleetReply> RunCommandAsync(BusMessage message)
     {
         try
         {
-            var (command, select) = CommandReader.ReadFleet(message.Payload.Span);
-            return await dispatcher.SendToFleetAsync(
-                RequestChannel.Mqtt, command with { Traceparent = message.Traceparent ?? command.Traceparent }, select);
+            var (command, selection) = CommandReader.ReadFleet(message.Payload.Span);
+            var traced = command with { Traceparent = message.Traceparent ?? command.Traceparent };
+            return await dispatcher.SendToFleetAsync(RequestChannel.Mqtt, traced, selection);
         }
         catch (InputException problem)
         {
@@ -65,12 +78,13 @@ internal sealed class FleetCommandTopic(IMessageBus bus, IFleet fleet, CommandDi
         }
     }
 
+    /// <summary>Counts a refusal, and makes its reply.</summary>
     private FleetReply Refuse(BusMessage message, RefusalReason reason, string error)
     {
         instruments.Refused(RequestChannel.Mqtt, reason);
         return new FleetReply(CommandReader.IdOf(message.Payload.Span), Ok: false, Selected: 0, Applied: 0, error);
     }
 
-    private Task ReplyAsync(FleetReply reply, CancellationToken cancellation) =>
+    private Task PublishReplyAsync(FleetReply reply, CancellationToken cancellation) =>
         bus.PublishAsync(BusMessage.Json(Topics.FleetReplies, reply), cancellation);
 }

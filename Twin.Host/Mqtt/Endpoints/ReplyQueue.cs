@@ -3,75 +3,87 @@ using System.Threading.Channels;
 namespace Twin.Host.Mqtt.Endpoints;
 
 /// <summary>
-/// Sends each topic's replies in the order of their requests, however the answers arrive. No topic waits for another.
+/// Publishes the replies to each topic's requests in the order of the requests, in whatever order they become ready. The
+/// requests of a topic form a chain, in which each waits for the one before it. No topic waits for another.
 /// </summary>
 internal sealed class ReplyQueue(IMessageBus bus)
 {
-    private const int BatchSize = 256;
+    private const int MaxBatchSize = 256;
 
-    private readonly Dictionary<string, Task> lastOfTopic = [];
-    private readonly Channel<BusMessage> answered = Channel.CreateUnbounded<BusMessage>();
-    private int waiting;
+    /// <summary>
+    /// The end of each topic's chain: a task that completes when its newest request's reply is in <see cref="readyReplies"/>.
+    /// The lock makes reading the end and replacing it one step.
+    /// </summary>
+    private readonly Dictionary<string, Task> chainEnds = [];
 
-    /// <summary>Requests whose reply the broker does not have yet. The caller keeps this bounded.</summary>
-    public int Waiting => Volatile.Read(ref waiting);
+    /// <summary>Replies whose turn has come, in the order in which they go out.</summary>
+    private readonly Channel<BusMessage> readyReplies = Channel.CreateUnbounded<BusMessage>();
+    private int pendingCount;
 
-    /// <param name="answer">It must not fail. Null is no reply.</param>
-    public void Add(string topic, Task<BusMessage?> answer)
+    /// <summary>The requests whose reply the broker does not have yet. The caller keeps this bounded.</summary>
+    public int PendingCount => Volatile.Read(ref pendingCount);
+
+    /// <summary>Puts a request at the end of its topic's chain.</summary>
+    /// <param name="reply">Gives the reply, or null for none. It must not fail.</param>
+    public void Add(string requestTopic, Task<BusMessage?> reply)
     {
-        Interlocked.Increment(ref waiting);
+        Interlocked.Increment(ref pendingCount);
         var queued = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        Task? earlier;
-        lock (lastOfTopic)
+        Task? previous;
+        lock (chainEnds)
         {
-            earlier = lastOfTopic.GetValueOrDefault(topic);
-            lastOfTopic[topic] = queued.Task;
+            previous = chainEnds.GetValueOrDefault(requestTopic);
+            chainEnds[requestTopic] = queued.Task;
         }
 
-        _ = QueueAsync(topic, earlier ?? Task.CompletedTask, answer, queued);
+        _ = QueueInTurnAsync(requestTopic, previous ?? Task.CompletedTask, reply, queued);
     }
 
-    /// <summary>Publishes until <see cref="CloseAsync"/> has been called and all is out.</summary>
+    /// <summary>Publishes replies until <see cref="CloseAsync"/> has been called and all are out.</summary>
     public async Task RunAsync(CancellationToken cancellation)
     {
-        while (await answered.Reader.WaitToReadAsync(cancellation))
+        while (await readyReplies.Reader.WaitToReadAsync(cancellation))
         {
             List<BusMessage> batch = [];
-            while (batch.Count < BatchSize && answered.Reader.TryRead(out var reply))
+            while (batch.Count < MaxBatchSize && readyReplies.Reader.TryRead(out var reply))
             {
                 batch.Add(reply);
             }
 
             await bus.PublishAsync(batch, cancellation);
-            Interlocked.Add(ref waiting, -batch.Count);
+            Interlocked.Add(ref pendingCount, -batch.Count);
         }
     }
 
+    /// <summary>Waits for the replies to the requests so far, and then takes no more.</summary>
     public async Task CloseAsync()
     {
-        Task[] open;
-        lock (lastOfTopic)
+        Task[] unfinishedChains;
+        lock (chainEnds)
         {
-            open = [.. lastOfTopic.Values];
+            unfinishedChains = [.. chainEnds.Values];
         }
 
-        await Task.WhenAll(open);
-        answered.Writer.TryComplete();
+        await Task.WhenAll(unfinishedChains);
+        readyReplies.Writer.TryComplete();
     }
 
-    private async Task QueueAsync(string topic, Task earlier, Task<BusMessage?> answer, TaskCompletionSource queued)
+    private async Task QueueInTurnAsync(string requestTopic, Task previous, Task<BusMessage?> reply, TaskCompletionSource queued)
     {
-        await earlier;
-        if (await answer is not { } reply || !answered.Writer.TryWrite(reply))
+        await previous;
+        var message = await reply;
+        var willBePublished = message is not null && readyReplies.Writer.TryWrite(message);
+        if (!willBePublished)
         {
-            Interlocked.Decrement(ref waiting);
+            Interlocked.Decrement(ref pendingCount);
         }
 
-        lock (lastOfTopic)
+        lock (chainEnds)
         {
-            if (lastOfTopic[topic] == queued.Task)
+            var isEndOfChain = chainEnds[requestTopic] == queued.Task;
+            if (isEndOfChain)
             {
-                lastOfTopic.Remove(topic);
+                chainEnds.Remove(requestTopic);
             }
         }
 

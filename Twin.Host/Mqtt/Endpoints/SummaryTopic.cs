@@ -3,33 +3,46 @@ using Twin.Host.ReadModel;
 
 namespace Twin.Host.Mqtt.Endpoints;
 
-/// <summary>Keeps <c>fleet/summary</c> up to date, from the node that leads.</summary>
+/// <summary>Publishes <c>fleet/summary</c> from the leader, when its counts change and once a minute.</summary>
 internal sealed class SummaryTopic(FleetView view, IFleet fleet, IMessageBus bus, TimeProvider clock) : BackgroundService
 {
-    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(200);
-    private static readonly TimeSpan Heartbeat = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan CheckInterval = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan HeartbeatInterval = TimeSpan.FromSeconds(60);
+
+    private FleetSummary? lastPublished;
+    private long lastPublishedTimestamp;
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        using var timer = new PeriodicTimer(Interval, clock);
-        FleetSummary? published = null;
-        long publishedAt = 0;
+        using var timer = new PeriodicTimer(CheckInterval, clock);
         while (await timer.WaitForNextTickAsync(stoppingToken))
         {
-            if (!view.Connected || !fleet.Leads() || !fleet.Status.Ready)
+            var mayPublish = view.Connected && fleet.IsLeader() && fleet.Status.Ready;
+            if (!mayPublish)
             {
-                // A broker that comes back may have lost what it retained.
-                published = null;
+                // A broker that comes back may have lost what it retained, so the next summary goes out whatever it says.
+                lastPublished = null;
+                continue;
             }
-            else if (view.Summary() is var summary
-                && (!SameCounts(summary, published) || clock.GetElapsedTime(publishedAt) >= Heartbeat))
+
+            var summary = view.Summary();
+            if (HasChanged(summary) || clock.GetElapsedTime(lastPublishedTimestamp) >= HeartbeatInterval)
             {
                 await bus.PublishAsync(BusMessage.Json(Topics.FleetSummary, summary) with { Retain = true }, stoppingToken);
-                (published, publishedAt) = (summary, clock.GetTimestamp());
+                lastPublished = summary;
+                lastPublishedTimestamp = clock.GetTimestamp();
             }
         }
     }
 
-    private static bool SameCounts(FleetSummary one, FleetSummary? other) =>
-        other is not null && one.Health.SequenceEqual(other.Health) && one.Protections.SequenceEqual(other.Protections);
+    private bool HasChanged(FleetSummary summary)
+    {
+        if (lastPublished is null)
+        {
+            return true;
+        }
+
+        return !summary.Health.SequenceEqual(lastPublished.Health)
+            || !summary.Protections.SequenceEqual(lastPublished.Protections);
+    }
 }

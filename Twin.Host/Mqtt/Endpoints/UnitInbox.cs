@@ -8,80 +8,133 @@ using Twin.Host.Parsing;
 namespace Twin.Host.Mqtt.Endpoints;
 
 /// <summary>
-/// Takes the units' commands and telemetry off the bus and answers them, without waiting for one before the next.
+/// Takes the units' commands and telemetry off the bus, and answers on their <c>replies</c>. Each request is dispatched as it
+/// arrives, which keeps a unit's in order, and the next does not wait for its result.
 /// </summary>
 internal sealed partial class UnitInbox(
     IMessageBus bus, IFleet fleet, CommandDispatcher dispatcher, Instruments instruments, ILogger<UnitInbox> log)
     : BackgroundService
 {
-    /// <summary>Past this many unanswered, a request is refused; past twice as many, not even the refusal is kept.</summary>
-    public const int MaxWaiting = 100_000;
+    /// <summary>With this many requests unanswered, the next is refused.</summary>
+    public const int MaxPendingRequests = 100_000;
 
-    private static readonly TimeSpan Parting = TimeSpan.FromSeconds(3);
+    /// <summary>A refusal waits its turn too. With this many replies pending, a request is dropped with none.</summary>
+    private const int MaxPendingReplies = 2 * MaxPendingRequests;
+
+    /// <summary>How long a stop waits for the last replies to go out.</summary>
+    private static readonly TimeSpan StopTimeout = TimeSpan.FromSeconds(3);
 
     private readonly ReplyQueue replies = new(bus);
-    private IDisposable[] subscriptions = [];
+    private IDisposable? commandSubscription;
+    private IDisposable? telemetrySubscription;
 
     public override Task StartAsync(CancellationToken cancellationToken)
     {
-        instruments.Watch("replies", () => replies.Waiting);
-        subscriptions = [bus.Subscribe(Topics.Commands(Topics.Any), Take), bus.Subscribe(Topics.Telemetry(Topics.Any), Take)];
+        instruments.Watch("replies", () => replies.PendingCount);
+        commandSubscription = bus.Subscribe(Topics.Commands(Topics.Any), OnRequest);
+        telemetrySubscription = bus.Subscribe(Topics.Telemetry(Topics.Any), OnRequest);
         return base.StartAsync(cancellationToken);
     }
 
     public override async Task StopAsync(CancellationToken cancellationToken)
     {
-        Array.ForEach(subscriptions, subscription => subscription.Dispose());
-        await Task.WhenAll(replies.CloseAsync(), ExecuteTask ?? Task.CompletedTask)
-            .WaitAsync(Parting, cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        commandSubscription?.Dispose();
+        telemetrySubscription?.Dispose();
+        var allPublished = Task.WhenAll(replies.CloseAsync(), ExecuteTask ?? Task.CompletedTask);
+        await allPublished.WaitAsync(StopTimeout, cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await base.StopAsync(cancellationToken);
     }
 
     protected override Task ExecuteAsync(CancellationToken stoppingToken) => replies.RunAsync(stoppingToken);
 
-    private ValueTask Take(BusMessage message)
+    /// <summary>Every command is answered, and a sample only when it is refused.</summary>
+    private static BusMessage? CreateReply(UnitTopic topic, BusMessage request, string? error, string? traceparent)
     {
-        // A retained command would be obeyed again at every start. In a cluster every node hears, and the unit's own acts.
-        if (UnitTopic.Of(message.Topic) is not { } topic || (message.Retain && topic.Leaf == UnitTopic.Commands)
-            || !fleet.Hosts(topic.Unit))
+        CommandReply reply;
+        if (topic.Leaf == UnitTopic.Commands)
         {
-            return default;
+            reply = new CommandReply(CommandReader.IdOf(request.Payload.Span), Ok: error is null, error);
+        }
+        else if (error is not null)
+        {
+            reply = new CommandReply(Id: null, Ok: false, $"telemetry: {error}");
+        }
+        else
+        {
+            return null;
         }
 
-        if (replies.Waiting < 2 * MaxWaiting)
+        return BusMessage.Json(Topics.Replies(topic.Unit), reply) with { Traceparent = traceparent };
+    }
+
+    private static string? GetError(FleetResult result)
+    {
+        if (result.Ok)
         {
-            replies.Add(message.Topic, AnswerAsync(topic, message));
+            return null;
+        }
+
+        return result.Error ?? "it was refused";
+    }
+
+    private static string? KeepIfValid(string? traceparent) =>
+        ActivityContext.TryParse(traceparent, traceState: null, out _) ? traceparent : null;
+
+    private ValueTask OnRequest(BusMessage message)
+    {
+        if (UnitTopic.Of(message.Topic) is not { } topic || !ShouldHandle(topic, message))
+        {
+            return ValueTask.CompletedTask;
+        }
+
+        if (replies.PendingCount < MaxPendingReplies)
+        {
+            replies.Add(message.Topic, HandleAsync(topic, message));
         }
         else
         {
             instruments.Refused(RequestChannel.Mqtt, RefusalReason.Unavailable);
         }
 
-        return default;
+        return ValueTask.CompletedTask;
     }
 
-    private async Task<BusMessage?> AnswerAsync(UnitTopic topic, BusMessage message)
+    private bool ShouldHandle(UnitTopic topic, BusMessage message)
     {
-        var (isCommand, trace) = (topic.Leaf == UnitTopic.Commands, Valid(message.Traceparent));
+        // A retained command would be applied again at every start.
+        if (message.Retain && topic.Leaf == UnitTopic.Commands)
+        {
+            return false;
+        }
+
+        // Every node of a cluster receives the message, and only the unit's own handles it.
+        return fleet.Hosts(topic.Unit);
+    }
+
+    /// <returns>The reply, if there is to be one. It never fails, as <see cref="ReplyQueue"/> requires.</returns>
+    private async Task<BusMessage?> HandleAsync(UnitTopic topic, BusMessage message)
+    {
+        var traceparent = KeepIfValid(message.Traceparent);
         string? error;
         try
         {
-            if (replies.Waiting >= MaxWaiting)
+            if (replies.PendingCount >= MaxPendingRequests)
             {
                 instruments.Refused(RequestChannel.Mqtt, RefusalReason.Unavailable);
                 error = "the service is too busy; try again";
             }
-            else if (isCommand)
+            else if (topic.Leaf == UnitTopic.Commands)
             {
+                // The MQTT 5 user property comes before the payload's field.
                 var command = CommandReader.Read(message.Payload.Span);
-                trace ??= Valid(command.Traceparent);
-                command = command with { Traceparent = trace };
-                error = ErrorOf(await dispatcher.SendAsync(RequestChannel.Mqtt, topic.Unit, command));
+                traceparent ??= KeepIfValid(command.Traceparent);
+                var traced = command with { Traceparent = traceparent };
+                error = GetError(await dispatcher.SendAsync(RequestChannel.Mqtt, topic.Unit, traced));
             }
             else
             {
                 var sample = TelemetryReader.Read(message.Payload.Span);
-                error = ErrorOf(await dispatcher.ReportAsync(RequestChannel.Mqtt, topic.Unit, sample));
+                error = GetError(await dispatcher.ReportAsync(RequestChannel.Mqtt, topic.Unit, sample));
             }
         }
         catch (InputException problem)
@@ -95,16 +148,8 @@ internal sealed partial class UnitInbox(
             error = "the service failed to handle this; its log says why";
         }
 
-        // A sample is answered only when it is refused.
-        var reply = isCommand ? new CommandReply(CommandReader.IdOf(message.Payload.Span), error is null, error)
-            : error is null ? null
-            : new CommandReply(null, false, $"telemetry: {error}");
-        return reply is null ? null : BusMessage.Json(Topics.Replies(topic.Unit), reply) with { Traceparent = trace };
+        return CreateReply(topic, message, error, traceparent);
     }
-
-    private static string? ErrorOf(FleetResult verdict) => verdict.Ok ? null : verdict.Error ?? "it was refused";
-
-    private static string? Valid(string? traceparent) => ActivityContext.TryParse(traceparent, null, out _) ? traceparent : null;
 
     [LoggerMessage(LogLevel.Error, "A message on {Topic} failed")]
     private partial void LogFailed(Exception problem, string topic);

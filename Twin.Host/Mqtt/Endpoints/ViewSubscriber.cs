@@ -3,62 +3,83 @@ using Twin.Host.ReadModel;
 
 namespace Twin.Host.Mqtt.Endpoints;
 
-/// <summary>Feeds the <see cref="FleetView"/> from the topics that any outside dashboard would use.</summary>
+/// <summary>
+/// Feeds the <see cref="FleetView"/> from the state and event topics, as any outside dashboard would, so that it holds the
+/// units of every node. It also tells the view whether the broker is connected.
+/// </summary>
 internal sealed partial class ViewSubscriber(FleetView view, IMessageBus bus, TimeProvider clock, ILogger<ViewSubscriber> log)
     : BackgroundService
 {
-    private static readonly TimeSpan BrokerCheck = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan BrokerCheckInterval = TimeSpan.FromMilliseconds(250);
 
     private readonly List<IDisposable> subscriptions = [];
 
-    /// <summary>The unit that a state topic is about.</summary>
-    public static string UnitOf(string topic) => topic.Split('/')[^2];
+    private bool IsBusAvailable => bus.UnavailableReason is null;
 
     public override Task StartAsync(CancellationToken cancellationToken)
     {
-        subscriptions.Add(Subscribe(Topics.State(Topics.Any), OnState));
-        subscriptions.AddRange(EventFeed.Kinds.Select(kind => Subscribe(Topics.Events(Topics.Any, kind), OnEvent)));
-        view.SetConnected(bus.Trouble is null);
+        Subscribe(Topics.State(Topics.Any), ApplyState);
+        foreach (var kind in EventFeed.Kinds)
+        {
+            Subscribe(Topics.Events(Topics.Any, kind), ApplyEvent);
+        }
+
+        view.SetConnected(IsBusAvailable);
         return base.StartAsync(cancellationToken);
     }
 
     public override Task StopAsync(CancellationToken cancellationToken)
     {
-        subscriptions.ForEach(subscription => subscription.Dispose());
+        foreach (var subscription in subscriptions)
+        {
+            subscription.Dispose();
+        }
+
         return base.StopAsync(cancellationToken);
     }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        using var timer = new PeriodicTimer(BrokerCheck, clock);
+        using var timer = new PeriodicTimer(BrokerCheckInterval, clock);
         while (await timer.WaitForNextTickAsync(stoppingToken))
         {
-            if (view.Connected != (bus.Trouble is null))
+            var isConnected = IsBusAvailable;
+            if (view.Connected != isConnected)
             {
-                view.SetConnected(!view.Connected);
+                view.SetConnected(isConnected);
             }
         }
     }
 
-    private IDisposable Subscribe(string filter, Action<BusMessage> apply) => bus.Subscribe(filter, message =>
-    {
-        try
-        {
-            apply(message);
-        }
-        catch (Exception problem) when (problem is JsonException or NotSupportedException)
-        {
-            LogUnreadable(message.Topic, problem.Message);
-        }
+    private static bool IsStateOf(string unit, UnitState state) =>
+        state.Unit == unit && state.Chip is not null && UnitId.IsValid(unit);
 
-        return ValueTask.CompletedTask;
-    });
-
-    private void OnState(BusMessage message)
+    /// <summary>On an outside broker anyone may have published the message, so one that cannot be read is only logged.</summary>
+    private void Subscribe(string filter, Action<BusMessage> apply)
     {
-        var unit = UnitOf(message.Topic);
+        subscriptions.Add(bus.Subscribe(filter, OnMessage));
+
+        ValueTask OnMessage(BusMessage message)
+        {
+            try
+            {
+                apply(message);
+            }
+            catch (Exception problem) when (problem is JsonException or NotSupportedException)
+            {
+                LogUnreadable(message.Topic, problem.Message);
+            }
+
+            return ValueTask.CompletedTask;
+        }
+    }
+
+    private void ApplyState(BusMessage message)
+    {
+        // An empty payload means that the unit has been removed.
+        var unit = UnitTopic.ExtractUnit(message.Topic);
         var state = message.Payload.IsEmpty ? null : TwinJson.Read<UnitState>(message.Payload.Span);
-        if (state is not null && (state.Unit != unit || state.Chip is null || !UnitId.IsValid(unit)))
+        if (state is not null && !IsStateOf(unit, state))
         {
             throw new JsonException("It is not the state of the unit that its topic names.");
         }
@@ -66,7 +87,7 @@ internal sealed partial class ViewSubscriber(FleetView view, IMessageBus bus, Ti
         view.Apply(unit, state);
     }
 
-    private void OnEvent(BusMessage message) => view.Apply(TwinJson.Read<UnitEvent>(message.Payload.Span));
+    private void ApplyEvent(BusMessage message) => view.Apply(TwinJson.Read<UnitEvent>(message.Payload.Span));
 
     [LoggerMessage(LogLevel.Warning, "Ignored a message on {Topic}: {Reason}")]
     private partial void LogUnreadable(string topic, string reason);

@@ -8,36 +8,38 @@ using Twin.Host.Mqtt.Broker;
 
 namespace Twin.Host.Mqtt.Outside;
 
-/// <summary>MQTTnet's options for a connection to a <see cref="BrokerAddress"/>.</summary>
+/// <summary>Builds MQTTnet's options for a connection to a <see cref="BrokerAddress"/>.</summary>
 internal static class LinkOptions
 {
-    /// <summary>With MQTTnet's 8 kB, a burst stalls for many seconds.</summary>
+    /// <summary>With MQTTnet's default of 8 kB, a burst of messages stalls for many seconds.</summary>
     private const int SocketBufferBytes = 1024 * 1024;
 
-    private static readonly TimeSpan KeepAlive = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan KeepAlivePeriod = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan RequestTimeout = TimeSpan.FromSeconds(30);
 
+    /// <summary>The options for a clean session.</summary>
+    /// <param name="will">What the broker is to publish if the connection ends without a DISCONNECT.</param>
     public static MqttClientOptions For(BrokerAddress address, string clientId, BusMessage? will, MqttProtocolVersion version)
     {
         var options = new MqttClientOptionsBuilder()
-            .WithProtocolVersion(version).WithClientId(clientId).WithCleanSession()
-            .WithKeepAlivePeriod(KeepAlive).WithTimeout(KeepAlive).WithoutPacketFragmentation();
-        if (address.WebSocket)
+            .WithProtocolVersion(version)
+            .WithClientId(clientId)
+            .WithCleanSession()
+            .WithKeepAlivePeriod(KeepAlivePeriod)
+            .WithTimeout(RequestTimeout)
+            .WithoutPacketFragmentation();
+        if (address.UsesWebSocket)
         {
             options.WithWebSocketServer(socket => socket.WithUri(address.ToString()));
         }
         else
         {
-            // In this order: WithEndPoint forgets any TCP options given before it.
-            options.WithEndPoint(new DnsEndPoint(address.Url.DnsSafeHost, address.Url.Port))
-                .WithTcpServer(tcp => (tcp.BufferSize, tcp.LingerState) = (SocketBufferBytes, new LingerOption(false, 0)));
+            UseTcp(options, address);
         }
 
         if (address.Tls)
         {
-            options.WithTlsOptions(tls => tls.UseTls()
-                .WithTargetHost(address.Url.DnsSafeHost).WithIgnoreCertificateRevocationErrors()
-                .WithCertificateValidationHandler(
-                    peer => Certificates.Trusts(address.Authorities, peer.Certificate, peer.Chain, peer.SslPolicyErrors)));
+            UseTls(options, address);
         }
 
         if (address.User is not null)
@@ -47,16 +49,44 @@ internal static class LinkOptions
 
         if (will is not null)
         {
-            options.WithWillTopic(will.Topic).WithWillPayload(will.Payload.ToArray()).WithWillRetain(will.Retain)
+            options.WithWillTopic(will.Topic)
+                .WithWillPayload(will.Payload.ToArray())
+                .WithWillRetain(will.Retain)
                 .WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce);
         }
 
         if (version == MqttProtocolVersion.V500)
         {
-            // Left unsaid, Mosquitto keeps 20 in flight and drops what passes 1,000 behind them.
-            options.WithReceiveMaximum(ushort.MaxValue).WithMaximumPacketSize(BrokerLimits.MaxPacketBytes);
+            // With no Receive Maximum, Mosquitto keeps 20 messages in flight and drops those past 1,000 that wait behind them.
+            options.WithReceiveMaximum(ushort.MaxValue);
+            options.WithMaximumPacketSize(BrokerLimits.MaxPacketBytes);
         }
 
         return options.Build();
+    }
+
+    private static void UseTcp(MqttClientOptionsBuilder options, BrokerAddress address)
+    {
+        // In this order: WithEndPoint forgets any TCP options given before it.
+        options.WithEndPoint(new DnsEndPoint(address.Url.DnsSafeHost, address.Url.Port));
+        options.WithTcpServer(tcp =>
+        {
+            tcp.BufferSize = SocketBufferBytes;
+
+            // Close in the ordinary way. A TCP reset could cost the broker the last packets, such as the DISCONNECT.
+            tcp.LingerState = new LingerOption(enable: false, seconds: 0);
+        });
+    }
+
+    private static void UseTls(MqttClientOptionsBuilder options, BrokerAddress address)
+    {
+        options.WithTlsOptions(tls => tls
+            .UseTls()
+            .WithTargetHost(address.Url.DnsSafeHost)
+            .WithIgnoreCertificateRevocationErrors()
+            .WithCertificateValidationHandler(IsTrusted));
+
+        bool IsTrusted(MqttClientCertificateValidationEventArgs broker) =>
+            Certificates.Trusts(address.Authorities, broker.Certificate, broker.Chain, broker.SslPolicyErrors);
     }
 }

@@ -4,172 +4,220 @@ using Twin.Host.Parsing;
 namespace Twin.Host.Mqtt.Outside;
 
 /// <summary>
-/// The bus on someone else's broker. It connects again for as long as it takes, and puts back what the broker has lost.
+/// The bus on an outside broker. MQTTnet's client does not reconnect, so this does, for as long as it takes. Each time it
+/// subscribes again and restores the retained topics, which the broker may have lost.
 /// </summary>
-/// <param name="restores">Whether a retained topic that this node once published is still this node's to restore.</param>
+/// <param name="shouldRestore">Whether a retained topic that this node once published is still this node's to restore.</param>
 internal sealed partial class OutsideBus(
-    BrokerAddress address, string node, Func<string, bool> restores, IHostApplicationLifetime host, ILogger<OutsideBus> log)
+    BrokerAddress address, string node, Func<string, bool> shouldRestore, IHostApplicationLifetime host, ILogger<OutsideBus> log)
     : Bus(node, log), IHostedService, IDisposable
 {
-    private const string NotYet = "not connected yet";
+    private const string NotConnectedYet = "not connected yet";
 
-    private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(100);
-    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan MinRetryDelay = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan MaxRetryDelay = TimeSpan.FromSeconds(2);
+
+    /// <summary>How long a stop tries to publish <c>offline</c>. Just after a reconnect, that waits out the grace too.</summary>
+    private static readonly TimeSpan StopTimeout = ResubscribeGrace + MaxRetryDelay;
 
     private readonly string clientId = $"twin-{node}-{Random.Shared.Next():x8}";
-    private readonly ConcurrentDictionary<string, uint> identifiers = new();
+
+    /// <summary>The Subscription Identifier of each filter (MQTT 5, 3.8.2.1.2). It stays the same on every link.</summary>
+    private readonly ConcurrentDictionary<string, uint> subscriptionIds = new();
     private readonly CancellationTokenSource stopping = new();
     private readonly TaskCompletionSource ready = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private readonly Publisher publisher = new();
-    private Task running = Task.CompletedTask;
-    private volatile BrokerLink? link;
-    private volatile string? away = NotYet;
-    private uint lastIdentifier;
+    private readonly RetryingPublisher publisher = new();
+    private Task connectLoop = Task.CompletedTask;
+    private volatile BrokerLink? currentLink;
 
-    public override string? Trouble => (away ?? publisher.Refusal) is { } why ? $"the broker at {address}: {why}" : null;
+    /// <summary>Null while the broker is connected and has all the subscriptions.</summary>
+    private volatile string? disconnectedReason = NotConnectedYet;
+    private uint lastSubscriptionId;
+
+    public override string? UnavailableReason
+    {
+        get
+        {
+            var reason = disconnectedReason ?? publisher.RefusalMessage;
+            return reason is null ? null : $"the broker at {address}: {reason}";
+        }
+    }
 
     public override Task Ready => ready.Task;
 
     public override async Task PublishAsync(IReadOnlyList<BusMessage> messages, CancellationToken cancellation = default)
     {
-        using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation, stopping.Token);
-        await publisher.PublishAsync(messages, either.Token);
+        using var cancelledOrStopping = CancellationTokenSource.CreateLinkedTokenSource(cancellation, stopping.Token);
+        await publisher.PublishAsync(messages, cancelledOrStopping.Token);
     }
 
     public Task StartAsync(CancellationToken cancellationToken)
     {
-        // By then every part has subscribed, so `online` means that commands are heard.
-        host.ApplicationStarted.Register(() => running = Task.Run(() => RunAsync(stopping.Token), CancellationToken.None));
+        // Connect only when every part of the service has subscribed, so that `online` means that commands are received.
+        host.ApplicationStarted.Register(StartConnectLoop);
         return Task.CompletedTask;
     }
 
     public async Task StopAsync(CancellationToken cancellationToken)
     {
-        // A clean DISCONNECT cancels the last will.
-        if (away is null)
+        // The broker discards the will on a DISCONNECT (MQTT 5, 3.14.4), so a clean stop must publish `offline` itself.
+        if (disconnectedReason is null)
         {
-            await this.PublishAsync(Offline, cancellationToken).WaitAsync(Grace + LongestPause, cancellationToken)
+            await this.PublishAsync(OfflineStatus, cancellationToken)
+                .WaitAsync(StopTimeout, cancellationToken)
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
         await stopping.CancelAsync();
-        await running.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await connectLoop.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     public void Dispose() => stopping.Cancel();
 
-    protected override async Task BeginAsync(Subscription subscription)
+    protected override async Task OnSubscribedAsync(BusSubscription subscription)
     {
+        // If there is no link, or it is lost meanwhile, the next one subscribes to every filter.
+        if (currentLink is not { } link)
+        {
+            return;
+        }
+
         try
         {
-            await (link is { } open ? SubscribeAsync(open, subscription.Filter, stopping.Token) : Task.CompletedTask);
+            await SubscribeAsync(link, subscription.Filter, stopping.Token);
         }
         catch (BrokerException problem)
         {
-            // If the connection went, the next one subscribes to everything.
-            LogAway(address, problem.Message);
+            LogDisconnected(address, problem.Message);
         }
     }
 
-    protected override void Ended(Subscription subscription)
+    protected override void OnUnsubscribed(BusSubscription subscription)
     {
-        if (!Subscriptions.Any(other => other.Filter == subscription.Filter))
+        var isFilterStillUsed = Subscriptions.Any(other => other.Filter == subscription.Filter);
+        if (!isFilterStillUsed)
         {
-            _ = link?.UnsubscribeAsync(subscription.Filter);
+            _ = currentLink?.UnsubscribeAsync(subscription.Filter);
         }
     }
 
-    private async Task RunAsync(CancellationToken stop)
+    private static TimeSpan BackOff(TimeSpan retryDelay)
     {
-        for (var pause = FirstPause; ; pause = pause * 2 < LongestPause ? pause * 2 : LongestPause)
+        var doubled = retryDelay * 2;
+        return doubled < MaxRetryDelay ? doubled : MaxRetryDelay;
+    }
+
+    private void StartConnectLoop() => connectLoop = Task.Run(() => StayConnectedAsync(stopping.Token), CancellationToken.None);
+
+    private async Task StayConnectedAsync(CancellationToken stop)
+    {
+        var retryDelay = MinRetryDelay;
+        while (true)
         {
             try
             {
-                await using var open = await BrokerLink.OpenAsync(address, clientId, Offline, HearAsync, stop);
-                await ServeAsync(open, stop);
-                pause = FirstPause;
-                Report("the connection was lost");
+                await using var link = await BrokerLink.OpenAsync(address, clientId, will: OfflineStatus, OnMessageAsync, stop);
+                await UseUntilLostAsync(link, stop);
+                retryDelay = MinRetryDelay;
+                RecordDisconnect("the connection was lost");
             }
             catch (BrokerException problem) when (problem.Lasting && !ready.Task.IsCompleted)
             {
+                // At the start, a refusal is a mistake in the flags and ends the service. Later it is only tried again.
                 ready.SetException(new InputException($"--broker {address}: {problem.Message}", problem));
                 return;
             }
             catch (Exception problem) when (!stop.IsCancellationRequested)
             {
-                Report(problem.Message);
+                RecordDisconnect(problem.Message);
             }
             finally
             {
-                link = null;
+                currentLink = null;
             }
 
-            await Task.Delay(pause, stop);
+            await Task.Delay(retryDelay, stop);
+            retryDelay = BackOff(retryDelay);
         }
     }
 
-    /// <summary>Returns when the connection is lost.</summary>
-    private async Task ServeAsync(BrokerLink open, CancellationToken stop)
+    /// <summary>Subscribes, publishes <c>online</c>, and then lets the waiting messages and the retained topics out.</summary>
+    private async Task UseUntilLostAsync(BrokerLink link, CancellationToken stop)
     {
-        link = open;
-        foreach (var filter in Subscriptions.Select(subscription => subscription.Filter).Distinct())
+        // Set before the filters are read, so that a subscription that is added meanwhile is not missed.
+        currentLink = link;
+        var filters = Subscriptions.Select(subscription => subscription.Filter).Distinct();
+        foreach (var filter in filters)
         {
-            await SubscribeAsync(open, filter, stop);
+            await SubscribeAsync(link, filter, stop);
         }
 
-        await open.PublishAsync(Online, stop);
-        if (away != NotYet)
+        await link.PublishAsync(OnlineStatus, stop);
+        if (disconnectedReason != NotConnectedYet)
         {
-            LogBack(address);
+            LogReconnected(address);
         }
 
-        away = null;
-        if (!ready.TrySetResult())
+        disconnectedReason = null;
+        var isFirstConnection = ready.TrySetResult();
+        if (!isFirstConnection)
         {
-            await Task.WhenAny(open.Lost, Task.Delay(Grace, stop));
+            // If the broker has restarted, the other subscribers need time to come back too.
+            await Task.WhenAny(link.Lost, Task.Delay(ResubscribeGrace, stop));
         }
 
-        publisher.Use(open);
-        await publisher.RestoreAsync(open, restores, stop);
-        await open.Lost.WaitAsync(stop);
+        publisher.UseLink(link);
+        await publisher.RestoreRetainedAsync(link, shouldRestore, stop);
+        await link.Lost.WaitAsync(stop);
     }
 
-    private Task SubscribeAsync(BrokerLink open, string filter, CancellationToken stop)
+    private Task SubscribeAsync(BrokerLink link, string filter, CancellationToken stop)
     {
-        // A sample that was retained is old news, and would bring a silent unit online.
-        var retained = UnitTopic.Of(filter)?.Leaf != UnitTopic.Telemetry;
-        return open.SubscribeAsync(
-            filter, identifiers.GetOrAdd(filter, _ => Interlocked.Increment(ref lastIdentifier)), retained, stop);
+        // A retained sample is stale, and would bring a silent unit online.
+        var isTelemetry = UnitTopic.Of(filter)?.Leaf == UnitTopic.Telemetry;
+        var subscriptionId = subscriptionIds.GetOrAdd(filter, _ => Interlocked.Increment(ref lastSubscriptionId));
+        return link.SubscribeAsync(filter, subscriptionId, retained: !isTelemetry, stop);
     }
 
-    /// <summary>A broker may send a copy for each filter that matches; the identifiers say whose copy this is.</summary>
-    private async ValueTask HearAsync(BusMessage message, IReadOnlyList<uint> matched)
+    private async ValueTask OnMessageAsync(BusMessage message, IReadOnlyList<uint> matchedIds)
     {
         foreach (var subscription in Subscriptions)
         {
-            if (matched.Count > 0
-                ? matched.Contains(identifiers.GetValueOrDefault(subscription.Filter))
-                : subscription.Matches(message.Topic))
+            if (IsMeantFor(subscription, message, matchedIds))
             {
                 await DeliverAsync(subscription, message);
             }
         }
     }
 
-    private void Report(string why)
+    /// <summary>
+    /// Where filters overlap, a broker may send one copy for each (MQTT 5, 3.3.4). The identifiers say whose copy this is.
+    /// </summary>
+    private bool IsMeantFor(BusSubscription subscription, BusMessage message, IReadOnlyList<uint> matchedIds)
     {
-        if (away is null or NotYet)
+        if (matchedIds.Count == 0)
         {
-            LogAway(address, why);
+            return subscription.Matches(message.Topic);
         }
 
-        away = why;
+        return matchedIds.Contains(subscriptionIds.GetValueOrDefault(subscription.Filter));
+    }
+
+    /// <summary>Keeps the latest reason for <c>/readyz</c>, and logs only the first of an outage.</summary>
+    private void RecordDisconnect(string reason)
+    {
+        if (disconnectedReason is null or NotConnectedYet)
+        {
+            LogDisconnected(address, reason);
+        }
+
+        disconnectedReason = reason;
     }
 
     [LoggerMessage(LogLevel.Warning,
         "The broker at {Address} is away ({Reason}); trying again until it is there, and events wait for it")]
-    private partial void LogAway(BrokerAddress address, string reason);
+    private partial void LogDisconnected(BrokerAddress address, string reason);
 
     [LoggerMessage(LogLevel.Information, "The broker at {Address} is back")]
-    private partial void LogBack(BrokerAddress address);
+    private partial void LogReconnected(BrokerAddress address);
 }

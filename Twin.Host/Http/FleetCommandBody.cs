@@ -1,0 +1,15 @@
+using Twin.Host.Formats.Payloads;
+
+namespace Twin.Host.Http;
+
+/// <summary>How OpenAPI shows what <see cref="CommandReader.ReadFleet(ReadOnlySpan{byte})"/> takes.</summary>
+internal sealed record FleetCommandBody(
+    string? Id = null,
+    Selection? Select = null,
+    InputChange? Set = null,
+    double? Ramp = null,
+    Fault? Inject = null,
+    double? For = null,
+    Clearing? Clear = null,
+    Play? Play = null,
+    string? Traceparent = null);

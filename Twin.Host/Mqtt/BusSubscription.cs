@@ -1,0 +1,22 @@
+using MQTTnet;
+
+namespace Twin.Host.Mqtt;
+
+/// <summary>A subscription of the service's own: a topic filter and its handler. Disposing it unsubscribes.</summary>
+internal sealed class BusSubscription(string filter, Func<BusMessage, ValueTask> handler, Action<BusSubscription> unsubscribe)
+    : IDisposable
+{
+    public string Filter => filter;
+
+    public Func<BusMessage, ValueTask> Handler => handler;
+
+    /// <summary>
+    /// The embedded bus sets this once the handler has had the retained messages. Newer messages wait for it, so that none is
+    /// followed by an older one.
+    /// </summary>
+    public TaskCompletionSource RetainedDelivered { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+    public bool Matches(string topic) => MqttTopicFilterComparer.Compare(topic, filter) == MqttTopicFilterCompareResult.IsMatch;
+
+    public void Dispose() => unsubscribe(this);
+}
