@@ -8,47 +8,60 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Access;
 
-/// <summary>The foreign names here are only ever header values: every request goes to the test's own service.</summary>
+/// <summary>
+/// The checks on Origin and Host, and TLS. The foreign names here are only header values: every request goes to the test's own
+/// service.
+/// </summary>
 public sealed class GuardTests
 {
-    private const string Friend = "https://grafana.example";
+    private const string ListedOrigin = "https://grafana.example";
 
     [Fact]
     public async Task A_page_of_another_origin_can_neither_post_a_command_nor_open_the_WebSocket()
     {
-        await using var twin = await TestService.StartAsync(change: settings => settings with { Access = new AccessOptions { AllowedOrigins = [Friend] } });
-        var own = twin.HttpUrl.GetLeftPart(UriPartial.Authority);
-        (string Origin, bool Allowed)[] pages =
-            [("https://other.example", false), ("null", false), ("http://127.0.0.1", false), ($"{own}.other.example", false),
-                (own, true), (Friend, true)];
-        foreach (var (origin, allowed) in pages)
+        var access = new AccessOptions { AllowedOrigins = [ListedOrigin] };
+        await using var twin = await TestService.StartAsync(change: settings => settings with { Access = access });
+        var ownOrigin = twin.HttpUrl.GetLeftPart(UriPartial.Authority);
+        (string Origin, bool IsAllowed)[] pages =
+        [
+            ("https://other.example", false),
+            ("null", false),
+            ("http://127.0.0.1", false),
+            ($"{ownOrigin}.other.example", false),
+            (ownOrigin, true),
+            (ListedOrigin, true),
+        ];
+        foreach (var (origin, isAllowed) in pages)
         {
-            using var post = new HttpRequestMessage(HttpMethod.Post, "/api/v1/units/cluster-1/commands");
-            post.Content = JsonContent.Create(new { clear = "all" });
-            post.Headers.Add("Origin", origin);
-            var response = await twin.Http.SendAsync(post);
-            Assert.Equal((origin, allowed ? HttpStatusCode.OK : HttpStatusCode.Forbidden), (origin, response.StatusCode));
-            Assert.Equal(origin == Friend, response.Headers.Contains("Access-Control-Allow-Origin"));
+            using var response = await PostCommandAsync(twin, origin);
+            var expectedStatus = isAllowed ? HttpStatusCode.OK : HttpStatusCode.Forbidden;
+            Assert.Equal((origin, expectedStatus), (origin, response.StatusCode));
+            Assert.Equal(origin == ListedOrigin, response.Headers.Contains("Access-Control-Allow-Origin"));
 
-            using var socket = new ClientWebSocket { Options = { CollectHttpResponseDetails = true, Proxy = null } };
-            socket.Options.SetRequestHeader("Origin", origin);
-            await Record.ExceptionAsync(() => socket.ConnectAsync(new Uri($"ws://{twin.HttpUrl.Authority}/mqtt"), default));
-            Assert.Equal(allowed ? HttpStatusCode.SwitchingProtocols : HttpStatusCode.Forbidden, socket.HttpStatusCode);
+            var expectedHandshake = isAllowed ? HttpStatusCode.SwitchingProtocols : HttpStatusCode.Forbidden;
+            Assert.Equal(expectedHandshake, await OpenWebSocketAsync(twin, origin));
         }
     }
 
     [Fact]
     public async Task A_foreign_Host_is_refused()
     {
-        await using var twin = await TestService.StartAsync(null, settings => settings with { Access = new AccessOptions { AllowedHosts = ["twin.example"] } });
-        (string Host, bool Allowed)[] hosts =
-            [("other.example", false), ("localhost.other.example", false), ("192.0.2.1", false), ("LocalHost:1", true),
-                ("[::1]:2", true), ("twin.example", true)];
-        foreach (var (host, allowed) in hosts)
+        var access = new AccessOptions { AllowedHosts = ["twin.example"] };
+        await using var twin = await TestService.StartAsync(null, settings => settings with { Access = access });
+        (string Host, HttpStatusCode Status)[] cases =
+        [
+            ("other.example", HttpStatusCode.BadRequest),
+            ("localhost.other.example", HttpStatusCode.BadRequest),
+            ("192.0.2.1", HttpStatusCode.BadRequest),
+            ("LocalHost:1", HttpStatusCode.OK),
+            ("[::1]:2", HttpStatusCode.OK),
+            ("twin.example", HttpStatusCode.OK),
+        ];
+        foreach (var (host, expectedStatus) in cases)
         {
             using var request = new HttpRequestMessage(HttpMethod.Get, "/api/v1/units") { Headers = { Host = host } };
-            Assert.Equal((host, allowed ? HttpStatusCode.OK : HttpStatusCode.BadRequest),
-                (host, (await twin.Http.SendAsync(request)).StatusCode));
+            using var response = await twin.Http.SendAsync(request);
+            Assert.Equal((host, expectedStatus), (host, response.StatusCode));
         }
     }
 
@@ -59,16 +72,19 @@ public sealed class GuardTests
         var files = TestCertificate.Write(folder);
         await using var twin = await TestService.StartAsync(
             change: settings => settings.WithTls(Certificates.Identity(files.Path, files.KeyPath)));
-        await using var socket =
-            await MqttProbe.ConnectAsync(twin.Broker with { Url = new Uri($"wss://{twin.HttpUrl.Authority}/mqtt") }, "#");
+        var webSocketAddress = twin.Broker with { Url = new Uri($"wss://{twin.HttpUrl.Authority}/mqtt") };
+        await using var overWebSocket = await MqttProbe.ConnectAsync(webSocketAddress, "#");
+        var overTcp = await twin.ProbeAsync();
 
-        Assert.Equal(("mqtts", "https"), (twin.MqttUrl.Scheme, twin.HttpUrl.Scheme));
-        await (await twin.ProbeAsync()).StateAsync("cluster-1");
-        await socket.StateAsync("cluster-1");
+        Assert.Equal("mqtts", twin.MqttUrl.Scheme);
+        Assert.Equal("https", twin.HttpUrl.Scheme);
+        await overTcp.StateAsync("cluster-1");
+        await overWebSocket.StateAsync("cluster-1");
         Assert.Equal(HttpStatusCode.OK, (await twin.Http.GetAsync("/readyz")).StatusCode);
 
         await Assert.ThrowsAsync<HttpRequestException>(() => twin.Http.GetAsync($"http://{twin.HttpUrl.Authority}/readyz"));
-        await Assert.ThrowsAsync<BrokerException>(() => OpenAsync(BrokerAddress.Parse(twin.MqttUrl.Authority, "--mqtt")));
+        var withoutTls = BrokerAddress.Parse(twin.MqttUrl.Authority, "--mqtt");
+        await Assert.ThrowsAsync<BrokerException>(() => OpenLinkAsync(withoutTls));
     }
 
     [Fact]
@@ -79,9 +95,29 @@ public sealed class GuardTests
         await using var twin = await TestService.StartAsync(
             null, settings => settings.WithTls(Certificates.Identity(files.Path, files.KeyPath)));
 
-        Assert.True((await Assert.ThrowsAsync<BrokerException>(() => OpenAsync(twin.Broker))).Lasting);
+        var refusal = await Assert.ThrowsAsync<BrokerException>(() => OpenLinkAsync(twin.Broker));
+
+        Assert.True(refusal.Lasting);
     }
 
-    private static Task<BrokerLink> OpenAsync(BrokerAddress address) =>
-        BrokerLink.OpenAsync(address, "test", null, (_, _) => default, default);
+    private static async Task<HttpResponseMessage> PostCommandAsync(TestService twin, string origin)
+    {
+        using var request = new HttpRequestMessage(HttpMethod.Post, "/api/v1/units/cluster-1/commands");
+        request.Content = JsonContent.Create(new { clear = "all" });
+        request.Headers.Add("Origin", origin);
+        return await twin.Http.SendAsync(request);
+    }
+
+    /// <returns>The HTTP status of the handshake, whether or not it succeeded.</returns>
+    private static async Task<HttpStatusCode> OpenWebSocketAsync(TestService twin, string origin)
+    {
+        using var socket = new ClientWebSocket { Options = { CollectHttpResponseDetails = true, Proxy = null } };
+        socket.Options.SetRequestHeader("Origin", origin);
+        var url = new Uri($"ws://{twin.HttpUrl.Authority}/mqtt");
+        await Record.ExceptionAsync(() => socket.ConnectAsync(url, CancellationToken.None));
+        return socket.HttpStatusCode;
+    }
+
+    private static Task<BrokerLink> OpenLinkAsync(BrokerAddress address) =>
+        BrokerLink.OpenAsync(address, "test", will: null, onMessage: (_, _) => ValueTask.CompletedTask, CancellationToken.None);
 }

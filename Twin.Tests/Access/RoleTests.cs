@@ -11,6 +11,7 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Access;
 
+/// <summary>Signing in, and what each role may do on the embedded broker and over HTTP.</summary>
 public sealed class RoleTests
 {
     private const string Fleet = """
@@ -19,12 +20,14 @@ public sealed class RoleTests
           - { name: bench, board: bd81a74-reference, count: 2, source: real }
         """;
 
-    private const string Clear = """{ "clear": "all" }""";
+    private const string ClearAll = """{ "clear": "all" }""";
 
-    private static readonly Users Staff = new(
+    private static readonly Users AllUsers = new(
     [
-        Hire("viewer", Role.Viewer), Hire("operator", Role.Operator),
-        Hire("bench-1", Role.Device), Hire("gateway", Role.Device, "bench-*"),
+        CreateAccount("viewer", Role.Viewer),
+        CreateAccount("operator", Role.Operator),
+        CreateAccount("bench-1", Role.Device),
+        CreateAccount("gateway", Role.Device, "bench-*"),
     ]);
 
     [Theory]
@@ -33,9 +36,17 @@ public sealed class RoleTests
     public async Task MQTT_lets_no_one_in_without_the_right_password(MqttProtocolVersion version)
     {
         await using var twin = await StartAsync();
-        await using var proven = await MqttProbe.ConnectAsync(As(twin, "operator"));
-        (string?, string?)[] tries = [(null, null), ("operator", null), ("operator", "viewer's secret"), ("nobody", "secret")];
-        foreach (var (user, password) in tries)
+
+        // A right password is remembered, which must not let a wrong one in afterwards.
+        await using var signedIn = await MqttProbe.ConnectAsync(AddressFor(twin, "operator"));
+        (string? User, string? Password)[] attempts =
+        [
+            (null, null),
+            ("operator", null),
+            ("operator", "viewer's secret"),
+            ("nobody", "secret"),
+        ];
+        foreach (var (user, password) in attempts)
         {
             await using var stranger = new MqttProbe();
             var result = await stranger.Client.ConnectAsync(
@@ -45,96 +56,116 @@ public sealed class RoleTests
     }
 
     [Fact]
-    public async Task A_viewer_reads_but_cannot_command_and_alone_hears_why()
+    public async Task A_viewer_reads_but_cannot_command_and_alone_is_told_why()
     {
         await using var twin = await StartAsync();
-        await using var viewer = await MqttProbe.ConnectAsync(As(twin, "viewer"), "#");
-        await using var chief = await MqttProbe.ConnectAsync(As(twin, "operator"), "#");
+        await using var viewer = await MqttProbe.ConnectAsync(AddressFor(twin, "viewer"), "#");
+        await using var operatorClient = await MqttProbe.ConnectAsync(AddressFor(twin, "operator"), "#");
         await viewer.StateAsync("cluster-1");
 
-        Assert.Equal("a viewer may not send commands", (await viewer.SendAsync("cluster-1", Clear)).Error);
+        Assert.Equal("a viewer may not send commands", (await viewer.SendAsync("cluster-1", ClearAll)).Error);
         foreach (var topic in new[] { Topics.FleetCommands, Topics.Telemetry("bench-1"), "elsewhere" })
         {
-            Assert.Equal(MqttClientPublishReasonCode.NotAuthorized, (await viewer.PublishAsync(topic, Clear)).ReasonCode);
+            Assert.Equal(MqttClientPublishReasonCode.NotAuthorized, (await viewer.PublishAsync(topic, ClearAll)).ReasonCode);
         }
 
-        var reply = await chief.SendAsync("cluster-1", Clear);
+        var reply = await operatorClient.SendAsync("cluster-1", ClearAll);
         Assert.Equal(reply.Id, (await viewer.EventAsync<CommandApplied>()).Id);
-        Assert.Single(chief.Messages, message => message.Topic.EndsWith("/replies", StringComparison.Ordinal));
+        Assert.Single(operatorClient.Messages, message => message.Topic.EndsWith("/replies", StringComparison.Ordinal));
     }
 
     [Fact]
     public async Task A_device_sends_its_own_telemetry_and_does_nothing_else()
     {
         await using var twin = await StartAsync();
-        await using var device = await MqttProbe.ConnectAsync(As(twin, "bench-1"));
-        await using var gateway = await MqttProbe.ConnectAsync(As(twin, "gateway"));
-        await using var old = await MqttProbe.ConnectAsync(MqttProbe.Options(As(twin, "bench-1"), MqttProtocolVersion.V311));
-        await using var viewer = await MqttProbe.ConnectAsync(As(twin, "viewer"), "#");
+        await using var device = await MqttProbe.ConnectAsync(AddressFor(twin, "bench-1"));
+        await using var gateway = await MqttProbe.ConnectAsync(AddressFor(twin, "gateway"));
+        var mqtt311 = MqttProbe.Options(AddressFor(twin, "bench-1"), MqttProtocolVersion.V311);
+        await using var device311 = await MqttProbe.ConnectAsync(mqtt311);
+        await using var viewer = await MqttProbe.ConnectAsync(AddressFor(twin, "viewer"), "#");
         var sample = $$"""{ "time": "{{DateTime.UtcNow:O}}", "vcc": 12 }""";
 
         Assert.False((await device.PublishAsync(Topics.Telemetry("bench-2"), sample)).IsSuccess);
-        Assert.False((await device.PublishAsync(Topics.Commands("bench-1"), Clear)).IsSuccess);
+        Assert.False((await device.PublishAsync(Topics.Commands("bench-1"), ClearAll)).IsSuccess);
         Assert.False((await gateway.PublishAsync(Topics.Telemetry("cluster-1"), sample)).IsSuccess);
         Assert.Equal(MqttClientSubscribeResultCode.NotAuthorized, await device.SubscribeAsync("#"));
         Assert.Equal(MqttClientSubscribeResultCode.NotAuthorized, await gateway.SubscribeAsync(Topics.Replies(Topics.Any)));
         Assert.Equal(MqttClientSubscribeResultCode.GrantedQoS1, await device.SubscribeAsync(Topics.Replies("bench-1")));
-        Assert.Equal(MqttClientSubscribeResultCode.UnspecifiedError, await old.SubscribeAsync("#"));
+
+        // A SUBACK of MQTT 3.1.1 has only one code for failure.
+        Assert.Equal(MqttClientSubscribeResultCode.UnspecifiedError, await device311.SubscribeAsync("#"));
 
         await device.PublishAsync(Topics.Telemetry("bench-1"), sample);
         Assert.Equal("bench-1", (await viewer.EventAsync<CameOnline>()).Unit);
         await gateway.PublishAsync(Topics.Telemetry("bench-2"), sample);
-        await viewer.EventAsync<CameOnline>(e => e.Unit == "bench-2");
-        Assert.Empty(device.Messages.Concat(old.Messages));
+        await viewer.EventAsync<CameOnline>(online => online.Unit == "bench-2");
+        Assert.Empty(device.Messages.Concat(device311.Messages));
     }
 
     [Fact]
     public async Task A_session_cannot_be_taken_over_by_another_user()
     {
         await using var twin = await StartAsync();
-        var own = MqttProbe.Options(As(twin, "viewer"), MqttProtocolVersion.V311);
-        var stolen = MqttProbe.Options(As(twin, "bench-1"), MqttProtocolVersion.V311);
-        (own.ClientId, own.CleanSession, stolen.ClientId, stolen.CleanSession) = ("wall", false, "wall", false);
-        await using var viewer = await MqttProbe.ConnectAsync(own, "#");
-        await using var thief = new MqttProbe();
+        await using var viewer = await MqttProbe.ConnectAsync(CreateSessionOptions("viewer"), "#");
+        await using var otherUser = new MqttProbe();
 
-        Assert.False((await thief.Client.ConnectAsync(stolen)).IsSessionPresent);
+        var connAck = await otherUser.Client.ConnectAsync(CreateSessionOptions("bench-1"));
 
-        await viewer.Client.PingAsync();
+        Assert.False(connAck.IsSessionPresent);
+        await AssertStillConnectedAsync(viewer);
+
+        MqttClientOptions CreateSessionOptions(string user)
+        {
+            var options = MqttProbe.Options(AddressFor(twin, user), MqttProtocolVersion.V311);
+            options.ClientId = "wall";
+            options.CleanSession = false;
+            return options;
+        }
     }
 
     [Fact]
-    public async Task A_wrong_password_puts_no_client_out()
+    public async Task A_wrong_password_disconnects_no_other_client()
     {
         await using var twin = await StartAsync();
-        var own = MqttProbe.Options(As(twin, "viewer"));
-        var guessed = MqttProbe.Options(As(twin, "viewer") with { Password = "guess" });
-        own.ClientId = guessed.ClientId = "wall";
-        await using var viewer = await MqttProbe.ConnectAsync(own);
+        var right = MqttProbe.Options(AddressFor(twin, "viewer"));
+        right.ClientId = "wall";
+        var wrong = MqttProbe.Options(AddressFor(twin, "viewer") with { Password = "guess" });
+        wrong.ClientId = "wall";
+        await using var viewer = await MqttProbe.ConnectAsync(right);
         await using var stranger = new MqttProbe();
 
-        Assert.Equal(MqttClientConnectResultCode.BadUserNameOrPassword, (await stranger.Client.ConnectAsync(guessed)).ResultCode);
+        var connAck = await stranger.Client.ConnectAsync(wrong);
 
-        await viewer.Client.PingAsync();
+        Assert.Equal(MqttClientConnectResultCode.BadUserNameOrPassword, connAck.ResultCode);
+        await AssertStillConnectedAsync(viewer);
     }
 
     [Fact]
     public async Task No_client_publishes_what_is_the_services_not_even_by_its_last_will()
     {
         await using var twin = await TestService.StartAsync();
-        var (watcher, forger) = (await twin.ProbeAsync("#"), await twin.ProbeAsync("nothing"));
+        var watcher = await twin.ProbeAsync("#");
+        var forger = await twin.ProbeAsync("nothing");
         string[] topics =
         [
-            Topics.State("cluster-1"), Topics.Events("cluster-1", "fail"), Topics.Replies("cluster-1"), Topics.FleetSummary,
-            Topics.FleetReplies, Topics.NodeStatus("twin"), Topics.Commands("cluster-1/events"),
-            Topics.Commands("cluster-1") + "/more", "$SYS/broker",
+            Topics.State("cluster-1"),
+            Topics.Events("cluster-1", "fail"),
+            Topics.Replies("cluster-1"),
+            Topics.FleetSummary,
+            Topics.FleetReplies,
+            Topics.NodeStatus("twin"),
+            Topics.Commands("cluster-1/events"),
+            Topics.Commands("cluster-1") + "/more",
+            "$SYS/broker",
         ];
         foreach (var topic in topics)
         {
-            Assert.Equal(
-                MqttClientPublishReasonCode.NotAuthorized, (await forger.PublishAsync(topic, "forged", retain: true)).ReasonCode);
-            using var dying = new RawClient();
-            await dying.ConnectAsync(twin.MqttUrl, new MqttConnectPacket
+            var pubAck = await forger.PublishAsync(topic, "forged", retain: true);
+            Assert.Equal(MqttClientPublishReasonCode.NotAuthorized, pubAck.ReasonCode);
+
+            // It closes with no DISCONNECT, so the broker goes to publish its will.
+            using var clientWithWill = new RawClient();
+            await clientWithWill.ConnectAsync(twin.MqttUrl, new MqttConnectPacket
             {
                 ClientId = "",
                 CleanSession = true,
@@ -145,8 +176,9 @@ public sealed class RoleTests
             });
         }
 
+        // Each topic is refused twice: as a PUBLISH and as a will.
         await Eventually.HoldsAsync(async () => await twin.MetricAsync("twin_refusals_total", "denied") == 2 * topics.Length);
-        await watcher.SendAsync("cluster-1", Clear);
+        await watcher.SendAsync("cluster-1", ClearAll);
         Assert.DoesNotContain("forged", watcher.Messages.Select(MqttProbe.Text));
     }
 
@@ -154,7 +186,7 @@ public sealed class RoleTests
     public async Task HTTP_gives_each_role_what_MQTT_does()
     {
         await using var twin = await StartAsync();
-        (HttpMethod Method, string Path, int Viewer, int Operator)[] routes =
+        (HttpMethod Method, string Path, int ViewerStatus, int OperatorStatus)[] routes =
         [
             (HttpMethod.Get, "/api/v1/units", 200, 200),
             (HttpMethod.Get, "/metrics", 200, 200),
@@ -163,33 +195,50 @@ public sealed class RoleTests
             (HttpMethod.Put, "/api/v1/units/new", 403, 400),
             (HttpMethod.Delete, "/api/v1/units/bench-2", 403, 204),
         ];
-        foreach (var (method, path, viewer, chief) in routes)
+        string?[] credentials =
+        [
+            null,
+            "operator:wrong",
+            "bench-1:bench-1's secret",
+            "viewer:viewer's secret",
+            "operator:operator's secret",
+        ];
+        foreach (var (method, path, viewerStatus, operatorStatus) in routes)
         {
-            int[] statuses =
-            [
-                await StatusAsync(null), await StatusAsync("operator:wrong"), await StatusAsync("bench-1:bench-1's secret"),
-                await StatusAsync("viewer:viewer's secret"), await StatusAsync("operator:operator's secret"),
-            ];
-            Assert.Equal($"{path} 401 401 403 {viewer} {chief}", $"{path} {string.Join(' ', statuses)}");
-
-            async Task<int> StatusAsync(string? pair)
+            List<int> statuses = [];
+            foreach (var nameAndPassword in credentials)
             {
-                using var request = new HttpRequestMessage(method, path) { Content = JsonContent.Create(new { clear = "all" }) };
-                request.Headers.Authorization = pair is null
-                    ? null
-                    : new AuthenticationHeaderValue("Basic", Convert.ToBase64String(Encoding.UTF8.GetBytes(pair)));
-                return (int)(await twin.Http.SendAsync(request)).StatusCode;
+                statuses.Add(await GetStatusAsync(twin, method, path, nameAndPassword));
             }
+
+            Assert.Equal($"{path} 401 401 403 {viewerStatus} {operatorStatus}", $"{path} {string.Join(' ', statuses)}");
         }
 
         Assert.Equal(HttpStatusCode.OK, (await twin.Http.GetAsync("/healthz")).StatusCode);
     }
 
-    private static Account Hire(string name, Role role, params string[] units) =>
+    private static Account CreateAccount(string name, Role role, params string[] units) =>
         new(new User(name, role, [.. units]), PasswordHash.Of($"{name}'s secret", rounds: 10));
 
-    private static Task<TestService> StartAsync() => TestService.StartAsync(Fleet, settings => settings.WithUsers(Staff));
+    private static Task<TestService> StartAsync() => TestService.StartAsync(Fleet, settings => settings.WithUsers(AllUsers));
 
-    private static BrokerAddress As(TestService twin, string user) =>
+    /// <summary>The broker's address with the user's name and right password.</summary>
+    private static BrokerAddress AddressFor(TestService twin, string user) =>
         twin.Broker with { User = user, Password = $"{user}'s secret" };
+
+    /// <summary>A ping throws if the broker has closed the connection.</summary>
+    private static Task AssertStillConnectedAsync(MqttProbe probe) => probe.Client.PingAsync();
+
+    private static async Task<int> GetStatusAsync(TestService twin, HttpMethod method, string path, string? nameAndPassword)
+    {
+        using var request = new HttpRequestMessage(method, path) { Content = JsonContent.Create(new { clear = "all" }) };
+        if (nameAndPassword is not null)
+        {
+            var encoded = Convert.ToBase64String(Encoding.UTF8.GetBytes(nameAndPassword));
+            request.Headers.Authorization = new AuthenticationHeaderValue("Basic", encoded);
+        }
+
+        using var response = await twin.Http.SendAsync(request);
+        return (int)response.StatusCode;
+    }
 }

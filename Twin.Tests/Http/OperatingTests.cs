@@ -9,9 +9,10 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Http;
 
+/// <summary>The HTTP routes that change something, who may use them, and the health probes.</summary>
 public class OperatingTests
 {
-    private const string Short = """{ "id": "c1", "inject": { "fault": "led-short", "channel": 3 } }""";
+    private const string ShortedLeds = """{ "id": "c1", "inject": { "fault": "led-short", "channel": 3 } }""";
     private const string Traceparent = "00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01";
 
     [Fact]
@@ -22,27 +23,34 @@ public class OperatingTests
         await probe.StateAsync("cluster-1", state => state.Mode == Mode.Running);
         for (var repeat = 0; repeat < 2; repeat++)
         {
-            var answer = await twin.Http.CallAsync("POST units/cluster-1/commands", Short, traceparent: Traceparent);
-            Assert.Equal((200, new CommandReply("c1", true)), (answer.Status, answer.As<CommandReply>()));
+            var response = await twin.Http.CallAsync("POST units/cluster-1/commands", ShortedLeds, traceparent: Traceparent);
+            Assert.Equal(200, response.Status);
+            Assert.Equal(new CommandReply("c1", Ok: true), response.As<CommandReply>());
         }
 
         var fail = await probe.EventAsync<FailChanged>();
         var state = (await twin.Http.CallAsync("GET units/cluster-1")).As<UnitState>();
-        Assert.Equal((true, ChannelStatus.Latched, Traceparent), (state.Fail2, state.Channels[2].Status, fail.Traceparent));
+        Assert.True(state.Fail2);
+        Assert.Equal(ChannelStatus.Latched, state.Channels[2].Status);
+        Assert.Equal(Traceparent, fail.Traceparent);
 
         var history = (await twin.Http.CallAsync("GET units/cluster-1/events")).As<EventPage>();
-        Assert.Equal(Enumerable.Range(1, (int)state.Seq), history.Events.Select(happening => (int)happening.Seq));
+        Assert.Equal(Enumerable.Range(1, (int)state.Seq), history.Events.Select(unitEvent => (int)unitEvent.Seq));
         Assert.Single(history.Events.OfType<CommandApplied>());
         Assert.Contains(fail, history.Events);
 
         var page = (await twin.Http.CallAsync("GET units/cluster-1/events?after=1&limit=2")).As<EventPage>();
         Assert.Equal(history.Events.Skip(1).Take(2), page.Events);
-        Assert.Equal((true, false), (page.More, history.More));
+        Assert.True(page.More);
+        Assert.False(history.More);
 
         var scenario = (await twin.Http.CallAsync("GET units/cluster-1/scenario")).Body;
         Schemas.AssertTakes("scenario", scenario);
-        var timeless = history.Events.Select(happening => happening with { Unit = null, Time = null, Traceparent = null });
-        Assert.Equal(timeless, (await Lab.RunAsync(scenario)).Events);
+
+        // A replay has no unit id, wall clock or trace.
+        var eventsAsReplayed = history.Events
+            .Select(unitEvent => unitEvent with { Unit = null, Time = null, Traceparent = null });
+        Assert.Equal(eventsAsReplayed, (await Lab.RunAsync(scenario)).Events);
     }
 
     [Fact]
@@ -59,7 +67,9 @@ public class OperatingTests
         Assert.Equal(1, (await twin.Http.CallAsync("GET units?label=site=lab")).As<UnitPage>().Total);
 
         // ILED = 5000 / RISET
-        Assert.Equal(0.1, (await probe.StateAsync("rig:1", state => state.Mode == Mode.Running)).Channels[0].Current ?? 0, 1e-3);
+        var running = await probe.StateAsync("rig:1", state => state.Mode == Mode.Running);
+        Assert.Equal(0.1, running.Channels[0].Current ?? 0, tolerance: 1e-3);
+
         var changed = await twin.Http.CallAsync("PUT units/rig:1", """{ "board": "bd9421-reference" }""");
         Assert.Equal((200, "BD9421"), (changed.Status, changed.As<UnitState>().Chip));
 
@@ -73,47 +83,49 @@ public class OperatingTests
     public async Task Each_role_may_do_its_own_part_and_no_more()
     {
         User[] users = [new("viewer", Role.Viewer, []), new("operator", Role.Operator, []), new("field-1", Role.Device, [])];
-        await using var twin = await TestService.StartAsync(
-            Calls.MixedFleet,
-            settings => settings.WithUsers(new Users(users.Select(user => new Account(user, PasswordHash.Of(user.Name))))));
+        var accounts = users.Select(user => new Account(user, PasswordHash.Of(user.Name)));
+        await using var twin =
+            await TestService.StartAsync(Calls.MixedFleet, settings => settings.WithUsers(new Users(accounts)));
+        string?[] callers = [null, "viewer", "operator", "field-1"];
         var sample = $$"""{ "time": "{{DateTime.UtcNow:O}}", "vcc": 12 }""";
         (string Request, string? Body, string Statuses)[] table =
         [
-            // Nobody, the viewer, the operator, the device.
+            // One status for each of the callers, in their order.
             ("GET /readyz", null, "200 200 200 200"),
             ("GET /metrics", null, "401 200 200 403"),
             ("GET units", null, "401 200 200 403"),
             ("GET units/cluster-1/events", null, "401 200 200 403"),
-            ("POST units/cluster-1/commands", Short, "401 403 200 403"),
-            ("POST fleet/commands", Short, "401 403 200 403"),
+            ("POST units/cluster-1/commands", ShortedLeds, "401 403 200 403"),
+            ("POST fleet/commands", ShortedLeds, "401 403 200 403"),
             ("POST units/field-1/telemetry", sample, "401 403 202 202"),
             ("POST units/field-2/telemetry", sample, "401 403 202 403"),
             ("PUT units/new", """{ "board": "bd8113-reference" }""", "401 403 201 403"),
             ("DELETE units/new", null, "401 403 204 403"),
         ];
-        foreach (var (request, body, statuses) in table)
+        foreach (var (request, body, expectedStatuses) in table)
         {
-            List<int> answers = [];
-            foreach (var user in users.Select(user => user.Name).Prepend(null))
+            List<int> actualStatuses = [];
+            foreach (var caller in callers)
             {
-                answers.Add((await twin.Http.CallAsync(request, body, user)).Status);
+                var response = await twin.Http.CallAsync(request, body, caller);
+                actualStatuses.Add(response.Status);
             }
 
-            Assert.Equal((request, statuses), (request, string.Join(' ', answers)));
+            Assert.Equal((request, expectedStatuses), (request, string.Join(' ', actualStatuses)));
         }
     }
 
     [Fact]
     public async Task A_client_past_its_rate_is_refused()
     {
-        var limiter = new CommandLimiter(1, new FakeTimeProvider());
+        var limiter = new CommandLimiter(perSecond: 1, new FakeTimeProvider());
         await using var twin = await TestService.StartAsync(adjust: builder => builder.Services.AddSingleton(limiter));
         for (var sent = 0; sent < CommandLimiter.BurstSeconds; sent++)
         {
-            Assert.Equal(200, (await twin.Http.CallAsync("POST units/cluster-1/commands", Short)).Status);
+            Assert.Equal(200, (await twin.Http.CallAsync("POST units/cluster-1/commands", ShortedLeds)).Status);
         }
 
-        (await twin.Http.CallAsync("POST units/cluster-1/commands", Short)).AssertProblem(429, "too many commands");
+        (await twin.Http.CallAsync("POST units/cluster-1/commands", ShortedLeds)).AssertProblem(429, "too many commands");
     }
 
     [Fact]
@@ -122,17 +134,18 @@ public class OperatingTests
         var fleet = new ScriptedFleet { Answer = _ => new FleetResult(FleetResultKind.Unavailable, "the disk is full") };
         await using var twin = await TestService.StartAsync(
             null, adjust: builder => builder.Services.AddSingleton<IFleet>(fleet));
-        var well = fleet.Status;
+        var healthy = fleet.Status;
 
-        fleet.Status = well with { Ready = false };
+        fleet.Status = healthy with { Ready = false };
         (await twin.Http.CallAsync("GET /readyz")).AssertProblem(503, "still starting");
-        fleet.Status = well with { Trouble = "the disk is full" };
+
+        fleet.Status = healthy with { Trouble = "the disk is full" };
         (await twin.Http.CallAsync("GET /readyz")).AssertProblem(503, "the disk is full");
-        (await twin.Http.CallAsync("POST units/a/commands", Short)).AssertProblem(503, "the disk is full");
+        (await twin.Http.CallAsync("POST units/a/commands", ShortedLeds)).AssertProblem(503, "the disk is full");
         (await twin.Http.CallAsync("GET units/a/events")).AssertProblem(503, "the store is away");
         Assert.Equal(200, (await twin.Http.CallAsync("GET /healthz")).Status);
 
-        fleet.Status = well;
+        fleet.Status = healthy;
         Assert.Equal(200, (await twin.Http.CallAsync("GET /readyz")).Status);
     }
 }

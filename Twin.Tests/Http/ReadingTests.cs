@@ -5,29 +5,8 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Http;
 
-/// <summary>One service for the tests that change nothing.</summary>
-public sealed class StillFleet : IAsyncLifetime
-{
-    private TestService? service;
-
-    internal HttpClient Http => service?.Http ?? throw new InvalidOperationException("The service has not started.");
-
-    public async Task InitializeAsync()
-    {
-        service = await TestService.StartAsync("""
-            groups:
-              - { name: cluster, board: bd81a74-reference, count: 11, labels: { site: plant-1 } }
-              - { name: sign, board: bd9421-reference, count: 2, labels: { site: depot, line: "a:b" } }
-              - { name: broken, board: bd81a74-reference, labels: { site: depot }, faults: [{ fault: led-short, channel: 1 }] }
-              - { name: field, board: bd81a74-reference, source: real }
-            """);
-        await Eventually.HoldsAsync(() => service.Get<FleetView>().Find("broken-1")?.Health == Health.Degraded);
-    }
-
-    public async Task DisposeAsync() => await (service?.DisposeAsync() ?? default);
-}
-
-public class ReadingTests(StillFleet fleet) : IClassFixture<StillFleet>
+/// <summary>The HTTP routes that only read, and the requests that are refused and so change nothing.</summary>
+public class ReadingTests(ReadOnlyServiceFixture service) : IClassFixture<ReadOnlyServiceFixture>
 {
     [Theory]
     [InlineData("offset=8&limit=4", 15, "cluster-8 cluster-9 cluster-10 cluster-11")]
@@ -45,8 +24,10 @@ public class ReadingTests(StillFleet fleet) : IClassFixture<StillFleet>
     [InlineData("search=DEPO&limit=99999999", 3, "broken-1 sign-1 sign-2")]
     public async Task Units_are_filtered_and_paged(string query, int total, string ids)
     {
-        var page = (await fleet.Http.CallAsync($"GET units?{query}")).As<UnitPage>();
-        Assert.Equal((total, ids), (page.Total, string.Join(' ', page.Units.Select(state => state.Unit))));
+        var page = (await service.Http.CallAsync($"GET units?{query}")).As<UnitPage>();
+
+        Assert.Equal(total, page.Total);
+        Assert.Equal(ids, string.Join(' ', page.Units.Select(state => state.Unit)));
     }
 
     [Theory]
@@ -73,46 +54,95 @@ public class ReadingTests(StillFleet fleet) : IClassFixture<StillFleet>
     [InlineData("PUT units/a+b", """{"board":"bd81a74-reference"}""", 400, "a unit id is")]
     [InlineData("PUT units/new", """{"board":"examples/boards/cluster.yaml"}""", 400, "refused")]
     [InlineData("PUT units/new", """{"board":{"base":"bd81a74-reference","chip":"chip.yaml"}}""", 400, "refused")]
-    public async Task What_is_wrong_is_told_as_a_problem(string request, string? body, int status, string detail) =>
-        (await fleet.Http.CallAsync(request, body)).AssertProblem(status, detail);
+    public async Task A_bad_request_is_answered_with_problem_details(string request, string? body, int status, string detail)
+    {
+        var response = await service.Http.CallAsync(request, body);
+
+        response.AssertProblem(status, detail);
+    }
 
     [Theory]
     [InlineData("POST units/cluster-1/commands", 64)]
     [InlineData("POST units/field-1/telemetry", 16)]
     [InlineData("PUT units/new", 256)]
-    public async Task A_body_past_its_limit_is_refused(string request, int kibibytes) =>
-        (await fleet.Http.CallAsync(request, new string(' ', (kibibytes * 1024) + 1))).AssertProblem(413, $"{kibibytes * 1024}");
+    public async Task A_body_past_its_limit_is_refused(string request, int limitKiB)
+    {
+        var limitBytes = limitKiB * 1024;
+
+        var response = await service.Http.CallAsync(request, new string(' ', limitBytes + 1));
+
+        response.AssertProblem(413, $"{limitBytes}");
+    }
 
     [Fact]
     public async Task OpenAPI_has_every_route_and_no_loose_reference()
     {
-        var answer = await fleet.Http.CallAsync("GET /openapi/v1.json");
-        var document = JsonNode.Parse(answer.Body);
-        string[] unit = ["get ", "put ", "delete ", "post /commands", "post /telemetry", "get /events", "get /scenario"];
         string[] routes =
         [
-            "get /healthz", "get /readyz", "get /api/v1/units", "get /api/v1/fleet/summary", "post /api/v1/fleet/commands",
-            .. unit.Select(route => route.Replace(" ", " /api/v1/units/{unit}")),
+            "get /healthz",
+            "get /readyz",
+            "get /api/v1/units",
+            "get /api/v1/fleet/summary",
+            "post /api/v1/fleet/commands",
+            "get /api/v1/units/{unit}",
+            "put /api/v1/units/{unit}",
+            "delete /api/v1/units/{unit}",
+            "post /api/v1/units/{unit}/commands",
+            "post /api/v1/units/{unit}/telemetry",
+            "get /api/v1/units/{unit}/events",
+            "get /api/v1/units/{unit}/scenario",
         ];
-        var paths = document?["paths"]?.AsObject() ?? [];
-        var listed = paths.SelectMany(path => path.Value?.AsObject().Select(method => $"{method.Key} {path.Key}") ?? []);
-        Assert.Equal(routes.Order(), listed.Order());
 
-        var references = answer.Body.Split("\"$ref\": \"").Skip(1).Select(rest => rest[..rest.IndexOf('"')]).ToList();
+        var response = await service.Http.CallAsync("GET /openapi/v1.json");
+
+        var document = JsonNode.Parse(response.Body);
+        Assert.Equal(routes.Order(), ListRoutes(document).Order());
+        var references = ListReferences(response.Body);
         Assert.Contains("#/components/schemas/UnitCommand", references);
-        Assert.All(
-            references, reference => Assert.NotNull(reference.Split('/').Skip(1).Aggregate(document, (node, key) => node?[key])));
+        Assert.All(references, reference => Assert.NotNull(Resolve(document, reference)));
     }
 
     [Fact]
     public async Task The_contracts_are_served_as_they_stand_in_the_docs()
     {
-        foreach (var name in Directory.GetFiles(Repo.PathTo("docs/schemas")).Select(path => $"schemas/{Path.GetFileName(path)}")
-            .Append("asyncapi.yaml"))
+        var schemas = Directory.GetFiles(Repo.PathTo("docs/schemas")).Select(path => $"schemas/{Path.GetFileName(path)}");
+        foreach (var name in schemas.Append("asyncapi.yaml"))
         {
-            Assert.Equal(await File.ReadAllTextAsync(Repo.PathTo($"docs/{name}")), await fleet.Http.GetStringAsync(name));
+            var inDocs = await File.ReadAllTextAsync(Repo.PathTo($"docs/{name}"));
+            Assert.Equal(inDocs, await service.Http.GetStringAsync(name));
         }
 
-        Schemas.AssertTakes("summary", (await fleet.Http.CallAsync("GET fleet/summary")).Body);
+        Schemas.AssertTakes("summary", (await service.Http.CallAsync("GET fleet/summary")).Body);
+    }
+
+    /// <summary>Each operation of an OpenAPI document, as its method and its path.</summary>
+    private static IEnumerable<string> ListRoutes(JsonNode? document)
+    {
+        foreach (var (path, operations) in document?["paths"]?.AsObject() ?? [])
+        {
+            foreach (var (method, _) in operations?.AsObject() ?? [])
+            {
+                yield return $"{method} {path}";
+            }
+        }
+    }
+
+    /// <summary>The value of every <c>$ref</c> in a JSON text.</summary>
+    private static List<string> ListReferences(string json)
+    {
+        var textsAfterKey = json.Split("\"$ref\": \"").Skip(1);
+        return [.. textsAfterKey.Select(text => text[..text.IndexOf('"')])];
+    }
+
+    /// <summary>Follows a reference such as <c>#/components/schemas/Fault</c>; null when it leads nowhere.</summary>
+    private static JsonNode? Resolve(JsonNode? document, string reference)
+    {
+        var node = document;
+        foreach (var key in reference.Split('/').Skip(1))
+        {
+            node = node?[key];
+        }
+
+        return node;
     }
 }

@@ -14,6 +14,9 @@ namespace Twin.Tests.Mqtt;
 /// <summary>How the embedded broker is reached, and the limits on one connection.</summary>
 public sealed class ConnectionTests
 {
+    private const string ClearAll = """{ "clear": "all" }""";
+    private const byte ConnectHeader = 0x10;
+
     [Theory]
     [InlineData(MqttProtocolVersion.V311)]
     [InlineData(MqttProtocolVersion.V500)]
@@ -24,7 +27,7 @@ public sealed class ConnectionTests
         options.ClientId = "";
         await using var probe = await MqttProbe.ConnectAsync(options, Topics.Root + "#");
 
-        Assert.True((await probe.SendAsync("cluster-1", """{ "clear": "all" }""")).Ok);
+        Assert.True((await probe.SendAsync("cluster-1", ClearAll)).Ok);
 
         await twin.StopAsync();
         await probe.UntilAsync(message => MqttProbe.Text(message) == "offline");
@@ -38,11 +41,11 @@ public sealed class ConnectionTests
         using var client = new RawClient(MqttProtocolVersion.V500);
         await client.ConnectAsync(twin.MqttUrl);
 
-        // PUBLISH, with 0x40000 = 256 KiB to follow its header.
+        // The fixed header of a PUBLISH whose Remaining Length is 256 KiB.
         await client.SendAsync([0x30, 0x80, 0x80, 0x10]);
 
-        Assert.Equal(
-            MqttDisconnectReasonCode.PacketTooLarge, Assert.IsType<MqttDisconnectPacket>(await client.ReceiveAsync()).ReasonCode);
+        var disconnect = Assert.IsType<MqttDisconnectPacket>(await client.ReceiveAsync());
+        Assert.Equal(MqttDisconnectReasonCode.PacketTooLarge, disconnect.ReasonCode);
         Assert.Null(await client.ReceiveAsync());
         await Eventually.HoldsAsync(async () => await twin.MetricAsync("twin_refusals_total", "too-large") == 1);
     }
@@ -51,18 +54,31 @@ public sealed class ConnectionTests
     public async Task Random_bytes_end_that_connection_and_no_other()
     {
         await using var twin = await TestService.StartAsync();
-        var (probe, random) = (await twin.ProbeAsync(), new Random(4));
+        var probe = await twin.ProbeAsync();
+        var random = new Random(4);
         for (var round = 0; round < 200; round++)
         {
             using var client = new RawClient(round % 2 == 0 ? MqttProtocolVersion.V311 : MqttProtocolVersion.V500);
-            await (round % 4 == 0 ? client.OpenAsync(twin.MqttUrl) : client.ConnectAsync(twin.MqttUrl));
             var bytes = new byte[random.Next(2, 40)];
             random.NextBytes(bytes);
-            (bytes[0], bytes[1]) = ((byte)(round % 4 == 0 ? 0x10 : bytes[0]), (byte)(bytes.Length - 2));
+
+            // A true Remaining Length gets the bytes as far as the decoder.
+            bytes[1] = (byte)(bytes.Length - 2);
+            var isBadConnect = round % 4 == 0;
+            if (isBadConnect)
+            {
+                bytes[0] = ConnectHeader;
+                await client.OpenAsync(twin.MqttUrl);
+            }
+            else
+            {
+                await client.ConnectAsync(twin.MqttUrl);
+            }
+
             await client.SendAsync(bytes);
         }
 
-        Assert.True((await probe.SendAsync("cluster-1", """{ "clear": "all" }""")).Ok);
+        Assert.True((await probe.SendAsync("cluster-1", ClearAll)).Ok);
         await Eventually.HoldsAsync(() => twin.Get<BrokerPorts>().Clients.Count == 1);
         Assert.DoesNotContain(" error ", twin.Log);
     }
@@ -70,17 +86,18 @@ public sealed class ConnectionTests
     [Fact]
     public async Task A_connection_that_says_nothing_or_falls_silent_is_closed()
     {
-        var hasty = new BrokerLimits { ConnectTimeout = TimeSpan.FromMilliseconds(100) };
-        await using var impatient = await TestService.StartAsync(null, settings => settings.WithBrokerLimits(hasty));
+        var limits = new BrokerLimits { ConnectTimeout = TimeSpan.FromMilliseconds(100) };
+        await using var twinWithShortTimeout = await TestService.StartAsync(null, settings => settings.WithBrokerLimits(limits));
         await using var twin = await TestService.StartAsync(null);
-        using RawClient mute = new(), silent = new();
+        using var neverConnects = new RawClient();
+        using var neverPings = new RawClient();
 
-        await mute.OpenAsync(impatient.MqttUrl);
-        await silent.ConnectAsync(
+        await neverConnects.OpenAsync(twinWithShortTimeout.MqttUrl);
+        await neverPings.ConnectAsync(
             twin.MqttUrl, new MqttConnectPacket { ClientId = "silent", CleanSession = true, KeepAlivePeriod = 1 });
 
-        Assert.Null(await mute.ReceiveAsync());
-        Assert.Null(await silent.ReceiveAsync());
+        Assert.Null(await neverConnects.ReceiveAsync());
+        Assert.Null(await neverPings.ReceiveAsync());
     }
 
     [Theory]
@@ -92,12 +109,8 @@ public sealed class ConnectionTests
         using var client = new RawClient();
         await client.ConnectAsync(twin.MqttUrl);
 
-        await client.SendAsync(new MqttSubscribePacket
-        {
-            PacketIdentifier = 1,
-            TopicFilters =
-                [.. Enumerable.Range(0, count).Select(n => new MqttTopicFilter { Topic = $"{n}".PadRight(length, 'x') })],
-        });
+        var filters = Enumerable.Range(0, count).Select(n => new MqttTopicFilter { Topic = $"{n}".PadRight(length, 'x') });
+        await client.SendAsync(new MqttSubscribePacket { PacketIdentifier = 1, TopicFilters = [.. filters] });
 
         Assert.Null(await client.ReceiveAsync());
     }
@@ -106,24 +119,26 @@ public sealed class ConnectionTests
     public async Task Commands_past_the_rate_are_refused_with_a_reply_for_that_client_alone()
     {
         var clock = new FakeTimeProvider();
-        await using var twin =
-            await TestService.StartAsync(adjust: builder => builder.Services.AddSingleton(new CommandLimiter(1, clock)));
-        var (hasty, other) = (await twin.ProbeAsync(), await twin.ProbeAsync());
-        const string Clear = """{ "clear": "all" }""";
+        var limiter = new CommandLimiter(perSecond: 1, clock);
+        await using var twin = await TestService.StartAsync(adjust: builder => builder.Services.AddSingleton(limiter));
+        var tooFast = await twin.ProbeAsync();
+        var other = await twin.ProbeAsync();
         for (var n = 0; n < CommandLimiter.BurstSeconds; n++)
         {
-            Assert.True((await hasty.SendAsync("cluster-1", Clear)).Ok);
+            Assert.True((await tooFast.SendAsync("cluster-1", ClearAll)).Ok);
         }
 
-        Assert.Contains("too many commands", (await hasty.SendAsync("cluster-1", Clear)).Error);
-        Assert.Equal(
-            MqttClientPublishReasonCode.QuotaExceeded, (await hasty.PublishAsync(Topics.FleetCommands, Clear)).ReasonCode);
-        Assert.False(MqttProbe.Read<FleetReply>(await hasty.UntilAsync(message => message.Topic == Topics.FleetReplies)).Ok);
-        Assert.True((await other.SendAsync("cluster-1", Clear)).Ok);
+        Assert.Contains("too many commands", (await tooFast.SendAsync("cluster-1", ClearAll)).Error);
+        var pubAck = await tooFast.PublishAsync(Topics.FleetCommands, ClearAll);
+        Assert.Equal(MqttClientPublishReasonCode.QuotaExceeded, pubAck.ReasonCode);
+        var fleetReply = await tooFast.UntilAsync(message => message.Topic == Topics.FleetReplies);
+        Assert.False(MqttProbe.Read<FleetReply>(fleetReply).Ok);
+        Assert.True((await other.SendAsync("cluster-1", ClearAll)).Ok);
 
+        // A second earns one more command.
         clock.Advance(TimeSpan.FromSeconds(1));
-        Assert.True((await hasty.SendAsync("cluster-1", Clear)).Ok);
-        Assert.False((await hasty.SendAsync("cluster-1", Clear)).Ok);
+        Assert.True((await tooFast.SendAsync("cluster-1", ClearAll)).Ok);
+        Assert.False((await tooFast.SendAsync("cluster-1", ClearAll)).Ok);
     }
 
     [Fact]
@@ -132,26 +147,27 @@ public sealed class ConnectionTests
         await using var twin = await TestService.StartAsync();
         var probe = await twin.ProbeAsync(Topics.Replies(Topics.Any));
 
-        await Task.WhenAll(Enumerable.Range(0, 3000)
-            .Select(n => probe.PublishAsync(Topics.Commands("cluster-1"), $$"""{ "id": {{n}}, "clear": "all" }""")));
+        var commands = Enumerable.Range(0, 3000).Select(n => $$"""{ "id": {{n}}, "clear": "all" }""");
+        await Task.WhenAll(commands.Select(command => probe.PublishAsync(Topics.Commands("cluster-1"), command)));
 
-        Assert.All((await probe.FirstAsync(3000)).Select(MqttProbe.Read<CommandReply>), reply => Assert.Null(reply.Error));
+        var replies = await probe.FirstAsync(3000);
+        Assert.All(replies.Select(MqttProbe.Read<CommandReply>), reply => Assert.Null(reply.Error));
     }
 
     [Fact]
-    public async Task Clients_retain_nothing_of_the_service_and_only_so_much_else()
+    public async Task Clients_cannot_retain_the_services_topics_and_have_a_quota_of_others()
     {
         await using var twin = await TestService.StartAsync(null);
         var sender = await twin.ProbeAsync("nothing");
         await sender.PublishAsync(Topics.Commands("cluster-1"), "{}", retain: true);
         await sender.PublishAsync(Topics.Telemetry("cluster-1"), "{}", retain: true);
-        await Task.WhenAll(
-            Enumerable.Range(0, RetainedTopicQuota.MaxTopics + 1).Select(n => sender.PublishAsync($"other/{n}", "x", retain: true)));
+        var oneTooMany = Enumerable.Range(0, RetainedTopicQuota.MaxTopics + 1).Select(n => $"other/{n}");
+        await Task.WhenAll(oneTooMany.Select(topic => sender.PublishAsync(topic, "x", retain: true)));
 
-        var retained = (await twin.Get<EmbeddedBus>().Server.GetRetainedMessagesAsync()).Select(message => message.Topic)
-            .ToList();
+        var retained = await twin.Get<EmbeddedBus>().Server.GetRetainedMessagesAsync();
 
-        Assert.Equal(RetainedTopicQuota.MaxTopics, retained.Count(topic => topic.StartsWith("other/", StringComparison.Ordinal)));
-        Assert.DoesNotContain(retained, topic => UnitTopic.Of(topic) is not null);
+        var topics = retained.Select(message => message.Topic).ToList();
+        Assert.Equal(RetainedTopicQuota.MaxTopics, topics.Count(topic => topic.StartsWith("other/", StringComparison.Ordinal)));
+        Assert.DoesNotContain(topics, topic => UnitTopic.Of(topic) is not null);
     }
 }

@@ -7,12 +7,16 @@ using MQTTnet.Server;
 using Twin.Host.Access;
 using Twin.Host.Mqtt;
 using Twin.Host.Parsing;
+using Twin.Tests.Http;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Mqtt;
 
+/// <summary>The service on an outside broker that stops, restarts, refuses things or speaks only MQTT 3.1.1.</summary>
 public sealed class OutsideBrokerTests
 {
+    private const string ClearAll = """{ "clear": "all" }""";
+
     [SkippableFact]
     public async Task No_event_is_lost_or_out_of_order_when_Mosquitto_is_stopped_and_started_in_mid_run()
     {
@@ -21,35 +25,40 @@ public sealed class OutsideBrokerTests
         var session = MqttProbe.Options(broker.Address, MqttProtocolVersion.V311);
         session.CleanSession = false;
         await using var before = await MqttProbe.ConnectAsync(session, Topics.Events("cluster-1", Topics.Any));
-        using var enough = new CancellationTokenSource();
-        var sent = 0;
-        var sending = Task.Run(async () =>
-        {
-            while (!enough.IsCancellationRequested)
-            {
-                var command = new { id = $"c{sent}", set = new { ambient = 20 + (sent % 10) } };
-                (await twin.Http.PostAsJsonAsync("/api/v1/units/cluster-1/commands", command)).EnsureSuccessStatusCode();
-                Interlocked.Increment(ref sent);
-                await Task.Delay(5);
-            }
-        });
+        using var stopSending = new CancellationTokenSource();
+        var sentCount = 0;
+        var sending = Task.Run(SendCommandsOverHttpAsync);
 
         await before.FirstAsync(20);
         await broker.StopAsync();
-        await Eventually.HoldsAsync(
-            async () => (await twin.Http.GetAsync("/readyz")).StatusCode == HttpStatusCode.ServiceUnavailable);
-        var whenAway = sent;
-        await Eventually.HoldsAsync(() => sent > whenAway + 20 || sending.IsCompleted);
+        await Eventually.HoldsAsync(async () => await GetReadinessAsync(twin) == HttpStatusCode.ServiceUnavailable);
+        var sentWhenStopped = sentCount;
+        await Eventually.HoldsAsync(() => sentCount > sentWhenStopped + 20 || sending.IsCompleted);
         await broker.ResumeAsync();
         await using var after = await MqttProbe.ConnectAsync(session);
-        await enough.CancelAsync();
+        await stopSending.CancelAsync();
         await sending;
 
-        await after.EventAsync<CommandApplied>(e => e.Id == $"c{sent - 1}");
-        var events = before.Events.Concat(after.Events).DistinctBy(e => e.Seq).ToList();
-        Assert.Equal(Enumerable.Range(0, events.Count).Select(n => events[0].Seq + n), events.Select(e => e.Seq));
-        Assert.Equal(Enumerable.Range(0, sent).Select(n => $"c{n}"), events.OfType<CommandApplied>().Select(e => e.Id));
-        await Eventually.HoldsAsync(async () => (await twin.Http.GetAsync("/readyz")).IsSuccessStatusCode);
+        // Delivery is at least once, so repeats are dropped before the order is checked.
+        await after.EventAsync<CommandApplied>(applied => applied.Id == $"c{sentCount - 1}");
+        var events = before.Events.Concat(after.Events).DistinctBy(unitEvent => unitEvent.Seq).ToList();
+        var consecutiveSeqs = Enumerable.Range(0, events.Count).Select(n => events[0].Seq + n);
+        Assert.Equal(consecutiveSeqs, events.Select(unitEvent => unitEvent.Seq));
+        var sentIds = Enumerable.Range(0, sentCount).Select(n => $"c{n}");
+        Assert.Equal(sentIds, events.OfType<CommandApplied>().Select(applied => applied.Id));
+        await Eventually.HoldsAsync(async () => await GetReadinessAsync(twin) == HttpStatusCode.OK);
+
+        async Task SendCommandsOverHttpAsync()
+        {
+            while (!stopSending.IsCancellationRequested)
+            {
+                var command = new { id = $"c{sentCount}", set = new { ambient = 20 + (sentCount % 10) } };
+                var response = await twin.Http.PostAsJsonAsync("/api/v1/units/cluster-1/commands", command);
+                response.EnsureSuccessStatusCode();
+                Interlocked.Increment(ref sentCount);
+                await Task.Delay(5);
+            }
+        }
     }
 
     [SkippableFact]
@@ -57,7 +66,8 @@ public sealed class OutsideBrokerTests
     {
         await using var broker = await Mosquitto.StartAsync();
         await using var twin = await TestService.StartAsync(change: settings => settings.WithBroker(broker.Address));
-        await (await twin.ProbeAsync()).StateAsync("cluster-3", state => state.Mode == Mode.Running);
+        var before = await twin.ProbeAsync();
+        await before.StateAsync("cluster-3", state => state.Mode == Mode.Running);
 
         await broker.StopAsync();
         await broker.ResumeAsync();
@@ -66,7 +76,7 @@ public sealed class OutsideBrokerTests
         await Task.WhenAll(probe.StateAsync("cluster-1"), probe.StateAsync("cluster-2"), probe.StateAsync("cluster-3"));
         await probe.UntilAsync(message => message.Topic == Topics.FleetSummary);
         await probe.UntilAsync(message => MqttProbe.Text(message) == "online");
-        Assert.True((await probe.SendAsync("cluster-1", """{ "clear": "all" }""")).Ok);
+        Assert.True((await probe.SendAsync("cluster-1", ClearAll)).Ok);
     }
 
     [SkippableFact]
@@ -83,28 +93,29 @@ public sealed class OutsideBrokerTests
     }
 
     [SkippableFact]
-    public async Task Filters_that_overlap_hear_a_message_once_each()
+    public async Task Filters_that_overlap_receive_a_message_once_each()
     {
         await using var broker = await Mosquitto.StartAsync();
         await using var twin = await TestService.StartAsync(null, settings => settings.WithBroker(broker.Address));
-        var (bus, heard) = (twin.Get<IMessageBus>(), new ConcurrentQueue<string>());
+        var bus = twin.Get<IMessageBus>();
+        var deliveries = new ConcurrentQueue<string>();
         await bus.PublishAsync(BusMessage.Json("test/a", 0) with { Retain = true });
-        using var wide = bus.Subscribe("test/#", message => Hear($"wide {message.Topic}"));
-        using var narrow = bus.Subscribe("test/a", message => Hear($"narrow {message.Topic}"));
+        using var wide = bus.Subscribe("test/#", message => RecordDelivery($"wide {message.Topic}"));
+        using var narrow = bus.Subscribe("test/a", message => RecordDelivery($"narrow {message.Topic}"));
 
         // The retained message shows that the broker has a subscription; a publish could overtake it until then.
-        await Eventually.HoldsAsync(() => heard.Contains("wide test/a") && heard.Contains("narrow test/a"));
-        heard.Clear();
+        await Eventually.HoldsAsync(() => deliveries.Contains("wide test/a") && deliveries.Contains("narrow test/a"));
+        deliveries.Clear();
 
         await bus.PublishAsync([BusMessage.Json("test/a", 1), BusMessage.Json("test/b", 2)]);
 
-        await Eventually.HoldsAsync(() => heard.Contains("wide test/b"));
-        Assert.Equal(["narrow test/a", "wide test/a", "wide test/b"], heard.Order());
+        await Eventually.HoldsAsync(() => deliveries.Contains("wide test/b"));
+        Assert.Equal(["narrow test/a", "wide test/a", "wide test/b"], deliveries.Order());
 
-        ValueTask Hear(string what)
+        ValueTask RecordDelivery(string delivery)
         {
-            heard.Enqueue(what);
-            return default;
+            deliveries.Enqueue(delivery);
+            return ValueTask.CompletedTask;
         }
     }
 
@@ -112,18 +123,13 @@ public sealed class OutsideBrokerTests
     public async Task A_broker_that_has_only_3_1_1_will_do()
     {
         var port = Mosquitto.FreePort();
-        using var broker = new MqttServerFactory().CreateMqttServer(new MqttServerOptionsBuilder()
-            .WithDefaultEndpoint().WithDefaultEndpointPort(port)
-            .WithDefaultEndpointBoundIPAddress(IPAddress.Loopback).WithDefaultEndpointBoundIPV6Address(IPAddress.None).Build());
-        broker.ValidatingConnectionAsync += client => Task.FromResult(client.ReasonCode =
-            client.ProtocolVersion == MqttProtocolVersion.V500 ? MqttConnectReasonCode.UnsupportedProtocolVersion : default);
-        await broker.StartAsync();
+        using var broker = await StartBrokerThatRefusesMqtt5Async(port);
         var address = BrokerAddress.Parse($"127.0.0.1:{port}", "--broker");
         await using var twin = await TestService.StartAsync(change: settings => settings.WithBroker(address));
         await using var probe = await MqttProbe.ConnectAsync(MqttProbe.Options(address, MqttProtocolVersion.V311), "#");
 
-        var trace = "00-4bf92f3577b34da6a3ce929d0e0e4736-00f067aa0ba902b7-01";
-        Assert.True((await probe.SendAsync("cluster-1", $$"""{ "clear": "all", "traceparent": "{{trace}}" }""")).Ok);
+        const string Traceparent = "00-4bf92f3577b34da6a3ce929d0e0e4736-00f067aa0ba902b7-01";
+        Assert.True((await probe.SendAsync("cluster-1", $$"""{ "clear": "all", "traceparent": "{{Traceparent}}" }""")).Ok);
 
         Assert.NotNull((await probe.EventAsync<CommandApplied>()).Traceparent);
     }
@@ -147,7 +153,8 @@ public sealed class OutsideBrokerTests
     public async Task It_signs_in_over_TLS_and_refuses_to_start_on_a_wrong_password_or_certificate()
     {
         using var folder = new TempFolder();
-        var (certificate, passwords) = (TestCertificate.Write(folder), folder.PathTo("passwords"));
+        var certificate = TestCertificate.Write(folder);
+        var passwords = folder.PathTo("passwords");
         await using (var passwd = new ChildProcess(
             OutsideProgram.Require("mosquitto_passwd"), ["-c", "-b", passwords, "twin", "p@ss:word"]))
         {
@@ -162,13 +169,16 @@ public sealed class OutsideBrokerTests
         };
 
         await using var twin = await TestService.StartAsync(change: settings => settings.WithBroker(address));
-        Assert.True((await (await twin.ProbeAsync()).SendAsync("cluster-1", """{ "clear": "all" }""")).Ok);
-        Assert.Contains("password", await RefusalAsync(address with { Password = "p@ss" }));
-        Assert.Contains("certificate", await RefusalAsync(address with { Authorities = null }));
-        Assert.Contains("certificate", await RefusalAsync(
-            address with { Authorities = Certificates.Load(TestCertificate.Write(folder).Path) }));
+        var probe = await twin.ProbeAsync();
+        Assert.True((await probe.SendAsync("cluster-1", ClearAll)).Ok);
 
-        static async Task<string> RefusalAsync(BrokerAddress wrong)
+        var otherRoots = Certificates.Load(TestCertificate.Write(folder).Path);
+        Assert.Contains("password", await FailToStartAsync(address with { Password = "p@ss" }));
+        Assert.Contains("certificate", await FailToStartAsync(address with { Authorities = null }));
+        Assert.Contains("certificate", await FailToStartAsync(address with { Authorities = otherRoots }));
+
+        // Returns the error, which must not show the password.
+        static async Task<string> FailToStartAsync(BrokerAddress wrong)
         {
             var refusal = await Assert.ThrowsAsync<InputException>(
                 () => TestService.StartAsync(null, settings => settings.WithBroker(wrong)));
@@ -186,13 +196,40 @@ public sealed class OutsideBrokerTests
         await using var twin = await TestService.StartAsync(change: settings => settings.WithBroker(broker.Address));
 
         await twin.Http.PostAsJsonAsync("/api/v1/units/cluster-1/commands", new { clear = "all" });
-        await Eventually.HoldsAsync(
-            async () => (await (await twin.Http.GetAsync("/readyz")).Content.ReadAsStringAsync()).Contains("refuses"));
+        await Eventually.HoldsAsync(async () => (await twin.Http.CallAsync("GET /readyz")).Body.Contains("refuses"));
 
         folder.Write("acl", "topic readwrite backlight/#\n");
         await broker.StopAsync();
         await broker.ResumeAsync();
         await Eventually.HoldsAsync(async () => await twin.MetricAsync("twin_events_total", "\"command\"") == 1);
-        await Eventually.HoldsAsync(async () => (await twin.Http.GetAsync("/readyz")).IsSuccessStatusCode);
+        await Eventually.HoldsAsync(async () => await GetReadinessAsync(twin) == HttpStatusCode.OK);
+    }
+
+    private static async Task<HttpStatusCode> GetReadinessAsync(TestService twin)
+    {
+        using var response = await twin.Http.GetAsync("/readyz");
+        return response.StatusCode;
+    }
+
+    private static async Task<MqttServer> StartBrokerThatRefusesMqtt5Async(int port)
+    {
+        var loopbackOnly = new MqttServerOptionsBuilder()
+            .WithDefaultEndpoint()
+            .WithDefaultEndpointPort(port)
+            .WithDefaultEndpointBoundIPAddress(IPAddress.Loopback)
+            .WithDefaultEndpointBoundIPV6Address(IPAddress.None)
+            .Build();
+        var broker = new MqttServerFactory().CreateMqttServer(loopbackOnly);
+        broker.ValidatingConnectionAsync += connection =>
+        {
+            if (connection.ProtocolVersion == MqttProtocolVersion.V500)
+            {
+                connection.ReasonCode = MqttConnectReasonCode.UnsupportedProtocolVersion;
+            }
+
+            return Task.CompletedTask;
+        };
+        await broker.StartAsync();
+        return broker;
     }
 }

@@ -7,20 +7,23 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Mqtt;
 
-/// <summary>The socket settings without which a burst stalls, but only now and then, so that no flood can test them.</summary>
+/// <summary>Checks socket settings directly. Without them a burst stalls only now and then, so a flood is no test.</summary>
 public sealed class SocketTests
 {
     private const int LinuxTcpMaxSeg = 2;
+    private const int TcpDefaultSegmentBytes = 536;
+    private const int EthernetSegmentBytes = 1460;
 
     [Theory]
     [InlineData("mqtt://127.0.0.1:1883")]
     [InlineData("mqtts://localhost:8883")]
     public void A_link_has_a_buffer_of_1_MiB_and_closes_without_a_reset(string url)
     {
-        var options = LinkOptions.For(new BrokerAddress(new Uri(url)), "link", null, MqttProtocolVersion.V500);
+        var options = LinkOptions.For(new BrokerAddress(new Uri(url)), "link", will: null, MqttProtocolVersion.V500);
 
         var tcp = Assert.IsType<MqttClientTcpOptions>(options.ChannelOptions);
-        Assert.Equal((1 << 20, false), (tcp.BufferSize, tcp.LingerState.Enabled));
+        Assert.Equal(1024 * 1024, tcp.BufferSize);
+        Assert.False(tcp.LingerState.Enabled);
     }
 
     [SkippableFact]
@@ -34,6 +37,6 @@ public sealed class SocketTests
         var segmentBytes = new byte[sizeof(int)];
         client.GetRawSocketOption((int)SocketOptionLevel.Tcp, LinuxTcpMaxSeg, segmentBytes);
 
-        Assert.InRange(BitConverter.ToInt32(segmentBytes), 536, 1460);
+        Assert.InRange(BitConverter.ToInt32(segmentBytes), TcpDefaultSegmentBytes, EthernetSegmentBytes);
     }
 }

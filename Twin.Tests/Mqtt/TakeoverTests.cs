@@ -15,39 +15,43 @@ public sealed class TakeoverTests
     {
         const int Count = 250;
         await using var twin = await TestService.StartAsync(null);
-        var old = await ResumeAsync(twin);
-        await old.SubscribeAsync("test/#");
-        await twin.Get<IMessageBus>()
-            .PublishAsync([.. Enumerable.Range(0, Count).Select(n => new BusMessage($"test/{n}", "x"u8.ToArray()))]);
+        var client = await ResumeSessionAsync(twin);
+        await client.SubscribeAsync("test/#");
+        var messages = Enumerable.Range(0, Count).Select(n => new BusMessage($"test/{n}", "x"u8.ToArray()));
+        await twin.Get<IMessageBus>().PublishAsync([.. messages]);
 
+        // No connection acknowledges anything, so each is sent them all again. A race needs many rounds to show.
         for (var round = 0; round < 100; round++)
         {
-            using var dead = old;
-            old = await ResumeAsync(twin);
+            using var previous = client;
+            client = await ResumeSessionAsync(twin);
             for (var n = 0; n < Count; n++)
             {
-                Assert.Equal($"test/{n}", Assert.IsType<MqttPublishPacket>(await old.ReceiveAsync()).Topic);
+                var message = Assert.IsType<MqttPublishPacket>(await client.ReceiveAsync());
+                Assert.Equal($"test/{n}", message.Topic);
             }
         }
 
-        old.Dispose();
+        client.Dispose();
     }
 
     [Fact]
-    public async Task The_old_connection_is_told_why_it_is_closed_and_the_session_does_not_count_as_away()
+    public async Task The_old_connection_is_told_why_it_is_closed_and_the_session_does_not_count_as_offline()
     {
         await using var twin = await TestService.StartAsync(null);
-        using var old = await ResumeAsync(twin);
+        using var old = await ResumeSessionAsync(twin);
 
-        using var back = await ResumeAsync(twin);
+        using var newer = await ResumeSessionAsync(twin);
 
-        var farewell = Assert.IsType<MqttDisconnectPacket>(await old.ReceiveAsync());
-        Assert.Equal(MqttDisconnectReasonCode.SessionTakenOver, farewell.ReasonCode);
+        var disconnect = Assert.IsType<MqttDisconnectPacket>(await old.ReceiveAsync());
+        Assert.Equal(MqttDisconnectReasonCode.SessionTakenOver, disconnect.ReasonCode);
         await Eventually.HoldsAsync(() => twin.Get<BrokerPorts>().Clients.Count == 1);
-        Assert.True(await twin.Get<EmbeddedBus>().FindSessionAsync("alarms") is { DisconnectedTimestamp: null });
+        var session = await twin.Get<EmbeddedBus>().FindSessionAsync("alarms");
+        Assert.NotNull(session);
+        Assert.Null(session.DisconnectedTimestamp);
     }
 
-    private static async Task<RawClient> ResumeAsync(TestService twin)
+    private static async Task<RawClient> ResumeSessionAsync(TestService twin)
     {
         var client = new RawClient(MqttProtocolVersion.V500);
         await client.ConnectAsync(twin.MqttUrl, new MqttConnectPacket { ClientId = "alarms", SessionExpiryInterval = 3600 });

@@ -3,32 +3,12 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Mqtt;
 
-public sealed class EmbeddedTopicTests : TopicTests
-{
-    private protected override Task<TestService> StartAsync(string fleet = TestService.SmallFleet) =>
-        TestService.StartAsync(fleet);
-}
-
-public sealed class MosquittoTopicTests : TopicTests, IAsyncLifetime
-{
-    private Mosquitto? broker;
-
-    public Task InitializeAsync() => Task.CompletedTask;
-
-    public async Task DisposeAsync() => await (broker?.DisposeAsync() ?? default);
-
-    private protected override async Task<TestService> StartAsync(string fleet = TestService.SmallFleet)
-    {
-        var address = (broker = await Mosquitto.StartAsync()).Address;
-        return await TestService.StartAsync(fleet, settings => settings.WithBroker(address));
-    }
-}
-
 /// <summary>What the topics promise, on either broker.</summary>
 public abstract class TopicTests
 {
     private const string TraceId = "4bf92f3577b34da6a3ce929d0e0e4736";
     private const string Traceparent = $"00-{TraceId}-00f067aa0ba902b7-01";
+    private const string ShortedLeds = """{ "inject": { "fault": "led-short", "channel": 3 } }""";
     private const string OpenString = """{ "inject": { "fault": "led-open", "channel": 2 } }""";
 
     [SkippableFact]
@@ -38,29 +18,34 @@ public abstract class TopicTests
         var probe = await twin.ProbeAsync();
         await probe.StateAsync("cluster-2", state => state.Mode == Mode.Running);
 
-        Assert.True(
-            (await probe.SendAsync("cluster-2", """{ "inject": { "fault": "led-short", "channel": 3 } }""", Traceparent)).Ok);
+        Assert.True((await probe.SendAsync("cluster-2", ShortedLeds, Traceparent)).Ok);
 
         var message = await probe.UntilAsync(message => message.Topic == Topics.Events("cluster-2", "fail"));
         var fail = Assert.IsType<FailChanged>(MqttProbe.Read<UnitEvent>(message));
         Assert.Equal((FailPin.Fail2, true, 3), (fail.Pin, fail.Asserted, fail.Channel));
-        Assert.Equal(32770 / 300e3, fail.T - (await probe.EventAsync<Detected>(e => e.Protection == Protection.LedShort)).T,
-            tolerance: 1 / 300e3);
+
+        const double OscillatorHertz = 300e3;
+        var detected = await probe.EventAsync<Detected>(candidate => candidate.Protection == Protection.LedShort);
+        Assert.Equal(32770 / OscillatorHertz, fail.T - detected.T, tolerance: 1 / OscillatorHertz);
+
         Assert.Contains(TraceId, message.Traceparent);
         Assert.Equal(message.Traceparent, fail.Traceparent);
-        Assert.Equal(Health.Degraded, (await probe.StateAsync("cluster-2", state => state.Fail2 == true)).Health);
+        var failedState = await probe.StateAsync("cluster-2", state => state.Fail2 == true);
+        Assert.Equal(Health.Degraded, failedState.Health);
     }
 
     [SkippableFact]
     public async Task A_3_1_1_client_passes_its_trace_in_the_payload()
     {
         await using var twin = await StartAsync();
-        await using var old =
-            await MqttProbe.ConnectAsync(MqttProbe.Options(twin.Broker, MqttProtocolVersion.V311), Topics.Root + "#");
+        var options = MqttProbe.Options(twin.Broker, MqttProtocolVersion.V311);
+        await using var probe = await MqttProbe.ConnectAsync(options, Topics.Root + "#");
 
-        Assert.True((await old.SendAsync("cluster-1", $$"""{ "set": { "vcc": 11 }, "traceparent": "{{Traceparent}}" }""")).Ok);
+        var reply = await probe.SendAsync("cluster-1", $$"""{ "set": { "vcc": 11 }, "traceparent": "{{Traceparent}}" }""");
 
-        Assert.Contains(TraceId, (await old.EventAsync<CommandApplied>()).Traceparent);
+        Assert.True(reply.Ok);
+        var applied = await probe.EventAsync<CommandApplied>();
+        Assert.Contains(TraceId, applied.Traceparent);
     }
 
     [SkippableFact]
@@ -75,14 +60,14 @@ public abstract class TopicTests
 
         var late = await twin.ProbeAsync(Topics.State(Topics.Any), Topics.NodeStatus("twin"));
         await late.UntilAsync(message => MqttProbe.Text(message) == "online");
-        Assert.Equal(
-            ["cluster-1", "cluster-3", "twin"], late.Messages.Select(message => message.Topic.Split('/')[^2]).Distinct().Order());
+        var unitsAndNodes = late.Messages.Select(message => message.Topic.Split('/')[^2]);
+        Assert.Equal(["cluster-1", "cluster-3", "twin"], unitsAndNodes.Distinct().Order());
     }
 
     [SkippableFact]
     public async Task A_bad_command_is_told_why_and_changes_nothing()
     {
-        (string Unit, string Payload, string? Id, string Why)[] cases =
+        (string Unit, string Payload, string? Id, string ErrorPart)[] cases =
         [
             ("nobody", """{ "id": "a", "clear": "all" }""", "a", "nobody"),
             ("no such id!", """{ "id": "b", "clear": "all" }""", "b", "unit"),
@@ -95,16 +80,18 @@ public abstract class TopicTests
             ("cluster-1", $$"""{ "id": "h", "clear": "all" {{new string(' ', 70_000)}} }""", "h", "64 KiB"),
         ];
         await using var twin = await StartAsync();
-        var (probe, events) = (await twin.ProbeAsync(Topics.Replies(Topics.Any)), await twin.ProbeAsync());
-        foreach (var (index, (unit, payload, id, why)) in cases.Index())
+        var probe = await twin.ProbeAsync(Topics.Replies(Topics.Any));
+        var events = await twin.ProbeAsync();
+        foreach (var (index, (unit, payload, id, errorPart)) in cases.Index())
         {
             await probe.PublishAsync(Topics.Commands(unit), payload);
-            var reply =
-                MqttProbe.Read<CommandReply>(await probe.UntilAsync(message => message.Topic == Topics.Replies(unit), index));
+            var replyMessage = await probe.UntilAsync(message => message.Topic == Topics.Replies(unit), index);
+            var reply = MqttProbe.Read<CommandReply>(replyMessage);
             Assert.Equal((id, false), (reply.Id, reply.Ok));
-            Assert.Contains(why, reply.Error);
+            Assert.Contains(errorPart, reply.Error);
         }
 
+        // The first command that is applied is the one after them all.
         await probe.SendAsync("cluster-1", """{ "id": "good", "clear": "all" }""");
         Assert.Equal("good", (await events.EventAsync<CommandApplied>()).Id);
     }
@@ -121,8 +108,8 @@ public abstract class TopicTests
             Assert.True((await probe.SendAsync("cluster-1", $$"""{ "id": "{{id}}", "set": { "ambient": 30 } }""")).Ok);
         }
 
-        await probe.EventAsync<CommandApplied>(e => e.Id == "last");
-        Assert.Equal(["once", "last"], probe.Events.OfType<CommandApplied>().Select(e => e.Id));
+        await probe.EventAsync<CommandApplied>(applied => applied.Id == "last");
+        Assert.Equal(["once", "last"], probe.Events.OfType<CommandApplied>().Select(applied => applied.Id));
     }
 
     [SkippableFact]
@@ -133,18 +120,21 @@ public abstract class TopicTests
         var events = await twin.ProbeAsync(Topics.Events("cluster-1", "command"));
         var ids = Enumerable.Range(0, 300).Select(n => $"c{n}").ToList();
 
-        // Each tenth is refused at once, and must still wait its turn.
         foreach (var (n, id) in ids.Index())
         {
-            await replies.PublishAsync(Topics.Commands("cluster-1"),
-                $$"""{ "id": "{{id}}", "set": { "ambient": {{(n % 10 == 9 ? "true" : n / 10)}} } }""");
+            var ambient = IsValid(n) ? $"{n / 10}" : "true";
+            var command = $$"""{ "id": "{{id}}", "set": { "ambient": {{ambient}} } }""";
+            await replies.PublishAsync(Topics.Commands("cluster-1"), command);
         }
 
-        Assert.Equal(
-            ids.Select((id, n) => ((string?)id, n % 10 != 9)),
-            (await replies.FirstAsync(300)).Select(MqttProbe.Read<CommandReply>).Select(r => (r.Id, r.Ok)));
+        var received = (await replies.FirstAsync(300)).Select(MqttProbe.Read<CommandReply>).ToList();
+        Assert.Equal(ids, received.Select(reply => reply.Id));
+        Assert.Equal(ids.Select((_, n) => IsValid(n)), received.Select(reply => reply.Ok));
         await events.FirstAsync(270);
-        Assert.Equal(ids.Where((_, n) => n % 10 != 9), events.Events.Cast<CommandApplied>().Select(e => e.Id));
+        Assert.Equal(ids.Where((_, n) => IsValid(n)), events.Events.Cast<CommandApplied>().Select(applied => applied.Id));
+
+        // Each tenth command is refused at once, and its reply must still wait its turn.
+        static bool IsValid(int n) => n % 10 != 9;
     }
 
     [SkippableFact]
@@ -158,8 +148,8 @@ public abstract class TopicTests
         await probe.PublishAsync(Topics.Telemetry("bench-1"), $$"""{ "time": "{{DateTime.UtcNow:O}}", "vuot": 23 }""");
 
         Assert.Equal("bench-1", (await probe.EventAsync<CameOnline>()).Unit);
-        Assert.Contains("vout", MqttProbe.Read<CommandReply>(
-            await probe.UntilAsync(message => message.Topic == Topics.Replies("bench-1"))).Error);
+        var reply = await probe.UntilAsync(message => message.Topic == Topics.Replies("bench-1"));
+        Assert.Contains("vout", MqttProbe.Read<CommandReply>(reply).Error);
     }
 
     [SkippableFact]
@@ -174,5 +164,6 @@ public abstract class TopicTests
         Assert.Equal("", twin.Log);
     }
 
+    /// <summary>Starts the service on the broker that is under test.</summary>
     private protected abstract Task<TestService> StartAsync(string fleet = TestService.SmallFleet);
 }

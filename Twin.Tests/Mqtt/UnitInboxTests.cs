@@ -9,22 +9,23 @@ namespace Twin.Tests.Mqtt;
 /// <summary>Commands for a fleet in which the unit <c>slow</c> answers only when the test lets it.</summary>
 public sealed class UnitInboxTests
 {
-    private const string Clear = """{ "clear": "all" }""";
+    private const string ClearAll = """{ "clear": "all" }""";
 
-    private readonly TaskCompletionSource stored = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly TaskCompletionSource slowUnitMayAnswer = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     [Fact]
     public async Task A_slow_unit_holds_up_no_other_and_one_of_another_node_is_left_to_that_node()
     {
         await using var twin = await StartAsync();
         var probe = await twin.ProbeAsync(Topics.Replies(Topics.Any));
-        await probe.PublishAsync(Topics.Commands("elsewhere"), Clear);
-        await probe.PublishAsync(Topics.Commands("slow"), Clear);
+        await probe.PublishAsync(Topics.Commands("elsewhere"), ClearAll);
+        await probe.PublishAsync(Topics.Commands("slow"), ClearAll);
 
-        await probe.SendAsync("quick", Clear);
-        stored.SetResult();
+        await probe.SendAsync("quick", ClearAll);
+        slowUnitMayAnswer.SetResult();
 
-        Assert.Equal([Topics.Replies("quick"), Topics.Replies("slow")], (await probe.FirstAsync(2)).Select(reply => reply.Topic));
+        var replies = await probe.FirstAsync(2);
+        Assert.Equal([Topics.Replies("quick"), Topics.Replies("slow")], replies.Select(reply => reply.Topic));
     }
 
     [Fact]
@@ -35,16 +36,19 @@ public sealed class UnitInboxTests
         var command = BusMessage.Json(Topics.Commands("slow"), new UnitCommand { Clear = Clearing.All });
         await twin.Get<IMessageBus>().PublishAsync([.. Enumerable.Repeat(command, UnitInbox.MaxPendingRequests)]);
 
-        Assert.Contains("too busy", (await probe.SendAsync("quick", Clear)).Error);
+        Assert.Contains("too busy", (await probe.SendAsync("quick", ClearAll)).Error);
 
-        stored.SetResult();
-        await Eventually.HoldsAsync(async () => (await probe.SendAsync("quick", Clear)).Ok);
+        slowUnitMayAnswer.SetResult();
+        await Eventually.HoldsAsync(async () => (await probe.SendAsync("quick", ClearAll)).Ok);
     }
 
     private Task<TestService> StartAsync()
     {
-        var fleet =
-            new ScriptedFleet { Elsewhere = "elsewhere", Storing = unit => unit == "slow" ? stored.Task : Task.CompletedTask };
+        var fleet = new ScriptedFleet
+        {
+            Elsewhere = "elsewhere",
+            Storing = unit => unit == "slow" ? slowUnitMayAnswer.Task : Task.CompletedTask,
+        };
         return TestService.StartAsync(null, adjust: builder => builder.Services.AddSingleton<IFleet>(fleet));
     }
 }

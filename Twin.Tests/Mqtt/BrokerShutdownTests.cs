@@ -8,20 +8,20 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Mqtt;
 
-/// <summary>How the embedded broker takes leave of its subscribers when the service stops.</summary>
-public sealed class PartingTests
+/// <summary>How the embedded broker disconnects its subscribers when the service stops.</summary>
+public sealed class BrokerShutdownTests
 {
     [Fact]
     public async Task A_stop_keeps_a_subscriber_connected_until_it_has_acknowledged_the_last_message()
     {
-        await using var twin = await StartAsync(parting: Eventually.Patience);
-        using var client = await SubscriberAsync(twin);
+        await using var twin = await StartAsync(drainTimeout: Eventually.Patience);
+        using var client = await SubscribeToStatusAsync(twin);
 
         var stopping = twin.StopAsync();
         var last = Assert.IsType<MqttPublishPacket>(await client.ReceiveAsync());
         Assert.Equal("offline", Encoding.UTF8.GetString(last.Payload));
 
-        // The outlet is the last part to stop before the broker.
+        // The fleet's publisher is the last part to stop before the broker, which must then go on answering.
         await Eventually.HoldsAsync(() => twin.Get<MqttFleetPublisher>().ExecuteTask is { IsCompleted: true });
         for (var pings = 0; pings < 100; pings++)
         {
@@ -31,16 +31,16 @@ public sealed class PartingTests
 
         await client.SendAsync(new MqttPubAckPacket { PacketIdentifier = last.PacketIdentifier });
 
-        var farewell = Assert.IsType<MqttDisconnectPacket>(await client.ReceiveAsync());
-        Assert.Equal(MqttDisconnectReasonCode.ServerShuttingDown, farewell.ReasonCode);
+        var disconnect = Assert.IsType<MqttDisconnectPacket>(await client.ReceiveAsync());
+        Assert.Equal(MqttDisconnectReasonCode.ServerShuttingDown, disconnect.ReasonCode);
         await stopping;
     }
 
     [Fact]
     public async Task A_subscriber_that_never_acknowledges_does_not_hold_up_a_stop()
     {
-        await using var twin = await StartAsync(parting: TimeSpan.FromMilliseconds(100));
-        using var client = await SubscriberAsync(twin);
+        await using var twin = await StartAsync(drainTimeout: TimeSpan.FromMilliseconds(100));
+        using var client = await SubscribeToStatusAsync(twin);
 
         await twin.StopAsync().WaitAsync(Eventually.Patience);
 
@@ -48,20 +48,20 @@ public sealed class PartingTests
         Assert.Equal("", twin.Log);
     }
 
-    private static Task<TestService> StartAsync(TimeSpan parting) =>
-        TestService.StartAsync(null, settings => settings.WithBrokerLimits(new BrokerLimits { DrainTimeout = parting }));
+    private static Task<TestService> StartAsync(TimeSpan drainTimeout) =>
+        TestService.StartAsync(null, settings => settings.WithBrokerLimits(new BrokerLimits { DrainTimeout = drainTimeout }));
 
-    private static async Task<RawClient> SubscriberAsync(TestService twin)
+    private static async Task<RawClient> SubscribeToStatusAsync(TestService twin)
     {
         var client = new RawClient(MqttProtocolVersion.V500);
         await client.ConnectAsync(twin.MqttUrl);
-        var wish = new MqttTopicFilter
+        var filter = new MqttTopicFilter
         {
             Topic = Topics.NodeStatus(Topics.Any),
             QualityOfServiceLevel = MqttQualityOfServiceLevel.AtLeastOnce,
             RetainHandling = MqttRetainHandling.DoNotSendOnSubscribe,
         };
-        await client.SendAsync(new MqttSubscribePacket { PacketIdentifier = 1, TopicFilters = [wish] });
+        await client.SendAsync(new MqttSubscribePacket { PacketIdentifier = 1, TopicFilters = [filter] });
         Assert.IsType<MqttSubAckPacket>(await client.ReceiveAsync());
         return client;
     }
