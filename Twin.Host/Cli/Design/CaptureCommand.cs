@@ -3,7 +3,6 @@ using Spectre.Console;
 using Twin.Actors.Chips;
 using Twin.Host.Formats.Captures;
 using Twin.Host.Parsing.Documents;
-using Twin.Host.Parsing.Tables;
 
 namespace Twin.Host.Cli.Design;
 
