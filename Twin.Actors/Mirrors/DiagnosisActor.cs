@@ -5,19 +5,20 @@ using Twin.Actors.Units;
 
 namespace Twin.Actors.Mirrors;
 
-/// <summary>The answer to <see cref="Evidence"/>.</summary>
+/// <summary>The answer to a mirror that sent <see cref="Evidence"/>.</summary>
 /// <param name="Candidates">Null when the queue was full or the run failed; the mirror asks again later.</param>
 internal sealed record DiagnosisResult(ImmutableArray<Candidate>? Candidates);
 
-/// <summary>
-/// Diagnoses the real units of one node, one at a time, so that it never takes more than one core from the fleet.
-/// </summary>
+/// <summary>Diagnoses the real units of one node, one at a time, so that it takes at most one core from the fleet.</summary>
 internal sealed class DiagnosisActor : UntypedActor, IDisposable
 {
-    public const int MaxWaiting = 1000;
+    public const int MaxQueued = 1000;
 
     private readonly Diagnoser diagnoser = new(new Engine(Context.System));
-    private readonly Queue<(IActorRef Mirror, Evidence Evidence)> waiting = new();
+
+    /// <summary>The request at the head is the one that is running.</summary>
+    private readonly Queue<(IActorRef Mirror, Evidence Evidence)> requests = new();
+
     private readonly CancellationTokenSource stopping = new();
 
     public static Props Props { get; } = Props.Create<DiagnosisActor>();
@@ -29,23 +30,15 @@ internal sealed class DiagnosisActor : UntypedActor, IDisposable
     {
         switch (message)
         {
-            case Evidence when waiting.Count >= MaxWaiting:
-                Sender.Tell(new DiagnosisResult(null));
-                break;
             case Evidence evidence:
-                waiting.Enqueue((Sender, evidence));
-                if (waiting.Count == 1)
-                {
-                    Start(evidence);
-                }
-
+                Enqueue(evidence);
                 break;
-            case DiagnosisResult findings:
-                Answer(findings);
+            case DiagnosisResult result:
+                AnswerAndStartNext(result);
                 break;
             case Status.Failure failure:
                 Context.GetLogger().Warning("A diagnosis failed: {0}", failure.Cause.Message);
-                Answer(new DiagnosisResult(null));
+                AnswerAndStartNext(new DiagnosisResult(Candidates: null));
                 break;
             default:
                 Unhandled(message);
@@ -55,19 +48,35 @@ internal sealed class DiagnosisActor : UntypedActor, IDisposable
 
     protected override void PostStop() => stopping.Cancel();
 
-    private void Start(Evidence evidence)
+    private void Enqueue(Evidence evidence)
+    {
+        if (requests.Count >= MaxQueued)
+        {
+            Sender.Tell(new DiagnosisResult(Candidates: null));
+            return;
+        }
+
+        requests.Enqueue((Sender, evidence));
+        if (requests.Count == 1)
+        {
+            StartDiagnosis(evidence);
+        }
+    }
+
+    private void StartDiagnosis(Evidence evidence)
     {
         var cancellation = stopping.Token;
         _ = Task.Run(() => diagnoser.RankAsync(evidence, cancellation), cancellation)
-            .PipeTo(Self, success: found => new DiagnosisResult(found));
+            .PipeTo(Self, success: candidates => new DiagnosisResult(candidates));
     }
 
-    private void Answer(DiagnosisResult findings)
+    private void AnswerAndStartNext(DiagnosisResult result)
     {
-        waiting.Dequeue().Mirror.Tell(findings);
-        if (waiting.TryPeek(out var next))
+        var finished = requests.Dequeue();
+        finished.Mirror.Tell(result);
+        if (requests.TryPeek(out var next))
         {
-            Start(next.Evidence);
+            StartDiagnosis(next.Evidence);
         }
     }
 }

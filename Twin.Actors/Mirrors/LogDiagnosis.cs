@@ -5,58 +5,118 @@ using Twin.Actors.Units;
 
 namespace Twin.Actors.Mirrors;
 
-/// <summary>A signal that was outside its band, as it last was.</summary>
+/// <summary>A signal that was outside its band, with its last mean reading and the twin's value.</summary>
 internal sealed record Symptom(MeasuredSignal Signal, double Measured, double Expected);
 
 /// <summary>What a log of telemetry shows.</summary>
 /// <param name="Judged">How many of its samples held a measurement that could be compared with the twin.</param>
-/// <param name="Since">When the symptoms began; null with none.</param>
-/// <param name="Recovered">The unit was sound again by the log's end.</param>
+/// <param name="Since">When the symptoms began; null if there are none.</param>
+/// <param name="Recovered">The unit was healthy again by the log's end.</param>
 internal sealed record LogDiagnosis(
-    ImmutableArray<Candidate> Candidates, ImmutableArray<Symptom> Symptoms, int Samples, int Judged, DateTime? Since,
+    ImmutableArray<Candidate> Candidates,
+    ImmutableArray<Symptom> Symptoms,
+    int Samples,
+    int Judged,
+    DateTime? Since,
     bool Recovered)
 {
-    /// <summary>A rail that begins under this share of where it ends is taken as a power-up.</summary>
+    // Assumed: a log begins at a power-up if VOUT or the current starts under this share of its later value, less a margin.
     private const double PowerUpShare = 0.85;
+    private const double PowerUpMarginVolts = 0.5;
+    private const double PowerUpMarginAmperes = 0.001;
 
-    /// <summary>Explains the last episode of a log, whose samples may be in any order.</summary>
+    /// <summary>Replays a log, whose samples may be in any order, through a mirror, and explains its last episode.</summary>
     public static async Task<LogDiagnosis> RunAsync(
         Engine engine, BoardModel model, IEnumerable<TelemetrySample> log, CancellationToken cancellation = default)
     {
         var samples = log.OrderBy(sample => sample.Time).DistinctBy(sample => sample.Time).ToList();
         var mirror = new Mirror(new MirrorSetup("log", model, model.DefaultInputs));
-        var observer = mirror.Observer;
-        observer.Twin.StartsCold = BeginsAtPowerUp(samples);
-        (Evidence Evidence, ImmutableArray<Symptom> Symptoms)? latest = null, lasting = null;
+        var monitor = mirror.Monitor;
+        monitor.Twin.StartsFromPowerUp = BeginsAtPowerUp(samples);
+
+        LoggedEpisode? latest = null;
+        LoggedEpisode? latestConfirmed = null;
         foreach (var sample in samples)
         {
-            await mirror.TakeAsync(engine, sample, cancellation);
-            if (observer is { Evidence: { } evidence, Twin.State: { } twin } && !ReferenceEquals(evidence, latest?.Evidence))
+            await mirror.ProcessSampleAsync(engine, sample, cancellation);
+            var hasNewEvidence = !ReferenceEquals(monitor.Evidence, latest?.Evidence);
+            if (hasNewEvidence && monitor is { Evidence: { } evidence, Twin.State: { } twin })
             {
-                var stage = evidence.Episode.Stages[^1];
-                latest = (evidence, [.. observer.Comparison.Outside.Where(signal => stage[signal] is not null)
-                    .Select(signal => new Symptom(signal, Engineering.Round(stage[signal] ?? 0, 6), signal.In(twin) ?? 0))]);
-                var flagged = observer.Comparison.Outside.Any(signal => signal.Kind == SignalKind.Fail);
-                var lasts = !observer.Comparison.Diverged.IsEmpty || (flagged && stage.Samples >= SignalWatch.Samples);
-                lasting = lasts ? latest : lasting;
+                var stage = evidence.Episode.LastStage;
+                latest = new LoggedEpisode(evidence, ListSymptoms(monitor.Comparison, stage, twin));
+                if (IsConfirmed(monitor.Comparison, stage))
+                {
+                    latestConfirmed = latest;
+                }
             }
         }
 
-        // A log may end before anything has had time to last, so there only a lone odd reading is passed over.
-        var open = observer.Evidence is { Episode: var episode } && latest is { Symptoms: var symptoms }
-            && (episode.Samples > 1 || episode.LastSound is null || symptoms.Length > 1
-                || symptoms.Any(one => one.Signal.Kind == SignalKind.Fail));
-        return (open ? latest : lasting) is { } found
-            ? new(await new Diagnoser(engine).RankAsync(found.Evidence, cancellation),
-                found.Symptoms, samples.Count, observer.Judged, found.Evidence.Episode.Began, Recovered: !open)
-            : new([], [], samples.Count, observer.Judged, null, Recovered: false);
+        // A log may end before a divergence has had time to be confirmed, so at its end anything but a glitch counts.
+        var endsFaulty = monitor.Evidence is not null && latest is not null && !IsGlitch(latest);
+        var found = endsFaulty ? latest : latestConfirmed;
+        if (found is null)
+        {
+            return new LogDiagnosis([], [], samples.Count, monitor.ComparedSamples, Since: null, Recovered: false);
+        }
+
+        var candidates = await new Diagnoser(engine).RankAsync(found.Evidence, cancellation);
+        var since = found.Evidence.Episode.BeganAt;
+        return new LogDiagnosis(
+            candidates, found.Symptoms, samples.Count, monitor.ComparedSamples, since, Recovered: !endsFaulty);
     }
 
+    private static ImmutableArray<Symptom> ListSymptoms(TwinComparison comparison, EpisodeStage stage, UnitState twin)
+    {
+        var symptoms = ImmutableArray.CreateBuilder<Symptom>();
+        foreach (var signal in comparison.OutsideSignals)
+        {
+            if (stage.GetMean(signal) is { } measured)
+            {
+                symptoms.Add(new Symptom(signal, Engineering.Round(measured, 6), signal.ReadFrom(twin) ?? 0));
+            }
+        }
+
+        return symptoms.ToImmutable();
+    }
+
+    /// <summary>Whether a signal has diverged, or a FAIL pin has been wrong for a few samples, however short a time.</summary>
+    private static bool IsConfirmed(TwinComparison comparison, EpisodeStage stage)
+    {
+        if (comparison.IsAnyDiverged)
+        {
+            return true;
+        }
+
+        var isFailPinOutside = comparison.OutsideSignals.Any(signal => signal.Kind == SignalKind.Fail);
+        return isFailPinOutside && stage.SampleCount >= SignalDebouncer.MinSamples;
+    }
+
+    /// <summary>Whether the episode is one odd reading of one analog signal, in a unit that was healthy just before.</summary>
+    private static bool IsGlitch(LoggedEpisode logged)
+    {
+        var episode = logged.Evidence.Episode;
+        var isOneReading = episode.SampleCount <= 1 && logged.Symptoms.Length <= 1;
+        var involvesFailPin = logged.Symptoms.Any(symptom => symptom.Signal.Kind == SignalKind.Fail);
+        return isOneReading && !involvesFailPin && episode.LastHealthyAt is not null;
+    }
+
+    /// <summary>Whether VOUT or the LED current rises over the log's first moments.</summary>
     private static bool BeginsAtPowerUp(List<TelemetrySample> samples)
     {
-        var early = samples.TakeWhile(sample => sample.Time - samples[0].Time <= SignalWatch.Hold && sample.En != false).ToList();
-        var lit = early.Select(sample => sample.Channels?.Max(channel => channel.Current)).ToList();
-        return early is [var first, ..]
-            && (first.Vout < (PowerUpShare * early[^1].Vout) - 0.5 || lit[0] < (PowerUpShare * lit[^1]) - 0.001);
+        bool IsEarly(TelemetrySample sample) => sample.Time - samples[0].Time <= SignalDebouncer.MinDuration;
+        static double? HighestAmperes(TelemetrySample sample) => sample.Channels?.Max(channel => channel.Current);
+
+        var early = samples.TakeWhile(sample => IsEarly(sample) && sample.En != false).ToList();
+        if (early.Count == 0)
+        {
+            return false;
+        }
+
+        var voutRises = early[0].Vout < (PowerUpShare * early[^1].Vout) - PowerUpMarginVolts;
+        var currentRises = HighestAmperes(early[0]) < (PowerUpShare * HighestAmperes(early[^1])) - PowerUpMarginAmperes;
+        return voutRises || currentRises;
     }
+
+    /// <summary>An episode as it stood at one sample of the log.</summary>
+    private sealed record LoggedEpisode(Evidence Evidence, ImmutableArray<Symptom> Symptoms);
 }

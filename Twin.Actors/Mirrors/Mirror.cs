@@ -5,180 +5,217 @@ using Twin.Actors.Units;
 
 namespace Twin.Actors.Mirrors;
 
-/// <summary>One real unit's story: it orders the samples, raises the events and numbers them.</summary>
+/// <summary>
+/// The service's record of one real unit, and the state machine inside <see cref="MirrorActor"/>. It keeps the unit's last
+/// values and its diagnosis, and raises and numbers its events.
+/// </summary>
 internal sealed class Mirror
 {
-    /// <summary>The baseline is stored when it is first worth having, and again when it is complete.</summary>
-    private const int FirstStoredCount = 8;
+    /// <summary>The baseline is stored when it has this many samples, and again when it is complete.</summary>
+    private const int FirstStoredBaselineSamples = 8;
 
-    private readonly MirrorSetup opening;
-    private readonly ulong board;
-    private readonly List<UnitEvent> raised = [];
-    private EventLogState log;
-    private DateTime? firstHeard;
-    private DateTime? time;
-    private TelemetrySample? last;
-    private bool online;
+    private readonly MirrorSetup setup;
+    private readonly ulong boardHash;
+
+    /// <summary>The events raised since the last update, which are not numbered yet.</summary>
+    private readonly List<UnitEvent> pendingEvents = [];
+
+    private EventLogState eventLog;
+    private DateTime? firstSampleTime;
+
+    /// <summary>The wall time of the last sample, or of going offline.</summary>
+    private DateTime? stateTime;
+
+    /// <summary>The last value of everything that the unit has reported, with the time of its last sample.</summary>
+    private TelemetrySample? lastValues;
+
+    private bool isOnline;
     private ImmutableArray<Candidate> diagnosis;
-    private int storedCount;
+    private int baselineSamples;
 
-    public Mirror(MirrorSetup opening)
+    public Mirror(MirrorSetup setup)
     {
-        this.opening = opening;
-        board = Variation.SeedFor(0, opening.Model.Source);
-        var stored = opening.Checkpoint?.Board == board ? opening.Checkpoint : null;
-        Observer = new Observer(opening.Model, opening.Inputs, stored);
-        log = (stored?.Folding ?? new(0, [])) with { Seq = Math.Max(opening.Seq, opening.Checkpoint?.Seq ?? 0) };
-        (firstHeard, last, time, online) = (stored?.FirstHeard, stored?.Last, stored?.Last?.Time, stored?.Online ?? false);
-        (diagnosis, storedCount) = (stored?.Diagnosis ?? [], LearnedCount());
+        this.setup = setup;
+        boardHash = Variation.SeedFor(0, setup.Model.Source);
+
+        // Of a checkpoint that was made for another board, only the event number carries over.
+        var stored = setup.Checkpoint?.BoardHash == boardHash ? setup.Checkpoint : null;
+        var seq = Math.Max(setup.Seq, setup.Checkpoint?.Seq ?? 0);
+
+        Monitor = new DivergenceMonitor(setup.Model, setup.Inputs, stored);
+        eventLog = (stored?.RecentEvents ?? new EventLogState(0, [])) with { Seq = seq };
+        firstSampleTime = stored?.FirstSampleTime;
+        lastValues = stored?.LastValues;
+        stateTime = lastValues?.Time;
+        isOnline = stored?.IsOnline ?? false;
+        diagnosis = stored?.Diagnosis ?? [];
+        baselineSamples = CountBaselineSamples();
     }
 
-    public Observer Observer { get; }
+    public DivergenceMonitor Monitor { get; }
 
-    private double T => (last?.Time - firstHeard)?.TotalSeconds ?? 0;
+    /// <summary>The unit's <c>t</c>: the time from its first sample to its last.</summary>
+    private double ElapsedSeconds => (lastValues?.Time - firstSampleTime)?.TotalSeconds ?? 0;
 
-    public bool IsStale(TelemetrySample sample) => sample.Time <= last?.Time;
+    /// <summary>Whether a sample is late or repeated.</summary>
+    public bool IsStale(TelemetrySample sample) => sample.Time <= lastValues?.Time;
 
-    /// <summary>Takes a sample that <see cref="Observer"/> has been prepared with.</summary>
-    public MirrorUpdate Take(TelemetrySample sample)
-    {
-        var (before, pins) = (last, opening.Model.Chip.FailPins);
-        var unstable = Observer.Supply.PinsUnstable;
-        sample = sample with
-        {
-            Fail1 = unstable || !pins.ContainsKey(FailPin.Fail1) ? null : sample.Fail1,
-            Fail2 = unstable || !pins.ContainsKey(FailPin.Fail2) ? null : sample.Fail2,
-        };
-        (last, time, firstHeard) = (sample.Over(last), sample.Time, firstHeard ?? sample.Time);
-        if (!online)
-        {
-            online = true;
-            raised.Add(new CameOnline());
-        }
-
-        RaiseIfChanged(FailPin.Fail1, before?.Fail1, sample.Fail1);
-        RaiseIfChanged(FailPin.Fail2, before?.Fail2, sample.Fail2);
-        raised.AddRange(Observer.Judge(sample));
-        if (Observer.Comparison.Diverged.IsEmpty && !diagnosis.IsEmpty)
-        {
-            raised.Add(new Diagnosed(diagnosis = []));
-        }
-
-        var count = LearnedCount();
-        var learned = count > storedCount && count is FirstStoredCount or Baseline.FullCount;
-        storedCount = count;
-        return Update(UpdateCause.Sample, store: learned);
-    }
-
-    /// <summary>Takes a sample outside an actor, with the twin on a borrowed unit.</summary>
-    public async ValueTask<MirrorUpdate> TakeAsync(
+    /// <summary>Takes a sample from start to finish outside an actor, with the twin on a leased unit actor.</summary>
+    public async ValueTask<MirrorUpdate> ProcessSampleAsync(
         Engine engine, TelemetrySample sample, CancellationToken cancellation = default)
     {
         if (IsStale(sample))
         {
-            return Update(UpdateCause.StaleSample);
+            return CreateUpdate(UpdateCause.StaleSample);
         }
 
-        if (Observer.Prepare(sample) is { } step)
+        if (Monitor.ApplyInputs(sample) is { } step)
         {
-            Observer.Twin.Took(await step.RunAsync(engine, cancellation));
+            Monitor.Twin.CompleteStep(await step.RunAsync(engine, cancellation));
         }
 
-        return Take(sample);
+        return RecordSample(sample);
     }
 
-    public MirrorUpdate Take(TelemetryTimedOut silence)
+    /// <summary>Takes a sample whose inputs <see cref="Monitor"/> has already applied to the twin.</summary>
+    public MirrorUpdate RecordSample(TelemetrySample reported)
     {
-        if (online)
+        var sample = reported with
         {
-            (online, time) = (false, silence.Now);
-            raised.Add(new WentOffline());
+            Fail1 = IsDriven(FailPin.Fail1) ? reported.Fail1 : null,
+            Fail2 = IsDriven(FailPin.Fail2) ? reported.Fail2 : null,
+        };
+        var previous = lastValues;
+        lastValues = sample.FillGapsFrom(previous);
+        stateTime = sample.Time;
+        firstSampleTime ??= sample.Time;
+        if (!isOnline)
+        {
+            isOnline = true;
+            pendingEvents.Add(new CameOnline());
         }
 
-        return Update(UpdateCause.Silence);
+        RaiseIfChanged(FailPin.Fail1, previous?.Fail1, sample.Fail1);
+        RaiseIfChanged(FailPin.Fail2, previous?.Fail2, sample.Fail2);
+        pendingEvents.AddRange(Monitor.Compare(sample));
+        if (!Monitor.Comparison.IsAnyDiverged && !diagnosis.IsEmpty)
+        {
+            diagnosis = [];
+            pendingEvents.Add(new Diagnosed(diagnosis));
+        }
+
+        var samplesBefore = baselineSamples;
+        baselineSamples = CountBaselineSamples();
+        var isAtMilestone = baselineSamples is FirstStoredBaselineSamples or Baseline.MaxOffsetSamples;
+        return CreateUpdate(UpdateCause.Sample, forceCheckpoint: isAtMilestone && baselineSamples > samplesBefore);
     }
 
-    /// <summary>
-    /// Null when it changes nothing: the unit has converged meanwhile, nothing explains it, or the best is as before.
-    /// </summary>
-    public MirrorUpdate? Take(ImmutableArray<Candidate> candidates)
+    public MirrorUpdate RecordTimeout(TelemetryTimedOut timeout)
     {
-        if (Observer.Comparison.Diverged.IsEmpty || candidates.IsEmpty || candidates.SequenceEqual(diagnosis))
+        if (isOnline)
+        {
+            isOnline = false;
+            stateTime = timeout.Now;
+            pendingEvents.Add(new WentOffline());
+        }
+
+        return CreateUpdate(UpdateCause.TimedOut);
+    }
+
+    /// <summary>Returns null if nothing changes: the unit has converged meanwhile, or the list is empty or as before.</summary>
+    public MirrorUpdate? RecordDiagnosis(ImmutableArray<Candidate> candidates)
+    {
+        if (!Monitor.Comparison.IsAnyDiverged || candidates.IsEmpty || candidates.SequenceEqual(diagnosis))
         {
             return null;
         }
 
-        if (!Best(candidates).SetEquals(Best(diagnosis)))
+        if (!GetFirstRankedFaults(candidates).SetEquals(GetFirstRankedFaults(diagnosis)))
         {
-            raised.Add(new Diagnosed(candidates));
+            pendingEvents.Add(new Diagnosed(candidates));
         }
 
         diagnosis = candidates;
-        return Update(UpdateCause.Diagnosis);
+        return CreateUpdate(UpdateCause.Diagnosis);
     }
 
-    public MirrorUpdate Update(UpdateCause cause, bool store = false)
+    /// <summary>Hands over the pending events, with the unit's state.</summary>
+    /// <param name="forceCheckpoint">Adds a checkpoint even if there are no events.</param>
+    public MirrorUpdate CreateUpdate(UpdateCause cause, bool forceCheckpoint = false)
     {
-        var events = Numbered();
-        var state = MeasuredState.Of(opening.Model, Observer, last, online);
-        state = state with
+        var events = NumberPendingEvents();
+        var measured = MeasuredState.Build(setup.Model, Monitor, lastValues, isOnline);
+        var state = measured with
         {
-            Seq = log.Seq,
-            T = T,
-            Time = time,
+            Seq = eventLog.Seq,
+            T = ElapsedSeconds,
+            Time = stateTime,
             Diagnosis = diagnosis,
-            Expected = state.Expected is { } twin ? twin with { Seq = log.Seq, T = T } : null,
+            Expected = measured.Expected is { } twin ? twin with { Seq = eventLog.Seq, T = ElapsedSeconds } : null,
         };
-        return new MirrorUpdate(opening.Unit, cause, events, state, store || !events.IsEmpty ? Checkpoint() : null);
+        var checkpoint = forceCheckpoint || !events.IsEmpty ? CreateCheckpoint() : null;
+        return new MirrorUpdate(setup.Unit, cause, events, state, checkpoint);
     }
 
-    /// <summary>The first-ranked faults without their sizes: a drift that grows is still the same explanation.</summary>
-    private static HashSet<Fault> Best(ImmutableArray<Candidate> candidates) =>
-        [.. candidates.Where(one => one.Score == candidates[0].Score)
-            .Select(one => one.Fault with { Volts = null, Value = null })];
+    /// <summary>The faults with the best score, without their sizes: a drift that grows is still the same explanation.</summary>
+    private static HashSet<Fault> GetFirstRankedFaults(ImmutableArray<Candidate> candidates)
+    {
+        var firstRanked = candidates.Where(candidate => candidate.Score == candidates[0].Score);
+        return [.. firstRanked.Select(candidate => candidate.Fault with { Volts = null, Value = null })];
+    }
+
+    /// <summary>Whether the chip has this pin and is driving it, so that its level means something.</summary>
+    private bool IsDriven(FailPin pin) => !Monitor.Supply.AreFailPinsUnstable && setup.Model.Chip.FailPins.ContainsKey(pin);
 
     /// <summary>
-    /// A chattering pin is folded as a simulated one is, by the samples' own time. Silence lets out what is held back.
+    /// Passes the pending events through an <see cref="EventLog"/> on the samples' own time, so that a chattering pin is folded
+    /// as a simulated one is. Going offline releases the events that it holds back.
     /// </summary>
-    private ImmutableArray<UnitEvent> Numbered()
+    private ImmutableArray<UnitEvent> NumberPendingEvents()
     {
-        var nowNs = VirtualTime.FromSeconds(T);
-        if (raised.Count == 0 && log.DueNs > nowNs)
+        var nowNs = VirtualTime.FromSeconds(ElapsedSeconds);
+        var areFoldedEventsDue = eventLog.DueNs <= nowNs;
+        if (pendingEvents.Count == 0 && !areFoldedEventsDue)
         {
             return [];
         }
 
-        var events = new EventLog(log);
-        if (log.DueNs <= nowNs || !online)
+        var log = new EventLog(eventLog);
+        if (areFoldedEventsDue || !isOnline)
         {
-            events.Flush(nowNs);
+            log.Flush(nowNs);
         }
 
-        raised.ForEach(happening => events.Add(happening, nowNs));
-        raised.Clear();
-        log = events.StateAt(nowNs);
-        return [.. events.Events.Select(happening => happening with { T = T, Time = time })];
+        foreach (var pending in pendingEvents)
+        {
+            log.Add(pending, nowNs);
+        }
+
+        pendingEvents.Clear();
+        eventLog = log.StateAt(nowNs);
+        return [.. log.Events.Select(numbered => numbered with { T = ElapsedSeconds, Time = stateTime })];
     }
 
-    private int LearnedCount() => Observer.Comparison.Baseline.Traits.Max(trait => trait.Count);
+    private int CountBaselineSamples() => Monitor.Comparison.Baseline.Signals.Max(signal => signal.OffsetSamples);
 
+    /// <summary>A pin that has never been reported counts as released.</summary>
     private void RaiseIfChanged(FailPin pin, bool? before, bool? now)
     {
         if (now is { } asserted && asserted != (before ?? false))
         {
-            raised.Add(new FailChanged(pin, asserted));
+            pendingEvents.Add(new FailChanged(pin, asserted));
         }
     }
 
-    private MirrorCheckpoint Checkpoint() => new(log.Seq)
+    private MirrorCheckpoint CreateCheckpoint() => new(eventLog.Seq)
     {
-        Folding = log.Alike.IsEmpty ? null : log,
-        Board = board,
-        FirstHeard = firstHeard,
-        Last = last,
-        Online = online,
-        Baseline = Observer.Comparison.Baseline,
-        Diverged = Observer.Comparison.Diverged,
+        RecentEvents = eventLog.Alike.IsEmpty ? null : eventLog,
+        BoardHash = boardHash,
+        FirstSampleTime = firstSampleTime,
+        LastValues = lastValues,
+        IsOnline = isOnline,
+        Baseline = Monitor.Comparison.Baseline,
+        Diverged = Monitor.Comparison.DivergedSignals,
         Diagnosis = diagnosis,
     };
 }

@@ -5,80 +5,61 @@ using Twin.Actors.Units;
 
 namespace Twin.Actors.Mirrors;
 
-/// <summary>One real unit. Its twin is a child, made when it is first needed.</summary>
-internal sealed class MirrorActor(MirrorSetup opening, IActorRef diagnostician) : UntypedActor
+/// <summary>
+/// The actor of one real unit. It feeds a <see cref="Mirror"/>, runs the twin on a child that it creates when first needed, and
+/// asks for a diagnosis when the unit diverges.
+/// </summary>
+internal sealed class MirrorActor(MirrorSetup setup, IActorRef diagnosisActor) : UntypedActor
 {
-    private readonly Mirror mirror = new(opening);
-    private readonly DiagnosisPace pace = new();
+    private readonly Mirror mirror = new(setup);
+    private readonly DiagnosisThrottle throttle = new();
 
-    /// <summary>What came while the twin was at work. The parent hears an answer to each, and so can bound it.</summary>
-    private readonly Queue<object> held = new();
+    /// <summary>Messages that came while the twin was running. The parent gets an answer to each, so it can bound them.</summary>
+    private readonly Queue<object> deferred = new();
+
     private IActorRef? twin;
-    private TelemetrySample? awaited;
-    private DateTime lastTime;
 
-    /// <param name="diagnostician">The node's one <see cref="DiagnosisActor"/>.</param>
-    public static Props Props(MirrorSetup opening, IActorRef diagnostician) =>
-        Akka.Actor.Props.Create<MirrorActor>(opening, diagnostician);
+    /// <summary>The sample that the twin is running for; null while the twin is idle.</summary>
+    private TelemetrySample? sampleInProgress;
 
-    protected override void PreStart() => Context.Parent.Tell(mirror.Update(UpdateCause.Opened));
+    private DateTime lastSampleTime;
+
+    /// <param name="diagnosisActor">The node's one <see cref="DiagnosisActor"/>.</param>
+    public static Props Props(MirrorSetup setup, IActorRef diagnosisActor) =>
+        Akka.Actor.Props.Create<MirrorActor>(setup, diagnosisActor);
+
+    protected override void PreStart() => Context.Parent.Tell(mirror.CreateUpdate(UpdateCause.Started));
 
     protected override void OnReceive(object message)
     {
-        switch (message, awaited)
+        if (sampleInProgress is null)
         {
-            case (AdvanceResult advanced, { } sample):
-                mirror.Observer.Twin.Took(advanced);
-                Resume(sample);
-                break;
-            case (AdvanceFailed failure, { } sample):
-                Context.GetLogger().Warning("The twin of {0} is opened afresh: {1}", opening.Unit, failure.Reason);
-                mirror.Observer.Twin.Drop();
-                Resume(sample);
-                break;
-            case (_, null):
-                Handle(message);
-                break;
-            default:
-                held.Enqueue(message);
-                break;
+            ReceiveWhileIdle(message);
+        }
+        else
+        {
+            ReceiveWhileTwinRuns(message, sampleInProgress);
         }
     }
 
-    private void Resume(TelemetrySample sample)
-    {
-        awaited = null;
-        Finish(sample);
-        while (awaited is null && held.TryDequeue(out var next))
-        {
-            Handle(next);
-        }
-    }
-
-    private void Handle(object message)
+    private void ReceiveWhileIdle(object message)
     {
         switch (message)
         {
             case TelemetrySample sample when mirror.IsStale(sample):
-                Context.Parent.Tell(mirror.Update(UpdateCause.StaleSample));
+                Context.Parent.Tell(mirror.CreateUpdate(UpdateCause.StaleSample));
                 break;
             case TelemetrySample sample:
-                Begin(sample);
+                StartSample(sample);
                 break;
-            case TelemetryTimedOut silence:
-                Context.Parent.Tell(mirror.Take(silence));
+            case TelemetryTimedOut timeout:
+                Context.Parent.Tell(mirror.RecordTimeout(timeout));
                 break;
             case GetMirrorState:
-                Context.Parent.Tell(mirror.Update(UpdateCause.Reflected, store: true));
+                Context.Parent.Tell(mirror.CreateUpdate(UpdateCause.Reflected, forceCheckpoint: true));
                 break;
-            case DiagnosisResult findings:
-                pace.Answered(done: findings.Candidates is not null);
-                if (findings.Candidates is { } candidates && mirror.Take(candidates) is { } update)
-                {
-                    Context.Parent.Tell(update);
-                }
-
-                AskIfDue();
+            case DiagnosisResult result:
+                RecordDiagnosis(result);
                 break;
             default:
                 Unhandled(message);
@@ -86,33 +67,77 @@ internal sealed class MirrorActor(MirrorSetup opening, IActorRef diagnostician) 
         }
     }
 
-    private void Begin(TelemetrySample sample)
+    private void ReceiveWhileTwinRuns(object message, TelemetrySample sample)
     {
-        if (mirror.Observer.Prepare(sample) is not { } step)
+        switch (message)
         {
-            Finish(sample);
+            case AdvanceResult result:
+                mirror.Monitor.Twin.CompleteStep(result);
+                ContinueAfterTwin(sample);
+                break;
+            case AdvanceFailed failure:
+                Context.GetLogger().Warning("The twin of {0} is opened afresh: {1}", setup.Unit, failure.Reason);
+                mirror.Monitor.Twin.Reset();
+                ContinueAfterTwin(sample);
+                break;
+            default:
+                deferred.Enqueue(message);
+                break;
+        }
+    }
+
+    private void StartSample(TelemetrySample sample)
+    {
+        var step = mirror.Monitor.ApplyInputs(sample);
+        if (step is null)
+        {
+            FinishSample(sample);
             return;
         }
 
         twin ??= Context.ActorOf(UnitActor.Props, "twin");
-        twin.Tell(step.Begin ?? (object?)step.Resume);
+        twin.Tell(step.LoadMessage);
         twin.Tell(step.Advance);
-        awaited = sample;
+        sampleInProgress = sample;
     }
 
-    private void Finish(TelemetrySample sample)
+    /// <summary>Finishes the sample, and then takes the deferred messages until one of them needs the twin again.</summary>
+    private void ContinueAfterTwin(TelemetrySample sample)
     {
-        Context.Parent.Tell(mirror.Take(sample));
-        lastTime = sample.Time;
-        AskIfDue();
-    }
-
-    private void AskIfDue()
-    {
-        var observer = mirror.Observer;
-        if (observer.Evidence is { } evidence && pace.Asks(lastTime, observer.Comparison.Diverged, evidence.Episode))
+        sampleInProgress = null;
+        FinishSample(sample);
+        while (sampleInProgress is null && deferred.Count > 0)
         {
-            diagnostician.Tell(evidence);
+            ReceiveWhileIdle(deferred.Dequeue());
+        }
+    }
+
+    private void FinishSample(TelemetrySample sample)
+    {
+        Context.Parent.Tell(mirror.RecordSample(sample));
+        lastSampleTime = sample.Time;
+        RequestDiagnosisIfDue();
+    }
+
+    private void RecordDiagnosis(DiagnosisResult result)
+    {
+        throttle.RecordAnswer(succeeded: result.Candidates is not null);
+        var update = result.Candidates is { } candidates ? mirror.RecordDiagnosis(candidates) : null;
+        if (update is not null)
+        {
+            Context.Parent.Tell(update);
+        }
+
+        RequestDiagnosisIfDue();
+    }
+
+    private void RequestDiagnosisIfDue()
+    {
+        var diverged = mirror.Monitor.Comparison.DivergedSignals;
+        if (mirror.Monitor.Evidence is { } evidence && throttle.IsDue(lastSampleTime, diverged, evidence.Episode))
+        {
+            throttle.RecordRequest(lastSampleTime, diverged, evidence.Episode);
+            diagnosisActor.Tell(evidence);
         }
     }
 }

@@ -1,32 +1,40 @@
+using System.Text.Json.Serialization;
 using Twin.Actors.Mirrors.Divergence;
 using Twin.Actors.Units;
 
 namespace Twin.Actors.Mirrors;
 
-/// <summary>What a mirror must not forget over a restart. Its twin is not here: it is opened afresh as already running.</summary>
+/// <summary>What a mirror stores to survive a restart. Its twin is not stored: it starts again as already running.</summary>
+/// <param name="Seq">The number of the unit's last event.</param>
 internal sealed record MirrorCheckpoint(long Seq)
 {
     /// <summary>A hash of the board that the baseline was learned on.</summary>
-    public ulong Board { get; init; }
+    [JsonPropertyName("board")]
+    public ulong BoardHash { get; init; }
 
-    /// <summary>The time of its first sample, from which <c>t</c> counts.</summary>
-    public DateTime? FirstHeard { get; init; }
+    /// <summary>The time from which the unit's <c>t</c> counts.</summary>
+    [JsonPropertyName("first_heard")]
+    public DateTime? FirstSampleTime { get; init; }
 
-    /// <summary>The last value of everything that it has reported, with the time of its last sample.</summary>
-    public TelemetrySample? Last { get; init; }
+    /// <summary>The last value of everything that the unit has reported, with the time of its last sample.</summary>
+    [JsonPropertyName("last")]
+    public TelemetrySample? LastValues { get; init; }
 
-    public bool Online { get; init; }
+    [JsonPropertyName("online")]
+    public bool IsOnline { get; init; }
 
-    /// <summary>Its latest events, while more like them would be folded.</summary>
-    public EventLogState? Folding { get; init; }
+    /// <summary>The unit's latest events, for as long as repeats of them would be folded into one.</summary>
+    [JsonPropertyName("folding")]
+    public EventLogState? RecentEvents { get; init; }
 
     public Baseline? Baseline { get; init; }
 
+    /// <summary>The names of the signals that have diverged.</summary>
     public ImmutableArray<string> Diverged { get; init; } = [];
 
     public ImmutableArray<Candidate> Diagnosis { get; init; } = [];
 
-    public byte[] ToUtf8() => TwinJson.ToUtf8(this);
-
     public static MirrorCheckpoint FromUtf8(ReadOnlySpan<byte> utf8) => TwinJson.Read<MirrorCheckpoint>(utf8);
+
+    public byte[] ToUtf8() => TwinJson.ToUtf8(this);
 }

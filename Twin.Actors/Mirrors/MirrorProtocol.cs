@@ -2,41 +2,48 @@ using Twin.Actors.Chips;
 
 namespace Twin.Actors.Mirrors;
 
-// A mirror takes a TelemetrySample that TelemetryRules has passed, FellSilent and Reflect. It tells its parent one
-// MirrorUpdate when it starts, one for each of these messages, in order, and one whenever a diagnosis changes.
+// A MirrorActor takes three messages from its parent: a TelemetrySample that TelemetryRules has passed, TelemetryTimedOut and
+// GetMirrorState. It sends its parent one MirrorUpdate when it starts, one for each of these messages, in order, and one
+// whenever a diagnosis changes.
 
 /// <summary>The real unit that a mirror stands for.</summary>
 /// <param name="Unit">Its id, which comes back on every update.</param>
 /// <param name="Inputs">What is taken for the inputs that it does not report.</param>
-/// <param name="Seq">That of its last stored event.</param>
-/// <param name="Checkpoint">The last one stored. One that was made for another board is passed over.</param>
+/// <param name="Seq">The number of its last stored event.</param>
+/// <param name="Checkpoint">The last one stored. One that was made for another board is ignored.</param>
 internal sealed record MirrorSetup(
     string Unit, BoardModel Model, Inputs Inputs, long Seq = 0, MirrorCheckpoint? Checkpoint = null);
 
-/// <summary>The unit has not reported for too long. A mirror that is offline already raises nothing.</summary>
+/// <summary>The unit has not reported for too long. A mirror that is offline already raises no event.</summary>
 /// <param name="Now">The wall time for the <c>offline</c> event.</param>
 internal sealed record TelemetryTimedOut(DateTime Now);
 
-/// <summary>Asks for an update though nothing has happened, with a checkpoint.</summary>
+/// <summary>Asks for an update with a checkpoint, though nothing has happened.</summary>
 internal sealed record GetMirrorState;
 
-/// <summary>
-/// What happened, and how things stand. Events and state have <c>Seq</c>, <c>T</c> and <c>Time</c>, but no id or labels.
-/// </summary>
+/// <summary>A real unit's new events and state. They have <c>Seq</c>, <c>T</c> and <c>Time</c>, but no id or labels.</summary>
 /// <param name="Checkpoint">Given with every event, and when something else is worth storing; null for a routine sample.</param>
 internal sealed record MirrorUpdate(
     string Unit, UpdateCause Cause, ImmutableArray<UnitEvent> Events, UnitState State, MirrorCheckpoint? Checkpoint);
 
+/// <summary>Why a mirror sent an update.</summary>
 internal enum UpdateCause
 {
-    Opened,
+    /// <summary>The actor has started.</summary>
+    Started,
 
     /// <summary>A sample newer than all before it.</summary>
     Sample,
 
-    /// <summary>A late or repeated sample. It changed nothing, and is no sign of life.</summary>
+    /// <summary>A late or repeated sample. It changed nothing, and does not show that the unit is online.</summary>
     StaleSample,
-    Silence,
+
+    /// <summary>The answer to <see cref="TelemetryTimedOut"/>.</summary>
+    TimedOut,
+
+    /// <summary>The answer to <see cref="GetMirrorState"/>.</summary>
     Reflected,
+
+    /// <summary>The candidate faults have changed.</summary>
     Diagnosis,
 }

@@ -4,55 +4,71 @@ using Twin.Actors.Units;
 
 namespace Twin.Actors.Mirrors;
 
-/// <summary>A simulated unit that plays a real one: it shows nothing but what noisy instruments would read of it.</summary>
+/// <summary>A simulated unit that stands in for a real one. It shows only what noisy instruments would read of it.</summary>
+/// <param name="poweredUp">The wall time from which the samples' times count.</param>
 /// <param name="noise">The standard deviation of each analog reading, as a share of it.</param>
+/// <param name="seed">The seed of the noise.</param>
 internal sealed class SimulatedHardware(Engine engine, Device device, Inputs inputs, DateTime poweredUp, double noise, int seed)
     : IDisposable
 {
+    // The instruments' resolution, in decimal places.
+    private const int VoltDecimals = 3;
+    private const int AmpereDecimals = 5;
+    private const int CelsiusDecimals = 1;
+
     private readonly UnitLease unit = engine.Begin(device, inputs);
     private readonly Random random = new(seed);
-    private ImmutableArray<TimedCommand> pending = [];
-    private AdvanceResult? last;
+    private ImmutableArray<TimedCommand> pendingCommands = [];
+    private AdvanceResult? lastResult;
 
-    /// <summary>The command takes effect at that time since power-up, which must not be after the next sample.</summary>
+    /// <summary>Schedules a command for a time since power-up, which must not be after the next sample.</summary>
     public void Apply(TimeSpan at, UnitCommand command) =>
-        pending = pending.Add(new(VirtualTime.FromSeconds(at.TotalSeconds), command));
+        pendingCommands = pendingCommands.Add(new TimedCommand(VirtualTime.FromSeconds(at.TotalSeconds), command));
 
+    /// <summary>Runs the unit up to a time since power-up, and reads its instruments.</summary>
     public async Task<TelemetrySample> SampleAsync(TimeSpan at, CancellationToken cancellation = default)
     {
         var untilNs = VirtualTime.FromSeconds(at.TotalSeconds);
-
-        // An idle rail leaks away with no event, so only a running unit can be left alone.
-        if (last is not { Moving: false, State: { Mode: Mode.Running, Health: not Health.Failed } }
-            || last.DueNs <= untilNs || !pending.IsEmpty)
+        if (lastResult is null || !pendingCommands.IsEmpty || MayChange(lastResult, untilNs))
         {
-            last = await unit.AdvanceAsync(new Advance(untilNs) { Commands = pending }, cancellation);
-            pending = [];
+            lastResult = await unit.AdvanceAsync(new Advance(untilNs) { Commands = pendingCommands }, cancellation);
+            pendingCommands = [];
         }
 
-        var state = last.State;
+        var state = lastResult.State;
         return new TelemetrySample
         {
             Time = poweredUp + at,
-            Vcc = Read(state.Vcc, 3),
+            Vcc = Measure(state.Vcc, VoltDecimals),
             En = state.Inputs.En,
             Pwm = new(state.Inputs.Pwm.Frequency, state.Inputs.Pwm.Duty),
-            Ambient = Read(state.Inputs.Ambient, 1),
-            Vdac = Read(state.Inputs.Vdac, 3),
-            Vref = Read(state.Inputs.Vref, 3),
+            Ambient = Measure(state.Inputs.Ambient, CelsiusDecimals),
+            Vdac = Measure(state.Inputs.Vdac, VoltDecimals),
+            Vref = Measure(state.Inputs.Vref, VoltDecimals),
             Fail1 = state.Fail1,
             Fail2 = state.Fail2,
-            Vout = Read(state.Vout, 3),
-            Channels = [.. state.Channels.Select(one => new ChannelSample(one.Channel, Read(one.Current, 5), Read(one.Vpin, 3)))],
+            Vout = Measure(state.Vout, VoltDecimals),
+            Channels = [.. state.Channels.Select(MeasureChannel)],
         };
     }
 
     public void Dispose() => unit.Dispose();
 
-    private double? Read(double? value, int decimals)
+    private static bool MayChange(AdvanceResult last, long untilNs)
     {
-        // Box and Muller's transform makes a normal draw of two uniform ones.
-        var normal = Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(2 * Math.PI * random.NextDouble());
+        // VOUT of a stopped unit leaks away with no event, so only a running unit can be left alone.
+        var isRunning = last.State.Mode == Mode.Running && last.State.Health != Health.Failed;
+        return !isRunning || last.Moving || last.DueNs <= untilNs;
+    }
+
+    private ChannelSample MeasureChannel(ChannelState channel) =>
+        new(channel.Channel, Measure(channel.Current, AmpereDecimals), Measure(channel.Vpin, VoltDecimals));
+
+    private double? Measure(double? value, int decimals)
+    {
+        // The Box-Muller transform makes a normal draw from two uniform ones.
+        var radius = Math.Sqrt(-2 * Math.Log(1 - random.NextDouble()));
+        var normal = radius * Math.Cos(2 * Math.PI * random.NextDouble());
         return value is { } exact ? Math.Round(exact * (1 + (noise * normal)), decimals) : null;
     }
 }

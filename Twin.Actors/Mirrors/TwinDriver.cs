@@ -6,134 +6,154 @@ using Twin.Actors.Units;
 
 namespace Twin.Actors.Mirrors;
 
-/// <summary>What to send a unit actor: at most one of the openings, then the advance.</summary>
-internal sealed record TwinStep(Advance Advance, Begin? Begin = null, Resume? Resume = null)
-{
-    /// <summary>Brings up a unit that has been running for a minute with these inputs.</summary>
-    public static TwinStep AlreadyRunning(Device device, Inputs inputs)
-    {
-        // It started on a good supply at full duty: a start that is dim or starved can latch a unit that would have kept running.
-        var supply = device.Board.Supply;
-        var vcc = inputs.Vcc < supply.Min ? supply.Nominal : inputs.Vcc;
-        var start = inputs with { Vcc = vcc, Pwm = inputs.Pwm with { Duty = 1 } };
-        var then = new UnitCommand { Set = new() { Vcc = inputs.Vcc, Pwm = new(Duty: inputs.Pwm.Duty) } };
-        ImmutableArray<TimedCommand> commands = start == inputs ? [] : [new(2 * VirtualTime.Second, then)];
-        return new TwinStep(new Advance(60 * VirtualTime.Second) { Commands = commands }, new Begin(device, start));
-    }
-
-    public async Task<AdvanceResult> RunAsync(Engine engine, CancellationToken cancellation)
-    {
-        using var unit = Begin is not null ? engine.Begin(Begin)
-            : Resume is not null ? engine.Resume(Resume.Device, Resume.Checkpoint)
-            : throw new InvalidOperationException("A borrowed unit must be opened.");
-        return await unit.AdvanceAsync(Advance, cancellation);
-    }
-}
-
-/// <summary>Keeps a typical unit in step with the inputs that a real one reports, at the least cost.</summary>
+/// <summary>
+/// Keeps a twin, a simulated typical unit, in step with the inputs that a real unit reports, and simulates as little as it can.
+/// It runs nothing itself: the caller runs what <see cref="PlanStep"/> returns, and then calls <see cref="CompleteStep"/>.
+/// </summary>
 internal sealed class TwinDriver(BoardModel model)
 {
-    private const int MaxOpenings = 256;
+    private const int MaxCachedWarmUps = 256;
 
-    /// <summary>By now a unit has settled, its junction too, so a longer gap need not be simulated.</summary>
-    private const long LongestStepNs = 60 * VirtualTime.Second;
+    /// <summary>In this time a unit settles, its junction too, so a longer gap between samples need not be simulated.</summary>
+    private const long SettlingNs = 60 * VirtualTime.Second;
 
-    private const long ReheatEveryNs = 10 * VirtualTime.Second;
+    /// <summary>While only its junction is still settling, the twin runs this often.</summary>
+    private const long ThermalStepNs = 10 * VirtualTime.Second;
 
-    /// <summary>
-    /// Thousands of units of one board come online with the same round inputs. The first of them runs the start-up.
-    /// </summary>
-    private static readonly ConditionalWeakTable<BoardModel, ConcurrentDictionary<Inputs, AdvanceResult>> Openings = [];
+    /// <summary>Assumed: how long the transient of a start, or of a change of input, may last.</summary>
+    private const long TransientNs = VirtualTime.Second;
+
+    /// <summary>Thousands of units of one board come online with the same rounded inputs. Only the first is simulated.</summary>
+    private static readonly ConditionalWeakTable<BoardModel, ConcurrentDictionary<Inputs, AdvanceResult>> WarmUpCache = [];
 
     private readonly Device device = Device.Typical(model);
-    private AdvanceResult? last;
-    private Inputs held = model.DefaultInputs;
-    private DateTime at;
+    private AdvanceResult? lastResult;
+    private Inputs twinInputs = model.DefaultInputs;
+    private DateTime lastSampleTime;
+    private bool isWarmingUp;
+
+    // Moments in the twin's virtual time. lastInputChangeNs is 0 until an input has changed.
     private long nowNs;
-    private long advancedNs;
-    private long changedNs;
-    private long unsteadyNs;
-    private bool warming;
+    private long lastStepNs;
+    private long lastInputChangeNs;
+    private long lastNotRunningNs;
 
-    /// <summary>Null until the first step has been answered.</summary>
-    public UnitState? State => last?.State;
+    /// <summary>Null until the first step has been completed.</summary>
+    public UnitState? State => lastResult?.State;
 
-    /// <summary>The rail is still, or has been at work for so long that it only follows its inputs.</summary>
-    public bool Steady => last is { Moving: false } || nowNs - unsteadyNs > VirtualTime.Second;
+    /// <summary>VOUT is still, or the twin has been running for so long that VOUT only follows its inputs.</summary>
+    public bool IsSteady => lastResult is { Moving: false } || nowNs - lastNotRunningNs > TransientNs;
 
-    /// <summary>Its inputs changed at the last step, or within the second before it.</summary>
-    public bool Jolted => changedNs > 0 && nowNs - changedNs < VirtualTime.Second;
+    /// <summary>An input changed at the last step, or within the second before it.</summary>
+    public bool HasRecentInputChange => lastInputChangeNs > 0 && nowNs - lastInputChangeNs < TransientNs;
 
-    /// <summary>The next step is a power-up, and not a unit that is already running.</summary>
-    public bool StartsCold { get; set; }
+    /// <summary>The twin's next start is a power-up. Otherwise it starts as a unit that is already running.</summary>
+    public bool StartsFromPowerUp { get; set; }
 
-    /// <summary>What must run before <see cref="State"/> is as of <paramref name="time"/>; null when it is already.</summary>
-    public TwinStep? Plan(Inputs reported, DateTime time)
+    /// <summary>What must run to bring <see cref="State"/> up to <paramref name="time"/>; null if nothing would change.</summary>
+    public TwinStep? PlanStep(Inputs reported, DateTime time)
     {
-        var gapNs = Math.Min(LongestStepNs, VirtualTime.FromSeconds((time - at).TotalSeconds));
-        at = time;
-        if (last is null)
+        var gapNs = Math.Min(SettlingNs, VirtualTime.FromSeconds((time - lastSampleTime).TotalSeconds));
+        lastSampleTime = time;
+        if (lastResult is null)
         {
-            return Open(reported);
+            return PlanStart(reported);
         }
 
         nowNs += gapNs;
-        var change = Deadband.Change(held, reported);
-        var heating = advancedNs - changedNs < LongestStepNs && nowNs - advancedNs >= ReheatEveryNs;
-        if (change is null && !last.Moving && last.DueNs > nowNs && !heating)
+        var change = Deadband.FindChange(twinInputs, reported);
+        if (change is null && !NeedsToRun(lastResult))
         {
             return null;
         }
 
-        // The change came at some time since the last sample; halfway is the least wrong.
-        var advance = new Advance(nowNs) { Commands = change is null ? [] : [new(nowNs - (gapNs / 2), new() { Set = change })] };
-        (held, changedNs) = change is null ? (held, changedNs) : (held.With(change), nowNs);
-        return new TwinStep(advance, Resume: new Resume(device, last.Checkpoint));
-    }
-
-    public void Took(AdvanceResult advanced)
-    {
-        if (warming)
+        ImmutableArray<TimedCommand> commands = [];
+        if (change is not null)
         {
-            var known = Openings.GetOrCreateValue(model);
-            if (known.Count >= MaxOpenings)
-            {
-                known.Clear();
-            }
-
-            known[held] = advanced;
+            // The change came at some time since the last sample; halfway is the best guess.
+            commands = [new TimedCommand(nowNs - (gapNs / 2), new UnitCommand { Set = change })];
+            twinInputs = twinInputs.With(change);
+            lastInputChangeNs = nowNs;
         }
 
-        (last, advancedNs, warming) = (advanced, nowNs, false);
-        unsteadyNs = advanced.State.Mode == Mode.Running ? unsteadyNs : nowNs;
+        return new TwinStep(new Advance(nowNs) { Commands = commands }, Resume: new Resume(device, lastResult.Checkpoint));
     }
 
-    /// <summary>Forgets the twin's past, so that the next step opens it afresh.</summary>
-    public void Drop() => (last, warming) = (null, false);
-
-    /// <summary>
-    /// Drops a twin that may have latched on what its inputs went through. One that has met no change would do the same again.
-    /// </summary>
-    public void Reopen()
+    /// <summary>Takes the result of the step that was last planned.</summary>
+    public void CompleteStep(AdvanceResult result)
     {
-        if (changedNs > 0)
+        if (isWarmingUp)
         {
-            Drop();
+            CacheWarmUp(result);
+            isWarmingUp = false;
+        }
+
+        lastResult = result;
+        lastStepNs = nowNs;
+        if (result.State.Mode != Mode.Running)
+        {
+            lastNotRunningNs = nowNs;
         }
     }
 
-    private TwinStep? Open(Inputs reported)
+    /// <summary>Forgets the twin's past, so that the next step starts it afresh.</summary>
+    public void Reset()
     {
-        held = Deadband.Rounded(reported);
-        var step = StartsCold ? new TwinStep(new Advance(0), new Begin(device, held)) : TwinStep.AlreadyRunning(device, held);
-        (nowNs, changedNs, unsteadyNs) = (step.Advance.UntilNs, 0, 0);
-        if (!StartsCold && Openings.GetOrCreateValue(model).TryGetValue(held, out var known))
+        lastResult = null;
+        isWarmingUp = false;
+    }
+
+    /// <summary>Resets a twin that a change of input may have latched. One that has met no change would latch again.</summary>
+    public void ResetIfInputsChanged()
+    {
+        if (lastInputChangeNs > 0)
         {
-            Took(known);
+            Reset();
+        }
+    }
+
+    /// <summary>Whether the twin would have changed by now though its inputs have not.</summary>
+    private bool NeedsToRun(AdvanceResult last)
+    {
+        var isTimerDue = last.DueNs <= nowNs;
+        var isJunctionSettling = lastStepNs - lastInputChangeNs < SettlingNs;
+        var isThermalStepDue = isJunctionSettling && nowNs - lastStepNs >= ThermalStepNs;
+        return last.Moving || isTimerDue || isThermalStepDue;
+    }
+
+    private TwinStep? PlanStart(Inputs reported)
+    {
+        twinInputs = Deadband.Round(reported);
+        lastInputChangeNs = 0;
+        lastNotRunningNs = 0;
+        if (StartsFromPowerUp)
+        {
+            StartsFromPowerUp = false;
+            isWarmingUp = false;
+            nowNs = 0;
+            return new TwinStep(new Advance(0), new Begin(device, twinInputs));
+        }
+
+        var warmUp = TwinStep.WarmUp(device, twinInputs);
+        nowNs = warmUp.Advance.UntilNs;
+        if (WarmUpCache.GetOrCreateValue(model).TryGetValue(twinInputs, out var cached))
+        {
+            CompleteStep(cached);
             return null;
         }
 
-        (warming, StartsCold) = (!StartsCold, false);
-        return step;
+        isWarmingUp = true;
+        return warmUp;
+    }
+
+    private void CacheWarmUp(AdvanceResult result)
+    {
+        var cache = WarmUpCache.GetOrCreateValue(model);
+        if (cache.Count >= MaxCachedWarmUps)
+        {
+            cache.Clear();
+        }
+
+        cache[twinInputs] = result;
     }
 }

@@ -2,6 +2,7 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Mirrors;
 
+/// <summary>Runs examples/gateway.py against the real service.</summary>
 public sealed class GatewayTests
 {
     /// <summary>Debian's, which sees the packages that apt installs.</summary>
@@ -12,8 +13,10 @@ public sealed class GatewayTests
     {
         var python = File.Exists(SystemPython) ? SystemPython : OutsideProgram.Require("python3");
         await using var import = new ChildProcess(python, ["-c", "import paho.mqtt.client"]);
-        var missing = await import.ExitAsync() != 0;
-        Skip.If(missing && Environment.GetEnvironmentVariable("CI") != "true", "python3-paho-mqtt is not installed.");
+        var isPahoMissing = await import.ExitAsync() != 0;
+        var isCi = Environment.GetEnvironmentVariable("CI") == "true";
+        Skip.If(isPahoMissing && !isCi, "python3-paho-mqtt is not installed.");
+
         using var data = new TempFolder();
         await using var twin = await TwinProcess.StartAsync(Repo.PathTo("examples/gateway-fleet.yaml"), "--data", data.Root);
         await using var probe = await MqttProbe.ConnectAsync(twin.MqttUrl, Topics.Events("rig-1", Topics.Any));
@@ -27,9 +30,9 @@ public sealed class GatewayTests
         await probe.EventAsync<WentOffline>();
         Assert.Equal(new Fault(FaultKind.LedOpen) { Channel = 2 }, diagnosis.Candidates[0].Fault);
 
-        // On a busy machine the diagnosis may come after the silence.
+        // On a busy machine the diagnosis may come after the unit has gone offline.
         Assert.Equal(
             ["online", "fail", "diverged", "offline"],
-            probe.Events.Select(happening => happening.Kind).Distinct().Except(["diagnosis"]));
+            probe.Events.Select(unitEvent => unitEvent.Kind).Distinct().Except(["diagnosis"]));
     }
 }

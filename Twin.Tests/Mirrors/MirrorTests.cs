@@ -2,27 +2,31 @@ using Twin.Actors.Mirrors;
 using Twin.Host.Formats.Boards;
 using Twin.Host.Parsing.Documents;
 using Twin.Tests.Support;
-using static Twin.Tests.Mirrors.Samples;
+using static Twin.Tests.Mirrors.ReferenceSamples;
 
 namespace Twin.Tests.Mirrors;
 
+/// <summary>One real unit's state and events, from samples written by hand.</summary>
 public sealed class MirrorTests
 {
     private readonly List<UnitEvent> events = [];
-    private Mirror mirror = Open("bd81a74-reference");
+    private Mirror mirror = CreateMirror("bd81a74-reference");
 
-    private UnitState State => mirror.Update(UpdateCause.Reflected).State;
+    private UnitState State => mirror.CreateUpdate(UpdateCause.Reflected).State;
 
     [Fact]
-    public async Task A_unit_first_heard_is_already_running_and_shows_measured_beside_expected()
+    public async Task A_unit_first_seen_is_already_running_and_shows_measured_beside_expected()
     {
         Assert.Equal(Health.Offline, State.Health);
 
         await FeedAsync(Healthy(0) with { Vout = 23.6, Pwm = new(200, 0.5) });
 
         Assert.IsType<CameOnline>(Assert.Single(events));
-        Assert.Equal(
-            (UnitSource.Real, Health.Ok, 23.6, null, null), (State.Source, State.Health, State.Vout, State.Tj, State.Mode));
+        Assert.Equal(UnitSource.Real, State.Source);
+        Assert.Equal(Health.Ok, State.Health);
+        Assert.Equal(23.6, State.Vout);
+        Assert.Null(State.Tj);
+        Assert.Null(State.Mode);
         Assert.Equal(0.5, State.Brightness ?? 0, 1e-9);
         Assert.Equal(Mode.Running, State.Expected?.Mode);
         Assert.Equal(23.4, State.Expected?.Vout ?? 0, 0.1);
@@ -30,11 +34,11 @@ public sealed class MirrorTests
     }
 
     [Fact]
-    public async Task A_unit_first_heard_very_dim_is_not_taken_to_have_latched_on_a_dim_start()
+    public async Task A_unit_first_seen_very_dim_is_not_taken_to_have_latched_on_a_dim_start()
     {
-        mirror = Open("bd81a44-reference");
+        mirror = CreateMirror("bd81a44-reference");
 
-        await FeedAsync(Each(0, 5, second => Pins(second) with { Pwm = new(200, 0.0005) }));
+        await FeedAsync(Series(0, 5, second => PinsOnly(second) with { Pwm = new(200, 0.0005) }));
 
         Assert.Equal((Mode.Running, false), (State.Expected?.Mode, State.Expected?.Fail2));
     }
@@ -42,24 +46,24 @@ public sealed class MirrorTests
     [Fact]
     public async Task Its_inputs_drive_the_twin()
     {
-        await FeedAsync(Pins(0), Pins(1) with { Vcc = 3 });
+        await FeedAsync(PinsOnly(0), PinsOnly(1) with { Vcc = 3 });
         Assert.Equal(Mode.Lockout, State.Expected?.Mode);
 
-        await FeedAsync(Pins(2) with { Vcc = 12, En = false });
+        await FeedAsync(PinsOnly(2) with { Vcc = 12, En = false });
         Assert.Equal(Mode.Off, State.Expected?.Mode);
 
         // 60 degrees take 7 x 60 x 2 mV off the string.
-        await FeedAsync(Pins(3) with { Ambient = 85 });
+        await FeedAsync(PinsOnly(3) with { Ambient = 85 });
         Assert.Equal(23.4 - 0.84, State.Expected?.Vout ?? 0, 0.05);
     }
 
     [Fact]
     public async Task Its_own_FAIL_pins_give_fail_events_with_nothing_else_measured()
     {
-        await FeedAsync(Pins(0), Pins(1, fail2: true), Pins(1.1, fail2: true));
+        await FeedAsync(PinsOnly(0), PinsOnly(1, fail2: true), PinsOnly(1.1, fail2: true));
         Assert.Equal((Health.Degraded, true, null), (State.Health, State.Fail2, State.Vout));
 
-        await FeedAsync(Pins(2));
+        await FeedAsync(PinsOnly(2));
 
         Assert.Equal(
             [(2, FailPin.Fail2, true, Noon.AddSeconds(1)), (3, FailPin.Fail2, false, Noon.AddSeconds(2))],
@@ -69,13 +73,16 @@ public sealed class MirrorTests
     [Fact]
     public async Task A_chattering_pin_is_folded_and_its_last_event_tells_how_it_ended()
     {
-        await FeedAsync(Each(1, 101, step => Pins(step / 200, fail1: step % 2 == 1)));
-        var stored = MirrorCheckpoint.FromUtf8(mirror.Update(UpdateCause.Reflected, store: true).Checkpoint?.ToUtf8());
-        events.AddRange(Open("bd81a74-reference", stored).Take(new TelemetryTimedOut(Noon.AddMinutes(1))).Events);
+        await FeedAsync(Series(1, 101, step => PinsOnly(step / 200, fail1: step % 2 == 1)));
+        var stored = StoreAndLoadCheckpoint();
+        var restarted = CreateMirror("bd81a74-reference", stored);
+        events.AddRange(restarted.RecordTimeout(new TelemetryTimedOut(Noon.AddMinutes(1))).Events);
 
         var fails = events.OfType<FailChanged>().ToList();
-        Assert.Equal((12, 101, true), (fails.Count, fails.Sum(fail => fail.Repeats ?? 1), fails[^1].Asserted));
-        Assert.Equal(Enumerable.Range(1, 14), events.Select(happening => (int)happening.Seq));
+        Assert.Equal(12, fails.Count);
+        Assert.Equal(101, fails.Sum(fail => fail.Repeats ?? 1));
+        Assert.True(fails[^1].Asserted);
+        Assert.Equal(Enumerable.Range(1, 14), events.Select(unitEvent => (int)unitEvent.Seq));
     }
 
     [Theory]
@@ -85,9 +92,9 @@ public sealed class MirrorTests
     [InlineData("bd9421-reference", true, 24, 0)]
     public async Task FAIL_pins_count_only_while_the_chip_drives_them(string board, bool en, double vcc, int fails)
     {
-        mirror = Open(board);
+        mirror = CreateMirror(board);
 
-        await FeedAsync([Pins(0), .. Each(1, 5, second => Pins(second, fail1: true) with { En = en, Vcc = vcc })]);
+        await FeedAsync([PinsOnly(0), .. Series(1, 5, second => PinsOnly(second, fail1: true) with { En = en, Vcc = vcc })]);
 
         Assert.Equal(fails, events.OfType<FailChanged>().Count());
         Assert.Empty(events.OfType<Diverged>());
@@ -100,7 +107,7 @@ public sealed class MirrorTests
 
         foreach (var stale in new[] { OpenString(4) with { En = false }, OpenString(5) })
         {
-            var update = await mirror.TakeAsync(Lab.Engine, stale);
+            var update = await mirror.ProcessSampleAsync(Lab.Engine, stale);
             Assert.Equal((UpdateCause.StaleSample, 0), (update.Cause, update.Events.Length));
             Assert.Equal((false, true), (update.State.Fail2, update.State.Inputs.En));
         }
@@ -111,23 +118,24 @@ public sealed class MirrorTests
     {
         var model = BoardFile.Load("bd81a74-reference");
 
-        Assert.Equal("time", TelemetryRules.Check(model, Pins(3600), Noon)?.Key);
-        Assert.Null(TelemetryRules.Check(model, Pins(60), Noon));
+        Assert.Equal("time", TelemetryRules.Check(model, PinsOnly(3600), Noon)?.Key);
+        Assert.Null(TelemetryRules.Check(model, PinsOnly(60), Noon));
     }
 
     [Fact]
     public async Task A_signal_diverges_only_if_it_stays_out_and_converges_when_it_returns()
     {
-        await FeedAsync([.. Each(0, 5, Healthy), OneLedShort(5), OneLedShort(6), Healthy(7)]);
+        await FeedAsync([.. Series(0, 5, Healthy), OneLedShort(5), OneLedShort(6), Healthy(7)]);
         Assert.Empty(events.OfType<Diverged>());
 
-        await FeedAsync(Each(8, 3, OneLedShort));
+        await FeedAsync(Series(8, 3, OneLedShort));
         var diverged = Assert.Single(events.OfType<Diverged>());
         Assert.Equal(("channels.3.vpin", 4.2, Health.Degraded), (diverged.Signal, diverged.Measured, State.Health));
         Assert.Equal(1, diverged.Expected, 0.02);
 
-        await FeedAsync(Each(11, 3, Healthy));
-        Assert.Equal(("channels.3.vpin", Health.Ok), (Assert.Single(events.OfType<Converged>()).Signal, State.Health));
+        await FeedAsync(Series(11, 3, Healthy));
+        Assert.Equal("channels.3.vpin", Assert.Single(events.OfType<Converged>()).Signal);
+        Assert.Equal(Health.Ok, State.Health);
     }
 
     // The pin is held at 0.9 to 1.1 V, and two strings may differ by 1.4 V. Gain, ripple and noise add 0.24 V.
@@ -138,7 +146,7 @@ public sealed class MirrorTests
     [InlineData(2.8, true)]
     public async Task With_no_baseline_a_pin_is_held_to_the_limits(double vpin, bool diverges)
     {
-        await FeedAsync(Each(0, 3, second => Healthy(second).With(3, 0.05, vpin)));
+        await FeedAsync(Series(0, 3, second => Healthy(second).WithChannel(3, vpin)));
 
         Assert.Equal(diverges, events.OfType<Diverged>().Any());
     }
@@ -147,40 +155,40 @@ public sealed class MirrorTests
     public async Task A_slow_drift_within_the_tolerances_shows_against_the_baseline()
     {
         // Two strings of 7 x (3.2 V +- 0.1 V) may differ by 1.4 V, so a pin at 1.9 V is no fault by itself.
-        await FeedAsync(Each(0, 10, second => Healthy(second).With(3, 0.05, 1.9)));
+        await FeedAsync(Series(0, 10, second => Healthy(second).WithChannel(3, vpin: 1.9)));
         Assert.Empty(events.OfType<Diverged>());
 
-        mirror = Open("bd81a74-reference");
-        await FeedAsync(Each(0, 900, second => Healthy(second).With(3, 0.05, 1 + (second / 1000))));
+        mirror = CreateMirror("bd81a74-reference");
+        await FeedAsync(Series(0, 900, second => Healthy(second).WithChannel(3, vpin: 1 + (second / 1000))));
         Assert.Equal("channels.3.vpin", Assert.Single(events.OfType<Diverged>()).Signal);
     }
 
     [Fact]
     public async Task The_baseline_the_order_and_seq_outlive_a_restart_but_not_a_change_of_board()
     {
-        await FeedAsync(Each(0, 10, Healthy));
-        var stored = MirrorCheckpoint.FromUtf8(mirror.Update(UpdateCause.Reflected, store: true).Checkpoint?.ToUtf8());
-        var drifted = Each(10, 3, second => Healthy(second).With(3, 0.05, 1.9));
+        await FeedAsync(Series(0, 10, Healthy));
+        var stored = StoreAndLoadCheckpoint();
+        var drifted = Series(10, 3, second => Healthy(second).WithChannel(3, vpin: 1.9));
 
-        mirror = Open("bd81a74-reference", stored);
+        mirror = CreateMirror("bd81a74-reference", stored);
         await FeedAsync([OpenString(9), .. drifted]);
-        Assert.Equal([(1, "online"), (2, "diverged")], events.Select(happening => (happening.Seq, happening.Kind)));
+        Assert.Equal([(1, "online"), (2, "diverged")], events.Select(unitEvent => (unitEvent.Seq, unitEvent.Kind)));
 
-        mirror = Open("bd81a44-reference", stored);
+        mirror = CreateMirror("bd81a44-reference", stored);
         await FeedAsync(drifted);
         Assert.Equal(Health.Ok, State.Health);
     }
 
     [Fact]
-    public async Task A_dark_unit_has_failed_and_switching_it_off_does_not_mend_its_strings()
+    public async Task A_dark_unit_has_failed_and_switching_it_off_does_not_make_it_converge()
     {
         static TelemetrySample Dark(double second) =>
             Healthy(second) with { Vout = 0, Channels = [new(1, 0), new(2, 0), new(3, 0), new(4, 0)] };
 
-        await FeedAsync(Each(0, 4, Dark));
+        await FeedAsync(Series(0, 4, Dark));
         Assert.Equal(Health.Failed, State.Health);
 
-        await FeedAsync(Each(4, 4, second => Dark(second) with { En = false }));
+        await FeedAsync(Series(4, 4, second => Dark(second) with { En = false }));
         Assert.Empty(events.OfType<Converged>());
     }
 
@@ -188,11 +196,11 @@ public sealed class MirrorTests
     public async Task A_dip_that_latches_only_the_twin_is_no_divergence()
     {
         // At 4 V the coil must peak above 1.5 A, which is past OCP on 140 mohm; at 12 V it peaks at 1.2 A.
-        mirror = Open("{ base: bd81a74-reference, parts: { r_cs: 140m } }");
+        mirror = CreateMirror("{ base: bd81a74-reference, parts: { r_cs: 140m } }");
 
         await FeedAsync(Healthy(0), Healthy(1) with { Vcc = 4 }, Healthy(2) with { Vcc = 4 });
         Assert.True(State.Expected?.Fail1);
-        await FeedAsync(Each(3, 6, Healthy));
+        await FeedAsync(Series(3, 6, Healthy));
 
         Assert.Empty(events.OfType<Diverged>());
         Assert.Equal((Mode.Running, false), (State.Expected?.Mode, State.Expected?.Fail1));
@@ -201,11 +209,14 @@ public sealed class MirrorTests
     [Theory]
     [InlineData(true, 0)]
     [InlineData(false, 1)]
-    public async Task A_FAIL1_that_is_held_since_a_jolt_is_raised_but_is_no_divergence(bool jolted, int divergences)
+    public async Task A_FAIL1_that_is_held_since_a_supply_step_is_raised_but_is_no_divergence(bool supplySteps, int divergences)
     {
-        await FeedAsync([Healthy(0), .. Each(1, 9, second => Healthy(second) with { Fail1 = true, Vcc = jolted ? 9 : 12 })]);
+        var vcc = supplySteps ? 9 : 12;
 
-        Assert.Equal((1, divergences), (events.OfType<FailChanged>().Count(), events.OfType<Diverged>().Count()));
+        await FeedAsync([Healthy(0), .. Series(1, 9, second => Healthy(second) with { Fail1 = true, Vcc = vcc })]);
+
+        Assert.Single(events.OfType<FailChanged>());
+        Assert.Equal(divergences, events.OfType<Diverged>().Count());
         Assert.Equal(Health.Degraded, State.Health);
     }
 
@@ -216,25 +227,32 @@ public sealed class MirrorTests
         double Noisy(double value) => value * (1 + (0.04 * (random.NextDouble() - 0.5)));
         await FeedAsync(Healthy(0) with { Pwm = new(200, 0.6) });
 
-        foreach (var exact in Each(1, 500, Healthy))
+        foreach (var exact in Series(1, 500, Healthy))
         {
             var sample = exact with { Vcc = Noisy(12), Ambient = Noisy(25), Pwm = new(Noisy(200), Noisy(0.6)) };
-            Assert.Null(mirror.Observer.Prepare(sample));
-            Assert.Empty(mirror.Take(sample).Events);
+            Assert.Null(mirror.Monitor.ApplyInputs(sample));
+            Assert.Empty(mirror.RecordSample(sample).Events);
         }
     }
 
-    private static Mirror Open(string board, MirrorCheckpoint? checkpoint = null)
+    private static Mirror CreateMirror(string board, MirrorCheckpoint? checkpoint = null)
     {
-        var model = BoardFile.Read(Twin.Host.Parsing.Documents.Document.Parse(board, "board"), folder: null);
+        var model = BoardFile.Read(Document.Parse(board, "board"), folder: null);
         return new Mirror(new MirrorSetup("rig-1", model, model.DefaultInputs, checkpoint?.Seq ?? 0, checkpoint));
+    }
+
+    private MirrorCheckpoint StoreAndLoadCheckpoint()
+    {
+        var update = mirror.CreateUpdate(UpdateCause.Reflected, forceCheckpoint: true);
+        return MirrorCheckpoint.FromUtf8(update.Checkpoint?.ToUtf8());
     }
 
     private async Task FeedAsync(params IEnumerable<TelemetrySample> samples)
     {
         foreach (var sample in samples)
         {
-            events.AddRange((await mirror.TakeAsync(Lab.Engine, sample)).Events);
+            var update = await mirror.ProcessSampleAsync(Lab.Engine, sample);
+            events.AddRange(update.Events);
         }
     }
 }

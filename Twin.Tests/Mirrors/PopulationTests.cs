@@ -3,51 +3,79 @@ using Xunit.Abstractions;
 
 namespace Twin.Tests.Mirrors;
 
+/// <summary>Measures false alarms and diagnoses over many stand-ins. It prints the figures of docs/real-units.md.</summary>
 public sealed class PopulationTests(ITestOutputHelper output)
 {
     /// <summary>TWIN_STAND_INS sets another size, and TWIN_STAND_IN_SEED another population.</summary>
     [Fact]
     public async Task Healthy_stand_ins_do_not_diverge_and_faulty_ones_are_diagnosed()
     {
-        var (each, first) = (Setting("TWIN_STAND_INS", 1000) / BoardFile.BuiltInNames.Length, Setting("TWIN_STAND_IN_SEED", 1));
-        var boards = await Task.WhenAll(BoardFile.BuiltInNames.Select(async (name, index) =>
-        {
-            var (population, lived) = (new Population(BoardFile.Load(name)), new List<Life>());
-            foreach (var seed in Enumerable.Range(first + (index * each), each))
-            {
-                lived.Add(await population.LiveAsync(seed));
-            }
+        var countPerBoard = ReadSetting("TWIN_STAND_INS", 1000) / BoardFile.BuiltInNames.Length;
+        var firstSeed = ReadSetting("TWIN_STAND_IN_SEED", 1);
 
-            return lived;
-        }));
-        var lives = boards.SelectMany(board => board).ToList();
-        var showing = lives.FindAll(life => life.Shows);
-        var oneLed = lives.FindAll(life => life.Fault is { Kind: FaultKind.LedShort, Leds: 1 });
+        var runs = BoardFile.BuiltInNames
+            .Select((board, index) => RunBoardAsync(board, firstSeed + (index * countPerBoard), countPerBoard));
+        var all = (await Task.WhenAll(runs)).SelectMany(results => results).ToList();
+        var visible = all.FindAll(result => result.IsFaultVisible);
+        var oneLed = all.FindAll(result => result.Fault is { Kind: FaultKind.LedShort, Leds: 1 });
+        PrintReport(all, visible, oneLed);
 
-        output.WriteLine($"{lives.Count} stand-ins; diverged while healthy: {lives.Count(life => life.FalseAlarm is not null)}");
-        output.WriteLine($"faults that show in no signal: {lives.Count - showing.Count}");
-        Report("all that show", showing);
-        Report("one shorted LED", oneLed);
-        showing.GroupBy(life => life.Fault.Kind).OrderBy(kind => kind.Key).ToList()
-            .ForEach(kind => Report(kind.Key.Wire(), [.. kind]));
-        showing.GroupBy(life => life.Board).ToList().ForEach(board => Report(board.Key, [.. board]));
-        lives.FindAll(life => life.FalseAlarm is not null || (life.Shows && !life.Found))
-            .ForEach(life => output.WriteLine(life.ToString()));
-
-        Assert.True(lives.Count(life => life.FalseAlarm is not null) < 0.001 * lives.Count);
-        Assert.True(showing.Count(life => life.Found) >= 0.95 * showing.Count);
+        Assert.True(all.Count(result => result.HadFalseAlarm) < 0.001 * all.Count);
+        Assert.True(visible.Count(result => result.IsRankedFirst) >= 0.95 * visible.Count);
         Assert.NotEmpty(oneLed);
-        Assert.All(oneLed, life => Assert.True(life.Found, life.ToString()));
+        Assert.All(oneLed, result => Assert.True(result.IsRankedFirst, result.ToString()));
 
-        // Many faults leave a unit equally dark. Those that mark one string, or the current, have no such excuse for a tie.
-        var distinct = showing.FindAll(life => life.Fault.Kind is FaultKind.LedShort or FaultKind.VfDrift or FaultKind.PartDrift);
-        Assert.True(distinct.Count(life => life.Found && life.First.Count() == 1) >= 0.95 * distinct.Count);
+        // Many faults leave a unit equally dark, and so tie. Those that change one string, or the current, should not.
+        var distinct = visible.FindAll(
+            result => result.Fault.Kind is FaultKind.LedShort or FaultKind.VfDrift or FaultKind.PartDrift);
+        Assert.True(distinct.Count(result => result.IsRankedFirstAlone) >= 0.95 * distinct.Count);
     }
 
-    private static int Setting(string name, int usual) =>
-        int.TryParse(Environment.GetEnvironmentVariable(name), out var value) ? value : usual;
+    private static int ReadSetting(string name, int defaultValue) =>
+        int.TryParse(Environment.GetEnvironmentVariable(name), out var value) ? value : defaultValue;
 
-    private void Report(string title, List<Life> lives) => output.WriteLine(
-        $"{title}: {lives.Count}, first or tied {lives.Count(life => life.Found)}"
-        + $", first alone {lives.Count(life => life.Found && life.First.Count() == 1)}");
+    private static async Task<List<StandInResult>> RunBoardAsync(string board, int firstSeed, int count)
+    {
+        var population = new StandInPopulation(BoardFile.Load(board));
+        var results = new List<StandInResult>();
+        foreach (var seed in Enumerable.Range(firstSeed, count))
+        {
+            results.Add(await population.RunStandInAsync(seed));
+        }
+
+        return results;
+    }
+
+    private void PrintReport(List<StandInResult> all, List<StandInResult> visible, List<StandInResult> oneLed)
+    {
+        output.WriteLine($"{all.Count} stand-ins; diverged while healthy: {all.Count(result => result.HadFalseAlarm)}");
+        output.WriteLine($"faults that show in no signal: {all.Count - visible.Count}");
+        PrintCounts("all that show", visible);
+        PrintCounts("one shorted LED", oneLed);
+        foreach (var kind in visible.GroupBy(result => result.Fault.Kind).OrderBy(kind => kind.Key))
+        {
+            PrintCounts(kind.Key.Wire(), [.. kind]);
+        }
+
+        foreach (var board in visible.GroupBy(result => result.Board))
+        {
+            PrintCounts(board.Key, [.. board]);
+        }
+
+        foreach (var result in all)
+        {
+            var wasMissed = result.IsFaultVisible && !result.IsRankedFirst;
+            if (result.HadFalseAlarm || wasMissed)
+            {
+                output.WriteLine(result.ToString());
+            }
+        }
+    }
+
+    private void PrintCounts(string title, List<StandInResult> results)
+    {
+        var first = results.Count(result => result.IsRankedFirst);
+        var firstAlone = results.Count(result => result.IsRankedFirstAlone);
+        output.WriteLine($"{title}: {results.Count}, first or tied {first}, first alone {firstAlone}");
+    }
 }

@@ -17,7 +17,7 @@ public sealed class ExpectationTests
     [InlineData("state: { mode: running, fail1: null, vout: [23V, 23.4V], brightness: 75% }")]
     [InlineData("state: { channels.2.status: latched, channels: { 1: { current: 50mA } }, inputs.pwm.duty: 1 }")]
     [InlineData("state: { faults: [], protections: [{ protection: led-short, status: latched }] }")]
-    public void It_holds(string expectation) => Assert.True(Judge(expectation).Passed);
+    public void It_holds(string expectation) => Assert.True(Evaluate(expectation).Passed);
 
     [Theory]
     [InlineData("event: latched, between: [0, 309ms]", "it came 250 µs too late, at 309.25 ms: Channel 3 latched off: LED short")]
@@ -33,18 +33,18 @@ public sealed class ExpectationTests
     [InlineData("state: { protections: [] }", """protections is [{"protection":"led-short""")]
     public void It_fails_and_says_what_came_nearest(string expectation, string found)
     {
-        var finding = Judge(expectation);
+        var result = Evaluate(expectation);
 
-        Assert.False(finding.Passed);
-        Assert.Contains(found, finding.Explain());
+        Assert.False(result.Passed);
+        Assert.Contains(found, result.Explain());
     }
 
     [Fact]
     public void It_says_what_was_expected() => Assert.Equal(
         "no fail event { pin: FAIL1 } between 1 ms and 2.5 ms",
-        Judge("never: { type: fail, pin: fail1 }, between: [0.001, 2500us]").Expectation.Describe());
+        Evaluate("never: { type: fail, pin: fail1 }, between: [0.001, 2500us]").Expectation.Describe());
 
-    private static ExpectationResult Judge(string expectation)
+    private static ExpectationResult Evaluate(string expectation)
     {
         var scenario = Lab.Read($"board: bd81a74-reference\nduration: 400ms\nexpect: [{{ {expectation} }}]");
         var run = new RunRecord();
@@ -53,7 +53,7 @@ public sealed class ExpectationTests
             new Detected(Protection.LedShort, 3) { T = 0.2 },
             new Latched(Protection.LedShort, 3) { T = 0.30925 },
             new FailChanged(FailPin.Fail2, Asserted: true) { T = 0.30925 });
-        run.States[scenario.EndNs] = new UnitState
+        run.StatesByNs[scenario.EndNs] = new UnitState
         {
             Chip = "BD81A74",
             Mode = Mode.Running,
@@ -65,6 +65,6 @@ public sealed class ExpectationTests
             Protections = [new(Protection.LedShort, 3, ProtectionStatus.Latched)],
             Faults = [],
         };
-        return scenario.Expectations[0].Judge(run);
+        return scenario.Expectations[0].Evaluate(run);
     }
 }

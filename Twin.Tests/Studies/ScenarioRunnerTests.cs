@@ -5,6 +5,7 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Studies;
 
+/// <summary>Running a scenario in slices: its stops, its waveform and its captures.</summary>
 public sealed class ScenarioRunnerTests
 {
     public static TheoryData<string> Examples =>
@@ -37,15 +38,19 @@ public sealed class ScenarioRunnerTests
     public void An_endless_capture_is_fed_in_slices_that_keep_a_moment_together()
     {
         var scenario = Lab.Read("{ board: bd81a74-reference, duration: 1s, steps: [{ at: 2ns, id: step, clear: all }] }");
-        using var feed = new CommandFeed(scenario with { Captures = [new Playback(1, "endless", new ThreeEachNanosecond())] });
+        var capture = new Playback(AtNs: 1, "endless", new ThreeEachNanosecond());
+        using var feed = new CommandFeed(scenario with { Captures = [capture] });
 
-        var (first, second) = (feed.Take(scenario.EndNs), feed.Take(scenario.EndNs));
+        var first = feed.TakeSlice(scenario.EndNs);
+        var second = feed.TakeSlice(scenario.EndNs);
 
         Assert.InRange(first.Commands.Length, 4096, 4098);
         Assert.Equal("step", first.Commands[3].Command.Id);
-        Assert.Equal((first.UntilNs, first.UntilNs + 1), (first.Commands[^1].AtNs, second.Commands[0].AtNs));
+        Assert.Equal(first.UntilNs, first.Commands[^1].AtNs);
+        Assert.Equal(first.UntilNs + 1, second.Commands[0].AtNs);
     }
 
+    /// <summary>A practically endless capture, with three commands at each nanosecond.</summary>
     private sealed class ThreeEachNanosecond : IInputSequence
     {
         public IEnumerable<TimedCommand> Commands(long startNs) =>

@@ -2,61 +2,51 @@ using Twin.Actors.Mirrors.Divergence;
 
 namespace Twin.Actors.Mirrors.Diagnosis;
 
-/// <summary>The mean of a signal's readings.</summary>
-internal readonly record struct MeanReading(double Mean, int Count)
-{
-    /// <summary>It forgets what is older than this, so that it keeps up with a drift.</summary>
-    private const int Memory = 16;
-
-    public MeanReading With(double? value) =>
-        value is { } known && Math.Min(Count + 1, Memory) is var count ? new(Mean + ((known - Mean) / count), count) : this;
-}
-
-/// <summary>A run of samples that show the same thing.</summary>
-/// <param name="Age">Seconds from the episode's first sample to this stage's last.</param>
-/// <param name="Readings">One for each signal; its count is 0 where nothing was measured.</param>
-internal sealed record Stage(double Age, ImmutableArray<MeanReading> Readings)
-{
-    public int Samples => Readings.Max(reading => reading.Count);
-
-    public double? this[MeasuredSignal signal] => Readings[signal.Index] is { Count: > 0 } reading ? reading.Mean : null;
-}
-
-/// <summary>A stretch in which a unit was asked to light and did not do as its twin did, boiled down to a few stages.</summary>
-/// <param name="LastSound">When it last looked sound, if it has since it was switched on.</param>
-/// <param name="SeenLit">It was measured alight and sound just before, so the fault came in mid-run.</param>
-internal sealed record DivergenceEpisode(DateTime Began, DateTime? LastSound, bool SeenLit)
+/// <summary>A stretch of time in which a unit was asked to light and disagreed with its twin, as a few stages.</summary>
+/// <param name="BeganAt">The time of the first sample that disagreed.</param>
+/// <param name="LastHealthyAt">The time of the last sample that agreed; null if none has since the unit was switched on.</param>
+/// <param name="WasSeenLit">The unit was measured lit and healthy before, so the fault came in mid-run.</param>
+internal sealed record DivergenceEpisode(DateTime BeganAt, DateTime? LastHealthyAt, bool WasSeenLit)
 {
     private const int MaxStages = 6;
 
-    public ImmutableArray<Stage> Stages { get; init; } = [];
+    /// <summary>In order of time. There is at least one once a sample has been added.</summary>
+    public ImmutableArray<EpisodeStage> Stages { get; init; } = [];
 
-    public int Samples { get; init; }
+    public EpisodeStage LastStage => Stages[^1];
 
-    /// <summary>Grows whenever a sample shows something new.</summary>
-    public int News { get; init; }
+    public int SampleCount { get; init; }
 
-    public DivergenceEpisode With(DateTime time, double?[] judged, Baseline baseline)
+    /// <summary>Grows whenever a sample begins a stage, or measures a signal that its stage lacked.</summary>
+    public int Revision { get; init; }
+
+    /// <summary>Averages a sample into the last stage if it agrees with it, and otherwise begins a new stage with it.</summary>
+    /// <param name="readings">By signal index; null where nothing was measured.</param>
+    public DivergenceEpisode AddSample(DateTime time, double?[] readings, Baseline baseline)
     {
-        var age = (time - Began).TotalSeconds;
-        var joins = Stages is [.., var last] && Agrees(last, judged, baseline);
-        var before = joins ? Stages[^1].Readings : [.. new MeanReading[judged.Length]];
-        var stage = new Stage(age, [.. before.Zip(judged, (reading, value) => reading.With(value))]);
-        var earlier = joins ? Stages[..^1] : Stages.Length < MaxStages ? Stages : Stages.Remove(Briefest());
-        var fresh = before.Where((reading, index) => reading.Count == 0 && judged[index] is not null).Any();
-        return this with { Stages = earlier.Add(stage), Samples = Samples + 1, News = News + (fresh ? 1 : 0) };
+        ImmutableArray<MeanReading> means;
+        ImmutableArray<EpisodeStage> earlierStages;
+        if (!Stages.IsEmpty && LastStage.AgreesWith(readings, baseline))
+        {
+            means = LastStage.Means;
+            earlierStages = Stages[..^1];
+        }
+        else
+        {
+            means = [.. new MeanReading[readings.Length]];
+            earlierStages = Stages.Length < MaxStages ? Stages : Stages.Remove(FindShortestStage());
+        }
+
+        var hasNewSignal = means.Where((mean, index) => mean.Count == 0 && readings[index] is not null).Any();
+        var newMeans = means.Zip(readings, (mean, reading) => mean.Add(reading));
+        var stage = new EpisodeStage((time - BeganAt).TotalSeconds, [.. newMeans]);
+        return this with
+        {
+            Stages = earlierStages.Add(stage),
+            SampleCount = SampleCount + 1,
+            Revision = hasNewSignal ? Revision + 1 : Revision,
+        };
     }
 
-    private static bool Agrees(Stage stage, double?[] judged, Baseline baseline)
-    {
-        bool Departs(MeanReading reading, int index) => reading.Count > 0 && Math.Abs(judged[index] - reading.Mean ?? 0)
-            > Baseline.Sigmas * baseline.Sigma(new(index), reading.Mean) * Math.Sqrt(1 + (1.0 / reading.Count));
-        return !stage.Readings.Where(Departs).Any();
-    }
-
-    private Stage Briefest() => Stages.MinBy(stage => stage.Samples) ?? Stages[0];
+    private EpisodeStage FindShortestStage() => Stages.MinBy(stage => stage.SampleCount) ?? Stages[0];
 }
-
-/// <summary>All that a diagnosis goes by.</summary>
-/// <param name="Inputs">Those of the episode's last sample.</param>
-internal sealed record Evidence(Tolerances Tolerances, Inputs Inputs, Baseline Baseline, Leeway Leeway, DivergenceEpisode Episode);

@@ -1,73 +1,131 @@
+using System.Text.Json.Serialization;
+
 namespace Twin.Actors.Mirrors.Divergence;
 
-/// <summary>What is known of one signal of one unit.</summary>
-/// <param name="Count">How many healthy samples <paramref name="Offset"/> is the mean of.</param>
-/// <param name="Offset">Measured less typical: volts, or for a current a share of the typical one.</param>
-/// <param name="Heard">How many samples <paramref name="Variance"/> has taken in, up to its memory.</param>
-/// <param name="Variance">Of its noise, from the steps between samples, which a lasting fault does not swell.</param>
-/// <param name="Last">The last sample's residual, from which the next step is taken.</param>
-internal readonly record struct SignalBaseline(int Count, double Offset, int Heard, double Variance, double Last);
+/// <summary>What has been learned about one signal of one unit. A residual is a measured value less the twin's.</summary>
+/// <param name="OffsetSamples">How many healthy samples <paramref name="Offset"/> is the mean of.</param>
+/// <param name="Offset">The mean residual: in volts, or for a current as a share of the twin's.</param>
+/// <param name="NoiseSamples">How many samples <paramref name="Variance"/> has taken in, up to its memory.</param>
+/// <param name="Variance">The variance of the signal's noise.</param>
+/// <param name="LastResidual">The residual of the last sample that counted towards the noise.</param>
+internal readonly record struct SignalBaseline(
+    [property: JsonPropertyName("count")] int OffsetSamples,
+    double Offset,
+    [property: JsonPropertyName("heard")] int NoiseSamples,
+    double Variance,
+    [property: JsonPropertyName("last")] double LastResidual);
 
 /// <summary>How one unit differs from the typical one while it is healthy, and how noisy its measurements are.</summary>
-internal sealed record Baseline(ImmutableArray<SignalBaseline> Traits)
+/// <param name="Signals">One for each signal, by <see cref="MeasuredSignal.Index"/>.</param>
+internal sealed record Baseline([property: JsonPropertyName("traits")] ImmutableArray<SignalBaseline> Signals)
 {
-    /// <summary>Noise passes this many standard deviations in 6 of 100,000 samples.</summary>
-    public const double Sigmas = 4;
+    /// <summary>The allowance for noise, in standard deviations. Normal noise exceeds it in 6 of 100,000 samples.</summary>
+    public const double NoiseSigmas = 4;
 
-    /// <summary>After this many samples the offsets are fixed, so that a slow drift is not learned as healthy.</summary>
-    public const int FullCount = 64;
+    /// <summary>After this many samples an offset is fixed, so that a slow drift is not learned as healthy.</summary>
+    public const int MaxOffsetSamples = 64;
 
-    private const int UsableCount = 3;
-    private const int NoiseMemory = 16;
+    /// <summary>An offset is used once this many samples agree on it.</summary>
+    private const int MinOffsetSamples = 3;
 
-    /// <summary>Past this multiple of the assumed noise, a restless signal is a fault and not noise.</summary>
-    private const double MostNoise = 5;
+    /// <summary>An offset is trusted to within this many standard errors of its mean.</summary>
+    private const double OffsetStandardErrors = 3;
 
-    public static Baseline Blank(int signals) => new([.. new SignalBaseline[signals]]);
+    /// <summary>The variance is a moving average over about this many samples.</summary>
+    private const int NoiseMemorySamples = 16;
 
-    /// <summary>Null until enough healthy samples agree.</summary>
-    public double? Offset(MeasuredSignal signal) => Traits[signal.Index] is { Count: >= UsableCount } trait ? trait.Offset : null;
+    /// <summary>One sample counts as at most this many variances (three sigma), so that a jump is not learned as noise.</summary>
+    private const double MaxVariancesPerSample = 9;
 
-    /// <summary>How far <see cref="Offset"/> may itself be out, in the signal's unit.</summary>
-    public double Doubt(MeasuredSignal signal, double level) =>
-        3 * Sigma(signal, level) / Math.Sqrt(Math.Max(1, Traits[signal.Index].Count));
+    /// <summary>Past this multiple of the assumed noise, a signal that varies is faulty and not just noisy.</summary>
+    private const double MaxNoiseFactor = 5;
 
-    public double Sigma(MeasuredSignal signal, double level) =>
-        AssumedSigma(signal, level) is var assumed and > 0
-            ? Math.Clamp(Math.Sqrt(Traits[signal.Index].Variance), assumed, MostNoise * assumed)
-            : 0;
+    // Assumed: one step of a modest analog-to-digital converter.
+    private const double ResolutionAmperes = 50e-6;
+    private const double ResolutionVolts = 0.01;
 
-    /// <summary>The trait after one more sample of a unit whose twin regulates.</summary>
-    /// <param name="sound">The whole sample is as it should be.</param>
-    public SignalBaseline Learned(MeasuredSignal signal, double measured, double typical, bool sound)
+    public static Baseline CreateEmpty(int signalCount) => new([.. new SignalBaseline[signalCount]]);
+
+    /// <summary>The signal's learned offset; null until enough healthy samples agree.</summary>
+    public double? GetOffset(MeasuredSignal signal)
     {
-        var (trait, residual, sigma) = (Traits[signal.Index], measured - typical, Sigma(signal, typical));
-
-        // At first any sample counts towards the noise, or a noisy sensor would never be found to be one.
-        if (sound || trait.Heard < NoiseMemory)
-        {
-            var step = trait.Heard == 0 ? 0 : Math.Min(Math.Pow(residual - trait.Last, 2) / 2, 9 * sigma * sigma);
-            var heard = Math.Min(trait.Heard + 1, NoiseMemory);
-            trait = trait with { Heard = heard, Variance = trait.Variance + ((step - trait.Variance) / heard), Last = residual };
-        }
-
-        if (!sound || trait.Count >= FullCount)
-        {
-            return trait;
-        }
-
-        // One wild first sample must not become the standard for all the others.
-        var scale = signal.Kind == SignalKind.Current ? typical : 1;
-        var wild = trait.Count < UsableCount && Math.Abs(residual - (trait.Offset * scale)) > 2 * Sigmas * sigma;
-        var count = wild ? 1 : trait.Count + 1;
-        return trait with { Count = count, Offset = trait.Offset + (((residual / scale) - trait.Offset) / count) };
+        var learned = Signals[signal.Index];
+        return learned.OffsetSamples >= MinOffsetSamples ? learned.Offset : null;
     }
 
-    /// <summary>Assumed: 1 % of the reading, and one step of a modest converter.</summary>
-    private static double AssumedSigma(MeasuredSignal signal, double level) => signal.Kind switch
+    /// <summary>How far the learned offset may itself be wrong, in volts or amperes: 3 x sigma / sqrt(samples).</summary>
+    public double GetOffsetUncertainty(MeasuredSignal signal, double level)
+    {
+        var samples = Math.Max(1, Signals[signal.Index].OffsetSamples);
+        return OffsetStandardErrors * GetSigma(signal, level) / Math.Sqrt(samples);
+    }
+
+    /// <summary>The standard deviation of a reading near <paramref name="level"/>. It is never less than is assumed.</summary>
+    public double GetSigma(MeasuredSignal signal, double level)
+    {
+        var assumed = AssumeSigma(signal, level);
+        var learned = Math.Sqrt(Signals[signal.Index].Variance);
+        return assumed > 0 ? Math.Clamp(learned, assumed, MaxNoiseFactor * assumed) : 0;
+    }
+
+    /// <summary>The signal's baseline after one more sample, taken while the twin regulates.</summary>
+    /// <param name="typical">The twin's value.</param>
+    /// <param name="isHealthy">Every signal of the sample is within its band, and the rail has had time to settle.</param>
+    public SignalBaseline Learn(MeasuredSignal signal, double measured, double typical, bool isHealthy)
+    {
+        var learned = Signals[signal.Index];
+        var residual = measured - typical;
+        var sigma = GetSigma(signal, typical);
+
+        // At first any sample counts towards the noise, or a noisy sensor would never be found to be one.
+        if (isHealthy || learned.NoiseSamples < NoiseMemorySamples)
+        {
+            learned = LearnNoise(learned, residual, sigma);
+        }
+
+        if (!isHealthy || learned.OffsetSamples >= MaxOffsetSamples)
+        {
+            return learned;
+        }
+
+        var scale = signal.Kind == SignalKind.Current ? typical : 1;
+        return LearnOffset(learned, residual, sigma, scale);
+    }
+
+    /// <summary>
+    /// Estimates the variance as half the mean square of the steps between samples. Unlike the scatter about the mean, that
+    /// does not grow when a fault shifts the signal for good.
+    /// </summary>
+    private static SignalBaseline LearnNoise(SignalBaseline learned, double residual, double sigma)
+    {
+        var sampleVariance = 0.0;
+        if (learned.NoiseSamples != 0)
+        {
+            var step = residual - learned.LastResidual;
+            sampleVariance = Math.Min(Math.Pow(step, 2) / 2, MaxVariancesPerSample * sigma * sigma);
+        }
+
+        var samples = Math.Min(learned.NoiseSamples + 1, NoiseMemorySamples);
+        var variance = learned.Variance + ((sampleVariance - learned.Variance) / samples);
+        return learned with { NoiseSamples = samples, Variance = variance, LastResidual = residual };
+    }
+
+    /// <param name="scale">The volts or amperes that an offset of 1 stands for.</param>
+    private static SignalBaseline LearnOffset(SignalBaseline learned, double residual, double sigma, double scale)
+    {
+        // If the first samples disagree the mean starts again, so that one outlier does not become the standard.
+        var disagrees = Math.Abs(residual - (learned.Offset * scale)) > 2 * NoiseSigmas * sigma;
+        var startsAgain = learned.OffsetSamples < MinOffsetSamples && disagrees;
+        var samples = startsAgain ? 1 : learned.OffsetSamples + 1;
+        var offset = learned.Offset + (((residual / scale) - learned.Offset) / samples);
+        return learned with { OffsetSamples = samples, Offset = offset };
+    }
+
+    /// <summary>Assumed: 1 % of the reading, plus the instrument's resolution. A FAIL pin has no noise.</summary>
+    private static double AssumeSigma(MeasuredSignal signal, double level) => signal.Kind switch
     {
         SignalKind.Fail => 0,
-        SignalKind.Current => (Tolerances.OnePercent * Math.Abs(level)) + 50e-6,
-        _ => (Tolerances.OnePercent * Math.Abs(level)) + 0.01,
+        SignalKind.Current => (Tolerances.OnePercent * Math.Abs(level)) + ResolutionAmperes,
+        _ => (Tolerances.OnePercent * Math.Abs(level)) + ResolutionVolts,
     };
 }

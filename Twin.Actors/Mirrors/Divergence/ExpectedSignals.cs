@@ -1,121 +1,201 @@
 namespace Twin.Actors.Mirrors.Divergence;
 
-/// <summary>What the twin cannot know of a unit's inputs.</summary>
-/// <param name="AmbientUnknown">The unit has never reported it.</param>
-/// <param name="DimmingShare">How far the twin's VDAC or VREF may be from the unit's.</param>
-internal readonly record struct Leeway(bool AmbientUnknown, double DimmingShare);
-
-/// <summary>What one unit would measure, noise apart, if it were in the state that a typical unit is in.</summary>
+/// <summary>
+/// Turns the state of a simulated, typical unit into a band for each signal: what one real unit could measure in that state,
+/// noise apart. A band is as wide as the datasheet's limits until the unit's baseline is learned, and then narrows round it.
+/// </summary>
 internal sealed class ExpectedSignals
 {
-    /// <summary>Assumed: ripple, and strings that warm up unequally.</summary>
-    private const double RestlessVolts = 0.15;
+    /// <summary>Assumed: allowance for ripple, and for strings that warm up unequally.</summary>
+    private const double RippleVolts = 0.15;
 
-    /// <summary>Assumed: where OVP, the supply or a discharge sets the rail, it is known to this share.</summary>
-    private const double LooseShare = 0.08;
+    /// <summary>Assumed: where OVP, the supply or a discharge sets VOUT, it is known to this share.</summary>
+    private const double UnregulatedShare = 0.08;
+
+    /// <summary>A FAIL pin reads 0 or 1, so this band holds just one of the two.</summary>
+    private const double FailPinHalfWidth = 0.25;
 
     private readonly Tolerances tolerances;
     private readonly Baseline baseline;
-    private readonly Leeway leeway;
+    private readonly InputUncertainty uncertainty;
     private readonly UnitState state;
     private readonly UnitState healthy;
-    private readonly bool regulates;
-    private readonly double regulationReach;
-    private readonly SignalBand sag;
+    private readonly bool isRegulating;
+    private readonly double regulationToleranceVolts;
+    private readonly SignalBand railDropVolts;
 
+    /// <param name="state">The typical unit, with or without a fault.</param>
     /// <param name="healthy">The typical unit with no fault, against which the baseline was learned.</param>
-    public ExpectedSignals(Tolerances tolerances, Baseline baseline, Leeway leeway, UnitState state, UnitState healthy)
+    public ExpectedSignals(
+        Tolerances tolerances, Baseline baseline, InputUncertainty uncertainty, UnitState state, UnitState healthy)
     {
-        (this.tolerances, this.baseline, this.leeway, this.state, this.healthy) = (tolerances, baseline, leeway, state, healthy);
-        regulates = tolerances.Regulates(state);
-        regulationReach = tolerances.RegulationVolts(state.Inputs) * tolerances.RegulationShare;
-        sag = regulates && !ReferenceEquals(state, healthy) ? Sag() : default;
+        this.tolerances = tolerances;
+        this.baseline = baseline;
+        this.uncertainty = uncertainty;
+        this.state = state;
+        this.healthy = healthy;
+        isRegulating = tolerances.IsRegulating(state);
+        regulationToleranceVolts = tolerances.RegulationVolts(state.Inputs) * tolerances.RegulationShare;
+
+        var mayHaveFault = !ReferenceEquals(state, healthy);
+        railDropVolts = isRegulating && mayHaveFault ? EstimateRailDrop() : default;
     }
 
-    public SignalBand Of(MeasuredSignal signal)
+    public SignalBand GetBand(MeasuredSignal signal)
     {
-        var typical = signal.In(state) ?? 0;
-        return signal.Kind switch
+        var typical = signal.ReadFrom(state) ?? 0;
+        if (signal.Kind == SignalKind.Fail)
         {
-            SignalKind.Fail => SignalBand.Around(typical, 0.25),
-            SignalKind.Current => Amperes(signal, typical),
-            SignalKind.Vout when leeway.AmbientUnknown =>
-                Volts(signal, typical).Widened(RestlessVolts + tolerances.UnknownAmbientVolts),
-            _ => Volts(signal, typical).Widened(RestlessVolts),
-        };
-    }
-
-    private SignalBand Amperes(MeasuredSignal signal, double typical)
-    {
-        var dark = tolerances.DarkAmperes(state.Inputs, signal.Channel);
-        if (typical < dark)
-        {
-            return SignalBand.Around(0, dark);
+            return SignalBand.Around(typical, FailPinHalfWidth);
         }
 
-        var band = baseline.Offset(signal) is { } share
-            ? SignalBand.Around(typical * (1 + share), baseline.Doubt(signal, typical))
+        if (signal.Kind == SignalKind.Current)
+        {
+            return GetCurrentBand(signal, typical);
+        }
+
+        var band = isRegulating ? GetRegulatedBand(signal, typical) : GetUnregulatedBand(signal, typical);
+
+        // Temperature moves every string alike, so it shows in VOUT and not on the pins.
+        var dependsOnUnknownAmbient = signal.Kind == SignalKind.Vout && uncertainty.IsAmbientUnknown;
+        return band.Widen(dependsOnUnknownAmbient ? RippleVolts + tolerances.UnknownAmbientVolts : RippleVolts);
+    }
+
+    private static bool IsUnchanged(ChannelState one, ChannelState other)
+    {
+        var pinChange = (one.Vpin - other.Vpin) ?? 0;
+        return one.Status == other.Status && Math.Abs(pinChange) < RippleVolts;
+    }
+
+    private SignalBand GetCurrentBand(MeasuredSignal signal, double typical)
+    {
+        var darkAmperes = tolerances.DarkAmperes(state.Inputs, signal.Channel);
+        if (typical < darkAmperes)
+        {
+            return SignalBand.Around(0, darkAmperes);
+        }
+
+        var band = baseline.GetOffset(signal) is { } offsetShare
+            ? SignalBand.Around(typical * (1 + offsetShare), baseline.GetOffsetUncertainty(signal, typical))
             : SignalBand.Around(typical, typical * tolerances.CurrentShare);
-        band = band.Widened(typical * (Tolerances.OnePercent + leeway.DimmingShare));
+        band = band.Widen(typical * (Tolerances.OnePercent + uncertainty.DimmingShare));
 
-        // Short of headroom, a string's current hangs on the last tenth of a volt.
-        return state.Channels[signal.Channel - 1].Vpin < tolerances.RegulationVolts(state.Inputs) / 2
-            ? band.Joined(new(0, tolerances.SetAmperes(state.Inputs, signal.Channel) * (1 + tolerances.CurrentShare)))
-            : band;
-    }
-
-    private SignalBand Volts(MeasuredSignal signal, double typical)
-    {
-        if (!regulates)
+        // Short of headroom, a tenth of a volt decides a string's current, so anything up to the set current is possible.
+        var lacksHeadroom = state.Channels[signal.Channel - 1].Vpin < tolerances.RegulationVolts(state.Inputs) / 2;
+        if (lacksHeadroom)
         {
-            var strings = signal == MeasuredSignal.Vout || typical == 0 ? 0 : tolerances.StringVolts;
-            return SignalBand.Around(typical, (LooseShare * (state.Vout ?? 0)) + strings + RestlessVolts);
+            var highestAmperes = tolerances.SetAmperes(state.Inputs, signal.Channel) * (1 + tolerances.CurrentShare);
+            return band.Union(new SignalBand(0, highestAmperes));
         }
 
-        // What a fault adds is made of LEDs, which have their tolerance too.
-        var leds = tolerances.Model.Board.Leds;
-        var change = Math.Abs(typical - (signal.In(healthy) ?? 0)) * ((leds.VfTolerance / leds.Vf) + Tolerances.OnePercent);
-        var band = baseline.Offset(signal) is { } offset
-            ? new SignalBand(typical + offset - sag.High, typical + offset - sag.Low).Widened(baseline.Doubt(signal, typical))
-            : Limits(signal, typical).Widened(Tolerances.OnePercent * typical);
-        var pulledUp = signal != MeasuredSignal.Vout && state.Channels[signal.Channel - 1].Status == ChannelStatus.Latched
-            && typical <= tolerances.Model.Chip.Drivers.LatchedPullUp.Typ;
-        return (pulledUp ? band.Joined(SignalBand.Around(typical, 0)) : band).Widened(change);
+        return band;
     }
 
-    private SignalBand Limits(MeasuredSignal signal, double typical) => signal == MeasuredSignal.Vout
-        ? SignalBand.Around(typical, regulationReach + tolerances.StringVolts)
-        : SignalBand.Around(typical, regulationReach + tolerances.SpreadVolts) is var band && typical >= Lowest(state, learned: false)
-            ? band with { Low = Math.Max(band.Low, tolerances.RegulationVolts(state.Inputs) - regulationReach) }
-            : band;
+    /// <summary>A voltage while the loop does not hold the lowest pin. The baseline says nothing about it.</summary>
+    private SignalBand GetUnregulatedBand(MeasuredSignal signal, double typical)
+    {
+        // A pin is VOUT less its string, so it has the string's tolerance too, unless it is at ground.
+        var dependsOnString = signal != MeasuredSignal.Vout && typical != 0;
+        var stringVolts = dependsOnString ? tolerances.StringVolts : 0;
+        return SignalBand.Around(typical, (UnregulatedShare * (state.Vout ?? 0)) + stringVolts + RippleVolts);
+    }
+
+    /// <summary>A voltage while the loop holds the lowest pin.</summary>
+    private SignalBand GetRegulatedBand(MeasuredSignal signal, double typical)
+    {
+        SignalBand band;
+        if (baseline.GetOffset(signal) is { } offset)
+        {
+            band = new SignalBand(typical + offset - railDropVolts.High, typical + offset - railDropVolts.Low);
+            band = band.Widen(baseline.GetOffsetUncertainty(signal, typical));
+        }
+        else
+        {
+            band = GetDatasheetBand(signal, typical).Widen(Tolerances.OnePercent * typical);
+        }
+
+        // The pull-up's voltage does not depend on the strings, so this unit's offset need not apply to it.
+        if (IsPulledUp(signal, typical))
+        {
+            band = band.Union(SignalBand.Around(typical, 0));
+        }
+
+        // A fault moves a voltage by some LEDs' Vf, which has its tolerance too.
+        var leds = tolerances.Model.Board.Leds;
+        var movedVolts = Math.Abs(typical - (signal.ReadFrom(healthy) ?? 0));
+        return band.Widen(movedVolts * ((leds.VfTolerance / leds.Vf) + Tolerances.OnePercent));
+    }
+
+    /// <summary>Whether the signal is the pin of a latched channel that only the chip's pull-up holds.</summary>
+    private bool IsPulledUp(MeasuredSignal signal, double typical)
+    {
+        if (signal == MeasuredSignal.Vout)
+        {
+            return false;
+        }
+
+        var isLatched = state.Channels[signal.Channel - 1].Status == ChannelStatus.Latched;
+        return isLatched && typical <= tolerances.Model.Chip.Drivers.LatchedPullUp.Typ;
+    }
+
+    /// <summary>All that the datasheet's limits and the board's Vf tolerance allow of a voltage.</summary>
+    private SignalBand GetDatasheetBand(MeasuredSignal signal, double typical)
+    {
+        if (signal == MeasuredSignal.Vout)
+        {
+            return SignalBand.Around(typical, regulationToleranceVolts + tolerances.StringVolts);
+        }
+
+        var band = SignalBand.Around(typical, regulationToleranceVolts + tolerances.SpreadVolts);
+
+        // The loop keeps every pin that it watches at or above the regulation voltage.
+        if (typical >= FindLowestPinVolts(state, withOffsets: false))
+        {
+            var lowestRegulation = tolerances.RegulationVolts(state.Inputs) - regulationToleranceVolts;
+            return band with { Low = Math.Max(band.Low, lowestRegulation) };
+        }
+
+        return band;
+    }
 
     /// <summary>
-    /// The loop holds the lowest pin, so the rail falls when a fault takes this unit's highest string out of it.
+    /// How much further the fault lowers this unit's rail than a typical unit's. The loop holds the lowest pin, so the rail
+    /// falls when the fault hits the string with the highest Vf, and which string that is differs from unit to unit.
     /// </summary>
-    private SignalBand Sag()
+    private SignalBand EstimateRailDrop()
     {
-        double? OwnLowest(UnitState of) => Lowest(of, learned: true) - Lowest(of, learned: false);
-        static bool Same(ChannelState one, ChannelState other) =>
-            one.Status == other.Status && Math.Abs(one.Vpin - other.Vpin ?? 0) < RestlessVolts;
-        return OwnLowest(state) - OwnLowest(healthy) is { } fall ? SignalBand.Around(fall, 0)
-            : state.Channels.Zip(healthy.Channels, Same).All(same => same) ? default
-            : new SignalBand(0, tolerances.SpreadVolts);
+        var learnedDrop = FindOffsetOfLowestPin(state) - FindOffsetOfLowestPin(healthy);
+        if (learnedDrop is { } volts)
+        {
+            return SignalBand.Around(volts, 0);
+        }
+
+        // With no baseline, any string that the fault touches may have been the highest.
+        var touchesNoString = state.Channels.Zip(healthy.Channels, IsUnchanged).All(isUnchanged => isUnchanged);
+        return touchesNoString ? default : new SignalBand(0, tolerances.SpreadVolts);
     }
 
-    private double? Lowest(UnitState of, bool learned)
+    private double? FindOffsetOfLowestPin(UnitState unit) =>
+        FindLowestPinVolts(unit, withOffsets: true) - FindLowestPinVolts(unit, withOffsets: false);
+
+    /// <summary>The lowest pin of the channels that are on; null if none is, or if an offset is not yet learned.</summary>
+    private double? FindLowestPinVolts(UnitState unit, bool withOffsets)
     {
         var lowest = double.PositiveInfinity;
-        foreach (var channel in of.Channels)
+        foreach (var channel in unit.Channels)
         {
-            if (channel is { Status: ChannelStatus.On, Vpin: { } pin })
+            if (channel is not { Status: ChannelStatus.On, Vpin: { } pinVolts })
             {
-                if ((learned ? baseline.Offset(MeasuredSignal.Vpin(channel.Channel)) : 0) is not { } offset)
-                {
-                    return null;
-                }
-
-                lowest = Math.Min(lowest, pin + offset);
+                continue;
             }
+
+            var offset = withOffsets ? baseline.GetOffset(MeasuredSignal.Vpin(channel.Channel)) : 0;
+            if (offset is null)
+            {
+                return null;
+            }
+
+            lowest = Math.Min(lowest, pinVolts + offset.Value);
         }
 
         return double.IsFinite(lowest) ? lowest : null;

@@ -2,6 +2,7 @@ using Twin.Actors.Chips;
 
 namespace Twin.Actors.Mirrors.Divergence;
 
+/// <summary>The kinds of signal that a real unit can report.</summary>
 internal enum SignalKind
 {
     Fail,
@@ -10,24 +11,35 @@ internal enum SignalKind
     Vpin,
 }
 
-/// <summary>Something that a real unit may measure. They are numbered: the FAIL pins, VOUT, then each channel's two.</summary>
+/// <summary>Something that a real unit may measure.</summary>
+/// <param name="Index">
+/// Its place in every array of signals: 0 is FAIL1, 1 is FAIL2, 2 is VOUT, and channel n has its current at 2n + 1 and its pin
+/// voltage at 2n + 2.
+/// </param>
 internal readonly record struct MeasuredSignal(int Index)
 {
-    private const int FirstOfChannels = 3;
+    private const int Fail1Index = 0;
+    private const int Fail2Index = 1;
+    private const int VoutIndex = 2;
+    private const int FirstChannelIndex = 3;
 
-    public static MeasuredSignal Fail1 => new(0);
+    public static MeasuredSignal Fail1 => new(Fail1Index);
 
-    public static MeasuredSignal Fail2 => new(1);
+    public static MeasuredSignal Fail2 => new(Fail2Index);
 
-    public static MeasuredSignal Vout => new(2);
+    public static MeasuredSignal Vout => new(VoutIndex);
 
-    public SignalKind Kind =>
-        Index < 2 ? SignalKind.Fail : Index == 2 ? SignalKind.Vout : Index % 2 == 1 ? SignalKind.Current : SignalKind.Vpin;
+    public SignalKind Kind => Index switch
+    {
+        <= Fail2Index => SignalKind.Fail,
+        VoutIndex => SignalKind.Vout,
+        _ => int.IsOddInteger(Index) ? SignalKind.Current : SignalKind.Vpin,
+    };
 
     /// <summary>Counted from 1; 0 for a signal of the whole unit.</summary>
-    public int Channel => Index < FirstOfChannels ? 0 : (Index - 1) / 2;
+    public int Channel => Index < FirstChannelIndex ? 0 : (Index - 1) / 2;
 
-    /// <summary>Its place in a unit's state.</summary>
+    /// <summary>Its path in the JSON of a unit's state.</summary>
     public string Name => Kind switch
     {
         SignalKind.Fail => $"fail{Index + 1}",
@@ -40,32 +52,46 @@ internal readonly record struct MeasuredSignal(int Index)
 
     public static MeasuredSignal Vpin(int channel) => new((2 * channel) + 2);
 
-    public static ImmutableArray<MeasuredSignal> All(int channels) =>
-        [.. Enumerable.Range(0, FirstOfChannels + (2 * channels)).Select(index => new MeasuredSignal(index))];
+    /// <summary>Every signal of a chip with this many channels, in order of index.</summary>
+    public static ImmutableArray<MeasuredSignal> ListAll(int channels) =>
+        [.. Enumerable.Range(0, FirstChannelIndex + (2 * channels)).Select(index => new MeasuredSignal(index))];
 
+    /// <summary>A value of this signal, for a person to read.</summary>
     public string Show(double value) => Kind switch
     {
         SignalKind.Fail => value > 0.5 ? "asserted" : "released",
-        _ => Engineering.Format(value, Kind == SignalKind.Current ? Dimension.Amperes : Dimension.Volts, 3),
+        SignalKind.Current => Engineering.Format(value, Dimension.Amperes, 3),
+        _ => Engineering.Format(value, Dimension.Volts, 3),
     };
 
-    /// <summary>Its value in a state. A FAIL pin is 1 when asserted.</summary>
-    public double? In(UnitState state) => Kind switch
+    /// <summary>Its value in a state. A FAIL pin is 1 when asserted, and 0 when not.</summary>
+    public double? ReadFrom(UnitState state) => Index switch
     {
-        SignalKind.Fail => Level(Index == 0 ? state.Fail1 : state.Fail2),
-        SignalKind.Vout => state.Vout,
-        SignalKind.Current => state.Channels[Channel - 1].Current,
-        _ => state.Channels[Channel - 1].Vpin,
+        Fail1Index => ToNumber(state.Fail1),
+        Fail2Index => ToNumber(state.Fail2),
+        VoutIndex => state.Vout,
+        _ => Kind == SignalKind.Current ? state.Channels[Channel - 1].Current : state.Channels[Channel - 1].Vpin,
     };
 
-    public double? In(TelemetrySample sample)
+    /// <summary>Its value in a sample; null if the sample leaves it out.</summary>
+    public double? ReadFrom(TelemetrySample sample) => Index switch
     {
-        if (Channel == 0)
-        {
-            return Kind == SignalKind.Vout ? sample.Vout : Level(Index == 0 ? sample.Fail1 : sample.Fail2);
-        }
+        Fail1Index => ToNumber(sample.Fail1),
+        Fail2Index => ToNumber(sample.Fail2),
+        VoutIndex => sample.Vout,
+        _ => ReadFromChannels(sample.Channels ?? []),
+    };
 
-        foreach (var channel in sample.Channels ?? [])
+    private static double? ToNumber(bool? asserted) => asserted switch
+    {
+        true => 1,
+        false => 0,
+        null => null,
+    };
+
+    private double? ReadFromChannels(ImmutableArray<ChannelSample> channels)
+    {
+        foreach (var channel in channels)
         {
             if (channel.Channel == Channel)
             {
@@ -75,6 +101,4 @@ internal readonly record struct MeasuredSignal(int Index)
 
         return null;
     }
-
-    private static double? Level(bool? asserted) => asserted is { } known ? known ? 1 : 0 : null;
 }

@@ -1,16 +1,20 @@
 namespace Twin.Actors.Mirrors.Divergence;
 
-/// <summary>The values that a signal may have.</summary>
+/// <summary>The range of values that a signal may have, with both its ends.</summary>
 internal readonly record struct SignalBand(double Low, double High)
 {
     public double Width => High - Low;
 
-    public static SignalBand Around(double centre, double reach) => new(centre - reach, centre + reach);
+    public static SignalBand Around(double centre, double halfWidth) => new(centre - halfWidth, centre + halfWidth);
 
-    public SignalBand Widened(double by) => new(Low - by, High + by);
+    /// <summary>Moves each end outwards by <paramref name="amount"/>.</summary>
+    public SignalBand Widen(double amount) => new(Low - amount, High + amount);
 
-    public SignalBand Joined(SignalBand other) => new(Math.Min(Low, other.Low), Math.Max(High, other.High));
+    /// <summary>The narrowest band that holds both.</summary>
+    public SignalBand Union(SignalBand other) => new(Math.Min(Low, other.Low), Math.Max(High, other.High));
 
-    /// <summary>How far outside it a value lies; 0 when inside.</summary>
-    public double Excess(double value) => Math.Max(0, Math.Max(Low - value, value - High));
+    public bool IsDisjointFrom(SignalBand other) => Low > other.High || High < other.Low;
+
+    /// <summary>How far outside the band a value lies; 0 when it is inside.</summary>
+    public double DistanceTo(double value) => Math.Max(0, Math.Max(Low - value, value - High));
 }

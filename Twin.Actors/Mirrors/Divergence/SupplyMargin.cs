@@ -2,71 +2,108 @@ using Twin.Actors.Chips;
 
 namespace Twin.Actors.Mirrors.Divergence;
 
-/// <summary>Knows the supplies at which one sound chip works and another does not.</summary>
+/// <summary>Tracks whether a unit's supply is at a level where one healthy chip works and another does not.</summary>
 internal sealed class SupplyMargin
 {
-    /// <summary>Room for the error of a reported VCC.</summary>
-    private const double Slack = 1.03;
+    /// <summary>Assumed: a reported VCC may be wrong by this factor.</summary>
+    private const double VccErrorFactor = 1.03;
 
-    /// <summary>Assumed: how far past its steady peak the coil goes when the supply has just fallen.</summary>
-    private const double Overshoot = 1.5;
+    /// <summary>Assumed: how far past its steady peak the coil current goes when the supply has just fallen.</summary>
+    private const double CoilOvershootFactor = 1.5;
 
     private readonly Tolerances tolerances;
-    private readonly double tripVolts;
-    private readonly double releaseVolts;
-    private readonly bool pinsNeedPower;
+    private readonly double highestUvloTripVolts;
+    private readonly double highestUvloReleaseVolts;
+    private readonly bool failPinsNeedPower;
 
     public SupplyMargin(Tolerances tolerances)
     {
         this.tolerances = tolerances;
-        var (chip, highest) = (tolerances.Model.Chip, Variation.At(Limit.Max));
+        var chip = tolerances.Model.Chip;
+        var upperLimit = Variation.At(Limit.Max);
         var uvlo = chip.RuleOf(Protection.Uvlo);
-        foreach (var threshold in uvlo?.Trips.SelectMany(all => all) ?? [])
+        foreach (var threshold in uvlo?.Trips.SelectMany(thresholds => thresholds) ?? [])
         {
+            // A threshold on VREG is reached when VCC is one dropout above it.
             var dropout = threshold.Pin == SensedPin.Vreg ? chip.Regulator.Dropout.Max : 0;
-            tripVolts = Math.Max(tripVolts, (threshold.TripLevel(highest) + dropout) * Slack);
-            releaseVolts = Math.Max(releaseVolts, (threshold.ReleaseLevel(highest) + dropout) * Slack);
+            var tripVolts = (threshold.TripLevel(upperLimit) + dropout) * VccErrorFactor;
+            var releaseVolts = (threshold.ReleaseLevel(upperLimit) + dropout) * VccErrorFactor;
+            highestUvloTripVolts = Math.Max(highestUvloTripVolts, tripVolts);
+            highestUvloReleaseVolts = Math.Max(highestUvloReleaseVolts, releaseVolts);
         }
 
         // A chip that flags its own UVLO drives the pins throughout. The others leave them unstable until they run.
-        pinsNeedPower = uvlo?.Flags is null;
+        failPinsNeedPower = uvlo?.Flags is null;
     }
 
-    /// <summary>A chip within its limits may be in UVLO.</summary>
+    /// <summary>A chip within its datasheet's limits may be in UVLO.</summary>
     public bool MayBeLockedOut { get; private set; }
 
-    /// <summary>The converter may or may not hold the rail.</summary>
-    public bool Marginal { get; private set; }
+    /// <summary>The unit is enabled, and its converter may or may not manage to hold VOUT.</summary>
+    public bool IsMarginal { get; private set; }
 
-    public bool PinsUnstable { get; private set; }
+    /// <summary>The chip may not be driving its FAIL pins, so their levels mean nothing.</summary>
+    public bool AreFailPinsUnstable { get; private set; }
 
-    public void Take(Inputs inputs)
+    public void Update(Inputs inputs)
     {
-        MayBeLockedOut = inputs.Vcc < (MayBeLockedOut ? releaseVolts : tripVolts);
-        PinsUnstable = pinsNeedPower && (MayBeLockedOut || !inputs.En);
-        var supply = tolerances.Model.Board.Supply;
-        var asDesigned = inputs.Vcc * Slack >= supply.Min && inputs.Vcc <= supply.Max * Slack;
-        Marginal = inputs.En && (MayBeLockedOut || (!asDesigned && AtItsLimit(inputs)));
+        var uvloVolts = MayBeLockedOut ? highestUvloReleaseVolts : highestUvloTripVolts;
+        MayBeLockedOut = inputs.Vcc < uvloVolts;
+        AreFailPinsUnstable = failPinsNeedPower && (MayBeLockedOut || !inputs.En);
+        IsMarginal = inputs.En && (MayBeLockedOut || MayLoseRegulation(inputs));
     }
 
-    /// <summary>The datasheets' worst-case duty and coil peak, against the maximum duty and the lowest OCP level.</summary>
-    private bool AtItsLimit(Inputs inputs)
+    /// <summary>Within its own supply range a board is trusted. Outside it, the worst case is worked out.</summary>
+    private bool MayLoseRegulation(Inputs inputs)
     {
-        var (model, board, vcc) = (tolerances.Model, tolerances.Model.Board, inputs.Vcc);
-        var strings = board.Leds.Series * board.Leds.Vf;
-        var vout = strings + tolerances.StringVolts + tolerances.RegulationVolts(inputs);
-        var load = model.EnabledChannels * tolerances.SetAmperes(inputs, 1) * (1 + tolerances.CurrentShare);
-        var (duty, across, mean) = board.Topology switch
+        var model = tolerances.Model;
+        var board = model.Board;
+        var vcc = inputs.Vcc;
+        var isInDesignRange = vcc * VccErrorFactor >= board.Supply.Min && vcc <= board.Supply.Max * VccErrorFactor;
+        if (isInDesignRange)
         {
-            Topology.Buck => (vout / vcc, vcc - vout, load),
-            Topology.Boost => (1 - (vcc / vout), vcc, load * vout / vcc / board.Design.Efficiency),
-            _ => (vout / (vout + vcc), vcc, load * (vout + vcc) / vcc / board.Design.Efficiency),
-        };
-        var fosc = model.Chip.FoscHertz(model.Value(Part.RRt) ?? 0, Variation.At(Limit.Min));
-        var peak = mean + (across * duty / (2 * model.Value(Part.L) * fosc));
-        var ocpVolts = model.Chip.ThresholdOf(Protection.Ocp, SensedPin.CsPin)?.TripLevel(Variation.At(Limit.Min));
-        return (board.Topology == Topology.Boost && vcc * (1 + Deadband.SupplyShare) > strings - tolerances.StringVolts)
-            || duty * Slack > model.Chip.Converter.MaxDuty.Min
-            || Overshoot * peak * model.Value(Part.RCs) > ocpVolts;
+            return false;
+        }
+
+        // A boost cannot step down.
+        var typicalStringVolts = board.Leds.Series * board.Leds.Vf;
+        var mayExceedStrings = vcc * (1 + Deadband.SupplyShare) > typicalStringVolts - tolerances.StringVolts;
+        if (board.Topology == Topology.Boost && mayExceedStrings)
+        {
+            return true;
+        }
+
+        var highestVout = typicalStringVolts + tolerances.StringVolts + tolerances.RegulationVolts(inputs);
+        var highestLoad = model.EnabledChannels * tolerances.SetAmperes(inputs, 1) * (1 + tolerances.CurrentShare);
+        var cycle = CalculateCycle(board, vcc, highestVout, highestLoad);
+        var mayReachMaxDuty = cycle.Duty * VccErrorFactor > model.Chip.Converter.MaxDuty.Min;
+        return mayReachMaxDuty || MayTripOcp(cycle);
     }
+
+    /// <summary>The duty and mean coil current in continuous conduction.</summary>
+    private static SwitchingCycle CalculateCycle(Board board, double vcc, double vout, double loadAmperes)
+    {
+        var efficiency = board.Design.Efficiency;
+        return board.Topology switch
+        {
+            Topology.Buck => new(Duty: vout / vcc, OnVolts: vcc - vout, MeanAmperes: loadAmperes),
+            Topology.Boost => new(Duty: 1 - (vcc / vout), OnVolts: vcc, MeanAmperes: loadAmperes * vout / vcc / efficiency),
+            _ => new(Duty: vout / (vout + vcc), OnVolts: vcc, MeanAmperes: loadAmperes * (vout + vcc) / vcc / efficiency),
+        };
+    }
+
+    /// <summary>Peak = mean + on volts x duty / (2 x L x fosc), with the slowest oscillator and the lowest OCP level.</summary>
+    private bool MayTripOcp(SwitchingCycle cycle)
+    {
+        var model = tolerances.Model;
+        var lowerLimit = Variation.At(Limit.Min);
+        var fosc = model.Chip.FoscHertz(model.Value(Part.RRt) ?? 0, lowerLimit);
+        var peakAmperes = cycle.MeanAmperes + (cycle.OnVolts * cycle.Duty / (2 * model.Value(Part.L) * fosc));
+        var ocpVolts = model.Chip.ThresholdOf(Protection.Ocp, SensedPin.CsPin)?.TripLevel(lowerLimit);
+        return CoilOvershootFactor * peakAmperes * model.Value(Part.RCs) > ocpVolts;
+    }
+
+    /// <summary>What the coil sees in one switching cycle.</summary>
+    /// <param name="OnVolts">The voltage across the coil while the switch is on.</param>
+    private readonly record struct SwitchingCycle(double Duty, double OnVolts, double MeanAmperes);
 }

@@ -3,69 +3,103 @@ using Twin.Actors.Chips;
 
 namespace Twin.Actors.Mirrors.Divergence;
 
-/// <summary>How far the datasheet's limits and the board's tolerances let a sound unit lie from the typical one.</summary>
+/// <summary>How far the datasheet's limits and the board's tolerances let a healthy unit lie from the typical one.</summary>
 internal sealed class Tolerances
 {
     /// <summary>Assumed: the tolerance of a resistor, and the gain error of a measurement.</summary>
     public const double OnePercent = 0.01;
 
-    /// <summary>Assumed: how far the LEDs' temperature may move in a unit that does not report its ambient.</summary>
-    private const double LeastSwingCelsius = 40;
+    /// <summary>Assumed: how far the LEDs' temperature may move, at least, in a unit that does not report its ambient.</summary>
+    private const double MinAmbientSwingCelsius = 40;
+
+    /// <summary>Assumed, as in the twin's LED: this share of Vf is across its resistance, and so follows the current.</summary>
+    private const double ResistiveShareOfVf = 0.1;
+
+    /// <summary>Assumed: a string is dark under its set current divided by this.</summary>
+    private const double DarkCurrentDivisor = 20;
+
+    // Assumed: the loop is in control while the lowest pin is between these multiples of the regulation voltage.
+    private const double MinRegulatingRatio = 0.6;
+    private const double MaxRegulatingRatio = 1.5;
 
     private static readonly ConditionalWeakTable<BoardModel, Tolerances> ByModel = [];
 
     private Tolerances(BoardModel model)
     {
-        var (drivers, leds, ambient) = (model.Chip.Drivers, model.Board.Leds, model.Board.Ambient);
+        var drivers = model.Chip.Drivers;
+        var leds = model.Board.Leds;
+        var ambient = model.Board.Ambient;
         Model = model;
-        Signals = MeasuredSignal.All(drivers.Channels);
-        CurrentShare = Share(drivers.Gain) + (drivers.Reference is { } reference ? Share(reference) : 0) + OnePercent;
-        RegulationShare = Share(drivers.Regulation);
+        Signals = MeasuredSignal.ListAll(drivers.Channels);
 
-        // A tenth of an LED's voltage is across its resistance, and so follows the current.
-        StringVolts = leds.Series * (leds.VfTolerance + (0.1 * leds.Vf * CurrentShare));
+        var referenceShare = drivers.Reference is { } reference ? ToleranceShare(reference) : 0;
+        CurrentShare = ToleranceShare(drivers.Gain) + referenceShare + OnePercent;
+        RegulationShare = ToleranceShare(drivers.Regulation);
+        StringVolts = leds.Series * (leds.VfTolerance + (ResistiveShareOfVf * leds.Vf * CurrentShare));
         SpreadVolts = 2 * leds.Series * leds.VfTolerance;
-        UnknownAmbientVolts = leds.Series * Math.Abs(leds.Tempco) * Math.Max(LeastSwingCelsius, ambient.Max - ambient.Min);
+
+        var swingCelsius = Math.Max(MinAmbientSwingCelsius, ambient.Max - ambient.Min);
+        UnknownAmbientVolts = leds.Series * Math.Abs(leds.Tempco) * swingCelsius;
     }
 
     public BoardModel Model { get; }
 
+    /// <summary>Every signal that a unit of this board could report.</summary>
     public ImmutableArray<MeasuredSignal> Signals { get; }
 
+    /// <summary>The tolerance of an LED current: that of the chip's gain and reference, and of the setting resistor.</summary>
     public double CurrentShare { get; }
 
+    /// <summary>The tolerance of the voltage at which the loop holds the lowest pin.</summary>
     public double RegulationShare { get; }
 
-    /// <summary>How far one string may be from typical.</summary>
+    /// <summary>How far one string's voltage may be from typical.</summary>
     public double StringVolts { get; }
 
-    /// <summary>How far two strings may be from each other.</summary>
+    /// <summary>How far two strings' voltages may be from each other.</summary>
     public double SpreadVolts { get; }
 
+    /// <summary>How far a string's voltage may move with a temperature that is not reported.</summary>
     public double UnknownAmbientVolts { get; }
 
-    public static Tolerances Of(BoardModel model) => ByModel.GetValue(model, static model => new(model));
+    /// <summary>All units of a board share one instance.</summary>
+    public static Tolerances ForBoard(BoardModel model) => ByModel.GetValue(model, static model => new(model));
 
-    public double SetAmperes(Inputs inputs, int channel) => Model.Chip.LedAmperes(
-        Model.Value(Model.Chip.Drivers.SetBy, channel) ?? double.PositiveInfinity, inputs.DimmingVolts(), Variation.Typical);
-
-    /// <summary>Assumed: under a twentieth of its set current, a string is dark.</summary>
-    public double DarkAmperes(Inputs inputs, int channel) => SetAmperes(inputs, channel) / 20;
-
-    public double RegulationVolts(Inputs inputs) => Model.Chip.RegulationVolts(inputs.DimmingVolts(), Variation.Typical);
-
-    /// <summary>Whether the loop holds the lowest pin, so that the rail and the pins follow from the strings alone.</summary>
-    public bool Regulates(UnitState state)
+    /// <summary>The current that a typical chip sets in a channel; 0 if the setting resistor is not fitted.</summary>
+    public double SetAmperes(Inputs inputs, int channel)
     {
-        var lowest = double.PositiveInfinity;
-        foreach (var channel in state.Channels)
-        {
-            lowest = channel.Status == ChannelStatus.On ? Math.Min(lowest, channel.Vpin ?? 0) : lowest;
-        }
-
-        return state.Mode == Mode.Running && lowest / RegulationVolts(state.Inputs) is > 0.6 and < 1.5;
+        var ohms = Model.Value(Model.Chip.Drivers.SetBy, channel) ?? double.PositiveInfinity;
+        return Model.Chip.LedAmperes(ohms, inputs.DimmingVolts(), Variation.Typical);
     }
 
-    private static double Share(Constant constant) =>
+    /// <summary>The current under which a string counts as dark.</summary>
+    public double DarkAmperes(Inputs inputs, int channel) => SetAmperes(inputs, channel) / DarkCurrentDivisor;
+
+    /// <summary>The voltage at which a typical chip holds the lowest pin.</summary>
+    public double RegulationVolts(Inputs inputs) => Model.Chip.RegulationVolts(inputs.DimmingVolts(), Variation.Typical);
+
+    /// <summary>Whether the loop holds the lowest pin, so that VOUT and the pins follow from the strings alone.</summary>
+    public bool IsRegulating(UnitState state)
+    {
+        if (state.Mode != Mode.Running)
+        {
+            return false;
+        }
+
+        var lowestPinVolts = double.PositiveInfinity;
+        foreach (var channel in state.Channels)
+        {
+            if (channel.Status == ChannelStatus.On)
+            {
+                lowestPinVolts = Math.Min(lowestPinVolts, channel.Vpin ?? 0);
+            }
+        }
+
+        var ratio = lowestPinVolts / RegulationVolts(state.Inputs);
+        return ratio is > MinRegulatingRatio and < MaxRegulatingRatio;
+    }
+
+    /// <summary>The distance to a constant's further limit, as a share of its typical value.</summary>
+    private static double ToleranceShare(Constant constant) =>
         Math.Max(constant.Max - constant.Typ, constant.Typ - constant.Min) / constant.Typ;
 }

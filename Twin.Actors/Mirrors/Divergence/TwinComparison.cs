@@ -1,113 +1,148 @@
 namespace Twin.Actors.Mirrors.Divergence;
 
-/// <summary>Which signals a sample can be held to.</summary>
-internal enum ComparisonScope
-{
-    /// <summary>A sound unit could show anything: its supply is marginal, or a protection is at work.</summary>
-    Blind,
+/// <summary>The outcome of comparing one sample with the twin.</summary>
+/// <param name="Readings">By signal index: the measured value, or null if there was none or it was out of scope.</param>
+/// <param name="Events">The <c>diverged</c> and <c>converged</c> events that the sample brought.</param>
+internal sealed record SampleComparison(double?[] Readings, ImmutableArray<UnitEvent> Events);
 
-    /// <summary>The rail is on its way, or PWM is low.</summary>
-    FailPins,
-
-    /// <summary>The twin is dark, and only leakage decides its voltages.</summary>
-    Dark,
-    Everything,
-}
-
-/// <summary>One sample beside its twin.</summary>
-/// <param name="Judged">Each signal's reading, where there was one and it could be judged.</param>
-/// <param name="Changes">The <c>diverged</c> and <c>converged</c> events that it brought.</param>
-internal sealed record Judgement(double?[] Judged, ImmutableArray<UnitEvent> Changes);
-
-/// <summary>Holds one unit's samples against its twin, and learns its baseline from those that agree.</summary>
+/// <summary>Compares one unit's samples with its twin, signal by signal.</summary>
+/// <remarks>
+/// <list type="number">
+/// <item><see cref="ExpectedSignals"/> turns the twin's state into a band for each signal.</item>
+/// <item>A reading is <i>outside</i> when it misses its band by more than noise could explain.</item>
+/// <item>A signal has <i>diverged</i> once it has stayed outside for a while: see <see cref="SignalDebouncer"/>.</item>
+/// <item>Samples that agree with the twin teach the unit's <see cref="Baseline"/>, which narrows the bands.</item>
+/// </list>
+/// </remarks>
 internal sealed class TwinComparison
 {
-    /// <summary>Assumed: how long after a disturbance the rail may still be creeping.</summary>
-    private static readonly TimeSpan Creep = TimeSpan.FromMilliseconds(50);
+    /// <summary>Assumed: how long after a disturbance VOUT may still be settling.</summary>
+    private static readonly TimeSpan SettlingTime = TimeSpan.FromMilliseconds(50);
 
     private readonly Tolerances tolerances;
-    private readonly SignalWatch[] watches;
-    private DateTime disturbed;
+    private readonly SignalDebouncer[] debouncers;
+    private DateTime lastDisturbedAt;
 
+    /// <param name="baseline">The stored baseline, if there is one.</param>
+    /// <param name="diverged">The stored names of the signals that have diverged.</param>
     public TwinComparison(Tolerances tolerances, Baseline? baseline, ImmutableArray<string> diverged)
     {
         this.tolerances = tolerances;
-        Baseline = baseline ?? Baseline.Blank(tolerances.Signals.Length);
-        Diverged = diverged;
-        watches = [.. tolerances.Signals.Select(signal => new SignalWatch { Diverged = diverged.Contains(signal.Name) })];
+        Baseline = baseline ?? Baseline.CreateEmpty(tolerances.Signals.Length);
+        DivergedSignals = diverged;
+        debouncers =
+            [.. tolerances.Signals.Select(signal => new SignalDebouncer { IsDiverged = diverged.Contains(signal.Name) })];
     }
 
     public Baseline Baseline { get; private set; }
 
-    public ImmutableArray<string> Diverged { get; private set; }
+    /// <summary>The names of the signals that have diverged.</summary>
+    public ImmutableArray<string> DivergedSignals { get; private set; }
+
+    public bool IsAnyDiverged => !DivergedSignals.IsEmpty;
 
     /// <summary>The signals whose last reading was outside its band, however briefly.</summary>
-    public IEnumerable<MeasuredSignal> Outside => tolerances.Signals.Where(signal => watches[signal.Index].Outside);
+    public IEnumerable<MeasuredSignal> OutsideSignals => tolerances.Signals.Where(signal => debouncers[signal.Index].IsOutside);
 
-    public bool AnyOutside => Array.Exists(watches, watch => watch.Outside);
+    public bool IsAnyOutside => Array.Exists(debouncers, debouncer => debouncer.IsOutside);
 
-    /// <param name="excuseFail1">A sound unit may be holding FAIL1.</param>
-    public Judgement Take(TelemetrySample sample, UnitState twin, ComparisonScope sight, Leeway leeway, bool excuseFail1)
+    /// <param name="ignoreFail1">A healthy unit may be holding FAIL1, so it cannot start a divergence.</param>
+    public SampleComparison Compare(
+        TelemetrySample sample, UnitState twin, ComparisonScope scope, InputUncertainty uncertainty, bool ignoreFail1)
     {
-        var expectation = new ExpectedSignals(tolerances, Baseline, leeway, twin, twin);
-        var (judged, changes) = (new double?[watches.Length], ImmutableArray<UnitEvent>.Empty);
+        var expected = new ExpectedSignals(tolerances, Baseline, uncertainty, state: twin, healthy: twin);
+        var readings = new double?[debouncers.Length];
+        var events = ImmutableArray<UnitEvent>.Empty;
         foreach (var signal in tolerances.Signals)
         {
-            ref var watch = ref watches[signal.Index];
-            var excused = excuseFail1 && signal == MeasuredSignal.Fail1 && !watch.Diverged;
-            if (signal.In(twin) is not { } typical || !InSight(signal, twin, sight) || excused)
+            ref var debouncer = ref debouncers[signal.Index];
+            var isIgnored = ignoreFail1 && signal == MeasuredSignal.Fail1 && !debouncer.IsDiverged;
+            if (signal.ReadFrom(twin) is not { } typical || !IsInScope(signal, twin, scope) || isIgnored)
             {
-                watch.Skip();
+                debouncer.Skip();
+                continue;
             }
-            else if (signal.In(sample) is { } measured)
-            {
-                // A signal comes back by a narrower gate than it left by, so that one on the edge does not chatter.
-                var noise = Baseline.Sigma(signal, typical) * (watch.Diverged ? Baseline.Sigmas / 2 : Baseline.Sigmas);
-                var outside = expectation.Of(signal).Excess(measured) > noise;
-                judged[signal.Index] = measured;
 
-                // That a string is dark while it should be does not show that it would light.
-                if (!outside && sight == ComparisonScope.Dark && signal.Kind == SignalKind.Current && twin.Mode != Mode.Latched)
-                {
-                    watch.Skip();
-                }
-                else if (watch.Take(sample.Time, outside))
-                {
-                    changes = changes.Add(
-                        outside ? new Diverged(signal.Name, measured, typical) : new Converged(signal.Name, measured, typical));
-                    Diverged = [.. tolerances.Signals.Where(other => watches[other.Index].Diverged).Select(other => other.Name)];
-                }
+            if (signal.ReadFrom(sample) is not { } measured)
+            {
+                continue;
+            }
+
+            readings[signal.Index] = measured;
+            var isOutside = expected.GetBand(signal).DistanceTo(measured) > GetNoiseAllowance(signal, typical);
+
+            // A string that is dark while it is switched off has not shown that it would light, so it does not converge.
+            var isSwitchedOff = scope == ComparisonScope.FailPinsAndCurrents && twin.Mode != Mode.Latched;
+            if (!isOutside && isSwitchedOff && signal.Kind == SignalKind.Current)
+            {
+                debouncer.Skip();
+                continue;
+            }
+
+            var hasChanged = debouncer.Update(sample.Time, isOutside);
+            if (hasChanged)
+            {
+                events = events.Add(RecordChange(signal, measured, typical));
             }
         }
 
-        disturbed = sight != ComparisonScope.Everything || AnyOutside ? sample.Time : disturbed;
-        if (sight == ComparisonScope.Everything && Diverged.IsEmpty)
-        {
-            Learn(judged, twin, sound: sample.Time - disturbed >= Creep);
-        }
-
-        return new Judgement(judged, changes);
+        UpdateBaseline(sample.Time, readings, twin, scope);
+        return new SampleComparison(readings, events);
     }
 
-    private static bool InSight(MeasuredSignal signal, UnitState twin, ComparisonScope sight) => signal.Kind switch
+    private static bool IsInScope(MeasuredSignal signal, UnitState twin, ComparisonScope scope) => signal.Kind switch
     {
-        SignalKind.Fail => sight != ComparisonScope.Blind,
-        SignalKind.Current => sight >= ComparisonScope.Dark,
-        SignalKind.Vout => sight == ComparisonScope.Everything,
-        _ => sight == ComparisonScope.Everything && twin.Channels[signal.Channel - 1].Status == ChannelStatus.On,
+        SignalKind.Fail => scope >= ComparisonScope.FailPins,
+        SignalKind.Current => scope >= ComparisonScope.FailPinsAndCurrents,
+        SignalKind.Vout => scope == ComparisonScope.Everything,
+        _ => scope == ComparisonScope.Everything && twin.Channels[signal.Channel - 1].Status == ChannelStatus.On,
     };
 
-    private void Learn(double?[] judged, UnitState twin, bool sound)
+    /// <summary>A diverged signal gets half the allowance. That hysteresis keeps one on the edge from chattering.</summary>
+    private double GetNoiseAllowance(MeasuredSignal signal, double typical)
     {
-        var traits = Baseline.Traits.ToBuilder();
+        var sigmas = debouncers[signal.Index].IsDiverged ? Baseline.NoiseSigmas / 2 : Baseline.NoiseSigmas;
+        return Baseline.GetSigma(signal, typical) * sigmas;
+    }
+
+    /// <summary>Lists the diverged signals again after one has changed, and returns the event for that one.</summary>
+    private UnitEvent RecordChange(MeasuredSignal changed, double measured, double typical)
+    {
+        var diverged = tolerances.Signals.Where(signal => debouncers[signal.Index].IsDiverged);
+        DivergedSignals = [.. diverged.Select(signal => signal.Name)];
+        return debouncers[changed.Index].IsDiverged
+            ? new Diverged(changed.Name, measured, typical)
+            : new Converged(changed.Name, measured, typical);
+    }
+
+    private void UpdateBaseline(DateTime time, double?[] readings, UnitState twin, ComparisonScope scope)
+    {
+        if (scope != ComparisonScope.Everything || IsAnyOutside)
+        {
+            lastDisturbedAt = time;
+        }
+
+        if (scope != ComparisonScope.Everything || IsAnyDiverged)
+        {
+            return;
+        }
+
+        var isHealthy = time - lastDisturbedAt >= SettlingTime;
+        var learned = Baseline.Signals.ToBuilder();
         foreach (var signal in tolerances.Signals)
         {
-            if (signal.Kind != SignalKind.Fail && judged[signal.Index] is { } measured && signal.In(twin) is { } typical and > 0)
+            if (signal.Kind == SignalKind.Fail || readings[signal.Index] is not { } measured)
             {
-                traits[signal.Index] = Baseline.Learned(signal, measured, typical, sound);
+                continue;
+            }
+
+            var typical = signal.ReadFrom(twin) ?? 0;
+            if (typical > 0)
+            {
+                learned[signal.Index] = Baseline.Learn(signal, measured, typical, isHealthy);
             }
         }
 
-        Baseline = new Baseline(traits.DrainToImmutable());
+        Baseline = new Baseline(learned.DrainToImmutable());
     }
 }

@@ -3,100 +3,136 @@ using static Twin.Actors.Chips.Dimension;
 
 namespace Twin.Actors.Studies.Design;
 
-/// <summary>The coil current, the current limit above it, and the choice of coil.</summary>
+/// <summary>The coil current (step 1), the current limit above it (step 2), and the choice of coil (step 3).</summary>
 internal static class CoilSteps
 {
-    /// <summary>BD81A34 and BD8113 ask for this allowance; it is applied to every chip.</summary>
+    /// <summary>BD81A34 step 3 says to allow for a coil that is 30 % out. Here that is done for every chip.</summary>
     private const double CoilTolerance = 0.3;
 
-    public static void Work(SizedStage stage, Worksheet sheet)
+    public static void Apply(SizedStage stage, Worksheet sheet)
     {
-        var mean = sheet.Note("il_avg", stage.CoilAmperes(stage.VccMin), Amperes, "mean coil current at the lowest supply");
-        var ripple = sheet.Note("il_ripple", stage.RippleAmperes(stage.VccMin), Amperes, "coil ripple, peak to peak");
-        sheet.Note("il_peak", stage.PeakAmperes, Amperes, "peak coil current");
-        CurrentLimit(stage, sheet);
-        Slope(stage, sheet);
-        LowSupply(stage, sheet);
+        sheet.AddValue("il_avg", stage.MeanCoilAmperes(stage.VccMin), Amperes, "mean coil current at the lowest supply");
+        sheet.AddValue("il_ripple", stage.CoilRippleAmperes(stage.VccMin), Amperes, "coil ripple, peak to peak");
+        sheet.AddValue("il_peak", stage.PeakCoilAmperes, Amperes, "peak coil current");
+
+        if (stage.OcpAmperes(stage.Procedure.OcpLevel) is { } ocpAmperes)
+        {
+            CheckOcpMargin(stage, sheet, ocpAmperes);
+            CheckOcpWorstCase(stage, sheet);
+        }
+
+        CheckSlope(stage, sheet);
+        CheckCoilAtLowSupply(stage, sheet);
         if (stage.Procedure.CoilRipple != Bounds.Open)
         {
-            sheet.Check(new DesignRule("coil-ripple", "The coil's ripple as a share of the load", ripple / stage.IoutMax, Ratio)
-            {
-                Broken = RuleStatus.Warn,
-                Levers = [Part.L],
-            }.Within(stage.Procedure.CoilRipple));
-            sheet.Check(new("continuous-conduction", "Half the coil's ripple", ripple / 2, Amperes)
-            {
-                Max = mean,
-                Limit = "il_avg",
-                Broken = RuleStatus.Warn,
-                Otherwise = "The coil runs dry in each cycle, and VOUT may not rise far enough.",
-                Levers = [Part.L],
-            });
+            CheckCoilRipple(stage, sheet);
+            CheckContinuousConduction(stage, sheet);
         }
     }
 
-    private static void CurrentLimit(SizedStage stage, Worksheet sheet)
+    /// <summary>Step 2: il_peak ≤ i_ocp.</summary>
+    private static void CheckOcpMargin(SizedStage stage, Worksheet sheet, double ocpAmperes)
     {
-        if (stage.OcpAmperes(stage.Procedure.OcpLevel) is not { } limit)
+        sheet.AddValue("i_ocp", ocpAmperes, Amperes, "coil current at which OCP trips");
+        sheet.AddRule(new DesignRule("ocp-margin", "The peak coil current", stage.PeakCoilAmperes, Amperes)
         {
-            return;
+            Max = ocpAmperes,
+            LimitName = "i_ocp",
+            Consequence = "OCP trips in normal running.",
+            PartsToChange = [Part.RCs, Part.L],
+        });
+    }
+
+    /// <summary>Ours: step 2 again with a small coil, the slowest oscillator and the lowest OCP level.</summary>
+    private static void CheckOcpWorstCase(SizedStage stage, Worksheet sheet)
+    {
+        var slowestFoscShare = stage.Chip.FoscHertz(stage.PartValue(Part.RRt), Variation.At(Limit.Min)) / stage.Fosc;
+        double WorstPeakAmperes(double vcc)
+        {
+            var rippleAmperes = stage.CoilRippleAmperes(vcc) / (1 - CoilTolerance) / slowestFoscShare;
+            return stage.MeanCoilAmperes(vcc) + (rippleAmperes / 2);
         }
 
-        sheet.Check(new("ocp-margin", "The peak coil current", stage.PeakAmperes, Amperes)
-        {
-            Max = sheet.Note("i_ocp", limit, Amperes, "coil current at which OCP trips"),
-            Limit = "i_ocp",
-            Otherwise = "OCP trips in normal running.",
-            Levers = [Part.RCs, Part.L],
-        });
-
-        // A buck's ripple is greatest at the highest supply.
-        var slow = stage.Chip.FoscHertz(stage.Of(Part.RRt), Variation.At(Limit.Min)) / stage.Fosc;
-        double Peak(double vcc) => stage.CoilAmperes(vcc) + (stage.RippleAmperes(vcc) / (1 - CoilTolerance) / slow / 2);
+        // A buck's ripple is greatest at the highest supply, so both ends are tried.
+        var peakAmperes = Math.Max(WorstPeakAmperes(stage.VccMin), WorstPeakAmperes(stage.Board.Supply.Max));
         var subject = $"With the coil {CoilTolerance * 100:0} % low and the slowest oscillator, the peak";
-        sheet.Check(new("ocp-worst-case", subject, Math.Max(Peak(stage.VccMin), Peak(stage.Board.Supply.Max)), Amperes)
+        sheet.AddRule(new DesignRule("ocp-worst-case", subject, peakAmperes, Amperes)
         {
             Max = stage.OcpAmperes(Limit.Min),
-            Limit = "the lowest OCP current",
-            Broken = RuleStatus.Warn,
-            Otherwise = "Some units may reach OCP.",
-            Levers = [Part.RCs, Part.L],
+            LimitName = "the lowest OCP current",
+            Severity = RuleStatus.Warn,
+            Consequence = "Some units may reach OCP.",
+            PartsToChange = [Part.RCs, Part.L],
         });
     }
 
-    private static void Slope(SizedStage stage, Worksheet sheet)
+    /// <summary>
+    /// Step 3: the current loop is stable while vout_max x r_cs / l is within a range. On BD81A44 that is from 0.05 V/µs to
+    /// 0.63 V x fosc; on BD81A34 it is from 0.05 to 0.3 V/µs.
+    /// </summary>
+    private static void CheckSlope(SizedStage stage, Worksheet sheet)
     {
-        var (min, max) =
-            (stage.Procedure.Slope.Min?.Typ, stage.Procedure.SlopePerCycle?.Typ * stage.Fosc ?? stage.Procedure.Slope.Max?.Typ);
-        if ((min ?? max) is null)
+        var minSlope = stage.Procedure.Slope.Min?.Typ;
+        var maxSlope = (stage.Procedure.SlopePerCycle?.Typ * stage.Fosc) ?? stage.Procedure.Slope.Max?.Typ;
+        if (minSlope is null && maxSlope is null)
         {
             return;
         }
 
-        var sensed = stage.VoutMax * stage.Of(Part.RCs);
-        sheet.Note("l_min", sensed / max ?? double.NaN, Henries, "least coil for the slope rule");
-        sheet.Note("l_max", sensed / min ?? double.NaN, Henries, "greatest coil for the slope rule");
-        sheet.Check(new("slope", "The sensed slope, vout_max x r_cs / l,", sensed / stage.Of(Part.L), VoltsPerSecond)
+        var slopeTimesCoil = stage.VoutMax * stage.PartValue(Part.RCs);
+        var slope = slopeTimesCoil / stage.PartValue(Part.L);
+        sheet.AddValue("l_min", slopeTimesCoil / maxSlope, Henries, "least coil for the slope rule");
+        sheet.AddValue("l_max", slopeTimesCoil / minSlope, Henries, "greatest coil for the slope rule");
+        sheet.AddRule(new DesignRule("slope", "The sensed slope, vout_max x r_cs / l,", slope, VoltsPerSecond)
         {
-            Min = min,
-            Max = max,
-            Otherwise = "The current loop may switch irregularly.",
-            Levers = [Part.L, Part.RCs],
+            Min = minSlope,
+            Max = maxSlope,
+            Consequence = "The current loop may switch irregularly.",
+            PartsToChange = [Part.L, Part.RCs],
         });
     }
 
-    private static void LowSupply(SizedStage stage, Worksheet sheet)
+    /// <summary>Step 3, for a supply of 5 V or less: l ≤ 12 x vcc² x efficiency / (vout_max x load x fosc).</summary>
+    private static void CheckCoilAtLowSupply(SizedStage stage, Worksheet sheet)
     {
-        if (stage.Procedure.LowSupplyCoil is { } formula && stage.VccMin <= formula.AtOrBelow.Typ)
+        var vcc = stage.VccMin;
+        if (stage.Procedure.LowSupplyCoil is not { } formula || vcc > formula.AtOrBelow.Typ)
         {
-            sheet.Check(new("low-supply-coil", "The coil", stage.Of(Part.L), Henries)
-            {
-                Max = formula.Factor.Typ * stage.VccMin * stage.VccMin * stage.Efficiency
-                    / (stage.VoutMax * stage.LoadAmperes * stage.Fosc),
-                Limit = $"for a supply of {Engineering.Format(stage.VccMin, Volts)}",
-                Otherwise = "The LEDs may dim at the lowest supply.",
-                Levers = [Part.L],
-            });
+            return;
         }
+
+        sheet.AddRule(new DesignRule("low-supply-coil", "The coil", stage.PartValue(Part.L), Henries)
+        {
+            Max = formula.Factor.Typ * vcc * vcc * stage.Efficiency / (stage.VoutMax * stage.LoadAmperes * stage.Fosc),
+            LimitName = $"for a supply of {Engineering.Format(vcc, Volts)}",
+            Consequence = "The LEDs may dim at the lowest supply.",
+            PartsToChange = [Part.L],
+        });
+    }
+
+    /// <summary>BD9421, "Selection of inductor L": il_ripple / iout_max is about 30 to 50 %.</summary>
+    private static void CheckCoilRipple(SizedStage stage, Worksheet sheet)
+    {
+        var share = stage.CoilRippleAmperes(stage.VccMin) / stage.IoutMax;
+        var rule = new DesignRule("coil-ripple", "The coil's ripple as a share of the load", share, Ratio)
+        {
+            Severity = RuleStatus.Warn,
+            PartsToChange = [Part.L],
+        };
+        sheet.AddRule(stage.Procedure.CoilRipple, rule);
+    }
+
+    /// <summary>BD9421, "DC/DC component current tolerance selection procedure": il_avg - il_ripple / 2 ≥ 0.</summary>
+    private static void CheckContinuousConduction(SizedStage stage, Worksheet sheet)
+    {
+        var halfRipple = stage.CoilRippleAmperes(stage.VccMin) / 2;
+        sheet.AddRule(new DesignRule("continuous-conduction", "Half the coil's ripple", halfRipple, Amperes)
+        {
+            Max = stage.MeanCoilAmperes(stage.VccMin),
+            LimitName = "il_avg",
+            Severity = RuleStatus.Warn,
+            Consequence = "The coil runs dry in each cycle, and VOUT may not rise far enough.",
+            PartsToChange = [Part.L],
+        });
     }
 }

@@ -2,34 +2,56 @@ using Twin.Actors.Chips;
 
 namespace Twin.Actors.Studies.Design;
 
-/// <summary>
-/// Works a board through its chip's component selection procedure. It is arithmetic alone: nothing is simulated.
-/// </summary>
+/// <summary>Works a board through its chip's component selection procedure. It is arithmetic: nothing is simulated.</summary>
+/// <remarks>
+/// In this folder, "step N" is that of "Selection of Components Externally Connected" in the BD81A44 datasheet, unless another
+/// chip is named. "Ours" marks a rule or a limit that no datasheet gives. Where the datasheets differ, the chip's
+/// <see cref="DesignProcedure"/> chooses. Formulas use the names of the board's parts and of the report's values.
+/// </remarks>
 internal static class DesignCheck
 {
+    /// <summary>Rounding to this many significant digits hides the last bits of floating-point error.</summary>
+    private const int ReportedDigits = 12;
+
     public static DesignReport Run(BoardModel model)
     {
-        var sheet = Worksheet.For(model);
-        return new DesignReport(
-            [.. sheet.Values.Select(value => value with { Value = Engineering.Round(value.Value, 12) })],
-            [.. sheet.Rules.Select(rule => rule.Holds ? Passed(rule) : Broken(rule, model, sheet))],
-            PartRatings.For(new SizedStage(model)));
+        var sheet = Worksheet.Calculate(model);
+        var values = sheet.Values.Select(value => value with { Value = Engineering.Round(value.Value, ReportedDigits) });
+        var rules = sheet.Rules.Select(rule => rule.IsSatisfied ? ReportSatisfied(rule) : ReportBroken(rule, model, sheet));
+        return new DesignReport([.. values], [.. rules], PartRatings.Calculate(new SizedStage(model)));
     }
 
-    private static RuleResult Passed(DesignRule rule) => new(rule.Name, RuleStatus.Pass, rule.Describe(), rule.Margin, []);
+    private static RuleResult ReportSatisfied(DesignRule rule) =>
+        new(rule.Name, RuleStatus.Pass, rule.Describe(), rule.Margin, Changes: []);
 
-    private static RuleResult Broken(DesignRule rule, BoardModel model, Worksheet sheet)
+    private static RuleResult ReportBroken(DesignRule rule, BoardModel model, Worksheet sheet)
     {
-        var (changes, breaks) = Remedies.For(rule, model, sheet);
-        var choices = changes.GroupBy(change => change.Part).Select(part => $"{part.Key.Wire()} to " + string.Join(
-            " or ", part.Select(change => $"{Engineering.Format(change.Value, part.Key.MeasuredIn())} ({change.Series})")));
-        string?[] sentences =
-        [
-            rule.Describe(),
-            rule.Otherwise,
-            changes.IsEmpty ? null : $"Change {string.Join(", or ", choices)}.",
-            breaks.IsEmpty ? null : $"That breaks {string.Join(", ", breaks)}, so another part must change too.",
-        ];
-        return new RuleResult(rule.Name, rule.Broken, string.Join(' ', sentences.OfType<string>()), rule.Margin, changes);
+        var remedy = new RemedyFinder(rule, model, sheet).Find();
+        List<string> sentences = [rule.Describe()];
+        if (rule.Consequence is not null)
+        {
+            sentences.Add(rule.Consequence);
+        }
+
+        if (!remedy.Changes.IsEmpty)
+        {
+            var choices = remedy.Changes.GroupBy(change => change.Part).Select(DescribeChanges);
+            sentences.Add($"Change {string.Join(", or ", choices)}.");
+        }
+
+        if (!remedy.BrokenRules.IsEmpty)
+        {
+            sentences.Add($"That breaks {string.Join(", ", remedy.BrokenRules)}, so another part must change too.");
+        }
+
+        return new RuleResult(rule.Name, rule.Severity, string.Join(' ', sentences), rule.Margin, remedy.Changes);
+    }
+
+    /// <summary>For example, <c>r_ovp_top to 300 kΩ (E24) or 287 kΩ (E96)</c>.</summary>
+    private static string DescribeChanges(IGrouping<Part, PartChange> changes)
+    {
+        var part = changes.Key;
+        var values = changes.Select(change => $"{Engineering.Format(change.Value, part.MeasuredIn())} ({change.Series})");
+        return $"{part.Wire()} to {string.Join(" or ", values)}";
     }
 }

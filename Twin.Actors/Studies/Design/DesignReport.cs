@@ -10,35 +10,46 @@ internal sealed record DesignReport(
     public bool Passed => Rules.All(rule => rule.Status != RuleStatus.Fail);
 }
 
+/// <summary>A quantity that the procedure calculates.</summary>
 /// <param name="Name">Its key in JSON: <c>il_peak</c>.</param>
 /// <param name="Meaning">What it is, in a few words.</param>
 internal sealed record DesignValue(string Name, double Value, Dimension Dimension, string Meaning);
 
+/// <summary>How the board stands against one rule.</summary>
 /// <param name="Message">The numbers, the margin and, unless it passes, the consequence and what to change.</param>
 /// <param name="Margin">The distance to the nearer limit as a share of that limit; negative beyond it.</param>
 /// <param name="Changes">Alternatives, each of which satisfies the rule by itself.</param>
 internal sealed record RuleResult(
     string Rule, RuleStatus Status, string Message, double? Margin, ImmutableArray<PartChange> Changes);
 
+/// <summary>The outcome of a rule, from best to worst.</summary>
 [JsonConverter(typeof(WireNameConverter<RuleStatus>))]
 internal enum RuleStatus
 {
     Pass,
+
+    /// <summary>The board goes against advice, or against a worst case of ours.</summary>
     Warn,
+
+    /// <summary>The board breaks a requirement of the datasheet.</summary>
     Fail,
 }
 
+/// <summary>A new, standard value for a part.</summary>
 /// <param name="Series"><c>E24</c> or <c>E96</c>.</param>
 internal sealed record PartChange(Part Part, double Value, string Series);
 
 /// <summary>What a power part must be rated above, in amperes, volts and watts.</summary>
 internal sealed record PartRating(string Part, double? Current = null, double? Voltage = null, double? Power = null)
 {
+    /// <summary>For example, <c>2.4 A and 16 V</c>.</summary>
     public string Describe()
     {
-        (double? Value, Dimension Dimension)[] all =
-            [(Current, Dimension.Amperes), (Voltage, Dimension.Volts), (Power, Dimension.Watts)];
-        var given = all.Select(one => one.Value is { } value ? Engineering.Format(value, one.Dimension, 3) : null);
-        return string.Join(" and ", given.OfType<string>());
+        string?[] ratings =
+            [Format(Current, Dimension.Amperes), Format(Voltage, Dimension.Volts), Format(Power, Dimension.Watts)];
+        return string.Join(" and ", ratings.OfType<string>());
     }
+
+    private static string? Format(double? rating, Dimension dimension) =>
+        rating is { } value ? Engineering.Format(value, dimension, 3) : null;
 }

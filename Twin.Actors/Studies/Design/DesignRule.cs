@@ -2,73 +2,115 @@ using Twin.Actors.Chips;
 
 namespace Twin.Actors.Studies.Design;
 
-/// <summary>One inequality of a procedure, with this board's numbers in it.</summary>
-/// <param name="Subject">What <paramref name="Value"/> is: <c>the peak coil current</c>.</param>
+/// <summary>One inequality of a procedure, <c>Min ≤ Value ≤ Max</c>, with this board's numbers in it.</summary>
+/// <param name="Name">Its id in the report: <c>ocp-margin</c>.</param>
+/// <param name="Subject">What <paramref name="Value"/> is, as the start of a sentence: <c>The peak coil current</c>.</param>
 internal sealed record DesignRule(string Name, string Subject, double Value, Dimension Dimension)
 {
     /// <summary>47n typed on a board and 0.047u in a chip file differ in their last bit.</summary>
-    private const double Slack = 1e-9;
+    private const double RelativeTolerance = 1e-9;
+
+    private const int MarginDecimals = 6;
+    private const double MicrosecondsPerSecond = 1e6;
 
     public double? Min { get; init; }
 
     public double? Max { get; init; }
 
-    /// <summary>What the limit is, where that needs saying: <c>the OCP current</c>.</summary>
-    public string? Limit { get; init; }
+    /// <summary>What the limit is, where that needs saying: <c>the lowest OCP current</c>.</summary>
+    public string? LimitName { get; init; }
 
-    public RuleStatus Broken { get; init; } = RuleStatus.Fail;
+    /// <summary>The status that the rule gets when it is broken.</summary>
+    public RuleStatus Severity { get; init; } = RuleStatus.Fail;
 
     /// <summary>What happens when it is broken, and any remedy that is not a part's value.</summary>
-    public string? Otherwise { get; init; }
+    public string? Consequence { get; init; }
 
-    /// <summary>The parts whose values could mend it, best first.</summary>
-    public ImmutableArray<Part> Levers { get; init; } = [];
+    /// <summary>The parts whose values could be changed to satisfy it, best first.</summary>
+    public ImmutableArray<Part> PartsToChange { get; init; } = [];
 
-    public bool Holds =>
-        (Min is not { } min || Value >= min - Math.Abs(min * Slack))
-        && (Max is not { } max || Value <= max + Math.Abs(max * Slack));
-
-    // Adding zero turns -0 into 0.
-    public double? Margin => new[] { (Value - Min) / Math.Abs(Min ?? 0), (Max - Value) / Math.Abs(Max ?? 0) }
-        .OfType<double>()
-        .Where(double.IsFinite)
-        .Min(share => (double?)Math.Round(share, 6) + 0.0);
-
-    /// <summary>What rests on an assumed constant can only be advice.</summary>
-    public static RuleStatus AsSureAs(Constant constant) => constant.Origin == ConstantOrigin.Assumed ? RuleStatus.Warn : RuleStatus.Fail;
-
-    public DesignRule Within(Bounds bounds) => this with { Min = bounds.Min?.Typ, Max = bounds.Max?.Typ };
-
-    public string Describe()
+    public bool IsSatisfied
     {
-        var range = (Min, Max) switch
+        get
         {
-            ({ } min, { } max) when min == max => Show(min),
-            ({ } min, { } max) => $"{Show(min)} to {Show(max)}",
-            ({ } min, null) => $"at least {Show(min)}",
-            (null, { } max) => $"at most {Show(max)}",
-            _ => null,
-        };
-        var margin = (Margin, Dimension) switch
-        {
-            _ when Min == Max => "",
-
-            // A share of a temperature in °C would mean nothing.
-            (_, Dimension.Celsius) =>
-                $"; margin {Show(Math.Min(Value - Min ?? double.MaxValue, Max - Value ?? double.MaxValue))}",
-            ({ } share, _) => $"; margin {Engineering.Format(share, Dimension.Ratio, 3)}",
-            _ => "",
-        };
-        var demand = range is null ? "" : $" and {(Broken == RuleStatus.Fail ? "must" : "should")} be {range}";
-        return $"{Subject} is {Show(Value)}{demand}{(Limit is null ? "" : $" ({Limit})")}{margin}.";
+            var meetsMin = Min is not { } min || Value >= min - Math.Abs(min * RelativeTolerance);
+            var meetsMax = Max is not { } max || Value <= max + Math.Abs(max * RelativeTolerance);
+            return meetsMin && meetsMax;
+        }
     }
 
-    private string Show(double value) => Dimension switch
+    /// <summary>The distance to the nearer limit, as a share of it; negative beyond it, and null with no such limit.</summary>
+    public double? Margin
     {
-        _ when !double.IsFinite(value) => "unbounded",
+        get
+        {
+            double?[] margins = [ToShareOfLimit(Value - Min, Min), ToShareOfLimit(Max - Value, Max)];
+            return margins.Min();
+        }
+    }
+
+    /// <summary>The severity of a rule that rests on a constant. If the constant is only assumed, the rule is advice.</summary>
+    public static RuleStatus SeverityBasedOn(Constant constant) =>
+        constant.Origin == ConstantOrigin.Assumed ? RuleStatus.Warn : RuleStatus.Fail;
+
+    /// <summary>One sentence with the value, the limits and the margin.</summary>
+    public string Describe()
+    {
+        var verb = Severity == RuleStatus.Fail ? "must" : "should";
+        var requirement = DescribeLimits() is { } limits ? $" and {verb} be {limits}" : "";
+        var limitName = LimitName is null ? "" : $" ({LimitName})";
+        var margin = DescribeMargin() is { } amount ? $"; margin {amount}" : "";
+        return $"{Subject} is {Format(Value)}{requirement}{limitName}{margin}.";
+    }
+
+    private static double? ToShareOfLimit(double? distance, double? limit)
+    {
+        if (distance / Math.Abs(limit ?? 0) is not { } share || !double.IsFinite(share))
+        {
+            return null;
+        }
+
+        // Adding zero turns -0 into 0.
+        return Math.Round(share, MarginDecimals) + 0.0;
+    }
+
+    private string? DescribeLimits() => (Min, Max) switch
+    {
+        ({ } min, { } max) => min == max ? Format(min) : $"{Format(min)} to {Format(max)}",
+        ({ } min, null) => $"at least {Format(min)}",
+        (null, { } max) => $"at most {Format(max)}",
+        (null, null) => null,
+    };
+
+    private string? DescribeMargin()
+    {
+        // There are no limits, or just one value is allowed.
+        if (Min == Max)
+        {
+            return null;
+        }
+
+        // A share of a temperature in °C would mean nothing, so that margin is in degrees.
+        if (Dimension == Dimension.Celsius)
+        {
+            var aboveMin = (Value - Min) ?? double.MaxValue;
+            var belowMax = (Max - Value) ?? double.MaxValue;
+            return Format(Math.Min(aboveMin, belowMax));
+        }
+
+        return Margin is { } share ? Engineering.Format(share, Dimension.Ratio, 3) : null;
+    }
+
+    private string Format(double value)
+    {
+        if (!double.IsFinite(value))
+        {
+            return "unbounded";
+        }
 
         // The datasheets give slopes per microsecond.
-        Dimension.VoltsPerSecond => $"{Engineering.Round(value / 1e6, 4)} V/µs",
-        _ => Engineering.Format(value, Dimension),
-    };
+        return Dimension == Dimension.VoltsPerSecond
+            ? $"{Engineering.Round(value / MicrosecondsPerSecond, 4)} V/µs"
+            : Engineering.Format(value, Dimension);
+    }
 }

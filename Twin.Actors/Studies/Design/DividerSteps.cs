@@ -3,114 +3,149 @@ using static Twin.Actors.Chips.Dimension;
 
 namespace Twin.Actors.Studies.Design;
 
-/// <summary>The OVP and FB dividers: normal running must lie between the levels at which their comparators act.</summary>
+/// <summary>
+/// The OVP divider (step 9) and the FB divider. In normal running each pin must lie between the levels at which its
+/// comparators act. A pin's voltage is VOUT / (1 + top / bottom).
+/// </summary>
 internal static class DividerSteps
 {
     private const double VfSpecifiedAtCelsius = 25;
 
-    public static void Work(SizedStage stage, Worksheet sheet)
+    public static void Apply(SizedStage stage, Worksheet sheet)
     {
         if (stage.Chip.ThresholdOf(Protection.Ovp, SensedPin.OvpPin) is { } ovp)
         {
-            Overvoltage(stage, sheet, ovp);
+            var typicalVolts = ovp.TripLevel(Variation.Typical) * stage.OvpRatio;
+            var highestVolts = ovp.TripLevel(Variation.At(Limit.Max)) * stage.OvpRatio;
+            var releaseVolts = ovp.ReleaseLevel(Variation.Typical) * stage.OvpRatio;
+            sheet.AddValue("v_ovp", typicalVolts, Volts, "VOUT at which OVP trips");
+            sheet.AddValue("v_ovp_max", highestVolts, Volts, "the same at its upper limit");
+            sheet.AddValue("v_ovp_release", releaseVolts, Volts, "VOUT at which OVP lets go");
+            CheckOvpDivider(stage, sheet, ovp);
+            CheckOvpAgainstRating(stage, sheet, typicalVolts, highestVolts);
         }
 
-        if (stage.Procedure.OvpPinRunning != Bounds.Open)
-        {
-            sheet.Check(OnOvpPin(stage, "ovp-pin-running", "vout_max", stage.VoutMax).Within(stage.Procedure.OvpPinRunning) with
-            {
-                Broken = RuleStatus.Warn,
-                Otherwise = "Lower, dimming may trip open or short detection; higher, a short may go unseen.",
-            });
-        }
-
-        Undervoltage(stage, sheet);
-        PreBoost(stage, sheet);
+        CheckOvpPinWhileRunning(stage, sheet);
+        CheckScpDivider(stage, sheet);
+        CheckFbDivider(stage, sheet);
     }
 
-    private static void Overvoltage(SizedStage stage, Worksheet sheet, Threshold ovp)
+    /// <summary>
+    /// Step 9, formula (1): the OVP pin at vout_max ≤ the lowest level of open detection. On a chip whose open detection does not
+    /// use that pin, the limit is the lowest OVP level.
+    /// </summary>
+    private static void CheckOvpDivider(SizedStage stage, Worksheet sheet, Threshold ovp)
     {
-        var typical = sheet.Note("v_ovp", ovp.TripLevel(Variation.Typical) * stage.OvpRatio, Volts, "VOUT at which OVP trips");
-        var highest = sheet.Note(
-            "v_ovp_max", ovp.TripLevel(Variation.At(Limit.Max)) * stage.OvpRatio, Volts, "the same at its upper limit");
-        sheet.Note("v_ovp_release", ovp.ReleaseLevel(Variation.Typical) * stage.OvpRatio, Volts, "VOUT at which OVP lets go");
+        var openVolts = stage.TripVolts(Protection.LedOpen, SensedPin.OvpPin, Limit.Min);
+        var limitVolts = openVolts ?? ovp.TripLevel(Variation.At(Limit.Min));
+        var minTopOhms = stage.PartValue(Part.ROvpBottom) * Math.Max(0, (stage.VoutMax / limitVolts) - 1);
+        sheet.AddValue("r_ovp_top_min", minTopOhms, Ohms, "least r_ovp_top");
 
-        var open = stage.Level(Protection.LedOpen, SensedPin.OvpPin, Limit.Min);
-        var level = open ?? ovp.TripLevel(Variation.At(Limit.Min));
-        sheet.Note(
-            "r_ovp_top_min", stage.Of(Part.ROvpBottom) * Math.Max(0, (stage.VoutMax / level) - 1), Ohms, "least r_ovp_top");
-        var rule = OnOvpPin(stage, "ovp-divider", "vout_max", stage.VoutMax) with
+        var rule = CreateOvpPinRule(stage, "ovp-divider", "vout_max", stage.VoutMax) with
         {
-            Max = level,
-            Limit = open is null ? "the lowest OVP level" : "the lowest level of open detection",
-            Otherwise = open is null ? "OVP trips in normal running." : "A healthy string may latch as open.",
+            Max = limitVolts,
+            LimitName = openVolts is null ? "the lowest OVP level" : "the lowest level of open detection",
+            Consequence = openVolts is null ? "OVP trips in normal running." : "A healthy string may latch as open.",
         };
-        sheet.Check(rule);
+        sheet.AddRule(rule);
 
+        // Ours: the same at the lowest ambient, where the string is higher by series x tempco x (ambient - 25 °C).
         var coldest = stage.Board.Ambient.Min;
-        if (stage.Leds.Series * stage.Leds.Tempco * (coldest - VfSpecifiedAtCelsius) is > 0 and var rise)
+        var riseVolts = stage.Leds.Series * stage.Leds.Tempco * (coldest - VfSpecifiedAtCelsius);
+        if (riseVolts > 0)
         {
-            sheet.Check(rule with
+            sheet.AddRule(rule with
             {
                 Name = "ovp-divider-cold",
                 Subject = $"The OVP pin at {Engineering.Format(coldest, Celsius)}, where Vf is higher,",
-                Value = (stage.VoutMax + rise) / stage.OvpRatio,
-                Broken = RuleStatus.Warn,
-            });
-        }
-
-        if (stage.Chip.Ratings.Vout is { } rating)
-        {
-            sheet.Check(new("ovp-rating", "The highest VOUT that OVP allows", highest, Volts)
-            {
-                Max = rating.Typ,
-                Limit = "the rating of the pins that see VOUT",
-                Broken = typical > rating.Typ ? RuleStatus.Fail : RuleStatus.Warn,
-                Otherwise = "An open string takes them past it.",
-                Levers = [Part.ROvpTop],
+                Value = (stage.VoutMax + riseVolts) / stage.OvpRatio,
+                Severity = RuleStatus.Warn,
             });
         }
     }
 
-    /// <summary>SCP trips on the empty output at every start, and counts until the pin has passed its release level.</summary>
-    private static void Undervoltage(SizedStage stage, Worksheet sheet)
+    /// <summary>v_ovp_max ≤ the rating of the pins that see VOUT. It fails if even the typical v_ovp is over.</summary>
+    private static void CheckOvpAgainstRating(SizedStage stage, Worksheet sheet, double typicalVolts, double highestVolts)
+    {
+        if (stage.Chip.Ratings.Vout is not { } rating)
+        {
+            return;
+        }
+
+        sheet.AddRule(new DesignRule("ovp-rating", "The highest VOUT that OVP allows", highestVolts, Volts)
+        {
+            Max = rating.Typ,
+            LimitName = "the rating of the pins that see VOUT",
+            Severity = typicalVolts > rating.Typ ? RuleStatus.Fail : RuleStatus.Warn,
+            Consequence = "An open string takes them past it.",
+            PartsToChange = [Part.ROvpTop],
+        });
+    }
+
+    /// <summary>BD81A34 step 8, whose 1.2 to 1.5 V we take as the range of the OVP pin at vout_max.</summary>
+    private static void CheckOvpPinWhileRunning(SizedStage stage, Worksheet sheet)
+    {
+        if (stage.Procedure.OvpPinRunning == Bounds.Open)
+        {
+            return;
+        }
+
+        var rule = CreateOvpPinRule(stage, "ovp-pin-running", "vout_max", stage.VoutMax) with
+        {
+            Severity = RuleStatus.Warn,
+            Consequence = "Lower, dimming may trip open or short detection; higher, a short may go unseen.",
+        };
+        sheet.AddRule(stage.Procedure.OvpPinRunning, rule);
+    }
+
+    /// <summary>
+    /// The OVP pin at vout_min ≥ SCP's highest release level. SCP trips on the empty output at a start, and counts towards
+    /// its latch until the pin has passed that level.
+    /// </summary>
+    private static void CheckScpDivider(SizedStage stage, Worksheet sheet)
     {
         if (stage.Chip.ThresholdOf(Protection.Scp, SensedPin.OvpPin) is not { } scp)
         {
             return;
         }
 
-        sheet.Note("v_scp", scp.TripLevel(Variation.Typical) * stage.OvpRatio, Volts, "VOUT under which SCP counts");
-        var certain = stage.Board.Topology != Topology.Boost
-            && stage.VoutTyp / stage.OvpRatio < scp.ReleaseLevel(Variation.Typical);
-        sheet.Check(OnOvpPin(stage, "scp-divider", "vout_min", stage.VoutMin) with
+        sheet.AddValue("v_scp", scp.TripLevel(Variation.Typical) * stage.OvpRatio, Volts, "VOUT under which SCP counts");
+
+        // A boost's output starts at its supply and not empty, so there SCP may never trip.
+        var startsEmpty = stage.Board.Topology != Topology.Boost;
+        var staysUnderRelease = stage.VoutTyp / stage.OvpRatio < scp.ReleaseLevel(Variation.Typical);
+        var typicalUnitLatches = startsEmpty && staysUnderRelease;
+        sheet.AddRule(CreateOvpPinRule(stage, "scp-divider", "vout_min", stage.VoutMin) with
         {
             Min = scp.ReleaseLevel(Variation.At(Limit.Max)),
-            Limit = "where SCP lets go",
-            Broken = certain ? RuleStatus.Fail : RuleStatus.Warn,
-            Otherwise = "SCP may latch a healthy board off.",
+            LimitName = "where SCP lets go",
+            Severity = typicalUnitLatches ? RuleStatus.Fail : RuleStatus.Warn,
+            Consequence = "SCP may latch a healthy board off.",
         });
     }
 
-    private static void PreBoost(SizedStage stage, Worksheet sheet)
+    /// <summary>BD81A34 step 9, formula (2): the FB pin at vout_min ≥ the highest level at which pre-boost ends.</summary>
+    private static void CheckFbDivider(SizedStage stage, Worksheet sheet)
     {
-        if (stage.Chip.Converter.PreBoost is not { Pin: SensedPin.FbPin, Until: var until })
+        if (stage.Chip.Converter.PreBoost is not { Pin: SensedPin.FbPin, Until: var endLevel })
         {
             return;
         }
 
-        var (bottom, ratio) = (stage.Of(Part.RFbBottom), 1 + (stage.Of(Part.RFbTop) / stage.Of(Part.RFbBottom)));
-        sheet.Note("v_pre_boost", until.Typ * ratio, Volts, "VOUT at which pre-boost ends");
-        sheet.Note("r_fb_top_max", bottom * Math.Max(0, (stage.VoutMin / until.Max) - 1), Ohms, "greatest r_fb_top");
-        sheet.Check(new("fb-divider", "The FB pin at vout_min", stage.VoutMin / ratio, Volts)
+        var bottomOhms = stage.PartValue(Part.RFbBottom);
+        var ratio = 1 + (stage.PartValue(Part.RFbTop) / bottomOhms);
+        var maxTopOhms = bottomOhms * Math.Max(0, (stage.VoutMin / endLevel.Max) - 1);
+        sheet.AddValue("v_pre_boost", endLevel.Typ * ratio, Volts, "VOUT at which pre-boost ends");
+        sheet.AddValue("r_fb_top_max", maxTopOhms, Ohms, "greatest r_fb_top");
+        sheet.AddRule(new DesignRule("fb-divider", "The FB pin at vout_min", stage.VoutMin / ratio, Volts)
         {
-            Min = until.Max,
-            Limit = "the highest level at which pre-boost ends",
-            Otherwise = "Pre-boost may never end.",
-            Levers = [Part.RFbTop],
+            Min = endLevel.Max,
+            LimitName = "the highest level at which pre-boost ends",
+            Consequence = "Pre-boost may never end.",
+            PartsToChange = [Part.RFbTop],
         });
     }
 
-    private static DesignRule OnOvpPin(SizedStage stage, string name, string at, double vout) =>
-        new(name, $"The OVP pin at {at}", vout / stage.OvpRatio, Volts) { Levers = [Part.ROvpTop] };
+    private static DesignRule CreateOvpPinRule(SizedStage stage, string ruleName, string voutName, double vout) =>
+        new(ruleName, $"The OVP pin at {voutName}", vout / stage.OvpRatio, Volts) { PartsToChange = [Part.ROvpTop] };
 }

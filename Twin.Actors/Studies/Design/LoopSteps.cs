@@ -4,105 +4,177 @@ using static Twin.Actors.Chips.Dimension;
 namespace Twin.Actors.Studies.Design;
 
 /// <summary>
-/// The output capacitor and the phase compensation. The datasheets call these loose guidelines, so none can fail.
+/// The output capacitor (step 5) and the phase compensation (step 8). The datasheets call these loose guidelines, so each rule
+/// only warns.
 /// </summary>
 internal static class LoopSteps
 {
-    private const double CrossoverOfFosc = 0.1;
+    /// <summary>Step 8: the crossover is at most a tenth of the switching frequency.</summary>
+    private const double MaxCrossoverShareOfFosc = 0.1;
 
-    /// <summary>Assumed: how many times larger or smaller than its calculated value a compensation part may be.</summary>
-    private const double Latitude = 2;
+    /// <summary>Ours: how many times larger or smaller than its calculated value a compensation part may be.</summary>
+    private const double AllowedPartFactor = 2;
 
-    public static void Work(SizedStage stage, Worksheet sheet)
+    private const string CrossoverAtZeroSubject = "The crossover, taken to lie at the compensation zero,";
+
+    public static void Apply(SizedStage stage, Worksheet sheet)
     {
-        OutputRipple(stage, sheet);
-        var pole = sheet.Note(
-            "f_pole", stage.IoutMax / (Math.Tau * stage.VoutMax * stage.Of(Part.COut)), Hertz, "pole of c_out and the load");
-        var zero = sheet.Note(
-            "f_zero", 1 / (Math.Tau * stage.Of(Part.RComp) * stage.Of(Part.CComp)), Hertz, "zero of r_comp and c_comp");
-        if (stage.Procedure.CompensationZero != Bounds.Open)
-        {
-            sheet.Check(Advice("compensation", "The compensation zero", zero, Hertz, Part.RComp, Part.CComp)
-                .Within(stage.Procedure.CompensationZero));
-        }
+        CheckOutputRipple(stage, sheet);
 
-        var off = 1 - stage.Duty(stage.VccMin);
-        double? rhp = stage.Procedure.RhpZero && stage.Board.Topology != Topology.Buck
-            ? sheet.Note("f_rhp", stage.VoutMax * off * off / (Math.Tau * stage.Of(Part.L) * stage.IoutMax), Hertz,
-                "right-half-plane zero")
-            : null;
-        var (subject, crossover) = ("The crossover, taken to lie at the compensation zero,", zero);
-        if (stage.Procedure.CrossoverOfRhpZero is { } share && rhp * share.Typ is { } wanted)
+        // Step 8: f_pole = 1 / (2π x load resistance x c_out), and f_zero = 1 / (2π x r_comp x c_comp).
+        var poleHertz = stage.IoutMax / (Math.Tau * stage.VoutMax * stage.PartValue(Part.COut));
+        var zeroHertz = 1 / (Math.Tau * stage.PartValue(Part.RComp) * stage.PartValue(Part.CComp));
+        var rhpZeroHertz = CalculateRhpZero(stage);
+        sheet.AddValue("f_pole", poleHertz, Hertz, "pole of c_out and the load");
+        sheet.AddValue("f_zero", zeroHertz, Hertz, "zero of r_comp and c_comp");
+        sheet.AddValue("f_rhp", rhpZeroHertz, Hertz, "right-half-plane zero");
+        CheckCompensationZero(stage, sheet, zeroHertz);
+
+        // A datasheet either derives the compensation from the RHP zero, or just says to put the zero near the crossover.
+        var targetCrossoverHertz = rhpZeroHertz * stage.Procedure.CrossoverOfRhpZero?.Typ;
+        if (targetCrossoverHertz is { } targetHertz)
         {
-            var ohmsPerHertz = stage.Of(Part.RCs) * stage.IoutMax / (pole * stage.Chip.Converter.Gm.Typ * stage.VoutMax * off);
-            (subject, crossover) =
-                ("The crossover", sheet.Note("f_crossover", stage.Of(Part.RComp) / ohmsPerHertz, Hertz, "crossover of the loop"));
-            CalculatedParts(stage, sheet, wanted * ohmsPerHertz, pole);
+            var ohmsPerHertz = CalculateOhmsPerCrossoverHertz(stage, poleHertz);
+            var crossoverHertz = stage.PartValue(Part.RComp) / ohmsPerHertz;
+            sheet.AddValue("f_crossover", crossoverHertz, Hertz, "crossover of the loop");
+            CheckCompensationParts(stage, sheet, idealOhms: targetHertz * ohmsPerHertz, poleHertz);
+            CheckRhpZero(sheet, "The crossover", crossoverHertz, rhpZeroHertz);
         }
         else
         {
-            sheet.Check(Advice("crossover", subject, crossover, Hertz, Part.RComp) with
-            {
-                Max = stage.Fosc * CrossoverOfFosc,
-                Limit = "a tenth of fosc",
-            });
-        }
-
-        if (rhp is not null)
-        {
-            sheet.Check(
-                Advice("rhp-zero", subject, crossover, Hertz, Part.RComp, Part.L) with { Max = rhp, Limit = "the RHP zero" });
+            CheckCrossover(stage, sheet, zeroHertz);
+            CheckRhpZero(sheet, CrossoverAtZeroSubject, zeroHertz, rhpZeroHertz);
         }
     }
 
-    private static void CalculatedParts(SizedStage stage, Worksheet sheet, double ohms, double pole)
+    /// <summary>
+    /// Step 5: vout_ripple = a current / (fosc x c_out) + a current x esr. Each datasheet has its own two currents: see
+    /// <see cref="RippleFormula"/>.
+    /// </summary>
+    private static void CheckOutputRipple(SizedStage stage, Worksheet sheet)
     {
-        sheet.Note("r_comp_ideal", ohms, Ohms, "r_comp by the datasheet");
-        var farads = sheet.Note("c_comp_ideal", 1 / (Math.Tau * ohms * pole), Farads, "c_comp by the datasheet");
-        if (stage.Of(Part.Esr) > 0)
-        {
-            sheet.Note("c_fb2", stage.Of(Part.Esr) * stage.Of(Part.COut) / stage.Of(Part.RComp), Farads,
-                "second capacitor, against the ESR zero");
-        }
+        var esr = stage.PartValue(Part.Esr);
+        var capacitorVolts = GetCapacitorAmperes(stage) / (stage.Fosc * stage.PartValue(Part.COut));
+        var rippleVolts = capacitorVolts + (GetEsrAmperes(stage) * esr);
+        sheet.AddValue("vout_ripple", rippleVolts, Volts, "output ripple, peak to peak");
 
-        (string, Part, double)[] parts = [("compensation", Part.RComp, ohms), ("compensation-capacitor", Part.CComp, farads)];
-        foreach (var (name, part, ideal) in parts)
+        // The datasheets leave the limit to the designer. Ours keeps the trough above the LED open level.
+        var openVolts = stage.TripVolts(Protection.LedOpen, SensedPin.LedPin, Limit.Max) ?? 0;
+        sheet.AddRule(new DesignRule("output-ripple", "The output ripple", rippleVolts, Volts)
         {
-            sheet.Check(Advice(name, part.Wire(), stage.Of(part), part.MeasuredIn(), part) with
-            {
-                Min = ideal / Latitude,
-                Max = ideal * Latitude,
-                Limit = $"within a factor of {Latitude} of the calculated {Engineering.Format(ideal, part.MeasuredIn())}",
-            });
-        }
-    }
-
-    private static void OutputRipple(SizedStage stage, Worksheet sheet)
-    {
-        var (duty, ripple) = (stage.Duty(stage.VccMin), stage.RippleAmperes(stage.VccMin));
-        var (fromCapacitor, throughEsr) = stage.Procedure.OutputRipple switch
-        {
-            RippleFormula.LoadOverEfficiency =>
-                ((stage.Procedure.OutputRippleFactor?.Typ ?? 1) * stage.LoadAmperes / stage.Efficiency, ripple),
-            RippleFormula.LoadAndPeak => (stage.IoutMax / stage.Efficiency, stage.PeakAmperes),
-            RippleFormula.LoadTimesDuty => (stage.IoutMax * duty, ripple),
-            _ => (stage.IoutMax * duty, Math.Max(0, stage.PeakAmperes - ripple)),
-        };
-        var volts = (fromCapacitor / (stage.Fosc * stage.Of(Part.COut))) + (throughEsr * stage.Of(Part.Esr));
-
-        // The datasheets leave the limit to the designer; this one keeps the trough clear of the pin's low comparator.
-        var low = stage.Level(Protection.LedOpen, SensedPin.LedPin, Limit.Max) ?? 0;
-        sheet.Note("vout_ripple", volts, Volts, "output ripple, peak to peak");
-        sheet.Check(new("output-ripple", "The output ripple", volts, Volts)
-        {
-            Max = 2 * (stage.PinVolts(Limit.Min) - low),
-            Limit = "twice the regulated pin's height above the open level",
-            Broken = RuleStatus.Warn,
-            Otherwise = "Its troughs starve the LEDs.",
-            Levers = stage.Of(Part.Esr) > 0 ? [Part.COut, Part.Esr] : [Part.COut],
+            Max = 2 * (stage.RegulationVolts(Limit.Min) - openVolts),
+            LimitName = "twice the regulated pin's height above the open level",
+            Severity = RuleStatus.Warn,
+            Consequence = "Its troughs starve the LEDs.",
+            PartsToChange = esr > 0 ? [Part.COut, Part.Esr] : [Part.COut],
         });
     }
 
-    private static DesignRule Advice(string name, string subject, double value, Dimension unit, params ImmutableArray<Part> levers) =>
-        new(name, subject, value, unit) { Broken = RuleStatus.Warn, Otherwise = "Measure the phase margin.", Levers = levers };
+    private static double GetCapacitorAmperes(SizedStage stage) => stage.Procedure.OutputRipple switch
+    {
+        RippleFormula.LoadOverEfficiency => (stage.Procedure.OutputRippleFactor?.Typ ?? 1) * stage.LoadAmperes / stage.Efficiency,
+        RippleFormula.LoadAndPeak => stage.IoutMax / stage.Efficiency,
+        _ => stage.IoutMax * stage.Duty(stage.VccMin),
+    };
+
+    private static double GetEsrAmperes(SizedStage stage) => stage.Procedure.OutputRipple switch
+    {
+        RippleFormula.LoadOverEfficiency or RippleFormula.LoadTimesDuty => stage.CoilRippleAmperes(stage.VccMin),
+        RippleFormula.LoadAndPeak => stage.PeakCoilAmperes,
+        _ => Math.Max(0, stage.PeakCoilAmperes - stage.CoilRippleAmperes(stage.VccMin)),
+    };
+
+    /// <summary>
+    /// BD81A34 step 7: f_rhp = vout_max x (1 - duty)² / (2π x l x iout_max). It is null for a buck, which has no such zero, and
+    /// where the datasheet does not ask for it.
+    /// </summary>
+    private static double? CalculateRhpZero(SizedStage stage)
+    {
+        if (!stage.Procedure.RhpZero || stage.Board.Topology == Topology.Buck)
+        {
+            return null;
+        }
+
+        var offDuty = 1 - stage.Duty(stage.VccMin);
+        return stage.VoutMax * offDuty * offDuty / (Math.Tau * stage.PartValue(Part.L) * stage.IoutMax);
+    }
+
+    /// <summary>
+    /// BD9421, "Phase Compensation Setting Procedure", ii:
+    /// r_comp = f_crossover x r_cs x iout_max / (f_pole x gm x vout_max x (1 - duty)).
+    /// </summary>
+    private static double CalculateOhmsPerCrossoverHertz(SizedStage stage, double poleHertz)
+    {
+        var offDuty = 1 - stage.Duty(stage.VccMin);
+        return stage.PartValue(Part.RCs) * stage.IoutMax / (poleHertz * stage.Chip.Converter.Gm.Typ * stage.VoutMax * offDuty);
+    }
+
+    /// <summary>Step 8: f_zero is from 1 to 10 kHz.</summary>
+    private static void CheckCompensationZero(SizedStage stage, Worksheet sheet, double zeroHertz)
+    {
+        if (stage.Procedure.CompensationZero != Bounds.Open)
+        {
+            var rule = CreateAdvice("compensation", "The compensation zero", zeroHertz, Hertz, [Part.RComp, Part.CComp]);
+            sheet.AddRule(stage.Procedure.CompensationZero, rule);
+        }
+    }
+
+    /// <summary>Step 8: the crossover ≤ fosc / 10.</summary>
+    private static void CheckCrossover(SizedStage stage, Worksheet sheet, double crossoverHertz)
+    {
+        var rule = CreateAdvice("crossover", CrossoverAtZeroSubject, crossoverHertz, Hertz, [Part.RComp]);
+        sheet.AddRule(rule with { Max = stage.Fosc * MaxCrossoverShareOfFosc, LimitName = "a tenth of fosc" });
+    }
+
+    /// <summary>BD81A34 step 7: the crossover ≤ f_rhp, whose phase lag would make the loop unstable.</summary>
+    private static void CheckRhpZero(Worksheet sheet, string subject, double crossoverHertz, double? rhpZeroHertz)
+    {
+        if (rhpZeroHertz is not null)
+        {
+            var rule = CreateAdvice("rhp-zero", subject, crossoverHertz, Hertz, [Part.RComp, Part.L]);
+            sheet.AddRule(rule with { Max = rhpZeroHertz, LimitName = "the RHP zero" });
+        }
+    }
+
+    /// <summary>
+    /// BD9421, "Phase Compensation Setting Procedure", ii and iii: c_comp = 1 / (2π x r_comp x f_pole), and
+    /// c_fb2 = esr x c_out / r_comp.
+    /// </summary>
+    private static void CheckCompensationParts(SizedStage stage, Worksheet sheet, double idealOhms, double poleHertz)
+    {
+        var idealFarads = 1 / (Math.Tau * idealOhms * poleHertz);
+        sheet.AddValue("r_comp_ideal", idealOhms, Ohms, "r_comp by the datasheet");
+        sheet.AddValue("c_comp_ideal", idealFarads, Farads, "c_comp by the datasheet");
+
+        var esr = stage.PartValue(Part.Esr);
+        if (esr > 0)
+        {
+            var secondFarads = esr * stage.PartValue(Part.COut) / stage.PartValue(Part.RComp);
+            sheet.AddValue("c_fb2", secondFarads, Farads, "second capacitor, against the ESR zero");
+        }
+
+        CheckNearIdeal(stage, sheet, "compensation", Part.RComp, idealOhms);
+        CheckNearIdeal(stage, sheet, "compensation-capacitor", Part.CComp, idealFarads);
+    }
+
+    private static void CheckNearIdeal(SizedStage stage, Worksheet sheet, string ruleName, Part part, double ideal)
+    {
+        var idealText = Engineering.Format(ideal, part.MeasuredIn());
+        var rule = CreateAdvice(ruleName, part.Wire(), stage.PartValue(part), part.MeasuredIn(), [part]);
+        sheet.AddRule(rule with
+        {
+            Min = ideal / AllowedPartFactor,
+            Max = ideal * AllowedPartFactor,
+            LimitName = $"within a factor of {AllowedPartFactor} of the calculated {idealText}",
+        });
+    }
+
+    private static DesignRule CreateAdvice(
+        string name, string subject, double value, Dimension dimension, ImmutableArray<Part> partsToChange) =>
+        new(name, subject, value, dimension)
+        {
+            Severity = RuleStatus.Warn,
+            Consequence = "Measure the phase margin.",
+            PartsToChange = partsToChange,
+        };
 }

@@ -3,29 +3,43 @@ using Twin.Actors.Chips;
 namespace Twin.Actors.Studies.Design;
 
 /// <summary>
-/// The datasheets' table of what the power parts must stand. A board does not name them, so nothing is checked.
+/// Step 4: the table of what the power parts must be rated for. A board does not give their ratings, so nothing is checked.
 /// </summary>
 internal static class PartRatings
 {
-    public static ImmutableArray<PartRating> For(SizedStage stage)
-    {
-        static double? Tidy(double? value) => value is { } known && double.IsFinite(known) ? Engineering.Round(known, 6) : null;
-        var topology = stage.Board.Topology;
-        var amperes = Tidy(stage.OcpAmperes(stage.Procedure.OcpLevel) ?? stage.PeakAmperes);
-        var vout = Tidy(stage.Level(Protection.Ovp, SensedPin.OvpPin, Limit.Max) * stage.OvpRatio ?? stage.VoutMax);
-        PartRating[] buck =
-            [new("buck FET", amperes, stage.Board.Supply.Max), new("buck diode", amperes, stage.Board.Supply.Max)];
-        PartRating[] boost = [new("boost FET", amperes, vout), new("boost diode", amperes, vout)];
+    private const int ReportedDigits = 6;
 
-        // Nothing in a boost can cut the path from the supply to a shorted output.
-        PartRating[] fuse = [new("fuse", amperes)];
-        return
-        [
-            new("l", stage.Procedure.CoilRatedForOcp ? amperes : Tidy(stage.PeakAmperes)),
-            .. topology == Topology.Boost ? fuse : buck,
-            .. topology == Topology.Buck ? [] : boost,
-            new("r_cs", Power: Tidy(amperes * amperes * stage.Of(Part.RCs))),
-            new("c_out", Voltage: vout),
-        ];
+    public static ImmutableArray<PartRating> Calculate(SizedStage stage)
+    {
+        var topology = stage.Board.Topology;
+        var ocpAmperes = RoundIfFinite(stage.OcpAmperes(stage.Procedure.OcpLevel) ?? stage.PeakCoilAmperes);
+        var ovpVolts = stage.TripVolts(Protection.Ovp, SensedPin.OvpPin, Limit.Max) * stage.OvpRatio;
+        var highestVout = RoundIfFinite(ovpVolts ?? stage.VoutMax);
+
+        var coilAmperes = stage.Procedure.CoilRatedForOcp ? ocpAmperes : RoundIfFinite(stage.PeakCoilAmperes);
+        List<PartRating> ratings = [new PartRating("l", coilAmperes)];
+        if (topology == Topology.Boost)
+        {
+            // Nothing in a boost can cut the path from the supply to a shorted output.
+            ratings.Add(new PartRating("fuse", ocpAmperes));
+        }
+        else
+        {
+            ratings.Add(new PartRating("buck FET", ocpAmperes, stage.Board.Supply.Max));
+            ratings.Add(new PartRating("buck diode", ocpAmperes, stage.Board.Supply.Max));
+        }
+
+        if (topology != Topology.Buck)
+        {
+            ratings.Add(new PartRating("boost FET", ocpAmperes, highestVout));
+            ratings.Add(new PartRating("boost diode", ocpAmperes, highestVout));
+        }
+
+        ratings.Add(new PartRating("r_cs", Power: RoundIfFinite(ocpAmperes * ocpAmperes * stage.PartValue(Part.RCs))));
+        ratings.Add(new PartRating("c_out", Voltage: highestVout));
+        return [.. ratings];
     }
+
+    private static double? RoundIfFinite(double? value) =>
+        value is { } known && double.IsFinite(known) ? Engineering.Round(known, ReportedDigits) : null;
 }

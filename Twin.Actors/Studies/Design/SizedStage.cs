@@ -3,25 +3,30 @@ using Twin.Actors.Chips;
 namespace Twin.Actors.Studies.Design;
 
 /// <summary>
-/// The power stage as the datasheets size it: at the highest output voltage and load, in continuous conduction.
+/// The power stage as step 1 sizes it: at the highest output voltage and load, in continuous conduction. The later steps take
+/// their figures from here.
 /// </summary>
 internal sealed class SizedStage
 {
     public SizedStage(BoardModel model)
     {
         Model = model;
-        var dimming = model.DefaultInputs.DimmingVolts();
-        Fosc = Chip.FoscHertz(Of(Part.RRt), Variation.Typical);
+        Fosc = Chip.FoscHertz(PartValue(Part.RRt), Variation.Typical);
         Strings = Math.Min(Leds.Strings, model.EnabledChannels);
-        var currents = Enumerable.Range(1, Strings)
-            .Select(channel => Chip.LedAmperes(model.Value(Chip.Drivers.SetBy, channel) ?? 0, dimming, Variation.Typical))
-            .ToList();
-        (LedAmperes, LoadAmperes) = (currents.Max(), currents.Sum());
 
-        var abovePin = Chip.Drivers.PinBelowCathode?.Typ ?? 0;
-        VoutMax = ((Leds.Vf + Leds.VfTolerance) * Leds.Series) + (Procedure.Headroom?.Typ ?? (PinVolts(Limit.Typ) + abovePin));
-        VoutTyp = (Leds.Vf * Leds.Series) + PinVolts(Limit.Typ) + abovePin;
-        VoutMin = ((Leds.Vf - Leds.VfTolerance) * Leds.Series) + PinVolts(Limit.Min) + abovePin;
+        var dimmingVolts = model.DefaultInputs.DimmingVolts();
+        var currents = Enumerable.Range(1, Strings)
+            .Select(channel => Chip.LedAmperes(model.Value(Chip.Drivers.SetBy, channel) ?? 0, dimmingVolts, Variation.Typical))
+            .ToList();
+        LedAmperes = currents.Max();
+        LoadAmperes = currents.Sum();
+
+        // Where the current sinks are outside the chip, the regulated pin lies below the string's cathode.
+        var cathodeToPinVolts = Chip.Drivers.PinBelowCathode?.Typ ?? 0;
+        var headroomVolts = Procedure.Headroom?.Typ ?? (RegulationVolts(Limit.Typ) + cathodeToPinVolts);
+        VoutMax = ((Leds.Vf + Leds.VfTolerance) * Leds.Series) + headroomVolts;
+        VoutTyp = (Leds.Vf * Leds.Series) + RegulationVolts(Limit.Typ) + cathodeToPinVolts;
+        VoutMin = ((Leds.Vf - Leds.VfTolerance) * Leds.Series) + RegulationVolts(Limit.Min) + cathodeToPinVolts;
     }
 
     public BoardModel Model { get; }
@@ -34,22 +39,27 @@ internal sealed class SizedStage
 
     public DesignProcedure Procedure => Chip.Design;
 
+    /// <summary>The typical switching frequency, in hertz.</summary>
     public double Fosc { get; }
 
-    /// <summary>The strings that are both fitted and enabled.</summary>
+    /// <summary>The number of strings that are both fitted and enabled.</summary>
     public int Strings { get; }
 
-    /// <summary>That of the brightest channel.</summary>
+    /// <summary>The current of the brightest channel.</summary>
     public double LedAmperes { get; }
 
+    /// <summary>The current of all the strings together.</summary>
     public double LoadAmperes { get; }
 
+    /// <summary>Step 1 (2): iout_max = i_led x strings x the chip's margin, such as 1.05.</summary>
     public double IoutMax => LoadAmperes * Procedure.CurrentMargin.Typ;
 
+    /// <summary>Step 1 (1): vout_max = (vf + vf_tolerance) x series + the chip's headroom, such as 1.1 V.</summary>
     public double VoutMax { get; }
 
     public double VoutTyp { get; }
 
+    /// <summary>BD81A34 step 9: vout_min = (vf - vf_tolerance) x series + the lowest regulated pin.</summary>
     public double VoutMin { get; }
 
     public double VccMin => Board.Supply.Min;
@@ -57,21 +67,25 @@ internal sealed class SizedStage
     public double Efficiency => Board.Design.Efficiency;
 
     /// <summary>VOUT over the OVP pin's voltage.</summary>
-    public double OvpRatio => 1 + (Of(Part.ROvpTop) / Of(Part.ROvpBottom));
+    public double OvpRatio => 1 + (PartValue(Part.ROvpTop) / PartValue(Part.ROvpBottom));
 
-    public double PeakAmperes => CoilAmperes(VccMin) + (RippleAmperes(VccMin) / 2);
+    /// <summary>Step 1 (3): il_peak = il_avg + il_ripple / 2, at the lowest supply.</summary>
+    public double PeakCoilAmperes => MeanCoilAmperes(VccMin) + (CoilRippleAmperes(VccMin) / 2);
 
     /// <summary>A part's value; 0 when the board has none.</summary>
-    public double Of(Part part) => Model.Value(part) ?? 0;
+    public double PartValue(Part part) => Model.Value(part) ?? 0;
 
-    public double PinVolts(Limit limit) => Chip.RegulationVolts(Model.DefaultInputs.DimmingVolts(), Variation.At(limit));
+    /// <summary>The voltage at which the loop holds the lowest LED pin.</summary>
+    public double RegulationVolts(Limit limit) => Chip.RegulationVolts(Model.DefaultInputs.DimmingVolts(), Variation.At(limit));
 
-    /// <summary>Where a protection trips; null when the chip has no such comparator.</summary>
-    public double? Level(Protection protection, SensedPin pin, Limit limit) =>
+    /// <summary>The voltage on a pin at which a protection trips; null when the chip has no such comparator.</summary>
+    public double? TripVolts(Protection protection, SensedPin pin, Limit limit) =>
         Chip.ThresholdOf(protection, pin)?.TripLevel(Variation.At(limit));
 
-    public double? OcpAmperes(Limit limit) => Level(Protection.Ocp, SensedPin.CsPin, limit) / Of(Part.RCs);
+    /// <summary>Step 2: i_ocp = the OCP level / r_cs.</summary>
+    public double? OcpAmperes(Limit limit) => TripVolts(Protection.Ocp, SensedPin.CsPin, limit) / PartValue(Part.RCs);
 
+    /// <summary>The share of each cycle for which the switch is on.</summary>
     public double Duty(double vcc) => Board.Topology switch
     {
         Topology.Boost => Math.Max(0, (VoutMax - vcc) / VoutMax),
@@ -79,13 +93,22 @@ internal sealed class SizedStage
         _ => VoutMax / (vcc + VoutMax),
     };
 
-    public double CoilAmperes(double vcc) => IoutMax / Efficiency * Board.Topology switch
+    /// <summary>Step 1 (3): il_avg = iout_max / efficiency x a ratio that depends on the topology.</summary>
+    public double MeanCoilAmperes(double vcc)
     {
-        Topology.Boost => VoutMax / vcc,
-        Topology.Buck => 1,
-        _ => (vcc + VoutMax) / vcc,
-    };
+        var coilOverLoad = Board.Topology switch
+        {
+            Topology.Boost => VoutMax / vcc,
+            Topology.Buck => 1,
+            _ => (vcc + VoutMax) / vcc,
+        };
+        return IoutMax / Efficiency * coilOverLoad;
+    }
 
-    public double RippleAmperes(double vcc) =>
-        (Board.Topology == Topology.Buck ? VoutMax * (1 - Duty(vcc)) : vcc * Duty(vcc)) / (Of(Part.L) * Fosc);
+    /// <summary>Step 1 (3): il_ripple = vcc x duty / (l x fosc), or in a buck vout_max x (1 - duty) / (l x fosc).</summary>
+    public double CoilRippleAmperes(double vcc)
+    {
+        var voltsTimesDuty = Board.Topology == Topology.Buck ? VoutMax * (1 - Duty(vcc)) : vcc * Duty(vcc);
+        return voltsTimesDuty / (PartValue(Part.L) * Fosc);
+    }
 }

@@ -2,7 +2,7 @@ using Twin.Actors.Chips;
 
 namespace Twin.Actors.Studies.Design;
 
-/// <summary>The values and rules of one pass through the procedure, in the order in which its steps write them down.</summary>
+/// <summary>The values and rules of one pass through the procedure, in the order in which they are reported.</summary>
 internal sealed class Worksheet
 {
     private Worksheet()
@@ -13,29 +13,32 @@ internal sealed class Worksheet
 
     public List<DesignRule> Rules { get; } = [];
 
-    public static Worksheet For(BoardModel model)
+    /// <summary>Works through every step of the procedure for a board.</summary>
+    public static Worksheet Calculate(BoardModel model)
     {
-        var (sheet, stage) = (new Worksheet(), new SizedStage(model));
-        OutputSteps.Work(stage, sheet);
-        CoilSteps.Work(stage, sheet);
-        LoopSteps.Work(stage, sheet);
-        DividerSteps.Work(stage, sheet);
-        TimingSteps.Work(stage, sheet);
-        HeatSteps.Work(stage, sheet);
-        RangeSteps.Work(stage, sheet);
+        var sheet = new Worksheet();
+        var stage = new SizedStage(model);
+        OutputSteps.Apply(stage, sheet);
+        CoilSteps.Apply(stage, sheet);
+        LoopSteps.Apply(stage, sheet);
+        DividerSteps.Apply(stage, sheet);
+        TimingSteps.Apply(stage, sheet);
+        HeatSteps.Apply(stage, sheet);
+        RangeSteps.Apply(stage, sheet);
         return sheet;
     }
 
-    /// <summary>Writes a value down, unless the board makes it meaningless, and hands it back.</summary>
-    public double Note(string name, double value, Dimension dimension, string meaning)
+    /// <summary>Adds a value to the report, unless it is null or not finite, as where it does not apply to the board.</summary>
+    public void AddValue(string name, double? value, Dimension dimension, string meaning)
     {
-        if (double.IsFinite(value))
+        if (value is { } known && double.IsFinite(known))
         {
-            Values.Add(new DesignValue(name, value, dimension, meaning));
+            Values.Add(new DesignValue(name, known, dimension, meaning));
         }
-
-        return value;
     }
 
-    public void Check(DesignRule rule) => Rules.Add(rule);
+    public void AddRule(DesignRule rule) => Rules.Add(rule);
+
+    /// <summary>Adds a rule whose limits are a range from the chip's file.</summary>
+    public void AddRule(Bounds limits, DesignRule rule) => Rules.Add(rule with { Min = limits.Min?.Typ, Max = limits.Max?.Typ });
 }

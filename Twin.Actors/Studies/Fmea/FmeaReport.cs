@@ -10,15 +10,17 @@ namespace Twin.Actors.Studies.Fmea;
 internal sealed record FmeaReport(
     ImmutableArray<FmeaRow> Rows, ImmutableArray<string> NotModelled, UnitState Healthy, double WatchedSeconds)
 {
+    /// <summary>How many of the faults raise a FAIL event.</summary>
     public int Flagged => Rows.Count(row => row.Detected);
 
     /// <summary>The share of the faults that raise a FAIL event, each counted alike.</summary>
     public double Coverage => Flagged / (double)Rows.Length;
 
-    /// <summary>Why the rows say little, when the board is in trouble with no fault at all.</summary>
+    /// <summary>A warning that the rows say little, because the board is unhealthy even with no fault; else null.</summary>
     public string? Caveat { get; init; }
 }
 
+/// <summary>One fault, and how the chip responds to it.</summary>
 /// <param name="Detected">A FAIL event was raised.</param>
 /// <param name="Protection">The one that latched; else the one that raised the flag; else one that acts without a flag.</param>
 /// <param name="Fail1">Whether the pin was asserted at any time after the fault; null on a chip without it.</param>

@@ -5,64 +5,94 @@ using Twin.Actors.Units;
 namespace Twin.Actors.Studies.Fmea;
 
 /// <summary>
-/// Starts a board at its nominal supply and full duty, then tries each single fault on a copy of it as it runs.
+/// A failure mode and effects analysis. It starts a board at its nominal supply and full duty, and then tries each single fault
+/// on a copy of it as it runs.
 /// </summary>
 internal static class FmeaStudy
 {
-    /// <summary>Time for the loop to settle, beyond what the chip's own timers take.</summary>
+    /// <summary>Assumed: time for the loop to settle, beyond what the chip's own timers take.</summary>
     private const double SettleSeconds = 0.3;
 
-    /// <summary>The junction is within 1 % of its end after this many time constants.</summary>
+    /// <summary>The junction is within 1 % of its final temperature after this many time constants.</summary>
     private const double ThermalTimeConstants = 5;
+
+    /// <summary>Bounds each run of a board with absurd values.</summary>
+    private const double MaxRunSeconds = 3600;
 
     public static async Task<FmeaReport> RunAsync(Engine engine, Device device, CancellationToken cancellation = default)
     {
-        var (startNs, watchNs) = Times(device);
+        var times = ChooseTimes(device);
         AdvanceResult healthy;
         using (var unit = engine.Begin(device))
         {
-            healthy = await unit.AdvanceAsync(new Advance(startNs) { Final = true }, cancellation).ConfigureAwait(false);
+            healthy = await unit.AdvanceAsync(new Advance(times.WarmUpNs) { Final = true }, cancellation).ConfigureAwait(false);
         }
 
-        var faults = SingleFaults.Modelled(device.Model).ToArray();
+        var faults = SingleFaults.ListModelled(device.Model).ToArray();
         var rows = new FmeaRow[faults.Length];
         await Parallel.ForAsync(0, faults.Length, cancellation, async (index, token) =>
         {
+            var inject = new TimedCommand(times.WarmUpNs, new UnitCommand { Inject = faults[index] });
+            var watch = new Advance(times.WarmUpNs + times.WatchNs) { Commands = [inject], Final = true };
             using var unit = engine.Resume(device, healthy.Checkpoint);
-            var inject = new TimedCommand(startNs, new UnitCommand { Inject = faults[index] });
-            var after = await unit.AdvanceAsync(new Advance(startNs + watchNs) { Commands = [inject], Final = true }, token)
-                .ConfigureAwait(false);
-            rows[index] = FaultOutcome.Of(faults[index], healthy.State, after.Events, after.State);
+            var faulty = await unit.AdvanceAsync(watch, token).ConfigureAwait(false);
+            rows[index] = new FaultOutcome(healthy.State, faulty.Events, faulty.State).ToRow(faults[index]);
         }).ConfigureAwait(false);
 
-        return new FmeaReport(
-            [.. rows.OrderBy(row => row.Detected).ThenBy(row => row.Detected ? 0 : Math.Round(row.Brightness, 2))],
-            [.. SingleFaults.NotModelled(device.Model)],
-            healthy.State,
-            VirtualTime.ToSeconds(watchNs))
+        var notModelled = SingleFaults.ListNotModelled(device.Model);
+        return new FmeaReport(SortWorstFirst(rows), [.. notModelled], healthy.State, VirtualTime.ToSeconds(times.WatchNs))
         {
-            Caveat = Trouble(healthy) is { } trouble
+            Caveat = DescribeTrouble(healthy) is { } trouble
                 ? $"with no fault the board {trouble}, which clouds every row; see `twin check`"
                 : null,
         };
     }
 
-    private static string? Trouble(AdvanceResult healthy) =>
-        healthy.Events.Any(happening => happening is Detected { Protection: Protection.Tsd }) ? "overheats"
-        : healthy.State is { Health: Health.Ok, Mode: Mode.Running } ? null
-        : $"is {healthy.State.Health.Wire()} (mode {healthy.State.Mode?.Wire()})";
-
-    /// <summary>Long enough to start, and then for the two slowest timers to run out; the junction settles in each.</summary>
-    private static (long StartNs, long WatchNs) Times(Device device)
+    /// <summary>Unflagged faults come first, the darkest at the top. Flagged ones keep their order.</summary>
+    private static ImmutableArray<FmeaRow> SortWorstFirst(FmeaRow[] rows)
     {
-        var (chip, start) = (device.Chip, device.Chip.SoftStart);
-        var fosc = chip.FoscHertz(device.Model.Value(Part.RRt) ?? 0, device.Variation);
-        var softStart = start.Clocks?.Max / fosc ?? device.Model.Value(Part.CSs) * start.EndsAt.Max / start.Current?.Min ?? 0;
-        var delays = chip.Protections.Select(rule => (rule.After?.Clocks.Max ?? 0) / fosc).OrderDescending().ToList();
-        var scp = (chip.RuleOf(Protection.Scp)?.After?.Clocks.Max ?? 0) / fosc;
-        var warming = ThermalTimeConstants * device.Board.Thermal.Tau;
-        static long Tenths(double seconds) => VirtualTime.FromSeconds(Math.Ceiling(Math.Min(seconds, 3600) * 10) / 10);
-        return (Tenths(softStart + scp + SettleSeconds + warming),
-            Tenths(softStart + delays.Take(2).Sum() + SettleSeconds + warming));
+        var unflagged = rows.Where(row => !row.Detected).OrderBy(row => Math.Round(row.Brightness, 2));
+        var flagged = rows.Where(row => row.Detected);
+        return [.. unflagged, .. flagged];
     }
+
+    /// <summary>What is wrong with the board before any fault is injected; null if nothing is.</summary>
+    private static string? DescribeTrouble(AdvanceResult warmUp)
+    {
+        if (warmUp.Events.Any(unitEvent => unitEvent is Detected { Protection: Protection.Tsd }))
+        {
+            return "overheats";
+        }
+
+        var state = warmUp.State;
+        var isRunningWell = state.Health == Health.Ok && state.Mode == Mode.Running;
+        return isRunningWell ? null : $"is {state.Health.Wire()} (mode {state.Mode?.Wire()})";
+    }
+
+    /// <summary>
+    /// The warm-up covers soft start and SCP's delay. The watch covers a restart and the two slowest timers, since one protection
+    /// may lead to another. In both, the loop and the junction settle.
+    /// </summary>
+    private static FmeaTimes ChooseTimes(Device device)
+    {
+        var chip = device.Chip;
+        var fosc = chip.FoscHertz(device.Model.Value(Part.RRt) ?? 0, device.Variation);
+        double LongestDelaySeconds(ProtectionRule? rule) => (rule?.After?.Clocks.Max ?? 0) / fosc;
+
+        var countedSoftStart = chip.SoftStart.Clocks?.Max / fosc;
+        var chargedSoftStart = device.Model.Value(Part.CSs) * chip.SoftStart.EndsAt.Max / chip.SoftStart.Current?.Min;
+        var softStartSeconds = countedSoftStart ?? chargedSoftStart ?? 0;
+        var scpSeconds = LongestDelaySeconds(chip.RuleOf(Protection.Scp));
+        var twoSlowestSeconds = chip.Protections.Select(LongestDelaySeconds).OrderDescending().Take(2).Sum();
+        var heatingSeconds = ThermalTimeConstants * device.Board.Thermal.Tau;
+        return new FmeaTimes(
+            WarmUpNs: RoundUpToTenthOfSecond(softStartSeconds + scpSeconds + SettleSeconds + heatingSeconds),
+            WatchNs: RoundUpToTenthOfSecond(softStartSeconds + twoSlowestSeconds + SettleSeconds + heatingSeconds));
+    }
+
+    private static long RoundUpToTenthOfSecond(double seconds) =>
+        VirtualTime.FromSeconds(Math.Ceiling(Math.Min(seconds, MaxRunSeconds) * 10) / 10);
+
+    /// <summary>How long the board runs before each fault, and after it.</summary>
+    private readonly record struct FmeaTimes(long WarmUpNs, long WatchNs);
 }

@@ -2,48 +2,62 @@ using Twin.Actors.Units;
 
 namespace Twin.Actors.Studies.Scenarios;
 
-/// <summary>A scenario's steps and captures as one stream in order of time. At the same moment, steps come first.</summary>
+/// <summary>Merges a scenario's steps and captures into one stream in order of time. At one moment, steps come first.</summary>
 internal sealed class CommandFeed : IDisposable
 {
-    private const int SliceLength = 4096;
+    /// <summary>A slice ends at the moment of this many commands, so that a long capture is never all in memory.</summary>
+    private const int CommandsPerSlice = 4096;
 
     private readonly List<IEnumerator<TimedCommand>> sources = [];
-    private readonly PriorityQueue<int, (long AtNs, int Source)> heads = new();
+
+    /// <summary>The index of each source that has a command left, in order of that command's time.</summary>
+    private readonly PriorityQueue<int, (long AtNs, int Source)> nextSources = new();
 
     public CommandFeed(Scenario scenario)
     {
         sources.Add(scenario.Steps.AsEnumerable().GetEnumerator());
-        sources.AddRange(scenario.Captures.Select(capture => capture.Stimulus.Commands(capture.AtNs).GetEnumerator()));
+        foreach (var capture in scenario.Captures)
+        {
+            sources.Add(capture.Inputs.Commands(capture.AtNs).GetEnumerator());
+        }
+
         for (var source = 0; source < sources.Count; source++)
         {
-            Pull(source);
+            QueueNextCommand(source);
         }
     }
 
     /// <summary>
-    /// The commands up to a moment; or, when they are many, up to an earlier one. A moment's commands stay together.
+    /// The next slice of the run: the commands up to a moment or, when they are many, up to an earlier one. The commands of one
+    /// moment stay together.
     /// </summary>
-    public Advance Take(long untilNs)
+    public Advance TakeSlice(long untilNs)
     {
         var commands = ImmutableArray.CreateBuilder<TimedCommand>();
-        while (heads.TryPeek(out var source, out var next) && next.AtNs <= untilNs)
+        var endNs = untilNs;
+        while (nextSources.TryPeek(out var source, out var next) && next.AtNs <= endNs)
         {
-            heads.Dequeue();
+            nextSources.Dequeue();
             commands.Add(sources[source].Current);
-            untilNs = commands.Count == SliceLength ? next.AtNs : untilNs;
-            Pull(source);
+            if (commands.Count == CommandsPerSlice)
+            {
+                endNs = next.AtNs;
+            }
+
+            QueueNextCommand(source);
         }
 
-        return new Advance(untilNs) { Commands = commands.DrainToImmutable() };
+        return new Advance(endNs) { Commands = commands.DrainToImmutable() };
     }
 
     public void Dispose() => sources.ForEach(source => source.Dispose());
 
-    private void Pull(int source)
+    private void QueueNextCommand(int source)
     {
-        if (sources[source].MoveNext())
+        var hasNext = sources[source].MoveNext();
+        if (hasNext)
         {
-            heads.Enqueue(source, (sources[source].Current.AtNs, source));
+            nextSources.Enqueue(source, (sources[source].Current.AtNs, source));
         }
     }
 }

@@ -1,72 +1,89 @@
 using System.Text.Json;
 using Twin.Actors.Chips;
-using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Studies.Scenarios;
 
-/// <summary>A span of a run, with both its ends.</summary>
-internal readonly record struct TimeWindow(long FromNs, long ToNs)
-{
-    /// <summary>How many seconds a moment lies before it (negative) or after it; 0 inside.</summary>
-    public double Miss(double seconds) =>
-        seconds - Math.Clamp(seconds, VirtualTime.ToSeconds(FromNs), VirtualTime.ToSeconds(ToNs));
-
-    public override string ToString() =>
-        $"between {ScenarioTime.Text(VirtualTime.ToSeconds(FromNs))} and {ScenarioTime.Text(VirtualTime.ToSeconds(ToNs))}";
-}
-
-/// <summary>Some event has these fields; or, with <paramref name="Never"/>, none has.</summary>
+/// <summary>Expects that some event has these fields or, with <paramref name="Never"/>, that none has.</summary>
 /// <param name="Type">The event's type; null is any.</param>
 /// <param name="Pattern">Its other fields.</param>
+/// <param name="Between">When it must come; null is the whole run.</param>
 internal sealed record EventExpectation(string? Type, FieldPattern Pattern, TimeWindow? Between, bool Never) : ScenarioExpectation
 {
+    // In the search for the nearest event, the right type counts for more than one right field, and for less than two.
+    private const int TypeWeight = 3;
+    private const int FieldWeight = 2;
+
     public override string Describe()
     {
-        string?[] words =
-            [Never ? "no" : null, Type, "event", Pattern.Fields.IsEmpty ? null : Pattern.ToString(), Between?.ToString()];
+        var negation = Never ? "no" : null;
+        var fields = Pattern.Fields.IsEmpty ? null : Pattern.ToString();
+        string?[] words = [negation, Type, "event", fields, Between?.ToString()];
         return string.Join(' ', words.OfType<string>());
     }
 
-    public override ExpectationResult Judge(RunRecord run)
+    public override ExpectationResult Evaluate(RunRecord run)
     {
-        var found = run.Events.Find(happening => Miss(happening) == 0 && IsAlike(happening));
-        return new ExpectationResult(this, found is null == Never, () => (found, Never) switch
-        {
-            (null, true) => "there was none",
-            (null, false) => Nearest(run.Events),
-            _ => Tell(found),
-        });
+        var match = run.Events.Find(unitEvent => SecondsOutsideWindow(unitEvent) == 0 && HasTypeAndFields(unitEvent));
+        var passed = Never ? match is null : match is not null;
+        return new ExpectationResult(this, passed, () => Explain(match, run.Events));
     }
 
-    private static string Tell(UnitEvent happening) => $"at {ScenarioTime.Text(happening.T)}: {happening.Describe()}";
+    private static string DescribeEvent(UnitEvent unitEvent) => $"at {ScenarioTime.Text(unitEvent.T)}: {unitEvent.Describe()}";
 
-    private static JsonElement Json(UnitEvent happening) => JsonSerializer.SerializeToElement(happening, TwinJson.Options);
+    private static JsonElement ToJson(UnitEvent unitEvent) => JsonSerializer.SerializeToElement(unitEvent, TwinJson.Options);
 
-    private double Miss(UnitEvent happening) => Between?.Miss(happening.T) ?? 0;
+    private double SecondsOutsideWindow(UnitEvent unitEvent) => Between?.SecondsOutside(unitEvent.T) ?? 0;
 
-    private bool IsOfType(UnitEvent happening) => Type is null || Type == happening.Kind;
-
-    private bool IsAlike(UnitEvent happening) =>
-        IsOfType(happening) && (Pattern.Fields.IsEmpty || Pattern.Matches(Json(happening)));
-
-    /// <summary>The right event at the wrong time is nearest; then the one that has most of the fields.</summary>
-    private string Nearest(List<UnitEvent> events)
+    private bool HasTypeAndFields(UnitEvent unitEvent)
     {
-        var nearest = events.MinBy(happening => (-Likeness(happening), Math.Abs(Miss(happening))));
-        if (nearest is not null && IsAlike(nearest))
+        if (Type is not null && Type != unitEvent.Kind)
         {
-            var by = Engineering.Format(Math.Abs(Miss(nearest)), Dimension.Seconds);
-            return $"it came {by} too {(Miss(nearest) < 0 ? "early" : "late")}, {Tell(nearest)}";
+            return false;
         }
 
-        return nearest is null ? "there were no events at all"
-            : Likeness(nearest) > 0 ? $"there was none; the nearest was {Tell(nearest)}"
-            : $"there was nothing like it; the last event was {Tell(events[^1])}";
+        return Pattern.Fields.IsEmpty || Pattern.Matches(ToJson(unitEvent));
     }
 
-    private int Likeness(UnitEvent happening)
+    private string Explain(UnitEvent? match, List<UnitEvent> events)
     {
-        var json = Json(happening);
-        return (Type == happening.Kind ? 3 : 0) + (2 * Pattern.Fields.Count(field => field.Matches(json)));
+        if (match is not null)
+        {
+            return DescribeEvent(match);
+        }
+
+        return Never ? "there was none" : DescribeNearest(events);
+    }
+
+    /// <summary>The nearest event is the most similar one and, of equally similar ones, the closest in time.</summary>
+    private string DescribeNearest(List<UnitEvent> events)
+    {
+        var nearest = events.MinBy(unitEvent => (-ScoreSimilarity(unitEvent), Math.Abs(SecondsOutsideWindow(unitEvent))));
+        if (nearest is null)
+        {
+            return "there were no events at all";
+        }
+
+        if (HasTypeAndFields(nearest))
+        {
+            var secondsOutside = SecondsOutsideWindow(nearest);
+            var amount = Engineering.Format(Math.Abs(secondsOutside), Dimension.Seconds);
+            var direction = secondsOutside < 0 ? "early" : "late";
+            return $"it came {amount} too {direction}, {DescribeEvent(nearest)}";
+        }
+
+        if (ScoreSimilarity(nearest) > 0)
+        {
+            return $"there was none; the nearest was {DescribeEvent(nearest)}";
+        }
+
+        return $"there was nothing like it; the last event was {DescribeEvent(events[^1])}";
+    }
+
+    private int ScoreSimilarity(UnitEvent unitEvent)
+    {
+        var json = ToJson(unitEvent);
+        var typeScore = Type == unitEvent.Kind ? TypeWeight : 0;
+        var matchingFields = Pattern.Fields.Count(field => field.Matches(json));
+        return typeScore + (FieldWeight * matchingFields);
     }
 }

@@ -1,9 +1,8 @@
 using System.Text.Json;
-using Twin.Actors.Chips;
 
 namespace Twin.Actors.Studies.Scenarios;
 
-/// <summary>What some fields of a state or an event should be. It is held against the very JSON that users see.</summary>
+/// <summary>What some fields of a state or an event should be. It is matched against the same JSON that users see.</summary>
 internal sealed record FieldPattern(ImmutableArray<Field> Fields)
 {
     public bool Matches(JsonElement json) => Fields.All(field => field.Matches(json));
@@ -11,82 +10,34 @@ internal sealed record FieldPattern(ImmutableArray<Field> Fields)
     public override string ToString() => $"{{ {string.Join(", ", Fields)} }}";
 }
 
+/// <summary>What one field should be.</summary>
 /// <param name="Path">Keys from the top down. A number picks an item of a list, counted from 1.</param>
-internal sealed record Field(ImmutableArray<string> Path, ExpectedValue Wanted)
+internal sealed record Field(ImmutableArray<string> Path, ExpectedValue Expected)
 {
-    public bool Matches(JsonElement json) => Wanted.Accepts(ValueIn(json));
+    private string DottedPath => string.Join('.', Path);
 
-    public string Found(JsonElement json) => $"{string.Join('.', Path)} is {Wanted.Show(ValueIn(json))}";
+    public bool Matches(JsonElement json) => Expected.Accepts(FindValue(json));
 
-    public override string ToString() => $"{string.Join('.', Path)}: {Wanted}";
+    /// <summary>For example, <c>vout is 23.4 V</c>.</summary>
+    public string DescribeActual(JsonElement json) => $"{DottedPath} is {Expected.FormatActual(FindValue(json))}";
 
-    /// <summary>An absent field is undefined.</summary>
-    private JsonElement ValueIn(JsonElement json) => Path.Aggregate(json, (outer, key) => outer.ValueKind switch
+    public override string ToString() => $"{DottedPath}: {Expected}";
+
+    private static JsonElement FindChild(JsonElement parent, string key)
     {
-        JsonValueKind.Object when outer.TryGetProperty(key, out var inner) => inner,
-        JsonValueKind.Array when int.TryParse(key, out var place) && place <= outer.GetArrayLength() => outer[place - 1],
-        _ => default,
-    });
-}
+        if (parent.ValueKind == JsonValueKind.Object)
+        {
+            return parent.TryGetProperty(key, out var child) ? child : default;
+        }
 
-/// <summary>The values that a field may have.</summary>
-internal abstract record ExpectedValue
-{
-    public abstract bool Accepts(JsonElement value);
+        if (parent.ValueKind == JsonValueKind.Array && int.TryParse(key, out var position))
+        {
+            return position <= parent.GetArrayLength() ? parent[position - 1] : default;
+        }
 
-    public virtual string Show(JsonElement value) => value.ValueKind switch
-    {
-        JsonValueKind.Undefined => "absent",
-        JsonValueKind.String => value.ToString(),
-        _ => value.GetRawText(),
-    };
-
-    /// <summary>Null, or absent.</summary>
-    public sealed record Nothing : ExpectedValue
-    {
-        public override bool Accepts(JsonElement value) => value.ValueKind is JsonValueKind.Null or JsonValueKind.Undefined;
-
-        public override string ToString() => "null";
+        return default;
     }
 
-    public sealed record TrueOrFalse(bool Value) : ExpectedValue
-    {
-        public override bool Accepts(JsonElement value) => value.ValueKind == (Value ? JsonValueKind.True : JsonValueKind.False);
-
-        public override string ToString() => Value ? "true" : "false";
-    }
-
-    public sealed record Text(string Value) : ExpectedValue
-    {
-        public override bool Accepts(JsonElement value) =>
-            value.ValueKind == JsonValueKind.String && Value.Equals(value.GetString(), StringComparison.OrdinalIgnoreCase);
-
-        public override string ToString() => Value;
-    }
-
-    public sealed record Number(double Low, double High, Dimension Dimension) : ExpectedValue
-    {
-        /// <summary>Enough that 50 mA worked out from parts equals 50 mA as typed.</summary>
-        private const double Slack = 1e-12;
-
-        public override bool Accepts(JsonElement value) =>
-            value.ValueKind == JsonValueKind.Number && value.GetDouble() is var number
-            && number >= Low - (Math.Abs(Low) * Slack) && number <= High + (Math.Abs(High) * Slack);
-
-        public override string Show(JsonElement value) =>
-            value.ValueKind == JsonValueKind.Number ? Format(value.GetDouble()) : base.Show(value);
-
-        public override string ToString() => Low == High ? Format(Low) : $"{Format(Low)} to {Format(High)}";
-
-        private string Format(double number) => Engineering.Format(number, Dimension, 7);
-    }
-
-    /// <summary>A list that holds an item like each of these. With none given, an empty list.</summary>
-    public sealed record Items(ImmutableArray<FieldPattern> Patterns) : ExpectedValue
-    {
-        public override bool Accepts(JsonElement value) => value.ValueKind == JsonValueKind.Array
-            && (Patterns.IsEmpty ? value.GetArrayLength() == 0 : Patterns.All(item => value.EnumerateArray().Any(item.Matches)));
-
-        public override string ToString() => $"[{string.Join(", ", Patterns)}]";
-    }
+    /// <summary>An absent field gives an element whose kind is <see cref="JsonValueKind.Undefined"/>.</summary>
+    private JsonElement FindValue(JsonElement json) => Path.Aggregate(json, FindChild);
 }

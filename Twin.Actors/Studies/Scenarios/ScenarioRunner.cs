@@ -9,65 +9,80 @@ internal static class ScenarioRunner
     public const int MaxEvents = 1_000_000;
 
     private const long SliceNs = 10 * VirtualTime.Second;
-    private const int SamplesPerSlice = 16_384;
+    private const int MaxSamplesPerSlice = 16_384;
 
     /// <exception cref="ScenarioLimitException">The run gave more than <see cref="MaxEvents"/> events.</exception>
     public static async Task<ScenarioResult> RunAsync(
-        this Engine engine, Scenario scenario, RunRecorders? probes = null, CancellationToken cancellation = default)
+        this Engine engine, Scenario scenario, RunRecorders? recorders = null, CancellationToken cancellation = default)
     {
-        probes ??= RunRecorders.None;
+        recorders ??= RunRecorders.None;
         using var feed = new CommandFeed(scenario);
         using var unit = engine.Begin(scenario.Begin);
-        var stops = new Queue<long>(
-            scenario.Expectations.OfType<StateExpectation>().Select(state => state.AtNs)
-                .Append(scenario.EndNs).Distinct().Order());
         var record = new RunRecord();
-        var (nowNs, quietUntilNs, messages) = (scenario.Begin.AtNs, 0L, 0L);
-        while (stops.TryPeek(out var stopNs))
+        var nowNs = scenario.Begin.AtNs;
+        var idleUntilNs = 0L;
+        var messageCount = 0L;
+        foreach (var stopNs in ListStops(scenario))
         {
-            var slice = feed.Take(Math.Min(stopNs, SliceEnd(nowNs, quietUntilNs, probes)));
-            var request = slice with
+            AdvanceResult result;
+            do
             {
-                SampleEveryNs = probes.SampleEveryNs,
-                Transcribe = probes.OnMessage is not null,
-                Final = slice.UntilNs == scenario.EndNs && !scenario.Ongoing,
-            };
-            var advanced = await unit.AdvanceAsync(request, cancellation).ConfigureAwait(false);
-            (nowNs, messages) = (slice.UntilNs, messages + advanced.MessageCount);
-            quietUntilNs = advanced.Moving ? nowNs : advanced.DueNs;
-            Feed(advanced.Samples, probes.OnSample);
-            Feed(advanced.Transcript, probes.OnMessage);
-            record.Events.AddRange(advanced.Events);
-            if (record.Events.Count > MaxEvents)
-            {
-                throw new ScenarioLimitException(
-                    $"the run passed the limit of {MaxEvents} events by {ScenarioTime.Text(advanced.State.T)}; shorten its duration");
+                var slice = feed.TakeSlice(Math.Min(stopNs, ChooseSliceEnd(nowNs, idleUntilNs, recorders)));
+                result = await unit.AdvanceAsync(AddOptions(slice, scenario, recorders), cancellation).ConfigureAwait(false);
+                nowNs = slice.UntilNs;
+                idleUntilNs = result.Moving ? nowNs : result.DueNs;
+                messageCount += result.MessageCount;
+                RecordSlice(result, record, recorders);
             }
+            while (nowNs != stopNs);
 
-            if (nowNs == stopNs)
-            {
-                record.States[stops.Dequeue()] = advanced.State;
-            }
+            record.StatesByNs[stopNs] = result.State;
         }
 
-        var findings = ImmutableArray.CreateRange(scenario.Expectations, expectation => expectation.Judge(record));
-        return new ScenarioResult(scenario, [.. record.Events], record.States[scenario.EndNs], findings, messages);
+        var results = ImmutableArray.CreateRange(scenario.Expectations, expectation => expectation.Evaluate(record));
+        return new ScenarioResult(scenario, [.. record.Events], record.StatesByNs[scenario.EndNs], results, messageCount);
     }
 
-    /// <summary>A settled unit crosses any span in one slice, unless it is being sampled.</summary>
-    private static long SliceEnd(long nowNs, long quietUntilNs, RunRecorders probes)
+    /// <summary>The moments at which the state is needed, in order: those of the state expectations, and the end.</summary>
+    private static IEnumerable<long> ListStops(Scenario scenario)
     {
-        var endNs = Math.Max(VirtualTime.After(nowNs, SliceNs), quietUntilNs);
-        return probes.SampleEveryNs > 0 && (endNs - nowNs) / probes.SampleEveryNs > SamplesPerSlice
-            ? nowNs + (SamplesPerSlice * probes.SampleEveryNs)
-            : endNs;
+        var expectedAtNs = scenario.Expectations.OfType<StateExpectation>().Select(expectation => expectation.AtNs);
+        return expectedAtNs.Append(scenario.EndNs).Distinct().Order();
     }
 
-    private static void Feed<T>(ImmutableArray<T> readings, Action<T>? probe)
+    /// <summary>An idle unit crosses any span in one slice, unless its waveform is being sampled.</summary>
+    private static long ChooseSliceEnd(long nowNs, long idleUntilNs, RunRecorders recorders)
     {
-        foreach (var reading in readings)
+        var endNs = Math.Max(VirtualTime.After(nowNs, SliceNs), idleUntilNs);
+        var periodNs = recorders.SampleEveryNs;
+        var hasTooManySamples = periodNs > 0 && (endNs - nowNs) / periodNs > MaxSamplesPerSlice;
+        return hasTooManySamples ? nowNs + (MaxSamplesPerSlice * periodNs) : endNs;
+    }
+
+    private static Advance AddOptions(Advance slice, Scenario scenario, RunRecorders recorders) => slice with
+    {
+        SampleEveryNs = recorders.SampleEveryNs,
+        Transcribe = recorders.OnMessage is not null,
+        Final = slice.UntilNs == scenario.EndNs && !scenario.Ongoing,
+    };
+
+    private static void RecordSlice(AdvanceResult result, RunRecord record, RunRecorders recorders)
+    {
+        foreach (var sample in result.Samples)
         {
-            probe?.Invoke(reading);
+            recorders.OnSample?.Invoke(sample);
+        }
+
+        foreach (var line in result.Transcript)
+        {
+            recorders.OnMessage?.Invoke(line);
+        }
+
+        record.Events.AddRange(result.Events);
+        if (record.Events.Count > MaxEvents)
+        {
+            var time = ScenarioTime.Text(result.State.T);
+            throw new ScenarioLimitException($"the run passed the limit of {MaxEvents} events by {time}; shorten its duration");
         }
     }
 }

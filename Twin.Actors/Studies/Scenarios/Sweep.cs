@@ -3,54 +3,43 @@ using Twin.Actors.Units;
 
 namespace Twin.Actors.Studies.Scenarios;
 
-/// <summary>Runs a scenario on many units, each drawn within the datasheet's limits.</summary>
+/// <summary>A tolerance sweep: it runs a scenario on many units, the samples, each drawn within the datasheet's limits.</summary>
 internal static class Sweep
 {
     public const int MaxSamples = 1_000_000;
 
-    /// <summary>
-    /// The seed that makes one sample by itself. The first is the sweep's own, so a sweep of one is that sample;
-    /// the others are short enough to type, and exact as JSON numbers.
-    /// </summary>
-    public static ulong SeedOf(ulong seed, int sample) => sample == 0 ? seed : Variation.SeedFor(seed, $"sample-{sample}") >> 24;
+    /// <summary>Leaves 40 bits of a seed, which are short enough to type, and exact as a JSON number.</summary>
+    private const int DroppedSeedBits = 24;
+
+    /// <summary>A second unit for each core has work ready while the first one's result is evaluated.</summary>
+    private const int UnitsPerCore = 2;
+
+    /// <summary>The seed that reproduces one sample. The first sample has the sweep's own seed.</summary>
+    public static ulong GetSampleSeed(ulong sweepSeed, int sample) =>
+        sample == 0 ? sweepSeed : Variation.SeedFor(sweepSeed, $"sample-{sample}") >> DroppedSeedBits;
 
     /// <param name="onSample">Called as each sample ends, from any thread.</param>
     public static async Task<SweepResult> SweepAsync(
-        this Engine engine, Scenario scenario, int samples, ulong seed,
-        Action? onSample = null, CancellationToken cancellation = default)
+        this Engine engine,
+        Scenario scenario,
+        int samples,
+        ulong seed,
+        Action? onSample = null,
+        CancellationToken cancellation = default)
     {
-        var tally = new SweepTally(scenario, samples, seed);
-
-        // A second unit for each core has work ready while the first one's result is judged.
-        var options =
-            new ParallelOptions { MaxDegreeOfParallelism = 2 * Environment.ProcessorCount, CancellationToken = cancellation };
-        await Parallel.ForAsync(0, samples, options, async (sample, stop) =>
+        var accumulator = new SweepAccumulator(scenario, samples, seed);
+        var options = new ParallelOptions
         {
-            var drawn = scenario.With(Variation.Drawn(SeedOf(seed, sample)));
-            tally.Add(sample, await engine.RunAsync(drawn, cancellation: stop).ConfigureAwait(false));
+            MaxDegreeOfParallelism = UnitsPerCore * Environment.ProcessorCount,
+            CancellationToken = cancellation,
+        };
+        await Parallel.ForAsync(0, samples, options, async (sample, token) =>
+        {
+            var variation = Variation.Drawn(GetSampleSeed(seed, sample));
+            var result = await engine.RunAsync(scenario.With(variation), cancellation: token).ConfigureAwait(false);
+            accumulator.Add(sample, result);
             onSample?.Invoke();
         }).ConfigureAwait(false);
-        return tally.Finish();
+        return accumulator.ToResult();
     }
 }
-
-/// <summary>The same for a seed, whatever the number of threads.</summary>
-/// <param name="First">The run of the first sample.</param>
-/// <param name="FailedSeeds">The seed of each sample that failed, in the order drawn.</param>
-/// <param name="Spreads">In order of median time.</param>
-internal sealed record SweepResult(
-    int Samples, ulong Seed, ScenarioResult First, ImmutableArray<ulong> FailedSeeds,
-    ImmutableArray<ExpectationTally> Expectations, ImmutableArray<EventSpread> Spreads)
-{
-    public int Passes => Samples - FailedSeeds.Length;
-}
-
-/// <param name="Example">What the first sample to fail it found; if none did, what the first sample found.</param>
-internal sealed record ExpectationTally(int Passes, ExpectationResult Example, ulong ExampleSeed);
-
-/// <summary>When an event came, in seconds, over the samples that had it.</summary>
-/// <param name="Event">With nothing in it that belongs to one sample.</param>
-/// <param name="Occurrence">1 for its first time in a run, 2 for its second.</param>
-internal sealed record EventSpread(
-    UnitEvent Event, int Occurrence, int Samples, double Min, double Median, double Max, double Mean, double Deviation,
-    ulong MinSeed, ulong MaxSeed);

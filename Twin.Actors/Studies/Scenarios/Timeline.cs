@@ -3,7 +3,7 @@ using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Studies.Scenarios;
 
-/// <summary>How a line of a timeline should catch the eye, the least first.</summary>
+/// <summary>How much a line of a timeline should stand out, from least to most.</summary>
 internal enum TimelineSeverity
 {
     Plain,
@@ -13,19 +13,25 @@ internal enum TimelineSeverity
     Alarm,
 }
 
+/// <summary>One line of a timeline.</summary>
+/// <param name="T">Its time in the run, in seconds.</param>
 /// <param name="Kind"><c>step</c>, or the event's type.</param>
 internal sealed record TimelineEntry(double T, string Kind, string Text, TimelineSeverity Tone);
 
 /// <summary>A run as a person reads it: what was done, and what came of it.</summary>
 internal static class Timeline
 {
-    /// <summary>At one moment, causes come before their effects.</summary>
-    public static IEnumerable<TimelineEntry> Of(ScenarioResult result) => result.Scenario.Steps
-        .Where(step => !step.Announce).Select(step => Step(step.AtNs, step.Command.Describe()))
-        .Concat(result.Scenario.Captures.Select(capture => Step(capture.AtNs, $"play {capture.Name}")))
-        .Concat(result.Events.Select(happening =>
-            new TimelineEntry(happening.T, happening.Kind, happening.Describe(), ToneOf(happening))))
-        .OrderBy(entry => entry.T);
+    /// <summary>The run's steps and events in order of time. At one moment, steps come before their events.</summary>
+    public static IEnumerable<TimelineEntry> Of(ScenarioResult result)
+    {
+        // A step that is announced is in the timeline already, as its command event.
+        var steps = result.Scenario.Steps
+            .Where(step => !step.Announce)
+            .Select(step => CreateStepEntry(step.AtNs, step.Command.Describe()));
+        var captures = result.Scenario.Captures.Select(capture => CreateStepEntry(capture.AtNs, $"play {capture.Name}"));
+        var events = result.Events.Select(CreateEventEntry);
+        return steps.Concat(captures).Concat(events).OrderBy(entry => entry.T);
+    }
 
     /// <summary>The unit and the run, in a line: <c>bd81a74-reference, BD81A74 buck-boost, 7 x 4 LEDs, 400 ms</c>.</summary>
     public static string Setting(Scenario scenario)
@@ -37,22 +43,47 @@ internal static class Timeline
             $"{model.Chip.Name} {model.Board.Topology.Wire()}",
             $"{model.Board.Leds.Series} x {model.Board.Leds.Strings} LEDs",
             ScenarioTime.Text(VirtualTime.ToSeconds(scenario.EndNs - scenario.Begin.AtNs)),
-            variation.Seed is { } seed ? $"seed {seed}"
-                : variation.Corner == Limit.Typ ? null
-                : $"{variation.Corner.Wire()} corner",
+            DescribeVariation(variation),
         ];
         return string.Join(", ", parts.OfType<string>());
     }
 
-    public static TimelineSeverity ToneOf(UnitEvent happening) => happening switch
+    public static TimelineSeverity ToneOf(UnitEvent unitEvent) => unitEvent switch
     {
-        Latched or FailChanged { Asserted: true } or ModeChanged { Mode: Mode.Latched or Mode.ThermalShutdown } => TimelineSeverity.Alarm,
-        Detected or RuleBroken or ModeChanged { Mode: Mode.Lockout } => TimelineSeverity.Caution,
+        Latched => TimelineSeverity.Alarm,
+        Detected or RuleBroken => TimelineSeverity.Caution,
+        Released => TimelineSeverity.Good,
         CommandApplied => TimelineSeverity.Step,
-        Released or FailChanged or ModeChanged { Mode: Mode.Running } => TimelineSeverity.Good,
+        FailChanged fail => fail.Asserted ? TimelineSeverity.Alarm : TimelineSeverity.Good,
+        ModeChanged changed => GetModeSeverity(changed.Mode),
         _ => TimelineSeverity.Plain,
     };
 
-    private static TimelineEntry Step(long atNs, string text) =>
-        new(VirtualTime.ToSeconds(atNs), "step", char.ToUpperInvariant(text[0]) + text[1..], TimelineSeverity.Step);
+    private static TimelineSeverity GetModeSeverity(Mode mode) => mode switch
+    {
+        Mode.Latched or Mode.ThermalShutdown => TimelineSeverity.Alarm,
+        Mode.Lockout => TimelineSeverity.Caution,
+        Mode.Running => TimelineSeverity.Good,
+        _ => TimelineSeverity.Plain,
+    };
+
+    /// <summary>Null for a typical unit.</summary>
+    private static string? DescribeVariation(Variation variation)
+    {
+        if (variation.Seed is { } seed)
+        {
+            return $"seed {seed}";
+        }
+
+        return variation.Corner == Limit.Typ ? null : $"{variation.Corner.Wire()} corner";
+    }
+
+    private static TimelineEntry CreateStepEntry(long atNs, string text)
+    {
+        var capitalised = char.ToUpperInvariant(text[0]) + text[1..];
+        return new TimelineEntry(VirtualTime.ToSeconds(atNs), "step", capitalised, TimelineSeverity.Step);
+    }
+
+    private static TimelineEntry CreateEventEntry(UnitEvent unitEvent) =>
+        new(unitEvent.T, unitEvent.Kind, unitEvent.Describe(), ToneOf(unitEvent));
 }

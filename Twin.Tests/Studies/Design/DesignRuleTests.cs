@@ -1,7 +1,9 @@
 using Twin.Actors.Studies.Design;
+using Twin.Tests.Support;
 
 namespace Twin.Tests.Studies.Design;
 
+/// <summary>The values, rules and suggested changes of <c>twin check</c>.</summary>
 public sealed class DesignRuleTests
 {
     [Theory]
@@ -12,11 +14,11 @@ public sealed class DesignRuleTests
     [InlineData("bd9421", "coil-ripple")]
     public async Task No_reference_board_fails_a_rule(string chip, params string[] warned)
     {
-        var check = await Checked.Of(chip);
+        var check = await CheckOutput.RunAsync(chip);
 
-        Assert.Equal(0, check.Exit);
+        Assert.Equal(0, check.ExitCode);
         Assert.True(check.Json.GetProperty("passed").GetBoolean());
-        Assert.Equal(warned, check.With("warn"));
+        Assert.Equal(warned, check.ListRulesWithStatus("warn"));
     }
 
     // Each expected value is the datasheet's formula, written out.
@@ -45,7 +47,7 @@ public sealed class DesignRuleTests
     [InlineData("bd9421", "parts: { r_cl: [2.5, 2.5, 2.5, 5, 5, 5] }", "iout_max", (3 * 0.12) + (3 * 0.06))]
     [InlineData("bd9421", "", "r_comp_ideal", 40.9 * 100e-6 * (21.6 / 40.9) * 0.1 / (5 * 4e-4 * 47e-6 * 0.72))]
     public async Task Values_follow_each_chips_own_formulas(string chip, string changes, string value, double expected) =>
-        Assert.Equal(expected, (await Checked.Of(chip, changes))[value], expected * 1e-9);
+        Assert.Equal(expected, (await CheckOutput.RunAsync(chip, changes)).GetValue(value), expected * 1e-9);
 
     [Theory]
     [InlineData("bd81a44", "parts: { r_iset: 39k }", "led-current", "fail")]
@@ -82,52 +84,58 @@ public sealed class DesignRuleTests
     [InlineData("bd9421", "parts: { r_rt: 200k }", "fosc", "fail")]
     [InlineData("bd81a74", "parts: { r_rt: 41k }", "fosc", "warn")]
     [InlineData("bd81a74", "parts: { c_ss: 22n }", "c-ss-range", "warn")]
-    public async Task A_broken_rule_is_named_and_each_change_that_it_offers_mends_it(
+    public async Task A_broken_rule_is_named_and_each_change_that_it_offers_satisfies_it(
         string chip, string changes, string rule, string status)
     {
-        var check = await Checked.Of(chip, changes);
+        var check = await CheckOutput.RunAsync(chip, changes);
 
-        Assert.Equal(status, check.Status(rule));
-        Assert.Equal(check.With("fail").Length > 0 ? 1 : 0, check.Exit);
-        using var folder = new Support.TempFolder();
-        var broken = folder.Write("broken-reference", $"{{ base: {chip}-reference, {changes} }}")[..^"-reference".Length];
-        foreach (var change in check.Rule(rule).GetProperty("changes").EnumerateArray())
+        Assert.Equal(status, check.GetStatus(rule));
+        Assert.Equal(check.ListRulesWithStatus("fail").Length > 0 ? 1 : 0, check.ExitCode);
+
+        using var folder = new TempFolder();
+        var brokenBoard = folder.Write("broken-reference", $"{{ base: {chip}-reference, {changes} }}");
+        foreach (var change in check.GetRule(rule).GetProperty("changes").EnumerateArray())
         {
-            var mended = await Checked.Of(broken, $"parts: {{ {change.GetProperty("part")}: {change.GetProperty("value")} }}");
-            Assert.Equal("pass", mended.Status(rule));
+            var newPart = $"parts: {{ {change.GetProperty("part")}: {change.GetProperty("value")} }}";
+            var repaired = await CheckOutput.RunOnBaseAsync(brokenBoard, newPart);
+            Assert.Equal("pass", repaired.GetStatus(rule));
         }
     }
 
     [Fact]
     public async Task A_failure_gives_its_numbers_its_margin_and_the_nearest_standard_values()
     {
-        var check = await Checked.Of("bd81a44", "leds: { series: 8, vf_tolerance: 0.3V }, parts: { r_ovp_top: 270k }");
+        var check = await CheckOutput.RunAsync("bd81a44", "leds: { series: 8, vf_tolerance: 0.3V }, parts: { r_ovp_top: 270k }");
 
         // 29.1 V / 14.5 is 2.007 V; the top must exceed 286.3k.
         Assert.Equal(
             "The OVP pin at vout_max is 2.007 V and must be at most 1.9 V (the lowest level of open detection); margin -5.63 %. "
             + "A healthy string may latch as open. Change r_ovp_top to 300 kΩ (E24) or 287 kΩ (E96).",
-            check.Message("ovp-divider"));
+            check.GetMessage("ovp-divider"));
     }
 
     [Fact]
-    public async Task A_change_that_breaks_another_rule_says_so() =>
-        Assert.Contains("That breaks ovp-rating", (await Checked.Of("bd81a44", "leds: { series: 12 }")).Message("ovp-divider"));
+    public async Task A_change_that_breaks_another_rule_says_so()
+    {
+        var check = await CheckOutput.RunAsync("bd81a44", "leds: { series: 12 }");
+
+        Assert.Contains("That breaks ovp-rating", check.GetMessage("ovp-divider"));
+    }
 
     [Fact]
     public async Task A_step_that_does_not_apply_is_left_out()
     {
-        var check = await Checked.Of("bd81a44", "straps: { shdeten: high }, leds: { vf_tolerance: 0.45V }");
+        var check = await CheckOutput.RunAsync("bd81a44", "straps: { shdeten: high }, leds: { vf_tolerance: 0.45V }");
 
         Assert.True(check.Json.GetProperty("passed").GetBoolean());
-        Assert.All(["t1", "t2", "t_off", "f_sscg", "r_fb_top_max"], value => Assert.False(check.Has(value)));
+        Assert.All(["t1", "t2", "t_off", "f_sscg", "r_fb_top_max"], value => Assert.False(check.HasValue(value)));
     }
 
     [Fact]
     public async Task The_parts_are_rated_as_the_datasheets_table_says()
     {
-        var ratings = (await Checked.Of("bd81a44")).Json.GetProperty("ratings").EnumerateArray()
-            .Select(rating => rating.GetRawText());
+        var check = await CheckOutput.RunAsync("bd81a44");
+        var ratings = check.Json.GetProperty("ratings").EnumerateArray().Select(rating => rating.GetRawText());
 
         Assert.Contains("""{"part":"buck FET","current":2.4,"voltage":16}""", ratings);
         Assert.Contains("""{"part":"boost diode","current":2.4,"voltage":39.9}""", ratings);
@@ -139,10 +147,13 @@ public sealed class DesignRuleTests
     [InlineData("bd9421", "supply: { min: 0V }")]
     [InlineData("bd81a34", "topology: buck, parts: { r_iset: 1e12, r_rt: 100, l: 1n }")]
     public async Task An_absurd_board_fails_and_is_still_JSON(string chip, string changes) =>
-        Assert.Equal(1, (await Checked.Of(chip, changes)).Exit);
+        Assert.Equal(1, (await CheckOutput.RunAsync(chip, changes)).ExitCode);
 
     [Fact]
-    public void E96_has_the_standards_values() =>
-        Assert.Equal([100, 102, 105, 107, 110, 113, 953, 976],
-            [.. PreferredValues.E96.Hundredths[..6], .. PreferredValues.E96.Hundredths[^2..]]);
+    public void E96_has_the_standards_values()
+    {
+        var decade = PreferredValues.E96.Hundredths;
+
+        Assert.Equal([100, 102, 105, 107, 110, 113, 953, 976], [.. decade[..6], .. decade[^2..]]);
+    }
 }

@@ -7,18 +7,21 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Studies.Fmea;
 
+/// <summary>The rows and the coverage of an FMEA, and how <c>twin fmea</c> prints them.</summary>
 public sealed class FmeaTests
 {
+    /// <summary>32770 clocks at the reference board's 300 kHz.</summary>
     private const double LatchSeconds = 32770 / 300e3;
 
-    private static readonly Task<FmeaReport> Bd81a44 = Study("bd81a44-reference");
+    private static readonly Task<FmeaReport> Bd81a44Report = RunFmeaAsync("bd81a44-reference");
 
     [Fact]
     public async Task One_shorted_LED_and_a_shorted_ISET_go_unflagged_and_come_first()
     {
-        var report = await Bd81a44;
+        var report = await Bd81a44Report;
 
-        var (led, iset) = (Row(report, "1 LED shorted on channel 3"), Row(report, "r_iset shorted"));
+        var led = FindRow(report, "1 LED shorted on channel 3");
+        var iset = FindRow(report, "r_iset shorted");
         Assert.Equal((false, null, false, false), (led.Detected, led.Protection, led.Fail1, led.Fail2));
         Assert.Equal(1, led.Brightness, 0.001);
         Assert.Equal((false, Protection.IsetShort, null, 0), (iset.Detected, iset.Protection, iset.Delay, iset.Brightness));
@@ -33,7 +36,7 @@ public sealed class FmeaTests
     [InlineData("r_ovp_top open", Protection.Scp, 0)]
     public async Task A_latch_gives_its_protection_its_delay_and_the_light_left(string fault, Protection protection, double light)
     {
-        var row = Row(await Bd81a44, fault);
+        var row = FindRow(await Bd81a44Report, fault);
 
         Assert.Equal((true, protection, true), (row.Detected, row.Protection, row.Fail2));
         Assert.Equal(LatchSeconds, row.Delay ?? 0, 1e-5);
@@ -43,7 +46,7 @@ public sealed class FmeaTests
     [Fact]
     public async Task Coverage_counts_each_modelled_fault_and_no_other()
     {
-        var report = await Bd81a44;
+        var report = await Bd81a44Report;
 
         // Five faults on each of four strings, the output, ten parts open and short, and c_vreg short.
         Assert.Equal(20 + 1 + 20 + 1, report.Rows.Length);
@@ -56,32 +59,36 @@ public sealed class FmeaTests
     [Fact]
     public async Task A_chip_without_FAIL_pins_is_judged_by_its_latches()
     {
-        var report = await Study("{ base: bd9421-reference, leds: { strings: 2 } }");
+        var report = await RunFmeaAsync("{ base: bd9421-reference, leds: { strings: 2 } }");
 
-        var row = Row(report, "LED pin shorted to ground on channel 2");
+        var row = FindRow(report, "LED pin shorted to ground on channel 2");
         Assert.Equal((true, Protection.LedGndShort, null, null), (row.Detected, row.Protection, row.Fail1, row.Fail2));
         Assert.Equal((4 + 32768 + 128) / 150e3, row.Delay ?? 0, 1e-5);
-        Assert.Equal(0.5, Row(report, "r_cl shorted on channel 1").Brightness, 0.001);
+        Assert.Equal(0.5, FindRow(report, "r_cl shorted on channel 1").Brightness, 0.001);
 
         // 0.6 V + 2 x 3.2 V is under the 9 V of short detection.
-        Assert.False(Row(report, "2 LEDs shorted on channel 1").Detected);
+        Assert.False(FindRow(report, "2 LEDs shorted on channel 1").Detected);
     }
 
     [Fact]
     public async Task A_fault_that_only_heats_the_chip_is_watched_until_TSD()
     {
         // 0.25 W is 160 C at the junction; a shorted LED adds 3.2 V x 50 mA, and so 32 C. 175 C comes after 10 s x ln(32 / 17).
-        var report = await Study("{ base: bd8113-reference, ambient: { nominal: 110C, max: 110C }, thermal: { theta_ja: 200 } }");
+        var report = await RunFmeaAsync(
+            "{ base: bd8113-reference, ambient: { nominal: 110C, max: 110C }, thermal: { theta_ja: 200 } }");
 
-        var row = Row(report, "1 LED shorted on channel 1");
+        var row = FindRow(report, "1 LED shorted on channel 1");
         Assert.Equal((true, Protection.Tsd), (row.Detected, row.Protection));
         Assert.InRange(row.Delay ?? 0, 5, 8);
     }
 
     [Fact]
-    public async Task A_board_that_fails_by_itself_is_said_to() =>
-        Assert.Contains(
-            "with no fault the board is failed", (await Study("{ base: bd81a34-reference, parts: { c_ss: 1u } }")).Caveat);
+    public async Task A_board_that_fails_by_itself_gets_a_caveat()
+    {
+        var report = await RunFmeaAsync("{ base: bd81a34-reference, parts: { c_ss: 1u } }");
+
+        Assert.Contains("with no fault the board is failed", report.Caveat);
+    }
 
     [Fact]
     public async Task A_corner_moves_the_delays_and_JSON_has_every_key_in_every_row()
@@ -112,11 +119,18 @@ public sealed class FmeaTests
     }
 
     [Fact]
-    public async Task The_table_marks_what_is_unflagged() =>
-        Assert.Matches("r_iset shorted +unflagged +iset-short +0 % +dark", (await CliRun.Of("fmea", "bd81a44-reference")).Output);
+    public async Task The_table_marks_what_is_unflagged()
+    {
+        var run = await CliRun.Of("fmea", "bd81a44-reference");
 
-    private static Task<FmeaReport> Study(string board) =>
-        FmeaStudy.RunAsync(Lab.Engine, Device.Typical(BoardFile.Read(Document.Parse(board, "board.yaml"), null)));
+        Assert.Matches("r_iset shorted +unflagged +iset-short +0 % +dark", run.Output);
+    }
 
-    private static FmeaRow Row(FmeaReport report, string fault) => report.Rows.Single(row => row.Fault.Describe() == fault);
+    private static Task<FmeaReport> RunFmeaAsync(string board)
+    {
+        var model = BoardFile.Read(Document.Parse(board, "board.yaml"), folder: null);
+        return FmeaStudy.RunAsync(Lab.Engine, Device.Typical(model));
+    }
+
+    private static FmeaRow FindRow(FmeaReport report, string fault) => report.Rows.Single(row => row.Fault.Describe() == fault);
 }
