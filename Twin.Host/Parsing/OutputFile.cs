@@ -2,7 +2,7 @@ using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Parsing;
 
-/// <summary>A file that a flag asks for.</summary>
+/// <summary>A file that a command-line flag asks the program to write.</summary>
 internal static class OutputFile
 {
     /// <summary>Makes its folder, so that a path that cannot work is refused before the work and not after.</summary>

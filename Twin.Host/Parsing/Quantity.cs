@@ -13,77 +13,118 @@ namespace Twin.Host.Parsing;
 internal static partial class Quantity
 {
     private const int MaxLength = 64;
-    private const NumberStyles Plain = NumberStyles.Float;
+    private const int NanosecondsPerSecond = 1_000_000_000;
 
     /// <param name="place">What the error calls the value: <c>--sample</c>.</param>
-    public static double Parse(string text, Dimension dimension, string place) =>
-        TryParse(text, dimension, out var value, out var problem) ? value : throw new InputException($"{place}: {problem}");
+    public static double Parse(string text, Dimension dimension, string place)
+    {
+        if (!TryParse(text, dimension, out var value, out var problem))
+        {
+            throw new InputException($"{place}: {problem}");
+        }
 
-    public static double Parse(string text, QuantityRange range, string place) =>
-        Parse(text, range.Dimension, place) is var value && range.Holds(value)
-            ? value
-            : throw new InputException($"{place}: {range.Refusal(text, value)}");
+        return value;
+    }
+
+    public static double Parse(string text, QuantityRange range, string place)
+    {
+        var value = Parse(text, range.Dimension, place);
+        if (!range.Holds(value))
+        {
+            throw new InputException($"{place}: {range.Refusal(text, value)}");
+        }
+
+        return value;
+    }
 
     public static bool TryParse(string text, Dimension dimension, out double value, [NotNullWhen(false)] out string? problem)
     {
-        problem = null;
-        if (!double.TryParse(text, Plain, CultureInfo.InvariantCulture, out value))
+        var isBareNumber = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value);
+        if (!isBareNumber)
         {
-            // The prefix goes into the exponent, so that 47n is the very same number as 47e-9.
-            problem = Split(text, dimension, out var number, out var factor);
-            value = problem is null ? double.Parse(number, Plain, CultureInfo.InvariantCulture) * factor : 0;
+            if (!TryRewriteInSi(text, dimension, out var number, out problem))
+            {
+                return false;
+            }
+
+            value = double.Parse(number.Literal, NumberStyles.Float, CultureInfo.InvariantCulture) * number.Factor;
         }
 
-        problem ??= double.IsFinite(value) ? null : $"{Spelling.Quote(text)} is not a finite number";
+        if (!double.IsFinite(value))
+        {
+            problem = $"{Spelling.Quote(text)} is not a finite number";
+            return false;
+        }
 
         // Adding zero turns -0 into 0.
         value += 0.0;
-        return problem is null;
+        problem = null;
+        return true;
     }
 
-    /// <summary>A time that is known to be valid, without the rounding of a double.</summary>
-    public static long Nanoseconds(string text) =>
-        Split(text, Dimension.Seconds, out var number, out var factor) is null
-        && decimal.TryParse(number, Plain, CultureInfo.InvariantCulture, out var seconds)
-            ? (long)Math.Round(seconds * factor * 1_000_000_000)
-            : (long)Math.Round(Parse(text, Dimension.Seconds, "time") * 1e9);
-
-    /// <summary>Gives the number in SI as a literal and a whole factor, or returns what is wrong.</summary>
-    private static string? Split(string text, Dimension dimension, out string number, out int factor)
+    /// <summary>Reads a time that is known to be valid, without the rounding of a double.</summary>
+    public static long ParseNanoseconds(string text)
     {
-        (number, factor) = ("", 1);
-        var form = text.Length <= MaxLength ? Form().Match(string.Concat(text.Select(Narrow))) : Match.Empty;
-        var (whole, fraction, unit) = (form.Groups["whole"].Value, form.Groups["fraction"].Value, form.Groups["unit"].Value);
-        if (whole.Length + fraction.Length == 0)
+        if (TryRewriteInSi(text, Dimension.Seconds, out var number, out _)
+            && decimal.TryParse(number.Literal, NumberStyles.Float, CultureInfo.InvariantCulture, out var exact))
         {
-            return $"{Spelling.Quote(text)} is not a number; write it like {QuantityUnits.Example(dimension)}";
+            return (long)Math.Round(exact * number.Factor * NanosecondsPerSecond);
         }
 
-        if (form.Groups["mark"].Value == "," && fraction.Length == 3 && whole.TrimStart('0').Length is >= 1 and <= 3)
-        {
-            return $"{Spelling.Quote(text)} could mean {whole}{fraction} or {whole}.{fraction}; write one of those";
-        }
-
-        unit = form.Groups["point"].Value + string.Concat(unit.Where(letter => !char.IsWhiteSpace(letter)));
-        if (!QuantityUnits.TryRead(unit, dimension, out var power, out factor))
-        {
-            return $"{Spelling.Quote(text)} {QuantityUnits.Mismatch(unit, dimension)}";
-        }
-
-        var exponent = form.Groups["exponent"] is { Success: true } given ? int.Parse(given.ValueSpan) : 0;
-        number = $"{form.Groups["sign"].Value}0{whole.Replace("_", "")}.{fraction}e{exponent + power}";
-        return null;
+        // Only a double reads it: it is very long, say.
+        return (long)Math.Round(Parse(text, Dimension.Seconds, "time") * NanosecondsPerSecond);
     }
 
-    /// <summary>Typeset minus signs, and the full-width letters of East Asian keyboards, as ASCII.</summary>
-    private static char Narrow(char letter) => letter switch
+    /// <summary>Moves the prefix into the exponent, so that <c>47n</c> is the very same number as <c>47e-9</c>.</summary>
+    private static bool TryRewriteInSi(
+        string text, Dimension dimension, out SiNumber number, [NotNullWhen(false)] out string? problem)
+    {
+        number = default;
+        var match = text.Length <= MaxLength ? NumberWithUnit().Match(string.Concat(text.Select(ToAscii))) : Match.Empty;
+        var whole = match.Groups["whole"].Value;
+        var fraction = match.Groups["fraction"].Value;
+        if (whole is "" && fraction is "")
+        {
+            problem = $"{Spelling.Quote(text)} is not a number; write it like {QuantityUnits.Example(dimension)}";
+            return false;
+        }
+
+        if (match.Groups["mark"].Value == "," && CouldBeThousands(whole, fraction))
+        {
+            problem = $"{Spelling.Quote(text)} could mean {whole}{fraction} or {whole}.{fraction}; write one of those";
+            return false;
+        }
+
+        // In 2u2F, the letter that stands for the point is the unit's prefix too.
+        var suffix = string.Concat(match.Groups["unit"].Value.Where(letter => !char.IsWhiteSpace(letter)));
+        var unit = match.Groups["point"].Value + suffix;
+        if (QuantityUnits.FindScale(unit, dimension) is not { } scale)
+        {
+            problem = $"{Spelling.Quote(text)} {QuantityUnits.DescribeMismatch(unit, dimension)}";
+            return false;
+        }
+
+        var sign = match.Groups["sign"].Value;
+        var exponent = match.Groups["exponent"] is { Success: true } given ? int.Parse(given.ValueSpan) : 0;
+        number = new SiNumber($"{sign}0{whole.Replace("_", "")}.{fraction}e{exponent + scale.PowerOfTen}", scale.Factor);
+        problem = null;
+        return true;
+    }
+
+    /// <summary>True of <c>4,700</c>, but not of <c>4,7</c> or <c>0,700</c>.</summary>
+    private static bool CouldBeThousands(string whole, string fraction) =>
+        fraction.Length == 3 && whole.TrimStart('0').Length is >= 1 and <= 3;
+
+    /// <summary>Undoes a datasheet's typeset minus sign or dash, and the full-width letters of East Asian keyboards.</summary>
+    private static char ToAscii(char letter) => letter switch
     {
         '\u2212' or '\u2013' => '-',
         >= '\uFF01' and <= '\uFF5E' => (char)(letter - '\uFF01' + '!'),
         _ => letter,
     };
 
-    // First the form of parts lists, where a letter stands for the point (4k7, 2u2F, 3V3, R075); then the usual one.
+    // Three forms. The first two are those of parts lists, where a letter stands for the point: 4k7, 2u2F, 3V3; and R075.
+    // The third is the usual one: 2.2 µF, 2,2uF, 1_000, 1e-7.
     [GeneratedRegex("""
         ^\s*(?<sign>[-+])?\s*(?:
             (?<whole>[0-9]+)(?<point>[pnuµμmkKMGRrVv])(?<fraction>[0-9]+)(?<unit>[^0-9]*)
@@ -92,5 +133,8 @@ internal static partial class Quantity
               (?:[eE](?<exponent>[-+]?[0-9]{1,3}))?(?<unit>[^0-9]*)
         )\s*$
         """, RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
-    private static partial Regex Form();
+    private static partial Regex NumberWithUnit();
+
+    /// <summary>A value in SI units, as a floating-point literal times a whole factor (60 for minutes).</summary>
+    private readonly record struct SiNumber(string Literal, int Factor);
 }

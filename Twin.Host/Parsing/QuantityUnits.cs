@@ -2,14 +2,17 @@ using Twin.Actors.Chips;
 
 namespace Twin.Host.Parsing;
 
+/// <summary>Takes a number to SI units: the number x 10^PowerOfTen x Factor.</summary>
+internal readonly record struct SiScale(int PowerOfTen, int Factor);
+
 /// <summary>
 /// The units and prefixes that may follow a number. A unit's letter case is free; <c>m</c> and <c>M</c> differ.
 /// </summary>
 internal static class QuantityUnits
 {
-    private static readonly Unit[] Units =
+    private static readonly KnownUnit[] Units =
     [
-        new(Dimension.Ratio, ["%", "percent"], Power: -2),
+        new(Dimension.Ratio, ["%", "percent"], PowerOfTen: -2),
         new(Dimension.Volts, ["V", "volt", "volts", "Vdc"]),
         new(Dimension.Amperes, ["A", "amp", "amps"]),
         new(Dimension.Ohms, ["\u03A9", "\u2126", "ohm", "ohms", "R"]),
@@ -26,40 +29,49 @@ internal static class QuantityUnits
         new(Dimension.CelsiusPerWatt, ["C/W", "°C/W", "ºC/W", "℃/W", "degC/W", "K/W"]),
         new(Dimension.VoltsPerCelsius, ["V/C", "V/°C", "V/ºC", "V/℃", "V/degC", "V/K", "V"]),
         new(Dimension.VoltsPerSecond, ["V/s"]),
-        new(Dimension.VoltsPerSecond, ["V/ms"], Power: 3),
-        new(Dimension.VoltsPerSecond, ["V/us", "V/\u00B5s", "V/\u03BCs"], Power: 6),
-        new(Dimension.Number, ["%"], Power: -2),
+        new(Dimension.VoltsPerSecond, ["V/ms"], PowerOfTen: 3),
+        new(Dimension.VoltsPerSecond, ["V/us", "V/\u00B5s", "V/\u03BCs"], PowerOfTen: 6),
+        new(Dimension.Number, ["%"], PowerOfTen: -2),
     ];
 
-    /// <summary>The value in SI is the number x 10^power x factor.</summary>
-    public static bool TryRead(string written, Dimension dimension, out int power, out int factor)
+    /// <summary>Reads a unit (<c>mV</c>), a prefix alone (<c>k</c>) or nothing; null when it does not fit.</summary>
+    public static SiScale? FindScale(string written, Dimension dimension)
     {
         foreach (var unit in Units.Where(unit => unit.Dimension == dimension))
         {
             foreach (var symbol in unit.Symbols)
             {
-                if (written.EndsWith(symbol, StringComparison.OrdinalIgnoreCase)
-                    && Prefix(written[..^symbol.Length], dimension) is { } prefix && (prefix == 0 || unit.Factor == 1))
+                if (!written.EndsWith(symbol, StringComparison.OrdinalIgnoreCase))
                 {
-                    (power, factor) = (unit.Power + prefix, unit.Factor);
-                    return true;
+                    continue;
+                }
+
+                // Minutes, hours and days take no prefix.
+                var takesPrefix = unit.Factor == 1;
+                if (FindPrefixPower(written[..^symbol.Length], dimension) is { } power && (power == 0 || takesPrefix))
+                {
+                    return new SiScale(unit.PowerOfTen + power, unit.Factor);
                 }
             }
         }
 
-        var bare = Prefix(written, dimension);
-        (power, factor) = (bare ?? 0, 1);
-        return bare is not null;
+        return FindPrefixPower(written, dimension) is { } barePower ? new SiScale(barePower, Factor: 1) : null;
     }
 
-    public static string Mismatch(string written, Dimension wanted)
+    /// <summary>Says what is wrong with a unit that <see cref="FindScale"/> did not take.</summary>
+    public static string DescribeMismatch(string written, Dimension wanted)
     {
-        var other = Units.FirstOrDefault(unit =>
-            TryRead(written, unit.Dimension, out _, out _) && Prefix(written, unit.Dimension) is null);
+        bool IsUnitOf(Dimension dimension) =>
+            FindScale(written, dimension) is not null && FindPrefixPower(written, dimension) is null;
+
         var needed = $"{Noun(wanted)} is needed, like {Example(wanted)}";
-        return other is null
-            ? $"has an unknown unit; {needed}"
-            : $"has the wrong unit: it is {Noun(other.Dimension)}, but {needed}";
+        var actual = Units.FirstOrDefault(unit => IsUnitOf(unit.Dimension));
+        if (actual is null)
+        {
+            return $"has an unknown unit; {needed}";
+        }
+
+        return $"has the wrong unit: it is {Noun(actual.Dimension)}, but {needed}";
     }
 
     public static string Example(Dimension dimension) => Describe(dimension).Example;
@@ -85,25 +97,40 @@ internal static class QuantityUnits
         _ => ("a plain number", "12"),
     };
 
-    private static int? Prefix(string letters, Dimension dimension) => letters switch
+    /// <summary>The power of ten of an SI prefix, or of SPICE's <c>Meg</c>; 0 for none, and null for anything else.</summary>
+    private static int? FindPrefixPower(string prefix, Dimension dimension)
     {
-        "" => 0,
+        if (prefix is "")
+        {
+            return 0;
+        }
 
         // So that 300K is never read as 300,000 °C.
-        _ when dimension is Dimension.Celsius or Dimension.CelsiusPerWatt or Dimension.Ratio => null,
+        if (dimension is Dimension.Celsius or Dimension.CelsiusPerWatt or Dimension.Ratio)
+        {
+            return null;
+        }
 
         // Nor 200MS as six years.
-        "M" when dimension is Dimension.Seconds => null,
-        "p" or "P" => -12,
-        "n" or "N" => -9,
-        "u" or "U" or "\u00B5" or "\u03BC" => -6,
-        "m" => -3,
-        "k" or "K" => 3,
-        "M" or "Meg" or "meg" or "MEG" => 6,
-        "G" => 9,
-        "T" => 12,
-        _ => null,
-    };
+        if (dimension is Dimension.Seconds && prefix is "M")
+        {
+            return null;
+        }
 
-    private sealed record Unit(Dimension Dimension, string[] Symbols, int Power = 0, int Factor = 1);
+        return prefix switch
+        {
+            "p" or "P" => -12,
+            "n" or "N" => -9,
+            "u" or "U" or "\u00B5" or "\u03BC" => -6,
+            "m" => -3,
+            "k" or "K" => 3,
+            "M" or "Meg" or "meg" or "MEG" => 6,
+            "G" => 9,
+            "T" => 12,
+            _ => null,
+        };
+    }
+
+    /// <summary>A unit with its spellings. In SI units it is 10^PowerOfTen x Factor.</summary>
+    private sealed record KnownUnit(Dimension Dimension, string[] Symbols, int PowerOfTen = 0, int Factor = 1);
 }

@@ -5,9 +5,10 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Formats;
 
+/// <summary>Reading boards: bases, overrides, paths, and the errors for mistakes.</summary>
 public sealed class BoardFileTests
 {
-    private const string ShortLevel = "protections.led-short.trips.led-pin.above";
+    private const string LedShortLevelPath = "protections.led-short.trips.led-pin.above";
 
     [Fact]
     public void Each_reference_board_reads_back_from_its_source()
@@ -45,31 +46,34 @@ public sealed class BoardFileTests
     }
 
     [Theory]
-    [InlineData($"{{ {ShortLevel}: 3.9V }}", 3.9, 3.9)]
+    [InlineData($"{{ {LedShortLevelPath}: 3.9V }}", 3.9, 3.9)]
     [InlineData("{ led-short: { trips: { led-pin: { above: 3.9V } } } }", 3.9, 3.9)]
-    [InlineData($"{{ {ShortLevel}.typ: 4.3V }}", 4.2, 4.3)]
+    [InlineData($"{{ {LedShortLevelPath}.typ: 4.3V }}", 4.2, 4.3)]
     public void An_override_replaces_a_constant_and_survives_storage(string overrides, double min, double typ)
     {
         var stored = BoardFile.FromSource(Read($"{{ base: bd81a74-reference, overrides: {overrides} }}").Source);
 
-        var level = stored.Chip.Constants.Single(constant => constant.Path == ShortLevel);
+        var level = stored.Chip.Constants.Single(constant => constant.Path == LedShortLevelPath);
         Assert.Equal((min, typ, ConstantOrigin.Override), (level.Min, level.Typ, level.Origin));
     }
 
     [Fact]
     public void Paths_start_from_the_file_that_names_them_and_the_source_needs_none()
     {
+        // The folder is gone by the time that the source is read back.
         string source;
         using (var folder = new TempFolder())
         {
-            folder.Write(
-                "parts/chip.yaml",
-                File.ReadAllText(Repo.PathTo("Twin.Actors/Chips/BD81A74.yaml")).Replace("name: BD81A74", "name: X1"));
+            var chip = File.ReadAllText(Repo.PathTo("Twin.Actors/Chips/BD81A74.yaml"));
+            folder.Write("parts/chip.yaml", chip.Replace("name: BD81A74", "name: X1"));
             folder.Write("parts/base.yaml", "{ base: bd81a74-reference, chip: chip.yaml }");
-            source = BoardFile.Load(folder.Write("mine.yaml", @"base: parts\base.yaml")).Source;
+            var path = folder.Write("mine.yaml", @"base: parts\base.yaml");
+            source = BoardFile.Load(path).Source;
         }
 
-        Assert.Equal(("mine", "X1"), (BoardFile.FromSource(source).Name, BoardFile.FromSource(source).Chip.Name));
+        var stored = BoardFile.FromSource(source);
+
+        Assert.Equal(("mine", "X1"), (stored.Name, stored.Chip.Name));
     }
 
     [Fact]
@@ -85,8 +89,9 @@ public sealed class BoardFileTests
     {
         using var folder = new TempFolder();
         var path = folder.Write("board.yaml", "base: bd81a74-reference");
+        string[] boards = [$"'{path}'", $"base: '{path}'", $"{{ base: bd81a74-reference, chip: '{path}' }}"];
 
-        foreach (var text in (string[])[$"'{path}'", $"base: '{path}'", $"{{ base: bd81a74-reference, chip: '{path}' }}"])
+        foreach (var text in boards)
         {
             Refused.With(() => Read(text), "paths are refused");
         }
@@ -116,7 +121,7 @@ public sealed class BoardFileTests
     [InlineData(
         "overrides: { convertor.lsdet: 1V }",
         "overrides.convertor.lsdet: the chip has no such constant; did you mean 'converter.lsdet'?")]
-    public void A_slip_is_refused_with_its_line_and_key(string line, string message) =>
+    public void A_mistake_is_refused_with_its_line_and_key(string line, string message) =>
         Refused.With(() => Read($"base: bd81a74-reference\n{line}"), $"board.yaml:2: {message}");
 
     private static BoardModel Read(string yaml) => BoardFile.Read(Document.Parse(yaml, "board.yaml"), folder: null);

@@ -5,6 +5,7 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Formats;
 
+/// <summary>Reading chip files. The bad ones are BD81A74's own file with one thing changed.</summary>
 public sealed class ChipFileTests
 {
     private static readonly string Original = File.ReadAllText(Repo.PathTo("Twin.Actors/Chips/BD81A74.yaml"));
@@ -56,13 +57,12 @@ public sealed class ChipFileTests
         "lsdet: 1.24V", "lsdet: { same_as: converter.lsdet }", "converter.lsdet.same_as: these constants refer to each other")]
     [InlineData("then: sleep", "then: slep", "protections.pwm-low.then: 'slep' is not known; did you mean 'sleep'?")]
     [InlineData("  iset-short:", "  iset-shrt:", "protections.iset-shrt: unknown key; did you mean 'iset-short'?")]
-    public void A_slip_is_refused_with_its_line_and_key(string right, string wrong, string message)
+    public void A_mistake_is_refused_with_its_line_and_key(string right, string wrong, string message)
     {
-        var line = Original[..Original.IndexOf(right, StringComparison.Ordinal)].Count(letter => letter == '\n') + 1;
+        var textBefore = Original[..Original.IndexOf(right, StringComparison.Ordinal)];
+        var line = textBefore.Count(letter => letter == '\n') + 1;
 
-        Refused.With(
-            () => ChipFile.Find(Document.Parse(Original.Replace(right, wrong), "chip.yaml"), null),
-            $"chip.yaml:{line}: {message}");
+        Refused.With(() => ReadChanged(right, wrong), $"chip.yaml:{line}: {message}");
     }
 
     [Theory]
@@ -73,5 +73,8 @@ public sealed class ChipFileTests
         "trips: [{ led-pin: { above: 4V } }, { led-pin: { above: 5V } }, { led-pin: { above: 6V } }, { led-pin: { above: 7V } }]",
         "at most 4 distinct thresholds")]
     public void A_table_that_no_chip_could_carry_out_is_refused(string right, string wrong, string message) =>
-        Refused.With(() => ChipFile.Find(Document.Parse(Original.Replace(right, wrong), "chip.yaml"), null), message);
+        Refused.With(() => ReadChanged(right, wrong), message);
+
+    private static ChipSource ReadChanged(string right, string wrong) =>
+        ChipFile.Read(Document.Parse(Original.Replace(right, wrong), "chip.yaml"), folder: null);
 }

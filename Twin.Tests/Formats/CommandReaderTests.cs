@@ -4,6 +4,7 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Formats;
 
+/// <summary>Reading the payload of a command.</summary>
 public sealed class CommandReaderTests
 {
     [Fact]
@@ -60,7 +61,7 @@ public sealed class CommandReaderTests
     [InlineData("""{"set":{"vcc":null}}""", "set: give a value to some of vcc, en")]
     [InlineData("""{"clear":"al"}""", "did you mean 'all'?")]
     [InlineData("""{"play":{"file":"supply.csv"}}""", "play.file: only a scenario file can play a capture")]
-    public void A_bad_command_is_told_why(string json, string message) => Refused.With(() => Read(json), message);
+    public void A_bad_command_is_refused_with_the_reason(string json, string message) => Refused.With(() => Read(json), message);
 
     [Fact]
     public void A_payload_past_the_limit_is_refused() =>

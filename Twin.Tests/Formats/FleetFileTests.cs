@@ -6,6 +6,7 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Formats;
 
+/// <summary>Reading fleet files, and the definition of one unit.</summary>
 public sealed class FleetFileTests
 {
     [Fact]
@@ -26,12 +27,15 @@ public sealed class FleetFileTests
     [Fact]
     public void A_draw_depends_on_the_seed_and_the_id_alone()
     {
-        static Variation Second(int seed, int count) =>
-            Read($"seed: {seed}\ngroups: [{{ name: a, board: bd8113-reference, count: {count}, variation: datasheet }}]")[1]
-                .Device.Variation;
+        static Variation DrawOfSecondUnit(int seed, int count)
+        {
+            var units = Read(
+                $"seed: {seed}\ngroups: [{{ name: a, board: bd8113-reference, count: {count}, variation: datasheet }}]");
+            return units[1].Device.Variation;
+        }
 
-        Assert.Equal(Second(1, 2), Second(1, 50));
-        Assert.NotEqual(Second(1, 2), Second(2, 2));
+        Assert.Equal(DrawOfSecondUnit(seed: 1, count: 2), DrawOfSecondUnit(seed: 1, count: 50));
+        Assert.NotEqual(DrawOfSecondUnit(seed: 1, count: 2), DrawOfSecondUnit(seed: 2, count: 2));
     }
 
     [Theory]
@@ -44,14 +48,14 @@ public sealed class FleetFileTests
     [InlineData("name: b, source: real, faults_per_hour: 1", "faults_per_hour: faults cannot be put into a real unit")]
     [InlineData("name: b, count: 1, units: b.csv", "count: give 'count' or 'units', not both")]
     [InlineData("name: b, units: b.csv", "units: paths are refused")]
-    public void A_slip_is_refused_with_its_line_and_key(string keys, string message) =>
-        Refused.With(() => WithSecondGroup(keys), $"fleet.yaml:3: groups.2.{message}");
+    public void A_mistake_is_refused_with_its_line_and_key(string keys, string message) =>
+        Refused.With(() => ReadWithSecondGroup(keys), $"fleet.yaml:3: groups.2.{message}");
 
     [Theory]
     [InlineData("name: a", "there is already a unit 'a-1'")]
     [InlineData("name: b, count: 1000000", "a fleet has at most 1000000 units")]
     public void Groups_must_fit_together(string keys, string message) =>
-        Refused.With(() => WithSecondGroup(keys), $"fleet.yaml:3: groups.2: {message}");
+        Refused.With(() => ReadWithSecondGroup(keys), $"fleet.yaml:3: groups.2: {message}");
 
     [Fact]
     public void One_unit_is_defined_by_a_group_s_keys()
@@ -64,7 +68,7 @@ public sealed class FleetFileTests
         Refused.With(() => FleetFile.ReadUnit("a/+", body), "a unit id is");
     }
 
-    private static ImmutableArray<UnitDefinition> WithSecondGroup(string keys) =>
+    private static ImmutableArray<UnitDefinition> ReadWithSecondGroup(string keys) =>
         Read($"groups:\n  - {{ name: a, board: bd81a74-reference }}\n  - {{ board: bd81a74-reference, {keys} }}");
 
     private static ImmutableArray<UnitDefinition> Read(string yaml) =>

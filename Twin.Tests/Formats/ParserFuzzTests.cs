@@ -17,7 +17,10 @@ namespace Twin.Tests.Formats;
 /// </summary>
 public sealed partial class ParserFuzzTests
 {
-    private static readonly string[] Scraps =
+    private const int Seed = 20261221;
+
+    /// <summary>What is put into the text: odd numbers, odd characters, and pieces of YAML's and JSON's syntax.</summary>
+    private static readonly string[] Fragments =
     [
         "", "0", "-1", "1e308", "1e-320", "99999999999999999999", "NaN", ".inf", "4k7", "50%", "1e9h",
         "µ", "٣", "😀", "\e[2J", "\0", "null", "~",
@@ -28,9 +31,10 @@ public sealed partial class ParserFuzzTests
     ];
 
     [Fact]
-    public void Quantities() => Fuzz(["27k", "2.2 µF", "-1.5e-3 V", "4k7", "1_000,5 min"], 20_000, text =>
+    public void Quantities() => Fuzz(["27k", "2.2 µF", "-1.5e-3 V", "4k7", "1_000,5 min"], rounds: 20_000, text =>
     {
-        var dimension = Enum.GetValues<Dimension>()[text.Length % Enum.GetValues<Dimension>().Length];
+        var dimensions = Enum.GetValues<Dimension>();
+        var dimension = dimensions[text.Length % dimensions.Length];
         Assert.True(double.IsFinite(Quantity.Parse(text, dimension, "value")));
     });
 
@@ -42,72 +46,101 @@ public sealed partial class ParserFuzzTests
             """{"clear":"all","play":{"profile":"crank-1"}}""",
             """{"clear":{"fault":"led-short"},"select":{"chip":"BD9421","labels":{"a":"b"},"percent":5}}""",
         ],
-        10_000,
+        rounds: 10_000,
         text =>
         {
-            var payload = (text.Length % 5 == 0 ? Encoding.Latin1 : Encoding.UTF8).GetBytes(text);
+            // Latin-1 makes some payloads invalid UTF-8.
+            var encoding = text.Length % 5 == 0 ? Encoding.Latin1 : Encoding.UTF8;
+            var payload = encoding.GetBytes(text);
             _ = CommandReader.IdOf(payload);
             var command = CommandReader.ReadFleet(payload).Command;
             Assert.Equal(command, CommandReader.Read(TwinJson.ToUtf8(command)));
         });
 
     [Fact]
-    public void Chips() => Fuzz(Texts("Twin.Actors/Chips"), 600, text => ChipFile.Find(Document.Parse(text, "f"), null));
+    public void Chips() => Fuzz(
+        ReadYamlFiles("Twin.Actors/Chips"), rounds: 600, text => ChipFile.Read(Document.Parse(text, "f"), folder: null));
 
     [Fact]
     public void Boards() => Fuzz(
         [
-            .. Texts("Twin.Host/Formats/Boards"),
+            .. ReadYamlFiles("Twin.Host/Formats/Boards"),
             "{ base: bd9421-reference, overrides: { uvlo.trips.2.vreg.below.typ: 4V, drivers: { gain: 1 } } }",
         ],
-        2000,
+        rounds: 2000,
         text =>
         {
-            var source = BoardFile.Read(Document.Parse(text, "f"), null).Source;
+            var source = BoardFile.Read(Document.Parse(text, "f"), folder: null).Source;
+
+            // Wrapped, so that a refusal of the stored source cannot pass for a refusal of the damaged text.
             Assert.Null(Record.Exception(() => Assert.Equal(source, BoardFile.FromSource(source).Source)));
         });
 
     [Fact]
-    public void Scenarios() =>
-        Fuzz(Texts("Twin.Tests/Cases"), 4000, text => ScenarioFile.Read(Document.Parse(text, "f"), null, "f"));
+    public void Scenarios() => Fuzz(
+        ReadYamlFiles("Twin.Tests/Cases"), rounds: 4000, text => ScenarioFile.Read(Document.Parse(text, "f"), folder: null, "f"));
 
     [Fact]
-    public void Fleets() =>
-        Fuzz(Texts("Twin.Host/Dashboard/Embedded"), 1000, text => FleetFile.Read(Document.Parse(text, "f"), null));
+    public void Fleets() => Fuzz(
+        ReadYamlFiles("Twin.Host/Dashboard/Embedded"),
+        rounds: 1000,
+        text => FleetFile.Read(Document.Parse(text, "f"), folder: null));
 
-    private static string[] Texts(string folder) =>
+    private static string[] ReadYamlFiles(string folder) =>
         [.. Directory.GetFiles(Repo.PathTo(folder), "*.yaml").Order().Select(File.ReadAllText)];
 
     private static void Fuzz(string[] originals, int rounds, Action<string> read)
     {
-        var random = new Random(20261221);
+        var random = new Random(Seed);
         var refused = 0;
         for (var round = 0; round < rounds; round++)
         {
-            var text = Enumerable.Range(0, random.Next(1, 4))
-                .Aggregate(originals[round % originals.Length], (good, _) => Damage(good, random));
+            var text = originals[round % originals.Length];
+            var damages = random.Next(1, 4);
+            for (var i = 0; i < damages; i++)
+            {
+                text = Damage(text, random);
+            }
+
             var problem = Record.Exception(() => read(text));
-            Assert.True(
-                problem is null
-                || (problem is InputException { Message: { Length: > 8 and < 1000 } message } && !message.Any(char.IsControl)),
-                $"Round {round}:\n{text}\n{problem}");
-            refused += problem is null ? 0 : 1;
+            if (problem is not null)
+            {
+                Assert.True(IsClearRefusal(problem), $"Round {round}:\n{text}\n{problem}");
+                refused++;
+            }
         }
 
+        // If all were read or all refused, the damage would be too light or too heavy to test anything.
         Assert.InRange(refused, 1, rounds - 1);
     }
 
-    /// <summary>Mostly swaps a whole word, which keeps the syntax and so reaches the readers behind it.</summary>
+    private static bool IsClearRefusal(Exception problem)
+    {
+        var isOneLine = problem.Message.Length is > 8 and < 1000 && !problem.Message.Any(char.IsControl);
+        return problem is InputException && isOneLine;
+    }
+
+    /// <summary>Replaces a piece of the text with one of its own words, or with a fragment.</summary>
     private static string Damage(string text, Random random)
     {
         var words = Word().Matches(text);
-        var (at, length) = words.Count > 0 && random.Next(4) > 0 && words[random.Next(words.Count)] is var word
-            ? (word.Index, word.Length)
-            : (random.Next(text.Length + 1), random.Next(3));
-        var scrap = words.Count > 0 && random.Next(3) == 0
-            ? words[random.Next(words.Count)].Value
-            : Scraps[random.Next(Scraps.Length)];
-        return text[..at] + scrap + text[Math.Min(text.Length, at + length)..];
+        var (start, length) = PickPiece(text, words, random);
+        var usesOwnWord = words.Count > 0 && random.Next(3) == 0;
+        var replacement = usesOwnWord ? words[random.Next(words.Count)].Value : Fragments[random.Next(Fragments.Length)];
+        return text[..start] + replacement + text[Math.Min(text.Length, start + length)..];
+    }
+
+    /// <summary>Mostly picks a whole word, which keeps the syntax and so reaches the readers behind it.</summary>
+    private static (int Start, int Length) PickPiece(string text, MatchCollection words, Random random)
+    {
+        var picksWord = words.Count > 0 && random.Next(4) > 0;
+        if (!picksWord)
+        {
+            return (random.Next(text.Length + 1), random.Next(3));
+        }
+
+        var word = words[random.Next(words.Count)];
+        return (word.Index, word.Length);
     }
 
     [GeneratedRegex(@"[\w.%-]+|\{[^{}]{0,40}\}")]

@@ -8,9 +8,10 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Formats;
 
+/// <summary>Reading scenarios, and writing a unit's history as one.</summary>
 public sealed class ScenarioFileTests
 {
-    private const string Head = "board: bd81a74-reference\nduration: 400ms\n";
+    private const string BoardAndDuration = "board: bd81a74-reference\nduration: 400ms\n";
 
     [Theory]
     [InlineData("Twin.Tests/Cases")]
@@ -27,7 +28,8 @@ public sealed class ScenarioFileTests
     public void Steps_are_put_in_order_of_time_and_else_stay_as_written()
     {
         var scenario = Lab.Read(
-            Head + "steps: [{ at: 2ms, set: { vcc: 3 } }, { at: 1ms, set: { vcc: 2 } }, { at: 1ms, set: { vcc: 1 } }]");
+            BoardAndDuration
+            + "steps: [{ at: 2ms, set: { vcc: 3 } }, { at: 1ms, set: { vcc: 2 } }, { at: 1ms, set: { vcc: 1 } }]");
 
         Assert.Equal(
             [(1_000_000, 2), (1_000_000, 1), (2_000_000, 3)],
@@ -60,48 +62,55 @@ public sealed class ScenarioFileTests
     [InlineData(
         "expect: [{ state: { channels.0.status: on } }]", "expect.1.state.channels.0.status: expected a number from 1 to 4")]
     [InlineData("expect: [{ state: { mode: off }, at: 1s }]", "expect.1.at: 1 s is after the run's end")]
-    public void A_slip_is_refused_with_its_line_and_key(string line, string message) =>
-        Refused.With(() => Lab.Read(Head + line), $"scenario.yaml:3: {message}");
+    public void A_mistake_is_refused_with_its_line_and_key(string line, string message) =>
+        Refused.With(() => Lab.Read(BoardAndDuration + line), $"scenario.yaml:3: {message}");
 
     [Fact]
     public void Only_faults_that_stand_together_count_towards_the_limit()
     {
         string[] kinds = ["led-open", "led-short", "led-gnd-short", "vf-drift, volts: 1"];
         var board = BoardFile.Load("bd9421-reference");
-        var faults = Enumerable.Range(1, 6).SelectMany(channel => kinds.Select(kind => $"{kind}, channel: {channel}"))
-            .Concat(board.Board.Parts.Keys.Select(part => $"part-open, part: {part.Wire()}")).ToList();
-        string Yaml(string lasting) => "board: bd9421-reference\nduration: 1s\nsteps:\n"
-            + string.Concat(faults.Select((fault, i) => $"- {{ at: {i}ms, inject: {{ fault: {fault} }}, for: {lasting} }}\n"));
+        var stringFaults = Enumerable.Range(1, 6).SelectMany(channel => kinds.Select(kind => $"{kind}, channel: {channel}"));
+        var partFaults = board.Board.Parts.Keys.Select(part => $"part-open, part: {part.Wire()}");
+        var faults = stringFaults.Concat(partFaults).ToList();
 
-        Assert.Equal(faults.Count, Lab.Read(Yaml("5ms")).Steps.Length);
-        Refused.With(() => Lab.Read(Yaml("1s")), "steps.33.inject: a unit holds at most 32 faults");
+        string OneFaultEachMs(string lasting)
+        {
+            var steps = faults.Select((fault, ms) => $"- {{ at: {ms}ms, inject: {{ fault: {fault} }}, for: {lasting} }}\n");
+            return "board: bd9421-reference\nduration: 1s\nsteps:\n" + string.Concat(steps);
+        }
+
+        Assert.Equal(faults.Count, Lab.Read(OneFaultEachMs(lasting: "5ms")).Steps.Length);
+        Refused.With(() => Lab.Read(OneFaultEachMs(lasting: "1s")), "steps.33.inject: a unit holds at most 32 faults");
     }
 
     [Fact]
-    public async Task A_life_replays_to_the_same_events_to_the_nanosecond()
+    public async Task A_history_replays_to_the_same_events_to_the_nanosecond()
     {
         var model = BoardFile.Read(
-            Document.Parse("{ base: bd81a74-reference, overrides: { led-short.after.clocks: 1000 } }", "f"), null);
+            Document.Parse("{ base: bd81a74-reference, overrides: { led-short.after.clocks: 1000 } }", "f"), folder: null);
         var device = new Device(model, Variation.Drawn(ulong.MaxValue - 1));
-        const long Year = 31_557_600_000_000_001;
-        var begin = new Begin(device, model.DefaultInputs with { Vcc = 13.7, Pwm = new Pwm(333.3, 1 / 3.0) }, Year, Seq: 41);
+
+        // The seed, the times and the duty all need more digits than a careless writer would keep.
+        const long YearNs = 31_557_600_000_000_001;
+        var begin = new Begin(device, model.DefaultInputs with { Vcc = 13.7, Pwm = new Pwm(333.3, 1 / 3.0) }, YearNs, Seq: 41);
         var shorted =
             new UnitCommand { Id = "say \"é\"", Inject = new Fault(FaultKind.LedShort) { Channel = 2, Leds = 3 }, For = 0.05 };
         ImmutableArray<TimedCommand> commands =
         [
-            new(Year, new UnitCommand { Inject = new Fault(FaultKind.VfDrift) { Channel = 1, Volts = -0.25 } }),
-            new(Year + 100_000_007, shorted, Announce: true),
-            new(Year + 170_000_003, new UnitCommand { Set = new InputChange { Vcc = 2 }, Ramp = 0.0123 }, Announce: true),
+            new(YearNs, new UnitCommand { Inject = new Fault(FaultKind.VfDrift) { Channel = 1, Volts = -0.25 } }),
+            new(YearNs + 100_000_007, shorted, Announce: true),
+            new(YearNs + 170_000_003, new UnitCommand { Set = new InputChange { Vcc = 2 }, Ramp = 0.0123 }, Announce: true),
         ];
-        var life = new UnitReplay(new UnitDefinition("unit-1", device), begin, commands, Year + 200_000_000);
+        var history = new UnitReplay(new UnitDefinition("unit-1", device), begin, commands, YearNs + 200_000_000);
         using var live = Lab.Engine.Begin(begin);
-        var lived = await live.AdvanceAsync(new Advance(life.NowNs) { Commands = commands });
+        var original = await live.AdvanceAsync(new Advance(history.NowNs) { Commands = commands });
 
-        var replay = await Lab.RunAsync(ScenarioFile.Write(life));
+        var replay = await Lab.RunAsync(ScenarioFile.Write(history));
 
         Assert.Equal(commands.ToList(), replay.Scenario.Steps);
-        Assert.Contains(lived.Events, happening => happening is Latched { Channel: 2 });
-        Assert.Equal(TwinJson.ToText(lived.Events), TwinJson.ToText(replay.Events));
-        Assert.Equal(TwinJson.ToText(lived.State), TwinJson.ToText(replay.Final));
+        Assert.Contains(original.Events, unitEvent => unitEvent is Latched { Channel: 2 });
+        Assert.Equal(TwinJson.ToText(original.Events), TwinJson.ToText(replay.Events));
+        Assert.Equal(TwinJson.ToText(original.State), TwinJson.ToText(replay.Final));
     }
 }

@@ -4,6 +4,7 @@ using Twin.Host.Parsing;
 
 namespace Twin.Tests.Formats;
 
+/// <summary>Reading the payload of a real unit's sample.</summary>
 public sealed class TelemetryReaderTests
 {
     [Fact]

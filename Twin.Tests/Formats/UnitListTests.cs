@@ -6,6 +6,7 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Formats;
 
+/// <summary>Reading a fleet's list of units, as spreadsheets save it.</summary>
 public sealed class UnitListTests : IDisposable
 {
     private readonly TempFolder folder = new();
@@ -28,8 +29,12 @@ public sealed class UnitListTests : IDisposable
     }
 
     [Fact]
-    public void A_quoted_label_keeps_its_separator_and_its_quotes() => Assert.Equal(
-        "Hall 2, \"east\"", UnitList.Read(folder.Write("units.csv", "id,site\na,\"Hall 2, \"\"east\"\"\"\n"))[0].Labels["site"]);
+    public void A_quoted_label_keeps_its_separator_and_its_quotes()
+    {
+        var units = Read("id,site\na,\"Hall 2, \"\"east\"\"\"\n");
+
+        Assert.Equal("Hall 2, \"east\"", units[0].Labels["site"]);
+    }
 
     [Theory]
     [InlineData("name,site\na,b\n", "units.csv:1: a list of units needs a header row with a column named id")]
@@ -42,11 +47,17 @@ public sealed class UnitListTests : IDisposable
     [InlineData("id,site,Site\na,x,y\n", "units.csv:1: two columns are named 'site'")]
     [InlineData("id,site\na,\"open\nb,x\n", "units.csv:2: a quote opens on this line and never closes")]
     public void A_bad_list_is_refused_at_its_line(string text, string refusal) =>
-        Assert.Contains(refusal, Assert.Throws<InputException>(() => UnitList.Read(folder.Write("units.csv", text))).Message);
+        Assert.Contains(refusal, Assert.Throws<InputException>(() => Read(text)).Message);
 
     [Fact]
-    public void An_endless_line_is_refused() => Assert.Contains(
-        "a line may hold at most",
-        Assert.Throws<InputException>(() =>
-            UnitList.Read(folder.Write("units.csv", new string('a', TextLines.MaxLineLength * 2)))).Message);
+    public void An_endless_line_is_refused()
+    {
+        var line = new string('a', TextLines.MaxLineLength * 2);
+
+        var error = Assert.Throws<InputException>(() => Read(line));
+
+        Assert.Contains("a line may hold at most", error.Message);
+    }
+
+    private ImmutableArray<ListedUnit> Read(string text) => UnitList.Read(folder.Write("units.csv", text));
 }

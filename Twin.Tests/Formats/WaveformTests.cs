@@ -5,6 +5,7 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Formats;
 
+/// <summary>The files that <c>twin run --waveform</c> writes: CSV, VCD and the timing chart.</summary>
 public sealed class WaveformTests : IDisposable
 {
     private const string Scenario = """
@@ -24,7 +25,8 @@ public sealed class WaveformTests : IDisposable
     [Fact]
     public async Task Csv_has_a_row_for_each_sample()
     {
-        var rows = File.ReadAllLines(await Written("out.csv", "--sample", "1ms")).Select(line => line.Split(',')).ToList();
+        var path = await WriteWaveformAsync("out.csv", "--sample", "1ms");
+        var rows = File.ReadAllLines(path).Select(line => line.Split(',')).ToList();
 
         Assert.Equal(["time", "vcc", "vout"], rows[0][..3]);
         Assert.Equal(302, rows.Count);
@@ -42,7 +44,7 @@ public sealed class WaveformTests : IDisposable
     public async Task A_waveform_plays_back_in(string name) => await Lab.PassAsync($$"""
         board: bd81a74-reference
         duration: 300ms
-        steps: [{ at: 0, play: { file: '{{await Written(name)}}' } }]
+        steps: [{ at: 0, play: { file: '{{await WriteWaveformAsync(name)}}' } }]
         expect:
           - { event: { type: detected, protection: uvlo }, between: [248.4ms, 248.7ms] }
           - { state: { inputs.en: true }, at: 279.8ms }
@@ -63,28 +65,29 @@ public sealed class WaveformTests : IDisposable
     [Fact]
     public void A_chart_keeps_a_spike_one_sample_wide()
     {
-        var trace = new Trace(sample => sample.Vout, spanNs: 1000);
+        var trace = new ChartTrace(sample => sample.Vout, bucketNs: 1000);
         for (var ns = 0; ns < 10_000; ns++)
         {
-            trace.Add(new WaveformSample(ns, 0, ns == 4321 ? 40 : 20, 0, 0, 0, 0, 0, true, true, null, null, []));
+            trace.Add(SampleWithVout(ns, vout: ns == 4321 ? 40 : 20));
         }
 
-        Assert.Contains(new TracePoint(4321, 40), trace.Points());
-        Assert.InRange(trace.Points().Count, 10, 20);
+        var points = trace.Finish();
+        Assert.Contains(new TracePoint(4321, 40), points);
+        Assert.InRange(points.Count, 10, 20);
     }
 
     [SkippableFact]
     public async Task The_page_stands_alone_and_zooms()
     {
         var chromium = OutsideProgram.Require("chromium");
-        var address = new Uri(await Written("out.html", "--sample", "200us")).AbsoluteUri;
+        var address = new Uri(await WriteWaveformAsync("out.html", "--sample", "200us")).AbsoluteUri;
         using var playwright = await Playwright.CreateAsync();
         await using var browser = await playwright.Chromium.LaunchAsync(new() { ExecutablePath = chromium });
         var page = await browser.NewPageAsync();
         page.SetDefaultTimeout(60_000);
-        List<string> noise = [];
-        page.Request += (_, request) => noise.Add(request.Url);
-        page.PageError += (_, error) => noise.Add(error);
+        List<string> requestsAndErrors = [];
+        page.Request += (_, request) => requestsAndErrors.Add(request.Url);
+        page.PageError += (_, error) => requestsAndErrors.Add(error);
 
         await page.GotoAsync(address);
         await page.Locator("#events tr", new() { HasText = "FAIL2 asserted" }).ClickAsync();
@@ -93,15 +96,23 @@ public sealed class WaveformTests : IDisposable
         Assert.Equal("LED short 109.23 ms", await page.InnerTextAsync(".delay span"));
         Assert.Contains("210 ms", await page.Locator(".axis span").AllInnerTextsAsync());
         Assert.Equal("low", await page.Locator(".lane", new() { HasText = "FAIL2" }).Locator("output").InnerTextAsync());
+
+        // Zoom out, then drag across the start of the run.
         await page.ClickAsync("#whole");
         await page.Locator(".marks").DragToAsync(
             page.Locator(".marks"),
             new() { SourcePosition = new() { X = 1, Y = 200 }, TargetPosition = new() { X = 100, Y = 200 } });
         Assert.Contains("10 ms", await page.Locator(".axis span").AllInnerTextsAsync());
-        Assert.Equal([address], noise);
+
+        // The page fetched nothing but itself, and its script threw nothing.
+        Assert.Equal([address], requestsAndErrors);
     }
 
-    private async Task<string> Written(string name, params string[] flags)
+    private static WaveformSample SampleWithVout(long atNs, double vout) =>
+        new(atNs, 0, vout, 0, 0, 0, 0, 0, true, true, null, null, []);
+
+    /// <returns>The path of the file.</returns>
+    private async Task<string> WriteWaveformAsync(string name, params string[] flags)
     {
         var run = await CliRun.Of(["run", folder.Write("scenario.yaml", Scenario), "--waveform", folder.PathTo(name), .. flags]);
         Assert.Equal((0, ""), (run.Exit, run.Error));

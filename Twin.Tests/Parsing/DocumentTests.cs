@@ -4,6 +4,7 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Parsing;
 
+/// <summary>Reading YAML and JSON into a tree: places, limits and encodings.</summary>
 public sealed class DocumentTests
 {
     [Theory]
@@ -42,15 +43,20 @@ public sealed class DocumentTests
     [Fact]
     public void Aliases_that_multiply_are_refused()
     {
-        var levels = Enumerable.Range(1, 9).Select(n => $"a{n}: &a{n} [{string.Join(',', Enumerable.Repeat($"*a{n - 1}", 10))}]");
+        // Each level is a list of ten aliases of the one before, so the last stands for a billion values.
+        static string Level(int n) => $"a{n}: &a{n} [{string.Join(',', Enumerable.Repeat($"*a{n - 1}", 10))}]";
+        var text = "a0: &a0 x\n" + string.Join('\n', Enumerable.Range(1, 9).Select(Level));
 
-        Refused.With(() => Document.Parse($"a0: &a0 x\n{string.Join('\n', levels)}", "f"), "limit of 1000000 values");
+        Refused.With(() => Document.Parse(text, "f"), "limit of 1000000 values");
     }
 
     [Fact]
-    public void Too_many_aliases_are_refused() => Refused.With(
-        () => Document.Parse($"- &a x\n{string.Concat(Enumerable.Repeat("- *a\n", Document.MaxAliases + 1))}", "f"),
-        "limit of 10000 aliases");
+    public void Too_many_aliases_are_refused()
+    {
+        var aliases = string.Concat(Enumerable.Repeat("- *a\n", Document.MaxAliases + 1));
+
+        Refused.With(() => Document.Parse($"- &a x\n{aliases}", "f"), "limit of 10000 aliases");
+    }
 
     [Fact]
     public void A_file_past_the_size_limit_is_refused()
@@ -61,19 +67,18 @@ public sealed class DocumentTests
     }
 
     [Theory]
-    [InlineData(65001, true)]
-    [InlineData(1200, true)]
+    [InlineData(65001, true)] // UTF-8
+    [InlineData(1200, true)] // UTF-16, little-endian
     [InlineData(1200, false)]
-    [InlineData(1201, true)]
-    [InlineData(12000, true)]
-    [InlineData(28591, false)]
-    public void A_file_reads_the_same_however_an_editor_saved_it(int codePage, bool marked)
+    [InlineData(1201, true)] // UTF-16, big-endian
+    [InlineData(12000, true)] // UTF-32
+    [InlineData(28591, false)] // Latin-1
+    public void A_file_reads_the_same_however_an_editor_saved_it(int codePage, bool hasByteOrderMark)
     {
         using var folder = new TempFolder();
         var encoding = Encoding.GetEncoding(codePage);
-        File.WriteAllBytes(
-            folder.PathTo("f"),
-            [.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes("c: 2.2 µF\r\nt: 25 °C\r\n")]);
+        var mark = hasByteOrderMark ? encoding.GetPreamble() : [];
+        File.WriteAllBytes(folder.PathTo("f"), [.. mark, .. encoding.GetBytes("c: 2.2 µF\r\nt: 25 °C\r\n")]);
 
         Assert.Equal(["2.2 µF", "25 °C"], Document.Load(folder.PathTo("f")).AnyMap().Entries.Select(entry => entry.Value.Text()));
     }

@@ -4,6 +4,7 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Parsing;
 
+/// <summary>Reading numbers with prefixes and units.</summary>
 public sealed class QuantityTests
 {
     [Theory]
@@ -56,5 +57,5 @@ public sealed class QuantityTests
 
     [Fact]
     public void A_time_of_years_keeps_its_last_nanosecond() =>
-        Assert.Equal(315_576_000_000_000_001, Quantity.Nanoseconds("315576000.000000001"));
+        Assert.Equal(315_576_000_000_000_001, Quantity.ParseNanoseconds("315576000.000000001"));
 }

@@ -7,84 +7,115 @@ using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Formats.Boards;
 
-/// <summary>Reads a board: a built-in name, a path, a whole board, or <c>{ base, ... }</c> merged key by key.</summary>
+/// <summary>
+/// Reads a board: a built-in name, a path, a whole board, or <c>{ base, ... }</c>. It merges the board over its bases
+/// (<see cref="BoardLayers"/>), applies its overrides to the chip, and then has <see cref="BoardReader"/> read the keys.
+/// </summary>
 internal static class BoardFile
 {
     private const int MaxBases = 8;
-    private const int MaxRemembered = 1024;
+    private const int MaxCachedSources = 1024;
+    private const int MaxNameLength = 100;
 
-    private static readonly ImmutableSortedDictionary<string, Lazy<BoardLayers>> BuiltIn =
-        Document.BuiltIn(typeof(BoardFile).Assembly, "boards/", (name, root) => Stack(root.AnyMap(), null, 0, name));
+    private static readonly string[] Keys =
+    [
+        "name", "base", "chip", "package", "topology", "supply", "ambient", "leds", "straps", "parts",
+        "thermal", "overrides", "design",
+    ];
+
+    private static readonly ImmutableSortedDictionary<string, Lazy<BoardLayers>> BuiltInLayers = Document.ListEmbedded(
+        typeof(BoardFile).Assembly, "boards/", (name, root) => MergeOverBase(root.AnyMap(), folder: null, depth: 0, name));
 
     private static readonly ConcurrentDictionary<string, BoardModel> BuiltInModels = new(StringComparer.OrdinalIgnoreCase);
-    private static readonly ConcurrentDictionary<string, BoardModel> BySource = new();
+    private static readonly ConcurrentDictionary<string, BoardModel> ModelsBySource = new();
 
-    public static ImmutableArray<string> BuiltInNames { get; } = [.. BuiltIn.Keys];
+    public static ImmutableArray<string> BuiltInNames { get; } = [.. BuiltInLayers.Keys];
 
-    public static BoardModel Load(string nameOrPath) => Read(new Scalar(new SourcePosition(null, 0), nameOrPath), folder: "");
+    /// <summary>Reads a board that the command line names. A path starts from the current folder.</summary>
+    public static BoardModel Load(string nameOrPath) =>
+        Read(new Scalar(new SourcePosition(file: null, line: 0), nameOrPath), folder: "");
 
     /// <param name="folder">Where paths start from. With null, as for MQTT and HTTP, they are refused.</param>
-    public static BoardModel Read(DocumentNode node, string? folder) => BuiltInName(node) is { } name
-        ? BuiltInModels.GetOrAdd(name, static name => Build(BuiltIn[name].Value))
-        : Build(Open(node, folder, 0));
+    public static BoardModel Read(DocumentNode node, string? folder)
+    {
+        if (FindBuiltInName(node) is { } builtIn)
+        {
+            return BuiltInModels.GetOrAdd(builtIn, static name => BuildModel(BuiltInLayers[name].Value));
+        }
+
+        return BuildModel(ReadLayers(node, folder, depth: 0));
+    }
 
     /// <summary>Reads <see cref="BoardModel.Source"/> back. Units stored with the same board share one model.</summary>
     public static BoardModel FromSource(string json)
     {
-        if (BySource.TryGetValue(json, out var known))
+        if (ModelsBySource.TryGetValue(json, out var cached))
         {
-            return known;
+            return cached;
         }
 
-        if (BySource.Count >= MaxRemembered)
+        if (ModelsBySource.Count >= MaxCachedSources)
         {
-            BySource.Clear();
+            ModelsBySource.Clear();
         }
 
-        return BySource.GetOrAdd(json, Read(Document.FromJson(Encoding.UTF8.GetBytes(json)), folder: null));
+        var model = Read(Document.FromJson(Encoding.UTF8.GetBytes(json)), folder: null);
+        return ModelsBySource.GetOrAdd(json, model);
     }
 
-    private static string? BuiltInName(DocumentNode node) => BuiltInNames.FirstOrDefault(node.Is);
+    private static string? FindBuiltInName(DocumentNode node) => BuiltInNames.FirstOrDefault(node.Is);
 
-    private static BoardLayers Open(DocumentNode node, string? folder, int depth)
+    /// <param name="depth">How many boards are built on this one.</param>
+    private static BoardLayers ReadLayers(DocumentNode node, string? folder, int depth)
     {
         if (depth > MaxBases)
         {
             throw node.Error($"more than {MaxBases} boards are built on each other; is one its own base?");
         }
 
-        if (node is not Scalar { Value: not null })
+        if (node is Mapping writtenInPlace)
         {
-            return Stack(node as Mapping ?? throw node.Expected("a board's name, its path or its keys"), folder, depth, null);
+            return MergeOverBase(writtenInPlace, folder, depth, defaultName: null);
         }
 
-        if (BuiltInName(node) is { } name)
+        if (node is Sequence || node.IsNull)
         {
-            return BuiltIn[name].Value;
+            throw node.Expected("a board's name, its path or its keys");
         }
 
-        var path = Reference.Locate(node, folder, "board", BuiltInNames);
-        return Stack(Document.Load(path).AnyMap(), Document.FolderOf(path), depth, Path.GetFileNameWithoutExtension(path));
+        if (FindBuiltInName(node) is { } name)
+        {
+            return BuiltInLayers[name].Value;
+        }
+
+        var path = FileReference.Resolve(node, folder, "board", BuiltInNames);
+        var file = Document.Load(path).AnyMap();
+        return MergeOverBase(file, Document.FolderOf(path), depth, Path.GetFileNameWithoutExtension(path));
     }
 
-    private static BoardLayers Stack(Mapping map, string? folder, int depth, string? fileName)
+    private static BoardLayers MergeOverBase(Mapping written, string? folder, int depth, string? defaultName)
     {
-        map.Map(
-            "name", "base", "chip", "package", "topology", "supply", "ambient", "leds", "straps", "parts",
-            "thermal", "overrides", "design");
-        var below = map["base"] is { } named ? Open(named, folder, depth + 1) : BoardLayers.None;
-        return below.Under(map, map["chip"] is { } chip ? ChipFile.Find(chip, folder) : null, map["name"]?.Text(100) ?? fileName);
+        var board = written.Map(Keys);
+        var baseLayers = board["base"] is { } baseNode ? ReadLayers(baseNode, folder, depth + 1) : BoardLayers.None;
+        var chip = board["chip"] is { } chipNode ? ChipFile.Read(chipNode, folder) : null;
+        var name = board["name"]?.Text(MaxNameLength) ?? defaultName;
+        return baseLayers.Overlay(board, chip, name);
     }
 
-    private static BoardModel Build(BoardLayers layers)
+    private static BoardModel BuildModel(BoardLayers layers)
     {
-        var source = layers.Chip ?? throw layers.Map.Error("'chip' is missing; give it, or a 'base' board");
-        var overrides = layers.Map["overrides"]?.AnyMap();
-        var chip = overrides is { Entries: [_, ..] }
-            ? ChipReader.Read(source.Tree.With(overrides, source.Chip.Constants))
-            : source.Chip;
-        var board = BoardReader.Read(layers.Map, chip, source.Package);
-        var name = Spelling.Printable(layers.Name ?? chip.Name, 100);
-        return new BoardModel(name, board, chip, BoardSource.Write(name, board, source, overrides));
+        var source = layers.Chip ?? throw layers.Keys.Error("'chip' is missing; give it, or a 'base' board");
+        var chip = source.Chip;
+
+        // An overridden chip is read again in full, so that an override meets the same checks as a chip file does.
+        var overrides = layers.Keys["overrides"]?.AnyMap();
+        if (overrides is { Entries.IsEmpty: false })
+        {
+            chip = ChipReader.Read(source.Tree.WithOverrides(overrides, chip.Constants));
+        }
+
+        var board = BoardReader.Read(layers.Keys, chip, source.OrderedPackage);
+        var name = Spelling.Printable(layers.Name ?? chip.Name, MaxNameLength);
+        return new BoardModel(name, board, chip, BoardWriter.Write(name, board, source, overrides));
     }
 }

@@ -9,110 +9,156 @@ namespace Twin.Host.Formats.Boards;
 /// </summary>
 internal static class BoardReader
 {
-    private const int MaxSeries = 100;
+    public const int MaxLedsInString = 100;
+
+    /// <summary>Keeps an LED's lowest forward voltage above zero.</summary>
+    private const double MaxVfToleranceShare = 0.99;
 
     private static readonly QuantityRange Fosc = new(Dimension.Hertz, 1, 100e6);
     private static readonly QuantityRange Vf = new(Dimension.Volts, 0.1, 100);
+    private static readonly QuantityRange Tempco = new(Dimension.VoltsPerCelsius, -0.1, 0.1);
+    private static readonly QuantityRange ThetaJa = new(Dimension.CelsiusPerWatt, 0, 10_000);
+    private static readonly QuantityRange ThermalTau = new(Dimension.Seconds, 1e-6, 1e6);
+    private static readonly QuantityRange Efficiency = QuantityRange.Share with { Min = 0.01 };
+    private static readonly QuantityRange MinDuty = QuantityRange.Share with { Min = 1e-8 };
 
-    /// <param name="ordered">The package that the chip's ordering code names.</param>
-    public static Board Read(Mapping map, Chip chip, Package? ordered)
+    /// <param name="orderedPackage">The package that the chip's ordering code names.</param>
+    public static Board Read(Mapping map, Chip chip, Package? orderedPackage)
     {
-        var leds = Leds(map.Need("leds").Map("series", "strings", "vf", "vf_tolerance", "tempco"), chip);
+        var leds = ReadLeds(map.Need("leds"), chip);
         var parts = map.Need("parts").Map([.. WireName.All<Part>()]);
         var thermal = map["thermal"]?.Map("theta_ja", "tau");
         var design = map["design"]?.Map("efficiency", "min_duty");
         var board = new Board
         {
             Chip = chip.Name,
-            Package = Package(map["package"], chip, ordered)?.Name,
-            Topology = Topology(map, chip),
+            Package = ReadPackage(map["package"], chip, orderedPackage)?.Name,
+            Topology = ReadTopology(map, chip),
             Leds = leds,
-            StrapsHigh = Straps(map["straps"], chip),
-            Parts = Parts(parts, chip),
-            RClByChannel = parts["r_cl"] is Sequence list ? RClByChannel(list, leds, chip) : [],
+            StrapsHigh = ReadStraps(map["straps"], chip),
+            Parts = ReadParts(parts, chip),
+            RClByChannel = parts["r_cl"] is Sequence list ? ReadRClByChannel(list, leds, chip) : [],
         };
+
+        // The rest is optional, and has its defaults in Board.
         return board with
         {
-            Supply = Envelope(map["supply"], QuantityRange.Volts, board.Supply),
-            Ambient = Envelope(map["ambient"], QuantityRange.Celsius, board.Ambient),
+            Supply = EnvelopeReader.Read(map["supply"], QuantityRange.Volts, board.Supply),
+            Ambient = EnvelopeReader.Read(map["ambient"], QuantityRange.Celsius, board.Ambient),
             Thermal = new Thermal(
-                thermal?["theta_ja"]?.Quantity(new QuantityRange(Dimension.CelsiusPerWatt, 0, 10_000)),
-                thermal?["tau"]?.Quantity(new QuantityRange(Dimension.Seconds, 1e-6, 1e6)) ?? board.Thermal.Tau),
+                thermal?["theta_ja"]?.Quantity(ThetaJa),
+                thermal?["tau"]?.Quantity(ThermalTau) ?? board.Thermal.Tau),
             Design = new DesignTargets(
-                design?["efficiency"]?.Quantity(QuantityRange.Share with { Min = 0.01 }) ?? board.Design.Efficiency,
-                design?["min_duty"]?.Quantity(QuantityRange.Share with { Min = 1e-8 })),
+                design?["efficiency"]?.Quantity(Efficiency) ?? board.Design.Efficiency,
+                design?["min_duty"]?.Quantity(MinDuty)),
         };
     }
 
+    /// <summary>Finds a package by its name (<c>HTSSOP-B28</c>) or its letters (<c>EFV</c>).</summary>
     public static Package? FindPackage(Chip chip, DocumentNode name) =>
         chip.Packages.FirstOrDefault(package => name.Is(package.Name) || name.Is(package.Suffix));
 
-    private static Package? Package(DocumentNode? node, Chip chip, Package? ordered)
+    private static Package? ReadPackage(DocumentNode? node, Chip chip, Package? ordered)
     {
         if (node is null)
         {
             return ordered;
         }
 
-        var named = FindPackage(chip, node) ?? throw node.Error(
-            $"{chip.Name} has no package {Spelling.Quote(node.Text())}; "
-            + Spelling.Hint(node.Text(), chip.Packages.Select(one => one.Name)));
-        return ordered is null || ordered.Name == named.Name
-            ? named
-            : throw node.Error($"{chip.Name}{ordered.Suffix} comes in {ordered.Name}");
+        var named = FindPackage(chip, node);
+        if (named is null)
+        {
+            var hint = Spelling.Hint(node.Text(), chip.Packages.Select(package => package.Name));
+            throw node.Error($"{chip.Name} has no package {Spelling.Quote(node.Text())}; {hint}");
+        }
+
+        if (ordered is not null && ordered.Name != named.Name)
+        {
+            throw node.Error($"{chip.Name}{ordered.Suffix} comes in {ordered.Name}");
+        }
+
+        return named;
     }
 
-    private static Topology Topology(Mapping map, Chip chip)
+    private static Topology ReadTopology(Mapping map, Chip chip)
     {
-        var topology = map["topology"] is null && chip.Topologies is [var only] ? only : map.Need("topology").Word<Topology>();
-        return chip.Topologies.Contains(topology) ? topology : throw map.Need("topology").Error(
-            $"{chip.Name} cannot run as {topology.Wire()}; it runs as "
-            + string.Join(", ", chip.Topologies.Select(one => one.Wire())));
+        if (map["topology"] is null && chip.Topologies is [var onlyChoice])
+        {
+            return onlyChoice;
+        }
+
+        var node = map.Need("topology");
+        var topology = node.Word<Topology>();
+        if (!chip.Topologies.Contains(topology))
+        {
+            var choices = string.Join(", ", chip.Topologies.Select(choice => choice.Wire()));
+            throw node.Error($"{chip.Name} cannot run as {topology.Wire()}; it runs as {choices}");
+        }
+
+        return topology;
     }
 
-    private static Leds Leds(Mapping map, Chip chip)
+    private static Leds ReadLeds(DocumentNode node, Chip chip)
     {
+        var map = node.Map("series", "strings", "vf", "vf_tolerance", "tempco");
         var strings = map.Need("strings").Whole(1, int.MaxValue);
-        var leds = strings <= chip.Drivers.Channels
-            ? new Leds(map.Need("series").Whole(1, MaxSeries), strings, map.Need("vf").Quantity(Vf))
-            : throw map.Need("strings").Error(
+        if (strings > chip.Drivers.Channels)
+        {
+            throw map.Need("strings").Error(
                 $"{chip.Name} has {chip.Drivers.Channels} channels, so it cannot drive {strings} strings");
+        }
+
+        var leds = new Leds(map.Need("series").Whole(1, MaxLedsInString), strings, map.Need("vf").Quantity(Vf));
         return leds with
         {
-            VfTolerance = map["vf_tolerance"] is { } tolerance ? VfTolerance(tolerance, leds.Vf) : leds.VfTolerance,
-            Tempco = map["tempco"]?.Quantity(new QuantityRange(Dimension.VoltsPerCelsius, -0.1, 0.1)) ?? leds.Tempco,
+            VfTolerance = map["vf_tolerance"] is { } tolerance ? ReadVfToleranceVolts(tolerance, leds.Vf) : leds.VfTolerance,
+            Tempco = map["tempco"]?.Quantity(Tempco) ?? leds.Tempco,
         };
     }
 
-    private static double VfTolerance(DocumentNode node, double vf)
+    /// <summary>Reads <c>0.1V</c>, <c>±0.1V</c> or <c>3%</c>.</summary>
+    private static double ReadVfToleranceVolts(DocumentNode node, double vf)
     {
-        var plain = new Scalar(node.Place, node.Text().Trim().TrimStart('±'));
-        return plain.Text().EndsWith('%')
-            ? vf * plain.Quantity(QuantityRange.Share with { Max = 0.99 })
-            : plain.Quantity(QuantityRange.Volts with { Max = vf * 0.99 });
-    }
-
-    private static ImmutableDictionary<Strap, bool> Straps(DocumentNode? node, Chip chip)
-    {
-        var pins = chip.Drivers.StrapsTurnOff.Keys
-            .Concat(chip.Protections.Select(rule => rule.UnlessStrap).OfType<Strap>()).Order().ToList();
-        var has = pins.Count == 0 ? "it has no strap pins" : $"it has {string.Join(", ", pins.Select(pin => pin.Wire()))}";
-        return (node?.AnyMap().Entries ?? []).Where(entry => !entry.Value.IsNull).ToImmutableDictionary(
-            entry => pins.Contains(entry.KeyWord<Strap>())
-                ? entry.KeyWord<Strap>()
-                : throw entry.Value.Error($"{chip.Name} has no such pin; {has}"),
-            entry => entry.Value.AsFlag() ?? throw entry.Value.Expected("high or low"));
-    }
-
-    private static ImmutableDictionary<Part, double> Parts(Mapping map, Chip chip)
-    {
-        var parts = map.Entries.Where(entry => !entry.Value.IsNull).ToImmutableDictionary(
-            entry => entry.KeyWord<Part>(),
-            entry => (Spelling.Same(entry.Key, "r_cl") && entry.Value is Sequence { Values: [var one, ..] } ? one : entry.Value)
-                .Quantity(QuantityRange.Of(entry.KeyWord<Part>())));
-        if (chip.RequiredParts().Where(part => !parts.ContainsKey(part)).Select(part => part.Wire()).ToList() is [_, ..] missing)
+        var unsigned = new Scalar(node.Place, node.Text().Trim().TrimStart('±'));
+        if (unsigned.Text().EndsWith('%'))
         {
-            throw map.Error($"{chip.Name} also needs {string.Join(", ", missing)}");
+            return vf * unsigned.Quantity(QuantityRange.Share with { Max = MaxVfToleranceShare });
+        }
+
+        return unsigned.Quantity(QuantityRange.Volts with { Max = vf * MaxVfToleranceShare });
+    }
+
+    /// <returns>Whether each strap that the board names is high.</returns>
+    private static ImmutableDictionary<Strap, bool> ReadStraps(DocumentNode? node, Chip chip)
+    {
+        // A strap pin turns off channels (LEDEN) or a protection (SHDETEN).
+        var protectionStraps = chip.Protections.Select(rule => rule.UnlessStrap).OfType<Strap>();
+        var pins = chip.Drivers.StrapsTurnOff.Keys.Concat(protectionStraps).Order().ToList();
+
+        var isHighByStrap = ImmutableDictionary.CreateBuilder<Strap, bool>();
+        foreach (var entry in node?.AnyMap().GivenEntries() ?? [])
+        {
+            var strap = entry.KeyAs<Strap>();
+            if (!pins.Contains(strap))
+            {
+                var choices = pins.Count == 0 ? "no strap pins" : string.Join(", ", pins.Select(pin => pin.Wire()));
+                throw entry.Value.Error($"{chip.Name} has no such pin; it has {choices}");
+            }
+
+            var isHigh = entry.Value.AsFlag() ?? throw entry.Value.Expected("high or low");
+            isHighByStrap.Add(strap, isHigh);
+        }
+
+        return isHighByStrap.ToImmutable();
+    }
+
+    private static ImmutableDictionary<Part, double> ReadParts(Mapping map, Chip chip)
+    {
+        var parts = map.GivenEntries().ToImmutableDictionary(entry => entry.KeyAs<Part>(), ReadPartValue);
+        var missing = chip.RequiredParts().Where(part => !parts.ContainsKey(part)).ToList();
+        if (missing.Count > 0)
+        {
+            throw map.Error($"{chip.Name} also needs {string.Join(", ", missing.Select(part => part.Wire()))}");
         }
 
         var fosc = chip.FoscHertz(parts[Part.RRt], Variation.Typical);
@@ -126,37 +172,28 @@ internal static class BoardReader
         return parts.GetValueOrDefault(Part.CSscg) == 0 ? parts.Remove(Part.CSscg) : parts;
     }
 
-    private static ImmutableArray<double> RClByChannel(Sequence list, Leds leds, Chip chip) =>
-        list.Values.Length >= leds.Strings && list.Values.Length <= chip.Drivers.Channels
-            ? [.. list.Values.Select(item => item.Quantity(QuantityRange.Of(Part.RCl)))]
-            : throw list.Error(
-                $"give one value, or one for each of the {leds.Strings} channels in use, not {list.Values.Length}");
-
-    private static Envelope Envelope(DocumentNode? node, QuantityRange range, Envelope defaults)
+    private static double ReadPartValue(Entry entry)
     {
-        if (node is null or Scalar)
+        var part = entry.KeyAs<Part>();
+        var range = QuantityRange.Of(part);
+
+        // Where each channel has its own r_cl, the first stands for the part.
+        if (part == Part.RCl && entry.Value is Sequence { Values: [var first, ..] })
         {
-            return node?.Quantity(range) is { } only ? new(only, only, only) : defaults;
+            return first.Quantity(range);
         }
 
-        var map = node.Map("min", "nominal", "max");
-        var given = new[] { map["min"], map["nominal"], map["max"] };
-        var values = Array.ConvertAll(given, end => end?.Quantity(range));
+        return entry.Value.Quantity(range);
+    }
 
-        // What a base board said gives way to what is written here, so `nominal: 24V` needs no new `max`.
-        var own = Enumerable.Range(0, 3).Where(i => given[i]?.Place.Parent == map.Place).ToList();
-        for (var i = 0; i < 3; i++)
+    private static ImmutableArray<double> ReadRClByChannel(Sequence list, Leds leds, Chip chip)
+    {
+        var count = list.Values.Length;
+        if (count < leds.Strings || count > chip.Drivers.Channels)
         {
-            foreach (var fixedEnd in own.Where(_ => !own.Contains(i) && values[i] is not null))
-            {
-                values[i] = (i < fixedEnd) == (values[i] > values[fixedEnd]) ? values[fixedEnd] : values[i];
-            }
+            throw list.Error($"give one value, or one for each of the {leds.Strings} channels in use, not {count}");
         }
 
-        var nominal = values[1] ?? Math.Min(Math.Max(defaults.Nominal, values[0] ?? range.Min), values[2] ?? range.Max);
-        var envelope = new Envelope(values[0] ?? nominal, nominal, values[2] ?? nominal);
-        return envelope.Min <= nominal && nominal <= envelope.Max
-            ? envelope
-            : throw map.Error($"min, nominal and max must not fall, but they are {envelope.Min}, {nominal} and {envelope.Max}");
+        return [.. list.Values.Select(item => item.Quantity(QuantityRange.Of(Part.RCl)))];
     }
 }

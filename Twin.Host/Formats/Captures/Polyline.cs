@@ -1,73 +1,92 @@
 namespace Twin.Host.Formats.Captures;
 
-/// <summary>From <paramref name="Ns"/>, go to <paramref name="Value"/> in <paramref name="SpanNs"/>; 0 is a step.</summary>
-internal readonly record struct Move(long Ns, double Value, long SpanNs = 0);
+/// <summary>At <paramref name="Ns"/>, start towards a value and reach it in <paramref name="SpanNs"/>; 0 is a step.</summary>
+internal readonly record struct PolylineSegment(long Ns, double Value, long SpanNs = 0);
 
-/// <summary>Turns samples into as few straight moves as follow them.</summary>
+/// <summary>Turns samples into few straight segments that follow them.</summary>
 internal static class Polyline
 {
     /// <summary>A step at each change of value.</summary>
-    public static IEnumerable<Move> Steps(IEnumerable<CaptureReading> samples)
+    public static IEnumerable<PolylineSegment> ToSteps(IEnumerable<CaptureReading> samples)
     {
-        var value = double.NaN;
-        foreach (var sample in samples.Where(sample => sample.Value != value))
+        double? value = null;
+        foreach (var sample in samples)
         {
-            value = sample.Value;
-            yield return new Move(sample.Ns, value);
+            if (sample.Value != value)
+            {
+                value = sample.Value;
+                yield return new PolylineSegment(sample.Ns, sample.Value);
+            }
         }
     }
 
     /// <summary>
     /// A step to the first sample, then a ramp to each corner. No sample lies further than the tolerance from them.
     /// </summary>
-    public static IEnumerable<Move> Ramps(IEnumerable<CaptureReading> samples, double tolerance)
+    public static IEnumerable<PolylineSegment> ToRamps(IEnumerable<CaptureReading> samples, double tolerance)
     {
-        CaptureReading? from = null;
-        foreach (var corner in Corners(samples, tolerance))
+        CaptureReading? previous = null;
+        foreach (var corner in FindCorners(samples, tolerance))
         {
-            if (corner.Value != from?.Value)
+            if (previous is not { } start)
             {
-                yield return new Move(from?.Ns ?? corner.Ns, corner.Value, corner.Ns - from?.Ns ?? 0);
+                yield return new PolylineSegment(corner.Ns, corner.Value);
+            }
+            else if (corner.Value != start.Value)
+            {
+                yield return new PolylineSegment(start.Ns, corner.Value, SpanNs: corner.Ns - start.Ns);
             }
 
-            from = corner;
+            previous = corner;
         }
     }
 
     /// <summary>
-    /// Keeps the range of slopes from the last corner that pass near every sample since; a sample outside it ends the line.
+    /// Works in one pass, much as swinging-door compression does. It keeps the range of slopes from the last corner that pass
+    /// near every sample since. When a sample lies outside that range, the one before it is the next corner.
     /// </summary>
-    private static IEnumerable<CaptureReading> Corners(IEnumerable<CaptureReading> samples, double tolerance)
+    private static IEnumerable<CaptureReading> FindCorners(IEnumerable<CaptureReading> samples, double tolerance)
     {
-        CaptureReading? corner = null, last = null;
-        var (least, most) = (double.NegativeInfinity, double.PositiveInfinity);
+        CaptureReading? lineStart = null;
+        CaptureReading? lineEnd = null;
+        var minSlope = double.NegativeInfinity;
+        var maxSlope = double.PositiveInfinity;
         foreach (var sample in samples)
         {
-            if (corner is { } start && last is { } end
-                && (sample.Ns == end.Ns || Slope(start, sample, 0) < least || Slope(start, sample, 0) > most))
+            if (lineStart is { } start && lineEnd is { } end)
             {
-                yield return end;
-                (corner, last, least, most) = (end, null, double.NegativeInfinity, double.PositiveInfinity);
+                var slope = Slope(start, sample, offset: 0);
+                var isStep = sample.Ns == end.Ns;
+                if (isStep || slope < minSlope || slope > maxSlope)
+                {
+                    yield return end;
+                    lineStart = end;
+                    lineEnd = null;
+                    minSlope = double.NegativeInfinity;
+                    maxSlope = double.PositiveInfinity;
+                }
             }
 
-            if (corner is { } anchor && sample.Ns > anchor.Ns)
+            if (lineStart is { } corner && sample.Ns > corner.Ns)
             {
-                last = sample;
-                least = Math.Max(least, Slope(anchor, sample, -tolerance));
-                most = Math.Min(most, Slope(anchor, sample, tolerance));
+                lineEnd = sample;
+                minSlope = Math.Max(minSlope, Slope(corner, sample, -tolerance));
+                maxSlope = Math.Min(maxSlope, Slope(corner, sample, tolerance));
             }
             else
             {
-                corner = sample;
+                // The first sample, or the second of two at one moment.
+                lineStart = sample;
                 yield return sample;
             }
         }
 
-        if (last is { } final)
+        if (lineEnd is { } last)
         {
-            yield return final;
+            yield return last;
         }
     }
 
-    private static double Slope(CaptureReading from, CaptureReading to, double offset) => (to.Value + offset - from.Value) / (to.Ns - from.Ns);
+    private static double Slope(CaptureReading from, CaptureReading to, double offset) =>
+        (to.Value + offset - from.Value) / (to.Ns - from.Ns);
 }

@@ -2,31 +2,48 @@ using Twin.Actors.Circuit;
 
 namespace Twin.Host.Formats.Captures;
 
-/// <summary>A run of edges in three figures. Times are in seconds, and null without a whole period or pulse.</summary>
+/// <summary>Sums up a PWM signal's edges. Times are in seconds, and null without a whole period or pulse.</summary>
 internal sealed record PulseTrain(long RisingEdges, double? MedianPeriod, double? MedianHigh)
 {
     /// <summary>The medians are those of this many first pulses, so that a long capture is not held.</summary>
     private const int MaxPulses = 1_000_000;
 
-    public static PulseTrain Of(IEnumerable<Edge> edges)
+    public static PulseTrain Of(IEnumerable<LogicEdge> edges)
     {
-        var (rises, roseNs, periods, highs) = (0L, (long?)null, new List<long>(), new List<long>());
+        var periodsNs = new List<long>();
+        var highTimesNs = new List<long>();
+        var risingEdges = 0L;
+        long? lastRiseNs = null;
+
+        // The first is only the level at which the capture begins.
         foreach (var edge in edges.Skip(1))
         {
-            if (roseNs is { } since && rises <= MaxPulses)
+            if (lastRiseNs is { } riseNs && risingEdges <= MaxPulses)
             {
-                (edge.High ? periods : highs).Add(edge.Ns - since);
+                var spansNs = edge.IsHigh ? periodsNs : highTimesNs;
+                spansNs.Add(edge.Ns - riseNs);
             }
 
-            (rises, roseNs) = edge.High ? (rises + 1, edge.Ns) : (rises, roseNs);
+            if (edge.IsHigh)
+            {
+                risingEdges++;
+                lastRiseNs = edge.Ns;
+            }
         }
 
-        return new PulseTrain(rises, Median(periods), Median(highs));
+        return new PulseTrain(risingEdges, MedianSeconds(periodsNs), MedianSeconds(highTimesNs));
     }
 
-    private static double? Median(List<long> spans)
+    private static double? MedianSeconds(List<long> spansNs)
     {
-        spans.Sort();
-        return spans.Count == 0 ? null : VirtualTime.ToSeconds((spans[(spans.Count - 1) / 2] + spans[spans.Count / 2]) / 2);
+        if (spansNs.Count == 0)
+        {
+            return null;
+        }
+
+        spansNs.Sort();
+        var lowerMiddle = spansNs[(spansNs.Count - 1) / 2];
+        var upperMiddle = spansNs[spansNs.Count / 2];
+        return VirtualTime.ToSeconds((lowerMiddle + upperMiddle) / 2);
     }
 }

@@ -1,6 +1,6 @@
 namespace Twin.Host.Formats.Captures;
 
-/// <summary>What one pass over a signal finds.</summary>
+/// <summary>What one pass over a signal finds: how many readings it has, their extremes and the time of the last.</summary>
 internal sealed class SignalSurvey
 {
     public long Count { get; private set; }
@@ -12,13 +12,15 @@ internal sealed class SignalSurvey
     public long LastNs { get; private set; }
 
     /// <summary>It takes two values at most, as a logic analyser's channel does.</summary>
-    public bool TwoValued { get; private set; } = true;
+    public bool IsTwoValued { get; private set; } = true;
 
-    public static SignalSurvey Of(IEnumerable<CaptureReading> readings) => Of(readings, 1)[0];
+    /// <summary>Surveys one signal.</summary>
+    public static SignalSurvey Of(IEnumerable<CaptureReading> readings) => Of(readings, signalCount: 1)[0];
 
-    public static SignalSurvey[] Of(IEnumerable<CaptureReading> readings, int signals)
+    /// <summary>Surveys several signals in one pass. The result is indexed by <see cref="CaptureReading.Signal"/>.</summary>
+    public static SignalSurvey[] Of(IEnumerable<CaptureReading> readings, int signalCount)
     {
-        SignalSurvey[] surveys = [.. Enumerable.Range(0, signals).Select(_ => new SignalSurvey())];
+        SignalSurvey[] surveys = [.. Enumerable.Range(0, signalCount).Select(_ => new SignalSurvey())];
         foreach (var reading in readings)
         {
             surveys[reading.Signal].Add(reading);
@@ -29,9 +31,23 @@ internal sealed class SignalSurvey
 
     private void Add(CaptureReading reading)
     {
-        TwoValued &= Lowest.Value == Highest.Value || reading.Value == Lowest.Value || reading.Value == Highest.Value;
-        Lowest = Count == 0 || reading.Value < Lowest.Value ? reading : Lowest;
-        Highest = Count == 0 || reading.Value > Highest.Value ? reading : Highest;
+        var hasTwoValues = Lowest.Value != Highest.Value;
+        var isNewValue = reading.Value != Lowest.Value && reading.Value != Highest.Value;
+        if (hasTwoValues && isNewValue)
+        {
+            IsTwoValued = false;
+        }
+
+        if (Count == 0 || reading.Value < Lowest.Value)
+        {
+            Lowest = reading;
+        }
+
+        if (Count == 0 || reading.Value > Highest.Value)
+        {
+            Highest = reading;
+        }
+
         LastNs = reading.Ns;
         Count++;
     }

@@ -1,57 +1,58 @@
+using System.Text.RegularExpressions;
 using Twin.Actors.Chips;
-using Twin.Host.Parsing;
 using Twin.Host.Parsing.Documents;
 using Twin.Host.Parsing.Tables;
 
 namespace Twin.Host.Formats.Captures;
 
 /// <summary>A capture saved as delimited text: a row for each sample, timed by a column or by a stated interval.</summary>
-internal sealed class TableCapture : Capture
+internal sealed partial class TableCapture : Capture
 {
+    // A spreadsheet writes a date as a count of days. These are the first days of the years 2000 and 2100.
+    private const decimal SpreadsheetYear2000 = 36_526;
+    private const decimal SpreadsheetYear2100 = 73_051;
+
+    private const double MaxRowNumber = 1e15;
+
     private readonly TextTable table;
+
+    /// <summary>Null when the rows are timed by <see cref="intervalSeconds"/>.</summary>
     private readonly TimeColumn? time;
+
+    private readonly decimal intervalSeconds;
+
+    /// <summary>A column that only numbers the rows, if there is one.</summary>
     private readonly TableColumn? counter;
-    private readonly decimal interval;
 
     public TableCapture(TextTable table, TimeHints hints)
         : base(table.Path)
     {
         this.table = table;
         var settings = new CaptureSettings(table);
-        var columns = table.Columns.Where(column => !settings.IsSetting(column) && HoldsValues(column)).ToList();
-        var named = hints.Column is { } name ? Choose(name, table.Columns, Path) : TimeColumn.Find(table);
-        counter = columns.Take(1).FirstOrDefault(column => column != named && IsCounter(column, named));
-        var stated = hints.IntervalSeconds ?? (named is null && hints.Unit is null ? settings.IntervalSeconds : null);
+        var valueColumns = table.Columns.Where(column => !settings.IsSetting(column) && HasMostlyValues(column)).ToList();
+        var markedTime = hints.Column is { } name ? Choose(name, table.Columns, Path) : TimeColumn.Find(table);
+        counter = valueColumns is [var first, ..] && IsCounter(first, markedTime) ? first : null;
 
-        // An axis that no name or unit marks as the time counts as that only if it could be nothing else.
-        var axis = columns is [var first, _, ..]
-            && (first.Key is "" or "x" or "xaxis" || first.Key.Contains("time") || hints.Unit is not null)
-            && (first != counter || hints.Unit is not null) && Rises(first) ? first : null;
-        if (hints.IntervalSeconds is null && (named ?? axis) is { } column)
+        var timeColumn = markedTime ?? GuessTimeColumn(valueColumns, hints);
+        if (timeColumn is not null && hints.IntervalSeconds is null)
         {
-            time = new TimeColumn(table, column, hints.Unit ?? (column.Unit is null ? settings.TimeUnit : null));
-            StartSeconds = table.Rows().Select(SecondsOf).FirstOrDefault(seconds => seconds is not null) ?? 0;
-            if (!time.HasUnit && StartSeconds is > 36_526 and < 73_051
-                && (column.Key.Contains("date") || column.Key.Contains("stamp")))
-            {
-                // Those are the years 2000 to 2099 as a spreadsheet counts days.
-                throw table.Error(
-                    table.FirstRows[0], column, $"{StartSeconds} may be seconds or a date; in play, set time_unit to s or days");
-            }
-
-            TimeBase =
-                $"column {Spelling.Quote(column.Title)}" + (time.HasUnit ? "" : ", which names no unit and is taken as seconds");
+            var unitInSettings = timeColumn.Unit is null ? settings.FindTimeUnit() : null;
+            time = new TimeColumn(table, timeColumn, hints.Unit ?? unitInSettings);
+            StartSeconds = ReadStartSeconds(time);
+            var caveat = time.HasUnit ? "" : ", which names no unit and is taken as seconds";
+            TimeBase = $"column {Spelling.Quote(timeColumn.Title)}{caveat}";
         }
         else
         {
-            interval = (decimal)(stated ?? throw new InputException(
-                $"{Path}:{table.HeaderLine}: no column is marked as the time; in play, set time (and time_unit) to one of "
-                + $"{List(table.Columns)}, or set interval to the time between rows"));
-            StartSeconds = (decimal)(settings.StartSeconds ?? 0) + (Place(table.FirstRows[0], 0) * interval);
-            TimeBase = $"a row every {Engineering.Format(stated.Value, Dimension.Seconds)}";
+            var interval = FindIntervalSeconds(hints, settings);
+            intervalSeconds = (decimal)interval;
+            StartSeconds = (decimal)(settings.FindStartSeconds() ?? 0) + (ReadFirstRowNumber() * intervalSeconds);
+            TimeBase = $"a row every {Engineering.Format(interval, Dimension.Seconds)}";
         }
 
-        Signals = [.. columns.Where(other => other != (time?.Column ?? named) && other != time?.Date && other != counter)];
+        // A column that is marked as the time is no signal, even where an interval overrides it.
+        TableColumn?[] noSignals = [time?.Column ?? markedTime, time?.DateColumn, counter];
+        Signals = [.. valueColumns.Where(column => !noSignals.Contains(column))];
     }
 
     public override ImmutableArray<TableColumn> Signals { get; }
@@ -62,34 +63,20 @@ internal sealed class TableCapture : Capture
 
     public override IEnumerable<CaptureReading> Read(IReadOnlyList<TableColumn> signals, Dimension? dimension = null)
     {
-        var (previous, count, firstPlace) = (StartSeconds, 0L, time is null ? Place(table.FirstRows[0], 0) : 0);
-        foreach (var row in table.Rows().Where(HasValue))
+        var previousSeconds = StartSeconds;
+        var rows = time is null ? ReadRowsByInterval() : ReadRowsByColumn(time, signals);
+        foreach (var (row, seconds) in rows)
         {
-            var seconds = time is null
-                ? StartSeconds + ((Place(row, count++) - firstPlace) * interval)
-                : time.Seconds(row, previous);
-            if (seconds is not { } now)
+            var ns = ToElapsedNs(seconds, previousSeconds, row.Line);
+            previousSeconds = seconds;
+            if (table.IsWiderThanHeader(row))
             {
-                // Nobody knows when its values were taken, so passing over them would change the trace unseen.
-                if (time is not null && signals.Any(signal => !Cell.IsMissing(row[signal])))
-                {
-                    throw table.Error(row, time.Column, "this row has values but no time");
-                }
-
-                continue;
-            }
-
-            var ns = Nanoseconds(now, previous, row.Line);
-            previous = now;
-            if (table.Overflows(row))
-            {
-                throw new InputException(
-                    $"{Path}:{row.Line}: this row has more cells than the header; is a decimal comma outside quotes?");
+                throw Error(row.Line, "this row has more cells than the header; is a decimal comma outside quotes?");
             }
 
             for (var i = 0; i < signals.Count; i++)
             {
-                if (Value(row, signals[i], dimension) is { } value)
+                if (ReadValue(row, signals[i], dimension) is { } value)
                 {
                     yield return new CaptureReading(ns, value, i, row.Line);
                 }
@@ -97,38 +84,168 @@ internal sealed class TableCapture : Capture
         }
     }
 
-    /// <summary>False for a closing remark or a rule of dashes.</summary>
-    private static bool HasValue(TableRow row) => Array.Exists(row.Cells, cell => Cell.IsValue(cell));
+    /// <summary>The rows of data, without those that hold no value: <c>end of record</c>, or a rule of dashes.</summary>
+    private IEnumerable<TableRow> ReadSampleRows() => table.ReadRows().Where(row => Array.Exists(row.Cells, Cell.IsValue));
 
-    private decimal? SecondsOf(TableRow row) => HasValue(row) ? time?.Seconds(row) : null;
+    private IEnumerable<(TableRow Row, decimal Seconds)> ReadRowsByInterval()
+    {
+        var firstNumber = ReadFirstRowNumber();
+        var rowsRead = 0L;
+        foreach (var row in ReadSampleRows())
+        {
+            // Going by the counter, a dropped row leaves a gap.
+            var number = ReadCounter(row) ?? rowsRead;
+            rowsRead++;
+            yield return (row, StartSeconds + ((number - firstNumber) * intervalSeconds));
+        }
+    }
 
-    private double? Value(TableRow row, TableColumn column, Dimension? dimension) =>
-        row[column] is [>= 'A', ..] && Cell.Flag(row[column]) is { } high ? high ? 1 : 0 : table.Number(row, column, dimension);
+    private IEnumerable<(TableRow Row, decimal Seconds)> ReadRowsByColumn(TimeColumn times, IReadOnlyList<TableColumn> signals)
+    {
+        var previousSeconds = StartSeconds;
+        foreach (var row in ReadSampleRows())
+        {
+            if (times.ReadSeconds(row, previousSeconds) is { } seconds)
+            {
+                previousSeconds = seconds;
+                yield return (row, seconds);
+            }
+            else if (HasAnyOf(row, signals))
+            {
+                // Nobody knows when its values were taken, and skipping them would change the trace unseen.
+                throw table.Error(row, times.Column, "this row has values but no time");
+            }
+        }
+    }
 
-    /// <summary>A row's own number, so that a dropped row leaves a gap; else its place in the file.</summary>
-    private decimal Place(TableRow row, long count) =>
-        counter is not null && table.Number(row, counter) is { } number ? (decimal)Math.Clamp(number, -1e15, 1e15) : count;
+    private static bool HasAnyOf(TableRow row, IReadOnlyList<TableColumn> signals) =>
+        signals.Any(signal => !Cell.IsMissing(row[signal]));
 
-    private bool HoldsValues(TableColumn column)
+    /// <summary>A number, or a word such as <c>TRUE</c> or <c>low</c> as 1 or 0.</summary>
+    private double? ReadValue(TableRow row, TableColumn column, Dimension? dimension)
+    {
+        var text = row[column];
+        var startsWithLetter = text is [>= 'A', ..];
+        if (startsWithLetter && Cell.ParseFlag(text) is { } isHigh)
+        {
+            return isHigh ? 1 : 0;
+        }
+
+        return table.ReadNumber(row, column, dimension);
+    }
+
+    private decimal ReadFirstRowNumber() => ReadCounter(table.FirstRows[0]) ?? 0;
+
+    private decimal? ReadCounter(TableRow row)
+    {
+        if (counter is null || table.ReadNumber(row, counter) is not { } number)
+        {
+            return null;
+        }
+
+        return (decimal)Math.Clamp(number, -MaxRowNumber, MaxRowNumber);
+    }
+
+    private decimal ReadStartSeconds(TimeColumn times)
+    {
+        var start = ReadSampleRows().Select(row => times.ReadSeconds(row)).FirstOrDefault(seconds => seconds is not null) ?? 0;
+
+        // Under "Timestamp", 45730.38 may be Excel's count of days as well as seconds.
+        var isNamedLikeDate = times.Column.Key.Contains("date") || times.Column.Key.Contains("stamp");
+        var isSizedLikeDate = start is > SpreadsheetYear2000 and < SpreadsheetYear2100;
+        if (!times.HasUnit && isNamedLikeDate && isSizedLikeDate)
+        {
+            throw table.Error(
+                table.FirstRows[0], times.Column, $"{start} may be seconds or a date; in play, set time_unit to s or days");
+        }
+
+        return start;
+    }
+
+    private double FindIntervalSeconds(TimeHints hints, CaptureSettings settings)
+    {
+        if (hints.IntervalSeconds is { } given)
+        {
+            return given;
+        }
+
+        // A user who gives time_unit expects a time column, and must hear that there is none.
+        if (hints.Unit is null && settings.FindIntervalSeconds() is { } stated)
+        {
+            return stated;
+        }
+
+        throw Error(
+            table.HeaderLine,
+            $"no column is marked as the time; in play, set time (and time_unit) to one of {ListColumns(table.Columns)}, "
+            + "or set interval to the time between rows");
+    }
+
+    /// <summary>Where no column is marked as the time, takes the first if it rises and could be nothing else.</summary>
+    private TableColumn? GuessTimeColumn(List<TableColumn> valueColumns, TimeHints hints)
+    {
+        if (valueColumns.Count < 2 || !IsRising(valueColumns[0]))
+        {
+            return null;
+        }
+
+        var first = valueColumns[0];
+        if (hints.Unit is not null)
+        {
+            return first;
+        }
+
+        // Rigol's "X" holds seconds on one model, and counts the rows on another.
+        var isNamedLikeAxis = first.Key is "" or "x" or "xaxis" || first.Key.Contains("time");
+        return isNamedLikeAxis && first != counter ? first : null;
+    }
+
+    /// <summary>Whether a column numbers the rows, as a logger's <c>Index</c> does: 0, 1, 2 and so on.</summary>
+    private bool IsCounter(TableColumn column, TableColumn? markedTime)
+    {
+        if (column == markedTime || column.Unit is not null)
+        {
+            return false;
+        }
+
+        var standsBeforeTime = column.Index < markedTime?.Index;
+        if (!standsBeforeTime && !CounterName().IsMatch(column.Key))
+        {
+            return false;
+        }
+
+        var numbers = ReadFirstNumbers(column);
+        var startsByCounting = numbers.Count >= 2 && numbers[1] == numbers[0] + 1;
+        return startsByCounting && numbers.TrueForAll(double.IsInteger) && IsRising(column);
+    }
+
+    private bool HasMostlyValues(TableColumn column)
     {
         var cells = table.FirstRows.Select(row => row[column]).Where(cell => !Cell.IsMissing(cell)).ToList();
 
-        // Some instruments write their settings beside the first rows, under no header.
-        return column.Header.Length == 0 && cells.Count * 2 <= table.FirstRows.Length
-            ? false
-            : cells.Count(cell => Cell.IsValue(cell) || Cell.Flag(cell) is not null) * 2 >= cells.Count;
+        // Older Tektronix scopes write their settings beside the first rows, under no header: "Record Length,2500,,0.5,12".
+        var isMostlyEmpty = cells.Count * 2 <= table.FirstRows.Length;
+        if (column.Header.Length == 0 && isMostlyEmpty)
+        {
+            return false;
+        }
+
+        var valueCount = cells.Count(cell => Cell.IsValue(cell) || Cell.ParseFlag(cell) is not null);
+        return valueCount * 2 >= cells.Count;
     }
 
-    private List<double> FirstNumbers(TableColumn column) =>
-        [.. table.FirstRows.Select(row => Cell.Number(row[column], column.DecimalComma, out _)).OfType<double>()];
+    /// <summary>Whether its first numbers never fall, and end higher than they begin.</summary>
+    private bool IsRising(TableColumn column)
+    {
+        var numbers = ReadFirstNumbers(column);
+        var neverFalls = numbers.Zip(numbers.Skip(1)).All(pair => pair.First <= pair.Second);
+        return numbers.Count >= 2 && numbers[^1] > numbers[0] && neverFalls;
+    }
 
-    private bool Rises(TableColumn column) =>
-        FirstNumbers(column) is [var first, .., var last] numbers && last > first
-            && numbers.Zip(numbers.Skip(1)).All(pair => pair.First <= pair.Second);
+    private List<double> ReadFirstNumbers(TableColumn column) =>
+        [.. table.FirstRows.Select(row => Cell.ParseNumber(row[column], column.UsesDecimalComma, out _)).OfType<double>()];
 
-    private bool IsCounter(TableColumn column, TableColumn? timeColumn) =>
-        column.Unit is null
-        && (column.Index < timeColumn?.Index || CaptureSettings.NamesCounter(column))
-        && FirstNumbers(column) is [var first, var second, ..] numbers && second == first + 1
-        && numbers.TrueForAll(double.IsInteger) && Rises(column);
+    // The empty name is there for pandas, which writes its index under no header.
+    [GeneratedRegex("^(|x|n|i|no|nr|row|idx|index|seq|sequence|point|sample|sampleno|samplenumber)$")]
+    private static partial Regex CounterName();
 }

@@ -1,57 +1,34 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Twin.Actors.Chips;
-using Twin.Host.Parsing;
 using Twin.Host.Parsing.Documents;
 using Twin.Host.Parsing.Tables;
 
 namespace Twin.Host.Formats.Captures;
 
-/// <summary>A value change dump (IEEE 1364). An unknown or floating value gives no reading.</summary>
+/// <summary>
+/// A value change dump (IEEE 1364), as sigrok and logic simulators write it. An unknown or floating value gives no reading.
+/// </summary>
 internal sealed partial class VcdCapture : Capture
 {
+    private const string EndOfDefinitions = "$enddefinitions";
     private const int MaxSignals = 100_000;
+    private const int MaxScopesInName = 8;
+    private const double MaxStampSeconds = 1e12;
 
-    private readonly List<string> codes = [];
-    private readonly decimal tick;
+    /// <summary>In the order of <see cref="Signals"/>.</summary>
+    private readonly List<VcdVariable> variables = [];
+
+    private readonly decimal secondsPerTick;
 
     public VcdCapture(string path, TimeHints hints)
         : base(path)
     {
-        var (scopes, names, scale) = (new List<string>(), new List<(string Own, string Full)>(), (decimal?)null);
-        foreach (var (word, line, arguments) in Statements().TakeWhile(statement => statement.Word != "$enddefinitions"))
-        {
-            switch (word, arguments)
-            {
-                case ("$timescale", _):
-                    scale = Cell.Number(string.Concat(arguments), false, out var unit) is >= 1e-3 and <= 1e6 and var count
-                        && unit?.Dimension == Dimension.Seconds
-                            ? (decimal)count * unit.Scale
-                            : throw Error(line, "the timescale must be a time such as 1 us");
-                    break;
-                case ("$scope", [.., var scope]):
-                    scopes.Add(scope);
-                    break;
-                case ("$upscope", _) when scopes.Count > 0:
-                    scopes.RemoveAt(scopes.Count - 1);
-                    break;
-                case ("$var", [_, _, var code, _, ..]):
-                    var own = string.Join(' ', arguments.Skip(3).Where((part, index) => index == 0 || !BitRange().IsMatch(part)));
-                    codes.Add(codes.Count < MaxSignals
-                        ? code
-                        : throw Error(line, $"a dump may declare at most {MaxSignals} signals"));
-                    names.Add((own, string.Join('.', [.. scopes.TakeLast(8), own])));
-                    break;
-            }
-        }
-
-        var repeated = names.CountBy(name => name.Own).Where(name => name.Value > 1).Select(name => name.Key).ToHashSet();
-        Signals = [.. names.Select(name => repeated.Contains(name.Own) ? name.Full : name.Own)
-            .Select((name, index) => new TableColumn(index, name, name, null))];
-        tick = hints.Unit?.Scale ?? scale ?? throw Error(1, "there is no $timescale; in play, set time_unit");
-        StartSeconds = Body().Where(statement => statement.Word[0] != '$').Take(1)
-            .Select(first => first.Word[0] == '#' ? Seconds(first) : 0).FirstOrDefault();
-        TimeBase = $"value changes, in steps of {Engineering.Format((double)tick, Dimension.Seconds)}";
+        var timescale = ReadDefinitions();
+        Signals = NameSignals();
+        secondsPerTick = hints.Unit?.Scale ?? timescale ?? throw Error(1, "there is no $timescale; in play, set time_unit");
+        StartSeconds = ReadStartSeconds();
+        TimeBase = $"value changes, in steps of {Engineering.Format((double)secondsPerTick, Dimension.Seconds)}";
     }
 
     public override ImmutableArray<TableColumn> Signals { get; }
@@ -63,93 +40,164 @@ internal sealed partial class VcdCapture : Capture
     public override bool Holds => true;
 
     /// <summary>Whether a line is one that only a dump has.</summary>
-    public static bool Declares(string line) => Declaration().IsMatch(line);
+    public static bool IsDeclaration(string line) => Declaration().IsMatch(line);
 
-    public override long? LengthNs() =>
-        Body().LastOrDefault(statement => statement.Word[0] == '#') is { Word: not null } last
-            ? Nanoseconds(Seconds(last), StartSeconds, last.Line)
-            : null;
+    public override long? LengthNs()
+    {
+        VcdStatement? lastStamp = null;
+        foreach (var stamp in ReadBody().Where(statement => statement.IsTimeStamp))
+        {
+            lastStamp = stamp;
+        }
+
+        return lastStamp is { } last ? ToElapsedNs(ParseSeconds(last), StartSeconds, last.Line) : null;
+    }
 
     public override IEnumerable<CaptureReading> Read(IReadOnlyList<TableColumn> signals, Dimension? dimension = null)
     {
-        var wanted = Enumerable.Range(0, signals.Count).ToLookup(index => codes[signals[index].Index]);
-        var (seconds, ns) = (StartSeconds, 0L);
-        foreach (var statement in Body())
+        // One net that is seen from several scopes has several names, but one code.
+        var indexesByCode = Enumerable.Range(0, signals.Count).ToLookup(index => variables[signals[index].Index].Code);
+        var previousSeconds = StartSeconds;
+        var ns = 0L;
+        foreach (var statement in ReadBody())
         {
-            var (word, line, arguments) = statement;
-            if (word[0] == '#')
+            if (statement.IsTimeStamp)
             {
-                var now = Seconds(statement);
-                (ns, seconds) = (Nanoseconds(now, seconds, line), now);
+                var seconds = ParseSeconds(statement);
+                ns = ToElapsedNs(seconds, previousSeconds, statement.Line);
+                previousSeconds = seconds;
+                continue;
             }
-            else if (word[0] != '$')
+
+            foreach (var index in indexesByCode[statement.SignalCode])
             {
-                foreach (var index in wanted[arguments is [var code] ? code : word[1..]])
+                if (ParseValue(statement) is { } value)
                 {
-                    if (Value(word, line) is { } value)
-                    {
-                        yield return new CaptureReading(ns, value, index, line);
-                    }
+                    yield return new CaptureReading(ns, value, index, statement.Line);
                 }
             }
         }
     }
 
-    private double? Value(string word, long line) => char.ToLowerInvariant(word[0]) switch
+    private static double? ParseBinary(string bits)
+    {
+        var hasUnknownBit = bits.AsSpan().ContainsAnyExcept('0', '1');
+        return hasUnknownBit ? null : bits.Aggregate(0.0, (sum, bit) => (sum * 2) + (bit - '0'));
+    }
+
+    /// <summary>Fills <see cref="variables"/>.</summary>
+    /// <returns>The timescale in seconds, if the file states one.</returns>
+    private decimal? ReadDefinitions()
+    {
+        decimal? timescale = null;
+        var scopes = new List<string>();
+        foreach (var statement in VcdStatement.Read(Path).TakeWhile(statement => statement.Word != EndOfDefinitions))
+        {
+            switch (statement.Word)
+            {
+                case "$timescale":
+                    timescale = ParseTimescale(statement);
+                    break;
+                case "$scope" when statement.Arguments is [.., var scopeName]:
+                    scopes.Add(scopeName);
+                    break;
+                case "$upscope" when scopes.Count > 0:
+                    scopes.RemoveAt(scopes.Count - 1);
+                    break;
+                case "$var":
+                    AddVariable(statement, scopes);
+                    break;
+            }
+        }
+
+        return timescale;
+    }
+
+    /// <summary>Reads <c>$timescale 100 us $end</c>, with or without the space.</summary>
+    private decimal ParseTimescale(VcdStatement statement)
+    {
+        var count = Cell.ParseNumber(string.Concat(statement.Arguments), decimalComma: false, out var unit);
+        if (count is not (>= 1e-3 and <= 1e6) || unit?.Dimension != Dimension.Seconds)
+        {
+            throw Error(statement.Line, "the timescale must be a time such as 1 us");
+        }
+
+        return (decimal)count.Value * unit.Scale;
+    }
+
+    /// <summary>Reads <c>$var wire 4 % bus [3:0] $end</c>: a type, a width, a code and a name.</summary>
+    private void AddVariable(VcdStatement statement, List<string> scopes)
+    {
+        if (statement.Arguments is not [_, _, var code, var firstWord, .. var otherWords])
+        {
+            return;
+        }
+
+        if (variables.Count >= MaxSignals)
+        {
+            throw Error(statement.Line, $"a dump may declare at most {MaxSignals} signals");
+        }
+
+        // A logic analyser's names may hold spaces: "Channel 0".
+        var name = string.Join(' ', otherWords.Where(word => !BitRange().IsMatch(word)).Prepend(firstWord));
+        var scopedName = string.Join('.', scopes.TakeLast(MaxScopesInName).Append(name));
+        variables.Add(new VcdVariable(code, name, scopedName));
+    }
+
+    /// <summary>A signal goes by its own name, or by <c>scope.name</c> where the name repeats.</summary>
+    private ImmutableArray<TableColumn> NameSignals()
+    {
+        var usesByName = variables.CountBy(variable => variable.Name).ToDictionary();
+        var names = variables.Select(variable => usesByName[variable.Name] > 1 ? variable.ScopedName : variable.Name);
+        return [.. names.Select((name, index) => new TableColumn(index, Header: name, Name: name, Unit: null))];
+    }
+
+    /// <summary>Values that come before any time stamp are at time 0.</summary>
+    private decimal ReadStartSeconds()
+    {
+        using var body = ReadBody().GetEnumerator();
+        var isEmpty = !body.MoveNext();
+        return isEmpty || !body.Current.IsTimeStamp ? 0 : ParseSeconds(body.Current);
+    }
+
+    /// <summary>The time stamps and value changes.</summary>
+    private IEnumerable<VcdStatement> ReadBody() =>
+        VcdStatement.Read(Path).SkipWhile(statement => statement.Word != EndOfDefinitions).Where(one => !one.IsKeyword);
+
+    /// <summary><c>L</c> and <c>H</c> are VHDL's weak levels. <c>x</c>, <c>z</c> and strings give null.</summary>
+    private double? ParseValue(VcdStatement change) => char.ToLowerInvariant(change.Word[0]) switch
     {
         '0' or 'l' => 0,
         '1' or 'h' => 1,
-        'b' when !word.AsSpan(1).ContainsAnyExcept('0', '1') => word[1..].Aggregate(0.0, (sum, bit) => (sum * 2) + (bit - '0')),
-        'r' when !Cell.IsMissing(word[1..]) =>
-            Cell.Number(word[1..], false, out _) ?? throw Error(line, $"{Spelling.Quote(word)} is not a number"),
+        'b' => ParseBinary(change.Word[1..]),
+        'r' => ParseReal(change),
         _ => null,
     };
 
-    private decimal Seconds(Statement stamp) =>
-        decimal.TryParse(stamp.Word.AsSpan(1), NumberStyles.Float, CultureInfo.InvariantCulture, out var ticks)
-            && Math.Abs((double)ticks * (double)tick) < 1e12
-            ? ticks * tick
-            : throw Error(stamp.Line, $"{Spelling.Quote(stamp.Word)} is not a time");
-
-    private IEnumerable<Statement> Body() => Statements().SkipWhile(statement => statement.Word != "$enddefinitions");
-
-    /// <summary>A keyword with what stands before its <c>$end</c>, a vector or real value with its code, or one word.</summary>
-    private IEnumerable<Statement> Statements()
+    private double? ParseReal(VcdStatement change)
     {
-        const int MaxArguments = 64;
-        var (open, arguments, line) = (default(Statement?), new List<string>(), 0L);
-        foreach (var text in TextLines.Read(Path))
+        var text = change.Word[1..];
+        if (Cell.IsMissing(text))
         {
-            line++;
-            foreach (var word in text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries))
-            {
-                if (open is not { } statement)
-                {
-                    // The values in a $dumpvars block are read like any others.
-                    var takesMore = word[0] == '$'
-                        ? word != "$end" && !word.StartsWith("$dump", StringComparison.Ordinal)
-                        : "bBrRsS".Contains(word[0]);
-                    open = takesMore ? new Statement(word, line, []) : null;
-                    if (!takesMore)
-                    {
-                        yield return new Statement(word, line, []);
-                    }
-                }
-                else if (statement.Word[0] != '$' || word == "$end")
-                {
-                    yield return statement with { Arguments = statement.Word[0] == '$' ? [.. arguments] : [word] };
-                    open = null;
-                    arguments.Clear();
-                }
-                else if (arguments.Count < MaxArguments)
-                {
-                    arguments.Add(word);
-                }
-            }
+            return null;
         }
+
+        return Cell.ParseNumber(text, decimalComma: false, out _)
+            ?? throw Error(change.Line, $"{Spelling.Quote(change.Word)} is not a number");
     }
 
-    private InputException Error(long line, string cause) => new($"{Path}:{line}: {cause}");
+    private decimal ParseSeconds(VcdStatement stamp)
+    {
+        var isNumber = decimal.TryParse(stamp.Word.AsSpan(1), NumberStyles.Float, CultureInfo.InvariantCulture, out var ticks);
+
+        // The size is checked in doubles, because a product of decimals throws when it overflows.
+        if (!isNumber || Math.Abs((double)ticks * (double)secondsPerTick) >= MaxStampSeconds)
+        {
+            throw Error(stamp.Line, $"{Spelling.Quote(stamp.Word)} is not a time");
+        }
+
+        return ticks * secondsPerTick;
+    }
 
     [GeneratedRegex(@"^\s*\$(date|version|comment|timescale|scope|var)(\s|$)")]
     private static partial Regex Declaration();
@@ -157,5 +205,6 @@ internal sealed partial class VcdCapture : Capture
     [GeneratedRegex(@"^\[[0-9]+:[0-9]+\]$")]
     private static partial Regex BitRange();
 
-    private readonly record struct Statement(string Word, long Line, string[] Arguments);
+    /// <summary>A declared signal, with the code by which its changes refer to it.</summary>
+    private sealed record VcdVariable(string Code, string Name, string ScopedName);
 }

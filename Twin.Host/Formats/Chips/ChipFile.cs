@@ -5,57 +5,80 @@ using Twin.Host.Parsing.Documents;
 namespace Twin.Host.Formats.Chips;
 
 /// <summary>A chip with the tree that it was read from, to which a board applies its overrides.</summary>
-/// <param name="Package">The one that an ordering code picked.</param>
-internal sealed record ChipSource(Chip Chip, ChipTree Tree, bool BuiltIn, Package? Package = null);
+/// <param name="OrderedPackage">The package that an ordering code picked.</param>
+internal sealed record ChipSource(Chip Chip, ChipTree Tree, bool IsBuiltIn, Package? OrderedPackage = null);
 
-/// <summary>Finds a chip: built in, by name or as ordered; in a user's file; or written out in place.</summary>
+/// <summary>Finds a chip: built in, by its name or its ordering code; in a user's file; or written out in place.</summary>
 internal static class ChipFile
 {
     private static readonly ImmutableSortedDictionary<string, Lazy<ChipSource>> BuiltIn =
-        Document.BuiltIn(typeof(Chip).Assembly, "chips/", (_, root) => FromTree(root) with { BuiltIn = true });
+        Document.ListEmbedded(typeof(Chip).Assembly, "chips/", (_, root) => ReadTree(root) with { IsBuiltIn = true });
 
     public static ImmutableArray<string> BuiltInNames { get; } = [.. BuiltIn.Keys];
 
-    public static Chip Load(string nameOrPath) => Find(new Scalar(new SourcePosition(null, 0), nameOrPath), folder: "").Chip;
+    /// <summary>Reads a chip that the command line names. A path starts from the current folder.</summary>
+    public static Chip Load(string nameOrPath) =>
+        Read(new Scalar(new SourcePosition(file: null, line: 0), nameOrPath), folder: "").Chip;
 
     /// <param name="folder">Where a path starts from. With null, paths are refused.</param>
-    public static ChipSource Find(DocumentNode node, string? folder)
+    public static ChipSource Read(DocumentNode node, string? folder)
     {
         if (node is Mapping)
         {
-            return FromTree(node);
+            return ReadTree(node);
         }
 
         var name = node.Text().Trim();
-        var spellings = Family(name) is { } family ? OrderingCodes(family) : BuiltInNames;
-        return AsOrdered(name) ?? FromTree(Document.Load(Reference.Locate(node, folder, "chip", spellings)));
+        if (FindBuiltIn(name) is { } builtIn)
+        {
+            return builtIn;
+        }
+
+        // A name that begins as a chip's does is likelier a wrong ordering code than a wrong chip.
+        var suggestions = FindNamePrefix(name) is { } chipName ? ListOrderingCodes(chipName) : BuiltInNames;
+        var path = FileReference.Resolve(node, folder, "chip", suggestions);
+        return ReadTree(Document.Load(path));
     }
 
     /// <summary>The built-in chip that a name or an ordering code stands for, if any.</summary>
-    public static string? BuiltInName(string name) => AsOrdered(name)?.Chip.Name;
+    public static string? BuiltInName(string name) => FindBuiltIn(name)?.Chip.Name;
 
-    private static string? Family(string name) =>
-        BuiltInNames.FirstOrDefault(known => name.StartsWith(known, StringComparison.OrdinalIgnoreCase));
+    /// <summary>The name of the built-in chip with which a text begins.</summary>
+    private static string? FindNamePrefix(string text) =>
+        BuiltInNames.FirstOrDefault(name => text.StartsWith(name, StringComparison.OrdinalIgnoreCase));
 
-    private static ChipSource? AsOrdered(string name) =>
-        Family(name) is { } family ? AsOrdered(BuiltIn[family].Value, name[family.Length..]) : null;
-
-    private static ChipSource FromTree(DocumentNode root)
+    /// <summary>An ordering code is a name, a package's letters, then the grade and the packing: <c>BD81A74EFV-ME2</c>.</summary>
+    private static ChipSource? FindBuiltIn(string nameOrCode)
     {
-        var tree = new ChipTree(root.AnyMap(), []);
-        return new ChipSource(ChipReader.Read(tree), tree, BuiltIn: false);
+        if (FindNamePrefix(nameOrCode) is not { } name)
+        {
+            return null;
+        }
+
+        var source = BuiltIn[name].Value;
+        var rest = nameOrCode[name.Length..].ToUpperInvariant();
+        if (rest is "" or "-M")
+        {
+            return source;
+        }
+
+        var fields = rest.Split('-');
+        var package = source.Chip.Packages.FirstOrDefault(package => package.Suffix == fields[0]);
+        var hasKnownEnding = fields[1..].All(field => field is "M" or "E2" or "ME2" or "GE2");
+        if (package is null || !hasKnownEnding)
+        {
+            return null;
+        }
+
+        return source with { OrderedPackage = package };
     }
 
-    /// <summary>After the name come the package's letters, then the grade and the packing: <c>EFV-ME2</c>.</summary>
-    private static ChipSource? AsOrdered(ChipSource source, string rest) => rest.ToUpperInvariant().Split('-') switch
-    {
-        [""] or ["", "M"] => source,
-        [var suffix, .. var packing] when packing.All(code => code is "M" or "E2" or "ME2" or "GE2")
-            && source.Chip.Packages.FirstOrDefault(package => package.Suffix == suffix) is { } package =>
-                source with { Package = package },
-        _ => null,
-    };
+    private static IEnumerable<string> ListOrderingCodes(string name) =>
+        BuiltIn[name].Value.Chip.Packages.Select(package => name + package.Suffix).Prepend(name);
 
-    private static IEnumerable<string> OrderingCodes(string family) =>
-        BuiltIn[family].Value.Chip.Packages.Select(package => family + package.Suffix).Prepend(family);
+    private static ChipSource ReadTree(DocumentNode root)
+    {
+        var tree = new ChipTree(root.AnyMap(), OverriddenPaths: []);
+        return new ChipSource(ChipReader.Read(tree), tree, IsBuiltIn: false);
+    }
 }

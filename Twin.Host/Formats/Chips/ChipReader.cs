@@ -6,176 +6,302 @@ using static Twin.Actors.Chips.Dimension;
 namespace Twin.Host.Formats.Chips;
 
 /// <summary>
-/// Reads a chip file's tree. Every constant is bounded, so that no chip can stall the engine or divide by zero in it.
+/// Reads a chip file's tree, with a method for each of its sections. Every constant is bounded, so that no chip can stall
+/// the engine or divide by zero in it. The bounds are far wider than any datasheet's.
 /// </summary>
 internal static class ChipReader
 {
     public const int MaxClocks = 4_000_000;
 
     private const int MaxTableRows = 64;
+    private const int MaxDescriptionLength = 200;
+    private const int MaxSuffixLength = 16;
 
-    private static readonly QuantityRange SomeVolts = new(Volts, 1e-3, 1000);
-    private static readonly QuantityRange SomeAmperes = new(Amperes, 1e-9, 100);
+    private static readonly QuantityRange PositiveVolts = new(Volts, 1e-3, 1000);
+    private static readonly QuantityRange PositiveAmperes = new(Amperes, 1e-9, 100);
 
     public static Chip Read(ChipTree tree)
     {
-        var top = tree.Root.Map(
+        var root = tree.Root.Map(
             "name", "description", "topologies", "packages", "regulator", "oscillator", "drivers", "converter", "soft_start",
             "fail_pins", "protections", "operating", "ratings", "design");
-        var file = new Section(top, "", new ConstantReader(tree));
+        var file = new ChipSection(root, Path: "", new ConstantReader(tree));
+
+        // Chip.Constants lists the constants in the order in which they are read here.
         var chip = new Chip
         {
-            Name = Name(top.Need("name")),
-            Description = Spelling.Printable(top["description"]?.Text() ?? "", 200),
-            Topologies = top.Need("topologies").Items() is [_, ..] items
-                ? [.. items.Select(item => item.Word<Topology>()).Distinct()]
-                : throw top.Need("topologies").Error("name at least one"),
-            Packages = Packages(file),
-            Regulator = Regulator(file.Open("regulator", "voltage", "dropout", "circuit_current", "discharge_resistance")),
-            Oscillator = Oscillator(file.Open("oscillator", "gain", "alpha", "sync", "spread_spectrum")),
-            Drivers = Drivers(file),
-            Converter = Converter(file),
-            SoftStart = SoftStart(file.Open("soft_start", "current", "clocks", "ends_at", "leads_comp")),
-            FailPins = file.Table("fail_pins").Given()
-                .ToImmutableDictionary(pin => pin.KeyWord<FailPin>(), pin => pin.Value.Word<FailLogic>()),
+            Name = ReadName(root.Need("name")),
+            Description = Spelling.Printable(root["description"]?.Text() ?? "", MaxDescriptionLength),
+            Topologies = ReadTopologies(root.Need("topologies")),
+            Packages = ReadPackages(file),
+            Regulator = ReadRegulator(file),
+            Oscillator = ReadOscillator(file),
+            Drivers = ReadDrivers(file),
+            Converter = ReadConverter(file),
+            SoftStart = ReadSoftStart(file),
+            FailPins = ReadFailPins(file),
             Protections = ProtectionReader.Read(file),
-            Operating = Operating(file),
-            Ratings = Ratings(file.Open("ratings", "vcc", "vout", "led_current", "junction")),
+            Operating = ReadOperating(file),
+            Ratings = ReadRatings(file),
             Design = DesignReader.Read(file),
             Constants = file.Constants.Finish(),
         };
-        ProtectionChecks.Check(chip, file.Table("protections").Map);
+        ProtectionChecks.Check(chip, file.OpenTable("protections").Keys);
         return chip;
     }
 
-    private static string Name(DocumentNode node) => UnitId.IsValid(node.Text())
-        ? node.Text()
-        : throw node.Expected("a name of up to 64 letters, digits, '-', '_' or '.'");
-
-    private static ImmutableArray<Package> Packages(Section file)
+    private static string ReadName(DocumentNode node)
     {
-        var table = file.Table("packages");
-        return table.Given().Count() is < 1 or > MaxTableRows
-            ? throw table.Map.Error($"a chip has 1 to {MaxTableRows} packages, each with its theta_ja")
-            : [.. table.Given().Select(entry =>
-            {
-                var package = table.Open(entry.Key.ToUpperInvariant(), "suffix", "theta_ja");
-                return new Package(
-                    Spelling.Printable(entry.Key),
-                    package["suffix"]?.Text(16) ?? "",
-                    package.Need("theta_ja", CelsiusPerWatt, 0, 10_000));
-            })];
+        var name = node.Text();
+        if (!UnitId.IsValid(name))
+        {
+            throw node.Expected("a name of up to 64 letters, digits, '-', '_' or '.'");
+        }
+
+        return name;
     }
 
-    private static RegulatorSpec Regulator(Section section) => new(
-        section.Need("voltage", SomeVolts),
-        section.Need("dropout", QuantityRange.Volts),
-        section.Need("circuit_current", Amperes, 0, 10),
-        section.Optional("discharge_resistance", Ohms, 1, 1e12));
-
-    private static OscillatorSpec Oscillator(Section section) => new(
-        section.Need("gain", Number, 1e3, 1e14),
-        Alpha(section.Table("alpha")),
-        section.OpenIfGiven("sync", "of_fosc", "fallback_after") is { } sync
-            ? new SyncSpec(sync.Bounds("of_fosc", Number), sync.Optional("fallback_after", Seconds, 1e-9, 1000))
-            : null,
-        section.OpenIfGiven("spread_spectrum", "depth", "gain") is { } spread
-            ? new SpreadSpectrumSpec(spread.Need("depth", Ratio, 0, 0.9), spread.Need("gain", Number, 1e-6, 1e6))
-            : null);
-
-    private static ImmutableArray<AlphaPoint> Alpha(Section table)
+    private static ImmutableArray<Topology> ReadTopologies(DocumentNode node)
     {
-        var points = table.Given().Take(MaxTableRows + 1).Select(entry => new AlphaPoint(
-            new Scalar(entry.Value.Place, entry.Key).Quantity(QuantityRange.Of(Part.RRt)),
-            table.Need(entry.Key, Number, 0.01, 100))).ToList();
-        return points.Count > MaxTableRows || points.DistinctBy(point => point.RRtOhms).Count() < points.Count
-            ? throw table.Map.Error($"give at most {MaxTableRows} values of r_rt, each once")
-            : [.. points.OrderBy(point => point.RRtOhms)];
+        var items = node.Items();
+        if (items.IsEmpty)
+        {
+            throw node.Error("name at least one");
+        }
+
+        return [.. items.Select(item => item.Word<Topology>()).Distinct()];
     }
 
-    private static DriverSpec Drivers(Section file)
+    private static ImmutableArray<Package> ReadPackages(ChipSection file)
+    {
+        var table = file.OpenTable("packages");
+        var names = table.Keys.GivenEntries().Select(entry => entry.Key).ToList();
+        if (names.Count is < 1 or > MaxTableRows)
+        {
+            throw table.Error($"a chip has 1 to {MaxTableRows} packages, each with its theta_ja");
+        }
+
+        return [.. names.Select(name => ReadPackage(table, name))];
+    }
+
+    private static Package ReadPackage(ChipSection table, string name)
+    {
+        // A constant's path has its package in capitals: packages.HTSSOP-B28.theta_ja.
+        var section = table.Open(name.ToUpperInvariant(), "suffix", "theta_ja");
+        return new Package(
+            Spelling.Printable(name),
+            section["suffix"]?.Text(MaxSuffixLength) ?? "",
+            section.Required("theta_ja", CelsiusPerWatt, min: 0, max: 10_000));
+    }
+
+    private static RegulatorSpec ReadRegulator(ChipSection file)
+    {
+        var section = file.Open("regulator", "voltage", "dropout", "circuit_current", "discharge_resistance");
+        return new RegulatorSpec(
+            section.Required("voltage", PositiveVolts),
+            section.Required("dropout", QuantityRange.Volts),
+            section.Required("circuit_current", Amperes, min: 0, max: 10),
+            section.Optional("discharge_resistance", Ohms, min: 1, max: 1e12));
+    }
+
+    private static OscillatorSpec ReadOscillator(ChipSection file)
+    {
+        var section = file.Open("oscillator", "gain", "alpha", "sync", "spread_spectrum");
+        return new OscillatorSpec(
+            section.Required("gain", Number, min: 1e3, max: 1e14),
+            ReadAlpha(section),
+            ReadSync(section),
+            ReadSpreadSpectrum(section));
+    }
+
+    /// <summary>Reads the oscillator's correction factors, whose keys are values of r_rt: <c>{ 27k: 1, 10k: 0.98 }</c>.</summary>
+    private static ImmutableArray<AlphaPoint> ReadAlpha(ChipSection oscillator)
+    {
+        var table = oscillator.OpenTable("alpha");
+        var points = new List<AlphaPoint>();
+        foreach (var (key, value) in table.Keys.GivenEntries().Take(MaxTableRows + 1))
+        {
+            var rRtOhms = new Scalar(value.Place, key).Quantity(QuantityRange.Of(Part.RRt));
+            points.Add(new AlphaPoint(rRtOhms, table.Required(key, Number, min: 0.01, max: 100)));
+        }
+
+        var hasRepeats = points.DistinctBy(point => point.RRtOhms).Count() < points.Count;
+        if (points.Count > MaxTableRows || hasRepeats)
+        {
+            throw table.Error($"give at most {MaxTableRows} values of r_rt, each once");
+        }
+
+        return [.. points.OrderBy(point => point.RRtOhms)];
+    }
+
+    private static SyncSpec? ReadSync(ChipSection oscillator)
+    {
+        if (oscillator.OpenIfGiven("sync", "of_fosc", "fallback_after") is not { } section)
+        {
+            return null;
+        }
+
+        return new SyncSpec(
+            section.OptionalBounds("of_fosc", Number),
+            section.Optional("fallback_after", Seconds, min: 1e-9, max: 1000));
+    }
+
+    private static SpreadSpectrumSpec? ReadSpreadSpectrum(ChipSection oscillator)
+    {
+        if (oscillator.OpenIfGiven("spread_spectrum", "depth", "gain") is not { } section)
+        {
+            return null;
+        }
+
+        return new SpreadSpectrumSpec(
+            section.Required("depth", Ratio, min: 0, max: 0.9),
+            section.Required("gain", Number, min: 1e-6, max: 1e6));
+    }
+
+    private static DriverSpec ReadDrivers(ChipSection file)
     {
         var section = file.Open(
             "drivers", "channels", "set_by", "gain", "reference", "dimming", "regulation", "regulation_at", "pin_below_cathode",
             "latched_pull_up", "straps_turn_off", "stops_when_all_latched");
-        var channels = section.Map.Need("channels").Whole(1, Chip.MaxChannels);
-        var straps = section.Table("straps_turn_off");
+        var channels = section.Keys.Need("channels").Whole(1, Chip.MaxChannels);
+        var straps = section.OpenTable("straps_turn_off");
         var drivers = new DriverSpec
         {
             Channels = channels,
-            SetBy = section.Map.Need("set_by").Word<Part>(),
-            Gain = section.Need("gain", Number, 1e-6, 1e9),
-            Reference = section.Optional("reference", SomeVolts),
-            Dimming = section.OpenIfGiven("dimming", "pin", "default") is { } dimming
-                ? new DimmingSpec(dimming.Map.Need("pin").Word<DimmingPin>(), dimming.Need("default", SomeVolts))
-                : null,
-            Regulation = section.Need("regulation", SomeVolts),
-            RegulationAt = section.Optional("regulation_at", SomeVolts),
+            SetBy = section.Keys.Need("set_by").Word<Part>(),
+            Gain = section.Required("gain", Number, min: 1e-6, max: 1e9),
+            Reference = section.Optional("reference", PositiveVolts),
+            Dimming = ReadDimming(section),
+            Regulation = section.Required("regulation", PositiveVolts),
+            RegulationAt = section.Optional("regulation_at", PositiveVolts),
             PinBelowCathode = section.Optional("pin_below_cathode", QuantityRange.Volts),
-            LatchedPullUp = section.Need("latched_pull_up", QuantityRange.Volts),
-            StrapsTurnOff = straps.Given().ToImmutableDictionary(
-                strap => strap.KeyWord<Strap>(),
-                strap => (int)(straps.Count(strap.KeyWord<Strap>().Wire(), 0, channels)?.Typ ?? 0)),
-            StopsWhenAllLatched = section.Flag("stops_when_all_latched"),
+            LatchedPullUp = section.Required("latched_pull_up", QuantityRange.Volts),
+            StrapsTurnOff = ReadChannelsTurnedOff(straps, channels),
+            StopsWhenAllLatched = section.IsTrue("stops_when_all_latched"),
         };
-        return drivers switch
-        {
-            { SetBy: not (Part.RIset or Part.RCl) } => throw section.Map.Need("set_by").Expected("r_iset or r_cl"),
-            { Reference: null, Dimming: null } => throw section.Map.Error("the LED current needs 'reference', 'dimming' or both"),
-            { RegulationAt: not null, Dimming: null } => throw section.Map.Need("regulation_at").Error("this needs 'dimming'"),
-            _ => drivers,
-        };
+        CheckDrivers(drivers, section);
+        return drivers;
     }
 
-    private static ConverterSpec Converter(Section file)
+    private static void CheckDrivers(DriverSpec drivers, ChipSection section)
+    {
+        if (drivers.SetBy is not (Part.RIset or Part.RCl))
+        {
+            throw section.Keys.Need("set_by").Expected("r_iset or r_cl");
+        }
+
+        if (drivers.Reference is null && drivers.Dimming is null)
+        {
+            throw section.Error("the LED current needs 'reference', 'dimming' or both");
+        }
+
+        if (drivers.RegulationAt is not null && drivers.Dimming is null)
+        {
+            throw section.Keys.Need("regulation_at").Error("this needs 'dimming'");
+        }
+    }
+
+    private static DimmingSpec? ReadDimming(ChipSection drivers)
+    {
+        if (drivers.OpenIfGiven("dimming", "pin", "default") is not { } section)
+        {
+            return null;
+        }
+
+        return new DimmingSpec(section.Keys.Need("pin").Word<DimmingPin>(), section.Required("default", PositiveVolts));
+    }
+
+    /// <summary>Reads how many channels each strap turns off when it is high.</summary>
+    private static ImmutableDictionary<Strap, int> ReadChannelsTurnedOff(ChipSection table, int channels)
+    {
+        int ReadCount(Strap strap) => (int)(table.OptionalCount(strap.Wire(), min: 0, max: channels)?.Typ ?? 0);
+
+        var straps = table.Keys.GivenEntries().Select(entry => entry.KeyAs<Strap>());
+        return straps.ToImmutableDictionary(strap => strap, ReadCount);
+    }
+
+    private static ConverterSpec ReadConverter(ChipSection file)
     {
         var section = file.Open(
             "converter", "offset", "ramp", "sense_gain", "gm", "comp_current", "max_duty", "trailing_pulses",
             "lsdet", "pre_boost", "discharge");
         return new ConverterSpec
         {
-            Offset = section.Need("offset", QuantityRange.Volts),
-            Ramp = section.Need("ramp", SomeVolts),
-            SenseGain = section.Need("sense_gain", Number, 1e-3, 1000),
-            Gm = section.Need("gm", Siemens, 1e-9, 1),
-            CompCurrent = section.Need("comp_current", SomeAmperes),
-            MaxDuty = section.Need("max_duty", Ratio, 0.01, 0.999),
-            TrailingPulses = section.Count("trailing_pulses", 0, 1000),
-            Lsdet = section.Optional("lsdet", SomeVolts),
-            PreBoost = section.OpenIfGiven("pre_boost", "pin", "until", "only_from_below") is { } preBoost
-                ? PreBoost(preBoost)
-                : null,
-            Discharge = section.Optional("discharge", SomeAmperes),
+            Offset = section.Required("offset", QuantityRange.Volts),
+            Ramp = section.Required("ramp", PositiveVolts),
+            SenseGain = section.Required("sense_gain", Number, min: 1e-3, max: 1000),
+            Gm = section.Required("gm", Siemens, min: 1e-9, max: 1),
+            CompCurrent = section.Required("comp_current", PositiveAmperes),
+            MaxDuty = section.Required("max_duty", Ratio, min: 0.01, max: 0.999),
+            TrailingPulses = section.OptionalCount("trailing_pulses", min: 0, max: 1000),
+            Lsdet = section.Optional("lsdet", PositiveVolts),
+            PreBoost = ReadPreBoost(section),
+            Discharge = section.Optional("discharge", PositiveAmperes),
         };
     }
 
-    private static PreBoostSpec PreBoost(Section section) =>
-        section.Map.Need("pin").Word<SensedPin>() is var pin && pin is SensedPin.OvpPin or SensedPin.FbPin
-            ? new(pin, section.Need("until", SomeVolts), section.Optional("only_from_below", QuantityRange.Volts))
-            : throw section.Map.Need("pin").Expected("ovp-pin or fb-pin");
-
-    private static SoftStartSpec SoftStart(Section section)
+    private static PreBoostSpec? ReadPreBoost(ChipSection converter)
     {
-        var (current, clocks) = (section.Optional("current", SomeAmperes), section.Count("clocks", 1, MaxClocks));
-        return (current is null) != (clocks is null)
-            ? new(section.Need("ends_at", SomeVolts), current, clocks, section.Flag("leads_comp"))
-            : throw section.Map.Error("give either 'current' or 'clocks'");
+        if (converter.OpenIfGiven("pre_boost", "pin", "until", "only_from_below") is not { } section)
+        {
+            return null;
+        }
+
+        var pinNode = section.Keys.Need("pin");
+        var pin = pinNode.Word<SensedPin>();
+        if (pin is not (SensedPin.OvpPin or SensedPin.FbPin))
+        {
+            throw pinNode.Expected("ovp-pin or fb-pin");
+        }
+
+        return new PreBoostSpec(
+            pin, section.Required("until", PositiveVolts), section.Optional("only_from_below", QuantityRange.Volts));
     }
 
-    private static OperatingSpec Operating(Section file)
+    private static SoftStartSpec ReadSoftStart(ChipSection file)
     {
-        var section = file.Table("operating");
-        section.Map.Map("vcc", "ambient", "fosc", "pwm_frequency", "dimming", "f_sscg", "min_pulse", "min_en_low", "parts");
-        var parts = section.Table("parts");
+        var section = file.Open("soft_start", "current", "clocks", "ends_at", "leads_comp");
+        var current = section.Optional("current", PositiveAmperes);
+        var clocks = section.OptionalCount("clocks", min: 1, max: MaxClocks);
+        var hasExactlyOne = (current is null) != (clocks is null);
+        if (!hasExactlyOne)
+        {
+            throw section.Error("give either 'current' or 'clocks'");
+        }
+
+        return new SoftStartSpec(section.Required("ends_at", PositiveVolts), current, clocks, section.IsTrue("leads_comp"));
+    }
+
+    private static ImmutableDictionary<FailPin, FailLogic> ReadFailPins(ChipSection file) =>
+        file.OpenTable("fail_pins").Keys.GivenEntries()
+            .ToImmutableDictionary(entry => entry.KeyAs<FailPin>(), entry => entry.Value.Word<FailLogic>());
+
+    private static OperatingSpec ReadOperating(ChipSection file)
+    {
+        // The section may be left out, so it is opened as a table and its keys are checked here.
+        var section = file.OpenTable("operating");
+        _ = section.Keys.Map("vcc", "ambient", "fosc", "pwm_frequency", "dimming", "f_sscg", "min_pulse", "min_en_low", "parts");
+        var partTable = section.OpenTable("parts");
+        var parts = partTable.Keys.GivenEntries().Select(entry => entry.KeyAs<Part>());
         return new OperatingSpec(
-            section.Bounds("vcc", Volts), section.Bounds("ambient", Celsius), section.Bounds("fosc", Hertz),
-            section.Bounds("pwm_frequency", Hertz), section.Bounds("dimming", Volts), section.Bounds("f_sscg", Hertz),
-            section.Optional("min_pulse", Seconds, 0, 1000), section.Optional("min_en_low", Seconds, 0, 1000),
-            parts.Given().Select(entry => entry.KeyWord<Part>())
-                .ToImmutableDictionary(part => part, part => parts.Bounds(part.Wire(), part.MeasuredIn())));
+            section.OptionalBounds("vcc", Volts),
+            section.OptionalBounds("ambient", Celsius),
+            section.OptionalBounds("fosc", Hertz),
+            section.OptionalBounds("pwm_frequency", Hertz),
+            section.OptionalBounds("dimming", Volts),
+            section.OptionalBounds("f_sscg", Hertz),
+            section.Optional("min_pulse", Seconds, min: 0, max: 1000),
+            section.Optional("min_en_low", Seconds, min: 0, max: 1000),
+            parts.ToImmutableDictionary(part => part, part => partTable.OptionalBounds(part.Wire(), part.MeasuredIn())));
     }
 
-    private static RatingSpec Ratings(Section section) => new(
-        section.Need("vcc", SomeVolts), section.Optional("vout", SomeVolts), section.Need("led_current", SomeAmperes),
-        section.Need("junction", QuantityRange.Celsius));
+    private static RatingSpec ReadRatings(ChipSection file)
+    {
+        var section = file.Open("ratings", "vcc", "vout", "led_current", "junction");
+        return new RatingSpec(
+            section.Required("vcc", PositiveVolts),
+            section.Optional("vout", PositiveVolts),
+            section.Required("led_current", PositiveAmperes),
+            section.Required("junction", QuantityRange.Celsius));
+    }
 }

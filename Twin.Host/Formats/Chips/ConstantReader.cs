@@ -5,96 +5,156 @@ using Twin.Host.Parsing.Documents;
 namespace Twin.Host.Formats.Chips;
 
 /// <summary>
-/// Reads a chip's constants and keeps the list of them: a value, <c>{ min, typ, max }</c> or <c>{ same_as }</c>.
+/// Reads a chip's constants and keeps the list of them. Each is a value, <c>{ min, typ, max }</c> or <c>{ same_as }</c>.
 /// </summary>
 internal sealed class ConstantReader(ChipTree tree)
 {
-    private const int MaxTies = 8;
-    private const int MaxNoteLength = 300;
+    /// <summary>A longer chain of <c>same_as</c> is taken for a circle.</summary>
+    private const int MaxHops = 8;
 
-    private readonly List<Constant> all = [];
-    private readonly List<(string Path, DocumentNode Node)> ties = [];
+    private const int MaxTextLength = 300;
+
+    /// <summary>Drops the last digits of a product, so that 0.85 x 2.1 V reads 1.785 V.</summary>
+    private const int SignificantDigits = 14;
+
+    private static readonly QuantityRange Multipliers = new(Dimension.Number, 1e-6, 1e6);
+
+    private readonly List<Constant> constants = [];
+
+    /// <summary>What each <c>same_as</c> and <c>drawn_with</c> refers to, which may not have been read yet.</summary>
+    private readonly List<(string TargetPath, DocumentNode Link)> ties = [];
 
     public Constant Read(DocumentNode node, string path, QuantityRange range)
     {
-        var constant = Resolve(node, path, range.Dimension, 0);
-        foreach (var value in (double[])[constant.Typ, constant.Min, constant.Max])
+        var constant = ReadAnyForm(node, path, range.Dimension, hops: 0);
+        double[] values = [constant.Typ, constant.Min, constant.Max];
+        foreach (var value in values)
         {
             if (!range.Holds(value))
             {
-                throw node.Error(range.Refusal((node as Scalar)?.Value ?? Engineering.Format(value, range.Dimension), value));
+                var written = (node as Scalar)?.Value ?? Engineering.Format(value, range.Dimension);
+                throw node.Error(range.Refusal(written, value));
             }
         }
 
-        all.Add(constant);
+        constants.Add(constant);
         return constant;
     }
 
-    /// <summary>Every constant read, once it is certain that each tie ends at one of them.</summary>
+    /// <summary>Checks that each tie ends at a constant, and gives every constant that was read.</summary>
     public ImmutableArray<Constant> Finish()
     {
-        var stray = ties.FirstOrDefault(tie => !all.Exists(constant => constant.Path == tie.Path));
-        return stray.Node is null ? [.. all] : throw NoSuchConstant(stray.Node, stray.Path);
+        foreach (var (targetPath, link) in ties)
+        {
+            if (!constants.Exists(constant => constant.Path == targetPath))
+            {
+                throw NoSuchConstantError(link, targetPath);
+            }
+        }
+
+        return [.. constants];
     }
 
-    private Constant Resolve(DocumentNode node, string path, Dimension dimension, int hops)
+    private static (ConstantOrigin Origin, string? Note) ReadOrigin(Mapping map)
     {
-        var constant = node is not Mapping map ? Exactly(node.Quantity(dimension), path, dimension)
-            : map["same_as"] is not null ? Tied(map.Map("same_as", "times"), path, dimension, hops)
-            : WithLimits(map.Map("min", "typ", "max", "derived", "assumed", "drawn_with", "same_as"), path, dimension);
+        var derived = map["derived"];
+        var assumed = map["assumed"];
+        if (derived is not null && assumed is not null)
+        {
+            throw map.Error("a constant is derived or assumed, not both");
+        }
+
+        if (derived is not null)
+        {
+            return (ConstantOrigin.Derived, derived.Text(MaxTextLength));
+        }
+
+        if (assumed is not null)
+        {
+            return (ConstantOrigin.Assumed, assumed.Text(MaxTextLength));
+        }
+
+        return (ConstantOrigin.Datasheet, null);
+    }
+
+    /// <param name="hops">How many <c>same_as</c> were followed to get here.</param>
+    private Constant ReadAnyForm(DocumentNode node, string path, Dimension dimension, int hops)
+    {
+        var constant = node switch
+        {
+            Mapping map when map["same_as"] is not null => ReadSameAs(map, path, dimension, hops),
+            Mapping map => ReadWithLimits(map, path, dimension),
+            _ => ReadSingleValue(node, path, dimension),
+        };
         return tree.IsOverridden(path) ? constant with { Origin = ConstantOrigin.Override, Note = null } : constant;
     }
 
-    private static Constant Exactly(double value, string path, Dimension dimension) =>
-        new(path, dimension, value, value, value, ConstantOrigin.Datasheet);
-
-    private Constant WithLimits(Mapping map, string path, Dimension dimension)
+    private static Constant ReadSingleValue(DocumentNode node, string path, Dimension dimension)
     {
+        var value = node.Quantity(dimension);
+        return new Constant(path, dimension, value, value, value, ConstantOrigin.Datasheet);
+    }
+
+    private Constant ReadWithLimits(Mapping written, string path, Dimension dimension)
+    {
+        var map = written.Map("min", "typ", "max", "derived", "assumed", "drawn_with", "same_as");
         var typ = map.Need("typ").Quantity(dimension);
-        var (min, max) = (map["min"]?.Quantity(dimension) ?? typ, map["max"]?.Quantity(dimension) ?? typ);
+        var min = map["min"]?.Quantity(dimension) ?? typ;
+        var max = map["max"]?.Quantity(dimension) ?? typ;
         if (min > typ || typ > max)
         {
-            // An override is the likelier slip, and stands in another place than the limits round it.
-            var culprit = map.Entries.FirstOrDefault(entry => entry.Value.Place.Parent != map.Place).Value ?? map;
-            throw culprit.Error($"min, typ and max must not fall, but they are {min}, {typ} and {max}");
+            // An override is the likelier mistake. It is the value that was written elsewhere than the limits round it.
+            var overridden = map.Entries.Select(entry => entry.Value).FirstOrDefault(value => value.Place.Parent != map.Place);
+            throw (overridden ?? map).Error($"min, typ and max must not fall, but they are {min}, {typ} and {max}");
         }
 
-        var (origin, note) = (map["derived"], map["assumed"]) switch
-        {
-            (null, null) => (ConstantOrigin.Datasheet, null),
-            ({ } formula, null) => (ConstantOrigin.Derived, formula.Text(MaxNoteLength)),
-            (null, { } ground) => (ConstantOrigin.Assumed, ground.Text(MaxNoteLength)),
-            _ => throw map.Error("a constant is derived or assumed, not both"),
-        };
+        var (origin, note) = ReadOrigin(map);
         var constant = new Constant(path, dimension, min, typ, max, origin, note);
         if (map["drawn_with"] is not { } link)
         {
             return constant;
         }
 
-        ties.Add((ChipTree.Canonical(link.Text(MaxNoteLength)), link));
-        return constant with { TiedTo = ties[^1].Path };
+        var targetPath = ChipTree.NormalizePath(link.Text(MaxTextLength));
+        ties.Add((targetPath, link));
+        return constant with { TiedTo = targetPath };
     }
 
-    private Constant Tied(Mapping map, string path, Dimension dimension, int hops)
+    private Constant ReadSameAs(Mapping written, string path, Dimension dimension, int hops)
     {
+        var map = written.Map("same_as", "times");
         var link = map.Need("same_as");
-        var target = ChipTree.Canonical(link.Text(MaxNoteLength));
-        var source = hops < MaxTies
-            ? Resolve(tree.Find(target) ?? throw NoSuchConstant(link, target), target, dimension, hops + 1)
-            : throw link.Error("these constants refer to each other in a circle");
-        ties.Add((target, link));
-
-        var times = map["times"]?.Quantity(new QuantityRange(Dimension.Number, 1e-6, 1e6)) ?? 1;
-        double Scaled(double value) => times == 1 ? value : Engineering.Round(value * times, 14);
-        var origin = times == 1 || source.Origin == ConstantOrigin.Override ? source.Origin : ConstantOrigin.Derived;
-        var note = times == 1 ? $"the same as {target}" : $"{times} x {target}";
-        return new Constant(path, dimension, Scaled(source.Min), Scaled(source.Typ), Scaled(source.Max), origin, note)
+        var targetPath = ChipTree.NormalizePath(link.Text(MaxTextLength));
+        if (hops >= MaxHops)
         {
-            TiedTo = source.TiedTo ?? target,
+            throw link.Error("these constants refer to each other in a circle");
+        }
+
+        var targetNode = tree.Find(targetPath) ?? throw NoSuchConstantError(link, targetPath);
+        var target = ReadAnyForm(targetNode, targetPath, dimension, hops + 1);
+        ties.Add((targetPath, link));
+
+        // A chain of ties is drawn with the constant at its end.
+        var copy = target with { Path = path, TiedTo = target.TiedTo ?? targetPath };
+        var times = map["times"]?.Quantity(Multipliers) ?? 1;
+        if (times == 1)
+        {
+            return copy with { Note = $"the same as {targetPath}" };
+        }
+
+        return copy with
+        {
+            Min = Engineering.Round(target.Min * times, SignificantDigits),
+            Typ = Engineering.Round(target.Typ * times, SignificantDigits),
+            Max = Engineering.Round(target.Max * times, SignificantDigits),
+            Origin = target.Origin == ConstantOrigin.Override ? ConstantOrigin.Override : ConstantOrigin.Derived,
+            Note = $"{times} x {targetPath}",
         };
     }
 
-    private InputException NoSuchConstant(DocumentNode link, string path) =>
-        link.Error($"there is no constant {Spelling.Quote(path)}; {Spelling.Hint(path, all.Select(constant => constant.Path))}");
+    private InputException NoSuchConstantError(DocumentNode link, string path)
+    {
+        var hint = Spelling.Hint(path, constants.Select(constant => constant.Path));
+        return link.Error($"there is no constant {Spelling.Quote(path)}; {hint}");
+    }
 }

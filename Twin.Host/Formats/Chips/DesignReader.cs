@@ -5,12 +5,12 @@ using static Twin.Actors.Chips.Dimension;
 
 namespace Twin.Host.Formats.Chips;
 
-/// <summary>Reads the choices of a chip's component selection procedure.</summary>
+/// <summary>Reads a chip file's <c>design</c>: the choices of its datasheet's procedure for selecting components.</summary>
 internal static class DesignReader
 {
-    private static readonly QuantityRange Factor = new(Number, 1e-15, 1e15);
+    private static readonly QuantityRange PositiveFactor = new(Number, 1e-15, 1e15);
 
-    public static DesignProcedure Read(Section file)
+    public static DesignProcedure Read(ChipSection file)
     {
         var section = file.Open(
             "design", "headroom", "current_margin", "ocp_level", "slope", "slope_per_cycle", "low_supply_coil", "coil_ripple",
@@ -21,33 +21,54 @@ internal static class DesignReader
         return new DesignProcedure
         {
             Headroom = section.Optional("headroom", QuantityRange.Volts),
-            CurrentMargin = section.Need("current_margin", Number, 0.1, 10),
-            OcpLevel = section.Map.Need("ocp_level").Word<Limit>(),
-            CoilRatedForOcp = section.Flag("coil_rated_for_ocp"),
-            VfSpreadAtLimits = section.Flag("vf_spread_at_limits"),
-            Slope = section.Bounds("slope", VoltsPerSecond),
-            SlopePerCycle = section.Optional("slope_per_cycle", Volts, 1e-3, 1000),
-            LowSupplyCoil = section.OpenIfGiven("low_supply_coil", "at_or_below", "factor") is { } coil
-                ? new LowSupplyCoil(coil.Need("at_or_below", QuantityRange.Volts), coil.Need("factor", Factor))
-                : null,
-            CoilRipple = section.Bounds("coil_ripple", Ratio),
-            OutputRipple = section.Map.Need("output_ripple").Word<RippleFormula>(),
-            OutputRippleFactor = section.Optional("output_ripple_factor", Factor),
-            CompensationZero = section.Bounds("compensation_zero", Hertz),
-            RhpZero = section.Flag("rhp_zero"),
-            CrossoverOfRhpZero = section.Optional("crossover_of_rhp_zero", Ratio, 1e-3, 1),
-            OvpPinRunning = section.Bounds("ovp_pin_running", Volts),
+            CurrentMargin = section.Required("current_margin", Number, min: 0.1, max: 10),
+            OcpLevel = section.Keys.Need("ocp_level").Word<Limit>(),
+            CoilRatedForOcp = section.IsTrue("coil_rated_for_ocp"),
+            VfSpreadAtLimits = section.IsTrue("vf_spread_at_limits"),
+            Slope = section.OptionalBounds("slope", VoltsPerSecond),
+            SlopePerCycle = section.Optional("slope_per_cycle", Volts, min: 1e-3, max: 1000),
+            LowSupplyCoil = ReadLowSupplyCoil(section),
+            CoilRipple = section.OptionalBounds("coil_ripple", Ratio),
+            OutputRipple = section.Keys.Need("output_ripple").Word<RippleFormula>(),
+            OutputRippleFactor = section.Optional("output_ripple_factor", PositiveFactor),
+            CompensationZero = section.OptionalBounds("compensation_zero", Hertz),
+            RhpZero = section.IsTrue("rhp_zero"),
+            CrossoverOfRhpZero = section.Optional("crossover_of_rhp_zero", Ratio, min: 1e-3, max: 1),
+            OvpPinRunning = section.OptionalBounds("ovp_pin_running", Volts),
             SoftStartVolts = section.Optional("soft_start_volts", QuantityRange.Volts),
             RiseVolts = section.Optional("rise_volts", QuantityRange.Volts),
-            BoostStart = BoostStart(
-                section.OpenIfGiven("boost_start", "pin", "led", "ramp_constant", "charge_rate", "ss_factor", "scp_clocks")),
-            DischargeFactor = section.Optional("discharge_factor", Factor),
+            BoostStart = ReadBoostStart(section),
+            DischargeFactor = section.Optional("discharge_factor", PositiveFactor),
             Power = new PowerFormula(power?["gate_from_vcc"]?.Flag() ?? false, power?["vf_spread"]?.Word<VfSpread>()),
         };
     }
 
-    private static BoostStartFormula? BoostStart(Section? section) => section is null ? null : new(
-        section.Need("pin", QuantityRange.Volts), section.Need("led", Volts, 0.1, 1000), section.Need("ramp_constant", Factor),
-        section.Need("charge_rate", Factor), section.Need("ss_factor", Factor),
-        section.Need("scp_clocks", Number, 1, ChipReader.MaxClocks));
+    private static LowSupplyCoil? ReadLowSupplyCoil(ChipSection design)
+    {
+        if (design.OpenIfGiven("low_supply_coil", "at_or_below", "factor") is not { } section)
+        {
+            return null;
+        }
+
+        return new LowSupplyCoil(
+            section.Required("at_or_below", QuantityRange.Volts),
+            section.Required("factor", PositiveFactor));
+    }
+
+    private static BoostStartFormula? ReadBoostStart(ChipSection design)
+    {
+        var section = design.OpenIfGiven("boost_start", "pin", "led", "ramp_constant", "charge_rate", "ss_factor", "scp_clocks");
+        if (section is null)
+        {
+            return null;
+        }
+
+        return new BoostStartFormula(
+            section.Required("pin", QuantityRange.Volts),
+            section.Required("led", Volts, min: 0.1, max: 1000),
+            section.Required("ramp_constant", PositiveFactor),
+            section.Required("charge_rate", PositiveFactor),
+            section.Required("ss_factor", PositiveFactor),
+            section.Required("scp_clocks", Number, min: 1, max: ChipReader.MaxClocks));
+    }
 }

@@ -4,88 +4,166 @@ using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Formats.Chips;
 
-/// <summary>Reads a chip's table of protections.</summary>
+/// <summary>Reads a chip's table of protections. <see cref="ProtectionChecks"/> then checks that they make sense.</summary>
 internal static class ProtectionReader
 {
-    private const int MaxAlternatives = 8;
+    private const int MaxConditions = 8;
 
-    public static ImmutableArray<ProtectionRule> Read(Section file)
+    public static ImmutableArray<ProtectionRule> Read(ChipSection file)
     {
-        var table = file.Table("protections");
-        return [.. table.Given().Select(entry => Rule(table, entry.KeyWord<Protection>()))];
+        var table = file.OpenTable("protections");
+        return [.. table.Keys.GivenEntries().Select(entry => ReadRule(table, entry.KeyAs<Protection>()))];
     }
 
-    private static ProtectionRule Rule(Section table, Protection protection)
+    private static ProtectionRule ReadRule(ChipSection table, Protection protection)
     {
         var row = table.Open(protection.Wire(), "trips", "armed", "unless_strap", "meanwhile", "after", "then", "flags");
         return new ProtectionRule
         {
             Protection = protection,
-            Trips = Trips(row),
+            Trips = ReadTrips(row),
             Armed = row["armed"]?.Word<ArmingCondition>() ?? ArmingCondition.FromStart,
             UnlessStrap = row["unless_strap"]?.Word<Strap>(),
             Meanwhile = row["meanwhile"]?.Word<ProtectionEffect>() ?? ProtectionEffect.Nothing,
-            After = row.OpenIfGiven("after", "clocks", "counted", "mask") is { } after
-                ? new ProtectionDelay(
-                    after.Count("clocks", 1, ChipReader.MaxClocks) ?? throw after.Map.Error("'clocks' is missing"),
-                    after["counted"]?.Word<CountedClocks>() ?? CountedClocks.Always,
-                    after.Count("mask", 1, ChipReader.MaxClocks))
-                : null,
+            After = ReadDelay(row),
             Then = row["then"]?.Word<ProtectionOutcome>() ?? ProtectionOutcome.Nothing,
             Flags = row["flags"]?.Word<FailPin>(),
         };
     }
 
-    private static ImmutableArray<ImmutableArray<Threshold>> Trips(Section row)
+    private static ProtectionDelay? ReadDelay(ChipSection row)
     {
-        var alternatives = row["trips"] switch
+        if (row.OpenIfGiven("after", "clocks", "counted", "mask") is not { } after)
         {
-            null => [],
-            Sequence { Values.Length: > MaxAlternatives } list => throw list.Error($"give at most {MaxAlternatives} conditions"),
-            Sequence list => list.Values,
-            var one => [one],
-        };
+            return null;
+        }
 
-        // A pin's path has no place in the list, unless the pin has come up before.
-        var seen = new HashSet<SensedPin>();
-        return [.. alternatives.Select((node, index) => node.AnyMap() is { Entries: [_, ..] } pins
-            ? pins.Entries.Select(entry => entry.KeyWord<SensedPin>()).Select(pin =>
-                Comparator(
-                    new Section(pins, seen.Add(pin) ? $"{row.Path}.trips" : $"{row.Path}.trips.{index + 1}", row.Constants), pin))
-                .ToImmutableArray()
-            : throw node.Error("name at least one pin"))];
+        var clocks = after.OptionalCount("clocks", min: 1, max: ChipReader.MaxClocks) ?? throw after.Error("'clocks' is missing");
+        var counted = after["counted"]?.Word<CountedClocks>() ?? CountedClocks.Always;
+        var mask = after.OptionalCount("mask", min: 1, max: ChipReader.MaxClocks);
+        return new ProtectionDelay(clocks, counted, mask);
     }
 
-    private static Threshold Comparator(Section pins, SensedPin pin)
+    /// <summary>Any one condition trips the protection. A condition is pins that must all be past their levels.</summary>
+    private static ImmutableArray<ImmutableArray<Threshold>> ReadTrips(ChipSection row)
     {
-        var section = pins.Open(pin.Wire(), "above", "below", "trips_when", "hysteresis", "release");
+        var conditions = ImmutableArray.CreateBuilder<ImmutableArray<Threshold>>();
+        var pinsSeen = new HashSet<SensedPin>();
+        foreach (var (index, node) in ListConditions(row["trips"]).Index())
+        {
+            var pins = node.AnyMap();
+            if (pins.Entries.IsEmpty)
+            {
+                throw node.Error("name at least one pin");
+            }
+
+            var thresholds = ImmutableArray.CreateBuilder<Threshold>();
+            foreach (var entry in pins.Entries)
+            {
+                // A path has the condition's number only where the pin has come up before: trips.vcc, then trips.2.vcc.
+                var pin = entry.KeyAs<SensedPin>();
+                var isFirstUse = pinsSeen.Add(pin);
+                var path = isFirstUse ? $"{row.Path}.trips" : $"{row.Path}.trips.{index + 1}";
+                thresholds.Add(ReadThreshold(new ChipSection(pins, path, row.Constants), pin));
+            }
+
+            conditions.Add(thresholds.ToImmutable());
+        }
+
+        return conditions.ToImmutable();
+    }
+
+    private static ImmutableArray<DocumentNode> ListConditions(DocumentNode? trips)
+    {
+        if (trips is null)
+        {
+            return [];
+        }
+
+        if (trips is not Sequence list)
+        {
+            return [trips];
+        }
+
+        if (list.Values.Length > MaxConditions)
+        {
+            throw list.Error($"give at most {MaxConditions} conditions");
+        }
+
+        return list.Values;
+    }
+
+    private static Threshold ReadThreshold(ChipSection condition, SensedPin pin)
+    {
+        var section = condition.Open(pin.Wire(), "above", "below", "trips_when", "hysteresis", "release");
         var range = pin switch
         {
             SensedPin.Junction => QuantityRange.Celsius,
+
+            // These two are watched for a shorted resistor, so their levels are in ohms.
             SensedPin.RtPin or SensedPin.IsetPin => QuantityRange.Of(Part.RRt),
             _ => QuantityRange.Volts with { Min = 1e-3 },
         };
-        var (above, level) = (section["above"], section["below"], section["trips_when"]) switch
+
+        var tripsAbove = ReadTripsAbove(section);
+        var level = section.Optional(tripsAbove ? "above" : "below", range);
+        var hysteresis = section.Optional("hysteresis", range with { Min = 0 });
+        var release = section.Optional("release", range);
+        var threshold = new Threshold(pin, tripsAbove, level, hysteresis, release);
+        CheckThreshold(threshold, section);
+        return threshold;
+    }
+
+    /// <summary>Whether the pin trips above its level or below it.</summary>
+    private static bool ReadTripsAbove(ChipSection section)
+    {
+        string[] keys = ["above", "below", "trips_when"];
+        if (keys.Count(key => section[key] is not null) != 1)
         {
-            (not null, null, null) => (true, section.Need("above", range)),
-            (null, not null, null) => (false, section.Need("below", range)),
-            (null, null, { } side) when side.Is("above") || side.Is("below") => (side.Is("above"), null),
-            (null, null, { } side) => throw side.Expected("above or below"),
-            _ => throw section.Map.Error("give one of 'above', 'below' and 'trips_when'"),
-        };
-        var threshold = new Threshold(
-            pin, above, level, section.Optional("hysteresis", range with { Min = 0 }), section.Optional("release", range));
-        var problem = threshold switch
+            throw section.Error("give one of 'above', 'below' and 'trips_when'");
+        }
+
+        if (section["trips_when"] is not { } side)
         {
-            { Level: null } and ({ Release: null } or { Hysteresis: null }) =>
-                "'trips_when' needs both 'release' and 'hysteresis'",
-            { Level: not null, Release: not null, Hysteresis: not null } => "give 'hysteresis' or 'release', not both",
-            { Level: { } trip, Release: { } release } when (above ? release.Typ > trip.Typ : release.Typ < trip.Typ) =>
-                $"it would release before it trips: 'release' must lie {(above ? "below" : "above")} "
-                + Engineering.Format(trip.Typ, range.Dimension),
-            { Pin: SensedPin.CsPin, Above: false } => "cs-pin trips above a level",
-            _ => null,
-        };
-        return problem is null ? threshold : throw section.Map.Error(problem);
+            return section["above"] is not null;
+        }
+
+        if (!side.Is("above") && !side.Is("below"))
+        {
+            throw side.Expected("above or below");
+        }
+
+        return side.Is("above");
+    }
+
+    private static void CheckThreshold(Threshold threshold, ChipSection section)
+    {
+        // Any two of the level, the release level and the hysteresis give the third.
+        var hasReleaseAndHysteresis = threshold.Release is not null && threshold.Hysteresis is not null;
+        if (threshold.Level is null && !hasReleaseAndHysteresis)
+        {
+            throw section.Error("'trips_when' needs both 'release' and 'hysteresis'");
+        }
+
+        if (threshold.Level is not null && hasReleaseAndHysteresis)
+        {
+            throw section.Error("give 'hysteresis' or 'release', not both");
+        }
+
+        if (threshold is { Level: { } trip, Release: { } release })
+        {
+            var releasesFirst = threshold.Above ? release.Typ > trip.Typ : release.Typ < trip.Typ;
+            if (releasesFirst)
+            {
+                var side = threshold.Above ? "below" : "above";
+                var level = Engineering.Format(trip.Typ, trip.Dimension);
+                throw section.Error($"it would release before it trips: 'release' must lie {side} {level}");
+            }
+        }
+
+        if (threshold.Pin == SensedPin.CsPin && !threshold.Above)
+        {
+            throw section.Error("cs-pin trips above a level");
+        }
     }
 }

@@ -15,12 +15,18 @@ internal static class FleetFile
 
     private const ulong DefaultSeed = 1;
 
-    private static readonly QuantityRange Silence = new(Dimension.Seconds, 1e-3, 30 * 86400);
+    /// <summary>A millisecond to 30 days.</summary>
+    private static readonly QuantityRange OfflineTimeouts = new(Dimension.Seconds, 1e-3, 30 * 86400);
 
+    /// <summary>Up to a hundred a second.</summary>
+    private static readonly QuantityRange FaultsPerHour = new(Dimension.Number, 0, 360_000);
+
+    /// <summary>The keys that a group shares with the definition of one unit.</summary>
     private static readonly string[] UnitKeys =
         ["board", "labels", "inputs", "source", "variation", "faults", "faults_per_hour", "offline_after"];
 
-    private enum Spread
+    /// <summary>The values of <c>variation</c>: every chip is typical, or each is drawn within the datasheet's limits.</summary>
+    private enum GroupVariation
     {
         None,
         Datasheet,
@@ -35,13 +41,20 @@ internal static class FleetFile
         var seed = fleet["seed"]?.Seed() ?? DefaultSeed;
         var units = ImmutableArray.CreateBuilder<UnitDefinition>();
         var ids = new HashSet<string>();
-        foreach (var group in fleet.Need("groups").Items().Select(item => item.Map(["name", "count", "units", .. UnitKeys])))
+        foreach (var item in fleet.Need("groups").Items())
         {
-            var define = Template(group, folder, seed);
-            foreach (var (id, labels, _) in Members(group, folder, MaxUnits - units.Count))
+            var group = item.Map(["name", "count", "units", .. UnitKeys]);
+            var template = ReadTemplate(group, folder, seed);
+            foreach (var member in ReadMembers(group, folder, room: MaxUnits - units.Count))
             {
-                var unit = ids.Add(id) ? define(id) : throw group.Error($"there is already a unit '{id}'");
-                units.Add(labels.IsEmpty ? unit : unit with { Labels = unit.Labels.SetItems(labels) });
+                var isNew = ids.Add(member.Id);
+                if (!isNew)
+                {
+                    throw group.Error($"there is already a unit '{member.Id}'");
+                }
+
+                var unit = template.Define(member.Id);
+                units.Add(member.Labels.IsEmpty ? unit : unit with { Labels = unit.Labels.SetItems(member.Labels) });
             }
         }
 
@@ -52,37 +65,65 @@ internal static class FleetFile
     public static UnitDefinition ReadUnit(string id, DocumentNode node)
     {
         var map = node.Map([.. UnitKeys, "seed"]);
-        return UnitId.IsValid(id)
-            ? Template(map, null, map["seed"]?.Seed() ?? DefaultSeed)(id)
-            : throw new InputException($"{Spelling.Quote(id)} will not do: {UnitId.Rule}");
-    }
-
-    private static IEnumerable<ListedUnit> Members(Mapping group, string? folder, int room)
-    {
-        if (group["units"] is { } list)
+        if (!UnitId.IsValid(id))
         {
-            var listed = group["count"] is { } both
-                ? throw both.Error("give 'count' or 'units', not both")
-                : Listed(list, folder);
-            return listed.Length <= room ? listed : throw list.Error($"a fleet has at most {MaxUnits} units");
+            throw new InputException($"{Spelling.Quote(id)} will not do: {UnitId.Rule}");
         }
 
-        var name = group.Need("name").Text().Trim();
-        var count = group["count"]?.Whole(0, MaxUnits) ?? 1;
-        return count > room ? throw group.Error($"a fleet has at most {MaxUnits} units")
-            : UnitId.IsValid($"{name}-{count}")
-                ? Enumerable.Range(1, count).Select(n =>
-                    new ListedUnit($"{name}-{n}", ImmutableSortedDictionary<string, string>.Empty, 0))
-            : throw group.Need("name").Error($"its units are named like {Spelling.Quote($"{name}-{count}")}, but {UnitId.Rule}");
+        var seed = map["seed"]?.Seed() ?? DefaultSeed;
+        return ReadTemplate(map, folder: null, seed).Define(id);
     }
 
-    private static ImmutableArray<ListedUnit> Listed(DocumentNode node, string? folder)
+    /// <param name="room">How many more units the fleet may have.</param>
+    private static IEnumerable<ListedUnit> ReadMembers(Mapping group, string? folder, int room)
     {
-        var path = Reference.LocateFile(node, folder);
+        if (group["units"] is not { } listPath)
+        {
+            return ReadCountedMembers(group, room);
+        }
+
+        if (group["count"] is { } count)
+        {
+            throw count.Error("give 'count' or 'units', not both");
+        }
+
+        var listed = ReadListedMembers(listPath, folder);
+        if (listed.Length > room)
+        {
+            throw TooManyUnitsError(listPath);
+        }
+
+        return listed;
+    }
+
+    /// <summary><c>{ name: cluster, count: 100 }</c> gives <c>cluster-1</c> to <c>cluster-100</c>.</summary>
+    private static IEnumerable<ListedUnit> ReadCountedMembers(Mapping group, int room)
+    {
+        var nameNode = group.Need("name");
+        var name = nameNode.Text().Trim();
+        var count = group["count"]?.Whole(0, MaxUnits) ?? 1;
+        if (count > room)
+        {
+            throw TooManyUnitsError(group);
+        }
+
+        var longestId = $"{name}-{count}";
+        if (!UnitId.IsValid(longestId))
+        {
+            throw nameNode.Error($"its units are named like {Spelling.Quote(longestId)}, but {UnitId.Rule}");
+        }
+
+        var noLabels = ImmutableSortedDictionary<string, string>.Empty;
+        return Enumerable.Range(1, count).Select(number => new ListedUnit($"{name}-{number}", noLabels, Line: 0));
+    }
+
+    private static ImmutableArray<ListedUnit> ReadListedMembers(DocumentNode listPath, string? folder)
+    {
+        var path = FileReference.Resolve(listPath, folder);
         var units = UnitList.Read(path);
         foreach (var unit in units)
         {
-            if (LabelReader.Problem(unit.Labels) is { } problem)
+            if (LabelReader.FindProblem(unit.Labels) is { } problem)
             {
                 throw new InputException($"{path}:{unit.Line}: {problem}");
             }
@@ -91,40 +132,61 @@ internal static class FleetFile
         return units;
     }
 
-    private static Func<string, UnitDefinition> Template(Mapping group, string? folder, ulong seed)
+    private static InputException TooManyUnitsError(DocumentNode node) => node.Error($"a fleet has at most {MaxUnits} units");
+
+    private static GroupTemplate ReadTemplate(Mapping group, string? folder, ulong fleetSeed)
     {
         var model = BoardFile.Read(group.Need("board"), folder);
-        var unit = new UnitDefinition("", Device.Typical(model));
-        unit = unit with
+        var defaults = new UnitDefinition(Id: "", Device.Typical(model));
+        var unit = defaults with
         {
             Source = group["source"]?.Word<UnitSource>() ?? UnitSource.Simulated,
-            Labels = group["labels"] is { } labels ? LabelReader.Read(labels) : unit.Labels,
-            Inputs = group["inputs"] is { } inputs ? InputReader.ReadFor(model, inputs) : unit.Inputs,
-            Faults = (group["faults"]?.Items() ?? [])
-                .Aggregate(unit.Faults, (faults, node) => faults.Add(Fault(node, model, faults))),
-            FaultsPerHour = group["faults_per_hour"]?.Quantity(new QuantityRange(Dimension.Number, 0, 360_000)) ?? 0,
-            OfflineAfter = group["offline_after"]?.Quantity(Silence) is { } seconds
-                ? TimeSpan.FromSeconds(seconds)
-                : unit.OfflineAfter,
+            Labels = group["labels"] is { } labels ? LabelReader.Read(labels) : defaults.Labels,
+            Inputs = group["inputs"] is { } inputs ? InputReader.ReadForBoard(inputs, model) : defaults.Inputs,
+            Faults = group["faults"] is { } faults ? ReadFaults(faults, model) : defaults.Faults,
+            FaultsPerHour = group["faults_per_hour"]?.Quantity(FaultsPerHour) ?? 0,
+            OfflineAfter = group["offline_after"] is { } timeout ? ReadOfflineTimeout(timeout) : defaults.OfflineAfter,
         };
-        if (unit is { Source: UnitSource.Real } and ({ FaultsPerHour: > 0 } or { Faults.IsEmpty: false }))
+
+        var getsFaults = !unit.Faults.IsEmpty || unit.FaultsPerHour > 0;
+        if (unit.Source == UnitSource.Real && getsFaults)
         {
-            throw group.Need(unit.Faults.IsEmpty ? "faults_per_hour" : "faults").Error("faults cannot be put into a real unit");
+            var key = unit.Faults.IsEmpty ? "faults_per_hour" : "faults";
+            throw group.Need(key).Error("faults cannot be put into a real unit");
         }
 
-        var varies = group["variation"]?.Word<Spread>() == Spread.Datasheet;
-        return id => unit with
-        {
-            Id = id,
-            Seed = Variation.SeedFor(seed, id),
-            Device = varies ? new Device(model, Variation.Drawn(Variation.SeedFor(seed, id))) : unit.Device,
-        };
+        return new GroupTemplate(unit, fleetSeed, group["variation"]?.Word<GroupVariation>() ?? GroupVariation.None);
     }
 
-    private static Fault Fault(DocumentNode node, BoardModel model, ImmutableArray<Fault> present)
+    private static TimeSpan ReadOfflineTimeout(DocumentNode node) => TimeSpan.FromSeconds(node.Quantity(OfflineTimeouts));
+
+    private static ImmutableArray<Fault> ReadFaults(DocumentNode list, BoardModel model)
     {
-        var fault = FaultReader.Injected(node);
-        CommandRules.Check(model, new UnitCommand { Inject = fault }, present).ThrowAt(node);
-        return fault;
+        ImmutableArray<Fault> faults = [];
+        foreach (var item in list.Items())
+        {
+            var fault = FaultReader.ReadComplete(item);
+            if (CommandRules.Check(model, new UnitCommand { Inject = fault }, faults) is { } refusal)
+            {
+                throw refusal.ToErrorIn(item);
+            }
+
+            faults = faults.Add(fault);
+        }
+
+        return faults;
+    }
+
+    /// <summary>What the units of a group have in common.</summary>
+    private sealed record GroupTemplate(UnitDefinition Common, ulong FleetSeed, GroupVariation Tolerances)
+    {
+        /// <summary>A unit's draw depends on the fleet's seed and its id alone, so adding units changes no other.</summary>
+        public UnitDefinition Define(string id)
+        {
+            var seed = Variation.SeedFor(FleetSeed, id);
+            var isDrawn = Tolerances == GroupVariation.Datasheet;
+            var device = isDrawn ? new Device(Common.Device.Model, Variation.Drawn(seed)) : Common.Device;
+            return Common with { Id = id, Seed = seed, Device = device };
+        }
     }
 }

@@ -1,119 +1,96 @@
-using System.Text;
 using Twin.Actors.Chips;
 using Twin.Actors.Mirrors;
-using Twin.Host.Formats.Payloads;
 using Twin.Host.Parsing;
 using Twin.Host.Parsing.Documents;
 using Twin.Host.Parsing.Tables;
 
 namespace Twin.Host.Formats.Logs;
 
+/// <summary>One sample of a log.</summary>
+/// <param name="Unit">The id of the unit that the log gives for it, if any.</param>
+/// <param name="Error">Makes an error that names its place in the file.</param>
+internal sealed record LoggedSample(TelemetrySample Sample, string? Unit, Func<string, InputException> Error);
+
 /// <summary>Reads one unit's telemetry from a file: JSON Lines, a JSON array, or a table.</summary>
 internal static class TelemetryLog
 {
     public const int MaxSamples = 1_000_000;
 
-    private const int LinesInView = 20;
-    private const int KeysInView = 20;
+    private const int LinesJudgedForFormat = 20;
 
-    /// <param name="warn">Hears of what was passed over.</param>
+    /// <param name="warn">Is called with a message about each kind of thing that is skipped.</param>
     public static List<TelemetrySample> Read(string path, BoardModel model, Action<string> warn)
     {
-        var head = TextLines.Read(path).Select(line => line.Trim()).Where(line => !IsBlank(line)).Take(LinesInView).ToList();
-        var foreign = new SortedSet<string>(StringComparer.Ordinal);
-        var lines = head switch
+        var samples = new List<TelemetrySample>();
+        string? unit = null;
+        foreach (var logged in ReadAnyFormat(path, warn))
         {
-            [['[', ..] first, ..] when first[1..].TrimStart() is "" or ['{' or ']', ..] =>
-                Document.Load(path).Items().Select(node => FromNode(node, foreign)),
-            ["{", ..] => [FromNode(Document.Load(path), foreign)],
-            _ when head.Exists(line => PayloadOf(line) is not null) => JsonLines(path, foreign, warn),
-            _ => new TelemetryTable(TextTable.Open(path), warn).Lines(),
-        };
+            if (samples.Count == MaxSamples)
+            {
+                throw logged.Error($"a log may hold at most {MaxSamples} samples; give its last part");
+            }
 
-        var (samples, unit) = (new List<TelemetrySample>(), (string?)null);
-        foreach (var line in lines)
-        {
-            unit ??= line.Unit;
-            var problem = samples.Count == MaxSamples ? $"a log may hold at most {MaxSamples} samples; give its last part"
-                : (line.Unit ?? unit) != unit ? $"this sample is of {Spelling.Quote(line.Unit ?? "")}, and those before it of "
-                    + $"{Spelling.Quote(unit ?? "")}; give one unit's log"
-                : TelemetryRules.Check(model, line.Sample)?.ToString();
-            samples.Add(problem is null ? line.Sample : throw line.Error(problem));
+            if (unit is not null && logged.Unit is not null && logged.Unit != unit)
+            {
+                throw logged.Error(
+                    $"this sample is of {Spelling.Quote(logged.Unit)}, and those before it of {Spelling.Quote(unit)}; "
+                    + "give one unit's log");
+            }
+
+            if (TelemetryRules.Check(model, logged.Sample) is { } refusal)
+            {
+                throw logged.Error(refusal.ToString());
+            }
+
+            unit ??= logged.Unit;
+            samples.Add(logged.Sample);
         }
 
-        if (foreign.Count > 0)
+        if (samples.Count == 0)
         {
-            warn($"{path}: these keys are no part of a sample, and are passed over: "
-                + string.Join(", ", foreign.Take(KeysInView).Select(Spelling.Quote)));
+            throw new InputException($"{path}: the log holds no sample");
         }
 
-        return samples.Count > 0 ? samples : throw new InputException($"{path}: the log holds no sample");
+        return samples;
     }
 
-    private static bool IsBlank(string line) => line is "" or ['#', ..] or ['/', '/', ..];
-
-    /// <summary>The line's JSON, which follows its topic where <c>mosquitto_sub -v</c> wrote it.</summary>
-    private static string? PayloadOf(string line) =>
-        line is ['{', ..] ? line
-        : line.StartsWith(Topics.Root, StringComparison.Ordinal) && line.IndexOf(' ') is > 0 and var gap ? line[gap..]
-        : null;
-
-    /// <param name="foreign">Gathers the keys that are passed over.</param>
-    private static LogLine FromNode(DocumentNode node, SortedSet<string> foreign)
+    /// <summary>Tells the format by the first lines, whatever the file is called.</summary>
+    private static IEnumerable<LoggedSample> ReadAnyFormat(string path, Action<string> warn)
     {
-        var map = node.AnyMap();
-        var added = TelemetryReader.ForeignKeys(map).ToHashSet();
-        foreign.UnionWith(added);
-        var own = map with { Entries = map.Entries.RemoveAll(entry => added.Contains(entry.Key)) };
-        return new(TelemetryReader.Read(own), map["unit"]?.Text(), node.Error);
+        var firstLines = TextLines.Read(path)
+            .Select(line => line.Trim())
+            .Where(line => !JsonTelemetryLog.IsBlankOrComment(line))
+            .Take(LinesJudgedForFormat)
+            .ToList();
+        var firstLine = firstLines.FirstOrDefault("");
+        if (StartsJsonArray(firstLine))
+        {
+            return new JsonTelemetryLog(path, warn).ReadArray();
+        }
+
+        // One sample, indented over several lines.
+        if (firstLine is "{")
+        {
+            return new JsonTelemetryLog(path, warn).ReadObject();
+        }
+
+        if (firstLines.Exists(line => JsonTelemetryLog.FindPayload(line) is not null))
+        {
+            return new JsonTelemetryLog(path, warn).ReadLines();
+        }
+
+        return new TelemetryTable(TextTable.OpenMeasurements(path), warn).ReadSamples();
     }
 
-    private static IEnumerable<LogLine> JsonLines(string path, SortedSet<string> foreign, Action<string> warn)
+    /// <summary>A table may begin with a bracket too, in a title such as <c>[Data]</c>.</summary>
+    private static bool StartsJsonArray(string line)
     {
-        var (number, read) = (0, 0);
-        InputException? cutShort = null;
-        foreach (var text in TextLines.Read(path).Select(line => line.Trim()))
+        if (!line.StartsWith('['))
         {
-            var place = $"{path}:{++number}";
-            if (IsBlank(text))
-            {
-                continue;
-            }
-
-            if (cutShort is not null)
-            {
-                throw cutShort;
-            }
-
-            LogLine line;
-            try
-            {
-                line = FromNode(Document.FromJson(Encoding.UTF8.GetBytes(PayloadOf(text) ?? text)), foreign);
-            }
-            catch (InputException problem)
-            {
-                // A logger that is still writing, or that lost power, leaves half a line at the very end.
-                cutShort = new InputException($"{place}: {problem.Message.Replace(" at line 1:", ":")}", problem);
-                if (read > 0 && problem.InnerException is System.Text.Json.JsonException && PayloadOf(text) is not null)
-                {
-                    continue;
-                }
-
-                throw cutShort;
-            }
-
-            read++;
-            var unit = text is ['{', ..] ? line.Unit : text.Split('/').ElementAtOrDefault(3);
-            yield return new LogLine(line.Sample, unit, cause => new InputException($"{place}: {cause}"));
+            return false;
         }
 
-        if (cutShort is not null)
-        {
-            warn($"{path}: its last line is cut short, and is passed over");
-        }
+        var rest = line[1..].TrimStart();
+        return rest is "" or ['{' or ']', ..];
     }
 }
-
-/// <param name="Unit">Whose sample it says that it is.</param>
-/// <param name="Error">Makes an error that names its place.</param>
-internal sealed record LogLine(TelemetrySample Sample, string? Unit, Func<string, InputException> Error);

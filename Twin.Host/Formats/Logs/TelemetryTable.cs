@@ -8,130 +8,216 @@ using Twin.Host.Parsing.Tables;
 namespace Twin.Host.Formats.Logs;
 
 /// <summary>
-/// Reads a table with one sample a row. Its columns are named as the sample's keys are, or as engineers shorten them.
+/// Reads a table with one sample a row. Its columns are named as the sample's fields are, or as engineers shorten them.
 /// </summary>
 internal sealed partial class TelemetryTable
 {
-    private static readonly string[] Names =
+    /// <summary>The fields of a sample, other than its time and its channels.</summary>
+    private static readonly string[] Fields =
         ["unit", "vcc", "en", "pwm", "pwm.frequency", "pwm.duty", "ambient", "sync", "vdac", "vref", "fail1", "fail2", "vout"];
 
     private readonly TextTable table;
     private readonly TimeColumn time;
-    private readonly Dictionary<string, TableColumn> columns = [];
-    private readonly List<(int Channel, string Current, string Vpin)> channels;
+    private readonly Dictionary<string, TableColumn> columnByField = [];
+
+    /// <summary>The channels that have a column.</summary>
+    private readonly List<ChannelFields> channels;
 
     /// <summary>The <c>pwm</c> column is the pin's level, as in a waveform, and not a duty.</summary>
-    private readonly bool pwmIsLevel;
+    private readonly bool isPwmLevel;
 
     public TelemetryTable(TextTable table, Action<string> warn)
     {
         this.table = table;
-        var header = $"{table.Path}:{table.HeaderLine}";
-        time = new TimeColumn(
-            table, TimeColumn.Find(table) ?? throw new InputException($"{header}: no column tells the time; name one 'time'"));
-        var unread = new List<string>();
-        foreach (var column in table.Columns.Where(column => column != time.Column && column != time.Date))
+        var timeColumn = TimeColumn.Find(table) ?? throw HeaderError("no column tells the time; name one 'time'");
+        time = new TimeColumn(table, timeColumn);
+
+        var skippedHeaders = AssignColumns();
+        channels = [.. Enumerable.Range(1, Chip.MaxChannels).Select(number => new ChannelFields(number)).Where(HasColumn)];
+        var hasMeasurement = channels.Count > 0 || columnByField.Keys.Any(field => field is "fail1" or "fail2" or "vout");
+        if (!hasMeasurement)
         {
-            if (NameOf(column.Key) is not { } name)
-            {
-                unread.AddRange(column.Header is "" ? [] : [Spelling.Quote(column.Header)]);
-            }
-            else if (!columns.TryAdd(name, column))
-            {
-                throw new InputException(
-                    $"{header}: {Spelling.Quote(columns[name].Header)} and {Spelling.Quote(column.Header)} are both {name}");
-            }
+            throw HeaderError(
+                "no column is a measurement; name them like fail1, fail2, vout, channels.1.current, channels.1.vpin");
         }
 
-        channels =
-        [
-            .. Enumerable.Range(1, Chip.MaxChannels)
-                .Select(channel => (Channel: channel, Current: $"channels.{channel}.current", Vpin: $"channels.{channel}.vpin"))
-                .Where(channel => columns.ContainsKey(channel.Current) || columns.ContainsKey(channel.Vpin)),
-        ];
-        if (channels.Count == 0 && !columns.Keys.Any(name => name is "fail1" or "fail2" or "vout"))
+        if (skippedHeaders.Count > 0)
         {
-            throw new InputException(
-                $"{header}: no column is a measurement; name them like fail1, fail2, vout, channels.1.current, channels.1.vpin");
+            var headers = string.Join(", ", skippedHeaders.Select(Spelling.Quote));
+            warn($"{table.Path}:{table.HeaderLine}: these columns are no part of a sample, and are passed over: {headers}");
         }
 
-        if (unread.Count > 0)
-        {
-            warn($"{header}: these columns are no part of a sample, and are passed over: {string.Join(", ", unread)}");
-        }
-
-        pwmIsLevel = columns.TryGetValue("pwm", out var pwm) && pwm.Unit is null
-            && table.FirstRows.All(row => Cell.IsMissing(row[pwm]) || Cell.Flag(row[pwm]) is not null);
+        isPwmLevel = columnByField.TryGetValue("pwm", out var pwm) && HoldsOnlyLevels(pwm);
     }
 
-    public IEnumerable<LogLine> Lines()
+    public IEnumerable<LoggedSample> ReadSamples()
     {
-        decimal? previous = null;
-        foreach (var row in table.Rows())
+        decimal? previousSeconds = null;
+        foreach (var row in table.ReadRows())
         {
-            previous = time.Seconds(row, previous) ?? throw table.Error(row, time.Column, "a time is needed");
-            var moment = TelemetryReader.Moment(previous.Value) ?? throw table.Error(row, time.Column, "this is not a time");
-            var unit = columns.TryGetValue("unit", out var column) && row[column] is not "" ? row[column] : null;
-            yield return new LogLine(Sample(row, moment), unit, cause => new InputException($"{table.Path}:{row.Line}: {cause}"));
+            var seconds = time.ReadSeconds(row, previousSeconds) ?? throw table.Error(row, time.Column, "a time is needed");
+            var moment = TelemetryReader.FromUnixSeconds(seconds) ?? throw table.Error(row, time.Column, "this is not a time");
+            previousSeconds = seconds;
+            yield return new LoggedSample(
+                ReadSample(row, moment), ReadUnitId(row), cause => new InputException($"{table.Path}:{row.Line}: {cause}"));
         }
     }
 
-    private static string? NameOf(string key) => key switch
+    /// <summary>The field of a sample that a column's <see cref="TableColumn.Key"/> stands for; null for none.</summary>
+    private static string? FindField(string key)
     {
-        ['i', 'n', 'p', 'u', 't', 's', .. var input] => NameOf(input),
-        "vin" or "supply" => "vcc",
-        "enable" or "stb" => "en",
-        "duty" or "dutycycle" => "pwm.duty",
-        "frequency" or "pwmfreq" => "pwm.frequency",
-        "ta" or "tamb" or "temp" or "temperature" => "ambient",
-        _ when CurrentName().Match(key) is { Success: true } match => $"channels.{int.Parse(match.Groups["n"].Value)}.current",
-        _ when PinName().Match(key) is { Success: true } match => $"channels.{int.Parse(match.Groups["n"].Value)}.vpin",
-        _ => Array.Find(Names, name => TableColumn.KeyOf(name) == key),
-    };
-
-    private TelemetrySample Sample(TableRow row, DateTime moment)
-    {
-        double? Number(string name, QuantityRange range) =>
-            !columns.TryGetValue(name, out var column) || table.Number(row, column, range.Dimension) is not { } value ? null
-            : range.Holds(value) ? value
-            : throw table.Error(row, column, range.Refusal(row[column], value));
-        bool? Flag(string name) => columns.TryGetValue(name, out var column) ? table.Flag(row, column) : null;
-        bool? Asserted(string name) =>
-            columns.TryGetValue(name, out var column) ? TelemetryReader.AssertedByLevel(row[column]) ?? Flag(name) : null;
-
-        // Measurements are as while PWM is high, so a waveform's other rows give none.
-        var measures = !pwmIsLevel || Flag("pwm") != false;
-        var (volts, amperes) = (TelemetryReader.MeasuredVolts, TelemetryReader.MeasuredAmperes);
-        var duty = Number("pwm.duty", TelemetryReader.MeasuredDuty)
-            ?? (pwmIsLevel ? null : Number("pwm", TelemetryReader.MeasuredDuty));
-        return new TelemetrySample
+        // A recording of states that was flattened into a table has "inputs.vcc".
+        const string InputsPrefix = "inputs";
+        if (key.StartsWith(InputsPrefix, StringComparison.Ordinal))
         {
-            Time = moment,
-            Vcc = Number("vcc", volts) is { } vcc ? Math.Max(0, vcc) : null,
-            En = Flag("en"),
-            Pwm = TelemetryReader.Pwm(Number("pwm.frequency", TelemetryReader.MeasuredFrequency), duty),
-            Ambient = Number("ambient", QuantityRange.Celsius),
-            Sync = Number("sync", InputReader.SyncFrequency with { Min = 0 }),
-            Vdac = Number("vdac", QuantityRange.Volts),
-            Vref = Number("vref", QuantityRange.Volts),
-            Fail1 = Asserted("fail1"),
-            Fail2 = Asserted("fail2"),
-            Vout = measures ? Number("vout", volts) : null,
-            Channels =
-            [
-                .. channels.Where(_ => measures)
-                    .Select(names => new ChannelSample(names.Channel, Number(names.Current, amperes), Number(names.Vpin, volts)))
-                    .Where(channel => (channel.Current ?? channel.Vpin) is not null),
-            ],
+            return FindField(key[InputsPrefix.Length..]);
+        }
+
+        if (CurrentName().Match(key) is { Success: true } current)
+        {
+            return new ChannelFields(int.Parse(current.Groups["n"].Value)).Current;
+        }
+
+        if (PinName().Match(key) is { Success: true } pin)
+        {
+            return new ChannelFields(int.Parse(pin.Groups["n"].Value)).Vpin;
+        }
+
+        return key switch
+        {
+            "vin" or "supply" => "vcc",
+            "enable" or "stb" => "en",
+            "duty" or "dutycycle" => "pwm.duty",
+            "frequency" or "pwmfreq" => "pwm.frequency",
+            "ta" or "tamb" or "temp" or "temperature" => "ambient",
+            _ => Array.Find(Fields, field => TableColumn.ToKey(field) == key),
         };
     }
 
-    // "a" and "v" at the end are a unit that the header left unbracketed, as in i1_a.
+    /// <summary>Fills <see cref="columnByField"/>.</summary>
+    /// <returns>The headers that stand for no field.</returns>
+    private List<string> AssignColumns()
+    {
+        var skippedHeaders = new List<string>();
+        foreach (var column in table.Columns.Where(column => column != time.Column && column != time.DateColumn))
+        {
+            if (FindField(column.Key) is { } field)
+            {
+                if (columnByField.TryGetValue(field, out var earlier))
+                {
+                    throw HeaderError($"{Spelling.Quote(earlier.Header)} and {Spelling.Quote(column.Header)} are both {field}");
+                }
+
+                columnByField.Add(field, column);
+            }
+            else if (column.Header is not "")
+            {
+                skippedHeaders.Add(column.Header);
+            }
+        }
+
+        return skippedHeaders;
+    }
+
+    private bool HasColumn(ChannelFields channel) =>
+        columnByField.ContainsKey(channel.Current) || columnByField.ContainsKey(channel.Vpin);
+
+    private bool HoldsOnlyLevels(TableColumn column) =>
+        column.Unit is null && table.FirstRows.All(row => Cell.IsMissing(row[column]) || Cell.ParseFlag(row[column]) is not null);
+
+    private InputException HeaderError(string cause) => new($"{table.Path}:{table.HeaderLine}: {cause}");
+
+    private TelemetrySample ReadSample(TableRow row, DateTime moment)
+    {
+        // A sample's measurements are those while PWM is high, so a waveform's rows with PWM low give none.
+        var isPwmLow = isPwmLevel && ReadFlag(row, "pwm") == false;
+        var duty = ReadNumber(row, "pwm.duty", TelemetryReader.MeasuredDuty);
+        if (!isPwmLevel)
+        {
+            duty ??= ReadNumber(row, "pwm", TelemetryReader.MeasuredDuty);
+        }
+
+        return new TelemetrySample
+        {
+            Time = moment,
+            Vcc = ReadNumber(row, "vcc", TelemetryReader.MeasuredVolts) is { } vcc ? Math.Max(0, vcc) : null,
+            En = ReadFlag(row, "en"),
+            Pwm = TelemetryReader.ToPwmChange(ReadNumber(row, "pwm.frequency", TelemetryReader.MeasuredFrequency), duty),
+            Ambient = ReadNumber(row, "ambient", QuantityRange.Celsius),
+            Sync = ReadNumber(row, "sync", InputReader.SyncFrequency with { Min = 0 }),
+            Vdac = ReadNumber(row, "vdac", QuantityRange.Volts),
+            Vref = ReadNumber(row, "vref", QuantityRange.Volts),
+            Fail1 = ReadFailPin(row, "fail1"),
+            Fail2 = ReadFailPin(row, "fail2"),
+            Vout = isPwmLow ? null : ReadNumber(row, "vout", TelemetryReader.MeasuredVolts),
+            Channels = isPwmLow ? [] : ReadChannels(row),
+        };
+    }
+
+    private ImmutableArray<ChannelSample> ReadChannels(TableRow row)
+    {
+        var samples = ImmutableArray.CreateBuilder<ChannelSample>(channels.Count);
+        foreach (var channel in channels)
+        {
+            var current = ReadNumber(row, channel.Current, TelemetryReader.MeasuredAmperes);
+            var pinVolts = ReadNumber(row, channel.Vpin, TelemetryReader.MeasuredVolts);
+            if (current is not null || pinVolts is not null)
+            {
+                samples.Add(new ChannelSample(channel.Number, current, pinVolts));
+            }
+        }
+
+        return samples.DrainToImmutable();
+    }
+
+    private string? ReadUnitId(TableRow row) =>
+        columnByField.TryGetValue("unit", out var column) && row[column] is not "" ? row[column] : null;
+
+    private double? ReadNumber(TableRow row, string field, QuantityRange range)
+    {
+        if (!columnByField.TryGetValue(field, out var column))
+        {
+            return null;
+        }
+
+        var number = table.ReadNumber(row, column, range.Dimension);
+        if (number is { } value && !range.Holds(value))
+        {
+            throw table.Error(row, column, range.Refusal(row[column], value));
+        }
+
+        return number;
+    }
+
+    private bool? ReadFlag(TableRow row, string field) =>
+        columnByField.TryGetValue(field, out var column) ? table.ReadFlag(row, column) : null;
+
+    /// <summary>True when the pin is asserted: <c>low</c>, or <c>1</c> or <c>true</c>.</summary>
+    private bool? ReadFailPin(TableRow row, string field)
+    {
+        if (!columnByField.TryGetValue(field, out var column))
+        {
+            return null;
+        }
+
+        return TelemetryReader.ParseFailLevel(row[column]) ?? table.ReadFlag(row, column);
+    }
+
+    // channels.1.current, ch1_i, ILED1, I1. A last "a" is a unit that the header left unbracketed, as in i1_a.
     [GeneratedRegex("^((channels?|ch|led)(?<n>[0-9]{1,2})(current|i|iled)|(current|i|iled)(ch|channel)?(?<n>[0-9]{1,2}))a?$")]
     private static partial Regex CurrentName();
 
+    // channels.1.vpin, led1_voltage, VLED1, and BD9421's BS1. A last "v" is a unit.
     [GeneratedRegex(
         "^((channels?|ch|led)(?<n>[0-9]{1,2})(vpin|pin|v|vled|voltage)"
         + "|(vpin|pin|v|vled|bs|vbs)(ch|channel)?(?<n>[0-9]{1,2}))v?$")]
     private static partial Regex PinName();
+
+    /// <summary>The names of one channel's two fields.</summary>
+    private sealed record ChannelFields(int Number)
+    {
+        public string Current { get; } = $"channels.{Number}.current";
+
+        public string Vpin { get; } = $"channels.{Number}.vpin";
+    }
 }

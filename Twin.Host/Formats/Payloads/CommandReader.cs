@@ -7,6 +7,7 @@ using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Formats.Payloads;
 
+/// <summary>A command for many units.</summary>
 /// <param name="Select">Empty when the command is for every unit.</param>
 internal sealed record FleetCommand(UnitCommand Command, Selection Select);
 
@@ -18,65 +19,56 @@ internal static class CommandReader
 
     private const int MaxTraceparentLength = 256;
 
+    private static readonly QuantityRange Percent = new(Dimension.Number, 0, 100);
+    private static readonly InputChange NoChange = new();
+
     public static ImmutableArray<string> Keys { get; } = ["id", "set", "ramp", "inject", "for", "clear", "play", "traceparent"];
 
-    public static UnitCommand Read(ReadOnlySpan<byte> utf8) => Read(Payload(utf8));
+    public static UnitCommand Read(ReadOnlySpan<byte> utf8) => Read(ParsePayload(utf8));
 
-    public static UnitCommand Read(DocumentNode node) => ReadAmong(node.Map(Keys.AsSpan()));
+    public static UnitCommand Read(DocumentNode node) => ReadIgnoringOtherKeys(node.Map(Keys.AsSpan()));
 
-    public static FleetCommand ReadFleet(ReadOnlySpan<byte> utf8) => ReadFleet(Payload(utf8));
+    public static FleetCommand ReadFleet(ReadOnlySpan<byte> utf8) => ReadFleet(ParsePayload(utf8));
 
     public static FleetCommand ReadFleet(DocumentNode node)
     {
         var map = node.Map([.. Keys, "select"]);
-        return new FleetCommand(ReadAmong(map), map["select"] is { } select ? Selection(select) : new Selection());
+        var command = ReadIgnoringOtherKeys(map);
+        var selection = map["select"] is { } select ? ReadSelection(select) : new Selection();
+        return new FleetCommand(command, selection);
     }
 
-    /// <summary>The command among a mapping's keys. The caller checks for unknown ones.</summary>
-    public static UnitCommand ReadAmong(Mapping map)
+    /// <summary>Reads the command among a mapping's keys. The caller checks for unknown ones.</summary>
+    public static UnitCommand ReadIgnoringOtherKeys(Mapping map)
     {
-        map = map.Lift("ramp", from: "set").Lift("for", from: "inject");
+        map = map.MoveUp("ramp", from: "set").MoveUp("for", from: "inject");
         var command = new UnitCommand
         {
             Id = map["id"]?.Text(MaxIdLength) is { Length: > 0 } id ? id : null,
-            Set = map["set"] is { } set ? InputReader.ReadOnlyInputs(set) : null,
+            Set = map["set"] is { } set ? InputReader.Read(set) : null,
             Ramp = map["ramp"]?.Quantity(QuantityRange.Time),
-            Inject = map["inject"] is { } fault ? FaultReader.Injected(fault) : null,
+            Inject = map["inject"] is { } fault ? FaultReader.ReadComplete(fault) : null,
             For = map["for"]?.Quantity(QuantityRange.Span),
-            Clear = map["clear"] is { } clear ? Clearing(clear) : null,
-            Play = map["play"] is { } play ? Play(play) : null,
-
-            // As W3C Trace Context asks, a bad one is dropped and never fails the request.
-            Traceparent = map["traceparent"] is Scalar { Value: { Length: <= MaxTraceparentLength } trace } ? trace : null,
+            Clear = map["clear"] is { } clear ? ReadClear(clear) : null,
+            Play = map["play"] is { } play ? ReadPlay(play) : null,
+            Traceparent = ReadTraceparent(map["traceparent"]),
         };
-        return command switch
-        {
-            { Set: null, Inject: null, Clear: null, Play: null } =>
-                throw map.Error("a command needs 'set', 'inject', 'clear' or 'play'"),
-            _ when command.Set == new InputChange() =>
-                throw map.Need("set").Error($"give a value to some of {string.Join(", ", InputReader.Keys)}"),
-            { Set: null, Ramp: not null } => throw map.Need("ramp").Error("'ramp' goes with 'set'"),
-            { Inject: null, For: not null } => throw map.Need("for").Error("'for' goes with 'inject'"),
-            { Set.Vcc: not null, Play: not null } =>
-                throw map.Need("play").Error("a profile drives VCC, so 'set' cannot give it too"),
-            _ => command,
-        };
+        CheckKeysFitTogether(command, map);
+        return command;
     }
 
-    /// <summary>The id for the reply to a payload that may be wrong, or cut short, in any other way.</summary>
+    /// <summary>Finds the id for the reply to a payload that may be wrong, or cut short, in any other way.</summary>
     public static string? IdOf(ReadOnlySpan<byte> utf8)
     {
-        var options = new JsonReaderOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
-        var json = new Utf8JsonReader(utf8.StartsWith(Encoding.UTF8.Preamble) ? utf8[3..] : utf8, options);
+        var json = new Utf8JsonReader(Document.SkipByteOrderMark(utf8), JsonTree.ReaderOptions);
         try
         {
             while (json.Read() && json.BytesConsumed <= MaxPayloadBytes)
             {
-                if (json is { TokenType: JsonTokenType.PropertyName, CurrentDepth: 1 }
-                    && Ascii.EqualsIgnoreCase(json.ValueSpan, "id"u8) && json.Read())
+                var isTopLevelKey = json.TokenType == JsonTokenType.PropertyName && json.CurrentDepth == 1;
+                if (isTopLevelKey && Ascii.EqualsIgnoreCase(json.ValueSpan, "id"u8))
                 {
-                    var id = json.TokenType == JsonTokenType.Number ? Encoding.UTF8.GetString(json.ValueSpan) : json.GetString();
-                    return id is { Length: > 0 and <= MaxIdLength } ? id : null;
+                    return ReadIdValue(ref json);
                 }
             }
         }
@@ -88,32 +80,111 @@ internal static class CommandReader
         return null;
     }
 
-    private static DocumentNode Payload(ReadOnlySpan<byte> utf8) => utf8.Length <= MaxPayloadBytes
-        ? Document.FromJson(utf8)
-        : throw new InputException($"the command is larger than the limit of {MaxPayloadBytes / 1024} KiB");
+    private static string? ReadIdValue(ref Utf8JsonReader json)
+    {
+        json.Read();
+        var id = json.TokenType == JsonTokenType.Number ? Encoding.UTF8.GetString(json.ValueSpan) : json.GetString();
+        return id is { Length: > 0 and <= MaxIdLength } ? id : null;
+    }
 
-    private static Clearing Clearing(DocumentNode node) =>
-        node.Is("all") ? Contracts.Clearing.All
-        : node is Scalar && !WireName.TryParse<FaultKind>(node.Text(), out _) ? throw node.Error(
-            $"expected a fault or 'all'; {Spelling.Hint(node.Text(), WireName.All<FaultKind>().Prepend("all"))}")
-        : new Clearing(FaultReader.Pattern(node));
+    private static DocumentNode ParsePayload(ReadOnlySpan<byte> utf8)
+    {
+        if (utf8.Length > MaxPayloadBytes)
+        {
+            throw new InputException($"the command is larger than the limit of {MaxPayloadBytes / 1024} KiB");
+        }
 
-    private static Play Play(DocumentNode node) => node is Mapping map && map.Find("file") is { } file
-        ? throw file.Error("only a scenario file can play a capture; paths are refused here")
-        : new Play((node is Scalar ? node : node.Map("profile", "file").Need("profile")).Word<SupplyProfile>());
+        return Document.FromJson(utf8);
+    }
 
-    private static Selection Selection(DocumentNode node)
+    private static void CheckKeysFitTogether(UnitCommand command, Mapping map)
+    {
+        if (command is { Set: null, Inject: null, Clear: null, Play: null })
+        {
+            throw map.Error("a command needs 'set', 'inject', 'clear' or 'play'");
+        }
+
+        if (command.Set == NoChange)
+        {
+            throw map.Need("set").Error($"give a value to some of {string.Join(", ", InputReader.Keys)}");
+        }
+
+        if (command.Ramp is not null && command.Set is null)
+        {
+            throw map.Need("ramp").Error("'ramp' goes with 'set'");
+        }
+
+        if (command.For is not null && command.Inject is null)
+        {
+            throw map.Need("for").Error("'for' goes with 'inject'");
+        }
+
+        if (command.Play is not null && command.Set?.Vcc is not null)
+        {
+            throw map.Need("play").Error("a profile drives VCC, so 'set' cannot give it too");
+        }
+    }
+
+    /// <summary>As W3C Trace Context asks, a bad one is dropped and never fails the request.</summary>
+    private static string? ReadTraceparent(DocumentNode? node)
+    {
+        var text = (node as Scalar)?.Value;
+        return text?.Length <= MaxTraceparentLength ? text : null;
+    }
+
+    /// <summary>Reads <c>all</c>, a kind of fault, or some of a fault's fields.</summary>
+    private static Clearing ReadClear(DocumentNode node)
+    {
+        if (node.Is("all"))
+        {
+            return Clearing.All;
+        }
+
+        if (node is Scalar && !WireName.TryParse<FaultKind>(node.Text(), out _))
+        {
+            var hint = Spelling.Hint(node.Text(), WireName.All<FaultKind>().Prepend("all"));
+            throw node.Error($"expected a fault or 'all'; {hint}");
+        }
+
+        return new Clearing(FaultReader.ReadPartial(node));
+    }
+
+    /// <summary>Reads <c>crank-2</c> or <c>{ profile: crank-2 }</c>.</summary>
+    private static Play ReadPlay(DocumentNode node)
+    {
+        // A scenario's reader has taken its captures out before it gets here.
+        if (node is Mapping map && map.Find("file") is { } file)
+        {
+            throw file.Error("only a scenario file can play a capture; paths are refused here");
+        }
+
+        var profile = node is Scalar ? node : node.Map("profile", "file").Need("profile");
+        return new Play(profile.Word<SupplyProfile>());
+    }
+
+    private static Selection ReadSelection(DocumentNode node)
     {
         var map = node.Map("chip", "labels", "health", "percent");
         return new Selection
         {
-            Chip = map["chip"]?.Text(UnitId.MaxLength).Trim() is { } chip ? ChipFile.BuiltInName(chip) ?? chip : null,
+            Chip = map["chip"] is { } chip ? ReadChipName(chip) : null,
             Labels = map["labels"] is { } labels ? LabelReader.Read(labels) : null,
             Health = map["health"]?.Word<Health>(),
-            Percent = map["percent"] is { } percent
-                ? new Scalar(percent.Place, percent.Text().TrimEnd(' ', '%'))
-                    .Quantity(new QuantityRange(Dimension.Number, 0, 100))
-                : null,
+            Percent = map["percent"] is { } percent ? ReadPercent(percent) : null,
         };
+    }
+
+    /// <summary>An ordering code selects its chip. Any other name may be that of a user's own chip.</summary>
+    private static string ReadChipName(DocumentNode node)
+    {
+        var name = node.Text(UnitId.MaxLength).Trim();
+        return ChipFile.BuiltInName(name) ?? name;
+    }
+
+    /// <summary><c>5</c> and <c>5%</c> are both 5.</summary>
+    private static double ReadPercent(DocumentNode node)
+    {
+        var number = new Scalar(node.Place, node.Text().TrimEnd(' ', '%'));
+        return number.Quantity(Percent);
     }
 }

@@ -1,4 +1,5 @@
 using Twin.Actors.Chips;
+using Twin.Host.Formats.Boards;
 using Twin.Host.Parsing;
 using Twin.Host.Parsing.Documents;
 
@@ -9,28 +10,28 @@ internal static class FaultReader
 {
     private const int DefaultShortedLeds = 2;
 
+    /// <summary>The volts that a <c>vf-drift</c> can have.</summary>
     public static QuantityRange Drift { get; } = new(Dimension.Volts, -1000, 1000);
 
-    /// <summary>A fault with every field that its kind needs.</summary>
-    public static Fault Injected(DocumentNode node)
+    /// <summary>Reads a fault to inject, which has every field that its kind needs.</summary>
+    public static Fault ReadComplete(DocumentNode node)
     {
-        var fault = Pattern(node);
-        var missing = fault switch
+        var fault = ReadPartial(node);
+        if (FindMissingKey(fault) is { } key)
         {
-            { Kind: FaultKind.LedOpen or FaultKind.LedShort or FaultKind.LedGndShort or FaultKind.VfDrift, Channel: null } =>
-                "channel",
-            { Kind: FaultKind.VfDrift, Volts: null } => "volts",
-            { Kind: FaultKind.PartOpen or FaultKind.PartShort or FaultKind.PartDrift, Part: null } => "part",
-            { Kind: FaultKind.PartDrift, Value: null } => "value",
-            _ => null,
-        };
-        return missing is not null ? throw node.Error($"{fault.Kind.Wire()} needs '{missing}'")
-            : fault is { Kind: FaultKind.LedShort, Leds: null } ? fault with { Leds = DefaultShortedLeds }
-            : fault;
+            throw node.Error($"{fault.Kind.Wire()} needs '{key}'");
+        }
+
+        if (fault.Kind == FaultKind.LedShort && fault.Leds is null)
+        {
+            return fault with { Leds = DefaultShortedLeds };
+        }
+
+        return fault;
     }
 
-    /// <summary>A fault as <c>clear</c> names it: a field that is left out matches anything.</summary>
-    public static Fault Pattern(DocumentNode node)
+    /// <summary>Reads a fault as <c>clear</c> names it: a field that is left out matches anything.</summary>
+    public static Fault ReadPartial(DocumentNode node)
     {
         if (node is Scalar)
         {
@@ -39,21 +40,67 @@ internal static class FaultReader
 
         var map = node.Map("fault", "channel", "leds", "volts", "part", "value");
         var kind = map.Need("fault").Word<FaultKind>();
-        var ofPart = kind is FaultKind.PartOpen or FaultKind.PartShort or FaultKind.PartDrift;
-        DocumentNode? Field(string key, bool applies) =>
-            map[key] is { } given && !applies ? throw given.Error($"{kind.Wire()} takes no '{key}'") : map[key];
+        var part = FindField(map, kind, "part")?.Word<Part>();
+        if (part is not null && part != Part.RCl && map["channel"] is { } channel)
+        {
+            throw channel.Error("of the parts, only r_cl belongs to a channel");
+        }
 
-        var part = Field("part", ofPart)?.Word<Part>();
         return new Fault(kind)
         {
-            Channel = ofPart && part is not (null or Part.RCl) && map["channel"] is { } channel
-                ? throw channel.Error("of the parts, only r_cl belongs to a channel")
-                : Field("channel", kind != FaultKind.VoutShort)?.Whole(1, Chip.MaxChannels),
-            Leds = Field("leds", kind == FaultKind.LedShort)?.Whole(1, 100),
-            Volts = Field("volts", kind == FaultKind.VfDrift)?.Quantity(Drift),
+            Channel = FindField(map, kind, "channel")?.Whole(1, Chip.MaxChannels),
+            Leds = FindField(map, kind, "leds")?.Whole(1, BoardReader.MaxLedsInString),
+            Volts = FindField(map, kind, "volts")?.Quantity(Drift),
             Part = part,
-            Value = Field("value", kind == FaultKind.PartDrift)
-                ?.Quantity(QuantityRange.Of(part ?? throw map.Error("'value' needs 'part'"))),
+            Value = ReadPartValue(map, kind, part),
         };
+    }
+
+    private static string? FindMissingKey(Fault fault) => fault.Kind switch
+    {
+        FaultKind.LedOpen or FaultKind.LedShort or FaultKind.LedGndShort or FaultKind.VfDrift when fault.Channel is null =>
+            "channel",
+        FaultKind.VfDrift when fault.Volts is null => "volts",
+        FaultKind.PartOpen or FaultKind.PartShort or FaultKind.PartDrift when fault.Part is null => "part",
+        FaultKind.PartDrift when fault.Value is null => "value",
+        _ => null,
+    };
+
+    private static bool TakesKey(FaultKind kind, string key) => key switch
+    {
+        "channel" => kind != FaultKind.VoutShort,
+        "leds" => kind == FaultKind.LedShort,
+        "volts" => kind == FaultKind.VfDrift,
+        "part" => kind is FaultKind.PartOpen or FaultKind.PartShort or FaultKind.PartDrift,
+        "value" => kind == FaultKind.PartDrift,
+        _ => false,
+    };
+
+    /// <summary>A key's value, which is refused if this kind of fault has no use for it.</summary>
+    private static DocumentNode? FindField(Mapping map, FaultKind kind, string key)
+    {
+        var value = map[key];
+        if (value is not null && !TakesKey(kind, key))
+        {
+            throw value.Error($"{kind.Wire()} takes no '{key}'");
+        }
+
+        return value;
+    }
+
+    /// <summary>The part says which unit the value is in.</summary>
+    private static double? ReadPartValue(Mapping map, FaultKind kind, Part? part)
+    {
+        if (FindField(map, kind, "value") is not { } value)
+        {
+            return null;
+        }
+
+        if (part is null)
+        {
+            throw map.Error("'value' needs 'part'");
+        }
+
+        return value.Quantity(QuantityRange.Of(part.Value));
     }
 }

@@ -14,34 +14,48 @@ internal static class InputReader
 
     public static ImmutableArray<string> Keys { get; } = ["vcc", "en", "pwm", "ambient", "sync", "vdac", "vref"];
 
-    /// <summary>A mapping that holds inputs and nothing else.</summary>
-    public static InputChange ReadOnlyInputs(DocumentNode node) => Read(node.Map(Keys.AsSpan()));
+    /// <summary>Reads a mapping that holds inputs and nothing else.</summary>
+    public static InputChange Read(DocumentNode node) => ReadIgnoringOtherKeys(node.Map(Keys.AsSpan()));
 
-    /// <summary>Inputs that a board must have the pins for.</summary>
-    public static InputChange ReadFor(BoardModel model, DocumentNode node)
+    /// <summary>Reads inputs, and refuses those for which a board has no pin.</summary>
+    public static InputChange ReadForBoard(DocumentNode node, BoardModel model)
     {
-        var inputs = ReadOnlyInputs(node);
-        CommandRules.Check(model, new UnitCommand { Set = inputs }, []).ThrowAt(node);
+        var inputs = Read(node);
+        if (CommandRules.Check(model, new UnitCommand { Set = inputs }, []) is { } refusal)
+        {
+            throw refusal.ToErrorIn(node);
+        }
+
         return inputs;
     }
 
-    /// <summary>The inputs among a mapping's keys. The caller checks for unknown ones.</summary>
-    public static InputChange Read(Mapping map) => new()
+    /// <summary>Reads the inputs among a mapping's keys. The caller checks for unknown ones.</summary>
+    public static InputChange ReadIgnoringOtherKeys(Mapping map) => new()
     {
         Vcc = map["vcc"]?.Quantity(QuantityRange.Volts),
         En = map["en"]?.Flag(),
-        Pwm = map["pwm"] is { } pwm ? Pwm(pwm.Map("frequency", "duty")) : null,
+        Pwm = map["pwm"] is { } pwm ? ReadPwm(pwm) : null,
         Ambient = map["ambient"]?.Quantity(QuantityRange.Celsius),
-        Sync = map.Find("sync") is { } sync ? Sync(sync) : null,
+        Sync = map.Find("sync") is { } sync ? ReadSyncHertz(sync) : null,
         Vdac = map["vdac"]?.Quantity(QuantityRange.Volts),
         Vref = map["vref"]?.Quantity(QuantityRange.Volts),
     };
 
-    private static PwmChange Pwm(Mapping map) =>
-        new(map["frequency"]?.Quantity(PwmFrequency), map["duty"]?.Quantity(QuantityRange.Share));
+    private static PwmChange ReadPwm(DocumentNode node)
+    {
+        var map = node.Map("frequency", "duty");
+        return new PwmChange(map["frequency"]?.Quantity(PwmFrequency), map["duty"]?.Quantity(QuantityRange.Share));
+    }
 
-    private static double Sync(DocumentNode node) =>
-        node.IsNull || node.Is("none") || node.AsFlag() == false || node.Quantity(Dimension.Hertz) == 0
-            ? 0
-            : node.Quantity(SyncFrequency);
+    /// <summary>0 takes the external clock away. So do <c>null</c>, <c>none</c> and <c>off</c>.</summary>
+    private static double ReadSyncHertz(DocumentNode node)
+    {
+        var isTurnedOff = node.IsNull || node.Is("none") || node.AsFlag() == false;
+        if (isTurnedOff || node.Quantity(Dimension.Hertz) == 0)
+        {
+            return 0;
+        }
+
+        return node.Quantity(SyncFrequency);
+    }
 }

@@ -9,19 +9,40 @@ internal static class LabelReader
     public const int MaxKeyLength = 64;
     public const int MaxValueLength = 256;
 
-    public static ImmutableSortedDictionary<string, string> Read(DocumentNode node) =>
-        node.AnyMap().Entries is { Length: <= MaxLabels } labels
-            ? labels.ToImmutableSortedDictionary(Key, label => label.Value.Text(MaxValueLength))
-            : throw node.Error($"a unit has at most {MaxLabels} labels");
+    public static ImmutableSortedDictionary<string, string> Read(DocumentNode node)
+    {
+        var labels = node.AnyMap().Entries;
+        if (labels.Length > MaxLabels)
+        {
+            throw node.Error($"a unit has at most {MaxLabels} labels");
+        }
 
-    /// <summary>Which limit labels from elsewhere pass, if any.</summary>
-    public static string? Problem(ImmutableSortedDictionary<string, string> labels) =>
-        labels.Count > MaxLabels ? $"a unit has at most {MaxLabels} labels"
-        : labels.Any(label => label.Key.Length > MaxKeyLength || label.Value.Length > MaxValueLength)
-            ? $"a label's name has at most {MaxKeyLength} characters, and its value {MaxValueLength}"
-        : null;
+        return labels.ToImmutableSortedDictionary(ReadName, label => label.Value.Text(MaxValueLength));
+    }
 
-    private static string Key(Entry label) => label.Key.Length is > 0 and <= MaxKeyLength
-        ? label.Key
-        : throw label.Value.Error($"a label's name has 1 to {MaxKeyLength} characters");
+    /// <summary>Holds labels that come from a table to the same limits. Null when they keep within them.</summary>
+    public static string? FindProblem(ImmutableSortedDictionary<string, string> labels)
+    {
+        if (labels.Count > MaxLabels)
+        {
+            return $"a unit has at most {MaxLabels} labels";
+        }
+
+        if (labels.Any(label => label.Key.Length > MaxKeyLength || label.Value.Length > MaxValueLength))
+        {
+            return $"a label's name has at most {MaxKeyLength} characters, and its value {MaxValueLength}";
+        }
+
+        return null;
+    }
+
+    private static string ReadName(Entry label)
+    {
+        if (label.Key.Length is 0 or > MaxKeyLength)
+        {
+            throw label.Value.Error($"a label's name has 1 to {MaxKeyLength} characters");
+        }
+
+        return label.Key;
+    }
 }

@@ -11,20 +11,27 @@ internal static class TelemetryReader
 {
     public const int MaxPayloadBytes = 16 * 1024;
 
-    /// <summary>The year 5000, in seconds since 1970.</summary>
-    private const decimal LastSecond = 95_617_584_000;
+    private const int MaxTimeLength = 64;
 
-    private static readonly string[] OwnKeys = ["time", .. InputReader.Keys, "fail1", "fail2", "vout", "channels"];
+    // The years 1938 and 5000, in seconds since 1970.
+    private const decimal EarliestSecond = -1e9m;
+    private const decimal LatestSecond = 95_617_584_000;
 
-    // From "unit" on is the rest of a state, which is passed over, so that a recording of states reads as a log.
-    private static readonly string[] Keys =
+    /// <summary>Far past <see cref="LatestSecond"/>, but within the range of a decimal.</summary>
+    private const double MaxUptimeSeconds = 1e12;
+
+    /// <summary>The keys that are documented, and that errors offer.</summary>
+    private static readonly string[] SampleKeys = ["time", .. InputReader.Keys, "fail1", "fail2", "vout", "channels"];
+
+    /// <summary>The rest of a unit's state is allowed too, so that a recording of states reads as a log.</summary>
+    private static readonly string[] AllowedKeys =
     [
-        .. OwnKeys, "inputs", "t", "traceparent",
+        .. SampleKeys, "inputs", "t", "traceparent",
         "unit", "chip", "source", "labels", "seq", "mode", "health", "tj", "fosc", "brightness", "protections", "faults",
         "expected", "diverged", "diagnosis",
     ];
 
-    /// <summary>A converter's offset can read a little under zero.</summary>
+    /// <summary>An ADC's offset can make it read a little under zero.</summary>
     public static QuantityRange MeasuredVolts { get; } = QuantityRange.Volts with { Min = -10 };
 
     public static QuantityRange MeasuredAmperes { get; } = new(Dimension.Amperes, -0.1, 10);
@@ -35,99 +42,193 @@ internal static class TelemetryReader
     public static QuantityRange MeasuredFrequency { get; } = InputReader.PwmFrequency with { Min = 0 };
 
     /// <exception cref="InputException">The payload is no sample.</exception>
-    public static TelemetrySample Read(ReadOnlySpan<byte> utf8) => utf8.Length <= MaxPayloadBytes
-        ? Read(Document.FromJson(utf8))
-        : throw new InputException($"the sample is larger than the limit of {MaxPayloadBytes / 1024} KiB");
+    public static TelemetrySample Read(ReadOnlySpan<byte> utf8)
+    {
+        if (utf8.Length > MaxPayloadBytes)
+        {
+            throw new InputException($"the sample is larger than the limit of {MaxPayloadBytes / 1024} KiB");
+        }
+
+        return Read(Document.FromJson(utf8));
+    }
 
     public static TelemetrySample Read(DocumentNode node)
     {
-        var map = node as Mapping ?? node.Map(OwnKeys);
-        foreach (var (key, value) in map.Entries)
-        {
-            if (!Spelling.IsAmong(key, Keys))
-            {
-                throw value.UnknownKey(key, OwnKeys);
-            }
-        }
+        var map = CheckKeys(node);
 
-        var given = map["inputs"]?.Map(InputReader.Keys.AsSpan()) ?? map;
-        var inputs = InputReader.Read(given.Without("vcc").Without("pwm"));
+        // A sample has its inputs among its own keys, and a state has them under "inputs".
+        var inputKeys = map["inputs"]?.Map(InputReader.Keys.AsSpan()) ?? map;
+
+        // VCC and PWM are measured, so they have wider ranges than a command allows.
+        var inputs = InputReader.ReadIgnoringOtherKeys(inputKeys.Without("vcc").Without("pwm"));
+        var vcc = map["vcc"] ?? inputKeys["vcc"];
         return new TelemetrySample
         {
-            Time = Time(map["time"] ?? map["t"] ?? map.Need("time")),
-            Vcc = (map["vcc"] ?? given["vcc"]) is { } vcc ? Math.Max(0, vcc.Quantity(MeasuredVolts)) : null,
+            Time = ReadTime(map["time"] ?? map["t"] ?? map.Need("time")),
+            Vcc = vcc is null ? null : Math.Max(0, vcc.Quantity(MeasuredVolts)),
             En = inputs.En,
-            Pwm = given["pwm"]?.Map("frequency", "duty") is { } pwm
-                ? Pwm(pwm["frequency"]?.Quantity(MeasuredFrequency), pwm["duty"]?.Quantity(MeasuredDuty))
-                : null,
+            Pwm = inputKeys["pwm"] is { } pwm ? ReadPwm(pwm) : null,
             Ambient = inputs.Ambient,
             Sync = inputs.Sync,
             Vdac = inputs.Vdac,
             Vref = inputs.Vref,
-            Fail1 = Asserted(map["fail1"]),
-            Fail2 = Asserted(map["fail2"]),
+            Fail1 = ReadFailPin(map["fail1"]),
+            Fail2 = ReadFailPin(map["fail2"]),
             Vout = map["vout"]?.Quantity(MeasuredVolts),
-            Channels = map["channels"] is { } channels ? Channels(channels) : null,
+            Channels = map["channels"] is { } channels ? ReadChannels(channels) : null,
         };
     }
 
-    /// <summary>The keys that a logger added. One that is like a missing key of a sample is taken for a slip instead.</summary>
-    public static IEnumerable<string> ForeignKeys(Mapping map) => map.Entries.Select(entry => entry.Key)
-        .Where(key => !Spelling.IsAmong(key, Keys) && Spelling.Near(key, OwnKeys.Where(own => map.Find(own) is null)) is null);
+    /// <summary>
+    /// The keys that a logger added, such as <c>rssi</c>. One that is like a missing key, as <c>vuot</c> is, is taken for a
+    /// typo and is not among them.
+    /// </summary>
+    public static IEnumerable<string> FindForeignKeys(Mapping map)
+    {
+        bool IsTypo(string key) => Spelling.Near(key, SampleKeys.Where(known => map.Find(known) is null)) is not null;
 
-    /// <summary>A counter reads 0 Hz on a pin that is steady, which says nothing of the frequency.</summary>
-    public static PwmChange Pwm(double? frequency, double? duty) =>
-        new(frequency >= InputReader.PwmFrequency.Min ? frequency : null, duty is { } share ? Math.Clamp(share, 0, 1) : null);
+        return map.Entries.Select(entry => entry.Key).Where(key => !Spelling.IsAmong(key, AllowedKeys) && !IsTypo(key));
+    }
 
-    /// <summary>The moment so many seconds after 1970 began; null when that is no date.</summary>
-    public static DateTime? Moment(decimal seconds) =>
-        Math.Abs(seconds) < (seconds < 0 ? 1e9m : LastSecond)
-            ? DateTime.UnixEpoch.AddTicks((long)(seconds * TimeSpan.TicksPerSecond))
-            : null;
+    /// <summary>Turns a measured frequency and duty into ones that a unit can be set to.</summary>
+    public static PwmChange ToPwmChange(double? frequency, double? duty)
+    {
+        // A counter reads 0 Hz on a pin that is steady, which says nothing of the frequency.
+        var knownFrequency = frequency >= InputReader.PwmFrequency.Min ? frequency : null;
+        double? clampedDuty = duty is { } share ? Math.Clamp(share, 0, 1) : null;
+        return new PwmChange(knownFrequency, clampedDuty);
+    }
 
-    /// <summary>A FAIL pin is asserted when it is low, so a level means the opposite of what it does for EN.</summary>
-    public static bool? AssertedByLevel(string word) => word.Trim().ToUpperInvariant() switch
+    /// <summary>The moment so many seconds after 1970 began; null when that is no likely date.</summary>
+    public static DateTime? FromUnixSeconds(decimal seconds)
+    {
+        if (seconds is <= EarliestSecond or >= LatestSecond)
+        {
+            return null;
+        }
+
+        return DateTime.UnixEpoch.AddTicks((long)(seconds * TimeSpan.TicksPerSecond));
+    }
+
+    /// <summary>Whether a word says that a FAIL pin is asserted, which it is when low. Null when it names no level.</summary>
+    public static bool? ParseFailLevel(string word) => word.Trim().ToUpperInvariant() switch
     {
         "LOW" or "L" or "ASSERTED" => true,
         "HIGH" or "H" or "RELEASED" => false,
         _ => null,
     };
 
-    private static bool? Asserted(DocumentNode? pin) =>
-        pin is null ? null
-        : AssertedByLevel(pin.Text()) ?? pin.AsFlag() ?? throw pin.Expected("true (asserted, the pin is low) or false");
-
-    private static DateTime Time(DocumentNode node)
+    /// <summary>Does as <see cref="DocumentNode.Map"/>, but allows more keys than its errors offer.</summary>
+    private static Mapping CheckKeys(DocumentNode node)
     {
-        var text = node.Text(64).Trim();
-        if (text is [_, _, _, _, '-', _, _, '-', _, _, 'T', ..]
-            && DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var moment))
+        if (node is not Mapping map)
         {
-            return moment.UtcDateTime;
+            throw node.Expected($"keys and values ({string.Join(", ", SampleKeys)})");
         }
 
-        // Since 1970, thousandths, millionths and billionths of a second tell themselves apart by their size.
-        var seconds = decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
-                ? number / (number switch { > 1e18m => 1e9m, > 1e15m => 1e6m, > 1e12m => 1e3m, _ => 1 })
-            : text is [_, _, _, _, '-' or '/' or '.', ..] && Timestamp.Dated(text, dayFirst: false) is { } dated ? dated
-            : Quantity.TryParse(text, Dimension.Seconds, out var span, out _) && Math.Abs(span) < 1e12 ? (decimal)span
-            : LastSecond;
-        return Moment(seconds) ?? throw node.Expected("a time like 2026-12-21T10:15:30.25Z, or seconds since 1970");
+        foreach (var (key, value) in map.Entries)
+        {
+            if (!Spelling.IsAmong(key, AllowedKeys))
+            {
+                throw value.UnknownKeyError(key, SampleKeys);
+            }
+        }
+
+        return map;
     }
 
-    private static ImmutableArray<ChannelSample> Channels(DocumentNode node)
+    private static PwmChange ReadPwm(DocumentNode node)
+    {
+        var map = node.Map("frequency", "duty");
+        return ToPwmChange(map["frequency"]?.Quantity(MeasuredFrequency), map["duty"]?.Quantity(MeasuredDuty));
+    }
+
+    /// <summary>Levels are tried first, because as a flag <c>low</c> would be false.</summary>
+    private static bool? ReadFailPin(DocumentNode? pin)
+    {
+        if (pin is null)
+        {
+            return null;
+        }
+
+        return ParseFailLevel(pin.Text()) ?? pin.AsFlag() ?? throw pin.Expected("true (asserted, the pin is low) or false");
+    }
+
+    private static DateTime ReadTime(DocumentNode node)
+    {
+        var text = node.Text(MaxTimeLength).Trim();
+        var looksLikeIso8601 = text is [_, _, _, _, '-', _, _, '-', _, _, 'T', ..];
+        if (looksLikeIso8601
+            && DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var iso))
+        {
+            return iso.UtcDateTime;
+        }
+
+        if (ParseSeconds(text) is { } seconds && FromUnixSeconds(seconds) is { } moment)
+        {
+            return moment;
+        }
+
+        throw node.Expected("a time like 2026-12-21T10:15:30.25Z, or seconds since 1970");
+    }
+
+    /// <summary>Reads a time that is not in ISO 8601 as seconds since 1970.</summary>
+    private static decimal? ParseSeconds(string text)
+    {
+        // Unix time shows its unit by its size: 1767614400.25 is in s, 1767614400250 in ms.
+        if (decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number))
+        {
+            var unitsPerSecond = number switch
+            {
+                > 1e18m => 1e9m,
+                > 1e15m => 1e6m,
+                > 1e12m => 1e3m,
+                _ => 1,
+            };
+            return number / unitsPerSecond;
+        }
+
+        // 2026-01-05 12:00:00.25. One sample cannot show the order of 05/01/2026, so the year must come first.
+        var startsWithYear = text is [_, _, _, _, '-' or '/' or '.', ..];
+        if (startsWithYear && Timestamp.ParseDate(text, DateOrder.MonthFirst) is { } dateSeconds)
+        {
+            return dateSeconds;
+        }
+
+        // A unit with no calendar gives its uptime: 1500ms.
+        if (Quantity.TryParse(text, Dimension.Seconds, out var uptime, out _) && Math.Abs(uptime) < MaxUptimeSeconds)
+        {
+            return (decimal)uptime;
+        }
+
+        return null;
+    }
+
+    private static ImmutableArray<ChannelSample> ReadChannels(DocumentNode node)
     {
         var items = node.Items();
         var channels = ImmutableArray.CreateBuilder<ChannelSample>(items.Length);
-        var seen = 0;
+        Span<bool> isGiven = stackalloc bool[Chip.MaxChannels + 1];
         foreach (var item in items)
         {
             var map = item.Map("channel", "current", "vpin", "status");
+
+            // An item that names no channel goes by its place in the list.
             var channel = map["channel"]?.Whole(1, Chip.MaxChannels) ?? channels.Count + 1;
-            seen = channel > Chip.MaxChannels ? throw item.Error($"no chip has more than {Chip.MaxChannels} channels")
-                : (seen & (1 << channel)) != 0 ? throw item.Error($"channel {channel} is given twice")
-                : seen | (1 << channel);
-            channels.Add(new(channel, map["current"]?.Quantity(MeasuredAmperes), map["vpin"]?.Quantity(MeasuredVolts)));
+            if (channel > Chip.MaxChannels)
+            {
+                throw item.Error($"no chip has more than {Chip.MaxChannels} channels");
+            }
+
+            if (isGiven[channel])
+            {
+                throw item.Error($"channel {channel} is given twice");
+            }
+
+            isGiven[channel] = true;
+            var current = map["current"]?.Quantity(MeasuredAmperes);
+            var pinVolts = map["vpin"]?.Quantity(MeasuredVolts);
+            channels.Add(new ChannelSample(channel, current, pinVolts));
         }
 
         return channels.MoveToImmutable();

@@ -5,53 +5,84 @@ using Twin.Host.Parsing.Documents;
 namespace Twin.Host.Formats.Scenarios;
 
 /// <summary>
-/// Reads one item of <c>expect</c>. What could never match is refused, so that a slip cannot pass as a <c>never</c>.
+/// Reads one item of <c>expect</c>. What could never match is refused, so that a typo cannot pass as a <c>never</c>.
 /// </summary>
 internal static class ExpectationReader
 {
     public static ScenarioExpectation Read(DocumentNode node, Scenario scenario)
     {
+        // A time may be written among the fields that it belongs to.
         var map = node.Map("event", "never", "state", "between", "at")
-            .Lift("between", from: "event").Lift("between", from: "never").Lift("at", from: "state");
-        ScenarioExpectation expectation = (map["event"], map["never"], map["state"]) switch
+            .MoveUp("between", from: "event")
+            .MoveUp("between", from: "never")
+            .MoveUp("at", from: "state");
+
+        string[] kinds = ["event", "never", "state"];
+        var givenKinds = Array.FindAll(kinds, kind => map[kind] is not null);
+        ScenarioExpectation expectation = givenKinds switch
         {
-            ({ } wanted, null, null) => Event(map, wanted, scenario, never: false),
-            (null, { } unwanted, null) => Event(map, unwanted, scenario, never: true),
-            (null, null, { } state) => State(map, state, scenario),
+            ["event"] => ReadEvent(map, map.Need("event"), scenario, isNever: false),
+            ["never"] => ReadEvent(map, map.Need("never"), scenario, isNever: true),
+            ["state"] => ReadState(map, scenario),
             _ => throw map.Error("an expectation is one of 'event', 'never' and 'state'"),
         };
         return expectation with { Line = node.Place.Line };
     }
 
-    private static StateExpectation State(Mapping map, DocumentNode fields, Scenario scenario) => map["between"] is { } between
-        ? throw between.Error("a state is read 'at' one time")
-        : new(
-            FieldShapes.State(scenario.Device.Chip).Pattern(fields),
-            map["at"] is { } at ? StepReader.Moment(at, scenario) : scenario.EndNs);
+    private static StateExpectation ReadState(Mapping map, Scenario scenario)
+    {
+        if (map["between"] is { } between)
+        {
+            throw between.Error("a state is read 'at' one time");
+        }
 
-    private static EventExpectation Event(Mapping map, DocumentNode wanted, Scenario scenario, bool never)
+        var pattern = ExpectableFields.ForState(scenario.Device.Chip).ReadPattern(map.Need("state"));
+        var atNs = map["at"] is { } at ? StepReader.ReadMomentNs(at, scenario) : scenario.EndNs;
+        return new StateExpectation(pattern, atNs);
+    }
+
+    private static EventExpectation ReadEvent(Mapping map, DocumentNode eventNode, Scenario scenario, bool isNever)
     {
         if (map["at"] is { } at)
         {
             throw at.Error("an event comes 'between' two times: between: [from, to]");
         }
 
-        var fields = wanted is Scalar ? new Mapping(wanted.Place, [new("type", wanted)]) : wanted.AnyMap();
-        var type = fields["type"] is { } named ? Type(named) : null;
-        var pattern = FieldShapes.Event(type, scenario.Device.Chip).Pattern(fields);
-        var others = new FieldPattern(pattern.Fields.RemoveAll(field => field.Path is ["type"]));
-        return new EventExpectation(type, others, map["between"] is { } between ? Window(between, scenario) : null, never);
+        // "event: fail" is short for "event: { type: fail }".
+        var fields = eventNode is Scalar ? new Mapping(eventNode.Place, [new Entry("type", eventNode)]) : eventNode.AnyMap();
+        var type = fields["type"] is { } typeNode ? ReadEventType(typeNode) : null;
+        var pattern = ExpectableFields.ForEvent(type, scenario.Device.Chip).ReadPattern(fields);
+        var otherFields = new FieldPattern(pattern.Fields.RemoveAll(field => field.Path is ["type"]));
+        TimeWindow? window = map["between"] is { } between ? ReadWindow(between, scenario) : null;
+        return new EventExpectation(type, otherFields, window, isNever);
     }
 
-    private static string Type(DocumentNode node) => FieldShapes.EventTypes.FirstOrDefault(node.Is)
-        ?? throw node.Error(
-            $"{Spelling.Quote(node.Text())} is no type of event; {Spelling.Hint(node.Text(), FieldShapes.EventTypes)}");
-
-    private static TimeWindow Window(DocumentNode node, Scenario scenario)
+    private static string ReadEventType(DocumentNode node)
     {
-        var window = node is Sequence { Values: [var from, var to] }
-            ? new TimeWindow(StepReader.Moment(from, scenario), to.Nanoseconds(QuantityRange.Time))
-            : throw node.Error("expected two times: [from, to]");
-        return window.FromNs <= window.ToNs ? window : throw node.Error("the first time is after the second");
+        if (ExpectableFields.EventTypes.FirstOrDefault(node.Is) is { } type)
+        {
+            return type;
+        }
+
+        var hint = Spelling.Hint(node.Text(), ExpectableFields.EventTypes);
+        throw node.Error($"{Spelling.Quote(node.Text())} is no type of event; {hint}");
+    }
+
+    /// <summary>A window begins within the run, but may reach past its end.</summary>
+    private static TimeWindow ReadWindow(DocumentNode node, Scenario scenario)
+    {
+        if (node is not Sequence { Values: [var from, var to] })
+        {
+            throw node.Error("expected two times: [from, to]");
+        }
+
+        var fromNs = StepReader.ReadMomentNs(from, scenario);
+        var toNs = to.Nanoseconds(QuantityRange.Time);
+        if (fromNs > toNs)
+        {
+            throw node.Error("the first time is after the second");
+        }
+
+        return new TimeWindow(fromNs, toNs);
     }
 }

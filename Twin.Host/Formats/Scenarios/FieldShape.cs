@@ -1,86 +1,92 @@
-using Twin.Actors.Chips;
 using Twin.Actors.Studies.Scenarios;
-using Twin.Host.Parsing;
 using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Formats.Scenarios;
 
-/// <summary>What a field of a state or an event holds, and so what may be expected of it.</summary>
-internal abstract record FieldShape
+/// <summary>A field of a state or an event: its key as the JSON spells it, and what it holds.</summary>
+internal sealed record NamedShape(string Key, FieldShape Shape);
+
+/// <summary>
+/// What a field of a state or an event holds, and so what may be expected of it: one value, a group of fields, or a list of
+/// groups. <see cref="ExpectableFields"/> builds the shapes of a whole state and of each event from these.
+/// </summary>
+internal abstract class FieldShape
 {
-    public static FieldShape Flag { get; } = new Value(node => new ExpectedValue.TrueOrFalse(node.Flag()));
-
-    public static FieldShape Text { get; } = new Value(node => new ExpectedValue.Text(Spelling.Printable(node.Text(), 500)));
-
-    public static FieldShape Word<T>()
-        where T : struct, Enum => new Value(node => new ExpectedValue.Text(node.Word<T>().Wire()));
-
-    public static FieldShape Number(Dimension dimension) => Number(dimension, node => node.Quantity(dimension));
-
-    public static FieldShape Number(QuantityRange range) => Number(range.Dimension, node => node.Quantity(range));
-
-    public static FieldShape Whole(int min, int max) => Number(Dimension.Number, node => node.Whole(min, max));
-
     /// <summary>Reads fields written as paths (<c>channels.3.status</c>), nested, or both.</summary>
-    public FieldPattern Pattern(DocumentNode node) =>
-        node.AnyMap().Entries.IsEmpty ? throw node.Error("name at least one field") : new([.. Fields([], node)]);
-
-    /// <summary>The field under a key, and the key as the JSON spells it.</summary>
-    protected abstract (string Key, FieldShape Shape) Inner(string key, DocumentNode place);
-
-    /// <summary>What a node that is no mapping asks of the field.</summary>
-    protected abstract ExpectedValue Read(DocumentNode node);
-
-    private static Value Number(Dimension dimension, Func<DocumentNode, double> read) => new(node => node switch
+    public FieldPattern ReadPattern(DocumentNode node)
     {
-        Sequence { Values: [var low, var high] } => read(low) <= read(high)
-            ? new ExpectedValue.Number(read(low), read(high), dimension)
-            : throw node.Error("a range is [low, high], but the first is the higher"),
-        Sequence => throw node.Error("a range has two ends: [low, high]"),
-        _ => new ExpectedValue.Number(read(node), read(node), dimension),
-    });
+        if (node.AnyMap().Entries.IsEmpty)
+        {
+            throw node.Error("name at least one field");
+        }
 
-    private IEnumerable<Field> Fields(ImmutableArray<string> path, DocumentNode node) =>
-        node is not Mapping { Entries: [_, ..] } map || this is Value
-            ? [new Field(path, node.IsNull ? new ExpectedValue.Nothing() : Read(node))]
-            : map.Entries.SelectMany(entry =>
+        return new FieldPattern([.. ReadFields(path: [], node)]);
+    }
+
+    /// <summary>Finds the field under a key, or throws an error at the place given.</summary>
+    protected abstract NamedShape FindMember(string key, DocumentNode place);
+
+    /// <summary>Reads what a node expects of the field as a whole.</summary>
+    protected abstract ExpectedValue ReadExpected(DocumentNode node);
+
+    /// <param name="path">The keys that lead to this shape.</param>
+    private List<Field> ReadFields(ImmutableArray<string> path, DocumentNode node)
+    {
+        if (node.IsNull)
+        {
+            return [new Field(path, new ExpectedValue.Nothing())];
+        }
+
+        if (this is ValueShape || node is not Mapping { Entries.IsEmpty: false } map)
+        {
+            return [new Field(path, ReadExpected(node))];
+        }
+
+        var fields = new List<Field>();
+        foreach (var (dottedKey, value) in map.Entries)
+        {
+            var shape = this;
+            var memberPath = path;
+            foreach (var key in dottedKey.Split('.', StringSplitOptions.TrimEntries))
             {
-                var (keys, shape) = (path, this);
-                foreach (var written in entry.Key.Split('.', StringSplitOptions.TrimEntries))
-                {
-                    (var key, shape) = shape.Inner(written, entry.Value);
-                    keys = keys.Add(key);
-                }
+                var member = shape.FindMember(key, value);
+                shape = member.Shape;
+                memberPath = memberPath.Add(member.Key);
+            }
 
-                return shape.Fields(keys, entry.Value);
-            });
+            fields.AddRange(shape.ReadFields(memberPath, value));
+        }
 
-    public sealed record Value(Func<DocumentNode, ExpectedValue> Reader) : FieldShape
+        return fields;
+    }
+}
+
+/// <summary>A field with named fields inside it, such as <c>inputs</c>.</summary>
+internal sealed class GroupShape(params ImmutableArray<NamedShape> members) : FieldShape
+{
+    private string[] Keys => [.. members.Select(member => member.Key)];
+
+    protected override NamedShape FindMember(string key, DocumentNode place) =>
+        members.FirstOrDefault(member => Spelling.Same(member.Key, key)) ?? throw place.UnknownKeyError(key, Keys);
+
+    protected override ExpectedValue ReadExpected(DocumentNode node) =>
+        throw node.Expected($"some of {string.Join(", ", Keys)}");
+}
+
+/// <summary>A list of groups, such as <c>channels</c>. A path names one of them by its number from 1.</summary>
+internal sealed class ListShape(GroupShape item, int maxItems) : FieldShape
+{
+    protected override NamedShape FindMember(string key, DocumentNode place)
     {
-        protected override (string, FieldShape) Inner(string key, DocumentNode place) =>
-            throw place.Error($"unknown key; what stands before {Spelling.Quote(key)} is one value, with no fields");
+        var isNumber = int.TryParse(key, out var number);
+        if (!isNumber || number < 1 || number > maxItems)
+        {
+            throw place.Error($"expected a number from 1 to {maxItems} in place of {Spelling.Quote(key)}");
+        }
 
-        protected override ExpectedValue Read(DocumentNode node) => Reader(node);
+        return new NamedShape(number.ToString(), item);
     }
 
-    public sealed record Group(params ImmutableArray<(string Key, FieldShape Shape)> Members) : FieldShape
-    {
-        protected override (string, FieldShape) Inner(string key, DocumentNode place) =>
-            Members.FirstOrDefault(member => Spelling.Same(member.Key, key)) is { Key: not null } known
-                ? known
-                : throw place.UnknownKey(key, [.. Members.Select(member => member.Key)]);
-
-        protected override ExpectedValue Read(DocumentNode node) =>
-            throw node.Expected($"some of {string.Join(", ", Members.Select(member => member.Key))}");
-    }
-
-    public sealed record List(Group Item, int MaxItems) : FieldShape
-    {
-        protected override (string, FieldShape) Inner(string key, DocumentNode place) =>
-            int.TryParse(key, out var number) && number >= 1 && number <= MaxItems
-                ? (number.ToString(), Item)
-                : throw place.Error($"expected a number from 1 to {MaxItems} in place of {Spelling.Quote(key)}");
-
-        protected override ExpectedValue Read(DocumentNode node) => new ExpectedValue.Items([.. node.Items().Select(Item.Pattern)]);
-    }
+    protected override ExpectedValue ReadExpected(DocumentNode node) =>
+        new ExpectedValue.Items([.. node.Items().Select(item.ReadPattern)]);
 }

@@ -9,10 +9,13 @@ using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Formats.Scenarios;
 
-/// <summary>Reads a scenario, and writes a live unit's life as one.</summary>
+/// <summary>Reads a scenario, and writes a live unit's history as one.</summary>
 internal static class ScenarioFile
 {
     private const int MaxNameLength = 500;
+
+    /// <summary>As far as a double counts exactly.</summary>
+    private static readonly QuantityRange SequenceNumbers = new(Dimension.Number, 0, 1e15);
 
     public static Scenario Load(string path) =>
         Read(Document.Load(path), Document.FolderOf(path), Path.GetFileNameWithoutExtension(path));
@@ -22,41 +25,61 @@ internal static class ScenarioFile
     public static Scenario Read(DocumentNode node, string? folder, string name)
     {
         var map = node.Map("name", "description", "board", "variation", "begin", "duration", "ongoing", "steps", "expect");
-        var device = new Device(BoardFile.Read(map.Need("board"), folder), Variation(map["variation"]));
-        var begin = Begin(map["begin"]?.Map("at", "seq", "inputs"), device);
-        var endNs = map.Need("duration").Nanoseconds(map["begin"] is null ? QuantityRange.Span : QuantityRange.Time);
-        if (endNs < begin.AtNs)
+        var device = new Device(BoardFile.Read(map.Need("board"), folder), ReadVariation(map["variation"]));
+        var begin = ReadBegin(map["begin"], device);
+        var endNs = ReadEndNs(map, begin);
+        var givenName = map["name"]?.Text().ReplaceLineEndings(" ").Trim();
+        var scenario = new Scenario(Spelling.Printable(givenName ?? name, MaxNameLength), begin, endNs)
         {
-            throw map.Need("duration").Error("the run would end before it begins; 'duration' counts from time 0");
-        }
-
-        var title = Spelling.Printable(map["name"]?.Text().ReplaceLineEndings(" ").Trim() ?? name, MaxNameLength);
-        var scenario = new Scenario(title, begin, endNs) { Ongoing = map["ongoing"]?.Flag() ?? false };
-        return StepReader.Read(map["steps"]?.Items() ?? [], scenario, folder) with
-        {
-            Expectations = [.. (map["expect"]?.Items() ?? []).Select(item => ExpectationReader.Read(item, scenario))],
+            Ongoing = map["ongoing"]?.Flag() ?? false,
         };
+
+        scenario = StepReader.AddSteps(scenario, map["steps"]?.Items() ?? [], folder);
+        var expectations = map["expect"]?.Items() ?? [];
+        return scenario with { Expectations = [.. expectations.Select(item => ExpectationReader.Read(item, scenario))] };
     }
 
-    /// <summary>JSON, and so YAML too, that needs no other file and replays to the same events.</summary>
-    public static string Write(UnitReplay life) => LifeWriter.Write(life);
+    /// <summary>Writes JSON, and so YAML too, that needs no other file and replays to the same events.</summary>
+    public static string Write(UnitReplay replay) => ReplayScenarioWriter.Write(replay);
 
-    private static Variation Variation(DocumentNode? node)
+    private static Variation ReadVariation(DocumentNode? node)
     {
         var map = node?.Map("seed", "corner");
-        return (map?["seed"], map?["corner"]) switch
+        var seed = map?["seed"];
+        var corner = map?["corner"];
+        if (corner is null)
         {
-            (null, null) => Actors.Chips.Variation.Typical,
-            ({ } seed, null) => Actors.Chips.Variation.Drawn(seed.Seed()),
-            (null, { } corner) => Actors.Chips.Variation.At(corner.Word<Limit>()),
-            (_, { } corner) => throw corner.Error("give 'seed' or 'corner', not both"),
-        };
+            return seed is null ? Variation.Typical : Variation.Drawn(seed.Seed());
+        }
+
+        if (seed is not null)
+        {
+            throw corner.Error("give 'seed' or 'corner', not both");
+        }
+
+        return Variation.At(corner.Word<Limit>());
     }
 
-    private static Begin Begin(Mapping? map, Device device) => new(
-        device,
-        device.Model.DefaultInputs.With(
-            map?["inputs"] is { } inputs ? InputReader.ReadFor(device.Model, inputs) : new InputChange()),
-        map?["at"]?.Nanoseconds(QuantityRange.Time) ?? 0,
-        (long)(map?["seq"]?.Quantity(new QuantityRange(Dimension.Number, 0, 1e15)) ?? 0));
+    private static Begin ReadBegin(DocumentNode? node, Device device)
+    {
+        var map = node?.Map("at", "seq", "inputs");
+        var change = map?["inputs"] is { } inputs ? InputReader.ReadForBoard(inputs, device.Model) : new InputChange();
+        var atNs = map?["at"]?.Nanoseconds(QuantityRange.Time) ?? 0;
+        var seq = (long)(map?["seq"]?.Quantity(SequenceNumbers) ?? 0);
+        return new Begin(device, device.Model.DefaultInputs.With(change), atNs, seq);
+    }
+
+    private static long ReadEndNs(Mapping map, Begin begin)
+    {
+        // The history of a unit that has only just been made lasts no time, and always has a 'begin'.
+        var mayBeZero = map["begin"] is not null;
+        var duration = map.Need("duration");
+        var endNs = duration.Nanoseconds(mayBeZero ? QuantityRange.Time : QuantityRange.Span);
+        if (endNs < begin.AtNs)
+        {
+            throw duration.Error("the run would end before it begins; 'duration' counts from time 0");
+        }
+
+        return endNs;
+    }
 }

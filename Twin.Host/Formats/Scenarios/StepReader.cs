@@ -14,64 +14,97 @@ internal static class StepReader
     private const int MaxCaptures = 64;
 
     /// <returns>The scenario with its steps and captures.</returns>
-    public static Scenario Read(ImmutableArray<DocumentNode> items, Scenario scenario, string? folder)
+    public static Scenario AddSteps(Scenario scenario, ImmutableArray<DocumentNode> items, string? folder)
     {
-        var steps = new List<(TimedCommand Step, Mapping Map)>();
+        var steps = new List<WrittenStep>();
         var captures = new List<Playback>();
         foreach (var item in items)
         {
             var map = item.Map(["at", .. CommandReader.Keys, "live"]);
-            var atNs = Moment(map.Need("at"), scenario);
+            var atNs = ReadMomentNs(map.Need("at"), scenario);
+
+            // A capture is no command. With no folder it stays in the step, where CommandReader refuses it.
             if (folder is not null && map["play"] is Mapping play && play["file"] is { } file)
             {
-                captures.Add(captures.Count < MaxCaptures
-                    ? new Playback(atNs, Spelling.Printable(file.Text()), CaptureFile.Open(play, folder))
-                    : throw play.Error($"a scenario plays at most {MaxCaptures} captures"));
+                if (captures.Count >= MaxCaptures)
+                {
+                    throw play.Error($"a scenario plays at most {MaxCaptures} captures");
+                }
+
+                captures.Add(new Playback(atNs, Spelling.Printable(file.Text()), CapturePlayer.Open(play, folder)));
                 map = map.Without("play");
-                if (CommandReader.Keys.All(key => key is "id" or "traceparent" || map[key] is null))
+                if (!HasCommand(map))
                 {
                     continue;
                 }
             }
 
-            steps.Add((new TimedCommand(atNs, CommandReader.ReadAmong(map), map["live"]?.Flag() ?? false), map));
+            var command = CommandReader.ReadIgnoringOtherKeys(map);
+            var isLive = map["live"]?.Flag() ?? false;
+            steps.Add(new WrittenStep(new TimedCommand(atNs, command, isLive), map));
         }
 
-        steps = [.. steps.OrderBy(step => step.Step.AtNs)];
-        Rehearse(steps, scenario);
-        return scenario with { Steps = [.. steps.Select(step => step.Step)], Captures = [.. captures] };
+        // The sort is stable, so steps of one moment stay as written.
+        var inOrder = steps.OrderBy(step => step.Timed.AtNs).ToList();
+        CheckAgainstBoard(inOrder, scenario);
+        return scenario with { Steps = [.. inOrder.Select(step => step.Timed)], Captures = [.. captures] };
     }
 
-    /// <summary>A moment within the run.</summary>
-    public static long Moment(DocumentNode node, Scenario scenario) => node.Nanoseconds(QuantityRange.Time) switch
+    /// <summary>Reads a moment that must lie within the run.</summary>
+    public static long ReadMomentNs(DocumentNode node, Scenario scenario)
     {
-        var atNs when atNs > scenario.EndNs => throw node.Error($"{Text(atNs)} is after the run's end at {Text(scenario.EndNs)}"),
-        var atNs when atNs < scenario.Begin.AtNs =>
-            throw node.Error($"{Text(atNs)} is before the run begins at {Text(scenario.Begin.AtNs)}"),
-        var atNs => atNs,
-    };
-
-    private static string Text(long ns) => Actors.Studies.Scenarios.ScenarioTime.Text(VirtualTime.ToSeconds(ns));
-
-    /// <summary>Follows the faults that the unit will have, since their number is limited.</summary>
-    private static void Rehearse(List<(TimedCommand Step, Mapping Map)> steps, Scenario scenario)
-    {
-        var present = new List<(Fault Fault, long UntilNs)>();
-        foreach (var ((atNs, command, _), map) in steps)
+        var atNs = node.Nanoseconds(QuantityRange.Time);
+        if (atNs > scenario.EndNs)
         {
-            present.RemoveAll(held =>
-                held.UntilNs <= atNs || (command.Clear is { } clear && (clear.Matching?.Covers(held.Fault) ?? true)));
-            if (CommandRules.Check(scenario.Device.Model, command, [.. present.Select(held => held.Fault)]) is { } refusal)
+            throw node.Error($"{FormatTime(atNs)} is after the run's end at {FormatTime(scenario.EndNs)}");
+        }
+
+        if (atNs < scenario.Begin.AtNs)
+        {
+            throw node.Error($"{FormatTime(atNs)} is before the run begins at {FormatTime(scenario.Begin.AtNs)}");
+        }
+
+        return atNs;
+    }
+
+    private static string FormatTime(long ns) => ScenarioTime.Text(VirtualTime.ToSeconds(ns));
+
+    private static bool HasCommand(Mapping step) =>
+        CommandReader.Keys.Except(["id", "traceparent"]).Any(key => step[key] is not null);
+
+    /// <summary>Checks each step as the unit will. It follows the unit's faults, since their number is limited.</summary>
+    private static void CheckAgainstBoard(List<WrittenStep> steps, Scenario scenario)
+    {
+        var faults = new List<(Fault Fault, long UntilNs)>();
+        foreach (var (timed, map) in steps)
+        {
+            var command = timed.Command;
+            faults.RemoveAll(held => held.UntilNs <= timed.AtNs || IsClearedBy(command, held.Fault));
+            if (CommandRules.Check(scenario.Device.Model, command, [.. faults.Select(held => held.Fault)]) is { } refusal)
             {
-                refusal.ThrowAt(map[refusal.Key.Split('.')[0]] ?? map);
+                var commandKey = refusal.Key.Split('.')[0];
+                throw refusal.ToErrorIn(map[commandKey] ?? map);
             }
 
-            if (command.Inject is { } fault)
+            if (command.Inject is { } injected)
             {
-                present.RemoveAll(held => CommandRules.SameDefect(held.Fault, fault));
-                var lastsNs = command.For is { } span ? VirtualTime.FromSeconds(span) : VirtualTime.Never;
-                present.Add((fault, VirtualTime.After(atNs, lastsNs)));
+                faults.RemoveAll(held => CommandRules.SameDefect(held.Fault, injected));
+                var lastsNs = command.For is { } seconds ? VirtualTime.FromSeconds(seconds) : VirtualTime.Never;
+                faults.Add((injected, VirtualTime.After(timed.AtNs, lastsNs)));
             }
         }
     }
+
+    private static bool IsClearedBy(UnitCommand command, Fault fault)
+    {
+        if (command.Clear is not { } clear)
+        {
+            return false;
+        }
+
+        return clear.Matching is null || clear.Matching.Covers(fault);
+    }
+
+    /// <summary>A step with the mapping that it was read from, for the place of an error.</summary>
+    private sealed record WrittenStep(TimedCommand Timed, Mapping Source);
 }

@@ -3,33 +3,29 @@ using Twin.Actors.Units;
 
 namespace Twin.Host.Formats.Waveforms;
 
-internal interface IWaveformWriter
-{
-    void Add(WaveformSample sample);
-
-    void Finish(ScenarioResult result);
-}
-
 /// <summary>
-/// A waveform on its way to disk. It takes its name only once it is whole, so a run that breaks off spoils nothing.
+/// Writes a run's waveforms to disk. The file is a draft until it is whole, so a run that breaks off overwrites nothing.
 /// </summary>
 internal sealed class WaveformFile : IDisposable
 {
+    private const int BufferBytes = 64 * 1024;
+
     private readonly string path;
-    private readonly string draft;
+    private readonly string draftPath;
     private readonly StreamWriter text;
     private readonly IWaveformWriter writer;
 
     public WaveformFile(WaveformPlan plan, Scenario scenario)
     {
-        (path, draft) = (plan.Path, $"{plan.Path}.{Environment.ProcessId}.part");
-        text = new StreamWriter(File.Create(draft, bufferSize: 1 << 16)) { NewLine = "\n" };
-        var signals = WaveformColumn.AllOf(scenario.Device.Chip);
+        path = plan.Path;
+        draftPath = $"{plan.Path}.{Environment.ProcessId}.part";
+        text = new StreamWriter(File.Create(draftPath, bufferSize: BufferBytes)) { NewLine = "\n" };
+        var signals = WaveformColumn.CreateAll(scenario.Device.Chip);
         writer = plan.Format switch
         {
-            WaveformFormat.Csv => new CsvWaveform(text, signals),
-            WaveformFormat.Vcd => new VcdWaveform(text, signals, scenario.Device.Chip.Name),
-            _ => new ChartPage(text, scenario, plan.EveryNs),
+            WaveformFormat.Csv => new CsvWaveformWriter(text, signals),
+            WaveformFormat.Vcd => new VcdWaveformWriter(text, signals, scenario.Device.Chip.Name),
+            _ => new ChartPageWriter(text, scenario, plan.EveryNs),
         };
     }
 
@@ -39,7 +35,7 @@ internal sealed class WaveformFile : IDisposable
     {
         writer.Finish(result);
         text.Close();
-        File.Move(draft, path, overwrite: true);
+        File.Move(draftPath, path, overwrite: true);
     }
 
     public void Dispose()
@@ -50,7 +46,7 @@ internal sealed class WaveformFile : IDisposable
         }
         finally
         {
-            File.Delete(draft);
+            File.Delete(draftPath);
         }
     }
 }

@@ -5,6 +5,7 @@ using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Formats.Waveforms;
 
+/// <summary>The forms of a waveform file, named as their extensions are.</summary>
 internal enum WaveformFormat
 {
     Csv,
@@ -17,42 +18,55 @@ internal sealed record WaveformPlan(string Path, WaveformFormat Format, long Eve
 {
     public const long MaxSamples = 10_000_000;
 
-    private const long DefaultEveryNs = 100 * VirtualTime.Microsecond;
-    private const long MaxDefaultSamples = 1_000_000;
+    private const long DefaultIntervalNs = 100 * VirtualTime.Microsecond;
+    private const long MaxSamplesByDefault = 1_000_000;
 
-    /// <param name="everyNs">With null: 100 us, or coarser for a long run; for a page, what it can show without loss.</param>
-    public static WaveformPlan For(string path, long? everyNs, Scenario scenario)
+    /// <summary>Checks <c>--waveform</c> and <c>--sample</c> against a run, and makes the file's folder.</summary>
+    /// <param name="intervalNs">Null takes a default that suits the run and the format.</param>
+    public static WaveformPlan For(string path, long? intervalNs, Scenario scenario)
+    {
+        var format = DetectFormat(path);
+        var runNs = scenario.EndNs - scenario.Begin.AtNs;
+        var sampleCount = runNs / intervalNs;
+        if (sampleCount > MaxSamples)
+        {
+            var finest = ScenarioTime.Text(VirtualTime.ToSeconds(FinestIntervalNs(runNs, MaxSamples)));
+            throw new InputException(
+                $"--sample: that is {sampleCount} samples of this run, and the limit is {MaxSamples}; use {finest} or more");
+        }
+
+        OutputFile.Prepare(path, "--waveform");
+        return new WaveformPlan(path, format, intervalNs ?? ChooseIntervalNs(format, runNs));
+    }
+
+    private static WaveformFormat DetectFormat(string path)
     {
         var extension = System.IO.Path.GetExtension(path).TrimStart('.');
-        if (!WireName.TryParse<WaveformFormat>(Spelling.Same(extension, "htm") ? "html" : extension, out var format))
+        if (Spelling.Same(extension, "htm"))
+        {
+            return WaveformFormat.Html;
+        }
+
+        if (!WireName.TryParse<WaveformFormat>(extension, out var format))
         {
             throw new InputException($"--waveform: the name {Spelling.Quote(path)} must end in .csv, .vcd or .html");
         }
 
-        var spanNs = scenario.EndNs - scenario.Begin.AtNs;
-        if (spanNs / everyNs is > MaxSamples and var count)
+        return format;
+    }
+
+    /// <summary>For a page, as fine as it can show without loss. Otherwise 100 µs, or coarser for a long run.</summary>
+    private static long ChooseIntervalNs(WaveformFormat format, long runNs)
+    {
+        if (format == WaveformFormat.Html)
         {
-            throw new InputException(
-                $"--sample: that is {count} samples of this run, and the limit is {MaxSamples}; "
-                + $"use {ScenarioTime.Text(VirtualTime.ToSeconds(Finest(spanNs, MaxSamples)))} or more");
+            return Math.Max(VirtualTime.Microsecond, FinestIntervalNs(runNs, ChartTrace.MaxPoints));
         }
 
-        OutputFile.Prepare(path, "--waveform");
-        return new(path, format, everyNs ?? (format == WaveformFormat.Html
-            ? Math.Max(VirtualTime.Microsecond, Finest(spanNs, Trace.MaxPoints))
-            : Math.Max(DefaultEveryNs, Finest(spanNs, MaxDefaultSamples))));
+        return Math.Max(DefaultIntervalNs, FinestIntervalNs(runNs, MaxSamplesByDefault));
     }
 
-    private static long Finest(long spanNs, long samples) =>
-        (long)Math.Round(RoundNumber.AtLeast(Math.Max(1, spanNs / (double)samples)));
-}
-
-internal static class RoundNumber
-{
-    /// <summary>The first of 1, 2, 5, 10, 20 and so on, in any decade, that reaches a positive value.</summary>
-    public static double AtLeast(double value)
-    {
-        var decade = Math.Pow(10, Math.Floor(Math.Log10(value)));
-        return decade * ((value / decade) switch { <= 1 + 1e-9 => 1, <= 2 + 1e-9 => 2, <= 5 + 1e-9 => 5, _ => 10 });
-    }
+    /// <summary>The shortest round interval that gives no more than so many samples.</summary>
+    private static long FinestIntervalNs(long runNs, long maxSamples) =>
+        (long)Math.Round(RoundNumber.AtLeast(Math.Max(1, runNs / (double)maxSamples)));
 }

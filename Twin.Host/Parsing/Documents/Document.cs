@@ -4,7 +4,7 @@ using System.Text.Json;
 
 namespace Twin.Host.Parsing.Documents;
 
-/// <summary>Reads YAML and JSON into one kind of tree.</summary>
+/// <summary>Reads YAML and JSON into one kind of tree, in which each value knows its file, line and key.</summary>
 internal static class Document
 {
     public const int MaxBytes = 16 * 1024 * 1024;
@@ -14,20 +14,27 @@ internal static class Document
     /// <summary>Counted with every alias written out.</summary>
     public const int MaxValues = 1_000_000;
 
+    /// <summary>Reads a YAML or JSON file in any usual encoding.</summary>
     public static DocumentNode Load(string path)
     {
-        var text = SavedText.Read(path, MaxBytes);
+        var text = TextFile.Read(path, MaxBytes);
         var root = Parse(text, path);
-        return text.Contains(SavedText.Unreadable) && Unreadable(root) is { } node
-            ? throw node.Error("this text is in an unknown encoding; save the file as UTF-8")
-            : root;
+
+        // Unreadable text does no harm in a comment, so it is refused only if it reaches the tree.
+        if (text.Contains(TextFile.Unreadable) && FindUnreadable(root) is { } node)
+        {
+            throw node.Error("this text is in an unknown encoding; save the file as UTF-8");
+        }
+
+        return root;
     }
 
+    /// <summary>Reads YAML or JSON, and tells which it is by the content.</summary>
     /// <param name="name">What errors call the text: its file's name.</param>
     public static DocumentNode Parse(string text, string name)
     {
-        RefuseIfLarge(text.Length, name);
-        if (text.AsSpan().TrimStart() is not ['{' or '[', ..] && !text.AsSpan().TrimStart().StartsWith("//"))
+        CheckSize(text.Length, name);
+        if (!StartsLikeJson(text))
         {
             return YamlTree.Read(text, name);
         }
@@ -38,61 +45,80 @@ internal static class Document
         }
         catch (InputException notJson) when (notJson.InnerException is JsonException)
         {
-            // YAML's flow style begins the same way.
-            try
-            {
-                return YamlTree.Read(text, name);
-            }
-            catch (InputException) when (name.EndsWith(".json", StringComparison.OrdinalIgnoreCase))
-            {
-                throw new InputException(notJson.Message, notJson);
-            }
+            return ParseAsFlowYaml(text, name, notJson);
         }
     }
 
-    /// <summary>A payload of MQTT or HTTP.</summary>
+    /// <summary>Reads a payload of MQTT or HTTP.</summary>
     public static DocumentNode FromJson(ReadOnlySpan<byte> utf8)
     {
-        RefuseIfLarge(utf8.Length, "the payload");
-        return JsonTree.Read(utf8.StartsWith(Encoding.UTF8.Preamble) ? utf8[3..] : utf8, file: null);
+        CheckSize(utf8.Length, "the payload");
+        return JsonTree.Read(SkipByteOrderMark(utf8), file: null);
     }
 
-    /// <summary>The documents built into an assembly under a folder, each parsed when first wanted.</summary>
-    public static ImmutableSortedDictionary<string, Lazy<T>> BuiltIn<T>(
-        Assembly assembly, string folder, Func<string, DocumentNode, T> read) =>
-        assembly.GetManifestResourceNames()
+    public static ReadOnlySpan<byte> SkipByteOrderMark(ReadOnlySpan<byte> utf8)
+    {
+        var mark = Encoding.UTF8.Preamble;
+        return utf8.StartsWith(mark) ? utf8[mark.Length..] : utf8;
+    }
+
+    /// <summary>The documents embedded in an assembly under a folder, by name. Each is parsed when first wanted.</summary>
+    /// <param name="read">Makes the result from a document's name and tree.</param>
+    public static ImmutableSortedDictionary<string, Lazy<T>> ListEmbedded<T>(
+        Assembly assembly, string folder, Func<string, DocumentNode, T> read)
+    {
+        T LoadEmbedded(string name)
+        {
+            using var text = new StreamReader(assembly.GetManifestResourceStream(folder + name) ?? Stream.Null);
+            return read(name, Parse(text.ReadToEnd(), name));
+        }
+
+        var names = assembly.GetManifestResourceNames()
             .Where(resource => resource.StartsWith(folder, StringComparison.Ordinal))
-            .ToImmutableSortedDictionary(
-                resource => resource[folder.Length..],
-                resource => new Lazy<T>(() =>
-                {
-                    using var text = new StreamReader(assembly.GetManifestResourceStream(resource) ?? Stream.Null);
-                    return read(resource[folder.Length..], Parse(text.ReadToEnd(), resource[folder.Length..]));
-                }),
-                StringComparer.OrdinalIgnoreCase);
+            .Select(resource => resource[folder.Length..]);
+        return names.ToImmutableSortedDictionary(
+            name => name, name => new Lazy<T>(() => LoadEmbedded(name)), StringComparer.OrdinalIgnoreCase);
+    }
 
     /// <summary>The folder that the paths inside a file start from.</summary>
     public static string FolderOf(string path) => Path.GetDirectoryName(path) ?? "";
 
-    /// <summary>The file that a document names, if it is there. A path may be written the Windows way.</summary>
-    public static string? Locate(string written, string folder) =>
-        new[] { written, written.Replace('\\', '/') }.Select(path => Path.Combine(folder, path)).FirstOrDefault(File.Exists);
-
-    private static DocumentNode? Unreadable(DocumentNode node) => node switch
+    private static bool StartsLikeJson(string text)
     {
-        Mapping map => map.Entries
-            .Select(entry => entry.Key.Contains(SavedText.Unreadable) ? entry.Value : Unreadable(entry.Value))
-            .FirstOrDefault(found => found is not null),
-        Sequence list => list.Values.Select(Unreadable).FirstOrDefault(found => found is not null),
-        Scalar { Value: { } text } when text.Contains(SavedText.Unreadable) => node,
+        var start = text.AsSpan().TrimStart();
+        return start is ['{' or '[', ..] || start.StartsWith("//");
+    }
+
+    /// <summary>YAML's flow style, <c>{ vcc: 9V }</c>, begins as JSON does. A .json file keeps JSON's error.</summary>
+    private static DocumentNode ParseAsFlowYaml(string text, string name, InputException notJson)
+    {
+        try
+        {
+            return YamlTree.Read(text, name);
+        }
+        catch (InputException) when (name.EndsWith(".json", StringComparison.OrdinalIgnoreCase))
+        {
+            throw new InputException(notJson.Message, notJson);
+        }
+    }
+
+    /// <summary>The first node whose key or text could not be decoded.</summary>
+    private static DocumentNode? FindUnreadable(DocumentNode node) => node switch
+    {
+        Mapping map => map.Entries.Select(FindUnreadable).FirstOrDefault(found => found is not null),
+        Sequence list => list.Values.Select(FindUnreadable).FirstOrDefault(found => found is not null),
+        Scalar { Value: { } text } when text.Contains(TextFile.Unreadable) => node,
         _ => null,
     };
 
-    private static void RefuseIfLarge(int length, string name)
+    private static DocumentNode? FindUnreadable(Entry entry) =>
+        entry.Key.Contains(TextFile.Unreadable) ? entry.Value : FindUnreadable(entry.Value);
+
+    private static void CheckSize(int length, string name)
     {
         if (length > MaxBytes)
         {
-            throw SavedText.TooLarge(name, MaxBytes);
+            throw TextFile.TooLargeError(name, MaxBytes);
         }
     }
 }

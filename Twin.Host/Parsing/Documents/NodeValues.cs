@@ -3,73 +3,130 @@ using Twin.Actors.Chips;
 
 namespace Twin.Host.Parsing.Documents;
 
-/// <summary>Reads a node as a value of some type, or says why it is not one.</summary>
+/// <summary>Reads a node as a value of some type, or throws an <see cref="InputException"/> that says why it is none.</summary>
 internal static class NodeValues
 {
-    public static string Text(this DocumentNode node) => node.Written("text");
+    public static string Text(this DocumentNode node) => ScalarText(node, expected: "text");
 
-    public static string Text(this DocumentNode node, int maxLength) =>
-        node.Text() is var text && text.Length <= maxLength
-            ? text
-            : throw node.Error($"at most {maxLength} characters are allowed");
+    public static string Text(this DocumentNode node, int maxLength)
+    {
+        var text = node.Text();
+        if (text.Length > maxLength)
+        {
+            throw node.Error($"at most {maxLength} characters are allowed");
+        }
 
+        return text;
+    }
+
+    /// <summary>Reads a truth value or a logic level.</summary>
     public static bool Flag(this DocumentNode node) => node.AsFlag() ?? throw node.Expected("true or false (or high or low)");
 
-    public static bool? AsFlag(this DocumentNode node) => (node as Scalar)?.Value?.Trim().ToUpperInvariant() switch
+    /// <summary>Reads a truth value or a logic level; null when the node is neither.</summary>
+    public static bool? AsFlag(this DocumentNode node)
     {
-        "TRUE" or "HIGH" or "ON" or "YES" or "H" or "1" or "1.0" => true,
-        "FALSE" or "LOW" or "OFF" or "NO" or "L" or "0" or "0.0" => false,
-        _ => null,
-    };
+        var word = (node as Scalar)?.Value?.Trim().ToUpperInvariant();
+        return word switch
+        {
+            "TRUE" or "HIGH" or "ON" or "YES" or "H" or "1" or "1.0" => true,
+            "FALSE" or "LOW" or "OFF" or "NO" or "L" or "0" or "0.0" => false,
+            _ => null,
+        };
+    }
 
-    public static int Whole(this DocumentNode node, int min, int max) =>
-        node is Scalar { Value: { } text } && Parsing.Quantity.TryParse(text, Dimension.Number, out var value, out _)
-        && value >= min && value <= max && double.IsInteger(value)
-            ? (int)value
-            : throw node.Expected($"a whole number from {min} to {max}");
+    /// <summary>Reads a whole number, which may be written as <c>50k</c> or <c>1e6</c>.</summary>
+    public static int Whole(this DocumentNode node, int min, int max)
+    {
+        if (node is Scalar { Value: { } text } && Parsing.Quantity.TryParse(text, Dimension.Number, out var value, out _))
+        {
+            var isInRange = value >= min && value <= max;
+            if (isInRange && double.IsInteger(value))
+            {
+                return (int)value;
+            }
+        }
 
-    public static ulong Seed(this DocumentNode node) =>
-        decimal.TryParse(node.Written("a seed"), NumberStyles.Float, CultureInfo.InvariantCulture, out var seed)
-        && decimal.IsInteger(seed) && seed is >= 0 and <= ulong.MaxValue
-            ? (ulong)seed
-            : throw node.Expected($"a whole number from 0 to {ulong.MaxValue}");
+        throw node.Expected($"a whole number from {min} to {max}");
+    }
 
+    /// <summary>Reads a random seed. It goes through a decimal, because a double cannot hold all 64 bits.</summary>
+    public static ulong Seed(this DocumentNode node)
+    {
+        var text = ScalarText(node, expected: "a seed");
+        var isNumber = decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var seed);
+        var isInRange = seed is >= 0 and <= ulong.MaxValue;
+        if (!isNumber || !isInRange || !decimal.IsInteger(seed))
+        {
+            throw node.Expected($"a whole number from 0 to {ulong.MaxValue}");
+        }
+
+        return (ulong)seed;
+    }
+
+    /// <summary>Reads a member of an enum by its wire name, such as <c>led-short</c>.</summary>
     public static T Word<T>(this DocumentNode node)
-        where T : struct, Enum =>
-        node is Scalar { Value: { } text }
-            ? node.Word<T>(text)
-            : throw node.Expected($"one of {string.Join(", ", WireName.All<T>())}");
+        where T : struct, Enum
+    {
+        if (node is not Scalar { Value: { } text })
+        {
+            throw node.Expected($"one of {string.Join(", ", WireName.All<T>())}");
+        }
 
-    /// <summary>An entry's key as one of an enum's words.</summary>
-    public static T KeyWord<T>(this Entry entry)
-        where T : struct, Enum => WireName.TryParse<T>(entry.Key.Replace(' ', '-'), out var word)
-            ? word
-            : throw entry.Value.Error($"unknown key; {Spelling.Hint(entry.Key, WireName.All<T>())}");
+        if (!WireName.TryParse<T>(text.Trim().Replace(' ', '-'), out var member))
+        {
+            throw node.Error($"{Spelling.Quote(text)} is not known; {Spelling.Hint(text, WireName.All<T>())}");
+        }
 
-    public static bool Is(this DocumentNode node, string word) => node is Scalar { Value: { } text } && Spelling.Same(text.Trim(), word);
+        return member;
+    }
 
-    public static double Quantity(this DocumentNode node, Dimension dimension) =>
-        Parsing.Quantity.TryParse(node.Written("a number"), dimension, out var value, out var problem)
-            ? value
-            : throw node.Error(problem);
+    /// <summary>Reads an entry's key as a member of an enum.</summary>
+    public static T KeyAs<T>(this Entry entry)
+        where T : struct, Enum
+    {
+        if (!WireName.TryParse<T>(entry.Key.Replace(' ', '-'), out var member))
+        {
+            throw entry.Value.Error($"unknown key; {Spelling.Hint(entry.Key, WireName.All<T>())}");
+        }
+
+        return member;
+    }
+
+    /// <summary>Whether the node is this word, in any spelling that <see cref="Spelling.Same"/> allows.</summary>
+    public static bool Is(this DocumentNode node, string word) =>
+        node is Scalar { Value: { } text } && Spelling.Same(text.Trim(), word);
+
+    /// <summary>Reads a number with an optional prefix and unit, in SI units or °C.</summary>
+    public static double Quantity(this DocumentNode node, Dimension dimension)
+    {
+        var text = ScalarText(node, expected: "a number");
+        if (!Parsing.Quantity.TryParse(text, dimension, out var value, out var problem))
+        {
+            throw node.Error(problem);
+        }
+
+        return value;
+    }
 
     public static double Quantity(this DocumentNode node, QuantityRange range)
     {
         var value = node.Quantity(range.Dimension);
-        return range.Holds(value) ? value : throw node.Error(range.Refusal(node.Text(), value));
+        if (!range.Holds(value))
+        {
+            throw node.Error(range.Refusal(node.Text(), value));
+        }
+
+        return value;
     }
 
-    /// <summary>A time, exact to the nanosecond however long it is.</summary>
+    /// <summary>Reads a time, exact to the nanosecond however long it is.</summary>
     public static long Nanoseconds(this DocumentNode node, QuantityRange range)
     {
+        // This only checks the form and the range.
         _ = node.Quantity(range);
-        return Parsing.Quantity.Nanoseconds(node.Text());
+        return Parsing.Quantity.ParseNanoseconds(node.Text());
     }
 
-    private static T Word<T>(this DocumentNode node, string text)
-        where T : struct, Enum => WireName.TryParse<T>(text.Trim().Replace(' ', '-'), out var word)
-            ? word
-            : throw node.Error($"{Spelling.Quote(text)} is not known; {Spelling.Hint(text, WireName.All<T>())}");
-
-    private static string Written(this DocumentNode node, string wanted) => (node as Scalar)?.Value ?? throw node.Expected(wanted);
+    private static string ScalarText(DocumentNode node, string expected) =>
+        (node as Scalar)?.Value ?? throw node.Expected(expected);
 }

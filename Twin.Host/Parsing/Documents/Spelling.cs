@@ -2,13 +2,20 @@ using System.Text;
 
 namespace Twin.Host.Parsing.Documents;
 
-/// <summary>Compares words as people type them, and finds the one that they meant.</summary>
+/// <summary>Compares words as people type them, finds the one that they meant, and quotes their text safely.</summary>
 internal static class Spelling
 {
-    private const int LongestList = 24;
+    /// <summary>With more choices than this, a hint names the nearest however far off it is.</summary>
+    private const int MaxChoicesListed = 24;
 
-    public static IEqualityComparer<string> Comparer { get; } = EqualityComparer<string>.Create(
-        (one, other) => Same(one, other), word => word.Aggregate(0, (hash, letter) => HashCode.Combine(hash, Fold(letter))));
+    /// <summary>Bounds the cost of <see cref="EditDistance"/>.</summary>
+    private const int MaxLettersCompared = 100;
+
+    private const int MinOverlapLetters = 3;
+
+    /// <summary>Compares as <see cref="Same"/> does.</summary>
+    public static IEqualityComparer<string> Comparer { get; } =
+        EqualityComparer<string>.Create((one, other) => Same(one, other), HashNormalized);
 
     /// <summary>Equal in any letter case, with hyphens, underscores and spaces alike.</summary>
     public static bool Same(ReadOnlySpan<char> one, ReadOnlySpan<char> other)
@@ -20,7 +27,7 @@ internal static class Spelling
 
         for (var i = 0; i < one.Length; i++)
         {
-            if (one[i] != other[i] && Fold(one[i]) != Fold(other[i]))
+            if (one[i] != other[i] && !IsSameLetter(one[i], other[i]))
             {
                 return false;
             }
@@ -46,59 +53,100 @@ internal static class Spelling
     public static string Hint(string word, IEnumerable<string> known)
     {
         var choices = known.ToList();
-        var near = choices.Count > LongestList ? Nearest(word, choices) : Near(word, choices);
-        return near is not null ? $"did you mean {Quote(near)}?"
-            : choices.Count == 0 ? "there is none to choose from"
-            : $"the choices are {string.Join(", ", choices.Select(choice => Printable(choice)))}";
+        if (choices.Count == 0)
+        {
+            return "there is none to choose from";
+        }
+
+        var suggestion = choices.Count > MaxChoicesListed ? FindNearest(word, choices) : Near(word, choices);
+        if (suggestion is not null)
+        {
+            return $"did you mean {Quote(suggestion)}?";
+        }
+
+        return $"the choices are {string.Join(", ", choices.Select(choice => Printable(choice)))}";
     }
 
-    /// <summary>The known word of which this one may be a slip, or a longer or shorter form.</summary>
+    /// <summary>The known word of which this one may be a typo, or a longer or shorter form; null when there is none.</summary>
     public static string? Near(string word, IEnumerable<string> known)
     {
         var choices = known.ToList();
-        var typed = Shortened(word);
-        return Nearest(typed, choices) is { } nearest && Distance(typed, nearest) <= Math.Max(1, (typed.Length + 1) / 3)
-            ? nearest
-            : Nearest(typed, choices.Where(choice => Overlaps(typed, choice)));
+        var typed = Truncate(word);
+
+        // About one letter in three may be wrong.
+        var maxEdits = Math.Max(1, (typed.Length + 1) / 3);
+        var nearest = FindNearest(typed, choices);
+        if (nearest is not null && EditDistance(typed, nearest) <= maxEdits)
+        {
+            return nearest;
+        }
+
+        return FindNearest(typed, choices.Where(choice => Overlaps(typed, choice)));
     }
 
-    /// <summary>A user's text inside a message.</summary>
+    /// <summary>A user's text in quotes, for a message.</summary>
     public static string Quote(string text) => $"'{Printable(text)}'";
 
-    /// <summary>Cut short, and with nothing that a terminal would obey.</summary>
-    public static string Printable(string text, int maxLength = 80) =>
-        string.Concat(text.EnumerateRunes().Take(maxLength).Select(rune => Rune.IsControl(rune) ? "\uFFFD" : rune.ToString()))
-        + (text.EnumerateRunes().Skip(maxLength).Any() ? "…" : "");
-
-    private static string Shortened(string word) => word[..Math.Min(word.Length, 100)];
-
-    private static string? Nearest(string word, IEnumerable<string> known) =>
-        known.MinBy(choice => Distance(Shortened(word), choice));
-
-    private static char Fold(char letter) => letter is '-' or ' ' ? '_' : char.ToLowerInvariant(letter);
-
-    private static bool Overlaps(string word, string choice) => Math.Min(word.Length, choice.Length) >= 3
-        && (choice.Contains(word, StringComparison.OrdinalIgnoreCase)
-            || word.StartsWith(choice, StringComparison.OrdinalIgnoreCase));
-
-    /// <summary>The edits between two words, where swapping two neighbours is one.</summary>
-    private static int Distance(string one, string other)
+    /// <summary>A user's text cut short, and without the control characters that a terminal would obey.</summary>
+    public static string Printable(string text, int maxLength = 80)
     {
-        var cost = new int[one.Length + 1, other.Length + 1];
+        var shown = text.EnumerateRunes().Take(maxLength).Select(rune => Rune.IsControl(rune) ? Rune.ReplacementChar : rune);
+        var isCut = text.EnumerateRunes().Skip(maxLength).Any();
+        return string.Concat(shown) + (isCut ? "…" : "");
+    }
+
+    private static string Truncate(string word) => word[..Math.Min(word.Length, MaxLettersCompared)];
+
+    private static string? FindNearest(string word, IEnumerable<string> known) =>
+        known.MinBy(choice => EditDistance(Truncate(word), choice));
+
+    private static char Normalize(char letter) => letter is '-' or ' ' ? '_' : char.ToLowerInvariant(letter);
+
+    private static bool IsSameLetter(char one, char other) => Normalize(one) == Normalize(other);
+
+    private static int HashNormalized(string word) =>
+        word.Aggregate(0, (hash, letter) => HashCode.Combine(hash, Normalize(letter)));
+
+    /// <summary>As <c>freq</c> does with <c>frequency</c>, and <c>ambient_temp</c> with <c>ambient</c>.</summary>
+    private static bool Overlaps(string word, string choice)
+    {
+        if (Math.Min(word.Length, choice.Length) < MinOverlapLetters)
+        {
+            return false;
+        }
+
+        return choice.Contains(word, StringComparison.OrdinalIgnoreCase)
+            || word.StartsWith(choice, StringComparison.OrdinalIgnoreCase);
+    }
+
+    /// <summary>Levenshtein's distance, in which swapping two neighbours is one edit (optimal string alignment).</summary>
+    private static int EditDistance(string one, string other)
+    {
+        // edits[i, j] is the distance between the first i letters of one word and the first j of the other.
+        var edits = new int[one.Length + 1, other.Length + 1];
         for (var i = 0; i <= one.Length; i++)
         {
             for (var j = 0; j <= other.Length; j++)
             {
-                cost[i, j] = i == 0 || j == 0 ? i + j : Math.Min(
-                    Math.Min(cost[i - 1, j], cost[i, j - 1]) + 1,
-                    cost[i - 1, j - 1] + (Fold(one[i - 1]) == Fold(other[j - 1]) ? 0 : 1));
-                if (i > 1 && j > 1 && Fold(one[i - 1]) == Fold(other[j - 2]) && Fold(one[i - 2]) == Fold(other[j - 1]))
+                if (i == 0 || j == 0)
                 {
-                    cost[i, j] = Math.Min(cost[i, j], cost[i - 2, j - 2] + 1);
+                    edits[i, j] = i + j;
+                    continue;
+                }
+
+                var byInsertOrDelete = Math.Min(edits[i - 1, j], edits[i, j - 1]) + 1;
+                var byReplace = edits[i - 1, j - 1] + (IsSameLetter(one[i - 1], other[j - 1]) ? 0 : 1);
+                edits[i, j] = Math.Min(byInsertOrDelete, byReplace);
+
+                var hasTwoLetters = i > 1 && j > 1;
+                if (hasTwoLetters && IsSameLetter(one[i - 1], other[j - 2]) && IsSameLetter(one[i - 2], other[j - 1]))
+                {
+                    var bySwap = edits[i - 2, j - 2] + 1;
+                    edits[i, j] = Math.Min(edits[i, j], bySwap);
                 }
             }
         }
 
-        return cost[one.Length, other.Length];
+        return edits[one.Length, other.Length];
     }
 }

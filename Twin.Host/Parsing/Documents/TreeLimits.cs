@@ -1,16 +1,17 @@
 namespace Twin.Host.Parsing.Documents;
 
+/// <summary>Holds a YAML or JSON document to its limits of depth and size.</summary>
 internal static class TreeLimits
 {
     /// <summary>Refuses a document as soon as it passes a limit, before the rest of it is read.</summary>
-    public static void Check(SourcePosition place, int depth, long values)
+    public static void Check(SourcePosition place, int depth, long valueCount)
     {
         if (depth > Document.MaxDepth)
         {
             throw place.Error($"nested deeper than the limit of {Document.MaxDepth} levels");
         }
 
-        if (values > Document.MaxValues)
+        if (valueCount > Document.MaxValues)
         {
             throw place.Error(
                 $"the document has more than the limit of {Document.MaxValues} values, counting each alias in full");

@@ -7,91 +7,125 @@ namespace Twin.Host.Parsing.Documents;
 /// <summary>Builds a tree from YAML's events, so that limits hold while it is read and no tag can make an object.</summary>
 internal sealed class YamlTree(Parser parser, string file)
 {
-    private readonly Dictionary<AnchorName, (DocumentNode Node, long Values, int Height)> anchors = [];
-    private long values;
-    private int aliases;
+    private const string MergeKey = "<<";
+    private const char NoBreakSpace = '\u00A0';
+    private const int MaxCauseShown = 160;
+
+    private readonly Dictionary<AnchorName, AnchoredNode> anchors = [];
+    private long valueCount;
+    private int aliasCount;
+
+    /// <summary>The greatest depth so far within the value that is being read.</summary>
     private int deepest;
 
-    private int Line => (int)(parser.Accept<ParsingEvent>(out var next) ? next.Start.Line : 1);
+    private int NextLine => (int)(parser.Accept<ParsingEvent>(out var next) ? next.Start.Line : 1);
+
+    private int LastLineRead => (int)(parser.Current?.End.Line ?? 1);
 
     public static DocumentNode Read(string text, string file)
     {
         // Text pasted from a web page or a mail is indented with no-break spaces.
-        var tree = new YamlTree(new Parser(new StringReader(text.Replace('\u00A0', ' '))), file);
+        var parser = new Parser(new StringReader(text.Replace(NoBreakSpace, ' ')));
+        var tree = new YamlTree(parser, file);
         try
         {
-            return tree.Root();
+            return tree.ReadRoot();
         }
         catch (YamlException problem)
         {
-            throw NotYaml(text, file, (int)problem.Start.Line, (int)problem.End.Line, problem.Message);
+            throw SyntaxError(text, file, (int)problem.Start.Line, (int)problem.End.Line, problem.Message);
         }
         catch (Exception problem) when (problem is InvalidOperationException or ArgumentException or OverflowException)
         {
-            throw NotYaml(
-                text, file, tree.LastLine, tree.LastLine, "a bracket or a quote is left open, or a character is out of place");
+            // YamlDotNet throws these too on some broken text, with no position and no message for a user.
+            const string Cause = "a bracket or a quote is left open, or a character is out of place";
+            throw SyntaxError(text, file, tree.LastLineRead, tree.LastLineRead, Cause);
         }
     }
 
-    private int LastLine => (int)(parser.Current?.End.Line ?? 1);
-
-    private static InputException NotYaml(string text, string file, int first, int last, string cause)
+    private static InputException SyntaxError(string text, string file, int firstLine, int lastLine, string cause)
     {
         var lines = text.ReplaceLineEndings("\n").Split('\n');
+        string LineText(int number) => lines.ElementAtOrDefault(number - 1) ?? "";
 
-        // For a tab, the parser may give the line where the mapping round it began.
-        var reach = cause.Contains(" tab", StringComparison.Ordinal) ? lines.Length : last + 1;
-        var tabbed = Enumerable.Range(first, Math.Max(0, reach - first + 1))
-            .FirstOrDefault(line => lines.ElementAtOrDefault(line - 1)?.TrimStart(' ') is ['\t', ..]);
-        var written = lines.ElementAtOrDefault(first - 1)?.Trim() is { Length: > 0 } shown ? $", in {Spelling.Quote(shown)}" : "";
-        return tabbed > 0
-            ? new SourcePosition(file, tabbed).Error("not valid YAML: indent with spaces, not tabs")
-            : new SourcePosition(file, first).Error($"not valid YAML: {Spelling.Printable(cause.TrimEnd('.'), 160)}{written}");
+        // For a tab, the parser may give the line where the mapping round it began, so the rest of the file is searched.
+        var blamesTab = cause.Contains(" tab", StringComparison.Ordinal);
+        var lastSearched = blamesTab ? lines.Length : lastLine + 1;
+        for (var number = firstLine; number <= lastSearched; number++)
+        {
+            if (LineText(number).TrimStart(' ').StartsWith('\t'))
+            {
+                return new SourcePosition(file, number).Error("not valid YAML: indent with spaces, not tabs");
+            }
+        }
+
+        var written = LineText(firstLine).Trim();
+        var excerpt = written is "" ? "" : $", in {Spelling.Quote(written)}";
+        var reason = Spelling.Printable(cause.TrimEnd('.'), MaxCauseShown);
+        return new SourcePosition(file, firstLine).Error($"not valid YAML: {reason}{excerpt}");
     }
 
-    private DocumentNode Root()
+    private DocumentNode ReadRoot()
     {
         parser.Consume<StreamStart>();
         DocumentNode? root = null;
         while (parser.TryConsume<DocumentStart>(out _))
         {
-            var node = Value(new SourcePosition(file, Line), 0);
+            var document = ReadValue(new SourcePosition(file, NextLine), depth: 0);
             parser.Consume<DocumentEnd>();
-            root = node.IsNull ? root : root is null ? node : throw node.Error("a second document begins here; a file holds one");
+
+            // A spare "---" makes an empty document.
+            if (document.IsNull)
+            {
+                continue;
+            }
+
+            if (root is not null)
+            {
+                throw document.Error("a second document begins here; a file holds one");
+            }
+
+            root = document;
         }
 
         return root ?? throw new SourcePosition(file, 1).Error("the file is empty");
     }
 
-    private DocumentNode Value(SourcePosition place, int depth)
+    private DocumentNode ReadValue(SourcePosition place, int depth)
     {
         if (parser.TryConsume<AnchorAlias>(out var alias))
         {
-            return Recall(alias.Value, place, depth);
+            return ResolveAlias(alias.Value, place, depth);
         }
 
-        var (valuesBefore, deepestBefore) = (values, deepest);
-        TreeLimits.Check(place, deepest = depth, ++values);
+        var valuesBefore = valueCount;
+        var deepestBefore = deepest;
+        valueCount++;
+        deepest = depth;
+        TreeLimits.Check(place, depth, valueCount);
+
         var start = parser.Consume<NodeEvent>();
         DocumentNode node = start switch
         {
             YamlScalar { Style: ScalarStyle.Plain, Value: "" or "~" or "null" or "Null" or "NULL" } => new Scalar(place, null),
             YamlScalar scalar => new Scalar(place, scalar.Value),
-            SequenceStart => Items(place, depth),
-            _ => Entries(place, depth),
+            SequenceStart => ReadSequence(place, depth),
+            _ => ReadMapping(place, depth),
         };
         if (!start.Anchor.IsEmpty)
         {
-            anchors[start.Anchor] = (node, values - valuesBefore, deepest - depth);
+            anchors[start.Anchor] = new AnchoredNode(node, ValueCount: valueCount - valuesBefore, Height: deepest - depth);
         }
 
         deepest = Math.Max(deepest, deepestBefore);
         return node;
     }
 
-    private DocumentNode Recall(AnchorName name, SourcePosition place, int depth)
+    /// <summary>An alias counts as all that it stands for, so that a few lines cannot grow into a billion values.</summary>
+    private DocumentNode ResolveAlias(AnchorName name, SourcePosition place, int depth)
     {
-        if (++aliases > Document.MaxAliases)
+        aliasCount++;
+        if (aliasCount > Document.MaxAliases)
         {
             throw place.Error($"the document has more than the limit of {Document.MaxAliases} aliases");
         }
@@ -102,43 +136,60 @@ internal sealed class YamlTree(Parser parser, string file)
         }
 
         deepest = Math.Max(deepest, depth + anchored.Height);
-        TreeLimits.Check(place, deepest, values += anchored.Values);
+        valueCount += anchored.ValueCount;
+        TreeLimits.Check(place, deepest, valueCount);
         return anchored.Node with { Place = place };
     }
 
-    private Sequence Items(SourcePosition place, int depth)
+    private Sequence ReadSequence(SourcePosition place, int depth)
     {
         var items = ImmutableArray.CreateBuilder<DocumentNode>();
         while (!parser.TryConsume<SequenceEnd>(out _))
         {
-            items.Add(Value(new SourcePosition(file, Line, place, (items.Count + 1).ToString()), depth + 1));
+            var itemPlace = new SourcePosition(file, NextLine, place, (items.Count + 1).ToString());
+            items.Add(ReadValue(itemPlace, depth + 1));
         }
 
         return new Sequence(place, items.DrainToImmutable());
     }
 
-    private Mapping Entries(SourcePosition place, int depth)
+    private Mapping ReadMapping(SourcePosition place, int depth)
     {
-        List<Entry> entries = [], merged = [];
+        var ownEntries = new List<Entry>();
+        var mergedEntries = new List<Entry>();
         while (!parser.TryConsume<MappingEnd>(out _))
         {
-            var key = parser.TryConsume<YamlScalar>(out var scalar)
-                ? scalar
-                : throw new SourcePosition(file, Line).Error("a key must be a word");
-            var value = Value(new SourcePosition(file, (int)key.Start.Line, place, key.Value.Trim()), depth + 1);
-            if (key.Value == "<<")
+            if (!parser.TryConsume<YamlScalar>(out var key))
             {
-                merged.AddRange((value is Sequence list ? list.Values : [value]).SelectMany(source => source.AnyMap().Entries));
+                throw new SourcePosition(file, NextLine).Error("a key must be a word");
+            }
+
+            var name = key.Value.Trim();
+            var value = ReadValue(new SourcePosition(file, (int)key.Start.Line, place, name), depth + 1);
+            if (key.Value == MergeKey)
+            {
+                // "<<: *one" or "<<: [*one, *other]".
+                var sources = value is Sequence list ? list.Values : [value];
+                mergedEntries.AddRange(sources.SelectMany(source => source.AnyMap().Entries));
             }
             else
             {
-                entries.Add(new Entry(key.Value.Trim(), value));
+                ownEntries.Add(new Entry(name, value));
             }
         }
 
-        var own = Mapping.Of(place, entries);
-        return merged.Count == 0
-            ? own
-            : new(place, [.. entries.Concat(merged).DistinctBy(entry => entry.Key, Spelling.Comparer)]);
+        var own = Mapping.FromEntries(place, ownEntries);
+        if (mergedEntries.Count == 0)
+        {
+            return own;
+        }
+
+        // A mapping's own keys win over merged ones, and an earlier source wins over a later.
+        var entries = ownEntries.Concat(mergedEntries).DistinctBy(entry => entry.Key, Spelling.Comparer);
+        return new Mapping(place, [.. entries]);
     }
+
+    /// <summary>A value that has an anchor, with what each alias of it adds towards the limits.</summary>
+    /// <param name="Height">The levels of nesting below it.</param>
+    private readonly record struct AnchoredNode(DocumentNode Node, long ValueCount, int Height);
 }

@@ -2,36 +2,52 @@ using System.Text.RegularExpressions;
 
 namespace Twin.Host.Parsing.Tables;
 
+/// <summary>A column of a table, with what its header says.</summary>
+/// <param name="Index">Its place in a row, from 0.</param>
 /// <param name="Header">As written: <c>Voltage (mV)</c>. Empty in a file with no header.</param>
 /// <param name="Name">The header without its unit: <c>Voltage</c>.</param>
-/// <param name="Under">Its cell in the row of units under the header, if there is one.</param>
-internal sealed partial record TableColumn(int Index, string Header, string Name, UnitSymbol? Unit, string Under = "")
+/// <param name="UnitsRowCell">Its cell in the row of units under the header, if there is one.</param>
+internal sealed partial record TableColumn(int Index, string Header, string Name, UnitSymbol? Unit, string UnitsRowCell = "")
 {
-    public bool DecimalComma { get; init; }
+    /// <summary>Whether <c>1,234</c> in this column is a fraction.</summary>
+    public bool UsesDecimalComma { get; init; }
 
     /// <summary>
     /// The name in lower case with only its letters and digits, so that <c>PWM duty</c> and <c>pwm_duty</c> are alike.
     /// </summary>
-    public string Key { get; } = KeyOf(Name);
+    public string Key { get; } = ToKey(Name);
 
+    /// <summary>What messages call it.</summary>
     public string Title => Header.Length > 0 ? Header : $"column {Index + 1}";
 
-    public static string KeyOf(string name) => string.Concat(Cell.Tidy(name).Where(char.IsLetterOrDigit)).ToLowerInvariant();
+    public static string ToKey(string name) =>
+        string.Concat(Cell.RemoveTypography(name).Where(char.IsLetterOrDigit)).ToLowerInvariant();
 
-    public static TableColumn Of(int index, string header, string under = "")
+    /// <summary>Splits a header into a name and a unit. A unit in the row of units wins over the header's.</summary>
+    public static TableColumn FromHeader(string header, int index = 0, string unitsRowCell = "")
     {
-        header = Cell.Tidy(header);
-        var match = WithUnit().Match(header);
-        var unit = match.Success ? UnitSymbol.Find(match.Groups["unit"].Value) : null;
+        header = Cell.RemoveTypography(header);
+        var unitBelow = UnitSymbol.Find(unitsRowCell);
+        var match = NameAndUnit().Match(header);
+        var unitInHeader = match.Success ? UnitSymbol.Find(match.Groups["unit"].Value) : null;
+        if (unitInHeader is null || EndsInNameNotUnit(match))
+        {
+            return new TableColumn(index, header, Name: header, unitBelow, unitsRowCell);
+        }
 
-        // "Channel A", "phase_c" and SPICE's "V(a)" end in a name, not a unit.
-        var named = match.Groups["unit"].Value.ToUpperInvariant() is "A" or "C" or "F" or "H" or "K"
-            && (!match.Groups["bracket"].Success || match.Groups["name"].Length == 1);
-        return unit is null || named
-            ? new(index, header, header, UnitSymbol.Find(under), under)
-            : new(index, header, match.Groups["name"].Value, UnitSymbol.Find(under) ?? unit, under);
+        return new TableColumn(index, header, match.Groups["name"].Value, unitBelow ?? unitInHeader, unitsRowCell);
     }
 
+    /// <summary>PicoScope's <c>Channel A</c> is not in amperes, nor is SPICE's <c>V(a)</c>; <c>Current (A)</c> is.</summary>
+    private static bool EndsInNameNotUnit(Match header)
+    {
+        var isAmbiguousLetter = header.Groups["unit"].Value.ToUpperInvariant() is "A" or "C" or "F" or "H" or "K";
+        var isInBrackets = header.Groups["bracket"].Success;
+        var looksLikeSpice = header.Groups["name"].Length == 1;
+        return isAmbiguousLetter && (!isInBrackets || looksLikeSpice);
+    }
+
+    // Voltage (mV), Time [s], time in ms, U / V, vcc_mv, Batt V.
     [GeneratedRegex(@"^(?<name>.{1,200}?)(\s?(?<bracket>[(\[])(?<unit>[^()\[\]]+)[)\]]|( in | / |[_/ ])(?<unit>[^\s_/]+))$")]
-    private static partial Regex WithUnit();
+    private static partial Regex NameAndUnit();
 }

@@ -5,65 +5,74 @@ using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Parsing.Tables;
 
-/// <summary>A column that tells the time: numbers in some unit, clock times, or dates with times.</summary>
+/// <summary>A column that tells the time: numbers in some unit, times of day, or dates with times.</summary>
 internal sealed partial class TimeColumn
 {
-    private const decimal Day = 86400;
+    private const decimal SecondsPerDay = 86400;
+
+    /// <summary>Keeps a number times its unit within the range of a decimal.</summary>
+    private const decimal MaxNumber = 1e20m;
 
     private readonly TextTable table;
-    private readonly decimal scale;
-    private readonly bool dayFirst;
 
-    /// <param name="unit">Stands above what the file says.</param>
-    public TimeColumn(TextTable table, TableColumn column, UnitSymbol? unit = null)
+    /// <summary>The seconds in one unit of a bare number.</summary>
+    private readonly decimal secondsPerUnit;
+
+    private readonly DateOrder dateOrder;
+
+    /// <param name="givenUnit">Wins over what the column says of its unit.</param>
+    public TimeColumn(TextTable table, TableColumn column, UnitSymbol? givenUnit = null)
     {
-        (this.table, Column) = (table, column);
-        var first = FirstCell(table, column);
-        var isClock = Timestamp.Clock(first) is not null;
-        Date = isClock ? table.Columns.FirstOrDefault(other => IsDateAlone(FirstCell(table, other))) : null;
+        this.table = table;
+        Column = column;
 
-        // Seconds since 1970 and their thousandths tell themselves apart by their size.
-        var number = Cell.Number(first, column.DecimalComma, out var inCell);
-        decimal? epoch = number switch
+        // Some loggers have two columns: "31/12/2025,23:59:59".
+        var firstValue = FindFirstValue(table, column);
+        var isTimeOfDay = Timestamp.ParseTimeOfDay(firstValue) is not null;
+        if (isTimeOfDay)
         {
-            > 1e9 and < 4e9 => 1,
-            > 1e12 and < 4e12 => 1e-3m,
-            > 1e15 and < 4e15 => 1e-6m,
-            > 1e18 and < 4e18 => 1e-9m,
-            _ => null,
-        };
-        unit ??= inCell ?? column.Unit ?? UnitSymbol.Find(column.Name);
-        HasUnit = number is null || epoch is not null || unit?.Dimension == Dimension.Seconds;
-        scale = unit?.Dimension == Dimension.Seconds ? unit.Scale : epoch ?? 1;
-        IsDated = number is null ? !isClock || Date is not null : epoch == scale;
-        dayFirst = !IsDated || number is not null || DayComesFirst();
+            DateColumn = table.Columns.FirstOrDefault(other => IsDateAlone(FindFirstValue(table, other)));
+        }
+
+        // A header may be the unit and nothing else: "ms", "seconds".
+        var firstNumber = Cell.ParseNumber(firstValue, column.UsesDecimalComma, out var unitInCell);
+        var unit = givenUnit ?? unitInCell ?? column.Unit ?? UnitSymbol.Find(column.Name);
+        var knownScale = ToSecondsPerUnit(unit) ?? DetectUnixTimeUnit(firstNumber);
+        secondsPerUnit = knownScale ?? 1;
+
+        var holdsText = firstNumber is null;
+        HasUnit = holdsText || knownScale is not null;
+        var holdsDates = holdsText && (!isTimeOfDay || DateColumn is not null);
+        dateOrder = holdsDates ? DetectDateOrder() : DateOrder.DayFirst;
     }
 
     public TableColumn Column { get; }
 
     /// <summary>The column that holds the date, where this one holds only the time of day.</summary>
-    public TableColumn? Date { get; }
-
-    /// <summary>Its seconds count from 1970, in UTC.</summary>
-    public bool IsDated { get; }
+    public TableColumn? DateColumn { get; }
 
     /// <summary>False when seconds are only presumed.</summary>
     public bool HasUnit { get; }
 
-    /// <summary>The column that its name, its unit or its cells mark as the time; null when none is marked.</summary>
+    /// <summary>The column that its name, its cells or its unit mark as the time; null when none is marked.</summary>
     public static TableColumn? Find(TextTable table)
     {
-        var filled = table.Columns.Where(column => FirstCell(table, column) is { Length: > 0 } cell && !IsDateAlone(cell))
-            .ToList();
-        return filled.Find(column => TimeName().IsMatch(column.Key))
-            ?? filled.Find(column => Timestamp.Looks(FirstCell(table, column)))
-            ?? filled.Take(2)
-                .FirstOrDefault(column => (column.Unit ?? UnitSymbol.Find(column.Name))?.Dimension == Dimension.Seconds);
+        bool CouldBeTime(TableColumn column)
+        {
+            var firstValue = FindFirstValue(table, column);
+            return firstValue is not "" && !IsDateAlone(firstValue);
+        }
+
+        // Further right than the second column, a time is likelier a measurement, such as a pulse width.
+        var candidates = table.Columns.Where(CouldBeTime).ToList();
+        return candidates.Find(column => TimeName().IsMatch(column.Key))
+            ?? candidates.Find(column => Timestamp.IsTimestamp(FindFirstValue(table, column)))
+            ?? candidates.Take(2).FirstOrDefault(HasUnitOfTime);
     }
 
-    /// <summary>A row's time in seconds; null when its cell is empty.</summary>
-    /// <param name="previous">That of the row before, by which a bare clock time is carried past midnight.</param>
-    public decimal? Seconds(TableRow row, decimal? previous = null)
+    /// <summary>Reads a row's time in seconds, which for a date count from 1970; null when its cell is empty.</summary>
+    /// <param name="previousSeconds">That of the row before, by which a time of day is carried past midnight.</param>
+    public decimal? ReadSeconds(TableRow row, decimal? previousSeconds = null)
     {
         var text = row[Column];
         if (Cell.IsMissing(text))
@@ -71,59 +80,93 @@ internal sealed partial class TimeColumn
             return null;
         }
 
-        var digits = Cell.Digits(text, Column.DecimalComma, out var unit);
-        if (decimal.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
-            && Math.Abs(number) < 1e20m)
+        var literal = Cell.NormalizeNumber(text, Column.UsesDecimalComma, out var unitInCell);
+        var isNumber = decimal.TryParse(literal, NumberStyles.Float, CultureInfo.InvariantCulture, out var number);
+        if (isNumber && Math.Abs(number) < MaxNumber)
         {
-            return number * (unit?.Dimension == Dimension.Seconds ? unit.Scale : scale);
+            return number * (ToSecondsPerUnit(unitInCell) ?? secondsPerUnit);
         }
 
-        return Timestamp.Clock(text) is { } clock && Date is null
-            ? clock + (Day * Math.Max(0, Math.Round(((previous ?? clock) - clock) / Day)))
-            : Dated(row, dayFirst) ?? throw table.Error(row, Column, $"{Spelling.Quote(text)} is not a time");
+        // 00:00:00 after 23:59:59 is on the next day.
+        if (DateColumn is null && Timestamp.ParseTimeOfDay(text) is { } timeOfDay)
+        {
+            var secondsBack = (previousSeconds ?? timeOfDay) - timeOfDay;
+            var daysPassed = Math.Max(0, Math.Round(secondsBack / SecondsPerDay));
+            return timeOfDay + (SecondsPerDay * daysPassed);
+        }
+
+        return ParseDateAndTime(row, dateOrder) ?? throw table.Error(row, Column, $"{Spelling.Quote(text)} is not a time");
     }
 
-    private static string FirstCell(TextTable table, TableColumn column) =>
+    private static string FindFirstValue(TextTable table, TableColumn column) =>
         table.FirstRows.Select(row => row[column]).FirstOrDefault(Cell.IsValue) ?? "";
 
-    private static bool IsDateAlone(string cell) => !cell.Contains(':') && Timestamp.Looks(cell);
+    private static bool IsDateAlone(string cell) => !cell.Contains(':') && Timestamp.IsTimestamp(cell);
 
-    private decimal? Dated(TableRow row, bool withDayFirst) =>
-        Date is null
-            ? Timestamp.Dated(row[Column], withDayFirst)
-            : Timestamp.Dated(row[Date], withDayFirst) + Timestamp.Clock(row[Column]);
+    private static bool HasUnitOfTime(TableColumn column) =>
+        (column.Unit ?? UnitSymbol.Find(column.Name))?.Dimension == Dimension.Seconds;
 
-    /// <summary>The first change of date settles it: the right order is the one that reads it, and as the shorter step.</summary>
-    private bool DayComesFirst()
+    private static decimal? ToSecondsPerUnit(UnitSymbol? unit) => unit?.Dimension == Dimension.Seconds ? unit.Scale : null;
+
+    /// <summary>Unix time from 2001 to 2096 shows its unit by its size: 1767225600 is in s, 1767225600000 in ms.</summary>
+    private static decimal? DetectUnixTimeUnit(double? number) => number switch
     {
-        var text = FirstCell(table, Date ?? Column);
-        if (text.IndexOfAny(['.', '/', '-']) is not (1 or 2))
+        > 1e9 and < 4e9 => 1,
+        > 1e12 and < 4e12 => 1e-3m,
+        > 1e15 and < 4e15 => 1e-6m,
+        > 1e18 and < 4e18 => 1e-9m,
+        _ => null,
+    };
+
+    private decimal? ParseDateAndTime(TableRow row, DateOrder order)
+    {
+        if (DateColumn is null)
         {
-            return true;
+            return Timestamp.ParseDate(row[Column], order);
         }
 
-        (decimal ByDay, decimal ByMonth)? start = null;
-        foreach (var row in table.Rows())
-        {
-            switch (Dated(row, true), Dated(row, false))
-            {
-                case ({ } byDay, { } byMonth):
-                    start ??= (byDay, byMonth);
-                    var longer = Math.Abs(byMonth - start.Value.ByMonth) - Math.Abs(byDay - start.Value.ByDay);
-                    if (longer != 0)
-                    {
-                        return longer > 0;
-                    }
+        return Timestamp.ParseDate(row[DateColumn], order) + Timestamp.ParseTimeOfDay(row[Column]);
+    }
 
-                    break;
-                case (null, null):
-                    break;
-                case var (byDay, _):
-                    return byDay is not null;
+    /// <summary>Tells whether <c>06/07/2020</c> is in July or in June, from the dates that follow it.</summary>
+    private DateOrder DetectDateOrder()
+    {
+        // The order does not matter for 2020-07-06.
+        var firstDate = FindFirstValue(table, DateColumn ?? Column);
+        var beginsWithDayOrMonth = firstDate.IndexOfAny(['.', '/', '-']) is 1 or 2;
+        if (!beginsWithDayOrMonth)
+        {
+            return DateOrder.DayFirst;
+        }
+
+        (decimal DayFirst, decimal MonthFirst)? start = null;
+        foreach (var row in table.ReadRows())
+        {
+            var asDayFirst = ParseDateAndTime(row, DateOrder.DayFirst);
+            var asMonthFirst = ParseDateAndTime(row, DateOrder.MonthFirst);
+            if (asDayFirst is null && asMonthFirst is null)
+            {
+                continue;
+            }
+
+            // 31/12/2025 reads only one way.
+            if (asDayFirst is null || asMonthFirst is null)
+            {
+                return asDayFirst is null ? DateOrder.MonthFirst : DateOrder.DayFirst;
+            }
+
+            // From 06/07 to 07/07 is a day or a month. The shorter step is the likelier.
+            start ??= (asDayFirst.Value, asMonthFirst.Value);
+            var stepIfDayFirst = Math.Abs(asDayFirst.Value - start.Value.DayFirst);
+            var stepIfMonthFirst = Math.Abs(asMonthFirst.Value - start.Value.MonthFirst);
+            if (stepIfDayFirst != stepIfMonthFirst)
+            {
+                return stepIfDayFirst < stepIfMonthFirst ? DateOrder.DayFirst : DateOrder.MonthFirst;
             }
         }
 
-        return !text.Contains('/');
+        // The date never changes, so go by custom: slashes are American.
+        return firstDate.Contains('/') ? DateOrder.MonthFirst : DateOrder.DayFirst;
     }
 
     [GeneratedRegex(

@@ -3,68 +3,108 @@ using System.Text.RegularExpressions;
 
 namespace Twin.Host.Parsing.Tables;
 
-/// <summary>Dates and clock times, as seconds. A time with no zone is taken as UTC.</summary>
+/// <summary>How to read a date such as <c>06/07/2020</c>.</summary>
+internal enum DateOrder
+{
+    DayFirst,
+    MonthFirst,
+}
+
+/// <summary>Reads dates and times of day as seconds. A time with no zone is taken as UTC.</summary>
 internal static partial class Timestamp
 {
-    public static bool Looks(string text) =>
-        text.Length is >= 4 and <= 64 && (Clock(text) ?? Dated(text, true) ?? Dated(text, false)) is not null;
+    private const int MinLength = 4;
+    private const int MaxLength = 64;
 
-    /// <summary>Seconds in <c>14:46:55.2</c>, <c>2:46:55 PM</c> or <c>46:55.2</c>.</summary>
-    public static decimal? Clock(string text)
+    /// <summary>Whether the text is a date, a time of day, or both.</summary>
+    public static bool IsTimestamp(string text)
     {
-        if (ClockForm().Match(text) is not { Success: true } match)
+        if (text.Length is < MinLength or > MaxLength)
         {
-            return null;
+            return false;
         }
 
-        decimal Part(string name) =>
-            match.Groups[name] is { Success: true } part ? decimal.Parse(part.Value.Replace(',', '.')) : 0;
-        var hours = match.Groups["half"].Value.ToUpperInvariant() switch
-        {
-            "A" => Part("a") % 12,
-            "P" => (Part("a") % 12) + 12,
-            _ => Part("a"),
-        };
-
-        // Of two fields, a fraction marks minutes and seconds; without one they are hours and minutes.
-        return match.Groups["c"].Success || !match.Groups["fraction"].Success
-            ? (hours * 3600) + (Part("b") * 60) + Part("c") + Part("fraction")
-            : (Part("a") * 60) + Part("b") + Part("fraction");
+        var seconds = ParseTimeOfDay(text) ?? ParseDate(text, DateOrder.DayFirst) ?? ParseDate(text, DateOrder.MonthFirst);
+        return seconds is not null;
     }
 
-    /// <summary>Seconds since 1970.</summary>
-    /// <param name="dayFirst">How to read <c>06/07/2020</c>.</param>
-    public static decimal? Dated(string text, bool dayFirst)
+    /// <summary>The seconds in <c>14:46:55.2</c>, <c>2:46:55 PM</c> or <c>46:55.2</c>; null for anything else.</summary>
+    public static decimal? ParseTimeOfDay(string text)
     {
-        text = Cell.Tidy(text);
-        if (YearLast().Match(text) is { Success: true } match)
-        {
-            var (a, b, year) = (match.Groups["a"].Value, match.Groups["b"].Value, match.Groups["year"].Value);
-            text = $"{(year.Length == 2 ? "20" : "")}{year}-{(dayFirst ? b : a)}-{(dayFirst ? a : b)}{text[match.Length..]}";
-        }
-        else if (!OtherDate().IsMatch(text))
+        var match = TimeOfDay().Match(text);
+        if (!match.Success)
         {
             return null;
         }
 
-        text = CommaFraction().Replace(text, ".").Replace(" UTC", "Z");
-        return DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var moment)
-            ? (moment - DateTimeOffset.UnixEpoch).Ticks / (decimal)TimeSpan.TicksPerSecond
-            : null;
+        decimal ReadField(string name) =>
+            match.Groups[name] is { Success: true } field ? decimal.Parse(field.Value.Replace(',', '.')) : 0;
+
+        // Excel shows a time with a fraction as minutes and seconds: 46:55.2. Without one, 14:46 is hours and minutes.
+        var isMinutesAndSeconds = !match.Groups["third"].Success && match.Groups["fraction"].Success;
+        if (isMinutesAndSeconds)
+        {
+            return (ReadField("first") * 60) + ReadField("second") + ReadField("fraction");
+        }
+
+        var hours = match.Groups["half"].Value.ToUpperInvariant() switch
+        {
+            "A" => ReadField("first") % 12,
+            "P" => (ReadField("first") % 12) + 12,
+            _ => ReadField("first"),
+        };
+        return (hours * 3600) + (ReadField("second") * 60) + ReadField("third") + ReadField("fraction");
+    }
+
+    /// <summary>The seconds since 1970 of a date, with or without a time; null for anything else.</summary>
+    public static decimal? ParseDate(string text, DateOrder order)
+    {
+        text = Cell.RemoveTypography(text);
+        var yearLast = DateWithYearLast().Match(text);
+        if (yearLast.Success)
+        {
+            text = ToIsoDate(yearLast, order) + text[yearLast.Length..];
+        }
+        else if (!UnambiguousDate().IsMatch(text))
+        {
+            // The runtime's parser would take even 1.5 for a date.
+            return null;
+        }
+
+        text = CommaBeforeFraction().Replace(text, ".").Replace(" UTC", "Z");
+        if (!DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var moment))
+        {
+            return null;
+        }
+
+        return (moment - DateTimeOffset.UnixEpoch).Ticks / (decimal)TimeSpan.TicksPerSecond;
+    }
+
+    private static string ToIsoDate(Match date, DateOrder order)
+    {
+        var first = date.Groups["first"].Value;
+        var second = date.Groups["second"].Value;
+        var year = date.Groups["year"].Value;
+        var century = year.Length == 2 ? "20" : "";
+        return order == DateOrder.DayFirst ? $"{century}{year}-{second}-{first}" : $"{century}{year}-{first}-{second}";
     }
 
     [GeneratedRegex(
-        @"^(?<a>[0-9]{1,5}):(?<b>[0-5][0-9])(:(?<c>[0-6][0-9]))?(?<fraction>[.,][0-9]{1,12})?(\s?(?<half>[AaPp])[Mm])?$")]
-    private static partial Regex ClockForm();
+        @"^(?<first>[0-9]{1,5}):(?<second>[0-5][0-9])(:(?<third>[0-6][0-9]))?"
+        + @"(?<fraction>[.,][0-9]{1,12})?(\s?(?<half>[AaPp])[Mm])?$")]
+    private static partial Regex TimeOfDay();
 
-    [GeneratedRegex(@"^(?<a>[0-9]{1,2})(?<mark>[./-])(?<b>[0-9]{1,2})\k<mark>(?<year>[0-9]{4}|[0-9]{2})(?=$|[ ,T])")]
-    private static partial Regex YearLast();
+    // A German logger's 06.06.2020, BenchLink's 3/19/2026, or 19-03-26.
+    [GeneratedRegex(@"^(?<first>[0-9]{1,2})(?<mark>[./-])(?<second>[0-9]{1,2})\k<mark>(?<year>[0-9]{4}|[0-9]{2})(?=$|[ ,T])")]
+    private static partial Regex DateWithYearLast();
 
+    // The year comes first (2026-03-19), or the month is a word (19 Mar 2026; Thu, March 19, 2026).
     [GeneratedRegex(
         @"^([0-9]{4}[-/.][0-9]{1,2}[-/.][0-9]{1,2}($|[ T])"
         + @"|(\w{3},? )?([0-9]{1,2}[ -][A-Za-z]{3,9}|[A-Za-z]{3,9} [0-9]{1,2},?)[ -][0-9]{2})")]
-    private static partial Regex OtherDate();
+    private static partial Regex UnambiguousDate();
 
+    // Python's logging writes 14:46:55,250.
     [GeneratedRegex(@"(?<=:[0-9]{2}),(?=[0-9])")]
-    private static partial Regex CommaFraction();
+    private static partial Regex CommaBeforeFraction();
 }

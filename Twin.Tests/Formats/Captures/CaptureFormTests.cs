@@ -1,4 +1,5 @@
 using System.Text;
+using static Twin.Tests.Formats.Captures.CaptureCommands;
 
 namespace Twin.Tests.Formats.Captures;
 
@@ -8,30 +9,44 @@ public sealed class CaptureFormTests
     private static readonly string[] Dip = ["0ms vcc 12", "0ms vcc 9.5 in 1000ms", "1000ms vcc 11 in 1000ms"];
 
     [Theory]
+    // Our own waveform.
     [InlineData("time,vcc,vout\n0,12,1\n1,9.5,1\n2,11,1\n", "")]
+    // LTspice.
     [InlineData("time\tV(in)\n0.0e+00\t1.2e+01\n1.0e+00\t9.5e+00\n2.0e+00\t1.1e+01\n", "vcc: V(in)")]
+    // MegaSquirt: titles, then a header and a row of units.
     [InlineData(
         "\"ECU log\"\n\"Date: today\"\nTime\tRPM\tBatt V\ns\tRPM\tv\n71.5\tNaN\t12\n72.5\t0\t9.5\n73.5\t0\t11\n", "vcc: Batt V")]
+    // Keysight: the headers are numbers.
     [InlineData(
         "x-axis,1,2\nsecond,Volt,Volt\n-1.0E+00,+0,+12.0E+00\n+0.0E+00,+0,+9.5E+00\n+1.0E+00,+0,+11E+00\n+2E+00,,\n", "vcc: 2")]
+    // Rigol DS1000Z: a row counter, with the time base in the header.
     [InlineData("X,CH1,CH2,Start,Increment,\r\nSequence,Volt,Volt,-1e+00,1e+00\r\n0,12,0,\r\n1,9.5,0,\r\n2,11,0,\r\n", "vcc: 1")]
+    // Rigol DS1000E: X is in seconds.
     [InlineData("X,CH1,\r\nSecond,Volt,\r\n-1,1.2e+01,\r\n0,9.5e+00,\r\n1,1.1e+01,\r\n", "vcc: ch1")]
+    // Tektronix MDO: settings above the header.
     [InlineData("Model,ABC\nFirmware,1.10\n\nSample Interval,1,\nScale,2,2\n,,\nLabel,,\nTIME,CH1,CH2\n0,12,5\n1,9.5,5\n2,11,5\n",
         "vcc: CH1")]
+    // PicoScope.
     [InlineData("Time,Channel A\n(ms),(mV)\n\n-1000,12000\n0,9500\n1000,11000\n", "vcc: Channel A")]
+    // A German spreadsheet.
     [InlineData("Zeit [ms];U [V]\n0;12,0\n1000;9,5\n2000;11,0\n", "vcc: U")]
+    // Loggers: a date beside a time of day, and Unix time in milliseconds.
     [InlineData("Date,Time,Supply\n31/12/2025,23:59:59,12\n01/01/2026,00:00:00,9.5\n01/01/2026,00:00:01,11\n", "vcc: 1")]
     [InlineData("ts,u\n1767225600000,12\n1767225601000,9.5\n1767225602000,11\n", "vcc: u")]
+    // No header.
     [InlineData("# a remark\n0   12\n1   9.5\n2   11\nend of record\n", "vcc: 1, time_unit: s")]
     [InlineData("0.5,12\n1.5,9.5\n2.5,11\n", "vcc: 1")]
+    // The time base is among the settings.
     [InlineData("Sample rate: 1 Hz\nCH1,CH2\n12,0\n9.5,0\n11,0\n", "vcc: CH1")]
     [InlineData("CH1V,t0 = -1e+00,tInc = 1e+00\n12,,\n9.5,,\n11,,\n", "vcc: 1")]
     [InlineData("Horizontal Units,ms\nTIME,CH1\n0,12\n1000,9.5\n2000,11\n", "vcc: 1")]
+    // Settings beside the first rows.
     [InlineData(
         "Length,3,,0.5,12,\nInterval,1,,1.5,9.5,\n,,,2.5,11,\n,,,3.5,11,\n,,,4.5,11,\n,,,5.5,11,\n,,,6.5,11,\n", "vcc: 1")]
+    // The step says what the file does not.
     [InlineData("supply\n12\n9.5\n11\n", "vcc: supply, interval: 1s")]
     [InlineData("adc,stamp\n1200,0\n950,1000\n1100,2000\n", "vcc: { column: adc, scale: 0.01 }, time: stamp, time_unit: ms")]
-    public void Each_form_reads_alike(string content, string keys) => Assert.Equal(Dip, Played.Of(content, keys));
+    public void Each_form_reads_alike(string content, string keys) => Assert.Equal(Dip, Play(content, keys));
 
     [Fact]
     public void A_loggers_UTF_16_with_quoted_decimal_commas_dates_and_ragged_rows()
@@ -43,13 +58,13 @@ public sealed class CaptureFormTests
             "2","03.02.2025 09:16:01","11,00"
             """;
 
-        Assert.Equal(Dip, Played.Of([.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(Text)], "vcc: 1"));
+        Assert.Equal(Dip, Play([.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(Text)], "vcc: 1"));
     }
 
     [Fact]
     public void A_Latin_1_degree_sign_marks_Fahrenheit() => Assert.Equal(
         ["0ms ambient 0", "0ms ambient 100 in 1000ms"],
-        Played.Of(Encoding.Latin1.GetBytes("Time\tAir\ns\t°F\n0\t32\n1\t212\n"), "ambient: air"));
+        Play(Encoding.Latin1.GetBytes("Time\tAir\ns\t°F\n0\t32\n1\t212\n"), "ambient: air"));
 
     [Fact]
     public void A_value_change_dump_holds_each_value()
@@ -74,8 +89,8 @@ public sealed class CaptureFormTests
             """;
 
         Assert.Equal(
-            ["0ms vcc 12", "0ms en high", "1ms vcc 9.5", "1ms duty 1", "2.5ms en low", "2.5ms duty 0"], Played.Of(Dump, ""));
-        Assert.Equal(["0ms ambient 0", "2.5ms ambient 10"], Played.Of(Dump, "ambient: bus"));
+            ["0ms vcc 12", "0ms en high", "1ms vcc 9.5", "1ms duty 1", "2.5ms en low", "2.5ms duty 0"], Play(Dump, ""));
+        Assert.Equal(["0ms ambient 0", "2.5ms ambient 10"], Play(Dump, "ambient: bus"));
     }
 
     [Theory]
@@ -98,11 +113,11 @@ public sealed class CaptureFormTests
     [InlineData("PK\u0003\u0004\0\0\0binary", "vcc: 1", "not a text file", "export it as CSV")]
     [InlineData("", "vcc: 1", "trace", "the file is empty")]
     public void What_is_wrong_or_ambiguous_is_refused_with_the_place_and_the_remedy(
-        string content, string keys, string says, string and)
+        string content, string keys, string expected, string alsoExpected)
     {
-        var refusal = Played.Refusal(content, keys);
+        var refusal = PlayExpectingRefusal(content, keys);
 
-        Assert.Contains(says, refusal);
-        Assert.Contains(and, refusal);
+        Assert.Contains(expected, refusal);
+        Assert.Contains(alsoExpected, refusal);
     }
 }

@@ -65,8 +65,8 @@ public sealed class PlaybackTests : IDisposable
               - { at: 300ms, set: { pwm: { duty: 0% } } }
             {{Expect}}
             """);
-        Assert.Equal(
-            0, (await CliRun.Of("run", original, "--waveform", folder.PathTo($"wave.{extension}"), "--sample", "100us")).Exit);
+        var run = await CliRun.Of("run", original, "--waveform", folder.PathTo($"wave.{extension}"), "--sample", "100us");
+        Assert.Equal(0, run.Exit);
 
         await Lab.PassAsync(folder.Write("again.yaml", $$"""
             board: bd81a74-reference

@@ -3,22 +3,25 @@ using Twin.Actors.Units;
 
 namespace Twin.Host.Formats.Waveforms;
 
-/// <summary>A header, then a row for each sample: <c>time,vcc,vout,...</c></summary>
-internal sealed class CsvWaveform : IWaveformWriter
+/// <summary>Writes a header, then a row for each sample: <c>time,vcc,vout,...</c></summary>
+internal sealed class CsvWaveformWriter : IWaveformWriter
 {
     private readonly TextWriter text;
     private readonly ImmutableArray<WaveformColumn> signals;
 
-    public CsvWaveform(TextWriter text, ImmutableArray<WaveformColumn> signals)
+    public CsvWaveformWriter(TextWriter text, ImmutableArray<WaveformColumn> signals)
     {
-        (this.text, this.signals) = (text, signals);
+        this.text = text;
+        this.signals = signals;
         text.WriteLine($"time,{string.Join(',', signals.Select(signal => signal.Name))}");
     }
 
     public void Add(WaveformSample sample)
     {
+        // There may be millions of rows, so no string is made for a cell.
         Span<char> cell = stackalloc char[32];
-        (sample.AtNs / 1e9m).TryFormat(cell, out var length);
+        var seconds = sample.AtNs / 1e9m;
+        seconds.TryFormat(cell, out var length);
         text.Write(cell[..length]);
         foreach (var signal in signals)
         {

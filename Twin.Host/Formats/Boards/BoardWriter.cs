@@ -1,0 +1,122 @@
+using System.Text;
+using System.Text.Json;
+using Twin.Host.Formats.Chips;
+using Twin.Host.Parsing.Documents;
+
+namespace Twin.Host.Formats.Boards;
+
+/// <summary>
+/// Writes a board as JSON that needs no other file, which is how units are stored. The same board gives the same text,
+/// however it was typed.
+/// </summary>
+internal static class BoardWriter
+{
+    public static string Write(string name, Board board, ChipSource chip, Mapping? overrides)
+    {
+        using var bytes = new MemoryStream();
+        using (var json = new Utf8JsonWriter(bytes))
+        {
+            json.WriteStartObject();
+            json.WriteString("name", name);
+            WriteChip(json, chip);
+            if (board.Package is { } package)
+            {
+                json.WriteString("package", package);
+            }
+
+            json.WriteString("topology", board.Topology.Wire());
+            WriteEnvelope(json, "supply", board.Supply);
+            WriteEnvelope(json, "ambient", board.Ambient);
+            WriteLeds(json, board.Leds);
+            WriteStraps(json, board);
+            WriteParts(json, board);
+            WriteNumbers(json, "thermal", ("theta_ja", board.Thermal.ThetaJa), ("tau", board.Thermal.Tau));
+            WriteNumbers(json, "design", ("efficiency", board.Design.Efficiency), ("min_duty", board.Design.MinDuty));
+            if (overrides is { Entries.IsEmpty: false })
+            {
+                json.WritePropertyName("overrides");
+                JsonTree.Write(json, overrides);
+            }
+
+            json.WriteEndObject();
+        }
+
+        return Encoding.UTF8.GetString(bytes.ToArray());
+    }
+
+    /// <summary>A built-in chip goes by its name; a user's own is written out in full.</summary>
+    private static void WriteChip(Utf8JsonWriter json, ChipSource source)
+    {
+        json.WritePropertyName("chip");
+        if (source.IsBuiltIn)
+        {
+            json.WriteStringValue(source.Chip.Name);
+        }
+        else
+        {
+            JsonTree.Write(json, source.Tree.Root);
+        }
+    }
+
+    private static void WriteEnvelope(Utf8JsonWriter json, string name, Envelope envelope) =>
+        WriteNumbers(json, name, ("min", envelope.Min), ("nominal", envelope.Nominal), ("max", envelope.Max));
+
+    private static void WriteLeds(Utf8JsonWriter json, Leds leds) => WriteNumbers(
+        json,
+        "leds",
+        ("series", leds.Series),
+        ("strings", leds.Strings),
+        ("vf", leds.Vf),
+        ("vf_tolerance", leds.VfTolerance),
+        ("tempco", leds.Tempco));
+
+    private static void WriteStraps(Utf8JsonWriter json, Board board)
+    {
+        json.WriteStartObject("straps");
+        foreach (var (strap, isHigh) in board.StrapsHigh.OrderBy(strap => strap.Key))
+        {
+            json.WriteString(strap.Wire(), isHigh ? "high" : "low");
+        }
+
+        json.WriteEndObject();
+    }
+
+    private static void WriteParts(Utf8JsonWriter json, Board board)
+    {
+        json.WriteStartObject("parts");
+        foreach (var (part, value) in board.Parts.OrderBy(part => part.Key))
+        {
+            if (part == Part.RCl && !board.RClByChannel.IsEmpty)
+            {
+                json.WriteStartArray(part.Wire());
+                foreach (var ohms in board.RClByChannel)
+                {
+                    json.WriteNumberValue(ohms);
+                }
+
+                json.WriteEndArray();
+            }
+            else
+            {
+                json.WriteNumber(part.Wire(), value);
+            }
+        }
+
+        json.WriteEndObject();
+    }
+
+    /// <summary>Writes an object of numbers, without those that are null.</summary>
+    private static void WriteNumbers(Utf8JsonWriter json, string name, params ReadOnlySpan<(string Key, double? Value)> numbers)
+    {
+        json.WriteStartObject(name);
+        foreach (var (key, value) in numbers)
+        {
+            if (value is { } number)
+            {
+                json.WriteNumber(key, number);
+            }
+        }
+
+        json.WriteEndObject();
+    }
+}
