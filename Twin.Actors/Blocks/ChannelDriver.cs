@@ -3,13 +3,10 @@ using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Blocks;
 
-/// <param name="Unseen">Its circuit has changed since PWM was last high, so the comparators hold old answers.</param>
-internal sealed record ChannelDriverState(ulong Tripped = 0, bool Unseen = false) : BlockState
-{
-    public static ChannelDriverState Untripped { get; } = new();
-}
-
-/// <summary>One channel: its string, its faults, its sink and the comparators on its pins.</summary>
+/// <summary>
+/// One channel: its string, its faults, its sink and the comparators on its pins. It does not follow VOUT. It gives the DC/DC
+/// loop the range of VOUT in which its comparators stay as they are, and gets <see cref="LevelCrossed"/> when VOUT leaves it.
+/// </summary>
 internal sealed class ChannelDriver : IBlock
 {
     private readonly Wiring wiring;
@@ -17,37 +14,47 @@ internal sealed class ChannelDriver : IBlock
     private Conditions conditions;
     private Control control;
     private ChannelDriverState state;
-    private LoadChanged told;
-    private bool stale;
+
+    // What the present round has brought.
+    private bool mayLoadHaveChanged;
     private double? voutVolts;
 
     public ChannelDriver(Restore restore, int channel)
     {
-        (wiring, conditions, control, this.channel) =
-            (restore.Wiring, restore.Conditions, restore.States.Protections.Control, channel);
+        this.channel = channel;
+        wiring = restore.Wiring;
+        conditions = restore.Conditions;
+        control = restore.States.Protections.Control;
         state = restore.States.Channels[channel - 1];
-        told = Describe(LedChannel.Of(wiring, conditions, control, channel));
+        LastReport = CreateReport(LedChannel.Create(wiring, conditions, control, channel));
     }
 
     public BlockState State => state;
 
-    /// <summary>What it last told the DC/DC loop.</summary>
-    public LoadChanged Told => told;
+    /// <summary>What it last sent to the DC/DC loop.</summary>
+    public LoadChanged LastReport { get; private set; }
 
-    private bool Latched => control.LatchedChannels.Has(channel);
+    private bool IsLatched => control.LatchedChannels.Has(channel);
 
-    private bool Looking => control.Active && channel <= wiring.EnabledChannels;
+    private bool AreComparatorsOn => control.Active && channel <= wiring.EnabledChannels;
 
-    public void Hear(BlockMessage message, List<BlockMessage> say)
+    public void Receive(BlockMessage message, List<BlockMessage> outbox)
     {
         switch (message)
         {
             case ConditionsChanged changed:
-                (conditions, stale) = (changed.Conditions, true);
+                conditions = changed.Conditions;
+                mayLoadHaveChanged = true;
                 break;
             case ControlChanged changed:
-                state = changed.Control.Active && !control.Active ? state with { Unseen = true } : state;
-                (control, stale) = (changed.Control, true);
+                var isStarting = changed.Control.Active && !control.Active;
+                if (isStarting)
+                {
+                    state = state with { AwaitsVout = true };
+                }
+
+                control = changed.Control;
+                mayLoadHaveChanged = true;
                 break;
             case LevelCrossed crossed:
                 voutVolts = crossed.VoutVolts;
@@ -55,65 +62,113 @@ internal sealed class ChannelDriver : IBlock
         }
     }
 
-    public void Act(List<BlockMessage> say)
+    public void Act(List<BlockMessage> outbox)
     {
-        var load = stale ? LedChannel.Of(wiring, conditions, control, channel) : told.Load;
-        var (tripped, unseen) = (state.Tripped, state.Unseen || load != told.Load);
+        var load = mayLoadHaveChanged ? LedChannel.Create(wiring, conditions, control, channel) : LastReport.Load;
+        var tripped = state.Tripped;
+        var awaitsVout = state.AwaitsVout || load != LastReport.Load;
 
-        // A latched channel's pin does not wait for PWM: it is pulled up, unless something holds it to ground.
-        if (!Looking || Latched || voutVolts is not null)
+        // The comparators hold their outputs until they get VOUT, unless they are off or the channel is latched.
+        var dependsOnVout = AreComparatorsOn && !IsLatched;
+        if (!dependsOnVout || voutVolts is not null)
         {
-            for (var bit = 0; bit < wiring.Comparators.Length; bit++)
-            {
-                var comparator = wiring.Comparators[bit];
-                var answer = Looking && Wiring.OnChannel(comparator.Pin) && (Latched
-                    ? comparator is { Pin: SensedPin.LedPin, Above: false } && comparator.Answer(tripped.Has(bit), load.PinVolts(0))
-                    : OnVout(comparator, load).Answer(tripped.Has(bit), voutVolts ?? 0));
-                if (answer != tripped.Has(bit))
-                {
-                    tripped = tripped.With(bit, answer);
-                    say.Add(new ThresholdCrossed(bit, comparator, answer, channel));
-                }
-            }
-
-            unseen = false;
+            tripped = UpdateComparators(load, outbox);
+            awaitsVout = false;
         }
 
-        state = tripped == 0 && !unseen ? ChannelDriverState.Untripped : new ChannelDriverState(tripped, unseen);
-        if (Latched && load.PullUpVolts != told.Load.PullUpVolts)
+        state = tripped == 0 && !awaitsVout ? ChannelDriverState.Untripped : new ChannelDriverState(tripped, awaitsVout);
+        if (IsLatched && load.PullUpVolts != LastReport.Load.PullUpVolts)
         {
-            say.Add(new PulledUp(channel));
+            outbox.Add(new PulledUp(channel));
         }
 
-        var news = Describe(load);
-        if (news != told)
+        var report = CreateReport(load);
+        if (report != LastReport)
         {
-            say.Add(told = news);
+            LastReport = report;
+            outbox.Add(report);
         }
 
-        (stale, voutVolts) = (false, null);
+        mayLoadHaveChanged = false;
+        voutVolts = null;
     }
 
-    private LoadChanged Describe(LedChannel load)
+    /// <summary>Reports each comparator that changes, and returns those that are tripped.</summary>
+    private ulong UpdateComparators(LedChannel load, List<BlockMessage> outbox)
     {
-        var quiet = Interval.All;
-        for (var bit = 0; Looking && !Latched && bit < wiring.Comparators.Length; bit++)
+        var tripped = state.Tripped;
+        for (var bit = 0; bit < wiring.Comparators.Length; bit++)
         {
             var comparator = wiring.Comparators[bit];
-            quiet = Wiring.OnChannel(comparator.Pin)
-                ? quiet.Within(OnVout(comparator, load).Quiet(state.Tripped.Has(bit)))
-                : quiet;
+            var wasTripped = tripped.Has(bit);
+            var isTripped = IsTripped(comparator, wasTripped, load);
+            if (isTripped != wasTripped)
+            {
+                tripped = tripped.With(bit, isTripped);
+                outbox.Add(new ThresholdCrossed(bit, comparator, isTripped, channel));
+            }
         }
 
-        return new LoadChanged(channel, load, state.Unseen ? null : quiet);
+        return tripped;
     }
 
-    // Deciding by VOUT, as the DC/DC loop does, keeps the two from disagreeing in the last bit.
-    private Comparator OnVout(Comparator comparator, LedChannel load)
+    private bool IsTripped(Comparator comparator, bool wasTripped, LedChannel load)
     {
-        double Vout(double level) => comparator.Pin == SensedPin.LedPin
-            ? load.VoutAtPin(level)
-            : load.VoutAtCurrent(level / conditions.Ohms(wiring.Model, wiring.Chip.Drivers.SetBy, channel));
-        return comparator with { Trip = Vout(comparator.Trip), Release = Vout(comparator.Release) };
+        if (!AreComparatorsOn || !Wiring.IsChannelPin(comparator.Pin))
+        {
+            return false;
+        }
+
+        if (IsLatched)
+        {
+            // The pin is pulled up whatever VOUT and PWM do, so all that can be seen is a short that holds it low.
+            var watchesForLowPin = comparator.Pin == SensedPin.LedPin && !comparator.Above;
+            return watchesForLowPin && comparator.IsTripped(wasTripped, load.PinVolts(vout: 0));
+        }
+
+        return ReferToVout(comparator, load).IsTripped(wasTripped, voutVolts ?? 0);
+    }
+
+    private LoadChanged CreateReport(LedChannel load) => new(channel, load, state.AwaitsVout ? null : FindQuietVout(load));
+
+    private Interval FindQuietVout(LedChannel load)
+    {
+        var quietVout = Interval.All;
+        if (!AreComparatorsOn || IsLatched)
+        {
+            return quietVout;
+        }
+
+        for (var bit = 0; bit < wiring.Comparators.Length; bit++)
+        {
+            var comparator = wiring.Comparators[bit];
+            if (Wiring.IsChannelPin(comparator.Pin))
+            {
+                quietVout = quietVout.Intersect(ReferToVout(comparator, load).QuietRange(state.Tripped.Has(bit)));
+            }
+        }
+
+        return quietVout;
+    }
+
+    /// <summary>
+    /// The same comparator with its levels in volts of VOUT. The DC/DC loop compares VOUT too, so the two cannot disagree in
+    /// the last bit.
+    /// </summary>
+    private Comparator ReferToVout(Comparator comparator, LedChannel load) => comparator with
+    {
+        Trip = VoutAtLevel(comparator.Pin, comparator.Trip, load),
+        Release = VoutAtLevel(comparator.Pin, comparator.Release, load),
+    };
+
+    private double VoutAtLevel(SensedPin pin, double volts, LedChannel load)
+    {
+        if (pin == SensedPin.LedPin)
+        {
+            return load.VoutAtPin(volts);
+        }
+
+        // The CL pin reads the string's current: I = V_CL / r_cl.
+        return load.VoutAtCurrent(volts / conditions.Ohms(wiring.Model, wiring.Chip.Drivers.SetBy, channel));
     }
 }

@@ -3,147 +3,214 @@ using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Blocks;
 
-/// <summary>How the loop runs between changes: it steps while the rail moves, and jumps once it does not.</summary>
+/// <summary>How the loop runs between changes: it steps while the rail moves, and skips time once the rail has settled.</summary>
 internal sealed partial class DcDcLoop
 {
-    /// <summary>Assumed: a smaller change of dissipation is told only once the rail has settled.</summary>
+    // Assumed: a smaller change of dissipation is reported only once the rail has settled.
     private const double NoticeableShare = 0.1;
     private const double NoticeableWatts = 0.02;
 
-    // Where the last probe left its copy of a settled rail, so that the next need not replay it from the start.
-    private Probing? probed;
+    /// <summary>Where the last probe left its copy of a settled rail, so that the next need not replay from the start.</summary>
+    private ProbedRail? lastProbe;
 
-    private void Run(long untilNs, List<BlockMessage> say)
+    /// <summary>Steps the rail up to a moment, or until it has something to report.</summary>
+    private void Run(long untilNs, List<BlockMessage> outbox)
     {
-        var (lit, atNs) = (Interval.All, nowNs);
+        var channelsQuietVout = Interval.All;
         foreach (var channel in channels)
         {
-            lit = lit.Within(channel.Quiet ?? Interval.All);
+            channelsQuietVout = channelsQuietVout.Intersect(channel.QuietVout ?? Interval.All);
         }
 
-        while (say.Count == 0 && DcDcState.StepsNs(rail, repose) <= untilNs)
+        var reachedNs = nowNs;
+        while (outbox.Count == 0 && DcDcState.NextStepNs(rail, steady) <= untilNs)
         {
-            if (repose is not null)
+            if (steady is not null)
             {
-                atNs = nowNs = repose.WakesNs;
-                Disturb(say);
-                Adopt(starts: false, say);
+                // A ramp has moved VCC far enough for the settled rail to be stepped again.
+                nowNs = steady.WakesNs;
+                reachedNs = nowNs;
+                BeginChange(outbox);
+                FinishChange(isStarting: false, outbox);
                 continue;
             }
 
-            var stop = Converter.Run(ref rail, ref window, untilNs, lit);
-            atNs = rail.AtNs;
+            var stop = Converter.Run(ref rail, ref window, untilNs, channelsQuietVout);
             if (stop == RailStop.OutOfTime)
             {
                 return;
             }
 
-            TellCrossings(say);
-            if (stop == RailStop.Crossed)
-            {
-                TellChannels(say);
-            }
-            else if (stop == RailStop.AtRest)
-            {
-                TellWatts(Converter.Pwm.IsHigh(rail.AtNs) ? SinkWatts(rail.Volts) : 0, say);
-                Settle(new SteadyState(rail.Volts));
-            }
-            else
-            {
-                Judge(say);
-            }
+            reachedNs = rail.AtNs;
+            HandleStop(stop, outbox);
         }
 
-        if (say.Count > 0)
+        if (outbox.Count > 0)
         {
-            say.Insert(0, new Stopped(atNs));
+            outbox.Insert(0, new Stopped(reachedNs));
         }
     }
 
-    private void TellChannels(List<BlockMessage> say)
+    private void HandleStop(RailStop stop, List<BlockMessage> outbox)
+    {
+        ReportCrossings(outbox);
+        switch (stop)
+        {
+            case RailStop.Crossed:
+                ReportLevelsCrossed(outbox);
+                break;
+            case RailStop.AtRest:
+                ReportWatts(Converter.Pwm.IsHigh(rail.AtNs) ? SinkWatts(rail.Volts) : 0, outbox);
+                Settle(new SteadyState(rail.Volts));
+                break;
+            case RailStop.WindowEnded:
+                JudgeWindow(outbox);
+                break;
+        }
+    }
+
+    private void ReportLevelsCrossed(List<BlockMessage> outbox)
     {
         foreach (var channel in channels)
         {
-            if (rail.Lit && channel.Quiet?.Holds(rail.Volts) == false)
+            if (channel.QuietVout is { } quietVout && rail.IsSeenOutside(quietVout))
             {
-                say.Add(new LevelCrossed(channel.Channel, rail.Volts));
+                outbox.Add(new LevelCrossed(channel.Channel, rail.Volts));
             }
         }
     }
 
-    private void Judge(List<BlockMessage> say)
+    /// <summary>At the end of a window: reports its heat and any hiccup, then settles the rail or opens the next.</summary>
+    private void JudgeWindow(List<BlockMessage> outbox)
     {
-        var next = window.Next(rail, Converter);
-        var (settled, hunting, seconds) = (next.Agreed >= 2, window.Crossings > 0, window.Seconds(rail.AtNs));
-        var vreg = wiring.Device.Of(wiring.Chip.Regulator.Voltage);
-        var joules = (window.Pulses * wiring.Model.GateFarads * vreg * vreg)
-            + (SinkWatts(window.LitMeanVolts(rail.AtNs)) * window.LitSeconds);
-        if (settled || Math.Abs((joules / seconds) - toldWatts) > Math.Max(NoticeableWatts, NoticeableShare * toldWatts))
+        var next = window.OpenNext(rail, Converter);
+        var watts = MeanWindowWatts();
+        var isNoticeable = Math.Abs(watts - reportedWatts) > Math.Max(NoticeableWatts, NoticeableShare * reportedWatts);
+        if (next.HasSettled || isNoticeable)
         {
-            TellWatts(joules / seconds, say);
+            ReportWatts(watts, outbox);
         }
 
-        if (hunting && window.EarlierCrossed)
+        var hasCrossings = window.Crossings > 0;
+        if (hasCrossings && window.EarlierCrossed)
         {
-            say.Add(new Hunted(window.FromNs, rail.AtNs, ForGood: settled));
+            outbox.Add(new HiccupObserved(window.FromNs, rail.AtNs, IsSteady: next.HasSettled));
         }
 
-        if (settled)
-        {
-            var (pwm, lengthNs) = (Converter.Pwm, rail.AtNs - window.FromNs);
-            var loopNs = pwm.Dimmed
-                ? pwm.PeriodNs * (hunting ? Math.Max(1, (lengthNs + (pwm.PeriodNs / 2)) / pwm.PeriodNs) : 1)
-                : lengthNs;
-            Settle(new SteadyState(window.LitMeanVolts(rail.AtNs), loopNs, hunting, conditions.Vcc.NoticeablyAfter(rail.AtNs)));
-        }
-        else
+        if (!next.HasSettled)
         {
             window = next;
+            return;
         }
+
+        Settle(new SteadyState(
+            window.MeanVoltsAtPwmHigh(rail.AtNs),
+            FindRepeatNs(isHiccup: hasCrossings),
+            IsHiccup: hasCrossings,
+            WakesNs: conditions.Vcc.NextNoticeableChangeNs(rail.AtNs)));
     }
 
-    private void Settle(SteadyState settled) => (repose, window, converter) = (settled, default, null);
-
-    // External transistors take the heat of the sinks away from the chip.
-    private double SinkWatts(double vout) => wiring.Chip.Drivers.PinBelowCathode is null ? Converter.Load.SinkWatts(vout) : 0;
-
-    /// <summary>Brings a settled rail to this moment: on by whole PWM periods, then step by step through the rest.</summary>
-    private void Resume(SteadyState settled)
+    /// <summary>
+    /// P = (pulses x C_gates x VREG² + P_sinks x t_high) / t. These are the gate and LED pin terms of BD81A74's "Calculation
+    /// Example of Power Consumption"; <see cref="Supply"/> adds the circuit current.
+    /// </summary>
+    private double MeanWindowWatts()
     {
-        var (pwm, behindNs) = (Converter.Pwm, nowNs - rail.AtNs);
-        rail = Skipped(settled, behindNs - (settled.LoopNs > 0 && pwm.Dimmed ? behindNs % pwm.PeriodNs : 0));
+        var vregVolts = wiring.Device.Of(wiring.Chip.Regulator.Voltage);
+        var gateJoules = window.Pulses * wiring.Model.GateFarads * vregVolts * vregVolts;
+        var sinkJoules = SinkWatts(window.MeanVoltsAtPwmHigh(rail.AtNs)) * window.PwmHighSeconds;
+        return (gateJoules + sinkJoules) / window.SecondsUntil(rail.AtNs);
+    }
+
+    private double SinkWatts(double vout)
+    {
+        // External transistors take the heat of the sinks away from the chip.
+        var hasExternalTransistors = wiring.Chip.Drivers.PinBelowCathode is not null;
+        return hasExternalTransistors ? 0 : Converter.Load.SinkWatts(vout);
+    }
+
+    /// <summary>The time after which a rail that has just settled is taken to repeat.</summary>
+    private long FindRepeatNs(bool isHiccup)
+    {
+        var pwm = Converter.Pwm;
+        var windowNs = rail.AtNs - window.FromNs;
+        if (!pwm.IsDimmed)
+        {
+            return windowNs;
+        }
+
+        if (!isHiccup)
+        {
+            return pwm.PeriodNs;
+        }
+
+        // A hiccup need not keep step with PWM, so it is the whole window that repeats, rounded to PWM periods.
+        var periods = (windowNs + (pwm.PeriodNs / 2)) / pwm.PeriodNs;
+        return pwm.PeriodNs * Math.Max(1, periods);
+    }
+
+    private void Settle(SteadyState settled)
+    {
+        steady = settled;
+        window = default;
+        converter = null;
+    }
+
+    /// <summary>Brings a settled rail to this moment: it skips whole PWM periods, then steps through the rest.</summary>
+    private void CatchUp(SteadyState settled)
+    {
+        var pwm = Converter.Pwm;
+        var behindNs = nowNs - rail.AtNs;
+        var repeatsWithPwm = settled.RepeatNs > 0 && pwm.IsDimmed;
+        var toStepNs = repeatsWithPwm ? behindNs % pwm.PeriodNs : 0;
+        rail = RailAfterSkip(settled, behindNs - toStepNs);
         if (rail.AtNs < nowNs)
         {
             Converter.Replay(ref rail, nowNs);
         }
     }
 
-    // In a hiccup that discharges SS, SS is part of what repeats.
-    private Rail Skipped(SteadyState settled, long ns) => rail with
+    /// <summary>The settled rail a time later. Only SS goes on rising, unless discharging it is part of the hiccup.</summary>
+    private Rail RailAfterSkip(SteadyState settled, long skippedNs)
     {
-        AtNs = rail.AtNs + ns,
-        SsVolts = settled.Hunting && softStart.Phase == SoftStartPhase.Ended ? rail.SsVolts : Converter.SsAfter(rail, ns),
-    };
-
-    private Probed Measure(long atNs)
-    {
-        var seen = rail;
-        if (repose is not null)
+        var doesSsRepeat = settled.IsHiccup && softStart.Phase == SoftStartPhase.Ended;
+        return rail with
         {
-            var skippedNs = atNs - rail.AtNs - (repose.LoopNs > 0 ? (atNs - rail.AtNs) % repose.LoopNs : 0);
-            seen = probed?.SkippedNs == skippedNs && probed.Rail.AtNs <= atNs ? probed.Rail : Skipped(repose, skippedNs);
-            if (repose.LoopNs > 0)
-            {
-                Converter.Replay(ref seen, atNs);
-            }
-
-            probed = new Probing(skippedNs, seen);
-        }
-
-        var (volts, ssVolts) = (seen.VoltsAt(atNs), seen.Coasting ? Converter.SsAfter(seen, atNs - seen.AtNs) : seen.SsVolts);
-        var ovpPinVolts = volts * Converter.Sensors.Ratio(SensedPin.OvpPin);
-        return new Probed(volts, ovpPinVolts, ssVolts, seen.CompVolts, seen.CoilAmperes, seen.PeakAmperes);
+            AtNs = rail.AtNs + skippedNs,
+            SsVolts = doesSsRepeat ? rail.SsVolts : Converter.SsVoltsAfter(rail, skippedNs),
+        };
     }
 
-    private sealed record Probing(long SkippedNs, Rail Rail);
+    /// <summary>Reads a copy of the rail, so that sampling changes no result.</summary>
+    private ProbeReading Measure(long atNs)
+    {
+        var copy = steady is null ? rail : ReplayCopy(steady, atNs);
+        var vout = copy.VoltsAt(atNs);
+        var ssVolts = copy.IsCoasting ? Converter.SsVoltsAfter(copy, atNs - copy.AtNs) : copy.SsVolts;
+        var ovpPinVolts = vout * Converter.Sensors.DividerRatio(SensedPin.OvpPin);
+        return new ProbeReading(vout, ovpPinVolts, ssVolts, copy.CompVolts, copy.CoilAmperes, copy.PeakAmperes);
+    }
+
+    /// <summary>A copy of a settled rail at a moment, with its ripple: whole repeats are skipped, the rest stepped.</summary>
+    private Rail ReplayCopy(SteadyState settled, long atNs)
+    {
+        var repeats = settled.RepeatNs > 0;
+        var aheadNs = atNs - rail.AtNs;
+        var skippedNs = repeats ? aheadNs - (aheadNs % settled.RepeatNs) : aheadNs;
+
+        // The last probe's copy serves if it is earlier in the same repeat.
+        var copy = lastProbe?.SkippedNs == skippedNs && lastProbe.Rail.AtNs <= atNs
+            ? lastProbe.Rail
+            : RailAfterSkip(settled, skippedNs);
+        if (repeats)
+        {
+            Converter.Replay(ref copy, atNs);
+        }
+
+        lastProbe = new ProbedRail(skippedNs, copy);
+        return copy;
+    }
+
+    /// <summary>A probe's copy of the rail, and how much time was skipped before stepping it.</summary>
+    private sealed record ProbedRail(long SkippedNs, Rail Rail);
 }

@@ -2,209 +2,298 @@ using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Blocks;
 
-/// <summary>Soft start, COMP, the coil and VOUT: what the loop hears, and how it takes a change.</summary>
+/// <summary>
+/// The DC/DC block: soft start, COMP, the coil and VOUT. This file takes a change in two steps: <see cref="BeginChange"/> brings
+/// the rail up to the present under the old conditions, and <see cref="FinishChange"/> starts it under the new.
+/// DcDcLoop.Running.cs moves it between changes.
+/// </summary>
 internal sealed partial class DcDcLoop : IBlock
 {
     private readonly Wiring wiring;
+
+    // What the other blocks last sent.
     private readonly LoadChanged[] channels;
     private Conditions conditions;
     private Control control;
     private Clock clock;
+    private long nowNs;
+
+    // The block's own state, described in DcDcState.
     private Rail rail;
     private SettlingWindow window;
     private SoftStart softStart;
-    private SteadyState? repose;
-    private ulong told;
-    private double toldWatts;
-    private long nowNs, dueNs;
-    private bool ticked, disturbed;
+    private SteadyState? steady;
+    private ulong reportedTripped;
+    private double reportedWatts;
+    private long dueNs;
 
-    // Made from the above when needed, and let go while the rail is settled.
+    /// <summary>The round has brought more than a request to run or to probe.</summary>
+    private bool needsToAct;
+
+    /// <summary>Between <see cref="BeginChange"/> and <see cref="FinishChange"/>.</summary>
+    private bool isChanging;
+
+    /// <summary>Built when needed. It is dropped at each change, and while the rail is settled, to save memory.</summary>
     private Converter? converter;
 
     public DcDcLoop(Restore restore)
     {
+        wiring = restore.Wiring;
+        conditions = restore.Conditions;
+        control = restore.States.Protections.Control;
+        clock = restore.States.Oscillator.Clock;
+        nowNs = restore.States.Oscillator.TickedNs;
+
+        // A channel's report is not stored, since it follows from the channel's state.
+        var channelNumbers = Enumerable.Range(1, wiring.Chip.Drivers.Channels);
+        channels = [.. channelNumbers.Select(channel => new ChannelDriver(restore, channel).LastReport)];
+
         var state = restore.States.DcDc;
-        (wiring, conditions) = (restore.Wiring, restore.Conditions);
-        (rail, window, softStart, repose) = (state.Rail, state.Window, state.SoftStart, state.Repose);
-        (told, toldWatts, dueNs) = (state.Told, state.ToldWatts, state.DueNs);
-        (control, clock, nowNs) =
-            (restore.States.Protections.Control, restore.States.Oscillator.Clock, restore.States.Oscillator.TickedNs);
-        channels =
-            [.. Enumerable.Range(1, wiring.Chip.Drivers.Channels).Select(channel => new ChannelDriver(restore, channel).Told)];
+        rail = state.Rail;
+        window = state.Window;
+        softStart = state.SoftStart;
+        steady = state.Steady;
+        reportedTripped = state.ReportedTripped;
+        reportedWatts = state.ReportedWatts;
+        dueNs = state.DueNs;
     }
 
     public BlockState State => new DcDcState(rail)
     {
         SoftStart = softStart,
         Window = window,
-        Repose = repose,
-        Told = told,
-        ToldWatts = toldWatts,
+        Steady = steady,
+        ReportedTripped = reportedTripped,
+        ReportedWatts = reportedWatts,
         DueNs = dueNs,
     };
 
-    private Converter Converter => converter ??= new Converter(
-        wiring, conditions, control, clock, [.. channels.Select(channel => channel.Load)], softStart.VoltsPerSecond);
+    private Converter Converter
+    {
+        get
+        {
+            converter ??= new Converter(
+                wiring, conditions, control, clock, [.. channels.Select(channel => channel.Load)], softStart.VoltsPerSecond);
+            return converter;
+        }
+    }
 
-    public void Hear(BlockMessage message, List<BlockMessage> say)
+    public void Receive(BlockMessage message, List<BlockMessage> outbox)
     {
         switch (message)
         {
             case RunUntil run:
-                Run(run.UntilNs, say);
+                Run(run.UntilNs, outbox);
                 return;
             case Probe probe:
-                say.Add(Measure(probe.AtNs));
+                outbox.Add(Measure(probe.AtNs));
                 return;
             case ClockTick tick:
                 nowNs = tick.ToNs;
                 break;
             case ConditionsChanged changed:
-                Disturb(say);
+                BeginChange(outbox);
                 conditions = changed.Conditions;
                 break;
             case ControlChanged changed:
-                Disturb(say);
+                BeginChange(outbox);
                 control = changed.Control;
                 break;
             case ClockChanged changed:
-                Disturb(say);
-                CarryPwm();
+                BeginChange(outbox);
+                CarryPwmHighTime();
                 clock = changed.Clock;
                 break;
             case LoadChanged changed:
-                if (changed.Load != channels[changed.Channel - 1].Load || changed.Quiet is null)
-                {
-                    Disturb(say);
-                }
-
-                channels[changed.Channel - 1] = changed;
+                ReceiveLoad(changed, outbox);
                 break;
         }
 
-        ticked = true;
+        needsToAct = true;
     }
 
-    public void Act(List<BlockMessage> say)
+    public void Act(List<BlockMessage> outbox)
     {
-        if (!ticked)
+        if (!needsToAct)
         {
             return;
         }
 
-        var (before, after) = (softStart, softStart.At(nowNs, wiring, conditions, control, clock));
-        var ended = after.Phase == SoftStartPhase.Ended && before.Phase != SoftStartPhase.Ended;
+        var isStarting = softStart.Phase == SoftStartPhase.Off && control.Active;
+        UpdateSoftStart(outbox);
+        FinishChange(isStarting, outbox);
 
-        // The end of soft start arms counters, which must see each crossing of a rail that hunts.
-        if (after.VoltsPerSecond != before.VoltsPerSecond || (ended && repose is { Hunting: true }))
+        var doesChannelAwaitVout = SendVoutToWaitingChannels(outbox);
+        FinishChange(isStarting: false, outbox);
+
+        var awaitsPwmHigh = doesChannelAwaitVout || softStart.Phase == SoftStartPhase.Waiting;
+        dueNs = Math.Min(softStart.EndsNs(wiring), awaitsPwmHigh ? clock.Pwm.NextRiseNs(nowNs) : VirtualTime.Never);
+        needsToAct = false;
+    }
+
+    private void ReceiveLoad(LoadChanged report, List<BlockMessage> outbox)
+    {
+        // New levels to watch are no change to the circuit.
+        var hasLoadChanged = report.Load != channels[report.Channel - 1].Load;
+        if (hasLoadChanged || report.QuietVout is null)
         {
-            Disturb(say);
+            BeginChange(outbox);
         }
 
-        softStart = after;
-        if (ended)
+        channels[report.Channel - 1] = report;
+    }
+
+    private void UpdateSoftStart(List<BlockMessage> outbox)
+    {
+        var updated = softStart.Update(nowNs, wiring, conditions, control, clock);
+        var hasJustEnded = updated.Phase == SoftStartPhase.Ended && softStart.Phase != SoftStartPhase.Ended;
+
+        // The end of soft start arms counters, which must see each crossing of a hiccup.
+        var mustStepHiccup = hasJustEnded && steady is { IsHiccup: true };
+        if (updated.VoltsPerSecond != softStart.VoltsPerSecond || mustStepHiccup)
         {
-            say.Add(new SoftStartEnded());
+            BeginChange(outbox);
         }
 
-        if (disturbed)
+        softStart = updated;
+        if (hasJustEnded)
         {
-            Adopt(starts: before.Phase == SoftStartPhase.Off && control.Active, say);
+            outbox.Add(new SoftStartEnded());
         }
+    }
 
-        var waits = after.Phase == SoftStartPhase.Waiting;
+    /// <summary>If PWM is high, sends VOUT to each channel that has asked for it. Returns whether any has asked.</summary>
+    private bool SendVoutToWaitingChannels(List<BlockMessage> outbox)
+    {
+        var hasAnyAsked = false;
         foreach (var channel in channels)
         {
-            if (channel.Quiet is null && clock.Pwm.IsHigh(nowNs))
+            if (channel.QuietVout is not null)
             {
-                Disturb(say);
-                say.Add(new LevelCrossed(channel.Channel, rail.Volts));
+                continue;
             }
 
-            waits |= channel.Quiet is null;
+            hasAnyAsked = true;
+            if (clock.Pwm.IsHigh(nowNs))
+            {
+                BeginChange(outbox);
+                outbox.Add(new LevelCrossed(channel.Channel, rail.Volts));
+            }
         }
 
-        if (disturbed)
-        {
-            Adopt(starts: false, say);
-        }
-
-        dueNs = Math.Min(after.EndsNs(wiring), waits ? clock.Pwm.NextRise(nowNs) : VirtualTime.Never);
-        ticked = false;
+        return hasAnyAsked;
     }
 
-    /// <summary>Brings the rail up to this moment under the old surroundings, before they change.</summary>
-    private void Disturb(List<BlockMessage> say)
+    /// <summary>Brings the rail up to this moment under the old conditions. Call it before changing any of them.</summary>
+    private void BeginChange(List<BlockMessage> outbox)
     {
-        if (disturbed)
+        if (isChanging)
         {
             return;
         }
 
-        if (repose is not null)
+        if (steady is not null)
         {
-            Resume(repose);
-            if (repose.Hunting)
+            CatchUp(steady);
+            if (steady.IsHiccup)
             {
-                say.Add(new HuntEnded());
+                outbox.Add(new SteadyHiccupEnded());
             }
         }
 
-        if (rail.Coasting)
+        if (rail.IsCoasting)
         {
-            Converter.CoastTo(ref rail, ref window, nowNs);
+            Converter.EndCoastAt(ref rail, ref window, nowNs);
         }
 
-        (repose, disturbed, converter, probed) = (null, true, null, null);
+        isChanging = true;
+        steady = null;
+        converter = null;
+        lastProbe = null;
     }
 
-    private void CarryPwm()
+    /// <summary>If a change has begun, applies the new conditions to the rail and starts to judge its settling afresh.</summary>
+    private void FinishChange(bool isStarting, List<BlockMessage> outbox)
     {
-        rail.CarriedHighNs += control.Active ? clock.Pwm.HighBetween(Math.Max(rail.AtNs, rail.CarriedUntilNs), nowNs) : 0;
+        if (!isChanging)
+        {
+            return;
+        }
+
+        Converter.ApplyConditions(ref rail, nowNs);
+        if (isStarting || !control.Active)
+        {
+            rail.PreBoost = isStarting && NeedsPreBoost();
+            rail.CompFollowsSs = isStarting && wiring.Chip.SoftStart.LeadsComp;
+            rail.TrailingPulses = 0;
+            rail.VoltsAtPwmHigh = 0;
+
+            // Again, since VOUT may be past the end of pre-boost already.
+            Converter.ApplyConditions(ref rail, nowNs);
+        }
+
+        window = SettlingWindow.OpenFirst(nowNs, rail, Converter);
+        isChanging = false;
+        ReportCrossings(outbox);
+        if (!control.Active)
+        {
+            ReportWatts(0, outbox);
+        }
+    }
+
+    /// <summary>Whether a start from the present VOUT has a pre-boost (BD81A74, Figure 19, note 1).</summary>
+    private bool NeedsPreBoost()
+    {
+        if (wiring.Chip.Converter.PreBoost is not { } preBoost)
+        {
+            return false;
+        }
+
+        if (preBoost.OnlyFromBelow is not { } level)
+        {
+            return true;
+        }
+
+        var pinVolts = rail.Volts * Converter.Sensors.DividerRatio(preBoost.Pin);
+        return pinVolts <= wiring.Device.Of(level);
+    }
+
+    /// <summary>A cycle is never cut short, so the one under way must remember how long the old waveform was high.</summary>
+    private void CarryPwmHighTime()
+    {
+        if (control.Active)
+        {
+            rail.CarriedHighNs += clock.Pwm.HighNsBetween(Math.Max(rail.AtNs, rail.CarriedUntilNs), nowNs);
+        }
+
         rail.CarriedUntilNs = nowNs;
     }
 
-    private void Adopt(bool starts, List<BlockMessage> say)
+    private void ReportCrossings(List<BlockMessage> outbox)
     {
-        Converter.Adopt(ref rail, nowNs);
-        if (starts || !control.Active)
+        var changed = rail.Tripped ^ reportedTripped;
+        if (changed == 0)
         {
-            rail.PreBoost = starts && wiring.Chip.Converter.PreBoost is { } spec
-                && (spec.OnlyFromBelow is not { } below
-                    || rail.Volts * Converter.Sensors.Ratio(spec.Pin) <= wiring.Device.Of(below));
-            (rail.Led, rail.TrailingPulses, rail.LitVolts) = (starts && wiring.Chip.SoftStart.LeadsComp, 0, 0);
-            Converter.Adopt(ref rail, nowNs);
+            return;
         }
 
-        (window, disturbed) = (SettlingWindow.After(nowNs, rail, Converter), false);
-        TellCrossings(say);
-        if (!control.Active)
+        for (var bit = 0; bit < wiring.Comparators.Length; bit++)
         {
-            TellWatts(0, say);
-        }
-    }
-
-    private void TellCrossings(List<BlockMessage> say)
-    {
-        var tripped = rail.Tripped;
-        for (var bit = 0; tripped != told && bit < wiring.Comparators.Length; bit++)
-        {
-            if (tripped.Has(bit) != told.Has(bit))
+            if (changed.Has(bit))
             {
-                say.Add(new ThresholdCrossed(bit, wiring.Comparators[bit], tripped.Has(bit)));
+                outbox.Add(new ThresholdCrossed(bit, wiring.Comparators[bit], rail.Tripped.Has(bit)));
             }
         }
 
-        told = tripped;
+        reportedTripped = rail.Tripped;
     }
 
-    private void TellWatts(double watts, List<BlockMessage> say)
+    private void ReportWatts(double watts, List<BlockMessage> outbox)
     {
-        if (watts != toldWatts)
+        if (watts != reportedWatts)
         {
-            say.Add(new Dissipated(watts));
-            toldWatts = watts;
+            outbox.Add(new Dissipated(watts));
+            reportedWatts = watts;
         }
     }
 }

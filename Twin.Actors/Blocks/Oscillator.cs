@@ -3,77 +3,135 @@ using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Blocks;
 
-/// <param name="TickedNs">Where the last tick ended.</param>
-/// <param name="Synced">The clock is SYNC's.</param>
-internal sealed record OscillatorState(long TickedNs, Clock Clock, bool Synced = false) : BlockState;
-
-/// <summary>RT, SYNC, spread spectrum and the PWM waveform.</summary>
+/// <summary>The oscillator block: RT, SYNC, spread spectrum and the PWM waveform. It turns elapsed time into ticks.</summary>
 internal sealed class Oscillator(Restore restore) : IBlock
 {
     // Assumed: an r_rt that asks for less or more than this, as an open or shorted one does, stops the oscillator.
     private const double SlowestHertz = 1e3;
     private const double FastestHertz = 10e6;
 
+    /// <summary>Assumed: keeps an overridden spread spectrum from sweeping down to 0 Hz.</summary>
+    private const double DeepestSweep = 0.9;
+
+    /// <summary>Lets a SYNC of exactly the lowest frequency allowed pass, whatever the rounding of fosc.</summary>
+    private const double RoundingShare = 1e-9;
+
     private readonly Device device = restore.Wiring.Device;
     private Conditions conditions = restore.Conditions;
     private OscillatorState state = restore.States.Oscillator;
-    private bool stale;
+    private bool haveConditionsChanged;
 
     public BlockState State => state;
 
-    public void Hear(BlockMessage message, List<BlockMessage> say)
+    private OscillatorSpec Spec => device.Chip.Oscillator;
+
+    public void Receive(BlockMessage message, List<BlockMessage> outbox)
     {
-        if (message is ConditionsChanged changed)
+        switch (message)
         {
-            (conditions, stale) = (changed.Conditions, true);
-        }
-        else if (message is Elapse(var toNs))
-        {
-            say.Add(ClockTick.Of(state.Clock, state.TickedNs, toNs));
-            state = state with { TickedNs = toNs };
+            case ConditionsChanged changed:
+                conditions = changed.Conditions;
+                haveConditionsChanged = true;
+                break;
+            case Elapse elapse:
+                outbox.Add(ClockTick.Between(state.Clock, state.TickedNs, elapse.ToNs));
+                state = state with { TickedNs = elapse.ToNs };
+                break;
         }
     }
 
-    public void Act(List<BlockMessage> say)
+    public void Act(List<BlockMessage> outbox)
     {
-        if (!stale && state.DueNs > state.TickedNs)
+        var isDue = state.DueNs <= state.TickedNs;
+        if (!haveConditionsChanged && !isDue)
         {
             return;
         }
 
-        var (spec, fosc, nowNs) = (device.Chip.Oscillator, FoscHertz(device, conditions), state.TickedNs);
-        var sync = fosc > 0 && spec.Sync is not null ? conditions.SyncHertz ?? 0 : 0;
-        var fallback = spec.Sync?.FallbackAfter;
-        var synced = sync >= SlowestHertz && (fallback is null || sync >= fosc * (1 - 1e-9) * (spec.Sync?.OfFosc.Min?.Typ ?? 0));
-
-        // A chip that falls back by itself first waits, with no clock, for the edge that does not come.
-        var gapEndsNs = synced ? VirtualTime.Never
-            : state.Synced && fallback is not null ? VirtualTime.After(nowNs, VirtualTime.FromSeconds(device.Of(fallback)))
-            : state.DueNs;
-        gapEndsNs = gapEndsNs > nowNs ? gapEndsNs : VirtualTime.Never;
-        var hertz = synced ? Math.Min(sync, FastestHertz) : gapEndsNs == VirtualTime.Never ? fosc : 0;
-        var clock = new Clock((long)Math.Round(hertz * 1000), PwmWave.Of(conditions.Pwm, conditions.PwmSinceNs));
-        if (!synced && spec.SpreadSpectrum is { } spread && conditions.Drifted(device.Model, Part.CSscg) is > 0 and var farads)
+        var foscHertz = FoscHertz();
+        var syncHertz = FindUsableSyncHertz(foscHertz);
+        var gapEndsNs = VirtualTime.Never;
+        Clock clock;
+        if (syncHertz is { } hertz)
         {
-            var sweepHertz = device.Of(spread.Gain) / (farads * conditions.Ohms(device.Model, Part.RRt));
-            clock = clock with { SweepHertz = sweepHertz, SweepDepth = Math.Min(0.9, device.Of(spread.Depth)) };
+            clock = CreateClock(hertz);
+        }
+        else
+        {
+            gapEndsNs = FindSyncGapEndNs();
+            var isInGap = gapEndsNs != VirtualTime.Never;
+            clock = AddSpreadSpectrum(CreateClock(isInGap ? 0 : foscHertz));
         }
 
-        if (clock != state.Clock)
+        var hasClockChanged = clock != state.Clock;
+        if (hasClockChanged)
         {
-            say.Add(new ClockChanged(clock));
+            outbox.Add(new ClockChanged(clock));
         }
 
-        (state, stale) =
-            (state with { Clock = clock == state.Clock ? state.Clock : clock, Synced = synced, DueNs = gapEndsNs }, false);
+        state = state with { Clock = hasClockChanged ? clock : state.Clock, Synced = syncHertz is not null, DueNs = gapEndsNs };
+        haveConditionsChanged = false;
     }
 
-    /// <summary>What r_rt sets; 0 when it stops the oscillator.</summary>
-    private static double FoscHertz(Device device, Conditions conditions)
+    /// <summary>fosc = gain / r_rt x alpha (BD81A74, "Description of Blocks" 3 (3)); 0 if r_rt stops the oscillator.</summary>
+    private double FoscHertz()
     {
         var hertz = device.Chip.FoscHertz(conditions.Ohms(device.Model, Part.RRt), device.Variation);
-        return double.IsNaN(hertz) ? throw new ArithmeticException("r_rt is not a number.")
-            : hertz is >= SlowestHertz and < FastestHertz ? hertz
-            : 0;
+        if (double.IsNaN(hertz))
+        {
+            throw new ArithmeticException("r_rt is not a number.");
+        }
+
+        return hertz is >= SlowestHertz and < FastestHertz ? hertz : 0;
+    }
+
+    /// <summary>The frequency on SYNC, if the chip follows it (the same section, 3 (5)).</summary>
+    private double? FindUsableSyncHertz(double foscHertz)
+    {
+        if (foscHertz == 0 || Spec.Sync is not { } sync)
+        {
+            return null;
+        }
+
+        // A chip that can fall back to its own oscillator does so under its range. The others follow any SYNC.
+        var hertz = conditions.SyncHertz ?? 0;
+        var lowestHertz = foscHertz * (1 - RoundingShare) * (sync.OfFosc.Min?.Typ ?? 0);
+        var isAccepted = sync.FallbackAfter is null || hertz >= lowestHertz;
+        return hertz >= SlowestHertz && isAccepted ? Math.Min(hertz, FastestHertz) : null;
+    }
+
+    /// <summary>
+    /// A chip that loses SYNC first waits, with no clock, for the edge that does not come (BD81A34, "External DC/DC converter
+    /// oscillating frequency synchronization"). Returns the end of that gap, or never if there is none.
+    /// </summary>
+    private long FindSyncGapEndNs()
+    {
+        var nowNs = state.TickedNs;
+        var endsNs = state.DueNs;
+        if (state.Synced && Spec.Sync?.FallbackAfter is { } gap)
+        {
+            endsNs = VirtualTime.After(nowNs, VirtualTime.FromSeconds(device.Of(gap)));
+        }
+
+        return endsNs > nowNs ? endsNs : VirtualTime.Never;
+    }
+
+    private Clock CreateClock(double hertz) =>
+        new(Millihertz: (long)Math.Round(hertz * 1000), PwmWave.FromPwm(conditions.Pwm, conditions.PwmSinceNs));
+
+    /// <summary>f_sscg = gain / (c_sscg x r_rt), where c_sscg is fitted (BD81A74, "Spread Spectrum Function").</summary>
+    private Clock AddSpreadSpectrum(Clock clock)
+    {
+        var farads = conditions.PartValue(device.Model, Part.CSscg) ?? 0;
+        if (Spec.SpreadSpectrum is { } spread && farads > 0)
+        {
+            return clock with
+            {
+                SweepHertz = device.Of(spread.Gain) / (farads * conditions.Ohms(device.Model, Part.RRt)),
+                SweepDepth = Math.Min(DeepestSweep, device.Of(spread.Depth)),
+            };
+        }
+
+        return clock;
     }
 }

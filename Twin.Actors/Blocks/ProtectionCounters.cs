@@ -3,60 +3,70 @@ using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Blocks;
 
-/// <summary>The counters, masks, latches and FAIL pins, and the mode that follows from them.</summary>
+/// <summary>
+/// The protection block. It keeps what the comparators report and runs the counters. Whenever something has changed or a count
+/// is full, <see cref="ProtectionLogic"/> decides on the latches, the FAIL pins and the mode.
+/// </summary>
 internal sealed class ProtectionCounters(Restore restore) : IBlock
 {
     private readonly Wiring wiring = restore.Wiring;
-    private readonly Causes causes = new(restore.Wiring);
+    private readonly CauseWriter causes = new(restore.Wiring);
     private Conditions conditions = restore.Conditions;
     private Clock clock = restore.States.Oscillator.Clock;
     private long nowNs = restore.States.Oscillator.TickedNs;
     private ProtectionsState state = restore.States.Protections;
-    private bool stale;
+    private bool hasInputChanged;
 
     public BlockState State => state;
 
-    /// <summary>The counts after a tick. One that a hunting rail keeps cutting short stands still.</summary>
-    public static ImmutableArray<Watch> Counted(ProtectionsState state, Wiring wiring, ClockTick tick) =>
-        ImmutableArray.CreateRange(state.Watches, watch => Suspended(state, wiring, watch)
-            ? watch
-            : watch.After(tick, wiring.RuleOf(watch.Protection).Rule.After, wiring.Device));
-
-    public static bool Suspended(ProtectionsState state, Wiring wiring, Watch watch) =>
-        watch.SinceNs >= state.HuntingSinceNs
-            && wiring.RuleOf(watch.Protection).Rule.After?.Counted != Chips.CountedClocks.WhilePwmLow;
-
-    public void Hear(BlockMessage message, List<BlockMessage> say)
+    /// <summary>The watches with a tick's clocks added to their counts.</summary>
+    public static ImmutableArray<ProtectionWatch> CountTick(ProtectionsState state, Wiring wiring, ClockTick tick)
     {
-        stale |= message is not ClockTick;
+        return ImmutableArray.CreateRange(state.Watches, Count);
+
+        ProtectionWatch Count(ProtectionWatch watch)
+        {
+            var delay = wiring.GetRule(watch.Protection).Rule.After;
+            return IsSuspendedByHiccup(state, watch, delay) ? watch : watch.AddTick(tick, delay, wiring.Device);
+        }
+    }
+
+    /// <summary>
+    /// A count that began within a steady hiccup is one that the hiccup keeps cutting short. The rail is no longer stepped and
+    /// cannot cut it, so it must stand still. The count of PWM low does not depend on the rail.
+    /// </summary>
+    public static bool IsSuspendedByHiccup(ProtectionsState state, ProtectionWatch watch, ProtectionDelay? delay)
+    {
+        var beganInHiccup = state.HiccupSinceNs is { } sinceNs && watch.SinceNs >= sinceNs;
+        return beganInHiccup && delay?.Counted != CountedClocks.WhilePwmLow;
+    }
+
+    public void Receive(BlockMessage message, List<BlockMessage> outbox)
+    {
+        hasInputChanged |= message is not ClockTick;
         switch (message)
         {
             case ClockTick tick:
-                (nowNs, state) = (tick.ToNs, state with { Watches = Counted(state, wiring, tick), PwmWasHigh = tick.EndsHigh });
+                nowNs = tick.ToNs;
+                state = state with { Watches = CountTick(state, wiring, tick), PwmWasHigh = tick.EndsHigh };
                 break;
             case ThresholdCrossed { Channel: > 0 } crossed:
-                var bits = state.ChannelsTripped[crossed.Channel - 1].With(crossed.Bit, crossed.Tripped);
-                state = state with { ChannelsTripped = state.ChannelsTripped.SetItem(crossed.Channel - 1, bits) };
+                RecordChannelCrossing(crossed);
                 break;
             case ThresholdCrossed crossed:
-                state = state with { Tripped = state.Tripped.With(crossed.Bit, crossed.Tripped) };
-                if (crossed.Tripped && wiring.WarningOf(crossed.Bit) is { } warning)
-                {
-                    say.Add(new Happened(warning with { Traceparent = conditions.Traceparent }));
-                }
-
+                RecordChipCrossing(crossed, outbox);
                 break;
-            case PulledUp pulled:
-                state = state with { PulledUp = state.PulledUp.With(pulled.Channel, true) };
+            case PulledUp pulledUp:
+                state = state with { PulledUp = state.PulledUp.With(pulledUp.Channel, set: true) };
                 break;
             case SoftStartEnded:
                 state = state with { SoftStartEnded = true };
                 break;
-            case Hunted { ForGood: true } hunted:
-                state = state with { HuntingSinceNs = hunted.FromNs };
+            case HiccupObserved { IsSteady: true } hiccup:
+                state = state with { HiccupSinceNs = hiccup.FromNs };
                 break;
-            case HuntEnded:
-                state = state with { HuntingSinceNs = null };
+            case SteadyHiccupEnded:
+                state = state with { HiccupSinceNs = null };
                 break;
             case ConditionsChanged changed:
                 conditions = changed.Conditions;
@@ -67,11 +77,29 @@ internal sealed class ProtectionCounters(Restore restore) : IBlock
         }
     }
 
-    public void Act(List<BlockMessage> say)
+    public void Act(List<BlockMessage> outbox)
     {
-        if (stale || state.DueNs <= nowNs)
+        if (hasInputChanged || state.DueNs <= nowNs)
         {
-            (state, stale) = (new ProtectionLogic(wiring, causes, conditions, clock, nowNs, state, say).Decide(), false);
+            var logic = new ProtectionLogic(wiring, causes, conditions, clock, nowNs, state, outbox);
+            state = logic.Decide();
+            hasInputChanged = false;
+        }
+    }
+
+    private void RecordChannelCrossing(ThresholdCrossed crossed)
+    {
+        var index = crossed.Channel - 1;
+        var tripped = state.ChannelsTripped[index].With(crossed.Bit, crossed.Tripped);
+        state = state with { ChannelsTripped = state.ChannelsTripped.SetItem(index, tripped) };
+    }
+
+    private void RecordChipCrossing(ThresholdCrossed crossed, List<BlockMessage> outbox)
+    {
+        state = state with { Tripped = state.Tripped.With(crossed.Bit, crossed.Tripped) };
+        if (crossed.Tripped && wiring.FindWarning(crossed.Bit) is { } warning)
+        {
+            outbox.Add(new EventRaised(warning with { Traceparent = conditions.Traceparent }));
         }
     }
 }

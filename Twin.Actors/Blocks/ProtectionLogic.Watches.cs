@@ -3,193 +3,229 @@ using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Blocks;
 
-/// <summary>The life of a watch: detected, masked, counted, and latched or released.</summary>
+/// <summary>How a watch begins when its comparators trip, and is released when they let go.</summary>
 internal sealed partial class ProtectionLogic
 {
-    /// <summary>Begins and ends the watches of some rules, as their comparators say.</summary>
-    private void Follow(Func<ProtectionRule, bool> which, bool armed)
+    /// <summary>The clause of a rule that reads no comparator.</summary>
+    private const ulong NoComparators = 0;
+
+    /// <summary>The rules are decided in three tiers, each of which disarms those after it.</summary>
+    private enum RuleTier
     {
-        var (latched, anywhere, watched) = (LatchedChannels(), before.Tripped, 0UL);
-        foreach (var tripped in before.ChannelsTripped)
-        {
-            anywhere |= tripped;
-        }
+        /// <summary>UVLO, which works whenever EN is high.</summary>
+        Reset,
 
-        foreach (var watch in watches)
-        {
-            watched = watched.With((int)watch.Protection, true);
-        }
+        /// <summary>TSD, which works whenever the chip has power.</summary>
+        ShutDown,
 
+        /// <summary>All the others, which work only while the chip is starting or running.</summary>
+        Running,
+    }
+
+    private static RuleTier GetTier(ProtectionRule rule) => rule.Meanwhile switch
+    {
+        ProtectionEffect.Reset => RuleTier.Reset,
+        ProtectionEffect.ShutDown => RuleTier.ShutDown,
+        _ => RuleTier.Running,
+    };
+
+    /// <summary>Begins and releases the watches of one tier. If it is not armed, none of its conditions holds.</summary>
+    private void UpdateWatches(RuleTier tier, bool isArmed)
+    {
+        var latchedChannels = FindLatchedChannels();
+        var trippedAnywhere = FindTrippedAnywhere();
+        var watchedProtections = FindWatchedProtections();
         foreach (var wired in wiring.Rules)
         {
-            var astir = watched.Has((int)wired.Rule.Protection) || wired.Clauses.IsEmpty || wired.Holding(anywhere) != 0;
-            var (first, last) = !astir || !which(wired.Rule) ? (0, -1) : wired.PerChannel ? (1, wiring.EnabledChannels) : (0, 0);
-            for (var channel = first; channel <= last; channel++)
+            if (GetTier(wired.Rule) != tier)
             {
-                var (watch, clause) = (Find(wired.Rule.Protection, channel), armed ? Holding(wired, channel, latched) : null);
-                if (watch is null && clause is { } tripped)
-                {
-                    Begin(wired.Rule, channel, tripped);
-                }
-                else if (watch is { Phase: not WatchPhase.Latched } && clause is null && !IsAsleep(watch, wired.Rule))
-                {
-                    Drop(watch);
-                }
+                continue;
+            }
+
+            // Most rules are neither tripped nor watched, and need no look at each channel.
+            var mayBegin = wired.Clauses.IsEmpty || wired.IsTripped(trippedAnywhere);
+            var mayEnd = watchedProtections.Has((int)wired.Rule.Protection);
+            if (!mayBegin && !mayEnd)
+            {
+                continue;
+            }
+
+            if (!wired.IsPerChannel)
+            {
+                UpdateWatch(wired, ProtectionWatch.WholeChip, isArmed, latchedChannels);
+                continue;
+            }
+
+            for (var channel = 1; channel <= wiring.EnabledChannels; channel++)
+            {
+                UpdateWatch(wired, channel, isArmed, latchedChannels);
             }
         }
     }
 
-    private ulong? Holding(WiredRule wired, int channel, ulong latched)
+    private void UpdateWatch(WiredRule wired, int channel, bool isTierArmed, ulong latchedChannels)
     {
-        var armed = wired.Rule.Armed == ArmingCondition.OnceChannelLatched
-            ? (latched & before.PulledUp).Has(channel)
-            : !latched.Has(channel) && (wired.Rule.Armed == ArmingCondition.FromStart || before.SoftStartEnded);
-        if (!armed || wired.Clauses.IsEmpty)
+        var isArmed = isTierArmed && IsRuleArmed(wired.Rule, channel, latchedChannels);
+        var trippedClause = isArmed ? FindTrippedClause(wired, channel) : null;
+        var watch = FindWatch(wired.Rule.Protection, channel);
+        if (watch is null)
         {
-            return armed && clock.Pwm.HighNs < clock.Pwm.PeriodNs ? 0 : null;
+            if (trippedClause is { } clause)
+            {
+                BeginWatch(wired.Rule, channel, clause);
+            }
+
+            return;
         }
 
-        var clause = channel > 0
-            ? wired.Holding(before.Tripped | before.ChannelsTripped[channel - 1])
-            : wired.Holding(before.Tripped);
-        for (var other = 0; channel == 0 && clause == 0 && other < before.ChannelsTripped.Length; other++)
+        var outlastsItsCondition = watch.Phase == WatchPhase.Latched || IsAsleep(watch, wired.Rule);
+        if (trippedClause is null && !outlastsItsCondition)
         {
-            clause = wired.Holding(before.Tripped | before.ChannelsTripped[other]);
-        }
-
-        return clause == 0 ? null : clause;
-    }
-
-    private void Begin(ProtectionRule rule, int channel, ulong clause)
-    {
-        var phase = rule.After is null && rule.Then == ProtectionOutcome.Nothing ? WatchPhase.Active
-            : rule.After?.Counted != CountedClocks.Shared ? WatchPhase.Counting
-            : SharedCounterBusy() ? WatchPhase.Waiting
-            : WatchPhase.Masked;
-        watches.Add(new Watch(rule.Protection, channel, phase, nowNs, clause, Traceparent: conditions.Traceparent));
-        if (rule.After?.Counted is not (CountedClocks.Shared or CountedClocks.WhilePwmLow))
-        {
-            Announce(watches.Count - 1);
+            Release(watch);
         }
     }
 
-    private void Announce(int index)
+    private bool IsRuleArmed(ProtectionRule rule, int channel, ulong latchedChannels)
+    {
+        var isLatched = latchedChannels.Has(channel);
+        return rule.Armed switch
+        {
+            ArmingCondition.OnceChannelLatched => isLatched && before.PulledUp.Has(channel),
+            ArmingCondition.FromStart => !isLatched,
+            _ => !isLatched && before.SoftStartEnded,
+        };
+    }
+
+    /// <summary>The comparators by which a rule's condition holds, or null if it does not hold.</summary>
+    private ulong? FindTrippedClause(WiredRule wired, int channel)
+    {
+        if (wired.Clauses.IsEmpty)
+        {
+            // The rule that counts PWM low is watched for as long as the waveform has a low part.
+            return clock.Pwm.IsEverLow ? NoComparators : null;
+        }
+
+        if (channel != ProtectionWatch.WholeChip)
+        {
+            return wired.FindTrippedClause(before.Tripped | before.ChannelsTripped[channel - 1]);
+        }
+
+        if (wired.FindTrippedClause(before.Tripped) is { } chipClause)
+        {
+            return chipClause;
+        }
+
+        // A rule of the whole chip, such as SCP, can also be tripped by the pin of any one channel.
+        foreach (var channelTripped in before.ChannelsTripped)
+        {
+            if (wired.FindTrippedClause(before.Tripped | channelTripped) is { } channelClause)
+            {
+                return channelClause;
+            }
+        }
+
+        return null;
+    }
+
+    private void BeginWatch(ProtectionRule rule, int channel, ulong clause)
+    {
+        var phase = ChooseFirstPhase(rule);
+        watches.Add(new ProtectionWatch(rule.Protection, channel, phase, nowNs, clause, Traceparent: conditions.Traceparent));
+
+        // A masked error is detected only once it outlasts the mask, and a low PWM only once its count is full.
+        var isDetectedLater = rule.After?.Counted is CountedClocks.Shared or CountedClocks.WhilePwmLow;
+        if (!isDetectedLater)
+        {
+            AnnounceDetection(watches.Count - 1);
+        }
+    }
+
+    private WatchPhase ChooseFirstPhase(ProtectionRule rule)
+    {
+        if (rule.After is null && rule.Then == ProtectionOutcome.Nothing)
+        {
+            return WatchPhase.Active;
+        }
+
+        if (rule.After?.Counted != CountedClocks.Shared)
+        {
+            return WatchPhase.Counting;
+        }
+
+        return IsSharedCounterBusy() ? WatchPhase.Waiting : WatchPhase.Masked;
+    }
+
+    /// <summary>Raises a watch's <c>detected</c> event, unless it has had one.</summary>
+    private void AnnounceDetection(int index)
     {
         var watch = watches[index];
-        if (!watch.Announced)
-        {
-            var cause = causes.OfDetection(watch, Rule(watch).After);
-            Raise(new Detected(watch.Protection, watch.ChannelOrNone(), cause), watch.Traceparent);
-            watches[index] = watch with { Announced = true };
-        }
-    }
-
-    private void Drop(Watch watch)
-    {
-        watches.Remove(watch);
         if (watch.Announced)
-        {
-            Raise(new Released(watch.Protection, watch.ChannelOrNone()), conditions.Traceparent);
-        }
-    }
-
-    private void Wake(bool mayStayAsleep)
-    {
-        if (First(IsAsleep) is { } asleep && (!mayStayAsleep || clock.Pwm.IsHigh(nowNs)))
-        {
-            Drop(asleep);
-        }
-    }
-
-    /// <summary>
-    /// Channels in error within the mask go on the shared counter together. Later ones wait for a rising edge after it.
-    /// </summary>
-    private void ShareCounter()
-    {
-        var rises = clock.Pwm.IsHigh(nowNs) && !before.PwmWasHigh && !SharedCounterBusy();
-        if (!rises && !watches.Exists(watch => watch.Phase == WatchPhase.Masked))
         {
             return;
         }
 
-        var passed = watches.Max(watch => (long?)(watch.Phase == WatchPhase.Masked ? watch.Picoclocks : 0)) ?? 0;
-        for (var i = 0; i < watches.Count; i++)
+        var cause = causes.DescribeDetection(watch, GetRule(watch).After);
+        Raise(new Detected(watch.Protection, watch.ChannelOrNull(), cause), watch.Traceparent);
+        watches[index] = watch with { Announced = true };
+    }
+
+    private void Release(ProtectionWatch watch)
+    {
+        watches.Remove(watch);
+        if (watch.Announced)
         {
-            if (watches[i].Phase is WatchPhase.Masked or WatchPhase.Waiting)
-            {
-                watches[i] = watches[i] with { Phase = WatchPhase.Masked, Picoclocks = clock.Pwm.IsHigh(nowNs) ? passed : 0 };
-                if (clock.Pwm.IsHigh(nowNs) && IsFull(watches[i]))
-                {
-                    watches[i] = watches[i] with { Phase = WatchPhase.Counting, Picoclocks = 0, SinceNs = nowNs };
-                    Announce(i);
-                }
-            }
+            Raise(new Released(watch.Protection, watch.ChannelOrNull()), conditions.Traceparent);
         }
     }
 
-    private void EndCounts()
+    /// <summary>Ends sleep when PWM is high again, or when something else has stopped the chip.</summary>
+    private void WakeIfDue(bool mayStayAsleep)
     {
-        for (var i = 0; i < watches.Count; i++)
+        if (FindFirstWatch(IsAsleep) is not { } sleep)
         {
-            var rule = Rule(watches[i]);
-            if (watches[i].UnbrokenLevel(rule.After) == false && clock.Pwm.IsHigh(nowNs))
-            {
-                watches[i] = watches[i] with { Picoclocks = 0, Traceparent = conditions.Traceparent };
-            }
-            else if (watches[i].Phase == WatchPhase.Counting && IsFull(watches[i])
-                && !(rule.Then == ProtectionOutcome.LatchChannel && LatchedChannels().Has(watches[i].Channel)))
-            {
-                Announce(i);
-                watches[i] = watches[i] with { Phase = rule.Latches ? WatchPhase.Latched : WatchPhase.Active, Picoclocks = 0 };
-                traceparent = watches[i].Traceparent;
-                if (rule.Latches)
-                {
-                    AnnounceLatch(watches[i]);
-                }
-            }
+            return;
         }
 
-        // A channel latches for one reason: its other counts end with it.
-        var latched = LatchedChannels();
-        foreach (var watch in latched == before.Control.LatchedChannels ? [] : watches.ToArray())
+        if (!mayStayAsleep || clock.Pwm.IsHigh(nowNs))
         {
-            if (latched.Has(watch.Channel) && watch.Phase != WatchPhase.Latched && Rule(watch).Armed != ArmingCondition.OnceChannelLatched)
-            {
-                Drop(watch);
-            }
+            Release(sleep);
         }
     }
 
-    private void AnnounceLatch(Watch watch)
+    private void ClearLatches()
     {
-        var cause = causes.OfLatch(watch, Rule(watch).After);
-        Raise(new Latched(watch.Protection, LatchedChannel(watch), cause), watch.Traceparent);
-        if (wiring.Chip.FailPins.IsEmpty)
+        foreach (var watch in watches.FindAll(watch => watch.Phase == WatchPhase.Latched))
         {
-            Raise(new FailChanged(null, Asserted: true, watch.Protection, LatchedChannel(watch)), watch.Traceparent);
+            Release(watch);
+            RaiseFailIfPinless(watch, asserted: false, conditions.Traceparent);
         }
     }
 
-    private long DueNs()
+    /// <summary>The comparators that are tripped on the chip or on any channel.</summary>
+    private ulong FindTrippedAnywhere()
     {
-        var (dueNs, counterFree) = (VirtualTime.Never, !SharedCounterBusy());
+        var tripped = before.Tripped;
+        foreach (var channelTripped in before.ChannelsTripped)
+        {
+            tripped |= channelTripped;
+        }
+
+        return tripped;
+    }
+
+    /// <summary>A bit for each <see cref="Protection"/> that has a watch.</summary>
+    private ulong FindWatchedProtections()
+    {
+        var watched = 0UL;
         foreach (var watch in watches)
         {
-            dueNs = Math.Min(dueNs, IsAsleep(watch, Rule(watch)) ? clock.Pwm.NextRise(nowNs)
-                : ProtectionCounters.Suspended(before, wiring, watch) ? VirtualTime.Never
-                : watch.Phase == WatchPhase.Waiting && counterFree ? clock.Pwm.NextRise(nowNs)
-                : watch.FullNs(Rule(watch).After, wiring.Device, clock, nowNs));
+            watched = watched.With((int)watch.Protection, set: true);
         }
 
-        return dueNs;
+        return watched;
     }
 
-    private bool IsFull(Watch watch) => watch.Picoclocks >= watch.Limit(Rule(watch).After, wiring.Device);
-
-    private bool SharedCounterBusy() =>
-        First((watch, rule) => watch.Phase == WatchPhase.Counting && rule.After?.Counted == CountedClocks.Shared) is not null;
-
-    private Watch? Find(Protection protection, int channel)
+    private ProtectionWatch? FindWatch(Protection protection, int channel)
     {
         foreach (var watch in watches)
         {

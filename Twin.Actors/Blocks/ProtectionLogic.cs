@@ -3,98 +3,162 @@ using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Blocks;
 
-/// <summary>One decision of the protection logic: from the comparators and the counts to latches, pins and the mode.</summary>
+/// <summary>
+/// One decision of the protection logic, at one instant: from the comparators and the counts to the latches, the FAIL pins and
+/// the mode. The rules are the rows of the chip's table of protections (Table 2 in BD81A74's datasheet).
+/// </summary>
+/// <param name="before">The state going in, with the comparators and the counts already up to date.</param>
 internal sealed partial class ProtectionLogic(
-    Wiring wiring, Causes causes, Conditions conditions, Clock clock, long nowNs, ProtectionsState before, List<BlockMessage> say)
+    Wiring wiring,
+    CauseWriter causes,
+    Conditions conditions,
+    Clock clock,
+    long nowNs,
+    ProtectionsState before,
+    List<BlockMessage> outbox)
 {
-    private readonly List<Watch> watches = [.. before.Watches];
-    private ImmutableArray<FailChanged> asserted = before.Asserted;
+    private readonly List<ProtectionWatch> watches = [.. before.Watches];
 
-    // The trace of the last protection to act, which the mode's event joins.
-    private string? traceparent = conditions.Traceparent;
+    /// <summary>The trace of the last protection to finish its count, which the mode's event joins.</summary>
+    private string? modeTraceparent = conditions.Traceparent;
 
+    /// <summary>Raises the events of this instant in their order, and returns the new state.</summary>
     public ProtectionsState Decide()
     {
-        Follow(rule => rule.Meanwhile == ProtectionEffect.Reset, armed: conditions.En);
-        var powered = conditions.En && !Acts(ProtectionEffect.Reset);
-        if (!powered)
+        // 1. EN and UVLO. Either one resets the chip.
+        UpdateWatches(RuleTier.Reset, isArmed: conditions.En);
+        var isPowered = conditions.En && !IsInEffect(ProtectionEffect.Reset);
+        if (!isPowered)
         {
             ClearLatches();
         }
 
-        Follow(rule => rule.Meanwhile == ProtectionEffect.ShutDown, powered);
-        Wake(powered && !Acts(ProtectionEffect.ShutDown));
-        Follow(NeedsTheChipActive, powered && Halt() is null);
-        FlagPins(powered);
-        ShareCounter();
-        EndCounts();
+        // 2. TSD and sleep, which stop the chip and keep its latches.
+        UpdateWatches(RuleTier.ShutDown, isArmed: isPowered);
+        WakeIfDue(mayStayAsleep: isPowered && !IsInEffect(ProtectionEffect.ShutDown));
 
-        // What has just latched or fallen asleep stops the rest.
-        var halt = powered ? Halt() : conditions.En ? Mode.Lockout : RunsDown() ? Mode.Stopping : Mode.Off;
-        FlagPins(powered);
-        if (halt is not null)
+        // 3. The protections of a running chip. Those that need no count are flagged before any latch.
+        UpdateWatches(RuleTier.Running, isArmed: isPowered && FindHaltedMode() is null);
+        UpdateFailPins(isPowered);
+
+        // 4. Masks and counts that are full.
+        UpdateSharedCounter();
+        FinishCounts();
+        UpdateFailPins(isPowered);
+
+        // 5. If the chip has just latched off or fallen asleep, its other protections stop.
+        var haltedMode = isPowered ? FindHaltedMode() : FindUnpoweredMode();
+        if (haltedMode is not null)
         {
-            Follow(NeedsTheChipActive, armed: false);
-            FlagPins(powered);
+            UpdateWatches(RuleTier.Running, isArmed: false);
+            UpdateFailPins(isPowered);
         }
 
-        var mode = halt ?? (before.SoftStartEnded ? Mode.Running : Mode.Starting);
-        if (mode != before.Mode)
-        {
-            Raise(new ModeChanged(mode), traceparent);
-        }
-
-        var control = new Control(
-            Active: halt is null,
-            LedsOn: halt is null or Mode.Stopping && !Acts(ProtectionEffect.LedsOff),
-            StopSwitching: Acts(ProtectionEffect.StopSwitching, offRailOnly: true),
-            DischargeSs: Acts(ProtectionEffect.DischargeSs, offRailOnly: true),
-            LatchedChannels());
-        if (control != before.Control)
-        {
-            say.Add(new ControlChanged(control));
-        }
-
+        // 6. What follows for the rest of the chip.
+        var mode = UpdateMode(haltedMode);
+        var control = UpdateControl(haltedMode);
         return before with
         {
             Mode = mode,
-            Control = control == before.Control ? before.Control : control,
+            Control = control,
             PulledUp = before.PulledUp & control.LatchedChannels,
-            SoftStartEnded = before.SoftStartEnded && halt is null,
+            SoftStartEnded = before.SoftStartEnded && haltedMode is null,
             Watches = [.. watches],
-            Asserted = asserted,
-            DueNs = DueNs(),
+            AssertedPins = assertedPins,
+            DueNs = FindDueNs(),
         };
     }
 
-    private static bool NeedsTheChipActive(ProtectionRule rule) => rule.Meanwhile is not (ProtectionEffect.Reset or ProtectionEffect.ShutDown);
-
-    private Mode? Halt()
-    {
-        var latched = First((watch, rule) => watch.Phase == WatchPhase.Latched && rule.Then == ProtectionOutcome.LatchAll) is not null
-            || (wiring.Chip.Drivers.StopsWhenAllLatched && ulong.PopCount(LatchedChannels()) == (ulong)wiring.EnabledChannels);
-        return latched ? Mode.Latched
-            : Acts(ProtectionEffect.ShutDown) ? Mode.ThermalShutdown
-            : First(IsAsleep) is not null ? Mode.Sleeping
-            : null;
-    }
-
-    /// <summary>With EN low, a regulator that runs down keeps the chip going until UVLO.</summary>
-    private bool RunsDown() =>
-        wiring.Chip.Regulator.DischargeResistance is not null && before.Mode is not (Mode.Off or Mode.Lockout)
-        && !wiring.Rules.Any(wired => wired.Rule.Meanwhile == ProtectionEffect.Reset && wired.Holding(before.Tripped) != 0);
-
-    private static bool IsAsleep(Watch watch, ProtectionRule rule) =>
+    private static bool IsAsleep(ProtectionWatch watch, ProtectionRule rule) =>
         watch.Phase == WatchPhase.Active && rule.Then == ProtectionOutcome.Sleep;
 
-    private static bool Flags(Watch watch, ProtectionRule rule, FailPin pin) =>
-        rule.Flags == pin && watch.Phase == (rule.Latches ? WatchPhase.Latched : WatchPhase.Active);
+    private static bool HasLatchedAll(ProtectionWatch watch, ProtectionRule rule) =>
+        watch.Phase == WatchPhase.Latched && rule.Then == ProtectionOutcome.LatchAll;
 
-    private bool Acts(ProtectionEffect effect, bool offRailOnly = false)
+    private Mode UpdateMode(Mode? haltedMode)
+    {
+        var activeMode = before.SoftStartEnded ? Mode.Running : Mode.Starting;
+        var mode = haltedMode ?? activeMode;
+        if (mode != before.Mode)
+        {
+            Raise(new ModeChanged(mode), modeTraceparent);
+        }
+
+        return mode;
+    }
+
+    private Control UpdateControl(Mode? haltedMode)
+    {
+        // While VREG runs down, the LEDs stay on to discharge VOUT (BD9421, Figure 14).
+        var areDriversPowered = haltedMode is null or Mode.Stopping;
+        var control = new Control(
+            Active: haltedMode is null,
+            LedsOn: areDriversPowered && !IsInEffect(ProtectionEffect.LedsOff),
+            StopSwitching: MustTellConverter(ProtectionEffect.StopSwitching),
+            DischargeSs: MustTellConverter(ProtectionEffect.DischargeSs),
+            LatchedChannels: FindLatchedChannels());
+        if (control == before.Control)
+        {
+            return before.Control;
+        }
+
+        outbox.Add(new ControlChanged(control));
+        return control;
+    }
+
+    /// <summary>Why a powered chip is not running, or null if it is.</summary>
+    private Mode? FindHaltedMode()
+    {
+        if (IsLatchedOff())
+        {
+            return Mode.Latched;
+        }
+
+        if (IsInEffect(ProtectionEffect.ShutDown))
+        {
+            return Mode.ThermalShutdown;
+        }
+
+        return FindFirstWatch(IsAsleep) is null ? null : Mode.Sleeping;
+    }
+
+    private bool IsLatchedOff()
+    {
+        if (FindFirstWatch(HasLatchedAll) is not null)
+        {
+            return true;
+        }
+
+        return wiring.Chip.Drivers.StopsWhenAllLatched && ulong.PopCount(FindLatchedChannels()) == (ulong)wiring.EnabledChannels;
+    }
+
+    private Mode FindUnpoweredMode()
+    {
+        if (conditions.En)
+        {
+            return Mode.Lockout;
+        }
+
+        return IsVregRunningDown() ? Mode.Stopping : Mode.Off;
+    }
+
+    /// <summary>With EN low, a regulator that runs down slowly keeps the chip going until UVLO.</summary>
+    private bool IsVregRunningDown()
+    {
+        var runsDownSlowly = wiring.Chip.Regulator.DischargeResistance is not null;
+        var wasPowered = before.Mode is not (Mode.Off or Mode.Lockout);
+        return runsDownSlowly && wasPowered && !IsUvloTripped();
+    }
+
+    /// <summary>Reads the comparators, since UVLO has no watch while EN is low.</summary>
+    private bool IsUvloTripped() =>
+        wiring.Rules.Any(wired => wired.Rule.Meanwhile == ProtectionEffect.Reset && wired.IsTripped(before.Tripped));
+
+    private bool IsInEffect(ProtectionEffect effect)
     {
         foreach (var watch in watches)
         {
-            if (wiring.RuleOf(watch.Protection) is var wired && wired.Rule.Meanwhile == effect && !(offRailOnly && wired.OnRail))
+            if (GetRule(watch).Meanwhile == effect)
             {
                 return true;
             }
@@ -103,73 +167,55 @@ internal sealed partial class ProtectionLogic(
         return false;
     }
 
-    private ulong LatchedChannels()
+    /// <summary>Whether a protection has an effect that the converter does not apply by itself.</summary>
+    private bool MustTellConverter(ProtectionEffect effect)
+    {
+        foreach (var watch in watches)
+        {
+            var wired = wiring.GetRule(watch.Protection);
+            if (wired.Rule.Meanwhile == effect && !wired.IsAppliedByConverter)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>A bit for each channel that is latched off.</summary>
+    private ulong FindLatchedChannels()
     {
         var latched = 0UL;
         foreach (var watch in watches)
         {
-            latched |= watch.Phase == WatchPhase.Latched && Rule(watch).Then == ProtectionOutcome.LatchChannel ? 1UL << watch.Channel : 0;
+            if (watch.Phase == WatchPhase.Latched && GetRule(watch).Then == ProtectionOutcome.LatchChannel)
+            {
+                latched = latched.With(watch.Channel, set: true);
+            }
         }
 
         return latched;
     }
 
-    private void ClearLatches()
-    {
-        foreach (var watch in watches.FindAll(watch => watch.Phase == WatchPhase.Latched))
-        {
-            Drop(watch);
-            if (wiring.Chip.FailPins.IsEmpty)
-            {
-                Raise(new FailChanged(null, Asserted: false, watch.Protection, LatchedChannel(watch)), conditions.Traceparent);
-            }
-        }
-    }
-
-    private void FlagPins(bool powered)
-    {
-        FlagPin(FailPin.Fail1, First((watch, rule) => Flags(watch, rule, FailPin.Fail1)), powered);
-        FlagPin(FailPin.Fail2, First((watch, rule) => Flags(watch, rule, FailPin.Fail2)), powered);
-    }
-
-    private void FlagPin(FailPin pin, Watch? cause, bool powered)
-    {
-        FailChanged? was = null;
-        foreach (var change in asserted)
-        {
-            was = change.Pin == pin ? change : was;
-        }
-
-        if (was is null && cause is not null && wiring.Chip.FailPins.ContainsKey(pin))
-        {
-            asserted = asserted.Add(new FailChanged(pin, Asserted: true, cause.Protection, LatchedChannel(cause)));
-            Raise(asserted[^1], cause.Traceparent);
-        }
-        else if (was is not null && cause is null && (!powered || wiring.Chip.FailPins[pin] == FailLogic.Follows))
-        {
-            asserted = asserted.Remove(was);
-            Raise(was with { Asserted = false }, conditions.Traceparent);
-        }
-    }
-
-    private int? LatchedChannel(Watch watch) => Rule(watch).Then == ProtectionOutcome.LatchAll ? null : watch.ChannelOrNone();
-
-    private void Raise(UnitEvent happening, string? trace) =>
-        say.Add(new Happened(trace is null ? happening : happening with { Traceparent = trace }));
-
-    private ProtectionRule Rule(Watch watch) => wiring.RuleOf(watch.Protection).Rule;
-
-    // Given the rule, a test captures nothing, so a fleet's many decisions make no garbage for it.
-    private Watch? First(Func<Watch, ProtectionRule, bool> test)
+    /// <summary>The test is handed the rule so that it can be a static method, which allocates nothing.</summary>
+    private ProtectionWatch? FindFirstWatch(Func<ProtectionWatch, ProtectionRule, bool> test)
     {
         foreach (var watch in watches)
         {
-            if (test(watch, Rule(watch)))
+            if (test(watch, GetRule(watch)))
             {
                 return watch;
             }
         }
 
         return null;
+    }
+
+    private ProtectionRule GetRule(ProtectionWatch watch) => wiring.GetRule(watch.Protection).Rule;
+
+    private void Raise(UnitEvent unitEvent, string? traceparent)
+    {
+        var traced = traceparent is null ? unitEvent : unitEvent with { Traceparent = traceparent };
+        outbox.Add(new EventRaised(traced));
     }
 }

@@ -1,19 +1,23 @@
+using System.Text.Json.Serialization;
 using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Blocks;
 
+/// <summary>What the <see cref="ProtectionCounters"/> block stores.</summary>
 internal sealed record ProtectionsState : BlockState
 {
     public Mode Mode { get; init; }
 
+    /// <summary>What was last sent in a <see cref="ControlChanged"/>.</summary>
     public Control Control { get; init; } = new();
 
-    /// <summary>The answers of the comparators that belong to no channel.</summary>
+    /// <summary>The tripped comparators that belong to no channel, as bits.</summary>
     public ulong Tripped { get; init; }
 
+    /// <summary>The tripped comparators of each enabled channel, from channel 1.</summary>
     public required ImmutableArray<ulong> ChannelsTripped { get; init; }
 
-    /// <summary>A bit for each latched channel whose pin has been looked at since.</summary>
+    /// <summary>A bit for each latched channel whose comparators have looked at its pulled-up pin.</summary>
     public ulong PulledUp { get; init; }
 
     public bool SoftStartEnded { get; init; }
@@ -22,39 +26,13 @@ internal sealed record ProtectionsState : BlockState
     public bool PwmWasHigh { get; init; }
 
     /// <summary>The protections whose condition holds, or that have latched.</summary>
-    public ImmutableArray<Watch> Watches { get; init; } = [];
+    public ImmutableArray<ProtectionWatch> Watches { get; init; } = [];
 
     /// <summary>The FAIL pins that are asserted, each as the event that asserted it.</summary>
-    public ImmutableArray<FailChanged> Asserted { get; init; } = [];
+    [JsonPropertyName("Asserted")]
+    public ImmutableArray<FailChanged> AssertedPins { get; init; } = [];
 
-    /// <summary>
-    /// While the rail hunts for good: a count that began since this moment is one of those that it keeps cutting short.
-    /// </summary>
-    public long? HuntingSinceNs { get; init; }
-}
-
-internal enum WatchPhase
-{
-    /// <summary>The condition holds, and there is nothing to count or the count is over.</summary>
-    Active,
-
-    /// <summary>Within the shared counter's mask.</summary>
-    Masked,
-
-    /// <summary>The shared counter was busy, so it waits for a PWM rising edge after that count.</summary>
-    Waiting,
-    Counting,
-    Latched,
-}
-
-/// <summary>One protection, on one channel or none, from its detection on.</summary>
-/// <param name="Channel">0 for the whole chip.</param>
-/// <param name="Clause">The comparators that tripped it.</param>
-/// <param name="Announced">A <c>detected</c> event has gone out for it.</param>
-internal sealed record Watch(
-    Protection Protection, int Channel, WatchPhase Phase, long SinceNs, ulong Clause = 0, long Picoclocks = 0,
-    bool Announced = false,
-    string? Traceparent = null)
-{
-    public int? ChannelOrNone() => Channel == 0 ? null : Channel;
+    /// <summary>While the rail is in a steady hiccup: the start of the last window in which it was stepped.</summary>
+    [JsonPropertyName("HuntingSinceNs")]
+    public long? HiccupSinceNs { get; init; }
 }

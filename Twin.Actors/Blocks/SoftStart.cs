@@ -2,6 +2,7 @@ using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Blocks;
 
+/// <summary>The stages of a <see cref="SoftStart"/>.</summary>
 internal enum SoftStartPhase
 {
     Off,
@@ -12,39 +13,74 @@ internal enum SoftStartPhase
     Ended,
 }
 
-/// <summary>How far a start has come. A protection that discharges SS does not set this back.</summary>
+/// <summary>
+/// How far a start has come, as the line SS(t) = volts + slope x (t - from). It times the end of soft start. A protection that
+/// discharges SS pulls down <see cref="Rail.SsVolts"/>, and does not set this back.
+/// </summary>
 internal readonly record struct SoftStart(SoftStartPhase Phase, long FromNs = 0, double Volts = 0, double VoltsPerSecond = 0)
 {
     /// <summary>Stands for "at once", as with c_ss open.</summary>
     private const double FastestVoltsPerSecond = 1e12;
 
-    public long EndsNs(Wiring wiring) => Phase == SoftStartPhase.Rising && VoltsPerSecond > 0
-        ? VirtualTime.After(FromNs, VirtualTime.FromSeconds(Math.Max(0, EndVolts(wiring) - Volts) / VoltsPerSecond))
-        : VirtualTime.Never;
-
-    /// <summary>As it stands at a moment, in surroundings that may have changed.</summary>
-    public SoftStart At(long nowNs, Wiring wiring, Conditions conditions, Control control, Clock clock)
+    /// <summary>When SS will reach its end: t = (end - volts) / slope.</summary>
+    public long EndsNs(Wiring wiring)
     {
-        var spec = wiring.Chip.SoftStart;
+        if (Phase == SoftStartPhase.Rising && VoltsPerSecond > 0)
+        {
+            var remainingVolts = Math.Max(0, EndVolts(wiring) - Volts);
+            return VirtualTime.After(FromNs, VirtualTime.FromSeconds(remainingVolts / VoltsPerSecond));
+        }
+
+        return VirtualTime.Never;
+    }
+
+    /// <summary>The soft start as it stands at a moment, under conditions that may have changed.</summary>
+    public SoftStart Update(long nowNs, Wiring wiring, Conditions conditions, Control control, Clock clock)
+    {
         if (!control.Active)
         {
-            return default;
+            return new SoftStart(SoftStartPhase.Off);
         }
 
-        if (Phase < SoftStartPhase.Rising && spec.Clocks is not null && !clock.Pwm.IsHigh(nowNs))
+        var hasBegun = Phase is SoftStartPhase.Rising or SoftStartPhase.Ended;
+        var isCountedInClocks = wiring.Chip.SoftStart.Clocks is not null;
+        if (!hasBegun && isCountedInClocks && !clock.Pwm.IsHigh(nowNs))
         {
-            return new(SoftStartPhase.Waiting);
+            return new SoftStart(SoftStartPhase.Waiting);
         }
 
-        var farads = conditions.IsOpen(Part.CSs) ? 0 : conditions.Drifted(wiring.Model, Part.CSs) ?? 0;
-        var shorted = conditions.IsShort(Part.CSs);
-        var slope = spec.Clocks is { } clocks ? EndVolts(wiring) * clock.Hertz / wiring.Device.Of(clocks)
-            : shorted ? 0
-            : Math.Min(FastestVoltsPerSecond, (spec.Current is { } current ? wiring.Device.Of(current) : 1) / farads);
-        var next = Phase < SoftStartPhase.Rising ? new SoftStart(SoftStartPhase.Rising, nowNs, 0, slope)
-            : slope == VoltsPerSecond ? this
-            : new SoftStart(Phase, nowNs, shorted ? 0 : Volts + (VoltsPerSecond * VirtualTime.ToSeconds(nowNs - FromNs)), slope);
+        var slope = FindVoltsPerSecond(wiring, conditions, clock);
+        var next = this;
+        if (!hasBegun)
+        {
+            next = new SoftStart(SoftStartPhase.Rising, nowNs, Volts: 0, slope);
+        }
+        else if (slope != VoltsPerSecond)
+        {
+            var reachedVolts = Volts + (VoltsPerSecond * VirtualTime.ToSeconds(nowNs - FromNs));
+            next = new SoftStart(Phase, nowNs, conditions.IsShort(Part.CSs) ? 0 : reachedVolts, slope);
+        }
+
         return next.EndsNs(wiring) <= nowNs ? next with { Phase = SoftStartPhase.Ended } : next;
+    }
+
+    private static double FindVoltsPerSecond(Wiring wiring, Conditions conditions, Clock clock)
+    {
+        var spec = wiring.Chip.SoftStart;
+        if (spec.Clocks is { } clocks)
+        {
+            // t_ss = clocks / fosc (BD9421, "Soft Start Time setting"), so slope = end x fosc / clocks.
+            return EndVolts(wiring) * clock.Hertz / wiring.Device.Of(clocks);
+        }
+
+        if (conditions.IsShort(Part.CSs))
+        {
+            return 0;
+        }
+
+        // t_ss = c_ss x end / I_SS (BD81A74, "Setting of Soft Start Time"), so slope = I_SS / c_ss.
+        var amperes = spec.Current is { } current ? wiring.Device.Of(current) : 1;
+        return Math.Min(FastestVoltsPerSecond, amperes / conditions.Farads(wiring.Model, Part.CSs));
     }
 
     private static double EndVolts(Wiring wiring) => wiring.Device.Of(wiring.Chip.SoftStart.EndsAt);

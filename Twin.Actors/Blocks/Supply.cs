@@ -3,29 +3,17 @@ using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Blocks;
 
-/// <param name="Watts">What the DC/DC loop last said that the gate drivers and sinks dissipate.</param>
-/// <param name="VregVolts">VREG at <paramref name="VregAtNs"/>, from which it runs down while EN is low.</param>
-internal sealed record SupplyState(Junction Junction, ulong Tripped, double Watts = 0, double VregVolts = 0, long VregAtNs = 0)
-    : BlockState
-{
-    public static SupplyState Cold(Wiring wiring, Conditions conditions, long atNs)
-    {
-        var tripped = 0UL;
-        for (var bit = 0; bit < wiring.Comparators.Length; bit++)
-        {
-            var underVoltage = wiring.Comparators[bit] is { Pin: SensedPin.Vcc or SensedPin.Vreg, Above: false };
-            tripped = tripped.With(bit, underVoltage && wiring.WarningOf(bit) is null);
-        }
-
-        return new(new Junction(atNs, conditions.AmbientCelsius, conditions.AmbientCelsius), tripped);
-    }
-}
-
-/// <summary>VREG, UVLO, the junction and TSD, and the comparators on the RT and ISET pins.</summary>
+/// <summary>
+/// The supply block: VREG, UVLO, the junction and TSD, and the comparators on the RT and ISET pins. Each value follows a line
+/// or an exponential, so the block works out when the next comparator will change, and sleeps until then.
+/// </summary>
 internal sealed class Supply(Restore restore) : IBlock
 {
-    /// <summary>A crossing is foretold for a little past its level, so that rounding cannot leave it short.</summary>
-    private const double Past = 1e-10;
+    /// <summary>A crossing is timed this far past its level (V or °C), so that rounding cannot leave it short.</summary>
+    private const double Overshoot = 1e-10;
+
+    /// <summary>VREG is rounded, so that 4.7 V less 0.2 V is exactly the 4.5 V at which a datasheet's threshold lies.</summary>
+    private const int VregDecimals = 12;
 
     private readonly Wiring wiring = restore.Wiring;
     private Conditions conditions = restore.Conditions;
@@ -38,13 +26,13 @@ internal sealed class Supply(Restore restore) : IBlock
 
     private RegulatorSpec Regulator => wiring.Chip.Regulator;
 
-    private double TauSeconds => Device.Board.Thermal.Tau;
+    private double ThermalTauSeconds => Device.Board.Thermal.Tau;
 
-    private double RunDownSeconds => Regulator.DischargeResistance is { } ohms && !conditions.IsOpen(Part.CVreg)
-        ? Device.Of(ohms) * (conditions.Drifted(wiring.Model, Part.CVreg) ?? 0)
-        : 0;
+    /// <summary>R x c_vreg, with which VREG runs down once EN is low; 0 on a chip where it goes at once.</summary>
+    private double VregTauSeconds =>
+        Regulator.DischargeResistance is { } ohms ? Device.Of(ohms) * conditions.Farads(wiring.Model, Part.CVreg) : 0;
 
-    public void Hear(BlockMessage message, List<BlockMessage> say)
+    public void Receive(BlockMessage message, List<BlockMessage> outbox)
     {
         switch (message)
         {
@@ -52,84 +40,141 @@ internal sealed class Supply(Restore restore) : IBlock
                 nowNs = tick.ToNs;
                 break;
             case ConditionsChanged changed:
-                state = state with { VregVolts = Vreg(), VregAtNs = nowNs };
+                state = state with { VregVolts = ReadVreg(), VregAtNs = nowNs };
                 conditions = changed.Conditions;
                 break;
-            case Dissipated heat:
-                state = state with { Watts = heat.Watts };
+            case Dissipated dissipated:
+                state = state with { Watts = dissipated.Watts };
                 break;
         }
     }
 
-    public void Act(List<BlockMessage> say)
+    public void Act(List<BlockMessage> outbox)
     {
-        var watts = state.Watts + (conditions.En ? conditions.Vcc.At(nowNs) * Device.Of(Regulator.CircuitCurrent) : 0);
-        var heading = conditions.AmbientCelsius
-            + ((Device.Board.Thermal.ThetaJa ?? Device.Of(wiring.Model.PackageThetaJa)) * watts);
-        if (heading != state.Junction.HeadingCelsius)
-        {
-            state = state with { Junction = new Junction(nowNs, state.Junction.At(nowNs, TauSeconds), heading) };
-        }
+        UpdateJunction();
 
-        var (tripped, dueNs) = (state.Tripped, VirtualTime.Never);
+        var tripped = state.Tripped;
+        var dueNs = VirtualTime.Never;
         for (var bit = 0; bit < wiring.Comparators.Length; bit++)
         {
             var comparator = wiring.Comparators[bit];
-            if (Wiring.OnRail(comparator.Pin) || Wiring.OnChannel(comparator.Pin))
+            var belongsToAnotherBlock = Wiring.IsRailPin(comparator.Pin) || Wiring.IsChannelPin(comparator.Pin);
+            if (belongsToAnotherBlock)
             {
                 continue;
             }
 
-            var answer = comparator.Answer(tripped.Has(bit), Reading(comparator.Pin));
-            if (answer != tripped.Has(bit))
+            var wasTripped = tripped.Has(bit);
+            var isTripped = comparator.IsTripped(wasTripped, Read(comparator.Pin));
+            if (isTripped != wasTripped)
             {
-                tripped = tripped.With(bit, answer);
-                say.Add(new ThresholdCrossed(bit, comparator, answer));
+                tripped = tripped.With(bit, isTripped);
+                outbox.Add(new ThresholdCrossed(bit, comparator, isTripped));
             }
 
-            var rising = comparator.Above != answer;
-            var level = (answer ? comparator.Release : comparator.Trip) + (rising ? Past : -Past);
-            dueNs = Math.Min(dueNs, Reaches(comparator.Pin, level, rising));
+            dueNs = Math.Min(dueNs, WhenComparatorChanges(comparator, isTripped));
         }
 
         state = state with { Tripped = tripped, DueNs = Math.Max(dueNs, nowNs + 1) };
     }
 
-    private double Reading(SensedPin pin) => pin switch
+    /// <summary>The junction heads for ambient + theta_ja x P, where P = gate drivers + sinks + VCC x circuit current.</summary>
+    private void UpdateJunction()
     {
-        SensedPin.Vcc => conditions.Vcc.At(nowNs),
-        SensedPin.Vreg => Vreg(),
-        SensedPin.Junction => state.Junction.At(nowNs, TauSeconds),
+        var circuitWatts = conditions.En ? conditions.Vcc.VoltsAt(nowNs) * Device.Of(Regulator.CircuitCurrent) : 0;
+        var thetaJa = Device.Board.Thermal.ThetaJa ?? Device.Of(wiring.Model.PackageThetaJa);
+        var finalCelsius = conditions.AmbientCelsius + (thetaJa * (state.Watts + circuitWatts));
+        if (finalCelsius != state.Junction.FinalCelsius)
+        {
+            state = state with { Junction = new Junction(nowNs, Read(SensedPin.Junction), finalCelsius) };
+        }
+    }
+
+    private double Read(SensedPin pin) => pin switch
+    {
+        SensedPin.Vcc => conditions.Vcc.VoltsAt(nowNs),
+        SensedPin.Vreg => ReadVreg(),
+        SensedPin.Junction => state.Junction.CelsiusAt(nowNs, ThermalTauSeconds),
         SensedPin.RtPin => conditions.Ohms(wiring.Model, Part.RRt),
         _ => conditions.Ohms(wiring.Model, Part.RIset),
     };
 
-    // Rounded, so that 4.7 V less 0.2 V is the 4.5 V at which a datasheet's threshold lies.
-    private double Vreg() =>
-        conditions.IsShort(Part.CVreg) ? 0
-        : conditions.En
-            ? Math.Clamp(Math.Round(conditions.Vcc.At(nowNs) - Device.Of(Regulator.Dropout), 12), 0, Device.Of(Regulator.Voltage))
-        : RunDownSeconds > 0 ? state.VregVolts * Math.Exp(-VirtualTime.ToSeconds(nowNs - state.VregAtNs) / RunDownSeconds)
-        : 0;
-
-    private long Reaches(SensedPin pin, double level, bool rising) => pin switch
+    private double ReadVreg()
     {
-        SensedPin.Vcc => VccReaches(level, rising),
-        SensedPin.Vreg when conditions.IsShort(Part.CVreg) || level <= 0 => VirtualTime.Never,
-        SensedPin.Vreg when conditions.En =>
-            level < Device.Of(Regulator.Voltage) ? VccReaches(level + Device.Of(Regulator.Dropout), rising) : VirtualTime.Never,
-        SensedPin.Vreg when !rising && RunDownSeconds > 0 && state.VregVolts > level =>
-            VirtualTime.After(state.VregAtNs, VirtualTime.FromSeconds(RunDownSeconds * Math.Log(state.VregVolts / level))),
-        SensedPin.Junction when rising == state.Junction.HeadingCelsius > state.Junction.Celsius =>
-            state.Junction.Reaches(level, TauSeconds),
-        _ => VirtualTime.Never,
-    };
+        if (conditions.IsShort(Part.CVreg))
+        {
+            return 0;
+        }
 
-    private long VccReaches(double volts, bool rising)
+        if (conditions.En)
+        {
+            // VREG = min(its set voltage, VCC - dropout)
+            var availableVolts = Math.Round(conditions.Vcc.VoltsAt(nowNs) - Device.Of(Regulator.Dropout), VregDecimals);
+            return Math.Clamp(availableVolts, 0, Device.Of(Regulator.Voltage));
+        }
+
+        // VREG = V0 x exp(-t / tau) (BD9421, "The setting of REG75 capacity and shutdown procedure")
+        var tauSeconds = VregTauSeconds;
+        return tauSeconds > 0 ? state.VregVolts * Math.Exp(-VirtualTime.ToSeconds(nowNs - state.VregAtNs) / tauSeconds) : 0;
+    }
+
+    private long WhenComparatorChanges(Comparator comparator, bool isTripped)
+    {
+        // A comparator that trips above a level is tripped by a rise and released by a fall, and the other way round.
+        var rising = comparator.Above != isTripped;
+        var level = (isTripped ? comparator.Release : comparator.Trip) + (rising ? Overshoot : -Overshoot);
+        return comparator.Pin switch
+        {
+            SensedPin.Vcc => WhenVccReaches(level, rising),
+            SensedPin.Vreg => WhenVregReaches(level, rising),
+            SensedPin.Junction => WhenJunctionReaches(level, rising),
+
+            // A resistance changes only with the conditions.
+            _ => VirtualTime.Never,
+        };
+    }
+
+    /// <summary>t = (level - V0) / slope, if VCC is moving that way.</summary>
+    private long WhenVccReaches(double volts, bool rising)
     {
         var vcc = conditions.Vcc;
-        return volts > 0 && (rising ? vcc.VoltsPerSecond > 0 : vcc.VoltsPerSecond < 0)
-            ? VirtualTime.After(vcc.FromNs, VirtualTime.FromSeconds(Math.Max(0, (volts - vcc.Volts) / vcc.VoltsPerSecond)))
-            : VirtualTime.Never;
+        var isMovingThatWay = rising ? vcc.VoltsPerSecond > 0 : vcc.VoltsPerSecond < 0;
+        if (volts > 0 && isMovingThatWay)
+        {
+            var seconds = Math.Max(0, (volts - vcc.Volts) / vcc.VoltsPerSecond);
+            return VirtualTime.After(vcc.FromNs, VirtualTime.FromSeconds(seconds));
+        }
+
+        return VirtualTime.Never;
+    }
+
+    private long WhenVregReaches(double volts, bool rising)
+    {
+        if (conditions.IsShort(Part.CVreg) || volts <= 0)
+        {
+            return VirtualTime.Never;
+        }
+
+        if (conditions.En)
+        {
+            // Under its set voltage VREG follows VCC, and it never goes over.
+            var isWithinReach = volts < Device.Of(Regulator.Voltage);
+            return isWithinReach ? WhenVccReaches(volts + Device.Of(Regulator.Dropout), rising) : VirtualTime.Never;
+        }
+
+        var tauSeconds = VregTauSeconds;
+        if (!rising && tauSeconds > 0 && state.VregVolts > volts)
+        {
+            // T_OFF = tau x ln(V0 / level)
+            return VirtualTime.After(state.VregAtNs, VirtualTime.FromSeconds(tauSeconds * Math.Log(state.VregVolts / volts)));
+        }
+
+        return VirtualTime.Never;
+    }
+
+    private long WhenJunctionReaches(double celsius, bool rising)
+    {
+        var isHeating = state.Junction.FinalCelsius > state.Junction.Celsius;
+        return isHeating == rising ? state.Junction.WhenReaches(celsius, ThermalTauSeconds) : VirtualTime.Never;
     }
 }

@@ -2,38 +2,57 @@ using Twin.Actors.Chips;
 
 namespace Twin.Actors.Circuit;
 
-/// <summary>All that reaches the board from outside, until further notice.</summary>
+/// <summary>The inputs and faults that reach the board from outside. They hold until the next change.</summary>
 /// <param name="PwmSinceNs">When the first period of <paramref name="Pwm"/> began.</param>
-/// <param name="Traceparent">That of the command which brought this about.</param>
+/// <param name="Traceparent">The trace of the command that caused these conditions.</param>
 internal sealed record Conditions(
-    VccLine Vcc, bool En, Pwm Pwm, long PwmSinceNs, double AmbientCelsius, double? SyncHertz, double? DimmingVolts,
-    ImmutableArray<Fault> Faults, string? Traceparent = null)
+    VccLine Vcc,
+    bool En,
+    Pwm Pwm,
+    long PwmSinceNs,
+    double AmbientCelsius,
+    double? SyncHertz,
+    double? DimmingVolts,
+    ImmutableArray<Fault> Faults,
+    string? Traceparent = null)
 {
+    // Assumed: a shorted resistor is 1 mΩ and an open one 1 TΩ, so that both go through the ordinary equations.
     private const double ShortOhms = 1e-3;
     private const double OpenOhms = 1e12;
 
-    public bool VoutShorted => Find(FaultKind.VoutShort) is not null || IsShort(Part.COut);
+    public bool VoutShorted => FindFault(FaultKind.VoutShort) is not null || IsShort(Part.COut);
 
-    public static Conditions Of(Inputs inputs, long atNs) =>
-        new(new(atNs, inputs.Vcc), inputs.En, inputs.Pwm, atNs, inputs.Ambient, inputs.Sync, inputs.DimmingVolts(), []);
+    /// <summary>Steady inputs from a moment on, with no faults.</summary>
+    public static Conditions FromInputs(Inputs inputs, long atNs) => new(
+        new VccLine(atNs, inputs.Vcc),
+        inputs.En,
+        inputs.Pwm,
+        PwmSinceNs: atNs,
+        inputs.Ambient,
+        inputs.Sync,
+        inputs.DimmingVolts(),
+        Faults: []);
 
-    public bool IsOpen(Part part) => Defect(part)?.Kind == FaultKind.PartOpen;
+    public bool IsOpen(Part part) => FindPartFault(part)?.Kind == FaultKind.PartOpen;
 
-    public bool IsShort(Part part) => Defect(part)?.Kind == FaultKind.PartShort;
+    public bool IsShort(Part part) => FindPartFault(part)?.Kind == FaultKind.PartShort;
 
-    /// <summary>A part's value after any drift. One that is not fitted has none.</summary>
-    public double? Drifted(BoardModel model, Part part, int channel = 1) =>
-        Defect(part, channel)?.Value ?? model.Value(part, channel);
+    /// <summary>A part's value after any drift; null if it is not fitted.</summary>
+    public double? PartValue(BoardModel model, Part part, int channel = 1) =>
+        FindPartFault(part, channel)?.Value ?? model.Value(part, channel);
 
-    /// <summary>A resistor as its faults leave it. One that is not fitted is open.</summary>
-    public double Ohms(BoardModel model, Part part, int channel = 1) => Defect(part, channel)?.Kind switch
+    /// <summary>A resistor's value with its faults. One that is not fitted is open.</summary>
+    public double Ohms(BoardModel model, Part part, int channel = 1) => FindPartFault(part, channel)?.Kind switch
     {
         FaultKind.PartOpen => OpenOhms,
         FaultKind.PartShort => ShortOhms,
-        _ => Math.Clamp(Drifted(model, part, channel) ?? OpenOhms, ShortOhms, OpenOhms),
+        _ => Math.Clamp(PartValue(model, part, channel) ?? OpenOhms, ShortOhms, OpenOhms),
     };
 
-    public Fault? Find(FaultKind kind, int? channel = null)
+    /// <summary>A capacitor's value after any drift; 0 if it is open or not fitted.</summary>
+    public double Farads(BoardModel model, Part part) => IsOpen(part) ? 0 : PartValue(model, part) ?? 0;
+
+    public Fault? FindFault(FaultKind kind, int? channel = null)
     {
         foreach (var fault in Faults)
         {
@@ -46,31 +65,19 @@ internal sealed record Conditions(
         return null;
     }
 
-    private Fault? Defect(Part part, int channel = 1)
+    /// <summary>The latest fault on a part. Only r_cl exists once for each channel; a fault with no channel hits all.</summary>
+    private Fault? FindPartFault(Part part, int channel = 1)
     {
         Fault? latest = null;
         foreach (var fault in Faults)
         {
-            latest = fault.Part == part && (part != Part.RCl || (fault.Channel ?? channel) == channel) ? fault : latest;
+            var isOnThisChannel = part != Part.RCl || fault.Channel is null || fault.Channel == channel;
+            if (fault.Part == part && isOnThisChannel)
+            {
+                latest = fault;
+            }
         }
 
         return latest;
     }
 }
-
-/// <summary>VCC along one straight piece of its course.</summary>
-internal readonly record struct VccLine(long FromNs, double Volts, double VoltsPerSecond = 0)
-{
-    public double At(long atNs) => Math.Max(0, Volts + (VoltsPerSecond * ((atNs - FromNs) * 1e-9)));
-
-    /// <summary>When it will have moved by 1 %.</summary>
-    public long NoticeablyAfter(long atNs) => VoltsPerSecond == 0
-        ? VirtualTime.Never
-        : VirtualTime.After(atNs, Math.Max(1, VirtualTime.FromSeconds(0.01 * Math.Max(At(atNs), 1) / Math.Abs(VoltsPerSecond))));
-}
-
-/// <summary>What the protection logic lets the rest of the chip do.</summary>
-/// <param name="Active">The chip is starting or running.</param>
-/// <param name="LatchedChannels">A bit for each channel's number.</param>
-internal sealed record Control(
-    bool Active = false, bool LedsOn = false, bool StopSwitching = false, bool DischargeSs = false, ulong LatchedChannels = 0);

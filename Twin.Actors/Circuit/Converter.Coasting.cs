@@ -1,84 +1,165 @@
 namespace Twin.Actors.Circuit;
 
+/// <summary>Coasting: while no pulse can come and COMP stands still, VOUT is one exponential and needs no cycles.</summary>
 internal sealed partial class Converter
 {
     /// <summary>A coast ends this far past a level, so that rounding cannot leave it on the near side.</summary>
-    private const double PastVolts = 1e-6;
+    private const double OvershootVolts = 1e-6;
 
-    /// <summary>Assumed: a rail this close to where it is heading has arrived.</summary>
+    /// <summary>Assumed: a rail this close to its final voltage has arrived.</summary>
     private const double RestVolts = 5e-3;
 
-    /// <summary>Takes the coast under way up to a moment, and ends it there.</summary>
-    public void CoastTo(ref Rail rail, ref SettlingWindow window, long toNs)
-    {
-        var (seconds, highSeconds) = ((toNs - rail.AtNs) * 1e-9, Pwm.HighBetween(rail.AtNs, toNs) * 1e-9);
-        var volts = shorted ? 0 : Math.Max(rail.VoltsAt(toNs), stage.FloorVolts(vcc.At(toNs)));
-        var drawnCoulombs = Math.Abs(rail.Volts - volts) * stage.OutFarads;
-        window.Add(volts, (rail.Volts + volts) / 2, rail.CompCapVolts, seconds, highSeconds, drawnCoulombs);
+    /// <summary>Stands in for a conductance of 0 in a division.</summary>
+    private const double LeastSiemens = 1e-30;
 
-        rail.SsVolts = SsAfter(rail, toNs - rail.AtNs);
-        rail.CompCapVolts = rail.Led && !amplifier.Shorted ? rail.SsVolts : rail.CompCapVolts;
+    /// <summary>Takes the coast under way up to a moment, and ends it there.</summary>
+    public void EndCoastAt(ref Rail rail, ref SettlingWindow window, long toNs)
+    {
+        var seconds = (toNs - rail.AtNs) * 1e-9;
+        var highSeconds = Pwm.HighNsBetween(rail.AtNs, toNs) * 1e-9;
+        var volts = isVoutShorted ? 0 : Math.Max(rail.VoltsAt(toNs), stage.FloorVolts(vcc.VoltsAt(toNs)));
+
+        // Q = c_out x dVOUT. The mean is taken as half-way between the two ends.
+        var drawnCoulombs = Math.Abs(rail.Volts - volts) * stage.OutFarads;
+        var meanVolts = (rail.Volts + volts) / 2;
+        window.AddStep(volts, meanVolts, rail.CompCapVolts, seconds, highSeconds, drawnCoulombs);
+
+        rail.SsVolts = SsVoltsAfter(rail, toNs - rail.AtNs);
+        if (rail.CompFollowsSs && !amplifier.IsCapShorted)
+        {
+            rail.CompCapVolts = rail.SsVolts;
+        }
+
         rail.CompVolts = rail.CompCapVolts;
         rail.TrailingPulses = Pwm.IsHigh(toNs - 1) ? trailingPulses : 0;
-        rail.Lit = highSeconds > 0 || Pwm.IsHigh(toNs);
-        rail.LitVolts = rail.Lit ? volts : rail.LitVolts;
+        rail.PwmWasHigh = highSeconds > 0 || Pwm.IsHigh(toNs);
+        if (rail.PwmWasHigh)
+        {
+            rail.VoltsAtPwmHigh = volts;
+        }
 
-        // The switching cycles start afresh, so that one PWM period can be just like the last.
-        (rail.AtNs, rail.Volts, rail.SweepPhase, rail.Coast) = (toNs, volts, 0, default);
+        rail.AtNs = toNs;
+        rail.Volts = volts;
+        rail.Coast = default;
+
+        // The sweep starts afresh, so that one PWM period can be just like the last.
+        rail.SweepPhase = 0;
     }
 
     /// <summary>
-    /// Begins a coast if no pulse can come and COMP will not move. True when VOUT will not move either, for good.
+    /// Sets <see cref="Rail.Coast"/> if the rail can coast. Returns true if VOUT will never move again, so that it need not.
     /// </summary>
-    private bool PlanCoast(ref Rail rail, long latestNs, Interval lit)
+    private bool PlanCoast(ref Rail rail, long latestNs, Interval channelsQuietVout)
     {
-        // With the LEDs dark and the switch stopped, PWM changes nothing, and one coast can span any number of its edges.
-        var dark = stopped && Pwm.Dimmed && piece.GatedAmperes == default && lit.Holds(rail.Volts)
-            && (!Active || StaysIdle(rail, high: true));
-        var (high, edgeNs) = dark ? (true, VirtualTime.Never) : (Pwm.IsHigh(rail.AtNs), Pwm.NextEdge(rail.AtNs));
-        if (rail.OcpHold > 0 || rail.CarriedUntilNs > rail.AtNs
-            || (Active && (edgeNs - rail.AtNs < 2 * PeriodNs || !StaysIdle(rail, high))))
+        var pwm = IsPwmIrrelevant(rail, channelsQuietVout)
+            ? new PwmLevel(IsHigh: true, UntilNs: VirtualTime.Never)
+            : new PwmLevel(Pwm.IsHigh(rail.AtNs), Pwm.NextEdgeNs(rail.AtNs));
+        if (!CanCoast(rail, pwm))
         {
             return false;
         }
 
-        var floor = shorted ? 0 : stage.FloorVolts(vcc.At(rail.AtNs));
-        var amperes = rail.Volts <= floor ? 0
-            : piece.UngatedAmperes.At(rail.Volts) + dischargeAmperes + (high ? piece.GatedAmperes.At(rail.Volts) : 0);
-        var siemens = piece.UngatedAmperes.PerVolt + (high ? piece.GatedAmperes.PerVolt : 0);
-        var level = Math.Min(rail.Volts, Math.Max(quiet.Low, high ? lit.Low : 0)) - PastVolts;
-        var heading = amperes <= 0 ? rail.Volts : Math.Max(floor, rail.Volts - (amperes / Math.Max(siemens, 1e-30)));
-        var supplyMovesNs = floor > 0 || vcc.VoltsPerSecond > 0 ? vcc.NoticeablyAfter(rail.AtNs) : VirtualTime.Never;
-        if (edgeNs == VirtualTime.Never && supplyMovesNs == VirtualTime.Never && heading > level
-            && rail.Volts - heading < RestVolts)
+        // The load is I(V) = I0 + G x (V - V0), so VOUT heads for V0 - I0 / G, or for its floor.
+        var floorVolts = isVoutShorted ? 0 : stage.FloorVolts(vcc.VoltsAt(rail.AtNs));
+        var amperes = rail.Volts <= floorVolts ? 0 : LoadAmperes(rail.Volts, pwm.IsHigh);
+        var siemens = loadPiece.UngatedAmperes.PerVolt + (pwm.IsHigh ? loadPiece.GatedAmperes.PerVolt : 0);
+        var finalVolts = amperes <= 0
+            ? rail.Volts
+            : Math.Max(floorVolts, rail.Volts - (amperes / Math.Max(siemens, LeastSiemens)));
+
+        // The coast must end at the first of: a watched level, a PWM edge, and a change of VCC that can move the floor.
+        var watchedVolts = Math.Max(quietVout.Low, pwm.IsHigh ? channelsQuietVout.Low : 0);
+        var stopVolts = Math.Min(rail.Volts, watchedVolts) - OvershootVolts;
+        var doesVccMatter = floorVolts > 0 || vcc.VoltsPerSecond > 0;
+        var vccChangesNs = doesVccMatter ? vcc.NextNoticeableChangeNs(rail.AtNs) : VirtualTime.Never;
+        var interruptedNs = Math.Min(pwm.UntilNs, vccChangesNs);
+
+        var hasArrived = finalVolts > stopVolts && rail.Volts - finalVolts < RestVolts;
+        if (hasArrived && interruptedNs == VirtualTime.Never)
         {
-            rail.LitVolts = rail.Volts = Math.Max(heading, level + PastVolts);
+            rail.Volts = Math.Max(finalVolts, stopVolts + OvershootVolts);
+            rail.VoltsAtPwmHigh = rail.Volts;
             return true;
         }
 
-        var coast =
-            new Coast(0, -Math.Max(0, amperes) / stage.OutFarads, Math.Max(0, siemens) / stage.OutFarads, Math.Max(floor, level));
-        var endNs = Math.Min(VirtualTime.After(rail.AtNs, coast.NsToLowest(rail.Volts)), Math.Min(edgeNs, supplyMovesNs));
-        rail.Coast = coast with { EndNs = Math.Min(endNs, latestNs) };
+        var coast = new Coast(
+            EndNs: 0,
+            VoltsPerSecond: -Math.Max(0, amperes) / stage.OutFarads,
+            DecayPerSecond: Math.Max(0, siemens) / stage.OutFarads,
+            LowestVolts: Math.Max(floorVolts, stopVolts));
+        var reachesLowestNs = VirtualTime.After(rail.AtNs, coast.NsToLowest(rail.Volts));
+        rail.Coast = coast with { EndNs = Math.Min(Math.Min(reachesLowestNs, interruptedNs), latestNs) };
         return false;
     }
 
-    private bool StaysIdle(in Rail rail, bool high)
+    private double LoadAmperes(double vout, bool isPwmHigh)
     {
-        var pinVolts = piece.LowestPinVolts.At(rail.Volts);
-        if (!high && !rail.PreBoost)
+        var gatedAmperes = isPwmHigh ? loadPiece.GatedAmperes.ValueAt(vout) : 0;
+        return loadPiece.UngatedAmperes.ValueAt(vout) + dischargeAmperes + gatedAmperes;
+    }
+
+    /// <summary>With the LEDs dark and the switch stopped, PWM changes nothing, and one coast can span many edges.</summary>
+    private bool IsPwmIrrelevant(in Rail rail, Interval channelsQuietVout)
+    {
+        if (!isSwitchingStopped || !Pwm.IsDimmed)
+        {
+            return false;
+        }
+
+        var areLedsDark = loadPiece.GatedAmperes == default;
+        if (!areLedsDark || !channelsQuietVout.Contains(rail.Volts))
+        {
+            return false;
+        }
+
+        return !IsActive || WillStayIdle(rail, isPwmHigh: true);
+    }
+
+    private bool CanCoast(in Rail rail, PwmLevel pwm)
+    {
+        // OCP's hold and a carried PWM pulse are both used up cycle by cycle.
+        if (rail.OcpHoldCycles > 0 || rail.CarriedUntilNs > rail.AtNs)
+        {
+            return false;
+        }
+
+        if (!IsActive)
+        {
+            return true;
+        }
+
+        var isEdgeNear = pwm.UntilNs - rail.AtNs < 2 * PeriodNs;
+        return !isEdgeNear && WillStayIdle(rail, pwm.IsHigh);
+    }
+
+    /// <summary>Whether no pulse can come, and COMP cannot move, while PWM stays at a level.</summary>
+    private bool WillStayIdle(in Rail rail, bool isPwmHigh)
+    {
+        var isCompDriven = isPwmHigh || rail.PreBoost;
+        if (!isCompDriven)
         {
             return rail.TrailingPulses == 0;
         }
 
-        if (pinVolts > lsdetVolts || ssCeilingVolts == 0)
+        // LSDET holds COMP where it is, and a discharged SS holds it at 0 V.
+        var lowestPinVolts = loadPiece.LowestPinVolts.ValueAt(rail.Volts);
+        if (lowestPinVolts > lsdetVolts || ssCeilingVolts == 0)
         {
             return true;
         }
 
-        // COMP rests on one of its clamps. A falling VOUT lifts it off the lower one only in the next piece of the load.
-        return !rail.Led && (pinVolts > amplifier.TargetVolts
-            ? rail.CompCapVolts == 0
-            : stopped && rail.CompCapVolts == ssCeilingVolts);
+        if (rail.CompFollowsSs)
+        {
+            return false;
+        }
+
+        // Otherwise COMP must rest on the clamp that the amplifier pushes it against. A falling VOUT lifts it off the lower
+        // one only in the next piece of the load, where the coast ends anyway.
+        if (lowestPinVolts > amplifier.TargetVolts)
+        {
+            return rail.CompCapVolts == 0;
+        }
+
+        return isSwitchingStopped && rail.CompCapVolts == ssCeilingVolts;
     }
 }

@@ -2,103 +2,221 @@ using System.Runtime.CompilerServices;
 
 namespace Twin.Actors.Circuit;
 
+/// <summary>
+/// The switching cycle. This is the hottest code of the twin: each step of it is inlined into <see cref="RunCycles"/>, and
+/// compares by hand where Math.Min and Math.Clamp would spend time on NaN.
+/// </summary>
 internal sealed partial class Converter
 {
-    /// <summary>Assumed: the cycles with no limited pulse after which OCP counts as released.</summary>
-    private const int OcpHoldCycles = 100;
+    /// <summary>Assumed: OCP counts as released after this many cycles with no limited pulse.</summary>
+    private const int OcpReleaseCycles = 100;
 
     /// <summary>Assumed: where the model stops following an output that nothing limits or loads.</summary>
     private const double CeilingVolts = 500;
 
-    /// <summary>Takes switching cycles until one needs a closer look. False when time ran out first.</summary>
+    /// <summary>Takes cycles until a comparator, the load or the window needs a look. False if time ran out first.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Switch(ref Rail state, ref SettlingWindow sums, long untilNs, Interval lit)
+    private bool RunCycles(ref Rail storedRail, ref SettlingWindow storedWindow, long untilNs, Interval channelsQuietVout)
     {
         // Copies, so that the loop runs in registers.
-        var (rail, window, load) = (state, sums, piece);
-        var (edgeNs, high, inTime) = (long.MinValue, false, true);
+        var rail = storedRail;
+        var window = storedWindow;
+        var load = loadPiece;
+        var pwm = new PwmLevel(IsHigh: false, UntilNs: long.MinValue);
+        var wasInTime = true;
         while (true)
         {
-            var sweep = clock.SweepDepth * (1 - Math.Abs((2 * rail.SweepPhase) - 1));
-            var ns = sweep > 0 ? (long)(PeriodNs / (1 - sweep)) : PeriodNs;
-            var endNs = rail.AtNs + ns;
+            var cycleNs = CycleNs(rail.SweepPhase);
+            var endNs = rail.AtNs + cycleNs;
             if (endNs > untilNs)
             {
-                inTime = false;
+                wasInTime = false;
                 break;
             }
 
-            var highNs = high ? ns : 0;
-            if (endNs >= edgeNs)
+            // 1. How long is PWM high in this cycle?
+            var highNs = TakePwmHighNs(ref rail, ref pwm, cycleNs, endNs);
+            var seconds = cycleNs * 1e-9;
+            var highSeconds = highNs * 1e-9;
+            var vccVolts = vcc.VoltsPerSecond == 0 ? vcc.Volts : vcc.VoltsAt(rail.AtNs);
+
+            // 2. SS and COMP move, and decide whether the switch closes.
+            var compCapBefore = rail.CompCapVolts;
+            var hasPulse = Regulate(ref rail, ref window, load.LowestPinVolts.ValueAt(rail.Volts), seconds, highSeconds);
+
+            // 3. The coil charges and discharges.
+            var coil = default(CoilCycle);
+            if (hasPulse || rail.CoilAmperes > 0)
             {
-                var fromNs = Math.Clamp(rail.CarriedUntilNs, rail.AtNs, endNs);
-                highNs = Math.Min(ns, rail.CarriedHighNs + Pwm.HighBetween(fromNs, endNs));
-                (rail.CarriedHighNs, high, edgeNs) =
-                    (0, Pwm.IsHigh(endNs), rail.CarriedUntilNs > endNs ? endNs : Pwm.NextEdge(endNs));
+                coil = stage.RunCycle(rail.CoilAmperes, vccVolts, rail.Volts, hasPulse ? rail.CompVolts : 0, seconds);
+                rail.CoilAmperes = coil.EndAmperes;
+                window.Pulses += hasPulse ? 1 : 0;
             }
 
-            var (seconds, highSeconds, capBefore) = (ns * 1e-9, highNs * 1e-9, rail.CompCapVolts);
-            var supply = vcc.VoltsPerSecond == 0 ? vcc.Volts : vcc.At(rail.AtNs);
-            var driven = highNs > 0 || rail.PreBoost;
-            var pulses = Regulate(ref rail, ref window, load.LowestPinVolts.At(rail.Volts), seconds, highSeconds);
+            // 4. c_out takes what the coil gave, less what the load drew.
+            var drawnCoulombs = ChargeOutput(ref rail, load, coil.OutputCoulombs, vccVolts, seconds, highSeconds);
+            window.AddStep(rail.Volts, rail.Volts, rail.CompCapVolts, seconds, highSeconds, drawnCoulombs);
 
-            var (coulombs, peak, limited) = (0.0, 0.0, false);
-            if (pulses || rail.CoilAmperes > 0)
-            {
-                var compVolts = pulses ? rail.CompVolts : 0;
-                coulombs = stage.Cycle(ref rail.CoilAmperes, supply, rail.Volts, compVolts, seconds, out peak, out limited);
-                window.Pulses += pulses ? 1 : 0;
-            }
-
-            var drawn = Charge(ref rail, load, coulombs, supply, seconds, highSeconds);
-            window.Add(rail.Volts, rail.Volts, rail.CompCapVolts, seconds, highSeconds, drawn);
-
-            var ocpChanged = limited ? rail.OcpHold == 0 : rail.OcpHold == 1;
-            rail.OcpHold = limited ? OcpHoldCycles : Math.Max(0, rail.OcpHold - 1);
-            rail.TrailingPulses = highNs > 0 ? trailingPulses : Math.Max(0, rail.TrailingPulses - 1);
-            rail.SweepPhase += clock.SweepHertz * seconds;
-            rail.SweepPhase -= rail.SweepPhase >= 1 ? Math.Floor(rail.SweepPhase) : 0;
-            (rail.AtNs, rail.Lit, rail.PeakAmperes) = (endNs, highNs > 0, peak);
-            rail.LitVolts = rail.Lit ? rail.Volts : rail.LitVolts;
-            rail.Idle = !pulses && rail.CoilAmperes == 0 && rail.OcpHold == 0 && (rail.CompCapVolts == capBefore || !driven)
-                && (rail.Lit || rail.TrailingPulses == 0);
-            if (ocpChanged || rail.Idle || endNs >= window.EndNs || !quiet.Holds(rail.Volts)
-                || (rail.Lit && !lit.Holds(rail.Volts)))
+            // 5. The cycle's counters move on.
+            var hasOcpChanged = UpdateOcp(ref rail, coil.HitOcp);
+            FinishCycle(ref rail, endNs, seconds, wasPwmHigh: highNs > 0, coil.PeakAmperes);
+            rail.Idle = !hasPulse && WasCycleIdle(rail, compCapBefore);
+            if (hasOcpChanged || rail.Idle || endNs >= window.EndNs || HasLeftQuietVout(rail, channelsQuietVout))
             {
                 break;
             }
         }
 
-        (state, sums) = (rail, window);
-        return inTime;
+        storedRail = rail;
+        storedWindow = window;
+        return wasInTime;
     }
 
-    /// <summary>Moves SS and COMP through one cycle, and says whether it has a pulse.</summary>
+    /// <summary>
+    /// Spread spectrum, 3 (4): f = fosc x (1 - depth x triangle), so T = T0 / (1 - depth x triangle). The triangle goes from
+    /// 0 to 1 and back over one sweep.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private long CycleNs(double sweepPhase)
+    {
+        var triangle = 1 - Math.Abs((2 * sweepPhase) - 1);
+        var slowdown = clock.SweepDepth * triangle;
+        return slowdown > 0 ? (long)(PeriodNs / (1 - slowdown)) : PeriodNs;
+    }
+
+    /// <summary>How long PWM is high in a cycle. The waveform is consulted only in a cycle that reaches an edge.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private long TakePwmHighNs(ref Rail rail, ref PwmLevel pwm, long cycleNs, long endNs)
+    {
+        if (endNs < pwm.UntilNs)
+        {
+            return pwm.IsHigh ? cycleNs : 0;
+        }
+
+        // If the waveform changed within this cycle, the rail carries the old one's high time up to the change.
+        var fromNs = Math.Clamp(rail.CarriedUntilNs, rail.AtNs, endNs);
+        var highNs = Math.Min(cycleNs, rail.CarriedHighNs + Pwm.HighNsBetween(fromNs, endNs));
+        rail.CarriedHighNs = 0;
+
+        var levelEndsNs = rail.CarriedUntilNs > endNs ? endNs : Pwm.NextEdgeNs(endNs);
+        pwm = new PwmLevel(Pwm.IsHigh(endNs), levelEndsNs);
+        return highNs;
+    }
+
+    /// <summary>Moves SS and COMP through one cycle. Returns whether the cycle has a pulse.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool Regulate(ref Rail rail, ref SettlingWindow window, double lowestPinVolts, double seconds, double highSeconds)
     {
-        var (drivenSeconds, lsdet) = (rail.PreBoost ? seconds : highSeconds, lowestPinVolts > lsdetVolts);
-        var ssVolts = rail.SsVolts + (ssVoltsPerSecond * seconds);
-        rail.SsVolts = ssVolts < ssCeilingVolts ? ssVolts : ssCeilingVolts;
-        rail.Led = rail.Led && rail.Volts < fullCurrentVolts && rail.SsVolts < ssEndVolts;
-        rail.CompVolts = rail.Led ? rail.CompCapVolts = amplifier.Shorted ? 0 : rail.SsVolts
-            : drivenSeconds > 0 && !lsdet ? amplifier.Drive(ref rail.CompCapVolts, lowestPinVolts, rail.SsVolts, drivenSeconds)
-            : rail.CompCapVolts;
-        window.SsLimited |= rail.CompVolts >= rail.SsVolts && ssVolts < ssCeilingVolts && ssVoltsPerSecond > 0;
-        return (drivenSeconds > 0 || rail.TrailingPulses > 0) && !lsdet && !stopped && rail.CompVolts > stage.OffsetVolts;
+        // Soft start, 3 (6): dSS/dt = I_SS / c_ss, up to the ceiling.
+        var unlimitedSsVolts = rail.SsVolts + (ssVoltsPerSecond * seconds);
+        var isSsUnderCeiling = unlimitedSsVolts < ssCeilingVolts;
+        rail.SsVolts = isSsUnderCeiling ? unlimitedSsVolts : ssCeilingVolts;
+
+        // Assumed: the amplifier drives COMP only while PWM is high, or all the time in pre-boost (Figure 19, note 1).
+        var drivenSeconds = rail.PreBoost ? seconds : highSeconds;
+        var isLsdetTripped = lowestPinVolts > lsdetVolts;
+
+        // BD9421, "Start-up sequence": FB is tied to SS until the LEDs reach their current.
+        rail.CompFollowsSs = rail.CompFollowsSs && rail.Volts < fullCurrentVolts && rail.SsVolts < ssEndVolts;
+        if (rail.CompFollowsSs)
+        {
+            rail.CompCapVolts = amplifier.IsCapShorted ? 0 : rail.SsVolts;
+            rail.CompVolts = rail.CompCapVolts;
+        }
+        else if (drivenSeconds > 0 && !isLsdetTripped)
+        {
+            rail.CompVolts = amplifier.Drive(ref rail.CompCapVolts, lowestPinVolts, rail.SsVolts, drivenSeconds);
+        }
+        else
+        {
+            // COMP is held. No current flows in r_comp, so the pin is at the capacitor's voltage.
+            rail.CompVolts = rail.CompCapVolts;
+        }
+
+        var isSsRising = isSsUnderCeiling && ssVoltsPerSecond > 0;
+        window.SsLimited |= isSsRising && rail.CompVolts >= rail.SsVolts;
+
+        var doesPwmAllowPulse = drivenSeconds > 0 || rail.TrailingPulses > 0;
+        var isInhibited = isLsdetTripped || isSwitchingStopped;
+        return doesPwmAllowPulse && !isInhibited && rail.CompVolts > stage.OffsetVolts;
     }
 
-    /// <summary>Moves VOUT by what the coil gave less what the load drew, and gives the latter.</summary>
+    /// <summary>Moves VOUT through one cycle. Returns the charge that the load drew.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double Charge(ref Rail rail, in LoadPiece load, double coulombs, double supply, double seconds, double highSeconds)
+    private double ChargeOutput(
+        ref Rail rail, in LoadPiece load, double coilCoulombs, double vccVolts, double seconds, double highSeconds)
     {
-        var drawn = (load.GatedAmperes.At(rail.Volts) * highSeconds)
-            + ((load.UngatedAmperes.At(rail.Volts) + dischargeAmperes) * seconds);
+        // Q_load = I_sinks x t_high + (I_ungated + I_discharge) x T
+        var gatedCoulombs = load.GatedAmperes.ValueAt(rail.Volts) * highSeconds;
+        var ungatedCoulombs = (load.UngatedAmperes.ValueAt(rail.Volts) + dischargeAmperes) * seconds;
+        var drawnCoulombs = gatedCoulombs + ungatedCoulombs;
 
-        // The load is taken at the end of the step, which keeps a small c_out stable.
+        // dVOUT = (Q_coil - Q_load) / (c_out + G_sinks x t_high + G_ungated x T), where G = dI/dVOUT. The G terms take the
+        // load at the end of the step (backward Euler), which keeps a small c_out stable.
         var farads = stage.OutFarads + (load.GatedAmperes.PerVolt * highSeconds) + (load.UngatedAmperes.PerVolt * seconds);
-        var (volts, floor) = (rail.Volts + ((coulombs - drawn) * (1 / farads)), stage.FloorVolts(supply));
-        rail.Volts = shorted ? 0 : volts < floor ? floor : volts > CeilingVolts ? CeilingVolts : volts;
-        return drawn;
+        var volts = rail.Volts + ((coilCoulombs - drawnCoulombs) * (1 / farads));
+        rail.Volts = isVoutShorted ? 0 : FastMath.Clamp(volts, stage.FloorVolts(vccVolts), CeilingVolts);
+        return drawnCoulombs;
     }
+
+    /// <summary>Restarts or runs down OCP's hold. Returns whether OCP trips or releases in this cycle.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool UpdateOcp(ref Rail rail, bool hitOcp)
+    {
+        if (hitOcp)
+        {
+            var trips = rail.OcpHoldCycles == 0;
+            rail.OcpHoldCycles = OcpReleaseCycles;
+            return trips;
+        }
+
+        var releases = rail.OcpHoldCycles == 1;
+        rail.OcpHoldCycles = Math.Max(0, rail.OcpHoldCycles - 1);
+        return releases;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void FinishCycle(ref Rail rail, long endNs, double seconds, bool wasPwmHigh, double peakAmperes)
+    {
+        rail.AtNs = endNs;
+        rail.PeakAmperes = peakAmperes;
+        rail.PwmWasHigh = wasPwmHigh;
+        if (wasPwmHigh)
+        {
+            rail.TrailingPulses = trailingPulses;
+            rail.VoltsAtPwmHigh = rail.Volts;
+        }
+        else
+        {
+            rail.TrailingPulses = Math.Max(0, rail.TrailingPulses - 1);
+        }
+
+        rail.SweepPhase += clock.SweepHertz * seconds;
+        if (rail.SweepPhase >= 1)
+        {
+            rail.SweepPhase -= Math.Floor(rail.SweepPhase);
+        }
+    }
+
+    /// <summary>Whether a finished cycle with no pulse left everything but VOUT as it was, so that a coast may follow.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool WasCycleIdle(in Rail rail, double compCapBefore)
+    {
+        if (rail.CoilAmperes != 0 || rail.OcpHoldCycles != 0)
+        {
+            return false;
+        }
+
+        var wasCompDriven = rail.PwmWasHigh || rail.PreBoost;
+        var hasCompMoved = wasCompDriven && rail.CompCapVolts != compCapBefore;
+        var hasPulsesToCome = !rail.PwmWasHigh && rail.TrailingPulses != 0;
+        return !hasCompMoved && !hasPulsesToCome;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool HasLeftQuietVout(in Rail rail, Interval channelsQuietVout) =>
+        !quietVout.Contains(rail.Volts) || rail.IsSeenOutside(channelsQuietVout);
+
+    /// <summary>PWM's level, and the moment up to which it is known to last.</summary>
+    private readonly record struct PwmLevel(bool IsHigh, long UntilNs);
 }

@@ -1,63 +1,84 @@
 namespace Twin.Actors.Circuit;
 
-internal enum RailStop
-{
-    /// <summary>The next step would end too late.</summary>
-    OutOfTime,
-    Crossed,
-    WindowEnded,
-
-    /// <summary>Nothing will move again.</summary>
-    AtRest,
-}
-
-/// <summary>The DC/DC loop under fixed surroundings. It moves a <see cref="Rail"/> by switching cycles and by coasts.</summary>
+/// <summary>
+/// The DC/DC loop while its inputs, faults and load stay the same. It moves a <see cref="Rail"/> in steps of two kinds: a
+/// switching cycle (Converter.Switching.cs), and a coast, in which c_out only runs down (Converter.Coasting.cs).
+/// </summary>
+/// <remarks>Section numbers are those of the BD81A74 datasheet's "Description of Blocks".</remarks>
 internal sealed partial class Converter
 {
-    /// <summary>Assumed: the step while the oscillator is stopped.</summary>
+    /// <summary>Assumed: the length of a step while the oscillator is stopped.</summary>
     private const long UnclockedPeriodNs = 10 * VirtualTime.Microsecond;
 
     private readonly Clock clock;
     private readonly VccLine vcc;
     private readonly PowerStage stage;
     private readonly ErrorAmplifier amplifier;
-    private readonly bool shorted;
-    private readonly int trailingPulses;
-    private readonly double lsdetVolts, dischargeAmperes, ssVoltsPerSecond, ssEndVolts, fullCurrentVolts;
+    private readonly bool isVoutShorted;
+    private readonly double ssVoltsPerSecond;
+    private readonly double ssEndVolts;
 
-    // What the comparators' present answers lead to.
-    private Interval quiet;
-    private bool stopped;
+    /// <summary>Datasheet, 3 (9): how many pulses follow a fall of PWM.</summary>
+    private readonly int trailingPulses;
+
+    /// <summary>Datasheet, 3 (8): with the lowest LED pin above this, switching stops and COMP is held.</summary>
+    private readonly double lsdetVolts;
+
+    /// <summary>Datasheet, 4 (9): what VDISC draws from VOUT while the chip is off.</summary>
+    private readonly double dischargeAmperes;
+
+    /// <summary>The VOUT from which every string has its full current.</summary>
+    private readonly double fullCurrentVolts;
+
+    // These four follow from the rail's comparators and VOUT. UpdateComparators sets them, and they hold within quietVout.
+    private Interval quietVout;
+    private bool isSwitchingStopped;
     private double ssCeilingVolts;
-    private LoadPiece piece = new(Interval.Empty, default, default, default);
+    private LoadPiece loadPiece = new(Interval.Empty, default, default, default);
 
     public Converter(
-        Wiring wiring, Conditions conditions, Control control, Clock clock, ImmutableArray<LedChannel> channels,
+        Wiring wiring,
+        Conditions conditions,
+        Control control,
+        Clock clock,
+        ImmutableArray<LedChannel> channels,
         double ssVoltsPerSecond)
     {
-        var (device, spec) = (wiring.Device, wiring.Chip.Converter);
-        (this.clock, this.ssVoltsPerSecond) = (clock, ssVoltsPerSecond);
-        (vcc, shorted, Active) = (conditions.Vcc, conditions.VoutShorted, control.Active);
+        var device = wiring.Device;
+        var spec = wiring.Chip.Converter;
+        this.clock = clock;
+        this.ssVoltsPerSecond = ssVoltsPerSecond;
+        vcc = conditions.Vcc;
+        isVoutShorted = conditions.VoutShorted;
+        IsActive = control.Active;
         Pwm = control.Active || control.LedsOn ? clock.Pwm : PwmWave.Low;
         PeriodNs = clock.Millihertz > 0 ? (long)Math.Round(1e9 / clock.Hertz) : UnclockedPeriodNs;
+
         stage = new PowerStage(wiring, conditions, PeriodNs * 1e-9);
         amplifier = new ErrorAmplifier(wiring, conditions);
         Sensors = new RailSensors(wiring, conditions, control);
         trailingPulses = (int)(spec.TrailingPulses?.Typ ?? 0);
         lsdetVolts = spec.Lsdet is { } lsdet ? device.Of(lsdet) : double.PositiveInfinity;
-        ssEndVolts = Active && !conditions.IsShort(Part.CSs) ? device.Of(wiring.Chip.SoftStart.EndsAt) : 0;
-        dischargeAmperes = !Active && device.Board.Topology != Topology.Boost && spec.Discharge is { } drawn
-            ? device.Of(drawn)
-            : 0;
+
+        var canSsRise = IsActive && !conditions.IsShort(Part.CSs);
+        ssEndVolts = canSsRise ? device.Of(wiring.Chip.SoftStart.EndsAt) : 0;
+
+        // A boost cannot be discharged: VCC feeds its output through the coil and the diode.
+        var isDischarging = !IsActive && device.Board.Topology != Topology.Boost;
+        dischargeAmperes = isDischarging && spec.Discharge is { } discharge ? device.Of(discharge) : 0;
+
+        // Assumed, as in LedChannel: a sink gives its full current from half the regulation voltage up.
         Load = new LoadCurve(channels, Sensors.DividerSiemens, amplifier.TargetVolts, lsdetVolts);
         fullCurrentVolts = Load.VoutAtLowestPin(amplifier.TargetVolts / 2);
     }
 
-    public bool Active { get; }
+    /// <summary>The chip is starting or running.</summary>
+    public bool IsActive { get; }
 
     /// <summary>The PWM input, or low while the chip ignores it.</summary>
     public PwmWave Pwm { get; }
 
+    /// <summary>The switching period, T = 1 / fosc, before spread spectrum.</summary>
     public long PeriodNs { get; }
 
     public RailSensors Sensors { get; }
@@ -68,41 +89,50 @@ internal sealed partial class Converter
 
     public ref readonly ErrorAmplifier Amplifier => ref amplifier;
 
-    /// <summary>Makes a rail obey new surroundings from this moment.</summary>
-    public void Adopt(ref Rail rail, long nowNs)
+    /// <summary>Applies what this converter's conditions do to a rail at once, such as a short or a boost's floor.</summary>
+    public void ApplyConditions(ref Rail rail, long nowNs)
     {
-        rail.Volts = shorted ? 0 : Math.Max(rail.Volts, stage.FloorVolts(vcc.At(nowNs)));
-        rail.OcpHold = Active ? rail.OcpHold : 0;
-        rail.CompCapVolts = amplifier.Shorted ? 0 : rail.CompCapVolts;
+        rail.Volts = isVoutShorted ? 0 : Math.Max(rail.Volts, stage.FloorVolts(vcc.VoltsAt(nowNs)));
+        if (!IsActive)
+        {
+            rail.OcpHoldCycles = 0;
+        }
+
+        if (amplifier.IsCapShorted)
+        {
+            rail.CompCapVolts = 0;
+        }
+
         rail.Idle = rail.CoilAmperes == 0;
-        Look(ref rail);
+        UpdateComparators(ref rail);
     }
 
-    /// <summary>Takes whole steps, none ending after a moment, until there is something to tell.</summary>
-    /// <param name="lit">The VOUT that the channels' comparators would not notice. They look while PWM is high.</param>
-    public RailStop Run(ref Rail rail, ref SettlingWindow window, long untilNs, Interval lit)
+    /// <summary>Takes whole steps, none of which ends after <paramref name="untilNs"/>, until there is news.</summary>
+    /// <param name="channelsQuietVout">The VOUT that changes no channel's comparator. Those look only while PWM is high.</param>
+    public RailStop Run(ref Rail rail, ref SettlingWindow window, long untilNs, Interval channelsQuietVout)
     {
-        Look(ref rail);
+        UpdateComparators(ref rail);
         while (rail.AtNs < window.EndNs)
         {
-            if (rail.Idle && !rail.Coasting && PlanCoast(ref rail, window.EndNs, lit))
+            if (rail.Idle && !rail.IsCoasting)
             {
-                return RailStop.AtRest;
+                var isAtRest = PlanCoast(ref rail, window.EndNs, channelsQuietVout);
+                if (isAtRest)
+                {
+                    return RailStop.AtRest;
+                }
             }
 
-            if (rail.Coasting && rail.Coast.EndNs <= untilNs)
-            {
-                CoastTo(ref rail, ref window, rail.Coast.EndNs);
-            }
-            else if (rail.Coasting || !Switch(ref rail, ref window, untilNs, lit))
+            var wasInTime = TakeSteps(ref rail, ref window, untilNs, channelsQuietVout);
+            if (!wasInTime)
             {
                 return RailStop.OutOfTime;
             }
 
-            var before = rail.Tripped;
-            Look(ref rail);
+            var trippedBefore = rail.Tripped;
+            UpdateComparators(ref rail);
             window.SsDischarged |= ssCeilingVolts == 0;
-            if (rail.Tripped != before || (rail.Lit && !lit.Holds(rail.Volts)))
+            if (rail.Tripped != trippedBefore || rail.IsSeenOutside(channelsQuietVout))
             {
                 window.Crossings++;
                 return RailStop.Crossed;
@@ -112,32 +142,61 @@ internal sealed partial class Converter
         return RailStop.WindowEnded;
     }
 
-    /// <summary>
-    /// Moves a rail on without telling anyone, as when its repeating course is taken up again part of the way through.
-    /// </summary>
+    /// <summary>Moves a rail on and reports no crossing. A settled rail is brought to its place in the PWM period so.</summary>
     public void Replay(ref Rail rail, long untilNs)
     {
         var window = new SettlingWindow { EndNs = VirtualTime.Never };
-        while (Run(ref rail, ref window, untilNs, Interval.All) == RailStop.Crossed)
+        RailStop stop;
+        do
         {
+            stop = Run(ref rail, ref window, untilNs, Interval.All);
         }
+        while (stop == RailStop.Crossed);
     }
 
-    /// <summary>Lets SS rise for a time in which the rail was not stepped.</summary>
-    public double SsAfter(in Rail rail, long ns) =>
-        Math.Min(Sensors.DischargesSs(rail.Tripped) ? 0 : ssEndVolts, rail.SsVolts + (ssVoltsPerSecond * ns * 1e-9));
-
-    private void Look(ref Rail rail)
+    /// <summary>SS after a time in which the rail was not stepped: SS + slope x t, up to its end.</summary>
+    public double SsVoltsAfter(in Rail rail, long ns)
     {
-        quiet = Sensors.Look(ref rail);
-        stopped = !Active || clock.Millihertz == 0 || Sensors.StopsSwitching(rail.Tripped);
+        var ceilingVolts = Sensors.DischargesSs(rail.Tripped) ? 0 : ssEndVolts;
+        return Math.Min(ceilingVolts, rail.SsVolts + (ssVoltsPerSecond * ns * 1e-9));
+    }
+
+    /// <summary>Finishes the planned coast, or else takes switching cycles. Returns false if time ran out first.</summary>
+    private bool TakeSteps(ref Rail rail, ref SettlingWindow window, long untilNs, Interval channelsQuietVout)
+    {
+        if (!rail.IsCoasting)
+        {
+            return RunCycles(ref rail, ref window, untilNs, channelsQuietVout);
+        }
+
+        if (rail.Coast.EndNs > untilNs)
+        {
+            return false;
+        }
+
+        EndCoastAt(ref rail, ref window, rail.Coast.EndNs);
+        return true;
+    }
+
+    /// <summary>Reads the rail's comparators, applies their effects, and picks the piece of the load that VOUT is in.</summary>
+    private void UpdateComparators(ref Rail rail)
+    {
+        quietVout = Sensors.UpdateComparators(ref rail);
+        isSwitchingStopped = !IsActive || clock.Millihertz == 0 || Sensors.StopsSwitching(rail.Tripped);
         ssCeilingVolts = Sensors.DischargesSs(rail.Tripped) ? 0 : ssEndVolts;
         if (ssCeilingVolts == 0)
         {
-            (rail.SsVolts, rail.CompCapVolts, rail.CompVolts) = (0, 0, 0);
+            // Assumed: SS discharges at once, and takes COMP with it.
+            rail.SsVolts = 0;
+            rail.CompCapVolts = 0;
+            rail.CompVolts = 0;
         }
 
-        piece = piece.Span.Holds(rail.Volts) ? piece : Load.PieceAt(rail.Volts);
-        quiet = quiet.Within(piece.Span);
+        if (!loadPiece.Span.Contains(rail.Volts))
+        {
+            loadPiece = Load.PieceAt(rail.Volts);
+        }
+
+        quietVout = quietVout.Intersect(loadPiece.Span);
     }
 }

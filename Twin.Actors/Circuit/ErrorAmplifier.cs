@@ -3,52 +3,77 @@ using Twin.Actors.Chips;
 
 namespace Twin.Actors.Circuit;
 
-/// <summary>The gm amplifier that holds the lowest LED pin, with r_comp and c_comp on its output.</summary>
+/// <summary>
+/// The gm amplifier that holds the lowest LED pin at its target. Its output is COMP, with r_comp and c_comp in series to
+/// ground (BD81A74 datasheet, "Description of Blocks" 3 (1), and Figure 25).
+/// </summary>
 internal readonly struct ErrorAmplifier
 {
-    // Assumed: the pin and its track, when c_comp is open.
+    /// <summary>Assumed: the capacitance of the pin and its track, which is left when c_comp is open.</summary>
     private const double StrayFarads = 10e-12;
 
-    private readonly double limitAmperes, ohms, perFarad, perSecond;
+    /// <summary>c_comp counts as having reached a clamp from this close, so that the rail can come to rest.</summary>
+    private const double AtClampVolts = 1e-9;
+
+    private readonly double limitAmperes;
+    private readonly double compOhms;
+
+    /// <summary>1 / c_comp; 0 when it is shorted, so that it never charges.</summary>
+    private readonly double perFarad;
+
+    /// <summary>1 / (r_comp x c_comp).</summary>
+    private readonly double perTimeConstant;
 
     public ErrorAmplifier(Wiring wiring, Conditions conditions)
     {
-        var (device, spec) = (wiring.Device, wiring.Chip.Converter);
-        var farads = conditions.IsOpen(Part.CComp) ? 0 : conditions.Drifted(wiring.Model, Part.CComp) ?? 0;
-        (Farads, Shorted) = (Math.Max(StrayFarads, farads), conditions.IsShort(Part.CComp));
-        (Siemens, limitAmperes) = (device.Of(spec.Gm), device.Of(spec.CompCurrent));
+        var device = wiring.Device;
+        var spec = wiring.Chip.Converter;
+        CapFarads = Math.Max(StrayFarads, conditions.Farads(wiring.Model, Part.CComp));
+        IsCapShorted = conditions.IsShort(Part.CComp);
+        GmSiemens = device.Of(spec.Gm);
         TargetVolts = wiring.Chip.RegulationVolts(conditions.DimmingVolts, device.Variation);
-        ohms = conditions.Ohms(wiring.Model, Part.RComp);
-        perFarad = Shorted ? 0 : 1 / Farads;
-        perSecond = perFarad / ohms;
+        limitAmperes = device.Of(spec.CompCurrent);
+        compOhms = conditions.Ohms(wiring.Model, Part.RComp);
+        perFarad = IsCapShorted ? 0 : 1 / CapFarads;
+        perTimeConstant = perFarad / compOhms;
     }
 
+    /// <summary>Where the lowest LED pin is held.</summary>
     public double TargetVolts { get; }
 
-    public double Siemens { get; }
+    public double GmSiemens { get; }
 
-    public double Farads { get; }
+    /// <summary>c_comp.</summary>
+    public double CapFarads { get; }
 
-    public bool Shorted { get; }
+    public bool IsCapShorted { get; }
 
-    /// <summary>Drives COMP for a time, between 0 V and SS, and gives its voltage.</summary>
+    /// <summary>Charges c_comp for a time. Returns the COMP pin's voltage, which is clamped between 0 V and SS.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Drive(ref double capVolts, double lowestPinVolts, double ssVolts, double seconds)
     {
-        var amperes = Between(Siemens * (TargetVolts - lowestPinVolts), -limitAmperes, limitAmperes);
-        var free = capVolts + (ohms * amperes);
-        if (free >= 0 && free <= ssVolts)
+        // i = gm x (target - lowest pin), within the sink and source limits. COMP = V_cap + r_comp x i.
+        var amperes = FastMath.Clamp(GmSiemens * (TargetVolts - lowestPinVolts), -limitAmperes, limitAmperes);
+        var unclampedVolts = capVolts + (compOhms * amperes);
+        if (unclampedVolts >= 0 && unclampedVolts <= ssVolts)
         {
-            capVolts = Between(capVolts + (amperes * (seconds * perFarad)), 0, ssVolts);
-            return free;
+            // dV_cap = i x t / c_comp
+            capVolts = FastMath.Clamp(capVolts + (amperes * (seconds * perFarad)), 0, ssVolts);
+            return unclampedVolts;
         }
 
-        var clamped = free < 0 ? 0 : ssVolts;
-        var gap = clamped - capVolts;
-        capVolts = Math.Abs(gap) < 1e-9 ? clamped : capVolts + (gap * Between(seconds * perSecond, 0, 1));
-        return clamped;
-    }
+        // The clamp charges c_comp through r_comp: dV_cap = (clamp - V_cap) x t / (r_comp x c_comp), and never past it.
+        var clampVolts = unclampedVolts < 0 ? 0 : ssVolts;
+        var gapVolts = clampVolts - capVolts;
+        if (Math.Abs(gapVolts) < AtClampVolts)
+        {
+            capVolts = clampVolts;
+        }
+        else
+        {
+            capVolts += gapVolts * FastMath.Clamp(seconds * perTimeConstant, 0, 1);
+        }
 
-    // Math.Clamp checks its bounds and minds NaN, which costs here.
-    private static double Between(double value, double low, double high) => value < low ? low : value > high ? high : value;
+        return clampVolts;
+    }
 }

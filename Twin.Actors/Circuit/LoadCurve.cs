@@ -1,45 +1,59 @@
 namespace Twin.Actors.Circuit;
 
-/// <summary>All that hangs on VOUT, and the lowest LED pin, in straight pieces.</summary>
+/// <summary>
+/// The load on VOUT, and the lowest LED pin, as piecewise linear functions of VOUT. The converter works on one piece at a
+/// time, so a switching cycle need not visit every channel.
+/// </summary>
 internal sealed class LoadCurve
 {
+    /// <summary>Closer corners count as one, since a piece between them would have a slope made of rounding errors.</summary>
+    private const double NarrowestPieceVolts = 1e-5;
+
     private readonly ImmutableArray<LedChannel> channels;
     private readonly double dividerSiemens;
+
+    /// <summary>The VOUT at which each piece begins, ascending.</summary>
     private readonly List<double> corners = new(16) { 0 };
 
     /// <param name="pinLevels">Lowest-pin voltages at which the loop's behaviour changes. A piece ends at each.</param>
     public LoadCurve(ImmutableArray<LedChannel> channels, double dividerSiemens, params ReadOnlySpan<double> pinLevels)
     {
-        (this.channels, this.dividerSiemens) = (channels, dividerSiemens);
+        this.channels = channels;
+        this.dividerSiemens = dividerSiemens;
         foreach (var channel in channels)
         {
-            Add(channel.KneeVolts);
-            Add(channel.FullVolts);
-            Add(VoutAtLowestPin(channel.PullUpVolts));
+            AddCorner(channel.KneeVolts);
+            AddCorner(channel.FullCurrentVout);
+            AddCorner(VoutAtLowestPin(channel.PullUpVolts));
         }
 
         foreach (var level in pinLevels)
         {
-            Add(VoutAtLowestPin(level));
+            AddCorner(VoutAtLowestPin(level));
         }
 
         corners.Sort();
     }
 
+    /// <summary>The VOUT at which the last of the pins in use reaches a level.</summary>
     public double VoutAtLowestPin(double pinVolts)
     {
         var vout = double.NegativeInfinity;
         foreach (var channel in channels)
         {
-            vout = channel.Path == StringPath.Unused ? vout : Math.Max(vout, channel.VoutAtPin(pinVolts));
+            if (channel.Path != StringPath.Unused)
+            {
+                vout = Math.Max(vout, channel.VoutAtPin(pinVolts));
+            }
         }
 
         return vout;
     }
 
-    /// <summary>What the sinks turn into heat while PWM is high.</summary>
+    /// <summary>What the sinks turn into heat while PWM is high: the sum of I x pin.</summary>
     public double SinkWatts(double vout) => channels.Sum(channel => channel.GatedAmperes(vout) * channel.PinVolts(vout));
 
+    /// <summary>The piece that holds a VOUT.</summary>
     public LoadPiece PieceAt(double vout)
     {
         var next = 1;
@@ -48,55 +62,55 @@ internal sealed class LoadCurve
             next++;
         }
 
-        var (low, last) = (corners[next - 1], next == corners.Count);
-        var high = last ? low + 1 : corners[next];
-        var (from, to) = (At(low), At(high));
+        // The last piece has no end, so its slopes are taken over its first volt.
+        var isLast = next == corners.Count;
+        var lowVolts = corners[next - 1];
+        var highVolts = isLast ? lowVolts + 1 : corners[next];
+        var atLow = Evaluate(lowVolts);
+        var atHigh = Evaluate(highVolts);
         return new LoadPiece(
-            new Interval(low, last ? double.PositiveInfinity : Math.BitDecrement(high)),
-            Line.Through(low, from.Gated, high, to.Gated),
-            Line.Through(low, from.Ungated, high, to.Ungated),
-            Line.Through(low, from.LowestPin, high, to.LowestPin));
+            Span: new Interval(lowVolts, isLast ? double.PositiveInfinity : Math.BitDecrement(highVolts)),
+            GatedAmperes: LinearInVout.Through(lowVolts, atLow.GatedAmperes, highVolts, atHigh.GatedAmperes),
+            UngatedAmperes: LinearInVout.Through(lowVolts, atLow.UngatedAmperes, highVolts, atHigh.UngatedAmperes),
+            LowestPinVolts: LinearInVout.Through(lowVolts, atLow.LowestPinVolts, highVolts, atHigh.LowestPinVolts));
     }
 
-    private (double Gated, double Ungated, double LowestPin) At(double vout)
+    private LoadPoint Evaluate(double vout)
     {
-        var (gated, ungated, lowest) = (0.0, vout * dividerSiemens, double.PositiveInfinity);
+        var gatedAmperes = 0.0;
+        var ungatedAmperes = vout * dividerSiemens;
+        var lowestPinVolts = double.PositiveInfinity;
         foreach (var channel in channels)
         {
-            gated += channel.GatedAmperes(vout);
-            ungated += channel.UngatedAmperes(vout);
-            lowest = channel.Path == StringPath.Unused ? lowest : Math.Min(lowest, channel.PinVolts(vout));
+            gatedAmperes += channel.GatedAmperes(vout);
+            ungatedAmperes += channel.UngatedAmperes(vout);
+            if (channel.Path != StringPath.Unused)
+            {
+                lowestPinVolts = Math.Min(lowestPinVolts, channel.PinVolts(vout));
+            }
         }
 
-        return (gated, ungated, lowest);
+        return new LoadPoint(gatedAmperes, ungatedAmperes, lowestPinVolts);
     }
 
-    private void Add(double vout)
+    private void AddCorner(double vout)
     {
-        // A sliver between two corners would have a slope made of rounding errors.
-        var fresh = double.IsFinite(vout) && vout > 0;
+        if (!double.IsFinite(vout) || vout <= 0)
+        {
+            return;
+        }
+
         foreach (var corner in corners)
         {
-            fresh &= Math.Abs(corner - vout) >= 1e-5;
+            if (Math.Abs(corner - vout) < NarrowestPieceVolts)
+            {
+                return;
+            }
         }
 
-        if (fresh)
-        {
-            corners.Add(vout);
-        }
-    }
-}
-
-internal readonly record struct LoadPiece(Interval Span, Line GatedAmperes, Line UngatedAmperes, Line LowestPinVolts);
-
-/// <summary>A quantity that is linear in VOUT.</summary>
-internal readonly record struct Line(double AtZero, double PerVolt)
-{
-    public static Line Through(double x1, double y1, double x2, double y2)
-    {
-        var slope = (y2 - y1) / (x2 - x1);
-        return new(y1 - (slope * x1), slope);
+        corners.Add(vout);
     }
 
-    public double At(double vout) => AtZero + (PerVolt * vout);
+    /// <summary>The curve's values at one VOUT.</summary>
+    private readonly record struct LoadPoint(double GatedAmperes, double UngatedAmperes, double LowestPinVolts);
 }

@@ -3,111 +3,243 @@ using Twin.Actors.Chips;
 
 namespace Twin.Actors.Circuit;
 
-/// <summary>The coil, its switches and the peak-current modulator: one switching cycle in closed form.</summary>
+/// <summary>
+/// The coil, its switches and the peak-current modulator: one switching cycle in closed form. VCC and VOUT are taken as
+/// constant within a cycle, so the coil's current is a straight line while the switch is on, and another while it is off.
+/// </summary>
+/// <remarks>
+/// <code>
+/// topology     across the coil, switch on   against the coil, switch off   VOUT is fed
+/// buck         VCC - VOUT                   VOUT + Vd                      in both phases
+/// boost        VCC                          VOUT + Vd - VCC                while off
+/// buck-boost   VCC                          VOUT + 2 Vd                    while off
+/// </code>
+/// The modulator's offset, ramp and k come from the chip file, which gives the origin of each.
+/// </remarks>
 internal readonly struct PowerStage
 {
-    // Assumed: a Schottky diode, and the resistance of the coil with the switches or with the diodes.
+    /// <summary>Assumed: Vd, the drop of a Schottky diode.</summary>
     private const double DiodeVolts = 0.35;
-    private const double OnOhms = 0.14;
-    private const double OffOhms = 0.1;
 
-    private readonly double perHenry, onOhms, senseOhms, rampVolts, maxDuty, limitAmperes, offDropVolts;
-    private readonly bool buck, boost, cutOff, coilShorted;
+    /// <summary>Assumed: the resistance of the coil and the switches, without r_cs.</summary>
+    private const double SwitchPathOhms = 0.14;
+
+    /// <summary>Assumed: R_off, the resistance of the coil and the diodes.</summary>
+    private const double DiodePathOhms = 0.1;
+
+    /// <summary>Assumed: with c_out open, the board's ceramic capacitors leave a hundredth of it.</summary>
+    private const double OpenCOutDivisor = 100;
+
+    // These only keep divisions finite.
+    private const double LeastFarads = 1e-12;
+    private const double LeastHenries = 1e-12;
+    private const double LeastRampVolts = 1e-6;
+
+    /// <summary>1 / L.</summary>
+    private readonly double perHenry;
+
+    /// <summary>R_on = r_cs + the switch path.</summary>
+    private readonly double onOhms;
+
+    /// <summary>k x r_cs: the modulator's volts for each ampere in the coil.</summary>
+    private readonly double senseOhms;
+
+    /// <summary>How far the slope compensation rises over one period.</summary>
+    private readonly double rampVolts;
+    private readonly double maxDuty;
+    private readonly double ocpAmperes;
+    private readonly double diodeDropVolts;
+    private readonly bool isBuck;
+    private readonly bool isBoost;
+    private readonly bool isPathOpen;
+    private readonly bool isCoilShorted;
+
+    /// <summary>A part is so small that straight lines would overshoot what the circuit can do within one cycle.</summary>
+    private readonly bool isStiff;
 
     public PowerStage(Wiring wiring, Conditions conditions, double periodSeconds)
     {
-        var (device, spec, topology) = (wiring.Device, wiring.Chip.Converter, wiring.Device.Board.Topology);
-        var rCs = conditions.IsShort(Part.RCs) ? 0 : conditions.Ohms(wiring.Model, Part.RCs);
-        var cOut = conditions.Drifted(wiring.Model, Part.COut) ?? 0;
+        var device = wiring.Device;
+        var spec = wiring.Chip.Converter;
+        var topology = device.Board.Topology;
+        isBuck = topology == Topology.Buck;
+        isBoost = topology == Topology.Boost;
+        diodeDropVolts = topology == Topology.BuckBoost ? 2 * DiodeVolts : DiodeVolts;
+        isPathOpen = conditions.IsOpen(Part.RCs) || conditions.IsOpen(Part.L);
+        isCoilShorted = conditions.IsShort(Part.L);
 
-        // Assumed: the ceramic capacitors on the board leave 1 % when c_out is open.
-        OutFarads = Math.Max(1e-12, conditions.IsOpen(Part.COut) ? cOut / 100 : cOut);
-        perHenry = 1 / Math.Max(1e-12, conditions.Drifted(wiring.Model, Part.L) ?? 0);
-        (buck, boost) = (topology == Topology.Buck, topology == Topology.Boost);
-        (cutOff, coilShorted) = (conditions.IsOpen(Part.RCs) || conditions.IsOpen(Part.L), conditions.IsShort(Part.L));
-        (onOhms, senseOhms) = (rCs + OnOhms, rCs * device.Of(spec.SenseGain));
-        (OffsetVolts, rampVolts, maxDuty) =
-            (device.Of(spec.Offset), Math.Max(1e-6, device.Of(spec.Ramp)), device.Of(spec.MaxDuty));
-        offDropVolts = topology == Topology.BuckBoost ? 2 * DiodeVolts : DiodeVolts;
-        limitAmperes = double.PositiveInfinity;
-        foreach (var comparator in wiring.Comparators)
-        {
-            limitAmperes = comparator.Pin == SensedPin.CsPin && rCs > 0 ? Math.Min(limitAmperes, comparator.Trip / rCs) : limitAmperes;
-        }
+        var cOutFarads = conditions.PartValue(wiring.Model, Part.COut) ?? 0;
+        OutFarads = Math.Max(LeastFarads, conditions.IsOpen(Part.COut) ? cOutFarads / OpenCOutDivisor : cOutFarads);
+        perHenry = 1 / Math.Max(LeastHenries, conditions.PartValue(wiring.Model, Part.L) ?? 0);
 
-        Stiff = periodSeconds * perHenry * Math.Max(10 * periodSeconds / OutFarads, 2 * onOhms) > 1;
+        var rCsOhms = conditions.IsShort(Part.RCs) ? 0 : conditions.Ohms(wiring.Model, Part.RCs);
+        onOhms = rCsOhms + SwitchPathOhms;
+        senseOhms = rCsOhms * device.Of(spec.SenseGain);
+        ocpAmperes = FindOcpAmperes(wiring, rCsOhms);
+        OffsetVolts = device.Of(spec.Offset);
+        rampVolts = Math.Max(LeastRampVolts, device.Of(spec.Ramp));
+        maxDuty = device.Of(spec.MaxDuty);
+
+        // Assumed: straight lines hold while T² <= L x c_out / 10 and T <= L / (2 R_on).
+        isStiff = periodSeconds * perHenry * Math.Max(10 * periodSeconds / OutFarads, 2 * onOhms) > 1;
     }
 
+    /// <summary>c_out.</summary>
     public double OutFarads { get; }
 
     /// <summary>No pulse begins until COMP is over this.</summary>
     public double OffsetVolts { get; }
 
-    /// <summary>A part is so small that straight slopes would overshoot what the circuit can do within one cycle.</summary>
-    private bool Stiff { get; }
-
-    /// <summary>What VOUT cannot fall under: a boost's input feeds it through the coil and the diode.</summary>
-    public double FloorVolts(double vcc) => boost && !cutOff && vcc > DiodeVolts ? vcc - DiodeVolts : 0;
-
-    /// <summary>Moves the coil's current through one cycle, and gives the charge that reached the output.</summary>
-    /// <param name="compVolts">0 when the cycle has no pulse.</param>
-    /// <param name="peak">The current as the switch opened.</param>
-    /// <param name="limited">The pulse was ended by OCP.</param>
+    /// <summary>The lowest that VOUT can be. A boost's input feeds it through the coil and the diode: VCC - Vd.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Cycle(
-        ref double amperes, double vcc, double vout, double compVolts, double seconds, out double peak, out bool limited)
+    public double FloorVolts(double vcc)
     {
-        if (cutOff || coilShorted)
-        {
-            limited = !cutOff && compVolts > OffsetVolts && double.IsFinite(limitAmperes);
-            return amperes = peak = 0;
-        }
-
-        (limited, peak) = (false, amperes);
-        var (onSeconds, coulombs) = (0.0, 0.0);
-        if (compVolts > OffsetVolts)
-        {
-            var drive = buck ? vcc - vout : vcc;
-            var rise = (drive - (amperes * onOhms)) * perHenry;
-            var closing = (senseOhms * rise * seconds) + rampVolts;
-            var room = compVolts - OffsetVolts - (senseOhms * amperes);
-            onSeconds = room <= 0 ? 0 : room < maxDuty * closing ? room * (seconds / closing) : maxDuty * seconds;
-            peak = amperes + (rise * onSeconds);
-            if (Stiff)
-            {
-                peak = Math.Min(peak, Math.Max(amperes, drive / onOhms));
-            }
-
-            if (Math.Max(amperes, peak) >= limitAmperes)
-            {
-                limited = true;
-                (onSeconds, peak) = amperes >= limitAmperes ? (0, amperes) : ((limitAmperes - amperes) / rise, limitAmperes);
-            }
-
-            peak = peak > 0 ? peak : 0;
-            coulombs = buck ? (amperes + peak) * 0.5 * onSeconds : 0;
-        }
-
-        var against = vout + offDropVolts - (boost ? vcc : 0);
-        var (fall, offSeconds) = ((against + (peak * OffOhms)) * perHenry, seconds - onSeconds);
-        var end = peak - (fall * offSeconds);
-        amperes = end > 0 ? end : 0;
-        coulombs += end >= 0 ? (peak + end) * 0.5 * offSeconds : 0.5 * peak * peak / fall;
-        return Stiff ? Bounded(ref amperes, coulombs, peak, against, buck ? vcc - vout : 0) : coulombs;
+        var isFedByVcc = isBoost && !isPathOpen && vcc > DiodeVolts;
+        return isFedByVcc ? vcc - DiodeVolts : 0;
     }
 
-    private double Bounded(ref double amperes, double coulombs, double peak, double against, double buckHeadroom)
+    /// <summary>Takes the coil through one cycle.</summary>
+    /// <param name="compVolts">0 when the cycle has no pulse.</param>
+    /// <param name="seconds">The period, T.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public CoilCycle RunCycle(double startAmperes, double vcc, double vout, double compVolts, double seconds)
     {
-        // Into a shorted boost output only resistance limits the current. Elsewhere the coil has only its energy to give.
-        if (against < 0)
+        var hasPulse = compVolts > OffsetVolts;
+        if (isPathOpen || isCoilShorted)
         {
-            amperes = -against / OffOhms;
+            // Neither delivers anything. Into a shorted coil every pulse hits OCP, if there is one.
+            var hitsOcp = !isPathOpen && hasPulse && double.IsFinite(ocpAmperes);
+            return new CoilCycle(EndAmperes: 0, PeakAmperes: 0, OutputCoulombs: 0, hitsOcp);
+        }
+
+        var pulse = new SwitchPulse(Seconds: 0, PeakAmperes: startAmperes, HitOcp: false);
+        var coulombs = 0.0;
+        if (hasPulse)
+        {
+            pulse = RunPulse(startAmperes, isBuck ? vcc - vout : vcc, compVolts, seconds);
+            if (isBuck)
+            {
+                // Q_on = (i_start + i_peak) / 2 x t_on
+                coulombs = (startAmperes + pulse.PeakAmperes) * 0.5 * pulse.Seconds;
+            }
+        }
+
+        // Switch off: -di/dt = (V_against + i_peak x R_off) / L, until the period ends or the diode blocks at 0 A.
+        var peakAmperes = pulse.PeakAmperes;
+        var againstVolts = vout + diodeDropVolts - (isBoost ? vcc : 0);
+        var fallAmperesPerSecond = (againstVolts + (peakAmperes * DiodePathOhms)) * perHenry;
+        var offSeconds = seconds - pulse.Seconds;
+        var endAmperes = peakAmperes - (fallAmperesPerSecond * offSeconds);
+        if (endAmperes >= 0)
+        {
+            // Continuous conduction: Q_off = (i_peak + i_end) / 2 x t_off
+            coulombs += (peakAmperes + endAmperes) * 0.5 * offSeconds;
+        }
+        else
+        {
+            // Discontinuous conduction: Q_off = i_peak² / (2 x -di/dt)
+            coulombs += 0.5 * peakAmperes * peakAmperes / fallAmperesPerSecond;
+        }
+
+        var cycle = new CoilCycle(endAmperes > 0 ? endAmperes : 0, peakAmperes, coulombs, pulse.HitOcp);
+        if (isStiff)
+        {
+            return LimitByEnergy(cycle, againstVolts, buckHeadroomVolts: isBuck ? vcc - vout : 0);
+        }
+
+        return cycle;
+    }
+
+    /// <summary>I_OCP = V_OCP / r_cs (BD81A74, "Over Current Protection"). With r_cs shorted there is no limit.</summary>
+    private static double FindOcpAmperes(Wiring wiring, double rCsOhms)
+    {
+        var amperes = double.PositiveInfinity;
+        foreach (var comparator in wiring.Comparators)
+        {
+            if (comparator.Pin == SensedPin.CsPin && rCsOhms > 0)
+            {
+                amperes = Math.Min(amperes, comparator.Trip / rCsOhms);
+            }
+        }
+
+        return amperes;
+    }
+
+    /// <summary>The switch is on until the first of: the modulator reaching COMP, the maximum duty, and OCP.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private SwitchPulse RunPulse(double startAmperes, double acrossVolts, double compVolts, double seconds)
+    {
+        // di/dt = (V_across - i_start x R_on) / L
+        var riseAmperesPerSecond = (acrossVolts - (startAmperes * onOhms)) * perHenry;
+        var onSeconds = ModulatorOnSeconds(startAmperes, riseAmperesPerSecond, compVolts, seconds);
+        var peakAmperes = startAmperes + (riseAmperesPerSecond * onSeconds);
+        if (isStiff)
+        {
+            // The current cannot rise past V_across / R_on, however small L is.
+            peakAmperes = Math.Min(peakAmperes, Math.Max(startAmperes, acrossVolts / onOhms));
+        }
+
+        var hitOcp = Math.Max(startAmperes, peakAmperes) >= ocpAmperes;
+        if (hitOcp && startAmperes >= ocpAmperes)
+        {
+            onSeconds = 0;
+            peakAmperes = startAmperes;
+        }
+        else if (hitOcp)
+        {
+            // t_on = (I_OCP - i_start) / (di/dt)
+            onSeconds = (ocpAmperes - startAmperes) / riseAmperesPerSecond;
+            peakAmperes = ocpAmperes;
+        }
+
+        return new SwitchPulse(onSeconds, peakAmperes > 0 ? peakAmperes : 0, hitOcp);
+    }
+
+    /// <summary>
+    /// The modulator ends a pulse when k x r_cs x i(t) + ramp x t / T = COMP - offset. Solved for t,
+    /// t_on = T x (COMP - offset - k x r_cs x i_start) / (k x r_cs x di/dt x T + ramp), within 0 and the maximum duty.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double ModulatorOnSeconds(double startAmperes, double riseAmperesPerSecond, double compVolts, double seconds)
+    {
+        var headroomVolts = compVolts - OffsetVolts - (senseOhms * startAmperes);
+        if (headroomVolts <= 0)
+        {
             return 0;
         }
 
-        var swing = Math.Sqrt((against * against) + (peak * peak / (perHenry * OutFarads))) - against;
-        var most = (swing + Math.Max(0, buckHeadroom)) * OutFarads;
-        amperes = coulombs > most ? 0 : amperes;
-        return Math.Min(coulombs, most);
+        var voltsPerPeriod = (senseOhms * riseAmperesPerSecond * seconds) + rampVolts;
+        if (headroomVolts < maxDuty * voltsPerPeriod)
+        {
+            return headroomVolts * (seconds / voltsPerPeriod);
+        }
+
+        return maxDuty * seconds;
     }
+
+    /// <summary>Holds the cycle of a stiff circuit to what physics allows.</summary>
+    /// <param name="buckHeadroomVolts">VCC - VOUT in buck, by which the pulse itself can raise VOUT; otherwise 0.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private CoilCycle LimitByEnergy(CoilCycle cycle, double againstVolts, double buckHeadroomVolts)
+    {
+        if (againstVolts < 0)
+        {
+            // Into a shorted boost output only resistance limits the current: i = -V_against / R_off.
+            return cycle with { EndAmperes = -againstVolts / DiodePathOhms, OutputCoulombs = 0 };
+        }
+
+        // The coil has only its energy to give. L x i_peak² / 2 = c_out x ((V_against + dV)² - V_against²) / 2, so
+        // dV = sqrt(V_against² + i_peak² x L / c_out) - V_against.
+        var storedVoltsSquared = cycle.PeakAmperes * cycle.PeakAmperes / (perHenry * OutFarads);
+        var riseVolts = Math.Sqrt((againstVolts * againstVolts) + storedVoltsSquared) - againstVolts;
+        var mostCoulombs = (riseVolts + Math.Max(0, buckHeadroomVolts)) * OutFarads;
+        return cycle with
+        {
+            EndAmperes = cycle.OutputCoulombs > mostCoulombs ? 0 : cycle.EndAmperes,
+            OutputCoulombs = Math.Min(cycle.OutputCoulombs, mostCoulombs),
+        };
+    }
+
+    /// <summary>The part of a cycle in which the switch is on.</summary>
+    private readonly record struct SwitchPulse(double Seconds, double PeakAmperes, bool HitOcp);
 }

@@ -1,72 +1,77 @@
+using System.Runtime.CompilerServices;
+using System.Text.Json.Serialization;
+
 namespace Twin.Actors.Circuit;
 
-/// <summary>The converter between two steps. It is mutable because a start-up is 20,000 steps.</summary>
+/// <summary>
+/// The converter's state between two steps: VOUT, the coil, COMP and SS. It is a mutable struct because a start-up is
+/// 20,000 steps.
+/// </summary>
 internal record struct Rail
 {
     /// <summary>Where the last whole step ended. Steps are never cut short, so slicing time changes nothing.</summary>
     public long AtNs;
+
+    /// <summary>VOUT.</summary>
     public double Volts;
     public double CoilAmperes;
+
+    /// <summary>The coil's current as the switch last opened.</summary>
     public double PeakAmperes;
+
+    /// <summary>The voltage on c_comp.</summary>
     public double CompCapVolts;
+
+    /// <summary>The COMP pin: c_comp's voltage plus the drop across r_comp.</summary>
     public double CompVolts;
     public double SsVolts;
 
     /// <summary>VOUT when PWM was last high.</summary>
-    public double LitVolts;
+    [JsonPropertyName("LitVolts")]
+    public double VoltsAtPwmHigh;
 
     /// <summary>Spread spectrum's place in its sweep, from 0 to 1.</summary>
     public double SweepPhase;
+
+    /// <summary>How many pulses may still come while PWM is low.</summary>
     public int TrailingPulses;
 
     /// <summary>The cycles without a limited pulse that OCP still needs to count as released.</summary>
-    public int OcpHold;
+    [JsonPropertyName("OcpHold")]
+    public int OcpHoldCycles;
+
+    /// <summary>The converter runs whatever PWM does, until VOUT reaches the end of pre-boost.</summary>
     public bool PreBoost;
 
-    /// <summary>COMP follows SS, until the LEDs reach their current.</summary>
-    public bool Led;
+    /// <summary>COMP is tied to SS, until the LEDs reach their current.</summary>
+    [JsonPropertyName("Led")]
+    public bool CompFollowsSs;
 
-    /// <summary>PWM was high in the last step.</summary>
-    public bool Lit;
+    /// <summary>PWM was high at some time in the last step.</summary>
+    [JsonPropertyName("Lit")]
+    public bool PwmWasHigh;
 
     /// <summary>The last step moved neither the coil nor COMP, so the next may be a coast.</summary>
     public bool Idle;
 
-    /// <summary>The answers of its comparators.</summary>
+    /// <summary>The rail's tripped comparators, as bits numbered by <see cref="Wiring"/>.</summary>
     public ulong Tripped;
 
-    /// <summary>
-    /// How long an earlier PWM waveform was high in the step under way, and when it gave way to the present one.
-    /// </summary>
+    /// <summary>If the PWM waveform changed in the step under way: how long the old one was high in it.</summary>
     public long CarriedHighNs;
+
+    /// <summary>When the PWM waveform last changed.</summary>
     public long CarriedUntilNs;
 
     /// <summary>The step under way, if it is a coast.</summary>
     public Coast Coast;
 
-    public readonly bool Coasting => Coast.EndNs > AtNs;
+    public readonly bool IsCoasting => Coast.EndNs > AtNs;
 
-    public readonly double VoltsAt(long atNs) => Coasting ? Coast.After(Volts, Math.Min(atNs, Coast.EndNs) - AtNs) : Volts;
-}
+    /// <summary>VOUT at a moment within the step under way.</summary>
+    public readonly double VoltsAt(long atNs) => IsCoasting ? Coast.VoltsAfter(Volts, Math.Min(atNs, Coast.EndNs) - AtNs) : Volts;
 
-/// <summary>A stretch without switching, in which c_out runs down into a straight piece of the load.</summary>
-/// <param name="PerSecond">The inverse of the time constant.</param>
-internal readonly record struct Coast(long EndNs, double VoltsPerSecond, double PerSecond, double LowestVolts)
-{
-    public double After(double volts, long ns)
-    {
-        var seconds = ns * 1e-9;
-        var decay = PerSecond * seconds;
-        return Math.Max(LowestVolts, volts + (VoltsPerSecond * (decay < 1e-6 ? seconds : (1 - Math.Exp(-decay)) / PerSecond)));
-    }
-
-    /// <summary>How long it takes to reach its lowest voltage.</summary>
-    public long NsToLowest(double volts)
-    {
-        var seconds = VoltsPerSecond < 0 ? (LowestVolts - volts) / VoltsPerSecond : double.PositiveInfinity;
-        var share = PerSecond * seconds;
-        return share < 1
-            ? VirtualTime.After(1, VirtualTime.FromSeconds(share < 1e-6 ? seconds : -Math.Log(1 - share) / PerSecond))
-            : VirtualTime.Never;
-    }
+    /// <summary>Whether comparators that look only while PWM is high have just seen VOUT outside a range.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly bool IsSeenOutside(Interval vout) => PwmWasHigh && !vout.Contains(Volts);
 }

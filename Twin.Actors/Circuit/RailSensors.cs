@@ -2,64 +2,105 @@ using Twin.Actors.Chips;
 
 namespace Twin.Actors.Circuit;
 
-/// <summary>The comparators on VOUT, its dividers and r_cs, and what they do to the converter at once.</summary>
+/// <summary>The comparators on VOUT, on its dividers and on r_cs, and what they do to the converter at once.</summary>
 internal sealed class RailSensors
 {
     private readonly Wiring wiring;
     private readonly Control control;
-    private readonly double ovpRatio, fbRatio;
+    private readonly double ovpRatio;
+    private readonly double fbRatio;
+
+    /// <summary>The VOUT at which pre-boost ends.</summary>
+    private readonly double preBoostEndsVolts;
 
     public RailSensors(Wiring wiring, Conditions conditions, Control control)
     {
-        (this.wiring, this.control) = (wiring, control);
-        double Ohms(Part part) => conditions.Ohms(wiring.Model, part);
-        var (ovpOhms, fbOhms) = (Ohms(Part.ROvpTop) + Ohms(Part.ROvpBottom), Ohms(Part.RFbTop) + Ohms(Part.RFbBottom));
-        (ovpRatio, fbRatio) = (Ohms(Part.ROvpBottom) / ovpOhms, Ohms(Part.RFbBottom) / fbOhms);
+        this.wiring = wiring;
+        this.control = control;
+
+        // pin = VOUT x bottom / (top + bottom) (BD81A74, "Over Voltage Protection").
+        var ovpBottomOhms = conditions.Ohms(wiring.Model, Part.ROvpBottom);
+        var ovpOhms = conditions.Ohms(wiring.Model, Part.ROvpTop) + ovpBottomOhms;
+        var fbBottomOhms = conditions.Ohms(wiring.Model, Part.RFbBottom);
+        var fbOhms = conditions.Ohms(wiring.Model, Part.RFbTop) + fbBottomOhms;
+        ovpRatio = ovpBottomOhms / ovpOhms;
+        fbRatio = fbBottomOhms / fbOhms;
         DividerSiemens = (1 / ovpOhms) + (1 / fbOhms);
-        PreBoostEndsVolts = wiring.Chip.Converter.PreBoost is { } spec ? wiring.Device.Of(spec.Until) / Ratio(spec.Pin) : 0;
+
+        if (wiring.Chip.Converter.PreBoost is { } preBoost)
+        {
+            preBoostEndsVolts = wiring.Device.Of(preBoost.Until) / DividerRatio(preBoost.Pin);
+        }
     }
 
+    /// <summary>The load that the two dividers put on VOUT.</summary>
     public double DividerSiemens { get; }
 
-    public double PreBoostEndsVolts { get; }
-
     /// <summary>A pin's share of VOUT.</summary>
-    public double Ratio(SensedPin pin) => pin == SensedPin.OvpPin ? ovpRatio : pin == SensedPin.FbPin ? fbRatio : 1;
-
-    /// <summary>Updates the comparators' answers, and gives the VOUT over which they stay as they are.</summary>
-    public Interval Look(ref Rail rail)
+    public double DividerRatio(SensedPin pin) => pin switch
     {
-        var (quiet, tripped) = (Interval.All, 0UL);
-        for (var bit = 0; control.Active && bit < wiring.Comparators.Length; bit++)
+        SensedPin.OvpPin => ovpRatio,
+        SensedPin.FbPin => fbRatio,
+        _ => 1,
+    };
+
+    /// <summary>Updates the rail's comparators and ends pre-boost. Returns the VOUT over which neither changes again.</summary>
+    public Interval UpdateComparators(ref Rail rail)
+    {
+        var quietVout = Interval.All;
+        if (control.Active)
+        {
+            quietVout = Compare(ref rail);
+        }
+        else
+        {
+            rail.Tripped = 0;
+        }
+
+        rail.PreBoost &= rail.Volts < preBoostEndsVolts;
+        if (rail.PreBoost)
+        {
+            return quietVout with { High = Math.Min(quietVout.High, Math.BitDecrement(preBoostEndsVolts)) };
+        }
+
+        return quietVout;
+    }
+
+    public bool StopsSwitching(ulong tripped) => control.StopSwitching || IsInEffect(ProtectionEffect.StopSwitching, tripped);
+
+    public bool DischargesSs(ulong tripped) => control.DischargeSs || IsInEffect(ProtectionEffect.DischargeSs, tripped);
+
+    private Interval Compare(ref Rail rail)
+    {
+        var quietVout = Interval.All;
+        var tripped = 0UL;
+        for (var bit = 0; bit < wiring.Comparators.Length; bit++)
         {
             var comparator = wiring.Comparators[bit];
             if (comparator.Pin == SensedPin.CsPin)
             {
-                tripped = tripped.With(bit, rail.OcpHold > 0);
+                // The power stage has compared the coil's current already.
+                tripped = tripped.With(bit, rail.OcpHoldCycles > 0);
             }
-            else if (Wiring.OnRail(comparator.Pin))
+            else if (Wiring.IsRailPin(comparator.Pin))
             {
-                var ratio = Ratio(comparator.Pin);
+                var ratio = DividerRatio(comparator.Pin);
                 var onVout = comparator with { Trip = comparator.Trip / ratio, Release = comparator.Release / ratio };
-                tripped = tripped.With(bit, onVout.Answer(rail.Tripped.Has(bit), rail.Volts));
-                quiet = quiet.Within(onVout.Quiet(tripped.Has(bit)));
+                var isTripped = onVout.IsTripped(rail.Tripped.Has(bit), rail.Volts);
+                tripped = tripped.With(bit, isTripped);
+                quietVout = quietVout.Intersect(onVout.QuietRange(isTripped));
             }
         }
 
         rail.Tripped = tripped;
-        rail.PreBoost &= rail.Volts < PreBoostEndsVolts;
-        return rail.PreBoost ? quiet with { High = Math.Min(quiet.High, Math.BitDecrement(PreBoostEndsVolts)) } : quiet;
+        return quietVout;
     }
 
-    public bool StopsSwitching(ulong tripped) => control.StopSwitching || Acts(ProtectionEffect.StopSwitching, tripped);
-
-    public bool DischargesSs(ulong tripped) => control.DischargeSs || Acts(ProtectionEffect.DischargeSs, tripped);
-
-    private bool Acts(ProtectionEffect effect, ulong tripped)
+    private bool IsInEffect(ProtectionEffect effect, ulong tripped)
     {
         foreach (var wired in wiring.Rules)
         {
-            if (wired.OnRail && wired.Rule.Meanwhile == effect && wired.Holding(tripped) != 0)
+            if (wired.IsAppliedByConverter && wired.Rule.Meanwhile == effect && wired.IsTripped(tripped))
             {
                 return true;
             }

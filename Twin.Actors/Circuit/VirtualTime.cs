@@ -9,11 +9,21 @@ internal static class VirtualTime
     public const long Second = 1_000_000_000;
 
     /// <summary>About 146 years. Anything later is <see cref="Never"/>, so that sums cannot overflow.</summary>
-    private const long Horizon = long.MaxValue / 2;
+    private const long HorizonNs = long.MaxValue / 2;
 
-    public static long FromSeconds(double seconds) => seconds * Second < Horizon ? (long)Math.Round(seconds * Second) : Never;
+    /// <summary>The nearest whole nanosecond, or <see cref="Never"/> beyond the horizon.</summary>
+    public static long FromSeconds(double seconds)
+    {
+        var ns = seconds * Second;
+        return ns < HorizonNs ? (long)Math.Round(ns) : Never;
+    }
 
     public static double ToSeconds(long ns) => ns / (double)Second;
 
-    public static long After(long atNs, long spanNs) => atNs >= Horizon || spanNs >= Horizon - atNs ? Never : atNs + spanNs;
+    /// <summary>A moment plus a span, or <see cref="Never"/> beyond the horizon.</summary>
+    public static long After(long atNs, long spanNs)
+    {
+        var isBeyondHorizon = atNs >= HorizonNs || spanNs >= HorizonNs - atNs;
+        return isBeyondHorizon ? Never : atNs + spanNs;
+    }
 }

@@ -3,66 +3,84 @@ using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Units;
 
-/// <summary>Takes a unit through one request in next-event time. It decides whose turn it is; the blocks do the work.</summary>
-internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint from, Advance request)
+/// <summary>
+/// Takes a unit through one <see cref="Advance"/> in next-event time. It decides which block has the next turn; the blocks do
+/// the work, and <see cref="UnitActor"/> carries the messages.
+/// </summary>
+internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance request)
 {
-    /// <summary>
-    /// Far more than any instant needs, so that blocks which answer each other for ever fail instead of hanging.
-    /// </summary>
-    private const int MostRoundsAtOnce = 10_000;
+    /// <summary>Far more than any instant needs, so that blocks which answer each other for ever fail and do not hang.</summary>
+    private const int MostTurnsAtOnce = 10_000;
 
-    /// <summary>A rail whose next step ends within this is on the move; a later one is simply due.</summary>
-    private const long MovingNs = 20 * VirtualTime.Millisecond;
+    /// <summary>A rail whose next step ends within this counts as moving. A later step is reported as a due time.</summary>
+    private const long MovingWithinNs = 20 * VirtualTime.Millisecond;
 
-    private readonly EventLog log = new(from.Log);
+    /// <summary>Each turn costs an <see cref="EndOfRound"/> and a <see cref="RoundReply"/> besides its mail.</summary>
+    private const int OverheadMessagesPerTurn = 2;
+
+    private readonly EventLog log = new(start.Log);
     private readonly List<WaveformSample> samples = [];
     private readonly List<TranscriptLine> transcript = [];
-    private readonly List<BlockMessage> heard = [];
-    private Stimulus bench = from.Bench;
-    private OperatingRules rules = from.Rules;
-    private long nowNs = from.NowNs;
-    private long messageCount;
-    private int obeyed;
-
-    public BlockRouter Postbox { get; } = new(from.Blocks);
 
     /// <summary>
-    /// Gives the block whose mail is to be delivered next. Its answer goes to <see cref="Take"/> before going on.
+    /// The DC/DC loop's answer to <see cref="RunUntil"/> or <see cref="Probe"/>. What it finds in a run lies ahead of the other
+    /// blocks' time, so it is held here until they have had their tick.
     /// </summary>
-    /// <param name="restores">The blocks do not yet hold the checkpoint's states.</param>
-    /// <param name="powersUp">The unit is new.</param>
-    public IEnumerable<int> Turns(bool restores, bool powersUp)
+    private readonly List<BlockMessage> heldFromDcDc = [];
+    private Stimulus stimulus = start.Stimulus;
+    private OperatingRules rules = start.Rules;
+    private long nowNs = start.NowNs;
+    private long messageCount;
+    private int commandsApplied;
+
+    /// <summary>What <see cref="RunToEnd"/> yields.</summary>
+    private enum RunnerPause
     {
-        Postbox.Owed = restores ? new Restore(wiring, bench.Conditions, from.Blocks) : null;
-        foreach (var _ in Moves(powersUp))
+        DeliverMail,
+    }
+
+    public BlockRouter Router { get; } = new(start.Blocks);
+
+    /// <summary>Yields each block whose turn it is. Pass its reply to <see cref="TakeReply"/> before the next.</summary>
+    /// <param name="needsRestore">The blocks do not yet hold the checkpoint's states.</param>
+    /// <param name="needsPowerUp">The unit is new.</param>
+    public IEnumerable<int> Turns(bool needsRestore, bool needsPowerUp)
+    {
+        Router.PendingRestore = needsRestore ? new Restore(wiring, stimulus.Conditions, start.Blocks) : null;
+        foreach (var _ in RunToEnd(needsPowerUp))
         {
-            for (var (block, rounds) = (Postbox.Next(), 0); block != BlockRouter.Unit; block = Postbox.Next())
+            var turns = 0;
+            while (Router.FindBlockWithMail() is { } block)
             {
-                yield return ++rounds < MostRoundsAtOnce
-                    ? block
-                    : throw new InvalidOperationException("The blocks do not come to rest.");
+                turns++;
+                if (turns >= MostTurnsAtOnce)
+                {
+                    throw new InvalidOperationException("The blocks do not come to rest.");
+                }
+
+                yield return block;
             }
         }
     }
 
-    public void Take(int block, Said said)
+    /// <summary>Ends a block's turn: clears the mail that it has had, keeps its state and routes what it sent.</summary>
+    public void TakeReply(int block, RoundReply reply)
     {
-        var mail = Postbox.MailOf(block);
-        messageCount += mail.Count + 2;
-        foreach (var (sender, message) in mail)
+        var delivered = Router.GetMail(block);
+        messageCount += delivered.Count + OverheadMessagesPerTurn;
+        foreach (var mail in delivered)
         {
-            Note(sender, block, message);
+            Transcribe(mail.Sender, block, mail.Message);
         }
 
-        // What the DC/DC loop finds while it runs lies ahead of the others, and waits until they have caught up.
-        var ahead = mail[^1].Message is RunUntil or Probe;
-        mail.Clear();
-        Postbox.Keep(block, said.State);
-        foreach (var message in said.Messages)
+        var mustHold = delivered[^1].Message is RunUntil or Probe;
+        delivered.Clear();
+        Router.SetState(block, reply.State);
+        foreach (var message in reply.Messages)
         {
-            if (ahead)
+            if (mustHold)
             {
-                heard.Add(message);
+                heldFromDcDc.Add(message);
             }
             else
             {
@@ -71,89 +89,101 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint from, Advance 
         }
     }
 
-    public AdvanceResult Result()
+    /// <summary>The answer to the request, once there are no more turns.</summary>
+    public AdvanceResult BuildResult()
     {
-        var (blocks, stepsNs) = (Postbox.States(), Postbox.DcDcState.StepsNs());
-        var checkpoint = new UnitCheckpoint(nowNs, bench, blocks, log.StateAt(nowNs), rules);
-        var moving = blocks.DcDc.Repose is null && stepsNs - nowNs < MovingNs;
-        var dueNs = Math.Min(DueNs(), moving ? VirtualTime.Never : stepsNs);
-        var state = new UnitStateBuilder(wiring, bench, blocks, nowNs).State(checkpoint.Seq);
-        return new AdvanceResult(log.Events.DrainToImmutable(), state, checkpoint, dueNs, moving, messageCount)
+        var blocks = Router.CollectStates();
+        var checkpoint = new UnitCheckpoint(nowNs, stimulus, blocks, log.StateAt(nowNs), rules);
+        var state = new UnitStateBuilder(wiring, stimulus, blocks, nowNs).BuildState(checkpoint.Seq);
+
+        var nextStepNs = blocks.DcDc.NextStepNs();
+        var isMoving = blocks.DcDc.Steady is null && nextStepNs - nowNs < MovingWithinNs;
+        var dueNs = isMoving ? NextDueNs() : Math.Min(NextDueNs(), nextStepNs);
+        var isNothingElseToCome = Math.Min(nextStepNs, NextActionNs()) == VirtualTime.Never;
+        return new AdvanceResult(log.Events.DrainToImmutable(), state, checkpoint, dueNs, isMoving, messageCount)
         {
-            Chatters = log.Chatters && Math.Min(stepsNs, ActsNs()) == VirtualTime.Never,
+            Chatters = log.RepeatsWithoutFailEvents && isNothingElseToCome,
             Samples = [.. samples],
             Transcript = [.. transcript],
         };
     }
 
-    /// <summary>When a block or the bench next acts unprompted. Folded events coming out is no act.</summary>
-    private long ActsNs() => Math.Min(Postbox.DueNs(), bench.DueNs());
+    /// <summary>When a block or the stimulus next acts unprompted.</summary>
+    private long NextActionNs() => Math.Min(Router.NextDueNs(), stimulus.NextDueNs());
 
-    private long DueNs() => Math.Min(ActsNs(), log.DueNs);
+    /// <summary>The next action, or the moment at which folded events come out.</summary>
+    private long NextDueNs() => Math.Min(NextActionNs(), log.DueNs);
 
-    private long CommandNs() =>
-        obeyed < request.Commands.Length ? Math.Max(nowNs, request.Commands[obeyed].AtNs) : VirtualTime.Never;
-
-    /// <summary>
-    /// Posts mail, and pauses for it to be delivered, until the request is met. At one instant: the rail, timers, commands.
-    /// </summary>
-    private IEnumerable<int> Moves(bool powersUp)
+    private long NextCommandNs()
     {
-        if (powersUp)
+        var hasMore = commandsApplied < request.Commands.Length;
+        return hasMore ? Math.Max(nowNs, request.Commands[commandsApplied].AtNs) : VirtualTime.Never;
+    }
+
+    /// <summary>The first multiple of the sampling interval after the start. A new unit is sampled at its start too.</summary>
+    private long FirstSampleNs(bool isNewUnit)
+    {
+        var everyNs = request.SampleEveryNs;
+        if (everyNs <= 0)
         {
-            PowerUp();
-            yield return 0;
+            return VirtualTime.Never;
         }
 
-        var (untilNs, everyNs) = (Math.Max(nowNs, request.UntilNs), request.SampleEveryNs);
-        var sampleNs = everyNs <= 0 ? VirtualTime.Never : (nowNs + everyNs - (powersUp ? 1 : 0)) / everyNs * everyNs;
+        var afterNs = isNewUnit ? nowNs - 1 : nowNs;
+        return (afterNs + everyNs) / everyNs * everyNs;
+    }
+
+    /// <summary>The main loop. It posts mail, and pauses each time until the blocks have no more for each other.</summary>
+    private IEnumerable<RunnerPause> RunToEnd(bool needsPowerUp)
+    {
+        if (needsPowerUp)
+        {
+            PowerUp();
+            yield return RunnerPause.DeliverMail;
+        }
+
+        var untilNs = Math.Max(nowNs, request.UntilNs);
+        var sampleNs = FirstSampleNs(isNewUnit: needsPowerUp);
         while (true)
         {
-            var targetNs = Math.Min(Math.Min(untilNs, sampleNs), Math.Min(DueNs(), CommandNs()));
-            if (Postbox.DcDcState.StepsNs() <= targetNs)
+            // 1. The DC/DC loop runs first, and may stop early at a crossing, so nothing ever rolls back.
+            var targetNs = Math.Min(Math.Min(untilNs, sampleNs), Math.Min(NextDueNs(), NextCommandNs()));
+            if (Router.DcDcState.NextStepNs() <= targetNs)
             {
-                Postbox.Post(BlockRouter.Unit, new RunUntil(targetNs));
-                yield return 0;
+                Router.Post(BlockRouter.Unit, new RunUntil(targetNs));
+                yield return RunnerPause.DeliverMail;
             }
 
-            nowNs = heard is [Stopped stopped, ..] ? Math.Max(nowNs, stopped.AtNs) : targetNs;
-            var acts = heard.Count > 0 || Math.Min(ActsNs(), CommandNs()) <= nowNs;
-            if (acts && Postbox.TickedNs < nowNs)
+            nowNs = heldFromDcDc is [Stopped stopped, ..] ? Math.Max(nowNs, stopped.AtNs) : targetNs;
+
+            // 2. If anything acts at this moment, one tick brings the other blocks up to it.
+            var doesAnythingAct = heldFromDcDc.Count > 0 || Math.Min(NextActionNs(), NextCommandNs()) <= nowNs;
+            if (doesAnythingAct && Router.TickedNs < nowNs)
             {
-                Postbox.Post(BlockRouter.Unit, new Elapse(nowNs));
-                yield return 0;
+                Router.Post(BlockRouter.Unit, new Elapse(nowNs));
+                yield return RunnerPause.DeliverMail;
             }
 
-            if (heard.Count > 0)
+            // 3. One thing that is due is done, and the loop comes round for the next.
+            var didSomething = DoNextDueThing();
+            if (didSomething || doesAnythingAct)
             {
-                CatchUp();
+                yield return RunnerPause.DeliverMail;
+                continue;
             }
-            else if (bench.DueNs() <= nowNs)
+
+            // 4. Only an instant with nothing left to do is sampled, or ends the request.
+            if (nowNs == sampleNs)
             {
-                Change(bench.At(nowNs));
+                Router.Post(BlockRouter.Unit, new Probe(nowNs));
+                yield return RunnerPause.DeliverMail;
+                RecordSample();
+                sampleNs += request.SampleEveryNs;
             }
-            else if (log.DueNs <= nowNs)
-            {
-                log.Flush(nowNs);
-            }
-            else if (CommandNs() <= nowNs)
-            {
-                Change(Obey(bench));
-            }
-            else if (!acts && sampleNs == nowNs)
-            {
-                Postbox.Post(BlockRouter.Unit, new Probe(nowNs));
-                yield return 0;
-                samples.Add(new UnitStateBuilder(wiring, bench, Postbox.States(), nowNs).Sample((Probed)heard[0]));
-                sampleNs += everyNs;
-                heard.Clear();
-            }
-            else if (!acts && nowNs == untilNs)
+            else if (nowNs == untilNs)
             {
                 break;
             }
-
-            yield return 0;
         }
 
         if (request.Final)
@@ -162,82 +192,130 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint from, Advance 
         }
     }
 
+    /// <summary>At one instant the order is: the rail, the stimulus, folded events, commands. False if none was due.</summary>
+    private bool DoNextDueThing()
+    {
+        if (heldFromDcDc.Count > 0)
+        {
+            RouteHeldMessages();
+        }
+        else if (stimulus.NextDueNs() <= nowNs)
+        {
+            ChangeStimulus(stimulus.ApplyDueChanges(nowNs));
+        }
+        else if (log.DueNs <= nowNs)
+        {
+            log.Flush(nowNs);
+        }
+        else if (NextCommandNs() <= nowNs)
+        {
+            ChangeStimulus(stimulus.ApplyCommand(TakeNextCommand(), nowNs));
+        }
+        else
+        {
+            return false;
+        }
+
+        return true;
+    }
+
+    /// <summary>Commands at a unit's first moment set its first inputs and faults, before any block sees them.</summary>
     private void PowerUp()
     {
-        while (CommandNs() <= nowNs)
+        while (NextCommandNs() <= nowNs)
         {
-            bench = Obey(bench);
+            stimulus = stimulus.ApplyCommand(TakeNextCommand(), nowNs);
         }
 
-        rules = rules.Check(wiring.Device, null, bench.Conditions, from.Blocks, nowNs, Warn);
-        Postbox.Owed = new Restore(wiring, bench.Conditions, BlockStates.Cold(wiring, bench.Conditions, nowNs));
-        Postbox.Post(BlockRouter.Unit, new ConditionsChanged(bench.Conditions));
+        var conditions = stimulus.Conditions;
+        rules = rules.Check(wiring.Device, before: null, conditions, start.Blocks, nowNs, Warn);
+        Router.PendingRestore = new Restore(wiring, conditions, BlockStates.Unpowered(wiring, conditions, nowNs));
+        Router.Post(BlockRouter.Unit, new ConditionsChanged(conditions));
     }
 
-    private Stimulus Obey(Stimulus before)
+    private UnitCommand TakeNextCommand()
     {
-        var (_, command, announce) = request.Commands[obeyed++];
-        if (announce)
+        var timed = request.Commands[commandsApplied];
+        commandsApplied++;
+        if (timed.Announce)
         {
-            log.Add(CommandApplied.Of(command), nowNs);
+            log.Add(CommandApplied.Of(timed.Command), nowNs);
         }
 
-        return before.Obey(command, nowNs);
+        return timed.Command;
     }
 
-    private void Change(Stimulus next)
+    private void ChangeStimulus(Stimulus next)
     {
-        var before = bench.Conditions;
-        bench = next;
-        if (before with { Vcc = next.Conditions.Vcc } != next.Conditions)
+        var before = stimulus.Conditions;
+        stimulus = next;
+
+        // VCC's limits are comparators, and a recorded supply changes it thousands of times.
+        var hasOnlyVccChanged = before with { Vcc = next.Conditions.Vcc } == next.Conditions;
+        if (!hasOnlyVccChanged)
         {
-            rules = rules.Check(wiring.Device, before, next.Conditions, Postbox.States(), nowNs, Warn);
+            rules = rules.Check(wiring.Device, before, next.Conditions, Router.CollectStates(), nowNs, Warn);
         }
 
-        Postbox.Post(BlockRouter.Unit, new ConditionsChanged(next.Conditions));
+        Router.Post(BlockRouter.Unit, new ConditionsChanged(next.Conditions));
     }
 
-    private void Warn(RuleBroken warning) => log.Add(warning with { Traceparent = bench.Conditions.Traceparent }, nowNs);
+    private void Warn(RuleBroken warning) => log.Add(warning with { Traceparent = stimulus.Conditions.Traceparent }, nowNs);
+
+    private void RecordSample()
+    {
+        var reading = (ProbeReading)heldFromDcDc[0];
+        heldFromDcDc.Clear();
+        samples.Add(new UnitStateBuilder(wiring, stimulus, Router.CollectStates(), nowNs).BuildSample(reading));
+    }
 
     private void Route(int sender, BlockMessage message)
     {
         switch (message)
         {
-            case Happened happened:
-                Note(sender, BlockRouter.Unit, message);
-                log.Add(happened.Event, nowNs);
-                return;
-            case Hunted hunted:
-                log.Hunted(hunted.ToNs - hunted.FromNs, hunted.ForGood, nowNs);
+            case EventRaised raised:
+                Transcribe(sender, BlockRouter.Unit, message);
+                log.Add(raised.Event, nowNs);
                 break;
-            case HuntEnded:
-                log.HuntEnded(nowNs);
+            case HiccupObserved hiccup:
+                log.ObserveHiccup(hiccup.ToNs - hiccup.FromNs, hiccup.IsSteady, nowNs);
+                Router.Post(sender, message);
                 break;
-        }
-
-        Postbox.Post(sender, message);
-        if (message is ClockTick)
-        {
-            CatchUp();
+            case SteadyHiccupEnded:
+                log.EndSteadyHiccup(nowNs);
+                Router.Post(sender, message);
+                break;
+            case ClockTick:
+                // What the DC/DC loop found follows in the same round, so a crossing can still stop a count that ends here.
+                Router.Post(sender, message);
+                RouteHeldMessages();
+                break;
+            default:
+                Router.Post(sender, message);
+                break;
         }
     }
 
-    private void CatchUp()
+    private void RouteHeldMessages()
     {
-        for (var i = 1; i < heard.Count; i++)
+        // The first is Stopped, which is meant for this class alone.
+        for (var i = 1; i < heldFromDcDc.Count; i++)
         {
-            Route(Postbox.DcDc, heard[i]);
+            Route(Router.DcDc, heldFromDcDc[i]);
         }
 
-        heard.Clear();
+        heldFromDcDc.Clear();
     }
 
-    private void Note(int sender, int receiver, BlockMessage message)
+    private void Transcribe(int sender, int receiver, BlockMessage message)
     {
-        if (request.Transcribe && message is not (Restore or Probe or ClockTick { SpanNs: 0 }))
+        if (!request.Transcribe || message is Restore or Probe or ClockTick { SpanNs: 0 })
         {
-            var (names, words) = (Postbox.Count, $"{message.GetType().Name} {message.Words}".TrimEnd());
-            transcript.Add(new TranscriptLine(nowNs, BlockRouter.Name(sender, names), BlockRouter.Name(receiver, names), words));
+            return;
         }
+
+        var from = BlockRouter.NameBlock(sender, Router.BlockCount);
+        var to = BlockRouter.NameBlock(receiver, Router.BlockCount);
+        transcript.Add(new TranscriptLine(nowNs, from, to, $"{message.TranscriptName} {message.TranscriptDetail}".TrimEnd()));
     }
 }

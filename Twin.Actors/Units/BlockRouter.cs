@@ -3,54 +3,89 @@ using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Units;
 
+/// <summary>A message that waits for a block, with the number of the block that sent it.</summary>
+internal readonly record struct BlockMail(int Sender, BlockMessage Message);
+
 /// <summary>
-/// A unit's blocks in the order in which they are served, the mail that waits for each, and what each last said of itself.
+/// Knows which blocks get each message, and holds each block's waiting mail and latest state. Blocks are numbered in the order
+/// in which they are served: the oscillator, the supply, the channels, the DC/DC loop, the protection block.
 /// </summary>
 internal sealed class BlockRouter
 {
+    /// <summary>The unit itself, as a sender or a receiver.</summary>
     public const int Unit = -1;
-    public const int Oscillator = 0;
-    public const int Supply = 1;
 
-    private readonly List<(int From, BlockMessage Message)>?[] mail;
+    public const int BlocksBesideChannels = 4;
+
+    private const int Oscillator = 0;
+    private const int Supply = 1;
+    private const int FirstChannel = 2;
+
+    private readonly List<BlockMail>?[] mail;
     private readonly BlockState[] states;
-    private readonly ClockTick?[] unheardTicks;
+
+    /// <summary>For each block, the latest tick that it has not had. It gets that just before its next message.</summary>
+    private readonly ClockTick?[] deferredTicks;
 
     public BlockRouter(BlockStates blocks)
     {
         states = [blocks.Oscillator, blocks.Supply, .. blocks.Channels, blocks.DcDc, blocks.Protections];
-        mail = new List<(int, BlockMessage)>?[states.Length];
-        unheardTicks = new ClockTick?[states.Length];
+        mail = new List<BlockMail>?[states.Length];
+        deferredTicks = new ClockTick?[states.Length];
 
-        // A block that slept through the last request's ticks must still learn the time before it hears anything else.
-        Array.Fill(unheardTicks, ClockTick.Of(blocks.Oscillator.Clock, blocks.Oscillator.TickedNs, blocks.Oscillator.TickedNs));
-        unheardTicks[Oscillator] = unheardTicks[Protections] = null;
+        // A block may have missed the last request's ticks, so an empty tick tells it the time. These two never miss one.
+        var tickedNs = blocks.Oscillator.TickedNs;
+        Array.Fill(deferredTicks, ClockTick.Between(blocks.Oscillator.Clock, tickedNs, tickedNs));
+        deferredTicks[Oscillator] = null;
+        deferredTicks[Protections] = null;
     }
 
-    /// <summary>What the blocks must hear before anything else. It goes out only if anything else does.</summary>
-    public Restore? Owed { get; set; }
+    /// <summary>Goes to every block before the first other message. A request that sends none leaves it here.</summary>
+    public Restore? PendingRestore { get; set; }
 
-    public int Count => states.Length;
+    public int BlockCount => states.Length;
 
-    public int DcDc => Count - 2;
-
-    /// <summary>Last, so that it decides only once the comparators have settled.</summary>
-    public int Protections => Count - 1;
+    public int DcDc => BlockCount - 2;
 
     public DcDcState DcDcState => (DcDcState)states[DcDc];
 
+    /// <summary>Where the last tick ended.</summary>
     public long TickedNs => ((OscillatorState)states[Oscillator]).TickedNs;
 
-    public static string Name(int block, int count) =>
-        block == Unit ? "unit" : block == Oscillator ? "oscillator" : block == Supply ? "supply"
-        : block == count - 2 ? "dc-dc" : block == count - 1 ? "protection" : $"channel-{block - Supply}";
+    /// <summary>Last, so that it decides only once the comparators have settled.</summary>
+    private int Protections => BlockCount - 1;
 
-    public BlockStates States() => new(
-        (OscillatorState)states[Oscillator], (SupplyState)states[Supply],
-        [.. states[(Supply + 1)..DcDc].Cast<ChannelDriverState>()],
-        DcDcState, (ProtectionsState)states[Protections]);
+    /// <summary>A block's name as an actor, and in a transcript.</summary>
+    public static string NameBlock(int block, int blockCount)
+    {
+        if (block == blockCount - 1)
+        {
+            return "protection";
+        }
 
-    public long DueNs()
+        if (block == blockCount - 2)
+        {
+            return "dc-dc";
+        }
+
+        return block switch
+        {
+            Unit => "unit",
+            Oscillator => "oscillator",
+            Supply => "supply",
+            _ => $"channel-{block - FirstChannel + 1}",
+        };
+    }
+
+    public BlockStates CollectStates() => new(
+        (OscillatorState)states[Oscillator],
+        (SupplyState)states[Supply],
+        [.. states[FirstChannel..DcDc].Cast<ChannelDriverState>()],
+        DcDcState,
+        (ProtectionsState)states[Protections]);
+
+    /// <summary>When the first block would act unprompted.</summary>
+    public long NextDueNs()
     {
         var dueNs = VirtualTime.Never;
         foreach (var state in states)
@@ -61,10 +96,10 @@ internal sealed class BlockRouter
         return dueNs;
     }
 
-    public void Keep(int block, BlockState state) => states[block] = state;
+    public void SetState(int block, BlockState state) => states[block] = state;
 
-    /// <summary>The first block that has mail, or <see cref="Unit"/>.</summary>
-    public int Next()
+    /// <summary>The first block that has mail, or null if none has.</summary>
+    public int? FindBlockWithMail()
     {
         for (var block = 0; block < mail.Length; block++)
         {
@@ -74,79 +109,106 @@ internal sealed class BlockRouter
             }
         }
 
-        return Unit;
+        return null;
     }
 
-    /// <summary>A block's mail. Whoever takes it clears it.</summary>
-    public List<(int From, BlockMessage Message)> MailOf(int block) => mail[block] ??= [];
-
-    public void Post(int from, BlockMessage message)
+    /// <summary>A block's waiting mail. The caller clears it once the block has replied.</summary>
+    public List<BlockMail> GetMail(int block)
     {
-        for (var block = 0; Owed is not null && block < Count; block++)
-        {
-            MailOf(block).Add((Unit, Owed));
-        }
+        var waiting = mail[block] ?? [];
+        mail[block] = waiting;
+        return waiting;
+    }
 
-        Owed = null;
+    /// <summary>Puts a message in the mail of each block that takes its kind.</summary>
+    public void Post(int sender, BlockMessage message)
+    {
+        PostPendingRestore();
+        var item = new BlockMail(sender, message);
         switch (message)
         {
             case ClockTick tick:
-                // The counters take every tick. The others need only the time, and only when they have something to do.
-                Array.Fill(unheardTicks, tick, Supply, Count - Supply);
-                for (var block = Supply; block < Count; block++)
-                {
-                    if (block == Protections || states[block].DueNs <= tick.ToNs)
-                    {
-                        Tick(block);
-                    }
-                }
-
+                PostTick(tick);
                 break;
             case Elapse:
-                Send(from, message, Oscillator);
+                Send(item, Oscillator);
                 break;
             case RunUntil or Probe:
-                MailOf(DcDc).Add((from, message));
+                // These carry their own time, so they need no tick first.
+                GetMail(DcDc).Add(item);
                 break;
             case ConditionsChanged:
-                Send(from, message, Oscillator, Protections);
+                SendToRange(item, first: Oscillator, last: Protections);
                 break;
             case ClockChanged:
-                Send(from, message, DcDc, Protections);
+                SendToRange(item, first: DcDc, last: Protections);
                 break;
             case ControlChanged:
-                Send(from, message, Supply + 1, DcDc);
+                SendToRange(item, first: FirstChannel, last: DcDc);
                 break;
             case LoadChanged:
-                Send(from, message, DcDc);
+                Send(item, DcDc);
                 break;
             case LevelCrossed crossed:
-                Send(from, message, Supply + crossed.Channel);
+                Send(item, FirstChannel + crossed.Channel - 1);
                 break;
             case Dissipated:
-                Send(from, message, Supply);
+                Send(item, Supply);
                 break;
             default:
-                Send(from, message, Protections);
+                Send(item, Protections);
                 break;
         }
     }
 
-    private void Send(int from, BlockMessage message, int first, int? last = null)
+    private void PostPendingRestore()
     {
-        for (var block = first; block <= (last ?? first); block++)
+        if (PendingRestore is not { } restore)
         {
-            Tick(block);
-            MailOf(block).Add((from, message));
+            return;
+        }
+
+        for (var block = 0; block < BlockCount; block++)
+        {
+            GetMail(block).Add(new BlockMail(Unit, restore));
+        }
+
+        PendingRestore = null;
+    }
+
+    /// <summary>The counters take every tick. The others need only the time, and only when they have something to do.</summary>
+    private void PostTick(ClockTick tick)
+    {
+        for (var block = Supply; block < BlockCount; block++)
+        {
+            deferredTicks[block] = tick;
+            if (block == Protections || states[block].DueNs <= tick.ToNs)
+            {
+                SendDeferredTick(block);
+            }
         }
     }
 
-    private void Tick(int block)
+    private void SendToRange(BlockMail item, int first, int last)
     {
-        if (unheardTicks[block] is { } tick)
+        for (var block = first; block <= last; block++)
         {
-            MailOf(block).Add((Oscillator, tick));
-            unheardTicks[block] = null;
+            Send(item, block);
+        }
+    }
+
+    private void Send(BlockMail item, int block)
+    {
+        SendDeferredTick(block);
+        GetMail(block).Add(item);
+    }
+
+    private void SendDeferredTick(int block)
+    {
+        if (deferredTicks[block] is { } tick)
+        {
+            GetMail(block).Add(new BlockMail(Oscillator, tick));
+            deferredTicks[block] = null;
         }
     }
 }

@@ -6,21 +6,23 @@ using Twin.Actors.Chips;
 
 namespace Twin.Actors.Units;
 
-/// <summary>
-/// Lends out units to code that is not an actor. They are reused, so a sweep does not spawn actors for each run.
-/// </summary>
+/// <summary>Lends unit actors to code that is not an actor. They are reused, so a sweep spawns none for each run.</summary>
 internal sealed class Engine(ActorSystem system) : IAsyncDisposable
 {
-    private readonly ConcurrentBag<IActorRef> idle = [];
+    private readonly ConcurrentBag<IActorRef> idleUnits = [];
     private bool ownsSystem;
 
-    /// <summary>What any actor system that holds units needs in its configuration.</summary>
+    /// <summary>The dispatchers that any actor system needs to hold units.</summary>
     public static Config Config { get; } = ConfigurationFactory.ParseString($$"""
-        twin.units { type = Dispatcher, throughput = 1000 }
-        twin.blocks { type = Dispatcher, throughput = 1000, executor = "{{typeof(SendersThread).FullName}}, Twin.Actors" }
+        {{UnitActor.UnitsDispatcher}} { type = Dispatcher, throughput = 1000 }
+        {{UnitActor.BlocksDispatcher}} {
+            type = Dispatcher
+            throughput = 1000
+            executor = "{{typeof(InlineExecutorConfigurator).FullName}}, Twin.Actors"
+        }
         """);
 
-    /// <summary>An engine on a quiet actor system of its own.</summary>
+    /// <summary>An engine on an actor system of its own, which logs nothing.</summary>
     public static Engine Start()
     {
         var quiet = ConfigurationFactory.ParseString("""
@@ -30,10 +32,12 @@ internal sealed class Engine(ActorSystem system) : IAsyncDisposable
         return new Engine(ActorSystem.Create("twin", quiet.WithFallback(Config))) { ownsSystem = true };
     }
 
+    /// <summary>Lends a unit that powers up at time 0, with its board's inputs unless others are given.</summary>
     public UnitLease Begin(Device device, Inputs? inputs = null) => Lend(new Begin(device, inputs ?? device.Model.DefaultInputs));
 
     public UnitLease Begin(Begin begin) => Lend(begin);
 
+    /// <summary>Lends a unit that goes on from a checkpoint.</summary>
     public UnitLease Resume(Device device, UnitCheckpoint checkpoint) => Lend(new Resume(device, checkpoint));
 
     public async ValueTask DisposeAsync()
@@ -44,33 +48,11 @@ internal sealed class Engine(ActorSystem system) : IAsyncDisposable
         }
     }
 
-    private UnitLease Lend(object opening)
+    private UnitLease Lend(object firstMessage)
     {
-        var unit = idle.TryTake(out var used) ? used : system.ActorOf(UnitActor.Props);
-        unit.Tell(opening);
-        return new UnitLease(unit, idle);
-    }
-}
-
-/// <summary>The use of one unit, until disposed of.</summary>
-internal sealed class UnitLease(IActorRef unit, ConcurrentBag<IActorRef> idle) : IDisposable
-{
-    private bool returned;
-
-    /// <exception cref="InvalidOperationException">A block threw.</exception>
-    public async Task<AdvanceResult> AdvanceAsync(Advance request, CancellationToken cancellation = default) =>
-        await unit.Ask(request, cancellation).ConfigureAwait(false) switch
-        {
-            AdvanceResult advanced => advanced,
-            var failure => throw new InvalidOperationException($"The unit could not advance: {failure}"),
-        };
-
-    public void Dispose()
-    {
-        if (!returned)
-        {
-            returned = true;
-            idle.Add(unit);
-        }
+        idleUnits.TryTake(out var unit);
+        unit ??= system.ActorOf(UnitActor.Props);
+        unit.Tell(firstMessage);
+        return new UnitLease(unit, idleUnits);
     }
 }

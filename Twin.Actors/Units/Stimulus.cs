@@ -1,13 +1,15 @@
+using System.Text.Json.Serialization;
 using Twin.Actors.Chips;
 using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Units;
 
 /// <summary>
-/// The world outside the board: it turns commands into <see cref="Circuit.Conditions"/>, now and as ramps and timed faults run.
+/// The world outside the board. It turns commands into <see cref="Circuit.Conditions"/>: at once, and later as ramps run and
+/// timed faults expire.
 /// </summary>
-/// <param name="Asked">The inputs as last asked for; a ramp may not have reached them yet.</param>
-internal sealed record Stimulus(Inputs Asked, Conditions Conditions)
+/// <param name="RequestedInputs">The inputs as last asked for; a ramp may not have reached them yet.</param>
+internal sealed record Stimulus([property: JsonPropertyName("Asked")] Inputs RequestedInputs, Conditions Conditions)
 {
     /// <summary>The corners that VCC has yet to pass, with straight lines between them.</summary>
     public ImmutableArray<VccCorner> VccCourse { get; init; } = [];
@@ -16,14 +18,15 @@ internal sealed record Stimulus(Inputs Asked, Conditions Conditions)
 
     public ImmutableArray<TimedFault> TimedFaults { get; init; } = [];
 
-    public static Stimulus Of(Inputs inputs, long atNs) => new(inputs, Conditions.Of(inputs, atNs));
+    public static Stimulus FromInputs(Inputs inputs, long atNs) => new(inputs, Conditions.FromInputs(inputs, atNs));
 
-    public long DueNs()
+    /// <summary>When <see cref="ApplyDueChanges"/> next has something to do.</summary>
+    public long NextDueNs()
     {
         var dueNs = VccCourse.IsEmpty ? VirtualTime.Never : VccCourse[0].AtNs;
         foreach (var ramp in Ramps)
         {
-            dueNs = Math.Min(dueNs, ramp.NextNs());
+            dueNs = Math.Min(dueNs, ramp.NextStepNs());
         }
 
         foreach (var timed in TimedFaults)
@@ -34,105 +37,169 @@ internal sealed record Stimulus(Inputs Asked, Conditions Conditions)
         return dueNs;
     }
 
-    public Stimulus Obey(UnitCommand command, long nowNs)
+    /// <summary>Applies the parts of a command in the order clear, set, inject, play.</summary>
+    public Stimulus ApplyCommand(UnitCommand command, long nowNs)
     {
-        var bench = this with { Conditions = Conditions with { Traceparent = command.Traceparent } };
-        bench = command.Clear is { } clear ? bench.Without(fault => clear.Matching?.Covers(fault) ?? true) : bench;
-        bench = command.Set is { } set ? bench.Set(set, nowNs, VirtualTime.FromSeconds(command.Ramp ?? 0)) : bench;
-        bench = command.Inject is { } injected ? bench.Inject(injected, command, nowNs) : bench;
-        return command.Play is { } play ? bench.Steer(SupplyProfiles.Course(play.Profile, nowNs, bench.Asked.Vcc), nowNs) : bench;
+        var next = WithTrace(command.Traceparent);
+        if (command.Clear is { } clear)
+        {
+            next = next.RemoveFaults(fault => clear.Matching is null || clear.Matching.Covers(fault));
+        }
+
+        if (command.Set is { } set)
+        {
+            next = next.SetInputs(set, nowNs, rampNs: VirtualTime.FromSeconds(command.Ramp ?? 0));
+        }
+
+        if (command.Inject is { } injected)
+        {
+            next = next.InjectFault(injected, command, nowNs);
+        }
+
+        if (command.Play is { } play)
+        {
+            next = next.FollowVccCourse(SupplyProfiles.CreateCourse(play.Profile, nowNs, next.RequestedInputs.Vcc), nowNs);
+        }
+
+        return next;
     }
 
-    /// <summary>Does what is due at a moment.</summary>
-    public Stimulus At(long nowNs)
+    /// <summary>Passes the VCC corners, takes the ramp steps and ends the timed faults that are due.</summary>
+    public Stimulus ApplyDueChanges(long nowNs)
     {
-        var bench = !VccCourse.IsEmpty && VccCourse[0].AtNs <= nowNs ? Steer(VccCourse, nowNs) : this;
-        foreach (var ramp in Ramps.Where(ramp => ramp.NextNs() <= nowNs))
+        var next = this;
+        if (!VccCourse.IsEmpty && VccCourse[0].AtNs <= nowNs)
         {
-            var next = ramp with { Taken = ramp.Taken + 1 };
-            bench = bench with
-            {
-                Conditions = InputRamp.Write(bench.Conditions, ramp.Input, next.Value()),
-                Ramps = next.Taken < next.Steps ? bench.Ramps.Replace(ramp, next) : bench.Ramps.Remove(ramp),
-            };
+            next = FollowVccCourse(VccCourse, nowNs);
+        }
+
+        foreach (var ramp in Ramps.Where(ramp => ramp.NextStepNs() <= nowNs))
+        {
+            next = next.TakeStep(ramp);
         }
 
         foreach (var timed in TimedFaults.Where(timed => timed.UntilNs <= nowNs))
         {
-            bench = bench.Without(fault => fault == timed.Fault);
-            bench = bench with { Conditions = bench.Conditions with { Traceparent = timed.Traceparent } };
+            next = next.RemoveFaults(fault => fault == timed.Fault).WithTrace(timed.Traceparent);
         }
 
-        return bench;
+        return next;
     }
 
-    private Stimulus Set(InputChange set, long nowNs, long rampNs)
+    private Stimulus WithTrace(string? traceparent) => this with { Conditions = Conditions with { Traceparent = traceparent } };
+
+    private Stimulus TakeStep(InputRamp ramp)
     {
-        var asked = Asked.With(set);
-        var bench = this with
+        var stepped = ramp with { Taken = ramp.Taken + 1 };
+        var hasMoreSteps = stepped.Taken < stepped.Steps;
+        return this with
         {
-            Asked = asked,
+            Conditions = InputRamp.WriteInput(Conditions, ramp.Input, stepped.CurrentValue()),
+            Ramps = hasMoreSteps ? Ramps.Replace(ramp, stepped) : Ramps.Remove(ramp),
+        };
+    }
+
+    private Stimulus SetInputs(InputChange set, long nowNs, long rampNs)
+    {
+        // EN, SYNC and the PWM frequency change at once. Setting PWM begins a new period.
+        var requested = RequestedInputs.With(set);
+        var next = this with
+        {
+            RequestedInputs = requested,
             Conditions = Conditions with
             {
-                En = asked.En,
-                SyncHertz = asked.Sync,
-                Pwm = Conditions.Pwm with { Frequency = asked.Pwm.Frequency },
+                En = requested.En,
+                SyncHertz = requested.Sync,
+                Pwm = Conditions.Pwm with { Frequency = requested.Pwm.Frequency },
                 PwmSinceNs = set.Pwm is null ? Conditions.PwmSinceNs : nowNs,
             },
         };
-        bench = set.Vcc is { } vcc ? bench.Steer([new(VirtualTime.After(nowNs, rampNs), vcc)], nowNs) : bench;
-        bench = bench.Move(RampedInput.Duty, set.Pwm?.Duty, nowNs, rampNs).Move(RampedInput.Ambient, set.Ambient, nowNs, rampNs);
-        return bench.Move(RampedInput.Dimming, (set.Vdac ?? set.Vref) is null ? null : asked.DimmingVolts(), nowNs, rampNs);
-    }
 
-    private Stimulus Move(RampedInput input, double? to, long nowNs, long rampNs)
-    {
-        if (to is not { } value)
+        // The others follow the ramp, if there is one.
+        if (set.Vcc is { } vcc)
         {
-            return this;
+            next = next.FollowVccCourse([new VccCorner(VirtualTime.After(nowNs, rampNs), vcc)], nowNs);
         }
 
-        var (others, from) = (Ramps.RemoveAll(ramp => ramp.Input == input), InputRamp.Read(Conditions, input));
-        return rampNs == 0 || from == value
-            ? this with { Ramps = others, Conditions = InputRamp.Write(Conditions, input, value) }
-            : this with { Ramps = others.Add(InputRamp.Of(input, from, value, nowNs, rampNs)) };
+        if (set.Pwm?.Duty is { } duty)
+        {
+            next = next.MoveInput(RampedInput.Duty, duty, nowNs, rampNs);
+        }
+
+        if (set.Ambient is { } ambient)
+        {
+            next = next.MoveInput(RampedInput.Ambient, ambient, nowNs, rampNs);
+        }
+
+        var setsDimming = set.Vdac is not null || set.Vref is not null;
+        if (setsDimming && requested.DimmingVolts() is { } dimmingVolts)
+        {
+            next = next.MoveInput(RampedInput.Dimming, dimmingVolts, nowNs, rampNs);
+        }
+
+        return next;
     }
 
-    private Stimulus Steer(ImmutableArray<VccCorner> course, long nowNs)
+    /// <summary>Sets an input, or starts a ramp to the value. Either ends the input's earlier ramp.</summary>
+    private Stimulus MoveInput(RampedInput input, double to, long nowNs, long rampNs)
     {
-        var (volts, passed) = (Conditions.Vcc.At(nowNs), 0);
-        for (; passed < course.Length && course[passed].AtNs <= nowNs; passed++)
+        var otherRamps = Ramps.RemoveAll(ramp => ramp.Input == input);
+        var from = InputRamp.ReadInput(Conditions, input);
+        if (rampNs == 0 || from == to)
+        {
+            return this with { Ramps = otherRamps, Conditions = InputRamp.WriteInput(Conditions, input, to) };
+        }
+
+        return this with { Ramps = otherRamps.Add(InputRamp.Start(input, from, to, nowNs, rampNs)) };
+    }
+
+    /// <summary>Jumps to the last corner that is due, and sets VCC on the straight line to the one after it.</summary>
+    private Stimulus FollowVccCourse(ImmutableArray<VccCorner> course, long nowNs)
+    {
+        var volts = Conditions.Vcc.VoltsAt(nowNs);
+        var passed = 0;
+        while (passed < course.Length && course[passed].AtNs <= nowNs)
         {
             volts = course[passed].Volts;
+            passed++;
         }
 
-        var slope = passed < course.Length
-            ? (course[passed].Volts - volts) / VirtualTime.ToSeconds(course[passed].AtNs - nowNs)
-            : 0;
-        return this with { VccCourse = course[passed..], Conditions = Conditions with { Vcc = new(nowNs, volts, slope) } };
+        var ahead = course[passed..];
+        var voltsPerSecond = ahead.IsEmpty ? 0 : (ahead[0].Volts - volts) / VirtualTime.ToSeconds(ahead[0].AtNs - nowNs);
+        return this with { VccCourse = ahead, Conditions = Conditions with { Vcc = new VccLine(nowNs, volts, voltsPerSecond) } };
     }
 
-    private Stimulus Inject(Fault fault, UnitCommand command, long nowNs)
+    private Stimulus InjectFault(Fault fault, UnitCommand command, long nowNs)
     {
-        fault = fault is { Kind: FaultKind.LedShort, Leds: null } ? fault with { Leds = 2 } : fault;
-        var bench = Without(other => CommandRules.SameDefect(other, fault));
-        return bench with
+        if (fault is { Kind: FaultKind.LedShort, Leds: null })
         {
-            Conditions = bench.Conditions with { Faults = bench.Conditions.Faults.Add(fault) },
-            TimedFaults = command.For is { } seconds
-                ? bench.TimedFaults.Add(
-                    new(fault, VirtualTime.After(nowNs, VirtualTime.FromSeconds(seconds)), command.Traceparent))
-                : bench.TimedFaults,
+            fault = fault with { Leds = LedChannel.DefaultShortedLeds };
+        }
+
+        var next = RemoveFaults(other => CommandRules.SameDefect(other, fault));
+        var timedFaults = next.TimedFaults;
+        if (command.For is { } seconds)
+        {
+            var untilNs = VirtualTime.After(nowNs, VirtualTime.FromSeconds(seconds));
+            timedFaults = timedFaults.Add(new TimedFault(fault, untilNs, command.Traceparent));
+        }
+
+        return next with
+        {
+            Conditions = next.Conditions with { Faults = next.Conditions.Faults.Add(fault) },
+            TimedFaults = timedFaults,
         };
     }
 
-    private Stimulus Without(Predicate<Fault> gone) => this with
+    private Stimulus RemoveFaults(Predicate<Fault> matches) => this with
     {
-        Conditions = Conditions with { Faults = Conditions.Faults.RemoveAll(gone) },
-        TimedFaults = TimedFaults.RemoveAll(timed => gone(timed.Fault)),
+        Conditions = Conditions with { Faults = Conditions.Faults.RemoveAll(matches) },
+        TimedFaults = TimedFaults.RemoveAll(timed => matches(timed.Fault)),
     };
 }
 
+/// <summary>A point that VCC passes through.</summary>
 internal readonly record struct VccCorner(long AtNs, double Volts);
 
+/// <summary>A fault that clears itself, with the trace of the command that injected it.</summary>
 internal sealed record TimedFault(Fault Fault, long UntilNs, string? Traceparent);

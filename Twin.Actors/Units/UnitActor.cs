@@ -6,79 +6,96 @@ using Twin.Actors.Circuit;
 namespace Twin.Actors.Units;
 
 /// <summary>
-/// One backlight unit: it owns its blocks, orders their messages and numbers its events. It takes <see cref="Begin"/>,
-/// <see cref="Resume"/> and <see cref="Advance"/>, in order. If a block throws, all are rebuilt from the last good state.
+/// One backlight unit, and the parent of its blocks. It serves <see cref="Begin"/>, <see cref="Resume"/> and
+/// <see cref="Advance"/> one at a time, in order. If a block throws, the request fails and all the blocks are rebuilt from the
+/// last checkpoint.
 /// </summary>
 internal sealed class UnitActor : UntypedActor
 {
-    private const string BlocksDispatcher = "twin.blocks";
+    public const string UnitsDispatcher = "twin.units";
+    public const string BlocksDispatcher = "twin.blocks";
 
-    private static readonly Props OscillatorProps = Of(() => new OscillatorActor());
-    private static readonly Props SupplyProps = Of(() => new SupplyActor());
-    private static readonly Props DcDcProps = Of(() => new DcDcLoopActor());
-    private static readonly Props ProtectionProps = Of(() => new ProtectionCountersActor());
-    private static readonly Props[] ChannelProps =
-        [.. Enumerable.Range(1, Chip.MaxChannels).Select(n => Of(() => new ChannelDriverActor(n)))];
+    private static readonly Props OscillatorProps = CreateBlockProps(() => new OscillatorActor());
+    private static readonly Props SupplyProps = CreateBlockProps(() => new SupplyActor());
+    private static readonly Props DcDcProps = CreateBlockProps(() => new DcDcLoopActor());
+    private static readonly Props ProtectionProps = CreateBlockProps(() => new ProtectionCountersActor());
+    private static readonly Props[] ChannelProps = [.. Enumerable.Range(1, Chip.MaxChannels).Select(CreateChannelProps)];
 
+    /// <summary>The block actors, by <see cref="BlockRouter"/>'s numbers. They are spawned when first needed.</summary>
     private IActorRef[] blocks = [];
+
+    /// <summary>How many sets of blocks have been spawned.</summary>
     private int generation;
     private Wiring? wiring;
-    private UnitCheckpoint? lastGood;
-    private bool restores, powersUp;
-    private Running? running;
-    private Queue<(object Message, IActorRef Sender)>? waiting;
+    private UnitCheckpoint? checkpoint;
+    private bool needsRestore;
+    private bool needsPowerUp;
+    private AdvanceInProgress? inProgress;
 
-    public static Props Props { get; } = Props.CreateBy(new Producer(() => new UnitActor(), typeof(UnitActor)))
-        .WithDispatcher("twin.units");
+    /// <summary>Requests that have not been served yet.</summary>
+    private Queue<WaitingRequest>? waiting;
 
-    protected override SupervisorStrategy SupervisorStrategy() => new OneForOneStrategy(problem =>
+    public static Props Props { get; } = DelegateActorProducer.CreateProps(() => new UnitActor(), UnitsDispatcher);
+
+    protected override SupervisorStrategy SupervisorStrategy() => new OneForOneStrategy(exception =>
     {
-        Fail(problem);
+        FailRequest(exception);
         return Directive.Stop;
     });
 
     protected override void OnReceive(object message)
     {
-        if (message is not Said said)
+        if (message is RoundReply reply)
         {
-            (waiting ??= new(1)).Enqueue((message, Sender));
+            ReceiveReply(reply);
         }
-        else if (running is not null && Sender.Equals(blocks[running.Turns.Current]))
+        else
         {
-            Guarded(running, said);
+            waiting ??= new Queue<WaitingRequest>(1);
+            waiting.Enqueue(new WaitingRequest(message, Sender));
         }
 
-        while (running is null && waiting is not null && waiting.TryDequeue(out var next))
+        while (inProgress is null && waiting is { Count: > 0 })
         {
-            Serve(next.Message, next.Sender);
+            var request = waiting.Dequeue();
+            Serve(request.Message, request.Sender);
         }
     }
 
-    private static Props Of<T>(Func<T> make)
-        where T : BlockActor => Props.CreateBy(new Producer(make, typeof(T))).WithDispatcher(BlocksDispatcher);
+    private static Props CreateBlockProps<TActor>(Func<TActor> create)
+        where TActor : BlockActor => DelegateActorProducer.CreateProps(create, BlocksDispatcher);
+
+    private static Props CreateChannelProps(int channel) => CreateBlockProps(() => new ChannelDriverActor(channel));
+
+    private void ReceiveReply(RoundReply reply)
+    {
+        // A reply from any other actor is left over from a request that failed.
+        if (inProgress is not null && Sender.Equals(blocks[inProgress.CurrentBlock]))
+        {
+            ContinueAdvance(inProgress, reply);
+        }
+    }
 
     private void Serve(object message, IActorRef sender)
     {
         switch (message)
         {
             case Begin begin:
-                var (bench, fresh) = (Stimulus.Of(begin.Inputs, begin.AtNs), new Wiring(begin.Device));
-                var cold = BlockStates.Cold(fresh, bench.Conditions, begin.AtNs);
-                lastGood = new UnitCheckpoint(begin.AtNs, bench, cold, new EventLogState(begin.Seq, []), OperatingRules.Kept);
-                (wiring, restores, powersUp) = (fresh, false, true);
+                wiring = new Wiring(begin.Device);
+                checkpoint = UnitCheckpoint.BeforePowerUp(wiring, begin);
+                needsRestore = false;
+                needsPowerUp = true;
                 break;
             case Resume resume:
-                (wiring, lastGood, restores, powersUp) = (new Wiring(resume.Device), resume.Checkpoint, true, false);
+                wiring = new Wiring(resume.Device);
+                checkpoint = resume.Checkpoint;
+                needsRestore = true;
+                needsPowerUp = false;
                 break;
-            case Advance request when wiring is not null && lastGood is not null:
-                var conductor = new AdvanceRunner(wiring, lastGood, request);
-                running = new Running(conductor, conductor.Turns(restores, powersUp).GetEnumerator(), sender);
-                Guarded(running, null);
+            case Advance request:
+                StartAdvance(request, sender);
                 break;
-            case Advance:
-                sender.Tell(new AdvanceFailed("the unit has not begun"));
-                break;
-            case Wake:
+            case ServeWaiting:
                 break;
             default:
                 Unhandled(message);
@@ -86,88 +103,123 @@ internal sealed class UnitActor : UntypedActor
         }
     }
 
-    private void Guarded(Running request, Said? said)
+    private void StartAdvance(Advance request, IActorRef sender)
     {
-        try
+        if (wiring is null || checkpoint is null)
         {
-            if (said is not null)
-            {
-                request.Conductor.Take(request.Turns.Current, said);
-            }
-
-            Continue(request);
-        }
-        catch (Exception problem) when (problem is not OutOfMemoryException)
-        {
-            Fail(problem);
-        }
-    }
-
-    private void Continue(Running request)
-    {
-        if (!request.Turns.MoveNext())
-        {
-            var result = request.Conductor.Result();
-            (lastGood, running, restores, powersUp) =
-                (result.Checkpoint, null, request.Conductor.Postbox.Owed is not null, false);
-            request.Asker.Tell(result);
+            sender.Tell(new AdvanceFailed("the unit has not begun"));
             return;
         }
 
-        var postbox = request.Conductor.Postbox;
-        if (blocks.Length != postbox.Count)
-        {
-            Spawn(postbox.Count);
-        }
-
-        var (block, self) = (blocks[request.Turns.Current], Self);
-        using var round = SendersThread.Gather();
-        foreach (var (_, message) in postbox.MailOf(request.Turns.Current))
-        {
-            block.Tell(message, self);
-        }
-
-        block.Tell(EndOfRound.Instance, self);
+        var runner = new AdvanceRunner(wiring, checkpoint, request);
+        inProgress = new AdvanceInProgress(runner, runner.Turns(needsRestore, needsPowerUp).GetEnumerator(), sender);
+        ContinueAdvance(inProgress, reply: null);
     }
 
-    private void Spawn(int count)
+    /// <summary>Takes the reply to the last turn, if there was one. Then starts the next turn, or answers the request.</summary>
+    private void ContinueAdvance(AdvanceInProgress advance, RoundReply? reply)
     {
-        Dismiss();
-        Props[] kinds = [OscillatorProps, SupplyProps, .. ChannelProps[..(count - 4)], DcDcProps, ProtectionProps];
+        try
+        {
+            if (reply is not null)
+            {
+                advance.Runner.TakeReply(advance.CurrentBlock, reply);
+            }
 
-        // A stopped child keeps its name until it has gone.
-        var suffix = generation++ == 0 ? "" : $".{generation}";
-        blocks = [.. kinds.Select((props, block) => Context.ActorOf(props, string.Intern(BlockRouter.Name(block, count)) + suffix))];
+            var hasAnotherTurn = advance.Turns.MoveNext();
+            if (hasAnotherTurn)
+            {
+                SendRound(advance.Runner.Router, advance.CurrentBlock);
+            }
+            else
+            {
+                FinishAdvance(advance);
+            }
+        }
+        catch (Exception exception) when (exception is not OutOfMemoryException)
+        {
+            FailRequest(exception);
+        }
     }
 
-    private void Dismiss()
+    private void SendRound(BlockRouter router, int block)
     {
-        Array.ForEach(blocks, Context.Stop);
+        if (blocks.Length != router.BlockCount)
+        {
+            SpawnBlocks(router.BlockCount);
+        }
+
+        var actor = blocks[block];
+        var self = Self;
+        using var hold = InlineExecutorConfigurator.HoldMailbox();
+        foreach (var mail in router.GetMail(block))
+        {
+            actor.Tell(mail.Message, self);
+        }
+
+        actor.Tell(EndOfRound.Instance, self);
+    }
+
+    private void FinishAdvance(AdvanceInProgress advance)
+    {
+        var result = advance.Runner.BuildResult();
+        checkpoint = result.Checkpoint;
+        inProgress = null;
+        needsRestore = advance.Runner.Router.PendingRestore is not null;
+        needsPowerUp = false;
+        advance.ReplyTo.Tell(result);
+    }
+
+    private void FailRequest(Exception exception)
+    {
+        inProgress?.ReplyTo.Tell(new AdvanceFailed(exception.Message), Self);
+        inProgress = null;
+        needsRestore = true;
+        StopBlocks();
+
+        // The supervisor calls this outside OnReceive, so a message is needed to get the queue served.
+        Self.Tell(new ServeWaiting());
+    }
+
+    private void SpawnBlocks(int blockCount)
+    {
+        StopBlocks();
+        generation++;
+
+        // A stopped child keeps its name until it has gone, so later generations need names of their own.
+        var suffix = generation == 1 ? "" : $".{generation}";
+        var channelCount = blockCount - BlockRouter.BlocksBesideChannels;
+        Props[] props = [OscillatorProps, SupplyProps, .. ChannelProps[..channelCount], DcDcProps, ProtectionProps];
+        var spawned = new IActorRef[blockCount];
+        for (var block = 0; block < blockCount; block++)
+        {
+            // Interned, so that the units of a fleet share their blocks' names.
+            var name = string.Intern(BlockRouter.NameBlock(block, blockCount));
+            spawned[block] = Context.ActorOf(props[block], name + suffix);
+        }
+
+        blocks = spawned;
+    }
+
+    private void StopBlocks()
+    {
+        foreach (var block in blocks)
+        {
+            Context.Stop(block);
+        }
+
         blocks = [];
     }
 
-    private void Fail(Exception problem)
+    /// <summary>An <see cref="Advance"/> that waits for the reply of a block.</summary>
+    private sealed record AdvanceInProgress(AdvanceRunner Runner, IEnumerator<int> Turns, IActorRef ReplyTo)
     {
-        running?.Asker.Tell(new AdvanceFailed(problem.Message), Self);
-        (running, restores) = (null, true);
-        Dismiss();
-        Self.Tell(new Wake());
+        public int CurrentBlock => Turns.Current;
     }
 
-    private sealed record Running(AdvanceRunner Conductor, IEnumerator<int> Turns, IActorRef Asker);
+    /// <summary>A message to serve, and who sent it.</summary>
+    private readonly record struct WaitingRequest(object Message, IActorRef Sender);
 
-    /// <summary>Has the unit look at the requests that came while it was busy.</summary>
-    private sealed record Wake;
-
-    /// <summary>Makes an actor without reflection, which counts when there are half a million.</summary>
-    private sealed class Producer(Func<ActorBase> make, Type type) : IIndirectActorProducer
-    {
-        public Type ActorType => type;
-
-        public ActorBase Produce() => make();
-
-        public void Release(ActorBase actor)
-        {
-        }
-    }
+    /// <summary>Has the unit serve the requests that came while it was busy.</summary>
+    private sealed record ServeWaiting;
 }

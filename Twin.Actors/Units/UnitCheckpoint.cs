@@ -1,14 +1,21 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using Twin.Actors.Blocks;
+using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Units;
 
 /// <summary>
-/// The whole state of a unit and its blocks at one moment. Its JSON is part of the stored format: renaming a member here, or in
-/// any state that it holds, needs a migration. So does renumbering a built-in chip's comparators, whose answers it holds as bits.
+/// The whole state of a unit and its blocks at one moment. Its JSON is part of the stored format: a member that is renamed here,
+/// or in any state that it holds, must keep its stored name with <see cref="JsonPropertyNameAttribute"/>. Renumbering a built-in
+/// chip's comparators needs a migration, since their outputs are stored as bits.
 /// </summary>
-internal sealed record UnitCheckpoint(long NowNs, Stimulus Bench, BlockStates Blocks, EventLogState Log, OperatingRules Rules)
+internal sealed record UnitCheckpoint(
+    long NowNs,
+    [property: JsonPropertyName("Bench")] Stimulus Stimulus,
+    BlockStates Blocks,
+    EventLogState Log,
+    OperatingRules Rules)
 {
     private static readonly JsonSerializerOptions Json = new()
     {
@@ -25,11 +32,19 @@ internal sealed record UnitCheckpoint(long NowNs, Stimulus Bench, BlockStates Bl
         },
     };
 
-    /// <summary>That of the unit's last event.</summary>
+    /// <summary>The number of the unit's last event.</summary>
     public long Seq => Log.Seq;
 
-    public byte[] ToUtf8() => JsonSerializer.SerializeToUtf8Bytes(this, Json);
+    /// <summary>A unit that has its first inputs, which its blocks have not seen yet.</summary>
+    public static UnitCheckpoint BeforePowerUp(Wiring wiring, Begin begin)
+    {
+        var stimulus = Stimulus.FromInputs(begin.Inputs, begin.AtNs);
+        var blocks = BlockStates.Unpowered(wiring, stimulus.Conditions, begin.AtNs);
+        return new UnitCheckpoint(begin.AtNs, stimulus, blocks, new EventLogState(begin.Seq, []), OperatingRules.NoneBroken);
+    }
 
     public static UnitCheckpoint FromUtf8(ReadOnlySpan<byte> utf8) =>
         JsonSerializer.Deserialize<UnitCheckpoint>(utf8, Json) ?? throw new JsonException("A checkpoint cannot be null.");
+
+    public byte[] ToUtf8() => JsonSerializer.SerializeToUtf8Bytes(this, Json);
 }

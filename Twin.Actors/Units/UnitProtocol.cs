@@ -4,12 +4,13 @@ namespace Twin.Actors.Units;
 
 /// <summary>Powers a unit up afresh. A unit can begin any number of times, as any device; there is no answer.</summary>
 /// <param name="AtNs">Its first moment. Commands at that moment give its first inputs and faults.</param>
-/// <param name="Seq">That of the last event in an earlier life.</param>
+/// <param name="Seq">The number after which its events go on, if the unit has had events before.</param>
 internal sealed record Begin(Device Device, Inputs Inputs, long AtNs = 0, long Seq = 0);
 
 /// <summary>Makes a unit go on exactly as the one that gave the checkpoint would have. There is no answer.</summary>
 internal sealed record Resume(Device Device, UnitCheckpoint Checkpoint);
 
+/// <summary>A command, and the moment of virtual time at which it applies.</summary>
 /// <param name="AtNs">A moment already past means now.</param>
 /// <param name="Announce">Raise a <c>command</c> event for it, as a live unit does.</param>
 internal sealed record TimedCommand(long AtNs, UnitCommand Command, bool Announce = false);
@@ -25,23 +26,23 @@ internal sealed record Advance(long UntilNs)
     /// <summary>Take a waveform sample at each multiple of this; 0 takes none. Sampling changes no result.</summary>
     public long SampleEveryNs { get; init; }
 
-    /// <summary>The run ends here, so events that are being folded come out now.</summary>
+    /// <summary>The run ends here, so events that are held back for folding come out now.</summary>
     public bool Final { get; init; }
 
-    /// <summary>Write down what the blocks say to each other.</summary>
+    /// <summary>Record the messages between the blocks.</summary>
     public bool Transcribe { get; init; }
 }
 
 /// <summary>
-/// What happened, and how things stand. Events and state have <c>Seq</c> and <c>T</c>, but no unit id or wall time.
+/// The events of an advance, and the state after it. Both have <c>Seq</c> and <c>T</c>, but no unit id or wall time.
 /// </summary>
 /// <param name="DueNs">The next moment at which the unit would act unprompted, or never.</param>
-/// <param name="Moving">VOUT is on the move, so an event may come before <paramref name="DueNs"/>.</param>
+/// <param name="Moving">VOUT is still being stepped, so an event may come before <paramref name="DueNs"/>.</param>
 /// <param name="MessageCount">How many messages passed between the unit and its blocks.</param>
 internal sealed record AdvanceResult(
     ImmutableArray<UnitEvent> Events, UnitState State, UnitCheckpoint Checkpoint, long DueNs, bool Moving, long MessageCount)
 {
-    /// <summary>The rail hunts for good, and all that is to come is folded repeats, with no FAIL event among them.</summary>
+    /// <summary>The rail is in a steady hiccup. All that is to come is folded repeats, with no FAIL event among them.</summary>
     public bool Chatters { get; init; }
 
     public ImmutableArray<WaveformSample> Samples { get; init; } = [];
@@ -56,11 +57,3 @@ internal sealed record AdvanceFailed(string Reason);
 /// One message between blocks: <c>channel-3</c>, <c>protection</c>, <c>ThresholdCrossed led-pin above 4.5 V</c>.
 /// </summary>
 internal sealed record TranscriptLine(long AtNs, string From, string To, string Message);
-
-/// <summary>What an oscilloscope would show at one instant: with ripple, and no LED current while PWM is low.</summary>
-internal sealed record WaveformSample(
-    long AtNs, double Vcc, double Vout, double OvpPinVolts, double SsVolts, double CompVolts,
-    double CoilAmperes, double TjCelsius,
-    bool En, bool Pwm, bool? Fail1, bool? Fail2, ImmutableArray<ChannelProbe> Channels, double PeakAmperes = 0);
-
-internal readonly record struct ChannelProbe(double Amperes, double PinVolts);

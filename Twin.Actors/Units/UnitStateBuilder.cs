@@ -4,113 +4,209 @@ using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Units;
 
-/// <summary>What the blocks' states look like from outside at a moment. It asks no block anything.</summary>
-internal readonly struct UnitStateBuilder(Wiring wiring, Stimulus bench, BlockStates blocks, long nowNs)
+/// <summary>Builds what a unit shows outside, its state or a waveform sample, from its blocks' states alone.</summary>
+internal readonly struct UnitStateBuilder(Wiring wiring, Stimulus stimulus, BlockStates blocks, long nowNs)
 {
     /// <summary>Assumed: LEDs that draw under this share of their set current are dark.</summary>
     private const double DarkShare = 0.01;
 
-    private Conditions Conditions => bench.Conditions;
+    // How many decimals the published state has.
+    private const int AmpereDecimals = 6;
+    private const int VoltDecimals = 4;
+    private const int CelsiusDecimals = 2;
+    private const int BrightnessDecimals = 6;
+
+    private Conditions Conditions => stimulus.Conditions;
 
     private ProtectionsState Protections => blocks.Protections;
 
+    private Control Control => blocks.Protections.Control;
+
     private Clock Clock => blocks.Oscillator.Clock;
 
-    private double TjCelsius => blocks.Supply.Junction.At(nowNs, wiring.Device.Board.Thermal.Tau);
+    private double Duty => Conditions.Pwm.Duty;
 
-    public UnitState State(long seq)
+    private double TjCelsius => blocks.Supply.Junction.CelsiusAt(nowNs, wiring.Device.Board.Thermal.Tau);
+
+    /// <summary>The unit's state, with VOUT and the channels as they are while PWM is high.</summary>
+    public UnitState BuildState(long seq)
     {
-        var (control, duty) = (Protections.Control, Conditions.Pwm.Duty);
-        var vout = blocks.DcDc.LitVolts(nowNs, control.Active ? Clock.Pwm : PwmWave.Low);
-        var channels = ImmutableArray.CreateBuilder<ChannelState>(wiring.Chip.Drivers.Channels);
-        var (mean, lit, full) = (0.0, 0.0, 0.0);
-        for (var channel = 1; channel <= channels.Capacity; channel++)
-        {
-            var load = LedChannel.Of(wiring, Conditions, control, channel);
-            var (gated, ungated) = (duty > 0 ? load.GatedAmperes(vout) : 0, load.UngatedAmperes(vout));
-            var status = load.Path == StringPath.Unused ? ChannelStatus.Unused
-                : control.LatchedChannels.Has(channel) || Protections.Mode == Mode.Latched ? ChannelStatus.Latched
-                : control.LedsOn && duty > 0 ? ChannelStatus.On
-                : ChannelStatus.Off;
-            channels.Add(new ChannelState(channel, status, Math.Round(gated + ungated, 6), Math.Round(load.PinVolts(vout), 4)));
-            (mean, lit) = (mean + (gated * duty) + ungated, lit + gated + ungated);
-            full += status == ChannelStatus.Unused ? 0
-                : LedChannel.SetAmperes(wiring.Device, wiring.Model.Value(wiring.Chip.Drivers.SetBy, channel) ?? 1, Conditions);
-        }
+        var vout = blocks.DcDc.VoutAtPwmHigh(nowNs, Control.Active ? Clock.Pwm : PwmWave.Low);
+        var channels = BuildChannels(vout, out var totals);
 
-        // A start that has stalled, as with c_ss shorted, is past the time in which darkness is normal.
-        var starting = Protections.Mode == Mode.Sleeping
-            || (Protections.Mode == Mode.Starting
-                && blocks.DcDc.SoftStart is not { Phase: SoftStartPhase.Rising, VoltsPerSecond: 0 });
-        var flagged = !Protections.Asserted.IsEmpty || control.LatchedChannels != 0 || Protections.Mode == Mode.Latched;
+        // Brightness is the mean LED current over a PWM period, as a share of the set current.
+        var brightness = totals.SetAmperes > 0 ? totals.MeanAmperes / totals.SetAmperes : 0;
         return new UnitState
         {
             Chip = wiring.Chip.Name,
             Seq = seq,
             T = VirtualTime.ToSeconds(nowNs),
             Mode = Protections.Mode,
-            Health = !starting && Conditions.En && duty > 0 && lit < DarkShare * full ? Health.Failed
-                : flagged ? Health.Degraded
-                : Health.Ok,
-            Fail1 = Pin(FailPin.Fail1),
-            Fail2 = Pin(FailPin.Fail2),
-            Inputs = bench.Asked,
-            Vcc = Math.Round(Conditions.Vcc.At(nowNs), 4),
-            Vout = Math.Round(vout, 4),
-            Tj = Math.Round(TjCelsius, 2),
+            Health = JudgeHealth(totals),
+            Fail1 = IsAsserted(FailPin.Fail1),
+            Fail2 = IsAsserted(FailPin.Fail2),
+            Inputs = stimulus.RequestedInputs,
+            Vcc = Math.Round(Conditions.Vcc.VoltsAt(nowNs), VoltDecimals),
+            Vout = Math.Round(vout, VoltDecimals),
+            Tj = Math.Round(TjCelsius, CelsiusDecimals),
             Fosc = Clock.Hertz,
-            Brightness = full > 0 ? Math.Round(mean / full, 6) : 0,
-            Channels = channels.MoveToImmutable(),
-            Protections = Watches(),
+            Brightness = Math.Round(brightness, BrightnessDecimals),
+            Channels = channels,
+            Protections = BuildProtections(),
             Faults = Conditions.Faults,
         };
     }
 
-    public WaveformSample Sample(Probed rail)
+    public WaveformSample BuildSample(ProbeReading rail)
     {
-        var high = Clock.Pwm.IsHigh(nowNs);
-        var channels = ImmutableArray.CreateBuilder<ChannelProbe>(wiring.Chip.Drivers.Channels);
-        for (var channel = 1; channel <= channels.Capacity; channel++)
+        var isPwmHigh = Clock.Pwm.IsHigh(nowNs);
+        var channelCount = wiring.Chip.Drivers.Channels;
+        var channels = ImmutableArray.CreateBuilder<ChannelProbe>(channelCount);
+        for (var channel = 1; channel <= channelCount; channel++)
         {
-            var load = LedChannel.Of(wiring, Conditions, Protections.Control, channel);
-            load = high ? load : load with { SinkAmperes = 0 };
-            channels.Add(
-                new ChannelProbe(load.GatedAmperes(rail.Vout) + load.UngatedAmperes(rail.Vout), load.PinVolts(rail.Vout)));
+            var load = LedChannel.Create(wiring, Conditions, Control, channel);
+            if (!isPwmHigh)
+            {
+                load = load with { SinkAmperes = 0 };
+            }
+
+            var amperes = load.GatedAmperes(rail.Vout) + load.UngatedAmperes(rail.Vout);
+            channels.Add(new ChannelProbe(amperes, load.PinVolts(rail.Vout)));
         }
 
         return new WaveformSample(
-            nowNs, Conditions.Vcc.At(nowNs), rail.Vout, rail.OvpPinVolts, rail.SsVolts, rail.CompVolts,
-            rail.CoilAmperes, TjCelsius,
-            Conditions.En, high, Pin(FailPin.Fail1), Pin(FailPin.Fail2), channels.MoveToImmutable(), rail.PeakAmperes);
+            nowNs,
+            Vcc: Conditions.Vcc.VoltsAt(nowNs),
+            rail.Vout,
+            rail.OvpPinVolts,
+            rail.SsVolts,
+            rail.CompVolts,
+            rail.CoilAmperes,
+            TjCelsius,
+            Conditions.En,
+            Pwm: isPwmHigh,
+            Fail1: IsAsserted(FailPin.Fail1),
+            Fail2: IsAsserted(FailPin.Fail2),
+            channels.MoveToImmutable(),
+            rail.PeakAmperes);
     }
 
-    private bool? Pin(FailPin pin) =>
-        wiring.Chip.FailPins.ContainsKey(pin) ? Protections.Asserted.Any(change => change.Pin == pin) : null;
-
-    private ImmutableArray<ProtectionState> Watches()
+    private ImmutableArray<ChannelState> BuildChannels(double vout, out LedCurrentTotals totals)
     {
-        var (shown, tickedNs) = (ImmutableArray.CreateBuilder<ProtectionState>(), blocks.Oscillator.TickedNs);
-        var watches = nowNs > tickedNs
-            ? ProtectionCounters.Counted(Protections, wiring, ClockTick.Of(Clock, tickedNs, nowNs))
-            : Protections.Watches;
+        var channelCount = wiring.Chip.Drivers.Channels;
+        var channels = ImmutableArray.CreateBuilder<ChannelState>(channelCount);
+        totals = default;
+        for (var channel = 1; channel <= channelCount; channel++)
+        {
+            var load = LedChannel.Create(wiring, Conditions, Control, channel);
+            var status = FindStatus(channel, load);
+            var gatedAmperes = Duty > 0 ? load.GatedAmperes(vout) : 0;
+            var ungatedAmperes = load.UngatedAmperes(vout);
+            var shownAmperes = Math.Round(gatedAmperes + ungatedAmperes, AmpereDecimals);
+            channels.Add(new ChannelState(channel, status, shownAmperes, Math.Round(load.PinVolts(vout), VoltDecimals)));
+
+            totals = new LedCurrentTotals(
+                MeanAmperes: totals.MeanAmperes + (gatedAmperes * Duty) + ungatedAmperes,
+                PwmHighAmperes: totals.PwmHighAmperes + gatedAmperes + ungatedAmperes,
+                SetAmperes: totals.SetAmperes + (status == ChannelStatus.Unused ? 0 : SetAmperesWithoutFaults(channel)));
+        }
+
+        return channels.MoveToImmutable();
+    }
+
+    private double SetAmperesWithoutFaults(int channel)
+    {
+        var settingOhms = wiring.Model.Value(wiring.Chip.Drivers.SetBy, channel) ?? 1;
+        return LedChannel.SetCurrentAmperes(wiring.Device, settingOhms, Conditions);
+    }
+
+    private ChannelStatus FindStatus(int channel, LedChannel load)
+    {
+        if (load.Path == StringPath.Unused)
+        {
+            return ChannelStatus.Unused;
+        }
+
+        if (Control.LatchedChannels.Has(channel) || Protections.Mode == Mode.Latched)
+        {
+            return ChannelStatus.Latched;
+        }
+
+        return Control.LedsOn && Duty > 0 ? ChannelStatus.On : ChannelStatus.Off;
+    }
+
+    private Health JudgeHealth(LedCurrentTotals totals)
+    {
+        var shouldBeLit = Conditions.En && Duty > 0 && !IsAboutToLight();
+        var isDark = totals.PwmHighAmperes < DarkShare * totals.SetAmperes;
+        if (shouldBeLit && isDark)
+        {
+            return Health.Failed;
+        }
+
+        var hasLatch = Control.LatchedChannels != 0 || Protections.Mode == Mode.Latched;
+        return hasLatch || !Protections.AssertedPins.IsEmpty ? Health.Degraded : Health.Ok;
+    }
+
+    /// <summary>Darkness is normal in sleep and during a start, unless the start has stalled, as with c_ss shorted.</summary>
+    private bool IsAboutToLight()
+    {
+        var hasStartStalled = blocks.DcDc.SoftStart is { Phase: SoftStartPhase.Rising, VoltsPerSecond: 0 };
+        return Protections.Mode == Mode.Sleeping || (Protections.Mode == Mode.Starting && !hasStartStalled);
+    }
+
+    /// <summary>Null on a chip without the pin.</summary>
+    private bool? IsAsserted(FailPin pin)
+    {
+        if (!wiring.Chip.FailPins.ContainsKey(pin))
+        {
+            return null;
+        }
+
+        return Protections.AssertedPins.Any(assertion => assertion.Pin == pin);
+    }
+
+    private ImmutableArray<ProtectionState> BuildProtections()
+    {
+        // The counters are ticked only when something acts, so their counts may be behind this moment.
+        var watches = Protections.Watches;
+        var tickedNs = blocks.Oscillator.TickedNs;
+        if (nowNs > tickedNs)
+        {
+            watches = ProtectionCounters.CountTick(Protections, wiring, ClockTick.Between(Clock, tickedNs, nowNs));
+        }
+
+        var shown = ImmutableArray.CreateBuilder<ProtectionState>();
         foreach (var watch in watches)
         {
-            var rule = wiring.RuleOf(watch.Protection).Rule;
-            var channel = watch.Phase == WatchPhase.Latched && rule.Then == ProtectionOutcome.LatchAll ? null : watch.ChannelOrNone();
-            if (watch.Phase != WatchPhase.Counting)
+            // The sleep counter runs between any two pulses. It is worth showing only when no more are coming.
+            var isCountingBetweenPulses = watch.Phase == WatchPhase.Counting && !watch.Announced && Clock.Pwm.IsDimmed;
+            if (!isCountingBetweenPulses)
             {
-                shown.Add(new(watch.Protection, channel,
-                    watch.Phase == WatchPhase.Latched ? ProtectionStatus.Latched : ProtectionStatus.Active));
-            }
-            else if (watch.Announced || !Clock.Pwm.Dimmed)
-            {
-                // The sleep counter runs between any two pulses; it is news only when no more are coming.
-                var (count, limit) = (watch.Picoclocks / Clock.PicoclocksPerClock,
-                    watch.Limit(rule.After, wiring.Device) / Clock.PicoclocksPerClock);
-                shown.Add(new(watch.Protection, channel, ProtectionStatus.Counting, (int)count, (int)limit));
+                shown.Add(BuildProtection(watch));
             }
         }
 
         return shown.DrainToImmutable();
     }
+
+    private ProtectionState BuildProtection(ProtectionWatch watch)
+    {
+        var rule = wiring.GetRule(watch.Protection).Rule;
+        switch (watch.Phase)
+        {
+            case WatchPhase.Latched:
+                var latchedChannel = rule.Then == ProtectionOutcome.LatchAll ? null : watch.ChannelOrNull();
+                return new ProtectionState(watch.Protection, latchedChannel, ProtectionStatus.Latched);
+            case WatchPhase.Counting:
+                var count = (int)(watch.Picoclocks / Clock.PicoclocksPerClock);
+                var limit = (int)(watch.LimitPicoclocks(rule.After, wiring.Device) / Clock.PicoclocksPerClock);
+                return new ProtectionState(watch.Protection, watch.ChannelOrNull(), ProtectionStatus.Counting, count, limit);
+            default:
+                return new ProtectionState(watch.Protection, watch.ChannelOrNull(), ProtectionStatus.Active);
+        }
+    }
+
+    /// <summary>All channels' current together: over a PWM period, while PWM is high, and as the board sets it.</summary>
+    private readonly record struct LedCurrentTotals(double MeanAmperes, double PwmHighAmperes, double SetAmperes);
 }

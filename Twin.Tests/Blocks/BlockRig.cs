@@ -7,33 +7,40 @@ using Twin.Host.Formats.Boards;
 
 namespace Twin.Tests.Blocks;
 
-/// <summary>One block's actor on a reference board, with the test in the place of its unit.</summary>
+/// <summary>Runs one block's actor on a reference board, with the test in the place of its unit.</summary>
 public abstract class BlockRig()
     : TestKit("akka.test.single-expect-default = 60s\nakka.loglevel = OFF\nakka.stdout-loglevel = OFF")
 {
     private protected const long Millisecond = VirtualTime.Millisecond;
 
+    private const double PwmHertz = 200;
+
     private IActorRef? block;
     private Wiring? wiring;
     private long nowNs;
 
-    private protected static Control Lit { get; } = new(Active: true, LedsOn: true);
+    /// <summary>The control of a chip that runs with its LEDs on.</summary>
+    private protected static Control AllOn { get; } = new(Active: true, LedsOn: true);
 
-    private protected Wiring Wiring => wiring ?? throw new InvalidOperationException("Fit a block first.");
+    private protected Wiring Wiring => wiring ?? throw new InvalidOperationException("Spawn a block first.");
 
-    private protected Conditions Conditions { get; private set; } = Conditions.Of(new Inputs(12, true, new Pwm(200, 1), 25), 0);
+    /// <summary>The conditions that the block was last given.</summary>
+    private protected Conditions Conditions { get; private set; } =
+        Conditions.FromInputs(new Inputs(Vcc: 12, En: true, new Pwm(PwmHertz, 1), Ambient: 25), atNs: 0);
 
-    private protected static Clock ClockAt(double hertz, double duty = 1) =>
-        new((long)(hertz * 1000), PwmWave.Of(new Pwm(200, duty), 0));
+    private protected static Clock CreateClock(double hertz, double duty = 1) =>
+        new(Millihertz: (long)(hertz * 1000), PwmWave.FromPwm(new Pwm(PwmHertz, duty), originNs: 0));
 
-    private protected void Fit(Props props, string board)
+    /// <summary>Starts the block on a board that has had no power yet.</summary>
+    private protected void SpawnBlock(Props props, string board)
     {
         wiring = new Wiring(Device.Typical(BoardFile.Load(board)));
-        (block, Conditions) = (Sys.ActorOf(props), Conditions.Of(wiring.Model.DefaultInputs, 0));
-        Round(new Restore(wiring, Conditions, BlockStates.Cold(wiring, Conditions, 0)));
+        block = Sys.ActorOf(props);
+        Conditions = Conditions.FromInputs(wiring.Model.DefaultInputs, atNs: 0);
+        SendRound(new Restore(wiring, Conditions, BlockStates.Unpowered(wiring, Conditions, atNs: 0)));
     }
 
-    private protected Said Round(params BlockMessage[] messages)
+    private protected RoundReply SendRound(params BlockMessage[] messages)
     {
         foreach (var message in messages)
         {
@@ -41,23 +48,30 @@ public abstract class BlockRig()
         }
 
         block?.Tell(EndOfRound.Instance, TestActor);
-        return ExpectMsg<Said>();
+        return ExpectMsg<RoundReply>();
     }
 
-    private protected ClockTick Tick(long toNs, Clock? clock = null)
+    /// <summary>The tick from the end of the last one up to a moment, at 300 kHz unless a clock is given.</summary>
+    private protected ClockTick TickTo(long toNs, Clock? clock = null)
     {
-        var tick = ClockTick.Of(clock ?? ClockAt(300e3), nowNs, toNs);
+        var tick = ClockTick.Between(clock ?? CreateClock(300e3), nowNs, toNs);
         nowNs = toNs;
         return tick;
     }
 
-    private protected ConditionsChanged Given(Conditions conditions) => new(Conditions = conditions);
-
-    private protected ConditionsChanged With(params Fault[] faults) => Given(Conditions with { Faults = [.. faults] });
-
-    private protected ThresholdCrossed Crossing(SensedPin pin, double level, bool tripped, int channel = 0)
+    private protected ConditionsChanged ChangeConditions(Conditions conditions)
     {
-        var bit = Wiring.Comparators.ToList().FindIndex(comparator => comparator.Pin == pin && comparator.Trip == level);
+        Conditions = conditions;
+        return new ConditionsChanged(conditions);
+    }
+
+    private protected ConditionsChanged SetFaults(params Fault[] faults) =>
+        ChangeConditions(Conditions with { Faults = [.. faults] });
+
+    /// <summary>The message of the comparator that trips at a level on a pin.</summary>
+    private protected ThresholdCrossed Crossing(SensedPin pin, double tripLevel, bool tripped, int channel = 0)
+    {
+        var bit = Wiring.Comparators.ToList().FindIndex(comparator => comparator.Pin == pin && comparator.Trip == tripLevel);
         return new ThresholdCrossed(bit, Wiring.Comparators[bit], tripped, channel);
     }
 }

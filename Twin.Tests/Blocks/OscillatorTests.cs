@@ -4,12 +4,13 @@ using Twin.Actors.Circuit;
 
 namespace Twin.Tests.Blocks;
 
+/// <summary>The oscillator block: its frequency, its ticks and SYNC.</summary>
 public sealed class OscillatorTests : BlockRig
 {
     [Fact]
     public void Rt_sets_the_clock_and_spread_spectrum_its_sweep()
     {
-        var clock = Start("bd81a74-reference");
+        var clock = PowerUp("bd81a74-reference");
 
         // 8.1e9 / 27k, and 0.75 / (10n x 27k).
         Assert.Equal(300_000_000, clock.Millihertz);
@@ -20,25 +21,31 @@ public sealed class OscillatorTests : BlockRig
     [Fact]
     public void One_tick_spans_any_time_and_says_how_long_PWM_was_high()
     {
-        Start("bd81a74-reference");
-        Round(Given(Conditions with { Pwm = new(200, 0.25) }));
+        PowerUp("bd81a74-reference");
+        SendRound(ChangeConditions(Conditions with { Pwm = new Pwm(200, 0.25) }));
 
-        var tick = Assert.IsType<ClockTick>(Assert.Single(Round(new Elapse(1002 * Millisecond)).Messages));
+        var reply = SendRound(new Elapse(1002 * Millisecond));
 
         // 200 whole periods of 1.25 ms, then 1.25 ms high and 0.75 ms low.
-        Assert.Equal(new ClockTick(0, 1002 * Millisecond, 300_000_000, 251_250_000, EndsHigh: false, UnbrokenNs: 750_000), tick);
+        var expected = new ClockTick(
+            FromNs: 0, 1002 * Millisecond, Millihertz: 300_000_000, HighNs: 251_250_000, EndsHigh: false, UnbrokenNs: 750_000);
+        Assert.Equal(expected, Assert.IsType<ClockTick>(Assert.Single(reply.Messages)));
     }
 
     [Fact]
     public void A_lost_SYNC_leaves_30_us_with_no_clock_on_BD81A34()
     {
-        Start("bd81a34-reference");
-        Assert.Equal(400e3, Changed(Round(Given(Conditions with { SyncHertz = 400e3 }))).Hertz);
+        const long GapEndsNs = 1_030_000;
+        PowerUp("bd81a34-reference");
+        var synced = SendRound(ChangeConditions(Conditions with { SyncHertz = 400e3 }));
+        Assert.Equal(400e3, NewClockIn(synced).Hertz);
 
-        var dropped = Round(new Elapse(Millisecond), Given(Conditions with { SyncHertz = null }));
+        var dropped = SendRound(new Elapse(Millisecond), ChangeConditions(Conditions with { SyncHertz = null }));
+        var fallenBack = SendRound(new Elapse(GapEndsNs));
 
-        Assert.Equal((0, 1_030_000), (Changed(dropped).Hertz, dropped.State.DueNs));
-        Assert.Equal(300e3, Changed(Round(new Elapse(1_030_000))).Hertz);
+        Assert.Equal(0, NewClockIn(dropped).Hertz);
+        Assert.Equal(GapEndsNs, dropped.State.DueNs);
+        Assert.Equal(300e3, NewClockIn(fallenBack).Hertz);
     }
 
     [Theory]
@@ -46,16 +53,18 @@ public sealed class OscillatorTests : BlockRig
     [InlineData(FaultKind.PartShort)]
     public void A_broken_r_rt_stops_it(FaultKind kind)
     {
-        Start("bd81a44-reference");
+        PowerUp("bd81a44-reference");
 
-        Assert.Equal(0, Changed(Round(With(new Fault(kind) { Part = Part.RRt }))).Millihertz);
+        var reply = SendRound(SetFaults(new Fault(kind) { Part = Part.RRt }));
+
+        Assert.Equal(0, NewClockIn(reply).Millihertz);
     }
 
-    private static Clock Changed(Said said) => Assert.Single(said.Messages.OfType<ClockChanged>()).Clock;
+    private static Clock NewClockIn(RoundReply reply) => Assert.Single(reply.Messages.OfType<ClockChanged>()).Clock;
 
-    private Clock Start(string board)
+    private Clock PowerUp(string board)
     {
-        Fit(Props.Create(() => new OscillatorActor()), board);
-        return Changed(Round(Given(Conditions)));
+        SpawnBlock(Props.Create(() => new OscillatorActor()), board);
+        return NewClockIn(SendRound(ChangeConditions(Conditions)));
     }
 }

@@ -5,17 +5,22 @@ using Twin.Actors.Circuit;
 
 namespace Twin.Tests.Blocks;
 
+/// <summary>The supply block: UVLO, the junction and VREG, and the moments that it works out for their crossings.</summary>
 public sealed class SupplyTests : BlockRig
 {
     [Fact]
     public void It_foretells_when_a_falling_VCC_reaches_UVLO()
     {
-        Start("bd81a74-reference");
+        PowerUp("bd81a74-reference");
+
+        var falling = SendRound(SetVcc(12, voltsPerSecond: -1000));
+        var underRange = SendRound(TickTo(8 * Millisecond));
+        var lockedOut = SendRound(TickTo(8_500_001));
 
         // 1 V a millisecond from 12 V: under the operating range at 4.5 V, and UVLO at 3.5 V.
-        Assert.Equal(7.5e6, Round(Given(Conditions with { Vcc = new VccLine(0, 12, -1000) })).State.DueNs, 10.0);
-        Assert.Equal(8.5e6, Round(Tick(8 * Millisecond)).State.DueNs, 1.0);
-        Assert.Contains(Crossing(SensedPin.Vcc, 3.5, tripped: true), Round(Tick(8_500_001)).Messages);
+        Assert.Equal(7.5e6, falling.State.DueNs, 10.0);
+        Assert.Equal(8.5e6, underRange.State.DueNs, 1.0);
+        Assert.Contains(Crossing(SensedPin.Vcc, 3.5, tripped: true), lockedOut.Messages);
     }
 
     [Theory]
@@ -23,42 +28,46 @@ public sealed class SupplyTests : BlockRig
     [InlineData(4.0, true)]
     public void UVLO_holds_until_4_V(double volts, bool released)
     {
-        Start("bd81a74-reference");
-        Round(Given(Conditions with { Vcc = new VccLine(0, 3) }));
+        PowerUp("bd81a74-reference");
+        SendRound(SetVcc(3));
 
-        var said = Round(Given(Conditions with { Vcc = new VccLine(0, volts) }));
+        var reply = SendRound(SetVcc(volts));
 
-        Assert.Equal(released, said.Messages.Contains(Crossing(SensedPin.Vcc, 3.5, tripped: false)));
+        Assert.Equal(released, reply.Messages.Contains(Crossing(SensedPin.Vcc, 3.5, tripped: false)));
     }
 
     [Fact]
     public void The_junction_follows_its_power_to_TSD()
     {
-        Start("bd81a74-reference");
+        PowerUp("bd81a74-reference");
 
         // 7.88 W and 12 V x 10 mA are 8 W, which heads for 25 + 8 x 25.1 = 225.8 C, and passes the 150 C rating first.
-        var toRating = Round(new Dissipated(7.88)).State.DueNs;
-        var toTsd = Round(Tick(toRating + 1)).State.DueNs;
+        var ratingNs = SendRound(new Dissipated(7.88)).State.DueNs;
+        var tsdNs = SendRound(TickTo(ratingNs + 1)).State.DueNs;
 
-        Assert.Equal(10 * Math.Log(200.8 / 75.8), VirtualTime.ToSeconds(toRating), 1e-6);
-        Assert.Equal(10 * Math.Log(200.8 / 50.8), VirtualTime.ToSeconds(toTsd), 1e-6);
-        Assert.Contains(Crossing(SensedPin.Junction, 175, tripped: true), Round(Tick(toTsd + 1)).Messages);
+        Assert.Equal(10 * Math.Log(200.8 / 75.8), VirtualTime.ToSeconds(ratingNs), 1e-6);
+        Assert.Equal(10 * Math.Log(200.8 / 50.8), VirtualTime.ToSeconds(tsdNs), 1e-6);
+        Assert.Contains(Crossing(SensedPin.Junction, 175, tripped: true), SendRound(TickTo(tsdNs + 1)).Messages);
     }
 
     [Fact]
     public void REG75_runs_down_through_its_megohm()
     {
-        Start("bd9421-reference");
+        PowerUp("bd9421-reference");
 
-        var said = Round(Tick(Millisecond), Given(Conditions with { En = false }));
+        var reply = SendRound(TickTo(Millisecond), ChangeConditions(Conditions with { En = false }));
 
-        Assert.Empty(said.Messages);
-        Assert.Equal(1e-3 + Math.Log(7.5 / 4), VirtualTime.ToSeconds(said.State.DueNs), 1e-6);
+        // 1 Mohm x 1 uF x ln(7.5 V / 4 V), from 1 ms.
+        Assert.Empty(reply.Messages);
+        Assert.Equal(1e-3 + Math.Log(7.5 / 4), VirtualTime.ToSeconds(reply.State.DueNs), 1e-6);
     }
 
-    private void Start(string board)
+    private ConditionsChanged SetVcc(double volts, double voltsPerSecond = 0) =>
+        ChangeConditions(Conditions with { Vcc = new VccLine(FromNs: 0, volts, voltsPerSecond) });
+
+    private void PowerUp(string board)
     {
-        Fit(Props.Create(() => new SupplyActor()), board);
-        Round(Given(Conditions));
+        SpawnBlock(Props.Create(() => new SupplyActor()), board);
+        SendRound(ChangeConditions(Conditions));
     }
 }

@@ -4,77 +4,92 @@ using Twin.Host.Formats.Boards;
 
 namespace Twin.Tests.Circuit;
 
-/// <summary>
-/// Single cycles of a reference board that is regulating: VOUT at 23.4 V or 17 V, and COMP well over its offset.
-/// </summary>
+/// <summary>Single cycles of a reference board that is regulating, with COMP well over its offset.</summary>
 public sealed class ConverterTests
 {
+    // 250 kHz.
     private const long Millihertz = 250_000_000;
     private const long PeriodNs = 4_000;
+
+    private static readonly Clock UndimmedClock = new(Millihertz, PwmWave.High);
 
     [Theory]
     [InlineData("bd81a74-reference", 23.4, 12)]
     [InlineData("bd81a34-reference", 17, 0)]
     public void After_PWM_falls_come_the_trailing_pulses_and_no_more(string board, double vout, int trailing)
     {
-        var converter = Fitted(board, new Clock(Millihertz, new PwmWave(0, 1000 * PeriodNs, 3 * PeriodNs)));
+        var threeCyclesHigh = new PwmWave(OriginNs: 0, PeriodNs: 1000 * PeriodNs, HighNs: 3 * PeriodNs);
+        var converter = CreateConverter(board, new Clock(Millihertz, threeCyclesHigh));
 
-        var (_, window) = Run(converter, vout, 999 * PeriodNs);
+        var run = RunFrom(converter, vout, untilNs: 999 * PeriodNs);
 
-        Assert.Equal(3 + trailing, window.Pulses);
+        Assert.Equal(3 + trailing, run.Window.Pulses);
     }
 
     [Fact]
     public void LSDET_stops_switching_and_holds_COMP_until_the_lowest_pin_is_back_at_1_24_V()
     {
-        var converter = Fitted("bd81a74-reference", new Clock(Millihertz, new PwmWave(0, 1, 1)));
+        var converter = CreateConverter("bd81a74-reference", UndimmedClock);
 
         // 200 mA takes 40 uF from 25 V to 22.4 + 1.24 V in 272 us.
-        var (held, before) = Run(converter, 25, 270_000);
-        var (_, after) = Run(converter, 25, 290_000);
+        var before = RunFrom(converter, vout: 25, untilNs: 270_000);
+        var after = RunFrom(converter, vout: 25, untilNs: 290_000);
 
-        Assert.Equal((0, 2.2), (before.Pulses, held.CompCapVolts));
-        Assert.InRange(after.Pulses, 3, 5);
+        Assert.Equal(0, before.Window.Pulses);
+        Assert.Equal(2.2, before.Rail.CompCapVolts);
+        Assert.InRange(after.Window.Pulses, 3, 5);
     }
 
     [Fact]
     public void Spread_spectrum_sweeps_between_100_and_80_percent_of_fosc()
     {
-        var converter =
-            Fitted("bd81a74-reference", new Clock(Millihertz, new PwmWave(0, 1, 1), SweepHertz: 2000, SweepDepth: 0.2));
-        var ends = Enumerable.Range(1, 500).Select(us => Run(converter, 23.4, us * 1000L).Rail.AtNs).Distinct().ToList();
+        var converter = CreateConverter("bd81a74-reference", UndimmedClock with { SweepHertz = 2000, SweepDepth = 0.2 });
 
-        var periods = ends.Zip(ends.Skip(1), (from, to) => to - from).ToList();
+        // A run stops at the end of its last whole cycle, so runs of 1 to 500 us find every cycle of one sweep.
+        var cycleEndsNs = Enumerable.Range(1, 500)
+            .Select(microseconds => RunFrom(converter, vout: 23.4, untilNs: microseconds * VirtualTime.Microsecond).Rail.AtNs)
+            .Distinct()
+            .ToList();
+        var periodsNs = cycleEndsNs.Zip(cycleEndsNs.Skip(1), (fromNs, toNs) => toNs - fromNs).ToList();
 
-        Assert.Equal(PeriodNs, periods.Min());
-        Assert.InRange(periods.Max(), 4_970, 5_000);
+        Assert.Equal(PeriodNs, periodsNs.Min());
+        Assert.InRange(periodsNs.Max(), 4_970, 5_000);
     }
 
     [Fact]
     public void A_limited_pulse_ends_at_the_OCP_level()
     {
-        var converter = Fitted("bd81a74-reference", new Clock(Millihertz, new PwmWave(0, 1, 1)));
+        var converter = CreateConverter("bd81a74-reference", UndimmedClock);
         var rail = new Rail { Volts = 20, CoilAmperes = 2, CompCapVolts = 3.3, SsVolts = 3.3 };
         var window = new SettlingWindow { EndNs = VirtualTime.Never };
 
-        Assert.Equal(RailStop.Crossed, converter.Run(ref rail, ref window, PeriodNs, Interval.All));
+        var stop = converter.Run(ref rail, ref window, PeriodNs, Interval.All);
+
+        // 0.2 V across 75 mohm.
+        Assert.Equal(RailStop.Crossed, stop);
         Assert.Equal(0.2 / 0.075, rail.PeakAmperes, 1e-12);
     }
 
-    private static Converter Fitted(string board, Clock clock)
+    private static Converter CreateConverter(string board, Clock clock)
     {
         var wiring = new Wiring(Device.Typical(BoardFile.Load(board)));
-        var (conditions, control) = (Conditions.Of(wiring.Model.DefaultInputs, 0), new Control(Active: true, LedsOn: true));
-        var channels = Enumerable.Range(1, 4).Select(channel => LedChannel.Of(wiring, conditions, control, channel));
+        var conditions = Conditions.FromInputs(wiring.Model.DefaultInputs, atNs: 0);
+        var control = new Control(Active: true, LedsOn: true);
+        var channels = Enumerable.Range(1, 4).Select(channel => LedChannel.Create(wiring, conditions, control, channel));
         return new Converter(wiring, conditions, control, clock, [.. channels], ssVoltsPerSecond: 0);
     }
 
-    private static (Rail Rail, SettlingWindow Window) Run(Converter converter, double vout, long untilNs)
+    /// <summary>Runs a fresh rail from time 0, and checks that nothing stops it early.</summary>
+    private static ConverterRun RunFrom(Converter converter, double vout, long untilNs)
     {
+        // About 0.5 V over the offset, which is 1.56 V on BD81A74 and 0.7 V on BD81A34.
         var compVolts = converter.Stage.OffsetVolts > 1 ? 2.2 : 1.2;
         var rail = new Rail { Volts = vout, CompCapVolts = compVolts, SsVolts = 3.3 };
         var window = new SettlingWindow { EndNs = VirtualTime.Never };
         Assert.Equal(RailStop.OutOfTime, converter.Run(ref rail, ref window, untilNs, Interval.All));
-        return (rail, window);
+        return new ConverterRun(rail, window);
     }
+
+    /// <summary>The rail and its sums at the end of a run.</summary>
+    private sealed record ConverterRun(Rail Rail, SettlingWindow Window);
 }

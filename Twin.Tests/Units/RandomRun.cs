@@ -8,73 +8,118 @@ namespace Twin.Tests.Units;
 /// <summary>A board of any chip, with parts off their values, and inputs and faults that no engineer would choose.</summary>
 internal sealed record RandomRun(Device Device, ImmutableArray<TimedCommand> Commands, long UntilNs)
 {
-    /// <summary>TWIN_SEEDS asks for a longer search than the suite makes.</summary>
-    public static IEnumerable<int> Seeds(int usually) =>
-        Enumerable.Range(1, int.TryParse(Environment.GetEnvironmentVariable("TWIN_SEEDS"), out var count) ? count : usually);
+    /// <summary>Half a period of PWM at 200 Hz.</summary>
+    private const long RoundTimeNs = 2_500_000;
 
-    public static RandomRun Of(int seed)
+    /// <summary>The seeds to try. TWIN_SEEDS asks for a longer search than the suite makes.</summary>
+    public static IEnumerable<int> Seeds(int usualCount)
+    {
+        var isOverridden = int.TryParse(Environment.GetEnvironmentVariable("TWIN_SEEDS"), out var count);
+        return Enumerable.Range(1, isOverridden ? count : usualCount);
+    }
+
+    public static RandomRun FromSeed(int seed)
     {
         var random = new Random(seed);
         var model = BoardFile.Load(Pick(random, [.. BoardFile.BuiltInNames]));
-        if (random.Next(3) > 0)
+        if (!OneIn(random, 3))
         {
-            model = model with { Board = Altered(model, random) };
+            model = model with { Board = DrawBoard(random, model) };
         }
 
         var untilNs = random.NextInt64(50, 600) * VirtualTime.Millisecond;
+        var commandCount = random.Next(1, 9);
+        var variation = OneIn(random, 2) ? Variation.Typical : Variation.Drawn((ulong)seed);
+        var commands = new List<TimedCommand>();
+        for (var i = 0; i < commandCount; i++)
+        {
+            commands.Add(new TimedCommand(DrawMomentNs(random, untilNs), DrawCommand(random, model)));
+        }
 
-        // Round times fall on PWM edges and on each other, which is where mistakes hide.
-        long When() => random.Next(2) == 0 ? random.NextInt64(untilNs) : random.NextInt64(untilNs / 2_500_000) * 2_500_000;
-        var commands = Enumerable.Range(0, random.Next(1, 9)).Select(_ => new TimedCommand(When(), Command(model, random)));
-        return new(new Device(model, random.Next(2) == 0 ? Variation.Typical : Variation.Drawn((ulong)seed)),
-            [.. commands.OrderBy(timed => timed.AtNs)], untilNs);
+        return new RandomRun(new Device(model, variation), [.. commands.OrderBy(timed => timed.AtNs)], untilNs);
     }
 
-    public override string ToString() =>
-        TwinJson.ToText(Device.Board) + string.Concat(Commands.Select(timed => $"\n{timed.AtNs} ns: {timed.Command.Describe()}"));
+    public override string ToString()
+    {
+        var commands = Commands.Select(timed => $"\n{timed.AtNs} ns: {timed.Command.Describe()}");
+        return TwinJson.ToText(Device.Board) + string.Concat(commands);
+    }
+
+    private static bool OneIn(Random random, int cases) => random.Next(cases) == 0;
 
     private static T Pick<T>(Random random, params T[] choices) => choices[random.Next(choices.Length)];
 
-    private static double Within(Random random, double factor) => Math.Pow(factor, (2 * random.NextDouble()) - 1);
+    /// <summary>A factor from 1 / most to most, uniform on a logarithmic scale.</summary>
+    private static double DrawFactor(Random random, double most) => Math.Pow(most, (2 * random.NextDouble()) - 1);
 
-    private static Board Altered(BoardModel model, Random random) => model.Board with
+    private static long DrawMomentNs(Random random, long untilNs)
     {
-        Topology = Pick(random, [.. model.Chip.Topologies]),
-        Leds = model.Board.Leds with { Series = random.Next(1, 13), Strings = random.Next(1, model.Chip.Drivers.Channels + 1) },
-        Parts = model.Board.Parts.OrderBy(part => part.Key)
-            .ToImmutableDictionary(part => part.Key, part => part.Value * Within(random, Pick(random, 1, 1, 1, 1.5, 1.5, 10))),
-        Thermal = new Thermal(Tau: Pick(random, 10, 0.02)),
-    };
-
-    private static UnitCommand Command(BoardModel model, Random random)
-    {
-        double? ramp = random.Next(3) == 0 ? 0.01 * Within(random, 30) : null;
-        return random.Next(14) switch
+        if (OneIn(random, 2))
         {
-            0 => new() { Set = new() { En = random.Next(2) == 0 } },
-            1 => new() { Set = new() { Vcc = Pick(random, 0, 3.4, 4.6, 6, 9, 12, 24, 45) }, Ramp = ramp },
-            2 or 3 or 4 => new()
-            {
-                Set = new()
-                {
-                    Pwm = new(Pick(random, 3, 100, 200, 333, 20_000), Pick(random, 0, 1e-4, 0.01, 0.25, 0.5, 0.999, 1)),
-                },
-                Ramp = random.Next(4) == 0 ? ramp : null,
-            },
-            5 => new() { Set = new() { Ambient = Pick(random, -40, 25, 125, 200) }, Ramp = ramp },
-            6 => new()
-            {
-                Set = new() { Sync = Pick(random, 0, 2e5, 35e4), Vdac = 3 * random.NextDouble(), Vref = 3 * random.NextDouble() },
-            },
-            7 => new() { Clear = Clearing.All },
-            8 => new() { Play = new(Pick(random, Enum.GetValues<SupplyProfile>())) },
-            _ => new() { Inject = Fault(model, random), For = random.Next(3) == 0 ? 0.02 * Within(random, 10) : null },
+            return random.NextInt64(untilNs);
+        }
+
+        // Round times fall on PWM edges and on each other, which is where mistakes hide.
+        return random.NextInt64(untilNs / RoundTimeNs) * RoundTimeNs;
+    }
+
+    private static Board DrawBoard(Random random, BoardModel model)
+    {
+        var topology = Pick(random, [.. model.Chip.Topologies]);
+        var series = random.Next(1, 13);
+        var strings = random.Next(1, model.Chip.Drivers.Channels + 1);
+
+        // Half of the parts keep their values. They are sorted so that a seed always gives the same board.
+        double Scatter(double value) => value * DrawFactor(random, most: Pick(random, 1, 1, 1, 1.5, 1.5, 10));
+        var parts = model.Board.Parts
+            .OrderBy(part => part.Key)
+            .ToImmutableDictionary(part => part.Key, part => Scatter(part.Value));
+        return model.Board with
+        {
+            Topology = topology,
+            Leds = model.Board.Leds with { Series = series, Strings = strings },
+            Parts = parts,
+            Thermal = new Thermal(Tau: Pick(random, 10, 0.02)),
         };
     }
 
-    private static Fault Fault(BoardModel model, Random random)
+    private static UnitCommand DrawCommand(Random random, BoardModel model)
     {
-        var (kind, channel) = (Pick(random, Enum.GetValues<FaultKind>()), random.Next(1, model.Board.Leds.Strings + 1));
+        double? rampSeconds = OneIn(random, 3) ? 0.01 * DrawFactor(random, 30) : null;
+        switch (random.Next(14))
+        {
+            case 0:
+                return SetInputs(new InputChange { En = OneIn(random, 2) });
+            case 1:
+                return SetInputs(new InputChange { Vcc = Pick(random, 0, 3.4, 4.6, 6, 9, 12, 24, 45) }, rampSeconds);
+            case 2 or 3 or 4:
+                var hertz = Pick(random, 3, 100, 200, 333, 20_000);
+                var pwm = new PwmChange(hertz, Pick(random, 0, 1e-4, 0.01, 0.25, 0.5, 0.999, 1));
+                return SetInputs(new InputChange { Pwm = pwm }, OneIn(random, 4) ? rampSeconds : null);
+            case 5:
+                return SetInputs(new InputChange { Ambient = Pick(random, -40, 25, 125, 200) }, rampSeconds);
+            case 6:
+                var syncHertz = Pick(random, 0, 2e5, 35e4);
+                var vdac = 3 * random.NextDouble();
+                var vref = 3 * random.NextDouble();
+                return SetInputs(new InputChange { Sync = syncHertz, Vdac = vdac, Vref = vref });
+            case 7:
+                return new UnitCommand { Clear = Clearing.All };
+            case 8:
+                return new UnitCommand { Play = new(Pick(random, Enum.GetValues<SupplyProfile>())) };
+            default:
+                var fault = DrawFault(random, model);
+                return new UnitCommand { Inject = fault, For = OneIn(random, 3) ? 0.02 * DrawFactor(random, 10) : null };
+        }
+    }
+
+    private static UnitCommand SetInputs(InputChange change, double? rampSeconds = null) =>
+        new() { Set = change, Ramp = rampSeconds };
+
+    private static Fault DrawFault(Random random, BoardModel model)
+    {
+        var kind = Pick(random, Enum.GetValues<FaultKind>());
+        var channel = random.Next(1, model.Board.Leds.Strings + 1);
         var part = Pick(random, [.. model.Board.Parts.Keys.Order()]);
         return kind switch
         {
@@ -82,7 +127,8 @@ internal sealed record RandomRun(Device Device, ImmutableArray<TimedCommand> Com
             FaultKind.VfDrift => new(kind) { Channel = channel, Volts = (random.NextDouble() * 16) - 8 },
             FaultKind.LedOpen or FaultKind.LedGndShort => new(kind) { Channel = channel },
             FaultKind.VoutShort => new(kind),
-            FaultKind.PartDrift => new(kind) { Part = part, Value = model.Value(part) * Within(random, Pick(random, 3, 1000)) },
+            FaultKind.PartDrift =>
+                new(kind) { Part = part, Value = model.Value(part) * DrawFactor(random, Pick(random, 3, 1000)) },
             _ => new(kind) { Part = part },
         };
     }

@@ -10,6 +10,7 @@ namespace Twin.Tests.Units;
 public sealed class SettlingTests
 {
     private const long Second = VirtualTime.Second;
+    private const long Millisecond = VirtualTime.Millisecond;
 
     public static TheoryData<string> Boards => [.. BoardFile.BuiltInNames];
 
@@ -17,17 +18,18 @@ public sealed class SettlingTests
     [MemberData(nameof(Boards))]
     public async Task An_hour_dimmed_at_20_kHz_takes_no_more_messages_than_a_minute(string board)
     {
-        async Task<AdvanceResult> After(long seconds)
-        {
-            var device = Device.Typical(BoardFile.Load(board));
-            using var unit = Lab.Engine.Begin(device, device.Model.DefaultInputs with { Pwm = new(20_000, 0.5) });
-            return await unit.AdvanceAsync(new Advance(seconds * Second));
-        }
+        var device = Device.Typical(BoardFile.Load(board));
+        var pwm = new Pwm(20_000, 0.5);
+        using var firstUnit = BeginWithPwm(device, pwm);
+        using var secondUnit = BeginWithPwm(device, pwm);
 
-        var (minute, hour) = (await After(60), await After(3600));
+        var minute = await firstUnit.AdvanceAsync(new Advance(60 * Second));
+        var hour = await secondUnit.AdvanceAsync(new Advance(3600 * Second));
 
         Assert.Equal(minute.MessageCount, hour.MessageCount);
-        Assert.Equal((false, VirtualTime.Never, Health.Ok), (minute.Moving, minute.DueNs, hour.State.Health));
+        Assert.False(minute.Moving);
+        Assert.Equal(VirtualTime.Never, minute.DueNs);
+        Assert.Equal(Health.Ok, hour.State.Health);
         Assert.Equal(0.5, hour.State.Brightness ?? 0, 0.001);
     }
 
@@ -38,27 +40,22 @@ public sealed class SettlingTests
     public async Task A_hiccup_that_is_jumped_repeats_as_often_as_one_that_is_stepped(
         string board, Part part, double value, double duty, Protection protection)
     {
-        var device = Device.Typical(BoardFile.Load(board));
-        var neverLatches = device.Chip with { Protections = device.Chip.Protections.RemoveAll(rule => rule.Latches) };
-        var calm = device with { Model = device.Model with { Chip = neverLatches } };
-        async Task<(long Detections, long Messages)> Run(bool stepped)
-        {
-            using var unit = Lab.Engine.Begin(calm, calm.Model.DefaultInputs with { Pwm = new(200, duty) });
-            var drift = new TimedCommand(Second / 5, new() { Inject = new(FaultKind.PartDrift) { Part = part, Value = value } });
+        var device = WithoutLatches(Device.Typical(BoardFile.Load(board)));
+        var fault = new Fault(FaultKind.PartDrift) { Part = part, Value = value };
+        var drift = new TimedCommand(200 * Millisecond, new UnitCommand { Inject = fault });
 
-            // A command that changes nothing still wakes the rail, so it never settles.
-            var nudges = Enumerable.Range(41, stepped ? 950 : 0)
-                .Select(n => new TimedCommand(n * Second / 200, new() { Set = new() }));
-            var result = await unit.AdvanceAsync(new Advance(5 * Second) { Commands = [drift, .. nudges], Final = true });
-            return (result.Events.OfType<Detected>().Where(e => e.Protection == protection)
-                .Sum(e => e.Repeats ?? 1), result.MessageCount);
-        }
+        // A command that changes nothing still wakes the rail, so with one every 5 ms from 205 ms on it never settles.
+        var noChange = new UnitCommand { Set = new InputChange() };
+        var wakeUps = Enumerable.Range(41, 950).Select(n => new TimedCommand(n * 5 * Millisecond, noChange));
 
-        var (jumped, stepped) = (await Run(stepped: false), await Run(stepped: true));
+        var jumped = await RunFiveSecondsAsync(device, duty, [drift]);
+        var stepped = await RunFiveSecondsAsync(device, duty, [drift, .. wakeUps]);
 
-        Assert.True(stepped.Detections > 100, $"{stepped.Detections} is no hiccup");
-        Assert.InRange(jumped.Detections, stepped.Detections * 0.95, stepped.Detections * 1.05);
-        Assert.True(jumped.Messages < stepped.Messages / 4, $"{jumped.Messages} messages against {stepped.Messages}");
+        var steppedCount = CountDetections(stepped, protection);
+        Assert.True(steppedCount > 100, $"{steppedCount} is no hiccup");
+        Assert.InRange(CountDetections(jumped, protection), steppedCount * 0.95, steppedCount * 1.05);
+        Assert.True(
+            jumped.MessageCount < stepped.MessageCount / 4, $"{jumped.MessageCount} messages against {stepped.MessageCount}");
     }
 
     [Theory]
@@ -66,26 +63,63 @@ public sealed class SettlingTests
     public async Task A_unit_comes_to_rest_with_any_single_fault(string board)
     {
         var device = Device.Typical(BoardFile.Load(board));
-        Fault[] faults =
-        [
-            new(FaultKind.VoutShort),
-            .. new[] { FaultKind.LedOpen, FaultKind.LedShort, FaultKind.LedGndShort }.Select(
-                kind => new Fault(kind) { Channel = 1 }),
-            .. device.Board.Parts.Keys.SelectMany(
-                part => new Fault[] { new(FaultKind.PartOpen) { Part = part }, new(FaultKind.PartShort) { Part = part } }),
-        ];
-        var restless = new List<string>();
-        foreach (var (fault, duty) in faults.SelectMany(fault => new[] { (fault, 1.0), (fault, 0.3) }))
+        var stillMoving = new List<string>();
+        foreach (var fault in ListSingleFaults(device))
         {
-            using var unit = Lab.Engine.Begin(device, device.Model.DefaultInputs with { Pwm = new(200, duty) });
-            var result =
-                await unit.AdvanceAsync(new Advance(20 * Second) { Commands = [new(Second / 4, new() { Inject = fault })] });
-            if (result.Moving && (await unit.AdvanceAsync(new Advance(20 * Second + (Second / 10)))).Moving)
+            foreach (var duty in new[] { 1.0, 0.3 })
             {
-                restless.Add($"{fault.Describe()} at {duty:P0}: {result.State.Vout} V, {result.MessageCount} messages");
+                using var unit = BeginWithPwm(device, new Pwm(200, duty));
+                var inject = new TimedCommand(250 * Millisecond, new UnitCommand { Inject = fault });
+                var result = await unit.AdvanceAsync(new Advance(20 * Second) { Commands = [inject] });
+                if (!result.Moving)
+                {
+                    continue;
+                }
+
+                // It may have been caught in a short burst of steps, so it gets another 100 ms.
+                var later = await unit.AdvanceAsync(new Advance(20_100 * Millisecond));
+                if (later.Moving)
+                {
+                    stillMoving.Add($"{fault.Describe()} at {duty:P0}: {result.State.Vout} V, {result.MessageCount} messages");
+                }
             }
         }
 
-        Assert.True(restless.Count == 0, string.Join('\n', restless));
+        Assert.True(stillMoving.Count == 0, string.Join('\n', stillMoving));
+    }
+
+    private static UnitLease BeginWithPwm(Device device, Pwm pwm) =>
+        Lab.Engine.Begin(device, device.Model.DefaultInputs with { Pwm = pwm });
+
+    /// <summary>The same board on a chip without the protections that latch, so that a hiccup goes on.</summary>
+    private static Device WithoutLatches(Device device)
+    {
+        var chip = device.Chip with { Protections = device.Chip.Protections.RemoveAll(rule => rule.Latches) };
+        return device with { Model = device.Model with { Chip = chip } };
+    }
+
+    private static async Task<AdvanceResult> RunFiveSecondsAsync(
+        Device device, double duty, ImmutableArray<TimedCommand> commands)
+    {
+        using var unit = BeginWithPwm(device, new Pwm(200, duty));
+        return await unit.AdvanceAsync(new Advance(5 * Second) { Commands = commands, Final = true });
+    }
+
+    private static long CountDetections(AdvanceResult result, Protection protection) => result.Events
+        .OfType<Detected>()
+        .Where(detected => detected.Protection == protection)
+        .Sum(detected => detected.Repeats ?? 1);
+
+    private static IEnumerable<Fault> ListSingleFaults(Device device)
+    {
+        yield return new Fault(FaultKind.VoutShort);
+        yield return new Fault(FaultKind.LedOpen) { Channel = 1 };
+        yield return new Fault(FaultKind.LedShort) { Channel = 1 };
+        yield return new Fault(FaultKind.LedGndShort) { Channel = 1 };
+        foreach (var part in device.Board.Parts.Keys)
+        {
+            yield return new Fault(FaultKind.PartOpen) { Part = part };
+            yield return new Fault(FaultKind.PartShort) { Part = part };
+        }
     }
 }

@@ -8,11 +8,15 @@ using Twin.Host.Formats.Boards;
 
 namespace Twin.Tests.Units;
 
-public sealed class SupervisionTests() : TestKit(ConfigurationFactory
-    .ParseString("akka.test.single-expect-default = 60s\nakka.loglevel = OFF\nakka.stdout-loglevel = OFF")
-        .WithFallback(Engine.Config))
+/// <summary>A block that throws is rebuilt from its unit's checkpoint, and harms no other unit.</summary>
+public sealed class SupervisionTests() : TestKit(ConfigurationFactory.ParseString(QuietConfig).WithFallback(Engine.Config))
 {
+    private const string QuietConfig = "akka.test.single-expect-default = 60s\nakka.loglevel = OFF\nakka.stdout-loglevel = OFF";
     private const long Millisecond = VirtualTime.Millisecond;
+
+    /// <summary>32770 clocks at 300 kHz after the short at 200 ms.</summary>
+    private const double LatchSeconds = 0.2 + (32770 / 300e3);
+
     private static readonly Device Board = Device.Typical(BoardFile.Load("bd81a74-reference"));
 
     [Theory]
@@ -23,15 +27,17 @@ public sealed class SupervisionTests() : TestKit(ConfigurationFactory
     [InlineData("protection")]
     public async Task A_block_that_throws_in_mid_count_is_rebuilt_and_no_unit_loses_a_clock(string name)
     {
-        var (harmed, spared) = (Counting(), Counting());
-        var block = await Sys.ActorSelection(harmed.Path / name).ResolveOne(TimeSpan.FromSeconds(60));
+        var harmedUnit = StartUnitInMidCount();
+        var otherUnit = StartUnitInMidCount();
+        var block = await Sys.ActorSelection(harmedUnit.Path / name).ResolveOne(TimeSpan.FromSeconds(60));
         Watch(block);
 
         block.Tell("a message that no block can take");
         ExpectTerminated(block);
+        var rebuilt = AdvanceUnit(harmedUnit, new Advance(400 * Millisecond));
+        var untouched = AdvanceUnit(otherUnit, new Advance(400 * Millisecond));
 
-        var (rebuilt, untouched) = (Run(harmed, new Advance(400 * Millisecond)), Run(spared, new Advance(400 * Millisecond)));
-        Assert.Equal(0.2 + (32770 / 300e3), Assert.Single(untouched.Events.OfType<Latched>()).T, 1e-9);
+        Assert.Equal(LatchSeconds, Assert.Single(untouched.Events.OfType<Latched>()).T, 1e-9);
         Assert.Equal(untouched.Events.AsEnumerable(), rebuilt.Events);
         Assert.Equal(untouched.Checkpoint.ToUtf8(), rebuilt.Checkpoint.ToUtf8());
     }
@@ -39,29 +45,33 @@ public sealed class SupervisionTests() : TestKit(ConfigurationFactory
     [Fact]
     public void A_request_that_makes_a_block_throw_fails_whole_and_the_next_goes_on()
     {
-        var unit = Counting();
+        var unit = StartUnitInMidCount();
+        var clearShort = new TimedCommand(260 * Millisecond, new UnitCommand { Clear = Clearing.All });
 
         // No reader lets such a fault through: the oscillator refuses a frequency that is no number.
-        var impossible = new UnitCommand { Inject = new(FaultKind.PartDrift) { Part = Part.RRt, Value = double.NaN } };
-        var harmless = new UnitCommand { Clear = Clearing.All };
-        unit.Tell(
-            new Advance(300 * Millisecond) { Commands = [new(260 * Millisecond, harmless), new(270 * Millisecond, impossible)] });
+        var notANumber = new Fault(FaultKind.PartDrift) { Part = Part.RRt, Value = double.NaN };
+        var breakOscillator = new TimedCommand(270 * Millisecond, new UnitCommand { Inject = notANumber });
+
+        unit.Tell(new Advance(300 * Millisecond) { Commands = [clearShort, breakOscillator] });
         unit.Tell(new Advance(400 * Millisecond));
 
+        // The short still latches, so the command that cleared it was undone too.
         ExpectMsg<AdvanceFailed>();
-        Assert.Equal(0.2 + (32770 / 300e3), Assert.Single(ExpectMsg<AdvanceResult>().Events.OfType<Latched>()).T, 1e-9);
+        var next = ExpectMsg<AdvanceResult>();
+        Assert.Equal(LatchSeconds, Assert.Single(next.Events.OfType<Latched>()).T, 1e-9);
     }
 
-    private IActorRef Counting()
+    /// <summary>A unit at 250 ms, which has been counting an LED short since 200 ms.</summary>
+    private IActorRef StartUnitInMidCount()
     {
         var unit = Sys.ActorOf(UnitActor.Props);
-        var inject = new UnitCommand { Inject = new(FaultKind.LedShort) { Channel = 3, Leds = 2 } };
+        var inject = new UnitCommand { Inject = new Fault(FaultKind.LedShort) { Channel = 3, Leds = 2 } };
         unit.Tell(new Begin(Board, Board.Model.DefaultInputs));
-        Run(unit, new Advance(250 * Millisecond) { Commands = [new(200 * Millisecond, inject)] });
+        AdvanceUnit(unit, new Advance(250 * Millisecond) { Commands = [new TimedCommand(200 * Millisecond, inject)] });
         return unit;
     }
 
-    private AdvanceResult Run(IActorRef unit, Advance request)
+    private AdvanceResult AdvanceUnit(IActorRef unit, Advance request)
     {
         unit.Tell(request);
         return ExpectMsg<AdvanceResult>();

@@ -5,89 +5,141 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Units;
 
+/// <summary>What must hold for every <see cref="RandomRun"/>.</summary>
 public sealed class UnitPropertyTests
 {
+    /// <summary>Keeps the second test's runs apart from the first's.</summary>
+    private const int SecondTestSeedOffset = 100_000;
+
+    /// <summary>A sampling interval that keeps step with nothing.</summary>
+    private const long OddIntervalNs = 777_777;
+
     [Fact]
     public async Task Events_and_state_are_the_same_however_time_is_sliced_sampled_or_stored()
     {
         foreach (var seed in RandomRun.Seeds(60))
         {
-            var (run, random) = (RandomRun.Of(seed), new Random(-seed));
-            var whole = await WholeAsync(run);
+            var run = RandomRun.FromSeed(seed);
+            var random = new Random(-seed);
 
-            var (events, last, unit) = (new List<UnitEvent>(), whole, Lab.Engine.Begin(run.Device));
-            var cuts = Enumerable.Range(0, 25).Select(_ => random.NextInt64(run.UntilNs))
-                .Concat(whole.Events.Take(20).Select(happening => VirtualTime.FromSeconds(happening.T) + random.Next(-1, 2)))
-                .Where(ns => ns >= 0 && ns < run.UntilNs).Append(run.UntilNs).Distinct().Order();
-            var fromNs = -1L;
-            foreach (var toNs in cuts)
-            {
-                last = await unit.AdvanceAsync(new Advance(toNs)
-                {
-                    Commands = [.. run.Commands.Where(timed => timed.AtNs > fromNs && timed.AtNs <= toNs)],
-                    SampleEveryNs = random.Next(4) == 0 ? 777_777 : 0,
-                });
-                events.AddRange(last.Events);
-                fromNs = toNs;
-                if (random.Next(3) == 0)
-                {
-                    unit.Dispose();
-                    unit = Lab.Engine.Resume(run.Device, UnitCheckpoint.FromUtf8(last.Checkpoint.ToUtf8()));
-                }
-            }
+            var whole = await RunWholeAsync(run);
+            var slices = await RunInSlicesAsync(run, DrawCutsNs(run, whole.Events, random), random);
 
-            unit.Dispose();
-            Same(Lines(whole.Events), Lines(events), seed, run);
-            Same(Encoding.UTF8.GetString(whole.Checkpoint.ToUtf8()), Encoding.UTF8.GetString(last.Checkpoint.ToUtf8()),
-                seed, run);
+            var context = $"seed {seed}\n{run}";
+            AssertSameText(ToLines(whole.Events), ToLines(slices.SelectMany(slice => slice.Events)), context);
+            AssertSameText(ToText(whole.Checkpoint), ToText(slices[^1].Checkpoint), context);
         }
     }
 
     [Fact]
     public async Task No_board_gives_NaN_a_hang_a_flood_or_a_latch_that_clears_by_itself()
     {
-        foreach (var seed in RandomRun.Seeds(120))
+        foreach (var seed in RandomRun.Seeds(120).Select(seed => seed + SecondTestSeedOffset))
         {
-            var run = RandomRun.Of(seed + 100_000);
+            var run = RandomRun.FromSeed(seed);
             using var unit = Lab.Engine.Begin(run.Device);
-            var first = await unit.AdvanceAsync(
+
+            var sampled = await unit.AdvanceAsync(
                 new Advance(run.UntilNs) { Commands = run.Commands, SampleEveryNs = VirtualTime.Millisecond });
-            var last = await unit.AdvanceAsync(new Advance(run.UntilNs + (3 * VirtualTime.Second)));
-            var (events, story) = (first.Events.AddRange(last.Events), $"seed {seed + 100_000}\n{run}");
+            var later = await unit.AdvanceAsync(new Advance(run.UntilNs + (3 * VirtualTime.Second)));
 
-            // Neither NaN nor infinity can be written as JSON.
-            Assert.NotEmpty(TwinJson.ToUtf8(last.State));
-            Assert.True(first.Samples.All(
-                sample => double.IsFinite(sample.Vout + sample.CompVolts + sample.CoilAmperes + sample.TjCelsius)), story);
-            Assert.Equal(Enumerable.Range(1, events.Length).Select(seq => (long)seq), events.Select(happening => happening.Seq));
-            Assert.Equal(events.Select(happening => happening.T).Order(), events.Select(happening => happening.T));
-
-            var busiest = events.Where(happening => happening is not Latched && happening.Repeats is null)
-                .CountBy(happening => (happening with { Seq = 0, T = Math.Floor(happening.T) })).Max(group => (int?)group.Value);
-            Assert.True(busiest is null or <= 5, $"{busiest} alike events in a second\n{story}");
-
-            var lastReset =
-                events.LastOrDefault(happening => happening is ModeChanged { Mode: Mode.Off or Mode.Lockout or Mode.Stopping });
-            foreach (var latch in events.OfType<Latched>().Where(latch => latch.Seq > (lastReset?.Seq ?? 0)))
-            {
-                Assert.True(last.State.Protections.Contains(new(latch.Protection, latch.Channel, ProtectionStatus.Latched)),
-                    $"{latch}\n{story}");
-            }
+            var events = sampled.Events.AddRange(later.Events);
+            var context = $"seed {seed}\n{run}";
+            AssertFinite(sampled.Samples, later.State, context);
+            AssertInOrder(events);
+            AssertNoFlood(events, context);
+            AssertLatchesHold(events, later.State, context);
         }
     }
 
-    private static async Task<AdvanceResult> WholeAsync(RandomRun run)
+    private static async Task<AdvanceResult> RunWholeAsync(RandomRun run)
     {
         using var unit = Lab.Engine.Begin(run.Device);
         return await unit.AdvanceAsync(new Advance(run.UntilNs) { Commands = run.Commands });
     }
 
-    private static string Lines(IEnumerable<UnitEvent> events) => string.Join('\n', events.Select(TwinJson.ToText));
-
-    private static void Same(string whole, string sliced, int seed, RandomRun run)
+    /// <summary>Where the slices end: at random, within a nanosecond of the first events, and at the end of the run.</summary>
+    private static List<long> DrawCutsNs(RandomRun run, ImmutableArray<UnitEvent> events, Random random)
     {
-        var from = Math.Max(0, whole.AsSpan().CommonPrefixLength(sliced) - 150);
-        string Near(string text) => string.Concat(text.Skip(from).Take(400));
-        Assert.True(whole == sliced, $"seed {seed}\n{run}\nwhole:  {Near(whole)}\nsliced: {Near(sliced)}");
+        var anywhere = Enumerable.Range(0, 25).Select(_ => random.NextInt64(run.UntilNs));
+        var nearEvents = events.Take(20).Select(raised => VirtualTime.FromSeconds(raised.T) + random.Next(-1, 2));
+        var withinRun = anywhere.Concat(nearEvents).Where(ns => ns >= 0 && ns < run.UntilNs);
+        return [.. withinRun.Append(run.UntilNs).Distinct().Order()];
+    }
+
+    /// <summary>Samples some of the slices, and after some goes on from the stored checkpoint.</summary>
+    private static async Task<List<AdvanceResult>> RunInSlicesAsync(RandomRun run, List<long> cutsNs, Random random)
+    {
+        var slices = new List<AdvanceResult>();
+        var unit = Lab.Engine.Begin(run.Device);
+        var fromNs = -1L;
+        foreach (var toNs in cutsNs)
+        {
+            var slice = await unit.AdvanceAsync(new Advance(toNs)
+            {
+                Commands = [.. run.Commands.Where(timed => timed.AtNs > fromNs && timed.AtNs <= toNs)],
+                SampleEveryNs = random.Next(4) == 0 ? OddIntervalNs : 0,
+            });
+            slices.Add(slice);
+            fromNs = toNs;
+            if (random.Next(3) == 0)
+            {
+                unit.Dispose();
+                unit = Lab.Engine.Resume(run.Device, UnitCheckpoint.FromUtf8(slice.Checkpoint.ToUtf8()));
+            }
+        }
+
+        unit.Dispose();
+        return slices;
+    }
+
+    private static void AssertFinite(ImmutableArray<WaveformSample> samples, UnitState state, string context)
+    {
+        static bool IsFinite(WaveformSample sample) =>
+            double.IsFinite(sample.Vout + sample.CompVolts + sample.CoilAmperes + sample.TjCelsius);
+
+        // Neither NaN nor infinity can be written as JSON.
+        Assert.NotEmpty(TwinJson.ToUtf8(state));
+        Assert.True(samples.All(IsFinite), context);
+    }
+
+    private static void AssertInOrder(ImmutableArray<UnitEvent> events)
+    {
+        var unbrokenSeqs = Enumerable.Range(1, events.Length).Select(seq => (long)seq);
+        var times = events.Select(raised => raised.T).ToList();
+        Assert.Equal(unbrokenSeqs, events.Select(raised => raised.Seq));
+        Assert.Equal(times.Order(), times);
+    }
+
+    private static void AssertNoFlood(ImmutableArray<UnitEvent> events, string context)
+    {
+        var unfolded = events.Where(raised => raised is not Latched && raised.Repeats is null);
+        var alikeInEachSecond = unfolded.CountBy(raised => raised with { Seq = 0, T = Math.Floor(raised.T) });
+        var most = alikeInEachSecond.Select(group => group.Value).DefaultIfEmpty().Max();
+        Assert.True(most <= 5, $"{most} alike events in a second\n{context}");
+    }
+
+    /// <summary>Every latch since the chip was last reset is still in its state.</summary>
+    private static void AssertLatchesHold(ImmutableArray<UnitEvent> events, UnitState state, string context)
+    {
+        var lastReset = events.LastOrDefault(raised => raised is ModeChanged { Mode: Mode.Off or Mode.Lockout or Mode.Stopping });
+        var resetSeq = lastReset?.Seq ?? 0;
+        foreach (var latch in events.OfType<Latched>().Where(latch => latch.Seq > resetSeq))
+        {
+            var expected = new ProtectionState(latch.Protection, latch.Channel, ProtectionStatus.Latched);
+            Assert.True(state.Protections.Contains(expected), $"{latch}\n{context}");
+        }
+    }
+
+    private static string ToLines(IEnumerable<UnitEvent> events) => string.Join('\n', events.Select(TwinJson.ToText));
+
+    private static string ToText(UnitCheckpoint checkpoint) => Encoding.UTF8.GetString(checkpoint.ToUtf8());
+
+    /// <summary>On failure, shows both texts round their first difference.</summary>
+    private static void AssertSameText(string whole, string sliced, string context)
+    {
+        var excerptStart = Math.Max(0, whole.AsSpan().CommonPrefixLength(sliced) - 150);
+        string Excerpt(string text) => string.Concat(text.Skip(excerptStart).Take(400));
+        Assert.True(whole == sliced, $"{context}\nwhole:  {Excerpt(whole)}\nsliced: {Excerpt(sliced)}");
     }
 }

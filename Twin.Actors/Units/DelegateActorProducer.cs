@@ -1,0 +1,19 @@
+using Akka.Actor;
+
+namespace Twin.Actors.Units;
+
+/// <summary>Makes an actor without reflection, which counts when a fleet makes half a million.</summary>
+internal sealed class DelegateActorProducer(Func<ActorBase> create, Type actorType) : IIndirectActorProducer
+{
+    public Type ActorType => actorType;
+
+    public static Props CreateProps<TActor>(Func<TActor> create, string dispatcher)
+        where TActor : ActorBase => Props.CreateBy(new DelegateActorProducer(create, typeof(TActor))).WithDispatcher(dispatcher);
+
+    public ActorBase Produce() => create();
+
+    public void Release(ActorBase actor)
+    {
+        // There is no container to give it back to.
+    }
+}
