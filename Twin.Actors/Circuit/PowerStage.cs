@@ -169,6 +169,11 @@ internal readonly struct PowerStage
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private SwitchPulse RunPulse(double startAmperes, double acrossVolts, double compVolts, double seconds)
     {
+        if (startAmperes >= ocpAmperes)
+        {
+            return new SwitchPulse(Seconds: 0, startAmperes, HitOcp: true);
+        }
+
         // di/dt = (V_across - i_start x R_on) / L
         var riseAmperesPerSecond = (acrossVolts - (startAmperes * onOhms)) * perHenry;
         var onSeconds = ModulatorOnSeconds(startAmperes, riseAmperesPerSecond, compVolts, seconds);
@@ -179,20 +184,13 @@ internal readonly struct PowerStage
             peakAmperes = Math.Min(peakAmperes, Math.Max(startAmperes, acrossVolts / onOhms));
         }
 
-        var hitOcp = Math.Max(startAmperes, peakAmperes) >= ocpAmperes;
-        if (hitOcp && startAmperes >= ocpAmperes)
-        {
-            onSeconds = 0;
-            peakAmperes = startAmperes;
-        }
-        else if (hitOcp)
+        if (peakAmperes >= ocpAmperes)
         {
             // t_on = (I_OCP - i_start) / (di/dt)
-            onSeconds = (ocpAmperes - startAmperes) / riseAmperesPerSecond;
-            peakAmperes = ocpAmperes;
+            return new SwitchPulse((ocpAmperes - startAmperes) / riseAmperesPerSecond, ocpAmperes, HitOcp: true);
         }
 
-        return new SwitchPulse(onSeconds, peakAmperes > 0 ? peakAmperes : 0, hitOcp);
+        return new SwitchPulse(onSeconds, peakAmperes > 0 ? peakAmperes : 0, HitOcp: false);
     }
 
     /// <summary>

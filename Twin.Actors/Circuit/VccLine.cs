@@ -6,7 +6,11 @@ internal readonly record struct VccLine(long FromNs, double Volts, double VoltsP
     /// <summary>Assumed: a rail that is not being stepped is looked at again when VCC has moved by 1 %.</summary>
     private const double NoticeableShare = 0.01;
 
-    public double VoltsAt(long atNs) => Math.Max(0, Volts + (VoltsPerSecond * ((atNs - FromNs) * 1e-9)));
+    public double VoltsAt(long atNs)
+    {
+        var volts = Volts + (VoltsPerSecond * ((atNs - FromNs) * 1e-9));
+        return volts <= 0 ? 0 : volts;
+    }
 
     /// <summary>When VCC will have moved by 1 % (of 1 V, if it is lower than that) from its value at a moment.</summary>
     public long NextNoticeableChangeNs(long atNs)
