@@ -19,15 +19,8 @@ internal sealed record FaultDeclaration(FaultKind Kind, FaultSite Site, FaultSiz
     public bool Takes(string key) => key switch
     {
         "channel" => Site != FaultSite.Board,
-        "leds" => Size == FaultSize.Leds,
-        _ => Needs(key),
-    };
-
-    /// <summary>Whether a fault of this kind cannot be injected without the key.</summary>
-    public bool Needs(string key) => key switch
-    {
-        "channel" => Site == FaultSite.Channel,
         "part" => Site == FaultSite.Part,
+        "leds" => Size == FaultSize.Leds,
         "volts" => Size == FaultSize.Volts,
         "value" => Size == FaultSize.Value,
         _ => false,

@@ -18,9 +18,6 @@ internal sealed record LedChannel(
     double FullCurrentPinVolts = 1,
     double PullUpVolts = 0)
 {
-    /// <summary>How many LEDs a <c>led-short</c> takes out if it does not say.</summary>
-    public const int DefaultShortedLeds = 2;
-
     /// <summary>Assumed: an LED is a knee at 90 % of vf, and a resistance that makes up the rest at the set current.</summary>
     private const double KneeShare = 0.9;
 
@@ -154,7 +151,7 @@ internal sealed record LedChannel(
     private static int CountShortedLeds(Conditions conditions, int channel)
     {
         var fault = conditions.FindFault(FaultKind.LedShort, channel);
-        return fault is null ? 0 : fault.Leds ?? DefaultShortedLeds;
+        return fault is null ? 0 : fault.Leds ?? FaultKinds.DefaultShortedLeds;
     }
 
     private static StringPath FindPath(Conditions conditions, int channel, bool isFitted)

@@ -28,16 +28,13 @@ internal static class MeasuredState
         var isDark = totalAmperes is { } amperes
             ? amperes < tolerances.DarkAmperes(inputs, 1) * model.EnabledChannels
             : measured?.Vout < DarkVoutShare * model.Board.Leds.Series * model.Board.Leds.Vf;
-        return new UnitState
+        var state = new UnitState
         {
             Chip = model.Chip.Name,
             Source = UnitSource.Real,
             Health = isOnline ? AssessHealth(monitor, measured, isDark) : Health.Offline,
-            Fail1 = measured?.Fail1,
-            Fail2 = measured?.Fail2,
             Inputs = inputs,
             Vcc = measured?.Vcc,
-            Vout = measured?.Vout,
             Brightness = totalSetAmperes > 0 ? totalAmperes / totalSetAmperes * inputs.Pwm.Duty : null,
             Channels = channels,
             Protections = [],
@@ -45,6 +42,20 @@ internal static class MeasuredState
             Expected = monitor.Twin.State is { } twin ? ScaleToReportedInputs(twin, inputs, tolerances) : null,
             Diverged = monitor.Comparison.DivergedSignals,
         };
+        return measured is null ? state : WithUnitSignals(state, measured);
+    }
+
+    private static UnitState WithUnitSignals(UnitState state, TelemetrySample measured)
+    {
+        foreach (var signal in Signals.OfUnit)
+        {
+            if (signal.ReadSample(measured) is { } value)
+            {
+                state = signal.WriteState(state, value);
+            }
+        }
+
+        return state;
     }
 
     private static ImmutableArray<ChannelState> ReadChannels(BoardModel model, TelemetrySample? measured)
@@ -52,9 +63,16 @@ internal static class MeasuredState
         var channels = ImmutableArray.CreateBuilder<ChannelState>(model.Chip.Drivers.Channels);
         for (var channel = 1; channel <= model.Chip.Drivers.Channels; channel++)
         {
-            var current = measured is null ? null : MeasuredSignal.Current(channel).ReadFrom(measured);
-            var vpin = measured is null ? null : MeasuredSignal.Vpin(channel).ReadFrom(measured);
-            channels.Add(new ChannelState(channel, Status: null, current, vpin));
+            var state = new ChannelState(channel, Status: null, Current: null, Vpin: null);
+            foreach (var signal in Signals.OfChannel)
+            {
+                if (measured is not null && MeasuredSignal.OnChannel(signal, channel).ReadFrom(measured) is { } value)
+                {
+                    state = signal.WriteState(state, value);
+                }
+            }
+
+            channels.Add(state);
         }
 
         return channels.MoveToImmutable();

@@ -1,4 +1,5 @@
 using Twin.Actors.Chips;
+using Twin.Actors.Mirrors.Divergence;
 
 namespace Twin.Actors.Mirrors;
 
@@ -13,7 +14,7 @@ internal static class SampleMerging
             return sample;
         }
 
-        return sample with
+        var merged = sample with
         {
             Vcc = sample.Vcc ?? earlier.Vcc,
             En = sample.En ?? earlier.En,
@@ -22,11 +23,17 @@ internal static class SampleMerging
             Sync = sample.Sync ?? earlier.Sync,
             Vdac = sample.Vdac ?? earlier.Vdac,
             Vref = sample.Vref ?? earlier.Vref,
-            Fail1 = sample.Fail1 ?? earlier.Fail1,
-            Fail2 = sample.Fail2 ?? earlier.Fail2,
-            Vout = sample.Vout ?? earlier.Vout,
             Channels = MergeChannels(sample.Channels, earlier.Channels),
         };
+        foreach (var signal in Signals.OfUnit)
+        {
+            if (signal.ReadSample(sample) is null && signal.ReadSample(earlier) is { } value)
+            {
+                merged = signal.WriteSample(merged, value);
+            }
+        }
+
+        return merged;
     }
 
     private static ImmutableArray<ChannelSample>? MergeChannels(
@@ -41,11 +48,22 @@ internal static class SampleMerging
         var byChannel = new ChannelSample?[Chip.MaxChannels + 1];
         foreach (var channel in earlier.Value.Concat(latest.Value))
         {
-            byChannel[channel.Channel] = byChannel[channel.Channel] is { } old
-                ? new ChannelSample(channel.Channel, channel.Current ?? old.Current, channel.Vpin ?? old.Vpin)
-                : channel;
+            byChannel[channel.Channel] = byChannel[channel.Channel] is { } old ? FillChannelGaps(channel, old) : channel;
         }
 
         return [.. byChannel.OfType<ChannelSample>()];
+    }
+
+    private static ChannelSample FillChannelGaps(ChannelSample channel, ChannelSample earlier)
+    {
+        foreach (var signal in Signals.OfChannel)
+        {
+            if (signal.ReadSample(channel) is null && signal.ReadSample(earlier) is { } value)
+            {
+                channel = signal.WriteSample(channel, value);
+            }
+        }
+
+        return channel;
     }
 }

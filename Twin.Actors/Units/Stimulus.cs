@@ -173,7 +173,7 @@ internal sealed record Stimulus([property: JsonPropertyName("Asked")] Inputs Req
     {
         if (fault is { Kind: FaultKind.LedShort, Leds: null })
         {
-            fault = fault with { Leds = LedChannel.DefaultShortedLeds };
+            fault = fault with { Leds = FaultKinds.DefaultShortedLeds };
         }
 
         var next = RemoveFaults(other => CommandRules.SameDefect(other, fault));

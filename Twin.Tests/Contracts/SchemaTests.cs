@@ -29,18 +29,30 @@ public class SchemaTests
     [InlineData("reply", typeof(CommandReply))]
     [InlineData("fleet-reply", typeof(FleetReply))]
     [InlineData("summary", typeof(FleetSummary))]
-    public void What_the_service_sends_has_the_schema_of_its_type(string name, Type type)
-    {
-        var generated = new SchemaWriter(type).Write();
-        if (Environment.GetEnvironmentVariable("TWIN_WRITE_SCHEMAS") is not null)
-        {
-            File.WriteAllText(Schemas.GetPath(name), generated);
-        }
+    public void What_the_service_sends_has_the_schema_of_its_type(string name, Type type) =>
+        AssertUpToDate(name, new SchemaWriter(type).Write());
 
-        Assert.True(
-            generated == File.ReadAllText(Schemas.GetPath(name)),
-            $"Run the tests with TWIN_WRITE_SCHEMAS=1 to renew {name}.schema.json.");
+    [Fact]
+    public void The_schema_of_a_fault_follows_the_declared_kinds()
+    {
+        var schema = ReadSchemaPart("values", "");
+        DeclaredSchemaParts.WriteFaults(schema);
+
+        AssertUpToDate("values", CompactJson.Format(schema) + "\n");
     }
+
+    [Fact]
+    public void The_schema_of_a_sample_follows_the_declared_signals()
+    {
+        var schema = ReadSchemaPart("telemetry", "");
+        DeclaredSchemaParts.WriteSignals(schema);
+
+        AssertUpToDate("telemetry", CompactJson.Format(schema) + "\n");
+    }
+
+    [Fact]
+    public void Every_fault_kind_is_declared_once_in_its_own_place() =>
+        Assert.Equal(Enum.GetValues<FaultKind>(), FaultKinds.All.Select(declared => declared.Kind));
 
     [Theory]
     [InlineData("command", "", typeof(UnitCommand))]
@@ -171,6 +183,18 @@ public class SchemaTests
         }
 
         return file.ContainsKey("protections") ? "chip" : "board";
+    }
+
+    private static void AssertUpToDate(string name, string generated)
+    {
+        if (Environment.GetEnvironmentVariable("TWIN_WRITE_SCHEMAS") is not null)
+        {
+            File.WriteAllText(Schemas.GetPath(name), generated);
+        }
+
+        Assert.True(
+            generated == File.ReadAllText(Schemas.GetPath(name)),
+            $"Run the tests with TWIN_WRITE_SCHEMAS=1 to renew {name}.schema.json.");
     }
 
     /// <param name="place">The keys that lead to it, joined by slashes.</param>

@@ -26,15 +26,6 @@ internal sealed class TiebreakAdvisor(Evidence evidence, MismatchScorer scorer)
         }
     }
 
-    private static string SuggestBenchTest(Fault fault) => fault switch
-    {
-        { Part: { } part, Channel: { } channel } => $"{part.Wire()} of channel {channel}, unpowered",
-        { Part: { } part } => $"{part.Wire()}, unpowered",
-        { Kind: FaultKind.VoutShort } => "the resistance from VOUT to ground, unpowered",
-        { Kind: FaultKind.LedGndShort } => $"the resistance from channel {fault.Channel}'s pin to ground, unpowered",
-        _ => $"the forward voltage of string {fault.Channel}, on a current source",
-    };
-
     /// <summary>
     /// Names the unreported signals that would rule out the most rivals, preferring those of the fault's own channel. Where
     /// telemetry can rule out none, it names a test of the part itself. It is null for a fault with no rivals.
@@ -69,6 +60,6 @@ internal sealed class TiebreakAdvisor(Evidence evidence, MismatchScorer scorer)
             suggested.Add(best.Name);
         }
 
-        return suggested.Count > 0 ? string.Join(" and ", suggested) : SuggestBenchTest(fault);
+        return suggested.Count > 0 ? string.Join(" and ", suggested) : fault.Kind.Declaration().BenchCheck(fault);
     }
 }

@@ -2,100 +2,85 @@ using Twin.Actors.Chips;
 
 namespace Twin.Actors.Mirrors.Divergence;
 
-/// <summary>The kinds of signal that a real unit can report.</summary>
-internal enum SignalKind
-{
-    Fail,
-    Vout,
-    Current,
-    Vpin,
-}
-
-/// <summary>Something that a real unit may measure.</summary>
+/// <summary>One of the declared <see cref="Signals"/>, on a given channel if it is a channel's.</summary>
 /// <param name="Index">
-/// Its place in every array of signals: 0 is FAIL1, 1 is FAIL2, 2 is VOUT, and channel n has its current at 2n + 1 and its pin
-/// voltage at 2n + 2.
+/// Its place in every array of signals. The unit's own signals come first, then those of channel 1, of channel 2, and so on.
 /// </param>
 internal readonly record struct MeasuredSignal(int Index)
 {
-    private const int Fail1Index = 0;
-    private const int Fail2Index = 1;
-    private const int VoutIndex = 2;
-    private const int FirstChannelIndex = 3;
+    private static readonly int UnitSignalCount = Signals.OfUnit.Length;
+    private static readonly int SignalsPerChannel = Signals.OfChannel.Length;
 
-    public static MeasuredSignal Fail1 => new(Fail1Index);
+    public static MeasuredSignal Fail1 { get; } = OnUnit(Signals.Fail1);
 
-    public static MeasuredSignal Fail2 => new(Fail2Index);
+    public static MeasuredSignal Fail2 { get; } = OnUnit(Signals.Fail2);
 
-    public static MeasuredSignal Vout => new(VoutIndex);
+    public static MeasuredSignal Vout { get; } = OnUnit(Signals.Vout);
 
-    public SignalKind Kind => Index switch
-    {
-        <= Fail2Index => SignalKind.Fail,
-        VoutIndex => SignalKind.Vout,
-        _ => int.IsOddInteger(Index) ? SignalKind.Current : SignalKind.Vpin,
-    };
+    public SignalDeclaration Declaration => IsOfUnit ? UnitSignal : ChannelSignal;
+
+    public SignalKind Kind => Declaration.Kind;
 
     /// <summary>Counted from 1; 0 for a signal of the whole unit.</summary>
-    public int Channel => Index < FirstChannelIndex ? 0 : (Index - 1) / 2;
+    public int Channel => IsOfUnit ? 0 : ((Index - UnitSignalCount) / SignalsPerChannel) + 1;
 
-    /// <summary>Its path in the JSON of a unit's state.</summary>
-    public string Name => Kind switch
+    /// <summary>Its path in the JSON of a unit's state: <c>channels.3.vpin</c>.</summary>
+    public string Name => IsOfUnit ? Declaration.Key : $"channels.{Channel}.{Declaration.Key}";
+
+    /// <summary>Its name for a person: <c>CH3 pin</c>.</summary>
+    public string Title => IsOfUnit ? Declaration.Title : $"CH{Channel} {Declaration.Title}";
+
+    private bool IsOfUnit => Index < UnitSignalCount;
+
+    private UnitSignal UnitSignal => Signals.OfUnit[Index];
+
+    private ChannelSignal ChannelSignal => Signals.OfChannel[(Index - UnitSignalCount) % SignalsPerChannel];
+
+    public static MeasuredSignal OnUnit(UnitSignal signal) => new(Signals.OfUnit.IndexOf(signal));
+
+    public static MeasuredSignal OnChannel(ChannelSignal signal, int channel)
     {
-        SignalKind.Fail => $"fail{Index + 1}",
-        SignalKind.Vout => "vout",
-        SignalKind.Current => $"channels.{Channel}.current",
-        _ => $"channels.{Channel}.vpin",
-    };
+        var place = Signals.OfChannel.IndexOf(signal, 0, ReferenceEqualityComparer.Instance);
+        return new MeasuredSignal(UnitSignalCount + ((channel - 1) * SignalsPerChannel) + place);
+    }
 
-    public static MeasuredSignal Current(int channel) => new((2 * channel) + 1);
+    public static MeasuredSignal Current(int channel) => OnChannel(Signals.Current, channel);
 
-    public static MeasuredSignal Vpin(int channel) => new((2 * channel) + 2);
+    public static MeasuredSignal Vpin(int channel) => OnChannel(Signals.Vpin, channel);
 
     /// <summary>Every signal of a chip with this many channels, in order of index.</summary>
     public static ImmutableArray<MeasuredSignal> ListAll(int channels) =>
-        [.. Enumerable.Range(0, FirstChannelIndex + (2 * channels)).Select(index => new MeasuredSignal(index))];
+        [.. Enumerable.Range(0, UnitSignalCount + (SignalsPerChannel * channels)).Select(index => new MeasuredSignal(index))];
 
     /// <summary>A value of this signal, for a person to read.</summary>
-    public string Show(double value) => Kind switch
+    public string Show(double value)
     {
-        SignalKind.Fail => value > 0.5 ? "asserted" : "released",
-        SignalKind.Current => Engineering.Format(value, Dimension.Amperes, 3),
-        _ => Engineering.Format(value, Dimension.Volts, 3),
-    };
+        if (Declaration.Dimension is { } dimension)
+        {
+            return Engineering.Format(value, dimension, 3);
+        }
+
+        return value > 0.5 ? "asserted" : "released";
+    }
 
     /// <summary>Its value in a state. A FAIL pin is 1 when asserted, and 0 when not.</summary>
-    public double? ReadFrom(UnitState state) => Index switch
-    {
-        Fail1Index => ToNumber(state.Fail1),
-        Fail2Index => ToNumber(state.Fail2),
-        VoutIndex => state.Vout,
-        _ => Kind == SignalKind.Current ? state.Channels[Channel - 1].Current : state.Channels[Channel - 1].Vpin,
-    };
+    public double? ReadFrom(UnitState state) =>
+        IsOfUnit ? UnitSignal.ReadState(state) : ChannelSignal.ReadState(state.Channels[Channel - 1]);
 
     /// <summary>Its value in a sample; null if the sample leaves it out.</summary>
-    public double? ReadFrom(TelemetrySample sample) => Index switch
+    public double? ReadFrom(TelemetrySample sample)
     {
-        Fail1Index => ToNumber(sample.Fail1),
-        Fail2Index => ToNumber(sample.Fail2),
-        VoutIndex => sample.Vout,
-        _ => ReadFromChannels(sample.Channels ?? []),
-    };
-
-    private static double? ToNumber(bool? asserted) => asserted switch
-    {
-        true => 1,
-        false => 0,
-        null => null,
-    };
-
-    private double? ReadFromChannels(ImmutableArray<ChannelSample> channels)
-    {
-        foreach (var channel in channels)
+        if (IsOfUnit)
         {
-            if (channel.Channel == Channel)
+            return UnitSignal.ReadSample(sample);
+        }
+
+        var number = Channel;
+        foreach (var channel in sample.Channels ?? [])
+        {
+            if (channel.Channel == number)
             {
-                return Kind == SignalKind.Current ? channel.Current : channel.Vpin;
+                return ChannelSignal.ReadSample(channel);
             }
         }
 

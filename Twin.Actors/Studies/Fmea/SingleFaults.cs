@@ -2,7 +2,7 @@ using Twin.Actors.Chips;
 
 namespace Twin.Actors.Studies.Fmea;
 
-/// <summary>Lists every single fault that a board can have.</summary>
+/// <summary>Lists every open and short that a board can have: each kind in <see cref="FaultKinds"/> at each place.</summary>
 internal static class SingleFaults
 {
     /// <summary>Properties of other parts, which cannot fail by themselves.</summary>
@@ -12,7 +12,7 @@ internal static class SingleFaults
     public static IEnumerable<Fault> ListModelled(BoardModel model) =>
     [
         .. ListUsedChannels(model).SelectMany(channel => ListStringFaults(model.Board.Leds, channel)),
-        new Fault(FaultKind.VoutShort),
+        .. ListKindsAt(FaultSite.Board).Select(declared => new Fault(declared.Kind)),
         .. ListPartFaults(model).Where(IsModelled),
     ];
 
@@ -48,17 +48,20 @@ internal static class SingleFaults
     private static IEnumerable<int> ListUsedChannels(BoardModel model) =>
         Enumerable.Range(1, Math.Min(model.Board.Leds.Strings, model.EnabledChannels));
 
+    private static IEnumerable<FaultDeclaration> ListKindsAt(FaultSite site) =>
+        FaultKinds.All.Where(declared => declared.Site == site && !declared.IsDrift);
+
     private static IEnumerable<Fault> ListStringFaults(Leds leds, int channel)
     {
-        yield return new Fault(FaultKind.LedOpen) { Channel = channel };
-
-        int[] oneTwoAndAll = [1, Math.Min(2, leds.Series), leds.Series];
-        foreach (var count in oneTwoAndAll.Distinct())
+        int?[] oneTwoAndAll = [1, Math.Min(2, leds.Series), leds.Series];
+        foreach (var declared in ListKindsAt(FaultSite.Channel))
         {
-            yield return new Fault(FaultKind.LedShort) { Channel = channel, Leds = count };
+            var ledCounts = declared.Size == FaultSize.Leds ? oneTwoAndAll.Distinct() : [null];
+            foreach (var count in ledCounts)
+            {
+                yield return new Fault(declared.Kind) { Channel = channel, Leds = count };
+            }
         }
-
-        yield return new Fault(FaultKind.LedGndShort) { Channel = channel };
     }
 
     /// <summary>Each fitted part, open and shorted. Each channel has an r_cl of its own.</summary>
@@ -70,8 +73,10 @@ internal static class SingleFaults
             IEnumerable<int?> channels = part == Part.RCl ? ListUsedChannels(model).Cast<int?>() : [null];
             foreach (var channel in channels)
             {
-                yield return new Fault(FaultKind.PartOpen) { Part = part, Channel = channel };
-                yield return new Fault(FaultKind.PartShort) { Part = part, Channel = channel };
+                foreach (var declared in ListKindsAt(FaultSite.Part))
+                {
+                    yield return new Fault(declared.Kind) { Part = part, Channel = channel };
+                }
             }
         }
     }

@@ -1,5 +1,5 @@
-using System.Text.RegularExpressions;
 using Twin.Actors.Chips;
+using Twin.Actors.Mirrors.Divergence;
 using Twin.Host.Formats.Payloads;
 using Twin.Host.Parsing;
 using Twin.Host.Parsing.Documents;
@@ -10,12 +10,8 @@ namespace Twin.Host.Formats.Logs;
 /// <summary>
 /// Reads a table with one sample a row. Its columns are named as the sample's fields are, or as engineers shorten them.
 /// </summary>
-internal sealed partial class TelemetryTable
+internal sealed class TelemetryTable
 {
-    /// <summary>The fields of a sample, other than its time and its channels.</summary>
-    private static readonly string[] Fields =
-        ["unit", "vcc", "en", "pwm", "pwm.frequency", "pwm.duty", "ambient", "sync", "vdac", "vref", "fail1", "fail2", "vout"];
-
     private readonly TextTable table;
     private readonly TimeColumn time;
     private readonly Dictionary<string, TableColumn> columnByField = [];
@@ -34,7 +30,7 @@ internal sealed partial class TelemetryTable
 
         var skippedHeaders = AssignColumns();
         channels = [.. Enumerable.Range(1, Chip.MaxChannels).Select(number => new ChannelFields(number)).Where(HasColumn)];
-        var hasMeasurement = channels.Count > 0 || columnByField.Keys.Any(field => field is "fail1" or "fail2" or "vout");
+        var hasMeasurement = channels.Count > 0 || columnByField.Keys.Any(IsUnitSignal);
         if (!hasMeasurement)
         {
             throw HeaderError(
@@ -63,36 +59,7 @@ internal sealed partial class TelemetryTable
         }
     }
 
-    /// <summary>The field of a sample that a column's <see cref="TableColumn.Key"/> stands for; null for none.</summary>
-    private static string? FindField(string key)
-    {
-        // A recording of states that was flattened into a table has "inputs.vcc".
-        const string InputsPrefix = "inputs";
-        if (key.StartsWith(InputsPrefix, StringComparison.Ordinal))
-        {
-            return FindField(key[InputsPrefix.Length..]);
-        }
-
-        if (CurrentName().Match(key) is { Success: true } current)
-        {
-            return new ChannelFields(int.Parse(current.Groups["n"].Value)).Current;
-        }
-
-        if (PinName().Match(key) is { Success: true } pin)
-        {
-            return new ChannelFields(int.Parse(pin.Groups["n"].Value)).Vpin;
-        }
-
-        return key switch
-        {
-            "vin" or "supply" => "vcc",
-            "enable" or "stb" => "en",
-            "duty" or "dutycycle" => "pwm.duty",
-            "frequency" or "pwmfreq" => "pwm.frequency",
-            "ta" or "tamb" or "temp" or "temperature" => "ambient",
-            _ => Array.Find(Fields, field => TableColumn.ToKey(field) == key),
-        };
-    }
+    private static bool IsUnitSignal(string field) => Signals.OfUnit.Any(signal => signal.Key == field);
 
     /// <summary>Fills <see cref="columnByField"/>.</summary>
     /// <returns>The headers that stand for no field.</returns>
@@ -101,7 +68,7 @@ internal sealed partial class TelemetryTable
         var skippedHeaders = new List<string>();
         foreach (var column in table.Columns.Where(column => column != time.Column && column != time.DateColumn))
         {
-            if (FindField(column.Key) is { } field)
+            if (LogColumnNames.FindField(column.Key) is { } field)
             {
                 if (columnByField.TryGetValue(field, out var earlier))
                 {
@@ -119,8 +86,7 @@ internal sealed partial class TelemetryTable
         return skippedHeaders;
     }
 
-    private bool HasColumn(ChannelFields channel) =>
-        columnByField.ContainsKey(channel.Current) || columnByField.ContainsKey(channel.Vpin);
+    private bool HasColumn(ChannelFields channel) => channel.Names.Any(columnByField.ContainsKey);
 
     private bool HoldsOnlyLevels(TableColumn column) =>
         column.Unit is null && table.FirstRows.All(row => Cell.IsMissing(row[column]) || Cell.ParseFlag(row[column]) is not null);
@@ -137,7 +103,7 @@ internal sealed partial class TelemetryTable
             duty ??= ReadNumber(row, "pwm", TelemetryReader.MeasuredDuty);
         }
 
-        return new TelemetrySample
+        var sample = new TelemetrySample
         {
             Time = moment,
             Vcc = ReadNumber(row, "vcc", TelemetryReader.MeasuredVolts) is { } vcc ? Math.Max(0, vcc) : null,
@@ -147,11 +113,17 @@ internal sealed partial class TelemetryTable
             Sync = ReadNumber(row, "sync", InputReader.SyncFrequency with { Min = 0 }),
             Vdac = ReadNumber(row, "vdac", QuantityRange.Volts),
             Vref = ReadNumber(row, "vref", QuantityRange.Volts),
-            Fail1 = ReadFailPin(row, "fail1"),
-            Fail2 = ReadFailPin(row, "fail2"),
-            Vout = isPwmLow ? null : ReadNumber(row, "vout", TelemetryReader.MeasuredVolts),
-            Channels = isPwmLow ? [] : ReadChannels(row),
         };
+        foreach (var signal in Signals.OfUnit)
+        {
+            var isAnalog = signal.Dimension is not null;
+            if (!(isAnalog && isPwmLow) && ReadSignal(row, signal.Key, signal) is { } value)
+            {
+                sample = signal.WriteSample(sample, value);
+            }
+        }
+
+        return sample with { Channels = isPwmLow ? [] : ReadChannels(row) };
     }
 
     private ImmutableArray<ChannelSample> ReadChannels(TableRow row)
@@ -159,16 +131,27 @@ internal sealed partial class TelemetryTable
         var samples = ImmutableArray.CreateBuilder<ChannelSample>(channels.Count);
         foreach (var channel in channels)
         {
-            var current = ReadNumber(row, channel.Current, TelemetryReader.MeasuredAmperes);
-            var pinVolts = ReadNumber(row, channel.Vpin, TelemetryReader.MeasuredVolts);
-            if (current is not null || pinVolts is not null)
+            ChannelSample? sample = null;
+            foreach (var (signal, field) in Signals.OfChannel.Zip(channel.Names))
             {
-                samples.Add(new ChannelSample(channel.Number, current, pinVolts));
+                if (ReadSignal(row, field, signal) is { } value)
+                {
+                    sample = signal.WriteSample(sample ?? new ChannelSample(channel.Number), value);
+                }
+            }
+
+            if (sample is not null)
+            {
+                samples.Add(sample);
             }
         }
 
         return samples.DrainToImmutable();
     }
+
+    private double? ReadSignal(TableRow row, string field, SignalDeclaration signal) => signal.Dimension is { } dimension
+        ? ReadNumber(row, field, TelemetryReader.GetMeasuredRange(dimension))
+        : Signals.ToNumber(ReadFailPin(row, field));
 
     private string? ReadUnitId(TableRow row) =>
         columnByField.TryGetValue("unit", out var column) && row[column] is not "" ? row[column] : null;
@@ -203,21 +186,10 @@ internal sealed partial class TelemetryTable
         return TelemetryReader.ParseFailLevel(row[column]) ?? table.ReadFlag(row, column);
     }
 
-    // channels.1.current, ch1_i, ILED1, I1. A last "a" is a unit that the header left unbracketed, as in i1_a.
-    [GeneratedRegex("^((channels?|ch|led)(?<n>[0-9]{1,2})(current|i|iled)|(current|i|iled)(ch|channel)?(?<n>[0-9]{1,2}))a?$")]
-    private static partial Regex CurrentName();
-
-    // channels.1.vpin, led1_voltage, VLED1, and BD9421's BS1. A last "v" is a unit.
-    [GeneratedRegex(
-        "^((channels?|ch|led)(?<n>[0-9]{1,2})(vpin|pin|v|vled|voltage)"
-        + "|(vpin|pin|v|vled|bs|vbs)(ch|channel)?(?<n>[0-9]{1,2}))v?$")]
-    private static partial Regex PinName();
-
-    /// <summary>The names of one channel's two fields.</summary>
+    /// <summary>One channel's fields, in the order of <see cref="Signals.OfChannel"/>.</summary>
     private sealed record ChannelFields(int Number)
     {
-        public string Current { get; } = $"channels.{Number}.current";
-
-        public string Vpin { get; } = $"channels.{Number}.vpin";
+        public ImmutableArray<string> Names { get; } =
+            [.. Signals.OfChannel.Select(signal => MeasuredSignal.OnChannel(signal, Number).Name)];
     }
 }

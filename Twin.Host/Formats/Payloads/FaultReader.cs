@@ -8,8 +8,6 @@ namespace Twin.Host.Formats.Payloads;
 /// <summary>Reads a fault. Whether it fits a board is for <c>CommandRules</c> to say.</summary>
 internal static class FaultReader
 {
-    private const int DefaultShortedLeds = 2;
-
     /// <summary>The volts that a <c>vf-drift</c> can have.</summary>
     public static QuantityRange Drift { get; } = new(Dimension.Volts, -1000, 1000);
 
@@ -22,9 +20,9 @@ internal static class FaultReader
             throw node.Error($"{fault.Kind.Wire()} needs '{key}'");
         }
 
-        if (fault.Kind == FaultKind.LedShort && fault.Leds is null)
+        if (fault.Kind.Declaration().Size == FaultSize.Leds && fault.Leds is null)
         {
-            return fault with { Leds = DefaultShortedLeds };
+            return fault with { Leds = FaultKinds.DefaultShortedLeds };
         }
 
         return fault;
@@ -56,31 +54,20 @@ internal static class FaultReader
         };
     }
 
-    private static string? FindMissingKey(Fault fault) => fault.Kind switch
+    private static string? FindMissingKey(Fault fault) => fault.Kind.Declaration() switch
     {
-        FaultKind.LedOpen or FaultKind.LedShort or FaultKind.LedGndShort or FaultKind.VfDrift when fault.Channel is null =>
-            "channel",
-        FaultKind.VfDrift when fault.Volts is null => "volts",
-        FaultKind.PartOpen or FaultKind.PartShort or FaultKind.PartDrift when fault.Part is null => "part",
-        FaultKind.PartDrift when fault.Value is null => "value",
+        { Site: FaultSite.Channel } when fault.Channel is null => "channel",
+        { Site: FaultSite.Part } when fault.Part is null => "part",
+        { Size: FaultSize.Volts } when fault.Volts is null => "volts",
+        { Size: FaultSize.Value } when fault.Value is null => "value",
         _ => null,
-    };
-
-    private static bool TakesKey(FaultKind kind, string key) => key switch
-    {
-        "channel" => kind != FaultKind.VoutShort,
-        "leds" => kind == FaultKind.LedShort,
-        "volts" => kind == FaultKind.VfDrift,
-        "part" => kind is FaultKind.PartOpen or FaultKind.PartShort or FaultKind.PartDrift,
-        "value" => kind == FaultKind.PartDrift,
-        _ => false,
     };
 
     /// <summary>A key's value, which is refused if this kind of fault has no use for it.</summary>
     private static DocumentNode? FindField(Mapping map, FaultKind kind, string key)
     {
         var value = map[key];
-        if (value is not null && !TakesKey(kind, key))
+        if (value is not null && !kind.Declaration().Takes(key))
         {
             throw value.Error($"{kind.Wire()} takes no '{key}'");
         }

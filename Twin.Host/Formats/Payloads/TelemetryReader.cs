@@ -1,5 +1,6 @@
 using System.Globalization;
 using Twin.Actors.Chips;
+using Twin.Actors.Mirrors.Divergence;
 using Twin.Host.Parsing;
 using Twin.Host.Parsing.Documents;
 using Twin.Host.Parsing.Tables;
@@ -21,7 +22,10 @@ internal static class TelemetryReader
     private const double MaxUptimeSeconds = 1e12;
 
     /// <summary>The keys that are documented, and that errors offer.</summary>
-    private static readonly string[] SampleKeys = ["time", .. InputReader.Keys, "fail1", "fail2", "vout", "channels"];
+    private static readonly string[] SampleKeys =
+        ["time", .. InputReader.Keys, .. Signals.OfUnit.Select(signal => signal.Key), "channels"];
+
+    private static readonly string[] ChannelKeys = ["channel", .. Signals.OfChannel.Select(signal => signal.Key), "status"];
 
     /// <summary>The rest of a unit's state is allowed too, so that a recording of states reads as a log.</summary>
     private static readonly string[] AllowedKeys =
@@ -62,7 +66,7 @@ internal static class TelemetryReader
         // VCC and PWM are measured, so they have wider ranges than a command allows.
         var inputs = InputReader.ReadIgnoringOtherKeys(inputKeys.Without("vcc").Without("pwm"));
         var vcc = map["vcc"] ?? inputKeys["vcc"];
-        return new TelemetrySample
+        var sample = new TelemetrySample
         {
             Time = ReadTime(map["time"] ?? map["t"] ?? map.Need("time")),
             Vcc = vcc is null ? null : Math.Max(0, vcc.Quantity(MeasuredVolts)),
@@ -72,12 +76,25 @@ internal static class TelemetryReader
             Sync = inputs.Sync,
             Vdac = inputs.Vdac,
             Vref = inputs.Vref,
-            Fail1 = ReadFailPin(map["fail1"]),
-            Fail2 = ReadFailPin(map["fail2"]),
-            Vout = map["vout"]?.Quantity(MeasuredVolts),
-            Channels = map["channels"] is { } channels ? ReadChannels(channels) : null,
         };
+        foreach (var signal in Signals.OfUnit)
+        {
+            if (map[signal.Key] is { } value)
+            {
+                sample = signal.WriteSample(sample, ReadSignal(value, signal));
+            }
+        }
+
+        return map["channels"] is { } channels ? sample with { Channels = ReadChannels(channels) } : sample;
     }
+
+    /// <summary>What an instrument can read of a signal.</summary>
+    public static QuantityRange GetMeasuredRange(Dimension dimension) => dimension switch
+    {
+        Dimension.Volts => MeasuredVolts,
+        Dimension.Amperes => MeasuredAmperes,
+        _ => new QuantityRange(dimension, double.MinValue, double.MaxValue),
+    };
 
     /// <summary>
     /// The keys that a logger added, such as <c>rssi</c>. One that is like a missing key, as <c>vuot</c> is, is taken for a
@@ -143,16 +160,12 @@ internal static class TelemetryReader
         return ToPwmChange(map["frequency"]?.Quantity(MeasuredFrequency), map["duty"]?.Quantity(MeasuredDuty));
     }
 
-    /// <summary>Levels are tried first, because as a flag <c>low</c> would be false.</summary>
-    private static bool? ReadFailPin(DocumentNode? pin)
-    {
-        if (pin is null)
-        {
-            return null;
-        }
+    private static double? ReadSignal(DocumentNode value, SignalDeclaration signal) =>
+        signal.Dimension is { } dimension ? value.Quantity(GetMeasuredRange(dimension)) : Signals.ToNumber(ReadFailPin(value));
 
-        return ParseFailLevel(pin.Text()) ?? pin.AsFlag() ?? throw pin.Expected("true (asserted, the pin is low) or false");
-    }
+    /// <summary>Levels are tried first, because as a flag <c>low</c> would be false.</summary>
+    private static bool ReadFailPin(DocumentNode pin) =>
+        ParseFailLevel(pin.Text()) ?? pin.AsFlag() ?? throw pin.Expected("true (asserted, the pin is low) or false");
 
     private static DateTime ReadTime(DocumentNode node)
     {
@@ -211,7 +224,7 @@ internal static class TelemetryReader
         Span<bool> isGiven = stackalloc bool[Chip.MaxChannels + 1];
         foreach (var item in items)
         {
-            var map = item.Map("channel", "current", "vpin", "status");
+            var map = item.Map(ChannelKeys);
 
             // An item that names no channel goes by its place in the list.
             var channel = map["channel"]?.Whole(1, Chip.MaxChannels) ?? channels.Count + 1;
@@ -226,9 +239,16 @@ internal static class TelemetryReader
             }
 
             isGiven[channel] = true;
-            var current = map["current"]?.Quantity(MeasuredAmperes);
-            var pinVolts = map["vpin"]?.Quantity(MeasuredVolts);
-            channels.Add(new ChannelSample(channel, current, pinVolts));
+            var sample = new ChannelSample(channel);
+            foreach (var signal in Signals.OfChannel)
+            {
+                if (map[signal.Key] is { } value)
+                {
+                    sample = signal.WriteSample(sample, ReadSignal(value, signal));
+                }
+            }
+
+            channels.Add(sample);
         }
 
         return channels.MoveToImmutable();
