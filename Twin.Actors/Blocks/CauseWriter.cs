@@ -14,7 +14,7 @@ internal sealed class CauseWriter(Wiring wiring)
     {
         if (delay?.Counted == CountedClocks.WhilePwmLow)
         {
-            return $"PWM stayed low for {wiring.Device.Of(delay.Clocks):0} clocks";
+            return $"PWM stayed low for {wiring.Device.GetValue(delay.Clocks):0} clocks";
         }
 
         detectionCache ??= [];
@@ -41,7 +41,7 @@ internal sealed class CauseWriter(Wiring wiring)
             return DescribeDetection(watch, delay);
         }
 
-        return $"{DescribeClause(watch, verb: "stayed")} for {wiring.Device.Of(delay.Clocks):0} clocks";
+        return $"{DescribeClause(watch, verb: "stayed")} for {wiring.Device.GetValue(delay.Clocks):0} clocks";
     }
 
     private static string DescribeComparator(Comparator comparator, int channel, string verb)

@@ -116,7 +116,7 @@ internal sealed partial class DcDcLoop
     /// </summary>
     private double MeanWindowWatts()
     {
-        var vregVolts = wiring.Device.Of(wiring.Chip.Regulator.Voltage);
+        var vregVolts = wiring.Device.GetValue(wiring.Chip.Regulator.Voltage);
         var gateJoules = window.Pulses * wiring.Model.GateFarads * vregVolts * vregVolts;
         var sinkJoules = SinkWatts(window.MeanVoltsAtPwmHigh(rail.AtNs)) * window.PwmHighSeconds;
         return (gateJoules + sinkJoules) / window.SecondsUntil(rail.AtNs);

@@ -255,7 +255,7 @@ internal sealed partial class DcDcLoop : IBlock
         }
 
         var pinVolts = rail.Volts * Converter.Sensors.DividerRatio(preBoost.Pin);
-        return pinVolts <= wiring.Device.Of(level);
+        return pinVolts <= wiring.Device.GetValue(level);
     }
 
     /// <summary>A cycle is never cut short, so the one under way must remember how long the old waveform was high.</summary>

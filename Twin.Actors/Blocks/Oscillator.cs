@@ -110,7 +110,7 @@ internal sealed class Oscillator(Restore restore) : IBlock
         var endsNs = state.DueNs;
         if (state.Synced && Spec.Sync?.FallbackAfter is { } gap)
         {
-            endsNs = VirtualTime.After(nowNs, VirtualTime.FromSeconds(device.Of(gap)));
+            endsNs = VirtualTime.After(nowNs, VirtualTime.FromSeconds(device.GetValue(gap)));
         }
 
         return endsNs > nowNs ? endsNs : VirtualTime.Never;
@@ -127,8 +127,8 @@ internal sealed class Oscillator(Restore restore) : IBlock
         {
             return clock with
             {
-                SweepHertz = device.Of(spread.Gain) / (farads * conditions.Ohms(device.Model, Part.RRt)),
-                SweepDepth = Math.Min(DeepestSweep, device.Of(spread.Depth)),
+                SweepHertz = device.GetValue(spread.Gain) / (farads * conditions.Ohms(device.Model, Part.RRt)),
+                SweepDepth = Math.Min(DeepestSweep, device.GetValue(spread.Depth)),
             };
         }
 

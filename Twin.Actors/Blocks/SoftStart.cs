@@ -70,7 +70,7 @@ internal readonly record struct SoftStart(SoftStartPhase Phase, long FromNs = 0,
         if (spec.Clocks is { } clocks)
         {
             // t_ss = clocks / fosc (BD9421, "Soft Start Time setting"), so slope = end x fosc / clocks.
-            return EndVolts(wiring) * clock.Hertz / wiring.Device.Of(clocks);
+            return EndVolts(wiring) * clock.Hertz / wiring.Device.GetValue(clocks);
         }
 
         if (conditions.IsShort(Part.CSs))
@@ -79,9 +79,9 @@ internal readonly record struct SoftStart(SoftStartPhase Phase, long FromNs = 0,
         }
 
         // t_ss = c_ss x end / I_SS (BD81A74, "Setting of Soft Start Time"), so slope = I_SS / c_ss.
-        var amperes = spec.Current is { } current ? wiring.Device.Of(current) : 1;
+        var amperes = spec.Current is { } current ? wiring.Device.GetValue(current) : 1;
         return Math.Min(FastestVoltsPerSecond, amperes / conditions.Farads(wiring.Model, Part.CSs));
     }
 
-    private static double EndVolts(Wiring wiring) => wiring.Device.Of(wiring.Chip.SoftStart.EndsAt);
+    private static double EndVolts(Wiring wiring) => wiring.Device.GetValue(wiring.Chip.SoftStart.EndsAt);
 }

@@ -30,7 +30,7 @@ internal sealed class Supply(Restore restore) : IBlock
 
     /// <summary>R x c_vreg, with which VREG runs down once EN is low; 0 on a chip where it goes at once.</summary>
     private double VregTauSeconds =>
-        Regulator.DischargeResistance is { } ohms ? Device.Of(ohms) * conditions.Farads(wiring.Model, Part.CVreg) : 0;
+        Regulator.DischargeResistance is { } ohms ? Device.GetValue(ohms) * conditions.Farads(wiring.Model, Part.CVreg) : 0;
 
     public void Receive(BlockMessage message, List<BlockMessage> outbox)
     {
@@ -81,8 +81,8 @@ internal sealed class Supply(Restore restore) : IBlock
     /// <summary>The junction heads for ambient + theta_ja x P, where P = gate drivers + sinks + VCC x circuit current.</summary>
     private void UpdateJunction()
     {
-        var circuitWatts = conditions.En ? conditions.Vcc.VoltsAt(nowNs) * Device.Of(Regulator.CircuitCurrent) : 0;
-        var thetaJa = Device.Board.Thermal.ThetaJa ?? Device.Of(wiring.Model.PackageThetaJa);
+        var circuitWatts = conditions.En ? conditions.Vcc.VoltsAt(nowNs) * Device.GetValue(Regulator.CircuitCurrent) : 0;
+        var thetaJa = Device.Board.Thermal.ThetaJa ?? Device.GetValue(wiring.Model.PackageThetaJa);
         var finalCelsius = conditions.AmbientCelsius + (thetaJa * (state.Watts + circuitWatts));
         if (finalCelsius != state.Junction.FinalCelsius)
         {
@@ -109,8 +109,8 @@ internal sealed class Supply(Restore restore) : IBlock
         if (conditions.En)
         {
             // VREG = min(its set voltage, VCC - dropout)
-            var availableVolts = Math.Round(conditions.Vcc.VoltsAt(nowNs) - Device.Of(Regulator.Dropout), VregDecimals);
-            return Math.Clamp(availableVolts, 0, Device.Of(Regulator.Voltage));
+            var availableVolts = Math.Round(conditions.Vcc.VoltsAt(nowNs) - Device.GetValue(Regulator.Dropout), VregDecimals);
+            return Math.Clamp(availableVolts, 0, Device.GetValue(Regulator.Voltage));
         }
 
         // VREG = V0 x exp(-t / tau) (BD9421, "The setting of REG75 capacity and shutdown procedure")
@@ -158,8 +158,8 @@ internal sealed class Supply(Restore restore) : IBlock
         if (conditions.En)
         {
             // Under its set voltage VREG follows VCC, and it never goes over.
-            var isWithinReach = volts < Device.Of(Regulator.Voltage);
-            return isWithinReach ? WhenVccReaches(volts + Device.Of(Regulator.Dropout), rising) : VirtualTime.Never;
+            var isWithinReach = volts < Device.GetValue(Regulator.Voltage);
+            return isWithinReach ? WhenVccReaches(volts + Device.GetValue(Regulator.Dropout), rising) : VirtualTime.Never;
         }
 
         var tauSeconds = VregTauSeconds;

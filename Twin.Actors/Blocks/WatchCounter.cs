@@ -34,7 +34,7 @@ internal static class WatchCounter
             WatchPhase.Masked => delay?.Mask,
             _ => null,
         };
-        return clocks is null ? 0 : Clock.ToPicoclocks(device.Of(clocks));
+        return clocks is null ? 0 : Clock.ToPicoclocks(device.GetValue(clocks));
     }
 
     /// <summary>The watch with a tick's clocks added to its count.</summary>

@@ -32,7 +32,7 @@ internal sealed record BoardModel(string Name, Board Board, Chip Chip, string So
                 return Board.Leds.Strings;
             }
 
-            var turnedOff = channelStraps.Where(strap => IsHigh(strap.Key)).Sum(strap => strap.Value);
+            var turnedOff = channelStraps.Where(strap => IsStrapHigh(strap.Key)).Sum(strap => strap.Value);
             return Math.Max(1, Chip.Drivers.Channels - turnedOff);
         }
     }
@@ -58,11 +58,11 @@ internal sealed record BoardModel(string Name, Board Board, Chip Chip, string So
         Vref: GetDefaultDimmingVolts(DimmingPin.Vref));
 
     /// <summary>A strap that the board does not mention is low.</summary>
-    public bool IsHigh(Strap strap) => Board.StrapsHigh.GetValueOrDefault(strap);
+    public bool IsStrapHigh(Strap strap) => Board.StrapsHigh.GetValueOrDefault(strap);
 
     /// <summary>A part's value as designed; null when the board has no such part.</summary>
     /// <param name="channel">Matters only for <c>r_cl</c>. A channel beyond the board's list has the last value.</param>
-    public double? Value(Part part, int channel = 1)
+    public double? GetPartValue(Part part, int channel = 1)
     {
         var rClByChannel = Board.RClByChannel;
         if (part == Part.RCl && !rClByChannel.IsEmpty)
@@ -73,7 +73,7 @@ internal sealed record BoardModel(string Name, Board Board, Chip Chip, string So
         return Board.Parts.TryGetValue(part, out var value) ? value : null;
     }
 
-    private double GetFetFarads(Part inputCapacitance) => Value(inputCapacitance) ?? DefaultGateFarads;
+    private double GetFetFarads(Part inputCapacitance) => GetPartValue(inputCapacitance) ?? DefaultGateFarads;
 
     /// <summary>Null if the chip has no such pin.</summary>
     private double? GetDefaultDimmingVolts(DimmingPin pin)

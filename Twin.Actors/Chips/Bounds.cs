@@ -7,10 +7,10 @@ internal sealed record Bounds(Constant? Min, Constant? Max)
     private const double RelativeTolerance = 1e-9;
 
     /// <summary>The range that holds every value.</summary>
-    public static Bounds Open { get; } = new(null, null);
+    public static Bounds Unbounded { get; } = new(null, null);
 
     /// <summary>Whether the value is within the range, both ends included.</summary>
-    public bool Holds(double value)
+    public bool Contains(double value)
     {
         var lowest = (Min?.Typ ?? value) * (1 - GetSignedTolerance(Min));
         var highest = (Max?.Typ ?? value) * (1 + GetSignedTolerance(Max));
@@ -35,5 +35,5 @@ internal sealed record Bounds(Constant? Min, Constant? Max)
     /// <summary>It has the sign of the end, so that a negative end is moved outwards too.</summary>
     private static double GetSignedTolerance(Constant? end) => Math.Sign(end?.Typ ?? 0) * RelativeTolerance;
 
-    private static string Format(Constant end) => Engineering.Format(end.Typ, end.Dimension);
+    private static string Format(Constant end) => EngineeringNotation.Format(end.Typ, end.Dimension);
 }

@@ -39,7 +39,7 @@ internal sealed record Chip
     public required ImmutableArray<Constant> Constants { get; init; }
 
     /// <summary>The parts that a board must give for the twin to run.</summary>
-    public IEnumerable<Part> RequiredParts()
+    public IEnumerable<Part> GetRequiredParts()
     {
         List<Part> parts =
             [Drivers.SetBy, Part.RRt, Part.RCs, Part.ROvpTop, Part.ROvpBottom, Part.RComp, Part.CComp, Part.COut, Part.L];

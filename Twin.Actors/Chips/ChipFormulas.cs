@@ -8,7 +8,7 @@ internal static class ChipFormulas
 
     /// <summary>fosc = gain / r_rt x alpha.</summary>
     public static double FoscHertz(this Chip chip, double rRtOhms, Variation variation) =>
-        variation.Of(chip.Oscillator.Gain) / rRtOhms * InterpolateAlpha(chip.Oscillator.Alpha, rRtOhms);
+        variation.GetValue(chip.Oscillator.Gain) / rRtOhms * InterpolateAlpha(chip.Oscillator.Alpha, rRtOhms);
 
     /// <summary>The analog dimming input, whichever pin the chip has for it.</summary>
     public static double? DimmingVolts(this Inputs inputs) => inputs.Vdac ?? inputs.Vref;
@@ -16,15 +16,15 @@ internal static class ChipFormulas
     /// <summary>LED current = gain x min(reference, dimming input) / the setting resistor.</summary>
     public static double LedAmperes(this Chip chip, double settingOhms, double? dimmingVolts, Variation variation)
     {
-        var referenceVolts = chip.Drivers.Reference is { } reference ? variation.Of(reference) : double.PositiveInfinity;
+        var referenceVolts = chip.Drivers.Reference is { } reference ? variation.GetValue(reference) : double.PositiveInfinity;
         var settingVolts = Math.Min(referenceVolts, dimmingVolts ?? referenceVolts);
-        return variation.Of(chip.Drivers.Gain) * settingVolts / settingOhms;
+        return variation.GetValue(chip.Drivers.Gain) * settingVolts / settingOhms;
     }
 
     /// <summary>The voltage at which the converter holds the lowest LED pin.</summary>
     public static double RegulationVolts(this Chip chip, double? dimmingVolts, Variation variation)
     {
-        var specifiedVolts = variation.Of(chip.Drivers.Regulation);
+        var specifiedVolts = variation.GetValue(chip.Drivers.Regulation);
         if (chip.Drivers.RegulationAt is not { } specifiedAt)
         {
             return specifiedVolts;
@@ -39,7 +39,7 @@ internal static class ChipFormulas
     {
         if (threshold.Level is { } level)
         {
-            return variation.Of(level);
+            return variation.GetValue(level);
         }
 
         return Math.Round(threshold.ReleaseLevel(variation) + threshold.SignedHysteresis(variation), LevelDecimals);
@@ -50,24 +50,24 @@ internal static class ChipFormulas
     {
         if (threshold.Release is { } release)
         {
-            return variation.Of(release);
+            return variation.GetValue(release);
         }
 
         return Math.Round(threshold.TripLevel(variation) - threshold.SignedHysteresis(variation), LevelDecimals);
     }
 
     /// <summary>The first threshold that a protection has on a pin, if it has any.</summary>
-    public static Threshold? ThresholdOf(this Chip chip, Protection protection, SensedPin pin) =>
-        chip.RuleOf(protection)?.AllThresholds().FirstOrDefault(threshold => threshold.Pin == pin);
+    public static Threshold? FindThreshold(this Chip chip, Protection protection, SensedPin pin) =>
+        chip.FindRule(protection)?.AllThresholds().FirstOrDefault(threshold => threshold.Pin == pin);
 
     /// <summary>Null if the chip lacks the protection.</summary>
-    public static ProtectionRule? RuleOf(this Chip chip, Protection protection) =>
+    public static ProtectionRule? FindRule(this Chip chip, Protection protection) =>
         chip.Protections.FirstOrDefault(rule => rule.Protection == protection);
 
     /// <summary>The trip level less the release level. It is negative for a comparator that trips on a falling pin.</summary>
     private static double SignedHysteresis(this Threshold threshold, Variation variation)
     {
-        var width = threshold.Hysteresis is { } hysteresis ? variation.Of(hysteresis) : 0;
+        var width = threshold.Hysteresis is { } hysteresis ? variation.GetValue(hysteresis) : 0;
         return threshold.Above ? width : -width;
     }
 

@@ -28,7 +28,7 @@ internal sealed record DesignProcedure
     public bool VfSpreadAtLimits { get; init; }
 
     /// <summary>The allowed slope of the current sense signal: vout x r_cs / l, in V/s.</summary>
-    public Bounds Slope { get; init; } = Bounds.Open;
+    public Bounds Slope { get; init; } = Bounds.Unbounded;
 
     /// <summary>If given, the slope's upper limit is this voltage x fosc.</summary>
     public Constant? SlopePerCycle { get; init; }
@@ -38,7 +38,7 @@ internal sealed record DesignProcedure
     /// <summary>
     /// Advice: the coil's ripple as a share of the load current. If given, continuous conduction is advised too.
     /// </summary>
-    public Bounds CoilRipple { get; init; } = Bounds.Open;
+    public Bounds CoilRipple { get; init; } = Bounds.Unbounded;
 
     public required RippleFormula OutputRipple { get; init; }
 
@@ -46,7 +46,7 @@ internal sealed record DesignProcedure
     public Constant? OutputRippleFactor { get; init; }
 
     /// <summary>Advice: the frequency of the compensation's zero, 1 / (2 pi r_comp c_comp).</summary>
-    public Bounds CompensationZero { get; init; } = Bounds.Open;
+    public Bounds CompensationZero { get; init; } = Bounds.Unbounded;
 
     /// <summary>Whether the datasheet asks for the right-half-plane zero to lie above the crossover.</summary>
     public bool RhpZero { get; init; }
@@ -55,7 +55,7 @@ internal sealed record DesignProcedure
     public Constant? CrossoverOfRhpZero { get; init; }
 
     /// <summary>Advice: the OVP pin in normal running.</summary>
-    public Bounds OvpPinRunning { get; init; } = Bounds.Open;
+    public Bounds OvpPinRunning { get; init; } = Bounds.Unbounded;
 
     /// <summary>The SS voltage in the datasheet's formula for t_ss, where SS is a capacitor.</summary>
     public Constant? SoftStartVolts { get; init; }

@@ -7,8 +7,8 @@ internal sealed record Device(BoardModel Model, Variation Variation)
 
     public Board Board => Model.Board;
 
-    public static Device Typical(BoardModel model) => new(model, Variation.Typical);
+    public static Device CreateTypical(BoardModel model) => new(model, Variation.Typical);
 
     /// <summary>The value that a constant has in this particular chip.</summary>
-    public double Of(Constant constant) => Variation.Of(constant);
+    public double GetValue(Constant constant) => Variation.GetValue(constant);
 }

@@ -1,6 +1,6 @@
 namespace Twin.Actors.Chips;
 
-/// <summary>The recommended operating conditions. A range that the file leaves out is <see cref="Bounds.Open"/>.</summary>
+/// <summary>The recommended operating conditions. A range that the file leaves out is <see cref="Bounds.Unbounded"/>.</summary>
 /// <param name="FSscg">The frequency of the spread spectrum's sweep.</param>
 /// <param name="MinPulse">The shortest PWM pulse.</param>
 /// <param name="MinEnLow">The shortest time for which EN may be low.</param>

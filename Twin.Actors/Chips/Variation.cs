@@ -10,16 +10,16 @@ internal readonly record struct Variation(Limit Corner, ulong? Seed)
     /// <summary>2^64 divided by the golden ratio. Multiplying by it spreads neighbouring seeds far apart.</summary>
     private const ulong GoldenGamma = 0x9E3779B97F4A7C15UL;
 
-    public static Variation Typical => At(Limit.Typ);
+    public static Variation Typical => AtCorner(Limit.Typ);
 
     /// <summary>Every constant at the same limit.</summary>
-    public static Variation At(Limit corner) => new(corner, null);
+    public static Variation AtCorner(Limit corner) => new(corner, null);
 
     /// <summary>Each constant drawn by itself from within its limits.</summary>
-    public static Variation Drawn(ulong seed) => new(Limit.Typ, seed);
+    public static Variation FromSeed(ulong seed) => new(Limit.Typ, seed);
 
     /// <summary>A seed for one member of a population, so that it can be made again without the others.</summary>
-    public static ulong SeedFor(ulong seed, string member)
+    public static ulong DeriveSeed(ulong seed, string member)
     {
         // FNV-1a, because string.GetHashCode differs from one process to the next.
         var hash = FnvOffsetBasis ^ (seed * GoldenGamma);
@@ -35,21 +35,21 @@ internal readonly record struct Variation(Limit Corner, ulong? Seed)
     }
 
     /// <summary>The value that a constant has in this unit.</summary>
-    public double Of(Constant constant)
+    public double GetValue(Constant constant)
     {
         if (constant.Min == constant.Max)
         {
             return constant.Typ;
         }
 
-        return Between(constant.Min, constant.Typ, constant.Max, constant.TiedTo ?? constant.Path);
+        return GetValueWithin(constant.Min, constant.Typ, constant.Max, constant.TiedTo ?? constant.Path);
     }
 
     /// <summary>
     /// The value that a named quantity has in this unit. A draw is uniform on each side of the typical value, which is its
     /// median. It depends only on the seed and the name.
     /// </summary>
-    public double Between(double min, double typ, double max, string name)
+    public double GetValueWithin(double min, double typ, double max, string name)
     {
         var position = GetPosition(name);
 
@@ -77,7 +77,7 @@ internal readonly record struct Variation(Limit Corner, ulong? Seed)
         }
 
         // A double holds 53 bits exactly. Divided by 2^52, they are uniform from 0 up to 2.
-        var top53Bits = SeedFor(seed, name) >> 11;
+        var top53Bits = DeriveSeed(seed, name) >> 11;
         return (top53Bits / (double)(1UL << 52)) - 1;
     }
 }

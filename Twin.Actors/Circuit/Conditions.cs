@@ -39,7 +39,7 @@ internal sealed record Conditions(
 
     /// <summary>A part's value after any drift; null if it is not fitted.</summary>
     public double? PartValue(BoardModel model, Part part, int channel = 1) =>
-        FindPartFault(part, channel)?.Value ?? model.Value(part, channel);
+        FindPartFault(part, channel)?.Value ?? model.GetPartValue(part, channel);
 
     /// <summary>A resistor's value with its faults. One that is not fitted is open.</summary>
     public double Ohms(BoardModel model, Part part, int channel = 1) => FindPartFault(part, channel)?.Kind switch

@@ -58,14 +58,14 @@ internal sealed partial class Converter
         amplifier = new ErrorAmplifier(wiring, conditions);
         Sensors = new RailSensors(wiring, conditions, control);
         trailingPulses = (int)(spec.TrailingPulses?.Typ ?? 0);
-        lsdetVolts = spec.Lsdet is { } lsdet ? device.Of(lsdet) : double.PositiveInfinity;
+        lsdetVolts = spec.Lsdet is { } lsdet ? device.GetValue(lsdet) : double.PositiveInfinity;
 
         var canSsRise = IsActive && !conditions.IsShort(Part.CSs);
-        ssEndVolts = canSsRise ? device.Of(wiring.Chip.SoftStart.EndsAt) : 0;
+        ssEndVolts = canSsRise ? device.GetValue(wiring.Chip.SoftStart.EndsAt) : 0;
 
         // A boost cannot be discharged: VCC feeds its output through the coil and the diode.
         var isDischarging = !IsActive && device.Board.Topology != Topology.Boost;
-        dischargeAmperes = isDischarging && spec.Discharge is { } discharge ? device.Of(discharge) : 0;
+        dischargeAmperes = isDischarging && spec.Discharge is { } discharge ? device.GetValue(discharge) : 0;
 
         // Assumed, as in LedChannel: a sink gives its full current from half the regulation voltage up.
         Load = new LoadCurve(channels, Sensors.DividerSiemens, amplifier.TargetVolts, lsdetVolts);

@@ -30,9 +30,9 @@ internal readonly struct ErrorAmplifier
         var spec = wiring.Chip.Converter;
         CapFarads = Math.Max(StrayFarads, conditions.Farads(wiring.Model, Part.CComp));
         IsCapShorted = conditions.IsShort(Part.CComp);
-        GmSiemens = device.Of(spec.Gm);
+        GmSiemens = device.GetValue(spec.Gm);
         TargetVolts = wiring.Chip.RegulationVolts(conditions.DimmingVolts, device.Variation);
-        limitAmperes = device.Of(spec.CompCurrent);
+        limitAmperes = device.GetValue(spec.CompCurrent);
         compOhms = conditions.Ohms(wiring.Model, Part.RComp);
         perFarad = IsCapShorted ? 0 : 1 / CapFarads;
         perTimeConstant = perFarad / compOhms;

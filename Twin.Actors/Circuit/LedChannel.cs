@@ -55,16 +55,16 @@ internal sealed record LedChannel(
         var leds = device.Board.Leds;
         var drivers = wiring.Chip.Drivers;
         var ledCount = Math.Max(0, leds.Series - CountShortedLeds(conditions, channel));
-        var vf = device.Variation.Between(leds.Vf - leds.VfTolerance, leds.Vf, leds.Vf + leds.VfTolerance, VfNames[channel]);
+        var vf = device.Variation.GetValueWithin(leds.Vf - leds.VfTolerance, leds.Vf, leds.Vf + leds.VfTolerance, VfNames[channel]);
 
         // knee = n x (0.9 x vf + tempco x (ambient - 25 °C)) + drift. An external PNP's base lies a further drop below.
         var ledKneeVolts = (KneeShare * vf) + (leds.Tempco * (conditions.AmbientCelsius - VfReferenceCelsius));
         var driftVolts = conditions.FindFault(FaultKind.VfDrift, channel)?.Volts ?? 0;
         var stringKneeVolts = Math.Max(0, (ledCount * ledKneeVolts) + driftVolts);
-        var pinDropVolts = drivers.PinBelowCathode is { } drop ? device.Of(drop) : 0;
+        var pinDropVolts = drivers.PinBelowCathode is { } drop ? device.GetValue(drop) : 0;
 
         // R_string = n x 0.1 x vf / I_design, where I_design is the typical current of the board without faults.
-        var designOhms = wiring.Model.Value(drivers.SetBy, channel) ?? 1;
+        var designOhms = wiring.Model.GetPartValue(drivers.SetBy, channel) ?? 1;
         var designAmperes = wiring.Chip.LedAmperes(designOhms, drivers.Dimming?.Default.Typ, Variation.Typical);
         var stringOhms = ledCount * (1 - KneeShare) * vf / designAmperes;
 
@@ -81,7 +81,7 @@ internal sealed record LedChannel(
             StringOhms: Math.Max(WiringOhms, stringOhms),
             SinkAmperes: sinkAmperes,
             FullCurrentPinVolts: Math.Max(LeastFullCurrentPinVolts, regulationVolts / 2),
-            PullUpVolts: isLatched ? device.Of(drivers.LatchedPullUp) : 0);
+            PullUpVolts: isLatched ? device.GetValue(drivers.LatchedPullUp) : 0);
     }
 
     /// <summary>

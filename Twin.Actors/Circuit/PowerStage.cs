@@ -74,11 +74,11 @@ internal readonly struct PowerStage
 
         var rCsOhms = conditions.IsShort(Part.RCs) ? 0 : conditions.Ohms(wiring.Model, Part.RCs);
         onOhms = rCsOhms + SwitchPathOhms;
-        senseOhms = rCsOhms * device.Of(spec.SenseGain);
+        senseOhms = rCsOhms * device.GetValue(spec.SenseGain);
         ocpAmperes = FindOcpAmperes(wiring, rCsOhms);
-        OffsetVolts = device.Of(spec.Offset);
-        rampVolts = Math.Max(LeastRampVolts, device.Of(spec.Ramp));
-        maxDuty = device.Of(spec.MaxDuty);
+        OffsetVolts = device.GetValue(spec.Offset);
+        rampVolts = Math.Max(LeastRampVolts, device.GetValue(spec.Ramp));
+        maxDuty = device.GetValue(spec.MaxDuty);
 
         // Assumed: straight lines hold while T² <= L x c_out / 10 and T <= L / (2 R_on).
         isStiff = periodSeconds * perHenry * Math.Max(10 * periodSeconds / OutFarads, 2 * onOhms) > 1;

@@ -29,7 +29,7 @@ internal sealed class RailSensors
 
         if (wiring.Chip.Converter.PreBoost is { } preBoost)
         {
-            preBoostEndsVolts = wiring.Device.Of(preBoost.Until) / DividerRatio(preBoost.Pin);
+            preBoostEndsVolts = wiring.Device.GetValue(preBoost.Until) / DividerRatio(preBoost.Pin);
         }
     }
 

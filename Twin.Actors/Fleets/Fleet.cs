@@ -33,12 +33,12 @@ internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
     public Task Ready => ready.Task;
 
     public FleetStatus Status => new(
-        Ready: Ready.IsCompletedSuccessfully,
-        Trouble: closedReason ?? placement?.Problem ?? node.FirstProblem,
-        Units: node.UnitCount,
+        IsReady: Ready.IsCompletedSuccessfully,
+        Problem: closedReason ?? placement?.Problem ?? node.FirstProblem,
+        UnitCount: node.UnitCount,
         Lag: node.Lag,
-        JournalQueue: node.Journal.Queue,
-        UnpublishedEvents: node.UnpublishedEventCount);
+        JournalQueueLength: node.Journal.QueueLength,
+        UnpublishedEventCount: node.UnpublishedEventCount);
 
     private bool IsOpen => closedReason is null;
 
@@ -61,11 +61,11 @@ internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
 
     public void Dispose() => Close();
 
-    public bool Hosts(string unit) => placement?.Hosts(PartitionMessage.PartitionOf(unit)) ?? false;
+    public bool IsResponsibleFor(string unit) => placement?.Hosts(PartitionMessage.ComputePartition(unit)) ?? false;
 
-    public Task<FleetResult> SendAsync(string unit, UnitCommand command) => RequestAsync(new SendCommand(unit, command));
+    public Task<FleetResult> SendCommandAsync(string unit, UnitCommand command) => RequestAsync(new SendCommand(unit, command));
 
-    public Task<FleetResult> ReportAsync(string unit, TelemetrySample sample) => RequestAsync(new ReportSample(unit, sample));
+    public Task<FleetResult> ReportSampleAsync(string unit, TelemetrySample sample) => RequestAsync(new ReportSample(unit, sample));
 
     public Task<FleetResult> PutAsync(UnitDefinition definition)
     {
@@ -79,30 +79,30 @@ internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
 
     public Task<FleetResult> RemoveAsync(string unit) => RequestAsync(new RemoveUnit(unit));
 
-    public Task<UnitState?> StateAsync(string unit) => QueryAsync<UnitState>(new GetState(unit));
+    public Task<UnitState?> GetStateAsync(string unit) => QueryAsync<UnitState>(new GetState(unit));
 
-    public Task<UnitDefinition?> DefinitionAsync(string unit) => QueryAsync<UnitDefinition>(new GetDefinition(unit));
+    public Task<UnitDefinition?> GetDefinitionAsync(string unit) => QueryAsync<UnitDefinition>(new GetDefinition(unit));
 
-    public async Task<IReadOnlyList<UnitEvent>?> EventsAsync(string unit, long afterSeq, int limit)
+    public async Task<IReadOnlyList<UnitEvent>?> ReadEventsAsync(string unit, long afterSeq, int limit)
     {
         if (!UnitId.IsValid(unit))
         {
             return null;
         }
 
-        return await node.Journal.EventsAsync(unit, afterSeq, limit);
+        return await node.Journal.ReadEventsAsync(unit, afterSeq, limit);
     }
 
-    public async Task<UnitReplay?> LifeAsync(string unit)
+    public async Task<UnitReplay?> ReadReplayAsync(string unit)
     {
         // The state is read first: all that led up to a state is stored before the state is given out.
-        var state = await StateAsync(unit);
+        var state = await GetStateAsync(unit);
         if (state is null)
         {
             return null;
         }
 
-        var stored = await node.Journal.LifeAsync(unit);
+        var stored = await node.Journal.ReadIncarnationAsync(unit);
         if (stored is null)
         {
             return null;
@@ -110,7 +110,7 @@ internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
 
         var (record, storedCommands) = stored.Value;
         var definition = record.Definition;
-        var incarnation = record.Standing.Life;
+        var incarnation = record.Metadata.Incarnation;
         var nowNs = Math.Max(incarnation.AtNs, VirtualTime.FromSeconds(state.T));
         ImmutableArray<TimedCommand> commands =
         [
@@ -143,7 +143,7 @@ internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
         while (IsOpen)
         {
             var result = await RequestAsync(new AwaitReady(partition));
-            if (result.Ok)
+            if (result.IsSuccess)
             {
                 return;
             }
@@ -161,7 +161,7 @@ internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
         where T : class
     {
         var answer = await AskPartitionAsync(message);
-        if (answer is FleetResult { Ruling: not FleetResultKind.UnknownUnit } failure)
+        if (answer is FleetResult { Kind: not FleetResultKind.UnknownUnit } failure)
         {
             throw new FleetUnavailableException(failure.Error ?? "no answer");
         }

@@ -20,7 +20,7 @@ internal static class FleetHosting
     private const int SpareUnitThreads = 2;
 
     /// <summary>
-    /// Adds <see cref="IFleet"/>, and an <see cref="Engine"/> on the same actor system. They need an <see cref="IJournal"/>,
+    /// Adds <see cref="IFleet"/>, and an <see cref="UnitEngine"/> on the same actor system. They need an <see cref="IJournal"/>,
     /// an <see cref="IFleetPublisher"/> and a <see cref="TimeProvider"/>.
     /// </summary>
     /// <param name="readBoard">Parses a board's source, for a definition that comes from another node.</param>
@@ -31,7 +31,7 @@ internal static class FleetHosting
         services.AddSingleton<MonotonicClock>();
         services.AddSingleton<FleetNode>();
         services.AddSingleton<Fleet>();
-        services.AddSingleton<Engine>();
+        services.AddSingleton<UnitEngine>();
         services.AddSingleton<IFleet>(provider =>
         {
             // The actor system is created with the fleet. If Akka.Hosting were left to create it as the host starts, it would
@@ -78,7 +78,7 @@ internal static class FleetHosting
               }
             }
             """;
-        return akka.AddHocon(hocon, HoconAddMode.Prepend).AddHocon(Engine.Config, HoconAddMode.Append);
+        return akka.AddHocon(hocon, HoconAddMode.Prepend).AddHocon(UnitEngine.Config, HoconAddMode.Append);
     }
 
     private static AkkaConfigurationBuilder WithDiagnosisActor(this AkkaConfigurationBuilder akka) =>

@@ -13,5 +13,5 @@ internal sealed record FleetOptions
     public TimeSpan Heartbeat { get; init; } = TimeSpan.FromSeconds(60);
 
     /// <summary>Null on a single node.</summary>
-    public ClusterOptions? Cluster { get; init; }
+    public ClusterNodeOptions? Cluster { get; init; }
 }

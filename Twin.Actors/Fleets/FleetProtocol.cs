@@ -9,11 +9,11 @@ namespace Twin.Actors.Fleets;
 internal abstract record PartitionMessage
 {
     /// <summary>The count is part of the stored format: a unit's id decides its partition for good.</summary>
-    public const int Partitions = 64;
+    public const int PartitionCount = 64;
 
-    public static IEnumerable<int> AllPartitions => Enumerable.Range(0, Partitions);
+    public static IEnumerable<int> AllPartitions => Enumerable.Range(0, PartitionCount);
 
-    public static int PartitionOf(string unit) => (int)(Variation.SeedFor(0, unit) % Partitions);
+    public static int ComputePartition(string unit) => (int)(Variation.DeriveSeed(0, unit) % PartitionCount);
 
     /// <summary>The partition that this is for. It is a method so that it is not serialised.</summary>
     public abstract int GetPartition();
@@ -43,7 +43,7 @@ internal sealed record AwaitReady(int Number) : PartitionMessage
 /// <summary>A message about one unit, which goes to that unit's partition.</summary>
 internal abstract record UnitMessage(string Unit) : PartitionMessage
 {
-    public override int GetPartition() => PartitionOf(Unit);
+    public override int GetPartition() => ComputePartition(Unit);
 }
 
 /// <summary>Gives a simulated unit a command. Answered once that is stored.</summary>

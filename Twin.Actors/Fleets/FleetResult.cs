@@ -4,16 +4,16 @@ namespace Twin.Actors.Fleets;
 
 /// <summary>How a request to the fleet ended. It is sent between nodes, so its JSON keys must not change.</summary>
 /// <param name="Error">The reason for a failure, in words for the user.</param>
-internal sealed record FleetResult([property: JsonPropertyName("ruling")] FleetResultKind Ruling, string? Error = null)
+internal sealed record FleetResult([property: JsonPropertyName("ruling")] FleetResultKind Kind, string? Error = null)
 {
     public static FleetResult Done { get; } = new(FleetResultKind.Done);
 
     public static FleetResult Created { get; } = new(FleetResultKind.Created);
 
     [JsonIgnore]
-    public bool Ok => Ruling is FleetResultKind.Done or FleetResultKind.Created;
+    public bool IsSuccess => Kind is FleetResultKind.Done or FleetResultKind.Created;
 
-    public static FleetResult Unknown(string unit) => new(FleetResultKind.UnknownUnit, $"there is no unit '{unit}'");
+    public static FleetResult UnknownUnit(string unit) => new(FleetResultKind.UnknownUnit, $"there is no unit '{unit}'");
 
     public static FleetResult Refused(string reason) => new(FleetResultKind.Refused, reason);
 

@@ -1,11 +1,11 @@
 namespace Twin.Actors.Fleets;
 
 /// <summary>How this node is doing, for health checks and metrics.</summary>
-/// <param name="Ready">Whether every unit of the fleet file has started, on this node or another.</param>
-/// <param name="Trouble">Why commands would be refused now; null when all is well.</param>
-/// <param name="Units">How many units run on this node.</param>
+/// <param name="IsReady">Whether every unit of the fleet file has started, on this node or another.</param>
+/// <param name="Problem">Why commands would be refused now; null when all is well.</param>
+/// <param name="UnitCount">How many units run on this node.</param>
 /// <param name="Lag">How long the most overdue unit has waited to be run.</param>
-/// <param name="JournalQueue">How many writes wait for the journal's next transaction.</param>
-/// <param name="UnpublishedEvents">How many stored events the broker does not have yet.</param>
+/// <param name="JournalQueueLength">How many writes wait for the journal's next transaction.</param>
+/// <param name="UnpublishedEventCount">How many stored events the broker does not have yet.</param>
 internal sealed record FleetStatus(
-    bool Ready, string? Trouble, int Units, TimeSpan Lag, int JournalQueue, long UnpublishedEvents);
+    bool IsReady, string? Problem, int UnitCount, TimeSpan Lag, int JournalQueueLength, long UnpublishedEventCount);

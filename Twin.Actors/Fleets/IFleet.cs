@@ -15,24 +15,24 @@ internal interface IFleet
     /// Every node of a cluster receives every MQTT command and sample. This says whether this node is the one to act on those
     /// for an id, whether or not there is such a unit. A single node always is.
     /// </summary>
-    bool Hosts(string unit);
+    bool IsResponsibleFor(string unit);
 
     /// <summary>Completes once the command is stored, or refused. Commands for a unit apply in the order of the calls.</summary>
-    Task<FleetResult> SendAsync(string unit, UnitCommand command);
+    Task<FleetResult> SendCommandAsync(string unit, UnitCommand command);
 
     /// <summary>Hands a sample to a real unit's mirror, without waiting for it to be stored.</summary>
-    Task<FleetResult> ReportAsync(string unit, TelemetrySample sample);
+    Task<FleetResult> ReportSampleAsync(string unit, TelemetrySample sample);
 
     /// <summary>The unit's present state. A simulated unit is first run up to now.</summary>
-    Task<UnitState?> StateAsync(string unit);
+    Task<UnitState?> GetStateAsync(string unit);
 
-    Task<UnitDefinition?> DefinitionAsync(string unit);
+    Task<UnitDefinition?> GetDefinitionAsync(string unit);
 
     /// <summary>Stored events after <paramref name="afterSeq"/>, oldest first.</summary>
-    Task<IReadOnlyList<UnitEvent>?> EventsAsync(string unit, long afterSeq, int limit);
+    Task<IReadOnlyList<UnitEvent>?> ReadEventsAsync(string unit, long afterSeq, int limit);
 
     /// <summary>What is needed to replay the unit from when it was powered up on its present hardware.</summary>
-    Task<UnitReplay?> LifeAsync(string unit);
+    Task<UnitReplay?> ReadReplayAsync(string unit);
 
     /// <summary>Adds a unit or changes it. Its history and <c>seq</c> go on.</summary>
     Task<FleetResult> PutAsync(UnitDefinition definition);

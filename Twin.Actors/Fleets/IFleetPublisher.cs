@@ -4,11 +4,11 @@ namespace Twin.Actors.Fleets;
 internal interface IFleetPublisher
 {
     /// <summary>Completes once the broker has every event, in order. If the broker is unreachable, it waits.</summary>
-    Task PublishAsync(IReadOnlyList<UnitEvent> events, CancellationToken cancellation);
+    Task PublishEventsAsync(IReadOnlyList<UnitEvent> events, CancellationToken cancellation);
 
     /// <summary>Queues a state and returns at once. It replaces an older state of the unit that is still queued.</summary>
-    void Offer(UnitState state);
+    void QueueState(UnitState state);
 
     /// <summary>Clears a removed unit's retained state.</summary>
-    void Retire(string unit);
+    void ClearRetainedState(string unit);
 }

@@ -4,4 +4,4 @@ namespace Twin.Actors.Fleets;
 
 /// <summary>All that is needed to replay a simulated unit: how it began, and each command since.</summary>
 /// <param name="NowNs">The unit's time that the live unit had reached when this was read.</param>
-internal sealed record UnitReplay(UnitDefinition Definition, Begin Begin, ImmutableArray<TimedCommand> Commands, long NowNs);
+internal sealed record UnitReplay(UnitDefinition Definition, BeginUnit Begin, ImmutableArray<TimedCommand> Commands, long NowNs);

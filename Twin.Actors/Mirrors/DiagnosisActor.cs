@@ -14,7 +14,7 @@ internal sealed class DiagnosisActor : UntypedActor, IDisposable
 {
     public const int MaxQueued = 1000;
 
-    private readonly Diagnoser diagnoser = new(new Engine(Context.System));
+    private readonly Diagnoser diagnoser = new(new UnitEngine(Context.System));
 
     /// <summary>The request at the head is the one that is running.</summary>
     private readonly Queue<(IActorRef Mirror, Evidence Evidence)> requests = new();

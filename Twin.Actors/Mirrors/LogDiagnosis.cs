@@ -9,16 +9,16 @@ namespace Twin.Actors.Mirrors;
 internal sealed record Symptom(MeasuredSignal Signal, double Measured, double Expected);
 
 /// <summary>What a log of telemetry shows.</summary>
-/// <param name="Judged">How many of its samples held a measurement that could be compared with the twin.</param>
+/// <param name="ComparedSamples">How many of its samples held a measurement that could be compared with the twin.</param>
 /// <param name="Since">When the symptoms began; null if there are none.</param>
-/// <param name="Recovered">The unit was healthy again by the log's end.</param>
+/// <param name="HasRecovered">The unit was healthy again by the log's end.</param>
 internal sealed record LogDiagnosis(
     ImmutableArray<Candidate> Candidates,
     ImmutableArray<Symptom> Symptoms,
-    int Samples,
-    int Judged,
+    int SampleCount,
+    int ComparedSamples,
     DateTime? Since,
-    bool Recovered)
+    bool HasRecovered)
 {
     // Assumed: a log begins at a power-up if VOUT or the current starts under this share of its later value, less a margin.
     private const double PowerUpShare = 0.85;
@@ -27,7 +27,7 @@ internal sealed record LogDiagnosis(
 
     /// <summary>Replays a log, whose samples may be in any order, through a mirror, and explains its last episode.</summary>
     public static async Task<LogDiagnosis> RunAsync(
-        Engine engine, BoardModel model, IEnumerable<TelemetrySample> log, CancellationToken cancellation = default)
+        UnitEngine engine, BoardModel model, IEnumerable<TelemetrySample> log, CancellationToken cancellation = default)
     {
         var samples = log.OrderBy(sample => sample.Time).DistinctBy(sample => sample.Time).ToList();
         var mirror = new Mirror(new MirrorSetup("log", model, model.DefaultInputs));
@@ -56,13 +56,13 @@ internal sealed record LogDiagnosis(
         var found = endsFaulty ? latest : latestConfirmed;
         if (found is null)
         {
-            return new LogDiagnosis([], [], samples.Count, monitor.ComparedSamples, Since: null, Recovered: false);
+            return new LogDiagnosis([], [], samples.Count, monitor.ComparedSamples, Since: null, HasRecovered: false);
         }
 
         var candidates = await new Diagnoser(engine).RankAsync(found.Evidence, cancellation);
         var since = found.Evidence.Episode.BeganAt;
         return new LogDiagnosis(
-            candidates, found.Symptoms, samples.Count, monitor.ComparedSamples, since, Recovered: !endsFaulty);
+            candidates, found.Symptoms, samples.Count, monitor.ComparedSamples, since, HasRecovered: !endsFaulty);
     }
 
     private static ImmutableArray<Symptom> ListSymptoms(TwinComparison comparison, EpisodeStage stage, UnitState twin)
@@ -72,7 +72,7 @@ internal sealed record LogDiagnosis(
         {
             if (stage.GetMean(signal) is { } measured)
             {
-                symptoms.Add(new Symptom(signal, Engineering.Round(measured, 6), signal.ReadFrom(twin) ?? 0));
+                symptoms.Add(new Symptom(signal, EngineeringNotation.RoundToSignificantDigits(measured, 6), signal.ReadFrom(twin) ?? 0));
             }
         }
 

@@ -36,7 +36,7 @@ internal sealed class Mirror
     public Mirror(MirrorSetup setup)
     {
         this.setup = setup;
-        boardHash = Variation.SeedFor(0, setup.Model.Source);
+        boardHash = Variation.DeriveSeed(0, setup.Model.Source);
 
         // Of a checkpoint that was made for another board, only the event number carries over.
         var stored = setup.Checkpoint?.BoardHash == boardHash ? setup.Checkpoint : null;
@@ -62,7 +62,7 @@ internal sealed class Mirror
 
     /// <summary>Takes a sample from start to finish outside an actor, with the twin on a leased unit actor.</summary>
     public async ValueTask<MirrorUpdate> ProcessSampleAsync(
-        Engine engine, TelemetrySample sample, CancellationToken cancellation = default)
+        UnitEngine engine, TelemetrySample sample, CancellationToken cancellation = default)
     {
         if (IsStale(sample))
         {
@@ -192,7 +192,7 @@ internal sealed class Mirror
         }
 
         pendingEvents.Clear();
-        eventLog = log.StateAt(nowNs);
+        eventLog = log.GetState(nowNs);
         return [.. log.Events.Select(numbered => numbered with { T = ElapsedSeconds, Time = stateTime })];
     }
 

@@ -56,7 +56,7 @@ internal sealed class MirrorActor(MirrorSetup setup, IActorRef diagnosisActor) :
                 Context.Parent.Tell(mirror.RecordTimeout(timeout));
                 break;
             case GetMirrorState:
-                Context.Parent.Tell(mirror.CreateUpdate(UpdateCause.Reflected, forceCheckpoint: true));
+                Context.Parent.Tell(mirror.CreateUpdate(UpdateCause.StateRequested, forceCheckpoint: true));
                 break;
             case DiagnosisResult result:
                 RecordDiagnosis(result);

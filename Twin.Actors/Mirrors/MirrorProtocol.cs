@@ -42,7 +42,7 @@ internal enum UpdateCause
     TimedOut,
 
     /// <summary>The answer to <see cref="GetMirrorState"/>.</summary>
-    Reflected,
+    StateRequested,
 
     /// <summary>The candidate faults have changed.</summary>
     Diagnosis,

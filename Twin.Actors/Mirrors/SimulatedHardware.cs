@@ -8,7 +8,7 @@ namespace Twin.Actors.Mirrors;
 /// <param name="poweredUp">The wall time from which the samples' times count.</param>
 /// <param name="noise">The standard deviation of each analog reading, as a share of it.</param>
 /// <param name="seed">The seed of the noise.</param>
-internal sealed class SimulatedHardware(Engine engine, Device device, Inputs inputs, DateTime poweredUp, double noise, int seed)
+internal sealed class SimulatedHardware(UnitEngine engine, Device device, Inputs inputs, DateTime poweredUp, double noise, int seed)
     : IDisposable
 {
     // The instruments' resolution, in decimal places.
@@ -22,7 +22,7 @@ internal sealed class SimulatedHardware(Engine engine, Device device, Inputs inp
     private AdvanceResult? lastResult;
 
     /// <summary>Schedules a command for a time since power-up, which must not be after the next sample.</summary>
-    public void Apply(TimeSpan at, UnitCommand command) =>
+    public void ScheduleCommand(TimeSpan at, UnitCommand command) =>
         pendingCommands = pendingCommands.Add(new TimedCommand(VirtualTime.FromSeconds(at.TotalSeconds), command));
 
     /// <summary>Runs the unit up to a time since power-up, and reads its instruments.</summary>
@@ -58,7 +58,7 @@ internal sealed class SimulatedHardware(Engine engine, Device device, Inputs inp
     {
         // VOUT of a stopped unit leaks away with no event, so only a running unit can be left alone.
         var isRunning = last.State.Mode == Mode.Running && last.State.Health != Health.Failed;
-        return !isRunning || last.Moving || last.DueNs <= untilNs;
+        return !isRunning || last.IsRailMoving || last.DueNs <= untilNs;
     }
 
     private ChannelSample MeasureChannel(ChannelState channel) =>

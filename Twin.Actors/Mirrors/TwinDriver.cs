@@ -26,7 +26,7 @@ internal sealed class TwinDriver(BoardModel model)
     /// <summary>Thousands of units of one board come online with the same rounded inputs. Only the first is simulated.</summary>
     private static readonly ConditionalWeakTable<BoardModel, ConcurrentDictionary<Inputs, AdvanceResult>> WarmUpCache = [];
 
-    private readonly Device device = Device.Typical(model);
+    private readonly Device device = Device.CreateTypical(model);
     private AdvanceResult? lastResult;
     private Inputs twinInputs = model.DefaultInputs;
     private DateTime lastSampleTime;
@@ -42,7 +42,7 @@ internal sealed class TwinDriver(BoardModel model)
     public UnitState? State => lastResult?.State;
 
     /// <summary>VOUT is still, or the twin has been running for so long that VOUT only follows its inputs.</summary>
-    public bool IsSteady => lastResult is { Moving: false } || nowNs - lastNotRunningNs > TransientNs;
+    public bool IsSteady => lastResult is { IsRailMoving: false } || nowNs - lastNotRunningNs > TransientNs;
 
     /// <summary>An input changed at the last step, or within the second before it.</summary>
     public bool HasRecentInputChange => lastInputChangeNs > 0 && nowNs - lastInputChangeNs < TransientNs;
@@ -76,7 +76,7 @@ internal sealed class TwinDriver(BoardModel model)
             lastInputChangeNs = nowNs;
         }
 
-        return new TwinStep(new Advance(nowNs) { Commands = commands }, Resume: new Resume(device, lastResult.Checkpoint));
+        return new TwinStep(new Advance(nowNs) { Commands = commands }, Resume: new ResumeUnit(device, lastResult.Checkpoint));
     }
 
     /// <summary>Takes the result of the step that was last planned.</summary>
@@ -118,7 +118,7 @@ internal sealed class TwinDriver(BoardModel model)
         var isTimerDue = last.DueNs <= nowNs;
         var isJunctionSettling = lastStepNs - lastInputChangeNs < SettlingNs;
         var isThermalStepDue = isJunctionSettling && nowNs - lastStepNs >= ThermalStepNs;
-        return last.Moving || isTimerDue || isThermalStepDue;
+        return last.IsRailMoving || isTimerDue || isThermalStepDue;
     }
 
     private TwinStep? PlanStart(Inputs reported)
@@ -131,7 +131,7 @@ internal sealed class TwinDriver(BoardModel model)
             StartsFromPowerUp = false;
             isWarmingUp = false;
             nowNs = 0;
-            return new TwinStep(new Advance(0), new Begin(device, twinInputs));
+            return new TwinStep(new Advance(0), new BeginUnit(device, twinInputs));
         }
 
         var warmUp = TwinStep.WarmUp(device, twinInputs);

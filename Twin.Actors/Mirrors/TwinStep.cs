@@ -5,7 +5,7 @@ using Twin.Actors.Units;
 namespace Twin.Actors.Mirrors;
 
 /// <summary>One run of a twin on a unit actor: a <c>Begin</c> or a <c>Resume</c>, and then an <c>Advance</c>.</summary>
-internal sealed record TwinStep(Advance Advance, Begin? Begin = null, Resume? Resume = null)
+internal sealed record TwinStep(Advance Advance, BeginUnit? Begin = null, ResumeUnit? Resume = null)
 {
     private const long StartUpNs = 2 * VirtualTime.Second;
     private const long WarmUpNs = 60 * VirtualTime.Second;
@@ -24,17 +24,17 @@ internal sealed record TwinStep(Advance Advance, Begin? Begin = null, Resume? Re
         var toFinalInputs = new InputChange { Vcc = inputs.Vcc, Pwm = new PwmChange(Duty: inputs.Pwm.Duty) };
         var afterStartUp = new TimedCommand(StartUpNs, new UnitCommand { Set = toFinalInputs });
         var advance = new Advance(WarmUpNs) { Commands = startInputs == inputs ? [] : [afterStartUp] };
-        return new TwinStep(advance, new Begin(device, startInputs));
+        return new TwinStep(advance, new BeginUnit(device, startInputs));
     }
 
     /// <summary>Runs the step on a unit actor that is leased from the engine.</summary>
-    public async Task<AdvanceResult> RunAsync(Engine engine, CancellationToken cancellation)
+    public async Task<AdvanceResult> RunAsync(UnitEngine engine, CancellationToken cancellation)
     {
         using var unit = LeaseUnit(engine);
         return await unit.AdvanceAsync(Advance, cancellation);
     }
 
-    private UnitLease LeaseUnit(Engine engine)
+    private UnitLease LeaseUnit(UnitEngine engine)
     {
         if (Begin is not null)
         {

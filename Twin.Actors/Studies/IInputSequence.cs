@@ -6,5 +6,5 @@ namespace Twin.Actors.Studies;
 internal interface IInputSequence
 {
     /// <summary>Its commands in order of time, the first at <paramref name="startNs"/>. Each call reads it afresh.</summary>
-    IEnumerable<TimedCommand> Commands(long startNs);
+    IEnumerable<TimedCommand> ReadCommands(long startNs);
 }

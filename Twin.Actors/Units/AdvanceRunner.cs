@@ -93,7 +93,7 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
     public AdvanceResult BuildResult()
     {
         var blocks = Router.CollectStates();
-        var checkpoint = new UnitCheckpoint(nowNs, stimulus, blocks, log.StateAt(nowNs), rules);
+        var checkpoint = new UnitCheckpoint(nowNs, stimulus, blocks, log.GetState(nowNs), rules);
         var state = new UnitStateBuilder(wiring, stimulus, blocks, nowNs).BuildState(checkpoint.Seq);
 
         var nextStepNs = blocks.DcDc.NextStepNs();
@@ -102,7 +102,7 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
         var isNothingElseToCome = Math.Min(nextStepNs, NextActionNs()) == VirtualTime.Never;
         return new AdvanceResult(log.Events.DrainToImmutable(), state, checkpoint, dueNs, isMoving, messageCount)
         {
-            Chatters = log.RepeatsWithoutFailEvents && isNothingElseToCome,
+            HasOnlyRepeatsToCome = log.RepeatsWithoutFailEvents && isNothingElseToCome,
             Samples = [.. samples],
             Transcript = [.. transcript],
         };
@@ -186,7 +186,7 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
             }
         }
 
-        if (request.Final)
+        if (request.IsFinal)
         {
             log.Flush(nowNs);
         }
@@ -237,7 +237,7 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
     {
         var timed = request.Commands[commandsApplied];
         commandsApplied++;
-        if (timed.Announce)
+        if (timed.RaisesEvent)
         {
             log.Add(CommandApplied.Of(timed.Command), nowNs);
         }
@@ -309,7 +309,7 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
 
     private void Transcribe(int sender, int receiver, BlockMessage message)
     {
-        if (!request.Transcribe || message is Restore or Probe or ClockTick { SpanNs: 0 })
+        if (!request.RecordsTranscript || message is Restore or Probe or ClockTick { SpanNs: 0 })
         {
             return;
         }

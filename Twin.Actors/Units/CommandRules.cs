@@ -13,14 +13,14 @@ internal static class CommandRules
 
     /// <summary>The first reason to refuse a command, or null if there is none.</summary>
     /// <param name="present">The faults that the unit has now.</param>
-    public static Refusal? Check(BoardModel model, UnitCommand command, ImmutableArray<Fault> present) =>
+    public static Refusal? FindRefusal(BoardModel model, UnitCommand command, ImmutableArray<Fault> present) =>
         CheckSet(model, command.Set)
         ?? CheckPlace(model, command.Clear?.Matching, "clear")
         ?? CheckPlace(model, command.Inject, "inject")
         ?? CheckInject(model, command.Inject, present);
 
     /// <summary>Whether the later of two faults replaces the earlier: any two on a part, or two of a kind elsewhere.</summary>
-    public static bool SameDefect(Fault one, Fault other)
+    public static bool IsSameDefect(Fault one, Fault other)
     {
         var isSamePlace = one.Channel == other.Channel && one.Part == other.Part;
         return isSamePlace && (one.Part is not null || one.Kind == other.Kind);
@@ -67,7 +67,7 @@ internal static class CommandRules
             return new Refusal($"{key}.channel", $"{model.Chip.Name} has channels 1 to {channels}, not {fault.Channel}");
         }
 
-        if (fault.Part is { } part && model.Value(part) is null)
+        if (fault.Part is { } part && model.GetPartValue(part) is null)
         {
             return new Refusal($"{key}.part", $"this board has no {part.Wire()}; it has {ListFittedParts(model)}");
         }
@@ -102,11 +102,11 @@ internal static class CommandRules
         return null;
     }
 
-    private static bool ReplacesAny(Fault fault, ImmutableArray<Fault> present) => present.Any(other => SameDefect(other, fault));
+    private static bool ReplacesAny(Fault fault, ImmutableArray<Fault> present) => present.Any(other => IsSameDefect(other, fault));
 
     private static string ListFittedParts(BoardModel model)
     {
-        var fitted = Enum.GetValues<Part>().Where(part => model.Value(part) is not null);
+        var fitted = Enum.GetValues<Part>().Where(part => model.GetPartValue(part) is not null);
         return string.Join(", ", fitted.Select(part => part.Wire()));
     }
 }

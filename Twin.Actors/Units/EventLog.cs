@@ -25,7 +25,7 @@ internal sealed class EventLog(EventLogState state)
     public bool RepeatsWithoutFailEvents =>
         hiccupSinceNs is not null && !groups.Exists(group => group.Last is FailChanged && HasMoreToCome(group));
 
-    public EventLogState StateAt(long nowNs) =>
+    public EventLogState GetState(long nowNs) =>
         new(seq, [.. groups.Where(group => !HasExpired(group, nowNs))], DueNs, hiccupSinceNs);
 
     /// <summary>Lets an event out, or holds it back if too many like it have just come.</summary>

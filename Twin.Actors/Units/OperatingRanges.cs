@@ -55,7 +55,7 @@ internal sealed class OperatingRanges
         var sweepHertz = Chip.Oscillator.SpreadSpectrum?.Gain.Typ / (conditions.PartValue(model, Part.CSscg) * rRtOhms);
         CheckRange("sscg-range", "the spread spectrum's sweep", sweepHertz, Dimension.Hertz, Operating.FSscg);
 
-        var syncBounds = Chip.Oscillator.Sync?.OfFosc ?? Bounds.Open;
+        var syncBounds = Chip.Oscillator.Sync?.OfFosc ?? Bounds.Unbounded;
         CheckRange("sync-range", "SYNC over fosc", conditions.SyncHertz / foscHertz, Dimension.Number, syncBounds);
 
         var highestAmperes = Enumerable.Range(1, model.EnabledChannels).Max(SetCurrentAmperes);
@@ -75,13 +75,13 @@ internal sealed class OperatingRanges
         var outOfRange = Operating.Parts.Where(range => IsOutOfRange(range.Key, range.Value)).OrderBy(range => range.Key);
         foreach (var (part, bounds) in outOfRange)
         {
-            var value = Engineering.Format(conditions.PartValue(model, part) ?? 0, part.MeasuredIn());
+            var value = EngineeringNotation.Format(conditions.PartValue(model, part) ?? 0, part.GetDimension());
             var warning = new RuleBroken("part-range", $"{part.Wire()} is {value}; the datasheet asks for {bounds}");
             violations.Add(new RangeViolation(part.Wire(), warning));
         }
     }
 
-    private bool IsOutOfRange(Part part, Bounds bounds) => conditions.PartValue(model, part) is { } value && !bounds.Holds(value);
+    private bool IsOutOfRange(Part part, Bounds bounds) => conditions.PartValue(model, part) is { } value && !bounds.Contains(value);
 
     private void CheckBoostShort()
     {
@@ -95,9 +95,9 @@ internal sealed class OperatingRanges
     /// <param name="value">Null where the board has no such quantity.</param>
     private void CheckRange(string rule, string quantity, double? value, Dimension dimension, Bounds bounds)
     {
-        if (value is { } given && !bounds.Holds(given))
+        if (value is { } given && !bounds.Contains(given))
         {
-            AddViolation(rule, $"{quantity} is {Engineering.Format(given, dimension)}; the datasheet asks for {bounds}");
+            AddViolation(rule, $"{quantity} is {EngineeringNotation.Format(given, dimension)}; the datasheet asks for {bounds}");
         }
     }
 

@@ -176,7 +176,7 @@ internal sealed record Stimulus([property: JsonPropertyName("Asked")] Inputs Req
             fault = fault with { Leds = FaultKinds.DefaultShortedLeds };
         }
 
-        var next = RemoveFaults(other => CommandRules.SameDefect(other, fault));
+        var next = RemoveFaults(other => CommandRules.IsSameDefect(other, fault));
         var timedFaults = next.TimedFaults;
         if (command.For is { } seconds)
         {

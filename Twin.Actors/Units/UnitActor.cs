@@ -6,7 +6,7 @@ using Twin.Actors.Circuit;
 namespace Twin.Actors.Units;
 
 /// <summary>
-/// One backlight unit, and the parent of its blocks. It serves <see cref="Begin"/>, <see cref="Resume"/> and
+/// One backlight unit, and the parent of its blocks. It serves <see cref="BeginUnit"/>, <see cref="ResumeUnit"/> and
 /// <see cref="Advance"/> one at a time, in order. If a block throws, the request fails and all the blocks are rebuilt from the
 /// last checkpoint.
 /// </summary>
@@ -80,13 +80,13 @@ internal sealed class UnitActor : UntypedActor
     {
         switch (message)
         {
-            case Begin begin:
+            case BeginUnit begin:
                 wiring = new Wiring(begin.Device);
                 checkpoint = UnitCheckpoint.BeforePowerUp(wiring, begin);
                 needsRestore = false;
                 needsPowerUp = true;
                 break;
-            case Resume resume:
+            case ResumeUnit resume:
                 wiring = new Wiring(resume.Device);
                 checkpoint = resume.Checkpoint;
                 needsRestore = true;

@@ -36,7 +36,7 @@ internal sealed record UnitCheckpoint(
     public long Seq => Log.Seq;
 
     /// <summary>A unit that has its first inputs, which its blocks have not seen yet.</summary>
-    public static UnitCheckpoint BeforePowerUp(Wiring wiring, Begin begin)
+    public static UnitCheckpoint BeforePowerUp(Wiring wiring, BeginUnit begin)
     {
         var stimulus = Stimulus.FromInputs(begin.Inputs, begin.AtNs);
         var blocks = BlockStates.Unpowered(wiring, stimulus.Conditions, begin.AtNs);

@@ -5,15 +5,15 @@ namespace Twin.Actors.Units;
 /// <summary>Powers a unit up afresh. A unit can begin any number of times, as any device; there is no answer.</summary>
 /// <param name="AtNs">Its first moment. Commands at that moment give its first inputs and faults.</param>
 /// <param name="Seq">The number after which its events go on, if the unit has had events before.</param>
-internal sealed record Begin(Device Device, Inputs Inputs, long AtNs = 0, long Seq = 0);
+internal sealed record BeginUnit(Device Device, Inputs Inputs, long AtNs = 0, long Seq = 0);
 
 /// <summary>Makes a unit go on exactly as the one that gave the checkpoint would have. There is no answer.</summary>
-internal sealed record Resume(Device Device, UnitCheckpoint Checkpoint);
+internal sealed record ResumeUnit(Device Device, UnitCheckpoint Checkpoint);
 
 /// <summary>A command, and the moment of virtual time at which it applies.</summary>
 /// <param name="AtNs">A moment already past means now.</param>
-/// <param name="Announce">Raise a <c>command</c> event for it, as a live unit does.</param>
-internal sealed record TimedCommand(long AtNs, UnitCommand Command, bool Announce = false);
+/// <param name="RaisesEvent">Raise a <c>command</c> event for it, as a live unit does.</param>
+internal sealed record TimedCommand(long AtNs, UnitCommand Command, bool RaisesEvent = false);
 
 /// <summary>
 /// Runs a unit up to and including a moment. The answer is <see cref="AdvanceResult"/> or <see cref="AdvanceFailed"/>.
@@ -27,23 +27,23 @@ internal sealed record Advance(long UntilNs)
     public long SampleEveryNs { get; init; }
 
     /// <summary>The run ends here, so events that are held back for folding come out now.</summary>
-    public bool Final { get; init; }
+    public bool IsFinal { get; init; }
 
     /// <summary>Record the messages between the blocks.</summary>
-    public bool Transcribe { get; init; }
+    public bool RecordsTranscript { get; init; }
 }
 
 /// <summary>
 /// The events of an advance, and the state after it. Both have <c>Seq</c> and <c>T</c>, but no unit id or wall time.
 /// </summary>
 /// <param name="DueNs">The next moment at which the unit would act unprompted, or never.</param>
-/// <param name="Moving">VOUT is still being stepped, so an event may come before <paramref name="DueNs"/>.</param>
+/// <param name="IsRailMoving">VOUT is still being stepped, so an event may come before <paramref name="DueNs"/>.</param>
 /// <param name="MessageCount">How many messages passed between the unit and its blocks.</param>
 internal sealed record AdvanceResult(
-    ImmutableArray<UnitEvent> Events, UnitState State, UnitCheckpoint Checkpoint, long DueNs, bool Moving, long MessageCount)
+    ImmutableArray<UnitEvent> Events, UnitState State, UnitCheckpoint Checkpoint, long DueNs, bool IsRailMoving, long MessageCount)
 {
     /// <summary>The rail is in a steady hiccup. All that is to come is folded repeats, with no FAIL event among them.</summary>
-    public bool Chatters { get; init; }
+    public bool HasOnlyRepeatsToCome { get; init; }
 
     public ImmutableArray<WaveformSample> Samples { get; init; } = [];
 

@@ -116,7 +116,7 @@ internal readonly struct UnitStateBuilder(Wiring wiring, Stimulus stimulus, Bloc
 
     private double SetAmperesWithoutFaults(int channel)
     {
-        var settingOhms = wiring.Model.Value(wiring.Chip.Drivers.SetBy, channel) ?? 1;
+        var settingOhms = wiring.Model.GetPartValue(wiring.Chip.Drivers.SetBy, channel) ?? 1;
         return LedChannel.SetCurrentAmperes(wiring.Device, settingOhms, Conditions);
     }
 

@@ -10,7 +10,7 @@ internal static class AccessHosting
         builder.Services.AddSingleton(access);
         builder.Services.AddSingleton(access.Users);
         builder.Services.AddSingleton(
-            services => new CommandLimiter(access.CommandRate, services.GetRequiredService<TimeProvider>()));
+            services => new CommandRateLimiter(access.CommandRate, services.GetRequiredService<TimeProvider>()));
         builder.Services.AddCors(cors => cors.AddDefaultPolicy(policy => policy
             .WithOrigins([.. access.AllowedOrigins])
             .AllowAnyHeader()
@@ -42,7 +42,7 @@ internal static class AccessHosting
         app.UseAuthorization();
     }
 
-    /// <summary>The client that an HTTP request counts against in the <see cref="CommandLimiter"/>.</summary>
+    /// <summary>The client that an HTTP request counts against in the <see cref="CommandRateLimiter"/>.</summary>
     public static string GetRateLimitKey(this HttpContext context) =>
         $"http {context.User.Identity?.Name} {context.Connection.RemoteIpAddress}";
 

@@ -6,7 +6,7 @@ internal sealed record AccessOptions
     public const int DefaultCommandRate = 1000;
 
     /// <summary>With none, every client is an operator.</summary>
-    public Users Users { get; init; } = Users.None;
+    public UserDirectory Users { get; init; } = UserDirectory.None;
 
     /// <summary>When it is set, MQTT and HTTP speak only TLS.</summary>
     public TlsIdentity? Tls { get; init; }

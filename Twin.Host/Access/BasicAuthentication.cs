@@ -7,10 +7,10 @@ using Microsoft.AspNetCore.Authentication.Cookies;
 namespace Twin.Host.Access;
 
 /// <summary>
-/// HTTP Basic authentication (RFC 7617) against the service's <see cref="Users"/>. A request with no credentials may be
+/// HTTP Basic authentication (RFC 7617) against the service's <see cref="UserDirectory"/>. A request with no credentials may be
 /// signed in by the dashboard's cookie instead.
 /// </summary>
-internal sealed class BasicAuthentication(Users users, IHttpContextAccessor accessor, IAuthenticationSchemeProvider schemes)
+internal sealed class BasicAuthentication(UserDirectory users, IHttpContextAccessor accessor, IAuthenticationSchemeProvider schemes)
     : IAuthenticationHandler
 {
     public const string Scheme = "Basic";

@@ -9,14 +9,14 @@ namespace Twin.Host.Access;
 internal static class Certificates
 {
     /// <summary>What to say of a server whose certificate is refused.</summary>
-    public const string Untrusted = "it shows no certificate for this name from a trusted root";
+    public const string UntrustedMessage = "it shows no certificate for this name from a trusted root";
 
     /// <summary>The extended key usage of a TLS server (RFC 5280, 4.2.1.12).</summary>
     private const string ServerAuthenticationOid = "1.3.6.1.5.5.7.3.1";
 
     /// <summary>Reads the service's certificate, which is the first in its file, with its chain and its key.</summary>
     /// <param name="keyPath">Null when the key is in the certificate's file.</param>
-    public static TlsIdentity Identity(string path, string? keyPath)
+    public static TlsIdentity LoadIdentity(string path, string? keyPath)
     {
         var certificates = Load(path);
         try
@@ -58,7 +58,7 @@ internal static class Certificates
     /// <param name="authorities">The only roots to trust; null is the system's.</param>
     /// <param name="offered">The chain that the server sent.</param>
     /// <param name="errors">What the system found wrong, judging by its own roots.</param>
-    public static bool Trusts(
+    public static bool IsTrusted(
         X509Certificate2Collection? authorities, X509Certificate? server, X509Chain? offered, SslPolicyErrors errors)
     {
         // Other roots can cure only a chain error. A certificate for another name stays wrong.

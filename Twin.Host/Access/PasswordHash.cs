@@ -14,7 +14,7 @@ internal sealed class PasswordHash(int rounds, byte[] salt, byte[] hash)
     private const int HashBytes = 32;
 
     /// <summary>Hashes a password with a new random salt.</summary>
-    public static PasswordHash Of(string password, int rounds = DefaultRounds)
+    public static PasswordHash Create(string password, int rounds = DefaultRounds)
     {
         var salt = RandomNumberGenerator.GetBytes(SaltBytes);
         return new PasswordHash(rounds, salt, Derive(password, salt, rounds));

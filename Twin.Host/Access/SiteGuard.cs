@@ -7,7 +7,7 @@ namespace Twin.Host.Access;
 /// Middleware that keeps the pages of other web sites out. A browser sends a page's requests to any address, loopback too, so
 /// the Origin header is checked. A site can also point its own name at this address (DNS rebinding), so Host is checked too.
 /// </summary>
-internal sealed class SiteGuard(RequestDelegate next, AccessOptions options, Listeners listeners, Instruments instruments)
+internal sealed class SiteGuard(RequestDelegate next, AccessOptions options, ListeningSockets listeners, Instruments instruments)
 {
     private const string ForeignHost = "This service does not answer to that Host. To add a name, start it with --allow-host.";
     private const string ForeignOrigin = "That origin may not use this service. To let it, start it with --allow-origin.";
@@ -33,7 +33,7 @@ internal sealed class SiteGuard(RequestDelegate next, AccessOptions options, Lis
 
     private Task RefuseAsync(HttpContext context, int status, string detail)
     {
-        instruments.Refused(RequestChannel.Http, RefusalReason.Denied);
+        instruments.RecordRefusal(RequestChannel.Http, RefusalReason.Denied);
         return Results.Problem(detail, statusCode: status).ExecuteAsync(context);
     }
 

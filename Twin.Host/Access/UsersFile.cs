@@ -9,10 +9,10 @@ internal static class UsersFile
     public const string NameRule = "a user's name is 1 to 64 letters, digits, '-', '_', '.' or '@'";
 
     /// <summary>Whether the name keeps to <see cref="NameRule"/>.</summary>
-    public static bool IsName(string name) => name.Length is > 0 and <= UnitId.MaxLength && name.All(IsNameCharacter);
+    public static bool IsValidName(string name) => name.Length is > 0 and <= UnitId.MaxLength && name.All(IsNameCharacter);
 
     /// <summary>Whether it is a unit's id, the beginning of one and then <c>*</c>, or <c>*</c> alone.</summary>
-    public static bool IsUnitPattern(string pattern)
+    public static bool IsValidUnitPattern(string pattern)
     {
         if (pattern == "*")
         {
@@ -25,12 +25,12 @@ internal static class UsersFile
 
     public static ImmutableArray<Account> Load(string path)
     {
-        var file = Document.Load(path).Map("users");
+        var file = Document.Load(path).AsMappingWithKeys("users");
         HashSet<string> namesSoFar = [];
         List<Account> accounts = [];
-        foreach (var item in file.Need("users").Items())
+        foreach (var item in file.Require("users").AsList())
         {
-            var entry = item.Map("name", "role", "units", "password");
+            var entry = item.AsMappingWithKeys("name", "role", "units", "password");
             accounts.Add(ReadAccount(entry, namesSoFar));
         }
 
@@ -84,8 +84,8 @@ internal static class UsersFile
 
     private static Account ReadAccount(Mapping entry, HashSet<string> namesSoFar)
     {
-        var name = ReadUniqueName(entry.Need("name"), namesSoFar);
-        var role = entry.Need("role").Word<Role>();
+        var name = ReadUniqueName(entry.Require("name"), namesSoFar);
+        var role = entry.Require("role").ReadEnum<Role>();
 
         var units = entry["units"];
         if (units is not null && role != Role.Device)
@@ -93,16 +93,16 @@ internal static class UsersFile
             throw units.Error("only a device has units");
         }
 
-        var unitItems = units?.Items() ?? [];
-        var passwordHash = ReadPasswordHash(entry.Need("password"));
+        var unitItems = units?.AsList() ?? [];
+        var passwordHash = ReadPasswordHash(entry.Require("password"));
         var user = new User(name, role, [.. unitItems.Select(ReadUnitPattern)]);
         return new Account(user, passwordHash);
     }
 
     private static string ReadUniqueName(DocumentNode node, HashSet<string> namesSoFar)
     {
-        var name = node.Text();
-        if (!IsName(name))
+        var name = node.ReadText();
+        if (!IsValidName(name))
         {
             throw node.Error(NameRule);
         }
@@ -117,12 +117,12 @@ internal static class UsersFile
     }
 
     private static PasswordHash ReadPasswordHash(DocumentNode node) =>
-        PasswordHash.Parse(node.Text()) ?? throw node.Error("this is no password hash; write it with `twin user add`");
+        PasswordHash.Parse(node.ReadText()) ?? throw node.Error("this is no password hash; write it with `twin user add`");
 
     private static string ReadUnitPattern(DocumentNode node)
     {
-        var pattern = node.Text();
-        if (!IsUnitPattern(pattern))
+        var pattern = node.ReadText();
+        if (!IsValidUnitPattern(pattern))
         {
             throw node.Error(UnitId.Rule);
         }

@@ -82,7 +82,7 @@ internal sealed class HealthAlarmMonitor(FleetView view, IFleet fleet, AlarmServ
 
     private void OnUnitChanged(string unit, UnitState? oldState, UnitState? newState)
     {
-        if (HealthAlarmRules.MustChangeAlarm(oldState, newState) && fleet.Hosts(unit))
+        if (HealthAlarmRules.MustChangeAlarm(oldState, newState) && fleet.IsResponsibleFor(unit))
         {
             queue.Writer.TryWrite(HealthAlarmRules.CreateChange(unit, newState, Now));
         }
@@ -128,7 +128,7 @@ internal sealed class HealthAlarmMonitor(FleetView view, IFleet fleet, AlarmServ
             return false;
         }
 
-        var isViewCurrent = fleet.Status.Ready && view.Connected;
+        var isViewCurrent = fleet.Status.IsReady && view.IsBrokerConnected;
         if (!isViewCurrent)
         {
             return false;
@@ -146,7 +146,7 @@ internal sealed class HealthAlarmMonitor(FleetView view, IFleet fleet, AlarmServ
         await WriteQueuedChangesAsync();
         var activeAlarms = await alarms.ListAsync(AlarmFilter.Active);
         var unitsWithAlarm = activeAlarms.Select(alarm => alarm.Unit).ToHashSet();
-        foreach (var state in view.All())
+        foreach (var state in view.AllStates())
         {
             if (state.Unit is not { } unit)
             {
@@ -161,9 +161,9 @@ internal sealed class HealthAlarmMonitor(FleetView view, IFleet fleet, AlarmServ
         }
 
         // The units that are left have an alarm but no state in the view.
-        foreach (var unit in unitsWithAlarm.Where(fleet.Hosts))
+        foreach (var unit in unitsWithAlarm.Where(fleet.IsResponsibleFor))
         {
-            var isRemoved = await fleet.DefinitionAsync(unit) is null;
+            var isRemoved = await fleet.GetDefinitionAsync(unit) is null;
             if (isRemoved)
             {
                 QueueCorrection(unit);
@@ -174,9 +174,9 @@ internal sealed class HealthAlarmMonitor(FleetView view, IFleet fleet, AlarmServ
     /// <summary>A correction uses the newest state and joins the back of the queue, so it cannot undo a newer change.</summary>
     private void QueueCorrection(string unit)
     {
-        if (fleet.Hosts(unit))
+        if (fleet.IsResponsibleFor(unit))
         {
-            queue.Writer.TryWrite(HealthAlarmRules.CreateChange(unit, view.Find(unit), Now));
+            queue.Writer.TryWrite(HealthAlarmRules.CreateChange(unit, view.FindState(unit), Now));
         }
     }
 }

@@ -4,7 +4,7 @@ using Twin.Host.Storage;
 namespace Twin.Host.Alarms;
 
 /// <summary>Keeps alarms in the <c>twin_alarms</c> table, on SQLite or PostgreSQL.</summary>
-internal sealed class SqlAlarmStore(Store store) : IAlarmStore
+internal sealed class SqlAlarmStore(JournalStore store) : IAlarmStore
 {
     /// <summary>On SQLite, unit commands wait while alarms are written, so a flood of alarms is split up.</summary>
     private const int ChangesPerWrite = 200;
@@ -15,7 +15,7 @@ internal sealed class SqlAlarmStore(Store store) : IAlarmStore
         var sorted = changes.OrderBy(change => change.Unit, StringComparer.Ordinal);
         foreach (var chunk in sorted.Chunk(ChangesPerWrite))
         {
-            await store.Chores.RunAsync(session => ApplyAll(session, chunk));
+            await store.Housekeeping.RunAsync(session => ApplyAll(session, chunk));
         }
     }
 
@@ -49,7 +49,7 @@ internal sealed class SqlAlarmStore(Store store) : IAlarmStore
             """;
         var firstId = id ?? 0;
         var lastId = id ?? long.MaxValue;
-        return store.Chores.RunAsync(session => session.Run(Sql, by, Schema.Stamp(at), firstId, lastId));
+        return store.Housekeeping.RunAsync(session => session.Execute(Sql, by, JournalSchema.ToUnixMicroseconds(at), firstId, lastId));
     }
 
     private static void ApplyAll(DbSession session, AlarmChange[] changes)
@@ -70,7 +70,7 @@ internal sealed class SqlAlarmStore(Store store) : IAlarmStore
     private static void Clear(DbSession session, AlarmChange change)
     {
         const string Sql = "UPDATE twin_alarms SET cleared_at = $2 WHERE unit = $1 AND cleared_at IS NULL";
-        session.Run(Sql, change.Unit, Schema.Stamp(change.At));
+        session.Execute(Sql, change.Unit, JournalSchema.ToUnixMicroseconds(change.At));
     }
 
     private static void RaiseOrUpdate(DbSession session, AlarmChange change)
@@ -79,7 +79,7 @@ internal sealed class SqlAlarmStore(Store store) : IAlarmStore
             INSERT INTO twin_alarms (unit, health, cause, raised_at) VALUES ($1, $2, $3, $4)
             ON CONFLICT (unit) WHERE cleared_at IS NULL DO UPDATE SET health = excluded.health, cause = excluded.cause
             """;
-        session.Run(Sql, change.Unit, change.Health.Wire(), change.Cause, Schema.Stamp(change.At));
+        session.Execute(Sql, change.Unit, change.Health.Wire(), change.Cause, JournalSchema.ToUnixMicroseconds(change.At));
     }
 
     private static AlarmCounts ReadCounts(DbDataReader row) =>
@@ -90,7 +90,7 @@ internal sealed class SqlAlarmStore(Store store) : IAlarmStore
         Unit: row.GetString(1),
         Health: ParseHealth(row.GetString(2)),
         Cause: row.GetString(3),
-        RaisedAt: Schema.Time(row.GetInt64(4)),
+        RaisedAt: JournalSchema.FromUnixMicroseconds(row.GetInt64(4)),
         ClearedAt: ReadOptionalTime(row, column: 5),
         AcknowledgedBy: row.GetValue(6) as string,
         AcknowledgedAt: ReadOptionalTime(row, column: 7));
@@ -98,5 +98,5 @@ internal sealed class SqlAlarmStore(Store store) : IAlarmStore
     private static Health ParseHealth(string name) => WireName.TryParse<Health>(name, out var health) ? health : Health.Degraded;
 
     private static DateTime? ReadOptionalTime(DbDataReader row, int column) =>
-        row.IsDBNull(column) ? null : Schema.Time(row.GetInt64(column));
+        row.IsDBNull(column) ? null : JournalSchema.FromUnixMicroseconds(row.GetInt64(column));
 }

@@ -28,8 +28,8 @@ internal sealed class TelemetryLoad(BenchPlan plan, ImmutableArray<string> unitI
         BenchPlan plan, ImmutableArray<string> unitIds, CancellationToken cancellation)
     {
         var model = BoardFile.Load(BenchFleet.CommonBoard);
-        await using var engine = Engine.Start();
-        using var unit = engine.Begin(Device.Typical(model), model.DefaultInputs with { Pwm = BenchFleet.CommonPwm });
+        await using var engine = UnitEngine.Start();
+        using var unit = engine.Begin(Device.CreateTypical(model), model.DefaultInputs with { Pwm = BenchFleet.CommonPwm });
         var settled = await unit.AdvanceAsync(new Advance(SettledAtNs), cancellation);
         return new TelemetryLoad(plan, unitIds, settled.State);
     }

@@ -48,15 +48,15 @@ internal sealed class BenchFlags
 
     public BenchPlan Read(ParseResult parsed)
     {
-        var realUnits = parsed.GetNode(realFlag)?.Whole(0, FleetFile.MaxUnits) ?? 0;
+        var realUnits = parsed.GetNode(realFlag)?.ReadWholeNumber(0, FleetFile.MaxUnits) ?? 0;
         var simulatedUnits = ReadSimulatedUnits(parsed, realUnits);
-        var stuckUnits = parsed.GetNode(stuckFlag)?.Whole(0, simulatedUnits) ?? 0;
-        var loadSeconds = parsed.GetNode(durationFlag)?.Quantity(DurationRange) ?? DefaultLoadSeconds;
+        var stuckUnits = parsed.GetNode(stuckFlag)?.ReadWholeNumber(0, simulatedUnits) ?? 0;
+        var loadSeconds = parsed.GetNode(durationFlag)?.ReadQuantity(DurationRange) ?? DefaultLoadSeconds;
 
         var maxFaultRate = MaxFaultsPerSecond(simulatedUnits - stuckUnits, loadSeconds);
-        var faultRate = parsed.GetNode(faultRateFlag)?.Quantity(RateRange) ?? Math.Min(maxFaultRate, DefaultFaultsPerSecond);
+        var faultRate = parsed.GetNode(faultRateFlag)?.ReadQuantity(RateRange) ?? Math.Min(maxFaultRate, DefaultFaultsPerSecond);
         var defaultSampleRate = Math.Min(realUnits / DefaultSecondsBetweenSamples, RateRange.Max);
-        var sampleRate = parsed.GetNode(sampleRateFlag)?.Quantity(RateRange) ?? defaultSampleRate;
+        var sampleRate = parsed.GetNode(sampleRateFlag)?.ReadQuantity(RateRange) ?? defaultSampleRate;
         if (faultRate > maxFaultRate)
         {
             var reason = $"a unit takes one fault in {FaultLoad.MinSecondsBetweenFaults} s, and a run {MaxFaultsInRun} in all";
@@ -68,7 +68,7 @@ internal sealed class BenchFlags
             throw new InputException($"{sampleRateFlag.Name}: say how many units send them, with {realFlag.Name}");
         }
 
-        var idleSeconds = parsed.GetNode(idleFlag)?.Quantity(DurationRange) ?? DefaultIdleSeconds;
+        var idleSeconds = parsed.GetNode(idleFlag)?.ReadQuantity(DurationRange) ?? DefaultIdleSeconds;
         return new BenchPlan
         {
             SimulatedUnits = simulatedUnits,
@@ -89,10 +89,10 @@ internal sealed class BenchFlags
         var given = parsed.GetNode(unitsFlag);
         if (realUnits > 0)
         {
-            return given?.Whole(0, FleetFile.MaxUnits - realUnits) ?? 0;
+            return given?.ReadWholeNumber(0, FleetFile.MaxUnits - realUnits) ?? 0;
         }
 
-        return given?.Whole(1, FleetFile.MaxUnits) ?? DefaultUnits;
+        return given?.ReadWholeNumber(1, FleetFile.MaxUnits) ?? DefaultUnits;
     }
 
     private static double MaxFaultsPerSecond(int targetUnits, double loadSeconds)

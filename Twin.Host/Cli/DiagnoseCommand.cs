@@ -30,9 +30,9 @@ internal sealed class DiagnoseCommand : Command
         var model = BoardFile.Load(parsed.GetRequiredValue(boardArgument));
         var samples = TelemetryLog.Read(parsed.GetRequiredValue(logArgument), model, parsed.WriteWarning);
 
-        await using var engine = Engine.Start();
+        await using var engine = UnitEngine.Start();
         var diagnosis = await LogDiagnosis.RunAsync(engine, model, samples, cancellation);
-        if (diagnosis.Judged == 0)
+        if (diagnosis.ComparedSamples == 0)
         {
             parsed.WriteWarning("no sample holds a measurement from a time at which the unit should have been steady");
         }
@@ -60,26 +60,26 @@ internal sealed class DiagnoseCommand : Command
         parsed.WriteJson(new
         {
             Board = model.Name,
-            Samples = diagnosis.Samples,
-            Judged = diagnosis.Judged,
+            Samples = diagnosis.SampleCount,
+            Judged = diagnosis.ComparedSamples,
             Symptoms = symptoms,
             Since = diagnosis.Since,
-            Recovered = diagnosis.Recovered,
+            Recovered = diagnosis.HasRecovered,
             Candidates = diagnosis.Candidates,
         });
     }
 
     private static void WriteTables(IAnsiConsole screen, BoardModel model, LogDiagnosis diagnosis)
     {
-        screen.WritePlainLine($"{model.Name}: samples compared with the twin: {diagnosis.Judged} of {diagnosis.Samples}.");
+        screen.WritePlainLine($"{model.Name}: samples compared with the twin: {diagnosis.ComparedSamples} of {diagnosis.SampleCount}.");
         if (diagnosis.Since is not { } divergedAt)
         {
-            var hasEvidence = diagnosis.Judged > 0;
+            var hasEvidence = diagnosis.ComparedSamples > 0;
             screen.WritePlainLine(hasEvidence ? "The unit is healthy: it agrees with its twin." : "No fault can be seen.");
             return;
         }
 
-        var recovery = diagnosis.Recovered ? ", and agrees again by the end" : "";
+        var recovery = diagnosis.HasRecovered ? ", and agrees again by the end" : "";
         screen.WritePlainLine($"It parts from its twin at {FormatLogTime(divergedAt)}{recovery}.");
         screen.Write(CreateSymptomTable(diagnosis.Symptoms));
         if (diagnosis.Candidates.IsEmpty)
@@ -109,7 +109,7 @@ internal sealed class DiagnoseCommand : Command
         var table = ConsoleTables.Create("Signal", "Measured", "Expected");
         foreach (var (signal, measured, expected) in symptoms)
         {
-            table.AddPlainRow(signal.Name, signal.Show(measured), signal.Show(expected));
+            table.AddPlainRow(signal.Name, signal.FormatValue(measured), signal.FormatValue(expected));
         }
 
         return table;

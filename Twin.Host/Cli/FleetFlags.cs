@@ -12,10 +12,10 @@ internal sealed class FleetFlags
     private const string Forever = "forever";
 
     private static readonly QuantityRange RetentionRange =
-        QuantityRange.Span with { Min = 1, Max = 36500 * TimeSpan.SecondsPerDay };
+        QuantityRange.Duration with { Min = 1, Max = 36500 * TimeSpan.SecondsPerDay };
 
     private static readonly QuantityRange HeartbeatRange =
-        QuantityRange.Span with { Min = 0.1, Max = 30 * TimeSpan.SecondsPerDay };
+        QuantityRange.Duration with { Min = 0.1, Max = 30 * TimeSpan.SecondsPerDay };
 
     private readonly Option<string> dataFlag =
         Flag.Text("--data", "DIR", "The folder of the SQLite journal [default: your own data folder]");
@@ -63,7 +63,7 @@ internal sealed class FleetFlags
     }
 
     /// <returns>Null for a service that runs alone.</returns>
-    private ClusterOptions? ReadCluster(ParseResult parsed)
+    private ClusterNodeOptions? ReadCluster(ParseResult parsed)
     {
         var seedList = parsed.GetValue(joinFlag);
         if (parsed.GetValue(clusterFlag) is not { } ownAddress)
@@ -85,11 +85,11 @@ internal sealed class FleetFlags
         // With no seeds to join, the node is its own seed and starts the cluster.
         if (seedList is null)
         {
-            return new ClusterOptions(address, [address]);
+            return new ClusterNodeOptions(address, [address]);
         }
 
         var seeds = seedList.Split(',', StringSplitOptions.TrimEntries).Select(seed => ParseNodeAddress(seed, joinFlag));
-        return new ClusterOptions(address, [.. seeds]);
+        return new ClusterNodeOptions(address, [.. seeds]);
     }
 
     /// <summary>Parses <c>HOST:PORT</c>, or a port alone, which is on loopback.</summary>

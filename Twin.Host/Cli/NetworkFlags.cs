@@ -76,14 +76,14 @@ internal sealed class NetworkFlags
             Mqtt = new MqttOptions
             {
                 Address = mqttAddress,
-                Broker = outsideBroker,
+                OutsideBroker = outsideBroker,
                 Limits = new BrokerLimits { BacklogBytes = backlogMiB * BytesPerMiB },
             },
             Http = new HttpOptions { Address = httpAddress },
             Access = access,
         };
 
-        var isOpenByAccident = access.Users.Open && !parsed.GetValue(allowAnonymousFlag);
+        var isOpenByAccident = access.Users.AllowsAnonymous && !parsed.GetValue(allowAnonymousFlag);
         if (isOpenByAccident && settings.ExposedAddress is { } exposed)
         {
             throw new InputException(
@@ -97,7 +97,7 @@ internal sealed class NetworkFlags
     private BrokerAddress? ReadOutsideBroker(ParseResult parsed)
     {
         var address = parsed.GetValue(brokerFlag) is { } url ? BrokerAddress.Parse(url, brokerFlag.Name) : null;
-        var usesTls = address is { Tls: true };
+        var usesTls = address is { UsesTls: true };
         var caPath = parsed.GetValue(brokerCaFlag);
         if (caPath is not null && !usesTls)
         {
@@ -112,7 +112,7 @@ internal sealed class NetworkFlags
         return address with
         {
             Password = address.Password ?? Environment.GetEnvironmentVariable(BrokerPasswordVariable),
-            Authorities = caPath is null ? null : Certificates.Load(caPath),
+            TrustedRoots = caPath is null ? null : Certificates.Load(caPath),
         };
     }
 
@@ -130,11 +130,11 @@ internal sealed class NetworkFlags
         };
     }
 
-    private Users ReadUsers(ParseResult parsed)
+    private UserDirectory ReadUsers(ParseResult parsed)
     {
         if (parsed.GetValue(usersFlag) is not { } path)
         {
-            return Users.None;
+            return UserDirectory.None;
         }
 
         // A service with no users lets everyone in, which cannot be what --users was given for.
@@ -144,7 +144,7 @@ internal sealed class NetworkFlags
             throw new InputException($"{path}: holds no users; add one with `twin user add`");
         }
 
-        return new Users(accounts);
+        return new UserDirectory(accounts);
     }
 
     private TlsIdentity? ReadTlsIdentity(ParseResult parsed)
@@ -152,7 +152,7 @@ internal sealed class NetworkFlags
         var keyPath = parsed.GetValue(tlsKeyFlag);
         if (parsed.GetValue(tlsCertFlag) is { } certificatePath)
         {
-            return Certificates.Identity(certificatePath, keyPath);
+            return Certificates.LoadIdentity(certificatePath, keyPath);
         }
 
         if (keyPath is not null)

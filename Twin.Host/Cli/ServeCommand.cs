@@ -50,7 +50,7 @@ internal sealed class ServeCommand : Command
     }
 
     /// <summary>Loads the built-in fleet, which runs when no fleet file is given.</summary>
-    public static ImmutableArray<UnitDefinition> DemoUnits()
+    public static ImmutableArray<UnitDefinition> LoadDemoUnits()
     {
         var stream = typeof(ServeCommand).Assembly.GetManifestResourceStream(DemoFleetResource)
             ?? throw new FileNotFoundException($"{DemoFleetResource} is not built in.");
@@ -75,8 +75,8 @@ internal sealed class ServeCommand : Command
         try
         {
             await app.StartAsync(stop.Token);
-            await app.ReadyAsync(stop.Token);
-            var unitCount = app.Services.GetRequiredService<IFleet>().Status.Units;
+            await app.WaitUntilReadyAsync(stop.Token);
+            var unitCount = app.Services.GetRequiredService<IFleet>().Status.UnitCount;
             WriteReadyLine(parsed.Out(), settings, listeners, unitCount);
             await Task.Delay(Timeout.Infinite, stop.Token);
         }
@@ -98,19 +98,19 @@ internal sealed class ServeCommand : Command
         var network = networkFlags.Read(parsed);
         var storage = fleetFlags.ReadStorage(parsed);
         var fleet = fleetFlags.ReadFleet(parsed);
-        if (fleet.Cluster is not null && network.Mqtt.Broker is null)
+        if (fleet.Cluster is not null && network.Mqtt.OutsideBroker is null)
         {
             throw new InputException("--cluster: the nodes of a cluster share an outside broker; give it with --broker");
         }
 
         var fleetPath = parsed.GetValue(fleetArgument);
-        var units = fleetPath is null ? DemoUnits() : FleetFile.Load(fleetPath);
+        var units = fleetPath is null ? LoadDemoUnits() : FleetFile.Load(fleetPath);
         var nodeName = ReadNodeName(parsed) ?? ChooseDefaultNodeName(fleet.Cluster);
         return network with
         {
             Storage = storage,
             Fleet = fleet with { Units = units },
-            Demo = fleetPath is null,
+            IsDemo = fleetPath is null,
             Mqtt = network.Mqtt with { HomeAssistant = parsed.GetValue(homeAssistantFlag), Node = nodeName },
         };
     }
@@ -127,7 +127,7 @@ internal sealed class ServeCommand : Command
     }
 
     /// <summary>The nodes of a cluster may share a machine, so each is named by its own address.</summary>
-    private static string ChooseDefaultNodeName(ClusterOptions? cluster)
+    private static string ChooseDefaultNodeName(ClusterNodeOptions? cluster)
     {
         var name = cluster is null ? Environment.MachineName : $"{cluster.Address.Host}-{cluster.Address.Port}";
         var topicSafeName = string.Concat(name.Where(IsAllowedInNodeName));
@@ -139,7 +139,7 @@ internal sealed class ServeCommand : Command
 
     private static void WarnIfPasswordsAreExposed(ParseResult parsed, ServeSettings settings)
     {
-        var takesPlainPasswords = !settings.Access.Users.Open && settings.Access.Tls is null;
+        var takesPlainPasswords = !settings.Access.Users.AllowsAnonymous && settings.Access.Tls is null;
         if (takesPlainPasswords && settings.ExposedAddress is { } exposed)
         {
             parsed.WriteWarning($"passwords reach {exposed} in the clear; give --tls-cert and --tls-key");
@@ -147,12 +147,12 @@ internal sealed class ServeCommand : Command
     }
 
     /// <summary>Scripts and the benchmark wait for this line, and read the two URLs from it.</summary>
-    private static void WriteReadyLine(TextWriter output, ServeSettings settings, Listeners listeners, int unitCount)
+    private static void WriteReadyLine(TextWriter output, ServeSettings settings, ListeningSockets listeners, int unitCount)
     {
         var mqttUrl = listeners.MqttUrl.OriginalString;
         var httpUrl = listeners.HttpUrl.OriginalString;
         output.WriteLine($"ready {mqttUrl} {httpUrl} {DescribeFleetSize(settings, unitCount)}");
-        if (settings.Demo)
+        if (settings.IsDemo)
         {
             var isDefaultAddress = mqttUrl == $"mqtt://{new MqttOptions().Address}";
             var addressFlag = isDefaultAddress ? "" : $" --mqtt {mqttUrl}";

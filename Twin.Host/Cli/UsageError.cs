@@ -41,7 +41,7 @@ internal static class UsageError
             return null;
         }
 
-        if (Spelling.Near(unknown, knownFlags) is { } nearest)
+        if (Spelling.FindNear(unknown, knownFlags) is { } nearest)
         {
             return $"there is no flag {Spelling.Quote(unknown)}; did you mean {nearest}?";
         }

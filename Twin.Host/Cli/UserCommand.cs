@@ -58,7 +58,7 @@ internal sealed class UserCommand : Command
         var path = parsed.GetRequiredValue(fileFlag);
         var accounts = File.Exists(path) ? UsersFile.Load(path) : [];
         var others = accounts.Where(account => account.User.Name != user.Name);
-        var added = new Account(user, PasswordHash.Of(ReadPassword()));
+        var added = new Account(user, PasswordHash.Create(ReadPassword()));
         UsersFile.Save(path, [.. others, added]);
 
         parsed.Out().WriteLine($"{path} now has the {user.Role.Wire()} {user.Name}. A service reads it as it starts.");
@@ -92,7 +92,7 @@ internal sealed class UserCommand : Command
 
     private static void Validate(User user)
     {
-        if (!UsersFile.IsName(user.Name))
+        if (!UsersFile.IsValidName(user.Name))
         {
             throw new InputException(UsersFile.NameRule);
         }
@@ -102,7 +102,7 @@ internal sealed class UserCommand : Command
             throw new InputException("--units goes with --role device");
         }
 
-        if (!user.Units.All(UsersFile.IsUnitPattern))
+        if (!user.Units.All(UsersFile.IsValidUnitPattern))
         {
             throw new InputException($"--units: {UnitId.Rule}");
         }

@@ -24,13 +24,13 @@ internal sealed partial class CommandDispatcher(
         var arrived = clock.GetTimestamp();
         using var span = instruments.StartCommandSpan("command", via, command);
         span?.SetTag(Tags.Unit, unit);
-        span?.SetTag(Tags.Chip, view.Find(unit)?.Chip);
+        span?.SetTag(Tags.Chip, view.FindState(unit)?.Chip);
 
-        var result = await fleet.SendAsync(unit, Instruments.PropagateTrace(span, command));
-        instruments.CommandAnswered(via, result);
-        if (result.Ok)
+        var result = await fleet.SendCommandAsync(unit, Instruments.PropagateTrace(span, command));
+        instruments.RecordCommandResult(via, result);
+        if (result.IsSuccess)
         {
-            instruments.CommandStored(clock.GetElapsedTime(arrived));
+            instruments.RecordCommandDuration(clock.GetElapsedTime(arrived));
 
             // A traced command is logged at the default level, so that its trace has a log line to link to.
             var level = span is { Recorded: true } ? LogLevel.Information : LogLevel.Debug;
@@ -51,10 +51,10 @@ internal sealed partial class CommandDispatcher(
         fleetCommands.SendAsync(via, command, selection);
 
     /// <summary>Hands a real unit's sample to its twin.</summary>
-    public async ValueTask<FleetResult> ReportAsync(RequestChannel via, string unit, TelemetrySample sample)
+    public async ValueTask<FleetResult> ReportSampleAsync(RequestChannel via, string unit, TelemetrySample sample)
     {
-        var result = await fleet.ReportAsync(unit, sample);
-        instruments.SampleReceived(via, result);
+        var result = await fleet.ReportSampleAsync(unit, sample);
+        instruments.RecordSampleResult(via, result);
         return result;
     }
 

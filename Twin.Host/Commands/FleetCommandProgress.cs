@@ -24,11 +24,11 @@ internal sealed class FleetCommandProgress(ImmutableArray<string> selectedUnits)
 
     public void Record(string unit, FleetResult result)
     {
-        if (result.Ok)
+        if (result.IsSuccess)
         {
             appliedCount++;
         }
-        else if (result.Ruling == FleetResultKind.Unavailable)
+        else if (result.Kind == FleetResultKind.Unavailable)
         {
             pendingUnits.Add(unit);
             latestOutage = $"{unit}: {result.Error}";

@@ -64,7 +64,7 @@ internal sealed class FleetCommandRunner(FleetView view, IFleet fleet, Instrumen
         if (id is null)
         {
             var randomSeed = (ulong)Random.Shared.NextInt64();
-            return new FleetCommandProgress(UnitSelector.Pick(view, selection, randomSeed));
+            return new FleetCommandProgress(UnitSelector.SelectUnits(view, selection, randomSeed));
         }
 
         if (progressById.TryGetValue(id, out var earlier))
@@ -73,8 +73,8 @@ internal sealed class FleetCommandRunner(FleetView view, IFleet fleet, Instrumen
         }
 
         // The seed comes from the id, so that a repeat at another node, or after a restart, picks the same units.
-        var seed = Variation.SeedFor(0, id);
-        var progress = new FleetCommandProgress(UnitSelector.Pick(view, selection, seed));
+        var seed = Variation.DeriveSeed(0, id);
+        var progress = new FleetCommandProgress(UnitSelector.SelectUnits(view, selection, seed));
         progressById[id] = progress;
         if (progressById.Count > MaxRememberedIds)
         {
@@ -111,10 +111,10 @@ internal sealed class FleetCommandRunner(FleetView view, IFleet fleet, Instrumen
 
     private async Task SendBatchAsync(RequestChannel via, UnitCommand command, string[] units, FleetCommandProgress progress)
     {
-        var results = await Task.WhenAll(units.Select(unit => fleet.SendAsync(unit, command)));
+        var results = await Task.WhenAll(units.Select(unit => fleet.SendCommandAsync(unit, command)));
         foreach (var (unit, result) in units.Zip(results))
         {
-            instruments.CommandAnswered(via, result);
+            instruments.RecordCommandResult(via, result);
             progress.Record(unit, result);
         }
     }

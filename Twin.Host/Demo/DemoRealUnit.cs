@@ -10,7 +10,7 @@ namespace Twin.Host.Demo;
 /// Simulates the hardware of the demo fleet's real unit and publishes its telemetry. The board develops a fault and is repaired
 /// again and again, so that the dashboard has a diagnosis to show.
 /// </summary>
-internal sealed class DemoRealUnit(UnitDefinition unit, IFleet fleet, Engine engine, IMessageBus bus, TimeProvider clock)
+internal sealed class DemoRealUnit(UnitDefinition unit, IFleet fleet, UnitEngine engine, IMessageBus bus, TimeProvider clock)
     : BackgroundService
 {
     private const double MeasurementNoise = 0.01;
@@ -36,7 +36,7 @@ internal sealed class DemoRealUnit(UnitDefinition unit, IFleet fleet, Engine eng
         await fleet.Ready.WaitAsync(stoppingToken);
         var model = unit.Device.Model;
         var inputs = model.DefaultInputs.With(unit.Inputs);
-        var device = Device.Typical(model);
+        var device = Device.CreateTypical(model);
         using var hardware = new SimulatedHardware(engine, device, inputs, poweredUp: default, MeasurementNoise, seed: 1);
         using var timer = new PeriodicTimer(SamplePeriod, clock);
         for (var sampleNumber = 1L; await timer.WaitForNextTickAsync(stoppingToken); sampleNumber++)
@@ -44,12 +44,12 @@ internal sealed class DemoRealUnit(UnitDefinition unit, IFleet fleet, Engine eng
             if (CommandBeforeSample(sampleNumber) is { } command)
             {
                 var halfwayFromLastSample = SamplePeriod * (sampleNumber - 0.5);
-                hardware.Apply(halfwayFromLastSample, command);
+                hardware.ScheduleCommand(halfwayFromLastSample, command);
             }
 
             var measured = await hardware.SampleAsync(SamplePeriod * sampleNumber, stoppingToken);
             var sample = measured with { Time = clock.GetUtcNow().UtcDateTime };
-            await bus.PublishAsync(BusMessage.Json(Topics.Telemetry(unit.Id), sample), stoppingToken);
+            await bus.PublishAsync(BusMessage.CreateJson(Topics.Telemetry(unit.Id), sample), stoppingToken);
         }
     }
 

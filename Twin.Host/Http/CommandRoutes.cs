@@ -35,13 +35,13 @@ internal static class CommandRoutes
         var body = await context.ReadBodyAsync(CommandReader.MaxPayloadBytes);
         var command = WithTraceparentHeader(CommandReader.Read(body), context.Request);
         var result = await dispatcher.SendAsync(RequestChannel.Http, unit, command);
-        return result.Ok ? TypedResults.Ok(new CommandReply(command.Id, Ok: true)) : Problems.FromRefusal(result);
+        return result.IsSuccess ? TypedResults.Ok(new CommandReply(command.Id, Ok: true)) : Problems.FromRefusal(result);
     }
 
     private static async Task<IResult> SendFleetCommandAsync(HttpContext context, CommandDispatcher dispatcher)
     {
         var body = await context.ReadBodyAsync(CommandReader.MaxPayloadBytes);
-        var (command, selection) = CommandReader.ReadFleet(body);
+        var (command, selection) = CommandReader.ReadFleetCommand(body);
         var traced = WithTraceparentHeader(command, context.Request);
 
         // It is a 200 even when some units refuse, since the others have applied the command.
@@ -50,18 +50,18 @@ internal static class CommandRoutes
     }
 
     private static async Task<IResult> ReportSampleAsync(
-        string unit, HttpContext context, CommandDispatcher dispatcher, Users users, Instruments instruments)
+        string unit, HttpContext context, CommandDispatcher dispatcher, UserDirectory users, Instruments instruments)
     {
         var user = users.Find(context.User.Identity?.Name);
         if (user is null || !MayReport(user, unit))
         {
-            instruments.Refused(RequestChannel.Http, RefusalReason.Denied);
+            instruments.RecordRefusal(RequestChannel.Http, RefusalReason.Denied);
             return Problems.Create(StatusCodes.Status403Forbidden, "a device may report only for its own units");
         }
 
         var body = await context.ReadBodyAsync(TelemetryReader.MaxPayloadBytes);
-        var result = await dispatcher.ReportAsync(RequestChannel.Http, unit, TelemetryReader.Read(body));
-        return result.Ok ? TypedResults.StatusCode(StatusCodes.Status202Accepted) : Problems.FromRefusal(result);
+        var result = await dispatcher.ReportSampleAsync(RequestChannel.Http, unit, TelemetryReader.Read(body));
+        return result.IsSuccess ? TypedResults.StatusCode(StatusCodes.Status202Accepted) : Problems.FromRefusal(result);
     }
 
     /// <summary>The route's policy has already kept viewers out.</summary>

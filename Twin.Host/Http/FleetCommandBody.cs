@@ -2,7 +2,7 @@ using Twin.Host.Formats.Payloads;
 
 namespace Twin.Host.Http;
 
-/// <summary>How OpenAPI shows what <see cref="CommandReader.ReadFleet(ReadOnlySpan{byte})"/> takes.</summary>
+/// <summary>How OpenAPI shows what <see cref="CommandReader.ReadFleetCommand(ReadOnlySpan{byte})"/> takes.</summary>
 internal sealed record FleetCommandBody(
     string? Id = null,
     Selection? Select = null,

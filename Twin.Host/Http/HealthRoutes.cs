@@ -28,7 +28,7 @@ internal static class HealthRoutes
             return Problems.Create(StatusCodes.Status503ServiceUnavailable, failure);
         }
 
-        return TypedResults.Ok(new ServiceHealth("alive", fleet.Status.Units));
+        return TypedResults.Ok(new ServiceHealth("alive", fleet.Status.UnitCount));
     }
 
     private static IResult CheckReadiness(IFleet fleet, IMessageBus bus, IHostApplicationLifetime lifetime)
@@ -39,7 +39,7 @@ internal static class HealthRoutes
             return Problems.Create(StatusCodes.Status503ServiceUnavailable, string.Join("; ", reasons));
         }
 
-        return TypedResults.Ok(new ServiceHealth("ready", fleet.Status.Units));
+        return TypedResults.Ok(new ServiceHealth("ready", fleet.Status.UnitCount));
     }
 
     private static IEnumerable<string> ListReasonsNotReady(IFleet fleet, IMessageBus bus, IHostApplicationLifetime lifetime)
@@ -48,12 +48,12 @@ internal static class HealthRoutes
         {
             yield return failure;
         }
-        else if (!fleet.Status.Ready)
+        else if (!fleet.Status.IsReady)
         {
             yield return "the units are still starting";
         }
 
-        if (fleet.Status.Trouble is { } fleetReason)
+        if (fleet.Status.Problem is { } fleetReason)
         {
             yield return fleetReason;
         }

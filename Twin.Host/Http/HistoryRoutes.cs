@@ -34,11 +34,11 @@ internal static class HistoryRoutes
     private static async Task<IResult> ListEventsAsync(string unit, HttpRequest request, IFleet fleet)
     {
         var afterSeq = ReadAfterSeq(request);
-        var requestedLimit = Limit.ReadOne(request)?.Whole(1, int.MaxValue) ?? MaxLimit;
+        var requestedLimit = Limit.ReadOne(request)?.ReadWholeNumber(1, int.MaxValue) ?? MaxLimit;
         var limit = Math.Min(requestedLimit, MaxLimit);
 
         // One more than the limit shows whether there are later events.
-        if (await fleet.EventsAsync(unit, afterSeq, limit + 1) is not { } events)
+        if (await fleet.ReadEventsAsync(unit, afterSeq, limit + 1) is not { } events)
         {
             return Problems.UnknownUnit(unit);
         }
@@ -48,7 +48,7 @@ internal static class HistoryRoutes
 
     private static async Task<IResult> GetScenarioAsync(string unit, IFleet fleet)
     {
-        if (await fleet.DefinitionAsync(unit) is not { } definition)
+        if (await fleet.GetDefinitionAsync(unit) is not { } definition)
         {
             return Problems.UnknownUnit(unit);
         }
@@ -58,7 +58,7 @@ internal static class HistoryRoutes
             return Problems.Create(StatusCodes.Status409Conflict, $"{unit} is a real unit, so it has no scenario to replay");
         }
 
-        if (await fleet.LifeAsync(unit) is not { } scenario)
+        if (await fleet.ReadReplayAsync(unit) is not { } scenario)
         {
             return Problems.Create(
                 StatusCodes.Status409Conflict, $"the start of {unit}'s life is no longer stored, so it cannot be replayed");
@@ -75,9 +75,9 @@ internal static class HistoryRoutes
             return 0;
         }
 
-        if (!long.TryParse(after.Text(), NumberStyles.None, CultureInfo.InvariantCulture, out var seq))
+        if (!long.TryParse(after.ReadText(), NumberStyles.None, CultureInfo.InvariantCulture, out var seq))
         {
-            throw after.Expected("a whole number from 0");
+            throw after.ExpectedError("a whole number from 0");
         }
 
         return seq;

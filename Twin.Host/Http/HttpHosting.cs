@@ -18,7 +18,7 @@ internal static class HttpHosting
     }
 
     /// <summary>Call it before any middleware that may refuse a request.</summary>
-    public static void UseProblems(this WebApplication app) => app.UseMiddleware<ProblemMiddleware>();
+    public static void UseProblemResponses(this WebApplication app) => app.UseMiddleware<ProblemMiddleware>();
 
     public static void MapHttpApi(this WebApplication app)
     {

@@ -75,7 +75,7 @@ internal sealed partial class ProblemMiddleware(RequestDelegate next, Instrument
     /// <summary>Counts a refusal, and answers with the exception's message, which is written for the client.</summary>
     private IResult Refuse(RefusalReason reason, int status, Exception failure)
     {
-        instruments.Refused(RequestChannel.Http, reason);
+        instruments.RecordRefusal(RequestChannel.Http, reason);
         return Problems.Create(status, failure.Message);
     }
 

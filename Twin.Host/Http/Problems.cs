@@ -13,7 +13,7 @@ internal static class Problems
     /// <summary>The response to a request that the fleet did not carry out.</summary>
     public static IResult FromRefusal(FleetResult result)
     {
-        var status = result.Ruling switch
+        var status = result.Kind switch
         {
             FleetResultKind.UnknownUnit => StatusCodes.Status404NotFound,
             FleetResultKind.Unavailable => StatusCodes.Status503ServiceUnavailable,

@@ -51,16 +51,16 @@ internal static class RouteConventions
         EndpointFilterInvocationContext invocation, EndpointFilterDelegate next)
     {
         var context = invocation.HttpContext;
-        var limiter = context.RequestServices.GetRequiredService<CommandLimiter>();
-        var isWithinRate = limiter.Admits(context.GetRateLimitKey());
+        var limiter = context.RequestServices.GetRequiredService<CommandRateLimiter>();
+        var isWithinRate = limiter.TryAcquire(context.GetRateLimitKey());
         if (isWithinRate)
         {
             return await next(invocation);
         }
 
-        context.RequestServices.GetRequiredService<Instruments>().Refused(RequestChannel.Http, RefusalReason.TooFast);
+        context.RequestServices.GetRequiredService<Instruments>().RecordRefusal(RequestChannel.Http, RefusalReason.TooFast);
         context.Response.Headers.RetryAfter = RetryAfterSeconds;
-        return Problems.Create(StatusCodes.Status429TooManyRequests, limiter.Refusal);
+        return Problems.Create(StatusCodes.Status429TooManyRequests, limiter.RefusalMessage);
     }
 
     private static async Task AddRequestBodyAsync<TBody>(
@@ -83,7 +83,7 @@ internal static class RouteConventions
     {
         foreach (var key in query.Keys)
         {
-            if (!Spelling.IsAmong(key, knownNames) && Spelling.Near(key, knownNames) is { } suggestion)
+            if (!Spelling.IsAmong(key, knownNames) && Spelling.FindNear(key, knownNames) is { } suggestion)
             {
                 throw new SourcePosition(null, 0, key: key).Error($"unknown parameter; did you mean '{suggestion}'?");
             }

@@ -31,14 +31,14 @@ internal static class SearchRoutes
             .WithName("listUnits")
             .WithSummary("The units that match every filter given, in natural order of id")
             .WithQueryParameters(Search, Chip, Health, Mode, Source, Protection, Label, Offset, Page, Limit);
-        api.MapGet("fleet/summary", (FleetView view) => view.Summary())
+        api.MapGet("fleet/summary", (FleetView view) => view.Summarize())
             .WithName("getSummary")
             .WithSummary("Counts by health and by protection");
     }
 
     private static UnitPage ListUnits(HttpRequest request, FleetView view)
     {
-        var requestedLimit = Limit.ReadOne(request)?.Whole(0, int.MaxValue) ?? DefaultLimit;
+        var requestedLimit = Limit.ReadOne(request)?.ReadWholeNumber(0, int.MaxValue) ?? DefaultLimit;
         var limit = Math.Min(requestedLimit, MaxLimit);
         var offset = ReadOffset(request, pageSize: limit);
         return view.Query(ReadFilter(request), offset, limit);
@@ -51,7 +51,7 @@ internal static class SearchRoutes
         var page = Page.ReadOne(request);
         if (page is null)
         {
-            return offset?.Whole(0, int.MaxValue) ?? 0;
+            return offset?.ReadWholeNumber(0, int.MaxValue) ?? 0;
         }
 
         if (offset is not null)
@@ -59,18 +59,18 @@ internal static class SearchRoutes
             throw page.Error("give 'page' or 'offset', not both");
         }
 
-        long pagesBefore = page.Whole(1, int.MaxValue) - 1;
+        long pagesBefore = page.ReadWholeNumber(1, int.MaxValue) - 1;
         return int.CreateSaturating(pagesBefore * pageSize);
     }
 
     private static UnitFilter ReadFilter(HttpRequest request) => new()
     {
-        Search = Search.ReadOne(request)?.Text().Trim(),
+        Search = Search.ReadOne(request)?.ReadText().Trim(),
         Chip = ReadChipName(request),
         Health = [.. ReadHealthValues(request)],
-        Mode = Mode.ReadOne(request)?.Word<Mode>(),
-        Source = Source.ReadOne(request)?.Word<UnitSource>(),
-        Protection = Protection.ReadOne(request)?.Word<Protection>(),
+        Mode = Mode.ReadOne(request)?.ReadEnum<Mode>(),
+        Source = Source.ReadOne(request)?.ReadEnum<UnitSource>(),
+        Protection = Protection.ReadOne(request)?.ReadEnum<Protection>(),
         Labels = [.. Label.ReadAll(request).Select(ReadLabel)],
     };
 
@@ -82,28 +82,28 @@ internal static class SearchRoutes
             return null;
         }
 
-        var name = chip.Text().Trim();
-        return ChipFile.BuiltInName(name) ?? name;
+        var name = chip.ReadText().Trim();
+        return ChipFile.FindBuiltInName(name) ?? name;
     }
 
     private static IEnumerable<Health> ReadHealthValues(HttpRequest request)
     {
         foreach (var commaSeparated in Health.ReadAll(request))
         {
-            foreach (var word in commaSeparated.Text().Split(','))
+            foreach (var word in commaSeparated.ReadText().Split(','))
             {
-                yield return Health.ToNode(word).Word<Health>();
+                yield return Health.ToNode(word).ReadEnum<Health>();
             }
         }
     }
 
     private static KeyValuePair<string, string> ReadLabel(DocumentNode label)
     {
-        var text = label.Text();
+        var text = label.ReadText();
         var separator = text.Contains('=') ? '=' : ':';
         if (text.Split(separator, 2) is not [var name, var value])
         {
-            throw label.Expected("name=value");
+            throw label.ExpectedError("name=value");
         }
 
         return KeyValuePair.Create(name, value);

@@ -36,7 +36,7 @@ internal static class UnitRoutes
 
     private static async Task<IResult> GetUnitAsync(string unit, IFleet fleet)
     {
-        var state = await fleet.StateAsync(unit);
+        var state = await fleet.GetStateAsync(unit);
         return state is null ? Problems.UnknownUnit(unit) : TypedResults.Ok(state);
     }
 
@@ -45,14 +45,14 @@ internal static class UnitRoutes
         var body = await context.ReadBodyAsync(MaxDefinitionBytes);
         var definition = FleetFile.ReadUnit(unit, Document.FromJson(body));
         var result = await fleet.PutAsync(definition);
-        if (!result.Ok)
+        if (!result.IsSuccess)
         {
             return Problems.FromRefusal(result);
         }
 
-        await view.CatchUpAsync(unit, listed => ShowsDefinition(listed, definition));
-        var state = await fleet.StateAsync(unit);
-        if (result.Ruling == FleetResultKind.Created)
+        await view.WaitForStateAsync(unit, listed => ShowsDefinition(listed, definition));
+        var state = await fleet.GetStateAsync(unit);
+        if (result.Kind == FleetResultKind.Created)
         {
             return TypedResults.Created(context.Request.Path.ToString(), state);
         }
@@ -63,12 +63,12 @@ internal static class UnitRoutes
     private static async Task<IResult> DeleteUnitAsync(string unit, IFleet fleet, FleetView view)
     {
         var result = await fleet.RemoveAsync(unit);
-        if (!result.Ok)
+        if (!result.IsSuccess)
         {
             return Problems.FromRefusal(result);
         }
 
-        await view.CatchUpAsync(unit, listed => listed is null);
+        await view.WaitForStateAsync(unit, listed => listed is null);
         return TypedResults.NoContent();
     }
 

@@ -11,9 +11,9 @@ internal sealed record BrokerAddress(Uri Url, string? User = null, string? Passw
     private const string DefaultWebSocketPath = "/mqtt";
 
     /// <summary>The root certificates to trust, in place of the system's.</summary>
-    public X509Certificate2Collection? Authorities { get; init; }
+    public X509Certificate2Collection? TrustedRoots { get; init; }
 
-    public bool Tls => Url.Scheme is "mqtts" or "wss";
+    public bool UsesTls => Url.Scheme is "mqtts" or "wss";
 
     public bool UsesWebSocket => IsWebSocketScheme(Url.Scheme);
 

@@ -18,6 +18,6 @@ internal sealed record BusMessage(string Topic, ReadOnlyMemory<byte> Payload)
     public string? Traceparent { get; init; }
 
     /// <summary>A message whose payload is the value as JSON.</summary>
-    public static BusMessage Json<T>(string topic, T value) =>
+    public static BusMessage CreateJson<T>(string topic, T value) =>
         new(topic, JsonSerializer.SerializeToUtf8Bytes(value, PayloadJson));
 }

@@ -11,5 +11,5 @@ internal static class FleetLeader
     private const string LeaderKey = Topics.FleetCommands;
 
     /// <summary>Sharding puts every name on exactly one node, so the node that would host a fixed name is the leader.</summary>
-    public static bool IsLeader(this IFleet fleet) => fleet.Hosts(LeaderKey);
+    public static bool IsLeader(this IFleet fleet) => fleet.IsResponsibleFor(LeaderKey);
 }

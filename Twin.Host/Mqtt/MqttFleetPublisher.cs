@@ -15,7 +15,7 @@ internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
     /// <summary>How long a stop waits for the broker to take the last states.</summary>
     private static readonly TimeSpan StopTimeout = TimeSpan.FromSeconds(3);
 
-    private readonly Bus bus;
+    private readonly MessageBusBase bus;
     private readonly Instruments instruments;
     private readonly TimeProvider clock;
     private readonly DateTime startedAt;
@@ -32,17 +32,17 @@ internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
     /// <summary>The order in which states go out. A unit is in it once at most, so the size of the fleet bounds it.</summary>
     private readonly Channel<StateQueueEntry> queue = Channel.CreateUnbounded<StateQueueEntry>();
 
-    public MqttFleetPublisher(Bus bus, Instruments instruments, TimeProvider clock)
+    public MqttFleetPublisher(MessageBusBase bus, Instruments instruments, TimeProvider clock)
     {
         this.bus = bus;
         this.instruments = instruments;
         this.clock = clock;
         startedAt = clock.GetUtcNow().UtcDateTime;
         resubscribeGrace = WaitForSubscribersAsync(bus);
-        instruments.Watch("states", () => queue.Reader.Count);
+        instruments.ObserveQueue("states", () => queue.Reader.Count);
     }
 
-    public async Task PublishAsync(IReadOnlyList<UnitEvent> events, CancellationToken cancellation)
+    public async Task PublishEventsAsync(IReadOnlyList<UnitEvent> events, CancellationToken cancellation)
     {
         // What an earlier run left unpublished would otherwise go out before anyone could have connected to receive it.
         if (!resubscribeGrace.IsCompleted && BeginsBeforeThisRun(events))
@@ -52,16 +52,16 @@ internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
 
         var publishingBegan = clock.GetUtcNow();
         await bus.PublishAsync([.. events.Select(CreateEventMessage)], cancellation);
-        instruments.EventsPublished(events, publishingBegan);
+        instruments.RecordPublishedEvents(events, publishingBegan);
     }
 
-    public void Offer(UnitState state)
+    public void QueueState(UnitState state)
     {
         var unit = state.Unit ?? throw new ArgumentException("The state names no unit.", nameof(state));
         QueueState(unit, state);
     }
 
-    public void Retire(string unit) => QueueState(unit, state: null);
+    public void ClearRetainedState(string unit) => QueueState(unit, state: null);
 
     /// <summary>Completes once the broker has every state that has been offered so far.</summary>
     public Task FlushAsync()
@@ -92,22 +92,22 @@ internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
         }
     }
 
-    private static async Task WaitForSubscribersAsync(Bus bus)
+    private static async Task WaitForSubscribersAsync(MessageBusBase bus)
     {
-        await bus.Ready.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await Task.Delay(Bus.ResubscribeGrace);
+        await bus.WhenReady.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.Delay(MessageBusBase.ResubscribeGrace);
     }
 
     private static BusMessage CreateEventMessage(UnitEvent unitEvent)
     {
         var unit = unitEvent.Unit ?? throw new ArgumentException("The event names no unit.", nameof(unitEvent));
-        return BusMessage.Json(Topics.Events(unit, unitEvent.Kind), unitEvent) with { Traceparent = unitEvent.Traceparent };
+        return BusMessage.CreateJson(Topics.Events(unit, unitEvent.Kind), unitEvent) with { Traceparent = unitEvent.Traceparent };
     }
 
     private static BusMessage CreateStateMessage(string unit, UnitState? state)
     {
         var topic = Topics.State(unit);
-        var message = state is null ? new BusMessage(topic, ReadOnlyMemory<byte>.Empty) : BusMessage.Json(topic, state);
+        var message = state is null ? new BusMessage(topic, ReadOnlyMemory<byte>.Empty) : BusMessage.CreateJson(topic, state);
         return message with { Retain = true };
     }
 

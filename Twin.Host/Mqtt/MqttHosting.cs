@@ -12,11 +12,11 @@ internal static class MqttHosting
     /// in reverse order, and the fleet publishes as it stops.
     /// </summary>
     /// <param name="unitCount">The size of the fleet, for whose retained states each subscriber's backlog has room.</param>
-    public static void AddBus(this WebApplicationBuilder builder, MqttOptions options, int unitCount)
+    public static void AddMessageBus(this WebApplicationBuilder builder, MqttOptions options, int unitCount)
     {
         var services = builder.Services;
         services.AddSingleton(options);
-        if (options.Broker is { } broker)
+        if (options.OutsideBroker is { } broker)
         {
             AddOutsideBus(services, broker, options.Node);
         }
@@ -25,16 +25,16 @@ internal static class MqttHosting
             AddEmbeddedBus(services, options.Limits.WithRoomForStates(unitCount));
         }
 
-        services.AddSingleton<IMessageBus>(provider => provider.GetRequiredService<Bus>());
+        services.AddSingleton<IMessageBus>(provider => provider.GetRequiredService<MessageBusBase>());
         services.AddSingleton<MqttFleetPublisher>();
         services.AddSingleton<IFleetPublisher>(provider => provider.GetRequiredService<MqttFleetPublisher>());
         services.AddHostedService(provider => provider.GetRequiredService<MqttFleetPublisher>());
     }
 
     /// <summary>Serves MQTT over WebSocket, if the broker is the embedded one.</summary>
-    public static void MapMqtt(this WebApplication app)
+    public static void MapMqttWebSocket(this WebApplication app)
     {
-        if (app.Services.GetService<BrokerPorts>() is { } ports)
+        if (app.Services.GetService<BrokerListener>() is { } ports)
         {
             // The client gives its password in MQTT's CONNECT, not in the HTTP request.
             app.Map("/mqtt", ports.ServeWebSocketAsync).AllowAnonymous().ExcludeFromDescription();
@@ -49,7 +49,7 @@ internal static class MqttHosting
             shouldRestore: topic => BelongsToThisNode(topic, provider),
             provider.GetRequiredService<IHostApplicationLifetime>(),
             provider.GetRequiredService<ILogger<OutsideBus>>()));
-        services.AddSingleton<Bus>(provider => provider.GetRequiredService<OutsideBus>());
+        services.AddSingleton<MessageBusBase>(provider => provider.GetRequiredService<OutsideBus>());
         services.AddHostedService(provider => provider.GetRequiredService<OutsideBus>());
     }
 
@@ -58,21 +58,21 @@ internal static class MqttHosting
         services.AddSingleton(limits);
         services.AddSingleton<EmbeddedBus>();
         services.AddSingleton<BrokerAuthorizer>();
-        services.AddSingleton<BrokerPorts>();
-        services.AddSingleton<Bus>(provider => provider.GetRequiredService<EmbeddedBus>());
-        services.AddHostedService(provider => provider.GetRequiredService<BrokerPorts>());
+        services.AddSingleton<BrokerListener>();
+        services.AddSingleton<MessageBusBase>(provider => provider.GetRequiredService<EmbeddedBus>());
+        services.AddHostedService(provider => provider.GetRequiredService<BrokerListener>());
         services.AddHostedService<SessionSweeper>();
     }
 
     /// <summary>A unit that has moved to another node has its retained state restored by that node.</summary>
     private static bool BelongsToThisNode(string topic, IServiceProvider provider)
     {
-        if (UnitTopic.Of(topic) is not { } unitTopic)
+        if (UnitTopic.Parse(topic) is not { } unitTopic)
         {
             return true;
         }
 
         // The fleet depends on the bus, so it cannot be resolved while the bus is being made.
-        return provider.GetRequiredService<IFleet>().Hosts(unitTopic.Unit);
+        return provider.GetRequiredService<IFleet>().IsResponsibleFor(unitTopic.Unit);
     }
 }

@@ -16,7 +16,7 @@ internal sealed record MqttOptions
     public BrokerLimits Limits { get; init; } = new();
 
     /// <summary>An outside broker, in place of the embedded one.</summary>
-    public BrokerAddress? Broker { get; init; }
+    public BrokerAddress? OutsideBroker { get; init; }
 
     /// <summary>This service's level in <c>nodes/{node}/status</c>.</summary>
     public string Node { get; init; } = DefaultNode;

@@ -12,7 +12,7 @@ internal readonly record struct UnitTopic(string Unit, string Leaf)
     private const string Prefix = Topics.Root + "units/";
 
     /// <summary>Takes a topic or a topic filter apart; null when it is not a unit's.</summary>
-    public static UnitTopic? Of(string topic)
+    public static UnitTopic? Parse(string topic)
     {
         if (!topic.StartsWith(Prefix, StringComparison.Ordinal))
         {
@@ -39,6 +39,6 @@ internal readonly record struct UnitTopic(string Unit, string Leaf)
             return Topics.FleetReplies;
         }
 
-        return Of(topic) is { Leaf: Commands } commands ? Topics.Replies(commands.Unit) : null;
+        return Parse(topic) is { Leaf: Commands } commands ? Topics.Replies(commands.Unit) : null;
     }
 }

@@ -90,41 +90,41 @@ internal sealed class Instruments : IDisposable
     }
 
     /// <summary>Counts a unit's answer to a command, as a command taken or as a refusal.</summary>
-    public void CommandAnswered(RequestChannel via, FleetResult result)
+    public void RecordCommandResult(RequestChannel via, FleetResult result)
     {
-        if (result.Ok)
+        if (result.IsSuccess)
         {
             commands.Add(1, Label(Tags.Via, via.Wire()));
         }
         else
         {
-            Refused(via, ToRefusalReason(result));
+            RecordRefusal(via, ToRefusalReason(result));
         }
     }
 
-    public void CommandStored(TimeSpan sinceArrival) => commandSeconds.Record(sinceArrival.TotalSeconds);
+    public void RecordCommandDuration(TimeSpan sinceArrival) => commandSeconds.Record(sinceArrival.TotalSeconds);
 
     /// <summary>Counts a real unit's sample, as taken or as a refusal.</summary>
-    public void SampleReceived(RequestChannel via, FleetResult result)
+    public void RecordSampleResult(RequestChannel via, FleetResult result)
     {
-        if (result.Ok)
+        if (result.IsSuccess)
         {
             samples.Add(1);
         }
         else
         {
-            Refused(via, ToRefusalReason(result));
+            RecordRefusal(via, ToRefusalReason(result));
         }
     }
 
-    public void Refused(RequestChannel via, RefusalReason reason) =>
+    public void RecordRefusal(RequestChannel via, RefusalReason reason) =>
         refusals.Add(1, Label(Tags.Via, via.Wire()), Label(Tags.Reason, reason.Wire()));
 
-    public void SlowSubscriberDropped() => Interlocked.Increment(ref slowSubscribers);
+    public void RecordSlowSubscriber() => Interlocked.Increment(ref slowSubscribers);
 
     /// <summary>Counts and traces events. Call it once the broker has them, in each unit's order.</summary>
     /// <param name="began">When their publishing began.</param>
-    public void EventsPublished(IEnumerable<UnitEvent> published, DateTimeOffset began)
+    public void RecordPublishedEvents(IEnumerable<UnitEvent> published, DateTimeOffset began)
     {
         var now = clock.GetUtcNow();
         foreach (var unitEvent in published)
@@ -143,7 +143,7 @@ internal sealed class Instruments : IDisposable
     }
 
     /// <summary>Adds a queue to <c>twin.queue.depth</c>.</summary>
-    public void Watch(string queue, Func<long> depth)
+    public void ObserveQueue(string queue, Func<long> depth)
     {
         lock (queues)
         {
@@ -152,19 +152,19 @@ internal sealed class Instruments : IDisposable
     }
 
     /// <summary>Adds the gauge of the embedded broker's clients.</summary>
-    public void WatchClients(Func<int> connected) =>
+    public void ObserveBrokerClients(Func<int> connected) =>
         meter.CreateObservableGauge("twin.broker.clients", connected, "{client}", "Clients of the embedded broker");
 
     /// <summary>Adds the gauges and queues of the units that run on this node.</summary>
     public void ObserveNode(IFleet fleet)
     {
-        meter.CreateObservableGauge("twin.node.units", () => fleet.Status.Units, "{unit}", "Units that run on this node");
+        meter.CreateObservableGauge("twin.node.units", () => fleet.Status.UnitCount, "{unit}", "Units that run on this node");
         meter.CreateObservableGauge(
             "twin.lag", () => fleet.Status.Lag.TotalSeconds, "s", "How far the latest unit is behind the wall clock");
         meter.CreateObservableGauge(
-            "twin.ready", () => fleet.Status is { Ready: true, Trouble: null } ? 1 : 0, null, "1 while commands can be taken");
-        Watch("journal", () => fleet.Status.JournalQueue);
-        Watch("unpublished-events", () => fleet.Status.UnpublishedEvents);
+            "twin.ready", () => fleet.Status is { IsReady: true, Problem: null } ? 1 : 0, null, "1 while commands can be taken");
+        ObserveQueue("journal", () => fleet.Status.JournalQueueLength);
+        ObserveQueue("unpublished-events", () => fleet.Status.UnpublishedEventCount);
     }
 
     public void Dispose()
@@ -178,7 +178,7 @@ internal sealed class Instruments : IDisposable
     private static IEnumerable<Measurement<int>> MeasureCounts(ImmutableSortedDictionary<string, int> counts, string label) =>
         counts.Select(count => new Measurement<int>(count.Value, Label(label, count.Key)));
 
-    private static RefusalReason ToRefusalReason(FleetResult result) => result.Ruling switch
+    private static RefusalReason ToRefusalReason(FleetResult result) => result.Kind switch
     {
         FleetResultKind.UnknownUnit => RefusalReason.UnknownUnit,
         FleetResultKind.Unavailable => RefusalReason.Unavailable,
@@ -188,13 +188,13 @@ internal sealed class Instruments : IDisposable
     private void ObserveFleetView(FleetView view)
     {
         meter.CreateObservableGauge(
-            "twin.units", () => MeasureCounts(view.Summary().Health, Tags.Health), "{unit}", "The whole fleet by health");
+            "twin.units", () => MeasureCounts(view.Summarize().Health, Tags.Health), "{unit}", "The whole fleet by health");
         meter.CreateObservableGauge(
             "twin.protections",
-            () => MeasureCounts(view.Summary().Protections, Tags.Protection),
+            () => MeasureCounts(view.Summarize().Protections, Tags.Protection),
             "{unit}",
             "Units by protection");
-        meter.CreateObservableGauge("twin.broker.connected", () => view.Connected ? 1 : 0, null, "1 while the broker is there");
+        meter.CreateObservableGauge("twin.broker.connected", () => view.IsBrokerConnected ? 1 : 0, null, "1 while the broker is there");
     }
 
     private List<Measurement<long>> MeasureQueues()

@@ -24,7 +24,7 @@ internal sealed record OtlpSignal(string Name, Uri? Endpoint, OtlpExportProtocol
         var endpoint = ownEndpoint ?? ReadVariable(variables, $"{Prefix}ENDPOINT");
         var exporters = ReadVariable(variables, $"OTEL_{name}_EXPORTER");
         var isRequested = exporters is null ? endpoint is not null : ListsOtlp(exporters);
-        var isDisabled = ReadVariable(variables, DisabledVariable)?.Is("true") == true;
+        var isDisabled = ReadVariable(variables, DisabledVariable)?.IsWord("true") == true;
         if (!isRequested || isDisabled)
         {
             return null;
@@ -37,8 +37,8 @@ internal sealed record OtlpSignal(string Name, Uri? Endpoint, OtlpExportProtocol
             name,
             Endpoint: ownEndpoint is null ? null : url,
             Protocol: protocol is null ? null : ParseProtocol(protocol),
-            Headers: ReadVariable(variables, $"{Prefix}{name}_HEADERS")?.Text(),
-            TimeoutMs: ReadVariable(variables, $"{Prefix}{name}_TIMEOUT")?.Whole(1, int.MaxValue));
+            Headers: ReadVariable(variables, $"{Prefix}{name}_HEADERS")?.ReadText(),
+            TimeoutMs: ReadVariable(variables, $"{Prefix}{name}_TIMEOUT")?.ReadWholeNumber(1, int.MaxValue));
     }
 
     public void Configure(OtlpExporterOptions options)
@@ -66,32 +66,32 @@ internal sealed record OtlpSignal(string Name, Uri? Endpoint, OtlpExportProtocol
 
     private static bool ListsOtlp(DocumentNode exporters)
     {
-        var names = exporters.Text().Split(',', StringSplitOptions.TrimEntries);
+        var names = exporters.ReadText().Split(',', StringSplitOptions.TrimEntries);
         return names.Contains("otlp", StringComparer.OrdinalIgnoreCase);
     }
 
     private static Uri ParseEndpoint(DocumentNode node)
     {
-        if (Uri.TryCreate(node.Text(), UriKind.Absolute, out var url) && url.Scheme is "http" or "https")
+        if (Uri.TryCreate(node.ReadText(), UriKind.Absolute, out var url) && url.Scheme is "http" or "https")
         {
             return url;
         }
 
-        throw node.Expected("a URL that begins with http:// or https://");
+        throw node.ExpectedError("a URL that begins with http:// or https://");
     }
 
     private static OtlpExportProtocol ParseProtocol(DocumentNode node)
     {
-        if (node.Is("grpc"))
+        if (node.IsWord("grpc"))
         {
             return OtlpExportProtocol.Grpc;
         }
 
-        if (node.Is("http/protobuf"))
+        if (node.IsWord("http/protobuf"))
         {
             return OtlpExportProtocol.HttpProtobuf;
         }
 
-        throw node.Expected("grpc or http/protobuf");
+        throw node.ExpectedError("grpc or http/protobuf");
     }
 }

@@ -25,7 +25,7 @@ internal static class FileReference
             throw node.Error("paths are refused here");
         }
 
-        var name = node.Text().Trim();
+        var name = node.ReadText().Trim();
         return FindFile(name, folder) ?? throw NoSuchFileError(node, name, folder);
     }
 
@@ -34,7 +34,7 @@ internal static class FileReference
     /// <param name="builtInNames">For the hint, in case one of them was misspelt.</param>
     public static string Resolve(DocumentNode node, string? folder, string kind, IEnumerable<string> builtInNames)
     {
-        var name = node.Text().Trim();
+        var name = node.ReadText().Trim();
         if (folder is not null && FindFile(name, folder) is { } path)
         {
             return path;

@@ -29,9 +29,9 @@ internal static partial class Quantity
     public static double Parse(string text, QuantityRange range, string place)
     {
         var value = Parse(text, range.Dimension, place);
-        if (!range.Holds(value))
+        if (!range.Contains(value))
         {
-            throw new InputException($"{place}: {range.Refusal(text, value)}");
+            throw new InputException($"{place}: {range.DescribeRefusal(text, value)}");
         }
 
         return value;

@@ -19,13 +19,13 @@ internal readonly record struct QuantityRange(Dimension Dimension, double Min, d
     public static QuantityRange Time { get; } = new(Dimension.Seconds, 0, 100 * SecondsPerYear);
 
     /// <summary>A duration of at least a nanosecond.</summary>
-    public static QuantityRange Span { get; } = Time with { Min = 1e-9 };
+    public static QuantityRange Duration { get; } = Time with { Min = 1e-9 };
 
     /// <summary>The values of a board's part. Only parasitics and the SSCG capacitor may be zero.</summary>
-    public static QuantityRange Of(Part part)
+    public static QuantityRange ForPart(Part part)
     {
         var mayBeZero = part is Part.CIssLow or Part.CIssHigh or Part.CSscg or Part.Esr;
-        QuantityRange range = part.MeasuredIn() switch
+        QuantityRange range = part.GetDimension() switch
         {
             Dimension.Farads => new(Dimension.Farads, 1e-13, 1),
             Dimension.Henries => new(Dimension.Henries, 1e-9, 1),
@@ -34,19 +34,19 @@ internal readonly record struct QuantityRange(Dimension Dimension, double Min, d
         return mayBeZero ? range with { Min = 0 } : range;
     }
 
-    public bool Holds(double value) => value >= Min && value <= Max;
+    public bool Contains(double value) => value >= Min && value <= Max;
 
     /// <summary>Says why a value outside the range is refused.</summary>
-    public string Refusal(string written, double value)
+    public string DescribeRefusal(string written, double value)
     {
         var message = $"{Spelling.Quote(written)} is not possible; it must be from {FormatLimit(Min)} to {FormatLimit(Max)}";
-        var looksLikePercent = Dimension == Dimension.Ratio && value > 1 && Holds(value / 100);
+        var looksLikePercent = Dimension == Dimension.Ratio && value > 1 && Contains(value / 100);
         return looksLikePercent ? $"{message}. Did you mean {value}%?" : message;
     }
 
     private string FormatLimit(double limit)
     {
         var isYears = Dimension == Dimension.Seconds && limit >= SecondsPerYear;
-        return isYears ? $"{limit / SecondsPerYear} years" : Engineering.Format(limit, Dimension);
+        return isYears ? $"{limit / SecondsPerYear} years" : EngineeringNotation.Format(limit, Dimension);
     }
 }

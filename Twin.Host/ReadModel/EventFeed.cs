@@ -15,7 +15,7 @@ internal sealed class EventFeed(TimeProvider clock)
     private readonly Dictionary<DateTime, ImmutableDictionary<Protection, long>> failCountsByMinute = [];
 
     /// <summary>The event types, as they are named in topics, that the feed should be given.</summary>
-    public static ImmutableArray<string> Kinds { get; } = ["fail", "latched", "warning", "online", "offline", "diagnosis"];
+    public static ImmutableArray<string> EventTypes { get; } = ["fail", "latched", "warning", "online", "offline", "diagnosis"];
 
     /// <summary>The latest events, newest first.</summary>
     public ImmutableArray<UnitEvent> RecentEvents()

@@ -6,7 +6,7 @@ namespace Twin.Host.ReadModel;
 /// </summary>
 internal sealed class FleetView(TimeProvider clock)
 {
-    /// <summary>The pauses of <see cref="CatchUpAsync"/> double from 1 ms up to this, which makes about 4 s in all.</summary>
+    /// <summary>The pauses of <see cref="WaitForStateAsync"/> double from 1 ms up to this, which makes about 4 s in all.</summary>
     private const int LongestPauseMs = 2048;
 
     private readonly Lock gate = new();
@@ -28,11 +28,11 @@ internal sealed class FleetView(TimeProvider clock)
     public long Version => Interlocked.Read(ref version);
 
     /// <summary>Whether the broker can be reached. While it cannot, the view keeps the last states that it received.</summary>
-    public bool Connected { get; private set; }
+    public bool IsBrokerConnected { get; private set; }
 
-    public int Count => states.Count;
+    public int UnitCount => states.Count;
 
-    public UnitState? Find(string unit)
+    public UnitState? FindState(string unit)
     {
         lock (gate)
         {
@@ -41,7 +41,7 @@ internal sealed class FleetView(TimeProvider clock)
     }
 
     /// <summary>Every unit's newest state, in natural order of id.</summary>
-    public ImmutableArray<UnitState> All()
+    public ImmutableArray<UnitState> AllStates()
     {
         lock (gate)
         {
@@ -55,7 +55,7 @@ internal sealed class FleetView(TimeProvider clock)
     {
         var page = ImmutableArray.CreateBuilder<UnitState>();
         var matchCount = 0;
-        foreach (var state in All())
+        foreach (var state in AllStates())
         {
             if (!filter.Matches(state))
             {
@@ -74,7 +74,7 @@ internal sealed class FleetView(TimeProvider clock)
     }
 
     /// <summary>Counts the units by health and by protection. Every key is present, even with a count of 0.</summary>
-    public FleetSummary Summary()
+    public FleetSummary Summarize()
     {
         lock (gate)
         {
@@ -91,11 +91,11 @@ internal sealed class FleetView(TimeProvider clock)
     /// <summary>
     /// Waits until the view's state of a unit is as expected. It gives up after a few seconds, or at once without a broker.
     /// </summary>
-    public async Task CatchUpAsync(string unit, Func<UnitState?, bool> expected)
+    public async Task WaitForStateAsync(string unit, Func<UnitState?, bool> expected)
     {
         for (var pauseMs = 1; pauseMs <= LongestPauseMs; pauseMs *= 2)
         {
-            if (!Connected || expected(Find(unit)))
+            if (!IsBrokerConnected || expected(FindState(unit)))
             {
                 return;
             }
@@ -145,9 +145,9 @@ internal sealed class FleetView(TimeProvider clock)
         }
     }
 
-    public void SetConnected(bool connected)
+    public void SetBrokerConnected(bool connected)
     {
-        Connected = connected;
+        IsBrokerConnected = connected;
         Interlocked.Increment(ref version);
     }
 

@@ -40,7 +40,7 @@ internal sealed record UnitFilter
         }
 
         // A unit list's column 'Serial No' becomes the label serial_no, and either spelling must find it.
-        return labels.GetValueOrDefault(name) ?? labels.FirstOrDefault(label => Spelling.Same(label.Key, name)).Value;
+        return labels.GetValueOrDefault(name) ?? labels.FirstOrDefault(label => Spelling.AreSame(label.Key, name)).Value;
     }
 
     private bool MatchesHealth(UnitState state) => Health.IsEmpty || Health.Contains(state.Health);

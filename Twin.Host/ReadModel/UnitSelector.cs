@@ -10,7 +10,7 @@ internal static class UnitSelector
 {
     /// <param name="seed">Decides which units make up a <c>percent</c>.</param>
     /// <exception cref="InputException">The chip is neither built in nor in the fleet.</exception>
-    public static ImmutableArray<string> Pick(FleetView view, Selection select, ulong seed)
+    public static ImmutableArray<string> SelectUnits(FleetView view, Selection select, ulong seed)
     {
         if (select.Chip is { } chip)
         {
@@ -24,7 +24,7 @@ internal static class UnitSelector
             return units;
         }
 
-        var shuffled = units.OrderBy(unit => Variation.SeedFor(seed, unit));
+        var shuffled = units.OrderBy(unit => Variation.DeriveSeed(seed, unit));
         return [.. shuffled.Take(CountForPercent(units.Length, percent))];
     }
 
@@ -38,7 +38,7 @@ internal static class UnitSelector
         var unitsWithChip = view.Query(new UnitFilter { Chip = chip }, limit: 0).Total;
         if (unitsWithChip == 0)
         {
-            var knownChips = view.All().Select(state => state.Chip).Union(ChipFile.BuiltInNames);
+            var knownChips = view.AllStates().Select(state => state.Chip).Union(ChipFile.BuiltInNames);
             throw new InputException($"select.chip: {Spelling.Quote(chip)} is not known; {Spelling.Hint(chip, knownChips)}");
         }
     }

@@ -21,7 +21,7 @@ internal sealed record ServeSettings
     public AccessOptions Access { get; init; } = new();
 
     /// <summary>True when no fleet file was given, so that <see cref="Fleet"/> is the demo fleet.</summary>
-    public bool Demo { get; init; }
+    public bool IsDemo { get; init; }
 
     /// <summary>An address on which the service listens beyond loopback, if there is one.</summary>
     public IPEndPoint? ExposedAddress
@@ -33,11 +33,11 @@ internal sealed record ServeSettings
                 return Http.Address;
             }
 
-            var embedsBroker = Mqtt.Broker is null;
+            var embedsBroker = Mqtt.OutsideBroker is null;
             return embedsBroker && !IPAddress.IsLoopback(Mqtt.Address.Address) ? Mqtt.Address : null;
         }
     }
 
     /// <summary>Binds the ports that these settings name.</summary>
-    public Listeners OpenListeners() => new(Http.Address, Mqtt.Address, Mqtt.Broker?.Url, tls: Access.Tls is not null);
+    public ListeningSockets OpenListeners() => new(Http.Address, Mqtt.Address, Mqtt.OutsideBroker?.Url, tls: Access.Tls is not null);
 }

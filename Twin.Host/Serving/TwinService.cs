@@ -30,20 +30,20 @@ internal static class TwinService
 
     /// <summary>Builds the service, which opens its store and creates its actor system, but does not start it.</summary>
     /// <param name="adjust">Runs after all else is registered, to add logging or to put in a test's own clock or store.</param>
-    public static WebApplication Build(ServeSettings settings, Listeners listeners, Action<WebApplicationBuilder>? adjust = null)
+    public static WebApplication Build(ServeSettings settings, ListeningSockets listeners, Action<WebApplicationBuilder>? adjust = null)
     {
         var builder = CreateBuilder(settings, listeners);
 
         builder.AddObservability(settings.Mqtt.Node);
         builder.AddAccess(settings.Access);
-        builder.AddBus(settings.Mqtt, settings.Fleet.Units.Length);
+        builder.AddMessageBus(settings.Mqtt, settings.Fleet.Units.Length);
         builder.Services.AddFleet(settings.Fleet with { MaxUnits = FleetFile.MaxUnits }, BoardFile.FromSource);
         builder.Services.AddStorage(settings.Storage with { IsShared = settings.Fleet.Cluster is not null });
         builder.Services.AddReadModel();
         builder.Services.AddCommands();
         builder.Services.AddMqttEndpoints(settings.Mqtt);
         builder.AddHttpApi();
-        if (settings.Demo)
+        if (settings.IsDemo)
         {
             builder.Services.AddDemo(settings.Fleet.Units);
         }
@@ -53,10 +53,10 @@ internal static class TwinService
 
         adjust?.Invoke(builder);
         var app = builder.Build();
-        app.UseProblems();
+        app.UseProblemResponses();
         app.UseAccess();
 
-        app.MapMqtt();
+        app.MapMqttWebSocket();
         app.MapHttpApi();
         app.MapMetrics();
         app.MapDashboard();
@@ -65,22 +65,22 @@ internal static class TwinService
     }
 
     /// <summary>Completes once every unit is running, its state is on the broker, and commands are taken.</summary>
-    public static async Task ReadyAsync(this WebApplication app, CancellationToken cancellation)
+    public static async Task WaitUntilReadyAsync(this WebApplication app, CancellationToken cancellation)
     {
         var fleet = app.Services.GetRequiredService<IFleet>();
         var view = app.Services.GetRequiredService<FleetView>();
-        await app.Services.GetRequiredService<Bus>().Ready.WaitAsync(cancellation);
+        await app.Services.GetRequiredService<MessageBusBase>().WhenReady.WaitAsync(cancellation);
         await fleet.Ready.WaitAsync(cancellation);
         await app.Services.GetRequiredService<MqttFleetPublisher>().FlushAsync().WaitAsync(cancellation);
 
         // From an outside broker the states have still to come back, and one that drops some must not hold the service up.
-        for (var polls = 0; view.Count < fleet.Status.Units && polls < MaxViewPolls; polls++)
+        for (var polls = 0; view.UnitCount < fleet.Status.UnitCount && polls < MaxViewPolls; polls++)
         {
             await Task.Delay(ViewPollInterval, cancellation);
         }
     }
 
-    private static WebApplicationBuilder CreateBuilder(ServeSettings settings, Listeners listeners)
+    private static WebApplicationBuilder CreateBuilder(ServeSettings settings, ListeningSockets listeners)
     {
         // An empty builder, so that no stray appsettings.json or ASPNETCORE_URLS can open another port.
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions

@@ -8,7 +8,7 @@ internal static class CommitWriter
     /// <returns>False, with nothing written, if another node has claimed the partition since.</returns>
     public static bool TryWrite(DbSession session, Commit commit)
     {
-        var storedAt = Schema.Stamp(commit.Bookmark.At);
+        var storedAt = JournalSchema.ToUnixMicroseconds(commit.Position.StoredAt);
         var isStillOwner = TryUpdatePosition(session, commit, storedAt);
         if (!isStillOwner)
         {
@@ -19,7 +19,7 @@ internal static class CommitWriter
         WriteEvents(session, commit, storedAt);
         WriteCommands(session, commit);
         WriteBoards(session, commit);
-        foreach (var unit in commit.Revised)
+        foreach (var unit in commit.RevisedUnits)
         {
             WriteDefinition(session, commit.Partition, unit);
             DeleteCommandsOfEndedIncarnations(session, unit);
@@ -34,13 +34,13 @@ internal static class CommitWriter
     /// </summary>
     private static bool TryUpdatePosition(DbSession session, Commit commit, long storedAt)
     {
-        var position = commit.Bookmark;
+        var position = commit.Position;
         var epoch = session.QueryNumber(
             """
             UPDATE twin_partitions SET clock_ns = $3, stored_at = $4, head = $5, published = $6, commands = $7
             WHERE part = $1 AND epoch = $2 RETURNING epoch
             """,
-            commit.Partition, commit.Epoch, position.ClockNs, storedAt, position.Head, position.Published, position.Commands);
+            commit.Partition, commit.Epoch, position.ClockNs, storedAt, position.EventCount, position.PublishedCount, position.CommandCount);
         return epoch is not null;
     }
 
@@ -48,23 +48,23 @@ internal static class CommitWriter
     {
         foreach (var unit in commit.Units)
         {
-            session.Run(
+            session.Execute(
                 """
                 INSERT INTO twin_snapshots VALUES ($1, $2, $3, $4)
                 ON CONFLICT (part, unit) DO UPDATE SET standing = excluded.standing, checkpoint = excluded.checkpoint
                 """,
-                commit.Partition, unit.Definition.Id, TwinJson.ToText(unit.Standing), unit.Snapshot);
+                commit.Partition, unit.Definition.Id, TwinJson.ToText(unit.Metadata), unit.Snapshot);
         }
     }
 
     private static void WriteEvents(DbSession session, Commit commit, long storedAt)
     {
         // The partition's count already includes this commit's events.
-        var position = commit.Bookmark.Head - commit.Events.Count;
+        var position = commit.Position.EventCount - commit.Events.Count;
         foreach (var unitEvent in commit.Events)
         {
             position++;
-            session.Run(
+            session.Execute(
                 "INSERT INTO twin_events VALUES ($1, $2, $3, $4, $5, $6)",
                 commit.Partition, position, unitEvent.Unit, unitEvent.Seq, storedAt, TwinJson.ToText(unitEvent));
         }
@@ -72,48 +72,48 @@ internal static class CommitWriter
 
     private static void WriteCommands(DbSession session, Commit commit)
     {
-        var position = commit.Bookmark.Commands - commit.Commands.Count;
+        var position = commit.Position.CommandCount - commit.Commands.Count;
         foreach (var command in commit.Commands)
         {
             position++;
             var body = TwinJson.ToText(command.Command);
-            session.Run(
+            session.Execute(
                 "INSERT INTO twin_commands VALUES ($1, $2, $3, $4, $5, $6, $7)",
-                commit.Partition, position, command.Unit, command.Life, command.AtNs, command.IdHash, body);
+                commit.Partition, position, command.Unit, command.IncarnationNumber, command.AtNs, command.IdHash, body);
         }
     }
 
     private static void WriteBoards(DbSession session, Commit commit)
     {
-        var models = commit.Revised.Select(unit => unit.Definition.Device.Model).DistinctBy(DefinitionRecord.KeyOf);
+        var models = commit.RevisedUnits.Select(unit => unit.Definition.Device.Model).DistinctBy(DefinitionRecord.GetBoardKey);
         foreach (var model in models)
         {
-            var key = DefinitionRecord.KeyOf(model);
-            session.Run("INSERT INTO twin_boards VALUES ($1, $2) ON CONFLICT DO NOTHING", key, model.Source);
+            var key = DefinitionRecord.GetBoardKey(model);
+            session.Execute("INSERT INTO twin_boards VALUES ($1, $2) ON CONFLICT DO NOTHING", key, model.Source);
         }
     }
 
     private static void WriteDefinition(DbSession session, int partition, UnitRecord unit)
     {
         var definition = unit.Definition;
-        var boardKey = DefinitionRecord.KeyOf(definition.Device.Model);
-        session.Run(
+        var boardKey = DefinitionRecord.GetBoardKey(definition.Device.Model);
+        session.Execute(
             """
             INSERT INTO twin_units VALUES ($1, $2, $3, $4)
             ON CONFLICT (part, unit) DO UPDATE SET board = excluded.board, definition = excluded.definition
             """,
-            partition, definition.Id, boardKey, TwinJson.ToText(DefinitionRecord.Of(definition)));
+            partition, definition.Id, boardKey, TwinJson.ToText(DefinitionRecord.FromDefinition(definition)));
     }
 
     /// <summary>Commands are kept only to replay a unit on its present hardware. Earlier ones remain as events.</summary>
     private static void DeleteCommandsOfEndedIncarnations(DbSession session, UnitRecord unit)
     {
-        var incarnation = unit.Standing.Life.Number;
-        var isRetired = unit.Standing.RetiredNs is not null;
+        var incarnation = unit.Metadata.Incarnation.Number;
+        var isRetired = unit.Metadata.RetiredNs is not null;
         var firstKept = isRetired ? incarnation + 1 : incarnation;
         if (firstKept > 1)
         {
-            session.Run("DELETE FROM twin_commands WHERE unit = $1 AND life < $2", unit.Definition.Id, firstKept);
+            session.Execute("DELETE FROM twin_commands WHERE unit = $1 AND life < $2", unit.Definition.Id, firstKept);
         }
     }
 }

@@ -6,7 +6,7 @@ namespace Twin.Host.Storage;
 internal abstract class DbSession : IDisposable
 {
     /// <summary>Runs a statement that returns no rows. It may be held back until the next query or commit.</summary>
-    public abstract void Run(string sql, params ReadOnlySpan<object?> values);
+    public abstract void Execute(string sql, params ReadOnlySpan<object?> values);
 
     public List<T> Query<T>(string sql, Func<DbDataReader, T> readRow, params ReadOnlySpan<object?> values)
     {

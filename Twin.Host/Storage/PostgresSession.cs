@@ -21,7 +21,7 @@ internal sealed class PostgresSession : DbSession
         batch = new NpgsqlBatch(connection);
     }
 
-    public override void Run(string sql, params ReadOnlySpan<object?> values)
+    public override void Execute(string sql, params ReadOnlySpan<object?> values)
     {
         var statement = new NpgsqlBatchCommand(sql);
         AddParameters(statement.Parameters, values);
@@ -32,11 +32,11 @@ internal sealed class PostgresSession : DbSession
         }
     }
 
-    public override void BeginTransaction() => Run("BEGIN");
+    public override void BeginTransaction() => Execute("BEGIN");
 
     public override void Commit()
     {
-        Run("COMMIT");
+        Execute("COMMIT");
         SendBatch();
     }
 

@@ -10,7 +10,7 @@ using Twin.Host.Formats.Boards;
 namespace Twin.Host.Storage;
 
 /// <summary>The journal, in SQL that SQLite and PostgreSQL both take. <see cref="CommitWriter"/> writes its commits.</summary>
-internal sealed class SqlJournal(Store store) : IJournal
+internal sealed class SqlJournal(JournalStore store) : IJournal
 {
     private const string SelectUnitsOfPartition = """
         SELECT u.unit, u.board, u.definition, s.standing, s.checkpoint
@@ -22,7 +22,7 @@ internal sealed class SqlJournal(Store store) : IJournal
     /// <summary>The boards read so far, so that all units of one design share a model.</summary>
     private readonly ConcurrentDictionary<long, BoardModel> boardsByKey = [];
 
-    public int Queue => store.Writer.QueueLength;
+    public int QueueLength => store.Writer.QueueLength;
 
     public Task<long?> ClaimAsync(int partition, long? held) =>
         store.Writer.RunAsync(session => ClaimOrRenew(session, partition, held), lockOrder: partition);
@@ -38,7 +38,7 @@ internal sealed class SqlJournal(Store store) : IJournal
     public Task<bool> CommitAsync(Commit commit) =>
         store.Writer.RunAsync(session => CommitWriter.TryWrite(session, commit), lockOrder: commit.Partition);
 
-    public async Task<IReadOnlyList<UnitEvent>> BacklogAsync(int partition, long afterPosition, int limit)
+    public async Task<IReadOnlyList<UnitEvent>> ReadBacklogAsync(int partition, long afterPosition, int limit)
     {
         const string Sql = "SELECT body FROM twin_events WHERE part = $1 AND position > $2 ORDER BY position LIMIT $3";
         var bodies = await store.Reader.RunAsync(session => session.Query(Sql, ReadText, partition, afterPosition, limit));
@@ -47,13 +47,13 @@ internal sealed class SqlJournal(Store store) : IJournal
         return bodies.ConvertAll(ParseJson<UnitEvent>);
     }
 
-    public async Task<IReadOnlyList<UnitEvent>?> EventsAsync(string unit, long afterSeq, int limit)
+    public async Task<IReadOnlyList<UnitEvent>?> ReadEventsAsync(string unit, long afterSeq, int limit)
     {
         var bodies = await store.Reader.RunAsync(session => ReadEventBodies(session, unit, afterSeq, limit));
         return bodies?.ConvertAll(ParseJson<UnitEvent>);
     }
 
-    public Task<(UnitRecord Unit, ImmutableArray<TimedCommand> Commands)?> LifeAsync(string unit) =>
+    public Task<(UnitRecord Unit, ImmutableArray<TimedCommand> Commands)?> ReadIncarnationAsync(string unit) =>
         store.Reader.RunAsync(session => ReadUnitWithCommands(session, unit));
 
     private static PartitionPosition ReadPosition(DbSession session, int partition)
@@ -61,7 +61,7 @@ internal sealed class SqlJournal(Store store) : IJournal
         var rows = session.Query(
             "SELECT clock_ns, stored_at, head, published, commands FROM twin_partitions WHERE part = $1",
             row => new PartitionPosition(
-                row.GetInt64(0), Schema.Time(row.GetInt64(1)), row.GetInt64(2), row.GetInt64(3), row.GetInt64(4)),
+                row.GetInt64(0), JournalSchema.FromUnixMicroseconds(row.GetInt64(1)), row.GetInt64(2), row.GetInt64(3), row.GetInt64(4)),
             partition);
         return rows[0];
     }
@@ -79,7 +79,7 @@ internal sealed class SqlJournal(Store store) : IJournal
     /// <returns>Null when there has never been such a unit.</returns>
     private static List<string>? ReadEventBodies(DbSession session, string unit, long afterSeq, int limit)
     {
-        var partition = PartitionMessage.PartitionOf(unit);
+        var partition = PartitionMessage.ComputePartition(unit);
         var isKnown = session.Exists("SELECT 1 FROM twin_units WHERE part = $1 AND unit = $2", partition, unit);
         if (!isKnown)
         {
@@ -93,7 +93,7 @@ internal sealed class SqlJournal(Store store) : IJournal
     private static string ReadText(DbDataReader row) => row.GetString(0);
 
     private static TimedCommand ReadCommand(DbDataReader row) =>
-        new(row.GetInt64(0), ParseJson<UnitCommand>(row.GetString(1)), Announce: true);
+        new(row.GetInt64(0), ParseJson<UnitCommand>(row.GetString(1)), RaisesEvent: true);
 
     private static JoinedUnitRow ReadUnitRow(DbDataReader row) => new(
         Id: row.GetString(0),
@@ -121,14 +121,14 @@ internal sealed class SqlJournal(Store store) : IJournal
 
     private (UnitRecord Unit, ImmutableArray<TimedCommand> Commands)? ReadUnitWithCommands(DbSession session, string unit)
     {
-        var records = ReadUnits(session, SelectOneUnit, PartitionMessage.PartitionOf(unit), unit);
+        var records = ReadUnits(session, SelectOneUnit, PartitionMessage.ComputePartition(unit), unit);
         if (records is not [var record])
         {
             return null;
         }
 
         const string Sql = "SELECT at_ns, body FROM twin_commands WHERE unit = $1 AND life = $2 ORDER BY at_ns";
-        var commands = session.Query(Sql, ReadCommand, unit, record.Standing.Life.Number);
+        var commands = session.Query(Sql, ReadCommand, unit, record.Metadata.Incarnation.Number);
         return (record, [.. commands]);
     }
 

@@ -81,7 +81,7 @@ internal sealed class SqliteDatabase(string path, FileStream folderLock) : IData
         var session = new SqliteSession(path, mode);
         try
         {
-            session.Run(pragmas);
+            session.Execute(pragmas);
             return session;
         }
         catch (SqliteException)
@@ -100,14 +100,14 @@ internal sealed class SqliteDatabase(string path, FileStream folderLock) : IData
             var hasTables = reader.Exists("SELECT 1 FROM sqlite_master WHERE name = 'twin_format'");
             if (hasTables)
             {
-                Schema.CheckVersion(reader, Name);
+                JournalSchema.CheckVersion(reader, Name);
                 return;
             }
         }
 
         using var session = Connect(SqliteOpenMode.ReadWriteCreate, "PRAGMA journal_mode = WAL");
         session.BeginTransaction();
-        Schema.CreateTables(session, blobType: "BLOB", serialKeyType: "INTEGER PRIMARY KEY AUTOINCREMENT");
+        JournalSchema.CreateTables(session, blobType: "BLOB", serialKeyType: "INTEGER PRIMARY KEY AUTOINCREMENT");
         session.Commit();
     }
 }

@@ -19,11 +19,11 @@ internal sealed class SqliteSession : DbSession
         connection.Open();
     }
 
-    public override void Run(string sql, params ReadOnlySpan<object?> values) => BindCommand(sql, values).ExecuteNonQuery();
+    public override void Execute(string sql, params ReadOnlySpan<object?> values) => BindCommand(sql, values).ExecuteNonQuery();
 
-    public override void BeginTransaction() => Run("BEGIN IMMEDIATE");
+    public override void BeginTransaction() => Execute("BEGIN IMMEDIATE");
 
-    public override void Commit() => Run("COMMIT");
+    public override void Commit() => Execute("COMMIT");
 
     public override void Dispose()
     {

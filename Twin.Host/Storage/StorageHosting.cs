@@ -7,20 +7,20 @@ internal static class StorageHosting
 {
     private const string LogCategory = "Twin.Store";
 
-    /// <summary>Adds the <see cref="Store"/>, the <see cref="IJournal"/> on it, and the sweep that deletes old rows.</summary>
+    /// <summary>Adds the <see cref="JournalStore"/>, the <see cref="IJournal"/> on it, and the sweep that deletes old rows.</summary>
     public static IServiceCollection AddStorage(this IServiceCollection services, StorageOptions options)
     {
         services.AddSingleton(provider =>
         {
             var log = provider.GetRequiredService<ILoggerFactory>().CreateLogger(LogCategory);
-            return Store.Open(options, log);
+            return JournalStore.Open(options, log);
         });
         services.AddSingleton<IJournal, SqlJournal>();
 
         if (options.Retention is { } keepFor)
         {
             services.AddHostedService(provider =>
-                new Retention(provider.GetRequiredService<Store>(), keepFor, provider.GetRequiredService<TimeProvider>()));
+                new RetentionService(provider.GetRequiredService<JournalStore>(), keepFor, provider.GetRequiredService<TimeProvider>()));
         }
 
         return services;

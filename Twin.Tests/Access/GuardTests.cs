@@ -71,15 +71,15 @@ public sealed class GuardTests
         using var folder = new TempFolder();
         var files = TestCertificate.Write(folder);
         await using var twin = await TestService.StartAsync(
-            change: settings => settings.WithTls(Certificates.Identity(files.Path, files.KeyPath)));
+            change: settings => settings.WithTls(Certificates.LoadIdentity(files.Path, files.KeyPath)));
         var webSocketAddress = twin.Broker with { Url = new Uri($"wss://{twin.HttpUrl.Authority}/mqtt") };
         await using var overWebSocket = await MqttProbe.ConnectAsync(webSocketAddress, "#");
-        var overTcp = await twin.ProbeAsync();
+        var overTcp = await twin.ConnectProbeAsync();
 
         Assert.Equal("mqtts", twin.MqttUrl.Scheme);
         Assert.Equal("https", twin.HttpUrl.Scheme);
-        await overTcp.StateAsync("cluster-1");
-        await overWebSocket.StateAsync("cluster-1");
+        await overTcp.WaitForStateAsync("cluster-1");
+        await overWebSocket.WaitForStateAsync("cluster-1");
         Assert.Equal(HttpStatusCode.OK, (await twin.Http.GetAsync("/readyz")).StatusCode);
 
         await Assert.ThrowsAsync<HttpRequestException>(() => twin.Http.GetAsync($"http://{twin.HttpUrl.Authority}/readyz"));
@@ -93,11 +93,11 @@ public sealed class GuardTests
         using var folder = new TempFolder();
         var files = TestCertificate.Write(folder, "other.example");
         await using var twin = await TestService.StartAsync(
-            null, settings => settings.WithTls(Certificates.Identity(files.Path, files.KeyPath)));
+            null, settings => settings.WithTls(Certificates.LoadIdentity(files.Path, files.KeyPath)));
 
         var refusal = await Assert.ThrowsAsync<BrokerException>(() => OpenLinkAsync(twin.Broker));
 
-        Assert.True(refusal.Lasting);
+        Assert.True(refusal.IsPermanent);
     }
 
     private static async Task<HttpResponseMessage> PostCommandAsync(TestService twin, string origin)

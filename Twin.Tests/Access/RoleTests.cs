@@ -22,7 +22,7 @@ public sealed class RoleTests
 
     private const string ClearAll = """{ "clear": "all" }""";
 
-    private static readonly Users AllUsers = new(
+    private static readonly UserDirectory AllUsers = new(
     [
         CreateAccount("viewer", Role.Viewer),
         CreateAccount("operator", Role.Operator),
@@ -50,7 +50,7 @@ public sealed class RoleTests
         {
             await using var stranger = new MqttProbe();
             var result = await stranger.Client.ConnectAsync(
-                MqttProbe.Options(twin.Broker with { User = user, Password = password }, version));
+                MqttProbe.CreateOptions(twin.Broker with { User = user, Password = password }, version));
             Assert.NotEqual(MqttClientConnectResultCode.Success, result.ResultCode);
         }
     }
@@ -61,16 +61,16 @@ public sealed class RoleTests
         await using var twin = await StartAsync();
         await using var viewer = await MqttProbe.ConnectAsync(AddressFor(twin, "viewer"), "#");
         await using var operatorClient = await MqttProbe.ConnectAsync(AddressFor(twin, "operator"), "#");
-        await viewer.StateAsync("cluster-1");
+        await viewer.WaitForStateAsync("cluster-1");
 
-        Assert.Equal("a viewer may not send commands", (await viewer.SendAsync("cluster-1", ClearAll)).Error);
+        Assert.Equal("a viewer may not send commands", (await viewer.SendCommandAsync("cluster-1", ClearAll)).Error);
         foreach (var topic in new[] { Topics.FleetCommands, Topics.Telemetry("bench-1"), "elsewhere" })
         {
             Assert.Equal(MqttClientPublishReasonCode.NotAuthorized, (await viewer.PublishAsync(topic, ClearAll)).ReasonCode);
         }
 
-        var reply = await operatorClient.SendAsync("cluster-1", ClearAll);
-        Assert.Equal(reply.Id, (await viewer.EventAsync<CommandApplied>()).Id);
+        var reply = await operatorClient.SendCommandAsync("cluster-1", ClearAll);
+        Assert.Equal(reply.Id, (await viewer.WaitForEventAsync<CommandApplied>()).Id);
         Assert.Single(operatorClient.Messages, message => message.Topic.EndsWith("/replies", StringComparison.Ordinal));
     }
 
@@ -80,7 +80,7 @@ public sealed class RoleTests
         await using var twin = await StartAsync();
         await using var device = await MqttProbe.ConnectAsync(AddressFor(twin, "bench-1"));
         await using var gateway = await MqttProbe.ConnectAsync(AddressFor(twin, "gateway"));
-        var mqtt311 = MqttProbe.Options(AddressFor(twin, "bench-1"), MqttProtocolVersion.V311);
+        var mqtt311 = MqttProbe.CreateOptions(AddressFor(twin, "bench-1"), MqttProtocolVersion.V311);
         await using var device311 = await MqttProbe.ConnectAsync(mqtt311);
         await using var viewer = await MqttProbe.ConnectAsync(AddressFor(twin, "viewer"), "#");
         var sample = $$"""{ "time": "{{DateTime.UtcNow:O}}", "vcc": 12 }""";
@@ -96,9 +96,9 @@ public sealed class RoleTests
         Assert.Equal(MqttClientSubscribeResultCode.UnspecifiedError, await device311.SubscribeAsync("#"));
 
         await device.PublishAsync(Topics.Telemetry("bench-1"), sample);
-        Assert.Equal("bench-1", (await viewer.EventAsync<CameOnline>()).Unit);
+        Assert.Equal("bench-1", (await viewer.WaitForEventAsync<CameOnline>()).Unit);
         await gateway.PublishAsync(Topics.Telemetry("bench-2"), sample);
-        await viewer.EventAsync<CameOnline>(online => online.Unit == "bench-2");
+        await viewer.WaitForEventAsync<CameOnline>(online => online.Unit == "bench-2");
         Assert.Empty(device.Messages.Concat(device311.Messages));
     }
 
@@ -116,7 +116,7 @@ public sealed class RoleTests
 
         MqttClientOptions CreateSessionOptions(string user)
         {
-            var options = MqttProbe.Options(AddressFor(twin, user), MqttProtocolVersion.V311);
+            var options = MqttProbe.CreateOptions(AddressFor(twin, user), MqttProtocolVersion.V311);
             options.ClientId = "wall";
             options.CleanSession = false;
             return options;
@@ -127,9 +127,9 @@ public sealed class RoleTests
     public async Task A_wrong_password_disconnects_no_other_client()
     {
         await using var twin = await StartAsync();
-        var right = MqttProbe.Options(AddressFor(twin, "viewer"));
+        var right = MqttProbe.CreateOptions(AddressFor(twin, "viewer"));
         right.ClientId = "wall";
-        var wrong = MqttProbe.Options(AddressFor(twin, "viewer") with { Password = "guess" });
+        var wrong = MqttProbe.CreateOptions(AddressFor(twin, "viewer") with { Password = "guess" });
         wrong.ClientId = "wall";
         await using var viewer = await MqttProbe.ConnectAsync(right);
         await using var stranger = new MqttProbe();
@@ -144,8 +144,8 @@ public sealed class RoleTests
     public async Task No_client_publishes_what_is_the_services_not_even_by_its_last_will()
     {
         await using var twin = await TestService.StartAsync();
-        var watcher = await twin.ProbeAsync("#");
-        var forger = await twin.ProbeAsync("nothing");
+        var watcher = await twin.ConnectProbeAsync("#");
+        var forger = await twin.ConnectProbeAsync("nothing");
         string[] topics =
         [
             Topics.State("cluster-1"),
@@ -177,9 +177,9 @@ public sealed class RoleTests
         }
 
         // Each topic is refused twice: as a PUBLISH and as a will.
-        await Eventually.HoldsAsync(async () => await twin.MetricAsync("twin_refusals_total", "denied") == 2 * topics.Length);
-        await watcher.SendAsync("cluster-1", ClearAll);
-        Assert.DoesNotContain("forged", watcher.Messages.Select(MqttProbe.Text));
+        await Eventually.HoldsAsync(async () => await twin.ReadMetricAsync("twin_refusals_total", "denied") == 2 * topics.Length);
+        await watcher.SendCommandAsync("cluster-1", ClearAll);
+        Assert.DoesNotContain("forged", watcher.Messages.Select(MqttProbe.ReadText));
     }
 
     [Fact]
@@ -218,7 +218,7 @@ public sealed class RoleTests
     }
 
     private static Account CreateAccount(string name, Role role, params string[] units) =>
-        new(new User(name, role, [.. units]), PasswordHash.Of($"{name}'s secret", rounds: 10));
+        new(new User(name, role, [.. units]), PasswordHash.Create($"{name}'s secret", rounds: 10));
 
     private static Task<TestService> StartAsync() => TestService.StartAsync(Fleet, settings => settings.WithUsers(AllUsers));
 

@@ -22,11 +22,11 @@ public sealed class BenchTests
     [Fact]
     public async Task A_small_run_goes_through_every_stage_and_loses_nothing()
     {
-        var run = await CliRun.Of(
+        var run = await CliRun.RunAsync(
             "bench", "--units", "22", "--stuck", "2", "--faults-per-second", "10", "--real", "4", "--samples-per-second", "20",
             "--burst", "--restart", "--idle", "100ms", "--duration", "1s", "--format", "json");
 
-        Assert.True(run.Exit == 0, run.Output + run.Error);
+        Assert.True(run.ExitCode == 0, run.Output + run.Error);
         var report = JsonSerializer.Deserialize<BenchReport>(run.Output, TwinJson.Options);
         Assert.NotNull(report);
         Assert.Equal(10, report.Load.Faults);
@@ -46,9 +46,9 @@ public sealed class BenchTests
     [InlineData("with --real", "--samples-per-second", "10")]
     public async Task A_run_that_is_unbounded_or_impossible_is_refused(string error, params string[] flags)
     {
-        var run = await CliRun.Of(["bench", .. flags]);
+        var run = await CliRun.RunAsync(["bench", .. flags]);
 
-        Assert.Equal(2, run.Exit);
+        Assert.Equal(2, run.ExitCode);
         Assert.Contains(error, run.Error);
     }
 

@@ -34,7 +34,7 @@ public abstract class BlockRig()
     /// <summary>Starts the block on a board that has had no power yet.</summary>
     private protected void SpawnBlock(Props props, string board)
     {
-        wiring = new Wiring(Device.Typical(BoardFile.Load(board)));
+        wiring = new Wiring(Device.CreateTypical(BoardFile.Load(board)));
         block = Sys.ActorOf(props);
         Conditions = Conditions.FromInputs(wiring.Model.DefaultInputs, atNs: 0);
         SendRound(new Restore(wiring, Conditions, BlockStates.Unpowered(wiring, Conditions, atNs: 0)));

@@ -18,9 +18,9 @@ public sealed class CaseTests
     [MemberData(nameof(Files))]
     public async Task The_twin_does_what_the_datasheet_says(string file)
     {
-        var passed = await Lab.PassAsync(file);
+        var passed = await TestScenarios.AssertPassesAsync(file);
 
         // A scenario with no expectations would pass without checking anything.
-        Assert.NotEmpty(passed.Findings);
+        Assert.NotEmpty(passed.ExpectationResults);
     }
 }

@@ -72,7 +72,7 @@ public sealed class ConverterTests
 
     private static Converter CreateConverter(string board, Clock clock)
     {
-        var wiring = new Wiring(Device.Typical(BoardFile.Load(board)));
+        var wiring = new Wiring(Device.CreateTypical(BoardFile.Load(board)));
         var conditions = Conditions.FromInputs(wiring.Model.DefaultInputs, atNs: 0);
         var control = new Control(Active: true, LedsOn: true);
         var channels = Enumerable.Range(1, 4).Select(channel => LedChannel.Create(wiring, conditions, control, channel));

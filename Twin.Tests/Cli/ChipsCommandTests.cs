@@ -14,7 +14,7 @@ public sealed class ChipsCommandTests : IDisposable
     public async Task It_lists_the_five_chips()
     {
         var json = await RunAsJsonAsync("chips");
-        var table = await CliRun.Of("chips");
+        var table = await CliRun.RunAsync("chips");
 
         var names = json.GetProperty("chips").EnumerateArray().Select(chip => chip.GetProperty("name").GetString());
         Assert.Equal(["BD8113", "BD81A34", "BD81A44", "BD81A74", "BD9421"], names);
@@ -24,7 +24,7 @@ public sealed class ChipsCommandTests : IDisposable
     [Fact]
     public async Task A_constant_shows_its_limits_and_origin()
     {
-        var run = await CliRun.Of("chips", "bd81a74efv-m");
+        var run = await CliRun.RunAsync("chips", "bd81a74efv-m");
 
         Assert.Matches(@"protections\.led-short\.trips\.led-pin\.above +4\.2 V +4\.5 V +4\.8 V +datasheet", run.Output);
         Assert.Matches(@"converter\.gm +400 µS +assumed: as BD9421", run.Output);
@@ -50,7 +50,7 @@ public sealed class ChipsCommandTests : IDisposable
             .Replace("name: BD8113", "name: XY100")
             .Replace("assumed: as BD9421", "assumed: \"[red]mine\\e[2J\"");
 
-        var run = await CliRun.Of("chips", folder.Write("mine.yaml", text));
+        var run = await CliRun.RunAsync("chips", folder.Write("mine.yaml", text));
 
         Assert.StartsWith("XY100", run.Output);
         Assert.Contains("assumed: [red]mine", run.Output);
@@ -60,15 +60,15 @@ public sealed class ChipsCommandTests : IDisposable
     [Fact]
     public async Task A_misspelt_name_gets_the_nearest()
     {
-        var run = await CliRun.Of("chips", "BD9412");
+        var run = await CliRun.RunAsync("chips", "BD9412");
 
-        Assert.Equal(2, run.Exit);
+        Assert.Equal(2, run.ExitCode);
         Assert.Contains("did you mean 'BD9421'", run.Error);
     }
 
     private static async Task<JsonElement> RunAsJsonAsync(params string[] args)
     {
-        var run = await CliRun.Of([.. args, "--format", "json"]);
+        var run = await CliRun.RunAsync([.. args, "--format", "json"]);
         return JsonElement.Parse(run.Output);
     }
 }

@@ -13,23 +13,23 @@ public sealed class ClientCommandTests
     {
         using var folder = new TempFolder();
         await using var twin = await TestService.StartAsync();
-        var probe = await twin.ProbeAsync();
+        var probe = await twin.ConnectProbeAsync();
 
         var inject = await RunAsync(twin, "inject cluster-1 led-short --channel 3 --leds 3 --wait 0");
-        await probe.StateAsync("cluster-1", state => state.Fail2 == true);
+        await probe.WaitForStateAsync("cluster-1", state => state.Fail2 == true);
         var set = await RunAsync(twin, "set cluster-1 --vcc 13.5V --duty 40% --ambient -40C --id s1 --format json");
-        await probe.StateAsync("cluster-1", state => state.Inputs is { Vcc: 13.5, Pwm.Duty: 0.4, Ambient: -40 });
+        await probe.WaitForStateAsync("cluster-1", state => state.Inputs is { Vcc: 13.5, Pwm.Duty: 0.4, Ambient: -40 });
         await RunAsync(twin, "clear cluster-1 --wait 0");
-        await probe.StateAsync("cluster-1", state => state is { Faults: [], Fail2: true });
+        await probe.WaitForStateAsync("cluster-1", state => state is { Faults: [], Fail2: true });
         var scenarioPath = folder.PathTo("life.yaml");
-        var export = await CliRun.Of("export", "cluster-1", "--http", twin.HttpUrl.Authority, "-o", scenarioPath);
-        var replay = await CliRun.Of("run", scenarioPath);
+        var export = await CliRun.RunAsync("export", "cluster-1", "--http", twin.HttpUrl.Authority, "-o", scenarioPath);
+        var replay = await CliRun.RunAsync("run", scenarioPath);
 
-        Assert.Equal(0, inject.Exit);
+        Assert.Equal(0, inject.ExitCode);
         Assert.Equal("cluster-1: inject 3 LEDs shorted on channel 3", inject.Output.Trim());
-        Assert.Equal(0, set.Exit);
+        Assert.Equal(0, set.ExitCode);
         Assert.Equal("""{"id":"s1","ok":true}""", set.Output.Trim());
-        Assert.Equal(0, export.Exit);
+        Assert.Equal(0, export.ExitCode);
         Assert.Contains("FAIL2 asserted", replay.Output);
     }
 
@@ -37,7 +37,7 @@ public sealed class ClientCommandTests
     public async Task Watch_shows_states_and_the_events_that_were_asked_for()
     {
         await using var twin = await TestService.StartAsync();
-        var probe = await twin.ProbeAsync("nothing");
+        var probe = await twin.ConnectProbeAsync("nothing");
         var watching = RunAsync(twin, "watch cluster-2 --type command --count 1 --format json");
 
         // The test cannot see when the watch has subscribed, so it sends commands until the watch has printed one.
@@ -56,7 +56,7 @@ public sealed class ClientCommandTests
         Assert.Matches("cluster-3 .* BD81A74 is ok", stateWatch.Output);
 
         var timedOutWatch = await RunAsync(twin, "watch --type fail --count 1 --for 10ms");
-        Assert.Equal(1, timedOutWatch.Exit);
+        Assert.Equal(1, timedOutWatch.ExitCode);
     }
 
     [Fact]
@@ -78,12 +78,12 @@ public sealed class ClientCommandTests
         foreach (var (line, cause) in mistakes)
         {
             var run = await RunAsync(twin, line);
-            Assert.True(run.Exit == 2, $"`twin {line}` exited with {run.Exit}.");
+            Assert.True(run.ExitCode == 2, $"`twin {line}` exited with {run.ExitCode}.");
             var errorLine = Assert.Single(run.Error.TrimEnd().Split('\n'));
             Assert.Contains(cause, errorLine);
         }
 
-        var export = await CliRun.Of("export", "nobody", "--http", twin.HttpUrl.Authority);
+        var export = await CliRun.RunAsync("export", "nobody", "--http", twin.HttpUrl.Authority);
         Assert.Contains("nobody", export.Error);
     }
 
@@ -92,30 +92,30 @@ public sealed class ClientCommandTests
     {
         using var folder = new TempFolder();
         var files = TestCertificate.Write(folder);
-        var users = new Users([new Account(new User("op", Role.Operator, []), PasswordHash.Of("secret", rounds: 10))]);
+        var users = new UserDirectory([new Account(new User("op", Role.Operator, []), PasswordHash.Create("secret", rounds: 10))]);
         await using var twin = await TestService.StartAsync(
-            change: settings => settings.WithUsers(users).WithTls(Certificates.Identity(files.Path, files.KeyPath)));
+            change: settings => settings.WithUsers(users).WithTls(Certificates.LoadIdentity(files.Path, files.KeyPath)));
         var mqttUrl = $"mqtts://op:secret@{twin.MqttUrl.Authority}";
         var wrongPasswordUrl = $"mqtts://op:wrong@{twin.MqttUrl.Authority}";
         var httpUrl = $"https://op:secret@{twin.HttpUrl.Authority}";
 
-        var clear = await CliRun.Of("clear", "cluster-1", "--wait", "0", "--ca", files.Path, "--mqtt", mqttUrl);
-        Assert.Equal(0, clear.Exit);
-        var export = await CliRun.Of("export", "cluster-1", "--ca", files.Path, "--http", httpUrl);
-        Assert.Equal(0, export.Exit);
-        var refused = await CliRun.Of("clear", "cluster-1", "--wait", "0", "--ca", files.Path, "--mqtt", wrongPasswordUrl);
+        var clear = await CliRun.RunAsync("clear", "cluster-1", "--wait", "0", "--ca", files.Path, "--mqtt", mqttUrl);
+        Assert.Equal(0, clear.ExitCode);
+        var export = await CliRun.RunAsync("export", "cluster-1", "--ca", files.Path, "--http", httpUrl);
+        Assert.Equal(0, export.ExitCode);
+        var refused = await CliRun.RunAsync("clear", "cluster-1", "--wait", "0", "--ca", files.Path, "--mqtt", wrongPasswordUrl);
         Assert.Contains("password", refused.Error);
 
         // Once the clients above have gone, the next one to connect is the watch.
-        await Eventually.HoldsAsync(() => twin.Get<BrokerPorts>().Clients.Count == 0);
-        var watching = CliRun.Of("watch", "--ca", files.Path, "--mqtt", mqttUrl);
-        await Eventually.HoldsAsync(() => twin.Get<BrokerPorts>().Clients.Any(client => client.Id is not null));
+        await Eventually.HoldsAsync(() => twin.GetService<BrokerListener>().Clients.Count == 0);
+        var watching = CliRun.RunAsync("watch", "--ca", files.Path, "--mqtt", mqttUrl);
+        await Eventually.HoldsAsync(() => twin.GetService<BrokerListener>().Clients.Any(client => client.SessionKey is not null));
         await twin.StopAsync();
         var watch = await watching;
-        Assert.Equal(2, watch.Exit);
+        Assert.Equal(2, watch.ExitCode);
     }
 
     /// <summary>Runs a command line against the test service's broker.</summary>
     private static Task<CliRun> RunAsync(TestService twin, string line) =>
-        CliRun.Of([.. line.Split(' '), "--mqtt", twin.MqttUrl.Authority]);
+        CliRun.RunAsync([.. line.Split(' '), "--mqtt", twin.MqttUrl.Authority]);
 }

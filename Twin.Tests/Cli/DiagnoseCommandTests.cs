@@ -16,9 +16,9 @@ public sealed class DiagnoseCommandTests : IDisposable
     [Fact]
     public async Task The_example_log_shows_one_shorted_LED()
     {
-        var run = await CliRun.Of("diagnose", Board, Repo.PathTo("examples/one-led-short.csv"));
+        var run = await CliRun.RunAsync("diagnose", Board, Repo.PathTo("examples/one-led-short.csv"));
 
-        Assert.Equal(0, run.Exit);
+        Assert.Equal(0, run.ExitCode);
         Assert.Equal("", run.Error);
         Assert.Matches(@"1 LED shorted on channel 3 +1\.00", run.Output);
     }
@@ -42,7 +42,7 @@ public sealed class DiagnoseCommandTests : IDisposable
     {
         var log = folder.Write("log", """{"time":5,"time_received":6,"rssi":-50,"channels":[{"channel":3,"vpin":4.2}]}""");
 
-        var run = await CliRun.Of("diagnose", Board, log, "--format", "json");
+        var run = await CliRun.RunAsync("diagnose", Board, log, "--format", "json");
 
         Assert.Contains(OneShortedLed, run.Output);
         Assert.Contains("are passed over: 'rssi', 'time_received'", run.Error);
@@ -54,7 +54,7 @@ public sealed class DiagnoseCommandTests : IDisposable
     public async Task Reads_a_waveform_of_twin_run(string steps, string? likeliestFault)
     {
         var scenario = folder.Write("scenario.yaml", $"board: {Board}\nduration: 300ms\n{steps}");
-        await CliRun.Of("run", scenario, "--waveform", folder.PathTo("wave.csv"), "--sample", "1ms");
+        await CliRun.RunAsync("run", scenario, "--waveform", folder.PathTo("wave.csv"), "--sample", "1ms");
 
         var faults = await DiagnoseAsync(folder.PathTo("wave.csv"));
 
@@ -71,17 +71,17 @@ public sealed class DiagnoseCommandTests : IDisposable
     [InlineData("time,speed\n0,60\n", "no column is a measurement")]
     public async Task A_bad_log_is_refused_with_its_place(string log, string error)
     {
-        var run = await CliRun.Of("diagnose", Board, folder.Write("log", log));
+        var run = await CliRun.RunAsync("diagnose", Board, folder.Write("log", log));
 
-        Assert.Equal(2, run.Exit);
+        Assert.Equal(2, run.ExitCode);
         Assert.Contains(error, run.Error);
     }
 
     /// <returns>Each candidate's fault as JSON, the likeliest first.</returns>
     private static async Task<List<string>> DiagnoseAsync(string logPath)
     {
-        var run = await CliRun.Of("diagnose", Board, logPath, "--format", "json");
-        Assert.True(run.Exit == 0, run.Error);
+        var run = await CliRun.RunAsync("diagnose", Board, logPath, "--format", "json");
+        Assert.True(run.ExitCode == 0, run.Error);
         var candidates = JsonElement.Parse(run.Output).GetProperty("candidates").EnumerateArray();
         return [.. candidates.Select(candidate => candidate.GetProperty("fault").GetRawText())];
     }

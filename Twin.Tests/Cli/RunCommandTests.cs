@@ -36,9 +36,9 @@ public sealed class RunCommandTests : IDisposable
     [Fact]
     public async Task The_timeline_shows_steps_events_and_the_end()
     {
-        var run = await CliRun.Of("run", ShortedLeds);
+        var run = await CliRun.RunAsync("run", ShortedLeds);
 
-        Assert.Equal(0, run.Exit);
+        Assert.Equal(0, run.ExitCode);
         Assert.Matches(
             @"(?s)^PASS .*100\.000 ms  step +Inject 2 LEDs shorted on channel 3.*209\.23\d ms.*FAIL2 asserted.*end +running",
             run.Output);
@@ -47,11 +47,11 @@ public sealed class RunCommandTests : IDisposable
     [Fact]
     public async Task Json_is_one_line_for_each_scenario()
     {
-        var run = await CliRun.Of("run", ShortedLeds, WriteFailingScenario(), "--format", "json");
+        var run = await CliRun.RunAsync("run", ShortedLeds, WriteFailingScenario(), "--format", "json");
 
         var lines = run.Output.Split('\n', StringSplitOptions.RemoveEmptyEntries)
             .Select(line => JsonElement.Parse(line)).ToList();
-        Assert.Equal(1, run.Exit);
+        Assert.Equal(1, run.ExitCode);
         Assert.Equal([true, false], lines.Select(line => line.GetProperty("passed").GetBoolean()));
         Assert.Equal(
             ["scenario", "passed", "events", "final", "expectations", "file"],
@@ -64,7 +64,7 @@ public sealed class RunCommandTests : IDisposable
     {
         var junitPath = folder.PathTo("new/results.xml");
 
-        var run = await CliRun.Of("run", ShortedLeds, WriteFailingScenario(), "--quiet", "--junit", junitPath);
+        var run = await CliRun.RunAsync("run", ShortedLeds, WriteFailingScenario(), "--quiet", "--junit", junitPath);
 
         Assert.Matches(
             @"failing.yaml:4\s+expected state \{ mode: running \} at 1 ms\s+but mode is starting\s+1 of 2 scenarios passed",
@@ -79,7 +79,7 @@ public sealed class RunCommandTests : IDisposable
     [Fact]
     public async Task The_messages_flag_shows_the_messages_between_blocks()
     {
-        var run = await CliRun.Of("run", LatchDeadline, "--messages");
+        var run = await CliRun.RunAsync("run", LatchDeadline, "--messages");
 
         Assert.Contains("ClockTick", run.Output);
         Assert.Contains("ThresholdCrossed", run.Output);
@@ -111,8 +111,8 @@ public sealed class RunCommandTests : IDisposable
         var slowestSample = await RunAsJsonAsync(LatchDeadline, "--seed", latch.GetProperty("max_seed").ToString());
         Assert.Equal(latch.GetProperty("max").GetDouble(), FindLatchSeconds(slowestSample));
 
-        var failedSample = await CliRun.Of("run", LatchDeadline, "--seed", sweep.GetProperty("failed_seeds")[0].ToString());
-        Assert.Equal(1, failedSample.Exit);
+        var failedSample = await CliRun.RunAsync("run", LatchDeadline, "--seed", sweep.GetProperty("failed_seeds")[0].ToString());
+        Assert.Equal(1, failedSample.ExitCode);
 
         var repeatedSweep = await RunAsJsonAsync(LatchDeadline, "--samples", "100", "--seed", "5");
         Assert.Equal(report.ToString(), repeatedSweep.ToString());
@@ -130,16 +130,16 @@ public sealed class RunCommandTests : IDisposable
     [InlineData("--wavefrom out.csv", "did you mean '--waveform'?")]
     public async Task Bad_input_runs_nothing(string arguments, string message)
     {
-        var run = await CliRun.Of(["run", ShortedLeds, .. arguments.Split(' ')]);
+        var run = await CliRun.RunAsync(["run", ShortedLeds, .. arguments.Split(' ')]);
 
-        Assert.Equal(2, run.Exit);
+        Assert.Equal(2, run.ExitCode);
         Assert.Equal("", run.Output);
         Assert.Contains(message, run.Error);
     }
 
     private static async Task<JsonElement> RunAsJsonAsync(params string[] arguments)
     {
-        var run = await CliRun.Of(["run", .. arguments, "--format", "json"]);
+        var run = await CliRun.RunAsync(["run", .. arguments, "--format", "json"]);
         return JsonElement.Parse(run.Output);
     }
 

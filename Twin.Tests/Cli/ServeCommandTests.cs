@@ -17,13 +17,13 @@ public sealed class ServeCommandTests
         using var folder = new TempFolder();
         await using var twin = await TwinProcess.StartAsync("--data", folder.Root);
         await using var probe = await MqttProbe.ConnectAsync(twin.MqttUrl, Topics.Root + "#");
-        var states = await Task.WhenAll(ServeCommand.DemoUnits().Select(unit => probe.StateAsync(unit.Id)));
+        var states = await Task.WhenAll(ServeCommand.LoadDemoUnits().Select(unit => probe.WaitForStateAsync(unit.Id)));
         var chips = states.Select(state => state.Chip).Distinct().Order(StringComparer.Ordinal);
         Assert.Equal(["BD8113", "BD81A34", "BD81A44", "BD81A74", "BD9421"], chips);
 
         Assert.Equal(0, await twin.StopAsync(signal));
 
-        await probe.UntilAsync(message => MqttProbe.Text(message) == "offline");
+        await probe.WaitForMessageAsync(message => MqttProbe.ReadText(message) == "offline");
         Assert.Equal("", twin.Error);
     }
 
@@ -36,9 +36,9 @@ public sealed class ServeCommandTests
         using var taken = new TcpListener(IPAddress.Loopback, 0);
         taken.Start();
 
-        var run = await CliRun.Of("serve", flag, $"{taken.LocalEndpoint}", other, "127.0.0.1:0", "--data", folder.PathTo("data"));
+        var run = await CliRun.RunAsync("serve", flag, $"{taken.LocalEndpoint}", other, "127.0.0.1:0", "--data", folder.PathTo("data"));
 
-        Assert.Equal(2, run.Exit);
+        Assert.Equal(2, run.ExitCode);
         Assert.Matches($@"^error: {taken.LocalEndpoint} is already in use; .*{flag}[^\n]*\n$", run.Error);
         Assert.False(Directory.Exists(folder.PathTo("data")));
     }
@@ -60,9 +60,9 @@ public sealed class ServeCommandTests
         var file = folder.Write("file", "users: []");
         var arguments = flags.Split(' ').Select(word => word == "FILE" ? file : word);
 
-        var run = await CliRun.Of(["serve", "--data", folder.PathTo("data"), .. arguments]).WaitAsync(Eventually.Patience);
+        var run = await CliRun.RunAsync(["serve", "--data", folder.PathTo("data"), .. arguments]).WaitAsync(Eventually.Timeout);
 
-        Assert.Equal(2, run.Exit);
+        Assert.Equal(2, run.ExitCode);
         var errorLine = Assert.Single(run.Error.TrimEnd().Split('\n'));
         Assert.Contains(cause, errorLine);
     }

@@ -12,9 +12,9 @@ public sealed class TwinCliTests
     [InlineData("check bd81a74-reference again --format=json", "'again'")]
     public async Task A_wrong_command_line_names_the_word_at_fault(string line, string error)
     {
-        var run = await CliRun.Of(line.Split(' '));
+        var run = await CliRun.RunAsync(line.Split(' '));
 
-        Assert.Equal(2, run.Exit);
+        Assert.Equal(2, run.ExitCode);
         Assert.Contains(error, run.Error);
     }
 }

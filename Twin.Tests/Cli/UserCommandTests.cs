@@ -12,32 +12,32 @@ public sealed class UserCommandTests
     {
         using var folder = new TempFolder();
         var path = folder.PathTo("users.yaml");
-        UsersFile.Save(path, [new Account(new User("007", Role.Viewer, []), PasswordHash.Of("other", rounds: 10))]);
+        UsersFile.Save(path, [new Account(new User("007", Role.Viewer, []), PasswordHash.Create("other", rounds: 10))]);
 
-        await using var add = TwinProcess.Run(
+        await using var add = TwinProcess.StartCommand(
             ["user", "add", "gateway", "--role", "device", "--units", "bench-*,rig", "--users", path], input: "s3cret: #1\r\n");
 
-        Assert.Equal(0, await add.ExitAsync());
+        Assert.Equal(0, await add.WaitForExitAsync());
         Assert.DoesNotContain("s3cret", File.ReadAllText(path));
         if (!OperatingSystem.IsWindows())
         {
             Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(path));
         }
 
-        var users = new Users(UsersFile.Load(path));
+        var users = new UserDirectory(UsersFile.Load(path));
         var gateway = Assert.IsType<User>(await users.SignInAsync("gateway", "s3cret: #1", default));
         Assert.True(gateway.Owns("bench-7"));
         Assert.True(gateway.Owns("rig"));
         Assert.False(gateway.Owns("rig-2"));
         Assert.Null(await users.SignInAsync("gateway", "s3cret", default));
 
-        var list = await CliRun.Of("user", "list", "--users", path);
+        var list = await CliRun.RunAsync("user", "list", "--users", path);
         Assert.Matches(@"^007 +viewer\ngateway +device +bench-\*, rig\n$", list.Output.ReplaceLineEndings("\n"));
 
-        var remove = await CliRun.Of("user", "remove", "gateway", "--users", path);
-        var removeAgain = await CliRun.Of("user", "remove", "gateway", "--users", path);
-        Assert.Equal(0, remove.Exit);
-        Assert.Equal(2, removeAgain.Exit);
+        var remove = await CliRun.RunAsync("user", "remove", "gateway", "--users", path);
+        var removeAgain = await CliRun.RunAsync("user", "remove", "gateway", "--users", path);
+        Assert.Equal(0, remove.ExitCode);
+        Assert.Equal(2, removeAgain.ExitCode);
         Assert.Equal("007", Assert.Single(UsersFile.Load(path)).User.Name);
     }
 
@@ -52,7 +52,7 @@ public sealed class UserCommandTests
     {
         using var folder = new TempFolder();
         var text = $"users:\n  - {{ name: first, role: viewer, password: HASH }}\n  - {{ {entry} }}\n";
-        var path = folder.Write("users.yaml", text.Replace("HASH", PasswordHash.Of("x", rounds: 10).ToString()));
+        var path = folder.Write("users.yaml", text.Replace("HASH", PasswordHash.Create("x", rounds: 10).ToString()));
 
         var message = Assert.Throws<InputException>(() => UsersFile.Load(path)).Message;
 

@@ -41,8 +41,8 @@ public sealed class FleetCommandRunnerTests : IDisposable
         var reply = await runner.SendAsync(RequestChannel.Mqtt, OpenString, new Selection());
 
         Assert.Equal(new FleetReply("f1", Ok: true, Selected: 50_000, Applied: 50_000), reply);
-        Assert.Equal(50_000, fleet.Taken.Count);
-        Assert.Equal(50_000, fleet.Taken.Distinct().Count());
+        Assert.Equal(50_000, fleet.AcceptedUnits.Count);
+        Assert.Equal(50_000, fleet.AcceptedUnits.Distinct().Count());
     }
 
     [Fact]
@@ -51,11 +51,11 @@ public sealed class FleetCommandRunnerTests : IDisposable
         AddUnits(200);
         var selection = new Selection { Health = Health.Ok, Percent = 10 };
         var reply = await runner.SendAsync(RequestChannel.Mqtt, OpenString, selection);
-        fleet.Taken.ForEach(unit => view.Apply(unit, SampleStates.Of(unit, Health.Degraded)));
+        fleet.AcceptedUnits.ForEach(unit => view.Apply(unit, SampleStates.Create(unit, Health.Degraded)));
 
         Assert.Equal(reply, await runner.SendAsync(RequestChannel.Http, OpenString, selection));
         Assert.Equal(20, reply.Applied);
-        Assert.Equal(20, fleet.Taken.Count);
+        Assert.Equal(20, fleet.AcceptedUnits.Count);
     }
 
     [Theory]
@@ -66,9 +66,9 @@ public sealed class FleetCommandRunnerTests : IDisposable
     public void A_share_is_taken_to_the_nearest_unit_and_is_never_none_unless_asked(double percent, int units)
     {
         AddUnits(22);
-        view.Apply("real", SampleStates.Of("real") with { Source = UnitSource.Real });
+        view.Apply("real", SampleStates.Create("real") with { Source = UnitSource.Real });
 
-        var picked = UnitSelector.Pick(view, new Selection { Percent = percent }, seed: 1);
+        var picked = UnitSelector.SelectUnits(view, new Selection { Percent = percent }, seed: 1);
 
         Assert.Equal(units, picked.Length);
     }
@@ -103,7 +103,7 @@ public sealed class FleetCommandRunnerTests : IDisposable
     {
         foreach (var unit in Enumerable.Range(1, count).Select(number => $"u-{number}"))
         {
-            view.Apply(unit, SampleStates.Of(unit));
+            view.Apply(unit, SampleStates.Create(unit));
         }
     }
 }

@@ -30,19 +30,19 @@ public class PayloadTests
               - { name: sign, board: bd9421-reference, variation: datasheet }
               - { name: field, board: bd81a74-reference, source: real, offline_after: 1s }
             """);
-        var probe = await twin.ProbeAsync();
+        var probe = await twin.ConnectProbeAsync();
 
         await ExerciseSimulatedUnitsAsync(probe);
         await ExerciseRealUnitAsync(probe);
-        await probe.UntilAsync(message => message.Topic == Topics.FleetSummary);
+        await probe.WaitForMessageAsync(message => message.Topic == Topics.FleetSummary);
 
         var payloadsBySchema = probe.Messages
             .Where(message => !IsNodeStatus(message.Topic))
-            .ToLookup(message => FindSchema(message.Topic), MqttProbe.Text);
+            .ToLookup(message => FindSchema(message.Topic), MqttProbe.ReadText);
         Assert.Equal(SchemasByTopic.Length, payloadsBySchema.Count);
         foreach (var payloads in payloadsBySchema)
         {
-            Assert.All(payloads, json => Schemas.AssertTakes(payloads.Key, json));
+            Assert.All(payloads, json => PublishedSchemas.AssertValid(payloads.Key, json));
         }
 
         var allEventTypes = typeof(UnitEvent).GetCustomAttributes<JsonDerivedTypeAttribute>().Select(kind => kind.DerivedType);
@@ -58,14 +58,14 @@ public class PayloadTests
     /// <summary>Causes latches, a warning, a refusal, a release and a fleet command's reply.</summary>
     private static async Task ExerciseSimulatedUnitsAsync(MqttProbe probe)
     {
-        await probe.SendAsync("cluster-1", """{ "inject": { "fault": "led-open", "channel": 2 }, "for": "50ms" }""");
-        await probe.SendAsync(
+        await probe.SendCommandAsync("cluster-1", """{ "inject": { "fault": "led-open", "channel": 2 }, "for": "50ms" }""");
+        await probe.SendCommandAsync(
             "cluster-1", """{ "set": { "vcc": "38V", "pwm": { "duty": "50%" } }, "ramp": "1ms", "clear": "all" }""");
-        await probe.SendAsync("nobody", """{ "play": { "profile": "crank-1" } }""");
-        await probe.SendAsync("cluster-1", """{ "set": { "en": false } }""");
-        await FleetTopicTests.SendAsync(
+        await probe.SendCommandAsync("nobody", """{ "play": { "profile": "crank-1" } }""");
+        await probe.SendCommandAsync("cluster-1", """{ "set": { "en": false } }""");
+        await FleetTopicTests.SendFleetCommandAsync(
             probe, """{ "select": { "chip": "BD9421" }, "inject": { "fault": "led-short", "channel": 1, "leds": 4 } }""");
-        await probe.EventAsync<FailChanged>(fail => fail.Pin is null);
+        await probe.WaitForEventAsync<FailChanged>(fail => fail.Pin is null);
     }
 
     /// <summary>The unit is healthy, asserts FAIL2, is healthy again, and then stops reporting.</summary>
@@ -75,7 +75,7 @@ public class PayloadTests
         await ReportUntilAsync<CameOnline>(fail2: false);
         await ReportUntilAsync<Diagnosed>(fail2: true);
         await ReportUntilAsync<Converged>(fail2: false);
-        await probe.EventAsync<WentOffline>();
+        await probe.WaitForEventAsync<WentOffline>();
 
         Task ReportUntilAsync<T>(bool fail2) => Eventually.HoldsAsync(async () =>
         {

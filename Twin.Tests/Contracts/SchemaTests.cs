@@ -102,13 +102,13 @@ public class SchemaTests
         var filesBySchema = folders.Select(Repo.PathTo)
             .Where(Directory.Exists)
             .SelectMany(folder => Directory.GetFiles(folder, "*.yaml", SearchOption.AllDirectories))
-            .Select(Schemas.ReadYamlAsJson)
+            .Select(PublishedSchemas.ReadYamlAsJson)
             .ToLookup(ChooseSchema);
 
         Assert.Equal(4, filesBySchema.Count);
         foreach (var files in filesBySchema)
         {
-            Assert.All(files, json => Schemas.AssertTakes(files.Key, json));
+            Assert.All(files, json => PublishedSchemas.AssertValid(files.Key, json));
         }
     }
 
@@ -129,7 +129,7 @@ public class SchemaTests
     {
         var readerProblem = Record.Exception(() => CommandReader.Read(Encoding.UTF8.GetBytes(json)));
 
-        Assert.Equal(isValid, Schemas.IsValid("command", json));
+        Assert.Equal(isValid, PublishedSchemas.IsValid("command", json));
         Assert.Equal(isValid, readerProblem is null);
     }
 
@@ -139,12 +139,12 @@ public class SchemaTests
     [InlineData("""{"seq":1,"t":0,"type":"latched"}""", false)]
     [InlineData("""{"t":0,"type":"online"}""", false)]
     public void The_schema_of_an_event_tells_good_from_bad(string json, bool isValid) =>
-        Assert.Equal(isValid, Schemas.IsValid("event", json));
+        Assert.Equal(isValid, PublishedSchemas.IsValid("event", json));
 
     [Fact]
     public void AsyncAPI_lists_every_topic_and_type_of_event()
     {
-        var document = JsonNode.Parse(Schemas.ReadYamlAsJson(Repo.PathTo("docs/asyncapi.yaml")));
+        var document = JsonNode.Parse(PublishedSchemas.ReadYamlAsJson(Repo.PathTo("docs/asyncapi.yaml")));
         var channels = document?["channels"]?.AsObject() ?? [];
         var listedTopics = channels.Select(channel => (string?)channel.Value?["address"]);
         var listedEventTypes = channels["events"]?["parameters"]?["type"]?["enum"]?.AsArray().GetValues<string>();
@@ -189,18 +189,18 @@ public class SchemaTests
     {
         if (Environment.GetEnvironmentVariable("TWIN_WRITE_SCHEMAS") is not null)
         {
-            File.WriteAllText(Schemas.GetPath(name), generated);
+            File.WriteAllText(PublishedSchemas.GetPath(name), generated);
         }
 
         Assert.True(
-            generated == File.ReadAllText(Schemas.GetPath(name)),
+            generated == File.ReadAllText(PublishedSchemas.GetPath(name)),
             $"Run the tests with TWIN_WRITE_SCHEMAS=1 to renew {name}.schema.json.");
     }
 
     /// <param name="place">The keys that lead to it, joined by slashes.</param>
     private static JsonObject ReadSchemaPart(string name, string place)
     {
-        var node = JsonNode.Parse(File.ReadAllText(Schemas.GetPath(name)));
+        var node = JsonNode.Parse(File.ReadAllText(PublishedSchemas.GetPath(name)));
         foreach (var key in place.Split('/', StringSplitOptions.RemoveEmptyEntries))
         {
             node = node?[key];

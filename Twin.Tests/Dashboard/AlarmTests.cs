@@ -12,19 +12,19 @@ public sealed class AlarmTests
     public async Task Each_unhealthy_period_has_one_alarm_with_its_worst_health_though_no_page_is_open()
     {
         await using var service = await TestService.StartAsync();
-        var probe = await service.ProbeAsync();
-        var store = service.Get<IAlarmStore>();
+        var probe = await service.ConnectProbeAsync();
+        var store = service.GetService<IAlarmStore>();
 
-        await probe.SendAsync("cluster-1", OpenStringCommand);
+        await probe.SendCommandAsync("cluster-1", OpenStringCommand);
         await WaitForAlarmsAsync(store, alarms => alarms is [{ Cause: "LED open on channel 2" }]);
 
-        await probe.SendAsync("cluster-1", """{ "inject": { "fault": "vout-short" } }""");
+        await probe.SendCommandAsync("cluster-1", """{ "inject": { "fault": "vout-short" } }""");
         await WaitForAlarmsAsync(store, alarms => alarms is [{ Health: Health.Failed, ClearedAt: null }]);
 
-        await probe.SendAsync("cluster-1", """{ "clear": "all", "set": { "vcc": 0, "en": false } }""");
+        await probe.SendCommandAsync("cluster-1", """{ "clear": "all", "set": { "vcc": 0, "en": false } }""");
         await WaitForAlarmsAsync(store, alarms => alarms is [{ ClearedAt: not null }]);
 
-        await probe.SendAsync(
+        await probe.SendCommandAsync(
             "cluster-1", """{ "set": { "vcc": 12, "en": true }, "inject": { "fault": "led-open", "channel": 1 } }""");
         await WaitForAlarmsAsync(
             store, alarms => alarms is [{ Cause: "LED open on channel 1", ClearedAt: null }, { Health: Health.Failed }]);
@@ -37,13 +37,13 @@ public sealed class AlarmTests
         using var data = new TempFolder();
         await using (var firstRun = await StartWithFaultyUnitsAsync(count: 2, data))
         {
-            var firstStore = firstRun.Get<IAlarmStore>();
+            var firstStore = firstRun.GetService<IAlarmStore>();
             await Eventually.HoldsAsync(async () => (await firstStore.CountAsync()).Active == 2);
             await firstStore.AcknowledgeAsync(id: null, by: "shift-lead", DateTime.UtcNow);
         }
 
         await using var secondRun = await StartWithFaultyUnitsAsync(count: 1, data);
-        var store = secondRun.Get<IAlarmStore>();
+        var store = secondRun.GetService<IAlarmStore>();
 
         await Eventually.HoldsAsync(async () => await store.ListAsync(AlarmFilter.Active) is [{ Unit: "cluster-1" }]);
         Assert.Equal(new AlarmCounts(Active: 1, Unacknowledged: 0, All: 2), await store.CountAsync());

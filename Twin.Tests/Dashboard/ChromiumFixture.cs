@@ -24,7 +24,7 @@ public sealed class ChromiumFixture : IAsyncLifetime
     /// <summary>Opens a tab with no cookies and an empty cache. Without Chromium, the test is skipped.</summary>
     internal async Task<DashboardTab> OpenTabAsync(Uri service, BrowserNewContextOptions? options = null)
     {
-        var program = OutsideProgram.Require("chromium");
+        var program = ExternalProgram.Require("chromium");
         playwright ??= await Playwright.CreateAsync();
         browser ??= await playwright.Chromium.LaunchAsync(new() { ExecutablePath = program });
         Assertions.SetDefaultExpectTimeout(DashboardTab.TimeoutMs);

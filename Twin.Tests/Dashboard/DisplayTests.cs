@@ -44,7 +44,7 @@ public sealed class DisplayTests
     [Fact]
     public void A_counter_fills_between_states_at_the_rate_of_the_clock_and_the_duty()
     {
-        var rule = Assert.IsType<ProtectionRule>(ChipFile.Load("BD81A74").RuleOf(Protection.LedShort));
+        var rule = Assert.IsType<ProtectionRule>(ChipFile.Load("BD81A74").FindRule(Protection.LedShort));
         var counter = new ProtectionState(Protection.LedShort, Channel: 3, ProtectionStatus.Counting, Count: 1000, Limit: 32770);
         var counting = StateWith(Health.Ok, counter);
         var dimmed = counting with { Inputs = counting.Inputs with { Pwm = new Pwm(Frequency: 200, Duty: 0.01) } };

@@ -23,8 +23,8 @@ public sealed class FleetPageTests(ChromiumFixture chromium)
         var pageLoads = 0;
         page.Load += (_, _) => pageLoads++;
 
-        var probe = await service.ProbeAsync();
-        await probe.SendAsync("cluster-3", OpenStringCommand);
+        var probe = await service.ConnectProbeAsync();
+        await probe.SendCommandAsync("cluster-3", OpenStringCommand);
 
         await Expect(tab.Headline).ToHaveTextAsync("1 of 3 units needs attention");
         await Expect(page.Locator(".units tbody tr").First)
@@ -90,7 +90,7 @@ public sealed class FleetPageTests(ChromiumFixture chromium)
     public async Task The_demo_has_all_five_chips_some_faults_and_a_stand_in_and_every_page_fits_a_phone()
     {
         await using var service = await TestService.StartAsync(
-            null, settings => settings with { Demo = true, Fleet = settings.Fleet with { Units = ServeCommand.DemoUnits() } });
+            null, settings => settings with { IsDemo = true, Fleet = settings.Fleet with { Units = ServeCommand.LoadDemoUnits() } });
         var phone = new BrowserNewContextOptions { ViewportSize = new() { Width = 360, Height = 740 } };
         await using var tab = await chromium.OpenTabAsync(service.HttpUrl, phone);
         var page = tab.Page;

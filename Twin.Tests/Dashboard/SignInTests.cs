@@ -37,7 +37,7 @@ public sealed class SignInTests(ChromiumFixture chromium)
             "/api/v1/units/cluster-1/commands", new() { DataObject = new { inject = new { fault = "vout-short" } } });
 
         Assert.Equal(403, posted.Status);
-        var events = await service.Get<IFleet>().EventsAsync("cluster-1", 0, 100) ?? [];
+        var events = await service.GetService<IFleet>().ReadEventsAsync("cluster-1", 0, 100) ?? [];
         Assert.Empty(events.OfType<CommandApplied>());
         Assert.Empty(tab.Errors);
     }
@@ -79,7 +79,7 @@ public sealed class SignInTests(ChromiumFixture chromium)
 
     private static Task<TestService> StartWithUsersAsync()
     {
-        var users = new Users(
+        var users = new UserDirectory(
         [
             CreateAccount("watcher", Role.Viewer),
             CreateAccount("shift-lead", Role.Operator),
@@ -89,5 +89,5 @@ public sealed class SignInTests(ChromiumFixture chromium)
     }
 
     private static Account CreateAccount(string name, Role role) =>
-        new(new User(name, role, []), PasswordHash.Of(Password, rounds: 1));
+        new(new User(name, role, []), PasswordHash.Create(Password, rounds: 1));
 }

@@ -79,8 +79,8 @@ public sealed class UnitPageTests(ChromiumFixture chromium)
         var download = await page.RunAndWaitForDownloadAsync(() => page.GetByText("Download as a scenario").ClickAsync());
         using var folder = new TempFolder();
         await download.SaveAsAsync(folder.PathTo(download.SuggestedFilename));
-        var replay = await CliRun.Of("run", folder.PathTo("cluster-1.json"), "--format", "json");
-        Assert.Equal(0, replay.Exit);
+        var replay = await CliRun.RunAsync("run", folder.PathTo("cluster-1.json"), "--format", "json");
+        Assert.Equal(0, replay.ExitCode);
         Assert.Contains("\"protection\":\"led-short\"", replay.Output, StringComparison.Ordinal);
         Assert.Empty(tab.Errors);
     }
@@ -120,7 +120,7 @@ public sealed class UnitPageTests(ChromiumFixture chromium)
         await using var service = await TestService.StartAsync(
             "groups: [{ name: bench, board: bd81a74-reference, count: 1, source: real, offline_after: 10min }]");
         await using var tab = await chromium.OpenTabAsync(service.HttpUrl);
-        var gateway = await service.ProbeAsync();
+        var gateway = await service.ConnectProbeAsync();
         await tab.GoToAsync("/units/bench-1");
         await Expect(tab.Panel("Measured against expected")).ToContainTextAsync("Nothing has been measured yet");
 

@@ -17,8 +17,8 @@ public sealed class DemoRealUnitTests
     {
         var time = new FakeTimeProvider(DateTimeOffset.UtcNow);
         await using var service = await TestService.StartAsync(
-            Fleet, settings => settings with { Demo = true }, builder => builder.Services.AddSingleton<TimeProvider>(time));
-        var probe = await service.ProbeAsync();
+            Fleet, settings => settings with { IsDemo = true }, builder => builder.Services.AddSingleton<TimeProvider>(time));
+        var probe = await service.ConnectProbeAsync();
 
         await Eventually.HoldsAsync(() =>
         {
@@ -30,7 +30,7 @@ public sealed class DemoRealUnitTests
             return events.OfType<Diagnosed>().Any();
         });
 
-        var diagnosis = await probe.EventAsync<Diagnosed>();
+        var diagnosis = await probe.WaitForEventAsync<Diagnosed>();
         Assert.Equal(new Fault(FaultKind.LedShort) { Channel = 3, Leds = 1 }, diagnosis.Candidates[0].Fault);
         Assert.Empty(probe.Events.OfType<FailChanged>());
     }

@@ -18,7 +18,7 @@ public class MosquittoConfigurationTests
         await WritePasswordFileAsync(folder, "twin", "operator", "viewer", "field-1");
         await using var broker = await Mosquitto.StartAsync(settings: ReadDeployedSettings(secretsFolder: folder.Root));
         await using var twin = await TestService.StartAsync(
-            Calls.MixedFleet, settings => settings.WithBroker(AddressFor(broker, "twin")).WithHomeAssistant());
+            ApiCalls.MixedFleet, settings => settings.WithBroker(AddressFor(broker, "twin")).WithHomeAssistant());
         await using var operatorClient = await MqttProbe.ConnectAsync(AddressFor(broker, "operator"), "#");
         await using var viewer = await MqttProbe.ConnectAsync(AddressFor(broker, "viewer"), "#");
         await using var device = await MqttProbe.ConnectAsync(AddressFor(broker, "field-1"), "#");
@@ -30,17 +30,17 @@ public class MosquittoConfigurationTests
         await AssertPublishDeniedAsync(viewer, Topics.Commands("cluster-1"));
         await AssertPublishDeniedAsync(operatorClient, Topics.Events("cluster-1", "fail"));
         await AssertPublishDeniedAsync(operatorClient, Topics.State("cluster-1"));
-        var reply = await FleetTopicTests.SendAsync(operatorClient, """{ "inject": { "fault": "led-short", "channel": 1 } }""");
+        var reply = await FleetTopicTests.SendFleetCommandAsync(operatorClient, """{ "inject": { "fault": "led-short", "channel": 1 } }""");
         Assert.Equal(3, reply.Applied);
 
         // What each role receives.
-        await viewer.EventAsync<FailChanged>();
-        await viewer.EventAsync<CameOnline>();
-        await viewer.UntilAsync(message => message.Topic == HomeAssistantDevice.DiscoveryTopic("cluster-1"));
+        await viewer.WaitForEventAsync<FailChanged>();
+        await viewer.WaitForEventAsync<CameOnline>();
+        await viewer.WaitForMessageAsync(message => message.Topic == HomeAssistantDevice.DiscoveryTopic("cluster-1"));
         Assert.Empty(device.Messages);
 
         await broker.StopAsync();
-        await Eventually.HoldsAsync(() => !twin.Get<FleetView>().Connected);
+        await Eventually.HoldsAsync(() => !twin.GetService<FleetView>().IsBrokerConnected);
         (await twin.Http.CallAsync("GET /readyz")).AssertProblem(503, "broker");
         await broker.ResumeAsync();
         await Eventually.HoldsAsync(async () => (await twin.Http.CallAsync("GET /readyz")).Status == 200);
@@ -50,8 +50,8 @@ public class MosquittoConfigurationTests
     private static async Task WritePasswordFileAsync(TempFolder folder, params string[] users)
     {
         var path = folder.Write("passwords", string.Concat(users.Select(user => $"{user}:{user}\n")));
-        await using var hashing = new ChildProcess(OutsideProgram.Require("mosquitto_passwd"), ["-U", path]);
-        Assert.Equal(0, await hashing.ExitAsync());
+        await using var hashing = new ChildProcess(ExternalProgram.Require("mosquitto_passwd"), ["-U", path]);
+        Assert.Equal(0, await hashing.WaitForExitAsync());
     }
 
     /// <summary>The deployed settings with local paths. <see cref="Mosquitto"/> gives the listener and the store.</summary>

@@ -28,8 +28,8 @@ public sealed class ClusterTests(ITestOutputHelper output) : IAsyncLifetime, IDi
         await using var broker = await Mosquitto.StartAsync();
         await using var probe = await MqttProbe.ConnectAsync(broker.Url, CommandStream.Filters);
         string[] sharedArguments =
-            [folder.Write("fleet.yaml", stream.Fleet), "--database", postgres.Url, "--broker", broker.Url.OriginalString];
-        int[] ports = [Mosquitto.FreePort(), Mosquitto.FreePort(), Mosquitto.FreePort(), Mosquitto.FreePort()];
+            [folder.Write("fleet.yaml", stream.FleetYaml), "--database", postgres.Url, "--broker", broker.Url.OriginalString];
+        int[] ports = [Mosquitto.FindFreePort(), Mosquitto.FindFreePort(), Mosquitto.FindFreePort(), Mosquitto.FindFreePort()];
 
         var oldest = await StartNodeAsync(sharedArguments, ports[0], seedPort: ports[0]);
         var second = await StartNodeAsync(sharedArguments, ports[1], seedPort: ports[0]);
@@ -91,7 +91,7 @@ public sealed class ClusterTests(ITestOutputHelper output) : IAsyncLifetime, IDi
     private async Task AssertUnitsRecoverAsync(string signal)
     {
         var stopwatch = Stopwatch.StartNew();
-        await stream.EveryUnitAnswersAsync();
+        await stream.WaitUntilEveryUnitAnswersAsync();
         output.WriteLine($"Every unit took commands again {stopwatch.Elapsed.TotalSeconds:F1} s after {signal}.");
         Assert.InRange(stopwatch.Elapsed.TotalSeconds, 0, 30);
     }
@@ -104,7 +104,7 @@ public sealed class ClusterTests(ITestOutputHelper output) : IAsyncLifetime, IDi
             var unitCounts = await Task.WhenAll(nodes.Select(GetUnitCountAsync));
             return unitCounts.All(count => count > 0) && unitCounts.Sum() == UnitCount;
         });
-        await stream.EveryUnitAnswersAsync();
+        await stream.WaitUntilEveryUnitAnswersAsync();
     }
 
     private async Task<int> GetUnitCountAsync(TwinProcess node)

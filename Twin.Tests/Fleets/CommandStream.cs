@@ -33,12 +33,12 @@ internal sealed class CommandStream(int units)
         new(Enumerable.Range(1, units).ToDictionary(number => $"unit-{number}", _ => 0));
 
     /// <summary>The text of a fleet file with the units that this drives.</summary>
-    public string Fleet => $"groups: [{{ name: unit, board: bd81a74-reference, count: {units}, variation: datasheet }}]";
+    public string FleetYaml => $"groups: [{{ name: unit, board: bd81a74-reference, count: {units}, variation: datasheet }}]";
 
     /// <summary>What the probe must subscribe to.</summary>
     public static string[] Filters => [Topics.Replies(Topics.Any), Topics.Events(Topics.Any, Topics.Any)];
 
-    public int Acknowledged => acknowledgedByUnit.Values.Sum();
+    public int AcknowledgedCount => acknowledgedByUnit.Values.Sum();
 
     /// <summary>
     /// Goes on until it is stopped or the broker goes. It begins by repeating each unit's last acknowledged command.
@@ -51,7 +51,7 @@ internal sealed class CommandStream(int units)
     }
 
     /// <summary>Completes once every unit has acknowledged a command that was first sent after now.</summary>
-    public Task EveryUnitAnswersAsync()
+    public Task WaitUntilEveryUnitAnswersAsync()
     {
         // The first of the two may have been in flight already.
         var before = acknowledgedByUnit.ToArray();
@@ -97,7 +97,7 @@ internal sealed class CommandStream(int units)
     private static void AssertSeenAsStored(List<UnitEvent> history, IEnumerable<UnitEvent> seen)
     {
         var stored = seen.Select(unitEvent => history[(int)unitEvent.Seq - 1]);
-        Assert.Equal(FleetRig.Payloads(seen), FleetRig.Payloads(stored));
+        Assert.Equal(FleetRig.ToPayloads(seen), FleetRig.ToPayloads(stored));
     }
 
     private static string FormatCommandId(int number) => $"c{number}";
@@ -107,7 +107,7 @@ internal sealed class CommandStream(int units)
     {
         using var giveUp = new CancellationTokenSource();
         var command = $$"""{ "id": "{{FormatCommandId(number)}}", {{CommandCycle[number % CommandCycle.Length]}} }""";
-        var reply = probe.SendAsync(unit, command, giveUp: giveUp.Token);
+        var reply = probe.SendCommandAsync(unit, command, giveUp: giveUp.Token);
         await Task.WhenAny(reply, Task.Delay(ResendAfter, stop));
         await giveUp.CancelAsync();
         return reply.IsCompletedSuccessfully && (await reply).Ok;

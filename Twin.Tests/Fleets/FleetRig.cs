@@ -30,7 +30,7 @@ internal sealed class FleetRig : IAsyncDisposable
     private IHost? host;
 
     /// <summary>What has been published since the last start.</summary>
-    public RecordingPublisher Outlet { get; private set; } = new();
+    public RecordingPublisher Publisher { get; private set; } = new();
 
     /// <summary>A PostgreSQL URL, in place of SQLite in <see cref="Folder"/>.</summary>
     public string? Database { get; init; }
@@ -43,11 +43,11 @@ internal sealed class FleetRig : IAsyncDisposable
 
     public IFleet Fleet => RunningHost.Services.GetRequiredService<IFleet>();
 
-    public Store Store => RunningHost.Services.GetRequiredService<Store>();
+    public JournalStore Store => RunningHost.Services.GetRequiredService<JournalStore>();
 
     private IHost RunningHost => host ?? throw new InvalidOperationException("The fleet is not running.");
 
-    public static async Task<FleetRig> StartedAsync(string fleet = OneUnit)
+    public static async Task<FleetRig> CreateAndStartAsync(string fleet = OneUnit)
     {
         var rig = new FleetRig();
         await rig.StartAsync(fleet);
@@ -60,7 +60,7 @@ internal sealed class FleetRig : IAsyncDisposable
     public static UnitCommand ParseCommand(string json) => CommandReader.Read(Encoding.UTF8.GetBytes(json));
 
     /// <summary>Events as JSON, in which form they compare by value.</summary>
-    public static string[] Payloads(IEnumerable<UnitEvent> events) => [.. events.Select(TwinJson.ToText)];
+    public static string[] ToPayloads(IEnumerable<UnitEvent> events) => [.. events.Select(TwinJson.ToText)];
 
     /// <summary>Starts the fleet and waits until it is ready. If it is running, it first ends as in a crash.</summary>
     /// <param name="fleet">The text of a fleet file.</param>
@@ -68,10 +68,10 @@ internal sealed class FleetRig : IAsyncDisposable
     public async Task StartAsync(string fleet = OneUnit, Task? loadable = null)
     {
         Crash();
-        Outlet = new RecordingPublisher();
+        Publisher = new RecordingPublisher();
         host = BuildHost(fleet, loadable ?? Task.CompletedTask);
         await host.StartAsync();
-        await UntilAsync(() => Fleet.Ready.IsCompleted);
+        await AdvanceUntilAsync(() => Fleet.Ready.IsCompleted);
     }
 
     /// <summary>Stops the fleet cleanly, as SIGTERM does.</summary>
@@ -81,20 +81,20 @@ internal sealed class FleetRig : IAsyncDisposable
         Crash();
     }
 
-    public void Pass(TimeSpan span) => clock.Advance(span);
+    public void AdvanceClock(TimeSpan span) => clock.Advance(span);
 
     /// <summary>Moves the time of day, and no timer.</summary>
     public void SetSystemClock(TimeSpan by) => clock.UtcOffset += by;
 
-    public Task<FleetResult> SendAsync(string json, string unit = "unit-1") => Fleet.SendAsync(unit, ParseCommand(json));
+    public Task<FleetResult> SendAsync(string json, string unit = "unit-1") => Fleet.SendCommandAsync(unit, ParseCommand(json));
 
-    public async Task<UnitState> StateAsync(string unit = "unit-1") => Assert.IsType<UnitState>(await Fleet.StateAsync(unit));
+    public async Task<UnitState> GetStateAsync(string unit = "unit-1") => Assert.IsType<UnitState>(await Fleet.GetStateAsync(unit));
 
-    public async Task<IReadOnlyList<UnitEvent>> HistoryAsync(string unit = "unit-1") =>
-        Assert.IsAssignableFrom<IReadOnlyList<UnitEvent>>(await Fleet.EventsAsync(unit, afterSeq: 0, MaxHistoryLength));
+    public async Task<IReadOnlyList<UnitEvent>> ReadHistoryAsync(string unit = "unit-1") =>
+        Assert.IsAssignableFrom<IReadOnlyList<UnitEvent>>(await Fleet.ReadEventsAsync(unit, afterSeq: 0, MaxHistoryLength));
 
     /// <summary>Lets time pass, a step at a time, until the condition holds.</summary>
-    public async Task UntilAsync(Func<bool> condition, double stepMilliseconds = 10)
+    public async Task AdvanceUntilAsync(Func<bool> condition, double stepMilliseconds = 10)
     {
         var waited = Stopwatch.StartNew();
         while (!condition())
@@ -106,11 +106,11 @@ internal sealed class FleetRig : IAsyncDisposable
     }
 
     /// <summary>Lets time pass until an event of this type is published, and gives the first.</summary>
-    public async Task<T> PublishedAsync<T>()
+    public async Task<T> WaitForEventAsync<T>()
         where T : UnitEvent
     {
-        await UntilAsync(() => Outlet.Events.OfType<T>().Any());
-        return Outlet.Events.OfType<T>().First();
+        await AdvanceUntilAsync(() => Publisher.Events.OfType<T>().Any());
+        return Publisher.Events.OfType<T>().First();
     }
 
     public ValueTask DisposeAsync()
@@ -126,10 +126,10 @@ internal sealed class FleetRig : IAsyncDisposable
         var builder = new HostApplicationBuilder(new HostApplicationBuilderSettings { DisableDefaults = true });
         builder.Services
             .AddSingleton<TimeProvider>(clock)
-            .AddSingleton<IFleetPublisher>(Outlet)
+            .AddSingleton<IFleetPublisher>(Publisher)
             .AddFleet(new FleetOptions { Units = units, MaxUnits = MaxUnits }, BoardFile.FromSource)
             .AddStorage(new StorageOptions { DataFolder = Folder, Database = Database, Retention = null })
-            .AddSingleton<IJournal>(provider => new HeldJournal(new SqlJournal(provider.GetRequiredService<Store>()), loadable));
+            .AddSingleton<IJournal>(provider => new HeldJournal(new SqlJournal(provider.GetRequiredService<JournalStore>()), loadable));
         var built = builder.Build();
 
         // Disposing of the host stands for a crash, so it must not run the coordinated shutdown, which drains the partitions.

@@ -43,7 +43,7 @@ public sealed class FleetSerializerTests : TestKit
         var received = Assert.IsType<PutUnit>(Serializer.FromBinary(bytes, "put/1")).Definition;
 
         Assert.Equal("a", received.Id);
-        Assert.Equal(20e3, received.Device.Model.Value(Part.RRt));
+        Assert.Equal(20e3, received.Device.Model.GetPartValue(Part.RRt));
         Assert.Equal(sent.Device.Variation, received.Device.Variation);
         Assert.Equal(DefinitionRecord.ComputeFingerprint(sent), DefinitionRecord.ComputeFingerprint(received));
     }

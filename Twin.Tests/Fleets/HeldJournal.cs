@@ -6,7 +6,7 @@ namespace Twin.Tests.Fleets;
 /// <summary>A journal that loads no partition until <paramref name="released"/> completes.</summary>
 internal sealed class HeldJournal(IJournal inner, Task released) : IJournal
 {
-    public int Queue => inner.Queue;
+    public int QueueLength => inner.QueueLength;
 
     public async Task<StoredPartition> LoadAsync(int partition, int commandIds)
     {
@@ -18,11 +18,11 @@ internal sealed class HeldJournal(IJournal inner, Task released) : IJournal
 
     public Task<bool> CommitAsync(Commit commit) => inner.CommitAsync(commit);
 
-    public Task<IReadOnlyList<UnitEvent>> BacklogAsync(int partition, long afterPosition, int limit) =>
-        inner.BacklogAsync(partition, afterPosition, limit);
+    public Task<IReadOnlyList<UnitEvent>> ReadBacklogAsync(int partition, long afterPosition, int limit) =>
+        inner.ReadBacklogAsync(partition, afterPosition, limit);
 
-    public Task<IReadOnlyList<UnitEvent>?> EventsAsync(string unit, long afterSeq, int limit) =>
-        inner.EventsAsync(unit, afterSeq, limit);
+    public Task<IReadOnlyList<UnitEvent>?> ReadEventsAsync(string unit, long afterSeq, int limit) =>
+        inner.ReadEventsAsync(unit, afterSeq, limit);
 
-    public Task<(UnitRecord Unit, ImmutableArray<TimedCommand> Commands)?> LifeAsync(string unit) => inner.LifeAsync(unit);
+    public Task<(UnitRecord Unit, ImmutableArray<TimedCommand> Commands)?> ReadIncarnationAsync(string unit) => inner.ReadIncarnationAsync(unit);
 }

@@ -19,18 +19,18 @@ public sealed class PacingTests
     [Fact]
     public async Task A_short_asserts_FAIL2_when_its_time_has_passed_and_not_before()
     {
-        await using var rig = await StartedAsync();
-        rig.Pass(TimeSpan.FromSeconds(1));
+        await using var rig = await CreateAndStartAsync();
+        rig.AdvanceClock(TimeSpan.FromSeconds(1));
         var sent = rig.Time.GetUtcNow().UtcDateTime;
 
         Assert.Equal(FleetResult.Done, await rig.SendAsync(ShortTwoLeds));
-        rig.Pass(TimeSpan.FromMilliseconds(100));
-        var counting = await rig.StateAsync();
-        var fail = await rig.PublishedAsync<FailChanged>();
+        rig.AdvanceClock(TimeSpan.FromMilliseconds(100));
+        var counting = await rig.GetStateAsync();
+        var fail = await rig.WaitForEventAsync<FailChanged>();
 
         Assert.False(counting.Fail2);
         Assert.InRange(Assert.Single(counting.Protections).Count ?? 0, 29_990, 30_010);
-        var detected = rig.Outlet.Events.OfType<Detected>().Last();
+        var detected = rig.Publisher.Events.OfType<Detected>().Last();
         Assert.Equal(("unit-1", FailPin.Fail2, 3), (fail.Unit, fail.Pin, fail.Channel));
         Assert.Equal(LatchSeconds, fail.T - detected.T, LatchToleranceSeconds);
         Assert.Equal(LatchSeconds, (fail.Time - sent)?.TotalSeconds ?? 0, 20e-6);
@@ -41,20 +41,20 @@ public sealed class PacingTests
     [InlineData(-3600)]
     public async Task A_jump_of_the_system_clock_moves_no_counter(int seconds)
     {
-        await using var rig = await StartedAsync();
+        await using var rig = await CreateAndStartAsync();
         await rig.SendAsync(ShortTwoLeds);
-        rig.Pass(TimeSpan.FromMilliseconds(50));
-        var before = await rig.StateAsync();
+        rig.AdvanceClock(TimeSpan.FromMilliseconds(50));
+        var before = await rig.GetStateAsync();
 
         rig.SetSystemClock(TimeSpan.FromSeconds(seconds));
-        var after = await rig.StateAsync();
+        var after = await rig.GetStateAsync();
 
         Assert.Equal(ProtectionStatus.Counting, Assert.Single(before.Protections).Status);
         Assert.Equal(before.Protections.ToList(), after.Protections.ToList());
         Assert.Equal(before.T, after.T);
         Assert.Equal(before.Time?.AddSeconds(seconds), after.Time);
-        var fail = await rig.PublishedAsync<FailChanged>();
-        var detected = rig.Outlet.Events.OfType<Detected>().Last();
+        var fail = await rig.WaitForEventAsync<FailChanged>();
+        var detected = rig.Publisher.Events.OfType<Detected>().Last();
         Assert.Equal(LatchSeconds, fail.T - detected.T, LatchToleranceSeconds);
     }
 
@@ -62,14 +62,14 @@ public sealed class PacingTests
     public async Task Heartbeats_are_staggered_and_current()
     {
         await using var rig =
-            await StartedAsync("groups: [{ name: unit, board: bd81a74-reference, count: 40, labels: { site: a } }]");
-        rig.Pass(TimeSpan.FromSeconds(2));
-        var first = await Task.WhenAll(Enumerable.Range(1, 40).Select(number => rig.StateAsync($"unit-{number}")));
+            await CreateAndStartAsync("groups: [{ name: unit, board: bd81a74-reference, count: 40, labels: { site: a } }]");
+        rig.AdvanceClock(TimeSpan.FromSeconds(2));
+        var first = await Task.WhenAll(Enumerable.Range(1, 40).Select(number => rig.GetStateAsync($"unit-{number}")));
         var since = rig.Time.GetUtcNow().UtcDateTime.AddSeconds(1);
         List<UnitState> ListHeartbeats() =>
-            [.. rig.Outlet.States.Where(state => state.Time > since).DistinctBy(state => state.Unit)];
+            [.. rig.Publisher.States.Where(state => state.Time > since).DistinctBy(state => state.Unit)];
 
-        await rig.UntilAsync(() => ListHeartbeats().Count == 40, stepMilliseconds: 250);
+        await rig.AdvanceUntilAsync(() => ListHeartbeats().Count == 40, stepMilliseconds: 250);
 
         Assert.True(ListHeartbeats().DistinctBy(state => state.Time).Count() > 5);
         Assert.All(ListHeartbeats(), heartbeat =>
@@ -85,7 +85,7 @@ public sealed class PacingTests
     [Fact]
     public async Task Commands_apply_in_order_and_a_bad_one_changes_nothing()
     {
-        await using var rig = await StartedAsync();
+        await using var rig = await CreateAndStartAsync();
         var commands = Enumerable.Range(1, 50)
             .Select(number => $$"""{ "id": "c{{number}}", "set": { "ambient": {{number}} } }""")
             .ToArray();
@@ -94,36 +94,36 @@ public sealed class PacingTests
         var results = await Task.WhenAll(commands.Select(command => rig.SendAsync(command)));
 
         Assert.Equal(FleetResult.Refused("inject.channel: BD81A74 has channels 1 to 4, not 5"), results[24]);
-        var applied = (await rig.HistoryAsync()).OfType<CommandApplied>().Select(command => command.Id);
+        var applied = (await rig.ReadHistoryAsync()).OfType<CommandApplied>().Select(command => command.Id);
         Assert.Equal(Enumerable.Range(1, 50).Where(number => number != 25).Select(number => $"c{number}"), applied);
-        Assert.Empty((await rig.StateAsync()).Faults);
-        Assert.Equal(FleetResultKind.UnknownUnit, (await rig.SendAsync(ShortTwoLeds, "nobody")).Ruling);
+        Assert.Empty((await rig.GetStateAsync()).Faults);
+        Assert.Equal(FleetResultKind.UnknownUnit, (await rig.SendAsync(ShortTwoLeds, "nobody")).Kind);
     }
 
     [Fact]
     public async Task A_unit_that_was_passivated_goes_on_counting()
     {
-        await using var rig = await StartedAsync();
+        await using var rig = await CreateAndStartAsync();
         await rig.SendAsync(ShortTwoLeds);
-        rig.Pass(TimeSpan.FromMilliseconds(50));
-        await rig.StateAsync();
+        rig.AdvanceClock(TimeSpan.FromMilliseconds(50));
+        await rig.GetStateAsync();
 
         // More units than the pool has actors, so that the actor of unit-1 is reused.
         foreach (var id in ListIdsInSamePartition().Take(UnitPool.Capacity + 8))
         {
             await rig.Fleet.PutAsync(ParseDefinition(id, "{ board: bd81a44-reference, inputs: { en: false } }"));
-            Assert.Equal("BD81A44", (await rig.StateAsync(id)).Chip);
+            Assert.Equal("BD81A44", (await rig.GetStateAsync(id)).Chip);
         }
 
-        var fail = await rig.PublishedAsync<FailChanged>();
-        var detected = (await rig.HistoryAsync()).OfType<Detected>().Last();
+        var fail = await rig.WaitForEventAsync<FailChanged>();
+        var detected = (await rig.ReadHistoryAsync()).OfType<Detected>().Last();
         Assert.Equal(LatchSeconds, fail.T - detected.T, LatchToleranceSeconds);
     }
 
     [Fact]
     public async Task A_unit_that_cannot_advance_costs_its_neighbour_nothing()
     {
-        await using var rig = await StartedAsync();
+        await using var rig = await CreateAndStartAsync();
         var id = ListIdsInSamePartition().First();
         var valid = ParseDefinition(id, "{ board: bd81a74-reference }");
         await rig.SendAsync(ShortTwoLeds);
@@ -134,10 +134,10 @@ public sealed class PacingTests
         await rig.Fleet.PutAsync(valid with { Device = valid.Device with { Model = model with { Chip = chip } } });
 
         Assert.Contains("could not advance", (await rig.SendAsync("""{ "clear": "all" }""", id)).Error);
-        var fail = await rig.PublishedAsync<FailChanged>();
-        var detected = rig.Outlet.Events.OfType<Detected>().Last();
+        var fail = await rig.WaitForEventAsync<FailChanged>();
+        var detected = rig.Publisher.Events.OfType<Detected>().Last();
         Assert.Equal(LatchSeconds, fail.T - detected.T, LatchToleranceSeconds);
-        Assert.Null(rig.Fleet.Status.Trouble);
+        Assert.Null(rig.Fleet.Status.Problem);
     }
 
     [Fact]
@@ -148,21 +148,21 @@ public sealed class PacingTests
               - { name: unit, board: bd81a74-reference, count: 1, variation: datasheet, faults_per_hour: 7200,
                   inputs: { pwm: { duty: 60% } }, faults: [{ fault: led-short, channel: 1, leds: 1 }] }
             """;
-        await using var rig = await StartedAsync(Fleet);
+        await using var rig = await CreateAndStartAsync(Fleet);
         await rig.SendAsync("""{ "id": "a", "set": { "vcc": 9 }, "ramp": "20ms" }""");
-        int CountInjections() => rig.Outlet.Events.OfType<CommandApplied>().Count(command => command.Inject is not null);
-        await rig.UntilAsync(() => CountInjections() >= 2, stepMilliseconds: 30);
+        int CountInjections() => rig.Publisher.Events.OfType<CommandApplied>().Count(command => command.Inject is not null);
+        await rig.AdvanceUntilAsync(() => CountInjections() >= 2, stepMilliseconds: 30);
         await rig.StartAsync(Fleet);
         await rig.SendAsync("""{ "clear": "all" }""");
-        rig.Pass(TimeSpan.FromSeconds(0.5));
-        Assert.Equal(rig.Time.GetUtcNow().UtcDateTime, (await rig.StateAsync()).Time);
+        rig.AdvanceClock(TimeSpan.FromSeconds(0.5));
+        Assert.Equal(rig.Time.GetUtcNow().UtcDateTime, (await rig.GetStateAsync()).Time);
 
-        var life = Assert.IsType<UnitReplay>(await rig.Fleet.LifeAsync("unit-1"));
-        var replayed = (await Lab.RunAsync(ScenarioFile.Write(life))).Events;
+        var life = Assert.IsType<UnitReplay>(await rig.Fleet.ReadReplayAsync("unit-1"));
+        var replayed = (await TestScenarios.RunAsync(ScenarioFile.Write(life))).Events;
 
-        var history = await rig.HistoryAsync();
+        var history = await rig.ReadHistoryAsync();
         var liveEvents = history.Select(unitEvent => unitEvent with { Unit = null, Time = null }).ToList();
-        Assert.Equal(Payloads(liveEvents), Payloads(replayed.Take(liveEvents.Count)));
+        Assert.Equal(ToPayloads(liveEvents), ToPayloads(replayed.Take(liveEvents.Count)));
     }
 
     [Fact]
@@ -181,7 +181,7 @@ public sealed class PacingTests
         Assert.All(times, ns =>
         {
             var inject = new UnitCommand { Inject = RandomFaults.DrawFault(unit, ns) };
-            Assert.Null(CommandRules.Check(unit.Device.Model, inject, []));
+            Assert.Null(CommandRules.FindRefusal(unit.Device.Model, inject, []));
         });
         Assert.NotEqual(times[1], RandomFaults.DrawNextTimeNs(unit with { Seed = unit.Seed + 1 }, afterNs: 0));
     }
@@ -190,27 +190,27 @@ public sealed class PacingTests
     public async Task A_real_unit_goes_offline_by_the_steady_clock_and_takes_no_commands()
     {
         await using var rig =
-            await StartedAsync("groups: [{ name: unit, board: bd81a74-reference, count: 1, source: real, offline_after: 10s }]");
+            await CreateAndStartAsync("groups: [{ name: unit, board: bd81a74-reference, count: 1, source: real, offline_after: 10s }]");
         var sample = new TelemetrySample { Time = rig.Time.GetUtcNow().UtcDateTime, Vcc = 12 };
 
-        Assert.Equal(FleetResult.Done, await rig.Fleet.ReportAsync("unit-1", sample));
-        await rig.PublishedAsync<CameOnline>();
+        Assert.Equal(FleetResult.Done, await rig.Fleet.ReportSampleAsync("unit-1", sample));
+        await rig.WaitForEventAsync<CameOnline>();
         rig.SetSystemClock(TimeSpan.FromHours(1));
-        rig.Pass(TimeSpan.FromSeconds(2));
-        Assert.Equal(Health.Ok, (await rig.StateAsync()).Health);
-        rig.Pass(TimeSpan.FromSeconds(8));
+        rig.AdvanceClock(TimeSpan.FromSeconds(2));
+        Assert.Equal(Health.Ok, (await rig.GetStateAsync()).Health);
+        rig.AdvanceClock(TimeSpan.FromSeconds(8));
 
-        var offline = await rig.PublishedAsync<WentOffline>();
+        var offline = await rig.WaitForEventAsync<WentOffline>();
         Assert.Equal(("unit-1", 2), (offline.Unit, offline.Seq));
-        Assert.Equal(FleetResultKind.Refused, (await rig.SendAsync(ShortTwoLeds)).Ruling);
+        Assert.Equal(FleetResultKind.Refused, (await rig.SendAsync(ShortTwoLeds)).Kind);
     }
 
     /// <summary>Any number of ids in the partition of <c>unit-1</c>.</summary>
     private static IEnumerable<string> ListIdsInSamePartition()
     {
-        var partition = PartitionMessage.PartitionOf("unit-1");
+        var partition = PartitionMessage.ComputePartition("unit-1");
         return Enumerable.Range(0, int.MaxValue)
             .Select(number => $"other-{number}")
-            .Where(id => PartitionMessage.PartitionOf(id) == partition);
+            .Where(id => PartitionMessage.ComputePartition(id) == partition);
     }
 }

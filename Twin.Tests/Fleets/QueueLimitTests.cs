@@ -34,11 +34,11 @@ public sealed class QueueLimitTests
         await using var rig = new FleetRig();
 
         // While it starts, the fleet has a request of its own out to each partition.
-        var room = 200_000 - PartitionMessage.Partitions;
+        var room = 200_000 - PartitionMessage.PartitionCount;
 
         var results = await SendWhileLoadingAsync(rig, FleetRig.OneUnit, () => SendClears(rig, "nobody", room + 1));
 
-        Assert.Equal(room, results.Count(result => result.Ruling == FleetResultKind.UnknownUnit));
+        Assert.Equal(room, results.Count(result => result.Kind == FleetResultKind.UnknownUnit));
         Assert.Equal(FleetResult.Unavailable("200000 requests are waiting already"), results[^1]);
         Assert.Equal(FleetResult.Done, await SendClearAsync(rig, "unit-1"));
     }
@@ -50,9 +50,9 @@ public sealed class QueueLimitTests
 
         var results = await SendWhileLoadingAsync(rig, CreateRealFleet(1), () => SendSamples(rig, "unit-1", 10_001));
 
-        Assert.Equal(10_000, results.Count(result => result.Ok));
+        Assert.Equal(10_000, results.Count(result => result.IsSuccess));
         Assert.Equal(FleetResult.Unavailable(TooFast), results[^1]);
-        await rig.StateAsync();
+        await rig.GetStateAsync();
         Assert.Equal(FleetResult.Done, await SendSamples(rig, "unit-1", 1).Single());
     }
 
@@ -62,9 +62,9 @@ public sealed class QueueLimitTests
         await using var rig = new FleetRig();
 
         // With this many units, some partition must have three.
-        var count = (2 * PartitionMessage.Partitions) + 1;
+        var count = (2 * PartitionMessage.PartitionCount) + 1;
         var ids = Enumerable.Range(1, count).Select(number => $"unit-{number}").ToList();
-        var inOnePartition = ids.GroupBy(PartitionMessage.PartitionOf).First(partition => partition.Count() >= 3).ToList();
+        var inOnePartition = ids.GroupBy(PartitionMessage.ComputePartition).First(partition => partition.Count() >= 3).ToList();
         var inAnother = ids.Except(inOnePartition).First();
 
         var results = await SendWhileLoadingAsync(rig, CreateRealFleet(count), () =>
@@ -82,7 +82,7 @@ public sealed class QueueLimitTests
     private static string CreateRealFleet(int count) =>
         $"groups: [{{ name: unit, board: bd81a74-reference, count: {count}, source: real, offline_after: 1d }}]";
 
-    private static Task<FleetResult> SendClearAsync(FleetRig rig, string unit) => rig.Fleet.SendAsync(unit, Clear);
+    private static Task<FleetResult> SendClearAsync(FleetRig rig, string unit) => rig.Fleet.SendCommandAsync(unit, Clear);
 
     private static IEnumerable<Task<FleetResult>> SendClears(FleetRig rig, string unit, int count) =>
         Enumerable.Range(0, count).Select(_ => SendClearAsync(rig, unit));
@@ -90,7 +90,7 @@ public sealed class QueueLimitTests
     private static IEnumerable<Task<FleetResult>> SendSamples(FleetRig rig, string unit, int count)
     {
         var sample = new TelemetrySample { Time = rig.Time.GetUtcNow().UtcDateTime, Vcc = 12 };
-        return Enumerable.Range(0, count).Select(_ => rig.Fleet.ReportAsync(unit, sample));
+        return Enumerable.Range(0, count).Select(_ => rig.Fleet.ReportSampleAsync(unit, sample));
     }
 
     /// <summary>Starts the fleet, sends the requests before it lets the units load, and gives their results.</summary>
@@ -105,7 +105,7 @@ public sealed class QueueLimitTests
         var results = Task.WhenAll(requests);
         loading.SetResult();
         await starting;
-        await rig.UntilAsync(() => results.IsCompleted);
+        await rig.AdvanceUntilAsync(() => results.IsCompleted);
         return await results;
     }
 }

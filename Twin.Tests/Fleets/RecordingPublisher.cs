@@ -19,7 +19,7 @@ internal sealed class RecordingPublisher : IFleetPublisher
 
     public void EndOutage() => outage?.SetResult();
 
-    public async Task PublishAsync(IReadOnlyList<UnitEvent> events, CancellationToken cancellation)
+    public async Task PublishEventsAsync(IReadOnlyList<UnitEvent> events, CancellationToken cancellation)
     {
         if (outage is { } current)
         {
@@ -32,7 +32,7 @@ internal sealed class RecordingPublisher : IFleetPublisher
         }
     }
 
-    public void Offer(UnitState state) => States.Enqueue(state);
+    public void QueueState(UnitState state) => States.Enqueue(state);
 
-    public void Retire(string unit) => Retired.Enqueue(unit);
+    public void ClearRetainedState(string unit) => Retired.Enqueue(unit);
 }

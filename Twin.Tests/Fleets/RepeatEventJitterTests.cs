@@ -12,7 +12,7 @@ public sealed class RepeatEventJitterTests
     [
         .. Enumerable.Range(2, 10_000)
             .Select(number => $"unit-{number}")
-            .Where(id => PartitionMessage.PartitionOf(id) == 0),
+            .Where(id => PartitionMessage.ComputePartition(id) == 0),
     ];
 
     /// <summary>The strings need 23.4 V, and this puts OVP at 22.8 V. The chip holds FAIL1, so no FAIL event repeats.</summary>
@@ -24,10 +24,10 @@ public sealed class RepeatEventJitterTests
     [Fact]
     public async Task A_crowd_does_not_let_out_its_repeats_all_at_once()
     {
-        await using var rig = await StartedAsync();
+        await using var rig = await CreateAndStartAsync();
         var due = await StartHiccupsAsync(rig, OvpHiccup, CrowdSize);
 
-        await rig.UntilAsync(() => CountUnitsThatRepeated<Detected>(rig, due) == CrowdSize);
+        await rig.AdvanceUntilAsync(() => CountUnitsThatRepeated<Detected>(rig, due) == CrowdSize);
 
         Assert.True(rig.Time.GetUtcNow() > due.AddSeconds(0.45));
     }
@@ -37,7 +37,7 @@ public sealed class RepeatEventJitterTests
     [InlineData(CrowdSize, 0.9)]
     public async Task Repeats_are_late_by_no_more_than_is_promised(int count, double seconds)
     {
-        await using var rig = await StartedAsync();
+        await using var rig = await CreateAndStartAsync();
         var due = await StartHiccupsAsync(rig, OvpHiccup, count);
 
         await HoldClockAtAsync(rig, due.AddSeconds(seconds), () => CountUnitsThatRepeated<Detected>(rig, due) == count);
@@ -48,7 +48,7 @@ public sealed class RepeatEventJitterTests
     [Fact]
     public async Task Folded_FAIL_events_are_on_time_even_in_a_crowd()
     {
-        await using var rig = await StartedAsync();
+        await using var rig = await CreateAndStartAsync();
         var due = await StartHiccupsAsync(rig, OcpHiccup, CrowdSize);
 
         await HoldClockAtAsync(rig, due, () => CountUnitsThatRepeated<FailChanged>(rig, due) == CrowdSize);
@@ -63,17 +63,17 @@ public sealed class RepeatEventJitterTests
         var ids = IdsInOnePartition[..count];
         var drift = new UnitCommand { Inject = new(FaultKind.PartDrift) { Part = cause.Part, Value = cause.Ohms } };
         await Task.WhenAll(ids.Select(id => rig.Fleet.PutAsync(ParseDefinition(id, $"board: {cause.Board}"))));
-        rig.Pass(TimeSpan.FromSeconds(1));
+        rig.AdvanceClock(TimeSpan.FromSeconds(1));
 
         // Asking brings a unit up to now. One that is there already takes a command 1 µs later, so all must be there.
-        await Task.WhenAll(ids.Select(rig.StateAsync));
-        await Task.WhenAll(ids.Select(id => rig.Fleet.SendAsync(id, drift)));
-        rig.Pass(TimeSpan.FromSeconds(3.5));
+        await Task.WhenAll(ids.Select(rig.GetStateAsync));
+        await Task.WhenAll(ids.Select(id => rig.Fleet.SendCommandAsync(id, drift)));
+        rig.AdvanceClock(TimeSpan.FromSeconds(3.5));
 
         // The first round counts them all as repeating, so the second gives each its delay for the full count.
-        await Task.WhenAll(ids.Select(rig.StateAsync));
-        await Task.WhenAll(ids.Select(rig.StateAsync));
-        var last = (await rig.HistoryAsync(ids[0]))[^1];
+        await Task.WhenAll(ids.Select(rig.GetStateAsync));
+        await Task.WhenAll(ids.Select(rig.GetStateAsync));
+        var last = (await rig.ReadHistoryAsync(ids[0]))[^1];
         Assert.NotNull(last.Repeats);
         return Assert.NotNull(last.Time).AddSeconds(1);
     }
@@ -81,11 +81,11 @@ public sealed class RepeatEventJitterTests
     /// <summary>Moves the clock to just after a moment, and waits for the condition without moving it further.</summary>
     private static async Task HoldClockAtAsync(FleetRig rig, DateTime at, Func<bool> until)
     {
-        rig.Pass(at.AddMicroseconds(1) - rig.Time.GetUtcNow().UtcDateTime);
+        rig.AdvanceClock(at.AddMicroseconds(1) - rig.Time.GetUtcNow().UtcDateTime);
 
         // Timers count whole milliseconds, but any message has the partition look at what is due.
-        await rig.Fleet.DefinitionAsync(IdsInOnePartition[0]);
-        await rig.UntilAsync(until, stepMilliseconds: 0);
+        await rig.Fleet.GetDefinitionAsync(IdsInOnePartition[0]);
+        await rig.AdvanceUntilAsync(until, stepMilliseconds: 0);
     }
 
     /// <summary>How many units have published the repeats that were due then.</summary>
@@ -94,7 +94,7 @@ public sealed class RepeatEventJitterTests
     {
         // Repeats come once a second, so this is after the ones before.
         var since = due.AddSeconds(-0.5);
-        var repeats = rig.Outlet.Events.OfType<T>().Where(unitEvent => unitEvent.Repeats > 0 && unitEvent.Time > since);
+        var repeats = rig.Publisher.Events.OfType<T>().Where(unitEvent => unitEvent.Repeats > 0 && unitEvent.Time > since);
         return repeats.DistinctBy(unitEvent => unitEvent.Unit).Count();
     }
 

@@ -10,20 +10,20 @@ public sealed class RestartTests
     public async Task A_unit_keeps_its_faults_latches_counters_and_ids_over_a_crash()
     {
         const string SecondShort = """{ "id": "second", "inject": { "fault": "led-short", "channel": 1, "leds": 2 } }""";
-        await using var rig = await StartedAsync();
+        await using var rig = await CreateAndStartAsync();
         await rig.SendAsync(ShortTwoLeds);
-        await rig.PublishedAsync<FailChanged>();
+        await rig.WaitForEventAsync<FailChanged>();
         await rig.SendAsync("""{ "set": { "pwm": { "duty": "0.1%" } } }""");
         await rig.SendAsync(SecondShort);
-        rig.Pass(TimeSpan.FromSeconds(1));
-        var before = await rig.StateAsync();
-        var history = await rig.HistoryAsync();
+        rig.AdvanceClock(TimeSpan.FromSeconds(1));
+        var before = await rig.GetStateAsync();
+        var history = await rig.ReadHistoryAsync();
 
         await rig.StartAsync();
         Assert.Equal(FleetResult.Done, await rig.SendAsync(SecondShort));
-        var after = await rig.StateAsync();
+        var after = await rig.GetStateAsync();
 
-        Assert.Equal(Payloads(history), Payloads(await rig.HistoryAsync()));
+        Assert.Equal(ToPayloads(history), ToPayloads(await rig.ReadHistoryAsync()));
         Assert.Equal(before.Faults.ToList(), after.Faults.ToList());
         Assert.Equal(before.Seq, after.Seq);
         Assert.True(after.Fail2);
@@ -40,55 +40,55 @@ public sealed class RestartTests
     [Fact]
     public async Task Events_that_were_stored_and_not_published_go_out_after_a_crash()
     {
-        await using var rig = await StartedAsync();
-        rig.Outlet.BeginOutage();
+        await using var rig = await CreateAndStartAsync();
+        rig.Publisher.BeginOutage();
         await rig.SendAsync(ShortTwoLeds);
-        rig.Pass(TimeSpan.FromSeconds(1));
-        var seq = (await rig.StateAsync()).Seq;
-        Assert.Empty(rig.Outlet.Events.OfType<FailChanged>());
+        rig.AdvanceClock(TimeSpan.FromSeconds(1));
+        var seq = (await rig.GetStateAsync()).Seq;
+        Assert.Empty(rig.Publisher.Events.OfType<FailChanged>());
 
         await rig.StartAsync();
-        await rig.UntilAsync(() => rig.Outlet.Events.LastOrDefault()?.Seq == seq);
+        await rig.AdvanceUntilAsync(() => rig.Publisher.Events.LastOrDefault()?.Seq == seq);
 
-        Assert.Single(rig.Outlet.Events.OfType<CommandApplied>());
-        var history = await rig.HistoryAsync();
-        Assert.Equal(Payloads(history.TakeLast(rig.Outlet.Events.Count)), Payloads(rig.Outlet.Events));
+        Assert.Single(rig.Publisher.Events.OfType<CommandApplied>());
+        var history = await rig.ReadHistoryAsync();
+        Assert.Equal(ToPayloads(history.TakeLast(rig.Publisher.Events.Count)), ToPayloads(rig.Publisher.Events));
     }
 
     [Fact]
     public async Task A_backlog_longer_than_memory_holds_goes_out_in_order_and_once()
     {
-        await using var rig = await StartedAsync();
-        rig.Outlet.BeginOutage();
+        await using var rig = await CreateAndStartAsync();
+        rig.Publisher.BeginOutage();
         for (var number = 0; number < 40; number++)
         {
             await rig.SendAsync($$"""{ "set": { "ambient": {{number}} } }""");
         }
 
-        rig.Pass(TimeSpan.FromSeconds(1));
-        await rig.StateAsync();
-        Assert.True(rig.Fleet.Status.UnpublishedEvents >= 40);
-        rig.Outlet.EndOutage();
-        await rig.UntilAsync(() => rig.Fleet.Status.UnpublishedEvents == 0, stepMilliseconds: 0);
-        Assert.Equal(Payloads(await rig.HistoryAsync()), Payloads(rig.Outlet.Events));
+        rig.AdvanceClock(TimeSpan.FromSeconds(1));
+        await rig.GetStateAsync();
+        Assert.True(rig.Fleet.Status.UnpublishedEventCount >= 40);
+        rig.Publisher.EndOutage();
+        await rig.AdvanceUntilAsync(() => rig.Fleet.Status.UnpublishedEventCount == 0, stepMilliseconds: 0);
+        Assert.Equal(ToPayloads(await rig.ReadHistoryAsync()), ToPayloads(rig.Publisher.Events));
 
         await rig.StopAsync();
         await rig.StartAsync();
-        Assert.Equal(0, rig.Fleet.Status.UnpublishedEvents);
-        Assert.Empty(rig.Outlet.Events);
+        Assert.Equal(0, rig.Fleet.Status.UnpublishedEventCount);
+        Assert.Empty(rig.Publisher.Events);
     }
 
     [Fact]
     public async Task A_long_outage_pauses_a_unit()
     {
-        await using var rig = await StartedAsync();
-        var before = await rig.StateAsync();
+        await using var rig = await CreateAndStartAsync();
+        var before = await rig.GetStateAsync();
         await rig.StopAsync();
 
-        rig.Pass(TimeSpan.FromDays(7));
+        rig.AdvanceClock(TimeSpan.FromDays(7));
         await rig.StartAsync();
 
-        Assert.InRange((await rig.StateAsync()).T - before.T, 5, 600);
+        Assert.InRange((await rig.GetStateAsync()).T - before.T, 5, 600);
     }
 
     [Fact]
@@ -99,14 +99,14 @@ public sealed class RestartTests
               - { name: kept, board: bd81a74-reference, count: 2 }
               - { name: swapped, board: bd81a74-reference, count: 1 }
             """;
-        await using var rig = await StartedAsync(FirstFleet);
+        await using var rig = await CreateAndStartAsync(FirstFleet);
         string[] units = ["kept-1", "kept-2", "swapped-1"];
         await Task.WhenAll(units.Select(unit => rig.SendAsync(ShortTwoLeds, unit)));
         var made = await rig.Fleet.PutAsync(ParseDefinition("made", "{ board: bd8113-reference }"));
-        Assert.Equal(FleetResultKind.Created, made.Ruling);
-        rig.Pass(TimeSpan.FromSeconds(1));
-        var before = await Task.WhenAll(units.Select(unit => rig.StateAsync(unit)));
-        var histories = await Task.WhenAll(units.Select(unit => rig.HistoryAsync(unit)));
+        Assert.Equal(FleetResultKind.Created, made.Kind);
+        rig.AdvanceClock(TimeSpan.FromSeconds(1));
+        var before = await Task.WhenAll(units.Select(unit => rig.GetStateAsync(unit)));
+        var histories = await Task.WhenAll(units.Select(unit => rig.ReadHistoryAsync(unit)));
 
         await rig.StartAsync("""
             groups:
@@ -115,24 +115,24 @@ public sealed class RestartTests
               - { name: added, board: bd81a44-reference, count: 1 }
             """);
 
-        var kept = await rig.StateAsync("kept-1");
-        var swapped = await rig.StateAsync("swapped-1");
+        var kept = await rig.GetStateAsync("kept-1");
+        var swapped = await rig.GetStateAsync("swapped-1");
         Assert.Equal((true, 60, "b"), (kept.Fail2, kept.Inputs.Ambient, kept.Labels?["site"]));
         Assert.Equal(("BD9421", Health.Ok), (swapped.Chip, swapped.Health));
         Assert.True(swapped.Seq > before[2].Seq);
         Assert.True(swapped.T > before[2].T);
-        Assert.Equal("BD81A44", (await rig.StateAsync("added-1")).Chip);
-        Assert.Equal("BD8113", (await rig.StateAsync("made")).Chip);
-        Assert.Null(await rig.Fleet.StateAsync("kept-2"));
-        Assert.Equal(["kept-2"], rig.Outlet.Retired);
-        Assert.Equal(4, rig.Fleet.Status.Units);
+        Assert.Equal("BD81A44", (await rig.GetStateAsync("added-1")).Chip);
+        Assert.Equal("BD8113", (await rig.GetStateAsync("made")).Chip);
+        Assert.Null(await rig.Fleet.GetStateAsync("kept-2"));
+        Assert.Equal(["kept-2"], rig.Publisher.Retired);
+        Assert.Equal(4, rig.Fleet.Status.UnitCount);
 
         await rig.StartAsync(FirstFleet);
-        Assert.Equal(Health.Ok, (await rig.StateAsync("kept-2")).Health);
+        Assert.Equal(Health.Ok, (await rig.GetStateAsync("kept-2")).Health);
         foreach (var (unit, earlier) in units.Zip(histories))
         {
-            var history = await rig.HistoryAsync(unit);
-            Assert.Equal(Payloads(earlier), Payloads(history.Take(earlier.Count)));
+            var history = await rig.ReadHistoryAsync(unit);
+            Assert.Equal(ToPayloads(earlier), ToPayloads(history.Take(earlier.Count)));
             Assert.Equal(Enumerable.Range(1, history.Count), history.Select(unitEvent => (int)unitEvent.Seq));
             Assert.True(history.Count > earlier.Count);
         }
@@ -155,16 +155,16 @@ public sealed class RestartTests
     public async Task A_put_or_a_delete_outlasts_a_restart_with_the_same_fleet_file()
     {
         const string TwoUnits = "groups: [{ name: unit, board: bd81a74-reference, count: 2 }]";
-        await using var rig = await StartedAsync(TwoUnits);
+        await using var rig = await CreateAndStartAsync(TwoUnits);
         var other = ParseDefinition("unit-1", "{ board: { base: bd81a44-reference, parts: { r_rt: 20k } } }");
         Assert.Equal(FleetResult.Done, await rig.Fleet.PutAsync(other));
         Assert.Equal(FleetResult.Done, await rig.Fleet.RemoveAsync("unit-2"));
 
         await rig.StartAsync(TwoUnits);
 
-        Assert.Equal(20e3, (await rig.Fleet.DefinitionAsync("unit-1"))?.Device.Model.Value(Part.RRt));
-        Assert.Equal(FleetResultKind.UnknownUnit, (await rig.Fleet.RemoveAsync("unit-2")).Ruling);
-        Assert.NotEmpty(await rig.HistoryAsync("unit-2"));
-        Assert.Null(await rig.Fleet.EventsAsync("unit-3", afterSeq: 0, limit: 10));
+        Assert.Equal(20e3, (await rig.Fleet.GetDefinitionAsync("unit-1"))?.Device.Model.GetPartValue(Part.RRt));
+        Assert.Equal(FleetResultKind.UnknownUnit, (await rig.Fleet.RemoveAsync("unit-2")).Kind);
+        Assert.NotEmpty(await rig.ReadHistoryAsync("unit-2"));
+        Assert.Null(await rig.Fleet.ReadEventsAsync("unit-3", afterSeq: 0, limit: 10));
     }
 }

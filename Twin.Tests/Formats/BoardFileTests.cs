@@ -29,7 +29,7 @@ public sealed class BoardFileTests
             "{ base: bd81a74-reference, leds: { strings: 3 }, parts: { r_rt: 3k9, c_sscg: null }, supply: { nominal: 24V } }");
 
         Assert.Equal(new Leds(7, 3, 3.2, 0.1), model.Board.Leds);
-        Assert.Equal((3900, 100e3, null), (model.Value(Part.RRt), model.Value(Part.RIset), model.Value(Part.CSscg)));
+        Assert.Equal((3900, 100e3, null), (model.GetPartValue(Part.RRt), model.GetPartValue(Part.RIset), model.GetPartValue(Part.CSscg)));
         Assert.Equal(new Envelope(9, 24, 24), model.Board.Supply);
     }
 
@@ -42,7 +42,7 @@ public sealed class BoardFileTests
     {
         var model = BoardFile.FromSource(Read("{ base: bd9421-reference, parts: { r_cl: [1, 2, 3, 4, 5, 6] } }").Source);
 
-        Assert.Equal(5, model.Value(Part.RCl, channel: 5));
+        Assert.Equal(5, model.GetPartValue(Part.RCl, channel: 5));
     }
 
     [Theory]
@@ -81,7 +81,7 @@ public sealed class BoardFileTests
     {
         using var folder = new TempFolder();
 
-        Refused.With(() => BoardFile.Load(folder.Write("loop.yaml", "base: loop.yaml")), "loop.yaml:1: base:", "its own base");
+        InputAssert.IsRefused(() => BoardFile.Load(folder.Write("loop.yaml", "base: loop.yaml")), "loop.yaml:1: base:", "its own base");
     }
 
     [Fact]
@@ -93,13 +93,13 @@ public sealed class BoardFileTests
 
         foreach (var text in boards)
         {
-            Refused.With(() => Read(text), "paths are refused");
+            InputAssert.IsRefused(() => Read(text), "paths are refused");
         }
     }
 
     [Fact]
     public void A_part_outside_the_recommended_range_is_accepted() =>
-        Assert.Equal(1e-9, Read("{ base: bd81a74-reference, parts: { c_ss: 1n } }").Value(Part.CSs));
+        Assert.Equal(1e-9, Read("{ base: bd81a74-reference, parts: { c_ss: 1n } }").GetPartValue(Part.CSs));
 
     [Theory]
     [InlineData("parts: { r_isett: 100k }", "parts.r_isett: unknown key; did you mean 'r_iset'?")]
@@ -122,7 +122,7 @@ public sealed class BoardFileTests
         "overrides: { convertor.lsdet: 1V }",
         "overrides.convertor.lsdet: the chip has no such constant; did you mean 'converter.lsdet'?")]
     public void A_mistake_is_refused_with_its_line_and_key(string line, string message) =>
-        Refused.With(() => Read($"base: bd81a74-reference\n{line}"), $"board.yaml:2: {message}");
+        InputAssert.IsRefused(() => Read($"base: bd81a74-reference\n{line}"), $"board.yaml:2: {message}");
 
     private static BoardModel Read(string yaml) => BoardFile.Read(Document.Parse(yaml, "board.yaml"), folder: null);
 }

@@ -35,12 +35,12 @@ public sealed class ChipFileTests
     public void Tied_constants_are_drawn_together()
     {
         var constants = ChipFile.Load("BD81A74").Constants.ToDictionary(constant => constant.Path);
-        var draw = Variation.Drawn(7);
+        var draw = Variation.FromSeed(7);
 
-        var ovp = draw.Of(constants["protections.ovp.trips.ovp-pin.above"]);
+        var ovp = draw.GetValue(constants["protections.ovp.trips.ovp-pin.above"]);
 
         Assert.NotEqual(2, ovp);
-        Assert.Equal(ovp, draw.Of(constants["protections.led-open.trips.ovp-pin.above"]));
+        Assert.Equal(ovp, draw.GetValue(constants["protections.led-open.trips.ovp-pin.above"]));
     }
 
     [Theory]
@@ -62,7 +62,7 @@ public sealed class ChipFileTests
         var textBefore = Original[..Original.IndexOf(right, StringComparison.Ordinal)];
         var line = textBefore.Count(letter => letter == '\n') + 1;
 
-        Refused.With(() => ReadChanged(right, wrong), $"chip.yaml:{line}: {message}");
+        InputAssert.IsRefused(() => ReadChanged(right, wrong), $"chip.yaml:{line}: {message}");
     }
 
     [Theory]
@@ -73,7 +73,7 @@ public sealed class ChipFileTests
         "trips: [{ led-pin: { above: 4V } }, { led-pin: { above: 5V } }, { led-pin: { above: 6V } }, { led-pin: { above: 7V } }]",
         "at most 4 distinct thresholds")]
     public void A_table_that_no_chip_could_carry_out_is_refused(string right, string wrong, string message) =>
-        Refused.With(() => ReadChanged(right, wrong), message);
+        InputAssert.IsRefused(() => ReadChanged(right, wrong), message);
 
     private static ChipSource ReadChanged(string right, string wrong) =>
         ChipFile.Read(Document.Parse(Original.Replace(right, wrong), "chip.yaml"), folder: null);

@@ -36,7 +36,7 @@ public sealed class CommandReaderTests
     [Fact]
     public void A_fleet_command_has_a_selection()
     {
-        var select = CommandReader.ReadFleet(
+        var select = CommandReader.ReadFleetCommand(
             """{"clear":"all","select":{"chip":"bd81a74efv-m","health":"degraded","percent":"5%"}}"""u8).Select;
 
         Assert.Equal(new Selection { Chip = "BD81A74", Health = Health.Degraded, Percent = 5 }, select);
@@ -61,11 +61,11 @@ public sealed class CommandReaderTests
     [InlineData("""{"set":{"vcc":null}}""", "set: give a value to some of vcc, en")]
     [InlineData("""{"clear":"al"}""", "did you mean 'all'?")]
     [InlineData("""{"play":{"file":"supply.csv"}}""", "play.file: only a scenario file can play a capture")]
-    public void A_bad_command_is_refused_with_the_reason(string json, string message) => Refused.With(() => Read(json), message);
+    public void A_bad_command_is_refused_with_the_reason(string json, string message) => InputAssert.IsRefused(() => Read(json), message);
 
     [Fact]
     public void A_payload_past_the_limit_is_refused() =>
-        Refused.With(() => CommandReader.Read(new byte[CommandReader.MaxPayloadBytes + 1]), "limit of 64 KiB");
+        InputAssert.IsRefused(() => CommandReader.Read(new byte[CommandReader.MaxPayloadBytes + 1]), "limit of 64 KiB");
 
     [Theory]
     [InlineData("""{"set":{"id":"inner"},"id":"c1","inject":""", "c1")]
@@ -73,7 +73,7 @@ public sealed class CommandReaderTests
     [InlineData("""{"id":{}}""", null)]
     [InlineData("nonsense", null)]
     public void The_id_of_a_broken_command_is_still_found(string json, string? id) =>
-        Assert.Equal(id, CommandReader.IdOf(Encoding.UTF8.GetBytes(json)));
+        Assert.Equal(id, CommandReader.FindId(Encoding.UTF8.GetBytes(json)));
 
     private static UnitCommand Read(string json) => CommandReader.Read(Encoding.UTF8.GetBytes(json));
 }

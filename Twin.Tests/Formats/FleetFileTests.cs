@@ -49,13 +49,13 @@ public sealed class FleetFileTests
     [InlineData("name: b, count: 1, units: b.csv", "count: give 'count' or 'units', not both")]
     [InlineData("name: b, units: b.csv", "units: paths are refused")]
     public void A_mistake_is_refused_with_its_line_and_key(string keys, string message) =>
-        Refused.With(() => ReadWithSecondGroup(keys), $"fleet.yaml:3: groups.2.{message}");
+        InputAssert.IsRefused(() => ReadWithSecondGroup(keys), $"fleet.yaml:3: groups.2.{message}");
 
     [Theory]
     [InlineData("name: a", "there is already a unit 'a-1'")]
     [InlineData("name: b, count: 1000000", "a fleet has at most 1000000 units")]
     public void Groups_must_fit_together(string keys, string message) =>
-        Refused.With(() => ReadWithSecondGroup(keys), $"fleet.yaml:3: groups.2: {message}");
+        InputAssert.IsRefused(() => ReadWithSecondGroup(keys), $"fleet.yaml:3: groups.2: {message}");
 
     [Fact]
     public void One_unit_is_defined_by_a_group_s_keys()
@@ -65,7 +65,7 @@ public sealed class FleetFileTests
         var unit = FleetFile.ReadUnit("bench", body);
 
         Assert.Equal(("bench", "BD9421", UnitSource.Real), (unit.Id, unit.Device.Chip.Name, unit.Source));
-        Refused.With(() => FleetFile.ReadUnit("a/+", body), "a unit id is");
+        InputAssert.IsRefused(() => FleetFile.ReadUnit("a/+", body), "a unit id is");
     }
 
     private static ImmutableArray<UnitDefinition> ReadWithSecondGroup(string keys) =>

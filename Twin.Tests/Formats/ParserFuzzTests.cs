@@ -52,8 +52,8 @@ public sealed partial class ParserFuzzTests
             // Latin-1 makes some payloads invalid UTF-8.
             var encoding = text.Length % 5 == 0 ? Encoding.Latin1 : Encoding.UTF8;
             var payload = encoding.GetBytes(text);
-            _ = CommandReader.IdOf(payload);
-            var command = CommandReader.ReadFleet(payload).Command;
+            _ = CommandReader.FindId(payload);
+            var command = CommandReader.ReadFleetCommand(payload).Command;
             Assert.Equal(command, CommandReader.Read(TwinJson.ToUtf8(command)));
         });
 

@@ -27,7 +27,7 @@ public sealed class ScenarioFileTests
     [Fact]
     public void Steps_are_put_in_order_of_time_and_else_stay_as_written()
     {
-        var scenario = Lab.Read(
+        var scenario = TestScenarios.Read(
             BoardAndDuration
             + "steps: [{ at: 2ms, set: { vcc: 3 } }, { at: 1ms, set: { vcc: 2 } }, { at: 1ms, set: { vcc: 1 } }]");
 
@@ -63,7 +63,7 @@ public sealed class ScenarioFileTests
         "expect: [{ state: { channels.0.status: on } }]", "expect.1.state.channels.0.status: expected a number from 1 to 4")]
     [InlineData("expect: [{ state: { mode: off }, at: 1s }]", "expect.1.at: 1 s is after the run's end")]
     public void A_mistake_is_refused_with_its_line_and_key(string line, string message) =>
-        Refused.With(() => Lab.Read(BoardAndDuration + line), $"scenario.yaml:3: {message}");
+        InputAssert.IsRefused(() => TestScenarios.Read(BoardAndDuration + line), $"scenario.yaml:3: {message}");
 
     [Fact]
     public void Only_faults_that_stand_together_count_towards_the_limit()
@@ -80,8 +80,8 @@ public sealed class ScenarioFileTests
             return "board: bd9421-reference\nduration: 1s\nsteps:\n" + string.Concat(steps);
         }
 
-        Assert.Equal(faults.Count, Lab.Read(OneFaultEachMs(lasting: "5ms")).Steps.Length);
-        Refused.With(() => Lab.Read(OneFaultEachMs(lasting: "1s")), "steps.33.inject: a unit holds at most 32 faults");
+        Assert.Equal(faults.Count, TestScenarios.Read(OneFaultEachMs(lasting: "5ms")).Steps.Length);
+        InputAssert.IsRefused(() => TestScenarios.Read(OneFaultEachMs(lasting: "1s")), "steps.33.inject: a unit holds at most 32 faults");
     }
 
     [Fact]
@@ -89,28 +89,28 @@ public sealed class ScenarioFileTests
     {
         var model = BoardFile.Read(
             Document.Parse("{ base: bd81a74-reference, overrides: { led-short.after.clocks: 1000 } }", "f"), folder: null);
-        var device = new Device(model, Variation.Drawn(ulong.MaxValue - 1));
+        var device = new Device(model, Variation.FromSeed(ulong.MaxValue - 1));
 
         // The seed, the times and the duty all need more digits than a careless writer would keep.
         const long YearNs = 31_557_600_000_000_001;
-        var begin = new Begin(device, model.DefaultInputs with { Vcc = 13.7, Pwm = new Pwm(333.3, 1 / 3.0) }, YearNs, Seq: 41);
+        var begin = new BeginUnit(device, model.DefaultInputs with { Vcc = 13.7, Pwm = new Pwm(333.3, 1 / 3.0) }, YearNs, Seq: 41);
         var shorted =
             new UnitCommand { Id = "say \"é\"", Inject = new Fault(FaultKind.LedShort) { Channel = 2, Leds = 3 }, For = 0.05 };
         ImmutableArray<TimedCommand> commands =
         [
             new(YearNs, new UnitCommand { Inject = new Fault(FaultKind.VfDrift) { Channel = 1, Volts = -0.25 } }),
-            new(YearNs + 100_000_007, shorted, Announce: true),
-            new(YearNs + 170_000_003, new UnitCommand { Set = new InputChange { Vcc = 2 }, Ramp = 0.0123 }, Announce: true),
+            new(YearNs + 100_000_007, shorted, RaisesEvent: true),
+            new(YearNs + 170_000_003, new UnitCommand { Set = new InputChange { Vcc = 2 }, Ramp = 0.0123 }, RaisesEvent: true),
         ];
         var history = new UnitReplay(new UnitDefinition("unit-1", device), begin, commands, YearNs + 200_000_000);
-        using var live = Lab.Engine.Begin(begin);
+        using var live = TestScenarios.Engine.Begin(begin);
         var original = await live.AdvanceAsync(new Advance(history.NowNs) { Commands = commands });
 
-        var replay = await Lab.RunAsync(ScenarioFile.Write(history));
+        var replay = await TestScenarios.RunAsync(ScenarioFile.Write(history));
 
         Assert.Equal(commands.ToList(), replay.Scenario.Steps);
         Assert.Contains(original.Events, unitEvent => unitEvent is Latched { Channel: 2 });
         Assert.Equal(TwinJson.ToText(original.Events), TwinJson.ToText(replay.Events));
-        Assert.Equal(TwinJson.ToText(original.State), TwinJson.ToText(replay.Final));
+        Assert.Equal(TwinJson.ToText(original.State), TwinJson.ToText(replay.FinalState));
     }
 }

@@ -41,7 +41,7 @@ public sealed class WaveformTests : IDisposable
     [Theory]
     [InlineData("out.csv")]
     [InlineData("out.vcd")]
-    public async Task A_waveform_plays_back_in(string name) => await Lab.PassAsync($$"""
+    public async Task A_waveform_plays_back_in(string name) => await TestScenarios.AssertPassesAsync($$"""
         board: bd81a74-reference
         duration: 300ms
         steps: [{ at: 0, play: { file: '{{await WriteWaveformAsync(name)}}' } }]
@@ -57,7 +57,7 @@ public sealed class WaveformTests : IDisposable
         folder.Write("in/a.yaml", "{ board: bd9421-reference, duration: 1ms }");
         folder.Write("in/b.yaml", "{ board: bd8113-reference, duration: 1ms }");
 
-        await CliRun.Of("run", folder.PathTo("in"), "--waveform", folder.PathTo("out/w.html"));
+        await CliRun.RunAsync("run", folder.PathTo("in"), "--waveform", folder.PathTo("out/w.html"));
 
         Assert.Equal(["w-a.html", "w-b.html"], Directory.GetFiles(folder.PathTo("out")).Select(Path.GetFileName).Order());
     }
@@ -79,7 +79,7 @@ public sealed class WaveformTests : IDisposable
     [SkippableFact]
     public async Task The_page_stands_alone_and_zooms()
     {
-        var chromium = OutsideProgram.Require("chromium");
+        var chromium = ExternalProgram.Require("chromium");
         var address = new Uri(await WriteWaveformAsync("out.html", "--sample", "200us")).AbsoluteUri;
         using var playwright = await Playwright.CreateAsync();
         await using var browser = await playwright.Chromium.LaunchAsync(new() { ExecutablePath = chromium });
@@ -114,8 +114,8 @@ public sealed class WaveformTests : IDisposable
     /// <returns>The path of the file.</returns>
     private async Task<string> WriteWaveformAsync(string name, params string[] flags)
     {
-        var run = await CliRun.Of(["run", folder.Write("scenario.yaml", Scenario), "--waveform", folder.PathTo(name), .. flags]);
-        Assert.Equal((0, ""), (run.Exit, run.Error));
+        var run = await CliRun.RunAsync(["run", folder.Write("scenario.yaml", Scenario), "--waveform", folder.PathTo(name), .. flags]);
+        Assert.Equal((0, ""), (run.ExitCode, run.Error));
         return folder.PathTo(name);
     }
 }

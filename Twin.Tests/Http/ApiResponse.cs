@@ -9,7 +9,7 @@ internal sealed record ApiResponse(int Status, string? ContentType, string Body)
     public JsonElement Json => JsonSerializer.Deserialize<JsonElement>(Body);
 
     /// <summary>Reads the body as one of the service's payloads.</summary>
-    public T As<T>() => TwinJson.Read<T>(Encoding.UTF8.GetBytes(Body));
+    public T ReadAs<T>() => TwinJson.Read<T>(Encoding.UTF8.GetBytes(Body));
 
     /// <summary>Asserts that this is a problem details document with the status, whose detail holds the text.</summary>
     public void AssertProblem(int status, string detail)

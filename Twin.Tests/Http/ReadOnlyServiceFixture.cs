@@ -19,7 +19,7 @@ public sealed class ReadOnlyServiceFixture : IAsyncLifetime
               - { name: broken, board: bd81a74-reference, labels: { site: depot }, faults: [{ fault: led-short, channel: 1 }] }
               - { name: field, board: bd81a74-reference, source: real }
             """);
-        await Eventually.HoldsAsync(() => service.Get<FleetView>().Find("broken-1")?.Health == Health.Degraded);
+        await Eventually.HoldsAsync(() => service.GetService<FleetView>().FindState("broken-1")?.Health == Health.Degraded);
     }
 
     public async Task DisposeAsync()

@@ -24,7 +24,7 @@ public class ReadingTests(ReadOnlyServiceFixture service) : IClassFixture<ReadOn
     [InlineData("search=DEPO&limit=99999999", 3, "broken-1 sign-1 sign-2")]
     public async Task Units_are_filtered_and_paged(string query, int total, string ids)
     {
-        var page = (await service.Http.CallAsync($"GET units?{query}")).As<UnitPage>();
+        var page = (await service.Http.CallAsync($"GET units?{query}")).ReadAs<UnitPage>();
 
         Assert.Equal(total, page.Total);
         Assert.Equal(ids, string.Join(' ', page.Units.Select(state => state.Unit)));
@@ -112,7 +112,7 @@ public class ReadingTests(ReadOnlyServiceFixture service) : IClassFixture<ReadOn
             Assert.Equal(inDocs, await service.Http.GetStringAsync(name));
         }
 
-        Schemas.AssertTakes("summary", (await service.Http.CallAsync("GET fleet/summary")).Body);
+        PublishedSchemas.AssertValid("summary", (await service.Http.CallAsync("GET fleet/summary")).Body);
     }
 
     /// <summary>Each operation of an OpenAPI document, as its method and its path.</summary>

@@ -21,16 +21,16 @@ public sealed class ChangingInputsTests
         var model = BoardFile.Load(board);
         for (var seed = 1UL; seed <= UnitsPerBoard; seed++)
         {
-            await AssertNoFalseDivergenceAsync(model, seed, new Random((int)Variation.SeedFor(seed, board)));
+            await AssertNoFalseDivergenceAsync(model, seed, new Random((int)Variation.DeriveSeed(seed, board)));
         }
     }
 
     private static async Task AssertNoFalseDivergenceAsync(BoardModel model, ulong seed, Random random)
     {
         var period = TimeSpan.FromSeconds(SamplePeriodsSeconds[(int)seed % SamplePeriodsSeconds.Length]);
-        var device = new Device(model, Variation.Drawn(seed));
+        var device = new Device(model, Variation.FromSeed(seed));
         using var unit = new SimulatedHardware(
-            Lab.Engine, device, model.DefaultInputs, ReferenceSamples.Noon, noise: 0.01, seed: random.Next());
+            TestScenarios.Engine, device, model.DefaultInputs, ReferenceSamples.Noon, noise: 0.01, seed: random.Next());
         var mirror = new Mirror(new MirrorSetup("rig-1", model, model.DefaultInputs));
         var history = new List<string>();
         for (var count = 1; count <= SamplesPerUnit; count++)
@@ -39,12 +39,12 @@ public sealed class ChangingInputsTests
             if (changesInputs)
             {
                 var command = new UnitCommand { Set = DrawChange(model, random) };
-                unit.Apply(period * (count - random.NextDouble()), command);
+                unit.ScheduleCommand(period * (count - random.NextDouble()), command);
                 history.Add($"{count}: {command.Describe()}");
             }
 
             var sample = await unit.SampleAsync(period * count);
-            var update = await mirror.ProcessSampleAsync(Lab.Engine, sample);
+            var update = await mirror.ProcessSampleAsync(TestScenarios.Engine, sample);
             if (update.Events.OfType<Diverged>().FirstOrDefault() is { } diverged)
             {
                 var context = $"seed {seed}, sample {count}: {diverged.Describe()}, after {string.Join("; ", history)}";

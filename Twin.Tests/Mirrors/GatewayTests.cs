@@ -11,9 +11,9 @@ public sealed class GatewayTests
     [SkippableFact]
     public async Task The_example_gateway_goes_online_fails_diverges_is_diagnosed_and_goes_offline()
     {
-        var python = File.Exists(SystemPython) ? SystemPython : OutsideProgram.Require("python3");
+        var python = File.Exists(SystemPython) ? SystemPython : ExternalProgram.Require("python3");
         await using var import = new ChildProcess(python, ["-c", "import paho.mqtt.client"]);
-        var isPahoMissing = await import.ExitAsync() != 0;
+        var isPahoMissing = await import.WaitForExitAsync() != 0;
         var isCi = Environment.GetEnvironmentVariable("CI") == "true";
         Skip.If(isPahoMissing && !isCi, "python3-paho-mqtt is not installed.");
 
@@ -24,10 +24,10 @@ public sealed class GatewayTests
         await using var gateway = new ChildProcess(
             python, [Repo.PathTo("examples/gateway.py"), "--broker", twin.MqttUrl.ToString(), "--period", "0.1"]);
 
-        Assert.True(await gateway.ExitAsync() == 0, gateway.Error);
+        Assert.True(await gateway.WaitForExitAsync() == 0, gateway.Error);
         Assert.Contains("offline", gateway.Output);
-        var diagnosis = await probe.EventAsync<Diagnosed>();
-        await probe.EventAsync<WentOffline>();
+        var diagnosis = await probe.WaitForEventAsync<Diagnosed>();
+        await probe.WaitForEventAsync<WentOffline>();
         Assert.Equal(new Fault(FaultKind.LedOpen) { Channel = 2 }, diagnosis.Candidates[0].Fault);
 
         // On a busy machine the diagnosis may come after the unit has gone offline.

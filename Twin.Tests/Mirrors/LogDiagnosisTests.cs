@@ -22,7 +22,7 @@ public sealed class LogDiagnosisTests
 
         Assert.Empty(found.Candidates);
         Assert.Null(found.Since);
-        Assert.Equal(12, found.Judged);
+        Assert.Equal(12, found.ComparedSamples);
     }
 
     [Theory]
@@ -101,7 +101,7 @@ public sealed class LogDiagnosisTests
         var found = await DiagnoseAsync([.. Series(0, 5, Healthy), .. Series(5, 5, OneLedShort), .. Series(10, 5, Healthy)]);
 
         Assert.Equal(OneLedFault, found.Candidates[0].Fault);
-        Assert.True(found.Recovered);
+        Assert.True(found.HasRecovered);
         Assert.Equal(Noon.AddSeconds(5), found.Since);
     }
 
@@ -110,14 +110,14 @@ public sealed class LogDiagnosisTests
     public async Task A_fast_log_from_power_up_is_healthy_until_a_string_opens(string board)
     {
         var model = BoardFile.Load(board);
-        var device = new Device(model, Variation.Drawn(7));
-        using var unit = new SimulatedHardware(Lab.Engine, device, model.DefaultInputs, Noon, noise: 0.01, seed: 7);
+        var device = new Device(model, Variation.FromSeed(7));
+        using var unit = new SimulatedHardware(TestScenarios.Engine, device, model.DefaultInputs, Noon, noise: 0.01, seed: 7);
         var log = new List<TelemetrySample>();
         for (var ms = 0; ms < 700; ms += 2)
         {
             if (ms == 300)
             {
-                unit.Apply(TimeSpan.FromMilliseconds(ms), new() { Inject = OpenFault });
+                unit.ScheduleCommand(TimeSpan.FromMilliseconds(ms), new() { Inject = OpenFault });
             }
 
             log.Add(await unit.SampleAsync(TimeSpan.FromMilliseconds(ms)));
@@ -132,7 +132,7 @@ public sealed class LogDiagnosisTests
     }
 
     private static Task<LogDiagnosis> DiagnoseAsync(IEnumerable<TelemetrySample> log, string board = "bd81a74-reference") =>
-        LogDiagnosis.RunAsync(Lab.Engine, BoardFile.Load(board), log);
+        LogDiagnosis.RunAsync(TestScenarios.Engine, BoardFile.Load(board), log);
 
     private static List<Fault> FirstRanked(LogDiagnosis found)
     {

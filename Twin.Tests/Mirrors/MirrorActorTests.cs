@@ -14,7 +14,7 @@ public sealed class MirrorActorTests() : TestKit(TestConfig)
 {
     private static Config TestConfig => ConfigurationFactory
         .ParseString("akka.test { single-expect-default = 60s, testkit.startup-timeout = 60s }")
-        .WithFallback(Engine.Config);
+        .WithFallback(UnitEngine.Config);
 
     [Fact]
     public async Task Each_message_is_answered_in_order_though_the_twin_is_running()
@@ -42,7 +42,7 @@ public sealed class MirrorActorTests() : TestKit(TestConfig)
             (UpdateCause.TimedOut, "offline"),
             (UpdateCause.TimedOut, ""),
             (UpdateCause.Sample, "online"),
-            (UpdateCause.Reflected, ""),
+            (UpdateCause.StateRequested, ""),
         ];
         Assert.Equal(expected, updates.Select(update => (update.Cause, JoinEventKinds(update))));
         Assert.Equal((Health.Offline, Mode.Off), (updates[3].State.Health, updates[3].State.Expected?.Mode));

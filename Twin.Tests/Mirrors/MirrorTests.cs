@@ -12,7 +12,7 @@ public sealed class MirrorTests
     private readonly List<UnitEvent> events = [];
     private Mirror mirror = CreateMirror("bd81a74-reference");
 
-    private UnitState State => mirror.CreateUpdate(UpdateCause.Reflected).State;
+    private UnitState State => mirror.CreateUpdate(UpdateCause.StateRequested).State;
 
     [Fact]
     public async Task A_unit_first_seen_is_already_running_and_shows_measured_beside_expected()
@@ -107,7 +107,7 @@ public sealed class MirrorTests
 
         foreach (var stale in new[] { OpenString(4) with { En = false }, OpenString(5) })
         {
-            var update = await mirror.ProcessSampleAsync(Lab.Engine, stale);
+            var update = await mirror.ProcessSampleAsync(TestScenarios.Engine, stale);
             Assert.Equal((UpdateCause.StaleSample, 0), (update.Cause, update.Events.Length));
             Assert.Equal((false, true), (update.State.Fail2, update.State.Inputs.En));
         }
@@ -243,7 +243,7 @@ public sealed class MirrorTests
 
     private MirrorCheckpoint StoreAndLoadCheckpoint()
     {
-        var update = mirror.CreateUpdate(UpdateCause.Reflected, forceCheckpoint: true);
+        var update = mirror.CreateUpdate(UpdateCause.StateRequested, forceCheckpoint: true);
         return MirrorCheckpoint.FromUtf8(update.Checkpoint?.ToUtf8());
     }
 
@@ -251,7 +251,7 @@ public sealed class MirrorTests
     {
         foreach (var sample in samples)
         {
-            var update = await mirror.ProcessSampleAsync(Lab.Engine, sample);
+            var update = await mirror.ProcessSampleAsync(TestScenarios.Engine, sample);
             events.AddRange(update.Events);
         }
     }

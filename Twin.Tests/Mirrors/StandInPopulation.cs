@@ -31,12 +31,12 @@ internal sealed class StandInPopulation(BoardModel model)
     /// <summary>Multiples of the golden ratio spread the stand-ins' commands evenly between two samples.</summary>
     private const double GoldenRatioFraction = 0.618034;
 
-    private readonly Diagnoser diagnoser = new(Lab.Engine);
+    private readonly Diagnoser diagnoser = new(TestScenarios.Engine);
 
     public async Task<StandInResult> RunStandInAsync(int seed)
     {
         // The seed is hashed, because Random gives neighbouring seeds similar first draws.
-        var random = new Random((int)Variation.SeedFor((ulong)seed, "life"));
+        var random = new Random((int)Variation.DeriveSeed((ulong)seed, "life"));
         var inputs = DrawInputs(random);
         var fault = DrawFault(random);
         var samples = await RecordSamplesAsync(seed, inputs, fault);
@@ -46,13 +46,13 @@ internal sealed class StandInPopulation(BoardModel model)
         Diverged? falseAlarm = null;
         foreach (var sample in SendOverPoorLink(samples, random))
         {
-            var update = await mirror.ProcessSampleAsync(Lab.Engine, sample);
+            var update = await mirror.ProcessSampleAsync(TestScenarios.Engine, sample);
             falseAlarm ??= update.Events.OfType<Diverged>().FirstOrDefault(diverged => diverged.Time < samples[FaultAt].Time);
             await DiagnoseIfDueAsync(mirror, throttle, sample.Time);
         }
 
         var isVisible = HasAnySignalMoved(samples[(FaultAt - AveragedSamples)..FaultAt], samples[^AveragedSamples..]);
-        var diagnosis = mirror.CreateUpdate(UpdateCause.Reflected).State.Diagnosis ?? [];
+        var diagnosis = mirror.CreateUpdate(UpdateCause.StateRequested).State.Diagnosis ?? [];
         return new StandInResult(seed, model.Name, inputs, falseAlarm, fault, isVisible, diagnosis);
     }
 
@@ -94,10 +94,10 @@ internal sealed class StandInPopulation(BoardModel model)
 
     private async Task<TelemetrySample[]> RecordSamplesAsync(int seed, Inputs inputs, Fault fault)
     {
-        var device = new Device(model, Variation.Drawn((ulong)seed));
-        var noiseSeed = (int)Variation.SeedFor((ulong)seed, "noise");
+        var device = new Device(model, Variation.FromSeed((ulong)seed));
+        var noiseSeed = (int)Variation.DeriveSeed((ulong)seed, "noise");
         var firstInputs = inputs with { Pwm = new Pwm(200, 0.8) };
-        using var unit = new SimulatedHardware(Lab.Engine, device, firstInputs, ReferenceSamples.Noon, NoiseShare, noiseSeed);
+        using var unit = new SimulatedHardware(TestScenarios.Engine, device, firstInputs, ReferenceSamples.Noon, NoiseShare, noiseSeed);
 
         var commandPhaseSeconds = (seed * GoldenRatioFraction) % 0.998;
         var samples = new TelemetrySample[EndsAt];
@@ -113,7 +113,7 @@ internal sealed class StandInPopulation(BoardModel model)
             };
             if (command is not null)
             {
-                unit.Apply(TimeSpan.FromSeconds(second + 0.001 + commandPhaseSeconds), command);
+                unit.ScheduleCommand(TimeSpan.FromSeconds(second + 0.001 + commandPhaseSeconds), command);
             }
 
             samples[second] = await unit.SampleAsync(TimeSpan.FromSeconds(second + 1));
@@ -154,7 +154,7 @@ internal sealed class StandInPopulation(BoardModel model)
             {
                 Part = settingResistor,
                 Channel = settingResistor == Part.RCl ? channel : null,
-                Value = model.Value(settingResistor) * (1 + (sign * (0.15 + (0.2 * random.NextDouble())))),
+                Value = model.GetPartValue(settingResistor) * (1 + (sign * (0.15 + (0.2 * random.NextDouble())))),
             },
             _ => boardFaults[random.Next(boardFaults.Length)],
         };

@@ -14,7 +14,7 @@ public sealed class BrokerShutdownTests
     [Fact]
     public async Task A_stop_keeps_a_subscriber_connected_until_it_has_acknowledged_the_last_message()
     {
-        await using var twin = await StartAsync(drainTimeout: Eventually.Patience);
+        await using var twin = await StartAsync(drainTimeout: Eventually.Timeout);
         using var client = await SubscribeToStatusAsync(twin);
 
         var stopping = twin.StopAsync();
@@ -22,7 +22,7 @@ public sealed class BrokerShutdownTests
         Assert.Equal("offline", Encoding.UTF8.GetString(last.Payload));
 
         // The fleet's publisher is the last part to stop before the broker, which must then go on answering.
-        await Eventually.HoldsAsync(() => twin.Get<MqttFleetPublisher>().ExecuteTask is { IsCompleted: true });
+        await Eventually.HoldsAsync(() => twin.GetService<MqttFleetPublisher>().ExecuteTask is { IsCompleted: true });
         for (var pings = 0; pings < 100; pings++)
         {
             await client.SendAsync(MqttPingReqPacket.Instance);
@@ -42,7 +42,7 @@ public sealed class BrokerShutdownTests
         await using var twin = await StartAsync(drainTimeout: TimeSpan.FromMilliseconds(100));
         using var client = await SubscribeToStatusAsync(twin);
 
-        await twin.StopAsync().WaitAsync(Eventually.Patience);
+        await twin.StopAsync().WaitAsync(Eventually.Timeout);
 
         await Eventually.HoldsAsync(async () => await client.ReceiveAsync() is null);
         Assert.Equal("", twin.Log);

@@ -23,14 +23,14 @@ public sealed class ConnectionTests
     public async Task A_WebSocket_client_commands_a_unit_and_does_not_hold_up_a_stop(MqttProtocolVersion version)
     {
         await using var twin = await TestService.StartAsync();
-        var options = MqttProbe.Options(BrokerAddress.Parse($"ws://{twin.HttpUrl.Authority}/mqtt", "--mqtt"), version);
+        var options = MqttProbe.CreateOptions(BrokerAddress.Parse($"ws://{twin.HttpUrl.Authority}/mqtt", "--mqtt"), version);
         options.ClientId = "";
         await using var probe = await MqttProbe.ConnectAsync(options, Topics.Root + "#");
 
-        Assert.True((await probe.SendAsync("cluster-1", ClearAll)).Ok);
+        Assert.True((await probe.SendCommandAsync("cluster-1", ClearAll)).Ok);
 
         await twin.StopAsync();
-        await probe.UntilAsync(message => MqttProbe.Text(message) == "offline");
+        await probe.WaitForMessageAsync(message => MqttProbe.ReadText(message) == "offline");
         Assert.Equal("", twin.Log);
     }
 
@@ -47,14 +47,14 @@ public sealed class ConnectionTests
         var disconnect = Assert.IsType<MqttDisconnectPacket>(await client.ReceiveAsync());
         Assert.Equal(MqttDisconnectReasonCode.PacketTooLarge, disconnect.ReasonCode);
         Assert.Null(await client.ReceiveAsync());
-        await Eventually.HoldsAsync(async () => await twin.MetricAsync("twin_refusals_total", "too-large") == 1);
+        await Eventually.HoldsAsync(async () => await twin.ReadMetricAsync("twin_refusals_total", "too-large") == 1);
     }
 
     [Fact]
     public async Task Random_bytes_end_that_connection_and_no_other()
     {
         await using var twin = await TestService.StartAsync();
-        var probe = await twin.ProbeAsync();
+        var probe = await twin.ConnectProbeAsync();
         var random = new Random(4);
         for (var round = 0; round < 200; round++)
         {
@@ -78,8 +78,8 @@ public sealed class ConnectionTests
             await client.SendAsync(bytes);
         }
 
-        Assert.True((await probe.SendAsync("cluster-1", ClearAll)).Ok);
-        await Eventually.HoldsAsync(() => twin.Get<BrokerPorts>().Clients.Count == 1);
+        Assert.True((await probe.SendCommandAsync("cluster-1", ClearAll)).Ok);
+        await Eventually.HoldsAsync(() => twin.GetService<BrokerListener>().Clients.Count == 1);
         Assert.DoesNotContain(" error ", twin.Log);
     }
 
@@ -119,55 +119,55 @@ public sealed class ConnectionTests
     public async Task Commands_past_the_rate_are_refused_with_a_reply_for_that_client_alone()
     {
         var clock = new FakeTimeProvider();
-        var limiter = new CommandLimiter(perSecond: 1, clock);
+        var limiter = new CommandRateLimiter(perSecond: 1, clock);
         await using var twin = await TestService.StartAsync(adjust: builder => builder.Services.AddSingleton(limiter));
-        var tooFast = await twin.ProbeAsync();
-        var other = await twin.ProbeAsync();
-        for (var n = 0; n < CommandLimiter.BurstSeconds; n++)
+        var tooFast = await twin.ConnectProbeAsync();
+        var other = await twin.ConnectProbeAsync();
+        for (var n = 0; n < CommandRateLimiter.BurstSeconds; n++)
         {
-            Assert.True((await tooFast.SendAsync("cluster-1", ClearAll)).Ok);
+            Assert.True((await tooFast.SendCommandAsync("cluster-1", ClearAll)).Ok);
         }
 
-        Assert.Contains("too many commands", (await tooFast.SendAsync("cluster-1", ClearAll)).Error);
+        Assert.Contains("too many commands", (await tooFast.SendCommandAsync("cluster-1", ClearAll)).Error);
         var pubAck = await tooFast.PublishAsync(Topics.FleetCommands, ClearAll);
         Assert.Equal(MqttClientPublishReasonCode.QuotaExceeded, pubAck.ReasonCode);
-        var fleetReply = await tooFast.UntilAsync(message => message.Topic == Topics.FleetReplies);
-        Assert.False(MqttProbe.Read<FleetReply>(fleetReply).Ok);
-        Assert.True((await other.SendAsync("cluster-1", ClearAll)).Ok);
+        var fleetReply = await tooFast.WaitForMessageAsync(message => message.Topic == Topics.FleetReplies);
+        Assert.False(MqttProbe.ReadPayload<FleetReply>(fleetReply).Ok);
+        Assert.True((await other.SendCommandAsync("cluster-1", ClearAll)).Ok);
 
         // A second earns one more command.
         clock.Advance(TimeSpan.FromSeconds(1));
-        Assert.True((await tooFast.SendAsync("cluster-1", ClearAll)).Ok);
-        Assert.False((await tooFast.SendAsync("cluster-1", ClearAll)).Ok);
+        Assert.True((await tooFast.SendCommandAsync("cluster-1", ClearAll)).Ok);
+        Assert.False((await tooFast.SendCommandAsync("cluster-1", ClearAll)).Ok);
     }
 
     [Fact]
     public async Task The_default_limits_take_a_burst_of_3000_commands_for_one_unit()
     {
         await using var twin = await TestService.StartAsync();
-        var probe = await twin.ProbeAsync(Topics.Replies(Topics.Any));
+        var probe = await twin.ConnectProbeAsync(Topics.Replies(Topics.Any));
 
         var commands = Enumerable.Range(0, 3000).Select(n => $$"""{ "id": {{n}}, "clear": "all" }""");
         await Task.WhenAll(commands.Select(command => probe.PublishAsync(Topics.Commands("cluster-1"), command)));
 
-        var replies = await probe.FirstAsync(3000);
-        Assert.All(replies.Select(MqttProbe.Read<CommandReply>), reply => Assert.Null(reply.Error));
+        var replies = await probe.WaitForFirstMessagesAsync(3000);
+        Assert.All(replies.Select(MqttProbe.ReadPayload<CommandReply>), reply => Assert.Null(reply.Error));
     }
 
     [Fact]
     public async Task Clients_cannot_retain_the_services_topics_and_have_a_quota_of_others()
     {
         await using var twin = await TestService.StartAsync(null);
-        var sender = await twin.ProbeAsync("nothing");
+        var sender = await twin.ConnectProbeAsync("nothing");
         await sender.PublishAsync(Topics.Commands("cluster-1"), "{}", retain: true);
         await sender.PublishAsync(Topics.Telemetry("cluster-1"), "{}", retain: true);
         var oneTooMany = Enumerable.Range(0, RetainedTopicQuota.MaxTopics + 1).Select(n => $"other/{n}");
         await Task.WhenAll(oneTooMany.Select(topic => sender.PublishAsync(topic, "x", retain: true)));
 
-        var retained = await twin.Get<EmbeddedBus>().Server.GetRetainedMessagesAsync();
+        var retained = await twin.GetService<EmbeddedBus>().Server.GetRetainedMessagesAsync();
 
         var topics = retained.Select(message => message.Topic).ToList();
         Assert.Equal(RetainedTopicQuota.MaxTopics, topics.Count(topic => topic.StartsWith("other/", StringComparison.Ordinal)));
-        Assert.DoesNotContain(topics, topic => UnitTopic.Of(topic) is not null);
+        Assert.DoesNotContain(topics, topic => UnitTopic.Parse(topic) is not null);
     }
 }

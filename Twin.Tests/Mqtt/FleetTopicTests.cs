@@ -24,24 +24,24 @@ public class FleetTopicTests
               "inject": { "fault": "led-short", "channel": 1 } }
             """;
         await using var twin = await TestService.StartAsync(Fleet);
-        var probe = await twin.ProbeAsync();
+        var probe = await twin.ConnectProbeAsync();
 
         var expectedReply = new FleetReply("f1", Ok: true, Selected: 2, Applied: 2);
-        Assert.Equal(expectedReply, await SendAsync(probe, Command));
-        Assert.Equal(expectedReply, await SendAsync(probe, Command));
+        Assert.Equal(expectedReply, await SendFleetCommandAsync(probe, Command));
+        Assert.Equal(expectedReply, await SendFleetCommandAsync(probe, Command));
 
-        await probe.UntilAsync(
-            message => message.Topic == Topics.FleetSummary && MqttProbe.Read<FleetSummary>(message).Health["degraded"] == 2);
+        await probe.WaitForMessageAsync(
+            message => message.Topic == Topics.FleetSummary && MqttProbe.ReadPayload<FleetSummary>(message).Health["degraded"] == 2);
         var unitsWithoutNumbers = probe.Events.OfType<CommandApplied>().Select(applied => applied.Unit?[..^1]);
         Assert.Equal(["cluster-", "cluster-"], unitsWithoutNumbers);
 
-        var lateSubscriber = await twin.ProbeAsync(Topics.FleetSummary);
-        var retained = await lateSubscriber.FirstAsync(1);
-        var summary = MqttProbe.Read<FleetSummary>(retained[0]);
+        var lateSubscriber = await twin.ConnectProbeAsync(Topics.FleetSummary);
+        var retained = await lateSubscriber.WaitForFirstMessagesAsync(1);
+        var summary = MqttProbe.ReadPayload<FleetSummary>(retained[0]);
         Assert.Equal(7, summary.Units);
         Assert.Equal(5, summary.Health["ok"]);
         Assert.Equal(2, summary.Protections["led-short"]);
-        Assert.Equal(2, twin.Get<FleetView>().RecentEvents().OfType<FailChanged>().Count());
+        Assert.Equal(2, twin.GetService<FleetView>().RecentEvents().OfType<FailChanged>().Count());
     }
 
     [SkippableFact]
@@ -49,18 +49,18 @@ public class FleetTopicTests
     {
         await using var postgres = await Postgres.StartAsync();
         await using var broker = await Mosquitto.StartAsync();
-        var seed = new DnsEndPoint("127.0.0.1", Mosquitto.FreePort());
+        var seed = new DnsEndPoint("127.0.0.1", Mosquitto.FindFreePort());
         await using var first = await StartNodeAsync(seed);
-        await using var second = await StartNodeAsync(new DnsEndPoint(seed.Host, Mosquitto.FreePort()));
+        await using var second = await StartNodeAsync(new DnsEndPoint(seed.Host, Mosquitto.FindFreePort()));
         await Eventually.HoldsAsync(() => RunsHalfTheFleet(first) && RunsHalfTheFleet(second));
-        var probe = await first.ProbeAsync();
+        var probe = await first.ConnectProbeAsync();
 
         // It has no id, so nothing but the choice of one node keeps it from being applied twice.
-        var replyWithoutId = await SendAsync(probe, """{ "set": { "vcc": 13 } }""");
+        var replyWithoutId = await SendFleetCommandAsync(probe, """{ "set": { "vcc": 13 } }""");
         Assert.Equal(new FleetReply(Id: null, Ok: true, Selected: 64, Applied: 64), replyWithoutId);
 
         // Once a later command has reached every unit, a second run of the first would have shown.
-        var lastReply = await SendAsync(probe, """{ "id": "last", "set": { "vcc": 14 } }""");
+        var lastReply = await SendFleetCommandAsync(probe, """{ "id": "last", "set": { "vcc": 14 } }""");
         Assert.Equal(new FleetReply("last", Ok: true, Selected: 64, Applied: 64), lastReply);
         await Eventually.HoldsAsync(() => CountCommandsApplied(probe, vcc: 14) == 64);
         Assert.Equal(64, CountCommandsApplied(probe, vcc: 13));
@@ -69,7 +69,7 @@ public class FleetTopicTests
         Task<TestService> StartNodeAsync(DnsEndPoint address) =>
             TestService.StartAsync(CreateFleetWithOneUnitPerPartition(), settings => settings with
             {
-                Mqtt = settings.Mqtt with { Broker = broker.Address, Node = $"node-{address.Port}" },
+                Mqtt = settings.Mqtt with { OutsideBroker = broker.Address, Node = $"node-{address.Port}" },
                 Storage = settings.Storage with { DataFolder = null, Database = postgres.Url },
                 Fleet = settings.Fleet with { Cluster = new(address, [seed]) },
             });
@@ -79,11 +79,11 @@ public class FleetTopicTests
     public async Task A_bad_fleet_command_is_answered_and_a_retained_one_is_ignored()
     {
         await using var twin = await TestService.StartAsync(Fleet);
-        var probe = await twin.ProbeAsync();
+        var probe = await twin.ConnectProbeAsync();
         var retained = new BusMessage(Topics.FleetCommands, """{ "clear": "all" }"""u8.ToArray()) { Retain = true };
-        await twin.Get<IMessageBus>().PublishAsync(retained);
+        await twin.GetService<IMessageBus>().PublishAsync(retained);
 
-        var reply = await SendAsync(probe, """{ "id": "f2", "selct": {}, "clear": "all" }""");
+        var reply = await SendFleetCommandAsync(probe, """{ "id": "f2", "selct": {}, "clear": "all" }""");
 
         const string Error = "selct: unknown key; did you mean 'select'?";
         Assert.Equal(new FleetReply("f2", Ok: false, Selected: 0, Applied: 0, Error), reply);
@@ -91,24 +91,24 @@ public class FleetTopicTests
     }
 
     /// <summary>Publishes a fleet command, and returns the next reply. The probe must be subscribed to the replies.</summary>
-    internal static async Task<FleetReply> SendAsync(MqttProbe probe, string command)
+    internal static async Task<FleetReply> SendFleetCommandAsync(MqttProbe probe, string command)
     {
         var receivedBefore = probe.Messages.Count;
         await probe.PublishAsync(Topics.FleetCommands, command);
-        var reply = await probe.UntilAsync(message => message.Topic == Topics.FleetReplies, receivedBefore);
-        return MqttProbe.Read<FleetReply>(reply);
+        var reply = await probe.WaitForMessageAsync(message => message.Topic == Topics.FleetReplies, receivedBefore);
+        return MqttProbe.ReadPayload<FleetReply>(reply);
     }
 
     /// <summary>A fleet in which two nodes have 32 units each once they have shared out the partitions.</summary>
     private static string CreateFleetWithOneUnitPerPartition()
     {
         var groups = Enumerable.Range(1, 1000)
-            .DistinctBy(number => PartitionMessage.PartitionOf($"u{number}-1"))
+            .DistinctBy(number => PartitionMessage.ComputePartition($"u{number}-1"))
             .Select(number => $"  - {{ name: u{number}, board: bd81a74-reference }}\n");
         return "groups:\n" + string.Concat(groups);
     }
 
-    private static bool RunsHalfTheFleet(TestService node) => node.Get<IFleet>().Status is { Units: 32, Ready: true };
+    private static bool RunsHalfTheFleet(TestService node) => node.GetService<IFleet>().Status is { UnitCount: 32, IsReady: true };
 
     /// <summary>Delivery is at least once, so a repeated event counts once.</summary>
     private static int CountCommandsApplied(MqttProbe probe, double vcc) => probe.Events

@@ -18,11 +18,11 @@ public sealed class FlowControlTests
     {
         await using var twin = await TestService.StartAsync(null);
         var states = Enumerable.Range(0, 50_000).Select(n => CreateRetained($"test/{n}", number: n, bytes: 700));
-        await twin.Get<IMessageBus>().PublishAsync([.. states]);
+        await twin.GetService<IMessageBus>().PublishAsync([.. states]);
 
-        var late = await twin.ProbeAsync("test/+");
+        var late = await twin.ConnectProbeAsync("test/+");
 
-        var received = await late.FirstAsync(50_000);
+        var received = await late.WaitForFirstMessagesAsync(50_000);
         Assert.Equal(Enumerable.Range(0, 50_000), received.Select(ReadNumber).Order());
     }
 
@@ -32,18 +32,18 @@ public sealed class FlowControlTests
         const int TopicCount = 2000;
         const int Unchanged = -1;
         await using var twin = await TestService.StartAsync(null);
-        var bus = twin.Get<IMessageBus>();
+        var bus = twin.GetService<IMessageBus>();
         await bus.PublishAsync([.. Enumerable.Range(0, TopicCount).Select(n => CreateRetained($"test/{n}", Unchanged))]);
         using var joined = new CancellationTokenSource();
         var changing = Task.Run(ChangeTopicsInTurnAsync);
 
-        MqttProbe[] probes = [await twin.ProbeAsync("test/+"), await twin.ProbeAsync("test/+")];
+        MqttProbe[] probes = [await twin.ConnectProbeAsync("test/+"), await twin.ConnectProbeAsync("test/+")];
         await joined.CancelAsync();
         await changing;
 
         foreach (var probe in probes)
         {
-            await probe.UntilAsync(message => message.Topic == "test/end");
+            await probe.WaitForMessageAsync(message => message.Topic == "test/end");
             await Eventually.HoldsAsync(() => probe.Messages.DistinctBy(message => message.Topic).Count() == TopicCount + 1);
             foreach (var numbers in probe.Messages.GroupBy(message => message.Topic, ReadNumber))
             {
@@ -74,11 +74,11 @@ public sealed class FlowControlTests
         using var stuck = new RawClient();
         await stuck.ConnectAsync(twin.MqttUrl);
         await stuck.SubscribeAsync("test/#");
-        var ordinary = await twin.ProbeAsync("test/#");
+        var ordinary = await twin.ConnectProbeAsync("test/#");
 
-        await twin.Get<IMessageBus>().PublishAsync(CreateEvents(count: 200_000, bytes: 200));
+        await twin.GetService<IMessageBus>().PublishAsync(CreateEvents(count: 200_000, bytes: 200));
 
-        var received = await ordinary.FirstAsync(200_000);
+        var received = await ordinary.WaitForFirstMessagesAsync(200_000);
         Assert.Equal(Enumerable.Range(0, 200_000), received.Select(ReadNumber));
     }
 
@@ -95,9 +95,9 @@ public sealed class FlowControlTests
         await slow.ConnectAsync(twin.MqttUrl, new MqttConnectPacket { ClientId = "slow", CleanSession = false });
         await slow.SubscribeAsync("test/#", qos);
 
-        await twin.Get<IMessageBus>().PublishAsync(CreateEvents(count: 1000, bytes: 32_000));
+        await twin.GetService<IMessageBus>().PublishAsync(CreateEvents(count: 1000, bytes: 32_000));
 
-        await Eventually.HoldsAsync(async () => await twin.MetricAsync(SlowSubscribersMetric) == 1);
+        await Eventually.HoldsAsync(async () => await twin.ReadMetricAsync(SlowSubscribersMetric) == 1);
         var receivedCount = 0;
         while (await slow.ReceiveAsync() is MqttPublishPacket message)
         {
@@ -116,9 +116,9 @@ public sealed class FlowControlTests
         using var client = new RawClient(MqttProtocolVersion.V500);
         await client.ConnectAsync(twin.MqttUrl, new MqttConnectPacket { ClientId = "", CleanSession = true, ReceiveMaximum = 1 });
         await client.SubscribeAsync("test/#");
-        await twin.Get<IMessageBus>().PublishAsync(CreateEvents(count: 2));
+        await twin.GetService<IMessageBus>().PublishAsync(CreateEvents(count: 2));
         var first = Assert.IsType<MqttPublishPacket>(await client.ReceiveAsync());
-        await Eventually.HoldsAsync(async () => await twin.MetricAsync("twin_queue_depth", "subscribers") == 1);
+        await Eventually.HoldsAsync(async () => await twin.ReadMetricAsync("twin_queue_depth", "subscribers") == 1);
 
         // The second message waits for the PUBACK of the first, and a PINGRESP goes ahead of it.
         await client.SendAsync(MqttPingReqPacket.Instance);
@@ -133,8 +133,8 @@ public sealed class FlowControlTests
     {
         var limits = new BrokerLimits { MaxOfflineMessages = 100 };
         await using var twin = await TestService.StartAsync(null, settings => settings.WithBrokerLimits(limits));
-        var bus = twin.Get<IMessageBus>();
-        var options = MqttProbe.Options(twin.Broker, MqttProtocolVersion.V311);
+        var bus = twin.GetService<IMessageBus>();
+        var options = MqttProbe.CreateOptions(twin.Broker, MqttProtocolVersion.V311);
         options.ClientId = "alarms";
         options.CleanSession = false;
         var subscriber = await MqttProbe.ConnectAsync(options, "test/#");
@@ -143,13 +143,13 @@ public sealed class FlowControlTests
         await bus.PublishAsync(CreateEvents(count: 50));
         await using (var resumed = await MqttProbe.ConnectAsync(options))
         {
-            var missed = await resumed.FirstAsync(50);
+            var missed = await resumed.WaitForFirstMessagesAsync(50);
             Assert.Equal(Enumerable.Range(0, 50), missed.Select(ReadNumber));
         }
 
-        await Eventually.HoldsAsync(() => twin.Get<BrokerPorts>().Clients.Count == 0);
+        await Eventually.HoldsAsync(() => twin.GetService<BrokerListener>().Clients.Count == 0);
         await bus.PublishAsync(CreateEvents(count: 101));
-        await Eventually.HoldsAsync(async () => await twin.MetricAsync(SlowSubscribersMetric) == 1);
+        await Eventually.HoldsAsync(async () => await twin.ReadMetricAsync(SlowSubscribersMetric) == 1);
         Assert.False(await IsSessionPresentAsync(twin, "alarms"));
     }
 
@@ -165,7 +165,7 @@ public sealed class FlowControlTests
         // Asking leaves a session behind, with its client disconnected.
         Assert.False(await IsSessionPresentAsync(twin, "alarms"));
 
-        await Eventually.HoldsAsync(async () => await twin.Get<EmbeddedBus>().FindSessionAsync("alarms") is null);
+        await Eventually.HoldsAsync(async () => await twin.GetService<EmbeddedBus>().FindSessionAsync("alarms") is null);
     }
 
     /// <summary>Messages on one topic, numbered from 0.</summary>

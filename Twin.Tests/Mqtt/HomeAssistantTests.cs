@@ -19,7 +19,7 @@ public sealed class HomeAssistantTests
     public async Task Home_Assistant_is_told_of_each_unit_and_of_its_removal()
     {
         await using var twin = await TestService.StartAsync(Fleet, settings => settings.WithHomeAssistant());
-        var probe = await twin.ProbeAsync("homeassistant/#");
+        var probe = await twin.ConnectProbeAsync("homeassistant/#");
 
         var cluster = await ReceiveDeviceAsync(probe, "cluster-1");
         Assert.Equal(Topics.State("cluster-1"), cluster.GetProperty("state_topic").GetString());
@@ -32,7 +32,7 @@ public sealed class HomeAssistantTests
         Assert.True(sign.GetProperty("components").TryGetProperty("current6", out _));
 
         await twin.Http.CallAsync("DELETE units/sign-1");
-        await probe.UntilAsync(
+        await probe.WaitForMessageAsync(
             message => message.Topic == "homeassistant/device/backlight_sign-1/config" && message.Payload.IsEmpty);
     }
 
@@ -49,7 +49,7 @@ public sealed class HomeAssistantTests
 
     private static async Task<JsonElement> ReceiveDeviceAsync(MqttProbe probe, string unit)
     {
-        var announcement = await probe.UntilAsync(message => message.Topic == $"homeassistant/device/backlight_{unit}/config");
-        return MqttProbe.Read<JsonElement>(announcement);
+        var announcement = await probe.WaitForMessageAsync(message => message.Topic == $"homeassistant/device/backlight_{unit}/config");
+        return MqttProbe.ReadPayload<JsonElement>(announcement);
     }
 }

@@ -22,14 +22,14 @@ public sealed class OutsideBrokerTests
     {
         await using var broker = await Mosquitto.StartAsync(persistent: true);
         await using var twin = await TestService.StartAsync(change: settings => settings.WithBroker(broker.Address));
-        var session = MqttProbe.Options(broker.Address, MqttProtocolVersion.V311);
+        var session = MqttProbe.CreateOptions(broker.Address, MqttProtocolVersion.V311);
         session.CleanSession = false;
         await using var before = await MqttProbe.ConnectAsync(session, Topics.Events("cluster-1", Topics.Any));
         using var stopSending = new CancellationTokenSource();
         var sentCount = 0;
         var sending = Task.Run(SendCommandsOverHttpAsync);
 
-        await before.FirstAsync(20);
+        await before.WaitForFirstMessagesAsync(20);
         await broker.StopAsync();
         await Eventually.HoldsAsync(async () => await GetReadinessAsync(twin) == HttpStatusCode.ServiceUnavailable);
         var sentWhenStopped = sentCount;
@@ -40,7 +40,7 @@ public sealed class OutsideBrokerTests
         await sending;
 
         // Delivery is at least once, so repeats are dropped before the order is checked.
-        await after.EventAsync<CommandApplied>(applied => applied.Id == $"c{sentCount - 1}");
+        await after.WaitForEventAsync<CommandApplied>(applied => applied.Id == $"c{sentCount - 1}");
         var events = before.Events.Concat(after.Events).DistinctBy(unitEvent => unitEvent.Seq).ToList();
         var consecutiveSeqs = Enumerable.Range(0, events.Count).Select(n => events[0].Seq + n);
         Assert.Equal(consecutiveSeqs, events.Select(unitEvent => unitEvent.Seq));
@@ -66,17 +66,17 @@ public sealed class OutsideBrokerTests
     {
         await using var broker = await Mosquitto.StartAsync();
         await using var twin = await TestService.StartAsync(change: settings => settings.WithBroker(broker.Address));
-        var before = await twin.ProbeAsync();
-        await before.StateAsync("cluster-3", state => state.Mode == Mode.Running);
+        var before = await twin.ConnectProbeAsync();
+        await before.WaitForStateAsync("cluster-3", state => state.Mode == Mode.Running);
 
         await broker.StopAsync();
         await broker.ResumeAsync();
 
-        var probe = await twin.ProbeAsync();
-        await Task.WhenAll(probe.StateAsync("cluster-1"), probe.StateAsync("cluster-2"), probe.StateAsync("cluster-3"));
-        await probe.UntilAsync(message => message.Topic == Topics.FleetSummary);
-        await probe.UntilAsync(message => MqttProbe.Text(message) == "online");
-        Assert.True((await probe.SendAsync("cluster-1", ClearAll)).Ok);
+        var probe = await twin.ConnectProbeAsync();
+        await Task.WhenAll(probe.WaitForStateAsync("cluster-1"), probe.WaitForStateAsync("cluster-2"), probe.WaitForStateAsync("cluster-3"));
+        await probe.WaitForMessageAsync(message => message.Topic == Topics.FleetSummary);
+        await probe.WaitForMessageAsync(message => MqttProbe.ReadText(message) == "online");
+        Assert.True((await probe.SendCommandAsync("cluster-1", ClearAll)).Ok);
     }
 
     [SkippableFact]
@@ -87,9 +87,9 @@ public sealed class OutsideBrokerTests
         await probe.PublishAsync(Topics.Commands("cluster-1"), """{ "id": "old", "clear": "all" }""", retain: true);
         await using var twin = await TestService.StartAsync(change: settings => settings.WithBroker(broker.Address));
 
-        await probe.SendAsync("cluster-1", """{ "id": "new", "clear": "all" }""");
+        await probe.SendCommandAsync("cluster-1", """{ "id": "new", "clear": "all" }""");
 
-        Assert.Equal("new", (await probe.EventAsync<CommandApplied>()).Id);
+        Assert.Equal("new", (await probe.WaitForEventAsync<CommandApplied>()).Id);
     }
 
     [SkippableFact]
@@ -97,9 +97,9 @@ public sealed class OutsideBrokerTests
     {
         await using var broker = await Mosquitto.StartAsync();
         await using var twin = await TestService.StartAsync(null, settings => settings.WithBroker(broker.Address));
-        var bus = twin.Get<IMessageBus>();
+        var bus = twin.GetService<IMessageBus>();
         var deliveries = new ConcurrentQueue<string>();
-        await bus.PublishAsync(BusMessage.Json("test/a", 0) with { Retain = true });
+        await bus.PublishAsync(BusMessage.CreateJson("test/a", 0) with { Retain = true });
         using var wide = bus.Subscribe("test/#", message => RecordDelivery($"wide {message.Topic}"));
         using var narrow = bus.Subscribe("test/a", message => RecordDelivery($"narrow {message.Topic}"));
 
@@ -107,7 +107,7 @@ public sealed class OutsideBrokerTests
         await Eventually.HoldsAsync(() => deliveries.Contains("wide test/a") && deliveries.Contains("narrow test/a"));
         deliveries.Clear();
 
-        await bus.PublishAsync([BusMessage.Json("test/a", 1), BusMessage.Json("test/b", 2)]);
+        await bus.PublishAsync([BusMessage.CreateJson("test/a", 1), BusMessage.CreateJson("test/b", 2)]);
 
         await Eventually.HoldsAsync(() => deliveries.Contains("wide test/b"));
         Assert.Equal(["narrow test/a", "wide test/a", "wide test/b"], deliveries.Order());
@@ -122,16 +122,16 @@ public sealed class OutsideBrokerTests
     [Fact]
     public async Task A_broker_that_has_only_3_1_1_will_do()
     {
-        var port = Mosquitto.FreePort();
+        var port = Mosquitto.FindFreePort();
         using var broker = await StartBrokerThatRefusesMqtt5Async(port);
         var address = BrokerAddress.Parse($"127.0.0.1:{port}", "--broker");
         await using var twin = await TestService.StartAsync(change: settings => settings.WithBroker(address));
-        await using var probe = await MqttProbe.ConnectAsync(MqttProbe.Options(address, MqttProtocolVersion.V311), "#");
+        await using var probe = await MqttProbe.ConnectAsync(MqttProbe.CreateOptions(address, MqttProtocolVersion.V311), "#");
 
         const string Traceparent = "00-4bf92f3577b34da6a3ce929d0e0e4736-00f067aa0ba902b7-01";
-        Assert.True((await probe.SendAsync("cluster-1", $$"""{ "clear": "all", "traceparent": "{{Traceparent}}" }""")).Ok);
+        Assert.True((await probe.SendCommandAsync("cluster-1", $$"""{ "clear": "all", "traceparent": "{{Traceparent}}" }""")).Ok);
 
-        Assert.NotNull((await probe.EventAsync<CommandApplied>()).Traceparent);
+        Assert.NotNull((await probe.WaitForEventAsync<CommandApplied>()).Traceparent);
     }
 
     [SkippableFact]
@@ -146,7 +146,7 @@ public sealed class OutsideBrokerTests
 
         twin.Kill();
 
-        Assert.Equal(["online", "offline"], (await probe.FirstAsync(2)).Select(MqttProbe.Text));
+        Assert.Equal(["online", "offline"], (await probe.WaitForFirstMessagesAsync(2)).Select(MqttProbe.ReadText));
     }
 
     [SkippableFact]
@@ -156,26 +156,26 @@ public sealed class OutsideBrokerTests
         var certificate = TestCertificate.Write(folder);
         var passwords = folder.PathTo("passwords");
         await using (var passwd = new ChildProcess(
-            OutsideProgram.Require("mosquitto_passwd"), ["-c", "-b", passwords, "twin", "p@ss:word"]))
+            ExternalProgram.Require("mosquitto_passwd"), ["-c", "-b", passwords, "twin", "p@ss:word"]))
         {
-            Assert.Equal(0, await passwd.ExitAsync());
+            Assert.Equal(0, await passwd.WaitForExitAsync());
         }
 
         await using var broker = await Mosquitto.StartAsync(
             settings: $"certfile {certificate.Path}\nkeyfile {certificate.KeyPath}\npassword_file {passwords}");
         var address = BrokerAddress.Parse($"mqtts://twin:p%40ss:word@127.0.0.1:{broker.Url.Port}", "--broker") with
         {
-            Authorities = Certificates.Load(certificate.Path),
+            TrustedRoots = Certificates.Load(certificate.Path),
         };
 
         await using var twin = await TestService.StartAsync(change: settings => settings.WithBroker(address));
-        var probe = await twin.ProbeAsync();
-        Assert.True((await probe.SendAsync("cluster-1", ClearAll)).Ok);
+        var probe = await twin.ConnectProbeAsync();
+        Assert.True((await probe.SendCommandAsync("cluster-1", ClearAll)).Ok);
 
         var otherRoots = Certificates.Load(TestCertificate.Write(folder).Path);
         Assert.Contains("password", await FailToStartAsync(address with { Password = "p@ss" }));
-        Assert.Contains("certificate", await FailToStartAsync(address with { Authorities = null }));
-        Assert.Contains("certificate", await FailToStartAsync(address with { Authorities = otherRoots }));
+        Assert.Contains("certificate", await FailToStartAsync(address with { TrustedRoots = null }));
+        Assert.Contains("certificate", await FailToStartAsync(address with { TrustedRoots = otherRoots }));
 
         // Returns the error, which must not show the password.
         static async Task<string> FailToStartAsync(BrokerAddress wrong)
@@ -201,7 +201,7 @@ public sealed class OutsideBrokerTests
         folder.Write("acl", "topic readwrite backlight/#\n");
         await broker.StopAsync();
         await broker.ResumeAsync();
-        await Eventually.HoldsAsync(async () => await twin.MetricAsync("twin_events_total", "\"command\"") == 1);
+        await Eventually.HoldsAsync(async () => await twin.ReadMetricAsync("twin_events_total", "\"command\"") == 1);
         await Eventually.HoldsAsync(async () => await GetReadinessAsync(twin) == HttpStatusCode.OK);
     }
 

@@ -18,7 +18,7 @@ public sealed class TakeoverTests
         var client = await ResumeSessionAsync(twin);
         await client.SubscribeAsync("test/#");
         var messages = Enumerable.Range(0, Count).Select(n => new BusMessage($"test/{n}", "x"u8.ToArray()));
-        await twin.Get<IMessageBus>().PublishAsync([.. messages]);
+        await twin.GetService<IMessageBus>().PublishAsync([.. messages]);
 
         // No connection acknowledges anything, so each is sent them all again. A race needs many rounds to show.
         for (var round = 0; round < 100; round++)
@@ -45,8 +45,8 @@ public sealed class TakeoverTests
 
         var disconnect = Assert.IsType<MqttDisconnectPacket>(await old.ReceiveAsync());
         Assert.Equal(MqttDisconnectReasonCode.SessionTakenOver, disconnect.ReasonCode);
-        await Eventually.HoldsAsync(() => twin.Get<BrokerPorts>().Clients.Count == 1);
-        var session = await twin.Get<EmbeddedBus>().FindSessionAsync("alarms");
+        await Eventually.HoldsAsync(() => twin.GetService<BrokerListener>().Clients.Count == 1);
+        var session = await twin.GetService<EmbeddedBus>().FindSessionAsync("alarms");
         Assert.NotNull(session);
         Assert.Null(session.DisconnectedTimestamp);
     }

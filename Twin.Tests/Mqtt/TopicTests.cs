@@ -15,22 +15,22 @@ public abstract class TopicTests
     public async Task Two_shorted_LEDs_assert_FAIL2_32770_clocks_after_they_are_detected()
     {
         await using var twin = await StartAsync();
-        var probe = await twin.ProbeAsync();
-        await probe.StateAsync("cluster-2", state => state.Mode == Mode.Running);
+        var probe = await twin.ConnectProbeAsync();
+        await probe.WaitForStateAsync("cluster-2", state => state.Mode == Mode.Running);
 
-        Assert.True((await probe.SendAsync("cluster-2", ShortedLeds, Traceparent)).Ok);
+        Assert.True((await probe.SendCommandAsync("cluster-2", ShortedLeds, Traceparent)).Ok);
 
-        var message = await probe.UntilAsync(message => message.Topic == Topics.Events("cluster-2", "fail"));
-        var fail = Assert.IsType<FailChanged>(MqttProbe.Read<UnitEvent>(message));
+        var message = await probe.WaitForMessageAsync(message => message.Topic == Topics.Events("cluster-2", "fail"));
+        var fail = Assert.IsType<FailChanged>(MqttProbe.ReadPayload<UnitEvent>(message));
         Assert.Equal((FailPin.Fail2, true, 3), (fail.Pin, fail.Asserted, fail.Channel));
 
         const double OscillatorHertz = 300e3;
-        var detected = await probe.EventAsync<Detected>(candidate => candidate.Protection == Protection.LedShort);
+        var detected = await probe.WaitForEventAsync<Detected>(candidate => candidate.Protection == Protection.LedShort);
         Assert.Equal(32770 / OscillatorHertz, fail.T - detected.T, tolerance: 1 / OscillatorHertz);
 
         Assert.Contains(TraceId, message.Traceparent);
         Assert.Equal(message.Traceparent, fail.Traceparent);
-        var failedState = await probe.StateAsync("cluster-2", state => state.Fail2 == true);
+        var failedState = await probe.WaitForStateAsync("cluster-2", state => state.Fail2 == true);
         Assert.Equal(Health.Degraded, failedState.Health);
     }
 
@@ -38,13 +38,13 @@ public abstract class TopicTests
     public async Task A_3_1_1_client_passes_its_trace_in_the_payload()
     {
         await using var twin = await StartAsync();
-        var options = MqttProbe.Options(twin.Broker, MqttProtocolVersion.V311);
+        var options = MqttProbe.CreateOptions(twin.Broker, MqttProtocolVersion.V311);
         await using var probe = await MqttProbe.ConnectAsync(options, Topics.Root + "#");
 
-        var reply = await probe.SendAsync("cluster-1", $$"""{ "set": { "vcc": 11 }, "traceparent": "{{Traceparent}}" }""");
+        var reply = await probe.SendCommandAsync("cluster-1", $$"""{ "set": { "vcc": 11 }, "traceparent": "{{Traceparent}}" }""");
 
         Assert.True(reply.Ok);
-        var applied = await probe.EventAsync<CommandApplied>();
+        var applied = await probe.WaitForEventAsync<CommandApplied>();
         Assert.Contains(TraceId, applied.Traceparent);
     }
 
@@ -52,14 +52,14 @@ public abstract class TopicTests
     public async Task A_late_subscriber_gets_each_state_until_its_unit_is_removed()
     {
         await using var twin = await StartAsync();
-        var early = await twin.ProbeAsync(Topics.State(Topics.Any));
-        await Task.WhenAll(early.StateAsync("cluster-1"), early.StateAsync("cluster-2"), early.StateAsync("cluster-3"));
+        var early = await twin.ConnectProbeAsync(Topics.State(Topics.Any));
+        await Task.WhenAll(early.WaitForStateAsync("cluster-1"), early.WaitForStateAsync("cluster-2"), early.WaitForStateAsync("cluster-3"));
 
         (await twin.Http.DeleteAsync("/api/v1/units/cluster-2")).EnsureSuccessStatusCode();
-        await early.UntilAsync(message => message.Topic == Topics.State("cluster-2") && message.Payload.IsEmpty);
+        await early.WaitForMessageAsync(message => message.Topic == Topics.State("cluster-2") && message.Payload.IsEmpty);
 
-        var late = await twin.ProbeAsync(Topics.State(Topics.Any), Topics.NodeStatus("twin"));
-        await late.UntilAsync(message => MqttProbe.Text(message) == "online");
+        var late = await twin.ConnectProbeAsync(Topics.State(Topics.Any), Topics.NodeStatus("twin"));
+        await late.WaitForMessageAsync(message => MqttProbe.ReadText(message) == "online");
         var unitsAndNodes = late.Messages.Select(message => message.Topic.Split('/')[^2]);
         Assert.Equal(["cluster-1", "cluster-3", "twin"], unitsAndNodes.Distinct().Order());
     }
@@ -80,35 +80,35 @@ public abstract class TopicTests
             ("cluster-1", $$"""{ "id": "h", "clear": "all" {{new string(' ', 70_000)}} }""", "h", "64 KiB"),
         ];
         await using var twin = await StartAsync();
-        var probe = await twin.ProbeAsync(Topics.Replies(Topics.Any));
-        var events = await twin.ProbeAsync();
+        var probe = await twin.ConnectProbeAsync(Topics.Replies(Topics.Any));
+        var events = await twin.ConnectProbeAsync();
         foreach (var (index, (unit, payload, id, errorPart)) in cases.Index())
         {
             await probe.PublishAsync(Topics.Commands(unit), payload);
-            var replyMessage = await probe.UntilAsync(message => message.Topic == Topics.Replies(unit), index);
-            var reply = MqttProbe.Read<CommandReply>(replyMessage);
+            var replyMessage = await probe.WaitForMessageAsync(message => message.Topic == Topics.Replies(unit), index);
+            var reply = MqttProbe.ReadPayload<CommandReply>(replyMessage);
             Assert.Equal((id, false), (reply.Id, reply.Ok));
             Assert.Contains(errorPart, reply.Error);
         }
 
         // The first command that is applied is the one after them all.
-        await probe.SendAsync("cluster-1", """{ "id": "good", "clear": "all" }""");
-        Assert.Equal("good", (await events.EventAsync<CommandApplied>()).Id);
+        await probe.SendCommandAsync("cluster-1", """{ "id": "good", "clear": "all" }""");
+        Assert.Equal("good", (await events.WaitForEventAsync<CommandApplied>()).Id);
     }
 
     [SkippableFact]
     public async Task A_retained_command_is_ignored_and_a_repeated_one_applied_once()
     {
         await using var twin = await StartAsync();
-        var probe = await twin.ProbeAsync();
+        var probe = await twin.ConnectProbeAsync();
 
         await probe.PublishAsync(Topics.Commands("cluster-1"), OpenString, retain: true);
         foreach (var id in new[] { "once", "once", "last" })
         {
-            Assert.True((await probe.SendAsync("cluster-1", $$"""{ "id": "{{id}}", "set": { "ambient": 30 } }""")).Ok);
+            Assert.True((await probe.SendCommandAsync("cluster-1", $$"""{ "id": "{{id}}", "set": { "ambient": 30 } }""")).Ok);
         }
 
-        await probe.EventAsync<CommandApplied>(applied => applied.Id == "last");
+        await probe.WaitForEventAsync<CommandApplied>(applied => applied.Id == "last");
         Assert.Equal(["once", "last"], probe.Events.OfType<CommandApplied>().Select(applied => applied.Id));
     }
 
@@ -116,8 +116,8 @@ public abstract class TopicTests
     public async Task A_burst_of_commands_is_applied_and_answered_in_order()
     {
         await using var twin = await StartAsync();
-        var replies = await twin.ProbeAsync(Topics.Replies("cluster-1"));
-        var events = await twin.ProbeAsync(Topics.Events("cluster-1", "command"));
+        var replies = await twin.ConnectProbeAsync(Topics.Replies("cluster-1"));
+        var events = await twin.ConnectProbeAsync(Topics.Events("cluster-1", "command"));
         var ids = Enumerable.Range(0, 300).Select(n => $"c{n}").ToList();
 
         foreach (var (n, id) in ids.Index())
@@ -127,10 +127,10 @@ public abstract class TopicTests
             await replies.PublishAsync(Topics.Commands("cluster-1"), command);
         }
 
-        var received = (await replies.FirstAsync(300)).Select(MqttProbe.Read<CommandReply>).ToList();
+        var received = (await replies.WaitForFirstMessagesAsync(300)).Select(MqttProbe.ReadPayload<CommandReply>).ToList();
         Assert.Equal(ids, received.Select(reply => reply.Id));
         Assert.Equal(ids.Select((_, n) => IsValid(n)), received.Select(reply => reply.Ok));
-        await events.FirstAsync(270);
+        await events.WaitForFirstMessagesAsync(270);
         Assert.Equal(ids.Where((_, n) => IsValid(n)), events.Events.Cast<CommandApplied>().Select(applied => applied.Id));
 
         // Each tenth command is refused at once, and its reply must still wait its turn.
@@ -141,26 +141,26 @@ public abstract class TopicTests
     public async Task Telemetry_brings_a_real_unit_online_and_a_bad_sample_is_told_why()
     {
         await using var twin = await StartAsync("groups: [{ name: bench, board: bd81a74-reference, count: 1, source: real }]");
-        var probe = await twin.ProbeAsync();
+        var probe = await twin.ConnectProbeAsync();
 
         await probe.PublishAsync(
             Topics.Telemetry("bench-1"), $$"""{ "time": "{{DateTime.UtcNow:O}}", "vcc": 12, "fail2": false }""");
         await probe.PublishAsync(Topics.Telemetry("bench-1"), $$"""{ "time": "{{DateTime.UtcNow:O}}", "vuot": 23 }""");
 
-        Assert.Equal("bench-1", (await probe.EventAsync<CameOnline>()).Unit);
-        var reply = await probe.UntilAsync(message => message.Topic == Topics.Replies("bench-1"));
-        Assert.Contains("vout", MqttProbe.Read<CommandReply>(reply).Error);
+        Assert.Equal("bench-1", (await probe.WaitForEventAsync<CameOnline>()).Unit);
+        var reply = await probe.WaitForMessageAsync(message => message.Topic == Topics.Replies("bench-1"));
+        Assert.Contains("vout", MqttProbe.ReadPayload<CommandReply>(reply).Error);
     }
 
     [SkippableFact]
     public async Task A_clean_stop_says_offline()
     {
         await using var twin = await StartAsync();
-        var probe = await twin.ProbeAsync(Topics.NodeStatus(Topics.Any));
+        var probe = await twin.ConnectProbeAsync(Topics.NodeStatus(Topics.Any));
 
         await twin.StopAsync();
 
-        Assert.Equal(["online", "offline"], (await probe.FirstAsync(2)).Select(MqttProbe.Text));
+        Assert.Equal(["online", "offline"], (await probe.WaitForFirstMessagesAsync(2)).Select(MqttProbe.ReadText));
         Assert.Equal("", twin.Log);
     }
 

@@ -17,14 +17,14 @@ public sealed class UnitInboxTests
     public async Task A_slow_unit_holds_up_no_other_and_one_of_another_node_is_left_to_that_node()
     {
         await using var twin = await StartAsync();
-        var probe = await twin.ProbeAsync(Topics.Replies(Topics.Any));
+        var probe = await twin.ConnectProbeAsync(Topics.Replies(Topics.Any));
         await probe.PublishAsync(Topics.Commands("elsewhere"), ClearAll);
         await probe.PublishAsync(Topics.Commands("slow"), ClearAll);
 
-        await probe.SendAsync("quick", ClearAll);
+        await probe.SendCommandAsync("quick", ClearAll);
         slowUnitMayAnswer.SetResult();
 
-        var replies = await probe.FirstAsync(2);
+        var replies = await probe.WaitForFirstMessagesAsync(2);
         Assert.Equal([Topics.Replies("quick"), Topics.Replies("slow")], replies.Select(reply => reply.Topic));
     }
 
@@ -32,22 +32,22 @@ public sealed class UnitInboxTests
     public async Task With_too_many_commands_unanswered_the_next_is_refused_until_they_are()
     {
         await using var twin = await StartAsync();
-        var probe = await twin.ProbeAsync(Topics.Replies("quick"));
-        var command = BusMessage.Json(Topics.Commands("slow"), new UnitCommand { Clear = Clearing.All });
-        await twin.Get<IMessageBus>().PublishAsync([.. Enumerable.Repeat(command, UnitInbox.MaxPendingRequests)]);
+        var probe = await twin.ConnectProbeAsync(Topics.Replies("quick"));
+        var command = BusMessage.CreateJson(Topics.Commands("slow"), new UnitCommand { Clear = Clearing.All });
+        await twin.GetService<IMessageBus>().PublishAsync([.. Enumerable.Repeat(command, UnitInbox.MaxPendingRequests)]);
 
-        Assert.Contains("too busy", (await probe.SendAsync("quick", ClearAll)).Error);
+        Assert.Contains("too busy", (await probe.SendCommandAsync("quick", ClearAll)).Error);
 
         slowUnitMayAnswer.SetResult();
-        await Eventually.HoldsAsync(async () => (await probe.SendAsync("quick", ClearAll)).Ok);
+        await Eventually.HoldsAsync(async () => (await probe.SendCommandAsync("quick", ClearAll)).Ok);
     }
 
     private Task<TestService> StartAsync()
     {
         var fleet = new ScriptedFleet
         {
-            Elsewhere = "elsewhere",
-            Storing = unit => unit == "slow" ? slowUnitMayAnswer.Task : Task.CompletedTask,
+            UnitOnOtherNode = "elsewhere",
+            WaitUntilStored = unit => unit == "slow" ? slowUnitMayAnswer.Task : Task.CompletedTask,
         };
         return TestService.StartAsync(null, adjust: builder => builder.Services.AddSingleton<IFleet>(fleet));
     }

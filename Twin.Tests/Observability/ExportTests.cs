@@ -18,13 +18,13 @@ public class ExportTests
         using var folder = new TempFolder();
         await using var collector = await OtlpCollector.StartAsync();
         var child = StartServiceExportingTo(collector, folder);
-        var readyLine = await child.LineAsync(line => line.StartsWith("ready ", StringComparison.Ordinal));
+        var readyLine = await child.WaitForLineAsync(line => line.StartsWith("ready ", StringComparison.Ordinal));
         await using var twin = new TwinProcess(child, readyLine);
         await using var probe = await MqttProbe.ConnectAsync(twin.MqttUrl, Topics.Root + "#");
-        await probe.StateAsync("cluster-2", state => state.Mode == Mode.Running);
+        await probe.WaitForStateAsync("cluster-2", state => state.Mode == Mode.Running);
 
-        await probe.SendAsync("cluster-2", Command, traceparent: $"00-{TraceId}-{CallerSpanId}-01");
-        var fail = await probe.EventAsync<FailChanged>(change => change.Asserted);
+        await probe.SendCommandAsync("cluster-2", Command, traceparent: $"00-{TraceId}-{CallerSpanId}-01");
+        var fail = await probe.WaitForEventAsync<FailChanged>(change => change.Asserted);
         await Eventually.HoldsAsync(() => collector.Spans.Exists(IsPublishOfFail));
 
         var spans = collector.Spans;
@@ -51,7 +51,7 @@ public class ExportTests
 
         await Eventually.HoldsAsync(() => collector.Logs.Contains((TraceId, "cluster-2 took command c1")));
         await Eventually.HoldsAsync(() => collector.MetricNames.Contains("twin.events"));
-        await child.LineAsync(line => line.EndsWith($"trace_id={TraceId}", StringComparison.Ordinal));
+        await child.WaitForLineAsync(line => line.EndsWith($"trace_id={TraceId}", StringComparison.Ordinal));
         Assert.Equal("twin-under-test", collector.GetResourceAttributes()["service.name"]);
     }
 
@@ -97,7 +97,7 @@ public class ExportTests
             ["OTEL_METRIC_EXPORT_INTERVAL"] = "200",
         };
         var fleet = folder.Write("fleet.yaml", TestService.SmallFleet);
-        return TwinProcess.Run(["serve", fleet, "--data", folder.PathTo("data"), "--mqtt", "0", "--http", "0"], variables);
+        return TwinProcess.StartCommand(["serve", fleet, "--data", folder.PathTo("data"), "--mqtt", "0", "--http", "0"], variables);
     }
 
     private static bool IsPublishOfFail(ExportedSpan span) => span.Attributes.ContainsValue(Topics.Events("cluster-2", "fail"));

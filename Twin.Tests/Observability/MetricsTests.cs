@@ -12,7 +12,7 @@ public partial class MetricsTests
     public async Task Metrics_follow_the_fleet_name_no_unit_and_are_all_that_the_alerts_and_Grafana_use()
     {
         using var folder = new TempFolder();
-        var fleet = folder.Write("fleet.yaml", Calls.MixedFleet);
+        var fleet = folder.Write("fleet.yaml", ApiCalls.MixedFleet);
         await using var twin = await TwinProcess.StartAsync(fleet, "--data", folder.PathTo("data"));
         using var http = new HttpClient { BaseAddress = twin.HttpUrl };
         await http.CallAsync("POST units/cluster-1/commands", """{ "inject": { "fault": "led-short", "channel": 3 } }""");

@@ -11,8 +11,8 @@ public sealed class DocumentTests
     [InlineData("a:\n  b: [1, x]\n")]
     [InlineData("{\n  \"a\": { \"b\": [1, \"x\"] }\n}")]
     [InlineData("{\n  a: { b: [1, x] }\n}")]
-    public void Yaml_and_json_name_a_place_alike(string text) => Refused.With(
-        () => Document.Parse(text, "f").AnyMap().Need("a").AnyMap().Need("b").Items()[1].Whole(0, 9),
+    public void Yaml_and_json_name_a_place_alike(string text) => InputAssert.IsRefused(
+        () => Document.Parse(text, "f").AsMapping().Require("a").AsMapping().Require("b").AsList()[1].ReadWholeNumber(0, 9),
         "f:2: a.b.2: expected a whole number");
 
     [Theory]
@@ -24,21 +24,21 @@ public sealed class DocumentTests
     [InlineData("# nothing", "f:1: the file is empty")]
     [InlineData("a: &x [*x]", "no anchor 'x'")]
     public void A_broken_document_is_refused_with_its_line(string text, string message) =>
-        Refused.With(() => Document.Parse(text, "f"), message);
+        InputAssert.IsRefused(() => Document.Parse(text, "f"), message);
 
     [Fact]
     public void Anchors_and_merge_keys_work()
     {
-        var second = Document.Parse("- &first { a: 1, b: 2 }\n- { <<: *first, b: 3 }", "f").Items()[1].AnyMap();
+        var second = Document.Parse("- &first { a: 1, b: 2 }\n- { <<: *first, b: 3 }", "f").AsList()[1].AsMapping();
 
-        Assert.Equal(("1", "3"), (second.Need("a").Text(), second.Need("b").Text()));
+        Assert.Equal(("1", "3"), (second.Require("a").ReadText(), second.Require("b").ReadText()));
     }
 
     [Theory]
     [InlineData("")]
     [InlineData("a: ")]
     public void Deep_nesting_is_refused(string lead) =>
-        Refused.With(() => Document.Parse(lead + new string('[', 100_000), "f"), "deeper than the limit of 32");
+        InputAssert.IsRefused(() => Document.Parse(lead + new string('[', 100_000), "f"), "deeper than the limit of 32");
 
     [Fact]
     public void Aliases_that_multiply_are_refused()
@@ -47,7 +47,7 @@ public sealed class DocumentTests
         static string Level(int n) => $"a{n}: &a{n} [{string.Join(',', Enumerable.Repeat($"*a{n - 1}", 10))}]";
         var text = "a0: &a0 x\n" + string.Join('\n', Enumerable.Range(1, 9).Select(Level));
 
-        Refused.With(() => Document.Parse(text, "f"), "limit of 1000000 values");
+        InputAssert.IsRefused(() => Document.Parse(text, "f"), "limit of 1000000 values");
     }
 
     [Fact]
@@ -55,7 +55,7 @@ public sealed class DocumentTests
     {
         var aliases = string.Concat(Enumerable.Repeat("- *a\n", Document.MaxAliases + 1));
 
-        Refused.With(() => Document.Parse($"- &a x\n{aliases}", "f"), "limit of 10000 aliases");
+        InputAssert.IsRefused(() => Document.Parse($"- &a x\n{aliases}", "f"), "limit of 10000 aliases");
     }
 
     [Fact]
@@ -63,7 +63,7 @@ public sealed class DocumentTests
     {
         using var folder = new TempFolder();
 
-        Refused.With(() => Document.Load(folder.Write("big.yaml", new string('#', Document.MaxBytes + 1))), "limit of 16 MiB");
+        InputAssert.IsRefused(() => Document.Load(folder.Write("big.yaml", new string('#', Document.MaxBytes + 1))), "limit of 16 MiB");
     }
 
     [Theory]
@@ -80,7 +80,7 @@ public sealed class DocumentTests
         var mark = hasByteOrderMark ? encoding.GetPreamble() : [];
         File.WriteAllBytes(folder.PathTo("f"), [.. mark, .. encoding.GetBytes("c: 2.2 µF\r\nt: 25 °C\r\n")]);
 
-        Assert.Equal(["2.2 µF", "25 °C"], Document.Load(folder.PathTo("f")).AnyMap().Entries.Select(entry => entry.Value.Text()));
+        Assert.Equal(["2.2 µF", "25 °C"], Document.Load(folder.PathTo("f")).AsMapping().Entries.Select(entry => entry.Value.ReadText()));
     }
 
     [Theory]
@@ -94,14 +94,14 @@ public sealed class DocumentTests
         File.WriteAllBytes(folder.PathTo("comment"), encoding.GetBytes($"a: 1 # {words}"));
         File.WriteAllBytes(folder.PathTo("value"), encoding.GetBytes($"a: 1\nname: {words}"));
 
-        Assert.Equal("1", Document.Load(folder.PathTo("comment")).AnyMap().Need("a").Text());
-        Refused.With(() => Document.Load(folder.PathTo("value")), "value:2: name:", "save the file as UTF-8");
+        Assert.Equal("1", Document.Load(folder.PathTo("comment")).AsMapping().Require("a").ReadText());
+        InputAssert.IsRefused(() => Document.Load(folder.PathTo("value")), "value:2: name:", "save the file as UTF-8");
     }
 
     [Fact]
     public void An_error_never_carries_a_terminal_escape()
     {
-        var error = Assert.ThrowsAny<Exception>(() => Document.FromJson("""{"\u001b[2J":1}"""u8).Map("a"));
+        var error = Assert.ThrowsAny<Exception>(() => Document.FromJson("""{"\u001b[2J":1}"""u8).AsMappingWithKeys("a"));
 
         Assert.DoesNotContain('\e', error.Message);
     }

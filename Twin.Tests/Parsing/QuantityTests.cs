@@ -53,7 +53,7 @@ public sealed class QuantityTests
     [InlineData("NaN", "Volts", "not a finite number")]
     [InlineData("1e999", "Volts", "not a finite number")]
     public void What_is_wrong_or_ambiguous_is_refused(string text, string dimension, string cause) =>
-        Refused.With(() => Quantity.Parse(text, Enum.Parse<Dimension>(dimension), "--flag"), "--flag: ", cause);
+        InputAssert.IsRefused(() => Quantity.Parse(text, Enum.Parse<Dimension>(dimension), "--flag"), "--flag: ", cause);
 
     [Fact]
     public void A_time_of_years_keeps_its_last_nanosecond() =>

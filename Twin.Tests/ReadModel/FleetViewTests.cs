@@ -17,10 +17,10 @@ public sealed class FleetViewTests
         string[] ids = ["A-1", "a-01", "a-1", "a-2", "a-10", "a-10.5", "a-99999999999999999999999", "b", "B2"];
         foreach (var id in ids.Reverse())
         {
-            view.Apply(id, SampleStates.Of(id));
+            view.Apply(id, SampleStates.Create(id));
         }
 
-        Assert.Equal(ids, view.All().Select(state => state.Unit));
+        Assert.Equal(ids, view.AllStates().Select(state => state.Unit));
     }
 
     [Fact]
@@ -28,12 +28,12 @@ public sealed class FleetViewTests
     {
         ProtectionState[] shorts =
             [new(Protection.LedShort, 1, ProtectionStatus.Latched), new(Protection.LedShort, 2, ProtectionStatus.Counting)];
-        view.Apply("a", SampleStates.Of("a"));
-        view.Apply("b", SampleStates.Of("b", Health.Failed, new ProtectionState(Protection.Scp, null, ProtectionStatus.Latched)));
-        view.Apply("a", SampleStates.Of("a", Health.Degraded, shorts));
+        view.Apply("a", SampleStates.Create("a"));
+        view.Apply("b", SampleStates.Create("b", Health.Failed, new ProtectionState(Protection.Scp, null, ProtectionStatus.Latched)));
+        view.Apply("a", SampleStates.Create("a", Health.Degraded, shorts));
         view.Apply("b", null);
 
-        var summary = view.Summary();
+        var summary = view.Summarize();
         Assert.Equal(1, summary.Units);
         Assert.Equal(0, summary.Health["ok"]);
         Assert.Equal(1, summary.Health["degraded"]);
@@ -45,12 +45,12 @@ public sealed class FleetViewTests
     [Fact]
     public void A_stale_state_is_ignored_but_one_from_a_service_restarted_on_an_empty_store_is_not()
     {
-        view.Apply("a", SampleStates.Of("a", Health.Failed) with { Seq = 9 });
-        view.Apply("a", SampleStates.Of("a") with { Seq = 8, Time = SampleStates.Noon.AddSeconds(-1) });
-        Assert.Equal(9, view.Find("a")?.Seq);
+        view.Apply("a", SampleStates.Create("a", Health.Failed) with { Seq = 9 });
+        view.Apply("a", SampleStates.Create("a") with { Seq = 8, Time = SampleStates.Noon.AddSeconds(-1) });
+        Assert.Equal(9, view.FindState("a")?.Seq);
 
-        view.Apply("a", SampleStates.Of("a") with { Seq = 2, Time = SampleStates.Noon.AddHours(1) });
-        Assert.Equal(2, view.Find("a")?.Seq);
+        view.Apply("a", SampleStates.Create("a") with { Seq = 2, Time = SampleStates.Noon.AddHours(1) });
+        Assert.Equal(2, view.FindState("a")?.Seq);
     }
 
     [Fact]

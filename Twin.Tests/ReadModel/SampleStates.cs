@@ -5,7 +5,7 @@ internal static class SampleStates
 {
     public static DateTime Noon { get; } = new(2026, 1, 1, 12, 0, 0, DateTimeKind.Utc);
 
-    public static UnitState Of(string unit, Health health = Health.Ok, params ProtectionState[] protections) => new()
+    public static UnitState Create(string unit, Health health = Health.Ok, params ProtectionState[] protections) => new()
     {
         Unit = unit,
         Chip = "BD81A74",

@@ -20,7 +20,7 @@ public sealed class SpiceTests(ITestOutputHelper output)
     [InlineData("sag-current-limit")]
     public async Task Vout_is_within_two_percent_of_ngspice(string run)
     {
-        var samples = await Lab.WaveformAsync($"Twin.Tests/Spice/{run}.yaml", SampleEveryNs);
+        var samples = await TestScenarios.RecordWaveformAsync($"Twin.Tests/Spice/{run}.yaml", SampleEveryNs);
         var twinVoutAt = samples.ToDictionary(sample => sample.AtNs, sample => sample.Vout);
         var spice = ReadSpicePoints(run);
 
@@ -37,7 +37,7 @@ public sealed class SpiceTests(ITestOutputHelper output)
         const double OpensAtSeconds = 75e-3;
         const double SpiceDelaySeconds = 2.41e-3;
 
-        var result = await Lab.RunAsync("Twin.Tests/Spice/buck-boost-open.yaml");
+        var result = await TestScenarios.RunAsync("Twin.Tests/Spice/buck-boost-open.yaml");
 
         var latch = Assert.Single(result.Events.OfType<Latched>());
         Assert.InRange(latch.T - OpensAtSeconds, SpiceDelaySeconds * 0.85, SpiceDelaySeconds * 1.15);

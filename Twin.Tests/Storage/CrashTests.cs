@@ -27,16 +27,16 @@ public sealed class CrashTests : IDisposable
         var stream = new CommandStream(units: 6);
         var random = new Random(Seed: 4);
         var seenEvents = new List<UnitEvent>();
-        string[] args = [folder.Write("fleet.yaml", stream.Fleet), .. storeFlags];
+        string[] args = [folder.Write("fleet.yaml", stream.FleetYaml), .. storeFlags];
         for (var kill = 0; kill < KillCount; kill++)
         {
             await using var twin = await TwinProcess.StartAsync(args);
             await using var probe = await MqttProbe.ConnectAsync(twin.MqttUrl, CommandStream.Filters);
             using var stop = new CancellationTokenSource();
-            var killAtAcknowledged = stream.Acknowledged + random.Next(5, 80);
+            var killAtAcknowledged = stream.AcknowledgedCount + random.Next(5, 80);
             var sending = stream.RunAsync(probe, stop.Token);
 
-            await Eventually.HoldsAsync(() => stream.Acknowledged >= killAtAcknowledged);
+            await Eventually.HoldsAsync(() => stream.AcknowledgedCount >= killAtAcknowledged);
             twin.Kill();
 
             await stop.CancelAsync();

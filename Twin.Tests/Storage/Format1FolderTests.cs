@@ -23,13 +23,13 @@ public sealed class Format1FolderTests
         foreach (var line in await File.ReadAllLinesAsync(Format1Fixture.PathTo("states.jsonl")))
         {
             var before = TwinJson.Read<UnitState>(Encoding.UTF8.GetBytes(line));
-            var after = await rig.StateAsync(Assert.IsType<string>(before.Unit));
+            var after = await rig.GetStateAsync(Assert.IsType<string>(before.Unit));
 
             Assert.Equal(LastingPartOf(before), LastingPartOf(after));
             Assert.True(after.Seq >= before.Seq, $"The seq of {after.Unit} went back.");
         }
 
-        Assert.Null(await rig.Fleet.StateAsync("a74-9"));
+        Assert.Null(await rig.Fleet.GetStateAsync("a74-9"));
     }
 
     [Fact]
@@ -41,8 +41,8 @@ public sealed class Format1FolderTests
         Assert.Equal(220, events.Count);
         foreach (var unit in events.GroupBy(row => row.Unit))
         {
-            var history = await rig.HistoryAsync(unit.Key);
-            Assert.Equal(unit.Select(row => row.Text), FleetRig.Payloads(history.Take(unit.Count())));
+            var history = await rig.ReadHistoryAsync(unit.Key);
+            Assert.Equal(unit.Select(row => row.Text), FleetRig.ToPayloads(history.Take(unit.Count())));
         }
 
         var alarms = await new SqlAlarmStore(rig.Store).ListAsync(AlarmFilter.Active);
@@ -56,13 +56,13 @@ public sealed class Format1FolderTests
     public async Task A_counter_goes_on_from_where_it_was()
     {
         await using var rig = await OpenAsync();
-        var detected = (await rig.HistoryAsync("a74-6")).OfType<Detected>().Last();
+        var detected = (await rig.ReadHistoryAsync("a74-6")).OfType<Detected>().Last();
 
-        rig.Pass(TimeSpan.FromSeconds(120));
-        await rig.StateAsync("a74-6");
+        rig.AdvanceClock(TimeSpan.FromSeconds(120));
+        await rig.GetStateAsync("a74-6");
 
         // 32770 clocks at 300 kHz, counted only while PWM is high, at a duty of 0.1 %. One PWM period is 5 ms.
-        var latched = Assert.Single((await rig.HistoryAsync("a74-6")).OfType<Latched>());
+        var latched = Assert.Single((await rig.ReadHistoryAsync("a74-6")).OfType<Latched>());
         Assert.Equal(32770 / 300e3 / 0.001, latched.T - detected.T, 0.005);
     }
 
@@ -70,10 +70,10 @@ public sealed class Format1FolderTests
     public async Task A_ramp_goes_on_from_where_it_was()
     {
         await using var rig = await OpenAsync();
-        var rampCommand = (await rig.HistoryAsync("a74-5")).OfType<CommandApplied>().Last();
+        var rampCommand = (await rig.ReadHistoryAsync("a74-5")).OfType<CommandApplied>().Last();
 
-        rig.Pass(TimeSpan.FromSeconds(120));
-        var state = await rig.StateAsync("a74-5");
+        rig.AdvanceClock(TimeSpan.FromSeconds(120));
+        var state = await rig.GetStateAsync("a74-5");
 
         // VCC falls from 12 V to 11 V in an hour.
         var rampedSeconds = state.T - rampCommand.T;
@@ -98,10 +98,10 @@ public sealed class Format1FolderTests
         for (var second = 1; second <= 10; second++)
         {
             var sample = drifted with { Time = last.Time.AddSeconds(second) };
-            Assert.Equal(FleetResult.Done, await rig.Fleet.ReportAsync("real-1", sample));
+            Assert.Equal(FleetResult.Done, await rig.Fleet.ReportSampleAsync("real-1", sample));
         }
 
-        var state = await rig.StateAsync("real-1");
+        var state = await rig.GetStateAsync("real-1");
         Assert.Equal(["channels.1.vpin"], state.Diverged?.ToArray() ?? []);
     }
 

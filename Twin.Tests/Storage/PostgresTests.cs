@@ -17,7 +17,7 @@ public sealed class PostgresTests(SharedPostgres server) : StoreTests, IClassFix
         await rig.StartAsync();
         var postgres = await server.GetAsync();
 
-        await AssertRefusesThenRecoversAsync(rig, reason: "", postgres.HaltAsync, postgres.ResumeAsync);
+        await AssertRefusesThenRecoversAsync(rig, reason: "", postgres.CrashAsync, postgres.ResumeAsync);
     }
 
     [Fact]

@@ -14,7 +14,7 @@ public sealed class ServeStoreTests
         using var folder = new TempFolder();
         await using var twin = await TestService.StartAsync(
             change: settings => settings with { Storage = settings.Storage with { DataFolder = folder.Root } });
-        var probe = await twin.ProbeAsync();
+        var probe = await twin.ConnectProbeAsync();
         async Task<bool> IsReadyAsync()
         {
             using var response = await twin.Http.GetAsync("readyz");
@@ -23,14 +23,14 @@ public sealed class ServeStoreTests
 
         await SqliteFile.BlockWritesAsync(folder.Root);
         await Eventually.HoldsAsync(async () => !await IsReadyAsync());
-        var refused = await probe.SendAsync("cluster-1", """{ "set": { "vcc": 9 } }""");
+        var refused = await probe.SendCommandAsync("cluster-1", """{ "set": { "vcc": 9 } }""");
         Assert.Contains(SqliteFile.WriteFailureReason, refused.Error);
 
         await SqliteFile.AllowWritesAsync(folder.Root);
         await Eventually.HoldsAsync(IsReadyAsync);
-        var accepted = await probe.SendAsync("cluster-1", """{ "id": "c1", "set": { "vcc": 10 } }""");
+        var accepted = await probe.SendCommandAsync("cluster-1", """{ "id": "c1", "set": { "vcc": 10 } }""");
         Assert.True(accepted.Ok);
-        Assert.Equal("c1", (await probe.EventAsync<CommandApplied>()).Id);
+        Assert.Equal("c1", (await probe.WaitForEventAsync<CommandApplied>()).Id);
     }
 
     [Theory]
@@ -42,9 +42,9 @@ public sealed class ServeStoreTests
     [InlineData("--cluster node-1", "--cluster: 'node-1' is no address")]
     public async Task A_bad_flag_is_named(string flags, string expected)
     {
-        var run = await CliRun.Of(["serve", .. flags.Split(' ')]);
+        var run = await CliRun.RunAsync(["serve", .. flags.Split(' ')]);
 
-        Assert.Equal(2, run.Exit);
+        Assert.Equal(2, run.ExitCode);
         Assert.StartsWith($"error: {expected}", run.Error);
     }
 
@@ -54,9 +54,9 @@ public sealed class ServeStoreTests
         using var folder = new TempFolder();
         using var otherService = SqliteDatabase.Open(folder.Root);
 
-        var run = await CliRun.Of("serve", "--data", folder.Root, "--mqtt", "127.0.0.1:0", "--http", "127.0.0.1:0");
+        var run = await CliRun.RunAsync("serve", "--data", folder.Root, "--mqtt", "127.0.0.1:0", "--http", "127.0.0.1:0");
 
-        Assert.Equal(2, run.Exit);
+        Assert.Equal(2, run.ExitCode);
         Assert.Matches("^error: another service is using the data folder .*--data$", run.Error.Trim());
     }
 
@@ -69,11 +69,11 @@ public sealed class ServeStoreTests
         portHolder.Start();
         var port = ((IPEndPoint)portHolder.LocalEndpoint).Port;
 
-        var run = await CliRun.Of(
+        var run = await CliRun.RunAsync(
             "serve", "--database", postgres.Url, "--broker", broker.Url.OriginalString, "--http", "127.0.0.1:0",
             "--cluster", $"{port}");
 
-        Assert.Equal(2, run.Exit);
+        Assert.Equal(2, run.ExitCode);
         Assert.Matches($"^error: cannot listen on 127.0.0.1:{port} .*--cluster$", run.Error.Trim());
     }
 }

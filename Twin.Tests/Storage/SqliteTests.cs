@@ -13,7 +13,7 @@ public sealed class SqliteTests : StoreTests, IDisposable
     [Fact]
     public async Task While_the_file_cannot_be_written_commands_are_refused_with_the_reason()
     {
-        await using var rig = await FleetRig.StartedAsync();
+        await using var rig = await FleetRig.CreateAndStartAsync();
 
         await AssertRefusesThenRecoversAsync(
             rig,

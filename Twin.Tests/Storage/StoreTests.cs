@@ -21,7 +21,7 @@ public abstract class StoreTests
         var journal = new SqlJournal(store);
         var oldEpoch = await journal.ClaimAsync(Partition, held: null) ?? 0;
         var newEpoch = await journal.ClaimAsync(Partition, held: null) ?? 0;
-        var afterOneEvent = new PartitionPosition(ClockNs: 0, Noon, Head: 1, Published: 0, Commands: 0);
+        var afterOneEvent = new PartitionPosition(ClockNs: 0, Noon, EventCount: 1, PublishedCount: 0, CommandCount: 0);
         var byOldOwner = new Commit(Partition, oldEpoch, afterOneEvent)
         {
             Events = [new ModeChanged(Mode.Off) { Unit = "a", Seq = 1 }],
@@ -35,7 +35,7 @@ public abstract class StoreTests
         Assert.Null(await journal.ClaimAsync(Partition, oldEpoch));
         Assert.Equal(newEpoch, await journal.ClaimAsync(Partition, newEpoch));
         Assert.True(await journal.CommitAsync(byNewOwner));
-        Assert.Equal(byNewOwner.Events, await journal.BacklogAsync(Partition, afterPosition: 0, limit: 10));
+        Assert.Equal(byNewOwner.Events, await journal.ReadBacklogAsync(Partition, afterPosition: 0, limit: 10));
     }
 
     [SkippableFact]
@@ -43,7 +43,7 @@ public abstract class StoreTests
     {
         const int Partition = 9;
         using var store = Open(await CreateEmptyStoreAsync());
-        using var retention = new Retention(store, TimeSpan.FromDays(2), TimeProvider.System);
+        using var retention = new RetentionService(store, TimeSpan.FromDays(2), TimeProvider.System);
         var journal = new SqlJournal(store);
         var epoch = await journal.ClaimAsync(Partition, held: null) ?? 0;
 
@@ -55,7 +55,7 @@ public abstract class StoreTests
         Task StoreEventsAsync(int firstSeq, int count, int daysAgo, long published)
         {
             var storedAt = DateTime.UtcNow.AddDays(-daysAgo);
-            var position = new PartitionPosition(ClockNs: 0, storedAt, Head: firstSeq + count - 1, published, Commands: 0);
+            var position = new PartitionPosition(ClockNs: 0, storedAt, EventCount: firstSeq + count - 1, published, CommandCount: 0);
             var events = Enumerable.Range(firstSeq, count).Select(seq => new CameOnline { Unit = "b", Seq = seq });
             return journal.CommitAsync(new Commit(Partition, epoch, position) { Events = [.. events] });
         }
@@ -63,7 +63,7 @@ public abstract class StoreTests
         async Task<long> SweepAndGetOldestSeqAsync()
         {
             await retention.SweepAsync(CancellationToken.None);
-            var oldest = await journal.BacklogAsync(Partition, afterPosition: 0, limit: 1);
+            var oldest = await journal.ReadBacklogAsync(Partition, afterPosition: 0, limit: 1);
             return oldest[0].Seq;
         }
     }
@@ -108,7 +108,7 @@ public abstract class StoreTests
         var options = await CreateEmptyStoreAsync();
         using (var store = Open(options))
         {
-            await store.Writer.RunAsync(session => session.Run("UPDATE twin_format SET version = 2"));
+            await store.Writer.RunAsync(session => session.Execute("UPDATE twin_format SET version = 2"));
         }
 
         var before = ReadFingerprint(options);
@@ -119,7 +119,7 @@ public abstract class StoreTests
         Assert.Equal(before, ReadFingerprint(options));
     }
 
-    private protected static Store Open(StorageOptions options) => Store.Open(options, NullLogger.Instance);
+    private protected static JournalStore Open(StorageOptions options) => JournalStore.Open(options, NullLogger.Instance);
 
     /// <summary>Makes an empty place for a store, and returns the options that open it.</summary>
     private protected abstract Task<StorageOptions> CreateEmptyStoreAsync();
@@ -135,18 +135,18 @@ public abstract class StoreTests
         await breakStore();
 
         var refused = await rig.SendAsync(Command);
-        Assert.Equal(FleetResultKind.Unavailable, refused.Ruling);
+        Assert.Equal(FleetResultKind.Unavailable, refused.Kind);
         Assert.Matches($"^the store cannot be written: .*{reason}", refused.Error);
-        Assert.StartsWith("the store cannot be written", rig.Fleet.Status.Trouble);
-        Assert.Equal(FleetResultKind.Unavailable, (await rig.SendAsync(Command)).Ruling);
-        Assert.Empty((await rig.StateAsync()).Faults);
-        Assert.Empty(rig.Outlet.Events.OfType<CommandApplied>());
+        Assert.StartsWith("the store cannot be written", rig.Fleet.Status.Problem);
+        Assert.Equal(FleetResultKind.Unavailable, (await rig.SendAsync(Command)).Kind);
+        Assert.Empty((await rig.GetStateAsync()).Faults);
+        Assert.Empty(rig.Publisher.Events.OfType<CommandApplied>());
 
         await repairStore();
-        await rig.UntilAsync(() => rig.Fleet.Status.Trouble is null, stepMilliseconds: 200);
-        Assert.Empty((await rig.StateAsync()).Faults);
+        await rig.AdvanceUntilAsync(() => rig.Fleet.Status.Problem is null, stepMilliseconds: 200);
+        Assert.Empty((await rig.GetStateAsync()).Faults);
         Assert.Equal(FleetResult.Done, await rig.SendAsync(Command));
-        await rig.PublishedAsync<FailChanged>();
-        Assert.Equal(FleetRig.Payloads(await rig.HistoryAsync()), FleetRig.Payloads(rig.Outlet.Events).Distinct());
+        await rig.WaitForEventAsync<FailChanged>();
+        Assert.Equal(FleetRig.ToPayloads(await rig.ReadHistoryAsync()), FleetRig.ToPayloads(rig.Publisher.Events).Distinct());
     }
 }

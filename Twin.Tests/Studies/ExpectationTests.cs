@@ -46,7 +46,7 @@ public sealed class ExpectationTests
 
     private static ExpectationResult Evaluate(string expectation)
     {
-        var scenario = Lab.Read($"board: bd81a74-reference\nduration: 400ms\nexpect: [{{ {expectation} }}]");
+        var scenario = TestScenarios.Read($"board: bd81a74-reference\nduration: 400ms\nexpect: [{{ {expectation} }}]");
         var run = new RunRecord();
         run.Events.AddRange(
             new ModeChanged(Mode.Running) { T = 0.066 },

@@ -13,10 +13,10 @@ public sealed class ScenarioRunnerTests
 
     [Theory]
     [MemberData(nameof(Examples))]
-    public Task An_example_meets_its_expectations(string name) => Lab.PassAsync($"examples/scenarios/{name}");
+    public Task An_example_meets_its_expectations(string name) => TestScenarios.AssertPassesAsync($"examples/scenarios/{name}");
 
     [Fact]
-    public Task A_state_is_read_at_its_moment_and_after_that_moment_s_steps() => Lab.PassAsync("""
+    public Task A_state_is_read_at_its_moment_and_after_that_moment_s_steps() => TestScenarios.AssertPassesAsync("""
         board: bd81a74-reference
         duration: 100ms
         steps: [{ at: 0, set: { vcc: 9V } }, { at: 80ms, set: { en: false } }]
@@ -29,7 +29,7 @@ public sealed class ScenarioRunnerTests
     [Fact]
     public async Task A_long_waveform_has_each_sample_once()
     {
-        var samples = await Lab.WaveformAsync("{ board: bd81a74-reference, duration: 40ms }", everyNs: 1000);
+        var samples = await TestScenarios.RecordWaveformAsync("{ board: bd81a74-reference, duration: 40ms }", everyNs: 1000);
 
         Assert.Equal(Enumerable.Range(0, 40_001).Select(count => count * 1000L), samples.Select(sample => sample.AtNs));
     }
@@ -37,8 +37,8 @@ public sealed class ScenarioRunnerTests
     [Fact]
     public void An_endless_capture_is_fed_in_slices_that_keep_a_moment_together()
     {
-        var scenario = Lab.Read("{ board: bd81a74-reference, duration: 1s, steps: [{ at: 2ns, id: step, clear: all }] }");
-        var capture = new Playback(AtNs: 1, "endless", new ThreeEachNanosecond());
+        var scenario = TestScenarios.Read("{ board: bd81a74-reference, duration: 1s, steps: [{ at: 2ns, id: step, clear: all }] }");
+        var capture = new CapturePlayback(AtNs: 1, "endless", new ThreeEachNanosecond());
         using var feed = new CommandFeed(scenario with { Captures = [capture] });
 
         var first = feed.TakeSlice(scenario.EndNs);
@@ -53,7 +53,7 @@ public sealed class ScenarioRunnerTests
     /// <summary>A practically endless capture, with three commands at each nanosecond.</summary>
     private sealed class ThreeEachNanosecond : IInputSequence
     {
-        public IEnumerable<TimedCommand> Commands(long startNs) =>
+        public IEnumerable<TimedCommand> ReadCommands(long startNs) =>
             Enumerable.Range(0, int.MaxValue).Select(count => new TimedCommand(startNs + (count / 3), new UnitCommand()));
     }
 }

@@ -43,13 +43,13 @@ internal sealed class ChildProcess : IAsyncDisposable
     private IEnumerable<string> AllLines => outputLines.Concat(errorLines);
 
     /// <summary>Waits for the first wanted line on either stream. It fails if the program ends without printing one.</summary>
-    public async Task<string> LineAsync(Func<string, bool> wanted)
+    public async Task<string> WaitForLineAsync(Func<string, bool> wanted)
     {
         await Eventually.HoldsAsync(() => AllLines.Any(wanted) || process.HasExited, "the program prints the line");
         if (process.HasExited)
         {
             // This also waits until the last lines have been read.
-            await ExitAsync();
+            await WaitForExitAsync();
         }
 
         return AllLines.FirstOrDefault(wanted)
@@ -57,9 +57,9 @@ internal sealed class ChildProcess : IAsyncDisposable
     }
 
     /// <summary>Waits for the program to end, and returns its exit code.</summary>
-    public async Task<int> ExitAsync()
+    public async Task<int> WaitForExitAsync()
     {
-        await process.WaitForExitAsync().WaitAsync(Eventually.Patience);
+        await process.WaitForExitAsync().WaitAsync(Eventually.Timeout);
         return process.ExitCode;
     }
 
@@ -67,7 +67,7 @@ internal sealed class ChildProcess : IAsyncDisposable
     public async Task<int> StopAsync(string signal = "TERM")
     {
         await SignalAsync(signal);
-        return await ExitAsync();
+        return await WaitForExitAsync();
     }
 
     /// <summary>Sends a POSIX signal, such as <c>STOP</c>, without waiting for its effect.</summary>
@@ -88,7 +88,7 @@ internal sealed class ChildProcess : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         process.Kill();
-        await ExitAsync();
+        await WaitForExitAsync();
         process.Dispose();
     }
 

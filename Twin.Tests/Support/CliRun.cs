@@ -3,9 +3,9 @@ using Twin.Host.Cli;
 namespace Twin.Tests.Support;
 
 /// <summary>What one <c>twin</c> command line did, run inside the test process.</summary>
-internal sealed record CliRun(int Exit, string Output, string Error)
+internal sealed record CliRun(int ExitCode, string Output, string Error)
 {
-    public static async Task<CliRun> Of(params string[] args)
+    public static async Task<CliRun> RunAsync(params string[] args)
     {
         using var output = new StringWriter();
         using var error = new StringWriter();

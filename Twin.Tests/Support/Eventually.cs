@@ -9,7 +9,7 @@ internal static class Eventually
     private const int PollIntervalMs = 20;
 
     /// <summary>How long any test waits for anything. It is long enough for a heavily loaded machine.</summary>
-    public static TimeSpan Patience { get; } = TimeSpan.FromSeconds(60);
+    public static TimeSpan Timeout { get; } = TimeSpan.FromSeconds(60);
 
     public static Task HoldsAsync(Func<bool> condition, [CallerArgumentExpression(nameof(condition))] string what = "") =>
         HoldsAsync(() => Task.FromResult(condition()), what);
@@ -20,7 +20,7 @@ internal static class Eventually
         var began = Stopwatch.GetTimestamp();
         while (!await condition())
         {
-            if (Stopwatch.GetElapsedTime(began) >= Patience)
+            if (Stopwatch.GetElapsedTime(began) >= Timeout)
             {
                 throw new TimeoutException($"It never came true: {what}");
             }

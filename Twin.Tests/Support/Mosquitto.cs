@@ -13,9 +13,9 @@ internal sealed class Mosquitto : IAsyncDisposable
     private const int LowestPort = 20_000;
     private const int PortLimit = 32_000;
 
-    private readonly string program = OutsideProgram.Require("mosquitto");
+    private readonly string program = ExternalProgram.Require("mosquitto");
     private readonly TempFolder folder = new();
-    private readonly int port = FreePort();
+    private readonly int port = FindFreePort();
     private ChildProcess? process;
 
     public Uri Url => new($"mqtt://127.0.0.1:{port}");
@@ -46,7 +46,7 @@ internal sealed class Mosquitto : IAsyncDisposable
     public async Task ResumeAsync()
     {
         process = new ChildProcess(program, ["-c", folder.PathTo("mosquitto.conf")]);
-        await process.LineAsync(line => line.EndsWith(" running", StringComparison.Ordinal));
+        await process.WaitForLineAsync(line => line.EndsWith(" running", StringComparison.Ordinal));
     }
 
     /// <summary>Stops it with SIGTERM, on which a persistent broker saves its sessions.</summary>
@@ -68,7 +68,7 @@ internal sealed class Mosquitto : IAsyncDisposable
     }
 
     /// <summary>A loopback port that is free now, and likely to stay so.</summary>
-    public static int FreePort()
+    public static int FindFreePort()
     {
         while (true)
         {

@@ -35,7 +35,7 @@ internal sealed class MqttProbe : IAsyncDisposable
         {
             lock (received)
             {
-                received.Add(delivery.ApplicationMessage.ToBus());
+                received.Add(delivery.ApplicationMessage.ToBusMessage());
                 nextArrival.TrySetResult();
             }
 
@@ -45,7 +45,7 @@ internal sealed class MqttProbe : IAsyncDisposable
 
     public IMqttClient Client { get; } = new MqttClientFactory().CreateMqttClient();
 
-    public Task<MqttClientDisconnectReason> Disconnected => disconnected.Task.WaitAsync(Eventually.Patience);
+    public Task<MqttClientDisconnectReason> Disconnected => disconnected.Task.WaitAsync(Eventually.Timeout);
 
     public IReadOnlyList<BusMessage> Messages
     {
@@ -59,13 +59,13 @@ internal sealed class MqttProbe : IAsyncDisposable
     }
 
     /// <summary>Every event so far, in the order of arrival. One that was delivered twice is here twice.</summary>
-    public IReadOnlyList<UnitEvent> Events => [.. Messages.Where(IsEvent).Select(Read<UnitEvent>)];
+    public IReadOnlyList<UnitEvent> Events => [.. Messages.Where(IsEvent).Select(ReadPayload<UnitEvent>)];
 
-    public static MqttClientOptions Options(BrokerAddress broker, MqttProtocolVersion version = MqttProtocolVersion.V500)
+    public static MqttClientOptions CreateOptions(BrokerAddress broker, MqttProtocolVersion version = MqttProtocolVersion.V500)
     {
-        var options = LinkOptions.For(broker, $"probe-{Guid.NewGuid():N}", null, version);
+        var options = MqttClientOptionsFactory.Create(broker, $"probe-{Guid.NewGuid():N}", null, version);
         options.KeepAlivePeriod = TimeSpan.FromMinutes(10);
-        options.Timeout = Eventually.Patience;
+        options.Timeout = Eventually.Timeout;
         return options;
     }
 
@@ -73,7 +73,7 @@ internal sealed class MqttProbe : IAsyncDisposable
         ConnectAsync(new BrokerAddress(broker), filters);
 
     public static Task<MqttProbe> ConnectAsync(BrokerAddress broker, params string[] filters) =>
-        ConnectAsync(Options(broker), filters);
+        ConnectAsync(CreateOptions(broker), filters);
 
     public static async Task<MqttProbe> ConnectAsync(MqttClientOptions options, params string[] filters)
     {
@@ -88,9 +88,9 @@ internal sealed class MqttProbe : IAsyncDisposable
         return probe;
     }
 
-    public static T Read<T>(BusMessage message) => TwinJson.Read<T>(message.Payload.Span);
+    public static T ReadPayload<T>(BusMessage message) => TwinJson.Read<T>(message.Payload.Span);
 
-    public static string Text(BusMessage message) => Encoding.UTF8.GetString(message.Payload.Span);
+    public static string ReadText(BusMessage message) => Encoding.UTF8.GetString(message.Payload.Span);
 
     public async Task<MqttClientSubscribeResultCode> SubscribeAsync(string filter)
     {
@@ -102,15 +102,15 @@ internal sealed class MqttProbe : IAsyncDisposable
         string topic, string payload, bool retain = false, string? traceparent = null)
     {
         var message = new BusMessage(topic, Encoding.UTF8.GetBytes(payload)) { Retain = retain, Traceparent = traceparent };
-        return Client.PublishAsync(message.ToWire());
+        return Client.PublishAsync(message.ToMqttMessage());
     }
 
     /// <summary>Sends a command and returns its reply, to which the probe must be subscribed.</summary>
     /// <param name="json">An object; it is given an id if it has none.</param>
-    public async Task<CommandReply> SendAsync(
+    public async Task<CommandReply> SendCommandAsync(
         string unit, string json, string? traceparent = null, CancellationToken giveUp = default)
     {
-        var id = CommandReader.IdOf(Encoding.UTF8.GetBytes(json));
+        var id = CommandReader.FindId(Encoding.UTF8.GetBytes(json));
         if (id is null)
         {
             id = $"{Client.Options.ClientId}-{Interlocked.Increment(ref generatedIdCount)}";
@@ -121,22 +121,22 @@ internal sealed class MqttProbe : IAsyncDisposable
         var countBeforeSending = received.Count;
         var replyTopic = Topics.Replies(unit);
         await PublishAsync(Topics.Commands(unit), json, traceparent: traceparent);
-        var reply = await UntilAsync(IsReply, countBeforeSending, json, giveUp);
-        return Read<CommandReply>(reply);
+        var reply = await WaitForMessageAsync(IsReply, countBeforeSending, json, giveUp);
+        return ReadPayload<CommandReply>(reply);
 
-        bool IsReply(BusMessage message) => message.Topic == replyTopic && Read<CommandReply>(message).Id == id;
+        bool IsReply(BusMessage message) => message.Topic == replyTopic && ReadPayload<CommandReply>(message).Id == id;
     }
 
     /// <summary>Waits for the first wanted event of a type. It may have arrived already.</summary>
-    public async Task<T> EventAsync<T>(Func<T, bool>? wanted = null, [CallerArgumentExpression(nameof(wanted))] string what = "")
+    public async Task<T> WaitForEventAsync<T>(Func<T, bool>? wanted = null, [CallerArgumentExpression(nameof(wanted))] string what = "")
         where T : UnitEvent
     {
-        var found = await UntilAsync(IsWantedEvent, from: 0, $"{typeof(T).Name} {what}");
-        return (T)Read<UnitEvent>(found);
+        var found = await WaitForMessageAsync(IsWantedEvent, from: 0, $"{typeof(T).Name} {what}");
+        return (T)ReadPayload<UnitEvent>(found);
 
         bool IsWantedEvent(BusMessage message)
         {
-            if (!IsEvent(message) || Read<UnitEvent>(message) is not T unitEvent)
+            if (!IsEvent(message) || ReadPayload<UnitEvent>(message) is not T unitEvent)
             {
                 return false;
             }
@@ -146,11 +146,11 @@ internal sealed class MqttProbe : IAsyncDisposable
     }
 
     /// <summary>Waits for the first wanted state of a unit. It may have arrived already.</summary>
-    public async Task<UnitState> StateAsync(
+    public async Task<UnitState> WaitForStateAsync(
         string unit, Func<UnitState, bool>? wanted = null, [CallerArgumentExpression(nameof(wanted))] string what = "")
     {
-        var found = await UntilAsync(IsWantedState, from: 0, what);
-        return Read<UnitState>(found);
+        var found = await WaitForMessageAsync(IsWantedState, from: 0, what);
+        return ReadPayload<UnitState>(found);
 
         bool IsWantedState(BusMessage message)
         {
@@ -160,18 +160,18 @@ internal sealed class MqttProbe : IAsyncDisposable
                 return false;
             }
 
-            return wanted is null || wanted(Read<UnitState>(message));
+            return wanted is null || wanted(ReadPayload<UnitState>(message));
         }
     }
 
     /// <summary>Waits for the first wanted message. It may have arrived already.</summary>
     /// <param name="from">How many of the earliest messages to skip.</param>
-    public async Task<BusMessage> UntilAsync(
+    public async Task<BusMessage> WaitForMessageAsync(
         Func<BusMessage, bool> wanted, int from = 0, [CallerArgumentExpression(nameof(wanted))] string what = "",
         CancellationToken giveUp = default)
     {
         using var timeout = CancellationTokenSource.CreateLinkedTokenSource(giveUp);
-        timeout.CancelAfter(Eventually.Patience);
+        timeout.CancelAfter(Eventually.Timeout);
         var index = from;
         while (true)
         {
@@ -205,9 +205,9 @@ internal sealed class MqttProbe : IAsyncDisposable
     }
 
     /// <summary>Waits for the first <paramref name="count"/> messages.</summary>
-    public async Task<IReadOnlyList<BusMessage>> FirstAsync(int count)
+    public async Task<IReadOnlyList<BusMessage>> WaitForFirstMessagesAsync(int count)
     {
-        await UntilAsync(_ => true, count - 1, $"number {count}");
+        await WaitForMessageAsync(_ => true, count - 1, $"number {count}");
         return [.. Messages.Take(count)];
     }
 
@@ -220,11 +220,11 @@ internal sealed class MqttProbe : IAsyncDisposable
     }
 
     private static bool IsEvent(BusMessage message) =>
-        UnitTopic.Of(message.Topic)?.Leaf.StartsWith("events/", StringComparison.Ordinal) == true;
+        UnitTopic.Parse(message.Topic)?.Leaf.StartsWith("events/", StringComparison.Ordinal) == true;
 
     private string DescribeTimeout(string what)
     {
-        var latest = received.TakeLast(MessagesShownOnTimeout).Select(message => $"{message.Topic} {Text(message)}");
+        var latest = received.TakeLast(MessagesShownOnTimeout).Select(message => $"{message.Topic} {ReadText(message)}");
         return $"None of {received.Count} messages was: {what}. The last:\n{string.Join('\n', latest)}";
     }
 }

@@ -9,7 +9,7 @@ internal sealed class Postgres : IAsyncDisposable
 
     private readonly string binFolder;
     private readonly string dataFolder = Path.Combine(Path.GetTempPath(), $"twin-postgres-{Guid.NewGuid():N}");
-    private readonly int port = Mosquitto.FreePort();
+    private readonly int port = Mosquitto.FindFreePort();
     private bool isRunning;
 
     private Postgres(string binFolder) => this.binFolder = binFolder;
@@ -20,7 +20,7 @@ internal sealed class Postgres : IAsyncDisposable
     {
         string[] versions = Directory.Exists(DebianFolder) ? Directory.GetDirectories(DebianFolder) : [];
         var binFolders = versions.OrderDescending().Select(version => Path.Combine(version, "bin"));
-        var initdb = OutsideProgram.Require("initdb", [.. binFolders]);
+        var initdb = ExternalProgram.Require("initdb", [.. binFolders]);
         var server = new Postgres(Path.GetDirectoryName(initdb) ?? "");
         await server.RunAsync("initdb", "--username=twin", "--auth=trust", "--encoding=UTF8", "--no-locale", "--no-sync");
         await server.ResumeAsync();
@@ -36,7 +36,7 @@ internal sealed class Postgres : IAsyncDisposable
     }
 
     /// <summary>Stops it as a crash would.</summary>
-    public async Task HaltAsync()
+    public async Task CrashAsync()
     {
         isRunning = false;
         await RunAsync("pg_ctl", "stop", "--wait", "--mode=immediate");
@@ -46,7 +46,7 @@ internal sealed class Postgres : IAsyncDisposable
     {
         if (isRunning)
         {
-            await HaltAsync();
+            await CrashAsync();
         }
 
         Directory.Delete(dataFolder, recursive: true);
@@ -56,7 +56,7 @@ internal sealed class Postgres : IAsyncDisposable
     {
         // PostgreSQL will not run as root.
         string[] asUser = Environment.IsPrivilegedProcess && OperatingSystem.IsLinux()
-            ? [OutsideProgram.Require("runuser"), "-u", "postgres", "--"]
+            ? [ExternalProgram.Require("runuser"), "-u", "postgres", "--"]
             : [];
         string[] commandLine = [.. asUser, Path.Combine(binFolder, program), "--pgdata", dataFolder, .. arguments];
         var startInfo = new ProcessStartInfo(commandLine[0], commandLine[1..])

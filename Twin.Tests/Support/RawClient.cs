@@ -37,7 +37,7 @@ internal sealed class RawClient(MqttProtocolVersion version = MqttProtocolVersio
     /// <returns>Null when the broker has closed the connection.</returns>
     public async Task<MqttPacket?> ReceiveAsync()
     {
-        using var timeout = new CancellationTokenSource(Eventually.Patience);
+        using var timeout = new CancellationTokenSource(Eventually.Timeout);
         try
         {
             await using var stream = new NetworkStream(socket);

@@ -5,7 +5,7 @@ namespace Twin.Tests.Support;
 /// <summary>A fake fleet whose answers a test decides, for failures that a real fleet cannot be made to have on cue.</summary>
 internal sealed class ScriptedFleet : IFleet
 {
-    public FleetStatus Status { get; set; } = new(Ready: true, Trouble: null, 0, TimeSpan.Zero, 0, 0);
+    public FleetStatus Status { get; set; } = new(IsReady: true, Problem: null, 0, TimeSpan.Zero, 0, 0);
 
     public Task Ready => Task.CompletedTask;
 
@@ -13,41 +13,41 @@ internal sealed class ScriptedFleet : IFleet
     public Func<string, FleetResult> Answer { get; set; } = _ => FleetResult.Done;
 
     /// <summary>The unit of each command that was accepted, in order.</summary>
-    public List<string> Taken { get; } = [];
+    public List<string> AcceptedUnits { get; } = [];
 
     /// <summary>A command is answered only when this task completes, as if it were being stored.</summary>
-    public Func<string, Task> Storing { get; set; } = _ => Task.CompletedTask;
+    public Func<string, Task> WaitUntilStored { get; set; } = _ => Task.CompletedTask;
 
     /// <summary>A unit that another node hosts.</summary>
-    public string? Elsewhere { get; set; }
+    public string? UnitOnOtherNode { get; set; }
 
-    public bool Hosts(string unit) => unit != Elsewhere;
+    public bool IsResponsibleFor(string unit) => unit != UnitOnOtherNode;
 
-    public async Task<FleetResult> SendAsync(string unit, UnitCommand command)
+    public async Task<FleetResult> SendCommandAsync(string unit, UnitCommand command)
     {
         var result = Answer(unit);
-        if (result.Ok)
+        if (result.IsSuccess)
         {
-            Taken.Add(unit);
+            AcceptedUnits.Add(unit);
         }
 
-        await Storing(unit);
+        await WaitUntilStored(unit);
         return result;
     }
 
-    public Task<FleetResult> ReportAsync(string unit, TelemetrySample sample) => Task.FromResult(Answer(unit));
+    public Task<FleetResult> ReportSampleAsync(string unit, TelemetrySample sample) => Task.FromResult(Answer(unit));
 
     public Task<FleetResult> PutAsync(UnitDefinition definition) => Task.FromResult(Answer(definition.Id));
 
     public Task<FleetResult> RemoveAsync(string unit) => Task.FromResult(Answer(unit));
 
-    public Task<UnitState?> StateAsync(string unit) => throw StoreUnavailable();
+    public Task<UnitState?> GetStateAsync(string unit) => throw StoreUnavailable();
 
-    public Task<UnitDefinition?> DefinitionAsync(string unit) => throw StoreUnavailable();
+    public Task<UnitDefinition?> GetDefinitionAsync(string unit) => throw StoreUnavailable();
 
-    public Task<IReadOnlyList<UnitEvent>?> EventsAsync(string unit, long afterSeq, int limit) => throw StoreUnavailable();
+    public Task<IReadOnlyList<UnitEvent>?> ReadEventsAsync(string unit, long afterSeq, int limit) => throw StoreUnavailable();
 
-    public Task<UnitReplay?> LifeAsync(string unit) => throw StoreUnavailable();
+    public Task<UnitReplay?> ReadReplayAsync(string unit) => throw StoreUnavailable();
 
     private static FleetUnavailableException StoreUnavailable() => new("the store is away");
 }

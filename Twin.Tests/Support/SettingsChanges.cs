@@ -9,7 +9,7 @@ namespace Twin.Tests.Support;
 internal static class SettingsChanges
 {
     public static ServeSettings WithBroker(this ServeSettings settings, BrokerAddress? broker) =>
-        settings with { Mqtt = settings.Mqtt with { Broker = broker } };
+        settings with { Mqtt = settings.Mqtt with { OutsideBroker = broker } };
 
     public static ServeSettings WithBrokerLimits(this ServeSettings settings, BrokerLimits limits) =>
         settings with { Mqtt = settings.Mqtt with { Limits = limits } };
@@ -17,7 +17,7 @@ internal static class SettingsChanges
     public static ServeSettings WithHomeAssistant(this ServeSettings settings) =>
         settings with { Mqtt = settings.Mqtt with { HomeAssistant = true } };
 
-    public static ServeSettings WithUsers(this ServeSettings settings, Users users) =>
+    public static ServeSettings WithUsers(this ServeSettings settings, UserDirectory users) =>
         settings with { Access = settings.Access with { Users = users } };
 
     public static ServeSettings WithTls(this ServeSettings settings, TlsIdentity tls) =>

@@ -24,7 +24,7 @@ internal sealed class TestService : IAsyncDisposable
     /// <summary>The writer that the service logs to. It locks itself for each write, so reading takes the same lock.</summary>
     private readonly TextWriter synchronizedLog;
     private readonly ServeSettings settings;
-    private readonly Listeners listeners;
+    private readonly ListeningSockets listeners;
     private readonly WebApplication app;
     private readonly List<MqttProbe> probes = [];
     private Task? stopping;
@@ -50,7 +50,7 @@ internal sealed class TestService : IAsyncDisposable
         });
         var handler = new SocketsHttpHandler { UseProxy = false };
         handler.SslOptions.RemoteCertificateValidationCallback =
-            (_, server, chain, errors) => Certificates.Trusts(Broker.Authorities, server, chain, errors);
+            (_, server, chain, errors) => Certificates.IsTrusted(Broker.TrustedRoots, server, chain, errors);
         Http = new HttpClient(handler) { BaseAddress = HttpUrl };
     }
 
@@ -65,12 +65,12 @@ internal sealed class TestService : IAsyncDisposable
     {
         get
         {
-            if (settings.Mqtt.Broker is { } outside)
+            if (settings.Mqtt.OutsideBroker is { } outside)
             {
                 return outside;
             }
 
-            return new BrokerAddress(MqttUrl) { Authorities = settings.Access.Tls is { } tls ? [tls.Certificate] : null };
+            return new BrokerAddress(MqttUrl) { TrustedRoots = settings.Access.Tls is { } tls ? [tls.Certificate] : null };
         }
     }
 
@@ -99,9 +99,9 @@ internal sealed class TestService : IAsyncDisposable
         var service = new TestService(fleet, change, adjust);
         try
         {
-            using var timeout = new CancellationTokenSource(Eventually.Patience);
+            using var timeout = new CancellationTokenSource(Eventually.Timeout);
             await service.app.StartAsync(timeout.Token);
-            await service.app.ReadyAsync(timeout.Token);
+            await service.app.WaitUntilReadyAsync(timeout.Token);
             return service;
         }
         catch (Exception problem)
@@ -116,11 +116,11 @@ internal sealed class TestService : IAsyncDisposable
         }
     }
 
-    public T Get<T>()
+    public T GetService<T>()
         where T : notnull => Services.GetRequiredService<T>();
 
     /// <summary>Connects a client that is disposed with the service. With no filters it subscribes to all topics.</summary>
-    public async Task<MqttProbe> ProbeAsync(params string[] filters)
+    public async Task<MqttProbe> ConnectProbeAsync(params string[] filters)
     {
         var probe = await MqttProbe.ConnectAsync(Broker, filters is [] ? [Topics.Root + "#"] : filters);
         probes.Add(probe);

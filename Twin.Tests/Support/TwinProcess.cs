@@ -17,7 +17,7 @@ internal sealed class TwinProcess(ChildProcess child, string readyLine) : IAsync
     public string Error => child.Error;
 
     /// <summary>Starts any <c>twin</c> command line.</summary>
-    public static ChildProcess Run(
+    public static ChildProcess StartCommand(
         IEnumerable<string> args, IReadOnlyDictionary<string, string>? environment = null, string input = "") =>
         new(Dotnet, [typeof(TwinCli).Assembly.Location, .. args], environment, input);
 
@@ -28,10 +28,10 @@ internal sealed class TwinProcess(ChildProcess child, string readyLine) : IAsync
         string[] portFlags = ["--mqtt", "--http"];
         var freePortArgs = portFlags.Except(args).SelectMany(flag => new[] { flag, "127.0.0.1:0" });
         var serveArgs = args.SkipWhile(word => word == "serve");
-        var child = Run(["serve", .. serveArgs, .. freePortArgs]);
+        var child = StartCommand(["serve", .. serveArgs, .. freePortArgs]);
         try
         {
-            var readyLine = await child.LineAsync(line => line.StartsWith("ready ", StringComparison.Ordinal));
+            var readyLine = await child.WaitForLineAsync(line => line.StartsWith("ready ", StringComparison.Ordinal));
             return new TwinProcess(child, readyLine);
         }
         catch

@@ -25,7 +25,7 @@ public sealed class ClockByClockTests
     private const int LedShortClocks = 32770;
     private const int PwmLowClocks = 32768;
 
-    private static readonly Device Board = Device.Typical(
+    private static readonly Device Board = Device.CreateTypical(
         BoardFile.Read(Document.Parse("{ base: bd81a74-reference, parts: { r_rt: 32.4k } }", "board.yaml"), folder: null));
 
     [Fact]
@@ -50,7 +50,7 @@ public sealed class ClockByClockTests
 
     private static async Task<List<FullCount>> RunTwinAsync(List<ClockedStep> steps)
     {
-        using var unit = Lab.Engine.Begin(Board);
+        using var unit = TestScenarios.Engine.Begin(Board);
         var commands = steps.Select(step => new TimedCommand(step.Clock * ClockNs, step.ToCommand()));
         var result = await unit.AdvanceAsync(new Advance(EndClock * ClockNs) { Commands = [.. commands] });
 

@@ -29,7 +29,7 @@ internal sealed record RandomRun(Device Device, ImmutableArray<TimedCommand> Com
 
         var untilNs = random.NextInt64(50, 600) * VirtualTime.Millisecond;
         var commandCount = random.Next(1, 9);
-        var variation = OneIn(random, 2) ? Variation.Typical : Variation.Drawn((ulong)seed);
+        var variation = OneIn(random, 2) ? Variation.Typical : Variation.FromSeed((ulong)seed);
         var commands = new List<TimedCommand>();
         for (var i = 0; i < commandCount; i++)
         {
@@ -128,7 +128,7 @@ internal sealed record RandomRun(Device Device, ImmutableArray<TimedCommand> Com
             FaultKind.LedOpen or FaultKind.LedGndShort => new(kind) { Channel = channel },
             FaultKind.VoutShort => new(kind),
             FaultKind.PartDrift =>
-                new(kind) { Part = part, Value = model.Value(part) * DrawFactor(random, Pick(random, 3, 1000)) },
+                new(kind) { Part = part, Value = model.GetPartValue(part) * DrawFactor(random, Pick(random, 3, 1000)) },
             _ => new(kind) { Part = part },
         };
     }

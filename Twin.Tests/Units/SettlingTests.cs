@@ -18,7 +18,7 @@ public sealed class SettlingTests
     [MemberData(nameof(Boards))]
     public async Task An_hour_dimmed_at_20_kHz_takes_no_more_messages_than_a_minute(string board)
     {
-        var device = Device.Typical(BoardFile.Load(board));
+        var device = Device.CreateTypical(BoardFile.Load(board));
         var pwm = new Pwm(20_000, 0.5);
         using var firstUnit = BeginWithPwm(device, pwm);
         using var secondUnit = BeginWithPwm(device, pwm);
@@ -27,7 +27,7 @@ public sealed class SettlingTests
         var hour = await secondUnit.AdvanceAsync(new Advance(3600 * Second));
 
         Assert.Equal(minute.MessageCount, hour.MessageCount);
-        Assert.False(minute.Moving);
+        Assert.False(minute.IsRailMoving);
         Assert.Equal(VirtualTime.Never, minute.DueNs);
         Assert.Equal(Health.Ok, hour.State.Health);
         Assert.Equal(0.5, hour.State.Brightness ?? 0, 0.001);
@@ -40,7 +40,7 @@ public sealed class SettlingTests
     public async Task A_hiccup_that_is_jumped_repeats_as_often_as_one_that_is_stepped(
         string board, Part part, double value, double duty, Protection protection)
     {
-        var device = WithoutLatches(Device.Typical(BoardFile.Load(board)));
+        var device = WithoutLatches(Device.CreateTypical(BoardFile.Load(board)));
         var fault = new Fault(FaultKind.PartDrift) { Part = part, Value = value };
         var drift = new TimedCommand(200 * Millisecond, new UnitCommand { Inject = fault });
 
@@ -62,7 +62,7 @@ public sealed class SettlingTests
     [MemberData(nameof(Boards))]
     public async Task A_unit_comes_to_rest_with_any_single_fault(string board)
     {
-        var device = Device.Typical(BoardFile.Load(board));
+        var device = Device.CreateTypical(BoardFile.Load(board));
         var stillMoving = new List<string>();
         foreach (var fault in ListSingleFaults(device))
         {
@@ -71,14 +71,14 @@ public sealed class SettlingTests
                 using var unit = BeginWithPwm(device, new Pwm(200, duty));
                 var inject = new TimedCommand(250 * Millisecond, new UnitCommand { Inject = fault });
                 var result = await unit.AdvanceAsync(new Advance(20 * Second) { Commands = [inject] });
-                if (!result.Moving)
+                if (!result.IsRailMoving)
                 {
                     continue;
                 }
 
                 // It may have been caught in a short burst of steps, so it gets another 100 ms.
                 var later = await unit.AdvanceAsync(new Advance(20_100 * Millisecond));
-                if (later.Moving)
+                if (later.IsRailMoving)
                 {
                     stillMoving.Add($"{fault.Describe()} at {duty:P0}: {result.State.Vout} V, {result.MessageCount} messages");
                 }
@@ -89,7 +89,7 @@ public sealed class SettlingTests
     }
 
     private static UnitLease BeginWithPwm(Device device, Pwm pwm) =>
-        Lab.Engine.Begin(device, device.Model.DefaultInputs with { Pwm = pwm });
+        TestScenarios.Engine.Begin(device, device.Model.DefaultInputs with { Pwm = pwm });
 
     /// <summary>The same board on a chip without the protections that latch, so that a hiccup goes on.</summary>
     private static Device WithoutLatches(Device device)
@@ -102,7 +102,7 @@ public sealed class SettlingTests
         Device device, double duty, ImmutableArray<TimedCommand> commands)
     {
         using var unit = BeginWithPwm(device, new Pwm(200, duty));
-        return await unit.AdvanceAsync(new Advance(5 * Second) { Commands = commands, Final = true });
+        return await unit.AdvanceAsync(new Advance(5 * Second) { Commands = commands, IsFinal = true });
     }
 
     private static long CountDetections(AdvanceResult result, Protection protection) => result.Events

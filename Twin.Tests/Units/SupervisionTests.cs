@@ -9,7 +9,7 @@ using Twin.Host.Formats.Boards;
 namespace Twin.Tests.Units;
 
 /// <summary>A block that throws is rebuilt from its unit's checkpoint, and harms no other unit.</summary>
-public sealed class SupervisionTests() : TestKit(ConfigurationFactory.ParseString(QuietConfig).WithFallback(Engine.Config))
+public sealed class SupervisionTests() : TestKit(ConfigurationFactory.ParseString(QuietConfig).WithFallback(UnitEngine.Config))
 {
     private const string QuietConfig = "akka.test.single-expect-default = 60s\nakka.loglevel = OFF\nakka.stdout-loglevel = OFF";
     private const long Millisecond = VirtualTime.Millisecond;
@@ -17,7 +17,7 @@ public sealed class SupervisionTests() : TestKit(ConfigurationFactory.ParseStrin
     /// <summary>32770 clocks at 300 kHz after the short at 200 ms.</summary>
     private const double LatchSeconds = 0.2 + (32770 / 300e3);
 
-    private static readonly Device Board = Device.Typical(BoardFile.Load("bd81a74-reference"));
+    private static readonly Device Board = Device.CreateTypical(BoardFile.Load("bd81a74-reference"));
 
     [Theory]
     [InlineData("oscillator")]
@@ -66,7 +66,7 @@ public sealed class SupervisionTests() : TestKit(ConfigurationFactory.ParseStrin
     {
         var unit = Sys.ActorOf(UnitActor.Props);
         var inject = new UnitCommand { Inject = new Fault(FaultKind.LedShort) { Channel = 3, Leds = 2 } };
-        unit.Tell(new Begin(Board, Board.Model.DefaultInputs));
+        unit.Tell(new BeginUnit(Board, Board.Model.DefaultInputs));
         AdvanceUnit(unit, new Advance(250 * Millisecond) { Commands = [new TimedCommand(200 * Millisecond, inject)] });
         return unit;
     }

@@ -37,7 +37,7 @@ public sealed class UnitPropertyTests
         foreach (var seed in RandomRun.Seeds(120).Select(seed => seed + SecondTestSeedOffset))
         {
             var run = RandomRun.FromSeed(seed);
-            using var unit = Lab.Engine.Begin(run.Device);
+            using var unit = TestScenarios.Engine.Begin(run.Device);
 
             var sampled = await unit.AdvanceAsync(
                 new Advance(run.UntilNs) { Commands = run.Commands, SampleEveryNs = VirtualTime.Millisecond });
@@ -54,7 +54,7 @@ public sealed class UnitPropertyTests
 
     private static async Task<AdvanceResult> RunWholeAsync(RandomRun run)
     {
-        using var unit = Lab.Engine.Begin(run.Device);
+        using var unit = TestScenarios.Engine.Begin(run.Device);
         return await unit.AdvanceAsync(new Advance(run.UntilNs) { Commands = run.Commands });
     }
 
@@ -71,7 +71,7 @@ public sealed class UnitPropertyTests
     private static async Task<List<AdvanceResult>> RunInSlicesAsync(RandomRun run, List<long> cutsNs, Random random)
     {
         var slices = new List<AdvanceResult>();
-        var unit = Lab.Engine.Begin(run.Device);
+        var unit = TestScenarios.Engine.Begin(run.Device);
         var fromNs = -1L;
         foreach (var toNs in cutsNs)
         {
@@ -85,7 +85,7 @@ public sealed class UnitPropertyTests
             if (random.Next(3) == 0)
             {
                 unit.Dispose();
-                unit = Lab.Engine.Resume(run.Device, UnitCheckpoint.FromUtf8(slice.Checkpoint.ToUtf8()));
+                unit = TestScenarios.Engine.Resume(run.Device, UnitCheckpoint.FromUtf8(slice.Checkpoint.ToUtf8()));
             }
         }
 

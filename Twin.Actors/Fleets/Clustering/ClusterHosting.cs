@@ -54,7 +54,7 @@ internal static class ClusterHosting
     /// <summary>Listens on the node's address, joins through the seeds, and logs the changes of membership.</summary>
     /// <exception cref="IOException">The node's address cannot be listened on.</exception>
     public static AkkaConfigurationBuilder WithClusterNode(
-        this AkkaConfigurationBuilder akka, ClusterOptions options, Func<string, BoardModel> readBoard)
+        this AkkaConfigurationBuilder akka, ClusterNodeOptions options, Func<string, BoardModel> readBoard)
     {
         RequireFreePort(options.Address);
 

@@ -15,7 +15,7 @@ internal sealed class ClusterPlacement : IPlacement
     private readonly IActorRef region;
 
     /// <summary>By partition: it has stopped on this node, and has not yet answered from another.</summary>
-    private readonly bool[] isHandingOver = new bool[PartitionMessage.Partitions];
+    private readonly bool[] isHandingOver = new bool[PartitionMessage.PartitionCount];
 
     public ClusterPlacement(ActorSystem system, FleetNode node, IActorRef region)
     {

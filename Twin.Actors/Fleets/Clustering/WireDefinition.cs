@@ -8,7 +8,7 @@ namespace Twin.Actors.Fleets.Clustering;
 internal sealed record WireDefinition(string Unit, string Board, DefinitionRecord Definition)
 {
     public static WireDefinition FromDefinition(UnitDefinition unit) =>
-        new(unit.Id, unit.Device.Model.Source, DefinitionRecord.Of(unit));
+        new(unit.Id, unit.Device.Model.Source, DefinitionRecord.FromDefinition(unit));
 
     public UnitDefinition ToDefinition(Func<string, BoardModel> readBoard) => Definition.ToDefinition(Unit, readBoard(Board));
 }

@@ -108,8 +108,8 @@ internal sealed class CommitBuffer(
         lastBegunNs = clock.NowNs;
         position = position with
         {
-            Head = position.Head + batch.Events.Count,
-            Commands = position.Commands + batch.Commands.Count,
+            EventCount = position.EventCount + batch.Events.Count,
+            CommandCount = position.CommandCount + batch.Commands.Count,
         };
 
         var records = batch.Units.Values.Select(unit => unit.ToRecord()).ToList();
@@ -118,13 +118,13 @@ internal sealed class CommitBuffer(
             Units = records,
             Events = batch.Events,
             Commands = batch.Commands,
-            Revised = batch.RevisedIds.Count == 0 ? [] : SelectRecords(records, batch.RevisedIds),
+            RevisedUnits = batch.RevisedIds.Count == 0 ? [] : SelectRecords(records, batch.RevisedIds),
         };
     }
 
     /// <summary>A commit of nothing but how far the partition has got.</summary>
     public Commit CreateEmptyCommit(long partitionNs) =>
-        new(partition, epoch, position with { ClockNs = partitionNs, At = clock.UtcNow, Published = outbox.Published });
+        new(partition, epoch, position with { ClockNs = partitionNs, StoredAt = clock.UtcNow, PublishedCount = outbox.Published });
 
     /// <summary>The commit in flight is stored, so all that waited for it goes out.</summary>
     public void ConfirmCommit()
@@ -134,7 +134,7 @@ internal sealed class CommitBuffer(
         claimProvenNs = lastBegunNs;
         if (stored.Events.Count > 0)
         {
-            outbox.Add(stored.Events, position.Head);
+            outbox.Add(stored.Events, position.EventCount);
         }
 
         foreach (var (id, state) in stored.HeldStates)
@@ -196,12 +196,12 @@ internal sealed class CommitBuffer(
         if (state is null)
         {
             PublishedStates.Remove(id);
-            publisher.Retire(id);
+            publisher.ClearRetainedState(id);
         }
         else
         {
             PublishedStates[id] = state;
-            publisher.Offer(state);
+            publisher.QueueState(state);
         }
     }
 }

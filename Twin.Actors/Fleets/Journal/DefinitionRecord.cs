@@ -22,7 +22,7 @@ internal sealed record DefinitionRecord(
     /// <summary>Many units share a board, so its source is hashed only once.</summary>
     private static readonly ConditionalWeakTable<BoardModel, StrongBox<long>> BoardKeys = [];
 
-    public static DefinitionRecord Of(UnitDefinition unit) => new(
+    public static DefinitionRecord FromDefinition(UnitDefinition unit) => new(
         (int)unit.Device.Variation.Corner,
         unit.Device.Variation.Seed,
         unit.Source,
@@ -34,7 +34,7 @@ internal sealed record DefinitionRecord(
         unit.OfflineAfter);
 
     /// <summary>The key under which a board is stored. It is the same for boards that have the same source.</summary>
-    public static long KeyOf(BoardModel model)
+    public static long GetBoardKey(BoardModel model)
     {
         var key = BoardKeys.GetValue(model, static board => new StrongBox<long>(StableHash.Compute(board.Source)));
         return key.Value;
@@ -43,8 +43,8 @@ internal sealed record DefinitionRecord(
     /// <summary>A hash of the whole definition, board included, which shows whether a fleet file's entry has changed.</summary>
     public static long ComputeFingerprint(UnitDefinition unit)
     {
-        var boardKey = KeyOf(unit.Device.Model);
-        var json = TwinJson.ToText(Of(unit));
+        var boardKey = GetBoardKey(unit.Device.Model);
+        var json = TwinJson.ToText(FromDefinition(unit));
         return boardKey ^ StableHash.Compute(json);
     }
 

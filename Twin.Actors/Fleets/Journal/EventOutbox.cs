@@ -29,10 +29,10 @@ internal sealed class EventOutbox : IDisposable
         this.partition = partition;
         this.journal = journal;
         this.publisher = publisher;
-        publishedPosition = position.Published;
+        publishedPosition = position.PublishedCount;
 
         // An entry with no events has the loop read back whatever the partition's last owner left unpublished.
-        Add([], position.Head);
+        Add([], position.EventCount);
         var cancellation = stopping.Token;
         publishing = Task.Run(() => PublishAllAsync(cancellation));
     }
@@ -72,7 +72,7 @@ internal sealed class EventOutbox : IDisposable
                 try
                 {
                     var events = await GetNextEventsAsync(commit);
-                    await publisher.PublishAsync(events, cancellation);
+                    await publisher.PublishEventsAsync(events, cancellation);
 
                     // If the journal has none of the events any more, they are skipped.
                     var reached = events.Count == 0 ? commit.LastPosition : Published + events.Count;
@@ -96,7 +96,7 @@ internal sealed class EventOutbox : IDisposable
             return commit.Events;
         }
 
-        return await journal.BacklogAsync(partition, Published, BacklogPageSize);
+        return await journal.ReadBacklogAsync(partition, Published, BacklogPageSize);
     }
 
     /// <summary>The events of one commit, and the position of the last of them.</summary>

@@ -8,7 +8,7 @@ namespace Twin.Actors.Fleets.Journal;
 internal interface IJournal
 {
     /// <summary>How many writes are waiting for the next transaction.</summary>
-    int Queue { get; }
+    int QueueLength { get; }
 
     /// <summary>Takes a partition from whoever had it, and gives the epoch that its commits must show from now on.</summary>
     /// <param name="held">
@@ -27,11 +27,11 @@ internal interface IJournal
     Task<bool> CommitAsync(Commit commit);
 
     /// <summary>A partition's events after a position, in the order in which they were stored.</summary>
-    Task<IReadOnlyList<UnitEvent>> BacklogAsync(int partition, long afterPosition, int limit);
+    Task<IReadOnlyList<UnitEvent>> ReadBacklogAsync(int partition, long afterPosition, int limit);
 
     /// <summary>A unit's events after a <c>seq</c>, oldest first. Null when there has never been such a unit.</summary>
-    Task<IReadOnlyList<UnitEvent>?> EventsAsync(string unit, long afterSeq, int limit);
+    Task<IReadOnlyList<UnitEvent>?> ReadEventsAsync(string unit, long afterSeq, int limit);
 
     /// <summary>A unit with the commands of its present <see cref="UnitIncarnation"/>, oldest first.</summary>
-    Task<(UnitRecord Unit, ImmutableArray<TimedCommand> Commands)?> LifeAsync(string unit);
+    Task<(UnitRecord Unit, ImmutableArray<TimedCommand> Commands)?> ReadIncarnationAsync(string unit);
 }

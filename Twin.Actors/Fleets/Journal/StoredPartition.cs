@@ -1,6 +1,6 @@
 namespace Twin.Actors.Fleets.Journal;
 
 /// <summary>A partition as it is loaded from the journal.</summary>
-/// <param name="CommandIds">The hashes of the latest commands' ids, oldest first.</param>
+/// <param name="CommandIdHashes">The hashes of the latest commands' ids, oldest first.</param>
 internal sealed record StoredPartition(
-    PartitionPosition Bookmark, IReadOnlyList<UnitRecord> Units, IReadOnlyList<long> CommandIds);
+    PartitionPosition Position, IReadOnlyList<UnitRecord> Units, IReadOnlyList<long> CommandIdHashes);

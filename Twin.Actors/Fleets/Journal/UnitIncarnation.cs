@@ -13,7 +13,7 @@ namespace Twin.Actors.Fleets.Journal;
 internal sealed record UnitIncarnation(long Number, long AtNs, long Seq, Inputs Inputs)
 {
     /// <summary>The message that powers a unit actor up as this incarnation.</summary>
-    public Begin CreateBeginMessage(UnitDefinition definition) => new(definition.Device, Inputs, AtNs, Seq);
+    public BeginUnit CreateBeginMessage(UnitDefinition definition) => new(definition.Device, Inputs, AtNs, Seq);
 
     /// <summary>The commands that inject the faults that it has from its first moment.</summary>
     public ImmutableArray<TimedCommand> CreateInitialFaultCommands(UnitDefinition definition) =>

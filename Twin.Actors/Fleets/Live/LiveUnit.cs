@@ -14,7 +14,7 @@ internal abstract class LiveUnit(UnitRecord record, PartitionContext partition) 
 
     protected PartitionContext Partition { get; } = partition;
 
-    protected UnitMetadata Metadata { get; set; } = record.Standing;
+    protected UnitMetadata Metadata { get; set; } = record.Metadata;
 
     public abstract UnitRecord ToRecord();
 

@@ -22,7 +22,7 @@ internal static class Provisioning
         {
             notInFile.Remove(entry.Id, out var old);
             var fingerprint = DefinitionRecord.ComputeFingerprint(entry);
-            if (old?.Standing.FleetFileFingerprint != fingerprint)
+            if (old?.Metadata.FleetFileFingerprint != fingerprint)
             {
                 revised.Add(WithFingerprint(Define(old, entry, nowNs), fingerprint));
             }
@@ -31,7 +31,7 @@ internal static class Provisioning
         foreach (var unit in notInFile.Values)
         {
             // A unit that only a PUT made was never in the file, and stays.
-            var wasInFile = unit.Standing.FleetFileFingerprint is not null;
+            var wasInFile = unit.Metadata.FleetFileFingerprint is not null;
             if (wasInFile)
             {
                 revised.Add(WithFingerprint(Retire(unit, nowNs), fingerprint: null));
@@ -52,17 +52,17 @@ internal static class Provisioning
             return ChangeInPlace(old, definition, nowNs);
         }
 
-        return BeginIncarnation(old?.Standing, definition, nowNs);
+        return BeginIncarnation(old?.Metadata, definition, nowNs);
     }
 
     /// <summary>Gives the record of a unit that is removed.</summary>
     public static UnitRecord Retire(UnitRecord unit, long nowNs) =>
-        unit with { Standing = unit.Standing with { RetiredNs = nowNs }, Snapshot = null };
+        unit with { Metadata = unit.Metadata with { RetiredNs = nowNs }, Snapshot = null };
 
     /// <summary>The unit keeps its snapshot, and so its faults and latches.</summary>
     private static UnitRecord ChangeInPlace(UnitRecord old, UnitDefinition definition, long nowNs)
     {
-        var metadata = old.Standing;
+        var metadata = old.Metadata;
         var keepsRandomFaults =
             old.Definition.FaultsPerHour == definition.FaultsPerHour && old.Definition.Seed == definition.Seed;
         if (!keepsRandomFaults)
@@ -76,7 +76,7 @@ internal static class Provisioning
             metadata = metadata with { HasPendingInputs = true };
         }
 
-        return old with { Definition = definition, Standing = metadata };
+        return old with { Definition = definition, Metadata = metadata };
     }
 
     /// <summary>The unit is powered up afresh.</summary>
@@ -85,7 +85,7 @@ internal static class Provisioning
         var originNs = old?.OriginNs ?? nowNs;
         var unitNowNs = nowNs - originNs;
         var lastSeq = old?.Seq ?? 0;
-        var lastNumber = old?.Life.Number ?? 0;
+        var lastNumber = old?.Incarnation.Number ?? 0;
 
         var incarnation = new UnitIncarnation(lastNumber + 1, unitNowNs, lastSeq, definition.ResolveInputs());
         var metadata = new UnitMetadata(originNs, lastSeq, incarnation)
@@ -97,7 +97,7 @@ internal static class Provisioning
     }
 
     private static UnitRecord WithFingerprint(UnitRecord unit, long? fingerprint) =>
-        unit with { Standing = unit.Standing with { FleetFileFingerprint = fingerprint } };
+        unit with { Metadata = unit.Metadata with { FleetFileFingerprint = fingerprint } };
 
     private static bool IsSameHardware(UnitDefinition one, UnitDefinition other)
     {

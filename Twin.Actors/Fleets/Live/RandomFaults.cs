@@ -69,7 +69,7 @@ internal static class RandomFaults
     /// <param name="purpose">Makes the draws for one moment independent of each other.</param>
     private static double DrawUniform(UnitDefinition unit, long ns, string purpose)
     {
-        var hash = Variation.SeedFor(unit.Seed, $"{purpose} {ns}");
+        var hash = Variation.DeriveSeed(unit.Seed, $"{purpose} {ns}");
         return (hash >> (64 - FractionBits)) / (double)(1UL << FractionBits);
     }
 }

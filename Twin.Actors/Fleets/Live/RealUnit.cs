@@ -73,7 +73,7 @@ internal sealed class RealUnit(UnitRecord record, PartitionContext partition) : 
         else if (unreadSampleCount > 0)
         {
             // A sample that the mirror has yet to read may show that the unit is still online.
-            Partition.WakeUps.Set(this, Partition.NowNs + SchedulingPolicy.ShowEveryNs);
+            Partition.WakeUps.Set(this, Partition.NowNs + SchedulingPolicy.PublishIntervalNs);
         }
         else if (OfflineAtNs > Partition.NowNs)
         {
@@ -114,7 +114,7 @@ internal sealed class RealUnit(UnitRecord record, PartitionContext partition) : 
         }
 
         // The answer to a query always brings a checkpoint, which is worth storing only if samples have come since the last.
-        var answersQuery = update.Cause == UpdateCause.Reflected;
+        var answersQuery = update.Cause == UpdateCause.StateRequested;
         var hasNewCheckpoint = update.Checkpoint is not null && (hasUnstoredSamples || !answersQuery);
         if (hasNewCheckpoint || !update.Events.IsEmpty)
         {

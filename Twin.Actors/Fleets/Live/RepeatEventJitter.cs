@@ -33,7 +33,7 @@ internal sealed class RepeatEventJitter
     public long GetDelayNs(LiveUnit unit)
     {
         var spreadNs = Math.Min(WidestSpreadNs, (repeatingUnits.Count - 1) * SpreadPerUnitNs);
-        var slot = (long)(Variation.SeedFor(SlotSeed, unit.Id) % SlotCount);
+        var slot = (long)(Variation.DeriveSeed(SlotSeed, unit.Id) % SlotCount);
         return spreadNs / SlotCount * slot;
     }
 }

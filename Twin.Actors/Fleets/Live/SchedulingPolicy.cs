@@ -7,7 +7,7 @@ namespace Twin.Actors.Fleets.Live;
 internal static class SchedulingPolicy
 {
     /// <summary>While VOUT moves or a protection counts, the unit's state is published this often.</summary>
-    public const long ShowEveryNs = 250 * Millisecond;
+    public const long PublishIntervalNs = 250 * Millisecond;
 
     /// <summary>How long a unit waits to try again after its actor or its mirror has failed.</summary>
     public const long RetryDelayNs = Second;
@@ -29,7 +29,7 @@ internal static class SchedulingPolicy
         var earliestNs = reachedNs + ShortestIntervalNs;
 
         // What a fault does to VOUT mostly shows at once.
-        if (wasFaultInjected && result.Moving)
+        if (wasFaultInjected && result.IsRailMoving)
         {
             return earliestNs;
         }
@@ -43,20 +43,20 @@ internal static class SchedulingPolicy
     public static bool IsStillStarting(AdvanceResult result, long ageNs)
     {
         var hasFinishedStartUp = result.State.Mode is Mode.Running or Mode.Latched;
-        var canStillChange = result.Moving || result.DueNs != Never;
+        var canStillChange = result.IsRailMoving || result.DueNs != Never;
         return !hasFinishedStartUp && canStillChange && ageNs < LongestStartUpNs;
     }
 
     /// <summary>When to run a unit to see how it is getting on, though nothing is due. Never, for one that has settled.</summary>
     private static long ChooseNextPollNs(AdvanceResult result, long reachedNs, bool isStarting)
     {
-        if (result.Moving || isStarting)
+        if (result.IsRailMoving || isStarting)
         {
             return reachedNs + MovingIntervalNs;
         }
 
         var isCounting = result.DueNs != Never
             && result.State.Protections.Any(protection => protection.Status == ProtectionStatus.Counting);
-        return isCounting ? reachedNs + ShowEveryNs : Never;
+        return isCounting ? reachedNs + PublishIntervalNs : Never;
     }
 }

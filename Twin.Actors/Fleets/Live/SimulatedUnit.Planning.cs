@@ -115,16 +115,16 @@ internal sealed partial class SimulatedUnit
     {
         if (advance.Command is { } command)
         {
-            return [new TimedCommand(advance.UntilNs, command, Announce: true)];
+            return [new TimedCommand(advance.UntilNs, command, RaisesEvent: true)];
         }
 
         var isPoweringUp = checkpoint is null;
-        return isPoweringUp ? Metadata.Life.CreateInitialFaultCommands(Definition) : [];
+        return isPoweringUp ? Metadata.Incarnation.CreateInitialFaultCommands(Definition) : [];
     }
 
     private bool WasApplied(UnitCommand command) =>
-        Partition.CommandIds.Contains(RecentCommandIds.Hash(Id, Metadata.Life, command.Id));
+        Partition.CommandIds.Contains(RecentCommandIds.Hash(Id, Metadata.Incarnation, command.Id));
 
     private Refusal? CheckCommand(UnitCommand command) =>
-        CommandRules.Check(Definition.Device.Model, command, activeFaults ?? []);
+        CommandRules.FindRefusal(Definition.Device.Model, command, activeFaults ?? []);
 }

@@ -25,7 +25,7 @@ internal sealed partial class SimulatedUnit
         }
 
         var wasStarting = Partition.StartingUnits.Contains(this);
-        var isStarting = wasStarting && SchedulingPolicy.IsStillStarting(result, ageNs: advance.UntilNs - Metadata.Life.AtNs);
+        var isStarting = wasStarting && SchedulingPolicy.IsStillStarting(result, ageNs: advance.UntilNs - Metadata.Incarnation.AtNs);
         var nextRunNs = ChooseNextRunNs(advance, result, isStarting);
 
         // A state that the next run will soon replace is not published, unless someone is waiting for it.
@@ -85,10 +85,10 @@ internal sealed partial class SimulatedUnit
 
         if (advance.Command is { } command)
         {
-            var idHash = RecentCommandIds.Hash(Id, Metadata.Life, command.Id);
+            var idHash = RecentCommandIds.Hash(Id, Metadata.Incarnation, command.Id);
             Partition.CommandIds.Add(idHash);
             var untraced = command with { Traceparent = null };
-            Partition.Commits.AddCommand(new CommandRecord(Id, Metadata.Life.Number, advance.UntilNs, untraced, idHash));
+            Partition.Commits.AddCommand(new CommandRecord(Id, Metadata.Incarnation.Number, advance.UntilNs, untraced, idHash));
         }
 
         Metadata = Metadata with
@@ -106,7 +106,7 @@ internal sealed partial class SimulatedUnit
     {
         var wasFaultInjected = advance.Command?.Inject is not null;
         var nextRunNs = SchedulingPolicy.ChooseNextRunNs(result, advance.UntilNs, isStarting, wasFaultInjected);
-        var jitterNs = UpdateRepeatJitterNs(onlyRepeatsEvents: result.Chatters && !isStarting);
+        var jitterNs = UpdateRepeatJitterNs(onlyRepeatsEvents: result.HasOnlyRepeatsToCome && !isStarting);
         return Math.Min(After(nextRunNs, jitterNs), Metadata.NextFaultNs ?? Never);
     }
 
@@ -127,7 +127,7 @@ internal sealed partial class SimulatedUnit
     {
         var state = WithIdAndLabels(result.State) with { Time = ToUtc(advance.UntilNs) };
         Partition.Commits.PublishState(Id, state);
-        publishByNs = advance.UntilNs + SchedulingPolicy.ShowEveryNs;
+        publishByNs = advance.UntilNs + SchedulingPolicy.PublishIntervalNs;
         if (advance.AnswersRequest)
         {
             var wasQuery = advance.Command is null;

@@ -35,7 +35,7 @@ internal sealed partial class SimulatedUnit(UnitRecord record, PartitionContext 
     private long NowNs => ToUnitNs(Partition.NowNs);
 
     /// <summary>The unit's time up to which it has been run.</summary>
-    private long ReachedNs => checkpoint?.NowNs ?? Metadata.Life.AtNs;
+    private long ReachedNs => checkpoint?.NowNs ?? Metadata.Incarnation.AtNs;
 
     private UnitRequest? FirstRequest => requests?.Peek();
 
@@ -46,10 +46,10 @@ internal sealed partial class SimulatedUnit(UnitRecord record, PartitionContext 
     {
         if (checkpoint is null)
         {
-            return Metadata.Life.CreateBeginMessage(Definition);
+            return Metadata.Incarnation.CreateBeginMessage(Definition);
         }
 
-        return new Resume(Definition.Device, checkpoint);
+        return new ResumeUnit(Definition.Device, checkpoint);
     }
 
     public override void Start()

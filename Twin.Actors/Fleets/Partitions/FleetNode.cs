@@ -15,7 +15,7 @@ internal sealed class FleetNode(FleetOptions options, IJournal journal, IFleetPu
 
     /// <summary>The units of the fleet file, by partition.</summary>
     public ILookup<int, UnitDefinition> FleetFileUnits { get; } =
-        options.Units.ToLookup(unit => PartitionMessage.PartitionOf(unit.Id));
+        options.Units.ToLookup(unit => PartitionMessage.ComputePartition(unit.Id));
 
     /// <summary>One for each partition, by its number, whether or not it runs on this node.</summary>
     public ImmutableArray<PartitionStatus> Statuses { get; } =

@@ -204,15 +204,15 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
     private void StartSession(long claimedEpoch, StoredPartition stored)
     {
         // The last session's outbox may have published more than the journal knows.
-        var published = Math.Max(stored.Bookmark.Published, outbox?.Published ?? 0);
-        var position = stored.Bookmark with { Published = published };
+        var published = Math.Max(stored.Position.PublishedCount, outbox?.Published ?? 0);
+        var position = stored.Position with { PublishedCount = published };
         outbox?.Dispose();
         outbox = new EventOutbox(partition, position, node.Journal, node.Publisher);
         status.Outbox = outbox;
         epoch = claimedEpoch;
 
         var commits = new CommitBuffer(partition, claimedEpoch, position, outbox, node.Publisher, node.Clock);
-        session = new PartitionSession(Context, node, status, position, commits, new RecentCommandIds(stored.CommandIds));
+        session = new PartitionSession(Context, node, status, position, commits, new RecentCommandIds(stored.CommandIdHashes));
         try
         {
             session.StartUnits(stored.Units, node.FleetFileUnits[partition]);

@@ -145,7 +145,7 @@ internal sealed class PartitionSession : IDisposable
     /// </summary>
     private static long ComputeClockOffsetNs(MonotonicClock clock, PartitionPosition position)
     {
-        var outageTicks = Math.Clamp((clock.UtcNow - position.At).Ticks, 0, LongestOutageTicks);
+        var outageTicks = Math.Clamp((clock.UtcNow - position.StoredAt).Ticks, 0, LongestOutageTicks);
         var resumeAtNs = position.ClockNs + (outageTicks * TimeSpan.NanosecondsPerTick);
         var gridSteps = (long)Math.Ceiling((double)(resumeAtNs - clock.NowNs) / UnitRegistry.HeartbeatGridNs);
         return gridSteps * UnitRegistry.HeartbeatGridNs;

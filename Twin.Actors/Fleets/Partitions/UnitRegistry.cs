@@ -57,7 +57,7 @@ internal sealed class UnitRegistry(PartitionContext context, FleetNode node)
 
         if (known is not LiveUnit unit)
         {
-            context.Commits.Answer(id, request.Sender, FleetResult.Unknown(id));
+            context.Commits.Answer(id, request.Sender, FleetResult.UnknownUnit(id));
             return;
         }
 
@@ -146,7 +146,7 @@ internal sealed class UnitRegistry(PartitionContext context, FleetNode node)
             ScheduleHeartbeat(live);
             live.Start();
         }
-        else if (context.NowNs - record.Standing.RetiredNs < RecentRemovalNs)
+        else if (context.NowNs - record.Metadata.RetiredNs < RecentRemovalNs)
         {
             context.Commits.PublishRemoval(id);
         }
@@ -154,7 +154,7 @@ internal sealed class UnitRegistry(PartitionContext context, FleetNode node)
 
     private IJournaledUnit CreateUnit(UnitRecord record)
     {
-        if (record.Standing.RetiredNs is not null)
+        if (record.Metadata.RetiredNs is not null)
         {
             return new RetiredUnit(record);
         }
@@ -171,7 +171,7 @@ internal sealed class UnitRegistry(PartitionContext context, FleetNode node)
     private void ScheduleHeartbeat(LiveUnit unit)
     {
         var nowNs = context.NowNs;
-        var phaseNs = (long)(Variation.SeedFor(HeartbeatPhaseSeed, unit.Id) % (ulong)heartbeatPeriodNs);
+        var phaseNs = (long)(Variation.DeriveSeed(HeartbeatPhaseSeed, unit.Id) % (ulong)heartbeatPeriodNs);
         var sinceLastNs = (nowNs + phaseNs) % heartbeatPeriodNs;
         var nextNs = nowNs + heartbeatPeriodNs - sinceLastNs;
         var roundedUpNs = (nextNs + HeartbeatGridNs - 1) / HeartbeatGridNs * HeartbeatGridNs;

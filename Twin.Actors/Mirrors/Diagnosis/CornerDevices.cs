@@ -13,7 +13,7 @@ internal static class CornerDevices
     {
         if (corner == Limit.Typ)
         {
-            return Device.Typical(model);
+            return Device.CreateTypical(model);
         }
 
         // The tolerances that are taken out could have moved a pin, so the LED short level's limits move by as much instead.
@@ -25,7 +25,7 @@ internal static class CornerDevices
             Drivers = RemoveTolerances(model.Chip.Drivers),
         };
         var board = model.Board with { Leds = model.Board.Leds with { VfTolerance = 0 } };
-        return new Device(model with { Board = board, Chip = chip }, Variation.At(corner));
+        return new Device(model with { Board = board, Chip = chip }, Variation.AtCorner(corner));
     }
 
     private static DriverSpec RemoveTolerances(DriverSpec drivers) => drivers with

@@ -13,7 +13,7 @@ namespace Twin.Actors.Mirrors.Diagnosis;
 /// <item>The faults are ranked by score, 1 / (1 + cost). <see cref="TiebreakAdvisor"/> says how to tell equal ones apart.</item>
 /// </list>
 /// </remarks>
-internal sealed class Diagnoser(Engine engine)
+internal sealed class Diagnoser(UnitEngine engine)
 {
     private const int MaxCachedOperatingPoints = 32;
 

@@ -47,7 +47,7 @@ internal sealed class SuspectedFaults(Evidence evidence, UnitState healthy)
         .. ListStringDrifts(),
         .. ListSettingResistorDrifts(),
         .. ListOvpDividerDrifts(),
-        CreatePartDrift(Part.RCs, model.Value(Part.RCs) * SenseResistorDriftFactor),
+        CreatePartDrift(Part.RCs, model.GetPartValue(Part.RCs) * SenseResistorDriftFactor),
     ];
 
     /// <summary>
@@ -71,7 +71,7 @@ internal sealed class SuspectedFaults(Evidence evidence, UnitState healthy)
     }
 
     private static Fault CreatePartDrift(Part part, double? value, int? channel = null) =>
-        new(FaultKind.PartDrift) { Part = part, Value = Engineering.Round(value ?? 0, 3), Channel = channel };
+        new(FaultKind.PartDrift) { Part = part, Value = EngineeringNotation.RoundToSignificantDigits(value ?? 0, 3), Channel = channel };
 
     private Fault CreateVfDrift(int channel, double volts)
     {
@@ -103,7 +103,7 @@ internal sealed class SuspectedFaults(Evidence evidence, UnitState healthy)
             var isNoticeable = ratio is < 1 - MinDriftShare or > 1 + MinDriftShare;
             if (isPlausible && isNoticeable)
             {
-                yield return CreatePartDrift(resistor, model.Value(resistor, resistorChannel ?? 1) / ratio, resistorChannel);
+                yield return CreatePartDrift(resistor, model.GetPartValue(resistor, resistorChannel ?? 1) / ratio, resistorChannel);
             }
         }
     }
@@ -111,15 +111,15 @@ internal sealed class SuspectedFaults(Evidence evidence, UnitState healthy)
     /// <summary>A drifted divider trips OVP under the strings' voltage, and then VOUT = OVP level x (1 + top / bottom).</summary>
     private IEnumerable<Fault> ListOvpDividerDrifts()
     {
-        var ovpLevel = model.Chip.ThresholdOf(Protection.Ovp, SensedPin.OvpPin)?.TripLevel(Variation.Typical);
+        var ovpLevel = model.Chip.FindThreshold(Protection.Ovp, SensedPin.OvpPin)?.TripLevel(Variation.Typical);
         var vout = lastStage.GetMean(MeasuredSignal.Vout);
         var isTooLowForStrings = vout < healthy.Vout - evidence.Tolerances.StringVolts;
         var isWellAboveOvpPin = vout > 2 * ovpLevel;
         if (isTooLowForStrings && isWellAboveOvpPin)
         {
             var topOverBottom = (vout / ovpLevel) - 1;
-            yield return CreatePartDrift(Part.ROvpTop, model.Value(Part.ROvpBottom) * topOverBottom);
-            yield return CreatePartDrift(Part.ROvpBottom, model.Value(Part.ROvpTop) / topOverBottom);
+            yield return CreatePartDrift(Part.ROvpTop, model.GetPartValue(Part.ROvpBottom) * topOverBottom);
+            yield return CreatePartDrift(Part.ROvpBottom, model.GetPartValue(Part.ROvpTop) / topOverBottom);
         }
     }
 

@@ -8,7 +8,7 @@ namespace Twin.Actors.Mirrors.Diagnosis;
 /// Simulates trials for one board at one set of inputs. It takes snapshots 2 ms, 4 ms, 8 ms and so on after the fault, until the
 /// unit has settled. A trial gives the same snapshots every time, so they are cached.
 /// </summary>
-internal sealed class TrialRunner(Engine engine, BoardModel model, Inputs inputs)
+internal sealed class TrialRunner(UnitEngine engine, BoardModel model, Inputs inputs)
 {
     private const int MaxCachedTrials = 2048;
     private const long FirstSnapshotNs = 2 * VirtualTime.Millisecond;
@@ -47,7 +47,7 @@ internal sealed class TrialRunner(Engine engine, BoardModel model, Inputs inputs
 
     private static bool IsFinished(AdvanceResult result, long sinceFaultNs)
     {
-        var hasSettled = !result.Moving && result.DueNs == VirtualTime.Never;
+        var hasSettled = !result.IsRailMoving && result.DueNs == VirtualTime.Never;
         var isCounting = result.State.Protections.Any(protection => protection.Status == ProtectionStatus.Counting);
         var limitNs = isCounting ? MaxRunWhileCountingNs : MaxRunNs;
         return hasSettled || sinceFaultNs >= limitNs;

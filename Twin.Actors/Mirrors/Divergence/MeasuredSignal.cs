@@ -53,11 +53,11 @@ internal readonly record struct MeasuredSignal(int Index)
         [.. Enumerable.Range(0, UnitSignalCount + (SignalsPerChannel * channels)).Select(index => new MeasuredSignal(index))];
 
     /// <summary>A value of this signal, for a person to read.</summary>
-    public string Show(double value)
+    public string FormatValue(double value)
     {
         if (Declaration.Dimension is { } dimension)
         {
-            return Engineering.Format(value, dimension, 3);
+            return EngineeringNotation.Format(value, dimension, 3);
         }
 
         return value > 0.5 ? "asserted" : "released";

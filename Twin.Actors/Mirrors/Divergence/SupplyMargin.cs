@@ -20,8 +20,8 @@ internal sealed class SupplyMargin
     {
         this.tolerances = tolerances;
         var chip = tolerances.Model.Chip;
-        var upperLimit = Variation.At(Limit.Max);
-        var uvlo = chip.RuleOf(Protection.Uvlo);
+        var upperLimit = Variation.AtCorner(Limit.Max);
+        var uvlo = chip.FindRule(Protection.Uvlo);
         foreach (var threshold in uvlo?.Trips.SelectMany(thresholds => thresholds) ?? [])
         {
             // A threshold on VREG is reached when VCC is one dropout above it.
@@ -96,11 +96,11 @@ internal sealed class SupplyMargin
     private bool MayTripOcp(SwitchingCycle cycle)
     {
         var model = tolerances.Model;
-        var lowerLimit = Variation.At(Limit.Min);
-        var fosc = model.Chip.FoscHertz(model.Value(Part.RRt) ?? 0, lowerLimit);
-        var peakAmperes = cycle.MeanAmperes + (cycle.OnVolts * cycle.Duty / (2 * model.Value(Part.L) * fosc));
-        var ocpVolts = model.Chip.ThresholdOf(Protection.Ocp, SensedPin.CsPin)?.TripLevel(lowerLimit);
-        return CoilOvershootFactor * peakAmperes * model.Value(Part.RCs) > ocpVolts;
+        var lowerLimit = Variation.AtCorner(Limit.Min);
+        var fosc = model.Chip.FoscHertz(model.GetPartValue(Part.RRt) ?? 0, lowerLimit);
+        var peakAmperes = cycle.MeanAmperes + (cycle.OnVolts * cycle.Duty / (2 * model.GetPartValue(Part.L) * fosc));
+        var ocpVolts = model.Chip.FindThreshold(Protection.Ocp, SensedPin.CsPin)?.TripLevel(lowerLimit);
+        return CoilOvershootFactor * peakAmperes * model.GetPartValue(Part.RCs) > ocpVolts;
     }
 
     /// <summary>What the coil sees in one switching cycle.</summary>

@@ -68,7 +68,7 @@ internal sealed class Tolerances
     /// <summary>The current that a typical chip sets in a channel; 0 if the setting resistor is not fitted.</summary>
     public double SetAmperes(Inputs inputs, int channel)
     {
-        var ohms = Model.Value(Model.Chip.Drivers.SetBy, channel) ?? double.PositiveInfinity;
+        var ohms = Model.GetPartValue(Model.Chip.Drivers.SetBy, channel) ?? double.PositiveInfinity;
         return Model.Chip.LedAmperes(ohms, inputs.DimmingVolts(), Variation.Typical);
     }
 

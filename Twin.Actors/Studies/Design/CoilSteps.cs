@@ -23,7 +23,7 @@ internal static class CoilSteps
 
         CheckSlope(stage, sheet);
         CheckCoilAtLowSupply(stage, sheet);
-        if (stage.Procedure.CoilRipple != Bounds.Open)
+        if (stage.Procedure.CoilRipple != Bounds.Unbounded)
         {
             CheckCoilRipple(stage, sheet);
             CheckContinuousConduction(stage, sheet);
@@ -46,7 +46,7 @@ internal static class CoilSteps
     /// <summary>Ours: step 2 again with a small coil, the slowest oscillator and the lowest OCP level.</summary>
     private static void CheckOcpWorstCase(SizedStage stage, Worksheet sheet)
     {
-        var slowestFoscShare = stage.Chip.FoscHertz(stage.PartValue(Part.RRt), Variation.At(Limit.Min)) / stage.Fosc;
+        var slowestFoscShare = stage.Chip.FoscHertz(stage.PartValue(Part.RRt), Variation.AtCorner(Limit.Min)) / stage.Fosc;
         double WorstPeakAmperes(double vcc)
         {
             var rippleAmperes = stage.CoilRippleAmperes(vcc) / (1 - CoilTolerance) / slowestFoscShare;
@@ -104,7 +104,7 @@ internal static class CoilSteps
         sheet.AddRule(new DesignRule("low-supply-coil", "The coil", stage.PartValue(Part.L), Henries)
         {
             Max = formula.Factor.Typ * vcc * vcc * stage.Efficiency / (stage.VoutMax * stage.LoadAmperes * stage.Fosc),
-            LimitName = $"for a supply of {Engineering.Format(vcc, Volts)}",
+            LimitName = $"for a supply of {EngineeringNotation.Format(vcc, Volts)}",
             Consequence = "The LEDs may dim at the lowest supply.",
             PartsToChange = [Part.L],
         });

@@ -13,10 +13,10 @@ internal static class DividerSteps
 
     public static void Apply(SizedStage stage, Worksheet sheet)
     {
-        if (stage.Chip.ThresholdOf(Protection.Ovp, SensedPin.OvpPin) is { } ovp)
+        if (stage.Chip.FindThreshold(Protection.Ovp, SensedPin.OvpPin) is { } ovp)
         {
             var typicalVolts = ovp.TripLevel(Variation.Typical) * stage.OvpRatio;
-            var highestVolts = ovp.TripLevel(Variation.At(Limit.Max)) * stage.OvpRatio;
+            var highestVolts = ovp.TripLevel(Variation.AtCorner(Limit.Max)) * stage.OvpRatio;
             var releaseVolts = ovp.ReleaseLevel(Variation.Typical) * stage.OvpRatio;
             sheet.AddValue("v_ovp", typicalVolts, Volts, "VOUT at which OVP trips");
             sheet.AddValue("v_ovp_max", highestVolts, Volts, "the same at its upper limit");
@@ -37,7 +37,7 @@ internal static class DividerSteps
     private static void CheckOvpDivider(SizedStage stage, Worksheet sheet, Threshold ovp)
     {
         var openVolts = stage.TripVolts(Protection.LedOpen, SensedPin.OvpPin, Limit.Min);
-        var limitVolts = openVolts ?? ovp.TripLevel(Variation.At(Limit.Min));
+        var limitVolts = openVolts ?? ovp.TripLevel(Variation.AtCorner(Limit.Min));
         var minTopOhms = stage.PartValue(Part.ROvpBottom) * Math.Max(0, (stage.VoutMax / limitVolts) - 1);
         sheet.AddValue("r_ovp_top_min", minTopOhms, Ohms, "least r_ovp_top");
 
@@ -57,7 +57,7 @@ internal static class DividerSteps
             sheet.AddRule(rule with
             {
                 Name = "ovp-divider-cold",
-                Subject = $"The OVP pin at {Engineering.Format(coldest, Celsius)}, where Vf is higher,",
+                Subject = $"The OVP pin at {EngineeringNotation.Format(coldest, Celsius)}, where Vf is higher,",
                 Value = (stage.VoutMax + riseVolts) / stage.OvpRatio,
                 Severity = RuleStatus.Warn,
             });
@@ -85,7 +85,7 @@ internal static class DividerSteps
     /// <summary>BD81A34 step 8, whose 1.2 to 1.5 V we take as the range of the OVP pin at vout_max.</summary>
     private static void CheckOvpPinWhileRunning(SizedStage stage, Worksheet sheet)
     {
-        if (stage.Procedure.OvpPinRunning == Bounds.Open)
+        if (stage.Procedure.OvpPinRunning == Bounds.Unbounded)
         {
             return;
         }
@@ -104,7 +104,7 @@ internal static class DividerSteps
     /// </summary>
     private static void CheckScpDivider(SizedStage stage, Worksheet sheet)
     {
-        if (stage.Chip.ThresholdOf(Protection.Scp, SensedPin.OvpPin) is not { } scp)
+        if (stage.Chip.FindThreshold(Protection.Scp, SensedPin.OvpPin) is not { } scp)
         {
             return;
         }
@@ -117,7 +117,7 @@ internal static class DividerSteps
         var typicalUnitLatches = startsEmpty && staysUnderRelease;
         sheet.AddRule(CreateOvpPinRule(stage, "scp-divider", "vout_min", stage.VoutMin) with
         {
-            Min = scp.ReleaseLevel(Variation.At(Limit.Max)),
+            Min = scp.ReleaseLevel(Variation.AtCorner(Limit.Max)),
             LimitName = "where SCP lets go",
             Severity = typicalUnitLatches ? RuleStatus.Fail : RuleStatus.Warn,
             Consequence = "SCP may latch a healthy board off.",

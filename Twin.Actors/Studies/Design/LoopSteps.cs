@@ -112,7 +112,7 @@ internal static class LoopSteps
     /// <summary>Step 8: f_zero is from 1 to 10 kHz.</summary>
     private static void CheckCompensationZero(SizedStage stage, Worksheet sheet, double zeroHertz)
     {
-        if (stage.Procedure.CompensationZero != Bounds.Open)
+        if (stage.Procedure.CompensationZero != Bounds.Unbounded)
         {
             var rule = CreateAdvice("compensation", "The compensation zero", zeroHertz, Hertz, [Part.RComp, Part.CComp]);
             sheet.AddRule(stage.Procedure.CompensationZero, rule);
@@ -159,8 +159,8 @@ internal static class LoopSteps
 
     private static void CheckNearIdeal(SizedStage stage, Worksheet sheet, string ruleName, Part part, double ideal)
     {
-        var idealText = Engineering.Format(ideal, part.MeasuredIn());
-        var rule = CreateAdvice(ruleName, part.Wire(), stage.PartValue(part), part.MeasuredIn(), [part]);
+        var idealText = EngineeringNotation.Format(ideal, part.GetDimension());
+        var rule = CreateAdvice(ruleName, part.Wire(), stage.PartValue(part), part.GetDimension(), [part]);
         sheet.AddRule(rule with
         {
             Min = ideal / AllowedPartFactor,

@@ -93,7 +93,7 @@ internal static class OutputSteps
     {
         var atLimits = stage.Procedure.VfSpreadAtLimits;
         var shortVolts = stage.TripVolts(Protection.LedShort, SensedPin.LedPin, atLimits ? Limit.Min : Limit.Typ);
-        var isDetectionOff = stage.Chip.RuleOf(Protection.LedShort)?.UnlessStrap is { } strap && stage.Model.IsHigh(strap);
+        var isDetectionOff = stage.Chip.FindRule(Protection.LedShort)?.UnlessStrap is { } strap && stage.Model.IsStrapHigh(strap);
         if (stage.Strings < 2 || isDetectionOff || shortVolts is null)
         {
             return;
@@ -122,5 +122,5 @@ internal static class OutputSteps
 
     private static string AdviseBinning(double toleranceVolts) =>
         "A healthy string may latch as shorted. "
-        + $"Choose LEDs binned within ±{Engineering.Format(toleranceVolts, Volts, 3)}, or fewer in series.";
+        + $"Choose LEDs binned within ±{EngineeringNotation.Format(toleranceVolts, Volts, 3)}, or fewer in series.";
 }

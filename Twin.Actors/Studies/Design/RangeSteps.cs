@@ -42,13 +42,13 @@ internal static class RangeSteps
     private static void CheckFosc(SizedStage stage, Worksheet sheet)
     {
         var operating = stage.Chip.Operating;
-        if (operating.Fosc == Bounds.Open)
+        if (operating.Fosc == Bounds.Unbounded)
         {
             return;
         }
 
         // The ends of a datasheet's range for r_rt lie a little outside its range for fosc, so those only get a warning.
-        var isRtInRange = operating.Parts.TryGetValue(Part.RRt, out var rtRange) && rtRange.Holds(stage.PartValue(Part.RRt));
+        var isRtInRange = operating.Parts.TryGetValue(Part.RRt, out var rtRange) && rtRange.Contains(stage.PartValue(Part.RRt));
         var rule = new DesignRule("fosc", "The switching frequency", stage.Fosc, Hertz)
         {
             Severity = isRtInRange ? RuleStatus.Warn : RuleStatus.Fail,
@@ -87,7 +87,7 @@ internal static class RangeSteps
         foreach (var (part, range) in rangesOfFittedParts.OrderBy(range => range.Key))
         {
             var name = $"{part.Wire().Replace('_', '-')}-range";
-            var rule = new DesignRule(name, part.Wire(), stage.PartValue(part), part.MeasuredIn())
+            var rule = new DesignRule(name, part.Wire(), stage.PartValue(part), part.GetDimension())
             {
                 Severity = RuleStatus.Warn,
                 PartsToChange = [part],

@@ -20,7 +20,7 @@ internal sealed class RemedyFinder(DesignRule rule, BoardModel model, Worksheet 
     /// <summary>The changes that do the least harm to other rules.</summary>
     public DesignRemedy Find()
     {
-        var fittedParts = rule.PartsToChange.Where(part => model.Value(part) > 0);
+        var fittedParts = rule.PartsToChange.Where(part => model.GetPartValue(part) > 0);
         var trials = fittedParts
             .SelectMany(part => GetSeries(part).Select(series => FindNearestValue(part, series)))
             .OfType<TriedChange>()
@@ -45,14 +45,14 @@ internal sealed class RemedyFinder(DesignRule rule, BoardModel model, Worksheet 
             return [PreferredValues.E24, PreferredValues.E96];
         }
 
-        var isResistor = part.MeasuredIn() == Dimension.Ohms;
+        var isResistor = part.GetDimension() == Dimension.Ohms;
         return [isResistor ? PreferredValues.E24 : PreferredValues.E12];
     }
 
     /// <summary>The nearest value that satisfies the rule with the least harm; null if no value of the series does.</summary>
     private TriedChange? FindNearestValue(Part part, PreferredValues series)
     {
-        var satisfying = series.ListNearest(model.Value(part) ?? 1)
+        var satisfying = series.ListNearest(model.GetPartValue(part) ?? 1)
             .Select(value => TryChange(new PartChange(part, value, series.Name)))
             .OfType<TriedChange>();
 

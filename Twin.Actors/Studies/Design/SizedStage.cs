@@ -16,7 +16,7 @@ internal sealed class SizedStage
 
         var dimmingVolts = model.DefaultInputs.DimmingVolts();
         var currents = Enumerable.Range(1, Strings)
-            .Select(channel => Chip.LedAmperes(model.Value(Chip.Drivers.SetBy, channel) ?? 0, dimmingVolts, Variation.Typical))
+            .Select(channel => Chip.LedAmperes(model.GetPartValue(Chip.Drivers.SetBy, channel) ?? 0, dimmingVolts, Variation.Typical))
             .ToList();
         LedAmperes = currents.Max();
         LoadAmperes = currents.Sum();
@@ -73,14 +73,14 @@ internal sealed class SizedStage
     public double PeakCoilAmperes => MeanCoilAmperes(VccMin) + (CoilRippleAmperes(VccMin) / 2);
 
     /// <summary>A part's value; 0 when the board has none.</summary>
-    public double PartValue(Part part) => Model.Value(part) ?? 0;
+    public double PartValue(Part part) => Model.GetPartValue(part) ?? 0;
 
     /// <summary>The voltage at which the loop holds the lowest LED pin.</summary>
-    public double RegulationVolts(Limit limit) => Chip.RegulationVolts(Model.DefaultInputs.DimmingVolts(), Variation.At(limit));
+    public double RegulationVolts(Limit limit) => Chip.RegulationVolts(Model.DefaultInputs.DimmingVolts(), Variation.AtCorner(limit));
 
     /// <summary>The voltage on a pin at which a protection trips; null when the chip has no such comparator.</summary>
     public double? TripVolts(Protection protection, SensedPin pin, Limit limit) =>
-        Chip.ThresholdOf(protection, pin)?.TripLevel(Variation.At(limit));
+        Chip.FindThreshold(protection, pin)?.TripLevel(Variation.AtCorner(limit));
 
     /// <summary>Step 2: i_ocp = the OCP level / r_cs.</summary>
     public double? OcpAmperes(Limit limit) => TripVolts(Protection.Ocp, SensedPin.CsPin, limit) / PartValue(Part.RCs);

@@ -5,16 +5,16 @@ namespace Twin.Actors.Studies.Fmea;
 /// <summary>What each single fault does to a running board.</summary>
 /// <param name="Rows">Unflagged faults first, the darkest of them at the top.</param>
 /// <param name="NotModelled">Faults whose effect the twin does not know. They are outside <see cref="Coverage"/>.</param>
-/// <param name="Healthy">The board at the moment when each fault is injected.</param>
+/// <param name="HealthyState">The board at the moment when each fault is injected.</param>
 /// <param name="WatchedSeconds">How long each fault was watched.</param>
 internal sealed record FmeaReport(
-    ImmutableArray<FmeaRow> Rows, ImmutableArray<string> NotModelled, UnitState Healthy, double WatchedSeconds)
+    ImmutableArray<FmeaRow> Rows, ImmutableArray<string> NotModelled, UnitState HealthyState, double WatchedSeconds)
 {
     /// <summary>How many of the faults raise a FAIL event.</summary>
-    public int Flagged => Rows.Count(row => row.Detected);
+    public int FlaggedCount => Rows.Count(row => row.Detected);
 
     /// <summary>The share of the faults that raise a FAIL event, each counted alike.</summary>
-    public double Coverage => Flagged / (double)Rows.Length;
+    public double Coverage => FlaggedCount / (double)Rows.Length;
 
     /// <summary>A warning that the rows say little, because the board is unhealthy even with no fault; else null.</summary>
     public string? Caveat { get; init; }

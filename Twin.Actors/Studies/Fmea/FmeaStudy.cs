@@ -19,13 +19,13 @@ internal static class FmeaStudy
     /// <summary>Bounds each run of a board with absurd values.</summary>
     private const double MaxRunSeconds = 3600;
 
-    public static async Task<FmeaReport> RunAsync(Engine engine, Device device, CancellationToken cancellation = default)
+    public static async Task<FmeaReport> RunAsync(UnitEngine engine, Device device, CancellationToken cancellation = default)
     {
         var times = ChooseTimes(device);
         AdvanceResult healthy;
         using (var unit = engine.Begin(device))
         {
-            healthy = await unit.AdvanceAsync(new Advance(times.WarmUpNs) { Final = true }, cancellation).ConfigureAwait(false);
+            healthy = await unit.AdvanceAsync(new Advance(times.WarmUpNs) { IsFinal = true }, cancellation).ConfigureAwait(false);
         }
 
         var faults = SingleFaults.ListModelled(device.Model).ToArray();
@@ -33,7 +33,7 @@ internal static class FmeaStudy
         await Parallel.ForAsync(0, faults.Length, cancellation, async (index, token) =>
         {
             var inject = new TimedCommand(times.WarmUpNs, new UnitCommand { Inject = faults[index] });
-            var watch = new Advance(times.WarmUpNs + times.WatchNs) { Commands = [inject], Final = true };
+            var watch = new Advance(times.WarmUpNs + times.WatchNs) { Commands = [inject], IsFinal = true };
             using var unit = engine.Resume(device, healthy.Checkpoint);
             var faulty = await unit.AdvanceAsync(watch, token).ConfigureAwait(false);
             rows[index] = new FaultOutcome(healthy.State, faulty.Events, faulty.State).ToRow(faults[index]);
@@ -76,13 +76,13 @@ internal static class FmeaStudy
     private static FmeaTimes ChooseTimes(Device device)
     {
         var chip = device.Chip;
-        var fosc = chip.FoscHertz(device.Model.Value(Part.RRt) ?? 0, device.Variation);
+        var fosc = chip.FoscHertz(device.Model.GetPartValue(Part.RRt) ?? 0, device.Variation);
         double LongestDelaySeconds(ProtectionRule? rule) => (rule?.After?.Clocks.Max ?? 0) / fosc;
 
         var countedSoftStart = chip.SoftStart.Clocks?.Max / fosc;
-        var chargedSoftStart = device.Model.Value(Part.CSs) * chip.SoftStart.EndsAt.Max / chip.SoftStart.Current?.Min;
+        var chargedSoftStart = device.Model.GetPartValue(Part.CSs) * chip.SoftStart.EndsAt.Max / chip.SoftStart.Current?.Min;
         var softStartSeconds = countedSoftStart ?? chargedSoftStart ?? 0;
-        var scpSeconds = LongestDelaySeconds(chip.RuleOf(Protection.Scp));
+        var scpSeconds = LongestDelaySeconds(chip.FindRule(Protection.Scp));
         var twoSlowestSeconds = chip.Protections.Select(LongestDelaySeconds).OrderDescending().Take(2).Sum();
         var heatingSeconds = ThermalTimeConstants * device.Board.Thermal.Tau;
         return new FmeaTimes(

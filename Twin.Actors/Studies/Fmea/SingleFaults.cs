@@ -67,7 +67,7 @@ internal static class SingleFaults
     /// <summary>Each fitted part, open and shorted. Each channel has an r_cl of its own.</summary>
     private static IEnumerable<Fault> ListPartFaults(BoardModel model)
     {
-        var fittedParts = Enum.GetValues<Part>().Except(Parasitics).Where(part => model.Value(part) > 0);
+        var fittedParts = Enum.GetValues<Part>().Except(Parasitics).Where(part => model.GetPartValue(part) > 0);
         foreach (var part in fittedParts)
         {
             IEnumerable<int?> channels = part == Part.RCl ? ListUsedChannels(model).Cast<int?>() : [null];

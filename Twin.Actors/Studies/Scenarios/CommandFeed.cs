@@ -18,7 +18,7 @@ internal sealed class CommandFeed : IDisposable
         sources.Add(scenario.Steps.AsEnumerable().GetEnumerator());
         foreach (var capture in scenario.Captures)
         {
-            sources.Add(capture.Inputs.Commands(capture.AtNs).GetEnumerator());
+            sources.Add(capture.Inputs.ReadCommands(capture.AtNs).GetEnumerator());
         }
 
         for (var source = 0; source < sources.Count; source++)

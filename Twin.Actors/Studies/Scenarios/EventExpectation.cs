@@ -28,7 +28,7 @@ internal sealed record EventExpectation(string? Type, FieldPattern Pattern, Time
         return new ExpectationResult(this, passed, () => Explain(match, run.Events));
     }
 
-    private static string DescribeEvent(UnitEvent unitEvent) => $"at {ScenarioTime.Text(unitEvent.T)}: {unitEvent.Describe()}";
+    private static string DescribeEvent(UnitEvent unitEvent) => $"at {ScenarioTime.Format(unitEvent.T)}: {unitEvent.Describe()}";
 
     private static JsonElement ToJson(UnitEvent unitEvent) => JsonSerializer.SerializeToElement(unitEvent, TwinJson.Options);
 
@@ -66,7 +66,7 @@ internal sealed record EventExpectation(string? Type, FieldPattern Pattern, Time
         if (HasTypeAndFields(nearest))
         {
             var secondsOutside = SecondsOutsideWindow(nearest);
-            var amount = Engineering.Format(Math.Abs(secondsOutside), Dimension.Seconds);
+            var amount = EngineeringNotation.Format(Math.Abs(secondsOutside), Dimension.Seconds);
             var direction = secondsOutside < 0 ? "early" : "late";
             return $"it came {amount} too {direction}, {DescribeEvent(nearest)}";
         }

@@ -17,7 +17,7 @@ internal abstract record ExpectedValue
     };
 
     /// <summary>Null, or absent.</summary>
-    public sealed record Nothing : ExpectedValue
+    public sealed record ExpectedNull : ExpectedValue
     {
         public override bool Accepts(JsonElement value) => value.ValueKind is JsonValueKind.Null or JsonValueKind.Undefined;
 
@@ -25,7 +25,7 @@ internal abstract record ExpectedValue
     }
 
     /// <summary>One boolean value.</summary>
-    public sealed record TrueOrFalse(bool Value) : ExpectedValue
+    public sealed record ExpectedBoolean(bool Value) : ExpectedValue
     {
         public override bool Accepts(JsonElement value) => value.ValueKind == (Value ? JsonValueKind.True : JsonValueKind.False);
 
@@ -33,7 +33,7 @@ internal abstract record ExpectedValue
     }
 
     /// <summary>One string, in upper or lower case.</summary>
-    public sealed record Text(string Value) : ExpectedValue
+    public sealed record ExpectedText(string Value) : ExpectedValue
     {
         public override bool Accepts(JsonElement value) =>
             value.ValueKind == JsonValueKind.String && Value.Equals(value.GetString(), StringComparison.OrdinalIgnoreCase);
@@ -42,7 +42,7 @@ internal abstract record ExpectedValue
     }
 
     /// <summary>A number within a range, with both its ends. For one exact number the ends are equal.</summary>
-    public sealed record Number(double Low, double High, Dimension Dimension) : ExpectedValue
+    public sealed record ExpectedNumber(double Low, double High, Dimension Dimension) : ExpectedValue
     {
         /// <summary>Enough that 50 mA worked out from parts equals 50 mA as typed.</summary>
         private const double RelativeTolerance = 1e-12;
@@ -67,11 +67,11 @@ internal abstract record ExpectedValue
 
         public override string ToString() => Low == High ? Format(Low) : $"{Format(Low)} to {Format(High)}";
 
-        private string Format(double number) => Engineering.Format(number, Dimension, SignificantDigits);
+        private string Format(double number) => EngineeringNotation.Format(number, Dimension, SignificantDigits);
     }
 
     /// <summary>A list that holds an item matching each of these patterns. With no patterns, an empty list.</summary>
-    public sealed record Items(ImmutableArray<FieldPattern> Patterns) : ExpectedValue
+    public sealed record ExpectedList(ImmutableArray<FieldPattern> Patterns) : ExpectedValue
     {
         public override bool Accepts(JsonElement value)
         {

@@ -3,7 +3,7 @@ using System.Text.Json;
 namespace Twin.Actors.Studies.Scenarios;
 
 /// <summary>What some fields of a state or an event should be. It is matched against the same JSON that users see.</summary>
-internal sealed record FieldPattern(ImmutableArray<Field> Fields)
+internal sealed record FieldPattern(ImmutableArray<ExpectedField> Fields)
 {
     public bool Matches(JsonElement json) => Fields.All(field => field.Matches(json));
 
@@ -12,7 +12,7 @@ internal sealed record FieldPattern(ImmutableArray<Field> Fields)
 
 /// <summary>What one field should be.</summary>
 /// <param name="Path">Keys from the top down. A number picks an item of a list, counted from 1.</param>
-internal sealed record Field(ImmutableArray<string> Path, ExpectedValue Expected)
+internal sealed record ExpectedField(ImmutableArray<string> Path, ExpectedValue Expected)
 {
     private string DottedPath => string.Join('.', Path);
 

@@ -6,12 +6,12 @@ namespace Twin.Actors.Studies.Scenarios;
 /// <summary>A test of one unit in virtual time: what is done to it, and what should come of that.</summary>
 /// <param name="Begin">The device, its first inputs and the run's first moment.</param>
 /// <param name="EndNs">The run's last moment.</param>
-internal sealed record Scenario(string Name, Begin Begin, long EndNs)
+internal sealed record Scenario(string Name, BeginUnit Begin, long EndNs)
 {
     /// <summary>In order of time, and none after the end.</summary>
     public ImmutableArray<TimedCommand> Steps { get; init; } = [];
 
-    public ImmutableArray<Playback> Captures { get; init; } = [];
+    public ImmutableArray<CapturePlayback> Captures { get; init; } = [];
 
     public ImmutableArray<ScenarioExpectation> Expectations { get; init; } = [];
 
@@ -21,7 +21,7 @@ internal sealed record Scenario(string Name, Begin Begin, long EndNs)
     public Device Device => Begin.Device;
 
     /// <summary>The same scenario on another unit of the same board.</summary>
-    public Scenario With(Variation variation)
+    public Scenario WithVariation(Variation variation)
     {
         var device = Device with { Variation = variation };
         return this with { Begin = Begin with { Device = device } };
@@ -30,4 +30,4 @@ internal sealed record Scenario(string Name, Begin Begin, long EndNs)
 
 /// <summary>A capture that drives the unit's inputs.</summary>
 /// <param name="AtNs">The moment of the run at which its first sample falls.</param>
-internal sealed record Playback(long AtNs, string Name, IInputSequence Inputs);
+internal sealed record CapturePlayback(long AtNs, string Name, IInputSequence Inputs);

@@ -13,7 +13,7 @@ internal static class ScenarioRunner
 
     /// <exception cref="ScenarioLimitException">The run gave more than <see cref="MaxEvents"/> events.</exception>
     public static async Task<ScenarioResult> RunAsync(
-        this Engine engine, Scenario scenario, RunRecorders? recorders = null, CancellationToken cancellation = default)
+        this UnitEngine engine, Scenario scenario, RunRecorders? recorders = null, CancellationToken cancellation = default)
     {
         recorders ??= RunRecorders.None;
         using var feed = new CommandFeed(scenario);
@@ -30,7 +30,7 @@ internal static class ScenarioRunner
                 var slice = feed.TakeSlice(Math.Min(stopNs, ChooseSliceEnd(nowNs, idleUntilNs, recorders)));
                 result = await unit.AdvanceAsync(AddOptions(slice, scenario, recorders), cancellation).ConfigureAwait(false);
                 nowNs = slice.UntilNs;
-                idleUntilNs = result.Moving ? nowNs : result.DueNs;
+                idleUntilNs = result.IsRailMoving ? nowNs : result.DueNs;
                 messageCount += result.MessageCount;
                 RecordSlice(result, record, recorders);
             }
@@ -62,8 +62,8 @@ internal static class ScenarioRunner
     private static Advance AddOptions(Advance slice, Scenario scenario, RunRecorders recorders) => slice with
     {
         SampleEveryNs = recorders.SampleEveryNs,
-        Transcribe = recorders.OnMessage is not null,
-        Final = slice.UntilNs == scenario.EndNs && !scenario.Ongoing,
+        RecordsTranscript = recorders.OnMessage is not null,
+        IsFinal = slice.UntilNs == scenario.EndNs && !scenario.Ongoing,
     };
 
     private static void RecordSlice(AdvanceResult result, RunRecord record, RunRecorders recorders)
@@ -81,7 +81,7 @@ internal static class ScenarioRunner
         record.Events.AddRange(result.Events);
         if (record.Events.Count > MaxEvents)
         {
-            var time = ScenarioTime.Text(result.State.T);
+            var time = ScenarioTime.Format(result.State.T);
             throw new ScenarioLimitException($"the run passed the limit of {MaxEvents} events by {time}; shorten its duration");
         }
     }

@@ -9,12 +9,12 @@ internal static class ScenarioTime
     private const double PlainFromSeconds = 1000;
 
     /// <summary>A time to the microsecond or better, so that two that differ by one clock read differently.</summary>
-    public static string Text(double seconds)
+    public static string Format(double seconds)
     {
         if (seconds < PlainFromSeconds)
         {
             var significantDigits = seconds < 1 ? 7 : 10;
-            return Engineering.Format(seconds, Dimension.Seconds, significantDigits);
+            return EngineeringNotation.Format(seconds, Dimension.Seconds, significantDigits);
         }
 
         return $"{seconds:0.######} s";

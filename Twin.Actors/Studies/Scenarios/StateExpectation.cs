@@ -6,7 +6,7 @@ namespace Twin.Actors.Studies.Scenarios;
 /// <summary>Expects that the unit's state has these fields at one moment.</summary>
 internal sealed record StateExpectation(FieldPattern Pattern, long AtNs) : ScenarioExpectation
 {
-    public override string Describe() => $"state {Pattern} at {ScenarioTime.Text(VirtualTime.ToSeconds(AtNs))}";
+    public override string Describe() => $"state {Pattern} at {ScenarioTime.Format(VirtualTime.ToSeconds(AtNs))}";
 
     public override ExpectationResult Evaluate(RunRecord run)
     {

@@ -16,11 +16,11 @@ internal static class Sweep
 
     /// <summary>The seed that reproduces one sample. The first sample has the sweep's own seed.</summary>
     public static ulong GetSampleSeed(ulong sweepSeed, int sample) =>
-        sample == 0 ? sweepSeed : Variation.SeedFor(sweepSeed, $"sample-{sample}") >> DroppedSeedBits;
+        sample == 0 ? sweepSeed : Variation.DeriveSeed(sweepSeed, $"sample-{sample}") >> DroppedSeedBits;
 
     /// <param name="onSample">Called as each sample ends, from any thread.</param>
     public static async Task<SweepResult> SweepAsync(
-        this Engine engine,
+        this UnitEngine engine,
         Scenario scenario,
         int samples,
         ulong seed,
@@ -35,8 +35,8 @@ internal static class Sweep
         };
         await Parallel.ForAsync(0, samples, options, async (sample, token) =>
         {
-            var variation = Variation.Drawn(GetSampleSeed(seed, sample));
-            var result = await engine.RunAsync(scenario.With(variation), cancellation: token).ConfigureAwait(false);
+            var variation = Variation.FromSeed(GetSampleSeed(seed, sample));
+            var result = await engine.RunAsync(scenario.WithVariation(variation), cancellation: token).ConfigureAwait(false);
             accumulator.Add(sample, result);
             onSample?.Invoke();
         }).ConfigureAwait(false);

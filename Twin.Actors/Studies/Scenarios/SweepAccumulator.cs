@@ -30,7 +30,7 @@ internal sealed class SweepAccumulator(Scenario scenario, int samples, ulong see
                 failedSamples.Add(sample);
             }
 
-            AddExpectations(sample, result.Findings);
+            AddExpectations(sample, result.ExpectationResults);
             AddEvents(sample, result.Events);
         }
     }
@@ -40,7 +40,7 @@ internal sealed class SweepAccumulator(Scenario scenario, int samples, ulong see
     {
         var first = firstRun ?? throw new InvalidOperationException("A sweep has at least one sample.");
         var failedSeeds = failedSamples.Order().Select(GetSeed);
-        var tallies = first.Findings.Select(TallyExpectation);
+        var tallies = first.ExpectationResults.Select(TallyExpectation);
         return new SweepResult(samples, seed, first, [.. failedSeeds], [.. tallies], [.. ListSpreads()]);
     }
 

@@ -1,14 +1,14 @@
 namespace Twin.Actors.Studies.Scenarios;
 
 /// <summary>What came of a sweep. It is the same for a seed, whatever the number of threads.</summary>
-/// <param name="First">The run of the first sample.</param>
+/// <param name="FirstRun">The run of the first sample.</param>
 /// <param name="FailedSeeds">The seed of each sample that failed, in the order drawn.</param>
 /// <param name="Expectations">One for each of the scenario's expectations, in their order.</param>
 /// <param name="Spreads">In order of median time.</param>
 internal sealed record SweepResult(
     int Samples,
     ulong Seed,
-    ScenarioResult First,
+    ScenarioResult FirstRun,
     ImmutableArray<ulong> FailedSeeds,
     ImmutableArray<ExpectationTally> Expectations,
     ImmutableArray<EventSpread> Spreads)

@@ -12,5 +12,5 @@ internal readonly record struct TimeWindow(long FromNs, long ToNs)
     /// <summary>How many seconds a moment lies before the window (negative) or after it; 0 inside.</summary>
     public double SecondsOutside(double seconds) => seconds - Math.Clamp(seconds, FromSeconds, ToSeconds);
 
-    public override string ToString() => $"between {ScenarioTime.Text(FromSeconds)} and {ScenarioTime.Text(ToSeconds)}";
+    public override string ToString() => $"between {ScenarioTime.Format(FromSeconds)} and {ScenarioTime.Format(ToSeconds)}";
 }

@@ -16,17 +16,17 @@ internal enum TimelineSeverity
 /// <summary>One line of a timeline.</summary>
 /// <param name="T">Its time in the run, in seconds.</param>
 /// <param name="Kind"><c>step</c>, or the event's type.</param>
-internal sealed record TimelineEntry(double T, string Kind, string Text, TimelineSeverity Tone);
+internal sealed record TimelineEntry(double T, string Kind, string Text, TimelineSeverity Severity);
 
 /// <summary>A run as a person reads it: what was done, and what came of it.</summary>
 internal static class Timeline
 {
     /// <summary>The run's steps and events in order of time. At one moment, steps come before their events.</summary>
-    public static IEnumerable<TimelineEntry> Of(ScenarioResult result)
+    public static IEnumerable<TimelineEntry> ListEntries(ScenarioResult result)
     {
         // A step that is announced is in the timeline already, as its command event.
         var steps = result.Scenario.Steps
-            .Where(step => !step.Announce)
+            .Where(step => !step.RaisesEvent)
             .Select(step => CreateStepEntry(step.AtNs, step.Command.Describe()));
         var captures = result.Scenario.Captures.Select(capture => CreateStepEntry(capture.AtNs, $"play {capture.Name}"));
         var events = result.Events.Select(CreateEventEntry);
@@ -34,7 +34,7 @@ internal static class Timeline
     }
 
     /// <summary>The unit and the run, in a line: <c>bd81a74-reference, BD81A74 buck-boost, 7 x 4 LEDs, 400 ms</c>.</summary>
-    public static string Setting(Scenario scenario)
+    public static string DescribeSetup(Scenario scenario)
     {
         var (model, variation) = scenario.Device;
         string?[] parts =
@@ -42,13 +42,13 @@ internal static class Timeline
             model.Name == model.Chip.Name ? null : model.Name,
             $"{model.Chip.Name} {model.Board.Topology.Wire()}",
             $"{model.Board.Leds.Series} x {model.Board.Leds.Strings} LEDs",
-            ScenarioTime.Text(VirtualTime.ToSeconds(scenario.EndNs - scenario.Begin.AtNs)),
+            ScenarioTime.Format(VirtualTime.ToSeconds(scenario.EndNs - scenario.Begin.AtNs)),
             DescribeVariation(variation),
         ];
         return string.Join(", ", parts.OfType<string>());
     }
 
-    public static TimelineSeverity ToneOf(UnitEvent unitEvent) => unitEvent switch
+    public static TimelineSeverity GetSeverity(UnitEvent unitEvent) => unitEvent switch
     {
         Latched => TimelineSeverity.Alarm,
         Detected or RuleBroken => TimelineSeverity.Caution,
@@ -85,5 +85,5 @@ internal static class Timeline
     }
 
     private static TimelineEntry CreateEventEntry(UnitEvent unitEvent) =>
-        new(unitEvent.T, unitEvent.Kind, unitEvent.Describe(), ToneOf(unitEvent));
+        new(unitEvent.T, unitEvent.Kind, unitEvent.Describe(), GetSeverity(unitEvent));
 }

@@ -87,7 +87,7 @@ internal sealed class ExportCommand : Command
         var cause = problem.GetBaseException();
         if (cause is AuthenticationException)
         {
-            return $"{Certificates.Untrusted} (see --ca)";
+            return $"{Certificates.UntrustedMessage} (see --ca)";
         }
 
         return $"{cause.Message.TrimEnd('.')}. {ServiceFlags.UnreachableHint} --http";

@@ -14,7 +14,7 @@ internal sealed class LiveMessagePrinter(ParseResult parsed, OutputFormat format
     /// <summary>A message that is neither an event nor a state is skipped.</summary>
     public void Print(BusMessage message)
     {
-        var isStateTopic = UnitTopic.Of(message.Topic)?.Leaf == UnitTopic.State;
+        var isStateTopic = UnitTopic.Parse(message.Topic)?.Leaf == UnitTopic.State;
         if (isStateTopic)
         {
             Print<UnitState>(message, PrintState);

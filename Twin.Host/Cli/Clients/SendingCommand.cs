@@ -100,7 +100,7 @@ internal abstract class SendingCommand : Command
     {
         // OpenTelemetry passes the trace of the calling script or CI job to a process in this variable.
         var traceparent = Environment.GetEnvironmentVariable("TRACEPARENT");
-        return BusMessage.Json(Topics.Commands(unitId), command with { Traceparent = traceparent });
+        return BusMessage.CreateJson(Topics.Commands(unitId), command with { Traceparent = traceparent });
     }
 
     /// <summary>Waits for the reply with the command's id. Replies to other clients' commands are skipped.</summary>

@@ -61,7 +61,7 @@ internal sealed class ServiceFlags
         {
             User = address.User ?? ReadFlagOrVariable(parsed, userFlag),
             Password = address.Password ?? Password,
-            Authorities = LoadTrustedRoots(parsed),
+            TrustedRoots = LoadTrustedRoots(parsed),
         };
     }
 
@@ -72,7 +72,7 @@ internal sealed class ServiceFlags
 
         var handler = new SocketsHttpHandler { UseProxy = !url.IsLoopback, AllowAutoRedirect = false };
         handler.SslOptions.RemoteCertificateValidationCallback =
-            (_, certificate, chain, errors) => Certificates.Trusts(trustedRoots, certificate, chain, errors);
+            (_, certificate, chain, errors) => Certificates.IsTrusted(trustedRoots, certificate, chain, errors);
 
         // The base address is shown in errors, so it is rebuilt without the credentials.
         var baseAddress = new Uri($"{url.Scheme}://{url.Authority}{url.AbsolutePath.TrimEnd('/')}/");

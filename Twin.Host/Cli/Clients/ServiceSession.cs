@@ -43,7 +43,7 @@ internal sealed class ServiceSession(BrokerAddress address) : IAsyncDisposable
         {
             var clientId = $"twin-{Guid.NewGuid():N}"[..ClientIdLength];
             link = await BrokerLink.OpenAsync(address, clientId, null, EnqueueAsync, cancellation);
-            _ = link.Lost.ContinueWith(_ => inbox.Writer.TryComplete(), TaskScheduler.Default);
+            _ = link.WhenLost.ContinueWith(_ => inbox.Writer.TryComplete(), TaskScheduler.Default);
             foreach (var filter in filters)
             {
                 await link.SubscribeAsync(filter, 0, retained: true, cancellation);
@@ -93,7 +93,7 @@ internal sealed class ServiceSession(BrokerAddress address) : IAsyncDisposable
             return cause;
         }
 
-        if (problem.Lasting)
+        if (problem.IsPermanent)
         {
             return $"{cause} (see --user, TWIN_PASSWORD and --ca)";
         }

@@ -9,7 +9,7 @@ namespace Twin.Host.Cli.Clients;
 internal sealed class WatchCommand : Command
 {
     private static readonly TimeSpan RetainedStateTimeout = TimeSpan.FromSeconds(2);
-    private static readonly QuantityRange DurationRange = QuantityRange.Span with { Max = 30 * TimeSpan.SecondsPerDay };
+    private static readonly QuantityRange DurationRange = QuantityRange.Duration with { Max = 30 * TimeSpan.SecondsPerDay };
     private static readonly string[] EventTypes = ListEventTypes();
 
     private readonly Argument<string[]> unitsArgument = new("UNIT") { Description = "The units to watch [default: all]" };

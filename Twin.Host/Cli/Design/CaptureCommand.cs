@@ -55,7 +55,7 @@ internal sealed class CaptureCommand : Command
         }
 
         var nameNode = new Scalar(new SourcePosition(file: null, line: 0), columnName);
-        var column = Capture.Choose(nameNode, capture.Signals, capture.Path);
+        var column = Capture.ChooseColumn(nameNode, capture.Signals, capture.Path);
         return CaptureSummary.ReadColumn(capture, column);
     }
 
@@ -87,6 +87,6 @@ internal sealed class CaptureCommand : Command
             return "none";
         }
 
-        return seconds >= 1 ? $"{seconds} s" : Engineering.Format(seconds.Value, Dimension.Seconds);
+        return seconds >= 1 ? $"{seconds} s" : EngineeringNotation.Format(seconds.Value, Dimension.Seconds);
     }
 }

@@ -16,7 +16,7 @@ internal sealed record CaptureSummary(
     public static CaptureSummary ReadAllColumns(Capture capture)
     {
         var columns = capture.Signals;
-        var surveys = SignalSurvey.Of(capture.Read(columns), columns.Length);
+        var surveys = SignalSurvey.FromReadings(capture.Read(columns), columns.Length);
         return Create(capture, columns, surveys);
     }
 
@@ -24,11 +24,11 @@ internal sealed record CaptureSummary(
     public static CaptureSummary ReadColumn(Capture capture, TableColumn column)
     {
         ImmutableArray<TableColumn> columns = [column];
-        var survey = SignalSurvey.Of(capture.Read(columns));
+        var survey = SignalSurvey.FromReadings(capture.Read(columns));
         var summary = Create(capture, columns, [survey]);
 
-        var edges = EdgeDetector.For(column, survey, capture.Holds).Edges(capture.Read(columns));
-        return summary with { Pulses = PulseTrain.Of(edges) };
+        var edges = EdgeDetector.ForTrace(column, survey, capture.HoldsValues).FindEdges(capture.Read(columns));
+        return summary with { Pulses = PulseTrain.FromEdges(edges) };
     }
 
     private static CaptureSummary Create(Capture capture, ImmutableArray<TableColumn> columns, SignalSurvey[] surveys)
@@ -38,7 +38,7 @@ internal sealed record CaptureSummary(
             File: capture.Path,
             TimeBase: capture.TimeBase,
             Start: (double)capture.StartSeconds,
-            Duration: VirtualTime.ToSeconds(capture.LengthNs() ?? lastReadingNs),
+            Duration: VirtualTime.ToSeconds(capture.ReadLengthNs() ?? lastReadingNs),
             Columns: [.. columns.Zip(surveys, (column, survey) => SummarizeColumn(capture, column, survey))],
             Pulses: null);
     }
@@ -50,7 +50,7 @@ internal sealed record CaptureSummary(
         return new CaptureColumnSummary(
             Place: capture.Signals.IndexOf(column) + 1,
             Name: column.Title,
-            Unit: dimension is null or Dimension.Ratio ? null : dimension.Value.Symbol(),
+            Unit: dimension is null or Dimension.Ratio ? null : dimension.Value.GetSymbol(),
             Values: survey.Count,
             Min: hasValues ? survey.Lowest.Value : null,
             Max: hasValues ? survey.Highest.Value : null);

@@ -25,7 +25,7 @@ internal sealed record ConstantJson(string Path, string Unit, double Min, double
 {
     public static ConstantJson From(Constant constant) => new(
         Path: constant.Path,
-        Unit: constant.Dimension == Dimension.Ratio ? "" : constant.Dimension.Symbol(),
+        Unit: constant.Dimension == Dimension.Ratio ? "" : constant.Dimension.GetSymbol(),
         Min: constant.Min,
         Typ: constant.Typ,
         Max: constant.Max,

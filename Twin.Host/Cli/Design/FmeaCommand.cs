@@ -29,9 +29,9 @@ internal sealed class FmeaCommand : Command
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         var model = BoardFile.Load(parsed.GetRequiredValue(boardArgument));
-        var device = new Device(model, Variation.At(parsed.GetValue(cornerFlag)));
+        var device = new Device(model, Variation.AtCorner(parsed.GetValue(cornerFlag)));
 
-        await using var engine = Engine.Start();
+        await using var engine = UnitEngine.Start();
         var report = await FmeaStudy.RunAsync(engine, device, cancellation);
         if (report.Caveat is { } caveat)
         {
@@ -96,7 +96,7 @@ internal sealed class FmeaCommand : Command
     /// <summary>The faults that nothing flags are highlighted.</summary>
     private static void WriteTable(IAnsiConsole screen, Device device, FmeaReport report)
     {
-        var inputs = report.Healthy.Inputs;
+        var inputs = report.HealthyState.Inputs;
         screen.WritePlainLine($"{device.Model.Name}: {device.Chip.Name} at its {device.Variation.Corner.Wire()} values, "
             + $"{inputs.Vcc} V, {inputs.Ambient} °C and full duty. Each fault is watched for {report.WatchedSeconds} s.");
 
@@ -142,12 +142,12 @@ internal sealed class FmeaCommand : Command
 
     private static List<string> DescribeCoverage(FmeaReport report) =>
     [
-        $"Diagnostic coverage: {report.Coverage * 100:0.#} % ({report.Flagged} of {report.Rows.Length} faults are flagged).",
+        $"Diagnostic coverage: {report.Coverage * 100:0.#} % ({report.FlaggedCount} of {report.Rows.Length} faults are flagged).",
         $"Not modelled, and outside that figure: {string.Join("; ", report.NotModelled)}.",
     ];
 
     private static string FormatDuration(double? seconds) =>
-        seconds is null ? "" : Engineering.Format(seconds.Value, Dimension.Seconds);
+        seconds is null ? "" : EngineeringNotation.Format(seconds.Value, Dimension.Seconds);
 
     private static string? FormatBoolean(bool? value) => value?.ToString().ToLowerInvariant();
 }

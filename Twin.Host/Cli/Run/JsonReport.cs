@@ -27,7 +27,7 @@ internal sealed record JsonReport(
             Scenario: summary.Name,
             Passed: summary.Passed,
             Events: outcome.Result.Events,
-            Final: outcome.Result.Final,
+            Final: outcome.Result.FinalState,
             Expectations: summary.Expectations,
             File: summary.ScenarioPath,
             Sweep: outcome.Sweep is { } sweep ? SweepReport.From(sweep) : null,

@@ -24,7 +24,7 @@ internal sealed class RunCommand : Command
         var request = flags.Read(parsed);
 
         // The actor system starts while the files are read. Every file is read before any runs, so bad input runs nothing.
-        var engineStart = Task.Run(Engine.Start, CancellationToken.None);
+        var engineStart = Task.Run(UnitEngine.Start, CancellationToken.None);
         List<RunJob> jobs;
         try
         {
@@ -49,7 +49,7 @@ internal sealed class RunCommand : Command
 
     /// <summary>Runs the scenarios in order, and prints each result as soon as it is known.</summary>
     private static async Task<List<RunSummary>> RunAndReportAsync(
-        Engine engine, List<RunJob> jobs, RunRequest request, ParseResult parsed, CancellationToken cancellation)
+        UnitEngine engine, List<RunJob> jobs, RunRequest request, ParseResult parsed, CancellationToken cancellation)
     {
         var textReport = new TextReport(new ConsoleWriter(parsed), request.IsQuiet);
         var summaries = new List<RunSummary>();
@@ -78,7 +78,7 @@ internal sealed class RunCommand : Command
     }
 
     private static async Task<RunOutcome> RunJobAsync(
-        Engine engine, RunJob job, RunRequest request, ParseResult parsed, CancellationToken cancellation)
+        UnitEngine engine, RunJob job, RunRequest request, ParseResult parsed, CancellationToken cancellation)
     {
         try
         {
@@ -96,13 +96,13 @@ internal sealed class RunCommand : Command
     }
 
     private static async Task<RunOutcome> RunOnceAsync(
-        Engine engine, RunJob job, RunRequest request, CancellationToken cancellation)
+        UnitEngine engine, RunJob job, RunRequest request, CancellationToken cancellation)
     {
         using var waveform = job.Waveform is { } plan ? new WaveformFile(plan, job.Scenario) : null;
         var transcript = request.ShowsMessages ? new Transcript() : null;
         var recorders = new RunRecorders
         {
-            SampleEveryNs = job.Waveform?.EveryNs ?? 0,
+            SampleEveryNs = job.Waveform?.SampleIntervalNs ?? 0,
             OnSample = waveform is null ? null : waveform.Add,
             OnMessage = transcript is null ? null : transcript.Add,
         };
@@ -112,7 +112,7 @@ internal sealed class RunCommand : Command
     }
 
     private static async Task<RunOutcome> RunSweepAsync(
-        Engine engine, RunJob job, RunRequest request, ParseResult parsed, CancellationToken cancellation)
+        UnitEngine engine, RunJob job, RunRequest request, ParseResult parsed, CancellationToken cancellation)
     {
         var seed = request.Seed ?? RunRequest.DefaultSeed;
         var sweep = await ProgressBar.ShowAsync(
@@ -120,6 +120,6 @@ internal sealed class RunCommand : Command
             title: job.Scenario.Name,
             steps: request.Samples,
             work: onSampleDone => engine.SweepAsync(job.Scenario, request.Samples, seed, onSampleDone, cancellation));
-        return new RunOutcome(job, sweep.First) { Sweep = sweep };
+        return new RunOutcome(job, sweep.FirstRun) { Sweep = sweep };
     }
 }

@@ -48,10 +48,10 @@ internal sealed class RunFlags
         var request = new RunRequest(parsed.GetRequiredValue(pathsArgument), parsed.GetValue(formatFlag))
         {
             Corner = isCornerGiven ? parsed.GetValue(cornerFlag) : null,
-            Samples = parsed.GetNode(samplesFlag)?.Whole(1, Sweep.MaxSamples) ?? 1,
+            Samples = parsed.GetNode(samplesFlag)?.ReadWholeNumber(1, Sweep.MaxSamples) ?? 1,
             Seed = ReadSeed(parsed),
             WaveformPath = parsed.GetValue(waveformFlag),
-            WaveformIntervalNs = parsed.GetNode(intervalFlag)?.Nanoseconds(QuantityRange.Span),
+            WaveformIntervalNs = parsed.GetNode(intervalFlag)?.ReadNanoseconds(QuantityRange.Duration),
             JUnitPath = parsed.GetValue(junitFlag),
             ShowsMessages = parsed.GetValue(messagesFlag),
             IsQuiet = parsed.GetValue(quietFlag),
@@ -65,7 +65,7 @@ internal sealed class RunFlags
     {
         if (parsed.GetNode(seedFlag) is { } seed)
         {
-            return seed.Seed();
+            return seed.ReadSeed();
         }
 
         var drawsSamples = parsed.GetValue(samplesFlag) is not null;

@@ -35,12 +35,12 @@ internal static class RunPlanner
     {
         if (request.Seed is { } seed)
         {
-            return scenario.With(Variation.Drawn(seed));
+            return scenario.WithVariation(Variation.FromSeed(seed));
         }
 
         if (request.Corner is { } corner)
         {
-            return scenario.With(Variation.At(corner));
+            return scenario.WithVariation(Variation.AtCorner(corner));
         }
 
         return scenario;
@@ -89,7 +89,7 @@ internal static class RunPlanner
         {
             var path = jobs.Count == 1 ? requestedPath : ChooseWaveformPath(job, requestedPath, usedPaths);
             usedPaths.Add(path);
-            planned.Add(job with { Waveform = WaveformPlan.For(path, intervalNs, job.Scenario) });
+            planned.Add(job with { Waveform = WaveformPlan.Create(path, intervalNs, job.Scenario) });
         }
 
         return planned;

@@ -15,7 +15,7 @@ internal sealed record RunSummary(
     {
         var verdicts = outcome.Sweep is { } sweep
             ? sweep.Expectations.Select(tally => ExpectationVerdict.FromSweep(tally, sweep.Samples))
-            : outcome.Result.Findings.Select(ExpectationVerdict.FromRun);
+            : outcome.Result.ExpectationResults.Select(ExpectationVerdict.FromRun);
         return new RunSummary(outcome.Job.ScenarioPath, outcome.Job.Scenario.Name, elapsed, [.. verdicts]);
     }
 }

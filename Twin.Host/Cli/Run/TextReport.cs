@@ -29,7 +29,7 @@ internal sealed class TextReport(ConsoleWriter console, bool isQuiet)
 
         if (outcome.Job.Waveform is { } waveform)
         {
-            var interval = ScenarioTime.Text(VirtualTime.ToSeconds(waveform.EveryNs));
+            var interval = ScenarioTime.Format(VirtualTime.ToSeconds(waveform.SampleIntervalNs));
             console.WriteLine(console.Faint($"  wrote {waveform.Path}, sampled every {interval}"));
         }
 
@@ -62,7 +62,7 @@ internal sealed class TextReport(ConsoleWriter console, bool isQuiet)
     {
         var scenario = outcome.Job.Scenario;
         var sampleCount = outcome.Sweep is null ? "" : $", {outcome.Sweep.Samples} samples";
-        console.WriteLine(console.Faint($"      {Timeline.Setting(scenario)}{sampleCount}"));
+        console.WriteLine(console.Faint($"      {Timeline.DescribeSetup(scenario)}{sampleCount}"));
         console.WriteLine();
 
         var times = new TimeColumnFormat(VirtualTime.ToSeconds(scenario.EndNs));
@@ -86,7 +86,7 @@ internal sealed class TextReport(ConsoleWriter console, bool isQuiet)
         {
             var timeCells = $"{times.FormatCell(spread.Min)}  {times.FormatCell(spread.Median)}  {times.FormatCell(spread.Max)}";
             var description = spread.Event.Describe() + DescribeOccurrence(spread.Occurrence);
-            var eventCell = console.Coloured(Timeline.ToneOf(spread.Event), description);
+            var eventCell = console.Coloured(Timeline.GetSeverity(spread.Event), description);
             console.WriteLine($"  {timeCells}  {spread.Samples,7}  {eventCell}");
         }
     }

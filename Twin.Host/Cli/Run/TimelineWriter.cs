@@ -22,7 +22,7 @@ internal sealed class TimelineWriter(ConsoleWriter console, TimeColumnFormat tim
 
     public void Write(ScenarioResult result, Transcript? transcript)
     {
-        var entryLines = Timeline.Of(result).Select(FormatEntry);
+        var entryLines = Timeline.ListEntries(result).Select(FormatEntry);
         var messageLines = transcript?.Lines.Select(FormatMessage) ?? [];
         var lines = entryLines.Concat(messageLines).OrderBy(line => line.Seconds).ThenBy(line => line.Kind);
 
@@ -34,8 +34,8 @@ internal sealed class TimelineWriter(ConsoleWriter console, TimeColumnFormat tim
             previousSeconds = line.Seconds;
         }
 
-        var finalState = string.Join(", ", ListDetails(result.Final));
-        console.WriteLine($"  {times.FormatCell(result.Final.T)}  {"end",-KindWidth}  {finalState}");
+        var finalState = string.Join(", ", ListDetails(result.FinalState));
+        console.WriteLine($"  {times.FormatCell(result.FinalState.T)}  {"end",-KindWidth}  {finalState}");
         if (transcript is not null)
         {
             var omitted = transcript.OmittedLines > 0 ? $"; the last {transcript.OmittedLines} lines are left out" : "";
@@ -47,7 +47,7 @@ internal sealed class TimelineWriter(ConsoleWriter console, TimeColumnFormat tim
     private TimelineLine FormatEntry(TimelineEntry entry)
     {
         var kind = entry.Kind == "step" ? TimelineLineKind.Step : TimelineLineKind.Event;
-        var text = console.Coloured(entry.Tone, $"{entry.Kind,-KindWidth}  {entry.Text}");
+        var text = console.Coloured(entry.Severity, $"{entry.Kind,-KindWidth}  {entry.Text}");
         return new TimelineLine(entry.T, kind, text);
     }
 
@@ -69,7 +69,7 @@ internal sealed class TimelineWriter(ConsoleWriter console, TimeColumnFormat tim
 
         if (state.Brightness is { } brightness)
         {
-            yield return $"brightness {Engineering.Format(brightness, Dimension.Ratio, BrightnessDigits)}";
+            yield return $"brightness {EngineeringNotation.Format(brightness, Dimension.Ratio, BrightnessDigits)}";
         }
 
         if (state.Tj is { } tj)

@@ -6,7 +6,7 @@ using Twin.Actors.Units;
 namespace Twin.Host.Dashboard.Boards;
 
 /// <summary>Runs a board's FMEA when it is first asked for, and keeps it for as long as the board lives.</summary>
-internal sealed class FmeaReportCache(Engine engine, IHostApplicationLifetime lifetime)
+internal sealed class FmeaReportCache(UnitEngine engine, IHostApplicationLifetime lifetime)
 {
     private readonly ConditionalWeakTable<BoardModel, Task<FmeaReport>> reports = [];
     private readonly Lock gate = new();
@@ -21,7 +21,7 @@ internal sealed class FmeaReportCache(Engine engine, IHostApplicationLifetime li
                 return cached;
             }
 
-            var report = Task.Run(() => FmeaStudy.RunAsync(engine, Device.Typical(model), lifetime.ApplicationStopping));
+            var report = Task.Run(() => FmeaStudy.RunAsync(engine, Device.CreateTypical(model), lifetime.ApplicationStopping));
             reports.AddOrUpdate(model, report);
             return report;
         }

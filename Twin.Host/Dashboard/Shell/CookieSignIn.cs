@@ -28,7 +28,7 @@ internal static class CookieSignIn
             scheme.ForwardDefault = BasicAuthentication.Scheme;
             scheme.ForwardChallenge = CookieScheme;
         });
-        services.AddOptions<CookieAuthenticationOptions>(CookieScheme).Configure<Listeners>(ConfigureCookie);
+        services.AddOptions<CookieAuthenticationOptions>(CookieScheme).Configure<ListeningSockets>(ConfigureCookie);
         services.AddAuthorizationBuilder().AddPolicy(Policy, policy =>
         {
             policy.AddAuthenticationSchemes(Policy);
@@ -44,7 +44,7 @@ internal static class CookieSignIn
         routes.MapPost("/sign-out", SignOutAsync).AllowAnonymous();
     }
 
-    private static void ConfigureCookie(CookieAuthenticationOptions options, Listeners listeners)
+    private static void ConfigureCookie(CookieAuthenticationOptions options, ListeningSockets listeners)
     {
         // Browsers share a host's cookies among its ports, so two services on one host need different names.
         options.Cookie.Name = $"twin-session-{listeners.HttpUrl.Port}";
@@ -66,14 +66,14 @@ internal static class CookieSignIn
         [FromForm] string? password,
         [FromForm] string? then,
         HttpContext context,
-        [FromServices] Users users,
+        [FromServices] UserDirectory users,
         [FromServices] Instruments instruments)
     {
         var returnUrl = SafeReturnUrl(then);
         var user = await users.SignInAsync(name?.Trim(), password, context.RequestAborted);
         if (user is null || user.Role == Role.Device)
         {
-            instruments.Refused(RequestChannel.Dashboard, RefusalReason.Denied);
+            instruments.RecordRefusal(RequestChannel.Dashboard, RefusalReason.Denied);
             return Results.LocalRedirect($"/sign-in?refused=1&then={Uri.EscapeDataString(returnUrl)}");
         }
 

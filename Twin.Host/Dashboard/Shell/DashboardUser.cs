@@ -17,7 +17,7 @@ internal sealed class DashboardUser(
     AuthenticationStateProvider authentication,
     CommandDispatcher dispatcher,
     AlarmService alarms,
-    CommandLimiter limiter,
+    CommandRateLimiter limiter,
     Instruments instruments,
     ISnackbar snackbar)
 {
@@ -54,12 +54,12 @@ internal sealed class DashboardUser(
         }
 
         var result = await dispatcher.SendAsync(RequestChannel.Dashboard, unit, command);
-        if (!result.Ok)
+        if (!result.IsSuccess)
         {
             ShowRefusal(result.Error);
         }
 
-        return result.Ok;
+        return result.IsSuccess;
     }
 
     /// <summary>Acknowledges one alarm, or all of them when the id is null. If that is refused, the user is shown why.</summary>
@@ -89,10 +89,10 @@ internal sealed class DashboardUser(
             return false;
         }
 
-        var isWithinLimit = limiter.Admits(rateLimitKey);
+        var isWithinLimit = limiter.TryAcquire(rateLimitKey);
         if (!isWithinLimit)
         {
-            Refuse(RefusalReason.TooFast, limiter.Refusal);
+            Refuse(RefusalReason.TooFast, limiter.RefusalMessage);
         }
 
         return isWithinLimit;
@@ -100,7 +100,7 @@ internal sealed class DashboardUser(
 
     private void Refuse(RefusalReason reason, string explanation)
     {
-        instruments.Refused(RequestChannel.Dashboard, reason);
+        instruments.RecordRefusal(RequestChannel.Dashboard, reason);
         ShowRefusal(explanation);
     }
 

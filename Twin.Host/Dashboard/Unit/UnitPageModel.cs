@@ -50,7 +50,7 @@ internal sealed class UnitPageModel(string unit, FleetView view, IFleet fleet, T
         get
         {
             var elapsedMicroseconds = clock.GetElapsedTime(stateTimestamp).TotalMicroseconds;
-            var maxMicroseconds = SchedulingPolicy.ShowEveryNs / 1000;
+            var maxMicroseconds = SchedulingPolicy.PublishIntervalNs / 1000;
             return TimeSpan.FromMicroseconds(Math.Min(elapsedMicroseconds, maxMicroseconds));
         }
     }
@@ -58,7 +58,7 @@ internal sealed class UnitPageModel(string unit, FleetView view, IFleet fleet, T
     /// <returns>Whether there is anything new to draw.</returns>
     public async ValueTask<bool> RefreshAsync()
     {
-        var state = view.Find(unit);
+        var state = view.FindState(unit);
         var hasNewState = !ReferenceEquals(state, State);
         if (hasNewState)
         {
@@ -125,7 +125,7 @@ internal sealed class UnitPageModel(string unit, FleetView view, IFleet fleet, T
     /// </summary>
     private async Task PollTjAsync(UnitState shownState)
     {
-        var currentState = await fleet.StateAsync(unit);
+        var currentState = await fleet.GetStateAsync(unit);
         var changeCelsius = (currentState?.Tj - shownState.Tj) ?? 0;
         mayTjBeMoving = Math.Abs(changeCelsius) > SettledTjChangeCelsius;
     }
@@ -133,12 +133,12 @@ internal sealed class UnitPageModel(string unit, FleetView view, IFleet fleet, T
     private async Task ReadBoardAndHistoryAsync(long seq)
     {
         // A change of board always comes with an event, so this is the only time that the board must be read.
-        var definition = await fleet.DefinitionAsync(unit);
+        var definition = await fleet.GetDefinitionAsync(unit);
         Board = definition?.Device.Model;
 
         var keptUpToSeq = LastSeqToKeep(seq);
         var readAfterSeq = Math.Max(keptUpToSeq, seq - MaxEvents);
-        var newEvents = await fleet.EventsAsync(unit, readAfterSeq, MaxEvents) ?? [];
+        var newEvents = await fleet.ReadEventsAsync(unit, readAfterSeq, MaxEvents) ?? [];
         var keptEvents = History.Where(unitEvent => unitEvent.Seq <= keptUpToSeq);
         History = [.. keptEvents.Concat(newEvents).TakeLast(MaxEvents)];
         LastFault = FaultTimeSpan.FindLast(History) ?? LastFault;

@@ -7,7 +7,7 @@ namespace Twin.Host.Dashboard.Unit;
 /// Gets the waveforms of a unit's past by running its stored commands again on a spare unit. The engine is deterministic, so
 /// nothing has to be recorded the first time.
 /// </summary>
-internal sealed class WaveformReplayer(IFleet fleet, Engine engine) : IDisposable
+internal sealed class WaveformReplayer(IFleet fleet, UnitEngine engine) : IDisposable
 {
     public const int MaxSamples = 40_000;
 
@@ -26,7 +26,7 @@ internal sealed class WaveformReplayer(IFleet fleet, Engine engine) : IDisposabl
         await oneAtATime.WaitAsync(cancellation);
         try
         {
-            var replay = await fleet.LifeAsync(unit);
+            var replay = await fleet.ReadReplayAsync(unit);
             if (replay is null || toNs <= replay.Begin.AtNs)
             {
                 return null;

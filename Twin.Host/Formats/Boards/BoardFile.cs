@@ -24,7 +24,7 @@ internal static class BoardFile
     ];
 
     private static readonly ImmutableSortedDictionary<string, Lazy<BoardLayers>> BuiltInLayers = Document.ListEmbedded(
-        typeof(BoardFile).Assembly, "boards/", (name, root) => MergeOverBase(root.AnyMap(), folder: null, depth: 0, name));
+        typeof(BoardFile).Assembly, "boards/", (name, root) => MergeOverBase(root.AsMapping(), folder: null, depth: 0, name));
 
     private static readonly ConcurrentDictionary<string, BoardModel> BuiltInModels = new(StringComparer.OrdinalIgnoreCase);
     private static readonly ConcurrentDictionary<string, BoardModel> ModelsBySource = new();
@@ -63,7 +63,7 @@ internal static class BoardFile
         return ModelsBySource.GetOrAdd(json, model);
     }
 
-    private static string? FindBuiltInName(DocumentNode node) => BuiltInNames.FirstOrDefault(node.Is);
+    private static string? FindBuiltInName(DocumentNode node) => BuiltInNames.FirstOrDefault(node.IsWord);
 
     /// <param name="depth">How many boards are built on this one.</param>
     private static BoardLayers ReadLayers(DocumentNode node, string? folder, int depth)
@@ -80,7 +80,7 @@ internal static class BoardFile
 
         if (node is Sequence || node.IsNull)
         {
-            throw node.Expected("a board's name, its path or its keys");
+            throw node.ExpectedError("a board's name, its path or its keys");
         }
 
         if (FindBuiltInName(node) is { } name)
@@ -89,16 +89,16 @@ internal static class BoardFile
         }
 
         var path = FileReference.Resolve(node, folder, "board", BuiltInNames);
-        var file = Document.Load(path).AnyMap();
+        var file = Document.Load(path).AsMapping();
         return MergeOverBase(file, Document.FolderOf(path), depth, Path.GetFileNameWithoutExtension(path));
     }
 
     private static BoardLayers MergeOverBase(Mapping written, string? folder, int depth, string? defaultName)
     {
-        var board = written.Map(Keys);
+        var board = written.AsMappingWithKeys(Keys);
         var baseLayers = board["base"] is { } baseNode ? ReadLayers(baseNode, folder, depth + 1) : BoardLayers.None;
         var chip = board["chip"] is { } chipNode ? ChipFile.Read(chipNode, folder) : null;
-        var name = board["name"]?.Text(MaxNameLength) ?? defaultName;
+        var name = board["name"]?.ReadText(MaxNameLength) ?? defaultName;
         return baseLayers.Overlay(board, chip, name);
     }
 
@@ -108,7 +108,7 @@ internal static class BoardFile
         var chip = source.Chip;
 
         // An overridden chip is read again in full, so that an override meets the same checks as a chip file does.
-        var overrides = layers.Keys["overrides"]?.AnyMap();
+        var overrides = layers.Keys["overrides"]?.AsMapping();
         if (overrides is { Entries.IsEmpty: false })
         {
             chip = ChipReader.Read(source.Tree.WithOverrides(overrides, chip.Constants));

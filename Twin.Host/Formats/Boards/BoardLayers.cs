@@ -25,7 +25,7 @@ internal sealed record BoardLayers(Mapping Keys, ChipSource? Chip, string? Name)
         // As whole paths, overrides merge with the base's however either nests them.
         if (board["overrides"] is { } overrides)
         {
-            var byPath = Mapping.FromEntries(overrides.Place, [.. ChipTree.FlattenOverrides(overrides.AnyMap())]);
+            var byPath = Mapping.FromEntries(overrides.Place, [.. ChipTree.FlattenOverrides(overrides.AsMapping())]);
             board = board.With("overrides", byPath);
         }
 

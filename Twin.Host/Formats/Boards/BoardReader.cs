@@ -25,10 +25,10 @@ internal static class BoardReader
     /// <param name="orderedPackage">The package that the chip's ordering code names.</param>
     public static Board Read(Mapping map, Chip chip, Package? orderedPackage)
     {
-        var leds = ReadLeds(map.Need("leds"), chip);
-        var parts = map.Need("parts").Map([.. WireName.All<Part>()]);
-        var thermal = map["thermal"]?.Map("theta_ja", "tau");
-        var design = map["design"]?.Map("efficiency", "min_duty");
+        var leds = ReadLeds(map.Require("leds"), chip);
+        var parts = map.Require("parts").AsMappingWithKeys([.. WireName.All<Part>()]);
+        var thermal = map["thermal"]?.AsMappingWithKeys("theta_ja", "tau");
+        var design = map["design"]?.AsMappingWithKeys("efficiency", "min_duty");
         var board = new Board
         {
             Chip = chip.Name,
@@ -46,17 +46,17 @@ internal static class BoardReader
             Supply = EnvelopeReader.Read(map["supply"], QuantityRange.Volts, board.Supply),
             Ambient = EnvelopeReader.Read(map["ambient"], QuantityRange.Celsius, board.Ambient),
             Thermal = new Thermal(
-                thermal?["theta_ja"]?.Quantity(ThetaJa),
-                thermal?["tau"]?.Quantity(ThermalTau) ?? board.Thermal.Tau),
+                thermal?["theta_ja"]?.ReadQuantity(ThetaJa),
+                thermal?["tau"]?.ReadQuantity(ThermalTau) ?? board.Thermal.Tau),
             Design = new DesignTargets(
-                design?["efficiency"]?.Quantity(Efficiency) ?? board.Design.Efficiency,
-                design?["min_duty"]?.Quantity(MinDuty)),
+                design?["efficiency"]?.ReadQuantity(Efficiency) ?? board.Design.Efficiency,
+                design?["min_duty"]?.ReadQuantity(MinDuty)),
         };
     }
 
     /// <summary>Finds a package by its name (<c>HTSSOP-B28</c>) or its letters (<c>EFV</c>).</summary>
     public static Package? FindPackage(Chip chip, DocumentNode name) =>
-        chip.Packages.FirstOrDefault(package => name.Is(package.Name) || name.Is(package.Suffix));
+        chip.Packages.FirstOrDefault(package => name.IsWord(package.Name) || name.IsWord(package.Suffix));
 
     private static Package? ReadPackage(DocumentNode? node, Chip chip, Package? ordered)
     {
@@ -68,8 +68,8 @@ internal static class BoardReader
         var named = FindPackage(chip, node);
         if (named is null)
         {
-            var hint = Spelling.Hint(node.Text(), chip.Packages.Select(package => package.Name));
-            throw node.Error($"{chip.Name} has no package {Spelling.Quote(node.Text())}; {hint}");
+            var hint = Spelling.Hint(node.ReadText(), chip.Packages.Select(package => package.Name));
+            throw node.Error($"{chip.Name} has no package {Spelling.Quote(node.ReadText())}; {hint}");
         }
 
         if (ordered is not null && ordered.Name != named.Name)
@@ -87,8 +87,8 @@ internal static class BoardReader
             return onlyChoice;
         }
 
-        var node = map.Need("topology");
-        var topology = node.Word<Topology>();
+        var node = map.Require("topology");
+        var topology = node.ReadEnum<Topology>();
         if (!chip.Topologies.Contains(topology))
         {
             var choices = string.Join(", ", chip.Topologies.Select(choice => choice.Wire()));
@@ -100,32 +100,32 @@ internal static class BoardReader
 
     private static Leds ReadLeds(DocumentNode node, Chip chip)
     {
-        var map = node.Map("series", "strings", "vf", "vf_tolerance", "tempco");
-        var strings = map.Need("strings").Whole(1, int.MaxValue);
+        var map = node.AsMappingWithKeys("series", "strings", "vf", "vf_tolerance", "tempco");
+        var strings = map.Require("strings").ReadWholeNumber(1, int.MaxValue);
         if (strings > chip.Drivers.Channels)
         {
-            throw map.Need("strings").Error(
+            throw map.Require("strings").Error(
                 $"{chip.Name} has {chip.Drivers.Channels} channels, so it cannot drive {strings} strings");
         }
 
-        var leds = new Leds(map.Need("series").Whole(1, MaxLedsInString), strings, map.Need("vf").Quantity(Vf));
+        var leds = new Leds(map.Require("series").ReadWholeNumber(1, MaxLedsInString), strings, map.Require("vf").ReadQuantity(Vf));
         return leds with
         {
             VfTolerance = map["vf_tolerance"] is { } tolerance ? ReadVfToleranceVolts(tolerance, leds.Vf) : leds.VfTolerance,
-            Tempco = map["tempco"]?.Quantity(Tempco) ?? leds.Tempco,
+            Tempco = map["tempco"]?.ReadQuantity(Tempco) ?? leds.Tempco,
         };
     }
 
     /// <summary>Reads <c>0.1V</c>, <c>±0.1V</c> or <c>3%</c>.</summary>
     private static double ReadVfToleranceVolts(DocumentNode node, double vf)
     {
-        var unsigned = new Scalar(node.Place, node.Text().Trim().TrimStart('±'));
-        if (unsigned.Text().EndsWith('%'))
+        var unsigned = new Scalar(node.Place, node.ReadText().Trim().TrimStart('±'));
+        if (unsigned.ReadText().EndsWith('%'))
         {
-            return vf * unsigned.Quantity(QuantityRange.Share with { Max = MaxVfToleranceShare });
+            return vf * unsigned.ReadQuantity(QuantityRange.Share with { Max = MaxVfToleranceShare });
         }
 
-        return unsigned.Quantity(QuantityRange.Volts with { Max = vf * MaxVfToleranceShare });
+        return unsigned.ReadQuantity(QuantityRange.Volts with { Max = vf * MaxVfToleranceShare });
     }
 
     /// <returns>Whether each strap that the board names is high.</returns>
@@ -136,7 +136,7 @@ internal static class BoardReader
         var pins = chip.Drivers.StrapsTurnOff.Keys.Concat(protectionStraps).Order().ToList();
 
         var isHighByStrap = ImmutableDictionary.CreateBuilder<Strap, bool>();
-        foreach (var entry in node?.AnyMap().GivenEntries() ?? [])
+        foreach (var entry in node?.AsMapping().GivenEntries() ?? [])
         {
             var strap = entry.KeyAs<Strap>();
             if (!pins.Contains(strap))
@@ -145,7 +145,7 @@ internal static class BoardReader
                 throw entry.Value.Error($"{chip.Name} has no such pin; it has {choices}");
             }
 
-            var isHigh = entry.Value.AsFlag() ?? throw entry.Value.Expected("high or low");
+            var isHigh = entry.Value.TryReadFlag() ?? throw entry.Value.ExpectedError("high or low");
             isHighByStrap.Add(strap, isHigh);
         }
 
@@ -155,17 +155,17 @@ internal static class BoardReader
     private static ImmutableDictionary<Part, double> ReadParts(Mapping map, Chip chip)
     {
         var parts = map.GivenEntries().ToImmutableDictionary(entry => entry.KeyAs<Part>(), ReadPartValue);
-        var missing = chip.RequiredParts().Where(part => !parts.ContainsKey(part)).ToList();
+        var missing = chip.GetRequiredParts().Where(part => !parts.ContainsKey(part)).ToList();
         if (missing.Count > 0)
         {
             throw map.Error($"{chip.Name} also needs {string.Join(", ", missing.Select(part => part.Wire()))}");
         }
 
         var fosc = chip.FoscHertz(parts[Part.RRt], Variation.Typical);
-        if (!Fosc.Holds(fosc))
+        if (!Fosc.Contains(fosc))
         {
-            throw map.Need("r_rt").Error(
-                $"this would run the oscillator at {Engineering.Format(fosc, Dimension.Hertz)}; 1 Hz to 100 MHz is possible");
+            throw map.Require("r_rt").Error(
+                $"this would run the oscillator at {EngineeringNotation.Format(fosc, Dimension.Hertz)}; 1 Hz to 100 MHz is possible");
         }
 
         // SSCG tied to ground turns spread spectrum off.
@@ -175,15 +175,15 @@ internal static class BoardReader
     private static double ReadPartValue(Entry entry)
     {
         var part = entry.KeyAs<Part>();
-        var range = QuantityRange.Of(part);
+        var range = QuantityRange.ForPart(part);
 
         // Where each channel has its own r_cl, the first stands for the part.
         if (part == Part.RCl && entry.Value is Sequence { Values: [var first, ..] })
         {
-            return first.Quantity(range);
+            return first.ReadQuantity(range);
         }
 
-        return entry.Value.Quantity(range);
+        return entry.Value.ReadQuantity(range);
     }
 
     private static ImmutableArray<double> ReadRClByChannel(Sequence list, Leds leds, Chip chip)
@@ -194,6 +194,6 @@ internal static class BoardReader
             throw list.Error($"give one value, or one for each of the {leds.Strings} channels in use, not {count}");
         }
 
-        return [.. list.Values.Select(item => item.Quantity(QuantityRange.Of(Part.RCl)))];
+        return [.. list.Values.Select(item => item.ReadQuantity(QuantityRange.ForPart(Part.RCl)))];
     }
 }

@@ -18,12 +18,12 @@ internal static class EnvelopeReader
 
         if (node is Scalar)
         {
-            var value = node.Quantity(range);
+            var value = node.ReadQuantity(range);
             return new Envelope(value, value, value);
         }
 
-        var map = node.Map(Keys);
-        var values = Array.ConvertAll(Keys, key => map[key]?.Quantity(range));
+        var map = node.AsMappingWithKeys(Keys);
+        var values = Array.ConvertAll(Keys, key => map[key]?.ReadQuantity(range));
         FitInheritedValues(map, values);
 
         var givenMin = values[0];

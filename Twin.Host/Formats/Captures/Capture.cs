@@ -38,10 +38,10 @@ internal abstract class Capture(string path)
     public abstract string TimeBase { get; }
 
     /// <summary>The file records changes, so a value stands until the next one.</summary>
-    public virtual bool Holds => false;
+    public virtual bool HoldsValues => false;
 
     /// <summary>How long the record runs, if its format lets it go on past its last value.</summary>
-    public virtual long? LengthNs() => null;
+    public virtual long? ReadLengthNs() => null;
 
     /// <summary>Tells the format by the content, whatever the file is called.</summary>
     public static Capture Open(string path, TimeHints hints)
@@ -65,10 +65,10 @@ internal abstract class Capture(string path)
     }
 
     /// <summary>The column that a node names: by its header, with or without the unit, or else by its place from 1.</summary>
-    public static TableColumn Choose(DocumentNode node, IReadOnlyList<TableColumn> columns, string path)
+    public static TableColumn ChooseColumn(DocumentNode node, IReadOnlyList<TableColumn> columns, string path)
     {
         // Names come first, because Keysight's headers are the numbers of its channels.
-        var name = Cell.RemoveTypography(node.Text().Trim());
+        var name = Cell.RemoveTypography(node.ReadText().Trim());
         var matches = FindColumnsNamed(name, columns);
         if (matches.Count == 1)
         {
@@ -103,7 +103,7 @@ internal abstract class Capture(string path)
     {
         if (seconds < previousSeconds)
         {
-            var step = Engineering.Format((double)(previousSeconds - seconds), Dimension.Seconds);
+            var step = EngineeringNotation.Format((double)(previousSeconds - seconds), Dimension.Seconds);
             throw Error(line, $"the time goes back by {step}; sort the rows, oldest first");
         }
 

@@ -16,8 +16,8 @@ internal sealed class CapturePlayer(ImmutableArray<InputTrack> tracks) : IInputS
     /// <exception cref="InputException">Anything in the step or the file is wrong or ambiguous.</exception>
     public static IInputSequence Open(DocumentNode node, string folder)
     {
-        var play = node.Map([.. WireName.All<PlayedInput>(), "file", "time", "time_unit", "interval"]);
-        var path = ResolvePath(play.Need("file"), folder);
+        var play = node.AsMappingWithKeys([.. WireName.All<PlayedInput>(), "file", "time", "time_unit", "interval"]);
+        var path = ResolvePath(play.Require("file"), folder);
         var capture = Capture.Open(path, ReadTimeHints(play));
 
         var namesColumns = WireName.All<PlayedInput>().Any(input => play[input] is not null);
@@ -40,18 +40,18 @@ internal sealed class CapturePlayer(ImmutableArray<InputTrack> tracks) : IInputS
         return new CapturePlayer(tracks.ToImmutable());
     }
 
-    public IEnumerable<TimedCommand> Commands(long startNs) =>
+    public IEnumerable<TimedCommand> ReadCommands(long startNs) =>
         tracks.Select(track => track.ReadCommands(startNs)).Aggregate(MergeByTime);
 
     private static string ResolvePath(DocumentNode file, string folder)
     {
-        if (FileReference.FindFile(file.Text().Trim(), folder) is { } path)
+        if (FileReference.FindFile(file.ReadText().Trim(), folder) is { } path)
         {
             return path;
         }
 
         var inFolder = folder is "" ? "" : $" in {folder}";
-        throw file.Error($"no such file as {FileReference.QuotePath(file.Text())}{inFolder}");
+        throw file.Error($"no such file as {FileReference.QuotePath(file.ReadText())}{inFolder}");
     }
 
     /// <summary>Lets a file from <c>--waveform</c>, whose columns are <c>vcc</c>, <c>en</c> and so on, play as it is.</summary>
@@ -71,14 +71,14 @@ internal sealed class CapturePlayer(ImmutableArray<InputTrack> tracks) : IInputS
             throw interval.Error("an interval stands in for a time column, so give one or the other");
         }
 
-        return new TimeHints(column, unit is null ? null : ReadTimeUnit(unit), interval?.Quantity(CaptureSettings.Intervals));
+        return new TimeHints(column, unit is null ? null : ReadTimeUnit(unit), interval?.ReadQuantity(CaptureSettings.Intervals));
     }
 
     private static UnitSymbol ReadTimeUnit(DocumentNode node)
     {
-        if (UnitSymbol.Find(node.Text()) is not { Dimension: Dimension.Seconds } unit)
+        if (UnitSymbol.Find(node.ReadText()) is not { Dimension: Dimension.Seconds } unit)
         {
-            throw node.Expected("a unit of time, such as s, ms or us");
+            throw node.ExpectedError("a unit of time, such as s, ms or us");
         }
 
         return unit;

@@ -20,7 +20,7 @@ internal sealed partial class CaptureSettings(TextTable table)
     public double? FindIntervalSeconds()
     {
         var interval = FindNumber(IntervalName(), Dimension.Seconds) ?? (1 / FindNumber(RateName(), Dimension.Hertz));
-        return interval is { } seconds && Intervals.Holds(seconds) ? seconds : null;
+        return interval is { } seconds && Intervals.Contains(seconds) ? seconds : null;
     }
 
     /// <summary>The time of the row numbered 0. A scope counts from its trigger, so this is often negative.</summary>

@@ -24,7 +24,7 @@ internal sealed record EdgeDetector(double Threshold, double Hysteresis, bool Ho
 
     /// <summary>Sets the threshold halfway between the trace's extremes, unless it only shows noise on a steady level.</summary>
     /// <param name="givenThreshold">The user's, which is taken as it is.</param>
-    public static EdgeDetector For(TableColumn column, SignalSurvey trace, bool holdsValues, double? givenThreshold = null)
+    public static EdgeDetector ForTrace(TableColumn column, SignalSurvey trace, bool holdsValues, double? givenThreshold = null)
     {
         var low = trace.Lowest.Value;
         var high = trace.Highest.Value;
@@ -57,7 +57,7 @@ internal sealed record EdgeDetector(double Threshold, double Hysteresis, bool Ho
     }
 
     /// <summary>Gives the level at the first reading, and then each change of it.</summary>
-    public IEnumerable<LogicEdge> Edges(IEnumerable<CaptureReading> trace)
+    public IEnumerable<LogicEdge> FindEdges(IEnumerable<CaptureReading> trace)
     {
         CaptureReading? previous = null;
         var isHigh = false;

@@ -44,12 +44,12 @@ internal sealed class InputTrack
         this.capture = capture;
         this.input = input;
         var options = ReadOptions(node);
-        column = Capture.Choose(options?.Need("column") ?? node, capture.Signals, capture.Path);
-        scale = options?["scale"]?.Quantity(Scales) ?? 1;
-        offset = options?["offset"]?.Quantity(Range.Dimension) ?? 0;
-        holdsValues = options?["hold"]?.Flag() ?? capture.Holds;
-        isInverted = options?["invert"]?.Flag() ?? false;
-        var threshold = options?["threshold"]?.Quantity(Dimension.Volts);
+        column = Capture.ChooseColumn(options?.Require("column") ?? node, capture.Signals, capture.Path);
+        scale = options?["scale"]?.ReadQuantity(Scales) ?? 1;
+        offset = options?["offset"]?.ReadQuantity(Range.Dimension) ?? 0;
+        holdsValues = options?["hold"]?.ReadFlag() ?? capture.HoldsValues;
+        isInverted = options?["invert"]?.ReadFlag() ?? false;
+        var threshold = options?["threshold"]?.ReadQuantity(Dimension.Volts);
 
         // A scale or a threshold says how to read the column, whatever it measures.
         if (options?["scale"] is null && threshold is null)
@@ -58,7 +58,7 @@ internal sealed class InputTrack
             CheckHeader(node);
         }
 
-        var survey = SignalSurvey.Of(ReadSamples());
+        var survey = SignalSurvey.FromReadings(ReadSamples());
         if (survey.Count == 0)
         {
             throw node.Error($"{ColumnTitle} holds no values");
@@ -66,7 +66,7 @@ internal sealed class InputTrack
 
         if (IsLogic)
         {
-            edgeDetector = EdgeDetector.For(column, survey, holdsValues, threshold);
+            edgeDetector = EdgeDetector.ForTrace(column, survey, holdsValues, threshold);
         }
         else
         {
@@ -91,7 +91,7 @@ internal sealed class InputTrack
             return null;
         }
 
-        return IsLogic ? node.Map("column", "threshold", "invert", "hold") : node.Map("column", "scale", "offset", "hold");
+        return IsLogic ? node.AsMappingWithKeys("column", "threshold", "invert", "hold") : node.AsMappingWithKeys("column", "scale", "offset", "hold");
     }
 
     /// <summary>Refuses a column whose header shows that it is likely the wrong one.</summary>
@@ -101,7 +101,7 @@ internal sealed class InputTrack
         {
             var remedy = IsLogic ? "threshold" : "scale";
             throw node.Error(
-                $"{ColumnTitle} is in {unit.Text}, where {Range.Dimension.Symbol()} is wanted; if it is the right column, "
+                $"{ColumnTitle} is in {unit.Text}, where {Range.Dimension.GetSymbol()} is wanted; if it is the right column, "
                 + $"write {{ column: ..., {remedy}: ... }}. The file has {Capture.ListColumns(capture.Signals)}");
         }
 
@@ -116,10 +116,10 @@ internal sealed class InputTrack
 
     private void CheckInRange(CaptureReading reading)
     {
-        if (!Range.Holds(reading.Value))
+        if (!Range.Contains(reading.Value))
         {
             var place = $"{capture.Path}:{reading.Line}: {Spelling.Printable(column.Title)}";
-            var cause = Range.Refusal($"{reading.Value}", reading.Value);
+            var cause = Range.DescribeRefusal($"{reading.Value}", reading.Value);
             throw new InputException($"{place}: {cause}. If it is in another unit, give its scale");
         }
     }
@@ -136,7 +136,7 @@ internal sealed class InputTrack
     {
         if (edgeDetector is not null)
         {
-            return edgeDetector.Edges(ReadSamples()).Select(ToStep);
+            return edgeDetector.FindEdges(ReadSamples()).Select(ToStep);
         }
 
         return holdsValues ? Polyline.ToSteps(ReadSamples()) : Polyline.ToRamps(ReadSamples(), RampTolerance);

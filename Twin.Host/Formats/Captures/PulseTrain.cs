@@ -8,7 +8,7 @@ internal sealed record PulseTrain(long RisingEdges, double? MedianPeriod, double
     /// <summary>The medians are those of this many first pulses, so that a long capture is not held.</summary>
     private const int MaxPulses = 1_000_000;
 
-    public static PulseTrain Of(IEnumerable<LogicEdge> edges)
+    public static PulseTrain FromEdges(IEnumerable<LogicEdge> edges)
     {
         var periodsNs = new List<long>();
         var highTimesNs = new List<long>();

@@ -15,10 +15,10 @@ internal sealed class SignalSurvey
     public bool IsTwoValued { get; private set; } = true;
 
     /// <summary>Surveys one signal.</summary>
-    public static SignalSurvey Of(IEnumerable<CaptureReading> readings) => Of(readings, signalCount: 1)[0];
+    public static SignalSurvey FromReadings(IEnumerable<CaptureReading> readings) => FromReadings(readings, signalCount: 1)[0];
 
     /// <summary>Surveys several signals in one pass. The result is indexed by <see cref="CaptureReading.Signal"/>.</summary>
-    public static SignalSurvey[] Of(IEnumerable<CaptureReading> readings, int signalCount)
+    public static SignalSurvey[] FromReadings(IEnumerable<CaptureReading> readings, int signalCount)
     {
         SignalSurvey[] surveys = [.. Enumerable.Range(0, signalCount).Select(_ => new SignalSurvey())];
         foreach (var reading in readings)

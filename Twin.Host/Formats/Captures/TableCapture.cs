@@ -30,7 +30,7 @@ internal sealed partial class TableCapture : Capture
         this.table = table;
         var settings = new CaptureSettings(table);
         var valueColumns = table.Columns.Where(column => !settings.IsSetting(column) && HasMostlyValues(column)).ToList();
-        var markedTime = hints.Column is { } name ? Choose(name, table.Columns, Path) : TimeColumn.Find(table);
+        var markedTime = hints.Column is { } name ? ChooseColumn(name, table.Columns, Path) : TimeColumn.Find(table);
         counter = valueColumns is [var first, ..] && IsCounter(first, markedTime) ? first : null;
 
         var timeColumn = markedTime ?? GuessTimeColumn(valueColumns, hints);
@@ -47,7 +47,7 @@ internal sealed partial class TableCapture : Capture
             var interval = FindIntervalSeconds(hints, settings);
             intervalSeconds = (decimal)interval;
             StartSeconds = (decimal)(settings.FindStartSeconds() ?? 0) + (ReadFirstRowNumber() * intervalSeconds);
-            TimeBase = $"a row every {Engineering.Format(interval, Dimension.Seconds)}";
+            TimeBase = $"a row every {EngineeringNotation.Format(interval, Dimension.Seconds)}";
         }
 
         // A column that is marked as the time is no signal, even where an interval overrides it.

@@ -28,7 +28,7 @@ internal sealed partial class VcdCapture : Capture
         Signals = NameSignals();
         secondsPerTick = hints.Unit?.Scale ?? timescale ?? throw Error(1, "there is no $timescale; in play, set time_unit");
         StartSeconds = ReadStartSeconds();
-        TimeBase = $"value changes, in steps of {Engineering.Format((double)secondsPerTick, Dimension.Seconds)}";
+        TimeBase = $"value changes, in steps of {EngineeringNotation.Format((double)secondsPerTick, Dimension.Seconds)}";
     }
 
     public override ImmutableArray<TableColumn> Signals { get; }
@@ -37,12 +37,12 @@ internal sealed partial class VcdCapture : Capture
 
     public override string TimeBase { get; }
 
-    public override bool Holds => true;
+    public override bool HoldsValues => true;
 
     /// <summary>Whether a line is one that only a dump has.</summary>
     public static bool IsDeclaration(string line) => Declaration().IsMatch(line);
 
-    public override long? LengthNs()
+    public override long? ReadLengthNs()
     {
         VcdStatement? lastStamp = null;
         foreach (var stamp in ReadBody().Where(statement => statement.IsTimeStamp))

@@ -28,7 +28,7 @@ internal static class ChipFile
             return ReadTree(node);
         }
 
-        var name = node.Text().Trim();
+        var name = node.ReadText().Trim();
         if (FindBuiltIn(name) is { } builtIn)
         {
             return builtIn;
@@ -41,7 +41,7 @@ internal static class ChipFile
     }
 
     /// <summary>The built-in chip that a name or an ordering code stands for, if any.</summary>
-    public static string? BuiltInName(string name) => FindBuiltIn(name)?.Chip.Name;
+    public static string? FindBuiltInName(string name) => FindBuiltIn(name)?.Chip.Name;
 
     /// <summary>The name of the built-in chip with which a text begins.</summary>
     private static string? FindNamePrefix(string text) =>
@@ -78,7 +78,7 @@ internal static class ChipFile
 
     private static ChipSource ReadTree(DocumentNode root)
     {
-        var tree = new ChipTree(root.AnyMap(), OverriddenPaths: []);
+        var tree = new ChipTree(root.AsMapping(), OverriddenPaths: []);
         return new ChipSource(ChipReader.Read(tree), tree, IsBuiltIn: false);
     }
 }

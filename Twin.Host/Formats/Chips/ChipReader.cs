@@ -22,7 +22,7 @@ internal static class ChipReader
 
     public static Chip Read(ChipTree tree)
     {
-        var root = tree.Root.Map(
+        var root = tree.Root.AsMappingWithKeys(
             "name", "description", "topologies", "packages", "regulator", "oscillator", "drivers", "converter", "soft_start",
             "fail_pins", "protections", "operating", "ratings", "design");
         var file = new ChipSection(root, Path: "", new ConstantReader(tree));
@@ -30,9 +30,9 @@ internal static class ChipReader
         // Chip.Constants lists the constants in the order in which they are read here.
         var chip = new Chip
         {
-            Name = ReadName(root.Need("name")),
-            Description = Spelling.Printable(root["description"]?.Text() ?? "", MaxDescriptionLength),
-            Topologies = ReadTopologies(root.Need("topologies")),
+            Name = ReadName(root.Require("name")),
+            Description = Spelling.Printable(root["description"]?.ReadText() ?? "", MaxDescriptionLength),
+            Topologies = ReadTopologies(root.Require("topologies")),
             Packages = ReadPackages(file),
             Regulator = ReadRegulator(file),
             Oscillator = ReadOscillator(file),
@@ -52,10 +52,10 @@ internal static class ChipReader
 
     private static string ReadName(DocumentNode node)
     {
-        var name = node.Text();
+        var name = node.ReadText();
         if (!UnitId.IsValid(name))
         {
-            throw node.Expected("a name of up to 64 letters, digits, '-', '_' or '.'");
+            throw node.ExpectedError("a name of up to 64 letters, digits, '-', '_' or '.'");
         }
 
         return name;
@@ -63,13 +63,13 @@ internal static class ChipReader
 
     private static ImmutableArray<Topology> ReadTopologies(DocumentNode node)
     {
-        var items = node.Items();
+        var items = node.AsList();
         if (items.IsEmpty)
         {
             throw node.Error("name at least one");
         }
 
-        return [.. items.Select(item => item.Word<Topology>()).Distinct()];
+        return [.. items.Select(item => item.ReadEnum<Topology>()).Distinct()];
     }
 
     private static ImmutableArray<Package> ReadPackages(ChipSection file)
@@ -90,7 +90,7 @@ internal static class ChipReader
         var section = table.Open(name.ToUpperInvariant(), "suffix", "theta_ja");
         return new Package(
             Spelling.Printable(name),
-            section["suffix"]?.Text(MaxSuffixLength) ?? "",
+            section["suffix"]?.ReadText(MaxSuffixLength) ?? "",
             section.Required("theta_ja", CelsiusPerWatt, min: 0, max: 10_000));
     }
 
@@ -121,7 +121,7 @@ internal static class ChipReader
         var points = new List<AlphaPoint>();
         foreach (var (key, value) in table.Keys.GivenEntries().Take(MaxTableRows + 1))
         {
-            var rRtOhms = new Scalar(value.Place, key).Quantity(QuantityRange.Of(Part.RRt));
+            var rRtOhms = new Scalar(value.Place, key).ReadQuantity(QuantityRange.ForPart(Part.RRt));
             points.Add(new AlphaPoint(rRtOhms, table.Required(key, Number, min: 0.01, max: 100)));
         }
 
@@ -163,12 +163,12 @@ internal static class ChipReader
         var section = file.Open(
             "drivers", "channels", "set_by", "gain", "reference", "dimming", "regulation", "regulation_at", "pin_below_cathode",
             "latched_pull_up", "straps_turn_off", "stops_when_all_latched");
-        var channels = section.Keys.Need("channels").Whole(1, Chip.MaxChannels);
+        var channels = section.Keys.Require("channels").ReadWholeNumber(1, Chip.MaxChannels);
         var straps = section.OpenTable("straps_turn_off");
         var drivers = new DriverSpec
         {
             Channels = channels,
-            SetBy = section.Keys.Need("set_by").Word<Part>(),
+            SetBy = section.Keys.Require("set_by").ReadEnum<Part>(),
             Gain = section.Required("gain", Number, min: 1e-6, max: 1e9),
             Reference = section.Optional("reference", PositiveVolts),
             Dimming = ReadDimming(section),
@@ -187,7 +187,7 @@ internal static class ChipReader
     {
         if (drivers.SetBy is not (Part.RIset or Part.RCl))
         {
-            throw section.Keys.Need("set_by").Expected("r_iset or r_cl");
+            throw section.Keys.Require("set_by").ExpectedError("r_iset or r_cl");
         }
 
         if (drivers.Reference is null && drivers.Dimming is null)
@@ -197,7 +197,7 @@ internal static class ChipReader
 
         if (drivers.RegulationAt is not null && drivers.Dimming is null)
         {
-            throw section.Keys.Need("regulation_at").Error("this needs 'dimming'");
+            throw section.Keys.Require("regulation_at").Error("this needs 'dimming'");
         }
     }
 
@@ -208,7 +208,7 @@ internal static class ChipReader
             return null;
         }
 
-        return new DimmingSpec(section.Keys.Need("pin").Word<DimmingPin>(), section.Required("default", PositiveVolts));
+        return new DimmingSpec(section.Keys.Require("pin").ReadEnum<DimmingPin>(), section.Required("default", PositiveVolts));
     }
 
     /// <summary>Reads how many channels each strap turns off when it is high.</summary>
@@ -247,11 +247,11 @@ internal static class ChipReader
             return null;
         }
 
-        var pinNode = section.Keys.Need("pin");
-        var pin = pinNode.Word<SensedPin>();
+        var pinNode = section.Keys.Require("pin");
+        var pin = pinNode.ReadEnum<SensedPin>();
         if (pin is not (SensedPin.OvpPin or SensedPin.FbPin))
         {
-            throw pinNode.Expected("ovp-pin or fb-pin");
+            throw pinNode.ExpectedError("ovp-pin or fb-pin");
         }
 
         return new PreBoostSpec(
@@ -274,13 +274,13 @@ internal static class ChipReader
 
     private static ImmutableDictionary<FailPin, FailLogic> ReadFailPins(ChipSection file) =>
         file.OpenTable("fail_pins").Keys.GivenEntries()
-            .ToImmutableDictionary(entry => entry.KeyAs<FailPin>(), entry => entry.Value.Word<FailLogic>());
+            .ToImmutableDictionary(entry => entry.KeyAs<FailPin>(), entry => entry.Value.ReadEnum<FailLogic>());
 
     private static OperatingSpec ReadOperating(ChipSection file)
     {
         // The section may be left out, so it is opened as a table and its keys are checked here.
         var section = file.OpenTable("operating");
-        _ = section.Keys.Map("vcc", "ambient", "fosc", "pwm_frequency", "dimming", "f_sscg", "min_pulse", "min_en_low", "parts");
+        _ = section.Keys.AsMappingWithKeys("vcc", "ambient", "fosc", "pwm_frequency", "dimming", "f_sscg", "min_pulse", "min_en_low", "parts");
         var partTable = section.OpenTable("parts");
         var parts = partTable.Keys.GivenEntries().Select(entry => entry.KeyAs<Part>());
         return new OperatingSpec(
@@ -292,7 +292,7 @@ internal static class ChipReader
             section.OptionalBounds("f_sscg", Hertz),
             section.Optional("min_pulse", Seconds, min: 0, max: 1000),
             section.Optional("min_en_low", Seconds, min: 0, max: 1000),
-            parts.ToImmutableDictionary(part => part, part => partTable.OptionalBounds(part.Wire(), part.MeasuredIn())));
+            parts.ToImmutableDictionary(part => part, part => partTable.OptionalBounds(part.Wire(), part.GetDimension())));
     }
 
     private static RatingSpec ReadRatings(ChipSection file)

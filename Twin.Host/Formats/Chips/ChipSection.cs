@@ -15,7 +15,7 @@ internal sealed record ChipSection(Mapping Keys, string Path, ConstantReader Con
 
     /// <summary>Opens a section inside this one, which must be there and may have only the keys listed after its own.</summary>
     public ChipSection Open(string key, params ReadOnlySpan<string> allowedKeys) =>
-        new(Keys.Need(key).Map(allowedKeys), PathTo(key), Constants);
+        new(Keys.Require(key).AsMappingWithKeys(allowedKeys), PathTo(key), Constants);
 
     public ChipSection? OpenIfGiven(string key, params ReadOnlySpan<string> allowedKeys) =>
         Keys[key] is null ? null : Open(key, allowedKeys);
@@ -23,12 +23,12 @@ internal sealed record ChipSection(Mapping Keys, string Path, ConstantReader Con
     /// <summary>Opens a section whose keys are data, such as the names of packages. One that is left out is empty.</summary>
     public ChipSection OpenTable(string key)
     {
-        var table = Keys[key]?.AnyMap() ?? new Mapping(Keys.Place, []);
+        var table = Keys[key]?.AsMapping() ?? new Mapping(Keys.Place, []);
         return new ChipSection(table, PathTo(key), Constants);
     }
 
     /// <summary>Reads a constant, whose value and limits must all lie in a range.</summary>
-    public Constant Required(string key, QuantityRange range) => Constants.Read(Keys.Need(key), PathTo(key), range);
+    public Constant Required(string key, QuantityRange range) => Constants.Read(Keys.Require(key), PathTo(key), range);
 
     public Constant Required(string key, Dimension dimension, double min, double max) =>
         Required(key, new QuantityRange(dimension, min, max));
@@ -50,7 +50,7 @@ internal sealed record ChipSection(Mapping Keys, string Path, ConstantReader Con
         var isWhole = double.IsInteger(count.Min) && double.IsInteger(count.Typ) && double.IsInteger(count.Max);
         if (!isWhole)
         {
-            throw Keys.Need(key).Error("a count is a whole number");
+            throw Keys.Require(key).Error("a count is a whole number");
         }
 
         return count;
@@ -61,7 +61,7 @@ internal sealed record ChipSection(Mapping Keys, string Path, ConstantReader Con
     {
         if (OpenIfGiven(key, "min", "max") is not { } ends)
         {
-            return Bounds.Open;
+            return Bounds.Unbounded;
         }
 
         var lowest = dimension == Dimension.Celsius ? QuantityRange.Celsius.Min : 0;
@@ -76,7 +76,7 @@ internal sealed record ChipSection(Mapping Keys, string Path, ConstantReader Con
     }
 
     /// <summary>Reads a flag that is false when left out.</summary>
-    public bool IsTrue(string key) => Keys[key]?.Flag() ?? false;
+    public bool IsTrue(string key) => Keys[key]?.ReadFlag() ?? false;
 
     public InputException Error(string cause) => Keys.Error(cause);
 

@@ -14,7 +14,7 @@ internal sealed record ChipTree(Mapping Root, ImmutableArray<string> OverriddenP
     {
         var keys = path.Split('.', StringSplitOptions.TrimEntries);
         var normalized = Array.ConvertAll(keys, NormalizeKey);
-        if (keys.Length > 1 && Spelling.Same(keys[0], "packages"))
+        if (keys.Length > 1 && Spelling.AreSame(keys[0], "packages"))
         {
             normalized[1] = keys[1].ToUpperInvariant();
         }

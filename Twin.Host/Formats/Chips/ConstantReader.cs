@@ -30,10 +30,10 @@ internal sealed class ConstantReader(ChipTree tree)
         double[] values = [constant.Typ, constant.Min, constant.Max];
         foreach (var value in values)
         {
-            if (!range.Holds(value))
+            if (!range.Contains(value))
             {
-                var written = (node as Scalar)?.Value ?? Engineering.Format(value, range.Dimension);
-                throw node.Error(range.Refusal(written, value));
+                var written = (node as Scalar)?.Value ?? EngineeringNotation.Format(value, range.Dimension);
+                throw node.Error(range.DescribeRefusal(written, value));
             }
         }
 
@@ -66,12 +66,12 @@ internal sealed class ConstantReader(ChipTree tree)
 
         if (derived is not null)
         {
-            return (ConstantOrigin.Derived, derived.Text(MaxTextLength));
+            return (ConstantOrigin.Derived, derived.ReadText(MaxTextLength));
         }
 
         if (assumed is not null)
         {
-            return (ConstantOrigin.Assumed, assumed.Text(MaxTextLength));
+            return (ConstantOrigin.Assumed, assumed.ReadText(MaxTextLength));
         }
 
         return (ConstantOrigin.Datasheet, null);
@@ -91,16 +91,16 @@ internal sealed class ConstantReader(ChipTree tree)
 
     private static Constant ReadSingleValue(DocumentNode node, string path, Dimension dimension)
     {
-        var value = node.Quantity(dimension);
+        var value = node.ReadQuantity(dimension);
         return new Constant(path, dimension, value, value, value, ConstantOrigin.Datasheet);
     }
 
     private Constant ReadWithLimits(Mapping written, string path, Dimension dimension)
     {
-        var map = written.Map("min", "typ", "max", "derived", "assumed", "drawn_with", "same_as");
-        var typ = map.Need("typ").Quantity(dimension);
-        var min = map["min"]?.Quantity(dimension) ?? typ;
-        var max = map["max"]?.Quantity(dimension) ?? typ;
+        var map = written.AsMappingWithKeys("min", "typ", "max", "derived", "assumed", "drawn_with", "same_as");
+        var typ = map.Require("typ").ReadQuantity(dimension);
+        var min = map["min"]?.ReadQuantity(dimension) ?? typ;
+        var max = map["max"]?.ReadQuantity(dimension) ?? typ;
         if (min > typ || typ > max)
         {
             // An override is the likelier mistake. It is the value that was written elsewhere than the limits round it.
@@ -115,16 +115,16 @@ internal sealed class ConstantReader(ChipTree tree)
             return constant;
         }
 
-        var targetPath = ChipTree.NormalizePath(link.Text(MaxTextLength));
+        var targetPath = ChipTree.NormalizePath(link.ReadText(MaxTextLength));
         ties.Add((targetPath, link));
         return constant with { TiedTo = targetPath };
     }
 
     private Constant ReadSameAs(Mapping written, string path, Dimension dimension, int hops)
     {
-        var map = written.Map("same_as", "times");
-        var link = map.Need("same_as");
-        var targetPath = ChipTree.NormalizePath(link.Text(MaxTextLength));
+        var map = written.AsMappingWithKeys("same_as", "times");
+        var link = map.Require("same_as");
+        var targetPath = ChipTree.NormalizePath(link.ReadText(MaxTextLength));
         if (hops >= MaxHops)
         {
             throw link.Error("these constants refer to each other in a circle");
@@ -136,7 +136,7 @@ internal sealed class ConstantReader(ChipTree tree)
 
         // A chain of ties is drawn with the constant at its end.
         var copy = target with { Path = path, TiedTo = target.TiedTo ?? targetPath };
-        var times = map["times"]?.Quantity(Multipliers) ?? 1;
+        var times = map["times"]?.ReadQuantity(Multipliers) ?? 1;
         if (times == 1)
         {
             return copy with { Note = $"the same as {targetPath}" };
@@ -144,9 +144,9 @@ internal sealed class ConstantReader(ChipTree tree)
 
         return copy with
         {
-            Min = Engineering.Round(target.Min * times, SignificantDigits),
-            Typ = Engineering.Round(target.Typ * times, SignificantDigits),
-            Max = Engineering.Round(target.Max * times, SignificantDigits),
+            Min = EngineeringNotation.RoundToSignificantDigits(target.Min * times, SignificantDigits),
+            Typ = EngineeringNotation.RoundToSignificantDigits(target.Typ * times, SignificantDigits),
+            Max = EngineeringNotation.RoundToSignificantDigits(target.Max * times, SignificantDigits),
             Origin = target.Origin == ConstantOrigin.Override ? ConstantOrigin.Override : ConstantOrigin.Derived,
             Note = $"{times} x {targetPath}",
         };

@@ -17,19 +17,19 @@ internal static class DesignReader
             "output_ripple", "output_ripple_factor", "compensation_zero", "rhp_zero", "crossover_of_rhp_zero", "ovp_pin_running",
             "soft_start_volts", "rise_volts", "boost_start", "discharge_factor", "power",
             "coil_rated_for_ocp", "vf_spread_at_limits");
-        var power = section["power"]?.Map("gate_from_vcc", "vf_spread");
+        var power = section["power"]?.AsMappingWithKeys("gate_from_vcc", "vf_spread");
         return new DesignProcedure
         {
             Headroom = section.Optional("headroom", QuantityRange.Volts),
             CurrentMargin = section.Required("current_margin", Number, min: 0.1, max: 10),
-            OcpLevel = section.Keys.Need("ocp_level").Word<Limit>(),
+            OcpLevel = section.Keys.Require("ocp_level").ReadEnum<Limit>(),
             CoilRatedForOcp = section.IsTrue("coil_rated_for_ocp"),
             VfSpreadAtLimits = section.IsTrue("vf_spread_at_limits"),
             Slope = section.OptionalBounds("slope", VoltsPerSecond),
             SlopePerCycle = section.Optional("slope_per_cycle", Volts, min: 1e-3, max: 1000),
             LowSupplyCoil = ReadLowSupplyCoil(section),
             CoilRipple = section.OptionalBounds("coil_ripple", Ratio),
-            OutputRipple = section.Keys.Need("output_ripple").Word<RippleFormula>(),
+            OutputRipple = section.Keys.Require("output_ripple").ReadEnum<RippleFormula>(),
             OutputRippleFactor = section.Optional("output_ripple_factor", PositiveFactor),
             CompensationZero = section.OptionalBounds("compensation_zero", Hertz),
             RhpZero = section.IsTrue("rhp_zero"),
@@ -39,7 +39,7 @@ internal static class DesignReader
             RiseVolts = section.Optional("rise_volts", QuantityRange.Volts),
             BoostStart = ReadBoostStart(section),
             DischargeFactor = section.Optional("discharge_factor", PositiveFactor),
-            Power = new PowerFormula(power?["gate_from_vcc"]?.Flag() ?? false, power?["vf_spread"]?.Word<VfSpread>()),
+            Power = new PowerFormula(power?["gate_from_vcc"]?.ReadFlag() ?? false, power?["vf_spread"]?.ReadEnum<VfSpread>()),
         };
     }
 

@@ -21,7 +21,7 @@ internal static class ProtectionChecks
                 ?? FindMissingPin(rule, chip);
             if (problem is not null)
             {
-                throw table.Need(rule.Protection.Wire()).Error(problem);
+                throw table.Require(rule.Protection.Wire()).Error(problem);
             }
         }
 

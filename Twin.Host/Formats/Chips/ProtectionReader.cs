@@ -22,12 +22,12 @@ internal static class ProtectionReader
         {
             Protection = protection,
             Trips = ReadTrips(row),
-            Armed = row["armed"]?.Word<ArmingCondition>() ?? ArmingCondition.FromStart,
-            UnlessStrap = row["unless_strap"]?.Word<Strap>(),
-            Meanwhile = row["meanwhile"]?.Word<ProtectionEffect>() ?? ProtectionEffect.Nothing,
+            Armed = row["armed"]?.ReadEnum<ArmingCondition>() ?? ArmingCondition.FromStart,
+            UnlessStrap = row["unless_strap"]?.ReadEnum<Strap>(),
+            Meanwhile = row["meanwhile"]?.ReadEnum<ProtectionEffect>() ?? ProtectionEffect.Nothing,
             After = ReadDelay(row),
-            Then = row["then"]?.Word<ProtectionOutcome>() ?? ProtectionOutcome.Nothing,
-            Flags = row["flags"]?.Word<FailPin>(),
+            Then = row["then"]?.ReadEnum<ProtectionOutcome>() ?? ProtectionOutcome.Nothing,
+            Flags = row["flags"]?.ReadEnum<FailPin>(),
         };
     }
 
@@ -39,7 +39,7 @@ internal static class ProtectionReader
         }
 
         var clocks = after.OptionalCount("clocks", min: 1, max: ChipReader.MaxClocks) ?? throw after.Error("'clocks' is missing");
-        var counted = after["counted"]?.Word<CountedClocks>() ?? CountedClocks.Always;
+        var counted = after["counted"]?.ReadEnum<CountedClocks>() ?? CountedClocks.Always;
         var mask = after.OptionalCount("mask", min: 1, max: ChipReader.MaxClocks);
         return new ProtectionDelay(clocks, counted, mask);
     }
@@ -51,7 +51,7 @@ internal static class ProtectionReader
         var pinsSeen = new HashSet<SensedPin>();
         foreach (var (index, node) in ListConditions(row["trips"]).Index())
         {
-            var pins = node.AnyMap();
+            var pins = node.AsMapping();
             if (pins.Entries.IsEmpty)
             {
                 throw node.Error("name at least one pin");
@@ -101,7 +101,7 @@ internal static class ProtectionReader
             SensedPin.Junction => QuantityRange.Celsius,
 
             // These two are watched for a shorted resistor, so their levels are in ohms.
-            SensedPin.RtPin or SensedPin.IsetPin => QuantityRange.Of(Part.RRt),
+            SensedPin.RtPin or SensedPin.IsetPin => QuantityRange.ForPart(Part.RRt),
             _ => QuantityRange.Volts with { Min = 1e-3 },
         };
 
@@ -128,12 +128,12 @@ internal static class ProtectionReader
             return section["above"] is not null;
         }
 
-        if (!side.Is("above") && !side.Is("below"))
+        if (!side.IsWord("above") && !side.IsWord("below"))
         {
-            throw side.Expected("above or below");
+            throw side.ExpectedError("above or below");
         }
 
-        return side.Is("above");
+        return side.IsWord("above");
     }
 
     private static void CheckThreshold(Threshold threshold, ChipSection section)
@@ -156,7 +156,7 @@ internal static class ProtectionReader
             if (releasesFirst)
             {
                 var side = threshold.Above ? "below" : "above";
-                var level = Engineering.Format(trip.Typ, trip.Dimension);
+                var level = EngineeringNotation.Format(trip.Typ, trip.Dimension);
                 throw section.Error($"it would release before it trips: 'release' must lie {side} {level}");
             }
         }

@@ -37,13 +37,13 @@ internal static class FleetFile
     /// <param name="folder">Where paths start from. With null, they are refused.</param>
     public static ImmutableArray<UnitDefinition> Read(DocumentNode node, string? folder)
     {
-        var fleet = node.Map("groups", "seed");
-        var seed = fleet["seed"]?.Seed() ?? DefaultSeed;
+        var fleet = node.AsMappingWithKeys("groups", "seed");
+        var seed = fleet["seed"]?.ReadSeed() ?? DefaultSeed;
         var units = ImmutableArray.CreateBuilder<UnitDefinition>();
         var ids = new HashSet<string>();
-        foreach (var item in fleet.Need("groups").Items())
+        foreach (var item in fleet.Require("groups").AsList())
         {
-            var group = item.Map(["name", "count", "units", .. UnitKeys]);
+            var group = item.AsMappingWithKeys(["name", "count", "units", .. UnitKeys]);
             var template = ReadTemplate(group, folder, seed);
             foreach (var member in ReadMembers(group, folder, room: MaxUnits - units.Count))
             {
@@ -64,13 +64,13 @@ internal static class FleetFile
     /// <summary>The body of <c>PUT units/{unit}</c>: a group's keys for one unit. Paths are refused.</summary>
     public static UnitDefinition ReadUnit(string id, DocumentNode node)
     {
-        var map = node.Map([.. UnitKeys, "seed"]);
+        var map = node.AsMappingWithKeys([.. UnitKeys, "seed"]);
         if (!UnitId.IsValid(id))
         {
             throw new InputException($"{Spelling.Quote(id)} will not do: {UnitId.Rule}");
         }
 
-        var seed = map["seed"]?.Seed() ?? DefaultSeed;
+        var seed = map["seed"]?.ReadSeed() ?? DefaultSeed;
         return ReadTemplate(map, folder: null, seed).Define(id);
     }
 
@@ -99,9 +99,9 @@ internal static class FleetFile
     /// <summary><c>{ name: cluster, count: 100 }</c> gives <c>cluster-1</c> to <c>cluster-100</c>.</summary>
     private static IEnumerable<ListedUnit> ReadCountedMembers(Mapping group, int room)
     {
-        var nameNode = group.Need("name");
-        var name = nameNode.Text().Trim();
-        var count = group["count"]?.Whole(0, MaxUnits) ?? 1;
+        var nameNode = group.Require("name");
+        var name = nameNode.ReadText().Trim();
+        var count = group["count"]?.ReadWholeNumber(0, MaxUnits) ?? 1;
         if (count > room)
         {
             throw TooManyUnitsError(group);
@@ -136,15 +136,15 @@ internal static class FleetFile
 
     private static GroupTemplate ReadTemplate(Mapping group, string? folder, ulong fleetSeed)
     {
-        var model = BoardFile.Read(group.Need("board"), folder);
-        var defaults = new UnitDefinition(Id: "", Device.Typical(model));
+        var model = BoardFile.Read(group.Require("board"), folder);
+        var defaults = new UnitDefinition(Id: "", Device.CreateTypical(model));
         var unit = defaults with
         {
-            Source = group["source"]?.Word<UnitSource>() ?? UnitSource.Simulated,
+            Source = group["source"]?.ReadEnum<UnitSource>() ?? UnitSource.Simulated,
             Labels = group["labels"] is { } labels ? LabelReader.Read(labels) : defaults.Labels,
             Inputs = group["inputs"] is { } inputs ? InputReader.ReadForBoard(inputs, model) : defaults.Inputs,
             Faults = group["faults"] is { } faults ? ReadFaults(faults, model) : defaults.Faults,
-            FaultsPerHour = group["faults_per_hour"]?.Quantity(FaultsPerHour) ?? 0,
+            FaultsPerHour = group["faults_per_hour"]?.ReadQuantity(FaultsPerHour) ?? 0,
             OfflineAfter = group["offline_after"] is { } timeout ? ReadOfflineTimeout(timeout) : defaults.OfflineAfter,
         };
 
@@ -152,21 +152,21 @@ internal static class FleetFile
         if (unit.Source == UnitSource.Real && getsFaults)
         {
             var key = unit.Faults.IsEmpty ? "faults_per_hour" : "faults";
-            throw group.Need(key).Error("faults cannot be put into a real unit");
+            throw group.Require(key).Error("faults cannot be put into a real unit");
         }
 
-        return new GroupTemplate(unit, fleetSeed, group["variation"]?.Word<GroupVariation>() ?? GroupVariation.None);
+        return new GroupTemplate(unit, fleetSeed, group["variation"]?.ReadEnum<GroupVariation>() ?? GroupVariation.None);
     }
 
-    private static TimeSpan ReadOfflineTimeout(DocumentNode node) => TimeSpan.FromSeconds(node.Quantity(OfflineTimeouts));
+    private static TimeSpan ReadOfflineTimeout(DocumentNode node) => TimeSpan.FromSeconds(node.ReadQuantity(OfflineTimeouts));
 
     private static ImmutableArray<Fault> ReadFaults(DocumentNode list, BoardModel model)
     {
         ImmutableArray<Fault> faults = [];
-        foreach (var item in list.Items())
+        foreach (var item in list.AsList())
         {
             var fault = FaultReader.ReadComplete(item);
-            if (CommandRules.Check(model, new UnitCommand { Inject = fault }, faults) is { } refusal)
+            if (CommandRules.FindRefusal(model, new UnitCommand { Inject = fault }, faults) is { } refusal)
             {
                 throw refusal.ToErrorIn(item);
             }
@@ -183,9 +183,9 @@ internal static class FleetFile
         /// <summary>A unit's draw depends on the fleet's seed and its id alone, so adding units changes no other.</summary>
         public UnitDefinition Define(string id)
         {
-            var seed = Variation.SeedFor(FleetSeed, id);
+            var seed = Variation.DeriveSeed(FleetSeed, id);
             var isDrawn = Tolerances == GroupVariation.Datasheet;
-            var device = isDrawn ? new Device(Common.Device.Model, Variation.Drawn(seed)) : Common.Device;
+            var device = isDrawn ? new Device(Common.Device.Model, Variation.FromSeed(seed)) : Common.Device;
             return Common with { Id = id, Seed = seed, Device = device };
         }
     }

@@ -38,7 +38,7 @@ internal sealed class JsonTelemetryLog(string path, Action<string> warn)
     /// <summary>Reads a file that is one array of samples.</summary>
     public IEnumerable<LoggedSample> ReadArray()
     {
-        foreach (var item in Document.Load(path).Items())
+        foreach (var item in Document.Load(path).AsList())
         {
             yield return ReadSample(item);
         }
@@ -114,11 +114,11 @@ internal sealed class JsonTelemetryLog(string path, Action<string> warn)
 
     private LoggedSample ReadSample(DocumentNode node)
     {
-        var map = node.AnyMap();
+        var map = node.AsMapping();
         var foreignKeys = TelemetryReader.FindForeignKeys(map).ToHashSet();
         skippedKeys.UnionWith(foreignKeys);
         var sample = map with { Entries = map.Entries.RemoveAll(entry => foreignKeys.Contains(entry.Key)) };
-        return new LoggedSample(TelemetryReader.Read(sample), map["unit"]?.Text(), node.Error);
+        return new LoggedSample(TelemetryReader.Read(sample), map["unit"]?.ReadText(), node.Error);
     }
 
     private void WarnOfSkippedKeys()

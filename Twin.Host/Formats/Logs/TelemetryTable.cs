@@ -164,9 +164,9 @@ internal sealed class TelemetryTable
         }
 
         var number = table.ReadNumber(row, column, range.Dimension);
-        if (number is { } value && !range.Holds(value))
+        if (number is { } value && !range.Contains(value))
         {
-            throw table.Error(row, column, range.Refusal(row[column], value));
+            throw table.Error(row, column, range.DescribeRefusal(row[column], value));
         }
 
         return number;

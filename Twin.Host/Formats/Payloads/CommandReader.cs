@@ -26,13 +26,13 @@ internal static class CommandReader
 
     public static UnitCommand Read(ReadOnlySpan<byte> utf8) => Read(ParsePayload(utf8));
 
-    public static UnitCommand Read(DocumentNode node) => ReadIgnoringOtherKeys(node.Map(Keys.AsSpan()));
+    public static UnitCommand Read(DocumentNode node) => ReadIgnoringOtherKeys(node.AsMappingWithKeys(Keys.AsSpan()));
 
-    public static FleetCommand ReadFleet(ReadOnlySpan<byte> utf8) => ReadFleet(ParsePayload(utf8));
+    public static FleetCommand ReadFleetCommand(ReadOnlySpan<byte> utf8) => ReadFleetCommand(ParsePayload(utf8));
 
-    public static FleetCommand ReadFleet(DocumentNode node)
+    public static FleetCommand ReadFleetCommand(DocumentNode node)
     {
-        var map = node.Map([.. Keys, "select"]);
+        var map = node.AsMappingWithKeys([.. Keys, "select"]);
         var command = ReadIgnoringOtherKeys(map);
         var selection = map["select"] is { } select ? ReadSelection(select) : new Selection();
         return new FleetCommand(command, selection);
@@ -44,11 +44,11 @@ internal static class CommandReader
         map = map.MoveUp("ramp", from: "set").MoveUp("for", from: "inject");
         var command = new UnitCommand
         {
-            Id = map["id"]?.Text(MaxIdLength) is { Length: > 0 } id ? id : null,
+            Id = map["id"]?.ReadText(MaxIdLength) is { Length: > 0 } id ? id : null,
             Set = map["set"] is { } set ? InputReader.Read(set) : null,
-            Ramp = map["ramp"]?.Quantity(QuantityRange.Time),
+            Ramp = map["ramp"]?.ReadQuantity(QuantityRange.Time),
             Inject = map["inject"] is { } fault ? FaultReader.ReadComplete(fault) : null,
-            For = map["for"]?.Quantity(QuantityRange.Span),
+            For = map["for"]?.ReadQuantity(QuantityRange.Duration),
             Clear = map["clear"] is { } clear ? ReadClear(clear) : null,
             Play = map["play"] is { } play ? ReadPlay(play) : null,
             Traceparent = ReadTraceparent(map["traceparent"]),
@@ -58,7 +58,7 @@ internal static class CommandReader
     }
 
     /// <summary>Finds the id for the reply to a payload that may be wrong, or cut short, in any other way.</summary>
-    public static string? IdOf(ReadOnlySpan<byte> utf8)
+    public static string? FindId(ReadOnlySpan<byte> utf8)
     {
         var json = new Utf8JsonReader(Document.SkipByteOrderMark(utf8), JsonTree.ReaderOptions);
         try
@@ -106,22 +106,22 @@ internal static class CommandReader
 
         if (command.Set == NoChange)
         {
-            throw map.Need("set").Error($"give a value to some of {string.Join(", ", InputReader.Keys)}");
+            throw map.Require("set").Error($"give a value to some of {string.Join(", ", InputReader.Keys)}");
         }
 
         if (command.Ramp is not null && command.Set is null)
         {
-            throw map.Need("ramp").Error("'ramp' goes with 'set'");
+            throw map.Require("ramp").Error("'ramp' goes with 'set'");
         }
 
         if (command.For is not null && command.Inject is null)
         {
-            throw map.Need("for").Error("'for' goes with 'inject'");
+            throw map.Require("for").Error("'for' goes with 'inject'");
         }
 
         if (command.Play is not null && command.Set?.Vcc is not null)
         {
-            throw map.Need("play").Error("a profile drives VCC, so 'set' cannot give it too");
+            throw map.Require("play").Error("a profile drives VCC, so 'set' cannot give it too");
         }
     }
 
@@ -135,14 +135,14 @@ internal static class CommandReader
     /// <summary>Reads <c>all</c>, a kind of fault, or some of a fault's fields.</summary>
     private static Clearing ReadClear(DocumentNode node)
     {
-        if (node.Is("all"))
+        if (node.IsWord("all"))
         {
             return Clearing.All;
         }
 
-        if (node is Scalar && !WireName.TryParse<FaultKind>(node.Text(), out _))
+        if (node is Scalar && !WireName.TryParse<FaultKind>(node.ReadText(), out _))
         {
-            var hint = Spelling.Hint(node.Text(), WireName.All<FaultKind>().Prepend("all"));
+            var hint = Spelling.Hint(node.ReadText(), WireName.All<FaultKind>().Prepend("all"));
             throw node.Error($"expected a fault or 'all'; {hint}");
         }
 
@@ -158,18 +158,18 @@ internal static class CommandReader
             throw file.Error("only a scenario file can play a capture; paths are refused here");
         }
 
-        var profile = node is Scalar ? node : node.Map("profile", "file").Need("profile");
-        return new Play(profile.Word<SupplyProfile>());
+        var profile = node is Scalar ? node : node.AsMappingWithKeys("profile", "file").Require("profile");
+        return new Play(profile.ReadEnum<SupplyProfile>());
     }
 
     private static Selection ReadSelection(DocumentNode node)
     {
-        var map = node.Map("chip", "labels", "health", "percent");
+        var map = node.AsMappingWithKeys("chip", "labels", "health", "percent");
         return new Selection
         {
             Chip = map["chip"] is { } chip ? ReadChipName(chip) : null,
             Labels = map["labels"] is { } labels ? LabelReader.Read(labels) : null,
-            Health = map["health"]?.Word<Health>(),
+            Health = map["health"]?.ReadEnum<Health>(),
             Percent = map["percent"] is { } percent ? ReadPercent(percent) : null,
         };
     }
@@ -177,14 +177,14 @@ internal static class CommandReader
     /// <summary>An ordering code selects its chip. Any other name may be that of a user's own chip.</summary>
     private static string ReadChipName(DocumentNode node)
     {
-        var name = node.Text(UnitId.MaxLength).Trim();
-        return ChipFile.BuiltInName(name) ?? name;
+        var name = node.ReadText(UnitId.MaxLength).Trim();
+        return ChipFile.FindBuiltInName(name) ?? name;
     }
 
     /// <summary><c>5</c> and <c>5%</c> are both 5.</summary>
     private static double ReadPercent(DocumentNode node)
     {
-        var number = new Scalar(node.Place, node.Text().TrimEnd(' ', '%'));
-        return number.Quantity(Percent);
+        var number = new Scalar(node.Place, node.ReadText().TrimEnd(' ', '%'));
+        return number.ReadQuantity(Percent);
     }
 }

@@ -9,7 +9,7 @@ namespace Twin.Host.Formats.Payloads;
 internal static class FaultReader
 {
     /// <summary>The volts that a <c>vf-drift</c> can have.</summary>
-    public static QuantityRange Drift { get; } = new(Dimension.Volts, -1000, 1000);
+    public static QuantityRange VfDriftVolts { get; } = new(Dimension.Volts, -1000, 1000);
 
     /// <summary>Reads a fault to inject, which has every field that its kind needs.</summary>
     public static Fault ReadComplete(DocumentNode node)
@@ -33,12 +33,12 @@ internal static class FaultReader
     {
         if (node is Scalar)
         {
-            return new Fault(node.Word<FaultKind>());
+            return new Fault(node.ReadEnum<FaultKind>());
         }
 
-        var map = node.Map("fault", "channel", "leds", "volts", "part", "value");
-        var kind = map.Need("fault").Word<FaultKind>();
-        var part = FindField(map, kind, "part")?.Word<Part>();
+        var map = node.AsMappingWithKeys("fault", "channel", "leds", "volts", "part", "value");
+        var kind = map.Require("fault").ReadEnum<FaultKind>();
+        var part = FindField(map, kind, "part")?.ReadEnum<Part>();
         if (part is not null && part != Part.RCl && map["channel"] is { } channel)
         {
             throw channel.Error("of the parts, only r_cl belongs to a channel");
@@ -46,9 +46,9 @@ internal static class FaultReader
 
         return new Fault(kind)
         {
-            Channel = FindField(map, kind, "channel")?.Whole(1, Chip.MaxChannels),
-            Leds = FindField(map, kind, "leds")?.Whole(1, BoardReader.MaxLedsInString),
-            Volts = FindField(map, kind, "volts")?.Quantity(Drift),
+            Channel = FindField(map, kind, "channel")?.ReadWholeNumber(1, Chip.MaxChannels),
+            Leds = FindField(map, kind, "leds")?.ReadWholeNumber(1, BoardReader.MaxLedsInString),
+            Volts = FindField(map, kind, "volts")?.ReadQuantity(VfDriftVolts),
             Part = part,
             Value = ReadPartValue(map, kind, part),
         };
@@ -88,6 +88,6 @@ internal static class FaultReader
             throw map.Error("'value' needs 'part'");
         }
 
-        return value.Quantity(QuantityRange.Of(part.Value));
+        return value.ReadQuantity(QuantityRange.ForPart(part.Value));
     }
 }

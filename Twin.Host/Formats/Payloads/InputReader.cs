@@ -15,13 +15,13 @@ internal static class InputReader
     public static ImmutableArray<string> Keys { get; } = ["vcc", "en", "pwm", "ambient", "sync", "vdac", "vref"];
 
     /// <summary>Reads a mapping that holds inputs and nothing else.</summary>
-    public static InputChange Read(DocumentNode node) => ReadIgnoringOtherKeys(node.Map(Keys.AsSpan()));
+    public static InputChange Read(DocumentNode node) => ReadIgnoringOtherKeys(node.AsMappingWithKeys(Keys.AsSpan()));
 
     /// <summary>Reads inputs, and refuses those for which a board has no pin.</summary>
     public static InputChange ReadForBoard(DocumentNode node, BoardModel model)
     {
         var inputs = Read(node);
-        if (CommandRules.Check(model, new UnitCommand { Set = inputs }, []) is { } refusal)
+        if (CommandRules.FindRefusal(model, new UnitCommand { Set = inputs }, []) is { } refusal)
         {
             throw refusal.ToErrorIn(node);
         }
@@ -32,30 +32,30 @@ internal static class InputReader
     /// <summary>Reads the inputs among a mapping's keys. The caller checks for unknown ones.</summary>
     public static InputChange ReadIgnoringOtherKeys(Mapping map) => new()
     {
-        Vcc = map["vcc"]?.Quantity(QuantityRange.Volts),
-        En = map["en"]?.Flag(),
+        Vcc = map["vcc"]?.ReadQuantity(QuantityRange.Volts),
+        En = map["en"]?.ReadFlag(),
         Pwm = map["pwm"] is { } pwm ? ReadPwm(pwm) : null,
-        Ambient = map["ambient"]?.Quantity(QuantityRange.Celsius),
+        Ambient = map["ambient"]?.ReadQuantity(QuantityRange.Celsius),
         Sync = map.Find("sync") is { } sync ? ReadSyncHertz(sync) : null,
-        Vdac = map["vdac"]?.Quantity(QuantityRange.Volts),
-        Vref = map["vref"]?.Quantity(QuantityRange.Volts),
+        Vdac = map["vdac"]?.ReadQuantity(QuantityRange.Volts),
+        Vref = map["vref"]?.ReadQuantity(QuantityRange.Volts),
     };
 
     private static PwmChange ReadPwm(DocumentNode node)
     {
-        var map = node.Map("frequency", "duty");
-        return new PwmChange(map["frequency"]?.Quantity(PwmFrequency), map["duty"]?.Quantity(QuantityRange.Share));
+        var map = node.AsMappingWithKeys("frequency", "duty");
+        return new PwmChange(map["frequency"]?.ReadQuantity(PwmFrequency), map["duty"]?.ReadQuantity(QuantityRange.Share));
     }
 
     /// <summary>0 takes the external clock away. So do <c>null</c>, <c>none</c> and <c>off</c>.</summary>
     private static double ReadSyncHertz(DocumentNode node)
     {
-        var isTurnedOff = node.IsNull || node.Is("none") || node.AsFlag() == false;
-        if (isTurnedOff || node.Quantity(Dimension.Hertz) == 0)
+        var isTurnedOff = node.IsNull || node.IsWord("none") || node.TryReadFlag() == false;
+        if (isTurnedOff || node.ReadQuantity(Dimension.Hertz) == 0)
         {
             return 0;
         }
 
-        return node.Quantity(SyncFrequency);
+        return node.ReadQuantity(SyncFrequency);
     }
 }

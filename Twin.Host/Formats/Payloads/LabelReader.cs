@@ -11,13 +11,13 @@ internal static class LabelReader
 
     public static ImmutableSortedDictionary<string, string> Read(DocumentNode node)
     {
-        var labels = node.AnyMap().Entries;
+        var labels = node.AsMapping().Entries;
         if (labels.Length > MaxLabels)
         {
             throw node.Error($"a unit has at most {MaxLabels} labels");
         }
 
-        return labels.ToImmutableSortedDictionary(ReadName, label => label.Value.Text(MaxValueLength));
+        return labels.ToImmutableSortedDictionary(ReadName, label => label.Value.ReadText(MaxValueLength));
     }
 
     /// <summary>Holds labels that come from a table to the same limits. Null when they keep within them.</summary>

@@ -61,15 +61,15 @@ internal static class TelemetryReader
         var map = CheckKeys(node);
 
         // A sample has its inputs among its own keys, and a state has them under "inputs".
-        var inputKeys = map["inputs"]?.Map(InputReader.Keys.AsSpan()) ?? map;
+        var inputKeys = map["inputs"]?.AsMappingWithKeys(InputReader.Keys.AsSpan()) ?? map;
 
         // VCC and PWM are measured, so they have wider ranges than a command allows.
         var inputs = InputReader.ReadIgnoringOtherKeys(inputKeys.Without("vcc").Without("pwm"));
         var vcc = map["vcc"] ?? inputKeys["vcc"];
         var sample = new TelemetrySample
         {
-            Time = ReadTime(map["time"] ?? map["t"] ?? map.Need("time")),
-            Vcc = vcc is null ? null : Math.Max(0, vcc.Quantity(MeasuredVolts)),
+            Time = ReadTime(map["time"] ?? map["t"] ?? map.Require("time")),
+            Vcc = vcc is null ? null : Math.Max(0, vcc.ReadQuantity(MeasuredVolts)),
             En = inputs.En,
             Pwm = inputKeys["pwm"] is { } pwm ? ReadPwm(pwm) : null,
             Ambient = inputs.Ambient,
@@ -102,7 +102,7 @@ internal static class TelemetryReader
     /// </summary>
     public static IEnumerable<string> FindForeignKeys(Mapping map)
     {
-        bool IsTypo(string key) => Spelling.Near(key, SampleKeys.Where(known => map.Find(known) is null)) is not null;
+        bool IsTypo(string key) => Spelling.FindNear(key, SampleKeys.Where(known => map.Find(known) is null)) is not null;
 
         return map.Entries.Select(entry => entry.Key).Where(key => !Spelling.IsAmong(key, AllowedKeys) && !IsTypo(key));
     }
@@ -135,12 +135,12 @@ internal static class TelemetryReader
         _ => null,
     };
 
-    /// <summary>Does as <see cref="DocumentNode.Map"/>, but allows more keys than its errors offer.</summary>
+    /// <summary>Does as <see cref="DocumentNode.AsMappingWithKeys"/>, but allows more keys than its errors offer.</summary>
     private static Mapping CheckKeys(DocumentNode node)
     {
         if (node is not Mapping map)
         {
-            throw node.Expected($"keys and values ({string.Join(", ", SampleKeys)})");
+            throw node.ExpectedError($"keys and values ({string.Join(", ", SampleKeys)})");
         }
 
         foreach (var (key, value) in map.Entries)
@@ -156,20 +156,20 @@ internal static class TelemetryReader
 
     private static PwmChange ReadPwm(DocumentNode node)
     {
-        var map = node.Map("frequency", "duty");
-        return ToPwmChange(map["frequency"]?.Quantity(MeasuredFrequency), map["duty"]?.Quantity(MeasuredDuty));
+        var map = node.AsMappingWithKeys("frequency", "duty");
+        return ToPwmChange(map["frequency"]?.ReadQuantity(MeasuredFrequency), map["duty"]?.ReadQuantity(MeasuredDuty));
     }
 
     private static double? ReadSignal(DocumentNode value, SignalDeclaration signal) =>
-        signal.Dimension is { } dimension ? value.Quantity(GetMeasuredRange(dimension)) : Signals.ToNumber(ReadFailPin(value));
+        signal.Dimension is { } dimension ? value.ReadQuantity(GetMeasuredRange(dimension)) : Signals.ToNumber(ReadFailPin(value));
 
     /// <summary>Levels are tried first, because as a flag <c>low</c> would be false.</summary>
     private static bool ReadFailPin(DocumentNode pin) =>
-        ParseFailLevel(pin.Text()) ?? pin.AsFlag() ?? throw pin.Expected("true (asserted, the pin is low) or false");
+        ParseFailLevel(pin.ReadText()) ?? pin.TryReadFlag() ?? throw pin.ExpectedError("true (asserted, the pin is low) or false");
 
     private static DateTime ReadTime(DocumentNode node)
     {
-        var text = node.Text(MaxTimeLength).Trim();
+        var text = node.ReadText(MaxTimeLength).Trim();
         var looksLikeIso8601 = text is [_, _, _, _, '-', _, _, '-', _, _, 'T', ..];
         if (looksLikeIso8601
             && DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var iso))
@@ -182,7 +182,7 @@ internal static class TelemetryReader
             return moment;
         }
 
-        throw node.Expected("a time like 2026-12-21T10:15:30.25Z, or seconds since 1970");
+        throw node.ExpectedError("a time like 2026-12-21T10:15:30.25Z, or seconds since 1970");
     }
 
     /// <summary>Reads a time that is not in ISO 8601 as seconds since 1970.</summary>
@@ -219,15 +219,15 @@ internal static class TelemetryReader
 
     private static ImmutableArray<ChannelSample> ReadChannels(DocumentNode node)
     {
-        var items = node.Items();
+        var items = node.AsList();
         var channels = ImmutableArray.CreateBuilder<ChannelSample>(items.Length);
         Span<bool> isGiven = stackalloc bool[Chip.MaxChannels + 1];
         foreach (var item in items)
         {
-            var map = item.Map(ChannelKeys);
+            var map = item.AsMappingWithKeys(ChannelKeys);
 
             // An item that names no channel goes by its place in the list.
-            var channel = map["channel"]?.Whole(1, Chip.MaxChannels) ?? channels.Count + 1;
+            var channel = map["channel"]?.ReadWholeNumber(1, Chip.MaxChannels) ?? channels.Count + 1;
             if (channel > Chip.MaxChannels)
             {
                 throw item.Error($"no chip has more than {Chip.MaxChannels} channels");

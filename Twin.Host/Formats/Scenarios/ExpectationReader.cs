@@ -12,7 +12,7 @@ internal static class ExpectationReader
     public static ScenarioExpectation Read(DocumentNode node, Scenario scenario)
     {
         // A time may be written among the fields that it belongs to.
-        var map = node.Map("event", "never", "state", "between", "at")
+        var map = node.AsMappingWithKeys("event", "never", "state", "between", "at")
             .MoveUp("between", from: "event")
             .MoveUp("between", from: "never")
             .MoveUp("at", from: "state");
@@ -21,8 +21,8 @@ internal static class ExpectationReader
         var givenKinds = Array.FindAll(kinds, kind => map[kind] is not null);
         ScenarioExpectation expectation = givenKinds switch
         {
-            ["event"] => ReadEvent(map, map.Need("event"), scenario, isNever: false),
-            ["never"] => ReadEvent(map, map.Need("never"), scenario, isNever: true),
+            ["event"] => ReadEvent(map, map.Require("event"), scenario, isNever: false),
+            ["never"] => ReadEvent(map, map.Require("never"), scenario, isNever: true),
             ["state"] => ReadState(map, scenario),
             _ => throw map.Error("an expectation is one of 'event', 'never' and 'state'"),
         };
@@ -36,7 +36,7 @@ internal static class ExpectationReader
             throw between.Error("a state is read 'at' one time");
         }
 
-        var pattern = ExpectableFields.ForState(scenario.Device.Chip).ReadPattern(map.Need("state"));
+        var pattern = ExpectableFields.ForState(scenario.Device.Chip).ReadPattern(map.Require("state"));
         var atNs = map["at"] is { } at ? StepReader.ReadMomentNs(at, scenario) : scenario.EndNs;
         return new StateExpectation(pattern, atNs);
     }
@@ -49,7 +49,7 @@ internal static class ExpectationReader
         }
 
         // "event: fail" is short for "event: { type: fail }".
-        var fields = eventNode is Scalar ? new Mapping(eventNode.Place, [new Entry("type", eventNode)]) : eventNode.AnyMap();
+        var fields = eventNode is Scalar ? new Mapping(eventNode.Place, [new Entry("type", eventNode)]) : eventNode.AsMapping();
         var type = fields["type"] is { } typeNode ? ReadEventType(typeNode) : null;
         var pattern = ExpectableFields.ForEvent(type, scenario.Device.Chip).ReadPattern(fields);
         var otherFields = new FieldPattern(pattern.Fields.RemoveAll(field => field.Path is ["type"]));
@@ -59,13 +59,13 @@ internal static class ExpectationReader
 
     private static string ReadEventType(DocumentNode node)
     {
-        if (ExpectableFields.EventTypes.FirstOrDefault(node.Is) is { } type)
+        if (ExpectableFields.EventTypes.FirstOrDefault(node.IsWord) is { } type)
         {
             return type;
         }
 
-        var hint = Spelling.Hint(node.Text(), ExpectableFields.EventTypes);
-        throw node.Error($"{Spelling.Quote(node.Text())} is no type of event; {hint}");
+        var hint = Spelling.Hint(node.ReadText(), ExpectableFields.EventTypes);
+        throw node.Error($"{Spelling.Quote(node.ReadText())} is no type of event; {hint}");
     }
 
     /// <summary>A window begins within the run, but may reach past its end.</summary>
@@ -77,7 +77,7 @@ internal static class ExpectationReader
         }
 
         var fromNs = StepReader.ReadMomentNs(from, scenario);
-        var toNs = to.Nanoseconds(QuantityRange.Time);
+        var toNs = to.ReadNanoseconds(QuantityRange.Time);
         if (fromNs > toNs)
         {
             throw node.Error("the first time is after the second");

@@ -15,7 +15,7 @@ internal abstract class FieldShape
     /// <summary>Reads fields written as paths (<c>channels.3.status</c>), nested, or both.</summary>
     public FieldPattern ReadPattern(DocumentNode node)
     {
-        if (node.AnyMap().Entries.IsEmpty)
+        if (node.AsMapping().Entries.IsEmpty)
         {
             throw node.Error("name at least one field");
         }
@@ -30,19 +30,19 @@ internal abstract class FieldShape
     protected abstract ExpectedValue ReadExpected(DocumentNode node);
 
     /// <param name="path">The keys that lead to this shape.</param>
-    private List<Field> ReadFields(ImmutableArray<string> path, DocumentNode node)
+    private List<ExpectedField> ReadFields(ImmutableArray<string> path, DocumentNode node)
     {
         if (node.IsNull)
         {
-            return [new Field(path, new ExpectedValue.Nothing())];
+            return [new ExpectedField(path, new ExpectedValue.ExpectedNull())];
         }
 
         if (this is ValueShape || node is not Mapping { Entries.IsEmpty: false } map)
         {
-            return [new Field(path, ReadExpected(node))];
+            return [new ExpectedField(path, ReadExpected(node))];
         }
 
-        var fields = new List<Field>();
+        var fields = new List<ExpectedField>();
         foreach (var (dottedKey, value) in map.Entries)
         {
             var shape = this;
@@ -67,10 +67,10 @@ internal sealed class GroupShape(params ImmutableArray<NamedShape> members) : Fi
     private string[] Keys => [.. members.Select(member => member.Key)];
 
     protected override NamedShape FindMember(string key, DocumentNode place) =>
-        members.FirstOrDefault(member => Spelling.Same(member.Key, key)) ?? throw place.UnknownKeyError(key, Keys);
+        members.FirstOrDefault(member => Spelling.AreSame(member.Key, key)) ?? throw place.UnknownKeyError(key, Keys);
 
     protected override ExpectedValue ReadExpected(DocumentNode node) =>
-        throw node.Expected($"some of {string.Join(", ", Keys)}");
+        throw node.ExpectedError($"some of {string.Join(", ", Keys)}");
 }
 
 /// <summary>A list of groups, such as <c>channels</c>. A path names one of them by its number from 1.</summary>
@@ -88,5 +88,5 @@ internal sealed class ListShape(GroupShape item, int maxItems) : FieldShape
     }
 
     protected override ExpectedValue ReadExpected(DocumentNode node) =>
-        new ExpectedValue.Items([.. node.Items().Select(item.ReadPattern)]);
+        new ExpectedValue.ExpectedList([.. node.AsList().Select(item.ReadPattern)]);
 }

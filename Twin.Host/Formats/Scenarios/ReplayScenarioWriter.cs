@@ -54,7 +54,7 @@ internal static class ReplayScenarioWriter
             atNs = Math.Max(atNs, step.AtNs);
 
             // A step is its command's object, with one or two keys put in after the opening brace.
-            var live = step.Announce ? "\"live\":true," : "";
+            var live = step.RaisesEvent ? "\"live\":true," : "";
             var restOfCommand = TwinJson.ToText(step.Command)[1..];
             yield return $"\n    {{\"at\":{FormatSeconds(atNs)},{live}{restOfCommand}";
         }

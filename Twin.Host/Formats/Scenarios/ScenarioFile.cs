@@ -24,18 +24,18 @@ internal static class ScenarioFile
     /// <param name="name">What to call a scenario that gives no name.</param>
     public static Scenario Read(DocumentNode node, string? folder, string name)
     {
-        var map = node.Map("name", "description", "board", "variation", "begin", "duration", "ongoing", "steps", "expect");
-        var device = new Device(BoardFile.Read(map.Need("board"), folder), ReadVariation(map["variation"]));
+        var map = node.AsMappingWithKeys("name", "description", "board", "variation", "begin", "duration", "ongoing", "steps", "expect");
+        var device = new Device(BoardFile.Read(map.Require("board"), folder), ReadVariation(map["variation"]));
         var begin = ReadBegin(map["begin"], device);
         var endNs = ReadEndNs(map, begin);
-        var givenName = map["name"]?.Text().ReplaceLineEndings(" ").Trim();
+        var givenName = map["name"]?.ReadText().ReplaceLineEndings(" ").Trim();
         var scenario = new Scenario(Spelling.Printable(givenName ?? name, MaxNameLength), begin, endNs)
         {
-            Ongoing = map["ongoing"]?.Flag() ?? false,
+            Ongoing = map["ongoing"]?.ReadFlag() ?? false,
         };
 
-        scenario = StepReader.AddSteps(scenario, map["steps"]?.Items() ?? [], folder);
-        var expectations = map["expect"]?.Items() ?? [];
+        scenario = StepReader.AddSteps(scenario, map["steps"]?.AsList() ?? [], folder);
+        var expectations = map["expect"]?.AsList() ?? [];
         return scenario with { Expectations = [.. expectations.Select(item => ExpectationReader.Read(item, scenario))] };
     }
 
@@ -44,12 +44,12 @@ internal static class ScenarioFile
 
     private static Variation ReadVariation(DocumentNode? node)
     {
-        var map = node?.Map("seed", "corner");
+        var map = node?.AsMappingWithKeys("seed", "corner");
         var seed = map?["seed"];
         var corner = map?["corner"];
         if (corner is null)
         {
-            return seed is null ? Variation.Typical : Variation.Drawn(seed.Seed());
+            return seed is null ? Variation.Typical : Variation.FromSeed(seed.ReadSeed());
         }
 
         if (seed is not null)
@@ -57,24 +57,24 @@ internal static class ScenarioFile
             throw corner.Error("give 'seed' or 'corner', not both");
         }
 
-        return Variation.At(corner.Word<Limit>());
+        return Variation.AtCorner(corner.ReadEnum<Limit>());
     }
 
-    private static Begin ReadBegin(DocumentNode? node, Device device)
+    private static BeginUnit ReadBegin(DocumentNode? node, Device device)
     {
-        var map = node?.Map("at", "seq", "inputs");
+        var map = node?.AsMappingWithKeys("at", "seq", "inputs");
         var change = map?["inputs"] is { } inputs ? InputReader.ReadForBoard(inputs, device.Model) : new InputChange();
-        var atNs = map?["at"]?.Nanoseconds(QuantityRange.Time) ?? 0;
-        var seq = (long)(map?["seq"]?.Quantity(SequenceNumbers) ?? 0);
-        return new Begin(device, device.Model.DefaultInputs.With(change), atNs, seq);
+        var atNs = map?["at"]?.ReadNanoseconds(QuantityRange.Time) ?? 0;
+        var seq = (long)(map?["seq"]?.ReadQuantity(SequenceNumbers) ?? 0);
+        return new BeginUnit(device, device.Model.DefaultInputs.With(change), atNs, seq);
     }
 
-    private static long ReadEndNs(Mapping map, Begin begin)
+    private static long ReadEndNs(Mapping map, BeginUnit begin)
     {
         // The history of a unit that has only just been made lasts no time, and always has a 'begin'.
         var mayBeZero = map["begin"] is not null;
-        var duration = map.Need("duration");
-        var endNs = duration.Nanoseconds(mayBeZero ? QuantityRange.Time : QuantityRange.Span);
+        var duration = map.Require("duration");
+        var endNs = duration.ReadNanoseconds(mayBeZero ? QuantityRange.Time : QuantityRange.Duration);
         if (endNs < begin.AtNs)
         {
             throw duration.Error("the run would end before it begins; 'duration' counts from time 0");

@@ -17,11 +17,11 @@ internal static class StepReader
     public static Scenario AddSteps(Scenario scenario, ImmutableArray<DocumentNode> items, string? folder)
     {
         var steps = new List<WrittenStep>();
-        var captures = new List<Playback>();
+        var captures = new List<CapturePlayback>();
         foreach (var item in items)
         {
-            var map = item.Map(["at", .. CommandReader.Keys, "live"]);
-            var atNs = ReadMomentNs(map.Need("at"), scenario);
+            var map = item.AsMappingWithKeys(["at", .. CommandReader.Keys, "live"]);
+            var atNs = ReadMomentNs(map.Require("at"), scenario);
 
             // A capture is no command. With no folder it stays in the step, where CommandReader refuses it.
             if (folder is not null && map["play"] is Mapping play && play["file"] is { } file)
@@ -31,7 +31,7 @@ internal static class StepReader
                     throw play.Error($"a scenario plays at most {MaxCaptures} captures");
                 }
 
-                captures.Add(new Playback(atNs, Spelling.Printable(file.Text()), CapturePlayer.Open(play, folder)));
+                captures.Add(new CapturePlayback(atNs, Spelling.Printable(file.ReadText()), CapturePlayer.Open(play, folder)));
                 map = map.Without("play");
                 if (!HasCommand(map))
                 {
@@ -40,7 +40,7 @@ internal static class StepReader
             }
 
             var command = CommandReader.ReadIgnoringOtherKeys(map);
-            var isLive = map["live"]?.Flag() ?? false;
+            var isLive = map["live"]?.ReadFlag() ?? false;
             steps.Add(new WrittenStep(new TimedCommand(atNs, command, isLive), map));
         }
 
@@ -53,7 +53,7 @@ internal static class StepReader
     /// <summary>Reads a moment that must lie within the run.</summary>
     public static long ReadMomentNs(DocumentNode node, Scenario scenario)
     {
-        var atNs = node.Nanoseconds(QuantityRange.Time);
+        var atNs = node.ReadNanoseconds(QuantityRange.Time);
         if (atNs > scenario.EndNs)
         {
             throw node.Error($"{FormatTime(atNs)} is after the run's end at {FormatTime(scenario.EndNs)}");
@@ -67,7 +67,7 @@ internal static class StepReader
         return atNs;
     }
 
-    private static string FormatTime(long ns) => ScenarioTime.Text(VirtualTime.ToSeconds(ns));
+    private static string FormatTime(long ns) => ScenarioTime.Format(VirtualTime.ToSeconds(ns));
 
     private static bool HasCommand(Mapping step) =>
         CommandReader.Keys.Except(["id", "traceparent"]).Any(key => step[key] is not null);
@@ -80,7 +80,7 @@ internal static class StepReader
         {
             var command = timed.Command;
             faults.RemoveAll(held => held.UntilNs <= timed.AtNs || IsClearedBy(command, held.Fault));
-            if (CommandRules.Check(scenario.Device.Model, command, [.. faults.Select(held => held.Fault)]) is { } refusal)
+            if (CommandRules.FindRefusal(scenario.Device.Model, command, [.. faults.Select(held => held.Fault)]) is { } refusal)
             {
                 var commandKey = refusal.Key.Split('.')[0];
                 throw refusal.ToErrorIn(map[commandKey] ?? map);
@@ -88,7 +88,7 @@ internal static class StepReader
 
             if (command.Inject is { } injected)
             {
-                faults.RemoveAll(held => CommandRules.SameDefect(held.Fault, injected));
+                faults.RemoveAll(held => CommandRules.IsSameDefect(held.Fault, injected));
                 var lastsNs = command.For is { } seconds ? VirtualTime.FromSeconds(seconds) : VirtualTime.Never;
                 faults.Add((injected, VirtualTime.After(timed.AtNs, lastsNs)));
             }

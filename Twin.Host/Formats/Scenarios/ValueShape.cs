@@ -10,21 +10,21 @@ internal sealed class ValueShape(Func<DocumentNode, ExpectedValue> read) : Field
 {
     private const int MaxTextLength = 500;
 
-    public static ValueShape Flag { get; } = new(node => new ExpectedValue.TrueOrFalse(node.Flag()));
+    public static ValueShape Flag { get; } = new(node => new ExpectedValue.ExpectedBoolean(node.ReadFlag()));
 
-    public static ValueShape Text { get; } = new(node => new ExpectedValue.Text(Spelling.Printable(node.Text(), MaxTextLength)));
+    public static ValueShape Text { get; } = new(node => new ExpectedValue.ExpectedText(Spelling.Printable(node.ReadText(), MaxTextLength)));
 
     public static ValueShape OneOf<T>()
-        where T : struct, Enum => new(node => new ExpectedValue.Text(node.Word<T>().Wire()));
+        where T : struct, Enum => new(node => new ExpectedValue.ExpectedText(node.ReadEnum<T>().Wire()));
 
     public static ValueShape NumberIn(Dimension dimension) =>
-        new(node => ReadNumberOrRange(node, dimension, end => end.Quantity(dimension)));
+        new(node => ReadNumberOrRange(node, dimension, end => end.ReadQuantity(dimension)));
 
     public static ValueShape NumberIn(QuantityRange range) =>
-        new(node => ReadNumberOrRange(node, range.Dimension, end => end.Quantity(range)));
+        new(node => ReadNumberOrRange(node, range.Dimension, end => end.ReadQuantity(range)));
 
     public static ValueShape WholeNumber(int min, int max) =>
-        new(node => ReadNumberOrRange(node, Dimension.Number, end => end.Whole(min, max)));
+        new(node => ReadNumberOrRange(node, Dimension.Number, end => end.ReadWholeNumber(min, max)));
 
     protected override NamedShape FindMember(string key, DocumentNode place) =>
         throw place.Error($"unknown key; what stands before {Spelling.Quote(key)} is one value, with no fields");
@@ -32,13 +32,13 @@ internal sealed class ValueShape(Func<DocumentNode, ExpectedValue> read) : Field
     protected override ExpectedValue ReadExpected(DocumentNode node) => read(node);
 
     /// <summary>Reads <c>12V</c> or <c>[11V, 13V]</c>.</summary>
-    private static ExpectedValue.Number ReadNumberOrRange(
+    private static ExpectedValue.ExpectedNumber ReadNumberOrRange(
         DocumentNode node, Dimension dimension, Func<DocumentNode, double> readNumber)
     {
         if (node is not Sequence range)
         {
             var value = readNumber(node);
-            return new ExpectedValue.Number(value, value, dimension);
+            return new ExpectedValue.ExpectedNumber(value, value, dimension);
         }
 
         if (range.Values.Length != 2)
@@ -53,6 +53,6 @@ internal sealed class ValueShape(Func<DocumentNode, ExpectedValue> read) : Field
             throw node.Error("a range is [low, high], but the first is the higher");
         }
 
-        return new ExpectedValue.Number(low, high, dimension);
+        return new ExpectedValue.ExpectedNumber(low, high, dimension);
     }
 }

@@ -99,7 +99,7 @@ internal sealed record ChartLane(string Title, Dimension? Dimension, double Heig
             {
                 if (threshold.Pin == pin && threshold.Level is { } level)
                 {
-                    levels.Add(new TripLevel(rule.Protection.Title(), device.Of(level)));
+                    levels.Add(new TripLevel(rule.Protection.Title(), device.GetValue(level)));
                 }
             }
         }

@@ -32,19 +32,19 @@ internal sealed class ChartPageWriter(TextWriter html, Scenario scenario, long s
 
     public void Finish(ScenarioResult result)
     {
-        var moments = Timeline.Of(result).GroupBy(entry => entry.T).ToList();
+        var moments = Timeline.ListEntries(result).GroupBy(entry => entry.T).ToList();
         var verdict = FormatVerdict(result);
         html.WriteLine($"""
             <!DOCTYPE html>
             <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
             <title>{Encode(scenario.Name)}</title><link rel="icon" href="data:,">
             <style>{ReadEmbedded("timing-chart.css")}</style></head><body>
-            <header><div><h1>{Encode(scenario.Name)}</h1><p>{Encode(Timeline.Setting(scenario))}</p></div>{verdict}</header>
+            <header><div><h1>{Encode(scenario.Name)}</h1><p>{Encode(Timeline.DescribeSetup(scenario))}</p></div>{verdict}</header>
             """);
         WriteChart(result, moments.Take(MaxMoments));
         html.WriteLine("<div class='columns'>");
         WriteEvents(moments);
-        WriteFindings(result.Findings);
+        WriteFindings(result.ExpectationResults);
         html.WriteLine("</div><footer>Simulated by Backlight Twin from the datasheet; not a measurement.</footer>");
         html.WriteLine($"<script>{ReadEmbedded("timing-chart.js")}</script></body></html>");
     }
@@ -68,7 +68,7 @@ internal sealed class ChartPageWriter(TextWriter html, Scenario scenario, long s
 
     private static string FormatVerdict(ScenarioResult result)
     {
-        if (result.Findings.IsEmpty)
+        if (result.ExpectationResults.IsEmpty)
         {
             return "";
         }
@@ -77,7 +77,7 @@ internal sealed class ChartPageWriter(TextWriter html, Scenario scenario, long s
     }
 
     /// <summary>A moment takes the colour of its gravest entry.</summary>
-    private static string ToneClass(IEnumerable<TimelineEntry> moment) => moment.Max(entry => entry.Tone).Wire();
+    private static string ToneClass(IEnumerable<TimelineEntry> moment) => moment.Max(entry => entry.Severity).Wire();
 
     /// <summary>Each latch that came some time after its protection's last detection.</summary>
     private static IEnumerable<(Detected Detection, Latched Latch)> FindLatchDelays(ImmutableArray<UnitEvent> events)
@@ -111,10 +111,10 @@ internal sealed class ChartPageWriter(TextWriter html, Scenario scenario, long s
         }
 
         WriteLatchDelays(result.Events);
-        var sampleInterval = ScenarioTime.Text(VirtualTime.ToSeconds(sampleIntervalNs));
+        var sampleInterval = ScenarioTime.Format(VirtualTime.ToSeconds(sampleIntervalNs));
         html.WriteLine($"""
-            </div><div class="axis"><span style="--at:0">{ScenarioTime.Text(begin)}</span>
-            <span style="--at:1">{ScenarioTime.Text(end)}</span></div>
+            </div><div class="axis"><span style="--at:0">{ScenarioTime.Format(begin)}</span>
+            <span style="--at:1">{ScenarioTime.Format(end)}</span></div>
             <figcaption><span>Sampled every {sampleInterval}. Drag across the chart to zoom in,
             or click an event.</span><button id="whole" hidden>Show the whole run</button></figcaption></figure>
             """);
@@ -125,7 +125,7 @@ internal sealed class ChartPageWriter(TextWriter html, Scenario scenario, long s
         html.WriteLine("<div class='marks'>");
         foreach (var (index, moment) in moments.Index())
         {
-            var lines = moment.Take(MaxLinesInTooltip).Select(entry => entry.Text).Prepend(ScenarioTime.Text(moment.Key));
+            var lines = moment.Take(MaxLinesInTooltip).Select(entry => entry.Text).Prepend(ScenarioTime.Format(moment.Key));
             var tooltip = Encode(string.Join('\n', lines));
             html.Write($"<i class='mark {ToneClass(moment)}' style='--at:{painter.ShareOfRun(moment.Key)}'>");
             html.WriteLine($"<b title='{tooltip}'>{index + 1}</b></i>");
@@ -141,7 +141,7 @@ internal sealed class ChartPageWriter(TextWriter html, Scenario scenario, long s
         foreach (var (detection, latch) in delays.Take(MaxLatchDelays))
         {
             var style = $"--at:{painter.ShareOfRun(detection.T)};--to:{painter.ShareOfRun(latch.T)}";
-            var label = $"{latch.Protection.Title()} {Engineering.Format(latch.T - detection.T, Dimension.Seconds, 5)}";
+            var label = $"{latch.Protection.Title()} {EngineeringNotation.Format(latch.T - detection.T, Dimension.Seconds, 5)}";
             html.WriteLine($"<div class='delay'><i style='{style}'><span>{label}</span></i></div>");
         }
     }
@@ -151,10 +151,10 @@ internal sealed class ChartPageWriter(TextWriter html, Scenario scenario, long s
         html.WriteLine("<section><h2>Events</h2><table id='events'>");
         foreach (var (index, moment) in moments.Take(MaxMoments).Index())
         {
-            var lines = string.Concat(moment.Select(entry => $"<p class='{entry.Tone.Wire()}'>{Encode(entry.Text)}</p>"));
+            var lines = string.Concat(moment.Select(entry => $"<p class='{entry.Severity.Wire()}'>{Encode(entry.Text)}</p>"));
             html.Write($"<tr tabindex='0' data-at='{painter.ShareOfRun(moment.Key)}'>");
             html.Write($"<td><b class='{ToneClass(moment)}'>{index + 1}</b></td>");
-            html.WriteLine($"<td class='time'>{ScenarioTime.Text(moment.Key)}</td><td>{lines}</td></tr>");
+            html.WriteLine($"<td class='time'>{ScenarioTime.Format(moment.Key)}</td><td>{lines}</td></tr>");
         }
 
         var more = moments.Count > MaxMoments ? $"<p>{moments.Count - MaxMoments} later moments are left out.</p>" : "";

@@ -27,14 +27,14 @@ internal sealed class LanePainter(TextWriter html, Scenario scenario)
     {
         var (low, high) = lane.ChooseRange();
         html.Write($"<div class='lane' style='--height:{lane.Height}' data-low='{low}' data-high='{high}'");
-        html.Write($" data-unit='{lane.Dimension?.Symbol()}'>");
+        html.Write($" data-unit='{lane.Dimension?.GetSymbol()}'>");
         DrawName(lane);
 
         html.Write("<div class='plot'>");
         if (lane.Dimension is { } dimension)
         {
-            html.Write($"<small class='high'>{Engineering.Format(high, dimension)}</small>");
-            html.Write($"<small class='low'>{Engineering.Format(low, dimension)}</small>");
+            html.Write($"<small class='high'>{EngineeringNotation.Format(high, dimension)}</small>");
+            html.Write($"<small class='low'>{EngineeringNotation.Format(low, dimension)}</small>");
             DrawTripLevels(lane.TripLevels, dimension, low, high);
         }
 
@@ -99,7 +99,7 @@ internal sealed class LanePainter(TextWriter html, Scenario scenario)
             labelShift = wouldOverlap ? labelShift + 1 : 0;
             previousShare = share;
 
-            var label = WebUtility.HtmlEncode($"{level.Label} {Engineering.Format(level.Value, dimension, 3)}");
+            var label = WebUtility.HtmlEncode($"{level.Label} {EngineeringNotation.Format(level.Value, dimension, 3)}");
             html.Write($"<div class='level' style='bottom:{share * 100:0.##}%;--shift:{labelShift}'><span>{label}</span></div>");
         }
     }

@@ -25,7 +25,7 @@ internal sealed class WaveformFile : IDisposable
         {
             WaveformFormat.Csv => new CsvWaveformWriter(text, signals),
             WaveformFormat.Vcd => new VcdWaveformWriter(text, signals, scenario.Device.Chip.Name),
-            _ => new ChartPageWriter(text, scenario, plan.EveryNs),
+            _ => new ChartPageWriter(text, scenario, plan.SampleIntervalNs),
         };
     }
 

@@ -14,7 +14,7 @@ internal enum WaveformFormat
 }
 
 /// <summary>Where a run's waveforms go, and how closely they are sampled.</summary>
-internal sealed record WaveformPlan(string Path, WaveformFormat Format, long EveryNs)
+internal sealed record WaveformPlan(string Path, WaveformFormat Format, long SampleIntervalNs)
 {
     public const long MaxSamples = 10_000_000;
 
@@ -23,14 +23,14 @@ internal sealed record WaveformPlan(string Path, WaveformFormat Format, long Eve
 
     /// <summary>Checks <c>--waveform</c> and <c>--sample</c> against a run, and makes the file's folder.</summary>
     /// <param name="intervalNs">Null takes a default that suits the run and the format.</param>
-    public static WaveformPlan For(string path, long? intervalNs, Scenario scenario)
+    public static WaveformPlan Create(string path, long? intervalNs, Scenario scenario)
     {
         var format = DetectFormat(path);
         var runNs = scenario.EndNs - scenario.Begin.AtNs;
         var sampleCount = runNs / intervalNs;
         if (sampleCount > MaxSamples)
         {
-            var finest = ScenarioTime.Text(VirtualTime.ToSeconds(FinestIntervalNs(runNs, MaxSamples)));
+            var finest = ScenarioTime.Format(VirtualTime.ToSeconds(FinestIntervalNs(runNs, MaxSamples)));
             throw new InputException(
                 $"--sample: that is {sampleCount} samples of this run, and the limit is {MaxSamples}; use {finest} or more");
         }
@@ -42,7 +42,7 @@ internal sealed record WaveformPlan(string Path, WaveformFormat Format, long Eve
     private static WaveformFormat DetectFormat(string path)
     {
         var extension = System.IO.Path.GetExtension(path).TrimStart('.');
-        if (Spelling.Same(extension, "htm"))
+        if (Spelling.AreSame(extension, "htm"))
         {
             return WaveformFormat.Html;
         }

@@ -12,7 +12,7 @@ namespace Twin.Host.Mqtt.Broker;
 /// and the command rate. A message that passes is also handed to the service's own subscribers.
 /// </summary>
 internal sealed partial class BrokerAuthorizer(
-    EmbeddedBus bus, Users users, CommandLimiter limiter, Instruments instruments, ILogger<BrokerAuthorizer> log)
+    EmbeddedBus bus, UserDirectory users, CommandRateLimiter limiter, Instruments instruments, ILogger<BrokerAuthorizer> log)
 {
     /// <summary>The key under which a session keeps the user who signed in.</summary>
     private static readonly Type UserKey = typeof(User);
@@ -37,13 +37,13 @@ internal sealed partial class BrokerAuthorizer(
             return null;
         }
 
-        var commandId = CommandReader.IdOf(message.Payload.Span);
+        var commandId = CommandReader.FindId(message.Payload.Span);
         if (replyTopic == Topics.FleetReplies)
         {
-            return BusMessage.Json(replyTopic, new FleetReply(commandId, Ok: false, Selected: 0, Applied: 0, reason));
+            return BusMessage.CreateJson(replyTopic, new FleetReply(commandId, Ok: false, Selected: 0, Applied: 0, reason));
         }
 
-        return BusMessage.Json(replyTopic, new CommandReply(commandId, Ok: false, reason));
+        return BusMessage.CreateJson(replyTopic, new CommandReply(commandId, Ok: false, reason));
     }
 
     /// <summary>Drops the message. Only an MQTT 5 client learns of it, because a PUBACK of 3.1.1 has no reason code.</summary>
@@ -66,7 +66,7 @@ internal sealed partial class BrokerAuthorizer(
         connection.ReasonCode = connection.UserName is null
             ? MqttConnectReasonCode.NotAuthorized
             : MqttConnectReasonCode.BadUserNameOrPassword;
-        instruments.Refused(RequestChannel.Mqtt, RefusalReason.Denied);
+        instruments.RecordRefusal(RequestChannel.Mqtt, RefusalReason.Denied);
         LogSignInFailed(connection.RemoteEndPoint);
     }
 
@@ -77,7 +77,7 @@ internal sealed partial class BrokerAuthorizer(
         {
             subscription.ProcessSubscription = false;
             subscription.Response.ReasonCode = MqttSubscribeReasonCode.NotAuthorized;
-            instruments.Refused(RequestChannel.Mqtt, RefusalReason.Denied);
+            instruments.RecordRefusal(RequestChannel.Mqtt, RefusalReason.Denied);
         }
 
         return Task.CompletedTask;
@@ -91,7 +91,7 @@ internal sealed partial class BrokerAuthorizer(
 
     private async Task CheckPublishAsync(InterceptingPublishEventArgs publish)
     {
-        var message = publish.ApplicationMessage.ToBus();
+        var message = publish.ApplicationMessage.ToBusMessage();
         var user = publish.SessionItems[UserKey] as User;
         var denial = user is null ? "it has not signed in" : TopicPermissions.WhyPublishIsDenied(user, message.Topic);
         if (denial is not null)
@@ -109,7 +109,7 @@ internal sealed partial class BrokerAuthorizer(
 
         if (isCommand)
         {
-            var isWithinRate = limiter.Admits($"mqtt {publish.ClientId}");
+            var isWithinRate = limiter.TryAcquire($"mqtt {publish.ClientId}");
             if (!isWithinRate)
             {
                 await RefuseForRateAsync(publish, message);
@@ -129,7 +129,7 @@ internal sealed partial class BrokerAuthorizer(
     private async Task DenyAsync(InterceptingPublishEventArgs publish, BusMessage message, User? user, string reason)
     {
         Reject(publish, MqttPubAckReasonCode.NotAuthorized, reason);
-        instruments.Refused(RequestChannel.Mqtt, RefusalReason.Denied);
+        instruments.RecordRefusal(RequestChannel.Mqtt, RefusalReason.Denied);
         LogPublishDenied(publish.ClientId, message.Topic, reason);
         if (user?.Role == Role.Viewer && CreateRefusalReply(message, reason) is { } reply)
         {
@@ -139,9 +139,9 @@ internal sealed partial class BrokerAuthorizer(
 
     private async Task RefuseForRateAsync(InterceptingPublishEventArgs publish, BusMessage command)
     {
-        Reject(publish, MqttPubAckReasonCode.QuotaExceeded, limiter.Refusal);
-        instruments.Refused(RequestChannel.Mqtt, RefusalReason.TooFast);
-        if (CreateRefusalReply(command, limiter.Refusal) is { } reply)
+        Reject(publish, MqttPubAckReasonCode.QuotaExceeded, limiter.RefusalMessage);
+        instruments.RecordRefusal(RequestChannel.Mqtt, RefusalReason.TooFast);
+        if (CreateRefusalReply(command, limiter.RefusalMessage) is { } reply)
         {
             await bus.PublishAsync(reply);
         }
@@ -153,7 +153,7 @@ internal sealed partial class BrokerAuthorizer(
     /// </summary>
     private async Task SendToOneClientAsync(string clientId, BusMessage reply)
     {
-        var message = reply.ToWire();
+        var message = reply.ToMqttMessage();
         message.QualityOfServiceLevel = MqttQualityOfServiceLevel.AtMostOnce;
         var session = await bus.FindSessionAsync(clientId);
         session?.TryEnqueueApplicationMessage(message, out _);

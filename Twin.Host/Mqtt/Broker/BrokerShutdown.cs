@@ -69,7 +69,7 @@ internal sealed class BrokerShutdown(
 
         bool HasMessagesOutstanding(ClientConnection client)
         {
-            var markerDelivery = client.Id is null ? null : markerDeliveries.GetValueOrDefault(client.Id);
+            var markerDelivery = client.SessionKey is null ? null : markerDeliveries.GetValueOrDefault(client.SessionKey);
             var sessionHasMessages = markerDelivery is { IsCompleted: false };
             return sessionHasMessages || !client.SendQueue.IsDrained;
         }

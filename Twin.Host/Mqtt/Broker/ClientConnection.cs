@@ -44,7 +44,7 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
     public static MqttApplicationMessage DrainMarker { get; } = new() { Topic = "" };
 
     /// <summary>The key of its session: the client identifier, after the user's name if any. Null before its CONNECT.</summary>
-    public string? Id { get; private set; }
+    public string? SessionKey { get; private set; }
 
     public ClientSendQueue SendQueue => sendQueue;
 
@@ -183,7 +183,7 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
     /// <summary>Only in MQTT 5 may a broker send DISCONNECT to say why it closes the connection (3.14).</summary>
     private void QueueDisconnect(MqttDisconnectReasonCode reason)
     {
-        if (Id is not null && IsMqtt5)
+        if (SessionKey is not null && IsMqtt5)
         {
             sendQueue.Enqueue(new MqttDisconnectPacket { ReasonCode = reason });
         }
@@ -230,7 +230,7 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
             connect.ClientId = $"{connect.Username}/{connect.ClientId}";
         }
 
-        Id = connect.ClientId;
+        SessionKey = connect.ClientId;
     }
 
     /// <summary>

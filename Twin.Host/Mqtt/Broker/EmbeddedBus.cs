@@ -6,9 +6,9 @@ namespace Twin.Host.Mqtt.Broker;
 
 /// <summary>
 /// The bus on MQTTnet's broker, in this process. The service's own subscribers are called directly, with no connection;
-/// other clients come in through <see cref="BrokerPorts"/>.
+/// other clients come in through <see cref="BrokerListener"/>.
 /// </summary>
-internal sealed class EmbeddedBus : Bus, IDisposable
+internal sealed class EmbeddedBus : MessageBusBase, IDisposable
 {
     /// <summary>The sender of the service's own messages. No client can have it: an empty id is replaced or refused.</summary>
     public const string ServiceClientId = "";
@@ -40,9 +40,9 @@ internal sealed class EmbeddedBus : Bus, IDisposable
 
     public override string? UnavailableReason => Server.IsStarted ? null : "the broker is not running";
 
-    public override Task Ready => ready.Task;
+    public override Task WhenReady => ready.Task;
 
-    /// <summary>Publishes <c>online</c>, and makes the bus <see cref="Ready"/>.</summary>
+    /// <summary>Publishes <c>online</c>, and makes the bus <see cref="WhenReady"/>.</summary>
     public async Task AnnounceOnlineAsync()
     {
         await this.PublishAsync(OnlineStatus);
@@ -117,7 +117,7 @@ internal sealed class EmbeddedBus : Bus, IDisposable
             var retained = await Server.GetRetainedMessagesAsync();
             foreach (var message in retained.Where(message => subscription.Matches(message.Topic)))
             {
-                await DeliverAsync(subscription, message.ToBus());
+                await DeliverAsync(subscription, message.ToBusMessage());
             }
         }
 
@@ -145,7 +145,7 @@ internal sealed class EmbeddedBus : Bus, IDisposable
             throw new OperationCanceledException("The broker is not running.");
         }
 
-        var injected = new InjectedMqttApplicationMessage(message.ToWire()) { SenderClientId = ServiceClientId };
+        var injected = new InjectedMqttApplicationMessage(message.ToMqttMessage()) { SenderClientId = ServiceClientId };
         return Server.InjectApplicationMessage(injected);
     }
 }

@@ -5,7 +5,7 @@ namespace Twin.Host.Mqtt.Broker;
 
 /// <summary>Disconnects subscribers that have stalled, and bounds the sessions that are kept for disconnected clients.</summary>
 internal sealed partial class SessionSweeper(
-    EmbeddedBus bus, BrokerPorts ports, BrokerLimits limits, Instruments instruments, ILogger<SessionSweeper> log)
+    EmbeddedBus bus, BrokerListener ports, BrokerLimits limits, Instruments instruments, ILogger<SessionSweeper> log)
     : BackgroundService
 {
     private static readonly TimeSpan SweepInterval = TimeSpan.FromMilliseconds(500);
@@ -55,7 +55,7 @@ internal sealed partial class SessionSweeper(
             if (sessionCount > limits.MaxOfflineSessions || messageCount > limits.MaxOfflineMessages)
             {
                 await bus.EndSessionAsync(session.Id);
-                instruments.SlowSubscriberDropped();
+                instruments.RecordSlowSubscriber();
                 LogSessionEnded(session.Id, pendingMessages);
             }
         }

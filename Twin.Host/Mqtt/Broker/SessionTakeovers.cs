@@ -20,7 +20,7 @@ internal sealed class SessionTakeovers
     public Task EndPreviousConnectionAsync(ValidatingConnectionEventArgs connecting)
     {
         var isAccepted = connecting.ReasonCode == MqttConnectReasonCode.Success;
-        if (!isAccepted || connecting.ChannelAdapter is not ClientConnection client || string.IsNullOrEmpty(client.Id))
+        if (!isAccepted || connecting.ChannelAdapter is not ClientConnection client || string.IsNullOrEmpty(client.SessionKey))
         {
             return Task.CompletedTask;
         }
@@ -28,8 +28,8 @@ internal sealed class SessionTakeovers
         ClientConnection? previous;
         lock (connectionsById)
         {
-            previous = connectionsById.GetValueOrDefault(client.Id);
-            connectionsById[client.Id] = client;
+            previous = connectionsById.GetValueOrDefault(client.SessionKey);
+            connectionsById[client.SessionKey] = client;
         }
 
         return previous?.EndForTakeoverAsync() ?? Task.CompletedTask;
@@ -40,7 +40,7 @@ internal sealed class SessionTakeovers
     {
         lock (connectionsById)
         {
-            if (client.Id is { } id && connectionsById.GetValueOrDefault(id) == client)
+            if (client.SessionKey is { } id && connectionsById.GetValueOrDefault(id) == client)
             {
                 connectionsById.Remove(id);
             }

@@ -21,7 +21,7 @@ internal static class TopicPermissions
         }
 
         var isOperator = user.Role == Role.Operator;
-        if (UnitTopic.Of(topic) is { Leaf: UnitTopic.Telemetry } telemetry)
+        if (UnitTopic.Parse(topic) is { Leaf: UnitTopic.Telemetry } telemetry)
         {
             var mayReport = isOperator || user.Owns(telemetry.Unit);
             return mayReport ? null : $"this {user.Role.Wire()} may not send that unit's telemetry";
@@ -50,7 +50,7 @@ internal static class TopicPermissions
             return true;
         }
 
-        return UnitTopic.Of(filter) is { Leaf: UnitTopic.Replies } replies && user.Owns(replies.Unit);
+        return UnitTopic.Parse(filter) is { Leaf: UnitTopic.Replies } replies && user.Owns(replies.Unit);
     }
 
     /// <summary>A topic name is not empty and has no wildcard (MQTT 5, 4.7).</summary>

@@ -22,7 +22,7 @@ internal sealed class FleetCommandTopic(IMessageBus bus, IFleet fleet, CommandDi
 
     public override Task StartAsync(CancellationToken cancellationToken)
     {
-        instruments.Watch("fleet-commands", () => queue.Reader.Count);
+        instruments.ObserveQueue("fleet-commands", () => queue.Reader.Count);
         subscription = bus.Subscribe(Topics.FleetCommands, OnCommandMessage);
         return base.StartAsync(cancellationToken);
     }
@@ -68,7 +68,7 @@ internal sealed class FleetCommandTopic(IMessageBus bus, IFleet fleet, CommandDi
     {
         try
         {
-            var (command, selection) = CommandReader.ReadFleet(message.Payload.Span);
+            var (command, selection) = CommandReader.ReadFleetCommand(message.Payload.Span);
             var traced = command with { Traceparent = message.Traceparent ?? command.Traceparent };
             return await dispatcher.SendToFleetAsync(RequestChannel.Mqtt, traced, selection);
         }
@@ -81,10 +81,10 @@ internal sealed class FleetCommandTopic(IMessageBus bus, IFleet fleet, CommandDi
     /// <summary>Counts a refusal, and makes its reply.</summary>
     private FleetReply Refuse(BusMessage message, RefusalReason reason, string error)
     {
-        instruments.Refused(RequestChannel.Mqtt, reason);
-        return new FleetReply(CommandReader.IdOf(message.Payload.Span), Ok: false, Selected: 0, Applied: 0, error);
+        instruments.RecordRefusal(RequestChannel.Mqtt, reason);
+        return new FleetReply(CommandReader.FindId(message.Payload.Span), Ok: false, Selected: 0, Applied: 0, error);
     }
 
     private Task PublishReplyAsync(FleetReply reply, CancellationToken cancellation) =>
-        bus.PublishAsync(BusMessage.Json(Topics.FleetReplies, reply), cancellation);
+        bus.PublishAsync(BusMessage.CreateJson(Topics.FleetReplies, reply), cancellation);
 }

@@ -17,7 +17,7 @@ internal sealed class SummaryTopic(FleetView view, IFleet fleet, IMessageBus bus
         using var timer = new PeriodicTimer(CheckInterval, clock);
         while (await timer.WaitForNextTickAsync(stoppingToken))
         {
-            var mayPublish = view.Connected && fleet.IsLeader() && fleet.Status.Ready;
+            var mayPublish = view.IsBrokerConnected && fleet.IsLeader() && fleet.Status.IsReady;
             if (!mayPublish)
             {
                 // A broker that comes back may have lost what it retained, so the next summary goes out whatever it says.
@@ -25,10 +25,10 @@ internal sealed class SummaryTopic(FleetView view, IFleet fleet, IMessageBus bus
                 continue;
             }
 
-            var summary = view.Summary();
+            var summary = view.Summarize();
             if (HasChanged(summary) || clock.GetElapsedTime(lastPublishedTimestamp) >= HeartbeatInterval)
             {
-                await bus.PublishAsync(BusMessage.Json(Topics.FleetSummary, summary) with { Retain = true }, stoppingToken);
+                await bus.PublishAsync(BusMessage.CreateJson(Topics.FleetSummary, summary) with { Retain = true }, stoppingToken);
                 lastPublished = summary;
                 lastPublishedTimestamp = clock.GetTimestamp();
             }

@@ -30,7 +30,7 @@ internal sealed partial class UnitInbox(
 
     public override Task StartAsync(CancellationToken cancellationToken)
     {
-        instruments.Watch("replies", () => replies.PendingCount);
+        instruments.ObserveQueue("replies", () => replies.PendingCount);
         commandSubscription = bus.Subscribe(Topics.Commands(Topics.Any), OnRequest);
         telemetrySubscription = bus.Subscribe(Topics.Telemetry(Topics.Any), OnRequest);
         return base.StartAsync(cancellationToken);
@@ -53,7 +53,7 @@ internal sealed partial class UnitInbox(
         CommandReply reply;
         if (topic.Leaf == UnitTopic.Commands)
         {
-            reply = new CommandReply(CommandReader.IdOf(request.Payload.Span), Ok: error is null, error);
+            reply = new CommandReply(CommandReader.FindId(request.Payload.Span), Ok: error is null, error);
         }
         else if (error is not null)
         {
@@ -64,12 +64,12 @@ internal sealed partial class UnitInbox(
             return null;
         }
 
-        return BusMessage.Json(Topics.Replies(topic.Unit), reply) with { Traceparent = traceparent };
+        return BusMessage.CreateJson(Topics.Replies(topic.Unit), reply) with { Traceparent = traceparent };
     }
 
     private static string? GetError(FleetResult result)
     {
-        if (result.Ok)
+        if (result.IsSuccess)
         {
             return null;
         }
@@ -82,7 +82,7 @@ internal sealed partial class UnitInbox(
 
     private ValueTask OnRequest(BusMessage message)
     {
-        if (UnitTopic.Of(message.Topic) is not { } topic || !ShouldHandle(topic, message))
+        if (UnitTopic.Parse(message.Topic) is not { } topic || !ShouldHandle(topic, message))
         {
             return ValueTask.CompletedTask;
         }
@@ -93,7 +93,7 @@ internal sealed partial class UnitInbox(
         }
         else
         {
-            instruments.Refused(RequestChannel.Mqtt, RefusalReason.Unavailable);
+            instruments.RecordRefusal(RequestChannel.Mqtt, RefusalReason.Unavailable);
         }
 
         return ValueTask.CompletedTask;
@@ -108,7 +108,7 @@ internal sealed partial class UnitInbox(
         }
 
         // Every node of a cluster receives the message, and only the unit's own handles it.
-        return fleet.Hosts(topic.Unit);
+        return fleet.IsResponsibleFor(topic.Unit);
     }
 
     /// <returns>The reply, if there is to be one. It never fails, as <see cref="ReplyQueue"/> requires.</returns>
@@ -120,7 +120,7 @@ internal sealed partial class UnitInbox(
         {
             if (replies.PendingCount >= MaxPendingRequests)
             {
-                instruments.Refused(RequestChannel.Mqtt, RefusalReason.Unavailable);
+                instruments.RecordRefusal(RequestChannel.Mqtt, RefusalReason.Unavailable);
                 error = "the service is too busy; try again";
             }
             else if (topic.Leaf == UnitTopic.Commands)
@@ -134,12 +134,12 @@ internal sealed partial class UnitInbox(
             else
             {
                 var sample = TelemetryReader.Read(message.Payload.Span);
-                error = GetError(await dispatcher.ReportAsync(RequestChannel.Mqtt, topic.Unit, sample));
+                error = GetError(await dispatcher.ReportSampleAsync(RequestChannel.Mqtt, topic.Unit, sample));
             }
         }
         catch (InputException problem)
         {
-            instruments.Refused(RequestChannel.Mqtt, RefusalReason.Invalid);
+            instruments.RecordRefusal(RequestChannel.Mqtt, RefusalReason.Invalid);
             error = problem.Message;
         }
         catch (Exception problem)

@@ -19,12 +19,12 @@ internal sealed partial class ViewSubscriber(FleetView view, IMessageBus bus, Ti
     public override Task StartAsync(CancellationToken cancellationToken)
     {
         Subscribe(Topics.State(Topics.Any), ApplyState);
-        foreach (var kind in EventFeed.Kinds)
+        foreach (var kind in EventFeed.EventTypes)
         {
             Subscribe(Topics.Events(Topics.Any, kind), ApplyEvent);
         }
 
-        view.SetConnected(IsBusAvailable);
+        view.SetBrokerConnected(IsBusAvailable);
         return base.StartAsync(cancellationToken);
     }
 
@@ -44,9 +44,9 @@ internal sealed partial class ViewSubscriber(FleetView view, IMessageBus bus, Ti
         while (await timer.WaitForNextTickAsync(stoppingToken))
         {
             var isConnected = IsBusAvailable;
-            if (view.Connected != isConnected)
+            if (view.IsBrokerConnected != isConnected)
             {
-                view.SetConnected(isConnected);
+                view.SetBrokerConnected(isConnected);
             }
         }
     }

@@ -36,7 +36,7 @@ internal sealed class HomeAssistantAnnouncer(FleetView view, IFleet fleet, IMess
         while (await timer.WaitForNextTickAsync(stoppingToken))
         {
             var wasAnnouncing = isAnnouncing;
-            isAnnouncing = view.Connected && fleet.IsLeader();
+            isAnnouncing = view.IsBrokerConnected && fleet.IsLeader();
             if (!isAnnouncing)
             {
                 continue;
@@ -86,7 +86,7 @@ internal sealed class HomeAssistantAnnouncer(FleetView view, IFleet fleet, IMess
 
     private void MarkAllStale()
     {
-        foreach (var state in view.All())
+        foreach (var state in view.AllStates())
         {
             if (state.Unit is { } unit)
             {
@@ -100,7 +100,7 @@ internal sealed class HomeAssistantAnnouncer(FleetView view, IFleet fleet, IMess
     {
         // Removed before the state is read, so that a change in between marks the unit again.
         staleUnits.TryRemove(unit, out _);
-        var state = view.Find(unit);
+        var state = view.FindState(unit);
         var payload = state is null ? [] : TwinJson.ToUtf8(HomeAssistantDevice.FromState(unit, state));
         return new BusMessage(HomeAssistantDevice.DiscoveryTopic(unit), payload) { Retain = true };
     }

@@ -5,5 +5,5 @@ internal sealed class BrokerException(string message, bool isPermanent = false, 
     : Exception(message, cause)
 {
     /// <summary>Whether connecting again will not help, as with a wrong password, certificate or permission.</summary>
-    public bool Lasting => isPermanent;
+    public bool IsPermanent => isPermanent;
 }

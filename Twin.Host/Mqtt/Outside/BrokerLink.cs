@@ -43,12 +43,12 @@ internal sealed class BrokerLink : IAsyncDisposable
         subscriber.ApplicationMessageReceivedAsync += received =>
         {
             var message = received.ApplicationMessage;
-            return onMessage(message.ToBus(), message.SubscriptionIdentifiers ?? []).AsTask();
+            return onMessage(message.ToBusMessage(), message.SubscriptionIdentifiers ?? []).AsTask();
         };
     }
 
     /// <summary>Completes when either connection has ended.</summary>
-    public Task Lost => lost.Task;
+    public Task WhenLost => lost.Task;
 
     /// <summary>
     /// One slot for each message that may be in flight (MQTT 5, 4.9). A caller that publishes many takes a slot for each, and
@@ -127,7 +127,7 @@ internal sealed class BrokerLink : IAsyncDisposable
 
         async Task SendPublishAsync()
         {
-            var pubAck = await publisher.PublishAsync(message.ToWire(withUserProperties: IsMqtt5), cancellation);
+            var pubAck = await publisher.PublishAsync(message.ToMqttMessage(withUserProperties: IsMqtt5), cancellation);
             if (pubAck is { IsSuccess: false })
             {
                 var reason = pubAck.ReasonString ?? pubAck.ReasonCode.ToString();
@@ -178,7 +178,7 @@ internal sealed class BrokerLink : IAsyncDisposable
             var rootCause = problem.GetBaseException();
             if (rootCause is AuthenticationException)
             {
-                throw new BrokerException(Certificates.Untrusted, isPermanent: true, problem);
+                throw new BrokerException(Certificates.UntrustedMessage, isPermanent: true, problem);
             }
 
             throw new BrokerException(rootCause.Message, cause: problem);
@@ -189,14 +189,14 @@ internal sealed class BrokerLink : IAsyncDisposable
     private async Task<bool> TryConnectBothAsync(
         BrokerAddress address, string clientId, BusMessage? will, CancellationToken cancellation)
     {
-        var publisherOptions = LinkOptions.For(address, clientId, will, version);
+        var publisherOptions = MqttClientOptionsFactory.Create(address, clientId, will, version);
         var isPublisherConnected = await TryConnectAsync(publisher, publisherOptions, cancellation);
         if (!isPublisherConnected)
         {
             return false;
         }
 
-        var subscriberOptions = LinkOptions.For(address, $"{clientId}-in", will: null, version);
+        var subscriberOptions = MqttClientOptionsFactory.Create(address, $"{clientId}-in", will: null, version);
         return await TryConnectAsync(subscriber, subscriberOptions, cancellation);
     }
 
@@ -236,7 +236,7 @@ internal sealed class BrokerLink : IAsyncDisposable
         {
             // MQTTnet never completes a request that is made just as the connection closes.
             var request = sendRequest();
-            var firstToEnd = await Task.WhenAny(request, Lost);
+            var firstToEnd = await Task.WhenAny(request, WhenLost);
             if (firstToEnd != request)
             {
                 throw new MqttCommunicationException("Closed.");

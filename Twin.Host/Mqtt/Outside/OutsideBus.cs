@@ -10,7 +10,7 @@ namespace Twin.Host.Mqtt.Outside;
 /// <param name="shouldRestore">Whether a retained topic that this node once published is still this node's to restore.</param>
 internal sealed partial class OutsideBus(
     BrokerAddress address, string node, Func<string, bool> shouldRestore, IHostApplicationLifetime host, ILogger<OutsideBus> log)
-    : Bus(node, log), IHostedService, IDisposable
+    : MessageBusBase(node, log), IHostedService, IDisposable
 {
     private const string NotConnectedYet = "not connected yet";
 
@@ -43,7 +43,7 @@ internal sealed partial class OutsideBus(
         }
     }
 
-    public override Task Ready => ready.Task;
+    public override Task WhenReady => ready.Task;
 
     public override async Task PublishAsync(IReadOnlyList<BusMessage> messages, CancellationToken cancellation = default)
     {
@@ -121,7 +121,7 @@ internal sealed partial class OutsideBus(
                 retryDelay = MinRetryDelay;
                 RecordDisconnect("the connection was lost");
             }
-            catch (BrokerException problem) when (problem.Lasting && !ready.Task.IsCompleted)
+            catch (BrokerException problem) when (problem.IsPermanent && !ready.Task.IsCompleted)
             {
                 // At the start, a refusal is a mistake in the flags and ends the service. Later it is only tried again.
                 ready.SetException(new InputException($"--broker {address}: {problem.Message}", problem));
@@ -163,18 +163,18 @@ internal sealed partial class OutsideBus(
         if (!isFirstConnection)
         {
             // If the broker has restarted, the other subscribers need time to come back too.
-            await Task.WhenAny(link.Lost, Task.Delay(ResubscribeGrace, stop));
+            await Task.WhenAny(link.WhenLost, Task.Delay(ResubscribeGrace, stop));
         }
 
         publisher.UseLink(link);
         await publisher.RestoreRetainedAsync(link, shouldRestore, stop);
-        await link.Lost.WaitAsync(stop);
+        await link.WhenLost.WaitAsync(stop);
     }
 
     private Task SubscribeAsync(BrokerLink link, string filter, CancellationToken stop)
     {
         // A retained sample is stale, and would bring a silent unit online.
-        var isTelemetry = UnitTopic.Of(filter)?.Leaf == UnitTopic.Telemetry;
+        var isTelemetry = UnitTopic.Parse(filter)?.Leaf == UnitTopic.Telemetry;
         var subscriptionId = subscriptionIds.GetOrAdd(filter, _ => Interlocked.Increment(ref lastSubscriptionId));
         return link.SubscribeAsync(filter, subscriptionId, retained: !isTelemetry, stop);
     }

@@ -57,7 +57,7 @@ internal sealed class RetryingPublisher
             acknowledgedCount += sends.TakeWhile(send => send.IsCompletedSuccessfully).Count();
 
             var firstFailure = sends.Find(send => send.IsFaulted)?.Exception?.InnerException;
-            if (firstFailure is BrokerException { Lasting: true } refusal)
+            if (firstFailure is BrokerException { IsPermanent: true } refusal)
             {
                 wasRefused = true;
                 RefusalMessage = refusal.Message;
@@ -105,7 +105,7 @@ internal sealed class RetryingPublisher
         List<Task> sends = [];
         foreach (var message in messages)
         {
-            if (link.Lost.IsCompleted)
+            if (link.WhenLost.IsCompleted)
             {
                 break;
             }
@@ -165,7 +165,7 @@ internal sealed class RetryingPublisher
             Task nextLink;
             lock (gate)
             {
-                if (currentLink is { Lost.IsCompleted: false })
+                if (currentLink is { WhenLost.IsCompleted: false })
                 {
                     return currentLink;
                 }

@@ -8,11 +8,11 @@ internal abstract record DocumentNode(SourcePosition Place)
     public bool IsNull => this is Scalar { Value: null };
 
     /// <summary>This node as a mapping that has none but the keys given.</summary>
-    public Mapping Map(params ReadOnlySpan<string> keys)
+    public Mapping AsMappingWithKeys(params ReadOnlySpan<string> keys)
     {
         if (this is not Mapping map)
         {
-            throw Expected($"keys and values ({string.Join(", ", keys)})");
+            throw ExpectedError($"keys and values ({string.Join(", ", keys)})");
         }
 
         foreach (var (key, value) in map.Entries)
@@ -27,14 +27,14 @@ internal abstract record DocumentNode(SourcePosition Place)
     }
 
     /// <summary>This node as a mapping, whatever its keys.</summary>
-    public Mapping AnyMap() => this as Mapping ?? throw Expected("keys and values");
+    public Mapping AsMapping() => this as Mapping ?? throw ExpectedError("keys and values");
 
     /// <summary>This node as a list.</summary>
-    public ImmutableArray<DocumentNode> Items()
+    public ImmutableArray<DocumentNode> AsList()
     {
         if (this is not Sequence list)
         {
-            throw Expected("a list");
+            throw ExpectedError("a list");
         }
 
         return list.Values;
@@ -44,7 +44,7 @@ internal abstract record DocumentNode(SourcePosition Place)
     public InputException Error(string cause) => Place.Error(cause);
 
     /// <summary>Makes the error <c>expected a list, not 'x'</c>.</summary>
-    public InputException Expected(string what)
+    public InputException ExpectedError(string what)
     {
         var found = this switch
         {

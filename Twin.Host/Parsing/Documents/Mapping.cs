@@ -33,7 +33,7 @@ internal sealed record Mapping(SourcePosition Place, ImmutableArray<Entry> Entri
     }
 
     /// <summary>A key's value, which must be there and not be empty.</summary>
-    public DocumentNode Need(string key)
+    public DocumentNode Require(string key)
     {
         var value = Find(key) ?? throw Error($"'{key}' is missing");
         if (value.IsNull)
@@ -55,7 +55,7 @@ internal sealed record Mapping(SourcePosition Place, ImmutableArray<Entry> Entri
         return new Mapping(Place, index < 0 ? Entries.Add(entry) : Entries.SetItem(index, entry));
     }
 
-    public Mapping Without(string key) => this with { Entries = Entries.RemoveAll(entry => Spelling.Same(entry.Key, key)) };
+    public Mapping Without(string key) => this with { Entries = Entries.RemoveAll(entry => Spelling.AreSame(entry.Key, key)) };
 
     /// <summary>
     /// Moves a key up one level, if it was written inside another's value:
@@ -80,7 +80,7 @@ internal sealed record Mapping(SourcePosition Place, ImmutableArray<Entry> Entri
     {
         for (var i = 0; i < Entries.Length; i++)
         {
-            if (Spelling.Same(Entries[i].Key, key))
+            if (Spelling.AreSame(Entries[i].Key, key))
             {
                 return i;
             }

@@ -6,11 +6,11 @@ namespace Twin.Host.Parsing.Documents;
 /// <summary>Reads a node as a value of some type, or throws an <see cref="InputException"/> that says why it is none.</summary>
 internal static class NodeValues
 {
-    public static string Text(this DocumentNode node) => ScalarText(node, expected: "text");
+    public static string ReadText(this DocumentNode node) => ScalarText(node, expected: "text");
 
-    public static string Text(this DocumentNode node, int maxLength)
+    public static string ReadText(this DocumentNode node, int maxLength)
     {
-        var text = node.Text();
+        var text = node.ReadText();
         if (text.Length > maxLength)
         {
             throw node.Error($"at most {maxLength} characters are allowed");
@@ -20,10 +20,10 @@ internal static class NodeValues
     }
 
     /// <summary>Reads a truth value or a logic level.</summary>
-    public static bool Flag(this DocumentNode node) => node.AsFlag() ?? throw node.Expected("true or false (or high or low)");
+    public static bool ReadFlag(this DocumentNode node) => node.TryReadFlag() ?? throw node.ExpectedError("true or false (or high or low)");
 
     /// <summary>Reads a truth value or a logic level; null when the node is neither.</summary>
-    public static bool? AsFlag(this DocumentNode node)
+    public static bool? TryReadFlag(this DocumentNode node)
     {
         var word = (node as Scalar)?.Value?.Trim().ToUpperInvariant();
         return word switch
@@ -35,7 +35,7 @@ internal static class NodeValues
     }
 
     /// <summary>Reads a whole number, which may be written as <c>50k</c> or <c>1e6</c>.</summary>
-    public static int Whole(this DocumentNode node, int min, int max)
+    public static int ReadWholeNumber(this DocumentNode node, int min, int max)
     {
         if (node is Scalar { Value: { } text } && Parsing.Quantity.TryParse(text, Dimension.Number, out var value, out _))
         {
@@ -46,30 +46,30 @@ internal static class NodeValues
             }
         }
 
-        throw node.Expected($"a whole number from {min} to {max}");
+        throw node.ExpectedError($"a whole number from {min} to {max}");
     }
 
     /// <summary>Reads a random seed. It goes through a decimal, because a double cannot hold all 64 bits.</summary>
-    public static ulong Seed(this DocumentNode node)
+    public static ulong ReadSeed(this DocumentNode node)
     {
         var text = ScalarText(node, expected: "a seed");
         var isNumber = decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var seed);
         var isInRange = seed is >= 0 and <= ulong.MaxValue;
         if (!isNumber || !isInRange || !decimal.IsInteger(seed))
         {
-            throw node.Expected($"a whole number from 0 to {ulong.MaxValue}");
+            throw node.ExpectedError($"a whole number from 0 to {ulong.MaxValue}");
         }
 
         return (ulong)seed;
     }
 
     /// <summary>Reads a member of an enum by its wire name, such as <c>led-short</c>.</summary>
-    public static T Word<T>(this DocumentNode node)
+    public static T ReadEnum<T>(this DocumentNode node)
         where T : struct, Enum
     {
         if (node is not Scalar { Value: { } text })
         {
-            throw node.Expected($"one of {string.Join(", ", WireName.All<T>())}");
+            throw node.ExpectedError($"one of {string.Join(", ", WireName.All<T>())}");
         }
 
         if (!WireName.TryParse<T>(text.Trim().Replace(' ', '-'), out var member))
@@ -92,12 +92,12 @@ internal static class NodeValues
         return member;
     }
 
-    /// <summary>Whether the node is this word, in any spelling that <see cref="Spelling.Same"/> allows.</summary>
-    public static bool Is(this DocumentNode node, string word) =>
-        node is Scalar { Value: { } text } && Spelling.Same(text.Trim(), word);
+    /// <summary>Whether the node is this word, in any spelling that <see cref="Spelling.AreSame"/> allows.</summary>
+    public static bool IsWord(this DocumentNode node, string word) =>
+        node is Scalar { Value: { } text } && Spelling.AreSame(text.Trim(), word);
 
     /// <summary>Reads a number with an optional prefix and unit, in SI units or °C.</summary>
-    public static double Quantity(this DocumentNode node, Dimension dimension)
+    public static double ReadQuantity(this DocumentNode node, Dimension dimension)
     {
         var text = ScalarText(node, expected: "a number");
         if (!Parsing.Quantity.TryParse(text, dimension, out var value, out var problem))
@@ -108,25 +108,25 @@ internal static class NodeValues
         return value;
     }
 
-    public static double Quantity(this DocumentNode node, QuantityRange range)
+    public static double ReadQuantity(this DocumentNode node, QuantityRange range)
     {
-        var value = node.Quantity(range.Dimension);
-        if (!range.Holds(value))
+        var value = node.ReadQuantity(range.Dimension);
+        if (!range.Contains(value))
         {
-            throw node.Error(range.Refusal(node.Text(), value));
+            throw node.Error(range.DescribeRefusal(node.ReadText(), value));
         }
 
         return value;
     }
 
     /// <summary>Reads a time, exact to the nanosecond however long it is.</summary>
-    public static long Nanoseconds(this DocumentNode node, QuantityRange range)
+    public static long ReadNanoseconds(this DocumentNode node, QuantityRange range)
     {
         // This only checks the form and the range.
-        _ = node.Quantity(range);
-        return Parsing.Quantity.ParseNanoseconds(node.Text());
+        _ = node.ReadQuantity(range);
+        return Parsing.Quantity.ParseNanoseconds(node.ReadText());
     }
 
     private static string ScalarText(DocumentNode node, string expected) =>
-        (node as Scalar)?.Value ?? throw node.Expected(expected);
+        (node as Scalar)?.Value ?? throw node.ExpectedError(expected);
 }

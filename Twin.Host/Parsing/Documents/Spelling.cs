@@ -13,12 +13,12 @@ internal static class Spelling
 
     private const int MinOverlapLetters = 3;
 
-    /// <summary>Compares as <see cref="Same"/> does.</summary>
+    /// <summary>Compares as <see cref="AreSame"/> does.</summary>
     public static IEqualityComparer<string> Comparer { get; } =
-        EqualityComparer<string>.Create((one, other) => Same(one, other), HashNormalized);
+        EqualityComparer<string>.Create((one, other) => AreSame(one, other), HashNormalized);
 
     /// <summary>Equal in any letter case, with hyphens, underscores and spaces alike.</summary>
-    public static bool Same(ReadOnlySpan<char> one, ReadOnlySpan<char> other)
+    public static bool AreSame(ReadOnlySpan<char> one, ReadOnlySpan<char> other)
     {
         if (one.Length != other.Length)
         {
@@ -40,7 +40,7 @@ internal static class Spelling
     {
         foreach (var candidate in known)
         {
-            if (Same(word, candidate))
+            if (AreSame(word, candidate))
             {
                 return true;
             }
@@ -58,7 +58,7 @@ internal static class Spelling
             return "there is none to choose from";
         }
 
-        var suggestion = choices.Count > MaxChoicesListed ? FindNearest(word, choices) : Near(word, choices);
+        var suggestion = choices.Count > MaxChoicesListed ? FindNearest(word, choices) : FindNear(word, choices);
         if (suggestion is not null)
         {
             return $"did you mean {Quote(suggestion)}?";
@@ -68,7 +68,7 @@ internal static class Spelling
     }
 
     /// <summary>The known word of which this one may be a typo, or a longer or shorter form; null when there is none.</summary>
-    public static string? Near(string word, IEnumerable<string> known)
+    public static string? FindNear(string word, IEnumerable<string> known)
     {
         var choices = known.ToList();
         var typed = Truncate(word);

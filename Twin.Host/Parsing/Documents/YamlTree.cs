@@ -170,7 +170,7 @@ internal sealed class YamlTree(Parser parser, string file)
             {
                 // "<<: *one" or "<<: [*one, *other]".
                 var sources = value is Sequence list ? list.Values : [value];
-                mergedEntries.AddRange(sources.SelectMany(source => source.AnyMap().Entries));
+                mergedEntries.AddRange(sources.SelectMany(source => source.AsMapping().Entries));
             }
             else
             {

@@ -130,7 +130,7 @@ internal sealed class TextTable
 
         if (dimension is { } wanted && unit.Dimension != wanted)
         {
-            throw Error(row, column, $"it is in {unit.Text}, where {wanted.Symbol()} is wanted");
+            throw Error(row, column, $"it is in {unit.Text}, where {wanted.GetSymbol()} is wanted");
         }
 
         return unit.ToSi(value);

@@ -18,7 +18,7 @@ internal static class CaptureCommands
         using var folder = new TempFolder();
         File.WriteAllBytes(folder.PathTo("trace"), content);
         var step = Document.Parse($"{{ file: trace, {keys} }}", "test.yaml");
-        var commands = CapturePlayer.Open(step, folder.Root).Commands(0);
+        var commands = CapturePlayer.Open(step, folder.Root).ReadCommands(0);
         return [.. commands.Select(Describe)];
     }
 

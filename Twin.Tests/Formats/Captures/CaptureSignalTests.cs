@@ -75,14 +75,14 @@ public sealed class CaptureSignalTests
         using var folder = new TempFolder();
         var file = folder.Write("pwm.csv", CsvOfVolts(0, 3, 0, 0, 0, 3, 0, 0, 0, 3));
 
-        var run = await CliRun.Of("capture", file, "u", "--format", "json");
+        var run = await CliRun.RunAsync("capture", file, "u", "--format", "json");
 
         var json = JsonSerializer.Deserialize<JsonElement>(run.Output);
         Assert.Equal(0.009, json.GetProperty("duration").GetDouble());
         Assert.Equal(
             """[{"place":1,"name":"u (V)","unit":"V","values":10,"min":0,"max":3}]""", json.GetProperty("columns").GetRawText());
         Assert.Equal("""{"rising_edges":3,"median_period":0.004,"median_high":0.001}""", json.GetProperty("pulses").GetRawText());
-        Assert.Contains("u (V)", (await CliRun.Of("capture", file)).Output);
+        Assert.Contains("u (V)", (await CliRun.RunAsync("capture", file)).Output);
     }
 
     /// <summary>A sample each microsecond, each some steps of 4 mV from the one before.</summary>

@@ -15,7 +15,7 @@ public sealed class PlaybackTests : IDisposable
         // 12 V to 2 V in 10 ms passes 3.5 V after 8.5 ms; on the way back, 4 V comes after 2 ms.
         folder.Write("dip.csv", "Time (ms);Battery (V);Air (°C)\n500;12;25\n510;2;30\n520;2;35\n530;12;40\n");
 
-        await Lab.PassAsync(folder.Write("dip.yaml", """
+        await TestScenarios.AssertPassesAsync(folder.Write("dip.yaml", """
             board: bd81a74-reference
             duration: 400ms
             steps: [{ at: 200ms, play: { file: dip.csv, vcc: Battery, ambient: Air } }]
@@ -33,7 +33,7 @@ public sealed class PlaybackTests : IDisposable
         var pulses = Enumerable.Range(0, 100).Select(pulse => $"{pulse * 5},1\n{(pulse * 5) + 1.25},0\n");
         folder.Write("pwm.csv", "Time [ms],Channel 0\n" + string.Concat(pulses));
 
-        await Lab.PassAsync(folder.Write("pwm.yaml", """
+        await TestScenarios.AssertPassesAsync(folder.Write("pwm.yaml", """
             board: bd81a74-reference
             duration: 700ms
             steps:
@@ -65,10 +65,10 @@ public sealed class PlaybackTests : IDisposable
               - { at: 300ms, set: { pwm: { duty: 0% } } }
             {{Expect}}
             """);
-        var run = await CliRun.Of("run", original, "--waveform", folder.PathTo($"wave.{extension}"), "--sample", "100us");
-        Assert.Equal(0, run.Exit);
+        var run = await CliRun.RunAsync("run", original, "--waveform", folder.PathTo($"wave.{extension}"), "--sample", "100us");
+        Assert.Equal(0, run.ExitCode);
 
-        await Lab.PassAsync(folder.Write("again.yaml", $$"""
+        await TestScenarios.AssertPassesAsync(folder.Write("again.yaml", $$"""
             board: bd81a74-reference
             duration: 450ms
             steps: [{ at: 0ms, play: { file: wave.{{extension}} } }]
@@ -83,9 +83,9 @@ public sealed class PlaybackTests : IDisposable
         var scenario =
             folder.Write("s.yaml", "board: bd81a74-reference\nduration: 1s\nsteps: [{ at: 0s, play: { file: two.csv } }]");
 
-        var run = await CliRun.Of("run", scenario);
+        var run = await CliRun.RunAsync("run", scenario);
 
-        Assert.Equal(2, run.Exit);
+        Assert.Equal(2, run.ExitCode);
         Assert.Contains("s.yaml:3", run.Error);
         Assert.Contains("1 'CH1', 2 'CH2'", run.Error);
     }

@@ -17,9 +17,9 @@ internal sealed record CheckOutput(int ExitCode, JsonElement Json)
     {
         using var folder = new TempFolder();
         var board = folder.Write("board.yaml", $"{{ base: {baseBoard}, {changes} }}");
-        var run = await CliRun.Of("check", board, "--format", "json");
+        var run = await CliRun.RunAsync("check", board, "--format", "json");
         Assert.Equal("", run.Error);
-        return new CheckOutput(run.Exit, JsonSerializer.Deserialize<JsonElement>(run.Output));
+        return new CheckOutput(run.ExitCode, JsonSerializer.Deserialize<JsonElement>(run.Output));
     }
 
     public double GetValue(string name) => Json.GetProperty("values").GetProperty(name).GetDouble();

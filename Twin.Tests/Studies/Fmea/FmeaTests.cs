@@ -93,7 +93,7 @@ public sealed class FmeaTests
     [Fact]
     public async Task A_corner_moves_the_delays_and_JSON_has_every_key_in_every_row()
     {
-        var run = await CliRun.Of("fmea", "bd81a74-reference", "--corner", "min", "--format", "json");
+        var run = await CliRun.RunAsync("fmea", "bd81a74-reference", "--corner", "min", "--format", "json");
 
         var rows = JsonSerializer.Deserialize<JsonElement>(run.Output).GetProperty("rows").EnumerateArray().ToList();
         Assert.All(rows, row => Assert.Equal(
@@ -109,7 +109,7 @@ public sealed class FmeaTests
         using var folder = new TempFolder();
         var board = folder.Write("board.yaml", "{ name: '=1+1', base: bd8113-reference }");
 
-        var run = await CliRun.Of("fmea", board, "--format", "csv");
+        var run = await CliRun.RunAsync("fmea", board, "--format", "csv");
 
         var lines = run.Output.ReplaceLineEndings("\n").TrimEnd().Split('\n');
         Assert.Equal("fault,channel,leds,part,detected,protection,fail1,fail2,delay,first_flag,brightness,effect", lines[0]);
@@ -121,7 +121,7 @@ public sealed class FmeaTests
     [Fact]
     public async Task The_table_marks_what_is_unflagged()
     {
-        var run = await CliRun.Of("fmea", "bd81a44-reference");
+        var run = await CliRun.RunAsync("fmea", "bd81a44-reference");
 
         Assert.Matches("r_iset shorted +unflagged +iset-short +0 % +dark", run.Output);
     }
@@ -129,7 +129,7 @@ public sealed class FmeaTests
     private static Task<FmeaReport> RunFmeaAsync(string board)
     {
         var model = BoardFile.Read(Document.Parse(board, "board.yaml"), folder: null);
-        return FmeaStudy.RunAsync(Lab.Engine, Device.Typical(model));
+        return FmeaStudy.RunAsync(TestScenarios.Engine, Device.CreateTypical(model));
     }
 
     private static FmeaRow FindRow(FmeaReport report, string fault) => report.Rows.Single(row => row.Fault.Describe() == fault);

@@ -7,7 +7,7 @@ using Twin.Actors.Chips;
 namespace Twin.Actors.Units;
 
 /// <summary>Lends unit actors to code that is not an actor. They are reused, so a sweep spawns none for each run.</summary>
-internal sealed class Engine(ActorSystem system) : IAsyncDisposable
+internal sealed class UnitEngine(ActorSystem system) : IAsyncDisposable
 {
     private readonly ConcurrentBag<IActorRef> idleUnits = [];
     private bool ownsSystem;
@@ -23,22 +23,22 @@ internal sealed class Engine(ActorSystem system) : IAsyncDisposable
         """);
 
     /// <summary>An engine on an actor system of its own, which logs nothing.</summary>
-    public static Engine Start()
+    public static UnitEngine Start()
     {
         var quiet = ConfigurationFactory.ParseString("""
             akka { loglevel = OFF, stdout-loglevel = OFF, log-dead-letters = off }
             akka.coordinated-shutdown.run-by-clr-shutdown-hook = off
             """);
-        return new Engine(ActorSystem.Create("twin", quiet.WithFallback(Config))) { ownsSystem = true };
+        return new UnitEngine(ActorSystem.Create("twin", quiet.WithFallback(Config))) { ownsSystem = true };
     }
 
     /// <summary>Lends a unit that powers up at time 0, with its board's inputs unless others are given.</summary>
-    public UnitLease Begin(Device device, Inputs? inputs = null) => Lend(new Begin(device, inputs ?? device.Model.DefaultInputs));
+    public UnitLease Begin(Device device, Inputs? inputs = null) => Lend(new BeginUnit(device, inputs ?? device.Model.DefaultInputs));
 
-    public UnitLease Begin(Begin begin) => Lend(begin);
+    public UnitLease Begin(BeginUnit begin) => Lend(begin);
 
     /// <summary>Lends a unit that goes on from a checkpoint.</summary>
-    public UnitLease Resume(Device device, UnitCheckpoint checkpoint) => Lend(new Resume(device, checkpoint));
+    public UnitLease Resume(Device device, UnitCheckpoint checkpoint) => Lend(new ResumeUnit(device, checkpoint));
 
     public async ValueTask DisposeAsync()
     {

@@ -1,7 +1,7 @@
 namespace Twin.Actors.Chips;
 
 /// <summary>Numbers as engineers write them: <c>4.7 kΩ</c>, <c>109.2 ms</c>.</summary>
-internal static class Engineering
+internal static class EngineeringNotation
 {
     /// <summary>The prefixes run from 1000^-4 to 1000^4.</summary>
     private const int MaxPowerOfThousand = 4;
@@ -19,28 +19,28 @@ internal static class Engineering
     {
         if (dimension == Dimension.Ratio)
         {
-            return $"{Round(value * 100, digits):0.########} %";
+            return $"{RoundToSignificantDigits(value * 100, digits):0.########} %";
         }
 
         var shownDigits = dimension == Dimension.Number ? Math.Max(digits, MinDigitsOfPlainNumber) : digits;
-        var rounded = Round(value, shownDigits);
+        var rounded = RoundToSignificantDigits(value, shownDigits);
         var takesPrefix = dimension is not (Dimension.Number or Dimension.Celsius or Dimension.CelsiusPerWatt);
         if (!takesPrefix || rounded == 0 || !double.IsFinite(rounded))
         {
-            return $"{rounded} {dimension.Symbol()}".TrimEnd();
+            return $"{rounded} {dimension.GetSymbol()}".TrimEnd();
         }
 
         var power = (int)Math.Floor((Math.Log10(Math.Abs(rounded)) / 3) + LogarithmTolerance);
         power = Math.Clamp(power, -MaxPowerOfThousand, MaxPowerOfThousand);
-        var scaled = Round(rounded / Math.Pow(1000, power), digits);
-        return $"{scaled} {Prefixes[power + MaxPowerOfThousand]}{dimension.Symbol()}";
+        var scaled = RoundToSignificantDigits(rounded / Math.Pow(1000, power), digits);
+        return $"{scaled} {Prefixes[power + MaxPowerOfThousand]}{dimension.GetSymbol()}";
     }
 
     /// <summary>Rounds to a number of significant digits.</summary>
-    public static double Round(double value, int digits) =>
+    public static double RoundToSignificantDigits(double value, int digits) =>
         double.IsFinite(value) ? double.Parse(value.ToString($"G{digits}")) : value;
 
-    public static string Symbol(this Dimension dimension) => dimension switch
+    public static string GetSymbol(this Dimension dimension) => dimension switch
     {
         Dimension.Ratio => "%",
         Dimension.Volts => "V",
@@ -60,7 +60,7 @@ internal static class Engineering
     };
 
     /// <summary>The first letter of a part's name tells what it is, as in <c>c_out</c>, <c>l</c> and <c>r_cs</c>.</summary>
-    public static Dimension MeasuredIn(this Part part) => part.Wire()[0] switch
+    public static Dimension GetDimension(this Part part) => part.Wire()[0] switch
     {
         'c' => Dimension.Farads,
         'l' => Dimension.Henries,

@@ -4,7 +4,7 @@ using System.Text;
 namespace Twin.Tests.Http;
 
 /// <summary>Calls the HTTP API as curl would.</summary>
-internal static class Calls
+internal static class ApiCalls
 {
     /// <summary>Three simulated units and two real ones.</summary>
     public const string MixedFleet = """

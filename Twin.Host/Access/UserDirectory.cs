@@ -6,7 +6,7 @@ using System.Text;
 namespace Twin.Host.Access;
 
 /// <summary>The service's users. It checks their passwords, for MQTT and HTTP alike.</summary>
-internal sealed class Users(IEnumerable<Account> accounts)
+internal sealed class UserDirectory(IEnumerable<Account> accounts)
 {
     private const int DigestKeyBytes = 32;
 
@@ -14,7 +14,7 @@ internal sealed class Users(IEnumerable<Account> accounts)
     private static readonly SemaphoreSlim HashingLock = new(1);
 
     /// <summary>Checked in place of an unknown user's hash, so that the time taken does not show which names exist.</summary>
-    private static readonly Lazy<PasswordHash> DecoyHash = new(() => PasswordHash.Of(Guid.NewGuid().ToString()));
+    private static readonly Lazy<PasswordHash> DecoyHash = new(() => PasswordHash.Create(Guid.NewGuid().ToString()));
 
     private readonly FrozenDictionary<string, Account> accountsByName = accounts.ToFrozenDictionary(account => account.User.Name);
     private readonly byte[] digestKey = RandomNumberGenerator.GetBytes(DigestKeyBytes);
@@ -24,18 +24,18 @@ internal sealed class Users(IEnumerable<Account> accounts)
     /// </summary>
     private readonly ConcurrentDictionary<string, byte[]> verifiedDigests = new();
 
-    public static Users None { get; } = new([]);
+    public static UserDirectory None { get; } = new([]);
 
     /// <summary>Whether there are no users, so that every client is an operator.</summary>
-    public bool Open => accountsByName.Count == 0;
+    public bool AllowsAnonymous => accountsByName.Count == 0;
 
     /// <summary>Looks up the name of a client that has already signed in. It checks no password.</summary>
-    public User? Find(string? name) => Open ? User.Anonymous : accountsByName.GetValueOrDefault(name ?? "")?.User;
+    public User? Find(string? name) => AllowsAnonymous ? User.Anonymous : accountsByName.GetValueOrDefault(name ?? "")?.User;
 
     /// <returns>The user, or null when the name or the password is wrong.</returns>
     public async ValueTask<User?> SignInAsync(string? name, string? password, CancellationToken cancellation)
     {
-        if (Open)
+        if (AllowsAnonymous)
         {
             return User.Anonymous;
         }

@@ -13,14 +13,14 @@ namespace Twin.Host.Mqtt.Broker;
 /// Starts and stops the embedded broker, accepts its clients over TCP, TLS and WebSocket, and hands each to the broker as a
 /// <see cref="ClientConnection"/>.
 /// </summary>
-internal sealed partial class BrokerPorts(
+internal sealed partial class BrokerListener(
     EmbeddedBus bus,
     BrokerAuthorizer authorizer,
-    Listeners listeners,
+    ListeningSockets listeners,
     AccessOptions access,
     BrokerLimits limits,
     Instruments instruments,
-    ILogger<BrokerPorts> log) : IHostedLifecycleService
+    ILogger<BrokerListener> log) : IHostedLifecycleService
 {
     private static readonly TimeSpan AcceptRetryDelay = TimeSpan.FromMilliseconds(20);
 
@@ -44,8 +44,8 @@ internal sealed partial class BrokerPorts(
         authorizer.AttachToBroker();
         bus.Server.ValidatingConnectionAsync += takeovers.EndPreviousConnectionAsync;
 
-        instruments.Watch("subscribers", () => Clients.Sum(client => (long)client.SendQueue.QueuedMessageCount));
-        instruments.WatchClients(() => clients.Count);
+        instruments.ObserveQueue("subscribers", () => Clients.Sum(client => (long)client.SendQueue.QueuedMessageCount));
+        instruments.ObserveBrokerClients(() => clients.Count);
         return bus.Server.StartAsync();
     }
 
@@ -87,7 +87,7 @@ internal sealed partial class BrokerPorts(
             .FirstOrDefault(name => name.StartsWith("mqtt", StringComparison.Ordinal));
         using var webSocket = await context.WebSockets.AcceptWebSocketAsync(subprotocol);
         await using var stream = WebSocketStream.Create(webSocket, WebSocketMessageType.Binary);
-        await bus.Ready;
+        await bus.WhenReady;
         var remote = new IPEndPoint(context.Connection.RemoteIpAddress ?? IPAddress.None, context.Connection.RemotePort);
         await ServeClientAsync(stream, remote, webSocket);
     }
@@ -163,7 +163,7 @@ internal sealed partial class BrokerPorts(
         try
         {
             await bus.ServeClientAsync(client);
-            if (client.WasTooSlow && client.Id is { } clientId)
+            if (client.WasTooSlow && client.SessionKey is { } clientId)
             {
                 // A resumed session would bring back the backlog. With none present, the client knows that it missed messages.
                 await bus.EndSessionAsync(clientId);
@@ -183,13 +183,13 @@ internal sealed partial class BrokerPorts(
     {
         if (client.WasTooSlow)
         {
-            instruments.SlowSubscriberDropped();
-            LogTooSlow(client.Id, client.RemoteEndPoint, client.SendQueue.QueuedMessageCount);
+            instruments.RecordSlowSubscriber();
+            LogTooSlow(client.SessionKey, client.RemoteEndPoint, client.SendQueue.QueuedMessageCount);
         }
         else if (client.Violation is { } violation)
         {
             var reason = violation is PacketTooLargeException ? RefusalReason.TooLarge : RefusalReason.Invalid;
-            instruments.Refused(RequestChannel.Mqtt, reason);
+            instruments.RecordRefusal(RequestChannel.Mqtt, reason);
             LogViolation(client.RemoteEndPoint, violation.Message);
         }
     }

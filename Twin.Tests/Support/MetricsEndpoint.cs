@@ -1,10 +1,10 @@
 namespace Twin.Tests.Support;
 
 /// <summary>Reads a service's <c>/metrics</c>, whose lines are <c>name{labels} value timestamp</c>.</summary>
-internal static class Metrics
+internal static class MetricsEndpoint
 {
     /// <summary>The sum of the series that have this name and hold <paramref name="label"/>.</summary>
-    public static async Task<double> MetricAsync(this TestService twin, string name, string label = "")
+    public static async Task<double> ReadMetricAsync(this TestService twin, string name, string label = "")
     {
         var text = await twin.Http.GetStringAsync("/metrics");
         return text.Split('\n')

@@ -8,7 +8,7 @@ namespace Twin.Host.Access;
 /// The service's listening sockets. They are opened before anything else starts, so that a port in use is reported at once
 /// and nothing has been changed by then.
 /// </summary>
-internal sealed class Listeners : IDisposable
+internal sealed class ListeningSockets : IDisposable
 {
     /// <summary>
     /// The size of a TCP segment on Ethernet. On loopback a segment can be larger than the window of a client with a small
@@ -22,7 +22,7 @@ internal sealed class Listeners : IDisposable
 
     /// <param name="outsideBroker">When there is one, no MQTT port is opened.</param>
     /// <param name="tls">Whether the service speaks TLS. Here that decides only the schemes of the URLs.</param>
-    public Listeners(IPEndPoint http, IPEndPoint mqtt, Uri? outsideBroker, bool tls)
+    public ListeningSockets(IPEndPoint http, IPEndPoint mqtt, Uri? outsideBroker, bool tls)
     {
         Mqtt = outsideBroker is null ? Listen(mqtt, "--mqtt", limitSegmentSize: true) : null;
         try

@@ -1,7 +1,7 @@
 namespace Twin.Tests.Support;
 
 /// <summary>Programs that some tests need and a fresh machine lacks. Use from a <c>SkippableFact</c>.</summary>
-internal static class OutsideProgram
+internal static class ExternalProgram
 {
     /// <summary>The program's path. Without it the test is skipped, or fails when CI is true.</summary>
     public static string Require(string name, params string[] alsoIn)

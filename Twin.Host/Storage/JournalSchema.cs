@@ -14,7 +14,7 @@ namespace Twin.Host.Storage;
 /// <item><c>twin_alarms</c>: at most one that is not cleared for each unit.</item>
 /// </list>
 /// </summary>
-internal static class Schema
+internal static class JournalSchema
 {
     /// <summary>
     /// Raise it whenever an older program would misread what a newer one writes, and migrate in <see cref="CheckVersion"/>.
@@ -52,12 +52,12 @@ internal static class Schema
             """;
         foreach (var statement in statements.Split(';'))
         {
-            session.Run(statement);
+            session.Execute(statement);
         }
 
-        for (var partition = 0; partition < PartitionMessage.Partitions; partition++)
+        for (var partition = 0; partition < PartitionMessage.PartitionCount; partition++)
         {
-            session.Run($"INSERT INTO twin_partitions VALUES ({partition}, 0, 0, 0, 0, 0, 0)");
+            session.Execute($"INSERT INTO twin_partitions VALUES ({partition}, 0, 0, 0, 0, 0, 0)");
         }
     }
 
@@ -73,8 +73,8 @@ internal static class Schema
     }
 
     /// <summary>A UTC time as it is stored.</summary>
-    public static long Stamp(DateTime time) => (time - DateTime.UnixEpoch).Ticks / TimeSpan.TicksPerMicrosecond;
+    public static long ToUnixMicroseconds(DateTime time) => (time - DateTime.UnixEpoch).Ticks / TimeSpan.TicksPerMicrosecond;
 
     /// <summary>The UTC time that a stored value stands for.</summary>
-    public static DateTime Time(long microseconds) => DateTime.UnixEpoch.AddTicks(microseconds * TimeSpan.TicksPerMicrosecond);
+    public static DateTime FromUnixMicroseconds(long microseconds) => DateTime.UnixEpoch.AddTicks(microseconds * TimeSpan.TicksPerMicrosecond);
 }

@@ -9,7 +9,7 @@ using Twin.Host.Mqtt.Broker;
 namespace Twin.Host.Mqtt.Outside;
 
 /// <summary>Builds MQTTnet's options for a connection to a <see cref="BrokerAddress"/>.</summary>
-internal static class LinkOptions
+internal static class MqttClientOptionsFactory
 {
     /// <summary>With MQTTnet's default of 8 kB, a burst of messages stalls for many seconds.</summary>
     private const int SocketBufferBytes = 1024 * 1024;
@@ -19,7 +19,7 @@ internal static class LinkOptions
 
     /// <summary>The options for a clean session.</summary>
     /// <param name="will">What the broker is to publish if the connection ends without a DISCONNECT.</param>
-    public static MqttClientOptions For(BrokerAddress address, string clientId, BusMessage? will, MqttProtocolVersion version)
+    public static MqttClientOptions Create(BrokerAddress address, string clientId, BusMessage? will, MqttProtocolVersion version)
     {
         var options = new MqttClientOptionsBuilder()
             .WithProtocolVersion(version)
@@ -37,7 +37,7 @@ internal static class LinkOptions
             UseTcp(options, address);
         }
 
-        if (address.Tls)
+        if (address.UsesTls)
         {
             UseTls(options, address);
         }
@@ -87,6 +87,6 @@ internal static class LinkOptions
             .WithCertificateValidationHandler(IsTrusted));
 
         bool IsTrusted(MqttClientCertificateValidationEventArgs broker) =>
-            Certificates.Trusts(address.Authorities, broker.Certificate, broker.Chain, broker.SslPolicyErrors);
+            Certificates.IsTrusted(address.TrustedRoots, broker.Certificate, broker.Chain, broker.SslPolicyErrors);
     }
 }

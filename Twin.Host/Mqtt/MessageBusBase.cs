@@ -2,7 +2,7 @@ namespace Twin.Host.Mqtt;
 
 /// <summary>What the embedded and the outside bus share: the service's own subscribers, and its status messages.</summary>
 /// <param name="node">This service's level in <c>nodes/{node}/status</c>.</param>
-internal abstract partial class Bus(string node, ILogger log) : IMessageBus
+internal abstract partial class MessageBusBase(string node, ILogger log) : IMessageBus
 {
     /// <summary>Replaced whole on each change, so that delivering a message takes no lock.</summary>
     private ImmutableArray<BusSubscription> subscriptions = [];
@@ -13,7 +13,7 @@ internal abstract partial class Bus(string node, ILogger log) : IMessageBus
     public abstract string? UnavailableReason { get; }
 
     /// <summary>Completes once a command that a client publishes would reach the service.</summary>
-    public abstract Task Ready { get; }
+    public abstract Task WhenReady { get; }
 
     protected ImmutableArray<BusSubscription> Subscriptions => subscriptions;
 

@@ -3,14 +3,14 @@ using Microsoft.Extensions.Logging.Abstractions;
 namespace Twin.Host.Storage;
 
 /// <summary>The open database, and the connections that the journal and the alarms use.</summary>
-internal sealed class Store : IDisposable
+internal sealed class JournalStore : IDisposable
 {
-    public Store(IDatabase database, ILogger log)
+    public JournalStore(IDatabase database, ILogger log)
     {
         Database = database;
         Writer = new StoreThread("twin journal", database.ConnectJournal, isWriter: true, log);
         Reader = new StoreThread("twin reader", database.ConnectAuxiliary, isWriter: false, log);
-        Chores = database.HasSingleWriter
+        Housekeeping = database.HasSingleWriter
             ? Writer
             : new StoreThread("twin chores", database.ConnectAuxiliary, isWriter: true, NullLogger.Instance);
     }
@@ -27,23 +27,23 @@ internal sealed class Store : IDisposable
     /// Writes alarms and deletes old events. Every node of a cluster does that to the same rows, so on PostgreSQL it stays out
     /// of the journal's transactions. On SQLite, which has a single writer, this is <see cref="Writer"/>.
     /// </summary>
-    public StoreThread Chores { get; }
+    public StoreThread Housekeeping { get; }
 
     /// <summary>Opens PostgreSQL if the options give a URL, and SQLite otherwise.</summary>
-    public static Store Open(StorageOptions options, ILogger log)
+    public static JournalStore Open(StorageOptions options, ILogger log)
     {
         if (options.Database is { } url)
         {
-            return new Store(PostgresDatabase.Open(url, clustered: options.IsShared), log);
+            return new JournalStore(PostgresDatabase.Open(url, clustered: options.IsShared), log);
         }
 
-        return new Store(SqliteDatabase.Open(options.DataFolder ?? SqliteDatabase.DefaultFolder), log);
+        return new JournalStore(SqliteDatabase.Open(options.DataFolder ?? SqliteDatabase.DefaultFolder), log);
     }
 
     public void Dispose()
     {
         Reader.Dispose();
-        Chores.Dispose();
+        Housekeeping.Dispose();
         Writer.Dispose();
         Database.Dispose();
     }

@@ -3,7 +3,7 @@ using Twin.Actors.Fleets;
 namespace Twin.Host.Storage;
 
 /// <summary>Deletes events and cleared alarms once they are old. An event that is not yet published is never deleted.</summary>
-internal sealed class Retention(Store store, TimeSpan keepFor, TimeProvider time) : BackgroundService
+internal sealed class RetentionService(JournalStore store, TimeSpan keepFor, TimeProvider time) : BackgroundService
 {
     /// <summary>Few enough that a command waiting for the same commit does not notice.</summary>
     private const int EventsPerBatch = 500;
@@ -13,13 +13,13 @@ internal sealed class Retention(Store store, TimeSpan keepFor, TimeProvider time
     /// <summary>Deletes everything that is old enough now.</summary>
     public async Task SweepAsync(CancellationToken cancellation)
     {
-        var cutoff = Schema.Stamp(time.GetUtcNow().UtcDateTime - keepFor);
-        for (var partition = 0; partition < PartitionMessage.Partitions; partition++)
+        var cutoff = JournalSchema.ToUnixMicroseconds(time.GetUtcNow().UtcDateTime - keepFor);
+        for (var partition = 0; partition < PartitionMessage.PartitionCount; partition++)
         {
             await SweepPartitionAsync(partition, cutoff, cancellation);
         }
 
-        await store.Chores.RunAsync(session => session.Run("DELETE FROM twin_alarms WHERE cleared_at < $1", cutoff));
+        await store.Housekeeping.RunAsync(session => session.Execute("DELETE FROM twin_alarms WHERE cleared_at < $1", cutoff));
     }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
@@ -54,7 +54,7 @@ internal sealed class Retention(Store store, TimeSpan keepFor, TimeProvider time
         var expired = oldestPublished.TakeWhile(row => row.StoredAt < cutoff).ToList();
         if (expired.Count > 0)
         {
-            session.Run("DELETE FROM twin_events WHERE part = $1 AND position <= $2", partition, expired[^1].Position);
+            session.Execute("DELETE FROM twin_events WHERE part = $1 AND position <= $2", partition, expired[^1].Position);
         }
 
         return expired.Count;
@@ -64,7 +64,7 @@ internal sealed class Retention(Store store, TimeSpan keepFor, TimeProvider time
     {
         while (true)
         {
-            var deleted = await store.Chores.RunAsync(session => DeleteOldestEvents(session, partition, cutoff));
+            var deleted = await store.Housekeeping.RunAsync(session => DeleteOldestEvents(session, partition, cutoff));
             if (deleted < EventsPerBatch)
             {
                 return;

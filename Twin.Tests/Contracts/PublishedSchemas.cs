@@ -8,7 +8,7 @@ using Twin.Tests.Support;
 namespace Twin.Tests.Contracts;
 
 /// <summary>The published JSON Schemas, as a validator that knows nothing of this project reads them.</summary>
-internal static class Schemas
+internal static class PublishedSchemas
 {
     private static readonly Lazy<Dictionary<string, JsonSchema>> SchemasByPath = new(LoadAll);
 
@@ -16,7 +16,7 @@ internal static class Schemas
 
     public static bool IsValid(string name, string json) => Evaluate(name, json).IsValid;
 
-    public static void AssertTakes(string name, string json)
+    public static void AssertValid(string name, string json)
     {
         var results = Evaluate(name, json);
         var errors = (results.Details ?? []).SelectMany(DescribeErrors);

@@ -7,7 +7,7 @@ namespace Twin.Host.Access;
 /// number for each client, the moment at which its bucket is full again, so it needs no lock and no timer. Time is counted in
 /// tokens: one unit is the time in which a client earns one command.
 /// </summary>
-internal sealed class CommandLimiter(int perSecond, TimeProvider time)
+internal sealed class CommandRateLimiter(int perSecond, TimeProvider time)
 {
     public const int BurstSeconds = 10;
 
@@ -19,13 +19,13 @@ internal sealed class CommandLimiter(int perSecond, TimeProvider time)
     private double lastSweepAt;
 
     /// <summary>What to tell a client whose command is refused.</summary>
-    public string Refusal { get; } =
+    public string RefusalMessage { get; } =
         $"too many commands: the limit is {perSecond} a second for a client, after a burst of {(long)perSecond * BurstSeconds}";
 
     private double BucketSize => (double)perSecond * BurstSeconds;
 
     /// <summary>Takes one token from the client's bucket; false when it is empty, and the command must be refused.</summary>
-    public bool Admits(string client)
+    public bool TryAcquire(string client)
     {
         var now = time.GetElapsedTime(startTimestamp).TotalSeconds * perSecond;
         ForgetIdleClients(now);

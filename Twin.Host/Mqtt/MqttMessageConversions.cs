@@ -7,13 +7,13 @@ using MQTTnet.Protocol;
 namespace Twin.Host.Mqtt;
 
 /// <summary>Converts between a <see cref="BusMessage"/> and MQTTnet's message.</summary>
-internal static class WireMessages
+internal static class MqttMessageConversions
 {
     private const string TraceparentProperty = "traceparent";
 
     /// <summary>The message as MQTTnet publishes it, at QoS 1.</summary>
     /// <param name="withUserProperties">False on MQTT 3.1.1, which has none.</param>
-    public static MqttApplicationMessage ToWire(this BusMessage message, bool withUserProperties = true)
+    public static MqttApplicationMessage ToMqttMessage(this BusMessage message, bool withUserProperties = true)
     {
         var wireMessage = new MqttApplicationMessage
         {
@@ -32,7 +32,7 @@ internal static class WireMessages
     }
 
     /// <summary>The message as the service sees it. It shares MQTTnet's payload where that is in one piece.</summary>
-    public static BusMessage ToBus(this MqttApplicationMessage message)
+    public static BusMessage ToBusMessage(this MqttApplicationMessage message)
     {
         var payload = message.Payload.IsSingleSegment ? message.Payload.First : message.Payload.ToArray();
         var traceparent = message.UserProperties?.Find(property => property.Name == TraceparentProperty);
