@@ -12,9 +12,9 @@ internal abstract record BlockMessage
     /// <summary>What it prints after the name.</summary>
     public virtual string TranscriptDetail => "";
 
-    protected static string FormatVolts(double volts) => EngineeringNotation.Format(volts, Dimension.Volts);
+    protected static string FormatVolts(double volts) => Engineering.Format(volts, Dimension.Volts);
 
-    protected static string FormatTime(long ns) => EngineeringNotation.Format(VirtualTime.ToSeconds(ns), Dimension.Seconds, 7);
+    protected static string FormatTime(long ns) => Engineering.Format(VirtualTime.ToSeconds(ns), Dimension.Seconds, 7);
 }
 
 /// <summary>Follows the last message of a round. The block answers with a <see cref="RoundReply"/>.</summary>

@@ -33,7 +33,7 @@ internal sealed record ClockTick(long FromNs, long ToNs, long Millihertz, long H
 /// <summary>From the oscillator: the frequency or the PWM waveform has changed.</summary>
 internal sealed record ClockChanged(Clock Clock) : BlockMessage
 {
-    public override string TranscriptDetail => EngineeringNotation.Format(Clock.Hertz, Dimension.Hertz);
+    public override string TranscriptDetail => Engineering.Format(Clock.Hertz, Dimension.Hertz);
 }
 
 /// <summary>From the block that owns a comparator: it has tripped or released.</summary>
@@ -71,7 +71,7 @@ internal sealed record LoadChanged(int Channel, LedChannel Load, Interval? Quiet
             return Load.Path.Wire();
         }
 
-        return $"{EngineeringNotation.Format(Load.SinkAmperes, Dimension.Amperes)} from {FormatVolts(Load.FullCurrentVout)}";
+        return $"{Engineering.Format(Load.SinkAmperes, Dimension.Amperes)} from {FormatVolts(Load.FullCurrentVout)}";
     }
 
     private string DescribeLevels()
@@ -106,7 +106,7 @@ internal sealed record SoftStartEnded : BlockMessage;
 /// <summary>From the DC/DC loop: what the gate drivers and the sinks turn into heat.</summary>
 internal sealed record Dissipated(double Watts) : BlockMessage
 {
-    public override string TranscriptDetail => EngineeringNotation.Format(Watts, Dimension.Watts);
+    public override string TranscriptDetail => Engineering.Format(Watts, Dimension.Watts);
 }
 
 /// <summary>From the DC/DC loop: the rail kept crossing thresholds through a settling window, as in an OVP hiccup.</summary>

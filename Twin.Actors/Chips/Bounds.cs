@@ -35,5 +35,5 @@ internal sealed record Bounds(Constant? Min, Constant? Max)
     /// <summary>It has the sign of the end, so that a negative end is moved outwards too.</summary>
     private static double GetSignedTolerance(Constant? end) => Math.Sign(end?.Typ ?? 0) * RelativeTolerance;
 
-    private static string Format(Constant end) => EngineeringNotation.Format(end.Typ, end.Dimension);
+    private static string Format(Constant end) => Engineering.Format(end.Typ, end.Dimension);
 }

@@ -1,7 +1,7 @@
 namespace Twin.Actors.Chips;
 
 /// <summary>Numbers as engineers write them: <c>4.7 kΩ</c>, <c>109.2 ms</c>.</summary>
-internal static class EngineeringNotation
+internal static class Engineering
 {
     /// <summary>The prefixes run from 1000^-4 to 1000^4.</summary>
     private const int MaxPowerOfThousand = 4;

@@ -43,6 +43,6 @@ internal readonly record struct Comparator(SensedPin Pin, bool Above, double Tri
             SensedPin.RtPin or SensedPin.IsetPin => Dimension.Ohms,
             _ => Dimension.Volts,
         };
-        return EngineeringNotation.Format(level, dimension);
+        return Engineering.Format(level, dimension);
     }
 }

@@ -119,7 +119,7 @@ internal sealed class ComparatorLayout
 
         var trip = Scale(limit, above ? 1 + BeyondLimitShare : 1 - BeyondLimitShare);
         var release = Scale(limit, above ? UpperLimitReleaseFactor : LowerLimitReleaseFactor);
-        WarningsByBit[Thresholds.Count] = new RuleBroken(rule, $"{message} {EngineeringNotation.Format(limit.Typ, limit.Dimension)}");
+        WarningsByBit[Thresholds.Count] = new RuleBroken(rule, $"{message} {Engineering.Format(limit.Typ, limit.Dimension)}");
         Thresholds.Add(new Threshold(pin, above, trip, Release: release));
     }
 }

@@ -55,7 +55,8 @@ internal sealed record LedChannel(
         var leds = device.Board.Leds;
         var drivers = wiring.Chip.Drivers;
         var ledCount = Math.Max(0, leds.Series - CountShortedLeds(conditions, channel));
-        var vf = device.Variation.GetValueWithin(leds.Vf - leds.VfTolerance, leds.Vf, leds.Vf + leds.VfTolerance, VfNames[channel]);
+        var vf =
+            device.Variation.GetValueWithin(leds.Vf - leds.VfTolerance, leds.Vf, leds.Vf + leds.VfTolerance, VfNames[channel]);
 
         // knee = n x (0.9 x vf + tempco x (ambient - 25 °C)) + drift. An external PNP's base lies a further drop below.
         var ledKneeVolts = (KneeShare * vf) + (leds.Tempco * (conditions.AmbientCelsius - VfReferenceCelsius));

@@ -65,7 +65,8 @@ internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
 
     public Task<FleetResult> SendCommandAsync(string unit, UnitCommand command) => RequestAsync(new SendCommand(unit, command));
 
-    public Task<FleetResult> ReportSampleAsync(string unit, TelemetrySample sample) => RequestAsync(new ReportSample(unit, sample));
+    public Task<FleetResult> ReportSampleAsync(string unit, TelemetrySample sample) =>
+        RequestAsync(new ReportSample(unit, sample));
 
     public Task<FleetResult> PutAsync(UnitDefinition definition)
     {

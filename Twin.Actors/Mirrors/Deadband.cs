@@ -64,7 +64,7 @@ internal static class Deadband
     {
         for (var digits = 1; digits <= MaxSignificantDigits; digits++)
         {
-            var rounded = EngineeringNotation.RoundToSignificantDigits(value, digits);
+            var rounded = Engineering.RoundToSignificantDigits(value, digits);
             if (Math.Abs(rounded - value) <= share * value)
             {
                 return rounded;

@@ -72,7 +72,7 @@ internal sealed record LogDiagnosis(
         {
             if (stage.GetMean(signal) is { } measured)
             {
-                symptoms.Add(new Symptom(signal, EngineeringNotation.RoundToSignificantDigits(measured, 6), signal.ReadFrom(twin) ?? 0));
+                symptoms.Add(new Symptom(signal, Engineering.RoundToSignificantDigits(measured, 6), signal.ReadFrom(twin) ?? 0));
             }
         }
 

@@ -8,7 +8,8 @@ namespace Twin.Actors.Mirrors;
 /// <param name="poweredUp">The wall time from which the samples' times count.</param>
 /// <param name="noise">The standard deviation of each analog reading, as a share of it.</param>
 /// <param name="seed">The seed of the noise.</param>
-internal sealed class SimulatedHardware(UnitEngine engine, Device device, Inputs inputs, DateTime poweredUp, double noise, int seed)
+internal sealed class SimulatedHardware(
+    UnitEngine engine, Device device, Inputs inputs, DateTime poweredUp, double noise, int seed)
     : IDisposable
 {
     // The instruments' resolution, in decimal places.

@@ -102,7 +102,8 @@ internal static class CommandRules
         return null;
     }
 
-    private static bool ReplacesAny(Fault fault, ImmutableArray<Fault> present) => present.Any(other => IsSameDefect(other, fault));
+    private static bool ReplacesAny(Fault fault, ImmutableArray<Fault> present) =>
+        present.Any(other => IsSameDefect(other, fault));
 
     private static string ListFittedParts(BoardModel model)
     {

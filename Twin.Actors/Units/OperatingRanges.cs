@@ -75,13 +75,14 @@ internal sealed class OperatingRanges
         var outOfRange = Operating.Parts.Where(range => IsOutOfRange(range.Key, range.Value)).OrderBy(range => range.Key);
         foreach (var (part, bounds) in outOfRange)
         {
-            var value = EngineeringNotation.Format(conditions.PartValue(model, part) ?? 0, part.GetDimension());
+            var value = Engineering.Format(conditions.PartValue(model, part) ?? 0, part.GetDimension());
             var warning = new RuleBroken("part-range", $"{part.Wire()} is {value}; the datasheet asks for {bounds}");
             violations.Add(new RangeViolation(part.Wire(), warning));
         }
     }
 
-    private bool IsOutOfRange(Part part, Bounds bounds) => conditions.PartValue(model, part) is { } value && !bounds.Contains(value);
+    private bool IsOutOfRange(Part part, Bounds bounds) =>
+        conditions.PartValue(model, part) is { } value && !bounds.Contains(value);
 
     private void CheckBoostShort()
     {
@@ -97,7 +98,7 @@ internal sealed class OperatingRanges
     {
         if (value is { } given && !bounds.Contains(given))
         {
-            AddViolation(rule, $"{quantity} is {EngineeringNotation.Format(given, dimension)}; the datasheet asks for {bounds}");
+            AddViolation(rule, $"{quantity} is {Engineering.Format(given, dimension)}; the datasheet asks for {bounds}");
         }
     }
 

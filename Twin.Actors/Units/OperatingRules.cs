@@ -70,8 +70,8 @@ internal sealed record OperatingRules(ImmutableArray<string> Broken, long? EnFel
         var lowSeconds = VirtualTime.ToSeconds(nowNs - fellNs);
         if (device.Chip.Operating.MinEnLow is { } least && lowSeconds < least.Typ)
         {
-            var actual = EngineeringNotation.Format(lowSeconds, Dimension.Seconds);
-            var wanted = EngineeringNotation.Format(least.Typ, Dimension.Seconds);
+            var actual = Engineering.Format(lowSeconds, Dimension.Seconds);
+            var wanted = Engineering.Format(least.Typ, Dimension.Seconds);
             warn(new RuleBroken("en-low-time", $"EN was low for {actual}; the datasheet asks for {wanted} or more"));
         }
 
@@ -79,7 +79,7 @@ internal sealed record OperatingRules(ImmutableArray<string> Broken, long? EnFel
         var vout = blocks.DcDc.VoutAtPwmHigh(nowNs, PwmWave.Low);
         if (canDischarge && vout > DischargedVolts)
         {
-            var left = EngineeringNotation.Format(vout, Dimension.Volts, 3);
+            var left = Engineering.Format(vout, Dimension.Volts, 3);
             warn(new RuleBroken("en-before-discharge", $"EN rose with {left} still on VOUT; the LEDs may flicker"));
         }
     }

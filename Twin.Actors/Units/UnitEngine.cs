@@ -33,7 +33,8 @@ internal sealed class UnitEngine(ActorSystem system) : IAsyncDisposable
     }
 
     /// <summary>Lends a unit that powers up at time 0, with its board's inputs unless others are given.</summary>
-    public UnitLease Begin(Device device, Inputs? inputs = null) => Lend(new BeginUnit(device, inputs ?? device.Model.DefaultInputs));
+    public UnitLease Begin(Device device, Inputs? inputs = null) =>
+        Lend(new BeginUnit(device, inputs ?? device.Model.DefaultInputs));
 
     public UnitLease Begin(BeginUnit begin) => Lend(begin);
 

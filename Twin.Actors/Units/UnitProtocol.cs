@@ -40,7 +40,8 @@ internal sealed record Advance(long UntilNs)
 /// <param name="IsRailMoving">VOUT is still being stepped, so an event may come before <paramref name="DueNs"/>.</param>
 /// <param name="MessageCount">How many messages passed between the unit and its blocks.</param>
 internal sealed record AdvanceResult(
-    ImmutableArray<UnitEvent> Events, UnitState State, UnitCheckpoint Checkpoint, long DueNs, bool IsRailMoving, long MessageCount)
+    ImmutableArray<UnitEvent> Events, UnitState State, UnitCheckpoint Checkpoint, long DueNs, bool IsRailMoving,
+    long MessageCount)
 {
     /// <summary>The rail is in a steady hiccup. All that is to come is folded repeats, with no FAIL event among them.</summary>
     public bool HasOnlyRepeatsToCome { get; init; }

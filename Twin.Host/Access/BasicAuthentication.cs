@@ -10,7 +10,8 @@ namespace Twin.Host.Access;
 /// HTTP Basic authentication (RFC 7617) against the service's <see cref="UserDirectory"/>. A request with no credentials may be
 /// signed in by the dashboard's cookie instead.
 /// </summary>
-internal sealed class BasicAuthentication(UserDirectory users, IHttpContextAccessor accessor, IAuthenticationSchemeProvider schemes)
+internal sealed class BasicAuthentication(
+    UserDirectory users, IHttpContextAccessor accessor, IAuthenticationSchemeProvider schemes)
     : IAuthenticationHandler
 {
     public const string Scheme = "Basic";

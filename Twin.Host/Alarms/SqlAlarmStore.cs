@@ -49,7 +49,8 @@ internal sealed class SqlAlarmStore(JournalStore store) : IAlarmStore
             """;
         var firstId = id ?? 0;
         var lastId = id ?? long.MaxValue;
-        return store.Housekeeping.RunAsync(session => session.Execute(Sql, by, JournalSchema.ToUnixMicroseconds(at), firstId, lastId));
+        return store.Housekeeping.RunAsync(
+            session => session.Execute(Sql, by, JournalSchema.ToUnixMicroseconds(at), firstId, lastId));
     }
 
     private static void ApplyAll(DbSession session, AlarmChange[] changes)

@@ -71,7 +71,8 @@ internal sealed class DiagnoseCommand : Command
 
     private static void WriteTables(IAnsiConsole screen, BoardModel model, LogDiagnosis diagnosis)
     {
-        screen.WritePlainLine($"{model.Name}: samples compared with the twin: {diagnosis.ComparedSamples} of {diagnosis.SampleCount}.");
+        screen.WritePlainLine(
+            $"{model.Name}: samples compared with the twin: {diagnosis.ComparedSamples} of {diagnosis.SampleCount}.");
         if (diagnosis.Since is not { } divergedAt)
         {
             var hasEvidence = diagnosis.ComparedSamples > 0;

@@ -194,7 +194,8 @@ internal sealed class Instruments : IDisposable
             () => MeasureCounts(view.Summarize().Protections, Tags.Protection),
             "{unit}",
             "Units by protection");
-        meter.CreateObservableGauge("twin.broker.connected", () => view.IsBrokerConnected ? 1 : 0, null, "1 while the broker is there");
+        meter.CreateObservableGauge(
+            "twin.broker.connected", () => view.IsBrokerConnected ? 1 : 0, null, "1 while the broker is there");
     }
 
     private List<Measurement<long>> MeasureQueues()

@@ -47,6 +47,6 @@ internal readonly record struct QuantityRange(Dimension Dimension, double Min, d
     private string FormatLimit(double limit)
     {
         var isYears = Dimension == Dimension.Seconds && limit >= SecondsPerYear;
-        return isYears ? $"{limit / SecondsPerYear} years" : EngineeringNotation.Format(limit, Dimension);
+        return isYears ? $"{limit / SecondsPerYear} years" : Engineering.Format(limit, Dimension);
     }
 }

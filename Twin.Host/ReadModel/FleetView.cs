@@ -6,7 +6,9 @@ namespace Twin.Host.ReadModel;
 /// </summary>
 internal sealed class FleetView(TimeProvider clock)
 {
-    /// <summary>The pauses of <see cref="WaitForStateAsync"/> double from 1 ms up to this, which makes about 4 s in all.</summary>
+    /// <summary>
+    /// The pauses of <see cref="WaitForStateAsync"/> double from 1 ms up to this, which makes about 4 s in all.
+    /// </summary>
     private const int LongestPauseMs = 2048;
 
     private readonly Lock gate = new();

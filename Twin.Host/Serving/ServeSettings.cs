@@ -39,5 +39,6 @@ internal sealed record ServeSettings
     }
 
     /// <summary>Binds the ports that these settings name.</summary>
-    public ListeningSockets OpenListeners() => new(Http.Address, Mqtt.Address, Mqtt.OutsideBroker?.Url, tls: Access.Tls is not null);
+    public ListeningSockets OpenListeners() =>
+        new(Http.Address, Mqtt.Address, Mqtt.OutsideBroker?.Url, tls: Access.Tls is not null);
 }

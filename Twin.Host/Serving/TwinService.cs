@@ -30,7 +30,8 @@ internal static class TwinService
 
     /// <summary>Builds the service, which opens its store and creates its actor system, but does not start it.</summary>
     /// <param name="adjust">Runs after all else is registered, to add logging or to put in a test's own clock or store.</param>
-    public static WebApplication Build(ServeSettings settings, ListeningSockets listeners, Action<WebApplicationBuilder>? adjust = null)
+    public static WebApplication Build(
+        ServeSettings settings, ListeningSockets listeners, Action<WebApplicationBuilder>? adjust = null)
     {
         var builder = CreateBuilder(settings, listeners);
 

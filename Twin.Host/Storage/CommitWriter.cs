@@ -40,7 +40,8 @@ internal static class CommitWriter
             UPDATE twin_partitions SET clock_ns = $3, stored_at = $4, head = $5, published = $6, commands = $7
             WHERE part = $1 AND epoch = $2 RETURNING epoch
             """,
-            commit.Partition, commit.Epoch, position.ClockNs, storedAt, position.EventCount, position.PublishedCount, position.CommandCount);
+            commit.Partition, commit.Epoch, position.ClockNs, storedAt, position.EventCount, position.PublishedCount,
+            position.CommandCount);
         return epoch is not null;
     }
 

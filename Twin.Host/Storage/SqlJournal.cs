@@ -61,7 +61,8 @@ internal sealed class SqlJournal(JournalStore store) : IJournal
         var rows = session.Query(
             "SELECT clock_ns, stored_at, head, published, commands FROM twin_partitions WHERE part = $1",
             row => new PartitionPosition(
-                row.GetInt64(0), JournalSchema.FromUnixMicroseconds(row.GetInt64(1)), row.GetInt64(2), row.GetInt64(3), row.GetInt64(4)),
+                row.GetInt64(0), JournalSchema.FromUnixMicroseconds(row.GetInt64(1)), row.GetInt64(2), row.GetInt64(3),
+                row.GetInt64(4)),
             partition);
         return rows[0];
     }

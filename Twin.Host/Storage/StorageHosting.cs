@@ -7,7 +7,9 @@ internal static class StorageHosting
 {
     private const string LogCategory = "Twin.Store";
 
-    /// <summary>Adds the <see cref="JournalStore"/>, the <see cref="IJournal"/> on it, and the sweep that deletes old rows.</summary>
+    /// <summary>
+    /// Adds the <see cref="JournalStore"/>, the <see cref="IJournal"/> on it, and the sweep that deletes old rows.
+    /// </summary>
     public static IServiceCollection AddStorage(this IServiceCollection services, StorageOptions options)
     {
         services.AddSingleton(provider =>
@@ -20,7 +22,8 @@ internal static class StorageHosting
         if (options.Retention is { } keepFor)
         {
             services.AddHostedService(provider =>
-                new RetentionService(provider.GetRequiredService<JournalStore>(), keepFor, provider.GetRequiredService<TimeProvider>()));
+                new RetentionService(
+                    provider.GetRequiredService<JournalStore>(), keepFor, provider.GetRequiredService<TimeProvider>()));
         }
 
         return services;

@@ -92,7 +92,8 @@ public sealed class ClientCommandTests
     {
         using var folder = new TempFolder();
         var files = TestCertificate.Write(folder);
-        var users = new UserDirectory([new Account(new User("op", Role.Operator, []), PasswordHash.Create("secret", rounds: 10))]);
+        var users =
+            new UserDirectory([new Account(new User("op", Role.Operator, []), PasswordHash.Create("secret", rounds: 10))]);
         await using var twin = await TestService.StartAsync(
             change: settings => settings.WithUsers(users).WithTls(Certificates.LoadIdentity(files.Path, files.KeyPath)));
         var mqttUrl = $"mqtts://op:secret@{twin.MqttUrl.Authority}";

@@ -36,7 +36,8 @@ public sealed class ServeCommandTests
         using var taken = new TcpListener(IPAddress.Loopback, 0);
         taken.Start();
 
-        var run = await CliRun.RunAsync("serve", flag, $"{taken.LocalEndpoint}", other, "127.0.0.1:0", "--data", folder.PathTo("data"));
+        var run =
+            await CliRun.RunAsync("serve", flag, $"{taken.LocalEndpoint}", other, "127.0.0.1:0", "--data", folder.PathTo("data"));
 
         Assert.Equal(2, run.ExitCode);
         Assert.Matches($@"^error: {taken.LocalEndpoint} is already in use; .*{flag}[^\n]*\n$", run.Error);

@@ -90,7 +90,8 @@ public sealed class FleetPageTests(ChromiumFixture chromium)
     public async Task The_demo_has_all_five_chips_some_faults_and_a_stand_in_and_every_page_fits_a_phone()
     {
         await using var service = await TestService.StartAsync(
-            null, settings => settings with { IsDemo = true, Fleet = settings.Fleet with { Units = ServeCommand.LoadDemoUnits() } });
+            null,
+            settings => settings with { IsDemo = true, Fleet = settings.Fleet with { Units = ServeCommand.LoadDemoUnits() } });
         var phone = new BrowserNewContextOptions { ViewportSize = new() { Width = 360, Height = 740 } };
         await using var tab = await chromium.OpenTabAsync(service.HttpUrl, phone);
         var page = tab.Page;

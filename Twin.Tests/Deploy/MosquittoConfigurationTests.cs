@@ -30,7 +30,8 @@ public class MosquittoConfigurationTests
         await AssertPublishDeniedAsync(viewer, Topics.Commands("cluster-1"));
         await AssertPublishDeniedAsync(operatorClient, Topics.Events("cluster-1", "fail"));
         await AssertPublishDeniedAsync(operatorClient, Topics.State("cluster-1"));
-        var reply = await FleetTopicTests.SendFleetCommandAsync(operatorClient, """{ "inject": { "fault": "led-short", "channel": 1 } }""");
+        var reply = await FleetTopicTests.SendFleetCommandAsync(
+            operatorClient, """{ "inject": { "fault": "led-short", "channel": 1 } }""");
         Assert.Equal(3, reply.Applied);
 
         // What each role receives.

@@ -88,7 +88,8 @@ internal sealed class FleetRig : IAsyncDisposable
 
     public Task<FleetResult> SendAsync(string json, string unit = "unit-1") => Fleet.SendCommandAsync(unit, ParseCommand(json));
 
-    public async Task<UnitState> GetStateAsync(string unit = "unit-1") => Assert.IsType<UnitState>(await Fleet.GetStateAsync(unit));
+    public async Task<UnitState> GetStateAsync(string unit = "unit-1") =>
+        Assert.IsType<UnitState>(await Fleet.GetStateAsync(unit));
 
     public async Task<IReadOnlyList<UnitEvent>> ReadHistoryAsync(string unit = "unit-1") =>
         Assert.IsAssignableFrom<IReadOnlyList<UnitEvent>>(await Fleet.ReadEventsAsync(unit, afterSeq: 0, MaxHistoryLength));
@@ -129,7 +130,8 @@ internal sealed class FleetRig : IAsyncDisposable
             .AddSingleton<IFleetPublisher>(Publisher)
             .AddFleet(new FleetOptions { Units = units, MaxUnits = MaxUnits }, BoardFile.FromSource)
             .AddStorage(new StorageOptions { DataFolder = Folder, Database = Database, Retention = null })
-            .AddSingleton<IJournal>(provider => new HeldJournal(new SqlJournal(provider.GetRequiredService<JournalStore>()), loadable));
+            .AddSingleton<IJournal>(
+                provider => new HeldJournal(new SqlJournal(provider.GetRequiredService<JournalStore>()), loadable));
         var built = builder.Build();
 
         // Disposing of the host stands for a crash, so it must not run the coordinated shutdown, which drains the partitions.

@@ -24,5 +24,6 @@ internal sealed class HeldJournal(IJournal inner, Task released) : IJournal
     public Task<IReadOnlyList<UnitEvent>?> ReadEventsAsync(string unit, long afterSeq, int limit) =>
         inner.ReadEventsAsync(unit, afterSeq, limit);
 
-    public Task<(UnitRecord Unit, ImmutableArray<TimedCommand> Commands)?> ReadIncarnationAsync(string unit) => inner.ReadIncarnationAsync(unit);
+    public Task<(UnitRecord Unit, ImmutableArray<TimedCommand> Commands)?> ReadIncarnationAsync(string unit) =>
+        inner.ReadIncarnationAsync(unit);
 }

@@ -190,7 +190,8 @@ public sealed class PacingTests
     public async Task A_real_unit_goes_offline_by_the_steady_clock_and_takes_no_commands()
     {
         await using var rig =
-            await CreateAndStartAsync("groups: [{ name: unit, board: bd81a74-reference, count: 1, source: real, offline_after: 10s }]");
+            await CreateAndStartAsync(
+                "groups: [{ name: unit, board: bd81a74-reference, count: 1, source: real, offline_after: 10s }]");
         var sample = new TelemetrySample { Time = rig.Time.GetUtcNow().UtcDateTime, Vcc = 12 };
 
         Assert.Equal(FleetResult.Done, await rig.Fleet.ReportSampleAsync("unit-1", sample));

@@ -29,7 +29,8 @@ public sealed class BoardFileTests
             "{ base: bd81a74-reference, leds: { strings: 3 }, parts: { r_rt: 3k9, c_sscg: null }, supply: { nominal: 24V } }");
 
         Assert.Equal(new Leds(7, 3, 3.2, 0.1), model.Board.Leds);
-        Assert.Equal((3900, 100e3, null), (model.GetPartValue(Part.RRt), model.GetPartValue(Part.RIset), model.GetPartValue(Part.CSscg)));
+        Assert.Equal(
+            (3900, 100e3, null), (model.GetPartValue(Part.RRt), model.GetPartValue(Part.RIset), model.GetPartValue(Part.CSscg)));
         Assert.Equal(new Envelope(9, 24, 24), model.Board.Supply);
     }
 
@@ -81,7 +82,8 @@ public sealed class BoardFileTests
     {
         using var folder = new TempFolder();
 
-        InputAssert.IsRefused(() => BoardFile.Load(folder.Write("loop.yaml", "base: loop.yaml")), "loop.yaml:1: base:", "its own base");
+        InputAssert.IsRefused(
+            () => BoardFile.Load(folder.Write("loop.yaml", "base: loop.yaml")), "loop.yaml:1: base:", "its own base");
     }
 
     [Fact]

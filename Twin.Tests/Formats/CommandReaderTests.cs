@@ -61,7 +61,8 @@ public sealed class CommandReaderTests
     [InlineData("""{"set":{"vcc":null}}""", "set: give a value to some of vcc, en")]
     [InlineData("""{"clear":"al"}""", "did you mean 'all'?")]
     [InlineData("""{"play":{"file":"supply.csv"}}""", "play.file: only a scenario file can play a capture")]
-    public void A_bad_command_is_refused_with_the_reason(string json, string message) => InputAssert.IsRefused(() => Read(json), message);
+    public void A_bad_command_is_refused_with_the_reason(string json, string message) =>
+        InputAssert.IsRefused(() => Read(json), message);
 
     [Fact]
     public void A_payload_past_the_limit_is_refused() =>

@@ -81,7 +81,8 @@ public sealed class ScenarioFileTests
         }
 
         Assert.Equal(faults.Count, TestScenarios.Read(OneFaultEachMs(lasting: "5ms")).Steps.Length);
-        InputAssert.IsRefused(() => TestScenarios.Read(OneFaultEachMs(lasting: "1s")), "steps.33.inject: a unit holds at most 32 faults");
+        InputAssert.IsRefused(
+            () => TestScenarios.Read(OneFaultEachMs(lasting: "1s")), "steps.33.inject: a unit holds at most 32 faults");
     }
 
     [Fact]
@@ -93,7 +94,8 @@ public sealed class ScenarioFileTests
 
         // The seed, the times and the duty all need more digits than a careless writer would keep.
         const long YearNs = 31_557_600_000_000_001;
-        var begin = new BeginUnit(device, model.DefaultInputs with { Vcc = 13.7, Pwm = new Pwm(333.3, 1 / 3.0) }, YearNs, Seq: 41);
+        var begin =
+            new BeginUnit(device, model.DefaultInputs with { Vcc = 13.7, Pwm = new Pwm(333.3, 1 / 3.0) }, YearNs, Seq: 41);
         var shorted =
             new UnitCommand { Id = "say \"é\"", Inject = new Fault(FaultKind.LedShort) { Channel = 2, Leds = 3 }, For = 0.05 };
         ImmutableArray<TimedCommand> commands =

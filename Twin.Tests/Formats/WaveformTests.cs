@@ -114,7 +114,8 @@ public sealed class WaveformTests : IDisposable
     /// <returns>The path of the file.</returns>
     private async Task<string> WriteWaveformAsync(string name, params string[] flags)
     {
-        var run = await CliRun.RunAsync(["run", folder.Write("scenario.yaml", Scenario), "--waveform", folder.PathTo(name), .. flags]);
+        var run =
+            await CliRun.RunAsync(["run", folder.Write("scenario.yaml", Scenario), "--waveform", folder.PathTo(name), .. flags]);
         Assert.Equal((0, ""), (run.ExitCode, run.Error));
         return folder.PathTo(name);
     }

@@ -97,7 +97,8 @@ internal sealed class StandInPopulation(BoardModel model)
         var device = new Device(model, Variation.FromSeed((ulong)seed));
         var noiseSeed = (int)Variation.DeriveSeed((ulong)seed, "noise");
         var firstInputs = inputs with { Pwm = new Pwm(200, 0.8) };
-        using var unit = new SimulatedHardware(TestScenarios.Engine, device, firstInputs, ReferenceSamples.Noon, NoiseShare, noiseSeed);
+        using var unit =
+            new SimulatedHardware(TestScenarios.Engine, device, firstInputs, ReferenceSamples.Noon, NoiseShare, noiseSeed);
 
         var commandPhaseSeconds = (seed * GoldenRatioFraction) % 0.998;
         var samples = new TelemetrySample[EndsAt];

@@ -31,7 +31,8 @@ public class FleetTopicTests
         Assert.Equal(expectedReply, await SendFleetCommandAsync(probe, Command));
 
         await probe.WaitForMessageAsync(
-            message => message.Topic == Topics.FleetSummary && MqttProbe.ReadPayload<FleetSummary>(message).Health["degraded"] == 2);
+            message =>
+                message.Topic == Topics.FleetSummary && MqttProbe.ReadPayload<FleetSummary>(message).Health["degraded"] == 2);
         var unitsWithoutNumbers = probe.Events.OfType<CommandApplied>().Select(applied => applied.Unit?[..^1]);
         Assert.Equal(["cluster-", "cluster-"], unitsWithoutNumbers);
 
@@ -108,7 +109,8 @@ public class FleetTopicTests
         return "groups:\n" + string.Concat(groups);
     }
 
-    private static bool RunsHalfTheFleet(TestService node) => node.GetService<IFleet>().Status is { UnitCount: 32, IsReady: true };
+    private static bool RunsHalfTheFleet(TestService node) =>
+        node.GetService<IFleet>().Status is { UnitCount: 32, IsReady: true };
 
     /// <summary>Delivery is at least once, so a repeated event counts once.</summary>
     private static int CountCommandsApplied(MqttProbe probe, double vcc) => probe.Events

@@ -49,7 +49,8 @@ public sealed class HomeAssistantTests
 
     private static async Task<JsonElement> ReceiveDeviceAsync(MqttProbe probe, string unit)
     {
-        var announcement = await probe.WaitForMessageAsync(message => message.Topic == $"homeassistant/device/backlight_{unit}/config");
+        var announcement =
+            await probe.WaitForMessageAsync(message => message.Topic == $"homeassistant/device/backlight_{unit}/config");
         return MqttProbe.ReadPayload<JsonElement>(announcement);
     }
 }

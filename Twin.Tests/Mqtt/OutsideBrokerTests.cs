@@ -73,7 +73,8 @@ public sealed class OutsideBrokerTests
         await broker.ResumeAsync();
 
         var probe = await twin.ConnectProbeAsync();
-        await Task.WhenAll(probe.WaitForStateAsync("cluster-1"), probe.WaitForStateAsync("cluster-2"), probe.WaitForStateAsync("cluster-3"));
+        await Task.WhenAll(
+            probe.WaitForStateAsync("cluster-1"), probe.WaitForStateAsync("cluster-2"), probe.WaitForStateAsync("cluster-3"));
         await probe.WaitForMessageAsync(message => message.Topic == Topics.FleetSummary);
         await probe.WaitForMessageAsync(message => MqttProbe.ReadText(message) == "online");
         Assert.True((await probe.SendCommandAsync("cluster-1", ClearAll)).Ok);

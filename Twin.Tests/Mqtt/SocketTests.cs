@@ -19,7 +19,8 @@ public sealed class SocketTests
     [InlineData("mqtts://localhost:8883")]
     public void A_link_has_a_buffer_of_1_MiB_and_closes_without_a_reset(string url)
     {
-        var options = MqttClientOptionsFactory.Create(new BrokerAddress(new Uri(url)), "link", will: null, MqttProtocolVersion.V500);
+        var options =
+            MqttClientOptionsFactory.Create(new BrokerAddress(new Uri(url)), "link", will: null, MqttProtocolVersion.V500);
 
         var tcp = Assert.IsType<MqttClientTcpOptions>(options.ChannelOptions);
         Assert.Equal(1024 * 1024, tcp.BufferSize);

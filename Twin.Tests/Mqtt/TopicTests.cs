@@ -53,7 +53,8 @@ public abstract class TopicTests
     {
         await using var twin = await StartAsync();
         var early = await twin.ConnectProbeAsync(Topics.State(Topics.Any));
-        await Task.WhenAll(early.WaitForStateAsync("cluster-1"), early.WaitForStateAsync("cluster-2"), early.WaitForStateAsync("cluster-3"));
+        await Task.WhenAll(
+            early.WaitForStateAsync("cluster-1"), early.WaitForStateAsync("cluster-2"), early.WaitForStateAsync("cluster-3"));
 
         (await twin.Http.DeleteAsync("/api/v1/units/cluster-2")).EnsureSuccessStatusCode();
         await early.WaitForMessageAsync(message => message.Topic == Topics.State("cluster-2") && message.Payload.IsEmpty);

@@ -97,7 +97,8 @@ public class ExportTests
             ["OTEL_METRIC_EXPORT_INTERVAL"] = "200",
         };
         var fleet = folder.Write("fleet.yaml", TestService.SmallFleet);
-        return TwinProcess.StartCommand(["serve", fleet, "--data", folder.PathTo("data"), "--mqtt", "0", "--http", "0"], variables);
+        return TwinProcess.StartCommand(
+            ["serve", fleet, "--data", folder.PathTo("data"), "--mqtt", "0", "--http", "0"], variables);
     }
 
     private static bool IsPublishOfFail(ExportedSpan span) => span.Attributes.ContainsValue(Topics.Events("cluster-2", "fail"));

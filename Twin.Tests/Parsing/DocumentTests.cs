@@ -63,7 +63,8 @@ public sealed class DocumentTests
     {
         using var folder = new TempFolder();
 
-        InputAssert.IsRefused(() => Document.Load(folder.Write("big.yaml", new string('#', Document.MaxBytes + 1))), "limit of 16 MiB");
+        InputAssert.IsRefused(
+            () => Document.Load(folder.Write("big.yaml", new string('#', Document.MaxBytes + 1))), "limit of 16 MiB");
     }
 
     [Theory]
@@ -80,7 +81,8 @@ public sealed class DocumentTests
         var mark = hasByteOrderMark ? encoding.GetPreamble() : [];
         File.WriteAllBytes(folder.PathTo("f"), [.. mark, .. encoding.GetBytes("c: 2.2 µF\r\nt: 25 °C\r\n")]);
 
-        Assert.Equal(["2.2 µF", "25 °C"], Document.Load(folder.PathTo("f")).AsMapping().Entries.Select(entry => entry.Value.ReadText()));
+        Assert.Equal(
+            ["2.2 µF", "25 °C"], Document.Load(folder.PathTo("f")).AsMapping().Entries.Select(entry => entry.Value.ReadText()));
     }
 
     [Theory]

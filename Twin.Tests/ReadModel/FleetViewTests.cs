@@ -29,7 +29,8 @@ public sealed class FleetViewTests
         ProtectionState[] shorts =
             [new(Protection.LedShort, 1, ProtectionStatus.Latched), new(Protection.LedShort, 2, ProtectionStatus.Counting)];
         view.Apply("a", SampleStates.Create("a"));
-        view.Apply("b", SampleStates.Create("b", Health.Failed, new ProtectionState(Protection.Scp, null, ProtectionStatus.Latched)));
+        view.Apply(
+            "b", SampleStates.Create("b", Health.Failed, new ProtectionState(Protection.Scp, null, ProtectionStatus.Latched)));
         view.Apply("a", SampleStates.Create("a", Health.Degraded, shorts));
         view.Apply("b", null);
 

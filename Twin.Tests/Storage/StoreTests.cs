@@ -55,7 +55,8 @@ public abstract class StoreTests
         Task StoreEventsAsync(int firstSeq, int count, int daysAgo, long published)
         {
             var storedAt = DateTime.UtcNow.AddDays(-daysAgo);
-            var position = new PartitionPosition(ClockNs: 0, storedAt, EventCount: firstSeq + count - 1, published, CommandCount: 0);
+            var position =
+                new PartitionPosition(ClockNs: 0, storedAt, EventCount: firstSeq + count - 1, published, CommandCount: 0);
             var events = Enumerable.Range(firstSeq, count).Select(seq => new CameOnline { Unit = "b", Seq = seq });
             return journal.CommitAsync(new Commit(Partition, epoch, position) { Events = [.. events] });
         }

@@ -37,7 +37,8 @@ public sealed class ScenarioRunnerTests
     [Fact]
     public void An_endless_capture_is_fed_in_slices_that_keep_a_moment_together()
     {
-        var scenario = TestScenarios.Read("{ board: bd81a74-reference, duration: 1s, steps: [{ at: 2ns, id: step, clear: all }] }");
+        var scenario =
+            TestScenarios.Read("{ board: bd81a74-reference, duration: 1s, steps: [{ at: 2ns, id: step, clear: all }] }");
         var capture = new CapturePlayback(AtNs: 1, "endless", new ThreeEachNanosecond());
         using var feed = new CommandFeed(scenario with { Captures = [capture] });
 

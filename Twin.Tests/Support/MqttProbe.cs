@@ -128,7 +128,8 @@ internal sealed class MqttProbe : IAsyncDisposable
     }
 
     /// <summary>Waits for the first wanted event of a type. It may have arrived already.</summary>
-    public async Task<T> WaitForEventAsync<T>(Func<T, bool>? wanted = null, [CallerArgumentExpression(nameof(wanted))] string what = "")
+    public async Task<T> WaitForEventAsync<T>(
+        Func<T, bool>? wanted = null, [CallerArgumentExpression(nameof(wanted))] string what = "")
         where T : UnitEvent
     {
         var found = await WaitForMessageAsync(IsWantedEvent, from: 0, $"{typeof(T).Name} {what}");

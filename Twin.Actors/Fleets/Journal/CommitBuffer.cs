@@ -124,7 +124,9 @@ internal sealed class CommitBuffer(
 
     /// <summary>A commit of nothing but how far the partition has got.</summary>
     public Commit CreateEmptyCommit(long partitionNs) =>
-        new(partition, epoch, position with { ClockNs = partitionNs, StoredAt = clock.UtcNow, PublishedCount = outbox.Published });
+        new(partition,
+            epoch,
+            position with { ClockNs = partitionNs, StoredAt = clock.UtcNow, PublishedCount = outbox.Published });
 
     /// <summary>The commit in flight is stored, so all that waited for it goes out.</summary>
     public void ConfirmCommit()

@@ -6,4 +6,5 @@ namespace Twin.Actors.Fleets.Journal;
 /// <param name="EventCount">How many events it has stored. An event's position is its number in this count.</param>
 /// <param name="PublishedCount">The position of the last event that the broker has.</param>
 /// <param name="CommandCount">How many commands it has stored.</param>
-internal sealed record PartitionPosition(long ClockNs, DateTime StoredAt, long EventCount, long PublishedCount, long CommandCount);
+internal sealed record PartitionPosition(
+    long ClockNs, DateTime StoredAt, long EventCount, long PublishedCount, long CommandCount);

@@ -25,7 +25,8 @@ internal sealed partial class SimulatedUnit
         }
 
         var wasStarting = Partition.StartingUnits.Contains(this);
-        var isStarting = wasStarting && SchedulingPolicy.IsStillStarting(result, ageNs: advance.UntilNs - Metadata.Incarnation.AtNs);
+        var isStarting =
+            wasStarting && SchedulingPolicy.IsStillStarting(result, ageNs: advance.UntilNs - Metadata.Incarnation.AtNs);
         var nextRunNs = ChooseNextRunNs(advance, result, isStarting);
 
         // A state that the next run will soon replace is not published, unless someone is waiting for it.

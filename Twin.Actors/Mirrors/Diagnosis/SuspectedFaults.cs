@@ -71,7 +71,7 @@ internal sealed class SuspectedFaults(Evidence evidence, UnitState healthy)
     }
 
     private static Fault CreatePartDrift(Part part, double? value, int? channel = null) =>
-        new(FaultKind.PartDrift) { Part = part, Value = EngineeringNotation.RoundToSignificantDigits(value ?? 0, 3), Channel = channel };
+        new(FaultKind.PartDrift) { Part = part, Value = Engineering.RoundToSignificantDigits(value ?? 0, 3), Channel = channel };
 
     private Fault CreateVfDrift(int channel, double volts)
     {
@@ -103,7 +103,8 @@ internal sealed class SuspectedFaults(Evidence evidence, UnitState healthy)
             var isNoticeable = ratio is < 1 - MinDriftShare or > 1 + MinDriftShare;
             if (isPlausible && isNoticeable)
             {
-                yield return CreatePartDrift(resistor, model.GetPartValue(resistor, resistorChannel ?? 1) / ratio, resistorChannel);
+                yield return CreatePartDrift(
+                    resistor, model.GetPartValue(resistor, resistorChannel ?? 1) / ratio, resistorChannel);
             }
         }
     }

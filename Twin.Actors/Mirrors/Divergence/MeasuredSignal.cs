@@ -57,7 +57,7 @@ internal readonly record struct MeasuredSignal(int Index)
     {
         if (Declaration.Dimension is { } dimension)
         {
-            return EngineeringNotation.Format(value, dimension, 3);
+            return Engineering.Format(value, dimension, 3);
         }
 
         return value > 0.5 ? "asserted" : "released";

@@ -104,7 +104,7 @@ internal static class CoilSteps
         sheet.AddRule(new DesignRule("low-supply-coil", "The coil", stage.PartValue(Part.L), Henries)
         {
             Max = formula.Factor.Typ * vcc * vcc * stage.Efficiency / (stage.VoutMax * stage.LoadAmperes * stage.Fosc),
-            LimitName = $"for a supply of {EngineeringNotation.Format(vcc, Volts)}",
+            LimitName = $"for a supply of {Engineering.Format(vcc, Volts)}",
             Consequence = "The LEDs may dim at the lowest supply.",
             PartsToChange = [Part.L],
         });

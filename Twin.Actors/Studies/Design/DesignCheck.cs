@@ -16,7 +16,8 @@ internal static class DesignCheck
     public static DesignReport Run(BoardModel model)
     {
         var sheet = Worksheet.Calculate(model);
-        var values = sheet.Values.Select(value => value with { Value = EngineeringNotation.RoundToSignificantDigits(value.Value, ReportedDigits) });
+        var values = sheet.Values.Select(
+            value => value with { Value = Engineering.RoundToSignificantDigits(value.Value, ReportedDigits) });
         var rules = sheet.Rules.Select(rule => rule.IsSatisfied ? ReportSatisfied(rule) : ReportBroken(rule, model, sheet));
         return new DesignReport([.. values], [.. rules], PartRatings.Calculate(new SizedStage(model)));
     }
@@ -51,7 +52,7 @@ internal static class DesignCheck
     private static string DescribeChanges(IGrouping<Part, PartChange> changes)
     {
         var part = changes.Key;
-        var values = changes.Select(change => $"{EngineeringNotation.Format(change.Value, part.GetDimension())} ({change.Series})");
+        var values = changes.Select(change => $"{Engineering.Format(change.Value, part.GetDimension())} ({change.Series})");
         return $"{part.Wire()} to {string.Join(" or ", values)}";
     }
 }

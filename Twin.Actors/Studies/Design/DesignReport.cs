@@ -51,5 +51,5 @@ internal sealed record PartRating(string Part, double? Current = null, double? V
     }
 
     private static string? Format(double? rating, Dimension dimension) =>
-        rating is { } value ? EngineeringNotation.Format(value, dimension, 3) : null;
+        rating is { } value ? Engineering.Format(value, dimension, 3) : null;
 }

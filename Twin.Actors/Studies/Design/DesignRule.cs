@@ -98,7 +98,7 @@ internal sealed record DesignRule(string Name, string Subject, double Value, Dim
             return Format(Math.Min(aboveMin, belowMax));
         }
 
-        return Margin is { } share ? EngineeringNotation.Format(share, Dimension.Ratio, 3) : null;
+        return Margin is { } share ? Engineering.Format(share, Dimension.Ratio, 3) : null;
     }
 
     private string Format(double value)
@@ -110,7 +110,7 @@ internal sealed record DesignRule(string Name, string Subject, double Value, Dim
 
         // The datasheets give slopes per microsecond.
         return Dimension == Dimension.VoltsPerSecond
-            ? $"{EngineeringNotation.RoundToSignificantDigits(value / MicrosecondsPerSecond, 4)} V/µs"
-            : EngineeringNotation.Format(value, Dimension);
+            ? $"{Engineering.RoundToSignificantDigits(value / MicrosecondsPerSecond, 4)} V/µs"
+            : Engineering.Format(value, Dimension);
     }
 }

@@ -57,7 +57,7 @@ internal static class DividerSteps
             sheet.AddRule(rule with
             {
                 Name = "ovp-divider-cold",
-                Subject = $"The OVP pin at {EngineeringNotation.Format(coldest, Celsius)}, where Vf is higher,",
+                Subject = $"The OVP pin at {Engineering.Format(coldest, Celsius)}, where Vf is higher,",
                 Value = (stage.VoutMax + riseVolts) / stage.OvpRatio,
                 Severity = RuleStatus.Warn,
             });

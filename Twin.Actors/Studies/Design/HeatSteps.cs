@@ -53,13 +53,13 @@ internal static class HeatSteps
         var junction = ambient + (thetaJa * watts);
         sheet.AddValue("tj_max", junction, Celsius, "junction at the highest ambient");
 
-        var conditions = $"{EngineeringNotation.Format(ambient, Celsius)} and {EngineeringNotation.Format(thetaJa, CelsiusPerWatt)}";
+        var conditions = $"{Engineering.Format(ambient, Celsius)} and {Engineering.Format(thetaJa, CelsiusPerWatt)}";
         var maxThetaJa = (rating - ambient) / watts;
         sheet.AddRule(new DesignRule("junction", $"The junction, at {conditions},", junction, Celsius)
         {
             Max = rating,
             Consequence = ambient < rating
-                ? $"It needs a theta_ja under {EngineeringNotation.Format(maxThetaJa, CelsiusPerWatt, 3)}, or less power."
+                ? $"It needs a theta_ja under {Engineering.Format(maxThetaJa, CelsiusPerWatt, 3)}, or less power."
                 : "The ambient alone is too hot.",
             PartsToChange = HasInternalDrivers(stage) ? [stage.Chip.Drivers.SetBy, Part.RRt] : [Part.RRt],
         });

@@ -159,7 +159,7 @@ internal static class LoopSteps
 
     private static void CheckNearIdeal(SizedStage stage, Worksheet sheet, string ruleName, Part part, double ideal)
     {
-        var idealText = EngineeringNotation.Format(ideal, part.GetDimension());
+        var idealText = Engineering.Format(ideal, part.GetDimension());
         var rule = CreateAdvice(ruleName, part.Wire(), stage.PartValue(part), part.GetDimension(), [part]);
         sheet.AddRule(rule with
         {

@@ -122,5 +122,5 @@ internal static class OutputSteps
 
     private static string AdviseBinning(double toleranceVolts) =>
         "A healthy string may latch as shorted. "
-        + $"Choose LEDs binned within ±{EngineeringNotation.Format(toleranceVolts, Volts, 3)}, or fewer in series.";
+        + $"Choose LEDs binned within ±{Engineering.Format(toleranceVolts, Volts, 3)}, or fewer in series.";
 }

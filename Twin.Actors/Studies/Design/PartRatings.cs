@@ -41,5 +41,5 @@ internal static class PartRatings
     }
 
     private static double? RoundIfFinite(double? value) =>
-        value is { } known && double.IsFinite(known) ? EngineeringNotation.RoundToSignificantDigits(known, ReportedDigits) : null;
+        value is { } known && double.IsFinite(known) ? Engineering.RoundToSignificantDigits(known, ReportedDigits) : null;
 }

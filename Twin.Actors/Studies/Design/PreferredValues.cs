@@ -30,5 +30,6 @@ internal sealed record PreferredValues(string Name, ImmutableArray<int> Hundredt
     }
 
     private IEnumerable<double> ListDecade(int exponent) =>
-        Hundredths.Select(hundredths => EngineeringNotation.RoundToSignificantDigits(hundredths * Math.Pow(10, exponent - 2), SignificantDigits));
+        Hundredths.Select(
+            hundredths => Engineering.RoundToSignificantDigits(hundredths * Math.Pow(10, exponent - 2), SignificantDigits));
 }

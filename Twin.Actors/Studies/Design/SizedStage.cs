@@ -16,7 +16,8 @@ internal sealed class SizedStage
 
         var dimmingVolts = model.DefaultInputs.DimmingVolts();
         var currents = Enumerable.Range(1, Strings)
-            .Select(channel => Chip.LedAmperes(model.GetPartValue(Chip.Drivers.SetBy, channel) ?? 0, dimmingVolts, Variation.Typical))
+            .Select(channel => model.GetPartValue(Chip.Drivers.SetBy, channel) ?? 0)
+            .Select(settingOhms => Chip.LedAmperes(settingOhms, dimmingVolts, Variation.Typical))
             .ToList();
         LedAmperes = currents.Max();
         LoadAmperes = currents.Sum();
@@ -76,7 +77,8 @@ internal sealed class SizedStage
     public double PartValue(Part part) => Model.GetPartValue(part) ?? 0;
 
     /// <summary>The voltage at which the loop holds the lowest LED pin.</summary>
-    public double RegulationVolts(Limit limit) => Chip.RegulationVolts(Model.DefaultInputs.DimmingVolts(), Variation.AtCorner(limit));
+    public double RegulationVolts(Limit limit) =>
+        Chip.RegulationVolts(Model.DefaultInputs.DimmingVolts(), Variation.AtCorner(limit));
 
     /// <summary>The voltage on a pin at which a protection trips; null when the chip has no such comparator.</summary>
     public double? TripVolts(Protection protection, SensedPin pin, Limit limit) =>

@@ -98,11 +98,11 @@ internal static class TimingSteps
         sheet.AddValue("t1", t1, Seconds, "restart until the LEDs conduct");
         sheet.AddValue("t2", t2, Seconds, "restart until SCP latches");
         sheet.AddValue("start_duty_min", leastPwmDuty, Ratio, "least PWM duty for t1 < t2");
-        sheet.AddRule(new DesignRule("boost-start", $"t1 at {EngineeringNotation.Format(pwmDuty, Ratio)} duty", t1, Seconds)
+        sheet.AddRule(new DesignRule("boost-start", $"t1 at {Engineering.Format(pwmDuty, Ratio)} duty", t1, Seconds)
         {
             Max = t2,
             LimitName = "t2",
-            Consequence = $"SCP latches on a restart under {EngineeringNotation.Format(leastPwmDuty, Ratio, 3)} duty.",
+            Consequence = $"SCP latches on a restart under {Engineering.Format(leastPwmDuty, Ratio, 3)} duty.",
             PartsToChange = [Part.CComp, Part.CSs],
         });
     }
@@ -169,7 +169,7 @@ internal static class TimingSteps
         var kneeVolts = KneeShareOfVf * stage.Leds.Vf * stage.Leds.Series;
         var coulombs = stage.PartValue(Part.COut) * (stage.VoutMax - kneeVolts);
         var drainSeconds = coulombs / (stage.LoadAmperes * pwmDuty);
-        var subject = $"At {EngineeringNotation.Format(pwmDuty, Ratio)} duty, the time that the LEDs take to drain VOUT";
+        var subject = $"At {Engineering.Format(pwmDuty, Ratio)} duty, the time that the LEDs take to drain VOUT";
         sheet.AddRule(new DesignRule("discharge", subject, drainSeconds, Seconds)
         {
             Max = offSeconds,

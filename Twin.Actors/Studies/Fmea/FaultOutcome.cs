@@ -111,7 +111,7 @@ internal sealed class FaultOutcome
         var voutChange = (after.Vout - before.Vout) ?? 0;
         if (after.Vout is { } vout && Math.Abs(voutChange) > vout * NoticeableShare)
         {
-            return $"lit, with VOUT at {EngineeringNotation.Format(vout, Dimension.Volts, 3)}";
+            return $"lit, with VOUT at {Engineering.Format(vout, Dimension.Volts, 3)}";
         }
 
         return "still lit";

@@ -66,7 +66,7 @@ internal sealed record EventExpectation(string? Type, FieldPattern Pattern, Time
         if (HasTypeAndFields(nearest))
         {
             var secondsOutside = SecondsOutsideWindow(nearest);
-            var amount = EngineeringNotation.Format(Math.Abs(secondsOutside), Dimension.Seconds);
+            var amount = Engineering.Format(Math.Abs(secondsOutside), Dimension.Seconds);
             var direction = secondsOutside < 0 ? "early" : "late";
             return $"it came {amount} too {direction}, {DescribeEvent(nearest)}";
         }

@@ -67,7 +67,7 @@ internal abstract record ExpectedValue
 
         public override string ToString() => Low == High ? Format(Low) : $"{Format(Low)} to {Format(High)}";
 
-        private string Format(double number) => EngineeringNotation.Format(number, Dimension, SignificantDigits);
+        private string Format(double number) => Engineering.Format(number, Dimension, SignificantDigits);
     }
 
     /// <summary>A list that holds an item matching each of these patterns. With no patterns, an empty list.</summary>

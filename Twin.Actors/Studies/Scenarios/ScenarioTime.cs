@@ -14,7 +14,7 @@ internal static class ScenarioTime
         if (seconds < PlainFromSeconds)
         {
             var significantDigits = seconds < 1 ? 7 : 10;
-            return EngineeringNotation.Format(seconds, Dimension.Seconds, significantDigits);
+            return Engineering.Format(seconds, Dimension.Seconds, significantDigits);
         }
 
         return $"{seconds:0.######} s";

@@ -87,6 +87,6 @@ internal sealed class CaptureCommand : Command
             return "none";
         }
 
-        return seconds >= 1 ? $"{seconds} s" : EngineeringNotation.Format(seconds.Value, Dimension.Seconds);
+        return seconds >= 1 ? $"{seconds} s" : Engineering.Format(seconds.Value, Dimension.Seconds);
     }
 }

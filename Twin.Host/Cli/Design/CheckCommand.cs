@@ -63,7 +63,7 @@ internal sealed class CheckCommand : Command
         var table = ConsoleTables.Create("Value", "", "Meaning");
         foreach (var value in report.Values)
         {
-            table.AddPlainRow(value.Name, EngineeringNotation.Format(value.Value, value.Dimension), value.Meaning);
+            table.AddPlainRow(value.Name, Engineering.Format(value.Value, value.Dimension), value.Meaning);
         }
 
         return table;

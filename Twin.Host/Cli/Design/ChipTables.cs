@@ -92,7 +92,7 @@ internal static class ChipTables
                 colour,
                 constant.Path,
                 FormatLimit(constant, constant.Min),
-                EngineeringNotation.Format(constant.Typ, constant.Dimension),
+                Engineering.Format(constant.Typ, constant.Dimension),
                 FormatLimit(constant, constant.Max),
                 $"{constant.Origin.Wire()}{note}");
         }
@@ -102,5 +102,5 @@ internal static class ChipTables
 
     /// <summary>A limit that equals the typical value is left blank.</summary>
     private static string FormatLimit(Constant constant, double limit) =>
-        limit == constant.Typ ? "" : EngineeringNotation.Format(limit, constant.Dimension);
+        limit == constant.Typ ? "" : Engineering.Format(limit, constant.Dimension);
 }

@@ -147,7 +147,7 @@ internal sealed class FmeaCommand : Command
     ];
 
     private static string FormatDuration(double? seconds) =>
-        seconds is null ? "" : EngineeringNotation.Format(seconds.Value, Dimension.Seconds);
+        seconds is null ? "" : Engineering.Format(seconds.Value, Dimension.Seconds);
 
     private static string? FormatBoolean(bool? value) => value?.ToString().ToLowerInvariant();
 }

@@ -69,7 +69,7 @@ internal sealed class TimelineWriter(ConsoleWriter console, TimeColumnFormat tim
 
         if (state.Brightness is { } brightness)
         {
-            yield return $"brightness {EngineeringNotation.Format(brightness, Dimension.Ratio, BrightnessDigits)}";
+            yield return $"brightness {Engineering.Format(brightness, Dimension.Ratio, BrightnessDigits)}";
         }
 
         if (state.Tj is { } tj)

@@ -26,7 +26,7 @@ internal static class DisplayText
 
     /// <summary>A value with its SI prefix and unit, such as "300 kHz".</summary>
     public static string Quantity(double? value, Dimension dimension) =>
-        value is null ? Unknown : EngineeringNotation.Format(value.Value, dimension, SignificantDigits);
+        value is null ? Unknown : Engineering.Format(value.Value, dimension, SignificantDigits);
 
     public static string Volts(double? volts) => volts is null ? Unknown : $"{RoundForDisplay(volts.Value, decimals: 2):0.00} V";
 

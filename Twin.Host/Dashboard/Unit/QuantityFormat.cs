@@ -22,7 +22,7 @@ public sealed class QuantityFormat
     /// <summary>Accepts 0, which means that there is no SYNC signal.</summary>
     public static QuantityFormat SyncFrequency { get; } = new(InputReader.SyncFrequency with { Min = 0 });
 
-    public string ToText(double value) => EngineeringNotation.Format(value, range.Dimension);
+    public string ToText(double value) => Engineering.Format(value, range.Dimension);
 
     /// <param name="label">Names the field in an error message.</param>
     /// <exception cref="InputException">The text is not this kind of quantity, or is out of range.</exception>

@@ -108,7 +108,8 @@ internal static class BoardReader
                 $"{chip.Name} has {chip.Drivers.Channels} channels, so it cannot drive {strings} strings");
         }
 
-        var leds = new Leds(map.Require("series").ReadWholeNumber(1, MaxLedsInString), strings, map.Require("vf").ReadQuantity(Vf));
+        var series = map.Require("series").ReadWholeNumber(1, MaxLedsInString);
+        var leds = new Leds(series, strings, map.Require("vf").ReadQuantity(Vf));
         return leds with
         {
             VfTolerance = map["vf_tolerance"] is { } tolerance ? ReadVfToleranceVolts(tolerance, leds.Vf) : leds.VfTolerance,
@@ -165,7 +166,7 @@ internal static class BoardReader
         if (!Fosc.Contains(fosc))
         {
             throw map.Require("r_rt").Error(
-                $"this would run the oscillator at {EngineeringNotation.Format(fosc, Dimension.Hertz)}; 1 Hz to 100 MHz is possible");
+                $"this would run the oscillator at {Engineering.Format(fosc, Dimension.Hertz)}; 1 Hz to 100 MHz is possible");
         }
 
         // SSCG tied to ground turns spread spectrum off.

@@ -103,7 +103,7 @@ internal abstract class Capture(string path)
     {
         if (seconds < previousSeconds)
         {
-            var step = EngineeringNotation.Format((double)(previousSeconds - seconds), Dimension.Seconds);
+            var step = Engineering.Format((double)(previousSeconds - seconds), Dimension.Seconds);
             throw Error(line, $"the time goes back by {step}; sort the rows, oldest first");
         }
 

@@ -91,7 +91,9 @@ internal sealed class InputTrack
             return null;
         }
 
-        return IsLogic ? node.AsMappingWithKeys("column", "threshold", "invert", "hold") : node.AsMappingWithKeys("column", "scale", "offset", "hold");
+        return IsLogic
+            ? node.AsMappingWithKeys("column", "threshold", "invert", "hold")
+            : node.AsMappingWithKeys("column", "scale", "offset", "hold");
     }
 
     /// <summary>Refuses a column whose header shows that it is likely the wrong one.</summary>

@@ -47,7 +47,7 @@ internal sealed partial class TableCapture : Capture
             var interval = FindIntervalSeconds(hints, settings);
             intervalSeconds = (decimal)interval;
             StartSeconds = (decimal)(settings.FindStartSeconds() ?? 0) + (ReadFirstRowNumber() * intervalSeconds);
-            TimeBase = $"a row every {EngineeringNotation.Format(interval, Dimension.Seconds)}";
+            TimeBase = $"a row every {Engineering.Format(interval, Dimension.Seconds)}";
         }
 
         // A column that is marked as the time is no signal, even where an interval overrides it.

@@ -28,7 +28,7 @@ internal sealed partial class VcdCapture : Capture
         Signals = NameSignals();
         secondsPerTick = hints.Unit?.Scale ?? timescale ?? throw Error(1, "there is no $timescale; in play, set time_unit");
         StartSeconds = ReadStartSeconds();
-        TimeBase = $"value changes, in steps of {EngineeringNotation.Format((double)secondsPerTick, Dimension.Seconds)}";
+        TimeBase = $"value changes, in steps of {Engineering.Format((double)secondsPerTick, Dimension.Seconds)}";
     }
 
     public override ImmutableArray<TableColumn> Signals { get; }

@@ -280,7 +280,8 @@ internal static class ChipReader
     {
         // The section may be left out, so it is opened as a table and its keys are checked here.
         var section = file.OpenTable("operating");
-        _ = section.Keys.AsMappingWithKeys("vcc", "ambient", "fosc", "pwm_frequency", "dimming", "f_sscg", "min_pulse", "min_en_low", "parts");
+        _ = section.Keys.AsMappingWithKeys(
+            "vcc", "ambient", "fosc", "pwm_frequency", "dimming", "f_sscg", "min_pulse", "min_en_low", "parts");
         var partTable = section.OpenTable("parts");
         var parts = partTable.Keys.GivenEntries().Select(entry => entry.KeyAs<Part>());
         return new OperatingSpec(

@@ -32,7 +32,7 @@ internal sealed class ConstantReader(ChipTree tree)
         {
             if (!range.Contains(value))
             {
-                var written = (node as Scalar)?.Value ?? EngineeringNotation.Format(value, range.Dimension);
+                var written = (node as Scalar)?.Value ?? Engineering.Format(value, range.Dimension);
                 throw node.Error(range.DescribeRefusal(written, value));
             }
         }
@@ -144,9 +144,9 @@ internal sealed class ConstantReader(ChipTree tree)
 
         return copy with
         {
-            Min = EngineeringNotation.RoundToSignificantDigits(target.Min * times, SignificantDigits),
-            Typ = EngineeringNotation.RoundToSignificantDigits(target.Typ * times, SignificantDigits),
-            Max = EngineeringNotation.RoundToSignificantDigits(target.Max * times, SignificantDigits),
+            Min = Engineering.RoundToSignificantDigits(target.Min * times, SignificantDigits),
+            Typ = Engineering.RoundToSignificantDigits(target.Typ * times, SignificantDigits),
+            Max = Engineering.RoundToSignificantDigits(target.Max * times, SignificantDigits),
             Origin = target.Origin == ConstantOrigin.Override ? ConstantOrigin.Override : ConstantOrigin.Derived,
             Note = $"{times} x {targetPath}",
         };

@@ -156,7 +156,7 @@ internal static class ProtectionReader
             if (releasesFirst)
             {
                 var side = threshold.Above ? "below" : "above";
-                var level = EngineeringNotation.Format(trip.Typ, trip.Dimension);
+                var level = Engineering.Format(trip.Typ, trip.Dimension);
                 throw section.Error($"it would release before it trips: 'release' must lie {side} {level}");
             }
         }

@@ -161,11 +161,15 @@ internal static class TelemetryReader
     }
 
     private static double? ReadSignal(DocumentNode value, SignalDeclaration signal) =>
-        signal.Dimension is { } dimension ? value.ReadQuantity(GetMeasuredRange(dimension)) : Signals.ToNumber(ReadFailPin(value));
+        signal.Dimension is { } dimension
+            ? value.ReadQuantity(GetMeasuredRange(dimension))
+            : Signals.ToNumber(ReadFailPin(value));
 
     /// <summary>Levels are tried first, because as a flag <c>low</c> would be false.</summary>
     private static bool ReadFailPin(DocumentNode pin) =>
-        ParseFailLevel(pin.ReadText()) ?? pin.TryReadFlag() ?? throw pin.ExpectedError("true (asserted, the pin is low) or false");
+        ParseFailLevel(pin.ReadText())
+            ?? pin.TryReadFlag()
+            ?? throw pin.ExpectedError("true (asserted, the pin is low) or false");
 
     private static DateTime ReadTime(DocumentNode node)
     {

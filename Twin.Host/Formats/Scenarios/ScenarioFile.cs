@@ -24,7 +24,8 @@ internal static class ScenarioFile
     /// <param name="name">What to call a scenario that gives no name.</param>
     public static Scenario Read(DocumentNode node, string? folder, string name)
     {
-        var map = node.AsMappingWithKeys("name", "description", "board", "variation", "begin", "duration", "ongoing", "steps", "expect");
+        var map = node.AsMappingWithKeys(
+            "name", "description", "board", "variation", "begin", "duration", "ongoing", "steps", "expect");
         var device = new Device(BoardFile.Read(map.Require("board"), folder), ReadVariation(map["variation"]));
         var begin = ReadBegin(map["begin"], device);
         var endNs = ReadEndNs(map, begin);

@@ -12,7 +12,8 @@ internal sealed class ValueShape(Func<DocumentNode, ExpectedValue> read) : Field
 
     public static ValueShape Flag { get; } = new(node => new ExpectedValue.ExpectedBoolean(node.ReadFlag()));
 
-    public static ValueShape Text { get; } = new(node => new ExpectedValue.ExpectedText(Spelling.Printable(node.ReadText(), MaxTextLength)));
+    public static ValueShape Text { get; } =
+        new(node => new ExpectedValue.ExpectedText(Spelling.Printable(node.ReadText(), MaxTextLength)));
 
     public static ValueShape OneOf<T>()
         where T : struct, Enum => new(node => new ExpectedValue.ExpectedText(node.ReadEnum<T>().Wire()));

@@ -141,7 +141,7 @@ internal sealed class ChartPageWriter(TextWriter html, Scenario scenario, long s
         foreach (var (detection, latch) in delays.Take(MaxLatchDelays))
         {
             var style = $"--at:{painter.ShareOfRun(detection.T)};--to:{painter.ShareOfRun(latch.T)}";
-            var label = $"{latch.Protection.Title()} {EngineeringNotation.Format(latch.T - detection.T, Dimension.Seconds, 5)}";
+            var label = $"{latch.Protection.Title()} {Engineering.Format(latch.T - detection.T, Dimension.Seconds, 5)}";
             html.WriteLine($"<div class='delay'><i style='{style}'><span>{label}</span></i></div>");
         }
     }

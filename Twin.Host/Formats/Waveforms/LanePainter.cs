@@ -33,8 +33,8 @@ internal sealed class LanePainter(TextWriter html, Scenario scenario)
         html.Write("<div class='plot'>");
         if (lane.Dimension is { } dimension)
         {
-            html.Write($"<small class='high'>{EngineeringNotation.Format(high, dimension)}</small>");
-            html.Write($"<small class='low'>{EngineeringNotation.Format(low, dimension)}</small>");
+            html.Write($"<small class='high'>{Engineering.Format(high, dimension)}</small>");
+            html.Write($"<small class='low'>{Engineering.Format(low, dimension)}</small>");
             DrawTripLevels(lane.TripLevels, dimension, low, high);
         }
 
@@ -99,7 +99,7 @@ internal sealed class LanePainter(TextWriter html, Scenario scenario)
             labelShift = wouldOverlap ? labelShift + 1 : 0;
             previousShare = share;
 
-            var label = WebUtility.HtmlEncode($"{level.Label} {EngineeringNotation.Format(level.Value, dimension, 3)}");
+            var label = WebUtility.HtmlEncode($"{level.Label} {Engineering.Format(level.Value, dimension, 3)}");
             html.Write($"<div class='level' style='bottom:{share * 100:0.##}%;--shift:{labelShift}'><span>{label}</span></div>");
         }
     }

@@ -20,7 +20,8 @@ internal static class NodeValues
     }
 
     /// <summary>Reads a truth value or a logic level.</summary>
-    public static bool ReadFlag(this DocumentNode node) => node.TryReadFlag() ?? throw node.ExpectedError("true or false (or high or low)");
+    public static bool ReadFlag(this DocumentNode node) =>
+        node.TryReadFlag() ?? throw node.ExpectedError("true or false (or high or low)");
 
     /// <summary>Reads a truth value or a logic level; null when the node is neither.</summary>
     public static bool? TryReadFlag(this DocumentNode node)
