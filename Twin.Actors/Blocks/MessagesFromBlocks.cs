@@ -21,7 +21,7 @@ internal sealed record ClockTick(long FromNs, long ToNs, long Millihertz, long H
         return new ClockTick(
             fromNs,
             toNs,
-            clock.Millihertz,
+            clock.CountingMillihertz,
             HighNs: clock.Pwm.HighNsBetween(fromNs, toNs),
             EndsHigh: clock.Pwm.IsHigh(lastNs),
             UnbrokenNs: toNs - levelSinceNs);

@@ -60,7 +60,7 @@ internal sealed class Oscillator(Restore restore) : IBlock
         {
             gapEndsNs = FindSyncGapEndNs();
             var isInGap = gapEndsNs != VirtualTime.Never;
-            clock = AddSpreadSpectrum(CreateClock(isInGap ? 0 : foscHertz));
+            clock = AddSpreadSpectrum(AddCountingRate(CreateClock(isInGap ? 0 : foscHertz)));
         }
 
         var hasClockChanged = clock != state.Clock;
@@ -118,6 +118,25 @@ internal sealed class Oscillator(Restore restore) : IBlock
 
     private Clock CreateClock(double hertz) =>
         new(Millihertz: (long)Math.Round(hertz * 1000), PwmWave.FromPwm(conditions.Pwm, conditions.PwmSinceNs));
+
+    /// <summary>Only the internal oscillator has a tolerance on the delays. Clocks on SYNC are counted as they come.</summary>
+    private Clock AddCountingRate(Clock clock)
+    {
+        if (clock.Millihertz == 0)
+        {
+            return clock;
+        }
+
+        var millihertz = 1000 * device.Chip.CountingHertz(conditions.Ohms(device.Model, Part.RRt), device.Variation);
+        if (Math.Round(millihertz) == clock.Millihertz)
+        {
+            return clock;
+        }
+
+        // Rounded towards fosc, so that no delay passes its limit by a nanosecond.
+        var rounded = millihertz < clock.Millihertz ? Math.Ceiling(millihertz) : Math.Floor(millihertz);
+        return clock with { OwnCountingMillihertz = (long)rounded };
+    }
 
     /// <summary>f_sscg = gain / (c_sscg x r_rt), where c_sscg is fitted (BD81A74, "Spread Spectrum Function").</summary>
     private Clock AddSpreadSpectrum(Clock clock)

@@ -16,7 +16,10 @@ oscillator:
   alpha:
     { 50000: 0.94, 60000: 0.985, 70000: 0.99, 80000: 0.994, 90000: 0.996, 100000: 1,
       150000: 1.01, 200000: 1.02, 300000: 1.03, 400000: 1.04, 500000: 1.045 }
-  sync: { of_fosc: { min: 1 }, fallback_after: 30us }
+  sync:
+    of_fosc: { min: 1 }
+    frequency: { max: { typ: 600kHz, assumed: about the fastest that its range of r_rt gives } }
+    fallback_after: 30us
 
 drivers:
   channels: 2
@@ -49,6 +52,7 @@ protections:
         # If these were drawn independently of VREG, some chips would never leave lockout.
         below: { min: 3.657V, typ: 4V, max: 4.343V, assumed: limits as BD81A34, drawn_with: regulator.voltage }
         hysteresis: { min: 0.25V, typ: 0.5V, max: 0.75V, assumed: limits as BD81A34, drawn_with: regulator.voltage }
+        released_by: { typ: 4.6V, derived: it takes PWM once VREG is at 4.6 V }
     meanwhile: reset
     flags: FAIL1
   tsd:
@@ -96,6 +100,7 @@ operating:
 ratings:
   vcc: 36V
   vout: 36V
+  ovp_pin: { typ: 7V, assumed: as BD81A34 }
   led_current: 150mA
   junction: { typ: 150C, assumed: as BD81A34 }
 

@@ -3,7 +3,7 @@ name: BD81A34
 description: 4 x 120 mA buck-boost LED driver with an FB pin for pre-boost
 topologies: [buck-boost, boost, buck]
 packages:
-  VQFN28SV5050: { suffix: MUV, theta_ja: { typ: 27.4, derived: "125 C / 4.56 W, on its largest board" } }
+  VQFN28SV5050: { suffix: MUV, theta_ja: { typ: 86.2, derived: 1 / 11.6 mW per C } }
 
 regulator:
   voltage: { min: 4.5V, typ: 5V, max: 5.5V }
@@ -13,7 +13,12 @@ regulator:
 oscillator:
   gain: { min: 7.695e9, typ: 8.1e9, max: 8.505e9 }
   alpha: { 3900: 0.96, 4700: 0.97, 10000: 0.98, 18000: 0.99, 27000: 1, 43000: 1.01 }
-  sync: { of_fosc: { min: 1 }, fallback_after: 30us }
+  limits:
+    3900: { fosc: { min: 1800kHz, max: 2200kHz } }
+    27000:
+      fosc: { min: 285kHz, max: 315kHz }
+      delay: { min: 70ms, max: 130ms, clocks: 32770 }
+  sync: { of_fosc: { min: 1 }, frequency: { min: 200kHz, max: 2200kHz }, fallback_after: 30us }
 
 drivers:
   channels: 4
@@ -43,7 +48,10 @@ fail_pins: { FAIL1: follows, FAIL2: held }
 protections:
   uvlo:
     trips:
-      - vcc: { below: { min: 3.2V, typ: 3.5V, max: 3.8V }, hysteresis: { min: 0.25V, typ: 0.5V, max: 0.75V } }
+      - vcc:
+          below: { min: 3.2V, typ: 3.5V, max: 3.8V }
+          hysteresis: { min: 0.25V, typ: 0.5V, max: 0.75V }
+          released_by: { typ: 4.5V, derived: it operates from 4.5 V }
       - vreg: { below: 2V, release: 3.5V }
     meanwhile: reset
     flags: FAIL1
@@ -97,7 +105,7 @@ operating:
     c_in: { min: 10u }
     l: { min: 2.2u, max: 47u }
 
-ratings: { vcc: 40V, vout: 40V, led_current: 120mA, junction: 150C }
+ratings: { vcc: 40V, vout: 40V, ovp_pin: 7V, fb_pin: 7V, led_current: 120mA, junction: 150C }
 
 design:
   headroom: 1.1V

@@ -13,7 +13,12 @@ regulator:
 
 oscillator:
   gain: { min: 7.695e9, typ: 8.1e9, max: 8.505e9 }
-  sync: { of_fosc: { min: 0.8, max: 1.2 } }
+  limits:
+    3900: { fosc: { min: 1800kHz, max: 2200kHz } }
+    27000:
+      fosc: { min: 285kHz, max: 315kHz }
+      delay: { min: 70ms, max: 130ms, clocks: { min: 32768, typ: 32770 } }
+  sync: { of_fosc: { min: 0.8, max: 1.2 }, frequency: { min: 200kHz, max: 2200kHz } }
 
 drivers:
   channels: 4
@@ -43,7 +48,10 @@ fail_pins: { FAIL1: held, FAIL2: held }
 protections:
   uvlo:
     trips:
-      - vcc: { below: { min: 3.2V, typ: 3.5V, max: 3.8V }, hysteresis: { min: 0.25V, typ: 0.5V, max: 0.75V } }
+      - vcc:
+          below: { min: 3.2V, typ: 3.5V, max: 3.8V }
+          hysteresis: { min: 0.25V, typ: 0.5V, max: 0.75V }
+          released_by: { typ: 4.5V, derived: it operates from 4.5 V }
       - vreg: { below: 2V, release: 3.5V }
     meanwhile: reset
   tsd:
@@ -101,7 +109,7 @@ operating:
     c_in: { min: 10u }
     c_out: { max: 500u }
 
-ratings: { vcc: 40V, vout: 40V, led_current: 120mA, junction: 150C }
+ratings: { vcc: 40V, vout: 40V, ovp_pin: 7V, led_current: 120mA, junction: 150C }
 
 design:
   headroom: 1.1V

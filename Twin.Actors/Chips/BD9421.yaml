@@ -89,6 +89,7 @@ operating:
 
 ratings:
   vcc: { typ: 35V, assumed: the top of its operating range }
+  ovp_pin: { typ: 7V, assumed: as BD81A44 }
   led_current: 500mA
   junction: { typ: 150C, assumed: as BD81A44 }
 

@@ -9,6 +9,9 @@ internal sealed record Bounds(Constant? Min, Constant? Max)
     /// <summary>The range that holds every value.</summary>
     public static Bounds Unbounded { get; } = new(null, null);
 
+    /// <summary>Whether an end is not the datasheet's.</summary>
+    public bool IsAssumed => Min?.Origin == ConstantOrigin.Assumed || Max?.Origin == ConstantOrigin.Assumed;
+
     /// <summary>Whether the value is within the range, both ends included.</summary>
     public bool Contains(double value)
     {

@@ -6,10 +6,6 @@ internal static class ChipFormulas
     /// <summary>Derived levels are rounded, so that 7.5 V less 0.3 V is exactly the 7.2 V that a user types.</summary>
     private const int LevelDecimals = 9;
 
-    /// <summary>fosc = gain / r_rt x alpha.</summary>
-    public static double FoscHertz(this Chip chip, double rRtOhms, Variation variation) =>
-        variation.GetValue(chip.Oscillator.Gain) / rRtOhms * InterpolateAlpha(chip.Oscillator.Alpha, rRtOhms);
-
     /// <summary>The analog dimming input, whichever pin the chip has for it.</summary>
     public static double? DimmingVolts(this Inputs inputs) => inputs.Vdac ?? inputs.Vref;
 
@@ -53,7 +49,13 @@ internal static class ChipFormulas
             return variation.GetValue(release);
         }
 
-        return Math.Round(threshold.TripLevel(variation) - threshold.SignedHysteresis(variation), LevelDecimals);
+        var volts = Math.Round(threshold.TripLevel(variation) - threshold.SignedHysteresis(variation), LevelDecimals);
+        if (threshold.ReleasedBy is not { } furthest)
+        {
+            return volts;
+        }
+
+        return threshold.Above ? Math.Max(volts, furthest.Typ) : Math.Min(volts, furthest.Typ);
     }
 
     /// <summary>The first threshold that a protection has on a pin, if it has any.</summary>
@@ -69,32 +71,5 @@ internal static class ChipFormulas
     {
         var width = threshold.Hysteresis is { } hysteresis ? variation.GetValue(hysteresis) : 0;
         return threshold.Above ? width : -width;
-    }
-
-    /// <summary>Linear between the table's points, and flat beyond its ends.</summary>
-    private static double InterpolateAlpha(ImmutableArray<AlphaPoint> table, double rRtOhms)
-    {
-        if (table.IsEmpty)
-        {
-            return 1;
-        }
-
-        if (rRtOhms <= table[0].RRtOhms)
-        {
-            return table[0].Factor.Typ;
-        }
-
-        for (var index = 1; index < table.Length; index++)
-        {
-            var low = table[index - 1];
-            var high = table[index];
-            if (rRtOhms <= high.RRtOhms)
-            {
-                var fraction = (rRtOhms - low.RRtOhms) / (high.RRtOhms - low.RRtOhms);
-                return double.Lerp(low.Factor.Typ, high.Factor.Typ, fraction);
-            }
-        }
-
-        return table[^1].Factor.Typ;
     }
 }

@@ -7,7 +7,13 @@ namespace Twin.Actors.Chips;
 /// <param name="Level">Where it trips. Null if the datasheet gives the release level and the hysteresis instead.</param>
 /// <param name="Release">Where it releases. Null if that follows from the level and the hysteresis.</param>
 internal sealed record Threshold(
-    SensedPin Pin, bool Above, Constant? Level, Constant? Hysteresis = null, Constant? Release = null);
+    SensedPin Pin, bool Above, Constant? Level, Constant? Hysteresis = null, Constant? Release = null)
+{
+    /// <summary>
+    /// A level by which every chip has released, where the limits of the level and the hysteresis would add up to more.
+    /// </summary>
+    public Constant? ReleasedBy { get; init; }
+}
 
 /// <summary>What a comparator measures. It is a voltage unless it says otherwise.</summary>
 internal enum SensedPin

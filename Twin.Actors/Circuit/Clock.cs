@@ -10,6 +10,12 @@ internal sealed record Clock(long Millihertz, PwmWave Pwm, double SweepHertz = 0
     /// </summary>
     public const long PicoclocksPerClock = 1_000_000_000_000;
 
+    /// <summary>Set where the counters run at a rate of their own: see <see cref="Chips.OscillatorLimits"/>.</summary>
+    public long? OwnCountingMillihertz { get; init; }
+
+    /// <summary>The rate at which the protections count.</summary>
+    public long CountingMillihertz => OwnCountingMillihertz ?? Millihertz;
+
     public double Hertz => Millihertz / 1000.0;
 
     public static long ToPicoclocks(double clocks) => (long)Math.Round(clocks) * PicoclocksPerClock;
@@ -29,6 +35,6 @@ internal sealed record Clock(long Millihertz, PwmWave Pwm, double SweepHertz = 0
             return VirtualTime.Never;
         }
 
-        return (picoclocks + Millihertz - 1) / Millihertz;
+        return (picoclocks + CountingMillihertz - 1) / CountingMillihertz;
     }
 }

@@ -46,7 +46,8 @@ internal sealed class ComparatorLayout
 
         return IsSameConstant(one.Level, other.Level)
             && IsSameConstant(one.Hysteresis, other.Hysteresis)
-            && IsSameConstant(one.Release, other.Release);
+            && IsSameConstant(one.Release, other.Release)
+            && IsSameConstant(one.ReleasedBy, other.ReleasedBy);
     }
 
     /// <summary>Two constants are the same if they have the same limits and every tolerance draw moves them together.</summary>
@@ -107,6 +108,10 @@ internal sealed class ComparatorLayout
             "VOUT is over the absolute maximum rating of the pins that see it,");
         AddLimit(SensedPin.Junction, above: true, ratings.Junction, "junction-rating",
             "the junction is over its absolute maximum rating of");
+        AddLimit(SensedPin.OvpPin, above: true, ratings.OvpPin, "ovp-pin-rating",
+            "the OVP pin is over its absolute maximum rating of");
+        AddLimit(SensedPin.FbPin, above: true, ratings.FbPin, "fb-pin-rating",
+            "the FB pin is over its absolute maximum rating of");
     }
 
     /// <summary>Adds a comparator that the chip does not have, to warn when a pin passes a limit.</summary>

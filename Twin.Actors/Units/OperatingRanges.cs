@@ -55,12 +55,29 @@ internal sealed class OperatingRanges
         var sweepHertz = Chip.Oscillator.SpreadSpectrum?.Gain.Typ / (conditions.PartValue(model, Part.CSscg) * rRtOhms);
         CheckRange("sscg-range", "the spread spectrum's sweep", sweepHertz, Dimension.Hertz, Operating.FSscg);
 
-        var syncBounds = Chip.Oscillator.Sync?.OfFosc ?? Bounds.Unbounded;
-        CheckRange("sync-range", "SYNC over fosc", conditions.SyncHertz / foscHertz, Dimension.Number, syncBounds);
+        CheckSync(foscHertz);
 
         var highestAmperes = Enumerable.Range(1, model.EnabledChannels).Max(SetCurrentAmperes);
         var currentBounds = new Bounds(null, Chip.Ratings.LedCurrent);
         CheckRange("led-current-rating", "the set LED current", highestAmperes, Dimension.Amperes, currentBounds);
+    }
+
+    /// <summary>SYNC has a range of its own and one that follows fosc. Leaving both gives one warning.</summary>
+    private void CheckSync(double foscHertz)
+    {
+        if (Chip.Oscillator.Sync is not { } sync || conditions.SyncHertz is not { } hertz)
+        {
+            return;
+        }
+
+        if (sync.OfFosc.Contains(hertz / foscHertz))
+        {
+            CheckRange("sync-range", "SYNC", hertz, Dimension.Hertz, sync.Frequency);
+        }
+        else
+        {
+            CheckRange("sync-range", "SYNC over fosc", hertz / foscHertz, Dimension.Number, sync.OfFosc);
+        }
     }
 
     private double SetCurrentAmperes(int channel)
@@ -98,7 +115,8 @@ internal sealed class OperatingRanges
     {
         if (value is { } given && !bounds.Contains(given))
         {
-            AddViolation(rule, $"{quantity} is {Engineering.Format(given, dimension)}; the datasheet asks for {bounds}");
+            var demand = bounds.IsAssumed ? "the assumed range is" : "the datasheet asks for";
+            AddViolation(rule, $"{quantity} is {Engineering.Format(given, dimension)}; {demand} {bounds}");
         }
     }
 

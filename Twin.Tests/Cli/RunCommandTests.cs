@@ -85,10 +85,10 @@ public sealed class RunCommandTests : IDisposable
         Assert.Contains("ThresholdCrossed", run.Output);
     }
 
-    // The latch comes 32770 clocks after the short at 100 ms. The clock is 300 kHz, less or plus 5 %.
+    // The short is at 100 ms, and the datasheet's t_SHORT is 70 to 130 ms.
     [Theory]
-    [InlineData("min", 0.21498)]
-    [InlineData("max", 0.20403)]
+    [InlineData("min", 0.23)]
+    [InlineData("max", 0.17)]
     public async Task A_corner_moves_the_oscillator(string corner, double latchSeconds)
     {
         var report = await RunAsJsonAsync(LatchDeadline, "--corner", corner);
@@ -101,12 +101,13 @@ public sealed class RunCommandTests : IDisposable
     {
         var report = await RunAsJsonAsync(LatchDeadline, "--samples", "100", "--seed", "5");
 
-        // The deadline needs fosc above 97.53 % of typical: 74.7 % of a draw that is uniform within 5 %.
+        // The deadline needs 32770 clocks / 112 ms = 292.6 kHz. Half the draws are above 300 kHz, and half spread evenly
+        // down to 32770 / 130 ms = 252.1 kHz, so 57.7 % meet it.
         var sweep = report.GetProperty("sweep");
-        Assert.InRange(sweep.GetProperty("pass_rate").GetDouble(), 0.6, 0.9);
+        Assert.InRange(sweep.GetProperty("pass_rate").GetDouble(), 0.45, 0.7);
         var latch = sweep.GetProperty("spread").EnumerateArray().Single(IsLatch);
-        Assert.InRange(latch.GetProperty("min").GetDouble(), 0.20403, 0.206);
-        Assert.InRange(latch.GetProperty("max").GetDouble(), 0.213, 0.21499);
+        Assert.InRange(latch.GetProperty("min").GetDouble(), 0.17, 0.175);
+        Assert.InRange(latch.GetProperty("max").GetDouble(), 0.225, 0.23);
 
         var slowestSample = await RunAsJsonAsync(LatchDeadline, "--seed", latch.GetProperty("max_seed").ToString());
         Assert.Equal(latch.GetProperty("max").GetDouble(), FindLatchSeconds(slowestSample));

@@ -66,6 +66,9 @@ public sealed class ChipFileTests
     }
 
     [Theory]
+    [InlineData("min: 1800kHz", "min: 2100kHz", "'gain' gives 2.077 MHz at this r_rt, so min and max must lie round that")]
+    [InlineData("max: 130ms", "max: 100ms", "'gain' gives 109.2 ms at this r_rt")]
+    [InlineData("released_by: { typ: 4.5V", "released_by: { typ: 3.6V", "it would release before it trips")]
     [InlineData("FAIL1: held, ", "", "it flags FAIL1, which is not among 'fail_pins'")]
     [InlineData("iset-pin: { below: 4.7k }", "led-pin: { below: 1V }", "would go off and on without end")]
     [InlineData(

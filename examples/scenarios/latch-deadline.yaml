@@ -1,4 +1,4 @@
-# A typical chip meets this deadline, but one whose oscillator is 5 % slow takes 115 ms. Try --corner min, or --samples 1000.
+# A typical chip meets this deadline, but the datasheet allows one that takes 130 ms. Try --corner min, or --samples 1000.
 name: FAIL2 follows a short within 112 ms
 board: bd81a74-reference
 duration: 250ms

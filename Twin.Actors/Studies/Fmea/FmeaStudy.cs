@@ -77,7 +77,8 @@ internal static class FmeaStudy
     {
         var chip = device.Chip;
         var fosc = chip.FoscHertz(device.Model.GetPartValue(Part.RRt) ?? 0, device.Variation);
-        double LongestDelaySeconds(ProtectionRule? rule) => (rule?.After?.Clocks.Max ?? 0) / fosc;
+        var countingHertz = chip.CountingHertz(device.Model.GetPartValue(Part.RRt) ?? 0, device.Variation);
+        double LongestDelaySeconds(ProtectionRule? rule) => (rule?.After?.Clocks.Max ?? 0) / countingHertz;
 
         var countedSoftStart = chip.SoftStart.Clocks?.Max / fosc;
         var chargedSoftStart = device.Model.GetPartValue(Part.CSs) * chip.SoftStart.EndsAt.Max / chip.SoftStart.Current?.Min;

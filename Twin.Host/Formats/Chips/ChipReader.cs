@@ -12,8 +12,8 @@ namespace Twin.Host.Formats.Chips;
 internal static class ChipReader
 {
     public const int MaxClocks = 4_000_000;
+    public const int MaxTableRows = 64;
 
-    private const int MaxTableRows = 64;
     private const int MaxDescriptionLength = 200;
     private const int MaxSuffixLength = 16;
 
@@ -35,7 +35,7 @@ internal static class ChipReader
             Topologies = ReadTopologies(root.Require("topologies")),
             Packages = ReadPackages(file),
             Regulator = ReadRegulator(file),
-            Oscillator = ReadOscillator(file),
+            Oscillator = OscillatorReader.Read(file),
             Drivers = ReadDrivers(file),
             Converter = ReadConverter(file),
             SoftStart = ReadSoftStart(file),
@@ -102,60 +102,6 @@ internal static class ChipReader
             section.Required("dropout", QuantityRange.Volts),
             section.Required("circuit_current", Amperes, min: 0, max: 10),
             section.Optional("discharge_resistance", Ohms, min: 1, max: 1e12));
-    }
-
-    private static OscillatorSpec ReadOscillator(ChipSection file)
-    {
-        var section = file.Open("oscillator", "gain", "alpha", "sync", "spread_spectrum");
-        return new OscillatorSpec(
-            section.Required("gain", Number, min: 1e3, max: 1e14),
-            ReadAlpha(section),
-            ReadSync(section),
-            ReadSpreadSpectrum(section));
-    }
-
-    /// <summary>Reads the oscillator's correction factors, whose keys are values of r_rt: <c>{ 27k: 1, 10k: 0.98 }</c>.</summary>
-    private static ImmutableArray<AlphaPoint> ReadAlpha(ChipSection oscillator)
-    {
-        var table = oscillator.OpenTable("alpha");
-        var points = new List<AlphaPoint>();
-        foreach (var (key, value) in table.Keys.GivenEntries().Take(MaxTableRows + 1))
-        {
-            var rRtOhms = new Scalar(value.Place, key).ReadQuantity(QuantityRange.ForPart(Part.RRt));
-            points.Add(new AlphaPoint(rRtOhms, table.Required(key, Number, min: 0.01, max: 100)));
-        }
-
-        var hasRepeats = points.DistinctBy(point => point.RRtOhms).Count() < points.Count;
-        if (points.Count > MaxTableRows || hasRepeats)
-        {
-            throw table.Error($"give at most {MaxTableRows} values of r_rt, each once");
-        }
-
-        return [.. points.OrderBy(point => point.RRtOhms)];
-    }
-
-    private static SyncSpec? ReadSync(ChipSection oscillator)
-    {
-        if (oscillator.OpenIfGiven("sync", "of_fosc", "fallback_after") is not { } section)
-        {
-            return null;
-        }
-
-        return new SyncSpec(
-            section.OptionalBounds("of_fosc", Number),
-            section.Optional("fallback_after", Seconds, min: 1e-9, max: 1000));
-    }
-
-    private static SpreadSpectrumSpec? ReadSpreadSpectrum(ChipSection oscillator)
-    {
-        if (oscillator.OpenIfGiven("spread_spectrum", "depth", "gain") is not { } section)
-        {
-            return null;
-        }
-
-        return new SpreadSpectrumSpec(
-            section.Required("depth", Ratio, min: 0, max: 0.9),
-            section.Required("gain", Number, min: 1e-6, max: 1e6));
     }
 
     private static DriverSpec ReadDrivers(ChipSection file)
@@ -298,10 +244,12 @@ internal static class ChipReader
 
     private static RatingSpec ReadRatings(ChipSection file)
     {
-        var section = file.Open("ratings", "vcc", "vout", "led_current", "junction");
+        var section = file.Open("ratings", "vcc", "vout", "ovp_pin", "fb_pin", "led_current", "junction");
         return new RatingSpec(
             section.Required("vcc", PositiveVolts),
             section.Optional("vout", PositiveVolts),
+            section.Optional("ovp_pin", PositiveVolts),
+            section.Optional("fb_pin", PositiveVolts),
             section.Required("led_current", PositiveAmperes),
             section.Required("junction", QuantityRange.Celsius));
     }

@@ -95,7 +95,7 @@ internal static class ProtectionReader
 
     private static Threshold ReadThreshold(ChipSection condition, SensedPin pin)
     {
-        var section = condition.Open(pin.Wire(), "above", "below", "trips_when", "hysteresis", "release");
+        var section = condition.Open(pin.Wire(), "above", "below", "trips_when", "hysteresis", "release", "released_by");
         var range = pin switch
         {
             SensedPin.Junction => QuantityRange.Celsius,
@@ -111,7 +111,35 @@ internal static class ProtectionReader
         var release = section.Optional("release", range);
         var threshold = new Threshold(pin, tripsAbove, level, hysteresis, release);
         CheckThreshold(threshold, section);
-        return threshold;
+        return threshold with { ReleasedBy = ReadReleasedBy(threshold, section, range) };
+    }
+
+    private static Constant? ReadReleasedBy(Threshold threshold, ChipSection section, QuantityRange range)
+    {
+        // The limit belongs to the datasheet's own levels, so it goes when a board replaces one of them.
+        Constant?[] levels = [threshold.Level, threshold.Hysteresis, threshold.Release];
+        if (levels.Any(level => level?.Origin == ConstantOrigin.Override))
+        {
+            return null;
+        }
+
+        if (section.Optional("released_by", range) is not { } limit)
+        {
+            return null;
+        }
+
+        if (threshold is not { Level: { } trip, Hysteresis: not null })
+        {
+            throw section.Error("'released_by' needs 'above' or 'below', and 'hysteresis'");
+        }
+
+        var releasesFirst = threshold.Above ? limit.Typ > trip.Min : limit.Typ < trip.Max;
+        if (releasesFirst)
+        {
+            throw section.Error("it would release before it trips: 'released_by' must lie beyond the limits of the trip level");
+        }
+
+        return limit;
     }
 
     /// <summary>Whether the pin trips above its level or below it.</summary>

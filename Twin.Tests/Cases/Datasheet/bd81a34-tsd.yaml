@@ -1,6 +1,6 @@
 # From about 35 C towards 210 C, 175 C is passed after 1.6 time constants; from 200 C towards 25 C, 150 C after 0.34.
 name: FAIL1 follows TSD on this chip
-board: { base: bd81a34-reference, thermal: { tau: 10ms } }
+board: { base: bd81a34-reference, thermal: { theta_ja: 27.4, tau: 10ms } }
 duration: 500ms
 steps:
   - { at: 200ms, set: { ambient: 200C } }

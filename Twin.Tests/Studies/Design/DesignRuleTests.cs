@@ -36,6 +36,7 @@ public sealed class DesignRuleTests
     [InlineData("bd81a74", "", "t_disc", 3 * 24.2 * 40e-6 / (4 * 0.076))]
     [InlineData("bd81a74", "", "f_sscg", 3 / (4 * 10e-9 * 27e3))]
     [InlineData("bd81a74", "ambient: { max: 85C }", "tj_max", 85 + (25.1 * (0.16 + 0.03 + 0.215)))]
+    [InlineData("bd81a34", "", "tj_max", 25 + (86.2 * (0.16 + 0.03 + 0.215)))]
     [InlineData("bd81a34", "", "t_ss", 10e-9 * 0.7 / 5e-6)]
     [InlineData("bd81a34", "", "t_rise", 10e-9 * 2.5 / 2e-6)]
     [InlineData("bd81a34", "", "t_disc", 20e-6 * 17.6 / 0.33)]

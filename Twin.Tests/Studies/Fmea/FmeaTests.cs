@@ -100,7 +100,7 @@ public sealed class FmeaTests
             ["fault", "detected", "protection", "fail1", "fail2", "delay", "first_flag", "brightness", "effect"],
             row.EnumerateObject().Select(key => key.Name)));
         var two = rows.Single(row => row.GetProperty("fault").GetRawText() == """{"fault":"led-short","channel":1,"leds":2}""");
-        Assert.Equal(32770 / 285e3, two.GetProperty("delay").GetDouble(), 1e-5);
+        Assert.Equal(0.130, two.GetProperty("delay").GetDouble(), 1e-5);
     }
 
     [Fact]
