@@ -1,130 +1,292 @@
-// The chart is whole without this; it adds the time axis's ticks, zoom and a cursor. Times here are shares of the run.
-const chart = document.getElementById("chart");
-const [marks, axis, whole] = [".marks", ".axis", "#whole"].map(selector => chart.querySelector(selector));
-const begin = Number(chart.dataset.begin);
-const length = Number(chart.dataset.end) - begin || 1e-9;
-const { width, height } = chart.querySelector("svg").viewBox.baseVal;
-const cursor = marks.appendChild(element("div", "cursor", 0));
-const clock = cursor.appendChild(document.createElement("span"));
-const narrowest = 1e-4;
-let from = 0, span = 1, dragFrom = null;
+// Adds the time axis's ticks, zoom and a cursor to the timing chart. The page is readable without this script.
+// A "position" is a time as a fraction of the run: 0 is the run's beginning and 1 is its end.
 
-function element(tag, className, at) {
-  const made = Object.assign(document.createElement(tag), { className });
-  made.style.setProperty("--at", at);
-  return made;
+// Zoom. Spans are fractions of the run.
+const minSpan = 1e-4;
+const eventSpan = 0.05;
+
+// A drag across less than this fraction of the view is a click, and does not zoom.
+const minDragFraction = 0.005;
+
+// Beyond this fraction of the view, the cursor's label moves to its left so that it stays on the page.
+const labelFlipFraction = 0.9;
+
+// The cursor's time is shown precisely enough to tell this many steps across the view.
+const cursorStepsPerView = 1000;
+
+// A run that ends before this time is labelled in milliseconds, and a longer one in seconds.
+const longRunSeconds = 10;
+
+// A lane whose top is above this value shows one decimal, and any other lane shows two.
+const oneDecimalAbove = 45;
+
+const minTickGapPx = 80;
+const badgeWidthPx = 22;
+const maxNudgePx = 3 * badgeWidthPx;
+
+// These keep a rounding error from hiding something at the very edge of the view, or from adding a decimal.
+const markTolerancePx = 0.5;
+const badgeTolerancePx = 2;
+const tickTolerance = 1e-6;
+const decimalsTolerance = 1e-9;
+
+// A run of no length is given this one, to avoid dividing by zero.
+const emptyRunSeconds = 1e-9;
+
+const chart = document.getElementById("chart");
+const axis = chart.querySelector(".axis");
+const wholeRunButton = chart.querySelector("#whole");
+
+// The layer over all the lanes. It holds the event marks, the grid and the cursor, and takes the pointer's events.
+const overlay = chart.querySelector(".marks");
+const cursor = overlay.appendChild(createAt("div", "cursor", 0));
+const cursorLabel = cursor.appendChild(document.createElement("span"));
+
+const beginSeconds = Number(chart.dataset.begin);
+const endSeconds = Number(chart.dataset.end);
+const runSeconds = (endSeconds - beginSeconds) || emptyRunSeconds;
+
+// The size of the whole run in SVG units. It is copied here, because zooming changes the viewBox.
+const { width: svgWidth, height: svgHeight } = chart.querySelector("svg").viewBox.baseVal;
+
+// The visible part of the run, as a position and a span.
+let viewStart = 0;
+let viewSpan = 1;
+
+// The position at which the pointer went down; null unless a drag is in progress.
+let dragStart = null;
+
+function clamp(value, min, max) {
+  return Math.min(max, Math.max(min, value));
 }
 
-function timeText(seconds, resolution) {
-  const [scale, unit] = begin + length < 10 ? [1e3, "ms"] : [1, "s"];
-  return `${(seconds * scale).toFixed(Math.max(0, -Math.floor(Math.log10(resolution * scale) + 1e-9)))} ${unit}`;
+function toSeconds(position) {
+  return beginSeconds + position * runSeconds;
+}
+
+// The style sheet places an element by its --at property.
+function createAt(tag, className, position) {
+  const element = document.createElement(tag);
+  element.className = className;
+  element.style.setProperty("--at", position);
+  return element;
+}
+
+function readPosition(element) {
+  return Number(element.style.getPropertyValue("--at"));
+}
+
+// Shows just enough decimals to tell apart two times that differ by the resolution.
+function formatTime(seconds, resolutionSeconds) {
+  const usesMilliseconds = toSeconds(1) < longRunSeconds;
+  const scale = usesMilliseconds ? 1000 : 1;
+  const unit = usesMilliseconds ? "ms" : "s";
+  const exponent = Math.floor(Math.log10(resolutionSeconds * scale) + decimalsTolerance);
+  const decimals = Math.max(0, -exponent);
+  return `${(seconds * scale).toFixed(decimals)} ${unit}`;
+}
+
+// The smallest step of the 1-2-5 series that leaves room for the ticks' labels.
+function chooseTickSeconds() {
+  const minSeconds = viewSpan * runSeconds * Math.min(1, minTickGapPx / overlay.clientWidth);
+  const decade = 10 ** Math.floor(Math.log10(minSeconds));
+  const factor = [1, 2, 5, 10].find(candidate => candidate * decade >= minSeconds);
+  return decade * factor;
 }
 
 function drawTicks() {
-  const rough = span * length * Math.min(1, 80 / marks.clientWidth);
-  const decade = 10 ** Math.floor(Math.log10(rough));
-  const step = decade * [1, 2, 5, 10].find(factor => factor * decade >= rough);
   axis.replaceChildren();
-  marks.querySelectorAll(".grid").forEach(line => line.remove());
-  const [first, last] = [from, from + span].map(at => (begin + at * length) / step);
-  for (let tick = Math.ceil(first - 1e-6); tick <= last + 1e-6; tick++) {
-    const at = (tick * step - begin) / length;
-    axis.appendChild(element("span", "", at)).textContent = timeText(Math.abs(tick) * step, step);
-    marks.prepend(element("i", "grid", at));
+  for (const gridLine of overlay.querySelectorAll(".grid")) {
+    gridLine.remove();
+  }
+
+  const tickSeconds = chooseTickSeconds();
+  const firstTick = Math.ceil(toSeconds(viewStart) / tickSeconds - tickTolerance);
+  const lastTick = Math.floor(toSeconds(viewStart + viewSpan) / tickSeconds + tickTolerance);
+  for (let tick = firstTick; tick <= lastTick; tick++) {
+    const seconds = tick * tickSeconds;
+    const position = (seconds - beginSeconds) / runSeconds;
+    const label = createAt("span", "", position);
+    label.textContent = formatTime(seconds, tickSeconds);
+    axis.append(label);
+    overlay.prepend(createAt("i", "grid", position));
   }
 }
 
-// Numbers that would overlap stand side by side, and those pushed far from their line wait for a closer view.
-function spaceMarks() {
-  let free = -Infinity;
-  for (const mark of marks.querySelectorAll(".mark")) {
-    const x = (mark.style.getPropertyValue("--at") - from) / span * marks.clientWidth;
-    const nudge = Math.max(0, free - x);
-    mark.hidden = x < -0.5 || x > marks.clientWidth + 0.5;
-    mark.firstChild.style.visibility = nudge > 66 || x + nudge > marks.clientWidth + 2 ? "hidden" : "";
-    mark.style.setProperty("--nudge", `${nudge}px`);
-    if (!mark.hidden && nudge <= 66) {
-      free = x + nudge + 22;
+// Each event mark is a line with a numbered badge. A badge that would overlap the previous one is nudged to the right.
+// If that takes it too far from its line, it is hidden until the user zooms in.
+function layOutMarks() {
+  const widthPx = overlay.clientWidth;
+  let nextFreePx = -Infinity;
+  for (const mark of overlay.querySelectorAll(".mark")) {
+    const linePx = (readPosition(mark) - viewStart) / viewSpan * widthPx;
+    const nudgePx = Math.max(0, nextFreePx - linePx);
+    const badgePx = linePx + nudgePx;
+    const isInView = linePx >= -markTolerancePx && linePx <= widthPx + markTolerancePx;
+    const isNearItsLine = nudgePx <= maxNudgePx;
+    const showsBadge = isNearItsLine && badgePx <= widthPx + badgeTolerancePx;
+
+    mark.hidden = !isInView;
+    mark.style.setProperty("--nudge", `${nudgePx}px`);
+    mark.firstChild.style.visibility = showsBadge ? "" : "hidden";
+    if (isInView && isNearItsLine) {
+      nextFreePx = badgePx + badgeWidthPx;
     }
   }
 }
 
-function show(start, extent) {
-  span = Math.min(1, Math.max(narrowest, extent));
-  from = Math.min(1 - span, Math.max(0, start));
-  chart.style.setProperty("--from", from);
-  chart.style.setProperty("--span", span);
-  chart.querySelectorAll("svg").forEach(svg => svg.setAttribute("viewBox", `${from * width} 0 ${span * width} ${height}`));
-  whole.hidden = span === 1;
-  drawTicks();
-  spaceMarks();
-  point(null);
-}
+// The height of the trace's last point at or before a position, from 0 at the lane's bottom to 1 at its top.
+// The trace must have a point.
+function findLevel(trace, position) {
+  const points = trace.points;
+  const x = position * svgWidth;
 
-function shareAt(line, at) {
-  const points = line.points;
-  let [low, high] = [0, points.length - 1];
+  // A binary search, since the points are in order of time.
+  let low = 0;
+  let high = points.length - 1;
   while (low < high) {
     const middle = Math.ceil((low + high) / 2);
-    [low, high] = points[middle].x <= at * width ? [middle, high] : [low, middle - 1];
+    if (points[middle].x <= x) {
+      low = middle;
+    } else {
+      high = middle - 1;
+    }
   }
-  return points.length ? 1 - points[low].y / height : NaN;
+
+  return 1 - points[low].y / svgHeight;
 }
 
-function valueText(share, { low, high, unit }) {
-  const [scale, prefix] = high < 1 && unit !== "°C" ? [1e3, "m"] : [1, ""];
-  const value = (Number(low) + share * (high - low)) * scale;
-  const analog = `${value.toFixed(high * scale > 45 ? 1 : 2)} ${prefix}${unit}`;
-  return Number.isNaN(share) ? "" : unit ? analog : share ? "high" : "low";
+// Turns a level from findLevel into text such as "23.40 V", by the range and unit in the lane's data attributes.
+function formatLevel(level, lane) {
+  const unit = lane.dataset.unit;
+  const isLogicSignal = !unit;
+  if (isLogicSignal) {
+    return level === 0 ? "low" : "high";
+  }
+
+  const bottom = Number(lane.dataset.low);
+  const top = Number(lane.dataset.high);
+  const usesMilli = top < 1 && unit !== "°C";
+  const scale = usesMilli ? 1000 : 1;
+  const prefix = usesMilli ? "m" : "";
+  const value = (bottom + level * (top - bottom)) * scale;
+  const decimals = top * scale > oneDecimalAbove ? 1 : 2;
+  return `${value.toFixed(decimals)} ${prefix}${unit}`;
 }
 
-// With no cursor, the values are those at the right edge.
-function point(at) {
-  cursor.hidden = at === null;
-  cursor.style.setProperty("--at", Math.min(at, dragFrom ?? at));
-  cursor.style.setProperty("--wide", Math.abs(at - (dragFrom ?? at)));
-  cursor.style.setProperty("--side", at > from + span * 0.9 && dragFrom === null ? "-100%" : "0");
-  clock.textContent = timeText(dragFrom === null ? begin + at * length : Math.abs(at - dragFrom) * length, span * length / 1000);
+// Shows each trace's value at a position, beside its lane's name. A lane has one <output> for each trace.
+function showValues(position) {
   for (const lane of chart.querySelectorAll(".lane")) {
-    const lines = lane.querySelectorAll("polyline");
+    const traces = lane.querySelectorAll("polyline");
     for (const [index, output] of lane.querySelectorAll("output").entries()) {
-      output.value = valueText(shareAt(lines[index], at ?? from + span), lane.dataset);
+      const trace = traces[index];
+      const isEmpty = trace.points.length === 0;
+      output.value = isEmpty ? "" : formatLevel(findLevel(trace, position), lane);
     }
   }
 }
 
-function under(pointer) {
-  const box = marks.getBoundingClientRect();
-  return from + span * Math.min(1, Math.max(0, (pointer.clientX - box.left) / box.width));
+// The cursor is a line labelled with its time. During a drag it is a band labelled with its duration.
+function showCursor(position) {
+  const isDragging = dragStart !== null;
+  const otherEnd = isDragging ? dragStart : position;
+  const bandSpan = Math.abs(position - otherEnd);
+  const flipsLabel = !isDragging && position > viewStart + viewSpan * labelFlipFraction;
+  const labelSeconds = isDragging ? bandSpan * runSeconds : toSeconds(position);
+
+  cursor.hidden = false;
+  cursor.style.setProperty("--at", Math.min(position, otherEnd));
+  cursor.style.setProperty("--band-span", bandSpan);
+  cursor.style.setProperty("--label-shift", flipsLabel ? "-100%" : "0");
+  cursorLabel.textContent = formatTime(labelSeconds, viewSpan * runSeconds / cursorStepsPerView);
+  showValues(position);
 }
 
-function closeIn(at) {
-  const extent = Math.min(span, 0.05);
-  show(at - extent / 3, extent);
+// With no cursor, the lanes show their values at the right edge of the view.
+function hideCursor() {
+  cursor.hidden = true;
+  showValues(viewStart + viewSpan);
+}
+
+// Zooms to a part of the run, or as near to it as the run's ends allow.
+function setView(start, span) {
+  viewSpan = clamp(span, minSpan, 1);
+  viewStart = clamp(start, 0, 1 - viewSpan);
+  chart.style.setProperty("--view-start", viewStart);
+  chart.style.setProperty("--view-span", viewSpan);
+  for (const svg of chart.querySelectorAll("svg")) {
+    svg.setAttribute("viewBox", `${viewStart * svgWidth} 0 ${viewSpan * svgWidth} ${svgHeight}`);
+  }
+
+  wholeRunButton.hidden = viewSpan === 1;
+  drawTicks();
+  layOutMarks();
+  hideCursor();
+}
+
+function showWholeRun() {
+  setView(0, 1);
+}
+
+// Puts the event a third of the way across the view, so that there is more room for what follows from it.
+function zoomToEvent(position) {
+  const span = Math.min(viewSpan, eventSpan);
+  setView(position - span / 3, span);
   chart.scrollIntoView({ block: "nearest", behavior: "smooth" });
 }
 
-marks.onpointerdown = pointer => {
-  if (pointer.target.matches(".mark b")) {
-    closeIn(Number(pointer.target.parentNode.style.getPropertyValue("--at")));
-  } else if (pointer.button === 0) {
-    dragFrom = under(pointer);
-    marks.setPointerCapture(pointer.pointerId);
-  }
-};
-marks.onpointerup = pointer => {
-  const [start, end] = [dragFrom ?? under(pointer), under(pointer)].sort((a, b) => a - b);
-  dragFrom = null;
-  if (end - start > span * 0.005) {
-    show(start, end - start);
-  }
-};
-marks.onpointermove = pointer => point(under(pointer));
-marks.onpointerleave = marks.onpointercancel = () => point(dragFrom = null);
-marks.ondblclick = whole.onclick = () => show(0, 1);
-for (const row of document.querySelectorAll("#events tr")) {
-  row.onclick = () => closeIn(Number(row.dataset.at));
-  row.onkeydown = key => key.key === "Enter" && row.click();
+function findPointerPosition(event) {
+  const box = overlay.getBoundingClientRect();
+  const fractionOfView = clamp((event.clientX - box.left) / box.width, 0, 1);
+  return viewStart + viewSpan * fractionOfView;
 }
-addEventListener("resize", () => show(from, span));
-show(0, 1);
+
+function onPointerDown(event) {
+  const isOnBadge = event.target.matches(".mark b");
+  const isPrimaryButton = event.button === 0;
+  if (isOnBadge) {
+    zoomToEvent(readPosition(event.target.parentNode));
+  } else if (isPrimaryButton) {
+    dragStart = findPointerPosition(event);
+    overlay.setPointerCapture(event.pointerId);
+  }
+}
+
+function onPointerUp(event) {
+  if (dragStart === null) {
+    return;
+  }
+
+  const dragEnd = findPointerPosition(event);
+  const start = Math.min(dragStart, dragEnd);
+  const span = Math.abs(dragEnd - dragStart);
+  dragStart = null;
+  if (span > viewSpan * minDragFraction) {
+    setView(start, span);
+  }
+}
+
+function onPointerGone() {
+  dragStart = null;
+  hideCursor();
+}
+
+overlay.addEventListener("pointerdown", onPointerDown);
+overlay.addEventListener("pointerup", onPointerUp);
+overlay.addEventListener("pointermove", event => showCursor(findPointerPosition(event)));
+overlay.addEventListener("pointerleave", onPointerGone);
+overlay.addEventListener("pointercancel", onPointerGone);
+overlay.addEventListener("dblclick", showWholeRun);
+wholeRunButton.addEventListener("click", showWholeRun);
+window.addEventListener("resize", () => setView(viewStart, viewSpan));
+
+for (const row of document.querySelectorAll("#events tr")) {
+  row.addEventListener("click", () => zoomToEvent(Number(row.dataset.at)));
+  row.addEventListener("keydown", event => {
+    if (event.key === "Enter") {
+      row.click();
+    }
+  });
+}
+
+showWholeRun();
