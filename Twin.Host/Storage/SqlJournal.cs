@@ -24,13 +24,13 @@ internal sealed class SqlJournal(JournalStore store) : IJournal
 
     public int QueueLength => store.Writer.QueueLength;
 
-    public Task<long?> ClaimAsync(int partition, long? held) =>
-        store.Writer.RunAsync(session => ClaimOrRenew(session, partition, held), lockOrder: partition);
+    public Task<long?> ClaimAsync(int partition, long? heldEpoch) =>
+        store.Writer.RunAsync(session => ClaimOrConfirm(session, partition, heldEpoch), lockOrder: partition);
 
-    public Task<StoredPartition> LoadAsync(int partition, int commandIds) => store.Reader.RunAsync(session =>
+    public Task<StoredPartition> LoadAsync(int partition, int maxCommandIds) => store.Reader.RunAsync(session =>
     {
         var position = ReadPosition(session, partition);
-        var idHashes = ReadLatestCommandIdHashes(session, partition, commandIds);
+        var idHashes = ReadLatestCommandIdHashes(session, partition, maxCommandIds);
         var units = ReadUnits(session, SelectUnitsOfPartition, partition);
         return new StoredPartition(position, units, idHashes);
     });
@@ -106,7 +106,7 @@ internal sealed class SqlJournal(JournalStore store) : IJournal
     private static T ParseJson<T>(string text) =>
         JsonSerializer.Deserialize<T>(text, TwinJson.Options) ?? throw new JsonException("A body is null.");
 
-    private long? ClaimOrRenew(DbSession session, int partition, long? heldEpoch)
+    private long? ClaimOrConfirm(DbSession session, int partition, long? heldEpoch)
     {
         store.Database.EvictStalledWriters(session);
         if (heldEpoch is null)
@@ -114,10 +114,10 @@ internal sealed class SqlJournal(JournalStore store) : IJournal
             return session.QueryNumber("UPDATE twin_partitions SET epoch = epoch + 1 WHERE part = $1 RETURNING epoch", partition);
         }
 
-        // A renewal changes the row too, so that it fails for as long as the store cannot be written.
-        const string Renew =
+        // Confirming a held epoch makes a token change to the row, so that it fails while the store cannot be written.
+        const string Confirm =
             "UPDATE twin_partitions SET stored_at = stored_at + 1 WHERE part = $1 AND epoch = $2 RETURNING epoch";
-        return session.QueryNumber(Renew, partition, heldEpoch);
+        return session.QueryNumber(Confirm, partition, heldEpoch);
     }
 
     private (UnitRecord Unit, ImmutableArray<TimedCommand> Commands)? ReadUnitWithCommands(DbSession session, string unit)

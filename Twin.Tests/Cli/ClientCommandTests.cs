@@ -1,5 +1,6 @@
 using System.Text;
 using Twin.Host.Access;
+using Twin.Host.Cli;
 using Twin.Host.Mqtt.Broker;
 using Twin.Tests.Support;
 
@@ -25,11 +26,11 @@ public sealed class ClientCommandTests
         var export = await CliRun.RunAsync("export", "cluster-1", "--http", twin.HttpUrl.Authority, "-o", scenarioPath);
         var replay = await CliRun.RunAsync("run", scenarioPath);
 
-        Assert.Equal(0, inject.ExitCode);
+        Assert.Equal(ExitCode.Ok, inject.ExitCode);
         Assert.Equal("cluster-1: inject 3 LEDs shorted on channel 3", inject.Output.Trim());
-        Assert.Equal(0, set.ExitCode);
+        Assert.Equal(ExitCode.Ok, set.ExitCode);
         Assert.Equal("""{"id":"s1","ok":true}""", set.Output.Trim());
-        Assert.Equal(0, export.ExitCode);
+        Assert.Equal(ExitCode.Ok, export.ExitCode);
         Assert.Contains("FAIL2 asserted", replay.Output);
     }
 
@@ -56,7 +57,7 @@ public sealed class ClientCommandTests
         Assert.Matches("cluster-3 .* BD81A74 is ok", stateWatch.Output);
 
         var timedOutWatch = await RunAsync(twin, "watch --type fail --count 1 --for 10ms");
-        Assert.Equal(1, timedOutWatch.ExitCode);
+        Assert.Equal(ExitCode.Failed, timedOutWatch.ExitCode);
     }
 
     [Fact]
@@ -78,7 +79,7 @@ public sealed class ClientCommandTests
         foreach (var (line, cause) in mistakes)
         {
             var run = await RunAsync(twin, line);
-            Assert.True(run.ExitCode == 2, $"`twin {line}` exited with {run.ExitCode}.");
+            Assert.True(run.ExitCode == ExitCode.BadInput, $"`twin {line}` exited with {run.ExitCode}.");
             var errorLine = Assert.Single(run.Error.TrimEnd().Split('\n'));
             Assert.Contains(cause, errorLine);
         }
@@ -101,9 +102,9 @@ public sealed class ClientCommandTests
         var httpUrl = $"https://op:secret@{twin.HttpUrl.Authority}";
 
         var clear = await CliRun.RunAsync("clear", "cluster-1", "--wait", "0", "--ca", files.Path, "--mqtt", mqttUrl);
-        Assert.Equal(0, clear.ExitCode);
+        Assert.Equal(ExitCode.Ok, clear.ExitCode);
         var export = await CliRun.RunAsync("export", "cluster-1", "--ca", files.Path, "--http", httpUrl);
-        Assert.Equal(0, export.ExitCode);
+        Assert.Equal(ExitCode.Ok, export.ExitCode);
         var refused = await CliRun.RunAsync("clear", "cluster-1", "--wait", "0", "--ca", files.Path, "--mqtt", wrongPasswordUrl);
         Assert.Contains("password", refused.Error);
 
@@ -113,7 +114,7 @@ public sealed class ClientCommandTests
         await Eventually.HoldsAsync(() => twin.GetService<BrokerListener>().Clients.Any(client => client.SessionKey is not null));
         await twin.StopAsync();
         var watch = await watching;
-        Assert.Equal(2, watch.ExitCode);
+        Assert.Equal(ExitCode.BadInput, watch.ExitCode);
     }
 
     /// <summary>Runs a command line against the test service's broker.</summary>

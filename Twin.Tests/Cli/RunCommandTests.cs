@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Xml.Linq;
+using Twin.Host.Cli;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Cli;
@@ -17,7 +18,8 @@ public sealed class RunCommandTests : IDisposable
     [Fact]
     public async Task An_expectation_may_hold_its_own_time()
     {
-        // Soft start takes 100 nF x 3.3 V / 5 uA = 66 ms, so each of these would go the other way without its time.
+        // Soft start takes 100 nF x 3.3 V / 5 uA = 66 ms, so each of these expectations would give the opposite result if its
+        // time were ignored.
         var scenario = folder.Write("inside.yaml", """
             board: bd81a74-reference
             duration: 100ms
@@ -38,7 +40,7 @@ public sealed class RunCommandTests : IDisposable
     {
         var run = await CliRun.RunAsync("run", ShortedLeds);
 
-        Assert.Equal(0, run.ExitCode);
+        Assert.Equal(ExitCode.Ok, run.ExitCode);
         Assert.Matches(
             @"(?s)^PASS .*100\.000 ms  step +Inject 2 LEDs shorted on channel 3.*209\.23\d ms.*FAIL2 asserted.*end +running",
             run.Output);
@@ -51,7 +53,7 @@ public sealed class RunCommandTests : IDisposable
 
         var lines = run.Output.Split('\n', StringSplitOptions.RemoveEmptyEntries)
             .Select(line => JsonElement.Parse(line)).ToList();
-        Assert.Equal(1, run.ExitCode);
+        Assert.Equal(ExitCode.Failed, run.ExitCode);
         Assert.Equal([true, false], lines.Select(line => line.GetProperty("passed").GetBoolean()));
         Assert.Equal(
             ["scenario", "passed", "events", "final", "expectations", "file"],
@@ -113,7 +115,7 @@ public sealed class RunCommandTests : IDisposable
         Assert.Equal(latch.GetProperty("max").GetDouble(), FindLatchSeconds(slowestSample));
 
         var failedSample = await CliRun.RunAsync("run", LatchDeadline, "--seed", sweep.GetProperty("failed_seeds")[0].ToString());
-        Assert.Equal(1, failedSample.ExitCode);
+        Assert.Equal(ExitCode.Failed, failedSample.ExitCode);
 
         var repeatedSweep = await RunAsJsonAsync(LatchDeadline, "--samples", "100", "--seed", "5");
         Assert.Equal(report.ToString(), repeatedSweep.ToString());
@@ -133,7 +135,7 @@ public sealed class RunCommandTests : IDisposable
     {
         var run = await CliRun.RunAsync(["run", ShortedLeds, .. arguments.Split(' ')]);
 
-        Assert.Equal(2, run.ExitCode);
+        Assert.Equal(ExitCode.BadInput, run.ExitCode);
         Assert.Equal("", run.Output);
         Assert.Contains(message, run.Error);
     }

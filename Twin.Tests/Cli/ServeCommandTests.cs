@@ -21,7 +21,7 @@ public sealed class ServeCommandTests
         var chips = states.Select(state => state.Chip).Distinct().Order(StringComparer.Ordinal);
         Assert.Equal(["BD8113", "BD81A34", "BD81A44", "BD81A74", "BD9421"], chips);
 
-        Assert.Equal(0, await twin.StopAsync(signal));
+        Assert.Equal(ExitCode.Ok, await twin.StopAsync(signal));
 
         await probe.WaitForMessageAsync(message => MqttProbe.ReadText(message) == "offline");
         Assert.Equal("", twin.Error);
@@ -39,7 +39,7 @@ public sealed class ServeCommandTests
         var run =
             await CliRun.RunAsync("serve", flag, $"{taken.LocalEndpoint}", other, "127.0.0.1:0", "--data", folder.PathTo("data"));
 
-        Assert.Equal(2, run.ExitCode);
+        Assert.Equal(ExitCode.BadInput, run.ExitCode);
         Assert.Matches($@"^error: {taken.LocalEndpoint} is already in use; .*{flag}[^\n]*\n$", run.Error);
         Assert.False(Directory.Exists(folder.PathTo("data")));
     }
@@ -63,7 +63,7 @@ public sealed class ServeCommandTests
 
         var run = await CliRun.RunAsync(["serve", "--data", folder.PathTo("data"), .. arguments]).WaitAsync(Eventually.Timeout);
 
-        Assert.Equal(2, run.ExitCode);
+        Assert.Equal(ExitCode.BadInput, run.ExitCode);
         var errorLine = Assert.Single(run.Error.TrimEnd().Split('\n'));
         Assert.Contains(cause, errorLine);
     }

@@ -1,10 +1,19 @@
+using Twin.Host.Cli;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Cli;
 
-/// <summary>The errors for a command line that cannot be parsed.</summary>
+/// <summary>The exit codes, and the errors for a command line that cannot be parsed.</summary>
 public sealed class TwinCliTests
 {
+    [Fact]
+    public void The_exit_codes_are_the_numbers_that_scripts_rely_on()
+    {
+        Assert.Equal(0, ExitCode.Ok);
+        Assert.Equal(1, ExitCode.Failed);
+        Assert.Equal(2, ExitCode.BadInput);
+    }
+
     [Theory]
     [InlineData("check bd81a74-reference --corner min", "there is no flag '--corner'. See `twin check --help`.")]
     [InlineData("check --fromat json bd81a74-reference", "there is no flag '--fromat'; did you mean --format?")]
@@ -14,7 +23,7 @@ public sealed class TwinCliTests
     {
         var run = await CliRun.RunAsync(line.Split(' '));
 
-        Assert.Equal(2, run.ExitCode);
+        Assert.Equal(ExitCode.BadInput, run.ExitCode);
         Assert.Contains(error, run.Error);
     }
 }

@@ -1,4 +1,5 @@
 using Twin.Host.Access;
+using Twin.Host.Cli;
 using Twin.Host.Parsing;
 using Twin.Tests.Support;
 
@@ -17,7 +18,7 @@ public sealed class UserCommandTests
         await using var add = TwinProcess.StartCommand(
             ["user", "add", "gateway", "--role", "device", "--units", "bench-*,rig", "--users", path], input: "s3cret: #1\r\n");
 
-        Assert.Equal(0, await add.WaitForExitAsync());
+        Assert.Equal(ExitCode.Ok, await add.WaitForExitAsync());
         Assert.DoesNotContain("s3cret", File.ReadAllText(path));
         if (!OperatingSystem.IsWindows())
         {
@@ -36,8 +37,8 @@ public sealed class UserCommandTests
 
         var remove = await CliRun.RunAsync("user", "remove", "gateway", "--users", path);
         var removeAgain = await CliRun.RunAsync("user", "remove", "gateway", "--users", path);
-        Assert.Equal(0, remove.ExitCode);
-        Assert.Equal(2, removeAgain.ExitCode);
+        Assert.Equal(ExitCode.Ok, remove.ExitCode);
+        Assert.Equal(ExitCode.BadInput, removeAgain.ExitCode);
         Assert.Equal("007", Assert.Single(UsersFile.Load(path)).User.Name);
     }
 

@@ -11,7 +11,7 @@ namespace Twin.Tests.Contracts;
 /// <summary>Keeps the published JSON Schemas and the AsyncAPI document in step with the code.</summary>
 public class SchemaTests
 {
-    /// <summary>The enum behind each list of words in the chip file's schema.</summary>
+    /// <summary>The C# enum behind each <c>enum</c> definition in the chip file's schema.</summary>
     private static readonly Dictionary<string, Type> ChipEnumsByName = new()
     {
         ["pin"] = typeof(SensedPin),
@@ -73,21 +73,21 @@ public class SchemaTests
     [Theory]
     [InlineData("values")]
     [InlineData("chip")]
-    public void Lists_of_words_are_those_of_the_code(string name)
+    public void A_schemas_enums_have_the_same_members_as_the_enums_in_the_code(string name)
     {
         var contractEnums = typeof(Fault).Assembly.GetTypes().Where(type => type.IsEnum);
         var enumsByName = contractEnums.ToDictionary(SchemaWriter.GetDefinitionName).Concat(ChipEnumsByName).ToDictionary();
 
         // A level is read into a bool, so it has no enum.
-        var wordLists = ReadSchemaPart(name, "definitions")
+        var enumDefinitions = ReadSchemaPart(name, "definitions")
             .Where(definition => definition.Value?["enum"] is not null && definition.Key != "level")
             .ToList();
 
-        Assert.NotEmpty(wordLists);
-        foreach (var (definitionName, definition) in wordLists)
+        Assert.NotEmpty(enumDefinitions);
+        foreach (var (definitionName, definition) in enumDefinitions)
         {
-            var listedWords = definition?["enum"]?.AsArray().GetValues<string>();
-            Assert.Equal(SchemaWriter.GetWireNames(enumsByName[definitionName]), listedWords);
+            var listedMembers = definition?["enum"]?.AsArray().GetValues<string>();
+            Assert.Equal(SchemaWriter.GetWireNames(enumsByName[definitionName]), listedMembers);
         }
     }
 
@@ -105,7 +105,7 @@ public class SchemaTests
             .Select(PublishedSchemas.ReadYamlAsJson)
             .ToLookup(ChooseSchema);
 
-        Assert.Equal(4, filesBySchema.Count);
+        Assert.Equal(["board", "chip", "fleet", "scenario"], filesBySchema.Select(files => files.Key).Order());
         foreach (var files in filesBySchema)
         {
             Assert.All(files, json => PublishedSchemas.AssertValid(files.Key, json));
@@ -168,7 +168,7 @@ public class SchemaTests
         return method.Invoke(null, [.. placeholders]);
     }
 
-    /// <summary>Tells a file's kind by a key that only that kind has.</summary>
+    /// <summary>Chooses the schema for a file by a key that only that kind of file has.</summary>
     private static string ChooseSchema(string json)
     {
         var file = JsonNode.Parse(json)?.AsObject() ?? [];
@@ -194,10 +194,10 @@ public class SchemaTests
 
         Assert.True(
             generated == File.ReadAllText(PublishedSchemas.GetPath(name)),
-            $"Run the tests with TWIN_WRITE_SCHEMAS=1 to renew {name}.schema.json.");
+            $"Run the tests with TWIN_WRITE_SCHEMAS=1 to regenerate {name}.schema.json.");
     }
 
-    /// <param name="place">The keys that lead to it, joined by slashes.</param>
+    /// <param name="place">The keys that lead to the wanted part of the schema, joined by slashes.</param>
     private static JsonObject ReadSchemaPart(string name, string place)
     {
         var node = JsonNode.Parse(File.ReadAllText(PublishedSchemas.GetPath(name)));

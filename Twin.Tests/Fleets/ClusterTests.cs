@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Net;
 using System.Net.Http.Json;
+using Twin.Host.Cli;
 using Twin.Host.Http;
 using Twin.Tests.Support;
 using Xunit.Abstractions;
@@ -39,7 +40,7 @@ public sealed class ClusterTests(ITestOutputHelper output) : IAsyncLifetime, IDi
         await WaitUntilSpreadOverAsync(oldest, second, third);
         await AssertAnyNodeAnswersAsync(oldest, second, third);
 
-        // The oldest holds the sharding's coordinator too, which makes it the worst to lose.
+        // The oldest node also hosts the shard coordinator, so losing it is the hardest case.
         oldest.Kill();
         await AssertUnitsRecoverAsync("SIGKILL");
 
@@ -47,10 +48,10 @@ public sealed class ClusterTests(ITestOutputHelper output) : IAsyncLifetime, IDi
         await WaitUntilSpreadOverAsync(second, third, fourth);
         await third.SignalAsync("STOP");
         await AssertUnitsRecoverAsync("SIGSTOP");
-        Assert.NotEqual(0, await third.StopAsync("CONT"));
+        Assert.NotEqual(ExitCode.Ok, await third.StopAsync("CONT"));
         Assert.Contains("removed", third.Error);
 
-        Assert.Equal(0, await second.StopAsync());
+        Assert.Equal(ExitCode.Ok, await second.StopAsync());
         await AssertUnitsRecoverAsync("SIGTERM");
         await WaitUntilSpreadOverAsync(fourth);
 
@@ -96,7 +97,7 @@ public sealed class ClusterTests(ITestOutputHelper output) : IAsyncLifetime, IDi
         Assert.InRange(stopwatch.Elapsed.TotalSeconds, 0, 30);
     }
 
-    /// <summary>Waits until each node runs some units, they run all between them, and every unit takes commands.</summary>
+    /// <summary>Waits until each node runs some units, together they run all the units, and every unit takes commands.</summary>
     private async Task WaitUntilSpreadOverAsync(params TwinProcess[] nodes)
     {
         await Eventually.HoldsAsync(async () =>

@@ -12,10 +12,10 @@ internal sealed class CommandStream(int units)
 {
     private static readonly TimeSpan ResendAfter = TimeSpan.FromSeconds(1);
 
-    /// <summary>Between one command and the next, over all the units.</summary>
+    /// <summary>The time between one command and the next, over all the units.</summary>
     private static readonly TimeSpan CommandInterval = TimeSpan.FromMilliseconds(10);
 
-    /// <summary>Between them these start, fault, latch and reset a unit, so that events of every kind are under way.</summary>
+    /// <summary>Together these commands start, fault, latch and reset a unit, so that every kind of event occurs.</summary>
     private static readonly string[] CommandCycle =
     [
         """ "inject": { "fault": "led-short", "channel": 3, "leds": 2 } """,
@@ -41,7 +41,8 @@ internal sealed class CommandStream(int units)
     public int AcknowledgedCount => acknowledgedByUnit.Values.Sum();
 
     /// <summary>
-    /// Goes on until it is stopped or the broker goes. It begins by repeating each unit's last acknowledged command.
+    /// Sends commands until it is stopped or the broker disconnects. It begins by repeating each unit's last acknowledged
+    /// command.
     /// </summary>
     public Task RunAsync(MqttProbe probe, CancellationToken stop)
     {
@@ -53,7 +54,7 @@ internal sealed class CommandStream(int units)
     /// <summary>Completes once every unit has acknowledged a command that was first sent after now.</summary>
     public Task WaitUntilEveryUnitAnswersAsync()
     {
-        // The first of the two may have been in flight already.
+        // Wait for two acknowledgements, because the first command may have been in flight already.
         var before = acknowledgedByUnit.ToArray();
         return Eventually.HoldsAsync(
             () => before.All(unit => acknowledgedByUnit[unit.Key] >= unit.Value + 2), "every unit takes commands");
@@ -89,7 +90,7 @@ internal sealed class CommandStream(int units)
     {
         var appliedIds = history.OfType<CommandApplied>().Select(command => command.Id).ToList();
 
-        // The one that was in flight when the stream stopped may or may not be there.
+        // The command that was in flight when the stream stopped may or may not be stored.
         Assert.InRange(appliedIds.Count, acknowledgedCount, acknowledgedCount + 1);
         Assert.Equal(Enumerable.Range(1, appliedIds.Count).Select(FormatCommandId), appliedIds);
     }

@@ -22,7 +22,7 @@ internal sealed class FleetRig : IAsyncDisposable
 
     private const int MaxHistoryLength = 100_000;
 
-    /// <summary>In real time.</summary>
+    /// <summary>Measured in real time, not on the fake clock.</summary>
     private static readonly TimeSpan WaitLimit = TimeSpan.FromSeconds(60);
 
     private readonly TempFolder folder = new();
@@ -59,7 +59,7 @@ internal sealed class FleetRig : IAsyncDisposable
 
     public static UnitCommand ParseCommand(string json) => CommandReader.Read(Encoding.UTF8.GetBytes(json));
 
-    /// <summary>Events as JSON, in which form they compare by value.</summary>
+    /// <summary>Events as JSON, so that they compare by value.</summary>
     public static string[] ToPayloads(IEnumerable<UnitEvent> events) => [.. events.Select(TwinJson.ToText)];
 
     /// <summary>Starts the fleet and waits until it is ready. If it is running, it first ends as in a crash.</summary>
@@ -106,7 +106,7 @@ internal sealed class FleetRig : IAsyncDisposable
         }
     }
 
-    /// <summary>Lets time pass until an event of this type is published, and gives the first.</summary>
+    /// <summary>Lets time pass until an event of this type is published, and returns the first such event.</summary>
     public async Task<T> WaitForEventAsync<T>()
         where T : UnitEvent
     {

@@ -14,7 +14,7 @@ public sealed class FleetSerializerTests : TestKit
 {
     private FleetSerializer Serializer => new((ExtendedActorSystem)Sys, BoardFile.FromSource);
 
-    /// <summary>Nodes of different versions must understand each other, so these may be added to and never changed.</summary>
+    /// <summary>Nodes of different versions must understand each other, so cases may be added here, but never changed.</summary>
     [Theory]
     [InlineData("pulse/1", """{"number":7}""")]
     [InlineData("locate/1", """{"number":7}""")]

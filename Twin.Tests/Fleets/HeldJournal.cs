@@ -8,13 +8,13 @@ internal sealed class HeldJournal(IJournal inner, Task released) : IJournal
 {
     public int QueueLength => inner.QueueLength;
 
-    public async Task<StoredPartition> LoadAsync(int partition, int commandIds)
+    public async Task<StoredPartition> LoadAsync(int partition, int maxCommandIds)
     {
         await released;
-        return await inner.LoadAsync(partition, commandIds);
+        return await inner.LoadAsync(partition, maxCommandIds);
     }
 
-    public Task<long?> ClaimAsync(int partition, long? held) => inner.ClaimAsync(partition, held);
+    public Task<long?> ClaimAsync(int partition, long? heldEpoch) => inner.ClaimAsync(partition, heldEpoch);
 
     public Task<bool> CommitAsync(Commit commit) => inner.CommitAsync(commit);
 

@@ -121,14 +121,14 @@ public sealed class PacingTests
     }
 
     [Fact]
-    public async Task A_unit_that_cannot_advance_costs_its_neighbour_nothing()
+    public async Task A_unit_that_cannot_advance_does_not_affect_another_unit()
     {
         await using var rig = await CreateAndStartAsync();
         var id = ListIdsInSamePartition().First();
         var valid = ParseDefinition(id, "{ board: bd81a74-reference }");
         await rig.SendAsync(ShortTwoLeds);
 
-        // No reader would let this through: it has no channels at all.
+        // The chip has no channels, which the file readers would refuse. It makes the unit fail to advance.
         var model = valid.Device.Model;
         var chip = model.Chip with { Drivers = model.Chip.Drivers with { Channels = -1 } };
         await rig.Fleet.PutAsync(valid with { Device = valid.Device with { Model = model with { Chip = chip } } });
@@ -141,7 +141,7 @@ public sealed class PacingTests
     }
 
     [Fact]
-    public async Task A_life_with_random_faults_and_a_restart_replays_to_the_same_events()
+    public async Task A_history_with_random_faults_and_a_restart_replays_to_the_same_events()
     {
         const string Fleet = """
             groups:
@@ -187,7 +187,7 @@ public sealed class PacingTests
     }
 
     [Fact]
-    public async Task A_real_unit_goes_offline_by_the_steady_clock_and_takes_no_commands()
+    public async Task A_real_unit_goes_offline_by_the_monotonic_clock_and_takes_no_commands()
     {
         await using var rig =
             await CreateAndStartAsync(

@@ -3,8 +3,8 @@ using Twin.Actors.Fleets;
 namespace Twin.Tests.Fleets;
 
 /// <summary>
-/// Requests are sent while the units are still loading. A partition then takes them all before it answers any, so a queue
-/// fills to the very request, however fast the machine is.
+/// Requests are sent while the units are still loading. A partition then takes them all before it answers any, so a queue fills
+/// at exactly the same request, however fast the machine is.
 /// </summary>
 public sealed class QueueLimitTests
 {
@@ -33,7 +33,7 @@ public sealed class QueueLimitTests
     {
         await using var rig = new FleetRig();
 
-        // While it starts, the fleet has a request of its own out to each partition.
+        // While it starts, the fleet has one AwaitReady request pending for each partition.
         var room = 200_000 - PartitionMessage.PartitionCount;
 
         var results = await SendWhileLoadingAsync(rig, FleetRig.OneUnit, () => SendClears(rig, "nobody", room + 1));
@@ -93,7 +93,7 @@ public sealed class QueueLimitTests
         return Enumerable.Range(0, count).Select(_ => rig.Fleet.ReportSampleAsync(unit, sample));
     }
 
-    /// <summary>Starts the fleet, sends the requests before it lets the units load, and gives their results.</summary>
+    /// <summary>Starts the fleet, sends the requests before it lets the units load, and returns their results.</summary>
     private static async Task<FleetResult[]> SendWhileLoadingAsync(
         FleetRig rig, string fleet, Func<IEnumerable<Task<FleetResult>>> send)
     {

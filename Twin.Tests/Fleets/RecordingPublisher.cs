@@ -6,7 +6,7 @@ namespace Twin.Tests.Fleets;
 /// <summary>Takes the place of the broker, and records all that is published.</summary>
 internal sealed class RecordingPublisher : IFleetPublisher
 {
-    /// <summary>Publishing events waits for this, if there is one.</summary>
+    /// <summary>If set, publishing events waits for this task, as it would for a broker that is down.</summary>
     private volatile TaskCompletionSource? outage;
 
     public ConcurrentQueue<UnitEvent> Events { get; } = [];

@@ -3,7 +3,10 @@ using static Twin.Tests.Fleets.FleetRig;
 
 namespace Twin.Tests.Fleets;
 
-/// <summary>Units of one partition that began to hiccup at the same moment, so that their repeats are due together.</summary>
+/// <summary>
+/// Units of one partition that began to hiccup (trip a protection and recover, over and over) at the same moment, so that their
+/// repeats are due together.
+/// </summary>
 public sealed class RepeatEventJitterTests
 {
     private const int CrowdSize = 8;
@@ -18,11 +21,11 @@ public sealed class RepeatEventJitterTests
     /// <summary>The strings need 23.4 V, and this puts OVP at 22.8 V. The chip holds FAIL1, so no FAIL event repeats.</summary>
     private static readonly HiccupCause OvpHiccup = new("bd81a74-reference", Part.ROvpTop, 208e3);
 
-    /// <summary>OCP restarts this one again and again, and its FAIL1 follows.</summary>
+    /// <summary>OCP restarts this board again and again, and its FAIL1 follows.</summary>
     private static readonly HiccupCause OcpHiccup = new("bd81a34-reference", Part.RCs, 0.7);
 
     [Fact]
-    public async Task A_crowd_does_not_let_out_its_repeats_all_at_once()
+    public async Task Many_units_do_not_publish_their_repeats_all_at_once()
     {
         await using var rig = await CreateAndStartAsync();
         var due = await StartHiccupsAsync(rig, OvpHiccup, CrowdSize);
@@ -46,7 +49,7 @@ public sealed class RepeatEventJitterTests
     }
 
     [Fact]
-    public async Task Folded_FAIL_events_are_on_time_even_in_a_crowd()
+    public async Task Folded_FAIL_events_are_on_time_even_among_many_repeating_units()
     {
         await using var rig = await CreateAndStartAsync();
         var due = await StartHiccupsAsync(rig, OcpHiccup, CrowdSize);
@@ -65,7 +68,8 @@ public sealed class RepeatEventJitterTests
         await Task.WhenAll(ids.Select(id => rig.Fleet.PutAsync(ParseDefinition(id, $"board: {cause.Board}"))));
         rig.AdvanceClock(TimeSpan.FromSeconds(1));
 
-        // Asking brings a unit up to now. One that is there already takes a command 1 µs later, so all must be there.
+        // A state query runs a unit up to the present. A unit that is already there applies a command 1 µs later, so query them
+        // all first to give their commands the same time.
         await Task.WhenAll(ids.Select(rig.GetStateAsync));
         await Task.WhenAll(ids.Select(id => rig.Fleet.SendCommandAsync(id, drift)));
         rig.AdvanceClock(TimeSpan.FromSeconds(3.5));
@@ -83,7 +87,7 @@ public sealed class RepeatEventJitterTests
     {
         rig.AdvanceClock(at.AddMicroseconds(1) - rig.Time.GetUtcNow().UtcDateTime);
 
-        // Timers count whole milliseconds, but any message has the partition look at what is due.
+        // Timers count whole milliseconds, but any message makes the partition run the work that is due.
         await rig.Fleet.GetDefinitionAsync(IdsInOnePartition[0]);
         await rig.AdvanceUntilAsync(until, stepMilliseconds: 0);
     }
@@ -92,7 +96,7 @@ public sealed class RepeatEventJitterTests
     private static int CountUnitsThatRepeated<T>(FleetRig rig, DateTime due)
         where T : UnitEvent
     {
-        // Repeats come once a second, so this is after the ones before.
+        // Repeats come once a second, so this cut-off excludes the previous second's repeats.
         var since = due.AddSeconds(-0.5);
         var repeats = rig.Publisher.Events.OfType<T>().Where(unitEvent => unitEvent.Repeats > 0 && unitEvent.Time > since);
         return repeats.DistinctBy(unitEvent => unitEvent.Unit).Count();

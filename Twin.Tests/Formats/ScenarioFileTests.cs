@@ -66,7 +66,7 @@ public sealed class ScenarioFileTests
         InputAssert.IsRefused(() => TestScenarios.Read(BoardAndDuration + line), $"scenario.yaml:3: {message}");
 
     [Fact]
-    public void Only_faults_that_stand_together_count_towards_the_limit()
+    public void Only_faults_that_are_active_together_count_towards_the_limit()
     {
         string[] kinds = ["led-open", "led-short", "led-gnd-short", "vf-drift, volts: 1"];
         var board = BoardFile.Load("bd9421-reference");

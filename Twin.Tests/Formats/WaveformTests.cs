@@ -1,5 +1,6 @@
 using Microsoft.Playwright;
 using Twin.Actors.Units;
+using Twin.Host.Cli;
 using Twin.Host.Formats.Waveforms;
 using Twin.Tests.Support;
 
@@ -77,7 +78,7 @@ public sealed class WaveformTests : IDisposable
     }
 
     [SkippableFact]
-    public async Task The_page_stands_alone_and_zooms()
+    public async Task The_page_is_self_contained_and_zooms()
     {
         var chromium = ExternalProgram.Require("chromium");
         var address = new Uri(await WriteWaveformAsync("out.html", "--sample", "200us")).AbsoluteUri;
@@ -116,7 +117,7 @@ public sealed class WaveformTests : IDisposable
     {
         var run =
             await CliRun.RunAsync(["run", folder.Write("scenario.yaml", Scenario), "--waveform", folder.PathTo(name), .. flags]);
-        Assert.Equal((0, ""), (run.ExitCode, run.Error));
+        Assert.Equal((ExitCode.Ok, ""), (run.ExitCode, run.Error));
         return folder.PathTo(name);
     }
 }

@@ -75,7 +75,7 @@ public class ReadingTests(ReadOnlyServiceFixture service) : IClassFixture<ReadOn
     }
 
     [Fact]
-    public async Task OpenAPI_has_every_route_and_no_loose_reference()
+    public async Task OpenAPI_has_every_route_and_no_dangling_reference()
     {
         string[] routes =
         [

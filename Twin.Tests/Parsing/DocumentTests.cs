@@ -11,7 +11,7 @@ public sealed class DocumentTests
     [InlineData("a:\n  b: [1, x]\n")]
     [InlineData("{\n  \"a\": { \"b\": [1, \"x\"] }\n}")]
     [InlineData("{\n  a: { b: [1, x] }\n}")]
-    public void Yaml_and_json_name_a_place_alike(string text) => InputAssert.IsRefused(
+    public void Yaml_and_json_errors_give_the_same_line_and_key(string text) => InputAssert.IsRefused(
         () => Document.Parse(text, "f").AsMapping().Require("a").AsMapping().Require("b").AsList()[1].ReadWholeNumber(0, 9),
         "f:2: a.b.2: expected a whole number");
 

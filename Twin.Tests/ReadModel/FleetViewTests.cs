@@ -12,7 +12,7 @@ public sealed class FleetViewTests
     public FleetViewTests() => view = new FleetView(clock);
 
     [Fact]
-    public void Units_are_in_the_order_in_which_people_count_and_only_equal_ids_are_one_unit()
+    public void Units_are_in_natural_order_and_only_identical_ids_are_the_same_unit()
     {
         string[] ids = ["A-1", "a-01", "a-1", "a-2", "a-10", "a-10.5", "a-99999999999999999999999", "b", "B2"];
         foreach (var id in ids.Reverse())

@@ -114,7 +114,7 @@ public sealed class Format1FolderTests
         return rig;
     }
 
-    /// <summary>The part of a state that the passing of a few seconds does not change.</summary>
+    /// <summary>The part of a state that does not change within a few seconds.</summary>
     private static string LastingPartOf(UnitState state) => TwinJson.ToText(new
     {
         state.Unit,

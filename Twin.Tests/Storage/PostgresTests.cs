@@ -1,12 +1,11 @@
 using Npgsql;
-using Twin.Host.Parsing;
 using Twin.Host.Storage;
 using Twin.Tests.Fleets;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Storage;
 
-/// <summary>The tests of every store, and those of its own, on PostgreSQL.</summary>
+/// <summary>Runs the shared <see cref="StoreTests"/> on PostgreSQL, and adds a test of a server crash.</summary>
 public sealed class PostgresTests(SharedPostgres server) : StoreTests, IClassFixture<SharedPostgres>
 {
     [SkippableFact]
@@ -17,40 +16,20 @@ public sealed class PostgresTests(SharedPostgres server) : StoreTests, IClassFix
         await rig.StartAsync();
         var postgres = await server.GetAsync();
 
-        await AssertRefusesThenRecoversAsync(rig, reason: "", postgres.CrashAsync, postgres.ResumeAsync);
+        // The first reason depends on how the open connection notices the crash, so any words will do for it.
+        await AssertRefusesThenRecoversAsync(rig, reasonPattern: @"\w+", postgres.CrashAsync, CheckReasonAndRestartAsync);
+
+        async Task CheckReasonAndRestartAsync()
+        {
+            // Once the fleet has tried to reconnect, the reason is always that the connection is refused.
+            await rig.AdvanceUntilAsync(IsConnectionRefused, stepMilliseconds: 200);
+            await postgres.ResumeAsync();
+        }
+
+        bool IsConnectionRefused() => rig.Fleet.Status.Problem?.Contains("refused", StringComparison.Ordinal) == true;
     }
 
-    [Fact]
-    public void A_URL_is_read_as_other_tools_read_it()
-    {
-        var settings =
-            PostgresUrl.Parse("postgresql://tw%40in:p%3Ass@db.example:6543/fleet?sslmode=verify-full&connect_timeout=9");
-
-        Assert.Equal("tw@in", settings.Username);
-        Assert.Equal("p:ss", settings.Password);
-        Assert.Equal("db.example", settings.Host);
-        Assert.Equal(6543, settings.Port);
-        Assert.Equal("fleet", settings.Database);
-        Assert.Equal(SslMode.VerifyFull, settings.SslMode);
-        Assert.Equal(9, settings.Timeout);
-        Assert.Equal("fleet", PostgresUrl.Parse("Host=db.example;Database=fleet").Database);
-    }
-
-    [Theory]
-    [InlineData("mysql://twin:secret@db.example/fleet")]
-    [InlineData("postgres://twin:secret@db.example:port/fleet")]
-    [InlineData("postgres://twin:secret@db.example/fleet?colour=red")]
-    [InlineData("postgres://twin:secret@db.example/fleet?sslmode=perhaps")]
-    [InlineData("secret")]
-    public void A_bad_URL_is_refused_without_showing_its_password(string url)
-    {
-        var message = Assert.Throws<InputException>(() => PostgresUrl.Parse(url)).Message;
-
-        Assert.StartsWith("--database: ", message);
-        Assert.DoesNotContain("secret", message);
-    }
-
-    /// <summary>A schema of its own, on the one server.</summary>
+    /// <summary>Each test gets a new schema on the shared server.</summary>
     private protected override async Task<StorageOptions> CreateEmptyStoreAsync()
     {
         var url = (await server.GetAsync()).Url;

@@ -1,11 +1,12 @@
 using System.Net;
 using System.Net.Sockets;
+using Twin.Host.Cli;
 using Twin.Host.Storage;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Storage;
 
-/// <summary>The store as a user of the whole service meets it.</summary>
+/// <summary>How <c>twin serve</c> reports a store that cannot be opened or written.</summary>
 public sealed class ServeStoreTests
 {
     [Fact]
@@ -44,7 +45,7 @@ public sealed class ServeStoreTests
     {
         var run = await CliRun.RunAsync(["serve", .. flags.Split(' ')]);
 
-        Assert.Equal(2, run.ExitCode);
+        Assert.Equal(ExitCode.BadInput, run.ExitCode);
         Assert.StartsWith($"error: {expected}", run.Error);
     }
 
@@ -56,7 +57,7 @@ public sealed class ServeStoreTests
 
         var run = await CliRun.RunAsync("serve", "--data", folder.Root, "--mqtt", "127.0.0.1:0", "--http", "127.0.0.1:0");
 
-        Assert.Equal(2, run.ExitCode);
+        Assert.Equal(ExitCode.BadInput, run.ExitCode);
         Assert.Matches("^error: another service is using the data folder .*--data$", run.Error.Trim());
     }
 
@@ -73,7 +74,7 @@ public sealed class ServeStoreTests
             "serve", "--database", postgres.Url, "--broker", broker.Url.OriginalString, "--http", "127.0.0.1:0",
             "--cluster", $"{port}");
 
-        Assert.Equal(2, run.ExitCode);
+        Assert.Equal(ExitCode.BadInput, run.ExitCode);
         Assert.Matches($"^error: cannot listen on 127.0.0.1:{port} .*--cluster$", run.Error.Trim());
     }
 }

@@ -2,7 +2,9 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Storage;
 
-/// <summary>One server for a test class. The first test to need it starts it, so each is skipped if there is none.</summary>
+/// <summary>
+/// One server for a test class. The first test to need it starts it, so each test is skipped if PostgreSQL is not installed.
+/// </summary>
 public sealed class SharedPostgres : IAsyncLifetime
 {
     private readonly Lazy<Task<Postgres>> starting = new(Postgres.StartAsync);

@@ -5,7 +5,7 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Storage;
 
-/// <summary>The tests of every store, and those of its own, on SQLite.</summary>
+/// <summary>Runs the shared <see cref="StoreTests"/> on SQLite, and adds the tests that apply only to SQLite.</summary>
 public sealed class SqliteTests : StoreTests, IDisposable
 {
     private readonly TempFolder folder = new();

@@ -19,8 +19,8 @@ public abstract class StoreTests
         const int Partition = 7;
         using var store = Open(await CreateEmptyStoreAsync());
         var journal = new SqlJournal(store);
-        var oldEpoch = await journal.ClaimAsync(Partition, held: null) ?? 0;
-        var newEpoch = await journal.ClaimAsync(Partition, held: null) ?? 0;
+        var oldEpoch = await journal.ClaimAsync(Partition, heldEpoch: null) ?? 0;
+        var newEpoch = await journal.ClaimAsync(Partition, heldEpoch: null) ?? 0;
         var afterOneEvent = new PartitionPosition(ClockNs: 0, Noon, EventCount: 1, PublishedCount: 0, CommandCount: 0);
         var byOldOwner = new Commit(Partition, oldEpoch, afterOneEvent)
         {
@@ -45,7 +45,7 @@ public abstract class StoreTests
         using var store = Open(await CreateEmptyStoreAsync());
         using var retention = new RetentionService(store, TimeSpan.FromDays(2), TimeProvider.System);
         var journal = new SqlJournal(store);
-        var epoch = await journal.ClaimAsync(Partition, held: null) ?? 0;
+        var epoch = await journal.ClaimAsync(Partition, heldEpoch: null) ?? 0;
 
         await StoreEventsAsync(firstSeq: 1, count: 1200, daysAgo: 3, published: 1100);
         Assert.Equal(1101, await SweepAndGetOldestSeqAsync());
@@ -96,7 +96,7 @@ public abstract class StoreTests
     {
         var options = await CreateEmptyStoreAsync();
         using var first = Open(options);
-        await new SqlJournal(first).ClaimAsync(0, null);
+        await new SqlJournal(first).ClaimAsync(partition: 0, heldEpoch: null);
 
         var problem = Assert.Throws<InputException>(() => Open(options));
 
@@ -129,15 +129,16 @@ public abstract class StoreTests
     private protected abstract byte[] ReadFingerprint(StorageOptions options);
 
     /// <summary>A command is refused and changes nothing while the store is broken, and is taken once it is repaired.</summary>
+    /// <param name="reasonPattern">A regular expression for the cause that the refusal must give.</param>
     private protected static async Task AssertRefusesThenRecoversAsync(
-        FleetRig rig, string reason, Func<Task> breakStore, Func<Task> repairStore)
+        FleetRig rig, string reasonPattern, Func<Task> breakStore, Func<Task> repairStore)
     {
         const string Command = """{ "id": "c1", "inject": { "fault": "led-short", "channel": 3, "leds": 2 } }""";
         await breakStore();
 
         var refused = await rig.SendAsync(Command);
         Assert.Equal(FleetResultKind.Unavailable, refused.Kind);
-        Assert.Matches($"^the store cannot be written: .*{reason}", refused.Error);
+        Assert.Matches($"^the store cannot be written: .*{reasonPattern}", refused.Error);
         Assert.StartsWith("the store cannot be written", rig.Fleet.Status.Problem);
         Assert.Equal(FleetResultKind.Unavailable, (await rig.SendAsync(Command)).Kind);
         Assert.Empty((await rig.GetStateAsync()).Faults);

@@ -14,11 +14,11 @@ public sealed class ClockByClockTests
 {
     private const long ClockNs = 4_000;
 
-    /// <summary>100 ms, by when the start is over.</summary>
+    /// <summary>100 ms, by which time start-up has finished.</summary>
     private const int FirstClock = 25_000;
     private const int EndClock = 250_000;
 
-    /// <summary>Channel 4 stays whole, so that it sets VOUT and a shorted string's pin is at 7.4 V.</summary>
+    /// <summary>Channel 4 stays healthy, so that it sets VOUT and a shorted string's pin is at 7.4 V.</summary>
     private const int FaultedChannels = 3;
 
     // BD81A74, "Protection Feature" (7) and (8).
@@ -29,7 +29,7 @@ public sealed class ClockByClockTests
         BoardFile.Read(Document.Parse("{ base: bd81a74-reference, parts: { r_rt: 32.4k } }", "board.yaml"), folder: null));
 
     [Fact]
-    public async Task Latches_and_sleep_fall_on_the_same_clock_as_a_plain_counters()
+    public async Task Latches_and_sleep_happen_on_the_same_clock_as_in_a_clock_by_clock_count()
     {
         var compared = 0;
         foreach (var seed in RandomRun.Seeds(40))

@@ -3,7 +3,7 @@ using Twin.Actors.Units;
 
 namespace Twin.Tests.Units;
 
-/// <summary>How the event log folds events that come too often.</summary>
+/// <summary>How the event log folds events that come too often: it merges them into one event with a count of repeats.</summary>
 public sealed class EventLogTests
 {
     private const long Millisecond = VirtualTime.Millisecond;
@@ -14,7 +14,7 @@ public sealed class EventLogTests
     private readonly EventLog log = new(new EventLogState(Seq: 0, Alike: []));
 
     [Fact]
-    public void Past_five_alike_in_a_second_the_rest_fold_and_the_last_tells_how_it_ended()
+    public void After_five_similar_events_in_a_second_the_rest_are_folded_and_the_last_shows_the_final_state()
     {
         AddHiccups(20);
         log.Add(OvpDetected, 40 * Millisecond);

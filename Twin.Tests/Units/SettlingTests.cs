@@ -6,7 +6,7 @@ using Twin.Tests.Support;
 
 namespace Twin.Tests.Units;
 
-/// <summary>A rail that is still, or repeats itself, is no longer stepped.</summary>
+/// <summary>Once VOUT is steady or periodic, the converter is no longer simulated cycle by cycle.</summary>
 public sealed class SettlingTests
 {
     private const long Second = VirtualTime.Second;
@@ -37,7 +37,7 @@ public sealed class SettlingTests
     [InlineData("bd81a74-reference", Part.ROvpBottom, 36e3, 1.0, Protection.Ovp)]
     [InlineData("bd81a74-reference", Part.ROvpBottom, 36e3, 0.6, Protection.Ovp)]
     [InlineData("bd81a34-reference", Part.RCs, 1.0, 1.0, Protection.Ocp)]
-    public async Task A_hiccup_that_is_jumped_repeats_as_often_as_one_that_is_stepped(
+    public async Task An_extrapolated_hiccup_repeats_as_often_as_a_simulated_hiccup(
         string board, Part part, double value, double duty, Protection protection)
     {
         var device = WithoutLatches(Device.CreateTypical(BoardFile.Load(board)));

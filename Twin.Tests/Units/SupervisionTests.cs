@@ -48,7 +48,7 @@ public sealed class SupervisionTests() : TestKit(ConfigurationFactory.ParseStrin
         var unit = StartUnitInMidCount();
         var clearShort = new TimedCommand(260 * Millisecond, new UnitCommand { Clear = Clearing.All });
 
-        // No reader lets such a fault through: the oscillator refuses a frequency that is no number.
+        // The file readers would refuse this fault. It makes the frequency NaN, so the oscillator throws.
         var notANumber = new Fault(FaultKind.PartDrift) { Part = Part.RRt, Value = double.NaN };
         var breakOscillator = new TimedCommand(270 * Millisecond, new UnitCommand { Inject = notANumber });
 

@@ -8,10 +8,10 @@ namespace Twin.Tests.Units;
 /// <summary>What must hold for every <see cref="RandomRun"/>.</summary>
 public sealed class UnitPropertyTests
 {
-    /// <summary>Keeps the second test's runs apart from the first's.</summary>
+    /// <summary>Gives the second test different random runs from the first test.</summary>
     private const int SecondTestSeedOffset = 100_000;
 
-    /// <summary>A sampling interval that keeps step with nothing.</summary>
+    /// <summary>A sampling interval that is not a multiple of any period in the circuit.</summary>
     private const long OddIntervalNs = 777_777;
 
     [Fact]
@@ -67,7 +67,7 @@ public sealed class UnitPropertyTests
         return [.. withinRun.Append(run.UntilNs).Distinct().Order()];
     }
 
-    /// <summary>Samples some of the slices, and after some goes on from the stored checkpoint.</summary>
+    /// <summary>Samples some of the slices, and after some of them resumes from the stored checkpoint.</summary>
     private static async Task<List<AdvanceResult>> RunInSlicesAsync(RandomRun run, List<long> cutsNs, Random random)
     {
         var slices = new List<AdvanceResult>();
@@ -135,7 +135,7 @@ public sealed class UnitPropertyTests
 
     private static string ToText(UnitCheckpoint checkpoint) => Encoding.UTF8.GetString(checkpoint.ToUtf8());
 
-    /// <summary>On failure, shows both texts round their first difference.</summary>
+    /// <summary>On failure, shows both texts around their first difference.</summary>
     private static void AssertSameText(string whole, string sliced, string context)
     {
         var excerptStart = Math.Max(0, whole.AsSpan().CommonPrefixLength(sliced) - 150);
