@@ -8,7 +8,8 @@ using LogLevel = Microsoft.Extensions.Logging.LogLevel;
 namespace Twin.Actors.Fleets;
 
 /// <summary>
-/// An Akka logger that passes entries to the service's log. Unlike Akka.Hosting's own, it lowers most of Akka's to debug.
+/// An Akka logger that passes entries to the service's log. Unlike Akka.Hosting's logger, it lowers most of Akka's own entries to
+/// debug level.
 /// </summary>
 internal sealed partial class ActorLog : UntypedActor, IRequiresMessageQueue<ILoggerMessageQueueSemantics>
 {
@@ -34,7 +35,7 @@ internal sealed partial class ActorLog : UntypedActor, IRequiresMessageQueue<ILo
     {
         var namespaceParts = entry.LogClass.Namespace?.Split('.');
 
-        // The cluster's parts warn of every routine retry. MembershipLog says what matters of that in one line.
+        // Akka's cluster modules warn of every routine retry. MembershipLog reports the changes that matter.
         var isFromCluster = namespaceParts is ["Akka", "Remote" or "Cluster" or "DistributedData", ..];
         var isRemotingError = entry is Error && entry.Cause?.GetType().Namespace == "Akka.Remote";
         if (isFromCluster || isRemotingError)

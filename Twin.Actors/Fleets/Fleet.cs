@@ -52,7 +52,7 @@ internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
         _ = SignalReadyAsync();
     }
 
-    /// <summary>Refuses all further requests. Those that a partition already has are still answered.</summary>
+    /// <summary>Refuses all further requests. Requests that have already reached a partition are still answered.</summary>
     public void Close()
     {
         closedReason = "this node is stopping";
@@ -96,7 +96,7 @@ internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
 
     public async Task<UnitReplay?> ReadReplayAsync(string unit)
     {
-        // The state is read first: all that led up to a state is stored before the state is given out.
+        // Read the state first. A state is returned only after its commands are stored, so the journal then has them all.
         var state = await GetStateAsync(unit);
         if (state is null)
         {

@@ -6,8 +6,8 @@ using static Akka.Actor.CoordinatedShutdown;
 namespace Twin.Actors.Fleets;
 
 /// <summary>
-/// Starts and stops the actor system with the host. To Akka.Hosting's own service it adds a limit on the time that stopping
-/// takes, and an error for a node that its cluster has removed.
+/// Starts and stops the actor system with the host. It extends Akka.Hosting's service with a timeout for stopping, and an error
+/// for a node that its cluster has removed.
 /// </summary>
 internal sealed class FleetHostedService(
     Fleet fleet,

@@ -13,7 +13,7 @@ namespace Twin.Actors.Fleets;
 /// <summary>Registers the fleet and its actor system with the host, through Akka.Hosting.</summary>
 internal static class FleetHosting
 {
-    /// <summary>It is part of a node's address, so every node of a cluster must have the same.</summary>
+    /// <summary>Part of a node's address, so it must be the same on every node of a cluster.</summary>
     public const string ActorSystemName = "twin";
 
     /// <summary>Threads beyond one for each core, so that long replays do not hold up the live units.</summary>
@@ -42,7 +42,8 @@ internal static class FleetHosting
 
         return services.AddAkka<FleetHostedService>(ActorSystemName, (akka, provider) =>
         {
-            // These open the journal before the actor system exists, so the container closes it after the actors have stopped.
+            // Resolving these opens the journal before the actor system exists, so the container closes it after the actors have
+            // stopped.
             var node = provider.GetRequiredService<FleetNode>();
             var fleet = provider.GetRequiredService<Fleet>();
 
@@ -62,9 +63,7 @@ internal static class FleetHosting
         });
     }
 
-    /// <summary>
-    /// Units get threads of their own, so that however many are behind, no socket or timer waits its turn among them.
-    /// </summary>
+    /// <summary>Units run on a dedicated thread pool, so that a backlog of units never delays a socket or a timer.</summary>
     private static AkkaConfigurationBuilder WithDispatchers(this AkkaConfigurationBuilder akka)
     {
         var hocon = $$"""

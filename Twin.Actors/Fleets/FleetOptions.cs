@@ -6,10 +6,10 @@ internal sealed record FleetOptions
     /// <summary>The units of the fleet file.</summary>
     public ImmutableArray<UnitDefinition> Units { get; init; } = [];
 
-    /// <summary>A node that runs this many units adds no more.</summary>
+    /// <summary>The most units that one node runs. Past it, a request to add a unit is refused.</summary>
     public int MaxUnits { get; init; } = int.MaxValue;
 
-    /// <summary>How often a unit's state is published though nothing has changed.</summary>
+    /// <summary>How often a unit's state is published even if nothing has changed.</summary>
     public TimeSpan Heartbeat { get; init; } = TimeSpan.FromSeconds(60);
 
     /// <summary>Null on a single node.</summary>

@@ -3,12 +3,13 @@ using Twin.Actors.Chips;
 namespace Twin.Actors.Fleets;
 
 /// <summary>
-/// What the fleet asks of a partition, on this node or another. Unless a message says otherwise, its answer is a
-/// <see cref="FleetResult"/>; any of them may get one that says why it failed. Property names are on the wire between nodes.
+/// A request to a partition (one of the fleet's 64 shards), on this node or another. The answer is a <see cref="FleetResult"/>
+/// unless the message says otherwise, and a failure always is. Property names are JSON keys between nodes, so they must not
+/// change.
 /// </summary>
 internal abstract record PartitionMessage
 {
-    /// <summary>The count is part of the stored format: a unit's id decides its partition for good.</summary>
+    /// <summary>The count is part of the stored format: a unit's id decides its partition permanently.</summary>
     public const int PartitionCount = 64;
 
     public static IEnumerable<int> AllPartitions => Enumerable.Range(0, PartitionCount);
@@ -20,8 +21,8 @@ internal abstract record PartitionMessage
 }
 
 /// <summary>
-/// Sent once a second, and not answered. It starts a partition that runs on no node, has one that could not load try again,
-/// and has one that is quiet check that it can still write.
+/// Sent once a second, and not answered. It starts a partition that runs on no node, makes a partition that failed to load try
+/// again, and makes an idle partition check that it can still write.
 /// </summary>
 internal sealed record PartitionTick(int Number) : PartitionMessage
 {
@@ -46,7 +47,7 @@ internal abstract record UnitMessage(string Unit) : PartitionMessage
     public override int GetPartition() => ComputePartition(Unit);
 }
 
-/// <summary>Gives a simulated unit a command. Answered once that is stored.</summary>
+/// <summary>Gives a simulated unit a command. Answered once the command is stored.</summary>
 internal sealed record SendCommand(string Unit, UnitCommand Command) : UnitMessage(Unit);
 
 /// <summary>Gives a real unit's mirror a sample. Answered at once.</summary>
@@ -58,11 +59,13 @@ internal sealed record GetState(string Unit) : UnitMessage(Unit);
 /// <summary>Answered by a <see cref="UnitDefinition"/>.</summary>
 internal sealed record GetDefinition(string Unit) : UnitMessage(Unit);
 
-/// <summary>Adds a unit or changes it. Answered once that is stored.</summary>
+/// <summary>Adds a unit or changes it. Answered once the change is stored.</summary>
 internal sealed record PutUnit(UnitDefinition Definition) : UnitMessage(Definition.Id);
 
-/// <summary>Retires a unit. Answered once that is stored.</summary>
+/// <summary>Removes a unit. Answered once the removal is stored.</summary>
 internal sealed record RemoveUnit(string Unit) : UnitMessage(Unit);
 
-/// <summary>Has a partition finish what it was asked, store it and stop. It never leaves the partition's own node.</summary>
+/// <summary>
+/// Tells a partition to finish its pending requests, store the results and stop. It is never sent between nodes.
+/// </summary>
 internal sealed record Drain;

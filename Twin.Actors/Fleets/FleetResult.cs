@@ -31,7 +31,7 @@ internal enum FleetResultKind
 
     UnknownUnit,
 
-    /// <summary>The request makes no sense for this unit, or passes a limit.</summary>
+    /// <summary>The request makes no sense for this unit, or exceeds a limit.</summary>
     Refused,
 
     /// <summary>The store cannot be written, or a queue is full. The request may work later.</summary>

@@ -1,6 +1,6 @@
 namespace Twin.Actors.Fleets;
 
-/// <summary>How this node is doing, for health checks and metrics.</summary>
+/// <summary>This node's status, for health checks and metrics.</summary>
 /// <param name="IsReady">Whether every unit of the fleet file has started, on this node or another.</param>
 /// <param name="Problem">Why commands would be refused now; null when all is well.</param>
 /// <param name="UnitCount">How many units run on this node.</param>

@@ -1,14 +1,14 @@
 namespace Twin.Actors.Fleets;
 
 /// <summary>
-/// The node's clock, which units keep pace with: nanoseconds since the node started. Setting the system clock does not move it,
-/// and changes only the UTC times that its moments are labelled with.
+/// The node's clock, which units keep pace with: nanoseconds since the node started. Setting the system clock does not move it;
+/// that changes only the results of <see cref="ToUtc"/>.
 /// </summary>
 internal sealed class MonotonicClock(TimeProvider time)
 {
     /// <summary>
     /// A disagreement with the system clock of up to this much is the jitter of reading two clocks, and must not show in the gap
-    /// between two events. A larger one means that the system clock was set.
+    /// between two events. A larger disagreement means that the system clock was set.
     /// </summary>
     private const long JitterTicks = 100 * TimeSpan.TicksPerMillisecond;
 
@@ -41,10 +41,10 @@ internal sealed class MonotonicClock(TimeProvider time)
     public ITimer CreateTimer(Action onElapsed) =>
         time.CreateTimer(_ => onElapsed(), state: null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
 
-    /// <summary>Gives <see cref="zeroUtcTicks"/>, after moving it if the system clock has been set.</summary>
+    /// <summary>Returns <see cref="zeroUtcTicks"/>, after moving it if the system clock has been set.</summary>
     private long RefreshZeroUtcTicks()
     {
-        // The system clock is read between two readings of ours, so that a thread held up here does not look like a jump.
+        // Read the system clock between two monotonic readings, so that a pause of this thread does not look like a clock jump.
         var elapsedBefore = ElapsedTicks;
         var utcTicks = UtcNow.Ticks;
         var elapsedAfter = ElapsedTicks;

@@ -2,7 +2,7 @@ using Twin.Actors.Chips;
 
 namespace Twin.Actors.Fleets;
 
-/// <summary>A unit as a fleet file or an HTTP PUT asks for it.</summary>
+/// <summary>A unit as a fleet file or an HTTP PUT defines it.</summary>
 internal sealed record UnitDefinition(string Id, Device Device)
 {
     /// <summary>Whether the unit is simulated, or is real hardware that sends telemetry.</summary>
@@ -10,16 +10,16 @@ internal sealed record UnitDefinition(string Id, Device Device)
 
     public ImmutableSortedDictionary<string, string> Labels { get; init; } = ImmutableSortedDictionary<string, string>.Empty;
 
-    /// <summary>How its first inputs differ from the board's defaults.</summary>
+    /// <summary>How the unit's initial inputs differ from the board's defaults.</summary>
     public InputChange Inputs { get; init; } = new();
 
-    /// <summary>Faults that it has from its first moment.</summary>
+    /// <summary>Faults that the unit has from power-up.</summary>
     public ImmutableArray<Fault> Faults { get; init; } = [];
 
     /// <summary>The mean rate of its random faults. Zero gives it none.</summary>
     public double FaultsPerHour { get; init; }
 
-    /// <summary>Decides when its random faults come, and what they are.</summary>
+    /// <summary>Seeds the times and kinds of the unit's random faults.</summary>
     public ulong Seed { get; init; }
 
     /// <summary>How long a real unit may send nothing before it counts as offline.</summary>

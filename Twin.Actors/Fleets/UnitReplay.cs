@@ -3,5 +3,5 @@ using Twin.Actors.Units;
 namespace Twin.Actors.Fleets;
 
 /// <summary>All that is needed to replay a simulated unit: how it began, and each command since.</summary>
-/// <param name="NowNs">The unit's time that the live unit had reached when this was read.</param>
+/// <param name="NowNs">The live unit's own time, <c>t</c>, when this was read.</param>
 internal sealed record UnitReplay(UnitDefinition Definition, BeginUnit Begin, ImmutableArray<TimedCommand> Commands, long NowNs);

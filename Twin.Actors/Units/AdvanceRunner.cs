@@ -4,18 +4,20 @@ using Twin.Actors.Circuit;
 namespace Twin.Actors.Units;
 
 /// <summary>
-/// Takes a unit through one <see cref="Advance"/> in next-event time. It decides which block has the next turn; the blocks do
-/// the work, and <see cref="UnitActor"/> carries the messages.
+/// Runs one <see cref="Advance"/> as a discrete-event simulation: time jumps from each event to the next. It decides which block
+/// has the next turn; the blocks do the work, and <see cref="UnitActor"/> carries the messages.
 /// </summary>
 internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance request)
 {
-    /// <summary>Far more than any instant needs, so that blocks which answer each other for ever fail and do not hang.</summary>
-    private const int MostTurnsAtOnce = 10_000;
+    /// <summary>Far more turns than one instant needs. It turns an endless exchange between blocks into an error.</summary>
+    private const int MaxTurnsPerInstant = 10_000;
 
     /// <summary>A rail whose next step ends within this counts as moving. A later step is reported as a due time.</summary>
     private const long MovingWithinNs = 20 * VirtualTime.Millisecond;
 
-    /// <summary>Each turn costs an <see cref="EndOfRound"/> and a <see cref="RoundReply"/> besides its mail.</summary>
+    /// <summary>
+    /// Each turn costs an <see cref="EndOfRound"/> and a <see cref="RoundReply"/> besides the messages that it delivers.
+    /// </summary>
     private const int OverheadMessagesPerTurn = 2;
 
     private readonly EventLog log = new(start.Log);
@@ -23,8 +25,8 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
     private readonly List<TranscriptLine> transcript = [];
 
     /// <summary>
-    /// The DC/DC loop's answer to <see cref="RunUntil"/> or <see cref="Probe"/>. What it finds in a run lies ahead of the other
-    /// blocks' time, so it is held here until they have had their tick.
+    /// The DC/DC loop's answer to <see cref="RunUntil"/> or <see cref="Probe"/>. The loop runs ahead of the other blocks, so its
+    /// messages are held here until a clock tick has brought those blocks up to the same time.
     /// </summary>
     private readonly List<BlockMessage> heldFromDcDc = [];
     private Stimulus stimulus = start.Stimulus;
@@ -53,7 +55,7 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
             while (Router.FindBlockWithMail() is { } block)
             {
                 turns++;
-                if (turns >= MostTurnsAtOnce)
+                if (turns >= MaxTurnsPerInstant)
                 {
                     throw new InvalidOperationException("The blocks do not come to rest.");
                 }
@@ -108,10 +110,12 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
         };
     }
 
-    /// <summary>When a block or the stimulus next acts unprompted.</summary>
+    /// <summary>When a block or the <see cref="Stimulus"/> next acts by itself, without a message.</summary>
     private long NextActionNs() => Math.Min(Router.NextDueNs(), stimulus.NextDueNs());
 
-    /// <summary>The next action, or the moment at which folded events come out.</summary>
+    /// <summary>
+    /// The earlier of the next action and the time at which the <see cref="EventLog"/> emits the repeats that it has held back.
+    /// </summary>
     private long NextDueNs() => Math.Min(NextActionNs(), log.DueNs);
 
     private long NextCommandNs()
@@ -164,7 +168,7 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
                 yield return RunnerPause.DeliverMail;
             }
 
-            // 3. One thing that is due is done, and the loop comes round for the next.
+            // 3. Do one thing that is due, then loop again for the next.
             var didSomething = DoNextDueThing();
             if (didSomething || doesAnythingAct)
             {
@@ -250,7 +254,8 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
         var before = stimulus.Conditions;
         stimulus = next;
 
-        // VCC's limits are comparators, and a recorded supply changes it thousands of times.
+        // Skip the operating rules if only VCC changed: comparators watch its limits, and a recorded supply changes it thousands
+        // of times.
         var hasOnlyVccChanged = before with { Vcc = next.Conditions.Vcc } == next.Conditions;
         if (!hasOnlyVccChanged)
         {

@@ -24,7 +24,9 @@ internal sealed class BlockRouter
     private readonly List<BlockMail>?[] mail;
     private readonly BlockState[] states;
 
-    /// <summary>For each block, the latest tick that it has not had. It gets that just before its next message.</summary>
+    /// <summary>
+    /// For each block, the latest clock tick that has not been delivered. The block gets it just before its next message.
+    /// </summary>
     private readonly ClockTick?[] deferredTicks;
 
     public BlockRouter(BlockStates blocks)
@@ -33,14 +35,15 @@ internal sealed class BlockRouter
         mail = new List<BlockMail>?[states.Length];
         deferredTicks = new ClockTick?[states.Length];
 
-        // A block may have missed the last request's ticks, so an empty tick tells it the time. These two never miss one.
+        // A block may have missed the last request's ticks, so an empty tick tells it the time. The oscillator and the protection
+        // block never miss a tick.
         var tickedNs = blocks.Oscillator.TickedNs;
         Array.Fill(deferredTicks, ClockTick.Between(blocks.Oscillator.Clock, tickedNs, tickedNs));
         deferredTicks[Oscillator] = null;
         deferredTicks[Protections] = null;
     }
 
-    /// <summary>Goes to every block before the first other message. A request that sends none leaves it here.</summary>
+    /// <summary>Sent to every block before any other message. It stays pending if the request sends no message at all.</summary>
     public Restore? PendingRestore { get; set; }
 
     public int BlockCount => states.Length;
@@ -52,7 +55,7 @@ internal sealed class BlockRouter
     /// <summary>Where the last tick ended.</summary>
     public long TickedNs => ((OscillatorState)states[Oscillator]).TickedNs;
 
-    /// <summary>Last, so that it decides only once the comparators have settled.</summary>
+    /// <summary>The protection block is served last, so that it decides only once the comparators have settled.</summary>
     private int Protections => BlockCount - 1;
 
     /// <summary>A block's name as an actor, and in a transcript.</summary>
@@ -84,7 +87,7 @@ internal sealed class BlockRouter
         DcDcState,
         (ProtectionsState)states[Protections]);
 
-    /// <summary>When the first block would act unprompted.</summary>
+    /// <summary>When the first block would act by itself, without a message.</summary>
     public long NextDueNs()
     {
         var dueNs = VirtualTime.Never;
@@ -176,7 +179,10 @@ internal sealed class BlockRouter
         PendingRestore = null;
     }
 
-    /// <summary>The counters take every tick. The others need only the time, and only when they have something to do.</summary>
+    /// <summary>
+    /// The protection block counts clocks, so it gets every tick. The other blocks need only the time, and only when they have
+    /// something to do.
+    /// </summary>
     private void PostTick(ClockTick tick)
     {
         for (var block = Supply; block < BlockCount; block++)

@@ -2,7 +2,7 @@ using Akka.Actor;
 
 namespace Twin.Actors.Units;
 
-/// <summary>Makes an actor without reflection, which counts when a fleet makes half a million.</summary>
+/// <summary>Makes an actor without reflection, which matters when a fleet creates half a million actors.</summary>
 internal sealed class DelegateActorProducer(Func<ActorBase> create, Type actorType) : IIndirectActorProducer
 {
     public Type ActorType => actorType;

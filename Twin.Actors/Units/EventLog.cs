@@ -3,38 +3,39 @@ using Twin.Actors.Circuit;
 namespace Twin.Actors.Units;
 
 /// <summary>
-/// Numbers a unit's events, and keeps a hiccup from flooding them. Past five alike within a second, it holds further ones back
-/// and folds them into one a second, which carries their count.
+/// Numbers a unit's events, and limits their rate during a hiccup (a protection that trips and recovers over and over). After
+/// five similar events within a second, further ones are folded: they are held back, and one event a second is emitted with their
+/// count.
 /// </summary>
 internal sealed class EventLog(EventLogState state)
 {
-    private const int MostUnfolded = 5;
+    private const int MaxUnfoldedEvents = 5;
     private const long FoldNs = VirtualTime.Second;
 
     private readonly List<AlikeEvents> groups = [.. state.Alike];
     private long seq = state.Seq;
     private long? hiccupSinceNs = state.HuntingSinceNs;
 
-    /// <summary>The events that have come out of this instance, numbered.</summary>
+    /// <summary>The events that this instance has emitted, with their sequence numbers.</summary>
     public ImmutableArray<UnitEvent>.Builder Events { get; } = ImmutableArray.CreateBuilder<UnitEvent>();
 
     /// <summary>When <see cref="Flush"/> should next be called.</summary>
     public long DueNs { get; private set; } = state.DueNs;
 
-    /// <summary>A steady hiccup repeats its events, and no FAIL event is among those to come out.</summary>
+    /// <summary>Whether a steady hiccup is repeating its events, and none of them is a FAIL event.</summary>
     public bool RepeatsWithoutFailEvents =>
         hiccupSinceNs is not null && !groups.Exists(group => group.Last is FailChanged && HasMoreToCome(group));
 
     public EventLogState GetState(long nowNs) =>
         new(seq, [.. groups.Where(group => !HasExpired(group, nowNs))], DueNs, hiccupSinceNs);
 
-    /// <summary>Lets an event out, or holds it back if too many like it have just come.</summary>
+    /// <summary>Emits an event, or holds it back if too many similar events have just occurred.</summary>
     public void Add(UnitEvent unitEvent, long nowNs)
     {
         switch (unitEvent)
         {
             case Latched:
-                // Never folded, and all that led up to it comes out before it.
+                // A latch is never folded, and the held events that led to it are emitted first.
                 EmitHeld(nowNs, about: null);
                 Emit(unitEvent, nowNs);
                 break;
@@ -48,7 +49,9 @@ internal sealed class EventLog(EventLogState state)
         }
     }
 
-    /// <summary>Lets out all that is held back. The groups keep their order, so the last event tells how things stand.</summary>
+    /// <summary>
+    /// Emits all held events. The groups keep their order, so the last event emitted matches the present state.
+    /// </summary>
     public void Flush(long nowNs)
     {
         EmitHeld(nowNs, about: null);
@@ -56,7 +59,8 @@ internal sealed class EventLog(EventLogState state)
     }
 
     /// <summary>
-    /// Ends a window of a hiccup. If the hiccup is steady, the events that came in the window go on at the same rate.
+    /// Ends one measuring window of a hiccup. If the hiccup is steady, the converter is no longer simulated cycle by cycle, and
+    /// the window's events are extrapolated at the rate just measured.
     /// </summary>
     public void ObserveHiccup(long windowNs, bool isSteady, long nowNs)
     {
@@ -87,8 +91,8 @@ internal sealed class EventLog(EventLogState state)
         {
             if (groups[i].PerSecond > 0)
             {
-                // As if five had just come, so that the next ones are folded too.
-                ImmutableArray<long> recentNs = [.. Enumerable.Repeat(nowNs, MostUnfolded)];
+                // Act as if five events had just occurred, so that the next ones are folded too.
+                ImmutableArray<long> recentNs = [.. Enumerable.Repeat(nowNs, MaxUnfoldedEvents)];
                 groups[i] = groups[i] with { PerSecond = 0, Credited = 0, RecentNs = recentNs };
             }
         }
@@ -133,7 +137,7 @@ internal sealed class EventLog(EventLogState state)
         var recentNs = earlier?.RecentNs ?? [];
         var held = earlier?.Held ?? 0;
 
-        var isRecentFull = recentNs.Length == MostUnfolded;
+        var isRecentFull = recentNs.Length == MaxUnfoldedEvents;
         var isTooFrequent = isRecentFull && nowNs - recentNs[0] < FoldNs;
         var isFolded = held > 0 || isTooFrequent;
         if (isFolded)
@@ -146,7 +150,7 @@ internal sealed class EventLog(EventLogState state)
             Emit(unitEvent, nowNs);
         }
 
-        // The group moves to the end of the list. A new group is the occasion to drop old ones.
+        // The group moves to the end of the list. Expired groups are dropped only when a new one is added.
         if (earlier is null)
         {
             RemoveExpired(nowNs);
@@ -184,7 +188,10 @@ internal sealed class EventLog(EventLogState state)
 
     private void RemoveExpired(long nowNs) => groups.RemoveAll(group => HasExpired(group, nowNs));
 
-    /// <summary>Holds the events that a steady hiccup would have raised by now: rate x time, less those counted before.</summary>
+    /// <summary>
+    /// Adds to each group's held count the events that a steady hiccup would have raised by now: rate x time, less the events
+    /// already counted.
+    /// </summary>
     private void Extrapolate(long nowNs)
     {
         if (hiccupSinceNs is not { } sinceNs)
@@ -200,7 +207,7 @@ internal sealed class EventLog(EventLogState state)
         }
     }
 
-    /// <param name="about">Where given, only the groups with the same subject as this event come out.</param>
+    /// <param name="about">If not null, only the groups with the same subject as this event are emitted.</param>
     private void EmitHeld(long nowNs, UnitEvent? about)
     {
         Extrapolate(nowNs);

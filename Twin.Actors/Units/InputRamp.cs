@@ -10,17 +10,17 @@ internal enum RampedInput
     Dimming,
 }
 
-/// <summary>The ramp of an input other than VCC, as a staircase of equal steps round the straight line.</summary>
+/// <summary>The ramp of an input other than VCC, approximated by a staircase of equal steps.</summary>
 /// <param name="Taken">How many of the steps have been taken.</param>
 internal sealed record InputRamp(RampedInput Input, double From, double To, long FromNs, long SpanNs, int Steps, int Taken = 0)
 {
-    // Assumed: how fine a staircase is worth the work that each step gives the blocks.
-    private const int MostSteps = 256;
+    // Assumed. Each step costs the blocks some work, so these limit how fine the staircase is.
+    private const int MaxSteps = 256;
     private const long ShortestStepNs = 20 * VirtualTime.Microsecond;
 
     public static InputRamp Start(RampedInput input, double from, double to, long nowNs, long spanNs)
     {
-        var steps = (int)Math.Clamp(spanNs / ShortestStepNs, 1, MostSteps);
+        var steps = (int)Math.Clamp(spanNs / ShortestStepNs, 1, MaxSteps);
         return new InputRamp(input, from, to, nowNs, spanNs, steps);
     }
 
@@ -38,7 +38,7 @@ internal sealed record InputRamp(RampedInput Input, double From, double To, long
         _ => conditions with { DimmingVolts = value },
     };
 
-    /// <summary>A step falls where the straight line is half-way up it: from + span x (taken + 1/2) / steps.</summary>
+    /// <summary>Each step is taken when the ideal ramp is half-way through it: from + span x (taken + 1/2) / steps.</summary>
     public long NextStepNs()
     {
         var offsetNs = (Int128)SpanNs * ((2 * Taken) + 1) / (2 * Steps);

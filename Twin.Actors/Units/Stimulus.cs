@@ -5,13 +5,13 @@ using Twin.Actors.Circuit;
 namespace Twin.Actors.Units;
 
 /// <summary>
-/// The world outside the board. It turns commands into <see cref="Circuit.Conditions"/>: at once, and later as ramps run and
-/// timed faults expire.
+/// The inputs and faults that are applied to the board from outside. It turns commands into <see cref="Circuit.Conditions"/>: at
+/// once, and later as ramps run and timed faults expire.
 /// </summary>
 /// <param name="RequestedInputs">The inputs as last asked for; a ramp may not have reached them yet.</param>
 internal sealed record Stimulus([property: JsonPropertyName("Asked")] Inputs RequestedInputs, Conditions Conditions)
 {
-    /// <summary>The corners that VCC has yet to pass, with straight lines between them.</summary>
+    /// <summary>The remaining points of VCC's piecewise-linear waveform.</summary>
     public ImmutableArray<VccCorner> VccCourse { get; init; } = [];
 
     public ImmutableArray<InputRamp> Ramps { get; init; } = [];
@@ -140,7 +140,7 @@ internal sealed record Stimulus([property: JsonPropertyName("Asked")] Inputs Req
         return next;
     }
 
-    /// <summary>Sets an input, or starts a ramp to the value. Either ends the input's earlier ramp.</summary>
+    /// <summary>Sets an input, or starts a ramp to the value. Any earlier ramp of that input is cancelled.</summary>
     private Stimulus MoveInput(RampedInput input, double to, long nowNs, long rampNs)
     {
         var otherRamps = Ramps.RemoveAll(ramp => ramp.Input == input);

@@ -5,7 +5,7 @@ namespace Twin.Actors.Units;
 /// <summary>Supply profiles shaped after ISO 16750-2 as vendors' datasheets quote it. They certify nothing.</summary>
 internal static class SupplyProfiles
 {
-    /// <summary>The corners of a profile that begins now.</summary>
+    /// <summary>The points of the piecewise-linear VCC waveform of a profile that begins now.</summary>
     /// <param name="restVolts">Where VCC returns to.</param>
     public static ImmutableArray<VccCorner> CreateCourse(SupplyProfile profile, long nowNs, double restVolts)
     {

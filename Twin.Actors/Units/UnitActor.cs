@@ -186,7 +186,7 @@ internal sealed class UnitActor : UntypedActor
         StopBlocks();
         generation++;
 
-        // A stopped child keeps its name until it has gone, so later generations need names of their own.
+        // A stopped child keeps its name until it has gone, so each later set of blocks needs new names.
         var suffix = generation == 1 ? "" : $".{generation}";
         var channelCount = blockCount - BlockRouter.BlocksBesideChannels;
         Props[] props = [OscillatorProps, SupplyProps, .. ChannelProps[..channelCount], DcDcProps, ProtectionProps];
@@ -220,6 +220,6 @@ internal sealed class UnitActor : UntypedActor
     /// <summary>A message to serve, and who sent it.</summary>
     private readonly record struct WaitingRequest(object Message, IActorRef Sender);
 
-    /// <summary>Has the unit serve the requests that came while it was busy.</summary>
+    /// <summary>Makes the unit serve the requests that arrived while it was busy.</summary>
     private sealed record ServeWaiting;
 }

@@ -35,7 +35,7 @@ internal sealed record UnitCheckpoint(
     /// <summary>The number of the unit's last event.</summary>
     public long Seq => Log.Seq;
 
-    /// <summary>A unit that has its first inputs, which its blocks have not seen yet.</summary>
+    /// <summary>The checkpoint of a new unit: its initial inputs are set, but its blocks are still unpowered.</summary>
     public static UnitCheckpoint BeforePowerUp(Wiring wiring, BeginUnit begin)
     {
         var stimulus = Stimulus.FromInputs(begin.Inputs, begin.AtNs);

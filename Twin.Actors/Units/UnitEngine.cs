@@ -6,7 +6,9 @@ using Twin.Actors.Chips;
 
 namespace Twin.Actors.Units;
 
-/// <summary>Lends unit actors to code that is not an actor. They are reused, so a sweep spawns none for each run.</summary>
+/// <summary>
+/// Lends unit actors to code that is not an actor. The actors are pooled, so a sweep does not spawn one for each run.
+/// </summary>
 internal sealed class UnitEngine(ActorSystem system) : IAsyncDisposable
 {
     private readonly ConcurrentBag<IActorRef> idleUnits = [];
@@ -38,7 +40,7 @@ internal sealed class UnitEngine(ActorSystem system) : IAsyncDisposable
 
     public UnitLease Begin(BeginUnit begin) => Lend(begin);
 
-    /// <summary>Lends a unit that goes on from a checkpoint.</summary>
+    /// <summary>Lends a unit that resumes from a checkpoint.</summary>
     public UnitLease Resume(Device device, UnitCheckpoint checkpoint) => Lend(new ResumeUnit(device, checkpoint));
 
     public async ValueTask DisposeAsync()

@@ -3,7 +3,9 @@ using Akka.Actor;
 
 namespace Twin.Actors.Units;
 
-/// <summary>The use of one unit actor. Disposing of it gives the actor back to the <see cref="UnitEngine"/>.</summary>
+/// <summary>
+/// The exclusive use of one pooled unit actor. Disposing of it gives the actor back to the <see cref="UnitEngine"/>.
+/// </summary>
 internal sealed class UnitLease(IActorRef unit, ConcurrentBag<IActorRef> idleUnits) : IDisposable
 {
     private bool isReturned;

@@ -2,12 +2,16 @@ using Twin.Actors.Chips;
 
 namespace Twin.Actors.Units;
 
-/// <summary>Powers a unit up afresh. A unit can begin any number of times, as any device; there is no answer.</summary>
-/// <param name="AtNs">Its first moment. Commands at that moment give its first inputs and faults.</param>
-/// <param name="Seq">The number after which its events go on, if the unit has had events before.</param>
+/// <summary>
+/// Powers a unit up from cold. One actor can take this any number of times, for any device. There is no answer.
+/// </summary>
+/// <param name="AtNs">The time of power-up. Commands at that time set the initial inputs and faults.</param>
+/// <param name="Seq">The sequence number of the unit's last event, if it has had any. Numbering continues from there.</param>
 internal sealed record BeginUnit(Device Device, Inputs Inputs, long AtNs = 0, long Seq = 0);
 
-/// <summary>Makes a unit go on exactly as the one that gave the checkpoint would have. There is no answer.</summary>
+/// <summary>
+/// Restores a unit from a checkpoint, so that it continues exactly as the original would have. There is no answer.
+/// </summary>
 internal sealed record ResumeUnit(Device Device, UnitCheckpoint Checkpoint);
 
 /// <summary>A command, and the moment of virtual time at which it applies.</summary>
@@ -20,13 +24,15 @@ internal sealed record TimedCommand(long AtNs, UnitCommand Command, bool RaisesE
 /// </summary>
 internal sealed record Advance(long UntilNs)
 {
-    /// <summary>In order of time, none after <see cref="UntilNs"/>, and each one passed by <see cref="CommandRules"/>.</summary>
+    /// <summary>
+    /// In order of time, none after <see cref="UntilNs"/>, and each one accepted by <see cref="CommandRules"/>.
+    /// </summary>
     public ImmutableArray<TimedCommand> Commands { get; init; } = [];
 
     /// <summary>Take a waveform sample at each multiple of this; 0 takes none. Sampling changes no result.</summary>
     public long SampleEveryNs { get; init; }
 
-    /// <summary>The run ends here, so events that are held back for folding come out now.</summary>
+    /// <summary>The run ends here, so the repeated events that <see cref="EventLog"/> is holding back are emitted now.</summary>
     public bool IsFinal { get; init; }
 
     /// <summary>Record the messages between the blocks.</summary>
@@ -36,14 +42,17 @@ internal sealed record Advance(long UntilNs)
 /// <summary>
 /// The events of an advance, and the state after it. Both have <c>Seq</c> and <c>T</c>, but no unit id or wall time.
 /// </summary>
-/// <param name="DueNs">The next moment at which the unit would act unprompted, or never.</param>
+/// <param name="DueNs">The next moment at which the unit would act by itself; <c>VirtualTime.Never</c> if there is none.</param>
 /// <param name="IsRailMoving">VOUT is still being stepped, so an event may come before <paramref name="DueNs"/>.</param>
 /// <param name="MessageCount">How many messages passed between the unit and its blocks.</param>
 internal sealed record AdvanceResult(
     ImmutableArray<UnitEvent> Events, UnitState State, UnitCheckpoint Checkpoint, long DueNs, bool IsRailMoving,
     long MessageCount)
 {
-    /// <summary>The rail is in a steady hiccup. All that is to come is folded repeats, with no FAIL event among them.</summary>
+    /// <summary>
+    /// Whether the converter is in a steady hiccup, and the only events to come are its once-a-second repeats (see
+    /// <see cref="EventLog"/>), none of them a FAIL event.
+    /// </summary>
     public bool HasOnlyRepeatsToCome { get; init; }
 
     public ImmutableArray<WaveformSample> Samples { get; init; } = [];

@@ -1,7 +1,8 @@
 namespace Twin.Host.Alarms;
 
 /// <summary>
-/// Wraps the alarm store for the pages. Its version tells them when to read again, and one count query serves them all.
+/// Wraps the alarm store for the pages. Pages poll <see cref="Version"/> to know when to read again, and they all share one
+/// cached count.
 /// </summary>
 internal sealed class AlarmService(IAlarmStore store, TimeProvider clock)
 {

@@ -22,7 +22,7 @@ internal sealed class HealthAlarmMonitor(FleetView view, IFleet fleet, AlarmServ
     private static readonly TimeSpan BatchInterval = TimeSpan.FromMilliseconds(200);
     private static readonly TimeSpan WriteRetryDelay = TimeSpan.FromSeconds(1);
 
-    /// <summary>The wait before the first audit, and after one that could not be made.</summary>
+    /// <summary>The wait before the first audit, and after an audit that could not run.</summary>
     private static readonly TimeSpan AuditRetryDelay = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan AuditInterval = TimeSpan.FromMinutes(1);
 

@@ -34,7 +34,7 @@ internal static class HealthAlarmRules
             return true;
         }
 
-        // An alarm keeps its cause when the unit shows none any more, as after a brief OVP.
+        // An alarm keeps its cause when the unit no longer shows a cause, as after a brief OVP.
         var cause = UnitProblem.DescribeCause(newState);
         return cause is not null && cause != UnitProblem.DescribeCause(oldState);
     }

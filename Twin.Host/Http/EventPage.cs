@@ -1,5 +1,5 @@
 namespace Twin.Host.Http;
 
-/// <summary>A run of a unit's stored events, oldest first.</summary>
-/// <param name="More">There are later events: ask again after the last <c>seq</c> here.</param>
+/// <summary>One page of a unit's stored events, oldest first.</summary>
+/// <param name="More">Whether there are later events. To get them, pass this page's last <c>seq</c> as <c>after</c>.</param>
 internal sealed record EventPage(IReadOnlyList<UnitEvent> Events, bool More);

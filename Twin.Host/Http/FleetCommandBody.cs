@@ -2,7 +2,9 @@ using Twin.Host.Formats.Payloads;
 
 namespace Twin.Host.Http;
 
-/// <summary>How OpenAPI shows what <see cref="CommandReader.ReadFleetCommand(ReadOnlySpan{byte})"/> takes.</summary>
+/// <summary>
+/// Only describes the request body in OpenAPI. <see cref="CommandReader.ReadFleetCommand(ReadOnlySpan{byte})"/> does the parsing.
+/// </summary>
 internal sealed record FleetCommandBody(
     string? Id = null,
     Selection? Select = null,

@@ -5,7 +5,7 @@ using Microsoft.OpenApi;
 
 namespace Twin.Host.Http;
 
-/// <summary>Adds to the OpenAPI document what it cannot learn from the routes by itself.</summary>
+/// <summary>Adds to the OpenAPI document the details that cannot be generated from the routes.</summary>
 internal static class OpenApiDescription
 {
     private const string BasicScheme = "basic";

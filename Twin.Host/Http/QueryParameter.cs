@@ -3,8 +3,10 @@ using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Http;
 
-/// <summary>One parameter of a query string. Its values are read as a document's are, with the same errors.</summary>
-/// <param name="Description">What OpenAPI says of it.</param>
+/// <summary>
+/// One parameter of a query string. Its values are parsed like values in a YAML or JSON file, with the same errors.
+/// </summary>
+/// <param name="Description">The parameter's description in OpenAPI.</param>
 internal sealed record QueryParameter(string Name, string Description, JsonSchemaType Type = JsonSchemaType.String)
 {
     /// <summary>The values of a parameter that may be repeated. An empty one counts as not given.</summary>

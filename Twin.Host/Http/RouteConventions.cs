@@ -19,8 +19,8 @@ internal static class RouteConventions
         .AddEndpointFilter(LimitRateAsync);
 
     /// <summary>
-    /// Describes the body in OpenAPI, without binding it. The handler reads the body itself, so as to take values such as
-    /// <c>27k</c> and to name what is wrong.
+    /// Describes the body in OpenAPI, without binding it. The handler reads the body itself, so that it can accept values such as
+    /// <c>27k</c> and give precise errors.
     /// </summary>
     public static RouteHandlerBuilder DescribeBody<TBody>(this RouteHandlerBuilder route)
         where TBody : notnull => route
@@ -78,7 +78,9 @@ internal static class RouteConventions
         };
     }
 
-    /// <summary>Gateways and browsers add parameters of their own, so one that is like none of ours is ignored.</summary>
+    /// <summary>
+    /// Gateways and browsers add parameters of their own, so an unknown name is refused only if it resembles a known one.
+    /// </summary>
     private static void ThrowIfMisspelt(IQueryCollection query, string[] knownNames)
     {
         foreach (var key in query.Keys)

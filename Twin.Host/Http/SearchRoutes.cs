@@ -5,7 +5,9 @@ using Twin.Host.ReadModel;
 
 namespace Twin.Host.Http;
 
-/// <summary>The routes that list and count units. They read the <see cref="FleetView"/>, and ask no unit.</summary>
+/// <summary>
+/// The routes that list and count units. They read the <see cref="FleetView"/>, and send no message to any unit.
+/// </summary>
 internal static class SearchRoutes
 {
     private const int DefaultLimit = 100;

@@ -4,7 +4,7 @@ using Twin.Host.Formats.Fleets;
 
 namespace Twin.Host.Http;
 
-/// <summary>How OpenAPI shows what <see cref="FleetFile.ReadUnit"/> takes.</summary>
+/// <summary>Only describes the request body in OpenAPI. <see cref="FleetFile.ReadUnit"/> does the parsing.</summary>
 internal sealed record UnitBody(
     [property: Description("A built-in name, or a board as in /schemas/board.schema.json")] JsonElement Board,
     ImmutableSortedDictionary<string, string>? Labels = null,

@@ -11,7 +11,7 @@ namespace Twin.Host.Http;
 /// </summary>
 internal static class UnitRoutes
 {
-    /// <summary>Room for a whole board with a whole chip in it.</summary>
+    /// <summary>Large enough for an inline board that contains an inline chip file.</summary>
     private const int MaxDefinitionBytes = 256 * 1024;
 
     public static void MapUnitRoutes(this RouteGroupBuilder unit)
@@ -72,7 +72,7 @@ internal static class UnitRoutes
         return TypedResults.NoContent();
     }
 
-    /// <summary>Whether a state has the definition's chip and labels, which are what a search goes by.</summary>
+    /// <summary>Whether a state has the definition's chip and labels, which are the fields that a search filters on.</summary>
     private static bool ShowsDefinition(UnitState? state, UnitDefinition definition)
     {
         if (state is null || state.Chip != definition.Device.Chip.Name)

@@ -9,7 +9,9 @@ namespace Twin.Host.Observability;
 /// </summary>
 internal sealed class EventSpans(ActivitySource source, FleetView view)
 {
-    /// <summary>A unit that is removed while a protection holds leaves its entries behind, so there is a bound.</summary>
+    /// <summary>
+    /// Bounds <see cref="causes"/>, because a unit that is removed while a protection is active leaves its entries behind.
+    /// </summary>
     private const int MaxCauses = 500_000;
 
     private readonly Lock gate = new();
@@ -32,7 +34,7 @@ internal sealed class EventSpans(ActivitySource source, FleetView view)
             return;
         }
 
-        // A span without a parent must begin a new trace, and not join the publisher's.
+        // A span without a parent must begin a new trace, and not join the publisher's trace.
         var publisherSpan = Activity.Current;
         Activity.Current = null;
         lock (gate)

@@ -5,7 +5,9 @@ using Twin.Host.ReadModel;
 
 namespace Twin.Host.Observability;
 
-/// <summary>Owns the service's spans and metrics. No metric is labelled by unit, which would make a series for each.</summary>
+/// <summary>
+/// Owns the service's spans and metrics. No metric is labelled by unit, which would create a time series for every unit.
+/// </summary>
 internal sealed class Instruments : IDisposable
 {
     /// <summary>The name of both the activity source and the meter.</summary>
@@ -33,7 +35,7 @@ internal sealed class Instruments : IDisposable
     {
         this.clock = clock;
 
-        // The scope tells this service's meter from that of another service in the same process.
+        // The scope tells this service's meter from the meter of another service in the same process.
         meter = new Meter(new MeterOptions(Name) { Scope = view });
         eventSpans = new EventSpans(source, view);
 
@@ -68,7 +70,9 @@ internal sealed class Instruments : IDisposable
         return isWellFormed ? command : command with { Traceparent = null };
     }
 
-    /// <summary>Starts a span under the caller's, or as the root of a new trace. Null when traces are not exported.</summary>
+    /// <summary>
+    /// Starts a span under the caller's span, or as the root of a new trace. Null when traces are not exported.
+    /// </summary>
     public Activity? StartCommandSpan(string name, RequestChannel via, UnitCommand command)
     {
         // The current span belongs to the connection that the command came by, which may live for days.
@@ -132,7 +136,7 @@ internal sealed class Instruments : IDisposable
             var protection = EventSubject.FromEvent(unitEvent).Protection?.Wire() ?? "";
             events.Add(unitEvent.Repeats ?? 1, Label(Tags.EventType, unitEvent.Kind), Label(Tags.Protection, protection));
 
-            // A folded event, one with repeats, is held back on purpose, so it does not count as late.
+            // An event that stands for several repeats was held back on purpose, so it does not count as late.
             if (unitEvent is FailChanged { Time: { } due, Repeats: null })
             {
                 latenessSeconds.Record(Math.Max(0, (now.UtcDateTime - due).TotalSeconds));

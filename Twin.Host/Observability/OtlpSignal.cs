@@ -5,9 +5,9 @@ using Twin.Host.Parsing.Documents;
 namespace Twin.Host.Observability;
 
 /// <summary>
-/// The export settings of one signal: traces, metrics or logs. The SDK reads the variables that all three share. It reads a
-/// single signal's variables only when it exports all three, which would send the other two to its default port.
-/// A setting that is null is left to the SDK.
+/// The export settings of one signal: traces, metrics or logs. The SDK reads the variables that all three share. The SDK reads
+/// the per-signal variables only if it is set to export all three signals, which would send unwanted signals to its default port.
+/// So this class reads them. A setting that is null is left to the SDK.
 /// </summary>
 /// <param name="Name">As in the variables' names: <c>TRACES</c>.</param>
 internal sealed record OtlpSignal(string Name, Uri? Endpoint, OtlpExportProtocol? Protocol, string? Headers, int? TimeoutMs)

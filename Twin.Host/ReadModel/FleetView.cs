@@ -21,8 +21,8 @@ internal sealed class FleetView(TimeProvider clock)
     private long version;
 
     /// <summary>
-    /// Gives a unit's id, its old state and its new state. The old state of a new unit is null, and so is the new state of a
-    /// removed one. Handlers must not block.
+    /// Raised with a unit's id, its old state and its new state. The old state of a new unit is null, and so is the new state of
+    /// a removed one. Handlers must not block.
     /// </summary>
     public event Action<string, UnitState?, UnitState?>? UnitChanged;
 

@@ -1,6 +1,9 @@
 namespace Twin.Host.ReadModel;
 
-/// <summary>Orders ids as people count: <c>cluster-2</c> before <c>cluster-10</c>. Only equal ids compare as equal.</summary>
+/// <summary>
+/// Sorts ids in natural order, with numbers compared by value: <c>cluster-2</c> before <c>cluster-10</c>. Only equal ids compare
+/// as equal.
+/// </summary>
 internal sealed class NaturalOrder : IComparer<string>
 {
     public static NaturalOrder Instance { get; } = new();

@@ -28,7 +28,9 @@ internal static class UnitProblem
         return state.Health == Health.Failed ? "Dark, with no protection tripped" : "A channel is latched off";
     }
 
-    /// <summary>The protection that acts, or the fault that was diagnosed; null when the unit shows only symptoms.</summary>
+    /// <summary>
+    /// The protection that has tripped, or the fault that was diagnosed; null when the unit shows only symptoms.
+    /// </summary>
     public static string? DescribeCause(UnitState state) => DescribeProtections(state) ?? DescribeDiagnosis(state);
 
     private static string? DescribeIdleMode(UnitState state) => state.Mode switch

@@ -5,7 +5,9 @@ using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.ReadModel;
 
-/// <summary>Turns a fleet command's <c>select</c> into units. Real units take no commands, so none is picked.</summary>
+/// <summary>
+/// Finds the units that a fleet command's <c>select</c> matches. Real units take no commands, so they are never selected.
+/// </summary>
 internal static class UnitSelector
 {
     /// <param name="seed">Decides which units make up a <c>percent</c>.</param>

@@ -7,7 +7,7 @@ using Twin.Host.Storage;
 
 namespace Twin.Host.Serving;
 
-/// <summary>All that <c>twin serve</c> was asked for, with its files already read: the options of each feature.</summary>
+/// <summary>The options of each feature of <c>twin serve</c>, from its flags and the files that they name.</summary>
 internal sealed record ServeSettings
 {
     public FleetOptions Fleet { get; init; } = new();

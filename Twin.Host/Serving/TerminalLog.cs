@@ -11,7 +11,7 @@ internal sealed class TerminalLog(TextWriter writer, TimeProvider clock) : ILogg
     private const int MaxMessageLength = 1000;
     private const int MaxLinesPerWindow = 50;
 
-    /// <summary>Lines are counted over this period. Those beyond the limit are left out, and their number is logged.</summary>
+    /// <summary>Lines are counted over this period. Lines beyond the limit are left out, and their number is logged.</summary>
     private static readonly TimeSpan Window = TimeSpan.FromSeconds(10);
 
     private readonly Lock gate = new();
@@ -30,7 +30,7 @@ internal sealed class TerminalLog(TextWriter writer, TimeProvider clock) : ILogg
         logging.SetMinimumLevel(ChooseLibraryLevel(level));
         logging.AddFilter("Twin", level);
 
-        // It warns of keys that are stored unencrypted, which only the dashboard's cookie depends on.
+        // Data Protection warns that its keys are unencrypted. They stay in memory, and only the dashboard's cookie uses them.
         logging.AddFilter("Microsoft.AspNetCore.DataProtection", LogLevel.Error);
     }
 
@@ -90,7 +90,7 @@ internal sealed class TerminalLog(TextWriter writer, TimeProvider clock) : ILogg
         _ => LogLevel.Warning,
     };
 
-    /// <summary>An error gets its stack trace; anything less only the exception's message.</summary>
+    /// <summary>An error gets its stack trace; a lower level gets only the exception's message.</summary>
     private static string DescribeException(Exception? exception, LogLevel level)
     {
         if (exception is null)

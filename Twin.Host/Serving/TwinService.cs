@@ -18,7 +18,9 @@ using Twin.Host.Storage;
 
 namespace Twin.Host.Serving;
 
-/// <summary>Puts the service together. Parts start in the order in which they are added, and stop in the opposite one.</summary>
+/// <summary>
+/// Puts the service together. Parts start in the order in which they are added, and stop in the opposite order.
+/// </summary>
 internal static class TwinService
 {
     private const int MaxRequestBytes = 1024 * 1024;
@@ -74,7 +76,8 @@ internal static class TwinService
         await fleet.Ready.WaitAsync(cancellation);
         await app.Services.GetRequiredService<MqttFleetPublisher>().FlushAsync().WaitAsync(cancellation);
 
-        // From an outside broker the states have still to come back, and one that drops some must not hold the service up.
+        // With an outside broker, the view fills only when the states come back from it. The wait is limited, in case the broker
+        // drops some.
         for (var polls = 0; view.UnitCount < fleet.Status.UnitCount && polls < MaxViewPolls; polls++)
         {
             await Task.Delay(ViewPollInterval, cancellation);

@@ -29,8 +29,9 @@ internal static class CommitWriter
     }
 
     /// <summary>
-    /// The epoch fences off an earlier owner. The update also locks the row until the transaction ends, so a node that claims
-    /// the partition meanwhile waits, and then reads everything that is written here.
+    /// Updates the partition's row only if the commit's epoch, its fencing token, is still the latest. The update also locks the
+    /// row until the transaction ends, so a node that claims the partition meanwhile waits, and then reads everything that is
+    /// written here.
     /// </summary>
     private static bool TryUpdatePosition(DbSession session, Commit commit, long storedAt)
     {
@@ -60,7 +61,7 @@ internal static class CommitWriter
 
     private static void WriteEvents(DbSession session, Commit commit, long storedAt)
     {
-        // The partition's count already includes this commit's events.
+        // An event's position is its number within the partition. EventCount already includes this commit's events.
         var position = commit.Position.EventCount - commit.Events.Count;
         foreach (var unitEvent in commit.Events)
         {
@@ -106,7 +107,10 @@ internal static class CommitWriter
             partition, definition.Id, boardKey, TwinJson.ToText(DefinitionRecord.FromDefinition(definition)));
     }
 
-    /// <summary>Commands are kept only to replay a unit on its present hardware. Earlier ones remain as events.</summary>
+    /// <summary>
+    /// Commands are kept only to replay a unit on its present hardware (its <see cref="UnitIncarnation"/>, the <c>life</c>
+    /// column). Older commands remain in the history as <c>command</c> events.
+    /// </summary>
     private static void DeleteCommandsOfEndedIncarnations(DbSession session, UnitRecord unit)
     {
         var incarnation = unit.Metadata.Incarnation.Number;

@@ -3,7 +3,7 @@ namespace Twin.Host.Storage;
 /// <summary>What differs between SQLite and PostgreSQL.</summary>
 internal interface IDatabase : IDisposable
 {
-    /// <summary>What to call it in a message. It holds no password.</summary>
+    /// <summary>The database's name for messages. It contains no password.</summary>
     string Name { get; }
 
     /// <summary>Whether only one connection can write at a time.</summary>

@@ -1,4 +1,5 @@
 using Twin.Actors.Fleets;
+using Twin.Actors.Fleets.Journal;
 using Twin.Host.Parsing;
 
 namespace Twin.Host.Storage;
@@ -6,11 +7,17 @@ namespace Twin.Host.Storage;
 /// <summary>
 /// The stored format. <c>part</c> is a partition's number, wall times are microseconds since 1970, and bodies are JSON.
 /// <list type="bullet">
-/// <item><c>twin_partitions</c>: how far each partition has got, and the epoch of its present owner.</item>
+/// <item>
+/// <c>twin_partitions</c>: each partition's <see cref="PartitionPosition"/> (<c>head</c> is its event count), and its
+/// <c>epoch</c>, the fencing token of its present owner.
+/// </item>
 /// <item><c>twin_boards</c>: each board once, under a hash of its JSON.</item>
 /// <item><c>twin_units</c>: each unit's definition, which seldom changes.</item>
 /// <item><c>twin_snapshots</c>: each unit's metadata (<c>standing</c>) and its latest checkpoint.</item>
-/// <item><c>twin_events</c> and <c>twin_commands</c>: numbered by <c>position</c> within their partition.</item>
+/// <item>
+/// <c>twin_events</c> and <c>twin_commands</c>: <c>position</c> numbers the rows within their partition, and <c>seq</c> numbers
+/// events within their unit. <c>life</c> is the number of the <see cref="UnitIncarnation"/> that took a command.
+/// </item>
 /// <item><c>twin_alarms</c>: at most one that is not cleared for each unit.</item>
 /// </list>
 /// </summary>

@@ -24,8 +24,8 @@ internal sealed class JournalStore : IDisposable
     public StoreThread Reader { get; }
 
     /// <summary>
-    /// Writes alarms and deletes old events. Every node of a cluster does that to the same rows, so on PostgreSQL it stays out
-    /// of the journal's transactions. On SQLite, which has a single writer, this is <see cref="Writer"/>.
+    /// Writes alarms and deletes old events. All nodes of a cluster write those same rows, so on PostgreSQL this has its own
+    /// connection and cannot block a commit. On SQLite, which has a single writer, this is <see cref="Writer"/>.
     /// </summary>
     public StoreThread Housekeeping { get; }
 

@@ -11,7 +11,7 @@ internal sealed class PostgresDatabase(NpgsqlConnectionStringBuilder settings, b
     private const string JournalApplicationName = "twin journal";
     private const string AuxiliaryApplicationName = "twin";
 
-    // The keys of two advisory locks, which each schema has to itself. 1953982830 is "twin" in ASCII.
+    // The keys of two advisory locks, which are separate for each schema. 1953982830 is "twin" in ASCII.
     private const string ServiceLockKey = "1953982830, hashtext(current_schema())";
     private const string CreateTablesLockKey = "1953982831, hashtext(current_schema())";
 
@@ -72,7 +72,10 @@ internal sealed class PostgresDatabase(NpgsqlConnectionStringBuilder settings, b
         return new PostgresSession(named.ConnectionString);
     }
 
-    /// <summary>The nodes of a cluster share the lock. A single service takes it alone, which keeps any other out.</summary>
+    /// <summary>
+    /// The nodes of a cluster share the lock. A service that is not clustered takes it exclusively, which keeps any other service
+    /// out.
+    /// </summary>
     private void TakeServiceLock(DbSession session)
     {
         var lockFunction = clustered ? "pg_advisory_lock_shared" : "pg_advisory_lock";
@@ -85,7 +88,7 @@ internal sealed class PostgresDatabase(NpgsqlConnectionStringBuilder settings, b
             // The server takes a moment to notice that the last holder was killed.
             session.Execute("SET lock_timeout = '5s'");
 
-            // A query is sent at once, whereas Run would only add it to the batch.
+            // A query is sent at once, whereas Execute would only add it to the batch.
             session.Query($"SELECT {lockFunction}({ServiceLockKey})", _ => true);
         }
         catch (PostgresException problem) when (problem.SqlState == PostgresErrorCodes.LockNotAvailable)

@@ -5,7 +5,7 @@ namespace Twin.Host.Storage;
 /// <summary>Deletes events and cleared alarms once they are old. An event that is not yet published is never deleted.</summary>
 internal sealed class RetentionService(JournalStore store, TimeSpan keepFor, TimeProvider time) : BackgroundService
 {
-    /// <summary>Few enough that a command waiting for the same commit does not notice.</summary>
+    /// <summary>Small enough not to delay a command that shares the transaction.</summary>
     private const int EventsPerBatch = 500;
 
     private const double MaxSweepIntervalSeconds = 60;

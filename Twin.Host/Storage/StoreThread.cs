@@ -39,7 +39,9 @@ internal sealed partial class StoreThread : IDisposable
         problem.GetBaseException().Message.ReplaceLineEndings(" ").TrimEnd('.', ' ');
 
     /// <summary>Queues work. The task completes once it is committed, or fails with a FleetUnavailableException.</summary>
-    /// <param name="lockOrder">Its order within a transaction. Nodes that lock rows in the same order cannot deadlock.</param>
+    /// <param name="lockOrder">
+    /// The job's order within a transaction. Nodes that lock rows in the same order cannot deadlock.
+    /// </param>
     public Task<T> RunAsync<T>(Func<DbSession, T> work, int lockOrder = int.MaxValue)
     {
         var job = new StoreJob<T>(work, lockOrder);

@@ -15,7 +15,7 @@ namespace Twin.Actors.Fleets.Clustering;
 /// <summary>Makes the actor system a node of a cluster, over which Akka.Cluster.Sharding spreads the partitions.</summary>
 internal static class ClusterHosting
 {
-    /// <summary>It is part of the region's actor path, so every node of a cluster must have the same.</summary>
+    /// <summary>Part of the shard region's actor path, so it must be the same on every node.</summary>
     private const string ShardRegionName = "partitions";
 
     private const long MaxFrameBytes = 2 * 1024 * 1024;
@@ -23,7 +23,8 @@ internal static class ClusterHosting
 
     /// <summary>
     /// The settings for which Akka.Hosting has no options. A dead node is suspected after about 5 s and removed 7 s later
-    /// (stable-after and down-removal-margin), which leaves half of 30 s to load its units elsewhere.
+    /// (stable-after and down-removal-margin), which leaves more than half of a 30 s failover for loading its units on other
+    /// nodes.
     /// </summary>
     private const string ClusterHocon = """
         akka {
@@ -106,12 +107,12 @@ internal static class ClusterHosting
             .AddStartup((system, registry) => onStarted(new ClusterPlacement(system, node, registry.Get<PartitionActor>())));
     }
 
-    /// <summary>Tries the port first, because Akka.Remote reports one that is in use with a page of stack traces.</summary>
+    /// <summary>Tests the port first, because Akka.Remote reports a port in use with a page of stack traces.</summary>
     private static void RequireFreePort(DnsEndPoint address)
     {
         try
         {
-            // The lowest address family is IPv4, if the host has such an address.
+            // Prefer IPv4, which has the lowest AddressFamily value.
             var ip = Dns.GetHostAddresses(address.Host).MinBy(found => found.AddressFamily) ?? IPAddress.None;
             using var listener = new TcpListener(ip, address.Port);
             listener.Start();

@@ -4,7 +4,7 @@ using Twin.Actors.Fleets.Partitions;
 
 namespace Twin.Actors.Fleets.Clustering;
 
-/// <summary>The placement of a node of a cluster, which reaches the other nodes' partitions through the shard region.</summary>
+/// <summary>Finds the partitions in a cluster. Those on other nodes are reached through the shard region.</summary>
 internal sealed class ClusterPlacement : IPlacement
 {
     private static readonly TimeSpan RegionAskTimeout = TimeSpan.FromSeconds(10);
@@ -14,7 +14,9 @@ internal sealed class ClusterPlacement : IPlacement
     private readonly FleetNode node;
     private readonly IActorRef region;
 
-    /// <summary>By partition: it has stopped on this node, and has not yet answered from another.</summary>
+    /// <summary>
+    /// Indexed by partition. True while the partition has stopped here and has not yet answered from another node.
+    /// </summary>
     private readonly bool[] isHandingOver = new bool[PartitionMessage.PartitionCount];
 
     public ClusterPlacement(ActorSystem system, FleetNode node, IActorRef region)
@@ -48,7 +50,7 @@ internal sealed class ClusterPlacement : IPlacement
 
     public PartitionRoute RouteTo(int partition)
     {
-        // A partition on this node is reached directly, because the region drops what it holds when a hand-over begins.
+        // A partition on this node is reached directly, because the region drops its buffered messages when a hand-over begins.
         if (node.Statuses[partition].Actor is { } localActor)
         {
             return PartitionRoute.Local(localActor);
@@ -60,7 +62,8 @@ internal sealed class ClusterPlacement : IPlacement
     public bool Hosts(int partition) => node.Statuses[partition].IsPresent || isHandingOver[partition];
 
     /// <summary>
-    /// Until the partition answers from its new node, this node goes on taking its commands, so that none falls between.
+    /// Until the partition answers from its new node, this node goes on taking its commands, so that no command is lost during
+    /// the move.
     /// </summary>
     private async Task HandOverAsync(int partition)
     {

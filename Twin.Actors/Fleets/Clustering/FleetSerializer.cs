@@ -6,8 +6,8 @@ using Twin.Actors.Chips;
 namespace Twin.Actors.Fleets.Clustering;
 
 /// <summary>
-/// Writes all that the fleet sends between nodes as JSON, under a manifest that carries its version. No type's name is on the
-/// wire. A message may gain optional fields; any other change needs a new manifest beside the old.
+/// Serialises the messages between nodes as JSON. Each has a manifest, such as <c>command/1</c>, that holds its version; no C#
+/// type name is sent. A message may gain optional fields. Any other change needs a new manifest beside the old one.
 /// </summary>
 internal sealed class FleetSerializer : SerializerWithStringManifest
 {

@@ -1,8 +1,13 @@
 namespace Twin.Actors.Fleets.Journal;
 
-/// <summary>What a partition stores at one time, all or nothing.</summary>
-/// <param name="Epoch">The claim under which it is written. The journal refuses it if the partition has a later one.</param>
-/// <param name="Position">The partition's position after this commit, so its counts include these events and commands.</param>
+/// <summary>One atomic write of a partition's changes to the journal.</summary>
+/// <param name="Epoch">
+/// The writer's fencing token, from <see cref="IJournal.ClaimAsync"/>. The journal refuses the commit if a higher epoch has been
+/// issued since.
+/// </param>
+/// <param name="Position">
+/// The partition's clock and counters after this commit, so they include these events and commands.
+/// </param>
 internal sealed record Commit(int Partition, long Epoch, PartitionPosition Position)
 {
     /// <summary>The units that have changed since the last commit.</summary>
@@ -12,6 +17,6 @@ internal sealed record Commit(int Partition, long Epoch, PartitionPosition Posit
 
     public IReadOnlyList<CommandRecord> Commands { get; init; } = [];
 
-    /// <summary>Those of <see cref="Units"/> whose definition has changed, or that were removed.</summary>
+    /// <summary>The subset of <see cref="Units"/> whose definition has changed, or that were removed.</summary>
     public IReadOnlyList<UnitRecord> RevisedUnits { get; init; } = [];
 }

@@ -11,7 +11,7 @@ internal sealed class CommitBatch
     /// <summary>The units that have changed, by id.</summary>
     public Dictionary<string, IJournaledUnit> Units { get; } = [];
 
-    /// <summary>The ids of those <see cref="Units"/> that were defined anew or removed.</summary>
+    /// <summary>The ids of those <see cref="Units"/> that were added, redefined or removed.</summary>
     public HashSet<string> RevisedIds { get; } = [];
 
     public List<UnitEvent> Events { get; } = [];

@@ -4,10 +4,10 @@ using Twin.Actors.Circuit;
 namespace Twin.Actors.Fleets.Journal;
 
 /// <summary>
-/// Collects what a partition has done and not yet stored. One commit is in flight while the next batch fills. No answer, state
-/// or event of a unit goes out until all that it depends on is stored.
+/// Collects a partition's changes until they are stored. One commit is in flight while the next batch fills. A unit's answers,
+/// states and events are sent only after the changes that caused them are stored.
 /// </summary>
-/// <param name="epoch">The number of this node's claim on the partition, which every commit must show.</param>
+/// <param name="epoch">The fencing token of this node's claim on the partition. Every commit carries it.</param>
 internal sealed class CommitBuffer(
     int partition, long epoch, PartitionPosition position, EventOutbox outbox, IFleetPublisher publisher, MonotonicClock clock)
 {
@@ -18,7 +18,8 @@ internal sealed class CommitBuffer(
     private const long IdleCommitAfterNs = 1500 * VirtualTime.Millisecond;
 
     /// <summary>
-    /// A node that has stored nothing for this long may have been frozen, and have lost the partition meanwhile.
+    /// After this long without a successful commit, the node may have been frozen and lost the partition. Answers and states then
+    /// wait for a commit, which proves that the claim still holds.
     /// </summary>
     private const long ClaimTrustedForNs = 4 * VirtualTime.Second;
 
@@ -31,7 +32,7 @@ internal sealed class CommitBuffer(
     /// <summary>The node's clock when the latest successful commit began. The claim is known to have held until then.</summary>
     private long claimProvenNs = clock.NowNs;
 
-    /// <summary>The last state that went out for each unit, by id.</summary>
+    /// <summary>The last state that was published for each unit, by id.</summary>
     public Dictionary<string, UnitState> PublishedStates { get; } = [];
 
     /// <summary>Whether everything is stored.</summary>
@@ -40,14 +41,14 @@ internal sealed class CommitBuffer(
     /// <summary>Whether the journal is so far behind that no more work should be started.</summary>
     public bool IsFull => next.Units.Count >= FullAtUnits || next.Events.Count >= FullAtEvents;
 
-    /// <summary>Has the next commit store the unit's metadata and snapshot.</summary>
+    /// <summary>Adds the unit's metadata and snapshot to the next commit.</summary>
     public void AddUnit(string id, IJournaledUnit unit)
     {
         next.Units[id] = unit;
         next.NeedsCommit = true;
     }
 
-    /// <summary>Has the next commit store the unit's definition as well, because it was defined anew or removed.</summary>
+    /// <summary>Adds the unit's definition to the next commit too, because the unit was added, redefined or removed.</summary>
     public void AddRevisedUnit(string id, IJournaledUnit unit)
     {
         AddUnit(id, unit);
@@ -58,7 +59,7 @@ internal sealed class CommitBuffer(
 
     public void AddCommand(CommandRecord command) => next.Commands.Add(command);
 
-    /// <summary>Has a partition that is quiet store its clock, which also shows whether it can still write.</summary>
+    /// <summary>Makes an idle partition commit anyway. That stores its clock, and shows whether it can still write.</summary>
     public void RequestCommitIfQuiet()
     {
         if (clock.NowNs - lastBegunNs >= IdleCommitAfterNs)
@@ -67,13 +68,13 @@ internal sealed class CommitBuffer(
         }
     }
 
-    /// <summary>Publishes a unit's state, as soon as all that led to it is stored.</summary>
+    /// <summary>Publishes a unit's state, as soon as the unit's changes are stored.</summary>
     public void PublishState(string id, UnitState state) => PublishWhenStored(id, state);
 
     /// <summary>Clears a unit's retained state, as soon as its removal is stored.</summary>
     public void PublishRemoval(string id) => PublishWhenStored(id, state: null);
 
-    /// <summary>Sends an answer about a unit, as soon as all that led to it is stored.</summary>
+    /// <summary>Sends an answer about a unit, as soon as the unit's changes are stored.</summary>
     public void Answer(string id, IActorRef sender, object answer)
     {
         var batch = ChooseBatchToWaitFor(id);
@@ -87,14 +88,14 @@ internal sealed class CommitBuffer(
         }
     }
 
-    /// <summary>Sends an answer once all that the partition has done so far is stored.</summary>
+    /// <summary>Sends an answer once all the partition's changes so far are stored.</summary>
     public void AnswerAfterNextCommit(IActorRef sender, object answer)
     {
         next.NeedsCommit = true;
         next.HeldAnswers.Add((sender, answer));
     }
 
-    /// <summary>Closes the next batch and gives its commit. Null if none is needed, or if one is still in flight.</summary>
+    /// <summary>Closes the next batch and returns its commit. Null if none is needed, or if one is still in flight.</summary>
     public Commit? BeginCommit(long partitionNs)
     {
         if (inFlight is not null || !next.NeedsCommit)
@@ -122,13 +123,13 @@ internal sealed class CommitBuffer(
         };
     }
 
-    /// <summary>A commit of nothing but how far the partition has got.</summary>
+    /// <summary>A commit that stores only the partition's clock and counters.</summary>
     public Commit CreateEmptyCommit(long partitionNs) =>
         new(partition,
             epoch,
             position with { ClockNs = partitionNs, StoredAt = clock.UtcNow, PublishedCount = outbox.Published });
 
-    /// <summary>The commit in flight is stored, so all that waited for it goes out.</summary>
+    /// <summary>Call when the commit in flight is stored. Sends the events, states and answers that waited for it.</summary>
     public void ConfirmCommit()
     {
         var stored = inFlight ?? throw new InvalidOperationException("No commit is under way.");
@@ -147,7 +148,7 @@ internal sealed class CommitBuffer(
         stored.SendHeldAnswers();
     }
 
-    /// <summary>Nothing more will be stored, so whoever waits for an answer gets this failure.</summary>
+    /// <summary>Call when nothing more will be stored. Sends this failure in place of every answer that is held back.</summary>
     public void FailHeldAnswers(FleetResult failure)
     {
         inFlight?.FailHeldAnswers(failure);

@@ -4,10 +4,10 @@ using Twin.Actors.Chips;
 namespace Twin.Actors.Fleets.Journal;
 
 /// <summary>
-/// A <see cref="UnitDefinition"/> as it is stored and sent between nodes, without its id and its board, which go beside it.
-/// The names and the order of its properties are those of the JSON, from which stored fingerprints are computed.
+/// A <see cref="UnitDefinition"/> as it is stored and sent between nodes, without its id and its board, which are stored
+/// separately. The names and the order of its properties are those of the JSON, from which stored fingerprints are computed.
 /// </summary>
-/// <param name="Corner">The number of the variation's <see cref="Limit"/>.</param>
+/// <param name="Corner">The variation's <see cref="Limit"/>, as an integer.</param>
 internal sealed record DefinitionRecord(
     int Corner,
     ulong? VariationSeed,

@@ -31,13 +31,16 @@ internal sealed class EventOutbox : IDisposable
         this.publisher = publisher;
         publishedPosition = position.PublishedCount;
 
-        // An entry with no events has the loop read back whatever the partition's last owner left unpublished.
+        // An entry with no events makes the loop read back whatever the partition's last owner left unpublished.
         Add([], position.EventCount);
         var cancellation = stopping.Token;
         publishing = Task.Run(() => PublishAllAsync(cancellation));
     }
 
-    /// <summary>The position of the last event that the broker has.</summary>
+    /// <summary>
+    /// The position of the last event that the broker has. A position is an event's number among all the events of its partition,
+    /// whereas <c>seq</c> is its number within its unit.
+    /// </summary>
     public long Published => Volatile.Read(ref publishedPosition);
 
     public long UnpublishedCount => Math.Max(0, Volatile.Read(ref storedPosition) - Published);
@@ -87,7 +90,7 @@ internal sealed class EventOutbox : IDisposable
         }
     }
 
-    /// <summary>The commit's own events if they are the next to go out, or else a page of older ones from the journal.</summary>
+    /// <summary>Returns the commit's events if they are next in order, or else a page of older events from the journal.</summary>
     private async ValueTask<IReadOnlyList<UnitEvent>> GetNextEventsAsync(CommittedEvents commit)
     {
         var isNext = Published + commit.Events.Count == commit.LastPosition;

@@ -2,22 +2,27 @@ using System.Text.Json.Serialization;
 
 namespace Twin.Actors.Fleets.Journal;
 
-/// <summary>What the fleet knows of a unit and its blocks do not. It is stored as JSON, whose keys must not change.</summary>
-/// <param name="OriginNs">The partition's clock when the unit's own time, <c>t</c>, was 0.</param>
-/// <param name="Seq">The <c>seq</c> of its last event.</param>
+/// <summary>
+/// The fleet's bookkeeping for one unit: the stored state that is not in the unit's checkpoint. It is stored as JSON, whose keys
+/// must not change.
+/// </summary>
+/// <param name="OriginNs">
+/// The partition's clock (<see cref="PartitionPosition.ClockNs"/>) when the unit's own time, <c>t</c>, was 0.
+/// </param>
+/// <param name="Seq">The sequence number of the unit's last event.</param>
 internal sealed record UnitMetadata(long OriginNs, long Seq, [property: JsonPropertyName("life")] UnitIncarnation Incarnation)
 {
-    /// <summary>The fingerprint of its entry in the fleet file when that was last read; null if it has no entry.</summary>
+    /// <summary>A hash of the unit's entry in the fleet file, as last read; null if the unit has no entry.</summary>
     [JsonPropertyName("filed")]
     public long? FleetFileFingerprint { get; init; }
 
-    /// <summary>The partition's clock when it was removed; null while it is in the fleet.</summary>
+    /// <summary>The partition's clock when the unit was removed; null while it is in the fleet.</summary>
     public long? RetiredNs { get; init; }
 
-    /// <summary>The unit's time of its next random fault; null if none is to come.</summary>
+    /// <summary>When the next random fault is due, in the unit's own time; null if there will be none.</summary>
     public long? NextFaultNs { get; init; }
 
-    /// <summary>Whether its definition has new inputs, which it has yet to be given.</summary>
+    /// <summary>Whether the unit's definition has new inputs that have not been applied to the running unit yet.</summary>
     [JsonPropertyName("inputs_pending")]
     public bool HasPendingInputs { get; init; }
 }

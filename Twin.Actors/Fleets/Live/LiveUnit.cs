@@ -3,8 +3,8 @@ using Twin.Actors.Fleets.Journal;
 namespace Twin.Actors.Fleets.Live;
 
 /// <summary>
-/// A partition's side of one running unit. This is a plain object inside the partition's actor; the unit's blocks, or its
-/// mirror, are child actors.
+/// Represents one running unit inside its partition. This is a plain object in the partition's actor. The simulation, or a real
+/// unit's mirror, runs in child actors.
 /// </summary>
 internal abstract class LiveUnit(UnitRecord record, PartitionContext partition) : IJournaledUnit
 {
@@ -20,19 +20,19 @@ internal abstract class LiveUnit(UnitRecord record, PartitionContext partition) 
 
     public abstract void Start();
 
-    /// <summary>Takes a command, a sample or a query of its state.</summary>
+    /// <summary>Handles a command, a sample or a query of the unit's state.</summary>
     public abstract void HandleRequest(UnitRequest request);
 
-    /// <summary>The moment that it put in <see cref="PartitionContext.WakeUps"/> has come.</summary>
+    /// <summary>Called when the time that the unit set in <see cref="PartitionContext.WakeUps"/> is reached.</summary>
     public abstract void OnWakeUp(long dueNs);
 
-    /// <summary>Its state is to be published, though nothing may have changed.</summary>
+    /// <summary>Called when the unit must publish its state, even if nothing has changed.</summary>
     public abstract void OnHeartbeat(long dueNs);
 
-    /// <summary>Stops it for good, and gives the requests that it has not answered.</summary>
+    /// <summary>Stops the unit permanently, and returns the requests that it has not answered.</summary>
     public abstract IEnumerable<UnitRequest> Stop();
 
-    /// <summary>Takes it off the partition's schedules, and off the list of units that the partition waits for.</summary>
+    /// <summary>Removes the unit from the partition's schedules and from its set of starting units.</summary>
     protected void Unschedule()
     {
         Partition.WakeUps.Remove(this);
@@ -40,6 +40,6 @@ internal abstract class LiveUnit(UnitRecord record, PartitionContext partition) 
         Partition.StartingUnits.Remove(this);
     }
 
-    /// <summary>The engine and the mirror give a state without the unit's id and labels.</summary>
+    /// <summary>The engine and the mirror return a state without the unit's id and labels.</summary>
     protected UnitState WithIdAndLabels(UnitState state) => state with { Unit = Id, Labels = Definition.Labels };
 }

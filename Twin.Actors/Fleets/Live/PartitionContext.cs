@@ -10,10 +10,11 @@ namespace Twin.Actors.Fleets.Live;
 /// What the units of one partition share. Only the partition's actor touches it, so it needs no locks.
 /// </summary>
 /// <remarks>
-/// There are three clocks. The node's starts at 0 with the process. The partition's goes on across restarts and moves to other
-/// nodes, and all times here are on it. A unit's own time, <c>t</c>, counts from <see cref="UnitMetadata.OriginNs"/>.
+/// There are three clocks. The node's clock starts at 0 with the process. The partition's clock is how long the partition has
+/// been running; it continues across restarts and moves between nodes, and all times here use it. A unit's own time, <c>t</c>,
+/// counts from <see cref="UnitMetadata.OriginNs"/>.
 /// </remarks>
-/// <param name="clockOffsetNs">How far the partition's clock is ahead of the node's.</param>
+/// <param name="clockOffsetNs">How far the partition's clock is ahead of the node's clock.</param>
 internal sealed class PartitionContext(
     IActorContext actorContext, MonotonicClock clock, long clockOffsetNs, CommitBuffer commits, RecentCommandIds commandIds)
 {
@@ -30,7 +31,7 @@ internal sealed class PartitionContext(
 
     public UnitScheduler Scheduler { get; } = new(new UnitPool(actorContext));
 
-    /// <summary>When each unit has asked to be woken: to run on, to try again, or to check whether it is offline.</summary>
+    /// <summary>When each unit has asked to be woken: to run further, to retry, or to check whether it is offline.</summary>
     public WakeSchedule WakeUps { get; } = new();
 
     public WakeSchedule Heartbeats { get; } = new();

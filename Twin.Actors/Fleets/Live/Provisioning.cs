@@ -3,16 +3,16 @@ using Twin.Actors.Fleets.Journal;
 namespace Twin.Actors.Fleets.Live;
 
 /// <summary>
-/// Decides what becomes of a stored unit when it is defined anew or removed. Its history, <c>seq</c> and <c>t</c> always go on.
-/// The rules are listed in docs/storage.md, under "Changing the fleet".
+/// Decides how a stored unit changes when it is redefined or removed. Its history, <c>seq</c> and <c>t</c> always continue. The
+/// rules are listed in docs/storage.md, under "Changing the fleet".
 /// </summary>
 internal static class Provisioning
 {
     /// <summary>
-    /// Gives a new record for each unit whose entry in the fleet file was added, changed or deleted since the file was last read.
-    /// An entry that is as it was undoes no PUT or DELETE made since.
+    /// Returns a new record for each unit whose entry in the fleet file was added, changed or deleted since the file was last
+    /// read. An unchanged entry is skipped, so it does not undo a later HTTP PUT or DELETE.
     /// </summary>
-    /// <param name="nowNs">The partition's clock.</param>
+    /// <param name="nowNs">The present time on the partition's clock (<see cref="PartitionPosition.ClockNs"/>).</param>
     public static List<UnitRecord> ApplyFleetFile(
         IEnumerable<UnitRecord> stored, IEnumerable<UnitDefinition> fleetFileUnits, long nowNs)
     {
@@ -30,7 +30,7 @@ internal static class Provisioning
 
         foreach (var unit in notInFile.Values)
         {
-            // A unit that only a PUT made was never in the file, and stays.
+            // A unit that was created by an HTTP PUT was never in the file, so it is kept.
             var wasInFile = unit.Metadata.FleetFileFingerprint is not null;
             if (wasInFile)
             {
@@ -41,12 +41,12 @@ internal static class Provisioning
         return revised;
     }
 
-    /// <summary>Gives the record of a unit that has a new definition.</summary>
-    /// <param name="old">Its record so far; null if there has never been such a unit.</param>
-    /// <param name="nowNs">The partition's clock.</param>
+    /// <summary>Returns the record of a unit that has a new definition.</summary>
+    /// <param name="old">The unit's present record; null if there has never been such a unit.</param>
+    /// <param name="nowNs">The present time on the partition's clock (<see cref="PartitionPosition.ClockNs"/>).</param>
     public static UnitRecord Define(UnitRecord? old, UnitDefinition definition, long nowNs)
     {
-        // A unit that has not run yet, or was removed, has no snapshot to go on from.
+        // A unit that has not run yet, or was removed, has no snapshot to resume from.
         if (old is { Snapshot: not null } && IsSameHardware(old.Definition, definition))
         {
             return ChangeInPlace(old, definition, nowNs);
@@ -55,7 +55,7 @@ internal static class Provisioning
         return BeginIncarnation(old?.Metadata, definition, nowNs);
     }
 
-    /// <summary>Gives the record of a unit that is removed.</summary>
+    /// <summary>Returns the record of a unit that is removed.</summary>
     public static UnitRecord Retire(UnitRecord unit, long nowNs) =>
         unit with { Metadata = unit.Metadata with { RetiredNs = nowNs }, Snapshot = null };
 
@@ -79,7 +79,7 @@ internal static class Provisioning
         return old with { Definition = definition, Metadata = metadata };
     }
 
-    /// <summary>The unit is powered up afresh.</summary>
+    /// <summary>Starts a new <see cref="UnitIncarnation"/>: the unit loses its snapshot and powers up from cold.</summary>
     private static UnitRecord BeginIncarnation(UnitMetadata? old, UnitDefinition definition, long nowNs)
     {
         var originNs = old?.OriginNs ?? nowNs;

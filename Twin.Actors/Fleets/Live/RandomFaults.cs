@@ -9,25 +9,25 @@ namespace Twin.Actors.Fleets.Live;
 /// </summary>
 internal static class RandomFaults
 {
-    // The mix is assumed, as strings fail far more often than the rail: 40 % led-open, 35 % led-short, 15 % vf-drift,
-    // 7 % led-gnd-short and 3 % vout-short. These are its running totals.
+    // The mix is assumed, as strings fail far more often than the rail: 40 % led-open, 35 % led-short, 15 % vf-drift, 7 %
+    // led-gnd-short and 3 % vout-short. The constants are the cumulative probabilities.
     private const double LedOpenBelow = 0.40;
     private const double LedShortBelow = 0.75;
     private const double VfDriftBelow = 0.90;
     private const double LedGndShortBelow = 0.97;
 
     /// <summary>Assumed.</summary>
-    private const int MostShortedLeds = 4;
+    private const int MaxShortedLeds = 4;
 
-    /// <summary>Assumed. A drift is between this and 1 V more.</summary>
-    private const double LeastDriftVolts = 0.3;
+    /// <summary>Assumed. A random drift is between this voltage and 1 V above it.</summary>
+    private const double MinDriftVolts = 0.3;
 
     private const double SecondsPerHour = 3600;
 
     /// <summary>The bits of precision in a double.</summary>
     private const int FractionBits = 53;
 
-    /// <summary>The unit's time of its first fault after a moment; null when there is none to come.</summary>
+    /// <summary>When the first fault after a moment is due, in the unit's own time; null if there will be none.</summary>
     public static long? DrawNextTimeNs(UnitDefinition unit, long afterNs)
     {
         if (unit.FaultsPerHour <= 0)
@@ -43,7 +43,7 @@ internal static class RandomFaults
             return null;
         }
 
-        // Like any command, it comes at a whole microsecond: the next one.
+        // Commands are timed in whole microseconds, so round up to the next one.
         return nextNs - (nextNs % VirtualTime.Microsecond) + VirtualTime.Microsecond;
     }
 
@@ -53,8 +53,8 @@ internal static class RandomFaults
         var leds = unit.Device.Board.Leds;
         var channel = 1 + (int)(DrawUniform(unit, atNs, "channel") * leds.Strings);
         var size = DrawUniform(unit, atNs, "size");
-        var shortedLeds = 1 + (int)(size * Math.Min(MostShortedLeds, leds.Series));
-        var driftVolts = Math.Round(LeastDriftVolts + size, digits: 1);
+        var shortedLeds = 1 + (int)(size * Math.Min(MaxShortedLeds, leds.Series));
+        var driftVolts = Math.Round(MinDriftVolts + size, digits: 1);
         return DrawUniform(unit, atNs, "kind") switch
         {
             < LedOpenBelow => new Fault(FaultKind.LedOpen) { Channel = channel },

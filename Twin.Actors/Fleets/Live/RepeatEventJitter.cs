@@ -4,16 +4,16 @@ using Twin.Actors.Circuit;
 namespace Twin.Actors.Fleets.Live;
 
 /// <summary>
-/// Spreads out the runs of a partition's units that are in a lasting hiccup, and so only repeat their events once a second.
-/// Units that began together would be due together, and a new FAIL event would wait behind them all in the journal and on the
-/// broker.
+/// Staggers the runs of units that are in a steady hiccup (a protection that trips and recovers over and over). Such a unit runs
+/// only once a second, to report its repeated events. Without jitter, units that began together would all be due together, and a
+/// new FAIL event would queue behind them in the journal and on the broker.
 /// </summary>
 internal sealed class RepeatEventJitter
 {
     /// <summary>Assumed. It is long because every other partition may have such units due at the same moment.</summary>
     private const long SpreadPerUnitNs = 150 * VirtualTime.Millisecond;
 
-    /// <summary>Less than the second after which a unit is due again.</summary>
+    /// <summary>Must be less than one second, when the unit is due again.</summary>
     private const long WidestSpreadNs = 900 * VirtualTime.Millisecond;
 
     /// <summary>The spread is divided into this many slots, and a unit's id picks one.</summary>
@@ -24,12 +24,12 @@ internal sealed class RepeatEventJitter
 
     private readonly HashSet<LiveUnit> repeatingUnits = [];
 
-    /// <summary>Notes that a unit only repeats its events. It may be noted already.</summary>
+    /// <summary>Notes that a unit only repeats its events. Adding a unit twice is harmless.</summary>
     public void Add(LiveUnit unit) => repeatingUnits.Add(unit);
 
     public void Remove(LiveUnit unit) => repeatingUnits.Remove(unit);
 
-    /// <summary>How long after it is due a unit that has been added is to run. If it is the only one, it runs on time.</summary>
+    /// <summary>The delay to add to a repeating unit's next run. It is zero if no other unit is repeating.</summary>
     public long GetDelayNs(LiveUnit unit)
     {
         var spreadNs = Math.Min(WidestSpreadNs, (repeatingUnits.Count - 1) * SpreadPerUnitNs);

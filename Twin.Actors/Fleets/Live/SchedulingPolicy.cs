@@ -3,7 +3,9 @@ using static Twin.Actors.Circuit.VirtualTime;
 
 namespace Twin.Actors.Fleets.Live;
 
-/// <summary>How often a simulated unit is run. None of this changes what happens to it, only how soon that is known.</summary>
+/// <summary>
+/// How often a simulated unit is run. This never changes the simulation's results, only how soon they are published.
+/// </summary>
 internal static class SchedulingPolicy
 {
     /// <summary>While VOUT moves or a protection counts, the unit's state is published this often.</summary>
@@ -15,20 +17,20 @@ internal static class SchedulingPolicy
     /// <summary>While VOUT moves, the engine cannot say when the next event will be, so the unit is run this often.</summary>
     private const long MovingIntervalNs = 25 * Millisecond;
 
-    /// <summary>A unit that is due more often than this has several steps taken at once.</summary>
+    /// <summary>The shortest time between two runs. Events that are closer together are handled in one run.</summary>
     private const long ShortestIntervalNs = 5 * Millisecond;
 
     /// <summary>A unit that cannot start delays the fleet's readiness by no more than this.</summary>
     private const long LongestStartUpNs = 3 * Second;
 
-    /// <summary>The unit's time at which it is to be run again, or never.</summary>
-    /// <param name="reachedNs">The unit's time up to which it has just run.</param>
+    /// <summary>When to run the unit again, in its own time; <see cref="Never"/> if there is no need.</summary>
+    /// <param name="reachedNs">Where the last run ended, in the unit's own time.</param>
     /// <param name="wasFaultInjected">The run ended by injecting a fault.</param>
     public static long ChooseNextRunNs(AdvanceResult result, long reachedNs, bool isStarting, bool wasFaultInjected)
     {
         var earliestNs = reachedNs + ShortestIntervalNs;
 
-        // What a fault does to VOUT mostly shows at once.
+        // A fault usually affects VOUT at once, so run again as soon as allowed.
         if (wasFaultInjected && result.IsRailMoving)
         {
             return earliestNs;
@@ -38,7 +40,7 @@ internal static class SchedulingPolicy
         return Math.Max(earliestNs, wantedNs);
     }
 
-    /// <summary>Whether the fleet should still wait for the unit before it is ready.</summary>
+    /// <summary>Whether the fleet should still wait for the unit before reporting ready.</summary>
     /// <param name="ageNs">The time since the unit was powered up.</param>
     public static bool IsStillStarting(AdvanceResult result, long ageNs)
     {
@@ -47,7 +49,9 @@ internal static class SchedulingPolicy
         return !hasFinishedStartUp && canStillChange && ageNs < LongestStartUpNs;
     }
 
-    /// <summary>When to run a unit to see how it is getting on, though nothing is due. Never, for one that has settled.</summary>
+    /// <summary>
+    /// When to poll a unit whose state is changing though no event is due. <see cref="Never"/> for a unit that has settled.
+    /// </summary>
     private static long ChooseNextPollNs(AdvanceResult result, long reachedNs, bool isStarting)
     {
         if (result.IsRailMoving || isStarting)

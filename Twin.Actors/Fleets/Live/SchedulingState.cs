@@ -1,8 +1,8 @@
 namespace Twin.Actors.Fleets.Live;
 
 /// <summary>
-/// Where a simulated unit stands with the <see cref="UnitScheduler"/>. The order matters: a unit only moves to a later state,
-/// until a run ends and makes it idle again.
+/// A simulated unit's state in the <see cref="UnitScheduler"/>. The order matters: a unit only moves to a later state, until a
+/// run ends and makes it idle again.
 /// </summary>
 internal enum SchedulingState
 {

@@ -4,12 +4,12 @@ using static Twin.Actors.Circuit.VirtualTime;
 
 namespace Twin.Actors.Fleets.Live;
 
-// Choosing how far the unit runs next. All times here are the unit's own.
+// Choosing how far the unit runs next. All times here are in the unit's own time, t.
 internal sealed partial class SimulatedUnit
 {
     /// <summary>
-    /// Its turn has come: gives the message for its unit actor. Null if the scheduler's entry is out of date, because the unit
-    /// has run or stopped since.
+    /// Called by the scheduler on the unit's turn. Returns the message for the unit actor, or null if the scheduler's entry is
+    /// out of date because the unit has run or stopped since it was queued.
     /// </summary>
     public Advance? PlanAdvance()
     {
@@ -94,7 +94,7 @@ internal sealed partial class SimulatedUnit
     private ScheduledAdvance PlanCatchUp(long nowNs) =>
         new(Math.Max(ReachedNs, nowNs), AnswersRequest: FirstRequest is not null);
 
-    /// <summary>When the first request is to be applied if it is a command, or else never.</summary>
+    /// <summary>When to apply the first queued request if it is a command; otherwise <see cref="Never"/>.</summary>
     private long FindNextCommandNs()
     {
         if (FirstRequest is { Message: SendCommand } request)
@@ -106,8 +106,8 @@ internal sealed partial class SimulatedUnit
     }
 
     /// <summary>
-    /// A command must come strictly after all that has run. A replay runs straight through, and only then meets the command in
-    /// the same state as the live unit did.
+    /// Moves a command's time to strictly after the end of the last run. A replay does not stop where the live runs did, so this
+    /// is what makes the command find the same state in both.
     /// </summary>
     private long MoveAfterLastRun(long ns) => Math.Max(ReachedNs + Microsecond, ns);
 

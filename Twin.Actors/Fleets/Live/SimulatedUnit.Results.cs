@@ -5,7 +5,7 @@ using static Twin.Actors.Circuit.VirtualTime;
 
 namespace Twin.Actors.Fleets.Live;
 
-// What follows from a run: storing, publishing, answering, and the next wake-up. All times here are the unit's own.
+// What follows from a run: storing, publishing, answering, and the next wake-up. All times here are in the unit's own time, t.
 internal sealed partial class SimulatedUnit
 {
     /// <summary>Takes the unit actor's result. It is ignored if the unit was replaced or removed while it ran.</summary>
@@ -41,7 +41,9 @@ internal sealed partial class SimulatedUnit
         FinishRun(nextRunNs, isStarting);
     }
 
-    /// <summary>A block threw, or the unit actor stopped. The unit is as it was, and tries again in a while.</summary>
+    /// <summary>
+    /// Called when a block threw or the unit actor stopped. The unit keeps its last checkpoint and retries later.
+    /// </summary>
     public void FailAdvance(string reason)
     {
         if (schedulingState != SchedulingState.Running)
@@ -57,7 +59,7 @@ internal sealed partial class SimulatedUnit
             AnswerFirstRequest(isCommand ? FleetResult.Refused(error) : FleetResult.Unavailable(error));
         }
 
-        // A random fault may be what made it fail, so that one is not tried again.
+        // The random fault may have caused the failure, so skip it and draw the next.
         if (runningAdvance is { IsRandomFault: true })
         {
             Metadata = Metadata with { NextFaultNs = RandomFaults.DrawNextTimeNs(Definition, runningAdvance.UntilNs) };
@@ -97,7 +99,7 @@ internal sealed partial class SimulatedUnit
             Seq = result.State.Seq,
             NextFaultNs = advance.IsRandomFault ? RandomFaults.DrawNextTimeNs(Definition, advance.UntilNs) : Metadata.NextFaultNs,
 
-            // Start queues the command with the pending inputs before any other request.
+            // Start() queues the pending inputs as the first request, so the first answered request has applied them.
             HasPendingInputs = Metadata.HasPendingInputs && !advance.AnswersRequest,
         };
         Partition.Commits.AddUnit(Id, this);
@@ -111,7 +113,9 @@ internal sealed partial class SimulatedUnit
         return Math.Min(After(nextRunNs, jitterNs), Metadata.NextFaultNs ?? Never);
     }
 
-    /// <summary>Tells the partition's <see cref="RepeatEventJitter"/> how the unit stands, and gives the unit's delay.</summary>
+    /// <summary>
+    /// Adds the unit to the partition's <see cref="RepeatEventJitter"/> or removes it, and returns the unit's delay.
+    /// </summary>
     private long UpdateRepeatJitterNs(bool onlyRepeatsEvents)
     {
         if (!onlyRepeatsEvents)

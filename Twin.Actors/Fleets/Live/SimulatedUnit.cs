@@ -4,7 +4,7 @@ using Twin.Actors.Units;
 
 namespace Twin.Actors.Fleets.Live;
 
-/// <summary>Keeps one simulated unit up with the clock, and gives it its commands one at a time.</summary>
+/// <summary>Keeps one simulated unit in step with real time, and gives it its commands one at a time.</summary>
 /// <remarks>
 /// A request, a wake-up or a heartbeat queues the unit with the <see cref="UnitScheduler"/> (this file). When its turn comes,
 /// <see cref="PlanAdvance"/> chooses how far a unit actor is to run it (SimulatedUnit.Planning.cs). Then
@@ -14,34 +14,38 @@ internal sealed partial class SimulatedUnit(UnitRecord record, PartitionContext 
 {
     private const int MaxPendingRequests = 4096;
 
-    /// <summary>Null until this incarnation has first run.</summary>
+    /// <summary>Null until the unit has first run on its present hardware (its <see cref="UnitIncarnation"/>).</summary>
     private UnitCheckpoint? checkpoint = record.Snapshot is { } snapshot ? UnitCheckpoint.FromUtf8(snapshot) : null;
 
-    /// <summary>Commands and queries, oldest first. Null in place of empty, since most of a large fleet has none.</summary>
+    /// <summary>
+    /// Commands and queries, oldest first. Null when empty, to save memory: most units of a large fleet have none.
+    /// </summary>
     private Queue<UnitRequest>? requests;
 
-    /// <summary>The faults that it has, against which a command is checked. Null until it has run since it was loaded.</summary>
+    /// <summary>The unit's faults, against which a command is checked. Null until the first run after loading.</summary>
     private ImmutableArray<Fault>? activeFaults;
 
     private SchedulingState schedulingState;
 
-    /// <summary>What a unit actor is running for it just now, if anything.</summary>
+    /// <summary>The run that is in progress, if any.</summary>
     private ScheduledAdvance? runningAdvance;
 
-    /// <summary>The unit's time by which another state should be published.</summary>
+    /// <summary>The deadline for publishing the next state, in the unit's own time.</summary>
     private long publishByNs;
 
     /// <summary>The present, in the unit's own time.</summary>
     private long NowNs => ToUnitNs(Partition.NowNs);
 
-    /// <summary>The unit's time up to which it has been run.</summary>
+    /// <summary>Where the last run ended, in the unit's own time.</summary>
     private long ReachedNs => checkpoint?.NowNs ?? Metadata.Incarnation.AtNs;
 
     private UnitRequest? FirstRequest => requests?.Peek();
 
     public override UnitRecord ToRecord() => new(Definition, Metadata, checkpoint?.ToUtf8());
 
-    /// <summary>The message that makes a unit actor this unit: powered up afresh, or resumed from its checkpoint.</summary>
+    /// <summary>
+    /// The message that loads this unit into a pooled actor: either a cold start or a resume from its checkpoint.
+    /// </summary>
     public object CreateActivationMessage()
     {
         if (checkpoint is null)
@@ -104,7 +108,8 @@ internal sealed partial class SimulatedUnit(UnitRecord record, PartitionContext 
 
         Partition.PendingRequestCount -= requests.Count;
 
-        // The command that Start made is left out. If it is still needed, the unit that replaces this one makes its own.
+        // Leave out the command that Start() queued, which has no sender. If it is still needed, the replacement unit queues it
+        // again.
         return [.. requests.Where(request => !request.Sender.IsNobody())];
     }
 
@@ -126,7 +131,7 @@ internal sealed partial class SimulatedUnit(UnitRecord record, PartitionContext 
     };
 
     /// <summary>Queues the unit to run, unless it is already queued as urgently, is running, or has stopped.</summary>
-    /// <param name="dueNs">The partition's clock when the reason to run arose.</param>
+    /// <param name="dueNs">When the run became due, on the partition's clock (see <see cref="PartitionContext"/>).</param>
     private void RequestRun(SchedulingState queued, long dueNs)
     {
         if (schedulingState < queued)

@@ -4,8 +4,8 @@ using Twin.Actors.Units;
 namespace Twin.Actors.Fleets.Live;
 
 /// <summary>
-/// A partition's <see cref="UnitActor"/>s. Each unit keeps its own until the pool is full. Then the actor that has been idle for
-/// longest is reused for another unit, and the unit that had it is passivated: only its checkpoint remains.
+/// A partition's <see cref="UnitActor"/>s. Each unit keeps its own actor until the pool is full. Then the actor that has been
+/// idle for longest is reused for another unit, and the unit that had it is passivated: only its checkpoint remains.
 /// </summary>
 internal sealed class UnitPool(IActorContext context)
 {
@@ -18,7 +18,9 @@ internal sealed class UnitPool(IActorContext context)
 
     public int BusyCount => busy.Count;
 
-    /// <summary>Sends the message to the unit's own actor, or to one that is first made into that unit.</summary>
+    /// <summary>
+    /// Sends the message to the unit's actor. If the unit has none, it is first loaded into a new or reused actor.
+    /// </summary>
     public void StartAdvance(SimulatedUnit unit, Advance advance)
     {
         var channelCount = unit.Definition.Device.Chip.Drivers.Channels;
@@ -33,7 +35,7 @@ internal sealed class UnitPool(IActorContext context)
         actor.Tell(advance);
     }
 
-    /// <summary>Marks an actor that has just answered as idle, and gives the unit that it ran.</summary>
+    /// <summary>Marks an actor that has just answered as idle, and returns the unit that it ran.</summary>
     public SimulatedUnit? Release(IActorRef actor)
     {
         busy.Remove(actor, out var released);
@@ -46,7 +48,7 @@ internal sealed class UnitPool(IActorContext context)
         return released.Unit;
     }
 
-    /// <summary>Forgets an actor that has stopped, and gives the unit that was waiting for its answer, if any.</summary>
+    /// <summary>Forgets an actor that has stopped, and returns the unit that was waiting for its answer, if any.</summary>
     public SimulatedUnit? RemoveStopped(IActorRef actor)
     {
         idle.RemoveAll(pooled => pooled.Actor.Equals(actor));
@@ -67,7 +69,10 @@ internal sealed class UnitPool(IActorContext context)
         return null;
     }
 
-    /// <summary>Null while the pool has room. Only an actor with as many channels will do, as it has the right blocks.</summary>
+    /// <summary>
+    /// Takes the least recently used actor with the same number of channels, whose block actors can be reused. Null while the
+    /// pool has room, or if there is no such actor.
+    /// </summary>
     private IActorRef? TakeActorToReuse(int channelCount)
     {
         if (idle.Count + busy.Count < Capacity)

@@ -8,7 +8,7 @@ namespace Twin.Actors.Fleets.Live;
 /// </summary>
 internal sealed class UnitScheduler(UnitPool pool)
 {
-    /// <summary>Few, so that a unit that becomes urgent never finds much ahead of it on the threads.</summary>
+    /// <summary>Kept small, so that an urgent unit never waits behind many others for a thread.</summary>
     private const int MaxRunningUnits = 4;
 
     private readonly Queue<(SimulatedUnit Unit, long DueNs)> urgent = [];
@@ -16,10 +16,15 @@ internal sealed class UnitScheduler(UnitPool pool)
 
     public UnitPool Pool => pool;
 
-    /// <summary>The partition's clock when the unit that has waited longest fell due, or never if none waits.</summary>
+    /// <summary>
+    /// When the longest-waiting unit became due, on the partition's clock (see <see cref="PartitionContext"/>);
+    /// <see cref="VirtualTime.Never"/> if no unit is waiting.
+    /// </summary>
     public long OldestDueNs => Math.Min(PeekDueNs(urgent), PeekDueNs(background));
 
-    /// <summary>A waiting unit that becomes urgent is in both queues. It ignores a turn that it does not need.</summary>
+    /// <summary>
+    /// A waiting unit that becomes urgent is in both queues. The unit skips its second turn if it no longer needs it.
+    /// </summary>
     public void Enqueue(SimulatedUnit unit, long dueNs, SchedulingState queued)
     {
         var queue = queued == SchedulingState.QueuedUrgently ? urgent : background;

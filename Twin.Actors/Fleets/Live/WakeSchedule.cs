@@ -3,7 +3,8 @@ using Twin.Actors.Circuit;
 namespace Twin.Actors.Fleets.Live;
 
 /// <summary>
-/// When each unit is next due, on the partition's clock: a priority queue whose entries can be moved. A unit has one at most.
+/// When each unit is next due, on the partition's clock (see <see cref="PartitionContext"/>). It is a priority queue with at most
+/// one entry for each unit, and an entry can be moved.
 /// </summary>
 internal sealed class WakeSchedule
 {
@@ -12,12 +13,15 @@ internal sealed class WakeSchedule
 
     private readonly Dictionary<LiveUnit, long> dueNsByUnit = [];
 
-    /// <summary>The time of the soonest entry, or never. It is cached, since a partition asks after every message.</summary>
+    /// <summary>
+    /// The time of the soonest entry, or <see cref="VirtualTime.Never"/>. It is cached, since a partition reads it after every
+    /// message.
+    /// </summary>
     public long NextDueNs { get; private set; } = VirtualTime.Never;
 
     public bool Contains(LiveUnit unit) => dueNsByUnit.ContainsKey(unit);
 
-    /// <summary>Adds the unit's entry or moves it. A time of never removes it.</summary>
+    /// <summary>Adds the unit's entry or moves it. <see cref="VirtualTime.Never"/> removes it.</summary>
     public void Set(LiveUnit unit, long dueNs)
     {
         Remove(unit);
@@ -45,7 +49,7 @@ internal sealed class WakeSchedule
         }
     }
 
-    /// <summary>Removes the soonest entry and gives it. There must be one.</summary>
+    /// <summary>Removes and returns the soonest entry. The schedule must not be empty.</summary>
     public (long DueNs, LiveUnit Unit) TakeNext()
     {
         var next = soonestFirst.Min;

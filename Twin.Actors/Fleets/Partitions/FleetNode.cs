@@ -2,7 +2,7 @@ using Twin.Actors.Fleets.Journal;
 
 namespace Twin.Actors.Fleets.Partitions;
 
-/// <summary>What the partitions on one node share, and how they are doing as a whole.</summary>
+/// <summary>The services that the partitions on one node share, and their combined status.</summary>
 internal sealed class FleetNode(FleetOptions options, IJournal journal, IFleetPublisher publisher, MonotonicClock clock)
 {
     public FleetOptions Options => options;
@@ -25,7 +25,7 @@ internal sealed class FleetNode(FleetOptions options, IJournal journal, IFleetPu
 
     public long UnpublishedEventCount => Statuses.Sum(status => status.Outbox?.UnpublishedCount ?? 0);
 
-    /// <summary>The problem of the first partition that has one; null when all is well.</summary>
+    /// <summary>The first problem that any partition reports; null when all is well.</summary>
     public string? FirstProblem => Statuses.Select(status => status.Problem).FirstOrDefault(problem => problem is not null);
 
     /// <summary>How long the most overdue unit has waited to be run.</summary>

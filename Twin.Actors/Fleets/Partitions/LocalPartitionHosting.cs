@@ -9,7 +9,7 @@ internal static class LocalPartitionHosting
 {
     private const string DrainPhase = CoordinatedShutdown.PhaseServiceRequestsDone;
 
-    /// <summary>Starts an actor for every partition, and has the coordinated shutdown drain them.</summary>
+    /// <summary>Starts an actor for every partition, and drains them during the coordinated shutdown.</summary>
     /// <param name="onStarted">Called once the partitions can be sent messages.</param>
     public static AkkaConfigurationBuilder WithLocalPartitions(
         this AkkaConfigurationBuilder akka, FleetNode node, Action<IPlacement> onStarted)
@@ -27,7 +27,7 @@ internal static class LocalPartitionHosting
         });
     }
 
-    /// <summary>Completes once every partition has stored what it was asked to do, and has stopped.</summary>
+    /// <summary>Completes once every partition has finished and stored its pending requests, and has stopped.</summary>
     private static async Task<Done> DrainAsync(ImmutableArray<IActorRef> partitions)
     {
         foreach (var partition in partitions)

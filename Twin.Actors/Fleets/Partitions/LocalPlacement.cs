@@ -2,7 +2,7 @@ using Akka.Actor;
 
 namespace Twin.Actors.Fleets.Partitions;
 
-/// <summary>The placement of a single node, on which every partition is a local actor.</summary>
+/// <summary>Finds the partitions on a single node, where every partition is a local actor.</summary>
 /// <param name="partitions">The actors, by partition number.</param>
 internal sealed class LocalPlacement(ImmutableArray<IActorRef> partitions) : IPlacement
 {

@@ -7,15 +7,15 @@ using Twin.Actors.Fleets.Journal;
 namespace Twin.Actors.Fleets.Partitions;
 
 /// <summary>
-/// Owns one partition of the fleet: claims it in the journal, loads it, and runs it as a <see cref="PartitionSession"/>. Only
-/// what is in the journal counts. When a commit fails, the units are dropped as in a crash, and requests are refused until the
-/// journal can be written and they are loaded again.
+/// Owns one partition of the fleet: claims it in the journal, loads it, and runs it as a <see cref="PartitionSession"/>. The
+/// journal is the source of truth. When a commit fails, the units in memory are dropped as in a crash, and requests are refused
+/// until the journal can be written and the units are loaded again.
 /// </summary>
 internal sealed class PartitionActor(int partition, FleetNode node) : UntypedActor, IDisposable
 {
     /// <summary>
     /// The wait before claiming again, after losing the claim or finding a unit unreadable. A node that the cluster has removed
-    /// finds that out and stops well within this, so it never claims anything back.
+    /// stops well within this time, so it never takes a partition back from its new owner.
     /// </summary>
     private const long ReclaimDelayNs = 15 * VirtualTime.Second;
 
@@ -26,19 +26,21 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
 
     private readonly PartitionStatus status = node.Statuses[partition];
 
-    /// <summary>What came while the units were first being loaded. <see cref="Fleet"/> limits how much that can be.</summary>
+    /// <summary>Requests that arrived during the first load. <see cref="Fleet"/> limits their number.</summary>
     private readonly Queue<(PartitionMessage Message, IActorRef Sender)> stashed = [];
 
     /// <summary>Null while the units are not loaded.</summary>
     private PartitionSession? session;
 
-    /// <summary>It outlasts a session that fails, so that events that were stored still go out.</summary>
+    /// <summary>Kept when a session fails, so that events that are already stored are still published.</summary>
     private EventOutbox? outbox;
 
     /// <summary>The units' last published states, from which queries are answered while the store is failing.</summary>
     private Dictionary<string, UnitState>? statesBeforeFailure;
 
-    /// <summary>The epoch of this node's claim; null while it has none.</summary>
+    /// <summary>
+    /// The fencing token of this node's claim (see <see cref="IJournal.ClaimAsync"/>); null while it has no claim.
+    /// </summary>
     private long? epoch;
 
     private long nextLoadNs;
@@ -110,7 +112,10 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
         StopIfDrained();
     }
 
-    /// <summary>An epoch that is held is only renewed, since another node may have claimed the partition meanwhile.</summary>
+    /// <summary>
+    /// If this node already holds an epoch, it only confirms it. A new claim could take the partition from a node that has
+    /// claimed it meanwhile.
+    /// </summary>
     private static async Task<LoadOutcome> ClaimAndLoadAsync(IJournal journal, int partition, long? heldEpoch)
     {
         var epoch = await journal.ClaimAsync(partition, heldEpoch);
@@ -123,7 +128,7 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
         return new LoadSucceeded(epoch.Value, stored);
     }
 
-    /// <summary>Stores how far publishing got, so that the partition's next owner repeats no event.</summary>
+    /// <summary>Stores how many events are published, so that the partition's next owner repeats no event.</summary>
     private static async Task FinishPublishingAsync(IJournal journal, PartitionSession? session, EventOutbox? outbox)
     {
         if (session is not null && outbox is not null)
@@ -203,7 +208,7 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
 
     private void StartSession(long claimedEpoch, StoredPartition stored)
     {
-        // The last session's outbox may have published more than the journal knows.
+        // The last session's outbox may have published more events than the journal records.
         var published = Math.Max(stored.Position.PublishedCount, outbox?.Published ?? 0);
         var position = stored.Position with { PublishedCount = published };
         outbox?.Dispose();
@@ -228,7 +233,7 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
         }
     }
 
-    /// <summary>Has the session start whatever work it can, and sends its next commit to the journal.</summary>
+    /// <summary>Lets the session start any work that is due, and sends its next commit to the journal.</summary>
     private void RunSession()
     {
         var commit = session?.RunDueWork(isDraining);
@@ -281,7 +286,9 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
         status.Outbox = null;
     }
 
-    /// <summary>Drops the units, with all that is not stored. Requests are refused with the problem from here on.</summary>
+    /// <summary>
+    /// Drops the units, with their unstored changes. Later requests are refused, with the problem as the reason.
+    /// </summary>
     private void EndSession(string problem)
     {
         status.Problem = problem;

@@ -2,10 +2,10 @@ using Twin.Actors.Fleets.Journal;
 
 namespace Twin.Actors.Fleets.Partitions;
 
-/// <summary>How an attempt to claim and load a partition ended. Its actor pipes this to itself.</summary>
+/// <summary>How an attempt to claim and load a partition ended. The partition's actor pipes this to itself.</summary>
 internal abstract record LoadOutcome;
 
-/// <summary>The partition is this node's under the epoch, and has been read.</summary>
+/// <summary>This node has claimed and read the partition. <paramref name="Epoch"/> is the claim's fencing token.</summary>
 internal sealed record LoadSucceeded(long Epoch, StoredPartition Stored) : LoadOutcome;
 
 /// <summary>Another node has claimed the partition since this one did.</summary>
@@ -18,7 +18,9 @@ internal sealed record LoadFailed(Exception Cause) : LoadOutcome;
 /// <param name="WasStored">False with no <paramref name="Failure"/> means that another node has claimed the partition.</param>
 internal sealed record CommitOutcome(PartitionSession Session, bool WasStored, Exception? Failure = null);
 
-/// <summary>A session's timer has elapsed. It only has to arrive: the actor runs what is due after every message.</summary>
+/// <summary>
+/// A session's timer has elapsed. It needs no handler of its own, because the actor runs any due work after every message.
+/// </summary>
 internal sealed record SessionTimerElapsed
 {
     public static SessionTimerElapsed Instance { get; } = new();

@@ -3,7 +3,7 @@ using Akka.Actor;
 namespace Twin.Actors.Fleets.Partitions;
 
 /// <summary>The actor to which a partition's messages are sent: the partition itself, or the shard region.</summary>
-/// <param name="AskTimeout">How long an answer may take before the message is taken for lost.</param>
+/// <param name="AskTimeout">How long an answer may take before the message is treated as lost.</param>
 internal readonly record struct PartitionRoute(IActorRef Recipient, TimeSpan AskTimeout)
 {
     /// <summary>Nothing is lost within a process, so this timeout is only a last resort.</summary>

@@ -14,8 +14,9 @@ namespace Twin.Actors.Fleets.Partitions;
 internal sealed class PartitionSession : IDisposable
 {
     /// <summary>
-    /// Units live through an outage up to this long and are paused for the rest. It is longer than a partition ever goes without
-    /// storing its clock, so <c>t</c> never goes back; and it is short, so a week's outage is not a week to catch up.
+    /// The most of an outage that the units simulate afterwards; for the rest of it their time is paused. It is longer than the
+    /// gap between two commits of the clock, so <c>t</c> never goes backwards. It is short, so that a week's outage does not mean
+    /// a week to simulate.
     /// </summary>
     private const long LongestOutageTicks = 5 * TimeSpan.TicksPerSecond;
 
@@ -29,7 +30,10 @@ internal sealed class PartitionSession : IDisposable
     /// <summary>The senders of <see cref="AwaitReady"/> that have not been answered.</summary>
     private readonly List<IActorRef> awaitingReady = [];
 
-    /// <summary>The partition's clock at which the timer is to elapse, or never if it is not set.</summary>
+    /// <summary>
+    /// When the timer will elapse, on the partition's clock (see <see cref="PartitionContext"/>); <see cref="VirtualTime.Never"/>
+    /// if it is not set.
+    /// </summary>
     private long timerDueNs = VirtualTime.Never;
 
     /// <summary>Whether all the units have started. It stays true when more are added later.</summary>
@@ -56,7 +60,7 @@ internal sealed class PartitionSession : IDisposable
     /// <summary>The partition's clock.</summary>
     public long NowNs => context.NowNs;
 
-    /// <summary>Whether all that it was asked is done and stored.</summary>
+    /// <summary>Whether every request has been answered and every change stored.</summary>
     public bool IsIdle => context.PendingRequestCount == 0 && Commits.IsIdle;
 
     public void StartUnits(IReadOnlyList<UnitRecord> stored, IEnumerable<UnitDefinition> fleetFileUnits) =>
@@ -95,7 +99,7 @@ internal sealed class PartitionSession : IDisposable
         }
     }
 
-    /// <summary>Starts whatever can be started, and gives the commit to make, if it is time for one.</summary>
+    /// <summary>Starts the work that is due, and returns the next commit, or null if none should begin now.</summary>
     /// <param name="isDraining">The partition is stopping, so units run only while requests remain to be answered.</param>
     public Commit? RunDueWork(bool isDraining)
     {
@@ -120,7 +124,7 @@ internal sealed class PartitionSession : IDisposable
         return Commits.BeginCommit(NowNs);
     }
 
-    /// <summary>Forgets all that is not stored, and sends the failure to whoever was waiting for an answer.</summary>
+    /// <summary>Discards the unstored changes, and sends the failure to whoever was waiting for an answer.</summary>
     public void Abandon(FleetResult failure)
     {
         foreach (var request in units.StopAll())
@@ -140,8 +144,8 @@ internal sealed class PartitionSession : IDisposable
     public void Dispose() => timer.Dispose();
 
     /// <summary>
-    /// How far the partition's clock is to be ahead of the node's, so that it goes on from its stored value plus the outage.
-    /// That is rounded up to the heartbeat grid, so that the grids of all the node's partitions coincide.
+    /// The offset from the node's clock to the partition's clock, such that the partition's clock resumes at its stored value
+    /// plus the outage. The offset is rounded up to the heartbeat grid, so that all the node's partitions share one grid.
     /// </summary>
     private static long ComputeClockOffsetNs(MonotonicClock clock, PartitionPosition position)
     {

@@ -5,26 +5,30 @@ using Twin.Actors.Fleets.Journal;
 namespace Twin.Actors.Fleets.Partitions;
 
 /// <summary>
-/// How a partition is doing on this node. Its actor writes this and any thread may read it, so that a health check never waits
-/// in the partition's mailbox.
+/// A partition's status on this node. The partition's actor writes it and any thread may read it, so that a health check never
+/// waits in the partition's mailbox.
 /// </summary>
 internal sealed class PartitionStatus
 {
     /// <summary>Raised when the partition's actor has stopped.</summary>
     public event Action? Stopped;
 
-    /// <summary>Whether its actor runs on this node, and has not found the partition claimed by another.</summary>
+    /// <summary>Whether the partition's actor runs on this node, and has not lost its claim to another node.</summary>
     public bool IsPresent { get; set; }
 
-    /// <summary>Its actor, until that is told to drain.</summary>
+    /// <summary>
+    /// The partition's actor. Null if it does not run on this node, or once it has received <see cref="Drain"/>.
+    /// </summary>
     public IActorRef? Actor { get; set; }
 
-    /// <summary>Why it refuses requests; null when all is well.</summary>
+    /// <summary>Why the partition refuses requests; null when all is well.</summary>
     public string? Problem { get; set; }
 
     public int UnitCount { get; set; }
 
-    /// <summary>The node's clock when its most overdue unit fell due, or never if no unit is waiting to run.</summary>
+    /// <summary>
+    /// When the longest-waiting unit became due, on the node's clock; <see cref="VirtualTime.Never"/> if no unit is waiting.
+    /// </summary>
     public long OldestDueNs { get; set; } = VirtualTime.Never;
 
     public EventOutbox? Outbox { get; set; }

@@ -16,7 +16,7 @@ internal sealed class UnitRegistry(PartitionContext context, FleetNode node)
     /// </summary>
     public const long HeartbeatGridNs = 100 * VirtualTime.Millisecond;
 
-    /// <summary>A removal this recent may have been stored and never have reached the broker, so it is published again.</summary>
+    /// <summary>A removal this recent may have been stored without reaching the broker, so it is published again.</summary>
     private const long RecentRemovalNs = 600 * VirtualTime.Second;
 
     /// <summary>Hashed with a unit's id, this gives the phase of its heartbeat, unrelated to its partition.</summary>
@@ -25,7 +25,7 @@ internal sealed class UnitRegistry(PartitionContext context, FleetNode node)
     private readonly Dictionary<string, IJournaledUnit> units = [];
     private readonly long heartbeatPeriodNs = MonotonicClock.ToNs(node.Options.Heartbeat);
 
-    /// <summary>How many units there are, not counting those that were removed.</summary>
+    /// <summary>How many units there are, not counting removed units.</summary>
     public int LiveCount { get; private set; }
 
     /// <summary>Starts the stored units, with whatever the fleet file has changed since they were stored.</summary>
@@ -76,7 +76,7 @@ internal sealed class UnitRegistry(PartitionContext context, FleetNode node)
         }
     }
 
-    /// <summary>Tells each unit whose wake-up or heartbeat is due.</summary>
+    /// <summary>Notifies each unit whose wake-up or heartbeat is due.</summary>
     public void NotifyDueUnits()
     {
         var nowNs = context.NowNs;
@@ -94,7 +94,7 @@ internal sealed class UnitRegistry(PartitionContext context, FleetNode node)
         }
     }
 
-    /// <summary>Stops every unit, and gives the requests that they had not answered.</summary>
+    /// <summary>Stops every unit, and returns the requests that they had not answered.</summary>
     public List<UnitRequest> StopAll() => [.. units.Values.OfType<LiveUnit>().SelectMany(unit => unit.Stop())];
 
     /// <param name="known">The live or retired unit that has the same id, if there is one.</param>
@@ -111,7 +111,7 @@ internal sealed class UnitRegistry(PartitionContext context, FleetNode node)
         context.Commits.Answer(definition.Id, sender, addsUnit ? FleetResult.Created : FleetResult.Done);
     }
 
-    /// <summary>Puts a new unit in an old one's place. Requests that the old one had not answered are handled afresh.</summary>
+    /// <summary>Replaces a unit. Requests that the old unit had not answered are handled again.</summary>
     private void Replace(IJournaledUnit? old, UnitRecord record)
     {
         IEnumerable<UnitRequest> unanswered = [];

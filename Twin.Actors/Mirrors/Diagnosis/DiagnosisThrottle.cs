@@ -1,18 +1,22 @@
 namespace Twin.Actors.Mirrors.Diagnosis;
 
 /// <summary>
-/// Decides when a diverged unit is diagnosed again: one request at a time, only when there is something new, and with a delay
-/// that doubles for as long as the same signals stay diverged. Its times are those of the unit's samples.
+/// Limits how often a real unit that has diverged from its twin is diagnosed. Only one request is open at a time, a new one needs
+/// new evidence, and the delay between them doubles while the same signals stay diverged. The evidence is a
+/// <see cref="DivergenceEpisode"/>: the unit's samples since it first diverged. All times are sample times.
 /// </summary>
 internal sealed class DiagnosisThrottle
 {
-    /// <summary>With this many samples a stage's mean is sharper than its first sample, which is worth a second look.</summary>
+    /// <summary>
+    /// A stage is a part of the episode in which the measurements hold steady. With this many samples its mean is much less noisy
+    /// than its first sample, so the diagnosis is worth repeating.
+    /// </summary>
     private const int SettledStageSamples = 6;
 
     private static readonly TimeSpan MinDelay = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan MaxDelay = TimeSpan.FromSeconds(30);
 
-    /// <summary>After this long with no answer, the request is taken as lost.</summary>
+    /// <summary>After this long with no answer, the request is treated as lost.</summary>
     private static readonly TimeSpan AnswerTimeout = TimeSpan.FromMinutes(15);
 
     // What the last request was about, and when it was made.
@@ -63,7 +67,7 @@ internal sealed class DiagnosisThrottle
         isAwaitingAnswer = true;
     }
 
-    /// <param name="succeeded">False when the request was turned away or failed, and is to be made again.</param>
+    /// <param name="succeeded">False when the request was rejected or failed, and must be repeated.</param>
     public void RecordAnswer(bool succeeded)
     {
         isAwaitingAnswer = false;
@@ -79,6 +83,8 @@ internal sealed class DiagnosisThrottle
     /// <summary>The arrays are compared by reference: a new one is made whenever a signal diverges or converges.</summary>
     private bool HaveSignalsChanged(ImmutableArray<string> divergedSignals) => divergedSignals != requestedSignals;
 
-    /// <summary>While this stays the same, another diagnosis of an episode would add nothing.</summary>
+    /// <summary>
+    /// Identifies the evidence in an episode. While it is unchanged, another diagnosis would give the same result.
+    /// </summary>
     private readonly record struct EpisodeVersion(DateTime BeganAt, int Revision, bool IsSettled);
 }

@@ -5,7 +5,9 @@ namespace Twin.Actors.Studies.Scenarios;
 /// <summary>Merges a scenario's steps and captures into one stream in order of time. At one moment, steps come first.</summary>
 internal sealed class CommandFeed : IDisposable
 {
-    /// <summary>A slice ends at the moment of this many commands, so that a long capture is never all in memory.</summary>
+    /// <summary>
+    /// A slice (one request to the unit) ends after this many commands, so that a long capture is never all in memory.
+    /// </summary>
     private const int CommandsPerSlice = 4096;
 
     private readonly List<IEnumerator<TimedCommand>> sources = [];
@@ -28,8 +30,8 @@ internal sealed class CommandFeed : IDisposable
     }
 
     /// <summary>
-    /// The next slice of the run: the commands up to a moment or, when they are many, up to an earlier one. The commands of one
-    /// moment stay together.
+    /// Takes the commands up to <paramref name="untilNs"/>, or up to an earlier time if there are too many. Commands with the
+    /// same time always stay in one slice.
     /// </summary>
     public Advance TakeSlice(long untilNs)
     {

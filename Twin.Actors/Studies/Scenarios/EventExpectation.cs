@@ -5,8 +5,8 @@ namespace Twin.Actors.Studies.Scenarios;
 
 /// <summary>Expects that some event has these fields or, with <paramref name="Never"/>, that none has.</summary>
 /// <param name="Type">The event's type; null is any.</param>
-/// <param name="Pattern">Its other fields.</param>
-/// <param name="Between">When it must come; null is the whole run.</param>
+/// <param name="Pattern">The event's other fields.</param>
+/// <param name="Between">When the event must occur; null is the whole run.</param>
 internal sealed record EventExpectation(string? Type, FieldPattern Pattern, TimeWindow? Between, bool Never) : ScenarioExpectation
 {
     // In the search for the nearest event, the right type counts for more than one right field, and for less than two.

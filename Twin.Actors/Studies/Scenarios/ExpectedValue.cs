@@ -41,10 +41,10 @@ internal abstract record ExpectedValue
         public override string ToString() => Value;
     }
 
-    /// <summary>A number within a range, with both its ends. For one exact number the ends are equal.</summary>
+    /// <summary>A number within an inclusive range. For one exact number the ends are equal.</summary>
     public sealed record ExpectedNumber(double Low, double High, Dimension Dimension) : ExpectedValue
     {
-        /// <summary>Enough that 50 mA worked out from parts equals 50 mA as typed.</summary>
+        /// <summary>Absorbs rounding, so that 50 mA calculated from part values equals 50 mA as typed.</summary>
         private const double RelativeTolerance = 1e-12;
 
         private const int SignificantDigits = 7;

@@ -3,7 +3,7 @@ using Twin.Actors.Units;
 
 namespace Twin.Actors.Studies.Scenarios;
 
-/// <summary>A test of one unit in virtual time: what is done to it, and what should come of that.</summary>
+/// <summary>A test of one unit in virtual time: the commands that it is given, and the expected results.</summary>
 /// <param name="Begin">The device, its first inputs and the run's first moment.</param>
 /// <param name="EndNs">The run's last moment.</param>
 internal sealed record Scenario(string Name, BeginUnit Begin, long EndNs)
@@ -15,7 +15,10 @@ internal sealed record Scenario(string Name, BeginUnit Begin, long EndNs)
 
     public ImmutableArray<ScenarioExpectation> Expectations { get; init; } = [];
 
-    /// <summary>The unit lives on after the end, so events that are still being folded then do not come out.</summary>
+    /// <summary>
+    /// True for a replay of a live unit, which keeps running after the end. Repeated events that <see cref="EventLog"/> is still
+    /// holding back at the end are then not reported.
+    /// </summary>
     public bool Ongoing { get; init; }
 
     public Device Device => Begin.Device;

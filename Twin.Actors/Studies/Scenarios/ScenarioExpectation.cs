@@ -21,5 +21,5 @@ internal sealed class RunRecord
 }
 
 /// <summary>Whether an expectation held in one run.</summary>
-/// <param name="Explain">Says what happened, or what came nearest. It is a function because a sweep seldom asks.</param>
+/// <param name="Explain">Says what happened, or what came nearest. It is lazy, because a sweep seldom needs the text.</param>
 internal sealed record ExpectationResult(ScenarioExpectation Expectation, bool Passed, Func<string> Explain);

@@ -1,6 +1,6 @@
 namespace Twin.Actors.Studies.Scenarios;
 
-/// <summary>What came of running a scenario once.</summary>
+/// <summary>The result of running a scenario once.</summary>
 /// <param name="FinalState">The unit's state at the end.</param>
 /// <param name="ExpectationResults">One for each of the scenario's expectations, in their order.</param>
 /// <param name="MessageCount">How many messages passed between the unit and its blocks.</param>

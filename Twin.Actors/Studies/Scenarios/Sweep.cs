@@ -8,7 +8,7 @@ internal static class Sweep
 {
     public const int MaxSamples = 1_000_000;
 
-    /// <summary>Leaves 40 bits of a seed, which are short enough to type, and exact as a JSON number.</summary>
+    /// <summary>Cuts a 64-bit seed to 40 bits, so that it is short enough to type and exact as a JSON number.</summary>
     private const int DroppedSeedBits = 24;
 
     /// <summary>A second unit for each core has work ready while the first one's result is evaluated.</summary>

@@ -44,7 +44,10 @@ internal sealed class SweepAccumulator(Scenario scenario, int samples, ulong see
         return new SweepResult(samples, seed, first, [.. failedSeeds], [.. tallies], [.. ListSpreads()]);
     }
 
-    /// <summary>An event without its time or the words that quote one unit's levels; null if it is not tracked.</summary>
+    /// <summary>
+    /// The event without its time and without text that quotes one sample's voltages, so that it compares equal across samples.
+    /// Null for a type of event that is not tracked.
+    /// </summary>
     private static UnitEvent? StripSampleDetails(UnitEvent unitEvent) => unitEvent switch
     {
         Detected detected => new Detected(detected.Protection, detected.Channel),
@@ -129,7 +132,7 @@ internal sealed class SweepAccumulator(Scenario scenario, int samples, ulong see
         var latest = times[^1];
         var median = (times[(times.Count - 1) / 2].Seconds + times[times.Count / 2].Seconds) / 2;
 
-        // Averaging the offsets from the earliest gives equal times exactly that mean, and no deviation.
+        // Average the offsets from the earliest time, so that identical times give an exact mean and a deviation of zero.
         var mean = earliest.Seconds + times.Average(time => time.Seconds - earliest.Seconds);
         var sumOfSquares = times.Sum(time => (time.Seconds - mean) * (time.Seconds - mean));
         return new EventSpread(

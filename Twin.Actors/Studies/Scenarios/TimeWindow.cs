@@ -2,7 +2,7 @@ using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Studies.Scenarios;
 
-/// <summary>A span of a run, with both its ends.</summary>
+/// <summary>An inclusive span of a run's time.</summary>
 internal readonly record struct TimeWindow(long FromNs, long ToNs)
 {
     private double FromSeconds => VirtualTime.ToSeconds(FromNs);

@@ -18,13 +18,13 @@ internal enum TimelineSeverity
 /// <param name="Kind"><c>step</c>, or the event's type.</param>
 internal sealed record TimelineEntry(double T, string Kind, string Text, TimelineSeverity Severity);
 
-/// <summary>A run as a person reads it: what was done, and what came of it.</summary>
+/// <summary>Lists a run's steps and events as lines for a person to read.</summary>
 internal static class Timeline
 {
     /// <summary>The run's steps and events in order of time. At one moment, steps come before their events.</summary>
     public static IEnumerable<TimelineEntry> ListEntries(ScenarioResult result)
     {
-        // A step that is announced is in the timeline already, as its command event.
+        // A step that raises an event is in the timeline already, as its command event.
         var steps = result.Scenario.Steps
             .Where(step => !step.RaisesEvent)
             .Select(step => CreateStepEntry(step.AtNs, step.Command.Describe()));

@@ -38,7 +38,7 @@ internal abstract class SendingCommand : Command
         SetAction(RunAsync);
     }
 
-    /// <summary>A subclass adds these after its own options, so that the help lists its own first.</summary>
+    /// <summary>A subclass adds these after its own options, so that the help lists the subclass's options first.</summary>
     protected IEnumerable<Option> SharedOptions => [waitFlag, idFlag, formatFlag, .. serviceFlags.MqttClientOptions];
 
     /// <summary>The command's payload, with each value as the text that was typed.</summary>

@@ -114,7 +114,7 @@ internal sealed class ServiceFlags
     private X509Certificate2Collection? LoadTrustedRoots(ParseResult parsed) =>
         ReadFlagOrVariable(parsed, caFlag) is { } path ? Certificates.Load(path) : null;
 
-    /// <summary>As for <c>twin serve</c>, a port alone (<c>1883</c> or <c>:1883</c>) is on loopback.</summary>
+    /// <summary>As for <c>twin serve</c>, a port alone (<c>1883</c> or <c>:1883</c>) means that port on 127.0.0.1.</summary>
     private static string ReadAddress(ParseResult parsed, Option<string> flag, int defaultPort)
     {
         var address = ReadFlagOrVariable(parsed, flag) ?? $"{defaultPort}";

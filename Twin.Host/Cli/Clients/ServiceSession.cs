@@ -42,11 +42,11 @@ internal sealed class ServiceSession(BrokerAddress address) : IAsyncDisposable
         try
         {
             var clientId = $"twin-{Guid.NewGuid():N}"[..ClientIdLength];
-            link = await BrokerLink.OpenAsync(address, clientId, null, EnqueueAsync, cancellation);
+            link = await BrokerLink.OpenAsync(address, clientId, will: null, EnqueueAsync, cancellation);
             _ = link.WhenLost.ContinueWith(_ => inbox.Writer.TryComplete(), TaskScheduler.Default);
             foreach (var filter in filters)
             {
-                await link.SubscribeAsync(filter, 0, retained: true, cancellation);
+                await link.SubscribeAsync(filter, identifier: 0, retained: true, cancellation);
             }
 
             if (request is not null)
@@ -102,7 +102,7 @@ internal sealed class ServiceSession(BrokerAddress address) : IAsyncDisposable
     }
 
     /// <summary>
-    /// Waits for room in the inbox. Once the inbox is closed the message is dropped, where WriteAsync would throw.
+    /// Waits for room in the inbox. If the inbox is closed, the message is dropped; WriteAsync would throw instead.
     /// </summary>
     private async ValueTask EnqueueAsync(BusMessage message, IReadOnlyList<uint> subscriptionIds)
     {

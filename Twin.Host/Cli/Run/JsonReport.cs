@@ -5,7 +5,7 @@ namespace Twin.Host.Cli.Run;
 
 /// <summary>One line of <c>twin run --format json</c>. It holds no wall time, so the same input gives the same bytes.</summary>
 /// <param name="Scenario">The scenario's name.</param>
-/// <param name="Events">In a sweep, those of the first sample, as is <paramref name="Final"/>.</param>
+/// <param name="Events">In a sweep, this and <paramref name="Final"/> come from the first sample.</param>
 /// <param name="Sweep">Only with <c>--samples</c>.</param>
 /// <param name="Messages">Only with <c>--messages</c>.</param>
 /// <param name="MessagesLeftOut">Only when there were more messages than a <see cref="Transcript"/> holds.</param>

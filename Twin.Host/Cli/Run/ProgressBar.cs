@@ -9,7 +9,7 @@ internal static class ProgressBar
 {
     private const int MaxTitleLength = 32;
 
-    /// <param name="work">Its argument is a callback for the end of each step, or null when no bar is shown.</param>
+    /// <param name="work">The work to run. It is given a callback to call after each step, or null when no bar is shown.</param>
     public static Task<T> ShowAsync<T>(ParseResult parsed, string title, int steps, Func<Action?, Task<T>> work)
     {
         if (!parsed.IsErrorTerminal())

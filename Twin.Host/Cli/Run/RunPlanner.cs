@@ -46,7 +46,7 @@ internal static class RunPlanner
         return scenario;
     }
 
-    /// <summary>A folder stands for its scenario files. So does a pattern, since not every shell expands one.</summary>
+    /// <summary>Expands a folder or a wildcard pattern to its scenario files. Not every shell expands patterns itself.</summary>
     private static string[] ExpandPath(string path)
     {
         if (Directory.Exists(path))

@@ -2,7 +2,7 @@ using Twin.Actors.Chips;
 
 namespace Twin.Host.Cli.Run;
 
-/// <summary>What a command line asks of <c>twin run</c>.</summary>
+/// <summary>The parsed command line of <c>twin run</c>.</summary>
 /// <param name="Paths">Scenario files, folders or patterns, as they were typed.</param>
 internal sealed record RunRequest(string[] Paths, OutputFormat Format)
 {

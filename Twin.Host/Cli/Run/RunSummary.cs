@@ -2,9 +2,7 @@ using Twin.Actors.Studies.Scenarios;
 
 namespace Twin.Host.Cli.Run;
 
-/// <summary>
-/// The verdict on one scenario. It is all that is kept of a <see cref="RunOutcome"/> once that has been printed.
-/// </summary>
+/// <summary>The verdict on one scenario. It is all that is kept of a <see cref="RunOutcome"/> after printing.</summary>
 /// <param name="Elapsed">How long the run took by the wall clock.</param>
 internal sealed record RunSummary(
     string ScenarioPath, string Name, TimeSpan Elapsed, ImmutableArray<ExpectationVerdict> Expectations)

@@ -93,6 +93,6 @@ internal sealed class TimelineWriter(ConsoleWriter console, TimeColumnFormat tim
         }
     }
 
-    /// <summary>A line that is formatted but for its time, with the keys by which it is sorted.</summary>
+    /// <summary>A line that is formatted except for its time, with the keys by which it is sorted.</summary>
     private readonly record struct TimelineLine(double Seconds, TimelineLineKind Kind, string Text);
 }

@@ -15,7 +15,7 @@ internal static class FaultsFigure
     private const int HeightPx = 210;
     private const int HatchingSizePx = 6;
 
-    /// <summary>Up to this height of bar the axis steps by 1, because Plotly would choose fractions of a FAIL.</summary>
+    /// <summary>If no bar is taller than this, the axis steps by 1. Plotly would otherwise label fractions of a FAIL.</summary>
     private const int MaxFailsForUnitTicks = 5;
 
     private static readonly ShapeEnum[] Hatchings = [.. Enum.GetValues<ShapeEnum>()];

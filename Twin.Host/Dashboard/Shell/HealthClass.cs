@@ -1,6 +1,6 @@
 namespace Twin.Host.Dashboard.Shell;
 
-/// <summary>The CSS classes that give an element the colour of a health, and a badge its shape too.</summary>
+/// <summary>The CSS class for each health. It sets an element's colour, and also the shape of a badge.</summary>
 internal static class HealthClass
 {
     public const string None = "";

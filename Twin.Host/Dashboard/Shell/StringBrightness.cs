@@ -3,7 +3,7 @@ namespace Twin.Host.Dashboard.Shell;
 /// <summary>Works out how brightly each LED string shines, for the drawings.</summary>
 internal static class StringBrightness
 {
-    // The eye sees a string at 1 % as much more than a hundredth as bright. These two bend the drawn brightness to suit.
+    // The eye sees a string at 1 % as much more than a hundredth as bright. These two constants apply a gamma curve to match.
     private const double DimmestDrawn = 0.15;
     private const double PerceptionExponent = 0.8;
 
@@ -15,7 +15,7 @@ internal static class StringBrightness
             return null;
         }
 
-        // A real unit that does not measure enough to have a brightness is scaled by its twin.
+        // A real unit may not measure enough to know its brightness. Its simulated twin's is then the reference.
         var reference = state;
         if (state.Brightness is null && state.Expected is not null)
         {

@@ -5,11 +5,11 @@ internal static class UnitStateExtensions
 {
     private const string StandInLabel = "stand_in";
 
-    /// <summary>The channels that are not strapped off.</summary>
+    /// <summary>The channels that the board uses.</summary>
     public static IEnumerable<ChannelState> UsedChannels(this UnitState state) =>
         state.Channels.Where(channel => !state.IsChannelUnused(channel));
 
-    /// <summary>Whether the channel is strapped off. Of a real unit, its twin is asked.</summary>
+    /// <summary>Whether the board disables the channel. For a real unit, the answer comes from its simulated twin.</summary>
     public static bool IsChannelUnused(this UnitState state, ChannelState channel)
     {
         var modelled = state.FindExpectedChannel(channel.Channel) ?? channel;

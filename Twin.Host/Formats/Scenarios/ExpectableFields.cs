@@ -61,7 +61,7 @@ internal static class ExpectableFields
             new("t", NumberIn(Seconds)));
     }
 
-    /// <param name="type">With null, the fields of every type.</param>
+    /// <param name="type">The event's type. Null gives the fields of every type.</param>
     public static GroupShape ForEvent(string? type, Chip chip)
     {
         var types = type is null ? EventTypes : [type];
@@ -70,7 +70,7 @@ internal static class ExpectableFields
             [new("type", Text), .. ownFields, new("repeats", Count), new("seq", Count), new("t", NumberIn(Seconds))]);
     }
 
-    /// <summary>The fields that one type of event has beyond those that all have.</summary>
+    /// <summary>The fields that one type of event has in addition to the common fields.</summary>
     private static NamedShape[] ListOwnFields(string eventType, Chip chip)
     {
         NamedShape[] protectionAndChannel = [new("protection", OneOf<Protection>()), new("channel", ChannelNumber(chip))];

@@ -5,13 +5,14 @@ using Twin.Host.Parsing.Documents;
 namespace Twin.Host.Formats.Scenarios;
 
 /// <summary>
-/// Reads one item of <c>expect</c>. What could never match is refused, so that a typo cannot pass as a <c>never</c>.
+/// Reads one item of <c>expect</c>. An expectation that could never match is refused. Otherwise a <c>never</c> with a typo would
+/// always pass.
 /// </summary>
 internal static class ExpectationReader
 {
     public static ScenarioExpectation Read(DocumentNode node, Scenario scenario)
     {
-        // A time may be written among the fields that it belongs to.
+        // 'between' and 'at' may also be written inside the event or the state, so move them out first.
         var map = node.AsMappingWithKeys("event", "never", "state", "between", "at")
             .MoveUp("between", from: "event")
             .MoveUp("between", from: "never")

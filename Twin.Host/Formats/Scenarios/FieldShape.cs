@@ -7,8 +7,8 @@ namespace Twin.Host.Formats.Scenarios;
 internal sealed record NamedShape(string Key, FieldShape Shape);
 
 /// <summary>
-/// What a field of a state or an event holds, and so what may be expected of it: one value, a group of fields, or a list of
-/// groups. <see cref="ExpectableFields"/> builds the shapes of a whole state and of each event from these.
+/// The type of a field of a state or an event, which decides what a scenario may expect of it: one value, a group of fields, or a
+/// list of groups. <see cref="ExpectableFields"/> builds the shapes of a whole state and of each event from these.
 /// </summary>
 internal abstract class FieldShape
 {
@@ -26,7 +26,7 @@ internal abstract class FieldShape
     /// <summary>Finds the field under a key, or throws an error at the place given.</summary>
     protected abstract NamedShape FindMember(string key, DocumentNode place);
 
-    /// <summary>Reads what a node expects of the field as a whole.</summary>
+    /// <summary>Reads the expected value of the whole field.</summary>
     protected abstract ExpectedValue ReadExpected(DocumentNode node);
 
     /// <param name="path">The keys that lead to this shape.</param>

@@ -60,6 +60,6 @@ internal static class ReplayScenarioWriter
         }
     }
 
-    /// <summary>A decimal holds every nanosecond of a history of years; a double does not.</summary>
+    /// <summary>Uses a decimal, because a double loses nanoseconds once a history is months long.</summary>
     private static string FormatSeconds(long ns) => (ns / 1e9m).ToString("0.#########");
 }

@@ -14,13 +14,16 @@ internal static class ScenarioFile
 {
     private const int MaxNameLength = 500;
 
-    /// <summary>As far as a double counts exactly.</summary>
+    /// <summary>
+    /// A <c>seq</c> is read as a double. The limit is a round number below 2^53 (about 9e15), up to which a double holds every
+    /// integer exactly.
+    /// </summary>
     private static readonly QuantityRange SequenceNumbers = new(Dimension.Number, 0, 1e15);
 
     public static Scenario Load(string path) =>
         Read(Document.Load(path), Document.FolderOf(path), Path.GetFileNameWithoutExtension(path));
 
-    /// <param name="folder">Where paths start from. With null, they are refused.</param>
+    /// <param name="folder">The base folder of relative paths. If it is null, paths are refused.</param>
     /// <param name="name">What to call a scenario that gives no name.</param>
     public static Scenario Read(DocumentNode node, string? folder, string name)
     {
@@ -40,7 +43,7 @@ internal static class ScenarioFile
         return scenario with { Expectations = [.. expectations.Select(item => ExpectationReader.Read(item, scenario))] };
     }
 
-    /// <summary>Writes JSON, and so YAML too, that needs no other file and replays to the same events.</summary>
+    /// <summary>Writes a self-contained scenario that replays to the same events. It is JSON, which is also valid YAML.</summary>
     public static string Write(UnitReplay replay) => ReplayScenarioWriter.Write(replay);
 
     private static Variation ReadVariation(DocumentNode? node)
@@ -72,7 +75,7 @@ internal static class ScenarioFile
 
     private static long ReadEndNs(Mapping map, BeginUnit begin)
     {
-        // The history of a unit that has only just been made lasts no time, and always has a 'begin'.
+        // An exported history always has a 'begin', and its duration is zero if the unit has only just been created.
         var mayBeZero = map["begin"] is not null;
         var duration = map.Require("duration");
         var endNs = duration.ReadNanoseconds(mayBeZero ? QuantityRange.Time : QuantityRange.Duration);

@@ -8,7 +8,7 @@ using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Formats.Scenarios;
 
-/// <summary>Reads a scenario's steps, and refuses those that the unit could not take when their moment came.</summary>
+/// <summary>Reads a scenario's steps, and refuses any step that the unit would refuse at that point of the run.</summary>
 internal static class StepReader
 {
     private const int MaxCaptures = 64;
@@ -23,7 +23,8 @@ internal static class StepReader
             var map = item.AsMappingWithKeys(["at", .. CommandReader.Keys, "live"]);
             var atNs = ReadMomentNs(map.Require("at"), scenario);
 
-            // A capture is no command. With no folder it stays in the step, where CommandReader refuses it.
+            // A capture file is played separately from the commands. With no folder, files are not allowed, so 'play' stays in
+            // the step for CommandReader to refuse.
             if (folder is not null && map["play"] is Mapping play && play["file"] is { } file)
             {
                 if (captures.Count >= MaxCaptures)
@@ -72,7 +73,9 @@ internal static class StepReader
     private static bool HasCommand(Mapping step) =>
         CommandReader.Keys.Except(["id", "traceparent"]).Any(key => step[key] is not null);
 
-    /// <summary>Checks each step as the unit will. It follows the unit's faults, since their number is limited.</summary>
+    /// <summary>
+    /// Checks each step with the unit's own rules. It tracks the active faults, because their number is limited.
+    /// </summary>
     private static void CheckAgainstBoard(List<WrittenStep> steps, Scenario scenario)
     {
         var faults = new List<(Fault Fault, long UntilNs)>();
@@ -105,6 +108,6 @@ internal static class StepReader
         return clear.Matching is null || clear.Matching.Covers(fault);
     }
 
-    /// <summary>A step with the mapping that it was read from, for the place of an error.</summary>
+    /// <summary>A step with the mapping that it was read from, so that an error can name its line.</summary>
     private sealed record WrittenStep(TimedCommand Timed, Mapping Source);
 }

@@ -18,18 +18,20 @@ internal sealed record ChartLane(string Title, Dimension? Dimension, double Heig
     /// <summary>Gives a signal that stays at zero some range.</summary>
     private const double MinPeak = 1e-3;
 
-    /// <summary>A value that passes a round number by this share of a step is taken as that number.</summary>
+    /// <summary>A value that exceeds a round number by this share of a step is taken as that number.</summary>
     private const double RoundingSlack = 1e-3;
 
     public ImmutableArray<TripLevel> TripLevels { get; init; } = [];
 
-    /// <summary>The FAIL pin that it shows, if any. It is drawn at its level, which is low when asserted.</summary>
+    /// <summary>
+    /// The FAIL pin that the lane shows, if any. The pin is drawn at its electrical level, which is low when asserted.
+    /// </summary>
     public FailPin? FailPin { get; init; }
 
     public bool IsLogic => Dimension is null;
 
     /// <summary>In the order of the datasheets' charts: what goes in, the converter, the LEDs, then the flags.</summary>
-    /// <param name="bucketNs">The span that a trace may sum up in two points.</param>
+    /// <param name="bucketNs">The span of time that a trace reduces to its lowest and highest points.</param>
     public static ImmutableArray<ChartLane> CreateAll(Device device, long bucketNs)
     {
         ChartLane Logic(string title, Func<WaveformSample, bool> isHigh) =>

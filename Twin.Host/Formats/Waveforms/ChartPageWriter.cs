@@ -16,6 +16,9 @@ internal sealed class ChartPageWriter(TextWriter html, Scenario scenario, long s
     private const int MaxLinesInTooltip = 20;
     private const int MaxLatchDelays = 3;
 
+    /// <summary>The significant digits of a latch's delay, as in <c>109.23 ms</c>.</summary>
+    private const int DelayDigits = 5;
+
     private readonly LanePainter painter = new(html, scenario);
     private readonly ImmutableArray<ChartLane> lanes = CreateLanes(scenario);
 
@@ -76,7 +79,7 @@ internal sealed class ChartPageWriter(TextWriter html, Scenario scenario, long s
         return result.Passed ? "<mark class='good'>Passed</mark>" : "<mark class='alarm'>Failed</mark>";
     }
 
-    /// <summary>A moment takes the colour of its gravest entry.</summary>
+    /// <summary>A moment takes the colour of its most severe entry.</summary>
     private static string ToneClass(IEnumerable<TimelineEntry> moment) => moment.Max(entry => entry.Severity).Wire();
 
     /// <summary>Each latch that came some time after its protection's last detection.</summary>
@@ -141,7 +144,7 @@ internal sealed class ChartPageWriter(TextWriter html, Scenario scenario, long s
         foreach (var (detection, latch) in delays.Take(MaxLatchDelays))
         {
             var style = $"--at:{painter.ShareOfRun(detection.T)};--to:{painter.ShareOfRun(latch.T)}";
-            var label = $"{latch.Protection.Title()} {Engineering.Format(latch.T - detection.T, Dimension.Seconds, 5)}";
+            var label = $"{latch.Protection.Title()} {Engineering.Format(latch.T - detection.T, Dimension.Seconds, DelayDigits)}";
             html.WriteLine($"<div class='delay'><i style='{style}'><span>{label}</span></i></div>");
         }
     }

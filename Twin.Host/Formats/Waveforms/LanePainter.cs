@@ -6,7 +6,8 @@ using Twin.Actors.Studies.Scenarios;
 namespace Twin.Host.Formats.Waveforms;
 
 /// <summary>
-/// Draws the lanes of a timing chart as SVG. Across, the whole run is <see cref="Width"/>; the page zooms by its view box.
+/// Draws the lanes of a timing chart as SVG. The whole run is <see cref="Width"/> SVG units wide, and the page zooms by changing
+/// the <c>viewBox</c>.
 /// </summary>
 internal sealed class LanePainter(TextWriter html, Scenario scenario)
 {
@@ -19,6 +20,8 @@ internal sealed class LanePainter(TextWriter html, Scenario scenario)
 
     /// <summary>Two labels that are closer than this share of a lane's height would overlap.</summary>
     private const double MinLabelGap = 0.12;
+
+    private const int TripLevelDigits = 3;
 
     /// <summary>Where a moment lies in the run, from 0 to 1.</summary>
     public double ShareOfRun(double seconds) => ShareOfRunAtNs(VirtualTime.FromSeconds(seconds));
@@ -52,7 +55,7 @@ internal sealed class LanePainter(TextWriter html, Scenario scenario)
         html.WriteLine("</svg></div></div>");
     }
 
-    /// <summary>An event that sums up repeats has no one moment, so it gives no edge.</summary>
+    /// <summary>An event that stands for several repeats has no single time, so it gives no edge.</summary>
     private static IEnumerable<TracePoint> FindEdges(IEnumerable<UnitEvent> events, FailPin pin) =>
         events.OfType<FailChanged>()
             .Where(change => change.Pin == pin && change.Repeats is null)
@@ -60,7 +63,7 @@ internal sealed class LanePainter(TextWriter html, Scenario scenario)
 
     private static string ColourClass(int? channel) => channel is { } number ? $"c{((number - 1) % ChannelColours) + 1}" : "";
 
-    /// <summary>Holds each value up to the next point, so that every edge is upright.</summary>
+    /// <summary>Holds each value up to the next point, so that every edge is vertical.</summary>
     private static IEnumerable<TracePoint> ToSquareWave(List<TracePoint> points)
     {
         foreach (var (index, point) in points.Index())
@@ -99,7 +102,7 @@ internal sealed class LanePainter(TextWriter html, Scenario scenario)
             labelShift = wouldOverlap ? labelShift + 1 : 0;
             previousShare = share;
 
-            var label = WebUtility.HtmlEncode($"{level.Label} {Engineering.Format(level.Value, dimension, 3)}");
+            var label = WebUtility.HtmlEncode($"{level.Label} {Engineering.Format(level.Value, dimension, TripLevelDigits)}");
             html.Write($"<div class='level' style='bottom:{share * 100:0.##}%;--shift:{labelShift}'><span>{label}</span></div>");
         }
     }

@@ -1,12 +1,12 @@
 namespace Twin.Host.Formats.Waveforms;
 
-/// <summary>The 1-2-5 series, by which a scope's knobs go.</summary>
+/// <summary>Rounds to the 1-2-5 series, as an oscilloscope's scales do.</summary>
 internal static class RoundNumber
 {
     /// <summary>Keeps a rounding error from lifting 2 to 5.</summary>
     private const double Slack = 1e-9;
 
-    /// <summary>The first of 1, 2, 5, 10, 20 and so on, in any decade, that reaches a positive value.</summary>
+    /// <summary>The first of 1, 2, 5, 10, 20 and so on, in any decade, that is at least the given positive value.</summary>
     public static double AtLeast(double value)
     {
         var decade = Math.Pow(10, Math.Floor(Math.Log10(value)));

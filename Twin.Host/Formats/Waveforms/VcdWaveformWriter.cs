@@ -45,11 +45,12 @@ internal sealed class VcdWaveformWriter : IWaveformWriter
         }
     }
 
-    /// <summary>A last stamp tells viewers how long the last values lasted.</summary>
+    /// <summary>Writes a final timestamp, so that a viewer draws the last values up to the end of the run.</summary>
     public void Finish(ScenarioResult result) => WriteStamp(result.Scenario.EndNs);
 
     /// <summary>
-    /// From '%' on, there is a printable character for each signal of a chip with <see cref="Chip.MaxChannels"/>.
+    /// VCD identifies each signal by printable ASCII characters. From '%' on there are enough single characters for a chip with
+    /// <see cref="Chip.MaxChannels"/> channels.
     /// </summary>
     private static char IdentifierCode(int index) => (char)('%' + index);
 

@@ -4,7 +4,8 @@ using Twin.Actors.Units;
 namespace Twin.Host.Formats.Waveforms;
 
 /// <summary>
-/// Writes a run's waveforms to disk. The file is a draft until it is whole, so a run that breaks off overwrites nothing.
+/// Writes a run's waveforms to disk. It writes a temporary file and renames it at the end, so a run that fails overwrites
+/// nothing.
 /// </summary>
 internal sealed class WaveformFile : IDisposable
 {

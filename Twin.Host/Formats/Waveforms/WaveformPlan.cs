@@ -55,7 +55,9 @@ internal sealed record WaveformPlan(string Path, WaveformFormat Format, long Sam
         return format;
     }
 
-    /// <summary>For a page, as fine as it can show without loss. Otherwise 100 µs, or coarser for a long run.</summary>
+    /// <summary>
+    /// For an HTML chart, the finest interval at which it keeps every sample. Otherwise 100 µs, or coarser for a long run.
+    /// </summary>
     private static long ChooseIntervalNs(WaveformFormat format, long runNs)
     {
         if (format == WaveformFormat.Html)
@@ -66,7 +68,7 @@ internal sealed record WaveformPlan(string Path, WaveformFormat Format, long Sam
         return Math.Max(DefaultIntervalNs, FinestIntervalNs(runNs, MaxSamplesByDefault));
     }
 
-    /// <summary>The shortest round interval that gives no more than so many samples.</summary>
+    /// <summary>The shortest round interval that gives at most <paramref name="maxSamples"/> samples.</summary>
     private static long FinestIntervalNs(long runNs, long maxSamples) =>
         (long)Math.Round(RoundNumber.AtLeast(Math.Max(1, runNs / (double)maxSamples)));
 }

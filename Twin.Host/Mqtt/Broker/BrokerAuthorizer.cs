@@ -25,7 +25,7 @@ internal sealed partial class BrokerAuthorizer(
         bus.Server.ValidatingConnectionAsync += CheckConnectAsync;
         bus.Server.InterceptingSubscriptionAsync += CheckSubscribeAsync;
 
-        // MQTTnet sends a will through this hook too, so a will has only the rights of the client that left it.
+        // MQTTnet sends a Will Message through this hook too, so a will has only the rights of the client that left it.
         bus.Server.InterceptingPublishAsync += InterceptPublishAsync;
     }
 

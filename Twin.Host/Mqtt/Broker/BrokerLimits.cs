@@ -22,10 +22,10 @@ internal sealed record BrokerLimits
     /// <summary>How much may be queued or in flight for one client before it is disconnected as too slow.</summary>
     public long BacklogBytes { get; init; } = DefaultBacklogMiB * BytesPerMiB;
 
-    /// <summary>How long a subscriber may take nothing while messages wait for it.</summary>
+    /// <summary>How long a subscriber may accept no message while messages wait for it.</summary>
     public TimeSpan StallTimeout { get; init; } = TimeSpan.FromSeconds(30);
 
-    /// <summary>How long a new connection may take over its TLS handshake, and over its CONNECT.</summary>
+    /// <summary>How long a new connection has for its TLS handshake, and again for its CONNECT.</summary>
     public TimeSpan ConnectTimeout { get; init; } = TimeSpan.FromSeconds(20);
 
     /// <summary>How long a stop waits for the subscribers to acknowledge what they were sent.</summary>

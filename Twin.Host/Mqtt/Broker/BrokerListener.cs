@@ -165,7 +165,8 @@ internal sealed partial class BrokerListener(
             await bus.ServeClientAsync(client);
             if (client.WasTooSlow && client.SessionKey is { } clientId)
             {
-                // A resumed session would bring back the backlog. With none present, the client knows that it missed messages.
+                // A resumed session would bring back the backlog. When it finds no session on reconnecting, the client knows that
+                // it missed messages.
                 await bus.EndSessionAsync(clientId);
             }
         }

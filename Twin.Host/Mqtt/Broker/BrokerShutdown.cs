@@ -50,7 +50,7 @@ internal sealed class BrokerShutdown(
     }
 
     /// <summary>
-    /// Waits until the chosen clients have acknowledged all their messages. To have written them is not enough: once it is
+    /// Waits until the chosen clients have acknowledged all their messages. Writing them to the socket is not enough: once it is
     /// disconnected, a client may drop what it has read and not yet handled, as MQTTnet's does.
     /// </summary>
     private async Task DrainAsync(Func<ClientConnection, bool> isLeaving)
@@ -60,7 +60,8 @@ internal sealed class BrokerShutdown(
             return;
         }
 
-        // A message waits first in MQTTnet's session and then in our send queue. The marker shows when the first is empty.
+        // A message waits first in MQTTnet's session and then in our send queue. Once the marker has passed through the session,
+        // the session is empty.
         var connected = await server.GetClientsAsync();
         var markerDeliveries = connected.ToDictionary(
             client => client.Id,

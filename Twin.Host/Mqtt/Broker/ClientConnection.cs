@@ -43,15 +43,18 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
     /// </summary>
     public static MqttApplicationMessage DrainMarker { get; } = new() { Topic = "" };
 
-    /// <summary>The key of its session: the client identifier, after the user's name if any. Null before its CONNECT.</summary>
+    /// <summary>
+    /// The key of the client's session: <c>user/client-id</c>, or only the client identifier if there is no user. Null before the
+    /// CONNECT.
+    /// </summary>
     public string? SessionKey { get; private set; }
 
     public ClientSendQueue SendQueue => sendQueue;
 
-    /// <summary>Whether it was disconnected because its send queue was full or had stalled.</summary>
+    /// <summary>Whether the client was disconnected because its send queue was full or had stalled.</summary>
     public bool WasTooSlow { get; private set; }
 
-    /// <summary>The protocol error or the limit for which it was disconnected, if any.</summary>
+    /// <summary>The protocol error or the limit for which the client was disconnected, if any.</summary>
     public Exception? Violation { get; private set; }
 
     public EndPoint RemoteEndPoint => remote;
@@ -189,7 +192,7 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
         }
     }
 
-    /// <summary>Does this layer's part for a packet, before the broker gets it.</summary>
+    /// <summary>Applies this class's limits and flow control to a packet, before the broker gets it.</summary>
     private void Inspect(MqttPacket? packet)
     {
         switch (packet)
@@ -246,7 +249,7 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
         connect.KeepAlivePeriod = 0;
     }
 
-    /// <summary>Tells an MQTT 5 client what this layer has decided (3.2.2.3).</summary>
+    /// <summary>Adds the assigned client identifier and the limits to an MQTT 5 CONNACK (3.2.2.3).</summary>
     private void CompleteConnAck(MqttConnAckPacket connAck)
     {
         connAck.AssignedClientIdentifier = assignedClientId;
@@ -262,7 +265,8 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
         }
         catch (Exception problem)
         {
-            // A client that has closed may have sent packets that are still unread, so the reading side is left to find that.
+            // A client that has closed may have sent packets that are still unread, so a closed connection is left for the read
+            // loop to detect.
             if (!IsConnectionClosed(problem))
             {
                 Violation = problem;

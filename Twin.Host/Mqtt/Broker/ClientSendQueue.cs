@@ -72,7 +72,7 @@ internal sealed class ClientSendQueue(long capacityBytes, TimeProvider clock)
     {
         lock (gate)
         {
-            // Time with nothing to send is no stall.
+            // Time with nothing to send does not count as a stall.
             if (IsEmpty)
             {
                 lastProgressTimestamp = clock.GetTimestamp();
@@ -129,7 +129,7 @@ internal sealed class ClientSendQueue(long capacityBytes, TimeProvider clock)
                 backlogBytes -= EstimateBytes(packet);
             }
 
-            // Answering pings is no progress while messages wait for the client's acknowledgements.
+            // Answering pings does not count as progress while messages wait for the client's acknowledgements.
             if (packet is MqttPublishPacket || messages.Count == 0)
             {
                 lastProgressTimestamp = clock.GetTimestamp();

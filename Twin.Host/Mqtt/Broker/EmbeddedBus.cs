@@ -5,8 +5,8 @@ using MQTTnet.Server;
 namespace Twin.Host.Mqtt.Broker;
 
 /// <summary>
-/// The bus on MQTTnet's broker, in this process. The service's own subscribers are called directly, with no connection;
-/// other clients come in through <see cref="BrokerListener"/>.
+/// The service's message bus when it runs MQTTnet's broker in its own process. The service's own subscribers are called directly,
+/// with no connection; other clients come in through <see cref="BrokerListener"/>.
 /// </summary>
 internal sealed class EmbeddedBus : MessageBusBase, IDisposable
 {
@@ -42,7 +42,7 @@ internal sealed class EmbeddedBus : MessageBusBase, IDisposable
 
     public override Task WhenReady => ready.Task;
 
-    /// <summary>Publishes <c>online</c>, and makes the bus <see cref="WhenReady"/>.</summary>
+    /// <summary>Publishes <c>online</c>, and completes <see cref="WhenReady"/>.</summary>
     public async Task AnnounceOnlineAsync()
     {
         await this.PublishAsync(OnlineStatus);

@@ -7,7 +7,7 @@ internal sealed class RetainedTopicQuota
 {
     public const int MaxTopics = 1000;
 
-    /// <summary>The topics that clients have retained. Locked, because clients publish side by side.</summary>
+    /// <summary>The topics that clients have retained. Locked, because clients publish concurrently.</summary>
     private readonly HashSet<string> topics = [];
 
     /// <summary>Counts a client's retained message against the quota.</summary>

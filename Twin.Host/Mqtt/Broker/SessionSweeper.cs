@@ -5,7 +5,7 @@ namespace Twin.Host.Mqtt.Broker;
 
 /// <summary>Disconnects subscribers that have stalled, and bounds the sessions that are kept for disconnected clients.</summary>
 internal sealed partial class SessionSweeper(
-    EmbeddedBus bus, BrokerListener ports, BrokerLimits limits, Instruments instruments, ILogger<SessionSweeper> log)
+    EmbeddedBus bus, BrokerListener listener, BrokerLimits limits, Instruments instruments, ILogger<SessionSweeper> log)
     : BackgroundService
 {
     private static readonly TimeSpan SweepInterval = TimeSpan.FromMilliseconds(500);
@@ -22,7 +22,7 @@ internal sealed partial class SessionSweeper(
 
     private void DropStalledClients()
     {
-        foreach (var client in ports.Clients)
+        foreach (var client in listener.Clients)
         {
             if (client.SendQueue.StalledFor > limits.StallTimeout)
             {
@@ -33,7 +33,7 @@ internal sealed partial class SessionSweeper(
 
     private async Task SweepOfflineSessionsAsync()
     {
-        // The emptiest are counted first, so the fullest are the ones that go past a limit.
+        // Sessions with the fewest waiting messages are counted first, so those with the most are ended when a limit is exceeded.
         var sessions = await bus.Server.GetSessionsAsync();
         var offlineSessions = sessions
             .Where(session => session.DisconnectedTimestamp is not null)

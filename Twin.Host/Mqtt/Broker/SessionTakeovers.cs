@@ -11,8 +11,8 @@ namespace Twin.Host.Mqtt.Broker;
 internal sealed class SessionTakeovers
 {
     /// <summary>
-    /// The newest connection of each session. It is swapped under a lock, so that of several that connect at once each waits
-    /// for the one before it.
+    /// The newest connection of each session. It is swapped under a lock, so that simultaneous connections form a chain in which
+    /// each waits for the previous one.
     /// </summary>
     private readonly Dictionary<string, ClientConnection> connectionsById = [];
 

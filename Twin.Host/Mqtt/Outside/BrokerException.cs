@@ -1,6 +1,9 @@
 namespace Twin.Host.Mqtt.Outside;
 
-/// <summary>A broker could not be reached, or refused something. The message reads on from the broker's address.</summary>
+/// <summary>
+/// A broker could not be reached, or refused something. The message is worded to follow the broker's address: <c>host:1883: it
+/// does not answer</c>.
+/// </summary>
 internal sealed class BrokerException(string message, bool isPermanent = false, Exception? cause = null)
     : Exception(message, cause)
 {

@@ -14,8 +14,8 @@ internal delegate ValueTask BrokerMessageHandler(BusMessage message, IReadOnlyLi
 
 /// <summary>
 /// A link to a broker, from its CONNECT until it is lost; it does not reconnect. Every failure is a
-/// <see cref="BrokerException"/>. It has two connections, one to publish and one to subscribe. On a shared one, the PUBACK for
-/// each incoming command would wait behind the outgoing messages, and commands would fall ever further behind.
+/// <see cref="BrokerException"/>. It has two connections, one to publish and one to subscribe. On a single connection, the PUBACK
+/// for each incoming command would wait behind the outgoing messages, and commands would fall ever further behind.
 /// </summary>
 internal sealed class BrokerLink : IAsyncDisposable
 {
@@ -153,7 +153,9 @@ internal sealed class BrokerLink : IAsyncDisposable
         client.Dispose();
     }
 
-    /// <returns>The broker's CONNACK; null when it sent none that could be read, as one of an older version may.</returns>
+    /// <returns>
+    /// The broker's CONNACK; null when it sent none that could be read, which can happen with a broker of an older MQTT version.
+    /// </returns>
     private static async Task<MqttClientConnectResult?> SendConnectAsync(
         IMqttClient client, MqttClientOptions options, CancellationToken cancellation)
     {

@@ -4,8 +4,8 @@ using Twin.Host.Parsing;
 namespace Twin.Host.Mqtt.Outside;
 
 /// <summary>
-/// The bus on an outside broker. MQTTnet's client does not reconnect, so this does, for as long as it takes. Each time it
-/// subscribes again and restores the retained topics, which the broker may have lost.
+/// The service's message bus when it uses an outside broker. MQTTnet's client does not reconnect, so this class retries until it
+/// succeeds. After each reconnect it subscribes again and restores the retained topics, which the broker may have lost.
 /// </summary>
 /// <param name="shouldRestore">Whether a retained topic that this node once published is still this node's to restore.</param>
 internal sealed partial class OutsideBus(
@@ -17,7 +17,10 @@ internal sealed partial class OutsideBus(
     private static readonly TimeSpan MinRetryDelay = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan MaxRetryDelay = TimeSpan.FromSeconds(2);
 
-    /// <summary>How long a stop tries to publish <c>offline</c>. Just after a reconnect, that waits out the grace too.</summary>
+    /// <summary>
+    /// How long a stop tries to publish <c>offline</c>. Just after a reconnect, publishing first waits for
+    /// <c>ResubscribeGrace</c>, so the timeout includes it.
+    /// </summary>
     private static readonly TimeSpan StopTimeout = ResubscribeGrace + MaxRetryDelay;
 
     private readonly string clientId = $"twin-{node}-{Random.Shared.Next():x8}";
@@ -76,7 +79,7 @@ internal sealed partial class OutsideBus(
 
     protected override async Task OnSubscribedAsync(BusSubscription subscription)
     {
-        // If there is no link, or it is lost meanwhile, the next one subscribes to every filter.
+        // If there is no link, or it is lost meanwhile, the next link subscribes to every filter.
         if (currentLink is not { } link)
         {
             return;
@@ -141,7 +144,7 @@ internal sealed partial class OutsideBus(
         }
     }
 
-    /// <summary>Subscribes, publishes <c>online</c>, and then lets the waiting messages and the retained topics out.</summary>
+    /// <summary>Subscribes, publishes <c>online</c>, and then publishes the waiting messages and the retained topics.</summary>
     private async Task UseUntilLostAsync(BrokerLink link, CancellationToken stop)
     {
         // Set before the filters are read, so that a subscription that is added meanwhile is not missed.
@@ -191,7 +194,8 @@ internal sealed partial class OutsideBus(
     }
 
     /// <summary>
-    /// Where filters overlap, a broker may send one copy for each (MQTT 5, 3.3.4). The identifiers say whose copy this is.
+    /// Where filters overlap, a broker may send one copy for each (MQTT 5, 3.3.4). The Subscription Identifiers say which
+    /// subscription this copy is for.
     /// </summary>
     private bool IsMeantFor(BusSubscription subscription, BusMessage message, IReadOnlyList<uint> matchedIds)
     {
@@ -203,7 +207,7 @@ internal sealed partial class OutsideBus(
         return matchedIds.Contains(subscriptionIds.GetValueOrDefault(subscription.Filter));
     }
 
-    /// <summary>Keeps the latest reason for <c>/readyz</c>, and logs only the first of an outage.</summary>
+    /// <summary>Keeps the latest reason for <c>/readyz</c>, and logs only the first reason of each outage.</summary>
     private void RecordDisconnect(string reason)
     {
         if (disconnectedReason is null or NotConnectedYet)

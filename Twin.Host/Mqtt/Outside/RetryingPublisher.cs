@@ -2,7 +2,7 @@ namespace Twin.Host.Mqtt.Outside;
 
 /// <summary>
 /// Publishes to an outside broker at least once and in order, with many messages in flight. When the link is lost or the broker
-/// refuses a message, it sends again from the first that was not acknowledged.
+/// refuses a message, it sends again from the first message that was not acknowledged.
 /// </summary>
 internal sealed class RetryingPublisher
 {
@@ -65,14 +65,17 @@ internal sealed class RetryingPublisher
             }
         }
 
-        // Only the call that was refused clears the message; others may succeed while its own is still stuck.
+        // Only the call that was refused clears RefusalMessage, because other calls may succeed while this one is still being
+        // refused.
         if (wasRefused)
         {
             RefusalMessage = null;
         }
     }
 
-    /// <summary>Publishes the retained topics again. If the link is lost meanwhile, the next one starts over.</summary>
+    /// <summary>
+    /// Publishes the retained topics again. If the link is lost meanwhile, the next link starts again from the beginning.
+    /// </summary>
     public Task RestoreRetainedAsync(BrokerLink link, Func<string, bool> shouldRestore, CancellationToken cancellation)
     {
         BusMessage[] snapshot;

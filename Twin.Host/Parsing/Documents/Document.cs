@@ -29,8 +29,8 @@ internal static class Document
         return root;
     }
 
-    /// <summary>Reads YAML or JSON, and tells which it is by the content.</summary>
-    /// <param name="name">What errors call the text: its file's name.</param>
+    /// <summary>Reads YAML or JSON, and detects the format from the content.</summary>
+    /// <param name="name">The name to use in error messages, usually the file's.</param>
     public static DocumentNode Parse(string text, string name)
     {
         CheckSize(text.Length, name);
@@ -80,7 +80,7 @@ internal static class Document
             name => name, name => new Lazy<T>(() => LoadEmbedded(name)), StringComparer.OrdinalIgnoreCase);
     }
 
-    /// <summary>The folder that the paths inside a file start from.</summary>
+    /// <summary>The base folder for the relative paths inside a file.</summary>
     public static string FolderOf(string path) => Path.GetDirectoryName(path) ?? "";
 
     private static bool StartsLikeJson(string text)

@@ -7,7 +7,7 @@ internal abstract record DocumentNode(SourcePosition Place)
 {
     public bool IsNull => this is Scalar { Value: null };
 
-    /// <summary>This node as a mapping that has none but the keys given.</summary>
+    /// <summary>This node as a mapping that may have only the given keys.</summary>
     public Mapping AsMappingWithKeys(params ReadOnlySpan<string> keys)
     {
         if (this is not Mapping map)
@@ -56,7 +56,7 @@ internal abstract record DocumentNode(SourcePosition Place)
         return Error($"expected {what}, not {found}");
     }
 
-    /// <summary>Makes the error for this value, whose key is none of those known.</summary>
+    /// <summary>Makes the error for this value, whose key is unknown.</summary>
     public InputException UnknownKeyError(string key, string[] known) => Error($"unknown key; {AdviseOnKey(key, known)}");
 
     private string AdviseOnKey(string key, string[] known)
@@ -67,7 +67,7 @@ internal abstract record DocumentNode(SourcePosition Place)
             return "put a space after the colon";
         }
 
-        // It reads { c_out: 4,7u } as c_out: 4, and then the key "7u" with no value.
+        // YAML reads { c_out: 4,7u } as c_out: 4, and then the key "7u" with no value.
         if (IsNull && key is [>= '0' and <= '9', ..])
         {
             return "inside { } a comma ends a value, so write decimals with a point";

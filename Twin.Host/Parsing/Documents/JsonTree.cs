@@ -13,7 +13,8 @@ internal ref struct JsonTree
     private Utf8JsonReader reader;
     private int valueCount;
 
-    // Utf8JsonReader tells no line numbers, so line ends are counted here: `line` is that of the byte at `bytesCounted`.
+    // Utf8JsonReader gives no line numbers, so line ends are counted here. `line` is the line of the byte at offset
+    // `bytesCounted`.
     private int line = 1;
     private int bytesCounted;
 
@@ -52,7 +53,8 @@ internal ref struct JsonTree
     }
 
     /// <summary>
-    /// Writes a tree so that it reads back the same. A scalar's type is no part of the tree, so each is a string.
+    /// Writes a tree so that it reads back the same. The tree does not keep a scalar's type, so every scalar is written as a
+    /// string.
     /// </summary>
     public static void Write(Utf8JsonWriter json, DocumentNode node)
     {

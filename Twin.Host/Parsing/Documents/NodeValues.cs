@@ -3,7 +3,9 @@ using Twin.Actors.Chips;
 
 namespace Twin.Host.Parsing.Documents;
 
-/// <summary>Reads a node as a value of some type, or throws an <see cref="InputException"/> that says why it is none.</summary>
+/// <summary>
+/// Reads a node as a value of some type, or throws an <see cref="InputException"/> that says what is wrong with it.
+/// </summary>
 internal static class NodeValues
 {
     public static string ReadText(this DocumentNode node) => ScalarText(node, expected: "text");
@@ -19,11 +21,11 @@ internal static class NodeValues
         return text;
     }
 
-    /// <summary>Reads a truth value or a logic level.</summary>
+    /// <summary>Reads a boolean or a logic level.</summary>
     public static bool ReadFlag(this DocumentNode node) =>
         node.TryReadFlag() ?? throw node.ExpectedError("true or false (or high or low)");
 
-    /// <summary>Reads a truth value or a logic level; null when the node is neither.</summary>
+    /// <summary>Reads a boolean or a logic level; null when the node is neither.</summary>
     public static bool? TryReadFlag(this DocumentNode node)
     {
         var word = (node as Scalar)?.Value?.Trim().ToUpperInvariant();

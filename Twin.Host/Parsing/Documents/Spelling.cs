@@ -67,7 +67,9 @@ internal static class Spelling
         return $"the choices are {string.Join(", ", choices.Select(choice => Printable(choice)))}";
     }
 
-    /// <summary>The known word of which this one may be a typo, or a longer or shorter form; null when there is none.</summary>
+    /// <summary>
+    /// The known word that was probably meant, if this word is a typo of it or a longer or shorter form; null when there is none.
+    /// </summary>
     public static string? FindNear(string word, IEnumerable<string> known)
     {
         var choices = known.ToList();
@@ -107,7 +109,10 @@ internal static class Spelling
     private static int HashNormalized(string word) =>
         word.Aggregate(0, (hash, letter) => HashCode.Combine(hash, Normalize(letter)));
 
-    /// <summary>As <c>freq</c> does with <c>frequency</c>, and <c>ambient_temp</c> with <c>ambient</c>.</summary>
+    /// <summary>
+    /// Whether one word is part of the other, such as <c>freq</c> and <c>frequency</c>, or <c>ambient_temp</c> and
+    /// <c>ambient</c>.
+    /// </summary>
     private static bool Overlaps(string word, string choice)
     {
         if (Math.Min(word.Length, choice.Length) < MinOverlapLetters)

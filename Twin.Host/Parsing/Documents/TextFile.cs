@@ -74,15 +74,15 @@ internal static partial class TextFile
             return Encoding.UTF8.GetString(bytes);
         }
 
-        // A file that several editors saved may mix encodings, so each run of bytes beyond ASCII is judged alone.
-        // Latin-1 turns each byte into one character and back.
+        // A file that several editors saved may mix encodings, so each run of bytes beyond ASCII is decoded separately. Latin-1
+        // turns each byte into one character and back.
         var oneCharacterPerByte = Encoding.Latin1.GetString(bytes);
         return BeyondAscii().Replace(oneCharacterPerByte, run => DecodeRun(Encoding.Latin1.GetBytes(run.Value)));
     }
 
     /// <summary>
-    /// Tells UTF-16 and UTF-32 by a byte-order mark, or by the zero bytes of a first ASCII character (YAML 1.2, section 5.2).
-    /// Windows PowerShell's <c>&gt;</c> writes UTF-16, for one.
+    /// Detects UTF-16 and UTF-32 by a byte-order mark, or by the zero bytes of a first ASCII character (YAML 1.2, section 5.2).
+    /// Windows PowerShell's <c>&gt;</c> writes UTF-16, for example.
     /// </summary>
     private static Encoding? DetectWideEncoding(ReadOnlySpan<byte> bytes) => bytes switch
     {

@@ -1,9 +1,9 @@
 namespace Twin.Host.Parsing.Documents;
 
-/// <summary>Holds a YAML or JSON document to its limits of depth and size.</summary>
+/// <summary>Enforces the limits on the depth and size of a YAML or JSON document.</summary>
 internal static class TreeLimits
 {
-    /// <summary>Refuses a document as soon as it passes a limit, before the rest of it is read.</summary>
+    /// <summary>Refuses a document as soon as it exceeds a limit, before the rest of it is read.</summary>
     public static void Check(SourcePosition place, int depth, long valueCount)
     {
         if (depth > Document.MaxDepth)

@@ -4,7 +4,10 @@ using YamlScalar = YamlDotNet.Core.Events.Scalar;
 
 namespace Twin.Host.Parsing.Documents;
 
-/// <summary>Builds a tree from YAML's events, so that limits hold while it is read and no tag can make an object.</summary>
+/// <summary>
+/// Builds a tree from the YAML parser's events, so that the limits are checked during reading and no YAML tag can instantiate an
+/// object.
+/// </summary>
 internal sealed class YamlTree(Parser parser, string file)
 {
     private const string MergeKey = "<<";
@@ -48,7 +51,7 @@ internal sealed class YamlTree(Parser parser, string file)
         var lines = text.ReplaceLineEndings("\n").Split('\n');
         string LineText(int number) => lines.ElementAtOrDefault(number - 1) ?? "";
 
-        // For a tab, the parser may give the line where the mapping round it began, so the rest of the file is searched.
+        // For a tab, the parser may give the line where the enclosing mapping began, so the rest of the file is searched.
         var blamesTab = cause.Contains(" tab", StringComparison.Ordinal);
         var lastSearched = blamesTab ? lines.Length : lastLine + 1;
         for (var number = firstLine; number <= lastSearched; number++)
@@ -121,7 +124,9 @@ internal sealed class YamlTree(Parser parser, string file)
         return node;
     }
 
-    /// <summary>An alias counts as all that it stands for, so that a few lines cannot grow into a billion values.</summary>
+    /// <summary>
+    /// An alias counts towards the limits at its expanded size, so that a few lines cannot grow into a billion values.
+    /// </summary>
     private DocumentNode ResolveAlias(AnchorName name, SourcePosition place, int depth)
     {
         aliasCount++;
