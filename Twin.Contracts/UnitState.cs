@@ -52,6 +52,12 @@ public sealed record UnitState
     [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
     public double? Brightness { get; init; }
 
+    /// <summary>On a real unit that measures it, and on its twin: all the strings' current, as while PWM is high.</summary>
+    public double? LedCurrent { get; init; }
+
+    /// <summary>On a real unit that measures it, and on its twin: the mean current drawn from the supply.</summary>
+    public double? SupplyCurrent { get; init; }
+
     public required ImmutableArray<ChannelState> Channels { get; init; }
 
     public required ImmutableArray<ProtectionState> Protections { get; init; }
@@ -66,6 +72,12 @@ public sealed record UnitState
 
     /// <summary>On a real unit: the faults that best explain it, best first.</summary>
     public ImmutableArray<Candidate>? Diagnosis { get; init; }
+
+    /// <summary>On a real unit: what was left out of its telemetry, and why. Null if nothing was.</summary>
+    public ImmutableArray<Dropped>? Dropped { get; init; }
+
+    /// <summary>On a real unit: what may be wrong with how it reports, in words. Null if nothing seems to be.</summary>
+    public ImmutableArray<string>? Hints { get; init; }
 }
 
 /// <summary><c>Current</c> and <c>Vpin</c> are as while PWM is high.</summary>

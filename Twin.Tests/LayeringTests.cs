@@ -124,6 +124,6 @@ public sealed partial class LayeringTests
         Directory.EnumerateFiles(Repo.PathTo(folder), "*", SearchOption.AllDirectories)
             .Where(path => Path.GetExtension(path) is ".cs" or ".razor");
 
-    [GeneratedRegex(@"\b[fF]leet\.(SendCommand|ReportSample)Async\(")]
+    [GeneratedRegex(@"\b[fF]leet\.(SendCommand|Report|ReportOffline)Async\(")]
     private static partial Regex CallToFleet();
 }

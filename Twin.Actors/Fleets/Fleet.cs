@@ -1,6 +1,7 @@
 using Akka.Actor;
 using Twin.Actors.Circuit;
 using Twin.Actors.Fleets.Partitions;
+using Twin.Actors.Mirrors.Intake;
 using Twin.Actors.Units;
 
 namespace Twin.Actors.Fleets;
@@ -65,8 +66,17 @@ internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
 
     public Task<FleetResult> SendCommandAsync(string unit, UnitCommand command) => RequestAsync(new SendCommand(unit, command));
 
-    public Task<FleetResult> ReportSampleAsync(string unit, TelemetrySample sample) =>
-        RequestAsync(new ReportSample(unit, sample));
+    public Task<FleetResult> ReportAsync(string unit, TelemetryReport report)
+    {
+        if (report is { Samples: [{ Clock: SampleClock.Own } only], Dropped: [] })
+        {
+            return RequestAsync(new ReportSample(unit, only.Sample));
+        }
+
+        return RequestAsync(new ReportTelemetry(unit, report));
+    }
+
+    public Task<FleetResult> ReportOfflineAsync(string unit) => RequestAsync(new ReportOffline(unit));
 
     public Task<FleetResult> PutAsync(UnitDefinition definition)
     {

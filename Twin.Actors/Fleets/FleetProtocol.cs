@@ -1,4 +1,5 @@
 using Twin.Actors.Chips;
+using Twin.Actors.Mirrors.Intake;
 
 namespace Twin.Actors.Fleets;
 
@@ -50,8 +51,17 @@ internal abstract record UnitMessage(string Unit) : PartitionMessage
 /// <summary>Gives a simulated unit a command. Answered once the command is stored.</summary>
 internal sealed record SendCommand(string Unit, UnitCommand Command) : UnitMessage(Unit);
 
-/// <summary>Gives a real unit's mirror a sample. Answered at once.</summary>
-internal sealed record ReportSample(string Unit, TelemetrySample Sample) : UnitMessage(Unit);
+/// <summary>News from a real unit's device. Answered at once.</summary>
+internal abstract record DeviceMessage(string Unit) : UnitMessage(Unit);
+
+/// <summary>One sample with its own time, from which nothing was dropped. Nodes of every version know this message.</summary>
+internal sealed record ReportSample(string Unit, TelemetrySample Sample) : DeviceMessage(Unit);
+
+/// <summary>All that one message of the device held.</summary>
+internal sealed record ReportTelemetry(string Unit, TelemetryReport Report) : DeviceMessage(Unit);
+
+/// <summary>The device's last will says that it is offline.</summary>
+internal sealed record ReportOffline(string Unit) : DeviceMessage(Unit);
 
 /// <summary>Answered by a <see cref="UnitState"/>.</summary>
 internal sealed record GetState(string Unit) : UnitMessage(Unit);

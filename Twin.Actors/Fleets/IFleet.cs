@@ -1,3 +1,5 @@
+using Twin.Actors.Mirrors.Intake;
+
 namespace Twin.Actors.Fleets;
 
 /// <summary>
@@ -20,8 +22,11 @@ internal interface IFleet
     /// <summary>Completes once the command is stored, or refused. Commands for a unit apply in the order of the calls.</summary>
     Task<FleetResult> SendCommandAsync(string unit, UnitCommand command);
 
-    /// <summary>Hands a sample to a real unit's mirror, without waiting for it to be stored.</summary>
-    Task<FleetResult> ReportSampleAsync(string unit, TelemetrySample sample);
+    /// <summary>Hands what a device sent to its unit's mirror, without waiting for it to be stored.</summary>
+    Task<FleetResult> ReportAsync(string unit, TelemetryReport report);
+
+    /// <summary>Takes a real unit offline at once, as its device's last will asks.</summary>
+    Task<FleetResult> ReportOfflineAsync(string unit);
 
     /// <summary>The unit's present state. A simulated unit is first run up to now.</summary>
     Task<UnitState?> GetStateAsync(string unit);

@@ -1,5 +1,7 @@
 using System.Diagnostics;
 using Twin.Actors.Fleets;
+using Twin.Actors.Mirrors.Intake;
+using Twin.Host.Formats.Payloads;
 using Twin.Host.Observability;
 using Twin.Host.Parsing;
 using Twin.Host.ReadModel;
@@ -50,12 +52,44 @@ internal sealed partial class CommandDispatcher(
     public Task<FleetReply> SendToFleetAsync(RequestChannel via, UnitCommand command, Selection selection) =>
         fleetCommands.SendAsync(via, command, selection);
 
-    /// <summary>Hands a real unit's sample to its twin.</summary>
-    public async ValueTask<FleetResult> ReportSampleAsync(RequestChannel via, string unit, TelemetrySample sample)
+    /// <summary>Hands a real unit's samples to its mirror, which also counts what was dropped from them.</summary>
+    public async ValueTask<FleetResult> ReportAsync(RequestChannel via, string unit, TelemetryReport report)
     {
-        var result = await fleet.ReportSampleAsync(unit, sample);
-        instruments.RecordSampleResult(via, result);
+        var result = await fleet.ReportAsync(unit, report);
+        instruments.RecordSampleResult(via, result, report.Samples.Length);
         return result;
+    }
+
+    /// <summary>Counts a device's message in which nothing could be read, as a refusal and on its unit.</summary>
+    public async ValueTask<FleetResult> ReportRefusalAsync(RequestChannel via, string unit, string reason)
+    {
+        instruments.RecordRefusal(via, RefusalReason.Invalid);
+        return await fleet.ReportAsync(unit, TelemetryReport.FromRefusal(reason));
+    }
+
+    /// <summary>Takes a real unit offline, because its device's last will says so.</summary>
+    public async ValueTask<FleetResult> ReportOfflineAsync(RequestChannel via, string unit)
+    {
+        var result = await fleet.ReportOfflineAsync(unit);
+        instruments.RecordSampleResult(via, result, sampleCount: 0);
+        return result;
+    }
+
+    /// <summary>Reads a message in the service's own form, and reports its samples or its refusal.</summary>
+    public async ValueTask<FleetResult> ReportPayloadAsync(RequestChannel via, string unit, ReadOnlyMemory<byte> payload)
+    {
+        TelemetryReport report;
+        try
+        {
+            report = TelemetryReader.Read(payload.Span);
+        }
+        catch (InputException problem)
+        {
+            await ReportRefusalAsync(via, unit, problem.Message);
+            return FleetResult.Refused(problem.Message);
+        }
+
+        return await ReportAsync(via, unit, report);
     }
 
     [LoggerMessage("{Unit} took command {Id}")]

@@ -60,7 +60,7 @@ internal static class CommandRoutes
         }
 
         var body = await context.ReadBodyAsync(TelemetryReader.MaxPayloadBytes);
-        var result = await dispatcher.ReportSampleAsync(RequestChannel.Http, unit, TelemetryReader.Read(body));
+        var result = await dispatcher.ReportPayloadAsync(RequestChannel.Http, unit, body);
         return result.IsSuccess ? TypedResults.StatusCode(StatusCodes.Status202Accepted) : Problems.FromRefusal(result);
     }
 

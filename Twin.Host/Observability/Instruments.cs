@@ -108,12 +108,12 @@ internal sealed class Instruments : IDisposable
 
     public void RecordCommandDuration(TimeSpan sinceArrival) => commandSeconds.Record(sinceArrival.TotalSeconds);
 
-    /// <summary>Counts a real unit's sample, as taken or as a refusal.</summary>
-    public void RecordSampleResult(RequestChannel via, FleetResult result)
+    /// <summary>Counts a real unit's message, as so many samples taken or as a refusal.</summary>
+    public void RecordSampleResult(RequestChannel via, FleetResult result, int sampleCount)
     {
         if (result.IsSuccess)
         {
-            samples.Add(1);
+            samples.Add(sampleCount);
         }
         else
         {

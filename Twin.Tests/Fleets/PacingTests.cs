@@ -1,8 +1,10 @@
 using Twin.Actors.Fleets;
 using Twin.Actors.Fleets.Live;
+using Twin.Actors.Mirrors.Intake;
 using Twin.Actors.Units;
 using Twin.Host.Formats.Scenarios;
 using Twin.Tests.Support;
+
 using static Twin.Tests.Fleets.FleetRig;
 
 namespace Twin.Tests.Fleets;
@@ -194,7 +196,7 @@ public sealed class PacingTests
                 "groups: [{ name: unit, board: bd81a74-reference, count: 1, source: real, offline_after: 10s }]");
         var sample = new TelemetrySample { Time = rig.Time.GetUtcNow().UtcDateTime, Vcc = 12 };
 
-        Assert.Equal(FleetResult.Done, await rig.Fleet.ReportSampleAsync("unit-1", sample));
+        Assert.Equal(FleetResult.Done, await rig.Fleet.ReportAsync("unit-1", TelemetryReport.FromSample(sample)));
         await rig.WaitForEventAsync<CameOnline>();
         rig.SetSystemClock(TimeSpan.FromHours(1));
         rig.AdvanceClock(TimeSpan.FromSeconds(2));

@@ -1,4 +1,5 @@
 using Twin.Actors.Fleets;
+using Twin.Actors.Mirrors.Intake;
 
 namespace Twin.Tests.Fleets;
 
@@ -90,7 +91,7 @@ public sealed class QueueLimitTests
     private static IEnumerable<Task<FleetResult>> SendSamples(FleetRig rig, string unit, int count)
     {
         var sample = new TelemetrySample { Time = rig.Time.GetUtcNow().UtcDateTime, Vcc = 12 };
-        return Enumerable.Range(0, count).Select(_ => rig.Fleet.ReportSampleAsync(unit, sample));
+        return Enumerable.Range(0, count).Select(_ => rig.Fleet.ReportAsync(unit, TelemetryReport.FromSample(sample)));
     }
 
     /// <summary>Starts the fleet, sends the requests before it lets the units load, and returns their results.</summary>

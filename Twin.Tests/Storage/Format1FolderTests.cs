@@ -2,6 +2,7 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Twin.Actors.Fleets;
+using Twin.Actors.Mirrors.Intake;
 using Twin.Host.Alarms;
 using Twin.Host.Storage;
 using Twin.Tests.Fleets;
@@ -98,7 +99,7 @@ public sealed class Format1FolderTests
         for (var second = 1; second <= 10; second++)
         {
             var sample = drifted with { Time = last.Time.AddSeconds(second) };
-            Assert.Equal(FleetResult.Done, await rig.Fleet.ReportSampleAsync("real-1", sample));
+            Assert.Equal(FleetResult.Done, await rig.Fleet.ReportAsync("real-1", TelemetryReport.FromSample(sample)));
         }
 
         var state = await rig.GetStateAsync("real-1");

@@ -1,4 +1,5 @@
 using Twin.Actors.Fleets;
+using Twin.Actors.Mirrors.Intake;
 
 namespace Twin.Tests.Support;
 
@@ -35,7 +36,9 @@ internal sealed class ScriptedFleet : IFleet
         return result;
     }
 
-    public Task<FleetResult> ReportSampleAsync(string unit, TelemetrySample sample) => Task.FromResult(Answer(unit));
+    public Task<FleetResult> ReportAsync(string unit, TelemetryReport report) => Task.FromResult(Answer(unit));
+
+    public Task<FleetResult> ReportOfflineAsync(string unit) => Task.FromResult(Answer(unit));
 
     public Task<FleetResult> PutAsync(UnitDefinition definition) => Task.FromResult(Answer(definition.Id));
 

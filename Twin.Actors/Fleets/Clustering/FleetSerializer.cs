@@ -24,6 +24,8 @@ internal sealed class FleetSerializer : SerializerWithStringManifest
             CreateFormat<AwaitReady>("await-ready/1"),
             CreateFormat<SendCommand>("command/1"),
             CreateFormat<ReportSample>("sample/1"),
+            CreateFormat<ReportTelemetry>("report/1"),
+            CreateFormat<ReportOffline>("offline/1"),
             CreateFormat<GetState>("get-state/1"),
             CreateFormat<GetDefinition>("get-definition/1"),
             CreateFormat<RemoveUnit>("remove/1"),

@@ -2,6 +2,7 @@ using Akka.Actor;
 using Akka.Event;
 using Twin.Actors.Fleets.Journal;
 using Twin.Actors.Mirrors;
+using Twin.Actors.Mirrors.Intake;
 
 namespace Twin.Actors.Fleets.Live;
 
@@ -51,9 +52,14 @@ internal sealed class RealUnit(UnitRecord record, PartitionContext partition) : 
     {
         switch (request.Message)
         {
-            case ReportSample report:
-                var result = ForwardSample(report.Sample);
-                request.Sender.Tell(result);
+            case ReportSample plain:
+                request.Sender.Tell(ForwardReport(TelemetryReport.FromSample(plain.Sample)));
+                break;
+            case ReportTelemetry telemetry:
+                request.Sender.Tell(ForwardReport(telemetry.Report));
+                break;
+            case ReportOffline:
+                request.Sender.Tell(ForwardLastWill());
                 break;
             case GetState:
                 QueryMirrorState(request);
@@ -149,13 +155,8 @@ internal sealed class RealUnit(UnitRecord record, PartitionContext partition) : 
         Partition.WakeUps.Set(this, Partition.NowNs + SchedulingPolicy.RetryDelayNs);
     }
 
-    private FleetResult ForwardSample(TelemetrySample sample)
+    private FleetResult ForwardReport(TelemetryReport report)
     {
-        if (TelemetryRules.Check(Definition.Device.Model, sample, Partition.UtcNow) is { } refusal)
-        {
-            return FleetResult.Refused(refusal.ToString());
-        }
-
         if (!HasMirror)
         {
             return CreateNoMirrorResult();
@@ -166,8 +167,23 @@ internal sealed class RealUnit(UnitRecord record, PartitionContext partition) : 
             return FleetResult.Unavailable("samples are coming faster than they can be read");
         }
 
-        AddUnreadSamples(1);
-        mirror.Tell(sample);
+        foreach (var (sample, clock) in report.FitToChip(Definition.Device.Model.Chip).Samples)
+        {
+            AddUnreadSamples(1);
+            mirror.Tell(clock == SampleClock.Arrival ? sample with { Time = Partition.UtcNow } : sample);
+        }
+
+        return FleetResult.Done;
+    }
+
+    private FleetResult ForwardLastWill()
+    {
+        if (!HasMirror)
+        {
+            return CreateNoMirrorResult();
+        }
+
+        mirror.Tell(new TelemetryTimedOut(Partition.UtcNow));
         return FleetResult.Done;
     }
 

@@ -69,7 +69,7 @@ internal sealed partial class SimulatedUnit(UnitRecord record, PartitionContext 
 
     public override void HandleRequest(UnitRequest request)
     {
-        if (request.Message is ReportSample)
+        if (request.Message is DeviceMessage)
         {
             request.Sender.Tell(FleetResult.Refused($"{Id} is simulated; telemetry is for 'source: real'"));
             return;

@@ -9,6 +9,8 @@ internal enum SignalKind
     Vout,
     Current,
     Vpin,
+    LedCurrent,
+    SupplyCurrent,
 }
 
 /// <summary>What is known of something that a real unit can measure. <see cref="Signals"/> has one for each.</summary>

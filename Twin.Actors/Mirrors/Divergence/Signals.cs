@@ -37,6 +37,25 @@ internal static class Signals
         WriteState = (state, volts) => state with { Vout = volts },
     };
 
+    public static UnitSignal LedCurrent { get; } = new("led_current", "LED current", SignalKind.LedCurrent, Dimension.Amperes)
+    {
+        Description = "All the strings together, in amperes, while PWM is high",
+        ReadSample = sample => sample.LedCurrent,
+        WriteSample = (sample, amperes) => sample with { LedCurrent = amperes },
+        ReadState = state => state.LedCurrent,
+        WriteState = (state, amperes) => state with { LedCurrent = amperes },
+    };
+
+    public static UnitSignal SupplyCurrent { get; } =
+        new("supply_current", "Supply current", SignalKind.SupplyCurrent, Dimension.Amperes)
+        {
+            Description = "What the board draws, in amperes, as a mean over the PWM period",
+            ReadSample = sample => sample.SupplyCurrent,
+            WriteSample = (sample, amperes) => sample with { SupplyCurrent = amperes },
+            ReadState = state => state.SupplyCurrent,
+            WriteState = (state, amperes) => state with { SupplyCurrent = amperes },
+        };
+
     public static ChannelSignal Current { get; } = new("current", "current", SignalKind.Current, Dimension.Amperes)
     {
         Description = "In amperes, while PWM is high",

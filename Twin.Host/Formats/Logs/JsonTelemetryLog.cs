@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using Twin.Actors.Mirrors.Intake;
 using Twin.Host.Formats.Payloads;
 using Twin.Host.Parsing;
 using Twin.Host.Parsing.Documents;
@@ -7,15 +8,14 @@ using Twin.Host.Parsing.Tables;
 
 namespace Twin.Host.Formats.Logs;
 
-/// <summary>Reads the samples of a log in JSON. Keys that a logger added are skipped, with one warning at the end.</summary>
+/// <summary>Reads the samples of a log in JSON. Extra keys and bad readings are skipped, with warnings at the end.</summary>
 internal sealed class JsonTelemetryLog(string path, Action<string> warn)
 {
-    private const int MaxKeysListed = 20;
-
     /// <summary>Where the id is in <c>backlight/v1/units/{unit}/telemetry</c>.</summary>
     private const int UnitLevelInTopic = 3;
 
-    private readonly SortedSet<string> skippedKeys = new(StringComparer.Ordinal);
+    private readonly SampleBuilder builder = new();
+    private readonly DropTally drops = new();
 
     public static bool IsBlankOrComment(string line) => line is "" or ['#', ..] or ['/', '/', ..];
 
@@ -38,19 +38,19 @@ internal sealed class JsonTelemetryLog(string path, Action<string> warn)
     /// <summary>Reads a file that is one array of samples.</summary>
     public IEnumerable<LoggedSample> ReadArray()
     {
-        foreach (var item in Document.Load(path).AsList())
+        foreach (var item in LoadDocument().AsList())
         {
             yield return ReadSample(item);
         }
 
-        WarnOfSkippedKeys();
+        WarnOfDrops();
     }
 
     /// <summary>Reads a file that is one sample.</summary>
     public IEnumerable<LoggedSample> ReadObject()
     {
-        yield return ReadSample(Document.Load(path));
-        WarnOfSkippedKeys();
+        yield return ReadSample(LoadDocument());
+        WarnOfDrops();
     }
 
     /// <summary>Reads JSON Lines: a sample on each line.</summary>
@@ -101,13 +101,13 @@ internal sealed class JsonTelemetryLog(string path, Action<string> warn)
             warn($"{path}: its last line is cut short, and is passed over");
         }
 
-        WarnOfSkippedKeys();
+        WarnOfDrops();
     }
 
     private LoggedSample ReadLine(string text, string place)
     {
         var json = FindPayload(text) ?? text;
-        var logged = ReadSample(Document.FromJson(Encoding.UTF8.GetBytes(json)));
+        var logged = ReadSample(Document.FromJson(LenientJson.Repair(Encoding.UTF8.GetBytes(json))));
         var unit = text.StartsWith('{') ? logged.Unit : text.Split('/').ElementAtOrDefault(UnitLevelInTopic);
         return new LoggedSample(logged.Sample, unit, cause => new InputException($"{place}: {cause}"));
     }
@@ -115,18 +115,45 @@ internal sealed class JsonTelemetryLog(string path, Action<string> warn)
     private LoggedSample ReadSample(DocumentNode node)
     {
         var map = node.AsMapping();
-        var foreignKeys = TelemetryReader.FindForeignKeys(map).ToHashSet();
-        skippedKeys.UnionWith(foreignKeys);
-        var sample = map with { Entries = map.Entries.RemoveAll(entry => foreignKeys.Contains(entry.Key)) };
-        return new LoggedSample(TelemetryReader.Read(sample), map["unit"]?.ReadText(), node.Error);
+        var written = SampleKeys.FindTime(map) ?? map.Require("time");
+        var time = SampleKeys.ParseTime(written) ?? throw SampleKeys.CreateTimeError(written);
+        if (SampleKeys.FindProblem(map) is { } problem)
+        {
+            throw problem;
+        }
+
+        SampleKeys.AddReadings(map, builder);
+        var sample = builder.EndSample(time, SampleClock.Own);
+        foreach (var dropped in builder.Build().Dropped)
+        {
+            drops.Add(dropped);
+        }
+
+        return new LoggedSample(sample, map["unit"]?.ReadText(), node.Error);
     }
 
-    private void WarnOfSkippedKeys()
+    /// <summary>Loads a whole file. Python writes a bare NaN into one, as firmware does into a line.</summary>
+    private DocumentNode LoadDocument()
     {
-        if (skippedKeys.Count > 0)
+        var utf8 = Encoding.UTF8.GetBytes(TextFile.Read(path, Document.MaxBytes));
+        return Document.Parse(Encoding.UTF8.GetString(LenientJson.Repair(utf8)), path);
+    }
+
+    private void WarnOfDrops()
+    {
+        var unknownKeys = drops.Entries.Where(dropped => dropped.Cause == DropCause.UnknownKey).ToList();
+        if (unknownKeys.Count > 0)
         {
-            var keys = string.Join(", ", skippedKeys.Take(MaxKeysListed).Select(Spelling.Quote));
-            warn($"{path}: these keys are no part of a sample, and are passed over: {keys}");
+            var keys = unknownKeys
+                .Select(dropped => dropped.Key is { } key ? Spelling.Quote(key) : "and more")
+                .Order(StringComparer.Ordinal);
+            warn($"{path}: these keys are no part of a sample, and are passed over: {string.Join(", ", keys)}");
+        }
+
+        foreach (var (_, key, reason, count) in drops.Entries.Except(unknownKeys))
+        {
+            var readings = count == 1 ? "1 reading" : $"{count} readings";
+            warn($"{path}: passed over {readings} of {key ?? "other signals"}: {reason}");
         }
     }
 }

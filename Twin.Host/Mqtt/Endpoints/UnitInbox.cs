@@ -133,8 +133,7 @@ internal sealed partial class UnitInbox(
             }
             else
             {
-                var sample = TelemetryReader.Read(message.Payload.Span);
-                error = GetError(await dispatcher.ReportSampleAsync(RequestChannel.Mqtt, topic.Unit, sample));
+                error = GetError(await dispatcher.ReportPayloadAsync(RequestChannel.Mqtt, topic.Unit, message.Payload));
             }
         }
         catch (InputException problem)
