@@ -225,6 +225,8 @@ internal sealed partial class DcDcLoop : IBlock
         {
             rail.PreBoost = isStarting && NeedsPreBoost();
             rail.CompFollowsSs = isStarting && wiring.Chip.SoftStart.LeadsComp;
+            rail.AwaitsFullCurrent = isStarting;
+            Converter.PeakLimit.BeginStart(ref rail);
             rail.TrailingPulses = 0;
             rail.VoltsAtPwmHigh = 0;
 

@@ -42,6 +42,10 @@ converter:
 soft_start:
   current: 5uA
   ends_at: { typ: 3.3V, assumed: as BD81A44 }
+  peak_limit:
+    of_ocp: { typ: 95%, assumed: soft start is said to control the current but not how }
+    start_pulses: { typ: 8192, assumed: a quarter of SCP's count }
+    recovery: { typ: 1ms, assumed: enough to recharge c_out after a step }
 
 fail_pins: { FAIL1: follows, FAIL2: held }
 

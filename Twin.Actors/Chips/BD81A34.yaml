@@ -36,12 +36,19 @@ converter:
   gm: { typ: 400uS, assumed: as BD9421 }
   comp_current: { min: 20uA, typ: 80uA, max: 160uA }
   max_duty: { typ: 90%, assumed: no figure is given }
+  shortest_burst:
+    lasts: { typ: 40us, assumed: as long as BD81A44's 12 trailing pulses at 300 kHz }
+    skips_above: { typ: 1.24V, assumed: as BD81A44's LSDET }
   pre_boost: { pin: fb-pin, until: { min: 0.9V, typ: 1V, max: 1.1V } }
   discharge: { min: 192mA, typ: 330mA }
 
 soft_start:
   current: { min: 2uA, typ: 5uA }
   ends_at: { typ: 3.3V, assumed: as BD81A44 }
+  peak_limit:
+    of_ocp: { typ: 95%, assumed: soft start is said to control the current but not how }
+    start_pulses: { typ: 8192, assumed: a quarter of SCP's count }
+    recovery: { typ: 1ms, assumed: enough to recharge c_out after a step }
 
 fail_pins: { FAIL1: follows, FAIL2: held }
 

@@ -42,7 +42,13 @@ converter:
   pre_boost: { pin: ovp-pin, until: 1V }
   discharge: 76mA
 
-soft_start: { current: 5uA, ends_at: 3.3V }
+soft_start:
+  current: 5uA
+  ends_at: 3.3V
+  peak_limit:
+    of_ocp: { typ: 95%, assumed: soft start is said to control the current but not how }
+    start_pulses: { typ: 8192, assumed: a quarter of SCP's count }
+    recovery: { typ: 1ms, assumed: enough to recharge c_out after a step }
 
 fail_pins: { FAIL1: held, FAIL2: held }
 

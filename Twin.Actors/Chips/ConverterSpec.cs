@@ -26,6 +26,8 @@ internal sealed record ConverterSpec
     /// <summary>How many more switching pulses follow after PWM falls.</summary>
     public Constant? TrailingPulses { get; init; }
 
+    public ShortestBurstSpec? ShortestBurst { get; init; }
+
     /// <summary>While the lowest LED pin is above this voltage, switching stops and COMP is held.</summary>
     public Constant? Lsdet { get; init; }
 
@@ -38,3 +40,7 @@ internal sealed record ConverterSpec
 /// <summary>At a start, the converter runs whatever PWM does until the pin reaches <c>Until</c>.</summary>
 /// <param name="OnlyFromBelow">If given, there is a pre-boost only when the pin starts at or below this.</param>
 internal sealed record PreBoostSpec(SensedPin Pin, Constant Until, Constant? OnlyFromBelow);
+
+/// <summary>Once the LEDs have lit, the loop runs for a least time from each rise of PWM, however short the pulse.</summary>
+/// <param name="SkipsAbove">After PWM has fallen, a cycle has no pulse if VOUT would put the lowest LED pin above this.</param>
+internal sealed record ShortestBurstSpec(Constant Lasts, Constant SkipsAbove);

@@ -5,4 +5,13 @@ namespace Twin.Actors.Chips;
 /// <param name="Current">The current that charges c_ss.</param>
 /// <param name="Clocks">How many clocks the rise takes, from the first time that PWM is high.</param>
 /// <param name="LeadsComp">Whether COMP follows SS until the LEDs reach their current.</param>
-internal sealed record SoftStartSpec(Constant EndsAt, Constant? Current, Constant? Clocks, bool LeadsComp);
+internal sealed record SoftStartSpec(Constant EndsAt, Constant? Current, Constant? Clocks, bool LeadsComp)
+{
+    public PeakLimitSpec? PeakLimit { get; init; }
+}
+
+/// <summary>Soft start's limit on the coil's peak current, which lapses if the loop does not come to regulate.</summary>
+/// <param name="OfOcp">The limit, as a share of the chip's own OCP level.</param>
+/// <param name="StartPulses">How many pulses it may cut in a start, besides those while SS rises.</param>
+/// <param name="Recovery">For how long it may cut pulses when a loop that was regulating is disturbed.</param>
+internal sealed record PeakLimitSpec(Constant OfOcp, Constant StartPulses, Constant Recovery);

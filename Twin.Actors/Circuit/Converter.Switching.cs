@@ -44,13 +44,19 @@ internal sealed partial class Converter
             var compCapBefore = rail.CompCapVolts;
             var hasPulse = Regulate(ref rail, ref window, load.LowestPinVolts.ValueAt(rail.Volts), seconds, highSeconds);
 
-            // 3. The coil charges and discharges.
+            // 3. The coil charges and discharges. A pulse that soft start cuts is taken again, shorter.
             var coil = default(CoilCycle);
             if (hasPulse || rail.CoilAmperes > 0)
             {
                 coil = stage.RunCycle(rail.CoilAmperes, vccVolts, rail.Volts, hasPulse ? rail.CompVolts : 0, seconds);
+                if (hasPulse)
+                {
+                    window.Pulses++;
+                    rail.WasPulseCut = LimitPeak(ref rail, ref window, coil.PeakAmperes);
+                    coil = rail.WasPulseCut ? RunCutCycle(rail.CoilAmperes, vccVolts, rail.Volts, seconds) : coil;
+                }
+
                 rail.CoilAmperes = coil.EndAmperes;
-                window.Pulses += hasPulse ? 1 : 0;
             }
 
             // 4. c_out takes what the coil gave, less what the load drew.
@@ -115,6 +121,22 @@ internal sealed partial class Converter
         // Assumed: the amplifier drives COMP only while PWM is high, or all the time in pre-boost (Figure 19, note 1).
         var drivenSeconds = rail.PreBoost ? seconds : highSeconds;
         var isLsdetTripped = lowestPinVolts > lsdetVolts;
+        var isInhibited = isLsdetTripped || isSwitchingStopped;
+
+        // Assumed: the loop runs on through a stretched pulse, but skips pulses while VOUT is high, since COMP is slow to fall.
+        if (stretchCycles > 0 && highSeconds == 0 && rail.TrailingPulses > 0)
+        {
+            drivenSeconds = seconds;
+            isInhibited |= lowestPinVolts > stretchSkipVolts;
+        }
+
+        // Assumed: COMP cannot rise in the cycle after a cut pulse, or it would wind up.
+        var isCompHeld = isLsdetTripped;
+        if (rail.WasPulseCut)
+        {
+            isCompHeld |= lowestPinVolts < amplifier.TargetVolts;
+            rail.WasPulseCut = false;
+        }
 
         // BD9421, "Start-up sequence": FB is tied to SS until the LEDs reach their current.
         rail.CompFollowsSs = rail.CompFollowsSs && rail.Volts < fullCurrentVolts && rail.SsVolts < ssEndVolts;
@@ -123,7 +145,7 @@ internal sealed partial class Converter
             rail.CompCapVolts = amplifier.IsCapShorted ? 0 : rail.SsVolts;
             rail.CompVolts = rail.CompCapVolts;
         }
-        else if (drivenSeconds > 0 && !isLsdetTripped)
+        else if (drivenSeconds > 0 && !isCompHeld)
         {
             rail.CompVolts = amplifier.Drive(ref rail.CompCapVolts, lowestPinVolts, rail.SsVolts, drivenSeconds);
         }
@@ -137,8 +159,35 @@ internal sealed partial class Converter
         window.SsLimited |= isSsRising && rail.CompVolts >= rail.SsVolts;
 
         var doesPwmAllowPulse = drivenSeconds > 0 || rail.TrailingPulses > 0;
-        var isInhibited = isLsdetTripped || isSwitchingStopped;
         return doesPwmAllowPulse && !isInhibited && rail.CompVolts > stage.OffsetVolts;
+    }
+
+    /// <summary>Shows the peak limit a pulse that COMP has asked for. Returns whether it cuts the pulse.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool LimitPeak(ref Rail rail, ref SettlingWindow window, double peakAmperes)
+    {
+        if (peakAmperes > peakLimit.Amperes)
+        {
+            var isCut = peakLimit.CountHighPulse(ref rail, isSsRising: rail.SsVolts < ssCeilingVolts);
+            window.PeakLimited |= isCut;
+            return isCut;
+        }
+
+        if (rail.PulsesUntilRegulated > 0)
+        {
+            PeakLimit.CountLowPulse(ref rail, areLedsFullyOn: rail.Volts >= fullCurrentVolts);
+            window.PeakLimited &= rail.PulsesUntilRegulated > 0;
+        }
+
+        return false;
+    }
+
+    /// <summary>A cycle whose pulse ends at the peak limit. Few do, so this one is not inlined.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private CoilCycle RunCutCycle(double startAmperes, double vccVolts, double vout, double seconds)
+    {
+        var compVolts = stage.CompVoltsAtPeak(peakLimit.Amperes, startAmperes, vccVolts, vout, seconds);
+        return stage.RunCycle(startAmperes, vccVolts, vout, compVolts, seconds);
     }
 
     /// <summary>Moves VOUT through one cycle. Returns the charge that the load drew.</summary>

@@ -14,12 +14,19 @@ internal sealed partial class Converter
     private readonly VccLine vcc;
     private readonly PowerStage stage;
     private readonly ErrorAmplifier amplifier;
+    private readonly PeakLimit peakLimit;
     private readonly bool isVoutShorted;
     private readonly double ssVoltsPerSecond;
     private readonly double ssEndVolts;
 
     /// <summary>Datasheet, 3 (9): how many pulses follow a fall of PWM.</summary>
-    private readonly int trailingPulses;
+    private readonly int fixedTrailingPulses;
+
+    /// <summary>Assumed: how many cycles stretch a short PWM pulse to the shortest burst, on a chip that has one.</summary>
+    private readonly int stretchCycles;
+
+    /// <summary>Assumed: with the lowest LED pin above this, such a cycle has no pulse.</summary>
+    private readonly double stretchSkipVolts;
 
     /// <summary>Datasheet, 3 (8): with the lowest LED pin above this, switching stops and COMP is held.</summary>
     private readonly double lsdetVolts;
@@ -30,10 +37,11 @@ internal sealed partial class Converter
     /// <summary>The VOUT from which every string has its full current.</summary>
     private readonly double fullCurrentVolts;
 
-    // These four follow from the rail's comparators and VOUT. UpdateComparators sets them, and they hold within quietVout.
+    // These five follow from the rail's comparators and VOUT. UpdateComparators sets them, and they hold within quietVout.
     private Interval quietVout;
     private bool isSwitchingStopped;
     private double ssCeilingVolts;
+    private int trailingPulses;
     private LoadPiece loadPiece = new(Interval.Empty, default, default, default);
 
     public Converter(
@@ -57,11 +65,20 @@ internal sealed partial class Converter
         stage = new PowerStage(wiring, conditions, PeriodNs * 1e-9);
         amplifier = new ErrorAmplifier(wiring, conditions);
         Sensors = new RailSensors(wiring, conditions, control);
-        trailingPulses = (int)(spec.TrailingPulses?.Typ ?? 0);
+        fixedTrailingPulses = (int)(spec.TrailingPulses?.Typ ?? 0);
+        if (spec.ShortestBurst is { } burst && Pwm.IsDimmed)
+        {
+            var missingNs = VirtualTime.FromSeconds(device.GetValue(burst.Lasts)) - Pwm.HighNs;
+            stretchCycles = (int)Math.Max(0, missingNs / PeriodNs);
+            stretchSkipVolts = device.GetValue(burst.SkipsAbove);
+        }
+
         lsdetVolts = spec.Lsdet is { } lsdet ? device.GetValue(lsdet) : double.PositiveInfinity;
 
         var canSsRise = IsActive && !conditions.IsShort(Part.CSs);
         ssEndVolts = canSsRise ? device.GetValue(wiring.Chip.SoftStart.EndsAt) : 0;
+        var softStartSeconds = ssVoltsPerSecond > 0 ? ssEndVolts / ssVoltsPerSecond : 0;
+        peakLimit = new PeakLimit(wiring, stage.OcpAmperes, softStartSeconds, PeriodNs * 1e-9);
 
         // A boost cannot be discharged: VCC feeds its output through the coil and the diode.
         var isDischarging = !IsActive && device.Board.Topology != Topology.Boost;
@@ -88,6 +105,8 @@ internal sealed partial class Converter
     public ref readonly PowerStage Stage => ref stage;
 
     public ref readonly ErrorAmplifier Amplifier => ref amplifier;
+
+    public ref readonly PeakLimit PeakLimit => ref peakLimit;
 
     /// <summary>Applies what this converter's conditions do to a rail at once, such as a short or a boost's floor.</summary>
     public void ApplyConditions(ref Rail rail, long nowNs)
@@ -190,6 +209,19 @@ internal sealed partial class Converter
             rail.SsVolts = 0;
             rail.CompCapVolts = 0;
             rail.CompVolts = 0;
+            peakLimit.BeginStart(ref rail);
+        }
+
+        // Assumed: pulses are stretched only once the LEDs have lit ("only when the LED output is operating", BD81A34, 3 (1)).
+        rail.AwaitsFullCurrent &= rail.Volts < fullCurrentVolts;
+        trailingPulses = fixedTrailingPulses;
+        if (rail.AwaitsFullCurrent)
+        {
+            quietVout = quietVout with { High = Math.Min(quietVout.High, Math.BitDecrement(fullCurrentVolts)) };
+        }
+        else
+        {
+            trailingPulses += stretchCycles;
         }
 
         if (!loadPiece.Span.Contains(rail.Volts))

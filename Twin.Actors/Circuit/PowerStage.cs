@@ -90,6 +90,17 @@ internal readonly struct PowerStage
     /// <summary>No pulse begins until COMP is over this.</summary>
     public double OffsetVolts { get; }
 
+    /// <summary>I_OCP.</summary>
+    public double OcpAmperes => ocpAmperes;
+
+    /// <summary>The COMP that ends a pulse at a current: offset + k x r_cs x i + ramp x t_on / T.</summary>
+    public double CompVoltsAtPeak(double peakAmperes, double startAmperes, double vcc, double vout, double seconds)
+    {
+        var riseAmperesPerSecond = ((isBuck ? vcc - vout : vcc) - (startAmperes * onOhms)) * perHenry;
+        var onSeconds = peakAmperes > startAmperes ? (peakAmperes - startAmperes) / riseAmperesPerSecond : 0;
+        return OffsetVolts + (senseOhms * peakAmperes) + (rampVolts * onSeconds / seconds);
+    }
+
     /// <summary>The lowest that VOUT can be. A boost's input feeds it through the coil and the diode: VCC - Vd.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double FloorVolts(double vcc)

@@ -40,6 +40,18 @@ internal record struct Rail
     [JsonPropertyName("OcpHold")]
     public int OcpHoldCycles;
 
+    /// <summary>How many more pulses the <see cref="PeakLimit"/> may cut.</summary>
+    public int CutsLeft;
+
+    /// <summary>The pulses under that limit that are still needed for the loop to count as regulating.</summary>
+    public int PulsesUntilRegulated;
+
+    /// <summary>The last cycle's pulse was cut by that limit.</summary>
+    public bool WasPulseCut;
+
+    /// <summary>VOUT has not been high enough for the LEDs' full current since the start.</summary>
+    public bool AwaitsFullCurrent;
+
     /// <summary>The converter runs whatever PWM does, until VOUT reaches the end of pre-boost.</summary>
     public bool PreBoost;
 

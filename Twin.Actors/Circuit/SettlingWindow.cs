@@ -60,6 +60,9 @@ internal record struct SettlingWindow
     /// <summary>COMP was held down by a rising SS.</summary>
     public bool SsLimited;
 
+    /// <summary>The peak limit has cut a pulse, and the loop has not regulated since.</summary>
+    public bool PeakLimited;
+
     /// <summary>SS was held at 0 V at some time.</summary>
     public bool SsDischarged;
 
@@ -139,8 +142,8 @@ internal record struct SettlingWindow
 
     private readonly bool AgreesWithEarlier(long toNs, Converter converter)
     {
-        // A rail that waits for SS only looks still, unless discharging SS is part of what repeats.
-        if (SsLimited && !SsDischarged)
+        // A rail that waits for SS to rise, or the peak limit to lapse, only looks still, unless discharging SS repeats too.
+        if ((SsLimited || PeakLimited) && !SsDischarged)
         {
             return false;
         }

@@ -13,9 +13,10 @@ public sealed class ConverterTests
 
     private static readonly Clock UndimmedClock = new(Millihertz, PwmWave.High);
 
+    /// <summary>PWM is high for 12 us, which BD81A34 stretches to 40 us.</summary>
     [Theory]
     [InlineData("bd81a74-reference", 23.4, 12)]
-    [InlineData("bd81a34-reference", 17, 0)]
+    [InlineData("bd81a34-reference", 17, 7)]
     public void After_PWM_falls_come_the_trailing_pulses_and_no_more(string board, double vout, int trailing)
     {
         var threeCyclesHigh = new PwmWave(OriginNs: 0, PeriodNs: 1000 * PeriodNs, HighNs: 3 * PeriodNs);

@@ -170,7 +170,7 @@ internal static class ChipReader
     {
         var section = file.Open(
             "converter", "offset", "ramp", "sense_gain", "gm", "comp_current", "max_duty", "trailing_pulses",
-            "lsdet", "pre_boost", "discharge");
+            "shortest_burst", "lsdet", "pre_boost", "discharge");
         return new ConverterSpec
         {
             Offset = section.Required("offset", QuantityRange.Volts),
@@ -180,10 +180,22 @@ internal static class ChipReader
             CompCurrent = section.Required("comp_current", PositiveAmperes),
             MaxDuty = section.Required("max_duty", Ratio, min: 0.01, max: 0.999),
             TrailingPulses = section.OptionalCount("trailing_pulses", min: 0, max: 1000),
+            ShortestBurst = ReadShortestBurst(section),
             Lsdet = section.Optional("lsdet", PositiveVolts),
             PreBoost = ReadPreBoost(section),
             Discharge = section.Optional("discharge", PositiveAmperes),
         };
+    }
+
+    private static ShortestBurstSpec? ReadShortestBurst(ChipSection converter)
+    {
+        if (converter.OpenIfGiven("shortest_burst", "lasts", "skips_above") is not { } section)
+        {
+            return null;
+        }
+
+        return new ShortestBurstSpec(
+            section.Required("lasts", Seconds, min: 0, max: 1e-3), section.Required("skips_above", PositiveVolts));
     }
 
     private static PreBoostSpec? ReadPreBoost(ChipSection converter)
@@ -206,7 +218,7 @@ internal static class ChipReader
 
     private static SoftStartSpec ReadSoftStart(ChipSection file)
     {
-        var section = file.Open("soft_start", "current", "clocks", "ends_at", "leads_comp");
+        var section = file.Open("soft_start", "current", "clocks", "ends_at", "leads_comp", "peak_limit");
         var current = section.Optional("current", PositiveAmperes);
         var clocks = section.OptionalCount("clocks", min: 1, max: MaxClocks);
         var hasExactlyOne = (current is null) != (clocks is null);
@@ -215,7 +227,23 @@ internal static class ChipReader
             throw section.Error("give either 'current' or 'clocks'");
         }
 
-        return new SoftStartSpec(section.Required("ends_at", PositiveVolts), current, clocks, section.IsTrue("leads_comp"));
+        return new SoftStartSpec(section.Required("ends_at", PositiveVolts), current, clocks, section.IsTrue("leads_comp"))
+        {
+            PeakLimit = ReadPeakLimit(section),
+        };
+    }
+
+    private static PeakLimitSpec? ReadPeakLimit(ChipSection softStart)
+    {
+        if (softStart.OpenIfGiven("peak_limit", "of_ocp", "start_pulses", "recovery") is not { } section)
+        {
+            return null;
+        }
+
+        return new PeakLimitSpec(
+            section.Required("of_ocp", Ratio, min: 0.1, max: 1),
+            section.Required("start_pulses", Number, min: 0, max: MaxClocks),
+            section.Required("recovery", Seconds, min: 0, max: 0.1));
     }
 
     private static ImmutableDictionary<FailPin, FailLogic> ReadFailPins(ChipSection file) =>
