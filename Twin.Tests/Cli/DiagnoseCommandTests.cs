@@ -30,11 +30,32 @@ public sealed class DiagnoseCommandTests : IDisposable
     [InlineData("time,frequency,duty,i3,v3\n0,0,1.003,0.05,4.2\n1,0,0.998,0.05,4.2\n")]
     [InlineData("time,channels.3.current,channels.3.vpin\n0,0.05,4.2\n1,0.05,4.2\n")]
     [InlineData("Rig 1\r\n\r\nZeit (ms);Duty (%);CH3 current (mA);CH3 pin (V)\r\n0;60;50,1;4,21\r\n500;60;49,9;4,19\r\n")]
+    [InlineData("Channel,Name\n101,i3\n102,v3\nScan,Time,101 <i3> (ADC),Alarm 101,102 <v3> (VDC)\n1,08:15:00:040,0.05,0,4.2\n")]
+    [InlineData("Scan,101 <i3>(Seconds),101 <i3>(ADC),102 <v3>(Seconds),102 <v3>(VDC)\n1,0,0.05,0.1,4.2\n2,1,0.05,1.1,4.2\n")]
+    [InlineData("Reading,Unit,Channel,CH Label,Relative Time\n0.05,Amp DC,101,i3,0\n4.2,Volt DC,102,v3,0.1\n")]
+    [InlineData("Delta_X\t0,5\t0,5\n***End_of_Header***\nX_Value\tCH3 current\tCH3 pin\n\t0,05\t4,2\n\t0,05\t4,2\n")]
     public async Task Reads_a_log_however_it_was_saved(string log)
     {
         var faults = await DiagnoseAsync(folder.Write("log", log));
 
         Assert.Equal(OneShortedLed, faults[0]);
+    }
+
+    [Fact]
+    public async Task A_bad_cell_loses_its_reading_and_not_the_sample()
+    {
+        const string Log =
+            "time;temp;vout;i3;v3\n0;-127;#WERT!;0,05;4,2\n#NV;25;;0,05;4,2\n2;25;9,9E+37;0,05;4,2\nSumme;50;;0,15;12,6";
+
+        var run = await CliRun.RunAsync("diagnose", Board, folder.Write("log", Log), "--format", "json");
+
+        Assert.Contains(OneShortedLed, run.Output);
+        Assert.Equal(2, JsonElement.Parse(run.Output).GetProperty("judged").GetInt32());
+        Assert.Contains("log:2: temp: 1 reading is passed over: -127 °C", run.Error);
+        Assert.Contains("log:2: vout: 1 reading is passed over: a spreadsheet's error", run.Error);
+        Assert.Contains("log:3: 1 row is passed over: its time is a spreadsheet's error", run.Error);
+        Assert.Contains("log:4: vout: 1 reading is passed over: a meter's overload", run.Error);
+        Assert.Contains("log:5: 1 row is passed over: a total", run.Error);
     }
 
     [Fact]

@@ -35,6 +35,11 @@ internal sealed class CaptureCommand : Command
     {
         var capture = Capture.Open(parsed.GetRequiredValue(fileArgument), new TimeHints());
         var summary = Summarize(capture, parsed.GetValue(columnArgument));
+        foreach (var warning in capture.ListWarnings())
+        {
+            parsed.WriteWarning(warning);
+        }
+
         if (parsed.GetValue(formatFlag) == OutputFormat.Json)
         {
             parsed.WriteJson(summary);

@@ -55,6 +55,11 @@ internal sealed class RunCommand : Command
         var summaries = new List<RunSummary>();
         foreach (var job in jobs)
         {
+            foreach (var warning in job.Scenario.Captures.SelectMany(capture => capture.Inputs.Warnings))
+            {
+                parsed.WriteWarning(warning);
+            }
+
             var startedAt = Stopwatch.GetTimestamp();
             var outcome = await RunJobAsync(engine, job, request, parsed, cancellation);
             var summary = RunSummary.From(outcome, Stopwatch.GetElapsedTime(startedAt));

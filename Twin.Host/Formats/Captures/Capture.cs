@@ -40,6 +40,9 @@ internal abstract class Capture(string path)
     /// <summary>The file records changes, so a value stands until the next one.</summary>
     public virtual bool HoldsValues => false;
 
+    /// <summary>What is in doubt, and what was passed over in the signals that have been read.</summary>
+    public virtual IReadOnlyList<string> ListWarnings() => [];
+
     /// <summary>How long the record runs, if its format lets it go on past its last value.</summary>
     public virtual long? ReadLengthNs() => null;
 
@@ -52,7 +55,7 @@ internal abstract class Capture(string path)
             return new VcdCapture(path, hints);
         }
 
-        return new TableCapture(TextTable.OpenMeasurements(path), hints);
+        return new TableCapture(TextTable.OpenMeasurements(path, keepsTimeColumns: hints != new TimeHints()), hints);
     }
 
     /// <summary>The columns as an error lists them: <c>1 'CH1', 2 'CH2'</c>.</summary>
@@ -125,12 +128,15 @@ internal abstract class Capture(string path)
         var keyWithoutUnit = TableColumn.FromHeader(name).Key;
 
         // The column "Battery (V)" is found by "Battery (V)", then "battery_v", then "battery", then "Battery [mV]".
+        // A scanner's "101 <VCC> (VDC)" is also found by "VCC" and by "101".
         Func<TableColumn, bool>[] tests =
         [
             column => column.Header == name,
             column => key.Length > 0 && TableColumn.ToKey(column.Header) == key,
             column => key.Length > 0 && column.Key == key,
             column => column.Unit is not null && column.Key == keyWithoutUnit,
+            column => key.Length > 0 && TableColumn.ToKey(column.Label) == key,
+            column => key.Length > 0 && column.Channel == name,
         ];
         foreach (var test in tests)
         {

@@ -10,8 +10,11 @@ namespace Twin.Host.Formats.Captures;
 /// <summary>
 /// A scenario's <c>play: { file, vcc: COLUMN, ... }</c>: turns a capture into the commands that drive a unit through it.
 /// </summary>
-internal sealed class CapturePlayer(ImmutableArray<InputTrack> tracks) : IInputSequence
+internal sealed class CapturePlayer(Capture capture, ImmutableArray<InputTrack> tracks) : IInputSequence
 {
+    /// <summary>Each track has read its column through, so the counts are whole.</summary>
+    public IReadOnlyList<string> Warnings { get; } = capture.ListWarnings();
+
     /// <param name="folder">Where the file's path starts from.</param>
     /// <exception cref="InputException">Anything in the step or the file is wrong or ambiguous.</exception>
     public static IInputSequence Open(DocumentNode node, string folder)
@@ -37,7 +40,7 @@ internal sealed class CapturePlayer(ImmutableArray<InputTrack> tracks) : IInputS
                 $"set vcc, pwm, en or ambient to the column that drives it; {path} has {Capture.ListColumns(capture.Signals)}");
         }
 
-        return new CapturePlayer(tracks.ToImmutable());
+        return new CapturePlayer(capture, tracks.ToImmutable());
     }
 
     public IEnumerable<TimedCommand> ReadCommands(long startNs) =>
@@ -57,7 +60,8 @@ internal sealed class CapturePlayer(ImmutableArray<InputTrack> tracks) : IInputS
     /// <summary>Lets a file from <c>--waveform</c>, whose columns are <c>vcc</c>, <c>en</c> and so on, play as it is.</summary>
     private static Scalar? FindColumnNamedAfter(PlayedInput input, Capture capture, SourcePosition place)
     {
-        var column = capture.Signals.FirstOrDefault(signal => signal.Key == input.Wire());
+        var column = capture.Signals.FirstOrDefault(signal => signal.Key == input.Wire())
+            ?? capture.Signals.FirstOrDefault(signal => TableColumn.ToKey(signal.Label) == input.Wire());
         return column is null ? null : new Scalar(place, column.Header);
     }
 

@@ -29,7 +29,7 @@ internal sealed partial class TableCapture : Capture
     {
         this.table = table;
         var settings = new CaptureSettings(table);
-        var valueColumns = table.Columns.Where(column => !settings.IsSetting(column) && HasMostlyValues(column)).ToList();
+        var valueColumns = table.Columns.Where(column => !settings.IsSetting(column) && IsSignal(column)).ToList();
         var markedTime = hints.Column is { } name ? ChooseColumn(name, table.Columns, Path) : TimeColumn.Find(table);
         counter = valueColumns is [var first, ..] && IsCounter(first, markedTime) ? first : null;
 
@@ -40,7 +40,9 @@ internal sealed partial class TableCapture : Capture
             time = new TimeColumn(table, timeColumn, hints.Unit ?? unitInSettings);
             StartSeconds = ReadStartSeconds(time);
             var caveat = time.HasUnit ? "" : ", which names no unit and is taken as seconds";
-            TimeBase = $"column {Spelling.Quote(timeColumn.Title)}{caveat}";
+            var fraction = time.FractionColumn is { } part ? $" with {Spelling.Quote(part.Title)}" : "";
+            TimeBase = table.TimeBase ?? $"column {Spelling.Quote(timeColumn.Title)}{fraction}{caveat}";
+            time.NoteIfCoarse();
         }
         else
         {
@@ -51,7 +53,7 @@ internal sealed partial class TableCapture : Capture
         }
 
         // A column that is marked as the time is no signal, even where an interval overrides it.
-        TableColumn?[] noSignals = [time?.Column ?? markedTime, time?.DateColumn, counter];
+        TableColumn?[] noSignals = [time?.Column ?? markedTime, time?.DateColumn, time?.FractionColumn, counter];
         Signals = [.. valueColumns.Where(column => !noSignals.Contains(column))];
     }
 
@@ -60,6 +62,8 @@ internal sealed partial class TableCapture : Capture
     public override decimal StartSeconds { get; }
 
     public override string TimeBase { get; }
+
+    public override IReadOnlyList<string> ListWarnings() => table.Notes.Describe(includesTimeDoubts: time is not null);
 
     public override IEnumerable<CaptureReading> Read(IReadOnlyList<TableColumn> signals, Dimension? dimension = null)
     {
@@ -71,7 +75,7 @@ internal sealed partial class TableCapture : Capture
             previousSeconds = seconds;
             if (table.IsWiderThanHeader(row))
             {
-                throw Error(row.Line, "this row has more cells than the header; is a decimal comma outside quotes?");
+                throw Error(row.Line, TextTable.TooWide);
             }
 
             for (var i = 0; i < signals.Count; i++)
@@ -84,8 +88,7 @@ internal sealed partial class TableCapture : Capture
         }
     }
 
-    /// <summary>The rows of data, without those that hold no value: <c>end of record</c>, or a rule of dashes.</summary>
-    private IEnumerable<TableRow> ReadSampleRows() => table.ReadRows().Where(row => Array.Exists(row.Cells, Cell.IsValue));
+    private IEnumerable<TableRow> ReadSampleRows() => table.ReadRows().Where(row => row.IsSample);
 
     private IEnumerable<(TableRow Row, decimal Seconds)> ReadRowsByInterval()
     {
@@ -219,8 +222,14 @@ internal sealed partial class TableCapture : Capture
         return startsByCounting && numbers.TrueForAll(double.IsInteger) && IsRising(column);
     }
 
-    private bool HasMostlyValues(TableColumn column)
+    /// <summary>Whether it holds mostly values, and is not a scanner's <c>Alarm 101</c> beside its channel.</summary>
+    private bool IsSignal(TableColumn column)
     {
+        if (table.IsAlarm(column))
+        {
+            return false;
+        }
+
         var cells = table.FirstRows.Select(row => row[column]).Where(cell => !Cell.IsMissing(cell)).ToList();
 
         // Older Tektronix scopes write their settings beside the first rows, under no header: "Record Length,2500,,0.5,12".
@@ -246,6 +255,6 @@ internal sealed partial class TableCapture : Capture
         [.. table.FirstRows.Select(row => Cell.ParseNumber(row[column], column.UsesDecimalComma, out _)).OfType<double>()];
 
     // The empty name is there for pandas, which writes its index under no header.
-    [GeneratedRegex("^(|x|n|i|no|nr|row|idx|index|seq|sequence|point|sample|sampleno|samplenumber)$")]
+    [GeneratedRegex("^(|x|n|i|no|nr|row|idx|index|seq|sequence|point|sample|sampleno|samplenumber|scan|scannumber|sweep)$")]
     private static partial Regex CounterName();
 }

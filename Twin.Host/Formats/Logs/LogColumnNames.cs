@@ -15,6 +15,22 @@ internal static class LogColumnNames
         .. Signals.OfUnit.Select(signal => signal.Key),
     ];
 
+    /// <summary>The field for a column's name, or for the label of a scanner's channel; null for none.</summary>
+    public static string? FindField(TableColumn column) =>
+        FindField(column.Key) ?? FindField(TableColumn.ToKey(column.Label)) ?? FindField(TableColumn.ToKey(column.Channel));
+
+    /// <summary>The field for a vaguer name. It counts only with the right unit, and where no other column has it.</summary>
+    public static string? GuessField(TableColumn column)
+    {
+        var key = column.Label is "" ? column.Key : TableColumn.ToKey(column.Label);
+        return (key, column.Unit?.Dimension) switch
+        {
+            ("air", Dimension.Celsius) => "ambient",
+            ("rail" or "ledrail", Dimension.Volts) => "vout",
+            _ => null,
+        };
+    }
+
     /// <summary>The field for a column's <see cref="TableColumn.Key"/>; null for none.</summary>
     public static string? FindField(string key)
     {

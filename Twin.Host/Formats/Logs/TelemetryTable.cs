@@ -12,7 +12,12 @@ namespace Twin.Host.Formats.Logs;
 /// </summary>
 internal sealed class TelemetryTable
 {
+    private const int MaxHeadersListed = 30;
+    private const string NoMeasurement =
+        "no column is a measurement; name them like fail1, fail2, vout, channels.1.current, channels.1.vpin, or give --mapping";
+
     private readonly TextTable table;
+    private readonly Action<string> warn;
     private readonly TimeColumn time;
     private readonly Dictionary<string, TableColumn> columnByField = [];
 
@@ -25,21 +30,26 @@ internal sealed class TelemetryTable
     public TelemetryTable(TextTable table, Action<string> warn)
     {
         this.table = table;
+        this.warn = warn;
         var timeColumn = TimeColumn.Find(table) ?? throw HeaderError("no column tells the time; name one 'time'");
         time = new TimeColumn(table, timeColumn);
+        time.NoteIfCoarse();
 
         var skippedHeaders = AssignColumns();
         channels = [.. Enumerable.Range(1, Chip.MaxChannels).Select(number => new ChannelFields(number)).Where(HasColumn)];
-        var hasMeasurement = channels.Count > 0 || columnByField.Keys.Any(IsUnitSignal);
-        if (!hasMeasurement)
+        var headers = string.Join(", ", skippedHeaders.Take(MaxHeadersListed).Select(Spelling.Quote));
+        if (columnByField.Keys.All(field => field == "unit"))
         {
-            throw HeaderError(
-                "no column is a measurement; name them like fail1, fail2, vout, channels.1.current, channels.1.vpin");
+            throw HeaderError($"{NoMeasurement}. It has {(headers is "" ? "only a time" : headers)}");
+        }
+
+        if (channels.Count == 0 && !columnByField.Keys.Any(IsUnitSignal))
+        {
+            warn($"{table.Path}:{table.HeaderLine}: it holds only inputs, and {NoMeasurement}");
         }
 
         if (skippedHeaders.Count > 0)
         {
-            var headers = string.Join(", ", skippedHeaders.Select(Spelling.Quote));
             warn($"{table.Path}:{table.HeaderLine}: these columns are no part of a sample, and are passed over: {headers}");
         }
 
@@ -48,15 +58,14 @@ internal sealed class TelemetryTable
 
     public IEnumerable<LoggedSample> ReadSamples()
     {
-        decimal? previousSeconds = null;
-        foreach (var row in table.ReadRows())
+        foreach (var (row, seconds) in time.ReadLogRows())
         {
-            var seconds = time.ReadSeconds(row, previousSeconds) ?? throw table.Error(row, time.Column, "a time is needed");
             var moment = TelemetryReader.FromUnixSeconds(seconds) ?? throw table.Error(row, time.Column, "this is not a time");
-            previousSeconds = seconds;
             yield return new LoggedSample(
                 ReadSample(row, moment), ReadUnitId(row), cause => new InputException($"{table.Path}:{row.Line}: {cause}"));
         }
+
+        table.Notes.Describe().ForEach(warn);
     }
 
     private static bool IsUnitSignal(string field) => Signals.OfUnit.Any(signal => signal.Key == field);
@@ -65,10 +74,10 @@ internal sealed class TelemetryTable
     /// <returns>The headers that stand for no field.</returns>
     private List<string> AssignColumns()
     {
-        var skippedHeaders = new List<string>();
-        foreach (var column in table.Columns.Where(column => column != time.Column && column != time.DateColumn))
+        var skipped = new List<TableColumn>();
+        foreach (var column in table.Columns.Where(column => !time.Uses(column) && !table.IsAlarm(column)))
         {
-            if (LogColumnNames.FindField(column.Key) is { } field)
+            if (LogColumnNames.FindField(column) is { } field)
             {
                 if (columnByField.TryGetValue(field, out var earlier))
                 {
@@ -79,11 +88,19 @@ internal sealed class TelemetryTable
             }
             else if (column.Header is not "")
             {
-                skippedHeaders.Add(column.Header);
+                skipped.Add(column);
             }
         }
 
-        return skippedHeaders;
+        foreach (var column in skipped)
+        {
+            if (LogColumnNames.GuessField(column) is { } field)
+            {
+                columnByField.TryAdd(field, column);
+            }
+        }
+
+        return [.. skipped.Except(columnByField.Values).Select(column => column.Header)];
     }
 
     private bool HasColumn(ChannelFields channel) => channel.Names.Any(columnByField.ContainsKey);

@@ -15,14 +15,18 @@ internal static partial class Cell
             return true;
         }
 
+        if (LostReading.FindCause(text) is not null)
+        {
+            return true;
+        }
+
         // Nearly every cell is a number, and need not be copied in lower case.
         if (char.IsAsciiDigit(text[^1]))
         {
             return false;
         }
 
-        return text.ToLowerInvariant()
-            is "nan" or "-nan" or "na" or "n/a" or "#n/a" or "null" or "none" or "-" or "--" or "---" or "—";
+        return text.ToLowerInvariant() is "na" or "n/a" or "null" or "none" or "-" or "--" or "---" or "—";
     }
 
     /// <summary>Reads a truth value or a logic level; null when the cell is neither.</summary>

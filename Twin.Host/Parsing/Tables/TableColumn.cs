@@ -17,6 +17,12 @@ internal sealed partial record TableColumn(int Index, string Header, string Name
     /// </summary>
     public string Key { get; } = ToKey(Name);
 
+    /// <summary>A scanner's number for the channel: the 101 of <c>101 &lt;VCC&gt; (VDC)</c>. Empty for other columns.</summary>
+    public string Channel { get; init; } = "";
+
+    /// <summary>What the user called that channel: <c>VCC</c>.</summary>
+    public string Label { get; init; } = "";
+
     /// <summary>What messages call it.</summary>
     public string Title => Header.Length > 0 ? Header : $"column {Index + 1}";
 
@@ -28,6 +34,17 @@ internal sealed partial record TableColumn(int Index, string Header, string Name
     {
         header = Cell.RemoveTypography(header);
         var unitBelow = UnitSymbol.Find(unitsRowCell);
+        if (ScannerChannel().Match(header) is { Success: true } scanned)
+        {
+            var unit = unitBelow ?? UnitSymbol.FindMeterUnit(scanned.Groups["unit"].Value);
+            var name = unit is null ? header : scanned.Groups["name"].Value;
+            return new TableColumn(index, header, name, unit, unitsRowCell)
+            {
+                Channel = scanned.Groups["channel"].Value,
+                Label = scanned.Groups["label"].Value.Trim(),
+            };
+        }
+
         var match = NameAndUnit().Match(header);
         var unitInHeader = match.Success ? UnitSymbol.Find(match.Groups["unit"].Value) : null;
         if (unitInHeader is null || EndsInNameNotUnit(match))
@@ -46,6 +63,10 @@ internal sealed partial record TableColumn(int Index, string Header, string Name
         var looksLikeSpice = header.Groups["name"].Length == 1;
         return isAmbiguousLetter && (!isInBrackets || looksLikeSpice);
     }
+
+    // BenchLink's 101 <VCC> (VDC) and 101 (VDC), and BenchVue's 101 (Vdc)- VCC.
+    [GeneratedRegex(@"^(?<name>(?<channel>[0-9]{3,4})( ?<(?<label>[^<>]*)>)?)( ?\((?<unit>[^()]+)\)( ?-(?<label>.*))?)?$")]
+    private static partial Regex ScannerChannel();
 
     // Voltage (mV), Time [s], time in ms, U / V, vcc_mv, Batt V.
     [GeneratedRegex(@"^(?<name>.{1,200}?)(\s?(?<bracket>[(\[])(?<unit>[^()\[\]]+)[)\]]|( in | / |[_/ ])(?<unit>[^\s_/]+))$")]

@@ -37,7 +37,41 @@ internal static class TableLayout
         }
 
         var first = Enumerable.Range(0, rows.Count).First(index => StartsData(rows, index, shape));
+        while (first > 0 && LostReading.FindCause(rows[first - 1][shape.FirstColumn]) is not null)
+        {
+            first--;
+        }
+
         return IsDamagedDataRow(rows, first - 1, shape) ? first - 1 : first;
+    }
+
+    /// <summary>
+    /// A scanning logger lists its channels in a table of their own above the data. So where the first table tells no time
+    /// and a later one does, the later one is the data.
+    /// </summary>
+    /// <returns>The index of the first row of data.</returns>
+    public static int SkipUntimedTable(List<TableRow> rows, int firstDataRow, char separator)
+    {
+        if (TellsTime(FindHeader(rows[..firstDataRow], rows[firstDataRow], separator).Names, rows[firstDataRow]))
+        {
+            return firstDataRow;
+        }
+
+        for (var index = firstDataRow + 2; index < rows.Count; index++)
+        {
+            var above = rows[index - 1];
+            var valueColumns = FindValueColumns(rows[index]);
+            var isUnderHeader = valueColumns.Length >= 2
+                && !above.IsComment
+                && !Cell.IsValue(above[valueColumns[0]])
+                && Array.TrueForAll(valueColumns, column => above[column].Length > 0);
+            if (isUnderHeader && TellsTime(FindHeader(rows[..index], rows[index], separator).Names, rows[index]))
+            {
+                return index;
+            }
+        }
+
+        return firstDataRow;
     }
 
     /// <summary>Finds the header among the rows above the data. It is the last that has words across the table.</summary>
@@ -75,6 +109,10 @@ internal static class TableLayout
         return new HeaderRows(Names: null);
     }
 
+    private static bool TellsTime(TableRow? names, TableRow data) =>
+        data.Cells.Any(Timestamp.IsTimestamp)
+        || (names?.Cells ?? []).Any(name => TimeColumn.IsNamedAsTime(TableColumn.FromHeader(name)));
+
     /// <summary>More digits win. At a tie, so does a separator that splits some line, unless it is the blank.</summary>
     private static (int Digits, bool SplitsLines) ScoreSeparator(IReadOnlyList<string> lines, char separator)
     {
@@ -95,7 +133,7 @@ internal static class TableLayout
     private static DataShape? DetectDataShape(IReadOnlyList<TableRow> rows)
     {
         var lastRows = rows.Reverse()
-            .Where(row => !row.IsComment)
+            .Where(row => !row.IsComment && !MeasurementRowFilter.IsSummary(row))
             .Select(FindValueColumns)
             .Where(columns => columns.Length > 0)
             .Take(RowsJudgedForShape)

@@ -19,7 +19,10 @@ internal readonly record struct TableRow(long Line, string[] Cells)
     public int FilledCount => Cells.Count(cell => cell.Length > 0);
 
     /// <summary>It begins as a comment of a script (<c>#</c>), MATLAB (<c>%</c>), sigrok (<c>;</c>) or C does.</summary>
-    public bool IsComment => this[0] is ['#' or '%' or ';', ..] or ['/', '/', ..];
+    public bool IsComment => this[0] is ['#' or '%' or ';', ..] or ['/', '/', ..] && !LostReading.IsErrorCell(this[0]);
+
+    /// <summary>It has a value, or the mark of a lost one. <c>end of record</c> and a rule of dashes have neither.</summary>
+    public bool IsSample => Array.Exists(Cells, cell => Cell.IsValue(cell) || LostReading.FindCause(cell) is not null);
 
     /// <summary>Streams the rows of a file that hold anything.</summary>
     public static IEnumerable<TableRow> Read(string path, char separator)

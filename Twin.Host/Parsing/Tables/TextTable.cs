@@ -6,103 +6,63 @@ namespace Twin.Host.Parsing.Tables;
 /// <summary>Delimited text as people and instruments save it. Only its first rows are held; the rest is streamed.</summary>
 internal sealed class TextTable
 {
-    private const int MaxRowsHeld = 1000;
-    private const int MaxCharactersHeld = 2_000_000;
-    private const int LinesSearchedForHeader = 100;
-    private const int RowsJudgedForDecimalMark = 200;
+    public const string TooWide = "this row has more cells than the header; is a decimal comma outside quotes?";
 
-    private readonly char separator;
-    private readonly HeaderRows header;
-    private readonly int columnCount;
+    private readonly Func<IEnumerable<TableRow>> readRows;
 
-    private TextTable(string path, char separator, List<TableRow> head, int firstDataRow, HeaderRows header)
+    /// <param name="readRows">Streams the rows of data afresh.</param>
+    public TextTable(TableNotes notes, ImmutableArray<TableColumn> columns, Func<IEnumerable<TableRow>> readRows)
     {
-        Path = path;
-        this.separator = separator;
-        this.header = header;
-
-        var dataRows = head[firstDataRow..];
-        var dataWidth = dataRows.Count > 0 ? dataRows[0].Cells.Length : 0;
-        columnCount = Math.Max(header.Names?.Cells.Length ?? 0, dataWidth);
-        Preamble = [.. head[..firstDataRow].Where(row => row.Line != header.Names?.Line && row.Line != header.Units?.Line)];
-        FirstRows = [.. dataRows.Where(IsData)];
-        Columns = DescribeColumns();
+        this.readRows = readRows;
+        Notes = notes;
+        Columns = columns;
+        FirstRows = [.. TableFile.TakeFirstRows(readRows())];
     }
 
-    public string Path { get; }
+    public string Path => Notes.Path;
+
+    /// <summary>What has been passed over so far, and what is in doubt.</summary>
+    public TableNotes Notes { get; }
 
     public ImmutableArray<TableColumn> Columns { get; }
-
-    /// <summary>The titles and settings above the header.</summary>
-    public ImmutableArray<TableRow> Preamble { get; }
 
     /// <summary>Up to a thousand rows of data, from which to judge the columns.</summary>
     public ImmutableArray<TableRow> FirstRows { get; }
 
-    public long HeaderLine => header.Names?.Line ?? 1;
+    /// <summary>The titles and settings above the header.</summary>
+    public ImmutableArray<TableRow> Preamble { get; init; } = [];
 
-    /// <summary>Opens a table of measurements. Its header is found by form: the words above where the numbers begin.</summary>
-    public static TextTable OpenMeasurements(string path)
+    public long HeaderLine { get; init; } = 1;
+
+    /// <summary>How many cells the header has; null where there is none.</summary>
+    public int? HeaderWidth { get; init; }
+
+    /// <summary>Where the time column comes from, in words, if the file does not hold it as such.</summary>
+    public string? TimeBase { get; init; }
+
+    /// <summary>The columns that were read in turn, so that a row holds only some of them.</summary>
+    public ImmutableArray<TableColumn> ScannedColumns { get; init; } = [];
+
+    /// <summary>Opens a table of measurements, laid out with one time column and a column for each signal.</summary>
+    /// <param name="keepsTimeColumns">Leaves a time column for each channel as it is, for a user who names one of them.</param>
+    public static TextTable OpenMeasurements(string path, bool keepsTimeColumns = false)
     {
-        var separator = TableLayout.DetectSeparator(ReadFirstLines(path));
-        var head = ReadFirstRows(path, separator);
-        if (head.Count == 0)
+        if (SegmentedFile.TryOpen(path) is { } segmented)
         {
-            throw new InputException($"{path}: the file is empty");
+            return segmented;
         }
 
-        var firstDataRow = TableLayout.FindFirstDataRow(head);
-        if (firstDataRow == head.Count)
-        {
-            throw new InputException($"{path}: its first {head.Count} row(s) hold no numbers");
-        }
-
-        var header = TableLayout.FindHeader(head[..firstDataRow], head[firstDataRow], separator);
-        return new TextTable(path, separator, head, firstDataRow, header);
+        var table = ReadingRows.Spread(TableFile.OpenMeasurements(path));
+        return keepsTimeColumns ? table : ChannelTimes.Merge(table);
     }
+
+    /// <inheritdoc cref="TableFile.OpenWithColumn"/>
+    public static TextTable? OpenWithColumn(string path, string columnKey) => TableFile.OpenWithColumn(path, columnKey);
 
     /// <summary>
-    /// Opens a table that may be all text. Its header is the first row that names a certain column; null when none does.
+    /// The rows of data, without blank rows, comments, totals and repeats of the header. Each call reads the file afresh.
     /// </summary>
-    /// <param name="columnKey">The column's <see cref="TableColumn.Key"/>.</param>
-    public static TextTable? OpenWithColumn(string path, string columnKey)
-    {
-        // A title such as "Unit" names the column too, so a row of one cell comes last. Then the earliest line wins, split
-        // the way that gives it the most cells.
-        var best = FindHeaderCandidates(ReadFirstLines(path), columnKey)
-            .OrderBy(candidate => candidate.FilledCount == 1)
-            .ThenBy(candidate => candidate.Line)
-            .ThenByDescending(candidate => candidate.FilledCount)
-            .ThenByDescending(candidate => candidate.Separator == ',')
-            .FirstOrDefault();
-        if (best is null)
-        {
-            return null;
-        }
-
-        var head = ReadFirstRows(path, best.Separator);
-        var headerIndex = head.FindLastIndex(row => row.Line <= best.Line);
-        if (headerIndex < 0)
-        {
-            return null;
-        }
-
-        return new TextTable(path, best.Separator, head, headerIndex + 1, new HeaderRows(head[headerIndex]));
-    }
-
-    /// <summary>
-    /// The rows of data, without blank rows, comments and repeats of the header. Each call reads the file afresh.
-    /// </summary>
-    public IEnumerable<TableRow> ReadRows()
-    {
-        if (FirstRows.IsEmpty)
-        {
-            return [];
-        }
-
-        var firstLine = FirstRows[0].Line;
-        return TableRow.Read(Path, separator).Where(row => row.Line >= firstLine && IsData(row));
-    }
+    public IEnumerable<TableRow> ReadRows() => readRows();
 
     /// <summary>
     /// Reads a cell in SI units or °C, by the unit in the cell or else in the header; null where nothing was measured.
@@ -112,7 +72,7 @@ internal sealed class TextTable
     public double? ReadNumber(TableRow row, TableColumn column, Dimension? dimension = null)
     {
         var text = row[column];
-        if (Cell.IsMissing(text))
+        if (IsMissing(row, column))
         {
             return null;
         }
@@ -123,24 +83,26 @@ internal sealed class TextTable
         }
 
         var unit = unitInCell ?? column.Unit;
-        if (unit is null)
-        {
-            return value;
-        }
-
-        if (dimension is { } wanted && unit.Dimension != wanted)
+        if (unit is not null && dimension is { } wanted && unit.Dimension != wanted)
         {
             throw Error(row, column, $"it is in {unit.Text}, where {wanted.GetSymbol()} is wanted");
         }
 
-        return unit.ToSi(value);
+        var inSi = unit?.ToSi(value) ?? value;
+        if (LostReading.FindCause(value, inSi, dimension ?? unit?.Dimension) is { } cause)
+        {
+            Notes.CountLostReading(row, column, cause);
+            return null;
+        }
+
+        return inSi;
     }
 
     /// <summary>Reads true or false (also 1, high, on, yes and their opposites); null where nothing was measured.</summary>
     public bool? ReadFlag(TableRow row, TableColumn column)
     {
         var text = row[column];
-        if (Cell.IsMissing(text))
+        if (IsMissing(row, column))
         {
             return null;
         }
@@ -155,121 +117,38 @@ internal sealed class TextTable
         {
             0 => false,
             1 => true,
+            { } number when LostReading.IsOverload(number) => LoseFlag(row, column),
             _ => throw Error(row, column, $"{Spelling.Quote(text)} is neither true nor false"),
         };
     }
 
-    /// <summary>Whether a row has values past the header's end, as <c>1,9,5</c> under <c>time,vcc</c> does.</summary>
-    public bool IsWiderThanHeader(TableRow row)
+    /// <summary>Whether a cell holds no reading. One that stands for a lost reading is counted in the notes.</summary>
+    public bool IsMissing(TableRow row, TableColumn column)
     {
-        if (header.Names is not { } names || row.Cells.Length <= names.Cells.Length)
+        if (LostReading.FindCause(row[column]) is { } cause)
         {
-            return false;
+            Notes.CountLostReading(row, column, cause);
+            return true;
         }
 
-        return row.Cells.Skip(names.Cells.Length).Any(Cell.IsValue);
+        return Cell.IsMissing(row[column]);
     }
+
+    /// <summary>Whether it is a scanner's <c>Alarm 101</c>, which says whether the channel before it passed a limit.</summary>
+    public bool IsAlarm(TableColumn column) =>
+        column.Index > 0 && Columns[column.Index - 1].Channel is { Length: > 0 } channel && column.Key == $"alarm{channel}";
+
+    /// <summary>Whether a row has values past the header's end, as <c>1,9,5</c> under <c>time,vcc</c> does.</summary>
+    public bool IsWiderThanHeader(TableRow row) =>
+        HeaderWidth is { } width && row.Cells.Length > width && row.Cells.Skip(width).Any(Cell.IsValue);
 
     /// <summary>Makes an error that names a cell's line and column.</summary>
     public InputException Error(TableRow row, TableColumn column, string cause) =>
         new($"{Path}:{row.Line}: {Spelling.Printable(column.Title)}: {cause}");
 
-    private static List<string> ReadFirstLines(string path) => TakeWithinLimits(TextLines.Read(path), line => line.Length);
-
-    private static List<TableRow> ReadFirstRows(string path, char separator) =>
-        TakeWithinLimits(TableRow.Read(path, separator), row => row.Cells.Sum(cell => cell.Length + 1));
-
-    private static List<T> TakeWithinLimits<T>(IEnumerable<T> rows, Func<T, int> countCharacters)
+    private bool? LoseFlag(TableRow row, TableColumn column)
     {
-        var taken = new List<T>();
-        var characters = 0;
-        foreach (var row in rows.Take(MaxRowsHeld))
-        {
-            characters += countCharacters(row);
-            if (characters >= MaxCharactersHeld)
-            {
-                break;
-            }
-
-            taken.Add(row);
-        }
-
-        return taken;
+        Notes.CountLostReading(row, column, LostReading.Overload);
+        return null;
     }
-
-    private static IEnumerable<HeaderCandidate> FindHeaderCandidates(List<string> lines, string columnKey)
-    {
-        // Text has spaces in it, so blanks part no cells here.
-        var separators = TableLayout.FindDeclaredSeparator(lines) is { } declared
-            ? [declared]
-            : TableLayout.Separators.Remove(TableRow.Blanks);
-        foreach (var separator in separators)
-        {
-            foreach (var (index, text) in lines.Take(LinesSearchedForHeader).Index())
-            {
-                var row = new TableRow(index + 1, TableRow.Split(text, separator, out _));
-                if (row.Cells.Any(cell => TableColumn.FromHeader(cell).Key == columnKey))
-                {
-                    yield return new HeaderCandidate(separator, row.Line, row.FilledCount);
-                }
-            }
-        }
-    }
-
-    private static bool Repeats(TableRow row, TableRow? headerRow) =>
-        headerRow is { } other && row.Cells.AsSpan().SequenceEqual(other.Cells);
-
-    private ImmutableArray<TableColumn> DescribeColumns()
-    {
-        // A column whose own numbers do not show their decimal mark follows most of the others.
-        var shownByColumn = Enumerable.Range(0, columnCount).Select(DetectDecimalComma).ToList();
-        var commaColumns = shownByColumn.Count(usesComma => usesComma == true);
-        var pointColumns = shownByColumn.Count(usesComma => usesComma == false);
-        bool? shownByMost = commaColumns + pointColumns > 0 ? commaColumns > pointColumns : null;
-
-        var columns = ImmutableArray.CreateBuilder<TableColumn>(columnCount);
-        for (var index = 0; index < columnCount; index++)
-        {
-            var column = TableColumn.FromHeader(header.Names?[index] ?? "", index, header.Units?[index] ?? "");
-            columns.Add(column with { UsesDecimalComma = shownByColumn[index] ?? shownByMost ?? GuessDecimalComma(index) });
-        }
-
-        return columns.MoveToImmutable();
-    }
-
-    /// <summary>What the first of a column's numbers that shows its decimal mark shows; null when none does.</summary>
-    private bool? DetectDecimalComma(int columnIndex)
-    {
-        var numbers = FirstRows.Take(RowsJudgedForDecimalMark).Select(row => row[columnIndex]).Where(Cell.IsNumber);
-        return numbers.Select(Cell.DetectDecimalComma).FirstOrDefault(usesComma => usesComma is not null);
-    }
-
-    /// <summary>
-    /// With nothing else to go by, <c>1,250</c> is a fraction. But in a file parted by commas, a quoted <c>"1,250"</c> among
-    /// whole numbers such as <c>950</c> is thousands.
-    /// </summary>
-    private bool GuessDecimalComma(int columnIndex)
-    {
-        bool HasComma(TableRow row) => row[columnIndex].Contains(',');
-        return separator == ',' ? FirstRows.All(HasComma) : FirstRows.Any(HasComma);
-    }
-
-    /// <summary>A logger repeats its header each time that it starts again.</summary>
-    private bool IsData(TableRow row) => !IsRemark(row) && !Repeats(row, header.Names) && !Repeats(row, header.Units);
-
-    /// <summary>A full row such as <c>#12,plant-1</c> is data, though it begins as a comment does.</summary>
-    private bool IsRemark(TableRow row)
-    {
-        if (!row.IsComment)
-        {
-            return false;
-        }
-
-        var isFullRow = row.Cells.Length == columnCount && row.FilledCount != 1;
-        var hasSpaceAfterMark = row[0] is [_, ' ', ..];
-        return !isFullRow || hasSpaceAfterMark;
-    }
-
-    /// <summary>A line that names the wanted column when it is split at a certain separator.</summary>
-    private sealed record HeaderCandidate(char Separator, long Line, int FilledCount);
 }

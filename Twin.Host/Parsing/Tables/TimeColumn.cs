@@ -13,6 +13,9 @@ internal sealed partial class TimeColumn
     /// <summary>Keeps a number times its unit within the range of a decimal.</summary>
     private const decimal MaxNumber = 1e20m;
 
+    /// <summary>A row that was written twice now and then is no sign of a coarse clock.</summary>
+    private const int RowsForEachRepeatAllowed = 10;
+
     private readonly TextTable table;
 
     /// <summary>The seconds in one unit of a bare number.</summary>
@@ -44,12 +47,16 @@ internal sealed partial class TimeColumn
         HasUnit = holdsText || knownScale is not null;
         var holdsDates = holdsText && (!isTimeOfDay || DateColumn is not null);
         dateOrder = holdsDates ? DetectDateOrder() : DateOrder.DayFirst;
+        FractionColumn = SecondFractions.FindColumn(table, column);
     }
 
     public TableColumn Column { get; }
 
     /// <summary>The column that holds the date, where this one holds only the time of day.</summary>
     public TableColumn? DateColumn { get; }
+
+    /// <summary>The column that holds the fraction of the second, where this one holds only whole seconds.</summary>
+    public TableColumn? FractionColumn { get; }
 
     /// <summary>False when seconds are only presumed.</summary>
     public bool HasUnit { get; }
@@ -67,12 +74,80 @@ internal sealed partial class TimeColumn
         var candidates = table.Columns.Where(CouldBeTime).ToList();
         return candidates.Find(column => TimeName().IsMatch(column.Key))
             ?? candidates.Find(column => Timestamp.IsTimestamp(FindFirstValue(table, column)))
+            ?? candidates.Find(column => HasUnitOfTime(column) && SecondFractions.FindColumn(table, column) is not null)
             ?? candidates.Take(2).FirstOrDefault(HasUnitOfTime);
+    }
+
+    /// <summary>Whether its header alone marks it as a time, of the row or of one channel.</summary>
+    public static bool IsNamedAsTime(TableColumn column) => TimeName().IsMatch(column.Key) || ChannelTimes.IsTimeHeader(column);
+
+    /// <summary>Whether a column is the time or a part of it.</summary>
+    public bool Uses(TableColumn column) => column == Column || column == DateColumn || column == FractionColumn;
+
+    /// <summary>Notes a clock that is too coarse for its rows. Two rows at one number may be meant, as a step.</summary>
+    public void NoteIfCoarse()
+    {
+        var rows = table.FirstRows.Where(row => Cell.IsValue(row[Column])).ToList();
+        if (FractionColumn is not null || table.TimeBase is not null || rows.Count == 0)
+        {
+            return;
+        }
+
+        var distance = Timestamp.IsTimestamp(rows[0][Column]) ? 1 : 2;
+        bool IsSameTime(TableRow first, TableRow second) =>
+            first[Column] == second[Column] && (DateColumn is null || first[DateColumn] == second[DateColumn]);
+        var repeats = rows.Skip(distance).Where((row, index) => IsSameTime(row, rows[index])).ToList();
+        if (repeats.Count * RowsForEachRepeatAllowed > rows.Count)
+        {
+            table.Notes.AddDoubt(
+                repeats[0].Line,
+                $"{Spelling.Quote(Column.Title)} gives several rows the same time, so their spacing is not known; "
+                + "in play, set time to a finer column, or interval to the time between rows");
+        }
     }
 
     /// <summary>Reads a row's time in seconds, which for a date count from 1970; null when its cell is empty.</summary>
     /// <param name="previousSeconds">That of the row before, by which a time of day is carried past midnight.</param>
     public decimal? ReadSeconds(TableRow row, decimal? previousSeconds = null)
+    {
+        var seconds = ReadOwnSeconds(row, previousSeconds);
+        if (FractionColumn is null || seconds is null)
+        {
+            return seconds;
+        }
+
+        return Math.Floor(seconds.Value) + SecondFractions.Read(table, row, FractionColumn);
+    }
+
+    /// <summary>
+    /// Streams a log's samples with their times. The readings of one scan make one row, at the time of the last. A row whose
+    /// time was lost is passed over, and counted.
+    /// </summary>
+    public IEnumerable<(TableRow Row, decimal Seconds)> ReadLogRows() => Scans.Gather(ReadTimedRows(), table.ScannedColumns);
+
+    private IEnumerable<(TableRow Row, decimal Seconds)> ReadTimedRows()
+    {
+        decimal? previousSeconds = null;
+        foreach (var row in table.ReadRows().Where(row => row.IsSample))
+        {
+            if (LostReading.FindCause(row[Column]) is { } cause)
+            {
+                table.Notes.CountSkippedRow(row, $"its time is {cause}");
+                continue;
+            }
+
+            if (table.IsWiderThanHeader(row))
+            {
+                throw new InputException($"{table.Path}:{row.Line}: {TextTable.TooWide}");
+            }
+
+            var seconds = ReadSeconds(row, previousSeconds) ?? throw table.Error(row, Column, "a time is needed");
+            previousSeconds = seconds;
+            yield return (row, seconds);
+        }
+    }
+
+    private decimal? ReadOwnSeconds(TableRow row, decimal? previousSeconds)
     {
         var text = row[Column];
         if (Cell.IsMissing(text))
@@ -171,6 +246,6 @@ internal sealed partial class TimeColumn
 
     [GeneratedRegex(
         "^(t|ts|(rel|relative|abs|absolute|elapsed|sample|log|date|unix|up|run)?time(stamp)?(utc)?"
-        + "|elapsed|epoch|zeit|temps|tiempo|tempo|tijd|時間|时间)$")]
+        + "|xvalue|elapsed|epoch|zeit|temps|tiempo|tempo|tijd|時間|时间)$")]
     private static partial Regex TimeName();
 }

@@ -31,7 +31,7 @@ internal static partial class Timestamp
     /// <summary>The seconds in <c>14:46:55.2</c>, <c>2:46:55 PM</c> or <c>46:55.2</c>; null for anything else.</summary>
     public static decimal? ParseTimeOfDay(string text)
     {
-        var match = TimeOfDay().Match(text);
+        var match = TimeOfDay().Match(ColonBeforeMilliseconds().Replace(text, "."));
         if (!match.Success)
         {
             return null;
@@ -53,6 +53,7 @@ internal static partial class Timestamp
             "P" => (ReadField("first") % 12) + 12,
             _ => ReadField("first"),
         };
+        hours += ReadField("days") * 24;
         return (hours * 3600) + (ReadField("second") * 60) + ReadField("third") + ReadField("fraction");
     }
 
@@ -71,6 +72,7 @@ internal static partial class Timestamp
             return null;
         }
 
+        text = ColonBeforeMilliseconds().Replace(text, ".");
         text = CommaBeforeFraction().Replace(text, ".").Replace(" UTC", "Z");
         if (!DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var moment))
         {
@@ -90,8 +92,9 @@ internal static partial class Timestamp
     }
 
     [GeneratedRegex(
-        @"^(?<first>[0-9]{1,5}):(?<second>[0-5][0-9])(:(?<third>[0-6][0-9]))?"
-        + @"(?<fraction>[.,][0-9]{1,12})?(\s?(?<half>[AaPp])[Mm])?$")]
+        @"^((?<days>[0-9]{1,4}):(?=[0-9]{2}:[0-9]{2}:[0-9]{2}[.,]))?"
+        + @"(?<first>[0-9]{1,5}):(?<second>[0-5][0-9])(:(?<third>[0-6][0-9]))?"
+        + @"(?<fraction>[.,][0-9]{1,22})?(\s?(?<half>[AaPp])[Mm])?$")]
     private static partial Regex TimeOfDay();
 
     // A German logger's 06.06.2020, BenchLink's 3/19/2026, or 19-03-26.
@@ -103,6 +106,10 @@ internal static partial class Timestamp
         @"^([0-9]{4}[-/.][0-9]{1,2}[-/.][0-9]{1,2}($|[ T])"
         + @"|(\w{3},? )?([0-9]{1,2}[ -][A-Za-z]{3,9}|[A-Za-z]{3,9} [0-9]{1,2},?)[ -][0-9]{2})")]
     private static partial Regex UnambiguousDate();
+
+    // BenchLink writes 14:46:55:250.
+    [GeneratedRegex(@"(?<=[0-9]:[0-9]{2}:[0-9]{2}):(?=[0-9]{3}($|[^0-9]))")]
+    private static partial Regex ColonBeforeMilliseconds();
 
     // Python's logging writes 14:46:55,250.
     [GeneratedRegex(@"(?<=:[0-9]{2}),(?=[0-9])")]

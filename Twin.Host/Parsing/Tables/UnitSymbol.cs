@@ -47,6 +47,10 @@ internal sealed record UnitSymbol(string Text, Dimension Dimension, decimal Scal
         return BySpelling.GetValueOrDefault(bare.Replace(GreekMu, 'µ').Replace(OrdinalSign, '°'));
     }
 
+    /// <summary>Also reads a meter's <c>Volt DC</c> and <c>ADC</c>, which elsewhere would be a converter's counts.</summary>
+    public static UnitSymbol? FindMeterUnit(string text) =>
+        Find(text) ?? (text.EndsWith("DC", StringComparison.OrdinalIgnoreCase) ? Find(text[..^2]) : null);
+
     public double ToSi(double value)
     {
         // Dividing keeps 11600 mV at exactly the 11.6 that a user types, which multiplying by 0.001 need not.
