@@ -74,11 +74,19 @@ internal sealed class SqlAlarmStore(JournalStore store) : IAlarmStore
         session.Execute(Sql, change.Unit, JournalSchema.ToUnixMicroseconds(change.At));
     }
 
+    /// <summary>An active alarm takes the new cause, but keeps the worse health: failed, then degraded, then offline.</summary>
     private static void RaiseOrUpdate(DbSession session, AlarmChange change)
     {
+        // twin_alarms is the active alarm, and excluded is the change.
         const string Sql = """
             INSERT INTO twin_alarms (unit, health, cause, raised_at) VALUES ($1, $2, $3, $4)
-            ON CONFLICT (unit) WHERE cleared_at IS NULL DO UPDATE SET health = excluded.health, cause = excluded.cause
+            ON CONFLICT (unit) WHERE cleared_at IS NULL DO UPDATE SET
+                cause = excluded.cause,
+                health = CASE
+                    WHEN 'failed' IN (twin_alarms.health, excluded.health) THEN 'failed'
+                    WHEN 'degraded' IN (twin_alarms.health, excluded.health) THEN 'degraded'
+                    ELSE excluded.health
+                END
             """;
         session.Execute(Sql, change.Unit, change.Health.Wire(), change.Cause, JournalSchema.ToUnixMicroseconds(change.At));
     }

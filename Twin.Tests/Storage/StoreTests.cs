@@ -91,6 +91,25 @@ public abstract class StoreTests
         Assert.Equal(new AlarmCounts(Active: 1, Unacknowledged: 0, All: 2), await alarms.CountAsync());
     }
 
+    [SkippableTheory]
+    [InlineData(Health.Failed, Health.Degraded, Health.Failed)]
+    [InlineData(Health.Failed, Health.Offline, Health.Failed)]
+    [InlineData(Health.Degraded, Health.Offline, Health.Degraded)]
+    [InlineData(Health.Degraded, Health.Failed, Health.Failed)]
+    [InlineData(Health.Offline, Health.Degraded, Health.Degraded)]
+    [InlineData(Health.Offline, Health.Failed, Health.Failed)]
+    public async Task An_alarm_keeps_its_worst_health_and_its_latest_cause(Health first, Health second, Health worst)
+    {
+        using var store = Open(await CreateEmptyStoreAsync());
+        var alarms = new SqlAlarmStore(store);
+
+        await alarms.ApplyAsync([new("a", first, "first cause", Noon), new("a", second, "second cause", Noon.AddSeconds(1))]);
+
+        var alarm = Assert.Single(await alarms.ListAsync(AlarmFilter.All));
+        Assert.Equal(worst, alarm.Health);
+        Assert.Equal("second cause", alarm.Cause);
+    }
+
     [SkippableFact]
     public async Task A_second_service_is_refused()
     {
