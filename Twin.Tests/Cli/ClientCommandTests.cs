@@ -1,6 +1,7 @@
 using System.Text;
 using Twin.Host.Access;
 using Twin.Host.Cli;
+using Twin.Host.Mqtt;
 using Twin.Host.Mqtt.Broker;
 using Twin.Tests.Support;
 
@@ -58,6 +59,32 @@ public sealed class ClientCommandTests
 
         var timedOutWatch = await RunAsync(twin, "watch --type fail --count 1 --for 10ms");
         Assert.Equal(ExitCode.Failed, timedOutWatch.ExitCode);
+    }
+
+    [Fact]
+    public async Task Watch_does_not_count_a_message_that_it_cannot_print()
+    {
+        await using var twin = await TestService.StartAsync(null);
+        var unreadable = new BusMessage(Topics.State("other"), "not a state"u8.ToArray()) { Retain = true };
+        await twin.GetService<IMessageBus>().PublishAsync(unreadable);
+
+        var watch = await RunAsync(twin, "watch --state --count 1 --for 1s");
+
+        Assert.Equal("", watch.Output);
+        Assert.Equal(ExitCode.Failed, watch.ExitCode);
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(-1)]
+    public async Task Watch_refuses_a_count_below_1(int count)
+    {
+        await using var twin = await TestService.StartAsync(null);
+
+        var watch = await RunAsync(twin, $"watch --count {count}");
+
+        Assert.Equal(ExitCode.BadInput, watch.ExitCode);
+        Assert.Contains("--count: expected a whole number from 1", watch.Error);
     }
 
     [Fact]

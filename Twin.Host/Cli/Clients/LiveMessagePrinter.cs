@@ -11,26 +11,19 @@ internal sealed class LiveMessagePrinter(ParseResult parsed, OutputFormat format
 {
     private const int MaxTextLength = 400;
 
-    /// <summary>A message that is neither an event nor a state is skipped.</summary>
-    public void Print(BusMessage message)
+    /// <returns>False, with nothing printed, for a message that is neither an event nor a state.</returns>
+    public bool TryPrint(BusMessage message)
     {
         var isStateTopic = UnitTopic.Parse(message.Topic)?.Leaf == UnitTopic.State;
-        if (isStateTopic)
-        {
-            Print<UnitState>(message, PrintState);
-        }
-        else
-        {
-            Print<UnitEvent>(message, PrintEvent);
-        }
+        return isStateTopic ? TryPrint<UnitState>(message, PrintState) : TryPrint<UnitEvent>(message, PrintEvent);
     }
 
-    private void Print<T>(BusMessage message, Action<T> printInWords)
+    private bool TryPrint<T>(BusMessage message, Action<T> printInWords)
         where T : class
     {
         if (ServiceSession.ReadPayloadOrNull<T>(message) is not { } payload)
         {
-            return;
+            return false;
         }
 
         if (format == OutputFormat.Json)
@@ -41,6 +34,8 @@ internal sealed class LiveMessagePrinter(ParseResult parsed, OutputFormat format
         {
             printInWords(payload);
         }
+
+        return true;
     }
 
     private void PrintEvent(UnitEvent unitEvent) =>

@@ -63,10 +63,10 @@ internal abstract class SendingCommand : Command
             using var wait = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
             wait.CancelAfter(TimeSpan.FromSeconds(waitSeconds));
             var printer = new LiveMessagePrinter(parsed, format);
-            earlyEvents.ForEach(printer.Print);
+            earlyEvents.ForEach(message => printer.TryPrint(message));
             while (await session.ReceiveAsync(wait.Token) is { } message)
             {
-                printer.Print(message);
+                printer.TryPrint(message);
             }
         }
 

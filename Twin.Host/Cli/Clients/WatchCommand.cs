@@ -18,7 +18,7 @@ internal sealed class WatchCommand : Command
         Flag.List("--type", "TYPE,...", $"Only these events: {string.Join(", ", EventTypes)}");
 
     private readonly Option<bool> stateFlag = Flag.Switch("--state", "Show states too, beginning with the present ones");
-    private readonly Option<int?> countFlag = Flag.Integer("--count", "N", "Stop after this many lines");
+    private readonly Option<string> countFlag = Flag.Text("--count", "N", "Stop after this many lines");
 
     private readonly Option<string> durationFlag =
         Flag.Text("--for", "TIME", "Stop after this long; with --count not reached by then, exit 1");
@@ -39,6 +39,7 @@ internal sealed class WatchCommand : Command
         var unitIds = ReadDistinct(parsed.GetValue(unitsArgument), ServiceFlags.ValidateUnitId);
         var eventTypes = ReadDistinct(parsed.GetValue(typesFlag), ParseEventType);
         var filters = BuildTopicFilters(unitIds, eventTypes, includeStates: parsed.GetValue(stateFlag));
+        var count = parsed.GetNode(countFlag)?.ReadWholeNumber(1, int.MaxValue);
         var duration = parsed.GetDuration(durationFlag, DurationRange) ?? Timeout.InfiniteTimeSpan;
         var address = serviceFlags.ReadBrokerAddress(parsed);
 
@@ -54,11 +55,10 @@ internal sealed class WatchCommand : Command
         stop.CancelAfter(duration);
         await parsed.Error().WriteLineAsync($"Watching {address}. Ctrl+C stops.");
 
-        var count = parsed.GetValue(countFlag);
         var printer = new LiveMessagePrinter(parsed, parsed.GetValue(formatFlag));
-        var received = await PrintMessagesAsync(session, printer, count ?? long.MaxValue, stop.Token);
+        var printed = await PrintMessagesAsync(session, printer, count ?? long.MaxValue, stop.Token);
 
-        var isShortOfCount = count is not null && received < count;
+        var isShortOfCount = count is not null && printed < count;
         var wasInterrupted = signal.Token.IsCancellationRequested;
         return isShortOfCount && !wasInterrupted ? ExitCode.Failed : ExitCode.Ok;
     }
@@ -121,17 +121,20 @@ internal sealed class WatchCommand : Command
         }
     }
 
-    /// <returns>How many messages were received.</returns>
+    /// <returns>How many messages were printed.</returns>
     private static async Task<long> PrintMessagesAsync(
         ServiceSession session, LiveMessagePrinter printer, long maxMessages, CancellationToken stop)
     {
-        long received = 0;
-        while (received < maxMessages && await session.ReceiveAsync(stop) is { } message)
+        long printed = 0;
+        while (printed < maxMessages && await session.ReceiveAsync(stop) is { } message)
         {
-            printer.Print(message);
-            received++;
+            var wasPrinted = printer.TryPrint(message);
+            if (wasPrinted)
+            {
+                printed++;
+            }
         }
 
-        return received;
+        return printed;
     }
 }
