@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli;
@@ -24,7 +25,19 @@ internal static class UsageError
         }
 
         var cause = DescribeUnknownFlag(command, args) ?? $"{parserMessage}.";
-        return $"{cause} See `twin {command.Name} --help`.";
+        return $"{cause} See `twin {GetFullName(parsed.CommandResult)} --help`.";
+    }
+
+    /// <summary>The words after <c>twin</c> that name a command, such as <c>user add</c>.</summary>
+    private static string GetFullName(CommandResult result)
+    {
+        // Only the root has no parent.
+        if (result.Parent is CommandResult { Parent: not null } parent)
+        {
+            return $"{GetFullName(parent)} {result.Command.Name}";
+        }
+
+        return result.Command.Name;
     }
 
     /// <summary>

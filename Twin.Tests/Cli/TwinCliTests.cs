@@ -16,6 +16,7 @@ public sealed class TwinCliTests
 
     [Theory]
     [InlineData("check bd81a74-reference --corner min", "there is no flag '--corner'. See `twin check --help`.")]
+    [InlineData("user add", "See `twin user add --help`.")]
     [InlineData("check --fromat json bd81a74-reference", "there is no flag '--fromat'; did you mean --format?")]
     [InlineData("--format json check bd81a74-reference", "flags come after the command: `twin check --format ...`")]
     [InlineData("check bd81a74-reference again --format=json", "'again'")]
