@@ -50,6 +50,35 @@ public sealed class ConnectionTests
         await Eventually.HoldsAsync(async () => await twin.ReadMetricAsync("twin_refusals_total", "too-large") == 1);
     }
 
+    [Theory]
+    [InlineData(0b0000)]
+    [InlineData(0b0001)]
+    [InlineData(0b1111)]
+    public async Task A_second_CONNECT_is_a_protocol_error_whatever_its_flags(byte flags)
+    {
+        await using var twin = await TestService.StartAsync(null);
+        using var client = new RawClient(MqttProtocolVersion.V500);
+        await client.ConnectAsync(twin.MqttUrl);
+
+        await client.SendAsync(EncodeConnect(flags));
+
+        var disconnect = Assert.IsType<MqttDisconnectPacket>(await client.ReceiveAsync());
+        Assert.Equal(MqttDisconnectReasonCode.ProtocolError, disconnect.ReasonCode);
+        await Eventually.HoldsAsync(() => twin.Log.Contains("one CONNECT", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public async Task A_first_CONNECT_with_flags_is_refused()
+    {
+        await using var twin = await TestService.StartAsync(null);
+        using var client = new RawClient(MqttProtocolVersion.V500);
+        await client.OpenAsync(twin.MqttUrl);
+
+        await client.SendAsync(EncodeConnect(flags: 0b0001));
+
+        Assert.Null(await client.ReceiveAsync());
+    }
+
     [Fact]
     public async Task Random_bytes_end_that_connection_and_no_other()
     {
@@ -169,5 +198,14 @@ public sealed class ConnectionTests
         var topics = retained.Select(message => message.Topic).ToList();
         Assert.Equal(RetainedTopicQuota.MaxTopics, topics.Count(topic => topic.StartsWith("other/", StringComparison.Ordinal)));
         Assert.DoesNotContain(topics, topic => UnitTopic.Parse(topic) is not null);
+    }
+
+    /// <summary>An MQTT 5 CONNECT with these flags in the low four bits of its first byte, where only 0 is valid.</summary>
+    private static byte[] EncodeConnect(byte flags)
+    {
+        var formatter = new MqttPacketFormatterAdapter(MqttProtocolVersion.V500, new MqttBufferWriter(256, ushort.MaxValue));
+        var bytes = formatter.Encode(new MqttConnectPacket { ClientId = "flagged", CleanSession = true }).ToArray();
+        bytes[0] |= flags;
+        return bytes;
     }
 }

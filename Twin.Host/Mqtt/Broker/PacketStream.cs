@@ -16,6 +16,9 @@ internal sealed class PacketStream(Stream stream)
     /// <summary>The first byte of a CONNECT: packet type 1, and no flags (MQTT 5, 3.1.1).</summary>
     private const byte ConnectHeader = 0x10;
 
+    /// <summary>A packet's first byte has the type in its high four bits, and flags in the low four (MQTT 5, 2.1.1).</summary>
+    private const byte PacketTypeMask = 0xF0;
+
     // A Variable Byte Integer has up to four bytes, each with seven bits of the value, lowest first (MQTT 5, 1.5.5).
     private const int MaxLengthBytes = 4;
     private const int ValueBitsPerByte = 7;
@@ -112,6 +115,21 @@ internal sealed class PacketStream(Stream stream)
         }
     }
 
+    /// <summary>The first packet must be a CONNECT with no flags, and no later packet may be a CONNECT (MQTT 5, 3.1).</summary>
+    private void CheckConnectRules(byte header)
+    {
+        var isConnect = (header & PacketTypeMask) == ConnectHeader;
+        if (isConnect != IsAwaitingConnect)
+        {
+            throw new MqttProtocolViolationException("it did not begin with one CONNECT");
+        }
+
+        if (isConnect && header != ConnectHeader)
+        {
+            throw new MqttProtocolViolationException("its CONNECT has a reserved flag set");
+        }
+    }
+
     /// <summary>Copies out the packet at the start of the buffer; null when not all of it has arrived.</summary>
     private ReceivedMqttPacket? FindWholePacket(ReadOnlySequence<byte> buffer)
     {
@@ -122,13 +140,7 @@ internal sealed class PacketStream(Stream stream)
             return null;
         }
 
-        // The first packet must be a CONNECT, and no later one may be (MQTT 5, 3.1).
-        var isConnect = header == ConnectHeader;
-        if (isConnect != IsAwaitingConnect)
-        {
-            throw new MqttProtocolViolationException("it did not begin with one CONNECT");
-        }
-
+        CheckConnectRules(header);
         if (ReadRemainingLength(ref bytes) is not { } bodyBytes)
         {
             return null;
