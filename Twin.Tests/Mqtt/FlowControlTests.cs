@@ -1,4 +1,5 @@
 using System.Text;
+using MQTTnet;
 using MQTTnet.Formatter;
 using MQTTnet.Packets;
 using MQTTnet.Protocol;
@@ -126,6 +127,32 @@ public sealed class FlowControlTests
 
         await client.SendAsync(new MqttPubAckPacket { PacketIdentifier = first.PacketIdentifier });
         Assert.IsType<MqttPublishPacket>(await client.ReceiveAsync());
+    }
+
+    [Fact]
+    public async Task A_QoS_2_message_that_the_client_refuses_frees_its_slot_and_gets_no_PUBREL()
+    {
+        const MqttQualityOfServiceLevel Qos2 = MqttQualityOfServiceLevel.ExactlyOnce;
+        await using var twin = await TestService.StartAsync(null);
+        using var client = new RawClient(MqttProtocolVersion.V500);
+        await client.ConnectAsync(twin.MqttUrl, new MqttConnectPacket { ClientId = "", CleanSession = true, ReceiveMaximum = 1 });
+        await client.SubscribeAsync("test/#", Qos2);
+        var sender = await twin.ConnectProbeAsync("nothing");
+        await sender.Client.PublishStringAsync("test/first", "1", Qos2);
+        await sender.Client.PublishStringAsync("test/second", "2", Qos2);
+        var first = Assert.IsType<MqttPublishPacket>(await client.ReceiveAsync());
+        Assert.Equal(Qos2, first.QualityOfServiceLevel);
+
+        await client.SendAsync(
+            new MqttPubRecPacket { PacketIdentifier = first.PacketIdentifier, ReasonCode = MqttPubRecReasonCode.QuotaExceeded });
+
+        var second = Assert.IsType<MqttPublishPacket>(await client.ReceiveAsync());
+        Assert.Equal("test/second", second.Topic);
+
+        // A message that the client accepts goes on to PUBREL as usual.
+        await client.SendAsync(new MqttPubRecPacket { PacketIdentifier = second.PacketIdentifier });
+        var release = Assert.IsType<MqttPubRelPacket>(await client.ReceiveAsync());
+        Assert.Equal(second.PacketIdentifier, release.PacketIdentifier);
     }
 
     [Fact]

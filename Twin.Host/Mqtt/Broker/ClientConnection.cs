@@ -83,7 +83,7 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
         reading.CancelAfter(keepAliveTimeout);
         try
         {
-            var packet = await packets.ReadAsync(reading.Token);
+            var packet = ConvertRefusalToPubComp(await packets.ReadAsync(reading.Token));
             Inspect(packet);
             if (packet is MqttSubscribePacket)
             {
@@ -182,6 +182,21 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
 
     private static bool IsConnectionClosed(Exception problem) =>
         problem is OperationCanceledException or IOException or WebSocketException or ObjectDisposedException;
+
+    /// <summary>
+    /// A PUBREC with a reason code of 0x80 or more refuses a QoS 2 message. That ends the exchange, with no PUBREL, and frees the
+    /// message's in-flight slot (MQTT 5, 4.3.3 and 4.9). MQTTnet ignores the reason code, so such a PUBREC is passed on as the
+    /// PUBCOMP that normally ends the exchange. Any other packet is returned unchanged.
+    /// </summary>
+    private static MqttPacket? ConvertRefusalToPubComp(MqttPacket? packet)
+    {
+        if (packet is MqttPubRecPacket { ReasonCode: >= MqttPubRecReasonCode.UnspecifiedError } refusal)
+        {
+            return new MqttPubCompPacket { PacketIdentifier = refusal.PacketIdentifier };
+        }
+
+        return packet;
+    }
 
     /// <summary>Only in MQTT 5 may a broker send DISCONNECT to say why it closes the connection (3.14).</summary>
     private void QueueDisconnect(MqttDisconnectReasonCode reason)
