@@ -93,6 +93,17 @@ internal sealed class ChannelDriver : IBlock
         voutVolts = null;
     }
 
+    /// <summary>
+    /// Assumed: short detection rests while the sink draws nothing, as it does while PWM is low. A dark string's pin floats far
+    /// above the level, and ISET short protection raises no flag.
+    /// </summary>
+    private static bool IsWatching(Comparator comparator, LedChannel load)
+    {
+        var watchesForShort = comparator.Pin == SensedPin.LedPin && comparator.Above;
+        var isResting = watchesForShort && load.SinkAmperes < LedString.LeakAmperes;
+        return Wiring.IsChannelPin(comparator.Pin) && !isResting;
+    }
+
     /// <summary>Reports each comparator that changes, and returns those that are tripped.</summary>
     private ulong UpdateComparators(LedChannel load, List<BlockMessage> outbox)
     {
@@ -114,7 +125,7 @@ internal sealed class ChannelDriver : IBlock
 
     private bool IsTripped(Comparator comparator, bool wasTripped, LedChannel load)
     {
-        if (!AreComparatorsOn || !Wiring.IsChannelPin(comparator.Pin))
+        if (!AreComparatorsOn || !IsWatching(comparator, load))
         {
             return false;
         }
@@ -142,7 +153,7 @@ internal sealed class ChannelDriver : IBlock
         for (var bit = 0; bit < wiring.Comparators.Length; bit++)
         {
             var comparator = wiring.Comparators[bit];
-            if (Wiring.IsChannelPin(comparator.Pin))
+            if (IsWatching(comparator, load))
             {
                 quietVout = quietVout.Intersect(ReferToVout(comparator, load).QuietRange(state.Tripped.Has(bit)));
             }

@@ -10,6 +10,9 @@ internal sealed record BoardModel(string Name, Board Board, Chip Chip, string So
 
     private const double DefaultPwmHertz = 200;
 
+    /// <summary>The curve that the board gives for its LEDs; null for the typical one.</summary>
+    public LedCurve? LedCurve { get; init; }
+
     /// <summary>The thermal resistance of the board's package, or of the chip's default one.</summary>
     public Constant PackageThetaJa
     {

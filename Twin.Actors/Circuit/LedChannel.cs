@@ -3,71 +3,69 @@ using Twin.Actors.Chips;
 namespace Twin.Actors.Circuit;
 
 /// <summary>
-/// An LED string and its current sink, as functions of VOUT while PWM is high. Round the loop, VOUT = knee + R_string x I + pin.
+/// An LED string and its current sink, as functions of VOUT while PWM is high. Round the loop, VOUT = V_string(I) + pin.
 /// The sink passes I = I_set x min(1, pin / V_full).
 /// </summary>
-/// <param name="KneeVolts">The VOUT at which the pin leaves 0 V.</param>
-/// <param name="SinkAmperes">I_set; 0 while the sink is off.</param>
-/// <param name="FullCurrentPinVolts">V_full, the pin voltage from which the sink gives its full current.</param>
-/// <param name="PullUpVolts">What a latched channel's pin is held up to; otherwise 0.</param>
-internal sealed record LedChannel(
-    StringPath Path,
-    double KneeVolts = 0,
-    double StringOhms = 1,
-    double SinkAmperes = 0,
-    double FullCurrentPinVolts = 1,
-    double PullUpVolts = 0)
+internal sealed record LedChannel
 {
-    /// <summary>Assumed: an LED is a knee at 90 % of vf, and a resistance that makes up the rest at the set current.</summary>
-    private const double KneeShare = 0.9;
-
-    /// <summary>Assumed: the resistance of a string whose LEDs are all shorted.</summary>
-    private const double WiringOhms = 0.1;
-
     /// <summary>Assumed: a sink gives at most this many times its rated current.</summary>
     private const double MostTimesRating = 1.5;
-
-    /// <summary>Assumed: the ambient at which a board's vf is given.</summary>
-    private const double VfReferenceCelsius = 25;
 
     /// <summary>Keeps V_full above 0 V when the dimming input is at 0 V.</summary>
     private const double LeastFullCurrentPinVolts = 1e-3;
 
-    /// <summary>The name under which each channel draws its own vf in a tolerance run.</summary>
-    private static readonly string[] VfNames =
-        [.. Enumerable.Range(0, Chip.MaxChannels + 1).Select(channel => $"leds.vf.{channel}")];
+    private static readonly LedChannel Unused = new(new Makeup(StringPath.Unused, Leds: default, 0, 1, 0));
+
+    private readonly Makeup makeup;
+    private readonly StringPieces pieces;
+
+    private LedChannel(in Makeup makeup)
+    {
+        this.makeup = makeup;
+        pieces = makeup.Path switch
+        {
+            StringPath.Whole => StringPieces.ThroughSink(makeup.Leds, makeup.SinkAmperes, makeup.FullCurrentPinVolts),
+            StringPath.Grounded => StringPieces.ToGround(makeup.Leds),
+            _ => StringPieces.None,
+        };
+    }
+
+    public StringPath Path => makeup.Path;
+
+    public LedString Leds => makeup.Leds;
+
+    /// <summary>I_set; 0 while the sink is off.</summary>
+    public double SinkAmperes => makeup.SinkAmperes;
+
+    /// <summary>What a latched channel's pin is held up to; otherwise 0.</summary>
+    public double PullUpVolts => makeup.PullUpVolts;
 
     public bool IsGrounded => Path is StringPath.Grounded or StringPath.OpenAndGrounded;
 
-    /// <summary>The VOUT from which the current is full: knee + R_string x I_set + V_full.</summary>
-    public double FullCurrentVout => KneeVolts + (StringOhms * SinkAmperes) + FullCurrentPinVolts;
+    /// <summary>The VOUT from which a whole string's current is full: V_string(I_set) + V_full.</summary>
+    public double FullCurrentVout => pieces.CornerVouts[^1];
+
+    /// <summary>The VOUT at which the current or the pin changes its slope.</summary>
+    public ReadOnlySpan<double> CornerVouts => pieces.CornerVouts;
 
     /// <summary>A channel as the board, its faults and the protection logic leave it.</summary>
     /// <param name="channel">Counted from 1.</param>
-    public static LedChannel Create(Wiring wiring, Conditions conditions, Control control, int channel)
+    /// <param name="warmingCelsius">How far the LEDs have warmed themselves above the ambient.</param>
+    public static LedChannel Create(Wiring wiring, Conditions conditions, Control control, int channel, double warmingCelsius = 0)
     {
         if (channel > wiring.EnabledChannels)
         {
-            return new LedChannel(StringPath.Unused);
+            return Unused;
         }
 
         var device = wiring.Device;
-        var leds = device.Board.Leds;
         var drivers = wiring.Chip.Drivers;
-        var ledCount = Math.Max(0, leds.Series - CountShortedLeds(conditions, channel));
-        var vf =
-            device.Variation.GetValueWithin(leds.Vf - leds.VfTolerance, leds.Vf, leds.Vf + leds.VfTolerance, VfNames[channel]);
-
-        // knee = n x (0.9 x vf + tempco x (ambient - 25 °C)) + drift. An external PNP's base lies a further drop below.
-        var ledKneeVolts = (KneeShare * vf) + (leds.Tempco * (conditions.AmbientCelsius - VfReferenceCelsius));
-        var driftVolts = conditions.FindFault(FaultKind.VfDrift, channel)?.Volts ?? 0;
-        var stringKneeVolts = Math.Max(0, (ledCount * ledKneeVolts) + driftVolts);
-        var pinDropVolts = drivers.PinBelowCathode is { } drop ? device.GetValue(drop) : 0;
-
-        // R_string = n x 0.1 x vf / I_design, where I_design is the typical current of the board without faults.
-        var designOhms = wiring.Model.GetPartValue(drivers.SetBy, channel) ?? 1;
-        var designAmperes = wiring.Chip.LedAmperes(designOhms, drivers.Dimming?.Default.Typ, Variation.Typical);
-        var stringOhms = ledCount * (1 - KneeShare) * vf / designAmperes;
+        var leds = LedString.Create(
+            device,
+            channel,
+            ledCount: Math.Max(0, device.Board.Leds.Series - CountShortedLeds(conditions, channel)),
+            conditions.AmbientCelsius + warmingCelsius,
+            driftVolts: conditions.FindFault(FaultKind.VfDrift, channel)?.Volts ?? 0);
 
         var isLatched = control.LatchedChannels.Has(channel);
         var sinkAmperes = control.LedsOn && !isLatched
@@ -76,13 +74,12 @@ internal sealed record LedChannel(
 
         // Assumed: V_full is half the regulation voltage.
         var regulationVolts = wiring.Chip.RegulationVolts(conditions.DimmingVolts, device.Variation);
-        return new LedChannel(
-            FindPath(conditions, channel, isFitted: channel <= leds.Strings),
-            KneeVolts: stringKneeVolts + pinDropVolts,
-            StringOhms: Math.Max(WiringOhms, stringOhms),
-            SinkAmperes: sinkAmperes,
+        return new LedChannel(new Makeup(
+            FindPath(conditions, channel, isFitted: channel <= device.Board.Leds.Strings),
+            leds,
+            sinkAmperes,
             FullCurrentPinVolts: Math.Max(LeastFullCurrentPinVolts, regulationVolts / 2),
-            PullUpVolts: isLatched ? device.GetValue(drivers.LatchedPullUp) : 0);
+            PullUpVolts: isLatched ? device.GetValue(drivers.LatchedPullUp) : 0));
     }
 
     /// <summary>
@@ -94,7 +91,15 @@ internal sealed record LedChannel(
         return Math.Min(formulaAmperes, MostTimesRating * device.Chip.Ratings.LedCurrent.Typ);
     }
 
-    /// <summary>The current through the sink, which PWM gates. It rises in a line from the knee to the full current.</summary>
+    /// <summary>Whether another channel is the same circuit.</summary>
+    public bool Equals(LedChannel? other) => ReferenceEquals(this, other) || makeup == other?.makeup;
+
+    public override int GetHashCode() => makeup.GetHashCode();
+
+    /// <summary>The channel as it is while PWM is low.</summary>
+    public LedChannel WithSinkOff() => new(makeup with { SinkAmperes = 0 });
+
+    /// <summary>The current through the sink, which PWM gates.</summary>
     public double GatedAmperes(double vout)
     {
         if (Path != StringPath.Whole)
@@ -102,14 +107,14 @@ internal sealed record LedChannel(
             return 0;
         }
 
-        var share = (vout - KneeVolts) / (FullCurrentVout - KneeVolts);
-        return SinkAmperes * Math.Clamp(share, 0, 1);
+        return vout >= FullCurrentVout ? SinkAmperes : SinkAmperes * pieces.ShareAt(vout);
     }
 
-    /// <summary>The current through a short to ground, which nothing gates: (VOUT - knee) / R_string.</summary>
-    public double UngatedAmperes(double vout) => Path == StringPath.Grounded ? Math.Max(0, vout - KneeVolts) / StringOhms : 0;
+    /// <summary>The current through a short to ground, which nothing gates.</summary>
+    public double UngatedAmperes(double vout) =>
+        Path == StringPath.Grounded ? makeup.Leds.DesignAmperes * pieces.ShareAt(vout) : 0;
 
-    /// <summary>pin = VOUT - knee - R_string x I, and no lower than the pull-up.</summary>
+    /// <summary>pin = VOUT - V_string(I), and no lower than the pull-up.</summary>
     public double PinVolts(double vout)
     {
         if (IsGrounded)
@@ -117,7 +122,14 @@ internal sealed record LedChannel(
             return 0;
         }
 
-        var fromStringVolts = Path == StringPath.Whole ? vout - KneeVolts - (StringOhms * GatedAmperes(vout)) : 0;
+        if (Path != StringPath.Whole)
+        {
+            return PullUpVolts;
+        }
+
+        var fromStringVolts = vout >= FullCurrentVout
+            ? makeup.FullCurrentPinVolts + (vout - FullCurrentVout)
+            : makeup.FullCurrentPinVolts * pieces.ShareAt(vout);
         return Math.Max(PullUpVolts, fromStringVolts);
     }
 
@@ -135,7 +147,8 @@ internal sealed record LedChannel(
             return double.PositiveInfinity;
         }
 
-        return KneeVolts + pinVolts + (StringOhms * SinkAmperes * Math.Min(1, pinVolts / FullCurrentPinVolts));
+        var spareVolts = pinVolts - makeup.FullCurrentPinVolts;
+        return spareVolts >= 0 ? FullCurrentVout + spareVolts : pieces.VoutAt(pinVolts / makeup.FullCurrentPinVolts);
     }
 
     /// <summary>The VOUT at which the sink's current reaches a level; +infinity if it never does.</summary>
@@ -143,7 +156,7 @@ internal sealed record LedChannel(
     {
         if (Path == StringPath.Whole && amperes < SinkAmperes)
         {
-            return double.Lerp(KneeVolts, FullCurrentVout, amperes / SinkAmperes);
+            return pieces.VoutAt(amperes / SinkAmperes);
         }
 
         return double.PositiveInfinity;
@@ -166,4 +179,9 @@ internal sealed record LedChannel(
 
         return isGrounded ? StringPath.Grounded : StringPath.Whole;
     }
+
+    /// <summary>All that makes a channel what it is. The rest is worked out from this.</summary>
+    /// <param name="FullCurrentPinVolts">V_full, the pin voltage from which the sink gives its full current.</param>
+    private readonly record struct Makeup(
+        StringPath Path, LedString Leds, double SinkAmperes, double FullCurrentPinVolts, double PullUpVolts);
 }

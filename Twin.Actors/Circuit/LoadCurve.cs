@@ -13,7 +13,7 @@ internal sealed class LoadCurve
     private readonly double dividerSiemens;
 
     /// <summary>The VOUT at which each piece begins, ascending.</summary>
-    private readonly List<double> corners = new(16) { 0 };
+    private readonly List<double> corners = new(32) { 0 };
 
     /// <param name="pinLevels">Lowest-pin voltages at which the loop's behaviour changes. A piece ends at each.</param>
     public LoadCurve(ImmutableArray<LedChannel> channels, double dividerSiemens, params ReadOnlySpan<double> pinLevels)
@@ -22,8 +22,11 @@ internal sealed class LoadCurve
         this.dividerSiemens = dividerSiemens;
         foreach (var channel in channels)
         {
-            AddCorner(channel.KneeVolts);
-            AddCorner(channel.FullCurrentVout);
+            foreach (var vout in channel.CornerVouts)
+            {
+                AddCorner(vout);
+            }
+
             AddCorner(VoutAtLowestPin(channel.PullUpVolts));
         }
 

@@ -67,7 +67,7 @@ internal readonly struct UnitStateBuilder(Wiring wiring, Stimulus stimulus, Bloc
             var load = LedChannel.Create(wiring, Conditions, Control, channel);
             if (!isPwmHigh)
             {
-                load = load with { SinkAmperes = 0 };
+                load = load.WithSinkOff();
             }
 
             var amperes = load.GatedAmperes(rail.Vout) + load.UngatedAmperes(rail.Vout);

@@ -21,10 +21,11 @@ public sealed class ChannelDriverTests : BlockRig
     {
         var reply = SendRegulatedVout();
 
-        // At 0.3 V the sink gives 30 mA: 20.16 + 44.8 x 0.03 + 0.3. At 4.5 V: 22.4 + 4.5.
+        // At 0.3 V the sink gives 60 %: 22.4 x (1 + 0.0366 ln 0.6 - 0.0755 x 0.4) + 0.3, less the bow of the curve over its
+        // straight piece. At 4.5 V: 22.4 + 4.5.
         var report = Assert.IsType<LoadChanged>(Assert.Single(reply.Messages));
         Assert.Equal(0.05, report.Load.GatedAmperes(RegulatedVout), 1e-12);
-        Assert.Equal(21.804, report.QuietVout?.Low ?? 0, 1e-9);
+        Assert.InRange(report.QuietVout?.Low ?? 0, 21.606 - 0.12, 21.606);
         Assert.Equal(26.9, report.QuietVout?.High ?? 0, 1e-9);
     }
 

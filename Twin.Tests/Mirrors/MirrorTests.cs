@@ -195,8 +195,8 @@ public sealed class MirrorTests
     [Fact]
     public async Task A_dip_that_latches_only_the_twin_is_no_divergence()
     {
-        // At 4 V the coil must peak above 1.5 A, which is past OCP on 140 mohm; at 12 V it peaks at 1.2 A.
-        mirror = CreateMirror("{ base: bd81a74-reference, parts: { r_cs: 140m } }");
+        // At 4 V the coil must peak above 1.6 A, which is past OCP on 125 mohm; at 12 V it peaks at 1.2 A.
+        mirror = CreateMirror("{ base: bd81a74-reference, parts: { r_cs: 125m } }");
 
         await FeedAsync(Healthy(0), Healthy(1) with { Vcc = 4 }, Healthy(2) with { Vcc = 4 });
         Assert.True(State.Expected?.Fail1);

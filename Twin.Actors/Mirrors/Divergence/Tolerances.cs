@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Twin.Actors.Chips;
+using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Mirrors.Divergence;
 
@@ -11,9 +12,6 @@ internal sealed class Tolerances
 
     /// <summary>Assumed: how far the LEDs' temperature may move, at least, in a unit that does not report its ambient.</summary>
     private const double MinAmbientSwingCelsius = 40;
-
-    /// <summary>Assumed, as in the twin's LED: this share of Vf is across its resistance, and so follows the current.</summary>
-    private const double ResistiveShareOfVf = 0.1;
 
     /// <summary>Assumed: a string is dark under its set current divided by this.</summary>
     private const double DarkCurrentDivisor = 20;
@@ -35,7 +33,11 @@ internal sealed class Tolerances
         var referenceShare = drivers.Reference is { } reference ? ToleranceShare(reference) : 0;
         CurrentShare = ToleranceShare(drivers.Gain) + referenceShare + OnePercent;
         RegulationShare = ToleranceShare(drivers.Regulation);
-        StringVolts = leds.Series * (leds.VfTolerance + (ResistiveShareOfVf * leds.Vf * CurrentShare));
+
+        // An LED's voltage follows its current along its curve.
+        var led = LedString.CreateTypicalLed(model, channel: 1);
+        var fromCurrentVolts = led.VoltsAt(led.DesignAmperes) - led.VoltsAt(led.DesignAmperes * (1 - CurrentShare));
+        StringVolts = leds.Series * (leds.VfTolerance + fromCurrentVolts);
         SpreadVolts = 2 * leds.Series * leds.VfTolerance;
 
         var swingCelsius = Math.Max(MinAmbientSwingCelsius, ambient.Max - ambient.Min);

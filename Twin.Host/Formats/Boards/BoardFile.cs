@@ -114,8 +114,9 @@ internal static class BoardFile
             chip = ChipReader.Read(source.Tree.WithOverrides(overrides, chip.Constants));
         }
 
-        var board = BoardReader.Read(layers.Keys, chip, source.OrderedPackage);
+        var curve = LedsReader.ReadCurve(layers.Keys.Require("leds"));
+        var board = BoardReader.Read(layers.Keys, chip, source.OrderedPackage, curve);
         var name = Spelling.Printable(layers.Name ?? chip.Name, MaxNameLength);
-        return new BoardModel(name, board, chip, BoardWriter.Write(name, board, source, overrides));
+        return new BoardModel(name, board, chip, BoardWriter.Write(name, board, curve, source, overrides)) { LedCurve = curve };
     }
 }

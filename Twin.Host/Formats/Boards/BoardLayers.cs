@@ -22,6 +22,12 @@ internal sealed record BoardLayers(Mapping Keys, ChipSource? Chip, string? Name)
     {
         var baseKeys = chip is not null && IsPackageReplacedBy(chip) ? Keys.Without("package") : Keys;
 
+        // A new curve is another LED, so the base's vf is not its vf.
+        if (board["leds"] is Mapping leds && leds["curve"] is not null && baseKeys["leds"] is Mapping baseLeds)
+        {
+            baseKeys = baseKeys.With("leds", baseLeds.Without("vf"));
+        }
+
         // As whole paths, overrides merge with the base's however either nests them.
         if (board["overrides"] is { } overrides)
         {

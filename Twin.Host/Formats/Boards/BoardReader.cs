@@ -11,21 +11,17 @@ internal static class BoardReader
 {
     public const int MaxLedsInString = 100;
 
-    /// <summary>Keeps an LED's lowest forward voltage above zero.</summary>
-    private const double MaxVfToleranceShare = 0.99;
-
     private static readonly QuantityRange Fosc = new(Dimension.Hertz, 1, 100e6);
-    private static readonly QuantityRange Vf = new(Dimension.Volts, 0.1, 100);
-    private static readonly QuantityRange Tempco = new(Dimension.VoltsPerCelsius, -0.1, 0.1);
     private static readonly QuantityRange ThetaJa = new(Dimension.CelsiusPerWatt, 0, 10_000);
     private static readonly QuantityRange ThermalTau = new(Dimension.Seconds, 1e-6, 1e6);
     private static readonly QuantityRange Efficiency = QuantityRange.Share with { Min = 0.01 };
     private static readonly QuantityRange MinDuty = QuantityRange.Share with { Min = 1e-8 };
 
     /// <param name="orderedPackage">The package that the chip's ordering code names.</param>
-    public static Board Read(Mapping map, Chip chip, Package? orderedPackage)
+    /// <param name="curve">The LEDs' own curve, if the board gives one.</param>
+    public static Board Read(Mapping map, Chip chip, Package? orderedPackage, LedCurve? curve)
     {
-        var leds = ReadLeds(map.Require("leds"), chip);
+        var leds = LedsReader.ReadLayout(map.Require("leds"), chip);
         var parts = map.Require("parts").AsMappingWithKeys([.. WireName.All<Part>()]);
         var thermal = map["thermal"]?.AsMappingWithKeys("theta_ja", "tau");
         var design = map["design"]?.AsMappingWithKeys("efficiency", "min_duty");
@@ -40,9 +36,10 @@ internal static class BoardReader
             RClByChannel = parts["r_cl"] is Sequence list ? ReadRClByChannel(list, leds, chip) : [],
         };
 
-        // The rest is optional, and has its defaults in Board.
+        // A curve's Vf depends on the parts. The rest is optional, and has its defaults in Board.
         return board with
         {
+            Leds = LedsReader.AddVoltages(leds, map.Require("leds"), curve, DesignCurrent.GetHighestAmperes(board, chip)),
             Supply = EnvelopeReader.Read(map["supply"], QuantityRange.Volts, board.Supply),
             Ambient = EnvelopeReader.Read(map["ambient"], QuantityRange.Celsius, board.Ambient),
             Thermal = new Thermal(
@@ -96,37 +93,6 @@ internal static class BoardReader
         }
 
         return topology;
-    }
-
-    private static Leds ReadLeds(DocumentNode node, Chip chip)
-    {
-        var map = node.AsMappingWithKeys("series", "strings", "vf", "vf_tolerance", "tempco");
-        var strings = map.Require("strings").ReadWholeNumber(1, int.MaxValue);
-        if (strings > chip.Drivers.Channels)
-        {
-            throw map.Require("strings").Error(
-                $"{chip.Name} has {chip.Drivers.Channels} channels, so it cannot drive {strings} strings");
-        }
-
-        var series = map.Require("series").ReadWholeNumber(1, MaxLedsInString);
-        var leds = new Leds(series, strings, map.Require("vf").ReadQuantity(Vf));
-        return leds with
-        {
-            VfTolerance = map["vf_tolerance"] is { } tolerance ? ReadVfToleranceVolts(tolerance, leds.Vf) : leds.VfTolerance,
-            Tempco = map["tempco"]?.ReadQuantity(Tempco) ?? leds.Tempco,
-        };
-    }
-
-    /// <summary>Reads <c>0.1V</c>, <c>±0.1V</c> or <c>3%</c>.</summary>
-    private static double ReadVfToleranceVolts(DocumentNode node, double vf)
-    {
-        var unsigned = new Scalar(node.Place, node.ReadText().Trim().TrimStart('±'));
-        if (unsigned.ReadText().EndsWith('%'))
-        {
-            return vf * unsigned.ReadQuantity(QuantityRange.Share with { Max = MaxVfToleranceShare });
-        }
-
-        return unsigned.ReadQuantity(QuantityRange.Volts with { Max = vf * MaxVfToleranceShare });
     }
 
     /// <returns>Whether each strap that the board names is high.</returns>

@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using Twin.Actors.Chips;
 using Twin.Host.Formats.Chips;
 using Twin.Host.Parsing.Documents;
 
@@ -11,7 +12,7 @@ namespace Twin.Host.Formats.Boards;
 /// </summary>
 internal static class BoardWriter
 {
-    public static string Write(string name, Board board, ChipSource chip, Mapping? overrides)
+    public static string Write(string name, Board board, LedCurve? curve, ChipSource chip, Mapping? overrides)
     {
         using var bytes = new MemoryStream();
         using (var json = new Utf8JsonWriter(bytes))
@@ -27,7 +28,7 @@ internal static class BoardWriter
             json.WriteString("topology", board.Topology.Wire());
             WriteEnvelope(json, "supply", board.Supply);
             WriteEnvelope(json, "ambient", board.Ambient);
-            WriteLeds(json, board.Leds);
+            WriteLeds(json, board.Leds, curve);
             WriteStraps(json, board);
             WriteParts(json, board);
             WriteNumbers(json, "thermal", ("theta_ja", board.Thermal.ThetaJa), ("tau", board.Thermal.Tau));
@@ -61,14 +62,40 @@ internal static class BoardWriter
     private static void WriteEnvelope(Utf8JsonWriter json, string name, Envelope envelope) =>
         WriteNumbers(json, name, ("min", envelope.Min), ("nominal", envelope.Nominal), ("max", envelope.Max));
 
-    private static void WriteLeds(Utf8JsonWriter json, Leds leds) => WriteNumbers(
-        json,
-        "leds",
-        ("series", leds.Series),
-        ("strings", leds.Strings),
-        ("vf", leds.Vf),
-        ("vf_tolerance", leds.VfTolerance),
-        ("tempco", leds.Tempco));
+    private static void WriteLeds(Utf8JsonWriter json, Leds leds, LedCurve? curve)
+    {
+        json.WriteStartObject("leds");
+        json.WriteNumber("series", leds.Series);
+        json.WriteNumber("strings", leds.Strings);
+        json.WriteNumber("vf", leds.Vf);
+        json.WriteNumber("vf_tolerance", leds.VfTolerance);
+        json.WriteNumber("tempco", leds.Tempco);
+        switch (curve)
+        {
+            case DiodeCurve diode:
+                json.WriteString("curve", SpiceModelReader.Write(diode));
+                break;
+            case PointCurve points:
+                WritePoints(json, points);
+                break;
+        }
+
+        json.WriteEndObject();
+    }
+
+    private static void WritePoints(Utf8JsonWriter json, PointCurve curve)
+    {
+        json.WriteStartArray("curve");
+        foreach (var point in curve.Points)
+        {
+            json.WriteStartArray();
+            json.WriteNumberValue(point.Amperes);
+            json.WriteNumberValue(point.Volts);
+            json.WriteEndArray();
+        }
+
+        json.WriteEndArray();
+    }
 
     private static void WriteStraps(Utf8JsonWriter json, Board board)
     {
