@@ -20,7 +20,7 @@ internal sealed class CapturePlayer(Capture capture, ImmutableArray<InputTrack> 
     public static IInputSequence Open(DocumentNode node, string folder)
     {
         var play = node.AsMappingWithKeys([.. WireName.All<PlayedInput>(), "file", "time", "time_unit", "interval"]);
-        var path = ResolvePath(play.Require("file"), folder);
+        var path = FileReference.Resolve(play.Require("file"), folder);
         var capture = Capture.Open(path, ReadTimeHints(play));
 
         var namesColumns = WireName.All<PlayedInput>().Any(input => play[input] is not null);
@@ -45,17 +45,6 @@ internal sealed class CapturePlayer(Capture capture, ImmutableArray<InputTrack> 
 
     public IEnumerable<TimedCommand> ReadCommands(long startNs) =>
         tracks.Select(track => track.ReadCommands(startNs)).Aggregate(MergeByTime);
-
-    private static string ResolvePath(DocumentNode file, string folder)
-    {
-        if (FileReference.FindFile(file.ReadText().Trim(), folder) is { } path)
-        {
-            return path;
-        }
-
-        var inFolder = folder is "" ? "" : $" in {folder}";
-        throw file.Error($"no such file as {FileReference.QuotePath(file.ReadText())}{inFolder}");
-    }
 
     /// <summary>Lets a file from <c>--waveform</c>, whose columns are <c>vcc</c>, <c>en</c> and so on, play as it is.</summary>
     private static Scalar? FindColumnNamedAfter(PlayedInput input, Capture capture, SourcePosition place)

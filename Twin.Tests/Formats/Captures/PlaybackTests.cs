@@ -77,6 +77,26 @@ public sealed class PlaybackTests : IDisposable
     }
 
     [Fact]
+    public async Task The_error_for_a_missing_capture_names_the_folder_only_for_a_relative_path()
+    {
+        var absolutePath = folder.PathTo("missing.csv");
+
+        Assert.EndsWith($"no such file as 'missing.csv' in {folder.Root}", await ReadErrorAsync("missing.csv"));
+        Assert.EndsWith($"no such file as '{absolutePath}'", await ReadErrorAsync(absolutePath));
+
+        async Task<string> ReadErrorAsync(string capturePath)
+        {
+            var scenario = folder.Write("s.yaml", $$"""
+                board: bd81a74-reference
+                duration: 1s
+                steps: [{ at: 0s, play: { file: '{{capturePath}}' } }]
+                """);
+            var run = await CliRun.RunAsync("run", scenario);
+            return run.Error.TrimEnd();
+        }
+    }
+
+    [Fact]
     public async Task An_ambiguous_capture_stops_the_run_with_its_columns()
     {
         folder.Write("two.csv", "time,CH1,CH2\n0,12,5\n1,11,5\n");
