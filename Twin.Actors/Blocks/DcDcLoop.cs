@@ -232,6 +232,7 @@ internal sealed partial class DcDcLoop : IBlock
 
             // Again, since VOUT may be past the end of pre-boost already.
             Converter.ApplyConditions(ref rail, nowNs);
+            rail.HadPreBoost = rail.PreBoost;
         }
 
         window = SettlingWindow.OpenFirst(nowNs, rail, Converter);

@@ -123,8 +123,8 @@ internal sealed partial class Converter
         var isLsdetTripped = lowestPinVolts > lsdetVolts;
         var isInhibited = isLsdetTripped || isSwitchingStopped;
 
-        // Assumed: the loop runs on through a stretched pulse, but skips pulses while VOUT is high, since COMP is slow to fall.
-        if (stretchCycles > 0 && highSeconds == 0 && rail.TrailingPulses > 0)
+        // Where the loop runs on after PWM has fallen, it skips pulses while VOUT is high, since COMP is slow to fall.
+        if (isCompDrivenWhileTrailing && highSeconds == 0 && rail.TrailingPulses > 0)
         {
             drivenSeconds = seconds;
             isInhibited |= lowestPinVolts > stretchSkipVolts;

@@ -26,7 +26,7 @@ internal sealed partial class Converter
     private readonly int stretchCycles;
 
     /// <summary>Assumed: with the lowest LED pin above this, such a cycle has no pulse.</summary>
-    private readonly double stretchSkipVolts;
+    private readonly double stretchSkipVolts = double.PositiveInfinity;
 
     /// <summary>Datasheet, 3 (8): with the lowest LED pin above this, switching stops and COMP is held.</summary>
     private readonly double lsdetVolts;
@@ -37,11 +37,12 @@ internal sealed partial class Converter
     /// <summary>The VOUT from which every string has its full current.</summary>
     private readonly double fullCurrentVolts;
 
-    // These five follow from the rail's comparators and VOUT. UpdateComparators sets them, and they hold within quietVout.
+    // These follow from the rail's comparators and VOUT. UpdateComparators sets them, and they hold within quietVout.
     private Interval quietVout;
     private bool isSwitchingStopped;
     private double ssCeilingVolts;
     private int trailingPulses;
+    private bool isCompDrivenWhileTrailing;
     private LoadPiece loadPiece = new(Interval.Empty, default, default, default);
 
     public Converter(
@@ -212,17 +213,7 @@ internal sealed partial class Converter
             peakLimit.BeginStart(ref rail);
         }
 
-        // Assumed: pulses are stretched only once the LEDs have lit ("only when the LED output is operating", BD81A34, 3 (1)).
-        rail.AwaitsFullCurrent &= rail.Volts < fullCurrentVolts;
-        trailingPulses = fixedTrailingPulses;
-        if (rail.AwaitsFullCurrent)
-        {
-            quietVout = quietVout with { High = Math.Min(quietVout.High, Math.BitDecrement(fullCurrentVolts)) };
-        }
-        else
-        {
-            trailingPulses += stretchCycles;
-        }
+        UpdateTrailing(ref rail);
 
         if (!loadPiece.Span.Contains(rail.Volts))
         {
@@ -230,5 +221,24 @@ internal sealed partial class Converter
         }
 
         quietVout = quietVout.Intersect(loadPiece.Span);
+    }
+
+    /// <summary>Sets what follows a fall of PWM, which depends on whether the LEDs have lit since the start.</summary>
+    private void UpdateTrailing(ref Rail rail)
+    {
+        rail.AwaitsFullCurrent &= rail.Volts < fullCurrentVolts;
+        if (rail.AwaitsFullCurrent)
+        {
+            // Assumed: after a pre-boost the amplifier works through the trailing pulses too. Without one, t1 rules it out.
+            trailingPulses = fixedTrailingPulses;
+            isCompDrivenWhileTrailing = rail.HadPreBoost;
+            quietVout = quietVout with { High = Math.Min(quietVout.High, Math.BitDecrement(fullCurrentVolts)) };
+        }
+        else
+        {
+            // Assumed: pulses are stretched "only when the LED output is operating" (BD81A34, 3 (1)).
+            trailingPulses = fixedTrailingPulses + stretchCycles;
+            isCompDrivenWhileTrailing = stretchCycles > 0;
+        }
     }
 }

@@ -55,6 +55,9 @@ internal record struct Rail
     /// <summary>The converter runs whatever PWM does, until VOUT reaches the end of pre-boost.</summary>
     public bool PreBoost;
 
+    /// <summary>The last start began with a pre-boost.</summary>
+    public bool HadPreBoost;
+
     /// <summary>COMP is tied to SS, until the LEDs reach their current.</summary>
     [JsonPropertyName("Led")]
     public bool CompFollowsSs;
