@@ -7,7 +7,7 @@ packages:
   HTSSOP-B24: { suffix: EFV, theta_ja: { typ: 113.6, derived: 1 / 8.8 mW per C } }
 
 regulator:
-  voltage: { min: 4.5V, typ: 5V, max: 5.5V, assumed: limits as BD81A34 }
+  voltage: { min: 4.5V, typ: 5V, max: 5.5V, assumed_limits: limits as BD81A34 }
   dropout: { typ: 0.2V, assumed: no figure is given }
   circuit_current: { typ: 10mA, derived: the maximum in its power example }
 
@@ -27,7 +27,7 @@ drivers:
   gain: { min: 2910, typ: 3000, max: 3090, assumed: GAIN is given only as a figure }
   reference: 2V
   dimming: { pin: vdac, default: 5V }
-  regulation: { min: 0.9V, typ: 1V, max: 1.1V, assumed: limits as BD81A34 }
+  regulation: { min: 0.9V, typ: 1V, max: 1.1V, assumed_limits: limits as BD81A34 }
   latched_pull_up: { typ: 4.3V, assumed: as BD81A44 }
   straps_turn_off: { leden: { typ: 1, assumed: LEDEN high turns channel 2 off } }
 
@@ -54,8 +54,8 @@ protections:
     trips:
       vreg:
         # If these were drawn independently of VREG, some chips would never leave lockout.
-        below: { min: 3.657V, typ: 4V, max: 4.343V, assumed: limits as BD81A34, drawn_with: regulator.voltage }
-        hysteresis: { min: 0.25V, typ: 0.5V, max: 0.75V, assumed: limits as BD81A34, drawn_with: regulator.voltage }
+        below: { min: 3.657V, typ: 4V, max: 4.343V, assumed_limits: limits as BD81A34, drawn_with: regulator.voltage }
+        hysteresis: { min: 0.25V, typ: 0.5V, max: 0.75V, assumed_limits: limits as BD81A34, drawn_with: regulator.voltage }
         released_by: { typ: 4.6V, derived: it takes PWM once VREG is at 4.6 V }
     meanwhile: reset
     flags: FAIL1
@@ -66,22 +66,22 @@ protections:
   ovp:
     trips:
       ovp-pin:
-        above: { min: 1.9V, typ: 2V, max: 2.1V, assumed: limits as BD81A34 }
-        hysteresis: { min: 0.45V, typ: 0.55V, max: 0.65V, assumed: limits as BD81A34 }
+        above: { min: 1.9V, typ: 2V, max: 2.1V, assumed_limits: limits as BD81A34 }
+        hysteresis: { min: 0.45V, typ: 0.55V, max: 0.65V, assumed_limits: limits as BD81A34 }
     meanwhile: discharge-ss
     flags: FAIL1
   ocp:
-    trips: { cs-pin: { above: { min: 0.54V, typ: 0.6V, max: 0.66V, assumed: the maximum as BD81A34 } } }
+    trips: { cs-pin: { above: { min: 0.54V, typ: 0.6V, max: 0.66V, assumed_limits: the maximum as BD81A34 } } }
     meanwhile: discharge-ss
   led-open:
     trips:
-      led-pin: { below: { min: 0.2V, typ: 0.3V, max: 0.4V, assumed: limits as BD81A34 } }
+      led-pin: { below: { min: 0.2V, typ: 0.3V, max: 0.4V, assumed_limits: limits as BD81A34 } }
       ovp-pin: { above: { same_as: protections.ovp.trips.ovp-pin.above, times: 0.85 } }
     then: latch-channel
     flags: FAIL2
   led-short:
     trips:
-      led-pin: { above: { min: 4.2V, typ: 4.5V, max: 4.8V, assumed: limits as BD81A34 } }
+      led-pin: { above: { min: 4.2V, typ: 4.5V, max: 4.8V, assumed_limits: limits as BD81A34 } }
       ovp-pin: { below: { same_as: protections.ovp.trips.ovp-pin.above, times: 0.8 } }
     after: { clocks: 32770, counted: while-pwm-high }
     then: latch-channel

@@ -11,6 +11,9 @@ internal sealed record Constant(
     /// that come from one reference.
     /// </summary>
     public string? TiedTo { get; init; }
+
+    /// <summary>Of an assumed constant: its typical value is the datasheet's, and only its limits are assumed.</summary>
+    public bool HasKnownTypical { get; init; }
 }
 
 /// <summary>Where a constant's value came from.</summary>

@@ -33,6 +33,7 @@ internal static class DashboardHosting
 
         services.AddScoped<DashboardUser>();
         services.AddSingleton<WaveformReplayer>();
+        services.AddSingleton<DesignReportCache>();
         services.AddSingleton<FmeaReportCache>();
     }
 

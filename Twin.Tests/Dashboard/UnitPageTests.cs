@@ -153,6 +153,7 @@ public sealed class UnitPageTests(ChromiumFixture chromium)
         await page.GetByText("Design check and FMEA").ClickAsync();
         await Expect(tab.Headline).ToHaveTextAsync("bd81a44-reference");
         await Expect(tab.Panel("Worked values")).ToContainTextAsync("300 kHz");
+        await Expect(page.Locator("tr", new() { HasText = "run-wake" })).ToContainTextAsync("is clean in 9 runs");
         await page.GetByRole(AriaRole.Link, new() { Name = "FMEA" }).ClickAsync();
         await Expect(page.Locator("tr", new() { HasText = "1 LED shorted on channel 1" })).ToContainTextAsync("Unflagged");
         await Expect(page.Locator("tr", new() { HasText = "2 LEDs shorted on channel 1" })).ToContainTextAsync("FAIL2");

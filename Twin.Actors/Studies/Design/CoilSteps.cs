@@ -39,6 +39,7 @@ internal static class CoilSteps
             Max = ocpAmperes,
             LimitName = "i_ocp",
             Consequence = "OCP trips in normal running.",
+            RestsOn = [.. stage.CurrentConstants, .. stage.LevelConstants(Protection.Ocp, SensedPin.CsPin)],
             PartsToChange = [Part.RCs, Part.L],
         });
     }
@@ -88,6 +89,7 @@ internal static class CoilSteps
             Min = minSlope,
             Max = maxSlope,
             Consequence = "The current loop may switch irregularly.",
+            RestsOn = [stage.Procedure.Slope.Min, stage.Procedure.SlopePerCycle ?? stage.Procedure.Slope.Max],
             PartsToChange = [Part.L, Part.RCs],
         });
     }
@@ -106,6 +108,7 @@ internal static class CoilSteps
             Max = formula.Factor.Typ * vcc * vcc * stage.Efficiency / (stage.VoutMax * stage.LoadAmperes * stage.Fosc),
             LimitName = $"for a supply of {Engineering.Format(vcc, Volts)}",
             Consequence = "The LEDs may dim at the lowest supply.",
+            RestsOn = [formula.Factor, stage.Chip.Oscillator.Gain, .. stage.CurrentConstants],
             PartsToChange = [Part.L],
         });
     }

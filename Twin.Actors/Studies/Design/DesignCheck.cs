@@ -1,8 +1,9 @@
 using Twin.Actors.Chips;
+using Twin.Actors.Units;
 
 namespace Twin.Actors.Studies.Design;
 
-/// <summary>Works a board through its chip's component selection procedure. It is arithmetic: nothing is simulated.</summary>
+/// <summary>Works a board through its chip's component selection procedure, and then tries it in the engine.</summary>
 /// <remarks>
 /// In this folder, "step N" is that of "Selection of Components Externally Connected" in the BD81A44 datasheet, unless another
 /// chip is named. "Ours" marks a rule or a limit that no datasheet gives. Where the datasheets differ, the chip's
@@ -13,7 +14,16 @@ internal static class DesignCheck
     /// <summary>Rounding to this many significant digits hides the last bits of floating-point error.</summary>
     private const int ReportedDigits = 12;
 
-    public static DesignReport Run(BoardModel model)
+    /// <summary>The whole check: the arithmetic, and the rules that come of the runs.</summary>
+    public static async Task<DesignReport> RunAsync(UnitEngine engine, BoardModel model, CancellationToken cancellation = default)
+    {
+        var report = Calculate(model);
+        var runRules = await RunRules.JudgeAsync(engine, model, cancellation).ConfigureAwait(false);
+        return report with { Rules = [.. report.Rules, .. runRules] };
+    }
+
+    /// <summary>The arithmetic alone, which takes no time worth waiting for.</summary>
+    public static DesignReport Calculate(BoardModel model)
     {
         var sheet = Worksheet.Calculate(model);
         var values = sheet.Values.Select(
@@ -22,13 +32,18 @@ internal static class DesignCheck
         return new DesignReport([.. values], [.. rules], PartRatings.Calculate(new SizedStage(model)));
     }
 
-    private static RuleResult ReportSatisfied(DesignRule rule) =>
-        new(rule.Name, RuleStatus.Pass, rule.Describe(), rule.Margin, Changes: []);
+    private static RuleResult ReportSatisfied(DesignRule rule)
+    {
+        var worded = AssumptionAudit.IsDecidedByGuess(rule) ? rule with { Severity = RuleStatus.Warn } : rule;
+        return new RuleResult(rule.Name, RuleStatus.Pass, worded.Describe(), rule.Margin, Changes: []);
+    }
 
     private static RuleResult ReportBroken(DesignRule rule, BoardModel model, Worksheet sheet)
     {
         var remedy = new RemedyFinder(rule, model, sheet).Find();
-        List<string> sentences = [rule.Describe()];
+        var assumed = AssumptionAudit.FindAssumed(rule, model);
+        var severity = assumed.IsEmpty ? rule.Severity : RuleStatus.Warn;
+        List<string> sentences = [(rule with { Severity = severity }).Describe()];
         if (rule.Consequence is not null)
         {
             sentences.Add(rule.Consequence);
@@ -45,7 +60,8 @@ internal static class DesignCheck
             sentences.Add($"That breaks {string.Join(", ", remedy.BrokenRules)}, so another part must change too.");
         }
 
-        return new RuleResult(rule.Name, rule.Severity, string.Join(' ', sentences), rule.Margin, remedy.Changes);
+        var result = new RuleResult(rule.Name, severity, string.Join(' ', sentences), rule.Margin, remedy.Changes);
+        return result.WithAssumed(assumed);
     }
 
     /// <summary>For example, <c>r_ovp_top to 300 kΩ (E24) or 287 kΩ (E96)</c>.</summary>

@@ -20,7 +20,25 @@ internal sealed record DesignValue(string Name, double Value, Dimension Dimensio
 /// <param name="Margin">The distance to the nearer limit as a share of that limit; negative beyond it.</param>
 /// <param name="Changes">Alternatives, each of which satisfies the rule by itself.</param>
 internal sealed record RuleResult(
-    string Rule, RuleStatus Status, string Message, double? Margin, ImmutableArray<PartChange> Changes);
+    string Rule, RuleStatus Status, string Message, double? Margin, ImmutableArray<PartChange> Changes)
+{
+    /// <summary>The assumed constants that a warning rests on; null if there are none.</summary>
+    public ImmutableArray<string>? Assumed { get; private init; }
+
+    /// <summary>The run that went wrong, where the rule comes of runs.</summary>
+    public TroubledRun? Run { get; init; }
+
+    /// <summary>The same result, with the assumed constants in its message too.</summary>
+    public RuleResult WithAssumed(ImmutableArray<string> assumed)
+    {
+        if (assumed.IsEmpty)
+        {
+            return this;
+        }
+
+        return this with { Assumed = assumed, Message = $"{Message} This rests on the assumed {string.Join(", ", assumed)}." };
+    }
+}
 
 /// <summary>The outcome of a rule, from best to worst.</summary>
 [JsonConverter(typeof(WireNameConverter<RuleStatus>))]
@@ -28,7 +46,7 @@ internal enum RuleStatus
 {
     Pass,
 
-    /// <summary>The board goes against advice, or against a worst case of ours.</summary>
+    /// <summary>The board goes against advice or a worst case of ours, or the rule rests on an assumed constant.</summary>
     Warn,
 
     /// <summary>The board breaks a requirement of the datasheet.</summary>

@@ -29,6 +29,12 @@ internal sealed record DesignRule(string Name, string Subject, double Value, Dim
     /// <summary>The parts whose values could be changed to satisfy it, best first.</summary>
     public ImmutableArray<Part> PartsToChange { get; init; } = [];
 
+    /// <summary>The chip's constants that decide its value or its limits. A null is one that the chip lacks.</summary>
+    public ImmutableArray<Constant?> RestsOn { get; init; } = [];
+
+    /// <summary>Whether it is one of the chip's operating ranges, which no suggested change may leave.</summary>
+    public bool IsOperatingRange { get; init; }
+
     public bool IsSatisfied
     {
         get
@@ -48,10 +54,6 @@ internal sealed record DesignRule(string Name, string Subject, double Value, Dim
             return margins.Min();
         }
     }
-
-    /// <summary>The severity of a rule that rests on a constant. If the constant is only assumed, the rule is advice.</summary>
-    public static RuleStatus SeverityBasedOn(Constant constant) =>
-        constant.Origin == ConstantOrigin.Assumed ? RuleStatus.Warn : RuleStatus.Fail;
 
     /// <summary>One sentence with the value, the limits and the margin.</summary>
     public string Describe()

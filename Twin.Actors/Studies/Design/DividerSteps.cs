@@ -36,16 +36,18 @@ internal static class DividerSteps
     /// </summary>
     private static void CheckOvpDivider(SizedStage stage, Worksheet sheet, Threshold ovp)
     {
-        var openVolts = stage.TripVolts(Protection.LedOpen, SensedPin.OvpPin, Limit.Min);
-        var limitVolts = openVolts ?? ovp.TripLevel(Variation.AtCorner(Limit.Min));
+        var open = stage.Chip.FindThreshold(Protection.LedOpen, SensedPin.OvpPin);
+        var level = open ?? ovp;
+        var limitVolts = level.TripLevel(Variation.AtCorner(Limit.Min));
         var minTopOhms = stage.PartValue(Part.ROvpBottom) * Math.Max(0, (stage.VoutMax / limitVolts) - 1);
         sheet.AddValue("r_ovp_top_min", minTopOhms, Ohms, "least r_ovp_top");
 
         var rule = CreateOvpPinRule(stage, "ovp-divider", "vout_max", stage.VoutMax) with
         {
             Max = limitVolts,
-            LimitName = openVolts is null ? "the lowest OVP level" : "the lowest level of open detection",
-            Consequence = openVolts is null ? "OVP trips in normal running." : "A healthy string may latch as open.",
+            LimitName = open is null ? "the lowest OVP level" : "the lowest level of open detection",
+            Consequence = open is null ? "OVP trips in normal running." : "A healthy string may latch as open.",
+            RestsOn = [level.Level ?? level.Release],
         };
         sheet.AddRule(rule);
 
@@ -78,6 +80,7 @@ internal static class DividerSteps
             LimitName = "the rating of the pins that see VOUT",
             Severity = typicalVolts > rating.Typ ? RuleStatus.Fail : RuleStatus.Warn,
             Consequence = "An open string takes them past it.",
+            RestsOn = [rating, .. stage.LevelConstants(Protection.Ovp, SensedPin.OvpPin)],
             PartsToChange = [Part.ROvpTop],
         });
     }
@@ -121,6 +124,7 @@ internal static class DividerSteps
             LimitName = "where SCP lets go",
             Severity = typicalUnitLatches ? RuleStatus.Fail : RuleStatus.Warn,
             Consequence = "SCP may latch a healthy board off.",
+            RestsOn = stage.LevelConstants(Protection.Scp, SensedPin.OvpPin),
         });
     }
 
@@ -142,6 +146,7 @@ internal static class DividerSteps
             Min = endLevel.Max,
             LimitName = "the highest level at which pre-boost ends",
             Consequence = "Pre-boost may never end.",
+            RestsOn = [endLevel],
             PartsToChange = [Part.RFbTop],
         });
     }

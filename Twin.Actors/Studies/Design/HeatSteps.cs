@@ -62,6 +62,15 @@ internal static class HeatSteps
                 ? $"It needs a theta_ja under {Engineering.Format(maxThetaJa, CelsiusPerWatt, 3)}, or less power."
                 : "The ambient alone is too hot.",
             PartsToChange = HasInternalDrivers(stage) ? [stage.Chip.Drivers.SetBy, Part.RRt] : [Part.RRt],
+            RestsOn = ListJunctionConstants(stage),
         });
     }
+
+    private static ImmutableArray<Constant?> ListJunctionConstants(SizedStage stage) =>
+    [
+        stage.Board.Thermal.ThetaJa is null ? stage.Model.PackageThetaJa : null,
+        stage.Chip.Ratings.Junction,
+        stage.Chip.Regulator.CircuitCurrent,
+        .. HasInternalDrivers(stage) ? stage.CurrentConstants : [],
+    ];
 }

@@ -28,6 +28,8 @@ internal static class OutputSteps
             Max = stage.Chip.Ratings.LedCurrent.Typ,
             LimitName = "a channel's rating",
             PartsToChange = [stage.Chip.Drivers.SetBy],
+            RestsOn = [.. stage.CurrentConstants, stage.Chip.Ratings.LedCurrent],
+            IsOperatingRange = true,
         });
 
     /// <summary>The straps enable just the strings that are fitted.</summary>
@@ -44,8 +46,12 @@ internal static class OutputSteps
             LimitName = "the strings fitted",
             Severity = hasUnusedString ? RuleStatus.Warn : RuleStatus.Fail,
             Consequence = $"{effect} Set the LEDEN straps to match.",
+            RestsOn = [.. stage.Chip.Constants.Where(IsStrapCount)],
         });
     }
+
+    private static bool IsStrapCount(Constant constant) =>
+        constant.Path.StartsWith("drivers.straps_turn_off.", StringComparison.Ordinal);
 
     /// <summary>A boost needs the highest supply ≤ vout_min, and a buck needs the lowest supply ≥ vout_max.</summary>
     private static void CheckTopology(SizedStage stage, Worksheet sheet)
@@ -58,6 +64,7 @@ internal static class OutputSteps
                 Max = stage.VoutMin,
                 LimitName = "vout_min",
                 Consequence = "A boost cannot step down, so the excess falls on the LED pins. Put more LEDs in series.",
+                RestsOn = [stage.Chip.Drivers.Regulation],
             });
         }
         else if (stage.Board.Topology == Topology.Buck)
@@ -67,6 +74,7 @@ internal static class OutputSteps
                 Min = stage.VoutMax,
                 LimitName = "vout_max",
                 Consequence = "A buck cannot step up. Put fewer LEDs in series, or use buck-boost.",
+                RestsOn = [stage.Procedure.Headroom ?? stage.Chip.Drivers.Regulation],
             });
         }
     }
@@ -80,7 +88,7 @@ internal static class OutputSteps
         sheet.AddRule(new DesignRule("max-duty", "The switch's duty", duty, Ratio)
         {
             Max = maxDuty.Min,
-            Severity = DesignRule.SeverityBasedOn(maxDuty),
+            RestsOn = [maxDuty],
             Consequence = "VOUT falls short and SCP may latch. Raise the lowest supply, or put fewer LEDs in series.",
         });
     }
@@ -106,6 +114,7 @@ internal static class OutputSteps
             Max = roomVolts,
             LimitName = "the short level less the regulated pin",
             Consequence = AdviseBinning(roomPerLedVolts),
+            RestsOn = [.. stage.LevelConstants(Protection.LedShort, SensedPin.LedPin), stage.Chip.Drivers.Regulation],
         };
         sheet.AddRule(rule);
 

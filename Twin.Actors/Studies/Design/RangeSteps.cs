@@ -25,6 +25,7 @@ internal static class RangeSteps
             sheet.AddRule(new DesignRule($"{name}-min", $"The lowest {name}", envelope.Min, dimension)
             {
                 Min = min.Typ,
+                RestsOn = [min],
                 Consequence = Consequence,
             });
         }
@@ -34,6 +35,7 @@ internal static class RangeSteps
             sheet.AddRule(new DesignRule($"{name}-max", $"The highest {name}", envelope.Max, dimension)
             {
                 Max = max.Typ,
+                RestsOn = [max],
                 Consequence = Consequence,
             });
         }
@@ -54,6 +56,8 @@ internal static class RangeSteps
             Severity = isRtInRange ? RuleStatus.Warn : RuleStatus.Fail,
             Consequence = "Switching is not guaranteed.",
             PartsToChange = [Part.RRt],
+            RestsOn = [stage.Chip.Oscillator.Gain],
+            IsOperatingRange = true,
         };
         sheet.AddRule(operating.Fosc, rule);
     }
@@ -76,7 +80,12 @@ internal static class RangeSteps
         sheet.AddValue("f_sscg", sweepHertz, Hertz, "rate of the spread-spectrum sweep");
         sheet.AddValue("sscg_db", reductionDecibels, Number, "its noise reduction in dB, roughly");
 
-        var rule = new DesignRule("spread-spectrum", "The sweep's rate", sweepHertz, Hertz) { PartsToChange = [Part.CSscg] };
+        var rule = new DesignRule("spread-spectrum", "The sweep's rate", sweepHertz, Hertz)
+        {
+            PartsToChange = [Part.CSscg],
+            RestsOn = [spread.Gain],
+            IsOperatingRange = true,
+        };
         sheet.AddRule(stage.Chip.Operating.FSscg, rule);
     }
 
@@ -91,6 +100,7 @@ internal static class RangeSteps
             {
                 Severity = RuleStatus.Warn,
                 PartsToChange = [part],
+                IsOperatingRange = true,
             };
             sheet.AddRule(range, rule);
         }

@@ -73,7 +73,7 @@ internal sealed class RemedyFinder(DesignRule rule, BoardModel model, Worksheet 
         return best;
     }
 
-    /// <summary>Null if the rule is still broken after the change.</summary>
+    /// <summary>Null if the rule is still broken after the change, or the change goes outside an operating range.</summary>
     private TriedChange? TryChange(PartChange change)
     {
         // A new r_cl goes on every channel, so it replaces any values given channel by channel.
@@ -83,13 +83,20 @@ internal sealed class RemedyFinder(DesignRule rule, BoardModel model, Worksheet 
             RClByChannel = change.Part == Part.RCl ? [] : model.Board.RClByChannel,
         };
         var rules = Worksheet.Calculate(model with { Board = board }).Rules;
-        if (!rules.Exists(other => other.Name == rule.Name && other.IsSatisfied))
+        if (!rules.Exists(other => other.Name == rule.Name && other.IsSatisfied) || rules.Exists(IsRangeLeftByChange))
         {
             return null;
         }
 
         var newlyBroken = rules.Where(other => !other.IsSatisfied && !alreadyBroken.Contains(other.Name));
         return new TriedChange(change, [.. newlyBroken]);
+    }
+
+    /// <summary>A range that is broken already counts too, if the change moves its value and leaves it broken.</summary>
+    private bool IsRangeLeftByChange(DesignRule changed)
+    {
+        return changed is { IsOperatingRange: true, IsSatisfied: false }
+            && !original.Rules.Exists(before => before.Name == changed.Name && before.Value == changed.Value);
     }
 
     /// <summary>A change that satisfies the rule, with the rules that held before it and no longer do.</summary>

@@ -73,6 +73,13 @@ internal sealed class SizedStage
     /// <summary>Step 1 (3): il_peak = il_avg + il_ripple / 2, at the lowest supply.</summary>
     public double PeakCoilAmperes => MeanCoilAmperes(VccMin) + (CoilRippleAmperes(VccMin) / 2);
 
+    /// <summary>The constants that set the LED current.</summary>
+    public ImmutableArray<Constant?> CurrentConstants => [Chip.Drivers.Gain, Chip.Drivers.Reference];
+
+    /// <summary>The constants that set a protection's levels on a pin.</summary>
+    public ImmutableArray<Constant?> LevelConstants(Protection protection, SensedPin pin) =>
+        Chip.FindThreshold(protection, pin) is { } threshold ? [threshold.Level, threshold.Hysteresis, threshold.Release] : [];
+
     /// <summary>A part's value; 0 when the board has none.</summary>
     public double PartValue(Part part) => Model.GetPartValue(part) ?? 0;
 

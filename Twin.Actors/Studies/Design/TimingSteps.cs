@@ -6,7 +6,7 @@ namespace Twin.Actors.Studies.Design;
 /// <summary>Soft start (step 10), the latch delays, the shortest PWM pulse, and a restart (step 12).</summary>
 internal static class TimingSteps
 {
-    /// <summary>Assumed, as in the twin's LED: it stops conducting at this share of its Vf.</summary>
+    /// <summary>Assumed: the LEDs drain VOUT at their full current, down to this share of their Vf.</summary>
     private const double KneeShareOfVf = 0.9;
 
     private const double MicrofaradsPerFarad = 1e6;
@@ -65,7 +65,7 @@ internal static class TimingSteps
         {
             Max = latchSeconds,
             LimitName = "t_latch",
-            Severity = DesignRule.SeverityBasedOn(volts),
+            RestsOn = [volts, current, stage.Chip.Oscillator.Gain, stage.Chip.FindRule(Protection.Scp)?.After?.Clocks],
             Consequence = "SCP may latch before VOUT is up.",
             PartsToChange = [Part.CSs],
         });
@@ -104,6 +104,7 @@ internal static class TimingSteps
             LimitName = "t2",
             Consequence = $"SCP latches on a restart under {Engineering.Format(leastPwmDuty, Ratio, 3)} duty.",
             PartsToChange = [Part.CComp, Part.CSs],
+            RestsOn = [stage.Chip.Converter.Offset, formula.ChargeRate, formula.SsFactor, formula.ScpClocks],
         });
     }
 
@@ -119,9 +120,9 @@ internal static class TimingSteps
         sheet.AddValue("f_pwm_max", hertz, Hertz, "fastest PWM at min_duty");
         sheet.AddRule(new DesignRule("min-pulse", "The fastest PWM that keeps the minimum pulse width at min_duty", hertz, Hertz)
         {
-            Min = stage.Chip.Operating.PwmFrequency.Min?.Typ,
+            Min = DimmingPwm.LowestHertz(stage.Chip),
             Severity = RuleStatus.Warn,
-            Consequence = "No allowed PWM frequency dims that far. Raise design.min_duty.",
+            Consequence = "No PWM frequency that is allowed, and free of flicker, dims that far. Raise design.min_duty.",
         });
     }
 

@@ -40,5 +40,10 @@ internal sealed class Worksheet
     public void AddRule(DesignRule rule) => Rules.Add(rule);
 
     /// <summary>Adds a rule whose limits are a range from the chip's file.</summary>
-    public void AddRule(Bounds limits, DesignRule rule) => Rules.Add(rule with { Min = limits.Min?.Typ, Max = limits.Max?.Typ });
+    public void AddRule(Bounds limits, DesignRule rule) => Rules.Add(rule with
+    {
+        Min = limits.Min?.Typ,
+        Max = limits.Max?.Typ,
+        RestsOn = [.. rule.RestsOn, limits.Min, limits.Max],
+    });
 }

@@ -2,38 +2,52 @@ using System.CommandLine;
 using Spectre.Console;
 using Twin.Actors.Chips;
 using Twin.Actors.Studies.Design;
+using Twin.Actors.Units;
 using Twin.Host.Formats.Boards;
+using Twin.Host.Formats.Scenarios;
 
 namespace Twin.Host.Cli.Design;
 
-/// <summary><c>twin check BOARD</c>: applies the datasheet's design rules to a board, and exits with 1 if one fails.</summary>
+/// <summary>
+/// <c>twin check BOARD</c>: applies the datasheet's design rules to a board and tries it in the engine. It exits with 1 if a
+/// rule fails.
+/// </summary>
 internal sealed class CheckCommand : Command
 {
     private readonly BoardArgument boardArgument = new();
     private readonly Option<OutputFormat> formatFlag = Flag.Format(OutputFormat.Json);
+    private readonly Option<bool> noRunsFlag = Flag.Switch("--no-runs", "Do only the arithmetic");
 
     public CheckCommand()
-        : base("check", "Work a board through its datasheet's component selection procedure")
+        : base("check", "Work a board through its datasheet's selection procedure, then start, dim and wake it")
     {
         Add(boardArgument);
         Add(formatFlag);
-        SetAction(Run);
+        Add(noRunsFlag);
+        SetAction(RunAsync);
     }
 
-    private int Run(ParseResult parsed)
+    private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        var model = BoardFile.Load(parsed.GetRequiredValue(boardArgument));
-        var report = DesignCheck.Run(model);
+        var nameOrPath = parsed.GetRequiredValue(boardArgument);
+        var model = BoardFile.Load(nameOrPath);
+        var report = parsed.GetValue(noRunsFlag) ? DesignCheck.Calculate(model) : await CheckWithRunsAsync(model, cancellation);
         if (parsed.GetValue(formatFlag) == OutputFormat.Json)
         {
             WriteJson(parsed, model, report);
         }
         else
         {
-            WriteTables(parsed.Screen(), model, report);
+            WriteTables(parsed, model, report, nameOrPath);
         }
 
         return report.Passed ? ExitCode.Ok : ExitCode.Failed;
+    }
+
+    private static async Task<DesignReport> CheckWithRunsAsync(BoardModel model, CancellationToken cancellation)
+    {
+        await using var engine = UnitEngine.Start();
+        return await DesignCheck.RunAsync(engine, model, cancellation);
     }
 
     private static void WriteJson(ParseResult parsed, BoardModel model, DesignReport report) => parsed.WriteJson(new
@@ -42,16 +56,27 @@ internal sealed class CheckCommand : Command
         Chip = model.Chip.Name,
         Passed = report.Passed,
         Values = report.Values.ToDictionary(value => value.Name, value => value.Value),
-        Rules = report.Rules,
+        Rules = report.Rules.Select(rule => RuleJson.From(rule, model)),
         Ratings = report.Ratings,
     });
 
-    private static void WriteTables(IAnsiConsole screen, BoardModel model, DesignReport report)
+    private static void WriteTables(ParseResult parsed, BoardModel model, DesignReport report, string nameOrPath)
     {
+        var screen = parsed.Screen();
         var leds = model.Board.Leds;
         var topology = model.Board.Topology.Wire();
         screen.WritePlainLine($"{model.Name}: {model.Chip.Name}, {topology}, {leds.Series} x {leds.Strings} LEDs");
         screen.Write(new Rows(CreateValueTable(report), CreateRatingTable(report), CreateRuleTable(report)));
+        foreach (var rule in report.Rules)
+        {
+            if (rule.Run is { } run)
+            {
+                // Not through the screen, which would wrap the lines.
+                parsed.Out().WriteLine($"To repeat {rule.Rule}, save this in the current folder and give it to `twin run`:");
+                parsed.Out().WriteLine(TroubledRunWriter.Write(rule.Rule, run, TwinJson.ToText(nameOrPath)));
+                parsed.Out().WriteLine();
+            }
+        }
 
         var verdict = report.Passed ? "PASSED" : "FAILED";
         var counts = Enum.GetValues<RuleStatus>().Select(status => DescribeRuleCount(report, status));

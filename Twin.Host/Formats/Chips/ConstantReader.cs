@@ -58,7 +58,12 @@ internal sealed class ConstantReader(ChipTree tree)
     private static (ConstantOrigin Origin, string? Note) ReadOrigin(Mapping map)
     {
         var derived = map["derived"];
-        var assumed = map["assumed"];
+        if (map["assumed"] is not null && map["assumed_limits"] is not null)
+        {
+            throw map.Error("give 'assumed' or 'assumed_limits', not both");
+        }
+
+        var assumed = map["assumed"] ?? map["assumed_limits"];
         if (derived is not null && assumed is not null)
         {
             throw map.Error("a constant is derived or assumed, not both");
@@ -97,7 +102,7 @@ internal sealed class ConstantReader(ChipTree tree)
 
     private Constant ReadWithLimits(Mapping written, string path, Dimension dimension)
     {
-        var map = written.AsMappingWithKeys("min", "typ", "max", "derived", "assumed", "drawn_with", "same_as");
+        var map = written.AsMappingWithKeys("min", "typ", "max", "derived", "assumed", "assumed_limits", "drawn_with", "same_as");
         var typ = map.Require("typ").ReadQuantity(dimension);
         var min = map["min"]?.ReadQuantity(dimension) ?? typ;
         var max = map["max"]?.ReadQuantity(dimension) ?? typ;
@@ -109,7 +114,10 @@ internal sealed class ConstantReader(ChipTree tree)
         }
 
         var (origin, note) = ReadOrigin(map);
-        var constant = new Constant(path, dimension, min, typ, max, origin, note);
+        var constant = new Constant(path, dimension, min, typ, max, origin, note)
+        {
+            HasKnownTypical = map["assumed_limits"] is not null,
+        };
         if (map["drawn_with"] is not { } link)
         {
             return constant;
@@ -147,7 +155,7 @@ internal sealed class ConstantReader(ChipTree tree)
             Min = Engineering.RoundToSignificantDigits(target.Min * times, SignificantDigits),
             Typ = Engineering.RoundToSignificantDigits(target.Typ * times, SignificantDigits),
             Max = Engineering.RoundToSignificantDigits(target.Max * times, SignificantDigits),
-            Origin = target.Origin == ConstantOrigin.Override ? ConstantOrigin.Override : ConstantOrigin.Derived,
+            Origin = target.Origin == ConstantOrigin.Datasheet ? ConstantOrigin.Derived : target.Origin,
             Note = $"{times} x {targetPath}",
         };
     }

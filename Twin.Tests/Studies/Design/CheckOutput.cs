@@ -8,16 +8,23 @@ internal sealed record CheckOutput(int ExitCode, JsonElement Json)
 {
     private IEnumerable<JsonElement> Rules => Json.GetProperty("rules").EnumerateArray();
 
-    /// <summary>Checks a chip's reference board.</summary>
+    /// <summary>Does the arithmetic for a chip's reference board.</summary>
     /// <param name="changes">Keys that replace the board's, in YAML.</param>
     public static Task<CheckOutput> RunAsync(string chip, string changes = "") => RunOnBaseAsync($"{chip}-reference", changes);
 
     /// <param name="baseBoard">A built-in board's name, or a board file's path.</param>
-    public static async Task<CheckOutput> RunOnBaseAsync(string baseBoard, string changes)
+    public static Task<CheckOutput> RunOnBaseAsync(string baseBoard, string changes) =>
+        RunWithFlagsAsync(baseBoard, changes, "--no-runs");
+
+    /// <summary>The whole check of a chip's reference board.</summary>
+    public static Task<CheckOutput> RunWholeAsync(string chip, string changes = "") =>
+        RunWithFlagsAsync($"{chip}-reference", changes);
+
+    private static async Task<CheckOutput> RunWithFlagsAsync(string baseBoard, string changes, params string[] flags)
     {
         using var folder = new TempFolder();
         var board = folder.Write("board.yaml", $"{{ base: {baseBoard}, {changes} }}");
-        var run = await CliRun.RunAsync("check", board, "--format", "json");
+        var run = await CliRun.RunAsync(["check", board, "--format", "json", .. flags]);
         Assert.Equal("", run.Error);
         return new CheckOutput(run.ExitCode, JsonSerializer.Deserialize<JsonElement>(run.Output));
     }

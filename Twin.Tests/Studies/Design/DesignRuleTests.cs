@@ -14,7 +14,7 @@ public sealed class DesignRuleTests
     [InlineData("bd9421", "coil-ripple")]
     public async Task No_reference_board_fails_a_rule(string chip, params string[] warned)
     {
-        var check = await CheckOutput.RunAsync(chip);
+        var check = await CheckOutput.RunWholeAsync(chip);
 
         Assert.Equal(0, check.ExitCode);
         Assert.True(check.Json.GetProperty("passed").GetBoolean());
