@@ -80,7 +80,7 @@ internal sealed class SqlAlarmStore(JournalStore store) : IAlarmStore
         // twin_alarms is the active alarm, and excluded is the change.
         const string Sql = """
             INSERT INTO twin_alarms (unit, health, cause, raised_at) VALUES ($1, $2, $3, $4)
-            ON CONFLICT (unit) WHERE cleared_at IS NULL DO UPDATE SET
+            ON CONFLICT (unit, name) WHERE cleared_at IS NULL DO UPDATE SET
                 cause = excluded.cause,
                 health = CASE
                     WHEN 'failed' IN (twin_alarms.health, excluded.health) THEN 'failed'

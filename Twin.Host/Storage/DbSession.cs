@@ -8,6 +8,15 @@ internal abstract class DbSession : IDisposable
     /// <summary>Runs a statement that returns no rows. It may be held back until the next query or commit.</summary>
     public abstract void Execute(string sql, params ReadOnlySpan<object?> values);
 
+    /// <summary>Runs statements that have semicolons between them, and none inside.</summary>
+    public void ExecuteEach(string statements)
+    {
+        foreach (var statement in statements.Split(';'))
+        {
+            Execute(statement);
+        }
+    }
+
     public List<T> Query<T>(string sql, Func<DbDataReader, T> readRow, params ReadOnlySpan<object?> values)
     {
         using var reader = ExecuteReader(sql, values);

@@ -1,6 +1,5 @@
 using Twin.Actors.Fleets;
 using Twin.Actors.Fleets.Journal;
-using Twin.Host.Parsing;
 
 namespace Twin.Host.Storage;
 
@@ -18,23 +17,21 @@ namespace Twin.Host.Storage;
 /// <c>twin_events</c> and <c>twin_commands</c>: <c>position</c> numbers the rows within their partition, and <c>seq</c> numbers
 /// events within their unit. <c>life</c> is the number of the <see cref="UnitIncarnation"/> that took a command.
 /// </item>
-/// <item><c>twin_alarms</c>: at most one that is not cleared for each unit.</item>
 /// </list>
+/// These are the tables of format 1. Every store, a new one too, gets the rest from <see cref="SchemaUpgrade"/>.
 /// </summary>
 internal static class JournalSchema
 {
     /// <summary>
-    /// Raise it whenever an older program would misread what a newer one writes, and migrate in <see cref="CheckVersion"/>.
+    /// Raise it whenever a released program would misread what a newer one writes, and migrate in <see cref="SchemaUpgrade"/>.
     /// </summary>
-    public const int Version = 1;
+    public const int Version = 2;
 
-    /// <param name="blobType">The database's type for a column of bytes.</param>
-    /// <param name="serialKeyType">Its type for a primary key that numbers itself.</param>
-    public static void CreateTables(DbSession session, string blobType, string serialKeyType)
+    public static void CreateFormat1Tables(DbSession session, ColumnTypes types)
     {
         var statements = $"""
             CREATE TABLE twin_format (version INTEGER NOT NULL);
-            INSERT INTO twin_format VALUES ({Version});
+            INSERT INTO twin_format VALUES (1);
             CREATE TABLE twin_partitions (
               part INTEGER PRIMARY KEY, epoch BIGINT NOT NULL, clock_ns BIGINT NOT NULL, stored_at BIGINT NOT NULL,
               head BIGINT NOT NULL, published BIGINT NOT NULL, commands BIGINT NOT NULL);
@@ -43,7 +40,7 @@ internal static class JournalSchema
               part INTEGER NOT NULL, unit TEXT NOT NULL, board BIGINT NOT NULL, definition TEXT NOT NULL,
               PRIMARY KEY (part, unit));
             CREATE TABLE twin_snapshots (
-              part INTEGER NOT NULL, unit TEXT NOT NULL, standing TEXT NOT NULL, checkpoint {blobType},
+              part INTEGER NOT NULL, unit TEXT NOT NULL, standing TEXT NOT NULL, checkpoint {types.Blob},
               PRIMARY KEY (part, unit));
             CREATE TABLE twin_events (
               part INTEGER NOT NULL, position BIGINT NOT NULL, unit TEXT NOT NULL, seq BIGINT NOT NULL, stored_at BIGINT NOT NULL,
@@ -53,29 +50,15 @@ internal static class JournalSchema
               id_hash BIGINT, body TEXT NOT NULL, PRIMARY KEY (part, position));
             CREATE INDEX twin_commands_by_unit ON twin_commands (unit, life, at_ns);
             CREATE TABLE twin_alarms (
-              id {serialKeyType}, unit TEXT NOT NULL, health TEXT NOT NULL, cause TEXT NOT NULL, raised_at BIGINT NOT NULL,
+              id {types.SerialKey}, unit TEXT NOT NULL, health TEXT NOT NULL, cause TEXT NOT NULL, raised_at BIGINT NOT NULL,
               cleared_at BIGINT, acknowledged_by TEXT, acknowledged_at BIGINT);
             CREATE UNIQUE INDEX twin_alarms_active ON twin_alarms (unit) WHERE cleared_at IS NULL
             """;
-        foreach (var statement in statements.Split(';'))
-        {
-            session.Execute(statement);
-        }
+        session.ExecuteEach(statements);
 
         for (var partition = 0; partition < PartitionMessage.PartitionCount; partition++)
         {
             session.Execute($"INSERT INTO twin_partitions VALUES ({partition}, 0, 0, 0, 0, 0, 0)");
-        }
-    }
-
-    /// <exception cref="InputException">The database is in another format.</exception>
-    public static void CheckVersion(DbSession session, string databaseName)
-    {
-        var version = session.QueryNumber("SELECT MAX(version) FROM twin_format") ?? 0;
-        if (version != Version)
-        {
-            throw new InputException(
-                $"{databaseName} is in format version {version}, and this twin reads version {Version}; use a newer twin");
         }
     }
 

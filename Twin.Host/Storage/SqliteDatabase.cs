@@ -23,8 +23,8 @@ internal sealed class SqliteDatabase(string path, FileStream folderLock) : IData
         Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify),
         "backlight-twin");
 
-    /// <summary>Locks the folder, and creates it and the journal if they are missing.</summary>
-    /// <exception cref="InputException">The folder is in use or cannot be written, or the file has another format.</exception>
+    /// <summary>Locks the folder, creates it and the journal if they are missing, and upgrades an older journal.</summary>
+    /// <exception cref="InputException">The folder is in use or cannot be written, or the file has a newer format.</exception>
     public static SqliteDatabase Open(string folder)
     {
         var path = Path.GetFullPath(Path.Combine(folder, FileName));
@@ -93,21 +93,26 @@ internal sealed class SqliteDatabase(string path, FileStream folderLock) : IData
 
     private void EnsureSchema()
     {
+        var hasTables = false;
         if (File.Exists(path))
         {
             // Read-only, so that a file that is refused stays untouched.
             using var reader = new SqliteSession(path, SqliteOpenMode.ReadOnly);
-            var hasTables = reader.Exists("SELECT 1 FROM sqlite_master WHERE name = 'twin_format'");
-            if (hasTables)
+            hasTables = reader.Exists("SELECT 1 FROM sqlite_master WHERE name = 'twin_format'");
+            if (hasTables && !SchemaUpgrade.IsNeeded(reader, Name))
             {
-                JournalSchema.CheckVersion(reader, Name);
                 return;
             }
         }
 
-        using var session = Connect(SqliteOpenMode.ReadWriteCreate, "PRAGMA journal_mode = WAL");
+        using var session = Connect(SqliteOpenMode.ReadWriteCreate, WriterPragmas);
         session.BeginTransaction();
-        JournalSchema.CreateTables(session, blobType: "BLOB", serialKeyType: "INTEGER PRIMARY KEY AUTOINCREMENT");
+        if (!hasTables)
+        {
+            JournalSchema.CreateFormat1Tables(session, ColumnTypes.Sqlite);
+        }
+
+        SchemaUpgrade.Run(session, ColumnTypes.Sqlite);
         session.Commit();
     }
 }

@@ -128,14 +128,14 @@ public abstract class StoreTests
         var options = await CreateEmptyStoreAsync();
         using (var store = Open(options))
         {
-            await store.Writer.RunAsync(session => session.Execute("UPDATE twin_format SET version = 2"));
+            await store.Writer.RunAsync(session => session.Execute("UPDATE twin_format SET version = 3"));
         }
 
         var before = ReadFingerprint(options);
 
         var problem = Assert.Throws<InputException>(() => Open(options));
 
-        Assert.Contains("is in format version 2, and this twin reads version 1", problem.Message);
+        Assert.Contains("is in format version 3, and this twin reads version 2", problem.Message);
         Assert.Equal(before, ReadFingerprint(options));
     }
 
