@@ -40,6 +40,12 @@ internal static partial class Cell
     /// <summary>Whether the cell is data (a number, a time stamp or a truth value), as opposed to a title or a name.</summary>
     public static bool IsValue(string text)
     {
+        // A scanner's header "101 (VDC)" names a channel, and is not 101 volts.
+        if (text.EndsWith(')') && TableColumn.FromHeader(text).Channel is not "")
+        {
+            return false;
+        }
+
         if (IsNumber(text) || Timestamp.IsTimestamp(text))
         {
             return true;

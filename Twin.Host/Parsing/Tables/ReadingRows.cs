@@ -107,6 +107,6 @@ internal static class ReadingRows
 
         public ReadingSeries ReadSeries(TableRow row) => new(Read(row, Channel), Read(row, Label), Read(row, Unit));
 
-        private static string Read(TableRow row, TableColumn? column) => column is null ? "" : row[column];
+        private static string Read(TableRow row, TableColumn? column) => column is null ? "" : Cell.RemoveTypography(row[column]);
     }
 }

@@ -18,8 +18,25 @@ internal static class TableLayout
     /// Picks the separator that leaves the most digits in cells that read as values. So a German export's <c>0,5;12,1</c> is
     /// two cells: split at commas, <c>5;12</c> would be no number.
     /// </summary>
-    public static char DetectSeparator(IReadOnlyList<string> lines) =>
-        FindDeclaredSeparator(lines) ?? Separators.MaxBy(separator => ScoreSeparator(lines, separator));
+    public static char DetectSeparator(IReadOnlyList<string> lines)
+    {
+        if (FindDeclaredSeparator(lines) is { } declared)
+        {
+            return declared;
+        }
+
+        var best = Separators.MaxBy(separator => ScoreSeparator(lines, separator));
+        if (best != TableRow.Blanks)
+        {
+            return best;
+        }
+
+        // Blanks also find the numbers within titles and headers, such as "Alarm 101". Only the data can speak for them.
+        var lastLines = lines.Where(line => !string.IsNullOrWhiteSpace(line)).TakeLast(RowsJudgedForShape).ToList();
+        var dataLines = lastLines.FindAll(line => TableRow.Split(line, '\t', out _).Count(Cell.IsValue) >= 2);
+        var byTabs = ScoreSeparator(dataLines, '\t').Digits;
+        return byTabs > 0 && byTabs >= ScoreSeparator(dataLines, TableRow.Blanks).Digits ? '\t' : best;
+    }
 
     /// <summary>Reads Excel's first line <c>sep=;</c>.</summary>
     public static char? FindDeclaredSeparator(IReadOnlyList<string> lines)
@@ -52,7 +69,7 @@ internal static class TableLayout
     /// <returns>The index of the first row of data.</returns>
     public static int SkipUntimedTable(List<TableRow> rows, int firstDataRow, char separator)
     {
-        if (TellsTime(FindHeader(rows[..firstDataRow], rows[firstDataRow], separator).Names, rows[firstDataRow]))
+        if (TellsTime(rows, firstDataRow, separator))
         {
             return firstDataRow;
         }
@@ -65,7 +82,7 @@ internal static class TableLayout
                 && !above.IsComment
                 && !Cell.IsValue(above[valueColumns[0]])
                 && Array.TrueForAll(valueColumns, column => above[column].Length > 0);
-            if (isUnderHeader && TellsTime(FindHeader(rows[..index], rows[index], separator).Names, rows[index]))
+            if (isUnderHeader && TellsTime(rows, index, separator))
             {
                 return index;
             }
@@ -109,9 +126,19 @@ internal static class TableLayout
         return new HeaderRows(Names: null);
     }
 
-    private static bool TellsTime(TableRow? names, TableRow data) =>
-        data.Cells.Any(Timestamp.IsTimestamp)
-        || (names?.Cells ?? []).Any(name => TimeColumn.IsNamedAsTime(TableColumn.FromHeader(name)));
+    /// <summary>A time stamp with none under it is a setting, such as the date of the run.</summary>
+    private static bool TellsTime(List<TableRow> rows, int firstDataRow, char separator)
+    {
+        var first = rows[firstDataRow];
+        var next = rows[Math.Min(firstDataRow + 1, rows.Count - 1)];
+        if (first.Cells.Where((_, column) => Timestamp.IsTimestamp(next[column])).Any(Timestamp.IsTimestamp))
+        {
+            return true;
+        }
+
+        var names = FindHeader(rows[..firstDataRow], first, separator).Names?.Cells ?? [];
+        return names.Any(name => TimeColumn.IsNamedAsTime(TableColumn.FromHeader(name)));
+    }
 
     /// <summary>More digits win. At a tie, so does a separator that splits some line, unless it is the blank.</summary>
     private static (int Digits, bool SplitsLines) ScoreSeparator(IReadOnlyList<string> lines, char separator)

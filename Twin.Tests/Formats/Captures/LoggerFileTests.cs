@@ -65,7 +65,12 @@ public sealed class LoggerFileTests : IDisposable
         Scanner + "Scan Sweep Time (Sec),Scan Number,101 (Vdc)- Battery\n"
         + "2026-03-19 08:15:00.100,1,12\n2026-03-19 08:15:00.600,2,9\n",
         "battery", "0:12 0.5:9")]
-    public void A_scanners_layouts(string content, string column, string expected) => AssertReads(content, column, expected);
+    public void A_scanners_layouts(string content, string column, string expected)
+    {
+        AssertReads(content, column, expected);
+        AssertReads(content.Replace(',', '\t'), column, expected);
+        AssertReads(content.Replace(',', ';'), column, expected);
+    }
 
     [Theory]
     [InlineData("Reading,Unit,Relative Time\n12,Volt DC,0\n9,Volt DC,0.25\n", "Reading", "0:12 0.25:9")]
@@ -82,8 +87,11 @@ public sealed class LoggerFileTests : IDisposable
     [InlineData("Reading,Unit,Relative Time\n12,Volt DC,0\n0.4,Amp DC,1\n9,Volt DC,2\n", "Reading (Volt DC)", "0:12 2:9")]
     [InlineData("Reading,Unit,Value,Unit,Relative Time\n0.4,Amp DC,12,Volt DC,0\n0.5,Amp DC,9,Volt DC,1\n", "Value", "0:12 1:9")]
     [InlineData("Reading,Relative Time\n12,0\nStyle,Standard\nCount,1\nReading,Relative Time\n9,5\n", "Reading", "0:12 5:9")]
-    public void A_meters_buffers(string content, string column, string expected) =>
+    public void A_meters_buffers(string content, string column, string expected)
+    {
         AssertReads(Buffer + content, column, expected);
+        AssertReads((Buffer + content).Replace(',', '\t'), column, expected);
+    }
 
     [Theory]
     // No X values, with decimal points.
