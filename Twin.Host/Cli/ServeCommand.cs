@@ -104,12 +104,13 @@ internal sealed class ServeCommand : Command
         }
 
         var fleetPath = parsed.GetValue(fleetArgument);
-        var units = fleetPath is null ? LoadDemoUnits() : FleetFile.Load(fleetPath);
+        var contents = fleetPath is null ? new FleetContents(LoadDemoUnits(), DeviceGroups: []) : FleetFile.Load(fleetPath);
         var nodeName = ReadNodeName(parsed) ?? ChooseDefaultNodeName(fleet.Cluster);
         return network with
         {
             Storage = storage,
-            Fleet = fleet with { Units = units },
+            Fleet = fleet with { Units = contents.Units },
+            DeviceGroups = contents.DeviceGroups,
             IsDemo = fleetPath is null,
             Mqtt = network.Mqtt with { HomeAssistant = parsed.GetValue(homeAssistantFlag), Node = nodeName },
         };

@@ -71,6 +71,7 @@ internal static class TwinCli
 
         // Real units
         new DiagnoseCommand(),
+        new TelemetryCommand(),
 
         // Clients of a running service
         new InjectCommand(),

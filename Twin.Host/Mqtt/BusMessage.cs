@@ -14,6 +14,9 @@ internal sealed record BusMessage(string Topic, ReadOnlyMemory<byte> Payload)
     /// <summary>Going out, the broker is to retain it. Coming in, it was published with the retain flag.</summary>
     public bool Retain { get; init; }
 
+    /// <summary>It goes out at QoS 0, where all else has QoS 1.</summary>
+    public bool IsAtMostOnce { get; init; }
+
     /// <summary>The W3C trace context, which travels as an MQTT 5 user property.</summary>
     public string? Traceparent { get; init; }
 

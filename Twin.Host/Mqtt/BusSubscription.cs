@@ -10,6 +10,9 @@ internal sealed class BusSubscription(string filter, Func<BusMessage, ValueTask>
 
     public Func<BusMessage, ValueTask> Handler => handler;
 
+    /// <summary>What an outside broker retained before the subscription is not wanted.</summary>
+    public bool SkipsRetained { get; init; }
+
     /// <summary>
     /// The embedded bus sets this once the handler has had the retained messages. Newer messages wait for it, so that none is
     /// followed by an older one.

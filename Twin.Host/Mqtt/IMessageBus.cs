@@ -16,5 +16,6 @@ internal interface IMessageBus
     /// A topic's messages come in order, but those of different topics may come at the same time. The handler holds up the
     /// sender, so it must be quick.
     /// </summary>
-    IDisposable Subscribe(string filter, Func<BusMessage, ValueTask> handler);
+    /// <param name="skipRetained">Leaves out what an outside broker retained earlier, which may be of any age.</param>
+    IDisposable Subscribe(string filter, Func<BusMessage, ValueTask> handler, bool skipRetained = false);
 }

@@ -23,9 +23,9 @@ internal abstract partial class MessageBusBase(string node, ILogger log) : IMess
 
     public abstract Task PublishAsync(IReadOnlyList<BusMessage> messages, CancellationToken cancellation = default);
 
-    public IDisposable Subscribe(string filter, Func<BusMessage, ValueTask> handler)
+    public IDisposable Subscribe(string filter, Func<BusMessage, ValueTask> handler, bool skipRetained = false)
     {
-        var subscription = new BusSubscription(filter, handler, Unsubscribe);
+        var subscription = new BusSubscription(filter, handler, Unsubscribe) { SkipsRetained = skipRetained };
         ImmutableInterlocked.Update(ref subscriptions, all => all.Add(subscription));
         _ = OnSubscribedAsync(subscription);
         return subscription;

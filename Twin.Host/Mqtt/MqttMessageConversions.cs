@@ -11,7 +11,7 @@ internal static class MqttMessageConversions
 {
     private const string TraceparentProperty = "traceparent";
 
-    /// <summary>The message as MQTTnet publishes it, at QoS 1.</summary>
+    /// <summary>The message as MQTTnet publishes it.</summary>
     /// <param name="withUserProperties">False on MQTT 3.1.1, which has none.</param>
     public static MqttApplicationMessage ToMqttMessage(this BusMessage message, bool withUserProperties = true)
     {
@@ -19,7 +19,8 @@ internal static class MqttMessageConversions
         {
             Topic = message.Topic,
             Payload = new ReadOnlySequence<byte>(message.Payload),
-            QualityOfServiceLevel = MqttQualityOfServiceLevel.AtLeastOnce,
+            QualityOfServiceLevel =
+                message.IsAtMostOnce ? MqttQualityOfServiceLevel.AtMostOnce : MqttQualityOfServiceLevel.AtLeastOnce,
             Retain = message.Retain,
         };
         if (withUserProperties && message.Traceparent is { } traceparent)

@@ -1,6 +1,7 @@
 using System.Net;
 using Twin.Actors.Fleets;
 using Twin.Host.Access;
+using Twin.Host.Formats.Mappings;
 using Twin.Host.Http;
 using Twin.Host.Mqtt;
 using Twin.Host.Storage;
@@ -11,6 +12,9 @@ namespace Twin.Host.Serving;
 internal sealed record ServeSettings
 {
     public FleetOptions Fleet { get; init; } = new();
+
+    /// <summary>The fleet file's groups whose devices send messages of their own, or are discovered.</summary>
+    public ImmutableArray<DeviceGroup> DeviceGroups { get; init; } = [];
 
     public StorageOptions Storage { get; init; } = new();
 

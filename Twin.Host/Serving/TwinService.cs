@@ -11,6 +11,7 @@ using Twin.Host.Formats.Boards;
 using Twin.Host.Formats.Fleets;
 using Twin.Host.Http;
 using Twin.Host.Mqtt;
+using Twin.Host.Mqtt.Devices;
 using Twin.Host.Mqtt.Endpoints;
 using Twin.Host.Observability;
 using Twin.Host.ReadModel;
@@ -39,12 +40,14 @@ internal static class TwinService
 
         builder.AddObservability(settings.Mqtt.Node);
         builder.AddAccess(settings.Access);
-        builder.AddMessageBus(settings.Mqtt, settings.Fleet.Units.Length);
+        var discoverable = settings.DeviceGroups.Sum(group => (long)group.DiscoveryLimit);
+        builder.AddMessageBus(settings.Mqtt, (int)Math.Min(settings.Fleet.Units.Length + discoverable, FleetFile.MaxUnits));
         builder.Services.AddFleet(settings.Fleet with { MaxUnits = FleetFile.MaxUnits }, BoardFile.FromSource);
         builder.Services.AddStorage(settings.Storage with { IsShared = settings.Fleet.Cluster is not null });
         builder.Services.AddReadModel();
         builder.Services.AddCommands();
         builder.Services.AddMqttEndpoints(settings.Mqtt);
+        builder.Services.AddDevices(settings.DeviceGroups, settings.Fleet.Units);
         builder.AddHttpApi();
         if (settings.IsDemo)
         {

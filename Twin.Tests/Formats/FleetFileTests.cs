@@ -12,7 +12,7 @@ public sealed class FleetFileTests
     [Fact]
     public void The_example_fleet_gives_counted_and_listed_units()
     {
-        var units = FleetFile.Load(Repo.PathTo("examples/fleets/plant.yaml")).ToDictionary(unit => unit.Id);
+        var units = FleetFile.Load(Repo.PathTo("examples/fleets/plant.yaml")).Units.ToDictionary(unit => unit.Id);
 
         Assert.Equal(107, units.Count);
         var cluster = units["cluster-100"];

@@ -31,13 +31,14 @@ internal sealed class TestService : IAsyncDisposable
 
     private TestService(string? fleet, Func<ServeSettings, ServeSettings>? change, Action<WebApplicationBuilder>? adjust)
     {
-        var units = fleet is null ? [] : FleetFile.Load(folder.Write("fleet.yaml", fleet));
+        var contents = fleet is null ? new FleetContents([], []) : FleetFile.Load(folder.Write("fleet.yaml", fleet));
         var anyFreePort = new IPEndPoint(IPAddress.Loopback, 0);
         settings = new ServeSettings
         {
             Mqtt = new MqttOptions { Address = anyFreePort },
             Http = new HttpOptions { Address = anyFreePort },
-            Fleet = new FleetOptions { Units = units },
+            Fleet = new FleetOptions { Units = contents.Units },
+            DeviceGroups = contents.DeviceGroups,
             Storage = new StorageOptions { DataFolder = folder.PathTo("data") },
         };
         settings = change?.Invoke(settings) ?? settings;

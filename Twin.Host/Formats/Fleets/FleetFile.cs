@@ -2,6 +2,7 @@ using Twin.Actors.Chips;
 using Twin.Actors.Fleets;
 using Twin.Actors.Units;
 using Twin.Host.Formats.Boards;
+using Twin.Host.Formats.Mappings;
 using Twin.Host.Formats.Payloads;
 using Twin.Host.Parsing;
 using Twin.Host.Parsing.Documents;
@@ -32,20 +33,25 @@ internal static class FleetFile
         Datasheet,
     }
 
-    public static ImmutableArray<UnitDefinition> Load(string path) => Read(Document.Load(path), Document.FolderOf(path));
+    public static FleetContents Load(string path) => ReadContents(Document.Load(path), Document.FolderOf(path));
 
     /// <param name="folder">Where paths start from. With null, they are refused.</param>
-    public static ImmutableArray<UnitDefinition> Read(DocumentNode node, string? folder)
+    public static ImmutableArray<UnitDefinition> Read(DocumentNode node, string? folder) => ReadContents(node, folder).Units;
+
+    /// <param name="folder">Where paths start from. With null, they are refused.</param>
+    public static FleetContents ReadContents(DocumentNode node, string? folder)
     {
         var fleet = node.AsMappingWithKeys("groups", "seed");
         var seed = fleet["seed"]?.ReadSeed() ?? DefaultSeed;
         var units = ImmutableArray.CreateBuilder<UnitDefinition>();
         var ids = new HashSet<string>();
+        var deviceGroups = ImmutableArray.CreateBuilder<DeviceGroup>();
         foreach (var item in fleet.Require("groups").AsList())
         {
-            var group = item.AsMappingWithKeys(["name", "count", "units", .. UnitKeys]);
+            var group = item.AsMappingWithKeys(["name", "count", "units", "discover", "telemetry", .. UnitKeys]);
             var template = ReadTemplate(group, folder, seed);
-            foreach (var member in ReadMembers(group, folder, room: MaxUnits - units.Count))
+            var members = ReadMembers(group, folder, room: MaxUnits - units.Count);
+            foreach (var member in members)
             {
                 var isNew = ids.Add(member.Id);
                 if (!isNew)
@@ -56,9 +62,15 @@ internal static class FleetFile
                 var unit = template.Define(member.Id);
                 units.Add(member.Labels.IsEmpty ? unit : unit with { Labels = unit.Labels.SetItems(member.Labels) });
             }
+
+            if (DeviceGroupReader.Read(group, members.Select(member => member.Id), template.Define) is { } devices)
+            {
+                DeviceGroupReader.CheckNameIsFree(group, devices, deviceGroups);
+                deviceGroups.Add(devices);
+            }
         }
 
-        return units.DrainToImmutable();
+        return new FleetContents(units.DrainToImmutable(), deviceGroups.DrainToImmutable());
     }
 
     /// <summary>The body of <c>PUT units/{unit}</c>: a group's keys for one unit. Paths are refused.</summary>
@@ -101,7 +113,8 @@ internal static class FleetFile
     {
         var nameNode = group.Require("name");
         var name = nameNode.ReadText().Trim();
-        var count = group["count"]?.ReadWholeNumber(0, MaxUnits) ?? 1;
+        var defaultCount = group["discover"] is null ? 1 : 0;
+        var count = group["count"]?.ReadWholeNumber(0, MaxUnits) ?? defaultCount;
         if (count > room)
         {
             throw TooManyUnitsError(group);

@@ -2,6 +2,7 @@ using System.Net;
 using MQTTnet.Protocol;
 using MQTTnet.Server;
 using Twin.Host.Access;
+using Twin.Host.Formats.Mappings;
 using Twin.Host.Formats.Payloads;
 using Twin.Host.Observability;
 
@@ -12,7 +13,12 @@ namespace Twin.Host.Mqtt.Broker;
 /// and the command rate. A message that passes is also handed to the service's own subscribers.
 /// </summary>
 internal sealed partial class BrokerAuthorizer(
-    EmbeddedBus bus, UserDirectory users, CommandRateLimiter limiter, Instruments instruments, ILogger<BrokerAuthorizer> log)
+    EmbeddedBus bus,
+    UserDirectory users,
+    MappedTopicRights mappedTopics,
+    CommandRateLimiter limiter,
+    Instruments instruments,
+    ILogger<BrokerAuthorizer> log)
 {
     /// <summary>The key under which a session keeps the user who signed in.</summary>
     private static readonly Type UserKey = typeof(User);
@@ -73,7 +79,7 @@ internal sealed partial class BrokerAuthorizer(
     private Task CheckSubscribeAsync(InterceptingSubscriptionEventArgs subscription)
     {
         var user = subscription.SessionItems[UserKey] as User;
-        if (user is null || !TopicPermissions.MaySubscribe(user, subscription.TopicFilter.Topic))
+        if (user is null || !MaySubscribe(user, subscription.TopicFilter.Topic))
         {
             subscription.ProcessSubscription = false;
             subscription.Response.ReasonCode = MqttSubscribeReasonCode.NotAuthorized;
@@ -81,6 +87,25 @@ internal sealed partial class BrokerAuthorizer(
         }
 
         return Task.CompletedTask;
+    }
+
+    private bool MaySubscribe(User user, string filter) =>
+        TopicPermissions.MaySubscribe(user, filter) || mappedTopics.MaySubscribe(filter, new DeviceRights(user.Name, user.Owns));
+
+    /// <summary>A mapping opens its topics to the devices whose units they are, and to operators.</summary>
+    private string? WhyPublishIsDenied(User user, BusMessage message)
+    {
+        var denial = TopicPermissions.WhyPublishIsDenied(user, message.Topic);
+        var mayBeMapped = TopicPermissions.IsValidTopicName(message.Topic) && message.Topic[0] != '$';
+        if (denial is null || user.Role == Role.Viewer || !mayBeMapped)
+        {
+            return denial;
+        }
+
+        var isAllowed = user.Role == Role.Operator
+            ? mappedTopics.IsMapped(message.Topic)
+            : mappedTopics.MayPublish(message.Topic, message.Payload, new DeviceRights(user.Name, user.Owns));
+        return isAllowed ? null : denial;
     }
 
     private Task InterceptPublishAsync(InterceptingPublishEventArgs publish)
@@ -93,7 +118,7 @@ internal sealed partial class BrokerAuthorizer(
     {
         var message = publish.ApplicationMessage.ToBusMessage();
         var user = publish.SessionItems[UserKey] as User;
-        var denial = user is null ? "it has not signed in" : TopicPermissions.WhyPublishIsDenied(user, message.Topic);
+        var denial = user is null ? "it has not signed in" : WhyPublishIsDenied(user, message);
         if (denial is not null)
         {
             await DenyAsync(publish, message, user, denial);

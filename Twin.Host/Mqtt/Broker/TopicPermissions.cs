@@ -54,7 +54,7 @@ internal static class TopicPermissions
     }
 
     /// <summary>A topic name is not empty and has no wildcard (MQTT 5, 4.7).</summary>
-    private static bool IsValidTopicName(string topic)
+    public static bool IsValidTopicName(string topic)
     {
         if (topic.Length is 0 or > BrokerLimits.MaxTopicLength)
         {

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Twin.Actors.Fleets;
 using Twin.Host.Commands;
 using Twin.Host.Formats.Payloads;
+using Twin.Host.Mqtt.Devices;
 using Twin.Host.Observability;
 using Twin.Host.Parsing;
 
@@ -12,7 +13,12 @@ namespace Twin.Host.Mqtt.Endpoints;
 /// arrives, which keeps a unit's in order, and the next does not wait for its result.
 /// </summary>
 internal sealed partial class UnitInbox(
-    IMessageBus bus, IFleet fleet, CommandDispatcher dispatcher, Instruments instruments, ILogger<UnitInbox> log)
+    IMessageBus bus,
+    IFleet fleet,
+    CommandDispatcher dispatcher,
+    DeviceInbox devices,
+    Instruments instruments,
+    ILogger<UnitInbox> log)
     : BackgroundService
 {
     /// <summary>With this many requests unanswered, the next is refused.</summary>
@@ -32,7 +38,9 @@ internal sealed partial class UnitInbox(
     {
         instruments.ObserveQueue("replies", () => replies.PendingCount);
         commandSubscription = bus.Subscribe(Topics.Commands(Topics.Any), OnRequest);
-        telemetrySubscription = bus.Subscribe(Topics.Telemetry(Topics.Any), OnRequest);
+
+        // A retained sample is stale, and would bring a silent unit online.
+        telemetrySubscription = bus.Subscribe(Topics.Telemetry(Topics.Any), OnTelemetry, skipRetained: true);
         return base.StartAsync(cancellationToken);
     }
 
@@ -79,6 +87,12 @@ internal sealed partial class UnitInbox(
 
     private static string? KeepIfValid(string? traceparent) =>
         ActivityContext.TryParse(traceparent, traceState: null, out _) ? traceparent : null;
+
+    private ValueTask OnTelemetry(BusMessage message)
+    {
+        var wasMapped = UnitTopic.Parse(message.Topic) is { } topic && devices.TakeIfMapped(topic.Unit, message);
+        return wasMapped ? ValueTask.CompletedTask : OnRequest(message);
+    }
 
     private ValueTask OnRequest(BusMessage message)
     {

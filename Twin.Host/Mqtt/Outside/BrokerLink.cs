@@ -56,7 +56,7 @@ internal sealed class BrokerLink : IAsyncDisposable
     /// </summary>
     public SemaphoreSlim SendQuota { get; } = new(0);
 
-    private bool IsMqtt5 => version == MqttProtocolVersion.V500;
+    public bool IsMqtt5 => version == MqttProtocolVersion.V500;
 
     /// <summary>Connects with MQTT 5, or with 3.1.1 to a broker that has nothing newer.</summary>
     /// <param name="will">What the broker is to publish if the link ends without a DISCONNECT.</param>

@@ -176,17 +176,18 @@ internal sealed partial class OutsideBus(
 
     private Task SubscribeAsync(BrokerLink link, string filter, CancellationToken stop)
     {
-        // A retained sample is stale, and would bring a silent unit online.
-        var isTelemetry = UnitTopic.Parse(filter)?.Leaf == UnitTopic.Telemetry;
+        var wantsRetained = Subscriptions.Any(subscription => subscription.Filter == filter && !subscription.SkipsRetained);
         var subscriptionId = subscriptionIds.GetOrAdd(filter, _ => Interlocked.Increment(ref lastSubscriptionId));
-        return link.SubscribeAsync(filter, subscriptionId, retained: !isTelemetry, stop);
+        return link.SubscribeAsync(filter, subscriptionId, wantsRetained, stop);
     }
 
     private async ValueTask OnMessageAsync(BusMessage message, IReadOnlyList<uint> matchedIds)
     {
+        // MQTT 3.1.1 sends retained messages whether or not they are wanted, and sets the flag on those alone (its 3.3.1.3).
+        var isOld = message.Retain && currentLink is { IsMqtt5: false };
         foreach (var subscription in Subscriptions)
         {
-            if (IsMeantFor(subscription, message, matchedIds))
+            if (IsMeantFor(subscription, message, matchedIds) && !(isOld && subscription.SkipsRetained))
             {
                 await DeliverAsync(subscription, message);
             }

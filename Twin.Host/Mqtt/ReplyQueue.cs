@@ -1,6 +1,6 @@
 using System.Threading.Channels;
 
-namespace Twin.Host.Mqtt.Endpoints;
+namespace Twin.Host.Mqtt;
 
 /// <summary>
 /// Publishes the replies to each topic's requests in the order of the requests, in whatever order they become ready. The

@@ -1,0 +1,60 @@
+using Twin.Host.Parsing;
+using Twin.Host.Parsing.Documents;
+
+namespace Twin.Host.Formats.Mappings.Decoders;
+
+/// <summary>Reads Influx line protocol, as Telegraf sends it. Each line is a sample, with its own time if it has one.</summary>
+internal sealed class InfluxDecoder(TelemetryMapping mapping) : IMessageDecoder
+{
+    public ImmutableArray<string> Filters => [mapping.Topic.Filter];
+
+    public void Decode(ReceivedMessage message, DecodedMessage decoded)
+    {
+        var lines = InfluxParser.Parse(message.Payload.Span).Take(MappingLimits.MaxBatch + 1).ToList();
+        DecodedMessage.CheckBatchSize(lines.Count);
+        if (lines.TrueForAll(line => line.Problem is not null && FindTaggedUnit(line) is null))
+        {
+            throw new InputException($"not Influx line protocol: {lines.FirstOrDefault()?.Problem ?? "it has no line"}");
+        }
+
+        foreach (var line in lines)
+        {
+            var unit = decoded.TopicUnit ?? FindTaggedUnit(line);
+            if (line.Problem is not null)
+            {
+                decoded.PassOver(unit, "a line", $"line {line.Number} is not line protocol: {line.Problem}");
+            }
+            else if (unit is null)
+            {
+                decoded.PassOver(unit, "a line", $"it has no tag {Spelling.Quote(mapping.UnitId?.Text ?? "")} to name its unit");
+            }
+            else
+            {
+                ReadFields(line, decoded.AddSample(unit), decoded);
+            }
+        }
+    }
+
+    private string? FindTaggedUnit(InfluxLine line) => mapping.UnitId is { } tag ? line.FindTag(tag.Text) : null;
+
+    private void ReadFields(InfluxLine line, MappedSample sample, DecodedMessage decoded)
+    {
+        if (line.Timestamp is not null)
+        {
+            sample.SetTime(line.Timestamp);
+        }
+
+        foreach (var (key, value) in line.Fields)
+        {
+            if (!mapping.SignalsBySource.Contains(key))
+            {
+                decoded.NoteUnmapped(key);
+            }
+
+            foreach (var signal in mapping.SignalsBySource[key])
+            {
+                sample.Add(signal, value);
+            }
+        }
+    }
+}

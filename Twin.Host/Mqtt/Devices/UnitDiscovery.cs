@@ -1,0 +1,177 @@
+using System.Collections.Concurrent;
+using Twin.Actors.Fleets;
+using Twin.Actors.Fleets.Journal;
+using Twin.Host.Formats.Mappings;
+using Twin.Host.ReadModel;
+
+namespace Twin.Host.Mqtt.Devices;
+
+/// <summary>
+/// Makes sure that a unit which the fleet file does not name exists, and adds it if its group discovers. In a cluster only the
+/// leader adds units, so that there is one count to hold against the limit; the unit's own node waits for it.
+/// </summary>
+internal sealed partial class UnitDiscovery
+{
+    /// <summary>Pauses double from 1 ms up to this, which makes about 4 s in all.</summary>
+    private const int LongestPauseMs = 2048;
+
+    private readonly IFleet fleet;
+    private readonly FleetView view;
+    private readonly DiscoveredUnits discovered;
+    private readonly ILogger<UnitDiscovery> log;
+
+    /// <summary>The units that this node has seen to exist. The values mean nothing.</summary>
+    private readonly ConcurrentDictionary<string, bool> confirmed = new();
+    private readonly ConcurrentDictionary<string, bool> groupsReportedFull = new();
+
+    /// <summary>Completes when the units of earlier runs have been counted.</summary>
+    private readonly Lazy<Task> counted;
+
+    public UnitDiscovery(IFleet fleet, FleetView view, DiscoveredUnits discovered, ILogger<UnitDiscovery> log)
+    {
+        this.fleet = fleet;
+        this.view = view;
+        this.discovered = discovered;
+        this.log = log;
+        counted = new Lazy<Task>(WaitForStoredUnitsAsync);
+        view.UnitChanged += OnUnitChanged;
+    }
+
+    public bool IsConfirmed(string unit) => confirmed.ContainsKey(unit);
+
+    public void Forget(string unit) => confirmed.TryRemove(unit, out _);
+
+    /// <summary>Succeeds if the unit exists afterwards. Only a message with a sample adds one: a will does not.</summary>
+    public async Task<FleetResult> EnsureExistsAsync(HeardUnit heard)
+    {
+        if (IsConfirmed(heard.Unit))
+        {
+            return FleetResult.Done;
+        }
+
+        try
+        {
+            var result = await FindOrAddAsync(heard);
+            if (result.IsSuccess)
+            {
+                confirmed[heard.Unit] = true;
+            }
+
+            return result;
+        }
+        catch (FleetUnavailableException problem)
+        {
+            return FleetResult.Unavailable(problem.Message);
+        }
+    }
+
+    private async Task<FleetResult> FindOrAddAsync(HeardUnit heard)
+    {
+        var (unit, group) = heard;
+        if (await fleet.GetDefinitionAsync(unit) is { } existing)
+        {
+            return await FollowGroupAsync(existing, group);
+        }
+
+        if (!group.Discovers || !heard.HasSamples)
+        {
+            return FleetResult.UnknownUnit(unit);
+        }
+
+        await counted.Value;
+        return fleet.IsLeader() ? await AddAsync(group, unit) : await WaitForLeaderAsync(group, unit);
+    }
+
+    /// <summary>A discovered unit has no entry in the fleet file, so a change to its group reaches it when it is next heard.</summary>
+    private async Task<FleetResult> FollowGroupAsync(UnitDefinition existing, DeviceGroup group)
+    {
+        var isOfGroup = group.Discovers && existing.Labels.GetValueOrDefault(DeviceGroup.DiscoveredLabel) == group.Name;
+        if (!isOfGroup || !fleet.IsResponsibleFor(existing.Id))
+        {
+            return FleetResult.Done;
+        }
+
+        var wanted = group.DefineDiscovered(existing.Id);
+        var isSame = DefinitionRecord.ComputeFingerprint(wanted) == DefinitionRecord.ComputeFingerprint(existing);
+        return isSame ? FleetResult.Done : await fleet.PutAsync(wanted);
+    }
+
+    private async Task<FleetResult> AddAsync(DeviceGroup group, string unit)
+    {
+        var hasPlace = discovered.TryReserve(group, unit);
+        if (!hasPlace)
+        {
+            return RefuseAsFull(group, unit);
+        }
+
+        var result = await fleet.PutAsync(group.DefineDiscovered(unit));
+        if (result.IsSuccess)
+        {
+            LogDiscovered(unit, group.Name);
+        }
+        else
+        {
+            discovered.Release(unit);
+        }
+
+        return result;
+    }
+
+    private async Task<FleetResult> WaitForLeaderAsync(DeviceGroup group, string unit)
+    {
+        for (var pauseMs = 1; pauseMs <= LongestPauseMs; pauseMs *= 2)
+        {
+            // Room is looked at first: had this unit taken the last place, it would be found below.
+            var hasRoom = discovered.HasRoom(group, unit);
+            if (await fleet.GetDefinitionAsync(unit) is not null)
+            {
+                return FleetResult.Done;
+            }
+
+            if (!hasRoom)
+            {
+                return RefuseAsFull(group, unit);
+            }
+
+            await Task.Delay(pauseMs);
+        }
+
+        return FleetResult.Unavailable($"{unit} has not been added to the fleet yet");
+    }
+
+    private FleetResult RefuseAsFull(DeviceGroup group, string unit)
+    {
+        var isFirst = groupsReportedFull.TryAdd(group.Name, true);
+        if (isFirst)
+        {
+            LogFull(group.Name, group.DiscoveryLimit, unit);
+        }
+
+        var reason = $"there is no unit '{unit}', and the group {group.Name} has discovered its limit of {group.DiscoveryLimit}";
+        return new FleetResult(FleetResultKind.UnknownUnit, reason);
+    }
+
+    /// <summary>Stored units are counted as their states reach the view. A broker that drops some must not stop discovery.</summary>
+    private async Task WaitForStoredUnitsAsync()
+    {
+        await fleet.Ready;
+        for (var pauseMs = 1; pauseMs <= LongestPauseMs && view.UnitCount < fleet.Status.UnitCount; pauseMs *= 2)
+        {
+            await Task.Delay(pauseMs);
+        }
+    }
+
+    private void OnUnitChanged(string unit, UnitState? oldState, UnitState? newState)
+    {
+        if (newState is null)
+        {
+            Forget(unit);
+        }
+    }
+
+    [LoggerMessage(LogLevel.Information, "Discovered {Unit}, of the group {Group}")]
+    private partial void LogDiscovered(string unit, string group);
+
+    [LoggerMessage(LogLevel.Warning, "The group {Group} has discovered its limit of {Limit}; {Unit} and any others are refused")]
+    private partial void LogFull(string group, int limit, string unit);
+}
