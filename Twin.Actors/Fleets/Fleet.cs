@@ -41,6 +41,8 @@ internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
         JournalQueueLength: node.Journal.QueueLength,
         UnpublishedEventCount: node.UnpublishedEventCount);
 
+    public DropTotals DropTotals => node.DropTotals;
+
     private bool IsOpen => closedReason is null;
 
     /// <summary>Begins to take requests, once the partitions can be reached.</summary>

@@ -10,6 +10,9 @@ internal interface IFleet
 {
     FleetStatus Status { get; }
 
+    /// <summary>What this node's real units have dropped from their telemetry.</summary>
+    DropTotals DropTotals { get; }
+
     /// <summary>Completes once every unit of the fleet file is running.</summary>
     Task Ready { get; }
 

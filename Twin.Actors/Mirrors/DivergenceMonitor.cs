@@ -16,7 +16,13 @@ internal sealed class DivergenceMonitor
     /// <summary>Once this chip asserts FAIL1, the pin stays asserted until a reset.</summary>
     private readonly bool chipHoldsFail1;
 
+    private readonly PwmAveraging averaging = new();
+
     private InputUncertainty uncertainty;
+
+    /// <summary>The unit has reported the current of all its strings, or of its supply.</summary>
+    private bool measuresTotals;
+
     private bool ignoreFail1;
 
     /// <summary>At the last sample the twin had flagged a fault, and the unit disagreed with it.</summary>
@@ -32,7 +38,11 @@ internal sealed class DivergenceMonitor
     {
         tolerances = Tolerances.ForBoard(model);
         Inputs = checkpoint?.LastValues is { } last ? inputs.With(last) : inputs;
-        uncertainty = new InputUncertainty(IsAmbientUnknown: checkpoint?.LastValues?.Ambient is null, DimmingShare: 0);
+        uncertainty = new InputUncertainty(IsAmbientUnknown: checkpoint?.LastValues?.Ambient is null, DimmingShare: 0)
+        {
+            IsVccUnknown = checkpoint?.LastValues?.Vcc is null,
+        };
+        measuresTotals = checkpoint?.LastValues is { LedCurrent: not null } or { SupplyCurrent: not null };
         chipHoldsFail1 = model.Chip.FailPins.GetValueOrDefault(FailPin.Fail1, FailLogic.Follows) == FailLogic.Held;
         Twin = new TwinDriver(model);
         Supply = new SupplyMargin(tolerances);
@@ -43,6 +53,14 @@ internal sealed class DivergenceMonitor
     public Inputs Inputs { get; private set; }
 
     public TwinDriver Twin { get; }
+
+    /// <summary>The twin's state, with its total currents if the unit measures one. Null until the twin has run.</summary>
+    public UnitState? Expected => measuresTotals && Twin.State is { } twin ? Totals.Fill(twin) : Twin.State;
+
+    public TotalCurrents Totals => new(tolerances, Comparison.Baseline, uncertainty);
+
+    /// <summary>Whether the unit says that its LED currents are means over the PWM period.</summary>
+    public bool HasAveragedCurrents => averaging.IsInUse;
 
     public SupplyMargin Supply { get; }
 
@@ -70,7 +88,13 @@ internal sealed class DivergenceMonitor
         var reportsDimming = sample.Vdac is not null || sample.Vref is not null;
         uncertainty = new InputUncertainty(
             IsAmbientUnknown: uncertainty.IsAmbientUnknown && sample.Ambient is null,
-            DimmingShare: reportsDimming ? Deadband.DefaultShare : uncertainty.DimmingShare);
+            DimmingShare: reportsDimming ? Deadband.DefaultShare : uncertainty.DimmingShare)
+        {
+            IsVccUnknown = uncertainty.IsVccUnknown && sample.Vcc is null,
+            Reported = Inputs,
+        };
+        uncertainty = averaging.Update(sample, Inputs.Pwm, uncertainty);
+        measuresTotals |= sample is { LedCurrent: not null } or { SupplyCurrent: not null };
 
         // Sampling stretches a brief dip of the supply into a long one, which can latch the twin and not the unit.
         if (twinMayBeWronglyFlagged && Twin.State is { } twin && HasFlaggedFault(twin))
@@ -82,9 +106,10 @@ internal sealed class DivergenceMonitor
     }
 
     /// <summary>Compares a sample with the twin, and returns its <c>diverged</c> and <c>converged</c> events.</summary>
+    /// <param name="sample">With its LED currents as while PWM is high.</param>
     public ImmutableArray<UnitEvent> Compare(TelemetrySample sample)
     {
-        if (Twin.State is not { } twin)
+        if (Expected is not { } twin)
         {
             Scope = ComparisonScope.Nothing;
             return [];

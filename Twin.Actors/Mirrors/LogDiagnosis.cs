@@ -1,6 +1,7 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Mirrors.Diagnosis;
 using Twin.Actors.Mirrors.Divergence;
+using Twin.Actors.Mirrors.Intake;
 using Twin.Actors.Units;
 
 namespace Twin.Actors.Mirrors;
@@ -25,22 +26,27 @@ internal sealed record LogDiagnosis(
     private const double PowerUpMarginVolts = 0.5;
     private const double PowerUpMarginAmperes = 0.001;
 
+    /// <summary>What may be wrong with how the unit reports, as of the log's end.</summary>
+    public ImmutableArray<string> Hints { get; init; } = [];
+
     /// <summary>Replays a log, whose samples may be in any order, through a mirror, and explains its last episode.</summary>
     public static async Task<LogDiagnosis> RunAsync(
         UnitEngine engine, BoardModel model, IEnumerable<TelemetrySample> log, CancellationToken cancellation = default)
     {
-        var samples = log.OrderBy(sample => sample.Time).DistinctBy(sample => sample.Time).ToList();
+        var samples = LogOrder.Sort([.. log]);
         var mirror = new Mirror(new MirrorSetup("log", model, model.DefaultInputs));
         var monitor = mirror.Monitor;
         monitor.Twin.StartsFromPowerUp = BeginsAtPowerUp(samples);
 
+        ImmutableArray<string> hints = [];
         LoggedEpisode? latest = null;
         LoggedEpisode? latestConfirmed = null;
         foreach (var sample in samples)
         {
-            await mirror.ProcessSampleAsync(engine, sample, cancellation);
+            var update = await mirror.ProcessSampleAsync(engine, sample, cancellation);
+            hints = update.State.Hints ?? [];
             var hasNewEvidence = !ReferenceEquals(monitor.Evidence, latest?.Evidence);
-            if (hasNewEvidence && monitor is { Evidence: { } evidence, Twin.State: { } twin })
+            if (hasNewEvidence && monitor is { Evidence: { } evidence, Expected: { } twin })
             {
                 var stage = evidence.Episode.LastStage;
                 latest = new LoggedEpisode(evidence, ListSymptoms(monitor.Comparison, stage, twin));
@@ -56,13 +62,19 @@ internal sealed record LogDiagnosis(
         var found = endsFaulty ? latest : latestConfirmed;
         if (found is null)
         {
-            return new LogDiagnosis([], [], samples.Count, monitor.ComparedSamples, Since: null, HasRecovered: false);
+            return new LogDiagnosis([], [], samples.Count, monitor.ComparedSamples, Since: null, HasRecovered: false)
+            {
+                Hints = hints,
+            };
         }
 
         var candidates = await new Diagnoser(engine).RankAsync(found.Evidence, cancellation);
         var since = found.Evidence.Episode.BeganAt;
         return new LogDiagnosis(
-            candidates, found.Symptoms, samples.Count, monitor.ComparedSamples, since, HasRecovered: !endsFaulty);
+            candidates, found.Symptoms, samples.Count, monitor.ComparedSamples, since, HasRecovered: !endsFaulty)
+        {
+            Hints = hints,
+        };
     }
 
     private static ImmutableArray<Symptom> ListSymptoms(TwinComparison comparison, EpisodeStage stage, UnitState twin)
@@ -104,7 +116,8 @@ internal sealed record LogDiagnosis(
     private static bool BeginsAtPowerUp(List<TelemetrySample> samples)
     {
         bool IsEarly(TelemetrySample sample) => sample.Time - samples[0].Time <= SignalDebouncer.MinDuration;
-        static double? HighestAmperes(TelemetrySample sample) => sample.Channels?.Max(channel => channel.Current);
+        static double? HighestAmperes(TelemetrySample sample) =>
+            sample.Channels?.Max(channel => channel.Current) ?? sample.LedCurrent;
 
         var early = samples.TakeWhile(sample => IsEarly(sample) && sample.En != false).ToList();
         if (early.Count == 0)

@@ -16,18 +16,14 @@ internal static class MeasuredState
         var inputs = monitor.Inputs;
         var channels = ReadChannels(model, measured);
 
-        // The measured total is null unless every enabled channel reports its current.
-        double? totalAmperes = 0;
+        var totalAmperes = SumLedAmperes(model, measured);
         double totalSetAmperes = 0;
-        foreach (var channel in channels.AsSpan(0, model.EnabledChannels))
+        for (var channel = 1; channel <= model.EnabledChannels; channel++)
         {
-            totalAmperes += channel.Current;
-            totalSetAmperes += tolerances.SetAmperes(inputs, channel.Channel);
+            totalSetAmperes += tolerances.SetAmperes(inputs, channel);
         }
 
-        var isDark = totalAmperes is { } amperes
-            ? amperes < tolerances.DarkAmperes(inputs, 1) * model.EnabledChannels
-            : measured?.Vout < DarkVoutShare * model.Board.Leds.Series * model.Board.Leds.Vf;
+        var isDark = IsDark(model, monitor, measured, totalAmperes);
         var state = new UnitState
         {
             Chip = model.Chip.Name,
@@ -39,10 +35,54 @@ internal static class MeasuredState
             Channels = channels,
             Protections = [],
             Faults = [],
-            Expected = monitor.Twin.State is { } twin ? ScaleToReportedInputs(twin, inputs, tolerances) : null,
+            Expected = monitor.Expected is { } twin ? ScaleToReportedInputs(twin, inputs, tolerances) : null,
             Diverged = monitor.Comparison.DivergedSignals,
         };
         return measured is null ? state : WithUnitSignals(state, measured);
+    }
+
+    /// <summary>Whether the best of the unit's measurements shows it dark. It is not if it measures nothing.</summary>
+    public static bool IsDark(BoardModel model, DivergenceMonitor monitor, TelemetrySample? measured) =>
+        IsDark(model, monitor, measured, SumLedAmperes(model, measured));
+
+    private static bool IsDark(BoardModel model, DivergenceMonitor monitor, TelemetrySample? measured, double? totalAmperes)
+    {
+        if (totalAmperes is { } amperes)
+        {
+            return amperes < Tolerances.ForBoard(model).DarkAmperes(monitor.Inputs, 1) * model.EnabledChannels;
+        }
+
+        if (measured?.Vout < DarkVoutShare * model.Board.Leds.Series * model.Board.Leds.Vf)
+        {
+            return true;
+        }
+
+        // A very dim unit draws no more than a dark one may, so the supply shows darkness only against a twin that disagrees.
+        if (measured?.SupplyCurrent is not { } supplyAmperes || monitor.Twin.State is not { } twin)
+        {
+            return false;
+        }
+
+        var isTelling = twin.Health == Health.Failed
+            || monitor.Comparison.DivergedSignals.Contains(MeasuredSignal.SupplyCurrent.Name);
+        return isTelling && monitor.Totals.IsDark(supplyAmperes, twin);
+    }
+
+    /// <summary>Null unless every enabled channel reports its current, or one shunt does for them all.</summary>
+    private static double? SumLedAmperes(BoardModel model, TelemetrySample? measured)
+    {
+        var reporting = 0;
+        double amperes = 0;
+        foreach (var channel in measured?.Channels ?? [])
+        {
+            if (channel.Channel <= model.EnabledChannels && channel.Current is { } current)
+            {
+                reporting++;
+                amperes += current;
+            }
+        }
+
+        return reporting == model.EnabledChannels ? amperes : measured?.LedCurrent;
     }
 
     private static UnitState WithUnitSignals(UnitState state, TelemetrySample measured)
@@ -104,6 +144,7 @@ internal static class MeasuredState
             Inputs = reported,
             Vcc = reported.Vcc,
             Brightness = twin.Brightness * dutyRatio,
+            LedCurrent = twin.LedCurrent * currentRatio,
             Channels = currentRatio == 1 ? twin.Channels : ScaleCurrents(twin.Channels, currentRatio),
         };
     }

@@ -1,6 +1,7 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Circuit;
 using Twin.Actors.Mirrors.Divergence;
+using Twin.Actors.Mirrors.Intake;
 using Twin.Actors.Units;
 
 namespace Twin.Actors.Mirrors;
@@ -14,8 +15,14 @@ internal sealed class Mirror
     /// <summary>The baseline is stored when it has this many samples, and again when it is complete.</summary>
     private const int FirstStoredBaselineSamples = 8;
 
+    /// <summary>Past this, <c>t</c> would not fit in nanoseconds. Only a wrong date gets there.</summary>
+    private static readonly TimeSpan MaxElapsed = TimeSpan.FromDays(100 * 365);
+
     private readonly MirrorSetup setup;
     private readonly ulong boardHash;
+    private readonly DeviceClock clock;
+    private readonly DropTally drops;
+    private readonly ReportingHints hints;
 
     /// <summary>The events raised since the last update, which are not numbered yet.</summary>
     private readonly List<UnitEvent> pendingEvents = [];
@@ -33,6 +40,9 @@ internal sealed class Mirror
     private ImmutableArray<Candidate> diagnosis;
     private int baselineSamples;
 
+    /// <summary>The device's clock has gone back since the last update, which a restart must not forget.</summary>
+    private bool hasClockStepped;
+
     public Mirror(MirrorSetup setup)
     {
         this.setup = setup;
@@ -43,6 +53,9 @@ internal sealed class Mirror
         var seq = Math.Max(setup.Seq, setup.Checkpoint?.Seq ?? 0);
 
         Monitor = new DivergenceMonitor(setup.Model, setup.Inputs, stored);
+        clock = new DeviceClock(setup.OfflineAfter, stored);
+        drops = new DropTally(stored?.Dropped ?? []);
+        hints = new ReportingHints(stored?.NeverReleased ?? []);
         eventLog = (stored?.RecentEvents ?? new EventLogState(0, [])) with { Seq = seq };
         firstSampleTime = stored?.FirstSampleTime;
         lastValues = stored?.LastValues;
@@ -57,16 +70,18 @@ internal sealed class Mirror
     /// <summary>The unit's <c>t</c>: the time from its first sample to its last.</summary>
     private double ElapsedSeconds => (lastValues?.Time - firstSampleTime)?.TotalSeconds ?? 0;
 
-    /// <summary>Whether a sample is late or repeated.</summary>
-    public bool IsStale(TelemetrySample sample) => sample.Time <= lastValues?.Time;
-
-    /// <summary>Takes a sample from start to finish outside an actor, with the twin on a leased unit actor.</summary>
+    /// <summary>Takes a sample whose time is believed from start to finish outside an actor, as for a log.</summary>
     public async ValueTask<MirrorUpdate> ProcessSampleAsync(
         UnitEngine engine, TelemetrySample sample, CancellationToken cancellation = default)
     {
-        if (IsStale(sample))
+        if (sample.Time < lastValues?.Time)
         {
-            return CreateUpdate(UpdateCause.StaleSample);
+            return RecordStale(StampOrder.Late, sample.Time);
+        }
+
+        if (sample.Time == lastValues?.Time && sample.AddsNothingTo(lastValues))
+        {
+            return RecordStale(StampOrder.Repeated, sample.Time);
         }
 
         if (Monitor.ApplyInputs(sample) is { } step)
@@ -77,18 +92,47 @@ internal sealed class Mirror
         return RecordSample(sample);
     }
 
+    /// <summary>Counts what a live sample's message dropped, and gives the sample its time.</summary>
+    public DatedSample Admit(ArrivedSample arrived)
+    {
+        drops.AddRange(arrived.Dropped);
+        var dated = clock.Date(arrived);
+        hasClockStepped = dated.Order == StampOrder.AfterStep;
+        return dated;
+    }
+
+    /// <param name="stamp">The time that the device gave the late or repeated sample.</param>
+    public MirrorUpdate RecordStale(StampOrder order, DateTime stamp)
+    {
+        var sample = $"the sample of {stamp:yyyy-MM-dd HH:mm:ss.FFF}";
+        if (order == StampOrder.Late)
+        {
+            drops.Add(new Dropped(DropCause.Late, Key: null, $"{sample} came after a newer one"));
+            return CreateUpdate(UpdateCause.LateSample);
+        }
+
+        drops.Add(new Dropped(DropCause.Repeated, Key: null, $"{sample} came again"));
+        return CreateUpdate(UpdateCause.RepeatedSample);
+    }
+
+    public MirrorUpdate RecordDropped(TelemetryDropped message)
+    {
+        drops.AddRange(message.Dropped);
+        return CreateUpdate(UpdateCause.Dropped);
+    }
+
     /// <summary>Takes a sample whose inputs <see cref="Monitor"/> has already applied to the twin.</summary>
     public MirrorUpdate RecordSample(TelemetrySample reported)
     {
-        var sample = reported with
+        var sample = PwmAveraging.ToPwmHigh(reported, Monitor.Inputs.Pwm.Duty) with
         {
             Fail1 = IsDriven(FailPin.Fail1) ? reported.Fail1 : null,
             Fail2 = IsDriven(FailPin.Fail2) ? reported.Fail2 : null,
         };
         var previous = lastValues;
+        KeepElapsedInRange(sample.Time);
         lastValues = sample.FillGapsFrom(previous);
         stateTime = sample.Time;
-        firstSampleTime ??= sample.Time;
         if (!isOnline)
         {
             isOnline = true;
@@ -107,7 +151,8 @@ internal sealed class Mirror
         var samplesBefore = baselineSamples;
         baselineSamples = CountBaselineSamples();
         var isAtMilestone = baselineSamples is FirstStoredBaselineSamples or Baseline.MaxOffsetSamples;
-        return CreateUpdate(UpdateCause.Sample, forceCheckpoint: isAtMilestone && baselineSamples > samplesBefore);
+        var isWorthStoring = hasClockStepped || (isAtMilestone && baselineSamples > samplesBefore);
+        return CreateUpdate(UpdateCause.Sample, forceCheckpoint: isWorthStoring);
     }
 
     public MirrorUpdate RecordTimeout(TelemetryTimedOut timeout)
@@ -151,6 +196,8 @@ internal sealed class Mirror
             T = ElapsedSeconds,
             Time = stateTime,
             Diagnosis = diagnosis,
+            Dropped = drops.Entries.IsEmpty ? null : drops.Entries,
+            Hints = hints.List(setup.Model, Monitor, lastValues),
             Expected = measured.Expected is { } twin ? twin with { Seq = eventLog.Seq, T = ElapsedSeconds } : null,
         };
         var checkpoint = forceCheckpoint || !events.IsEmpty ? CreateCheckpoint() : null;
@@ -196,11 +243,27 @@ internal sealed class Mirror
         return [.. log.Events.Select(numbered => numbered with { T = ElapsedSeconds, Time = stateTime })];
     }
 
+    /// <summary>Sets the time from which <c>t</c> counts, so that it does not leap when a clock is first set.</summary>
+    private void KeepElapsedInRange(DateTime time)
+    {
+        if (lastValues?.Time < DeviceClock.EarliestDate && time >= DeviceClock.EarliestDate)
+        {
+            firstSampleTime = time - (lastValues.Time - firstSampleTime);
+        }
+
+        if (firstSampleTime is null || time - firstSampleTime > MaxElapsed)
+        {
+            firstSampleTime = time;
+            eventLog = new EventLogState(eventLog.Seq, []);
+        }
+    }
+
     private int CountBaselineSamples() => Monitor.Comparison.Baseline.Signals.Max(signal => signal.OffsetSamples);
 
     /// <summary>A pin that has never been reported counts as released.</summary>
     private void RaiseIfChanged(FailPin pin, bool? before, bool? now)
     {
+        hints.RecordPin(pin, before, now);
         if (now is { } asserted && asserted != (before ?? false))
         {
             pendingEvents.Add(new FailChanged(pin, asserted));
@@ -214,8 +277,11 @@ internal sealed class Mirror
         FirstSampleTime = firstSampleTime,
         LastValues = lastValues,
         IsOnline = isOnline,
-        Baseline = Monitor.Comparison.Baseline,
+        Baseline = Monitor.Comparison.Baseline.ToStored(),
         Diverged = Monitor.Comparison.DivergedSignals,
         Diagnosis = diagnosis,
+        Clock = clock.State,
+        Dropped = drops.Entries.IsEmpty ? null : drops.Entries,
+        NeverReleased = hints.NeverReleased.IsEmpty ? null : hints.NeverReleased,
     };
 }

@@ -1,6 +1,7 @@
 using Akka.Actor;
 using Akka.Event;
 using Twin.Actors.Mirrors.Diagnosis;
+using Twin.Actors.Mirrors.Intake;
 using Twin.Actors.Units;
 
 namespace Twin.Actors.Mirrors;
@@ -46,11 +47,11 @@ internal sealed class MirrorActor(MirrorSetup setup, IActorRef diagnosisActor) :
     {
         switch (message)
         {
-            case TelemetrySample sample when mirror.IsStale(sample):
-                Context.Parent.Tell(mirror.CreateUpdate(UpdateCause.StaleSample));
+            case ArrivedSample arrived:
+                Admit(arrived);
                 break;
-            case TelemetrySample sample:
-                StartSample(sample);
+            case TelemetryDropped dropped:
+                Context.Parent.Tell(mirror.RecordDropped(dropped));
                 break;
             case TelemetryTimedOut timeout:
                 Context.Parent.Tell(mirror.RecordTimeout(timeout));
@@ -83,6 +84,19 @@ internal sealed class MirrorActor(MirrorSetup setup, IActorRef diagnosisActor) :
             default:
                 deferred.Enqueue(message);
                 break;
+        }
+    }
+
+    private void Admit(ArrivedSample arrived)
+    {
+        var dated = mirror.Admit(arrived);
+        if (dated.Sample is { } sample)
+        {
+            StartSample(sample);
+        }
+        else
+        {
+            Context.Parent.Tell(mirror.RecordStale(dated.Order, arrived.Sample.Time));
         }
     }
 

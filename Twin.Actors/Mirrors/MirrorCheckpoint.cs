@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using Twin.Actors.Mirrors.Divergence;
+using Twin.Actors.Mirrors.Intake;
 using Twin.Actors.Units;
 
 namespace Twin.Actors.Mirrors;
@@ -33,6 +34,14 @@ internal sealed record MirrorCheckpoint(long Seq)
     public ImmutableArray<string> Diverged { get; init; } = [];
 
     public ImmutableArray<Candidate> Diagnosis { get; init; } = [];
+
+    /// <summary>Null if no sample has come since the device's clock was first kept apart from the samples' times.</summary>
+    public DeviceClockState? Clock { get; init; }
+
+    public ImmutableArray<Dropped>? Dropped { get; init; }
+
+    /// <summary>The FAIL pins that have read asserted in every sample that had them.</summary>
+    public ImmutableArray<FailPin>? NeverReleased { get; init; }
 
     public static MirrorCheckpoint FromUtf8(ReadOnlySpan<byte> utf8) => TwinJson.Read<MirrorCheckpoint>(utf8);
 

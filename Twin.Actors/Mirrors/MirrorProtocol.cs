@@ -2,8 +2,8 @@ using Twin.Actors.Chips;
 
 namespace Twin.Actors.Mirrors;
 
-// A MirrorActor takes three messages from its parent: a TelemetrySample that TelemetryRules has passed, TelemetryTimedOut and
-// GetMirrorState. It sends its parent one MirrorUpdate when it starts, one for each of these messages, in order, and one
+// A MirrorActor takes four messages from its parent: an ArrivedSample that fits the chip, TelemetryDropped, TelemetryTimedOut
+// and GetMirrorState. It sends its parent one MirrorUpdate when it starts, one for each of these messages, in order, and one
 // whenever a diagnosis changes.
 
 /// <summary>The real unit that a mirror stands for.</summary>
@@ -12,9 +12,16 @@ namespace Twin.Actors.Mirrors;
 /// <param name="Seq">The number of its last stored event.</param>
 /// <param name="Checkpoint">The last one stored. One that was made for another board is ignored.</param>
 internal sealed record MirrorSetup(
-    string Unit, BoardModel Model, Inputs Inputs, long Seq = 0, MirrorCheckpoint? Checkpoint = null);
+    string Unit, BoardModel Model, Inputs Inputs, long Seq = 0, MirrorCheckpoint? Checkpoint = null)
+{
+    /// <summary>The silence after which its parent takes it offline.</summary>
+    public TimeSpan OfflineAfter { get; init; } = TimeSpan.MaxValue;
+}
 
-/// <summary>The unit has not reported for too long. A mirror that is offline already raises no event.</summary>
+/// <summary>A message of the device held no sample, and this is why.</summary>
+internal sealed record TelemetryDropped(ImmutableArray<Dropped> Dropped);
+
+/// <summary>The unit has not reported for too long, or has said that it is gone. One that is offline raises no event.</summary>
 /// <param name="Now">The wall time for the <c>offline</c> event.</param>
 internal sealed record TelemetryTimedOut(DateTime Now);
 
@@ -35,8 +42,14 @@ internal enum UpdateCause
     /// <summary>A sample newer than all before it.</summary>
     Sample,
 
-    /// <summary>A late or repeated sample. It changed nothing, and does not show that the unit is online.</summary>
-    StaleSample,
+    /// <summary>A sample older than the last. It was only counted, and does not show that the unit is online.</summary>
+    LateSample,
+
+    /// <summary>A sample that was taken before. It too was only counted.</summary>
+    RepeatedSample,
+
+    /// <summary>The answer to <see cref="TelemetryDropped"/>.</summary>
+    Dropped,
 
     /// <summary>The answer to <see cref="TelemetryTimedOut"/>.</summary>
     TimedOut,

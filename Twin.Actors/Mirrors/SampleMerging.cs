@@ -36,6 +36,16 @@ internal static class SampleMerging
         return merged;
     }
 
+    /// <summary>Whether <paramref name="earlier"/> has the sample's time and every one of its values.</summary>
+    public static bool AddsNothingTo(this TelemetrySample sample, TelemetrySample earlier)
+    {
+        // Merging puts the channels in order. The lists are compared apart, since a record compares them by reference.
+        var before = earlier.FillGapsFrom(earlier);
+        var after = sample.FillGapsFrom(earlier);
+        var hasSameChannels = (before.Channels ?? []).SequenceEqual(after.Channels ?? []);
+        return hasSameChannels && before with { Channels = null } == after with { Channels = null };
+    }
+
     private static ImmutableArray<ChannelSample>? MergeChannels(
         ImmutableArray<ChannelSample>? latest, ImmutableArray<ChannelSample>? earlier)
     {

@@ -37,6 +37,11 @@ internal sealed class DiagnoseCommand : Command
             parsed.WriteWarning("no sample holds a measurement from a time at which the unit should have been steady");
         }
 
+        foreach (var hint in diagnosis.Hints)
+        {
+            parsed.WriteWarning(hint);
+        }
+
         if (parsed.GetValue(formatFlag) == OutputFormat.Json)
         {
             WriteJson(parsed, model, diagnosis);

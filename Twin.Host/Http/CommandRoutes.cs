@@ -1,3 +1,4 @@
+using Twin.Actors.Mirrors.Intake;
 using Twin.Host.Access;
 using Twin.Host.Commands;
 using Twin.Host.Formats.Payloads;
@@ -59,9 +60,30 @@ internal static class CommandRoutes
             return Problems.Create(StatusCodes.Status403Forbidden, "a device may report only for its own units");
         }
 
-        var body = await context.ReadBodyAsync(TelemetryReader.MaxPayloadBytes);
+        var body = await ReadSampleBodyAsync(unit, context, dispatcher);
         var result = await dispatcher.ReportPayloadAsync(RequestChannel.Http, unit, body);
         return result.IsSuccess ? TypedResults.StatusCode(StatusCodes.Status202Accepted) : Problems.FromRefusal(result);
+    }
+
+    /// <summary>A body that is too large is counted on its unit, like any other that is refused.</summary>
+    private static async Task<byte[]> ReadSampleBodyAsync(string unit, HttpContext context, CommandDispatcher dispatcher)
+    {
+        try
+        {
+            var body = await context.ReadBodyAsync(TelemetryReader.MaxBatchBytes);
+            if (TelemetryReader.FindSizeProblem(body) is { } tooLarge)
+            {
+                throw new BadHttpRequestException(tooLarge, StatusCodes.Status413PayloadTooLarge);
+            }
+
+            return body;
+        }
+        catch (BadHttpRequestException problem)
+        {
+            // Whatever answers the exception counts the refusal.
+            await dispatcher.ReportAsync(RequestChannel.Http, unit, TelemetryReport.FromRefusal(problem.Message));
+            throw;
+        }
     }
 
     /// <summary>The route's policy has already kept viewers out.</summary>

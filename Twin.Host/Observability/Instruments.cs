@@ -167,6 +167,8 @@ internal sealed class Instruments : IDisposable
             "twin.lag", () => fleet.Status.Lag.TotalSeconds, "s", "How far the latest unit is behind the wall clock");
         meter.CreateObservableGauge(
             "twin.ready", () => fleet.Status is { IsReady: true, Problem: null } ? 1 : 0, null, "1 while commands can be taken");
+        meter.CreateObservableCounter(
+            "twin.telemetry.dropped", () => MeasureDrops(fleet), "{item}", "Readings, keys, samples and messages left out");
         ObserveQueue("journal", () => fleet.Status.JournalQueueLength);
         ObserveQueue("unpublished-events", () => fleet.Status.UnpublishedEventCount);
     }
@@ -181,6 +183,9 @@ internal sealed class Instruments : IDisposable
 
     private static IEnumerable<Measurement<int>> MeasureCounts(ImmutableSortedDictionary<string, int> counts, string label) =>
         counts.Select(count => new Measurement<int>(count.Value, Label(label, count.Key)));
+
+    private static IEnumerable<Measurement<long>> MeasureDrops(IFleet fleet) => Enum.GetValues<DropCause>()
+        .Select(cause => new Measurement<long>(fleet.DropTotals[cause], Label(Tags.Cause, cause.Wire())));
 
     private static RefusalReason ToRefusalReason(FleetResult result) => result.Kind switch
     {

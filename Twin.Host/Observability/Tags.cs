@@ -20,6 +20,7 @@ internal static class Tags
     // Labels of metrics. A command's span has "via" too.
     public const string Via = "via";
     public const string Reason = "reason";
+    public const string Cause = "cause";
     public const string Health = "health";
     public const string Protection = "protection";
     public const string EventType = "type";

@@ -21,6 +21,11 @@ public sealed class FleetSerializerTests : TestKit
     [InlineData("await-ready/1", """{"number":7}""")]
     [InlineData("command/1", """{"command":{"id":"c1","inject":{"fault":"led-open","channel":2},"for":0.1},"unit":"a"}""")]
     [InlineData("sample/1", """{"sample":{"time":"2026-03-01T12:00:00Z","vout":23.4,"vcc":12},"unit":"a"}""")]
+    [InlineData(
+        "report/1",
+        """{"report":{"samples":[{"sample":{"time":"1970-01-01T00:00:05Z","led_current":0.1,"averaged":true"""
+        + """},"clock":"uptime"}],"dropped":[{"cause":"no-value","key":"vout","reason":"why","count":2}]},"unit":"a"}""")]
+    [InlineData("offline/1", """{"unit":"a"}""")]
     [InlineData("get-state/1", """{"unit":"a"}""")]
     [InlineData("get-definition/1", """{"unit":"a"}""")]
     [InlineData("remove/1", """{"unit":"a"}""")]

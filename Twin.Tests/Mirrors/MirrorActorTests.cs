@@ -3,8 +3,10 @@ using Akka.Configuration;
 using Akka.TestKit.Xunit2;
 using Twin.Actors.Mirrors;
 using Twin.Actors.Mirrors.Diagnosis;
+using Twin.Actors.Mirrors.Intake;
 using Twin.Actors.Units;
 using Twin.Host.Formats.Boards;
+
 using static Twin.Tests.Mirrors.ReferenceSamples;
 
 namespace Twin.Tests.Mirrors;
@@ -23,12 +25,12 @@ public sealed class MirrorActorTests() : TestKit(TestConfig)
 
         object[] messages =
         [
-            PinsOnly(0),
-            PinsOnly(1) with { En = false },
-            PinsOnly(0.5),
+            Arrive(PinsOnly(0)),
+            Arrive(PinsOnly(1) with { En = false }),
+            Arrive(PinsOnly(0.5)),
             new TelemetryTimedOut(Noon.AddSeconds(9)),
             new TelemetryTimedOut(Noon.AddSeconds(10)),
-            PinsOnly(20),
+            Arrive(PinsOnly(20)),
             new GetMirrorState(),
         ];
         Array.ForEach(messages, mirror.Tell);
@@ -38,7 +40,7 @@ public sealed class MirrorActorTests() : TestKit(TestConfig)
         [
             (UpdateCause.Sample, "online"),
             (UpdateCause.Sample, ""),
-            (UpdateCause.StaleSample, ""),
+            (UpdateCause.LateSample, ""),
             (UpdateCause.TimedOut, "offline"),
             (UpdateCause.TimedOut, ""),
             (UpdateCause.Sample, "online"),
@@ -98,9 +100,11 @@ public sealed class MirrorActorTests() : TestKit(TestConfig)
     {
         foreach (var sample in samples)
         {
-            mirror.Tell(sample);
+            mirror.Tell(Arrive(sample));
         }
     }
+
+    private static ArrivedSample Arrive(TelemetrySample sample) => new(sample, SampleClock.Own, ArrivedAt: sample.Time);
 
     private static string JoinEventKinds(MirrorUpdate update) => string.Concat(update.Events.Select(unitEvent => unitEvent.Kind));
 

@@ -105,21 +105,14 @@ public sealed class MirrorTests
     {
         await FeedAsync(Healthy(5));
 
-        foreach (var stale in new[] { OpenString(4) with { En = false }, OpenString(5) })
+        (TelemetrySample, UpdateCause)[] cases =
+            [(OpenString(4) with { En = false }, UpdateCause.LateSample), (Healthy(5), UpdateCause.RepeatedSample)];
+        foreach (var (stale, cause) in cases)
         {
             var update = await mirror.ProcessSampleAsync(TestScenarios.Engine, stale);
-            Assert.Equal((UpdateCause.StaleSample, 0), (update.Cause, update.Events.Length));
+            Assert.Equal((cause, 0), (update.Cause, update.Events.Length));
             Assert.Equal((false, true), (update.State.Fail2, update.State.Inputs.En));
         }
-    }
-
-    [Fact]
-    public void A_sample_from_the_far_future_is_refused()
-    {
-        var model = BoardFile.Load("bd81a74-reference");
-
-        Assert.Equal("time", TelemetryRules.Check(model, PinsOnly(3600), Noon)?.Key);
-        Assert.Null(TelemetryRules.Check(model, PinsOnly(60), Noon));
     }
 
     [Fact]
@@ -171,7 +164,7 @@ public sealed class MirrorTests
         var drifted = Series(10, 3, second => Healthy(second).WithChannel(3, vpin: 1.9));
 
         mirror = CreateMirror("bd81a74-reference", stored);
-        await FeedAsync([OpenString(9), .. drifted]);
+        await FeedAsync([OpenString(8), .. drifted]);
         Assert.Equal([(1, "online"), (2, "diverged")], events.Select(unitEvent => (unitEvent.Seq, unitEvent.Kind)));
 
         mirror = CreateMirror("bd81a44-reference", stored);

@@ -33,13 +33,16 @@ internal sealed class StandInPopulation(BoardModel model)
 
     private readonly Diagnoser diagnoser = new(TestScenarios.Engine);
 
+    /// <summary>Turns a stand-in's full samples into what its sensors give. By default it measures everything.</summary>
+    public Func<TelemetrySample[], Random, TelemetrySample[]> ApplySensors { get; init; } = (samples, _) => samples;
+
     public async Task<StandInResult> RunStandInAsync(int seed)
     {
         // The seed is hashed, because Random gives neighbouring seeds similar first draws.
         var random = new Random((int)Variation.DeriveSeed((ulong)seed, "life"));
         var inputs = DrawInputs(random);
         var fault = DrawFault(random);
-        var samples = await RecordSamplesAsync(seed, inputs, fault);
+        var samples = ApplySensors(await RecordSamplesAsync(seed, inputs, fault), random);
 
         var mirror = new Mirror(new MirrorSetup("stand-in", model, model.DefaultInputs));
         var throttle = new DiagnosisThrottle();
@@ -85,7 +88,7 @@ internal sealed class StandInPopulation(BoardModel model)
                 return false;
             }
 
-            var leastChange = signal.Kind == SignalKind.Current ? 0 : 0.1;
+            var leastChange = signal.IsCurrent ? 0 : 0.1;
             return Math.Abs(now - was) > Math.Max(0.03 * was, leastChange);
         }
 

@@ -17,7 +17,7 @@ public partial class MetricsTests
         using var http = new HttpClient { BaseAddress = twin.HttpUrl };
         await http.CallAsync("POST units/cluster-1/commands", """{ "inject": { "fault": "led-short", "channel": 3 } }""");
         await http.CallAsync("POST units/nobody/commands", """{ "clear": "all" }""");
-        await http.CallAsync("POST units/field-1/telemetry", $$"""{ "time": "{{DateTime.UtcNow:O}}", "vcc": 12 }""");
+        await http.CallAsync("POST units/field-1/telemetry", $$"""{ "time": "{{DateTime.UtcNow:O}}", "vout": NaN }""");
 
         string[] expectedLines =
         [
@@ -30,6 +30,8 @@ public partial class MetricsTests
             "twin_ready 1",
             "twin_broker_connected 1",
             "twin_samples_total 1",
+            """twin_telemetry_dropped_total{cause="no-value"} 1""",
+            """twin_telemetry_dropped_total{cause="late"} 0""",
             "twin_slow_subscribers_total 0",
         ];
         var text = "";

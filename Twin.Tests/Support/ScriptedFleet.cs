@@ -8,6 +8,8 @@ internal sealed class ScriptedFleet : IFleet
 {
     public FleetStatus Status { get; set; } = new(IsReady: true, Problem: null, 0, TimeSpan.Zero, 0, 0);
 
+    public DropTotals DropTotals { get; } = new();
+
     public Task Ready => Task.CompletedTask;
 
     /// <summary>Decides the result of any request, given the unit's id.</summary>

@@ -3,6 +3,7 @@ using Akka.Event;
 using Akka.Hosting;
 using Twin.Actors.Fleets.Journal;
 using Twin.Actors.Mirrors;
+using Twin.Actors.Mirrors.Intake;
 
 namespace Twin.Actors.Fleets.Live;
 
@@ -48,6 +49,9 @@ internal sealed class PartitionContext(
 
     /// <summary>How many samples the mirrors have yet to read.</summary>
     public int UnreadSampleCount { get; set; }
+
+    /// <summary>Shared by all the node's partitions.</summary>
+    public required DropTotals DropTotals { get; init; }
 
     /// <summary>The partition's clock.</summary>
     public long NowNs => clock.NowNs + clockOffsetNs;

@@ -17,6 +17,8 @@ internal sealed class RealUnit(UnitRecord record, PartitionContext partition) : 
 
     private const int MaxUnreadSamplesInPartition = 2 * MaxUnreadSamples;
 
+    private const string TooFastReason = "samples are coming faster than they can be read";
+
     private MirrorCheckpoint? checkpoint = record.Snapshot is { } snapshot ? MirrorCheckpoint.FromUtf8(snapshot) : null;
 
     /// <summary>Nobody from when a mirror fails until the next is started.</summary>
@@ -26,6 +28,9 @@ internal sealed class RealUnit(UnitRecord record, PartitionContext partition) : 
     private Queue<UnitRequest?>? stateQueries;
 
     private int unreadSampleCount;
+
+    /// <summary>The messages that found the mirror too busy. It is told of them with the next that does not.</summary>
+    private long turnedAwayCount;
 
     /// <summary>The partition's clock at the last new sample, or at the mirror's start if that is later.</summary>
     private long lastSampleNs;
@@ -41,7 +46,10 @@ internal sealed class RealUnit(UnitRecord record, PartitionContext partition) : 
 
     public override void Start()
     {
-        var setup = new MirrorSetup(Id, Definition.Device.Model, Definition.ResolveInputs(), Metadata.Seq, checkpoint);
+        var setup = new MirrorSetup(Id, Definition.Device.Model, Definition.ResolveInputs(), Metadata.Seq, checkpoint)
+        {
+            OfflineAfter = Definition.OfflineAfter,
+        };
         mirror = Partition.ActorContext.ActorOf(MirrorActor.Props(setup, Partition.DiagnosisActorRef));
         Partition.ActorContext.Watch(mirror);
         Partition.RealUnitsByMirror.Add(mirror, this);
@@ -108,15 +116,23 @@ internal sealed class RealUnit(UnitRecord record, PartitionContext partition) : 
     /// <summary>Stores and publishes what the mirror has sent, and answers the query that it is for, if any.</summary>
     public void HandleMirrorUpdate(MirrorUpdate update)
     {
-        if (update.Cause is UpdateCause.Sample or UpdateCause.StaleSample)
+        if (update.Cause is UpdateCause.Sample or UpdateCause.LateSample or UpdateCause.RepeatedSample or UpdateCause.Dropped)
         {
             AddUnreadSamples(-1);
+            hasUnstoredSamples = true;
         }
 
-        if (update.Cause == UpdateCause.Sample)
+        switch (update.Cause)
         {
-            hasUnstoredSamples = true;
-            RestartOfflineTimeout();
+            case UpdateCause.Sample:
+                RestartOfflineTimeout();
+                break;
+            case UpdateCause.LateSample:
+                Partition.DropTotals.Add(DropCause.Late, 1);
+                break;
+            case UpdateCause.RepeatedSample:
+                Partition.DropTotals.Add(DropCause.Repeated, 1);
+                break;
         }
 
         // The answer to a query always brings a checkpoint, which is worth storing only if samples have come since the last.
@@ -125,11 +141,6 @@ internal sealed class RealUnit(UnitRecord record, PartitionContext partition) : 
         if (hasNewCheckpoint || !update.Events.IsEmpty)
         {
             Store(update);
-        }
-
-        if (update.Cause == UpdateCause.StaleSample)
-        {
-            return;
         }
 
         var state = WithIdAndLabels(update.State);
@@ -164,16 +175,38 @@ internal sealed class RealUnit(UnitRecord record, PartitionContext partition) : 
 
         if (unreadSampleCount >= MaxUnreadSamples || Partition.UnreadSampleCount >= MaxUnreadSamplesInPartition)
         {
-            return FleetResult.Unavailable("samples are coming faster than they can be read");
+            turnedAwayCount++;
+            return FleetResult.Unavailable(TooFastReason);
         }
 
-        foreach (var (sample, clock) in report.FitToChip(Definition.Device.Model.Chip).Samples)
+        if (turnedAwayCount > 0)
+        {
+            TellMirror(TelemetryReport.FromRefusal(TooFastReason, turnedAwayCount));
+            turnedAwayCount = 0;
+        }
+
+        TellMirror(report.FitToChip(Definition.Device.Model.Chip));
+        return FleetResult.Done;
+    }
+
+    private void TellMirror(TelemetryReport report)
+    {
+        foreach (var dropped in report.Dropped)
+        {
+            Partition.DropTotals.Add(dropped.Cause, dropped.Count);
+        }
+
+        if (report.Samples.IsEmpty)
         {
             AddUnreadSamples(1);
-            mirror.Tell(clock == SampleClock.Arrival ? sample with { Time = Partition.UtcNow } : sample);
+            mirror.Tell(new TelemetryDropped(report.Dropped));
         }
 
-        return FleetResult.Done;
+        foreach (var arrived in ArrivedSample.ListFrom(report, Partition.UtcNow))
+        {
+            AddUnreadSamples(1);
+            mirror.Tell(arrived);
+        }
     }
 
     private FleetResult ForwardLastWill()

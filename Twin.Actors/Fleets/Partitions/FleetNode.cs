@@ -1,4 +1,5 @@
 using Twin.Actors.Fleets.Journal;
+using Twin.Actors.Mirrors.Intake;
 
 namespace Twin.Actors.Fleets.Partitions;
 
@@ -20,6 +21,8 @@ internal sealed class FleetNode(FleetOptions options, IJournal journal, IFleetPu
     /// <summary>One for each partition, by its number, whether or not it runs on this node.</summary>
     public ImmutableArray<PartitionStatus> Statuses { get; } =
         [.. PartitionMessage.AllPartitions.Select(_ => new PartitionStatus())];
+
+    public DropTotals DropTotals { get; } = new();
 
     public int UnitCount => Statuses.Sum(status => status.UnitCount);
 

@@ -48,7 +48,10 @@ internal sealed class PartitionSession : IDisposable
         RecentCommandIds commandIds)
     {
         this.status = status;
-        context = new PartitionContext(actorContext, node.Clock, ComputeClockOffsetNs(node.Clock, position), commits, commandIds);
+        context = new PartitionContext(actorContext, node.Clock, ComputeClockOffsetNs(node.Clock, position), commits, commandIds)
+        {
+            DropTotals = node.DropTotals,
+        };
         units = new UnitRegistry(context, node);
 
         var self = actorContext.Self;

@@ -136,8 +136,10 @@ internal sealed class MismatchScorer(Evidence evidence, UnitState healthy)
 
     private bool IsLitButUnregulated(UnitState state) => state.Brightness > 0 && !evidence.Tolerances.IsRegulating(state);
 
+    /// <summary>The supply's current counts, as it follows VOUT.</summary>
     private bool HasVoltageReading(EpisodeStage stage) => evidence.Tolerances.Signals
-        .Any(signal => signal.Kind is SignalKind.Vout or SignalKind.Vpin && stage.GetMean(signal) is not null);
+        .Where(signal => signal.Kind is SignalKind.Vout or SignalKind.Vpin or SignalKind.SupplyCurrent)
+        .Any(signal => stage.GetMean(signal) is not null);
 
     private double SumSignalCosts(EpisodeStage stage, SignalBand[] bands, UnitState state)
     {

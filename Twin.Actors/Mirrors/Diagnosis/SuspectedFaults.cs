@@ -98,7 +98,7 @@ internal sealed class SuspectedFaults(Evidence evidence, UnitState healthy)
         foreach (var resistorChannel in resistorChannels)
         {
             IEnumerable<int> affected = resistorChannel is { } channel ? [channel] : Channels;
-            var ratio = affected.Average(GetCurrentRatio);
+            var ratio = affected.Average(GetCurrentRatio) ?? EstimateRatioFromTotal(affected.Count());
             var isPlausible = ratio is > MinCurrentRatio and < MaxCurrentRatio;
             var isNoticeable = ratio is < 1 - MinDriftShare or > 1 + MinDriftShare;
             if (isPlausible && isNoticeable)
@@ -129,6 +129,14 @@ internal sealed class SuspectedFaults(Evidence evidence, UnitState healthy)
     {
         var signal = MeasuredSignal.Current(channel);
         return lastStage.GetMean(signal) / signal.ReadFrom(healthy) / (1 + (evidence.Baseline.GetOffset(signal) ?? 0));
+    }
+
+    /// <summary>The same for strings with no shunt of their own, if a total's change is all in so many of them.</summary>
+    private double? EstimateRatioFromTotal(int affectedCount)
+    {
+        var totalRatio = new TotalCurrents(evidence.Tolerances, evidence.Baseline, evidence.Uncertainty).EstimateLedRatio(
+            lastStage.GetMean(MeasuredSignal.LedCurrent), lastStage.GetMean(MeasuredSignal.SupplyCurrent), healthy);
+        return 1 + ((totalRatio - 1) * Channels.Count() / affectedCount);
     }
 
     /// <summary>How much more a string drops than in a simulated state: the rise of VOUT, less the rise of its pin.</summary>

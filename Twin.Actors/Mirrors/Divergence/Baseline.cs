@@ -43,8 +43,54 @@ internal sealed record Baseline([property: JsonPropertyName("traits")] Immutable
     // Assumed: one step of a modest analog-to-digital converter.
     private const double ResolutionAmperes = 50e-6;
     private const double ResolutionVolts = 0.01;
+    private const double ResolutionSupplyAmperes = 1e-3;
 
-    public static Baseline CreateEmpty(int signalCount) => new([.. new SignalBaseline[signalCount]]);
+    /// <summary>FAIL1, FAIL2 and VOUT, which are stored before the channels' signals.</summary>
+    private const int FirstUnitSignalCount = 3;
+
+    // Assumed: which loads count as the same operating point, and as a much brighter one.
+    private const double NearShare = 0.1;
+    private const double MuchBrighterFactor = 2;
+
+    /// <summary>Where the supply current's offset was learned; null until a reading of it was.</summary>
+    public SupplyPoint? SupplyPoint { get; init; }
+
+    private static int LaterUnitSignalCount => Divergence.Signals.OfUnit.Length - FirstUnitSignalCount;
+
+    /// <summary>Undoes <see cref="ToStored"/>. Signals that were declared after it was stored have learned nothing.</summary>
+    public static Baseline FromStored(Baseline stored, int signalCount)
+    {
+        var padded = stored.Signals.Concat(new SignalBaseline[signalCount]).Take(signalCount).ToImmutableArray();
+        var laterStart = signalCount - LaterUnitSignalCount;
+        var byIndex = padded[..laterStart].InsertRange(FirstUnitSignalCount, padded[laterStart..]);
+        return stored with { Signals = byIndex };
+    }
+
+    /// <summary>As it is stored: the unit's later signals come after the channels', so that no stored place ever moves.</summary>
+    public Baseline ToStored()
+    {
+        var later = Signals.Slice(FirstUnitSignalCount, LaterUnitSignalCount);
+        return this with { Signals = Signals.RemoveRange(FirstUnitSignalCount, later.Length).AddRange(later) };
+    }
+
+    /// <summary>
+    /// The supply current is learned at one operating point. It is learned afresh at another if there is nothing to lose, or
+    /// if that is much brighter, since the overhead hides less there.
+    /// </summary>
+    public Baseline MoveSupplyPoint(SupplyPoint point)
+    {
+        var signal = MeasuredSignal.SupplyCurrent;
+        var isMuchBrighter = point.LoadAmperes > MuchBrighterFactor * SupplyPoint?.LoadAmperes;
+        if (IsNearSupplyPoint(point) || (GetOffset(signal) is not null && !isMuchBrighter))
+        {
+            return this;
+        }
+
+        return this with { SupplyPoint = point, Signals = Signals.SetItem(signal.Index, default) };
+    }
+
+    public bool IsNearSupplyPoint(SupplyPoint point) =>
+        Math.Abs(point.LoadAmperes - (SupplyPoint?.LoadAmperes ?? 0)) <= NearShare * point.LoadAmperes;
 
     /// <summary>The signal's learned offset; null until enough healthy samples agree.</summary>
     public double? GetOffset(MeasuredSignal signal)
@@ -88,7 +134,7 @@ internal sealed record Baseline([property: JsonPropertyName("traits")] Immutable
             return learned;
         }
 
-        var scale = signal.Kind == SignalKind.Current ? typical : 1;
+        var scale = signal.IsCurrent ? typical : 1;
         return LearnOffset(learned, residual, sigma, scale);
     }
 
@@ -125,7 +171,8 @@ internal sealed record Baseline([property: JsonPropertyName("traits")] Immutable
     private static double AssumeSigma(MeasuredSignal signal, double level) => signal.Kind switch
     {
         SignalKind.Fail => 0,
-        SignalKind.Current => (Tolerances.OnePercent * Math.Abs(level)) + ResolutionAmperes,
+        SignalKind.Current or SignalKind.LedCurrent => (Tolerances.OnePercent * Math.Abs(level)) + ResolutionAmperes,
+        SignalKind.SupplyCurrent => (Tolerances.OnePercent * Math.Abs(level)) + ResolutionSupplyAmperes,
         _ => (Tolerances.OnePercent * Math.Abs(level)) + ResolutionVolts,
     };
 }

@@ -51,7 +51,13 @@ internal sealed class ExpectedSignals
 
         if (signal.Kind == SignalKind.Current)
         {
-            return GetCurrentBand(signal, typical);
+            return GetCurrentBand(signal, typical).Widen(uncertainty.GetAveragingError(typical));
+        }
+
+        if (signal.Kind is SignalKind.LedCurrent or SignalKind.SupplyCurrent)
+        {
+            var totals = new TotalCurrents(tolerances, baseline, uncertainty);
+            return signal.Kind == SignalKind.LedCurrent ? totals.GetLedBand(state, healthy) : totals.GetSupplyBand(state);
         }
 
         var band = isRegulating ? GetRegulatedBand(signal, typical) : GetUnregulatedBand(signal, typical);

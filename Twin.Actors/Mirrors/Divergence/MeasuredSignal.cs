@@ -17,9 +17,16 @@ internal readonly record struct MeasuredSignal(int Index)
 
     public static MeasuredSignal Vout { get; } = OnUnit(Signals.Vout);
 
+    public static MeasuredSignal LedCurrent { get; } = OnUnit(Signals.LedCurrent);
+
+    public static MeasuredSignal SupplyCurrent { get; } = OnUnit(Signals.SupplyCurrent);
+
     public SignalDeclaration Declaration => IsOfUnit ? UnitSignal : ChannelSignal;
 
     public SignalKind Kind => Declaration.Kind;
+
+    /// <summary>Whether it is the current of a string, of all the strings, or of the supply.</summary>
+    public bool IsCurrent => Kind is SignalKind.Current or SignalKind.LedCurrent or SignalKind.SupplyCurrent;
 
     /// <summary>Counted from 1; 0 for a signal of the whole unit.</summary>
     public int Channel => IsOfUnit ? 0 : ((Index - UnitSignalCount) / SignalsPerChannel) + 1;

@@ -78,8 +78,8 @@ internal static class Signals
         WriteState = (channel, volts) => channel with { Vpin = volts },
     };
 
-    /// <summary>Stored baselines are in this order: see <see cref="MeasuredSignal.Index"/>.</summary>
-    public static ImmutableArray<UnitSignal> OfUnit { get; } = [Fail1, Fail2, Vout];
+    /// <summary>Add new ones at the end: see <see cref="Baseline.ToStored"/>.</summary>
+    public static ImmutableArray<UnitSignal> OfUnit { get; } = [Fail1, Fail2, Vout, LedCurrent, SupplyCurrent];
 
     /// <summary>Stored baselines are in this order: see <see cref="MeasuredSignal.Index"/>.</summary>
     public static ImmutableArray<ChannelSignal> OfChannel { get; } = [Current, Vpin];

@@ -16,6 +16,9 @@ internal sealed record SampleComparison(double?[] Readings, ImmutableArray<UnitE
 /// </remarks>
 internal sealed class TwinComparison
 {
+    /// <summary>A mean current that may be further out than this would teach an offset that holds at no other duty.</summary>
+    private const double MaxLearnedErrorShare = Baseline.NoiseSigmas * Tolerances.OnePercent;
+
     /// <summary>Assumed: how long after a disturbance VOUT may still be settling.</summary>
     private static readonly TimeSpan SettlingTime = TimeSpan.FromMilliseconds(50);
 
@@ -28,7 +31,7 @@ internal sealed class TwinComparison
     public TwinComparison(Tolerances tolerances, Baseline? baseline, ImmutableArray<string> diverged)
     {
         this.tolerances = tolerances;
-        Baseline = baseline ?? Baseline.CreateEmpty(tolerances.Signals.Length);
+        Baseline = Baseline.FromStored(baseline ?? new Baseline([]), tolerances.Signals.Length);
         DivergedSignals = diverged;
         debouncers =
             [.. tolerances.Signals.Select(signal => new SignalDebouncer { IsDiverged = diverged.Contains(signal.Name) })];
@@ -73,7 +76,7 @@ internal sealed class TwinComparison
 
             // A string that is dark while it is switched off has not shown that it would light, so it does not converge.
             var isSwitchedOff = scope == ComparisonScope.FailPinsAndCurrents && twin.Mode != Mode.Latched;
-            if (!isOutside && isSwitchedOff && signal.Kind == SignalKind.Current)
+            if (!isOutside && isSwitchedOff && signal.IsCurrent)
             {
                 debouncer.Skip();
                 continue;
@@ -86,14 +89,14 @@ internal sealed class TwinComparison
             }
         }
 
-        UpdateBaseline(sample.Time, readings, twin, scope);
+        UpdateBaseline(sample.Time, readings, twin, scope, uncertainty);
         return new SampleComparison(readings, events);
     }
 
     private static bool IsInScope(MeasuredSignal signal, UnitState twin, ComparisonScope scope) => signal.Kind switch
     {
         SignalKind.Fail => scope >= ComparisonScope.FailPins,
-        SignalKind.Current => scope >= ComparisonScope.FailPinsAndCurrents,
+        SignalKind.Current or SignalKind.LedCurrent or SignalKind.SupplyCurrent => scope >= ComparisonScope.FailPinsAndCurrents,
         SignalKind.Vout => scope == ComparisonScope.Everything,
         _ => scope == ComparisonScope.Everything && twin.Channels[signal.Channel - 1].Status == ChannelStatus.On,
     };
@@ -115,7 +118,8 @@ internal sealed class TwinComparison
             : new Converged(changed.Name, measured, typical);
     }
 
-    private void UpdateBaseline(DateTime time, double?[] readings, UnitState twin, ComparisonScope scope)
+    private void UpdateBaseline(
+        DateTime time, double?[] readings, UnitState twin, ComparisonScope scope, InputUncertainty uncertainty)
     {
         if (scope != ComparisonScope.Everything || IsAnyOutside)
         {
@@ -128,6 +132,15 @@ internal sealed class TwinComparison
         }
 
         var isHealthy = time - lastDisturbedAt >= SettlingTime;
+        var isAtSupplyPoint = false;
+        if (readings[MeasuredSignal.SupplyCurrent.Index] is not null)
+        {
+            var point = new TotalCurrents(tolerances, Baseline, uncertainty).GetPoint(twin);
+            var mayMove = isHealthy && point.LoadAmperes > 0 && uncertainty.DutyShare <= MaxLearnedErrorShare;
+            Baseline = mayMove ? Baseline.MoveSupplyPoint(point) : Baseline;
+            isAtSupplyPoint = Baseline.IsNearSupplyPoint(point) && uncertainty.DutyShare <= MaxLearnedErrorShare;
+        }
+
         var learned = Baseline.Signals.ToBuilder();
         foreach (var signal in tolerances.Signals)
         {
@@ -137,12 +150,19 @@ internal sealed class TwinComparison
             }
 
             var typical = signal.ReadFrom(twin) ?? 0;
-            if (typical > 0)
+            var isFitToLearn = signal.Kind switch
+            {
+                SignalKind.SupplyCurrent => isAtSupplyPoint,
+                SignalKind.Current or SignalKind.LedCurrent =>
+                    uncertainty.GetAveragingError(typical) <= MaxLearnedErrorShare * typical,
+                _ => true,
+            };
+            if (typical > 0 && isFitToLearn)
             {
                 learned[signal.Index] = Baseline.Learn(signal, measured, typical, isHealthy);
             }
         }
 
-        Baseline = new Baseline(learned.DrainToImmutable());
+        Baseline = Baseline with { Signals = learned.DrainToImmutable() };
     }
 }

@@ -32,8 +32,13 @@ internal sealed class DropTally(ImmutableArray<Dropped> initial)
         Entries = index < 0 ? Entries.Add(entry) : Entries.SetItem(index, entry);
     }
 
-    /// <summary>Whether a new key of this cause would no longer be listed by its name.</summary>
-    private bool IsFull(DropCause cause) => Entries.Count(entry => entry.Cause == cause) >= MaxKeysPerCause;
+    public void AddRange(ImmutableArray<Dropped> all)
+    {
+        foreach (var dropped in all)
+        {
+            Add(dropped);
+        }
+    }
 
     private static string Shorten(string text, int maxLength)
     {
@@ -46,6 +51,8 @@ internal sealed class DropTally(ImmutableArray<Dropped> initial)
         var length = char.IsHighSurrogate(text[maxLength - 2]) ? maxLength - 2 : maxLength - 1;
         return text[..length] + "…";
     }
+
+    private bool IsFull(DropCause cause) => Entries.Count(entry => entry.Cause == cause) >= MaxKeysPerCause;
 
     private int IndexOf(DropCause cause, string? key)
     {

@@ -27,8 +27,9 @@ internal sealed record TelemetryReport(ImmutableArray<ClockedSample> Samples, Im
 
     public static TelemetryReport FromSample(TelemetrySample sample) => new([new ClockedSample(sample, SampleClock.Own)], []);
 
-    /// <summary>The report of a message in which nothing could be read.</summary>
-    public static TelemetryReport FromRefusal(string reason) => new([], [new Dropped(DropCause.Refused, Key: null, reason)]);
+    /// <summary>The report of a message in which nothing could be read, or of so many that were turned away.</summary>
+    public static TelemetryReport FromRefusal(string reason, long count = 1) =>
+        new([], [new Dropped(DropCause.Refused, Key: null, reason, count)]);
 
     /// <summary>This report with the channels that the chip does not have moved from its samples to its drops.</summary>
     public TelemetryReport FitToChip(Chip chip)

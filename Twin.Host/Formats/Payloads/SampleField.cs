@@ -65,7 +65,7 @@ internal sealed class SampleField
     ];
 
     private static IEnumerable<SampleField> ListUnitSignals() =>
-        from signal in Signals.OfUnit.AddRange(Signals.LedCurrent, Signals.SupplyCurrent)
+        from signal in Signals.OfUnit
         select new SampleField(signal.Key, GetRange(signal), (sample, value) => signal.WriteSample(sample, value))
         {
             IsFailPin = signal.Kind == SignalKind.Fail,

@@ -10,6 +10,9 @@ internal static class TelemetryReader
 {
     public const int MaxPayloadBytes = 16 * 1024;
 
+    /// <summary>The limit of an array of samples.</summary>
+    public const int MaxBatchBytes = 128 * 1024;
+
     // The years 1938 and 5000, in seconds since 1970.
     private const decimal EarliestSecond = -1e9m;
     private const decimal LatestSecond = 95_617_584_000;
@@ -31,9 +34,9 @@ internal static class TelemetryReader
     /// <exception cref="InputException">The payload holds no sample.</exception>
     public static TelemetryReport Read(ReadOnlySpan<byte> utf8)
     {
-        if (utf8.Length > MaxPayloadBytes)
+        if (FindSizeProblem(utf8) is { } tooLarge)
         {
-            throw new InputException($"the sample is larger than the limit of {MaxPayloadBytes / 1024} KiB");
+            throw new InputException(tooLarge);
         }
 
         var root = Document.FromJson(LenientJson.Repair(utf8));
@@ -45,6 +48,15 @@ internal static class TelemetryReader
 
         ReadSample(root, builder);
         return builder.Build();
+    }
+
+    /// <summary>Why a message is too large to read; null if it is not.</summary>
+    public static string? FindSizeProblem(ReadOnlySpan<byte> utf8)
+    {
+        var isBatch = Document.SkipByteOrderMark(utf8).TrimStart(" \t\r\n"u8).StartsWith("["u8);
+        var limit = isBatch ? MaxBatchBytes : MaxPayloadBytes;
+        var what = isBatch ? "the array of samples" : "the sample";
+        return utf8.Length > limit ? $"{what} is larger than the limit of {limit / 1024} KiB ({limit} bytes)" : null;
     }
 
     /// <summary>What an instrument can read of a signal.</summary>
