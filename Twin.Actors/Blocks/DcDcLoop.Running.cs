@@ -188,7 +188,8 @@ internal sealed partial class DcDcLoop
         var vout = copy.VoltsAt(atNs);
         var ssVolts = copy.IsCoasting ? Converter.SsVoltsAfter(copy, atNs - copy.AtNs) : copy.SsVolts;
         var ovpPinVolts = vout * Converter.Sensors.DividerRatio(SensedPin.OvpPin);
-        return new ProbeReading(vout, ovpPinVolts, ssVolts, copy.CompVolts, copy.CoilAmperes, copy.PeakAmperes);
+        var compVolts = copy.Coast.CompRidesSs ? ssVolts : copy.CompVolts;
+        return new ProbeReading(vout, ovpPinVolts, ssVolts, compVolts, copy.CoilAmperes, copy.PeakAmperes);
     }
 
     /// <summary>A copy of a settled rail at a moment, with its ripple: whole repeats are skipped, the rest stepped.</summary>

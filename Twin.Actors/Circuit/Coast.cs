@@ -15,6 +15,9 @@ internal readonly record struct Coast(
     /// <summary>Under this t / tau the exponential is a straight line, and its formula would lose precision.</summary>
     private const double LinearBelow = 1e-6;
 
+    /// <summary>COMP is clamped to SS and rises with it, but is still too low for a pulse.</summary>
+    public bool CompRidesSs { get; init; }
+
     public double VoltsAfter(double startVolts, long ns)
     {
         var seconds = ns * 1e-9;

@@ -1,6 +1,8 @@
 namespace Twin.Actors.Circuit;
 
-/// <summary>Coasting: while no pulse can come and COMP stands still, VOUT is one exponential and needs no cycles.</summary>
+/// <summary>
+/// Coasting: while no pulse can come, and COMP stands still or only rises with SS, VOUT is one exponential and needs no cycles.
+/// </summary>
 internal sealed partial class Converter
 {
     /// <summary>A coast ends this far past a level, so that rounding cannot leave it on the near side.</summary>
@@ -24,13 +26,19 @@ internal sealed partial class Converter
         var meanVolts = (rail.Volts + volts) / 2;
         window.AddStep(volts, meanVolts, rail.CompCapVolts, seconds, highSeconds, drawnCoulombs);
 
+        var lagVolts = rail.SsVolts - rail.CompCapVolts;
         rail.SsVolts = SsVoltsAfter(rail, toNs - rail.AtNs);
-        if (rail.CompFollowsSs && !amplifier.IsCapShorted)
+        if (rail.Coast.CompRidesSs)
+        {
+            rail.CompCapVolts = rail.SsVolts - amplifier.LagVoltsAfter(lagVolts, ssVoltsPerSecond, seconds);
+            window.SsLimited = true;
+        }
+        else if (rail.CompFollowsSs && !amplifier.IsCapShorted)
         {
             rail.CompCapVolts = rail.SsVolts;
         }
 
-        rail.CompVolts = rail.CompCapVolts;
+        rail.CompVolts = rail.Coast.CompRidesSs ? rail.SsVolts : rail.CompCapVolts;
         rail.TrailingPulses = Pwm.IsHigh(toNs - 1) ? trailingPulses : 0;
         rail.PwmWasHigh = highSeconds > 0 || Pwm.IsHigh(toNs);
         if (rail.PwmWasHigh)
@@ -54,7 +62,9 @@ internal sealed partial class Converter
         var pwm = IsPwmIrrelevant(rail, channelsQuietVout)
             ? new PwmLevel(IsHigh: true, UntilNs: VirtualTime.Never)
             : new PwmLevel(Pwm.IsHigh(rail.AtNs), Pwm.NextEdgeNs(rail.AtNs));
-        if (!CanCoast(rail, pwm))
+        var ridesSsForNs = FindSsRideNs(rail, pwm.IsHigh);
+        var ridesSs = ridesSsForNs > 0;
+        if (!CanCoast(rail, pwm, ridesSs))
         {
             return false;
         }
@@ -73,6 +83,10 @@ internal sealed partial class Converter
         var doesVccMatter = floorVolts > 0 || vcc.VoltsPerSecond > 0;
         var vccChangesNs = doesVccMatter ? vcc.NextNoticeableChangeNs(rail.AtNs) : VirtualTime.Never;
         var interruptedNs = Math.Min(pwm.UntilNs, vccChangesNs);
+        if (ridesSs)
+        {
+            interruptedNs = Math.Min(interruptedNs, VirtualTime.After(rail.AtNs, ridesSsForNs));
+        }
 
         var hasArrived = finalVolts > stopVolts && rail.Volts - finalVolts < RestVolts;
         if (hasArrived && interruptedNs == VirtualTime.Never)
@@ -88,7 +102,7 @@ internal sealed partial class Converter
             DecayPerSecond: Math.Max(0, siemens) / stage.OutFarads,
             LowestVolts: Math.Max(floorVolts, stopVolts));
         var reachesLowestNs = VirtualTime.After(rail.AtNs, coast.NsToLowest(rail.Volts));
-        rail.Coast = coast with { EndNs = Math.Min(Math.Min(reachesLowestNs, interruptedNs), latestNs) };
+        rail.Coast = coast with { EndNs = Math.Min(Math.Min(reachesLowestNs, interruptedNs), latestNs), CompRidesSs = ridesSs };
         return false;
     }
 
@@ -115,7 +129,7 @@ internal sealed partial class Converter
         return !IsActive || WillStayIdle(rail, isPwmHigh: true);
     }
 
-    private bool CanCoast(in Rail rail, PwmLevel pwm)
+    private bool CanCoast(in Rail rail, PwmLevel pwm, bool ridesSs)
     {
         // OCP's hold and a carried PWM pulse are both used up cycle by cycle.
         if (rail.OcpHoldCycles > 0 || rail.CarriedUntilNs > rail.AtNs)
@@ -129,7 +143,24 @@ internal sealed partial class Converter
         }
 
         var isEdgeNear = pwm.UntilNs - rail.AtNs < 2 * PeriodNs;
-        return !isEdgeNear && WillStayIdle(rail, pwm.IsHigh);
+        return !isEdgeNear && (ridesSs || WillStayIdle(rail, pwm.IsHigh));
+    }
+
+    /// <summary>For how long COMP will ride SS up to the offset, where pulses begin; 0 if it does not ride it.</summary>
+    private long FindSsRideNs(in Rail rail, bool isPwmHigh)
+    {
+        var isCompDriven = (isPwmHigh || rail.PreBoost) && !rail.CompFollowsSs;
+        var willSsPassOffset = ssVoltsPerSecond > 0 && rail.SsVolts < stage.OffsetVolts && stage.OffsetVolts < ssCeilingVolts;
+        if (!isCompDriven || !willSsPassOffset)
+        {
+            return 0;
+        }
+
+        // A falling VOUT only adds to the amplifier's current.
+        var lowestPinVolts = loadPiece.LowestPinVolts.ValueAt(rail.Volts);
+        var ns = VirtualTime.FromSeconds((stage.OffsetVolts - rail.SsVolts) / ssVoltsPerSecond);
+        var canRide = amplifier.CanRideSs(lowestPinVolts, rail.SsVolts - rail.CompCapVolts, ssVoltsPerSecond);
+        return canRide && ns > PeriodNs ? ns : 0;
     }
 
     /// <summary>Whether no pulse can come, and COMP cannot move, while PWM stays at a level.</summary>

@@ -182,8 +182,8 @@ internal sealed partial class Converter
         return false;
     }
 
-    /// <summary>A cycle whose pulse ends at the peak limit. Few do, so this one is not inlined.</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
+    /// <summary>A cycle whose pulse ends at the peak limit.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private CoilCycle RunCutCycle(double startAmperes, double vccVolts, double vout, double seconds)
     {
         var compVolts = stage.CompVoltsAtPeak(peakLimit.Amperes, startAmperes, vccVolts, vout, seconds);

@@ -52,8 +52,8 @@ internal readonly struct ErrorAmplifier
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Drive(ref double capVolts, double lowestPinVolts, double ssVolts, double seconds)
     {
-        // i = gm x (target - lowest pin), within the sink and source limits. COMP = V_cap + r_comp x i.
-        var amperes = FastMath.Clamp(GmSiemens * (TargetVolts - lowestPinVolts), -limitAmperes, limitAmperes);
+        // COMP = V_cap + r_comp x i
+        var amperes = OutputAmperes(lowestPinVolts);
         var unclampedVolts = capVolts + (compOhms * amperes);
         if (unclampedVolts >= 0 && unclampedVolts <= ssVolts)
         {
@@ -76,4 +76,21 @@ internal readonly struct ErrorAmplifier
 
         return clampVolts;
     }
+
+    /// <summary>Whether it holds COMP against SS, and has the current to keep it there: i >= c_comp x dSS/dt.</summary>
+    /// <param name="lagVolts">SS - V_cap.</param>
+    public bool CanRideSs(double lowestPinVolts, double lagVolts, double ssVoltsPerSecond)
+    {
+        var amperes = OutputAmperes(lowestPinVolts);
+        return !IsCapShorted && lagVolts <= compOhms * amperes && amperes >= CapFarads * ssVoltsPerSecond;
+    }
+
+    /// <summary>SS - V_cap after riding SS for a time. It heads for tau x dSS/dt, where tau = r_comp x c_comp.</summary>
+    public double LagVoltsAfter(double lagVolts, double ssVoltsPerSecond, double seconds) =>
+        double.Lerp(ssVoltsPerSecond / perTimeConstant, lagVolts, Math.Exp(-seconds * perTimeConstant));
+
+    /// <summary>i = gm x (target - lowest pin), within the sink and source limits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double OutputAmperes(double lowestPinVolts) =>
+        FastMath.Clamp(GmSiemens * (TargetVolts - lowestPinVolts), -limitAmperes, limitAmperes);
 }

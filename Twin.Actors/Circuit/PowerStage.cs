@@ -94,6 +94,7 @@ internal readonly struct PowerStage
     public double OcpAmperes => ocpAmperes;
 
     /// <summary>The COMP that ends a pulse at a current: offset + k x r_cs x i + ramp x t_on / T.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double CompVoltsAtPeak(double peakAmperes, double startAmperes, double vcc, double vout, double seconds)
     {
         var riseAmperesPerSecond = ((isBuck ? vcc - vout : vcc) - (startAmperes * onOhms)) * perHenry;
