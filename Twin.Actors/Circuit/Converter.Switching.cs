@@ -176,7 +176,7 @@ internal sealed partial class Converter
         if (rail.PulsesUntilRegulated > 0)
         {
             PeakLimit.CountLowPulse(ref rail, areLedsFullyOn: rail.Volts >= fullCurrentVolts);
-            window.PeakLimited &= rail.PulsesUntilRegulated > 0;
+            window.PeakLimitRenewed |= rail.PulsesUntilRegulated == 0;
         }
 
         return false;

@@ -60,8 +60,11 @@ internal record struct SettlingWindow
     /// <summary>COMP was held down by a rising SS.</summary>
     public bool SsLimited;
 
-    /// <summary>The peak limit has cut a pulse, and the loop has not regulated since.</summary>
+    /// <summary>The peak limit has cut a pulse.</summary>
     public bool PeakLimited;
+
+    /// <summary>The loop has come to regulate, which gives the peak limit its pulses back.</summary>
+    public bool PeakLimitRenewed;
 
     /// <summary>SS was held at 0 V at some time.</summary>
     public bool SsDischarged;
@@ -143,7 +146,8 @@ internal record struct SettlingWindow
     private readonly bool AgreesWithEarlier(long toNs, Converter converter)
     {
         // A rail that waits for SS to rise, or the peak limit to lapse, only looks still, unless discharging SS repeats too.
-        if ((SsLimited || PeakLimited) && !SsDischarged)
+        var isPeakLimitLapsing = PeakLimited && !PeakLimitRenewed;
+        if ((SsLimited || isPeakLimitLapsing) && !SsDischarged)
         {
             return false;
         }
