@@ -16,7 +16,7 @@ internal sealed class SetCommand : SendingCommand
     private readonly Option<string> frequencyFlag = Flag.Text("--frequency", "HZ", "The PWM frequency");
 
     private readonly Option<string> ambientFlag =
-        Flag.Text("--ambient", "C", "The temperature around the chip and the LEDs. Give it a --ramp: a step down can trip OCP");
+        Flag.Text("--ambient", "C", "The temperature around the chip and the LEDs");
 
     private readonly Option<string> syncFlag = Flag.Text("--sync", "HZ", "The SYNC clock; 0 takes it away");
     private readonly Option<string> vdacFlag = Flag.Text("--vdac", "V", "The VDAC pin");
