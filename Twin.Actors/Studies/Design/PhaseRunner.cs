@@ -17,7 +17,7 @@ internal sealed class PhaseRunner
     private const long SleepNs = VirtualTime.Second;
 
     // These bound the work on a rail that never comes to rest, or on a board with absurd values.
-    private const double MostCyclesInPhase = 300_000;
+    private const double MostCyclesInPhase = 200_000;
     private const double MostMovingSeconds = 5;
     private const int MostWaitsInPhase = 100;
     private const long LongestWaitNs = 3600 * VirtualTime.Second;

@@ -24,13 +24,14 @@ internal sealed record RunPlan(Limit Corner, double Vcc, double Ambient, double 
         var plans =
             from corner in Corners
             from surrounding in surroundings.Distinct()
-            from phases in ListSequences(model.Board.Design.MinDuty ?? 1)
+            from phases in ListSequences(model)
             select new RunPlan(corner, surrounding.Vcc, surrounding.Ambient, pwmHertz, phases);
         return [.. plans];
     }
 
-    private static ImmutableArray<ImmutableArray<RunPhase>> ListSequences(double minDuty)
+    private static ImmutableArray<ImmutableArray<RunPhase>> ListSequences(BoardModel model)
     {
+        var minDuty = model.Board.Design.MinDuty ?? 1;
         var start = new RunPhase(RunPhaseKind.Start, Duty: 1);
         var sleep = new RunPhase(RunPhaseKind.Sleep, Duty: 0);
         var wake = new RunPhase(RunPhaseKind.Wake, Duty: 1);
@@ -42,11 +43,15 @@ internal sealed record RunPlan(Limit Corner, double Vcc, double Ambient, double 
         var dim = new RunPhase(RunPhaseKind.Dim, minDuty);
         var brighten = dim with { Duty = 1 };
         var wakeDimmed = wake with { Duty = minDuty };
-        return
-        [
-            [start, dim, brighten, sleep, wake, sleep, wakeDimmed],
-            [new RunPhase(RunPhaseKind.DimStart, minDuty), sleep, wakeDimmed, brighten, dim, sleep, wake],
-        ];
+        ImmutableArray<RunPhase> fromBright = [start, dim, brighten, sleep, wake];
+        ImmutableArray<RunPhase> fromDim = [new RunPhase(RunPhaseKind.DimStart, minDuty), sleep, wakeDimmed, brighten, dim];
+        if (model.Chip.Protections.Any(rule => rule.Then == ProtectionOutcome.Sleep))
+        {
+            return [fromBright, fromDim];
+        }
+
+        // A chip that cannot sleep wakes with the COMP that it had, so the duty before the pause matters too.
+        return [[.. fromBright, sleep, wakeDimmed], [.. fromDim, sleep, wake]];
     }
 }
 

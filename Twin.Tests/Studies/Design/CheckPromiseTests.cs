@@ -56,7 +56,8 @@ public sealed class CheckPromiseTests(ITestOutputHelper output)
     private static bool HasNoWarning(DesignReport report) => report.Rules.All(rule => rule.Status == RuleStatus.Pass);
 
     private static bool IsFlagLatchOrHiccup(UnitEvent unitEvent) =>
-        unitEvent is Latched or FailChanged or Detected { Protection: Protection.Ocp or Protection.Ovp, Repeats: not null };
+        unitEvent is Latched or FailChanged or Detected { Protection: Protection.Ovp }
+            or Detected { Protection: Protection.Ocp, Repeats: not null };
 
     private static IEnumerable<string> WriteScenarios(BoardModel model, string corner, Random random)
     {
