@@ -2,7 +2,7 @@ using System.Text.Json.Serialization;
 
 namespace Twin.Contracts;
 
-/// <summary>A part round the chip. Values are in ohms, farads and henries.</summary>
+/// <summary>A part round the chip. Values are in ohms, farads and henries; the diodes and FETs have none.</summary>
 [JsonConverter(typeof(WireNameConverter<Part>))]
 public enum Part
 {
@@ -81,4 +81,20 @@ public enum Part
     /// <summary>The high-side FET's gate capacitance.</summary>
     [JsonStringEnumMemberName("c_iss_high")]
     CIssHigh,
+
+    /// <summary>D2, from the coil to VOUT, in boost and buck-boost.</summary>
+    [JsonStringEnumMemberName("diode_out")]
+    DiodeOut,
+
+    /// <summary>D1, from ground to the coil, in buck and buck-boost.</summary>
+    [JsonStringEnumMemberName("diode_freewheel")]
+    DiodeFreewheel,
+
+    /// <summary>M2, from the coil to ground, in boost and buck-boost.</summary>
+    [JsonStringEnumMemberName("fet_low")]
+    FetLow,
+
+    /// <summary>M1, from <c>r_cs</c> to the coil, in buck and buck-boost.</summary>
+    [JsonStringEnumMemberName("fet_high")]
+    FetHigh,
 }

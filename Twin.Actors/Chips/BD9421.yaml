@@ -29,6 +29,7 @@ converter:
   offset: { typ: 1V, assumed: no figure is given }
   ramp: { typ: 0.895V, assumed: as BD81A44 }
   sense_gain: { typ: 1, derived: its formula for R_FB1 }
+  senses_low_side: true
   gm: 400uS
   comp_current: { min: 85uA, typ: 100uA, max: 115uA }
   max_duty: { min: 90%, typ: 95%, max: 99% }

@@ -15,6 +15,9 @@ internal sealed record ConverterSpec
     /// <summary>The gain on the voltage across r_cs.</summary>
     public required Constant SenseGain { get; init; }
 
+    /// <summary>r_cs is between the low-side FET and ground, and not between VCC and the power stage.</summary>
+    public bool SensesLowSide { get; init; }
+
     /// <summary>The error amplifier's transconductance.</summary>
     public required Constant Gm { get; init; }
 

@@ -63,7 +63,7 @@ internal sealed partial class Converter
         Pwm = control.Active || control.LedsOn ? clock.Pwm : PwmWave.Low;
         PeriodNs = clock.Millihertz > 0 ? (long)Math.Round(1e9 / clock.Hertz) : UnclockedPeriodNs;
 
-        stage = new PowerStage(wiring, conditions, PeriodNs * 1e-9);
+        stage = new PowerStage(wiring, conditions, PeriodNs * 1e-9, IsActive);
         amplifier = new ErrorAmplifier(wiring, conditions);
         Sensors = new RailSensors(wiring, conditions, control);
         fixedTrailingPulses = (int)(spec.TrailingPulses?.Typ ?? 0);
@@ -112,7 +112,13 @@ internal sealed partial class Converter
     /// <summary>Applies what this converter's conditions do to a rail at once, such as a short or a boost's floor.</summary>
     public void ApplyConditions(ref Rail rail, long nowNs)
     {
-        rail.Volts = isVoutShorted ? 0 : Math.Max(rail.Volts, stage.FloorVolts(vcc.VoltsAt(nowNs)));
+        var vccVolts = vcc.VoltsAt(nowNs);
+        if (stage.DoesInrushHitOcp(rail.Volts, vccVolts))
+        {
+            rail.OcpHoldCycles = OcpReleaseCycles;
+        }
+
+        rail.Volts = isVoutShorted ? 0 : stage.LimitVout(rail.Volts, vccVolts);
         if (!IsActive)
         {
             rail.OcpHoldCycles = 0;

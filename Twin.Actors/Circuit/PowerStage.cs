@@ -14,9 +14,10 @@ namespace Twin.Actors.Circuit;
 /// boost        VCC                          VOUT + Vd - VCC                while off
 /// buck-boost   VCC                          VOUT + 2 Vd                    while off
 /// </code>
-/// The modulator's offset, ramp and k come from the chip file, which gives the origin of each.
+/// The modulator's offset, ramp and k come from the chip file, which gives the origin of each. PowerStage.Faults.cs has the
+/// stage with a failed part.
 /// </remarks>
-internal readonly struct PowerStage
+internal readonly partial struct PowerStage
 {
     /// <summary>Assumed: Vd, the drop of a Schottky diode.</summary>
     private const double DiodeVolts = 0.35;
@@ -51,13 +52,18 @@ internal readonly struct PowerStage
     private readonly double diodeDropVolts;
     private readonly bool isBuck;
     private readonly bool isBoost;
-    private readonly bool isPathOpen;
-    private readonly bool isCoilShorted;
+
+    /// <summary>Null while the stage is connected as designed.</summary>
+    private readonly StageFaults? faults;
+
+    // With nothing switching, VOUT is at least floorShare x VCC - floorDropVolts.
+    private readonly double floorShare;
+    private readonly double floorDropVolts;
 
     /// <summary>A part is so small that straight lines would overshoot what the circuit can do within one cycle.</summary>
     private readonly bool isStiff;
 
-    public PowerStage(Wiring wiring, Conditions conditions, double periodSeconds)
+    public PowerStage(Wiring wiring, Conditions conditions, double periodSeconds, bool isActive)
     {
         var device = wiring.Device;
         var spec = wiring.Chip.Converter;
@@ -65,8 +71,7 @@ internal readonly struct PowerStage
         isBuck = topology == Topology.Buck;
         isBoost = topology == Topology.Boost;
         diodeDropVolts = topology == Topology.BuckBoost ? 2 * DiodeVolts : DiodeVolts;
-        isPathOpen = conditions.IsOpen(Part.RCs) || conditions.IsOpen(Part.L);
-        isCoilShorted = conditions.IsShort(Part.L);
+        faults = StageFaults.Find(wiring.Model, conditions);
 
         var cOutFarads = conditions.PartValue(wiring.Model, Part.COut) ?? 0;
         OutFarads = Math.Max(LeastFarads, conditions.IsOpen(Part.COut) ? cOutFarads / OpenCOutDivisor : cOutFarads);
@@ -79,6 +84,15 @@ internal readonly struct PowerStage
         OffsetVolts = device.GetValue(spec.Offset);
         rampVolts = Math.Max(LeastRampVolts, device.GetValue(spec.Ramp));
         maxDuty = device.GetValue(spec.MaxDuty);
+
+        var soundFloorShare = isBoost ? 1 : 0;
+        floorShare = faults is null ? soundFloorShare : FindFloorShare(faults, rCsOhms);
+        if (isActive && faults is { TiesVoutToVcc: true, ShortsPulses: true, SensesLowSide: false })
+        {
+            floorShare -= FindRefillLossShare(wiring.Chip, rCsOhms) * conditions.Pwm.Duty;
+        }
+
+        floorDropVolts = faults is { TiesVoutToVcc: true } ? 0 : DiodeVolts;
 
         // Assumed: straight lines hold while T² <= L x c_out / 10 and T <= L / (2 R_on).
         isStiff = periodSeconds * perHenry * Math.Max(10 * periodSeconds / OutFarads, 2 * onOhms) > 1;
@@ -97,7 +111,8 @@ internal readonly struct PowerStage
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double CompVoltsAtPeak(double peakAmperes, double startAmperes, double vcc, double vout, double seconds)
     {
-        var riseAmperesPerSecond = ((isBuck ? vcc - vout : vcc) - (startAmperes * onOhms)) * perHenry;
+        var feedsVoutWhileOn = faults is null ? isBuck : FindOutputEnd(faults, isSwitchOn: true, vout).FeedsVout;
+        var riseAmperesPerSecond = ((feedsVoutWhileOn ? vcc - vout : vcc) - (startAmperes * onOhms)) * perHenry;
         var onSeconds = peakAmperes > startAmperes ? (peakAmperes - startAmperes) / riseAmperesPerSecond : 0;
         return OffsetVolts + (senseOhms * peakAmperes) + (rampVolts * onSeconds / seconds);
     }
@@ -106,8 +121,13 @@ internal readonly struct PowerStage
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double FloorVolts(double vcc)
     {
-        var isFedByVcc = isBoost && !isPathOpen && vcc > DiodeVolts;
-        return isFedByVcc ? vcc - DiodeVolts : 0;
+        if (floorShare == 0)
+        {
+            return 0;
+        }
+
+        var volts = (floorShare * vcc) - floorDropVolts;
+        return volts > 0 ? volts : 0;
     }
 
     /// <summary>Takes the coil through one cycle.</summary>
@@ -116,17 +136,14 @@ internal readonly struct PowerStage
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public CoilCycle RunCycle(double startAmperes, double vcc, double vout, double compVolts, double seconds)
     {
-        var hasPulse = compVolts > OffsetVolts;
-        if (isPathOpen || isCoilShorted)
+        if (faults is not null)
         {
-            // Neither delivers anything. Into a shorted coil every pulse hits OCP, if there is one.
-            var hitsOcp = !isPathOpen && hasPulse && double.IsFinite(ocpAmperes);
-            return new CoilCycle(EndAmperes: 0, PeakAmperes: 0, OutputCoulombs: 0, hitsOcp);
+            return RunFaultyCycle(faults, startAmperes, vcc, vout, compVolts, seconds);
         }
 
         var pulse = new SwitchPulse(Seconds: 0, PeakAmperes: startAmperes, HitOcp: false);
         var coulombs = 0.0;
-        if (hasPulse)
+        if (compVolts > OffsetVolts)
         {
             pulse = RunPulse(startAmperes, isBuck ? vcc - vout : vcc, compVolts, seconds);
             if (isBuck)
@@ -136,24 +153,8 @@ internal readonly struct PowerStage
             }
         }
 
-        // Switch off: -di/dt = (V_against + i_peak x R_off) / L, until the period ends or the diode blocks at 0 A.
-        var peakAmperes = pulse.PeakAmperes;
         var againstVolts = vout + diodeDropVolts - (isBoost ? vcc : 0);
-        var fallAmperesPerSecond = (againstVolts + (peakAmperes * DiodePathOhms)) * perHenry;
-        var offSeconds = seconds - pulse.Seconds;
-        var endAmperes = peakAmperes - (fallAmperesPerSecond * offSeconds);
-        if (endAmperes >= 0)
-        {
-            // Continuous conduction: Q_off = (i_peak + i_end) / 2 x t_off
-            coulombs += (peakAmperes + endAmperes) * 0.5 * offSeconds;
-        }
-        else
-        {
-            // Discontinuous conduction: Q_off = i_peak² / (2 x -di/dt)
-            coulombs += 0.5 * peakAmperes * peakAmperes / fallAmperesPerSecond;
-        }
-
-        var cycle = new CoilCycle(endAmperes > 0 ? endAmperes : 0, peakAmperes, coulombs, pulse.HitOcp);
+        var cycle = FinishCycle(pulse, coulombs, againstVolts, seconds);
         if (isStiff)
         {
             return LimitByEnergy(cycle, againstVolts, buckHeadroomVolts: isBuck ? vcc - vout : 0);
@@ -225,6 +226,29 @@ internal readonly struct PowerStage
         }
 
         return maxDuty * seconds;
+    }
+
+    /// <summary>Switch off: -di/dt = (V_against + i_peak x R_off) / L, until the period ends or the diode blocks.</summary>
+    /// <param name="coulombs">What the pulse itself has delivered.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private CoilCycle FinishCycle(SwitchPulse pulse, double coulombs, double againstVolts, double seconds)
+    {
+        var peakAmperes = pulse.PeakAmperes;
+        var fallAmperesPerSecond = (againstVolts + (peakAmperes * DiodePathOhms)) * perHenry;
+        var offSeconds = seconds - pulse.Seconds;
+        var endAmperes = peakAmperes - (fallAmperesPerSecond * offSeconds);
+        if (endAmperes >= 0)
+        {
+            // Continuous conduction: Q_off = (i_peak + i_end) / 2 x t_off
+            coulombs += (peakAmperes + endAmperes) * 0.5 * offSeconds;
+        }
+        else
+        {
+            // Discontinuous conduction: Q_off = i_peak² / (2 x -di/dt)
+            coulombs += 0.5 * peakAmperes * peakAmperes / fallAmperesPerSecond;
+        }
+
+        return new CoilCycle(endAmperes > 0 ? endAmperes : 0, peakAmperes, coulombs, pulse.HitOcp);
     }
 
     /// <summary>Holds the cycle of a stiff circuit to what physics allows.</summary>

@@ -10,6 +10,9 @@ internal sealed class RailSensors
     private readonly double ovpRatio;
     private readonly double fbRatio;
 
+    /// <summary>A fault keeps CS past OCP's level even between pulses.</summary>
+    private readonly bool isOcpHeld;
+
     /// <summary>The VOUT at which pre-boost ends.</summary>
     private readonly double preBoostEndsVolts;
 
@@ -17,6 +20,7 @@ internal sealed class RailSensors
     {
         this.wiring = wiring;
         this.control = control;
+        isOcpHeld = StageFaults.Find(wiring.Model, conditions) is { HoldsOcp: true };
 
         // pin = VOUT x bottom / (top + bottom) (BD81A74, "Over Voltage Protection").
         var ovpBottomOhms = conditions.Ohms(wiring.Model, Part.ROvpBottom);
@@ -80,7 +84,7 @@ internal sealed class RailSensors
             if (comparator.Pin == SensedPin.CsPin)
             {
                 // The power stage has compared the coil's current already.
-                tripped = tripped.With(bit, rail.OcpHoldCycles > 0);
+                tripped = tripped.With(bit, rail.OcpHoldCycles > 0 || isOcpHeld);
             }
             else if (Wiring.IsRailPin(comparator.Pin))
             {

@@ -67,12 +67,20 @@ internal static class CommandRules
             return new Refusal($"{key}.channel", $"{model.Chip.Name} has channels 1 to {channels}, not {fault.Channel}");
         }
 
-        if (fault.Part is { } part && model.GetPartValue(part) is null)
+        return fault.Part is { } part ? CheckPart(model, fault.Kind, part, $"{key}.part") : null;
+    }
+
+    private static Refusal? CheckPart(BoardModel model, FaultKind kind, Part part, string key)
+    {
+        if (!model.HasPart(part))
         {
-            return new Refusal($"{key}.part", $"this board has no {part.Wire()}; it has {ListFittedParts(model)}");
+            var board = part.IsSemiconductor() ? $"a {model.Board.Topology.Wire()} board" : "this board";
+            var fitted = string.Join(", ", model.ListParts().Select(other => other.Wire()));
+            return new Refusal(key, $"{board} has no {part.Wire()}; it has {fitted}");
         }
 
-        return null;
+        var driftsNoValue = kind.Declaration().IsDrift && part.IsSemiconductor();
+        return driftsNoValue ? new Refusal(key, FittedParts.DescribeNoValue(part)) : null;
     }
 
     private static Refusal? CheckInject(BoardModel model, Fault? fault, ImmutableArray<Fault> present)
@@ -104,10 +112,4 @@ internal static class CommandRules
 
     private static bool ReplacesAny(Fault fault, ImmutableArray<Fault> present) =>
         present.Any(other => IsSameDefect(other, fault));
-
-    private static string ListFittedParts(BoardModel model)
-    {
-        var fitted = Enum.GetValues<Part>().Where(part => model.GetPartValue(part) is not null);
-        return string.Join(", ", fitted.Select(part => part.Wire()));
-    }
 }

@@ -30,7 +30,7 @@ internal sealed class OperatingRanges
         var ranges = new OperatingRanges(model, conditions);
         ranges.CheckInputs();
         ranges.CheckParts();
-        ranges.CheckBoostShort();
+        ranges.violations.AddRange(StageHazards.Find(model, conditions));
         return ranges.violations;
     }
 
@@ -100,15 +100,6 @@ internal sealed class OperatingRanges
 
     private bool IsOutOfRange(Part part, Bounds bounds) =>
         conditions.PartValue(model, part) is { } value && !bounds.Contains(value);
-
-    private void CheckBoostShort()
-    {
-        if (model.Board.Topology == Topology.Boost && conditions.VoutShorted)
-        {
-            AddViolation("boost-short",
-                "VOUT is shorted in boost: the chip cannot stop the current from VCC, so only a fuse can");
-        }
-    }
 
     /// <param name="value">Null where the board has no such quantity.</param>
     private void CheckRange(string rule, string quantity, double? value, Dimension dimension, Bounds bounds)

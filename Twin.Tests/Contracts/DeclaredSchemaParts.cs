@@ -14,7 +14,8 @@ internal static class DeclaredSchemaParts
             RequireKey("channel", declared => declared.Site == FaultSite.Channel),
             RequireKey("volts", declared => declared.Size == FaultSize.Volts),
             RequireKey("part", declared => declared.Site == FaultSite.Part),
-            RequireKey("value", declared => declared.Size == FaultSize.Value));
+            RequireKey("value", declared => declared.Size == FaultSize.Value),
+            RequirePartWithValue());
 
         // A kind that needs no key can be given by its name alone.
         var bareName = ListKinds(declared => declared is { Site: FaultSite.Board, Size: FaultSize.None });
@@ -61,6 +62,17 @@ internal static class DeclaredSchemaParts
         ["if"] = new JsonObject { ["properties"] = new JsonObject { ["fault"] = ListKinds(needsIt) } },
         ["then"] = new JsonObject { ["required"] = new JsonArray(key) },
     };
+
+    /// <summary>Only a part that has a value can drift.</summary>
+    private static JsonObject RequirePartWithValue()
+    {
+        var part = new JsonObject { ["$ref"] = "#/definitions/part_with_value" };
+        return new JsonObject
+        {
+            ["if"] = new JsonObject { ["required"] = new JsonArray("value") },
+            ["then"] = new JsonObject { ["properties"] = new JsonObject { ["part"] = part } },
+        };
+    }
 
     private static JsonObject DescribeSignal(SignalDeclaration signal)
     {

@@ -122,6 +122,8 @@ public class SchemaTests
     [InlineData("""{"inject":{"fault":"led-open"}}""", false)]
     [InlineData("""{"inject":{"fault":"led-open","chanel":2}}""", false)]
     [InlineData("""{"inject":{"fault":"part-drift","part":"r_iset"}}""", false)]
+    [InlineData("""{"inject":{"fault":"part-short","part":"fet_low"}}""", true)]
+    [InlineData("""{"inject":{"fault":"part-drift","part":"fet_low","value":1}}""", false)]
     [InlineData("""{"set":{"pwm":{"duty":50}}}""", false)]
     [InlineData("""{"clear":"all","ramp":1}""", false)]
     [InlineData("""{"play":{"file":"scope.csv"}}""", false)]

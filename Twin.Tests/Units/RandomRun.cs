@@ -120,7 +120,7 @@ internal sealed record RandomRun(Device Device, ImmutableArray<TimedCommand> Com
     {
         var kind = Pick(random, Enum.GetValues<FaultKind>());
         var channel = random.Next(1, model.Board.Leds.Strings + 1);
-        var part = Pick(random, [.. model.Board.Parts.Keys.Order()]);
+        var part = Pick(random, [.. model.ListParts().Where(part => kind != FaultKind.PartDrift || !part.IsSemiconductor())]);
         return kind switch
         {
             FaultKind.LedShort => new(kind) { Channel = channel, Leds = random.Next(1, model.Board.Leds.Series + 1) },

@@ -116,7 +116,7 @@ public sealed class SettlingTests
         yield return new Fault(FaultKind.LedOpen) { Channel = 1 };
         yield return new Fault(FaultKind.LedShort) { Channel = 1 };
         yield return new Fault(FaultKind.LedGndShort) { Channel = 1 };
-        foreach (var part in device.Board.Parts.Keys)
+        foreach (var part in device.Model.ListParts())
         {
             yield return new Fault(FaultKind.PartOpen) { Part = part };
             yield return new Fault(FaultKind.PartShort) { Part = part };

@@ -141,7 +141,7 @@ internal static class BoardReader
 
     private static double ReadPartValue(Entry entry)
     {
-        var part = entry.KeyAs<Part>();
+        var part = entry.KeyAsPartWithValue();
         var range = QuantityRange.ForPart(part);
 
         // Where each channel has its own r_cl, the first stands for the part.

@@ -170,12 +170,13 @@ internal static class ChipReader
     {
         var section = file.Open(
             "converter", "offset", "ramp", "sense_gain", "gm", "comp_current", "max_duty", "trailing_pulses",
-            "shortest_burst", "lsdet", "pre_boost", "discharge");
+            "shortest_burst", "lsdet", "pre_boost", "discharge", "senses_low_side");
         return new ConverterSpec
         {
             Offset = section.Required("offset", QuantityRange.Volts),
             Ramp = section.Required("ramp", PositiveVolts),
             SenseGain = section.Required("sense_gain", Number, min: 1e-3, max: 1000),
+            SensesLowSide = section.IsTrue("senses_low_side"),
             Gm = section.Required("gm", Siemens, min: 1e-9, max: 1),
             CompCurrent = section.Required("comp_current", PositiveAmperes),
             MaxDuty = section.Required("max_duty", Ratio, min: 0.01, max: 0.999),
@@ -257,7 +258,7 @@ internal static class ChipReader
         _ = section.Keys.AsMappingWithKeys(
             "vcc", "ambient", "fosc", "pwm_frequency", "dimming", "f_sscg", "min_pulse", "min_en_low", "parts");
         var partTable = section.OpenTable("parts");
-        var parts = partTable.Keys.GivenEntries().Select(entry => entry.KeyAs<Part>());
+        var parts = partTable.Keys.GivenEntries().Select(entry => entry.KeyAsPartWithValue());
         return new OperatingSpec(
             section.OptionalBounds("vcc", Volts),
             section.OptionalBounds("ambient", Celsius),

@@ -44,6 +44,11 @@ internal static class FaultReader
             throw channel.Error("of the parts, only r_cl belongs to a channel");
         }
 
+        if (kind.Declaration().IsDrift && part is { } drifting && drifting.IsSemiconductor())
+        {
+            throw map.Require("part").Error(FittedParts.DescribeNoValue(drifting));
+        }
+
         return new Fault(kind)
         {
             Channel = FindField(map, kind, "channel")?.ReadWholeNumber(1, Chip.MaxChannels),
