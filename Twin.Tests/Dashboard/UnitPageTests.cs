@@ -157,6 +157,7 @@ public sealed class UnitPageTests(ChromiumFixture chromium)
         await page.GetByRole(AriaRole.Link, new() { Name = "FMEA" }).ClickAsync();
         await Expect(page.Locator("tr", new() { HasText = "1 LED shorted on channel 1" })).ToContainTextAsync("Unflagged");
         await Expect(page.Locator("tr", new() { HasText = "2 LEDs shorted on channel 1" })).ToContainTextAsync("FAIL2");
+        await Expect(page.Locator("tr", new() { HasText = "c_ss shorted" })).ToContainTextAsync("power-up (dark)");
 
         await tab.GoToAsync("/boards/fleet.yaml");
         await Expect(page.Locator("main")).ToContainTextAsync("There is no such board.");

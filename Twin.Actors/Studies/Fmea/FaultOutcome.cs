@@ -1,8 +1,9 @@
 using Twin.Actors.Chips;
+using Twin.Actors.Units;
 
 namespace Twin.Actors.Studies.Fmea;
 
-/// <summary>What followed one injected fault, and how to sum that up as a row of the FMEA.</summary>
+/// <summary>What followed one injected fault, against what the board does without it.</summary>
 internal sealed class FaultOutcome
 {
     /// <summary>A change of light, or of VOUT, under this share is not reported.</summary>
@@ -11,41 +12,82 @@ internal sealed class FaultOutcome
     private const int NanosecondDecimals = 9;
     private const int BrightnessDecimals = 4;
 
-    private readonly UnitState before;
+    /// <summary>The state's own precision, which a light of a ten-thousandth needs.</summary>
+    private const int DimmedBrightnessDecimals = 6;
+
+    private readonly double injectedSeconds;
+    private readonly UnitState sound;
     private readonly UnitState after;
     private readonly List<FailChanged> failAssertions;
     private readonly List<Latched> latches;
     private readonly List<int> latchedChannels;
+    private readonly ImmutableArray<string> warnings;
 
-    /// <param name="before">The state at the moment of the injection.</param>
-    /// <param name="events">The events between the two states.</param>
-    public FaultOutcome(UnitState before, ImmutableArray<UnitEvent> events, UnitState after)
+    /// <summary>The first FAIL event that the board does not raise without the fault too.</summary>
+    private readonly FailChanged? firstFlag;
+
+    /// <param name="soundRun">The same stretch of time with no fault.</param>
+    public FaultOutcome(double injectedSeconds, AdvanceResult soundRun, AdvanceResult faultyRun)
     {
-        this.before = before;
-        this.after = after;
-        failAssertions = [.. events.OfType<FailChanged>().Where(change => change.Asserted)];
-        latches = [.. events.OfType<Latched>()];
+        this.injectedSeconds = injectedSeconds;
+        sound = soundRun.State;
+        after = faultyRun.State;
+
+        var soundAssertions = ListAssertions(soundRun);
+        failAssertions = ListAssertions(faultyRun);
+        firstFlag = failAssertions.Find(flag => !soundAssertions.Exists(other => LookAlike(flag, other)));
+
+        var soundLatches = soundRun.Events.OfType<Latched>().Select(latch => (latch.Protection, latch.Channel));
+        var allLatches = faultyRun.Events.OfType<Latched>();
+        latches = [.. allLatches.Where(latch => !soundLatches.Contains((latch.Protection, latch.Channel)))];
         latchedChannels = [.. latches.Select(latch => latch.Channel).OfType<int>().Order()];
+        warnings = [.. ListWarnings(faultyRun).Except(ListWarnings(soundRun))];
     }
 
-    /// <summary>Whether a channel that was on has not been latched off by itself.</summary>
-    private bool HasChannelLeft => latchedChannels.Count < before.Channels.Count(channel => channel.Status == ChannelStatus.On);
+    /// <summary>Whether a channel that is on without the fault has not been latched off by itself.</summary>
+    private bool HasChannelLeft => latchedChannels.Count < sound.Channels.Count(channel => channel.Status == ChannelStatus.On);
 
-    public FmeaRow ToRow(Fault fault)
+    /// <summary>The row of a fault whose outcome in mid-run this is.</summary>
+    public FmeaRow ToRow(Fault fault, FaultOutcome powerUp, FaultOutcome dimmed)
     {
-        var latch = FindDecidingLatch();
-        var firstFlag = failAssertions.FirstOrDefault();
-        var newProtections = after.Protections.Except(before.Protections);
-        var actingUnflagged = newProtections.FirstOrDefault(protection => protection.Status != ProtectionStatus.Counting);
+        var running = Summarize();
         return new FmeaRow(
             fault,
-            Detected: firstFlag is not null,
-            Protection: latch?.Protection ?? firstFlag?.Protection ?? actingUnflagged?.Protection,
+            running.Detected,
+            running.Protection,
             Fail1: WasAsserted(FailPin.Fail1, after.Fail1),
             Fail2: WasAsserted(FailPin.Fail2, after.Fail2),
-            Delay: SecondsUntil(latch) ?? SecondsUntil(firstFlag),
+            running.Delay,
             FirstFlag: SecondsUntil(firstFlag),
-            Brightness: Math.Round(after.Brightness ?? 0, BrightnessDecimals),
+            running.Brightness,
+            running.Effect,
+            new ByCondition<ConditionResult>(running, powerUp.Summarize(), dimmed.Summarize()))
+        {
+            Warnings = warnings,
+        };
+    }
+
+    private static List<FailChanged> ListAssertions(AdvanceResult run) =>
+        [.. run.Events.OfType<FailChanged>().Where(change => change.Asserted)];
+
+    private static IEnumerable<string> ListWarnings(AdvanceResult run) =>
+        run.Events.OfType<RuleBroken>().Select(warning => warning.Rule);
+
+    /// <summary>A pin does not say why it fell. On a chip with no pins, all that shows is what has latched off.</summary>
+    private static bool LookAlike(FailChanged one, FailChanged other) =>
+        one.Pin is null ? one.Channel == other.Channel : one.Pin == other.Pin;
+
+    private ConditionResult Summarize()
+    {
+        var latch = FindDecidingLatch();
+        var newProtections = after.Protections.Except(sound.Protections);
+        var actingUnflagged = newProtections.FirstOrDefault(protection => protection.Status != ProtectionStatus.Counting);
+        var decimals = after.Inputs.Pwm.Duty < 1 ? DimmedBrightnessDecimals : BrightnessDecimals;
+        return new ConditionResult(
+            Detected: firstFlag is not null,
+            Protection: latch?.Protection ?? firstFlag?.Protection ?? actingUnflagged?.Protection,
+            Delay: SecondsUntil(latch) ?? SecondsUntil(firstFlag),
+            Brightness: Math.Round(after.Brightness ?? 0, decimals),
             Effect: latch is null ? DescribeWithoutLatch() : DescribeLatch(latch));
     }
 
@@ -68,7 +110,7 @@ internal sealed class FaultOutcome
     }
 
     private double? SecondsUntil(UnitEvent? unitEvent) =>
-        unitEvent is null ? null : Math.Round(unitEvent.T - before.T, NanosecondDecimals);
+        unitEvent is null ? null : Math.Round(unitEvent.T - injectedSeconds, NanosecondDecimals);
 
     private string DescribeLatch(Latched latch)
     {
@@ -87,17 +129,19 @@ internal sealed class FaultOutcome
 
     private string DescribeWithoutLatch()
     {
-        if (after.Mode is { } mode && mode != before.Mode)
+        // A start that never ends is better told by its light.
+        if (after.Mode is { } mode && mode != sound.Mode && mode != Mode.Starting)
         {
             return $"mode {mode.Wire()}";
         }
 
-        if (after.Brightness < NoticeableShare)
+        var duty = after.Inputs.Pwm.Duty;
+        if (after.Brightness / duty < NoticeableShare)
         {
             return "dark";
         }
 
-        var brightnessChange = after.Brightness - before.Brightness;
+        var brightnessChange = (after.Brightness - sound.Brightness) / duty;
         if (brightnessChange < -NoticeableShare)
         {
             return "dimmer";
@@ -108,7 +152,7 @@ internal sealed class FaultOutcome
             return "LEDs overdriven";
         }
 
-        var voutChange = (after.Vout - before.Vout) ?? 0;
+        var voutChange = (after.Vout - sound.Vout) ?? 0;
         if (after.Vout is { } vout && Math.Abs(voutChange) > vout * NoticeableShare)
         {
             return $"lit, with VOUT at {Engineering.Format(vout, Dimension.Volts, 3)}";

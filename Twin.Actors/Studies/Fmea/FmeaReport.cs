@@ -1,40 +1,66 @@
-using System.Text.Json.Serialization;
-
 namespace Twin.Actors.Studies.Fmea;
 
-/// <summary>What each single fault does to a running board.</summary>
+/// <summary>What each single fault does to a board.</summary>
 /// <param name="Rows">Unflagged faults first, the darkest of them at the top.</param>
-/// <param name="NotModelled">Faults whose effect the twin does not know. They are outside <see cref="Coverage"/>.</param>
-/// <param name="HealthyState">The board at the moment when each fault is injected.</param>
-/// <param name="WatchedSeconds">How long each fault was watched.</param>
+/// <param name="NotModelled">Faults whose effect the twin does not know. They are outside every coverage.</param>
+/// <param name="HealthyState">The board at the moment when each fault is injected in mid-run.</param>
+/// <param name="WatchedSeconds">How long each fault was watched at full duty.</param>
 internal sealed record FmeaReport(
     ImmutableArray<FmeaRow> Rows, ImmutableArray<string> NotModelled, UnitState HealthyState, double WatchedSeconds)
 {
-    /// <summary>How many of the faults raise a FAIL event.</summary>
-    public int FlaggedCount => Rows.Count(row => row.Detected);
+    /// <summary>PWM in <see cref="FmeaCondition.Dimmed"/>. It is full duty on a board with no <c>min_duty</c>.</summary>
+    public required Pwm DimmedPwm { get; init; }
 
-    /// <summary>The share of the faults that raise a FAIL event, each counted alike.</summary>
-    public double Coverage => FlaggedCount / (double)Rows.Length;
+    public required double DimmedWatchedSeconds { get; init; }
 
     /// <summary>A warning that the rows say little, because the board is unhealthy even with no fault; else null.</summary>
     public string? Caveat { get; init; }
+
+    /// <summary>How many of the faults raise a FAIL event in mid-run.</summary>
+    public int FlaggedCount => Rows.Count(row => row.Detected);
+
+    /// <summary>The share of the faults that raise a FAIL event in mid-run, each counted alike.</summary>
+    public double Coverage => FlaggedCount / (double)Rows.Length;
+
+    public bool IsEverDimmed => DimmedPwm.Duty < 1;
+
+    /// <summary>The conditions that differ from each other on this board.</summary>
+    public IEnumerable<FmeaCondition> DistinctConditions =>
+        Enum.GetValues<FmeaCondition>().Where(condition => IsEverDimmed || condition != FmeaCondition.Dimmed);
+
+    public FmeaCoverage CoverageInAll => MeasureCoverage(row => row.UnflaggedIn.IsEmpty);
+
+    public static string Title(FmeaCondition condition) => condition.Wire().Replace('_', '-');
+
+    public FmeaCoverage CoverageIn(FmeaCondition condition) => MeasureCoverage(row => row.Conditions[condition].Detected);
+
+    /// <summary>Where a fault goes unflagged, with how it ends there if that differs: <c>running, power-up (dark)</c>.</summary>
+    public string DescribeUnflagged(FmeaRow row)
+    {
+        var isAlikeInAll = Enum.GetValues<FmeaCondition>()
+            .All(condition => row.Conditions[condition] is { Detected: false } result && result.Effect == row.Effect);
+        if (isAlikeInAll && IsEverDimmed)
+        {
+            return "all three";
+        }
+
+        var places =
+            from condition in DistinctConditions.Intersect(row.UnflaggedIn)
+            let effect = row.Conditions[condition].Effect
+            select effect == row.Effect ? Title(condition) : $"{Title(condition)} ({effect})";
+        return string.Join(", ", places);
+    }
+
+    private FmeaCoverage MeasureCoverage(Func<FmeaRow, bool> isFlagged)
+    {
+        var flagged = Rows.Where(isFlagged).ToList();
+        var weighted = flagged.Sum(row => row.Fit ?? 0) / Rows.Sum(row => row.Fit ?? 0);
+        return new FmeaCoverage(flagged.Count, flagged.Count / (double)Rows.Length, weighted);
+    }
 }
 
-/// <summary>One fault, and how the chip responds to it.</summary>
-/// <param name="Detected">A FAIL event was raised.</param>
-/// <param name="Protection">The one that latched; else the one that raised the flag; else one that acts without a flag.</param>
-/// <param name="Fail1">Whether the pin was asserted at any time after the fault; null on a chip without it.</param>
-/// <param name="Delay">Seconds from the fault to that protection's latch or flag.</param>
-/// <param name="FirstFlag">Seconds to the first FAIL event, which OCP or OVP may raise on the way.</param>
-/// <param name="Brightness">The light left at the end, where 1 is the design's.</param>
-/// <param name="Effect">How it ends, in words.</param>
-internal sealed record FmeaRow(
-    Fault Fault,
-    bool Detected,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] Protection? Protection,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] bool? Fail1,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] bool? Fail2,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double? Delay,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double? FirstFlag,
-    double Brightness,
-    string Effect);
+/// <summary>How much of what can go wrong is flagged.</summary>
+/// <param name="Flagged">How many rows.</param>
+/// <param name="Coverage">Their share of the rows.</param>
+/// <param name="Weighted">Their share of the rows' failure rates.</param>
+internal sealed record FmeaCoverage(int Flagged, double Coverage, double Weighted);

@@ -1,99 +1,111 @@
 using Twin.Actors.Chips;
-using Twin.Actors.Circuit;
 using Twin.Actors.Units;
 
 namespace Twin.Actors.Studies.Fmea;
 
 /// <summary>
-/// A failure mode and effects analysis. It starts a board at its nominal supply and full duty, and then tries each single fault
-/// on a copy of it as it runs.
+/// A failure mode and effects analysis. It tries each single fault on a board at its nominal supply and ambient, in each
+/// <see cref="FmeaCondition"/>.
 /// </summary>
 internal static class FmeaStudy
 {
-    /// <summary>Assumed: time for the loop to settle, beyond what the chip's own timers take.</summary>
-    private const double SettleSeconds = 0.3;
-
-    /// <summary>The junction is within 1 % of its final temperature after this many time constants.</summary>
-    private const double ThermalTimeConstants = 5;
-
-    /// <summary>Bounds each run of a board with absurd values.</summary>
-    private const double MaxRunSeconds = 3600;
-
-    public static async Task<FmeaReport> RunAsync(UnitEngine engine, Device device, CancellationToken cancellation = default)
+    /// <param name="minDuty">Replaces the board's <c>min_duty</c>. With neither, the board is never dimmed.</param>
+    public static async Task<FmeaReport> RunAsync(
+        UnitEngine engine, Device device, double? minDuty = null, CancellationToken cancellation = default)
     {
-        var times = ChooseTimes(device);
-        AdvanceResult healthy;
+        var times = FmeaTimes.Choose(device, duty: 1);
+        AdvanceResult warm;
         using (var unit = engine.Begin(device))
         {
-            healthy = await unit.AdvanceAsync(new Advance(times.WarmUpNs) { IsFinal = true }, cancellation).ConfigureAwait(false);
+            warm = await unit.AdvanceAsync(new Advance(times.WarmUpNs) { IsFinal = true }, cancellation).ConfigureAwait(false);
         }
 
-        var faults = SingleFaults.ListModelled(device.Model).ToArray();
-        var rows = new FmeaRow[faults.Length];
-        await Parallel.ForAsync(0, faults.Length, cancellation, async (index, token) =>
-        {
-            var inject = new TimedCommand(times.WarmUpNs, new UnitCommand { Inject = faults[index] });
-            var watch = new Advance(times.WarmUpNs + times.WatchNs) { Commands = [inject], IsFinal = true };
-            using var unit = engine.Resume(device, healthy.Checkpoint);
-            var faulty = await unit.AdvanceAsync(watch, token).ConfigureAwait(false);
-            rows[index] = new FaultOutcome(healthy.State, faulty.Events, faulty.State).ToRow(faults[index]);
-        }).ConfigureAwait(false);
+        var running = new FmeaRig(engine, device, warm, times.WatchNs);
+        var rigs = new ByCondition<FmeaRig>(running, new FmeaRig(engine, device, start: null, times.WatchNs), running);
+        var trouble = DescribeTrouble(warm, "which clouds every row");
 
-        var notModelled = SingleFaults.ListNotModelled(device.Model);
-        return new FmeaReport(SortWorstFirst(rows), [.. notModelled], healthy.State, VirtualTime.ToSeconds(times.WatchNs))
+        var pwm = ChooseDimmedPwm(device, minDuty ?? device.Board.Design.MinDuty ?? 1);
+        if (pwm.Duty < 1)
         {
-            Caveat = DescribeTrouble(healthy) is { } trouble
-                ? $"with no fault the board {trouble}, which clouds every row; see `twin check`"
-                : null,
+            var dimTimes = FmeaTimes.Choose(device, pwm.Duty);
+            var dim = await DimAsync(engine, device, warm, pwm, dimTimes.WarmUpNs, cancellation).ConfigureAwait(false);
+            rigs = rigs with { Dimmed = new FmeaRig(engine, device, dim, dimTimes.WatchNs) };
+            trouble ??= DescribeTrouble(dim, "once it is at min_duty, which clouds the dimmed results");
+        }
+
+        var rows = await TryEachFaultAsync(device.Model, rigs, cancellation).ConfigureAwait(false);
+        var notModelled = SingleFaults.ListNotModelled(device.Model);
+        return new FmeaReport(SortWorstFirst(rows), [.. notModelled], warm.State, running.WatchedSeconds)
+        {
+            DimmedPwm = pwm,
+            DimmedWatchedSeconds = rigs.Dimmed.WatchedSeconds,
+            Caveat = trouble,
         };
     }
 
-    /// <summary>Unflagged faults come first, the darkest at the top. Flagged ones keep their order.</summary>
+    /// <summary>The default frequency, or as much lower as the chip's shortest pulse needs and its range allows.</summary>
+    private static Pwm ChooseDimmedPwm(Device device, double duty)
+    {
+        var operating = device.Chip.Operating;
+        var defaultHertz = device.Model.DefaultInputs.Pwm.Frequency;
+        var fastestHertz = (duty / operating.MinPulse?.Typ) ?? defaultHertz;
+        var slowestHertz = operating.PwmFrequency.Min?.Typ ?? defaultHertz;
+        return new Pwm(Math.Max(slowestHertz, Math.Min(defaultHertz, fastestHertz)), duty);
+    }
+
+    private static async Task<AdvanceResult> DimAsync(
+        UnitEngine engine, Device device, AdvanceResult warm, Pwm pwm, long settleNs, CancellationToken cancellation)
+    {
+        var nowNs = warm.Checkpoint.NowNs;
+        var change = new InputChange { Pwm = new PwmChange(pwm.Frequency, pwm.Duty) };
+        var dim = new TimedCommand(nowNs, new UnitCommand { Set = change });
+        using var unit = engine.Resume(device, warm.Checkpoint);
+        var settle = new Advance(nowNs + settleNs) { Commands = [dim], IsFinal = true };
+        return await unit.AdvanceAsync(settle, cancellation).ConfigureAwait(false);
+    }
+
+    private static async Task<FmeaRow[]> TryEachFaultAsync(
+        BoardModel model, ByCondition<FmeaRig> rigs, CancellationToken cancellation)
+    {
+        Fault[] faults = [.. SingleFaults.ListModelled(model), .. SingleDrifts.List(model)];
+        var rows = new FmeaRow[faults.Length];
+        await Parallel.ForAsync(0, faults.Length, cancellation, async (index, token) =>
+        {
+            var fault = faults[index];
+            var running = await rigs.Running.TryAsync(fault, token).ConfigureAwait(false);
+            var powerUp = await rigs.PowerUp.TryAsync(fault, token).ConfigureAwait(false);
+            var dimmed = rigs.Dimmed == rigs.Running ? running : await rigs.Dimmed.TryAsync(fault, token).ConfigureAwait(false);
+            rows[index] = running.ToRow(fault, powerUp, dimmed) with
+            {
+                DriftFactor = SingleDrifts.FindFactor(model, fault),
+                Fit = FailureRates.FindFit(model, fault),
+            };
+        }).ConfigureAwait(false);
+        return rows;
+    }
+
+    /// <summary>
+    /// Faults that are unflagged in mid-run come first, the darkest at the top, and then those that are unflagged in another
+    /// condition. The rest keep their order.
+    /// </summary>
     private static ImmutableArray<FmeaRow> SortWorstFirst(FmeaRow[] rows)
     {
         var unflagged = rows.Where(row => !row.Detected).OrderBy(row => Math.Round(row.Brightness, 2));
-        var flagged = rows.Where(row => row.Detected);
+        var flagged = rows.Where(row => row.Detected).OrderBy(row => row.UnflaggedIn.IsEmpty);
         return [.. unflagged, .. flagged];
     }
 
     /// <summary>What is wrong with the board before any fault is injected; null if nothing is.</summary>
-    private static string? DescribeTrouble(AdvanceResult warmUp)
+    private static string? DescribeTrouble(AdvanceResult soundRun, string consequence)
     {
-        if (warmUp.Events.Any(unitEvent => unitEvent is Detected { Protection: Protection.Tsd }))
+        var state = soundRun.State;
+        var overheats = soundRun.Events.Any(unitEvent => unitEvent is Detected { Protection: Protection.Tsd });
+        if (!overheats && state is { Health: Health.Ok, Mode: Mode.Running })
         {
-            return "overheats";
+            return null;
         }
 
-        var state = warmUp.State;
-        var isRunningWell = state.Health == Health.Ok && state.Mode == Mode.Running;
-        return isRunningWell ? null : $"is {state.Health.Wire()} (mode {state.Mode?.Wire()})";
+        var trouble = overheats ? "overheats" : $"is {state.Health.Wire()} (mode {state.Mode?.Wire()})";
+        return $"with no fault the board {trouble}, {consequence}; see `twin check`";
     }
-
-    /// <summary>
-    /// The warm-up covers soft start and SCP's delay. The watch covers a restart and the two slowest timers, since one protection
-    /// may lead to another. In both, the loop and the junction settle.
-    /// </summary>
-    private static FmeaTimes ChooseTimes(Device device)
-    {
-        var chip = device.Chip;
-        var fosc = chip.FoscHertz(device.Model.GetPartValue(Part.RRt) ?? 0, device.Variation);
-        var countingHertz = chip.CountingHertz(device.Model.GetPartValue(Part.RRt) ?? 0, device.Variation);
-        double LongestDelaySeconds(ProtectionRule? rule) => (rule?.After?.Clocks.Max ?? 0) / countingHertz;
-
-        var countedSoftStart = chip.SoftStart.Clocks?.Max / fosc;
-        var chargedSoftStart = device.Model.GetPartValue(Part.CSs) * chip.SoftStart.EndsAt.Max / chip.SoftStart.Current?.Min;
-        var softStartSeconds = countedSoftStart ?? chargedSoftStart ?? 0;
-        var scpSeconds = LongestDelaySeconds(chip.FindRule(Protection.Scp));
-        var twoSlowestSeconds = chip.Protections.Select(LongestDelaySeconds).OrderDescending().Take(2).Sum();
-        var heatingSeconds = ThermalTimeConstants * device.Board.Thermal.Tau;
-        return new FmeaTimes(
-            WarmUpNs: RoundUpToTenthOfSecond(softStartSeconds + scpSeconds + SettleSeconds + heatingSeconds),
-            WatchNs: RoundUpToTenthOfSecond(softStartSeconds + twoSlowestSeconds + SettleSeconds + heatingSeconds));
-    }
-
-    private static long RoundUpToTenthOfSecond(double seconds) =>
-        VirtualTime.FromSeconds(Math.Ceiling(Math.Min(seconds, MaxRunSeconds) * 10) / 10);
-
-    /// <summary>How long the board runs before each fault, and after it.</summary>
-    private readonly record struct FmeaTimes(long WarmUpNs, long WatchNs);
 }

@@ -8,7 +8,7 @@ internal static class SingleFaults
     /// <summary>Properties of other parts, which cannot fail by themselves.</summary>
     private static readonly Part[] Parasitics = [Part.Esr, Part.CIssLow, Part.CIssHigh];
 
-    /// <summary>The faults that the twin can simulate.</summary>
+    /// <summary>The opens and shorts that the twin can simulate.</summary>
     public static IEnumerable<Fault> ListModelled(BoardModel model) =>
     [
         .. ListUsedChannels(model).SelectMany(channel => ListStringFaults(model.Board.Leds, channel)),
@@ -21,15 +21,10 @@ internal static class SingleFaults
     {
         var faults = ListPartFaults(model).Where(fault => !IsModelled(fault)).Select(fault => fault.Describe()).ToList();
 
-        var topology = model.Board.Topology;
-        string[] stages = topology == Topology.BuckBoost ? ["buck", "boost"] : [topology.Wire()];
-        foreach (var stage in stages)
-        {
-            faults.Add($"{stage} FET open or shorted");
-            faults.Add($"{stage} diode open or shorted");
-        }
+        var undrifted = ListPartPlaces(model).Select(place => place.Part).Where(part => !SingleDrifts.IsModelled(part));
+        faults.Add($"drift of {string.Join(", ", undrifted.Select(part => part.Wire()))}");
 
-        if (topology != Topology.Boost)
+        if (model.Board.Topology != Topology.Boost)
         {
             faults.Add("BOOT capacitor open or shorted");
         }
@@ -45,8 +40,21 @@ internal static class SingleFaults
     }
 
     /// <summary>The channels that are both fitted and enabled.</summary>
-    private static IEnumerable<int> ListUsedChannels(BoardModel model) =>
+    public static IEnumerable<int> ListUsedChannels(BoardModel model) =>
         Enumerable.Range(1, Math.Min(model.Board.Leds.Strings, model.EnabledChannels));
+
+    /// <summary>Each fitted part. Each channel has an r_cl of its own.</summary>
+    public static IEnumerable<(Part Part, int? Channel)> ListPartPlaces(BoardModel model)
+    {
+        foreach (var part in model.ListParts().Except(Parasitics))
+        {
+            IEnumerable<int?> channels = part == Part.RCl ? ListUsedChannels(model).Cast<int?>() : [null];
+            foreach (var channel in channels)
+            {
+                yield return (part, channel);
+            }
+        }
+    }
 
     private static IEnumerable<FaultDeclaration> ListKindsAt(FaultSite site) =>
         FaultKinds.All.Where(declared => declared.Site == site && !declared.IsDrift);
@@ -64,22 +72,10 @@ internal static class SingleFaults
         }
     }
 
-    /// <summary>Each fitted part, open and shorted. Each channel has an r_cl of its own.</summary>
-    private static IEnumerable<Fault> ListPartFaults(BoardModel model)
-    {
-        var fittedParts = Enum.GetValues<Part>().Except(Parasitics).Where(part => model.GetPartValue(part) > 0);
-        foreach (var part in fittedParts)
-        {
-            IEnumerable<int?> channels = part == Part.RCl ? ListUsedChannels(model).Cast<int?>() : [null];
-            foreach (var channel in channels)
-            {
-                foreach (var declared in ListKindsAt(FaultSite.Part))
-                {
-                    yield return new Fault(declared.Kind) { Part = part, Channel = channel };
-                }
-            }
-        }
-    }
+    private static IEnumerable<Fault> ListPartFaults(BoardModel model) =>
+        from place in ListPartPlaces(model)
+        from declared in ListKindsAt(FaultSite.Part)
+        select new Fault(declared.Kind) { Part = place.Part, Channel = place.Channel };
 
     private static bool IsModelled(Fault partFault) => partFault.Part switch
     {

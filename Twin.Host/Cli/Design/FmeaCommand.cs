@@ -4,16 +4,23 @@ using Twin.Actors.Chips;
 using Twin.Actors.Studies.Fmea;
 using Twin.Actors.Units;
 using Twin.Host.Formats.Boards;
+using Twin.Host.Parsing;
+using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli.Design;
 
 /// <summary><c>twin fmea BOARD</c>: injects each single fault in turn, and reports which of them the chip flags.</summary>
 internal sealed class FmeaCommand : Command
 {
+    private static readonly QuantityRange MinDuty = QuantityRange.Share with { Min = 1e-8 };
+
     private readonly BoardArgument boardArgument = new();
 
     private readonly Option<Limit> cornerFlag =
         Flag.Choice("--corner", "Put every constant at one limit", Limit.Typ, Limit.Min, Limit.Max);
+
+    private readonly Option<string> minDutyFlag =
+        Flag.Text("--min-duty", "DUTY", "How far to dim, such as 1%; by default the board's design.min_duty");
 
     private readonly Option<OutputFormat> formatFlag = Flag.Format(OutputFormat.Json, OutputFormat.Csv);
 
@@ -22,6 +29,7 @@ internal sealed class FmeaCommand : Command
     {
         Add(boardArgument);
         Add(cornerFlag);
+        Add(minDutyFlag);
         Add(formatFlag);
         SetAction(RunAsync);
     }
@@ -30,9 +38,10 @@ internal sealed class FmeaCommand : Command
     {
         var model = BoardFile.Load(parsed.GetRequiredValue(boardArgument));
         var device = new Device(model, Variation.AtCorner(parsed.GetValue(cornerFlag)));
+        var minDuty = parsed.GetNode(minDutyFlag)?.ReadQuantity(MinDuty);
 
         await using var engine = UnitEngine.Start();
-        var report = await FmeaStudy.RunAsync(engine, device, cancellation);
+        var report = await FmeaStudy.RunAsync(engine, device, minDuty, cancellation);
         if (report.Caveat is { } caveat)
         {
             parsed.WriteWarning(caveat);
@@ -44,7 +53,7 @@ internal sealed class FmeaCommand : Command
                 WriteJson(parsed, device, report);
                 break;
             case OutputFormat.Csv:
-                WriteCsv(parsed.Out(), report);
+                FmeaCsv.Write(parsed.Out(), report);
 
                 // On standard error, so that the output is nothing but CSV.
                 DescribeCoverage(report).ForEach(parsed.Error().WriteLine);
@@ -64,58 +73,56 @@ internal sealed class FmeaCommand : Command
         Corner = device.Variation.Corner.Wire(),
         Warning = report.Caveat,
         Coverage = report.Coverage,
+        WeightedCoverage = report.CoverageIn(FmeaCondition.Running).Weighted,
+        CoverageByCondition = new
+        {
+            Running = report.CoverageIn(FmeaCondition.Running),
+            PowerUp = report.CoverageIn(FmeaCondition.PowerUp),
+            Dimmed = report.CoverageIn(FmeaCondition.Dimmed),
+            All = report.CoverageInAll,
+        },
+        DimmedPwm = report.DimmedPwm,
         Rows = report.Rows,
         NotModelled = report.NotModelled,
     });
 
-    /// <summary>No cell holds a user's text or begins with a sign, so a spreadsheet finds no formula in it.</summary>
-    private static void WriteCsv(TextWriter output, FmeaReport report)
-    {
-        output.WriteLine("fault,channel,leds,part,detected,protection,fail1,fail2,delay,first_flag,brightness,effect");
-        foreach (var row in report.Rows)
-        {
-            string?[] cells =
-            [
-                row.Fault.Kind.Wire(),
-                $"{row.Fault.Channel}",
-                $"{row.Fault.Leds}",
-                row.Fault.Part?.Wire(),
-                FormatBoolean(row.Detected),
-                row.Protection?.Wire(),
-                FormatBoolean(row.Fail1),
-                FormatBoolean(row.Fail2),
-                $"{row.Delay:0.#########}",
-                $"{row.FirstFlag:0.#########}",
-                $"{row.Brightness:0.####}",
-                $"\"{row.Effect}\"",
-            ];
-            output.WriteLine(string.Join(',', cells));
-        }
-    }
-
-    /// <summary>The faults that nothing flags are highlighted.</summary>
+    /// <summary>The faults that go unflagged in any condition are highlighted.</summary>
     private static void WriteTable(IAnsiConsole screen, Device device, FmeaReport report)
     {
         var inputs = report.HealthyState.Inputs;
         screen.WritePlainLine($"{device.Model.Name}: {device.Chip.Name} at its {device.Variation.Corner.Wire()} values, "
             + $"{inputs.Vcc} V, {inputs.Ambient} °C and full duty. Each fault is watched for {report.WatchedSeconds} s.");
+        screen.WritePlainLine(DescribeConditions(report));
 
-        var table = ConsoleTables.Create("Fault", "Flag", "First flag", "Protection", "Delay", "Light", "Effect");
+        var table = ConsoleTables.Create("Fault", "Flag", "First flag", "Protection", "Delay", "Light", "Effect", "Unflagged in");
         foreach (var row in report.Rows)
         {
             table.AddColouredRow(
-                row.Detected ? null : Color.Yellow,
-                row.Fault.Describe(),
+                row.UnflaggedIn.IsEmpty ? null : Color.Yellow,
+                row.DescribeFault(),
                 DescribeDetection(row),
                 FormatDuration(row.FirstFlag),
                 row.Protection?.Wire() ?? "",
                 FormatDuration(row.Delay),
                 $"{row.Brightness * 100:0} %",
-                row.Effect);
+                row.DescribeEffect(),
+                report.DescribeUnflagged(row));
         }
 
         screen.Write(table);
         DescribeCoverage(report).ForEach(screen.WritePlainLine);
+    }
+
+    private static string DescribeConditions(FmeaReport report)
+    {
+        if (!report.IsEverDimmed)
+        {
+            return "It is tried running and from power-up. Give design.min_duty or --min-duty to try it dimmed too.";
+        }
+
+        var pwm = report.DimmedPwm;
+        return $"It is tried running, from power-up, and dimmed to {pwm.Duty * 100:0.######} % at {pwm.Frequency:0.#} Hz "
+            + $"(for {report.DimmedWatchedSeconds} s).";
     }
 
     /// <summary>How the fault shows: by its FAIL pins, by a latch alone, or not at all.</summary>
@@ -143,11 +150,18 @@ internal sealed class FmeaCommand : Command
     private static List<string> DescribeCoverage(FmeaReport report) =>
     [
         $"Diagnostic coverage: {report.Coverage * 100:0.#} % ({report.FlaggedCount} of {report.Rows.Length} faults are flagged).",
-        $"Not modelled, and outside that figure: {string.Join("; ", report.NotModelled)}.",
+        $"By condition: {ListCoverages(report, coverage => coverage.Coverage)}.",
+        $"Weighted by failure rate (MIL-HDBK-217F and 338B): {ListCoverages(report, coverage => coverage.Weighted)}.",
+        $"Not modelled, and outside these figures: {string.Join("; ", report.NotModelled)}.",
     ];
+
+    private static string ListCoverages(FmeaReport report, Func<FmeaCoverage, double> pickShare)
+    {
+        var each = report.DistinctConditions
+            .Select(condition => $"{FmeaReport.Title(condition)} {pickShare(report.CoverageIn(condition)) * 100:0.#} %");
+        return $"{string.Join(", ", each)}, in all of them {pickShare(report.CoverageInAll) * 100:0.#} %";
+    }
 
     private static string FormatDuration(double? seconds) =>
         seconds is null ? "" : Engineering.Format(seconds.Value, Dimension.Seconds);
-
-    private static string? FormatBoolean(bool? value) => value?.ToString().ToLowerInvariant();
 }
