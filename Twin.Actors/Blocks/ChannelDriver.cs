@@ -14,6 +14,7 @@ internal sealed class ChannelDriver : IBlock
     private Conditions conditions;
     private Control control;
     private ChannelDriverState state;
+    private long nowNs;
 
     // What the present round has brought.
     private bool mayLoadHaveChanged;
@@ -26,7 +27,8 @@ internal sealed class ChannelDriver : IBlock
         conditions = restore.Conditions;
         control = restore.States.Protections.Control;
         state = restore.States.Channels[channel - 1];
-        LastReport = CreateReport(LedChannel.Create(wiring, conditions, control, channel));
+        nowNs = restore.States.Oscillator.TickedNs;
+        LastReport = CreateReport(CreateLoad());
     }
 
     public BlockState State => state;
@@ -42,6 +44,9 @@ internal sealed class ChannelDriver : IBlock
     {
         switch (message)
         {
+            case ClockTick tick:
+                nowNs = tick.ToNs;
+                break;
             case ConditionsChanged changed:
                 conditions = changed.Conditions;
                 mayLoadHaveChanged = true;
@@ -64,7 +69,12 @@ internal sealed class ChannelDriver : IBlock
 
     public void Act(List<BlockMessage> outbox)
     {
-        var load = mayLoadHaveChanged ? LedChannel.Create(wiring, conditions, control, channel) : LastReport.Load;
+        var load = mayLoadHaveChanged ? CreateLoad() : LastReport.Load;
+        if (wiring.Model.LedTheta > 0)
+        {
+            load = Warm(load);
+        }
+
         var tripped = state.Tripped;
         var awaitsVout = state.AwaitsVout || load != LastReport.Load;
 
@@ -76,7 +86,8 @@ internal sealed class ChannelDriver : IBlock
             awaitsVout = false;
         }
 
-        state = tripped == 0 && !awaitsVout ? ChannelDriverState.Untripped : new ChannelDriverState(tripped, awaitsVout);
+        var isUsual = tripped == 0 && !awaitsVout && state.Warming is null;
+        state = isUsual ? ChannelDriverState.Untripped : state with { Tripped = tripped, AwaitsVout = awaitsVout };
         if (IsLatched && load.PullUpVolts != LastReport.Load.PullUpVolts)
         {
             outbox.Add(new PulledUp(channel));
@@ -102,6 +113,20 @@ internal sealed class ChannelDriver : IBlock
         var watchesForShort = comparator.Pin == SensedPin.LedPin && comparator.Above;
         var isResting = watchesForShort && load.SinkAmperes < LedString.LeakAmperes;
         return Wiring.IsChannelPin(comparator.Pin) && !isResting;
+    }
+
+    private LedChannel CreateLoad() => LedChannel.Create(wiring, conditions, control, channel, state.WarmingCelsius);
+
+    /// <summary>Moves the LEDs' warming on, and returns the new load. Assumed: a whole string has its sink's current.</summary>
+    private LedChannel Warm(LedChannel load)
+    {
+        var amperes = load.Path == StringPath.Whole ? load.SinkAmperes : 0;
+        var finalCelsius =
+            LedWarming.FinalRiseCelsius(wiring.Device, channel, conditions.AmbientCelsius, amperes, conditions.Pwm.Duty);
+        var warming = (state.Warming ?? LedWarming.Cold).Update(nowNs, finalCelsius, wiring.Device.Board);
+        var hasStepped = warming.AppliedCelsius != state.WarmingCelsius;
+        state = state with { Warming = warming, DueNs = warming.NextStepNs };
+        return hasStepped ? CreateLoad() : load;
     }
 
     /// <summary>Reports each comparator that changes, and returns those that are tripped.</summary>

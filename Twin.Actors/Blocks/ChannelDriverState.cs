@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Twin.Actors.Circuit;
 
 namespace Twin.Actors.Blocks;
 
@@ -10,4 +11,10 @@ internal sealed record ChannelDriverState(ulong Tripped = 0, [property: JsonProp
 {
     /// <summary>The usual state, shared so that a fleet holds one copy.</summary>
     public static ChannelDriverState Untripped { get; } = new();
+
+    /// <summary>Null on a board whose LEDs do not warm.</summary>
+    public LedWarming? Warming { get; init; }
+
+    /// <summary>How far above the ambient the string's voltage is taken.</summary>
+    public double WarmingCelsius => Warming?.AppliedCelsius ?? 0;
 }

@@ -13,6 +13,9 @@ internal sealed record BoardModel(string Name, Board Board, Chip Chip, string So
     /// <summary>The curve that the board gives for its LEDs; null for the typical one.</summary>
     public LedCurve? LedCurve { get; init; }
 
+    /// <summary>From one LED's junction to the ambient, in °C per watt. At 0 the LEDs do not warm.</summary>
+    public double LedTheta { get; init; }
+
     /// <summary>The thermal resistance of the board's package, or of the chip's default one.</summary>
     public Constant PackageThetaJa
     {

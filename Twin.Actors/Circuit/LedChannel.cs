@@ -32,8 +32,6 @@ internal sealed record LedChannel
 
     public StringPath Path => makeup.Path;
 
-    public LedString Leds => makeup.Leds;
-
     /// <summary>I_set; 0 while the sink is off.</summary>
     public double SinkAmperes => makeup.SinkAmperes;
 

@@ -46,6 +46,7 @@ internal sealed class DivergenceMonitor
         chipHoldsFail1 = model.Chip.FailPins.GetValueOrDefault(FailPin.Fail1, FailLogic.Follows) == FailLogic.Held;
         Twin = new TwinDriver(model);
         Supply = new SupplyMargin(tolerances);
+        Light = new LightMonitor(tolerances);
         Comparison = new TwinComparison(tolerances, checkpoint?.Baseline, checkpoint?.Diverged ?? []);
     }
 
@@ -63,6 +64,8 @@ internal sealed class DivergenceMonitor
     public bool HasAveragedCurrents => averaging.IsInUse;
 
     public SupplyMargin Supply { get; }
+
+    public LightMonitor Light { get; }
 
     public TwinComparison Comparison { get; }
 
@@ -126,6 +129,7 @@ internal sealed class DivergenceMonitor
             ComparedSamples++;
         }
 
+        Light.Update(sample, Inputs, uncertainty);
         if (!Inputs.En || Supply.MayBeLockedOut)
         {
             // The chip is reset, so what comes next belongs to a new start.

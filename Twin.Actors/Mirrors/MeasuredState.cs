@@ -124,14 +124,15 @@ internal static class MeasuredState
         var hasDiverged = monitor.Comparison.IsAnyDiverged;
         var hasTwinFailed = monitor.Twin.State?.Health == Health.Failed;
         var differsFromLitTwin = monitor.Scope == ComparisonScope.Everything && hasDiverged;
-        if (isDark && (hasTwinFailed || differsFromLitTwin))
+        var isDim = monitor.Light.IsDim;
+        if (isDark && (hasTwinFailed || differsFromLitTwin || isDim))
         {
             return Health.Failed;
         }
 
         var isFailAsserted = measured?.Fail1 == true || measured?.Fail2 == true;
         var hasFlaggedFault = isFailAsserted && !monitor.Supply.AreFailPinsUnstable;
-        return hasDiverged || hasFlaggedFault ? Health.Degraded : Health.Ok;
+        return hasDiverged || hasFlaggedFault || isDim ? Health.Degraded : Health.Ok;
     }
 
     /// <summary>The twin's inputs are only within a deadband of the reported ones. This corrects what depends on them.</summary>

@@ -31,6 +31,7 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
     private readonly List<BlockMessage> heldFromDcDc = [];
     private Stimulus stimulus = start.Stimulus;
     private OperatingRules rules = start.Rules;
+    private LightHistory light = start.Light;
     private long nowNs = start.NowNs;
     private long messageCount;
     private int commandsApplied;
@@ -95,8 +96,8 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
     public AdvanceResult BuildResult()
     {
         var blocks = Router.CollectStates();
-        var checkpoint = new UnitCheckpoint(nowNs, stimulus, blocks, log.GetState(nowNs), rules);
-        var state = new UnitStateBuilder(wiring, stimulus, blocks, nowNs).BuildState(checkpoint.Seq);
+        var checkpoint = new UnitCheckpoint(nowNs, stimulus, blocks, log.GetState(nowNs), rules) { Light = light };
+        var state = new UnitStateBuilder(wiring, stimulus, blocks, nowNs).BuildState(checkpoint.Seq, light);
 
         var nextStepNs = blocks.DcDc.NextStepNs();
         var isMoving = blocks.DcDc.Steady is null && nextStepNs - nowNs < MovingWithinNs;
@@ -251,7 +252,8 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
 
     private void ChangeStimulus(Stimulus next)
     {
-        var before = stimulus.Conditions;
+        var previous = stimulus;
+        var before = previous.Conditions;
         stimulus = next;
 
         // Skip the operating rules if only VCC changed: comparators watch its limits, and a recorded supply changes it thousands
@@ -259,7 +261,13 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
         var hasOnlyVccChanged = before with { Vcc = next.Conditions.Vcc } == next.Conditions;
         if (!hasOnlyVccChanged)
         {
-            rules = rules.Check(wiring.Device, before, next.Conditions, Router.CollectStates(), nowNs, Warn);
+            var blocks = Router.CollectStates();
+            if (new UnitStateBuilder(wiring, previous, blocks, nowNs).IsLightAsAsked())
+            {
+                light = light with { AskedNs = nowNs };
+            }
+
+            rules = rules.Check(wiring.Device, before, next.Conditions, blocks, nowNs, Warn);
         }
 
         Router.Post(BlockRouter.Unit, new ConditionsChanged(next.Conditions));
@@ -281,13 +289,16 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
             case EventRaised raised:
                 Transcribe(sender, BlockRouter.Unit, message);
                 log.Add(raised.Event, nowNs);
+                light = light.AfterEvent(raised.Event, wiring, nowNs);
                 break;
             case HiccupObserved hiccup:
                 log.ObserveHiccup(hiccup.ToNs - hiccup.FromNs, hiccup.IsSteady, nowNs);
+                light = light with { SteppedNs = nowNs };
                 Router.Post(sender, message);
                 break;
             case SteadyHiccupEnded:
                 log.EndSteadyHiccup(nowNs);
+                light = light.AfterSteadyHiccup(nowNs);
                 Router.Post(sender, message);
                 break;
             case ClockTick:

@@ -32,6 +32,8 @@ internal sealed record UnitCheckpoint(
         },
     };
 
+    public LightHistory Light { get; init; }
+
     /// <summary>The number of the unit's last event.</summary>
     public long Seq => Log.Seq;
 

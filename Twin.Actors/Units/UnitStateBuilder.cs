@@ -7,9 +7,6 @@ namespace Twin.Actors.Units;
 /// <summary>Builds what a unit shows outside, its state or a waveform sample, from its blocks' states alone.</summary>
 internal readonly struct UnitStateBuilder(Wiring wiring, Stimulus stimulus, BlockStates blocks, long nowNs)
 {
-    /// <summary>Assumed: LEDs that draw under this share of their set current are dark.</summary>
-    private const double DarkShare = 0.01;
-
     // How many decimals the published state has.
     private const int AmpereDecimals = 6;
     private const int VoltDecimals = 4;
@@ -26,12 +23,14 @@ internal readonly struct UnitStateBuilder(Wiring wiring, Stimulus stimulus, Bloc
 
     private double Duty => Conditions.Pwm.Duty;
 
+    private double VoutAtPwmHigh => blocks.DcDc.VoutAtPwmHigh(nowNs, Control.Active ? Clock.Pwm : PwmWave.Low);
+
     private double TjCelsius => blocks.Supply.Junction.CelsiusAt(nowNs, wiring.Device.Board.Thermal.Tau);
 
     /// <summary>The unit's state, with VOUT and the channels as they are while PWM is high.</summary>
-    public UnitState BuildState(long seq)
+    public UnitState BuildState(long seq, LightHistory history)
     {
-        var vout = blocks.DcDc.VoutAtPwmHigh(nowNs, Control.Active ? Clock.Pwm : PwmWave.Low);
+        var vout = VoutAtPwmHigh;
         var channels = BuildChannels(vout, out var totals);
 
         // Brightness is the mean LED current over a PWM period, as a share of the set current.
@@ -42,7 +41,7 @@ internal readonly struct UnitStateBuilder(Wiring wiring, Stimulus stimulus, Bloc
             Seq = seq,
             T = VirtualTime.ToSeconds(nowNs),
             Mode = Protections.Mode,
-            Health = JudgeHealth(totals),
+            Health = new HealthJudge(Conditions, blocks, history, nowNs).Judge(totals.Light),
             Fail1 = IsAsserted(FailPin.Fail1),
             Fail2 = IsAsserted(FailPin.Fail2),
             Inputs = stimulus.RequestedInputs,
@@ -57,6 +56,13 @@ internal readonly struct UnitStateBuilder(Wiring wiring, Stimulus stimulus, Bloc
         };
     }
 
+    /// <summary>Whether the light is all that is asked for at this moment.</summary>
+    public bool IsLightAsAsked()
+    {
+        BuildChannels(VoutAtPwmHigh, out var totals);
+        return new HealthJudge(Conditions, blocks, history: default, nowNs).IsAsAsked(totals.Light);
+    }
+
     public WaveformSample BuildSample(ProbeReading rail)
     {
         var isPwmHigh = Clock.Pwm.IsHigh(nowNs);
@@ -64,7 +70,7 @@ internal readonly struct UnitStateBuilder(Wiring wiring, Stimulus stimulus, Bloc
         var channels = ImmutableArray.CreateBuilder<ChannelProbe>(channelCount);
         for (var channel = 1; channel <= channelCount; channel++)
         {
-            var load = LedChannel.Create(wiring, Conditions, Control, channel);
+            var load = CreateLoad(channel);
             if (!isPwmHigh)
             {
                 load = load.WithSinkOff();
@@ -98,21 +104,28 @@ internal readonly struct UnitStateBuilder(Wiring wiring, Stimulus stimulus, Bloc
         totals = default;
         for (var channel = 1; channel <= channelCount; channel++)
         {
-            var load = LedChannel.Create(wiring, Conditions, Control, channel);
+            var load = CreateLoad(channel);
             var status = FindStatus(channel, load);
             var gatedAmperes = Duty > 0 ? load.GatedAmperes(vout) : 0;
             var ungatedAmperes = load.UngatedAmperes(vout);
             var shownAmperes = Math.Round(gatedAmperes + ungatedAmperes, AmpereDecimals);
             channels.Add(new ChannelState(channel, status, shownAmperes, Math.Round(load.PinVolts(vout), VoltDecimals)));
 
+            var setAmperes = status == ChannelStatus.Unused ? 0 : SetAmperesWithoutFaults(channel);
+            var isFitted = channel <= wiring.Device.Board.Leds.Strings;
+            var isDim = isFitted && gatedAmperes + ungatedAmperes < LightOutput.DimShare * setAmperes;
             totals = new LedCurrentTotals(
                 MeanAmperes: totals.MeanAmperes + (gatedAmperes * Duty) + ungatedAmperes,
                 PwmHighAmperes: totals.PwmHighAmperes + gatedAmperes + ungatedAmperes,
-                SetAmperes: totals.SetAmperes + (status == ChannelStatus.Unused ? 0 : SetAmperesWithoutFaults(channel)));
+                SetAmperes: totals.SetAmperes + setAmperes,
+                IsAnyStringDim: totals.IsAnyStringDim || isDim);
         }
 
         return channels.MoveToImmutable();
     }
+
+    private LedChannel CreateLoad(int channel) =>
+        LedChannel.Create(wiring, Conditions, Control, channel, blocks.Channels[channel - 1].WarmingCelsius);
 
     private double SetAmperesWithoutFaults(int channel)
     {
@@ -133,26 +146,6 @@ internal readonly struct UnitStateBuilder(Wiring wiring, Stimulus stimulus, Bloc
         }
 
         return Control.LedsOn && Duty > 0 ? ChannelStatus.On : ChannelStatus.Off;
-    }
-
-    private Health JudgeHealth(LedCurrentTotals totals)
-    {
-        var shouldBeLit = Conditions.En && Duty > 0 && !IsAboutToLight();
-        var isDark = totals.PwmHighAmperes < DarkShare * totals.SetAmperes;
-        if (shouldBeLit && isDark)
-        {
-            return Health.Failed;
-        }
-
-        var hasLatch = Control.LatchedChannels != 0 || Protections.Mode == Mode.Latched;
-        return hasLatch || !Protections.AssertedPins.IsEmpty ? Health.Degraded : Health.Ok;
-    }
-
-    /// <summary>Darkness is normal in sleep and during a start, unless the start has stalled, as with c_ss shorted.</summary>
-    private bool IsAboutToLight()
-    {
-        var hasStartStalled = blocks.DcDc.SoftStart is { Phase: SoftStartPhase.Rising, VoltsPerSecond: 0 };
-        return Protections.Mode == Mode.Sleeping || (Protections.Mode == Mode.Starting && !hasStartStalled);
     }
 
     /// <summary>Null on a chip without the pin.</summary>
@@ -208,5 +201,9 @@ internal readonly struct UnitStateBuilder(Wiring wiring, Stimulus stimulus, Bloc
     }
 
     /// <summary>All channels' current together: over a PWM period, while PWM is high, and as the board sets it.</summary>
-    private readonly record struct LedCurrentTotals(double MeanAmperes, double PwmHighAmperes, double SetAmperes);
+    private readonly record struct LedCurrentTotals(
+        double MeanAmperes, double PwmHighAmperes, double SetAmperes, bool IsAnyStringDim)
+    {
+        public LightOutput Light => new(IsDark: PwmHighAmperes < LightOutput.DarkShare * SetAmperes, IsAnyStringDim);
+    }
 }

@@ -25,7 +25,7 @@ internal static class UnitProblem
             return description;
         }
 
-        return state.Health == Health.Failed ? "Dark, with no protection tripped" : "A channel is latched off";
+        return state.Health == Health.Failed ? "Dark, with no protection tripped" : "Dimmer than asked, with no FAIL flag";
     }
 
     /// <summary>

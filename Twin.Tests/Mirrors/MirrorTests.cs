@@ -185,6 +185,25 @@ public sealed class MirrorTests
         Assert.Empty(events.OfType<Converged>());
     }
 
+    /// <summary>At 4.5 V nothing is compared with the twin, since a sound unit may or may not hold its rail.</summary>
+    [Theory]
+    [InlineData(0.048, 0.048, Health.Ok)]
+    [InlineData(0.03, 0.03, Health.Degraded)]
+    [InlineData(0.05, 0, Health.Degraded)]
+    public async Task A_string_that_is_dim_or_blinks_is_not_ok_even_where_nothing_is_compared(
+        double evenAmperes, double oddAmperes, Health health)
+    {
+        TelemetrySample Sagged(double second) =>
+            Healthy(second).WithChannel(2, vpin: 1, current: second % 2 == 0 ? evenAmperes : oddAmperes) with { Vcc = 4.5 };
+
+        await FeedAsync(Series(0, 9, Sagged));
+        Assert.Equal(health, State.Health);
+        Assert.Empty(events.OfType<Diverged>());
+
+        await FeedAsync(Series(9, 10, Healthy));
+        Assert.Equal(Health.Ok, State.Health);
+    }
+
     [Fact]
     public async Task A_dip_that_latches_only_the_twin_is_no_divergence()
     {

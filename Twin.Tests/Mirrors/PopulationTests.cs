@@ -25,10 +25,11 @@ public sealed class PopulationTests(ITestOutputHelper output)
         Assert.NotEmpty(oneLed);
         Assert.All(oneLed, result => Assert.True(result.IsRankedFirst, result.ToString()));
 
-        // Many faults leave a unit equally dark, and so tie. Those that change one string, or the current, should not.
+        // Many faults leave a unit equally dark, and so tie. Those that change one string, or the current, should not. Only
+        // the counts of a latched string's LEDs may, since the reference boards give no curve to say what a dark LED drops.
         var distinct = visible.FindAll(
             result => result.Fault.Kind is FaultKind.LedShort or FaultKind.VfDrift or FaultKind.PartDrift);
-        Assert.True(distinct.Count(result => result.IsRankedFirstAlone) >= 0.95 * distinct.Count);
+        Assert.True(distinct.Count(result => result.IsRankedFirstAlone || result.LeadsOnlyOtherCounts) >= 0.95 * distinct.Count);
     }
 
     private static int ReadSetting(string name, int defaultValue) =>
@@ -76,6 +77,7 @@ public sealed class PopulationTests(ITestOutputHelper output)
     {
         var first = results.Count(result => result.IsRankedFirst);
         var firstAlone = results.Count(result => result.IsRankedFirstAlone);
-        output.WriteLine($"{title}: {results.Count}, first or tied {first}, first alone {firstAlone}");
+        var leading = results.Count(result => result.LeadsOnlyOtherCounts && !result.IsRankedFirstAlone);
+        output.WriteLine($"{title}: {results.Count}, first or tied {first}, alone {firstAlone}, ahead of equal counts {leading}");
     }
 }

@@ -24,6 +24,12 @@ internal sealed record StandInResult(
 
     public bool IsRankedFirstAlone => IsRankedFirst && FirstRanked.Count() == 1;
 
+    /// <summary>The true fault is the first listed, and its only equals are other counts of shorted LEDs in its string.</summary>
+    public bool LeadsOnlyOtherCounts => Fault.Kind == FaultKind.LedShort
+        && IsRankedFirst
+        && Diagnosis[0].Fault == Fault
+        && FirstRanked.All(equal => equal with { Leds = Fault.Leds } == Fault);
+
     private IEnumerable<Fault> FirstRanked =>
         Diagnosis.Where(candidate => candidate.Score == Diagnosis[0].Score).Select(candidate => candidate.Fault);
 

@@ -27,6 +27,9 @@ internal sealed record RandomRun(Device Device, ImmutableArray<TimedCommand> Com
             model = model with { Board = DrawBoard(random, model) };
         }
 
+        // Not drawn, so that it changes no other draw. With a short thermal tau, the LEDs warm within the run.
+        model = model with { LedTheta = seed % 3 == 0 ? 200 : 0 };
+
         var untilNs = random.NextInt64(50, 600) * VirtualTime.Millisecond;
         var commandCount = random.Next(1, 9);
         var variation = OneIn(random, 2) ? Variation.Typical : Variation.FromSeed((ulong)seed);

@@ -33,7 +33,8 @@ internal sealed partial class SimulatedUnit
         var isStateDue = nextRunNs > publishByNs;
         var hasJustStarted = wasStarting && !isStarting;
         var isStateAwaited = advance.AnswersRequest || hasJustStarted;
-        if (isStateDue || isStateAwaited || HasFailOrLatchEvent(result))
+        var hasHealthChanged = wasPublishedOk != (result.State.Health == Health.Ok);
+        if (isStateDue || isStateAwaited || hasHealthChanged || HasFailOrLatchEvent(result))
         {
             PublishAndAnswer(advance, result);
         }
@@ -132,6 +133,7 @@ internal sealed partial class SimulatedUnit
     {
         var state = WithIdAndLabels(result.State) with { Time = ToUtc(advance.UntilNs) };
         Partition.Commits.PublishState(Id, state);
+        wasPublishedOk = state.Health == Health.Ok;
         publishByNs = advance.UntilNs + SchedulingPolicy.PublishIntervalNs;
         if (advance.AnswersRequest)
         {

@@ -33,6 +33,9 @@ internal sealed partial class SimulatedUnit(UnitRecord record, PartitionContext 
     /// <summary>The deadline for publishing the next state, in the unit's own time.</summary>
     private long publishByNs;
 
+    /// <summary>Whether the last published state was <c>ok</c>.</summary>
+    private bool wasPublishedOk = true;
+
     /// <summary>The present, in the unit's own time.</summary>
     private long NowNs => ToUnitNs(Partition.NowNs);
 

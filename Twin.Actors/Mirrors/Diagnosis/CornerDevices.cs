@@ -11,9 +11,11 @@ internal static class CornerDevices
 {
     public static Device Create(BoardModel model, Inputs inputs, Limit corner)
     {
+        // The bands allow for the LEDs' own heat too, so no trial need wait for it.
+        var unwarmed = model.LedTheta > 0 ? model with { LedTheta = 0 } : model;
         if (corner == Limit.Typ)
         {
-            return Device.CreateTypical(model);
+            return Device.CreateTypical(unwarmed);
         }
 
         // The tolerances that are taken out could have moved a pin, so the LED short level's limits move by as much instead.
@@ -25,7 +27,7 @@ internal static class CornerDevices
             Drivers = RemoveTolerances(model.Chip.Drivers),
         };
         var board = model.Board with { Leds = model.Board.Leds with { VfTolerance = 0 } };
-        return new Device(model with { Board = board, Chip = chip }, Variation.AtCorner(corner));
+        return new Device(unwarmed with { Board = board, Chip = chip }, Variation.AtCorner(corner));
     }
 
     private static DriverSpec RemoveTolerances(DriverSpec drivers) => drivers with

@@ -32,10 +32,10 @@ internal sealed class Diagnoser(UnitEngine engine)
         var scorer = new MismatchScorer(evidence, healthy);
         var search = new FaultSearch(new SuspectedFaults(evidence, healthy), runner, scorer, evidence.Episode.WasSeenLit);
         var fits = await search.FindFitsAsync(cancellation);
-        return Rank(fits, new TiebreakAdvisor(evidence, scorer));
+        return Rank(fits, scorer, new TiebreakAdvisor(evidence, scorer));
     }
 
-    private static ImmutableArray<Candidate> Rank(List<TrialFit> fits, TiebreakAdvisor advisor)
+    private static ImmutableArray<Candidate> Rank(List<TrialFit> fits, MismatchScorer scorer, TiebreakAdvisor advisor)
     {
         var ranked = ImmutableArray.CreateBuilder<Candidate>();
         var runnersUp = 0;
@@ -52,8 +52,12 @@ internal sealed class Diagnoser(UnitEngine engine)
                 }
             }
 
-            var typicalChipsFirst = tied.OrderBy(fit => fit.Trial.Corner != Limit.Typ).ToList();
-            ranked.AddRange(advisor.CreateCandidates(typicalChipsFirst));
+            // Among equals, what typical LEDs and then a typical chip would show comes first.
+            var typicalFirst = tied
+                .OrderBy(fit => scorer.SumDarkStringErrorVolts(fit.FinalState))
+                .ThenBy(fit => fit.Trial.Corner != Limit.Typ)
+                .ToList();
+            ranked.AddRange(advisor.CreateCandidates(typicalFirst));
         }
 
         return ranked.ToImmutable();

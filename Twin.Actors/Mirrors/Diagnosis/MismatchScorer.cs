@@ -31,9 +31,6 @@ internal sealed class MismatchScorer(Evidence evidence, UnitState healthy)
     /// <summary>Assumed: a trial's times may be as little as this share of a unit's, whose clock differs.</summary>
     private const double ClockToleranceFactor = 0.8;
 
-    /// <summary>The twin's LED begins to conduct at nine tenths of Vf: its knee is nine times the rest of Vf.</summary>
-    private const double KneeToRestOfVf = 9;
-
     public double CalculateCost(ImmutableArray<TrialSnapshot> snapshots)
     {
         var episode = evidence.Episode;
@@ -56,6 +53,18 @@ internal sealed class MismatchScorer(Evidence evidence, UnitState healthy)
     {
         var expected = new ExpectedSignals(evidence.Tolerances, evidence.Baseline, evidence.Uncertainty, state, healthy);
         return [.. evidence.Tolerances.Signals.Select(expected.GetBand)];
+    }
+
+    /// <summary>How far the latched strings of a running state are from dropping what was measured: VOUT less the pin.</summary>
+    public double SumDarkStringErrorVolts(UnitState state)
+    {
+        double? GetResidual(MeasuredSignal signal) => evidence.Episode.LastStage.GetMean(signal) - signal.ReadFrom(state);
+
+        var voutResidual = GetResidual(MeasuredSignal.Vout) ?? 0;
+        return state.Channels
+            .Where(channel => state.Mode == Mode.Running && channel.Status == ChannelStatus.Latched)
+            .Where(channel => channel.Vpin > evidence.Tolerances.Model.Chip.Drivers.LatchedPullUp.Max)
+            .Sum(channel => Math.Abs((voutResidual - GetResidual(MeasuredSignal.Vpin(channel.Channel))) ?? 0));
     }
 
     /// <summary>Whether the trial keeps the status of one snapshot until about this long after the fault.</summary>
@@ -97,8 +106,8 @@ internal sealed class MismatchScorer(Evidence evidence, UnitState healthy)
     private bool DriftsBetween(UnitState now, UnitState next)
     {
         var isUnregulated = !evidence.Tolerances.IsRegulating(now) && !evidence.Tolerances.IsRegulating(next);
-        var isLitNow = now.Brightness > 0;
-        var isLitNext = next.Brightness > 0;
+        var isLitNow = evidence.Tolerances.IsLit(now);
+        var isLitNext = evidence.Tolerances.IsLit(next);
         return isUnregulated && isLitNow == isLitNext && HaveSameStatus(now, next);
     }
 
@@ -134,7 +143,8 @@ internal sealed class MismatchScorer(Evidence evidence, UnitState healthy)
         return lowestCost;
     }
 
-    private bool IsLitButUnregulated(UnitState state) => state.Brightness > 0 && !evidence.Tolerances.IsRegulating(state);
+    private bool IsLitButUnregulated(UnitState state) =>
+        evidence.Tolerances.IsLit(state) && !evidence.Tolerances.IsRegulating(state);
 
     /// <summary>The supply's current counts, as it follows VOUT.</summary>
     private bool HasVoltageReading(EpisodeStage stage) => evidence.Tolerances.Signals
@@ -192,14 +202,7 @@ internal sealed class MismatchScorer(Evidence evidence, UnitState healthy)
             return 0;
         }
 
-        // A pin that only the weak pull-up holds can go all the way to ground.
-        if (pinVolts <= evidence.Tolerances.Model.Chip.Drivers.LatchedPullUp.Typ)
-        {
-            return pinVolts;
-        }
-
-        // A pin that its string holds is one knee voltage under VOUT. With a probe's current, the LEDs drop up to their full Vf.
-        var kneeVolts = (state.Vout ?? 0) - pinVolts;
-        return kneeVolts / KneeToRestOfVf;
+        // A pin that only the weak pull-up holds can go all the way to ground. The band of any other allows for a probe.
+        return pinVolts <= evidence.Tolerances.Model.Chip.Drivers.LatchedPullUp.Typ ? pinVolts : 0;
     }
 }

@@ -62,9 +62,14 @@ internal sealed class ExpectedSignals
 
         var band = isRegulating ? GetRegulatedBand(signal, typical) : GetUnregulatedBand(signal, typical);
 
+        if (signal.Kind != SignalKind.Vout)
+        {
+            return AllowForDarkString(band.Widen(RippleVolts), signal.Channel, typical);
+        }
+
         // Temperature moves every string alike, so it shows in VOUT and not on the pins.
-        var dependsOnUnknownAmbient = signal.Kind == SignalKind.Vout && uncertainty.IsAmbientUnknown;
-        return band.Widen(dependsOnUnknownAmbient ? RippleVolts + tolerances.UnknownAmbientVolts : RippleVolts);
+        var ambientVolts = uncertainty.IsAmbientUnknown ? tolerances.UnknownAmbientVolts : 0;
+        return band.Widen(RippleVolts + tolerances.WarmingVolts + ambientVolts);
     }
 
     private static bool IsUnchanged(ChannelState one, ChannelState other)
@@ -95,6 +100,29 @@ internal sealed class ExpectedSignals
         }
 
         return band;
+    }
+
+    /// <summary>A pin that a dark string holds is VOUT less that string, whose voltage is known only roughly.</summary>
+    private SignalBand AllowForDarkString(SignalBand band, int channel, double pinVolts)
+    {
+        var isDark = state.Channels[channel - 1].Current == 0;
+        var isHeldByString = pinVolts > tolerances.Model.Chip.Drivers.LatchedPullUp.Typ;
+        if (!isDark || !isHeldByString)
+        {
+            return band;
+        }
+
+        var stringVolts = (state.Vout ?? 0) - pinVolts;
+        var share = tolerances.DarkStringShare;
+        var fromPin = new SignalBand(band.Low - (stringVolts * (share.High - 1)), band.High + (stringVolts * (1 - share.Low)));
+
+        // Reckoned from VOUT, the shorted LEDs' tolerance drops out. That is the narrower band if VOUT has a baseline.
+        var rail = GetBand(MeasuredSignal.Vout);
+        var leds = tolerances.Model.Board.Leds;
+        var vfShare = leds.VfTolerance / leds.Vf;
+        var fromRail = new SignalBand(
+            rail.Low - (stringVolts * share.High * (1 + vfShare)), rail.High - (stringVolts * share.Low * (1 - vfShare)));
+        return fromPin.Intersect(fromRail.Widen(Tolerances.OnePercent * pinVolts));
     }
 
     /// <summary>A voltage while the loop does not hold the lowest pin. The baseline says nothing about it.</summary>

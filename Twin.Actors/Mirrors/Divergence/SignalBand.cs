@@ -13,6 +13,10 @@ internal readonly record struct SignalBand(double Low, double High)
     /// <summary>The narrowest band that holds both.</summary>
     public SignalBand Union(SignalBand other) => new(Math.Min(Low, other.Low), Math.Max(High, other.High));
 
+    /// <summary>What lies in both; this band, if nothing does.</summary>
+    public SignalBand Intersect(SignalBand other) =>
+        IsDisjointFrom(other) ? this : new(Math.Max(Low, other.Low), Math.Min(High, other.High));
+
     public bool IsDisjointFrom(SignalBand other) => Low > other.High || High < other.Low;
 
     /// <summary>How far outside the band a value lies; 0 when it is inside.</summary>

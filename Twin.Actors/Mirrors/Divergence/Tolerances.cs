@@ -38,10 +38,16 @@ internal sealed class Tolerances
         var led = LedString.CreateTypicalLed(model, channel: 1);
         var fromCurrentVolts = led.VoltsAt(led.DesignAmperes) - led.VoltsAt(led.DesignAmperes * (1 - CurrentShare));
         StringVolts = leds.Series * (leds.VfTolerance + fromCurrentVolts);
+        DarkStringShare = DarkLed.FindVoltsShare(model);
+        LeastMeasurableAmperes = led.DesignAmperes / DarkCurrentDivisor;
         SpreadVolts = 2 * leds.Series * leds.VfTolerance;
 
         var swingCelsius = Math.Max(MinAmbientSwingCelsius, ambient.Max - ambient.Min);
         UnknownAmbientVolts = leds.Series * Math.Abs(leds.Tempco) * swingCelsius;
+
+        var typical = Device.CreateTypical(model);
+        var riseCelsius = LedWarming.FinalRiseCelsius(typical, channel: 1, ambient.Nominal, led.DesignAmperes, duty: 1);
+        WarmingVolts = leds.Series * Math.Abs(leds.Tempco) * riseCelsius;
     }
 
     public BoardModel Model { get; }
@@ -64,6 +70,15 @@ internal sealed class Tolerances
     /// <summary>How far a string's voltage may move with a temperature that is not reported.</summary>
     public double UnknownAmbientVolts { get; }
 
+    /// <summary>How far the LEDs' own heat may move a string. Nothing tells how long a unit was lit before it reported.</summary>
+    public double WarmingVolts { get; }
+
+    /// <summary>What a dark string may drop, as a share of what the twin's drops.</summary>
+    public SignalBand DarkStringShare { get; }
+
+    /// <summary>A smaller current cannot be told from darkness.</summary>
+    public double LeastMeasurableAmperes { get; }
+
     /// <summary>All units of a board share one instance.</summary>
     public static Tolerances ForBoard(BoardModel model) => ByModel.GetValue(model, static model => new(model));
 
@@ -83,7 +98,8 @@ internal sealed class Tolerances
     /// <summary>Whether the loop holds the lowest pin, so that VOUT and the pins follow from the strings alone.</summary>
     public bool IsRegulating(UnitState state)
     {
-        if (state.Mode != Mode.Running)
+        // With no current set, the loop holds the pin at a dark string's voltage, which is known only roughly.
+        if (state.Mode != Mode.Running || !HasAnyCurrent(state))
         {
             return false;
         }
@@ -100,6 +116,12 @@ internal sealed class Tolerances
         var ratio = lowestPinVolts / RegulationVolts(state.Inputs);
         return ratio is > MinRegulatingRatio and < MaxRegulatingRatio;
     }
+
+    /// <summary>Whether a string carries enough to count as lit.</summary>
+    public bool IsLit(UnitState state) =>
+        state.Channels.Any(channel => channel.Current > 0 && channel.Current >= DarkAmperes(state.Inputs, channel.Channel));
+
+    private static bool HasAnyCurrent(UnitState state) => state.Channels.Any(channel => channel.Current > 0);
 
     /// <summary>The distance to a constant's further limit, as a share of its typical value.</summary>
     private static double ToleranceShare(Constant constant) =>

@@ -114,9 +114,11 @@ internal static class BoardFile
             chip = ChipReader.Read(source.Tree.WithOverrides(overrides, chip.Constants));
         }
 
-        var curve = LedsReader.ReadCurve(layers.Keys.Require("leds"));
+        var leds = layers.Keys.Require("leds");
+        var curve = LedsReader.ReadCurve(leds);
         var board = BoardReader.Read(layers.Keys, chip, source.OrderedPackage, curve);
         var name = Spelling.Printable(layers.Name ?? chip.Name, MaxNameLength);
-        return new BoardModel(name, board, chip, BoardWriter.Write(name, board, curve, source, overrides)) { LedCurve = curve };
+        var model = new BoardModel(name, board, chip, Source: "") { LedCurve = curve, LedTheta = LedsReader.ReadTheta(leds) };
+        return model with { Source = BoardWriter.Write(model, source, overrides) };
     }
 }

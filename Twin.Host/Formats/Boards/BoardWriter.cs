@@ -12,13 +12,14 @@ namespace Twin.Host.Formats.Boards;
 /// </summary>
 internal static class BoardWriter
 {
-    public static string Write(string name, Board board, LedCurve? curve, ChipSource chip, Mapping? overrides)
+    public static string Write(BoardModel model, ChipSource chip, Mapping? overrides)
     {
+        var board = model.Board;
         using var bytes = new MemoryStream();
         using (var json = new Utf8JsonWriter(bytes))
         {
             json.WriteStartObject();
-            json.WriteString("name", name);
+            json.WriteString("name", model.Name);
             WriteChip(json, chip);
             if (board.Package is { } package)
             {
@@ -28,7 +29,7 @@ internal static class BoardWriter
             json.WriteString("topology", board.Topology.Wire());
             WriteEnvelope(json, "supply", board.Supply);
             WriteEnvelope(json, "ambient", board.Ambient);
-            WriteLeds(json, board.Leds, curve);
+            WriteLeds(json, model);
             WriteStraps(json, board);
             WriteParts(json, board);
             WriteNumbers(json, "thermal", ("theta_ja", board.Thermal.ThetaJa), ("tau", board.Thermal.Tau));
@@ -62,15 +63,23 @@ internal static class BoardWriter
     private static void WriteEnvelope(Utf8JsonWriter json, string name, Envelope envelope) =>
         WriteNumbers(json, name, ("min", envelope.Min), ("nominal", envelope.Nominal), ("max", envelope.Max));
 
-    private static void WriteLeds(Utf8JsonWriter json, Leds leds, LedCurve? curve)
+    private static void WriteLeds(Utf8JsonWriter json, BoardModel model)
     {
+        var leds = model.Board.Leds;
         json.WriteStartObject("leds");
         json.WriteNumber("series", leds.Series);
         json.WriteNumber("strings", leds.Strings);
         json.WriteNumber("vf", leds.Vf);
         json.WriteNumber("vf_tolerance", leds.VfTolerance);
         json.WriteNumber("tempco", leds.Tempco);
-        switch (curve)
+
+        // A mirror's checkpoint holds a hash of this text, so a board that uses neither of these keeps the text it had.
+        if (model.LedTheta > 0)
+        {
+            json.WriteNumber("theta", model.LedTheta);
+        }
+
+        switch (model.LedCurve)
         {
             case DiodeCurve diode:
                 json.WriteString("curve", SpiceModelReader.Write(diode));

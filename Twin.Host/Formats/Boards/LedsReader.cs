@@ -12,9 +12,10 @@ internal static class LedsReader
     /// <summary>Keeps an LED's lowest forward voltage above zero.</summary>
     private const double MaxVfToleranceShare = 0.99;
 
-    private static readonly string[] Keys = ["series", "strings", "vf", "vf_tolerance", "tempco", "curve"];
+    private static readonly string[] Keys = ["series", "strings", "vf", "vf_tolerance", "tempco", "curve", "theta"];
     private static readonly QuantityRange Vf = new(Dimension.Volts, 0.1, 100);
     private static readonly QuantityRange Tempco = new(Dimension.VoltsPerCelsius, -0.1, 0.1);
+    private static readonly QuantityRange Theta = new(Dimension.CelsiusPerWatt, 0, 10_000);
     private static readonly QuantityRange PointAmperes = new(Dimension.Amperes, 0, 100);
     private static readonly QuantityRange PointVolts = Vf with { Min = 0 };
 
@@ -53,6 +54,8 @@ internal static class LedsReader
         Scalar line => SpiceModelReader.Read(line),
         var other => throw other.ExpectedError("points such as [[1mA, 2.65V], [20mA, 2.95V]], or a SPICE .model line"),
     };
+
+    public static double ReadTheta(DocumentNode node) => node.AsMapping()["theta"]?.ReadQuantity(Theta) ?? 0;
 
     private static double ReadVf(Mapping map, LedCurve? curve, double designAmperes)
     {
@@ -109,7 +112,9 @@ internal static class LedsReader
             }
         }
 
-        return new PointCurve([.. sorted.Select(item => item.Point)]);
+        // A sweep often begins at the origin, but no LED goes from there in a straight line.
+        var beginsAtOrigin = sorted.Count > 2 && sorted[0].Point == default;
+        return new PointCurve([.. sorted.Skip(beginsAtOrigin ? 1 : 0).Select(item => item.Point)]);
     }
 
     private static LedPoint ReadPoint(DocumentNode node)

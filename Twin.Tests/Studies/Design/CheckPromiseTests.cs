@@ -90,7 +90,8 @@ public sealed class CheckPromiseTests(ITestOutputHelper output)
         var boards = Enumerable.Range(0, MaxDraws).Select(_ => DrawBoard(reference, random));
         var board = boards.First(drawn => Worksheet.Calculate(reference with { Board = drawn }).Rules.All(IsSatisfied));
         var chipSource = ChipFile.Read(Document.Parse(reference.Chip.Name, "chip"), folder: null);
-        return BoardFile.FromSource(BoardWriter.Write("drawn", board, curve: null, chipSource, overrides: null));
+        var model = reference with { Name = "drawn", Board = board };
+        return BoardFile.FromSource(BoardWriter.Write(model, chipSource, overrides: null));
 
         static bool IsSatisfied(DesignRule rule) => rule.IsSatisfied;
     }
