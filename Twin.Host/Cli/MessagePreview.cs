@@ -15,8 +15,9 @@ internal sealed record MessagePreview(
     ImmutableArray<UnitPreview> Units, ImmutableArray<string> Absent, ImmutableArray<string> PassedOver,
     ImmutableArray<string> Problems)
 {
+    /// <param name="birth">A message to be read first, for what it declares.</param>
     /// <exception cref="InputException">Nothing would hear the topic.</exception>
-    public static MessagePreview Create(FleetContents fleet, ReceivedMessage message)
+    public static MessagePreview Create(FleetContents fleet, ReceivedMessage message, ReceivedMessage? birth = null)
     {
         var membership = new GroupMembership(fleet.DeviceGroups, fleet.Units, findDiscoveredLabel: _ => null);
         var router = new MessageRouter(membership);
@@ -30,6 +31,12 @@ internal sealed record MessagePreview(
             var topics = string.Join(", ", router.Routes.Select(route => route.Mapping.Topic.Text).Distinct());
             var hint = topics is "" ? "no group has 'telemetry'" : $"the fleet's are {topics}";
             throw new InputException($"no mapping has a topic that matches {Spelling.Quote(message.Topic)}; {hint}");
+        }
+
+        var born = birth is { } first ? router.Read(first, isWanted: _ => true, new MessageSurvey()) : new RoutedMessage();
+        if (born.Units.Values.Select(heard => heard.Error).Concat(born.Problems).OfType<string>().FirstOrDefault() is { } error)
+        {
+            throw new InputException($"the birth: {error}");
         }
 
         var survey = new MessageSurvey();

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text;
 using Twin.Host.Formats.Fleets;
 using Twin.Host.Formats.Mappings;
+using Twin.Host.Formats.Mappings.Sparkplug;
 using Twin.Host.Formats.Mappings.Suggestions;
 using Twin.Host.Parsing;
 
@@ -29,6 +30,7 @@ internal sealed class TelemetryCommand : Command
 
     private readonly Option<string> topicFlag = Flag.Text("--topic", "TOPIC", "The topic on which the message was published");
     private readonly Option<string> suggestFlag = Flag.Text("--suggest", "FILE", "Propose a fleet file that reads this message");
+    private readonly Option<string> birthFlag = Flag.Text("--birth", "FILE", "The Sparkplug B birth that names the aliases");
     private readonly Option<OutputFormat> formatFlag = Flag.Format(OutputFormat.Json);
 
     public TelemetryCommand()
@@ -36,7 +38,7 @@ internal sealed class TelemetryCommand : Command
     {
         Add(fleetArgument);
         Add(fileArgument);
-        this.AddAll(topicFlag, suggestFlag, formatFlag);
+        this.AddAll(topicFlag, suggestFlag, birthFlag, formatFlag);
         SetAction(Run);
     }
 
@@ -76,7 +78,8 @@ internal sealed class TelemetryCommand : Command
         }
 
         var fleet = FleetFile.Load(fleetPath);
-        var preview = MessagePreview.Create(fleet, new ReceivedMessage(topic, ReadPayload(path), DateTime.UtcNow));
+        var message = new ReceivedMessage(topic, ReadPayload(path), DateTime.UtcNow);
+        var preview = MessagePreview.Create(fleet, message, ReadBirth(parsed, message));
         if (parsed.GetValue(formatFlag) == OutputFormat.Json)
         {
             parsed.WriteJson(preview);
@@ -92,6 +95,21 @@ internal sealed class TelemetryCommand : Command
         }
 
         return ExitCode.Ok;
+    }
+
+    private ReceivedMessage? ReadBirth(ParseResult parsed, ReceivedMessage message)
+    {
+        if (parsed.GetValue(birthFlag) is not { } path)
+        {
+            return null;
+        }
+
+        if (SparkplugTopic.Parse(message.Topic) is not { } topic)
+        {
+            throw new InputException($"{birthFlag.Name} is for a topic of Sparkplug B, such as spBv1.0/plant/DDATA/gw-1/rig-1");
+        }
+
+        return message with { Topic = topic.WithVerb(topic.Device is "" ? "NBIRTH" : "DBIRTH"), Payload = ReadPayload(path) };
     }
 
     private int Suggest(ParseResult parsed, string path, string? topic)

@@ -6,6 +6,9 @@ internal interface IMessageBus
     /// <summary>Why nothing can be published at the moment; null when all is well.</summary>
     string? UnavailableReason { get; }
 
+    /// <summary>How often the link to the broker has been lost. Subscribers missed whatever came meanwhile.</summary>
+    int LostConnectionCount => 0;
+
     /// <summary>
     /// Publishes in order at QoS 1, and completes once the broker has them all. While the broker is unreachable, it waits.
     /// </summary>

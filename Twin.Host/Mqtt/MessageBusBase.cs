@@ -12,6 +12,8 @@ internal abstract partial class MessageBusBase(string node, ILogger log) : IMess
 
     public abstract string? UnavailableReason { get; }
 
+    public int LostConnectionCount { get; protected set; }
+
     /// <summary>Completes once a command that a client publishes would reach the service.</summary>
     public abstract Task WhenReady { get; }
 

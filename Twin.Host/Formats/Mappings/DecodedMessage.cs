@@ -53,7 +53,7 @@ internal sealed class DecodedMessage(TelemetryMapping mapping, ReceivedMessage m
 
     /// <summary>Counts a part of the message that could not be read.</summary>
     /// <param name="unit">Null when the part is of no unit that can be named.</param>
-    public void PassOver(string? unit, string what, string why)
+    public void PassOver(string? unit, string what, string why, DropCause cause = DropCause.Unreadable)
     {
         if (unit is null)
         {
@@ -61,7 +61,7 @@ internal sealed class DecodedMessage(TelemetryMapping mapping, ReceivedMessage m
             return;
         }
 
-        GetPart(unit).Builder.Drop(DropCause.Unreadable, what, why);
+        GetPart(unit).Builder.Drop(cause, what, why);
     }
 
     public void NoteUnmapped(string name) => Survey?.Unmapped.Add(name);

@@ -9,7 +9,12 @@ internal sealed class DeviceGroup(string name, Func<string, UnitDefinition> defi
     /// <summary>A discovered unit has this label, whose value is its group's name. That is how it is known after a restart.</summary>
     public const string DiscoveredLabel = "discovered";
 
+    private readonly Lazy<TimeSpan> offlineAfter = new(() => define("any").OfflineAfter);
+
     public string Name => name;
+
+    /// <summary>How long each of its units may be silent.</summary>
+    public TimeSpan OfflineAfter => offlineAfter.Value;
 
     /// <summary>The ids that the fleet file gives.</summary>
     public ImmutableArray<string> Units { get; init; } = [];

@@ -17,6 +17,16 @@ internal interface IMessageDecoder
     /// <exception cref="InputException">The message cannot be read at all.</exception>
     void Decode(ReceivedMessage message, DecodedMessage decoded);
 
+    /// <summary>What a stateful decoder has to say as time passes with no message.</summary>
+    /// <param name="offlineAfter">How long its units may go without a sample.</param>
+    /// <param name="isWanted">Picks the units that it may give samples of.</param>
+    IEnumerable<DecodedMessage> Tick(DateTime now, TimeSpan offlineAfter, Func<string, bool> isWanted) => [];
+
+    /// <summary>Tells a stateful decoder that the broker was out of reach for a while.</summary>
+    void NoteMissedMessages()
+    {
+    }
+
     /// <summary>Asked only of a stateful decoder, for a topic that matches one of its filters. It must change no state.</summary>
     bool MayPublish(ReceivedMessage message, DeviceRights device) => false;
 

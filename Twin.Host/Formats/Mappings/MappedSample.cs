@@ -16,6 +16,14 @@ internal sealed class MappedSample(TimeMapping timeMapping, DateTime arrival)
 
     public IEnumerable<string> SignalNames => values.Select(entry => entry.Signal.Signal);
 
+    /// <summary>Whether a value would be taken, and not dropped.</summary>
+    public static bool IsReading(SignalMapping signal, RawValue value)
+    {
+        var builder = new SampleBuilder();
+        Write(builder, signal, value, ownUnit: null);
+        return builder.HasReadings;
+    }
+
     /// <summary>Gives the device's own time. A sample that is given none is dated by its arrival.</summary>
     public void SetTime(DateTime utc) => time = utc;
 

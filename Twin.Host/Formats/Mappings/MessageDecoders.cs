@@ -1,4 +1,5 @@
 using Twin.Host.Formats.Mappings.Decoders;
+using Twin.Host.Formats.Mappings.Sparkplug;
 using Twin.Host.Parsing;
 using Twin.Host.Parsing.Documents;
 
@@ -14,7 +15,7 @@ internal static class MessageDecoders
         PayloadFormat.Value => new ValueDecoder(mapping),
         PayloadFormat.Influx => new InfluxDecoder(mapping),
         PayloadFormat.Senml => new SenmlDecoder(mapping),
-        PayloadFormat.SparkplugB => throw mapping.Place.Error("this format cannot be read"),
+        PayloadFormat.SparkplugB => new SparkplugDecoder(mapping),
         _ => throw new ArgumentOutOfRangeException(nameof(mapping)),
     };
 

@@ -21,6 +21,8 @@ internal sealed class MessageRouter
 
     public ImmutableArray<MappingRoute> Routes { get; }
 
+    public bool HasStatefulRoute => Routes.Any(route => route.Decoder.IsStateful);
+
     /// <summary>The filters that cover every mapping and will. They may overlap.</summary>
     public IEnumerable<string> ListFilters()
     {
@@ -88,6 +90,31 @@ internal sealed class MessageRouter
         }
 
         return routed;
+    }
+
+    /// <summary>What comes due as time passes: values that still stand, and requests that had to wait.</summary>
+    public RoutedMessage Tick(DateTime now, Func<string, bool> isWanted)
+    {
+        var routed = new RoutedMessage();
+        foreach (var route in Routes.Where(route => route.Decoder.IsStateful))
+        {
+            bool IsOfRoute(string unit) => isWanted(unit) && MayRead(route, unit);
+            foreach (var decoded in route.Decoder.Tick(now, route.Group.OfflineAfter, IsOfRoute))
+            {
+                Collect(route, decoded, isWanted, routed);
+            }
+        }
+
+        return routed;
+    }
+
+    /// <inheritdoc cref="IMessageDecoder.NoteMissedMessages"/>
+    public void NoteMissedMessages()
+    {
+        foreach (var route in Routes)
+        {
+            route.Decoder.NoteMissedMessages();
+        }
     }
 
     private static string DescribeBadId(string unit) => $"{Spelling.Quote(unit)} is no unit's id: {UnitId.Rule}";
@@ -162,8 +189,13 @@ internal sealed class MessageRouter
             return;
         }
 
+        Collect(route, decoded, isWanted, routed);
+    }
+
+    private void Collect(MappingRoute route, DecodedMessage decoded, Func<string, bool> isWanted, RoutedMessage routed)
+    {
         routed.Problems.AddRange(decoded.Problems);
-        routed.Requests.AddRange(decoded.Requests.ExceptBy(routed.Requests.Select(sent => sent.Topic), next => next.Topic));
+        routed.Requests.AddRange(decoded.Requests);
         foreach (var unit in decoded.Units)
         {
             if (!UnitId.IsValid(unit))

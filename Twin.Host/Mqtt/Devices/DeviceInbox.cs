@@ -27,6 +27,10 @@ internal sealed partial class DeviceInbox(
     /// <summary>Each problem that is no unit's is logged once, until there have been this many.</summary>
     private const int MaxLoggedProblems = 100;
 
+    private static readonly TimeSpan TickInterval = TimeSpan.FromMilliseconds(250);
+
+    /// <summary>Keeps a value that is stated again from overtaking its own change. Null where no mapping holds values.</summary>
+    private readonly Lock? orderGate = router.HasStatefulRoute ? new() : null;
     private readonly ReplyQueue replies = new(bus);
     private readonly List<IDisposable> subscriptions = [];
     private readonly HashSet<string> loggedProblems = [];
@@ -68,7 +72,38 @@ internal sealed partial class DeviceInbox(
         return isMapped;
     }
 
-    protected override Task ExecuteAsync(CancellationToken stoppingToken) => replies.RunAsync(stoppingToken);
+    protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
+        Task.WhenAll(replies.RunAsync(stoppingToken), TickAsync(stoppingToken));
+
+    private async Task TickAsync(CancellationToken stop)
+    {
+        if (orderGate is null)
+        {
+            return;
+        }
+
+        using var timer = new PeriodicTimer(TickInterval, clock);
+        var knownLosses = 0;
+        while (await timer.WaitForNextTickAsync(stop))
+        {
+            var losses = bus.LostConnectionCount;
+            if (losses != knownLosses)
+            {
+                knownLosses = losses;
+                router.NoteMissedMessages();
+            }
+
+            if (replies.PendingCount < MaxPendingReports)
+            {
+                lock (orderGate)
+                {
+                    Send(router.Tick(clock.GetUtcNow().UtcDateTime, IsRunHere));
+                }
+            }
+        }
+    }
+
+    private bool IsRunHere(string unit) => fleet.IsResponsibleFor(unit) && view.FindState(unit) is not null;
 
     /// <param name="earlier">A message comes once for each filter that it matches, and is read for the first of them.</param>
     private ValueTask OnMessage(BusMessage message, TopicPattern[] earlier)
@@ -90,22 +125,42 @@ internal sealed partial class DeviceInbox(
             return;
         }
 
+        if (orderGate is null)
+        {
+            Route(message);
+            return;
+        }
+
+        lock (orderGate)
+        {
+            Route(message);
+        }
+    }
+
+    private void Route(BusMessage message)
+    {
         var received = new ReceivedMessage(message.Topic, message.Payload, clock.GetUtcNow().UtcDateTime);
         var routed = router.Read(received, reporter.IsConcernedWith);
+        Send(routed);
+        foreach (var problem in routed.Problems)
+        {
+            RecordProblem(message.Topic, problem);
+        }
+    }
+
+    private void Send(RoutedMessage routed)
+    {
         foreach (var heard in routed.Units.Values)
         {
             replies.Add(heard.Unit, ReportAsync(heard));
         }
 
-        foreach (var request in routed.Requests.Where(request => fleet.IsResponsibleFor(request.Owner)))
+        // Mappings that overlap may each make the same request.
+        var requests = routed.Requests.DistinctBy(request => request.Topic);
+        foreach (var request in requests.Where(request => fleet.IsResponsibleFor(request.Owner)))
         {
             var outgoing = new BusMessage(request.Topic, request.Payload) { IsAtMostOnce = true };
             replies.Add(request.Topic, Task.FromResult<BusMessage?>(outgoing));
-        }
-
-        foreach (var problem in routed.Problems)
-        {
-            RecordProblem(message.Topic, problem);
         }
     }
 

@@ -136,6 +136,7 @@ internal sealed partial class OutsideBus(
             }
             finally
             {
+                LostConnectionCount += currentLink is null ? 0 : 1;
                 currentLink = null;
             }
 

@@ -78,6 +78,11 @@ internal sealed partial class FleetProposal
         var isValue = outline.Format == PayloadFormat.Value;
         var id = isValue ? null : FindId();
         var pattern = topic is null ? InventTopic(id is not null) : TopicGuess.ToPattern(topic, isValue, id?.Text);
+        if (outline.Format == PayloadFormat.SparkplugB)
+        {
+            pattern = TopicGuess.ToSparkplugPattern(topic);
+        }
+
         var topicNamesUnit = pattern.Contains(TopicPattern.UnitMark, StringComparison.Ordinal);
 
         // A topic or a payload that names no unit can only be of one.

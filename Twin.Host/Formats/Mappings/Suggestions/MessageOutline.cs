@@ -3,6 +3,7 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Unicode;
 using Twin.Host.Formats.Mappings.Decoders;
+using Twin.Host.Formats.Mappings.Sparkplug;
 using Twin.Host.Parsing;
 using Twin.Host.Parsing.Documents;
 using Twin.Host.Parsing.Tables;
@@ -15,6 +16,9 @@ namespace Twin.Host.Formats.Mappings.Suggestions;
 /// <param name="OwnUnit">The unit that the message gives for it.</param>
 internal sealed record OutlineValue(string From, string Text, UnitSymbol? OwnUnit = null)
 {
+    /// <summary>The format's reader does not apply <see cref="OwnUnit"/>, so a mapping must name it.</summary>
+    public bool IsUnitOnlyHint { get; init; }
+
     /// <summary>Null when the value is no finite number.</summary>
     public double? Number =>
         double.TryParse(Text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number)
@@ -51,7 +55,7 @@ internal sealed record MessageOutline(PayloadFormat Format, ImmutableArray<Outli
         var text = Encoding.UTF8.GetString(bytes);
         if (!Utf8.IsValid(bytes) || text.Any(letter => char.IsControl(letter) && !char.IsWhiteSpace(letter)))
         {
-            throw new InputException("the message is not text; if it is Sparkplug B, map its metrics by their names");
+            return ReadSparkplug(payload);
         }
 
         if (text is ['{' or '[', ..])
@@ -85,6 +89,28 @@ internal sealed record MessageOutline(PayloadFormat Format, ImmutableArray<Outli
 
     private static string ToText(RawValue value) =>
         value.Text ?? value.Number?.ToString(CultureInfo.InvariantCulture) ?? value.Flag?.ToString().ToLowerInvariant() ?? "null";
+
+    /// <summary>A data message may give only aliases, so it takes a birth to see every metric.</summary>
+    private static MessageOutline ReadSparkplug(byte[] payload)
+    {
+        var values =
+            from metric in SparkplugReader.Read(payload).Metrics
+            where metric.Name is not (null or "bdSeq") && !metric.Name.Contains(" Control/", StringComparison.Ordinal)
+            from named in NamedMetric.Flatten(metric.Name ?? "", metric)
+            let value = MetricValues.ReadScalar(named.Metric, named.Type)
+            where value is not null
+            select new OutlineValue(named.Name, ToText(value.Value), UnitSymbol.Find(named.Metric.Unit ?? ""))
+            {
+                IsUnitOnlyHint = true,
+            };
+        var usable = KeepUsable(values);
+        if (usable.IsEmpty)
+        {
+            throw new InputException("this Sparkplug B message names no metric; give a DBIRTH, or an edge node's NBIRTH");
+        }
+
+        return new MessageOutline(PayloadFormat.SparkplugB, usable);
+    }
 
     private static bool IsSenml(JsonElement root)
     {

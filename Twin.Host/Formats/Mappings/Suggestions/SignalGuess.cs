@@ -86,6 +86,11 @@ internal sealed partial record SignalGuess(SampleField Field, OutlineValue Value
     private static string? GuessConversion(SampleField field, OutlineValue value)
     {
         var size = Math.Abs(value.Number ?? 0);
+        if (value is { IsUnitOnlyHint: true, OwnUnit: { } hinted })
+        {
+            return hinted is { Scale: 1, Zero: 0 } ? null : $"unit: \"{hinted.Text}\"";
+        }
+
         if (value.OwnUnit is { } own && !(own.Text is "%" && size > 1))
         {
             return null;

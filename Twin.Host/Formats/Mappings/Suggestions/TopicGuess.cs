@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Twin.Host.Formats.Mappings.Sparkplug;
 
 namespace Twin.Host.Formats.Mappings.Suggestions;
 
@@ -37,6 +38,13 @@ internal static partial class TopicGuess
 
         return string.Join('/', levels);
     }
+
+    /// <summary>The unit is the device, or the edge node if the message is the node's own.</summary>
+    public static string ToSparkplugPattern(string? topic) => SparkplugTopic.Parse(topic ?? "") switch
+    {
+        { Device: "" } node => $"{SparkplugTopic.Namespace}/{node.Group}/+/{TopicPattern.UnitMark}",
+        var device => $"{SparkplugTopic.Namespace}/{device?.Group ?? "+"}/+/+/{TopicPattern.UnitMark}",
+    };
 
     // The words of the usual firmwares' topics, a version, and the part numbers of common sensors.
     [GeneratedRegex(
