@@ -19,7 +19,12 @@ internal sealed class BusSubscription(string filter, Func<BusMessage, ValueTask>
     /// </summary>
     public TaskCompletionSource RetainedDelivered { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    public bool Matches(string topic) => MqttTopicFilterComparer.Compare(topic, filter) == MqttTopicFilterCompareResult.IsMatch;
+    /// <summary>MQTTnet misses that <c>a/+/#</c> matches <c>a/b</c> (MQTT 5, 4.7.1.2), so that is tried apart.</summary>
+    public bool Matches(string topic) =>
+        IsMatch(topic, filter) || (filter.EndsWith("/+/#", StringComparison.Ordinal) && IsMatch(topic, filter[..^2]));
 
     public void Dispose() => unsubscribe(this);
+
+    private static bool IsMatch(string topic, string filter) =>
+        MqttTopicFilterComparer.Compare(topic, filter) == MqttTopicFilterCompareResult.IsMatch;
 }
