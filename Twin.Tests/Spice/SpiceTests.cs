@@ -16,6 +16,7 @@ public sealed class SpiceTests(ITestOutputHelper output)
     [InlineData("boost-start")]
     [InlineData("buck-start")]
     [InlineData("dimmed-start")]
+    [InlineData("late-start")]
     [InlineData("buck-boost-open")]
     [InlineData("sag-current-limit")]
     public async Task Vout_is_within_two_percent_of_ngspice(string run)
