@@ -72,6 +72,8 @@ internal sealed class BenchClient(ServiceProcess service, CancellationToken canc
 
     public Task SendTelemetryAsync(string unitId, TelemetrySample sample) => PublishAsync(Topics.Telemetry(unitId), sample);
 
+    public Task SendTelemetryAsync(string unitId, VendorMessage message) => PublishAsync(VendorMessage.GetTopic(unitId), message);
+
     public async Task<List<UnitState>> GetAllStatesAsync()
     {
         var states = new List<UnitState>();

@@ -97,7 +97,9 @@ internal sealed class BenchFleet(BenchPlan plan)
         var limitedCount = plan.StuckUnits - hiccupCount;
         yaml.AppendLine(FormatGroup(HiccupRole, CommonBoard, hiccupCount, CommonPwm.Duty, FormatRole(HiccupRole)));
         yaml.AppendLine(FormatGroup(CurrentLimitRole, CommonBoard, limitedCount, CommonPwm.Duty, FormatRole(CurrentLimitRole)));
-        yaml.AppendLine(FormatGroup(RealGroup, CommonBoard, plan.RealUnits, CommonPwm.Duty, "source: real, offline_after: 1d"));
+        var mapping = plan.IsMapped ? $", telemetry: {VendorMessage.Mapping}" : "";
+        var realKeys = $"source: real, offline_after: 1d{mapping}";
+        yaml.AppendLine(FormatGroup(RealGroup, CommonBoard, plan.RealUnits, CommonPwm.Duty, realKeys));
         return yaml.ToString();
     }
 

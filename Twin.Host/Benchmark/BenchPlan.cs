@@ -23,6 +23,9 @@ internal sealed record BenchPlan
     /// <summary>From all real units together.</summary>
     public double SamplesPerSecond { get; init; }
 
+    /// <summary>The real units send a message of their own, which the service reads through a mapping.</summary>
+    public bool IsMapped { get; init; }
+
     /// <summary>After the steady load, inject a fault into every unit at once.</summary>
     public bool HasBurst { get; init; }
 

@@ -58,7 +58,11 @@ internal sealed class TelemetryLoad(BenchPlan plan, ImmutableArray<string> unitI
         {
             await BenchWait.UntilElapsedAsync(clock, index / plan.SamplesPerSecond, cancellation);
             var unitId = unitIds[(int)(index % unitIds.Length)];
-            await client.SendTelemetryAsync(unitId, CreateSample());
+            var sample = CreateSample();
+            var sending = plan.IsMapped
+                ? client.SendTelemetryAsync(unitId, VendorMessage.FromSample(sample))
+                : client.SendTelemetryAsync(unitId, sample);
+            await sending;
             Interlocked.Increment(ref samplesSent);
         }
     }

@@ -40,11 +40,14 @@ internal sealed class BenchFlags
         "N",
         $"From all real units together [default: one from each in {DefaultSecondsBetweenSamples} s]");
 
+    private readonly Option<bool> mappedFlag = Flag.Switch("--mapped", "Real units send their own JSON, read through a mapping");
     private readonly Option<bool> burstFlag = Flag.Switch("--burst", "Then inject a fault into every unit at once");
     private readonly Option<bool> restartFlag = Flag.Switch("--restart", "Last, kill the service and time its next start");
 
     public IEnumerable<Option> Options =>
-        [unitsFlag, idleFlag, durationFlag, faultRateFlag, stuckFlag, realFlag, sampleRateFlag, burstFlag, restartFlag];
+    [
+        unitsFlag, idleFlag, durationFlag, faultRateFlag, stuckFlag, realFlag, sampleRateFlag, mappedFlag, burstFlag, restartFlag,
+    ];
 
     public BenchPlan Read(ParseResult parsed)
     {
@@ -68,6 +71,11 @@ internal sealed class BenchFlags
             throw new InputException($"{sampleRateFlag.Name}: say how many units send them, with {realFlag.Name}");
         }
 
+        if (parsed.GetValue(mappedFlag) && realUnits == 0)
+        {
+            throw new InputException($"{mappedFlag.Name}: say how many units are real, with {realFlag.Name}");
+        }
+
         var idleSeconds = parsed.GetNode(idleFlag)?.ReadQuantity(DurationRange) ?? DefaultIdleSeconds;
         return new BenchPlan
         {
@@ -78,6 +86,7 @@ internal sealed class BenchFlags
             LoadTime = TimeSpan.FromSeconds(loadSeconds),
             FaultsPerSecond = faultRate,
             SamplesPerSecond = sampleRate,
+            IsMapped = parsed.GetValue(mappedFlag),
             HasBurst = parsed.GetValue(burstFlag),
             HasRestart = parsed.GetValue(restartFlag),
         };

@@ -5,7 +5,6 @@ using Twin.Actors.Mirrors;
 using Twin.Actors.Units;
 using Twin.Host.Cli.Design;
 using Twin.Host.Formats.Boards;
-using Twin.Host.Formats.Logs;
 
 namespace Twin.Host.Cli;
 
@@ -15,6 +14,7 @@ internal sealed class DiagnoseCommand : Command
     private readonly BoardArgument boardArgument = new();
     private readonly Argument<string> logArgument = new("LOG") { Description = "One unit's telemetry, as JSON Lines or CSV" };
     private readonly Option<OutputFormat> formatFlag = Flag.Format(OutputFormat.Json);
+    private readonly MappingFlags mappingFlags = new();
 
     public DiagnoseCommand()
         : base("diagnose", "Say which faults explain a real unit's log of telemetry")
@@ -22,13 +22,14 @@ internal sealed class DiagnoseCommand : Command
         Add(boardArgument);
         Add(logArgument);
         Add(formatFlag);
+        this.AddAll(mappingFlags.Options);
         SetAction(RunAsync);
     }
 
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         var model = BoardFile.Load(parsed.GetRequiredValue(boardArgument));
-        var samples = TelemetryLog.Read(parsed.GetRequiredValue(logArgument), model, parsed.WriteWarning);
+        var samples = mappingFlags.ReadLog(parsed, parsed.GetRequiredValue(logArgument), model);
 
         await using var engine = UnitEngine.Start();
         var diagnosis = await LogDiagnosis.RunAsync(engine, model, samples, cancellation);

@@ -53,7 +53,9 @@ internal sealed record MessagePreview(
         return new MessagePreview([.. units], [.. absent], [.. survey.Unmapped], [.. routed.Problems.Distinct()]);
     }
 
-    /// <summary>Why the service would take nothing from the message; null if it would take something, or is not meant to.</summary>
+    /// <summary>
+    /// Why the service would take nothing from the message; null if it would take something, or is not meant to.
+    /// </summary>
     public string? FindRefusal()
     {
         if (Units.Any(unit => unit.Refused is null))

@@ -8,6 +8,7 @@ using Twin.Host.Formats.Payloads;
 using Twin.Host.Formats.Scenarios;
 using Twin.Host.Parsing;
 using Twin.Host.Parsing.Documents;
+using Twin.Tests.Formats.Mappings;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Formats;
@@ -85,6 +86,30 @@ public sealed partial class ParserFuzzTests
         ReadYamlFiles("Twin.Host/Dashboard/Embedded"),
         rounds: 1000,
         text => FleetFile.Read(Document.Parse(text, "f"), folder: null));
+
+    [Fact]
+    public void Mappings() => Fuzz(
+        [.. ReadYamlFiles("examples/fleets").Where(text => text.Contains("telemetry:", StringComparison.Ordinal))],
+        rounds: 1000,
+        text => FleetFile.Read(Document.Parse(text, "f"), folder: null));
+
+    [Theory]
+    [InlineData("json", "{ vcc: a.v, vout: 'sum(b[?n > `1`].n)' }, time: t", """[{"t":1.7e9,"a":{"v":13.8},"b":[{"n":2}]}]""")]
+    [InlineData("influx", "{ vcc: v, fail1: f }", "m,host=a,s=b\\ 2 v=13.8,n=2i,f=t,s=\"x\" 1773044100000000000")]
+    [InlineData("senml", "{ vcc: v, fail1: f }", """[{"bn":"a:","bt":1.7e9,"n":"v","u":"V","v":9},{"n":"f","vb":true,"t":1}]""")]
+    public void Devices_messages(string format, string signals, string message)
+    {
+        var rig = MappingRig.ForTelemetry($"{{ topic: 't/{{unit}}', format: {format}, signals: {signals} }}");
+
+        Fuzz([message], rounds: 3000, text =>
+        {
+            var routed = rig.Read("t/a", text);
+            if (routed.Units.GetValueOrDefault("a")?.Error is { } error)
+            {
+                throw new InputException(error);
+            }
+        });
+    }
 
     private static string[] ReadYamlFiles(string folder) =>
         [.. Directory.GetFiles(Repo.PathTo(folder), "*.yaml").Order().Select(File.ReadAllText)];

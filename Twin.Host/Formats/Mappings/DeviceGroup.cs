@@ -6,7 +6,9 @@ namespace Twin.Host.Formats.Mappings;
 /// <param name="define">Gives the definition of a unit of this group.</param>
 internal sealed class DeviceGroup(string name, Func<string, UnitDefinition> define)
 {
-    /// <summary>A discovered unit has this label, whose value is its group's name. That is how it is known after a restart.</summary>
+    /// <summary>
+    /// A discovered unit has this label, whose value is its group's name. That is how it is known after a restart.
+    /// </summary>
     public const string DiscoveredLabel = "discovered";
 
     private readonly Lazy<TimeSpan> offlineAfter = new(() => define("any").OfflineAfter);

@@ -55,6 +55,8 @@ internal sealed class GroupMembership
         return findDiscoveredLabel(unit) is { } name ? discoveringByName.GetValueOrDefault(name) : null;
     }
 
-    /// <summary>A unit of a group is read by that group alone. Any other, whether new or made by a PUT, may be read by all.</summary>
+    /// <summary>
+    /// A unit of a group is read by that group alone. Any other, whether new or made by a PUT, may be read by all.
+    /// </summary>
     public bool MayRead(DeviceGroup group, string unit) => FindGroup(unit) is { } own ? own == group : !IsListed(unit);
 }

@@ -27,7 +27,12 @@ internal sealed class MappingReader(BoardModel model, string? soleUnit)
     public static ValueSource ReadSource(DocumentNode node)
     {
         var text = node.ReadText(MappingLimits.MaxExpressionLength).Trim();
-        return text is "" ? throw node.Error("a value is needed") : new ValueSource(text, node.Place);
+        if (text is "")
+        {
+            throw node.Error("a value is needed");
+        }
+
+        return new ValueSource(text, node.Place);
     }
 
     private TelemetryMapping ReadMapping(DocumentNode node)

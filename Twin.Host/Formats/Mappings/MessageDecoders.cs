@@ -8,7 +8,7 @@ namespace Twin.Host.Formats.Mappings;
 /// <summary>The decoder of each format.</summary>
 internal static class MessageDecoders
 {
-    /// <exception cref="InputException">The mapping does not suit its format. The message names the file and the line.</exception>
+    /// <exception cref="InputException">The mapping does not suit its format.</exception>
     public static IMessageDecoder Create(TelemetryMapping mapping) => mapping.Format switch
     {
         PayloadFormat.Json => new JsonDecoder(mapping),

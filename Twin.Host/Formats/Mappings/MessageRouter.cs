@@ -31,7 +31,7 @@ internal sealed class MessageRouter
     }
 
     /// <summary>Whether a mapping reads what this unit sends on the service's own topic.</summary>
-    /// <param name="exists">Whether a unit is in the fleet. One that a PUT made goes on sending the service's own payload.</param>
+    /// <param name="exists">Whether a unit is in the fleet. One that a PUT made is not mapped.</param>
     public bool MapsOwnTopic(string unit, Func<string, bool> exists)
     {
         var group = membership.FindGroup(unit);

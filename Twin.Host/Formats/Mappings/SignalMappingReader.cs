@@ -105,6 +105,11 @@ internal static class SignalMappingReader
         var scale = node.ReadText().Split('/') is [var above, var below]
             ? ReadPart(above) / ReadPart(below)
             : node.ReadQuantity(Dimension.Number);
-        return double.IsNormal(scale) ? scale : throw node.Error("a scale is a finite number other than 0");
+        if (!double.IsNormal(scale))
+        {
+            throw node.Error("a scale is a finite number other than 0");
+        }
+
+        return scale;
     }
 }

@@ -30,7 +30,7 @@ internal sealed partial record TimeMapping
     public SampleClock Clock => IsUptime ? SampleClock.Uptime : SampleClock.Own;
 
     /// <summary>Reads a message's time; null if the text is none.</summary>
-    /// <param name="near">A moment near the true one, which tells the two passes through the autumn's repeated hour apart.</param>
+    /// <param name="near">A moment near the true one. It decides a time in the autumn's repeated hour.</param>
     public DateTime? Parse(string text, DateTime near)
     {
         var isNumber = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number);

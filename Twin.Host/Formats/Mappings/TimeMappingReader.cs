@@ -65,10 +65,15 @@ internal static class TimeMappingReader
         };
     }
 
-    private static UnitSymbol ReadUnit(DocumentNode node) =>
-        UnitSymbol.Find(node.ReadText()) is { Dimension: Dimension.Seconds } unit
-            ? unit
-            : throw node.ExpectedError("a unit of time: s, ms, us or ns");
+    private static UnitSymbol ReadUnit(DocumentNode node)
+    {
+        if (UnitSymbol.Find(node.ReadText()) is not { Dimension: Dimension.Seconds } unit)
+        {
+            throw node.ExpectedError("a unit of time: s, ms, us or ns");
+        }
+
+        return unit;
+    }
 
     private static TimeZoneInfo ReadZone(DocumentNode node)
     {
@@ -85,6 +90,6 @@ internal static class TimeMappingReader
             return zone;
         }
 
-        throw node.Error($"{Spelling.Quote(name)} is no time zone that this machine knows; give one like Europe/Berlin or +01:00");
+        throw node.Error($"{Spelling.Quote(name)} is no time zone known here; give one like Europe/Berlin or +01:00");
     }
 }

@@ -52,7 +52,12 @@ internal sealed class TopicPattern
         }
 
         var pattern = new TopicPattern(node.ReadText(MappingLimits.MaxTopicLength).Trim());
-        return pattern.FindProblem() is { } problem ? throw node.Error(problem) : pattern;
+        if (pattern.FindProblem() is { } problem)
+        {
+            throw node.Error(problem);
+        }
+
+        return pattern;
     }
 
     /// <summary>A pattern with no placeholders, for a filter that is known to be valid.</summary>

@@ -183,7 +183,7 @@ internal sealed class SampleBuilder
 
     private void AddQuantity(SampleField field, QuantityRange range, double raw, ReadingFormat format)
     {
-        var value = (raw * format.Scale) + format.Offset;
+        var value = format.Convert(raw);
         var isUnpluggedMark = Math.Abs(value - UnpluggedProbeCelsius) < UnpluggedToleranceCelsius;
         if (range.Dimension == Dimension.Celsius && isUnpluggedMark)
         {

@@ -5,11 +5,15 @@ using Twin.Host.Observability;
 
 namespace Twin.Host.Mqtt.Devices;
 
-/// <summary>Hands what was heard of each unit to the fleet, in the order of the calls, even while the unit is being added.</summary>
+/// <summary>
+/// Hands what was heard of each unit to the fleet, in the order of the calls, even while the unit is being added.
+/// </summary>
 internal sealed class DeviceReporter(
     IFleet fleet, CommandDispatcher dispatcher, GroupMembership membership, UnitDiscovery discovery, Instruments instruments)
 {
-    /// <summary>The newest waiting report of each unit that is not yet known to exist. Each waits for the one before it.</summary>
+    /// <summary>
+    /// The newest waiting report of each unit that is not yet known to exist. Each waits for the one before it.
+    /// </summary>
     private readonly Dictionary<string, Task> chainEnds = [];
 
     /// <summary>Whether this node has anything to do for a unit: it runs the unit, or may have to add it.</summary>
@@ -82,7 +86,9 @@ internal sealed class DeviceReporter(
         done.SetResult();
     }
 
-    /// <summary>A will, or a message with no mapped signal, from a device that is no unit is some other device's business.</summary>
+    /// <summary>
+    /// A will, or a message with no mapped signal, from a device that is no unit is some other device's business.
+    /// </summary>
     private string? Refuse(HeardUnit heard, FleetResult result)
     {
         if (!heard.HasSamples && heard.Error is null)

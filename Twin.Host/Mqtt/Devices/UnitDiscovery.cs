@@ -82,7 +82,9 @@ internal sealed partial class UnitDiscovery
         return fleet.IsLeader() ? await AddAsync(group, unit) : await WaitForLeaderAsync(group, unit);
     }
 
-    /// <summary>A discovered unit has no entry in the fleet file, so a change to its group reaches it when it is next heard.</summary>
+    /// <summary>
+    /// A discovered unit has no entry in the fleet file, so a change to its group reaches it when it is next heard.
+    /// </summary>
     private async Task<FleetResult> FollowGroupAsync(UnitDefinition existing, DeviceGroup group)
     {
         var isOfGroup = group.Discovers && existing.Labels.GetValueOrDefault(DeviceGroup.DiscoveredLabel) == group.Name;
@@ -151,7 +153,9 @@ internal sealed partial class UnitDiscovery
         return new FleetResult(FleetResultKind.UnknownUnit, reason);
     }
 
-    /// <summary>Stored units are counted as their states reach the view. A broker that drops some must not stop discovery.</summary>
+    /// <summary>
+    /// Stored units are counted as their states reach the view. A broker that drops some must not stop discovery.
+    /// </summary>
     private async Task WaitForStoredUnitsAsync()
     {
         await fleet.Ready;

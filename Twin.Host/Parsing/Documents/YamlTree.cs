@@ -1,5 +1,7 @@
+using System.Text.RegularExpressions;
 using YamlDotNet.Core;
 using YamlDotNet.Core.Events;
+
 using YamlScalar = YamlDotNet.Core.Events.Scalar;
 
 namespace Twin.Host.Parsing.Documents;
@@ -8,7 +10,7 @@ namespace Twin.Host.Parsing.Documents;
 /// Builds a tree from the YAML parser's events, so that the limits are checked during reading and no YAML tag can instantiate an
 /// object.
 /// </summary>
-internal sealed class YamlTree(Parser parser, string file)
+internal sealed partial class YamlTree(Parser parser, string file)
 {
     private const string MergeKey = "<<";
     private const char NoBreakSpace = '\u00A0';
@@ -65,8 +67,13 @@ internal sealed class YamlTree(Parser parser, string file)
         var written = LineText(firstLine).Trim();
         var excerpt = written is "" ? "" : $", in {Spelling.Quote(written)}";
         var reason = Spelling.Printable(cause.TrimEnd('.'), MaxCauseShown);
-        return new SourcePosition(file, firstLine).Error($"not valid YAML: {reason}{excerpt}");
+        var advice = BracketsInText().IsMatch(written) ? "; put quotes round text that holds braces or brackets" : "";
+        return new SourcePosition(file, firstLine).Error($"not valid YAML: {reason}{excerpt}{advice}");
     }
+
+    // A topic's {unit}, or a path's Current[0], outside quotes.
+    [GeneratedRegex("""^([^"']|"[^"]*"|'[^']*')*?(\{\w+\}|\w\[)""")]
+    private static partial Regex BracketsInText();
 
     private DocumentNode ReadRoot()
     {

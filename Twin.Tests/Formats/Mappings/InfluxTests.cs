@@ -30,6 +30,16 @@ public sealed class InfluxTests
     }
 
     [Fact]
+    public void Fields_of_one_name_are_told_apart_by_their_measurement()
+    {
+        var meter = MappingRig.ForTelemetry("{ topic: 't/{unit}', format: influx, signals: { vcc: in.value, vout: out.value } }");
+
+        var samples = meter.ReadUnit("t/a", "out value=23\nfan value=900\nin value=12").Report.Samples;
+
+        Assert.Equal([(null, 23), (12, null)], samples.Select(clocked => (clocked.Sample.Vcc, clocked.Sample.Vout)));
+    }
+
+    [Fact]
     public void Escapes_and_every_type_of_field_are_read()
     {
         const string Line = """"

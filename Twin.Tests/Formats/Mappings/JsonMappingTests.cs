@@ -39,6 +39,9 @@ public sealed class JsonMappingTests
     [InlineData("channels.2.current: { from: 'x[-1]', unit: mA }", "[1, 50.5]", 0.0505)]
     [InlineData("vout: \"x[?id=='rail'].v\"", """[{"id":"in","v":12},{"id":"rail","v":23.5}]""", 23.5)]
     [InlineData("vout: sum(x)", "[20, 3.5]", 23.5)]
+    [InlineData("vout: x.a * x.b", """{"a":2,"b":11.75}""", 23.5)]
+    [InlineData("vout: x.a / x.b + x.c[0]", """{"a":47,"b":2,"c":[0]}""", 23.5)]
+    [InlineData("vout: sum(x.*)", """{"a":20,"b":3.5}""", 23.5)]
     [InlineData("vout: y || x", "23.5", 23.5)]
     [InlineData("vout: x.\"rail-v\"", """{"rail-v":23.5}""", 23.5)]
     public void A_value_is_found_and_taken_to_SI_units(string signal, string json, double expected)
@@ -138,7 +141,9 @@ public sealed class JsonMappingTests
             {"metrics":[{"tags":{"host":"a"},"vin":12},{"tags":{"host":1042},"vin":13},{"tags":{"host":"a/b"},"vin":1},{"vin":2}]}
             """);
 
-        Assert.Equal([("a", 12), ("1042", 13)], routed.Units.Values.Select(unit => (unit.Unit, unit.Report.Samples[0].Sample.Vcc ?? 0)));
+        Assert.Equal(
+            [("a", 12), ("1042", 13)],
+            routed.Units.Values.Select(unit => (unit.Unit, unit.Report.Samples[0].Sample.Vcc ?? 0)));
         Assert.Equal(2, routed.Problems.Count);
         Assert.Contains(routed.Problems, problem => problem.StartsWith("'a/b' is no unit's id", StringComparison.Ordinal));
     }

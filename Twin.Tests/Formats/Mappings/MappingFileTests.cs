@@ -37,6 +37,8 @@ public sealed class MappingFileTests
     [InlineData("topic: t/{unit}/{signal}", "add 'format: value'")]
     [InlineData("topic: t/{unit}\nformat: value", "must be {signal}")]
     [InlineData("topic: backlight/v1/units/{unit}/state", "are the service's")]
+    [InlineData("topic: {unit}/state", "put quotes")]
+    [InlineData("will: { topic: tele/{unit}/LWT }", "put quotes")]
     [InlineData("format: influxdb", "did you mean 'influx'?")]
     [InlineData("time: { from: t, zone: Europe/Berlim }", "no time zone")]
     [InlineData("time: { from: t, uptime: true }", "a unit of time")]

@@ -29,7 +29,8 @@ internal sealed class MappingRig
               {telemetry.Replace("\n", "\n      ")}
         """);
 
-    public RoutedMessage Read(string topic, byte[] payload) => Router.Read(new ReceivedMessage(topic, payload, Arrival), _ => true);
+    public RoutedMessage Read(string topic, byte[] payload) =>
+        Router.Read(new ReceivedMessage(topic, payload, Arrival), _ => true);
 
     public RoutedMessage Read(string topic, string payload) => Read(topic, Encoding.UTF8.GetBytes(payload));
 

@@ -83,6 +83,10 @@ public sealed class RoutingTests
         Assert.True(rig.ReadUnit(topic, payload) is { IsOffline: true, HasSamples: false, Error: null });
 
     [Fact]
+    public void Clearing_a_retained_value_is_no_sign_of_life() =>
+        Assert.False(rig.ReadUnit("esp_a/sensor/supply/state", "").HasSamples);
+
+    [Fact]
     public void A_message_with_no_mapped_signal_is_counted_and_is_no_sample()
     {
         var heard = rig.ReadUnit("esp_a/sensor/wifi/state", "-61");

@@ -19,7 +19,8 @@ public sealed class SenmlTests
         var samples = rig.ReadUnit(Topic, Pack).Report.Samples.Select(clocked => clocked.Sample);
 
         var time = new DateTime(2026, 3, 9, 8, 15, 0, DateTimeKind.Utc);
-        Assert.Equal([new() { Time = time, Vcc = 13.8 }, new TelemetrySample { Time = time.AddSeconds(1), Ambient = 31 }], samples);
+        Assert.Equal(
+            [new() { Time = time, Vcc = 13.8 }, new TelemetrySample { Time = time.AddSeconds(1), Ambient = 31 }], samples);
     }
 
     /// <summary>4.1: a base field holds until it is given anew. 4.5.3: a time under 2^28 is relative to now.</summary>
@@ -27,7 +28,8 @@ public sealed class SenmlTests
     public void Base_fields_carry_on_and_small_times_count_from_now()
     {
         const string Pack = """
-            [{"bu":"mV","bv":12000,"bt":-10},{"n":"vin","t":5,"v":500},{"n":"vin","v":-500},{"bv":0,"bt":0,"n":"vin","u":"V","v":9}]
+            [{"bu":"mV","bv":12000,"bt":-10},{"n":"vin","t":5,"v":500},{"n":"vin","v":-500},
+             {"bv":0,"bt":0,"n":"vin","u":"V","v":9}]
             """;
 
         var samples = rig.ReadUnit(Topic, Pack).Report.Samples.Select(clocked => clocked.Sample);
@@ -80,6 +82,8 @@ public sealed class SenmlTests
 
         var units = gateway.Read("senml", """[{"bn":"rig-1:","n":"vin","v":12},{"bn":"rig-2/","n":"vin","v":13}]""").Units;
 
-        Assert.Equal([("rig-1", 12), ("rig-2", 13)], units.Values.Select(unit => (unit.Unit, unit.Report.Samples[0].Sample.Vcc ?? 0)));
+        Assert.Equal(
+            [("rig-1", 12), ("rig-2", 13)],
+            units.Values.Select(unit => (unit.Unit, unit.Report.Samples[0].Sample.Vcc ?? 0)));
     }
 }

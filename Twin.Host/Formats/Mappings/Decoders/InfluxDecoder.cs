@@ -6,6 +6,9 @@ namespace Twin.Host.Formats.Mappings.Decoders;
 /// <summary>Reads Influx line protocol, as Telegraf sends it. Each line is a sample, with its own time if it has one.</summary>
 internal sealed class InfluxDecoder(TelemetryMapping mapping) : IMessageDecoder
 {
+    /// <summary>Where several measurements have a field of one name, a source may be <c>measurement.field</c>.</summary>
+    private readonly bool hasQualifiedNames = mapping.Signals.Any(signal => signal.From.Contains('.'));
+
     public ImmutableArray<string> Filters => [mapping.Topic.Filter];
 
     public void Decode(ReceivedMessage message, DecodedMessage decoded)
@@ -46,12 +49,13 @@ internal sealed class InfluxDecoder(TelemetryMapping mapping) : IMessageDecoder
 
         foreach (var (key, value) in line.Fields)
         {
-            if (!mapping.SignalsBySource.Contains(key))
+            var name = hasQualifiedNames && !mapping.SignalsBySource.Contains(key) ? $"{line.Measurement}.{key}" : key;
+            if (!mapping.SignalsBySource.Contains(name))
             {
                 decoded.NoteUnmapped(key);
             }
 
-            foreach (var signal in mapping.SignalsBySource[key])
+            foreach (var signal in mapping.SignalsBySource[name])
             {
                 sample.Add(signal, value);
             }

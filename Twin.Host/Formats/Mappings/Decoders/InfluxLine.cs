@@ -4,6 +4,8 @@ namespace Twin.Host.Formats.Mappings.Decoders;
 /// <param name="Number">Its place among the lines of its message, from 1.</param>
 internal sealed record InfluxLine(int Number)
 {
+    public string Measurement { get; set; } = "";
+
     public List<(string Key, string Value)> Tags { get; } = [];
 
     public List<(string Key, RawValue Value)> Fields { get; } = [];

@@ -68,7 +68,8 @@ internal sealed class InfluxParser
     /// <returns>The mistake, if there is one. So do the other two parts of a line.</returns>
     private string? ReadTags(InfluxLine line)
     {
-        if (ReadName(endsAt: ", ") is "")
+        line.Measurement = ReadName(endsAt: ", ");
+        if (line.Measurement is "")
         {
             return "it has no measurement";
         }

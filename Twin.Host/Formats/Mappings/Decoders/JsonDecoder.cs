@@ -5,7 +5,9 @@ using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Formats.Mappings.Decoders;
 
-/// <summary>Reads JSON by JMESPath expressions. A list at the top, or where <c>batch</c> says, holds a sample in each item.</summary>
+/// <summary>
+/// Reads JSON by JMESPath expressions. A list at the top, or where <c>batch</c> says, holds a sample in each item.
+/// </summary>
 internal sealed class JsonDecoder(TelemetryMapping mapping) : IMessageDecoder
 {
     private readonly ImmutableArray<(SignalMapping Signal, JsonQuery Query)> signals =

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using DevLab.JmesPath;
 using DevLab.JmesPath.Expressions;
 using Newtonsoft.Json.Linq;
@@ -8,7 +9,7 @@ using Twin.Host.Parsing.Documents;
 namespace Twin.Host.Formats.Mappings.Decoders;
 
 /// <summary>A compiled JMESPath expression. JmesPath.Net evaluates it, unless it is a <see cref="PlainPath"/>.</summary>
-internal sealed class JsonQuery
+internal sealed partial class JsonQuery
 {
     /// <summary>The library keeps an evaluation's state in the expression, and shares its null among all.</summary>
     private static readonly Lock Library = new();
@@ -60,7 +61,9 @@ internal sealed class JsonQuery
         JmesPathExpression compiled;
         try
         {
-            compiled = new JmesPath().Parse(source.Text);
+            // The library binds * more tightly than a dot, as it would a wildcard, and so misreads a.b * c. With × it does not.
+            var text = QuotedOrProduct().Replace(source.Text, match => match.Value is "*" ? "×" : match.Value);
+            compiled = new JmesPath().Parse(text);
         }
         catch (Exception problem)
         {
@@ -68,8 +71,17 @@ internal sealed class JsonQuery
             throw source.Place.Error($"{Spelling.Quote(source.Text)} is not JMESPath ({DescribeProblem(problem)}); {Advice}");
         }
 
-        return ExpressionCheck.FindProblem(compiled, source.Text) is { } refusal ? throw source.Place.Error(refusal) : compiled;
+        if (ExpressionCheck.FindProblem(compiled, source.Text) is { } refusal)
+        {
+            throw source.Place.Error(refusal);
+        }
+
+        return compiled;
     }
+
+    // Quoted text, or a * between two operands.
+    [GeneratedRegex("""(["'`])(\\.|.)*?\1|(?<=[\w\])"`@]\s*)\*(?=\s*[\w("`@])""")]
+    private static partial Regex QuotedOrProduct();
 
     /// <summary>The library's messages begin with <c>Error:</c> or <c>Error(1, 4):</c>.</summary>
     private static string DescribeProblem(Exception problem)

@@ -24,11 +24,13 @@ internal sealed partial class PlainPath
         return match.Success ? new PlainPath([.. match.Groups["step"].Captures.Select(step => ReadStep(step.Value))]) : null;
     }
 
-    /// <summary>Every single value under an element, with the expression that leads to it.</summary>
+    /// <summary>Every single value under an element, with its expression. Of a repeated key, the last counts.</summary>
     public static IEnumerable<(string Path, JsonElement Value)> ListValues(JsonElement element, string path = "") =>
         element.ValueKind switch
         {
-            JsonValueKind.Object => element.EnumerateObject().SelectMany(key => ListValues(key.Value, Append(path, key.Name))),
+            JsonValueKind.Object => element.EnumerateObject()
+                .GroupBy(key => key.Name)
+                .SelectMany(sameName => ListValues(sameName.Last().Value, Append(path, sameName.Key))),
             JsonValueKind.Array => element.EnumerateArray().SelectMany((item, index) => ListValues(item, $"{path}[{index}]")),
             _ => [(path is "" ? "@" : path, element)],
         };
@@ -68,8 +70,9 @@ internal sealed partial class PlainPath
         return path is "" ? step : $"{path}.{step}";
     }
 
-    private static PathStep ReadStep(string text) =>
-        text[0] == '[' ? new PathStep(Key: null, int.Parse(text[1..^1])) : new PathStep(Encoding.UTF8.GetBytes(text.Trim('"')), 0);
+    private static PathStep ReadStep(string text) => text[0] == '['
+        ? new PathStep(Key: null, int.Parse(text[1..^1]))
+        : new PathStep(Encoding.UTF8.GetBytes(text.Trim('"')), Index: 0);
 
     [GeneratedRegex($@"^(?:{Key}|{Index})(?:\.{Key}|{Index})*\z")]
     private static partial Regex WholePath();

@@ -61,7 +61,9 @@ internal sealed class SenmlDecoder : IMessageDecoder
 
     private static string[] SplitBaseName(SenmlRecord record) => record.BaseName.TrimEnd(':', '/').Split('/', ':');
 
-    /// <summary><c>rig-1:</c> and <c>rig-1/</c> name <c>rig-1</c>, and so does <c>rig-1:vin</c> for a record with no name.</summary>
+    /// <summary>
+    /// <c>rig-1:</c> and <c>rig-1/</c> name <c>rig-1</c>, and so does <c>rig-1:vin</c> for a record with no name.
+    /// </summary>
     public static string GetUnitId(SenmlRecord record)
     {
         var baseName = record.BaseName.TrimEnd(':', '/');
@@ -134,7 +136,9 @@ internal sealed class SenmlDecoder : IMessageDecoder
         }
     }
 
-    /// <summary>A pack that is already resolved has the base name inside each name, so <c>rig-1:vin</c> is <c>vin</c> too.</summary>
+    /// <summary>
+    /// A pack that is already resolved has the base name inside each name, so <c>rig-1:vin</c> is <c>vin</c> too.
+    /// </summary>
     private string? FindMappedName(SenmlRecord record)
     {
         var name = GetName(record);

@@ -9,7 +9,9 @@ namespace Twin.Host.Formats.Mappings.Decoders;
 /// <param name="Value">Null for a record that has only a sum or binary data.</param>
 internal sealed record SenmlRecord(string BaseName, string Name, string? Unit, double Seconds, RawValue? Value);
 
-/// <summary>Resolves a SenML pack in JSON. A base field holds from its own record until another record gives it anew (4.1).</summary>
+/// <summary>
+/// Resolves a SenML pack in JSON. A base field holds from its own record until another record gives it anew (4.1).
+/// </summary>
 internal sealed class SenmlPack
 {
     /// <summary>Ten readings for each sample of the largest batch.</summary>
@@ -68,27 +70,26 @@ internal sealed class SenmlPack
         }
     }
 
-    private static string? ReadText(JsonElement record, string label)
+    private static string? ReadText(JsonElement record, string label) =>
+        FindField(record, label, JsonValueKind.String)?.GetString();
+
+    private static double? ReadNumber(JsonElement record, string label) =>
+        FindField(record, label, JsonValueKind.Number)?.GetDouble();
+
+    private static JsonElement? FindField(JsonElement record, string label, JsonValueKind kind)
     {
         if (!record.TryGetProperty(label, out var field))
         {
             return null;
         }
 
-        return field.ValueKind == JsonValueKind.String ? field.GetString() : throw WrongType(label, "a string");
-    }
-
-    private static double? ReadNumber(JsonElement record, string label)
-    {
-        if (!record.TryGetProperty(label, out var field))
+        if (field.ValueKind != kind)
         {
-            return null;
+            throw new InputException($"not SenML: '{label}' must be a {kind.ToString().ToLowerInvariant()}");
         }
 
-        return field.ValueKind == JsonValueKind.Number ? field.GetDouble() : throw WrongType(label, "a number");
+        return field;
     }
-
-    private static InputException WrongType(string label, string type) => new($"not SenML: '{label}' must be {type}");
 
     /// <returns>Null for a record that only gives base fields.</returns>
     private SenmlRecord? ResolveRecord(JsonElement record)

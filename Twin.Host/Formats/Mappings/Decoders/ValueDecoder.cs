@@ -4,7 +4,9 @@ using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Formats.Mappings.Decoders;
 
-/// <summary>Reads one bare value to a topic, as ESPHome and Homie send. The topic's <c>{signal}</c> level says what it is.</summary>
+/// <summary>
+/// Reads one bare value to a topic, as ESPHome and Homie send. The topic's <c>{signal}</c> level says what it is.
+/// </summary>
 internal sealed class ValueDecoder : IMessageDecoder
 {
     private const int MaxValueBytes = 256;
@@ -21,7 +23,7 @@ internal sealed class ValueDecoder : IMessageDecoder
 
         if (mapping.Signals.FirstOrDefault(signal => signal.From.AsSpan().ContainsAny("/+#")) is { } wrong)
         {
-            throw wrong.Source.Place.Error($"give only what stands in the place of {TopicPattern.SignalMark}, which is one level");
+            throw wrong.Source.Place.Error($"give only the level that stands for {TopicPattern.SignalMark}");
         }
     }
 
@@ -44,7 +46,15 @@ internal sealed class ValueDecoder : IMessageDecoder
         var value = RawValue.FromText(ReadText(message.Payload.Span));
         foreach (var signal in mapping.SignalsBySource[name])
         {
-            sample.Add(signal, value);
+            // An empty message is more often someone clearing a retained topic than a sign of life, so it makes no sample.
+            if (message.Payload.IsEmpty)
+            {
+                decoded.PassOver(unit, signal.Signal, "the message is empty");
+            }
+            else
+            {
+                sample.Add(signal, value);
+            }
         }
     }
 

@@ -1,4 +1,3 @@
-using Twin.Actors.Mirrors;
 using Twin.Actors.Mirrors.Intake;
 using Twin.Host.Formats.Logs;
 using Twin.Host.Parsing;
@@ -6,7 +5,9 @@ using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Formats.Mappings.Logs;
 
-/// <summary>Gathers one unit's samples from a mapped log, dates those that have no date, and counts what is passed over.</summary>
+/// <summary>
+/// Gathers one unit's samples from a mapped log, dates those that have no date, and counts what is passed over.
+/// </summary>
 /// <param name="chosenUnit">The unit to keep; null if the log must hold only one.</param>
 internal sealed class LogCollector(string path, string? chosenUnit)
 {
@@ -20,10 +21,6 @@ internal sealed class LogCollector(string path, string? chosenUnit)
     private DateTime arrival = DateTime.UnixEpoch;
     private bool isArrivalInvented;
     private long undatedCount;
-
-    /// <summary>The time that the device ran before its last restart.</summary>
-    private TimeSpan earlierUptime;
-    private DateTime lastUptime;
 
     private string? firstProblem;
     private long problemCount;
@@ -55,10 +52,12 @@ internal sealed class LogCollector(string path, string? chosenUnit)
         {
             if (samples.Count == TelemetryLog.MaxSamples)
             {
-                throw new InputException($"{place}: a log may hold at most {TelemetryLog.MaxSamples} samples; give its last part");
+                throw new InputException($"{place}: a log may hold at most {TelemetryLog.MaxSamples} samples");
             }
 
-            samples.Add(clocked.Sample with { Time = FindTime(clocked) });
+            var isUndated = clocked.Clock == SampleClock.Arrival;
+            undatedCount += isUndated && isArrivalInvented ? 1 : 0;
+            samples.Add(isUndated ? clocked.Sample with { Time = arrival } : clocked.Sample);
         }
     }
 
@@ -69,7 +68,7 @@ internal sealed class LogCollector(string path, string? chosenUnit)
         problemCount++;
     }
 
-    /// <summary>The samples in order of time. Those of one moment, such as a message for each signal, become one.</summary>
+    /// <summary>Warns of all that was passed over, and gives the samples in the order of the log.</summary>
     public List<TelemetrySample> Finish(Action<string> warn)
     {
         if (samples.Count == 0)
@@ -80,7 +79,8 @@ internal sealed class LogCollector(string path, string? chosenUnit)
 
         if (firstProblem is not null)
         {
-            warn(problemCount == 1 ? $"{firstProblem}; it is passed over" : $"{firstProblem}; it and {problemCount - 1} more are passed over");
+            var passedOver = problemCount == 1 ? "it is" : $"it and {problemCount - 1} more are";
+            warn($"{firstProblem}; {passedOver} passed over");
         }
 
         foreach (var (_, key, reason, count) in drops.Entries)
@@ -94,8 +94,7 @@ internal sealed class LogCollector(string path, string? chosenUnit)
             warn($"{path}: {undatedCount} samples have no time, so each message is taken to come a second after the last");
         }
 
-        var moments = samples.GroupBy(sample => sample.Time).OrderBy(moment => moment.Key);
-        return [.. moments.Select(moment => moment.Aggregate((earlier, later) => later.FillGapsFrom(earlier)))];
+        return samples;
     }
 
     private void CheckIsSameUnit(string id)
@@ -106,28 +105,6 @@ internal sealed class LogCollector(string path, string? chosenUnit)
             throw new InputException(
                 $"{place}: this sample is of {Spelling.Quote(id)}, and those before it of {Spelling.Quote(unit)}; "
                 + "pick one with --unit");
-        }
-    }
-
-    private DateTime FindTime(ClockedSample clocked)
-    {
-        var time = clocked.Sample.Time;
-        switch (clocked.Clock)
-        {
-            case SampleClock.Arrival:
-                undatedCount += isArrivalInvented ? 1 : 0;
-                return arrival;
-            case SampleClock.Uptime:
-                // An uptime that falls to less than half has begun again; a smaller step back is a sample out of order.
-                if (time - DateTime.UnixEpoch < (lastUptime - DateTime.UnixEpoch) / 2)
-                {
-                    earlierUptime += lastUptime - DateTime.UnixEpoch;
-                }
-
-                lastUptime = time;
-                return DateTime.MaxValue - time > earlierUptime ? time + earlierUptime : time;
-            default:
-                return time;
         }
     }
 }

@@ -1,5 +1,6 @@
 using System.Text;
 using Twin.Actors.Mirrors.Intake;
+using Twin.Host.Formats.Mappings.Decoders;
 using Twin.Host.Parsing;
 using Twin.Host.Parsing.Documents;
 using Twin.Host.Parsing.Tables;
@@ -44,7 +45,7 @@ internal sealed class MappedLog
     {
         try
         {
-            Decoders.JsonPayload.Read(Encoding.UTF8.GetBytes(text), read: _ => { });
+            JsonPayload.Read(Encoding.UTF8.GetBytes(text), read: _ => { });
             return true;
         }
         catch (InputException)
@@ -89,7 +90,9 @@ internal sealed class MappedLog
         return isTable ? null : lines;
     }
 
-    /// <summary>A program that saves a list of samples often writes it on one line, too long for <see cref="TextLines"/>.</summary>
+    /// <summary>
+    /// A program that saves a list of samples often writes it on one line, too long for <see cref="TextLines"/>.
+    /// </summary>
     private bool StartsWithLongJson()
     {
         if (!File.Exists(path))
@@ -142,7 +145,7 @@ internal sealed class MappedLog
             {
                 if (route.Mapping.Format is PayloadFormat.Value or PayloadFormat.SparkplugB)
                 {
-                    throw new InputException($"the format {route.Mapping.Format.Wire()} needs topics: save them with mosquitto_sub -v");
+                    throw new InputException("this format needs each message's topic: save the log with mosquitto_sub -v");
                 }
 
                 var decoded = route.Decode(message, route.Mapping.UnitId is null ? MappingFile.UnnamedUnit : null);

@@ -36,7 +36,7 @@ internal sealed class MappedTable
             warn(DescribeMissing(signal.Source));
         }
 
-        timeMapping = mappings.Select(mapping => mapping.Time).FirstOrDefault(given => given.From is not null) ?? new TimeMapping();
+        timeMapping = mappings.FirstOrDefault(mapping => mapping.Time.From is not null)?.Time ?? new TimeMapping();
         var timeColumn = timeMapping.From is { } from
             ? FindColumn(from) ?? throw new InputException(DescribeMissing(from))
             : TimeColumn.Find(table);
@@ -44,11 +44,14 @@ internal sealed class MappedTable
         unitColumn = mappings.Select(mapping => mapping.UnitId).OfType<ValueSource>().Select(FindColumn).FirstOrDefault();
     }
 
-    public static void Read(TextTable table, ImmutableArray<TelemetryMapping> mappings, LogCollector collector, Action<string> warn) =>
+    public static void Read(
+        TextTable table, ImmutableArray<TelemetryMapping> mappings, LogCollector collector, Action<string> warn) =>
         new MappedTable(table, mappings, warn).ReadRows(collector);
 
     private static RawValue ReadCell(string cell, TableColumn column, out UnitSymbol? unit) =>
-        Cell.ParseNumber(cell, column.UsesDecimalComma, out unit) is { } number ? RawValue.FromNumber(number) : RawValue.FromText(cell);
+        Cell.ParseNumber(cell, column.UsesDecimalComma, out unit) is { } number
+            ? RawValue.FromNumber(number)
+            : RawValue.FromText(cell);
 
     /// <summary>Finds a column by its whole header, by its name without its unit, or by the last key of a path.</summary>
     private TableColumn? FindColumn(ValueSource source)
@@ -88,7 +91,8 @@ internal sealed class MappedTable
             var sample = new MappedSample(timeMapping, collector.BeginMessage($"{table.Path}:{row.Line}", loggedArrival: null));
             if (time is not null)
             {
-                previousSeconds = time.ReadSeconds(row, previousSeconds) ?? throw table.Error(row, time.Column, "a time is needed");
+                previousSeconds = time.ReadSeconds(row, previousSeconds)
+                    ?? throw table.Error(row, time.Column, "a time is needed");
                 previousTime = ToTime(previousSeconds.Value, row, time.Column, previousTime);
                 sample.SetTime(previousTime);
             }

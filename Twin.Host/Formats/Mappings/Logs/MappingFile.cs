@@ -1,4 +1,5 @@
 using Twin.Actors.Chips;
+using Twin.Host.Formats.Boards;
 using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Formats.Mappings.Logs;
@@ -18,16 +19,18 @@ internal static class MappingFile
         var root = Document.Load(path);
         var telemetry = root switch
         {
-            Mapping fleet when fleet["groups"] is { } groups => FindInFleet(groups, groupName),
+            Mapping fleet when fleet["groups"] is { } groups => FindInFleet(groups, groupName, model, Document.FolderOf(path)),
             Mapping group when group["telemetry"] is { } given => given,
             _ => root,
         };
         return new MappingReader(model, UnnamedUnit) { MayBeForTable = true }.Read(telemetry);
     }
 
-    private static DocumentNode FindInFleet(DocumentNode groups, string? name)
+    /// <summary>With no name, it is the only group that has a mapping, or else the only one of those with this board.</summary>
+    private static DocumentNode FindInFleet(DocumentNode groups, string? name, BoardModel model, string folder)
     {
         static string GetName(Mapping group) => group["name"]?.ReadText().Trim() ?? "";
+        bool HasBoard(Mapping group) => BoardFile.Read(group.Require("board"), folder).Source == model.Source;
 
         var mapped = groups.AsList().Select(group => group.AsMapping()).Where(group => group["telemetry"] is not null).ToList();
         if (mapped.Count == 0)
@@ -35,7 +38,8 @@ internal static class MappingFile
             throw groups.Error("no group has 'telemetry'");
         }
 
-        if (mapped.FindAll(group => name is null || GetName(group) == name) is not [var only])
+        var candidates = mapped.FindAll(group => name is null ? mapped.Count == 1 || HasBoard(group) : GetName(group) == name);
+        if (candidates is not [var only])
         {
             var names = string.Join(", ", mapped.Select(group => Spelling.Printable(GetName(group))));
             throw groups.Error($"say with --group whose 'telemetry' is meant; the choices are {names}");

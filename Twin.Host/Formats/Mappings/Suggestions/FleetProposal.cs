@@ -115,10 +115,14 @@ internal sealed partial class FleetProposal
     private OutlineValue? FindId()
     {
         var names = outline.Format == PayloadFormat.Json ? outline.Values : outline.Names;
-        bool IsNested(OutlineValue value) => value.From.Contains('.') && !value.From.StartsWith("tags.", StringComparison.Ordinal);
+        bool IsNested(OutlineValue value) =>
+            value.From.Contains('.') && !value.From.StartsWith("tags.", StringComparison.Ordinal);
 
-        var candidates = names.Where(value => UnitId.IsValid(value.Text) && !IsNested(value) && UnitSymbol.Find(value.Text) is null);
-        return FindByKey(candidates.Where(value => value.Text is not ("null" or "true" or "false")), IdKeys);
+        // "unit": "V" names no device.
+        bool IsName(string text) =>
+            UnitId.IsValid(text) && UnitSymbol.Find(text) is null && text is not ("null" or "true" or "false");
+
+        return FindByKey(names.Where(value => IsName(value.Text) && !IsNested(value)), IdKeys);
     }
 
     private string InventTopic(bool payloadNamesUnit)
@@ -146,11 +150,14 @@ internal sealed partial class FleetProposal
 
         // A smaller number is no date: this one is in 2001.
         const double FirstLikelyUnixSecond = 1e9;
-        var dates = unused.Where(value => value.Number is null or > FirstLikelyUnixSecond && SampleTime.Parse(value.Text) is not null);
+        var dates = unused
+            .Where(value => value.Number is null or > FirstLikelyUnixSecond)
+            .Where(value => SampleTime.Parse(value.Text) is not null);
         if (FindByKey(dates, TimeKeys) is { } time)
         {
             var from = Quote(time.From);
-            var note = EndsWithoutZone().IsMatch(time.Text) ? $"  # if it is local: {{ from: {Show(from)}, zone: Europe/Berlin }}" : "";
+            var zoneNote = $"  # if it is local: {{ from: {Show(from)}, zone: Europe/Berlin }}";
+            var note = EndsWithoutZone().IsMatch(time.Text) ? zoneNote : "";
             yaml.AppendLine($"{KeyIndent}time: {from}{note}");
             unused.Remove(time);
         }

@@ -37,7 +37,9 @@ internal sealed record MessageOutline(PayloadFormat Format, ImmutableArray<Outli
 
     private static readonly string[] BatchKeys = ["metrics", "samples", "batch", "records"];
 
-    /// <summary>The values that may name the unit, if they are not among <see cref="Values"/>: Influx's tags, SenML's base name.</summary>
+    /// <summary>
+    /// The values that may name the unit, if they are not among <see cref="Values"/>: Influx's tags, SenML's base name.
+    /// </summary>
     public ImmutableArray<OutlineValue> Names { get; init; } = [];
 
     /// <summary>The key under which a JSON message holds its samples.</summary>
@@ -82,7 +84,8 @@ internal sealed record MessageOutline(PayloadFormat Format, ImmutableArray<Outli
 
     private static ImmutableArray<OutlineValue> KeepUsable(IEnumerable<OutlineValue> values) =>
     [
-        .. values.Where(value => value.From.Length is > 0 and <= MappingLimits.MaxExpressionLength && value.From == value.From.Trim())
+        .. values.Where(value => value.From.Length is > 0 and <= MappingLimits.MaxExpressionLength)
+            .Where(value => value.From == value.From.Trim())
             .DistinctBy(value => value.From)
             .Take(MaxValues),
     ];
@@ -127,7 +130,8 @@ internal sealed record MessageOutline(PayloadFormat Format, ImmutableArray<Outli
         var records = SenmlPack.Resolve(root);
         var values = records.Where(record => record.Value is not null).Select(record => new OutlineValue(
             SenmlDecoder.GetName(record), ToText(record.Value ?? RawValue.Null), SenmlDecoder.FindUnit(record.Unit ?? "")));
-        var names = records.Take(1).Select(record => new OutlineValue(SenmlDecoder.BaseNameLabel, SenmlDecoder.GetUnitId(record)));
+        var names = records.Take(1)
+            .Select(record => new OutlineValue(SenmlDecoder.BaseNameLabel, SenmlDecoder.GetUnitId(record)));
         return new MessageOutline(PayloadFormat.Senml, KeepUsable(values)) { Names = [.. names] };
     }
 

@@ -16,11 +16,12 @@ internal sealed partial record SignalGuess(SampleField Field, OutlineValue Value
     {
         var named = values.Select(value => (Value: value, Signal: GuessName(value))).ToList();
         var countsFromZero = named.Exists(entry => entry.Signal?.StartsWith("channels.0.", StringComparison.Ordinal) == true);
+        var shift = countsFromZero ? 1 : 0;
         var guesses = new List<SignalGuess>();
         foreach (var (value, signal) in named)
         {
-            var name = countsFromZero ? ChannelNumber().Replace(signal ?? "", number => $"{int.Parse(number.Value) + 1}") : signal;
-            if (SampleField.Find(name ?? "") is { } field && field.Channel <= channelCount && Suits(field, value))
+            var name = ChannelNumber().Replace(signal ?? "", number => $"{int.Parse(number.Value) + shift}");
+            if (SampleField.Find(name) is { } field && field.Channel <= channelCount && Suits(field, value))
             {
                 guesses.Add(Create(field, value));
             }
@@ -75,7 +76,7 @@ internal sealed partial record SignalGuess(SampleField Field, OutlineValue Value
             "supply" when dimension == Dimension.Amperes => "supply_current",
             "current" or "iin" or "icc" or "inputcurrent" or "supplycurrent" => "supply_current",
             "iled" or "led" or "ledcurrent" => "led_current",
-            "air" or "airtemp" or "ambienttemperature" or "tempc" => "ambient",
+            "air" or "airtemp" or "ambienttemperature" or "tempc" or "tempf" => "ambient",
             "fault" or "fail" or "fault1" => "fail1",
             "fault2" => "fail2",
             "power" or "enabled" or "on" => "en",
@@ -104,6 +105,7 @@ internal sealed partial record SignalGuess(SampleField Field, OutlineValue Value
         // No backlight has more than 100 V, 1 A in a string or 10 A in all.
         return field.Dimension switch
         {
+            Dimension.Celsius when GetLastKey(value.From).EndsWith('f') => "unit: F",
             Dimension.Volts when size > 100 => "unit: mV",
             Dimension.Amperes when size > 10 || (field.Channel > 0 && size > 1) => "unit: mA",
             Dimension.Ratio when size > 255 => "scale: 1/1023",
