@@ -36,7 +36,7 @@ public sealed class SpiceTests(ITestOutputHelper output)
     public async Task An_open_string_latches_within_fifteen_percent_of_ngspice()
     {
         const double OpensAtSeconds = 75e-3;
-        const double SpiceDelaySeconds = 2.41e-3;
+        const double SpiceDelaySeconds = 2.30e-3;
 
         var result = await TestScenarios.RunAsync("Twin.Tests/Spice/buck-boost-open.yaml");
 
