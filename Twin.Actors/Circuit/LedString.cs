@@ -25,7 +25,7 @@ internal readonly record struct LedString(
 
     // Assumed: past twice the design current, each further multiple of it adds this share of Vf to a grounded string.
     private const double OverdriveFromShare = 2;
-    private const double OverdriveShareOfVf = 0.4;
+    private const double OverdriveShareOfVf = 1;
 
     /// <summary>The name under which each channel draws its own vf in a tolerance run.</summary>
     private static readonly string[] VfNames =
