@@ -15,10 +15,13 @@ internal static class DesignCheck
     private const int ReportedDigits = 12;
 
     /// <summary>The whole check: the arithmetic, and the rules that come of the runs.</summary>
-    public static async Task<DesignReport> RunAsync(UnitEngine engine, BoardModel model, CancellationToken cancellation = default)
+    /// <param name="pwmHertz">The frequency at which the board dims; null leaves it to <see cref="DimmingPwm"/>.</param>
+    public static async Task<DesignReport> RunAsync(
+        UnitEngine engine, BoardModel model, double? pwmHertz = null, CancellationToken cancellation = default)
     {
         var report = Calculate(model);
-        var runRules = await RunRules.JudgeAsync(engine, model, cancellation).ConfigureAwait(false);
+        var plans = RunPlan.ListAll(model, pwmHertz ?? DimmingPwm.ChooseHertz(model));
+        var runRules = await RunRules.JudgeAsync(engine, model, plans, cancellation).ConfigureAwait(false);
         return report with { Rules = [.. report.Rules, .. runRules] };
     }
 

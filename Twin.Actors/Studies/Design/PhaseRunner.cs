@@ -18,6 +18,7 @@ internal sealed class PhaseRunner
 
     // These bound the work on a rail that never comes to rest, or on a board with absurd values.
     private const double MostCyclesInPhase = 200_000;
+    private const double MostPwmPeriodsInPhase = 2000;
     private const double MostMovingSeconds = 5;
     private const int MostWaitsInPhase = 100;
     private const long LongestWaitNs = 3600 * VirtualTime.Second;
@@ -107,7 +108,7 @@ internal sealed class PhaseRunner
         return new InputChange { Vcc = plan.Vcc, Ambient = plan.Ambient, Pwm = new PwmChange(plan.PwmHertz, phase.Duty) };
     }
 
-    /// <summary>Soft start and SCP's delay must be over, and beyond that the converter gets so many cycles.</summary>
+    /// <summary>Soft start and SCP's delay must be over, and beyond that the converter gets so many cycles or PWM periods.</summary>
     private int CountSlicesAllowed(double duty)
     {
         var chip = device.Chip;
@@ -116,7 +117,8 @@ internal sealed class PhaseRunner
         var chargedSeconds = device.Model.GetPartValue(Part.CSs) * chip.SoftStart.EndsAt.Max / chip.SoftStart.Current?.Min;
         var softStartSeconds = (chip.SoftStart.Clocks?.Max / foscHertz) ?? chargedSeconds ?? 0;
         var scpSeconds = (chip.FindRule(Protection.Scp)?.After?.Clocks.Max ?? 0) / chip.CountingHertz(rRtOhms, device.Variation);
-        var seconds = Math.Max(softStartSeconds + scpSeconds, MostCyclesInPhase / (foscHertz * duty));
+        var workSeconds = Math.Min(MostCyclesInPhase / (foscHertz * duty), MostPwmPeriodsInPhase / plan.PwmHertz);
+        var seconds = Math.Max(softStartSeconds + scpSeconds, workSeconds);
         return (int)Math.Ceiling(Math.Min(seconds, MostMovingSeconds) / VirtualTime.ToSeconds(SliceNs));
     }
 }

@@ -8,7 +8,7 @@ internal sealed record RunPlan(Limit Corner, double Vcc, double Ambient, double 
     private static readonly Limit[] Corners = [Limit.Typ, Limit.Min, Limit.Max];
 
     /// <summary>Every run for a board. The most ordinary come first, since the first to go wrong is reported.</summary>
-    public static ImmutableArray<RunPlan> ListAll(BoardModel model)
+    public static ImmutableArray<RunPlan> ListAll(BoardModel model, double pwmHertz)
     {
         var supply = model.Board.Supply;
         var ambient = model.Board.Ambient;
@@ -20,7 +20,6 @@ internal sealed record RunPlan(Limit Corner, double Vcc, double Ambient, double 
             (supply.Max, ambient.Min),
             (supply.Max, ambient.Max),
         ];
-        var pwmHertz = DimmingPwm.ChooseHertz(model);
         var plans =
             from corner in Corners
             from surrounding in surroundings.Distinct()

@@ -20,9 +20,8 @@ internal static class RunRules
     ];
 
     public static async Task<ImmutableArray<RuleResult>> JudgeAsync(
-        UnitEngine engine, BoardModel model, CancellationToken cancellation)
+        UnitEngine engine, BoardModel model, ImmutableArray<RunPlan> plans, CancellationToken cancellation)
     {
-        var plans = RunPlan.ListAll(model);
         var outcomes = new PlanOutcome[plans.Length];
         await Parallel.ForAsync(0, plans.Length, cancellation, async (index, token) =>
         {
@@ -93,6 +92,11 @@ internal static class RunRules
     /// <summary>The assumed constants of the protection that acted, and of the heat or the loop that led to it.</summary>
     private static ImmutableArray<string> ListAssumed(TroubledRun run, BoardModel model)
     {
+        if (run.Event is RuleBroken broken && TroubleSpotter.IsAboutPwm(broken))
+        {
+            return [];
+        }
+
         List<string> prefixes = ["drivers.gain"];
         var isHeat = run.Protection == Protection.Tsd || run.Event is RuleBroken { Rule: "junction-rating" };
         prefixes.AddRange(isHeat ? ["ratings.junction"] : ["converter.", "soft_start."]);

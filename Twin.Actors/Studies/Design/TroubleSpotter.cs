@@ -4,7 +4,7 @@ namespace Twin.Actors.Studies.Design;
 
 /// <summary>
 /// Picks, from the events of one phase of a run, the first that a sound board does not raise: a flag, a latch, an exceeded
-/// rating, or a protection that cuts the converter. Operating ranges have rules of their own.
+/// rating, a protection that cuts the converter, or PWM out of range. The other ranges have rules of their own.
 /// </summary>
 internal sealed class TroubleSpotter(Chip chip)
 {
@@ -12,6 +12,8 @@ internal sealed class TroubleSpotter(Chip chip)
     private Detected? currentLimit;
 
     public UnitEvent? Trouble { get; private set; }
+
+    public static bool IsAboutPwm(RuleBroken warning) => warning.Rule is "pwm-frequency" or "pwm-min-pulse";
 
     public void Observe(ImmutableArray<UnitEvent> events)
     {
@@ -47,7 +49,7 @@ internal sealed class TroubleSpotter(Chip chip)
         // SCP sees the empty output in every start, and lets go before its count is full.
         Detected { Protection: Protection.Scp } => false,
         Detected detected => chip.FindRule(detected.Protection)?.Meanwhile != ProtectionEffect.Nothing,
-        RuleBroken warning => warning.Rule.EndsWith("-rating", StringComparison.Ordinal),
+        RuleBroken warning => IsAboutPwm(warning) || warning.Rule.EndsWith("-rating", StringComparison.Ordinal),
         _ => false,
     };
 }

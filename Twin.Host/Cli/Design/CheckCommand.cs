@@ -5,6 +5,8 @@ using Twin.Actors.Studies.Design;
 using Twin.Actors.Units;
 using Twin.Host.Formats.Boards;
 using Twin.Host.Formats.Scenarios;
+using Twin.Host.Parsing;
+using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli.Design;
 
@@ -14,15 +16,19 @@ namespace Twin.Host.Cli.Design;
 /// </summary>
 internal sealed class CheckCommand : Command
 {
+    private static readonly QuantityRange PwmFrequencies = new(Dimension.Hertz, 10, 100e3);
+
     private readonly BoardArgument boardArgument = new();
     private readonly Option<OutputFormat> formatFlag = Flag.Format(OutputFormat.Json);
     private readonly Option<bool> noRunsFlag = Flag.Switch("--no-runs", "Do only the arithmetic");
+    private readonly Option<string> pwmFlag = Flag.Text("--pwm", "FREQUENCY", "The PWM frequency of the runs [default: 200Hz]");
 
     public CheckCommand()
         : base("check", "Work a board through its datasheet's selection procedure, then start, dim and wake it")
     {
         Add(boardArgument);
         Add(formatFlag);
+        Add(pwmFlag);
         Add(noRunsFlag);
         SetAction(RunAsync);
     }
@@ -31,7 +37,7 @@ internal sealed class CheckCommand : Command
     {
         var nameOrPath = parsed.GetRequiredValue(boardArgument);
         var model = BoardFile.Load(nameOrPath);
-        var report = parsed.GetValue(noRunsFlag) ? DesignCheck.Calculate(model) : await CheckWithRunsAsync(model, cancellation);
+        var report = await CheckAsync(parsed, model, cancellation);
         if (parsed.GetValue(formatFlag) == OutputFormat.Json)
         {
             WriteJson(parsed, model, report);
@@ -44,10 +50,16 @@ internal sealed class CheckCommand : Command
         return report.Passed ? ExitCode.Ok : ExitCode.Failed;
     }
 
-    private static async Task<DesignReport> CheckWithRunsAsync(BoardModel model, CancellationToken cancellation)
+    private async Task<DesignReport> CheckAsync(ParseResult parsed, BoardModel model, CancellationToken cancellation)
     {
+        var pwmHertz = parsed.GetNode(pwmFlag)?.ReadQuantity(PwmFrequencies);
+        if (parsed.GetValue(noRunsFlag))
+        {
+            return DesignCheck.Calculate(model);
+        }
+
         await using var engine = UnitEngine.Start();
-        return await DesignCheck.RunAsync(engine, model, cancellation);
+        return await DesignCheck.RunAsync(engine, model, pwmHertz, cancellation);
     }
 
     private static void WriteJson(ParseResult parsed, BoardModel model, DesignReport report) => parsed.WriteJson(new

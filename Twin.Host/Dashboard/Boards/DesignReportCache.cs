@@ -8,5 +8,5 @@ namespace Twin.Host.Dashboard.Boards;
 internal sealed class DesignReportCache(UnitEngine engine, IHostApplicationLifetime lifetime) : BoardStudyCache<DesignReport>
 {
     protected override Task<DesignReport> RunAsync(BoardModel model) =>
-        DesignCheck.RunAsync(engine, model, lifetime.ApplicationStopping);
+        DesignCheck.RunAsync(engine, model, cancellation: lifetime.ApplicationStopping);
 }

@@ -17,8 +17,8 @@ internal sealed record CheckOutput(int ExitCode, JsonElement Json)
         RunWithFlagsAsync(baseBoard, changes, "--no-runs");
 
     /// <summary>The whole check of a chip's reference board.</summary>
-    public static Task<CheckOutput> RunWholeAsync(string chip, string changes = "") =>
-        RunWithFlagsAsync($"{chip}-reference", changes);
+    public static Task<CheckOutput> RunWholeAsync(string chip, string changes = "", params string[] flags) =>
+        RunWithFlagsAsync($"{chip}-reference", changes, flags);
 
     private static async Task<CheckOutput> RunWithFlagsAsync(string baseBoard, string changes, params string[] flags)
     {

@@ -64,6 +64,18 @@ public sealed class RunRuleTests
         Assert.Contains("clean in 30 runs", check.GetMessage("run-wake"));
     }
 
+    // The shortest pulse is 1 µs. 0.01 % of 100 Hz is just that, and 1 % of 20 kHz is half of it.
+    [Fact]
+    public async Task PWM_is_slow_enough_for_the_shortest_pulse_unless_its_frequency_is_given()
+    {
+        var chosen = await CheckOutput.RunWholeAsync("bd81a34", "design: { min_duty: 0.01% }");
+        var given = await CheckOutput.RunWholeAsync("bd81a74", "design: { min_duty: 1% }", "--pwm", "20kHz");
+
+        Assert.Contains("100 Hz PWM at 0.01 %", chosen.GetMessage("run-dim-start"));
+        Assert.DoesNotContain("the PWM pulse", chosen.GetMessage("run-dim-start"));
+        Assert.Contains("the PWM pulse is 500 ns", given.GetMessage("run-dim"));
+    }
+
     [Theory]
     [InlineData("bd81a44", "supply: { min: 0V }")]
     [InlineData("bd81a34", "topology: buck, parts: { r_iset: 1e12, r_rt: 1k, l: 1n }")]
