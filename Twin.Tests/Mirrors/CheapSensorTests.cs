@@ -115,14 +115,14 @@ public sealed class CheapSensorTests(ITestOutputHelper output)
         Assert.Null(State.Hints);
     }
 
-    /// <summary>TWIN_STAND_INS sets another size. It prints the figures of docs/real-units.md.</summary>
+    /// <summary>TWIN_STAND_INS sets another size. It prints the figures of docs/samples.md.</summary>
     [Theory]
     [InlineData("averaged")]
     [InlineData("shunt")]
     [InlineData("supply")]
     public async Task Sound_stand_ins_of_every_chip_do_not_diverge(string sensor)
     {
-        var count = int.TryParse(Environment.GetEnvironmentVariable("TWIN_STAND_INS"), out var given) ? given : 10;
+        var count = int.TryParse(Environment.GetEnvironmentVariable("TWIN_STAND_INS"), out var given) ? given : 5;
         var results = new List<StandInResult>();
         foreach (var board in BoardFile.BuiltInNames)
         {

@@ -19,13 +19,16 @@ internal sealed class JsonTelemetryLog(string path, Action<string> warn)
 
     public static bool IsBlankOrComment(string line) => line is "" or ['#', ..] or ['/', '/', ..];
 
+    /// <summary>Whether a line is a whole array of samples, as one message may be.</summary>
+    public static bool IsBatch(string line) => line is ['[', .. var items, ']'] && items.Trim() is ['{', .., '}'];
+
     /// <summary>
     /// A line's JSON; null if it has none. It is the whole line, or follows the topic where <c>mosquitto_sub -v</c> wrote it:
     /// <c>backlight/v1/units/sign-1/telemetry {"time":1,"vout":23.4}</c>.
     /// </summary>
     public static string? FindPayload(string line)
     {
-        if (line.StartsWith('{'))
+        if (line.StartsWith('{') || line.StartsWith("[{", StringComparison.Ordinal) || IsBatch(line))
         {
             return line;
         }
@@ -53,7 +56,7 @@ internal sealed class JsonTelemetryLog(string path, Action<string> warn)
         WarnOfDrops();
     }
 
-    /// <summary>Reads JSON Lines: a sample on each line.</summary>
+    /// <summary>Reads JSON Lines: a sample, or an array of them, on each line.</summary>
     public IEnumerable<LoggedSample> ReadLines()
     {
         // A logger that is still writing, or that lost power, leaves half a line at the very end. So the error of a line that
@@ -73,10 +76,10 @@ internal sealed class JsonTelemetryLog(string path, Action<string> warn)
             }
 
             var place = $"{path}:{index + 1}";
-            LoggedSample sample;
+            List<LoggedSample> samples;
             try
             {
-                sample = ReadLine(text, place);
+                samples = ReadLine(text, place);
             }
             catch (InputException problem)
             {
@@ -93,7 +96,10 @@ internal sealed class JsonTelemetryLog(string path, Action<string> warn)
             }
 
             hasSamples = true;
-            yield return sample;
+            foreach (var sample in samples)
+            {
+                yield return sample;
+            }
         }
 
         if (heldError is not null)
@@ -104,12 +110,15 @@ internal sealed class JsonTelemetryLog(string path, Action<string> warn)
         WarnOfDrops();
     }
 
-    private LoggedSample ReadLine(string text, string place)
+    private List<LoggedSample> ReadLine(string text, string place)
     {
         var json = FindPayload(text) ?? text;
-        var logged = ReadSample(Document.FromJson(LenientJson.Repair(Encoding.UTF8.GetBytes(json))));
-        var unit = text.StartsWith('{') ? logged.Unit : text.Split('/').ElementAtOrDefault(UnitLevelInTopic);
-        return new LoggedSample(logged.Sample, unit, cause => new InputException($"{place}: {cause}"));
+        var root = Document.FromJson(LenientJson.Repair(Encoding.UTF8.GetBytes(json)));
+        var items = root is Sequence batch ? batch.Values : [root];
+        var topicUnit = json == text ? null : text.Split('/').ElementAtOrDefault(UnitLevelInTopic);
+        InputException CreateError(string cause) => new($"{place}: {cause}");
+
+        return [.. items.Select(ReadSample).Select(item => new LoggedSample(item.Sample, topicUnit ?? item.Unit, CreateError))];
     }
 
     private LoggedSample ReadSample(DocumentNode node)

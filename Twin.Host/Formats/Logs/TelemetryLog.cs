@@ -63,7 +63,8 @@ internal static class TelemetryLog
             .Take(LinesJudgedForFormat)
             .ToList();
         var firstLine = firstLines.FirstOrDefault("");
-        if (StartsJsonArray(firstLine))
+        var hasBatchOnEachLine = firstLines.Count > 1 && JsonTelemetryLog.IsBatch(firstLine);
+        if (StartsJsonArray(firstLine) && !hasBatchOnEachLine)
         {
             return new JsonTelemetryLog(path, warn).ReadArray();
         }

@@ -48,7 +48,12 @@ internal static class SampleKeys
         var hasTime = FindTime(map) is not null;
         foreach (var (key, value) in map.Entries.Take(DocumentedKeys.Length))
         {
-            if (!Spelling.IsAmong(key, KeysWithoutReadings) && (!hasTime || FindMeantKey(key) is not null))
+            if (Spelling.IsAmong(key, KeysWithoutReadings))
+            {
+                continue;
+            }
+
+            if (!hasTime || ReadingKeys.Contains(FindMeantKey(key)))
             {
                 return value.UnknownKeyError(key, DocumentedKeys);
             }
