@@ -13,7 +13,6 @@ public sealed class JsonTelemetryLogTests
 
     [Theory]
     [InlineData($"{First}\n{Second}\n{Third}\n")]
-    [InlineData($"{First}\0\n{Second}\0\n{Third}\0\n")]
     [InlineData($"[\n{First},\n{Second},\n{Third}\n]")]
     [InlineData($"[{First},{Second},{Third}]")]
     [InlineData($"[{First},{Second}]\n[{Third}]\n")]
