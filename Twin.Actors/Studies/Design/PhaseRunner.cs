@@ -108,7 +108,7 @@ internal sealed class PhaseRunner
         return new InputChange { Vcc = plan.Vcc, Ambient = plan.Ambient, Pwm = new PwmChange(plan.PwmHertz, phase.Duty) };
     }
 
-    /// <summary>Soft start and SCP's delay must be over, and beyond that the converter gets so many cycles or PWM periods.</summary>
+    /// <summary>Soft start and SCP's delay must be over. Beyond that a phase gets so many cycles or PWM periods.</summary>
     private int CountSlicesAllowed(double duty)
     {
         var chip = device.Chip;
