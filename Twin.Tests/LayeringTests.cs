@@ -21,7 +21,7 @@ public sealed partial class LayeringTests
         ["Storage", "ReadModel"],
         ["Observability"],
         ["Access"],
-        ["Commands", "Alarms"],
+        ["Commands", "History", "Alarms"],
         ["Mqtt"],
         ["Http", "Dashboard", "Demo"],
         ["Serving"],

@@ -75,6 +75,9 @@ internal sealed class DivergenceMonitor
     /// <summary>How many samples have held at least one measurement that could be compared.</summary>
     public int ComparedSamples { get; private set; }
 
+    /// <summary>By signal index: the bands against which the last sample was judged.</summary>
+    public SignalBand?[] LastBands { get; private set; } = [];
+
     /// <summary>The evidence of the latest episode; null once the unit is seen to be healthy again.</summary>
     public Evidence? Evidence { get; private set; }
 
@@ -115,12 +118,14 @@ internal sealed class DivergenceMonitor
         if (Expected is not { } twin)
         {
             Scope = ComparisonScope.Nothing;
+            LastBands = [];
             return [];
         }
 
         Scope = ChooseScope(twin);
         ignoreFail1 = ShouldIgnoreFail1(sample);
         var result = Comparison.Compare(sample, twin, Scope, uncertainty, ignoreFail1);
+        LastBands = result.Bands;
         twinMayBeWronglyFlagged = Comparison.IsAnyOutside && HasFlaggedFault(twin);
 
         var hasReadings = Array.Exists(result.Readings, reading => reading is not null);

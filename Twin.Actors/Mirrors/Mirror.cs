@@ -152,7 +152,9 @@ internal sealed class Mirror
         baselineSamples = CountBaselineSamples();
         var isAtMilestone = baselineSamples is FirstStoredBaselineSamples or Baseline.MaxOffsetSamples;
         var isWorthStoring = hasClockStepped || (isAtMilestone && baselineSamples > samplesBefore);
-        return CreateUpdate(UpdateCause.Sample, forceCheckpoint: isWorthStoring);
+        var update = CreateUpdate(UpdateCause.Sample, forceCheckpoint: isWorthStoring);
+        var channels = setup.Model.Chip.Drivers.Channels;
+        return update with { Readings = SampleReadings.FromSample(sample, Monitor.Expected, channels, Monitor.LastBands) };
     }
 
     public MirrorUpdate RecordTimeout(TelemetryTimedOut timeout)

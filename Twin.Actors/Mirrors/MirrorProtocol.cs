@@ -31,7 +31,11 @@ internal sealed record GetMirrorState;
 /// <summary>A real unit's new events and state. They have <c>Seq</c>, <c>T</c> and <c>Time</c>, but no id or labels.</summary>
 /// <param name="Checkpoint">Given with every event, and when something else is worth storing; null for a routine sample.</param>
 internal sealed record MirrorUpdate(
-    string Unit, UpdateCause Cause, ImmutableArray<UnitEvent> Events, UnitState State, MirrorCheckpoint? Checkpoint);
+    string Unit, UpdateCause Cause, ImmutableArray<UnitEvent> Events, UnitState State, MirrorCheckpoint? Checkpoint)
+{
+    /// <summary>What the sample that caused this update measured; null for any other cause.</summary>
+    public SampleReadings? Readings { get; init; }
+}
 
 /// <summary>Why a mirror sent an update.</summary>
 internal enum UpdateCause

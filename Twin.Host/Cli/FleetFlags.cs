@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Net;
 using Twin.Actors.Fleets;
+using Twin.Host.History;
 using Twin.Host.Parsing;
 using Twin.Host.Storage;
 
@@ -10,6 +11,7 @@ namespace Twin.Host.Cli;
 internal sealed class FleetFlags
 {
     private const string Forever = "forever";
+    private const string Off = "off";
 
     private static readonly QuantityRange RetentionRange =
         QuantityRange.Duration with { Min = 1, Max = 36500 * TimeSpan.SecondsPerDay };
@@ -26,6 +28,12 @@ internal sealed class FleetFlags
     private readonly Option<string> retentionFlag =
         Flag.Text("--retention", "TIME", $"How long events are kept, or '{Forever}' [default: 30d]");
 
+    private readonly Option<string> historyFlag = Flag.Text(
+        "--history", "TIME", $"How long readings are kept, '{Forever}' or '{Off}' [default: --retention if given, else 400d]");
+
+    private readonly Option<string> historySamplesFlag =
+        Flag.Text("--history-samples", "TIME", "How long every sample is kept whole, before it is thinned [default: 1d]");
+
     private readonly Option<string> heartbeatFlag =
         Flag.Text("--heartbeat", "TIME", "How often an unchanged state goes out [default: 60s]");
 
@@ -35,14 +43,28 @@ internal sealed class FleetFlags
     private readonly Option<string> joinFlag =
         Flag.Text("--join", "HOST:PORT,...", "The cluster's seed nodes, in the same order on every node");
 
-    public IEnumerable<Option> Options => [dataFlag, databaseFlag, retentionFlag, heartbeatFlag, clusterFlag, joinFlag];
+    public IEnumerable<Option> Options =>
+        [dataFlag, databaseFlag, retentionFlag, historyFlag, historySamplesFlag, heartbeatFlag, clusterFlag, joinFlag];
 
     public StorageOptions ReadStorage(ParseResult parsed) => new()
     {
         DataFolder = parsed.GetValue(dataFlag),
         Database = parsed.GetValue(databaseFlag),
-        Retention = ReadRetention(parsed),
+        Retention = ReadRetention(parsed, retentionFlag, new StorageOptions().Retention),
     };
+
+    public HistoryOptions ReadHistory(ParseResult parsed)
+    {
+        var defaults = new HistoryOptions();
+        var isOff = Off.Equals(parsed.GetValue(historyFlag), StringComparison.OrdinalIgnoreCase);
+        var retention = ReadRetention(parsed, retentionFlag, defaults.Retention);
+        return new HistoryOptions
+        {
+            IsEnabled = !isOff,
+            Retention = isOff ? retention : ReadRetention(parsed, historyFlag, retention),
+            SamplesKeptFor = parsed.GetDuration(historySamplesFlag, RetentionRange) ?? defaults.SamplesKeptFor,
+        };
+    }
 
     /// <summary>The options of the fleet, without its units.</summary>
     public FleetOptions ReadFleet(ParseResult parsed) => new()
@@ -51,15 +73,15 @@ internal sealed class FleetFlags
         Cluster = ReadCluster(parsed),
     };
 
-    /// <returns>Null to keep events forever.</returns>
-    private TimeSpan? ReadRetention(ParseResult parsed)
+    /// <returns>Null for <c>forever</c>.</returns>
+    private static TimeSpan? ReadRetention(ParseResult parsed, Option<string> flag, TimeSpan? byDefault)
     {
-        if (Forever.Equals(parsed.GetValue(retentionFlag), StringComparison.OrdinalIgnoreCase))
+        if (Forever.Equals(parsed.GetValue(flag), StringComparison.OrdinalIgnoreCase))
         {
             return null;
         }
 
-        return parsed.GetDuration(retentionFlag, RetentionRange) ?? new StorageOptions().Retention;
+        return parsed.GetDuration(flag, RetentionRange) ?? byDefault;
     }
 
     /// <returns>Null for a service that runs alone.</returns>

@@ -109,6 +109,7 @@ internal sealed class ServeCommand : Command
         return network with
         {
             Storage = storage,
+            History = fleetFlags.ReadHistory(parsed),
             Fleet = fleet with { Units = contents.Units },
             DeviceGroups = contents.DeviceGroups,
             IsDemo = fleetPath is null,

@@ -27,6 +27,7 @@ internal static class HttpHosting
         api.MapSearchRoutes();
         unit.MapUnitRoutes();
         unit.MapHistoryRoutes();
+        unit.MapSignalHistory();
         api.MapCommandRoutes(unit);
         app.MapHealthRoutes();
         app.MapOpenApi();

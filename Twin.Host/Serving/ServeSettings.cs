@@ -2,6 +2,7 @@ using System.Net;
 using Twin.Actors.Fleets;
 using Twin.Host.Access;
 using Twin.Host.Formats.Mappings;
+using Twin.Host.History;
 using Twin.Host.Http;
 using Twin.Host.Mqtt;
 using Twin.Host.Storage;
@@ -17,6 +18,8 @@ internal sealed record ServeSettings
     public ImmutableArray<DeviceGroup> DeviceGroups { get; init; } = [];
 
     public StorageOptions Storage { get; init; } = new();
+
+    public HistoryOptions History { get; init; } = new();
 
     public MqttOptions Mqtt { get; init; } = new();
 

@@ -9,6 +9,7 @@ using Twin.Host.Dashboard;
 using Twin.Host.Demo;
 using Twin.Host.Formats.Boards;
 using Twin.Host.Formats.Fleets;
+using Twin.Host.History;
 using Twin.Host.Http;
 using Twin.Host.Mqtt;
 using Twin.Host.Mqtt.Devices;
@@ -42,6 +43,7 @@ internal static class TwinService
         builder.AddAccess(settings.Access);
         var discoverable = settings.DeviceGroups.Sum(group => (long)group.DiscoveryLimit);
         builder.AddMessageBus(settings.Mqtt, (int)Math.Min(settings.Fleet.Units.Length + discoverable, FleetFile.MaxUnits));
+        builder.Services.AddHistory(settings.History);
         builder.Services.AddFleet(settings.Fleet with { MaxUnits = FleetFile.MaxUnits }, BoardFile.FromSource);
         builder.Services.AddStorage(settings.Storage with { IsShared = settings.Fleet.Cluster is not null });
         builder.Services.AddReadModel();

@@ -12,6 +12,7 @@ internal static class SchemaUpgrade
     private static readonly UpgradeStep[] Steps =
     [
         new("alarms", (session, _) => AlarmTables.Upgrade(session)),
+        new("history", HistoryTables.Create),
     ];
 
     /// <summary>Whether the store lacks a step. It only reads.</summary>

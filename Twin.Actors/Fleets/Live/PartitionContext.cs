@@ -53,6 +53,9 @@ internal sealed class PartitionContext(
     /// <summary>Shared by all the node's partitions.</summary>
     public required DropTotals DropTotals { get; init; }
 
+    /// <summary>Null when history is off.</summary>
+    public required IReadingSink? Readings { get; init; }
+
     /// <summary>The partition's clock.</summary>
     public long NowNs => clock.NowNs + clockOffsetNs;
 

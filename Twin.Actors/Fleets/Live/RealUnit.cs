@@ -143,6 +143,12 @@ internal sealed class RealUnit(UnitRecord record, PartitionContext partition) : 
             Store(update);
         }
 
+        if (update.Readings is { } readings)
+        {
+            var isIncident = update.Events.Any(unitEvent => unitEvent is FailChanged or Diverged);
+            Partition.Readings?.Add(Id, readings, isIncident);
+        }
+
         var state = WithIdAndLabels(update.State);
         Partition.Commits.PublishState(Id, state);
         Partition.StartingUnits.Remove(this);

@@ -4,13 +4,17 @@ using Twin.Actors.Mirrors.Intake;
 namespace Twin.Actors.Fleets.Partitions;
 
 /// <summary>The services that the partitions on one node share, and their combined status.</summary>
-internal sealed class FleetNode(FleetOptions options, IJournal journal, IFleetPublisher publisher, MonotonicClock clock)
+internal sealed class FleetNode(
+    FleetOptions options, IJournal journal, IFleetPublisher publisher, MonotonicClock clock, IReadingSink? readings = null)
 {
     public FleetOptions Options => options;
 
     public IJournal Journal => journal;
 
     public IFleetPublisher Publisher => publisher;
+
+    /// <summary>Null when history is off.</summary>
+    public IReadingSink? Readings => readings;
 
     public MonotonicClock Clock => clock;
 

@@ -51,6 +51,7 @@ internal sealed class PartitionSession : IDisposable
         context = new PartitionContext(actorContext, node.Clock, ComputeClockOffsetNs(node.Clock, position), commits, commandIds)
         {
             DropTotals = node.DropTotals,
+            Readings = node.Readings,
         };
         units = new UnitRegistry(context, node);
 

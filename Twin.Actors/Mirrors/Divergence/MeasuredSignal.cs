@@ -55,9 +55,11 @@ internal readonly record struct MeasuredSignal(int Index)
 
     public static MeasuredSignal Vpin(int channel) => OnChannel(Signals.Vpin, channel);
 
+    public static int CountAll(int channels) => UnitSignalCount + (SignalsPerChannel * channels);
+
     /// <summary>Every signal of a chip with this many channels, in order of index.</summary>
     public static ImmutableArray<MeasuredSignal> ListAll(int channels) =>
-        [.. Enumerable.Range(0, UnitSignalCount + (SignalsPerChannel * channels)).Select(index => new MeasuredSignal(index))];
+        [.. Enumerable.Range(0, CountAll(channels)).Select(index => new MeasuredSignal(index))];
 
     /// <summary>A value of this signal, for a person to read.</summary>
     public string FormatValue(double value)

@@ -2,8 +2,9 @@ namespace Twin.Actors.Mirrors.Divergence;
 
 /// <summary>The outcome of comparing one sample with the twin.</summary>
 /// <param name="Readings">By signal index: the measured value, or null if there was none or it was out of scope.</param>
+/// <param name="Bands">By signal index: where that reading would agree with the twin, noise included.</param>
 /// <param name="Events">The <c>diverged</c> and <c>converged</c> events that the sample brought.</param>
-internal sealed record SampleComparison(double?[] Readings, ImmutableArray<UnitEvent> Events);
+internal sealed record SampleComparison(double?[] Readings, SignalBand?[] Bands, ImmutableArray<UnitEvent> Events);
 
 /// <summary>Compares one unit's samples with its twin, signal by signal.</summary>
 /// <remarks>
@@ -55,6 +56,7 @@ internal sealed class TwinComparison
     {
         var expected = new ExpectedSignals(tolerances, Baseline, uncertainty, state: twin, healthy: twin);
         var readings = new double?[debouncers.Length];
+        var bands = new SignalBand?[debouncers.Length];
         var events = ImmutableArray<UnitEvent>.Empty;
         foreach (var signal in tolerances.Signals)
         {
@@ -72,7 +74,10 @@ internal sealed class TwinComparison
             }
 
             readings[signal.Index] = measured;
-            var isOutside = expected.GetBand(signal).DistanceTo(measured) > GetNoiseAllowance(signal, typical);
+            var band = expected.GetBand(signal);
+            var noiseAllowance = GetNoiseAllowance(signal, typical);
+            bands[signal.Index] = band.Widen(noiseAllowance);
+            var isOutside = band.DistanceTo(measured) > noiseAllowance;
 
             // A string that is dark while it is switched off has not shown that it would light, so it does not converge.
             var isSwitchedOff = scope == ComparisonScope.FailPinsAndCurrents && twin.Mode != Mode.Latched;
@@ -90,7 +95,7 @@ internal sealed class TwinComparison
         }
 
         UpdateBaseline(sample.Time, readings, twin, scope, uncertainty);
-        return new SampleComparison(readings, events);
+        return new SampleComparison(readings, bands, events);
     }
 
     private static bool IsInScope(MeasuredSignal signal, UnitState twin, ComparisonScope scope) => signal.Kind switch
