@@ -185,6 +185,20 @@ public sealed class LoggerFileTests : IDisposable
         Assert.Contains("trace.csv:3: vcc: 1 reading is passed over: a meter's overload", run.Error);
     }
 
+    [Theory]
+    [InlineData("benchlink.csv", "vout: VCC")]
+    [InlineData("keithley.csv", "vout: Reading")]
+    [InlineData("labview-own-times.lvm", "vout: Supply")]
+    public async Task A_mapping_names_a_loggers_column_for_a_diagnosis(string file, string signal)
+    {
+        var log = Repo.PathTo($"Twin.Tests/Formats/Captures/Loggers/{file}");
+        var mapping = folder.Write("mapping.yaml", $"signals: {{ {signal} }}");
+
+        var run = await CliRun.RunAsync("diagnose", "bd81a74-reference", log, "--mapping", mapping);
+
+        Assert.Contains("samples compared with the twin: 8 of 8", run.Output + run.Error);
+    }
+
     private static string ToSegments(string content, char separator) =>
         (Segments + content.Replace("\n*\n", "\n***End_of_Header***\n")).Replace('|', separator);
 

@@ -41,19 +41,23 @@ internal sealed class MappedTable
             ? FindColumn(from) ?? throw new InputException(DescribeMissing(from))
             : TimeColumn.Find(table);
         time = timeColumn is null ? null : new TimeColumn(table, timeColumn, timeMapping.Unit);
+        time?.NoteIfCoarse();
         unitColumn = mappings.Select(mapping => mapping.UnitId).OfType<ValueSource>().Select(FindColumn).FirstOrDefault();
     }
 
     public static void Read(
-        TextTable table, ImmutableArray<TelemetryMapping> mappings, LogCollector collector, Action<string> warn) =>
+        TextTable table, ImmutableArray<TelemetryMapping> mappings, LogCollector collector, Action<string> warn)
+    {
         new MappedTable(table, mappings, warn).ReadRows(collector);
+        table.Notes.Describe().ForEach(warn);
+    }
 
     private static RawValue ReadCell(string cell, TableColumn column, out UnitSymbol? unit) =>
         Cell.ParseNumber(cell, column.UsesDecimalComma, out unit) is { } number
             ? RawValue.FromNumber(number)
             : RawValue.FromText(cell);
 
-    /// <summary>Finds a column by its whole header, by its name without its unit, or by the last key of a path.</summary>
+    /// <summary>Finds a column by its header, its name without its unit, a scanner's label, or a path's last key.</summary>
     private TableColumn? FindColumn(ValueSource source)
     {
         var name = source.Text.Trim('"');
@@ -63,6 +67,7 @@ internal sealed class MappedTable
         return columns.Find(column => column.Header == name)
             ?? columns.Find(column => TableColumn.ToKey(column.Header) == key)
             ?? FindOnly(columns, column => column.Key == key)
+            ?? FindOnly(columns, column => key is not "" && (TableColumn.ToKey(column.Label) == key || column.Channel == name))
             ?? FindOnly(columns, column => TableColumn.ToKey(column.Header) == lastKey);
     }
 
@@ -78,9 +83,9 @@ internal sealed class MappedTable
     private void ReadRows(LogCollector collector)
     {
         var builder = new SampleBuilder();
-        decimal? previousSeconds = null;
         var previousTime = DateTime.UnixEpoch;
-        foreach (var row in table.ReadRows())
+        var rows = time?.ReadLogRows() ?? table.ReadRows().Select(row => (Row: row, Seconds: 0m));
+        foreach (var (row, seconds) in rows)
         {
             var unit = unitColumn is null ? MappingFile.UnnamedUnit : row[unitColumn];
             if (!collector.IsWanted(unit))
@@ -91,9 +96,7 @@ internal sealed class MappedTable
             var sample = new MappedSample(timeMapping, collector.BeginMessage($"{table.Path}:{row.Line}", loggedArrival: null));
             if (time is not null)
             {
-                previousSeconds = time.ReadSeconds(row, previousSeconds)
-                    ?? throw table.Error(row, time.Column, "a time is needed");
-                previousTime = ToTime(previousSeconds.Value, row, time.Column, previousTime);
+                previousTime = ToTime(seconds, row, time.Column, previousTime);
                 sample.SetTime(previousTime);
             }
 
