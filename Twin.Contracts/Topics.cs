@@ -19,5 +19,7 @@ public static class Topics
 
     public static string Telemetry(string unit) => $"{Root}units/{unit}/telemetry";
 
+    public static string Alarm(string unit, string name) => $"{Root}alarms/{unit}/{name}";
+
     public static string NodeStatus(string node) => $"{Root}nodes/{node}/status";
 }

@@ -23,7 +23,7 @@ public sealed partial class LayeringTests
         ["Access"],
         ["Commands", "History", "Alarms"],
         ["Mqtt"],
-        ["Http", "Dashboard", "Demo"],
+        ["Http", "Dashboard", "Demo", "Notifications"],
         ["Serving"],
         ["Benchmark"],
         ["Cli"],

@@ -88,6 +88,16 @@ channels:
     address: backlight/v1/fleet/summary
     messages:
       summary: { name: summary, payload: { $ref: schemas/summary.schema.json } }
+  alarm:
+    address: backlight/v1/alarms/{unit}/{name}
+    description: >-
+      Retained while the alarm is active, and sent again when it is acknowledged or changes. When it clears, it is sent once
+      more, not retained, and an empty payload follows that removes the retained message.
+    parameters:
+      unit: { $ref: "#/components/parameters/unit" }
+      name: { description: "The name of a rule in the fleet file, or health." }
+    messages:
+      alarm: { name: alarm, payload: { $ref: schemas/alarm.schema.json } }
   nodeStatus:
     address: backlight/v1/nodes/{node}/status
     description: On an outside broker, offline is the node's last will.
@@ -121,6 +131,10 @@ operations:
   sendSummary:
     action: send
     channel: { $ref: "#/channels/summary" }
+    bindings: *retained
+  sendAlarm:
+    action: send
+    channel: { $ref: "#/channels/alarm" }
     bindings: *retained
   sendNodeStatus:
     action: send

@@ -4,7 +4,7 @@ namespace Twin.Host.Alarms;
 /// Wraps the alarm store for the pages. Pages poll <see cref="Version"/> to know when to read again, and they all share one
 /// cached count.
 /// </summary>
-internal sealed class AlarmService(IAlarmStore store, TimeProvider clock)
+internal sealed class AlarmService(SqlAlarmStore store, TimeProvider clock)
 {
     /// <summary>Other nodes of a cluster write to the store without notice, so the version also grows this often.</summary>
     private static readonly TimeSpan MaxCacheAge = TimeSpan.FromSeconds(5);
@@ -34,18 +34,18 @@ internal sealed class AlarmService(IAlarmStore store, TimeProvider clock)
         }
     }
 
-    /// <inheritdoc cref="IAlarmStore.ListAsync"/>
-    public Task<IReadOnlyList<Alarm>> ListAsync(AlarmFilter filter, int skip = 0, int take = int.MaxValue) =>
-        store.ListAsync(filter, skip, take);
+    /// <inheritdoc cref="SqlAlarmStore.ListAsync"/>
+    public Task<List<UnitAlarm>> ListAsync(AlarmQuery query, int skip = 0, int take = int.MaxValue) =>
+        store.ListAsync(query, skip, take);
 
-    /// <inheritdoc cref="IAlarmStore.ApplyAsync"/>
+    /// <inheritdoc cref="SqlAlarmStore.ApplyAsync"/>
     public async Task ApplyAsync(IReadOnlyList<AlarmChange> changes)
     {
         await store.ApplyAsync(changes);
         Interlocked.Increment(ref writeCount);
     }
 
-    /// <inheritdoc cref="IAlarmStore.AcknowledgeAsync"/>
+    /// <inheritdoc cref="SqlAlarmStore.AcknowledgeAsync"/>
     public async Task AcknowledgeAsync(long? id, string by)
     {
         await store.AcknowledgeAsync(id, by, clock.GetUtcNow().UtcDateTime);

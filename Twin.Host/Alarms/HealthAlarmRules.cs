@@ -39,15 +39,11 @@ internal static class HealthAlarmRules
         return cause is not null && cause != UnitProblem.DescribeCause(oldState);
     }
 
-    /// <summary>The change that brings the unit's alarm into line with its state.</summary>
-    public static AlarmChange CreateChange(string unit, UnitState? state, DateTime now)
+    /// <summary>The change that raises an unhealthy unit's alarm, or brings it up to date. A dark unit is critical.</summary>
+    public static RaiseAlarm CreateChange(AlarmKey key, UnitState state, DateTime now)
     {
-        if (state is null || !NeedsAlarm(state))
-        {
-            return new AlarmChange(unit, Health.Ok, Cause: "", now);
-        }
-
+        var severity = state.Health == Health.Failed ? AlarmSeverity.Critical : AlarmSeverity.Warning;
         var cause = UnitProblem.Describe(state) ?? state.Health.Title();
-        return new AlarmChange(unit, state.Health, cause, now);
+        return new RaiseAlarm(key, now, severity, cause) { Health = state.Health, Labels = state.Labels };
     }
 }

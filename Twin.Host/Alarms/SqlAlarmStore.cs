@@ -3,35 +3,45 @@ using Twin.Host.Storage;
 
 namespace Twin.Host.Alarms;
 
-/// <summary>Keeps alarms in the <c>twin_alarms</c> table, on SQLite or PostgreSQL.</summary>
-internal sealed class SqlAlarmStore(JournalStore store) : IAlarmStore
+/// <summary>
+/// Keeps alarms in the journal's database. Every method throws <c>FleetUnavailableException</c> while that cannot be reached.
+/// </summary>
+internal sealed class SqlAlarmStore(JournalStore store)
 {
     /// <summary>On SQLite, unit commands wait while alarms are written, so a flood of alarms is split up.</summary>
-    private const int ChangesPerWrite = 200;
+    public const int ChangesPerWrite = 200;
 
-    public async Task ApplyAsync(IReadOnlyList<AlarmChange> changes)
+    /// <summary>Applies the changes in order, in one transaction.</summary>
+    public Task ApplyAsync(IReadOnlyList<AlarmChange> changes) =>
+        WriteEachAsync(changes, (writer, change) => writer.Apply(change));
+
+    /// <summary>Lists alarms, newest first.</summary>
+    public Task<List<UnitAlarm>> ListAsync(AlarmQuery query, int skip = 0, int take = int.MaxValue)
     {
-        // Every node locks units in the same order, so two cannot deadlock. The sort keeps each unit's changes in order.
-        var sorted = changes.OrderBy(change => change.Unit, StringComparer.Ordinal);
-        foreach (var chunk in sorted.Chunk(ChangesPerWrite))
-        {
-            await store.Housekeeping.RunAsync(session => ApplyAll(session, chunk));
-        }
+        var (where, values) = AlarmRows.ToWhereClause(query);
+        var page = $"LIMIT ${values.Length + 1} OFFSET ${values.Length + 2}";
+        var sql = $"{AlarmRows.Select} {where} ORDER BY raised_at DESC, id DESC {page}";
+        return store.Reader.RunAsync(session => session.Query(sql, AlarmRows.Read, [.. values, take, skip]));
     }
 
-    public async Task<IReadOnlyList<Alarm>> ListAsync(AlarmFilter filter, int skip = 0, int take = int.MaxValue)
+    public Task<List<AlarmKey>> ListActiveKeysAsync()
     {
-        var condition = filter switch
-        {
-            AlarmFilter.Active => "WHERE cleared_at IS NULL",
-            AlarmFilter.Unacknowledged => "WHERE acknowledged_at IS NULL",
-            _ => "",
-        };
-        var sql = $"""
-            SELECT id, unit, health, cause, raised_at, cleared_at, acknowledged_by, acknowledged_at FROM twin_alarms {condition}
-            ORDER BY raised_at DESC, id DESC LIMIT $1 OFFSET $2
-            """;
-        return await store.Reader.RunAsync(session => session.Query(sql, ReadAlarm, take, skip));
+        const string Sql = "SELECT unit, name FROM twin_alarms WHERE cleared_at IS NULL";
+        return store.Reader.RunAsync(session => session.Query(Sql, row => new AlarmKey(row.GetString(0), row.GetString(1))));
+    }
+
+    /// <summary>The unit's active alarm of that name, or else the last that it had.</summary>
+    public Task<UnitAlarm?> FindLatestAsync(AlarmKey key)
+    {
+        const string Sql = $"{AlarmRows.Select} WHERE unit = $1 AND name = $2 ORDER BY id DESC LIMIT 1";
+        return store.Reader.RunAsync(session => session.Query(Sql, AlarmRows.Read, key.Unit, key.Name).FirstOrDefault());
+    }
+
+    public Task<int> CountAsync(AlarmQuery query)
+    {
+        var (where, values) = AlarmRows.ToWhereClause(query);
+        var sql = $"SELECT COUNT(*) FROM twin_alarms {where}";
+        return store.Reader.RunAsync(session => (int)(session.QueryNumber(sql, values) ?? 0));
     }
 
     public Task<AlarmCounts> CountAsync()
@@ -41,71 +51,35 @@ internal sealed class SqlAlarmStore(JournalStore store) : IAlarmStore
         return store.Reader.RunAsync(session => session.Query(Sql, ReadCounts)[0]);
     }
 
-    public Task AcknowledgeAsync(long? id, string by, DateTime at)
+    /// <summary>Acknowledges one alarm or, when the id is null, every alarm that is still unacknowledged.</summary>
+    public async Task AcknowledgeAsync(long? id, string by, DateTime at)
     {
-        const string Sql = """
-            UPDATE twin_alarms SET acknowledged_by = $1, acknowledged_at = $2
-            WHERE acknowledged_at IS NULL AND id BETWEEN $3 AND $4
-            """;
-        var firstId = id ?? 0;
-        var lastId = id ?? long.MaxValue;
-        return store.Housekeeping.RunAsync(
-            session => session.Execute(Sql, by, JournalSchema.ToUnixMicroseconds(at), firstId, lastId));
-    }
-
-    private static void ApplyAll(DbSession session, AlarmChange[] changes)
-    {
-        foreach (var change in changes)
+        var ids = id is { } one ? [one] : await ListUnacknowledgedIdsAsync();
+        foreach (var chunk in ids.Chunk(ChangesPerWrite))
         {
-            if (change.Health == Health.Ok)
-            {
-                Clear(session, change);
-            }
-            else
-            {
-                RaiseOrUpdate(session, change);
-            }
+            await WriteEachAsync(chunk, (writer, alarmId) => writer.Acknowledge(alarmId, by, at));
         }
-    }
-
-    private static void Clear(DbSession session, AlarmChange change)
-    {
-        const string Sql = "UPDATE twin_alarms SET cleared_at = $2 WHERE unit = $1 AND cleared_at IS NULL";
-        session.Execute(Sql, change.Unit, JournalSchema.ToUnixMicroseconds(change.At));
-    }
-
-    /// <summary>An active alarm takes the new cause, but keeps the worse health: failed, then degraded, then offline.</summary>
-    private static void RaiseOrUpdate(DbSession session, AlarmChange change)
-    {
-        // twin_alarms is the active alarm, and excluded is the change.
-        const string Sql = """
-            INSERT INTO twin_alarms (unit, health, cause, raised_at) VALUES ($1, $2, $3, $4)
-            ON CONFLICT (unit, name) WHERE cleared_at IS NULL DO UPDATE SET
-                cause = excluded.cause,
-                health = CASE
-                    WHEN 'failed' IN (twin_alarms.health, excluded.health) THEN 'failed'
-                    WHEN 'degraded' IN (twin_alarms.health, excluded.health) THEN 'degraded'
-                    ELSE excluded.health
-                END
-            """;
-        session.Execute(Sql, change.Unit, change.Health.Wire(), change.Cause, JournalSchema.ToUnixMicroseconds(change.At));
     }
 
     private static AlarmCounts ReadCounts(DbDataReader row) =>
         new(Active: row.GetInt32(0), Unacknowledged: row.GetInt32(1), All: row.GetInt32(2));
 
-    private static Alarm ReadAlarm(DbDataReader row) => new(
-        Id: row.GetInt64(0),
-        Unit: row.GetString(1),
-        Health: ParseHealth(row.GetString(2)),
-        Cause: row.GetString(3),
-        RaisedAt: JournalSchema.FromUnixMicroseconds(row.GetInt64(4)),
-        ClearedAt: ReadOptionalTime(row, column: 5),
-        AcknowledgedBy: row.GetValue(6) as string,
-        AcknowledgedAt: ReadOptionalTime(row, column: 7));
+    private Task<List<long>> ListUnacknowledgedIdsAsync()
+    {
+        const string Sql = "SELECT id FROM twin_alarms WHERE acknowledged_at IS NULL ORDER BY id";
+        return store.Reader.RunAsync(session => session.Query(Sql, row => row.GetInt64(0)));
+    }
 
-    private static Health ParseHealth(string name) => WireName.TryParse<Health>(name, out var health) ? health : Health.Degraded;
+    private Task WriteEachAsync<T>(IReadOnlyList<T> items, Action<AlarmWriter, T> write)
+    {
+        return store.Housekeeping.RunAsync(session => AlarmWriter.Write(session, WriteItems));
 
-    private static DateTime? ReadOptionalTime(DbDataReader row, int column) =>
-        row.IsDBNull(column) ? null : JournalSchema.FromUnixMicroseconds(row.GetInt64(column));
+        void WriteItems(AlarmWriter writer)
+        {
+            foreach (var item in items)
+            {
+                write(writer, item);
+            }
+        }
+    }
 }

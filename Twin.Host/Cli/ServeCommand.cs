@@ -50,13 +50,13 @@ internal sealed class ServeCommand : Command
     }
 
     /// <summary>Loads the built-in fleet, which runs when no fleet file is given.</summary>
-    public static ImmutableArray<UnitDefinition> LoadDemoUnits()
+    public static FleetContents LoadDemoFleet()
     {
         var stream = typeof(ServeCommand).Assembly.GetManifestResourceStream(DemoFleetResource)
             ?? throw new FileNotFoundException($"{DemoFleetResource} is not built in.");
         using var reader = new StreamReader(stream);
         var document = Document.Parse(reader.ReadToEnd(), DemoFleetResource);
-        return FleetFile.Read(document, folder: null);
+        return FleetFile.ReadContents(document, folder: null);
     }
 
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
@@ -104,7 +104,7 @@ internal sealed class ServeCommand : Command
         }
 
         var fleetPath = parsed.GetValue(fleetArgument);
-        var contents = fleetPath is null ? new FleetContents(LoadDemoUnits(), DeviceGroups: []) : FleetFile.Load(fleetPath);
+        var contents = fleetPath is null ? LoadDemoFleet() : FleetFile.Load(fleetPath, Environment.GetEnvironmentVariable);
         var nodeName = ReadNodeName(parsed) ?? ChooseDefaultNodeName(fleet.Cluster);
         return network with
         {
@@ -112,6 +112,7 @@ internal sealed class ServeCommand : Command
             History = fleetFlags.ReadHistory(parsed),
             Fleet = fleet with { Units = contents.Units },
             DeviceGroups = contents.DeviceGroups,
+            Alarms = contents.Alarms,
             IsDemo = fleetPath is null,
             Mqtt = network.Mqtt with { HomeAssistant = parsed.GetValue(homeAssistantFlag), Node = nodeName },
         };

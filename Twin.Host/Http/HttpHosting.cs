@@ -29,6 +29,7 @@ internal static class HttpHosting
         unit.MapHistoryRoutes();
         unit.MapSignalHistory();
         api.MapCommandRoutes(unit);
+        app.MapGroup("/api/v1").WithTags("alarms").MapAlarmRoutes();
         app.MapHealthRoutes();
         app.MapOpenApi();
         app.MapContractRoutes();

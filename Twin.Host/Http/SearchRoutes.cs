@@ -38,16 +38,8 @@ internal static class SearchRoutes
             .WithSummary("Counts by health and by protection");
     }
 
-    private static UnitPage ListUnits(HttpRequest request, FleetView view)
-    {
-        var requestedLimit = Limit.ReadOne(request)?.ReadWholeNumber(0, int.MaxValue) ?? DefaultLimit;
-        var limit = Math.Min(requestedLimit, MaxLimit);
-        var offset = ReadOffset(request, pageSize: limit);
-        return view.Query(ReadFilter(request), offset, limit);
-    }
-
-    /// <summary>How many units to skip, from either <c>offset</c> or <c>page</c>.</summary>
-    private static int ReadOffset(HttpRequest request, int pageSize)
+    /// <summary>How many items of a list to skip, from either <c>offset</c> or <c>page</c>.</summary>
+    public static int ReadOffset(HttpRequest request, int pageSize)
     {
         var offset = Offset.ReadOne(request);
         var page = Page.ReadOne(request);
@@ -63,6 +55,14 @@ internal static class SearchRoutes
 
         long pagesBefore = page.ReadWholeNumber(1, int.MaxValue) - 1;
         return int.CreateSaturating(pagesBefore * pageSize);
+    }
+
+    private static UnitPage ListUnits(HttpRequest request, FleetView view)
+    {
+        var requestedLimit = Limit.ReadOne(request)?.ReadWholeNumber(0, int.MaxValue) ?? DefaultLimit;
+        var limit = Math.Min(requestedLimit, MaxLimit);
+        var offset = ReadOffset(request, pageSize: limit);
+        return view.Query(ReadFilter(request), offset, limit);
     }
 
     private static UnitFilter ReadFilter(HttpRequest request) => new()

@@ -27,7 +27,6 @@ internal static class MqttHosting
 
         services.AddSingleton<IMessageBus>(provider => provider.GetRequiredService<MessageBusBase>());
         services.AddSingleton<MqttFleetPublisher>();
-        services.AddSingleton<IFleetPublisher>(provider => provider.GetRequiredService<MqttFleetPublisher>());
         services.AddHostedService(provider => provider.GetRequiredService<MqttFleetPublisher>());
     }
 
@@ -67,6 +66,12 @@ internal static class MqttHosting
     /// <summary>A unit that has moved to another node has its retained state restored by that node.</summary>
     private static bool BelongsToThisNode(string topic, IServiceProvider provider)
     {
+        // AlarmTopic restores these from the store, since another node may have cleared them meanwhile.
+        if (topic.StartsWith($"{Topics.Root}alarms/", StringComparison.Ordinal))
+        {
+            return false;
+        }
+
         if (UnitTopic.Parse(topic) is not { } unitTopic)
         {
             return true;

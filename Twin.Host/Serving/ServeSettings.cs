@@ -1,6 +1,7 @@
 using System.Net;
 using Twin.Actors.Fleets;
 using Twin.Host.Access;
+using Twin.Host.Formats.Alarms;
 using Twin.Host.Formats.Mappings;
 using Twin.Host.History;
 using Twin.Host.Http;
@@ -16,6 +17,8 @@ internal sealed record ServeSettings
 
     /// <summary>The fleet file's groups whose devices send messages of their own, or are discovered.</summary>
     public ImmutableArray<DeviceGroup> DeviceGroups { get; init; } = [];
+
+    public AlarmSettings Alarms { get; init; } = new();
 
     public StorageOptions Storage { get; init; } = new();
 

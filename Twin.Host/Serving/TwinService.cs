@@ -14,6 +14,7 @@ using Twin.Host.Http;
 using Twin.Host.Mqtt;
 using Twin.Host.Mqtt.Devices;
 using Twin.Host.Mqtt.Endpoints;
+using Twin.Host.Notifications;
 using Twin.Host.Observability;
 using Twin.Host.ReadModel;
 using Twin.Host.Storage;
@@ -56,7 +57,8 @@ internal static class TwinService
             builder.Services.AddDemo(settings.Fleet.Units);
         }
 
-        builder.Services.AddAlarms();
+        builder.Services.AddAlarms<MqttFleetPublisher>(settings.Alarms);
+        builder.Services.AddNotifications(settings.Alarms.Receivers);
         builder.AddDashboard(new DashboardOptions(settings.Fleet.Units));
 
         adjust?.Invoke(builder);

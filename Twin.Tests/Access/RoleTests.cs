@@ -192,6 +192,8 @@ public sealed class RoleTests
             (HttpMethod.Get, "/metrics", 200, 200),
             (HttpMethod.Get, "/api/v1/units/cluster-1/scenario", 200, 200),
             (HttpMethod.Post, "/api/v1/units/cluster-1/commands", 403, 200),
+            (HttpMethod.Get, "/api/v1/alarms", 200, 200),
+            (HttpMethod.Post, "/api/v1/alarms/cluster-1/health/acknowledge", 403, 404),
             (HttpMethod.Put, "/api/v1/units/new", 403, 400),
             (HttpMethod.Delete, "/api/v1/units/bench-2", 403, 204),
         ];

@@ -17,7 +17,7 @@ public sealed class ServeCommandTests
         using var folder = new TempFolder();
         await using var twin = await TwinProcess.StartAsync("--data", folder.Root);
         await using var probe = await MqttProbe.ConnectAsync(twin.MqttUrl, Topics.Root + "#");
-        var states = await Task.WhenAll(ServeCommand.LoadDemoUnits().Select(unit => probe.WaitForStateAsync(unit.Id)));
+        var states = await Task.WhenAll(ServeCommand.LoadDemoFleet().Units.Select(unit => probe.WaitForStateAsync(unit.Id)));
         var chips = states.Select(state => state.Chip).Distinct().Order(StringComparer.Ordinal);
         Assert.Equal(["BD8113", "BD81A34", "BD81A44", "BD81A74", "BD9421"], chips);
 

@@ -29,6 +29,8 @@ public class SchemaTests
     [InlineData("reply", typeof(CommandReply))]
     [InlineData("fleet-reply", typeof(FleetReply))]
     [InlineData("summary", typeof(FleetSummary))]
+    [InlineData("alarm", typeof(UnitAlarm))]
+    [InlineData("webhook", typeof(AlarmBatch))]
     public void What_the_service_sends_has_the_schema_of_its_type(string name, Type type) =>
         AssertUpToDate(name, new SchemaWriter(type).Write());
 

@@ -91,7 +91,11 @@ public sealed class FleetPageTests(ChromiumFixture chromium)
     {
         await using var service = await TestService.StartAsync(
             null,
-            settings => settings with { IsDemo = true, Fleet = settings.Fleet with { Units = ServeCommand.LoadDemoUnits() } });
+            settings => settings with
+            {
+                IsDemo = true,
+                Fleet = settings.Fleet with { Units = ServeCommand.LoadDemoFleet().Units },
+            });
         var phone = new BrowserNewContextOptions { ViewportSize = new() { Width = 360, Height = 740 } };
         await using var tab = await chromium.OpenTabAsync(service.HttpUrl, phone);
         var page = tab.Page;

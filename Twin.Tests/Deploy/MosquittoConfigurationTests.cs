@@ -30,6 +30,7 @@ public class MosquittoConfigurationTests
         await AssertPublishDeniedAsync(viewer, Topics.Commands("cluster-1"));
         await AssertPublishDeniedAsync(operatorClient, Topics.Events("cluster-1", "fail"));
         await AssertPublishDeniedAsync(operatorClient, Topics.State("cluster-1"));
+        await AssertPublishDeniedAsync(operatorClient, Topics.Alarm("cluster-1", "health"));
         var reply = await FleetTopicTests.SendFleetCommandAsync(
             operatorClient, """{ "inject": { "fault": "led-short", "channel": 1 } }""");
         Assert.Equal(3, reply.Applied);
@@ -37,6 +38,7 @@ public class MosquittoConfigurationTests
         // What each role receives.
         await viewer.WaitForEventAsync<FailChanged>();
         await viewer.WaitForEventAsync<CameOnline>();
+        await viewer.WaitForMessageAsync(message => message.Topic == Topics.Alarm("cluster-1", "health"));
         await viewer.WaitForMessageAsync(message => message.Topic == HomeAssistantDevice.DiscoveryTopic("cluster-1"));
         Assert.Empty(device.Messages);
 

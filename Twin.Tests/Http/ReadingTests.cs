@@ -84,6 +84,8 @@ public class ReadingTests(ReadOnlyServiceFixture service) : IClassFixture<ReadOn
             "get /api/v1/units",
             "get /api/v1/fleet/summary",
             "post /api/v1/fleet/commands",
+            "get /api/v1/alarms",
+            "post /api/v1/alarms/{unit}/{name}/acknowledge",
             "get /api/v1/units/{unit}",
             "put /api/v1/units/{unit}",
             "delete /api/v1/units/{unit}",

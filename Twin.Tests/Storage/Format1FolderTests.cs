@@ -46,11 +46,11 @@ public sealed class Format1FolderTests
             Assert.Equal(unit.Select(row => row.Text), FleetRig.ToPayloads(history.Take(unit.Count())));
         }
 
-        var alarms = await new SqlAlarmStore(rig.Store).ListAsync(AlarmFilter.Active);
+        var alarms = await new SqlAlarmStore(rig.Store).ListAsync(AlarmQuery.Active);
         Assert.Equal(10, alarms.Count);
         Assert.Equal(
             Format1Fixture.Query("SELECT unit, cause FROM twin_alarms WHERE cleared_at IS NULL").Order(),
-            alarms.Select(alarm => (alarm.Unit, alarm.Cause)).Order());
+            alarms.Select(alarm => (alarm.Unit, alarm.Message)).Order());
     }
 
     [Fact]

@@ -39,7 +39,7 @@ public sealed class FormatTests
         Assert.Null(await rig.Fleet.GetStateAsync("unit-2"));
         Assert.Equal(2, (await rig.ReadHistoryAsync("unit-2")).Count);
         Assert.Equal(3, (await rig.Fleet.ReadReplayAsync("unit-1"))?.Commands.Length);
-        Assert.Equal("unit-1", Assert.Single(await new SqlAlarmStore(rig.Store).ListAsync(AlarmFilter.Active)).Unit);
+        Assert.Equal("unit-1", Assert.Single(await new SqlAlarmStore(rig.Store).ListAsync(AlarmQuery.Active)).Unit);
 
         // Channel 1 has been counting since 7.070 s: 32770 clocks of this part's 294.794 kHz, at a duty of 0.1 %.
         rig.AdvanceClock(TimeSpan.FromSeconds(120));

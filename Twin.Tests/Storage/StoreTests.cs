@@ -12,6 +12,7 @@ namespace Twin.Tests.Storage;
 public abstract class StoreTests
 {
     private static readonly DateTime Noon = new(2026, 3, 1, 12, 0, 0, DateTimeKind.Utc);
+    private static readonly AlarmKey HealthOfA = new("a", UnitAlarm.HealthName);
 
     [SkippableFact]
     public async Task A_node_that_has_lost_a_partition_cannot_write_to_it()
@@ -74,19 +75,18 @@ public abstract class StoreTests
     {
         using var store = Open(await CreateEmptyStoreAsync());
         var alarms = new SqlAlarmStore(store);
-        AlarmChange[] worsening =
-            [new("a", Health.Degraded, "LED open", Noon), new("a", Health.Failed, "'; SCP", Noon.AddSeconds(1))];
+        AlarmChange[] worsening = [Unwell(Health.Degraded, "LED open", second: 0), Unwell(Health.Failed, "'; SCP", second: 1)];
 
         await alarms.ApplyAsync([.. worsening, .. worsening]);
-        var raised = Assert.Single(await alarms.ListAsync(AlarmFilter.Active));
+        var raised = Assert.Single(await alarms.ListAsync(AlarmQuery.Active));
         await alarms.AcknowledgeAsync(raised.Id, "night shift", Noon.AddSeconds(2));
-        await alarms.ApplyAsync(
-            [new("a", Health.Ok, "", Noon.AddSeconds(3)), new("a", Health.Offline, "silent", Noon.AddSeconds(4))]);
+        await alarms.ApplyAsync([new ClearAlarm(HealthOfA, Noon.AddSeconds(3)), Unwell(Health.Offline, "silent", second: 4)]);
 
-        var expected =
-            new Alarm(raised.Id, "a", Health.Failed, "'; SCP", Noon, Noon.AddSeconds(3), "night shift", Noon.AddSeconds(2));
-        Assert.Equal([expected], await alarms.ListAsync(AlarmFilter.All, skip: 1, take: 1));
-        Assert.Equal("silent", Assert.Single(await alarms.ListAsync(AlarmFilter.Unacknowledged)).Cause);
+        var first = Assert.Single(await alarms.ListAsync(AlarmQuery.All, skip: 1, take: 1));
+        Assert.Equal((raised.Id, Health.Failed, "'; SCP"), (first.Id, first.Health, first.Message));
+        Assert.Equal((Noon, Noon.AddSeconds(3)), (first.Raised, first.Cleared));
+        Assert.Equal(("night shift", Noon.AddSeconds(2)), (first.AcknowledgedBy, first.Acknowledged));
+        Assert.Equal("silent", Assert.Single(await alarms.ListAsync(AlarmQuery.Unacknowledged)).Message);
         await alarms.AcknowledgeAsync(null, "day shift", Noon.AddSeconds(5));
         Assert.Equal(new AlarmCounts(Active: 1, Unacknowledged: 0, All: 2), await alarms.CountAsync());
     }
@@ -103,11 +103,42 @@ public abstract class StoreTests
         using var store = Open(await CreateEmptyStoreAsync());
         var alarms = new SqlAlarmStore(store);
 
-        await alarms.ApplyAsync([new("a", first, "first cause", Noon), new("a", second, "second cause", Noon.AddSeconds(1))]);
+        await alarms.ApplyAsync([Unwell(first, "first cause", second: 0), Unwell(second, "second cause", second: 1)]);
 
-        var alarm = Assert.Single(await alarms.ListAsync(AlarmFilter.All));
+        var alarm = Assert.Single(await alarms.ListAsync(AlarmQuery.All));
         Assert.Equal(worst, alarm.Health);
-        Assert.Equal("second cause", alarm.Cause);
+        Assert.Equal("second cause", alarm.Message);
+    }
+
+    [SkippableFact]
+    public async Task The_outbox_has_each_change_once_and_keeps_it_until_every_reader_has_passed_it()
+    {
+        using var store = Open(await CreateEmptyStoreAsync());
+        var alarms = new SqlAlarmStore(store);
+        var outbox = new AlarmOutbox(store);
+        await outbox.SetReadersAsync(["quick", "slow"]);
+        var hot = new RaiseAlarm(new AlarmKey("a", "hot"), Noon, AlarmSeverity.Info, "81");
+        var cooled = new ClearAlarm(hot.Key, Noon.AddSeconds(-5));
+
+        await alarms.ApplyAsync([hot, hot with { Message = "82" }, Unwell(Health.Degraded, "open", second: 1)]);
+        await alarms.ApplyAsync([Unwell(Health.Degraded, "open", second: 2), Unwell(Health.Failed, "SCP", second: 3)]);
+        await alarms.ApplyAsync([cooled, cooled]);
+        await alarms.AcknowledgeAsync(id: null, "ann", Noon);
+        await alarms.AcknowledgeAsync(id: null, "bob", Noon);
+        await outbox.MarkSentAsync("quick", upTo: 5);
+        await outbox.MarkSentAsync("slow", upTo: 1);
+
+        var notices = await outbox.ReadAsync(after: 0, upTo: 100, limit: 100);
+        Assert.Equal(
+            ["2 Raised health", "3 Escalated health", "4 Cleared hot", "5 Updated health"],
+            notices.Select(notice => $"{notice.Position} {notice.Kind} {notice.Alarm.Name}"));
+        Assert.Equal(("81", Noon), (notices[2].Alarm.Message, notices[2].Alarm.Cleared));
+        var progress = await outbox.ReadProgressAsync("slow");
+        Assert.True(await outbox.TryBeginSendingAsync("slow", progress, upTo: 4));
+        Assert.False(await outbox.TryBeginSendingAsync("slow", progress, upTo: 5));
+        Assert.Equal(5, (await outbox.ReadProgressAsync("new")).Sent);
+        var narrow = new AlarmQuery { Unit = "a", Name = "health", Severity = AlarmSeverity.Warning, UnchangedAfter = 5 };
+        Assert.Equal("ann", Assert.Single(await alarms.ListAsync(narrow)).AcknowledgedBy);
     }
 
     [SkippableFact]
@@ -169,5 +200,11 @@ public abstract class StoreTests
         Assert.Equal(FleetResult.Done, await rig.SendAsync(Command));
         await rig.WaitForEventAsync<FailChanged>();
         Assert.Equal(FleetRig.ToPayloads(await rig.ReadHistoryAsync()), FleetRig.ToPayloads(rig.Publisher.Events).Distinct());
+    }
+
+    private static RaiseAlarm Unwell(Health health, string cause, int second)
+    {
+        var severity = health == Health.Failed ? AlarmSeverity.Critical : AlarmSeverity.Warning;
+        return new RaiseAlarm(HealthOfA, Noon.AddSeconds(second), severity, cause) { Health = health };
     }
 }

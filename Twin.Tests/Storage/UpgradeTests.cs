@@ -28,12 +28,13 @@ public sealed class UpgradeTests(SharedPostgres server) : IClassFixture<SharedPo
 
         using var store = Open(options);
 
-        var alarms = await new SqlAlarmStore(store).ListAsync(AlarmFilter.All);
+        var alarms = await new SqlAlarmStore(store).ListAsync(AlarmQuery.All);
         Assert.Equal([1, 3, 2], alarms.Select(alarm => alarm.Id));
         Assert.Equal([null, "bob", "ann"], alarms.Select(alarm => alarm.AcknowledgedBy));
         Assert.Equal(
             ["""health warning {"site":"plant-1"}""", "health critical {}", "health warning {}"],
             Query(options, "SELECT name || ' ' || severity || ' ' || labels FROM twin_alarms ORDER BY id"));
+        Assert.Equal(DateTime.UnixEpoch.AddSeconds(5), alarms[1].Acknowledged);
         Assert.Equal(["2"], Query(options, "SELECT version FROM twin_format"));
         Assert.Equal(["14"], Query(options, "SELECT COUNT(*) FROM twin_events"));
     }

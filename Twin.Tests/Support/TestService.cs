@@ -39,6 +39,7 @@ internal sealed class TestService : IAsyncDisposable
             Http = new HttpOptions { Address = anyFreePort },
             Fleet = new FleetOptions { Units = contents.Units },
             DeviceGroups = contents.DeviceGroups,
+            Alarms = contents.Alarms,
             Storage = new StorageOptions { DataFolder = folder.PathTo("data") },
         };
         settings = change?.Invoke(settings) ?? settings;

@@ -1,6 +1,7 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Fleets;
 using Twin.Actors.Units;
+using Twin.Host.Formats.Alarms;
 using Twin.Host.Formats.Boards;
 using Twin.Host.Formats.Mappings;
 using Twin.Host.Formats.Payloads;
@@ -33,23 +34,27 @@ internal static class FleetFile
         Datasheet,
     }
 
-    public static FleetContents Load(string path) => ReadContents(Document.Load(path), Document.FolderOf(path));
+    /// <param name="readVariable">Looks up the webhooks' secrets. Without it they are left unread.</param>
+    public static FleetContents Load(string path, Func<string, string?>? readVariable = null) =>
+        ReadContents(Document.Load(path), Document.FolderOf(path), readVariable);
 
     /// <param name="folder">Where paths start from. With null, they are refused.</param>
     public static ImmutableArray<UnitDefinition> Read(DocumentNode node, string? folder) => ReadContents(node, folder).Units;
 
     /// <param name="folder">Where paths start from. With null, they are refused.</param>
-    public static FleetContents ReadContents(DocumentNode node, string? folder)
+    public static FleetContents ReadContents(DocumentNode node, string? folder, Func<string, string?>? readVariable = null)
     {
-        var fleet = node.AsMappingWithKeys("groups", "seed");
+        var fleet = node.AsMappingWithKeys("groups", "seed", "alarms", "notify");
         var seed = fleet["seed"]?.ReadSeed() ?? DefaultSeed;
         var units = ImmutableArray.CreateBuilder<UnitDefinition>();
         var ids = new HashSet<string>();
         var deviceGroups = ImmutableArray.CreateBuilder<DeviceGroup>();
+        List<Chip> chips = [];
         foreach (var item in fleet.Require("groups").AsList())
         {
             var group = item.AsMappingWithKeys(["name", "count", "units", "discover", "telemetry", .. UnitKeys]);
             var template = ReadTemplate(group, folder, seed);
+            chips.Add(template.Common.Device.Model.Chip);
             var members = ReadMembers(group, folder, room: MaxUnits - units.Count);
             foreach (var member in members)
             {
@@ -70,7 +75,8 @@ internal static class FleetFile
             }
         }
 
-        return new FleetContents(units.DrainToImmutable(), deviceGroups.DrainToImmutable());
+        var alarms = AlarmSettings.Read(fleet, chips, readVariable);
+        return new FleetContents(units.DrainToImmutable(), deviceGroups.DrainToImmutable()) { Alarms = alarms };
     }
 
     /// <summary>The body of <c>PUT units/{unit}</c>: a group's keys for one unit. Paths are refused.</summary>

@@ -17,5 +17,6 @@ internal static class EndpointHosting
         services.AddHostedService<ViewSubscriber>();
         services.AddHostedService<SummaryTopic>();
         services.AddHostedService<FleetCommandTopic>();
+        services.AddHostedService<AlarmTopic>();
     }
 }
