@@ -92,6 +92,7 @@ public class ReadingTests(ReadOnlyServiceFixture service) : IClassFixture<ReadOn
             "post /api/v1/units/{unit}/commands",
             "post /api/v1/units/{unit}/telemetry",
             "get /api/v1/units/{unit}/events",
+            "get /api/v1/units/{unit}/history",
             "get /api/v1/units/{unit}/scenario",
         ];
 
