@@ -4,6 +4,7 @@ using Twin.Actors.Chips;
 using Twin.Host.Formats.Boards;
 using Twin.Host.Formats.Chips;
 using Twin.Host.Formats.Fleets;
+using Twin.Host.Formats.Mappings.Suggestions;
 using Twin.Host.Formats.Payloads;
 using Twin.Host.Formats.Scenarios;
 using Twin.Host.Parsing;
@@ -110,6 +111,24 @@ public sealed partial class ParserFuzzTests
             }
         });
     }
+
+    /// <summary>Whatever message a fleet file is proposed for, that file loads and takes a sample from it.</summary>
+    [Fact]
+    public void Proposals() => Fuzz(
+        [
+            """{"Time":"2026-03-09T09:15:00","INA219":{"Voltage":13.8,"Current":[0.41,2]},"rail-mv":23500,"Switch1":"ON"}""",
+            "backlight,host=rig-1 vin=13.8,rail_mv=23500i,fault=f 1773044100000000000",
+            """[{"bn":"rig-1:","bt":1773044100,"n":"vin","u":"V","v":13.8},{"n":"air","u":"Cel","v":31,"t":1}]""",
+        ],
+        rounds: 900,
+        text =>
+        {
+            const string Topic = "site/rig-1/data";
+            var proposal = FleetProposal.Write(MessageOutline.Read(Encoding.UTF8.GetBytes(text), Topic), Topic);
+            var problem = Record.Exception(() =>
+                Assert.Contains(new MappingRig(proposal).Read(Topic, text).Units.Values, heard => heard.HasSamples));
+            Assert.True(problem is null, $"{proposal}\n{problem}");
+        });
 
     private static string[] ReadYamlFiles(string folder) =>
         [.. Directory.GetFiles(Repo.PathTo(folder), "*.yaml").Order().Select(File.ReadAllText)];

@@ -114,7 +114,6 @@ internal sealed partial class FleetProposal
     /// <summary>A bare <c>id</c> deep in a message is more often a sensor's than the device's.</summary>
     private OutlineValue? FindId()
     {
-        var names = outline.Format == PayloadFormat.Json ? outline.Values : outline.Names;
         bool IsNested(OutlineValue value) =>
             value.From.Contains('.') && !value.From.StartsWith("tags.", StringComparison.Ordinal);
 
@@ -122,7 +121,7 @@ internal sealed partial class FleetProposal
         bool IsName(string text) =>
             UnitId.IsValid(text) && UnitSymbol.Find(text) is null && text is not ("null" or "true" or "false");
 
-        return FindByKey(names.Where(value => IsName(value.Text) && !IsNested(value)), IdKeys);
+        return FindByKey(outline.Names.Where(value => IsName(value.Text) && !IsNested(value)), IdKeys);
     }
 
     private string InventTopic(bool payloadNamesUnit)

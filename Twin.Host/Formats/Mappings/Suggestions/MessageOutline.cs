@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text;
 using System.Text.Json;
 using System.Text.Unicode;
+using Twin.Actors.Chips;
 using Twin.Host.Formats.Mappings.Decoders;
 using Twin.Host.Formats.Mappings.Sparkplug;
 using Twin.Host.Parsing;
@@ -38,7 +39,7 @@ internal sealed record MessageOutline(PayloadFormat Format, ImmutableArray<Outli
     private static readonly string[] BatchKeys = ["metrics", "samples", "batch", "records"];
 
     /// <summary>
-    /// The values that may name the unit, if they are not among <see cref="Values"/>: Influx's tags, SenML's base name.
+    /// The values that may name the unit: JSON's keys, Influx's tags or SenML's base name.
     /// </summary>
     public ImmutableArray<OutlineValue> Names { get; init; } = [];
 
@@ -129,11 +130,15 @@ internal sealed record MessageOutline(PayloadFormat Format, ImmutableArray<Outli
     {
         var records = SenmlPack.Resolve(root);
         var values = records.Where(record => record.Value is not null).Select(record => new OutlineValue(
-            SenmlDecoder.GetName(record), ToText(record.Value ?? RawValue.Null), SenmlDecoder.FindUnit(record.Unit ?? "")));
+            SenmlDecoder.GetName(record), ToText(record.Value ?? RawValue.Null), FindSenmlUnit(record.Unit)));
         var names = records.Take(1)
             .Select(record => new OutlineValue(SenmlDecoder.BaseNameLabel, SenmlDecoder.GetUnitId(record)));
         return new MessageOutline(PayloadFormat.Senml, KeepUsable(values)) { Names = [.. names] };
     }
+
+    /// <summary>A unit such as lux is taken as one that no signal has, so that its record is not proposed for one.</summary>
+    private static UnitSymbol? FindSenmlUnit(string? symbol) =>
+        symbol is null or "count" ? null : SenmlDecoder.FindUnit(symbol) ?? new UnitSymbol(symbol, Dimension.Number);
 
     private static MessageOutline ReadInflux(List<InfluxLine> lines)
     {
@@ -155,6 +160,12 @@ internal sealed record MessageOutline(PayloadFormat Format, ImmutableArray<Outli
         IEnumerable<JsonElement> items = samples.ValueKind == JsonValueKind.Array ? samples.EnumerateArray() : [samples];
         var values = items.SelectMany(item => PlainPath.ListValues(item))
             .Select(found => new OutlineValue(found.Path, JsonPayload.ToText(found.Value) ?? found.Value.GetRawText()));
-        return new MessageOutline(PayloadFormat.Json, KeepUsable(values)) { Batch = batch };
+        var usable = KeepUsable(values);
+
+        // Only what every sample of a batch has can name its unit.
+        bool IsInEveryItem(OutlineValue value) =>
+            PlainPath.TryParse(value.From) is { } path && items.All(item => path.Follow(item) is not null);
+
+        return new MessageOutline(PayloadFormat.Json, usable) { Batch = batch, Names = [.. usable.Where(IsInEveryItem)] };
     }
 }
