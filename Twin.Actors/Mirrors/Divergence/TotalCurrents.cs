@@ -93,7 +93,7 @@ internal sealed class TotalCurrents(Tolerances tolerances, Baseline baseline, In
         }
 
         var inputError = (typical * (Tolerances.OnePercent + uncertainty.DimmingShare)) + uncertainty.GetAveragingError(typical);
-        return band.Widen(inputError + SumUnsureAmperes(state));
+        return WidenForLackOfHeadroom(band.Widen(inputError), state);
     }
 
     public SignalBand GetSupplyBand(UnitState state)
@@ -122,13 +122,20 @@ internal sealed class TotalCurrents(Tolerances tolerances, Baseline baseline, In
     private static bool IsShortOfOutput(Fault fault) =>
         fault is { Kind: FaultKind.VoutShort } or { Kind: FaultKind.PartShort, Part: Part.COut };
 
-    /// <summary>Short of headroom, a lit string may carry anything up to its set current.</summary>
-    private double SumUnsureAmperes(UnitState state)
+    /// <summary>Short of headroom, a lit string may carry anything from nothing up to its set current, but no more.</summary>
+    private SignalBand WidenForLackOfHeadroom(SignalBand band, UnitState state)
     {
         var minPinVolts = tolerances.RegulationVolts(state.Inputs) / 2;
-        return state.Channels
-            .Where(channel => channel.Current > 0 && channel.Vpin < minPinVolts)
-            .Sum(channel => tolerances.SetAmperes(state.Inputs, channel.Channel));
+        foreach (var channel in state.Channels)
+        {
+            if (channel is { Current: > 0 and var amperes } && channel.Vpin < minPinVolts)
+            {
+                var mostAmperes = tolerances.SetAmperes(state.Inputs, channel.Channel) * (1 + tolerances.CurrentShare);
+                band = new SignalBand(band.Low - amperes, band.High + Math.Max(0, mostAmperes - amperes));
+            }
+        }
+
+        return band;
     }
 
     /// <summary>From a converter without loss or overhead, to a poor one with the most of both.</summary>
