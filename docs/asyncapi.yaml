@@ -63,6 +63,7 @@ channels:
         payload: { $ref: schemas/reply.schema.json }
   telemetry:
     address: backlight/v1/units/{unit}/telemetry
+    description: One sample, or an array of up to 1,000.
     parameters: *unit
     messages:
       sample: { name: sample, payload: { $ref: schemas/telemetry.schema.json } }

@@ -26,6 +26,9 @@ internal sealed record BenchPlan
     /// <summary>The real units send a message of their own, which the service reads through a mapping.</summary>
     public bool IsMapped { get; init; }
 
+    /// <summary>Whether the service stores the real units' readings, as it does by default.</summary>
+    public bool StoresHistory { get; init; } = true;
+
     /// <summary>After the steady load, inject a fault into every unit at once.</summary>
     public bool HasBurst { get; init; }
 

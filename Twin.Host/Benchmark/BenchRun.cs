@@ -40,7 +40,7 @@ internal sealed class BenchRun(BenchPlan plan, Action<string> reportProgress, Ca
         var telemetryLoad = plan.RealUnits > 0 ? await TelemetryLoad.PrepareAsync(plan, fleet.RealUnitIds, cancellation) : null;
 
         reportProgress($"starting {plan.TotalUnits} units");
-        await using var service = await ServiceProcess.StartAsync(fleetFile, dataFolder, cancellation);
+        await using var service = await ServiceProcess.StartAsync(fleetFile, dataFolder, plan.StoresHistory, cancellation);
         using var client = new BenchClient(service, cancellation);
         await client.ConnectAsync();
         await WaitForSoftStartsAsync(client);
@@ -113,7 +113,7 @@ internal sealed class BenchRun(BenchPlan plan, Action<string> reportProgress, Ca
     private async Task<StartFigures> MeasureRestartAsync(string fleetFile, string dataFolder)
     {
         reportProgress("starting again after a kill");
-        await using var service = await ServiceProcess.StartAsync(fleetFile, dataFolder, cancellation);
+        await using var service = await ServiceProcess.StartAsync(fleetFile, dataFolder, plan.StoresHistory, cancellation);
         await Task.Delay(plan.IdleTime, cancellation);
         return ReadStartFigures(service);
     }

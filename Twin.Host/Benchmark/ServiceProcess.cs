@@ -19,9 +19,9 @@ internal sealed class ServiceProcess : IAsyncDisposable
     /// <summary>If the service ends early, this usually says why.</summary>
     private string? lastLine;
 
-    private ServiceProcess(string fleetFile, string dataFolder)
+    private ServiceProcess(string fleetFile, string dataFolder, bool storesHistory)
     {
-        process = new Process { StartInfo = CreateStartInfo(fleetFile, dataFolder) };
+        process = new Process { StartInfo = CreateStartInfo(fleetFile, dataFolder, storesHistory) };
         process.OutputDataReceived += OnOutputLine;
         process.ErrorDataReceived += OnOutputLine;
         process.Start();
@@ -43,10 +43,11 @@ internal sealed class ServiceProcess : IAsyncDisposable
     public long PeakResidentBytes => GetRunningProcess().PeakWorkingSet64;
 
     /// <summary>Launches the service, and waits until it is ready.</summary>
-    public static async Task<ServiceProcess> StartAsync(string fleetFile, string dataFolder, CancellationToken cancellation)
+    public static async Task<ServiceProcess> StartAsync(
+        string fleetFile, string dataFolder, bool storesHistory, CancellationToken cancellation)
     {
         var launchedAt = Stopwatch.GetTimestamp();
-        var service = new ServiceProcess(fleetFile, dataFolder);
+        var service = new ServiceProcess(fleetFile, dataFolder, storesHistory);
         try
         {
             var readyOrExited = Task.WhenAny(service.readyLine.Task, service.process.WaitForExitAsync(cancellation));
@@ -77,7 +78,7 @@ internal sealed class ServiceProcess : IAsyncDisposable
         process.Dispose();
     }
 
-    private static ProcessStartInfo CreateStartInfo(string fleetFile, string dataFolder)
+    private static ProcessStartInfo CreateStartInfo(string fleetFile, string dataFolder, bool storesHistory)
     {
         string[] arguments =
         [
@@ -86,6 +87,7 @@ internal sealed class ServiceProcess : IAsyncDisposable
             "--mqtt", "127.0.0.1:0",
             "--http", "127.0.0.1:0",
             "--command-rate", "1000000",
+            "--history", storesHistory ? "forever" : "off",
         ];
         var startInfo = new ProcessStartInfo(FindDotnet(), arguments)
         {

@@ -41,12 +41,14 @@ internal sealed class BenchFlags
         $"From all real units together [default: one from each in {DefaultSecondsBetweenSamples} s]");
 
     private readonly Option<bool> mappedFlag = Flag.Switch("--mapped", "Real units send their own JSON, read through a mapping");
+    private readonly Option<bool> noHistoryFlag = Flag.Switch("--no-history", "Store no readings, to see what history costs");
     private readonly Option<bool> burstFlag = Flag.Switch("--burst", "Then inject a fault into every unit at once");
     private readonly Option<bool> restartFlag = Flag.Switch("--restart", "Last, kill the service and time its next start");
 
     public IEnumerable<Option> Options =>
     [
-        unitsFlag, idleFlag, durationFlag, faultRateFlag, stuckFlag, realFlag, sampleRateFlag, mappedFlag, burstFlag, restartFlag,
+        unitsFlag, idleFlag, durationFlag, faultRateFlag, stuckFlag, realFlag, sampleRateFlag, mappedFlag, noHistoryFlag,
+        burstFlag, restartFlag,
     ];
 
     public BenchPlan Read(ParseResult parsed)
@@ -87,6 +89,7 @@ internal sealed class BenchFlags
             FaultsPerSecond = faultRate,
             SamplesPerSecond = sampleRate,
             IsMapped = parsed.GetValue(mappedFlag),
+            StoresHistory = !parsed.GetValue(noHistoryFlag),
             HasBurst = parsed.GetValue(burstFlag),
             HasRestart = parsed.GetValue(restartFlag),
         };
