@@ -86,12 +86,13 @@ public sealed class LogDiagnosisTests
         Assert.DoesNotContain(FirstRanked(fail2Only), fault => fault.Kind == FaultKind.LedOpen);
     }
 
+    // A shorted output trips OCP at once and SCP 32770 clocks later. An open string trips OVP and LED open together.
     [Fact]
-    public async Task The_109_ms_between_the_FAIL_pins_tell_a_ground_short_from_an_open_string()
+    public async Task The_109_ms_between_the_FAIL_pins_tell_a_shorted_output_from_an_open_string()
     {
         var found = await DiagnoseAsync(Series(0, 40, step => PinsOnly(step / 100, fail1: step >= 10, fail2: step >= 21)));
 
-        Assert.Contains(FirstRanked(found), fault => fault.Kind == FaultKind.LedGndShort);
+        Assert.Contains(FirstRanked(found), fault => fault.Kind == FaultKind.VoutShort);
         Assert.DoesNotContain(OpenFault, FirstRanked(found));
     }
 
