@@ -58,6 +58,9 @@ public sealed record UnitState
     /// <summary>On a real unit that measures it, and on its twin: the mean current drawn from the supply.</summary>
     public double? SupplyCurrent { get; init; }
 
+    /// <summary>The wear of its LEDs. Null if its board gives no TM-21 figures.</summary>
+    public Life? Life { get; init; }
+
     public required ImmutableArray<ChannelState> Channels { get; init; }
 
     public required ImmutableArray<ProtectionState> Protections { get; init; }

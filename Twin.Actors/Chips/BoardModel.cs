@@ -16,6 +16,9 @@ internal sealed record BoardModel(string Name, Board Board, Chip Chip, string So
     /// <summary>From one LED's junction to the ambient, in °C per watt. At 0 the LEDs do not warm.</summary>
     public double LedTheta { get; init; }
 
+    /// <summary>The LEDs' TM-21 figures; null if the board gives none, and then no wear is counted.</summary>
+    public LedLife? LedLife { get; init; }
+
     /// <summary>The thermal resistance of the board's package, or of the chip's default one.</summary>
     public Constant PackageThetaJa
     {

@@ -147,6 +147,9 @@ internal static class MeasuredState
             Brightness = twin.Brightness * dutyRatio,
             LedCurrent = twin.LedCurrent * currentRatio,
             Channels = currentRatio == 1 ? twin.Channels : ScaleCurrents(twin.Channels, currentRatio),
+
+            // The twin skips most of the time between samples, so its own wear means nothing.
+            Life = null,
         };
     }
 

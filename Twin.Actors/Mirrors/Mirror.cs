@@ -22,6 +22,7 @@ internal sealed class Mirror
     private readonly ulong boardHash;
     private readonly DeviceClock clock;
     private readonly DropTally drops;
+    private readonly MeasuredWear wear;
     private readonly ReportingHints hints;
 
     /// <summary>The events raised since the last update, which are not numbered yet.</summary>
@@ -54,6 +55,7 @@ internal sealed class Mirror
 
         Monitor = new DivergenceMonitor(setup.Model, setup.Inputs, stored);
         clock = new DeviceClock(setup.OfflineAfter, stored);
+        wear = new MeasuredWear(setup, stored?.Wear);
         drops = new DropTally(stored?.Dropped ?? []);
         hints = new ReportingHints(stored?.NeverReleased ?? []);
         eventLog = (stored?.RecentEvents ?? new EventLogState(0, [])) with { Seq = seq };
@@ -148,10 +150,11 @@ internal sealed class Mirror
             pendingEvents.Add(new Diagnosed(diagnosis));
         }
 
+        wear.RecordSample(Monitor, lastValues, ElapsedSeconds);
         var samplesBefore = baselineSamples;
         baselineSamples = CountBaselineSamples();
         var isAtMilestone = baselineSamples is FirstStoredBaselineSamples or Baseline.MaxOffsetSamples;
-        var isWorthStoring = hasClockStepped || (isAtMilestone && baselineSamples > samplesBefore);
+        var isWorthStoring = hasClockStepped || wear.IsWorthStoring || (isAtMilestone && baselineSamples > samplesBefore);
         var update = CreateUpdate(UpdateCause.Sample, forceCheckpoint: isWorthStoring);
         var channels = setup.Model.Chip.Drivers.Channels;
         return update with { Readings = SampleReadings.FromSample(sample, Monitor.Expected, channels, Monitor.LastBands) };
@@ -197,6 +200,7 @@ internal sealed class Mirror
             Seq = eventLog.Seq,
             T = ElapsedSeconds,
             Time = stateTime,
+            Life = wear.Describe(),
             Diagnosis = diagnosis,
             Dropped = drops.Entries.IsEmpty ? null : drops.Entries,
             Hints = hints.List(setup.Model, Monitor, lastValues),
@@ -279,6 +283,7 @@ internal sealed class Mirror
         FirstSampleTime = firstSampleTime,
         LastValues = lastValues,
         IsOnline = isOnline,
+        Wear = wear.Wear,
         Baseline = Monitor.Comparison.Baseline.ToStored(),
         Diverged = Monitor.Comparison.DivergedSignals,
         Diagnosis = diagnosis,

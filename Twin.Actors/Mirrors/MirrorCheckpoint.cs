@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Twin.Actors.Circuit;
 using Twin.Actors.Mirrors.Divergence;
 using Twin.Actors.Mirrors.Intake;
 using Twin.Actors.Units;
@@ -27,6 +28,9 @@ internal sealed record MirrorCheckpoint(long Seq)
     /// <summary>The unit's latest events, for as long as repeats of them would be folded into one.</summary>
     [JsonPropertyName("folding")]
     public EventLogState? RecentEvents { get; init; }
+
+    /// <summary>Null on a board with no TM-21 figures.</summary>
+    public LedWear? Wear { get; init; }
 
     public Baseline? Baseline { get; init; }
 

@@ -23,6 +23,7 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
     private readonly EventLog log = new(start.Log);
     private readonly List<WaveformSample> samples = [];
     private readonly List<TranscriptLine> transcript = [];
+    private readonly WearCounter? wear = WearCounter.Create(wiring, start.Wear);
 
     /// <summary>
     /// The DC/DC loop's answer to <see cref="RunUntil"/> or <see cref="Probe"/>. The loop runs ahead of the other blocks, so its
@@ -63,6 +64,8 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
 
                 yield return block;
             }
+
+            wear?.Observe(stimulus.Conditions, Router.CollectStates(), nowNs);
         }
     }
 
@@ -96,8 +99,13 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
     public AdvanceResult BuildResult()
     {
         var blocks = Router.CollectStates();
-        var checkpoint = new UnitCheckpoint(nowNs, stimulus, blocks, log.GetState(nowNs), rules) { Light = light };
-        var state = new UnitStateBuilder(wiring, stimulus, blocks, nowNs).BuildState(checkpoint.Seq, light);
+        var checkpoint = new UnitCheckpoint(nowNs, stimulus, blocks, log.GetState(nowNs), rules)
+        {
+            Light = light,
+            Wear = wear?.State,
+        };
+        var life = wear?.Describe(nowNs);
+        var state = new UnitStateBuilder(wiring, stimulus, blocks, nowNs).BuildState(checkpoint.Seq, light, life);
 
         var nextStepNs = blocks.DcDc.NextStepNs();
         var isMoving = blocks.DcDc.Steady is null && nextStepNs - nowNs < MovingWithinNs;

@@ -34,6 +34,9 @@ internal sealed record UnitCheckpoint(
 
     public LightHistory Light { get; init; }
 
+    /// <summary>Null on a board with no TM-21 figures.</summary>
+    public WearState? Wear { get; init; }
+
     /// <summary>The number of the unit's last event.</summary>
     public long Seq => Log.Seq;
 

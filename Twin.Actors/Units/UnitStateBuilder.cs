@@ -28,7 +28,7 @@ internal readonly struct UnitStateBuilder(Wiring wiring, Stimulus stimulus, Bloc
     private double TjCelsius => blocks.Supply.Junction.CelsiusAt(nowNs, wiring.Device.Board.Thermal.Tau);
 
     /// <summary>The unit's state, with VOUT and the channels as they are while PWM is high.</summary>
-    public UnitState BuildState(long seq, LightHistory history)
+    public UnitState BuildState(long seq, LightHistory history, Life? life)
     {
         var vout = VoutAtPwmHigh;
         var channels = BuildChannels(vout, out var totals);
@@ -50,6 +50,7 @@ internal readonly struct UnitStateBuilder(Wiring wiring, Stimulus stimulus, Bloc
             Tj = Math.Round(TjCelsius, CelsiusDecimals),
             Fosc = Clock.Hertz,
             Brightness = Math.Round(brightness, BrightnessDecimals),
+            Life = life,
             Channels = channels,
             Protections = BuildProtections(),
             Faults = Conditions.Faults,

@@ -22,6 +22,7 @@ internal static class SearchRoutes
     private static readonly QueryParameter Protection =
         new("protection", $"Counting, active or latched: {ListNames<Protection>()}");
     private static readonly QueryParameter Label = new("label", "name=value or name:value; repeat it to ask for several");
+    private static readonly QueryParameter Sort = new("sort", "id, the default, or service: fewest hours to L70 first");
     private static readonly QueryParameter Offset = new("offset", "How many matching units to skip", JsonSchemaType.Integer);
     private static readonly QueryParameter Page = new("page", "In place of offset: which page, from 1", JsonSchemaType.Integer);
     private static readonly QueryParameter Limit =
@@ -31,8 +32,8 @@ internal static class SearchRoutes
     {
         api.MapGet("units", ListUnits)
             .WithName("listUnits")
-            .WithSummary("The units that match every filter given, in natural order of id")
-            .WithQueryParameters(Search, Chip, Health, Mode, Source, Protection, Label, Offset, Page, Limit);
+            .WithSummary("The units that match every filter given, in natural order of id unless sorted otherwise")
+            .WithQueryParameters(Search, Chip, Health, Mode, Source, Protection, Label, Sort, Offset, Page, Limit);
         api.MapGet("fleet/summary", (FleetView view) => view.Summarize())
             .WithName("getSummary")
             .WithSummary("Counts by health and by protection");
@@ -62,7 +63,19 @@ internal static class SearchRoutes
         var requestedLimit = Limit.ReadOne(request)?.ReadWholeNumber(0, int.MaxValue) ?? DefaultLimit;
         var limit = Math.Min(requestedLimit, MaxLimit);
         var offset = ReadOffset(request, pageSize: limit);
-        return view.Query(ReadFilter(request), offset, limit);
+        var sort = Sort.ReadOne(request);
+        if (sort is null || sort.IsWord("id"))
+        {
+            return view.Query(ReadFilter(request), offset, limit);
+        }
+
+        if (!sort.IsWord(ServiceOrder.Name))
+        {
+            throw sort.ExpectedError("id or service");
+        }
+
+        var matches = view.Query(ReadFilter(request));
+        return matches with { Units = [.. ServiceOrder.Sort(matches.Units).Skip(offset).Take(limit)] };
     }
 
     private static UnitFilter ReadFilter(HttpRequest request) => new()

@@ -77,6 +77,13 @@ internal sealed class TimelineWriter(ConsoleWriter console, TimeColumnFormat tim
             yield return $"Tj {tj:0.0} °C";
         }
 
+        if (state.Life is { } life)
+        {
+            var remaining = life.HoursToL70 is { } hours ? $", {hours:0} h to L70" : "";
+            var caveat = life.Extrapolated ? " (extrapolated)" : "";
+            yield return $"light left {life.Light * 100:0.0} %{remaining}{caveat}";
+        }
+
         if (state.Fail1 == true)
         {
             yield return "FAIL1 asserted";

@@ -68,6 +68,10 @@ internal sealed record FleetOverview(
         return [.. worstFirst.Skip(skip).Take(take)];
     }
 
+    /// <summary>One page of the matching units, with the fewest hours to L70 first.</summary>
+    public ImmutableArray<UnitState> ListServiceFirst(int skip, int take) =>
+        [.. ServiceOrder.Sort(MatchingUnits).Skip(skip).Take(take)];
+
     private static bool IsReadyToBreak(UnitState state) =>
         state is { Health: Health.Ok, Source: UnitSource.Simulated, Mode: Mode.Running };
 }

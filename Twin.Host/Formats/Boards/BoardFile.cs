@@ -118,7 +118,12 @@ internal static class BoardFile
         var curve = LedsReader.ReadCurve(leds);
         var board = BoardReader.Read(layers.Keys, chip, source.OrderedPackage, curve);
         var name = Spelling.Printable(layers.Name ?? chip.Name, MaxNameLength);
-        var model = new BoardModel(name, board, chip, Source: "") { LedCurve = curve, LedTheta = LedsReader.ReadTheta(leds) };
+        var model = new BoardModel(name, board, chip, Source: "")
+        {
+            LedCurve = curve,
+            LedTheta = LedsReader.ReadTheta(leds),
+            LedLife = LifeReader.Read(leds),
+        };
         return model with { Source = BoardWriter.Write(model, source, overrides) };
     }
 }

@@ -73,10 +73,15 @@ internal static class BoardWriter
         json.WriteNumber("vf_tolerance", leds.VfTolerance);
         json.WriteNumber("tempco", leds.Tempco);
 
-        // A mirror's checkpoint holds a hash of this text, so a board that uses neither of these keeps the text it had.
+        // A mirror's checkpoint holds a hash of this text, so a board that uses none of these keeps the text it had.
         if (model.LedTheta > 0)
         {
             json.WriteNumber("theta", model.LedTheta);
+        }
+
+        if (model.LedLife is { } life)
+        {
+            WriteLife(json, life);
         }
 
         switch (model.LedCurve)
@@ -90,6 +95,21 @@ internal static class BoardWriter
         }
 
         json.WriteEndObject();
+    }
+
+    private static void WriteLife(Utf8JsonWriter json, LedLife life)
+    {
+        json.WriteStartArray("life");
+        foreach (var row in life.Rows)
+        {
+            json.WriteStartObject();
+            json.WriteNumber("at", row.Celsius);
+            json.WriteNumber("alpha", row.AlphaPerHour);
+            json.WriteNumber("b", row.B);
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
     }
 
     private static void WritePoints(Utf8JsonWriter json, PointCurve curve)

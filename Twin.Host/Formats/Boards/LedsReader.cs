@@ -12,7 +12,7 @@ internal static class LedsReader
     /// <summary>Keeps an LED's lowest forward voltage above zero.</summary>
     private const double MaxVfToleranceShare = 0.99;
 
-    private static readonly string[] Keys = ["series", "strings", "vf", "vf_tolerance", "tempco", "curve", "theta"];
+    private static readonly string[] Keys = ["series", "strings", "vf", "vf_tolerance", "tempco", "curve", "theta", "life"];
     private static readonly QuantityRange Vf = new(Dimension.Volts, 0.1, 100);
     private static readonly QuantityRange Tempco = new(Dimension.VoltsPerCelsius, -0.1, 0.1);
     private static readonly QuantityRange Theta = new(Dimension.CelsiusPerWatt, 0, 10_000);

@@ -23,6 +23,7 @@ internal static class SampleKeys
     [
         "time", "t", "averaged", "traceparent",
         "unit", "chip", "source", "labels", "seq", "mode", "health", "tj", "fosc", "brightness", "protections", "faults",
+        "life",
         "expected", "diverged", "diagnosis", "dropped", "hints",
     ];
 

@@ -51,6 +51,7 @@ internal static class ExpectableFields
             new("tj", NumberIn(Celsius)),
             new("fosc", NumberIn(Hertz)),
             new("brightness", Share),
+            new("life", new GroupShape(new("light", Share), new("hours_to_l70", Hours), new("extrapolated", Flag))),
             new("inputs", Inputs),
             new("channels", new ListShape(channel, chip.Drivers.Channels)),
             new("protections", new ListShape(protection, MaxProtections)),

@@ -1,5 +1,6 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Studies.Scenarios;
+using Twin.Host.Formats.Boards;
 using Twin.Host.Parsing;
 using Twin.Host.Parsing.Documents;
 
@@ -14,6 +15,9 @@ internal sealed class ValueShape(Func<DocumentNode, ExpectedValue> read) : Field
 
     public static ValueShape Text { get; } =
         new(node => new ExpectedValue.ExpectedText(Spelling.Printable(node.ReadText(), MaxTextLength)));
+
+    /// <summary>A field that is in hours, and not in seconds.</summary>
+    public static ValueShape Hours { get; } = new(node => ReadNumberOrRange(node, Dimension.Number, LifeReader.ReadHours));
 
     public static ValueShape OneOf<T>()
         where T : struct, Enum => new(node => new ExpectedValue.ExpectedText(node.ReadEnum<T>().Wire()));
