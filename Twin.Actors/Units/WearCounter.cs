@@ -40,12 +40,14 @@ internal sealed class WearCounter(Wiring wiring, LedLife life, WearState? stored
         {
             var warmingCelsius = blocks.Channels[channel - 1].WarmingCelsius;
             var load = LedChannel.Create(wiring, conditions, causes.Control, channel, warmingCelsius);
-            var amperes = load.Path == StringPath.Whole ? load.SinkAmperes : 0;
+            var darkAmperes = DarkAmperes(conditions, channel);
+            var isDriven = load.Path == StringPath.Whole && load.SinkAmperes >= darkAmperes;
+            var amperes = isDriven ? load.SinkAmperes : 0;
 
             // A moving rail is seen at moments that depend on the slicing, so only a settled one is judged.
             if (causes.Steady is { } steady)
             {
-                starved = starved.With(channel, load.GatedAmperes(steady.MeanVolts) < LightOutput.DarkShare * amperes);
+                starved = starved.With(channel, isDriven && load.GatedAmperes(steady.MeanVolts) < darkAmperes);
             }
 
             if (!starved.Has(channel))
@@ -64,6 +66,13 @@ internal sealed class WearCounter(Wiring wiring, LedLife life, WearState? stored
         }
 
         State = new WearState(wear, starved);
+    }
+
+    /// <summary>Under this a string is dark, as it is for the unit's health: a share of the current with no fault.</summary>
+    private double DarkAmperes(Conditions conditions, int channel)
+    {
+        var settingOhms = wiring.Model.GetPartValue(wiring.Chip.Drivers.SetBy, channel) ?? 1;
+        return LightOutput.DarkShare * LedChannel.SetCurrentAmperes(wiring.Device, settingOhms, conditions);
     }
 
     /// <summary>All that the stress depends on.</summary>

@@ -83,6 +83,19 @@ public sealed class LifeTests
           - { at: 10002h, state: { life: { light: [90.04%, 90.06%], extrapolated: false } } }
         """);
 
+    /// <summary>0.994147 x exp(-9.8925e-6 x 1,000) = 0.98436.</summary>
+    [Theory]
+    [InlineData("r_iset")]
+    [InlineData("diode_out")]
+    public Task A_unit_that_a_fault_has_darkened_stops_wearing(string part) => TestScenarios.AssertPassesAsync($$"""
+        board: { base: bd81a74-reference, ambient: 95C, leds: { life: {{LifeBoards.Rows}} } }
+        steps:
+          - { at: 1000h, inject: { fault: part-open, part: {{part}} } }
+        duration: 10000h
+        expect:
+          - { state: { life.light: [98.43%, 98.44%], life.hours_to_l70: null } }
+        """);
+
     [Fact]
     public async Task Wear_is_the_same_in_slices_with_a_restart_after_each()
     {
