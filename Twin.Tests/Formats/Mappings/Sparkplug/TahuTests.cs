@@ -86,7 +86,9 @@ public sealed class TahuTests
         var modules = Repo.PathTo("artifacts/tahu/node_modules");
         var isInstalled = Directory.Exists(Path.Combine(modules, "sparkplug-client"));
         var isCi = Environment.GetEnvironmentVariable("CI") == "true";
-        Skip.If(!isInstalled && !isCi, "The npm package sparkplug-client is not installed; .ci/run installs it.");
+        const string Absent = "The npm package sparkplug-client is not installed; .ci/run installs it.";
+        Skip.If(!isInstalled && !isCi, Absent);
+        Assert.True(isInstalled, Absent);
         var script = Repo.PathTo("Twin.Tests/Formats/Mappings/Sparkplug/tahu-edge-node.js");
         var environment = new Dictionary<string, string> { ["NODE_PATH"] = modules };
         return new ChildProcess(node, [script, $"mqtt://127.0.0.1:{broker.Port}", Unit, Password], environment);
