@@ -76,6 +76,9 @@ public sealed record UnitState
     /// <summary>On a real unit: the faults that best explain it, best first.</summary>
     public ImmutableArray<Candidate>? Diagnosis { get; init; }
 
+    /// <summary>On a real unit: the strings whose forward voltage creeps, the most urgent first.</summary>
+    public ImmutableArray<Trend>? Trends { get; init; }
+
     /// <summary>On a real unit: what was left out of its telemetry, and why. Null if nothing was.</summary>
     public ImmutableArray<Dropped>? Dropped { get; init; }
 

@@ -29,6 +29,9 @@ internal sealed record LogDiagnosis(
     /// <summary>What may be wrong with how the unit reports, as of the log's end.</summary>
     public ImmutableArray<string> Hints { get; init; } = [];
 
+    /// <summary>The strings that creep, as of the log's end.</summary>
+    public ImmutableArray<Trend> Trends { get; init; } = [];
+
     /// <summary>Replays a log, whose samples may be in any order, through a mirror, and explains its last episode.</summary>
     public static async Task<LogDiagnosis> RunAsync(
         UnitEngine engine, BoardModel model, IEnumerable<TelemetrySample> log, CancellationToken cancellation = default)
@@ -39,12 +42,14 @@ internal sealed record LogDiagnosis(
         monitor.Twin.StartsFromPowerUp = BeginsAtPowerUp(samples);
 
         ImmutableArray<string> hints = [];
+        ImmutableArray<Trend> trends = [];
         LoggedEpisode? latest = null;
         LoggedEpisode? latestConfirmed = null;
         foreach (var sample in samples)
         {
             var update = await mirror.ProcessSampleAsync(engine, sample, cancellation);
             hints = update.State.Hints ?? [];
+            trends = update.State.Trends ?? [];
             var hasNewEvidence = !ReferenceEquals(monitor.Evidence, latest?.Evidence);
             if (hasNewEvidence && monitor is { Evidence: { } evidence, Expected: { } twin })
             {
@@ -65,6 +70,7 @@ internal sealed record LogDiagnosis(
             return new LogDiagnosis([], [], samples.Count, monitor.ComparedSamples, Since: null, HasRecovered: false)
             {
                 Hints = hints,
+                Trends = trends,
             };
         }
 
@@ -74,6 +80,7 @@ internal sealed record LogDiagnosis(
             candidates, found.Symptoms, samples.Count, monitor.ComparedSamples, since, HasRecovered: !endsFaulty)
         {
             Hints = hints,
+            Trends = trends,
         };
     }
 

@@ -2,6 +2,7 @@ using Twin.Actors.Chips;
 using Twin.Actors.Circuit;
 using Twin.Actors.Mirrors.Divergence;
 using Twin.Actors.Mirrors.Intake;
+using Twin.Actors.Mirrors.Trends;
 using Twin.Actors.Units;
 
 namespace Twin.Actors.Mirrors;
@@ -21,6 +22,7 @@ internal sealed class Mirror
     private readonly MirrorSetup setup;
     private readonly ulong boardHash;
     private readonly DeviceClock clock;
+    private readonly TrendTracker trends;
     private readonly DropTally drops;
     private readonly MeasuredWear wear;
     private readonly ReportingHints hints;
@@ -56,6 +58,7 @@ internal sealed class Mirror
         Monitor = new DivergenceMonitor(setup.Model, setup.Inputs, stored);
         clock = new DeviceClock(setup.OfflineAfter, stored);
         wear = new MeasuredWear(setup, stored?.Wear);
+        trends = new TrendTracker(setup.Model, stored?.Trends);
         drops = new DropTally(stored?.Dropped ?? []);
         hints = new ReportingHints(stored?.NeverReleased ?? []);
         eventLog = (stored?.RecentEvents ?? new EventLogState(0, [])) with { Seq = seq };
@@ -154,7 +157,14 @@ internal sealed class Mirror
         var samplesBefore = baselineSamples;
         baselineSamples = CountBaselineSamples();
         var isAtMilestone = baselineSamples is FirstStoredBaselineSamples or Baseline.MaxOffsetSamples;
-        var isWorthStoring = hasClockStepped || wear.IsWorthStoring || (isAtMilestone && baselineSamples > samplesBefore);
+        var hasDayEnded = false;
+        if (TrendTracker.CanUse(setup.Model, Monitor, lastValues))
+        {
+            hasDayEnded = trends.Add(sample, lastValues, Monitor.Inputs);
+        }
+
+        var hasReachedMilestone = isAtMilestone && baselineSamples > samplesBefore;
+        var isWorthStoring = hasClockStepped || hasDayEnded || wear.IsWorthStoring || hasReachedMilestone;
         var update = CreateUpdate(UpdateCause.Sample, forceCheckpoint: isWorthStoring);
         var channels = setup.Model.Chip.Drivers.Channels;
         return update with { Readings = SampleReadings.FromSample(sample, Monitor.Expected, channels, Monitor.LastBands) };
@@ -202,6 +212,7 @@ internal sealed class Mirror
             Time = stateTime,
             Life = wear.Describe(),
             Diagnosis = diagnosis,
+            Trends = trends.Trends,
             Dropped = drops.Entries.IsEmpty ? null : drops.Entries,
             Hints = hints.List(setup.Model, Monitor, lastValues),
             Expected = measured.Expected is { } twin ? twin with { Seq = eventLog.Seq, T = ElapsedSeconds } : null,
@@ -287,6 +298,7 @@ internal sealed class Mirror
         Baseline = Monitor.Comparison.Baseline.ToStored(),
         Diverged = Monitor.Comparison.DivergedSignals,
         Diagnosis = diagnosis,
+        Trends = trends.ToStored(),
         Clock = clock.State,
         Dropped = drops.Entries.IsEmpty ? null : drops.Entries,
         NeverReleased = hints.NeverReleased.IsEmpty ? null : hints.NeverReleased,

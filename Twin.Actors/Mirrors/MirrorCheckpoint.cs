@@ -2,6 +2,7 @@ using System.Text.Json.Serialization;
 using Twin.Actors.Circuit;
 using Twin.Actors.Mirrors.Divergence;
 using Twin.Actors.Mirrors.Intake;
+using Twin.Actors.Mirrors.Trends;
 using Twin.Actors.Units;
 
 namespace Twin.Actors.Mirrors;
@@ -33,6 +34,8 @@ internal sealed record MirrorCheckpoint(long Seq)
     public LedWear? Wear { get; init; }
 
     public Baseline? Baseline { get; init; }
+
+    public TrendTrackerState? Trends { get; init; }
 
     /// <summary>The names of the signals that have diverged.</summary>
     public ImmutableArray<string> Diverged { get; init; } = [];

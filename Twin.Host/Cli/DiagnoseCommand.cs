@@ -2,6 +2,7 @@ using System.CommandLine;
 using Spectre.Console;
 using Twin.Actors.Chips;
 using Twin.Actors.Mirrors;
+using Twin.Actors.Mirrors.Trends;
 using Twin.Actors.Units;
 using Twin.Host.Cli.Design;
 using Twin.Host.Formats.Boards;
@@ -50,6 +51,7 @@ internal sealed class DiagnoseCommand : Command
         else
         {
             WriteTables(parsed.Screen(), model, diagnosis);
+            WriteTrends(parsed.Screen(), diagnosis.Trends);
         }
 
         return ExitCode.Ok;
@@ -72,6 +74,7 @@ internal sealed class DiagnoseCommand : Command
             Since = diagnosis.Since,
             Recovered = diagnosis.HasRecovered,
             Candidates = diagnosis.Candidates,
+            Trends = diagnosis.Trends,
         });
     }
 
@@ -97,6 +100,28 @@ internal sealed class DiagnoseCommand : Command
         }
 
         screen.Write(CreateCandidateTable(diagnosis.Candidates));
+    }
+
+    private static void WriteTrends(IAnsiConsole screen, ImmutableArray<Trend> trends)
+    {
+        if (trends.IsEmpty)
+        {
+            return;
+        }
+
+        screen.WritePlainLine("Its forward voltage drifts, with temperature and duty taken out.");
+        var table = ConsoleTables.Create("Drifts", "Vf a day", "Signal", "A day", "Reaches");
+        foreach (var trend in trends)
+        {
+            table.AddPlainRow(
+                trend.DescribeString(),
+                TrendText.FormatRate(trend.VfPerDay),
+                trend.Signal,
+                TrendText.FormatRate(trend.PerDay),
+                trend.DescribeReach());
+        }
+
+        screen.Write(table);
     }
 
     private static string FormatLogTime(DateTime time)

@@ -1,4 +1,4 @@
-# What `twin serve` runs when it is given no fleet: 22 units on the five reference boards.
+# What `twin serve` runs when it is given no fleet: 23 units on the five reference boards.
 seed: 1
 groups:
   # Typical parts, full duty and no random faults, so that a fault injected here takes exactly the datasheet's time.
@@ -59,3 +59,10 @@ groups:
     count: 1
     source: real
     labels: { site: lab, stand_in: simulated hardware }
+
+  # Likewise. Its telemetry begins six weeks back, and its third string creeps, so that a drift can be seen.
+  - name: soak
+    board: bd81a74-reference
+    count: 1
+    source: real
+    labels: { site: lab, stand_in: ageing hardware }

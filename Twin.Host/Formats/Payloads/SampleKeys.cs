@@ -23,8 +23,7 @@ internal static class SampleKeys
     [
         "time", "t", "averaged", "traceparent",
         "unit", "chip", "source", "labels", "seq", "mode", "health", "tj", "fosc", "brightness", "protections", "faults",
-        "life",
-        "expected", "diverged", "diagnosis", "dropped", "hints",
+        "expected", "diverged", "diagnosis", "trends", "life", "dropped", "hints",
     ];
 
     private static readonly ILookup<int, SampleField> FieldsByChannel = SampleField.All.ToLookup(known => known.Channel);
