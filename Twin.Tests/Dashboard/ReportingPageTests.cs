@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Microsoft.Playwright;
 using Twin.Tests.Support;
 using static Microsoft.Playwright.Assertions;
 

@@ -1,7 +1,6 @@
 using Npgsql;
 using Twin.Host.Storage;
 using Twin.Tests.Fleets;
-using Twin.Tests.Support;
 
 namespace Twin.Tests.Storage;
 

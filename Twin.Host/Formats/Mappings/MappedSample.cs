@@ -1,4 +1,3 @@
-using Twin.Actors.Mirrors.Intake;
 using Twin.Host.Formats.Payloads;
 using Twin.Host.Parsing.Documents;
 using Twin.Host.Parsing.Tables;

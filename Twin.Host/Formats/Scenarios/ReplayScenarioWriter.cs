@@ -1,7 +1,6 @@
 using System.Text.Json;
 using Twin.Actors.Chips;
 using Twin.Actors.Fleets;
-using Twin.Actors.Units;
 
 namespace Twin.Host.Formats.Scenarios;
 
