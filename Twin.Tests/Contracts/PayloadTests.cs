@@ -1,5 +1,6 @@
 using System.Reflection;
 using System.Text.Json.Serialization;
+using Twin.Host.Mqtt;
 using Twin.Tests.Mqtt;
 using Twin.Tests.Support;
 
@@ -11,6 +12,7 @@ public class PayloadTests
     /// <summary>The first entry that matches a topic counts, so the fleet's topics come before a unit's.</summary>
     private static readonly (string TopicPart, string Schema)[] SchemasByTopic =
     [
+        ("/alarms/", "alarm"),
         ("/events/", "event"),
         ("/state", "state"),
         ("fleet/commands", "fleet-command"),
@@ -35,9 +37,10 @@ public class PayloadTests
         await ExerciseSimulatedUnitsAsync(probe);
         await ExerciseRealUnitAsync(probe);
         await probe.WaitForMessageAsync(message => message.Topic == Topics.FleetSummary);
+        await probe.WaitForMessageAsync(message => message.Topic.Contains("/alarms/", StringComparison.Ordinal));
 
         var payloadsBySchema = probe.Messages
-            .Where(message => !IsNodeStatus(message.Topic))
+            .Where(message => !IsNodeStatus(message.Topic) && !IsClearingOfAlarm(message))
             .ToLookup(message => FindSchema(message.Topic), MqttProbe.ReadText);
         Assert.Equal(SchemasByTopic.Length, payloadsBySchema.Count);
         foreach (var payloads in payloadsBySchema)
@@ -51,6 +54,10 @@ public class PayloadTests
     }
 
     private static bool IsNodeStatus(string topic) => topic.Split('/')[2] == "nodes";
+
+    /// <summary>An empty message takes a cleared alarm off the broker.</summary>
+    private static bool IsClearingOfAlarm(BusMessage message) =>
+        message.Topic.Split('/')[2] == "alarms" && MqttProbe.ReadText(message) == "";
 
     private static string FindSchema(string topic) =>
         SchemasByTopic.First(entry => topic.Contains(entry.TopicPart, StringComparison.Ordinal)).Schema;
