@@ -24,6 +24,9 @@ public sealed record UnitCommand
     public Play? Play { get; init; }
 
     public string? Traceparent { get; init; }
+
+    /// <summary>The UTC time after which a live unit refuses the command. A scenario's step has none.</summary>
+    public DateTime? Expires { get; init; }
 }
 
 /// <summary>Removes the faults that <paramref name="Matching"/> covers; with none given, all of them.</summary>

@@ -17,6 +17,9 @@ internal sealed record FleetResult([property: JsonPropertyName("ruling")] FleetR
 
     public static FleetResult Refused(string reason) => new(FleetResultKind.Refused, reason);
 
+    public static FleetResult Expired(DateTime expires) =>
+        Refused($"the command expired at {expires:yyyy-MM-ddTHH:mm:ss.FFFZ} (its 'expires'), and was not applied");
+
     public static FleetResult Unavailable(string reason) => new(FleetResultKind.Unavailable, reason);
 }
 

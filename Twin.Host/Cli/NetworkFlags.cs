@@ -30,6 +30,8 @@ internal sealed class NetworkFlags
     private readonly Option<string> brokerCaFlag =
         Flag.Text("--broker-ca", "FILE", "The PEM roots that vouch for the broker [default: the system's]");
 
+    private readonly BrokerCertificateFlags brokerCertificateFlags = new();
+
     private readonly Option<string> usersFlag = Flag.Text("--users", "FILE", "Let in only these users; see `twin user`");
 
     private readonly Option<bool> allowAnonymousFlag =
@@ -58,7 +60,7 @@ internal sealed class NetworkFlags
 
     public IEnumerable<Option> Options =>
     [
-        mqttFlag, httpFlag, brokerFlag, brokerCaFlag,
+        mqttFlag, httpFlag, brokerFlag, brokerCaFlag, .. brokerCertificateFlags.Options,
         usersFlag, allowAnonymousFlag, tlsCertFlag, tlsKeyFlag, allowHostFlag, allowOriginFlag,
         commandRateFlag, backlogFlag,
     ];
@@ -104,6 +106,7 @@ internal sealed class NetworkFlags
             throw new InputException("--broker-ca goes with --broker mqtts://... or wss://...");
         }
 
+        var clientCertificate = brokerCertificateFlags.Read(parsed, usesTls);
         if (address is null)
         {
             return null;
@@ -113,6 +116,7 @@ internal sealed class NetworkFlags
         {
             Password = address.Password ?? Environment.GetEnvironmentVariable(BrokerPasswordVariable),
             TrustedRoots = caPath is null ? null : Certificates.Load(caPath),
+            ClientCertificate = clientCertificate,
         };
     }
 

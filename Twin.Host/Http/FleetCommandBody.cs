@@ -14,4 +14,5 @@ internal sealed record FleetCommandBody(
     double? For = null,
     Clearing? Clear = null,
     Play? Play = null,
-    string? Traceparent = null);
+    string? Traceparent = null,
+    DateTime? Expires = null);

@@ -13,6 +13,9 @@ internal sealed record BrokerAddress(Uri Url, string? User = null, string? Passw
     /// <summary>The root certificates to trust, in place of the system's.</summary>
     public X509Certificate2Collection? TrustedRoots { get; init; }
 
+    /// <summary>The certificate to show to the broker, if any.</summary>
+    public ClientCertificateFiles? ClientCertificate { get; init; }
+
     public bool UsesTls => Url.Scheme is "mqtts" or "wss";
 
     public bool UsesWebSocket => IsWebSocketScheme(Url.Scheme);

@@ -34,6 +34,10 @@ internal sealed partial class SimulatedUnit
             {
                 AnswerFirstRequest(FleetResult.Done);
             }
+            else if (send.Command.Expires is { } expires && expires < Partition.UtcNow)
+            {
+                AnswerFirstRequest(FleetResult.Expired(expires));
+            }
             else if (CheckCommand(send.Command) is { } refusal)
             {
                 AnswerFirstRequest(FleetResult.Refused(refusal.ToString()));

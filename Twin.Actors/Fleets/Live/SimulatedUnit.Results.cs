@@ -91,7 +91,7 @@ internal sealed partial class SimulatedUnit
         {
             var idHash = RecentCommandIds.Hash(Id, Metadata.Incarnation, command.Id);
             Partition.CommandIds.Add(idHash);
-            var untraced = command with { Traceparent = null };
+            var untraced = command with { Traceparent = null, Expires = null };
             Partition.Commits.AddCommand(new CommandRecord(Id, Metadata.Incarnation.Number, advance.UntilNs, untraced, idHash));
         }
 

@@ -26,13 +26,13 @@ internal static class CommandReader
 
     public static UnitCommand Read(ReadOnlySpan<byte> utf8) => Read(ParsePayload(utf8));
 
-    public static UnitCommand Read(DocumentNode node) => ReadIgnoringOtherKeys(node.AsMappingWithKeys(Keys.AsSpan()));
+    public static UnitCommand Read(DocumentNode node) => ReadIgnoringOtherKeys(node.AsMappingWithKeys([.. Keys, "expires"]));
 
     public static FleetCommand ReadFleetCommand(ReadOnlySpan<byte> utf8) => ReadFleetCommand(ParsePayload(utf8));
 
     public static FleetCommand ReadFleetCommand(DocumentNode node)
     {
-        var map = node.AsMappingWithKeys([.. Keys, "select"]);
+        var map = node.AsMappingWithKeys([.. Keys, "expires", "select"]);
         var command = ReadIgnoringOtherKeys(map);
         var selection = map["select"] is { } select ? ReadSelection(select) : new Selection();
         return new FleetCommand(command, selection);
@@ -52,6 +52,7 @@ internal static class CommandReader
             Clear = map["clear"] is { } clear ? ReadClear(clear) : null,
             Play = map["play"] is { } play ? ReadPlay(play) : null,
             Traceparent = ReadTraceparent(map["traceparent"]),
+            Expires = map["expires"] is { } expires ? ReadExpires(expires) : null,
         };
         CheckKeysFitTogether(command, map);
         return command;
@@ -123,6 +124,19 @@ internal static class CommandReader
         {
             throw map.Require("play").Error("a profile drives VCC, so 'set' cannot give it too");
         }
+    }
+
+    /// <summary>A span such as <c>30s</c> is refused: nobody knows how long the command has been on its way.</summary>
+    private static DateTime ReadExpires(DocumentNode node)
+    {
+        var time = SampleKeys.ParseTime(node);
+        var isSpan = time > DateTime.UnixEpoch && time < DateTime.UnixEpoch.AddYears(1);
+        if (time is null || isSpan)
+        {
+            throw SampleKeys.CreateTimeError(node);
+        }
+
+        return time.Value;
     }
 
     /// <summary>As W3C Trace Context asks, a bad one is dropped and never fails the request.</summary>

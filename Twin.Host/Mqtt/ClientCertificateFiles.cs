@@ -1,0 +1,21 @@
+using Twin.Host.Access;
+using Twin.Host.Parsing;
+
+namespace Twin.Host.Mqtt;
+
+/// <summary>The certificate to show to a broker. It is read for each connection, so a renewed one needs no restart.</summary>
+/// <param name="KeyPath">Null when the key is in the certificate's file.</param>
+internal sealed record ClientCertificateFiles(string Path, string? KeyPath)
+{
+    public TlsIdentity Load()
+    {
+        try
+        {
+            return Certificates.LoadIdentity(Path, KeyPath);
+        }
+        catch (InputException problem)
+        {
+            throw new InputException(problem.Message.Replace("--tls-key", "--broker-key", StringComparison.Ordinal), problem);
+        }
+    }
+}
