@@ -1,6 +1,5 @@
 using System.Net;
 using System.Net.Sockets;
-using Twin.Host.Parsing;
 
 namespace Twin.Host.Access;
 

@@ -1,5 +1,5 @@
 using System.Text;
-using Twin.Host.Formats.Boards;
+using Twin.Actors.Readers.Boards;
 using Twin.Host.Formats.Payloads;
 
 namespace Twin.Host.Benchmark;

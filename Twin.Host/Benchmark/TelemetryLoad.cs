@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using Twin.Actors.Chips;
+using Twin.Actors.Readers.Boards;
 using Twin.Actors.Units;
-using Twin.Host.Formats.Boards;
 
 namespace Twin.Host.Benchmark;
 

@@ -2,8 +2,6 @@ using System.CommandLine;
 using Twin.Actors.Chips;
 using Twin.Host.Benchmark;
 using Twin.Host.Formats.Fleets;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli;
 

@@ -1,6 +1,5 @@
 using Spectre.Console;
 using Spectre.Console.Rendering;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli;
 

@@ -3,9 +3,9 @@ using Spectre.Console;
 using Twin.Actors.Chips;
 using Twin.Actors.Mirrors;
 using Twin.Actors.Mirrors.Trends;
+using Twin.Actors.Readers.Boards;
 using Twin.Actors.Units;
 using Twin.Host.Cli.Design;
-using Twin.Host.Formats.Boards;
 
 namespace Twin.Host.Cli;
 

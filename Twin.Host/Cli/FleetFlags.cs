@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Net;
 using Twin.Actors.Fleets;
 using Twin.Host.History;
-using Twin.Host.Parsing;
 using Twin.Host.Storage;
 
 namespace Twin.Host.Cli;

@@ -2,7 +2,6 @@ using System.CommandLine;
 using Twin.Actors.Chips;
 using Twin.Host.Formats.Logs;
 using Twin.Host.Formats.Mappings.Logs;
-using Twin.Host.Parsing;
 
 namespace Twin.Host.Cli;
 

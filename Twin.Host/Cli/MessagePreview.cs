@@ -2,8 +2,6 @@ using Twin.Actors.Mirrors.Intake;
 using Twin.Host.Formats.Fleets;
 using Twin.Host.Formats.Mappings;
 using Twin.Host.Formats.Payloads;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli;
 

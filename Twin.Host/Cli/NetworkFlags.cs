@@ -4,8 +4,6 @@ using Twin.Host.Access;
 using Twin.Host.Http;
 using Twin.Host.Mqtt;
 using Twin.Host.Mqtt.Broker;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 using Twin.Host.Serving;
 
 namespace Twin.Host.Cli;

@@ -3,8 +3,6 @@ using Twin.Actors.Fleets;
 using Twin.Host.Access;
 using Twin.Host.Formats.Fleets;
 using Twin.Host.Mqtt;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 using Twin.Host.Serving;
 
 namespace Twin.Host.Cli;

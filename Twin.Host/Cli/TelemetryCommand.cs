@@ -4,7 +4,6 @@ using Twin.Host.Formats.Fleets;
 using Twin.Host.Formats.Mappings;
 using Twin.Host.Formats.Mappings.Sparkplug;
 using Twin.Host.Formats.Mappings.Suggestions;
-using Twin.Host.Parsing;
 
 namespace Twin.Host.Cli;
 

@@ -4,7 +4,6 @@ using System.CommandLine.Invocation;
 using Twin.Host.Cli.Clients;
 using Twin.Host.Cli.Design;
 using Twin.Host.Cli.Run;
-using Twin.Host.Parsing;
 
 namespace Twin.Host.Cli;
 

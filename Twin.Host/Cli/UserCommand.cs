@@ -1,8 +1,6 @@
 using System.CommandLine;
 using Spectre.Console;
 using Twin.Host.Access;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli;
 

@@ -3,7 +3,6 @@ using Twin.Actors.Fleets;
 using Twin.Actors.Mirrors.Intake;
 using Twin.Host.Formats.Payloads;
 using Twin.Host.Observability;
-using Twin.Host.Parsing;
 using Twin.Host.ReadModel;
 
 namespace Twin.Host.Commands;

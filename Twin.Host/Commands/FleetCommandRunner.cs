@@ -2,7 +2,6 @@ using System.Diagnostics;
 using Twin.Actors.Chips;
 using Twin.Actors.Fleets;
 using Twin.Host.Observability;
-using Twin.Host.Parsing;
 using Twin.Host.ReadModel;
 
 namespace Twin.Host.Commands;

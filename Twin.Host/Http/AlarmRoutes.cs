@@ -1,7 +1,6 @@
 using Microsoft.OpenApi;
 using Twin.Host.Access;
 using Twin.Host.Alarms;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Http;
 

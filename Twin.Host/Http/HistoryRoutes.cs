@@ -5,7 +5,6 @@ using System.Text.Json;
 using Microsoft.OpenApi;
 using Twin.Actors.Fleets;
 using Twin.Host.Formats.Scenarios;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Http;
 

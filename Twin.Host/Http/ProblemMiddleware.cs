@@ -1,7 +1,5 @@
 using Twin.Actors.Fleets;
 using Twin.Host.Observability;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Http;
 

@@ -1,6 +1,5 @@
 using Microsoft.AspNetCore.WebUtilities;
 using Twin.Actors.Fleets;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Http;
 

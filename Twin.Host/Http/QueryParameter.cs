@@ -1,5 +1,4 @@
 using Microsoft.OpenApi;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Http;
 

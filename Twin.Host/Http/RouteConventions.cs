@@ -2,7 +2,6 @@ using Microsoft.AspNetCore.OpenApi;
 using Microsoft.OpenApi;
 using Twin.Host.Access;
 using Twin.Host.Observability;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Http;
 

@@ -1,6 +1,5 @@
 using Microsoft.OpenApi;
-using Twin.Host.Formats.Chips;
-using Twin.Host.Parsing.Documents;
+using Twin.Actors.Readers.Chips;
 using Twin.Host.ReadModel;
 
 namespace Twin.Host.Http;

@@ -5,8 +5,6 @@ using Microsoft.Net.Http.Headers;
 using Twin.Actors.Fleets;
 using Twin.Host.Formats.Payloads;
 using Twin.Host.History;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Http;
 

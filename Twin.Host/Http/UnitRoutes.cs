@@ -1,6 +1,5 @@
 using Twin.Actors.Fleets;
 using Twin.Host.Formats.Fleets;
-using Twin.Host.Parsing.Documents;
 using Twin.Host.ReadModel;
 
 namespace Twin.Host.Http;

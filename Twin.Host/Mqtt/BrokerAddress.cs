@@ -1,5 +1,4 @@
 using System.Security.Cryptography.X509Certificates;
-using Twin.Host.Parsing;
 
 namespace Twin.Host.Mqtt;
 

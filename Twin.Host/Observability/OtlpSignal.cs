@@ -1,6 +1,4 @@
 using OpenTelemetry.Exporter;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Observability;
 

@@ -1,5 +1,3 @@
-using Twin.Host.Parsing.Documents;
-
 namespace Twin.Host.Parsing;
 
 /// <summary>A file that a command-line flag asks the program to write.</summary>

@@ -1,5 +1,3 @@
-using Twin.Host.Parsing.Documents;
-
 namespace Twin.Host.ReadModel;
 
 /// <summary>Which units are wanted: those that match every field given.</summary>

@@ -1,7 +1,5 @@
 using Twin.Actors.Chips;
-using Twin.Host.Formats.Chips;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
+using Twin.Actors.Readers.Chips;
 
 namespace Twin.Host.ReadModel;
 

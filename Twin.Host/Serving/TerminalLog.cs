@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Serving;
 

@@ -1,7 +1,6 @@
 using System.Data.Common;
 using System.Net.Sockets;
 using Npgsql;
-using Twin.Host.Parsing;
 
 namespace Twin.Host.Storage;
 

@@ -1,5 +1,4 @@
 using Npgsql;
-using Twin.Host.Parsing;
 
 namespace Twin.Host.Storage;
 

@@ -1,5 +1,3 @@
-using Twin.Host.Parsing;
-
 namespace Twin.Host.Storage;
 
 /// <summary>

@@ -4,8 +4,8 @@ using System.Text.Json;
 using Twin.Actors.Chips;
 using Twin.Actors.Fleets;
 using Twin.Actors.Fleets.Journal;
+using Twin.Actors.Readers.Boards;
 using Twin.Actors.Units;
-using Twin.Host.Formats.Boards;
 
 namespace Twin.Host.Storage;
 

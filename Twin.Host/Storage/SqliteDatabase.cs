@@ -1,5 +1,4 @@
 using Microsoft.Data.Sqlite;
-using Twin.Host.Parsing;
 
 namespace Twin.Host.Storage;
 

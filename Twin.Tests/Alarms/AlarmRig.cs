@@ -1,5 +1,4 @@
 using Twin.Host.Formats.Alarms;
-using Twin.Host.Parsing.Documents;
 using Twin.Host.Serving;
 using Twin.Tests.Http;
 using Twin.Tests.Support;

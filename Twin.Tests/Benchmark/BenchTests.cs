@@ -1,7 +1,6 @@
 using System.Text.Json;
 using Twin.Host.Benchmark;
 using Twin.Host.Formats.Fleets;
-using Twin.Host.Parsing.Documents;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Benchmark;

@@ -3,7 +3,7 @@ using Akka.TestKit.Xunit2;
 using Twin.Actors.Blocks;
 using Twin.Actors.Chips;
 using Twin.Actors.Circuit;
-using Twin.Host.Formats.Boards;
+using Twin.Actors.Readers.Boards;
 
 namespace Twin.Tests.Blocks;
 

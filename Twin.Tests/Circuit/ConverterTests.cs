@@ -1,6 +1,6 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Circuit;
-using Twin.Host.Formats.Boards;
+using Twin.Actors.Readers.Boards;
 
 namespace Twin.Tests.Circuit;
 

@@ -1,7 +1,6 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Circuit;
-using Twin.Host.Formats.Boards;
-using Twin.Host.Parsing.Documents;
+using Twin.Actors.Readers.Boards;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Circuit;

@@ -1,7 +1,6 @@
 using Twin.Actors.Chips;
+using Twin.Actors.Readers.Boards;
 using Twin.Actors.Units;
-using Twin.Host.Formats.Boards;
-using Twin.Host.Parsing.Documents;
 using Twin.Tests.Support;
 using static Twin.Actors.Circuit.VirtualTime;
 

@@ -1,5 +1,4 @@
 using Twin.Actors.Studies.Scenarios;
-using Twin.Host.Parsing;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Circuit;

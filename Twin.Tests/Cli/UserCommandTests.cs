@@ -1,6 +1,5 @@
 using Twin.Host.Access;
 using Twin.Host.Cli;
-using Twin.Host.Parsing;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Cli;

@@ -1,7 +1,6 @@
 using Twin.Actors.Fleets;
 using Twin.Host.Commands;
 using Twin.Host.Observability;
-using Twin.Host.Parsing;
 using Twin.Host.ReadModel;
 using Twin.Tests.ReadModel;
 using Twin.Tests.Support;

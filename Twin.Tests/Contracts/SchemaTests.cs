@@ -98,7 +98,7 @@ public class SchemaTests
     {
         string[] folders =
         [
-            "Twin.Actors/Chips", "Twin.Host/Formats/Boards", "Twin.Host/Dashboard", "Twin.Tests/Cases", "Twin.Tests/Spice",
+            "Twin.Actors/Chips", "Twin.Actors/Readers/Boards", "Twin.Host/Dashboard", "Twin.Tests/Cases", "Twin.Tests/Spice",
             "examples",
         ];
         var filesBySchema = folders.Select(Repo.PathTo)

@@ -1,9 +1,9 @@
 using Twin.Actors.Chips;
+using Twin.Actors.Readers.Chips;
 using Twin.Actors.Units;
 using Twin.Host.Alarms;
 using Twin.Host.Dashboard.Shell;
 using Twin.Host.Dashboard.Unit;
-using Twin.Host.Formats.Chips;
 using Twin.Host.ReadModel;
 using static Twin.Tests.Dashboard.DashboardStates;
 

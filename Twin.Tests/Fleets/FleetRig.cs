@@ -5,10 +5,9 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Twin.Actors.Fleets;
 using Twin.Actors.Fleets.Journal;
-using Twin.Host.Formats.Boards;
+using Twin.Actors.Readers.Boards;
 using Twin.Host.Formats.Fleets;
 using Twin.Host.Formats.Payloads;
-using Twin.Host.Parsing.Documents;
 using Twin.Host.Storage;
 using Twin.Tests.Support;
 

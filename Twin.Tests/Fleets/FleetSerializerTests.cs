@@ -5,7 +5,7 @@ using Akka.TestKit.Xunit2;
 using Twin.Actors.Fleets;
 using Twin.Actors.Fleets.Clustering;
 using Twin.Actors.Fleets.Journal;
-using Twin.Host.Formats.Boards;
+using Twin.Actors.Readers.Boards;
 
 namespace Twin.Tests.Fleets;
 

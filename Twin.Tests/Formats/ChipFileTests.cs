@@ -1,6 +1,5 @@
 using Twin.Actors.Chips;
-using Twin.Host.Formats.Chips;
-using Twin.Host.Parsing.Documents;
+using Twin.Actors.Readers.Chips;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Formats;

@@ -1,7 +1,6 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Fleets;
 using Twin.Host.Formats.Fleets;
-using Twin.Host.Parsing.Documents;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Formats;

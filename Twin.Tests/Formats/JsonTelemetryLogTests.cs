@@ -1,4 +1,4 @@
-using Twin.Host.Formats.Boards;
+using Twin.Actors.Readers.Boards;
 using Twin.Host.Formats.Logs;
 using Twin.Tests.Support;
 

@@ -1,14 +1,12 @@
 using System.Text;
 using System.Text.RegularExpressions;
 using Twin.Actors.Chips;
-using Twin.Host.Formats.Boards;
-using Twin.Host.Formats.Chips;
+using Twin.Actors.Readers.Boards;
+using Twin.Actors.Readers.Chips;
 using Twin.Host.Formats.Fleets;
 using Twin.Host.Formats.Mappings.Suggestions;
 using Twin.Host.Formats.Payloads;
 using Twin.Host.Formats.Scenarios;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 using Twin.Tests.Formats.Mappings;
 using Twin.Tests.Support;
 
@@ -66,7 +64,7 @@ public sealed partial class ParserFuzzTests
     [Fact]
     public void Boards() => Fuzz(
         [
-            .. ReadYamlFiles("Twin.Host/Formats/Boards"),
+            .. ReadYamlFiles("Twin.Actors/Readers/Boards"),
             "{ base: bd9421-reference, overrides: { uvlo.trips.2.vreg.below.typ: 4V, drivers: { gain: 1 } } }",
         ],
         rounds: 2000,

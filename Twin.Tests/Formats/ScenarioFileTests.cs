@@ -1,9 +1,8 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Fleets;
+using Twin.Actors.Readers.Boards;
 using Twin.Actors.Units;
-using Twin.Host.Formats.Boards;
 using Twin.Host.Formats.Scenarios;
-using Twin.Host.Parsing.Documents;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Formats;

@@ -2,7 +2,6 @@ using System.Text;
 using System.Text.Json;
 using Twin.Actors.Mirrors.Intake;
 using Twin.Host.Formats.Payloads;
-using Twin.Host.Parsing;
 
 namespace Twin.Tests.Formats;
 

@@ -1,6 +1,5 @@
 using System.Text;
 using Twin.Host.Formats.Fleets;
-using Twin.Host.Parsing;
 using Twin.Host.Parsing.Tables;
 using Twin.Tests.Support;
 

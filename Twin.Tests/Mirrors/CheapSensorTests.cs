@@ -1,7 +1,7 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Mirrors;
 using Twin.Actors.Mirrors.Diagnosis;
-using Twin.Host.Formats.Boards;
+using Twin.Actors.Readers.Boards;
 using Twin.Tests.Support;
 using Xunit.Abstractions;
 using static Twin.Tests.Mirrors.ReferenceSamples;

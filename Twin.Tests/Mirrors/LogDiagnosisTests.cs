@@ -1,6 +1,6 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Mirrors;
-using Twin.Host.Formats.Boards;
+using Twin.Actors.Readers.Boards;
 using Twin.Tests.Support;
 using static Twin.Tests.Mirrors.ReferenceSamples;
 

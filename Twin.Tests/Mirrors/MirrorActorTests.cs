@@ -4,8 +4,8 @@ using Akka.TestKit.Xunit2;
 using Twin.Actors.Mirrors;
 using Twin.Actors.Mirrors.Diagnosis;
 using Twin.Actors.Mirrors.Intake;
+using Twin.Actors.Readers.Boards;
 using Twin.Actors.Units;
-using Twin.Host.Formats.Boards;
 
 using static Twin.Tests.Mirrors.ReferenceSamples;
 

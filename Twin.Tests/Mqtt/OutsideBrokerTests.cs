@@ -6,7 +6,6 @@ using MQTTnet.Protocol;
 using MQTTnet.Server;
 using Twin.Host.Access;
 using Twin.Host.Mqtt;
-using Twin.Host.Parsing;
 using Twin.Tests.Http;
 using Twin.Tests.Support;
 

@@ -1,6 +1,5 @@
 using Microsoft.Extensions.Configuration;
 using Twin.Host.Observability;
-using Twin.Host.Parsing;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Observability;

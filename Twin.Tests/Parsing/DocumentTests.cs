@@ -1,5 +1,4 @@
 using System.Text;
-using Twin.Host.Parsing.Documents;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Parsing;

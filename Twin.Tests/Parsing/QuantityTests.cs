@@ -1,5 +1,4 @@
 using Twin.Actors.Chips;
-using Twin.Host.Parsing;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Parsing;

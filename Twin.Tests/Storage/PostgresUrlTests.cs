@@ -1,5 +1,4 @@
 using Npgsql;
-using Twin.Host.Parsing;
 using Twin.Host.Storage;
 
 namespace Twin.Tests.Storage;

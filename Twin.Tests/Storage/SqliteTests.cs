@@ -1,4 +1,3 @@
-using Twin.Host.Parsing;
 using Twin.Host.Storage;
 using Twin.Tests.Fleets;
 using Twin.Tests.Support;

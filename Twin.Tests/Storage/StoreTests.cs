@@ -2,7 +2,6 @@ using Microsoft.Extensions.Logging.Abstractions;
 using Twin.Actors.Fleets;
 using Twin.Actors.Fleets.Journal;
 using Twin.Host.Alarms;
-using Twin.Host.Parsing;
 using Twin.Host.Storage;
 using Twin.Tests.Fleets;
 

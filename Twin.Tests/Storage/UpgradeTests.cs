@@ -1,6 +1,5 @@
 using Microsoft.Extensions.Logging.Abstractions;
 using Twin.Host.Alarms;
-using Twin.Host.Parsing;
 using Twin.Host.Storage;
 using Twin.Tests.Support;
 

@@ -1,5 +1,3 @@
-using Twin.Host.Parsing;
-
 namespace Twin.Tests.Support;
 
 /// <summary>An assertion for input that the program must refuse.</summary>

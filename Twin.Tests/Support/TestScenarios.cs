@@ -1,7 +1,6 @@
 using Twin.Actors.Studies.Scenarios;
 using Twin.Actors.Units;
 using Twin.Host.Formats.Scenarios;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Tests.Support;
 

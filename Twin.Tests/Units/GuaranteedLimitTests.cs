@@ -1,6 +1,6 @@
 using Twin.Actors.Chips;
+using Twin.Actors.Readers.Chips;
 using Twin.Actors.Studies.Scenarios;
-using Twin.Host.Formats.Chips;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Units;

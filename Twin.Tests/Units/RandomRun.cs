@@ -1,7 +1,7 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Circuit;
+using Twin.Actors.Readers.Boards;
 using Twin.Actors.Units;
-using Twin.Host.Formats.Boards;
 
 namespace Twin.Tests.Units;
 

@@ -3,8 +3,8 @@ using Akka.Configuration;
 using Akka.TestKit.Xunit2;
 using Twin.Actors.Chips;
 using Twin.Actors.Circuit;
+using Twin.Actors.Readers.Boards;
 using Twin.Actors.Units;
-using Twin.Host.Formats.Boards;
 
 namespace Twin.Tests.Units;
 

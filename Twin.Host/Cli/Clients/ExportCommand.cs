@@ -4,8 +4,6 @@ using System.Security.Authentication;
 using System.Text.Json;
 using Microsoft.AspNetCore.Mvc;
 using Twin.Host.Access;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli.Clients;
 

@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Text;
 using Spectre.Console;
 using Twin.Host.Mqtt;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli.Clients;
 

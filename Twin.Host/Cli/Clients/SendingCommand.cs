@@ -3,8 +3,6 @@ using System.Text;
 using System.Text.Json.Nodes;
 using Twin.Host.Formats.Payloads;
 using Twin.Host.Mqtt;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli.Clients;
 

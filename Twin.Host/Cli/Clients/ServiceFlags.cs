@@ -5,8 +5,6 @@ using System.Text;
 using Twin.Host.Access;
 using Twin.Host.Http;
 using Twin.Host.Mqtt;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli.Clients;
 

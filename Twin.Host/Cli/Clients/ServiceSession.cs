@@ -2,7 +2,6 @@ using System.Text.Json;
 using System.Threading.Channels;
 using Twin.Host.Mqtt;
 using Twin.Host.Mqtt.Outside;
-using Twin.Host.Parsing;
 
 namespace Twin.Host.Cli.Clients;
 

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using Twin.Host.Parsing;
 
 namespace Twin.Host.Cli.Clients;
 

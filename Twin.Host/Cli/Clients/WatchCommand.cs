@@ -1,7 +1,5 @@
 using System.CommandLine;
 using Twin.Host.Mqtt;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli.Clients;
 

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Twin.Host.Formats.Boards;
+using Twin.Actors.Readers.Boards;
 
 namespace Twin.Host.Cli.Design;
 

@@ -2,7 +2,6 @@ using System.CommandLine;
 using Spectre.Console;
 using Twin.Actors.Chips;
 using Twin.Host.Formats.Captures;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli.Design;
 

@@ -1,12 +1,10 @@
 using System.CommandLine;
 using Spectre.Console;
 using Twin.Actors.Chips;
+using Twin.Actors.Readers.Boards;
 using Twin.Actors.Studies.Design;
 using Twin.Actors.Units;
-using Twin.Host.Formats.Boards;
 using Twin.Host.Formats.Scenarios;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli.Design;
 

@@ -1,8 +1,7 @@
 using System.CommandLine;
 using Twin.Actors.Chips;
-using Twin.Host.Formats.Boards;
-using Twin.Host.Formats.Chips;
-using Twin.Host.Parsing;
+using Twin.Actors.Readers.Boards;
+using Twin.Actors.Readers.Chips;
 
 namespace Twin.Host.Cli.Design;
 

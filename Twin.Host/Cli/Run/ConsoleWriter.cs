@@ -1,7 +1,6 @@
 using System.CommandLine;
 using Spectre.Console;
 using Twin.Actors.Studies.Scenarios;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli.Run;
 

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Spectre.Console;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli.Run;
 

@@ -3,7 +3,6 @@ using System.Diagnostics;
 using Twin.Actors.Studies.Scenarios;
 using Twin.Actors.Units;
 using Twin.Host.Formats.Waveforms;
-using Twin.Host.Parsing;
 
 namespace Twin.Host.Cli.Run;
 

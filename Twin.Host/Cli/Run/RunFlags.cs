@@ -1,8 +1,6 @@
 using System.CommandLine;
 using Twin.Actors.Chips;
 using Twin.Actors.Studies.Scenarios;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Cli.Run;
 

@@ -1,6 +1,5 @@
 using Twin.Actors.Chips;
-using Twin.Host.Formats.Payloads;
-using Twin.Host.Parsing;
+using Twin.Actors.Readers.Commands;
 
 namespace Twin.Host.Dashboard.Unit;
 

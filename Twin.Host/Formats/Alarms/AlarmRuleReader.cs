@@ -1,8 +1,6 @@
 using Twin.Actors.Chips;
-using Twin.Host.Formats.Chips;
+using Twin.Actors.Readers.Chips;
 using Twin.Host.Formats.Payloads;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Formats.Alarms;
 

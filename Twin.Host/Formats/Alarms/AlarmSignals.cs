@@ -1,5 +1,4 @@
 using Twin.Actors.Chips;
-using Twin.Host.Parsing.Documents;
 using static Twin.Actors.Chips.Dimension;
 
 namespace Twin.Host.Formats.Alarms;

@@ -1,7 +1,6 @@
 using System.Buffers.Text;
 using System.Security.Cryptography;
 using System.Text;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Formats.Alarms;
 

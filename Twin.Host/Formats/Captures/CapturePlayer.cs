@@ -1,8 +1,6 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Studies;
 using Twin.Actors.Units;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 using Twin.Host.Parsing.Tables;
 
 namespace Twin.Host.Formats.Captures;

@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Twin.Actors.Chips;
-using Twin.Host.Parsing.Documents;
 using Twin.Host.Parsing.Tables;
 
 namespace Twin.Host.Formats.Captures;

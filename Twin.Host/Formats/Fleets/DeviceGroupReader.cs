@@ -1,6 +1,5 @@
 using Twin.Actors.Fleets;
 using Twin.Host.Formats.Mappings;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Formats.Fleets;
 

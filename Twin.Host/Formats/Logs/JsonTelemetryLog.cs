@@ -2,8 +2,6 @@ using System.Text;
 using System.Text.Json;
 using Twin.Actors.Mirrors.Intake;
 using Twin.Host.Formats.Payloads;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 using Twin.Host.Parsing.Tables;
 
 namespace Twin.Host.Formats.Logs;

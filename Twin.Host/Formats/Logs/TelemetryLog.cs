@@ -1,7 +1,5 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Mirrors;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 using Twin.Host.Parsing.Tables;
 
 namespace Twin.Host.Formats.Logs;

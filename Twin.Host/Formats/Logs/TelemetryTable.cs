@@ -1,8 +1,7 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Mirrors.Divergence;
+using Twin.Actors.Readers.Commands;
 using Twin.Host.Formats.Payloads;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 using Twin.Host.Parsing.Tables;
 
 namespace Twin.Host.Formats.Logs;

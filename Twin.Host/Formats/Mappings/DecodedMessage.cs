@@ -1,7 +1,5 @@
 using Twin.Actors.Mirrors.Intake;
 using Twin.Host.Formats.Payloads;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Formats.Mappings;
 

@@ -1,5 +1,3 @@
-using Twin.Host.Parsing;
-
 namespace Twin.Host.Formats.Mappings;
 
 /// <summary>Reads the messages of one mapping. Several threads may call it at once.</summary>

@@ -1,5 +1,3 @@
-using Twin.Host.Parsing;
-
 namespace Twin.Host.Formats.Mappings;
 
 /// <summary>What a client with the <c>device</c> role may do on the mapped topics.</summary>

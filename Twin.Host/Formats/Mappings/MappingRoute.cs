@@ -1,5 +1,3 @@
-using Twin.Host.Parsing;
-
 namespace Twin.Host.Formats.Mappings;
 
 /// <summary>One mapping of one group, with the decoder that reads its messages.</summary>

@@ -1,7 +1,5 @@
 using Twin.Host.Formats.Mappings.Decoders;
 using Twin.Host.Formats.Mappings.Sparkplug;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Formats.Mappings;
 

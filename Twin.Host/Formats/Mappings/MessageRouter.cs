@@ -1,6 +1,3 @@
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
-
 namespace Twin.Host.Formats.Mappings;
 
 /// <summary>

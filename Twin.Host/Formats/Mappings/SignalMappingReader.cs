@@ -1,6 +1,5 @@
 using Twin.Actors.Chips;
 using Twin.Host.Formats.Payloads;
-using Twin.Host.Parsing.Documents;
 using Twin.Host.Parsing.Tables;
 
 namespace Twin.Host.Formats.Mappings;

@@ -1,5 +1,3 @@
-using Twin.Host.Parsing.Documents;
-
 namespace Twin.Host.Formats.Mappings;
 
 /// <summary>How a device's messages are written.</summary>

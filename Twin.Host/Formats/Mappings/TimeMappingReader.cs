@@ -1,6 +1,5 @@
 using System.Globalization;
 using Twin.Actors.Chips;
-using Twin.Host.Parsing.Documents;
 using Twin.Host.Parsing.Tables;
 
 namespace Twin.Host.Formats.Mappings;

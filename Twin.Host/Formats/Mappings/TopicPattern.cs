@@ -1,5 +1,3 @@
-using Twin.Host.Parsing.Documents;
-
 namespace Twin.Host.Formats.Mappings;
 
 /// <summary>What a topic holds in the places of a pattern's <c>{unit}</c> and <c>{signal}</c>.</summary>

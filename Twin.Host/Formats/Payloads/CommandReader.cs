@@ -1,9 +1,8 @@
 using System.Text;
 using System.Text.Json;
 using Twin.Actors.Chips;
-using Twin.Host.Formats.Chips;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
+using Twin.Actors.Readers.Chips;
+using Twin.Actors.Readers.Commands;
 
 namespace Twin.Host.Formats.Payloads;
 

@@ -1,5 +1,3 @@
-using Twin.Host.Parsing.Documents;
-
 namespace Twin.Host.Formats.Payloads;
 
 /// <summary>Reads a unit's labels. They travel in each of its states, so they are few and short.</summary>

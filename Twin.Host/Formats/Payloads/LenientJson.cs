@@ -1,6 +1,5 @@
 using System.Buffers;
 using System.Text;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Formats.Payloads;
 

@@ -1,8 +1,6 @@
 using System.Globalization;
 using Twin.Actors.Chips;
 using Twin.Actors.Mirrors.Intake;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 using Twin.Host.Parsing.Tables;
 
 namespace Twin.Host.Formats.Payloads;

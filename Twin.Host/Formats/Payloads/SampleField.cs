@@ -1,8 +1,7 @@
 using System.Collections.Frozen;
 using Twin.Actors.Chips;
 using Twin.Actors.Mirrors.Divergence;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
+using Twin.Actors.Readers.Commands;
 
 namespace Twin.Host.Formats.Payloads;
 

@@ -1,8 +1,6 @@
 using System.Collections.Concurrent;
 using Twin.Actors.Chips;
 using Twin.Actors.Mirrors.Divergence;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Formats.Payloads;
 

@@ -1,7 +1,6 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Mirrors.Intake;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
+using Twin.Actors.Readers.Commands;
 
 namespace Twin.Host.Formats.Payloads;
 

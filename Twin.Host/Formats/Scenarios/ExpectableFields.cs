@@ -1,6 +1,5 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Units;
-using Twin.Host.Parsing;
 using static Twin.Actors.Chips.Dimension;
 using static Twin.Host.Formats.Scenarios.ValueShape;
 

@@ -1,6 +1,4 @@
 using Twin.Actors.Studies.Scenarios;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Formats.Scenarios;
 

@@ -1,5 +1,4 @@
 using Twin.Actors.Studies.Scenarios;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Formats.Scenarios;
 

@@ -1,11 +1,9 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Fleets;
+using Twin.Actors.Readers.Boards;
+using Twin.Actors.Readers.Commands;
 using Twin.Actors.Studies.Scenarios;
 using Twin.Actors.Units;
-using Twin.Host.Formats.Boards;
-using Twin.Host.Formats.Payloads;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Formats.Scenarios;
 

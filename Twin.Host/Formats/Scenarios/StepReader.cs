@@ -1,10 +1,9 @@
 using Twin.Actors.Circuit;
+using Twin.Actors.Readers.Commands;
 using Twin.Actors.Studies.Scenarios;
 using Twin.Actors.Units;
 using Twin.Host.Formats.Captures;
 using Twin.Host.Formats.Payloads;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Formats.Scenarios;
 

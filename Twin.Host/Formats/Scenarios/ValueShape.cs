@@ -1,8 +1,6 @@
 using Twin.Actors.Chips;
+using Twin.Actors.Readers.Boards;
 using Twin.Actors.Studies.Scenarios;
-using Twin.Host.Formats.Boards;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Formats.Scenarios;
 

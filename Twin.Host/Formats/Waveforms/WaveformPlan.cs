@@ -1,7 +1,6 @@
 using Twin.Actors.Circuit;
 using Twin.Actors.Studies.Scenarios;
 using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Formats.Waveforms;
 

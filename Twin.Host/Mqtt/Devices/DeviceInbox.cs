@@ -1,7 +1,6 @@
 using Twin.Actors.Fleets;
 using Twin.Host.Formats.Mappings;
 using Twin.Host.Observability;
-using Twin.Host.Parsing.Documents;
 using Twin.Host.ReadModel;
 
 namespace Twin.Host.Mqtt.Devices;

@@ -3,7 +3,6 @@ using Twin.Actors.Fleets;
 using Twin.Host.Commands;
 using Twin.Host.Formats.Payloads;
 using Twin.Host.Observability;
-using Twin.Host.Parsing;
 
 namespace Twin.Host.Mqtt.Endpoints;
 

@@ -4,7 +4,6 @@ using Twin.Host.Commands;
 using Twin.Host.Formats.Payloads;
 using Twin.Host.Mqtt.Devices;
 using Twin.Host.Observability;
-using Twin.Host.Parsing;
 
 namespace Twin.Host.Mqtt.Endpoints;
 

@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Parsing.Tables;
 

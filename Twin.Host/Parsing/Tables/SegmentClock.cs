@@ -1,5 +1,3 @@
-using Twin.Host.Parsing.Documents;
-
 namespace Twin.Host.Parsing.Tables;
 
 /// <summary>Gives each value of a <see cref="SegmentedFile"/> its time, in one pass over the file.</summary>

@@ -1,5 +1,4 @@
 using System.Text;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Parsing.Tables;
 

@@ -1,5 +1,3 @@
-using Twin.Host.Parsing.Documents;
-
 namespace Twin.Host.Parsing.Tables;
 
 /// <summary>What a table's reader must tell its user: what was passed over, and what is in doubt.</summary>

@@ -1,5 +1,3 @@
-using Twin.Host.Parsing.Documents;
-
 namespace Twin.Host.Parsing.Tables;
 
 /// <summary>Streams a text file's lines, whatever its encoding and line ends.</summary>

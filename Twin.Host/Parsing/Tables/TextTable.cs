@@ -1,5 +1,4 @@
 using Twin.Actors.Chips;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Parsing.Tables;
 

@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Twin.Actors.Chips;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Parsing.Tables;
 

@@ -1,8 +1,6 @@
 using System.Text;
 using Twin.Actors.Units;
 using Twin.Host.Formats.Captures;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Formats.Captures;

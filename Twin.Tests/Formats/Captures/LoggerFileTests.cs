@@ -1,7 +1,5 @@
 using Twin.Actors.Circuit;
 using Twin.Host.Formats.Captures;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Formats.Captures;

@@ -1,7 +1,6 @@
 using System.Text;
 using Twin.Host.Formats.Fleets;
 using Twin.Host.Formats.Mappings;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Tests.Formats.Mappings;
 

@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using Twin.Actors.Mirrors;
 using Twin.Actors.Mirrors.Trends;
-using Twin.Host.Formats.Boards;
+using Twin.Actors.Readers.Boards;
 using Twin.Tests.Support;
 using Xunit.Abstractions;
 

@@ -1,6 +1,6 @@
 using Twin.Actors.Chips;
+using Twin.Actors.Readers.Boards;
 using Twin.Actors.Studies.Design;
-using Twin.Host.Formats.Boards;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Studies.Design;

@@ -1,8 +1,7 @@
 using Twin.Actors.Chips;
+using Twin.Actors.Readers.Boards;
+using Twin.Actors.Readers.Chips;
 using Twin.Actors.Studies.Design;
-using Twin.Host.Formats.Boards;
-using Twin.Host.Formats.Chips;
-using Twin.Host.Parsing.Documents;
 using Twin.Tests.Support;
 using Twin.Tests.Units;
 using Xunit.Abstractions;

@@ -1,8 +1,7 @@
 using System.Text.Json;
 using Twin.Actors.Chips;
+using Twin.Actors.Readers.Boards;
 using Twin.Actors.Studies.Fmea;
-using Twin.Host.Formats.Boards;
-using Twin.Host.Parsing.Documents;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Studies.Fmea;

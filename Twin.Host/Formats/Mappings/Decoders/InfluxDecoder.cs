@@ -1,6 +1,3 @@
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
-
 namespace Twin.Host.Formats.Mappings.Decoders;
 
 /// <summary>Reads Influx line protocol, as Telegraf sends it. Each line is a sample, with its own time if it has one.</summary>

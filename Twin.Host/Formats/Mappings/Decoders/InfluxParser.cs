@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Formats.Mappings.Decoders;
 

@@ -1,6 +1,4 @@
 using System.Text;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 
 namespace Twin.Host.Formats.Mappings.Decoders;
 

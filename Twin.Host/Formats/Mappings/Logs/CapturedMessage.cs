@@ -2,8 +2,6 @@ using System.Text;
 using System.Text.Json;
 using Twin.Host.Formats.Mappings.Decoders;
 using Twin.Host.Formats.Payloads;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 using Twin.Host.Parsing.Tables;
 
 namespace Twin.Host.Formats.Mappings.Logs;

@@ -1,8 +1,6 @@
 using System.Text;
 using Twin.Actors.Mirrors.Intake;
 using Twin.Host.Formats.Mappings.Decoders;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 using Twin.Host.Parsing.Tables;
 
 namespace Twin.Host.Formats.Mappings.Logs;

@@ -1,6 +1,5 @@
 using Twin.Actors.Chips;
-using Twin.Host.Formats.Boards;
-using Twin.Host.Parsing.Documents;
+using Twin.Actors.Readers.Boards;
 
 namespace Twin.Host.Formats.Mappings.Logs;
 

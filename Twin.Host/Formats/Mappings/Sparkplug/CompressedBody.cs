@@ -1,5 +1,4 @@
 using System.IO.Compression;
-using Twin.Host.Parsing;
 
 namespace Twin.Host.Formats.Mappings.Sparkplug;
 

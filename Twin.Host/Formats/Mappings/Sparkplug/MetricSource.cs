@@ -1,5 +1,3 @@
-using Twin.Host.Parsing.Documents;
-
 namespace Twin.Host.Formats.Mappings.Sparkplug;
 
 /// <summary>One signal's value in a message.</summary>

@@ -1,5 +1,3 @@
-using Twin.Host.Parsing;
-
 namespace Twin.Host.Formats.Mappings.Sparkplug;
 
 /// <summary>The edge nodes that one mapping has heard, within <see cref="SparkplugLimits.MaxRemembered"/>.</summary>

@@ -1,5 +1,4 @@
 using Google.Protobuf;
-using Twin.Host.Parsing;
 using static Twin.Host.Formats.Mappings.Sparkplug.FieldTags;
 
 namespace Twin.Host.Formats.Mappings.Sparkplug;

@@ -1,5 +1,3 @@
-using Twin.Host.Parsing;
-
 namespace Twin.Host.Formats.Mappings.Sparkplug;
 
 /// <summary>What a mapping's topic, such as <c>spBv1.0/plant/+/+/{unit}</c>, says of which nodes and devices are units.</summary>

@@ -1,10 +1,8 @@
 using System.Text;
 using System.Text.RegularExpressions;
-using Twin.Host.Formats.Boards;
+using Twin.Actors.Readers.Boards;
 using Twin.Host.Formats.Mappings.Decoders;
 using Twin.Host.Formats.Payloads;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 using Twin.Host.Parsing.Tables;
 
 namespace Twin.Host.Formats.Mappings.Suggestions;

@@ -5,8 +5,6 @@ using System.Text.Unicode;
 using Twin.Actors.Chips;
 using Twin.Host.Formats.Mappings.Decoders;
 using Twin.Host.Formats.Mappings.Sparkplug;
-using Twin.Host.Parsing;
-using Twin.Host.Parsing.Documents;
 using Twin.Host.Parsing.Tables;
 
 namespace Twin.Host.Formats.Mappings.Suggestions;

@@ -1,6 +1,5 @@
 using Twin.Host.Formats.Mappings;
 using Twin.Host.Formats.Mappings.Sparkplug;
-using Twin.Host.Parsing;
 using static Twin.Tests.Formats.Mappings.Sparkplug.SparkplugRig;
 using static Twin.Tests.Formats.Mappings.Sparkplug.TestMetric;
 

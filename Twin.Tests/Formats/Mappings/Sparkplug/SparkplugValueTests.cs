@@ -1,7 +1,6 @@
 using System.IO.Compression;
 using CsCheck;
 using Twin.Host.Formats.Mappings.Sparkplug;
-using Twin.Host.Parsing;
 using static Twin.Tests.Formats.Mappings.Sparkplug.SparkplugRig;
 using static Twin.Tests.Formats.Mappings.Sparkplug.TestMetric;
 
