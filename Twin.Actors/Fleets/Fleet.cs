@@ -39,7 +39,10 @@ internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
         UnitCount: node.UnitCount,
         Lag: node.Lag,
         JournalQueueLength: node.Journal.QueueLength,
-        UnpublishedEventCount: node.UnpublishedEventCount);
+        UnpublishedEventCount: node.UnpublishedEventCount)
+    {
+        UnpublishedAge = node.UnpublishedAge,
+    };
 
     public DropTotals DropTotals => node.DropTotals;
 

@@ -28,6 +28,8 @@ internal static class FleetHosting
         this IServiceCollection services, FleetOptions options, Func<string, BoardModel> readBoard)
     {
         services.AddSingleton(options);
+        services.AddSingleton<ErrorReporter>();
+        services.AddSingleton<SetAsideRows>();
         services.AddSingleton<MonotonicClock>();
         services.AddSingleton<FleetNode>();
         services.AddSingleton<Fleet>();

@@ -8,4 +8,8 @@ namespace Twin.Actors.Fleets;
 /// <param name="JournalQueueLength">How many writes wait for the journal's next transaction.</param>
 /// <param name="UnpublishedEventCount">How many stored events the broker does not have yet.</param>
 internal sealed record FleetStatus(
-    bool IsReady, string? Problem, int UnitCount, TimeSpan Lag, int JournalQueueLength, long UnpublishedEventCount);
+    bool IsReady, string? Problem, int UnitCount, TimeSpan Lag, int JournalQueueLength, long UnpublishedEventCount)
+{
+    /// <summary>How long ago the oldest of the unpublished events was stored; zero if there is none.</summary>
+    public TimeSpan UnpublishedAge { get; init; }
+}

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Diagnostics.Metrics;
 using Twin.Actors.Fleets;
+using Twin.Actors.Fleets.Journal;
 using Twin.Host.ReadModel;
 
 namespace Twin.Host.Observability;
@@ -169,8 +170,26 @@ internal sealed class Instruments : IDisposable
             "twin.ready", () => fleet.Status is { IsReady: true, Problem: null } ? 1 : 0, null, "1 while commands can be taken");
         meter.CreateObservableCounter(
             "twin.telemetry.dropped", () => MeasureDrops(fleet), "{item}", "Readings, keys, samples and messages left out");
+        meter.CreateObservableGauge(
+            "twin.unpublished.age",
+            () => fleet.Status.UnpublishedAge.TotalSeconds,
+            "s",
+            "How long ago the oldest unpublished event was stored");
         ObserveQueue("journal", () => fleet.Status.JournalQueueLength);
         ObserveQueue("unpublished-events", () => fleet.Status.UnpublishedEventCount);
+    }
+
+    /// <summary>Adds the counter of caught errors and the gauge of unreadable rows. Every series begins at 0.</summary>
+    public void ObserveErrors(ErrorReporter errors, SetAsideRows setAside)
+    {
+        IEnumerable<Measurement<long>> MeasureErrors() => Enum.GetValues<ErrorPlace>()
+            .Select(place => new Measurement<long>(errors[place], Label(Tags.Place, place.Wire())));
+
+        IEnumerable<Measurement<int>> MeasureRows() => Enum.GetValues<StoredRowKind>()
+            .Select(kind => new Measurement<int>(setAside.Count(kind), Label(Tags.Kind, kind.Wire())));
+
+        meter.CreateObservableCounter("twin.errors", MeasureErrors, "{error}", "Errors that were caught");
+        meter.CreateObservableGauge("twin.rows_set_aside", MeasureRows, "{row}", "Stored rows that cannot be read");
     }
 
     public void Dispose()

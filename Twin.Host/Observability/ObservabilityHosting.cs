@@ -3,6 +3,7 @@ using OpenTelemetry.Metrics;
 using OpenTelemetry.Resources;
 using OpenTelemetry.Trace;
 using Twin.Actors.Fleets;
+using Twin.Actors.Fleets.Journal;
 using Twin.Host.ReadModel;
 
 namespace Twin.Host.Observability;
@@ -46,6 +47,8 @@ internal static class ObservabilityHosting
     {
         var instruments = app.Services.GetRequiredService<Instruments>();
         instruments.ObserveNode(app.Services.GetRequiredService<IFleet>());
+        instruments.ObserveErrors(
+            app.Services.GetRequiredService<ErrorReporter>(), app.Services.GetRequiredService<SetAsideRows>());
         app.MapPrometheusScrapingEndpoint();
     }
 

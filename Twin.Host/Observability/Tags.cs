@@ -25,4 +25,6 @@ internal static class Tags
     public const string Protection = "protection";
     public const string EventType = "type";
     public const string Queue = "queue";
+    public const string Place = "place";
+    public const string Kind = "kind";
 }

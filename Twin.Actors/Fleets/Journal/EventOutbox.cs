@@ -20,12 +20,25 @@ internal sealed class EventOutbox : IDisposable
     private readonly int partition;
     private readonly IJournal journal;
     private readonly IFleetPublisher publisher;
+    private readonly MonotonicClock clock;
+    private readonly ErrorReporter errors;
     private readonly Task publishing;
     private long storedPosition;
     private long publishedPosition;
 
-    public EventOutbox(int partition, PartitionPosition position, IJournal journal, IFleetPublisher publisher)
+    /// <summary>When the oldest unpublished event was stored, in UTC ticks. It means nothing while there is none.</summary>
+    private long oldestStoredTicks;
+
+    public EventOutbox(
+        int partition,
+        PartitionPosition position,
+        IJournal journal,
+        IFleetPublisher publisher,
+        MonotonicClock clock,
+        ErrorReporter errors)
     {
+        this.clock = clock;
+        this.errors = errors;
         this.partition = partition;
         this.journal = journal;
         this.publisher = publisher;
@@ -45,12 +58,28 @@ internal sealed class EventOutbox : IDisposable
 
     public long UnpublishedCount => Math.Max(0, Volatile.Read(ref storedPosition) - Published);
 
+    /// <summary>How long ago the oldest unpublished event was stored; zero if there is none.</summary>
+    public TimeSpan UnpublishedAge
+    {
+        get
+        {
+            var ticks = UnpublishedCount == 0 ? 0 : clock.UtcNow.Ticks - Volatile.Read(ref oldestStoredTicks);
+            return TimeSpan.FromTicks(Math.Max(0, ticks));
+        }
+    }
+
     /// <summary>Queues the events of a commit that has been stored.</summary>
     /// <param name="lastPosition">The position of the last of the events.</param>
     public void Add(IReadOnlyList<UnitEvent> events, long lastPosition)
     {
+        var now = clock.UtcNow;
+        if (UnpublishedCount == 0)
+        {
+            Volatile.Write(ref oldestStoredTicks, now.Ticks);
+        }
+
         Volatile.Write(ref storedPosition, lastPosition);
-        latestCommits.Writer.TryWrite(new CommittedEvents(events, lastPosition));
+        latestCommits.Writer.TryWrite(new CommittedEvents(events, lastPosition, now));
     }
 
     /// <summary>Takes no more events. Completes once the rest are published, or the timeout has passed.</summary>
@@ -81,9 +110,9 @@ internal sealed class EventOutbox : IDisposable
                     var reached = events.Count == 0 ? commit.LastPosition : Published + events.Count;
                     Volatile.Write(ref publishedPosition, reached);
                 }
-                catch (Exception) when (!cancellation.IsCancellationRequested)
+                catch (Exception problem) when (!cancellation.IsCancellationRequested)
                 {
-                    // The store and the broker's client report their own failures. The events are stored, so they can wait.
+                    errors.Report(ErrorPlace.Outbox, "Stored events could not be published, and will be tried again", problem);
                     await Task.Delay(RetryDelay, cancellation);
                 }
             }
@@ -96,6 +125,7 @@ internal sealed class EventOutbox : IDisposable
         var isNext = Published + commit.Events.Count == commit.LastPosition;
         if (isNext)
         {
+            Volatile.Write(ref oldestStoredTicks, commit.StoredAt.Ticks);
             return commit.Events;
         }
 
@@ -103,5 +133,5 @@ internal sealed class EventOutbox : IDisposable
     }
 
     /// <summary>The events of one commit, and the position of the last of them.</summary>
-    private sealed record CommittedEvents(IReadOnlyList<UnitEvent> Events, long LastPosition);
+    private sealed record CommittedEvents(IReadOnlyList<UnitEvent> Events, long LastPosition, DateTime StoredAt);
 }

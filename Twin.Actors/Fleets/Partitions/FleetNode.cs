@@ -5,8 +5,15 @@ namespace Twin.Actors.Fleets.Partitions;
 
 /// <summary>The services that the partitions on one node share, and their combined status.</summary>
 internal sealed class FleetNode(
-    FleetOptions options, IJournal journal, IFleetPublisher publisher, MonotonicClock clock, IReadingSink? readings = null)
+    FleetOptions options,
+    IJournal journal,
+    IFleetPublisher publisher,
+    MonotonicClock clock,
+    ErrorReporter errors,
+    IReadingSink? readings = null)
 {
+    public ErrorReporter Errors => errors;
+
     public FleetOptions Options => options;
 
     public IJournal Journal => journal;
@@ -31,6 +38,8 @@ internal sealed class FleetNode(
     public int UnitCount => Statuses.Sum(status => status.UnitCount);
 
     public long UnpublishedEventCount => Statuses.Sum(status => status.Outbox?.UnpublishedCount ?? 0);
+
+    public TimeSpan UnpublishedAge => Statuses.Max(status => status.Outbox?.UnpublishedAge ?? TimeSpan.Zero);
 
     /// <summary>The first problem that any partition reports; null when all is well.</summary>
     public string? FirstProblem => Statuses.Select(status => status.Problem).FirstOrDefault(problem => problem is not null);

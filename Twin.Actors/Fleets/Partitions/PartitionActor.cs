@@ -212,7 +212,7 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
         var published = Math.Max(stored.Position.PublishedCount, outbox?.Published ?? 0);
         var position = stored.Position with { PublishedCount = published };
         outbox?.Dispose();
-        outbox = new EventOutbox(partition, position, node.Journal, node.Publisher);
+        outbox = new EventOutbox(partition, position, node.Journal, node.Publisher, node.Clock, node.Errors);
         status.Outbox = outbox;
         epoch = claimedEpoch;
 
