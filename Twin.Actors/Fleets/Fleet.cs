@@ -73,7 +73,7 @@ internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
 
     public Task<FleetResult> ReportAsync(string unit, TelemetryReport report)
     {
-        if (report is { Samples: [{ Clock: SampleClock.Own } only], Dropped: [] })
+        if (report is { Samples: [{ Clock: SampleClock.Own } only], Dropped: [], Inbox: null })
         {
             return RequestAsync(new ReportSample(unit, only.Sample));
         }

@@ -13,6 +13,7 @@ namespace Twin.Host.Commands;
 /// </summary>
 internal sealed partial class CommandDispatcher(
     IFleet fleet,
+    RequestOrder order,
     FleetCommandRunner fleetCommands,
     FleetView view,
     Instruments instruments,
@@ -20,14 +21,17 @@ internal sealed partial class CommandDispatcher(
     ILogger<CommandDispatcher> log)
 {
     /// <summary>Sends a command to one unit, inside its span. Commands reach the fleet in the order of the calls.</summary>
-    public async Task<FleetResult> SendAsync(RequestChannel via, string unit, UnitCommand command)
+    public async Task<FleetResult> SendAsync(RequestChannel via, string unit, UnitCommand command, Delivery? delivery = null)
     {
         var arrived = clock.GetTimestamp();
         using var span = instruments.StartCommandSpan("command", via, command);
         span?.SetTag(Tags.Unit, unit);
         span?.SetTag(Tags.Chip, view.FindState(unit)?.Chip);
 
-        var result = await fleet.SendCommandAsync(unit, Instruments.PropagateTrace(span, command));
+        // A caller over HTTP waits for its answer, and so must not wait behind MQTT's requests for an outage to end.
+        var traced = Instruments.PropagateTrace(span, command);
+        var isMqtt = via == RequestChannel.Mqtt;
+        var result = await (isMqtt ? order.SendCommandAsync(unit, traced, delivery) : fleet.SendCommandAsync(unit, traced));
         instruments.RecordCommandResult(via, result);
         if (result.IsSuccess)
         {
@@ -48,34 +52,38 @@ internal sealed partial class CommandDispatcher(
 
     /// <summary>Sends a command to each unit that the selection picks.</summary>
     /// <exception cref="InputException">The selection names an unknown chip.</exception>
-    public Task<FleetReply> SendToFleetAsync(RequestChannel via, UnitCommand command, Selection selection) =>
-        fleetCommands.SendAsync(via, command, selection);
+    public Task<FleetReply> SendToFleetAsync(
+        RequestChannel via, UnitCommand command, Selection selection, Delivery? delivery = null) =>
+        fleetCommands.SendAsync(via, command, selection, delivery);
 
     /// <summary>Hands a real unit's samples to its mirror, which also counts what was dropped from them.</summary>
-    public async ValueTask<FleetResult> ReportAsync(RequestChannel via, string unit, TelemetryReport report)
+    public async ValueTask<FleetResult> ReportAsync(
+        RequestChannel via, string unit, TelemetryReport report, Delivery? delivery = null)
     {
-        var result = await fleet.ReportAsync(unit, report);
+        var result = await SendReportAsync(via, unit, report, delivery);
         instruments.RecordSampleResult(via, result, report.Samples.Length);
         return result;
     }
 
     /// <summary>Counts a device's message in which nothing could be read, as a refusal and on its unit.</summary>
-    public async ValueTask<FleetResult> ReportRefusalAsync(RequestChannel via, string unit, string reason)
+    public async ValueTask<FleetResult> ReportRefusalAsync(
+        RequestChannel via, string unit, string reason, Delivery? delivery = null)
     {
         instruments.RecordRefusal(via, RefusalReason.Invalid);
-        return await fleet.ReportAsync(unit, TelemetryReport.FromRefusal(reason));
+        return await SendReportAsync(via, unit, TelemetryReport.FromRefusal(reason), delivery);
     }
 
     /// <summary>Takes a real unit offline, because its device's last will says so.</summary>
     public async ValueTask<FleetResult> ReportOfflineAsync(RequestChannel via, string unit)
     {
-        var result = await fleet.ReportOfflineAsync(unit);
+        var result = await order.ReportOfflineAsync(unit);
         instruments.RecordSampleResult(via, result, sampleCount: 0);
         return result;
     }
 
     /// <summary>Reads a message in the service's own form, and reports its samples or its refusal.</summary>
-    public async ValueTask<FleetResult> ReportPayloadAsync(RequestChannel via, string unit, ReadOnlyMemory<byte> payload)
+    public async ValueTask<FleetResult> ReportPayloadAsync(
+        RequestChannel via, string unit, ReadOnlyMemory<byte> payload, Delivery? delivery = null)
     {
         TelemetryReport report;
         try
@@ -84,12 +92,15 @@ internal sealed partial class CommandDispatcher(
         }
         catch (InputException problem)
         {
-            await ReportRefusalAsync(via, unit, problem.Message);
+            await ReportRefusalAsync(via, unit, problem.Message, delivery);
             return FleetResult.Refused(problem.Message);
         }
 
-        return await ReportAsync(via, unit, report);
+        return await ReportAsync(via, unit, report, delivery);
     }
+
+    private Task<FleetResult> SendReportAsync(RequestChannel via, string unit, TelemetryReport report, Delivery? delivery) =>
+        via == RequestChannel.Mqtt ? order.ReportAsync(unit, report, delivery) : fleet.ReportAsync(unit, report);
 
     [LoggerMessage("{Unit} took command {Id}")]
     private partial void LogTaken(LogLevel level, string unit, string? id);

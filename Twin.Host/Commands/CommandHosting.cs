@@ -6,6 +6,7 @@ internal static class CommandHosting
     public static void AddCommands(this IServiceCollection services)
     {
         services.AddSingleton<FleetCommandRunner>();
+        services.AddSingleton<RequestOrder>();
         services.AddSingleton<CommandDispatcher>();
     }
 }

@@ -31,19 +31,21 @@ internal sealed class FleetCommandRunner(FleetView view, IFleet fleet, Instrumen
     /// unavailable the last time.
     /// </summary>
     /// <exception cref="InputException">The selection names an unknown chip.</exception>
-    public async Task<FleetReply> SendAsync(RequestChannel via, UnitCommand command, Selection selection)
+    public async Task<FleetReply> SendAsync(
+        RequestChannel via, UnitCommand command, Selection selection, Delivery? delivery = null)
     {
         await oneAtATime.WaitAsync();
         try
         {
             await fleet.Ready;
             using var span = instruments.StartCommandSpan("fleet command", via, command);
-            var progress = FindOrStartProgress(command.Id, selection);
+            var givenId = command.Id ?? (delivery is null ? null : $"fleet-inbox-{delivery.Position}");
+            var progress = FindOrStartProgress(givenId, selection);
 
             // A unit may store the command and fail to answer. It needs an id to recognise the retry.
-            var id = command.Id ?? $"fleet-{Guid.NewGuid():N}";
+            var id = givenId ?? $"fleet-{Guid.NewGuid():N}";
             var unitCommand = Instruments.PropagateTrace(span, command) with { Id = id };
-            await SendWithRetriesAsync(via, unitCommand, progress);
+            await SendWithRetriesAsync(via, unitCommand, progress, delivery);
 
             var reply = progress.ToReply(command.Id);
             span?.SetTag(Tags.Selected, reply.Selected);
@@ -83,11 +85,13 @@ internal sealed class FleetCommandRunner(FleetView view, IFleet fleet, Instrumen
         return progress;
     }
 
-    private async Task SendWithRetriesAsync(RequestChannel via, UnitCommand command, FleetCommandProgress progress)
+    private async Task SendWithRetriesAsync(
+        RequestChannel via, UnitCommand command, FleetCommandProgress progress, Delivery? delivery)
     {
         var lastProgressAt = clock.GetTimestamp();
         while (true)
         {
+            delivery?.Abandoned.ThrowIfCancellationRequested();
             var units = progress.TakePendingUnits();
             foreach (var batch in units.Chunk(UnitsPerBatch))
             {
@@ -99,7 +103,8 @@ internal sealed class FleetCommandRunner(FleetView view, IFleet fleet, Instrumen
                 lastProgressAt = clock.GetTimestamp();
             }
 
-            if (progress.PendingCount == 0 || clock.GetElapsedTime(lastProgressAt) > NoProgressTimeout)
+            var givesUp = delivery is null && clock.GetElapsedTime(lastProgressAt) > NoProgressTimeout;
+            if (progress.PendingCount == 0 || givesUp)
             {
                 return;
             }

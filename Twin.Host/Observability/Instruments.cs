@@ -30,6 +30,7 @@ internal sealed class Instruments : IDisposable
     private readonly Counter<long> samples;
     private readonly Histogram<double> commandSeconds;
     private readonly Histogram<double> latenessSeconds;
+    private readonly long[] undelivered = new long[Enum.GetValues<UndeliveredReason>().Length];
     private long slowSubscribers;
 
     public Instruments(FleetView view, TimeProvider clock)
@@ -54,6 +55,7 @@ internal sealed class Instruments : IDisposable
 
         // An observable counter begins at 0, so an alert sees its first increase.
         meter.CreateObservableCounter("twin.slow_subscribers", () => slowSubscribers, "{client}", "Dropped for falling behind");
+        meter.CreateObservableCounter("twin.broker.undelivered", MeasureUndelivered, "{message}", "Not taken by the broker");
     }
 
     /// <summary>
@@ -124,6 +126,8 @@ internal sealed class Instruments : IDisposable
 
     public void RecordRefusal(RequestChannel via, RefusalReason reason) =>
         refusals.Add(1, Label(Tags.Via, via.Wire()), Label(Tags.Reason, reason.Wire()));
+
+    public void RecordUndelivered(UndeliveredReason reason) => Interlocked.Increment(ref undelivered[(int)reason]);
 
     public void RecordSlowSubscriber() => Interlocked.Increment(ref slowSubscribers);
 
@@ -225,6 +229,9 @@ internal sealed class Instruments : IDisposable
         meter.CreateObservableGauge(
             "twin.broker.connected", () => view.IsBrokerConnected ? 1 : 0, null, "1 while the broker is there");
     }
+
+    private IEnumerable<Measurement<long>> MeasureUndelivered() => Enum.GetValues<UndeliveredReason>()
+        .Select(reason => new Measurement<long>(undelivered[(int)reason], Label(Tags.Reason, reason.Wire())));
 
     private List<Measurement<long>> MeasureQueues()
     {

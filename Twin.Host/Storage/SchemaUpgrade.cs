@@ -11,6 +11,7 @@ internal static class SchemaUpgrade
     [
         new("alarms", (session, _) => AlarmTables.Upgrade(session)),
         new("history", HistoryTables.Create),
+        new("inbox", SqlInbox.CreateTables),
     ];
 
     /// <summary>Whether the store lacks a step. It only reads.</summary>

@@ -18,6 +18,7 @@ internal static class StorageHosting
             return JournalStore.Open(options, log);
         });
         services.AddSingleton<IJournal, SqlJournal>();
+        services.AddSingleton(provider => new SqlInbox(provider.GetRequiredService<JournalStore>(), options.IsShared));
 
         if (options.Retention is { } keepFor)
         {

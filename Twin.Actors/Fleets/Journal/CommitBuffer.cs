@@ -55,9 +55,9 @@ internal sealed class CommitBuffer(
         next.RevisedIds.Add(id);
     }
 
-    public void AddEvent(UnitEvent unitEvent) => next.Events.Add(unitEvent);
+    public void AddEvent(UnitEvent unitEvent) => next.Events.Add(InboxCommandIds.Hide(unitEvent));
 
-    public void AddCommand(CommandRecord command) => next.Commands.Add(command);
+    public void AddCommand(CommandRecord command) => next.Commands.Add(InboxCommandIds.Hide(command));
 
     /// <summary>Makes an idle partition commit anyway. That stores its clock, and shows whether it can still write.</summary>
     public void RequestCommitIfQuiet()

@@ -22,6 +22,9 @@ internal sealed record UnitMetadata(long OriginNs, long Seq, [property: JsonProp
     /// <summary>When the next random fault is due, in the unit's own time; null if there will be none.</summary>
     public long? NextFaultNs { get; init; }
 
+    /// <summary>The position of the last report from the fleet's inbox that a real unit has taken.</summary>
+    public long? InboxPosition { get; init; }
+
     /// <summary>Whether the unit's definition has new inputs that have not been applied to the running unit yet.</summary>
     [JsonPropertyName("inputs_pending")]
     public bool HasPendingInputs { get; init; }

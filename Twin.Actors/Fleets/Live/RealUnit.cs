@@ -10,7 +10,7 @@ namespace Twin.Actors.Fleets.Live;
 /// Passes a real unit's telemetry to its <see cref="MirrorActor"/>, stores and publishes what the mirror finds, and tells the
 /// mirror when the telemetry has stopped.
 /// </summary>
-internal sealed class RealUnit(UnitRecord record, PartitionContext partition) : LiveUnit(record, partition)
+internal sealed partial class RealUnit(UnitRecord record, PartitionContext partition) : LiveUnit(record, partition)
 {
     /// <summary>Room for a gateway that sends at once what it held while its link was down.</summary>
     private const int MaxUnreadSamples = 10_000;
@@ -63,6 +63,9 @@ internal sealed class RealUnit(UnitRecord record, PartitionContext partition) : 
             case ReportSample plain:
                 request.Sender.Tell(ForwardReport(TelemetryReport.FromSample(plain.Sample)));
                 break;
+            case ReportTelemetry { Report: { Inbox: { } stamp } report }:
+                TakeFromInbox(request, report, stamp);
+                break;
             case ReportTelemetry telemetry:
                 request.Sender.Tell(ForwardReport(telemetry.Report));
                 break;
@@ -95,7 +98,7 @@ internal sealed class RealUnit(UnitRecord record, PartitionContext partition) : 
         }
         else
         {
-            mirror.Tell(new TelemetryTimedOut(Partition.UtcNow));
+            Feed(new TelemetryTimedOut(Partition.UtcNow));
         }
     }
 
@@ -110,7 +113,7 @@ internal sealed class RealUnit(UnitRecord record, PartitionContext partition) : 
 
         ForgetMirror();
         Unschedule();
-        return TakeStateQueries();
+        return [.. TakeStateQueries(), .. TakeInboxReports()];
     }
 
     /// <summary>Stores and publishes what the mirror has sent, and answers the query that it is for, if any.</summary>
@@ -152,6 +155,7 @@ internal sealed class RealUnit(UnitRecord record, PartitionContext partition) : 
         var state = WithIdAndLabels(update.State);
         Partition.Commits.PublishState(Id, state);
         Partition.StartingUnits.Remove(this);
+        AnswerInboxReports(update.Cause);
         if (answersQuery)
         {
             AnswerOldestQuery(state);
@@ -164,6 +168,7 @@ internal sealed class RealUnit(UnitRecord record, PartitionContext partition) : 
         Partition.Log.Error("The mirror of {0} failed, and will open again from its last good state", Id);
         Partition.StartingUnits.Remove(this);
         ForgetMirror();
+        RefuseInboxReports();
         foreach (var request in TakeStateQueries())
         {
             request.Sender.Tell(CreateNoMirrorResult());
@@ -205,13 +210,13 @@ internal sealed class RealUnit(UnitRecord record, PartitionContext partition) : 
         if (report.Samples.IsEmpty)
         {
             AddUnreadSamples(1);
-            mirror.Tell(new TelemetryDropped(report.Dropped));
+            Feed(new TelemetryDropped(report.Dropped));
         }
 
-        foreach (var arrived in ArrivedSample.ListFrom(report, Partition.UtcNow))
+        foreach (var arrived in ArrivedSample.ListFrom(report, report.Inbox?.ArrivedAt ?? Partition.UtcNow))
         {
             AddUnreadSamples(1);
-            mirror.Tell(arrived);
+            Feed(arrived);
         }
     }
 
@@ -222,7 +227,7 @@ internal sealed class RealUnit(UnitRecord record, PartitionContext partition) : 
             return CreateNoMirrorResult();
         }
 
-        mirror.Tell(new TelemetryTimedOut(Partition.UtcNow));
+        Feed(new TelemetryTimedOut(Partition.UtcNow));
         return FleetResult.Done;
     }
 

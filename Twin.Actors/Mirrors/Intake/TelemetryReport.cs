@@ -25,6 +25,9 @@ internal sealed record TelemetryReport(ImmutableArray<ClockedSample> Samples, Im
 {
     public const int MaxSamples = 1000;
 
+    /// <summary>A report that has one is taken only once, and is answered when its events are stored.</summary>
+    public InboxStamp? Inbox { get; init; }
+
     public static TelemetryReport FromSample(TelemetrySample sample) => new([new ClockedSample(sample, SampleClock.Own)], []);
 
     /// <summary>The report of a message in which nothing could be read, or of so many that were turned away.</summary>
@@ -54,7 +57,7 @@ internal sealed record TelemetryReport(ImmutableArray<ClockedSample> Samples, Im
             samples.Add(clocked with { Sample = clocked.Sample with { Channels = [.. byFit[true]] } });
         }
 
-        return new TelemetryReport(samples.MoveToImmutable(), tally.Entries);
+        return this with { Samples = samples.MoveToImmutable(), Dropped = tally.Entries };
     }
 
     private static bool IsAmong(ChannelSample channel, int count) => channel.Channel >= 1 && channel.Channel <= count;
