@@ -27,7 +27,14 @@ internal sealed class SqlAlarmStore(JournalStore store)
     public Task<List<AlarmKey>> ListActiveKeysAsync()
     {
         const string Sql = "SELECT unit, name FROM twin_alarms WHERE cleared_at IS NULL";
-        return store.Reader.RunAsync(session => session.Query(Sql, row => new AlarmKey(row.GetString(0), row.GetString(1))));
+        return store.Reader.RunAsync(session => session.Query(Sql, ReadKey));
+    }
+
+    /// <summary>The alarms that are active, or that have a notice in the outbox after a position.</summary>
+    public Task<List<AlarmKey>> ListActiveOrChangedKeysAsync(long after)
+    {
+        const string Sql = "SELECT unit, name FROM twin_alarms WHERE cleared_at IS NULL OR position > $1";
+        return store.Reader.RunAsync(session => session.Query(Sql, ReadKey, after));
     }
 
     /// <summary>The unit's active alarm of that name, or else the last that it had.</summary>
@@ -60,6 +67,8 @@ internal sealed class SqlAlarmStore(JournalStore store)
             await WriteEachAsync(chunk, (writer, alarmId) => writer.Acknowledge(alarmId, by, at));
         }
     }
+
+    private static AlarmKey ReadKey(DbDataReader row) => new(row.GetString(0), row.GetString(1));
 
     private static AlarmCounts ReadCounts(DbDataReader row) =>
         new(Active: row.GetInt32(0), Unacknowledged: row.GetInt32(1), All: row.GetInt32(2));

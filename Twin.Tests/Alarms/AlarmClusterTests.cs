@@ -1,3 +1,5 @@
+using Npgsql;
+using Twin.Host.Storage;
 using Twin.Tests.Fleets;
 using Twin.Tests.Http;
 using Twin.Tests.Notifications;
@@ -36,6 +38,9 @@ public sealed class AlarmClusterTests
 
         await SendToEveryUnitAsync(two, "commands", Heat);
         await Eventually.HoldsAsync(() => hook.Alarms.Count >= UnitCount && probe.Messages.Count >= UnitCount);
+
+        // A leader that dies between sending a notice and marking it as sent is allowed to have it repeated.
+        await Eventually.HoldsAsync(() => IsOutboxEmpty(postgres));
         var leader = await FindLeaderAsync(nodes);
         leader.Kill();
         var survivor = nodes.First(node => node != leader);
@@ -62,6 +67,14 @@ public sealed class AlarmClusterTests
     {
         using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = node.HttpUrl };
         return await http.CallAsync(line, body);
+    }
+
+    private static bool IsOutboxEmpty(Postgres postgres)
+    {
+        using var connection = new NpgsqlConnection(PostgresUrl.Parse(postgres.Url).ConnectionString);
+        connection.Open();
+        using var count = new NpgsqlCommand("SELECT COUNT(*) FROM twin_alarm_outbox", connection);
+        return count.ExecuteScalar() is 0L;
     }
 
     private static async Task<bool> HasItsShareAsync(TwinProcess node) =>

@@ -1,7 +1,11 @@
+using Microsoft.Extensions.Logging.Abstractions;
 using MQTTnet;
+using Twin.Host.Alarms;
+using Twin.Host.Storage;
 using Twin.Tests.Contracts;
 using Twin.Tests.Http;
 using Twin.Tests.Support;
+
 using static Twin.Tests.Alarms.AlarmRig;
 
 namespace Twin.Tests.Alarms;
@@ -125,5 +129,30 @@ public sealed class AlarmServiceTests
 
         Task<TestService> StartAsync() =>
             TestService.StartAsync(Fleet, settings => settings.WithData(data).WithBroker(broker.Address));
+    }
+
+    [SkippableFact]
+    public async Task A_retained_alarm_whose_clearing_is_still_in_the_outbox_is_removed_only_after_it()
+    {
+        using var data = new TempFolder();
+        await using var broker = await Mosquitto.StartAsync();
+        await using var probe = await MqttProbe.ConnectAsync(broker.Url, EveryAlarm);
+        using (var store = new JournalStore(SqliteDatabase.Open(data.Root), NullLogger.Instance))
+        {
+            // What a node leaves that dies between storing that an alarm has cleared and publishing so.
+            var key = new AlarmKey("cluster-1", "hot");
+            var alarms = new SqlAlarmStore(store);
+            await alarms.ApplyAsync([new RaiseAlarm(key, DateTime.UtcNow, AlarmSeverity.Warning, "too hot")]);
+            var raised = Assert.Single(await alarms.ListAsync(AlarmQuery.Active));
+            await probe.PublishAsync(Topics.Alarm(key.Unit, key.Name), TwinJson.ToText(raised), retain: true);
+            await new AlarmOutbox(store).SetReadersAsync([AlarmOutbox.MqttReader]);
+            await alarms.ApplyAsync([new ClearAlarm(key, DateTime.UtcNow)]);
+        }
+
+        await using var service = await TestService.StartAsync(
+            $"{TestService.SmallFleet}\n{HotRule}", settings => settings.WithData(data).WithBroker(broker.Address));
+
+        await probe.WaitForFirstMessagesAsync(3);
+        Assert.Equal(["cluster-1/hot active", "cluster-1/hot cleared", "cluster-1/hot removed"], probe.DescribeAlarms());
     }
 }

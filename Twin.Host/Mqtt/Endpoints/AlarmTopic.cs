@@ -131,8 +131,9 @@ internal sealed class AlarmTopic(
         var published = await store.ListAsync(AlarmQuery.Active with { UnchangedAfter = progress.Sent });
         var missing = published.Select(CreateMessage)
             .Where(message => !retained.GetValueOrDefault(message.Topic).AsSpan().SequenceEqual(message.Payload.Span));
-        var activeTopics = (await store.ListActiveKeysAsync()).Select(key => Topics.Alarm(key.Unit, key.Name));
-        var stale = retained.Keys.Except(activeTopics).Select(CreateRemoval);
+        var keptKeys = await store.ListActiveOrChangedKeysAsync(progress.Sent);
+        var keptTopics = keptKeys.Select(key => Topics.Alarm(key.Unit, key.Name));
+        var stale = retained.Keys.Except(keptTopics).Select(CreateRemoval);
         foreach (var batch in missing.Concat(stale).Chunk(MaxBatchSize))
         {
             await bus.PublishAsync(batch, cancellation);
