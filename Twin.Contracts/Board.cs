@@ -26,6 +26,8 @@ public sealed record Board
     /// <summary><c>r_cl</c> for each channel where they differ; empty when <see cref="Parts"/> holds one value for all.</summary>
     public ImmutableArray<double> RClByChannel { get; init; } = [];
 
+    public FailPullUp FailPullUp { get; init; }
+
     public Thermal Thermal { get; init; } = new();
 
     public DesignTargets Design { get; init; } = new();

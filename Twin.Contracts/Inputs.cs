@@ -10,7 +10,11 @@ public sealed record Inputs(
     public Inputs With(InputChange change)
     {
         var pwm = Pwm;
-        if (change.Pwm is not null)
+        if (change.Pwm?.Level is { } level)
+        {
+            pwm = Pwm with { Duty = level == PinLevel.High ? 1 : 0 };
+        }
+        else if (change.Pwm is not null)
         {
             pwm = new Pwm(change.Pwm.Frequency ?? Pwm.Frequency, change.Pwm.Duty ?? Pwm.Duty);
         }
@@ -50,5 +54,9 @@ public record InputChange
     public double? Vref { get; init; }
 }
 
-/// <summary>A new frequency, a new duty, or both.</summary>
-public sealed record PwmChange(double? Frequency = null, double? Duty = null);
+/// <summary>A new frequency, a new duty, or both; or else a single edge.</summary>
+public sealed record PwmChange(double? Frequency = null, double? Duty = null)
+{
+    /// <summary>Drives the pin high or low, and holds it there. It goes with neither a frequency nor a duty.</summary>
+    public PinLevel? Level { get; init; }
+}

@@ -123,6 +123,7 @@ public static class Sentences
         [
             set.Vcc is { } vcc ? Invariant($"VCC {vcc:G6} V") : null,
             set.En is { } en ? DescribeEn(en) : null,
+            set.Pwm?.Level is { } level ? $"PWM {level.Wire()}" : null,
             set.Pwm?.Frequency is { } hertz ? Invariant($"PWM {hertz:G7} Hz") : null,
             set.Pwm?.Duty is { } duty ? Invariant($"duty {duty * 100:G6} %") : null,
             set.Ambient is { } ambient ? Invariant($"ambient {ambient:G6} °C") : null,

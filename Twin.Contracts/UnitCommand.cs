@@ -23,10 +23,24 @@ public sealed record UnitCommand
 
     public Play? Play { get; init; }
 
+    /// <summary>How far to move a stepped unit's time, once the rest of the command is applied.</summary>
+    public double? Advance { get; init; }
+
+    /// <summary>What ends <see cref="Advance"/> early.</summary>
+    public AdvanceStop? Until { get; init; }
+
     public string? Traceparent { get; init; }
 
     /// <summary>The UTC time after which a live unit refuses the command. A scenario's step has none.</summary>
     public DateTime? Expires { get; init; }
+}
+
+/// <summary>What an advance may stop early at.</summary>
+[JsonConverter(typeof(WireNameConverter<AdvanceStop>))]
+public enum AdvanceStop
+{
+    /// <summary>The next change of a FAIL pin's level. On a chip with no such pin, the next <c>fail</c> event.</summary>
+    Fail,
 }
 
 /// <summary>Removes the faults that <paramref name="Matching"/> covers; with none given, all of them.</summary>
@@ -52,7 +66,17 @@ public enum SupplyProfile
 
 /// <summary>The answer to a command. <c>Ok</c> means that it is stored and applied.</summary>
 public sealed record CommandReply(
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] string? Id, bool Ok, string? Error = null);
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] string? Id, bool Ok, string? Error = null)
+{
+    /// <summary>From a stepped unit: its state after the command.</summary>
+    public UnitState? State { get; init; }
+
+    /// <summary>From a stepped unit: the events that the command brought, oldest first.</summary>
+    public IReadOnlyList<UnitEvent>? Events { get; init; }
+
+    /// <summary>How many more events there were than a reply holds. They are the latest, and are published as any are.</summary>
+    public long? MoreEvents { get; init; }
+}
 
 /// <summary>Writes a <see cref="Clearing"/> as a fault, or as <c>"all"</c>.</summary>
 public sealed class ClearingConverter : JsonConverter<Clearing>

@@ -34,6 +34,12 @@ public sealed record UnitState
     [JsonIgnore(Condition = JsonIgnoreCondition.Never)]
     public bool? Fail2 { get; init; }
 
+    /// <summary>On a simulated unit: the levels on the FAIL pins, which say more than the flags while the chip is off.</summary>
+    public PinLevels? Pins { get; init; }
+
+    /// <summary>Given only if the unit does not follow the wall clock.</summary>
+    public UnitClock? Clock { get; init; }
+
     public required Inputs Inputs { get; init; }
 
     [JsonIgnore(Condition = JsonIgnoreCondition.Never)]

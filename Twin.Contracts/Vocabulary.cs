@@ -10,6 +10,17 @@ public enum UnitSource
     Real,
 }
 
+/// <summary>What moves a simulated unit's time.</summary>
+[JsonConverter(typeof(WireNameConverter<UnitClock>))]
+public enum UnitClock
+{
+    /// <summary>It keeps pace with real time.</summary>
+    Wall,
+
+    /// <summary>It stands still until a command advances it.</summary>
+    Stepped,
+}
+
 /// <summary>What the chip as a whole is doing.</summary>
 [JsonConverter(typeof(WireNameConverter<Mode>))]
 public enum Mode

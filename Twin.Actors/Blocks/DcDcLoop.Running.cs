@@ -91,13 +91,15 @@ internal sealed partial class DcDcLoop
             ReportWatts(watts, outbox);
         }
 
+        // Time cannot be skipped while pulses come edge by edge, since the next edge may come at any moment.
+        var isSteady = next.HasSettled && clock.ExpectedPwm is null;
         var hasCrossings = window.Crossings > 0;
         if (hasCrossings && window.EarlierCrossed)
         {
-            outbox.Add(new HiccupObserved(window.FromNs, rail.AtNs, IsSteady: next.HasSettled));
+            outbox.Add(new HiccupObserved(window.FromNs, rail.AtNs, isSteady));
         }
 
-        if (!next.HasSettled)
+        if (!isSteady)
         {
             window = next;
             return;

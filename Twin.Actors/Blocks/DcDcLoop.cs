@@ -3,9 +3,8 @@ using Twin.Actors.Circuit;
 namespace Twin.Actors.Blocks;
 
 /// <summary>
-/// The DC/DC block: soft start, COMP, the coil and VOUT. This file takes a change in two steps: <see cref="BeginChange"/> brings
-/// the rail up to the present under the old conditions, and <see cref="FinishChange"/> starts it under the new.
-/// DcDcLoop.Running.cs moves it between changes.
+/// The DC/DC block: soft start, COMP, the coil and VOUT. This file takes its messages. DcDcLoop.Changes.cs carries the rail
+/// across a change of conditions, and DcDcLoop.Running.cs moves it between changes.
 /// </summary>
 internal sealed partial class DcDcLoop : IBlock
 {
@@ -29,9 +28,6 @@ internal sealed partial class DcDcLoop : IBlock
 
     /// <summary>The round has brought more than a request to run or to probe.</summary>
     private bool needsToAct;
-
-    /// <summary>Between <see cref="BeginChange"/> and <see cref="FinishChange"/>.</summary>
-    private bool isChanging;
 
     /// <summary>Built when needed. It is dropped at each change, and while the rail is settled, to save memory.</summary>
     private Converter? converter;
@@ -92,7 +88,7 @@ internal sealed partial class DcDcLoop : IBlock
                 nowNs = tick.ToNs;
                 break;
             case ConditionsChanged changed:
-                BeginChange(outbox);
+                BeginChange(outbox, isOnlyEdge: changed.Conditions.IsNextEdgeAfter(conditions));
                 conditions = changed.Conditions;
                 break;
             case ControlChanged changed:
@@ -100,7 +96,7 @@ internal sealed partial class DcDcLoop : IBlock
                 control = changed.Control;
                 break;
             case ClockChanged changed:
-                BeginChange(outbox);
+                BeginChange(outbox, isOnlyEdge: clock.ExpectedPwm is not null && changed.Clock.Millihertz == clock.Millihertz);
                 CarryPwmHighTime();
                 clock = changed.Clock;
                 break;
@@ -182,94 +178,6 @@ internal sealed partial class DcDcLoop : IBlock
         }
 
         return hasAnyAsked;
-    }
-
-    /// <summary>Brings the rail up to this moment under the old conditions. Call it before changing any of them.</summary>
-    private void BeginChange(List<BlockMessage> outbox)
-    {
-        if (isChanging)
-        {
-            return;
-        }
-
-        if (steady is not null)
-        {
-            CatchUp(steady);
-            if (steady.IsHiccup)
-            {
-                outbox.Add(new SteadyHiccupEnded());
-            }
-        }
-
-        if (rail.IsCoasting)
-        {
-            Converter.EndCoastAt(ref rail, ref window, nowNs);
-        }
-
-        isChanging = true;
-        steady = null;
-        converter = null;
-        lastProbe = null;
-    }
-
-    /// <summary>If a change has begun, applies the new conditions to the rail and starts to judge its settling afresh.</summary>
-    private void FinishChange(bool isStarting, List<BlockMessage> outbox)
-    {
-        if (!isChanging)
-        {
-            return;
-        }
-
-        Converter.ApplyConditions(ref rail, nowNs);
-        if (isStarting || !control.Active)
-        {
-            rail.PreBoost = isStarting && NeedsPreBoost();
-            rail.CompFollowsSs = isStarting && wiring.Chip.SoftStart.LeadsComp;
-            rail.AwaitsFullCurrent = isStarting;
-            Converter.PeakLimit.BeginStart(ref rail);
-            rail.TrailingPulses = 0;
-            rail.VoltsAtPwmHigh = 0;
-
-            // Again, since VOUT may be past the end of pre-boost already.
-            Converter.ApplyConditions(ref rail, nowNs);
-            rail.HadPreBoost = rail.PreBoost;
-        }
-
-        window = SettlingWindow.OpenFirst(nowNs, rail, Converter);
-        isChanging = false;
-        ReportCrossings(outbox);
-        if (!control.Active)
-        {
-            ReportWatts(0, outbox);
-        }
-    }
-
-    /// <summary>Whether a start from the present VOUT has a pre-boost (BD81A74, Figure 19, note 1).</summary>
-    private bool NeedsPreBoost()
-    {
-        if (wiring.Chip.Converter.PreBoost is not { } preBoost)
-        {
-            return false;
-        }
-
-        if (preBoost.OnlyFromBelow is not { } level)
-        {
-            return true;
-        }
-
-        var pinVolts = rail.Volts * Converter.Sensors.DividerRatio(preBoost.Pin);
-        return pinVolts <= wiring.Device.GetValue(level);
-    }
-
-    /// <summary>A cycle is never cut short, so the one under way must remember how long the old waveform was high.</summary>
-    private void CarryPwmHighTime()
-    {
-        if (control.Active)
-        {
-            rail.CarriedHighNs += clock.Pwm.HighNsBetween(Math.Max(rail.AtNs, rail.CarriedUntilNs), nowNs);
-        }
-
-        rail.CarriedUntilNs = nowNs;
     }
 
     private void ReportCrossings(List<BlockMessage> outbox)

@@ -36,14 +36,13 @@ internal sealed record DcDcState(Rail Rail) : BlockState
     public long NextStepNs() => NextStepNs(Rail, Steady);
 
     /// <summary>VOUT as it is while PWM is high, and without ripple once the rail has settled.</summary>
-    public double VoutAtPwmHigh(long nowNs, PwmWave pwm)
+    public double VoutAtPwmHigh(long nowNs, bool isBetweenPulses)
     {
         if (Steady is not null)
         {
             return Steady.MeanVolts;
         }
 
-        var isBetweenPulses = pwm.IsDimmed && !pwm.IsHigh(nowNs);
         return isBetweenPulses && Rail.VoltsAtPwmHigh > 0 ? Rail.VoltsAtPwmHigh : Rail.VoltsAt(nowNs);
     }
 }

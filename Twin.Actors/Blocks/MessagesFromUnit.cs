@@ -14,7 +14,13 @@ internal sealed record ConditionsChanged(Conditions Conditions) : BlockMessage
         {
             var en = Conditions.En ? "high" : "low";
             var faults = string.Concat(Conditions.Faults.Select(fault => $", {fault.Describe()}"));
-            return $"VCC {FormatVolts(Conditions.Vcc.Volts)}, EN {en}, duty {Conditions.Pwm.Duty * 100:G4} %{faults}";
+            var pwm = Conditions.Edges switch
+            {
+                null => $"duty {Conditions.Pwm.Duty * 100:G4} %",
+                { IsHigh: true } => "PWM high",
+                _ => "PWM low",
+            };
+            return $"VCC {FormatVolts(Conditions.Vcc.Volts)}, EN {en}, {pwm}{faults}";
         }
     }
 }

@@ -116,8 +116,19 @@ internal sealed class Oscillator(Restore restore) : IBlock
         return endsNs > nowNs ? endsNs : VirtualTime.Never;
     }
 
-    private Clock CreateClock(double hertz) =>
-        new(Millihertz: (long)Math.Round(hertz * 1000), PwmWave.FromPwm(conditions.Pwm, conditions.PwmSinceNs));
+    private Clock CreateClock(double hertz)
+    {
+        var millihertz = (long)Math.Round(hertz * 1000);
+        if (conditions.Edges is not { } edges)
+        {
+            return new Clock(millihertz, PwmWave.FromPwm(conditions.Pwm, conditions.PwmSinceNs));
+        }
+
+        return new Clock(millihertz, edges.IsHigh ? PwmWave.High : PwmWave.Low)
+        {
+            ExpectedPwm = edges.IsPulsing ? PwmWave.FromPwm(edges.Measured, edges.RoseNs ?? 0) : null,
+        };
+    }
 
     /// <summary>Only the internal oscillator has a tolerance on the delays. Clocks on SYNC are counted as they come.</summary>
     private Clock AddCountingRate(Clock clock)

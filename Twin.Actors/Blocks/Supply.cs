@@ -32,6 +32,14 @@ internal sealed class Supply(Restore restore) : IBlock
     private double VregTauSeconds =>
         Regulator.DischargeResistance is { } ohms ? Device.GetValue(ohms) * conditions.Farads(wiring.Model, Part.CVreg) : 0;
 
+    /// <summary>With EN high, VREG = min(its set voltage, VCC - dropout).</summary>
+    public static double RegulatedVolts(Device device, double vccVolts)
+    {
+        var regulator = device.Chip.Regulator;
+        var availableVolts = Math.Round(vccVolts - device.GetValue(regulator.Dropout), VregDecimals);
+        return Math.Clamp(availableVolts, 0, device.GetValue(regulator.Voltage));
+    }
+
     public void Receive(BlockMessage message, List<BlockMessage> outbox)
     {
         switch (message)
@@ -108,9 +116,7 @@ internal sealed class Supply(Restore restore) : IBlock
 
         if (conditions.En)
         {
-            // VREG = min(its set voltage, VCC - dropout)
-            var availableVolts = Math.Round(conditions.Vcc.VoltsAt(nowNs) - Device.GetValue(Regulator.Dropout), VregDecimals);
-            return Math.Clamp(availableVolts, 0, Device.GetValue(Regulator.Voltage));
+            return RegulatedVolts(Device, conditions.Vcc.VoltsAt(nowNs));
         }
 
         // VREG = V0 x exp(-t / tau) (BD9421, "The setting of REG75 capacity and shutdown procedure")

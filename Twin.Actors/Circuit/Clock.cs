@@ -13,6 +13,12 @@ internal sealed record Clock(long Millihertz, PwmWave Pwm, double SweepHertz = 0
     /// <summary>Set where the counters run at a rate of their own: see <see cref="Chips.OscillatorLimits"/>.</summary>
     public long? OwnCountingMillihertz { get; init; }
 
+    /// <summary>While pulses come edge by edge: the waveform that they seem to follow. <see cref="Pwm"/> is the level.</summary>
+    public PwmWave? ExpectedPwm { get; init; }
+
+    /// <summary>PWM comes in pulses, by frequency and duty or edge by edge.</summary>
+    public bool IsPulsing => Pwm.IsDimmed || ExpectedPwm is not null;
+
     /// <summary>The rate at which the protections count.</summary>
     public long CountingMillihertz => OwnCountingMillihertz ?? Millihertz;
 

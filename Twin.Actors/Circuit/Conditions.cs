@@ -20,6 +20,9 @@ internal sealed record Conditions(
     private const double ShortOhms = 1e-3;
     private const double OpenOhms = 1e12;
 
+    /// <summary>Set while PWM is driven edge by edge. <see cref="Pwm"/> is then what has been measured of those edges.</summary>
+    public PwmEdges? Edges { get; init; }
+
     public bool VoutShorted => FindFault(FaultKind.VoutShort) is not null || IsShort(Part.COut);
 
     /// <summary>Steady inputs from a moment on, with no faults.</summary>
@@ -32,6 +35,13 @@ internal sealed record Conditions(
         inputs.Sync,
         inputs.DimmingVolts(),
         Faults: []);
+
+    /// <summary>Whether all that has happened since some earlier conditions is one more edge of a train of pulses.</summary>
+    public bool IsNextEdgeAfter(Conditions before)
+    {
+        var areBothPulsing = Edges is { IsPulsing: true } && before.Edges is { IsPulsing: true };
+        return areBothPulsing && this == before with { Pwm = Pwm, Edges = Edges, Traceparent = Traceparent };
+    }
 
     public bool IsOpen(Part part) => FindPartFault(part)?.Kind == FaultKind.PartOpen;
 

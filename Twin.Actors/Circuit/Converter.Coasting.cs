@@ -17,6 +17,9 @@ internal sealed partial class Converter
     /// <summary>Takes the coast under way up to a moment, and ends it there.</summary>
     public void EndCoastAt(ref Rail rail, ref SettlingWindow window, long toNs)
     {
+        // A converter that was rebuilt during the coast has not worked out its trailing pulses yet.
+        UpdateTrailing(ref rail);
+
         var seconds = (toNs - rail.AtNs) * 1e-9;
         var highSeconds = Pwm.HighNsBetween(rail.AtNs, toNs) * 1e-9;
         var volts = isVoutShorted ? 0 : Math.Max(rail.VoltsAt(toNs), stage.FloorVolts(vcc.VoltsAt(toNs)));
@@ -142,7 +145,8 @@ internal sealed partial class Converter
             return true;
         }
 
-        var isEdgeNear = pwm.UntilNs - rail.AtNs < 2 * PeriodNs;
+        var edgeNs = clock.ExpectedPwm is null || isSwitchingStopped ? pwm.UntilNs : ExpectedPwm.NextEdgeNs(rail.AtNs);
+        var isEdgeNear = edgeNs - rail.AtNs < 2 * PeriodNs;
         return !isEdgeNear && (ridesSs || WillStayIdle(rail, pwm.IsHigh));
     }
 

@@ -61,15 +61,16 @@ internal sealed partial class Converter
         isVoutShorted = conditions.VoutShorted;
         IsActive = control.Active;
         Pwm = control.Active || control.LedsOn ? clock.Pwm : PwmWave.Low;
+        ExpectedPwm = control.Active || control.LedsOn ? clock.ExpectedPwm ?? Pwm : Pwm;
         PeriodNs = clock.Millihertz > 0 ? (long)Math.Round(1e9 / clock.Hertz) : UnclockedPeriodNs;
 
         stage = new PowerStage(wiring, conditions, PeriodNs * 1e-9, IsActive);
         amplifier = new ErrorAmplifier(wiring, conditions);
         Sensors = new RailSensors(wiring, conditions, control);
         fixedTrailingPulses = (int)(spec.TrailingPulses?.Typ ?? 0);
-        if (spec.ShortestBurst is { } burst && Pwm.IsDimmed)
+        if (spec.ShortestBurst is { } burst && ExpectedPwm.IsDimmed)
         {
-            var missingNs = VirtualTime.FromSeconds(device.GetValue(burst.Lasts)) - Pwm.HighNs;
+            var missingNs = VirtualTime.FromSeconds(device.GetValue(burst.Lasts)) - ExpectedPwm.HighNs;
             stretchCycles = (int)Math.Max(0, missingNs / PeriodNs);
             stretchSkipVolts = device.GetValue(burst.SkipsAbove);
         }
@@ -95,6 +96,9 @@ internal sealed partial class Converter
 
     /// <summary>The PWM input, or low while the chip ignores it.</summary>
     public PwmWave Pwm { get; }
+
+    /// <summary>The same, but where PWM is driven edge by edge, the waveform that those edges seem to follow.</summary>
+    public PwmWave ExpectedPwm { get; }
 
     /// <summary>The switching period, T = 1 / fosc, before spread spectrum.</summary>
     public long PeriodNs { get; }
@@ -131,6 +135,27 @@ internal sealed partial class Converter
 
         rail.Idle = rail.CoilAmperes == 0;
         UpdateComparators(ref rail);
+    }
+
+    /// <summary>Takes a single edge of PWM, and leaves the rail as that edge of a whole waveform would.</summary>
+    public void ApplyEdge(ref Rail rail, long nowNs)
+    {
+        UpdateComparators(ref rail);
+        if (rail.AtNs != nowNs)
+        {
+            // The cycle under way sees the edge.
+            return;
+        }
+
+        if (!Pwm.IsHigh(nowNs))
+        {
+            rail.TrailingPulses = rail.PwmWasHigh ? trailingPulses : rail.TrailingPulses;
+        }
+        else if (rail.Idle)
+        {
+            rail.PwmWasHigh = true;
+            rail.VoltsAtPwmHigh = rail.Volts;
+        }
     }
 
     /// <summary>Takes whole steps, none of which ends after <paramref name="untilNs"/>, until there is news.</summary>

@@ -195,10 +195,10 @@ internal record struct SettlingWindow
             ? Math.Max(Math.Max(leastNs, ageNs / ActiveAgeDivisor), LeastCycles * converter.PeriodNs)
             : Math.Max(ageNs / InactiveAgeDivisor, LeastInactiveNs);
         var endNs = VirtualTime.After(rail.AtNs, lengthNs);
-        if (converter.Pwm.IsDimmed && endNs != VirtualTime.Never)
+        if (converter.ExpectedPwm.IsDimmed && endNs != VirtualTime.Never)
         {
             // End on a rising edge. A window starts up to a cycle after its own edge, which must not add a whole period.
-            endNs = converter.Pwm.NextRiseNs(endNs - (2 * converter.PeriodNs));
+            endNs = converter.ExpectedPwm.NextRiseNs(endNs - (2 * converter.PeriodNs));
         }
 
         return this with { FromNs = rail.AtNs, EndNs = endNs, LowestVolts = rail.Volts, HighestVolts = rail.Volts };

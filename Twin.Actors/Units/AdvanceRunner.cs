@@ -7,7 +7,7 @@ namespace Twin.Actors.Units;
 /// Runs one <see cref="Advance"/> as a discrete-event simulation: time jumps from each event to the next. It decides which block
 /// has the next turn; the blocks do the work, and <see cref="UnitActor"/> carries the messages.
 /// </summary>
-internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance request)
+internal sealed partial class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance request)
 {
     /// <summary>Far more turns than one instant needs. It turns an endless exchange between blocks into an error.</summary>
     private const int MaxTurnsPerInstant = 10_000;
@@ -21,8 +21,8 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
     private const int OverheadMessagesPerTurn = 2;
 
     private readonly EventLog log = new(start.Log);
-    private readonly List<WaveformSample> samples = [];
-    private readonly List<TranscriptLine> transcript = [];
+    private readonly AdvanceRecorder recorder = new(request, start.Blocks.Channels.Length + BlockRouter.BlocksBesideChannels);
+    private readonly FailPinWatch? failPins = request.StopsAtFailChange ? new(wiring, start.NowNs) : null;
     private readonly WearCounter? wear = WearCounter.Create(wiring, start.Wear);
 
     /// <summary>
@@ -36,12 +36,6 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
     private long nowNs = start.NowNs;
     private long messageCount;
     private int commandsApplied;
-
-    /// <summary>What <see cref="RunToEnd"/> yields.</summary>
-    private enum RunnerPause
-    {
-        DeliverMail,
-    }
 
     public BlockRouter Router { get; } = new(start.Blocks);
 
@@ -76,7 +70,7 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
         messageCount += delivered.Count + OverheadMessagesPerTurn;
         foreach (var mail in delivered)
         {
-            Transcribe(mail.Sender, block, mail.Message);
+            recorder.Transcribe(nowNs, mail.Sender, block, mail.Message);
         }
 
         var mustHold = delivered[^1].Message is RunUntil or Probe;
@@ -111,12 +105,11 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
         var isMoving = blocks.DcDc.Steady is null && nextStepNs - nowNs < MovingWithinNs;
         var dueNs = isMoving ? NextDueNs() : Math.Min(NextDueNs(), nextStepNs);
         var isNothingElseToCome = Math.Min(nextStepNs, NextActionNs()) == VirtualTime.Never;
-        return new AdvanceResult(log.Events.DrainToImmutable(), state, checkpoint, dueNs, isMoving, messageCount)
+        return recorder.AddTo(new AdvanceResult(log.Events.DrainToImmutable(), state, checkpoint, dueNs, isMoving, messageCount)
         {
             HasOnlyRepeatsToCome = log.RepeatsWithoutFailEvents && isNothingElseToCome,
-            Samples = [.. samples],
-            Transcript = [.. transcript],
-        };
+            HasStoppedAtFailChange = failPins is { HasChanged: true },
+        });
     }
 
     /// <summary>When a block or the <see cref="Stimulus"/> next acts by itself, without a message.</summary>
@@ -131,105 +124,6 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
     {
         var hasMore = commandsApplied < request.Commands.Length;
         return hasMore ? Math.Max(nowNs, request.Commands[commandsApplied].AtNs) : VirtualTime.Never;
-    }
-
-    /// <summary>The first multiple of the sampling interval after the start. A new unit is sampled at its start too.</summary>
-    private long FirstSampleNs(bool isNewUnit)
-    {
-        var everyNs = request.SampleEveryNs;
-        if (everyNs <= 0)
-        {
-            return VirtualTime.Never;
-        }
-
-        var afterNs = isNewUnit ? nowNs - 1 : nowNs;
-        return (afterNs + everyNs) / everyNs * everyNs;
-    }
-
-    /// <summary>The main loop. It posts mail, and pauses each time until the blocks have no more for each other.</summary>
-    private IEnumerable<RunnerPause> RunToEnd(bool needsPowerUp)
-    {
-        if (needsPowerUp)
-        {
-            PowerUp();
-            yield return RunnerPause.DeliverMail;
-        }
-
-        var untilNs = Math.Max(nowNs, request.UntilNs);
-        var sampleNs = FirstSampleNs(isNewUnit: needsPowerUp);
-        while (true)
-        {
-            // 1. The DC/DC loop runs first, and may stop early at a crossing, so nothing ever rolls back.
-            var targetNs = Math.Min(Math.Min(untilNs, sampleNs), Math.Min(NextDueNs(), NextCommandNs()));
-            if (Router.DcDcState.NextStepNs() <= targetNs)
-            {
-                Router.Post(BlockRouter.Unit, new RunUntil(targetNs));
-                yield return RunnerPause.DeliverMail;
-            }
-
-            nowNs = heldFromDcDc is [Stopped stopped, ..] ? Math.Max(nowNs, stopped.AtNs) : targetNs;
-
-            // 2. If anything acts at this moment, one tick brings the other blocks up to it.
-            var doesAnythingAct = heldFromDcDc.Count > 0 || Math.Min(NextActionNs(), NextCommandNs()) <= nowNs;
-            if (doesAnythingAct && Router.TickedNs < nowNs)
-            {
-                Router.Post(BlockRouter.Unit, new Elapse(nowNs));
-                yield return RunnerPause.DeliverMail;
-            }
-
-            // 3. Do one thing that is due, then loop again for the next.
-            var didSomething = DoNextDueThing();
-            if (didSomething || doesAnythingAct)
-            {
-                yield return RunnerPause.DeliverMail;
-                continue;
-            }
-
-            // 4. Only an instant with nothing left to do is sampled, or ends the request.
-            if (nowNs == sampleNs)
-            {
-                Router.Post(BlockRouter.Unit, new Probe(nowNs));
-                yield return RunnerPause.DeliverMail;
-                RecordSample();
-                sampleNs += request.SampleEveryNs;
-            }
-            else if (nowNs == untilNs)
-            {
-                break;
-            }
-        }
-
-        if (request.IsFinal)
-        {
-            log.Flush(nowNs);
-        }
-    }
-
-    /// <summary>At one instant the order is: the rail, the stimulus, folded events, commands. False if none was due.</summary>
-    private bool DoNextDueThing()
-    {
-        if (heldFromDcDc.Count > 0)
-        {
-            RouteHeldMessages();
-        }
-        else if (stimulus.NextDueNs() <= nowNs)
-        {
-            ChangeStimulus(stimulus.ApplyDueChanges(nowNs));
-        }
-        else if (log.DueNs <= nowNs)
-        {
-            log.Flush(nowNs);
-        }
-        else if (NextCommandNs() <= nowNs)
-        {
-            ChangeStimulus(stimulus.ApplyCommand(TakeNextCommand(), nowNs));
-        }
-        else
-        {
-            return false;
-        }
-
-        return true;
     }
 
     /// <summary>Commands at a unit's first moment set its first inputs and faults, before any block sees them.</summary>
@@ -250,7 +144,11 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
     {
         var timed = request.Commands[commandsApplied];
         commandsApplied++;
-        if (timed.RaisesEvent)
+
+        // A waveform's edges raise no events, so neither do single ones.
+        var isOnlyEdge = timed.Command is { Set.Pwm.Level: not null, Inject: null, Clear: null, Play: null }
+            && timed.Command.Set with { Pwm = null } == new InputChange();
+        if (timed.RaisesEvent && !isOnlyEdge)
         {
             log.Add(CommandApplied.Of(timed.Command), nowNs);
         }
@@ -270,7 +168,8 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
         if (!hasOnlyVccChanged)
         {
             var blocks = Router.CollectStates();
-            if (new UnitStateBuilder(wiring, previous, blocks, nowNs).IsLightAsAsked())
+            var isNextEdge = next.Conditions.IsNextEdgeAfter(before);
+            if (!isNextEdge && new UnitStateBuilder(wiring, previous, blocks, nowNs).IsLightAsAsked())
             {
                 light = light with { AskedNs = nowNs };
             }
@@ -287,7 +186,7 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
     {
         var reading = (ProbeReading)heldFromDcDc[0];
         heldFromDcDc.Clear();
-        samples.Add(new UnitStateBuilder(wiring, stimulus, Router.CollectStates(), nowNs).BuildSample(reading));
+        recorder.AddSample(new UnitStateBuilder(wiring, stimulus, Router.CollectStates(), nowNs).BuildSample(reading));
     }
 
     private void Route(int sender, BlockMessage message)
@@ -295,7 +194,8 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
         switch (message)
         {
             case EventRaised raised:
-                Transcribe(sender, BlockRouter.Unit, message);
+                recorder.Transcribe(nowNs, sender, BlockRouter.Unit, message);
+                failPins?.Observe(raised.Event, nowNs);
                 log.Add(raised.Event, nowNs);
                 light = light.AfterEvent(raised.Event, wiring, nowNs);
                 break;
@@ -329,17 +229,5 @@ internal sealed class AdvanceRunner(Wiring wiring, UnitCheckpoint start, Advance
         }
 
         heldFromDcDc.Clear();
-    }
-
-    private void Transcribe(int sender, int receiver, BlockMessage message)
-    {
-        if (!request.RecordsTranscript || message is Restore or Probe or ClockTick { SpanNs: 0 })
-        {
-            return;
-        }
-
-        var from = BlockRouter.NameBlock(sender, Router.BlockCount);
-        var to = BlockRouter.NameBlock(receiver, Router.BlockCount);
-        transcript.Add(new TranscriptLine(nowNs, from, to, $"{message.TranscriptName} {message.TranscriptDetail}".TrimEnd()));
     }
 }

@@ -52,6 +52,8 @@ internal sealed class BlockRouter
 
     public DcDcState DcDcState => (DcDcState)states[DcDc];
 
+    public ProtectionsState ProtectionsState => (ProtectionsState)states[Protections];
+
     /// <summary>Where the last tick ended.</summary>
     public long TickedNs => ((OscillatorState)states[Oscillator]).TickedNs;
 
@@ -85,7 +87,7 @@ internal sealed class BlockRouter
         (SupplyState)states[Supply],
         [.. states[FirstChannel..DcDc].Cast<ChannelDriverState>()],
         DcDcState,
-        (ProtectionsState)states[Protections]);
+        ProtectionsState);
 
     /// <summary>When the first block would act by itself, without a message.</summary>
     public long NextDueNs()

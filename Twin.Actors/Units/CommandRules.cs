@@ -35,6 +35,11 @@ internal static class CommandRules
 
         var chip = model.Chip;
         var defaults = model.DefaultInputs;
+        if (set.Pwm?.Level == PinLevel.Undefined)
+        {
+            return new Refusal("set.pwm", "PWM can be driven only high or low");
+        }
+
         if (set.Sync > 0 && chip.Oscillator.Sync is null)
         {
             return new Refusal("set.sync", $"{chip.Name} has no SYNC pin");

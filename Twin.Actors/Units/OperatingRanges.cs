@@ -41,14 +41,7 @@ internal sealed class OperatingRanges
         CheckRange("ambient-range", "ambient", conditions.AmbientCelsius, Dimension.Celsius, Operating.Ambient);
         CheckRange("fosc-range", "fosc", foscHertz, Dimension.Hertz, Operating.Fosc);
 
-        var pwm = conditions.Pwm;
-        if (pwm.Duty is > 0 and < 1)
-        {
-            var pulseBounds = new Bounds(Operating.MinPulse, null);
-            CheckRange("pwm-frequency", "the PWM frequency", pwm.Frequency, Dimension.Hertz, Operating.PwmFrequency);
-            CheckRange("pwm-min-pulse", "the PWM pulse", pwm.Duty / pwm.Frequency, Dimension.Seconds, pulseBounds);
-        }
-
+        CheckPwm();
         CheckRange("dimming-range", "the dimming input", conditions.DimmingVolts, Dimension.Volts, Operating.Dimming);
 
         // f_sscg = gain / (c_sscg x r_rt)
@@ -60,6 +53,22 @@ internal sealed class OperatingRanges
         var highestAmperes = Enumerable.Range(1, model.EnabledChannels).Max(SetCurrentAmperes);
         var currentBounds = new Bounds(null, Chip.Ratings.LedCurrent);
         CheckRange("led-current-rating", "the set LED current", highestAmperes, Dimension.Amperes, currentBounds);
+    }
+
+    /// <summary>Single edges have a frequency only once they are regular: one long gap is no slow PWM.</summary>
+    private void CheckPwm()
+    {
+        var pwm = conditions.Pwm;
+        if (pwm.Duty is <= 0 or >= 1)
+        {
+            return;
+        }
+
+        var edges = conditions.Edges;
+        double? hertz = edges is { IsRegular: false } ? null : pwm.Frequency;
+        var pulseSeconds = edges is null ? pwm.Duty / pwm.Frequency : VirtualTime.ToSeconds(edges.PulseNs);
+        CheckRange("pwm-frequency", "the PWM frequency", hertz, Dimension.Hertz, Operating.PwmFrequency);
+        CheckRange("pwm-min-pulse", "the PWM pulse", pulseSeconds, Dimension.Seconds, new Bounds(Operating.MinPulse, null));
     }
 
     /// <summary>SYNC has a range of its own and one that follows fosc. Leaving both gives one warning.</summary>

@@ -76,7 +76,7 @@ internal sealed record OperatingRules(ImmutableArray<string> Broken, long? EnFel
         }
 
         var canDischarge = device.Chip.Converter.Discharge is not null && device.Board.Topology != Topology.Boost;
-        var vout = blocks.DcDc.VoutAtPwmHigh(nowNs, PwmWave.Low);
+        var vout = blocks.DcDc.VoutAtPwmHigh(nowNs, isBetweenPulses: false);
         if (canDischarge && vout > DischargedVolts)
         {
             var left = Engineering.Format(vout, Dimension.Volts, 3);

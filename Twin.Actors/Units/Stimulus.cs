@@ -24,6 +24,7 @@ internal sealed record Stimulus([property: JsonPropertyName("Asked")] Inputs Req
     public long NextDueNs()
     {
         var dueNs = VccCourse.IsEmpty ? VirtualTime.Never : VccCourse[0].AtNs;
+        dueNs = Math.Min(dueNs, Conditions.Edges?.HeldFromNs ?? VirtualTime.Never);
         foreach (var ramp in Ramps)
         {
             dueNs = Math.Min(dueNs, ramp.NextStepNs());
@@ -73,6 +74,11 @@ internal sealed record Stimulus([property: JsonPropertyName("Asked")] Inputs Req
             next = FollowVccCourse(VccCourse, nowNs);
         }
 
+        if (Conditions.Edges is { } edges && edges.HeldFromNs <= nowNs)
+        {
+            next = next.WithEdges(edges.Hold());
+        }
+
         foreach (var ramp in Ramps.Where(ramp => ramp.NextStepNs() <= nowNs))
         {
             next = next.TakeStep(ramp);
@@ -101,6 +107,12 @@ internal sealed record Stimulus([property: JsonPropertyName("Asked")] Inputs Req
 
     private Stimulus SetInputs(InputChange set, long nowNs, long rampNs)
     {
+        if (set.Pwm?.Level is { } level)
+        {
+            var edges = PwmEdges.Drive(Conditions.Edges, Conditions.Pwm, high: level == PinLevel.High, nowNs);
+            return WithEdges(edges).SetInputs(set with { Pwm = null }, nowNs, rampNs);
+        }
+
         // EN, SYNC and the PWM frequency change at once. Setting PWM begins a new period.
         var requested = RequestedInputs.With(set);
         var next = this with
@@ -112,6 +124,7 @@ internal sealed record Stimulus([property: JsonPropertyName("Asked")] Inputs Req
                 SyncHertz = requested.Sync,
                 Pwm = Conditions.Pwm with { Frequency = requested.Pwm.Frequency },
                 PwmSinceNs = set.Pwm is null ? Conditions.PwmSinceNs : nowNs,
+                Edges = set.Pwm is null ? Conditions.Edges : null,
             },
         };
 
@@ -139,6 +152,14 @@ internal sealed record Stimulus([property: JsonPropertyName("Asked")] Inputs Req
 
         return next;
     }
+
+    /// <summary>What is measured of the edges stands in for the frequency and the duty. It ends any ramp of the duty.</summary>
+    private Stimulus WithEdges(PwmEdges edges) => this with
+    {
+        RequestedInputs = RequestedInputs with { Pwm = edges.Measured },
+        Conditions = Conditions with { Pwm = edges.Measured, Edges = edges },
+        Ramps = Ramps.RemoveAll(ramp => ramp.Input == RampedInput.Duty),
+    };
 
     /// <summary>Sets an input, or starts a ramp to the value. Any earlier ramp of that input is cancelled.</summary>
     private Stimulus MoveInput(RampedInput input, double to, long nowNs, long rampNs)

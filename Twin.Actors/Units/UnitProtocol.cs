@@ -32,6 +32,12 @@ internal sealed record Advance(long UntilNs)
     /// <summary>Take a waveform sample at each multiple of this; 0 takes none. Sampling changes no result.</summary>
     public long SampleEveryNs { get; init; }
 
+    /// <summary>
+    /// End early, at the first nanosecond at which a FAIL pin's level is not what the commands at the start left it at. Later
+    /// commands are then not applied. On a chip with no FAIL pin, end at the first <c>fail</c> event.
+    /// </summary>
+    public bool StopsAtFailChange { get; init; }
+
     /// <summary>The run ends here, so the repeated events that <see cref="EventLog"/> is holding back are emitted now.</summary>
     public bool IsFinal { get; init; }
 
@@ -54,6 +60,9 @@ internal sealed record AdvanceResult(
     /// <see cref="EventLog"/>), none of them a FAIL event.
     /// </summary>
     public bool HasOnlyRepeatsToCome { get; init; }
+
+    /// <summary><see cref="Advance.StopsAtFailChange"/> found its change, which may be in the very last nanosecond.</summary>
+    public bool HasStoppedAtFailChange { get; init; }
 
     public ImmutableArray<WaveformSample> Samples { get; init; } = [];
 

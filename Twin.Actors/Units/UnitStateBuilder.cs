@@ -23,7 +23,9 @@ internal readonly struct UnitStateBuilder(Wiring wiring, Stimulus stimulus, Bloc
 
     private double Duty => Conditions.Pwm.Duty;
 
-    private double VoutAtPwmHigh => blocks.DcDc.VoutAtPwmHigh(nowNs, Control.Active ? Clock.Pwm : PwmWave.Low);
+    private double VoutAtPwmHigh => blocks.DcDc.VoutAtPwmHigh(nowNs, IsBetweenPulses);
+
+    private bool IsBetweenPulses => Control.Active && Clock.IsPulsing && !Clock.Pwm.IsHigh(nowNs);
 
     private double TjCelsius => blocks.Supply.Junction.CelsiusAt(nowNs, wiring.Device.Board.Thermal.Tau);
 
@@ -44,6 +46,7 @@ internal readonly struct UnitStateBuilder(Wiring wiring, Stimulus stimulus, Bloc
             Health = new HealthJudge(Conditions, blocks, history, nowNs).Judge(totals.Light),
             Fail1 = IsAsserted(FailPin.Fail1),
             Fail2 = IsAsserted(FailPin.Fail2),
+            Pins = new FailPinReader(wiring, Conditions, Protections).Read(nowNs),
             Inputs = stimulus.RequestedInputs,
             Vcc = Math.Round(Conditions.Vcc.VoltsAt(nowNs), VoltDecimals),
             Vout = Math.Round(vout, VoltDecimals),
@@ -174,7 +177,7 @@ internal readonly struct UnitStateBuilder(Wiring wiring, Stimulus stimulus, Bloc
         foreach (var watch in watches)
         {
             // The sleep counter runs between any two pulses. It is worth showing only when no more are coming.
-            var isCountingBetweenPulses = watch.Phase == WatchPhase.Counting && !watch.Announced && Clock.Pwm.IsDimmed;
+            var isCountingBetweenPulses = watch.Phase == WatchPhase.Counting && !watch.Announced && Clock.IsPulsing;
             if (!isCountingBetweenPulses)
             {
                 shown.Add(BuildProtection(watch));

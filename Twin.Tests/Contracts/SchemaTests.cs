@@ -69,7 +69,9 @@ public class SchemaTests
         var schemaKeys = ReadSchemaPart(name, $"{place}/properties").Select(property => property.Key);
         var fields = TwinJson.Options.GetTypeInfo(type).Properties.Select(property => property.Name);
 
-        Assert.Empty(fields.Except(schemaKeys));
+        // A scenario keeps its own time, so its steps have none of the keys by which a live unit is timed.
+        string[] liveOnly = name == "scenario" ? ["expires", "advance", "until"] : [];
+        Assert.Empty(fields.Except(schemaKeys).Except(liveOnly));
     }
 
     [Theory]

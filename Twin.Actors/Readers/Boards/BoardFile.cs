@@ -20,7 +20,7 @@ internal static class BoardFile
     private static readonly string[] Keys =
     [
         "name", "base", "chip", "package", "topology", "supply", "ambient", "leds", "straps", "parts",
-        "thermal", "overrides", "design",
+        "fail_pull_up", "thermal", "overrides", "design",
     ];
 
     private static readonly ImmutableSortedDictionary<string, Lazy<BoardLayers>> BuiltInLayers = Document.ListEmbedded(

@@ -32,6 +32,7 @@ internal static class BoardReader
             Topology = ReadTopology(map, chip),
             Leds = leds,
             StrapsHigh = ReadStraps(map["straps"], chip),
+            FailPullUp = map["fail_pull_up"]?.ReadEnum<FailPullUp>() ?? FailPullUp.Vreg,
             Parts = ReadParts(parts, chip),
             RClByChannel = parts["r_cl"] is Sequence list ? ReadRClByChannel(list, leds, chip) : [],
         };

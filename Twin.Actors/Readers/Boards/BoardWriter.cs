@@ -32,6 +32,11 @@ internal static class BoardWriter
             WriteLeds(json, model);
             WriteStraps(json, board);
             WriteParts(json, board);
+            if (board.FailPullUp != FailPullUp.Vreg)
+            {
+                json.WriteString("fail_pull_up", board.FailPullUp.Wire());
+            }
+
             WriteNumbers(json, "thermal", ("theta_ja", board.Thermal.ThetaJa), ("tau", board.Thermal.Tau));
             WriteNumbers(json, "design", ("efficiency", board.Design.Efficiency), ("min_duty", board.Design.MinDuty));
             if (overrides is { Entries.IsEmpty: false })

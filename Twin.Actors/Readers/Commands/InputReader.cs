@@ -43,8 +43,29 @@ internal static class InputReader
 
     private static PwmChange ReadPwm(DocumentNode node)
     {
-        var map = node.AsMappingWithKeys("frequency", "duty");
-        return new PwmChange(map["frequency"]?.ReadQuantity(PwmFrequency), map["duty"]?.ReadQuantity(QuantityRange.Share));
+        if (node is Scalar)
+        {
+            return ReadEdge(node, expected: "high, low, or keys such as 'frequency' and 'duty'");
+        }
+
+        var map = node.AsMappingWithKeys("frequency", "duty", "level");
+        if (map["level"] is not { } level)
+        {
+            return new PwmChange(map["frequency"]?.ReadQuantity(PwmFrequency), map["duty"]?.ReadQuantity(QuantityRange.Share));
+        }
+
+        if ((map["frequency"] ?? map["duty"]) is { } waveform)
+        {
+            throw waveform.Error("give PWM either a 'level', or a 'frequency' and a 'duty'");
+        }
+
+        return ReadEdge(level, expected: "high or low");
+    }
+
+    private static PwmChange ReadEdge(DocumentNode node, string expected)
+    {
+        var isHigh = node.TryReadFlag() ?? throw node.ExpectedError(expected);
+        return new PwmChange { Level = isHigh ? PinLevel.High : PinLevel.Low };
     }
 
     /// <summary>0 takes the external clock away. So do <c>null</c>, <c>none</c> and <c>off</c>.</summary>
