@@ -1,6 +1,7 @@
 using Akka.Actor;
 using Akka.Hosting;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
 using Twin.Actors.Chips;
 using Twin.Actors.Fleets.Clustering;
 using Twin.Actors.Fleets.Journal;
@@ -56,7 +57,8 @@ internal static class FleetHosting
 
             if (options.Cluster is { } cluster)
             {
-                akka.WithClusterNode(cluster, readBoard).WithShardedPartitions(node, fleet.Start);
+                var logs = provider.GetRequiredService<ILoggerFactory>();
+                akka.WithClusterNode(cluster, readBoard, logs).WithShardedPartitions(node, fleet.Start);
             }
             else
             {

@@ -1,4 +1,6 @@
 using Microsoft.AspNetCore.Authorization;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Microsoft.AspNetCore.Server.Kestrel.Https;
 
 namespace Twin.Host.Access;
 
@@ -9,6 +11,8 @@ internal static class AccessHosting
     {
         builder.Services.AddSingleton(access);
         builder.Services.AddSingleton(access.Users);
+        builder.Services.AddSingleton<Authenticator>();
+        builder.Services.AddHostedService<FileReloader>();
         builder.Services.AddSingleton(
             services => new CommandRateLimiter(access.CommandRate, services.GetRequiredService<TimeProvider>()));
         builder.Services.AddCors(cors => cors.AddDefaultPolicy(policy => policy
@@ -39,8 +43,16 @@ internal static class AccessHosting
         app.UseCors();
         app.UseWebSockets();
         app.UseAuthentication();
+        app.UseMiddleware<SignInGuard>();
         app.UseAuthorization();
     }
+
+    /// <summary>Makes an HTTP port speak TLS. A client's certificate becomes a feature of each of its requests.</summary>
+    public static void UseTls(this ListenOptions endpoint, ServerTls tls) =>
+        endpoint.UseHttps(new TlsHandshakeCallbackOptions
+        {
+            OnConnection = handshake => ValueTask.FromResult(tls.CreateHandshake(handshake.Connection.Features.Set)),
+        });
 
     /// <summary>The client that an HTTP request counts against in the <see cref="CommandRateLimiter"/>.</summary>
     public static string GetRateLimitKey(this HttpContext context) =>

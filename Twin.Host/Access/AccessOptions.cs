@@ -9,7 +9,10 @@ internal sealed record AccessOptions
     public UserDirectory Users { get; init; } = UserDirectory.None;
 
     /// <summary>When it is set, MQTT and HTTP speak only TLS.</summary>
-    public TlsIdentity? Tls { get; init; }
+    public ServerTls? Tls { get; init; }
+
+    /// <summary>The files of the users and the certificates, which are read again when they change.</summary>
+    public ImmutableArray<WatchedFiles> WatchedFiles { get; init; } = [];
 
     /// <summary>Names, besides this machine's own, that a Host header may give.</summary>
     public ImmutableArray<string> AllowedHosts { get; init; } = [];

@@ -7,11 +7,11 @@ using Microsoft.AspNetCore.Authentication.Cookies;
 namespace Twin.Host.Access;
 
 /// <summary>
-/// HTTP Basic authentication (RFC 7617) against the service's <see cref="UserDirectory"/>. A request with no credentials may be
-/// signed in by the dashboard's cookie instead.
+/// HTTP Basic authentication (RFC 7617) or a client's certificate. A request with neither may be signed in by the dashboard's
+/// cookie instead. Each way leaves its <see cref="SignIn"/> among the request's features.
 /// </summary>
 internal sealed class BasicAuthentication(
-    UserDirectory users, IHttpContextAccessor accessor, IAuthenticationSchemeProvider schemes)
+    Authenticator authenticator, IHttpContextAccessor accessor, IAuthenticationSchemeProvider schemes)
     : IAuthenticationHandler
 {
     public const string Scheme = "Basic";
@@ -28,14 +28,17 @@ internal sealed class BasicAuthentication(
     {
         // A service with no users signs in even a request with no credentials.
         var credentials = ReadCredentials(Context.Request.Headers.Authorization);
-        var user = await users.SignInAsync(credentials?.Name, credentials?.Password, Context.RequestAborted);
-        if (user is not null)
+        var certificate = Context.Features.Get<ShownCertificate>();
+        var signIn = await authenticator.SignInAsync(
+            certificate, credentials?.Name, credentials?.Password, Context.RequestAborted);
+        if (signIn is not null)
         {
-            return AuthenticateResult.Success(CreateTicket(user));
+            Context.Features.Set(signIn);
+            return AuthenticateResult.Success(CreateTicket(signIn.User));
         }
 
-        // A wrong password is wrong, whatever cookie comes with it.
-        if (credentials is not null)
+        // A wrong password or certificate is wrong, whatever cookie comes with it.
+        if (credentials is not null || certificate is not null)
         {
             return AuthenticateResult.NoResult();
         }

@@ -10,12 +10,10 @@ internal static class Certificates
     /// <summary>What to say of a server whose certificate is refused.</summary>
     public const string UntrustedMessage = "it shows no certificate for this name from a trusted root";
 
-    /// <summary>The extended key usage of a TLS server (RFC 5280, 4.2.1.12).</summary>
-    private const string ServerAuthenticationOid = "1.3.6.1.5.5.7.3.1";
-
     /// <summary>Reads the service's certificate, which is the first in its file, with its chain and its key.</summary>
     /// <param name="keyPath">Null when the key is in the certificate's file.</param>
-    public static TlsIdentity LoadIdentity(string path, string? keyPath)
+    /// <param name="keyFlag">The flag that gives the key, for the error message.</param>
+    public static TlsIdentity LoadIdentity(string path, string? keyPath, string keyFlag = "--tls-key")
     {
         var certificates = Load(path);
         try
@@ -28,21 +26,28 @@ internal static class Certificates
         catch (Exception problem) when (problem is CryptographicException or ArgumentException)
         {
             throw new InputException(
-                $"{keyPath ?? path}: holds no unencrypted PEM key of the certificate; give its file with --tls-key", problem);
+                $"{keyPath ?? path}: holds no unencrypted PEM key of the certificate; give its file with {keyFlag}", problem);
         }
     }
 
     /// <summary>Reads every certificate of a PEM file, which must hold at least one.</summary>
     public static X509Certificate2Collection Load(string path)
     {
+        var pem = File.ReadAllText(path);
         X509Certificate2Collection certificates = [];
         try
         {
-            certificates.ImportFromPemFile(path);
+            certificates.ImportFromPem(pem);
         }
         catch (CryptographicException problem)
         {
             throw new InputException($"{path}: a certificate in it is damaged", problem);
+        }
+
+        // The import passes over a block that has no end, which would quietly shorten a chain or a list of CAs.
+        if (pem.AsSpan().Count("-----BEGIN CERTIFICATE-----") > certificates.Count)
+        {
+            throw new InputException($"{path}: a certificate in it is damaged or cut short");
         }
 
         if (certificates.Count == 0)
@@ -73,7 +78,7 @@ internal static class Certificates
         policy.RevocationMode = X509RevocationMode.NoCheck;
         policy.CustomTrustStore.AddRange(authorities);
         policy.ExtraStore.AddRange(offered?.ChainPolicy.ExtraStore ?? []);
-        policy.ApplicationPolicy.Add(new Oid(ServerAuthenticationOid, "Server Authentication"));
+        policy.ApplicationPolicy.Add(KeyUsages.Server);
         return chain.Build(serverCertificate);
     }
 }

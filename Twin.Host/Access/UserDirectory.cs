@@ -1,11 +1,11 @@
-using System.Collections.Concurrent;
 using System.Collections.Frozen;
+using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
 using System.Text;
 
 namespace Twin.Host.Access;
 
-/// <summary>The service's users. It checks their passwords, for MQTT and HTTP alike.</summary>
+/// <summary>The service's users. It checks their passwords, and can be given new users while the service runs.</summary>
 internal sealed class UserDirectory(IEnumerable<Account> accounts)
 {
     private const int DigestKeyBytes = 32;
@@ -16,28 +16,38 @@ internal sealed class UserDirectory(IEnumerable<Account> accounts)
     /// <summary>Checked in place of an unknown user's hash, so that the time taken does not show which names exist.</summary>
     private static readonly Lazy<PasswordHash> DecoyHash = new(() => PasswordHash.Create(Guid.NewGuid().ToString()));
 
-    private readonly FrozenDictionary<string, Account> accountsByName = accounts.ToFrozenDictionary(account => account.User.Name);
     private readonly byte[] digestKey = RandomNumberGenerator.GetBytes(DigestKeyBytes);
 
     /// <summary>
-    /// A quick keyed digest of each user's password, once that has passed the slow hash. HTTP sends it with every request.
+    /// A quick keyed digest of each password, once that has passed the slow hash. HTTP sends it with every request.
     /// </summary>
-    private readonly ConcurrentDictionary<string, byte[]> verifiedDigests = new();
+    private readonly ConditionalWeakTable<PasswordHash, byte[]> verifiedDigests = [];
 
-    public static UserDirectory None { get; } = new([]);
+    private volatile FrozenDictionary<string, Account> accountsByName = accounts.ToFrozenDictionary(account => account.User.Name);
 
-    /// <summary>Whether there are no users, so that every client is an operator.</summary>
-    public bool AllowsAnonymous => accountsByName.Count == 0;
+    public static UserDirectory None { get; } = new([]) { AllowsAnonymous = true };
 
-    /// <summary>Looks up the name of a client that has already signed in. It checks no password.</summary>
-    public User? Find(string? name) => AllowsAnonymous ? User.Anonymous : accountsByName.GetValueOrDefault(name ?? "")?.User;
+    /// <summary>Whether every client is an operator. A directory that has lost its last user lets nobody in.</summary>
+    public bool AllowsAnonymous { get; private init; }
 
-    /// <returns>The user, or null when the name or the password is wrong.</returns>
-    public async ValueTask<User?> SignInAsync(string? name, string? password, CancellationToken cancellation)
+    public bool IsEmpty => accountsByName.Count == 0;
+
+    /// <summary>Looks up a name. It checks no password.</summary>
+    public Account? Find(string? name) => AllowsAnonymous ? Account.Anonymous : accountsByName.GetValueOrDefault(name ?? "");
+
+    /// <summary>Whether the user is still there, with the same role and units, and has been so all along.</summary>
+    public bool StillHas(User user) => ReferenceEquals(Find(user.Name)?.User, user);
+
+    /// <summary>Puts these accounts in the place of all that there were.</summary>
+    public void Replace(IEnumerable<Account> newAccounts) =>
+        accountsByName = newAccounts.Select(KeepUnchanged).ToFrozenDictionary(account => account.User.Name);
+
+    /// <returns>The account, or null when the name or the password is wrong.</returns>
+    public async ValueTask<Account?> SignInAsync(string? name, string? password, CancellationToken cancellation)
     {
         if (AllowsAnonymous)
         {
-            return User.Anonymous;
+            return Account.Anonymous;
         }
 
         if (name is null || password is null)
@@ -46,29 +56,29 @@ internal sealed class UserDirectory(IEnumerable<Account> accounts)
         }
 
         var account = accountsByName.GetValueOrDefault(name);
+        var hash = account?.Password ?? DecoyHash.Value;
         var digest = HMACSHA256.HashData(digestKey, Encoding.UTF8.GetBytes(password));
-        if (IsVerified(name, digest))
+        if (IsVerified(hash, digest))
         {
-            return account?.User;
+            return account;
         }
 
         await HashingLock.WaitAsync(cancellation);
         try
         {
             // Another request may have verified the same password while this one waited.
-            if (IsVerified(name, digest))
+            if (IsVerified(hash, digest))
             {
-                return account?.User;
+                return account;
             }
 
-            var hash = account?.Password ?? DecoyHash.Value;
             if (!hash.Matches(password))
             {
                 return null;
             }
 
-            verifiedDigests[name] = digest;
-            return account?.User;
+            verifiedDigests.AddOrUpdate(hash, digest);
+            return account;
         }
         finally
         {
@@ -76,6 +86,19 @@ internal sealed class UserDirectory(IEnumerable<Account> accounts)
         }
     }
 
-    private bool IsVerified(string name, byte[] digest) =>
-        verifiedDigests.TryGetValue(name, out var verified) && CryptographicOperations.FixedTimeEquals(verified, digest);
+    /// <summary>Reuses the present account, or its user, where the new one says the same. Sign-ins hang on those.</summary>
+    private Account KeepUnchanged(Account account)
+    {
+        var old = accountsByName.GetValueOrDefault(account.User.Name);
+        if (old is null || old.User.Role != account.User.Role || !old.User.Units.SequenceEqual(account.User.Units))
+        {
+            return account;
+        }
+
+        var hasSamePassword = old.Password?.ToString() == account.Password?.ToString();
+        return hasSamePassword ? old : new Account(old.User, account.Password);
+    }
+
+    private bool IsVerified(PasswordHash hash, byte[] digest) =>
+        verifiedDigests.TryGetValue(hash, out var verified) && CryptographicOperations.FixedTimeEquals(verified, digest);
 }

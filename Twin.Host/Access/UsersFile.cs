@@ -7,6 +7,9 @@ internal static class UsersFile
 {
     public const string NameRule = "a user's name is 1 to 64 letters, digits, '-', '_', '.' or '@'";
 
+    /// <summary>Stands for the password of a user who has only a certificate. A missing key may be a file cut short.</summary>
+    private const string NoPassword = "none";
+
     /// <summary>Whether the name keeps to <see cref="NameRule"/>.</summary>
     public static bool IsValidName(string name) => name.Length is > 0 and <= UnitId.MaxLength && name.All(IsNameCharacter);
 
@@ -63,7 +66,7 @@ internal static class UsersFile
     /// <summary>Names, patterns and hashes hold no quote or backslash, so nothing needs escaping.</summary>
     private static string ToYaml(IReadOnlyList<Account> accounts)
     {
-        var yaml = new StringBuilder("# Written by `twin user`. The service reads it as it starts.\n");
+        var yaml = new StringBuilder("# Written by `twin user`. A running service reloads it.\n");
         yaml.Append(accounts.Count == 0 ? "users: []\n" : "users:\n");
         foreach (var (user, passwordHash) in accounts)
         {
@@ -75,7 +78,7 @@ internal static class UsersFile
                 yaml.Append($"    units: [{string.Join(", ", quotedPatterns)}]\n");
             }
 
-            yaml.Append($"    password: \"{passwordHash}\"\n");
+            yaml.Append($"    password: \"{passwordHash?.ToString() ?? NoPassword}\"\n");
         }
 
         return yaml.ToString();
@@ -115,8 +118,16 @@ internal static class UsersFile
         return name;
     }
 
-    private static PasswordHash ReadPasswordHash(DocumentNode node) =>
-        PasswordHash.Parse(node.ReadText()) ?? throw node.Error("this is no password hash; write it with `twin user add`");
+    private static PasswordHash? ReadPasswordHash(DocumentNode node)
+    {
+        if (node.ReadText() == NoPassword)
+        {
+            return null;
+        }
+
+        return PasswordHash.Parse(node.ReadText())
+            ?? throw node.Error("this is no password hash; write it with `twin user add`");
+    }
 
     private static string ReadUnitPattern(DocumentNode node)
     {

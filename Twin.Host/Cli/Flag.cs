@@ -65,6 +65,18 @@ internal static class Flag
         return new Scalar(new SourcePosition(file: null, line: 0, key: option.Name), text);
     }
 
+    /// <returns>Null when the option is not given.</returns>
+    public static int? GetPositive(this ParseResult parsed, Option<int?> option)
+    {
+        var value = parsed.GetValue(option);
+        if (value <= 0)
+        {
+            throw new InputException($"{option.Name} takes a number above 0");
+        }
+
+        return value;
+    }
+
     /// <summary>The option's value as a time, such as <c>30d</c> or <c>100ms</c>.</summary>
     /// <returns>Null when the option is not given.</returns>
     public static TimeSpan? GetDuration(this ParseResult parsed, Option<string> option, QuantityRange range)

@@ -8,7 +8,7 @@ using Twin.Host.Serving;
 
 namespace Twin.Host.Cli;
 
-/// <summary>The flags of <c>twin serve</c> that say where it listens and whom it lets in.</summary>
+/// <summary>The flags of <c>twin serve</c> that say where it listens and which broker it uses.</summary>
 internal sealed class NetworkFlags
 {
     private const string BrokerPasswordVariable = "TWIN_BROKER_PASSWORD";
@@ -29,27 +29,7 @@ internal sealed class NetworkFlags
         Flag.Text("--broker-ca", "FILE", "The PEM roots that vouch for the broker [default: the system's]");
 
     private readonly BrokerCertificateFlags brokerCertificateFlags = new();
-
-    private readonly Option<string> usersFlag = Flag.Text("--users", "FILE", "Let in only these users; see `twin user`");
-
-    private readonly Option<bool> allowAnonymousFlag =
-        Flag.Switch("--allow-anonymous", "Listen beyond loopback though there are no users");
-
-    private readonly Option<string> tlsCertFlag =
-        Flag.Text("--tls-cert", "FILE", "A PEM certificate and its chain; MQTT and HTTP then speak only TLS");
-
-    private readonly Option<string> tlsKeyFlag = Flag.Text("--tls-key", "FILE", "The certificate's PEM key");
-
-    private readonly Option<string[]> allowHostFlag =
-        Flag.List("--allow-host", "NAME", "Another name by which HTTP clients reach the service");
-
-    private readonly Option<string[]> allowOriginFlag =
-        Flag.List("--allow-origin", "URL", "Another site whose pages may use the service");
-
-    private readonly Option<int?> commandRateFlag = Flag.Integer(
-        "--command-rate",
-        "N",
-        $"Commands a second for one client, after a burst of ten times as many [default: {AccessOptions.DefaultCommandRate}]");
+    private readonly AccessFlags accessFlags = new();
 
     private readonly Option<int?> backlogFlag = Flag.Integer(
         "--subscriber-backlog",
@@ -59,8 +39,7 @@ internal sealed class NetworkFlags
     public IEnumerable<Option> Options =>
     [
         mqttFlag, httpFlag, brokerFlag, brokerCaFlag, .. brokerCertificateFlags.Options,
-        usersFlag, allowAnonymousFlag, tlsCertFlag, tlsKeyFlag, allowHostFlag, allowOriginFlag,
-        commandRateFlag, backlogFlag,
+        .. accessFlags.Options, backlogFlag,
     ];
 
     /// <summary>The settings of MQTT, HTTP and access. The others keep their defaults.</summary>
@@ -69,8 +48,8 @@ internal sealed class NetworkFlags
         var mqttAddress = ReadListenAddress(parsed, mqttFlag, MqttOptions.DefaultPort);
         var httpAddress = ReadListenAddress(parsed, httpFlag, HttpOptions.DefaultPort);
         var outsideBroker = ReadOutsideBroker(parsed);
-        var access = ReadAccess(parsed);
-        var backlogMiB = ReadPositive(parsed, backlogFlag) ?? BrokerLimits.DefaultBacklogMiB;
+        var access = accessFlags.Read(parsed);
+        var backlogMiB = parsed.GetPositive(backlogFlag) ?? BrokerLimits.DefaultBacklogMiB;
         var settings = new ServeSettings
         {
             Mqtt = new MqttOptions
@@ -83,7 +62,7 @@ internal sealed class NetworkFlags
             Access = access,
         };
 
-        var isOpenByAccident = access.Users.AllowsAnonymous && !parsed.GetValue(allowAnonymousFlag);
+        var isOpenByAccident = access.Users.AllowsAnonymous && !accessFlags.AllowsAnonymous(parsed);
         if (isOpenByAccident && settings.ExposedAddress is { } exposed)
         {
             throw new InputException(
@@ -116,64 +95,6 @@ internal sealed class NetworkFlags
             TrustedRoots = caPath is null ? null : Certificates.Load(caPath),
             ClientCertificate = clientCertificate,
         };
-    }
-
-    private AccessOptions ReadAccess(ParseResult parsed)
-    {
-        var hosts = parsed.GetValue(allowHostFlag) ?? [];
-        var origins = parsed.GetValue(allowOriginFlag) ?? [];
-        return new AccessOptions
-        {
-            Users = ReadUsers(parsed),
-            Tls = ReadTlsIdentity(parsed),
-            AllowedHosts = [.. hosts.Select(ParseHostName)],
-            AllowedOrigins = [.. origins.Select(ParseOrigin)],
-            CommandRate = ReadPositive(parsed, commandRateFlag) ?? AccessOptions.DefaultCommandRate,
-        };
-    }
-
-    private UserDirectory ReadUsers(ParseResult parsed)
-    {
-        if (parsed.GetValue(usersFlag) is not { } path)
-        {
-            return UserDirectory.None;
-        }
-
-        // A service with no users lets everyone in, which cannot be what --users was given for.
-        var accounts = UsersFile.Load(path);
-        if (accounts.IsEmpty)
-        {
-            throw new InputException($"{path}: holds no users; add one with `twin user add`");
-        }
-
-        return new UserDirectory(accounts);
-    }
-
-    private TlsIdentity? ReadTlsIdentity(ParseResult parsed)
-    {
-        var keyPath = parsed.GetValue(tlsKeyFlag);
-        if (parsed.GetValue(tlsCertFlag) is { } certificatePath)
-        {
-            return Certificates.LoadIdentity(certificatePath, keyPath);
-        }
-
-        if (keyPath is not null)
-        {
-            throw new InputException("--tls-key goes with --tls-cert");
-        }
-
-        return null;
-    }
-
-    private static int? ReadPositive(ParseResult parsed, Option<int?> flag)
-    {
-        var value = parsed.GetValue(flag);
-        if (value <= 0)
-        {
-            throw new InputException($"{flag.Name} takes a number above 0");
-        }
-
-        return value;
     }
 
     /// <summary>Reads <c>HOST:PORT</c>, or either alone. The host is loopback by default.</summary>
@@ -222,27 +143,5 @@ internal sealed class NetworkFlags
         }
 
         return IPAddress.TryParse(host, out var address) ? address : null;
-    }
-
-    /// <summary>Gives the name as it appears in a request's Host header, without a port.</summary>
-    private static string ParseHostName(string text)
-    {
-        if (!Uri.TryCreate($"http://{text}", UriKind.Absolute, out var url) || url.PathAndQuery != "/")
-        {
-            throw new InputException($"--allow-host takes a name like twin.example.com, not {Spelling.Quote(text)}");
-        }
-
-        return url.IdnHost;
-    }
-
-    /// <summary>Gives the site as it appears in a request's Origin header: scheme, host and port.</summary>
-    private static string ParseOrigin(string text)
-    {
-        if (!Uri.TryCreate(text, UriKind.Absolute, out var url) || url.Scheme is not ("http" or "https"))
-        {
-            throw new InputException($"--allow-origin takes a URL like https://grafana.example.com, not {Spelling.Quote(text)}");
-        }
-
-        return url.GetLeftPart(UriPartial.Authority);
     }
 }

@@ -20,6 +20,7 @@ internal sealed class ServeCommand : Command
 
     private readonly NetworkFlags networkFlags = new();
     private readonly FleetFlags fleetFlags = new();
+    private readonly ClusterTlsFlags clusterTlsFlags = new();
 
     private readonly Option<string> nodeFlag =
         Flag.Text("--node", "NAME", "This service's name in nodes/NAME/status [default: the machine's]");
@@ -34,7 +35,8 @@ internal sealed class ServeCommand : Command
         : base("serve", "Run a live fleet, with MQTT, HTTP and the dashboard")
     {
         Add(fleetArgument);
-        this.AddAll([.. networkFlags.Options, .. fleetFlags.Options, nodeFlag, homeAssistantFlag, logLevelFlag]);
+        this.AddAll([.. networkFlags.Options, .. fleetFlags.Options, .. clusterTlsFlags.Options]);
+        this.AddAll([nodeFlag, homeAssistantFlag, logLevelFlag]);
         SetAction(RunAsync);
     }
 
@@ -60,7 +62,7 @@ internal sealed class ServeCommand : Command
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         using var signal = new StopSignal(cancellation);
-        var settings = ReadSettings(parsed);
+        var settings = clusterTlsFlags.AddTo(ReadSettings(parsed), parsed);
         var logLevel = (LogLevel)parsed.GetValue(logLevelFlag);
 
         // The ports are taken first, so that a port in use is reported before anything is stored.

@@ -26,6 +26,9 @@ internal sealed class UserCommand : Command
     private readonly Option<string[]> unitsFlag =
         Flag.List("--units", "ID,...", "A device's units; line-* stands for all that begin so [default: NAME]");
 
+    private readonly Option<bool> noPasswordFlag =
+        Flag.Switch("--no-password", "The user signs in only by a certificate; see --tls-client-ca of `twin serve`");
+
     public UserCommand()
         : base("user", "Add, remove and list the users of a service")
     {
@@ -33,7 +36,7 @@ internal sealed class UserCommand : Command
 
         var add = new Command("add", "Add or replace a user. The password is asked for, or read from standard input")
         {
-            nameArgument, roleFlag, unitsFlag,
+            nameArgument, roleFlag, unitsFlag, noPasswordFlag,
         };
         add.SetAction(AddUser);
         Add(add);
@@ -56,10 +59,11 @@ internal sealed class UserCommand : Command
         var path = parsed.GetRequiredValue(fileFlag);
         var accounts = File.Exists(path) ? UsersFile.Load(path) : [];
         var others = accounts.Where(account => account.User.Name != user.Name);
-        var added = new Account(user, PasswordHash.Create(ReadPassword()));
+        var password = parsed.GetValue(noPasswordFlag) ? null : PasswordHash.Create(ReadPassword());
+        var added = new Account(user, password);
         UsersFile.Save(path, [.. others, added]);
 
-        parsed.Out().WriteLine($"{path} now has the {user.Role.Wire()} {user.Name}. A service reads it as it starts.");
+        parsed.Out().WriteLine($"{path} now has the {user.Role.Wire()} {user.Name}. A running service reloads it.");
     }
 
     private void RemoveUser(ParseResult parsed)
@@ -75,7 +79,7 @@ internal sealed class UserCommand : Command
         }
 
         UsersFile.Save(path, others);
-        parsed.Out().WriteLine($"{path} no longer has {name}. A service reads it as it starts.");
+        parsed.Out().WriteLine($"{path} no longer has {name}. A running service reloads it.");
     }
 
     private void ListUsers(ParseResult parsed)

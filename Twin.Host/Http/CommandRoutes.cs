@@ -53,7 +53,7 @@ internal static class CommandRoutes
     private static async Task<IResult> ReportSampleAsync(
         string unit, HttpContext context, CommandDispatcher dispatcher, UserDirectory users, Instruments instruments)
     {
-        var user = users.Find(context.User.Identity?.Name);
+        var user = users.Find(context.User.Identity?.Name)?.User;
         if (user is null || !MayReport(user, unit))
         {
             instruments.RecordRefusal(RequestChannel.Http, RefusalReason.Denied);

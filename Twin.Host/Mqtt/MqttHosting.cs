@@ -56,6 +56,7 @@ internal static class MqttHosting
     {
         services.AddSingleton(limits);
         services.AddSingleton<EmbeddedBus>();
+        services.AddSingleton<BrokerSignIn>();
         services.AddSingleton<BrokerAuthorizer>();
         services.AddSingleton<BrokerListener>();
         services.AddSingleton<MessageBusBase>(provider => provider.GetRequiredService<EmbeddedBus>());

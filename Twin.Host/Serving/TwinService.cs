@@ -1,5 +1,4 @@
 using Microsoft.AspNetCore.Server.Kestrel.Core;
-using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Twin.Actors.Fleets;
 using Twin.Actors.Readers.Boards;
@@ -126,11 +125,7 @@ internal static class TwinService
         {
             if (settings.Access.Tls is { } tls)
             {
-                endpoint.UseHttps(new HttpsConnectionAdapterOptions
-                {
-                    ServerCertificate = tls.Certificate,
-                    ServerCertificateChain = tls.Chain,
-                });
+                endpoint.UseTls(tls);
             }
         });
     }

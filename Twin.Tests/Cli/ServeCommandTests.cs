@@ -55,6 +55,8 @@ public sealed class ServeCommandTests
     [InlineData("--mqtt 0 --http 0 --users FILE", "holds no users")]
     [InlineData("--mqtt 0 --http 0 --tls-cert FILE", "no PEM certificate")]
     [InlineData("--mqtt 0 --http 0 --tls-key FILE", "--tls-cert")]
+    [InlineData("--mqtt 0 --http 0 --tls-client-ca FILE", "goes with --tls-cert")]
+    [InlineData("--mqtt 0 --http 0 --cluster-ca FILE", "goes with --cluster")]
     public async Task Bad_flags_are_refused_in_one_line(string flags, string cause)
     {
         using var folder = new TempFolder();

@@ -25,7 +25,7 @@ public sealed class UserCommandTests
         }
 
         var users = new UserDirectory(UsersFile.Load(path));
-        var gateway = Assert.IsType<User>(await users.SignInAsync("gateway", "s3cret: #1", default));
+        var gateway = Assert.IsType<Account>(await users.SignInAsync("gateway", "s3cret: #1", default)).User;
         Assert.True(gateway.Owns("bench-7"));
         Assert.True(gateway.Owns("rig"));
         Assert.False(gateway.Owns("rig-2"));

@@ -77,6 +77,21 @@ public sealed class SignInTests(ChromiumFixture chromium)
         Assert.Empty(tab.Errors);
     }
 
+    [SkippableFact]
+    public async Task An_open_page_of_a_removed_user_goes_back_to_the_sign_in()
+    {
+        await using var service = await StartWithUsersAsync();
+        await using var tab = await chromium.OpenTabAsync(service.HttpUrl);
+        await tab.Page.GotoAsync("/");
+        await tab.SignInAsync("watcher", Password);
+        await tab.WaitUntilInteractiveAsync();
+
+        service.GetService<UserDirectory>().Replace([CreateAccount("shift-lead", Role.Operator)]);
+        service.GetService<Authenticator>().EndLapsedSignIns();
+
+        await Expect(tab.Headline).ToHaveTextAsync("Sign in");
+    }
+
     private static Task<TestService> StartWithUsersAsync()
     {
         var users = new UserDirectory(

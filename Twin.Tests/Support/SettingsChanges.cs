@@ -20,6 +20,10 @@ internal static class SettingsChanges
     public static ServeSettings WithUsers(this ServeSettings settings, UserDirectory users) =>
         settings with { Access = settings.Access with { Users = users } };
 
-    public static ServeSettings WithTls(this ServeSettings settings, TlsIdentity tls) =>
-        settings with { Access = settings.Access with { Tls = tls } };
+    public static ServeSettings WithTls(this ServeSettings settings, TlsIdentity identity)
+    {
+        var tls = new ServerTls();
+        tls.Use(identity);
+        return settings with { Access = settings.Access with { Tls = tls } };
+    }
 }

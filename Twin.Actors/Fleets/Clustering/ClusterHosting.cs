@@ -6,8 +6,10 @@ using Akka.Cluster.Hosting.SBR;
 using Akka.Cluster.Sharding;
 using Akka.Hosting;
 using Akka.Remote.Hosting;
+using Microsoft.Extensions.Logging;
 using Twin.Actors.Chips;
 using Twin.Actors.Fleets.Partitions;
+
 using AkkaClusterOptions = Akka.Cluster.Hosting.ClusterOptions;
 
 namespace Twin.Actors.Fleets.Clustering;
@@ -55,7 +57,7 @@ internal static class ClusterHosting
     /// <summary>Listens on the node's address, joins through the seeds, and logs the changes of membership.</summary>
     /// <exception cref="IOException">The node's address cannot be listened on.</exception>
     public static AkkaConfigurationBuilder WithClusterNode(
-        this AkkaConfigurationBuilder akka, ClusterNodeOptions options, Func<string, BoardModel> readBoard)
+        this AkkaConfigurationBuilder akka, ClusterNodeOptions options, Func<string, BoardModel> readBoard, ILoggerFactory logs)
     {
         RequireFreePort(options.Address);
 
@@ -67,15 +69,21 @@ internal static class ClusterHosting
             SendBufferSize = SocketBufferBytes,
             ReceiveBufferSize = SocketBufferBytes,
         };
+        var scheme = options.Certificates is null ? "akka.tcp" : "akka.ssl.tcp";
         var clustering = new AkkaClusterOptions
         {
-            SeedNodes = [.. options.Seeds.Select(seed => $"akka.tcp://{FleetHosting.ActorSystemName}@{seed.Host}:{seed.Port}")],
+            SeedNodes = [.. options.Seeds.Select(seed => $"{scheme}://{FleetHosting.ActorSystemName}@{seed.Host}:{seed.Port}")],
             SplitBrainResolver = new KeepMajorityOption(),
             FailureDetector = new PhiAccrualFailureDetectorOptions { AcceptableHeartbeatPause = AcceptableHeartbeatPause },
         };
 
+        akka.WithRemoting(remoting);
+        if (options.Certificates is { } certificates)
+        {
+            new ClusterTls(certificates, logs.CreateLogger<ClusterTls>()).AddTo(akka);
+        }
+
         return akka
-            .WithRemoting(remoting)
             .WithClustering(clustering)
             .AddHocon(ClusterHocon, HoconAddMode.Prepend)
             .WithCustomSerializer("twin", FleetSerializer.BoundTypes, system => new FleetSerializer(system, readBoard))

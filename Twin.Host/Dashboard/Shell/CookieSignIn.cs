@@ -19,6 +19,9 @@ internal static class CookieSignIn
 
     private const string CookieScheme = CookieAuthenticationDefaults.AuthenticationScheme;
 
+    /// <summary>The cookie's claim that holds <see cref="Account.Version"/>.</summary>
+    private const string VersionClaim = "version";
+
     private static readonly TimeSpan SessionLifetime = TimeSpan.FromHours(12);
 
     public static void AddCookieSignIn(this IServiceCollection services)
@@ -50,6 +53,24 @@ internal static class CookieSignIn
         options.Cookie.Name = $"twin-session-{listeners.HttpUrl.Port}";
         options.ExpireTimeSpan = SessionLifetime;
         options.Events.OnRedirectToLogin = RedirectToSignInPage;
+        options.Events.OnValidatePrincipal = CheckAccountAsync;
+    }
+
+    /// <summary>A cookie is void once its user has been removed or changed.</summary>
+    private static Task CheckAccountAsync(CookieValidatePrincipalContext cookie)
+    {
+        var users = cookie.HttpContext.RequestServices.GetRequiredService<UserDirectory>();
+        var account = users.Find(cookie.Principal?.Identity?.Name);
+        if (account is not null && cookie.Principal?.FindFirstValue(VersionClaim) == account.Version.ToString())
+        {
+            cookie.HttpContext.Features.Set(new SignIn(account));
+        }
+        else
+        {
+            cookie.RejectPrincipal();
+        }
+
+        return Task.CompletedTask;
     }
 
     private static Task RedirectToSignInPage(RedirectContext<CookieAuthenticationOptions> challenge)
@@ -70,14 +91,19 @@ internal static class CookieSignIn
         [FromServices] Instruments instruments)
     {
         var returnUrl = SafeReturnUrl(then);
-        var user = await users.SignInAsync(name?.Trim(), password, context.RequestAborted);
-        if (user is null || user.Role == Role.Device)
+        var account = await users.SignInAsync(name?.Trim(), password, context.RequestAborted);
+        if (account is null || account.User.Role == Role.Device)
         {
             instruments.RecordRefusal(RequestChannel.Dashboard, RefusalReason.Denied);
             return Results.LocalRedirect($"/sign-in?refused=1&then={Uri.EscapeDataString(returnUrl)}");
         }
 
-        Claim[] claims = [new Claim(ClaimTypes.Name, user.Name), new Claim(ClaimTypes.Role, user.Role.Wire())];
+        Claim[] claims =
+        [
+            new Claim(ClaimTypes.Name, account.User.Name),
+            new Claim(ClaimTypes.Role, account.User.Role.Wire()),
+            new Claim(VersionClaim, account.Version.ToString()),
+        ];
         var identity = new ClaimsIdentity(claims, CookieScheme);
         await context.SignInAsync(CookieScheme, new ClaimsPrincipal(identity));
         return Results.LocalRedirect(returnUrl);

@@ -15,6 +15,7 @@ namespace Twin.Host.Dashboard.Shell;
 /// </summary>
 internal sealed class DashboardUser(
     AuthenticationStateProvider authentication,
+    UserDirectory users,
     CommandDispatcher dispatcher,
     AlarmService alarms,
     CommandRateLimiter limiter,
@@ -33,7 +34,8 @@ internal sealed class DashboardUser(
         }
     }
 
-    public bool MayOperate => Principal?.IsInRole(Role.Operator.Wire()) == true;
+    /// <summary>The directory is asked too, because a circuit keeps the role with which it was opened.</summary>
+    public bool MayOperate => Principal?.IsInRole(Role.Operator.Wire()) == true && users.Find(Name)?.User.Role == Role.Operator;
 
     private ClaimsPrincipal? Principal
     {

@@ -1,4 +1,3 @@
-using System.Net;
 using MQTTnet.Protocol;
 using MQTTnet.Server;
 using Twin.Host.Access;
@@ -9,26 +8,22 @@ using Twin.Host.Observability;
 namespace Twin.Host.Mqtt.Broker;
 
 /// <summary>
-/// Checks each CONNECT, SUBSCRIBE and PUBLISH that reaches the embedded broker: the password, the <see cref="TopicPermissions"/>
-/// and the command rate. A message that passes is also handed to the service's own subscribers.
+/// Checks each SUBSCRIBE and PUBLISH that reaches the embedded broker against the <see cref="TopicPermissions"/> and the command
+/// rate. A message that passes is also handed to the service's own subscribers.
 /// </summary>
 internal sealed partial class BrokerAuthorizer(
     EmbeddedBus bus,
-    UserDirectory users,
+    BrokerSignIn signIn,
     MappedTopicRights mappedTopics,
     CommandRateLimiter limiter,
     Instruments instruments,
     ILogger<BrokerAuthorizer> log)
 {
-    /// <summary>The key under which a session keeps the user who signed in.</summary>
-    private static readonly Type UserKey = typeof(User);
-
     private readonly RetainedTopicQuota retainedQuota = new();
 
     /// <summary>Adds the checks to the broker. Call it before the broker starts.</summary>
     public void AttachToBroker()
     {
-        bus.Server.ValidatingConnectionAsync += CheckConnectAsync;
         bus.Server.InterceptingSubscriptionAsync += CheckSubscribeAsync;
 
         // MQTTnet sends a Will Message through this hook too, so a will has only the rights of the client that left it.
@@ -60,25 +55,9 @@ internal sealed partial class BrokerAuthorizer(
         publish.Response.ReasonString = reason;
     }
 
-    private async Task CheckConnectAsync(ValidatingConnectionEventArgs connection)
-    {
-        var user = await users.SignInAsync(connection.UserName, connection.Password, connection.CancellationToken);
-        if (user is not null)
-        {
-            connection.SessionItems[UserKey] = user;
-            return;
-        }
-
-        connection.ReasonCode = connection.UserName is null
-            ? MqttConnectReasonCode.NotAuthorized
-            : MqttConnectReasonCode.BadUserNameOrPassword;
-        instruments.RecordRefusal(RequestChannel.Mqtt, RefusalReason.Denied);
-        LogSignInFailed(connection.RemoteEndPoint);
-    }
-
     private Task CheckSubscribeAsync(InterceptingSubscriptionEventArgs subscription)
     {
-        var user = subscription.SessionItems[UserKey] as User;
+        var user = signIn.FindUser(subscription.SessionItems);
         if (user is null || !MaySubscribe(user, subscription.TopicFilter.Topic))
         {
             subscription.ProcessSubscription = false;
@@ -117,8 +96,8 @@ internal sealed partial class BrokerAuthorizer(
     private async Task CheckPublishAsync(InterceptingPublishEventArgs publish)
     {
         var message = publish.ApplicationMessage.ToBusMessage();
-        var user = publish.SessionItems[UserKey] as User;
-        var denial = user is null ? "it has not signed in" : WhyPublishIsDenied(user, message);
+        var user = signIn.FindUser(publish.SessionItems);
+        var denial = user is null ? "its user has been removed or changed" : WhyPublishIsDenied(user, message);
         if (denial is not null)
         {
             await DenyAsync(publish, message, user, denial);
@@ -183,9 +162,6 @@ internal sealed partial class BrokerAuthorizer(
         var session = await bus.FindSessionAsync(clientId);
         session?.TryEnqueueApplicationMessage(message, out _);
     }
-
-    [LoggerMessage(LogLevel.Warning, "Refused an MQTT client at {Address}: wrong user name or password")]
-    private partial void LogSignInFailed(EndPoint address);
 
     [LoggerMessage(LogLevel.Warning, "Refused a message from {Client} on {Topic}: {Reason}")]
     private partial void LogPublishDenied(string client, string topic, string reason);

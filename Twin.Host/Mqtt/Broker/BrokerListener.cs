@@ -15,6 +15,7 @@ namespace Twin.Host.Mqtt.Broker;
 /// </summary>
 internal sealed partial class BrokerListener(
     EmbeddedBus bus,
+    BrokerSignIn signIn,
     BrokerAuthorizer authorizer,
     ListeningSockets listeners,
     AccessOptions access,
@@ -28,10 +29,6 @@ internal sealed partial class BrokerListener(
     private readonly ConcurrentDictionary<ClientConnection, WebSocket?> clients = new();
     private readonly SessionTakeovers takeovers = new();
 
-    /// <summary>Null when the service does not speak TLS.</summary>
-    private readonly SslStreamCertificateContext? certificate =
-        access.Tls is { } tls ? SslStreamCertificateContext.Create(tls.Certificate, tls.Chain, offline: true) : null;
-
     /// <summary>The connections that are open at this moment.</summary>
     public ICollection<ClientConnection> Clients => clients.Keys;
 
@@ -41,8 +38,10 @@ internal sealed partial class BrokerListener(
     public Task StartingAsync(CancellationToken cancellationToken)
     {
         // MQTTnet runs handlers in the order added. The password comes first, so that a wrong one disconnects nobody.
-        authorizer.AttachToBroker();
+        bus.Server.ValidatingConnectionAsync += signIn.CheckConnectAsync;
         bus.Server.ValidatingConnectionAsync += takeovers.EndPreviousConnectionAsync;
+        bus.Server.ValidatingConnectionAsync += signIn.EndOutdatedSessionAsync;
+        authorizer.AttachToBroker();
 
         instruments.ObserveQueue("subscribers", () => Clients.Sum(client => (long)client.SendQueue.QueuedMessageCount));
         instruments.ObserveBrokerClients(() => clients.Count);
@@ -89,7 +88,7 @@ internal sealed partial class BrokerListener(
         await using var stream = WebSocketStream.Create(webSocket, WebSocketMessageType.Binary);
         await bus.WhenReady;
         var remote = new IPEndPoint(context.Connection.RemoteIpAddress ?? IPAddress.None, context.Connection.RemotePort);
-        await ServeClientAsync(stream, remote, webSocket);
+        await ServeClientAsync(stream, remote, webSocket, context.Features.Get<ShownCertificate>());
     }
 
     private static bool IsListenerClosed(Exception problem) =>
@@ -127,15 +126,15 @@ internal sealed partial class BrokerListener(
             socket.NoDelay = true;
             var remote = socket.RemoteEndPoint ?? new IPEndPoint(IPAddress.None, 0);
             await using var plainStream = new NetworkStream(socket);
-            if (certificate is null)
+            if (access.Tls is not { } tls)
             {
-                await ServeClientAsync(plainStream, remote, webSocket: null);
+                await ServeClientAsync(plainStream, remote, webSocket: null, certificate: null);
                 return;
             }
 
             await using var tlsStream = new SslStream(plainStream);
-            await AuthenticateAsServerAsync(tlsStream);
-            await ServeClientAsync(tlsStream, remote, webSocket: null);
+            var certificate = await ShakeHandsAsync(tlsStream, tls);
+            await ServeClientAsync(tlsStream, remote, webSocket: null, certificate);
         }
         catch (Exception problem) when (IsHandshakeFailure(problem))
         {
@@ -147,18 +146,20 @@ internal sealed partial class BrokerListener(
         }
     }
 
-    private async Task AuthenticateAsServerAsync(SslStream stream)
+    /// <returns>The client's certificate, if it showed one.</returns>
+    private async Task<ShownCertificate?> ShakeHandsAsync(SslStream stream, ServerTls tls)
     {
         using var timeout = new CancellationTokenSource(limits.ConnectTimeout);
-        var options = new SslServerAuthenticationOptions { ServerCertificateContext = certificate };
-        await stream.AuthenticateAsServerAsync(options, timeout.Token);
+        ShownCertificate? certificate = null;
+        await stream.AuthenticateAsServerAsync(tls.CreateHandshake(shown => certificate = shown), timeout.Token);
+        return certificate;
     }
 
     /// <summary>Runs one connection through the broker, from its CONNECT to its end.</summary>
-    private async Task ServeClientAsync(Stream stream, EndPoint remote, WebSocket? webSocket)
+    private async Task ServeClientAsync(Stream stream, EndPoint remote, WebSocket? webSocket, ShownCertificate? certificate)
     {
         var sendQueue = new ClientSendQueue(limits.BacklogBytes, TimeProvider.System);
-        using var client = new ClientConnection(stream, remote, sendQueue, bus.RetainedLock);
+        using var client = new ClientConnection(stream, remote, sendQueue, bus.RetainedLock) { Certificate = certificate };
         clients[client] = webSocket;
         try
         {

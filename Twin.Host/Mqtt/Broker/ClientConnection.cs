@@ -7,6 +7,7 @@ using MQTTnet.Exceptions;
 using MQTTnet.Formatter;
 using MQTTnet.Packets;
 using MQTTnet.Protocol;
+using Twin.Host.Access;
 
 namespace Twin.Host.Mqtt.Broker;
 
@@ -19,9 +20,6 @@ namespace Twin.Host.Mqtt.Broker;
 internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSendQueue sendQueue, SemaphoreSlim retainedLock)
     : IMqttChannelAdapter
 {
-    /// <summary>A client is disconnected after one and a half keep-alive periods with no packet (MQTT 5, 3.1.2.10).</summary>
-    private const double KeepAliveFactor = 1.5;
-
     /// <summary>How long a disconnect waits for the last packets to be written.</summary>
     private static readonly TimeSpan FlushTimeout = TimeSpan.FromSeconds(2);
 
@@ -30,12 +28,11 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
     private readonly CancellationTokenSource aborted = new();
     private readonly TaskCompletionSource disposed = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private Task writeLoop = Task.CompletedTask;
-    private TimeSpan keepAliveTimeout = Timeout.InfiniteTimeSpan;
-
-    /// <summary>The client identifier that was made up for a client that gave none.</summary>
-    private string? assignedClientId;
+    private ConnectTerms? terms;
     private bool holdsRetainedLock;
-    private bool wasTakenOver;
+
+    /// <summary>What an MQTT 5 client is told when the service ends its connection.</summary>
+    private MqttDisconnectReasonCode? endReason;
 
     /// <summary>
     /// A message that is never written. Once a session has delivered it, all that the session held before is in the send queue.
@@ -43,11 +40,14 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
     /// </summary>
     public static MqttApplicationMessage DrainMarker { get; } = new() { Topic = "" };
 
-    /// <summary>
-    /// The key of the client's session: <c>user/client-id</c>, or only the client identifier if there is no user. Null before the
-    /// CONNECT.
-    /// </summary>
-    public string? SessionKey { get; private set; }
+    /// <summary>Null before the CONNECT.</summary>
+    public string? SessionKey => terms?.SessionKey;
+
+    /// <summary>What the client showed in its TLS handshake, if anything.</summary>
+    public ShownCertificate? Certificate { get; init; }
+
+    /// <summary>Ends the connection if its sign-in lapses. It is disposed with the connection.</summary>
+    public IDisposable? SignInWatch { get; set; }
 
     public ClientSendQueue SendQueue => sendQueue;
 
@@ -80,7 +80,7 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
         // The broker asks for a packet only when it has dealt with the one before, so a SUBSCRIBE is finished by now.
         ReleaseRetainedLock();
         using var reading = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken, aborted.Token);
-        reading.CancelAfter(keepAliveTimeout);
+        reading.CancelAfter(terms?.KeepAliveTimeout ?? Timeout.InfiniteTimeSpan);
         try
         {
             var packet = ConvertRefusalToPubComp(await packets.ReadAsync(reading.Token));
@@ -95,9 +95,9 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
         }
         catch (Exception problem) when (IsConnectionClosed(problem))
         {
-            if (wasTakenOver)
+            if (endReason is { } reason)
             {
-                QueueDisconnect(MqttDisconnectReasonCode.SessionTakenOver);
+                QueueDisconnect(reason);
             }
 
             return null;
@@ -123,7 +123,7 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
         if (packet is MqttConnAckPacket connAck)
         {
             // CONNACK is the first packet that a broker sends, so writing begins with it.
-            CompleteConnAck(connAck);
+            terms?.AddTo(connAck);
             writeLoop = RunWriteLoopAsync();
         }
 
@@ -150,11 +150,17 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
     /// <summary>Cancels the pending read, which makes the broker end the connection.</summary>
     public void Abort() => _ = aborted.CancelAsync();
 
+    /// <summary>Ends the connection, and tells an MQTT 5 client why.</summary>
+    public void End(MqttDisconnectReasonCode reason)
+    {
+        endReason = reason;
+        Abort();
+    }
+
     /// <summary>Ends this connection because a newer one wants its session. Completes once the broker is done with it.</summary>
     public Task EndForTakeoverAsync()
     {
-        wasTakenOver = true;
-        Abort();
+        End(MqttDisconnectReasonCode.SessionTakenOver);
         return disposed.Task;
     }
 
@@ -171,6 +177,7 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
     {
         ReleaseRetainedLock();
         sendQueue.Close();
+        SignInWatch?.Dispose();
         disposed.TrySetResult();
     }
 
@@ -213,9 +220,8 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
         switch (packet)
         {
             case MqttConnectPacket connect:
-                ChooseSessionKey(connect);
+                terms = new ConnectTerms(connect, IsMqtt5, Certificate);
                 sendQueue.ReceiveMaximum = connect.ReceiveMaximum > 0 ? connect.ReceiveMaximum : ushort.MaxValue;
-                TakeOverKeepAlive(connect);
                 break;
             case MqttPubAckPacket or MqttPubCompPacket:
                 sendQueue.Acknowledge();
@@ -229,47 +235,6 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
                 subscriptions.Add(subscribe);
                 break;
         }
-    }
-
-    /// <summary>Rewrites the CONNECT's client identifier, which MQTTnet uses as the key of the session.</summary>
-    private void ChooseSessionKey(MqttConnectPacket connect)
-    {
-        // A client may leave its identifier to the broker; in MQTT 3.1.1 only with a clean session (3.1.3.1).
-        var mayOmitClientId = connect.CleanSession || IsMqtt5;
-        if (string.IsNullOrEmpty(connect.ClientId) && mayOmitClientId)
-        {
-            assignedClientId = $"auto-{Guid.NewGuid():N}";
-            connect.ClientId = assignedClientId;
-        }
-
-        // A session belongs to its user: no one else can take it over by naming its client identifier.
-        if (!string.IsNullOrEmpty(connect.Username) && !string.IsNullOrEmpty(connect.ClientId))
-        {
-            connect.ClientId = $"{connect.Username}/{connect.ClientId}";
-        }
-
-        SessionKey = connect.ClientId;
-    }
-
-    /// <summary>
-    /// Times the keep-alive here and turns it off in MQTTnet, which uses the system clock and would drop everyone when it jumps.
-    /// </summary>
-    private void TakeOverKeepAlive(MqttConnectPacket connect)
-    {
-        if (connect.KeepAlivePeriod > 0)
-        {
-            keepAliveTimeout = TimeSpan.FromSeconds(connect.KeepAlivePeriod * KeepAliveFactor);
-        }
-
-        connect.KeepAlivePeriod = 0;
-    }
-
-    /// <summary>Adds the assigned client identifier and the limits to an MQTT 5 CONNACK (3.2.2.3).</summary>
-    private void CompleteConnAck(MqttConnAckPacket connAck)
-    {
-        connAck.AssignedClientIdentifier = assignedClientId;
-        connAck.MaximumPacketSize = BrokerLimits.MaxPacketBytes;
-        connAck.TopicAliasMaximum = 0;
     }
 
     private async Task RunWriteLoopAsync()

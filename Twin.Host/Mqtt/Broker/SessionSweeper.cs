@@ -5,8 +5,12 @@ namespace Twin.Host.Mqtt.Broker;
 
 /// <summary>Disconnects subscribers that have stalled, and bounds the sessions that are kept for disconnected clients.</summary>
 internal sealed partial class SessionSweeper(
-    EmbeddedBus bus, BrokerListener listener, BrokerLimits limits, Instruments instruments, ILogger<SessionSweeper> log)
-    : BackgroundService
+    EmbeddedBus bus,
+    BrokerListener listener,
+    BrokerSignIn signIn,
+    BrokerLimits limits,
+    Instruments instruments,
+    ILogger<SessionSweeper> log) : BackgroundService
 {
     private static readonly TimeSpan SweepInterval = TimeSpan.FromMilliseconds(500);
 
@@ -44,7 +48,7 @@ internal sealed partial class SessionSweeper(
         foreach (var session in offlineSessions)
         {
             var pendingMessages = session.PendingApplicationMessagesCount;
-            if (HasExpired(session))
+            if (HasExpired(session) || signIn.FindUser(session.Items) is null)
             {
                 await bus.EndSessionAsync(session.Id);
                 continue;
