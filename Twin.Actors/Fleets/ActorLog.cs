@@ -18,6 +18,8 @@ internal sealed partial class ActorLog : UntypedActor, IRequiresMessageQueue<ILo
     private readonly ILogger log = Context.System.Settings.Setup.Get<LoggerFactorySetup>().Value
         .LoggerFactory.CreateLogger(LogCategory);
 
+    private readonly ErrorReporter errors = Context.System.Settings.Setup.Get<ErrorReporterSetup>().Value.Errors;
+
     protected override void OnReceive(object message)
     {
         switch (message)
@@ -59,6 +61,13 @@ internal sealed partial class ActorLog : UntypedActor, IRequiresMessageQueue<ILo
     private void Forward(LogEvent entry)
     {
         var level = ChooseLevel(entry);
+
+        // A supervisor logs each child that it stops or restarts. Our own actors warn only of failures.
+        if (level >= LogLevel.Warning)
+        {
+            errors.Count(ErrorPlace.Actors);
+        }
+
         if (log.IsEnabled(level))
         {
             Write(log, level, entry.Cause, entry.Message);

@@ -1,3 +1,4 @@
+using Akka.Actor.Setup;
 using Akka.Event;
 using Akka.Hosting;
 
@@ -6,8 +7,9 @@ namespace Twin.Actors.Fleets;
 /// <summary>Makes <see cref="ActorLog"/> the actor system's only logger.</summary>
 internal static class ActorLogHosting
 {
-    public static AkkaConfigurationBuilder WithActorLog(this AkkaConfigurationBuilder akka)
+    public static AkkaConfigurationBuilder WithActorLog(this AkkaConfigurationBuilder akka, ErrorReporter errors)
     {
+        akka.AddSetup(new ErrorReporterSetup(errors));
         akka.ConfigureLoggers(loggers =>
         {
             loggers.LogLevel = LogLevel.InfoLevel;
@@ -32,4 +34,10 @@ internal static class ActorLogHosting
         {
         }
     }
+}
+
+/// <summary>Hands the <see cref="ErrorReporter"/> to <see cref="ActorLog"/>, which Akka creates without arguments.</summary>
+internal sealed class ErrorReporterSetup(ErrorReporter errors) : Setup
+{
+    public ErrorReporter Errors => errors;
 }

@@ -3,11 +3,8 @@ namespace Twin.Actors.Fleets;
 /// <summary>The part of the service in which an error was caught. The names are the values of the <c>place</c> label.</summary>
 internal enum ErrorPlace
 {
-    /// <summary>An actor that failed, and that its supervisor stopped or restarted.</summary>
+    /// <summary>A unit, a mirror, a diagnosis or another actor that failed.</summary>
     Actors,
-
-    /// <summary>Running a unit, or a real unit's mirror.</summary>
-    Units,
 
     /// <summary>Reaching, starting or stopping a partition.</summary>
     Partitions,

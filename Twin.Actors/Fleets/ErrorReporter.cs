@@ -23,8 +23,16 @@ internal sealed partial class ErrorReporter(ILogger<ErrorReporter> log, TimeProv
         CountAndLog(LogLevel.Warning, new ErrorKind(place, caller, cause?.GetType()), what, cause);
 
     /// <summary>Reports a failure that should never happen: an error with its stack trace.</summary>
-    public void ReportUnexpected(ErrorPlace place, string what, Exception cause, [CallerMemberName] string caller = "") =>
-        CountAndLog(LogLevel.Error, new ErrorKind(place, caller, cause.GetType()), what, cause);
+    public void ReportUnexpected(ErrorPlace place, string what, Exception? cause, [CallerMemberName] string caller = "") =>
+        CountAndLog(LogLevel.Error, new ErrorKind(place, caller, cause?.GetType()), what, cause);
+
+    /// <summary>Reports the failure of a task that nobody awaits, if it should fail.</summary>
+    public void Watch(Task task, ErrorPlace place, string what, [CallerMemberName] string caller = "") =>
+        _ = task.ContinueWith(
+            failed => ReportUnexpected(place, what, failed.Exception?.GetBaseException(), caller),
+            CancellationToken.None,
+            TaskContinuationOptions.OnlyOnFaulted,
+            TaskScheduler.Default);
 
     /// <summary>Only counts an error, for a caller that writes a log line of its own.</summary>
     public void Count(ErrorPlace place) => Interlocked.Increment(ref counts[(int)place]);

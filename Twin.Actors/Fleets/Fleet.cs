@@ -16,11 +16,15 @@ internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
     /// </summary>
     private const int MaxPendingRequests = 200_000;
 
+    /// <summary>So many of the longest ids fit into one message between nodes.</summary>
+    private const int MaxIdsPerMessage = 500;
+
     private const string StartingReason = "the fleet is starting";
 
     private static readonly TimeSpan TickPeriod = TimeSpan.FromSeconds(1);
 
     private readonly TaskCompletionSource ready = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly PartitionWatchdog watchdog = new(node);
 
     /// <summary>Null until the fleet is started.</summary>
     private volatile IPlacement? placement;
@@ -42,6 +46,8 @@ internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
         UnpublishedEventCount: node.UnpublishedEventCount)
     {
         UnpublishedAge = node.UnpublishedAge,
+        Stall = watchdog.Stall,
+        Failure = placement is { IsRemoved: true } ? placement.Problem : watchdog.Failure,
     };
 
     public DropTotals DropTotals => node.DropTotals;
@@ -55,7 +61,7 @@ internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
         closedReason = null;
         tickTimer = node.Clock.CreateTimer(() => TickEveryPartition(partitions));
         tickTimer.Change(TickPeriod, TickPeriod);
-        _ = SignalReadyAsync();
+        node.Errors.Watch(SignalReadyAsync(), ErrorPlace.Partitions, "The wait for the units to start has failed");
     }
 
     /// <summary>Refuses all further requests. Requests that have already reached a partition are still answered.</summary>
@@ -94,6 +100,14 @@ internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
     }
 
     public Task<FleetResult> RemoveAsync(string unit) => RequestAsync(new RemoveUnit(unit));
+
+    public async Task<IReadOnlyList<string>> FindStraysAsync(IEnumerable<string> units, bool clear)
+    {
+        var requests = units.GroupBy(PartitionMessage.ComputePartition)
+            .SelectMany(ids => ids.Chunk(MaxIdsPerMessage).Select(chunk => new FindStrays(ids.Key, [.. chunk], clear)));
+        var answers = await Task.WhenAll(requests.Select(QueryAsync<StraysFound>));
+        return [.. answers.SelectMany(answer => answer?.Units ?? [])];
+    }
 
     public Task<UnitState?> GetStateAsync(string unit) => QueryAsync<UnitState>(new GetState(unit));
 
@@ -136,8 +150,9 @@ internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
         return new UnitReplay(definition, incarnation.CreateBeginMessage(definition), commands, nowNs);
     }
 
-    private static void TickEveryPartition(IPlacement partitions)
+    private void TickEveryPartition(IPlacement partitions)
     {
+        watchdog.Tick(partitions);
         foreach (var partition in PartitionMessage.AllPartitions)
         {
             partitions.RouteTo(partition).Recipient.Tell(new PartitionTick(partition), ActorRefs.NoSender);
@@ -173,13 +188,13 @@ internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
 
     /// <summary>Sends a message whose answer is a value. Null means that there is no such unit.</summary>
     /// <exception cref="FleetUnavailableException">The partition could not answer.</exception>
-    private async Task<T?> QueryAsync<T>(UnitMessage message)
+    private async Task<T?> QueryAsync<T>(PartitionMessage message)
         where T : class
     {
         var answer = await AskPartitionAsync(message);
         if (answer is FleetResult { Kind: not FleetResultKind.UnknownUnit } failure)
         {
-            throw new FleetUnavailableException(failure.Error ?? "no answer");
+            throw new FleetUnavailableException(failure.Error ?? "no answer") { IsLasting = failure.Kind == FleetResultKind.Refused };
         }
 
         return answer as T;
@@ -205,6 +220,12 @@ internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
         }
         catch (AskTimeoutException)
         {
+            // While a cluster forms, its partitions are expected to be silent.
+            if (Ready.IsCompleted)
+            {
+                node.Errors.Report(ErrorPlace.Partitions, $"Partition {message.GetPartition()} did not answer a request in time");
+            }
+
             return FleetResult.Unavailable("the unit's node did not answer, so this may be done or not; try it again");
         }
         finally

@@ -11,6 +11,7 @@ namespace Twin.Actors.Fleets;
 /// </summary>
 internal sealed class FleetHostedService(
     Fleet fleet,
+    ErrorReporter errors,
     AkkaConfigurationBuilder akka,
     IServiceProvider services,
     ILogger<AkkaHostedService> log,
@@ -37,6 +38,7 @@ internal sealed class FleetHostedService(
         catch (Exception problem) when (problem is TimeoutException or OperationCanceledException)
         {
             // Nothing that was acknowledged depends on a clean stop.
+            errors.Report(ErrorPlace.Partitions, "The units did not stop in time, so some events may be published again");
         }
     }
 }

@@ -22,7 +22,7 @@ internal static class FleetHosting
 
     /// <summary>
     /// Adds <see cref="IFleet"/>, and an <see cref="UnitEngine"/> on the same actor system. They need an <see cref="IJournal"/>,
-    /// an <see cref="IFleetPublisher"/> and a <see cref="TimeProvider"/>.
+    /// its <see cref="SetAsideRows"/>, an <see cref="IFleetPublisher"/> and a <see cref="TimeProvider"/>.
     /// </summary>
     /// <param name="readBoard">Parses a board's source, for a definition that comes from another node.</param>
     public static IServiceCollection AddFleet(
@@ -30,7 +30,6 @@ internal static class FleetHosting
     {
         services.AddSingleton(options);
         services.AddSingleton<ErrorReporter>();
-        services.AddSingleton<SetAsideRows>();
         services.AddSingleton<MonotonicClock>();
         services.AddSingleton<FleetNode>();
         services.AddSingleton<Fleet>();
@@ -50,7 +49,7 @@ internal static class FleetHosting
             var node = provider.GetRequiredService<FleetNode>();
             var fleet = provider.GetRequiredService<Fleet>();
 
-            akka.WithActorLog().WithDispatchers().WithDiagnosisActor();
+            akka.WithActorLog(node.Errors).WithDispatchers().WithDiagnosisActor();
 
             // The host decides when to stop, so the end of the process must not start a shutdown of its own.
             akka.AddHocon("akka.coordinated-shutdown.run-by-clr-shutdown-hook = off", HoconAddMode.Prepend);

@@ -42,6 +42,16 @@ internal sealed record AwaitReady(int Number) : PartitionMessage
     public override int GetPartition() => Number;
 }
 
+/// <summary>Asks which of these ids of the partition no running unit has. Answered by <see cref="StraysFound"/>.</summary>
+/// <param name="Clears">Their retained states are cleared too. Only the partition can do that without racing a new unit.</param>
+internal sealed record FindStrays(int Number, ImmutableArray<string> Units, bool Clears) : PartitionMessage
+{
+    public override int GetPartition() => Number;
+}
+
+/// <summary>The answer to <see cref="FindStrays"/>.</summary>
+internal sealed record StraysFound(ImmutableArray<string> Units);
+
 /// <summary>A message about one unit, which goes to that unit's partition.</summary>
 internal abstract record UnitMessage(string Unit) : PartitionMessage
 {

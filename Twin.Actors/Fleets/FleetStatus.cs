@@ -12,4 +12,10 @@ internal sealed record FleetStatus(
 {
     /// <summary>How long ago the oldest of the unpublished events was stored; zero if there is none.</summary>
     public TimeSpan UnpublishedAge { get; init; }
+
+    /// <summary>Why nothing is being stored or published, though nothing has failed; null when all is well.</summary>
+    public string? Stall { get; init; }
+
+    /// <summary>What has stopped for good, so that only a restart can help; null when nothing has.</summary>
+    public string? Failure { get; init; }
 }

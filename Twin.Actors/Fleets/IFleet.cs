@@ -47,4 +47,8 @@ internal interface IFleet
 
     /// <summary>Retires a unit. Its events can still be read.</summary>
     Task<FleetResult> RemoveAsync(string unit);
+
+    /// <summary>Those of the ids that no running unit has, on any node.</summary>
+    /// <param name="clear">Their retained states are cleared too.</param>
+    Task<IReadOnlyList<string>> FindStraysAsync(IEnumerable<string> units, bool clear);
 }

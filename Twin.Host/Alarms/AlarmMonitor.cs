@@ -9,7 +9,7 @@ namespace Twin.Host.Alarms;
 /// </summary>
 internal sealed class AlarmMonitor(
     StateInbox inbox, IFleet fleet, AlarmService alarms, SqlAlarmStore store, AlarmOutbox outbox, AlarmSettings settings,
-    TimeProvider clock)
+    TimeProvider clock, ErrorReporter errors)
     : BackgroundService
 {
     /// <summary>So that a rule that falls due on a whole fleet at once leaves room for commands.</summary>
@@ -43,15 +43,28 @@ internal sealed class AlarmMonitor(
         await TryAsync(StoreChangesAsync);
     }
 
-    private static async Task TryAsync(Func<Task> work)
+    private static async Task<bool> IsGoneAsync(Task<UnitState?> query)
+    {
+        try
+        {
+            return await query is null;
+        }
+        catch (FleetUnavailableException problem) when (problem.IsLasting)
+        {
+            // Not an error here: the unit has been reported as set aside. Its alarms stay as they are.
+            return false;
+        }
+    }
+
+    private async Task TryAsync(Func<Task> work)
     {
         try
         {
             await work();
         }
-        catch (FleetUnavailableException)
+        catch (FleetUnavailableException problem)
         {
-            // The fleet already reports the outage, and what was not done is still waiting at the next tick.
+            errors.Report(ErrorPlace.Alarms, "Alarms could not be brought up to date, which will be tried again", problem);
         }
     }
 
@@ -120,7 +133,7 @@ internal sealed class AlarmMonitor(
             await TryAsync(async () =>
             {
                 // A unit that was removed while no node was running publishes nothing.
-                if (await query is null)
+                if (await IsGoneAsync(query))
                 {
                     evaluator.Observe(new ObservedState(unit, State: null, clock.GetTimestamp(), clock.GetUtcNow().UtcDateTime));
                 }

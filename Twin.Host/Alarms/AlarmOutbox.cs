@@ -1,4 +1,5 @@
-using System.Text;
+using System.Text.Json;
+using Twin.Actors.Fleets.Journal;
 using Twin.Host.Storage;
 
 namespace Twin.Host.Alarms;
@@ -51,15 +52,23 @@ internal sealed class AlarmOutbox(JournalStore store)
         });
     }
 
-    /// <summary>The first notices after one position and up to another, in order.</summary>
+    /// <summary>The first notices after one position and up to another, in order. Empty only if none of them can be read.</summary>
     public async Task<List<AlarmNotice>> ReadAsync(long after, long upTo, int limit)
     {
         const string Sql =
             "SELECT position, body FROM twin_alarm_outbox WHERE position > $1 AND position <= $2 ORDER BY position LIMIT $3";
-        var rows = await store.Reader.RunAsync(
-            session => session.Query(Sql, row => (Position: row.GetInt64(0), Body: row.GetString(1)), after, upTo, limit));
-        return rows.ConvertAll(
-            row => TwinJson.Read<AlarmNotice>(Encoding.UTF8.GetBytes(row.Body)) with { Position = row.Position });
+        while (true)
+        {
+            var rows = await store.Reader.RunAsync(
+                session => session.Query(Sql, row => (Position: row.GetInt64(0), Body: row.GetString(1)), after, upTo, limit));
+            List<AlarmNotice> notices = [.. rows.Select(row => ParseOrSetAside(row.Position, row.Body)).OfType<AlarmNotice>()];
+            if (notices.Count > 0 || rows.Count == 0)
+            {
+                return notices;
+            }
+
+            after = rows[^1].Position;
+        }
     }
 
     /// <summary>Fixes where the next message ends, so that every attempt at it, on any node, holds the same notices.</summary>
@@ -93,4 +102,14 @@ internal sealed class AlarmOutbox(JournalStore store)
         "SELECT sent, sending, position FROM twin_alarm_readers, twin_alarm_head WHERE reader = $1",
         row => new OutboxProgress(row.GetInt64(0), row.GetInt64(1), row.GetInt64(2)),
         reader);
+
+    private static AlarmNotice ParseNotice(long position, string body)
+    {
+        var notice = StoredJson.Parse<AlarmNotice>(body);
+        var isWhole = notice is { Alarm: { Unit: not null, Name: not null } };
+        return isWhole ? notice with { Position = position } : throw new JsonException("It names no alarm.");
+    }
+
+    private AlarmNotice? ParseOrSetAside(long position, string body) =>
+        store.SetAside.Parse(StoredRowKind.Alarm, () => $"alarm notice {position}", () => ParseNotice(position, body));
 }

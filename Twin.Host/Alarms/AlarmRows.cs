@@ -1,5 +1,5 @@
 using System.Data.Common;
-using System.Text;
+using Twin.Actors.Fleets.Journal;
 using Twin.Host.Storage;
 
 namespace Twin.Host.Alarms;
@@ -12,8 +12,8 @@ internal static class AlarmRows
         FROM twin_alarms
         """;
 
-    /// <summary>Reads a row of <see cref="Select"/>.</summary>
-    public static UnitAlarm Read(DbDataReader row) => new()
+    /// <summary>Reads a row of <see cref="Select"/>. An alarm whose labels cannot be read goes on without them.</summary>
+    public static UnitAlarm Read(DbDataReader row, SetAsideRows setAside) => new()
     {
         Id = row.GetInt64(0),
         Unit = row.GetString(1),
@@ -21,7 +21,7 @@ internal static class AlarmRows
         Severity = WireName.TryParse<AlarmSeverity>(row.GetString(3), out var severity) ? severity : AlarmSeverity.Warning,
         Health = WireName.TryParse<Health>(row.GetString(4), out var health) ? health : null,
         Message = row.GetString(5),
-        Labels = TwinJson.Read<ImmutableSortedDictionary<string, string>>(Encoding.UTF8.GetBytes(row.GetString(6))),
+        Labels = ReadLabels(row.GetInt64(0), row.GetString(6), setAside) ?? ImmutableSortedDictionary<string, string>.Empty,
         Raised = JournalSchema.FromUnixMicroseconds(row.GetInt64(7)),
         Status = row.IsDBNull(8) ? AlarmStatus.Active : AlarmStatus.Cleared,
         Cleared = ReadOptionalTime(row, column: 8),
@@ -64,6 +64,12 @@ internal static class AlarmRows
             }
         }
     }
+
+    private static ImmutableSortedDictionary<string, string>? ReadLabels(long id, string json, SetAsideRows setAside) =>
+        setAside.Parse(
+            StoredRowKind.Alarm,
+            () => $"list of labels of alarm {id}",
+            () => StoredJson.Parse<ImmutableSortedDictionary<string, string>>(json));
 
     private static DateTime? ReadOptionalTime(DbDataReader row, int column) =>
         row.IsDBNull(column) ? null : JournalSchema.FromUnixMicroseconds(row.GetInt64(column));

@@ -1,3 +1,4 @@
+using System.Data.Common;
 using Twin.Host.Storage;
 
 namespace Twin.Host.Alarms;
@@ -6,13 +7,15 @@ namespace Twin.Host.Alarms;
 internal sealed class AlarmWriter
 {
     private readonly DbSession session;
+    private readonly Func<DbDataReader, UnitAlarm> readAlarm;
 
     /// <summary>The position of the outbox's last notice.</summary>
     private long head;
 
-    private AlarmWriter(DbSession session, long head)
+    private AlarmWriter(DbSession session, Func<DbDataReader, UnitAlarm> readAlarm, long head)
     {
         this.session = session;
+        this.readAlarm = readAlarm;
         this.head = head;
     }
 
@@ -20,10 +23,10 @@ internal sealed class AlarmWriter
     /// Does the work under the lock of the outbox's head. So the nodes of a cluster take turns: no two make the same change, and
     /// notices are committed in the order of their positions.
     /// </summary>
-    public static void Write(DbSession session, Action<AlarmWriter> work)
+    public static void Write(DbSession session, Func<DbDataReader, UnitAlarm> readAlarm, Action<AlarmWriter> work)
     {
         var head = session.QueryNumber("UPDATE twin_alarm_head SET position = position RETURNING position") ?? 0;
-        var writer = new AlarmWriter(session, head);
+        var writer = new AlarmWriter(session, readAlarm, head);
         work(writer);
         session.Execute("UPDATE twin_alarm_head SET position = $1", writer.head);
         session.Execute("DELETE FROM twin_alarm_outbox WHERE position <= $1", writer.head - AlarmOutbox.Capacity);
@@ -32,7 +35,7 @@ internal sealed class AlarmWriter
     public void Apply(AlarmChange change)
     {
         const string Sql = $"{AlarmRows.Select} WHERE unit = $1 AND name = $2 AND cleared_at IS NULL";
-        var active = session.Query(Sql, AlarmRows.Read, change.Key.Unit, change.Key.Name).FirstOrDefault();
+        var active = session.Query(Sql, readAlarm, change.Key.Unit, change.Key.Name).FirstOrDefault();
         switch (change)
         {
             case RaiseAlarm raise when active is null:
@@ -51,7 +54,7 @@ internal sealed class AlarmWriter
     public void Acknowledge(long id, string by, DateTime at)
     {
         const string Sql = $"{AlarmRows.Select} WHERE id = $1 AND acknowledged_at IS NULL";
-        if (session.Query(Sql, AlarmRows.Read, id) is not [var alarm])
+        if (session.Query(Sql, readAlarm, id) is not [var alarm])
         {
             return;
         }

@@ -21,7 +21,7 @@ internal sealed class SqlAlarmStore(JournalStore store)
         var (where, values) = AlarmRows.ToWhereClause(query);
         var page = $"LIMIT ${values.Length + 1} OFFSET ${values.Length + 2}";
         var sql = $"{AlarmRows.Select} {where} ORDER BY raised_at DESC, id DESC {page}";
-        return store.Reader.RunAsync(session => session.Query(sql, AlarmRows.Read, [.. values, take, skip]));
+        return store.Reader.RunAsync(session => session.Query(sql, ReadAlarm, [.. values, take, skip]));
     }
 
     public Task<List<AlarmKey>> ListActiveKeysAsync()
@@ -41,7 +41,7 @@ internal sealed class SqlAlarmStore(JournalStore store)
     public Task<UnitAlarm?> FindLatestAsync(AlarmKey key)
     {
         const string Sql = $"{AlarmRows.Select} WHERE unit = $1 AND name = $2 ORDER BY id DESC LIMIT 1";
-        return store.Reader.RunAsync(session => session.Query(Sql, AlarmRows.Read, key.Unit, key.Name).FirstOrDefault());
+        return store.Reader.RunAsync(session => session.Query(Sql, ReadAlarm, key.Unit, key.Name).FirstOrDefault());
     }
 
     public Task<int> CountAsync(AlarmQuery query)
@@ -73,6 +73,8 @@ internal sealed class SqlAlarmStore(JournalStore store)
     private static AlarmCounts ReadCounts(DbDataReader row) =>
         new(Active: row.GetInt32(0), Unacknowledged: row.GetInt32(1), All: row.GetInt32(2));
 
+    private UnitAlarm ReadAlarm(DbDataReader row) => AlarmRows.Read(row, store.SetAside);
+
     private Task<List<long>> ListUnacknowledgedIdsAsync()
     {
         const string Sql = "SELECT id FROM twin_alarms WHERE acknowledged_at IS NULL ORDER BY id";
@@ -81,7 +83,7 @@ internal sealed class SqlAlarmStore(JournalStore store)
 
     private Task WriteEachAsync<T>(IReadOnlyList<T> items, Action<AlarmWriter, T> write)
     {
-        return store.Housekeeping.RunAsync(session => AlarmWriter.Write(session, WriteItems));
+        return store.Housekeeping.RunAsync(session => AlarmWriter.Write(session, ReadAlarm, WriteItems));
 
         void WriteItems(AlarmWriter writer)
         {

@@ -1,4 +1,3 @@
-using System.Text;
 using Twin.Actors.Fleets;
 using Twin.Host.Storage;
 
@@ -13,7 +12,7 @@ internal sealed class StoredFails(JournalStore store)
     private const int EventsSearched = 5000;
 
     private static readonly string Sql = $$"""
-        SELECT body FROM twin_events
+        {{EventRow.Select}}
         WHERE part = $1 AND position > (SELECT head FROM twin_partitions WHERE part = $1) - {{EventsSearched}}
           AND body LIKE '{"type":"fail"%'
         ORDER BY position DESC LIMIT {{MaxCount}}
@@ -34,8 +33,8 @@ internal sealed class StoredFails(JournalStore store)
         var found = new List<FailChanged>();
         foreach (var partition in PartitionMessage.AllPartitions)
         {
-            var bodies = await store.Reader.RunAsync(session => session.Query(Sql, row => row.GetString(0), partition));
-            found.AddRange(bodies.Select(body => TwinJson.Read<UnitEvent>(Encoding.UTF8.GetBytes(body))).OfType<FailChanged>());
+            var rows = await store.Reader.RunAsync(session => session.Query(Sql, EventRow.Read, partition));
+            found.AddRange(EventRow.ParseAll(rows, store.SetAside).OfType<FailChanged>());
         }
 
         return [.. found.OrderByDescending(fail => fail.Time).Take(MaxCount)];

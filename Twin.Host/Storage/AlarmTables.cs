@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Twin.Actors.Fleets.Journal;
 
 namespace Twin.Host.Storage;
 
@@ -49,8 +50,20 @@ internal static class AlarmTables
             row => (Id: row.GetInt64(0), Definition: row.GetString(1)));
         foreach (var (id, definition) in alarms)
         {
-            var labels = JsonNode.Parse(definition)?["labels"]?.ToJsonString() ?? "{}";
-            session.Execute("UPDATE twin_alarms SET labels = $2 WHERE id = $1", id, labels);
+            session.Execute("UPDATE twin_alarms SET labels = $2 WHERE id = $1", id, ReadLabels(definition) ?? "{}");
+        }
+    }
+
+    private static string? ReadLabels(string definition)
+    {
+        try
+        {
+            return JsonNode.Parse(definition)?["labels"]?.ToJsonString();
+        }
+        catch (Exception problem) when (SetAsideRows.IsCausedByRow(problem))
+        {
+            // Not an error here: the unit is named and set aside when it is loaded.
+            return null;
         }
     }
 }

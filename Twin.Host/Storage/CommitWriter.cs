@@ -48,14 +48,18 @@ internal static class CommitWriter
 
     private static void WriteSnapshots(DbSession session, Commit commit)
     {
+        const string Sql = """
+            INSERT INTO twin_snapshots VALUES ($1, $2, $3, $4)
+            ON CONFLICT (part, unit) DO UPDATE SET standing = excluded.standing, checkpoint = excluded.checkpoint
+            """;
+        foreach (var unit in commit.RemovedUnreadableUnits)
+        {
+            session.Execute(Sql, commit.Partition, unit.Id, TwinJson.ToText(unit.Metadata), null);
+        }
+
         foreach (var unit in commit.Units)
         {
-            session.Execute(
-                """
-                INSERT INTO twin_snapshots VALUES ($1, $2, $3, $4)
-                ON CONFLICT (part, unit) DO UPDATE SET standing = excluded.standing, checkpoint = excluded.checkpoint
-                """,
-                commit.Partition, unit.Definition.Id, TwinJson.ToText(unit.Metadata), unit.Snapshot);
+            session.Execute(Sql, commit.Partition, unit.Definition.Id, TwinJson.ToText(unit.Metadata), unit.Snapshot);
         }
     }
 
@@ -92,6 +96,9 @@ internal static class CommitWriter
         {
             var key = DefinitionRecord.GetBoardKey(model);
             session.Execute("INSERT INTO twin_boards VALUES ($1, $2) ON CONFLICT DO NOTHING", key, model.Source);
+
+            // This mends a damaged row. As part of the INSERT it would lock sound rows too, which all nodes share.
+            session.Execute("UPDATE twin_boards SET source = $2 WHERE board = $1 AND source <> $2", key, model.Source);
         }
     }
 

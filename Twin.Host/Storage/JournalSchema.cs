@@ -65,7 +65,10 @@ internal static class JournalSchema
     /// <summary>A UTC time as it is stored.</summary>
     public static long ToUnixMicroseconds(DateTime time) => (time - DateTime.UnixEpoch).Ticks / TimeSpan.TicksPerMicrosecond;
 
-    /// <summary>The UTC time that a stored value stands for.</summary>
-    public static DateTime FromUnixMicroseconds(long microseconds) =>
-        DateTime.UnixEpoch.AddTicks(microseconds * TimeSpan.TicksPerMicrosecond);
+    /// <summary>The UTC time that a stored value stands for. A damaged value gives the nearest time that there is.</summary>
+    public static DateTime FromUnixMicroseconds(long microseconds)
+    {
+        var inRange = Math.Clamp(microseconds, ToUnixMicroseconds(DateTime.MinValue), ToUnixMicroseconds(DateTime.MaxValue));
+        return DateTime.UnixEpoch.AddTicks(inRange * TimeSpan.TicksPerMicrosecond);
+    }
 }

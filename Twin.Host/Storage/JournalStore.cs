@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging.Abstractions;
+using Twin.Actors.Fleets.Journal;
 
 namespace Twin.Host.Storage;
 
@@ -8,6 +9,7 @@ internal sealed class JournalStore : IDisposable
     public JournalStore(IDatabase database, ILogger log)
     {
         Database = database;
+        SetAside = new SetAsideRows(log);
         Writer = new StoreThread("twin journal", database.ConnectJournal, isWriter: true, log);
         Reader = new StoreThread("twin reader", database.ConnectAuxiliary, isWriter: false, log);
         Housekeeping = database.HasSingleWriter
@@ -16,6 +18,8 @@ internal sealed class JournalStore : IDisposable
     }
 
     public IDatabase Database { get; }
+
+    public SetAsideRows SetAside { get; }
 
     /// <summary>Claims partitions and commits the journal.</summary>
     public StoreThread Writer { get; }

@@ -1,26 +1,14 @@
-using System.Collections.Concurrent;
 using System.Data.Common;
-using System.Text.Json;
-using Twin.Actors.Chips;
 using Twin.Actors.Fleets;
 using Twin.Actors.Fleets.Journal;
-using Twin.Actors.Readers.Boards;
 using Twin.Actors.Units;
 
 namespace Twin.Host.Storage;
 
 /// <summary>The journal, in SQL that SQLite and PostgreSQL both take. <see cref="CommitWriter"/> writes its commits.</summary>
-internal sealed class SqlJournal(JournalStore store) : IJournal
+internal sealed class SqlJournal(JournalStore store, FleetOptions? fleet = null) : IJournal
 {
-    private const string SelectUnitsOfPartition = """
-        SELECT u.unit, u.board, u.definition, s.standing, s.checkpoint
-        FROM twin_units u JOIN twin_snapshots s ON s.part = u.part AND s.unit = u.unit WHERE u.part = $1
-        """;
-
-    private const string SelectOneUnit = $"{SelectUnitsOfPartition} AND u.unit = $2";
-
-    /// <summary>The boards read so far, so that all units of one design share a model.</summary>
-    private readonly ConcurrentDictionary<long, BoardModel> boardsByKey = [];
+    private readonly StoredBoards boards = new(store.SetAside, fleet?.Units ?? []);
 
     public int QueueLength => store.Writer.QueueLength;
 
@@ -31,26 +19,58 @@ internal sealed class SqlJournal(JournalStore store) : IJournal
     {
         var position = ReadPosition(session, partition);
         var idHashes = ReadLatestCommandIdHashes(session, partition, maxCommandIds);
-        var units = ReadUnits(session, SelectUnitsOfPartition, partition);
-        return new StoredPartition(position, units, idHashes);
+        var reader = new StoredUnitReader(session, boards);
+        reader.ReadPartition(partition);
+        return new StoredPartition(position, reader.Units, idHashes) { UnreadableUnits = reader.Unreadable };
     });
 
-    public Task<bool> CommitAsync(Commit commit) =>
-        store.Writer.RunAsync(session => CommitWriter.TryWrite(session, commit), lockOrder: commit.Partition);
-
-    public async Task<IReadOnlyList<UnitEvent>> ReadBacklogAsync(int partition, long afterPosition, int limit)
+    public async Task<bool> CommitAsync(Commit commit)
     {
-        const string Sql = "SELECT body FROM twin_events WHERE part = $1 AND position > $2 ORDER BY position LIMIT $3";
-        var bodies = await store.Reader.RunAsync(session => session.Query(Sql, ReadText, partition, afterPosition, limit));
+        var wasStored = await store.Writer.RunAsync(session => CommitWriter.TryWrite(session, commit), lockOrder: commit.Partition);
+        if (wasStored && commit.RevisedUnits.Count > 0)
+        {
+            foreach (var model in commit.RevisedUnits.Select(unit => unit.Definition.Device.Model).Distinct())
+            {
+                boards.RecordStored(model);
+            }
+        }
 
-        // Parsed here, so that the reader's thread is free for the next query.
-        return bodies.ConvertAll(ParseJson<UnitEvent>);
+        return wasStored;
+    }
+
+    public async Task<BacklogPage?> ReadBacklogAsync(int partition, long afterPosition, int limit)
+    {
+        const string Sql = $"{EventRow.Select} WHERE part = $1 AND position > $2 ORDER BY position LIMIT $3";
+        var rows = await store.Reader.RunAsync(session => session.Query(Sql, EventRow.Read, partition, afterPosition, limit));
+        if (rows.Count == 0)
+        {
+            return null;
+        }
+
+        var firstStoredAt = JournalSchema.FromUnixMicroseconds(rows[0].StoredAtUs);
+        return new BacklogPage(EventRow.ParseAll(rows, store.SetAside), rows[^1].Position, firstStoredAt);
     }
 
     public async Task<IReadOnlyList<UnitEvent>?> ReadEventsAsync(string unit, long afterSeq, int limit)
     {
-        var bodies = await store.Reader.RunAsync(session => ReadEventBodies(session, unit, afterSeq, limit));
-        return bodies?.ConvertAll(ParseJson<UnitEvent>);
+        // A short list means that there are no more events, so those that cannot be read are made up for.
+        List<UnitEvent> events = [];
+        while (true)
+        {
+            var wanted = limit - events.Count;
+            if (await store.Reader.RunAsync(session => ReadEventRows(session, unit, afterSeq, wanted)) is not { } rows)
+            {
+                return null;
+            }
+
+            events.AddRange(EventRow.ParseAll(rows, store.SetAside));
+            if (rows.Count < wanted || events.Count == limit)
+            {
+                return events;
+            }
+
+            afterSeq = rows[^1].Seq;
+        }
     }
 
     public Task<(UnitRecord Unit, ImmutableArray<TimedCommand> Commands)?> ReadIncarnationAsync(string unit) =>
@@ -78,7 +98,7 @@ internal sealed class SqlJournal(JournalStore store) : IJournal
     }
 
     /// <returns>Null when there has never been such a unit.</returns>
-    private static List<string>? ReadEventBodies(DbSession session, string unit, long afterSeq, int limit)
+    private static List<EventRow>? ReadEventRows(DbSession session, string unit, long afterSeq, int limit)
     {
         var partition = PartitionMessage.ComputePartition(unit);
         var isKnown = session.Exists("SELECT 1 FROM twin_units WHERE part = $1 AND unit = $2", partition, unit);
@@ -87,24 +107,9 @@ internal sealed class SqlJournal(JournalStore store) : IJournal
             return null;
         }
 
-        const string Sql = "SELECT body FROM twin_events WHERE unit = $1 AND seq > $2 ORDER BY seq LIMIT $3";
-        return session.Query(Sql, ReadText, unit, afterSeq, limit);
+        const string Sql = $"{EventRow.Select} WHERE unit = $1 AND seq > $2 ORDER BY seq LIMIT $3";
+        return session.Query(Sql, EventRow.Read, unit, afterSeq, limit);
     }
-
-    private static string ReadText(DbDataReader row) => row.GetString(0);
-
-    private static TimedCommand ReadCommand(DbDataReader row) =>
-        new(row.GetInt64(0), ParseJson<UnitCommand>(row.GetString(1)), RaisesEvent: true);
-
-    private static JoinedUnitRow ReadUnitRow(DbDataReader row) => new(
-        Id: row.GetString(0),
-        BoardKey: row.GetInt64(1),
-        Definition: ParseJson<DefinitionRecord>(row.GetString(2)),
-        Metadata: ParseJson<UnitMetadata>(row.GetString(3)),
-        Checkpoint: row.GetValue(4) as byte[]);
-
-    private static T ParseJson<T>(string text) =>
-        JsonSerializer.Deserialize<T>(text, TwinJson.Options) ?? throw new JsonException("A body is null.");
 
     private long? ClaimOrConfirm(DbSession session, int partition, long? heldEpoch)
     {
@@ -122,38 +127,27 @@ internal sealed class SqlJournal(JournalStore store) : IJournal
 
     private (UnitRecord Unit, ImmutableArray<TimedCommand> Commands)? ReadUnitWithCommands(DbSession session, string unit)
     {
-        var records = ReadUnits(session, SelectOneUnit, PartitionMessage.ComputePartition(unit), unit);
-        if (records is not [var record])
+        var reader = new StoredUnitReader(session, boards);
+        reader.ReadUnit(unit);
+        if (reader.Units is not [var record])
         {
             return null;
         }
 
-        const string Sql = "SELECT at_ns, body FROM twin_commands WHERE unit = $1 AND life = $2 ORDER BY at_ns";
-        var commands = session.Query(Sql, ReadCommand, unit, record.Metadata.Incarnation.Number);
-        return (record, [.. commands]);
+        const string Sql = "SELECT position, at_ns, body FROM twin_commands WHERE unit = $1 AND life = $2 ORDER BY at_ns";
+        var commands = session.Query(Sql, row => ReadCommand(row, unit), unit, record.Metadata.Incarnation.Number);
+
+        // A replay without one of its commands would show something that never happened.
+        return commands.Contains(null) ? null : (record, [.. commands.OfType<TimedCommand>()]);
     }
 
-    private List<UnitRecord> ReadUnits(DbSession session, string sql, params ReadOnlySpan<object?> values)
+    private TimedCommand? ReadCommand(DbDataReader row, string unit)
     {
-        // All rows are read before any board is, because a connection can have only one reader open.
-        var rows = session.Query(sql, ReadUnitRow, values);
-        var units = new List<UnitRecord>(rows.Count);
-        foreach (var row in rows)
-        {
-            var definition = row.Definition.ToDefinition(row.Id, GetBoard(session, row.BoardKey));
-            units.Add(new UnitRecord(definition, row.Metadata, row.Checkpoint));
-        }
-
-        return units;
+        var position = row.GetInt64(0);
+        var atNs = row.GetInt64(1);
+        var body = row.GetString(2);
+        var command = store.SetAside.Parse(
+            StoredRowKind.Command, () => $"command of unit '{unit}' at position {position}", () => StoredJson.ParseCommand(body));
+        return command is null ? null : new TimedCommand(atNs, command, RaisesEvent: true);
     }
-
-    private BoardModel GetBoard(DbSession session, long key) => boardsByKey.GetOrAdd(key, _ =>
-    {
-        var sources = session.Query("SELECT source FROM twin_boards WHERE board = $1", ReadText, key);
-        return BoardFile.FromSource(sources[0]);
-    });
-
-    /// <summary>A unit's row of <c>twin_units</c> with its row of <c>twin_snapshots</c>.</summary>
-    private readonly record struct JoinedUnitRow(
-        string Id, long BoardKey, DefinitionRecord Definition, UnitMetadata Metadata, byte[]? Checkpoint);
 }

@@ -17,6 +17,7 @@ internal static class StorageHosting
             var log = provider.GetRequiredService<ILoggerFactory>().CreateLogger(LogCategory);
             return JournalStore.Open(options, log);
         });
+        services.AddSingleton(provider => provider.GetRequiredService<JournalStore>().SetAside);
         services.AddSingleton<IJournal, SqlJournal>();
         services.AddSingleton(provider => new SqlInbox(provider.GetRequiredService<JournalStore>(), options.IsShared));
 

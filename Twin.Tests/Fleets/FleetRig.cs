@@ -129,8 +129,8 @@ internal sealed class FleetRig : IAsyncDisposable
             .AddSingleton<IFleetPublisher>(Publisher)
             .AddFleet(new FleetOptions { Units = units, MaxUnits = MaxUnits }, BoardFile.FromSource)
             .AddStorage(new StorageOptions { DataFolder = Folder, Database = Database, Retention = null })
-            .AddSingleton<IJournal>(
-                provider => new HeldJournal(new SqlJournal(provider.GetRequiredService<JournalStore>()), loadable));
+            .AddSingleton<SqlJournal>()
+            .AddSingleton<IJournal>(provider => new HeldJournal(provider.GetRequiredService<SqlJournal>(), loadable));
         var built = builder.Build();
 
         // Disposing of the host stands for a crash, so it must not run the coordinated shutdown, which drains the partitions.

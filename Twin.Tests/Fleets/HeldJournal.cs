@@ -18,7 +18,7 @@ internal sealed class HeldJournal(IJournal inner, Task released) : IJournal
 
     public Task<bool> CommitAsync(Commit commit) => inner.CommitAsync(commit);
 
-    public Task<IReadOnlyList<UnitEvent>> ReadBacklogAsync(int partition, long afterPosition, int limit) =>
+    public Task<BacklogPage?> ReadBacklogAsync(int partition, long afterPosition, int limit) =>
         inner.ReadBacklogAsync(partition, afterPosition, limit);
 
     public Task<IReadOnlyList<UnitEvent>?> ReadEventsAsync(string unit, long afterSeq, int limit) =>

@@ -34,7 +34,7 @@ public partial class MetricsTests
             """twin_telemetry_dropped_total{cause="late"} 0""",
             "twin_slow_subscribers_total 0",
             "twin_unpublished_age_seconds 0",
-            """twin_rows_set_aside{kind="discovered-unit"} 0""",
+            """twin_rows_set_aside{kind="unit"} 0""",
             """twin_errors_total{place="outbox"} 0""",
         ];
         var text = "";

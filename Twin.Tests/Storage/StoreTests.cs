@@ -8,7 +8,7 @@ using Twin.Tests.Fleets;
 namespace Twin.Tests.Storage;
 
 /// <summary>What a store must do, whichever database it is.</summary>
-public abstract class StoreTests
+public abstract partial class StoreTests
 {
     private static readonly DateTime Noon = new(2026, 3, 1, 12, 0, 0, DateTimeKind.Utc);
     private static readonly AlarmKey HealthOfA = new("a", UnitAlarm.HealthName);
@@ -35,7 +35,7 @@ public abstract class StoreTests
         Assert.Null(await journal.ClaimAsync(Partition, oldEpoch));
         Assert.Equal(newEpoch, await journal.ClaimAsync(Partition, newEpoch));
         Assert.True(await journal.CommitAsync(byNewOwner));
-        Assert.Equal(byNewOwner.Events, await journal.ReadBacklogAsync(Partition, afterPosition: 0, limit: 10));
+        Assert.Equal(byNewOwner.Events, (await journal.ReadBacklogAsync(Partition, afterPosition: 0, limit: 10))?.Events);
     }
 
     [SkippableFact]
@@ -65,7 +65,7 @@ public abstract class StoreTests
         {
             await retention.SweepAsync(CancellationToken.None);
             var oldest = await journal.ReadBacklogAsync(Partition, afterPosition: 0, limit: 1);
-            return oldest[0].Seq;
+            return oldest?.Events[0].Seq ?? 0;
         }
     }
 

@@ -54,5 +54,7 @@ internal sealed class ScriptedFleet : IFleet
 
     public Task<UnitReplay?> ReadReplayAsync(string unit) => throw StoreUnavailable();
 
+    public Task<IReadOnlyList<string>> FindStraysAsync(IEnumerable<string> units, bool clear) => throw StoreUnavailable();
+
     private static FleetUnavailableException StoreUnavailable() => new("the store is away");
 }

@@ -45,6 +45,8 @@ internal sealed class ClusterPlacement : IPlacement
         }
     }
 
+    public bool IsRemoved => cluster.IsTerminated && !IsHostStopping;
+
     /// <summary>Akka.Hosting gives this reason when the host is stopped.</summary>
     private bool IsHostStopping => shutdown.ShutdownReason is CoordinatedShutdown.ClrExitReason;
 
@@ -72,7 +74,11 @@ internal sealed class ClusterPlacement : IPlacement
             isHandingOver[partition] = true;
 
             // WhenAny does not throw, so the hand-over also ends if the answer times out.
-            await Task.WhenAny(region.Ask(new LocatePartition(partition), RegionAskTimeout));
+            var answer = await Task.WhenAny(region.Ask(new LocatePartition(partition), RegionAskTimeout));
+            if (answer.Exception is { } failure)
+            {
+                node.Errors.Report(ErrorPlace.Partitions, "A partition has left, and no node has taken it yet", failure.InnerException);
+            }
         }
 
         isHandingOver[partition] = false;

@@ -29,6 +29,8 @@ internal sealed class FleetSerializer : SerializerWithStringManifest
             CreateFormat<GetState>("get-state/1"),
             CreateFormat<GetDefinition>("get-definition/1"),
             CreateFormat<RemoveUnit>("remove/1"),
+            CreateFormat<FindStrays>("find-strays/1"),
+            CreateFormat<StraysFound>("strays/1"),
             CreateFormat<FleetResult>("verdict/1"),
             CreateFormat<UnitState>("state/1"),
             CreateFormat<PutUnit, WireDefinition>(
@@ -44,7 +46,7 @@ internal sealed class FleetSerializer : SerializerWithStringManifest
 
     /// <summary>Akka uses this serializer for these types, and for those derived from them.</summary>
     public static ImmutableHashSet<Type> BoundTypes { get; } =
-        [typeof(PartitionMessage), typeof(FleetResult), typeof(UnitState), typeof(UnitDefinition)];
+        [typeof(PartitionMessage), typeof(FleetResult), typeof(UnitState), typeof(UnitDefinition), typeof(StraysFound)];
 
     /// <summary>An arbitrary number outside Akka's own range. It is sent with each message, so it must not change.</summary>
     public override int Identifier => 8174;

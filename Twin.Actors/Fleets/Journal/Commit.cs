@@ -19,4 +19,7 @@ internal sealed record Commit(int Partition, long Epoch, PartitionPosition Posit
 
     /// <summary>The subset of <see cref="Units"/> whose definition has changed, or that were removed.</summary>
     public IReadOnlyList<UnitRecord> RevisedUnits { get; init; } = [];
+
+    /// <summary>The unreadable units that were removed. Only their metadata is written, and before <see cref="Units"/>.</summary>
+    public IReadOnlyList<UnreadableUnit> RemovedUnreadableUnits { get; init; } = [];
 }

@@ -14,6 +14,8 @@ internal sealed class CommitBatch
     /// <summary>The ids of those <see cref="Units"/> that were added, redefined or removed.</summary>
     public HashSet<string> RevisedIds { get; } = [];
 
+    public List<UnreadableUnit> RemovedUnreadableUnits { get; } = [];
+
     public List<UnitEvent> Events { get; } = [];
 
     public List<CommandRecord> Commands { get; } = [];

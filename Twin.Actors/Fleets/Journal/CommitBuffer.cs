@@ -55,6 +55,12 @@ internal sealed class CommitBuffer(
         next.RevisedIds.Add(id);
     }
 
+    public void AddRemovedUnreadableUnit(UnreadableUnit unit)
+    {
+        next.RemovedUnreadableUnits.Add(unit);
+        next.NeedsCommit = true;
+    }
+
     public void AddEvent(UnitEvent unitEvent) => next.Events.Add(InboxCommandIds.Hide(unitEvent));
 
     public void AddCommand(CommandRecord command) => next.Commands.Add(InboxCommandIds.Hide(command));
@@ -119,6 +125,7 @@ internal sealed class CommitBuffer(
             Units = records,
             Events = batch.Events,
             Commands = batch.Commands,
+            RemovedUnreadableUnits = batch.RemovedUnreadableUnits,
             RevisedUnits = batch.RevisedIds.Count == 0 ? [] : SelectRecords(records, batch.RevisedIds),
         };
     }

@@ -13,7 +13,7 @@ internal sealed class EventOutbox : IDisposable
 
     private static readonly TimeSpan RetryDelay = TimeSpan.FromSeconds(1);
 
-    private readonly Channel<CommittedEvents> latestCommits = Channel.CreateBounded<CommittedEvents>(
+    private readonly Channel<BacklogPage> latestCommits = Channel.CreateBounded<BacklogPage>(
         new BoundedChannelOptions(CommitsInMemory) { FullMode = BoundedChannelFullMode.DropOldest });
 
     private readonly CancellationTokenSource stopping = new();
@@ -58,6 +58,9 @@ internal sealed class EventOutbox : IDisposable
 
     public long UnpublishedCount => Math.Max(0, Volatile.Read(ref storedPosition) - Published);
 
+    /// <summary>What has ended the publishing for good; null while it runs, and after it was told to end.</summary>
+    public Exception? Failure => publishing.Exception?.GetBaseException();
+
     /// <summary>How long ago the oldest unpublished event was stored; zero if there is none.</summary>
     public TimeSpan UnpublishedAge
     {
@@ -79,7 +82,7 @@ internal sealed class EventOutbox : IDisposable
         }
 
         Volatile.Write(ref storedPosition, lastPosition);
-        latestCommits.Writer.TryWrite(new CommittedEvents(events, lastPosition, now));
+        latestCommits.Writer.TryWrite(new BacklogPage(events, lastPosition, now));
     }
 
     /// <summary>Takes no more events. Completes once the rest are published, or the timeout has passed.</summary>
@@ -103,12 +106,10 @@ internal sealed class EventOutbox : IDisposable
             {
                 try
                 {
-                    var events = await GetNextEventsAsync(commit);
-                    await publisher.PublishEventsAsync(events, cancellation);
-
-                    // If the journal has none of the events any more, they are skipped.
-                    var reached = events.Count == 0 ? commit.LastPosition : Published + events.Count;
-                    Volatile.Write(ref publishedPosition, reached);
+                    var page = await GetNextEventsAsync(commit);
+                    Volatile.Write(ref oldestStoredTicks, page.FirstStoredAt.Ticks);
+                    await publisher.PublishEventsAsync(page.Events, cancellation);
+                    Volatile.Write(ref publishedPosition, page.LastPosition);
                 }
                 catch (Exception problem) when (!cancellation.IsCancellationRequested)
                 {
@@ -120,18 +121,20 @@ internal sealed class EventOutbox : IDisposable
     }
 
     /// <summary>Returns the commit's events if they are next in order, or else a page of older events from the journal.</summary>
-    private async ValueTask<IReadOnlyList<UnitEvent>> GetNextEventsAsync(CommittedEvents commit)
+    private async ValueTask<BacklogPage> GetNextEventsAsync(BacklogPage commit)
     {
         var isNext = Published + commit.Events.Count == commit.LastPosition;
         if (isNext)
         {
-            Volatile.Write(ref oldestStoredTicks, commit.StoredAt.Ticks);
-            return commit.Events;
+            return commit;
         }
 
-        return await journal.ReadBacklogAsync(partition, Published, BacklogPageSize);
-    }
+        if (await journal.ReadBacklogAsync(partition, Published, BacklogPageSize) is { } page)
+        {
+            return page;
+        }
 
-    /// <summary>The events of one commit, and the position of the last of them.</summary>
-    private sealed record CommittedEvents(IReadOnlyList<UnitEvent> Events, long LastPosition, DateTime StoredAt);
+        errors.Report(ErrorPlace.Outbox, $"Unpublished events of partition {partition} are missing from the store, and are skipped");
+        return commit with { Events = [] };
+    }
 }

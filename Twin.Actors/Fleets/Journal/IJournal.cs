@@ -4,6 +4,7 @@ namespace Twin.Actors.Fleets.Journal;
 
 /// <summary>
 /// Where partitions are stored. A task fails with <see cref="FleetUnavailableException"/> while the store cannot be reached.
+/// A row that cannot be read is left out, and added to the <see cref="SetAsideRows"/>.
 /// </summary>
 internal interface IJournal
 {
@@ -29,8 +30,10 @@ internal interface IJournal
     /// </summary>
     Task<bool> CommitAsync(Commit commit);
 
-    /// <summary>A partition's events after a position (an event's number within its partition), in the order stored.</summary>
-    Task<IReadOnlyList<UnitEvent>> ReadBacklogAsync(int partition, long afterPosition, int limit);
+    /// <summary>
+    /// A partition's events after a position (an event's number within its partition), in the order stored. Null if there is none.
+    /// </summary>
+    Task<BacklogPage?> ReadBacklogAsync(int partition, long afterPosition, int limit);
 
     /// <summary>
     /// A unit's events after a <c>seq</c> (an event's number within its unit), oldest first. Null when there has never been such
@@ -38,6 +41,8 @@ internal interface IJournal
     /// </summary>
     Task<IReadOnlyList<UnitEvent>?> ReadEventsAsync(string unit, long afterSeq, int limit);
 
-    /// <summary>A unit with the commands of its present <see cref="UnitIncarnation"/>, oldest first.</summary>
+    /// <summary>
+    /// A unit with the commands of its present <see cref="UnitIncarnation"/>, oldest first. Null if any of them cannot be read.
+    /// </summary>
     Task<(UnitRecord Unit, ImmutableArray<TimedCommand> Commands)?> ReadIncarnationAsync(string unit);
 }

@@ -6,7 +6,7 @@ namespace Twin.Actors.Fleets.Journal;
 /// The stored rows that this node could not read. Such a row stays in the store as it is, and the service goes on without it.
 /// Each is logged once, however often it is met.
 /// </summary>
-internal sealed partial class SetAsideRows(ILogger<SetAsideRows> log)
+internal sealed partial class SetAsideRows(ILogger log)
 {
     /// <summary>Bounds the memory that a badly damaged store can take. Rows of a kind beyond this are not listed.</summary>
     private const int MaxRowsOfKind = 100_000;
@@ -16,6 +16,27 @@ internal sealed partial class SetAsideRows(ILogger<SetAsideRows> log)
     /// <summary>Why each row cannot be read, by its name.</summary>
     private readonly Dictionary<StoredRowKind, Dictionary<string, string>> reasons =
         Enum.GetValues<StoredRowKind>().ToDictionary(kind => kind, _ => new Dictionary<string, string>());
+
+    /// <summary>
+    /// Whether an exception from parsing a row means that the row is at fault. Damage can make a parser throw almost anything.
+    /// </summary>
+    public static bool IsCausedByRow(Exception problem) => problem is not OutOfMemoryException;
+
+    /// <summary>Parses a row. If that throws, the row is set aside and the result is null.</summary>
+    /// <param name="parse">It must not use the store, or an outage would look like damage.</param>
+    public T? Parse<T>(StoredRowKind kind, Func<string> getName, Func<T> parse)
+        where T : class
+    {
+        try
+        {
+            return parse();
+        }
+        catch (Exception problem) when (IsCausedByRow(problem))
+        {
+            Add(kind, getName(), problem.Message);
+            return null;
+        }
+    }
 
     public int Count(StoredRowKind kind)
     {

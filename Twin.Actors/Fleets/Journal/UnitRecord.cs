@@ -1,3 +1,6 @@
+using System.Text.Json;
+using Twin.Actors.Units;
+
 namespace Twin.Actors.Fleets.Journal;
 
 /// <summary>Everything that is stored about a unit, except its events and commands.</summary>
@@ -5,4 +8,20 @@ namespace Twin.Actors.Fleets.Journal;
 /// The checkpoint of a simulated unit, or of a real unit's mirror, as JSON. Null before the unit's first run and after its
 /// removal.
 /// </param>
-internal sealed record UnitRecord(UnitDefinition Definition, UnitMetadata Metadata, byte[]? Snapshot);
+internal sealed record UnitRecord(UnitDefinition Definition, UnitMetadata Metadata, byte[]? Snapshot)
+{
+    /// <summary>The checkpoint of a simulated unit; null if it has yet to power up.</summary>
+    /// <exception cref="JsonException">The unit cannot go on from what is stored.</exception>
+    public UnitCheckpoint? ParseUnitCheckpoint()
+    {
+        var checkpoint = Snapshot is null ? null : UnitCheckpoint.FromUtf8(Snapshot);
+        if (checkpoint is not (null or { Stimulus.RequestedInputs: not null, Blocks: not null, Log: not null }))
+        {
+            throw new JsonException("It lacks the inputs, the blocks or the log.");
+        }
+
+        // From an earlier point, the unit would number its events as ones that are stored already.
+        var seq = checkpoint?.Seq ?? Metadata.Incarnation.Seq;
+        return seq < Metadata.Seq ? throw new JsonException($"It is missing, or older than event {Metadata.Seq}.") : checkpoint;
+    }
+}

@@ -55,6 +55,21 @@ internal static class Provisioning
         return BeginIncarnation(old?.Metadata, definition, nowNs);
     }
 
+    /// <summary>Returns the record of a unit that starts afresh in place of one that cannot be read.</summary>
+    public static UnitRecord Replace(UnreadableUnit old, UnitDefinition definition, long nowNs) =>
+        BeginIncarnation(old.Metadata, definition, nowNs);
+
+    /// <summary>
+    /// Returns the record that the fleet file's entry gives a unit that cannot be read, or null if it stays as it is. Only a unit
+    /// that was removed is replaced, since another's rows may yet be mended.
+    /// </summary>
+    public static UnitRecord? ApplyEntry(UnreadableUnit old, UnitDefinition entry, long nowNs)
+    {
+        var fingerprint = DefinitionRecord.ComputeFingerprint(entry);
+        var isReplaced = old.IsRetired && old.Metadata.FleetFileFingerprint != fingerprint;
+        return isReplaced ? WithFingerprint(Replace(old, entry, nowNs), fingerprint) : null;
+    }
+
     /// <summary>Returns the record of a unit that is removed.</summary>
     public static UnitRecord Retire(UnitRecord unit, long nowNs) =>
         unit with { Metadata = unit.Metadata with { RetiredNs = nowNs }, Snapshot = null };

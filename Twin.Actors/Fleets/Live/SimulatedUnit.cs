@@ -15,7 +15,7 @@ internal sealed partial class SimulatedUnit(UnitRecord record, PartitionContext 
     private const int MaxPendingRequests = 4096;
 
     /// <summary>Null until the unit has first run on its present hardware (its <see cref="UnitIncarnation"/>).</summary>
-    private UnitCheckpoint? checkpoint = record.Snapshot is { } snapshot ? UnitCheckpoint.FromUtf8(snapshot) : null;
+    private UnitCheckpoint? checkpoint = record.ParseUnitCheckpoint();
 
     /// <summary>
     /// Commands and queries, oldest first. Null when empty, to save memory: most units of a large fleet have none.

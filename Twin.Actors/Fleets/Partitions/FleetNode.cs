@@ -10,9 +10,12 @@ internal sealed class FleetNode(
     IFleetPublisher publisher,
     MonotonicClock clock,
     ErrorReporter errors,
+    SetAsideRows setAside,
     IReadingSink? readings = null)
 {
     public ErrorReporter Errors => errors;
+
+    public SetAsideRows SetAside => setAside;
 
     public FleetOptions Options => options;
 

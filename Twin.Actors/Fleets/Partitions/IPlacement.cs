@@ -6,6 +6,9 @@ internal interface IPlacement
     /// <summary>Why this node cannot be relied on now; null when all is well.</summary>
     string? Problem { get; }
 
+    /// <summary>Whether this node has lost its place for good, and can get another only by starting again.</summary>
+    bool IsRemoved => false;
+
     PartitionRoute RouteTo(int partition);
 
     /// <summary>Whether this node is the one to take the partition's MQTT commands and samples.</summary>

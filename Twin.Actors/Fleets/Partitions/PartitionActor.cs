@@ -1,7 +1,5 @@
-using System.Text.Json;
 using Akka.Actor;
 using Akka.Event;
-using Twin.Actors.Circuit;
 using Twin.Actors.Fleets.Journal;
 
 namespace Twin.Actors.Fleets.Partitions;
@@ -13,18 +11,13 @@ namespace Twin.Actors.Fleets.Partitions;
 /// </summary>
 internal sealed class PartitionActor(int partition, FleetNode node) : UntypedActor, IDisposable
 {
-    /// <summary>
-    /// The wait before claiming again, after losing the claim or finding a unit unreadable. A node that the cluster has removed
-    /// stops well within this time, so it never takes a partition back from its new owner.
-    /// </summary>
-    private const long ReclaimDelayNs = 15 * VirtualTime.Second;
-
     private static readonly FleetResult NodeIsStopping = FleetResult.Unavailable("this node is stopping");
 
     /// <summary>How long a partition that is stopping waits for its last events to reach the broker.</summary>
     private static readonly TimeSpan FinalPublishTimeout = TimeSpan.FromSeconds(2);
 
     private readonly PartitionStatus status = node.Statuses[partition];
+    private readonly PartitionLoader loader = new(partition, node);
 
     /// <summary>Requests that arrived during the first load. <see cref="Fleet"/> limits their number.</summary>
     private readonly Queue<(PartitionMessage Message, IActorRef Sender)> stashed = [];
@@ -38,13 +31,6 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
     /// <summary>The units' last published states, from which queries are answered while the store is failing.</summary>
     private Dictionary<string, UnitState>? statesBeforeFailure;
 
-    /// <summary>
-    /// The fencing token of this node's claim (see <see cref="IJournal.ClaimAsync"/>); null while it has no claim.
-    /// </summary>
-    private long? epoch;
-
-    private long nextLoadNs;
-    private bool isLoading;
     private bool isDraining;
 
     public static Props Props(int partition, FleetNode node) =>
@@ -77,11 +63,13 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
         }
 
         Dispose();
+        loader.GiveUpClaim();
         status.MarkStopped();
     }
 
     protected override void OnReceive(object message)
     {
+        status.MessageCount++;
         switch (message)
         {
             case LoadOutcome outcome:
@@ -97,7 +85,7 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
                 isDraining = true;
                 status.Actor = null;
                 break;
-            case UnitMessage when isDraining:
+            case UnitMessage or FindStrays when isDraining:
                 Sender.Tell(NodeIsStopping);
                 break;
             case PartitionMessage request:
@@ -110,22 +98,6 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
 
         RunSession();
         StopIfDrained();
-    }
-
-    /// <summary>
-    /// If this node already holds an epoch, it only confirms it. A new claim could take the partition from a node that has
-    /// claimed it meanwhile.
-    /// </summary>
-    private static async Task<LoadOutcome> ClaimAndLoadAsync(IJournal journal, int partition, long? heldEpoch)
-    {
-        var epoch = await journal.ClaimAsync(partition, heldEpoch);
-        if (epoch is null)
-        {
-            return new LoadRefused();
-        }
-
-        var stored = await journal.LoadAsync(partition, RecentCommandIds.Capacity);
-        return new LoadSucceeded(epoch.Value, stored);
     }
 
     /// <summary>Stores how many events are published, so that the partition's next owner repeats no event.</summary>
@@ -170,22 +142,17 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
 
     private void RetryLoadingIfDue()
     {
-        if (!isLoading && node.Clock.NowNs >= nextLoadNs)
+        if (loader.IsDue)
         {
             StartLoading();
         }
     }
 
-    private void StartLoading()
-    {
-        isLoading = true;
-        ClaimAndLoadAsync(node.Journal, partition, epoch)
-            .PipeTo(Self, ActorRefs.NoSender, failure: cause => new LoadFailed(cause));
-    }
+    private void StartLoading() => loader.StartAsync().PipeTo(Self, ActorRefs.NoSender, failure: cause => new LoadFailed(cause));
 
     private void FinishLoading(LoadOutcome outcome)
     {
-        isLoading = false;
+        loader.Finish(outcome);
         switch (outcome)
         {
             case LoadSucceeded loaded:
@@ -214,22 +181,21 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
         outbox?.Dispose();
         outbox = new EventOutbox(partition, position, node.Journal, node.Publisher, node.Clock, node.Errors);
         status.Outbox = outbox;
-        epoch = claimedEpoch;
 
         var commits = new CommitBuffer(partition, claimedEpoch, position, outbox, node.Publisher, node.Clock);
         session = new PartitionSession(Context, node, status, position, commits, new RecentCommandIds(stored.CommandIdHashes));
         try
         {
-            session.StartUnits(stored.Units, node.FleetFileUnits[partition]);
+            session.StartUnits(stored, node.FleetFileUnits[partition]);
             status.IsPresent = true;
             status.Problem = null;
             statesBeforeFailure = null;
+            loader.ClearFailures();
         }
-        catch (JsonException problem)
+        catch (Exception problem) when (problem is not OutOfMemoryException)
         {
-            Context.GetLogger().Error("A stored unit of partition {0} cannot be read: {1}", partition, problem.Message);
-            EndSession($"a stored unit cannot be read: {problem.Message}");
-            nextLoadNs = node.Clock.NowNs + ReclaimDelayNs;
+            loader.RecordFailure(problem);
+            EndSession($"the units could not be started: {problem.Message}");
         }
     }
 
@@ -254,6 +220,7 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
     {
         if (outcome.WasStored)
         {
+            status.CommitCount++;
             outcome.Session.Commits.ConfirmCommit();
         }
         else if (outcome.Failure is { } cause)
@@ -270,6 +237,7 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
     private void HandleStoreFailure(Exception failure)
     {
         var cause = failure is AggregateException { InnerException: { } inner } ? inner : failure;
+        node.Errors.Report(ErrorPlace.Store, "Units are stopped until the store works again", cause);
         EndSession(cause.Message);
     }
 
@@ -278,8 +246,7 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
         EndSession("another node has taken over these units");
         Context.GetLogger().Info("Partition {0} has been claimed by another node", partition);
         Dispose();
-        epoch = null;
-        nextLoadNs = node.Clock.NowNs + ReclaimDelayNs;
+        loader.GiveUpClaim();
         statesBeforeFailure = null;
         status.IsPresent = false;
         status.UnitCount = 0;
@@ -317,12 +284,18 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
 
         Become(RefuseRequests);
         FinishPublishingAsync(node.Journal, session, outbox)
-            .PipeTo(Self, ActorRefs.NoSender, success: () => PoisonPill.Instance, failure: _ => PoisonPill.Instance);
+            .PipeTo(Self, ActorRefs.NoSender, success: () => PoisonPill.Instance, failure: ReportAndStop);
+    }
+
+    private PoisonPill ReportAndStop(Exception failure)
+    {
+        node.Errors.Report(ErrorPlace.Partitions, "The last commit failed, so some events may be published again", failure);
+        return PoisonPill.Instance;
     }
 
     private void RefuseRequests(object message)
     {
-        if (message is UnitMessage)
+        if (message is UnitMessage or FindStrays)
         {
             Sender.Tell(NodeIsStopping);
         }

@@ -12,7 +12,8 @@ internal sealed record LoadSucceeded(long Epoch, StoredPartition Stored) : LoadO
 internal sealed record LoadRefused : LoadOutcome;
 
 /// <summary>The store could not be written or read.</summary>
-internal sealed record LoadFailed(Exception Cause) : LoadOutcome;
+/// <param name="WasStoreReached">The claim was written, so this was not an outage.</param>
+internal sealed record LoadFailed(Exception Cause, bool WasStoreReached = false) : LoadOutcome;
 
 /// <summary>How a commit ended. The actor pipes this to itself, and ignores it if the session has ended meanwhile.</summary>
 /// <param name="WasStored">False with no <paramref name="Failure"/> means that another node has claimed the partition.</param>

@@ -53,7 +53,7 @@ internal sealed class PartitionSession : IDisposable
             DropTotals = node.DropTotals,
             Readings = node.Readings,
         };
-        units = new UnitRegistry(context, node);
+        units = new UnitRegistry(context, node, new SetAsideUnits(context, status, node.SetAside));
 
         var self = actorContext.Self;
         timer = node.Clock.CreateTimer(() => self.Tell(SessionTimerElapsed.Instance, ActorRefs.NoSender));
@@ -67,7 +67,7 @@ internal sealed class PartitionSession : IDisposable
     /// <summary>Whether every request has been answered and every change stored.</summary>
     public bool IsIdle => context.PendingRequestCount == 0 && Commits.IsIdle;
 
-    public void StartUnits(IReadOnlyList<UnitRecord> stored, IEnumerable<UnitDefinition> fleetFileUnits) =>
+    public void StartUnits(StoredPartition stored, IEnumerable<UnitDefinition> fleetFileUnits) =>
         units.StartAll(stored, fleetFileUnits);
 
     public void Receive(object message, IActorRef sender)
@@ -76,6 +76,9 @@ internal sealed class PartitionSession : IDisposable
         {
             case UnitMessage request:
                 units.HandleRequest(new UnitRequest(request, sender, NowNs));
+                break;
+            case FindStrays request:
+                units.FindStrays(request, sender);
                 break;
             case AdvanceResult result:
                 context.Scheduler.Pool.Release(sender)?.CompleteAdvance(result);

@@ -24,6 +24,18 @@ internal sealed class PartitionStatus
     /// <summary>Why the partition refuses requests; null when all is well.</summary>
     public string? Problem { get; set; }
 
+    /// <summary>Why the partition keeps failing to load though the store is there; null when it does not.</summary>
+    public string? LoadFailure { get; set; }
+
+    /// <summary>How many messages the actor has handled. The <see cref="PartitionWatchdog"/> checks that it grows.</summary>
+    public long MessageCount { get; set; }
+
+    /// <summary>How many commits have been stored. Even an idle partition commits every few seconds.</summary>
+    public long CommitCount { get; set; }
+
+    /// <summary>The partition's units among the <see cref="SetAsideRows"/>. Only the actor uses it.</summary>
+    public HashSet<string> SetAsideRowNames { get; } = [];
+
     public int UnitCount { get; set; }
 
     /// <summary>
@@ -38,6 +50,7 @@ internal sealed class PartitionStatus
         IsPresent = false;
         Actor = null;
         Problem = null;
+        LoadFailure = null;
         UnitCount = 0;
         OldestDueNs = VirtualTime.Never;
         Outbox = null;

@@ -9,7 +9,7 @@ namespace Twin.Actors.Fleets.Partitions;
 /// <summary>
 /// The units of a partition, by id. It adds, replaces and removes them, passes requests to them, and times their heartbeats.
 /// </summary>
-internal sealed class UnitRegistry(PartitionContext context, FleetNode node)
+internal sealed class UnitRegistry(PartitionContext context, FleetNode node, SetAsideUnits setAside)
 {
     /// <summary>
     /// Heartbeats fall on a grid that all partitions share, so an idle node wakes a few times a second and no more.
@@ -29,20 +29,52 @@ internal sealed class UnitRegistry(PartitionContext context, FleetNode node)
     public int LiveCount { get; private set; }
 
     /// <summary>Starts the stored units, with whatever the fleet file has changed since they were stored.</summary>
-    public void StartAll(IReadOnlyList<UnitRecord> stored, IEnumerable<UnitDefinition> fleetFileUnits)
+    public void StartAll(StoredPartition stored, IEnumerable<UnitDefinition> fleetFileUnits)
     {
-        foreach (var revised in Provisioning.ApplyFleetFile(stored, fleetFileUnits, context.NowNs))
+        foreach (var unreadable in stored.UnreadableUnits)
         {
-            Register(revised, isRevised: true);
+            setAside.Add(unreadable);
         }
 
-        foreach (var record in stored)
+        var entries = fleetFileUnits.ToLookup(entry => setAside.Find(entry.Id));
+        foreach (var revised in Provisioning.ApplyFleetFile(stored.Units, entries[null], context.NowNs))
         {
-            if (!units.ContainsKey(record.Definition.Id))
+            RegisterOrSetAside(revised, isRevised: true);
+        }
+
+        foreach (var unreadable in stored.UnreadableUnits)
+        {
+            if (entries[unreadable].FirstOrDefault() is { } entry)
             {
-                Register(record, isRevised: false);
+                ApplyEntry(unreadable, entry);
             }
         }
+
+        foreach (var record in stored.Units)
+        {
+            if (!units.ContainsKey(record.Definition.Id) && setAside.Find(record.Definition.Id) is null)
+            {
+                RegisterOrSetAside(record, isRevised: false);
+            }
+        }
+    }
+
+    /// <summary>Answers with those of the ids that no running unit has.</summary>
+    public void FindStrays(FindStrays request, IActorRef sender)
+    {
+        ImmutableArray<string> strays = [.. request.Units.Where(id => units.GetValueOrDefault(id) is not LiveUnit)];
+        if (!request.Clears)
+        {
+            sender.Tell(new StraysFound(strays));
+            return;
+        }
+
+        foreach (var id in strays)
+        {
+            context.Commits.PublishRemoval(id);
+        }
+
+        context.Commits.AnswerAfterNextCommit(sender, new StraysFound(strays));
     }
 
     public void HandleRequest(UnitRequest request)
@@ -52,6 +84,12 @@ internal sealed class UnitRegistry(PartitionContext context, FleetNode node)
         if (request.Message is PutUnit put)
         {
             Put(put.Definition, known, request.Sender);
+            return;
+        }
+
+        if (setAside.Find(id) is { } unreadable)
+        {
+            setAside.HandleRequest(unreadable, request);
             return;
         }
 
@@ -107,7 +145,16 @@ internal sealed class UnitRegistry(PartitionContext context, FleetNode node)
             return;
         }
 
-        Replace(known, Provisioning.Define(known?.ToRecord(), definition, context.NowNs));
+        if (setAside.Find(definition.Id) is { } unreadable)
+        {
+            setAside.Forget(unreadable);
+            Replace(old: null, Provisioning.Replace(unreadable, definition, context.NowNs));
+        }
+        else
+        {
+            Replace(known, Provisioning.Define(known?.ToRecord(), definition, context.NowNs));
+        }
+
         context.Commits.Answer(definition.Id, sender, addsUnit ? FleetResult.Created : FleetResult.Done);
     }
 
@@ -121,18 +168,43 @@ internal sealed class UnitRegistry(PartitionContext context, FleetNode node)
             LiveCount--;
         }
 
-        Register(record, isRevised: true);
+        Register(record, CreateUnit(record), isRevised: true);
         foreach (var request in unanswered)
         {
             HandleRequest(request);
         }
     }
 
+    private void ApplyEntry(UnreadableUnit unreadable, UnitDefinition entry)
+    {
+        if (Provisioning.ApplyEntry(unreadable, entry, context.NowNs) is { } replacement)
+        {
+            setAside.Forget(unreadable);
+            Replace(old: null, replacement);
+        }
+    }
+
+    /// <summary>A unit parses its checkpoint as it is created.</summary>
+    private void RegisterOrSetAside(UnitRecord record, bool isRevised)
+    {
+        IJournaledUnit unit;
+        try
+        {
+            unit = CreateUnit(record);
+        }
+        catch (Exception problem) when (SetAsideRows.IsCausedByRow(problem))
+        {
+            setAside.Add(new UnreadableUnit(record.Definition.Id, $"twin_snapshots.checkpoint: {problem.Message}", record.Metadata));
+            return;
+        }
+
+        Register(record, unit, isRevised);
+    }
+
     /// <param name="isRevised">The record differs from what is in the journal, and so must be stored.</param>
-    private void Register(UnitRecord record, bool isRevised)
+    private void Register(UnitRecord record, IJournaledUnit unit, bool isRevised)
     {
         var id = record.Definition.Id;
-        var unit = CreateUnit(record);
         units[id] = unit;
         if (isRevised)
         {
