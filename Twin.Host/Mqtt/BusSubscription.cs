@@ -10,9 +10,6 @@ internal sealed class BusSubscription(string filter, Func<BusMessage, ValueTask>
 
     public Func<BusMessage, ValueTask> Handler => handler;
 
-    /// <summary>What an outside broker retained before the subscription is not wanted.</summary>
-    public bool SkipsRetained { get; init; }
-
     /// <summary>
     /// The embedded bus sets this once the handler has had the retained messages. Newer messages wait for it, so that none is
     /// followed by an older one.
@@ -20,8 +17,10 @@ internal sealed class BusSubscription(string filter, Func<BusMessage, ValueTask>
     public TaskCompletionSource RetainedDelivered { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     /// <summary>MQTTnet misses that <c>a/+/#</c> matches <c>a/b</c> (MQTT 5, 4.7.1.2), so that is tried apart.</summary>
-    public bool Matches(string topic) =>
+    public static bool Matches(string filter, string topic) =>
         IsMatch(topic, filter) || (filter.EndsWith("/+/#", StringComparison.Ordinal) && IsMatch(topic, filter[..^2]));
+
+    public bool Matches(string topic) => Matches(filter, topic);
 
     public void Dispose() => unsubscribe(this);
 

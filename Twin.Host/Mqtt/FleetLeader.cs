@@ -3,7 +3,7 @@ using Twin.Actors.Fleets;
 namespace Twin.Host.Mqtt;
 
 /// <summary>
-/// Picks the one node of a cluster that publishes the fleet's summary, takes fleet commands and announces to Home Assistant.
+/// Picks the one node of a cluster that publishes the fleet's summary and its alarms, and announces to Home Assistant.
 /// </summary>
 internal static class FleetLeader
 {

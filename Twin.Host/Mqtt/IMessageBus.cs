@@ -6,8 +6,11 @@ internal interface IMessageBus
     /// <summary>Why nothing can be published at the moment; null when all is well.</summary>
     string? UnavailableReason { get; }
 
-    /// <summary>How often the link to the broker has been lost. Subscribers missed whatever came meanwhile.</summary>
-    int LostConnectionCount => 0;
+    /// <summary>How often the requests have been interrupted. Whatever came at QoS 0 meanwhile was missed.</summary>
+    int LostConnectionCount { get; }
+
+    /// <summary>Whether this node is the one that gets the fleet's requests just now.</summary>
+    bool TakesRequests { get; }
 
     /// <summary>
     /// Publishes in order at QoS 1, and completes once the broker has them all. While the broker is unreachable, it waits.
@@ -19,6 +22,12 @@ internal interface IMessageBus
     /// A topic's messages come in order, but those of different topics may come at the same time. The handler holds up the
     /// sender, so it must be quick.
     /// </summary>
-    /// <param name="skipRetained">Leaves out what an outside broker retained earlier, which may be of any age.</param>
-    IDisposable Subscribe(string filter, Func<BusMessage, ValueTask> handler, bool skipRetained = false);
+    IDisposable Subscribe(string filter, Func<BusMessage, ValueTask> handler);
+
+    /// <summary>
+    /// Subscribes to commands or samples, which one node takes for the whole fleet. Call it as the service starts. An outside
+    /// broker keeps them while no node does, and what it retained earlier is left out. The handler must return quickly. Its task
+    /// ends when the request is done and answered, and until then a crash makes the request come again.
+    /// </summary>
+    IDisposable SubscribeToRequests(string filter, Func<BusMessage, Task> handler);
 }

@@ -1,8 +1,10 @@
+using Twin.Actors.Fleets;
+
 namespace Twin.Host.Mqtt;
 
 /// <summary>What the embedded and the outside bus share: the service's own subscribers, and its status messages.</summary>
 /// <param name="node">This service's level in <c>nodes/{node}/status</c>.</param>
-internal abstract partial class MessageBusBase(string node, ILogger log) : IMessageBus
+internal abstract class MessageBusBase(string node, ErrorReporter errors) : IMessageBus
 {
     /// <summary>Replaced whole on each change, so that delivering a message takes no lock.</summary>
     private ImmutableArray<BusSubscription> subscriptions = [];
@@ -12,7 +14,9 @@ internal abstract partial class MessageBusBase(string node, ILogger log) : IMess
 
     public abstract string? UnavailableReason { get; }
 
-    public int LostConnectionCount { get; protected set; }
+    public virtual int LostConnectionCount => 0;
+
+    public virtual bool TakesRequests => true;
 
     /// <summary>Completes once a command that a client publishes would reach the service.</summary>
     public abstract Task WhenReady { get; }
@@ -25,13 +29,20 @@ internal abstract partial class MessageBusBase(string node, ILogger log) : IMess
 
     public abstract Task PublishAsync(IReadOnlyList<BusMessage> messages, CancellationToken cancellation = default);
 
-    public IDisposable Subscribe(string filter, Func<BusMessage, ValueTask> handler, bool skipRetained = false)
+    public IDisposable Subscribe(string filter, Func<BusMessage, ValueTask> handler)
     {
-        var subscription = new BusSubscription(filter, handler, Unsubscribe) { SkipsRetained = skipRetained };
+        var subscription = new BusSubscription(filter, handler, Unsubscribe);
         ImmutableInterlocked.Update(ref subscriptions, all => all.Add(subscription));
         _ = OnSubscribedAsync(subscription);
         return subscription;
     }
+
+    public virtual IDisposable SubscribeToRequests(string filter, Func<BusMessage, Task> handler) => Subscribe(filter, message =>
+    {
+        // Nothing is kept for a second try, so nothing waits for the end.
+        _ = HandleRequestAsync(handler, message);
+        return ValueTask.CompletedTask;
+    });
 
     /// <summary>Gets the retained messages for a subscription that has just been added. Nothing waits for it.</summary>
     protected abstract Task OnSubscribedAsync(BusSubscription subscription);
@@ -51,12 +62,24 @@ internal abstract partial class MessageBusBase(string node, ILogger log) : IMess
         catch (Exception problem)
         {
             // One subscriber's bug must not cost the sender or the other subscribers a message.
-            LogHandlerFailed(log, problem, message.Topic);
+            ReportFailure(message, problem);
         }
     }
 
-    [LoggerMessage(LogLevel.Error, "A message on {Topic} could not be handled")]
-    private static partial void LogHandlerFailed(ILogger log, Exception problem, string topic);
+    private async Task HandleRequestAsync(Func<BusMessage, Task> handler, BusMessage message)
+    {
+        try
+        {
+            await handler(message);
+        }
+        catch (Exception problem)
+        {
+            ReportFailure(message, problem);
+        }
+    }
+
+    private void ReportFailure(BusMessage message, Exception problem) => errors.ReportUnexpected(
+        ErrorPlace.Mqtt, $"A message on {Spelling.Printable(message.Topic)} could not be handled", problem);
 
     private void Unsubscribe(BusSubscription subscription)
     {

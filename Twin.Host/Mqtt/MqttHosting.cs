@@ -1,6 +1,6 @@
-using Twin.Actors.Fleets;
 using Twin.Host.Mqtt.Broker;
 using Twin.Host.Mqtt.Outside;
+using Twin.Host.Mqtt.Outside.Inbox;
 
 namespace Twin.Host.Mqtt;
 
@@ -42,14 +42,17 @@ internal static class MqttHosting
 
     private static void AddOutsideBus(IServiceCollection services, BrokerAddress broker, string node)
     {
-        services.AddSingleton(provider => new OutsideBus(
-            broker,
-            node,
-            shouldRestore: topic => BelongsToThisNode(topic, provider),
-            provider.GetRequiredService<IHostApplicationLifetime>(),
-            provider.GetRequiredService<ILogger<OutsideBus>>()));
+        services.AddSingleton(broker);
+        services.AddSingleton<RetainedTopicOwner>();
+        services.AddSingleton<UndeliveredMessages>();
+        services.AddSingleton<RetryingPublisher>();
+        services.AddSingleton(provider => ActivatorUtilities.CreateInstance<NodeStatusKeeper>(provider, node));
+        services.AddSingleton<InboxLink>();
+        services.AddSingleton<InboxContext>();
+        services.AddSingleton<OutsideBus>();
         services.AddSingleton<MessageBusBase>(provider => provider.GetRequiredService<OutsideBus>());
         services.AddHostedService(provider => provider.GetRequiredService<OutsideBus>());
+        services.AddHostedService<InboxService>();
     }
 
     private static void AddEmbeddedBus(IServiceCollection services, BrokerLimits limits)
@@ -62,23 +65,5 @@ internal static class MqttHosting
         services.AddSingleton<MessageBusBase>(provider => provider.GetRequiredService<EmbeddedBus>());
         services.AddHostedService(provider => provider.GetRequiredService<BrokerListener>());
         services.AddHostedService<SessionSweeper>();
-    }
-
-    /// <summary>A unit that has moved to another node has its retained state restored by that node.</summary>
-    private static bool BelongsToThisNode(string topic, IServiceProvider provider)
-    {
-        // AlarmTopic restores these from the store, since another node may have cleared them meanwhile.
-        if (topic.StartsWith($"{Topics.Root}alarms/", StringComparison.Ordinal))
-        {
-            return false;
-        }
-
-        if (UnitTopic.Parse(topic) is not { } unitTopic)
-        {
-            return true;
-        }
-
-        // The fleet depends on the bus, so it cannot be resolved while the bus is being made.
-        return provider.GetRequiredService<IFleet>().IsResponsibleFor(unitTopic.Unit);
     }
 }

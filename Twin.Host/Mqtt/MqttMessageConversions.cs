@@ -40,6 +40,7 @@ internal static class MqttMessageConversions
         return new BusMessage(message.Topic, payload)
         {
             Retain = message.Retain,
+            ExpiresAfter = message.MessageExpiryInterval > 0 ? TimeSpan.FromSeconds(message.MessageExpiryInterval) : null,
             Traceparent = traceparent is null ? null : Encoding.UTF8.GetString(traceparent.ValueBuffer.Span),
         };
     }

@@ -17,7 +17,7 @@ internal sealed class ReplyQueue(IMessageBus bus)
     private readonly Dictionary<string, Task> chainEnds = [];
 
     /// <summary>Replies whose turn has come, in the order in which they go out.</summary>
-    private readonly Channel<BusMessage> readyReplies = Channel.CreateUnbounded<BusMessage>();
+    private readonly Channel<ReadyReply> readyReplies = Channel.CreateUnbounded<ReadyReply>();
     private int pendingCount;
 
     /// <summary>The requests whose reply the broker does not have yet. The caller keeps this bounded.</summary>
@@ -25,7 +25,8 @@ internal sealed class ReplyQueue(IMessageBus bus)
 
     /// <summary>Puts a request at the end of its topic's chain.</summary>
     /// <param name="reply">Gives the reply, or null for none. It must not fail.</param>
-    public void Add(string requestTopic, Task<BusMessage?> reply)
+    /// <returns>A task that completes once the broker has the reply, or there is known to be none.</returns>
+    public Task AddAsync(string requestTopic, Task<BusMessage?> reply)
     {
         Interlocked.Increment(ref pendingCount);
         var queued = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -36,7 +37,7 @@ internal sealed class ReplyQueue(IMessageBus bus)
             chainEnds[requestTopic] = queued.Task;
         }
 
-        _ = QueueInTurnAsync(requestTopic, previous ?? Task.CompletedTask, reply, queued);
+        return QueueInTurnAsync(requestTopic, previous ?? Task.CompletedTask, reply, queued);
     }
 
     /// <summary>Publishes replies until <see cref="CloseAsync"/> has been called and all are out.</summary>
@@ -44,14 +45,15 @@ internal sealed class ReplyQueue(IMessageBus bus)
     {
         while (await readyReplies.Reader.WaitToReadAsync(cancellation))
         {
-            List<BusMessage> batch = [];
+            List<ReadyReply> batch = [];
             while (batch.Count < MaxBatchSize && readyReplies.Reader.TryRead(out var reply))
             {
                 batch.Add(reply);
             }
 
-            await bus.PublishAsync(batch, cancellation);
+            await bus.PublishAsync(batch.ConvertAll(reply => reply.Message), cancellation);
             Interlocked.Add(ref pendingCount, -batch.Count);
+            batch.ForEach(reply => reply.Published.SetResult());
         }
     }
 
@@ -72,7 +74,8 @@ internal sealed class ReplyQueue(IMessageBus bus)
     {
         await previous;
         var message = await reply;
-        var willBePublished = message is not null && readyReplies.Writer.TryWrite(message);
+        var published = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        var willBePublished = message is not null && readyReplies.Writer.TryWrite(new ReadyReply(message, published));
         if (!willBePublished)
         {
             Interlocked.Decrement(ref pendingCount);
@@ -88,5 +91,11 @@ internal sealed class ReplyQueue(IMessageBus bus)
         }
 
         queued.SetResult();
+        if (willBePublished)
+        {
+            await published.Task;
+        }
     }
+
+    private sealed record ReadyReply(BusMessage Message, TaskCompletionSource Published);
 }

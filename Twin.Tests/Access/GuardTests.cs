@@ -119,5 +119,5 @@ public sealed class GuardTests
     }
 
     private static Task<BrokerLink> OpenLinkAsync(BrokerAddress address) =>
-        BrokerLink.OpenAsync(address, "test", will: null, onMessage: (_, _) => ValueTask.CompletedTask, CancellationToken.None);
+        BrokerLink.OpenAsync(address, "test", onMessage: (_, _) => ValueTask.CompletedTask, CancellationToken.None);
 }

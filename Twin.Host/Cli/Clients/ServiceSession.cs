@@ -41,16 +41,16 @@ internal sealed class ServiceSession(BrokerAddress address) : IAsyncDisposable
         try
         {
             var clientId = $"twin-{Guid.NewGuid():N}"[..ClientIdLength];
-            link = await BrokerLink.OpenAsync(address, clientId, will: null, EnqueueAsync, cancellation);
+            link = await BrokerLink.OpenAsync(address, clientId, EnqueueAsync, cancellation);
             _ = link.WhenLost.ContinueWith(_ => inbox.Writer.TryComplete(), TaskScheduler.Default);
             foreach (var filter in filters)
             {
-                await link.SubscribeAsync(filter, identifier: 0, retained: true, cancellation);
+                await link.Subscriber.SubscribeAsync(filter, identifier: 0, retained: true, cancellation);
             }
 
             if (request is not null)
             {
-                await link.PublishAsync(request, cancellation);
+                await link.Publisher.PublishAsync(request, cancellation);
             }
         }
         catch (BrokerException problem)

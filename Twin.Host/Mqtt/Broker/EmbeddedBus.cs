@@ -1,6 +1,7 @@
 using MQTTnet.Adapter;
 using MQTTnet.Diagnostics.Logger;
 using MQTTnet.Server;
+using Twin.Actors.Fleets;
 
 namespace Twin.Host.Mqtt.Broker;
 
@@ -16,8 +17,8 @@ internal sealed class EmbeddedBus : MessageBusBase, IDisposable
     private readonly PassiveServerAdapter adapter = new();
     private readonly TaskCompletionSource ready = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    public EmbeddedBus(MqttOptions mqtt, ILogger<EmbeddedBus> log)
-        : base(mqtt.Node, log)
+    public EmbeddedBus(MqttOptions mqtt, ErrorReporter errors)
+        : base(mqtt.Node, errors)
     {
         var options = new MqttServerOptions
         {

@@ -1,4 +1,5 @@
 using Twin.Actors.Fleets;
+using Twin.Host.Commands;
 using Twin.Host.Formats.Mappings;
 using Twin.Host.Observability;
 using Twin.Host.ReadModel;
@@ -11,11 +12,11 @@ namespace Twin.Host.Mqtt.Devices;
 /// </summary>
 internal sealed partial class DeviceInbox(
     IMessageBus bus,
-    IFleet fleet,
     FleetView view,
     MessageRouter router,
     DeviceReporter reporter,
     Instruments instruments,
+    ErrorReporter errors,
     TimeProvider clock,
     ILogger<DeviceInbox> log)
     : BackgroundService
@@ -42,7 +43,7 @@ internal sealed partial class DeviceInbox(
         foreach (var (index, filter) in filters.Index())
         {
             var earlier = patterns[..index];
-            subscriptions.Add(bus.Subscribe(filter, message => OnMessage(message, earlier), skipRetained: true));
+            subscriptions.Add(bus.SubscribeToRequests(filter, message => OnMessageAsync(message, earlier)));
         }
 
         return base.StartAsync(cancellationToken);
@@ -58,17 +59,27 @@ internal sealed partial class DeviceInbox(
         return base.StopAsync(cancellationToken);
     }
 
-    /// <summary>Reads a message on a unit's own telemetry topic, if a mapping is meant for it.</summary>
-    /// <returns>False if it is to be read as the service's own payload.</returns>
-    public bool TakeIfMapped(string unit, BusMessage message)
+    /// <summary>Whether a mapping is meant for what a unit sends on its own telemetry topic.</summary>
+    public bool MapsOwnTopic(string unit) => !router.Routes.IsEmpty && router.MapsOwnTopic(unit, Exists);
+
+    /// <summary>Completes when every unit in the message has taken its part, and any refusal has been published.</summary>
+    public Task ReadAsync(BusMessage message)
     {
-        var isMapped = !router.Routes.IsEmpty && router.MapsOwnTopic(unit, id => view.FindState(id) is not null);
-        if (isMapped)
+        if (replies.PendingCount >= MaxPendingReports && message.Delivery is null)
         {
-            Read(message);
+            instruments.RecordRefusal(RequestChannel.Mqtt, RefusalReason.Unavailable);
+            return Task.CompletedTask;
         }
 
-        return isMapped;
+        if (orderGate is null)
+        {
+            return RouteAsync(message);
+        }
+
+        lock (orderGate)
+        {
+            return RouteAsync(message);
+        }
     }
 
     protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
@@ -92,88 +103,68 @@ internal sealed partial class DeviceInbox(
                 router.NoteMissedMessages();
             }
 
-            if (replies.PendingCount < MaxPendingReports)
+            if (bus.TakesRequests && replies.PendingCount < MaxPendingReports)
             {
                 lock (orderGate)
                 {
-                    Send(router.Tick(clock.GetUtcNow().UtcDateTime, IsRunHere));
+                    _ = SendAsync(router.Tick(clock.GetUtcNow().UtcDateTime, Exists), delivery: null);
                 }
             }
         }
     }
 
-    private bool IsRunHere(string unit) => fleet.IsResponsibleFor(unit) && view.FindState(unit) is not null;
+    private bool Exists(string unit) => view.FindState(unit) is not null;
 
     /// <param name="earlier">A message comes once for each filter that it matches, and is read for the first of them.</param>
-    private ValueTask OnMessage(BusMessage message, TopicPattern[] earlier)
+    private Task OnMessageAsync(BusMessage message, TopicPattern[] earlier)
     {
         var isServices = message.Topic.StartsWith(Topics.Root, StringComparison.Ordinal);
-        if (!isServices && !earlier.Any(filter => filter.Match(message.Topic) is not null))
-        {
-            Read(message);
-        }
-
-        return ValueTask.CompletedTask;
+        var isRead = !isServices && !earlier.Any(filter => filter.Match(message.Topic) is not null);
+        return isRead ? ReadAsync(message) : Task.CompletedTask;
     }
 
-    private void Read(BusMessage message)
+    private Task RouteAsync(BusMessage message)
     {
-        if (replies.PendingCount >= MaxPendingReports)
-        {
-            instruments.RecordRefusal(RequestChannel.Mqtt, RefusalReason.Unavailable);
-            return;
-        }
-
-        if (orderGate is null)
-        {
-            Route(message);
-            return;
-        }
-
-        lock (orderGate)
-        {
-            Route(message);
-        }
-    }
-
-    private void Route(BusMessage message)
-    {
-        var received = new ReceivedMessage(message.Topic, message.Payload, clock.GetUtcNow().UtcDateTime);
-        var routed = router.Read(received, reporter.IsConcernedWith);
-        Send(routed);
+        var arrivedAt = message.Delivery?.ArrivedAt ?? clock.GetUtcNow().UtcDateTime;
+        var routed = router.Read(new ReceivedMessage(message.Topic, message.Payload, arrivedAt), isWanted: _ => true);
         foreach (var problem in routed.Problems)
         {
             RecordProblem(message.Topic, problem);
         }
+
+        return SendAsync(routed, message.Delivery);
     }
 
-    private void Send(RoutedMessage routed)
+    private Task SendAsync(RoutedMessage routed, Delivery? delivery)
     {
-        foreach (var heard in routed.Units.Values)
-        {
-            replies.Add(heard.Unit, ReportAsync(heard));
-        }
+        var sends = routed.Units.Values.Select(heard => replies.AddAsync(heard.Unit, ReportAsync(heard, delivery))).ToList();
 
         // Mappings that overlap may each make the same request.
-        var requests = routed.Requests.DistinctBy(request => request.Topic);
-        foreach (var request in requests.Where(request => fleet.IsResponsibleFor(request.Owner)))
+        foreach (var request in routed.Requests.DistinctBy(request => request.Topic))
         {
             var outgoing = new BusMessage(request.Topic, request.Payload) { IsAtMostOnce = true };
-            replies.Add(request.Topic, Task.FromResult<BusMessage?>(outgoing));
+            sends.Add(replies.AddAsync(request.Topic, Task.FromResult<BusMessage?>(outgoing)));
         }
+
+        return Task.WhenAll(sends);
     }
 
     /// <returns>The reply, if there is to be one. It never fails, as <see cref="ReplyQueue"/> requires.</returns>
-    private async Task<BusMessage?> ReportAsync(HeardUnit heard)
+    private async Task<BusMessage?> ReportAsync(HeardUnit heard, Delivery? delivery)
     {
         string? error;
         try
         {
-            error = await reporter.ReportAsync(heard);
+            error = await reporter.ReportAsync(heard, delivery);
+        }
+        catch (OperationCanceledException) when (delivery is { Abandoned.IsCancellationRequested: true })
+        {
+            // The inbox's next reader reports it.
+            return null;
         }
         catch (Exception problem)
         {
-            LogFailed(problem, heard.Unit);
+            errors.ReportUnexpected(ErrorPlace.Devices, $"A message of {heard.Unit} failed", problem);
             error = "the service failed to handle this; its log says why";
         }
 
@@ -202,7 +193,4 @@ internal sealed partial class DeviceInbox(
 
     [LoggerMessage(LogLevel.Warning, "Passed over a message on {Topic}, or part of it: {Reason}")]
     private partial void LogPassedOver(string topic, string reason);
-
-    [LoggerMessage(LogLevel.Error, "A message of {Unit} failed")]
-    private partial void LogFailed(Exception problem, string unit);
 }

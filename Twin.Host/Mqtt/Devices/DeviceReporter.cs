@@ -1,4 +1,5 @@
 using Twin.Actors.Fleets;
+using Twin.Actors.Mirrors.Intake;
 using Twin.Host.Commands;
 using Twin.Host.Formats.Mappings;
 using Twin.Host.Observability;
@@ -9,30 +10,21 @@ namespace Twin.Host.Mqtt.Devices;
 /// Hands what was heard of each unit to the fleet, in the order of the calls, even while the unit is being added.
 /// </summary>
 internal sealed class DeviceReporter(
-    IFleet fleet, CommandDispatcher dispatcher, GroupMembership membership, UnitDiscovery discovery, Instruments instruments)
+    CommandDispatcher dispatcher, GroupMembership membership, UnitDiscovery discovery, Instruments instruments)
 {
+    private const RequestChannel Via = RequestChannel.Mqtt;
+
     /// <summary>
     /// The newest waiting report of each unit that is not yet known to exist. Each waits for the one before it.
     /// </summary>
     private readonly Dictionary<string, Task> chainEnds = [];
 
-    /// <summary>Whether this node has anything to do for a unit: it runs the unit, or may have to add it.</summary>
-    public bool IsConcernedWith(string unit)
-    {
-        if (fleet.IsResponsibleFor(unit))
-        {
-            return true;
-        }
-
-        return membership.AnyDiscovers && fleet.IsLeader() && !membership.IsListed(unit) && !discovery.IsConfirmed(unit);
-    }
-
-    /// <returns>Why the unit's message was refused; null if it was not, or if that is for another node to say.</returns>
-    public Task<string?> ReportAsync(HeardUnit heard)
+    /// <returns>Why the unit's message was refused; null if it was not.</returns>
+    public Task<string?> ReportAsync(HeardUnit heard, Delivery? delivery)
     {
         if (membership.IsListed(heard.Unit))
         {
-            return DispatchAsync(heard);
+            return DispatchAsync(heard, delivery);
         }
 
         var done = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -47,23 +39,21 @@ internal sealed class DeviceReporter(
             }
         }
 
-        return previous is null ? DispatchAsync(heard) : ReportInTurnAsync(heard, previous, done);
+        return previous is null ? DispatchAsync(heard, delivery) : ReportInTurnAsync(heard, delivery, previous, done);
     }
 
-    private async Task<string?> ReportInTurnAsync(HeardUnit heard, Task previous, TaskCompletionSource done)
+    private static bool HasReport(HeardUnit heard) => heard.HasSamples || !heard.Report.Dropped.IsEmpty;
+
+    private async Task<string?> ReportInTurnAsync(HeardUnit heard, Delivery? delivery, Task previous, TaskCompletionSource done)
     {
         Task<string?> outcome;
         try
         {
             await previous;
-            var found = await discovery.EnsureExistsAsync(heard);
-            if (!fleet.IsResponsibleFor(heard.Unit))
-            {
-                return null;
-            }
+            var found = await (delivery?.SendUntilAnsweredAsync(EnsureExistsAsync) ?? EnsureExistsAsync());
 
             // The next report may follow as soon as this one is on its way.
-            outcome = found.IsSuccess ? DispatchAsync(heard) : Task.FromResult(Refuse(heard, found));
+            outcome = found.IsSuccess ? DispatchAsync(heard, delivery) : Task.FromResult(Refuse(heard, found));
         }
         finally
         {
@@ -71,6 +61,8 @@ internal sealed class DeviceReporter(
         }
 
         return await outcome;
+
+        Task<FleetResult> EnsureExistsAsync() => discovery.EnsureExistsAsync(heard);
     }
 
     private void EndTurn(string unit, TaskCompletionSource done)
@@ -100,26 +92,43 @@ internal sealed class DeviceReporter(
         return heard.Error ?? result.Error;
     }
 
-    private async Task<string?> DispatchAsync(HeardUnit heard)
+    private async Task<string?> DispatchAsync(HeardUnit heard, Delivery? delivery)
     {
-        const RequestChannel Via = RequestChannel.Mqtt;
         if (heard.Error is { } error)
         {
-            await dispatcher.ReportRefusalAsync(Via, heard.Unit, error);
+            await dispatcher.ReportRefusalAsync(Via, heard.Unit, error, delivery);
             return error;
         }
 
-        // Both are sent before either is awaited, so that the unit's next message cannot come between them.
-        var hasReport = heard.HasSamples || !heard.Report.Dropped.IsEmpty;
-        var reported = hasReport ? dispatcher.ReportAsync(Via, heard.Unit, heard.Report) : new(FleetResult.Done);
-        var wentOffline = heard.IsOffline ? dispatcher.ReportOfflineAsync(Via, heard.Unit) : new(FleetResult.Done);
-        var result = await reported;
-        await wentOffline;
+        var result = await (delivery is null ? SendAsync(heard) : SendStoredAsync(heard, delivery));
         if (result.Kind == FleetResultKind.UnknownUnit)
         {
             discovery.Forget(heard.Unit);
         }
 
         return result.Error;
+    }
+
+    private async Task<FleetResult> SendAsync(HeardUnit heard)
+    {
+        // Both are sent before either is awaited, so that the unit's next message cannot come between them.
+        var reported = HasReport(heard) ? dispatcher.ReportAsync(Via, heard.Unit, heard.Report) : new(FleetResult.Done);
+        var wentOffline = heard.IsOffline ? dispatcher.ReportOfflineAsync(Via, heard.Unit) : new(FleetResult.Done);
+        var result = await reported;
+        await wentOffline;
+        return result;
+    }
+
+    /// <summary>A unit takes each position of the inbox once, so a will goes in the same report as the samples.</summary>
+    private async Task<FleetResult> SendStoredAsync(HeardUnit heard, Delivery delivery)
+    {
+        if (!HasReport(heard) && !heard.IsOffline)
+        {
+            return FleetResult.Done;
+        }
+
+        var stamp = new InboxStamp(delivery.Position, delivery.ArrivedAt) { EndsOffline = heard.IsOffline };
+        var result = await dispatcher.ReportAsync(Via, heard.Unit, heard.Report with { Inbox = stamp }, delivery);
+        return HasReport(heard) ? result : FleetResult.Done;
     }
 }

@@ -7,8 +7,8 @@ using Twin.Host.ReadModel;
 namespace Twin.Host.Mqtt.Devices;
 
 /// <summary>
-/// Makes sure that a unit which the fleet file does not name exists, and adds it if its group discovers. In a cluster only the
-/// leader adds units, so that there is one count to hold against the limit; the unit's own node waits for it.
+/// Makes sure that a unit which the fleet file does not name exists, and adds it if its group discovers. In a cluster one node
+/// takes all the devices' messages, so there is one count to hold against the limit.
 /// </summary>
 internal sealed partial class UnitDiscovery
 {
@@ -79,7 +79,7 @@ internal sealed partial class UnitDiscovery
         }
 
         await counted.Value;
-        return fleet.IsLeader() ? await AddAsync(group, unit) : await WaitForLeaderAsync(group, unit);
+        return await AddAsync(group, unit);
     }
 
     /// <summary>
@@ -88,7 +88,7 @@ internal sealed partial class UnitDiscovery
     private async Task<FleetResult> FollowGroupAsync(UnitDefinition existing, DeviceGroup group)
     {
         var isOfGroup = group.Discovers && existing.Labels.GetValueOrDefault(DeviceGroup.DiscoveredLabel) == group.Name;
-        if (!isOfGroup || !fleet.IsResponsibleFor(existing.Id))
+        if (!isOfGroup)
         {
             return FleetResult.Done;
         }
@@ -117,28 +117,6 @@ internal sealed partial class UnitDiscovery
         }
 
         return result;
-    }
-
-    private async Task<FleetResult> WaitForLeaderAsync(DeviceGroup group, string unit)
-    {
-        for (var pauseMs = 1; pauseMs <= LongestPauseMs; pauseMs *= 2)
-        {
-            // Room is looked at first: had this unit taken the last place, it would be found below.
-            var hasRoom = discovered.HasRoom(group, unit);
-            if (await fleet.GetDefinitionAsync(unit) is not null)
-            {
-                return FleetResult.Done;
-            }
-
-            if (!hasRoom)
-            {
-                return RefuseAsFull(group, unit);
-            }
-
-            await Task.Delay(pauseMs);
-        }
-
-        return FleetResult.Unavailable($"{unit} has not been added to the fleet yet");
     }
 
     private FleetResult RefuseAsFull(DeviceGroup group, string unit)

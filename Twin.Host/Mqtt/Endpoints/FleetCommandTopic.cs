@@ -1,80 +1,91 @@
-using System.Threading.Channels;
-using Twin.Actors.Fleets;
 using Twin.Host.Commands;
 using Twin.Host.Formats.Payloads;
 using Twin.Host.Observability;
 
 namespace Twin.Host.Mqtt.Endpoints;
 
-/// <summary>
-/// Runs the commands on <c>fleet/commands</c> one after another, and answers each on <c>fleet/replies</c>. Every node of a
-/// cluster receives a command, and only the leader runs it.
-/// </summary>
-internal sealed class FleetCommandTopic(IMessageBus bus, IFleet fleet, CommandDispatcher dispatcher, Instruments instruments)
-    : BackgroundService
+/// <summary>Runs the commands on <c>fleet/commands</c> one after another, and answers each on <c>fleet/replies</c>.</summary>
+internal sealed class FleetCommandTopic(
+    IMessageBus bus, CommandDispatcher dispatcher, RequestOrder order, Instruments instruments, TimeProvider clock)
+    : IHostedService
 {
+    /// <summary>It does not bind commands from the inbox, which has a bound of its own.</summary>
     private const int MaxQueued = 1000;
 
-    /// <summary>A fleet command can take long and a bus handler must be quick, so the commands wait here.</summary>
-    private readonly Channel<BusMessage> queue = Channel.CreateBounded<BusMessage>(MaxQueued);
+    private readonly Lock gate = new();
+
+    /// <summary>The newest command that is not from the inbox. Each waits for the one before it.</summary>
+    private Task lastCommand = Task.CompletedTask;
+    private int queuedCount;
     private IDisposable? subscription;
 
-    public override Task StartAsync(CancellationToken cancellationToken)
+    public Task StartAsync(CancellationToken cancellationToken)
     {
-        instruments.ObserveQueue("fleet-commands", () => queue.Reader.Count);
-        subscription = bus.Subscribe(Topics.FleetCommands, OnCommandMessage);
-        return base.StartAsync(cancellationToken);
+        instruments.ObserveQueue("fleet-commands", () => queuedCount);
+        subscription = bus.SubscribeToRequests(Topics.FleetCommands, OnCommandAsync);
+        return Task.CompletedTask;
     }
 
-    public override Task StopAsync(CancellationToken cancellationToken)
+    public Task StopAsync(CancellationToken cancellationToken)
     {
         subscription?.Dispose();
-        return base.StopAsync(cancellationToken);
+        return Task.CompletedTask;
     }
 
-    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
-    {
-        await foreach (var message in queue.Reader.ReadAllAsync(stoppingToken))
-        {
-            var reply = await RunCommandAsync(message).WaitAsync(stoppingToken);
-            await PublishReplyAsync(reply, stoppingToken);
-        }
-    }
-
-    private ValueTask OnCommandMessage(BusMessage message)
+    private Task OnCommandAsync(BusMessage message)
     {
         // A retained command would be run again at every start.
-        if (message.Retain || !fleet.IsLeader())
+        if (message.Retain)
         {
-            return ValueTask.CompletedTask;
+            return Task.CompletedTask;
         }
 
-        // The payload is the sender's memory, and the queue keeps it past this call.
+        var arrivedAt = clock.GetUtcNow().UtcDateTime;
+        if (message.Delivery is null && queuedCount >= MaxQueued)
+        {
+            var error = $"{MaxQueued} fleet commands are waiting; try again later";
+            return PublishReplyAsync(Refuse(message, RefusalReason.Unavailable, error));
+        }
+
+        Interlocked.Increment(ref queuedCount);
+        if (message.Delivery is not null)
+        {
+            // A backlog is handed over all at once, so only this keeps its commands to one unit and to many in order.
+            return order.RunFleetCommandAsync(() => AnswerAsync(message, arrivedAt));
+        }
+
+        // The payload is the sender's memory, and is kept past this call.
         var copy = message with { Payload = message.Payload.ToArray() };
-        var isQueued = queue.Writer.TryWrite(copy);
-        if (!isQueued)
+        lock (gate)
         {
-            var refusal = Refuse(message, RefusalReason.Unavailable, $"{MaxQueued} fleet commands are waiting; try again later");
-
-            // Not awaited: a handler must not wait for an outside broker's acknowledgement.
-            _ = PublishReplyAsync(refusal, CancellationToken.None);
+            lastCommand = AnswerAfterAsync(lastCommand, copy, arrivedAt);
+            return lastCommand;
         }
-
-        return ValueTask.CompletedTask;
     }
 
-    private async Task<FleetReply> RunCommandAsync(BusMessage message)
+    private async Task AnswerAfterAsync(Task previous, BusMessage message, DateTime arrivedAt)
     {
+        // The bus reports the previous command's failure. Yielding keeps this one's work off the sender's thread.
+        await previous.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding);
+        await AnswerAsync(message, arrivedAt);
+    }
+
+    private async Task AnswerAsync(BusMessage message, DateTime arrivedAt)
+    {
+        Interlocked.Decrement(ref queuedCount);
+        FleetReply reply;
         try
         {
-            var (command, selection) = CommandReader.ReadFleetCommand(message.Payload.Span);
-            var traced = command with { Traceparent = message.Traceparent ?? command.Traceparent };
-            return await dispatcher.SendToFleetAsync(RequestChannel.Mqtt, traced, selection);
+            var (written, selection) = CommandReader.ReadFleetCommand(message.Payload.Span);
+            var command = message.ApplyPropertiesTo(written, arrivedAt);
+            reply = await dispatcher.SendToFleetAsync(RequestChannel.Mqtt, command, selection, message.Delivery);
         }
         catch (InputException problem)
         {
-            return Refuse(message, RefusalReason.Invalid, problem.Message);
+            reply = Refuse(message, RefusalReason.Invalid, problem.Message);
         }
+
+        await PublishReplyAsync(reply);
     }
 
     /// <summary>Counts a refusal, and makes its reply.</summary>
@@ -84,6 +95,5 @@ internal sealed class FleetCommandTopic(IMessageBus bus, IFleet fleet, CommandDi
         return new FleetReply(CommandReader.FindId(message.Payload.Span), Ok: false, Selected: 0, Applied: 0, error);
     }
 
-    private Task PublishReplyAsync(FleetReply reply, CancellationToken cancellation) =>
-        bus.PublishAsync(BusMessage.CreateJson(Topics.FleetReplies, reply), cancellation);
+    private Task PublishReplyAsync(FleetReply reply) => bus.PublishAsync(BusMessage.CreateJson(Topics.FleetReplies, reply));
 }

@@ -11,13 +11,13 @@ namespace Twin.Host.Mqtt.Endpoints;
 /// Takes the units' commands and telemetry off the bus, and answers on their <c>replies</c>. Each request is dispatched as it
 /// arrives, which keeps a unit's in order, and the next does not wait for its result.
 /// </summary>
-internal sealed partial class UnitInbox(
+internal sealed class UnitInbox(
     IMessageBus bus,
-    IFleet fleet,
     CommandDispatcher dispatcher,
     DeviceInbox devices,
     Instruments instruments,
-    ILogger<UnitInbox> log)
+    ErrorReporter errors,
+    TimeProvider clock)
     : BackgroundService
 {
     /// <summary>With this many requests unanswered, the next is refused.</summary>
@@ -36,10 +36,8 @@ internal sealed partial class UnitInbox(
     public override Task StartAsync(CancellationToken cancellationToken)
     {
         instruments.ObserveQueue("replies", () => replies.PendingCount);
-        commandSubscription = bus.Subscribe(Topics.Commands(Topics.Any), OnRequest);
-
-        // A retained sample is stale, and would bring a silent unit online.
-        telemetrySubscription = bus.Subscribe(Topics.Telemetry(Topics.Any), OnTelemetry, skipRetained: true);
+        commandSubscription = bus.SubscribeToRequests(Topics.Commands(Topics.Any), OnRequestAsync);
+        telemetrySubscription = bus.SubscribeToRequests(Topics.Telemetry(Topics.Any), OnTelemetryAsync);
         return base.StartAsync(cancellationToken);
     }
 
@@ -87,41 +85,27 @@ internal sealed partial class UnitInbox(
     private static string? KeepIfValid(string? traceparent) =>
         ActivityContext.TryParse(traceparent, traceState: null, out _) ? traceparent : null;
 
-    private ValueTask OnTelemetry(BusMessage message)
+    private Task OnTelemetryAsync(BusMessage message)
     {
-        var wasMapped = UnitTopic.Parse(message.Topic) is { } topic && devices.TakeIfMapped(topic.Unit, message);
-        return wasMapped ? ValueTask.CompletedTask : OnRequest(message);
+        var isMapped = UnitTopic.Parse(message.Topic) is { } topic && devices.MapsOwnTopic(topic.Unit);
+        return isMapped ? devices.ReadAsync(message) : OnRequestAsync(message);
     }
 
-    private ValueTask OnRequest(BusMessage message)
-    {
-        if (UnitTopic.Parse(message.Topic) is not { } topic || !ShouldHandle(topic, message))
-        {
-            return ValueTask.CompletedTask;
-        }
-
-        if (replies.PendingCount < MaxPendingReplies)
-        {
-            replies.Add(message.Topic, HandleAsync(topic, message));
-        }
-        else
-        {
-            instruments.RecordRefusal(RequestChannel.Mqtt, RefusalReason.Unavailable);
-        }
-
-        return ValueTask.CompletedTask;
-    }
-
-    private bool ShouldHandle(UnitTopic topic, BusMessage message)
+    private Task OnRequestAsync(BusMessage message)
     {
         // A retained command would be applied again at every start.
-        if (message.Retain && topic.Leaf == UnitTopic.Commands)
+        if (UnitTopic.Parse(message.Topic) is not { } topic || (message.Retain && topic.Leaf == UnitTopic.Commands))
         {
-            return false;
+            return Task.CompletedTask;
         }
 
-        // Every node of a cluster receives the message, and only the unit's own handles it.
-        return fleet.IsResponsibleFor(topic.Unit);
+        if (replies.PendingCount >= MaxPendingReplies)
+        {
+            instruments.RecordRefusal(RequestChannel.Mqtt, RefusalReason.Unavailable);
+            return Task.CompletedTask;
+        }
+
+        return replies.AddAsync(message.Topic, HandleAsync(topic, message));
     }
 
     /// <returns>The reply, if there is to be one. It never fails, as <see cref="ReplyQueue"/> requires.</returns>
@@ -141,12 +125,13 @@ internal sealed partial class UnitInbox(
                 // The MQTT 5 user property comes before the payload's field.
                 var command = CommandReader.Read(message.Payload.Span);
                 traceparent ??= KeepIfValid(command.Traceparent);
-                var traced = command with { Traceparent = traceparent };
-                error = GetError(await dispatcher.SendAsync(RequestChannel.Mqtt, topic.Unit, traced));
+                var traced = message.ApplyPropertiesTo(command, clock.GetUtcNow().UtcDateTime) with { Traceparent = traceparent };
+                error = GetError(await dispatcher.SendAsync(RequestChannel.Mqtt, topic.Unit, traced, message.Delivery));
             }
             else
             {
-                error = GetError(await dispatcher.ReportPayloadAsync(RequestChannel.Mqtt, topic.Unit, message.Payload));
+                var reported = dispatcher.ReportPayloadAsync(RequestChannel.Mqtt, topic.Unit, message.Payload, message.Delivery);
+                error = GetError(await reported);
             }
         }
         catch (InputException problem)
@@ -154,15 +139,17 @@ internal sealed partial class UnitInbox(
             instruments.RecordRefusal(RequestChannel.Mqtt, RefusalReason.Invalid);
             error = problem.Message;
         }
+        catch (OperationCanceledException) when (message.Delivery is { Abandoned.IsCancellationRequested: true })
+        {
+            // The inbox's next reader answers it.
+            return null;
+        }
         catch (Exception problem)
         {
-            LogFailed(problem, message.Topic);
+            errors.ReportUnexpected(ErrorPlace.Mqtt, $"A message on {Spelling.Printable(message.Topic)} failed", problem);
             error = "the service failed to handle this; its log says why";
         }
 
         return CreateReply(topic, message, error, traceparent);
     }
-
-    [LoggerMessage(LogLevel.Error, "A message on {Topic} failed")]
-    private partial void LogFailed(Exception problem, string topic);
 }

@@ -9,4 +9,7 @@ internal sealed class BrokerException(string message, bool isPermanent = false, 
 {
     /// <summary>Whether connecting again will not help, as with a wrong password, certificate or permission.</summary>
     public bool IsPermanent => isPermanent;
+
+    /// <summary>Whether the broker has said that it does not speak this version of MQTT.</summary>
+    public bool WantsOlderVersion { get; init; }
 }

@@ -1,8 +1,8 @@
 using System.Net;
 using System.Net.Sockets;
+using System.Security.Cryptography.X509Certificates;
 using MQTTnet;
 using MQTTnet.Formatter;
-using MQTTnet.Protocol;
 using Twin.Host.Access;
 using Twin.Host.Mqtt.Broker;
 
@@ -37,7 +37,11 @@ internal static class MqttClientOptionsFactory
             UseTcp(options, address);
         }
 
-        if (address.UsesTls)
+        if (address is { UsesWebSocket: false, ClientCertificate: { } files })
+        {
+            options.WithStreamProvider(new MutualTlsStreams(address, files, SocketBufferBytes));
+        }
+        else if (address.UsesTls)
         {
             UseTls(options, address);
         }
@@ -52,7 +56,7 @@ internal static class MqttClientOptionsFactory
             options.WithWillTopic(will.Topic)
                 .WithWillPayload(will.Payload.ToArray())
                 .WithWillRetain(will.Retain)
-                .WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce);
+                .WithWillQualityOfServiceLevel(will.ToMqttMessage().QualityOfServiceLevel);
         }
 
         if (version == MqttProtocolVersion.V500)
@@ -80,8 +84,10 @@ internal static class MqttClientOptionsFactory
 
     private static void UseTls(MqttClientOptionsBuilder options, BrokerAddress address)
     {
+        X509Certificate2Collection ownCertificates = address.ClientCertificate is { } files ? [files.Load().Certificate] : [];
         options.WithTlsOptions(tls => tls
             .UseTls()
+            .WithClientCertificates(ownCertificates)
             .WithTargetHost(address.Url.DnsSafeHost)
             .WithIgnoreCertificateRevocationErrors()
             .WithCertificateValidationHandler(IsTrusted));

@@ -1,49 +1,61 @@
 using System.Collections.Concurrent;
+using Twin.Actors.Fleets;
+using Twin.Host.Mqtt.Outside.Inbox;
 
 namespace Twin.Host.Mqtt.Outside;
 
 /// <summary>
 /// The service's message bus when it uses an outside broker. MQTTnet's client does not reconnect, so this class retries until it
-/// succeeds. After each reconnect it subscribes again and restores the retained topics, which the broker may have lost.
+/// succeeds. After each reconnect it subscribes again and restores the retained topics, which the broker may have lost. Its
+/// sessions are clean, so nothing piles up for it. Only requests are kept, for the <see cref="InboxService"/>.
 /// </summary>
-/// <param name="shouldRestore">Whether a retained topic that this node once published is still this node's to restore.</param>
 internal sealed partial class OutsideBus(
-    BrokerAddress address, string node, Func<string, bool> shouldRestore, IHostApplicationLifetime host, ILogger<OutsideBus> log)
-    : MessageBusBase(node, log), IHostedService, IDisposable
+    MqttOptions options,
+    BrokerAddress address,
+    RetainedTopicOwner owner,
+    InboxLink inbox,
+    RetryingPublisher publisher,
+    NodeStatusKeeper status,
+    IHostApplicationLifetime host,
+    ErrorReporter errors,
+    ILogger<OutsideBus> log)
+    : MessageBusBase(options.Node, errors), IHostedService, IDisposable
 {
     private const string NotConnectedYet = "not connected yet";
 
     private static readonly TimeSpan MinRetryDelay = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan MaxRetryDelay = TimeSpan.FromSeconds(2);
 
-    /// <summary>
-    /// How long a stop tries to publish <c>offline</c>. Just after a reconnect, publishing first waits for
-    /// <c>ResubscribeGrace</c>, so the timeout includes it.
-    /// </summary>
-    private static readonly TimeSpan StopTimeout = ResubscribeGrace + MaxRetryDelay;
-
-    private readonly string clientId = $"twin-{node}-{Random.Shared.Next():x8}";
+    private readonly ErrorReporter errors = errors;
+    private readonly string clientId = $"twin-{options.Node}-{Random.Shared.Next():x8}";
 
     /// <summary>The Subscription Identifier of each filter (MQTT 5, 3.8.2.1.2). It stays the same on every link.</summary>
     private readonly ConcurrentDictionary<string, uint> subscriptionIds = new();
     private readonly CancellationTokenSource stopping = new();
     private readonly TaskCompletionSource ready = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private readonly RetryingPublisher publisher = new();
     private Task connectLoop = Task.CompletedTask;
     private volatile BrokerLink? currentLink;
 
     /// <summary>Null while the broker is connected and has all the subscriptions.</summary>
     private volatile string? disconnectedReason = NotConnectedYet;
     private uint lastSubscriptionId;
+    private bool wasLinked;
+
+    /// <summary>What was last logged about the broker's shortcomings, so that a reconnect does not repeat it.</summary>
+    private List<string> shortcomings = [];
 
     public override string? UnavailableReason
     {
         get
         {
-            var reason = disconnectedReason ?? publisher.RefusalMessage;
+            var reason = disconnectedReason ?? inbox.Problem;
             return reason is null ? null : $"the broker at {address}: {reason}";
         }
     }
+
+    public override int LostConnectionCount => inbox.InterruptionCount;
+
+    public override bool TakesRequests => inbox.IsReading;
 
     public override Task WhenReady => ready.Task;
 
@@ -53,23 +65,20 @@ internal sealed partial class OutsideBus(
         await publisher.PublishAsync(messages, cancelledOrStopping.Token);
     }
 
+    public override IDisposable SubscribeToRequests(string filter, Func<BusMessage, Task> handler) =>
+        inbox.Requests.Add(filter, handler);
+
     public Task StartAsync(CancellationToken cancellationToken)
     {
-        // Connect only when every part of the service has subscribed, so that `online` means that commands are received.
+        Subscribe(Topics.NodeStatus(options.Node), status.OnStatus);
+
+        // Connect only when every part of the service has subscribed.
         host.ApplicationStarted.Register(StartConnectLoop);
         return Task.CompletedTask;
     }
 
     public async Task StopAsync(CancellationToken cancellationToken)
     {
-        // The broker discards the will on a DISCONNECT (MQTT 5, 3.14.4), so a clean stop must publish `offline` itself.
-        if (disconnectedReason is null)
-        {
-            await this.PublishAsync(OfflineStatus, cancellationToken)
-                .WaitAsync(StopTimeout, cancellationToken)
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        }
-
         await stopping.CancelAsync();
         await connectLoop.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
@@ -79,27 +88,18 @@ internal sealed partial class OutsideBus(
     protected override async Task OnSubscribedAsync(BusSubscription subscription)
     {
         // If there is no link, or it is lost meanwhile, the next link subscribes to every filter.
-        if (currentLink is not { } link)
+        if (currentLink is { } link)
         {
-            return;
-        }
-
-        try
-        {
-            await SubscribeAsync(link, subscription.Filter, stopping.Token);
-        }
-        catch (BrokerException problem)
-        {
-            LogDisconnected(address, problem.Message);
+            await ReportFailureAsync(() => SubscribeAsync(link, subscription.Filter, stopping.Token));
         }
     }
 
     protected override void OnUnsubscribed(BusSubscription subscription)
     {
         var isFilterStillUsed = Subscriptions.Any(other => other.Filter == subscription.Filter);
-        if (!isFilterStillUsed)
+        if (!isFilterStillUsed && currentLink is { } link && !host.ApplicationStopping.IsCancellationRequested)
         {
-            _ = currentLink?.UnsubscribeAsync(subscription.Filter);
+            _ = ReportFailureAsync(() => link.Subscriber.UnsubscribeAsync(subscription.Filter));
         }
     }
 
@@ -107,6 +107,36 @@ internal sealed partial class OutsideBus(
     {
         var doubled = retryDelay * 2;
         return doubled < MaxRetryDelay ? doubled : MaxRetryDelay;
+    }
+
+    private static IEnumerable<string> ListShortcomings(BrokerConnection connection)
+    {
+        if (!connection.IsMqtt5)
+        {
+            yield return "refuses MQTT 5, so 3.1.1 is used; there a message that it refuses is lost without a word";
+        }
+
+        if (!connection.Allowances.HasQos1)
+        {
+            yield return "allows only QoS 0, so events, replies and commands can be lost";
+        }
+
+        if (!connection.Allowances.HasRetain)
+        {
+            yield return "retains no messages, so a new subscriber learns a state only when it is next published";
+        }
+    }
+
+    private async Task ReportFailureAsync(Func<Task> changeSubscription)
+    {
+        try
+        {
+            await changeSubscription();
+        }
+        catch (BrokerException problem)
+        {
+            errors.Report(ErrorPlace.BrokerLink, $"A subscription at {address} could not be changed", problem);
+        }
     }
 
     private void StartConnectLoop() => connectLoop = Task.Run(() => StayConnectedAsync(stopping.Token), CancellationToken.None);
@@ -118,10 +148,10 @@ internal sealed partial class OutsideBus(
         {
             try
             {
-                await using var link = await BrokerLink.OpenAsync(address, clientId, will: OfflineStatus, OnMessageAsync, stop);
+                await using var link = await BrokerLink.OpenAsync(address, clientId, OnMessageAsync, stop);
                 await UseUntilLostAsync(link, stop);
                 retryDelay = MinRetryDelay;
-                RecordDisconnect("the connection was lost");
+                RecordDisconnect(link.LossReason);
             }
             catch (BrokerException problem) when (problem.IsPermanent && !ready.Task.IsCompleted)
             {
@@ -135,8 +165,8 @@ internal sealed partial class OutsideBus(
             }
             finally
             {
-                LostConnectionCount += currentLink is null ? 0 : 1;
                 currentLink = null;
+                inbox.Link = null;
             }
 
             await Task.Delay(retryDelay, stop);
@@ -144,50 +174,65 @@ internal sealed partial class OutsideBus(
         }
     }
 
-    /// <summary>Subscribes, publishes <c>online</c>, and then publishes the waiting messages and the retained topics.</summary>
     private async Task UseUntilLostAsync(BrokerLink link, CancellationToken stop)
     {
         // Set before the filters are read, so that a subscription that is added meanwhile is not missed.
         currentLink = link;
-        var filters = Subscriptions.Select(subscription => subscription.Filter).Distinct();
-        foreach (var filter in filters)
+        LogNewShortcomings(link);
+        foreach (var filter in Subscriptions.Select(subscription => subscription.Filter).Distinct())
         {
             await SubscribeAsync(link, filter, stop);
         }
 
-        await link.PublishAsync(OnlineStatus, stop);
         if (disconnectedReason != NotConnectedYet)
         {
             LogReconnected(address);
         }
 
         disconnectedReason = null;
-        var isFirstConnection = ready.TrySetResult();
-        if (!isFirstConnection)
+        inbox.Link = link;
+        using var linkEnded = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        var announcing = AnnounceAsync(link, linkEnded.Token);
+        var publishing = PublishUntilLostAsync(link, linkEnded.Token);
+        var firstToEnd = await Task.WhenAny(announcing, publishing);
+        await linkEnded.CancelAsync();
+        await Task.WhenAll(announcing, publishing).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await firstToEnd;
+    }
+
+    /// <summary>It waits for the inbox, so that <c>online</c> means that commands are received.</summary>
+    private async Task AnnounceAsync(BrokerLink link, CancellationToken linkEnded)
+    {
+        await inbox.WaitUntilOpenAsync(throwsRefusal: !ready.Task.IsCompleted, linkEnded);
+        await status.RunAsync(link, onAnnounced: () => ready.TrySetResult(), linkEnded);
+    }
+
+    /// <summary>Publishes the waiting messages and the retained topics.</summary>
+    private async Task PublishUntilLostAsync(BrokerLink link, CancellationToken linkEnded)
+    {
+        if (wasLinked)
         {
             // If the broker has restarted, the other subscribers need time to come back too.
-            await Task.WhenAny(link.WhenLost, Task.Delay(ResubscribeGrace, stop));
+            await Task.WhenAny(link.WhenLost, Task.Delay(ResubscribeGrace, linkEnded));
         }
 
+        wasLinked = true;
         publisher.UseLink(link);
-        await publisher.RestoreRetainedAsync(link, shouldRestore, stop);
-        await link.WhenLost.WaitAsync(stop);
+        await publisher.RestoreRetainedAsync(link, owner.ShouldRestore, linkEnded);
+        await link.WhenLost.WaitAsync(linkEnded);
     }
 
     private Task SubscribeAsync(BrokerLink link, string filter, CancellationToken stop)
     {
-        var wantsRetained = Subscriptions.Any(subscription => subscription.Filter == filter && !subscription.SkipsRetained);
         var subscriptionId = subscriptionIds.GetOrAdd(filter, _ => Interlocked.Increment(ref lastSubscriptionId));
-        return link.SubscribeAsync(filter, subscriptionId, wantsRetained, stop);
+        return link.Subscriber.SubscribeAsync(filter, subscriptionId, retained: true, stop);
     }
 
     private async ValueTask OnMessageAsync(BusMessage message, IReadOnlyList<uint> matchedIds)
     {
-        // MQTT 3.1.1 sends retained messages whether or not they are wanted, and sets the flag on those alone (its 3.3.1.3).
-        var isOld = message.Retain && currentLink is { IsMqtt5: false };
         foreach (var subscription in Subscriptions)
         {
-            if (IsMeantFor(subscription, message, matchedIds) && !(isOld && subscription.SkipsRetained))
+            if (IsMeantFor(subscription, message, matchedIds))
             {
                 await DeliverAsync(subscription, message);
             }
@@ -208,9 +253,20 @@ internal sealed partial class OutsideBus(
         return matchedIds.Contains(subscriptionIds.GetValueOrDefault(subscription.Filter));
     }
 
+    private void LogNewShortcomings(BrokerLink link)
+    {
+        var known = shortcomings;
+        shortcomings = [.. ListShortcomings(link.Publisher)];
+        foreach (var shortcoming in shortcomings.Except(known))
+        {
+            LogShortcoming(address, shortcoming);
+        }
+    }
+
     /// <summary>Keeps the latest reason for <c>/readyz</c>, and logs only the first reason of each outage.</summary>
     private void RecordDisconnect(string reason)
     {
+        errors.Count(ErrorPlace.BrokerLink);
         if (disconnectedReason is null or NotConnectedYet)
         {
             LogDisconnected(address, reason);
@@ -225,4 +281,7 @@ internal sealed partial class OutsideBus(
 
     [LoggerMessage(LogLevel.Information, "The broker at {Address} is back")]
     private partial void LogReconnected(BrokerAddress address);
+
+    [LoggerMessage(LogLevel.Warning, "The broker at {Address} {Shortcoming}")]
+    private partial void LogShortcoming(BrokerAddress address, string shortcoming);
 }

@@ -1,25 +1,32 @@
+using Twin.Host.Observability;
+
 namespace Twin.Host.Mqtt.Outside;
 
 /// <summary>
-/// Publishes to an outside broker at least once and in order, with many messages in flight. When the link is lost or the broker
-/// refuses a message, it sends again from the first message that was not acknowledged.
+/// Publishes to an outside broker at least once and in order, with many messages in flight. When the link is lost, the next
+/// gets what was not acknowledged. A message that the broker refuses, or that is too large for it, ends there (MQTT 5, 4.4).
 /// </summary>
-internal sealed class RetryingPublisher
+internal sealed class RetryingPublisher(UndeliveredMessages undelivered) : IDisposable
 {
-    private static readonly TimeSpan RetryDelayAfterRefusal = TimeSpan.FromSeconds(1);
+    /// <summary>
+    /// A broker may refuse a message by ending the connection, which under MQTT 3.1.1 is its only way. So once this many links
+    /// have been lost under a batch, each message is sent alone, and one that ends as many links again is the cause.
+    /// </summary>
+    private const int SuspiciousLosses = 2;
 
     /// <summary>
     /// Guards the three fields below. A publish is also begun under it, so that messages reach the link in the same order as
     /// they reach <see cref="retained"/>.
     /// </summary>
     private readonly Lock gate = new();
-
-    /// <summary>The last message of each retained topic, for a broker that comes back without them.</summary>
-    private readonly Dictionary<string, BusMessage> retained = [];
+    private readonly RetainedTopics retained = new();
 
     /// <summary>Completed and replaced whenever there is a new link.</summary>
     private TaskCompletionSource linkChanged = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private BrokerLink? currentLink;
+
+    /// <summary>Held by the one caller that is gathering a link's whole send quota.</summary>
+    private readonly SemaphoreSlim sendingAlone = new(1);
 
     /// <summary>Why messages are being sent.</summary>
     private enum SendPurpose
@@ -31,8 +38,13 @@ internal sealed class RetryingPublisher
         Restore,
     }
 
-    /// <summary>Set while a connected broker will not take a message.</summary>
-    public string? RefusalMessage { get; private set; }
+    private enum SendOutcome
+    {
+        /// <summary>The broker has the message, or will never take it.</summary>
+        Ended,
+        LinkLost,
+        NotSent,
+    }
 
     /// <summary>Sends over this link from here on, and wakes the publishes that wait for one.</summary>
     public void UseLink(BrokerLink link)
@@ -45,31 +57,18 @@ internal sealed class RetryingPublisher
         }
     }
 
-    /// <summary>Completes once the broker has acknowledged every message, however many links that takes.</summary>
+    /// <summary>Completes once the broker has taken or refused every message, however many links that takes.</summary>
     public async Task PublishAsync(IReadOnlyList<BusMessage> messages, CancellationToken cancellation)
     {
-        var wasRefused = false;
-        var acknowledgedCount = 0;
-        while (acknowledgedCount < messages.Count)
+        for (var losses = 0; messages.Count > 0 && losses < SuspiciousLosses; losses++)
         {
             var link = await WaitForLinkAsync(cancellation);
-            var sends = await SendAsync(link, messages.Skip(acknowledgedCount), SendPurpose.Publish, cancellation);
-            acknowledgedCount += sends.TakeWhile(send => send.IsCompletedSuccessfully).Count();
-
-            var firstFailure = sends.Find(send => send.IsFaulted)?.Exception?.InnerException;
-            if (firstFailure is BrokerException { IsPermanent: true } refusal)
-            {
-                wasRefused = true;
-                RefusalMessage = refusal.Message;
-                await Task.Delay(RetryDelayAfterRefusal, cancellation);
-            }
+            messages = await SendAsync(link, messages, SendPurpose.Publish, cancellation);
         }
 
-        // Only the call that was refused clears RefusalMessage, because other calls may succeed while this one is still being
-        // refused.
-        if (wasRefused)
+        foreach (var message in messages)
         {
-            RefusalMessage = null;
+            await PublishAloneAsync(message, cancellation);
         }
     }
 
@@ -78,88 +77,147 @@ internal sealed class RetryingPublisher
     /// </summary>
     public Task RestoreRetainedAsync(BrokerLink link, Func<string, bool> shouldRestore, CancellationToken cancellation)
     {
-        BusMessage[] snapshot;
+        List<BusMessage> snapshot;
         lock (gate)
         {
-            snapshot = [.. retained.Values];
+            snapshot = retained.ListTaken();
         }
 
-        var messages = snapshot.Where(message => shouldRestore(message.Topic));
-        return SendAsync(link, messages, SendPurpose.Restore, cancellation);
+        return SendAsync(link, snapshot.FindAll(message => shouldRestore(message.Topic)), SendPurpose.Restore, cancellation);
     }
 
-    private static async Task PublishAndFreeSlotAsync(BrokerLink link, BusMessage message, CancellationToken cancellation)
+    public void Dispose() => sendingAlone.Dispose();
+
+    /// <summary>Sends messages, as many in flight as the link allows, until all are sent or the link is lost.</summary>
+    /// <returns>Those that must be sent again, in order.</returns>
+    private async Task<List<BusMessage>> SendAsync(
+        BrokerLink link, IReadOnlyList<BusMessage> messages, SendPurpose purpose, CancellationToken cancellation)
     {
+        List<Task<SendOutcome>> sends = [];
+        foreach (var message in messages.TakeWhile(_ => !link.IsLost))
+        {
+            await link.SendQuota.WaitAsync(cancellation);
+            sends.Add(SendAndFreeSlotAsync(message));
+        }
+
+        var outcomes = await Task.WhenAll(sends);
+        return [.. messages.Where((_, index) => index >= outcomes.Length || outcomes[index] != SendOutcome.Ended)];
+
+        async Task<SendOutcome> SendAndFreeSlotAsync(BusMessage message)
+        {
+            try
+            {
+                return await BeginSend(link, message, purpose, cancellation);
+            }
+            finally
+            {
+                link.SendQuota.Release();
+            }
+        }
+    }
+
+    private async Task PublishAloneAsync(BusMessage message, CancellationToken cancellation)
+    {
+        var losses = 0;
+        var outcome = SendOutcome.NotSent;
+        while (outcome != SendOutcome.Ended)
+        {
+            outcome = await SendAloneAsync(await WaitForLinkAsync(cancellation), message, cancellation);
+            if (outcome != SendOutcome.LinkLost)
+            {
+                continue;
+            }
+
+            losses++;
+            if (losses == SuspiciousLosses)
+            {
+                undelivered.RememberFatal(message);
+            }
+            else if (losses > SuspiciousLosses)
+            {
+                // Even the short reply that stood in for it has ended a link.
+                return;
+            }
+        }
+    }
+
+    /// <summary>Sends with nothing else in flight, on a link that has just been seen to work.</summary>
+    private async Task<SendOutcome> SendAloneAsync(BrokerLink link, BusMessage message, CancellationToken cancellation)
+    {
+        await sendingAlone.WaitAsync(cancellation);
+        var slots = 0;
         try
         {
-            await link.PublishAsync(message, cancellation);
+            for (; slots < link.Publisher.Allowances.MaxInFlight; slots++)
+            {
+                await link.SendQuota.WaitAsync(cancellation);
+            }
+
+            var isAlive = await link.Publisher.TryPingAsync().WaitAsync(cancellation);
+            return isAlive ? await BeginSend(link, message, SendPurpose.Publish, cancellation) : SendOutcome.NotSent;
         }
         finally
         {
-            link.SendQuota.Release();
+            if (slots > 0)
+            {
+                link.SendQuota.Release(slots);
+            }
+
+            sendingAlone.Release();
         }
     }
 
-    /// <summary>Sends messages, as many in flight as the link allows, until all are sent or the link is lost.</summary>
-    /// <returns>A finished task for each message that was tried, in order.</returns>
-    private async Task<List<Task>> SendAsync(
-        BrokerLink link, IEnumerable<BusMessage> messages, SendPurpose purpose, CancellationToken cancellation)
+    private Task<SendOutcome> BeginSend(BrokerLink link, BusMessage message, SendPurpose purpose, CancellationToken cancellation)
     {
-        List<Task> sends = [];
-        foreach (var message in messages)
-        {
-            if (link.WhenLost.IsCompleted)
-            {
-                break;
-            }
-
-            await link.SendQuota.WaitAsync(cancellation);
-            lock (gate)
-            {
-                sends.Add(BeginSend(link, message, purpose, cancellation));
-            }
-        }
-
-        await Task.WhenAll(sends).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        cancellation.ThrowIfCancellationRequested();
-        return sends;
-    }
-
-    /// <summary>The caller holds the lock, and a slot of the link's send quota.</summary>
-    private Task BeginSend(BrokerLink link, BusMessage message, SendPurpose purpose, CancellationToken cancellation)
-    {
-        if (purpose == SendPurpose.Publish)
-        {
-            RememberIfRetained(message);
-        }
-        else if (HasBeenReplaced(message))
+        lock (gate)
         {
             // The newer message is already on its way, and must not be followed by this one.
-            link.SendQuota.Release();
-            return Task.CompletedTask;
-        }
+            if (purpose == SendPurpose.Restore && !retained.IsLatest(message))
+            {
+                return Task.FromResult(SendOutcome.Ended);
+            }
 
-        return PublishAndFreeSlotAsync(link, message, cancellation);
+            if (purpose == SendPurpose.Publish)
+            {
+                retained.RecordSent(message);
+            }
+
+            return SendOneAsync(link.Publisher, message, cancellation);
+        }
     }
 
-    private void RememberIfRetained(BusMessage message)
+    private async Task<SendOutcome> SendOneAsync(BrokerConnection connection, BusMessage message, CancellationToken cancellation)
     {
-        if (!message.Retain)
+        if (undelivered.Fit(message, connection.Allowances) is not { } fitted)
         {
-            return;
+            return SendOutcome.Ended;
         }
 
-        if (message.Payload.IsEmpty)
+        try
         {
-            retained.Remove(message.Topic);
+            await connection.PublishAsync(fitted, cancellation);
         }
-        else
+        catch (BrokerException refusal) when (refusal.IsPermanent)
         {
-            retained[message.Topic] = message;
+            undelivered.Record(message, UndeliveredReason.Refused, refusal.Message);
+            return SendOutcome.Ended;
         }
+        catch (BrokerException)
+        {
+            // The bus logs and counts the lost link.
+            return SendOutcome.LinkLost;
+        }
+
+        if (message.Retain)
+        {
+            lock (gate)
+            {
+                retained.RecordTaken(message);
+            }
+        }
+
+        return SendOutcome.Ended;
     }
-
-    private bool HasBeenReplaced(BusMessage message) => !ReferenceEquals(retained.GetValueOrDefault(message.Topic), message);
 
     private async ValueTask<BrokerLink> WaitForLinkAsync(CancellationToken cancellation)
     {
@@ -168,7 +226,7 @@ internal sealed class RetryingPublisher
             Task nextLink;
             lock (gate)
             {
-                if (currentLink is { WhenLost.IsCompleted: false })
+                if (currentLink is { IsLost: false })
                 {
                     return currentLink;
                 }

@@ -1,0 +1,9 @@
+using Twin.Actors.Fleets;
+using Twin.Host.Observability;
+using Twin.Host.Storage;
+
+namespace Twin.Host.Mqtt.Outside.Inbox;
+
+/// <summary>The services that the inbox's parts share.</summary>
+internal sealed record InboxContext(
+    BrokerAddress Address, InboxLink Bus, SqlInbox Store, Instruments Instruments, ErrorReporter Errors, TimeProvider Clock);

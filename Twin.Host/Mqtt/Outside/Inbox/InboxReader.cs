@@ -1,0 +1,115 @@
+using Twin.Actors.Fleets;
+using Twin.Host.Storage;
+
+namespace Twin.Host.Mqtt.Outside.Inbox;
+
+/// <summary>Reads the fleet's inbox, from a claim until this node stops or another node claims it.</summary>
+internal sealed class InboxReader : IDisposable
+{
+    private static readonly TimeSpan SaveInterval = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan BeatInterval = TimeSpan.FromSeconds(1);
+
+    /// <summary>How long a stop waits for the requests that are under way, and again for its last write.</summary>
+    private static readonly TimeSpan StopTimeout = TimeSpan.FromSeconds(3);
+
+    private readonly InboxContext context;
+    private readonly InboxSession session;
+    private readonly InboxDispatcher dispatcher;
+    private readonly CancellationTokenSource abandon = new();
+    private readonly List<long> unsavedDone = [];
+    private InboxLease saved;
+    private long lastBeatTimestamp;
+
+    public InboxReader(InboxContext context, InboxLease lease)
+    {
+        this.context = context;
+        saved = lease;
+        session = new InboxSession(context, lease);
+        dispatcher = new InboxDispatcher(context, abandon.Token);
+    }
+
+    /// <summary>The requests that have arrived and are not done.</summary>
+    public int Backlog => session.Arrivals.Count + dispatcher.UnderWayCount;
+
+    /// <summary>Returns when another node has claimed the inbox, or it has been handed back after <paramref name="stop"/>.</summary>
+    public async Task RunAsync(CancellationToken stop)
+    {
+        var stored = await context.Store.ReadAllAsync().WaitAsync(stop);
+        var intake = new InboxIntake(context, saved, session, dispatcher);
+        using var ending = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        Task[] parts = [session.RunAsync(ending.Token), intake.RunAsync(stored, ending.Token), KeepSavingAsync(ending.Token)];
+        context.Bus.IsReading = true;
+
+        var firstToEnd = await Task.WhenAny(parts);
+        context.Bus.IsReading = false;
+        await ending.CancelAsync();
+        await Task.WhenAll(parts).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (stop.IsCancellationRequested)
+        {
+            await HandBackAsync();
+        }
+        else
+        {
+            await firstToEnd;
+        }
+    }
+
+    public void Dispose()
+    {
+        abandon.Cancel();
+        abandon.Dispose();
+    }
+
+    /// <summary>Returns if another node has claimed the inbox.</summary>
+    private async Task KeepSavingAsync(CancellationToken stop)
+    {
+        var isStillReader = true;
+        while (isStillReader)
+        {
+            await Task.Delay(SaveInterval, stop);
+            dispatcher.MoveDoneTo(unsavedDone);
+            var isBeatDue = context.Store.IsShared && context.Clock.GetElapsedTime(lastBeatTimestamp) >= BeatInterval;
+            var hasNews = unsavedDone.Count > 0 || session.Confirmed != saved.Confirmed || session.Filters != saved.Filters;
+            if (isBeatDue || hasNews)
+            {
+                // A reader that cannot reach the broker shows no life, so that a node that can takes over.
+                lastBeatTimestamp = context.Clock.GetTimestamp();
+                isStillReader = await SaveAsync(beat: session.IsConnected ? saved.Beat + 1 : saved.Beat, stop);
+            }
+        }
+    }
+
+    /// <returns>False if another node has claimed the inbox.</returns>
+    private async Task<bool> SaveAsync(long beat, CancellationToken stop)
+    {
+        var lease = saved with { Beat = beat, Confirmed = session.Confirmed, Filters = session.Filters };
+        try
+        {
+            var isStillReader = await context.Store.UpdateAsync(lease, [.. unsavedDone]).WaitAsync(stop);
+            saved = lease;
+            unsavedDone.Clear();
+            return isStillReader;
+        }
+        catch (FleetUnavailableException problem)
+        {
+            context.Errors.Report(ErrorPlace.Mqtt, "The inbox's progress could not be stored", problem);
+            await Task.Delay(BeatInterval, stop);
+            return true;
+        }
+    }
+
+    /// <summary>Stores what is done, so that no reply is repeated, and lets another node claim the inbox at once.</summary>
+    private async Task HandBackAsync()
+    {
+        var began = context.Clock.GetTimestamp();
+        while (dispatcher.UnderWayCount > 0 && context.Clock.GetElapsedTime(began) < StopTimeout)
+        {
+            await Task.Delay(SaveInterval / 10);
+        }
+
+        await abandon.CancelAsync();
+        dispatcher.MoveDoneTo(unsavedDone);
+        using var timeout = new CancellationTokenSource(StopTimeout);
+        await SaveAsync(beat: 0, timeout.Token);
+    }
+}

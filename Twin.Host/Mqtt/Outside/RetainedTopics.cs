@@ -1,0 +1,42 @@
+namespace Twin.Host.Mqtt.Outside;
+
+/// <summary>
+/// The last message of each retained topic, for a broker that comes back without them. The caller makes one call at a time.
+/// </summary>
+internal sealed class RetainedTopics
+{
+    private readonly Dictionary<string, Entry> entries = [];
+
+    /// <summary>Call it as a message is sent, in the order of the sending.</summary>
+    public void RecordSent(BusMessage message)
+    {
+        if (!message.Retain)
+        {
+            return;
+        }
+
+        if (message.Payload.IsEmpty)
+        {
+            entries.Remove(message.Topic);
+        }
+        else
+        {
+            entries[message.Topic] = new Entry(message, WasTaken: false);
+        }
+    }
+
+    public void RecordTaken(BusMessage message)
+    {
+        if (IsLatest(message))
+        {
+            entries[message.Topic] = new Entry(message, WasTaken: true);
+        }
+    }
+
+    public bool IsLatest(BusMessage message) => ReferenceEquals(entries.GetValueOrDefault(message.Topic).Message, message);
+
+    /// <summary>Any other is still being sent, or was refused and must not be repeated.</summary>
+    public List<BusMessage> ListTaken() => [.. entries.Values.Where(entry => entry.WasTaken).Select(entry => entry.Message)];
+
+    private readonly record struct Entry(BusMessage Message, bool WasTaken);
+}
