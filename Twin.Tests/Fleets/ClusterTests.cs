@@ -21,6 +21,7 @@ public sealed class ClusterTests(ITestOutputHelper output) : IAsyncLifetime, IDi
     private readonly HttpClient http = new(new SocketsHttpHandler { UseProxy = false });
     private readonly CommandStream stream = new(UnitCount);
     private readonly List<TwinProcess> started = [];
+    private readonly List<double?> ambientsSentOnce = [];
 
     [SkippableFact]
     public async Task Units_outlive_a_node_that_is_killed_one_that_is_frozen_and_one_that_leaves()
@@ -42,22 +43,23 @@ public sealed class ClusterTests(ITestOutputHelper output) : IAsyncLifetime, IDi
 
         // The oldest node also hosts the shard coordinator, so losing it is the hardest case.
         oldest.Kill();
-        await AssertUnitsRecoverAsync("SIGKILL");
+        await AssertUnitsRecoverAsync(probe, "SIGKILL");
 
         var fourth = await StartNodeAsync(sharedArguments, ports[3], seedPort: ports[1]);
         await WaitUntilSpreadOverAsync(second, third, fourth);
         await third.SignalAsync("STOP");
-        await AssertUnitsRecoverAsync("SIGSTOP");
+        await AssertUnitsRecoverAsync(probe, "SIGSTOP");
         Assert.NotEqual(ExitCode.Ok, await third.StopAsync("CONT"));
         Assert.Contains("removed", third.Error);
 
         Assert.Equal(ExitCode.Ok, await second.StopAsync());
-        await AssertUnitsRecoverAsync("SIGTERM");
+        await AssertUnitsRecoverAsync(probe, "SIGTERM");
         await WaitUntilSpreadOverAsync(fourth);
 
         await stop.CancelAsync();
         await sending;
         var history = await stream.AuditAsync(fourth.HttpUrl, probe.Events);
+        AssertSentOnceWasAppliedOnce(history);
         var storedKeys = history.Select(GetEventKey).ToHashSet();
         await Eventually.HoldsAsync(
             () => storedKeys.IsSubsetOf(probe.Events.Select(GetEventKey)), "every stored event reaches the subscriber");
@@ -89,12 +91,34 @@ public sealed class ClusterTests(ITestOutputHelper output) : IAsyncLifetime, IDi
         return node;
     }
 
-    private async Task AssertUnitsRecoverAsync(string signal)
+    private async Task AssertUnitsRecoverAsync(MqttProbe probe, string signal)
     {
         var stopwatch = Stopwatch.StartNew();
+        await SendOnceToEveryUnitAsync(probe);
+        await SendOnceToEveryUnitAsync(probe);
         await stream.WaitUntilEveryUnitAnswersAsync();
         output.WriteLine($"Every unit took commands again {stopwatch.Elapsed.TotalSeconds:F1} s after {signal}.");
         Assert.InRange(stopwatch.Elapsed.TotalSeconds, 0, 30);
+    }
+
+    /// <summary>The command has no id, and nobody sends it again.</summary>
+    private async Task SendOnceToEveryUnitAsync(MqttProbe probe)
+    {
+        ambientsSentOnce.Add(30 + ambientsSentOnce.Count);
+        var command = $$"""{ "set": { "ambient": {{ambientsSentOnce[^1]}} } }""";
+        for (var number = 1; number <= UnitCount; number++)
+        {
+            await probe.PublishAsync(Topics.Commands($"unit-{number}"), command);
+        }
+    }
+
+    private void AssertSentOnceWasAppliedOnce(List<UnitEvent> history)
+    {
+        foreach (var events in history.GroupBy(unitEvent => unitEvent.Unit))
+        {
+            var withNoId = events.OfType<CommandApplied>().Where(command => command.Id is null);
+            Assert.Equal(ambientsSentOnce, withNoId.Select(command => command.Set?.Ambient));
+        }
     }
 
     /// <summary>Waits until each node runs some units, together they run all the units, and every unit takes commands.</summary>

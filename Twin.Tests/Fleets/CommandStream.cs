@@ -88,7 +88,7 @@ internal sealed class CommandStream(int units)
 
     private static void AssertEachCommandAppliedOnce(List<UnitEvent> history, int acknowledgedCount)
     {
-        var appliedIds = history.OfType<CommandApplied>().Select(command => command.Id).ToList();
+        var appliedIds = history.OfType<CommandApplied>().Select(command => command.Id).OfType<string>().ToList();
 
         // The command that was in flight when the stream stopped may or may not be stored.
         Assert.InRange(appliedIds.Count, acknowledgedCount, acknowledgedCount + 1);

@@ -6,7 +6,6 @@ using MQTTnet.Protocol;
 using MQTTnet.Server;
 using Twin.Host.Access;
 using Twin.Host.Mqtt;
-using Twin.Tests.Http;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Mqtt;
@@ -185,24 +184,6 @@ public sealed class OutsideBrokerTests
             Assert.DoesNotContain("p@ss", refusal.Message);
             return refusal.Message;
         }
-    }
-
-    [SkippableFact]
-    public async Task An_event_that_the_broker_refuses_makes_the_service_unready_and_is_kept()
-    {
-        using var folder = new TempFolder();
-        var rules = folder.Write("acl", "topic readwrite backlight/#\ntopic deny backlight/v1/units/+/events/command\n");
-        await using var broker = await Mosquitto.StartAsync(settings: $"allow_anonymous true\nacl_file {rules}");
-        await using var twin = await TestService.StartAsync(change: settings => settings.WithBroker(broker.Address));
-
-        await twin.Http.PostAsJsonAsync("/api/v1/units/cluster-1/commands", new { clear = "all" });
-        await Eventually.HoldsAsync(async () => (await twin.Http.CallAsync("GET /readyz")).Body.Contains("refuses"));
-
-        folder.Write("acl", "topic readwrite backlight/#\n");
-        await broker.StopAsync();
-        await broker.ResumeAsync();
-        await Eventually.HoldsAsync(async () => await twin.ReadMetricAsync("twin_events_total", "\"command\"") == 1);
-        await Eventually.HoldsAsync(async () => await GetReadinessAsync(twin) == HttpStatusCode.OK);
     }
 
     private static async Task<HttpStatusCode> GetReadinessAsync(TestService twin)

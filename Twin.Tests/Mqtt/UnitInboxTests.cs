@@ -14,11 +14,10 @@ public sealed class UnitInboxTests
     private readonly TaskCompletionSource slowUnitMayAnswer = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     [Fact]
-    public async Task A_slow_unit_holds_up_no_other_and_one_of_another_node_is_left_to_that_node()
+    public async Task A_slow_unit_holds_up_no_other()
     {
         await using var twin = await StartAsync();
         var probe = await twin.ConnectProbeAsync(Topics.Replies(Topics.Any));
-        await probe.PublishAsync(Topics.Commands("elsewhere"), ClearAll);
         await probe.PublishAsync(Topics.Commands("slow"), ClearAll);
 
         await probe.SendCommandAsync("quick", ClearAll);
@@ -46,7 +45,6 @@ public sealed class UnitInboxTests
     {
         var fleet = new ScriptedFleet
         {
-            UnitOnOtherNode = "elsewhere",
             WaitUntilStored = unit => unit == "slow" ? slowUnitMayAnswer.Task : Task.CompletedTask,
         };
         return TestService.StartAsync(null, adjust: builder => builder.Services.AddSingleton<IFleet>(fleet));

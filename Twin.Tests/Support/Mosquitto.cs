@@ -22,6 +22,9 @@ internal sealed class Mosquitto : IAsyncDisposable
 
     public BrokerAddress Address => new(Url);
 
+    /// <summary>What it has logged since it was last started.</summary>
+    public string Log => process?.Error ?? "";
+
     /// <param name="persistent">Whether sessions and retained messages outlive a stop.</param>
     /// <param name="settings">More lines for mosquitto.conf.</param>
     public static async Task<Mosquitto> StartAsync(bool persistent = false, string settings = "allow_anonymous true")
