@@ -16,10 +16,7 @@ internal interface IFleet
     /// <summary>Completes once every unit of the fleet file is running.</summary>
     Task Ready { get; }
 
-    /// <summary>
-    /// Every node of a cluster receives every MQTT command and sample. This says whether this node is the one to act on those
-    /// for an id, whether or not there is such a unit. A single node always is.
-    /// </summary>
+    /// <summary>Whether an id's partition runs on this node, whether or not there is such a unit.</summary>
     bool IsResponsibleFor(string unit);
 
     /// <summary>Completes once the command is stored, or refused. Commands for a unit apply in the order of the calls.</summary>

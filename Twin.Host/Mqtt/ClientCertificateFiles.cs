@@ -1,5 +1,4 @@
 using Twin.Host.Access;
-using Twin.Host.Parsing;
 
 namespace Twin.Host.Mqtt;
 
@@ -7,15 +6,5 @@ namespace Twin.Host.Mqtt;
 /// <param name="KeyPath">Null when the key is in the certificate's file.</param>
 internal sealed record ClientCertificateFiles(string Path, string? KeyPath)
 {
-    public TlsIdentity Load()
-    {
-        try
-        {
-            return Certificates.LoadIdentity(Path, KeyPath);
-        }
-        catch (InputException problem)
-        {
-            throw new InputException(problem.Message.Replace("--tls-key", "--broker-key", StringComparison.Ordinal), problem);
-        }
-    }
+    public TlsIdentity Load() => Certificates.LoadIdentity(Path, KeyPath, keyFlag: "--broker-key");
 }

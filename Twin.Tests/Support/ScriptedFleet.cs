@@ -21,10 +21,7 @@ internal sealed class ScriptedFleet : IFleet
     /// <summary>A command is answered only when this task completes, as if it were being stored.</summary>
     public Func<string, Task> WaitUntilStored { get; set; } = _ => Task.CompletedTask;
 
-    /// <summary>A unit that another node hosts.</summary>
-    public string? UnitOnOtherNode { get; set; }
-
-    public bool IsResponsibleFor(string unit) => unit != UnitOnOtherNode;
+    public bool IsResponsibleFor(string unit) => true;
 
     public async Task<FleetResult> SendCommandAsync(string unit, UnitCommand command)
     {

@@ -63,10 +63,7 @@ internal sealed class ClusterPlacement : IPlacement
 
     public bool Hosts(int partition) => node.Statuses[partition].IsPresent || isHandingOver[partition];
 
-    /// <summary>
-    /// Until the partition answers from its new node, this node goes on taking its commands, so that no command is lost during
-    /// the move.
-    /// </summary>
+    /// <summary>Until the partition answers from its new node, this node still counts as its host.</summary>
     private async Task HandOverAsync(int partition)
     {
         if (!IsHostStopping)

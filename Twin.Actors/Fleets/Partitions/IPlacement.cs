@@ -11,6 +11,6 @@ internal interface IPlacement
 
     PartitionRoute RouteTo(int partition);
 
-    /// <summary>Whether this node is the one to take the partition's MQTT commands and samples.</summary>
+    /// <summary>Whether the partition runs on this node, or has left it and not yet been seen on another.</summary>
     bool Hosts(int partition);
 }

@@ -5,7 +5,7 @@ namespace Twin.Host.Mqtt.Outside;
 /// </summary>
 internal sealed class RetainedTopics
 {
-    private readonly Dictionary<string, Entry> entries = [];
+    private readonly Dictionary<string, SentMessage> entries = [];
 
     /// <summary>Call it as a message is sent, in the order of the sending.</summary>
     public void RecordSent(BusMessage message)
@@ -21,7 +21,7 @@ internal sealed class RetainedTopics
         }
         else
         {
-            entries[message.Topic] = new Entry(message, WasTaken: false);
+            entries[message.Topic] = new SentMessage(message, WasTaken: false);
         }
     }
 
@@ -29,7 +29,7 @@ internal sealed class RetainedTopics
     {
         if (IsLatest(message))
         {
-            entries[message.Topic] = new Entry(message, WasTaken: true);
+            entries[message.Topic] = new SentMessage(message, WasTaken: true);
         }
     }
 
@@ -38,5 +38,5 @@ internal sealed class RetainedTopics
     /// <summary>Any other is still being sent, or was refused and must not be repeated.</summary>
     public List<BusMessage> ListTaken() => [.. entries.Values.Where(entry => entry.WasTaken).Select(entry => entry.Message)];
 
-    private readonly record struct Entry(BusMessage Message, bool WasTaken);
+    private readonly record struct SentMessage(BusMessage Message, bool WasTaken);
 }

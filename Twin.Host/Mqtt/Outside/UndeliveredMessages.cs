@@ -34,7 +34,7 @@ internal sealed partial class UndeliveredMessages(Instruments instruments, TimeP
         var fatal = fatalByTopic.GetValueOrDefault(message.Topic);
         if (fatal is not null && bytes >= fatal.Bytes && clock.GetElapsedTime(fatal.Timestamp) < FatalMemory)
         {
-            Record(message, UndeliveredReason.Refused, $"the broker ends the connection at it ({bytes} bytes); check its limits");
+            Record(message, UndeliveredReason.Refused, $"the broker ends the connection at it ({bytes} bytes); check its ACL and limits");
             return ShortReply.Create(message, fatal.Bytes - 1);
         }
 

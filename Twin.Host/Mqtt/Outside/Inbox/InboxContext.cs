@@ -6,4 +6,10 @@ namespace Twin.Host.Mqtt.Outside.Inbox;
 
 /// <summary>The services that the inbox's parts share.</summary>
 internal sealed record InboxContext(
-    BrokerAddress Address, InboxLink Bus, SqlInbox Store, Instruments Instruments, ErrorReporter Errors, TimeProvider Clock);
+    BrokerAddress Address,
+    InboxLink Bus,
+    SqlInbox Store,
+    Instruments Instruments,
+    ErrorReporter Errors,
+    TimeProvider Clock,
+    ILogger<InboxService> Log);

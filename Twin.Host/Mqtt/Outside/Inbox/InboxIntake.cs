@@ -49,10 +49,10 @@ internal sealed class InboxIntake(InboxContext context, InboxLease lease, InboxS
         }
     }
 
-    private List<Entry> TakeBatch(Receipts receipts)
+    private List<Admission> TakeBatch(Receipts receipts)
     {
         receipts.Confirm(session.Confirmed);
-        List<Entry> batch = [];
+        List<Admission> batch = [];
         while (batch.Count < MaxBatchSize && session.Arrivals.TryRead(out var arrival))
         {
             if (arrival.Connection != lastConnection)
@@ -67,25 +67,25 @@ internal sealed class InboxIntake(InboxContext context, InboxLease lease, InboxS
         return batch;
     }
 
-    private Entry Admit(Arrival arrival, Receipts receipts)
+    private Admission Admit(Arrival arrival, Receipts receipts)
     {
         var message = arrival.Message;
         var isWanted = !arrival.IsOldRetained && context.Bus.Requests.Wants(message.Topic, message.SubscriptionIdentifiers ?? []);
         if (!isWanted || arrival.IsAtMostOnce)
         {
-            return new Entry(arrival, Row: null, isWanted);
+            return new Admission(arrival, Row: null, isWanted);
         }
 
         var row = arrival.ToRow(head + 1);
         var isRepeat = message.Dup && receipts.TakeRepeat(row);
         if (isRepeat)
         {
-            return new Entry(arrival, Row: null, IsWanted: false);
+            return new Admission(arrival, Row: null, IsWanted: false);
         }
 
         head++;
         receipts.Add(row);
-        return new Entry(arrival, row, IsWanted: true);
+        return new Admission(arrival, row, IsWanted: true);
     }
 
     /// <summary>Waits out an outage of the store. False if another node has claimed the inbox.</summary>
@@ -107,7 +107,7 @@ internal sealed class InboxIntake(InboxContext context, InboxLease lease, InboxS
         return true;
     }
 
-    private void Dispatch(Entry entry)
+    private void Dispatch(Admission entry)
     {
         if (entry.Row is { } row)
         {
@@ -119,7 +119,7 @@ internal sealed class InboxIntake(InboxContext context, InboxLease lease, InboxS
         }
     }
 
-    private async Task AcknowledgeAsync(List<Entry> batch)
+    private async Task AcknowledgeAsync(List<Admission> batch)
     {
         foreach (var (arrival, row, _) in batch.Where(entry => !entry.Arrival.IsAtMostOnce))
         {
@@ -132,5 +132,5 @@ internal sealed class InboxIntake(InboxContext context, InboxLease lease, InboxS
     }
 
     /// <summary>An arrival, and its row if it is to be stored.</summary>
-    private sealed record Entry(Arrival Arrival, InboxRow? Row, bool IsWanted);
+    private sealed record Admission(Arrival Arrival, InboxRow? Row, bool IsWanted);
 }

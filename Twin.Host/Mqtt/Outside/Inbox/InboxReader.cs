@@ -110,6 +110,13 @@ internal sealed class InboxReader : IDisposable
         await abandon.CancelAsync();
         dispatcher.MoveDoneTo(unsavedDone);
         using var timeout = new CancellationTokenSource(StopTimeout);
-        await SaveAsync(beat: 0, timeout.Token);
+        try
+        {
+            await SaveAsync(beat: 0, timeout.Token);
+        }
+        catch (OperationCanceledException problem)
+        {
+            context.Errors.Report(ErrorPlace.Mqtt, "The inbox's progress was not stored in time, so replies may repeat", problem);
+        }
     }
 }

@@ -9,7 +9,7 @@ namespace Twin.Host.Mqtt.Outside.Inbox;
 /// This class claims that job when it is free, or when its holder has shown no life for a while. Two nodes that both think
 /// they have it do no harm: only the later can store a message, and only a stored message is acknowledged.
 /// </summary>
-internal sealed partial class InboxService(InboxContext context, IFleet fleet, FleetView view, ILogger<InboxService> log)
+internal sealed partial class InboxService(InboxContext context, IFleet fleet, FleetView view)
     : IHostedLifecycleService, IDisposable
 {
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(20);
@@ -124,7 +124,7 @@ internal sealed partial class InboxService(InboxContext context, IFleet fleet, F
     {
         if (context.Store.IsShared)
         {
-            LogClaimed();
+            LogClaimed(context.Log);
         }
 
         using var claimed = new InboxReader(context, lease);
@@ -140,5 +140,5 @@ internal sealed partial class InboxService(InboxContext context, IFleet fleet, F
     }
 
     [LoggerMessage(LogLevel.Information, "This node now reads the fleet's commands and samples")]
-    private partial void LogClaimed();
+    private static partial void LogClaimed(ILogger log);
 }

@@ -8,7 +8,7 @@ using Twin.Host.Storage;
 namespace Twin.Host.Mqtt.Outside.Inbox;
 
 /// <summary>Keeps the fleet's persistent session connected while the bus has a link, and queues what arrives in it.</summary>
-internal sealed class InboxSession(InboxContext context, InboxLease lease)
+internal sealed partial class InboxSession(InboxContext context, InboxLease lease)
 {
     /// <summary>Past this many, a message at QoS 0 is dropped. The broker bounds those at QoS 1 itself.</summary>
     private const int MaxArrivals = 100_000;
@@ -85,6 +85,11 @@ internal sealed class InboxSession(InboxContext context, InboxLease lease)
                 ErrorPlace.BrokerLink, "The broker has not kept the fleet's session, so any command that waited in it is lost");
         }
 
+        if (connection.Allowances.SessionExpiry is { } granted && granted < SessionExpiry)
+        {
+            LogShortSession(context.Log, granted.TotalSeconds);
+        }
+
         await SubscribeAsync(connection, stop);
         IsConnected = true;
         context.Bus.RecordOpen();
@@ -151,6 +156,9 @@ internal sealed class InboxSession(InboxContext context, InboxLease lease)
 
         return Task.CompletedTask;
     }
+
+    [LoggerMessage(LogLevel.Information, "The broker keeps commands and samples for {Seconds} s while the service is away")]
+    private static partial void LogShortSession(ILogger log, double seconds);
 
     private sealed record Acknowledged(BrokerConnection Connection, long Position);
 }
