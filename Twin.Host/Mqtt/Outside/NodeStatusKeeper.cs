@@ -18,7 +18,7 @@ internal sealed class NodeStatusKeeper(
     private readonly BusMessage online = new(Topics.NodeStatus(node), "online"u8.ToArray()) { Retain = true };
     private readonly BusMessage offline = new(Topics.NodeStatus(node), "offline"u8.ToArray()) { Retain = true };
 
-    /// <summary>How many checks in a row have found <c>offline</c>, plus one. It is 0 while the status says <c>online</c>.</summary>
+    /// <summary>How many checks in a row have found <c>offline</c>, plus one. It is 0 while it says <c>online</c>.</summary>
     private int offlineChecks;
 
     /// <summary>Takes each message on the node's own status topic.</summary>

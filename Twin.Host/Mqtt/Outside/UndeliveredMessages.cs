@@ -34,14 +34,15 @@ internal sealed partial class UndeliveredMessages(Instruments instruments, TimeP
         var fatal = fatalByTopic.GetValueOrDefault(message.Topic);
         if (fatal is not null && bytes >= fatal.Bytes && clock.GetElapsedTime(fatal.Timestamp) < FatalMemory)
         {
-            Record(message, UndeliveredReason.Refused, $"the broker ends the connection at it ({bytes} bytes); check its ACL and limits");
+            var why = $"the broker ends the connection at it ({bytes} bytes); check its ACL and limits";
+            Record(message, UndeliveredReason.Refused, why);
             return ShortReply.Create(message, fatal.Bytes - 1);
         }
 
         return message;
     }
 
-    /// <summary>The broker ends the connection at this message. Any as large on the same topic is kept back for a while.</summary>
+    /// <summary>The broker ends the connection at this message. Any as large on its topic is kept back for a while.</summary>
     public void RememberFatal(BusMessage message) =>
         fatalByTopic[message.Topic] = new FatalMessage(BrokerAllowances.MeasurePacket(message), clock.GetTimestamp());
 

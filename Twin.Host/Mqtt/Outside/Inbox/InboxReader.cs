@@ -31,7 +31,7 @@ internal sealed class InboxReader : IDisposable
     /// <summary>The requests that have arrived and are not done.</summary>
     public int Backlog => session.Arrivals.Count + dispatcher.UnderWayCount;
 
-    /// <summary>Returns when another node has claimed the inbox, or it has been handed back after <paramref name="stop"/>.</summary>
+    /// <summary>Returns when another node has claimed the inbox, or when a stop has handed it back.</summary>
     public async Task RunAsync(CancellationToken stop)
     {
         var stored = await context.Store.ReadAllAsync().WaitAsync(stop);

@@ -13,7 +13,7 @@ internal sealed class Receipts(IEnumerable<InboxRow> oldestFirst)
     /// <summary>How many of each receipt may still come again on this connection.</summary>
     private Dictionary<Receipt, int> expected = [];
 
-    /// <summary>RabbitMQ numbers each connection's packets from 1, repeats too. Null until the first repeat has shown which.</summary>
+    /// <summary>RabbitMQ numbers each connection's packets from 1, repeats too. Null until the first repeat.</summary>
     private bool? isRenumbered;
 
     public void Add(InboxRow row) => unconfirmed.Enqueue(Receipt.FromRow(row));

@@ -23,8 +23,8 @@ internal sealed class RequestRoutes
     }
 
     /// <summary>
-    /// Where filters overlap, a broker may send one copy for each (MQTT 5, 3.3.4). Only the first filter's is wanted. A copy for a
-    /// filter that has since been changed is wanted too, if its topic still is.
+    /// Where filters overlap, a broker may send one copy for each (MQTT 5, 3.3.4). Only the first filter's is wanted. A copy for
+    /// a filter that has since been changed is wanted too, if its topic still is.
     /// </summary>
     public bool Wants(string topic, IReadOnlyList<uint> identifiers)
     {
