@@ -42,6 +42,7 @@ internal sealed partial class BrokerListener(
         bus.Server.ValidatingConnectionAsync += takeovers.EndPreviousConnectionAsync;
         bus.Server.ValidatingConnectionAsync += signIn.EndOutdatedSessionAsync;
         authorizer.AttachToBroker();
+        new ParentLevelFilters(bus.Server).AttachToBroker();
 
         instruments.ObserveQueue("subscribers", () => Clients.Sum(client => (long)client.SendQueue.QueuedMessageCount));
         instruments.ObserveBrokerClients(() => clients.Count);
