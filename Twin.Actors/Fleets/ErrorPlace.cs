@@ -31,4 +31,7 @@ internal enum ErrorPlace
     Http,
     Dashboard,
     Demo,
+
+    /// <summary>Collecting or exporting traces, metrics and logs.</summary>
+    Export,
 }

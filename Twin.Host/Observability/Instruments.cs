@@ -151,6 +151,25 @@ internal sealed class Instruments : IDisposable
         }
     }
 
+    /// <summary>A series appears with its first measurement. Unless that is 0, a rate misses the first increase.</summary>
+    public void StartCountersAtZero()
+    {
+        samples.Add(0);
+        foreach (var via in Enum.GetValues<RequestChannel>())
+        {
+            commands.Add(0, Label(Tags.Via, via.Wire()));
+            foreach (var reason in Enum.GetValues<RefusalReason>())
+            {
+                refusals.Add(0, Label(Tags.Via, via.Wire()), Label(Tags.Reason, reason.Wire()));
+            }
+        }
+
+        foreach (var protection in Enum.GetValues<Protection>())
+        {
+            events.Add(0, Label(Tags.EventType, "fail"), Label(Tags.Protection, protection.Wire()));
+        }
+    }
+
     /// <summary>Adds a queue to <c>twin.queue.depth</c>.</summary>
     public void ObserveQueue(string queue, Func<long> depth)
     {

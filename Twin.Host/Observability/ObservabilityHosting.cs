@@ -11,6 +11,9 @@ namespace Twin.Host.Observability;
 /// <summary>Registers OpenTelemetry: the Prometheus endpoint always, and OTLP exporters on request.</summary>
 internal static class ObservabilityHosting
 {
+    /// <summary>The SDK's own meter, which counts the spans and log records that a full queue drops.</summary>
+    private const string SdkMeter = "otel.sdk.experimental";
+
     /// <summary>
     /// Adds <see cref="Instruments"/>, and an OTLP exporter for each signal that the <c>OTEL_*</c> variables ask for.
     /// </summary>
@@ -29,6 +32,11 @@ internal static class ObservabilityHosting
         telemetry.ConfigureResource(resource => DescribeService(resource, node));
         telemetry.WithMetrics(meters => ConfigureMetrics(meters, metrics));
         builder.Services.ConfigureOpenTelemetryMeterProvider(DropMetersOfOtherServices);
+        if ((traces ?? metrics ?? logs) is not null)
+        {
+            builder.Services.AddSingleton<ExportErrorListener>();
+        }
+
         if (traces is not null)
         {
             telemetry.WithTracing(tracing => tracing.AddSource(Instruments.Name).AddOtlpExporter(traces.Name, traces.Configure));
@@ -50,6 +58,12 @@ internal static class ObservabilityHosting
         instruments.ObserveErrors(
             app.Services.GetRequiredService<ErrorReporter>(), app.Services.GetRequiredService<SetAsideRows>());
         app.MapPrometheusScrapingEndpoint();
+
+        // The endpoint has created the meter provider, so measurements count from here on.
+        instruments.StartCountersAtZero();
+
+        // It listens from its creation until the service is disposed.
+        app.Services.GetService<ExportErrorListener>();
     }
 
     private static void DescribeService(ResourceBuilder resource, string node)
@@ -63,7 +77,7 @@ internal static class ObservabilityHosting
 
     private static void ConfigureMetrics(MeterProviderBuilder meters, OtlpSignal? export)
     {
-        meters.AddMeter(Instruments.Name, "System.Runtime");
+        meters.AddMeter(Instruments.Name, "System.Runtime", SdkMeter);
         meters.AddPrometheusExporter(scrape =>
         {
             scrape.ScrapeResponseCacheDurationMilliseconds = 0;

@@ -13,6 +13,9 @@ internal sealed record OtlpSignal(string Name, Uri? Endpoint, OtlpExportProtocol
     public const string DisabledVariable = "OTEL_SDK_DISABLED";
 
     private const string Prefix = "OTEL_EXPORTER_OTLP_";
+    private const string IntervalVariable = "OTEL_METRIC_EXPORT_INTERVAL";
+
+    public OtlpExportCompression? Compression { get; init; }
 
     /// <summary>Null unless an endpoint is given for the signal, or its exporter is named as <c>otlp</c>.</summary>
     /// <exception cref="InputException">A variable cannot be understood.</exception>
@@ -28,15 +31,26 @@ internal sealed record OtlpSignal(string Name, Uri? Endpoint, OtlpExportProtocol
             return null;
         }
 
+        // The SDK throws on this, with no word of the variable.
+        if (name == "METRICS" && ReadVariable(variables, IntervalVariable)?.IsWord("0") == true)
+        {
+            throw new InputException($"{IntervalVariable} takes a number of milliseconds above 0");
+        }
+
         // The shared endpoint is only checked here, because the SDK would silently replace a bad one with its default.
         var url = endpoint is null ? null : ParseEndpoint(endpoint);
         var protocol = ReadVariable(variables, $"{Prefix}{name}_PROTOCOL") ?? ReadVariable(variables, $"{Prefix}PROTOCOL");
+        var headers = ReadVariable(variables, $"{Prefix}{name}_HEADERS") ?? ReadVariable(variables, $"{Prefix}HEADERS");
+        var compression = ReadVariable(variables, $"{Prefix}{name}_COMPRESSION");
         return new OtlpSignal(
             name,
             Endpoint: ownEndpoint is null ? null : url,
             Protocol: protocol is null ? null : ParseProtocol(protocol),
-            Headers: ReadVariable(variables, $"{Prefix}{name}_HEADERS")?.ReadText(),
-            TimeoutMs: ReadVariable(variables, $"{Prefix}{name}_TIMEOUT")?.ReadWholeNumber(1, int.MaxValue));
+            Headers: headers is null ? null : ParseHeaders(headers),
+            TimeoutMs: ReadVariable(variables, $"{Prefix}{name}_TIMEOUT")?.ReadWholeNumber(1, int.MaxValue))
+        {
+            Compression = compression is null ? null : ParseCompression(compression),
+        };
     }
 
     public void Configure(OtlpExporterOptions options)
@@ -44,6 +58,7 @@ internal sealed record OtlpSignal(string Name, Uri? Endpoint, OtlpExportProtocol
         options.Protocol = Protocol ?? options.Protocol;
         options.Headers = Headers ?? options.Headers;
         options.TimeoutMilliseconds = TimeoutMs ?? options.TimeoutMilliseconds;
+        options.Compression = Compression ?? options.Compression;
         if (Endpoint is not null)
         {
             options.Endpoint = Endpoint;
@@ -66,6 +81,29 @@ internal sealed record OtlpSignal(string Name, Uri? Endpoint, OtlpExportProtocol
     {
         var names = exporters.ReadText().Split(',', StringSplitOptions.TrimEntries);
         return names.Contains("otlp", StringComparer.OrdinalIgnoreCase);
+    }
+
+    /// <summary>The error does not quote the value, which often holds a secret.</summary>
+    private static string ParseHeaders(DocumentNode node)
+    {
+        var pairs = Uri.UnescapeDataString(node.ReadText()).TrimEnd(',').Split(',');
+        if (!pairs.All(pair => pair.Contains('=')))
+        {
+            throw node.Error("expected NAME=VALUE pairs with commas between them");
+        }
+
+        return node.ReadText();
+    }
+
+    /// <summary>As in the SDK, a word that is not known leaves the default.</summary>
+    private static OtlpExportCompression? ParseCompression(DocumentNode node)
+    {
+        if (node.IsWord("gzip"))
+        {
+            return OtlpExportCompression.GZip;
+        }
+
+        return node.IsWord("none") ? OtlpExportCompression.None : null;
     }
 
     private static Uri ParseEndpoint(DocumentNode node)

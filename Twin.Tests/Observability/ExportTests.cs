@@ -1,3 +1,5 @@
+using System.Net;
+using System.Net.Sockets;
 using Microsoft.Extensions.Configuration;
 using Twin.Host.Observability;
 using Twin.Tests.Support;
@@ -16,7 +18,7 @@ public class ExportTests
         const string Command = """{ "id": "c1", "inject": { "fault": "led-short", "channel": 3 } }""";
         using var folder = new TempFolder();
         await using var collector = await OtlpCollector.StartAsync();
-        var child = StartServiceExportingTo(collector, folder);
+        var child = StartServiceExportingTo(collector.Url, folder);
         var readyLine = await child.WaitForLineAsync(line => line.StartsWith("ready ", StringComparison.Ordinal));
         await using var twin = new TwinProcess(child, readyLine);
         await using var probe = await MqttProbe.ConnectAsync(twin.MqttUrl, Topics.Root + "#");
@@ -52,6 +54,7 @@ public class ExportTests
         await Eventually.HoldsAsync(() => collector.MetricNames.Contains("twin.events"));
         await child.WaitForLineAsync(line => line.EndsWith($"trace_id={TraceId}", StringComparison.Ordinal));
         Assert.Equal("twin-under-test", collector.GetResourceAttributes()["service.name"]);
+        await Eventually.HoldsAsync(() => collector.MetricNames.Contains("otel.sdk.processor.span.processed"));
     }
 
     [Theory]
@@ -82,11 +85,40 @@ public class ExportTests
         Assert.StartsWith("OTEL_EXPORTER_OTLP_ENDPOINT: expected a URL", problem.Message);
     }
 
-    private static ChildProcess StartServiceExportingTo(OtlpCollector collector, TempFolder folder)
+    [Theory]
+    [InlineData("OTEL_EXPORTER_OTLP_HEADERS", "secret")]
+    [InlineData("OTEL_EXPORTER_OTLP_METRICS_HEADERS", "a=b,secret")]
+    [InlineData("OTEL_METRIC_EXPORT_INTERVAL", "0")]
+    public void A_value_on_which_the_SDK_would_throw_is_refused_by_name(string variable, string value)
+    {
+        var configuration = ToConfiguration($"OTEL_METRICS_EXPORTER=otlp {variable}={value}");
+
+        var problem = Assert.Throws<InputException>(() => OtlpSignal.ReadIfRequested("METRICS", configuration));
+
+        Assert.StartsWith(variable, problem.Message);
+        Assert.DoesNotContain("secret", problem.Message);
+    }
+
+    [Fact]
+    public async Task A_collector_that_is_away_is_logged()
+    {
+        // A port that is bound and does not listen refuses connections, and no other test can take it.
+        using var closed = new Socket(SocketType.Stream, ProtocolType.Tcp);
+        closed.Bind(new IPEndPoint(IPAddress.Loopback, 0));
+        var url = $"http://127.0.0.1:{Assert.IsType<IPEndPoint>(closed.LocalEndPoint).Port}";
+        using var folder = new TempFolder();
+
+        await using var child = StartServiceExportingTo(url, folder);
+
+        var line = await child.WaitForLineAsync(line => line.Contains("warn  OpenTelemetry:"));
+        Assert.Contains(url, line);
+    }
+
+    private static ChildProcess StartServiceExportingTo(string collectorUrl, TempFolder folder)
     {
         var variables = new Dictionary<string, string>
         {
-            ["OTEL_EXPORTER_OTLP_ENDPOINT"] = collector.Url,
+            ["OTEL_EXPORTER_OTLP_ENDPOINT"] = collectorUrl,
             ["OTEL_EXPORTER_OTLP_PROTOCOL"] = "http/protobuf",
             ["OTEL_SERVICE_NAME"] = "twin-under-test",
 
