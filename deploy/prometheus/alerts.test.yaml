@@ -32,3 +32,35 @@ tests:
           - exp_labels: { severity: warning, instance: a }
             exp_annotations: { summary: a disconnected a subscriber that could not keep up }
       - { alertname: TwinSubscriberDropped, eval_time: 15m, exp_alerts: [] }
+
+  - name: errors are told when they go on, and a single one is not
+    interval: 1m
+    input_series:
+      - { series: 'twin_errors_total{instance="a", place="store"}', values: 0+1x20 }
+      - { series: 'twin_errors_total{instance="a", place="http"}', values: 0 1x20 }
+    alert_rule_test:
+      - { alertname: TwinErrorsPersist, eval_time: 9m, exp_alerts: [] }
+      - alertname: TwinErrorsPersist
+        eval_time: 12m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: a, place: store }
+            exp_annotations: { summary: a keeps having errors (store); its log says which }
+
+  - name: what was not delivered, or cannot be read, is told at once
+    interval: 1m
+    input_series:
+      - { series: 'twin_broker_undelivered_total{instance="a", reason="refused"}', values: 0 0 3x5 }
+      - { series: 'twin_rows_set_aside{instance="a", kind="unit"}', values: 0 0 2x5 }
+    alert_rule_test:
+      - { alertname: TwinMessagesUndelivered, eval_time: 1m, exp_alerts: [] }
+      - { alertname: TwinRowsSetAside, eval_time: 1m, exp_alerts: [] }
+      - alertname: TwinMessagesUndelivered
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: a, reason: refused }
+            exp_annotations: { summary: The broker did not take messages of a (refused) }
+      - alertname: TwinRowsSetAside
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: a, kind: unit }
+            exp_annotations: { summary: a cannot read 2 stored rows (unit) }

@@ -35,6 +35,24 @@ groups:
         for: 1m
         labels: { severity: critical }
         annotations: { summary: "{{ $labels.instance }} has lost its broker, and its events are waiting" }
+      - alert: TwinEventsUnpublished
+        expr: twin_unpublished_age_seconds > 5
+        for: 1m
+        labels: { severity: critical }
+        annotations: { summary: "{{ $labels.instance }} has had an event waiting for {{ $value | humanizeDuration }}" }
+      - alert: TwinMessagesUndelivered
+        expr: increase(twin_broker_undelivered_total[10m]) > 0
+        labels: { severity: warning }
+        annotations: { summary: "The broker did not take messages of {{ $labels.instance }} ({{ $labels.reason }})" }
+      - alert: TwinRowsSetAside
+        expr: twin_rows_set_aside > 0
+        labels: { severity: warning }
+        annotations: { summary: "{{ $labels.instance }} cannot read {{ $value }} stored rows ({{ $labels.kind }})" }
+      - alert: TwinErrorsPersist
+        expr: increase(twin_errors_total[5m]) > 0
+        for: 10m
+        labels: { severity: warning }
+        annotations: { summary: "{{ $labels.instance }} keeps having errors ({{ $labels.place }}); its log says which" }
       - alert: TwinBehind
         expr: twin_lag_seconds > 1
         for: 2m
