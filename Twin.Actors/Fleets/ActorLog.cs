@@ -1,8 +1,10 @@
+using System.Runtime.Serialization;
 using Akka.Actor;
 using Akka.Dispatch;
 using Akka.Event;
 using Akka.Hosting.Logging;
 using Microsoft.Extensions.Logging;
+
 using LogLevel = Microsoft.Extensions.Logging.LogLevel;
 
 namespace Twin.Actors.Fleets;
@@ -14,6 +16,8 @@ namespace Twin.Actors.Fleets;
 internal sealed partial class ActorLog : UntypedActor, IRequiresMessageQueue<ILoggerMessageQueueSemantics>
 {
     private const string LogCategory = "Twin.Fleet";
+
+    private static readonly string[] TellingPhrases = ["Buffer is full", "TLS handshake", "SBR took decision"];
 
     private readonly ILogger log = Context.System.Settings.Setup.Get<LoggerFactorySetup>().Value
         .LoggerFactory.CreateLogger(LogCategory);
@@ -42,7 +46,7 @@ internal sealed partial class ActorLog : UntypedActor, IRequiresMessageQueue<ILo
         var isRemotingError = entry is Error && entry.Cause?.GetType().Namespace == "Akka.Remote";
         if (isFromCluster || isRemotingError)
         {
-            return LogLevel.Debug;
+            return NeedsAnOperator(entry) ? LogLevel.Warning : LogLevel.Debug;
         }
 
         var isFromTwin = namespaceParts is ["Twin", ..];
@@ -53,6 +57,22 @@ internal sealed partial class ActorLog : UntypedActor, IRequiresMessageQueue<ILo
             Info when isFromTwin => LogLevel.Information,
             _ => LogLevel.Debug,
         };
+    }
+
+    /// <summary>
+    /// What Akka tells only its log, and no retry cures: a message that it dropped, a TLS handshake that failed, and the
+    /// decision of the split-brain resolver.
+    /// </summary>
+    private static bool NeedsAnOperator(LogEvent entry)
+    {
+        if (entry is not (Warning or Error))
+        {
+            return false;
+        }
+
+        var isDropped = entry.Cause is SerializationException || entry.Cause?.GetType().Name == "OversizedPayloadException";
+        var text = entry.Message.ToString() ?? "";
+        return isDropped || TellingPhrases.Any(phrase => text.Contains(phrase, StringComparison.Ordinal));
     }
 
     [LoggerMessage("{Text}")]
