@@ -16,22 +16,17 @@ internal sealed partial class Converter
 
     /// <summary>Takes cycles until a comparator, the load or the window needs a look. False if time ran out first.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool RunCycles(ref Rail storedRail, ref SettlingWindow storedWindow, long untilNs, Interval channelsQuietVout)
+    private bool RunCycles(ref Rail rail, ref SettlingWindow window, long untilNs, Interval channelsQuietVout)
     {
-        // Copies, so that the loop runs in registers.
-        var rail = storedRail;
-        var window = storedWindow;
-        var load = loadPiece;
+        ref readonly var load = ref loadPiece;
         var pwm = new PwmLevel(IsHigh: false, UntilNs: long.MinValue);
-        var wasInTime = true;
         while (true)
         {
             var cycleNs = CycleNs(rail.SweepPhase);
             var endNs = rail.AtNs + cycleNs;
             if (endNs > untilNs)
             {
-                wasInTime = false;
-                break;
+                return false;
             }
 
             // 1. How long is PWM high in this cycle?
@@ -69,13 +64,15 @@ internal sealed partial class Converter
             rail.Idle = !hasPulse && WasCycleIdle(rail, compCapBefore);
             if (hasOcpChanged || rail.Idle || endNs >= window.EndNs || HasLeftQuietVout(rail, channelsQuietVout))
             {
-                break;
+                return true;
+            }
+
+            if (hasPulse && MayRunPlainCycles(rail, pwm))
+            {
+                var beforeNs = Math.Min(Math.Min(untilNs, window.EndNs), pwm.UntilNs);
+                RunPlainCycles(ref rail, ref window, beforeNs, quietVout.Intersect(channelsQuietVout));
             }
         }
-
-        storedRail = rail;
-        storedWindow = window;
-        return wasInTime;
     }
 
     /// <summary>
@@ -173,13 +170,18 @@ internal sealed partial class Converter
             return isCut;
         }
 
+        CountPulseUnderLimit(ref rail, ref window);
+        return false;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void CountPulseUnderLimit(ref Rail rail, ref SettlingWindow window)
+    {
         if (rail.PulsesUntilRegulated > 0)
         {
             PeakLimit.CountLowPulse(ref rail, areLedsFullyOn: rail.Volts >= fullCurrentVolts);
             window.PeakLimitRenewed |= rail.PulsesUntilRegulated == 0;
         }
-
-        return false;
     }
 
     /// <summary>A cycle whose pulse ends at the peak limit.</summary>
@@ -195,18 +197,25 @@ internal sealed partial class Converter
     private double ChargeOutput(
         ref Rail rail, in LoadPiece load, double coilCoulombs, double vccVolts, double seconds, double highSeconds)
     {
-        // Q_load = I_sinks x t_high + (I_ungated + I_discharge) x T
-        var gatedCoulombs = load.GatedAmperes.ValueAt(rail.Volts) * highSeconds;
-        var ungatedCoulombs = (load.UngatedAmperes.ValueAt(rail.Volts) + dischargeAmperes) * seconds;
-        var drawnCoulombs = gatedCoulombs + ungatedCoulombs;
-
-        // dVOUT = (Q_coil - Q_load) / (c_out + G_sinks x t_high + G_ungated x T), where G = dI/dVOUT. The G terms take the
-        // load at the end of the step (backward Euler), which keeps a small c_out stable.
-        var farads = stage.OutFarads + (load.GatedAmperes.PerVolt * highSeconds) + (load.UngatedAmperes.PerVolt * seconds);
-        var volts = rail.Volts + ((coilCoulombs - drawnCoulombs) * (1 / farads));
+        // dVOUT = (Q_coil - Q_load) / C
+        var drawnCoulombs = DrawnCoulombs(load, rail.Volts, seconds, highSeconds);
+        var volts = rail.Volts + ((coilCoulombs - drawnCoulombs) * (1 / StepFarads(load, seconds, highSeconds)));
         rail.Volts = isVoutShorted ? 0 : FastMath.Clamp(volts, stage.FloorVolts(vccVolts), CeilingVolts);
         return drawnCoulombs;
     }
+
+    /// <summary>Q_load = I_sinks x t_high + (I_ungated + I_discharge) x T.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double DrawnCoulombs(in LoadPiece load, double vout, double seconds, double highSeconds) =>
+        (load.GatedAmperes.ValueAt(vout) * highSeconds) + ((load.UngatedAmperes.ValueAt(vout) + dischargeAmperes) * seconds);
+
+    /// <summary>
+    /// C = c_out + G_sinks x t_high + G_ungated x T, where G = dI/dVOUT. The G terms take the load at the end of the step
+    /// (backward Euler), which keeps a small c_out stable.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double StepFarads(in LoadPiece load, double seconds, double highSeconds) =>
+        stage.OutFarads + (load.GatedAmperes.PerVolt * highSeconds) + (load.UngatedAmperes.PerVolt * seconds);
 
     /// <summary>Restarts or runs down OCP's hold. Returns whether OCP trips or releases in this cycle.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -240,6 +249,12 @@ internal sealed partial class Converter
             rail.TrailingPulses = Math.Max(0, rail.TrailingPulses - 1);
         }
 
+        AdvanceSweep(ref rail, seconds);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void AdvanceSweep(ref Rail rail, double seconds)
+    {
         rail.SweepPhase += clock.SweepHertz * seconds;
         if (rail.SweepPhase >= 1)
         {

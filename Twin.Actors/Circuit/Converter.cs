@@ -37,6 +37,9 @@ internal sealed partial class Converter
     /// <summary>The VOUT from which every string has its full current.</summary>
     private readonly double fullCurrentVolts;
 
+    /// <summary>The stage is sound and VCC is constant, so its cycles can be plain ones.</summary>
+    private readonly bool isCircuitPlain;
+
     // These follow from the rail's comparators and VOUT. UpdateComparators sets them, and they hold within quietVout.
     private Interval quietVout;
     private bool isSwitchingStopped;
@@ -65,6 +68,7 @@ internal sealed partial class Converter
         PeriodNs = clock.Millihertz > 0 ? (long)Math.Round(1e9 / clock.Hertz) : UnclockedPeriodNs;
 
         stage = new PowerStage(wiring, conditions, PeriodNs * 1e-9, IsActive);
+        isCircuitPlain = stage.IsPlain && !isVoutShorted && vcc.VoltsPerSecond == 0;
         amplifier = new ErrorAmplifier(wiring, conditions);
         Sensors = new RailSensors(wiring, conditions, control);
         fixedTrailingPulses = (int)(spec.TrailingPulses?.Typ ?? 0);

@@ -104,6 +104,9 @@ internal readonly partial struct PowerStage
     /// <summary>No pulse begins until COMP is over this.</summary>
     public double OffsetVolts { get; }
 
+    /// <summary>It is connected as designed, and straight lines describe it.</summary>
+    public bool IsPlain => faults is null && !isStiff;
+
     /// <summary>I_OCP.</summary>
     public double OcpAmperes => ocpAmperes;
 
@@ -142,25 +145,27 @@ internal readonly partial struct PowerStage
         }
 
         var pulse = new SwitchPulse(Seconds: 0, PeakAmperes: startAmperes, HitOcp: false);
-        var coulombs = 0.0;
         if (compVolts > OffsetVolts)
         {
-            pulse = RunPulse(startAmperes, isBuck ? vcc - vout : vcc, compVolts, seconds);
-            if (isBuck)
-            {
-                // Q_on = (i_start + i_peak) / 2 x t_on
-                coulombs = (startAmperes + pulse.PeakAmperes) * 0.5 * pulse.Seconds;
-            }
+            pulse = RunPulse(startAmperes, AcrossVolts(vcc, vout), compVolts, seconds);
         }
 
-        var againstVolts = vout + diodeDropVolts - (isBoost ? vcc : 0);
-        var cycle = FinishCycle(pulse, coulombs, againstVolts, seconds);
+        var againstVolts = AgainstVolts(vcc, vout);
+        var cycle = FinishCycle(pulse, PulseCoulombs(startAmperes, pulse), againstVolts, seconds);
         if (isStiff)
         {
             return LimitByEnergy(cycle, againstVolts, buckHeadroomVolts: isBuck ? vcc - vout : 0);
         }
 
         return cycle;
+    }
+
+    /// <summary>As <see cref="RunCycle"/>, for a stage that <see cref="IsPlain"/> and a cycle that has a pulse.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public CoilCycle RunPlainCycle(double startAmperes, double vcc, double vout, double compVolts, double seconds)
+    {
+        var pulse = RunPulse(startAmperes, AcrossVolts(vcc, vout), compVolts, seconds);
+        return FinishCycle(pulse, PulseCoulombs(startAmperes, pulse), AgainstVolts(vcc, vout), seconds);
     }
 
     /// <summary>I_OCP = V_OCP / r_cs (BD81A74, "Over Current Protection"). With r_cs shorted there is no limit.</summary>
@@ -177,6 +182,17 @@ internal readonly partial struct PowerStage
 
         return amperes;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double AcrossVolts(double vcc, double vout) => isBuck ? vcc - vout : vcc;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double AgainstVolts(double vcc, double vout) => isBoost ? vout + diodeDropVolts - vcc : vout + diodeDropVolts;
+
+    /// <summary>Only a buck feeds VOUT while the switch is on: Q_on = (i_start + i_peak) / 2 x t_on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double PulseCoulombs(double startAmperes, SwitchPulse pulse) =>
+        isBuck ? (startAmperes + pulse.PeakAmperes) * 0.5 * pulse.Seconds : 0;
 
     /// <summary>The switch is on until the first of: the modulator reaching COMP, the maximum duty, and OCP.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -71,6 +71,42 @@ public sealed class ConverterTests
         Assert.Equal(0.2 / 0.075, rail.PeakAmperes, 1e-12);
     }
 
+    /// <summary>A run of one cycle never takes the shorter loop for plain cycles, so this compares the two loops.</summary>
+    [Theory]
+    [InlineData("bd81a74-reference", 0)]
+    [InlineData("bd81a74-reference", 2000)]
+    [InlineData("bd81a34-reference", 0)]
+    [InlineData("bd81a44-reference", 0)]
+    public void Many_cycles_at_once_end_to_the_bit_as_they_do_one_by_one(string board, double sweepHertz)
+    {
+        const long UntilNs = 5_000 * PeriodNs;
+        var clock = UndimmedClock with { SweepHertz = sweepHertz, SweepDepth = sweepHertz > 0 ? 0.2 : 0 };
+
+        var atOnce = RunUp(CreateConverter(board, clock), UntilNs, sliceNs: UntilNs);
+        var oneByOne = RunUp(CreateConverter(board, clock), UntilNs, sliceNs: PeriodNs);
+
+        Assert.InRange(atOnce.Window.Pulses, 3_000, 5_000);
+        Assert.Equal(oneByOne, atOnce);
+    }
+
+    /// <summary>Lets the loop raise VOUT from 15 V.</summary>
+    private static ConverterRun RunUp(Converter converter, long untilNs, long sliceNs)
+    {
+        var rail = new Rail { Volts = 15, SsVolts = 3.3 };
+        var window = new SettlingWindow { EndNs = VirtualTime.Never };
+        for (var toNs = sliceNs; toNs <= untilNs; toNs += sliceNs)
+        {
+            RailStop stop;
+            do
+            {
+                stop = converter.Run(ref rail, ref window, toNs, Interval.All);
+            }
+            while (stop == RailStop.Crossed);
+        }
+
+        return new ConverterRun(rail, window);
+    }
+
     private static Converter CreateConverter(string board, Clock clock)
     {
         var wiring = new Wiring(Device.CreateTypical(BoardFile.Load(board)));
