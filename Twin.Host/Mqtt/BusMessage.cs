@@ -12,6 +12,34 @@ internal sealed record BusMessage(string Topic, ReadOnlyMemory<byte> Payload)
     private static readonly JsonSerializerOptions PayloadJson =
         new(TwinJson.Options) { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
+    /// <summary>Once <see cref="State"/> has been written as JSON, if anyone has asked for that.</summary>
+    private byte[]? stateJson;
+
+    public ReadOnlyMemory<byte> Payload
+    {
+        get
+        {
+            if (State is null)
+            {
+                return field;
+            }
+
+            stateJson ??= JsonSerializer.SerializeToUtf8Bytes(State, PayloadJson);
+            return stateJson;
+        }
+
+        init;
+    } = Payload;
+
+    /// <summary>The state that the payload holds, on a message that has not left this process. It saves reading the JSON.</summary>
+    public UnitState? State { get; private init; }
+
+    /// <summary>Likewise, the event that the payload holds.</summary>
+    public UnitEvent? Event { get; private init; }
+
+    /// <summary>It clears its topic's retained message.</summary>
+    public bool IsEmpty => State is null && Payload.IsEmpty;
+
     /// <summary>Going out, the broker is to retain it. Coming in, it was published with the retain flag.</summary>
     public bool Retain { get; init; }
 
@@ -32,6 +60,19 @@ internal sealed record BusMessage(string Topic, ReadOnlyMemory<byte> Payload)
     {
         DateTime?[] limits = [command.Expires, (Delivery?.ArrivedAt ?? now) + ExpiresAfter];
         return command with { Traceparent = Traceparent ?? command.Traceparent, Expires = limits.Min() };
+    }
+
+    public static BusMessage CreateState(UnitState state)
+    {
+        var unit = state.Unit ?? throw new ArgumentException("The state names no unit.", nameof(state));
+        return new BusMessage(Topics.State(unit), Payload: default) { State = state, Retain = true };
+    }
+
+    public static BusMessage CreateEvent(UnitEvent unitEvent)
+    {
+        var unit = unitEvent.Unit ?? throw new ArgumentException("The event names no unit.", nameof(unitEvent));
+        var json = JsonSerializer.SerializeToUtf8Bytes(unitEvent, PayloadJson);
+        return new BusMessage(Topics.Events(unit, unitEvent.Kind), json) { Event = unitEvent, Traceparent = unitEvent.Traceparent };
     }
 
     /// <summary>A message whose payload is the value as JSON.</summary>

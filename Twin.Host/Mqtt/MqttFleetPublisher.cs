@@ -51,7 +51,7 @@ internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
         }
 
         var publishingBegan = clock.GetUtcNow();
-        await bus.PublishAsync([.. events.Select(CreateEventMessage)], cancellation);
+        await bus.PublishAsync([.. events.Select(BusMessage.CreateEvent)], cancellation);
         instruments.RecordPublishedEvents(events, publishingBegan);
     }
 
@@ -98,17 +98,14 @@ internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
         await Task.Delay(MessageBusBase.ResubscribeGrace);
     }
 
-    private static BusMessage CreateEventMessage(UnitEvent unitEvent)
-    {
-        var unit = unitEvent.Unit ?? throw new ArgumentException("The event names no unit.", nameof(unitEvent));
-        return BusMessage.CreateJson(Topics.Events(unit, unitEvent.Kind), unitEvent) with { Traceparent = unitEvent.Traceparent };
-    }
-
     private static BusMessage CreateStateMessage(string unit, UnitState? state)
     {
-        var topic = Topics.State(unit);
-        var message = state is null ? new BusMessage(topic, ReadOnlyMemory<byte>.Empty) : BusMessage.CreateJson(topic, state);
-        return message with { Retain = true };
+        if (state is null)
+        {
+            return new BusMessage(Topics.State(unit), ReadOnlyMemory<byte>.Empty) { Retain = true };
+        }
+
+        return BusMessage.CreateState(state);
     }
 
     private bool BeginsBeforeThisRun(IReadOnlyList<UnitEvent> events) => events.Count > 0 && events[0].Time < startedAt;

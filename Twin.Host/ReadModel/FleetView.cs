@@ -12,12 +12,10 @@ internal sealed class FleetView(TimeProvider clock)
     private const int LongestPauseMs = 2048;
 
     private readonly Lock gate = new();
-    private readonly SortedDictionary<string, UnitState> states = new(NaturalOrder.Instance);
+    private readonly StateTable states = new();
     private readonly FleetCounts counts = new();
     private readonly EventFeed feed = new(clock);
 
-    /// <summary>A copy of the states that readers share until the next change.</summary>
-    private ImmutableArray<UnitState>? snapshot;
     private long version;
 
     /// <summary>
@@ -34,23 +32,10 @@ internal sealed class FleetView(TimeProvider clock)
 
     public int UnitCount => states.Count;
 
-    public UnitState? FindState(string unit)
-    {
-        lock (gate)
-        {
-            return states.GetValueOrDefault(unit);
-        }
-    }
+    public UnitState? FindState(string unit) => states.Find(unit);
 
     /// <summary>Every unit's newest state, in natural order of id.</summary>
-    public ImmutableArray<UnitState> AllStates()
-    {
-        lock (gate)
-        {
-            snapshot ??= [.. states.Values];
-            return snapshot.Value;
-        }
-    }
+    public IEnumerable<UnitState> AllStates() => states.List();
 
     /// <summary>One page of the units that match the filter, in natural order of id.</summary>
     public UnitPage Query(UnitFilter filter, int offset = 0, int limit = int.MaxValue)
@@ -113,7 +98,7 @@ internal sealed class FleetView(TimeProvider clock)
         UnitState? oldState;
         lock (gate)
         {
-            oldState = states.GetValueOrDefault(unit);
+            oldState = states.Find(unit);
             if (state == oldState || IsOlder(state, oldState))
             {
                 return;
@@ -126,11 +111,10 @@ internal sealed class FleetView(TimeProvider clock)
             }
             else
             {
-                states[unit] = state;
+                states.Set(unit, state);
             }
 
             counts.Replace(oldState, state);
-            snapshot = null;
         }
 
         Interlocked.Increment(ref version);

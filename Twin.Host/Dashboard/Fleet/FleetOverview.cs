@@ -40,23 +40,28 @@ internal sealed record FleetOverview(
         }
     }
 
-    public static FleetOverview Create(ImmutableArray<UnitState> fleet, UnitFilter filter)
+    public static FleetOverview Create(IEnumerable<UnitState> fleet, UnitFilter filter)
     {
         var countsByHealth = new int[HealthsWorstFirst.Length];
         var chips = new HashSet<string>();
+        var matchingUnits = ImmutableArray.CreateBuilder<UnitState>();
         string? unitToBreak = null;
         foreach (var state in fleet)
         {
             countsByHealth[(int)state.Health]++;
             chips.Add(state.Chip);
+            if (filter.Matches(state))
+            {
+                matchingUnits.Add(state);
+            }
+
             if (unitToBreak is null && IsReadyToBreak(state))
             {
                 unitToBreak = state.Unit;
             }
         }
 
-        var matchingUnits = fleet.RemoveAll(state => !filter.Matches(state));
-        return new FleetOverview(matchingUnits, [.. countsByHealth], [.. chips.Order()], unitToBreak);
+        return new FleetOverview(matchingUnits.DrainToImmutable(), [.. countsByHealth], [.. chips.Order()], unitToBreak);
     }
 
     public int CountUnits(Health health) => CountsByHealth[(int)health];

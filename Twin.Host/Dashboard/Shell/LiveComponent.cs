@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Microsoft.AspNetCore.Components;
 
 namespace Twin.Host.Dashboard.Shell;
@@ -8,6 +9,11 @@ namespace Twin.Host.Dashboard.Shell;
 /// </summary>
 public abstract class LiveComponent : ComponentBase, IDisposable
 {
+    /// <summary>A page of a very large fleet is redrawn less often, so that it takes no more than a tenth of a core.</summary>
+    private const int PausesPerDrawingTime = 9;
+
+    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(5);
+
     private readonly CancellationTokenSource disposed = new();
 
     protected virtual TimeSpan RefreshInterval => TimeSpan.FromMilliseconds(500);
@@ -33,11 +39,18 @@ public abstract class LiveComponent : ComponentBase, IDisposable
         }
     }
 
+    private TimeSpan ChoosePause(TimeSpan drawingTime)
+    {
+        var pauseTicks = Math.Min(drawingTime.Ticks * PausesPerDrawingTime, LongestPause.Ticks);
+        return TimeSpan.FromTicks(Math.Max(pauseTicks, RefreshInterval.Ticks));
+    }
+
     private async Task PollAsync()
     {
+        var pause = RefreshInterval;
         while (!disposed.IsCancellationRequested)
         {
-            await Task.Delay(RefreshInterval, disposed.Token)
+            await Task.Delay(pause, disposed.Token)
                 .ConfigureAwait(ConfigureAwaitOptions.ContinueOnCapturedContext | ConfigureAwaitOptions.SuppressThrowing);
             if (disposed.IsCancellationRequested)
             {
@@ -46,11 +59,14 @@ public abstract class LiveComponent : ComponentBase, IDisposable
 
             try
             {
+                var began = Stopwatch.GetTimestamp();
                 var hasChanged = await RefreshAsync();
                 if (hasChanged)
                 {
                     StateHasChanged();
                 }
+
+                pause = ChoosePause(Stopwatch.GetElapsedTime(began));
             }
             catch (Exception exception)
             {

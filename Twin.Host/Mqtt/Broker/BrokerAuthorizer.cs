@@ -25,6 +25,7 @@ internal sealed partial class BrokerAuthorizer(
     public void AttachToBroker()
     {
         bus.Server.InterceptingSubscriptionAsync += CheckSubscribeAsync;
+        bus.Retained.MaySubscribeAsync = MaySessionSubscribeAsync;
 
         // MQTTnet sends a Will Message through this hook too, so a will has only the rights of the client that left it.
         bus.Server.InterceptingPublishAsync += InterceptPublishAsync;
@@ -66,6 +67,12 @@ internal sealed partial class BrokerAuthorizer(
         }
 
         return Task.CompletedTask;
+    }
+
+    private async Task<bool> MaySessionSubscribeAsync(string sessionKey, string filter)
+    {
+        var session = await bus.FindSessionAsync(sessionKey);
+        return session is not null && signIn.FindUser(session.Items) is { } user && MaySubscribe(user, filter);
     }
 
     private bool MaySubscribe(User user, string filter) =>

@@ -160,7 +160,7 @@ internal sealed partial class BrokerListener(
     private async Task ServeClientAsync(Stream stream, EndPoint remote, WebSocket? webSocket, ShownCertificate? certificate)
     {
         var sendQueue = new ClientSendQueue(limits.BacklogBytes, TimeProvider.System);
-        using var client = new ClientConnection(stream, remote, sendQueue, bus.RetainedLock) { Certificate = certificate };
+        using var client = new ClientConnection(stream, remote, sendQueue, bus.Retained) { Certificate = certificate };
         clients[client] = webSocket;
         try
         {

@@ -16,8 +16,7 @@ namespace Twin.Host.Mqtt.Broker;
 /// The broker reads through <see cref="ReceivePacketAsync"/>, one packet at a time. What it sends is put in the
 /// <see cref="SendQueue"/>, which a loop of this class writes to the stream.
 /// </summary>
-/// <param name="retainedLock">Held while a SUBSCRIBE is handled; see <see cref="EmbeddedBus.RetainedLock"/>.</param>
-internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSendQueue sendQueue, SemaphoreSlim retainedLock)
+internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSendQueue sendQueue, RetainedMessages retained)
     : IMqttChannelAdapter
 {
     /// <summary>How long a disconnect waits for the last packets to be written.</summary>
@@ -29,7 +28,7 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
     private readonly TaskCompletionSource disposed = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private Task writeLoop = Task.CompletedTask;
     private ConnectTerms? terms;
-    private bool holdsRetainedLock;
+    private bool isSubscribing;
 
     /// <summary>What an MQTT 5 client is told when the service ends its connection.</summary>
     private MqttDisconnectReasonCode? endReason;
@@ -78,17 +77,17 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
     public async Task<MqttPacket?> ReceivePacketAsync(CancellationToken cancellationToken)
     {
         // The broker asks for a packet only when it has dealt with the one before, so a SUBSCRIBE is finished by now.
-        ReleaseRetainedLock();
+        EndSubscribe();
         using var reading = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken, aborted.Token);
         reading.CancelAfter(terms?.KeepAliveTimeout ?? Timeout.InfiniteTimeSpan);
         try
         {
             var packet = ConvertRefusalToPubComp(await packets.ReadAsync(reading.Token));
             Inspect(packet);
-            if (packet is MqttSubscribePacket)
+            if (packet is MqttSubscribePacket subscribe)
             {
-                await retainedLock.WaitAsync(cancellationToken);
-                holdsRetainedLock = true;
+                await retained.BeginSubscribeAsync(SessionKey ?? "", subscribe, cancellationToken);
+                isSubscribing = true;
             }
 
             return packet;
@@ -167,7 +166,7 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
     /// <summary>Closes the send queue, and waits a short while for it to be written unless the client is too slow.</summary>
     public async Task DisconnectAsync(CancellationToken cancellationToken)
     {
-        ReleaseRetainedLock();
+        EndSubscribe();
         sendQueue.Close();
         var timeout = WasTooSlow ? TimeSpan.Zero : FlushTimeout;
         await writeLoop.WaitAsync(timeout, cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -175,7 +174,7 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
 
     public void Dispose()
     {
-        ReleaseRetainedLock();
+        EndSubscribe();
         sendQueue.Close();
         SignInWatch?.Dispose();
         disposed.TrySetResult();
@@ -255,13 +254,13 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
         }
     }
 
-    /// <summary>Reading, disconnecting and disposing may race to call this; only one of them releases the lock.</summary>
-    private void ReleaseRetainedLock()
+    /// <summary>Reading, disconnecting and disposing may race to call this; only one of them ends the SUBSCRIBE.</summary>
+    private void EndSubscribe()
     {
-        var wasHeld = Interlocked.Exchange(ref holdsRetainedLock, false);
-        if (wasHeld)
+        var wasSubscribing = Interlocked.Exchange(ref isSubscribing, false);
+        if (wasSubscribing)
         {
-            retainedLock.Release();
+            retained.EndSubscribe();
         }
     }
 }

@@ -28,16 +28,12 @@ internal sealed class EmbeddedBus : MessageBusBase, IDisposable
             DefaultCommunicationTimeout = mqtt.Limits.ConnectTimeout,
         };
         Server = new MqttServer(options, [adapter], MqttNetNullLogger.Instance);
+        Retained = new RetainedMessages(Server);
     }
 
     public MqttServer Server { get; }
 
-    /// <summary>
-    /// Held while the service publishes a retained message, and while a client's SUBSCRIBE is handled. MQTTnet copies the
-    /// retained messages before it adds a subscription, and sends them after. A state published in between would be missed,
-    /// or be followed by the older one.
-    /// </summary>
-    public SemaphoreSlim RetainedLock { get; } = new(1);
+    public RetainedMessages Retained { get; }
 
     public override string? UnavailableReason => Server.IsStarted ? null : "the broker is not running";
 
@@ -85,7 +81,7 @@ internal sealed class EmbeddedBus : MessageBusBase, IDisposable
             cancellation.ThrowIfCancellationRequested();
             if (message.Retain)
             {
-                await InjectRetainedAsync(message, cancellation);
+                await Retained.PublishAsync(message, InjectAsync, cancellation);
             }
             else
             {
@@ -115,27 +111,13 @@ internal sealed class EmbeddedBus : MessageBusBase, IDisposable
     {
         if (Server.IsStarted)
         {
-            var retained = await Server.GetRetainedMessagesAsync();
-            foreach (var message in retained.Where(message => subscription.Matches(message.Topic)))
+            foreach (var message in await Retained.FindAsync(subscription.Filter))
             {
-                await DeliverAsync(subscription, message.ToBusMessage());
+                await DeliverAsync(subscription, message);
             }
         }
 
         subscription.RetainedDelivered.SetResult();
-    }
-
-    private async Task InjectRetainedAsync(BusMessage message, CancellationToken cancellation)
-    {
-        await RetainedLock.WaitAsync(cancellation);
-        try
-        {
-            await InjectAsync(message);
-        }
-        finally
-        {
-            RetainedLock.Release();
-        }
     }
 
     /// <summary>Gives the broker a message for its clients. It is queued in their sessions; nothing waits for them.</summary>

@@ -76,6 +76,12 @@ internal sealed partial class ViewSubscriber(FleetView view, IMessageBus bus, Ti
 
     private void ApplyState(BusMessage message)
     {
+        if (message.State is { Unit: { } ownUnit } ownState)
+        {
+            view.Apply(ownUnit, ownState);
+            return;
+        }
+
         // An empty payload means that the unit has been removed.
         var unit = UnitTopic.ExtractUnit(message.Topic);
         var state = message.Payload.IsEmpty ? null : TwinJson.Read<UnitState>(message.Payload.Span);
@@ -87,7 +93,7 @@ internal sealed partial class ViewSubscriber(FleetView view, IMessageBus bus, Ti
         view.Apply(unit, state);
     }
 
-    private void ApplyEvent(BusMessage message) => view.Apply(TwinJson.Read<UnitEvent>(message.Payload.Span));
+    private void ApplyEvent(BusMessage message) => view.Apply(message.Event ?? TwinJson.Read<UnitEvent>(message.Payload.Span));
 
     [LoggerMessage(LogLevel.Warning, "Ignored a message on {Topic}: {Reason}")]
     private partial void LogUnreadable(string topic, string reason);

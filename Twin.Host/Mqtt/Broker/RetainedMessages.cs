@@ -1,0 +1,149 @@
+using System.Diagnostics.CodeAnalysis;
+using MQTTnet;
+using MQTTnet.Packets;
+using MQTTnet.Server;
+
+namespace Twin.Host.Mqtt.Broker;
+
+/// <summary>
+/// The embedded broker's retained messages. MQTTnet keeps all but the units' states. Those are kept here, as the objects that
+/// the fleet holds anyway, and are lent to MQTTnet as JSON only while it handles a SUBSCRIBE that matches them. That saves a
+/// kilobyte for each unit, and a search of the whole fleet at each SUBSCRIBE.
+/// </summary>
+[SuppressMessage("Design", "CA1001", Justification = "Connections release the semaphore as they end, and it holds no handle.")]
+internal sealed class RetainedMessages(MqttServer server)
+{
+    /// <summary>Where a state's topic has the unit, counting from 0.</summary>
+    private const int UnitLevel = 3;
+
+    /// <summary>
+    /// Held while the service publishes a retained message, and while a client's SUBSCRIBE is handled. MQTTnet copies the
+    /// retained messages before it adds a subscription, and sends them after. A state published in between would be missed,
+    /// or be followed by the older one. It also guards the fields below.
+    /// </summary>
+    private readonly SemaphoreSlim gate = new(1);
+    private readonly Dictionary<string, UnitState> statesByUnit = [];
+    private readonly Queue<string> lentTopics = [];
+
+    /// <summary>Until a client has subscribed, no state needs to be written as JSON.</summary>
+    private bool hasAnyClientSubscribed;
+
+    /// <summary>Tells whether a session may subscribe to a filter, so that no work is done for one that will be refused.</summary>
+    public Func<string, string, Task<bool>> MaySubscribeAsync { get; set; } = (_, _) => Task.FromResult(true);
+
+    /// <summary>Retains a message of the service's own, and has it sent to the present subscribers.</summary>
+    public async Task PublishAsync(BusMessage message, Func<BusMessage, Task> inject, CancellationToken cancellation)
+    {
+        await gate.WaitAsync(cancellation);
+        try
+        {
+            await TakeBackLentStatesAsync();
+            if (message.State is { Unit: { } unit } state)
+            {
+                statesByUnit[unit] = state;
+                if (!hasAnyClientSubscribed)
+                {
+                    return;
+                }
+
+                lentTopics.Enqueue(message.Topic);
+            }
+            else if (UnitTopic.Parse(message.Topic) is { Leaf: UnitTopic.State } replaced)
+            {
+                statesByUnit.Remove(replaced.Unit);
+            }
+
+            await inject(message);
+        }
+        finally
+        {
+            gate.Release();
+        }
+    }
+
+    /// <summary>Call before MQTTnet gets a SUBSCRIBE, and call <see cref="EndSubscribe"/> when it has handled it.</summary>
+    public async Task BeginSubscribeAsync(string sessionKey, MqttSubscribePacket subscribe, CancellationToken cancellation)
+    {
+        List<string> filters = [];
+        foreach (var filter in subscribe.TopicFilters)
+        {
+            if (await MaySubscribeAsync(sessionKey, filter.Topic))
+            {
+                filters.Add(filter.Topic);
+            }
+        }
+
+        await gate.WaitAsync(cancellation);
+        try
+        {
+            hasAnyClientSubscribed = true;
+            await TakeBackLentStatesAsync();
+            foreach (var message in FindStates(filters))
+            {
+                lentTopics.Enqueue(message.Topic);
+                await UpdateInServerAsync(message.ToMqttMessage());
+            }
+        }
+        catch
+        {
+            gate.Release();
+            throw;
+        }
+    }
+
+    public void EndSubscribe() => gate.Release();
+
+    /// <summary>The retained messages that match a filter.</summary>
+    public async Task<List<BusMessage>> FindAsync(string filter)
+    {
+        await gate.WaitAsync();
+        try
+        {
+            await TakeBackLentStatesAsync();
+            var inServer = await server.GetRetainedMessagesAsync();
+            var matching = inServer.Where(message => BusSubscription.Matches(filter, message.Topic));
+            return [.. matching.Select(message => message.ToBusMessage()), .. FindStates([filter])];
+        }
+        finally
+        {
+            gate.Release();
+        }
+    }
+
+    /// <summary>A filter either names one unit, or matches the states of all units or of none.</summary>
+    private IEnumerable<BusMessage> FindStates(List<string> filters)
+    {
+        HashSet<string> namedUnits = [];
+        foreach (var filter in filters)
+        {
+            var level = filter.Split('/').ElementAtOrDefault(UnitLevel);
+            var namedUnit = level is "+" or "#" ? null : level;
+            if (!BusSubscription.Matches(filter, Topics.State(namedUnit ?? "any")))
+            {
+                continue;
+            }
+
+            if (namedUnit is null)
+            {
+                return statesByUnit.Values.Select(BusMessage.CreateState);
+            }
+
+            namedUnits.Add(namedUnit);
+        }
+
+        return namedUnits.Where(statesByUnit.ContainsKey).Select(unit => BusMessage.CreateState(statesByUnit[unit]));
+    }
+
+    /// <summary>A message with no payload removes the retained one.</summary>
+    private async ValueTask TakeBackLentStatesAsync()
+    {
+        while (lentTopics.Count > 0)
+        {
+            await UpdateInServerAsync(new MqttApplicationMessage { Topic = lentTopics.Dequeue() });
+        }
+    }
+
+    /// <summary>Changes MQTTnet's store, and sends nothing to any client.</summary>
+    private Task UpdateInServerAsync(MqttApplicationMessage message) =>
+        server.IsStarted ? server.UpdateRetainedMessageAsync(message) : Task.CompletedTask;
+}
