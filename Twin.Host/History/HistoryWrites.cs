@@ -40,6 +40,7 @@ internal static class HistoryWrites
             SeriesCodec.DecodeInto(samples, body);
         }
 
+        samples.RemoveRepeats();
         foreach (var (startUs, part) in samples.SplitBySpan(HistoryTier.Samples.RowUs))
         {
             InsertTierRow(session, unit, HistoryTier.Samples, startUs, part);

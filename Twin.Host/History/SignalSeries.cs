@@ -37,6 +37,18 @@ internal sealed class SignalSeries
         return buckets;
     }
 
+    /// <summary>
+    /// Keeps one of each sample. Fresh rows can hold a sample twice, because a commit that seemed to fail may have taken effect.
+    /// </summary>
+    public void RemoveRepeats()
+    {
+        foreach (var buckets in bucketsBySignal.Values)
+        {
+            var seen = new HashSet<Bucket>();
+            buckets.RemoveAll(bucket => !seen.Add(bucket));
+        }
+    }
+
     public SignalSeries MergeBySpan(long spanUs)
     {
         var merged = new SignalSeries();

@@ -40,6 +40,11 @@ internal sealed class StoredHistory(JournalStore store)
                 SeriesCodec.DecodeInto(decoded, row.Body, query.Signals);
             }
 
+            if (tier == HistoryTier.Fresh)
+            {
+                decoded.RemoveRepeats();
+            }
+
             foreach (var (signal, buckets) in decoded.BySignal)
             {
                 var wanted = buckets.Where(bucket => Overlaps(bucket, tier, query) && !isCovered(bucket.StartUs));

@@ -40,6 +40,12 @@ internal abstract class DbSession : IDisposable
 
     public abstract void Commit();
 
+    /// <summary>
+    /// Whether the database refused a statement for its values, so that the transaction is certainly not committed and other work
+    /// would succeed.
+    /// </summary>
+    public abstract bool IsCausedByValues(DbException problem);
+
     public abstract void Dispose();
 
     protected abstract DbDataReader ExecuteReader(string sql, ReadOnlySpan<object?> values);

@@ -55,7 +55,10 @@ internal sealed class PostgresDatabase(NpgsqlConnectionStringBuilder settings, b
 
     public DbSession ConnectAuxiliary() => Connect(AuxiliaryApplicationName);
 
-    /// <summary>A node that froze during a commit keeps its rows locked until its connection is ended.</summary>
+    /// <summary>
+    /// A node that froze during a commit keeps its rows locked until its connection is ended. The server's own timeout for idle
+    /// transactions is slower, and does not run while a batch is half sent.
+    /// </summary>
     public void EvictStalledWriters(DbSession session) => session.Execute(
         $"""
         SELECT pg_terminate_backend(pid) FROM pg_stat_activity
@@ -84,10 +87,6 @@ internal sealed class PostgresDatabase(NpgsqlConnectionStringBuilder settings, b
         var lockFunction = clustered ? "pg_advisory_lock_shared" : "pg_advisory_lock";
         try
         {
-            // A connection that a broken network left behind must not keep the lock for hours.
-            session.Execute("SET tcp_keepalives_idle = 10");
-            session.Execute("SET tcp_keepalives_interval = 2");
-
             // The server takes a moment to notice that the last holder was killed.
             session.Execute("SET lock_timeout = '5s'");
 
@@ -104,7 +103,13 @@ internal sealed class PostgresDatabase(NpgsqlConnectionStringBuilder settings, b
     /// <summary>It holds no service lock, so a node that waits for its turn does not look like a running one.</summary>
     private void EnsureSchema()
     {
-        using var session = ConnectAuxiliary();
+        // An upgrade, or the wait for another node's, takes as long as the tables are large.
+        var patient = new NpgsqlConnectionStringBuilder(settings.ConnectionString)
+        {
+            ApplicationName = AuxiliaryApplicationName,
+            CommandTimeout = 0,
+        };
+        using var session = new PostgresSession(patient.ConnectionString);
         session.BeginTransaction();
 
         // Nodes that start together must not both create or upgrade the tables.

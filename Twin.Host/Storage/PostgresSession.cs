@@ -1,4 +1,5 @@
 using System.Data.Common;
+using System.Text;
 using Npgsql;
 
 namespace Twin.Host.Storage;
@@ -7,6 +8,19 @@ namespace Twin.Host.Storage;
 internal sealed class PostgresSession : DbSession
 {
     private const int MaxStatementsPerBatch = 500;
+
+    /// <summary>
+    /// What the server's defaults do not give. A client that froze in a transaction, or that a broken network left behind, loses
+    /// its connection and so its locks: keep-alives find an idle one, and the user timeout finds one with unacknowledged data.
+    /// A commit is on the disk before it counts, even on a server that is tuned for speed. A stricter setting is left as it is.
+    /// </summary>
+    private const string SessionSettings = """
+        SET idle_in_transaction_session_timeout = '15s';
+        SET tcp_keepalives_idle = 10;
+        SET tcp_keepalives_interval = 2;
+        SET tcp_user_timeout = '30s';
+        SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'
+        """;
 
     private readonly NpgsqlConnection connection;
     private readonly NpgsqlBatch batch;
@@ -19,6 +33,16 @@ internal sealed class PostgresSession : DbSession
         connection = new NpgsqlConnection(connectionString);
         connection.Open();
         batch = new NpgsqlBatch(connection);
+        try
+        {
+            ExecuteEach(SessionSettings);
+            SendBatch();
+        }
+        catch (DbException)
+        {
+            Dispose();
+            throw;
+        }
     }
 
     public override void Execute(string sql, params ReadOnlySpan<object?> values)
@@ -32,13 +56,18 @@ internal sealed class PostgresSession : DbSession
         }
     }
 
-    public override void BeginTransaction() => Execute("BEGIN");
+    /// <summary>A statement that has waited for a lock must see what its holder wrote, whatever the default level.</summary>
+    public override void BeginTransaction() => Execute("BEGIN ISOLATION LEVEL READ COMMITTED");
 
     public override void Commit()
     {
         Execute("COMMIT");
         SendBatch();
     }
+
+    /// <summary>The classes of SQLSTATE are data exception, integrity constraint violation and program limit exceeded.</summary>
+    public override bool IsCausedByValues(DbException problem) =>
+        problem is PostgresException refusal && refusal.SqlState[..2] is "22" or "23" or "54";
 
     public override void Dispose()
     {
@@ -60,8 +89,17 @@ internal sealed class PostgresSession : DbSession
     {
         foreach (var value in values)
         {
-            parameters.Add(new NpgsqlParameter { Value = value ?? DBNull.Value });
+            var storable = value is string text ? ToStorableText(text) : value;
+            parameters.Add(new NpgsqlParameter { Value = storable ?? DBNull.Value });
         }
+    }
+
+    /// <summary>PostgreSQL refuses NUL in text, and Npgsql refuses half a surrogate pair. Both become U+FFFD.</summary>
+    private static string ToStorableText(string text)
+    {
+        var hasSurrogates = text.AsSpan().ContainsAnyInRange('\uD800', '\uDFFF');
+        var wellFormed = hasSurrogates ? Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(text)) : text;
+        return wellFormed.Replace('\0', '\uFFFD');
     }
 
     private void SendBatch()

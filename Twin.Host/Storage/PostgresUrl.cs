@@ -7,6 +7,8 @@ internal static class PostgresUrl
 {
     private const string Example = "postgres://user:password@host:5432/name";
     private const int DefaultConnectTimeoutSeconds = 5;
+    private const int KeepAliveAfterSeconds = 10;
+    private const int KeepAliveIntervalSeconds = 2;
     private const int MaxPreparedStatements = 64;
 
     /// <summary>Npgsql's name for each setting that libpq, and so every other PostgreSQL tool, names differently.</summary>
@@ -60,6 +62,13 @@ internal static class PostgresUrl
         if (!settings.ShouldSerialize("Timeout"))
         {
             settings.Timeout = DefaultConnectTimeoutSeconds;
+        }
+
+        // Npgsql, unlike libpq, sends no keep-alives by default. A firewall would drop an idle connection without a word.
+        if (!settings.ShouldSerialize("TCP Keepalive Time") && !settings.ShouldSerialize("TCP Keepalive Interval"))
+        {
+            settings.TcpKeepAliveTime = KeepAliveAfterSeconds;
+            settings.TcpKeepAliveInterval = KeepAliveIntervalSeconds;
         }
 
         if (!settings.ShouldSerialize("GSS Encryption Mode"))

@@ -9,10 +9,12 @@ internal sealed class SqliteDatabase(string path, FileStream folderLock) : IData
 
     /// <summary>
     /// With synchronous = FULL a commit is on the disk before it counts, so it survives a power cut as well as a crash.
-    /// The page cache is 16,000 KiB, and the write-ahead log is cut back to 64 MiB.
+    /// On macOS that needs fullfsync too. The page cache is 16,000 KiB, and the write-ahead log is cut back to 64 MiB.
     /// </summary>
-    private const string WriterPragmas =
-        "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -16000; PRAGMA journal_size_limit = 67108864";
+    private const string WriterPragmas = """
+        PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;
+        PRAGMA cache_size = -16000; PRAGMA journal_size_limit = 67108864
+        """;
 
     public string Name => path;
 
@@ -80,7 +82,8 @@ internal sealed class SqliteDatabase(string path, FileStream folderLock) : IData
         var session = new SqliteSession(path, mode);
         try
         {
-            session.Execute(pragmas);
+            // One by one, because Microsoft.Data.Sqlite hides the errors of statements that follow one that returns a row.
+            session.ExecuteEach(pragmas);
             return session;
         }
         catch (SqliteException)

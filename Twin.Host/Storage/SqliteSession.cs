@@ -1,5 +1,6 @@
 using System.Data.Common;
 using Microsoft.Data.Sqlite;
+using SQLitePCL;
 
 namespace Twin.Host.Storage;
 
@@ -24,6 +25,9 @@ internal sealed class SqliteSession : DbSession
     public override void BeginTransaction() => Execute("BEGIN IMMEDIATE");
 
     public override void Commit() => Execute("COMMIT");
+
+    public override bool IsCausedByValues(DbException problem) =>
+        problem is SqliteException { SqliteErrorCode: raw.SQLITE_CONSTRAINT or raw.SQLITE_TOOBIG or raw.SQLITE_MISMATCH };
 
     public override void Dispose()
     {

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Data.Common;
 using Twin.Actors.Fleets;
 
 namespace Twin.Host.Storage;
@@ -20,6 +21,7 @@ internal sealed partial class StoreThread : IDisposable
     private readonly ILogger log;
     private readonly Thread thread;
     private DbSession? session;
+    private bool isCommitting;
     private bool wasFailing;
 
     public StoreThread(string name, Func<DbSession> connect, bool isWriter, ILogger log)
@@ -29,6 +31,18 @@ internal sealed partial class StoreThread : IDisposable
         this.log = log;
         thread = new Thread(ProcessJobs) { Name = name, IsBackground = true };
         thread.Start();
+    }
+
+    private enum FailureSource
+    {
+        /// <summary>No connection could be opened.</summary>
+        Connecting,
+
+        /// <summary>The database or the connection failed. If that was during the commit, it may have taken effect.</summary>
+        Store,
+
+        /// <summary>A job threw, or the database refused its values.</summary>
+        Job,
     }
 
     /// <summary>How many jobs are waiting.</summary>
@@ -76,39 +90,56 @@ internal sealed partial class StoreThread : IDisposable
     [LoggerMessage(LogLevel.Information, "The store works again")]
     private static partial void LogRecovered(ILogger log);
 
-    private static void RunInTransaction(DbSession session, List<IStoreJob> batch)
+    private void RunInTransaction(DbSession open, List<IStoreJob> batch)
     {
-        session.BeginTransaction();
+        open.BeginTransaction();
         foreach (var job in batch.OrderBy(job => job.LockOrder))
         {
-            job.Run(session);
+            job.Run(open);
         }
 
-        session.Commit();
+        isCommitting = true;
+        open.Commit();
     }
 
     private void ProcessJobs()
     {
         foreach (var first in jobs.GetConsumingEnumerable())
         {
-            var batch = isWriter ? TakeWaitingJobs(first) : [first];
-
-            // A connection may have died while it was idle. A read can safely be tried again, but a write cannot.
-            var mayRetry = !isWriter && session is not null;
-            var failure = TryRun(batch);
-            if (failure is not null && mayRetry)
-            {
-                failure = TryRun(batch);
-            }
-
-            LogChangeOfHealth(failure);
-            foreach (var job in batch)
-            {
-                job.Complete(failure);
-            }
+            Process(isWriter ? TakeWaitingJobs(first) : [first]);
         }
 
         session?.Dispose();
+    }
+
+    private void Process(List<IStoreJob> batch)
+    {
+        // A connection may have died while it was idle. A read can safely be tried again, but a write may have been committed.
+        var mayRetry = !isWriter && session is not null;
+        var failure = TryRun(batch);
+        if (failure?.Source == FailureSource.Store && mayRetry)
+        {
+            failure = TryRun(batch);
+        }
+
+        if (failure?.Source == FailureSource.Job && batch.Count > 1)
+        {
+            // Nothing was committed. One bad job must not fail those that happened to share its transaction.
+            batch.ForEach(job => Process([job]));
+            return;
+        }
+
+        if (failure?.Source == FailureSource.Connecting && jobs.Count > 0)
+        {
+            // Otherwise each would wait out a timeout of its own, one after another.
+            batch.AddRange(TakeWaitingJobs(jobs.Take()));
+        }
+
+        LogChangeOfHealth(failure?.Exception);
+        foreach (var job in batch)
+        {
+            job.Complete(failure?.Exception);
+        }
     }
 
     private List<IStoreJob> TakeWaitingJobs(IStoreJob first)
@@ -125,8 +156,9 @@ internal sealed partial class StoreThread : IDisposable
     }
 
     /// <returns>The failure, or null if every job ran.</returns>
-    private FleetUnavailableException? TryRun(List<IStoreJob> batch)
+    private Failure? TryRun(List<IStoreJob> batch)
     {
+        isCommitting = false;
         try
         {
             session ??= connect();
@@ -143,12 +175,27 @@ internal sealed partial class StoreThread : IDisposable
         }
         catch (Exception problem)
         {
-            // Closing the connection rolls back whatever was begun.
+            var source = FindSource(problem);
+
+            // Closing the connection rolls back whatever was begun. After a full disk or an I/O error, SQLite may have done so
+            // already or may not.
             session?.Dispose();
             session = null;
             var access = isWriter ? "written" : "read";
-            return new FleetUnavailableException($"the store cannot be {access}: {DescribeFailure(problem)}", problem);
+            var reason = $"the store cannot be {access}: {DescribeFailure(problem)}";
+            return new Failure(source, new FleetUnavailableException(reason, problem));
         }
+    }
+
+    private FailureSource FindSource(Exception problem)
+    {
+        if (session is null)
+        {
+            return FailureSource.Connecting;
+        }
+
+        var isJobsOwn = problem is DbException refusal ? session.IsCausedByValues(refusal) : !isCommitting;
+        return isJobsOwn ? FailureSource.Job : FailureSource.Store;
     }
 
     /// <summary>Logs an outage once when it begins and once when it ends.</summary>
@@ -165,4 +212,7 @@ internal sealed partial class StoreThread : IDisposable
 
         wasFailing = failure is not null;
     }
+
+    /// <summary>Why jobs did not run, and the exception that their callers get.</summary>
+    private sealed record Failure(FailureSource Source, FleetUnavailableException Exception);
 }

@@ -96,6 +96,21 @@ public abstract class HistoryStoreTests
         Assert.Empty(await rig.ReadAsync(Midnight, Midnight.AddDays(2), Minute));
     }
 
+    [SkippableFact]
+    public async Task A_sample_that_is_stored_again_after_a_commit_in_doubt_counts_once()
+    {
+        using var rig = new HistoryRig(await CreateEmptyStoreAsync(), new HistoryOptions());
+        rig.Add(Midnight, volts: 30);
+        await rig.ReadAsync(Midnight, Midnight + Minute, Minute);
+
+        rig.Add(Midnight, volts: 30);
+        rig.Add(Midnight + Second, volts: 24);
+
+        Assert.Equal(27, Assert.Single(await rig.ReadAsync(Midnight, Midnight + Minute, Minute)).Mean);
+        await rig.SettleAtAsync(Midnight.AddDays(2));
+        Assert.Equal(27, Assert.Single(await rig.ReadAsync(Midnight, Midnight + Minute, Minute)).Mean);
+    }
+
     private protected abstract Task<StorageOptions> CreateEmptyStoreAsync();
 
     /// <summary>The recorder, the sweeper and the reader on one store, with a clock that the test moves.</summary>

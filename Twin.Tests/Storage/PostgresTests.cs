@@ -28,6 +28,23 @@ public sealed class PostgresTests(SharedPostgres server) : StoreTests, IClassFix
         bool IsConnectionRefused() => rig.Fleet.Status.Problem?.Contains("refused", StringComparison.Ordinal) == true;
     }
 
+    [SkippableTheory]
+    [InlineData("off", "on")]
+    [InlineData("remote_apply", "remote_apply")]
+    public async Task A_transaction_gets_the_settings_that_it_needs_whatever_the_servers_defaults(string given, string used)
+    {
+        var url = (await CreateEmptyStoreAsync()).Database;
+        var defaults = Uri.EscapeDataString($"-c synchronous_commit={given} -c default_transaction_isolation=serializable");
+        using var store = Open(new StorageOptions { Database = $"{url}&options={defaults}" });
+
+        Assert.Equal(used, await ShowAsync("synchronous_commit"));
+        Assert.Equal("read committed", await ShowAsync("transaction_isolation"));
+        Assert.Equal("15s", await ShowAsync("idle_in_transaction_session_timeout"));
+
+        Task<string> ShowAsync(string setting) =>
+            store.Housekeeping.RunAsync(session => session.Query($"SHOW {setting}", row => row.GetString(0))[0]);
+    }
+
     /// <summary>Each test gets a new schema on the shared server.</summary>
     private protected override async Task<StorageOptions> CreateEmptyStoreAsync()
     {

@@ -23,6 +23,12 @@ public sealed class PostgresUrlTests
     }
 
     [Theory]
+    [InlineData("postgres://db.example/fleet", 10)]
+    [InlineData("Host=db.example;Tcp Keepalive Time=99", 99)]
+    public void An_idle_connection_is_kept_alive(string url, int afterSeconds) =>
+        Assert.Equal(afterSeconds, PostgresUrl.Parse(url).TcpKeepAliveTime);
+
+    [Theory]
     [InlineData("mysql://twin:secret@db.example/fleet")]
     [InlineData("postgres://twin:secret@db.example:port/fleet")]
     [InlineData("postgres://twin:secret@db.example/fleet?colour=red")]

@@ -140,6 +140,51 @@ public abstract partial class StoreTests
         Assert.Equal("ann", Assert.Single(await alarms.ListAsync(narrow)).AcknowledgedBy);
     }
 
+    [SkippableTheory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task A_bad_job_does_not_fail_the_others_of_its_transaction(bool isRefusedByDatabase)
+    {
+        using var store = Open(await CreateEmptyStoreAsync());
+        using var allQueued = new ManualResetEventSlim();
+
+        // The thread is held up, so that the three are still waiting when it takes them.
+        _ = store.Writer.RunAsync(_ => allQueued.Wait());
+        var before = store.Writer.RunAsync(session => AddBoard(session, key: 1));
+        var bad = store.Writer.RunAsync(session =>
+        {
+            AddBoard(session, key: 2);
+            if (!isRefusedByDatabase)
+            {
+                throw new FormatException("spoilt");
+            }
+
+            AddBoard(session, key: 1);
+        });
+        var after = store.Writer.RunAsync(session => AddBoard(session, key: 3));
+        allQueued.Set();
+
+        await Assert.ThrowsAsync<FleetUnavailableException>(() => bad);
+        await Task.WhenAll(before, after);
+        var keys = await store.Reader.RunAsync(session =>
+            session.Query("SELECT board FROM twin_boards ORDER BY board", row => row.GetInt64(0)));
+        Assert.Equal([1, 3], keys);
+
+        static void AddBoard(DbSession session, long key) => session.Execute("INSERT INTO twin_boards VALUES ($1, '')", key);
+    }
+
+    [SkippableFact]
+    public async Task Text_that_a_database_cannot_hold_fails_nothing()
+    {
+        using var store = Open(await CreateEmptyStoreAsync());
+        var alarms = new SqlAlarmStore(store);
+
+        await alarms.ApplyAsync([Unwell(Health.Failed, "light \U0001F4A1, half \uD83D, nul \0", second: 0)]);
+
+        Assert.StartsWith("light \U0001F4A1, half \uFFFD, nul ", Assert.Single(await alarms.ListAsync(AlarmQuery.All)).Message);
+        Assert.Empty(await alarms.ListAsync(new AlarmQuery { Unit = "a\0" }));
+    }
+
     [SkippableFact]
     public async Task A_second_service_is_refused()
     {
