@@ -42,6 +42,12 @@ public static class Sentences
             actions.Add($"play {play.Profile.Wire()}");
         }
 
+        if (command.Advance is not null)
+        {
+            var stop = command.Until is null ? "" : " or until a FAIL pin changes";
+            actions.Add($"advance{Duration("by", command.Advance)}{stop}");
+        }
+
         return string.Join("; ", actions);
     }
 

@@ -54,7 +54,9 @@ channels:
           - payload: { set: { pwm: { frequency: 200Hz, duty: 50% } } }
   replies:
     address: backlight/v1/units/{unit}/replies
-    description: Sent once the command is stored or refused; also for an unknown unit or unreadable JSON.
+    description: >-
+      Sent once the command is stored or refused; also for an unknown unit or unreadable JSON. A stepped unit's reply holds its
+      state and the new events.
     parameters: *unit
     messages:
       reply:

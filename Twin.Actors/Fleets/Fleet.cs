@@ -75,7 +75,23 @@ internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
 
     public bool IsResponsibleFor(string unit) => placement?.Hosts(PartitionMessage.ComputePartition(unit)) ?? false;
 
-    public Task<FleetResult> SendCommandAsync(string unit, UnitCommand command) => RequestAsync(new SendCommand(unit, command));
+    public async Task<FleetResult> SendCommandAsync(string unit, UnitCommand command)
+    {
+        var result = (FleetResult)await AskPartitionAsync(new SendCommand(unit, command));
+        if (result.StoredReplyKey is not { } idHash)
+        {
+            return result;
+        }
+
+        try
+        {
+            return FleetResult.Done with { Reply = await node.Journal.ReadReplyAsync(unit, idHash) };
+        }
+        catch (FleetUnavailableException unavailable)
+        {
+            return FleetResult.Unavailable(unavailable.Message);
+        }
+    }
 
     public Task<FleetResult> ReportAsync(string unit, TelemetryReport report)
     {
@@ -141,13 +157,15 @@ internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
         var (record, storedCommands) = stored.Value;
         var definition = record.Definition;
         var incarnation = record.Metadata.Incarnation;
-        var nowNs = Math.Max(incarnation.AtNs, VirtualTime.FromSeconds(state.T));
+        var stepped = record.Metadata.Stepped;
+        var nowNs = stepped?.NowNs ?? Math.Max(incarnation.AtNs, VirtualTime.FromSeconds(state.T));
         ImmutableArray<TimedCommand> commands =
         [
             .. incarnation.CreateInitialFaultCommands(definition),
             .. storedCommands.Where(command => command.AtNs <= nowNs),
         ];
-        return new UnitReplay(definition, incarnation.CreateBeginMessage(definition), commands, nowNs);
+        var begin = incarnation.CreateBeginMessage(definition);
+        return new UnitReplay(definition, begin, commands, nowNs) { MovedAt = stepped?.MovedAt };
     }
 
     private void TickEveryPartition(IPlacement partitions)

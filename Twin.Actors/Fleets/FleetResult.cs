@@ -10,6 +10,12 @@ internal sealed record FleetResult([property: JsonPropertyName("ruling")] FleetR
 
     public static FleetResult Created { get; } = new(FleetResultKind.Created);
 
+    /// <summary>A stepped unit's whole answer to a command, with its state and events.</summary>
+    public CommandReply? Reply { get; init; }
+
+    /// <summary>In its place for a repeated id: the hash under which the journal has the first answer.</summary>
+    public long? StoredReplyKey { get; init; }
+
     [JsonIgnore]
     public bool IsSuccess => Kind is FleetResultKind.Done or FleetResultKind.Created;
 

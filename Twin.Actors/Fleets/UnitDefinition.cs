@@ -8,6 +8,9 @@ internal sealed record UnitDefinition(string Id, Device Device)
     /// <summary>Whether the unit is simulated, or is real hardware that sends telemetry.</summary>
     public UnitSource Source { get; init; }
 
+    /// <summary>What moves a simulated unit's time.</summary>
+    public UnitClock Clock { get; init; }
+
     public ImmutableSortedDictionary<string, string> Labels { get; init; } = ImmutableSortedDictionary<string, string>.Empty;
 
     /// <summary>How the unit's initial inputs differ from the board's defaults.</summary>

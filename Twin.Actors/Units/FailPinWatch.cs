@@ -16,7 +16,7 @@ internal sealed class FailPinWatch(Wiring wiring, long startNs)
     public void Observe(UnitEvent raised, long nowNs) =>
         hasPinlessFailChanged |= raised is FailChanged { Pin: null } && nowNs > startNs;
 
-    /// <summary>Call it with the blocks at rest. Returns now if the pins have changed, or else how far it is safe to run.</summary>
+    /// <summary>With the blocks at rest: now if the pins have changed, or else how far it is safe to run.</summary>
     public long FindEndNs(Conditions conditions, ProtectionsState protections, long nowNs, long untilNs)
     {
         var reader = new FailPinReader(wiring, conditions, protections);

@@ -76,6 +76,7 @@ internal static class TwinCli
         new InjectCommand(),
         new ClearCommand(),
         new SetCommand(),
+        new AdvanceCommand(),
         new WatchCommand(),
         new ExportCommand(),
 

@@ -49,6 +49,19 @@ internal sealed class ReplaySampler(UnitEngine engine, UnitReplay replay, Histor
         }
     }
 
+    /// <summary>Adds a state that stood unchanged between two UTC moments, after all that has been sampled.</summary>
+    public void Hold(UnitState state, long fromUs, long toUs)
+    {
+        var atUs = Math.Max(fromUs, query.FromUs);
+        var endUs = Math.Min(toUs, query.ToUs);
+        while (atUs < endUs)
+        {
+            var nextUs = Math.Min(Bucket.FindSpanStart(atUs, query.StepUs) + query.StepUs, endUs);
+            AddReadings(state, atUs, heldForNs: (nextUs - atUs) * VirtualTime.Microsecond);
+            atUs = nextUs;
+        }
+    }
+
     public void Dispose() => unit.Dispose();
 
     private bool HasCommandBy(long atNs) => commands.TryPeek(out var next) && next.AtNs <= atNs;

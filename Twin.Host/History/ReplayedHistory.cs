@@ -1,5 +1,7 @@
+using Twin.Actors.Circuit;
 using Twin.Actors.Fleets;
 using Twin.Actors.Units;
+using Twin.Host.Storage;
 
 namespace Twin.Host.History;
 
@@ -27,6 +29,11 @@ internal sealed class ReplayedHistory(IFleet fleet, UnitEngine engine) : IDispos
                 return new SignalSeries();
             }
 
+            if (present.Clock == UnitClock.Stepped)
+            {
+                return await ReadSteppedAsync(replay, present, now, query, cancellation);
+            }
+
             var moments = await ReadEventTimesAsync(unit, Math.Max(replay.Begin.Seq, present.Seq - MaxEvents));
             moments.RemoveAll(moment => moment.T > present.T);
             moments.Add((present.T, now));
@@ -46,6 +53,19 @@ internal sealed class ReplayedHistory(IFleet fleet, UnitEngine engine) : IDispos
     }
 
     public void Dispose() => oneAtATime.Dispose();
+
+    /// <summary>A stepped unit's own time is laid out to end at its last advance. Since then it has stood still.</summary>
+    private async Task<SignalSeries> ReadSteppedAsync(
+        UnitReplay replay, UnitState present, DateTime now, HistoryQuery query, CancellationToken cancellation)
+    {
+        var movedAt = replay.MovedAt ?? now;
+        var movedUs = JournalSchema.ToUnixMicroseconds(movedAt);
+        using var sampler = new ReplaySampler(engine, replay, query, cancellation);
+        var originUs = movedUs - (replay.NowNs / VirtualTime.Microsecond);
+        await sampler.SampleAsync(new RunningStretch(FromNs: 0, replay.NowNs, originUs));
+        sampler.Hold(present, movedUs, JournalSchema.ToUnixMicroseconds(now));
+        return sampler.Series.MergeBySpan(query.StepUs);
+    }
 
     private async Task<List<(double T, DateTime Time)>> ReadEventTimesAsync(string unit, long afterSeq)
     {

@@ -13,7 +13,7 @@ internal static class CommandRoutes
     {
         unit.MapPost("commands", SendCommandAsync)
             .WithName("sendCommand")
-            .WithSummary("Sets inputs, injects or clears a fault, or plays a supply profile; answered once it is stored")
+            .WithSummary("Sets inputs, injects or clears a fault, plays a profile or advances time; answered once stored")
             .RequireOperatorWithinRate()
             .DescribeBody<UnitCommand>()
             .Produces<CommandReply>();
@@ -36,7 +36,8 @@ internal static class CommandRoutes
         var body = await context.ReadBodyAsync(CommandReader.MaxPayloadBytes);
         var command = WithTraceparentHeader(CommandReader.Read(body), context.Request);
         var result = await dispatcher.SendAsync(RequestChannel.Http, unit, command);
-        return result.IsSuccess ? TypedResults.Ok(new CommandReply(command.Id, Ok: true)) : Problems.FromRefusal(result);
+        var reply = result.Reply ?? new CommandReply(command.Id, Ok: true);
+        return result.IsSuccess ? TypedResults.Ok(reply) : Problems.FromRefusal(result);
     }
 
     private static async Task<IResult> SendFleetCommandAsync(HttpContext context, CommandDispatcher dispatcher)

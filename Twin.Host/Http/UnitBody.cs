@@ -10,6 +10,7 @@ internal sealed record UnitBody(
     ImmutableSortedDictionary<string, string>? Labels = null,
     InputChange? Inputs = null,
     UnitSource Source = UnitSource.Simulated,
+    UnitClock Clock = UnitClock.Wall,
     [property: Description("none or datasheet")] string? Variation = null,
     ulong? Seed = null,
     Fault[]? Faults = null,

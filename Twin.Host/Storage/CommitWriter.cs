@@ -82,10 +82,18 @@ internal static class CommitWriter
         foreach (var command in commit.Commands)
         {
             position++;
-            var body = TwinJson.ToText(command.Command);
-            session.Execute(
-                "INSERT INTO twin_commands VALUES ($1, $2, $3, $4, $5, $6, $7)",
-                commit.Partition, position, command.Unit, command.IncarnationNumber, command.AtNs, command.IdHash, body);
+            if (command is { Reply: { } reply, IdHash: { } idHash })
+            {
+                ReplyTable.Add(session, commit.Partition, position, idHash, reply);
+            }
+
+            if (command.Command is not null)
+            {
+                var body = TwinJson.ToText(command.Command);
+                session.Execute(
+                    "INSERT INTO twin_commands VALUES ($1, $2, $3, $4, $5, $6, $7)",
+                    commit.Partition, position, command.Unit, command.IncarnationNumber, command.AtNs, command.IdHash, body);
+            }
         }
     }
 

@@ -11,6 +11,7 @@ internal static class SchemaUpgrade
     [
         new("alarms", (session, _) => AlarmTables.Upgrade(session)),
         new("history", HistoryTables.Create),
+        new("replies", (session, _) => ReplyTable.Create(session)),
         new("inbox", SqlInbox.CreateTables),
     ];
 

@@ -73,6 +73,19 @@ internal sealed class SqlJournal(JournalStore store, FleetOptions? fleet = null)
         }
     }
 
+    public async Task<CommandReply?> ReadReplyAsync(string unit, long idHash)
+    {
+        var partition = PartitionMessage.ComputePartition(unit);
+        var body = await store.Reader.RunAsync(session => ReplyTable.Find(session, partition, idHash));
+        if (body is null)
+        {
+            return null;
+        }
+
+        return store.SetAside.Parse(
+            StoredRowKind.Command, () => $"reply of unit '{unit}'", () => StoredJson.Parse<CommandReply>(body));
+    }
+
     public Task<(UnitRecord Unit, ImmutableArray<TimedCommand> Commands)?> ReadIncarnationAsync(string unit) =>
         store.Reader.RunAsync(session => ReadUnitWithCommands(session, unit));
 
@@ -90,8 +103,13 @@ internal sealed class SqlJournal(JournalStore store, FleetOptions? fleet = null)
     /// <returns>The hashes, oldest first.</returns>
     private static List<long> ReadLatestCommandIdHashes(DbSession session, int partition, int count)
     {
-        const string Sql =
-            "SELECT id_hash FROM twin_commands WHERE part = $1 AND id_hash IS NOT NULL ORDER BY position DESC LIMIT $2";
+        const string Sql = """
+            SELECT id_hash, position FROM (
+              SELECT id_hash, position FROM twin_commands WHERE part = $1 AND id_hash IS NOT NULL ORDER BY position DESC LIMIT $2
+            ) latest
+            UNION SELECT id_hash, position FROM twin_replies WHERE part = $1
+            ORDER BY position DESC LIMIT $2
+            """;
         var hashes = session.Query(Sql, row => row.GetInt64(0), partition, count);
         hashes.Reverse();
         return hashes;
@@ -134,7 +152,8 @@ internal sealed class SqlJournal(JournalStore store, FleetOptions? fleet = null)
             return null;
         }
 
-        const string Sql = "SELECT position, at_ns, body FROM twin_commands WHERE unit = $1 AND life = $2 ORDER BY at_ns";
+        const string Sql =
+            "SELECT position, at_ns, body FROM twin_commands WHERE unit = $1 AND life = $2 ORDER BY at_ns, position";
         var commands = session.Query(Sql, row => ReadCommand(row, unit), unit, record.Metadata.Incarnation.Number);
 
         // A replay without one of its commands would show something that never happened.

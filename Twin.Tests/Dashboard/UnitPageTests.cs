@@ -86,6 +86,28 @@ public sealed class UnitPageTests(ChromiumFixture chromium)
     }
 
     [SkippableFact]
+    public async Task A_stepped_unit_is_marked_advanced_and_replayed()
+    {
+        await using var service = await TestService.StartAsync(
+            "groups: [{ name: bench, board: bd81a74-reference, clock: stepped }]");
+        await using var tab = await chromium.OpenTabAsync(service.HttpUrl);
+        var notice = tab.Page.Locator("[data-stepped]");
+        await tab.GoToAsync("/units/bench-1");
+        await tab.Button("Advance 100 ms").ClickAsync();
+        await Expect(notice).ToContainTextAsync("t = 0.1 s");
+        await tab.Button("Short 2 LEDs").ClickAsync();
+        await Expect(tab.Panel("History")).ToContainTextAsync("LED short detected");
+
+        await tab.Button("Until FAIL, or 1 s").ClickAsync();
+
+        await Expect(notice).ToContainTextAsync("t = 0.209233334 s until it is advanced. FAIL1 reads high, and FAIL2 low.");
+        await tab.Page.WaitForFunctionAsync("""
+            () => document.querySelector(".waveform .js-plotly-plot")?.data.find(trace => trace.name === "FAIL2").x.at(-1) > 109
+            """);
+        Assert.Empty(tab.Errors);
+    }
+
+    [SkippableFact]
     public async Task Typed_inputs_reach_the_unit_a_counter_is_seen_to_fill_and_a_wrong_value_is_explained()
     {
         await using var service = await TestService.StartAsync(

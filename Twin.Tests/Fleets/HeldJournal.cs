@@ -24,6 +24,8 @@ internal sealed class HeldJournal(IJournal inner, Task released) : IJournal
     public Task<IReadOnlyList<UnitEvent>?> ReadEventsAsync(string unit, long afterSeq, int limit) =>
         inner.ReadEventsAsync(unit, afterSeq, limit);
 
+    public Task<CommandReply?> ReadReplyAsync(string unit, long idHash) => inner.ReadReplyAsync(unit, idHash);
+
     public Task<(UnitRecord Unit, ImmutableArray<TimedCommand> Commands)?> ReadIncarnationAsync(string unit) =>
         inner.ReadIncarnationAsync(unit);
 }

@@ -8,6 +8,7 @@ namespace Twin.Actors.Fleets.Journal;
 /// separately. The names and the order of its properties are those of the JSON, from which stored fingerprints are computed.
 /// </summary>
 /// <param name="Corner">The variation's <see cref="Limit"/>, as an integer.</param>
+/// <param name="Clock">Null for the wall clock, so that such a unit keeps the fingerprint that it had.</param>
 internal sealed record DefinitionRecord(
     int Corner,
     ulong? VariationSeed,
@@ -17,7 +18,8 @@ internal sealed record DefinitionRecord(
     ImmutableArray<Fault> Faults,
     double FaultsPerHour,
     ulong Seed,
-    TimeSpan OfflineAfter)
+    TimeSpan OfflineAfter,
+    UnitClock? Clock = null)
 {
     /// <summary>Many units share a board, so its source is hashed only once.</summary>
     private static readonly ConditionalWeakTable<BoardModel, StrongBox<long>> BoardKeys = [];
@@ -31,7 +33,8 @@ internal sealed record DefinitionRecord(
         unit.Faults,
         unit.FaultsPerHour,
         unit.Seed,
-        unit.OfflineAfter);
+        unit.OfflineAfter,
+        unit.Clock == UnitClock.Wall ? null : unit.Clock);
 
     /// <summary>The key under which a board is stored. It is the same for boards that have the same source.</summary>
     public static long GetBoardKey(BoardModel model)
@@ -54,6 +57,7 @@ internal sealed record DefinitionRecord(
         return new UnitDefinition(id, device)
         {
             Source = Source,
+            Clock = Clock ?? UnitClock.Wall,
             Labels = Labels,
             Inputs = Inputs,
             Faults = Faults,

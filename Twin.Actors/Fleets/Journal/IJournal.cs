@@ -41,6 +41,9 @@ internal interface IJournal
     /// </summary>
     Task<IReadOnlyList<UnitEvent>?> ReadEventsAsync(string unit, long afterSeq, int limit);
 
+    /// <summary>A stepped unit's reply to the command with this hash of its id; null if it is no longer kept.</summary>
+    Task<CommandReply?> ReadReplyAsync(string unit, long idHash);
+
     /// <summary>
     /// A unit with the commands of its present <see cref="UnitIncarnation"/>, oldest first. Null if any of them cannot be read.
     /// </summary>

@@ -15,7 +15,10 @@ internal static class InboxCommandIds
         unitEvent is CommandApplied applied && IsCreated(applied.Id) ? applied with { Id = null } : unitEvent;
 
     public static CommandRecord Hide(CommandRecord record) =>
-        IsCreated(record.Command.Id) ? record with { Command = record.Command with { Id = null } } : record;
+        record.Command is { } command && IsCreated(command.Id) ? record with { Command = command with { Id = null } } : record;
+
+    public static CommandReply Hide(CommandReply reply) =>
+        reply with { Id = IsCreated(reply.Id) ? null : reply.Id, Events = reply.Events?.Select(Hide).ToList() };
 
     private static bool IsCreated(string? id) => id?.StartsWith(Prefix, StringComparison.Ordinal) ?? false;
 }

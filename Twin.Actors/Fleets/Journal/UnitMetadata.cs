@@ -19,6 +19,9 @@ internal sealed record UnitMetadata(long OriginNs, long Seq, [property: JsonProp
     /// <summary>The partition's clock when the unit was removed; null while it is in the fleet.</summary>
     public long? RetiredNs { get; init; }
 
+    /// <summary>Set on a stepped unit, whose time has nothing to do with <see cref="OriginNs"/>.</summary>
+    public SteppedTime? Stepped { get; init; }
+
     /// <summary>When the next random fault is due, in the unit's own time; null if there will be none.</summary>
     public long? NextFaultNs { get; init; }
 

@@ -20,6 +20,12 @@ internal sealed record UnitRecord(UnitDefinition Definition, UnitMetadata Metada
             throw new JsonException("It lacks the inputs, the blocks or the log.");
         }
 
+        // A stepped unit has events before it has a checkpoint: those of its commands at t = 0.
+        if (checkpoint is null && Metadata.Stepped is { NowNs: 0 })
+        {
+            return null;
+        }
+
         // From an earlier point, the unit would number its events as ones that are stored already.
         var seq = checkpoint?.Seq ?? Metadata.Incarnation.Seq;
         return seq < Metadata.Seq ? throw new JsonException($"It is missing, or older than event {Metadata.Seq}.") : checkpoint;

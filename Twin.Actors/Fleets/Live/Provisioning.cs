@@ -3,8 +3,8 @@ using Twin.Actors.Fleets.Journal;
 namespace Twin.Actors.Fleets.Live;
 
 /// <summary>
-/// Decides how a stored unit changes when it is redefined or removed. Its history, <c>seq</c> and <c>t</c> always continue. The
-/// rules are listed in docs/storage.md, under "Changing the fleet".
+/// Decides how a stored unit changes when it is redefined or removed. Its history and <c>seq</c> always continue, and so does
+/// <c>t</c> unless it begins anew as a stepped unit. The rules are listed in docs/storage.md, under "Changing the fleet".
 /// </summary>
 internal static class Provisioning
 {
@@ -46,8 +46,9 @@ internal static class Provisioning
     /// <param name="nowNs">The present time on the partition's clock (<see cref="PartitionPosition.ClockNs"/>).</param>
     public static UnitRecord Define(UnitRecord? old, UnitDefinition definition, long nowNs)
     {
-        // A unit that has not run yet, or was removed, has no snapshot to resume from.
-        if (old is { Snapshot: not null } && IsSameHardware(old.Definition, definition))
+        // A unit that has not run yet, or was removed, has no snapshot to resume from. A stepped one may have had commands.
+        var canContinue = old is { Snapshot: not null } or { Metadata: { Stepped: not null, RetiredNs: null } };
+        if (old is not null && canContinue && IsSameHardware(old.Definition, definition))
         {
             return ChangeInPlace(old, definition, nowNs);
         }
@@ -82,7 +83,7 @@ internal static class Provisioning
             old.Definition.FaultsPerHour == definition.FaultsPerHour && old.Definition.Seed == definition.Seed;
         if (!keepsRandomFaults)
         {
-            var unitNowNs = nowNs - metadata.OriginNs;
+            var unitNowNs = ReadUnitNs(metadata, nowNs);
             metadata = metadata with { NextFaultNs = RandomFaults.DrawNextTimeNs(definition, unitNowNs) };
         }
 
@@ -97,8 +98,10 @@ internal static class Provisioning
     /// <summary>Starts a new <see cref="UnitIncarnation"/>: the unit loses its snapshot and powers up from cold.</summary>
     private static UnitRecord BeginIncarnation(UnitMetadata? old, UnitDefinition definition, long nowNs)
     {
-        var originNs = old?.OriginNs ?? nowNs;
-        var unitNowNs = nowNs - originNs;
+        // A stepped unit begins at 0, so that a test that makes it anew sees the same times in every run.
+        var isStepped = definition.Clock == UnitClock.Stepped;
+        var unitNowNs = old is null || isStepped ? 0 : ReadUnitNs(old, nowNs);
+        var originNs = nowNs - unitNowNs;
         var lastSeq = old?.Seq ?? 0;
         var lastNumber = old?.Incarnation.Number ?? 0;
 
@@ -106,10 +109,13 @@ internal static class Provisioning
         var metadata = new UnitMetadata(originNs, lastSeq, incarnation)
         {
             FleetFileFingerprint = old?.FleetFileFingerprint,
+            Stepped = isStepped ? new SteppedTime() : null,
             NextFaultNs = RandomFaults.DrawNextTimeNs(definition, unitNowNs),
         };
         return new UnitRecord(definition, metadata, Snapshot: null);
     }
+
+    private static long ReadUnitNs(UnitMetadata metadata, long nowNs) => metadata.Stepped?.NowNs ?? (nowNs - metadata.OriginNs);
 
     private static UnitRecord WithFingerprint(UnitRecord unit, long? fingerprint) =>
         unit with { Metadata = unit.Metadata with { FleetFileFingerprint = fingerprint } };
@@ -118,6 +124,7 @@ internal static class Provisioning
     {
         var isSameBoard = one.Device.Model.Source == other.Device.Model.Source;
         var isSameDevice = isSameBoard && one.Device.Variation == other.Device.Variation;
-        return isSameDevice && one.Source == other.Source && one.Faults.SequenceEqual(other.Faults);
+        var isSameKind = one.Source == other.Source && one.Clock == other.Clock;
+        return isSameDevice && isSameKind && one.Faults.SequenceEqual(other.Faults);
     }
 }

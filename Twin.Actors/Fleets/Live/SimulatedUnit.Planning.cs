@@ -1,5 +1,5 @@
-using Twin.Actors.Fleets.Journal;
 using Twin.Actors.Units;
+
 using static Twin.Actors.Circuit.VirtualTime;
 
 namespace Twin.Actors.Fleets.Live;
@@ -7,19 +7,8 @@ namespace Twin.Actors.Fleets.Live;
 // Choosing how far the unit runs next. All times here are in the unit's own time, t.
 internal sealed partial class SimulatedUnit
 {
-    /// <summary>
-    /// Called by the scheduler on the unit's turn. Returns the message for the unit actor, or null if the scheduler's entry is
-    /// out of date because the unit has run or stopped since it was queued.
-    /// </summary>
-    public Advance? PlanAdvance()
+    protected override Advance PlanTurn()
     {
-        var isQueued = schedulingState is SchedulingState.QueuedInBackground or SchedulingState.QueuedUrgently;
-        if (!isQueued)
-        {
-            return null;
-        }
-
-        schedulingState = SchedulingState.Running;
         AnswerCommandsThatNeedNoRun();
         runningAdvance = ChooseAdvance();
         return new Advance(runningAdvance.UntilNs) { Commands = ListCommands(runningAdvance) };
@@ -30,17 +19,17 @@ internal sealed partial class SimulatedUnit
     {
         while (FirstRequest?.Message is SendCommand send)
         {
-            if (WasApplied(send.Command))
+            if (Partition.CommandIds.Contains(HashId(send.Command)))
             {
                 AnswerFirstRequest(FleetResult.Done);
             }
-            else if (send.Command.Expires is { } expires && expires < Partition.UtcNow)
+            else if (send.Command.Advance is not null)
             {
-                AnswerFirstRequest(FleetResult.Expired(expires));
+                AnswerFirstRequest(FleetResult.Refused($"{Id} follows the wall clock; 'advance' is for 'clock: stepped'"));
             }
-            else if (CheckCommand(send.Command) is { } refusal)
+            else if (FindRefusal(send.Command, activeFaults ?? []) is { } refusal)
             {
-                AnswerFirstRequest(FleetResult.Refused(refusal.ToString()));
+                AnswerFirstRequest(refusal);
             }
             else
             {
@@ -87,7 +76,7 @@ internal sealed partial class SimulatedUnit
     private ScheduledAdvance PlanRandomFault(long atNs)
     {
         var inject = new UnitCommand { Inject = RandomFaults.DrawFault(Definition, atNs) };
-        var isAllowed = CheckCommand(inject) is null;
+        var isAllowed = FindRefusal(inject, activeFaults ?? []) is null;
         return new ScheduledAdvance(atNs, isAllowed ? inject : null, IsRandomFault: true);
     }
 
@@ -122,13 +111,7 @@ internal sealed partial class SimulatedUnit
             return [new TimedCommand(advance.UntilNs, command, RaisesEvent: true)];
         }
 
-        var isPoweringUp = checkpoint is null;
+        var isPoweringUp = Checkpoint is null;
         return isPoweringUp ? Metadata.Incarnation.CreateInitialFaultCommands(Definition) : [];
     }
-
-    private bool WasApplied(UnitCommand command) =>
-        Partition.CommandIds.Contains(RecentCommandIds.Hash(Id, Metadata.Incarnation, command.Id));
-
-    private Refusal? CheckCommand(UnitCommand command) =>
-        CommandRules.FindRefusal(Definition.Device.Model, command, activeFaults ?? []);
 }

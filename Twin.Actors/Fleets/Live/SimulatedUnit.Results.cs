@@ -8,16 +8,15 @@ namespace Twin.Actors.Fleets.Live;
 // What follows from a run: storing, publishing, answering, and the next wake-up. All times here are in the unit's own time, t.
 internal sealed partial class SimulatedUnit
 {
-    /// <summary>Takes the unit actor's result. It is ignored if the unit was replaced or removed while it ran.</summary>
-    public void CompleteAdvance(AdvanceResult result)
+    public override void CompleteAdvance(AdvanceResult result)
     {
-        if (schedulingState != SchedulingState.Running || runningAdvance is not { } advance)
+        if (SchedulingState != SchedulingState.Running || runningAdvance is not { } advance)
         {
             return;
         }
 
         var mustStore = MustStore(advance, result);
-        checkpoint = result.Checkpoint;
+        Checkpoint = result.Checkpoint;
         activeFaults = result.State.Faults;
         if (mustStore)
         {
@@ -42,12 +41,9 @@ internal sealed partial class SimulatedUnit
         FinishRun(nextRunNs, isStarting);
     }
 
-    /// <summary>
-    /// Called when a block threw or the unit actor stopped. The unit keeps its last checkpoint and retries later.
-    /// </summary>
-    public void FailAdvance(string reason)
+    public override void FailAdvance(string reason)
     {
-        if (schedulingState != SchedulingState.Running)
+        if (SchedulingState != SchedulingState.Running)
         {
             return;
         }
@@ -75,7 +71,7 @@ internal sealed partial class SimulatedUnit
     /// <summary>A run in which only time passed is not stored: the stored checkpoint leads to the same state again.</summary>
     private bool MustStore(ScheduledAdvance advance, AdvanceResult result)
     {
-        var wasPoweredUp = checkpoint is null;
+        var wasPoweredUp = Checkpoint is null;
         var hadInput = advance.Command is not null || advance.IsRandomFault;
         return wasPoweredUp || hadInput || !result.Events.IsEmpty;
     }
@@ -89,7 +85,7 @@ internal sealed partial class SimulatedUnit
 
         if (advance.Command is { } command)
         {
-            var idHash = RecentCommandIds.Hash(Id, Metadata.Incarnation, command.Id);
+            var idHash = HashId(command);
             Partition.CommandIds.Add(idHash);
             var untraced = command with { Traceparent = null, Expires = null };
             Partition.Commits.AddCommand(new CommandRecord(Id, Metadata.Incarnation.Number, advance.UntilNs, untraced, idHash));
@@ -145,7 +141,7 @@ internal sealed partial class SimulatedUnit
     /// <summary>Sets the next wake-up, and queues the unit again at once if it has more requests.</summary>
     private void FinishRun(long nextRunNs, bool isStarting)
     {
-        schedulingState = SchedulingState.Idle;
+        SchedulingState = SchedulingState.Idle;
         runningAdvance = null;
         if (!isStarting)
         {

@@ -21,13 +21,13 @@ internal sealed class UnitPool(IActorContext context)
     /// <summary>
     /// Sends the message to the unit's actor. If the unit has none, it is first loaded into a new or reused actor.
     /// </summary>
-    public void StartAdvance(SimulatedUnit unit, Advance advance)
+    public void StartAdvance(ScheduledUnit unit, Advance advance)
     {
         var channelCount = unit.Definition.Device.Chip.Drivers.Channels;
         var actor = TakeOwnActor(unit);
-        if (actor is null)
+        if (actor is null || unit.IsActorStale)
         {
-            actor = TakeActorToReuse(channelCount) ?? CreateActor();
+            actor ??= TakeActorToReuse(channelCount) ?? CreateActor();
             actor.Tell(unit.CreateActivationMessage());
         }
 
@@ -36,7 +36,7 @@ internal sealed class UnitPool(IActorContext context)
     }
 
     /// <summary>Marks an actor that has just answered as idle, and returns the unit that it ran.</summary>
-    public SimulatedUnit? Release(IActorRef actor)
+    public ScheduledUnit? Release(IActorRef actor)
     {
         busy.Remove(actor, out var released);
         if (released is null)
@@ -49,14 +49,14 @@ internal sealed class UnitPool(IActorContext context)
     }
 
     /// <summary>Forgets an actor that has stopped, and returns the unit that was waiting for its answer, if any.</summary>
-    public SimulatedUnit? RemoveStopped(IActorRef actor)
+    public ScheduledUnit? RemoveStopped(IActorRef actor)
     {
         idle.RemoveAll(pooled => pooled.Actor.Equals(actor));
         busy.Remove(actor, out var stopped);
         return stopped?.Unit;
     }
 
-    private IActorRef? TakeOwnActor(SimulatedUnit unit)
+    private IActorRef? TakeOwnActor(ScheduledUnit unit)
     {
         for (var index = idle.Count - 1; index >= 0; index--)
         {
@@ -101,5 +101,5 @@ internal sealed class UnitPool(IActorContext context)
     private IActorRef CreateActor() => context.Watch(context.ActorOf(UnitActor.Props));
 
     /// <summary>An actor, and the unit whose state it holds.</summary>
-    private sealed record PooledActor(IActorRef Actor, SimulatedUnit Unit, int ChannelCount);
+    private sealed record PooledActor(IActorRef Actor, ScheduledUnit Unit, int ChannelCount);
 }

@@ -11,8 +11,8 @@ internal sealed class UnitScheduler(UnitPool pool)
     /// <summary>Kept small, so that an urgent unit never waits behind many others for a thread.</summary>
     private const int MaxRunningUnits = 4;
 
-    private readonly Queue<(SimulatedUnit Unit, long DueNs)> urgent = [];
-    private readonly Queue<(SimulatedUnit Unit, long DueNs)> background = [];
+    private readonly Queue<(ScheduledUnit Unit, long DueNs)> urgent = [];
+    private readonly Queue<(ScheduledUnit Unit, long DueNs)> background = [];
 
     public UnitPool Pool => pool;
 
@@ -25,7 +25,7 @@ internal sealed class UnitScheduler(UnitPool pool)
     /// <summary>
     /// A waiting unit that becomes urgent is in both queues. The unit skips its second turn if it no longer needs it.
     /// </summary>
-    public void Enqueue(SimulatedUnit unit, long dueNs, SchedulingState queued)
+    public void Enqueue(ScheduledUnit unit, long dueNs, SchedulingState queued)
     {
         var queue = queued == SchedulingState.QueuedUrgently ? urgent : background;
         queue.Enqueue((unit, dueNs));
@@ -45,11 +45,11 @@ internal sealed class UnitScheduler(UnitPool pool)
         }
     }
 
-    private static long PeekDueNs(Queue<(SimulatedUnit Unit, long DueNs)> queue) =>
+    private static long PeekDueNs(Queue<(ScheduledUnit Unit, long DueNs)> queue) =>
         queue.Count > 0 ? queue.Peek().DueNs : VirtualTime.Never;
 
     /// <summary>The queue whose first unit may start now, if there is one.</summary>
-    private Queue<(SimulatedUnit Unit, long DueNs)>? ChooseQueue()
+    private Queue<(ScheduledUnit Unit, long DueNs)>? ChooseQueue()
     {
         if (urgent.Count > 0 && pool.BusyCount < MaxRunningUnits)
         {

@@ -236,6 +236,11 @@ internal sealed class UnitRegistry(PartitionContext context, FleetNode node, Set
             return new RealUnit(record, context);
         }
 
+        if (record.Definition.Clock == UnitClock.Stepped)
+        {
+            return new SteppedUnit(record, context);
+        }
+
         return new SimulatedUnit(record, context);
     }
 

@@ -1,14 +1,15 @@
 using System.CommandLine;
 using System.Text;
 using System.Text.Json.Nodes;
+using Twin.Actors.Studies.Scenarios;
 using Twin.Host.Formats.Payloads;
 using Twin.Host.Mqtt;
 
 namespace Twin.Host.Cli.Clients;
 
 /// <summary>
-/// What <c>inject</c>, <c>clear</c> and <c>set</c> share: send one command to a unit over MQTT, wait for its reply,
-/// and print the events that follow.
+/// What <c>inject</c>, <c>clear</c>, <c>set</c> and <c>advance</c> share: send one command to a unit over MQTT, wait for its
+/// reply, and print the events that follow.
 /// </summary>
 internal abstract class SendingCommand : Command
 {
@@ -56,7 +57,12 @@ internal abstract class SendingCommand : Command
         var reply = await ReceiveReplyAsync(session, unitId, command.Id, earlyEvents, cancellation);
 
         ReportReply(parsed, format, unitId, command, reply);
-        if (waitSeconds > 0)
+        if (reply.State is { } steppedState)
+        {
+            // A stepped unit's reply holds all that follows from the command.
+            ReportStep(parsed, format, steppedState, reply);
+        }
+        else if (waitSeconds > 0)
         {
             using var wait = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
             wait.CancelAfter(TimeSpan.FromSeconds(waitSeconds));
@@ -126,6 +132,29 @@ internal abstract class SendingCommand : Command
 
         throw new InputException(
             $"no service answered within {ReplyTimeout.TotalSeconds} s; to try again safely, add --id {commandId}");
+    }
+
+    private static void ReportStep(ParseResult parsed, OutputFormat format, UnitState state, CommandReply reply)
+    {
+        if (format == OutputFormat.Json)
+        {
+            return;
+        }
+
+        var output = parsed.Out();
+        foreach (var unitEvent in reply.Events ?? [])
+        {
+            var description = Spelling.Printable(unitEvent.Describe(), MaxErrorLength);
+            output.WriteLine($"{ScenarioTime.Format(unitEvent.T),14}  {description}");
+        }
+
+        if (reply.MoreEvents is { } more)
+        {
+            output.WriteLine($"and {more} more events");
+        }
+
+        var pins = state.Pins is { Fail1: { } fail1, Fail2: { } fail2 } ? $", FAIL1 {fail1.Wire()}, FAIL2 {fail2.Wire()}" : "";
+        output.WriteLine($"{ScenarioTime.Format(state.T),14}  Now {state.Mode?.Wire()}{pins}");
     }
 
     /// <summary>As JSON, the reply is printed even when it is a refusal.</summary>

@@ -14,6 +14,8 @@ internal sealed class SetCommand : SendingCommand
     private readonly Option<string> dutyFlag = Flag.Text("--duty", "SHARE", "The PWM duty, as 0.6 or 60%");
     private readonly Option<string> frequencyFlag = Flag.Text("--frequency", "HZ", "The PWM frequency");
 
+    private readonly Option<string> pwmFlag = Flag.Text("--pwm", "high|low", "One edge of PWM, in place of a duty");
+
     private readonly Option<string> ambientFlag =
         Flag.Text("--ambient", "C", "The temperature around the chip and the LEDs");
 
@@ -28,7 +30,8 @@ internal sealed class SetCommand : SendingCommand
     public SetCommand()
         : base("set", "Change the inputs of a unit of a running service")
     {
-        this.AddAll(vccFlag, enFlag, dutyFlag, frequencyFlag, ambientFlag, syncFlag, vdacFlag, vrefFlag, rampFlag, playFlag);
+        this.AddAll(vccFlag, enFlag, dutyFlag, frequencyFlag, pwmFlag, ambientFlag, syncFlag, vdacFlag, vrefFlag);
+        this.AddAll(rampFlag, playFlag);
         this.AddAll(SharedOptions);
     }
 
@@ -36,6 +39,11 @@ internal sealed class SetCommand : SendingCommand
     {
         var inputs = parsed.GetValuesAsJson(vccFlag, enFlag, ambientFlag, syncFlag, vdacFlag, vrefFlag);
         var pwm = parsed.GetValuesAsJson(dutyFlag, frequencyFlag);
+        if (parsed.GetValue(pwmFlag) is { } level)
+        {
+            pwm["level"] = level;
+        }
+
         if (pwm.Count > 0)
         {
             inputs["pwm"] = pwm;

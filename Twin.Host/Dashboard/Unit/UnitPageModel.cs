@@ -49,6 +49,11 @@ internal sealed class UnitPageModel(string unit, FleetView view, IFleet fleet, T
     {
         get
         {
+            if (State?.Clock == UnitClock.Stepped)
+            {
+                return TimeSpan.Zero;
+            }
+
             var elapsedMicroseconds = clock.GetElapsedTime(stateTimestamp).TotalMicroseconds;
             var maxMicroseconds = SchedulingPolicy.PublishIntervalNs / 1000;
             return TimeSpan.FromMicroseconds(Math.Min(elapsedMicroseconds, maxMicroseconds));
@@ -103,7 +108,7 @@ internal sealed class UnitPageModel(string unit, FleetView view, IFleet fleet, T
             {
                 lastReadSeq = state.Seq;
                 mayTjBeMoving = state.Source == UnitSource.Simulated;
-                await ReadBoardAndHistoryAsync(state.Seq);
+                await ReadBoardAndHistoryAsync(state);
             }
             else
             {
@@ -130,8 +135,10 @@ internal sealed class UnitPageModel(string unit, FleetView view, IFleet fleet, T
         mayTjBeMoving = Math.Abs(changeCelsius) > SettledTjChangeCelsius;
     }
 
-    private async Task ReadBoardAndHistoryAsync(long seq)
+    private async Task ReadBoardAndHistoryAsync(UnitState state)
     {
+        var seq = state.Seq;
+
         // A change of board always comes with an event, so this is the only time that the board must be read.
         var definition = await fleet.GetDefinitionAsync(unit);
         Board = definition?.Device.Model;
@@ -141,7 +148,27 @@ internal sealed class UnitPageModel(string unit, FleetView view, IFleet fleet, T
         var newEvents = await fleet.ReadEventsAsync(unit, readAfterSeq, MaxEvents) ?? [];
         var keptEvents = History.Where(unitEvent => unitEvent.Seq <= keptUpToSeq);
         History = [.. keptEvents.Concat(newEvents).TakeLast(MaxEvents)];
-        LastFault = FaultTimeSpan.FindLast(History) ?? LastFault;
+
+        // A stepped unit that is made anew begins at t = 0, and what it did before cannot be replayed.
+        var sinceBeginning = state.Clock == UnitClock.Stepped ? SelectSinceTimeBegan(state) : History;
+        var earlierFault = sinceBeginning.Length == History.Length ? LastFault : null;
+        LastFault = FaultTimeSpan.FindLast(sinceBeginning) ?? earlierFault;
+    }
+
+    private ImmutableArray<UnitEvent> SelectSinceTimeBegan(UnitState state)
+    {
+        if (!History.IsEmpty && History[^1].Seq <= state.Seq && History[^1].T > state.T)
+        {
+            return [];
+        }
+
+        var first = History.Length - 1;
+        while (first > 0 && History[first - 1].T <= History[first].T)
+        {
+            first--;
+        }
+
+        return History[Math.Max(0, first)..];
     }
 
     /// <summary>The history is kept, unless it is ahead of the state, as when the unit's numbering has started again.</summary>

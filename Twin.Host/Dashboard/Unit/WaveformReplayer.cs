@@ -32,6 +32,13 @@ internal sealed class WaveformReplayer(IFleet fleet, UnitEngine engine) : IDispo
                 return null;
             }
 
+            // What follows a stepped unit's present is up to its next commands.
+            toNs = replay.Definition.Clock == UnitClock.Stepped ? Math.Min(toNs, replay.NowNs) : toNs;
+            if (toNs < fromNs)
+            {
+                return null;
+            }
+
             return await RunAsync(replay, Math.Max(fromNs, replay.Begin.AtNs), toNs, cancellation);
         }
         finally

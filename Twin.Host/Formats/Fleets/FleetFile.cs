@@ -24,7 +24,7 @@ internal static class FleetFile
 
     /// <summary>The keys that a group shares with the definition of one unit.</summary>
     private static readonly string[] UnitKeys =
-        ["board", "labels", "inputs", "source", "variation", "faults", "faults_per_hour", "offline_after"];
+        ["board", "labels", "inputs", "source", "clock", "variation", "faults", "faults_per_hour", "offline_after"];
 
     /// <summary>The values of <c>variation</c>: every chip is typical, or each is drawn within the datasheet's limits.</summary>
     private enum GroupVariation
@@ -159,12 +159,18 @@ internal static class FleetFile
         var unit = defaults with
         {
             Source = group["source"]?.ReadEnum<UnitSource>() ?? UnitSource.Simulated,
+            Clock = group["clock"]?.ReadEnum<UnitClock>() ?? UnitClock.Wall,
             Labels = group["labels"] is { } labels ? LabelReader.Read(labels) : defaults.Labels,
             Inputs = group["inputs"] is { } inputs ? InputReader.ReadForBoard(inputs, model) : defaults.Inputs,
             Faults = group["faults"] is { } faults ? ReadFaults(faults, model) : defaults.Faults,
             FaultsPerHour = group["faults_per_hour"]?.ReadQuantity(FaultsPerHour) ?? 0,
             OfflineAfter = group["offline_after"] is { } timeout ? ReadOfflineTimeout(timeout) : defaults.OfflineAfter,
         };
+
+        if (unit is { Source: UnitSource.Real, Clock: UnitClock.Stepped })
+        {
+            throw group.Require("clock").Error("a real unit keeps real time; only a simulated one can be stepped");
+        }
 
         var getsFaults = !unit.Faults.IsEmpty || unit.FaultsPerHour > 0;
         if (unit.Source == UnitSource.Real && getsFaults)

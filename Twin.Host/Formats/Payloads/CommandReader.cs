@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json;
 using Twin.Actors.Chips;
+using Twin.Actors.Fleets.Live;
 using Twin.Actors.Readers.Chips;
 using Twin.Actors.Readers.Commands;
 
@@ -17,22 +18,33 @@ internal static class CommandReader
     public const int MaxPayloadBytes = 64 * 1024;
 
     private const int MaxTraceparentLength = 256;
+    private const int LongestFleetAdvanceSeconds = 10;
 
     private static readonly QuantityRange Percent = new(Dimension.Number, 0, 100);
+    private static readonly QuantityRange AdvanceSpan = QuantityRange.Duration with { Max = StepRun.LongestAdvanceSeconds };
     private static readonly InputChange NoChange = new();
+
+    /// <summary>The keys that a scenario's step does not have.</summary>
+    private static readonly string[] LiveKeys = ["expires", "advance", "until"];
 
     public static ImmutableArray<string> Keys { get; } = ["id", "set", "ramp", "inject", "for", "clear", "play", "traceparent"];
 
     public static UnitCommand Read(ReadOnlySpan<byte> utf8) => Read(ParsePayload(utf8));
 
-    public static UnitCommand Read(DocumentNode node) => ReadIgnoringOtherKeys(node.AsMappingWithKeys([.. Keys, "expires"]));
+    public static UnitCommand Read(DocumentNode node) => ReadIgnoringOtherKeys(node.AsMappingWithKeys([.. Keys, .. LiveKeys]));
 
     public static FleetCommand ReadFleetCommand(ReadOnlySpan<byte> utf8) => ReadFleetCommand(ParsePayload(utf8));
 
     public static FleetCommand ReadFleetCommand(DocumentNode node)
     {
-        var map = node.AsMappingWithKeys([.. Keys, "expires", "select"]);
+        var map = node.AsMappingWithKeys([.. Keys, .. LiveKeys, "select"]);
         var command = ReadIgnoringOtherKeys(map);
+        if (command.Advance > LongestFleetAdvanceSeconds)
+        {
+            throw map.Require("advance").Error(
+                $"other commands wait for a fleet command, so it advances by at most {LongestFleetAdvanceSeconds} s");
+        }
+
         var selection = map["select"] is { } select ? ReadSelection(select) : new Selection();
         return new FleetCommand(command, selection);
     }
@@ -50,6 +62,8 @@ internal static class CommandReader
             For = map["for"]?.ReadQuantity(QuantityRange.Duration),
             Clear = map["clear"] is { } clear ? ReadClear(clear) : null,
             Play = map["play"] is { } play ? ReadPlay(play) : null,
+            Advance = map["advance"]?.ReadQuantity(AdvanceSpan),
+            Until = map["until"]?.ReadEnum<AdvanceStop>(),
             Traceparent = ReadTraceparent(map["traceparent"]),
             Expires = map["expires"] is { } expires ? ReadExpires(expires) : null,
         };
@@ -99,9 +113,14 @@ internal static class CommandReader
 
     private static void CheckKeysFitTogether(UnitCommand command, Mapping map)
     {
-        if (command is { Set: null, Inject: null, Clear: null, Play: null })
+        if (command is { Until: not null, Advance: null })
         {
-            throw map.Error("a command needs 'set', 'inject', 'clear' or 'play'");
+            throw map.Require("until").Error("'until' goes with 'advance', which says how long to wait at most");
+        }
+
+        if (command is { Set: null, Inject: null, Clear: null, Play: null, Advance: null })
+        {
+            throw map.Error("a command needs 'set', 'inject', 'clear' or 'play', or for a stepped unit 'advance'");
         }
 
         if (command.Set == NoChange)

@@ -126,7 +126,13 @@ internal sealed class UnitInbox(
                 var command = CommandReader.Read(message.Payload.Span);
                 traceparent ??= KeepIfValid(command.Traceparent);
                 var traced = message.ApplyPropertiesTo(command, clock.GetUtcNow().UtcDateTime) with { Traceparent = traceparent };
-                error = GetError(await dispatcher.SendAsync(RequestChannel.Mqtt, topic.Unit, traced, message.Delivery));
+                var result = await dispatcher.SendAsync(RequestChannel.Mqtt, topic.Unit, traced, message.Delivery);
+                if (result.Reply is { } steppedReply)
+                {
+                    return BusMessage.CreateJson(Topics.Replies(topic.Unit), steppedReply) with { Traceparent = traceparent };
+                }
+
+                error = GetError(result);
             }
             else
             {
