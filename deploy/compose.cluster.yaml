@@ -2,14 +2,14 @@
 x-node: &node
   build: { context: .., dockerfile: deploy/Dockerfile }
   # Anyone may use HTTP, so it is published to this machine only; to open it, give --users instead. Port 2552 has no
-  # authentication, and must never be published.
+  # certificates here, and must never be published.
   entrypoint:
     - sh
     - -c
     - >-
       exec dotnet /app/Twin.Host.dll serve /examples/fleets/plant.yaml --http 0.0.0.0:8080 --allow-anonymous
       --broker mqtt://twin@mosquitto:1883 --database postgres://twin@postgres/twin
-      --cluster "$$0:2552" --join twin-1:2552,twin-2:2552,twin-3:2552
+      --cluster "$$0:2552" --join twin-1:2552,twin-2:2552,twin-3:2552 --allow-plain-cluster
   environment:
     TWIN_BROKER_PASSWORD: ${BROKER_PASSWORD:?set it}
     PGPASSWORD: ${DATABASE_PASSWORD:?set it}

@@ -17,7 +17,7 @@ internal sealed partial class ActorLog : UntypedActor, IRequiresMessageQueue<ILo
 {
     private const string LogCategory = "Twin.Fleet";
 
-    private static readonly string[] TellingPhrases = ["Buffer is full", "TLS handshake", "SBR took decision"];
+    private static readonly string[] TellingPhrases = ["Buffer is full", "SBR took decision"];
 
     private readonly ILogger log = Context.System.Settings.Setup.Get<LoggerFactorySetup>().Value
         .LoggerFactory.CreateLogger(LogCategory);
@@ -59,10 +59,7 @@ internal sealed partial class ActorLog : UntypedActor, IRequiresMessageQueue<ILo
         };
     }
 
-    /// <summary>
-    /// What Akka tells only its log, and no retry cures: a message that it dropped, a TLS handshake that failed, and the
-    /// decision of the split-brain resolver.
-    /// </summary>
+    /// <summary>What Akka tells only its log: a message that it dropped, and the split-brain resolver's decision.</summary>
     private static bool NeedsAnOperator(LogEvent entry)
     {
         if (entry is not (Warning or Error))

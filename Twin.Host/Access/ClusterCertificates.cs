@@ -1,3 +1,4 @@
+using System.Net.Security;
 using System.Security.Cryptography.X509Certificates;
 using Twin.Actors.Fleets;
 
@@ -16,7 +17,7 @@ internal sealed class ClusterCertificates : IClusterCertificates
 
     public WatchedFiles Files { get; }
 
-    public X509Certificate2 Own => Current.Identity.Certificate;
+    public SslStreamCertificateContext Own => Current.Own;
 
     public CertificateAuthorities Authorities => Current.Authorities;
 
@@ -28,8 +29,9 @@ internal sealed class ClusterCertificates : IClusterCertificates
     private static Contents Load(string path, string? keyPath, string caPath)
     {
         var identity = Certificates.LoadIdentity(path, keyPath, "--cluster-key");
-        var contents = new Contents(identity, CertificateAuthorities.Load(caPath));
-        if (contents.FindProblem(identity.Certificate, intermediates: []) is { } problem)
+        var own = SslStreamCertificateContext.Create(identity.Certificate, identity.Chain, offline: true);
+        var contents = new Contents(own, CertificateAuthorities.Load(caPath));
+        if (contents.FindProblem(identity.Certificate, identity.Chain) is { } problem)
         {
             throw new InputException($"{path}: the other nodes would refuse this certificate, which {problem}");
         }
@@ -37,13 +39,10 @@ internal sealed class ClusterCertificates : IClusterCertificates
         return contents;
     }
 
-    private sealed record Contents(TlsIdentity Identity, CertificateAuthorities Authorities)
+    private sealed record Contents(SslStreamCertificateContext Own, CertificateAuthorities Authorities)
     {
-        /// <summary>
-        /// A node both calls and answers, so it needs both usages. Akka sends a certificate without its chain, so this node's own
-        /// chain is tried for its peers too.
-        /// </summary>
+        /// <summary>A node both calls and answers, so it needs both usages.</summary>
         public string? FindProblem(X509Certificate2 node, X509Certificate2Collection intermediates) =>
-            Authorities.FindProblem(node, [.. intermediates, .. Identity.Chain], KeyUsages.Server, KeyUsages.Client);
+            Authorities.FindProblem(node, intermediates, KeyUsages.Server, KeyUsages.Client);
     }
 }

@@ -27,6 +27,7 @@ public sealed class ClusterCertificateTests : IDisposable
     {
         var ours = new TestAuthority(folder, "ours");
         var theirs = new TestAuthority(folder, "theirs");
+        var branch = new TestAuthority(folder, "branch", parent: ours);
         var both = folder.Write("both.pem", ours.Pem + theirs.Pem);
         await using var seed = await BareNode.StartAsync(Load(ours.Issue("CN=seed"), ours.Path), seed: null);
 
@@ -36,14 +37,17 @@ public sealed class ClusterCertificateTests : IDisposable
         await using var stranger = await BareNode.StartAsync(strangersCertificates, seed);
         await using var wary = await BareNode.StartAsync(Load(theirs.Issue("CN=wary"), theirs.Path), seed);
         await using var plain = await BareNode.StartAsync(certificates: null, seed);
-        await using var friend = await BareNode.StartAsync(Load(ours.Issue("CN=friend"), ours.Path), seed);
+        await using var friend = await BareNode.StartAsync(Load(branch.Issue("CN=friend"), ours.Path), seed);
 
         await friend.WhenUp;
         await Eventually.HoldsAsync(() => seed.Log.Contains("is from CN=theirs, which is no CA of ours.pem"));
         await Eventually.HoldsAsync(() => wary.Log.Contains("is from CN=ours, which is no CA of theirs.pem"));
         Assert.DoesNotContain([stranger, wary, plain], node => node.HasJoined);
 
-        // With a new certificate it gets in, and needs no restart.
+        // A failed handshake does not stop the node that began it, which goes on trying.
+        await Eventually.HoldsAsync(() => wary.Log.AsSpan().Count("Refused the node") > 1);
+
+        // With a new certificate the stranger gets in, and needs no restart.
         var renewed = ours.Issue("CN=stranger");
         File.Copy(renewed.Path, strangersFiles.Path, overwrite: true);
         File.Copy(renewed.KeyPath, strangersFiles.KeyPath, overwrite: true);
@@ -62,7 +66,7 @@ public sealed class ClusterCertificateTests : IDisposable
         Assert.Contains("serverAuth and clientAuth", Refusal(ca.Issue("CN=a", onlyUsage: KeyUsages.Client), ca.Path));
         Assert.Contains("no CA of ca.pem", Refusal(TestCertificate.Write(folder), ca.Path));
         Assert.Contains("holds no root", Refusal(branch.Issue("CN=a"), branch.Path));
-        Assert.Equal("CN=a", Load(branch.Issue("CN=a"), ca.Path).Own.Subject);
+        Assert.Equal("CN=a", Load(branch.Issue("CN=a"), ca.Path).Own.TargetCertificate.Subject);
     }
 
     [Theory]

@@ -2,9 +2,11 @@ using System.Runtime.Serialization;
 using System.Text;
 using Akka.Actor;
 using Akka.TestKit.Xunit2;
+using Twin.Actors.Chips;
 using Twin.Actors.Fleets;
 using Twin.Actors.Fleets.Clustering;
 using Twin.Actors.Fleets.Journal;
+using Twin.Actors.Mirrors.Intake;
 using Twin.Actors.Readers.Boards;
 
 namespace Twin.Tests.Fleets;
@@ -51,6 +53,31 @@ public sealed class FleetSerializerTests : TestKit
         Assert.Equal(20e3, received.Device.Model.GetPartValue(Part.RRt));
         Assert.Equal(sent.Device.Variation, received.Device.Variation);
         Assert.Equal(DefinitionRecord.ComputeFingerprint(sent), DefinitionRecord.ComputeFingerprint(received));
+    }
+
+    [Fact]
+    public void The_largest_report_fits_a_frame()
+    {
+        const double Longest = -1.2345678901234567E-100;
+        var channels = Enumerable.Range(1, Chip.MaxChannels)
+            .Select(channel => new ChannelSample(channel, Longest, Longest) { Averaged = false });
+        var sample = new TelemetrySample
+        {
+            Time = DateTime.MaxValue,
+            Vcc = Longest,
+            Ambient = Longest,
+            Vout = Longest,
+            LedCurrent = Longest,
+            SupplyCurrent = Longest,
+            Channels = [.. channels],
+        };
+        var samples = Enumerable.Repeat(new ClockedSample(sample, SampleClock.Own), TelemetryReport.MaxSamples);
+
+        var bytes = Serializer.ToBinary(new ReportTelemetry("a", new TelemetryReport([.. samples], [])));
+
+        // A sample's pins, flags and PWM are left out above.
+        const int RoomForTheRest = 256 * TelemetryReport.MaxSamples;
+        Assert.InRange(bytes.Length + RoomForTheRest, 0, ClusterHosting.MaxFrameBytes);
     }
 
     [Fact]

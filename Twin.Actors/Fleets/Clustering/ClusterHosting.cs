@@ -1,6 +1,8 @@
 using System.Net;
 using System.Net.Sockets;
+using Akka;
 using Akka.Actor;
+using Akka.Cluster;
 using Akka.Cluster.Hosting;
 using Akka.Cluster.Hosting.SBR;
 using Akka.Cluster.Sharding;
@@ -17,49 +19,58 @@ namespace Twin.Actors.Fleets.Clustering;
 /// <summary>Makes the actor system a node of a cluster, over which Akka.Cluster.Sharding spreads the partitions.</summary>
 internal static class ClusterHosting
 {
+    /// <summary>Akka drops a larger message. Our largest is a full report of telemetry, which a test holds to this.</summary>
+    public const long MaxFrameBytes = 2 * 1024 * 1024;
+
     /// <summary>Part of the shard region's actor path, so it must be the same on every node.</summary>
     private const string ShardRegionName = "partitions";
 
-    private const long MaxFrameBytes = 2 * 1024 * 1024;
     private const long SocketBufferBytes = 4 * 1024 * 1024;
 
     /// <summary>
-    /// The settings for which Akka.Hosting has no options. A dead node is suspected after about 5 s and removed 7 s later
-    /// (stable-after and down-removal-margin), which leaves more than half of a 30 s failover for loading its units on other
-    /// nodes.
+    /// A silent node is suspected after about 3 s: a heartbeat interval, the acceptable pause, and 0.5 s for phi to reach 8.
+    /// It is removed if it stays so for stable-after, which the resolver looks at once a second. So a pause of 5 s does no harm.
+    /// The margin lets the other side of a cut stop first. It can be short, because epochs refuse that side's writes.
+    /// A stopping node's partitions get 15 s: the region is stopped a second before its phase ends.
     /// </summary>
     private const string ClusterHocon = """
         akka {
           actor.serialization-settings.allow-unregistered-types = off
           remote.log-remote-lifecycle-events = off
           remote.retry-gate-closed-for = 1s
+          coordinated-shutdown.phases.cluster-sharding-shutdown-region.timeout = 16s
           cluster {
-            split-brain-resolver { stable-after = 5s, down-all-when-unstable = 15s }
-            down-removal-margin = 2s
+            failure-detector { heartbeat-interval = 500ms, acceptable-heartbeat-pause = 2s }
+            unreachable-nodes-reaper-interval = 200ms
+            split-brain-resolver { stable-after = 3s, down-all-when-unstable = 15s }
+            down-removal-margin = 1s
             retry-unsuccessful-join-after = 3s
-            gossip-interval = 500ms
-            leader-actions-interval = 500ms
+            gossip-interval = 200ms
+            leader-actions-interval = 200ms
           }
         }
         """;
 
+    /// <summary>
+    /// A region drops what does not fit its buffer, so that holds all the requests that a fleet lets wait, and the ticks.
+    /// A partition that is handed over gets 15 s to stop: Akka keeps 5 s of the handoff-timeout for itself.
+    /// </summary>
     private const string ShardingHocon = """
         akka.cluster.sharding {
-          retry-interval = 500ms
+          retry-interval = 200ms
+          buffer-size = 250000
           rebalance-interval = 2s
           handoff-timeout = 20s
           least-shard-allocation-strategy { rebalance-absolute-limit = 16, rebalance-relative-limit = 0.5 }
         }
         """;
 
-    private static readonly TimeSpan AcceptableHeartbeatPause = TimeSpan.FromSeconds(4);
-
     /// <summary>Listens on the node's address, joins through the seeds, and logs the changes of membership.</summary>
     /// <exception cref="IOException">The node's address cannot be listened on.</exception>
     public static AkkaConfigurationBuilder WithClusterNode(
         this AkkaConfigurationBuilder akka, ClusterNodeOptions options, Func<string, BoardModel> readBoard, ILoggerFactory logs)
     {
-        RequireFreePort(options.Address);
+        var listenOn = RequireFreePort(options.Address);
 
         var remoting = new RemoteOptions
         {
@@ -69,18 +80,18 @@ internal static class ClusterHosting
             SendBufferSize = SocketBufferBytes,
             ReceiveBufferSize = SocketBufferBytes,
         };
-        var scheme = options.Certificates is null ? "akka.tcp" : "akka.ssl.tcp";
+        var scheme = options.Certificates is null ? "akka.tcp" : $"akka.{TlsTransport.Scheme}";
         var clustering = new AkkaClusterOptions
         {
             SeedNodes = [.. options.Seeds.Select(seed => $"{scheme}://{FleetHosting.ActorSystemName}@{seed.Host}:{seed.Port}")],
             SplitBrainResolver = new KeepMajorityOption(),
-            FailureDetector = new PhiAccrualFailureDetectorOptions { AcceptableHeartbeatPause = AcceptableHeartbeatPause },
         };
 
         akka.WithRemoting(remoting);
         if (options.Certificates is { } certificates)
         {
-            new ClusterTls(certificates, logs.CreateLogger<ClusterTls>()).AddTo(akka);
+            akka.AddHocon(TlsTransport.Hocon, HoconAddMode.Prepend);
+            akka.AddSetup(new TlsTransportSetup(options.Address, listenOn, certificates, logs.CreateLogger<TlsTransport>()));
         }
 
         return akka
@@ -112,11 +123,25 @@ internal static class ClusterHosting
                 entityId => PartitionActor.Props(int.Parse(entityId), node),
                 new PartitionMessageExtractor(),
                 sharding)
+            .AddStartup((system, registry) => SkipHandOverUnlessJoined(system, registry.Get<PartitionActor>()))
             .AddStartup((system, registry) => onStarted(new ClusterPlacement(system, node, registry.Get<PartitionActor>())));
     }
 
+    /// <summary>If the node never joined, its region would wait out the whole phase for a coordinator.</summary>
+    private static void SkipHandOverUnlessJoined(ActorSystem system, IActorRef region) =>
+        CoordinatedShutdown.Get(system).AddTask(CoordinatedShutdown.PhaseBeforeClusterShutdown, "stop-idle-region", () =>
+        {
+            if (Cluster.Get(system).State.Members.IsEmpty)
+            {
+                system.Stop(region);
+            }
+
+            return Task.FromResult(Done.Instance);
+        });
+
     /// <summary>Tests the port first, because Akka.Remote reports a port in use with a page of stack traces.</summary>
-    private static void RequireFreePort(DnsEndPoint address)
+    /// <returns>The IP address to listen on.</returns>
+    private static IPAddress RequireFreePort(DnsEndPoint address)
     {
         try
         {
@@ -124,6 +149,7 @@ internal static class ClusterHosting
             var ip = Dns.GetHostAddresses(address.Host).MinBy(found => found.AddressFamily) ?? IPAddress.None;
             using var listener = new TcpListener(ip, address.Port);
             listener.Start();
+            return ip;
         }
         catch (SocketException problem)
         {
