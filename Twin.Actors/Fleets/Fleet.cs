@@ -212,7 +212,10 @@ internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
         var answer = await AskPartitionAsync(message);
         if (answer is FleetResult { Kind: not FleetResultKind.UnknownUnit } failure)
         {
-            throw new FleetUnavailableException(failure.Error ?? "no answer") { IsLasting = failure.Kind == FleetResultKind.Refused };
+            throw new FleetUnavailableException(failure.Error ?? "no answer")
+            {
+                IsLasting = failure.Kind == FleetResultKind.Refused,
+            };
         }
 
         return answer as T;

@@ -25,6 +25,9 @@ internal sealed class DivergenceMonitor
 
     private bool ignoreFail1;
 
+    /// <summary>The time of the last sample before a restart; null once a new sample has come.</summary>
+    private DateTime? restoredSampleTime;
+
     /// <summary>At the last sample the twin had flagged a fault, and the unit disagreed with it.</summary>
     private bool twinMayBeWronglyFlagged;
 
@@ -44,6 +47,7 @@ internal sealed class DivergenceMonitor
         };
         measuresTotals = checkpoint?.LastValues is { LedCurrent: not null } or { SupplyCurrent: not null };
         chipHoldsFail1 = model.Chip.FailPins.GetValueOrDefault(FailPin.Fail1, FailLogic.Follows) == FailLogic.Held;
+        restoredSampleTime = checkpoint?.LastValues?.Time;
         Twin = new TwinDriver(model);
         Supply = new SupplyMargin(tolerances);
         Light = new LightMonitor(tolerances);
@@ -82,11 +86,24 @@ internal sealed class DivergenceMonitor
     public Evidence? Evidence { get; private set; }
 
     /// <summary>
+    /// After a restart, the step that brings the twin to the stored inputs, so that <see cref="Expected"/> is known before the
+    /// next sample. Null if nothing needs to run.
+    /// </summary>
+    public TwinStep? PlanRestore() => restoredSampleTime is { } time ? Twin.PlanStep(Inputs, time) : null;
+
+    /// <summary>
     /// Takes a sample's inputs. If a step comes back, the caller must run it and give the result to <see cref="Twin"/> before
     /// it calls <see cref="Compare"/>.
     /// </summary>
     public TwinStep? ApplyInputs(TelemetrySample sample)
     {
+        // The stored inputs may be old, so the twin must not meet the new ones as a sudden change.
+        if (restoredSampleTime is not null && Twin.State is not null)
+        {
+            Twin.Reset();
+        }
+
+        restoredSampleTime = null;
         Inputs = Inputs.With(sample);
         Supply.Update(Inputs);
 

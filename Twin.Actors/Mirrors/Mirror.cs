@@ -1,5 +1,4 @@
 using Twin.Actors.Chips;
-using Twin.Actors.Circuit;
 using Twin.Actors.Mirrors.Divergence;
 using Twin.Actors.Mirrors.Intake;
 using Twin.Actors.Mirrors.Trends;
@@ -9,7 +8,7 @@ namespace Twin.Actors.Mirrors;
 
 /// <summary>
 /// The service's record of one real unit, and the state machine inside <see cref="MirrorActor"/>. It keeps the unit's last
-/// values and its diagnosis, and raises and numbers its events.
+/// values, and puts its state, events and checkpoint together from its parts.
 /// </summary>
 internal sealed class Mirror
 {
@@ -26,11 +25,9 @@ internal sealed class Mirror
     private readonly DropTally drops;
     private readonly MeasuredWear wear;
     private readonly ReportingHints hints;
+    private readonly MirrorEvents events;
+    private readonly StandingDiagnosis diagnosis;
 
-    /// <summary>The events raised since the last update, which are not numbered yet.</summary>
-    private readonly List<UnitEvent> pendingEvents = [];
-
-    private EventLogState eventLog;
     private DateTime? firstSampleTime;
 
     /// <summary>The wall time of the last sample, or of going offline.</summary>
@@ -40,7 +37,6 @@ internal sealed class Mirror
     private TelemetrySample? lastValues;
 
     private bool isOnline;
-    private ImmutableArray<Candidate> diagnosis;
     private int baselineSamples;
 
     /// <summary>The device's clock has gone back since the last update, which a restart must not forget.</summary>
@@ -61,12 +57,12 @@ internal sealed class Mirror
         trends = new TrendTracker(setup.Model, stored?.Trends);
         drops = new DropTally(stored?.Dropped ?? []);
         hints = new ReportingHints(stored?.NeverReleased ?? []);
-        eventLog = (stored?.RecentEvents ?? new EventLogState(0, [])) with { Seq = seq };
+        events = new MirrorEvents(seq, stored?.RecentEvents);
         firstSampleTime = stored?.FirstSampleTime;
         lastValues = stored?.LastValues;
         stateTime = lastValues?.Time;
         isOnline = stored?.IsOnline ?? false;
-        diagnosis = stored?.Diagnosis ?? [];
+        diagnosis = new StandingDiagnosis(stored?.Diagnosis ?? [], events);
         baselineSamples = CountBaselineSamples();
     }
 
@@ -141,16 +137,15 @@ internal sealed class Mirror
         if (!isOnline)
         {
             isOnline = true;
-            pendingEvents.Add(new CameOnline());
+            events.Raise(new CameOnline());
         }
 
         RaiseIfChanged(FailPin.Fail1, previous?.Fail1, sample.Fail1);
         RaiseIfChanged(FailPin.Fail2, previous?.Fail2, sample.Fail2);
-        pendingEvents.AddRange(Monitor.Compare(sample));
-        if (!Monitor.Comparison.IsAnyDiverged && !diagnosis.IsEmpty)
+        events.RaiseAll(Monitor.Compare(sample));
+        if (!Monitor.Comparison.IsAnyDiverged)
         {
-            diagnosis = [];
-            pendingEvents.Add(new Diagnosed(diagnosis));
+            diagnosis.Withdraw();
         }
 
         wear.RecordSample(Monitor, lastValues, ElapsedSeconds);
@@ -166,6 +161,11 @@ internal sealed class Mirror
         var hasReachedMilestone = isAtMilestone && baselineSamples > samplesBefore;
         var isWorthStoring = hasClockStepped || hasDayEnded || wear.IsWorthStoring || hasReachedMilestone;
         var update = CreateUpdate(UpdateCause.Sample, forceCheckpoint: isWorthStoring);
+        if (!setup.ListsReadings)
+        {
+            return update;
+        }
+
         var channels = setup.Model.Chip.Drivers.Channels;
         return update with { Readings = SampleReadings.FromSample(sample, Monitor.Expected, channels, Monitor.LastBands) };
     }
@@ -176,7 +176,7 @@ internal sealed class Mirror
         {
             isOnline = false;
             stateTime = timeout.Now;
-            pendingEvents.Add(new WentOffline());
+            events.Raise(new WentOffline());
         }
 
         return CreateUpdate(UpdateCause.TimedOut);
@@ -185,80 +185,34 @@ internal sealed class Mirror
     /// <summary>Returns null if nothing changes: the unit has converged meanwhile, or the list is empty or as before.</summary>
     public MirrorUpdate? RecordDiagnosis(ImmutableArray<Candidate> candidates)
     {
-        if (!Monitor.Comparison.IsAnyDiverged || candidates.IsEmpty || candidates.SequenceEqual(diagnosis))
-        {
-            return null;
-        }
-
-        if (!GetFirstRankedFaults(candidates).SetEquals(GetFirstRankedFaults(diagnosis)))
-        {
-            pendingEvents.Add(new Diagnosed(candidates));
-        }
-
-        diagnosis = candidates;
-        return CreateUpdate(UpdateCause.Diagnosis);
+        var hasChanged = Monitor.Comparison.IsAnyDiverged && diagnosis.TryReplace(candidates);
+        return hasChanged ? CreateUpdate(UpdateCause.Diagnosis) : null;
     }
 
     /// <summary>Hands over the pending events, with the unit's state.</summary>
     /// <param name="forceCheckpoint">Adds a checkpoint even if there are no events.</param>
     public MirrorUpdate CreateUpdate(UpdateCause cause, bool forceCheckpoint = false)
     {
-        var events = NumberPendingEvents();
+        var raised = events.Take(ElapsedSeconds, stateTime, isOnline);
         var measured = MeasuredState.Build(setup.Model, Monitor, lastValues, isOnline);
         var state = measured with
         {
-            Seq = eventLog.Seq,
+            Seq = events.Seq,
             T = ElapsedSeconds,
             Time = stateTime,
             Life = wear.Describe(),
-            Diagnosis = diagnosis,
+            Diagnosis = diagnosis.Candidates,
             Trends = trends.Trends,
             Dropped = drops.Entries.IsEmpty ? null : drops.Entries,
             Hints = hints.List(setup.Model, Monitor, lastValues),
-            Expected = measured.Expected is { } twin ? twin with { Seq = eventLog.Seq, T = ElapsedSeconds } : null,
+            Expected = measured.Expected is { } twin ? twin with { Seq = events.Seq, T = ElapsedSeconds } : null,
         };
-        var checkpoint = forceCheckpoint || !events.IsEmpty ? CreateCheckpoint() : null;
-        return new MirrorUpdate(setup.Unit, cause, events, state, checkpoint);
-    }
-
-    /// <summary>The faults with the best score, without their sizes: a drift that grows is still the same explanation.</summary>
-    private static HashSet<Fault> GetFirstRankedFaults(ImmutableArray<Candidate> candidates)
-    {
-        var firstRanked = candidates.Where(candidate => candidate.Score == candidates[0].Score);
-        return [.. firstRanked.Select(candidate => candidate.Fault with { Volts = null, Value = null })];
+        var checkpoint = forceCheckpoint || !raised.IsEmpty ? CreateCheckpoint() : null;
+        return new MirrorUpdate(setup.Unit, cause, raised, state, checkpoint);
     }
 
     /// <summary>Whether the chip has this pin and is driving it, so that its level means something.</summary>
     private bool IsDriven(FailPin pin) => !Monitor.Supply.AreFailPinsUnstable && setup.Model.Chip.FailPins.ContainsKey(pin);
-
-    /// <summary>
-    /// Passes the pending events through an <see cref="EventLog"/> on the samples' own time, so that a chattering pin is folded
-    /// as a simulated one is. Going offline releases the events that it holds back.
-    /// </summary>
-    private ImmutableArray<UnitEvent> NumberPendingEvents()
-    {
-        var nowNs = VirtualTime.FromSeconds(ElapsedSeconds);
-        var areFoldedEventsDue = eventLog.DueNs <= nowNs;
-        if (pendingEvents.Count == 0 && !areFoldedEventsDue)
-        {
-            return [];
-        }
-
-        var log = new EventLog(eventLog);
-        if (areFoldedEventsDue || !isOnline)
-        {
-            log.Flush(nowNs);
-        }
-
-        foreach (var pending in pendingEvents)
-        {
-            log.Add(pending, nowNs);
-        }
-
-        pendingEvents.Clear();
-        eventLog = log.GetState(nowNs);
-        return [.. log.Events.Select(numbered => numbered with { T = ElapsedSeconds, Time = stateTime })];
-    }
 
     /// <summary>Sets the time from which <c>t</c> counts, so that it does not leap when a clock is first set.</summary>
     private void KeepElapsedInRange(DateTime time)
@@ -271,7 +225,7 @@ internal sealed class Mirror
         if (firstSampleTime is null || time - firstSampleTime > MaxElapsed)
         {
             firstSampleTime = time;
-            eventLog = new EventLogState(eventLog.Seq, []);
+            events.ForgetRecent();
         }
     }
 
@@ -283,13 +237,13 @@ internal sealed class Mirror
         hints.RecordPin(pin, before, now);
         if (now is { } asserted && asserted != (before ?? false))
         {
-            pendingEvents.Add(new FailChanged(pin, asserted));
+            events.Raise(new FailChanged(pin, asserted));
         }
     }
 
-    private MirrorCheckpoint CreateCheckpoint() => new(eventLog.Seq)
+    private MirrorCheckpoint CreateCheckpoint() => new(events.Seq)
     {
-        RecentEvents = eventLog.Alike.IsEmpty ? null : eventLog,
+        RecentEvents = events.ToStored(),
         BoardHash = boardHash,
         FirstSampleTime = firstSampleTime,
         LastValues = lastValues,
@@ -297,7 +251,7 @@ internal sealed class Mirror
         Wear = wear.Wear,
         Baseline = Monitor.Comparison.Baseline.ToStored(),
         Diverged = Monitor.Comparison.DivergedSignals,
-        Diagnosis = diagnosis,
+        Diagnosis = diagnosis.Candidates,
         Trends = trends.ToStored(),
         Clock = clock.State,
         Dropped = drops.Entries.IsEmpty ? null : drops.Entries,

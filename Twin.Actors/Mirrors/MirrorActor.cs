@@ -20,8 +20,8 @@ internal sealed class MirrorActor(MirrorSetup setup, IActorRef diagnosisActor) :
 
     private IActorRef? twin;
 
-    /// <summary>The sample that the twin is running for; null while the twin is idle.</summary>
-    private TelemetrySample? sampleInProgress;
+    /// <summary>What to do once the twin has run; null while the twin is idle.</summary>
+    private Action? afterTwin;
 
     private DateTime lastSampleTime;
 
@@ -29,17 +29,18 @@ internal sealed class MirrorActor(MirrorSetup setup, IActorRef diagnosisActor) :
     public static Props Props(MirrorSetup setup, IActorRef diagnosisActor) =>
         Akka.Actor.Props.Create<MirrorActor>(setup, diagnosisActor);
 
-    protected override void PreStart() => Context.Parent.Tell(mirror.CreateUpdate(UpdateCause.Started));
+    protected override void PreStart() =>
+        RunTwin(mirror.Monitor.PlanRestore(), then: () => Context.Parent.Tell(mirror.CreateUpdate(UpdateCause.Started)));
 
     protected override void OnReceive(object message)
     {
-        if (sampleInProgress is null)
+        if (afterTwin is null)
         {
             ReceiveWhileIdle(message);
         }
         else
         {
-            ReceiveWhileTwinRuns(message, sampleInProgress);
+            ReceiveWhileTwinRuns(message, afterTwin);
         }
     }
 
@@ -68,18 +69,18 @@ internal sealed class MirrorActor(MirrorSetup setup, IActorRef diagnosisActor) :
         }
     }
 
-    private void ReceiveWhileTwinRuns(object message, TelemetrySample sample)
+    private void ReceiveWhileTwinRuns(object message, Action then)
     {
         switch (message)
         {
             case AdvanceResult result:
                 mirror.Monitor.Twin.CompleteStep(result);
-                ContinueAfterTwin(sample);
+                ContinueAfterTwin(then);
                 break;
             case AdvanceFailed failure:
                 Context.GetLogger().Warning("The twin of {0} is opened afresh: {1}", setup.Unit, failure.Reason);
                 mirror.Monitor.Twin.Reset();
-                ContinueAfterTwin(sample);
+                ContinueAfterTwin(then);
                 break;
             default:
                 deferred.Enqueue(message);
@@ -92,7 +93,7 @@ internal sealed class MirrorActor(MirrorSetup setup, IActorRef diagnosisActor) :
         var dated = mirror.Admit(arrived);
         if (dated.Sample is { } sample)
         {
-            StartSample(sample);
+            RunTwin(mirror.Monitor.ApplyInputs(sample), then: () => FinishSample(sample));
         }
         else
         {
@@ -100,27 +101,28 @@ internal sealed class MirrorActor(MirrorSetup setup, IActorRef diagnosisActor) :
         }
     }
 
-    private void StartSample(TelemetrySample sample)
+    private void RunTwin(TwinStep? step, Action then)
     {
-        var step = mirror.Monitor.ApplyInputs(sample);
         if (step is null)
         {
-            FinishSample(sample);
+            then();
             return;
         }
 
         twin ??= Context.ActorOf(UnitActor.Props, "twin");
         twin.Tell(step.LoadMessage);
         twin.Tell(step.Advance);
-        sampleInProgress = sample;
+        afterTwin = then;
     }
 
-    /// <summary>Finishes the sample, and then takes the deferred messages until one of them needs the twin again.</summary>
-    private void ContinueAfterTwin(TelemetrySample sample)
+    /// <summary>
+    /// Does what waited for the twin, and then takes the deferred messages until one of them needs the twin again.
+    /// </summary>
+    private void ContinueAfterTwin(Action then)
     {
-        sampleInProgress = null;
-        FinishSample(sample);
-        while (sampleInProgress is null && deferred.Count > 0)
+        afterTwin = null;
+        then();
+        while (afterTwin is null && deferred.Count > 0)
         {
             ReceiveWhileIdle(deferred.Dequeue());
         }

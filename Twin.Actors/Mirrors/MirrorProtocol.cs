@@ -16,6 +16,9 @@ internal sealed record MirrorSetup(
 {
     /// <summary>The silence after which its parent takes it offline.</summary>
     public TimeSpan OfflineAfter { get; init; } = TimeSpan.MaxValue;
+
+    /// <summary>Whether an update is to carry its sample's readings, which only history needs.</summary>
+    public bool ListsReadings { get; init; }
 }
 
 /// <summary>A message of the device held no sample, and this is why.</summary>
@@ -33,7 +36,7 @@ internal sealed record GetMirrorState;
 internal sealed record MirrorUpdate(
     string Unit, UpdateCause Cause, ImmutableArray<UnitEvent> Events, UnitState State, MirrorCheckpoint? Checkpoint)
 {
-    /// <summary>What the sample that caused this update measured; null for any other cause.</summary>
+    /// <summary>What the sample that caused this update measured; null for any other cause, or if it is not wanted.</summary>
     public SampleReadings? Readings { get; init; }
 }
 

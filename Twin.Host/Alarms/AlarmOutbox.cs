@@ -52,7 +52,9 @@ internal sealed class AlarmOutbox(JournalStore store)
         });
     }
 
-    /// <summary>The first notices after one position and up to another, in order. Empty only if none of them can be read.</summary>
+    /// <summary>
+    /// The first notices after one position and up to another, in order. Empty only if none of them can be read.
+    /// </summary>
     public async Task<List<AlarmNotice>> ReadAsync(long after, long upTo, int limit)
     {
         const string Sql =
@@ -107,7 +109,12 @@ internal sealed class AlarmOutbox(JournalStore store)
     {
         var notice = StoredJson.Parse<AlarmNotice>(body);
         var isWhole = notice is { Alarm: { Unit: not null, Name: not null } };
-        return isWhole ? notice with { Position = position } : throw new JsonException("It names no alarm.");
+        if (!isWhole)
+        {
+            throw new JsonException("It names no alarm.");
+        }
+
+        return notice with { Position = position };
     }
 
     private AlarmNotice? ParseOrSetAside(long position, string body) =>

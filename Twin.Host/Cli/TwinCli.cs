@@ -79,6 +79,7 @@ internal static class TwinCli
         new AdvanceCommand(),
         new WatchCommand(),
         new ExportCommand(),
+        new StraysCommand(),
 
         // Sizing
         new BenchCommand(),

@@ -10,7 +10,8 @@ namespace Twin.Host.Demo;
 /// Makes up the telemetry of a demo unit whose third string slowly loses forward voltage. It first reports the weeks before the
 /// service started, as a gateway does after an outage, so that the dashboard has a chart and a drift to show at once.
 /// </summary>
-internal sealed class DemoAgeingUnit(UnitDefinition unit, IFleet fleet, CommandDispatcher dispatcher, TimeProvider clock)
+internal sealed class DemoAgeingUnit(
+    UnitDefinition unit, IFleet fleet, CommandDispatcher dispatcher, TimeProvider clock, ErrorReporter errors)
     : BackgroundService
 {
     private const int CreepingChannel = 3;
@@ -58,8 +59,9 @@ internal sealed class DemoAgeingUnit(UnitDefinition unit, IFleet fleet, CommandD
             {
                 return await fleet.GetStateAsync(unit.Id);
             }
-            catch (FleetUnavailableException)
+            catch (FleetUnavailableException problem)
             {
+                errors.Report(ErrorPlace.Demo, "The demo waits for the fleet", problem);
                 await retries.WaitForNextTickAsync(cancellation);
             }
         }

@@ -8,7 +8,8 @@ namespace Twin.Host.History;
 /// Stores real units' readings in the background: a partition only queues them. Once a second it writes one row for each of
 /// up to 1,000 units, so a larger fleet gets larger rows and not more of them.
 /// </summary>
-internal sealed partial class HistoryRecorder(JournalStore store, TimeProvider time, ILogger<HistoryRecorder> log)
+internal sealed partial class HistoryRecorder(
+    JournalStore store, TimeProvider time, ErrorReporter errors, ILogger<HistoryRecorder> log)
     : BackgroundService, IReadingSink
 {
     private const int UnitsPerTick = 1000;
@@ -91,9 +92,6 @@ internal sealed partial class HistoryRecorder(JournalStore store, TimeProvider t
     [LoggerMessage(LogLevel.Warning, "History has lost {Count} samples, because they came faster than they could be stored")]
     private static partial void LogLost(ILogger log, long count);
 
-    [LoggerMessage(LogLevel.Debug, "History is kept back: {Reason}")]
-    private static partial void LogUnavailable(ILogger log, string reason);
-
     /// <summary>Encodes a batch at once, and returns the statements for the store's thread to run.</summary>
     private static Action<DbSession> PrepareWrite(UnitBatch batch)
     {
@@ -149,7 +147,7 @@ internal sealed partial class HistoryRecorder(JournalStore store, TimeProvider t
 
     private async Task CompactAsync(string unit)
     {
-        await store.Housekeeping.RunAsync(session => HistoryWrites.Compact(session, unit));
+        await store.Housekeeping.RunAsync(session => HistoryWrites.Compact(session, unit, store.SetAside));
         compactions.RecordCompacted(unit);
     }
 
@@ -175,8 +173,7 @@ internal sealed partial class HistoryRecorder(JournalStore store, TimeProvider t
         }
         catch (FleetUnavailableException unavailable)
         {
-            // The store's thread logs the outage itself, and a later tick tries again.
-            LogUnavailable(log, unavailable.Message);
+            errors.Report(ErrorPlace.History, "History could not be stored, and will be tried again", unavailable);
         }
         finally
         {

@@ -6,8 +6,8 @@ namespace Twin.Host.History;
 /// <summary>
 /// Deletes each tier of readings at its age. What lies round an incident stays until the whole retention is over.
 /// </summary>
-internal sealed partial class HistorySweeper(
-    JournalStore store, HistoryOptions options, TimeProvider time, ILogger<HistorySweeper> log) : BackgroundService
+internal sealed class HistorySweeper(
+    JournalStore store, HistoryOptions options, TimeProvider time, ErrorReporter errors) : BackgroundService
 {
     /// <summary>Small enough not to delay a command that shares the transaction.</summary>
     private const int RowsPerBatch = 200;
@@ -26,7 +26,8 @@ internal sealed partial class HistorySweeper(
             return;
         }
 
-        HistoryTier[] allTiers = [HistoryTier.Fresh, HistoryTier.Samples, HistoryTier.Minutes, HistoryTier.Hours];
+        HistoryTier[] allTiers =
+            [HistoryTier.SetAside, HistoryTier.Fresh, HistoryTier.Samples, HistoryTier.Minutes, HistoryTier.Hours];
         foreach (var tier in allTiers)
         {
             await DeleteAsync(tier, retention, keepsIncidents: false, cancellation);
@@ -48,13 +49,10 @@ internal sealed partial class HistorySweeper(
             }
             catch (FleetUnavailableException unavailable)
             {
-                LogSkipped(log, unavailable.Message);
+                errors.Report(ErrorPlace.History, "Old history stays until the next sweep", unavailable);
             }
         }
     }
-
-    [LoggerMessage(LogLevel.Debug, "Old history stays until the next sweep: {Reason}")]
-    private static partial void LogSkipped(ILogger log, string reason);
 
     private long GetCutoffUs(TimeSpan age) => JournalSchema.ToUnixMicroseconds(time.GetUtcNow().UtcDateTime - age);
 

@@ -20,6 +20,9 @@ internal sealed record HistoryTier(int Number, long BucketUs, long RowUs)
 
     public static HistoryTier Hours { get; } = new(3, BucketUs: HourUs, RowUs: TimeSpan.MicrosecondsPerDay);
 
+    /// <summary>Where compaction leaves a row that it cannot read. No query reads it.</summary>
+    public static HistoryTier SetAside { get; } = new(-1, BucketUs: 0, RowUs: 0);
+
     /// <summary>The start of the row that holds a moment.</summary>
     public long FindRowStart(long timeUs) => Bucket.FindSpanStart(timeUs, RowUs);
 }

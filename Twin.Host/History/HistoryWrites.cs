@@ -1,4 +1,4 @@
-using System.Data.Common;
+using Twin.Actors.Fleets.Journal;
 using Twin.Host.Storage;
 
 namespace Twin.Host.History;
@@ -30,14 +30,14 @@ internal static class HistoryWrites
         session.Execute("INSERT INTO twin_incidents VALUES ($1, $2) ON CONFLICT DO NOTHING", unit, rowStartUs);
 
     /// <summary>Moves a unit's fresh rows into the three lasting tiers.</summary>
-    public static void Compact(DbSession session, string unit)
+    public static void Compact(DbSession session, string unit, SetAsideRows setAside)
     {
         // Whoever deletes a row has its samples, so none is counted twice.
-        const string TakeFresh = "DELETE FROM twin_readings WHERE unit = $1 AND tier = $2 RETURNING body";
+        const string TakeFresh = "DELETE FROM twin_readings WHERE unit = $1 AND tier = $2 RETURNING tier, start_at, body";
         var samples = new SignalSeries();
-        foreach (var body in session.Query(TakeFresh, ReadBody, unit, HistoryTier.Fresh.Number))
+        foreach (var row in session.Query(TakeFresh, row => ReadingsRow.Read(unit, row), unit, HistoryTier.Fresh.Number))
         {
-            SeriesCodec.DecodeInto(samples, body);
+            DecodeOrKeep(session, samples, row, setAside);
         }
 
         samples.RemoveRepeats();
@@ -46,18 +46,20 @@ internal static class HistoryWrites
             InsertTierRow(session, unit, HistoryTier.Samples, startUs, part);
         }
 
-        MergeIntoTier(session, unit, HistoryTier.Minutes, samples);
-        MergeIntoTier(session, unit, HistoryTier.Hours, samples);
+        MergeIntoTier(session, unit, HistoryTier.Minutes, samples, setAside);
+        MergeIntoTier(session, unit, HistoryTier.Hours, samples, setAside);
     }
 
-    private static void MergeIntoTier(DbSession session, string unit, HistoryTier tier, SignalSeries samples)
+    private static void MergeIntoTier(DbSession session, string unit, HistoryTier tier, SignalSeries samples,
+        SetAsideRows setAside)
     {
-        const string TakeRow = "DELETE FROM twin_readings WHERE unit = $1 AND tier = $2 AND start_at = $3 RETURNING body";
+        const string TakeRow =
+            "DELETE FROM twin_readings WHERE unit = $1 AND tier = $2 AND start_at = $3 RETURNING tier, start_at, body";
         foreach (var (startUs, part) in samples.SplitBySpan(tier.RowUs))
         {
-            foreach (var body in session.Query(TakeRow, ReadBody, unit, tier.Number, startUs))
+            foreach (var row in session.Query(TakeRow, row => ReadingsRow.Read(unit, row), unit, tier.Number, startUs))
             {
-                SeriesCodec.DecodeInto(part, body);
+                DecodeOrKeep(session, part, row, setAside);
             }
 
             InsertTierRow(session, unit, tier, startUs, part.MergeBySpan(tier.BucketUs));
@@ -67,5 +69,12 @@ internal static class HistoryWrites
     private static void InsertTierRow(DbSession session, string unit, HistoryTier tier, long startUs, SignalSeries series) =>
         InsertRow(session, unit, tier, startUs, startUs + tier.RowUs, SeriesCodec.Encode(series));
 
-    private static byte[] ReadBody(DbDataReader row) => row.GetFieldValue<byte[]>(0);
+    private static void DecodeOrKeep(DbSession session, SignalSeries series, ReadingsRow deleted, SetAsideRows setAside)
+    {
+        var wasRead = SeriesCodec.TryDecodeInto(series, deleted, setAside);
+        if (!wasRead)
+        {
+            InsertRow(session, deleted.Unit, HistoryTier.SetAside, deleted.StartUs, deleted.StartUs, deleted.Body);
+        }
+    }
 }

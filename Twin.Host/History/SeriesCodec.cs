@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using Twin.Actors.Fleets.Journal;
 
 namespace Twin.Host.History;
 
@@ -30,6 +31,31 @@ internal static class SeriesCodec
         return packed.ToArray();
     }
 
+    /// <summary>
+    /// Like <see cref="DecodeInto"/>, but a row that cannot be read adds nothing, is set aside, and gives false.
+    /// </summary>
+    public static bool TryDecodeInto(
+        SignalSeries series, ReadingsRow row, SetAsideRows setAside, IReadOnlySet<string>? wanted = null)
+    {
+        var decoded = setAside.Parse(StoredRowKind.History, row.GetName, () =>
+        {
+            var own = new SignalSeries();
+            DecodeInto(own, row.Body, wanted);
+            return own;
+        });
+        if (decoded is null)
+        {
+            return false;
+        }
+
+        foreach (var (signal, buckets) in decoded.BySignal)
+        {
+            series.GetOrAdd(signal).AddRange(buckets);
+        }
+
+        return true;
+    }
+
     /// <summary>Adds a stored series' buckets to another series.</summary>
     /// <param name="wanted">The signals to take; null takes all.</param>
     public static void DecodeInto(SignalSeries series, byte[] stored, IReadOnlySet<string>? wanted = null)
@@ -46,6 +72,11 @@ internal static class SeriesCodec
         {
             var signal = reader.ReadString();
             var length = reader.ReadInt32();
+            if (length < 0 || length > plain.Length)
+            {
+                throw new InvalidDataException($"It claims {length} values.");
+            }
+
             if (wanted is null || wanted.Contains(signal))
             {
                 ReadBuckets(reader, length, series.GetOrAdd(signal));

@@ -37,7 +37,7 @@ internal sealed class StoredHistory(JournalStore store)
             var decoded = new SignalSeries();
             foreach (var row in rows.Where(row => row.Tier == tier.Number))
             {
-                SeriesCodec.DecodeInto(decoded, row.Body, query.Signals);
+                SeriesCodec.TryDecodeInto(decoded, row, store.SetAside, query.Signals);
             }
 
             if (tier == HistoryTier.Fresh)
@@ -53,13 +53,13 @@ internal sealed class StoredHistory(JournalStore store)
         }
     }
 
-    private static List<TierRow> ReadRows(DbSession session, string unit, HistoryQuery query)
+    private static List<ReadingsRow> ReadRows(DbSession session, string unit, HistoryQuery query)
     {
         var samples = ChooseRows(HistoryTier.Samples, coarser: HistoryTier.Minutes, query);
         var minutes = ChooseRows(HistoryTier.Minutes, coarser: HistoryTier.Hours, query);
         return session.Query(
             Sql,
-            row => new TierRow(row.GetInt32(0), row.GetInt64(1), row.GetFieldValue<byte[]>(2)),
+            row => ReadingsRow.Read(unit, row),
             unit,
             query.FromUs,
             query.ToUs,
@@ -80,7 +80,7 @@ internal sealed class StoredHistory(JournalStore store)
         return new RowChoice(firstUs, ThroughUs: coarserFitsStep ? firstUs : lastUs, lastUs);
     }
 
-    private static HashSet<long> ListRowStarts(List<TierRow> rows, HistoryTier tier) =>
+    private static HashSet<long> ListRowStarts(List<ReadingsRow> rows, HistoryTier tier) =>
         [.. rows.Where(row => row.Tier == tier.Number).Select(row => row.StartUs)];
 
     private static bool Overlaps(Bucket bucket, HistoryTier tier, HistoryQuery query)
@@ -88,9 +88,6 @@ internal sealed class StoredHistory(JournalStore store)
         var lastUs = bucket.StartUs + Math.Max(0, tier.BucketUs - 1);
         return bucket.StartUs <= query.ToUs && lastUs >= query.FromUs;
     }
-
-    /// <summary>A row of <c>twin_readings</c>.</summary>
-    private sealed record TierRow(int Tier, long StartUs, byte[] Body);
 
     /// <summary>The rows of one tier to read, by their starts: those from the first through a later one, and the last.</summary>
     private readonly record struct RowChoice(long FirstUs, long ThroughUs, long LastUs);

@@ -1,29 +1,39 @@
+using System.Security.Claims;
 using Twin.Actors.Fleets;
-using Twin.Host.Mqtt;
+using Twin.Actors.Fleets.Journal;
+using Twin.Host.Access;
+using Twin.Host.Observability;
+using Twin.Host.ReadModel;
 
 namespace Twin.Host.Http;
 
 /// <summary>The liveness and readiness probes. They need no password, since supervisors and load balancers have none.</summary>
 internal static class HealthRoutes
 {
+    private const int MaxListedRows = 100;
+
     public static void MapHealthRoutes(this WebApplication app)
     {
+        var checks = app.Services.GetRequiredService<ServiceChecks>;
+        var strays = app.Services.GetRequiredService<StrayStates>;
+        app.Services.GetRequiredService<Instruments>()
+            .ObserveHealth(isReady: () => checks().ListReasonsNotReady().Count == 0, countStrays: () => strays().Count);
+
         var probes = app.MapGroup("")
             .WithTags("service")
             .AllowAnonymous()
             .ProducesProblem(StatusCodes.Status503ServiceUnavailable);
-        string[] methods = [HttpMethods.Get, HttpMethods.Head];
-        probes.MapMethods("/healthz", methods, CheckLiveness)
-            .WithSummary("Fails only when a restart is the cure")
+        probes.MapGet("/healthz", CheckLiveness)
+            .WithSummary("Fails only when a restart would help")
             .Produces<ServiceHealth>();
-        probes.MapMethods("/readyz", methods, CheckReadiness)
-            .WithSummary("Fails, with the reasons, while commands would be refused or events would wait")
+        probes.MapGet("/readyz", CheckReadiness)
+            .WithSummary("Fails, with the reasons, unless the service hears its own messages and can store and publish")
             .Produces<ServiceHealth>();
     }
 
-    private static IResult CheckLiveness(IFleet fleet)
+    private static IResult CheckLiveness(ServiceChecks checks, IFleet fleet)
     {
-        if (DescribeStartFailure(fleet) is { } failure)
+        if (checks.FindFailure() is { } failure)
         {
             return Problems.Create(StatusCodes.Status503ServiceUnavailable, failure);
         }
@@ -31,44 +41,24 @@ internal static class HealthRoutes
         return TypedResults.Ok(new ServiceHealth("alive", fleet.Status.UnitCount));
     }
 
-    private static IResult CheckReadiness(IFleet fleet, IMessageBus bus, IHostApplicationLifetime lifetime)
+    private static IResult CheckReadiness(ServiceChecks checks, IFleet fleet, SetAsideRows setAside, ClaimsPrincipal user)
     {
-        var reasons = ListReasonsNotReady(fleet, bus, lifetime).Distinct().ToList();
+        var reasons = checks.ListReasonsNotReady();
         if (reasons.Count > 0)
         {
             return Problems.Create(StatusCodes.Status503ServiceUnavailable, string.Join("; ", reasons));
         }
 
-        return TypedResults.Ok(new ServiceHealth("ready", fleet.Status.UnitCount));
+        var health = new ServiceHealth("ready", fleet.Status.UnitCount);
+        var rowCount = Enum.GetValues<StoredRowKind>().Sum(setAside.Count);
+        if (rowCount == 0)
+        {
+            return TypedResults.Ok(health);
+        }
+
+        // The rows' names hold units' ids, which are not for everyone.
+        var maySeeUnits = user.IsInRole(Role.Viewer.Wire()) || user.IsInRole(Role.Operator.Wire());
+        var rows = maySeeUnits ? setAside.Describe(MaxListedRows) : null;
+        return TypedResults.Ok(health with { RowsSetAside = rowCount, SetAside = rows });
     }
-
-    private static IEnumerable<string> ListReasonsNotReady(IFleet fleet, IMessageBus bus, IHostApplicationLifetime lifetime)
-    {
-        if (DescribeStartFailure(fleet) is { } failure)
-        {
-            yield return failure;
-        }
-        else if (!fleet.Status.IsReady)
-        {
-            yield return "the units are still starting";
-        }
-
-        if (fleet.Status.Problem is { } fleetReason)
-        {
-            yield return fleetReason;
-        }
-
-        if (bus.UnavailableReason is { } busReason)
-        {
-            yield return busReason;
-        }
-
-        if (lifetime.ApplicationStopping.IsCancellationRequested)
-        {
-            yield return "the service is stopping";
-        }
-    }
-
-    private static string? DescribeStartFailure(IFleet fleet) =>
-        fleet.Ready.Exception is { } failure ? $"the fleet could not start: {failure.GetBaseException().Message}" : null;
 }

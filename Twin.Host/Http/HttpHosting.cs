@@ -14,7 +14,26 @@ internal static class HttpHosting
             json.SerializerOptions.DefaultIgnoreCondition = TwinJson.Options.DefaultIgnoreCondition;
             json.SerializerOptions.NumberHandling = JsonNumberHandling.Strict;
         });
+        builder.Services.AddSingleton<ServiceChecks>();
         builder.Services.AddOpenApi(OpenApiDescription.Configure);
+    }
+
+    /// <summary>
+    /// Routes requests, a HEAD as if it were a GET (RFC 9110, 9.3.2). Kestrel remembers the true method, and sends no body.
+    /// </summary>
+    public static void UseRoutingWithHead(this WebApplication app)
+    {
+        app.Use((context, next) =>
+        {
+            // Only a true GET may open a WebSocket.
+            if (HttpMethods.IsHead(context.Request.Method) && context.Request.Headers.Upgrade.Count == 0)
+            {
+                context.Request.Method = HttpMethods.Get;
+            }
+
+            return next(context);
+        });
+        app.UseRouting();
     }
 
     /// <summary>Call it before any middleware that may refuse a request.</summary>
@@ -25,6 +44,7 @@ internal static class HttpHosting
         var api = app.MapGroup("/api/v1").WithTags("fleet");
         var unit = app.MapGroup("/api/v1/units/{unit}").WithTags("unit").ProducesProblem(StatusCodes.Status404NotFound);
         api.MapSearchRoutes();
+        api.MapStrayRoutes();
         unit.MapUnitRoutes();
         unit.MapHistoryRoutes();
         unit.MapSignalHistory();

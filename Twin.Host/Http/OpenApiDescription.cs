@@ -22,11 +22,11 @@ internal static class OpenApiDescription
         });
     }
 
-    /// <summary>The dashboard's pages and the MQTT WebSocket are no part of the API, and HEAD only repeats GET.</summary>
+    /// <summary>The dashboard's pages and the MQTT WebSocket are no part of the API.</summary>
     private static bool IsApiRoute(ApiDescription route)
     {
         var firstSegment = route.RelativePath?.Split('/')[0];
-        return route.HttpMethod != HttpMethods.Head && firstSegment is "healthz" or "readyz" or "api";
+        return firstSegment is "healthz" or "readyz" or "api";
     }
 
     private static void DescribeService(OpenApiDocument document)

@@ -4,7 +4,8 @@ using Twin.Host.Observability;
 namespace Twin.Host.Http;
 
 /// <summary>Turns exceptions, and client errors with no body, into <see cref="Problems"/>. No stack trace gets out.</summary>
-internal sealed partial class ProblemMiddleware(RequestDelegate next, Instruments instruments, ILogger<ProblemMiddleware> log)
+internal sealed partial class ProblemMiddleware(
+    RequestDelegate next, Instruments instruments, ErrorReporter errors, ILogger<ProblemMiddleware> log)
 {
     public async Task InvokeAsync(HttpContext context)
     {
@@ -65,6 +66,7 @@ internal sealed partial class ProblemMiddleware(RequestDelegate next, Instrument
             case FleetUnavailableException:
                 return Refuse(RefusalReason.Unavailable, StatusCodes.Status503ServiceUnavailable, failure);
             default:
+                errors.Count(ErrorPlace.Http);
                 LogFailed(failure, request.Method, request.Path);
                 return Problems.Create(StatusCodes.Status500InternalServerError, "the service failed; its log has the cause");
         }

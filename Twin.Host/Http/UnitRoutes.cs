@@ -59,9 +59,16 @@ internal static class UnitRoutes
         return TypedResults.Ok(state);
     }
 
-    private static async Task<IResult> DeleteUnitAsync(string unit, IFleet fleet, FleetView view)
+    private static async Task<IResult> DeleteUnitAsync(string unit, IFleet fleet, FleetView view, StrayStates strays)
     {
+        var hasState = strays.HasState(unit);
         var result = await fleet.RemoveAsync(unit);
+        if (result.Kind == FleetResultKind.UnknownUnit && hasState)
+        {
+            await strays.ClearAsync([unit]);
+            return TypedResults.NoContent();
+        }
+
         if (!result.IsSuccess)
         {
             return Problems.FromRefusal(result);

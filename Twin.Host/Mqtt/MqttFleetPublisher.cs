@@ -42,6 +42,9 @@ internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
         instruments.ObserveQueue("states", () => queue.Reader.Count);
     }
 
+    /// <summary>The unit whose state was last queued; null until one has been.</summary>
+    public string? LastUnit { get; private set; }
+
     public async Task PublishEventsAsync(IReadOnlyList<UnitEvent> events, CancellationToken cancellation)
     {
         // What an earlier run left unpublished would otherwise go out before anyone could have connected to receive it.
@@ -58,6 +61,7 @@ internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
     public void QueueState(UnitState state)
     {
         var unit = state.Unit ?? throw new ArgumentException("The state names no unit.", nameof(state));
+        LastUnit = unit;
         QueueState(unit, state);
     }
 

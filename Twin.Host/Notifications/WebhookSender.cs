@@ -9,7 +9,7 @@ namespace Twin.Host.Notifications;
 /// <summary>Sends the alarms' outbox to one receiver, from the leader: in order, at least once, one message at a time.</summary>
 internal sealed partial class WebhookSender(
     Receiver receiver, AlarmOutbox outbox, SqlAlarmStore store, IFleet fleet, NotificationMetrics metrics, TimeProvider clock,
-    ILogger<WebhookSender> log)
+    ErrorReporter errors, ILogger<WebhookSender> log)
     : BackgroundService
 {
     /// <summary>More than fit into a full message of JSON. A chat message sums them up, so it can stand for more.</summary>
@@ -61,9 +61,11 @@ internal sealed partial class WebhookSender(
             {
                 await SendNextAsync(giveUp.Token);
             }
-            catch (FleetUnavailableException)
+            catch (FleetUnavailableException problem)
             {
-                // The fleet already reports the outage. The pause keeps a message that cannot be marked from going every tick.
+                errors.Report(ErrorPlace.Webhooks, $"The alarms for {receiver.Name} wait for the store", problem);
+
+                // The pause keeps a message that cannot be marked from going every tick.
                 pacer.RecordFailure(retryAfter: null);
             }
         }

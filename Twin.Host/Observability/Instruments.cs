@@ -189,8 +189,6 @@ internal sealed class Instruments : IDisposable
         meter.CreateObservableGauge("twin.node.units", () => fleet.Status.UnitCount, "{unit}", "Units that run on this node");
         meter.CreateObservableGauge(
             "twin.lag", () => fleet.Status.Lag.TotalSeconds, "s", "How far the latest unit is behind the wall clock");
-        meter.CreateObservableGauge(
-            "twin.ready", () => fleet.Status is { IsReady: true, Problem: null } ? 1 : 0, null, "1 while commands can be taken");
         meter.CreateObservableCounter(
             "twin.telemetry.dropped", () => MeasureDrops(fleet), "{item}", "Readings, keys, samples and messages left out");
         meter.CreateObservableGauge(
@@ -200,6 +198,13 @@ internal sealed class Instruments : IDisposable
             "How long ago the oldest unpublished event was stored");
         ObserveQueue("journal", () => fleet.Status.JournalQueueLength);
         ObserveQueue("unpublished-events", () => fleet.Status.UnpublishedEventCount);
+    }
+
+    /// <summary>Adds the gauges of readiness, as <c>/readyz</c> judges it, and of stray states.</summary>
+    public void ObserveHealth(Func<bool> isReady, Func<int> countStrays)
+    {
+        meter.CreateObservableGauge("twin.ready", () => isReady() ? 1 : 0, null, "1 while it can hear, store and publish");
+        meter.CreateObservableGauge("twin.strays", countStrays, "{unit}", "States on the broker of units that the fleet lacks");
     }
 
     /// <summary>Adds the counter of caught errors and the gauge of unreadable rows. Every series begins at 0.</summary>

@@ -78,11 +78,15 @@ internal sealed class FleetView(TimeProvider clock)
     /// <summary>
     /// Waits until the view's state of a unit is as expected. It gives up after a few seconds, or at once without a broker.
     /// </summary>
-    public async Task WaitForStateAsync(string unit, Func<UnitState?, bool> expected)
+    public Task WaitForStateAsync(string unit, Func<UnitState?, bool> expected) =>
+        WaitUntilAsync(() => expected(FindState(unit)));
+
+    /// <summary>Waits in the same way for anything else that the broker's messages will bring about.</summary>
+    public async Task WaitUntilAsync(Func<bool> isDone)
     {
         for (var pauseMs = 1; pauseMs <= LongestPauseMs; pauseMs *= 2)
         {
-            if (!IsBrokerConnected || expected(FindState(unit)))
+            if (!IsBrokerConnected || isDone())
             {
                 return;
             }
@@ -93,33 +97,10 @@ internal sealed class FleetView(TimeProvider clock)
 
     /// <summary>Takes a state that arrived from the broker, unless the view already has it or a newer one.</summary>
     /// <param name="state">Null when the unit was removed.</param>
-    public void Apply(string unit, UnitState? state)
-    {
-        UnitState? oldState;
-        lock (gate)
-        {
-            oldState = states.Find(unit);
-            if (state == oldState || IsOlder(state, oldState))
-            {
-                return;
-            }
+    public void Apply(string unit, UnitState? state) => Apply(unit, state, mayAdd: true);
 
-            if (state is null)
-            {
-                states.Remove(unit);
-                feed.ForgetUnit(unit);
-            }
-            else
-            {
-                states.Set(unit, state);
-            }
-
-            counts.Replace(oldState, state);
-        }
-
-        Interlocked.Increment(ref version);
-        UnitChanged?.Invoke(unit, oldState, state);
-    }
+    /// <summary>Like <see cref="Apply(string, UnitState?)"/>, but false for a unit that the view does not have.</summary>
+    public bool TryUpdate(string unit, UnitState state) => Apply(unit, state, mayAdd: false);
 
     /// <summary>Takes an event that arrived from the broker, unless it is a duplicate.</summary>
     public void Apply(UnitEvent unitEvent)
@@ -146,5 +127,39 @@ internal sealed class FleetView(TimeProvider clock)
 
         // A lower seq with a later time is newer: it comes from a service that restarted on an empty store.
         return received.Seq < current.Seq && received.Time <= current.Time;
+    }
+
+    private bool Apply(string unit, UnitState? state, bool mayAdd)
+    {
+        UnitState? oldState;
+        lock (gate)
+        {
+            oldState = states.Find(unit);
+            if (oldState is null && !mayAdd)
+            {
+                return false;
+            }
+
+            if (state == oldState || IsOlder(state, oldState))
+            {
+                return true;
+            }
+
+            if (state is null)
+            {
+                states.Remove(unit);
+                feed.ForgetUnit(unit);
+            }
+            else
+            {
+                states.Set(unit, state);
+            }
+
+            counts.Replace(oldState, state);
+        }
+
+        Interlocked.Increment(ref version);
+        UnitChanged?.Invoke(unit, oldState, state);
+        return true;
     }
 }

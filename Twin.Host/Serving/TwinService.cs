@@ -27,7 +27,7 @@ internal static class TwinService
 {
     private const int MaxRequestBytes = 1024 * 1024;
 
-    /// <summary>Readiness waits this many intervals at most for the units' states to come back from the broker.</summary>
+    /// <summary>Readiness waits for the units' states to come back, until none has for this many intervals.</summary>
     private const int MaxViewPolls = 100;
 
     private static readonly TimeSpan ViewPollInterval = TimeSpan.FromMilliseconds(50);
@@ -62,6 +62,7 @@ internal static class TwinService
 
         adjust?.Invoke(builder);
         var app = builder.Build();
+        app.UseRoutingWithHead();
         app.UseProblemResponses();
         app.UseAccess();
 
@@ -73,7 +74,7 @@ internal static class TwinService
         return app;
     }
 
-    /// <summary>Completes once every unit is running, its state is on the broker, and commands are taken.</summary>
+    /// <summary>Completes once every unit is running, its state is on the broker, and the service hears the broker.</summary>
     public static async Task WaitUntilReadyAsync(this WebApplication app, CancellationToken cancellation)
     {
         var fleet = app.Services.GetRequiredService<IFleet>();
@@ -81,12 +82,17 @@ internal static class TwinService
         await app.Services.GetRequiredService<MessageBusBase>().WhenReady.WaitAsync(cancellation);
         await fleet.Ready.WaitAsync(cancellation);
         await app.Services.GetRequiredService<MqttFleetPublisher>().FlushAsync().WaitAsync(cancellation);
+        await app.Services.GetRequiredService<EchoProbe>().WhenFirstHeard.WaitAsync(cancellation);
 
         // With an outside broker, the view fills only when the states come back from it. The wait is limited, in case the broker
         // drops some.
-        for (var polls = 0; view.UnitCount < fleet.Status.UnitCount && polls < MaxViewPolls; polls++)
+        var strays = app.Services.GetRequiredService<StrayStates>();
+        var idlePolls = 0;
+        while ((view.UnitCount < fleet.Status.UnitCount || strays.UndecidedCount > 0) && idlePolls < MaxViewPolls)
         {
+            var countBefore = view.UnitCount;
             await Task.Delay(ViewPollInterval, cancellation);
+            idlePolls = view.UnitCount > countBefore ? 0 : idlePolls + 1;
         }
     }
 

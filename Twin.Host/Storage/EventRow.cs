@@ -4,7 +4,9 @@ using Twin.Actors.Fleets.Journal;
 
 namespace Twin.Host.Storage;
 
-/// <summary>A row of <c>twin_events</c>. It is parsed after the query, so that the reader's thread is free for the next.</summary>
+/// <summary>
+/// A row of <c>twin_events</c>. It is parsed after the query, so that the reader's thread is free for the next.
+/// </summary>
 /// <param name="StoredAtUs">Microseconds since 1970.</param>
 internal sealed record EventRow(long Position, string Unit, long Seq, long StoredAtUs, string Body)
 {
@@ -24,6 +26,11 @@ internal sealed record EventRow(long Position, string Unit, long Seq, long Store
     {
         var unitEvent = StoredJson.Parse<UnitEvent>(Body);
         var isOfThisRow = unitEvent.Unit == Unit && unitEvent.Seq == Seq;
-        return isOfThisRow ? unitEvent : throw new JsonException("Its body has another unit or seq.");
+        if (!isOfThisRow)
+        {
+            throw new JsonException("Its body has another unit or seq.");
+        }
+
+        return unitEvent;
     }
 }

@@ -3,7 +3,8 @@ using Twin.Actors.Fleets;
 namespace Twin.Host.Storage;
 
 /// <summary>Deletes events and cleared alarms once they are old. An event that is not yet published is never deleted.</summary>
-internal sealed class RetentionService(JournalStore store, TimeSpan keepFor, TimeProvider time) : BackgroundService
+internal sealed class RetentionService(JournalStore store, TimeSpan keepFor, TimeProvider time, ErrorReporter errors)
+    : BackgroundService
 {
     /// <summary>Small enough not to delay a command that shares the transaction.</summary>
     private const int EventsPerBatch = 500;
@@ -32,9 +33,9 @@ internal sealed class RetentionService(JournalStore store, TimeSpan keepFor, Tim
             {
                 await SweepAsync(stoppingToken);
             }
-            catch (FleetUnavailableException)
+            catch (FleetUnavailableException problem)
             {
-                // The journal already reports that the store is unavailable, and the next sweep makes up for this one.
+                errors.Report(ErrorPlace.Store, "Old events stay until the next sweep", problem);
             }
         }
     }

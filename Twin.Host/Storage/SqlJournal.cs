@@ -26,7 +26,8 @@ internal sealed class SqlJournal(JournalStore store, FleetOptions? fleet = null)
 
     public async Task<bool> CommitAsync(Commit commit)
     {
-        var wasStored = await store.Writer.RunAsync(session => CommitWriter.TryWrite(session, commit), lockOrder: commit.Partition);
+        var wasStored =
+            await store.Writer.RunAsync(session => CommitWriter.TryWrite(session, commit), lockOrder: commit.Partition);
         if (wasStored && commit.RevisedUnits.Count > 0)
         {
             foreach (var model in commit.RevisedUnits.Select(unit => unit.Definition.Device.Model).Distinct())

@@ -23,9 +23,7 @@ internal static class StorageHosting
 
         if (options.Retention is { } keepFor)
         {
-            services.AddHostedService(provider =>
-                new RetentionService(
-                    provider.GetRequiredService<JournalStore>(), keepFor, provider.GetRequiredService<TimeProvider>()));
+            services.AddHostedService(provider => ActivatorUtilities.CreateInstance<RetentionService>(provider, keepFor));
         }
 
         return services;

@@ -15,7 +15,9 @@ internal sealed class StoredBoards(SetAsideRows setAside, ImmutableArray<UnitDef
     public StoredBoard Find(DbSession session, long key) =>
         boardsByKey.TryGetValue(key, out var known) ? known : boardsByKey.GetOrAdd(key, Read(session, key));
 
-    /// <summary>Call it for each unit that needs its board. A damaged board that only removed units had concerns nobody.</summary>
+    /// <summary>
+    /// Call it for each unit that needs its board. A damaged board that only removed units had concerns nobody.
+    /// </summary>
     public void ReportIfDamaged(StoredBoard board)
     {
         if (board.Problem is { } problem)
@@ -51,7 +53,9 @@ internal sealed class StoredBoards(SetAsideRows setAside, ImmutableArray<UnitDef
         }
     }
 
-    /// <summary>The key is a hash of the whole board, so the fleet file's board with that key is the one that was stored.</summary>
+    /// <summary>
+    /// The key is a hash of the whole board, so the fleet file's board with that key is the one that was stored.
+    /// </summary>
     private BoardModel? FindInFleetFile(long key) =>
         fleetFileUnits.Select(unit => unit.Device.Model).FirstOrDefault(model => DefinitionRecord.GetBoardKey(model) == key);
 }

@@ -3,7 +3,9 @@ using Twin.Actors.Fleets.Journal;
 
 namespace Twin.Host.Storage;
 
-/// <summary>Parses the JSON of stored rows. Each method also throws for JSON that is well formed but lacks what is needed.</summary>
+/// <summary>
+/// Parses the JSON of stored rows. Each method also throws for JSON that is well formed but lacks what is needed.
+/// </summary>
 internal static class StoredJson
 {
     public static T Parse<T>(string text) =>
@@ -13,18 +15,33 @@ internal static class StoredJson
     {
         var definition = Parse<DefinitionRecord>(text);
         var isWhole = definition is { Labels: not null, Inputs: not null, Faults.IsDefault: false };
-        return isWhole ? definition : throw new JsonException("It lacks the labels, inputs or faults.");
+        if (!isWhole)
+        {
+            throw new JsonException("It lacks the labels, inputs or faults.");
+        }
+
+        return definition;
     }
 
     public static UnitMetadata ParseMetadata(string text)
     {
         var metadata = Parse<UnitMetadata>(text);
-        return metadata is { Incarnation.Inputs.Pwm: not null } ? metadata : throw new JsonException("It lacks 'life'.");
+        if (metadata is not { Incarnation.Inputs.Pwm: not null })
+        {
+            throw new JsonException("It lacks 'life'.");
+        }
+
+        return metadata;
     }
 
     public static UnitCommand ParseCommand(string text)
     {
         var command = Parse<UnitCommand>(text);
-        return command == new UnitCommand() ? throw new JsonException("It is empty.") : command;
+        if (command == new UnitCommand())
+        {
+            throw new JsonException("It is empty.");
+        }
+
+        return command;
     }
 }

@@ -5,7 +5,9 @@ using Twin.Actors.Fleets.Journal;
 
 namespace Twin.Host.Storage;
 
-/// <summary>Reads units from <c>twin_units</c> and <c>twin_snapshots</c>, and parts those that cannot be read from the rest.</summary>
+/// <summary>
+/// Reads units from <c>twin_units</c> and <c>twin_snapshots</c>, and parts those that cannot be read from the rest.
+/// </summary>
 internal sealed class StoredUnitReader(DbSession session, StoredBoards boards)
 {
     private const string SelectUnits = """
@@ -13,7 +15,9 @@ internal sealed class StoredUnitReader(DbSession session, StoredBoards boards)
         FROM twin_units u LEFT JOIN twin_snapshots s ON s.part = u.part AND s.unit = u.unit WHERE u.part = $1
         """;
 
-    /// <summary>A unit that has lost a row must not pass for a new one, whose <c>seq</c> would clash with its stored events.</summary>
+    /// <summary>
+    /// A unit that has lost a row must not pass for a new one, whose <c>seq</c> would clash with its stored events.
+    /// </summary>
     private const string SelectSnapshotsWithoutUnit = """
         SELECT s.unit, CAST(0 AS BIGINT), NULL, s.standing, s.checkpoint FROM twin_snapshots s
         WHERE s.part = $1 AND NOT EXISTS (SELECT 1 FROM twin_units u WHERE u.part = s.part AND u.unit = s.unit)
@@ -89,6 +93,9 @@ internal sealed class StoredUnitReader(DbSession session, StoredBoards boards)
         return new UnitMetadata(OriginNs: 0, seq, new UnitIncarnation(incarnation, AtNs: 0, seq, unknownInputs));
     }
 
-    /// <summary>A unit's row of <c>twin_units</c> with its row of <c>twin_snapshots</c>. The text of a missing row is null.</summary>
-    private readonly record struct JoinedUnitRow(string Id, long BoardKey, string? Definition, string? Metadata, object Checkpoint);
+    /// <summary>
+    /// A unit's row of <c>twin_units</c> with its row of <c>twin_snapshots</c>. The text of a missing row is null.
+    /// </summary>
+    private readonly record struct JoinedUnitRow(string Id, long BoardKey, string? Definition, string? Metadata,
+        object Checkpoint);
 }

@@ -66,11 +66,17 @@ internal sealed class FleetRig : IAsyncDisposable
     /// <param name="loadable">The units are not loaded until this completes.</param>
     public async Task StartAsync(string fleet = OneUnit, Task? loadable = null)
     {
+        await BeginAsync(fleet, loadable ?? Task.CompletedTask);
+        await AdvanceUntilAsync(() => Fleet.Ready.IsCompleted);
+    }
+
+    /// <summary>Starts the fleet, and does not wait until it is ready.</summary>
+    public async Task BeginAsync(string fleet, Task loadable)
+    {
         Crash();
         Publisher = new RecordingPublisher();
-        host = BuildHost(fleet, loadable ?? Task.CompletedTask);
+        host = BuildHost(fleet, loadable);
         await host.StartAsync();
-        await AdvanceUntilAsync(() => Fleet.Ready.IsCompleted);
     }
 
     /// <summary>Stops the fleet cleanly, as SIGTERM does.</summary>

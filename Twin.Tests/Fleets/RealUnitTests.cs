@@ -31,10 +31,10 @@ public sealed class RealUnitTests
     }
 
     [Fact]
-    public async Task Any_date_is_taken_and_so_is_none()
+    public async Task Any_wrong_date_is_taken_and_so_is_none()
     {
         await using var rig = await FleetRig.CreateAndStartAsync(OneRealUnit);
-        string[] times = ["0001-01-01T00:00:00Z", "9999-12-31T23:59:59Z", "2001-02-03T04:05:06", "9999-12-31T23:59:59-12:00", ""];
+        string[] times = ["0002-01-03T00:00:00Z", "9998-12-30T23:59:59Z", "2001-02-03T04:05:06", "2026-13-45T23:59:59-12:00", ""];
 
         foreach (var (index, time) in times.Index())
         {

@@ -4,6 +4,7 @@ using Twin.Actors.Mirrors;
 using Twin.Actors.Mirrors.Divergence;
 using Twin.Host.History;
 using Twin.Host.Storage;
+using Twin.Tests.Support;
 
 namespace Twin.Tests.History;
 
@@ -124,8 +125,8 @@ public abstract class HistoryStoreTests
         public HistoryRig(StorageOptions storage, HistoryOptions options)
         {
             store = JournalStore.Open(storage, NullLogger.Instance);
-            recorder = new HistoryRecorder(store, time, NullLogger<HistoryRecorder>.Instance);
-            sweeper = new HistorySweeper(store, options, time, NullLogger<HistorySweeper>.Instance);
+            recorder = new HistoryRecorder(store, time, QuietErrors.Create(), NullLogger<HistoryRecorder>.Instance);
+            sweeper = new HistorySweeper(store, options, time, QuietErrors.Create());
         }
 
         public void Add(DateTime at, double volts, bool isIncident = false)

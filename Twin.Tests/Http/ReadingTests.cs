@@ -83,6 +83,8 @@ public class ReadingTests(ReadOnlyServiceFixture service) : IClassFixture<ReadOn
             "get /readyz",
             "get /api/v1/units",
             "get /api/v1/fleet/summary",
+            "get /api/v1/fleet/strays",
+            "delete /api/v1/fleet/strays",
             "post /api/v1/fleet/commands",
             "get /api/v1/alarms",
             "post /api/v1/alarms/{unit}/{name}/acknowledge",

@@ -1,6 +1,8 @@
 using Twin.Actors.Fleets;
 using Twin.Actors.Fleets.Journal;
+using Twin.Actors.Mirrors;
 using Twin.Host.Alarms;
+using Twin.Host.History;
 using Twin.Host.Storage;
 using Twin.Tests.Fleets;
 
@@ -51,7 +53,8 @@ public abstract partial class StoreTests
         Assert.True(await ExistsAsync(rig, "twin_snapshots WHERE unit = 'unit-4' AND checkpoint = 'oops'"));
 
         // One is replaced at once. The others are removed, and the fleet file makes them anew at the next start.
-        Assert.Equal(FleetResult.Created, await rig.Fleet.PutAsync(FleetRig.ParseDefinition("unit-3", "board: bd81a74-reference")));
+        Assert.Equal(FleetResult.Created,
+            await rig.Fleet.PutAsync(FleetRig.ParseDefinition("unit-3", "board: bd81a74-reference")));
         foreach (var unit in DamageByUnit.Keys.Except(["unit-3"]))
         {
             Assert.Equal(FleetResult.Done, await rig.Fleet.RemoveAsync(unit));
@@ -128,6 +131,38 @@ public abstract partial class StoreTests
         Assert.Equal(AlarmStatus.Cleared, Assert.Single(await alarms.ListAsync(AlarmQuery.All)).Status);
         Assert.Equal(2, Assert.Single(await new AlarmOutbox(store).ReadAsync(after: 0, upTo: 3, limit: 1)).Position);
         Assert.Equal(2, store.SetAside.Count(StoredRowKind.Alarm));
+    }
+
+    [SkippableFact]
+    public async Task A_row_of_history_that_cannot_be_read_is_kept_and_the_others_are_compacted()
+    {
+        using var store = Open(await CreateEmptyStoreAsync());
+        var sound = SeriesCodec.Encode(SignalSeries.FromSamples([new SampleReadings(Noon, [new SignalReading("vout", 23.5)])]));
+
+        await store.Writer.RunAsync(session =>
+        {
+            HistoryWrites.InsertRow(session, "a", HistoryTier.Fresh, startUs: 0, endUs: 0, "not what was stored"u8.ToArray());
+            HistoryWrites.InsertRow(session, "a", HistoryTier.Fresh, startUs: 1, endUs: 1, sound);
+            HistoryWrites.Compact(session, "a", store.SetAside);
+        });
+
+        const string Sql = "SELECT tier FROM twin_readings ORDER BY tier";
+        Assert.Equal([-1, 1, 2, 3], await store.Reader.RunAsync(session => session.Query(Sql, row => row.GetInt32(0))));
+        Assert.Equal(1, store.SetAside.Count(StoredRowKind.History));
+    }
+
+    [SkippableFact]
+    public async Task A_partition_that_keeps_failing_to_load_is_a_failure_and_the_others_run()
+    {
+        await using var rig = await StartRigAsync(FleetRig.OneUnit);
+        var broken = (PartitionMessage.ComputePartition("unit-1") + 1) % PartitionMessage.PartitionCount;
+        await DamageAsync(rig, $"DELETE FROM twin_partitions WHERE part = {broken}");
+
+        await rig.BeginAsync(FleetRig.OneUnit, loadable: Task.CompletedTask);
+        await rig.AdvanceUntilAsync(() => rig.Fleet.Status.Failure?.Contains("loaded") == true, stepMilliseconds: 200);
+
+        Assert.False(rig.Fleet.Status.IsReady);
+        Assert.Equal(FleetResult.Done, await rig.SendAsync(FleetRig.ShortTwoLeds));
     }
 
     private static Task<bool> ExistsAsync(FleetRig rig, string rows) =>

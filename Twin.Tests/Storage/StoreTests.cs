@@ -4,6 +4,7 @@ using Twin.Actors.Fleets.Journal;
 using Twin.Host.Alarms;
 using Twin.Host.Storage;
 using Twin.Tests.Fleets;
+using Twin.Tests.Support;
 
 namespace Twin.Tests.Storage;
 
@@ -43,7 +44,7 @@ public abstract partial class StoreTests
     {
         const int Partition = 9;
         using var store = Open(await CreateEmptyStoreAsync());
-        using var retention = new RetentionService(store, TimeSpan.FromDays(2), TimeProvider.System);
+        using var retention = new RetentionService(store, TimeSpan.FromDays(2), TimeProvider.System, QuietErrors.Create());
         var journal = new SqlJournal(store);
         var epoch = await journal.ClaimAsync(Partition, heldEpoch: null) ?? 0;
 

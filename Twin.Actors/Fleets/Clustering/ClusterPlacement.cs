@@ -74,7 +74,8 @@ internal sealed class ClusterPlacement : IPlacement
             var answer = await Task.WhenAny(region.Ask(new LocatePartition(partition), RegionAskTimeout));
             if (answer.Exception is { } failure)
             {
-                node.Errors.Report(ErrorPlace.Partitions, "A partition has left, and no node has taken it yet", failure.InnerException);
+                node.Errors.Report(ErrorPlace.Partitions,
+                    "A partition has left, and no node has taken it yet", failure.InnerException);
             }
         }
 

@@ -134,7 +134,8 @@ internal sealed class EventOutbox : IDisposable
             return page;
         }
 
-        errors.Report(ErrorPlace.Outbox, $"Unpublished events of partition {partition} are missing from the store, and are skipped");
+        errors.Report(ErrorPlace.Outbox,
+            $"Unpublished events of partition {partition} are missing from the store, and are skipped");
         return commit with { Events = [] };
     }
 }

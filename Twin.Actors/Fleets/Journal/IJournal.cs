@@ -31,7 +31,8 @@ internal interface IJournal
     Task<bool> CommitAsync(Commit commit);
 
     /// <summary>
-    /// A partition's events after a position (an event's number within its partition), in the order stored. Null if there is none.
+    /// A partition's events after a position (an event's number within its partition), in the order stored. Null if there is
+    /// none.
     /// </summary>
     Task<BacklogPage?> ReadBacklogAsync(int partition, long afterPosition, int limit);
 

@@ -28,6 +28,11 @@ internal sealed record UnitRecord(UnitDefinition Definition, UnitMetadata Metada
 
         // From an earlier point, the unit would number its events as ones that are stored already.
         var seq = checkpoint?.Seq ?? Metadata.Incarnation.Seq;
-        return seq < Metadata.Seq ? throw new JsonException($"It is missing, or older than event {Metadata.Seq}.") : checkpoint;
+        if (seq < Metadata.Seq)
+        {
+            throw new JsonException($"It is missing, or older than event {Metadata.Seq}.");
+        }
+
+        return checkpoint;
     }
 }

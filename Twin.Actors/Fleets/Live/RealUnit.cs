@@ -49,6 +49,7 @@ internal sealed partial class RealUnit(UnitRecord record, PartitionContext parti
         var setup = new MirrorSetup(Id, Definition.Device.Model, Definition.ResolveInputs(), Metadata.Seq, checkpoint)
         {
             OfflineAfter = Definition.OfflineAfter,
+            ListsReadings = Partition.Readings is not null,
         };
         mirror = Partition.ActorContext.ActorOf(MirrorActor.Props(setup, Partition.DiagnosisActorRef));
         Partition.ActorContext.Watch(mirror);

@@ -7,14 +7,14 @@ namespace Twin.Actors.Fleets.Partitions;
 internal sealed class PartitionLoader(int partition, FleetNode node)
 {
     /// <summary>
-    /// The wait before claiming again, after losing the claim. A node that the cluster has removed stops well within this time, so
-    /// it never takes a partition back from its new owner.
+    /// The wait before claiming again, after losing the claim. A node that the cluster has removed stops well within this time,
+    /// so it never takes a partition back from its new owner.
     /// </summary>
     private const long ReclaimDelayNs = 15 * VirtualTime.Second;
 
     /// <summary>
-    /// An outage fails the claim. A load that fails this many times in a row, each straight after a claim was written, has another
-    /// cause.
+    /// An outage fails the claim. A load that fails this many times in a row, each straight after a claim was written, has
+    /// another cause.
     /// </summary>
     private const int MaxFailuresWithStore = 10;
 

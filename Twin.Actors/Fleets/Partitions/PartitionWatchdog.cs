@@ -13,7 +13,8 @@ internal sealed class PartitionWatchdog(FleetNode node)
     private const int StuckAfterTicks = 180;
 
     private readonly Lock gate = new();
-    private readonly ImmutableArray<WatchedPartition> partitions = [.. node.Statuses.Select(status => new WatchedPartition(status))];
+    private readonly ImmutableArray<WatchedPartition> partitions =
+        [.. node.Statuses.Select(status => new WatchedPartition(status))];
 
     /// <summary>Why nothing is being stored or published, though nothing has failed; null when all is well.</summary>
     public string? Stall { get; private set; }

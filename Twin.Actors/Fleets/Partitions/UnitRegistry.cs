@@ -194,7 +194,8 @@ internal sealed class UnitRegistry(PartitionContext context, FleetNode node, Set
         }
         catch (Exception problem) when (SetAsideRows.IsCausedByRow(problem))
         {
-            setAside.Add(new UnreadableUnit(record.Definition.Id, $"twin_snapshots.checkpoint: {problem.Message}", record.Metadata));
+            setAside.Add(new UnreadableUnit(record.Definition.Id,
+                $"twin_snapshots.checkpoint: {problem.Message}", record.Metadata));
             return;
         }
 

@@ -1,17 +1,10 @@
 using System.CommandLine;
-using System.Net.Mime;
-using System.Security.Authentication;
-using System.Text.Json;
-using Microsoft.AspNetCore.Mvc;
-using Twin.Host.Access;
 
 namespace Twin.Host.Cli.Clients;
 
 /// <summary><c>twin export UNIT</c>: downloads a live unit's history over HTTP, as a scenario.</summary>
 internal sealed class ExportCommand : Command
 {
-    private const int MaxErrorLength = 1000;
-
     private readonly Argument<string> unitArgument = new("UNIT") { Description = "The unit's id" };
 
     private readonly Option<string> outputFlag =
@@ -35,7 +28,7 @@ internal sealed class ExportCommand : Command
     {
         var unitId = ServiceFlags.ValidateUnitId(parsed.GetRequiredValue(unitArgument));
         using var client = serviceFlags.CreateHttpClient(parsed);
-        var scenario = await DownloadScenarioAsync(client, unitId, cancellation);
+        var scenario = await client.CallServiceAsync(HttpMethod.Get, $"api/v1/units/{unitId}/scenario", cancellation);
         if (parsed.GetValue(outputFlag) is { } path)
         {
             await File.WriteAllTextAsync(path, scenario, cancellation);
@@ -46,48 +39,5 @@ internal sealed class ExportCommand : Command
         }
 
         return ExitCode.Ok;
-    }
-
-    private static async Task<string> DownloadScenarioAsync(HttpClient client, string unitId, CancellationToken cancellation)
-    {
-        try
-        {
-            using var response = await client.GetAsync($"api/v1/units/{unitId}/scenario", cancellation);
-            if (!response.IsSuccessStatusCode)
-            {
-                var detail = await ReadProblemDetailAsync(response.Content, cancellation);
-                var message = detail ?? $"{client.BaseAddress} answers {(int)response.StatusCode}";
-                throw new InputException(Spelling.Printable(message, MaxErrorLength));
-            }
-
-            return await response.Content.ReadAsStringAsync(cancellation);
-        }
-        catch (Exception problem) when (problem is HttpRequestException or TaskCanceledException or JsonException)
-        {
-            throw new InputException($"{client.BaseAddress}: {DescribeFailure(problem)}", problem);
-        }
-    }
-
-    /// <returns>The service's own explanation (RFC 9457), or null when the answer has none.</returns>
-    private static async Task<string?> ReadProblemDetailAsync(HttpContent content, CancellationToken cancellation)
-    {
-        if (content.Headers.ContentType?.MediaType != MediaTypeNames.Application.ProblemJson)
-        {
-            return null;
-        }
-
-        var problem = await content.ReadFromJsonAsync<ProblemDetails>(cancellation);
-        return problem?.Detail;
-    }
-
-    private static string DescribeFailure(Exception problem)
-    {
-        var cause = problem.GetBaseException();
-        if (cause is AuthenticationException)
-        {
-            return $"{Certificates.UntrustedMessage} (see --ca)";
-        }
-
-        return $"{cause.Message.TrimEnd('.')}. {ServiceFlags.UnreachableHint} --http";
     }
 }

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Microsoft.AspNetCore.Components;
+using Twin.Actors.Fleets;
 
 namespace Twin.Host.Dashboard.Shell;
 
@@ -15,6 +16,9 @@ public abstract class LiveComponent : ComponentBase, IDisposable
     private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(5);
 
     private readonly CancellationTokenSource disposed = new();
+
+    [Inject]
+    internal ErrorReporter Errors { get; set; } = null!;
 
     protected virtual TimeSpan RefreshInterval => TimeSpan.FromMilliseconds(500);
 
@@ -70,7 +74,9 @@ public abstract class LiveComponent : ComponentBase, IDisposable
             }
             catch (Exception exception)
             {
-                // Blazor then shows its error notice. Otherwise the page would go on showing old data as if it were live.
+                Errors.Count(ErrorPlace.Dashboard);
+
+                // Blazor logs it, and shows its error notice. Otherwise the page would go on showing old data as if it were live.
                 await DispatchExceptionAsync(exception);
                 return;
             }

@@ -123,12 +123,12 @@ internal sealed class JsonTelemetryLog(string path, Action<string> warn)
     {
         var map = node.AsMapping();
         var written = SampleKeys.FindTime(map) ?? map.Require("time");
-        var time = SampleKeys.ParseTime(written) ?? throw SampleKeys.CreateTimeError(written);
         if (SampleKeys.FindProblem(map) is { } problem)
         {
             throw problem;
         }
 
+        var time = SampleKeys.ParseTime(written) ?? throw SampleKeys.CreateTimeError(written);
         SampleKeys.AddReadings(map, builder);
         var sample = builder.EndSample(time, SampleClock.Own);
         foreach (var dropped in builder.Build().Dropped)

@@ -59,7 +59,8 @@ internal sealed class TelemetryTable
     {
         foreach (var (row, seconds) in time.ReadLogRows())
         {
-            var moment = TelemetryReader.FromUnixSeconds(seconds) ?? throw table.Error(row, time.Column, "this is not a time");
+            var moment = TelemetryReader.FromUnixSeconds(seconds)
+                ?? throw table.Error(row, time.Column, SampleTime.DescribeUnlikely(seconds));
             yield return new LoggedSample(
                 ReadSample(row, moment), ReadUnitId(row), cause => new InputException($"{table.Path}:{row.Line}: {cause}"));
         }

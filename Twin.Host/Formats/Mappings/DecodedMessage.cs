@@ -86,7 +86,8 @@ internal sealed class DecodedMessage(TelemetryMapping mapping, ReceivedMessage m
             report = report with { Dropped = [new Dropped(DropCause.UnknownKey, topic, "the message holds no mapped signal")] };
         }
 
-        return new HeardUnit(unit, group) { Report = report, IsOffline = part.IsOffline };
+        var refusal = report.Samples.IsEmpty ? part.Samples.Find(sample => sample.Refusal is not null)?.Refusal : null;
+        return new HeardUnit(unit, group) { Report = report, IsOffline = part.IsOffline, Error = refusal };
     }
 
     private UnitPart GetPart(string unit)

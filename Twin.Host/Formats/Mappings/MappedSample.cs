@@ -12,6 +12,9 @@ internal sealed class MappedSample(TimeMapping timeMapping, DateTime arrival)
 
     public bool IsEmpty => values.Count == 0;
 
+    /// <summary>Why the whole sample is refused; null if it is taken.</summary>
+    public string? Refusal { get; private set; }
+
     public IEnumerable<string> SignalNames => values.Select(entry => entry.Signal.Signal);
 
     /// <summary>Whether a value would be taken, and not dropped.</summary>
@@ -34,6 +37,12 @@ internal sealed class MappedSample(TimeMapping timeMapping, DateTime arrival)
             return;
         }
 
+        if (!timeMapping.IsArrival && !timeMapping.IsUptime && SampleTime.IsPlaceholder(text))
+        {
+            Refusal = $"time: {SampleTime.PlaceholderReason}";
+            return;
+        }
+
         time = timeMapping.Parse(text, arrival);
         timeProblem = time is null ? $"{Spelling.Quote(text)} is not a time" : null;
     }
@@ -44,6 +53,12 @@ internal sealed class MappedSample(TimeMapping timeMapping, DateTime arrival)
     /// <summary>Converts the values, and ends the builder's sample.</summary>
     public void WriteTo(SampleBuilder builder)
     {
+        if (Refusal is not null)
+        {
+            builder.Drop(DropCause.Refused, key: null, Refusal);
+            return;
+        }
+
         foreach (var (signal, value, ownUnit) in values)
         {
             Write(builder, signal, value, ownUnit);

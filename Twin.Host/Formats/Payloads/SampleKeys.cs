@@ -37,6 +37,11 @@ internal static class SampleKeys
             return node.Error($"a sample is an object with keys among {string.Join(", ", DocumentedKeys)}");
         }
 
+        if (FindTime(map) is Scalar { Value: { } text } time && SampleTime.IsPlaceholder(text))
+        {
+            return time.Error(SampleTime.PlaceholderReason);
+        }
+
         if (map.Entries.Any(entry => Spelling.IsAmong(entry.Key, ReadingKeys) || Spelling.AreSame(entry.Key, "inputs")))
         {
             return null;

@@ -4,6 +4,7 @@ using System.Net.Security;
 using System.Net.Sockets;
 using System.Net.WebSockets;
 using System.Security.Authentication;
+using Twin.Actors.Fleets;
 using Twin.Host.Access;
 using Twin.Host.Observability;
 
@@ -21,6 +22,7 @@ internal sealed partial class BrokerListener(
     AccessOptions access,
     BrokerLimits limits,
     Instruments instruments,
+    ErrorReporter errors,
     ILogger<BrokerListener> log) : IHostedLifecycleService
 {
     private static readonly TimeSpan AcceptRetryDelay = TimeSpan.FromMilliseconds(20);
@@ -56,7 +58,7 @@ internal sealed partial class BrokerListener(
     {
         await bus.AnnounceOnlineAsync();
         var listener = listeners.Mqtt ?? throw new InvalidOperationException("The embedded broker has no port.");
-        _ = AcceptClientsAsync(listener);
+        errors.Watch(AcceptClientsAsync(listener), ErrorPlace.EmbeddedBroker, "The broker has stopped taking clients");
     }
 
     /// <summary>Closes the WebSockets early: the web server stops before the broker, and would wait for them for ever.</summary>
@@ -105,7 +107,7 @@ internal sealed partial class BrokerListener(
             try
             {
                 var socket = await listener.AcceptAsync();
-                _ = Task.Run(() => ServeSocketAsync(socket));
+                errors.Watch(Task.Run(() => ServeSocketAsync(socket)), ErrorPlace.EmbeddedBroker, "A client's connection failed");
             }
             catch (Exception problem) when (IsListenerClosed(problem))
             {
@@ -114,6 +116,7 @@ internal sealed partial class BrokerListener(
             catch (SocketException problem)
             {
                 // Out of file descriptors, most likely; clients that leave will free some.
+                errors.Count(ErrorPlace.EmbeddedBroker);
                 LogCannotAccept(problem.Message);
                 await Task.Delay(AcceptRetryDelay);
             }

@@ -9,7 +9,8 @@ namespace Twin.Host.Mqtt.Endpoints;
 /// first makes the retained topics agree with the store.
 /// </summary>
 internal sealed class AlarmTopic(
-    AlarmOutbox outbox, SqlAlarmStore store, IFleet fleet, IMessageBus bus, MqttOptions options, TimeProvider clock)
+    AlarmOutbox outbox, SqlAlarmStore store, IFleet fleet, IMessageBus bus, MqttOptions options, TimeProvider clock,
+    ErrorReporter errors)
     : BackgroundService
 {
     private const int MaxBatchSize = 500;
@@ -93,9 +94,9 @@ internal sealed class AlarmTopic(
                 await outbox.MarkSentAsync(AlarmOutbox.MqttReader, notices.LastOrDefault()?.Position ?? progress.Head);
             }
         }
-        catch (FleetUnavailableException)
+        catch (FleetUnavailableException problem)
         {
-            // The fleet already reports the outage, and the outbox keeps what is not marked as sent.
+            errors.Report(ErrorPlace.Alarms, "Alarms wait in their outbox for the store", problem);
         }
     }
 
@@ -111,8 +112,9 @@ internal sealed class AlarmTopic(
         {
             await RestoreAsync(cancellation);
         }
-        catch (FleetUnavailableException)
+        catch (FleetUnavailableException problem)
         {
+            errors.Report(ErrorPlace.Alarms, "The alarms' retained topics wait for the store", problem);
             mustRestore = true;
         }
     }

@@ -14,6 +14,8 @@ internal static class EndpointHosting
             services.AddHostedService<HomeAssistantAnnouncer>();
         }
 
+        services.AddSingleton<EchoProbe>();
+        services.AddHostedService(provider => provider.GetRequiredService<EchoProbe>());
         services.AddHostedService<ViewSubscriber>();
         services.AddHostedService<SummaryTopic>();
         services.AddHostedService<FleetCommandTopic>();

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Twin.Actors.Fleets;
 using Twin.Host.ReadModel;
 
 namespace Twin.Host.Mqtt.Endpoints;
@@ -7,7 +8,9 @@ namespace Twin.Host.Mqtt.Endpoints;
 /// Feeds the <see cref="FleetView"/> from the state and event topics, as any outside dashboard would, so that it holds the
 /// units of every node. It also tells the view whether the broker is connected.
 /// </summary>
-internal sealed partial class ViewSubscriber(FleetView view, IMessageBus bus, TimeProvider clock, ILogger<ViewSubscriber> log)
+internal sealed class ViewSubscriber(
+    FleetView view, StrayStates strays, EchoProbe probe, IMessageBus bus, MqttOptions options, TimeProvider clock,
+    ErrorReporter errors)
     : BackgroundService
 {
     private static readonly TimeSpan BrokerCheckInterval = TimeSpan.FromMilliseconds(250);
@@ -67,7 +70,7 @@ internal sealed partial class ViewSubscriber(FleetView view, IMessageBus bus, Ti
             }
             catch (Exception problem) when (problem is JsonException or NotSupportedException)
             {
-                LogUnreadable(message.Topic, problem.Message);
+                errors.Report(ErrorPlace.Mqtt, $"Ignored a message on {message.Topic}", problem);
             }
 
             return ValueTask.CompletedTask;
@@ -82,6 +85,8 @@ internal sealed partial class ViewSubscriber(FleetView view, IMessageBus bus, Ti
             return;
         }
 
+        probe.RecordHeard();
+
         // An empty payload means that the unit has been removed.
         var unit = UnitTopic.ExtractUnit(message.Topic);
         var state = message.Payload.IsEmpty ? null : TwinJson.Read<UnitState>(message.Payload.Span);
@@ -90,11 +95,16 @@ internal sealed partial class ViewSubscriber(FleetView view, IMessageBus bus, Ti
             throw new JsonException("It is not the state of the unit that its topic names.");
         }
 
-        view.Apply(unit, state);
+        // Only the service can publish a state on the embedded broker, so that has no strays.
+        if (options.OutsideBroker is null)
+        {
+            view.Apply(unit, state);
+        }
+        else
+        {
+            strays.Offer(unit, state);
+        }
     }
 
     private void ApplyEvent(BusMessage message) => view.Apply(message.Event ?? TwinJson.Read<UnitEvent>(message.Payload.Span));
-
-    [LoggerMessage(LogLevel.Warning, "Ignored a message on {Topic}: {Reason}")]
-    private partial void LogUnreadable(string topic, string reason);
 }

@@ -74,7 +74,7 @@ internal sealed class HomeAssistantAnnouncer(FleetView view, IFleet fleet, IMess
     /// <summary>Catches a unit that a changed fleet file removes, whose state is cleared before the view has seen it.</summary>
     private ValueTask OnStateMessage(BusMessage message)
     {
-        if (message.IsEmpty)
+        if (message.IsEmpty && UnitId.IsValid(UnitTopic.ExtractUnit(message.Topic)))
         {
             MarkStale(UnitTopic.ExtractUnit(message.Topic));
         }

@@ -1,5 +1,6 @@
 using System.Collections.Frozen;
 using Twin.Actors.Chips;
+using Twin.Host.Formats.Payloads;
 using Twin.Host.Parsing.Tables;
 
 namespace Twin.Host.Formats.Mappings.Decoders;
@@ -74,7 +75,8 @@ internal sealed class SenmlDecoder : IMessageDecoder
     {
         if (seconds is <= -FirstAbsoluteSecond or >= MaxSeconds)
         {
-            sample.SetTime(text: $"{seconds} s from now");
+            var isPlaceholder = SampleTime.IsPlaceholder(decimal.CreateSaturating(seconds));
+            sample.SetTime(text: isPlaceholder ? $"{seconds:F0}" : $"{seconds} s from now");
             return;
         }
 

@@ -113,7 +113,8 @@ internal sealed class MappedTable
 
     private DateTime ToTime(decimal seconds, TableRow row, TableColumn column, DateTime previous)
     {
-        var moment = TelemetryReader.FromUnixSeconds(seconds) ?? throw table.Error(row, column, "this is not a time");
+        var moment = TelemetryReader.FromUnixSeconds(seconds)
+            ?? throw table.Error(row, column, SampleTime.DescribeUnlikely(seconds));
         return timeMapping.IsLocal(row[column]) ? timeMapping.ToUtc(moment, near: previous) : moment;
     }
 }

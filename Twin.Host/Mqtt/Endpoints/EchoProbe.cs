@@ -1,0 +1,154 @@
+using Twin.Actors.Fleets;
+using Twin.Host.ReadModel;
+
+namespace Twin.Host.Mqtt.Endpoints;
+
+/// <summary>
+/// Checks that states come back from an outside broker. A broker may grant a subscription and then deliver nothing, as
+/// Mosquitto's ACL does. The state topics are the only ones that the service must both write and read, so they need no new right.
+/// </summary>
+/// <remarks>
+/// Any state counts, so a busy service sends no probe and a backlog is no alarm. Waits are counted in polls and not by the clock,
+/// so a pause of this process is no alarm either.
+/// </remarks>
+internal sealed partial class EchoProbe(
+    IMessageBus bus, IFleet fleet, FleetView view, MqttFleetPublisher publisher, MqttOptions options, ErrorReporter errors,
+    ILogger<EchoProbe> log)
+    : BackgroundService
+{
+    /// <summary>No unit can have this id, so an empty state of it removes nothing.</summary>
+    public const string ProbeUnit = "~probe";
+
+    private const string NotHeardYet = "the service has not yet heard its own messages from the broker";
+
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(50);
+
+    private readonly TaskCompletionSource firstHeard = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private volatile string? problem = NotHeardYet;
+    private volatile bool hasHeard;
+
+    /// <summary>The last empty probe. No other is sent until the broker has answered it.</summary>
+    private Task publishing = Task.CompletedTask;
+
+    /// <summary>
+    /// Why the service seems deaf; null when it hears. The embedded broker calls it directly, so it always does.
+    /// </summary>
+    public string? Problem => IsNeeded ? problem : null;
+
+    public Task WhenFirstHeard => IsNeeded ? firstHeard.Task : Task.CompletedTask;
+
+    /// <summary>How long no state may come before one is asked for. Tests shorten it.</summary>
+    public TimeSpan QuietPeriod { get; set; } = TimeSpan.FromSeconds(10);
+
+    /// <summary>How long a state has to come back, once the broker has it.</summary>
+    public TimeSpan EchoTimeout { get; set; } = TimeSpan.FromSeconds(3);
+
+    private bool IsNeeded => options.OutsideBroker is not null;
+
+    /// <summary>Otherwise silence has a cause that is reported already.</summary>
+    private bool CanJudge => bus.UnavailableReason is null && fleet.Status is { IsReady: true, Problem: null };
+
+    /// <summary>Call it for every message on a state topic.</summary>
+    public void RecordHeard() => hasHeard = true;
+
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        while (IsNeeded)
+        {
+            if (!CanJudge)
+            {
+                await Task.Delay(PollInterval, stoppingToken);
+                continue;
+            }
+
+            // The first time, this forgets the retained states, which prove nothing about this run's.
+            hasHeard = false;
+            var silence = await ProbeAsync(stoppingToken);
+            if (silence is null)
+            {
+                RecordHearing();
+                await WaitForSilenceAsync(stoppingToken);
+            }
+            else if (CanJudge)
+            {
+                problem = silence;
+                errors.Report(ErrorPlace.BrokerLink, $"Not ready: {silence}");
+            }
+        }
+    }
+
+    /// <returns>Null if a state came, or else what went wrong.</returns>
+    private async Task<string?> ProbeAsync(CancellationToken cancellation)
+    {
+        // A unit that is asked publishes its state, which to other subscribers is just a heartbeat.
+        if (await TryAskUnitAsync() && await WaitAsync(() => hasHeard, EchoTimeout, cancellation))
+        {
+            return null;
+        }
+
+        if (publishing.IsCompleted)
+        {
+            publishing = bus.PublishAsync(new BusMessage(Topics.State(ProbeUnit), ReadOnlyMemory<byte>.Empty), cancellation);
+            errors.Watch(publishing, ErrorPlace.BrokerLink, "A probe could not be published");
+        }
+
+        var isAnswered = await WaitAsync(() => hasHeard || publishing.IsCompleted, QuietPeriod, cancellation);
+        if (!isAnswered)
+        {
+            return "the broker does not take the service's messages";
+        }
+
+        var isHeard = await WaitAsync(() => hasHeard, EchoTimeout, cancellation);
+        return isHeard
+            ? null
+            : $"the service does not hear its own messages; the broker must let it read and write {Topics.State(Topics.Any)}";
+    }
+
+    private async Task<bool> TryAskUnitAsync()
+    {
+        try
+        {
+            var unit = view.AllStates().FirstOrDefault()?.Unit ?? publisher.LastUnit;
+            return unit is not null && await fleet.GetStateAsync(unit) is not null;
+        }
+        catch (FleetUnavailableException)
+        {
+            // Not an error here: the empty probe does as well.
+            return false;
+        }
+    }
+
+    private async Task WaitForSilenceAsync(CancellationToken cancellation)
+    {
+        do
+        {
+            hasHeard = false;
+            await Task.Delay(QuietPeriod / 2, cancellation);
+        }
+        while (await WaitAsync(() => hasHeard, QuietPeriod / 2, cancellation));
+    }
+
+    private static async Task<bool> WaitAsync(Func<bool> condition, TimeSpan limit, CancellationToken cancellation)
+    {
+        for (var waited = TimeSpan.Zero; waited < limit && !condition(); waited += PollInterval)
+        {
+            await Task.Delay(PollInterval, cancellation);
+        }
+
+        return condition();
+    }
+
+    private void RecordHearing()
+    {
+        if (problem is not (null or NotHeardYet))
+        {
+            LogHearing();
+        }
+
+        problem = null;
+        firstHeard.TrySetResult();
+    }
+
+    [LoggerMessage(LogLevel.Information, "The service hears its own messages now")]
+    private partial void LogHearing();
+}
