@@ -48,7 +48,7 @@ public sealed class SteppedServiceTests
             ("wall-1", """{ "advance": 1 }""", "follows the wall clock"),
             ("real-1", """{ "advance": 1 }""", "is a real unit"),
             ("bench-1", """{ "advance": 0 }""", "advance"),
-            ("bench-1", """{ "advance": "-1ms" }""", "advance"),
+            ("bench-1", """{ "advance": "-1ms" }""", "from 1 ns to 365 days"),
             ("bench-1", """{ "advance": 1e30 }""", "advance"),
             ("bench-1", """{ "until": "fail" }""", "goes with"),
             ("bench-1", """{ "advance": 1, "until": "ready" }""", "fail"),

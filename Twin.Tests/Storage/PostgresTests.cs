@@ -28,6 +28,23 @@ public sealed class PostgresTests(SharedPostgres server) : StoreTests, IClassFix
         bool IsConnectionRefused() => rig.Fleet.Status.Problem?.Contains("refused", StringComparison.Ordinal) == true;
     }
 
+    [SkippableFact]
+    public async Task A_stepped_unit_repeats_its_reply_after_a_crash()
+    {
+        const string Stepped = "groups: [{ name: unit, board: bd81a74-reference, clock: stepped }]";
+        const string Step = """{ "id": "s1", "advance": "100ms" }""";
+        await using var rig = new FleetRig { Database = (await CreateEmptyStoreAsync()).Database };
+        await rig.StartAsync(Stepped);
+        var first = await rig.SendAsync(Step);
+
+        await rig.StartAsync(Stepped);
+        var repeated = await rig.SendAsync(Step);
+
+        Assert.Equal(0.1, repeated.Reply?.State?.T);
+        Assert.Equal(TwinJson.ToText(first.Reply), TwinJson.ToText(repeated.Reply));
+        Assert.Equal(0.1, (await rig.GetStateAsync()).T);
+    }
+
     [SkippableTheory]
     [InlineData("off", "on")]
     [InlineData("remote_apply", "remote_apply")]

@@ -21,7 +21,6 @@ internal static class CommandReader
     private const int LongestFleetAdvanceSeconds = 10;
 
     private static readonly QuantityRange Percent = new(Dimension.Number, 0, 100);
-    private static readonly QuantityRange AdvanceSpan = QuantityRange.Duration with { Max = StepRun.LongestAdvanceSeconds };
     private static readonly InputChange NoChange = new();
 
     /// <summary>The keys that a scenario's step does not have.</summary>
@@ -62,7 +61,7 @@ internal static class CommandReader
             For = map["for"]?.ReadQuantity(QuantityRange.Duration),
             Clear = map["clear"] is { } clear ? ReadClear(clear) : null,
             Play = map["play"] is { } play ? ReadPlay(play) : null,
-            Advance = map["advance"]?.ReadQuantity(AdvanceSpan),
+            Advance = map["advance"] is { } span ? ReadAdvanceSeconds(span) : null,
             Until = map["until"]?.ReadEnum<AdvanceStop>(),
             Traceparent = ReadTraceparent(map["traceparent"]),
             Expires = map["expires"] is { } expires ? ReadExpires(expires) : null,
@@ -155,6 +154,17 @@ internal static class CommandReader
         }
 
         return time.Value;
+    }
+
+    private static double ReadAdvanceSeconds(DocumentNode node)
+    {
+        var seconds = node.ReadQuantity(Dimension.Seconds);
+        if (seconds < QuantityRange.Duration.Min || seconds > StepRun.LongestAdvanceSeconds)
+        {
+            throw node.ExpectedError("a time from 1 ns to 365 days");
+        }
+
+        return seconds;
     }
 
     /// <summary>As W3C Trace Context asks, a bad one is dropped and never fails the request.</summary>
