@@ -56,6 +56,14 @@ def cut_from_all(deployment, node, seconds):
         cut_from_nodes(deployment, node, seconds)
 
 
+def restart_first_seed_in_a_cut(deployment, _node, seconds):
+    """It finds no other seed, and so founds a second cluster on the same database."""
+    seed, *others = deployment.nodes
+    with deployment.network.cut(seed.host, [other.host for other in others]):
+        kill(deployment, seed, seconds=0.1)
+        pause(seconds)
+
+
 @dataclass(frozen=True)
 class Kind:
     name: str
@@ -76,10 +84,12 @@ KINDS = [
     Kind("full disk", fill_disk, (0.1, 2), 50, 24, is_at_node=False, needs_namespaces=True),
     Kind("PostgreSQL restart", restart_postgres, (0.1, 1.5), 0, 26, is_at_node=False),
     Kind("PostgreSQL crash", crash_postgres, (0.1, 1.5), 0, 26, is_at_node=False),
-    Kind("cut from nodes", cut_from_nodes, (0.2, 3), 0, 60, needs_namespaces=True),
+    Kind("cut from nodes", cut_from_nodes, (0.2, 3), 0, 55, needs_namespaces=True),
     Kind("cut from all", cut_from_all, (0.2, 3), 0, 46, needs_namespaces=True),
     Kind("long cut from nodes", cut_from_nodes, (8, 25), 0, 10, needs_namespaces=True, is_long=True),
     Kind("long cut from all", cut_from_all, (8, 20), 0, 6, needs_namespaces=True, is_long=True),
+    Kind("first seed restarted in a cut", restart_first_seed_in_a_cut, (15, 25), 0, 5,
+         is_at_node=False, needs_namespaces=True, is_long=True),
 ]
 
 
