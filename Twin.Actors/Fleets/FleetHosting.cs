@@ -42,6 +42,12 @@ internal static class FleetHosting
             return provider.GetRequiredService<Fleet>();
         });
 
+        if (options.Cluster is not null)
+        {
+            services.AddSingleton<RivalWatch>();
+            services.AddHostedService<StepDownService>();
+        }
+
         return services.AddAkka<FleetHostedService>(ActorSystemName, (akka, provider) =>
         {
             // Resolving these opens the journal before the actor system exists, so the container closes it after the actors have

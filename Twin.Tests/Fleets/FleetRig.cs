@@ -5,6 +5,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Twin.Actors.Fleets;
 using Twin.Actors.Fleets.Journal;
+using Twin.Actors.Fleets.Partitions;
 using Twin.Actors.Readers.Boards;
 using Twin.Host.Formats.Fleets;
 using Twin.Host.Formats.Payloads;
@@ -43,6 +44,8 @@ internal sealed class FleetRig : IAsyncDisposable
     public IFleet Fleet => RunningHost.Services.GetRequiredService<IFleet>();
 
     public JournalStore Store => RunningHost.Services.GetRequiredService<JournalStore>();
+
+    public FleetNode Node => RunningHost.Services.GetRequiredService<FleetNode>();
 
     private IHost RunningHost => host ?? throw new InvalidOperationException("The fleet is not running.");
 
