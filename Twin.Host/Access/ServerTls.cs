@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Net.Security;
 using System.Security.Cryptography.X509Certificates;
 
@@ -35,6 +36,7 @@ internal sealed class ServerTls
     /// a failed handshake could not tell the client why.
     /// </summary>
     /// <param name="onCertificate">Called during the handshake, if the client shows a certificate.</param>
+    [SuppressMessage("Security", "CA5359", Justification = "The certificate is a client's, and the Authenticator judges it.")]
     public SslServerAuthenticationOptions CreateHandshake(Action<ShownCertificate> onCertificate)
     {
         var settings = current;

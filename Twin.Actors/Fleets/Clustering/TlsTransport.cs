@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
@@ -15,6 +16,7 @@ namespace Twin.Actors.Fleets.Clustering;
 /// certificate. Akka's own TLS will not do. It shuts a node down when any handshake that it began fails, even because the peer
 /// died in the middle of it, so one bad node would stop all the sound ones.
 /// </summary>
+[SuppressMessage("Design", "CA1001", Justification = "Akka disposes no transport, and a source with no timer holds nothing.")]
 internal sealed partial class TlsTransport : Transport
 {
     public const string Scheme = "ssl.tcp";
