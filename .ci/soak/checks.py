@@ -93,6 +93,12 @@ def no_state_comes_from_a_second_copy_of_a_unit(record):
             yield f"{state} was published, and the journal gives an ambient of {ambients.get(key_of(state))}"
 
 
+def no_unit_is_said_to_be_removed(record):
+    """An empty state says that. The service's own probe is one too, but of no unit."""
+    for unit in record.journal.keys() & record.emptied_states:
+        yield f"the state of {unit} was emptied"
+
+
 def no_partition_is_written_by_two_nodes(record):
     """Another node may write only after it has raised the epoch, and the former one never again under the old epoch."""
     owners = {}
@@ -121,6 +127,7 @@ CHECKS = [
     no_seq_has_a_gap_in_the_journal,
     no_seq_has_a_gap_as_it_arrives,
     no_state_comes_from_a_second_copy_of_a_unit,
+    no_unit_is_said_to_be_removed,
     no_partition_is_written_by_two_nodes,
     no_node_crashes,
 ]

@@ -52,8 +52,11 @@ class Subscriber:
         disconnect(self._client)
 
     def _receive(self, _client, _userdata, message):
+        unit, leaf = message.topic.split("/")[3:5]
+        if leaf == "state" and not message.payload:
+            self._record.emptied_states.append(unit)
+            return
         payload = json.loads(message.payload)
-        leaf = message.topic.split("/")[4]
         if leaf == "events":
             self._record.events.append(payload)
         elif leaf == "state":

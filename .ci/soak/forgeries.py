@@ -52,6 +52,10 @@ def publish_a_state_with_other_inputs(record):
     record.states.append({**record.states[-1], "ambient": -1})
 
 
+def empty_a_state(record):
+    record.emptied_states.append(record.states[0]["unit"])
+
+
 def let_another_node_write(record):
     record.writes += [[0, 1_000_000, "one node"], [0, 1_000_000, "another node"]]
 
@@ -72,6 +76,7 @@ FORGERIES = [
     (drop_a_received_event, checks.every_stored_event_is_published),
     (drop_a_received_event, checks.no_seq_has_a_gap_as_it_arrives),
     (publish_a_state_with_other_inputs, checks.no_state_comes_from_a_second_copy_of_a_unit),
+    (empty_a_state, checks.no_unit_is_said_to_be_removed),
     (let_another_node_write, checks.no_partition_is_written_by_two_nodes),
     (abort_a_node, checks.no_node_crashes),
 ]

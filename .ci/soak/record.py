@@ -18,6 +18,7 @@ class Record:
     # What the subscriber received, in order and with any repeats.
     events: list = field(default_factory=list)
     states: list = field(default_factory=list)
+    emptied_states: list = field(default_factory=list)
 
     # Read at the end: each unit's stored events, the database's notes of who wrote, and how nodes ended by themselves.
     journal: dict = field(default_factory=dict)

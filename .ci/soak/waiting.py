@@ -42,17 +42,19 @@ def wait_until(condition, what, interval=0.1):
 
 
 def start_thread(work, *arguments):
-    """An exception in the thread stops the whole run."""
-
-    def run():
-        try:
-            work(*arguments)
-        except Stopped:
-            pass
-        except Exception as problem:
-            errors.append(str(problem) if isinstance(problem, SoakError) else traceback.format_exc())
-            stopping.set()
-
-    thread = threading.Thread(target=run)
+    thread = threading.Thread(target=work, args=arguments)
     thread.start()
     return thread
+
+
+def stop_on_failure(failure):
+    """An exception in any thread, also in one of Paho's, stops the whole run."""
+    problem = failure.exc_value
+    if isinstance(problem, SoakError):
+        errors.append(str(problem))
+    elif not isinstance(problem, Stopped):
+        errors.append("".join(traceback.format_exception(problem)))
+    stopping.set()
+
+
+threading.excepthook = stop_on_failure
