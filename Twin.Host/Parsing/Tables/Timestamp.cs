@@ -74,6 +74,9 @@ internal static partial class Timestamp
 
         text = ColonBeforeMilliseconds().Replace(text, ".");
         text = CommaBeforeFraction().Replace(text, ".").Replace(" UTC", "Z");
+
+        // An offset can push such a date out of the calendar. It is a date all the same, which its reader refuses by name.
+        text = OffsetAtEndOfCalendar().Replace(text, "${time}");
         if (!DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var moment))
         {
             return null;
@@ -106,6 +109,9 @@ internal static partial class Timestamp
         @"^([0-9]{4}[-/.][0-9]{1,2}[-/.][0-9]{1,2}($|[ T])"
         + @"|(\w{3},? )?([0-9]{1,2}[ -][A-Za-z]{3,9}|[A-Za-z]{3,9} [0-9]{1,2},?)[ -][0-9]{2})")]
     private static partial Regex UnambiguousDate();
+
+    [GeneratedRegex(@"^(?<time>(0001|9999)-.*:[0-9]{2}(\.[0-9]+)?) ?[+-][0-9]{2}(:?[0-9]{2})?$")]
+    private static partial Regex OffsetAtEndOfCalendar();
 
     // BenchLink writes 14:46:55:250.
     [GeneratedRegex(@"(?<=[0-9]:[0-9]{2}:[0-9]{2}):(?=[0-9]{3}($|[^0-9]))")]
