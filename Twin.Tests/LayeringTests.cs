@@ -11,7 +11,10 @@ public sealed partial class LayeringTests
     private static readonly string[] Projects = ["Twin.Contracts", "Twin.Actors", "Twin.Host", "Twin.Tests"];
 
     private static readonly string[][] EngineLayers =
-        [["Chips"], ["Circuit"], ["Blocks"], ["Units"], ["Parsing"], ["Readers"], ["Studies"], ["Mirrors"], ["Fleets"]];
+    [
+        ["Chips"], ["Circuit"], ["Blocks"], ["Units"], ["Parsing"], ["Readers"],
+        ["Studies", "Embedding"], ["Mirrors"], ["Fleets"],
+    ];
 
     /// <summary>A folder may import those of the lines above its own. Folders on one line do not know each other.</summary>
     private static readonly string[][] HostLayers =

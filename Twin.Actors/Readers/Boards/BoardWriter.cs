@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 using System.Text.Json;
 using Twin.Actors.Chips;
@@ -74,9 +75,9 @@ internal static class BoardWriter
         json.WriteStartObject("leds");
         json.WriteNumber("series", leds.Series);
         json.WriteNumber("strings", leds.Strings);
-        json.WriteNumber("vf", leds.Vf);
-        json.WriteNumber("vf_tolerance", leds.VfTolerance);
-        json.WriteNumber("tempco", leds.Tempco);
+        WriteNumber(json, "vf", leds.Vf);
+        WriteNumber(json, "vf_tolerance", leds.VfTolerance);
+        WriteNumber(json, "tempco", leds.Tempco);
 
         // A mirror's checkpoint holds a hash of this text, so a board that uses none of these keeps the text it had.
         if (model.LedTheta > 0)
@@ -159,7 +160,7 @@ internal static class BoardWriter
             }
             else
             {
-                json.WriteNumber(part.Wire(), value);
+                WriteNumber(json, part.Wire(), value);
             }
         }
 
@@ -174,10 +175,23 @@ internal static class BoardWriter
         {
             if (value is { } number)
             {
-                json.WriteNumber(key, number);
+                WriteNumber(json, key, number);
             }
         }
 
         json.WriteEndObject();
+    }
+
+    /// <summary>A board that was built in code may hold NaN or infinity. As text, the reader refuses it by its key.</summary>
+    private static void WriteNumber(Utf8JsonWriter json, string name, double number)
+    {
+        if (double.IsFinite(number))
+        {
+            json.WriteNumber(name, number);
+        }
+        else
+        {
+            json.WriteString(name, number.ToString(CultureInfo.InvariantCulture));
+        }
     }
 }
