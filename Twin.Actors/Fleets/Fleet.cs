@@ -75,9 +75,9 @@ internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
 
     public bool IsResponsibleFor(string unit) => placement?.Hosts(PartitionMessage.ComputePartition(unit)) ?? false;
 
-    public async Task<FleetResult> SendCommandAsync(string unit, UnitCommand command)
+    public async Task<FleetResult> SendCommandAsync(string unit, UnitCommand command, bool isForMany = false)
     {
-        var result = (FleetResult)await AskPartitionAsync(new SendCommand(unit, command));
+        var result = (FleetResult)await AskPartitionAsync(new SendCommand(unit, command, isForMany));
         if (result.StoredReplyKey is not { } idHash)
         {
             return result;

@@ -17,9 +17,6 @@ internal static class FleetHosting
     /// <summary>Part of a node's address, so it must be the same on every node of a cluster.</summary>
     public const string ActorSystemName = "twin";
 
-    /// <summary>Threads beyond one for each core, so that long replays do not hold up the live units.</summary>
-    private const int SpareUnitThreads = 2;
-
     /// <summary>
     /// Adds <see cref="IFleet"/>, and an <see cref="UnitEngine"/> on the same actor system. They need an <see cref="IJournal"/>,
     /// its <see cref="SetAsideRows"/>, an <see cref="IFleetPublisher"/> and a <see cref="TimeProvider"/>.
@@ -72,19 +69,12 @@ internal static class FleetHosting
         });
     }
 
-    /// <summary>Units run on a dedicated thread pool, so that a backlog of units never delays a socket or a timer.</summary>
     private static AkkaConfigurationBuilder WithDispatchers(this AkkaConfigurationBuilder akka)
     {
         var hocon = $$"""
             akka.actor.default-dispatcher.executor = "{{typeof(FairExecutor).AssemblyQualifiedName}}"
             akka.scheduler.tick-duration = 100ms
-            twin.units {
-              executor = fork-join-executor
-              dedicated-thread-pool {
-                thread-count = {{Environment.ProcessorCount + SpareUnitThreads}}
-                threadtype = background
-              }
-            }
+            twin.units.executor = "{{typeof(UnitExecutor).AssemblyQualifiedName}}"
             """;
         return akka.AddHocon(hocon, HoconAddMode.Prepend).AddHocon(UnitEngine.Config, HoconAddMode.Append);
     }

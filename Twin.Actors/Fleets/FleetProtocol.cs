@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Twin.Actors.Chips;
 using Twin.Actors.Mirrors.Intake;
 
@@ -59,7 +60,11 @@ internal abstract record UnitMessage(string Unit) : PartitionMessage
 }
 
 /// <summary>Gives a simulated unit a command. Answered once the command is stored.</summary>
-internal sealed record SendCommand(string Unit, UnitCommand Command) : UnitMessage(Unit);
+/// <param name="IsForMany">It is part of a fleet command, so it and what follows from it give way to other units' work.</param>
+internal sealed record SendCommand(
+    string Unit,
+    UnitCommand Command,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)] bool IsForMany = false) : UnitMessage(Unit);
 
 /// <summary>News from a real unit's device. Answered at once.</summary>
 internal abstract record DeviceMessage(string Unit) : UnitMessage(Unit);

@@ -20,7 +20,8 @@ internal interface IFleet
     bool IsResponsibleFor(string unit);
 
     /// <summary>Completes once the command is stored, or refused. Commands for a unit apply in the order of the calls.</summary>
-    Task<FleetResult> SendCommandAsync(string unit, UnitCommand command);
+    /// <param name="isForMany">It is part of a fleet command, and must not make other units late.</param>
+    Task<FleetResult> SendCommandAsync(string unit, UnitCommand command, bool isForMany = false);
 
     /// <summary>Hands what a device sent to its unit's mirror, without waiting for it to be stored.</summary>
     Task<FleetResult> ReportAsync(string unit, TelemetryReport report);

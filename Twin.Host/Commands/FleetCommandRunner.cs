@@ -115,7 +115,7 @@ internal sealed class FleetCommandRunner(FleetView view, IFleet fleet, Instrumen
 
     private async Task SendBatchAsync(RequestChannel via, UnitCommand command, string[] units, FleetCommandProgress progress)
     {
-        var results = await Task.WhenAll(units.Select(unit => fleet.SendCommandAsync(unit, command)));
+        var results = await Task.WhenAll(units.Select(unit => fleet.SendCommandAsync(unit, command, isForMany: true)));
         foreach (var (unit, result) in units.Zip(results))
         {
             instruments.RecordCommandResult(via, result);

@@ -10,6 +10,9 @@ internal sealed class SqlJournal(JournalStore store, FleetOptions? fleet = null)
 {
     private readonly StoredBoards boards = new(store.SetAside, fleet?.Units ?? []);
 
+    private readonly ILookup<int, UnitDefinition> fleetFileUnits =
+        (fleet?.Units ?? []).ToLookup(unit => PartitionMessage.ComputePartition(unit.Id));
+
     public int QueueLength => store.Writer.QueueLength;
 
     public Task<long?> ClaimAsync(int partition, long? heldEpoch) =>
@@ -19,7 +22,7 @@ internal sealed class SqlJournal(JournalStore store, FleetOptions? fleet = null)
     {
         var position = ReadPosition(session, partition);
         var idHashes = ReadLatestCommandIdHashes(session, partition, maxCommandIds);
-        var reader = new StoredUnitReader(session, boards);
+        var reader = new StoredUnitReader(session, boards, fleetFileUnits[partition]);
         reader.ReadPartition(partition);
         return new StoredPartition(position, reader.Units, idHashes) { UnreadableUnits = reader.Unreadable };
     });
@@ -146,7 +149,7 @@ internal sealed class SqlJournal(JournalStore store, FleetOptions? fleet = null)
 
     private (UnitRecord Unit, ImmutableArray<TimedCommand> Commands)? ReadUnitWithCommands(DbSession session, string unit)
     {
-        var reader = new StoredUnitReader(session, boards);
+        var reader = new StoredUnitReader(session, boards, fleetFileUnits: []);
         reader.ReadUnit(unit);
         if (reader.Units is not [var record])
         {

@@ -10,10 +10,11 @@ internal sealed class SqliteDatabase(string path, FileStream folderLock) : IData
     /// <summary>
     /// With synchronous = FULL a commit is on the disk before it counts, so it survives a power cut as well as a crash.
     /// On macOS that needs fullfsync too. The page cache is 16,000 KiB, and the write-ahead log is cut back to 64 MiB.
+    /// A commit copies the log into the file only if <see cref="WalCheckpointer"/> has let it grow to about that size.
     /// </summary>
     private const string WriterPragmas = """
         PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;
-        PRAGMA cache_size = -16000; PRAGMA journal_size_limit = 67108864
+        PRAGMA cache_size = -16000; PRAGMA journal_size_limit = 67108864; PRAGMA wal_autocheckpoint = 16000
         """;
 
     public string Name => path;
@@ -49,7 +50,8 @@ internal sealed class SqliteDatabase(string path, FileStream folderLock) : IData
 
     public DbSession ConnectJournal() => Connect(SqliteOpenMode.ReadWrite, WriterPragmas);
 
-    public DbSession ConnectAuxiliary() => Connect(SqliteOpenMode.ReadWrite, "PRAGMA query_only = ON");
+    public DbSession ConnectAuxiliary() =>
+        Connect(SqliteOpenMode.ReadWrite, "PRAGMA query_only = ON; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON");
 
     public void EvictStalledWriters(DbSession session)
     {

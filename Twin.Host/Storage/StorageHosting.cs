@@ -21,6 +21,11 @@ internal static class StorageHosting
         services.AddSingleton<IJournal, SqlJournal>();
         services.AddSingleton(provider => new SqlInbox(provider.GetRequiredService<JournalStore>(), options.IsShared));
 
+        if (options.Database is null)
+        {
+            services.AddHostedService<WalCheckpointer>();
+        }
+
         if (options.Retention is { } keepFor)
         {
             services.AddHostedService(provider => ActivatorUtilities.CreateInstance<RetentionService>(provider, keepFor));

@@ -8,7 +8,8 @@ namespace Twin.Host.Storage;
 /// <summary>
 /// Reads units from <c>twin_units</c> and <c>twin_snapshots</c>, and parts those that cannot be read from the rest.
 /// </summary>
-internal sealed class StoredUnitReader(DbSession session, StoredBoards boards)
+/// <param name="fleetFileUnits">A stored definition that is just as one of these is not parsed, and not held twice.</param>
+internal sealed class StoredUnitReader(DbSession session, StoredBoards boards, IEnumerable<UnitDefinition> fleetFileUnits)
 {
     private const string SelectUnits = """
         SELECT u.unit, u.board, u.definition, s.standing, s.checkpoint
@@ -22,6 +23,8 @@ internal sealed class StoredUnitReader(DbSession session, StoredBoards boards)
         SELECT s.unit, CAST(0 AS BIGINT), NULL, s.standing, s.checkpoint FROM twin_snapshots s
         WHERE s.part = $1 AND NOT EXISTS (SELECT 1 FROM twin_units u WHERE u.part = s.part AND u.unit = s.unit)
         """;
+
+    private readonly Dictionary<string, UnitDefinition> entriesById = fleetFileUnits.ToDictionary(entry => entry.Id);
 
     public List<UnitRecord> Units { get; } = [];
 
@@ -61,7 +64,10 @@ internal sealed class StoredUnitReader(DbSession session, StoredBoards boards)
         try
         {
             metadata = StoredJson.ParseMetadata(row.Metadata ?? throw CreateMissingRowError());
-            var definition = StoredJson.ParseDefinition(row.Definition ?? throw CreateMissingRowError());
+            var entry = FindSameEntry(row);
+            var definition = entry is null
+                ? StoredJson.ParseDefinition(row.Definition ?? throw CreateMissingRowError())
+                : DefinitionRecord.FromDefinition(entry);
             if (board is not null && metadata.RetiredNs is null)
             {
                 boards.ReportIfDamaged(board);
@@ -69,7 +75,7 @@ internal sealed class StoredUnitReader(DbSession session, StoredBoards boards)
 
             if (board?.Model is { } model)
             {
-                Units.Add(new UnitRecord(definition.ToDefinition(row.Id, model), metadata, ToBytes(row.Checkpoint)));
+                Units.Add(new UnitRecord(entry ?? definition.ToDefinition(row.Id, model), metadata, ToBytes(row.Checkpoint)));
                 return;
             }
 
@@ -82,6 +88,17 @@ internal sealed class StoredUnitReader(DbSession session, StoredBoards boards)
         }
 
         Unreadable.Add(new UnreadableUnit(row.Id, reason, metadata ?? RecoverMetadata(row.Id)));
+    }
+
+    private UnitDefinition? FindSameEntry(JoinedUnitRow row)
+    {
+        if (entriesById.GetValueOrDefault(row.Id) is not { } entry)
+        {
+            return null;
+        }
+
+        var hasSameBoard = row.BoardKey == DefinitionRecord.GetBoardKey(entry.Device.Model);
+        return hasSameBoard && row.Definition == TwinJson.ToText(DefinitionRecord.FromDefinition(entry)) ? entry : null;
     }
 
     /// <summary>Enough for the unit to be replaced. An origin of 0 is the earliest, so its <c>t</c> cannot go back.</summary>

@@ -123,6 +123,34 @@ public sealed class PacingTests
     }
 
     [Fact]
+    public async Task A_fleet_command_that_waits_for_the_journal_lets_another_units_request_pass()
+    {
+        await using var rig = await CreateAndStartAsync();
+        var crowd = ListIdsInSamePartition().Take(20).ToList();
+        foreach (var id in crowd)
+        {
+            await rig.Fleet.PutAsync(ParseDefinition(id, "{ board: bd81a44-reference, inputs: { en: false } }"));
+            await rig.GetStateAsync(id);
+        }
+
+        await rig.GetStateAsync();
+        var diskIsBack = new TaskCompletionSource();
+        var slowDisk = rig.Store.Writer.RunAsync(_ => diskIsBack.Task.Wait(TimeSpan.FromMinutes(1)));
+        var command = ParseCommand("""{ "set": { "ambient": 40 } }""");
+        var sending = crowd.ConvertAll(id => rig.Fleet.SendCommandAsync(id, command, isForMany: true));
+
+        var state = await rig.GetStateAsync();
+        rig.AdvanceClock(TimeSpan.FromMilliseconds(1));
+
+        // Some of the crowd are still waiting for their turn, though they were sent to first.
+        await Eventually.HoldsAsync(() => rig.Fleet.Status.Lag > TimeSpan.Zero);
+        Assert.Equal("unit-1", state.Unit);
+        diskIsBack.SetResult();
+        await slowDisk;
+        Assert.All(await Task.WhenAll(sending), result => Assert.Equal(FleetResult.Done, result));
+    }
+
+    [Fact]
     public async Task A_unit_that_cannot_advance_does_not_affect_another_unit()
     {
         await using var rig = await CreateAndStartAsync();

@@ -23,7 +23,7 @@ internal sealed class ScriptedFleet : IFleet
 
     public bool IsResponsibleFor(string unit) => true;
 
-    public async Task<FleetResult> SendCommandAsync(string unit, UnitCommand command)
+    public async Task<FleetResult> SendCommandAsync(string unit, UnitCommand command, bool isForMany = false)
     {
         var result = Answer(unit);
         if (result.IsSuccess)

@@ -14,6 +14,10 @@ internal sealed class CommitBuffer(
     private const int FullAtUnits = 256;
     private const int FullAtEvents = 4 * FullAtUnits;
 
+    // The partitions' commits share one transaction, which is 64 times as large.
+    private const int SmallUpToUnits = 4;
+    private const int SmallUpToEvents = 32;
+
     /// <summary>A partition that has made no commit for this long makes an empty one at its next tick.</summary>
     private const long IdleCommitAfterNs = 1500 * VirtualTime.Millisecond;
 
@@ -40,6 +44,9 @@ internal sealed class CommitBuffer(
 
     /// <summary>Whether the journal is so far behind that no more work should be started.</summary>
     public bool IsFull => next.Units.Count >= FullAtUnits || next.Events.Count >= FullAtEvents;
+
+    /// <summary>Whether the next commit is still so small that an urgent event in it would not wait long.</summary>
+    public bool IsSmall => next.Units.Count < SmallUpToUnits && next.Events.Count < SmallUpToEvents;
 
     /// <summary>Adds the unit's metadata and snapshot to the next commit.</summary>
     public void AddUnit(string id, IJournaledUnit unit)

@@ -12,6 +12,8 @@ internal abstract class LiveUnit(UnitRecord record, PartitionContext partition) 
 
     public string Id => Definition.Id;
 
+    public bool IsStopped { get; private set; }
+
     protected PartitionContext Partition { get; } = partition;
 
     protected UnitMetadata Metadata { get; set; } = record.Metadata;
@@ -32,11 +34,11 @@ internal abstract class LiveUnit(UnitRecord record, PartitionContext partition) 
     /// <summary>Stops the unit permanently, and returns the requests that it has not answered.</summary>
     public abstract IEnumerable<UnitRequest> Stop();
 
-    /// <summary>Removes the unit from the partition's schedules and from its set of starting units.</summary>
+    /// <summary>Marks the unit as stopped, and removes it from the partition's wake-ups and from its set of starting units.</summary>
     protected void Unschedule()
     {
+        IsStopped = true;
         Partition.WakeUps.Remove(this);
-        Partition.Heartbeats.Remove(this);
         Partition.StartingUnits.Remove(this);
     }
 

@@ -35,8 +35,6 @@ internal sealed class PartitionContext(
     /// <summary>When each unit has asked to be woken: to run further, to retry, or to check whether it is offline.</summary>
     public WakeSchedule WakeUps { get; } = new();
 
-    public WakeSchedule Heartbeats { get; } = new();
-
     public RepeatEventJitter RepeatJitter { get; } = new();
 
     /// <summary>The units that are still starting up. The partition is ready once there are none.</summary>

@@ -24,6 +24,8 @@ internal sealed class RepeatEventJitter
 
     private readonly HashSet<LiveUnit> repeatingUnits = [];
 
+    public bool Contains(LiveUnit unit) => repeatingUnits.Contains(unit);
+
     /// <summary>Notes that a unit only repeats its events. Adding a unit twice is harmless.</summary>
     public void Add(LiveUnit unit) => repeatingUnits.Add(unit);
 

@@ -20,6 +20,9 @@ internal abstract class ScheduledUnit(UnitRecord record, PartitionContext partit
     /// <summary>The actor that last ran this unit has gone further than the unit itself, and must be loaded again.</summary>
     public bool IsActorStale { get; protected set; }
 
+    /// <summary>Its last run left it with nothing to do, so its actor is the first to be given to another unit.</summary>
+    public bool IsAtRest => SchedulingState == SchedulingState.Idle && !Partition.WakeUps.Contains(this);
+
     /// <summary>Null until the unit has been powered up on its present hardware (its <see cref="UnitIncarnation"/>).</summary>
     protected UnitCheckpoint? Checkpoint { get; set; } = record.ParseUnitCheckpoint();
 
@@ -93,7 +96,7 @@ internal abstract class ScheduledUnit(UnitRecord record, PartitionContext partit
         requests ??= [];
         requests.Enqueue(request);
         Partition.PendingRequestCount++;
-        RequestRun(SchedulingState.QueuedUrgently, request.ReceivedNs);
+        RequestRun(ChooseQueue(request), request.ReceivedNs);
     }
 
     public override void OnWakeUp(long dueNs) => RequestRun(SchedulingState.QueuedUrgently, dueNs);
@@ -125,6 +128,15 @@ internal abstract class ScheduledUnit(UnitRecord record, PartitionContext partit
         {
             SchedulingState = queued;
             Partition.Scheduler.Enqueue(this, dueNs, queued);
+        }
+    }
+
+    /// <summary>Queues the unit again if a request is waiting.</summary>
+    protected void RequestRunForNextRequest()
+    {
+        if (requests?.Peek() is { } request)
+        {
+            RequestRun(ChooseQueue(request), request.ReceivedNs);
         }
     }
 
@@ -175,4 +187,11 @@ internal abstract class ScheduledUnit(UnitRecord record, PartitionContext partit
             Vref = inputs.Vref,
         },
     };
+
+    /// <summary>A fleet command can wait, unless another request is waiting for the unit too.</summary>
+    private SchedulingState ChooseQueue(UnitRequest request)
+    {
+        var canWait = request.Message is SendCommand { IsForMany: true } && requests?.Count == 1;
+        return canWait ? SchedulingState.QueuedInBackground : SchedulingState.QueuedUrgently;
+    }
 }

@@ -25,19 +25,18 @@ internal static class SchedulingPolicy
 
     /// <summary>When to run the unit again, in its own time; <see cref="Never"/> if there is no need.</summary>
     /// <param name="reachedNs">Where the last run ended, in the unit's own time.</param>
-    /// <param name="wasFaultInjected">The run ended by injecting a fault.</param>
-    public static long ChooseNextRunNs(AdvanceResult result, long reachedNs, bool isStarting, bool wasFaultInjected)
+    /// <param name="sinceChangeNs">How long ago it was given a fault or a command; null if it need not be followed closely.</param>
+    public static long ChooseNextRunNs(AdvanceResult result, long reachedNs, bool isStarting, long? sinceChangeNs)
     {
-        var earliestNs = reachedNs + ShortestIntervalNs;
+        var wantedNs = Math.Min(result.DueNs, ChooseNextPollNs(result, reachedNs, isStarting));
 
-        // A fault usually affects VOUT at once, so run again as soon as allowed.
-        if (wasFaultInjected && result.IsRailMoving)
+        // A fault usually takes VOUT to a threshold soon, so the unit is looked at most often just after it.
+        if (result.IsRailMoving && sinceChangeNs is { } ageNs)
         {
-            return earliestNs;
+            wantedNs = Math.Min(wantedNs, reachedNs + (ageNs / 2));
         }
 
-        var wantedNs = Math.Min(result.DueNs, ChooseNextPollNs(result, reachedNs, isStarting));
-        return Math.Max(earliestNs, wantedNs);
+        return Math.Max(reachedNs + ShortestIntervalNs, wantedNs);
     }
 
     /// <summary>Whether the fleet should still wait for the unit before reporting ready.</summary>

@@ -8,10 +8,10 @@ internal enum SchedulingState
 {
     Idle,
 
-    /// <summary>Waiting to start up, or to publish a heartbeat.</summary>
+    /// <summary>Waiting with work that gives way: see <see cref="UnitScheduler"/>.</summary>
     QueuedInBackground,
 
-    /// <summary>Waiting with a request, or because its wake-up is due.</summary>
+    /// <summary>Waiting with a request of its own, or with what follows from one.</summary>
     QueuedUrgently,
 
     Running,

@@ -23,6 +23,12 @@ internal sealed partial class SimulatedUnit
             Store(advance, result);
         }
 
+        if (advance.Command is not null)
+        {
+            var wasForItAlone = advance.AnswersRequest && FirstRequest?.Message is SendCommand { IsForMany: false };
+            ownCommandNs = wasForItAlone ? advance.UntilNs : null;
+        }
+
         var wasStarting = Partition.StartingUnits.Contains(this);
         var isStarting =
             wasStarting && SchedulingPolicy.IsStillStarting(result, ageNs: advance.UntilNs - Metadata.Incarnation.AtNs);
@@ -105,7 +111,8 @@ internal sealed partial class SimulatedUnit
     private long ChooseNextRunNs(ScheduledAdvance advance, AdvanceResult result, bool isStarting)
     {
         var wasFaultInjected = advance.Command?.Inject is not null;
-        var nextRunNs = SchedulingPolicy.ChooseNextRunNs(result, advance.UntilNs, isStarting, wasFaultInjected);
+        var sinceChangeNs = wasFaultInjected ? 0 : advance.UntilNs - ownCommandNs;
+        var nextRunNs = SchedulingPolicy.ChooseNextRunNs(result, advance.UntilNs, isStarting, sinceChangeNs);
         var jitterNs = UpdateRepeatJitterNs(onlyRepeatsEvents: result.HasOnlyRepeatsToCome && !isStarting);
         return Math.Min(After(nextRunNs, jitterNs), Metadata.NextFaultNs ?? Never);
     }
@@ -149,10 +156,7 @@ internal sealed partial class SimulatedUnit
         }
 
         Partition.WakeUps.Set(this, nextRunNs == Never ? Never : ToPartitionNs(nextRunNs));
-        if (FirstRequest is { } request)
-        {
-            RequestRun(SchedulingState.QueuedUrgently, request.ReceivedNs);
-        }
+        RequestRunForNextRequest();
     }
 
     private DateTime ToUtc(long unitNs) => Partition.ToUtc(ToPartitionNs(unitNs));

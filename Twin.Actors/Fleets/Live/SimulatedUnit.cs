@@ -22,11 +22,20 @@ internal sealed partial class SimulatedUnit(UnitRecord record, PartitionContext 
     /// <summary>Whether the last published state was <c>ok</c>.</summary>
     private bool wasPublishedOk = true;
 
+    /// <summary>When the unit last took a command that was for it alone; null if another kind of input has come since.</summary>
+    private long? ownCommandNs;
+
     /// <summary>The present, in the unit's own time.</summary>
     private long NowNs => ToUnitNs(Partition.NowNs);
 
     /// <summary>Where the last run ended, in the unit's own time.</summary>
     private long ReachedNs => Checkpoint?.NowNs ?? Metadata.Incarnation.AtNs;
+
+    public override void OnWakeUp(long dueNs)
+    {
+        var isUrgent = ownCommandNs is not null && !Partition.RepeatJitter.Contains(this);
+        RequestRun(isUrgent ? SchedulingState.QueuedUrgently : SchedulingState.QueuedInBackground, dueNs);
+    }
 
     public override void OnHeartbeat(long dueNs)
     {

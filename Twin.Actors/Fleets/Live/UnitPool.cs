@@ -4,8 +4,8 @@ using Twin.Actors.Units;
 namespace Twin.Actors.Fleets.Live;
 
 /// <summary>
-/// A partition's <see cref="UnitActor"/>s. Each unit keeps its own actor until the pool is full. Then the actor that has been
-/// idle for longest is reused for another unit, and the unit that had it is passivated: only its checkpoint remains.
+/// A partition's <see cref="UnitActor"/>s. Each unit keeps its own actor until the pool is full. Then an idle actor
+/// is reused for another unit, and the unit that had it is passivated: only its checkpoint remains.
 /// </summary>
 internal sealed class UnitPool(IActorContext context)
 {
@@ -70,14 +70,23 @@ internal sealed class UnitPool(IActorContext context)
     }
 
     /// <summary>
-    /// Takes the least recently used actor with the same number of channels, whose block actors can be reused. Null while the
-    /// pool has room, or if there is no such actor.
+    /// Takes an actor with the same number of channels, whose block actors can be reused. Null while the pool has room, or if
+    /// there is no such actor.
     /// </summary>
     private IActorRef? TakeActorToReuse(int channelCount)
     {
         if (idle.Count + busy.Count < Capacity)
         {
             return null;
+        }
+
+        // A crowd of heartbeats then goes through a few actors, which stay in the CPU's cache, and evicts no busy unit.
+        for (var index = idle.Count - 1; index >= 0; index--)
+        {
+            if (idle[index].ChannelCount == channelCount && idle[index].Unit.IsAtRest)
+            {
+                return TakeIdleActor(index);
+            }
         }
 
         for (var index = 0; index < idle.Count; index++)

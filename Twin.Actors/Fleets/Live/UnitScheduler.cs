@@ -3,8 +3,9 @@ using Twin.Actors.Circuit;
 namespace Twin.Actors.Fleets.Live;
 
 /// <summary>
-/// Decides which of a partition's simulated units runs next. Requests and wake-ups go first; start-ups and heartbeats run one at
-/// a time, when nothing else does.
+/// Decides which of a partition's simulated units runs next. A request for one unit, and what follows from it, is urgent. All
+/// that comes in crowds is background work, which runs one unit at a time when nothing else does: start-ups, heartbeats, fleet
+/// commands, random faults and a hiccup's repeats. A unit that waits loses nothing, since its next run catches up.
 /// </summary>
 internal sealed class UnitScheduler(UnitPool pool)
 {
@@ -32,35 +33,30 @@ internal sealed class UnitScheduler(UnitPool pool)
     }
 
     /// <summary>Starts as many of the queued units as may run now.</summary>
-    public void StartQueuedUnits()
+    public void StartQueuedUnits(bool allowsBackground)
     {
-        while (ChooseQueue() is { } queue)
+        while (urgent.Count > 0 && pool.BusyCount < MaxRunningUnits)
         {
-            var unit = queue.Dequeue().Unit;
-            var advance = unit.PlanAdvance();
-            if (advance is not null)
-            {
-                pool.StartAdvance(unit, advance);
-            }
+            StartFirstUnit(urgent);
+        }
+
+        using var inBackground = UnitExecutor.BeginBackground();
+        while (allowsBackground && background.Count > 0 && pool.BusyCount == 0)
+        {
+            StartFirstUnit(background);
         }
     }
 
     private static long PeekDueNs(Queue<(ScheduledUnit Unit, long DueNs)> queue) =>
         queue.Count > 0 ? queue.Peek().DueNs : VirtualTime.Never;
 
-    /// <summary>The queue whose first unit may start now, if there is one.</summary>
-    private Queue<(ScheduledUnit Unit, long DueNs)>? ChooseQueue()
+    private void StartFirstUnit(Queue<(ScheduledUnit Unit, long DueNs)> queue)
     {
-        if (urgent.Count > 0 && pool.BusyCount < MaxRunningUnits)
+        var unit = queue.Dequeue().Unit;
+        var advance = unit.PlanAdvance();
+        if (advance is not null)
         {
-            return urgent;
+            pool.StartAdvance(unit, advance);
         }
-
-        if (background.Count > 0 && pool.BusyCount == 0)
-        {
-            return background;
-        }
-
-        return null;
     }
 }

@@ -118,13 +118,14 @@ internal sealed class PartitionSession : IDisposable
         var hasReasonToRun = !isDraining || context.PendingRequestCount > 0;
         if (hasReasonToRun && !Commits.IsFull)
         {
-            context.Scheduler.StartQueuedUnits();
+            // Nobody waits for an event of a partition that is still starting, so its commits may be large.
+            context.Scheduler.StartQueuedUnits(allowsBackground: !isReady || Commits.IsSmall);
         }
 
         AnswerIfReady();
         if (!isDraining)
         {
-            SetTimerNoLaterThan(Math.Min(context.WakeUps.NextDueNs, context.Heartbeats.NextDueNs));
+            SetTimerNoLaterThan(Math.Min(context.WakeUps.NextDueNs, units.NextHeartbeatNs));
         }
 
         UpdateStatus();
@@ -158,8 +159,8 @@ internal sealed class PartitionSession : IDisposable
     {
         var outageTicks = Math.Clamp((clock.UtcNow - position.StoredAt).Ticks, 0, LongestOutageTicks);
         var resumeAtNs = position.ClockNs + (outageTicks * TimeSpan.NanosecondsPerTick);
-        var gridSteps = (long)Math.Ceiling((double)(resumeAtNs - clock.NowNs) / UnitRegistry.HeartbeatGridNs);
-        return gridSteps * UnitRegistry.HeartbeatGridNs;
+        var gridSteps = (long)Math.Ceiling((double)(resumeAtNs - clock.NowNs) / HeartbeatSchedule.GridNs);
+        return gridSteps * HeartbeatSchedule.GridNs;
     }
 
     private void AnswerIfReady()

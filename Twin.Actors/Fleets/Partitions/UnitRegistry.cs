@@ -1,5 +1,4 @@
 using Akka.Actor;
-using Twin.Actors.Chips;
 using Twin.Actors.Circuit;
 using Twin.Actors.Fleets.Journal;
 using Twin.Actors.Fleets.Live;
@@ -11,22 +10,16 @@ namespace Twin.Actors.Fleets.Partitions;
 /// </summary>
 internal sealed class UnitRegistry(PartitionContext context, FleetNode node, SetAsideUnits setAside)
 {
-    /// <summary>
-    /// Heartbeats fall on a grid that all partitions share, so an idle node wakes a few times a second and no more.
-    /// </summary>
-    public const long HeartbeatGridNs = 100 * VirtualTime.Millisecond;
-
     /// <summary>A removal this recent may have been stored without reaching the broker, so it is published again.</summary>
     private const long RecentRemovalNs = 600 * VirtualTime.Second;
 
-    /// <summary>Hashed with a unit's id, this gives the phase of its heartbeat, unrelated to its partition.</summary>
-    private const ulong HeartbeatPhaseSeed = 1;
-
     private readonly Dictionary<string, IJournaledUnit> units = [];
-    private readonly long heartbeatPeriodNs = MonotonicClock.ToNs(node.Options.Heartbeat);
+    private readonly HeartbeatSchedule heartbeats = new(MonotonicClock.ToNs(node.Options.Heartbeat));
 
     /// <summary>How many units there are, not counting removed units.</summary>
     public int LiveCount { get; private set; }
+
+    public long NextHeartbeatNs => heartbeats.NextDueNs;
 
     /// <summary>Starts the stored units, with whatever the fleet file has changed since they were stored.</summary>
     public void StartAll(StoredPartition stored, IEnumerable<UnitDefinition> fleetFileUnits)
@@ -124,12 +117,7 @@ internal sealed class UnitRegistry(PartitionContext context, FleetNode node, Set
             unit.OnWakeUp(dueNs);
         }
 
-        while (context.Heartbeats.NextDueNs <= nowNs)
-        {
-            var (dueNs, unit) = context.Heartbeats.TakeNext();
-            unit.OnHeartbeat(dueNs);
-            ScheduleHeartbeat(unit);
-        }
+        heartbeats.NotifyDueUnits(nowNs);
     }
 
     /// <summary>Stops every unit, and returns the requests that they had not answered.</summary>
@@ -216,7 +204,7 @@ internal sealed class UnitRegistry(PartitionContext context, FleetNode node, Set
         {
             LiveCount++;
             context.StartingUnits.Add(live);
-            ScheduleHeartbeat(live);
+            heartbeats.Add(live, context.NowNs);
             live.Start();
         }
         else if (context.NowNs - record.Metadata.RetiredNs < RecentRemovalNs)
@@ -243,16 +231,5 @@ internal sealed class UnitRegistry(PartitionContext context, FleetNode node, Set
         }
 
         return new SimulatedUnit(record, context);
-    }
-
-    /// <summary>Each unit has its own phase within the period, so that a fleet's heartbeats do not all come at once.</summary>
-    private void ScheduleHeartbeat(LiveUnit unit)
-    {
-        var nowNs = context.NowNs;
-        var phaseNs = (long)(Variation.DeriveSeed(HeartbeatPhaseSeed, unit.Id) % (ulong)heartbeatPeriodNs);
-        var sinceLastNs = (nowNs + phaseNs) % heartbeatPeriodNs;
-        var nextNs = nowNs + heartbeatPeriodNs - sinceLastNs;
-        var roundedUpNs = (nextNs + HeartbeatGridNs - 1) / HeartbeatGridNs * HeartbeatGridNs;
-        context.Heartbeats.Set(unit, roundedUpNs);
     }
 }
