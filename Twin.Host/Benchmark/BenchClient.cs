@@ -1,9 +1,9 @@
-using System.Buffers;
+using System.Buffers.Text;
+using System.Diagnostics;
 using System.Globalization;
+using System.Text;
 using System.Text.Json;
 using System.Threading.Channels;
-using MQTTnet;
-using MQTTnet.Protocol;
 using Twin.Host.Formats.Payloads;
 using Twin.Host.Http;
 using Twin.Host.ReadModel;
@@ -11,82 +11,99 @@ using Twin.Host.ReadModel;
 namespace Twin.Host.Benchmark;
 
 /// <summary>
-/// Uses the service as a dashboard and a gateway would: one MQTT connection subscribes, one publishes, and queries go over HTTP.
+/// Uses the service as a dashboard would: one MQTT connection subscribes, one sends commands, and queries go over HTTP.
 /// </summary>
-internal sealed class BenchClient(ServiceProcess service, CancellationToken cancellation) : IDisposable
+internal sealed class BenchClient : IDisposable
 {
-    /// <summary>With MQTTnet's default of 8 kB, a client stalls for seconds under load.</summary>
-    private const int SocketBufferBytes = 1024 * 1024;
-
     private const int PageSize = 1000;
 
-    private static readonly TimeSpan FleetReplyTimeout = TimeSpan.FromMinutes(10);
+    /// <summary>The service itself does nothing with this topic.</summary>
+    private const string EchoTopic = "bench/echo";
 
-    private readonly IMqttClient subscriber = new MqttClientFactory().CreateMqttClient();
-    private readonly IMqttClient publisher = new MqttClientFactory().CreateMqttClient();
-    private readonly HttpClient http = new(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = service.HttpUrl };
+    private static readonly TimeSpan ReplyTimeout = TimeSpan.FromMinutes(20);
+    private static readonly byte[] UnitsPrefix = Encoding.UTF8.GetBytes($"{Topics.Root}units/");
+
+    private readonly BenchFleet fleet;
+    private readonly CancellationToken cancellation;
+    private readonly BenchConnection subscriber;
+    private readonly BenchConnection publisher;
+    private readonly HttpClient http;
     private readonly Channel<FleetReply> fleetReplies = Channel.CreateBounded<FleetReply>(1);
+    private readonly Channel<long> echoTimestamps = Channel.CreateBounded<long>(1);
     private int commandsSent;
     private int commandsAcknowledged;
 
-    /// <summary>The record of every event that the subscriber has received.</summary>
-    public DeliveryTracker Deliveries { get; } = new();
+    public BenchClient(ServiceProcess service, BenchFleet fleet, CancellationToken cancellation)
+    {
+        this.fleet = fleet;
+        this.cancellation = cancellation;
+        http = new(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = service.HttpUrl, Timeout = ReplyTimeout };
+        subscriber = new BenchConnection(service.MqttUrl.Port, OnMessage);
+        publisher = new BenchConnection(service.MqttUrl.Port);
+    }
+
+    /// <summary>While it is set, it is given each event and state.</summary>
+    public BurstRecorder? Recorder { get; set; }
 
     /// <summary>Commands to single units that have not been answered with <c>ok</c>.</summary>
     public int UnacknowledgedCommands => commandsSent - Volatile.Read(ref commandsAcknowledged);
 
-    /// <summary>Opens both MQTT connections, and subscribes to every event and every reply.</summary>
-    public async Task ConnectAsync()
+    /// <summary>Subscribes to every event and every reply.</summary>
+    public async Task SubscribeAsync()
     {
-        subscriber.ApplicationMessageReceivedAsync += received =>
-        {
-            OnMessage(received.ApplicationMessage, arrival: DateTime.UtcNow);
-            return Task.CompletedTask;
-        };
-        await subscriber.ConnectAsync(CreateMqttOptions(), cancellation);
-        await publisher.ConnectAsync(CreateMqttOptions(), cancellation);
-
-        string[] filters = [Topics.Events(Topics.Any, Topics.Any), Topics.Replies(Topics.Any), Topics.FleetReplies];
+        string[] filters = [Topics.Events(Topics.Any, Topics.Any), Topics.Replies(Topics.Any), Topics.FleetReplies, EchoTopic];
         foreach (var filter in filters)
         {
-            await subscriber.SubscribeAsync(filter, MqttQualityOfServiceLevel.AtLeastOnce, cancellation);
+            await subscriber.SubscribeAsync(filter, cancellation);
         }
+    }
+
+    /// <summary>The echo comes behind any retained states that the broker sends all the same.</summary>
+    public async Task SubscribeToStatesAsync()
+    {
+        await subscriber.SubscribeAsync(Topics.State(Topics.Any), cancellation);
+        await MeasureRoundTripAsync();
     }
 
     /// <summary>Does not wait for the reply, which <see cref="UnacknowledgedCommands"/> accounts for.</summary>
-    public Task SendCommandAsync(string unitId, UnitCommand command)
+    public void SendCommand(string unitId, UnitCommand command)
     {
         commandsSent++;
-        return PublishAsync(Topics.Commands(unitId), command);
+        Publish(Topics.Commands(unitId), TwinJson.ToUtf8(command));
     }
 
-    /// <summary>Injects a fault into many units, and waits for the reply. Send only one at a time.</summary>
-    public async Task<FleetReply> SendFleetCommandAsync(FleetCommand command)
+    /// <summary>Sends a command to the units with a label, and waits for the reply. Send only one at a time.</summary>
+    public async Task<FleetReply> SendFleetCommandAsync(string label, string value, UnitCommand command)
     {
-        var body = new FleetCommandBody(command.Command.Id, command.Select, Inject: command.Command.Inject);
-        await PublishAsync(Topics.FleetCommands, body);
-
-        var reply = fleetReplies.Reader.ReadAsync(cancellation).AsTask();
-        return await reply.WaitAsync(FleetReplyTimeout, cancellation);
+        var selection = new Selection { Labels = ImmutableSortedDictionary<string, string>.Empty.Add(label, value) };
+        var body = new FleetCommandBody(Select: selection, Set: command.Set, Inject: command.Inject, Clear: command.Clear);
+        Publish(Topics.FleetCommands, TwinJson.ToUtf8(body));
+        return await fleetReplies.Reader.ReadAsync(cancellation).AsTask().WaitAsync(ReplyTimeout, cancellation);
     }
 
-    public Task SendTelemetryAsync(string unitId, TelemetrySample sample) => PublishAsync(Topics.Telemetry(unitId), sample);
+    public Task<FleetReply> SendFleetCommandAsync(FleetPart part, UnitCommand command) =>
+        SendFleetCommandAsync(BenchFleet.PartLabel, part.Name, command);
 
-    public Task SendTelemetryAsync(string unitId, VendorMessage message) => PublishAsync(VendorMessage.GetTopic(unitId), message);
-
-    public async Task<List<UnitState>> GetAllStatesAsync()
+    /// <summary>The time that a message takes from the publisher through the broker to the subscriber.</summary>
+    public async Task<TimeSpan> MeasureRoundTripAsync()
     {
-        var states = new List<UnitState>();
-        while (true)
+        var sentAt = Stopwatch.GetTimestamp();
+        Publish(EchoTopic, []);
+        var arrivedAt = await echoTimestamps.Reader.ReadAsync(cancellation).AsTask().WaitAsync(ReplyTimeout, cancellation);
+        return Stopwatch.GetElapsedTime(sentAt, arrivedAt);
+    }
+
+    /// <summary>Counts those of a part's units whose state passes a test.</summary>
+    public async Task<int> CountUnitsAsync(FleetPart part, Func<UnitState, bool> test)
+    {
+        var count = 0;
+        for (var offset = 0; offset < part.Count; offset += PageSize)
         {
-            var page = await GetPageAsync($"offset={states.Count}&limit={PageSize}");
-            if (page.Units is [])
-            {
-                return states;
-            }
-
-            states.AddRange(page.Units);
+            var page = await GetPageAsync($"label={BenchFleet.PartLabel}:{part.Name}&offset={offset}&limit={PageSize}");
+            count += page.Units.Count(test);
         }
+
+        return count;
     }
 
     /// <param name="filter">A query string of the unit search, such as <c>source=real</c>.</param>
@@ -96,11 +113,18 @@ internal sealed class BenchClient(ServiceProcess service, CancellationToken canc
         return page.Total;
     }
 
-    /// <summary>The telemetry samples that the service has processed, by its own Prometheus counter.</summary>
-    public async Task<long> CountProcessedSamplesAsync()
+    /// <summary>Fetches a page, and throws it away.</summary>
+    public async Task FetchAsync(string path)
+    {
+        await using var body = await http.GetStreamAsync(path, cancellation);
+        await body.CopyToAsync(Stream.Null, cancellation);
+    }
+
+    /// <summary>One of the service's Prometheus counters, summed over its labels.</summary>
+    public async Task<long> ReadCounterAsync(string name)
     {
         var metrics = await http.GetStringAsync("metrics", cancellation);
-        var series = metrics.Split('\n').Where(line => line.StartsWith("twin_samples_total", StringComparison.Ordinal));
+        var series = metrics.Split('\n').Where(line => line.StartsWith(name, StringComparison.Ordinal));
 
         // Each line is: name{labels} value
         return series.Sum(line => (long)double.Parse(line.Split(' ')[1], CultureInfo.InvariantCulture));
@@ -113,48 +137,58 @@ internal sealed class BenchClient(ServiceProcess service, CancellationToken canc
         http.Dispose();
     }
 
-    private MqttClientOptions CreateMqttOptions()
-    {
-        var options = new MqttClientOptionsBuilder()
-            .WithTcpServer(service.MqttUrl.Host, service.MqttUrl.Port)
-            .WithNoKeepAlive()
-            .Build();
-        if (options.ChannelOptions is MqttClientTcpOptions tcp)
-        {
-            tcp.BufferSize = SocketBufferBytes;
-        }
-
-        return options;
-    }
-
     private async Task<UnitPage> GetPageAsync(string query)
     {
         var page = await http.GetFromJsonAsync<UnitPage>($"api/v1/units?{query}", TwinJson.Options, cancellation);
         return page ?? throw new JsonException("No page came.");
     }
 
-    /// <summary>At QoS 0, so that a slow service cannot slow the load down. Replies and counts show what arrived.</summary>
-    private Task<MqttClientPublishResult> PublishAsync<T>(string topic, T payload) =>
-        publisher.PublishBinaryAsync(topic, TwinJson.ToUtf8(payload), cancellationToken: cancellation);
-
-    private void OnMessage(MqttApplicationMessage message, DateTime arrival)
+    private void Publish(string topic, byte[] payload)
     {
-        var payload = message.Payload.IsSingleSegment ? message.Payload.FirstSpan : message.Payload.ToArray();
-        if (message.Topic == Topics.FleetReplies)
+        publisher.Publish(topic, payload);
+        publisher.Flush();
+    }
+
+    private void OnMessage(ReceivedPublish message, DateTime arrival)
+    {
+        if (message.Topic.StartsWith(UnitsPrefix))
         {
-            fleetReplies.Writer.TryWrite(TwinJson.Read<FleetReply>(payload));
+            OnUnitMessage(message, arrival);
         }
-        else if (message.Topic.EndsWith("/replies", StringComparison.Ordinal))
+        else if (Ascii.Equals(message.Topic, EchoTopic))
         {
-            var reply = TwinJson.Read<CommandReply>(payload);
-            if (reply.Ok)
-            {
-                Interlocked.Increment(ref commandsAcknowledged);
-            }
+            echoTimestamps.Writer.TryWrite(Stopwatch.GetTimestamp());
         }
         else
         {
-            Deliveries.RecordEvent(TwinJson.Read<UnitEvent>(payload), arrival);
+            fleetReplies.Writer.TryWrite(TwinJson.Read<FleetReply>(message.Payload));
+        }
+    }
+
+    /// <summary>After its prefix, the topic has <c>GROUP-NUMBER/</c> and then the kind of message.</summary>
+    private void OnUnitMessage(ReceivedPublish message, DateTime arrival)
+    {
+        var levels = message.Topic[UnitsPrefix.Length..];
+        var unitId = levels[..levels.IndexOf((byte)'/')];
+        var kind = levels[(unitId.Length + 1)..];
+        var dash = unitId.LastIndexOf((byte)'-');
+        _ = Utf8Parser.TryParse(unitId[(dash + 1)..], out int numberInGroup, out _);
+        var (part, groupIndex) = fleet.FindGroup(unitId[..dash]);
+        var unit = part.GetUnit(groupIndex, numberInGroup);
+
+        if (kind.StartsWith("events/"u8))
+        {
+            var seen = SeenEvent.Read(message);
+            Recorder?.RecordEvent(part, message, seen, arrival);
+            part.Deliveries.RecordEvent(unit, seen, arrival);
+        }
+        else if (kind.SequenceEqual("state"u8))
+        {
+            Recorder?.RecordState(part, unit, message, arrival);
+        }
+        else if (message.Contains("\"ok\":true"u8))
+        {
+            Interlocked.Increment(ref commandsAcknowledged);
         }
     }
 }

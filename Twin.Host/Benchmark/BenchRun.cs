@@ -9,6 +9,8 @@ namespace Twin.Host.Benchmark;
 /// <param name="reportProgress">Is called with a line of text as each phase begins.</param>
 internal sealed class BenchRun(BenchPlan plan, Action<string> reportProgress, CancellationToken cancellation)
 {
+    private const string EventsCounter = "twin_events_total";
+
     private readonly BenchFleet fleet = new(plan);
 
     public async Task<BenchReport> RunAsync()
@@ -16,17 +18,14 @@ internal sealed class BenchRun(BenchPlan plan, Action<string> reportProgress, Ca
         var folder = Directory.CreateTempSubdirectory("twin-bench-");
         try
         {
-            var fleetFile = Path.Combine(folder.FullName, "fleet.yaml");
-            var dataFolder = Path.Combine(folder.FullName, "data");
-            await File.WriteAllTextAsync(fleetFile, fleet.ToYaml(), cancellation);
-
-            var report = await MeasureNewServiceAsync(fleetFile, dataFolder);
+            var oneUnit = await MeasureOneUnitAsync(folder.CreateSubdirectory("one-unit").FullName);
+            var report = await MeasureNewServiceAsync(folder.FullName, oneUnit);
             if (!plan.HasRestart)
             {
                 return report;
             }
 
-            return report with { Restart = await MeasureRestartAsync(fleetFile, dataFolder) };
+            return report with { Restart = await MeasureRestartAsync(folder.FullName) };
         }
         finally
         {
@@ -34,38 +33,78 @@ internal sealed class BenchRun(BenchPlan plan, Action<string> reportProgress, Ca
         }
     }
 
-    /// <summary>Runs every phase but the restart, and then kills the service.</summary>
-    private async Task<BenchReport> MeasureNewServiceAsync(string fleetFile, string dataFolder)
+    /// <summary>The time from the launch to the <c>ready</c> line, and the resident memory at this moment.</summary>
+    private static StartFigures ReadStartFigures(ServiceProcess service, int units, double yardstickMs)
     {
-        var telemetryLoad = plan.RealUnits > 0 ? await TelemetryLoad.PrepareAsync(plan, fleet.RealUnitIds, cancellation) : null;
+        var residentBytes = service.ResidentBytes;
+        return new StartFigures(
+            ReadySeconds: Math.Round(service.TimeToReady.TotalSeconds, 2),
+            ResidentBytes: residentBytes,
+            BytesPerUnit: residentBytes / units,
+            YardstickMs: yardstickMs);
+    }
 
+    /// <summary>The baseline of the start: what the service takes with next to no fleet.</summary>
+    private async Task<StartFigures> MeasureOneUnitAsync(string folder)
+    {
+        reportProgress("starting one unit, for a baseline");
+        var yardstickMs = Baselines.MeasureYardstickMs();
+        await using var service = await StartServiceAsync(new BenchFleet(new BenchPlan { SimulatedUnits = 1 }), folder);
+        return ReadStartFigures(service, units: 1, yardstickMs);
+    }
+
+    /// <summary>Runs every phase but the restart, and then kills the service.</summary>
+    private async Task<BenchReport> MeasureNewServiceAsync(string folder, StartFigures oneUnit)
+    {
         reportProgress($"starting {plan.TotalUnits} units");
-        await using var service = await ServiceProcess.StartAsync(fleetFile, dataFolder, plan.StoresHistory, cancellation);
-        using var client = new BenchClient(service, cancellation);
-        await client.ConnectAsync();
+        var yardstickMs = Baselines.MeasureYardstickMs();
+        await using var service = await StartServiceAsync(fleet, folder);
+        using var client = new BenchClient(service, fleet, cancellation);
+        var stage = new BenchStage(plan, fleet, service, client, folder, reportProgress, cancellation);
+        await client.SubscribeAsync();
         await WaitForSoftStartsAsync(client);
+        await Task.Delay(BenchWait.SettleTime, cancellation);
 
+        // With the subscriber's count read first, an event that is on its way is never taken for a lost one.
+        var receivedBefore = CountOccurrences();
         var idleCpu = await MeasureIdleCpuAsync(service);
-        var start = ReadStartFigures(service);
+        var start = ReadStartFigures(service, plan.TotalUnits, yardstickMs);
+        var publishedUnheard = await client.ReadCounterAsync(EventsCounter) - receivedBefore;
 
-        var firstSeqs = await ReadSeqsAsync(client);
-        var loadPhase = new LoadPhase(plan, fleet, service, client, reportProgress, cancellation);
-        var (load, telemetry) = await loadPhase.RunAsync(telemetryLoad);
-        var burst = plan.HasBurst ? await BurstPhase.RunAsync(plan, fleet, client, reportProgress, cancellation) : null;
-        var eventsLost = await CountLostEventsAsync(client, firstSeqs);
-
+        using var telemetryLoad = await PrepareTelemetryAsync(stage);
+        var runs = await new LoadPhase(stage, telemetryLoad).RunAsync();
+        var burst = plan.HasBurst ? await new BurstPhase(stage).RunAsync() : null;
         return new BenchReport(
             Units: plan.SimulatedUnits,
             RealUnits: plan.RealUnits,
             Cores: Environment.ProcessorCount,
+            HeartbeatSeconds: plan.Heartbeat.TotalSeconds,
+            OneUnit: oneUnit,
             Start: start,
             IdleCpu: idleCpu,
-            Load: load,
-            Telemetry: telemetry,
+            Runs: runs,
             Burst: burst,
-            EventsLost: eventsLost,
+            EventsLost: await CountLostEventsAsync(client, publishedUnheard),
             PeakResidentBytes: service.PeakResidentBytes,
             Restart: null);
+    }
+
+    private async Task<ServiceProcess> StartServiceAsync(BenchFleet units, string folder)
+    {
+        var fleetFile = Path.Combine(folder, "fleet.yaml");
+        await File.WriteAllTextAsync(fleetFile, units.ToYaml(), cancellation);
+        return await ServiceProcess.StartAsync(fleetFile, Path.Combine(folder, "data"), plan, cancellation);
+    }
+
+    private async Task<TelemetryLoad?> PrepareTelemetryAsync(BenchStage stage)
+    {
+        if (plan.RealUnits == 0)
+        {
+            return null;
+        }
+
+        var (healthy, faulty) = await SamplePayloads.CreateAsync(plan.IsMapped, cancellation);
+        return new TelemetryLoad(stage, healthy, faulty);
     }
 
     /// <summary>The fleet is not idle until every simulated unit has finished its soft start.</summary>
@@ -73,7 +112,6 @@ internal sealed class BenchRun(BenchPlan plan, Action<string> reportProgress, Ca
     {
         const string StartingUnits = "mode=starting&source=simulated";
         await BenchWait.UntilDrainedAsync(async () => await client.CountUnitsAsync(StartingUnits), cancellation);
-        await Task.Delay(BenchWait.SettleTime, cancellation);
     }
 
     /// <summary>Idle: the service's CPU time while nothing is sent to it, as a share of one core.</summary>
@@ -86,42 +124,29 @@ internal sealed class BenchRun(BenchPlan plan, Action<string> reportProgress, Ca
         return service.MeasureCpuShare(cpuBefore, clock.Elapsed.TotalSeconds);
     }
 
-    /// <summary>Start: the time from the launch to the <c>ready</c> line, and the resident memory at this moment.</summary>
-    private StartFigures ReadStartFigures(ServiceProcess service)
+    /// <summary>
+    /// Lost events show in two ways: as gaps in a unit's <c>seq</c>, and, for its first and last events too, as a shortfall
+    /// against the number that the service has published.
+    /// </summary>
+    /// <param name="publishedUnheard">Those that were published before there was a subscriber.</param>
+    private async Task<long> CountLostEventsAsync(BenchClient client, long publishedUnheard)
     {
-        var residentBytes = service.ResidentBytes;
-        return new StartFigures(
-            ReadySeconds: Math.Round(service.TimeToReady.TotalSeconds, 2),
-            ResidentBytes: residentBytes,
-            BytesPerUnit: residentBytes / plan.TotalUnits);
+        var expected = await client.ReadCounterAsync(EventsCounter) - publishedUnheard;
+        var shortfall = await BenchWait.UntilDrainedAsync(() => expected - CountOccurrences(), cancellation);
+        return Math.Max(shortfall, fleet.Parts.Sum(part => part.Deliveries.SkippedCount));
     }
 
-    /// <summary>
-    /// Lost events: each unit numbers its events, so every <c>seq</c> between its states before and after the load
-    /// must have reached the subscriber.
-    /// </summary>
-    private async Task<long> CountLostEventsAsync(BenchClient client, Dictionary<string, long> firstSeqs)
-    {
-        await Task.Delay(BenchWait.SettleTime, cancellation);
-        var lastSeqs = await ReadSeqsAsync(client);
-        return await BenchWait.UntilDrainedAsync(() => client.Deliveries.CountMissingEvents(firstSeqs, lastSeqs), cancellation);
-    }
+    private long CountOccurrences() => fleet.Parts.Sum(part => part.Deliveries.OccurrenceCount);
 
     /// <summary>
     /// Restart: the figures of the start again, for a service that loads the journal which the killed one left.
     /// </summary>
-    private async Task<StartFigures> MeasureRestartAsync(string fleetFile, string dataFolder)
+    private async Task<StartFigures> MeasureRestartAsync(string folder)
     {
         reportProgress("starting again after a kill");
-        await using var service = await ServiceProcess.StartAsync(fleetFile, dataFolder, plan.StoresHistory, cancellation);
+        var yardstickMs = Baselines.MeasureYardstickMs();
+        await using var service = await StartServiceAsync(fleet, folder);
         await Task.Delay(plan.IdleTime, cancellation);
-        return ReadStartFigures(service);
-    }
-
-    /// <summary>The <c>seq</c> of each unit's latest event, by unit id.</summary>
-    private static async Task<Dictionary<string, long>> ReadSeqsAsync(BenchClient client)
-    {
-        var states = await client.GetAllStatesAsync();
-        return states.ToDictionary(state => state.Unit ?? "", state => state.Seq);
+        return ReadStartFigures(service, plan.TotalUnits, yardstickMs);
     }
 }

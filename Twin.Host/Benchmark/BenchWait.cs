@@ -8,7 +8,7 @@ internal static class BenchWait
     /// <summary>Long enough for a state to follow its events, and for folded (repeated) events to be published.</summary>
     public static readonly TimeSpan SettleTime = TimeSpan.FromSeconds(1);
 
-    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(100);
+    public static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(100);
 
     /// <summary>A backlog that has not shrunk for this long is counted as lost.</summary>
     private static readonly TimeSpan StallTimeout = TimeSpan.FromSeconds(20);

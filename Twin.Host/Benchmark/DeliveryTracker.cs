@@ -1,55 +1,68 @@
 namespace Twin.Host.Benchmark;
 
 /// <summary>
-/// Records the events that the subscriber receives, to find those that are late or missing. Safe on any thread.
+/// Records the events that the subscriber receives from one <see cref="FleetPart"/>, to find those that are late or missing.
+/// Safe on any thread.
 /// </summary>
-internal sealed class DeliveryTracker
+internal sealed class DeliveryTracker(int unitCount)
 {
     private readonly Lock gate = new();
-    private readonly Dictionary<string, HashSet<long>> receivedSeqsByUnit = [];
-    private readonly HashSet<string> unitsAwaitingFail = [];
+    private readonly long[] lastSeqs = new long[unitCount];
+
+    /// <summary>Each with the moment at which its FAIL was due, where the benchmark knows that.</summary>
+    private readonly Dictionary<int, DateTime?> unitsAwaitingFail = [];
+
     private readonly List<double> failLatenessMs = [];
-    private long eventCount;
 
     /// <summary>The events received so far. One that is delivered twice counts once.</summary>
-    public long EventCount => Interlocked.Read(ref eventCount);
+    public long EventCount { get; private set; }
+
+    /// <summary>The same, with a folded event counted for its repeats, as the service's own counter does.</summary>
+    public long OccurrenceCount { get; private set; }
+
+    /// <summary>The events that were passed over by a later <c>seq</c> of their unit.</summary>
+    public long SkippedCount { get; private set; }
 
     /// <summary>Units that were given a fault, and have asserted no FAIL since.</summary>
     public int UnitsAwaitingFail => unitsAwaitingFail.Count;
+
+    public long GetLastSeq(int unit) => Volatile.Read(ref lastSeqs[unit]);
 
     /// <summary>
     /// Notes that a unit is about to be given a fault.
     /// Only its last fault counts, since a service that lags may repair an earlier one before it latches.
     /// </summary>
-    public void ExpectFail(string unitId)
+    /// <param name="due">By default, the event's own <c>time</c>.</param>
+    public void ExpectFail(int unit, DateTime? due = null)
     {
         lock (gate)
         {
-            unitsAwaitingFail.Add(unitId);
+            unitsAwaitingFail[unit] = due;
         }
     }
 
-    public void RecordEvent(UnitEvent unitEvent, DateTime arrival)
+    public void RecordEvent(int unit, SeenEvent seen, DateTime arrival)
     {
-        var unitId = unitEvent.Unit ?? "";
         lock (gate)
         {
-            if (!receivedSeqsByUnit.TryGetValue(unitId, out var seqs))
-            {
-                seqs = [];
-                receivedSeqsByUnit[unitId] = seqs;
-            }
-
-            var isNew = seqs.Add(unitEvent.Seq);
-            if (!isNew)
+            var lastSeq = lastSeqs[unit];
+            if (seen.Seq <= lastSeq)
             {
                 return;
             }
 
-            eventCount++;
-            if (unitEvent is FailChanged fail)
+            // A unit's first events came before there was a subscriber.
+            if (lastSeq > 0)
             {
-                RecordFail(unitId, fail, arrival);
+                SkippedCount += seen.Seq - lastSeq - 1;
+            }
+
+            lastSeqs[unit] = seen.Seq;
+            EventCount++;
+            OccurrenceCount += seen.Repeats ?? 1;
+            if (seen.FailTime is { } time)
+            {
+                RecordFail(unit, seen, time, arrival);
             }
         }
     }
@@ -59,45 +72,48 @@ internal sealed class DeliveryTracker
     {
         lock (gate)
         {
-            var statistics = new FailStatistics(Percentiles.Compute(failLatenessMs), unitsAwaitingFail.Count);
+            var statistics = new FailStatistics([.. failLatenessMs], unitsAwaitingFail.Count);
             failLatenessMs.Clear();
             unitsAwaitingFail.Clear();
             return statistics;
         }
     }
 
-    /// <summary>Counts the events that have not come, of those after each unit's first <c>seq</c> and up to its last.</summary>
-    public long CountMissingEvents(IReadOnlyDictionary<string, long> firstSeqs, IReadOnlyDictionary<string, long> lastSeqs)
+    private void RecordFail(int unit, SeenEvent fail, DateTime time, DateTime arrival)
     {
-        lock (gate)
+        DateTime? due = null;
+        if (fail.IsAsserted)
         {
-            return lastSeqs.Sum(last => CountMissingEvents(last.Key, firstSeqs.GetValueOrDefault(last.Key), last.Value));
-        }
-    }
-
-    private long CountMissingEvents(string unitId, long firstSeq, long lastSeq)
-    {
-        var expected = lastSeq - firstSeq;
-        var received = receivedSeqsByUnit.GetValueOrDefault(unitId)?.Count(seq => seq > firstSeq && seq <= lastSeq) ?? 0;
-        return expected - received;
-    }
-
-    private void RecordFail(string unitId, FailChanged fail, DateTime arrival)
-    {
-        if (fail.Asserted)
-        {
-            unitsAwaitingFail.Remove(unitId);
+            unitsAwaitingFail.Remove(unit, out due);
         }
 
         // An event that stands for several repeats is held back by design, for up to a second, so it does not count as late.
-        var isFolded = fail.Repeats is not null;
-        if (!isFolded && fail.Time is { } due)
+        if (fail.Repeats is null)
         {
-            failLatenessMs.Add((arrival - due).TotalMilliseconds);
+            failLatenessMs.Add((arrival - (due ?? time)).TotalMilliseconds);
         }
     }
 }
 
-/// <summary>How late the FAIL events of one phase were, and how many of its faults raised none.</summary>
-/// <param name="LatenessMs">Null when there were no FAIL events.</param>
-internal sealed record FailStatistics(Percentiles? LatenessMs, int FaultsWithoutFail);
+/// <summary>The little that the benchmark reads of an event.</summary>
+/// <param name="FailTime">The <c>time</c> of a FAIL event; null for any other.</param>
+internal readonly record struct SeenEvent(long Seq, long? Repeats = null, DateTime? FailTime = null, bool IsAsserted = false)
+{
+    public static SeenEvent Read(ReceivedPublish message)
+    {
+        var seen = new SeenEvent(message.FindNumber("\"seq\":"u8) ?? 0, message.FindNumber("\"repeats\":"u8));
+        if (!message.Topic.EndsWith("/fail"u8))
+        {
+            return seen;
+        }
+
+        return seen with { FailTime = message.FindTime("\"time\":"u8), IsAsserted = message.Contains("\"asserted\":true"u8) };
+    }
+}
+
+/// <summary>How late each FAIL event of one phase was, and how many of its faults raised none.</summary>
+internal sealed record FailStatistics(ImmutableArray<double> EachLatenessMs, int FaultsWithoutFail)
+{
+    /// <summary>Null when there were no FAIL events.</summary>
+    public Percentiles? LatenessMs => Percentiles.Compute(EachLatenessMs);
+}

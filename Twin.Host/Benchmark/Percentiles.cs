@@ -1,6 +1,6 @@
 namespace Twin.Host.Benchmark;
 
-/// <summary>The median, 99th percentile and maximum of some values, each to one decimal.</summary>
+/// <summary>The median, 99th percentile and maximum of some values, each to two decimals.</summary>
 internal sealed record Percentiles(int Count, double P50, double P99, double Max)
 {
     /// <returns>Null when there are no values.</returns>
@@ -19,6 +19,6 @@ internal sealed record Percentiles(int Count, double P50, double P99, double Max
     private static double FindPercentile(List<double> sorted, int percent)
     {
         var rank = (int)Math.Ceiling((long)sorted.Count * percent / 100.0);
-        return Math.Round(sorted[rank - 1], 1);
+        return Math.Round(sorted[rank - 1], 2);
     }
 }

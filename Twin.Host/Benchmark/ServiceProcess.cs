@@ -9,7 +9,7 @@ namespace Twin.Host.Benchmark;
 /// </summary>
 internal sealed class ServiceProcess : IAsyncDisposable
 {
-    private static readonly TimeSpan StartTimeout = TimeSpan.FromMinutes(20);
+    private static readonly TimeSpan StartTimeout = TimeSpan.FromMinutes(60);
 
     private readonly Process process;
 
@@ -19,9 +19,9 @@ internal sealed class ServiceProcess : IAsyncDisposable
     /// <summary>If the service ends early, this usually says why.</summary>
     private string? lastLine;
 
-    private ServiceProcess(string fleetFile, string dataFolder, bool storesHistory)
+    private ServiceProcess(string fleetFile, string dataFolder, BenchPlan plan)
     {
-        process = new Process { StartInfo = CreateStartInfo(fleetFile, dataFolder, storesHistory) };
+        process = new Process { StartInfo = CreateStartInfo(fleetFile, dataFolder, plan) };
         process.OutputDataReceived += OnOutputLine;
         process.ErrorDataReceived += OnOutputLine;
         process.Start();
@@ -44,10 +44,10 @@ internal sealed class ServiceProcess : IAsyncDisposable
 
     /// <summary>Launches the service, and waits until it is ready.</summary>
     public static async Task<ServiceProcess> StartAsync(
-        string fleetFile, string dataFolder, bool storesHistory, CancellationToken cancellation)
+        string fleetFile, string dataFolder, BenchPlan plan, CancellationToken cancellation)
     {
         var launchedAt = Stopwatch.GetTimestamp();
-        var service = new ServiceProcess(fleetFile, dataFolder, storesHistory);
+        var service = new ServiceProcess(fleetFile, dataFolder, plan);
         try
         {
             var readyOrExited = Task.WhenAny(service.readyLine.Task, service.process.WaitForExitAsync(cancellation));
@@ -78,16 +78,17 @@ internal sealed class ServiceProcess : IAsyncDisposable
         process.Dispose();
     }
 
-    private static ProcessStartInfo CreateStartInfo(string fleetFile, string dataFolder, bool storesHistory)
+    private static ProcessStartInfo CreateStartInfo(string fleetFile, string dataFolder, BenchPlan plan)
     {
         string[] arguments =
         [
-            typeof(ServiceProcess).Assembly.Location, "serve", fleetFile,
+            Path.Combine(AppContext.BaseDirectory, "Twin.Host.dll"), "serve", fleetFile,
             "--data", dataFolder,
             "--mqtt", "127.0.0.1:0",
             "--http", "127.0.0.1:0",
             "--command-rate", "1000000",
-            "--history", storesHistory ? "forever" : "off",
+            "--history", plan.StoresHistory ? "forever" : "off",
+            "--heartbeat", $"{plan.Heartbeat.TotalSeconds}s",
         ];
         var startInfo = new ProcessStartInfo(FindDotnet(), arguments)
         {

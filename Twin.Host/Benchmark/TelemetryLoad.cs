@@ -1,110 +1,141 @@
 using System.Diagnostics;
-using Twin.Actors.Chips;
-using Twin.Actors.Readers.Boards;
-using Twin.Actors.Units;
 
 namespace Twin.Host.Benchmark;
 
 /// <summary>
-/// Sends the telemetry of healthy real units at a steady rate, one unit after another, with noise on every measurement.
-/// It measures the service's backlog halfway and at the end, the samples that are never processed, and the false alarms.
+/// Is the real units' gateway: it sends their samples at a steady rate, one unit after another. When a unit's string opens it
+/// sends a sample at once, as on a FAIL pin's edge. It measures the service's backlog halfway and at the end, the samples that
+/// are never processed, the false alarms, and the time from such a sample to its FAIL event.
 /// </summary>
-/// <param name="healthy">The state that every unit reports, before the noise is added.</param>
-internal sealed class TelemetryLoad(BenchPlan plan, ImmutableArray<string> unitIds, UnitState healthy)
+internal sealed class TelemetryLoad(BenchStage stage, SamplePayloads healthy, SamplePayloads faulty) : IDisposable
 {
-    /// <summary>The noise is uniform within this share of the value, either way.</summary>
-    private const double NoiseShare = 0.01;
+    /// <summary>A sender that has fallen behind writes so many at a time.</summary>
+    private const int SamplesPerFlush = 100;
 
-    private const int SampleDecimals = 5;
+    /// <summary>A unit's first sample starts its twin, which costs more than any later one.</summary>
+    private const int FirstSamplesAtOnce = 10_000;
 
-    /// <summary>One second, by which the board has long finished its soft start.</summary>
-    private const long SettledAtNs = 1_000_000_000;
-
-    private readonly Random random = new(Seed: 1);
+    private readonly BenchPlan plan = stage.Plan;
+    private readonly FleetPart sound = stage.Fleet.Real;
+    private readonly FleetPart failing = stage.Fleet.Failing;
+    private readonly BenchConnection gateway = new(stage.Service.MqttUrl.Port);
     private long samplesSent;
+    private int nextInTurn;
+    private int failedUnits;
 
-    /// <summary>Simulates one unit in this process, to learn what a healthy one would report.</summary>
-    public static async Task<TelemetryLoad> PrepareAsync(
-        BenchPlan plan, ImmutableArray<string> unitIds, CancellationToken cancellation)
+    /// <summary>A FAIL event is a change, so a unit must have been heard before.</summary>
+    public async Task BringOnlineAsync()
     {
-        var model = BoardFile.Load(BenchFleet.CommonBoard);
-        await using var engine = UnitEngine.Start();
-        using var unit = engine.Begin(Device.CreateTypical(model), model.DefaultInputs with { Pwm = BenchFleet.CommonPwm });
-        var settled = await unit.AdvanceAsync(new Advance(SettledAtNs), cancellation);
-        return new TelemetryLoad(plan, unitIds, settled.State);
+        for (var sent = 1; sent <= plan.RealUnits; sent++)
+        {
+            SendNextInTurn();
+            if (sent % FirstSamplesAtOnce == 0 || sent == plan.RealUnits)
+            {
+                gateway.Flush();
+                await BenchWait.UntilDrainedAsync(ReadBacklogAsync, stage.Cancellation);
+            }
+        }
+
+        await Task.Delay(BenchWait.SettleTime, stage.Cancellation);
     }
 
-    public async Task<TelemetryFigures> RunAsync(BenchClient client, Stopwatch clock, CancellationToken cancellation)
+    public async Task<TelemetryFigures> RunAsync(Stopwatch clock)
     {
-        var backlogHalfway = ReadBacklogHalfwayAsync(client, clock, cancellation);
-        await SendSamplesAsync(client, clock, cancellation);
+        _ = failing.Deliveries.TakeFailStatistics();
+        var backlogHalfway = ReadBacklogHalfwayAsync(clock);
+        await SendSamplesAsync(clock);
 
         var seconds = Math.Max(clock.Elapsed.TotalSeconds, plan.LoadTime.TotalSeconds);
-        var backlogAtEnd = await ReadBacklogAsync(client);
-        var lost = await BenchWait.UntilDrainedAsync(() => ReadBacklogAsync(client), cancellation);
-        var diverged = await client.CountUnitsAsync("source=real&health=degraded,failed");
+        var backlogAtEnd = await ReadBacklogAsync();
+        var lost = await BenchWait.UntilDrainedAsync(ReadBacklogAsync, stage.Cancellation);
+        var secondsUntilProcessed = Math.Max(clock.Elapsed.TotalSeconds, seconds);
+        await BenchWait.UntilDrainedAsync(() => failing.Deliveries.UnitsAwaitingFail, stage.Cancellation);
+
+        var fails = failing.Deliveries.TakeFailStatistics();
         return new TelemetryFigures(
-            Samples: samplesSent,
-            SamplesPerSecond: Math.Round(samplesSent / seconds, 1),
+            Samples: plan.SampleCount,
+            SamplesPerSecond: Math.Round(plan.SampleCount / seconds, 1),
+            ProcessedPerSecond: Math.Round(Math.Max(0, plan.SampleCount - lost) / secondsUntilProcessed, 1),
             BacklogHalfway: await backlogHalfway,
             BacklogAtEnd: backlogAtEnd,
             Lost: lost,
-            Diverged: diverged);
+            Diverged: await stage.Client.CountUnitsAsync($"label={BenchFleet.PartLabel}:{sound.Name}&health=degraded,failed"),
+            Faults: plan.RealFaultCount,
+            FaultsWithoutFail: fails.FaultsWithoutFail,
+            LatenessMs: fails.LatenessMs);
     }
 
-    private async Task SendSamplesAsync(BenchClient client, Stopwatch clock, CancellationToken cancellation)
+    public void Dispose() => gateway.Dispose();
+
+    private async Task SendSamplesAsync(Stopwatch clock)
     {
+        var faultsSent = 0;
         for (long index = 0; index < plan.SampleCount; index++)
         {
-            await BenchWait.UntilElapsedAsync(clock, index / plan.SamplesPerSecond, cancellation);
-            var unitId = unitIds[(int)(index % unitIds.Length)];
-            var sample = CreateSample();
-            var sending = plan.IsMapped
-                ? client.SendTelemetryAsync(unitId, VendorMessage.FromSample(sample))
-                : client.SendTelemetryAsync(unitId, sample);
-            await sending;
-            Interlocked.Increment(ref samplesSent);
+            var wait = BenchWait.UntilElapsedAsync(clock, index / plan.SamplesPerSecond, stage.Cancellation);
+            if (!wait.IsCompleted || index % SamplesPerFlush == 0)
+            {
+                gateway.Flush();
+            }
+
+            await wait;
+
+            // The faults are spread evenly among the samples.
+            var isFaultDue = faultsSent * plan.SampleCount < (index + 1) * plan.RealFaultCount;
+            if (isFaultDue)
+            {
+                faultsSent++;
+                OpenNextString();
+            }
+            else
+            {
+                SendNextInTurn();
+            }
         }
+
+        gateway.Flush();
     }
 
-    private async Task<long> ReadBacklogHalfwayAsync(BenchClient client, Stopwatch clock, CancellationToken cancellation)
+    private void OpenNextString()
     {
-        await BenchWait.UntilElapsedAsync(clock, plan.LoadTime.TotalSeconds / 2, cancellation);
-        return await ReadBacklogAsync(client);
+        failing.Deliveries.ExpectFail(failedUnits, due: DateTime.UtcNow);
+        Send(failing.GetUnitId(failedUnits), faulty);
+        gateway.Flush();
+        failedUnits++;
+    }
+
+    private void SendNextInTurn()
+    {
+        if (nextInTurn < failing.Count)
+        {
+            Send(failing.GetUnitId(nextInTurn), nextInTurn < failedUnits ? faulty : healthy);
+        }
+        else
+        {
+            Send(sound.GetUnitId(nextInTurn - failing.Count), healthy);
+        }
+
+        nextInTurn = (nextInTurn + 1) % plan.RealUnits;
+    }
+
+    private void Send(string unitId, SamplePayloads payloads)
+    {
+        var topic = plan.IsMapped ? VendorMessage.GetTopic(unitId) : Topics.Telemetry(unitId);
+        gateway.Publish(topic, payloads.Take(DateTime.UtcNow));
+        Interlocked.Increment(ref samplesSent);
+    }
+
+    private async Task<long> ReadBacklogHalfwayAsync(Stopwatch clock)
+    {
+        await BenchWait.UntilElapsedAsync(clock, plan.LoadTime.TotalSeconds / 2, stage.Cancellation);
+        return await ReadBacklogAsync();
     }
 
     /// <summary>Samples go on being sent while the service is asked, so its count may be the larger of the two.</summary>
-    private async Task<long> ReadBacklogAsync(BenchClient client)
+    private async Task<long> ReadBacklogAsync()
     {
         var sent = Interlocked.Read(ref samplesSent);
-        var processed = await client.CountProcessedSamplesAsync();
+        var processed = await stage.Client.ReadCounterAsync("twin_samples_total");
         return Math.Max(0, sent - processed);
-    }
-
-    private TelemetrySample CreateSample() => new()
-    {
-        Time = DateTime.UtcNow,
-        Vcc = AddNoise(healthy.Vcc),
-        En = true,
-        Pwm = new PwmChange(BenchFleet.CommonPwm.Frequency, BenchFleet.CommonPwm.Duty),
-        Ambient = AddNoise(healthy.Inputs.Ambient),
-        Fail1 = healthy.Fail1,
-        Fail2 = healthy.Fail2,
-        Vout = AddNoise(healthy.Vout),
-        Channels = [.. healthy.Channels.Select(CreateChannelSample)],
-    };
-
-    private ChannelSample CreateChannelSample(ChannelState channel) =>
-        new(channel.Channel, AddNoise(channel.Current), AddNoise(channel.Vpin));
-
-    private double? AddNoise(double? value)
-    {
-        if (value is not { } exact)
-        {
-            return null;
-        }
-
-        var relativeError = NoiseShare * ((2 * random.NextDouble()) - 1);
-        return Math.Round(exact * (1 + relativeError), SampleDecimals);
     }
 }

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using MQTTnet.Exceptions;
+using System.Net.Sockets;
 using Twin.Host.Benchmark;
 
 namespace Twin.Host.Cli;
@@ -56,5 +56,5 @@ internal sealed class BenchCommand : Command
         or OperationCanceledException
         or TimeoutException
         or HttpRequestException
-        or MqttCommunicationException;
+        or SocketException;
 }
