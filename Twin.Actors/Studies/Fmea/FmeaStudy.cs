@@ -10,8 +10,13 @@ namespace Twin.Actors.Studies.Fmea;
 internal static class FmeaStudy
 {
     /// <param name="minDuty">Replaces the board's <c>min_duty</c>. With neither, the board is never dimmed.</param>
+    /// <param name="onFault">Called as each fault's trials end, from any thread; <see cref="CountFaults"/> times in all.</param>
     public static async Task<FmeaReport> RunAsync(
-        UnitEngine engine, Device device, double? minDuty = null, CancellationToken cancellation = default)
+        UnitEngine engine,
+        Device device,
+        double? minDuty = null,
+        Action? onFault = null,
+        CancellationToken cancellation = default)
     {
         var times = FmeaTimes.Choose(device, duty: 1);
         AdvanceResult warm;
@@ -33,7 +38,7 @@ internal static class FmeaStudy
             trouble ??= DescribeTrouble(dim, "once it is at min_duty, which clouds the dimmed results");
         }
 
-        var rows = await TryEachFaultAsync(device.Model, rigs, cancellation).ConfigureAwait(false);
+        var rows = await TryEachFaultAsync(device.Model, rigs, onFault, cancellation).ConfigureAwait(false);
         var notModelled = SingleFaults.ListNotModelled(device.Model);
         return new FmeaReport(SortWorstFirst(rows), [.. notModelled], warm.State, running.WatchedSeconds)
         {
@@ -42,6 +47,10 @@ internal static class FmeaStudy
             Caveat = trouble,
         };
     }
+
+    public static int CountFaults(BoardModel model) => ListFaults(model).Length;
+
+    private static Fault[] ListFaults(BoardModel model) => [.. SingleFaults.ListModelled(model), .. SingleDrifts.List(model)];
 
     /// <summary>The default frequency, or as much lower as the chip's shortest pulse needs and its range allows.</summary>
     private static Pwm ChooseDimmedPwm(Device device, double duty)
@@ -65,9 +74,9 @@ internal static class FmeaStudy
     }
 
     private static async Task<FmeaRow[]> TryEachFaultAsync(
-        BoardModel model, ByCondition<FmeaRig> rigs, CancellationToken cancellation)
+        BoardModel model, ByCondition<FmeaRig> rigs, Action? onFault, CancellationToken cancellation)
     {
-        Fault[] faults = [.. SingleFaults.ListModelled(model), .. SingleDrifts.List(model)];
+        var faults = ListFaults(model);
         var rows = new FmeaRow[faults.Length];
         await Parallel.ForAsync(0, faults.Length, cancellation, async (index, token) =>
         {
@@ -80,6 +89,7 @@ internal static class FmeaStudy
                 DriftFactor = SingleDrifts.FindFactor(model, fault),
                 Fit = FailureRates.FindFit(model, fault),
             };
+            onFault?.Invoke();
         }).ConfigureAwait(false);
         return rows;
     }

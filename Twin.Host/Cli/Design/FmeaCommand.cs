@@ -39,7 +39,11 @@ internal sealed class FmeaCommand : Command
         var minDuty = parsed.GetNode(minDutyFlag)?.ReadQuantity(MinDuty);
 
         await using var engine = UnitEngine.Start();
-        var report = await FmeaStudy.RunAsync(engine, device, minDuty, cancellation);
+        var report = await ProgressBar.ShowAsync(
+            parsed,
+            title: model.Name,
+            steps: FmeaStudy.CountFaults(model),
+            work: onFaultDone => FmeaStudy.RunAsync(engine, device, minDuty, onFaultDone, cancellation));
         if (report.Caveat is { } caveat)
         {
             parsed.WriteWarning(caveat);

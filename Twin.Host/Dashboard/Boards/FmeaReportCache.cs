@@ -8,5 +8,5 @@ namespace Twin.Host.Dashboard.Boards;
 internal sealed class FmeaReportCache(UnitEngine engine, IHostApplicationLifetime lifetime) : BoardStudyCache<FmeaReport>
 {
     protected override Task<FmeaReport> RunAsync(BoardModel model) =>
-        FmeaStudy.RunAsync(engine, Device.CreateTypical(model), minDuty: null, lifetime.ApplicationStopping);
+        FmeaStudy.RunAsync(engine, Device.CreateTypical(model), cancellation: lifetime.ApplicationStopping);
 }

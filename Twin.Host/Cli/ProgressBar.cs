@@ -1,7 +1,7 @@
 using System.CommandLine;
 using Spectre.Console;
 
-namespace Twin.Host.Cli.Run;
+namespace Twin.Host.Cli;
 
 /// <summary>Shows the progress of long work on standard error, if that is a terminal.</summary>
 internal static class ProgressBar
