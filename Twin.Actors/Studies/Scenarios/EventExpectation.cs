@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Twin.Actors.Chips;
 
 namespace Twin.Actors.Studies.Scenarios;
@@ -30,8 +29,6 @@ internal sealed record EventExpectation(string? Type, FieldPattern Pattern, Time
 
     private static string DescribeEvent(UnitEvent unitEvent) => $"at {ScenarioTime.Format(unitEvent.T)}: {unitEvent.Describe()}";
 
-    private static JsonElement ToJson(UnitEvent unitEvent) => JsonSerializer.SerializeToElement(unitEvent, TwinJson.Options);
-
     private double SecondsOutsideWindow(UnitEvent unitEvent) => Between?.SecondsOutside(unitEvent.T) ?? 0;
 
     private bool HasTypeAndFields(UnitEvent unitEvent)
@@ -41,7 +38,7 @@ internal sealed record EventExpectation(string? Type, FieldPattern Pattern, Time
             return false;
         }
 
-        return Pattern.Fields.IsEmpty || Pattern.Matches(ToJson(unitEvent));
+        return Pattern.Fields.IsEmpty || Pattern.Matches(PayloadTree.From(unitEvent));
     }
 
     private string Explain(UnitEvent? match, List<UnitEvent> events)
@@ -81,7 +78,7 @@ internal sealed record EventExpectation(string? Type, FieldPattern Pattern, Time
 
     private int ScoreSimilarity(UnitEvent unitEvent)
     {
-        var json = ToJson(unitEvent);
+        var json = PayloadTree.From(unitEvent);
         var typeScore = Type == unitEvent.Kind ? TypeWeight : 0;
         var matchingFields = Pattern.Fields.Count(field => field.Matches(json));
         return typeScore + (FieldWeight * matchingFields);

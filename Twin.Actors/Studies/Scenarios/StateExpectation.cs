@@ -10,7 +10,7 @@ internal sealed record StateExpectation(FieldPattern Pattern, long AtNs) : Scena
 
     public override ExpectationResult Evaluate(RunRecord run)
     {
-        var state = JsonSerializer.SerializeToElement(run.StatesByNs[AtNs], TwinJson.Options);
+        var state = PayloadTree.From(run.StatesByNs[AtNs]);
         var passed = Pattern.Matches(state);
         return new ExpectationResult(this, passed, () => Explain(state, passed));
     }

@@ -1,3 +1,5 @@
+using System.Reflection;
+using System.Text.Json.Serialization;
 using Twin.Actors.Chips;
 using Twin.Actors.Units;
 using static Twin.Actors.Chips.Dimension;
@@ -107,7 +109,7 @@ internal static class ExpectableFields
 
     private static ImmutableArray<string> ListEventTypes()
     {
-        var derivedTypes = TwinJson.Options.GetTypeInfo(typeof(UnitEvent)).PolymorphismOptions?.DerivedTypes ?? [];
+        var derivedTypes = typeof(UnitEvent).GetCustomAttributes<JsonDerivedTypeAttribute>();
         return [.. derivedTypes.Select(type => $"{type.TypeDiscriminator}")];
     }
 }
