@@ -1,5 +1,6 @@
 #:project ../Twin.Actors
 #:property PublishAot=false
+#:property WarningsNotAsErrors=NU1603
 #:property RestorePackagesWithLockFile=false
 
 // Times a 1 ms step of a settled unit through the package's API, with a read of the pins, on each reference board:
@@ -8,7 +9,7 @@
 using Twin.Actors;
 using Twin.Contracts;
 
-const int StepsInBatch = 50_000;
+const int StepsInBatch = 10_000;
 const int Batches = 5;
 var step = TimeSpan.FromMilliseconds(1);
 

@@ -1,12 +1,16 @@
 using System.Diagnostics;
 using Firmware.Bridge;
+using Xunit.Abstractions;
+using DiagnosticMessage = Xunit.Sdk.DiagnosticMessage;
 
 namespace Firmware.Tests;
 
 /// <summary>Builds the firmware and starts Renode, once for all the tests. A test that lacks a program is skipped.</summary>
 public sealed class Toolchain : IDisposable
 {
-    private readonly Lazy<Renode> renode = new(BuildAndStart);
+    private readonly Lazy<Renode> renode;
+
+    public Toolchain(IMessageSink diagnostics) => renode = new Lazy<Renode>(() => StartOrSayWhyNot(diagnostics));
 
     /// <summary>Wires one build of the firmware to the reference board, with the chip at a corner.</summary>
     /// <param name="build">The name of an ELF file that the Makefile makes.</param>
@@ -25,6 +29,20 @@ public sealed class Toolchain : IDisposable
     }
 
     private static string PathTo(string name) => Path.Combine(AppContext.BaseDirectory, name);
+
+    /// <summary><c>dotnet test</c> prints a diagnostic message, but by default not the reason of a skipped test.</summary>
+    private static Renode StartOrSayWhyNot(IMessageSink diagnostics)
+    {
+        try
+        {
+            return BuildAndStart();
+        }
+        catch (SkipException skip)
+        {
+            diagnostics.OnMessage(new DiagnosticMessage($"The firmware tests are skipped: {skip.Message}"));
+            throw;
+        }
+    }
 
     private static Renode BuildAndStart()
     {
