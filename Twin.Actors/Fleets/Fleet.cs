@@ -103,6 +103,14 @@ internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
         return RequestAsync(new ReportTelemetry(unit, report));
     }
 
+    public async Task<FleetResult> SendInRunAsync(string unit, UnitCommand command, PlaceInRun place)
+    {
+        var result = (FleetResult)await AskPartitionAsync(new SendInRun(unit, command, place));
+
+        // It was applied before, so its order no longer matters, and asking again fetches the stored reply.
+        return result.StoredReplyKey is null ? result : await SendCommandAsync(unit, command);
+    }
+
     public Task<FleetResult> ReportOfflineAsync(string unit) => RequestAsync(new ReportOffline(unit));
 
     public Task<FleetResult> PutAsync(UnitDefinition definition)

@@ -29,6 +29,9 @@ internal interface IFleet
     /// <summary>Takes a real unit offline at once, as its device's last will asks.</summary>
     Task<FleetResult> ReportOfflineAsync(string unit);
 
+    /// <summary>Sends a command that is "unavailable" unless the one before it in its run has reached the unit.</summary>
+    Task<FleetResult> SendInRunAsync(string unit, UnitCommand command, PlaceInRun place);
+
     /// <summary>The unit's present state. A simulated unit is first run up to now.</summary>
     Task<UnitState?> GetStateAsync(string unit);
 

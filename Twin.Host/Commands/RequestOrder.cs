@@ -6,26 +6,40 @@ namespace Twin.Host.Commands;
 
 /// <summary>
 /// Sends each unit's MQTT requests in the order of the calls. One from the inbox may have to be sent again, so the unit's next
-/// waits for its answer. Any other holds up the next only until it is on its way.
+/// waits for its answer, unless both are in one <see cref="CommandRun"/>. Any other holds up the next only until it is sent.
 /// </summary>
 internal sealed class RequestOrder(IFleet fleet)
 {
     private readonly Lock gate = new();
 
-    /// <summary>For each unit that has a request waiting: completes when a further one may be sent.</summary>
-    private readonly Dictionary<string, Task> lastTurns = [];
+    /// <summary>The newest turn of each unit that has a request waiting.</summary>
+    private readonly Dictionary<string, Turn> lastTurns = [];
 
     /// <summary>Completes when the fleet commands so far are done.</summary>
     private Task lastFleetTurn = Task.CompletedTask;
 
     public Task<FleetResult> SendCommandAsync(string unit, UnitCommand command, Delivery? delivery)
     {
-        if (delivery is not null && command.Id is null)
+        if (delivery is null)
         {
-            command = command with { Id = InboxCommandIds.Create(delivery.Position) };
+            return SendAsync(unit, isCommand: true, delivery, () => fleet.SendCommandAsync(unit, command));
         }
 
-        return SendAsync(unit, isCommand: true, delivery, () => fleet.SendCommandAsync(unit, command));
+        var known = command with { Id = command.Id ?? InboxCommandIds.Create(delivery.Position) };
+        lock (gate)
+        {
+            if (lastTurns.GetValueOrDefault(unit)?.Run?.TryAdd(known, delivery, lastFleetTurn) is { } joined)
+            {
+                return joined;
+            }
+
+            var run = new CommandRun(fleet, unit, delivery, lastFleetTurn);
+            var answer = run.TryAdd(known, delivery, lastFleetTurn) ?? throw new InvalidOperationException("A new run is full.");
+
+            // The run ends without its answers only when it is abandoned, which each answer shows too.
+            _ = SendAsync(unit, isCommand: true, delivery, run.SendRestAsync, run);
+            return answer;
+        }
     }
 
     public Task<FleetResult> ReportAsync(string unit, TelemetryReport report, Delivery? delivery)
@@ -48,7 +62,7 @@ internal sealed class RequestOrder(IFleet fleet)
         Task earlier;
         lock (gate)
         {
-            earlier = Task.WhenAll([lastFleetTurn, .. lastTurns.Values]);
+            earlier = Task.WhenAll([lastFleetTurn, .. lastTurns.Values.Select(last => last.Ended.Task)]);
             lastFleetTurn = turn.Task;
         }
 
@@ -63,13 +77,14 @@ internal sealed class RequestOrder(IFleet fleet)
         }
     }
 
-    private Task<FleetResult> SendAsync(string unit, bool isCommand, Delivery? delivery, Func<Task<FleetResult>> send)
+    private Task<FleetResult> SendAsync(
+        string unit, bool isCommand, Delivery? delivery, Func<Task<FleetResult>> send, CommandRun? run = null)
     {
         Task earlier;
-        TaskCompletionSource? turn = null;
+        Turn? turn = null;
         lock (gate)
         {
-            earlier = lastTurns.GetValueOrDefault(unit, Task.CompletedTask);
+            earlier = lastTurns.GetValueOrDefault(unit)?.Ended.Task ?? Task.CompletedTask;
             if (isCommand && !lastFleetTurn.IsCompleted)
             {
                 earlier = Task.WhenAll(earlier, lastFleetTurn);
@@ -77,8 +92,8 @@ internal sealed class RequestOrder(IFleet fleet)
 
             if (delivery is not null || !earlier.IsCompleted)
             {
-                turn = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-                lastTurns[unit] = turn.Task;
+                turn = new Turn(run);
+                lastTurns[unit] = turn;
             }
         }
 
@@ -86,7 +101,7 @@ internal sealed class RequestOrder(IFleet fleet)
     }
 
     private async Task<FleetResult> SendInTurnAsync(
-        string unit, Task earlier, TaskCompletionSource turn, Delivery? delivery, Func<Task<FleetResult>> send)
+        string unit, Task earlier, Turn turn, Delivery? delivery, Func<Task<FleetResult>> send)
     {
         Task<FleetResult> answer;
         try
@@ -107,16 +122,25 @@ internal sealed class RequestOrder(IFleet fleet)
         return await answer;
     }
 
-    private void EndTurn(string unit, TaskCompletionSource turn)
+    private void EndTurn(string unit, Turn turn)
     {
         lock (gate)
         {
-            if (lastTurns[unit] == turn.Task)
+            if (lastTurns[unit] == turn)
             {
                 lastTurns.Remove(unit);
             }
         }
 
-        turn.SetResult();
+        turn.Ended.SetResult();
+    }
+
+    /// <summary>A request's place in its unit's order, or a run's.</summary>
+    private sealed class Turn(CommandRun? run)
+    {
+        public CommandRun? Run => run;
+
+        /// <summary>Completes when the unit's next request may be sent.</summary>
+        public TaskCompletionSource Ended { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
     }
 }

@@ -116,6 +116,21 @@ public sealed class InboxTests : IDisposable
     }
 
     [SkippableFact]
+    public async Task The_reply_of_a_stepped_unit_shows_no_id_that_its_command_did_not_have()
+    {
+        await using var broker = await Mosquitto.StartAsync();
+        const string Stepped = "groups: [{ name: sim, board: bd81a74-reference, clock: stepped }]";
+        await using var twin = await TestService.StartAsync(Stepped, settings => settings.WithBroker(broker.Address));
+        var probe = await twin.ConnectProbeAsync(Topics.Replies("sim-1"));
+
+        await probe.PublishAsync(Topics.Commands("sim-1"), """{ "set": { "vcc": 11 }, "advance": "1ms" }""");
+
+        var reply = MqttProbe.ReadPayload<CommandReply>(await probe.WaitForMessageAsync(_ => true));
+        Assert.Null(reply.Id);
+        Assert.Null(Assert.Single((reply.Events ?? []).OfType<CommandApplied>()).Id);
+    }
+
+    [SkippableFact]
     public async Task Two_fleets_have_a_session_each_and_a_copy_of_a_store_is_reported()
     {
         await using var broker = await Mosquitto.StartAsync();

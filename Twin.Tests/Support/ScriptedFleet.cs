@@ -37,6 +37,9 @@ internal sealed class ScriptedFleet : IFleet
 
     public Task<FleetResult> ReportAsync(string unit, TelemetryReport report) => Task.FromResult(Answer(unit));
 
+    public Task<FleetResult> SendInRunAsync(string unit, UnitCommand command, PlaceInRun place) =>
+        SendCommandAsync(unit, command);
+
     public Task<FleetResult> ReportOfflineAsync(string unit) => Task.FromResult(Answer(unit));
 
     public Task<FleetResult> PutAsync(UnitDefinition definition) => Task.FromResult(Answer(definition.Id));

@@ -23,6 +23,7 @@ internal sealed class FleetSerializer : SerializerWithStringManifest
             CreateFormat<LocatePartition>("locate/1"),
             CreateFormat<AwaitReady>("await-ready/1"),
             CreateFormat<SendCommand>("command/1"),
+            CreateFormat<SendInRun>("command-in-run/1"),
             CreateFormat<ReportSample>("sample/1"),
             CreateFormat<ReportTelemetry>("report/1"),
             CreateFormat<ReportOffline>("offline/1"),

@@ -22,10 +22,15 @@ internal sealed class PartitionSession : IDisposable
 
     private const double LongestTimerMilliseconds = 60_000;
 
+    private const int SpareRuns = 100;
+
     private readonly PartitionContext context;
     private readonly UnitRegistry units;
     private readonly PartitionStatus status;
     private readonly ITimer timer;
+
+    /// <summary>How far each unit's latest run of commands has got.</summary>
+    private readonly Dictionary<string, PlaceInRun> lastPlaces = [];
 
     /// <summary>The senders of <see cref="AwaitReady"/> that have not been answered.</summary>
     private readonly List<IActorRef> awaitingReady = [];
@@ -74,6 +79,9 @@ internal sealed class PartitionSession : IDisposable
     {
         switch (message)
         {
+            case SendInRun send:
+                ReceiveInRun(send, sender);
+                break;
             case UnitMessage request:
                 units.HandleRequest(new UnitRequest(request, sender, NowNs));
                 break;
@@ -161,6 +169,26 @@ internal sealed class PartitionSession : IDisposable
         var resumeAtNs = position.ClockNs + (outageTicks * TimeSpan.NanosecondsPerTick);
         var gridSteps = (long)Math.Ceiling((double)(resumeAtNs - clock.NowNs) / HeartbeatSchedule.GridNs);
         return gridSteps * HeartbeatSchedule.GridNs;
+    }
+
+    private void ReceiveInRun(SendInRun send, IActorRef sender)
+    {
+        var place = send.Place;
+        var previous = place with { Index = place.Index - 1 };
+        if (place.Index > 0 && lastPlaces.GetValueOrDefault(send.Unit) != previous)
+        {
+            sender.Tell(FleetResult.Unavailable("the command before this one has not arrived"));
+            return;
+        }
+
+        // Commands may name any number of units that do not exist. Forgetting a run only makes its sender try again.
+        if (lastPlaces.Count > units.LiveCount + SpareRuns)
+        {
+            lastPlaces.Clear();
+        }
+
+        lastPlaces[send.Unit] = place;
+        units.HandleRequest(new UnitRequest(new SendCommand(send.Unit, send.Command), sender, NowNs));
     }
 
     private void AnswerIfReady()

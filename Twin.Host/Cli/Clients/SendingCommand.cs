@@ -27,6 +27,9 @@ internal abstract class SendingCommand : Command
     private readonly Option<string> idFlag =
         Flag.Text("--id", "ID", "The command's id; sent again with the same one, it is applied once");
 
+    private readonly Option<string> expiresFlag =
+        Flag.Text("--expires", "TIME", "How long from now the command may still be applied, if it has to wait");
+
     private readonly Option<OutputFormat> formatFlag = Flag.Format(OutputFormat.Json);
     private readonly ServiceFlags serviceFlags = new();
 
@@ -38,7 +41,7 @@ internal abstract class SendingCommand : Command
     }
 
     /// <summary>A subclass adds these after its own options, so that the help lists the subclass's options first.</summary>
-    protected IEnumerable<Option> SharedOptions => [waitFlag, idFlag, formatFlag, .. serviceFlags.MqttClientOptions];
+    protected IEnumerable<Option> SharedOptions => [waitFlag, idFlag, expiresFlag, formatFlag, .. serviceFlags.MqttClientOptions];
 
     /// <summary>The command's payload, with each value as the text that was typed.</summary>
     protected abstract JsonObject BuildPayload(ParseResult parsed);
@@ -95,6 +98,11 @@ internal abstract class SendingCommand : Command
         var payload = BuildPayload(parsed);
         var givenId = parsed.GetValue(idFlag);
         payload["id"] = string.IsNullOrEmpty(givenId) ? GenerateId() : givenId;
+        if (parsed.GetValue(expiresFlag) is { } span)
+        {
+            payload["expires"] = DateTime.UtcNow.AddSeconds(Quantity.Parse(span, WaitRange, expiresFlag.Name));
+        }
+
         return CommandReader.Read(Encoding.UTF8.GetBytes(payload.ToJsonString()));
     }
 
@@ -131,7 +139,8 @@ internal abstract class SendingCommand : Command
         }
 
         throw new InputException(
-            $"no service answered within {ReplyTimeout.TotalSeconds} s; to try again safely, add --id {commandId}");
+            $"no service answered within {ReplyTimeout.TotalSeconds} s, though a broker may keep the command for it; "
+            + $"to try again safely, add --id {commandId}");
     }
 
     private static void ReportStep(ParseResult parsed, OutputFormat format, UnitState state, CommandReply reply)
