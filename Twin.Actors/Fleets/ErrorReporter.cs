@@ -34,6 +34,18 @@ internal sealed partial class ErrorReporter(ILogger<ErrorReporter> log, TimeProv
             TaskContinuationOptions.OnlyOnFaulted,
             TaskScheduler.Default);
 
+    /// <summary>
+    /// Waits for a part that is being stopped. If it fails or is too slow, that is reported and the stop goes on.
+    /// </summary>
+    public async Task WaitForEndAsync(Task ending, ErrorPlace place, string what, [CallerMemberName] string caller = "")
+    {
+        await ending.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (ending.Exception is { } failure)
+        {
+            Report(place, what, failure.GetBaseException(), caller);
+        }
+    }
+
     /// <summary>Only counts an error, for a caller that writes a log line of its own.</summary>
     public void Count(ErrorPlace place) => Interlocked.Increment(ref counts[(int)place]);
 

@@ -47,7 +47,9 @@ internal sealed class UnitExecutor(Config config, IDispatcherPrerequisites prere
         }
     }
 
-    /// <summary>Mailboxes, first in, first out, and the threads that run them. A thread with no work sleeps without spinning.</summary>
+    /// <summary>
+    /// Mailboxes, first in, first out, and the threads that run them. A thread with no work sleeps without spinning.
+    /// </summary>
     private sealed class MailboxQueue
     {
         /// <summary>It is also the lock for itself and for <see cref="isClosed"/>.</summary>

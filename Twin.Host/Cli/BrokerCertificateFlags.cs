@@ -20,7 +20,12 @@ internal sealed class BrokerCertificateFlags
         var keyPath = parsed.GetValue(keyFlag);
         if (parsed.GetValue(certFlag) is not { } path)
         {
-            return keyPath is null ? null : throw new InputException("--broker-key goes with --broker-cert");
+            if (keyPath is not null)
+            {
+                throw new InputException("--broker-key goes with --broker-cert");
+            }
+
+            return null;
         }
 
         if (!brokerUsesTls)

@@ -74,7 +74,8 @@ internal sealed class ServeCommand : Command
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(signal.Token, app.Lifetime.ApplicationStopping);
         try
         {
-            await app.StartAsync(stop.Token);
+            // Cancelling the start would make every part that has started look as if it had failed.
+            await app.StartAsync(CancellationToken.None);
             await app.WaitUntilReadyAsync(stop.Token);
             var unitCount = app.Services.GetRequiredService<IFleet>().Status.UnitCount;
             WriteReadyLine(parsed.Out(), settings, listeners, unitCount);

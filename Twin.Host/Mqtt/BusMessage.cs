@@ -31,7 +31,9 @@ internal sealed record BusMessage(string Topic, ReadOnlyMemory<byte> Payload)
         init;
     } = Payload;
 
-    /// <summary>The state that the payload holds, on a message that has not left this process. It saves reading the JSON.</summary>
+    /// <summary>
+    /// The state that the payload holds, on a message that has not left this process. It saves reading the JSON.
+    /// </summary>
     public UnitState? State { get; private init; }
 
     /// <summary>Likewise, the event that the payload holds.</summary>
@@ -72,7 +74,8 @@ internal sealed record BusMessage(string Topic, ReadOnlyMemory<byte> Payload)
     {
         var unit = unitEvent.Unit ?? throw new ArgumentException("The event names no unit.", nameof(unitEvent));
         var json = JsonSerializer.SerializeToUtf8Bytes(unitEvent, PayloadJson);
-        return new BusMessage(Topics.Events(unit, unitEvent.Kind), json) { Event = unitEvent, Traceparent = unitEvent.Traceparent };
+        var topic = Topics.Events(unit, unitEvent.Kind);
+        return new BusMessage(topic, json) { Event = unitEvent, Traceparent = unitEvent.Traceparent };
     }
 
     /// <summary>A message whose payload is the value as JSON.</summary>

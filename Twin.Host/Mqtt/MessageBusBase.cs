@@ -33,7 +33,7 @@ internal abstract class MessageBusBase(string node, ErrorReporter errors) : IMes
     {
         var subscription = new BusSubscription(filter, handler, Unsubscribe);
         ImmutableInterlocked.Update(ref subscriptions, all => all.Add(subscription));
-        _ = OnSubscribedAsync(subscription);
+        errors.Watch(OnSubscribedAsync(subscription), ErrorPlace.Mqtt, $"The retained messages of {filter} could not be had");
         return subscription;
     }
 

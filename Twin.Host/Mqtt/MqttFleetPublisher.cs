@@ -17,6 +17,7 @@ internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
 
     private readonly MessageBusBase bus;
     private readonly Instruments instruments;
+    private readonly ErrorReporter errors;
     private readonly TimeProvider clock;
     private readonly DateTime startedAt;
 
@@ -32,10 +33,11 @@ internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
     /// <summary>The order in which states go out. A unit is in it once at most, so the size of the fleet bounds it.</summary>
     private readonly Channel<StateQueueEntry> queue = Channel.CreateUnbounded<StateQueueEntry>();
 
-    public MqttFleetPublisher(MessageBusBase bus, Instruments instruments, TimeProvider clock)
+    public MqttFleetPublisher(MessageBusBase bus, Instruments instruments, ErrorReporter errors, TimeProvider clock)
     {
         this.bus = bus;
         this.instruments = instruments;
+        this.errors = errors;
         this.clock = clock;
         startedAt = clock.GetUtcNow().UtcDateTime;
         resubscribeGrace = WaitForSubscribersAsync(bus);
@@ -80,7 +82,8 @@ internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
         var canPublish = ExecuteTask is not null && bus.UnavailableReason is null;
         if (canPublish)
         {
-            await FlushAsync().WaitAsync(StopTimeout, cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await errors.WaitForEndAsync(
+                FlushAsync().WaitAsync(StopTimeout, cancellationToken), ErrorPlace.Mqtt, "The last states were not published");
         }
 
         await base.StopAsync(cancellationToken);

@@ -2,6 +2,7 @@ using Twin.Host.ReadModel;
 
 namespace Twin.Tests.ReadModel;
 
+/// <summary>The table behind the fleet view.</summary>
 public sealed class StateTableTests
 {
     [Fact]

@@ -9,7 +9,9 @@ namespace Twin.Actors.Fleets.Live;
 /// </summary>
 internal sealed class HeartbeatSchedule(long periodNs)
 {
-    /// <summary>Heartbeats fall on a grid that all partitions share, so an idle node wakes a few times a second and no more.</summary>
+    /// <summary>
+    /// Heartbeats fall on a grid that all partitions share, so an idle node wakes a few times a second and no more.
+    /// </summary>
     public const long GridNs = 100 * VirtualTime.Millisecond;
 
     /// <summary>Hashed with a unit's id, this gives the phase of its heartbeat, unrelated to its partition.</summary>

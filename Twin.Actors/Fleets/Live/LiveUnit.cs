@@ -34,7 +34,9 @@ internal abstract class LiveUnit(UnitRecord record, PartitionContext partition) 
     /// <summary>Stops the unit permanently, and returns the requests that it has not answered.</summary>
     public abstract IEnumerable<UnitRequest> Stop();
 
-    /// <summary>Marks the unit as stopped, and removes it from the partition's wake-ups and from its set of starting units.</summary>
+    /// <summary>
+    /// Marks the unit as stopped, and removes it from the partition's wake-ups and from its set of starting units.
+    /// </summary>
     protected void Unschedule()
     {
         IsStopped = true;

@@ -25,7 +25,7 @@ internal static class SchedulingPolicy
 
     /// <summary>When to run the unit again, in its own time; <see cref="Never"/> if there is no need.</summary>
     /// <param name="reachedNs">Where the last run ended, in the unit's own time.</param>
-    /// <param name="sinceChangeNs">How long ago it was given a fault or a command; null if it need not be followed closely.</param>
+    /// <param name="sinceChangeNs">The time since its last fault or command; null if it need not be followed closely.</param>
     public static long ChooseNextRunNs(AdvanceResult result, long reachedNs, bool isStarting, long? sinceChangeNs)
     {
         var wantedNs = Math.Min(result.DueNs, ChooseNextPollNs(result, reachedNs, isStarting));

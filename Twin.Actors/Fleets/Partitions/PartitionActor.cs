@@ -54,6 +54,17 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
         StartLoading();
     }
 
+    /// <summary>The request that made this actor throw must not be left to wait for its timeout.</summary>
+    protected override void PreRestart(Exception reason, object message)
+    {
+        if (message is UnitMessage)
+        {
+            Sender.Tell(FleetResult.Refused("the service failed to handle this; its log says why"));
+        }
+
+        base.PreRestart(reason, message);
+    }
+
     protected override void PostStop()
     {
         session?.Abandon(NodeIsStopping);

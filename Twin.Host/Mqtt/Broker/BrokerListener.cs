@@ -142,6 +142,7 @@ internal sealed partial class BrokerListener(
         }
         catch (Exception problem) when (IsHandshakeFailure(problem))
         {
+            instruments.RecordRefusal(RequestChannel.Mqtt, RefusalReason.Invalid);
             LogHandshakeFailed(problem.Message);
         }
         finally

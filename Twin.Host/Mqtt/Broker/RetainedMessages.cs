@@ -28,7 +28,9 @@ internal sealed class RetainedMessages(MqttServer server)
     /// <summary>Until a client has subscribed, no state needs to be written as JSON.</summary>
     private bool hasAnyClientSubscribed;
 
-    /// <summary>Tells whether a session may subscribe to a filter, so that no work is done for one that will be refused.</summary>
+    /// <summary>
+    /// Tells whether a session may subscribe to a filter, so that no work is done for one that will be refused.
+    /// </summary>
     public Func<string, string, Task<bool>> MaySubscribeAsync { get; set; } = (_, _) => Task.FromResult(true);
 
     /// <summary>Retains a message of the service's own, and has it sent to the present subscribers.</summary>

@@ -61,7 +61,7 @@ internal sealed partial class UnitDiscovery
         }
         catch (FleetUnavailableException problem)
         {
-            return FleetResult.Unavailable(problem.Message);
+            return problem.IsLasting ? FleetResult.Refused(problem.Message) : FleetResult.Unavailable(problem.Message);
         }
     }
 

@@ -46,7 +46,8 @@ internal sealed class UnitInbox(
         commandSubscription?.Dispose();
         telemetrySubscription?.Dispose();
         var allPublished = Task.WhenAll(replies.CloseAsync(), ExecuteTask ?? Task.CompletedTask);
-        await allPublished.WaitAsync(StopTimeout, cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await errors.WaitForEndAsync(
+            allPublished.WaitAsync(StopTimeout, cancellationToken), ErrorPlace.Mqtt, "The last replies were not published");
         await base.StopAsync(cancellationToken);
     }
 

@@ -80,7 +80,7 @@ internal sealed partial class OutsideBus(
     public async Task StopAsync(CancellationToken cancellationToken)
     {
         await stopping.CancelAsync();
-        await connectLoop.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await errors.WaitForEndAsync(connectLoop, ErrorPlace.BrokerLink, "The link to the broker did not end cleanly");
     }
 
     public void Dispose() => stopping.Cancel();

@@ -41,7 +41,7 @@ internal sealed partial class InboxService(InboxContext context, IFleet fleet, F
     public async Task StoppingAsync(CancellationToken cancellationToken)
     {
         await stopping.CancelAsync();
-        await running.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await context.Errors.WaitForEndAsync(running, ErrorPlace.BrokerLink, "The inbox did not stop cleanly");
     }
 
     public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
