@@ -1,5 +1,3 @@
-using Twin.Host.Cli;
-
 namespace Twin.Tests.Support;
 
 /// <summary>The real <c>twin serve</c>, in a process of its own.</summary>
@@ -19,7 +17,7 @@ internal sealed class TwinProcess(ChildProcess child, string readyLine) : IAsync
     /// <summary>Starts any <c>twin</c> command line.</summary>
     public static ChildProcess StartCommand(
         IEnumerable<string> args, IReadOnlyDictionary<string, string>? environment = null, string input = "") =>
-        new(Dotnet, [typeof(TwinCli).Assembly.Location, .. args], environment, input);
+        new(Dotnet, [Path.Combine(AppContext.BaseDirectory, "Twin.Host.dll"), .. args], environment, input);
 
     /// <summary>Returns at the <c>ready</c> line. Ports that <paramref name="args"/> does not give are free ones.</summary>
     /// <param name="args">What follows <c>twin serve</c>. Give <c>--data</c> or <c>--database</c>.</param>
