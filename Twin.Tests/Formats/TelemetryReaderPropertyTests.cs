@@ -60,6 +60,45 @@ public sealed class TelemetryReaderPropertyTests
     }
 
     [Fact]
+    public void What_is_read_without_a_tree_is_what_the_tree_gives()
+    {
+        string[] keys =
+        [
+            "time", "t", "vcc", "Vcc", "en", "sync", "fail1", "vout", "ambient", "averaged", "pwm.duty", "rssi",
+            "pwm", "channels",
+        ];
+        string[] values =
+        [
+            "12.5", "0", "1", "2", "-127", "1e999", "9.9e37", "true", "false", "null", "1767614400250", "{}", "[]", "[1]",
+            "\"low\"", "\"50mA\"", "\"2026-03-09T08:15:28.5+01:00\"", "\"0001-01-01T00:00:00Z\"",
+        ];
+        var random = new Random(6);
+        string Draw(string[] choices) => random.GetItems(choices, 1)[0];
+        string DrawList(Func<string> item) => string.Join(',', Enumerable.Range(0, random.Next(4)).Select(_ => item()));
+        string DrawObject(string[] own) => $"{{{DrawList(() => DrawEntry(Draw(own)))}}}";
+        string DrawEntry(string key) => $"\"{key}\":" + key switch
+        {
+            "pwm" => DrawObject(["duty", "frequency", "duty", "frequency", "level"]),
+            "channels" => $"[{DrawList(() => DrawObject(["channel", "current", "vpin"]))}]",
+            "channel" => Draw(["0", "1", "2", "2.0", "3", "99"]),
+            _ => Draw(values),
+        };
+
+        var plainCount = 0;
+        for (var run = 0; run < 30_000; run++)
+        {
+            var json = ToUtf8(run % 4 == 0 ? $"[{DrawList(() => DrawObject(keys))}]" : DrawObject(keys));
+            if (PlainSampleReader.TryRead(json) is { } plain)
+            {
+                plainCount++;
+                Assert.Equal(TwinJson.ToUtf8(TelemetryReader.ReadTree(Document.FromJson(json))), TwinJson.ToUtf8(plain));
+            }
+        }
+
+        Assert.InRange(plainCount, 1000, 29_000);
+    }
+
+    [Fact]
     public void Only_a_bare_NaN_is_quoted()
     {
         var repaired = LenientJson.Repair(ToUtf8(FullSample + "\0"));

@@ -9,6 +9,9 @@ internal static class LenientJson
     /// <summary>What C, Python, JavaScript and Arduino print for a number that is none, without its sign.</summary>
     private static readonly string[] NonNumbers = ["nan", "inf", "infinity", "ovf"];
 
+    /// <summary>Most of a sample is digits and punctuation, which start neither a string nor a word.</summary>
+    private static readonly SearchValues<byte> PlainBytes = SearchValues.Create("0123456789.,:{}[] "u8);
+
     /// <summary>Drops a byte order mark and trailing NULs, and puts a bare <c>NaN</c> or <c>-inf</c> in quotes.</summary>
     /// <returns>The same bytes, unless something had to be quoted.</returns>
     public static ReadOnlySpan<byte> Repair(ReadOnlySpan<byte> utf8)
@@ -17,8 +20,9 @@ internal static class LenientJson
         ArrayBufferWriter<byte>? repaired = null;
         var copied = 0;
         var index = 0;
-        while (index < json.Length)
+        while (json[index..].IndexOfAnyExcept(PlainBytes) is var skipped and >= 0)
         {
+            index += skipped;
             var length = MeasureToken(json[index..]);
             var token = json.Slice(index, length);
             if (IsNonNumber(token))

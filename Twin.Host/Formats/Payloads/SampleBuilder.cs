@@ -87,7 +87,17 @@ internal sealed class SampleBuilder
         }
     }
 
-    public void Add(SampleField field, bool flag, ReadingFormat? format = null) => Add(field, flag ? "true" : "false", format);
+    public void Add(SampleField field, bool flag, ReadingFormat? format = null)
+    {
+        if (field.Range is null && format is null)
+        {
+            Put(field, flag ? 1 : 0, ReadingFormat.Plain);
+        }
+        else
+        {
+            Add(field, flag ? "true" : "false", format);
+        }
+    }
 
     /// <summary>Counts a key, field or metric that stands for no signal.</summary>
     public void PassOver(string key) => Drop(DropCause.UnknownKey, key, "no signal is read from it");

@@ -38,7 +38,14 @@ internal static class TelemetryReader
             throw new InputException(tooLarge);
         }
 
-        var root = Document.FromJson(LenientJson.Repair(utf8));
+        var json = LenientJson.Repair(utf8);
+        return PlainSampleReader.TryRead(json) ?? ReadTree(Document.FromJson(json));
+    }
+
+    /// <summary>Reads any message, however it is spelt, and names what is wrong with it.</summary>
+    /// <exception cref="InputException">It holds no sample.</exception>
+    public static TelemetryReport ReadTree(DocumentNode root)
+    {
         var builder = new SampleBuilder();
         if (root is Sequence batch)
         {
