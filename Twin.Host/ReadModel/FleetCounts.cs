@@ -34,6 +34,11 @@ internal sealed class FleetCounts
         }
 
         unitsByHealth[(int)state.Health] += change;
+        if (state.Protections.IsEmpty)
+        {
+            return;
+        }
+
         foreach (var protection in AllProtections)
         {
             if (state.ShowsProtection(protection))

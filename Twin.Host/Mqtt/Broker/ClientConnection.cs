@@ -78,11 +78,11 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
     {
         // The broker asks for a packet only when it has dealt with the one before, so a SUBSCRIBE is finished by now.
         EndSubscribe();
-        using var reading = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken, aborted.Token);
-        reading.CancelAfter(terms?.KeepAliveTimeout ?? Timeout.InfiniteTimeSpan);
         try
         {
-            var packet = ConvertRefusalToPubComp(await packets.ReadAsync(reading.Token));
+            cancellationToken.ThrowIfCancellationRequested();
+            aborted.Token.ThrowIfCancellationRequested();
+            var packet = ConvertRefusalToPubComp(packets.ReadBuffered() ?? await WaitForPacketAsync(cancellationToken));
             Inspect(packet);
             if (packet is MqttSubscribePacket subscribe)
             {
@@ -202,6 +202,14 @@ internal sealed class ClientConnection(Stream stream, EndPoint remote, ClientSen
         }
 
         return packet;
+    }
+
+    /// <summary>Only a read that has to wait needs the keep-alive's timer.</summary>
+    private async ValueTask<MqttPacket?> WaitForPacketAsync(CancellationToken cancellation)
+    {
+        using var reading = CancellationTokenSource.CreateLinkedTokenSource(cancellation, aborted.Token);
+        reading.CancelAfter(terms?.KeepAliveTimeout ?? Timeout.InfiniteTimeSpan);
+        return await packets.ReadAsync(reading.Token);
     }
 
     /// <summary>Only in MQTT 5 may a broker send DISCONNECT to say why it closes the connection (3.14).</summary>

@@ -25,12 +25,13 @@ internal sealed class PacketStream(Stream stream)
     private const int ValueMask = 0x7F;
     private const int ContinuationBit = 0x80;
 
+    private const int ReadBatchBytes = 16 * 1024;
     private const int WriteBatchBytes = 32 * 1024;
     private const int InitialEncoderBytes = 256;
 
     /// <summary>With zero-byte reads, an idle connection holds no read buffer.</summary>
-    private readonly PipeReader reader =
-        PipeReader.Create(stream, new StreamPipeReaderOptions(leaveOpen: true, useZeroByteReads: true));
+    private readonly PipeReader reader = PipeReader.Create(
+        stream, new StreamPipeReaderOptions(bufferSize: ReadBatchBytes, leaveOpen: true, useZeroByteReads: true));
     private readonly PipeWriter writer =
         PipeWriter.Create(stream, new StreamPipeWriterOptions(minimumBufferSize: WriteBatchBytes, leaveOpen: true));
 
@@ -45,23 +46,19 @@ internal sealed class PacketStream(Stream stream)
         while (true)
         {
             var read = await reader.ReadAsync(cancellation);
-            if (FindWholePacket(read.Buffer) is { } packet)
+            var packet = TakePacket(read.Buffer);
+            if (packet is not null || read.IsCompleted)
             {
-                reader.AdvanceTo(read.Buffer.GetPosition(packet.TotalLength));
-                if (IsAwaitingConnect)
-                {
-                    Formatter.DetectProtocolVersion(packet);
-                }
-
-                return Formatter.Decode(packet);
-            }
-
-            reader.AdvanceTo(consumed: read.Buffer.Start, examined: read.Buffer.End);
-            if (read.IsCompleted)
-            {
-                return null;
+                return packet;
             }
         }
+    }
+
+    /// <returns>The next packet if all of it has been read from the stream already, or else null.</returns>
+    public MqttPacket? ReadBuffered()
+    {
+        var hasBytes = reader.TryRead(out var read);
+        return hasBytes ? TakePacket(read.Buffer) : null;
     }
 
     /// <summary>Writes the queue's packets as they become sendable, until the queue is closed.</summary>
@@ -128,6 +125,24 @@ internal sealed class PacketStream(Stream stream)
         {
             throw new MqttProtocolViolationException("its CONNECT has a reserved flag set");
         }
+    }
+
+    /// <summary>Consumes and decodes the packet at the start of what was read; null when not all of it has arrived.</summary>
+    private MqttPacket? TakePacket(ReadOnlySequence<byte> buffer)
+    {
+        if (FindWholePacket(buffer) is not { } packet)
+        {
+            reader.AdvanceTo(consumed: buffer.Start, examined: buffer.End);
+            return null;
+        }
+
+        reader.AdvanceTo(buffer.GetPosition(packet.TotalLength));
+        if (IsAwaitingConnect)
+        {
+            Formatter.DetectProtocolVersion(packet);
+        }
+
+        return Formatter.Decode(packet);
     }
 
     /// <summary>Copies out the packet at the start of the buffer; null when not all of it has arrived.</summary>

@@ -13,8 +13,8 @@ namespace Twin.Host.Mqtt.Broker;
 [SuppressMessage("Design", "CA1001", Justification = "Connections release the semaphore as they end, and it holds no handle.")]
 internal sealed class RetainedMessages(MqttServer server)
 {
-    /// <summary>Where a state's topic has the unit, counting from 0.</summary>
-    private const int UnitLevel = 3;
+    /// <summary>Bounds <see cref="everSubscribed"/>, whatever names clients make up.</summary>
+    private const int MaxSubscribedUnits = 10_000;
 
     /// <summary>
     /// Held while the service publishes a retained message, and while a client's SUBSCRIBE is handled. MQTTnet copies the
@@ -25,8 +25,8 @@ internal sealed class RetainedMessages(MqttServer server)
     private readonly Dictionary<string, UnitState> statesByUnit = [];
     private readonly Queue<string> lentTopics = [];
 
-    /// <summary>Until a client has subscribed, no state needs to be written as JSON.</summary>
-    private bool hasAnyClientSubscribed;
+    /// <summary>Until a client has subscribed to a unit's state, that need not be written as JSON.</summary>
+    private readonly StateInterest everSubscribed = new();
 
     /// <summary>
     /// Tells whether a session may subscribe to a filter, so that no work is done for one that will be refused.
@@ -43,7 +43,7 @@ internal sealed class RetainedMessages(MqttServer server)
             if (message.State is { Unit: { } unit } state)
             {
                 statesByUnit[unit] = state;
-                if (!hasAnyClientSubscribed)
+                if (!everSubscribed.Includes(unit))
                 {
                     return;
                 }
@@ -78,9 +78,10 @@ internal sealed class RetainedMessages(MqttServer server)
         await gate.WaitAsync(cancellation);
         try
         {
-            hasAnyClientSubscribed = true;
+            var interest = StateInterest.FromFilters(filters);
+            everSubscribed.Add(interest, MaxSubscribedUnits);
             await TakeBackLentStatesAsync();
-            foreach (var message in FindStates(filters))
+            foreach (var message in FindStates(interest))
             {
                 lentTopics.Enqueue(message.Topic);
                 await UpdateInServerAsync(message.ToMqttMessage());
@@ -104,7 +105,7 @@ internal sealed class RetainedMessages(MqttServer server)
             await TakeBackLentStatesAsync();
             var inServer = await server.GetRetainedMessagesAsync();
             var matching = inServer.Where(message => BusSubscription.Matches(filter, message.Topic));
-            return [.. matching.Select(message => message.ToBusMessage()), .. FindStates([filter])];
+            return [.. matching.Select(message => message.ToBusMessage()), .. FindStates(StateInterest.FromFilters([filter]))];
         }
         finally
         {
@@ -112,28 +113,14 @@ internal sealed class RetainedMessages(MqttServer server)
         }
     }
 
-    /// <summary>A filter either names one unit, or matches the states of all units or of none.</summary>
-    private IEnumerable<BusMessage> FindStates(List<string> filters)
+    private IEnumerable<BusMessage> FindStates(StateInterest interest)
     {
-        HashSet<string> namedUnits = [];
-        foreach (var filter in filters)
+        if (interest.HasAllUnits)
         {
-            var level = filter.Split('/').ElementAtOrDefault(UnitLevel);
-            var namedUnit = level is "+" or "#" ? null : level;
-            if (!BusSubscription.Matches(filter, Topics.State(namedUnit ?? "any")))
-            {
-                continue;
-            }
-
-            if (namedUnit is null)
-            {
-                return statesByUnit.Values.Select(BusMessage.CreateState);
-            }
-
-            namedUnits.Add(namedUnit);
+            return statesByUnit.Values.Select(BusMessage.CreateState);
         }
 
-        return namedUnits.Where(statesByUnit.ContainsKey).Select(unit => BusMessage.CreateState(statesByUnit[unit]));
+        return interest.NamedUnits.Where(statesByUnit.ContainsKey).Select(unit => BusMessage.CreateState(statesByUnit[unit]));
     }
 
     /// <summary>A message with no payload removes the retained one.</summary>

@@ -1,3 +1,4 @@
+using System.Buffers;
 using Twin.Host.Access;
 
 namespace Twin.Host.Mqtt.Broker;
@@ -8,6 +9,10 @@ namespace Twin.Host.Mqtt.Broker;
 internal static class TopicPermissions
 {
     private const string ServicePrefix = "backlight/";
+
+    /// <summary>The wildcards, and the control characters, of which U+009F is the last.</summary>
+    private static readonly SearchValues<char> ForbiddenInTopic =
+        SearchValues.Create(['+', '#', .. Enumerable.Range(0, 0xA0).Select(code => (char)code).Where(char.IsControl)]);
 
     /// <summary>Whether the topic is one of the service's, in any version of its API.</summary>
     public static bool IsServiceTopic(string topic) => topic.StartsWith(ServicePrefix, StringComparison.Ordinal);
@@ -61,6 +66,6 @@ internal static class TopicPermissions
             return false;
         }
 
-        return !topic.Any(character => character is '+' or '#' || char.IsControl(character));
+        return !topic.ContainsAny(ForbiddenInTopic);
     }
 }
