@@ -37,7 +37,7 @@ internal sealed partial class HistoryRecorder(
 
     public void Add(string unit, SampleReadings sample, bool isIncident)
     {
-        var isQueued = pending.TryAdd(unit, new PendingSample(sample, isIncident));
+        var isQueued = pending.TryAdd(unit, sample, isIncident);
         if (!isQueued)
         {
             Interlocked.Increment(ref lostCount);
@@ -95,12 +95,11 @@ internal sealed partial class HistoryRecorder(
     /// <summary>Encodes a batch at once, and returns the statements for the store's thread to run.</summary>
     private static Action<DbSession> PrepareWrite(UnitBatch batch)
     {
-        var samples = batch.Samples.ConvertAll(waiting => waiting.Sample);
-        var body = SeriesCodec.Encode(SignalSeries.FromSamples(samples));
-        var startUs = JournalSchema.ToUnixMicroseconds(samples.Min(sample => sample.Time));
-        var endUs = JournalSchema.ToUnixMicroseconds(samples.Max(sample => sample.Time));
+        var body = SeriesCodec.Encode(SignalSeries.FromSamples(batch.Samples));
+        var startUs = batch.Samples.Min(sample => sample.TimeUs);
+        var endUs = batch.Samples.Max(sample => sample.TimeUs);
         var incidentRows = batch.Samples.Where(waiting => waiting.IsIncident)
-            .SelectMany(waiting => HistoryWrites.ListIncidentRows(JournalSchema.ToUnixMicroseconds(waiting.Sample.Time)))
+            .SelectMany(waiting => HistoryWrites.ListIncidentRows(waiting.TimeUs))
             .ToHashSet();
         return session =>
         {
@@ -138,7 +137,7 @@ internal sealed partial class HistoryRecorder(
 
     private async Task CompactFullUnitsAsync(List<UnitBatch> stored)
     {
-        stored.ForEach(batch => compactions.Record(batch.Unit, batch.Samples.Count, time.GetUtcNow()));
+        stored.ForEach(batch => compactions.Record(batch.Unit, batch.Samples.Length, time.GetUtcNow()));
         foreach (var batch in stored.Where(batch => compactions.IsFull(batch.Unit)))
         {
             await CompactAsync(batch.Unit);

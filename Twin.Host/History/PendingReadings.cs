@@ -2,23 +2,20 @@ using Twin.Actors.Mirrors;
 
 namespace Twin.Host.History;
 
-/// <summary>A sample that waits to be stored.</summary>
-internal readonly record struct PendingSample(SampleReadings Sample, bool IsIncident);
-
 /// <summary>Some of one unit's waiting samples, oldest first.</summary>
-internal sealed record UnitBatch(string Unit, List<PendingSample> Samples);
+internal sealed record UnitBatch(string Unit, PendingSample[] Samples);
 
 /// <summary>The samples that wait to be stored, by unit. Units are served in turn. Any thread may call it.</summary>
 internal sealed class PendingReadings
 {
-    /// <summary>About 200 MB, and 40 s of a fleet that sends 5,000 samples a second.</summary>
-    public const int Capacity = 200_000;
+    /// <summary>About 300 MB. While 50,000 units send 25,000 samples a second, 625,000 are waiting for their turn.</summary>
+    public const int Capacity = 1_000_000;
 
     /// <summary>Keeps one row, and so one job of the store's thread, small.</summary>
     public const int MaxSamplesInBatch = 250;
 
     private readonly Lock gate = new();
-    private readonly Dictionary<string, Queue<PendingSample>> samplesByUnit = [];
+    private readonly Dictionary<string, List<PendingSample>> samplesByUnit = [];
 
     /// <summary>The units that have samples, in the order of their turns. One may be listed after it has been emptied.</summary>
     private readonly Queue<string> turns = [];
@@ -31,7 +28,7 @@ internal sealed class PendingReadings
     public int Count => Volatile.Read(ref count);
 
     /// <returns>False if the queue is full, and the sample is lost.</returns>
-    public bool TryAdd(string unit, PendingSample sample)
+    public bool TryAdd(string unit, SampleReadings sample, bool isIncident)
     {
         lock (gate)
         {
@@ -41,9 +38,9 @@ internal sealed class PendingReadings
             }
 
             var waiting = GetOrAddQueue(unit);
-            waiting.Enqueue(sample);
+            waiting.Add(new PendingSample(sample, isIncident, previous: waiting.Count > 0 ? waiting[^1] : null));
             count++;
-            if (sample.IsIncident || waiting.Count >= MaxSamplesInBatch)
+            if (isIncident || waiting.Count >= MaxSamplesInBatch)
             {
                 urgentUnits.Add(unit);
             }
@@ -57,8 +54,8 @@ internal sealed class PendingReadings
     {
         lock (gate)
         {
-            batch.Samples.ForEach(GetOrAddQueue(batch.Unit).Enqueue);
-            count += batch.Samples.Count;
+            GetOrAddQueue(batch.Unit).AddRange(batch.Samples);
+            count += batch.Samples.Length;
         }
     }
 
@@ -90,11 +87,11 @@ internal sealed class PendingReadings
 
             samplesByUnit.Remove(unit);
             count -= waiting.Count;
-            return [.. waiting.Chunk(MaxSamplesInBatch).Select(samples => new UnitBatch(unit, [.. samples]))];
+            return [.. waiting.Chunk(MaxSamplesInBatch).Select(samples => new UnitBatch(unit, samples))];
         }
     }
 
-    private Queue<PendingSample> GetOrAddQueue(string unit)
+    private List<PendingSample> GetOrAddQueue(string unit)
     {
         if (!samplesByUnit.TryGetValue(unit, out var waiting))
         {

@@ -1,3 +1,5 @@
+using System.Buffers;
+using System.Diagnostics;
 using System.IO.Compression;
 using Twin.Actors.Fleets.Journal;
 
@@ -10,25 +12,26 @@ namespace Twin.Host.History;
 /// </summary>
 internal static class SeriesCodec
 {
-    private const int FloatColumns = 6;
+    /// <summary>Room for a signal's name and its number of buckets.</summary>
+    private const int UsualHeadBytes = 32;
+
+    // Brotli's fastest level that still finds repeats, and a window of 256 KiB.
+    private const int Quality = 1;
+    private const int WindowBits = 18;
 
     public static byte[] Encode(SignalSeries series)
     {
-        using var plain = new MemoryStream();
+        var plain = new MemoryStream(series.BySignal.Sum(signal => UsualHeadBytes + BucketColumns.Measure(signal.Value.Count)));
         using var writer = new BinaryWriter(plain);
         foreach (var (signal, buckets) in series.BySignal)
         {
             writer.Write(signal);
-            WriteBuckets(writer, buckets);
+            writer.Write(buckets.Count);
+            plain.SetLength(plain.Length + BucketColumns.Measure(buckets.Count));
+            TakeColumns(plain, buckets.Count).Write(buckets);
         }
 
-        using var packed = new MemoryStream();
-        using (var brotli = new BrotliStream(packed, CompressionLevel.Fastest))
-        {
-            plain.WriteTo(brotli);
-        }
-
-        return packed.ToArray();
+        return Compress(plain.GetBuffer().AsSpan(0, (int)plain.Length));
     }
 
     /// <summary>
@@ -72,68 +75,36 @@ internal static class SeriesCodec
         {
             var signal = reader.ReadString();
             var length = reader.ReadInt32();
-            if (length < 0 || length > plain.Length)
+            if (length < 0 || length > (plain.Length - plain.Position) / BucketColumns.Measure(1))
             {
                 throw new InvalidDataException($"It claims {length} values.");
             }
 
+            var columns = TakeColumns(plain, length);
             if (wanted is null || wanted.Contains(signal))
             {
-                ReadBuckets(reader, length, series.GetOrAdd(signal));
-            }
-            else
-            {
-                plain.Position += (long)length * (sizeof(long) + sizeof(int) + (FloatColumns * sizeof(float)));
+                columns.ReadInto(series.GetOrAdd(signal));
             }
         }
     }
 
-    private static void WriteBuckets(BinaryWriter writer, List<Bucket> buckets)
+    /// <summary>The columns of so many buckets at the stream's position, which moves past them.</summary>
+    private static BucketColumns TakeColumns(MemoryStream plain, int length)
     {
-        writer.Write(buckets.Count);
-        long previousUs = 0;
-        foreach (var bucket in buckets)
-        {
-            writer.Write(bucket.StartUs - previousUs);
-            previousUs = bucket.StartUs;
-        }
-
-        buckets.ForEach(bucket => writer.Write(bucket.Count));
-        buckets.ForEach(bucket => writer.Write(bucket.Min));
-        buckets.ForEach(bucket => writer.Write(bucket.Mean));
-        buckets.ForEach(bucket => writer.Write(bucket.Max));
-        buckets.ForEach(bucket => writer.Write(bucket.Expected));
-        buckets.ForEach(bucket => writer.Write(bucket.Low));
-        buckets.ForEach(bucket => writer.Write(bucket.High));
+        var bytes = plain.GetBuffer().AsSpan((int)plain.Position, BucketColumns.Measure(length));
+        plain.Position += bytes.Length;
+        return new BucketColumns(bytes, length);
     }
 
-    private static void ReadBuckets(BinaryReader reader, int length, List<Bucket> buckets)
+    private static byte[] Compress(ReadOnlySpan<byte> plain)
     {
-        var stepsUs = ReadColumn(length, reader.ReadInt64);
-        var counts = ReadColumn(length, reader.ReadInt32);
-        var mins = ReadColumn(length, reader.ReadSingle);
-        var means = ReadColumn(length, reader.ReadSingle);
-        var maxes = ReadColumn(length, reader.ReadSingle);
-        var expected = ReadColumn(length, reader.ReadSingle);
-        var lows = ReadColumn(length, reader.ReadSingle);
-        var highs = ReadColumn(length, reader.ReadSingle);
-
-        long startUs = 0;
-        for (var i = 0; i < length; i++)
+        using var packed = MemoryPool<byte>.Shared.Rent(BrotliEncoder.GetMaxCompressedLength(plain.Length));
+        var fits = BrotliEncoder.TryCompress(plain, packed.Memory.Span, out var length, Quality, WindowBits);
+        if (!fits)
         {
-            startUs += stepsUs[i];
-            buckets.Add(new Bucket(startUs, counts[i], mins[i], means[i], maxes[i], expected[i], lows[i], highs[i]));
-        }
-    }
-
-    private static T[] ReadColumn<T>(int length, Func<T> readOne)
-    {
-        var column = new T[length];
-        for (var i = 0; i < length; i++)
-        {
-            column[i] = readOne();
+            throw new UnreachableException("Brotli has passed its own limit.");
         }
 
-        return column;
+        return packed.Memory[..length].ToArray();
     }
 }

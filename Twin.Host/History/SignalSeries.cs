@@ -1,5 +1,4 @@
-using Twin.Actors.Mirrors;
-using Twin.Host.Storage;
+using System.Runtime.InteropServices;
 
 namespace Twin.Host.History;
 
@@ -10,16 +9,15 @@ internal sealed class SignalSeries
 
     public IReadOnlyDictionary<string, List<Bucket>> BySignal => bucketsBySignal;
 
-    public static SignalSeries FromSamples(IEnumerable<SampleReadings> samples)
+    /// <summary>For how many buckets a new signal gets room.</summary>
+    private int ExpectedLength { get; init; }
+
+    public static SignalSeries FromSamples(PendingSample[] samples)
     {
-        var series = new SignalSeries();
+        var series = new SignalSeries { ExpectedLength = samples.Length };
         foreach (var sample in samples)
         {
-            var timeUs = JournalSchema.ToUnixMicroseconds(sample.Time);
-            foreach (var reading in sample.Readings)
-            {
-                series.GetOrAdd(reading.Signal).Add(Bucket.FromReading(timeUs, reading));
-            }
+            sample.AddTo(series);
         }
 
         return series;
@@ -30,7 +28,7 @@ internal sealed class SignalSeries
     {
         if (!bucketsBySignal.TryGetValue(signal, out var buckets))
         {
-            buckets = [];
+            buckets = new List<Bucket>(ExpectedLength);
             bucketsBySignal.Add(signal, buckets);
         }
 
@@ -42,7 +40,7 @@ internal sealed class SignalSeries
     /// </summary>
     public void RemoveRepeats()
     {
-        foreach (var buckets in bucketsBySignal.Values)
+        foreach (var buckets in bucketsBySignal.Values.Where(buckets => !HasRisingTimes(buckets)))
         {
             var seen = new HashSet<Bucket>();
             buckets.RemoveAll(bucket => !seen.Add(bucket));
@@ -66,18 +64,46 @@ internal sealed class SignalSeries
         var parts = new Dictionary<long, SignalSeries>();
         foreach (var (signal, buckets) in bucketsBySignal)
         {
-            foreach (var span in buckets.GroupBy(bucket => Bucket.FindSpanStart(bucket.StartUs, spanUs)))
+            var rest = CollectionsMarshal.AsSpan(buckets);
+            while (!rest.IsEmpty)
             {
-                if (!parts.TryGetValue(span.Key, out var part))
+                var startUs = Bucket.FindSpanStart(rest[0].StartUs, spanUs);
+                if (!parts.TryGetValue(startUs, out var part))
                 {
                     part = new SignalSeries();
-                    parts.Add(span.Key, part);
+                    parts.Add(startUs, part);
                 }
 
-                part.GetOrAdd(signal).AddRange(span);
+                var count = CountLeadingWithin(rest, startUs, startUs + spanUs);
+                part.GetOrAdd(signal).AddRange(rest[..count]);
+                rest = rest[count..];
             }
         }
 
         return parts;
+    }
+
+    private static int CountLeadingWithin(ReadOnlySpan<Bucket> buckets, long startUs, long endUs)
+    {
+        var count = 0;
+        while (count < buckets.Length && buckets[count].StartUs >= startUs && buckets[count].StartUs < endUs)
+        {
+            count++;
+        }
+
+        return count;
+    }
+
+    private static bool HasRisingTimes(List<Bucket> buckets)
+    {
+        for (var index = 1; index < buckets.Count; index++)
+        {
+            if (buckets[index].StartUs <= buckets[index - 1].StartUs)
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 }

@@ -137,7 +137,9 @@ public abstract partial class StoreTests
     public async Task A_row_of_history_that_cannot_be_read_is_kept_and_the_others_are_compacted()
     {
         using var store = Open(await CreateEmptyStoreAsync());
-        var sound = SeriesCodec.Encode(SignalSeries.FromSamples([new SampleReadings(Noon, [new SignalReading("vout", 23.5)])]));
+        var readings = new SampleReadings(Noon, [new SignalReading("vout", 23.5)]);
+        var sample = new PendingSample(readings, isIncident: false, previous: null);
+        var sound = SeriesCodec.Encode(SignalSeries.FromSamples([sample]));
 
         await store.Writer.RunAsync(session =>
         {
