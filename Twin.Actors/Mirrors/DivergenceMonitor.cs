@@ -11,8 +11,6 @@ namespace Twin.Actors.Mirrors;
 /// <remarks>For each sample, call <see cref="ApplyInputs"/>, run the twin, and call <see cref="Compare"/>.</remarks>
 internal sealed class DivergenceMonitor
 {
-    private readonly Tolerances tolerances;
-
     /// <summary>Once this chip asserts FAIL1, the pin stays asserted until a reset.</summary>
     private readonly bool chipHoldsFail1;
 
@@ -39,7 +37,7 @@ internal sealed class DivergenceMonitor
     /// <param name="inputs">What is taken for the inputs that the unit does not report.</param>
     public DivergenceMonitor(BoardModel model, Inputs inputs, MirrorCheckpoint? checkpoint = null)
     {
-        tolerances = Tolerances.ForBoard(model);
+        Tolerances = Tolerances.ForBoard(model);
         Inputs = checkpoint?.LastValues is { } last ? inputs.With(last) : inputs;
         uncertainty = new InputUncertainty(IsAmbientUnknown: checkpoint?.LastValues?.Ambient is null, DimmingShare: 0)
         {
@@ -49,10 +47,12 @@ internal sealed class DivergenceMonitor
         chipHoldsFail1 = model.Chip.FailPins.GetValueOrDefault(FailPin.Fail1, FailLogic.Follows) == FailLogic.Held;
         restoredSampleTime = checkpoint?.LastValues?.Time;
         Twin = new TwinDriver(model);
-        Supply = new SupplyMargin(tolerances);
-        Light = new LightMonitor(tolerances);
-        Comparison = new TwinComparison(tolerances, checkpoint?.Baseline, checkpoint?.Diverged ?? []);
+        Supply = new SupplyMargin(Tolerances);
+        Light = new LightMonitor(Tolerances);
+        Comparison = new TwinComparison(Tolerances, checkpoint?.Baseline, checkpoint?.Diverged ?? []);
     }
+
+    public Tolerances Tolerances { get; }
 
     /// <summary>The last reported value of each input, or else the value that it is taken to have.</summary>
     public Inputs Inputs { get; private set; }
@@ -62,7 +62,7 @@ internal sealed class DivergenceMonitor
     /// <summary>The twin's state, with its total currents if the unit measures one. Null until the twin has run.</summary>
     public UnitState? Expected => measuresTotals && Twin.State is { } twin ? Totals.Fill(twin) : Twin.State;
 
-    public TotalCurrents Totals => new(tolerances, Comparison.Baseline, uncertainty);
+    public TotalCurrents Totals => new(Tolerances, Comparison.Baseline, uncertainty);
 
     /// <summary>Whether the unit says that its LED currents are means over the PWM period.</summary>
     public bool HasAveragedCurrents => averaging.IsInUse;
@@ -78,9 +78,6 @@ internal sealed class DivergenceMonitor
 
     /// <summary>How many samples have held at least one measurement that could be compared.</summary>
     public int ComparedSamples { get; private set; }
-
-    /// <summary>By signal index: the bands against which the last sample was judged.</summary>
-    public SignalBand?[] LastBands { get; private set; } = [];
 
     /// <summary>The evidence of the latest episode; null once the unit is seen to be healthy again.</summary>
     public Evidence? Evidence { get; private set; }
@@ -128,21 +125,19 @@ internal sealed class DivergenceMonitor
         return Twin.PlanStep(Inputs, sample.Time);
     }
 
-    /// <summary>Compares a sample with the twin, and returns its <c>diverged</c> and <c>converged</c> events.</summary>
+    /// <summary>Compares a sample with the twin.</summary>
     /// <param name="sample">With its LED currents as while PWM is high.</param>
-    public ImmutableArray<UnitEvent> Compare(TelemetrySample sample)
+    public SampleComparison Compare(TelemetrySample sample)
     {
         if (Expected is not { } twin)
         {
             Scope = ComparisonScope.Nothing;
-            LastBands = [];
-            return [];
+            return new SampleComparison(Readings: [], Bands: [], Events: []);
         }
 
         Scope = ChooseScope(twin);
         ignoreFail1 = ShouldIgnoreFail1(sample);
         var result = Comparison.Compare(sample, twin, Scope, uncertainty, ignoreFail1);
-        LastBands = result.Bands;
         twinMayBeWronglyFlagged = Comparison.IsAnyOutside && HasFlaggedFault(twin);
 
         var hasReadings = Array.Exists(result.Readings, reading => reading is not null);
@@ -164,7 +159,7 @@ internal sealed class DivergenceMonitor
             UpdateEvidence(sample.Time, result.Readings);
         }
 
-        return result.Events;
+        return result;
     }
 
     private static bool HasFlaggedFault(UnitState twin)
@@ -185,7 +180,7 @@ internal sealed class DivergenceMonitor
     private ComparisonScope ChooseScope(UnitState twin)
     {
         // Near UVLO, near the converter's limits or above the junction's rating, a healthy chip may show anything.
-        var isTooHot = twin.Tj > tolerances.Model.Chip.Ratings.Junction.Typ;
+        var isTooHot = twin.Tj > Tolerances.Model.Chip.Ratings.Junction.Typ;
         if (Supply.IsMarginal || Supply.MayBeLockedOut || isTooHot)
         {
             return ComparisonScope.Nothing;
@@ -213,7 +208,7 @@ internal sealed class DivergenceMonitor
             return ComparisonScope.FailPinsAndCurrents;
         }
 
-        var hasSettled = Twin.IsSteady && tolerances.IsRegulating(twin);
+        var hasSettled = Twin.IsSteady && Tolerances.IsRegulating(twin);
         return hasSettled ? ComparisonScope.Everything : ComparisonScope.FailPins;
     }
 
@@ -239,15 +234,15 @@ internal sealed class DivergenceMonitor
         {
             var baseline = Comparison.Baseline;
             var episode = FindEpisodeToExtend() ?? new DivergenceEpisode(time, lastHealthyAt, wasSeenLit);
-            Evidence = new Evidence(tolerances, Inputs, baseline, uncertainty, episode.AddSample(time, readings, baseline));
+            Evidence = new Evidence(Tolerances, Inputs, baseline, uncertainty, episode.AddSample(time, readings, baseline));
             canExtendEpisode = true;
         }
         else if (!Comparison.IsAnyDiverged)
         {
             Evidence = null;
             lastHealthyAt = time;
-            var analogReadings = readings.Skip(MeasuredSignal.Vout.Index);
-            wasSeenLit |= Scope == ComparisonScope.Everything && analogReadings.Any(reading => reading is not null);
+            var hasAnalogReading = Array.FindIndex(readings, MeasuredSignal.Vout.Index, reading => reading is not null) >= 0;
+            wasSeenLit |= Scope == ComparisonScope.Everything && hasAnalogReading;
         }
     }
 

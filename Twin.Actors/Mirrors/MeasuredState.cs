@@ -12,13 +12,13 @@ internal static class MeasuredState
     /// <param name="measured">The last value of everything that the unit has reported; null before its first sample.</param>
     public static UnitState Build(BoardModel model, DivergenceMonitor monitor, TelemetrySample? measured, bool isOnline)
     {
-        var tolerances = Tolerances.ForBoard(model);
+        var tolerances = monitor.Tolerances;
         var inputs = monitor.Inputs;
         var channels = ReadChannels(model, measured);
 
-        var totalAmperes = SumLedAmperes(model, measured);
+        var totalAmperes = SumLedAmperes(tolerances.EnabledChannels, measured);
         double totalSetAmperes = 0;
-        for (var channel = 1; channel <= model.EnabledChannels; channel++)
+        for (var channel = 1; channel <= tolerances.EnabledChannels; channel++)
         {
             totalSetAmperes += tolerances.SetAmperes(inputs, channel);
         }
@@ -43,13 +43,13 @@ internal static class MeasuredState
 
     /// <summary>Whether the best of the unit's measurements shows it dark. It is not if it measures nothing.</summary>
     public static bool IsDark(BoardModel model, DivergenceMonitor monitor, TelemetrySample? measured) =>
-        IsDark(model, monitor, measured, SumLedAmperes(model, measured));
+        IsDark(model, monitor, measured, SumLedAmperes(monitor.Tolerances.EnabledChannels, measured));
 
     private static bool IsDark(BoardModel model, DivergenceMonitor monitor, TelemetrySample? measured, double? totalAmperes)
     {
         if (totalAmperes is { } amperes)
         {
-            return amperes < Tolerances.ForBoard(model).DarkAmperes(monitor.Inputs, 1) * model.EnabledChannels;
+            return amperes < monitor.Tolerances.DarkAmperes(monitor.Inputs, 1) * monitor.Tolerances.EnabledChannels;
         }
 
         if (measured?.Vout < DarkVoutShare * model.Board.Leds.Series * model.Board.Leds.Vf)
@@ -69,20 +69,20 @@ internal static class MeasuredState
     }
 
     /// <summary>Null unless every enabled channel reports its current, or one shunt does for them all.</summary>
-    private static double? SumLedAmperes(BoardModel model, TelemetrySample? measured)
+    private static double? SumLedAmperes(int enabledChannels, TelemetrySample? measured)
     {
         var reporting = 0;
         double amperes = 0;
         foreach (var channel in measured?.Channels ?? [])
         {
-            if (channel.Channel <= model.EnabledChannels && channel.Current is { } current)
+            if (channel.Channel <= enabledChannels && channel.Current is { } current)
             {
                 reporting++;
                 amperes += current;
             }
         }
 
-        return reporting == model.EnabledChannels ? amperes : measured?.LedCurrent;
+        return reporting == enabledChannels ? amperes : measured?.LedCurrent;
     }
 
     private static UnitState WithUnitSignals(UnitState state, TelemetrySample measured)
@@ -104,9 +104,10 @@ internal static class MeasuredState
         for (var channel = 1; channel <= model.Chip.Drivers.Channels; channel++)
         {
             var state = new ChannelState(channel, Status: null, Current: null, Vpin: null);
+            var reported = measured?.FindChannel(channel);
             foreach (var signal in Signals.OfChannel)
             {
-                if (measured is not null && MeasuredSignal.OnChannel(signal, channel).ReadFrom(measured) is { } value)
+                if (reported is not null && signal.ReadSample(reported) is { } value)
                 {
                     state = signal.WriteState(state, value);
                 }

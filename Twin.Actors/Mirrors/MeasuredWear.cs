@@ -1,6 +1,5 @@
 using Twin.Actors.Chips;
 using Twin.Actors.Circuit;
-using Twin.Actors.Mirrors.Divergence;
 
 namespace Twin.Actors.Mirrors;
 
@@ -49,7 +48,7 @@ internal sealed class MeasuredWear(MirrorSetup setup, LedWear? stored)
         var inputs = monitor.Inputs;
         for (var channel = 1; channel <= device.Board.Leds.Strings; channel++)
         {
-            var amperes = Tolerances.ForBoard(setup.Model).SetAmperes(inputs, channel);
+            var amperes = monitor.Tolerances.SetAmperes(inputs, channel);
             stress = stress.OrHotter(LedStress.OfString(device, channel, inputs.Ambient, amperes, inputs.Pwm.Duty));
         }
 
@@ -64,7 +63,7 @@ internal sealed class MeasuredWear(MirrorSetup setup, LedWear? stored)
             return false;
         }
 
-        var darkAmperes = Tolerances.ForBoard(setup.Model).DarkAmperes(monitor.Inputs, 1);
+        var darkAmperes = monitor.Tolerances.DarkAmperes(monitor.Inputs, 1);
         var isSeenLit = measured.LedCurrent > darkAmperes || (measured.Channels ?? []).Any(each => each.Current > darkAmperes);
         return isSeenLit || monitor.Twin.State is { Brightness: > 0 };
     }

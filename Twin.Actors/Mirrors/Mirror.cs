@@ -125,11 +125,7 @@ internal sealed class Mirror
     /// <summary>Takes a sample whose inputs <see cref="Monitor"/> has already applied to the twin.</summary>
     public MirrorUpdate RecordSample(TelemetrySample reported)
     {
-        var sample = PwmAveraging.ToPwmHigh(reported, Monitor.Inputs.Pwm.Duty) with
-        {
-            Fail1 = IsDriven(FailPin.Fail1) ? reported.Fail1 : null,
-            Fail2 = IsDriven(FailPin.Fail2) ? reported.Fail2 : null,
-        };
+        var sample = KeepDrivenPins(PwmAveraging.ToPwmHigh(reported, Monitor.Inputs.Pwm.Duty));
         var previous = lastValues;
         KeepElapsedInRange(sample.Time);
         lastValues = sample.FillGapsFrom(previous);
@@ -142,7 +138,8 @@ internal sealed class Mirror
 
         RaiseIfChanged(FailPin.Fail1, previous?.Fail1, sample.Fail1);
         RaiseIfChanged(FailPin.Fail2, previous?.Fail2, sample.Fail2);
-        events.RaiseAll(Monitor.Compare(sample));
+        var compared = Monitor.Compare(sample);
+        events.RaiseAll(compared.Events);
         if (!Monitor.Comparison.IsAnyDiverged)
         {
             diagnosis.Withdraw();
@@ -167,7 +164,7 @@ internal sealed class Mirror
         }
 
         var channels = setup.Model.Chip.Drivers.Channels;
-        return update with { Readings = SampleReadings.FromSample(sample, Monitor.Expected, channels, Monitor.LastBands) };
+        return update with { Readings = SampleReadings.FromSample(sample, Monitor.Expected, channels, compared.Bands) };
     }
 
     public MirrorUpdate RecordTimeout(TelemetryTimedOut timeout)
@@ -211,6 +208,13 @@ internal sealed class Mirror
         return new MirrorUpdate(setup.Unit, cause, raised, state, checkpoint);
     }
 
+    private TelemetrySample KeepDrivenPins(TelemetrySample sample)
+    {
+        var fail1 = IsDriven(FailPin.Fail1) ? sample.Fail1 : null;
+        var fail2 = IsDriven(FailPin.Fail2) ? sample.Fail2 : null;
+        return fail1 == sample.Fail1 && fail2 == sample.Fail2 ? sample : sample with { Fail1 = fail1, Fail2 = fail2 };
+    }
+
     /// <summary>Whether the chip has this pin and is driving it, so that its level means something.</summary>
     private bool IsDriven(FailPin pin) => !Monitor.Supply.AreFailPinsUnstable && setup.Model.Chip.FailPins.ContainsKey(pin);
 
@@ -229,7 +233,7 @@ internal sealed class Mirror
         }
     }
 
-    private int CountBaselineSamples() => Monitor.Comparison.Baseline.Signals.Max(signal => signal.OffsetSamples);
+    private int CountBaselineSamples() => Monitor.Comparison.Baseline.CountOffsetSamples();
 
     /// <summary>A pin that has never been reported counts as released.</summary>
     private void RaiseIfChanged(FailPin pin, bool? before, bool? now)

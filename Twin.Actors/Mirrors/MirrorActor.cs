@@ -25,9 +25,13 @@ internal sealed class MirrorActor(MirrorSetup setup, IActorRef diagnosisActor) :
 
     private DateTime lastSampleTime;
 
+    /// <summary>
+    /// A mirror runs on the thread that sent to it, as a block does: a sample is less work than waking another thread. Whatever
+    /// is slow, the twin or a diagnosis, runs elsewhere.
+    /// </summary>
     /// <param name="diagnosisActor">The node's one <see cref="DiagnosisActor"/>.</param>
     public static Props Props(MirrorSetup setup, IActorRef diagnosisActor) =>
-        Akka.Actor.Props.Create<MirrorActor>(setup, diagnosisActor);
+        DelegateActorProducer.CreateProps(() => new MirrorActor(setup, diagnosisActor), UnitActor.BlocksDispatcher);
 
     protected override void PreStart() =>
         RunTwin(mirror.Monitor.PlanRestore(), then: () => Context.Parent.Tell(mirror.CreateUpdate(UpdateCause.Started)));

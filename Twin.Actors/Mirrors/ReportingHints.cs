@@ -64,7 +64,7 @@ internal sealed class ReportingHints(ImmutableArray<FailPin> neverReleased)
             return false;
         }
 
-        var darkAmperes = Tolerances.ForBoard(model).DarkAmperes(monitor.Inputs, 1);
+        var darkAmperes = monitor.Tolerances.DarkAmperes(monitor.Inputs, 1);
         return !monitor.Comparison.OutsideSignals.Any(
             signal => signal.Kind == SignalKind.Current && signal.ReadFrom(measured) < darkAmperes);
     }

@@ -23,7 +23,7 @@ internal static class SampleMerging
             Sync = sample.Sync ?? earlier.Sync,
             Vdac = sample.Vdac ?? earlier.Vdac,
             Vref = sample.Vref ?? earlier.Vref,
-            Channels = MergeChannels(sample.Channels, earlier.Channels),
+            Channels = MergeChannels(sample, earlier),
         };
         foreach (var signal in Signals.OfUnit)
         {
@@ -33,7 +33,8 @@ internal static class SampleMerging
             }
         }
 
-        return merged;
+        // A unit keeps its last sample too, so one that has no gaps is shared and not copied.
+        return merged == sample ? sample : merged;
     }
 
     /// <summary>Whether <paramref name="earlier"/> has the sample's time and every one of its values.</summary>
@@ -46,22 +47,36 @@ internal static class SampleMerging
         return hasSameChannels && before with { Channels = null } == after with { Channels = null };
     }
 
-    private static ImmutableArray<ChannelSample>? MergeChannels(
-        ImmutableArray<ChannelSample>? latest, ImmutableArray<ChannelSample>? earlier)
+    private static ImmutableArray<ChannelSample>? MergeChannels(TelemetrySample latest, TelemetrySample earlier)
     {
-        if (latest is null || earlier is null)
+        if (latest.Channels is null || earlier.Channels is null)
         {
-            return latest ?? earlier;
+            return latest.Channels ?? earlier.Channels;
         }
 
-        // Channels count from 1, so the first place stays empty.
-        var byChannel = new ChannelSample?[Chip.MaxChannels + 1];
-        foreach (var channel in earlier.Value.Concat(latest.Value))
+        var merged = ImmutableArray.CreateBuilder<ChannelSample>(Chip.MaxChannels);
+        for (var number = 1; number <= Chip.MaxChannels; number++)
         {
-            byChannel[channel.Channel] = byChannel[channel.Channel] is { } old ? FillChannelGaps(channel, old) : channel;
+            var now = latest.FindChannel(number);
+            var before = earlier.FindChannel(number);
+            if ((now ?? before) is { } channel)
+            {
+                merged.Add(before is null ? channel : FillChannelGaps(channel, before));
+            }
         }
 
-        return [.. byChannel.OfType<ChannelSample>()];
+        return HasSameItems(latest.Channels.Value, merged) ? latest.Channels : merged.ToImmutable();
+    }
+
+    private static bool HasSameItems(ImmutableArray<ChannelSample> one, ImmutableArray<ChannelSample>.Builder other)
+    {
+        var isSame = one.Length == other.Count;
+        for (var index = 0; isSame && index < one.Length; index++)
+        {
+            isSame = ReferenceEquals(one[index], other[index]);
+        }
+
+        return isSame;
     }
 
     private static ChannelSample FillChannelGaps(ChannelSample channel, ChannelSample earlier)

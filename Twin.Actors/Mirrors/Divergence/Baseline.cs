@@ -92,6 +92,18 @@ internal sealed record Baseline([property: JsonPropertyName("traits")] Immutable
     public bool IsNearSupplyPoint(SupplyPoint point) =>
         Math.Abs(point.LoadAmperes - (SupplyPoint?.LoadAmperes ?? 0)) <= NearShare * point.LoadAmperes;
 
+    /// <summary>How many samples the best known offset is the mean of.</summary>
+    public int CountOffsetSamples()
+    {
+        var most = 0;
+        foreach (var learned in Signals)
+        {
+            most = Math.Max(most, learned.OffsetSamples);
+        }
+
+        return most;
+    }
+
     /// <summary>The signal's learned offset; null until enough healthy samples agree.</summary>
     public double? GetOffset(MeasuredSignal signal)
     {
@@ -148,7 +160,7 @@ internal sealed record Baseline([property: JsonPropertyName("traits")] Immutable
         if (learned.NoiseSamples != 0)
         {
             var step = residual - learned.LastResidual;
-            sampleVariance = Math.Min(Math.Pow(step, 2) / 2, MaxVariancesPerSample * sigma * sigma);
+            sampleVariance = Math.Min(step * step / 2, MaxVariancesPerSample * sigma * sigma);
         }
 
         var samples = Math.Min(learned.NoiseSamples + 1, NoiseMemorySamples);

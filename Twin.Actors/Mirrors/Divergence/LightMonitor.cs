@@ -16,7 +16,7 @@ internal sealed class LightMonitor(Tolerances tolerances)
 
     /// <summary>The first is for all the strings together, and the rest for each. Null while it is lit as asked.</summary>
     private readonly DimSpell?[] spells =
-        new DimSpell?[1 + Math.Min(tolerances.Model.Board.Leds.Strings, tolerances.Model.EnabledChannels)];
+        new DimSpell?[1 + Math.Min(tolerances.Model.Board.Leds.Strings, tolerances.EnabledChannels)];
 
     /// <summary>A current has been well under its set value, all the time or again and again, for longer than a start.</summary>
     public bool IsDim => Array.Exists(spells, spell => spell is { IsConfirmed: true });
@@ -37,7 +37,7 @@ internal sealed class LightMonitor(Tolerances tolerances)
         {
             var setAmperes = tolerances.SetAmperes(inputs, channel);
             totalSetAmperes += setAmperes;
-            Judge(ref spells[channel], MeasuredSignal.Current(channel).ReadFrom(sample), setAmperes);
+            Judge(ref spells[channel], sample.FindChannel(channel)?.Current, setAmperes);
         }
 
         Judge(ref spells[0], sample.LedCurrent, totalSetAmperes);

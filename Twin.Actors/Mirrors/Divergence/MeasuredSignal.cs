@@ -84,15 +84,6 @@ internal readonly record struct MeasuredSignal(int Index)
             return UnitSignal.ReadSample(sample);
         }
 
-        var number = Channel;
-        foreach (var channel in sample.Channels ?? [])
-        {
-            if (channel.Channel == number)
-            {
-                return ChannelSignal.ReadSample(channel);
-            }
-        }
-
-        return null;
+        return sample.FindChannel(Channel) is { } channel ? ChannelSignal.ReadSample(channel) : null;
     }
 }

@@ -84,6 +84,20 @@ internal static class Signals
     /// <summary>Stored baselines are in this order: see <see cref="MeasuredSignal.Index"/>.</summary>
     public static ImmutableArray<ChannelSignal> OfChannel { get; } = [Current, Vpin];
 
+    /// <summary>Null if the sample says nothing of this channel.</summary>
+    public static ChannelSample? FindChannel(this TelemetrySample sample, int number)
+    {
+        foreach (var channel in sample.Channels ?? [])
+        {
+            if (channel.Channel == number)
+            {
+                return channel;
+            }
+        }
+
+        return null;
+    }
+
     /// <summary>A pin's value as a signal: 1 when it is asserted, and 0 when not.</summary>
     public static double? ToNumber(bool? asserted) => asserted switch
     {

@@ -74,7 +74,7 @@ internal sealed class SupplyMargin
         }
 
         var highestVout = typicalStringVolts + tolerances.StringVolts + tolerances.RegulationVolts(inputs);
-        var highestLoad = model.EnabledChannels * tolerances.SetAmperes(inputs, 1) * (1 + tolerances.CurrentShare);
+        var highestLoad = tolerances.EnabledChannels * tolerances.SetAmperes(inputs, 1) * (1 + tolerances.CurrentShare);
         var cycle = CalculateCycle(board, vcc, highestVout, highestLoad);
         var mayReachMaxDuty = cycle.Duty * VccErrorFactor > model.Chip.Converter.MaxDuty.Min;
         return mayReachMaxDuty || MayTripOcp(cycle);

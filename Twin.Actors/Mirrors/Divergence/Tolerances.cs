@@ -22,6 +22,9 @@ internal sealed class Tolerances
 
     private static readonly ConditionalWeakTable<BoardModel, Tolerances> ByModel = [];
 
+    /// <summary>The resistor that sets each channel's current, channel 1's first. Every sample needs them many times.</summary>
+    private readonly double[] settingOhms;
+
     private Tolerances(BoardModel model)
     {
         var drivers = model.Chip.Drivers;
@@ -29,6 +32,12 @@ internal sealed class Tolerances
         var ambient = model.Board.Ambient;
         Model = model;
         Signals = MeasuredSignal.ListAll(drivers.Channels);
+        EnabledChannels = model.EnabledChannels;
+        settingOhms =
+        [
+            .. from channel in Enumerable.Range(1, drivers.Channels)
+               select model.GetPartValue(drivers.SetBy, channel) ?? double.PositiveInfinity,
+        ];
 
         var referenceShare = drivers.Reference is { } reference ? ToleranceShare(reference) : 0;
         CurrentShare = ToleranceShare(drivers.Gain) + referenceShare + OnePercent;
@@ -51,6 +60,9 @@ internal sealed class Tolerances
     }
 
     public BoardModel Model { get; }
+
+    /// <summary>The board's, worked out once.</summary>
+    public int EnabledChannels { get; }
 
     /// <summary>Every signal that a unit of this board could report.</summary>
     public ImmutableArray<MeasuredSignal> Signals { get; }
@@ -83,11 +95,8 @@ internal sealed class Tolerances
     public static Tolerances ForBoard(BoardModel model) => ByModel.GetValue(model, static model => new(model));
 
     /// <summary>The current that a typical chip sets in a channel; 0 if the setting resistor is not fitted.</summary>
-    public double SetAmperes(Inputs inputs, int channel)
-    {
-        var ohms = Model.GetPartValue(Model.Chip.Drivers.SetBy, channel) ?? double.PositiveInfinity;
-        return Model.Chip.LedAmperes(ohms, inputs.DimmingVolts(), Variation.Typical);
-    }
+    public double SetAmperes(Inputs inputs, int channel) =>
+        Model.Chip.LedAmperes(settingOhms[channel - 1], inputs.DimmingVolts(), Variation.Typical);
 
     /// <summary>The current under which a string counts as dark.</summary>
     public double DarkAmperes(Inputs inputs, int channel) => SetAmperes(inputs, channel) / DarkCurrentDivisor;
