@@ -42,6 +42,9 @@ internal sealed class Mirror
     /// <summary>The device's clock has gone back since the last update, which a restart must not forget.</summary>
     private bool hasClockStepped;
 
+    /// <summary>Something that is worth a checkpoint waits for the <see cref="ChoreBudget"/>, or for any other checkpoint.</summary>
+    private bool isCheckpointOwed;
+
     public Mirror(MirrorSetup setup)
     {
         this.setup = setup;
@@ -156,7 +159,8 @@ internal sealed class Mirror
         }
 
         var hasReachedMilestone = isAtMilestone && baselineSamples > samplesBefore;
-        var isWorthStoring = hasClockStepped || hasDayEnded || wear.IsWorthStoring || hasReachedMilestone;
+        isCheckpointOwed |= hasDayEnded || wear.IsWorthStoring || hasReachedMilestone;
+        var isWorthStoring = hasClockStepped || (isCheckpointOwed && (setup.Chores?.TryTake(setup.Unit) ?? true));
         var update = CreateUpdate(UpdateCause.Sample, forceCheckpoint: isWorthStoring);
         if (!setup.ListsReadings)
         {
@@ -191,6 +195,10 @@ internal sealed class Mirror
     public MirrorUpdate CreateUpdate(UpdateCause cause, bool forceCheckpoint = false)
     {
         var raised = events.Take(ElapsedSeconds, stateTime, isOnline);
+        var checkpoint = forceCheckpoint || !raised.IsEmpty ? CreateCheckpoint() : null;
+        isCheckpointOwed &= checkpoint is null;
+
+        // A checkpoint brings the trends up to date, so the state comes after it.
         var measured = MeasuredState.Build(setup.Model, Monitor, lastValues, isOnline);
         var state = measured with
         {
@@ -199,12 +207,11 @@ internal sealed class Mirror
             Time = stateTime,
             Life = wear.Describe(),
             Diagnosis = diagnosis.Candidates,
-            Trends = trends.Trends,
+            Trends = trends.LastFitted,
             Dropped = drops.Entries.IsEmpty ? null : drops.Entries,
             Hints = hints.List(setup.Model, Monitor, lastValues),
             Expected = measured.Expected is { } twin ? twin with { Seq = events.Seq, T = ElapsedSeconds } : null,
         };
-        var checkpoint = forceCheckpoint || !raised.IsEmpty ? CreateCheckpoint() : null;
         return new MirrorUpdate(setup.Unit, cause, raised, state, checkpoint);
     }
 

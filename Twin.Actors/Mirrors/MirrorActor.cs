@@ -7,8 +7,8 @@ using Twin.Actors.Units;
 namespace Twin.Actors.Mirrors;
 
 /// <summary>
-/// The actor of one real unit. It feeds a <see cref="Mirror"/>, runs the twin on a child that it creates when first needed, and
-/// asks for a diagnosis when the unit diverges.
+/// The actor of one real unit. It feeds a <see cref="Mirror"/>, has the <see cref="TwinRunner"/> run its twin, and asks for a
+/// diagnosis when the unit diverges.
 /// </summary>
 internal sealed class MirrorActor(MirrorSetup setup, IActorRef diagnosisActor) : UntypedActor
 {
@@ -17,8 +17,6 @@ internal sealed class MirrorActor(MirrorSetup setup, IActorRef diagnosisActor) :
 
     /// <summary>Messages that came while the twin was running. The parent gets an answer to each, so it can bound them.</summary>
     private readonly Queue<object> deferred = new();
-
-    private IActorRef? twin;
 
     /// <summary>What to do once the twin has run; null while the twin is idle.</summary>
     private Action? afterTwin;
@@ -113,10 +111,9 @@ internal sealed class MirrorActor(MirrorSetup setup, IActorRef diagnosisActor) :
             return;
         }
 
-        twin ??= Context.ActorOf(UnitActor.Props, "twin");
-        twin.Tell(step.LoadMessage);
-        twin.Tell(step.Advance);
         afterTwin = then;
+        _ = TwinRunner.For(Context.System).RunAsync(setup.Model, step)
+            .PipeTo(Self, failure: cause => new AdvanceFailed(cause.Message));
     }
 
     /// <summary>

@@ -19,6 +19,9 @@ internal sealed record MirrorSetup(
 
     /// <summary>Whether an update is to carry its sample's readings, which only history needs.</summary>
     public bool ListsReadings { get; init; }
+
+    /// <summary>Null if no work is ever to be put off.</summary>
+    public ChoreBudget? Chores { get; init; }
 }
 
 /// <summary>A message of the device held no sample, and this is why.</summary>

@@ -10,8 +10,8 @@ internal sealed record TwinStep(Advance Advance, BeginUnit? Begin = null, Resume
     private const long StartUpNs = 2 * VirtualTime.Second;
     private const long WarmUpNs = 60 * VirtualTime.Second;
 
-    /// <summary>The message that loads the twin into the actor, to be sent before <see cref="Advance"/>.</summary>
-    public object? LoadMessage => Begin ?? (object?)Resume;
+    /// <summary>The inputs at which a <see cref="WarmUp"/> ends; null for any other step.</summary>
+    public Inputs? WarmsUpTo { get; private init; }
 
     /// <summary>A step that starts a unit and runs it for a minute, ending at these inputs.</summary>
     public static TwinStep WarmUp(Device device, Inputs inputs)
@@ -24,7 +24,7 @@ internal sealed record TwinStep(Advance Advance, BeginUnit? Begin = null, Resume
         var toFinalInputs = new InputChange { Vcc = inputs.Vcc, Pwm = new PwmChange(Duty: inputs.Pwm.Duty) };
         var afterStartUp = new TimedCommand(StartUpNs, new UnitCommand { Set = toFinalInputs });
         var advance = new Advance(WarmUpNs) { Commands = startInputs == inputs ? [] : [afterStartUp] };
-        return new TwinStep(advance, new BeginUnit(device, startInputs));
+        return new TwinStep(advance, new BeginUnit(device, startInputs)) { WarmsUpTo = inputs };
     }
 
     /// <summary>Runs the step on a unit actor that is leased from the engine.</summary>

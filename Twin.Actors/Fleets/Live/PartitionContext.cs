@@ -42,6 +42,8 @@ internal sealed class PartitionContext(
 
     public Dictionary<IActorRef, RealUnit> RealUnitsByMirror { get; } = [];
 
+    public ChoreBudget MirrorChores { get; } = new(() => clock.NowNs);
+
     /// <summary>How many requests the simulated units have yet to answer.</summary>
     public int PendingRequestCount { get; set; }
 

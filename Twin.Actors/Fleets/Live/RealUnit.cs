@@ -50,6 +50,7 @@ internal sealed partial class RealUnit(UnitRecord record, PartitionContext parti
         {
             OfflineAfter = Definition.OfflineAfter,
             ListsReadings = Partition.Readings is not null,
+            Chores = Partition.MirrorChores,
         };
         mirror = Partition.ActorContext.ActorOf(MirrorActor.Props(setup, Partition.DiagnosisActorRef));
         Partition.ActorContext.Watch(mirror);

@@ -8,8 +8,8 @@ namespace Twin.Actors.Mirrors.Trends;
 internal sealed record TrendTrackerState(ImmutableArray<TrendPeriod> Periods, DaySums Today, ImmutableArray<Trend> Trends);
 
 /// <summary>
-/// Follows the forward voltages of one real unit's strings. A sample only adds to the day's sums; when a day ends, the trends
-/// are fitted again to a bounded list of means.
+/// Follows the forward voltages of one real unit's strings. A sample only adds to the day's sums; once a day has ended, the
+/// trends are fitted again to a bounded list of means.
 /// </summary>
 internal sealed class TrendTracker(BoardModel model, TrendTrackerState? stored = null)
 {
@@ -27,8 +27,28 @@ internal sealed class TrendTracker(BoardModel model, TrendTrackerState? stored =
     private ImmutableArray<TrendPeriod> periods = stored?.Periods ?? [];
     private DaySums today = stored?.Today.Copy() ?? DaySums.CreateEmpty(model.EnabledChannels);
 
-    /// <summary>As of the last day that has ended.</summary>
-    public ImmutableArray<Trend> Trends { get; private set; } = stored?.Trends ?? [];
+    private bool isFitDue;
+
+    /// <summary>Whether the unit had reported its ambient when the last day ended.</summary>
+    private bool knowsAmbient;
+
+    /// <summary>As of the last day that has ended. They are fitted when first asked for, which is slow.</summary>
+    public ImmutableArray<Trend> Trends
+    {
+        get
+        {
+            if (isFitDue)
+            {
+                LastFitted = TrendForecast.List(model, StringCreeps.Fit(model, periods, knowsAmbient));
+                isFitDue = false;
+            }
+
+            return LastFitted;
+        }
+    }
+
+    /// <summary><see cref="Trends"/> as they were when last asked for.</summary>
+    public ImmutableArray<Trend> LastFitted { get; private set; } = stored?.Trends ?? [];
 
     /// <summary>Whether the unit is lit and steady, so that its voltages follow from its strings alone.</summary>
     public static bool CanUse(BoardModel model, DivergenceMonitor monitor, TelemetrySample lastValues) =>
@@ -53,7 +73,8 @@ internal sealed class TrendTracker(BoardModel model, TrendTrackerState? stored =
         if (endsDay)
         {
             EndDay();
-            Trends = TrendForecast.List(model, StringCreeps.Fit(model, periods, knowsAmbient: lastValues.Ambient is not null));
+            isFitDue = true;
+            knowsAmbient = lastValues.Ambient is not null;
         }
 
         AddToSums(day, sample, inputs);
