@@ -42,7 +42,7 @@ internal sealed class Mirror
     /// <summary>The device's clock has gone back since the last update, which a restart must not forget.</summary>
     private bool hasClockStepped;
 
-    /// <summary>Something that is worth a checkpoint waits for the <see cref="ChoreBudget"/>, or for any other checkpoint.</summary>
+    /// <summary>What is worth a checkpoint waits for the <see cref="ChoreBudget"/>, or for any other checkpoint.</summary>
     private bool isCheckpointOwed;
 
     public Mirror(MirrorSetup setup)

@@ -6,6 +6,9 @@ namespace Twin.Host.Mqtt;
 internal sealed class BusSubscription(string filter, Func<BusMessage, ValueTask> handler, Action<BusSubscription> unsubscribe)
     : IDisposable
 {
+    /// <summary>The filter's last level, unless that is a wildcard. Most topics can be told apart by it, and quickly.</summary>
+    private readonly string ending = filter.Split('/')[^1].Trim('+', '#');
+
     public string Filter => filter;
 
     public Func<BusMessage, ValueTask> Handler => handler;
@@ -20,7 +23,7 @@ internal sealed class BusSubscription(string filter, Func<BusMessage, ValueTask>
     public static bool Matches(string filter, string topic) =>
         IsMatch(topic, filter) || (filter.EndsWith("/+/#", StringComparison.Ordinal) && IsMatch(topic, filter[..^2]));
 
-    public bool Matches(string topic) => Matches(filter, topic);
+    public bool Matches(string topic) => topic.EndsWith(ending, StringComparison.Ordinal) && Matches(filter, topic);
 
     public void Dispose() => unsubscribe(this);
 

@@ -74,9 +74,8 @@ internal sealed class ReplyQueue(IMessageBus bus)
     {
         await previous;
         var message = await reply;
-        var published = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        var willBePublished = message is not null && readyReplies.Writer.TryWrite(new ReadyReply(message, published));
-        if (!willBePublished)
+        var published = message is null ? null : TryQueue(message);
+        if (published is null)
         {
             Interlocked.Decrement(ref pendingCount);
         }
@@ -91,10 +90,15 @@ internal sealed class ReplyQueue(IMessageBus bus)
         }
 
         queued.SetResult();
-        if (willBePublished)
-        {
-            await published.Task;
-        }
+        await (published ?? Task.CompletedTask);
+    }
+
+    /// <returns>A task that completes once the broker has the reply; null if the queue is closed.</returns>
+    private Task? TryQueue(BusMessage reply)
+    {
+        var published = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        var isQueued = readyReplies.Writer.TryWrite(new ReadyReply(reply, published));
+        return isQueued ? published.Task : null;
     }
 
     private sealed record ReadyReply(BusMessage Message, TaskCompletionSource Published);

@@ -71,6 +71,7 @@ public sealed class TelemetryReaderPropertyTests
         [
             "12.5", "0", "1", "2", "-127", "1e999", "9.9e37", "true", "false", "null", "1767614400250", "{}", "[]", "[1]",
             "\"low\"", "\"50mA\"", "\"2026-03-09T08:15:28.5+01:00\"", "\"0001-01-01T00:00:00Z\"",
+            "\"2026-03-09T08:15:28.1234567Z\"", "\"2026-03-09T08:15:28.12345678Z\"", "\"2026-02-30T08:15:28Z\"",
         ];
         var random = new Random(6);
         string Draw(string[] choices) => random.GetItems(choices, 1)[0];

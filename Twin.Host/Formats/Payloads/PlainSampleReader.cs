@@ -126,7 +126,15 @@ internal ref struct PlainSampleReader
 
     private DateTime? ReadTime()
     {
-        var text = Next() switch
+        // The usual form, 2026-03-09T08:15:28.1234567Z, has a quicker parser. That would cut off any further digits.
+        var isUsualForm = Next() == JsonTokenType.String
+            && reader.ValueSpan is [(byte)'2', .., (byte)'Z'] and { Length: >= 20 and <= 28 };
+        if (isUsualForm && reader.TryGetDateTime(out var utc))
+        {
+            return utc;
+        }
+
+        var text = reader.TokenType switch
         {
             JsonTokenType.String => reader.GetString(),
             JsonTokenType.Number => Encoding.UTF8.GetString(reader.ValueSpan),
