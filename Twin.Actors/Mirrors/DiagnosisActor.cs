@@ -66,7 +66,12 @@ internal sealed class DiagnosisActor : UntypedActor, IDisposable
     private void StartDiagnosis(Evidence evidence)
     {
         var cancellation = stopping.Token;
-        _ = Task.Run(() => diagnoser.RankAsync(evidence, cancellation), cancellation)
+
+        // Once its trials are cached a diagnosis never waits. On the pool it would keep a thread from the samples all that time.
+        const TaskCreationOptions OwnThread = TaskCreationOptions.LongRunning;
+        _ = Task.Factory
+            .StartNew(() => diagnoser.RankAsync(evidence, cancellation), cancellation, OwnThread, TaskScheduler.Default)
+            .Unwrap()
             .PipeTo(Self, success: candidates => new DiagnosisResult(candidates));
     }
 
