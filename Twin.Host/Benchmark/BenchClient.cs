@@ -4,7 +4,6 @@ using System.Globalization;
 using System.Text;
 using System.Text.Json;
 using System.Threading.Channels;
-using Twin.Host.Formats.Payloads;
 using Twin.Host.Http;
 using Twin.Host.ReadModel;
 

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Twin.Host.Mqtt;
-using Twin.Host.Parsing;
 
 namespace Twin.Host.Cli;
 
