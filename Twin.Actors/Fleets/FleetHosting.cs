@@ -39,8 +39,14 @@ internal static class FleetHosting
             return provider.GetRequiredService<Fleet>();
         });
 
-        if (options.Cluster is not null)
+        if (options.Cluster is null)
         {
+            services.AddSingleton<IPeers, NoPeers>();
+        }
+        else
+        {
+            services.AddSingleton<ClusterPeers>();
+            services.AddSingleton<IPeers>(provider => provider.GetRequiredService<ClusterPeers>());
             services.AddSingleton<RivalWatch>();
             services.AddHostedService<StepDownService>();
         }
@@ -60,7 +66,10 @@ internal static class FleetHosting
             if (options.Cluster is { } cluster)
             {
                 var logs = provider.GetRequiredService<ILoggerFactory>();
-                akka.WithClusterNode(cluster, readBoard, logs).WithShardedPartitions(node, fleet.Start);
+                var peers = provider.GetRequiredService<ClusterPeers>();
+                akka.WithClusterNode(cluster, readBoard, logs)
+                    .WithActors((system, _) => peers.Start(system, node))
+                    .WithShardedPartitions(node, fleet.Start);
             }
             else
             {

@@ -70,4 +70,6 @@ internal sealed class StateTap(IFleetPublisher publisher, StateInbox inbox) : IF
         publisher.ClearRetainedState(unit);
         inbox.Add(unit, state: null);
     }
+
+    public void MarkStarted(int partition, long epoch) => publisher.MarkStarted(partition, epoch);
 }

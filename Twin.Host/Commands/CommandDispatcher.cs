@@ -15,7 +15,7 @@ internal sealed partial class CommandDispatcher(
     IFleet fleet,
     RequestOrder order,
     FleetCommandRunner fleetCommands,
-    FleetView view,
+    FleetSearch search,
     Instruments instruments,
     TimeProvider clock,
     ILogger<CommandDispatcher> log)
@@ -26,7 +26,7 @@ internal sealed partial class CommandDispatcher(
         var arrived = clock.GetTimestamp();
         using var span = instruments.StartCommandSpan("command", via, command);
         span?.SetTag(Tags.Unit, unit);
-        span?.SetTag(Tags.Chip, view.FindState(unit)?.Chip);
+        var chip = span is { IsAllDataRequested: true } ? search.FindChipAsync(unit) : null;
 
         // A caller over HTTP waits for its answer, and so must not wait behind MQTT's requests for an outage to end.
         var traced = Instruments.PropagateTrace(span, command);
@@ -45,6 +45,11 @@ internal sealed partial class CommandDispatcher(
         {
             span?.SetStatus(ActivityStatusCode.Error, result.Error);
             LogRefused(unit, command.Id, result.Error);
+        }
+
+        if (chip is not null)
+        {
+            span?.SetTag(Tags.Chip, await chip);
         }
 
         return result;

@@ -9,7 +9,9 @@ namespace Twin.Host.Commands;
 /// <summary>
 /// Sends a command to many units. Fleet commands run one after another, so every unit sees them in the same order.
 /// </summary>
-internal sealed class FleetCommandRunner(FleetView view, IFleet fleet, Instruments instruments, TimeProvider clock) : IDisposable
+internal sealed class FleetCommandRunner(
+    FleetCensus census, FleetSearch search, IFleet fleet, Instruments instruments, TimeProvider clock)
+    : IDisposable
 {
     private const int MaxRememberedIds = 1000;
 
@@ -21,6 +23,9 @@ internal sealed class FleetCommandRunner(FleetView view, IFleet fleet, Instrumen
     /// <summary>Unavailable units are tried again until none of them has answered for this long.</summary>
     private static readonly TimeSpan NoProgressTimeout = TimeSpan.FromSeconds(5);
 
+    /// <summary>No unit is selected until all can be. This is long enough for a dead node's to start elsewhere.</summary>
+    private static readonly TimeSpan SelectionPatience = TimeSpan.FromSeconds(15);
+
     private readonly SemaphoreSlim oneAtATime = new(1);
 
     /// <summary>The latest commands that had an id, oldest first.</summary>
@@ -31,6 +36,7 @@ internal sealed class FleetCommandRunner(FleetView view, IFleet fleet, Instrumen
     /// unavailable the last time.
     /// </summary>
     /// <exception cref="InputException">The selection names an unknown chip.</exception>
+    /// <exception cref="FleetUnavailableException">Not all units could be searched, so none was sent it.</exception>
     public async Task<FleetReply> SendAsync(
         RequestChannel via, UnitCommand command, Selection selection, Delivery? delivery = null)
     {
@@ -40,7 +46,7 @@ internal sealed class FleetCommandRunner(FleetView view, IFleet fleet, Instrumen
             await fleet.Ready;
             using var span = instruments.StartCommandSpan("fleet command", via, command);
             var givenId = command.Id ?? (delivery is null ? null : $"fleet-inbox-{delivery.Position}");
-            var progress = FindOrStartProgress(givenId, selection);
+            var progress = await FindOrStartProgressAsync(givenId, selection, delivery);
 
             // A unit may store the command and fail to answer. It needs an id to recognise the retry.
             var id = givenId ?? $"fleet-{Guid.NewGuid():N}";
@@ -60,12 +66,12 @@ internal sealed class FleetCommandRunner(FleetView view, IFleet fleet, Instrumen
 
     public void Dispose() => oneAtATime.Dispose();
 
-    private FleetCommandProgress FindOrStartProgress(string? id, Selection selection)
+    private async Task<FleetCommandProgress> FindOrStartProgressAsync(string? id, Selection selection, Delivery? delivery)
     {
         if (id is null)
         {
             var randomSeed = (ulong)Random.Shared.NextInt64();
-            return new FleetCommandProgress(UnitSelector.SelectUnits(view, selection, randomSeed));
+            return await StartProgressAsync(selection, randomSeed, delivery);
         }
 
         if (progressById.TryGetValue(id, out var earlier))
@@ -75,7 +81,7 @@ internal sealed class FleetCommandRunner(FleetView view, IFleet fleet, Instrumen
 
         // The seed comes from the id, so that a repeat at another node, or after a restart, picks the same units.
         var seed = Variation.DeriveSeed(0, id);
-        var progress = new FleetCommandProgress(UnitSelector.SelectUnits(view, selection, seed));
+        var progress = await StartProgressAsync(selection, seed, delivery);
         progressById[id] = progress;
         if (progressById.Count > MaxRememberedIds)
         {
@@ -83,6 +89,16 @@ internal sealed class FleetCommandRunner(FleetView view, IFleet fleet, Instrumen
         }
 
         return progress;
+    }
+
+    /// <summary>A command from the inbox waits for as long as it takes.</summary>
+    private async Task<FleetCommandProgress> StartProgressAsync(Selection selection, ulong seed, Delivery? delivery)
+    {
+        var filter = UnitSelector.CreateFilter(selection);
+        var patience = delivery is null ? SelectionPatience : TimeSpan.MaxValue;
+        var abandoned = delivery?.Abandoned ?? CancellationToken.None;
+        var matches = await census.GatherAsync(layout => search.MatchAsync(layout, filter), patience, abandoned);
+        return new FleetCommandProgress(UnitSelector.SelectUnits(matches, selection, seed));
     }
 
     private async Task SendWithRetriesAsync(

@@ -5,7 +5,8 @@ using Twin.Host.ReadModel;
 namespace Twin.Host.History;
 
 /// <summary>Stores how many units have each health, as the readings of a unit whose id no real one can have.</summary>
-internal sealed class FleetHealthRecorder(IFleet fleet, FleetView view, IReadingSink readings, TimeProvider time)
+internal sealed class FleetHealthRecorder(
+    IFleet fleet, FleetView view, FleetCensus census, IReadingSink readings, TimeProvider time)
     : BackgroundService
 {
     public const string FleetId = "*";
@@ -18,9 +19,9 @@ internal sealed class FleetHealthRecorder(IFleet fleet, FleetView view, IReading
         while (await timer.WaitForNextTickAsync(stoppingToken))
         {
             // In a cluster, one node records. While units are starting or the broker is away, the counts would be wrong.
-            if (fleet.Status.IsReady && view.IsBrokerConnected && fleet.IsResponsibleFor(FleetId))
+            if (census.HasCountedAll && view.IsBrokerConnected && fleet.IsResponsibleFor(FleetId))
             {
-                var counts = view.Summarize().Health.Select(health => new SignalReading(health.Key, health.Value));
+                var counts = census.Summarize().Health.Select(health => new SignalReading(health.Key, health.Value));
                 readings.Add(FleetId, new SampleReadings(time.GetUtcNow().UtcDateTime, [.. counts]), isIncident: false);
             }
         }

@@ -1,4 +1,5 @@
 using Twin.Actors.Fleets;
+using Twin.Host.ReadModel;
 using Twin.Host.Storage;
 
 namespace Twin.Host.History;
@@ -6,7 +7,7 @@ namespace Twin.Host.History;
 /// <summary>The latest FAIL events in the journal, which bridge a restart until live ones have taken their place.</summary>
 internal sealed class StoredFails(JournalStore store)
 {
-    public const int MaxCount = 30;
+    public const int MaxCount = EventFeed.MaxEvents;
 
     /// <summary>Events have no index by type, so the search goes only this far back in each partition.</summary>
     private const int EventsSearched = 5000;

@@ -2,8 +2,8 @@ using System.Security.Claims;
 using Twin.Actors.Fleets;
 using Twin.Actors.Fleets.Journal;
 using Twin.Host.Access;
+using Twin.Host.Mqtt.Endpoints;
 using Twin.Host.Observability;
-using Twin.Host.ReadModel;
 
 namespace Twin.Host.Http;
 

@@ -1,16 +1,18 @@
 using Microsoft.OpenApi;
+using Twin.Actors.Fleets;
 using Twin.Actors.Readers.Chips;
 using Twin.Host.ReadModel;
 
 namespace Twin.Host.Http;
 
-/// <summary>
-/// The routes that list and count units. They read the <see cref="FleetView"/>, and send no message to any unit.
-/// </summary>
+/// <summary>The routes that list and count units. They read the nodes' views, and send no message to any unit.</summary>
 internal static class SearchRoutes
 {
     private const int DefaultLimit = 100;
     private const int MaxLimit = 10_000;
+
+    /// <summary>How long a search waits for units that are between nodes, before it is refused.</summary>
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(4);
 
     private static readonly QueryParameter Search = new("search", "Part of an id, a chip's name or a label's value");
     private static readonly QueryParameter Chip = new("chip", "A chip's name or ordering code");
@@ -29,11 +31,11 @@ internal static class SearchRoutes
 
     public static void MapSearchRoutes(this RouteGroupBuilder api)
     {
-        api.MapGet("units", ListUnits)
+        api.MapGet("units", ListUnitsAsync)
             .WithName("listUnits")
             .WithSummary("The units that match every filter given, in natural order of id unless sorted otherwise")
             .WithQueryParameters(Search, Chip, Health, Mode, Source, Protection, Label, Sort, Offset, Page, Limit);
-        api.MapGet("fleet/summary", (FleetView view) => view.Summarize())
+        api.MapGet("fleet/summary", SummarizeAsync)
             .WithName("getSummary")
             .WithSummary("Counts by health and by protection");
     }
@@ -57,24 +59,38 @@ internal static class SearchRoutes
         return int.CreateSaturating(pagesBefore * pageSize);
     }
 
-    private static UnitPage ListUnits(HttpRequest request, FleetView view)
+    private static async Task<FleetSummary> SummarizeAsync(FleetCensus census)
+    {
+        await census.RefreshAsync();
+        return census.Summarize();
+    }
+
+    private static async Task<UnitPage> ListUnitsAsync(HttpRequest request, FleetCensus census, FleetSearch search, IFleet fleet)
+    {
+        var query = ReadQuery(request);
+
+        // A fleet that is starting lists the units that have started. Later, a list that lacked a node's would mislead.
+        if (!census.IsCluster || !fleet.Status.IsReady)
+        {
+            return await search.QueryAsync(census.Layout, query);
+        }
+
+        return await census.GatherAsync(layout => search.QueryAsync(layout, query), Patience, request.HttpContext.RequestAborted);
+    }
+
+    private static UnitQuery ReadQuery(HttpRequest request)
     {
         var requestedLimit = Limit.ReadOne(request)?.ReadWholeNumber(0, int.MaxValue) ?? DefaultLimit;
         var limit = Math.Min(requestedLimit, MaxLimit);
         var offset = ReadOffset(request, pageSize: limit);
         var sort = Sort.ReadOne(request);
-        if (sort is null || sort.IsWord("id"))
-        {
-            return view.Query(ReadFilter(request), offset, limit);
-        }
-
-        if (!sort.IsWord(ServiceOrder.Name))
+        var isByService = sort?.IsWord(ServiceOrder.Name) ?? false;
+        if (sort is not null && !isByService && !sort.IsWord("id"))
         {
             throw sort.ExpectedError("id or service");
         }
 
-        var matches = view.Query(ReadFilter(request));
-        return matches with { Units = [.. ServiceOrder.Sort(matches.Units).Skip(offset).Take(limit)] };
+        return new UnitQuery(ReadFilter(request), offset, limit) { IsByService = isByService };
     }
 
     private static UnitFilter ReadFilter(HttpRequest request) => new()

@@ -1,4 +1,4 @@
-using Twin.Host.ReadModel;
+using Twin.Host.Mqtt.Endpoints;
 
 namespace Twin.Host.Http;
 
@@ -10,12 +10,18 @@ internal static class StrayRoutes
 {
     public static void MapStrayRoutes(this RouteGroupBuilder api)
     {
-        api.MapGet("fleet/strays", (StrayStates strays) => new StrayList(strays.List()))
+        api.MapGet("fleet/strays", ListAsync)
             .WithName("listStrays")
             .WithSummary("The units that have a state on the broker, and that this fleet does not have");
-        api.MapDelete("fleet/strays", async (StrayStates strays) => new StrayList(await strays.ClearAsync(strays.List())))
+        api.MapDelete("fleet/strays", ClearAsync)
             .WithName("clearStrays")
             .WithSummary("Clears their retained topics, and lists them")
             .RequireOperatorWithinRate();
     }
+
+    private static async Task<StrayList> ListAsync(StrayStates strays, CancellationToken aborted) =>
+        new(await strays.FindAsync(clear: false, aborted));
+
+    private static async Task<StrayList> ClearAsync(StrayStates strays, CancellationToken aborted) =>
+        new(await strays.FindAsync(clear: true, aborted));
 }

@@ -1,11 +1,12 @@
 using Twin.Actors.Fleets;
 using Twin.Host.Formats.Fleets;
+using Twin.Host.Mqtt.Endpoints;
 using Twin.Host.ReadModel;
 
 namespace Twin.Host.Http;
 
 /// <summary>
-/// The routes that read, create, change and remove one unit. A change waits until the <see cref="FleetView"/> shows it, so
+/// The routes that read, create, change and remove one unit. A change waits until the <see cref="FleetSearch"/> finds it, so
 /// that a client that lists the fleet straight afterwards sees what it did.
 /// </summary>
 internal static class UnitRoutes
@@ -39,7 +40,7 @@ internal static class UnitRoutes
         return state is null ? Problems.UnknownUnit(unit) : TypedResults.Ok(state);
     }
 
-    private static async Task<IResult> PutUnitAsync(string unit, HttpContext context, IFleet fleet, FleetView view)
+    private static async Task<IResult> PutUnitAsync(string unit, HttpContext context, IFleet fleet, FleetSearch search)
     {
         var body = await context.ReadBodyAsync(MaxDefinitionBytes);
         var definition = FleetFile.ReadUnit(unit, Document.FromJson(body));
@@ -49,7 +50,7 @@ internal static class UnitRoutes
             return Problems.FromRefusal(result);
         }
 
-        await view.WaitForStateAsync(unit, listed => ShowsDefinition(listed, definition));
+        await search.WaitForStateAsync(unit, listed => ShowsDefinition(listed, definition));
         var state = await fleet.GetStateAsync(unit);
         if (result.Kind == FleetResultKind.Created)
         {
@@ -59,13 +60,12 @@ internal static class UnitRoutes
         return TypedResults.Ok(state);
     }
 
-    private static async Task<IResult> DeleteUnitAsync(string unit, IFleet fleet, FleetView view, StrayStates strays)
+    private static async Task<IResult> DeleteUnitAsync(
+        string unit, IFleet fleet, FleetSearch search, StrayStates strays, CancellationToken aborted)
     {
-        var hasState = strays.HasState(unit);
         var result = await fleet.RemoveAsync(unit);
-        if (result.Kind == FleetResultKind.UnknownUnit && hasState)
+        if (result.Kind == FleetResultKind.UnknownUnit && await strays.TryClearAsync(unit, aborted))
         {
-            await strays.ClearAsync([unit]);
             return TypedResults.NoContent();
         }
 
@@ -74,7 +74,7 @@ internal static class UnitRoutes
             return Problems.FromRefusal(result);
         }
 
-        await view.WaitForStateAsync(unit, listed => listed is null);
+        await search.WaitForStateAsync(unit, listed => listed is null);
         return TypedResults.NoContent();
     }
 

@@ -2,9 +2,7 @@ using Twin.Actors.Fleets;
 
 namespace Twin.Host.Mqtt;
 
-/// <summary>
-/// Picks the one node of a cluster that publishes the fleet's summary and its alarms, and announces to Home Assistant.
-/// </summary>
+/// <summary>Picks the one node of a cluster that publishes the fleet's summary and its alarms, and counts strays.</summary>
 internal static class FleetLeader
 {
     /// <summary>Any fixed name would do. No unit can have this one, since a unit's id holds no slash.</summary>

@@ -1,12 +1,14 @@
 using System.Threading.Channels;
 using Twin.Actors.Fleets;
 using Twin.Host.Observability;
+using Twin.Host.ReadModel;
 
 namespace Twin.Host.Mqtt;
 
 /// <summary>
 /// Puts the fleet's events and states on the bus. Events are published while the caller waits, so none is dropped. States
-/// are queued, and a unit's newer state replaces one that has not gone out yet.
+/// are queued, and a unit's newer state replaces one that has not gone out yet. What the broker has taken goes to the
+/// <see cref="FleetView"/>.
 /// </summary>
 internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
 {
@@ -16,6 +18,7 @@ internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
     private static readonly TimeSpan StopTimeout = TimeSpan.FromSeconds(3);
 
     private readonly MessageBusBase bus;
+    private readonly FleetView view;
     private readonly Instruments instruments;
     private readonly ErrorReporter errors;
     private readonly TimeProvider clock;
@@ -33,9 +36,11 @@ internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
     /// <summary>The order in which states go out. A unit is in it once at most, so the size of the fleet bounds it.</summary>
     private readonly Channel<StateQueueEntry> queue = Channel.CreateUnbounded<StateQueueEntry>();
 
-    public MqttFleetPublisher(MessageBusBase bus, Instruments instruments, ErrorReporter errors, TimeProvider clock)
+    public MqttFleetPublisher(
+        MessageBusBase bus, FleetView view, Instruments instruments, ErrorReporter errors, TimeProvider clock)
     {
         this.bus = bus;
+        this.view = view;
         this.instruments = instruments;
         this.errors = errors;
         this.clock = clock;
@@ -58,6 +63,10 @@ internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
         var publishingBegan = clock.GetUtcNow();
         await bus.PublishAsync([.. events.Select(BusMessage.CreateEvent)], cancellation);
         instruments.RecordPublishedEvents(events, publishingBegan);
+        foreach (var fail in events.OfType<FailChanged>())
+        {
+            view.Apply(fail);
+        }
     }
 
     public void QueueState(UnitState state)
@@ -69,11 +78,14 @@ internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
 
     public void ClearRetainedState(string unit) => QueueState(unit, state: null);
 
+    public void MarkStarted(int partition, long epoch) =>
+        queue.Writer.TryWrite(new StateQueueEntry(Unit: null, () => view.MarkWhole(partition, epoch)));
+
     /// <summary>Completes once the broker has every state that has been offered so far.</summary>
     public Task FlushAsync()
     {
         var flushed = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        queue.Writer.TryWrite(new StateQueueEntry(Unit: null, flushed));
+        queue.Writer.TryWrite(new StateQueueEntry(Unit: null, flushed.SetResult));
         return flushed.Task;
     }
 
@@ -93,9 +105,14 @@ internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
     {
         while (await queue.Reader.WaitToReadAsync(stoppingToken))
         {
-            var (batch, flushed) = TakeBatch();
+            var (batch, onFlushed) = TakeBatch();
             await bus.PublishAsync(batch, stoppingToken);
-            flushed?.SetResult();
+            foreach (var message in batch)
+            {
+                view.Apply(message.State?.Unit ?? UnitTopic.ExtractUnit(message.Topic), message.State);
+            }
+
+            onFlushed?.Invoke();
         }
     }
 
@@ -118,20 +135,20 @@ internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
     private bool BeginsBeforeThisRun(IReadOnlyList<UnitEvent> events) => events.Count > 0 && events[0].Time < startedAt;
 
     /// <summary>Takes queued states until the batch is full, the queue is empty or a flush is next.</summary>
-    private (List<BusMessage> Batch, TaskCompletionSource? Flushed) TakeBatch()
+    private (List<BusMessage> Batch, Action? OnFlushed) TakeBatch()
     {
         List<BusMessage> batch = [];
         while (batch.Count < MaxBatchSize && queue.Reader.TryRead(out var entry))
         {
             if (entry.Unit is not { } unit)
             {
-                return (batch, entry.Flushed);
+                return (batch, entry.OnFlushed);
             }
 
             batch.Add(CreateStateMessage(unit, TakePendingState(unit)));
         }
 
-        return (batch, Flushed: null);
+        return (batch, OnFlushed: null);
     }
 
     private void QueueState(string unit, UnitState? state)
@@ -141,7 +158,7 @@ internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
             var needsQueuing = pendingStates.TryAdd(unit, state);
             if (needsQueuing)
             {
-                queue.Writer.TryWrite(new StateQueueEntry(unit, Flushed: null));
+                queue.Writer.TryWrite(new StateQueueEntry(unit, OnFlushed: null));
             }
             else
             {
@@ -160,5 +177,5 @@ internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
     }
 
     /// <summary>Either a unit whose state is to go out, or a flush that waits for all the entries before it.</summary>
-    private readonly record struct StateQueueEntry(string? Unit, TaskCompletionSource? Flushed);
+    private readonly record struct StateQueueEntry(string? Unit, Action? OnFlushed);
 }

@@ -50,7 +50,8 @@ internal sealed class Instruments : IDisposable
         latenessSeconds = meter.CreateHistogram(
             "twin.event.lateness", "s", "From when an event was due until the broker had it", tags: null, SecondsBuckets);
 
-        ObserveFleetView(view);
+        meter.CreateObservableGauge(
+            "twin.broker.connected", () => view.IsBrokerConnected ? 1 : 0, null, "1 while the broker is there");
         meter.CreateObservableGauge("twin.queue.depth", MeasureQueues, "{item}", "What is waiting in each queue");
 
         // An observable counter begins at 0, so an alert sees its first increase.
@@ -183,6 +184,18 @@ internal sealed class Instruments : IDisposable
     public void ObserveBrokerClients(Func<int> connected) =>
         meter.CreateObservableGauge("twin.broker.clients", connected, "{client}", "Clients of the embedded broker");
 
+    /// <summary>Adds the gauges of the whole fleet.</summary>
+    public void ObserveFleet(FleetCensus census)
+    {
+        meter.CreateObservableGauge(
+            "twin.units", () => MeasureCounts(census.Summarize().Health, Tags.Health), "{unit}", "The whole fleet by health");
+        meter.CreateObservableGauge(
+            "twin.protections",
+            () => MeasureCounts(census.Summarize().Protections, Tags.Protection),
+            "{unit}",
+            "Units by protection");
+    }
+
     /// <summary>Adds the gauges and queues of the units that run on this node.</summary>
     public void ObserveNode(IFleet fleet)
     {
@@ -240,19 +253,6 @@ internal sealed class Instruments : IDisposable
         FleetResultKind.Unavailable => RefusalReason.Unavailable,
         _ => RefusalReason.Invalid,
     };
-
-    private void ObserveFleetView(FleetView view)
-    {
-        meter.CreateObservableGauge(
-            "twin.units", () => MeasureCounts(view.Summarize().Health, Tags.Health), "{unit}", "The whole fleet by health");
-        meter.CreateObservableGauge(
-            "twin.protections",
-            () => MeasureCounts(view.Summarize().Protections, Tags.Protection),
-            "{unit}",
-            "Units by protection");
-        meter.CreateObservableGauge(
-            "twin.broker.connected", () => view.IsBrokerConnected ? 1 : 0, null, "1 while the broker is there");
-    }
 
     private IEnumerable<Measurement<long>> MeasureUndelivered() => Enum.GetValues<UndeliveredReason>()
         .Select(reason => new Measurement<long>(undelivered[(int)reason], Label(Tags.Reason, reason.Wire())));

@@ -54,6 +54,7 @@ internal static class ObservabilityHosting
     public static void MapMetrics(this WebApplication app)
     {
         var instruments = app.Services.GetRequiredService<Instruments>();
+        instruments.ObserveFleet(app.Services.GetRequiredService<FleetCensus>());
         instruments.ObserveNode(app.Services.GetRequiredService<IFleet>());
         instruments.ObserveErrors(
             app.Services.GetRequiredService<ErrorReporter>(), app.Services.GetRequiredService<SetAsideRows>());

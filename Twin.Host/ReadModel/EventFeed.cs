@@ -1,24 +1,22 @@
 namespace Twin.Host.ReadModel;
 
-/// <summary>Keeps the fleet's latest events, and a count of its FAILs for each minute of the last hour. Thread-safe.</summary>
+/// <summary>Keeps this node's latest FAIL events, and a count of them for each minute of the last hour. Thread-safe.</summary>
 internal sealed class EventFeed(TimeProvider clock)
 {
-    private const int MaxEvents = 500;
+    public const int MaxEvents = 30;
+
     private const int MinutesReported = 60;
 
     /// <summary>Old minutes are removed only past this number, so that the search for them is rare.</summary>
     private const int MaxMinutesStored = 2 * MinutesReported;
 
     private readonly Lock gate = new();
-    private readonly Queue<UnitEvent> recentEvents = new(MaxEvents);
+    private readonly Queue<FailChanged> recentEvents = new(MaxEvents);
     private readonly Dictionary<string, (long Seq, DateTime Time)> lastEventByUnit = [];
     private readonly Dictionary<DateTime, ImmutableDictionary<Protection, long>> failCountsByMinute = [];
 
-    /// <summary>The event types, as they are named in topics, that the feed should be given.</summary>
-    public static ImmutableArray<string> EventTypes { get; } = ["fail", "latched", "warning", "online", "offline", "diagnosis"];
-
     /// <summary>The latest events, newest first.</summary>
-    public ImmutableArray<UnitEvent> RecentEvents()
+    public ImmutableArray<FailChanged> RecentEvents()
     {
         lock (gate)
         {
@@ -43,19 +41,19 @@ internal sealed class EventFeed(TimeProvider clock)
         return minutes.MoveToImmutable();
     }
 
-    /// <returns>False if the event was ignored: it is a duplicate, or it lacks its unit or time.</returns>
-    public bool Add(UnitEvent unitEvent)
+    /// <summary>Takes an event, unless it is a duplicate, or lacks its unit or time.</summary>
+    public void Add(FailChanged unitEvent)
     {
         if (unitEvent is not { Unit: { } unit, Time: { } time })
         {
-            return false;
+            return;
         }
 
         lock (gate)
         {
             if (IsDuplicate(unit, unitEvent.Seq, time))
             {
-                return false;
+                return;
             }
 
             lastEventByUnit[unit] = (unitEvent.Seq, time);
@@ -65,12 +63,10 @@ internal sealed class EventFeed(TimeProvider clock)
             }
 
             recentEvents.Enqueue(unitEvent);
-            if (unitEvent is FailChanged { Asserted: true, Protection: { } protection })
+            if (unitEvent is { Asserted: true, Protection: { } protection })
             {
                 CountFails(StartOfMinute(time), protection, unitEvent.Repeats ?? 1);
             }
-
-            return true;
         }
     }
 

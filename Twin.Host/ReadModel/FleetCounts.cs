@@ -9,6 +9,8 @@ internal sealed class FleetCounts
     private readonly int[] unitsByHealth = new int[Enum.GetValues<Health>().Length];
     private readonly int[] unitsByProtection = new int[AllProtections.Length];
 
+    public int UnitCount => unitsByHealth.Sum();
+
     /// <summary>Counts a unit's new state in place of its old one. Null stands for a unit that does not exist.</summary>
     public void Replace(UnitState? oldState, UnitState? newState)
     {
@@ -16,8 +18,30 @@ internal sealed class FleetCounts
         AdjustCounts(newState, change: +1);
     }
 
-    public FleetSummary Summarize(DateTime time) =>
-        new(time, unitsByHealth.Sum(), KeyByWireName<Health>(unitsByHealth), KeyByWireName<Protection>(unitsByProtection));
+    /// <summary>Adds the partitions up. Every key is present, even with a count of 0.</summary>
+    public static FleetSummary Summarize(DateTime time, IEnumerable<PartitionCounts> partitions)
+    {
+        var total = new FleetCounts();
+        foreach (var partition in partitions)
+        {
+            AddTo(total.unitsByHealth, partition.ByHealth);
+            AddTo(total.unitsByProtection, partition.ByProtection);
+        }
+
+        var byHealth = KeyByWireName<Health>(total.unitsByHealth);
+        return new FleetSummary(time, total.UnitCount, byHealth, KeyByWireName<Protection>(total.unitsByProtection));
+    }
+
+    public PartitionCounts Copy(int partition, long epoch) => new(partition, epoch, [.. unitsByHealth], [.. unitsByProtection]);
+
+    /// <summary>A newer node may know more protections than this one.</summary>
+    private static void AddTo(int[] totals, ImmutableArray<int> counts)
+    {
+        for (var index = 0; index < Math.Min(totals.Length, counts.Length); index++)
+        {
+            totals[index] += counts[index];
+        }
+    }
 
     private static ImmutableSortedDictionary<string, int> KeyByWireName<T>(int[] counts)
         where T : struct, Enum

@@ -1,34 +1,34 @@
+using Twin.Actors.Fleets;
+
 namespace Twin.Host.ReadModel;
 
 /// <summary>
-/// The newest state of every unit and the fleet's recent events, as any MQTT subscriber sees them, whichever nodes the units
-/// run on. Thread-safe.
+/// The newest states and FAIL events that the broker has taken from this node. On a single node that is the whole fleet; in a
+/// cluster, <see cref="FleetCensus"/>, <see cref="FleetSearch"/> and <see cref="FleetFails"/> answer for it. Thread-safe.
 /// </summary>
 internal sealed class FleetView(TimeProvider clock)
 {
-    /// <summary>
-    /// The pauses of <see cref="WaitForStateAsync"/> double from 1 ms up to this, which makes about 4 s in all.
-    /// </summary>
-    private const int LongestPauseMs = 2048;
-
     private readonly Lock gate = new();
     private readonly StateTable states = new();
-    private readonly FleetCounts counts = new();
     private readonly EventFeed feed = new(clock);
+
+    // Both are indexed by partition.
+    private readonly FleetCounts[] counts = [.. PartitionMessage.AllPartitions.Select(_ => new FleetCounts())];
+    private readonly long[] epochs = new long[PartitionMessage.PartitionCount];
 
     private long version;
 
     /// <summary>
-    /// Raised with a unit's id, its old state and its new state. The old state of a new unit is null, and so is the new state of
-    /// a removed one. Handlers must not block.
+    /// Raised with a unit's id, its old state and its new state. The old state of a unit that is new to this node is null, and so
+    /// is the new state of a removed one. It is not raised for a unit that moves to another node. Handlers must not block.
     /// </summary>
     public event Action<string, UnitState?, UnitState?>? UnitChanged;
 
-    /// <summary>Grows with every change. Pages poll it, so a burst of changes costs them only one redraw.</summary>
+    /// <summary>Grows with every change of a state. Pages poll it, so a burst of changes costs them only one redraw.</summary>
     public long Version => Interlocked.Read(ref version);
 
-    /// <summary>Whether the broker can be reached. While it cannot, the view keeps the last states that it received.</summary>
-    public bool IsBrokerConnected { get; private set; }
+    /// <summary>Whether the broker can be reached. While it cannot, the view keeps the last states that it took.</summary>
+    public bool IsBrokerConnected { get; set; }
 
     public int UnitCount => states.Count;
 
@@ -37,85 +37,96 @@ internal sealed class FleetView(TimeProvider clock)
     /// <summary>Every unit's newest state, in natural order of id.</summary>
     public IEnumerable<UnitState> AllStates() => states.List();
 
-    /// <summary>One page of the units that match the filter, in natural order of id.</summary>
-    public UnitPage Query(UnitFilter filter, int offset = 0, int limit = int.MaxValue)
-    {
-        var page = ImmutableArray.CreateBuilder<UnitState>();
-        var matchCount = 0;
-        foreach (var state in AllStates())
-        {
-            if (!filter.Matches(state))
-            {
-                continue;
-            }
+    /// <summary>Likewise, for the units of some partitions.</summary>
+    public IEnumerable<UnitState> StatesIn(PartitionSet partitions) =>
+        partitions == PartitionSet.All ? AllStates() : AllStates().Where(state => partitions.ContainsUnit(state.Unit ?? ""));
 
-            if (matchCount >= offset && page.Count < limit)
-            {
-                page.Add(state);
-            }
+    /// <summary>Whether the view has all the units of the partition.</summary>
+    public bool IsWhole(int partition) => Volatile.Read(ref epochs[partition]) > 0;
 
-            matchCount++;
-        }
-
-        return new UnitPage(page.DrainToImmutable(), matchCount);
-    }
-
-    /// <summary>Counts the units by health and by protection. Every key is present, even with a count of 0.</summary>
-    public FleetSummary Summarize()
+    /// <summary>Counts the units of each partition that is whole here, or that runs here.</summary>
+    public NodeCounts Count(Func<int, bool> runsHere)
     {
         lock (gate)
         {
-            return counts.Summarize(clock.GetUtcNow().UtcDateTime);
+            var held = PartitionMessage.AllPartitions.Where(partition => IsWhole(partition) || runsHere(partition));
+            return new NodeCounts(Version, [.. held.Select(partition => counts[partition].Copy(partition, epochs[partition]))]);
         }
     }
 
     /// <inheritdoc cref="EventFeed.RecentEvents"/>
-    public ImmutableArray<UnitEvent> RecentEvents() => feed.RecentEvents();
+    public ImmutableArray<FailChanged> RecentEvents() => feed.RecentEvents();
 
     /// <inheritdoc cref="EventFeed.FaultsByMinute"/>
     public ImmutableArray<FaultMinute> FaultsByMinute() => feed.FaultsByMinute();
 
-    /// <summary>
-    /// Waits until the view's state of a unit is as expected. It gives up after a few seconds, or at once without a broker.
-    /// </summary>
-    public Task WaitForStateAsync(string unit, Func<UnitState?, bool> expected) =>
-        WaitUntilAsync(() => expected(FindState(unit)));
+    /// <inheritdoc cref="EventFeed.Add"/>
+    public void Apply(FailChanged fail) => feed.Add(fail);
 
-    /// <summary>Waits in the same way for anything else that the broker's messages will bring about.</summary>
-    public async Task WaitUntilAsync(Func<bool> isDone)
+    /// <summary>Takes a state, unless the view already has a newer one.</summary>
+    /// <param name="state">Null when the unit was removed.</param>
+    public void Apply(string unit, UnitState? state)
     {
-        for (var pauseMs = 1; pauseMs <= LongestPauseMs; pauseMs *= 2)
+        var partition = PartitionMessage.ComputePartition(unit);
+        UnitState? oldState;
+        lock (gate)
         {
-            if (!IsBrokerConnected || isDone())
+            oldState = states.Find(unit);
+            if (IsOlder(state, oldState))
             {
                 return;
             }
 
-            await Task.Delay(pauseMs);
+            if (state is null)
+            {
+                Remove(unit);
+            }
+            else
+            {
+                states.Set(unit, state);
+            }
+
+            counts[partition].Replace(oldState, state);
+            Interlocked.Increment(ref version);
         }
+
+        UnitChanged?.Invoke(unit, oldState, state);
     }
 
-    /// <summary>Takes a state that arrived from the broker, unless the view already has it or a newer one.</summary>
-    /// <param name="state">Null when the unit was removed.</param>
-    public void Apply(string unit, UnitState? state) => Apply(unit, state, mayAdd: true);
-
-    /// <summary>Like <see cref="Apply(string, UnitState?)"/>, but false for a unit that the view does not have.</summary>
-    public bool TryUpdate(string unit, UnitState state) => Apply(unit, state, mayAdd: false);
-
-    /// <summary>Takes an event that arrived from the broker, unless it is a duplicate.</summary>
-    public void Apply(UnitEvent unitEvent)
+    /// <summary>Call when the view has been given a state of each unit of the partition, under the claim of this epoch.</summary>
+    public void MarkWhole(int partition, long epoch)
     {
-        var isNew = feed.Add(unitEvent);
-        if (isNew)
+        lock (gate)
         {
+            epochs[partition] = epoch;
             Interlocked.Increment(ref version);
         }
     }
 
-    public void SetBrokerConnected(bool connected)
+    /// <summary>Forgets the units of partitions that are whole on other nodes, unless they have come back here.</summary>
+    public void Forget(PartitionSet moved, Func<int, bool> runsHere)
     {
-        IsBrokerConnected = connected;
-        Interlocked.Increment(ref version);
+        // Under the lock, no state of a partition that comes back can get between the check and the removal.
+        lock (gate)
+        {
+            var held = moved.List().Where(partition => IsWhole(partition) || counts[partition].UnitCount > 0);
+            var gone = PartitionSet.Of(held.Where(partition => !runsHere(partition)));
+            if (gone == default)
+            {
+                return;
+            }
+
+            foreach (var partition in gone.List())
+            {
+                Volatile.Write(ref epochs[partition], 0);
+                counts[partition] = new FleetCounts();
+            }
+
+            foreach (var state in StatesIn(gone))
+            {
+                Remove(state.Unit ?? "");
+            }
+        }
     }
 
     private static bool IsOlder(UnitState? received, UnitState? current)
@@ -125,41 +136,13 @@ internal sealed class FleetView(TimeProvider clock)
             return false;
         }
 
-        // A lower seq with a later time is newer: it comes from a service that restarted on an empty store.
+        // A lower seq with a later time is newer: the unit's numbering has begun again.
         return received.Seq < current.Seq && received.Time <= current.Time;
     }
 
-    private bool Apply(string unit, UnitState? state, bool mayAdd)
+    private void Remove(string unit)
     {
-        UnitState? oldState;
-        lock (gate)
-        {
-            oldState = states.Find(unit);
-            if (oldState is null && !mayAdd)
-            {
-                return false;
-            }
-
-            if (state == oldState || IsOlder(state, oldState))
-            {
-                return true;
-            }
-
-            if (state is null)
-            {
-                states.Remove(unit);
-                feed.ForgetUnit(unit);
-            }
-            else
-            {
-                states.Set(unit, state);
-            }
-
-            counts.Replace(oldState, state);
-        }
-
-        Interlocked.Increment(ref version);
-        UnitChanged?.Invoke(unit, oldState, state);
-        return true;
+        states.Remove(unit);
+        feed.ForgetUnit(unit);
     }
 }

@@ -9,7 +9,9 @@ internal static class ServiceOrder
     /// <summary>
     /// Fewest hours to L70 first, and of equals the one with least light. Units with no figure come last, in the order given.
     /// </summary>
-    public static IEnumerable<UnitState> Sort(IEnumerable<UnitState> units) => units
-        .OrderBy(state => state.Life?.HoursToL70 ?? double.PositiveInfinity)
-        .ThenBy(state => state.Life?.Light ?? double.PositiveInfinity);
+    public static IEnumerable<UnitState> Sort(IEnumerable<UnitState> units) =>
+        units.OrderBy(state => KeyOf(state.Life?.HoursToL70, state.Life?.Light));
+
+    public static (double Hours, double Light) KeyOf(double? hoursToL70, double? light) =>
+        (hoursToL70 ?? double.PositiveInfinity, light ?? double.PositiveInfinity);
 }

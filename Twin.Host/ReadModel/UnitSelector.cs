@@ -8,17 +8,17 @@ namespace Twin.Host.ReadModel;
 /// </summary>
 internal static class UnitSelector
 {
+    /// <param name="matches">What <see cref="CreateFilter"/> finds in the whole fleet.</param>
     /// <param name="seed">Decides which units make up a <c>percent</c>.</param>
     /// <exception cref="InputException">The chip is neither built in nor in the fleet.</exception>
-    public static ImmutableArray<string> SelectUnits(FleetView view, Selection select, ulong seed)
+    public static ImmutableArray<string> SelectUnits(UnitMatches matches, Selection select, ulong seed)
     {
         if (select.Chip is { } chip)
         {
-            RequireKnownChip(view, chip);
+            RequireKnownChip(matches.Chips, chip);
         }
 
-        var matches = view.Query(CreateFilter(select)).Units;
-        ImmutableArray<string> units = [.. matches.Select(state => state.Unit).OfType<string>()];
+        var units = matches.Units;
         if (select.Percent is not { } percent)
         {
             return units;
@@ -28,28 +28,22 @@ internal static class UnitSelector
         return [.. shuffled.Take(CountForPercent(units.Length, percent))];
     }
 
-    private static void RequireKnownChip(FleetView view, string chip)
-    {
-        if (ChipFile.BuiltInNames.Contains(chip))
-        {
-            return;
-        }
-
-        var unitsWithChip = view.Query(new UnitFilter { Chip = chip }, limit: 0).Total;
-        if (unitsWithChip == 0)
-        {
-            var knownChips = view.AllStates().Select(state => state.Chip).Union(ChipFile.BuiltInNames);
-            throw new InputException($"select.chip: {Spelling.Quote(chip)} is not known; {Spelling.Hint(chip, knownChips)}");
-        }
-    }
-
-    private static UnitFilter CreateFilter(Selection select) => new()
+    public static UnitFilter CreateFilter(Selection select) => new()
     {
         Source = UnitSource.Simulated,
         Chip = select.Chip,
         Health = select.Health is { } health ? [health] : [],
         Labels = select.Labels is { } labels ? [.. labels] : [],
     };
+
+    private static void RequireKnownChip(ImmutableArray<string> chipsInFleet, string chip)
+    {
+        if (!ChipFile.BuiltInNames.Contains(chip) && !chipsInFleet.Contains(chip, StringComparer.OrdinalIgnoreCase))
+        {
+            var knownChips = chipsInFleet.Union(ChipFile.BuiltInNames);
+            throw new InputException($"select.chip: {Spelling.Quote(chip)} is not known; {Spelling.Hint(chip, knownChips)}");
+        }
+    }
 
     /// <summary>Rounds to the nearest whole unit, but any percentage above 0 gives at least one.</summary>
     private static int CountForPercent(int unitCount, double percent)

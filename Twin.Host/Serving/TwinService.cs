@@ -27,10 +27,8 @@ internal static class TwinService
 {
     private const int MaxRequestBytes = 1024 * 1024;
 
-    /// <summary>Readiness waits for the units' states to come back, until none has for this many intervals.</summary>
-    private const int MaxViewPolls = 100;
-
-    private static readonly TimeSpan ViewPollInterval = TimeSpan.FromMilliseconds(50);
+    /// <summary>How long readiness waits for the other nodes' states to reach the broker.</summary>
+    private static readonly TimeSpan OtherNodesPatience = TimeSpan.FromSeconds(30);
 
     /// <summary>Builds the service, which opens its store and creates its actor system, but does not start it.</summary>
     /// <param name="adjust">Runs after all else is registered, to add logging or to put in a test's own clock or store.</param>
@@ -78,22 +76,11 @@ internal static class TwinService
     public static async Task WaitUntilReadyAsync(this WebApplication app, CancellationToken cancellation)
     {
         var fleet = app.Services.GetRequiredService<IFleet>();
-        var view = app.Services.GetRequiredService<FleetView>();
         await app.Services.GetRequiredService<MessageBusBase>().WhenReady.WaitAsync(cancellation);
         await fleet.Ready.WaitAsync(cancellation);
         await app.Services.GetRequiredService<MqttFleetPublisher>().FlushAsync().WaitAsync(cancellation);
         await app.Services.GetRequiredService<EchoProbe>().WhenFirstHeard.WaitAsync(cancellation);
-
-        // With an outside broker, the view fills only when the states come back from it. The wait is limited, in case the broker
-        // drops some.
-        var strays = app.Services.GetRequiredService<StrayStates>();
-        var idlePolls = 0;
-        while ((view.UnitCount < fleet.Status.UnitCount || strays.UndecidedCount > 0) && idlePolls < MaxViewPolls)
-        {
-            var countBefore = view.UnitCount;
-            await Task.Delay(ViewPollInterval, cancellation);
-            idlePolls = view.UnitCount > countBefore ? 0 : idlePolls + 1;
-        }
+        await app.Services.GetRequiredService<FleetCensus>().WaitUntilWholeAsync(OtherNodesPatience, cancellation);
     }
 
     private static WebApplicationBuilder CreateBuilder(ServeSettings settings, ListeningSockets listeners)

@@ -21,7 +21,14 @@ public sealed class FleetCommandRunnerTests : IDisposable
     public FleetCommandRunnerTests()
     {
         instruments = new Instruments(view, TimeProvider.System);
-        runner = new FleetCommandRunner(view, fleet, instruments, TimeProvider.System);
+        var peers = new NoPeers();
+        var census = new FleetCensus(view, peers, TimeProvider.System);
+        foreach (var partition in PartitionMessage.AllPartitions)
+        {
+            view.MarkWhole(partition, epoch: 1);
+        }
+
+        runner = new FleetCommandRunner(census, new FleetSearch(view, census, peers), fleet, instruments, TimeProvider.System);
     }
 
     [Fact]
@@ -67,7 +74,9 @@ public sealed class FleetCommandRunnerTests : IDisposable
         AddUnits(22);
         view.Apply("real", SampleStates.Create("real") with { Source = UnitSource.Real });
 
-        var picked = UnitSelector.SelectUnits(view, new Selection { Percent = percent }, seed: 1);
+        var selection = new Selection { Percent = percent };
+        var matches = UnitMatches.Find(view.AllStates(), UnitSelector.CreateFilter(selection));
+        var picked = UnitSelector.SelectUnits(matches, selection, seed: 1);
 
         Assert.Equal(units, picked.Length);
     }

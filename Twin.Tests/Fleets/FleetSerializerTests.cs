@@ -31,6 +31,9 @@ public sealed class FleetSerializerTests : TestKit
     [InlineData("get-state/1", """{"unit":"a"}""")]
     [InlineData("get-definition/1", """{"unit":"a"}""")]
     [InlineData("remove/1", """{"unit":"a"}""")]
+    [InlineData("question/1", """{"kind":"census/1","body":"e30=","id":7}""")]
+    [InlineData("answer/1", """{"offset":0,"total_bytes":2,"body":"e30=","id":7}""")]
+    [InlineData("refusal/1", """{"reason":"why","id":7}""")]
     [InlineData("verdict/1", """{"ruling":"unknown-unit","error":"why"}""")]
     public void A_message_keeps_its_form_on_the_wire(string manifest, string json)
     {

@@ -15,6 +15,8 @@ internal sealed class RecordingPublisher : IFleetPublisher
 
     public ConcurrentQueue<string> Retired { get; } = [];
 
+    public ConcurrentQueue<int> Started { get; } = [];
+
     public void BeginOutage() => outage = new TaskCompletionSource();
 
     public void EndOutage() => outage?.SetResult();
@@ -35,4 +37,6 @@ internal sealed class RecordingPublisher : IFleetPublisher
     public void QueueState(UnitState state) => States.Enqueue(state);
 
     public void ClearRetainedState(string unit) => Retired.Enqueue(unit);
+
+    public void MarkStarted(int partition, long epoch) => Started.Enqueue(partition);
 }

@@ -1,7 +1,9 @@
 using System.Net;
 using Twin.Actors.Fleets;
+using Twin.Actors.Fleets.Clustering;
 using Twin.Host.Mqtt;
 using Twin.Host.ReadModel;
+using Twin.Tests.Http;
 using Twin.Tests.Support;
 
 namespace Twin.Tests.Mqtt;
@@ -42,11 +44,11 @@ public class FleetTopicTests
         Assert.Equal(7, summary.Units);
         Assert.Equal(5, summary.Health["ok"]);
         Assert.Equal(2, summary.Protections["led-short"]);
-        Assert.Equal(2, twin.GetService<FleetView>().RecentEvents().OfType<FailChanged>().Count());
+        await Eventually.HoldsAsync(() => twin.GetService<FleetView>().RecentEvents().Length == 2);
     }
 
     [SkippableFact]
-    public async Task In_a_cluster_a_fleet_command_is_applied_and_answered_once()
+    public async Task In_a_cluster_each_node_holds_its_own_states_and_a_fleet_command_is_applied_and_answered_once()
     {
         await using var postgres = await Postgres.StartAsync();
         await using var broker = await Mosquitto.StartAsync();
@@ -66,6 +68,27 @@ public class FleetTopicTests
         await Eventually.HoldsAsync(() => CountCommandsApplied(probe, vcc: 14) == 64);
         Assert.Equal(64, CountCommandsApplied(probe, vcc: 13));
         Assert.Equal(2, probe.Messages.Count(message => message.Topic == Topics.FleetReplies));
+
+        foreach (var node in new[] { first, second })
+        {
+            await Eventually.HoldsAsync(() => node.GetService<FleetView>().UnitCount == 32);
+            await Eventually.HoldsAsync(async () => await node.ReadMetricAsync("twin_units") == 64);
+            await Eventually.HoldsAsync(
+                async () => (await node.Http.CallAsync("GET units?offset=60")).Body.Contains("total\":64"));
+        }
+
+        // An answer that is larger than a frame comes in pieces.
+        var large = new byte[2 * ClusterHosting.MaxFrameBytes];
+        new Random(1).NextBytes(large);
+        second.GetService<IPeers>().Answer("large/1", _ => large);
+        var peers = first.GetService<IPeers>();
+        await Eventually.HoldsAsync(async () =>
+        {
+            var answers = peers.ListOthers().Select(other => peers.AskAsync(other, "large/1", [], TimeSpan.FromMinutes(1)));
+            var answered = Task.WhenAll(answers);
+            await Task.WhenAny(answered);
+            return answered.IsCompletedSuccessfully && await answered is [var answer] && answer.SequenceEqual(large);
+        });
 
         Task<TestService> StartNodeAsync(DnsEndPoint address) =>
             TestService.StartAsync(CreateFleetWithOneUnitPerPartition(), settings => settings with

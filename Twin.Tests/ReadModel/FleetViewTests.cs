@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Time.Testing;
+using Twin.Actors.Fleets;
 using Twin.Host.ReadModel;
 
 namespace Twin.Tests.ReadModel;
@@ -34,7 +35,7 @@ public sealed class FleetViewTests
         view.Apply("a", SampleStates.Create("a", Health.Degraded, shorts));
         view.Apply("b", null);
 
-        var summary = view.Summarize();
+        var summary = new FleetCensus(view, new NoPeers(), clock).Summarize();
         Assert.Equal(1, summary.Units);
         Assert.Equal(0, summary.Health["ok"]);
         Assert.Equal(1, summary.Health["degraded"]);
@@ -63,7 +64,7 @@ public sealed class FleetViewTests
             view.Apply(OvpFailEvent(seq));
         }
 
-        Assert.Equal(Enumerable.Range(101, 500).Reverse(), view.RecentEvents().Select(unitEvent => (int)unitEvent.Seq));
+        Assert.Equal(Enumerable.Range(571, 30).Reverse(), view.RecentEvents().Select(unitEvent => (int)unitEvent.Seq));
         Assert.Equal(600, view.FaultsByMinute()[^1].Counts[Protection.Ovp]);
     }
 

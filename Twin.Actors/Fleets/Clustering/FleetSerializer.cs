@@ -34,6 +34,9 @@ internal sealed class FleetSerializer : SerializerWithStringManifest
             CreateFormat<StraysFound>("strays/1"),
             CreateFormat<FleetResult>("verdict/1"),
             CreateFormat<UnitState>("state/1"),
+            CreateFormat<PeerQuestion>("question/1"),
+            CreateFormat<PeerAnswer>("answer/1"),
+            CreateFormat<PeerRefusal>("refusal/1"),
             CreateFormat<PutUnit, WireDefinition>(
                 "put/1",
                 toWire: put => WireDefinition.FromDefinition(put.Definition),
@@ -47,7 +50,14 @@ internal sealed class FleetSerializer : SerializerWithStringManifest
 
     /// <summary>Akka uses this serializer for these types, and for those derived from them.</summary>
     public static ImmutableHashSet<Type> BoundTypes { get; } =
-        [typeof(PartitionMessage), typeof(FleetResult), typeof(UnitState), typeof(UnitDefinition), typeof(StraysFound)];
+    [
+        typeof(PartitionMessage),
+        typeof(PeerMessage),
+        typeof(FleetResult),
+        typeof(UnitState),
+        typeof(UnitDefinition),
+        typeof(StraysFound),
+    ];
 
     /// <summary>An arbitrary number outside Akka's own range. It is sent with each message, so it must not change.</summary>
     public override int Identifier => 8174;

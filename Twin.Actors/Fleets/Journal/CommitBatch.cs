@@ -25,6 +25,9 @@ internal sealed class CommitBatch
 
     public List<(IActorRef Sender, object Answer)> HeldAnswers { get; } = [];
 
+    /// <summary>Once this batch's states are out, every unit has published its first.</summary>
+    public bool EndsStart { get; set; }
+
     /// <summary>Whether the batch stores the unit, or holds back a state of it.</summary>
     public bool Involves(string unit) => Units.ContainsKey(unit) || HeldStates.ContainsKey(unit);
 

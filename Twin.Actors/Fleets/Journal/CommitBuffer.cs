@@ -108,6 +108,13 @@ internal sealed class CommitBuffer(
         next.HeldAnswers.Add((sender, answer));
     }
 
+    /// <summary>Call when every unit has started. The publisher is told after their first states.</summary>
+    public void MarkStarted()
+    {
+        next.NeedsCommit = true;
+        next.EndsStart = true;
+    }
+
     /// <summary>Closes the next batch and returns its commit. Null if none is needed, or if one is still in flight.</summary>
     public Commit? BeginCommit(long partitionNs)
     {
@@ -157,6 +164,11 @@ internal sealed class CommitBuffer(
         foreach (var (id, state) in stored.HeldStates)
         {
             PublishNow(id, state);
+        }
+
+        if (stored.EndsStart)
+        {
+            publisher.MarkStarted(partition, epoch);
         }
 
         stored.SendHeldAnswers();

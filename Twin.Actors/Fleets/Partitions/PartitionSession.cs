@@ -193,9 +193,10 @@ internal sealed class PartitionSession : IDisposable
 
     private void AnswerIfReady()
     {
-        if (context.StartingUnits.Count == 0)
+        if (!isReady && context.StartingUnits.Count == 0)
         {
             isReady = true;
+            Commits.MarkStarted();
         }
 
         if (!isReady || awaitingReady.Count == 0)

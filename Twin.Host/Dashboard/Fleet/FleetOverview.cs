@@ -1,24 +1,26 @@
+using Twin.Actors.Fleets;
 using Twin.Host.Dashboard.Shell;
 using Twin.Host.ReadModel;
 
 namespace Twin.Host.Dashboard.Fleet;
 
-/// <summary>What the fleet page shows, worked out from one snapshot of the fleet.</summary>
-/// <param name="MatchingUnits">The units that pass the filter, in order of id.</param>
-/// <param name="CountsByHealth">Over the whole fleet, indexed by the value of <see cref="Health"/>.</param>
-/// <param name="Chips">The names of the whole fleet's chips, sorted.</param>
-/// <param name="UnitToBreak">A healthy simulated unit to try a fault on, if there is one.</param>
+/// <summary>What the fleet page shows.</summary>
+/// <param name="Summary">Of the whole fleet.</param>
+/// <param name="Matches">The units that pass the filter.</param>
+/// <param name="Tiles">Their states, if they are few enough to be drawn one by one; otherwise empty.</param>
+/// <param name="Rows">The states of the table's page.</param>
 internal sealed record FleetOverview(
-    ImmutableArray<UnitState> MatchingUnits,
-    ImmutableArray<int> CountsByHealth,
-    ImmutableArray<string> Chips,
-    string? UnitToBreak)
+    FleetSummary Summary, UnitMatches Matches, ImmutableArray<UnitState> Tiles, int PageNumber, ImmutableArray<UnitState> Rows)
 {
+    /// <summary>With more units than this, the map is a canvas with one mark for each.</summary>
+    public const int MaxTiles = 96;
+    public const int RowsPerPage = 25;
+
     public static ImmutableArray<Health> HealthsWorstFirst { get; } = [Health.Failed, Health.Degraded, Health.Offline, Health.Ok];
 
-    public static FleetOverview Empty { get; } = Create([], new UnitFilter());
+    public int FleetSize => Summary.Units;
 
-    public int FleetSize => CountsByHealth.Sum();
+    public int MatchCount => Matches.Units.Length;
 
     public string Headline
     {
@@ -40,43 +42,27 @@ internal sealed record FleetOverview(
         }
     }
 
-    public static FleetOverview Create(IEnumerable<UnitState> fleet, UnitFilter filter)
+    /// <exception cref="FleetUnavailableException">A node of the layout does not answer.</exception>
+    public static async Task<FleetOverview> GatherAsync(
+        FleetSearch search, FleetLayout layout, FleetSummary summary, FleetPageRequest request)
     {
-        var countsByHealth = new int[HealthsWorstFirst.Length];
-        var chips = new HashSet<string>();
-        var matchingUnits = ImmutableArray.CreateBuilder<UnitState>();
-        string? unitToBreak = null;
-        foreach (var state in fleet)
+        var matches = await search.MatchAsync(layout, request.Filter);
+        var tiles = await search.FindStatesAsync(layout, matches.Units.Length <= MaxTiles ? matches.Units : []);
+        var pageNumber = Pager.NearestPage(request.PageInUrl, RowsPerPage, matches.Units.Length);
+        var skip = (pageNumber - 1) * RowsPerPage;
+        if (request.IsByService)
         {
-            countsByHealth[(int)state.Health]++;
-            chips.Add(state.Chip);
-            if (filter.Matches(state))
-            {
-                matchingUnits.Add(state);
-            }
-
-            if (unitToBreak is null && IsReadyToBreak(state))
-            {
-                unitToBreak = state.Unit;
-            }
+            var page = await search.QueryAsync(layout, new UnitQuery(request.Filter, skip, RowsPerPage) { IsByService = true });
+            return new FleetOverview(summary, matches, tiles, pageNumber, page.Units);
         }
 
-        return new FleetOverview(matchingUnits.DrainToImmutable(), [.. countsByHealth], [.. chips.Order()], unitToBreak);
+        var rows = await search.FindStatesAsync(layout, [.. ListWorstFirst(matches).Skip(skip).Take(RowsPerPage)]);
+        return new FleetOverview(summary, matches, tiles, pageNumber, rows);
     }
 
-    public int CountUnits(Health health) => CountsByHealth[(int)health];
+    public int CountUnits(Health health) => Summary.Health[health.Wire()];
 
-    /// <summary>One page of the matching units, by health and then by id.</summary>
-    public ImmutableArray<UnitState> ListWorstFirst(int skip, int take)
-    {
-        var worstFirst = HealthsWorstFirst.SelectMany(health => MatchingUnits.Where(state => state.Health == health));
-        return [.. worstFirst.Skip(skip).Take(take)];
-    }
-
-    /// <summary>One page of the matching units, with the fewest hours to L70 first.</summary>
-    public ImmutableArray<UnitState> ListServiceFirst(int skip, int take) =>
-        [.. ServiceOrder.Sort(MatchingUnits).Skip(skip).Take(take)];
-
-    private static bool IsReadyToBreak(UnitState state) =>
-        state is { Health: Health.Ok, Source: UnitSource.Simulated, Mode: Mode.Running };
+    /// <summary>By health, and then by id.</summary>
+    private static IEnumerable<string> ListWorstFirst(UnitMatches matches) =>
+        HealthsWorstFirst.SelectMany(health => matches.Units.Where((_, index) => matches.Healths[index] == (byte)health));
 }

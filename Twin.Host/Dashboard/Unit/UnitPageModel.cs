@@ -6,9 +6,9 @@ using Twin.Host.ReadModel;
 namespace Twin.Host.Dashboard.Unit;
 
 /// <summary>
-/// Holds what a unit's page shows, and keeps it current: the state from the fleet view, and the board and events from the store.
+/// Holds what a unit's page shows, and keeps it current: the state from its node's view, and the board and events from the store.
 /// </summary>
-internal sealed class UnitPageModel(string unit, FleetView view, IFleet fleet, TimeProvider clock)
+internal sealed class UnitPageModel(string unit, FleetSearch search, IFleet fleet, TimeProvider clock)
 {
     private const int MaxEvents = 100;
     private const long NothingRead = -1;
@@ -30,6 +30,9 @@ internal sealed class UnitPageModel(string unit, FleetView view, IFleet fleet, T
 
     /// <summary>Null if the fleet has no such unit.</summary>
     public UnitState? State { get; private set; }
+
+    /// <summary>Whether the unit's node has answered yet. Until then, a null <see cref="State"/> says nothing.</summary>
+    public bool HasLooked { get; private set; }
 
     public BoardModel? Board { get; private set; }
 
@@ -63,15 +66,8 @@ internal sealed class UnitPageModel(string unit, FleetView view, IFleet fleet, T
     /// <returns>Whether there is anything new to draw.</returns>
     public async ValueTask<bool> RefreshAsync()
     {
-        var state = view.FindState(unit);
-        var hasNewState = !ReferenceEquals(state, State);
-        if (hasNewState)
-        {
-            State = state;
-            stateTimestamp = clock.GetTimestamp();
-        }
-
-        if (state is null)
+        var hasNewState = await FindStateAsync();
+        if (State is not { } state)
         {
             return hasNewState;
         }
@@ -84,6 +80,29 @@ internal sealed class UnitPageModel(string unit, FleetView view, IFleet fleet, T
 
         // A running counter is drawn fuller each time, even without a new state.
         return hasNewState || state.HasProtectionWithStatus(ProtectionStatus.Counting);
+    }
+
+    /// <summary>A state from another node is a new object each time.</summary>
+    private static bool AreSame(UnitState? one, UnitState? other) =>
+        ReferenceEquals(one, other) || TwinJson.ToUtf8(one).AsSpan().SequenceEqual(TwinJson.ToUtf8(other));
+
+    /// <returns>Whether it is a new one.</returns>
+    private async Task<bool> FindStateAsync()
+    {
+        try
+        {
+            var state = await search.FindStateAsync(unit);
+            var isNew = !HasLooked || !AreSame(state, State);
+            HasLooked = true;
+            State = state;
+            stateTimestamp = isNew ? clock.GetTimestamp() : stateTimestamp;
+            return isNew;
+        }
+        catch (FleetUnavailableException)
+        {
+            // The unit is shown as it last was, and the page's notice says why.
+            return false;
+        }
     }
 
     private bool HasUnreadEvents(UnitState state) => state.Seq != lastReadSeq;

@@ -7,10 +7,6 @@ namespace Twin.Host.Mqtt.Devices;
 /// <summary>Registers what reads the devices' own messages and discovers their units.</summary>
 internal static class DeviceHosting
 {
-    /// <summary>
-    /// Call it after the MQTT endpoints are added. An outside broker then sends the retained states, from which discovered units
-    /// are counted, before any device's message.
-    /// </summary>
     public static void AddDevices(
         this IServiceCollection services, ImmutableArray<DeviceGroup> groups, ImmutableArray<UnitDefinition> fleetFileUnits)
     {
@@ -19,7 +15,7 @@ internal static class DeviceHosting
         services.AddSingleton(membership);
         services.AddSingleton(provider =>
         {
-            discovered.Follow(provider.GetRequiredService<FleetView>());
+            discovered.Follow(provider.GetRequiredService<UnitRoster>());
             return discovered;
         });
         services.AddSingleton<MessageRouter>();

@@ -12,7 +12,7 @@ namespace Twin.Host.Mqtt.Devices;
 /// </summary>
 internal sealed partial class DeviceInbox(
     IMessageBus bus,
-    FleetView view,
+    UnitRoster roster,
     MessageRouter router,
     DeviceReporter reporter,
     Instruments instruments,
@@ -113,7 +113,7 @@ internal sealed partial class DeviceInbox(
         }
     }
 
-    private bool Exists(string unit) => view.FindState(unit) is not null;
+    private bool Exists(string unit) => roster.Contains(unit);
 
     /// <param name="earlier">A message comes once for each filter that it matches, and is read for the first of them.</param>
     private Task OnMessageAsync(BusMessage message, TopicPattern[] earlier)

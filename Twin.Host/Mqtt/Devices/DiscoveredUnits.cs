@@ -15,7 +15,11 @@ internal sealed class DiscoveredUnits
     private readonly Dictionary<string, int> countByGroup = [];
 
     /// <summary>Call it before the view gets its first state.</summary>
-    public void Follow(FleetView view) => view.UnitChanged += OnUnitChanged;
+    public void Follow(UnitRoster roster)
+    {
+        roster.Entered += SetGroup;
+        roster.Removed += Release;
+    }
 
     public string? FindGroup(string unit) => groupByUnit.GetValueOrDefault(unit);
 
@@ -43,17 +47,6 @@ internal sealed class DiscoveredUnits
     }
 
     public void Release(string unit) => SetGroup(unit, group: null);
-
-    private static string? ReadLabel(UnitState? state) => state?.Labels?.GetValueOrDefault(DeviceGroup.DiscoveredLabel);
-
-    private void OnUnitChanged(string unit, UnitState? oldState, UnitState? newState)
-    {
-        var group = ReadLabel(newState);
-        if (group != ReadLabel(oldState))
-        {
-            SetGroup(unit, group);
-        }
-    }
 
     private void SetGroup(string unit, string? group)
     {

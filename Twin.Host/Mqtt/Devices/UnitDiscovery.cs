@@ -12,11 +12,8 @@ namespace Twin.Host.Mqtt.Devices;
 /// </summary>
 internal sealed partial class UnitDiscovery
 {
-    /// <summary>Pauses double from 1 ms up to this, which makes about 4 s in all.</summary>
-    private const int LongestPauseMs = 2048;
-
     private readonly IFleet fleet;
-    private readonly FleetView view;
+    private readonly UnitRoster roster;
     private readonly DiscoveredUnits discovered;
     private readonly ILogger<UnitDiscovery> log;
 
@@ -27,14 +24,14 @@ internal sealed partial class UnitDiscovery
     /// <summary>Completes when the units of earlier runs have been counted.</summary>
     private readonly Lazy<Task> counted;
 
-    public UnitDiscovery(IFleet fleet, FleetView view, DiscoveredUnits discovered, ILogger<UnitDiscovery> log)
+    public UnitDiscovery(IFleet fleet, UnitRoster roster, DiscoveredUnits discovered, ILogger<UnitDiscovery> log)
     {
         this.fleet = fleet;
-        this.view = view;
+        this.roster = roster;
         this.discovered = discovered;
         this.log = log;
         counted = new Lazy<Task>(WaitForStoredUnitsAsync);
-        view.UnitChanged += OnUnitChanged;
+        roster.Removed += Forget;
     }
 
     public bool IsConfirmed(string unit) => confirmed.ContainsKey(unit);
@@ -131,24 +128,10 @@ internal sealed partial class UnitDiscovery
         return new FleetResult(FleetResultKind.UnknownUnit, reason);
     }
 
-    /// <summary>
-    /// Stored units are counted as their states reach the view. A broker that drops some must not stop discovery.
-    /// </summary>
     private async Task WaitForStoredUnitsAsync()
     {
         await fleet.Ready;
-        for (var pauseMs = 1; pauseMs <= LongestPauseMs && view.UnitCount < fleet.Status.UnitCount; pauseMs *= 2)
-        {
-            await Task.Delay(pauseMs);
-        }
-    }
-
-    private void OnUnitChanged(string unit, UnitState? oldState, UnitState? newState)
-    {
-        if (newState is null)
-        {
-            Forget(unit);
-        }
+        await roster.WaitUntilFullAsync();
     }
 
     [LoggerMessage(LogLevel.Information, "Discovered {Unit}, of the group {Group}")]

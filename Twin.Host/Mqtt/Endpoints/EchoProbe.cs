@@ -1,5 +1,4 @@
 using Twin.Actors.Fleets;
-using Twin.Host.ReadModel;
 
 namespace Twin.Host.Mqtt.Endpoints;
 
@@ -8,12 +7,11 @@ namespace Twin.Host.Mqtt.Endpoints;
 /// Mosquitto's ACL does. The state topics are the only ones that the service must both write and read, so they need no new right.
 /// </summary>
 /// <remarks>
-/// Any state counts, so a busy service sends no probe and a backlog is no alarm. Waits are counted in polls and not by the clock,
-/// so a pause of this process is no alarm either.
+/// It listens to one unit, the witness. Waits are counted in polls and not by the clock, so a pause of this process is no alarm.
 /// </remarks>
 internal sealed partial class EchoProbe(
-    IMessageBus bus, IFleet fleet, FleetView view, MqttFleetPublisher publisher, MqttOptions options, ErrorReporter errors,
-    ILogger<EchoProbe> log)
+    IMessageBus bus, IFleet fleet, FleetOptions fleetOptions, MqttFleetPublisher publisher, MqttOptions options,
+    ErrorReporter errors, ILogger<EchoProbe> log)
     : BackgroundService
 {
     /// <summary>No unit can have this id, so an empty state of it removes nothing.</summary>
@@ -23,12 +21,18 @@ internal sealed partial class EchoProbe(
 
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(50);
 
+    /// <summary>How long a new witness's retained state is waited for. The broker may have none.</summary>
+    private static readonly TimeSpan RetainedTimeout = TimeSpan.FromMilliseconds(500);
+
     private readonly TaskCompletionSource firstHeard = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private volatile string? problem = NotHeardYet;
     private volatile bool hasHeard;
 
     /// <summary>The last empty probe. No other is sent until the broker has answered it.</summary>
     private Task publishing = Task.CompletedTask;
+
+    private string? witness;
+    private IDisposable? witnessSubscription;
 
     /// <summary>
     /// Why the service seems deaf; null when it hears. The embedded broker calls it directly, so it always does.
@@ -48,8 +52,16 @@ internal sealed partial class EchoProbe(
     /// <summary>Otherwise silence has a cause that is reported already.</summary>
     private bool CanJudge => bus.UnavailableReason is null && fleet.Status is { IsReady: true, Problem: null };
 
-    /// <summary>Call it for every message on a state topic.</summary>
-    public void RecordHeard() => hasHeard = true;
+    /// <summary>It subscribes before the service connects, so a broker that refuses ends the start with its reason.</summary>
+    public override Task StartAsync(CancellationToken cancellationToken)
+    {
+        if (IsNeeded)
+        {
+            Listen(ProbeUnit);
+        }
+
+        return base.StartAsync(cancellationToken);
+    }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
@@ -61,7 +73,9 @@ internal sealed partial class EchoProbe(
                 continue;
             }
 
-            // The first time, this forgets the retained states, which prove nothing about this run's.
+            await ChooseWitnessAsync(stoppingToken);
+
+            // This forgets a new witness's retained state, which may be an earlier run's and so proves nothing.
             hasHeard = false;
             var silence = await ProbeAsync(stoppingToken);
             if (silence is null)
@@ -81,7 +95,7 @@ internal sealed partial class EchoProbe(
     private async Task<string?> ProbeAsync(CancellationToken cancellation)
     {
         // A unit that is asked publishes its state, which to other subscribers is just a heartbeat.
-        if (await TryAskUnitAsync() && await WaitAsync(() => hasHeard, EchoTimeout, cancellation))
+        if (await TryAskWitnessAsync() && await WaitForWitnessAsync(cancellation))
         {
             return null;
         }
@@ -104,12 +118,39 @@ internal sealed partial class EchoProbe(
             : $"the service does not hear its own messages; the broker must let it read and write {Topics.State(Topics.Any)}";
     }
 
-    private async Task<bool> TryAskUnitAsync()
+    private IDisposable Listen(string unit) => bus.Subscribe(Topics.State(unit), _ =>
+    {
+        hasHeard = true;
+        return ValueTask.CompletedTask;
+    });
+
+    /// <summary>A unit of this node is best. Until a node that has joined gets some, another node's will do.</summary>
+    private async Task ChooseWitnessAsync(CancellationToken cancellation)
+    {
+        var candidate = publisher.LastUnit ?? fleetOptions.Units.FirstOrDefault()?.Id;
+        if (candidate is null || candidate == witness || (witness is not null && fleet.IsResponsibleFor(witness)))
+        {
+            return;
+        }
+
+        await WaitForQueueAsync(cancellation);
+        witnessSubscription?.Dispose();
+        hasHeard = false;
+        witness = candidate;
+        witnessSubscription = Listen(candidate);
+        await WaitAsync(() => hasHeard, RetainedTimeout, cancellation);
+    }
+
+    private async Task<bool> TryAskWitnessAsync()
     {
         try
         {
-            var unit = view.AllStates().FirstOrDefault()?.Unit ?? publisher.LastUnit;
-            return unit is not null && await fleet.GetStateAsync(unit) is not null;
+            if (witness is not null && await fleet.GetStateAsync(witness) is null)
+            {
+                witness = null;
+            }
+
+            return witness is not null;
         }
         catch (FleetUnavailableException)
         {
@@ -117,6 +158,16 @@ internal sealed partial class EchoProbe(
             return false;
         }
     }
+
+    private async Task<bool> WaitForWitnessAsync(CancellationToken cancellation)
+    {
+        await WaitForQueueAsync(cancellation);
+        return await WaitAsync(() => hasHeard, EchoTimeout, cancellation);
+    }
+
+    /// <summary>The witness's state may be behind many others.</summary>
+    private async Task WaitForQueueAsync(CancellationToken cancellation) =>
+        await Task.WhenAny(publisher.FlushAsync(), Task.Delay(QuietPeriod, cancellation));
 
     private async Task WaitForSilenceAsync(CancellationToken cancellation)
     {

@@ -1,4 +1,5 @@
 using Twin.Host.Mqtt.HomeAssistant;
+using Twin.Host.ReadModel;
 
 namespace Twin.Host.Mqtt.Endpoints;
 
@@ -16,7 +17,9 @@ internal static class EndpointHosting
 
         services.AddSingleton<EchoProbe>();
         services.AddHostedService(provider => provider.GetRequiredService<EchoProbe>());
-        services.AddHostedService<ViewSubscriber>();
+        services.AddPeerFollower<StrayStates>();
+        services.AddHostedService(provider => provider.GetRequiredService<StrayStates>());
+        services.AddHostedService<BrokerWatch>();
         services.AddHostedService<SummaryTopic>();
         services.AddHostedService<FleetCommandTopic>();
         services.AddHostedService<AlarmTopic>();

@@ -1,3 +1,4 @@
+using Twin.Actors.Fleets;
 using Twin.Host.Commands;
 using Twin.Host.Formats.Payloads;
 using Twin.Host.Observability;
@@ -83,6 +84,10 @@ internal sealed class FleetCommandTopic(
         catch (InputException problem)
         {
             reply = Refuse(message, RefusalReason.Invalid, problem.Message);
+        }
+        catch (FleetUnavailableException problem)
+        {
+            reply = Refuse(message, RefusalReason.Unavailable, problem.Message);
         }
 
         await PublishReplyAsync(reply);

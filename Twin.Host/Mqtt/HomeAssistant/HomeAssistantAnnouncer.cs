@@ -4,7 +4,7 @@ using Twin.Host.ReadModel;
 
 namespace Twin.Host.Mqtt.HomeAssistant;
 
-/// <summary>Announces each unit to Home Assistant, and withdraws it when it is removed. Only the leader publishes.</summary>
+/// <summary>Announces each of this node's units to Home Assistant, and withdraws it when it is removed.</summary>
 internal sealed class HomeAssistantAnnouncer(FleetView view, IFleet fleet, IMessageBus bus, TimeProvider clock)
     : BackgroundService
 {
@@ -12,21 +12,13 @@ internal sealed class HomeAssistantAnnouncer(FleetView view, IFleet fleet, IMess
 
     private static readonly TimeSpan PublishInterval = TimeSpan.FromMilliseconds(250);
 
-    /// <summary>The set of units whose announcements are out of date. Each is in it once, however often it changes.</summary>
-    private readonly ConcurrentDictionary<string, bool> staleUnits = new();
-    private IDisposable? stateSubscription;
+    /// <summary>The units whose announcements are out of date, each with its state, or null if it was removed.</summary>
+    private readonly ConcurrentDictionary<string, UnitState?> staleUnits = new();
 
     public override Task StartAsync(CancellationToken cancellationToken)
     {
         view.UnitChanged += OnUnitChanged;
-        stateSubscription = bus.Subscribe(Topics.State(Topics.Any), OnStateMessage);
         return base.StartAsync(cancellationToken);
-    }
-
-    public override Task StopAsync(CancellationToken cancellationToken)
-    {
-        stateSubscription?.Dispose();
-        return base.StopAsync(cancellationToken);
     }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
@@ -36,13 +28,13 @@ internal sealed class HomeAssistantAnnouncer(FleetView view, IFleet fleet, IMess
         while (await timer.WaitForNextTickAsync(stoppingToken))
         {
             var wasAnnouncing = isAnnouncing;
-            isAnnouncing = view.IsBrokerConnected && fleet.IsLeader();
+            isAnnouncing = view.IsBrokerConnected;
             if (!isAnnouncing)
             {
                 continue;
             }
 
-            // A broker that comes back may have lost what it retained, and a new leader cannot know what went out.
+            // A broker that comes back may have lost what it retained.
             if (!wasAnnouncing)
             {
                 MarkAllStale();
@@ -50,7 +42,7 @@ internal sealed class HomeAssistantAnnouncer(FleetView view, IFleet fleet, IMess
 
             foreach (var units in staleUnits.Keys.Chunk(MaxBatchSize))
             {
-                await bus.PublishAsync(Array.ConvertAll(units, TakeAnnouncement), stoppingToken);
+                await bus.PublishAsync([.. units.Select(TakeAnnouncement).OfType<BusMessage>()], stoppingToken);
             }
         }
     }
@@ -67,22 +59,9 @@ internal sealed class HomeAssistantAnnouncer(FleetView view, IFleet fleet, IMess
     {
         if (before is null || after is null || GetEntityLayout(before) != GetEntityLayout(after))
         {
-            MarkStale(unit);
+            staleUnits[unit] = after;
         }
     }
-
-    /// <summary>Catches a unit that a changed fleet file removes, whose state is cleared before the view has seen it.</summary>
-    private ValueTask OnStateMessage(BusMessage message)
-    {
-        if (message.IsEmpty && UnitId.IsValid(UnitTopic.ExtractUnit(message.Topic)))
-        {
-            MarkStale(UnitTopic.ExtractUnit(message.Topic));
-        }
-
-        return ValueTask.CompletedTask;
-    }
-
-    private void MarkStale(string unit) => staleUnits[unit] = true;
 
     private void MarkAllStale()
     {
@@ -90,17 +69,20 @@ internal sealed class HomeAssistantAnnouncer(FleetView view, IFleet fleet, IMess
         {
             if (state.Unit is { } unit)
             {
-                MarkStale(unit);
+                staleUnits.TryAdd(unit, state);
             }
         }
     }
 
-    /// <summary>The unit's discovery message, or an empty one that withdraws a unit that is gone.</summary>
-    private BusMessage TakeAnnouncement(string unit)
+    /// <summary>The unit's discovery message, an empty one that withdraws it, or null if it has moved to another node.</summary>
+    private BusMessage? TakeAnnouncement(string unit)
     {
-        // Removed before the state is read, so that a change in between marks the unit again.
-        staleUnits.TryRemove(unit, out _);
-        var state = view.FindState(unit);
+        staleUnits.TryRemove(unit, out var state);
+        if (state is not null && !fleet.IsResponsibleFor(unit))
+        {
+            return null;
+        }
+
         var payload = state is null ? [] : TwinJson.ToUtf8(HomeAssistantDevice.FromState(unit, state));
         return new BusMessage(HomeAssistantDevice.DiscoveryTopic(unit), payload) { Retain = true };
     }

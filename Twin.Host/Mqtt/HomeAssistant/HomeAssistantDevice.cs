@@ -11,11 +11,25 @@ namespace Twin.Host.Mqtt.HomeAssistant;
 internal sealed record HomeAssistantDevice(
     DeviceInfo Device, DeviceOrigin Origin, string StateTopic, ImmutableSortedDictionary<string, DeviceEntity> Components)
 {
+    private const string ObjectIdPrefix = "backlight_";
+
     private const string BrightnessPercent =
         "none if value_json.brightness is none else (value_json.brightness * 100) | round(1)";
 
     /// <summary>The topic on which a unit is announced.</summary>
     public static string DiscoveryTopic(string unit) => $"homeassistant/device/{ToObjectId(unit)}/config";
+
+    /// <summary>The unit whose <see cref="DiscoveryTopic"/> this is; null for any other topic.</summary>
+    public static string? FindAnnouncedUnit(string topic)
+    {
+        if (topic.Split('/') is not ["homeassistant", "device", var objectId, "config"])
+        {
+            return null;
+        }
+
+        // But for its underscore, an escape is that of a URL.
+        return Uri.UnescapeDataString(objectId[ObjectIdPrefix.Length..].Replace('_', '%'));
+    }
 
     public static HomeAssistantDevice FromState(string unit, UnitState state)
     {
@@ -33,7 +47,7 @@ internal sealed record HomeAssistantDevice(
     /// </summary>
     private static string ToObjectId(string unit)
     {
-        var objectId = new StringBuilder("backlight_");
+        var objectId = new StringBuilder(ObjectIdPrefix);
         foreach (var character in unit)
         {
             if (character is '.' or ':' or '_')

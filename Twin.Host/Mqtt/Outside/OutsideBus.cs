@@ -97,7 +97,13 @@ internal sealed partial class OutsideBus(
     protected override void OnUnsubscribed(BusSubscription subscription)
     {
         var isFilterStillUsed = Subscriptions.Any(other => other.Filter == subscription.Filter);
-        if (!isFilterStillUsed && currentLink is { } link && !host.ApplicationStopping.IsCancellationRequested)
+        if (isFilterStillUsed)
+        {
+            return;
+        }
+
+        subscriptionIds.TryRemove(subscription.Filter, out _);
+        if (currentLink is { } link && !host.ApplicationStopping.IsCancellationRequested)
         {
             _ = ReportFailureAsync(() => link.Subscriber.UnsubscribeAsync(subscription.Filter));
         }

@@ -9,7 +9,7 @@ namespace Twin.Host.Mqtt.Outside.Inbox;
 /// This class claims that job when it is free, or when its holder has shown no life for a while. Two nodes that both think
 /// they have it do no harm: only the later can store a message, and only a stored message is acknowledged.
 /// </summary>
-internal sealed partial class InboxService(InboxContext context, IFleet fleet, FleetView view)
+internal sealed partial class InboxService(InboxContext context, IFleet fleet, UnitRoster roster)
     : IHostedLifecycleService, IDisposable
 {
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(20);
@@ -17,9 +17,6 @@ internal sealed partial class InboxService(InboxContext context, IFleet fleet, F
 
     /// <summary>Four of the reader's beats.</summary>
     private static readonly TimeSpan SilenceLimit = TimeSpan.FromSeconds(4);
-
-    /// <summary>The wait for the view is limited, in case the broker drops some states.</summary>
-    private static readonly TimeSpan ViewTimeout = TimeSpan.FromSeconds(5);
 
     private readonly CancellationTokenSource stopping = new();
     private Task running = Task.CompletedTask;
@@ -73,7 +70,7 @@ internal sealed partial class InboxService(InboxContext context, IFleet fleet, F
         }
     }
 
-    /// <summary>A fleet command that has waited selects its units from the view, so that must be full first.</summary>
+    /// <summary>Which mapping reads a device's message depends on the roster, so that must be full first.</summary>
     private async Task WaitForFleetAsync(CancellationToken stop)
     {
         await fleet.Ready.WaitAsync(stop);
@@ -82,11 +79,7 @@ internal sealed partial class InboxService(InboxContext context, IFleet fleet, F
             await Task.Delay(PollInterval, stop);
         }
 
-        var began = context.Clock.GetTimestamp();
-        while (view.UnitCount < fleet.Status.UnitCount && context.Clock.GetElapsedTime(began) < ViewTimeout)
-        {
-            await Task.Delay(PollInterval, stop);
-        }
+        await roster.WaitUntilFullAsync(stop);
     }
 
     private async Task<InboxLease> ClaimAsync(CancellationToken stop)
