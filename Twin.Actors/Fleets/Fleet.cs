@@ -9,7 +9,7 @@ namespace Twin.Actors.Fleets;
 /// <summary>
 /// Turns calls into messages to the unit's partition, on this node or another. Only history is read straight from the journal.
 /// </summary>
-internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
+internal sealed class Fleet(FleetNode node, INewUnitListener? newUnits = null) : IFleet, IDisposable
 {
     /// <summary>
     /// This bounds every partition's mailbox. It leaves room for a command to each unit of a large fleet at once.
@@ -73,7 +73,9 @@ internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
 
     public void Dispose() => Close();
 
-    public bool IsResponsibleFor(string unit) => placement?.Hosts(PartitionMessage.ComputePartition(unit)) ?? false;
+    public bool IsResponsibleFor(string unit) => Hosts(PartitionMessage.ComputePartition(unit));
+
+    public bool Hosts(int partition) => placement?.Hosts(partition) ?? false;
 
     public async Task<FleetResult> SendCommandAsync(string unit, UnitCommand command, bool isForMany = false)
     {
@@ -113,14 +115,23 @@ internal sealed class Fleet(FleetNode node) : IFleet, IDisposable
 
     public Task<FleetResult> ReportOfflineAsync(string unit) => RequestAsync(new ReportOffline(unit));
 
-    public Task<FleetResult> PutAsync(UnitDefinition definition)
+    public async Task<FleetResult> PutAsync(UnitDefinition definition)
     {
         if (!UnitId.IsValid(definition.Id))
         {
-            return Task.FromResult(FleetResult.Refused(UnitId.Rule));
+            return FleetResult.Refused(UnitId.Rule);
         }
 
-        return RequestAsync(new PutUnit(definition));
+        try
+        {
+            await (newUnits?.PrepareAsync(definition.Id) ?? Task.CompletedTask);
+        }
+        catch (FleetUnavailableException unavailable)
+        {
+            return FleetResult.Unavailable(unavailable.Message);
+        }
+
+        return await RequestAsync(new PutUnit(definition));
     }
 
     public Task<FleetResult> RemoveAsync(string unit) => RequestAsync(new RemoveUnit(unit));

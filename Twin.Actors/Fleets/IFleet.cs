@@ -19,6 +19,9 @@ internal interface IFleet
     /// <summary>Whether an id's partition runs on this node, whether or not there is such a unit.</summary>
     bool IsResponsibleFor(string unit);
 
+    /// <summary>Whether a partition runs on this node, or has left it and not yet been seen on another.</summary>
+    bool Hosts(int partition);
+
     /// <summary>Completes once the command is stored, or refused. Commands for a unit apply in the order of the calls.</summary>
     /// <param name="isForMany">It is part of a fleet command, and must not make other units late.</param>
     Task<FleetResult> SendCommandAsync(string unit, UnitCommand command, bool isForMany = false);

@@ -55,6 +55,15 @@ internal sealed partial class CommandDispatcher(
         return result;
     }
 
+    /// <summary>Counts and logs a command for a unit that is already known not to exist.</summary>
+    public FleetResult RefuseAsUnknown(RequestChannel via, string unit, UnitCommand command)
+    {
+        var result = FleetResult.UnknownUnit(unit);
+        instruments.RecordCommandResult(via, result);
+        LogRefused(unit, command.Id, result.Error);
+        return result;
+    }
+
     /// <summary>Sends a command to each unit that the selection picks.</summary>
     /// <exception cref="InputException">The selection names an unknown chip.</exception>
     public Task<FleetReply> SendToFleetAsync(

@@ -57,6 +57,9 @@ internal sealed record BusMessage(string Topic, ReadOnlyMemory<byte> Payload)
     /// <summary>Coming in, set if it is kept in the fleet's inbox until it has been handled.</summary>
     public Delivery? Delivery { get; init; }
 
+    /// <summary>Coming in, its unit was found not to exist. If it does by now, its own session has the message too.</summary>
+    public bool IsForStranger { get; init; }
+
     /// <summary>The message's command with its trace, and with the earlier of its own <c>expires</c> and the message's.</summary>
     public UnitCommand ApplyPropertiesTo(UnitCommand command, DateTime now)
     {

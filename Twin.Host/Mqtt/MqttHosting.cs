@@ -1,6 +1,8 @@
+using Twin.Actors.Fleets;
 using Twin.Host.Mqtt.Broker;
 using Twin.Host.Mqtt.Outside;
 using Twin.Host.Mqtt.Outside.Inbox;
+using Twin.Host.Mqtt.Outside.Inbox.Split;
 
 namespace Twin.Host.Mqtt;
 
@@ -48,7 +50,12 @@ internal static class MqttHosting
         services.AddSingleton<RetryingPublisher>();
         services.AddSingleton(provider => ActivatorUtilities.CreateInstance<NodeStatusKeeper>(provider, node));
         services.AddSingleton<InboxLink>();
+        services.AddSingleton<InboxSplit>();
+        services.AddSingleton<LeaseWatch>();
+        services.AddSingleton<SubscribedUnits>();
         services.AddSingleton<InboxContext>();
+        services.AddSingleton<PartitionReaders>();
+        services.AddSingleton<INewUnitListener, NewUnitSubscriptions>();
         services.AddSingleton<OutsideBus>();
         services.AddSingleton<MessageBusBase>(provider => provider.GetRequiredService<OutsideBus>());
         services.AddHostedService(provider => provider.GetRequiredService<OutsideBus>());

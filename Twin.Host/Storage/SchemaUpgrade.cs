@@ -13,6 +13,7 @@ internal static class SchemaUpgrade
         new("history", HistoryTables.Create),
         new("replies", (session, _) => ReplyTable.Create(session)),
         new("inbox", SqlInbox.CreateTables),
+        new("inbox sessions", (session, _) => SqlInbox.AddPartitionSessions(session)),
     ];
 
     /// <summary>Whether the store lacks a step. It only reads.</summary>

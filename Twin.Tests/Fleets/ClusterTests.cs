@@ -95,6 +95,7 @@ public sealed class ClusterTests(ITestOutputHelper output) : IAsyncLifetime, IDi
     {
         var stopwatch = Stopwatch.StartNew();
         await SendOnceToEveryUnitAsync(probe);
+        await probe.PublishAsync(Topics.FleetCommands, CreateCommandSentOnce());
         await SendOnceToEveryUnitAsync(probe);
         await stream.WaitUntilEveryUnitAnswersAsync();
         output.WriteLine($"Every unit took commands again {stopwatch.Elapsed.TotalSeconds:F1} s after {signal}.");
@@ -102,10 +103,15 @@ public sealed class ClusterTests(ITestOutputHelper output) : IAsyncLifetime, IDi
     }
 
     /// <summary>The command has no id, and nobody sends it again.</summary>
-    private async Task SendOnceToEveryUnitAsync(MqttProbe probe)
+    private string CreateCommandSentOnce()
     {
         ambientsSentOnce.Add(30 + ambientsSentOnce.Count);
-        var command = $$"""{ "set": { "ambient": {{ambientsSentOnce[^1]}} } }""";
+        return $$"""{ "set": { "ambient": {{ambientsSentOnce[^1]}} } }""";
+    }
+
+    private async Task SendOnceToEveryUnitAsync(MqttProbe probe)
+    {
+        var command = CreateCommandSentOnce();
         for (var number = 1; number <= UnitCount; number++)
         {
             await probe.PublishAsync(Topics.Commands($"unit-{number}"), command);
@@ -116,8 +122,8 @@ public sealed class ClusterTests(ITestOutputHelper output) : IAsyncLifetime, IDi
     {
         foreach (var events in history.GroupBy(unitEvent => unitEvent.Unit))
         {
-            var withNoId = events.OfType<CommandApplied>().Where(command => command.Id is null);
-            Assert.Equal(ambientsSentOnce, withNoId.Select(command => command.Set?.Ambient));
+            var sentOnce = events.OfType<CommandApplied>().Where(command => !CommandStream.IsOwn(command));
+            Assert.Equal(ambientsSentOnce, sentOnce.Select(command => command.Set?.Ambient));
         }
     }
 

@@ -40,6 +40,9 @@ internal sealed class CommandStream(int units)
 
     public int AcknowledgedCount => acknowledgedByUnit.Values.Sum();
 
+    /// <summary>Whether it is one of the stream's, and so neither one with no id nor a fleet command.</summary>
+    public static bool IsOwn(CommandApplied command) => command.Id is ['c', ..];
+
     /// <summary>
     /// Sends commands until it is stopped or the broker disconnects. It begins by repeating each unit's last acknowledged
     /// command.
@@ -88,7 +91,7 @@ internal sealed class CommandStream(int units)
 
     private static void AssertEachCommandAppliedOnce(List<UnitEvent> history, int acknowledgedCount)
     {
-        var appliedIds = history.OfType<CommandApplied>().Select(command => command.Id).OfType<string>().ToList();
+        var appliedIds = history.OfType<CommandApplied>().Where(IsOwn).Select(command => command.Id).ToList();
 
         // The command that was in flight when the stream stopped may or may not be stored.
         Assert.InRange(appliedIds.Count, acknowledgedCount, acknowledgedCount + 1);

@@ -23,6 +23,8 @@ internal sealed class ScriptedFleet : IFleet
 
     public bool IsResponsibleFor(string unit) => true;
 
+    public bool Hosts(int partition) => true;
+
     public async Task<FleetResult> SendCommandAsync(string unit, UnitCommand command, bool isForMany = false)
     {
         var result = Answer(unit);

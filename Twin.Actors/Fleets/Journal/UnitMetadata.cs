@@ -28,6 +28,9 @@ internal sealed record UnitMetadata(long OriginNs, long Seq, [property: JsonProp
     /// <summary>The position of the last report from the fleet's inbox that a real unit has taken.</summary>
     public long? InboxPosition { get; init; }
 
+    /// <summary>The same for the reports that came through its partition's own session, in a cluster.</summary>
+    public long? PartitionInboxPosition { get; init; }
+
     /// <summary>Whether the unit's definition has new inputs that have not been applied to the running unit yet.</summary>
     [JsonPropertyName("inputs_pending")]
     public bool HasPendingInputs { get; init; }

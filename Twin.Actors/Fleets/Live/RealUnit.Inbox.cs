@@ -22,14 +22,16 @@ internal sealed partial class RealUnit
 
     private void TakeFromInbox(UnitRequest request, TelemetryReport report, InboxStamp stamp)
     {
-        if (stamp.Position <= Metadata.InboxPosition)
+        var isOfPartition = InboxStamp.IsOfPartition(stamp.Position);
+        if (stamp.Position <= (isOfPartition ? Metadata.PartitionInboxPosition : Metadata.InboxPosition))
         {
             Partition.Commits.Answer(Id, request.Sender, FleetResult.Done);
             return;
         }
 
         inboxReports ??= [];
-        var isWithMirror = inboxReports.Any(earlier => earlier.Position >= stamp.Position);
+        var isWithMirror = inboxReports.Any(
+            earlier => earlier.Position >= stamp.Position && InboxStamp.IsOfPartition(earlier.Position) == isOfPartition);
         if (!isWithMirror)
         {
             var result = ForwardReport(report);
@@ -60,8 +62,20 @@ internal sealed partial class RealUnit
         while (inboxReports?.Count > 0 && inboxReports.Peek().FedCount <= answeredCount)
         {
             var report = inboxReports.Dequeue();
-            Metadata = Metadata with { InboxPosition = Math.Max(report.Position, Metadata.InboxPosition ?? 0) };
+            RecordTaken(report.Position);
             Partition.Commits.Answer(Id, report.Request.Sender, FleetResult.Done);
+        }
+    }
+
+    private void RecordTaken(long position)
+    {
+        if (InboxStamp.IsOfPartition(position))
+        {
+            Metadata = Metadata with { PartitionInboxPosition = Math.Max(position, Metadata.PartitionInboxPosition ?? 0) };
+        }
+        else
+        {
+            Metadata = Metadata with { InboxPosition = Math.Max(position, Metadata.InboxPosition ?? 0) };
         }
     }
 

@@ -8,7 +8,7 @@ namespace Twin.Host.Mqtt.Devices;
 
 /// <summary>
 /// Makes sure that a unit which the fleet file does not name exists, and adds it if its group discovers. In a cluster one node
-/// takes all the devices' messages, so there is one count to hold against the limit.
+/// takes all messages that can add one, so there is one count to hold against the limit.
 /// </summary>
 internal sealed partial class UnitDiscovery
 {

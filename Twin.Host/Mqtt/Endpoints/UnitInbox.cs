@@ -127,7 +127,9 @@ internal sealed class UnitInbox(
                 var command = CommandReader.Read(message.Payload.Span);
                 traceparent ??= KeepIfValid(command.Traceparent);
                 var traced = message.ApplyPropertiesTo(command, clock.GetUtcNow().UtcDateTime) with { Traceparent = traceparent };
-                var result = await dispatcher.SendAsync(RequestChannel.Mqtt, topic.Unit, traced, message.Delivery);
+                var result = message.IsForStranger
+                    ? dispatcher.RefuseAsUnknown(RequestChannel.Mqtt, topic.Unit, traced)
+                    : await dispatcher.SendAsync(RequestChannel.Mqtt, topic.Unit, traced, message.Delivery);
                 if (result.Reply is { } steppedReply)
                 {
                     return BusMessage.CreateJson(Topics.Replies(topic.Unit), steppedReply) with { Traceparent = traceparent };

@@ -25,6 +25,8 @@ internal sealed record BrokerAllowances
 
     public bool HasSubscriptionIds { get; private init; }
 
+    public bool HasSharedSubscriptions { get; private init; }
+
     /// <summary>Null when the broker takes the client's own.</summary>
     public TimeSpan? KeepAlive { get; private init; }
 
@@ -39,6 +41,7 @@ internal sealed record BrokerAllowances
         HasRetain = connAck.RetainAvailable,
         HasWildcards = connAck.WildcardSubscriptionAvailable,
         HasSubscriptionIds = connAck.SubscriptionIdentifiersAvailable,
+        HasSharedSubscriptions = connAck.SharedSubscriptionAvailable,
         KeepAlive = connAck.ServerKeepAlive > 0 ? TimeSpan.FromSeconds(connAck.ServerKeepAlive) : null,
         SessionExpiry = connAck.SessionExpiryInterval is > 0 and var seconds ? TimeSpan.FromSeconds(seconds) : null,
     };

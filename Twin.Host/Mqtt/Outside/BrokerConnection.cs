@@ -70,24 +70,29 @@ internal sealed class BrokerConnection : IAsyncDisposable
     /// <summary>Subscribes at QoS 1, and completes on the broker's SUBACK.</summary>
     /// <param name="identifier">The Subscription Identifier that comes back with each message, or 0 for none.</param>
     /// <param name="retained">Whether to ask for the messages that were retained earlier. MQTT 3.1.1 always sends them.</param>
-    public Task SubscribeAsync(string filter, uint identifier, bool retained, CancellationToken cancellation)
+    public Task SubscribeAsync(string filter, uint identifier, bool retained, CancellationToken cancellation) =>
+        SubscribeAsync([filter], identifier, MqttQualityOfServiceLevel.AtLeastOnce, retained, cancellation);
+
+    /// <summary>Subscribes to several filters in one packet.</summary>
+    public Task SubscribeAsync(
+        string[] filters, uint identifier, MqttQualityOfServiceLevel qos, bool retained, CancellationToken cancellation)
     {
-        if (!Allowances.HasWildcards && filter.AsSpan().ContainsAny('+', '#'))
+        if (!Allowances.HasWildcards && Array.Find(filters, filter => filter.AsSpan().ContainsAny('+', '#')) is { } wildcard)
         {
-            throw new BrokerException($"it has no wildcard subscriptions, and {filter} is needed", isPermanent: true);
+            throw new BrokerException($"it has no wildcard subscriptions, and {wildcard} is needed", isPermanent: true);
         }
 
         // Both subscription options are MQTT 5's (3.8.3.1). Retain As Published shows which live commands have the retain flag.
         var skipRetained = IsMqtt5 && !retained;
-        var topicFilter = new MqttTopicFilterBuilder()
+        var topicFilters = filters.Select(filter => new MqttTopicFilterBuilder()
             .WithTopic(filter)
-            .WithAtLeastOnceQoS()
+            .WithQualityOfServiceLevel(qos)
             .WithRetainAsPublished(IsMqtt5)
             .WithRetainHandling(skipRetained ? MqttRetainHandling.DoNotSendOnSubscribe : MqttRetainHandling.SendAtSubscribe)
-            .Build();
+            .Build());
         var subscribe = new MqttClientSubscribeOptions
         {
-            TopicFilters = [topicFilter],
+            TopicFilters = [.. topicFilters],
             SubscriptionIdentifier = Allowances.HasSubscriptionIds ? identifier : 0,
         };
         return RunRequestAsync(SendSubscribeAsync, cancellation);
@@ -95,15 +100,15 @@ internal sealed class BrokerConnection : IAsyncDisposable
         async Task SendSubscribeAsync()
         {
             var subAck = await client.SubscribeAsync(subscribe, cancellation);
-            var isRefused = subAck.Items.Any(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2);
-            if (isRefused)
+            if (subAck.Items.FirstOrDefault(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2) is { } refused)
             {
-                throw new BrokerException($"it does not allow a subscription to {filter}", isPermanent: true);
+                throw new BrokerException($"it does not allow a subscription to {refused.TopicFilter.Topic}", isPermanent: true);
             }
         }
     }
 
-    public Task UnsubscribeAsync(string filter) => RunRequestAsync(() => client.UnsubscribeAsync(filter), CancellationToken.None);
+    public Task UnsubscribeAsync(params string[] filters) => RunRequestAsync(
+        () => client.UnsubscribeAsync(new MqttClientUnsubscribeOptions { TopicFilters = [.. filters] }), CancellationToken.None);
 
     /// <summary>Completes on the broker's PUBACK. Messages go out in the order of the calls.</summary>
     /// <exception cref="BrokerException">A permanent one is the broker's refusal of this message.</exception>

@@ -4,7 +4,7 @@ using Twin.Host.Storage;
 
 namespace Twin.Host.Mqtt.Outside.Inbox;
 
-/// <summary>A message of the fleet's session that has not been acknowledged yet.</summary>
+/// <summary>A message of a persistent session that has not been acknowledged yet.</summary>
 internal sealed record Arrival(BrokerConnection Connection, MqttApplicationMessageReceivedEventArgs Received, DateTime ArrivedAt)
 {
     public MqttApplicationMessage Message => Received.ApplicationMessage;

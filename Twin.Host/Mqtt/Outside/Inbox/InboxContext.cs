@@ -1,4 +1,5 @@
 using Twin.Actors.Fleets;
+using Twin.Host.Mqtt.Outside.Inbox.Split;
 using Twin.Host.Observability;
 using Twin.Host.Storage;
 
@@ -9,6 +10,8 @@ internal sealed record InboxContext(
     BrokerAddress Address,
     InboxLink Bus,
     SqlInbox Store,
+    InboxSplit Split,
+    LeaseWatch Leases,
     Instruments Instruments,
     ErrorReporter Errors,
     TimeProvider Clock,

@@ -4,25 +4,26 @@ using Twin.Host.Storage;
 namespace Twin.Host.Mqtt.Outside.Inbox;
 
 /// <summary>
-/// Stores what arrives in the fleet's session, then acknowledges it, then dispatches it, all in the order of arrival. A message
-/// at QoS 0 keeps its place, but is not stored.
+/// Stores what arrives in a session, then acknowledges it, then dispatches it, all in the order of arrival. A message at QoS 0
+/// keeps its turn, but is not stored.
 /// </summary>
-internal sealed class InboxIntake(InboxContext context, InboxLease lease, InboxSession session, InboxDispatcher dispatcher)
+internal sealed class InboxIntake(
+    InboxContext context, ISessionRole role, Admissions admissions, InboxSession session, InboxDispatcher dispatcher)
 {
-    private const int MaxBatchSize = 1000;
-
-    /// <summary>With this many requests under way, further ones are left unacknowledged, and so wait at the broker.</summary>
+    /// <summary>With this many requests under way on the node, further ones go unacknowledged, and so wait at the broker.</summary>
     private const int MaxUnderWay = 50_000;
+
+    /// <summary>A session may have this many all the same, because the others may be waiting for it at a fleet command.</summary>
+    private const int AssuredUnderWay = 100;
 
     private static readonly TimeSpan RetryDelay = TimeSpan.FromMilliseconds(250);
 
-    private long head = lease.Head;
-    private BrokerConnection? lastConnection;
+    /// <summary>What is left of this connection's messages is dropped. The broker sends it again.</summary>
+    private BrokerConnection? spoiledConnection;
 
-    /// <summary>Begins with what the last reader left undone. It returns if another node has claimed the inbox.</summary>
+    /// <summary>Begins with what the last reader left undone. It returns if another node has claimed the session.</summary>
     public async Task RunAsync(List<InboxRow> stored, CancellationToken stop)
     {
-        var receipts = new Receipts(stored.Where(row => row.Position > lease.Confirmed));
         foreach (var row in stored.Where(row => !row.IsDone))
         {
             dispatcher.Dispatch(row);
@@ -30,13 +31,14 @@ internal sealed class InboxIntake(InboxContext context, InboxLease lease, InboxS
 
         while (await session.Arrivals.WaitToReadAsync(stop))
         {
-            if (dispatcher.UnderWayCount >= MaxUnderWay)
+            if (context.Bus.UnderWayCount >= MaxUnderWay && dispatcher.UnderWayCount >= AssuredUnderWay)
             {
                 await Task.Delay(RetryDelay, stop);
                 continue;
             }
 
-            var batch = TakeBatch(receipts);
+            await SettleBeforeNewSplitAsync(stop);
+            var batch = TakeBatch();
             var isStored = await StoreAsync([.. batch.Select(entry => entry.Row).OfType<InboxRow>()], stop);
             if (!isStored)
             {
@@ -44,58 +46,59 @@ internal sealed class InboxIntake(InboxContext context, InboxLease lease, InboxS
             }
 
             stop.ThrowIfCancellationRequested();
+            session.Split = admissions.Split;
             batch.ForEach(Dispatch);
             await AcknowledgeAsync(batch).WaitAsync(stop);
         }
     }
 
-    private List<Admission> TakeBatch(Receipts receipts)
+    /// <summary>
+    /// A message that was passed over must not come again under a new split, for then two sessions would take it. So the broker
+    /// must be known to have every acknowledgement first.
+    /// </summary>
+    private async Task SettleBeforeNewSplitAsync(CancellationToken stop)
     {
-        receipts.Confirm(session.Confirmed);
-        List<Admission> batch = [];
-        while (batch.Count < MaxBatchSize && session.Arrivals.TryRead(out var arrival))
+        if (!session.Arrivals.TryPeek(out var next) || !admissions.ChangesSplit(next))
         {
-            if (arrival.Connection != lastConnection)
+            return;
+        }
+
+        var isSettled = await next.Connection.TryPingAsync().WaitAsync(stop);
+        if (!isSettled)
+        {
+            spoiledConnection = next.Connection;
+        }
+    }
+
+    private List<Admission> TakeBatch()
+    {
+        admissions.Confirm(session.Confirmed);
+        List<Admission> batch = [];
+        for (var count = 0; count < role.MaxBatchSize && session.Arrivals.TryPeek(out var arrival); count++)
+        {
+            if (count > 0 && admissions.ChangesSplit(arrival))
             {
-                lastConnection = arrival.Connection;
-                receipts.BeginConnection();
+                break;
             }
 
-            batch.Add(Admit(arrival, receipts));
+            session.Arrivals.TryRead(out _);
+            if (arrival.Connection != spoiledConnection)
+            {
+                batch.Add(admissions.Admit(arrival));
+            }
         }
 
         return batch;
     }
 
-    private Admission Admit(Arrival arrival, Receipts receipts)
-    {
-        var message = arrival.Message;
-        var isWanted = !arrival.IsOldRetained && context.Bus.Requests.Wants(message.Topic, message.SubscriptionIdentifiers ?? []);
-        if (!isWanted || arrival.IsAtMostOnce)
-        {
-            return new Admission(arrival, Row: null, isWanted);
-        }
-
-        var row = arrival.ToRow(head + 1);
-        var isRepeat = message.Dup && receipts.TakeRepeat(row);
-        if (isRepeat)
-        {
-            return new Admission(arrival, Row: null, IsWanted: false);
-        }
-
-        head++;
-        receipts.Add(row);
-        return new Admission(arrival, row, IsWanted: true);
-    }
-
-    /// <summary>Waits out an outage of the store. False if another node has claimed the inbox.</summary>
+    /// <summary>Waits out an outage of the store. False if another node has claimed the session.</summary>
     private async Task<bool> StoreAsync(List<InboxRow> rows, CancellationToken stop)
     {
         while (rows.Count > 0)
         {
             try
             {
-                return await context.Store.AppendAsync(lease.Epoch, rows).WaitAsync(stop);
+                return await context.Store.AppendAsync(admissions.Lease, rows).WaitAsync(stop);
             }
             catch (FleetUnavailableException problem)
             {
@@ -113,15 +116,19 @@ internal sealed class InboxIntake(InboxContext context, InboxLease lease, InboxS
         {
             dispatcher.Dispatch(row);
         }
-        else if (entry.IsWanted)
+        else if (entry.Treatment == Treatment.Handle)
         {
-            dispatcher.Dispatch(entry.Arrival.Message.ToBusMessage());
+            dispatcher.Dispatch(entry.Arrival.Message.ToBusMessage(), entry.Place);
+        }
+        else if (entry.Treatment == Treatment.CheckForStranger)
+        {
+            dispatcher.DispatchIfForStranger(entry.Arrival.Message.ToBusMessage());
         }
     }
 
     private async Task AcknowledgeAsync(List<Admission> batch)
     {
-        foreach (var (arrival, row, _) in batch.Where(entry => !entry.Arrival.IsAtMostOnce))
+        foreach (var (arrival, _, row, _) in batch.Where(entry => !entry.Arrival.IsAtMostOnce))
         {
             var isSent = await arrival.Connection.TryAcknowledgeAsync(arrival.Received);
             if (isSent && row is not null)
@@ -130,7 +137,4 @@ internal sealed class InboxIntake(InboxContext context, InboxLease lease, InboxS
             }
         }
     }
-
-    /// <summary>An arrival, and its row if it is to be stored.</summary>
-    private sealed record Admission(Arrival Arrival, InboxRow? Row, bool IsWanted);
 }

@@ -1,4 +1,5 @@
 using Twin.Actors.Fleets;
+using Twin.Host.Mqtt.Outside.Inbox.Split;
 using Twin.Host.ReadModel;
 using Twin.Host.Storage;
 
@@ -7,9 +8,10 @@ namespace Twin.Host.Mqtt.Outside.Inbox;
 /// <summary>
 /// The fleet has one persistent session at an outside broker, for its commands and samples, and one node at a time reads it.
 /// This class claims that job when it is free, or when its holder has shown no life for a while. Two nodes that both think
-/// they have it do no harm: only the later can store a message, and only a stored message is acknowledged.
+/// they have it do no harm: only the later can store a message, and only a stored message is acknowledged. In a cluster
+/// most requests go through the partitions' sessions instead: see <see cref="InboxSplit"/>.
 /// </summary>
-internal sealed partial class InboxService(InboxContext context, IFleet fleet, UnitRoster roster)
+internal sealed partial class InboxService(InboxContext context, PartitionReaders partitions, IFleet fleet, UnitRoster roster)
     : IHostedLifecycleService, IDisposable
 {
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(20);
@@ -29,7 +31,7 @@ internal sealed partial class InboxService(InboxContext context, IFleet fleet, U
     /// <summary>By now every handler has subscribed.</summary>
     public Task StartedAsync(CancellationToken cancellationToken)
     {
-        context.Instruments.ObserveQueue("inbox", () => reader?.Backlog ?? 0);
+        context.Instruments.ObserveQueue("inbox", () => (reader?.Backlog ?? 0) + partitions.Backlog);
         running = Task.Run(() => RunAsync(stopping.Token), CancellationToken.None);
         return Task.CompletedTask;
     }
@@ -48,6 +50,19 @@ internal sealed partial class InboxService(InboxContext context, IFleet fleet, U
     public void Dispose() => stopping.Cancel();
 
     private async Task RunAsync(CancellationToken stop)
+    {
+        var link = context.Bus.Link;
+        while (link is null)
+        {
+            await Task.Delay(PollInterval, stop);
+            link = context.Bus.Link;
+        }
+
+        await context.Split.DecideAsync(link.Publisher.Allowances, stop);
+        await Task.WhenAll(partitions.RunAsync(stop), ReadFleetSessionAsync(stop));
+    }
+
+    private async Task ReadFleetSessionAsync(CancellationToken stop)
     {
         await WaitForFleetAsync(stop);
         while (!stop.IsCancellationRequested)
@@ -120,18 +135,23 @@ internal sealed partial class InboxService(InboxContext context, IFleet fleet, U
             LogClaimed(context.Log);
         }
 
-        using var claimed = new InboxReader(context, lease);
+        using var claimed = new InboxReader(context, new FleetSessionRole(context, lease.Fleet), lease);
+        using var ended = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        context.Errors.Watch(new MarkPublisher(context).RunAsync(ended.Token), ErrorPlace.Mqtt, "The inbox's marks have stopped");
         reader = claimed;
+        context.Bus.IsReading = true;
         try
         {
             await claimed.RunAsync(stop);
         }
         finally
         {
+            context.Bus.IsReading = false;
             reader = null;
+            await ended.CancelAsync();
         }
     }
 
-    [LoggerMessage(LogLevel.Information, "This node now reads the fleet's commands and samples")]
+    [LoggerMessage(LogLevel.Information, "This node now reads the fleet's session at the broker")]
     private static partial void LogClaimed(ILogger log);
 }

@@ -2,26 +2,22 @@ using System.Threading.Channels;
 using MQTTnet;
 using MQTTnet.Formatter;
 using Twin.Actors.Fleets;
+using Twin.Host.Mqtt.Outside.Inbox.Split;
 using Twin.Host.Observability;
 using Twin.Host.Storage;
 
 namespace Twin.Host.Mqtt.Outside.Inbox;
 
-/// <summary>Keeps the fleet's persistent session connected while the bus has a link, and queues what arrives in it.</summary>
-internal sealed partial class InboxSession(InboxContext context, InboxLease lease)
+/// <summary>Keeps a persistent session connected while the bus has a link, and queues what arrives in it.</summary>
+internal sealed partial class InboxSession(InboxContext context, ISessionRole role, InboxLease lease)
 {
-    /// <summary>Past this many, a message at QoS 0 is dropped. The broker bounds those at QoS 1 itself.</summary>
-    private const int MaxArrivals = 100_000;
-
     /// <summary>How long the broker is asked to keep the session while no node has it.</summary>
     private static readonly TimeSpan SessionExpiry = TimeSpan.FromDays(30);
 
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(20);
-    private static readonly TimeSpan ConfirmInterval = TimeSpan.FromMilliseconds(200);
     private static readonly TimeSpan RetryDelay = TimeSpan.FromMilliseconds(500);
 
     private readonly Channel<Arrival> arrivals = Channel.CreateUnbounded<Arrival>();
-    private readonly string clientId = $"twin-inbox-{lease.Fleet}";
     private volatile Acknowledged? lastAcknowledged;
     private long confirmed = lease.Confirmed;
 
@@ -29,6 +25,9 @@ internal sealed partial class InboxSession(InboxContext context, InboxLease leas
 
     /// <summary>What the session is subscribed to.</summary>
     public ImmutableArray<string> Filters { get; private set; } = lease.Filters;
+
+    /// <summary>The split as of the last message that was stored. The subscriptions follow it.</summary>
+    public SplitTopics Split { get; set; } = SplitTopics.Parse(lease.Split);
 
     /// <summary>The broker is known to have the acknowledgements up to this position.</summary>
     public long Confirmed => Volatile.Read(ref confirmed);
@@ -55,23 +54,30 @@ internal sealed partial class InboxSession(InboxContext context, InboxLease leas
             }
             catch (Exception problem) when (problem is BrokerException or InputException or IOException)
             {
-                context.Bus.RecordFailure(problem as BrokerException ?? new BrokerException(problem.Message));
+                role.RecordFailure(problem as BrokerException ?? new BrokerException(problem.Message));
                 await Task.Delay(RetryDelay, stop);
 
                 // If the broker has gone, so has the link, and the bus says so.
                 if (!link.IsLost)
                 {
-                    var hint = $"is another process using the client id {clientId}, as one with a copy of this store would?";
-                    context.Errors.Report(ErrorPlace.BrokerLink, $"The session for commands failed; {hint}", problem);
+                    ReportFailure(problem);
                 }
             }
         }
     }
 
+    private void ReportFailure(Exception problem)
+    {
+        var hint = problem is BrokerException { IsPermanent: true }
+            ? $"the broker refuses {role.ClientId}"
+            : $"is another process using the client id {role.ClientId}, as one with a copy of this store would?";
+        context.Errors.Report(ErrorPlace.BrokerLink, $"The session for commands failed; {hint}", problem);
+    }
+
     /// <summary>It ends only by an exception.</summary>
     private async Task ListenAsync(MqttProtocolVersion version, CancellationToken stop)
     {
-        var options = MqttClientOptionsFactory.Create(context.Address, clientId, will: null, version);
+        var options = MqttClientOptionsFactory.Create(context.Address, role.ClientId, will: null, version);
         options.CleanSession = false;
         if (version == MqttProtocolVersion.V500)
         {
@@ -85,45 +91,36 @@ internal sealed partial class InboxSession(InboxContext context, InboxLease leas
                 ErrorPlace.BrokerLink, "The broker has not kept the fleet's session, so any command that waited in it is lost");
         }
 
-        if (connection.Allowances.SessionExpiry is { } granted && granted < SessionExpiry)
+        if (connection.Allowances.SessionExpiry is { } granted && granted < SessionExpiry && !lease.IsOfPartition)
         {
             LogShortSession(context.Log, granted.TotalSeconds);
         }
 
-        await SubscribeAsync(connection, stop);
+        var subscribedFor = Split;
+        Filters = await role.SubscribeAsync(connection, Filters, subscribedFor, stop);
         IsConnected = true;
-        context.Bus.RecordOpen();
+        role.RecordOpen();
         try
         {
             while (!connection.WhenLost.IsCompleted)
             {
-                await Task.Delay(ConfirmInterval, stop);
+                await Task.WhenAny(connection.WhenLost, Task.Delay(2 * role.SaveInterval, stop));
+                stop.ThrowIfCancellationRequested();
                 await ConfirmAsync(connection).WaitAsync(stop);
+                if (subscribedFor != Split)
+                {
+                    subscribedFor = Split;
+                    Filters = await role.SubscribeAsync(connection, Filters, subscribedFor, stop);
+                }
             }
         }
         finally
         {
             IsConnected = false;
-            context.Bus.InterruptionCount++;
+            role.RecordInterruption();
         }
 
         throw new BrokerException(connection.LossReason);
-    }
-
-    private async Task SubscribeAsync(BrokerConnection connection, CancellationToken stop)
-    {
-        var wanted = context.Bus.Requests.Filters;
-        foreach (var filter in wanted)
-        {
-            await connection.SubscribeAsync(filter, RequestRoutes.ComputeIdentifier(filter), retained: false, stop);
-        }
-
-        foreach (var filter in Filters.Except(wanted))
-        {
-            await connection.UnsubscribeAsync(filter).WaitAsync(stop);
-        }
-
-        Filters = wanted;
     }
 
     /// <summary>A PUBACK gets no answer, but a broker that answers a later PINGREQ has read it.</summary>
@@ -144,8 +141,9 @@ internal sealed partial class InboxSession(InboxContext context, InboxLease leas
     private Task OnMessageAsync(BrokerConnection connection, MqttApplicationMessageReceivedEventArgs received)
     {
         received.AutoAcknowledge = false;
+        role.Notice(connection, received.ApplicationMessage);
         var arrival = new Arrival(connection, received, context.Clock.GetUtcNow().UtcDateTime);
-        if (arrival.IsAtMostOnce && Arrivals.Count >= MaxArrivals)
+        if (arrival.IsAtMostOnce && Arrivals.Count >= role.MaxArrivals)
         {
             context.Instruments.RecordRefusal(RequestChannel.Mqtt, RefusalReason.Unavailable);
         }

@@ -15,6 +15,12 @@ internal sealed class RequestRoutes
     /// <summary>It depends only on the filter, since a message may wait under it from one run to the next.</summary>
     public static uint ComputeIdentifier(string filter) => (uint)((ulong)StableHash.Compute(filter) % MaxIdentifier) + 1;
 
+    /// <summary>A device's filter such as <c>#</c> must not bring the service's own states into the inbox.</summary>
+    public static bool IsMatch(string filter, string topic) =>
+        IsOwn(topic) == IsOwn(filter) && BusSubscription.Matches(filter, topic);
+
+    public static bool IsOwn(string topic) => topic.StartsWith(Topics.Root, StringComparison.Ordinal);
+
     public IDisposable Add(string filter, Func<BusMessage, Task> handler)
     {
         var route = new Route(filter, ComputeIdentifier(filter), handler, this);
@@ -42,11 +48,8 @@ internal sealed class RequestRoutes
 
     private sealed record Route(string Filter, uint Identifier, Func<BusMessage, Task> Handler, RequestRoutes Owner) : IDisposable
     {
-        /// <summary>A device's filter such as <c>#</c> must not bring the service's own states into the inbox.</summary>
-        public bool Matches(string topic) => IsOwn(topic) == IsOwn(Filter) && BusSubscription.Matches(Filter, topic);
+        public bool Matches(string topic) => IsMatch(Filter, topic);
 
         public void Dispose() => ImmutableInterlocked.Update(ref Owner.routes, all => all.Remove(this));
-
-        private static bool IsOwn(string topic) => topic.StartsWith(Topics.Root, StringComparison.Ordinal);
     }
 }

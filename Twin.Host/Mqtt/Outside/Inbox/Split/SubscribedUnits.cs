@@ -1,0 +1,50 @@
+using System.Collections.Concurrent;
+using Twin.Actors.Fleets;
+using Twin.Actors.Fleets.Partitions;
+using Twin.Host.Formats.Mappings;
+using Twin.Host.Storage;
+
+namespace Twin.Host.Mqtt.Outside.Inbox.Split;
+
+/// <summary>
+/// The units to whose topics the partitions' sessions are subscribed: those of the fleet file, and all that the store has. A
+/// removed unit stays among them, so an answer of yes never goes out of date.
+/// </summary>
+internal sealed class SubscribedUnits(FleetNode node, GroupMembership membership, SqlInbox store)
+{
+    private readonly Lazy<HashSet<string>> listed = new(() => [.. node.Options.Units.Select(unit => unit.Id)]);
+
+    /// <summary>The other units that have been found in the store. The values mean nothing.</summary>
+    private readonly ConcurrentDictionary<string, bool> found = new();
+
+    /// <summary>A unit that the fleet file puts in a group with no mapping is not heard on devices' topics.</summary>
+    public bool MayUse(string unit, SplitTopic topic) =>
+        RequestRoutes.IsOwn(topic.Filter) || !membership.IsListed(unit) || membership.FindGroup(unit) is not null;
+
+    /// <summary>Whether the unit is known to be among them without asking the store.</summary>
+    public bool Knows(string unit) => listed.Value.Contains(unit) || found.ContainsKey(unit);
+
+    /// <exception cref="FleetUnavailableException">The store cannot be read.</exception>
+    public async Task<bool> HasAsync(string unit)
+    {
+        if (Knows(unit))
+        {
+            return true;
+        }
+
+        var isStored = UnitId.IsValid(unit) && await store.HasUnitAsync(unit);
+        if (isStored)
+        {
+            found[unit] = true;
+        }
+
+        return isStored;
+    }
+
+    /// <exception cref="FleetUnavailableException">The store cannot be read.</exception>
+    public async Task<List<string>> ListAsync(int partition)
+    {
+        var stored = await store.ListUnitsAsync(partition);
+        return [.. node.FleetFileUnits[partition].Select(unit => unit.Id).Union(stored).Where(UnitId.IsValid)];
+    }
+}
