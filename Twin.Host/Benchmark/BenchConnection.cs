@@ -32,6 +32,7 @@ internal sealed class BenchConnection : IDisposable
     private readonly SemaphoreSlim subscribed = new(initialCount: 0);
     private readonly MessageHandler? onMessage;
     private readonly Thread reader;
+    private ushort lastPacketId;
 
     public BenchConnection(int port, MessageHandler? onMessage = null)
     {
@@ -65,6 +66,19 @@ internal sealed class BenchConnection : IDisposable
     /// <summary>Queues a message until <see cref="Flush"/>. It is at QoS 0, so that no answer can slow the load down.</summary>
     public void Publish(string topic, byte[] payload) =>
         Enqueue(new MqttPublishPacket { Topic = topic, PayloadSegment = payload });
+
+    /// <summary>The same at QoS 1. The acknowledgement is not waited for.</summary>
+    public void PublishAtLeastOnce(string topic, byte[] payload)
+    {
+        lastPacketId = (ushort)((lastPacketId % ushort.MaxValue) + 1);
+        Enqueue(new MqttPublishPacket
+        {
+            Topic = topic,
+            PayloadSegment = payload,
+            QualityOfServiceLevel = MqttQualityOfServiceLevel.AtLeastOnce,
+            PacketIdentifier = lastPacketId,
+        });
+    }
 
     public void Flush()
     {

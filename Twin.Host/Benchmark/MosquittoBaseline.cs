@@ -1,7 +1,6 @@
 using System.ComponentModel;
 using System.Diagnostics;
-using System.Net;
-using System.Net.Sockets;
+using Twin.Host.Benchmark.Cluster;
 
 namespace Twin.Host.Benchmark;
 
@@ -30,7 +29,7 @@ internal sealed class MosquittoBaseline(string folder, CancellationToken cancell
     {
         for (var attempt = 0; attempt < StartAttempts; attempt++)
         {
-            var port = FindFreePort();
+            var port = LoopbackServers.FindFreePort();
             using var broker = Launch(port);
             if (broker is null)
             {
@@ -52,13 +51,6 @@ internal sealed class MosquittoBaseline(string folder, CancellationToken cancell
         }
 
         throw new BenchFailedException("mosquitto is on the PATH, but did not start");
-    }
-
-    private static int FindFreePort()
-    {
-        using var listener = new TcpListener(IPAddress.Loopback, port: 0);
-        listener.Start();
-        return ((IPEndPoint)listener.LocalEndpoint).Port;
     }
 
     private Process? Launch(int port)

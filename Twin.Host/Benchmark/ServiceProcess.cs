@@ -19,9 +19,9 @@ internal sealed class ServiceProcess : IAsyncDisposable
     /// <summary>If the service ends early, this usually says why.</summary>
     private string? lastLine;
 
-    private ServiceProcess(string fleetFile, string dataFolder, BenchPlan plan)
+    private ServiceProcess(string fleetFile, string[] placeFlags, BenchPlan plan)
     {
-        process = new Process { StartInfo = CreateStartInfo(fleetFile, dataFolder, plan) };
+        process = new Process { StartInfo = CreateStartInfo(fleetFile, placeFlags, plan) };
         process.OutputDataReceived += OnOutputLine;
         process.ErrorDataReceived += OnOutputLine;
         process.Start();
@@ -43,11 +43,16 @@ internal sealed class ServiceProcess : IAsyncDisposable
     public long PeakResidentBytes => GetRunningProcess().PeakWorkingSet64;
 
     /// <summary>Launches the service, and waits until it is ready.</summary>
+    public static Task<ServiceProcess> StartAsync(
+        string fleetFile, string dataFolder, BenchPlan plan, CancellationToken cancellation) =>
+        StartAsync(fleetFile, ["--data", dataFolder, "--mqtt", "127.0.0.1:0", "--command-rate", "1000000"], plan, cancellation);
+
+    /// <param name="placeFlags">The flags that name its store and its broker.</param>
     public static async Task<ServiceProcess> StartAsync(
-        string fleetFile, string dataFolder, BenchPlan plan, CancellationToken cancellation)
+        string fleetFile, string[] placeFlags, BenchPlan plan, CancellationToken cancellation)
     {
         var launchedAt = Stopwatch.GetTimestamp();
-        var service = new ServiceProcess(fleetFile, dataFolder, plan);
+        var service = new ServiceProcess(fleetFile, placeFlags, plan);
         try
         {
             var readyOrExited = Task.WhenAny(service.readyLine.Task, service.process.WaitForExitAsync(cancellation));
@@ -70,6 +75,8 @@ internal sealed class ServiceProcess : IAsyncDisposable
         return Math.Round(used.TotalSeconds / elapsedSeconds, 3);
     }
 
+    public void Kill() => process.Kill();
+
     /// <summary>Kills the service without warning, so that a restart is measured after the hardest kind of stop.</summary>
     public async ValueTask DisposeAsync()
     {
@@ -78,15 +85,13 @@ internal sealed class ServiceProcess : IAsyncDisposable
         process.Dispose();
     }
 
-    private static ProcessStartInfo CreateStartInfo(string fleetFile, string dataFolder, BenchPlan plan)
+    private static ProcessStartInfo CreateStartInfo(string fleetFile, string[] placeFlags, BenchPlan plan)
     {
         string[] arguments =
         [
             Path.Combine(AppContext.BaseDirectory, "Twin.Host.dll"), "serve", fleetFile,
-            "--data", dataFolder,
-            "--mqtt", "127.0.0.1:0",
+            .. placeFlags,
             "--http", "127.0.0.1:0",
-            "--command-rate", "1000000",
             "--history", plan.StoresHistory ? "forever" : "off",
             "--heartbeat", $"{plan.Heartbeat.TotalSeconds}s",
         ];

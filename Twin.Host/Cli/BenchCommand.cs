@@ -1,6 +1,8 @@
 using System.CommandLine;
 using System.Net.Sockets;
+using Spectre.Console;
 using Twin.Host.Benchmark;
+using Twin.Host.Benchmark.Cluster;
 
 namespace Twin.Host.Cli;
 
@@ -20,14 +22,22 @@ internal sealed class BenchCommand : Command
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         var plan = planFlags.Read(parsed);
+        var nodeCount = planFlags.ReadNodeCount(parsed, plan);
 
         // Signals are caught so that an interrupted run still ends its service and removes its folder.
         using var stop = new StopSignal(cancellation);
         try
         {
+            if (nodeCount is { } nodes)
+            {
+                var ofCluster = await new ClusterBenchRun(plan, nodes, parsed.Error().WriteLine, stop.Token).RunAsync();
+                WriteReport(parsed, ofCluster, ClusterTable.Create);
+                return ofCluster.Passed ? ExitCode.Ok : ExitCode.Failed;
+            }
+
             var run = new BenchRun(plan, reportProgress: parsed.Error().WriteLine, stop.Token);
             var report = await run.RunAsync();
-            WriteReport(parsed, report);
+            WriteReport(parsed, report, BenchTable.Create);
             return report.Passed ? ExitCode.Ok : ExitCode.Failed;
         }
         catch (Exception problem) when (IsRunFailure(problem))
@@ -38,7 +48,7 @@ internal sealed class BenchCommand : Command
         }
     }
 
-    private void WriteReport(ParseResult parsed, BenchReport report)
+    private void WriteReport<T>(ParseResult parsed, T report, Func<T, Table> createTable)
     {
         if (parsed.GetValue(formatFlag) == OutputFormat.Json)
         {
@@ -46,7 +56,7 @@ internal sealed class BenchCommand : Command
         }
         else
         {
-            parsed.Screen().Write(BenchTable.Create(report));
+            parsed.Screen().Write(createTable(report));
         }
     }
 

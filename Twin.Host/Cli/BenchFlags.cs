@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Twin.Actors.Chips;
 using Twin.Host.Benchmark;
+using Twin.Host.Benchmark.Cluster;
 using Twin.Host.Formats.Fleets;
 
 namespace Twin.Host.Cli;
@@ -60,11 +61,41 @@ internal sealed class BenchFlags
     private readonly Option<string> burstUnitsFlag = Flag.Text("--burst-units", "N", "The same, into only so many units");
     private readonly Option<bool> restartFlag = Flag.Switch("--restart", "Last, kill the service and time its next start");
 
+    private readonly Option<string> nodesFlag =
+        Flag.Text("--nodes", "N", "Measure a cluster of so many nodes, with a Mosquitto and a PostgreSQL of its own");
+
     public IEnumerable<Option> Options =>
     [
         unitsFlag, heartbeatFlag, idleFlag, durationFlag, faultRateFlag, stuckFlag, realFlag, sampleRateFlag, realFaultRateFlag,
         mappedFlag, noHistoryFlag, repeatFlag, dashboardFlag, floodFlag, halfFlag, burstFlag, burstUnitsFlag, restartFlag,
+        nodesFlag,
     ];
+
+    /// <returns>Null if no cluster is asked for.</returns>
+    public int? ReadNodeCount(ParseResult parsed, BenchPlan plan)
+    {
+        if (parsed.GetNode(nodesFlag)?.ReadWholeNumber(1, ClusterBenchRun.MaxNodes) is not { } count)
+        {
+            return null;
+        }
+
+        Option[] forOneService =
+        [
+            faultRateFlag, stuckFlag, realFaultRateFlag, repeatFlag, dashboardFlag, floodFlag, halfFlag, burstFlag,
+            burstUnitsFlag, restartFlag,
+        ];
+        if (Array.Find(forOneService, flag => parsed.GetResult(flag) is { Implicit: false }) is { } given)
+        {
+            throw new InputException($"{given.Name} does not go with {nodesFlag.Name}, which measures samples and a node's loss");
+        }
+
+        if (plan.TotalUnits < ClusterBenchRun.MinUnits)
+        {
+            throw new InputException($"{nodesFlag.Name}: a cluster is measured with at least {ClusterBenchRun.MinUnits} units");
+        }
+
+        return count;
+    }
 
     public BenchPlan Read(ParseResult parsed)
     {

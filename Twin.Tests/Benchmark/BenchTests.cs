@@ -55,6 +55,9 @@ public sealed class BenchTests
     [InlineData("--flood: expected a whole number from 0 to 5", "--units", "10", "--half-fleet", "--flood", "6")]
     [InlineData("no such faults here", "--dashboard", "--faults-per-second", "0")]
     [InlineData("--real-faults-per-second: at most 10 here", "--real", "100", "--real-faults-per-second", "11")]
+    [InlineData("--nodes: expected a whole number from 1 to 8", "--nodes", "9")]
+    [InlineData("--restart does not go with --nodes", "--nodes", "3", "--restart")]
+    [InlineData("at least 100 units", "--nodes", "3", "--units", "99")]
     [InlineData("with --real", "--samples-per-second", "10")]
     public async Task A_run_that_is_unbounded_or_impossible_is_refused(string error, params string[] flags)
     {
