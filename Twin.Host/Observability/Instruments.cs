@@ -32,6 +32,7 @@ internal sealed class Instruments : IDisposable
     private readonly Histogram<double> latenessSeconds;
     private readonly long[] undelivered = new long[Enum.GetValues<UndeliveredReason>().Length];
     private long slowSubscribers;
+    private long inboxMessages;
 
     public Instruments(FleetView view, TimeProvider clock)
     {
@@ -57,6 +58,7 @@ internal sealed class Instruments : IDisposable
         // An observable counter begins at 0, so an alert sees its first increase.
         meter.CreateObservableCounter("twin.slow_subscribers", () => slowSubscribers, "{client}", "Dropped for falling behind");
         meter.CreateObservableCounter("twin.broker.undelivered", MeasureUndelivered, "{message}", "Not taken by the broker");
+        meter.CreateObservableCounter("twin.inbox.messages", () => inboxMessages, "{message}", "Read in this node's sessions");
     }
 
     /// <summary>
@@ -131,6 +133,8 @@ internal sealed class Instruments : IDisposable
     public void RecordUndelivered(UndeliveredReason reason) => Interlocked.Increment(ref undelivered[(int)reason]);
 
     public void RecordSlowSubscriber() => Interlocked.Increment(ref slowSubscribers);
+
+    public void RecordInboxMessage() => Interlocked.Increment(ref inboxMessages);
 
     /// <summary>Counts and traces events. Call it once the broker has them, in each unit's order.</summary>
     /// <param name="began">When their publishing began.</param>

@@ -5,7 +5,7 @@ namespace Twin.Host.Storage;
 /// <summary>The row that says who reads one session of the inbox: the fleet's, or in a cluster a partition's.</summary>
 /// <param name="Fleet">A random name that the store got when it was made. The broker's sessions are named after it.</param>
 /// <param name="Epoch">The reader's fencing token. It rises with each claim.</param>
-/// <param name="Beat">0 with no reader, and 1 from a claim until it has subscribed. The fleet's reader goes on raising it.</param>
+/// <param name="Beat">0 with no reader, and 1 until the reader has subscribed. The fleet's goes on raising it.</param>
 /// <param name="Head">The position of the last message that was stored.</param>
 /// <param name="Confirmed">The broker is known to have the acknowledgements up to this position.</param>
 /// <param name="Filters">What the session was last subscribed to. Empty before it has been made.</param>

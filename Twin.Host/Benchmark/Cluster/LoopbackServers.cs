@@ -47,7 +47,7 @@ internal sealed class LoopbackServers(string folder, CancellationToken cancellat
         return broker?.TotalProcessorTime ?? TimeSpan.Zero;
     }
 
-    /// <summary>The CPU time of each of PostgreSQL's processes, by its id. Only Linux lists them; elsewhere it is empty.</summary>
+    /// <summary>The CPU time of each of PostgreSQL's processes, by its id. It is empty but on Linux.</summary>
     public Dictionary<int, TimeSpan> ReadDatabaseCpuTimes()
     {
         var postmaster = File.ReadLines(PidFile).First();

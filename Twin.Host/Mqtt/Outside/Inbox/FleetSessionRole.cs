@@ -3,7 +3,7 @@ using Twin.Host.Mqtt.Outside.Inbox.Split;
 
 namespace Twin.Host.Mqtt.Outside.Inbox;
 
-/// <summary>The fleet's session. It reads every request that is not split among the partitions, and runs fleet commands.</summary>
+/// <summary>The fleet's session. It reads all that the partitions' sessions do not, and runs fleet commands.</summary>
 internal sealed class FleetSessionRole(InboxContext context, string fleet) : ISessionRole
 {
     public string ClientId => $"twin-inbox-{fleet}";

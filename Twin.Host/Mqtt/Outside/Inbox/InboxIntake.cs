@@ -10,7 +10,7 @@ namespace Twin.Host.Mqtt.Outside.Inbox;
 internal sealed class InboxIntake(
     InboxContext context, ISessionRole role, Admissions admissions, InboxSession session, InboxDispatcher dispatcher)
 {
-    /// <summary>With this many requests under way on the node, further ones go unacknowledged, and so wait at the broker.</summary>
+    /// <summary>With this many requests under way on the node, further ones wait at the broker, unacknowledged.</summary>
     private const int MaxUnderWay = 50_000;
 
     /// <summary>A session may have this many all the same, because the others may be waiting for it at a fleet command.</summary>

@@ -98,7 +98,13 @@ internal sealed class InboxReader : IDisposable
     /// <returns>False if another node has claimed the session.</returns>
     private async Task<bool> SaveAsync(long beat, CancellationToken stop)
     {
-        var lease = saved with { Beat = beat, Confirmed = session.Confirmed, Filters = session.Filters, Reached = progress.Reached };
+        var lease = saved with
+        {
+            Beat = beat,
+            Confirmed = session.Confirmed,
+            Filters = session.Filters,
+            Reached = progress.Reached,
+        };
         try
         {
             var isStillReader = await context.Store.UpdateAsync(lease, [.. unsavedDone]).WaitAsync(stop);

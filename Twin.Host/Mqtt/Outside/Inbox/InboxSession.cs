@@ -141,6 +141,7 @@ internal sealed partial class InboxSession(InboxContext context, ISessionRole ro
     private Task OnMessageAsync(BrokerConnection connection, MqttApplicationMessageReceivedEventArgs received)
     {
         received.AutoAcknowledge = false;
+        context.Instruments.RecordInboxMessage();
         role.Notice(connection, received.ApplicationMessage);
         var arrival = new Arrival(connection, received, context.Clock.GetUtcNow().UtcDateTime);
         if (arrival.IsAtMostOnce && Arrivals.Count >= role.MaxArrivals)

@@ -16,7 +16,7 @@ internal sealed partial class InboxSplit(SqlInbox store, LeaseWatch watch, Messa
 {
     public SplitTopics Wanted { get; private set; } = SplitTopics.None;
 
-    /// <summary>Whether the partitions' sessions are read. They are also while a split that is no longer wanted is undone.</summary>
+    /// <summary>Whether the partitions' sessions are read. That holds too while an earlier split is undone.</summary>
     public bool IsActive { get; private set; }
 
     public async Task DecideAsync(BrokerAllowances broker, CancellationToken stop)

@@ -9,7 +9,8 @@ namespace Twin.Host.Mqtt.Outside.Inbox.Split;
 /// Has a partition's session, on whichever node, subscribe for a unit before that is added. So no request that follows the unit's
 /// arrival can be missed.
 /// </summary>
-internal sealed class NewUnitSubscriptions(SqlInbox store, SubscribedUnits roster, IMessageBus bus, InboxLink inbox, TimeProvider clock)
+internal sealed class NewUnitSubscriptions(
+    SqlInbox store, SubscribedUnits roster, IMessageBus bus, InboxLink inbox, TimeProvider clock)
     : INewUnitListener
 {
     private static readonly TimeSpan RepeatInterval = TimeSpan.FromMilliseconds(250);

@@ -16,7 +16,9 @@ internal sealed class PartitionReaders(InboxContext context, SubscribedUnits ros
     /// <summary>How long the last reader gets to hand a session back. If it does, no reply is repeated.</summary>
     private static readonly TimeSpan HandBackGrace = TimeSpan.FromSeconds(1);
 
-    private readonly PartitionSlot[] slots = [.. PartitionMessage.AllPartitions.Select(partition => new PartitionSlot(partition))];
+    private readonly PartitionSlot[] slots =
+        [.. PartitionMessage.AllPartitions.Select(partition => new PartitionSlot(partition))];
+
     private bool wereAllOpen;
 
     public int Backlog => slots.Sum(slot => slot.Reading?.Reader.Backlog ?? 0);

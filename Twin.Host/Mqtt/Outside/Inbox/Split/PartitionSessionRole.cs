@@ -6,7 +6,7 @@ using Twin.Host.Storage;
 
 namespace Twin.Host.Mqtt.Outside.Inbox.Split;
 
-/// <summary>A partition's session. It reads its own units' requests, and waits at each fleet command until that is done.</summary>
+/// <summary>A partition's session. It reads its units' requests, and waits at each fleet command until that is done.</summary>
 internal sealed class PartitionSessionRole(InboxContext context, SubscribedUnits roster, InboxLease lease) : ISessionRole
 {
     private const int FiltersPerPacket = 100;
@@ -193,8 +193,8 @@ internal sealed class PartitionSessionRole(InboxContext context, SubscribedUnits
         try
         {
             await SubscribeForAsync(connection, [unit], CancellationToken.None);
-            var answer = new BusMessage(InboxTopics.Subscribed(lease.Fleet), Encoding.UTF8.GetBytes(unit)) { IsAtMostOnce = true };
-            await connection.PublishAsync(answer, CancellationToken.None);
+            var answer = new BusMessage(InboxTopics.Subscribed(lease.Fleet), Encoding.UTF8.GetBytes(unit));
+            await connection.PublishAsync(answer with { IsAtMostOnce = true }, CancellationToken.None);
         }
         catch (BrokerException problem)
         {

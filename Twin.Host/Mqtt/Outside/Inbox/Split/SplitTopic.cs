@@ -19,7 +19,7 @@ internal sealed class SplitTopic
     /// <summary>The filter that covers every unit.</summary>
     public string Filter => pattern.Filter;
 
-    /// <summary>The Subscription Identifier of a unit's own copy. It is that of the fleet's session for the same filter.</summary>
+    /// <summary>The Subscription Identifier of a unit's own copy. The fleet's session uses it for the filter too.</summary>
     public uint OwnIdentifier { get; }
 
     /// <summary>The Subscription Identifier of the shared subscription's copy.</summary>
