@@ -21,6 +21,9 @@ internal sealed class Fleet(FleetNode node, INewUnitListener? newUnits = null) :
 
     private const string StartingReason = "the fleet is starting";
 
+    private static readonly FleetResult NoAnswer =
+        FleetResult.Unavailable("the unit's node did not answer, so this may be done or not; try it again");
+
     private static readonly TimeSpan TickPeriod = TimeSpan.FromSeconds(1);
 
     private readonly TaskCompletionSource ready = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -192,7 +195,11 @@ internal sealed class Fleet(FleetNode node, INewUnitListener? newUnits = null) :
         watchdog.Tick(partitions);
         foreach (var partition in PartitionMessage.AllPartitions)
         {
-            partitions.RouteTo(partition).Recipient.Tell(new PartitionTick(partition), ActorRefs.NoSender);
+            var route = partitions.RouteTo(partition);
+            if (!route.NodeLost.IsCancellationRequested)
+            {
+                route.Recipient.Tell(new PartitionTick(partition), ActorRefs.NoSender);
+            }
         }
     }
 
@@ -256,7 +263,16 @@ internal sealed class Fleet(FleetNode node, INewUnitListener? newUnits = null) :
                 return FleetResult.Unavailable($"{MaxPendingRequests} requests are waiting already");
             }
 
-            return await route.Recipient.Ask(message, route.AskTimeout).ConfigureAwait(false);
+            if (route.NodeLost.IsCancellationRequested)
+            {
+                return FleetResult.Unavailable("the unit's node has gone, and another is taking it over; try it again");
+            }
+
+            return await route.Recipient.Ask<object>(message, route.AskTimeout, route.NodeLost).ConfigureAwait(false);
+        }
+        catch (OperationCanceledException)
+        {
+            return NoAnswer;
         }
         catch (AskTimeoutException)
         {
@@ -266,7 +282,7 @@ internal sealed class Fleet(FleetNode node, INewUnitListener? newUnits = null) :
                 node.Errors.Report(ErrorPlace.Partitions, $"Partition {message.GetPartition()} did not answer a request in time");
             }
 
-            return FleetResult.Unavailable("the unit's node did not answer, so this may be done or not; try it again");
+            return NoAnswer;
         }
         finally
         {

@@ -30,7 +30,7 @@ internal static class ClusterHosting
     /// <summary>
     /// A silent node is suspected after about 3 s: a heartbeat interval, the acceptable pause, and 0.5 s for phi to reach 8.
     /// It is removed if it stays so for stable-after, which the resolver looks at once a second. So a pause of 5 s does no harm.
-    /// The margin lets the other side of a cut stop first. It can be short, because epochs refuse that side's writes.
+    /// A margin would let the other side of a cut stop first. None is needed, because epochs refuse that side's writes.
     /// A stopping node's partitions get 15 s: the region is stopped a second before its phase ends.
     /// </summary>
     private const string ClusterHocon = """
@@ -43,7 +43,7 @@ internal static class ClusterHosting
             failure-detector { heartbeat-interval = 500ms, acceptable-heartbeat-pause = 2s }
             unreachable-nodes-reaper-interval = 200ms
             split-brain-resolver { stable-after = 3s, down-all-when-unstable = 15s }
-            down-removal-margin = 1s
+            down-removal-margin = 1ms
             retry-unsuccessful-join-after = 3s
             gossip-interval = 200ms
             leader-actions-interval = 200ms

@@ -26,6 +26,7 @@ internal sealed class ClusterPeers : IPeers
     {
         var actor = system.ActorOf(Props.Create(() => new PeerActor(this, node.Errors)), PeerActor.Name);
         membership = new Membership(Cluster.Get(system), node, actor);
+        system.ActorOf(Props.Create(() => new DeadNodeRemover(this)), "remover");
     }
 
     public IReadOnlyList<string> ListOthers() => [.. ListMembers().Select(NameOf)];

@@ -19,12 +19,17 @@ internal sealed class ClusterPlacement : IPlacement
     /// </summary>
     private readonly bool[] isHandingOver = new bool[PartitionMessage.PartitionCount];
 
+    /// <summary>Indexed by partition, and kept by the <see cref="PartitionTracker"/>.</summary>
+    private readonly CancellationTokenSource[] losses =
+        [.. PartitionMessage.AllPartitions.Select(_ => new CancellationTokenSource())];
+
     public ClusterPlacement(ActorSystem system, FleetNode node, IActorRef region)
     {
         cluster = Cluster.Get(system);
         shutdown = CoordinatedShutdown.Get(system);
         this.node = node;
         this.region = region;
+        system.ActorOf(Props.Create(() => new PartitionTracker(region, losses)), "tracker");
         foreach (var (partition, status) in node.Statuses.Index())
         {
             status.Stopped += () => _ = HandOverAsync(partition);
@@ -58,7 +63,7 @@ internal sealed class ClusterPlacement : IPlacement
             return PartitionRoute.Local(localActor);
         }
 
-        return new PartitionRoute(region, RegionAskTimeout);
+        return new PartitionRoute(region, RegionAskTimeout) { NodeLost = Volatile.Read(ref losses[partition]).Token };
     }
 
     public bool Hosts(int partition) => node.Statuses[partition].IsPresent || isHandingOver[partition];

@@ -9,6 +9,9 @@ internal readonly record struct PartitionRoute(IActorRef Recipient, TimeSpan Ask
     /// <summary>Nothing is lost within a process, so this timeout is only a last resort.</summary>
     private static readonly TimeSpan LocalAskTimeout = TimeSpan.FromMinutes(5);
 
+    /// <summary>Cancelled when the cluster gives up the partition's node, until another has the partition.</summary>
+    public CancellationToken NodeLost { get; init; }
+
     /// <summary>The route to a partition that runs in this process.</summary>
     public static PartitionRoute Local(IActorRef partition) => new(partition, LocalAskTimeout);
 }
