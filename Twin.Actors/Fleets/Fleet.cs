@@ -193,13 +193,9 @@ internal sealed class Fleet(FleetNode node, INewUnitListener? newUnits = null) :
     private void TickEveryPartition(IPlacement partitions)
     {
         watchdog.Tick(partitions);
-        foreach (var partition in PartitionMessage.AllPartitions)
+        foreach (var (partition, status) in node.Statuses.Index())
         {
-            var route = partitions.RouteTo(partition);
-            if (!route.NodeLost.IsCancellationRequested)
-            {
-                route.Recipient.Tell(new PartitionTick(partition), ActorRefs.NoSender);
-            }
+            status.Actor?.Tell(new PartitionTick(partition), ActorRefs.NoSender);
         }
     }
 

@@ -23,15 +23,15 @@ internal abstract record PartitionMessage
 }
 
 /// <summary>
-/// Sent once a second, and not answered. It starts a partition that runs on no node, makes a partition that failed to load try
-/// again, and makes an idle partition check that it can still write.
+/// Sent once a second by the partition's own node, and not answered. It makes a partition that failed to load try again, and
+/// an idle partition check that it can still write.
 /// </summary>
 internal sealed record PartitionTick(int Number) : PartitionMessage
 {
     public override int GetPartition() => Number;
 }
 
-/// <summary>Answered at once, from whichever node has the partition.</summary>
+/// <summary>Answered at once, from whichever node has the partition. It starts a partition that runs on no node.</summary>
 internal sealed record LocatePartition(int Number) : PartitionMessage
 {
     public override int GetPartition() => Number;

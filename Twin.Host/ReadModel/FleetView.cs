@@ -24,6 +24,9 @@ internal sealed class FleetView(TimeProvider clock)
     /// </summary>
     public event Action<string, UnitState?, UnitState?>? UnitChanged;
 
+    /// <summary>Raised when the view has forgotten units that have moved to another node.</summary>
+    public event Action? UnitsMoved;
+
     /// <summary>Grows with every change of a state. Pages poll it, so a burst of changes costs them only one redraw.</summary>
     public long Version => Interlocked.Read(ref version);
 
@@ -127,6 +130,8 @@ internal sealed class FleetView(TimeProvider clock)
                 Remove(state.Unit ?? "");
             }
         }
+
+        UnitsMoved?.Invoke();
     }
 
     private static bool IsOlder(UnitState? received, UnitState? current)

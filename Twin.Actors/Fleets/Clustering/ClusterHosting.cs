@@ -22,34 +22,13 @@ internal static class ClusterHosting
     /// <summary>Akka drops a larger message. Our largest is a full report of telemetry, which a test holds to this.</summary>
     public const long MaxFrameBytes = 2 * 1024 * 1024;
 
+    /// <summary>How long a suspected node has to answer again.</summary>
+    public const int StableAfterSeconds = 3;
+
     /// <summary>Part of the shard region's actor path, so it must be the same on every node.</summary>
     private const string ShardRegionName = "partitions";
 
     private const long SocketBufferBytes = 4 * 1024 * 1024;
-
-    /// <summary>
-    /// A silent node is suspected after about 3 s: a heartbeat interval, the acceptable pause, and 0.5 s for phi to reach 8.
-    /// It is removed if it stays so for stable-after, which the resolver looks at once a second. So a pause of 5 s does no harm.
-    /// A margin would let the other side of a cut stop first. None is needed, because epochs refuse that side's writes.
-    /// A stopping node's partitions get 15 s: the region is stopped a second before its phase ends.
-    /// </summary>
-    private const string ClusterHocon = """
-        akka {
-          actor.serialization-settings.allow-unregistered-types = off
-          remote.log-remote-lifecycle-events = off
-          remote.retry-gate-closed-for = 1s
-          coordinated-shutdown.phases.cluster-sharding-shutdown-region.timeout = 16s
-          cluster {
-            failure-detector { heartbeat-interval = 500ms, acceptable-heartbeat-pause = 2s }
-            unreachable-nodes-reaper-interval = 200ms
-            split-brain-resolver { stable-after = 3s, down-all-when-unstable = 15s }
-            down-removal-margin = 1ms
-            retry-unsuccessful-join-after = 3s
-            gossip-interval = 200ms
-            leader-actions-interval = 200ms
-          }
-        }
-        """;
 
     /// <summary>
     /// A region drops what does not fit its buffer, so that holds all the requests that a fleet lets wait, and the ticks.
@@ -62,6 +41,30 @@ internal static class ClusterHosting
           rebalance-interval = 2s
           handoff-timeout = 20s
           least-shard-allocation-strategy { rebalance-absolute-limit = 16, rebalance-relative-limit = 0.5 }
+        }
+        """;
+
+    /// <summary>
+    /// A node is suspected 3 s after its last heartbeat: a heartbeat interval, the acceptable pause, and 0.5 s for phi to reach
+    /// 8. It is removed if it stays so for <see cref="StableAfterSeconds"/>. So a pause of 5 s does no harm.
+    /// A margin would let the other side of a cut stop first. None is needed, because epochs refuse that side's writes.
+    /// A stopping node's partitions get 15 s: the region is stopped a second before its phase ends.
+    /// </summary>
+    private static readonly string ClusterHocon = $$"""
+        akka {
+          actor.serialization-settings.allow-unregistered-types = off
+          remote.log-remote-lifecycle-events = off
+          remote.retry-gate-closed-for = 1s
+          coordinated-shutdown.phases.cluster-sharding-shutdown-region.timeout = 16s
+          cluster {
+            failure-detector { heartbeat-interval = 300ms, acceptable-heartbeat-pause = 2200ms }
+            unreachable-nodes-reaper-interval = 100ms
+            split-brain-resolver { stable-after = {{StableAfterSeconds}}s, down-all-when-unstable = 15s }
+            down-removal-margin = 1ms
+            retry-unsuccessful-join-after = 3s
+            gossip-interval = 200ms
+            leader-actions-interval = 200ms
+          }
         }
         """;
 

@@ -6,12 +6,15 @@ using Akka.Event;
 namespace Twin.Actors.Fleets.Clustering;
 
 /// <summary>
-/// Removes a silent node at once if its port refuses connections. Silence may be a pause, so the split-brain resolver waits it
-/// out, but the port of a paused process stays open. A firewall can refuse too, so only a node in the majority may act on it.
+/// Removes a suspected node sooner than the split-brain resolver, in the plain case that a majority answers and this one does
+/// not. If its port refuses connections, that is done at once: the port of a process that only pauses stays open. Otherwise it
+/// is done when the resolver's own wait is over, which the resolver notices up to a second late.
 /// </summary>
-internal sealed class DeadNodeRemover(IPeers peers) : UntypedActor
+internal sealed class DeadNodeRemover(IPeers peers) : UntypedActor, IWithTimers
 {
     private const string PingKind = "ping/1";
+
+    private static readonly TimeSpan StableAfter = TimeSpan.FromSeconds(ClusterHosting.StableAfterSeconds);
 
     /// <summary>Whatever takes longer is left to the resolver.</summary>
     private static readonly TimeSpan ProofTimeout = TimeSpan.FromSeconds(1);
@@ -19,10 +22,12 @@ internal sealed class DeadNodeRemover(IPeers peers) : UntypedActor
     private readonly Cluster cluster = Cluster.Get(Context.System);
     private readonly ILoggingAdapter log = Context.GetLogger();
 
+    public ITimerScheduler Timers { get; set; } = null!;
+
     protected override void PreStart()
     {
         peers.Answer(PingKind, _ => []);
-        cluster.Subscribe(Self, typeof(ClusterEvent.UnreachableMember));
+        cluster.Subscribe(Self, typeof(ClusterEvent.IReachabilityEvent));
     }
 
     protected override void OnReceive(object message)
@@ -30,13 +35,18 @@ internal sealed class DeadNodeRemover(IPeers peers) : UntypedActor
         switch (message)
         {
             case ClusterEvent.UnreachableMember { Member.Status: MemberStatus.Up } silent:
-                SeekProofAsync(silent.Member).PipeTo(Self);
+                Timers.StartSingleTimer(silent.Member.UniqueAddress, new LongSilence(silent.Member), StableAfter);
+                JudgeByPortAsync(silent.Member).PipeTo(Self);
                 break;
-
-            // It may have been started again meanwhile, and Down goes by address alone.
-            case DeathProof { IsProven: true, Member: var member } when cluster.State.Unreachable.Contains(member):
-                log.Warning("Node {0}:{1} refuses connections, so it has ended", member.Address.Host, member.Address.Port);
-                cluster.Down(member.Address);
+            case ClusterEvent.ReachableMember heard:
+                Timers.Cancel(heard.Member.UniqueAddress);
+                break;
+            case LongSilence silence when IsStillSilent(silence.Member):
+                JudgeAsync(silence.Member, "has been silent for too long").PipeTo(Self);
+                break;
+            case DeathVerdict { Reason: { } reason, Member: var dead } when IsStillSilent(dead):
+                log.Warning("Node {0}:{1} {2}, and is removed", dead.Address.Host, dead.Address.Port, reason);
+                cluster.Down(dead.Address);
                 break;
         }
     }
@@ -57,22 +67,39 @@ internal sealed class DeadNodeRemover(IPeers peers) : UntypedActor
         }
     }
 
-    private async Task<DeathProof> SeekProofAsync(Member member)
+    /// <summary>
+    /// This node's own detector hears of a node's return first, before the gossip does. The member is compared with its uid,
+    /// because another process may have joined at the same address.
+    /// </summary>
+    private bool IsStillSilent(Member member)
     {
-        var isRefused = await IsRefusedAsync(member.Address.Host ?? "", member.Address.Port ?? 0);
-        return new DeathProof(member, isRefused && await IsInMajorityAsync());
+        var detector = cluster.FailureDetector;
+        var isSuspected = cluster.State.Unreachable.Contains(member) && !detector.IsAvailable(member.Address);
+        return isSuspected && cluster.State.Members.Any(other => other.Equals(member) && other.Status == MemberStatus.Up);
     }
 
-    /// <summary>The others are asked, because those that were cut off at the same moment may not be suspected yet.</summary>
-    private async Task<bool> IsInMajorityAsync()
+    private async Task<DeathVerdict> JudgeByPortAsync(Member member)
     {
-        var memberCount = cluster.State.Members.Count(member => member.Status != MemberStatus.Joining);
+        var isRefused = await IsRefusedAsync(member.Address.Host ?? "", member.Address.Port ?? 0);
+        return isRefused ? await JudgeAsync(member, "refuses connections") : new DeathVerdict(member, Reason: null);
+    }
+
+    /// <summary>
+    /// Both sides of a cut meet silence, or a firewall's refusal, so only the majority may act. The others are asked, because
+    /// those that were cut off at the same moment may not be suspected yet.
+    /// </summary>
+    private async Task<DeathVerdict> JudgeAsync(Member member, string reason)
+    {
+        var memberCount = cluster.State.Members.Count(other => other.Status != MemberStatus.Joining);
         var pings = peers.ListOthers().Select(node => peers.AskAsync(node, PingKind, [], ProofTimeout)).ToList<Task>();
         await Task.WhenAll(pings).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         var thisSideCount = 1 + pings.Count(ping => ping.IsCompletedSuccessfully);
-        return 2 * thisSideCount > memberCount;
+        return new DeathVerdict(member, 2 * thisSideCount > memberCount ? reason : null);
     }
 
-    /// <summary>What became of the search for a proof that a member is dead.</summary>
-    private sealed record DeathProof(Member Member, bool IsProven);
+    /// <summary>The member has been suspected for as long as the resolver waits.</summary>
+    private sealed record LongSilence(Member Member);
+
+    /// <summary>Why a member is to be removed; null if it is left to the resolver.</summary>
+    private sealed record DeathVerdict(Member Member, string? Reason);
 }

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using Twin.Actors.Fleets;
 using Twin.Host.Mqtt.Outside.Inbox;
+using Twin.Host.ReadModel;
 
 namespace Twin.Host.Mqtt.Outside;
 
@@ -16,6 +17,7 @@ internal sealed partial class OutsideBus(
     InboxLink inbox,
     RetryingPublisher publisher,
     NodeStatusKeeper status,
+    FleetView view,
     IHostApplicationLifetime host,
     ErrorReporter errors,
     ILogger<OutsideBus> log)
@@ -71,6 +73,7 @@ internal sealed partial class OutsideBus(
     public Task StartAsync(CancellationToken cancellationToken)
     {
         Subscribe(Topics.NodeStatus(options.Node), status.OnStatus);
+        view.UnitsMoved += () => publisher.KeepRetained(owner.ShouldRestore);
 
         // Connect only when every part of the service has subscribed.
         host.ApplicationStarted.Register(StartConnectLoop);

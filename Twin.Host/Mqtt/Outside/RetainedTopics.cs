@@ -33,6 +33,15 @@ internal sealed class RetainedTopics
         }
     }
 
+    /// <summary>Forgets the topics that will not be restored from here.</summary>
+    public void Keep(Func<string, bool> isWanted)
+    {
+        foreach (var topic in entries.Keys.Where(topic => !isWanted(topic)).ToList())
+        {
+            entries.Remove(topic);
+        }
+    }
+
     public bool IsLatest(BusMessage message) => ReferenceEquals(entries.GetValueOrDefault(message.Topic).Message, message);
 
     /// <summary>Any other is still being sent, or was refused and must not be repeated.</summary>

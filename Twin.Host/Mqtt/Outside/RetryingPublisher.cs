@@ -86,6 +86,15 @@ internal sealed class RetryingPublisher(UndeliveredMessages undelivered) : IDisp
         return SendAsync(link, snapshot.FindAll(message => shouldRestore(message.Topic)), SendPurpose.Restore, cancellation);
     }
 
+    /// <inheritdoc cref="RetainedTopics.Keep"/>
+    public void KeepRetained(Func<string, bool> isWanted)
+    {
+        lock (gate)
+        {
+            retained.Keep(isWanted);
+        }
+    }
+
     public void Dispose() => sendingAlone.Dispose();
 
     /// <summary>Sends messages, as many in flight as the link allows, until all are sent or the link is lost.</summary>
