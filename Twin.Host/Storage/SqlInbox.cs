@@ -86,9 +86,10 @@ internal sealed class SqlInbox(JournalStore store, bool isShared)
     public Task<List<string>> ListUnitsAsync(int partition) => store.Reader.RunAsync(
         session => session.Query("SELECT unit FROM twin_units WHERE part = $1", row => row.GetString(0), partition));
 
-    /// <summary>Whether <see cref="ListUnitsAsync"/> would give this unit.</summary>
-    public Task<bool> HasUnitAsync(string unit) => store.Reader.RunAsync(session => session.Exists(
-        "SELECT 1 FROM twin_units WHERE part = $1 AND unit = $2", PartitionMessage.ComputePartition(unit), unit));
+    /// <summary>Those of the ids that <see cref="ListUnitsAsync"/> would give. Only for PostgreSQL.</summary>
+    public Task<List<string>> FindUnitsAsync(string[] units) => store.Reader.RunAsync(session => session.Query(
+        "SELECT unit FROM twin_units JOIN unnest($1, $2) AS asked (part, unit) USING (part, unit)",
+        row => row.GetString(0), Array.ConvertAll(units, PartitionMessage.ComputePartition), units));
 
     /// <summary>Stores the lease's head, split and place too. It may be repeated if its outcome is not known.</summary>
     public Task<bool> AppendAsync(InboxLease lease, IReadOnlyList<InboxRow> rows) => lease.IsOfPartition

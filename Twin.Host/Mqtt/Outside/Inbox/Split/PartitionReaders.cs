@@ -14,7 +14,7 @@ internal sealed class PartitionReaders(InboxContext context, SubscribedUnits ros
     private static readonly TimeSpan CheckInterval = TimeSpan.FromSeconds(1);
 
     /// <summary>How long the last reader gets to hand a session back. If it does, no reply is repeated.</summary>
-    private static readonly TimeSpan HandBackGrace = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan HandBackGrace = TimeSpan.FromMilliseconds(500);
 
     private readonly PartitionSlot[] slots =
         [.. PartitionMessage.AllPartitions.Select(partition => new PartitionSlot(partition))];

@@ -17,6 +17,10 @@ internal sealed class SubscribedUnits(FleetNode node, GroupMembership membership
     /// <summary>The other units that have been found in the store. The values mean nothing.</summary>
     private readonly ConcurrentDictionary<string, bool> found = new();
 
+    /// <summary>The ids for the next query. They gather while the last one runs, so a crowd of strangers costs few.</summary>
+    private readonly HashSet<string> toLookUp = [];
+    private Task lastLookUp = Task.CompletedTask;
+
     /// <summary>A unit that the fleet file puts in a group with no mapping is not heard on devices' topics.</summary>
     public bool MayUse(string unit, SplitTopic topic) =>
         RequestRoutes.IsOwn(topic.Filter) || !membership.IsListed(unit) || membership.FindGroup(unit) is not null;
@@ -27,18 +31,12 @@ internal sealed class SubscribedUnits(FleetNode node, GroupMembership membership
     /// <exception cref="FleetUnavailableException">The store cannot be read.</exception>
     public async Task<bool> HasAsync(string unit)
     {
-        if (Knows(unit))
+        if (!Knows(unit) && UnitId.IsValid(unit))
         {
-            return true;
+            await JoinNextLookUp(unit);
         }
 
-        var isStored = UnitId.IsValid(unit) && await store.HasUnitAsync(unit);
-        if (isStored)
-        {
-            found[unit] = true;
-        }
-
-        return isStored;
+        return Knows(unit);
     }
 
     /// <exception cref="FleetUnavailableException">The store cannot be read.</exception>
@@ -46,5 +44,36 @@ internal sealed class SubscribedUnits(FleetNode node, GroupMembership membership
     {
         var stored = await store.ListUnitsAsync(partition);
         return [.. node.FleetFileUnits[partition].Select(unit => unit.Id).Union(stored).Where(UnitId.IsValid)];
+    }
+
+    private Task JoinNextLookUp(string unit)
+    {
+        lock (toLookUp)
+        {
+            var isFirst = toLookUp.Count == 0;
+            toLookUp.Add(unit);
+            if (isFirst)
+            {
+                lastLookUp = LookUpAfterAsync(lastLookUp);
+            }
+
+            return lastLookUp;
+        }
+    }
+
+    private async Task LookUpAfterAsync(Task previous)
+    {
+        await previous.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ForceYielding);
+        string[] units;
+        lock (toLookUp)
+        {
+            units = [.. toLookUp];
+            toLookUp.Clear();
+        }
+
+        foreach (var unit in await store.FindUnitsAsync(units))
+        {
+            found[unit] = true;
+        }
     }
 }
