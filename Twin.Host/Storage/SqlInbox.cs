@@ -19,7 +19,7 @@ internal sealed class SqlInbox(JournalStore store, bool isShared)
     private const string SelectLeases =
         "SELECT fleet, epoch, beat, head, confirmed, filters, part, split, place, reached FROM twin_inbox_lease";
 
-    private readonly GroupedAppends groupedAppends = new(store);
+    private readonly PartitionInboxWrites partitionWrites = new(store.Writer);
 
     /// <summary>Whether other nodes use the same store.</summary>
     public bool IsShared => isShared;
@@ -93,12 +93,26 @@ internal sealed class SqlInbox(JournalStore store, bool isShared)
 
     /// <summary>Stores the lease's head, split and place too. It may be repeated if its outcome is not known.</summary>
     public Task<bool> AppendAsync(InboxLease lease, IReadOnlyList<InboxRow> rows) => lease.IsOfPartition
-        ? groupedAppends.AppendAsync(lease, rows)
+        ? partitionWrites.AppendAsync(lease, rows)
         : store.Writer.RunAsync(session => Append(session, lease, rows), WriteLockOrder);
 
     /// <summary>Stores the rest of the lease, marks messages as done, and deletes those that cannot come again.</summary>
-    public Task<bool> UpdateAsync(InboxLease lease, IReadOnlyList<long> donePositions) =>
-        store.Writer.RunAsync(session => Update(session, lease, donePositions), WriteLockOrder);
+    public Task<bool> UpdateAsync(InboxLease lease, IReadOnlyList<long> donePositions) => lease.IsOfPartition
+        ? partitionWrites.UpdateAsync(lease, donePositions)
+        : store.Writer.RunAsync(session => Update(session, lease, donePositions), WriteLockOrder);
+
+    /// <summary>The part of an update that follows once the lease is known to hold.</summary>
+    public static void RemoveDone(DbSession session, InboxLease lease, IReadOnlyList<long> donePositions)
+    {
+        // Within a run of consecutive positions, each exceeds its index by the same amount.
+        foreach (var run in donePositions.Order().Index().GroupBy(done => done.Item - done.Index, done => done.Item))
+        {
+            session.Execute("UPDATE twin_inbox SET done = 1 WHERE position BETWEEN $1 AND $2", run.First(), run.Last());
+        }
+
+        const string Delete = "DELETE FROM twin_inbox WHERE position BETWEEN $1 AND $2 AND done = 1";
+        session.Execute(Delete, lease.BasePosition, lease.Confirmed);
+    }
 
     private static bool Append(DbSession session, InboxLease lease, IReadOnlyList<InboxRow> rows)
     {
@@ -132,14 +146,7 @@ internal sealed class SqlInbox(JournalStore store, bool isShared)
             return false;
         }
 
-        // Within a run of consecutive positions, each exceeds its index by the same amount.
-        foreach (var run in donePositions.Order().Index().GroupBy(done => done.Item - done.Index, done => done.Item))
-        {
-            session.Execute("UPDATE twin_inbox SET done = 1 WHERE position BETWEEN $1 AND $2", run.First(), run.Last());
-        }
-
-        const string Delete = "DELETE FROM twin_inbox WHERE position BETWEEN $1 AND $2 AND done = 1";
-        session.Execute(Delete, lease.BasePosition, lease.Confirmed);
+        RemoveDone(session, lease, donePositions);
         return true;
     }
 
