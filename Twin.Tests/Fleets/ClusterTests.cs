@@ -3,6 +3,7 @@ using System.Net;
 using System.Net.Http.Json;
 using Twin.Host.Cli;
 using Twin.Host.Http;
+using Twin.Host.ReadModel;
 using Twin.Tests.Support;
 using Xunit.Abstractions;
 
@@ -40,10 +41,11 @@ public sealed class ClusterTests(ITestOutputHelper output) : IAsyncLifetime, IDi
         var sending = stream.RunAsync(probe, stop.Token);
         await WaitUntilSpreadOverAsync(oldest, second, third);
         await AssertAnyNodeAnswersAsync(oldest, second, third);
+        await WaitUntilAllAreListedAsync(second);
 
         // The oldest node also hosts the shard coordinator, so losing it is the hardest case.
         oldest.Kill();
-        await AssertUnitsRecoverAsync(probe, "SIGKILL");
+        await Task.WhenAll(AssertUnitsRecoverAsync(probe, "SIGKILL"), AssertNoneIsLeftOutAsync(second));
 
         var fourth = await StartNodeAsync(sharedArguments, ports[3], seedPort: ports[1]);
         await WaitUntilSpreadOverAsync(second, third, fourth);
@@ -136,6 +138,35 @@ public sealed class ClusterTests(ITestOutputHelper output) : IAsyncLifetime, IDi
             return unitCounts.All(count => count > 0) && unitCounts.Sum() == UnitCount;
         });
         await stream.WaitUntilEveryUnitAnswersAsync();
+    }
+
+    /// <summary>How many units a search finds; null if it is refused for now.</summary>
+    private async Task<int?> CountListedAsync(TwinProcess node)
+    {
+        using var response = await http.GetAsync(new Uri(node.HttpUrl, "api/v1/units"));
+        if (response.StatusCode == HttpStatusCode.ServiceUnavailable)
+        {
+            return null;
+        }
+
+        return (await response.Content.ReadFromJsonAsync<UnitPage>(TwinJson.Options))?.Units.Length;
+    }
+
+    private Task WaitUntilAllAreListedAsync(TwinProcess node) =>
+        Eventually.HoldsAsync(async () => await CountListedAsync(node) == UnitCount);
+
+    /// <summary>Throughout a failover, the summary counts every unit, and a search finds them all or is refused.</summary>
+    private async Task AssertNoneIsLeftOutAsync(TwinProcess node)
+    {
+        int? listed = null;
+        await Eventually.HoldsAsync(async () =>
+        {
+            var summary = await http.GetFromJsonAsync<FleetSummary>(new Uri(node.HttpUrl, "api/v1/fleet/summary"));
+            Assert.Equal(UnitCount, summary?.Units);
+            listed = await CountListedAsync(node);
+            return listed is not null;
+        });
+        Assert.Equal(UnitCount, listed);
     }
 
     private async Task<int> GetUnitCountAsync(TwinProcess node)

@@ -15,8 +15,6 @@ internal sealed class RecordingPublisher : IFleetPublisher
 
     public ConcurrentQueue<string> Retired { get; } = [];
 
-    public ConcurrentQueue<int> Started { get; } = [];
-
     public void BeginOutage() => outage = new TaskCompletionSource();
 
     public void EndOutage() => outage?.SetResult();
@@ -38,5 +36,8 @@ internal sealed class RecordingPublisher : IFleetPublisher
 
     public void ClearRetainedState(string unit) => Retired.Enqueue(unit);
 
-    public void MarkStarted(int partition, long epoch) => Started.Enqueue(partition);
+    public void MarkStarted(int partition, long epoch)
+    {
+        // Only a fleet view needs to know.
+    }
 }

@@ -77,6 +77,10 @@ public class FleetTopicTests
                 async () => (await node.Http.CallAsync("GET units?offset=60")).Body.Contains("total\":64"));
         }
 
+        var homeAssistant = await first.ConnectProbeAsync("homeassistant/#");
+        await Eventually.HoldsAsync(() => homeAssistant.Messages.DistinctBy(message => message.Topic).Count() == 64);
+        Assert.DoesNotContain(homeAssistant.Messages, message => message.Payload.IsEmpty);
+
         // An answer that is larger than a frame comes in pieces.
         var large = new byte[2 * ClusterHosting.MaxFrameBytes];
         new Random(1).NextBytes(large);
@@ -93,7 +97,7 @@ public class FleetTopicTests
         Task<TestService> StartNodeAsync(DnsEndPoint address) =>
             TestService.StartAsync(CreateFleetWithOneUnitPerPartition(), settings => settings with
             {
-                Mqtt = settings.Mqtt with { OutsideBroker = broker.Address, Node = $"node-{address.Port}" },
+                Mqtt = settings.Mqtt with { OutsideBroker = broker.Address, Node = $"node-{address.Port}", HomeAssistant = true },
                 Storage = settings.Storage with { DataFolder = null, Database = postgres.Url },
                 Fleet = settings.Fleet with { Cluster = new(address, [seed]) },
             });

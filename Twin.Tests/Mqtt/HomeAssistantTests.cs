@@ -36,6 +36,12 @@ public sealed class HomeAssistantTests
             message => message.Topic == "homeassistant/device/backlight_sign-1/config" && message.Payload.IsEmpty);
     }
 
+    [Theory]
+    [InlineData("homeassistant/device/backlight_a_2eb_5f2e-1/config", "a.b_2e-1")]
+    [InlineData("backlight/v1/fleet/summary", null)]
+    public void A_discovery_topic_names_its_unit(string topic, string? unit) =>
+        Assert.Equal(unit, HomeAssistantDevice.FindAnnouncedUnit(topic));
+
     [Fact]
     public void Ids_that_Home_Assistant_would_refuse_are_escaped_and_stay_distinct()
     {
