@@ -45,8 +45,9 @@ internal static class ClusterHosting
         """;
 
     /// <summary>
-    /// A node is suspected 3 s after its last heartbeat: a heartbeat interval, the acceptable pause, and 0.5 s for phi to reach
-    /// 8. It is removed if it stays so for <see cref="StableAfterSeconds"/>. So a pause of 5 s does no harm.
+    /// A node is suspected 3 s after its last heartbeat: an interval and the acceptable pause. Akka's usual detector would wait
+    /// longer for a node that has been busy, as one that has just joined has. A node is removed if it stays suspected for
+    /// <see cref="StableAfterSeconds"/>, so a pause of 5 s does no harm.
     /// A margin would let the other side of a cut stop first. None is needed, because epochs refuse that side's writes.
     /// A stopping node's partitions get 15 s: the region is stopped a second before its phase ends.
     /// </summary>
@@ -57,7 +58,11 @@ internal static class ClusterHosting
           remote.retry-gate-closed-for = 1s
           coordinated-shutdown.phases.cluster-sharding-shutdown-region.timeout = 16s
           cluster {
-            failure-detector { heartbeat-interval = 300ms, acceptable-heartbeat-pause = 2200ms }
+            failure-detector {
+              implementation-class = "Akka.Remote.DeadlineFailureDetector, Akka.Remote"
+              heartbeat-interval = 300ms
+              acceptable-heartbeat-pause = 2700ms
+            }
             unreachable-nodes-reaper-interval = 100ms
             split-brain-resolver { stable-after = {{StableAfterSeconds}}s, down-all-when-unstable = 15s }
             down-removal-margin = 1ms
