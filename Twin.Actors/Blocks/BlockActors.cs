@@ -3,14 +3,12 @@ using Akka.Actor;
 namespace Twin.Actors.Blocks;
 
 /// <summary>
-/// The actor round an <see cref="IBlock"/>. It takes a round of <see cref="BlockMessage"/>s, and answers the
-/// <see cref="EndOfRound"/> that follows with one <see cref="RoundReply"/>.
+/// The actor round an <see cref="IBlock"/>. It answers each <see cref="BlockRound"/> with one <see cref="RoundReply"/>.
 /// </summary>
 internal abstract class BlockActor : UntypedActor
 {
     private readonly List<BlockMessage> outbox = [];
     private IBlock? block;
-    private bool hasReceived;
 
     private IBlock Block => block ?? throw new InvalidOperationException("The block has not been given its board.");
 
@@ -18,35 +16,31 @@ internal abstract class BlockActor : UntypedActor
 
     protected override void OnReceive(object message)
     {
-        switch (message)
+        if (message is not BlockRound round)
         {
-            case Restore restore:
-                block = CreateBlock(restore);
-                hasReceived = false;
-                break;
-            case BlockMessage blockMessage:
-                Block.Receive(blockMessage, outbox);
-                hasReceived = true;
-                break;
-            case EndOfRound:
-                Reply();
-                break;
-            default:
-                throw new ArgumentException($"{Self.Path.Name} cannot take a {message.GetType().Name}.");
+            throw new ArgumentException($"{Self.Path.Name} cannot take a {message.GetType().Name}.");
         }
-    }
 
-    private void Reply()
-    {
+        foreach (var blockMessage in round.Messages)
+        {
+            if (blockMessage is Restore restore)
+            {
+                block = CreateBlock(restore);
+            }
+            else
+            {
+                Block.Receive(blockMessage, outbox);
+            }
+        }
+
         // A block that has only been restored has nothing to act on.
-        if (hasReceived)
+        if (round.Messages is not [.., Restore])
         {
             Block.Act(outbox);
         }
 
-        Sender.Tell(new RoundReply([.. outbox], Block.State));
+        Sender.Tell(new RoundReply(outbox.Count == 0 ? [] : [.. outbox], Block.State), Self);
         outbox.Clear();
-        hasReceived = false;
     }
 }
 

@@ -17,11 +17,8 @@ internal abstract record BlockMessage
     protected static string FormatTime(long ns) => Engineering.Format(VirtualTime.ToSeconds(ns), Dimension.Seconds, 7);
 }
 
-/// <summary>Follows the last message of a round. The block answers with a <see cref="RoundReply"/>.</summary>
-internal sealed record EndOfRound
-{
-    public static EndOfRound Instance { get; } = new();
-}
+/// <summary>All of a block's messages for one turn, in order. The block answers with a <see cref="RoundReply"/>.</summary>
+internal sealed record BlockRound(ImmutableArray<BlockMessage> Messages);
 
 /// <summary>A block's answer to a round: the messages that it sends, and its state afterwards.</summary>
 /// <param name="State">The unit keeps it only to show it, and to rebuild the block.</param>

@@ -9,39 +9,14 @@ internal sealed partial class ProtectionLogic
     /// <summary>The clause of a rule that reads no comparator.</summary>
     private const ulong NoComparators = 0;
 
-    /// <summary>The rules are decided in three tiers, each of which disarms those after it.</summary>
-    private enum RuleTier
-    {
-        /// <summary>UVLO, which works whenever EN is high.</summary>
-        Reset,
-
-        /// <summary>TSD, which works whenever the chip has power.</summary>
-        ShutDown,
-
-        /// <summary>All the others, which work only while the chip is starting or running.</summary>
-        Running,
-    }
-
-    private static RuleTier GetTier(ProtectionRule rule) => rule.Meanwhile switch
-    {
-        ProtectionEffect.Reset => RuleTier.Reset,
-        ProtectionEffect.ShutDown => RuleTier.ShutDown,
-        _ => RuleTier.Running,
-    };
-
     /// <summary>Begins and releases the watches of one tier. If it is not armed, none of its conditions holds.</summary>
     private void UpdateWatches(RuleTier tier, bool isArmed)
     {
         var latchedChannels = FindLatchedChannels();
         var trippedAnywhere = FindTrippedAnywhere();
         var watchedProtections = FindWatchedProtections();
-        foreach (var wired in wiring.Rules)
+        foreach (var wired in wiring.GetRules(tier))
         {
-            if (GetTier(wired.Rule) != tier)
-            {
-                continue;
-            }
-
             // Most rules are neither tripped nor watched, and need no look at each channel.
             var mayBegin = wired.Clauses.IsEmpty || wired.IsTripped(trippedAnywhere);
             var mayEnd = watchedProtections.Has((int)wired.Rule.Protection);

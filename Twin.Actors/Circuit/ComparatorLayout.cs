@@ -20,6 +20,7 @@ internal sealed class ComparatorLayout
         EnabledChannels = model.EnabledChannels;
         Rules = [.. model.Chip.Protections.Where(rule => !IsStrappedOff(model, rule)).Select(WireRule)];
         RulesByProtection = [.. Enum.GetValues<Protection>().Select(FindRule)];
+        RulesByTier = [.. Enum.GetValues<RuleTier>().Select(tier => Rules.RemoveAll(wired => wired.Tier != tier))];
         AddRatings(model.Chip.Operating, model.Chip.Ratings);
     }
 
@@ -31,6 +32,8 @@ internal sealed class ComparatorLayout
     public ImmutableArray<WiredRule> Rules { get; }
 
     public ImmutableArray<WiredRule?> RulesByProtection { get; }
+
+    public ImmutableArray<ImmutableArray<WiredRule>> RulesByTier { get; }
 
     public Dictionary<int, RuleBroken> WarningsByBit { get; } = [];
 

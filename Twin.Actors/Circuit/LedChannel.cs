@@ -28,6 +28,7 @@ internal sealed record LedChannel
             StringPath.Grounded => StringPieces.ToGround(makeup.Leds),
             _ => StringPieces.None,
         };
+        FullCurrentVout = pieces.CornerVouts.IsEmpty ? double.PositiveInfinity : pieces.CornerVouts[^1];
     }
 
     public StringPath Path => makeup.Path;
@@ -41,7 +42,7 @@ internal sealed record LedChannel
     public bool IsGrounded => Path is StringPath.Grounded or StringPath.OpenAndGrounded;
 
     /// <summary>The VOUT from which a whole string's current is full: V_string(I_set) + V_full.</summary>
-    public double FullCurrentVout => pieces.CornerVouts[^1];
+    public double FullCurrentVout { get; }
 
     /// <summary>The VOUT at which the current or the pin changes its slope.</summary>
     public ReadOnlySpan<double> CornerVouts => pieces.CornerVouts;

@@ -15,6 +15,9 @@ internal sealed class LoadCurve
     /// <summary>The VOUT at which each piece begins, ascending.</summary>
     private readonly List<double> corners = new(32) { 0 };
 
+    /// <summary>The curve at each corner that has been needed. Neighbouring pieces share one, and a ripple comes back.</summary>
+    private LoadPoint?[]? cornerPoints;
+
     /// <param name="pinLevels">Lowest-pin voltages at which the loop's behaviour changes. A piece ends at each.</param>
     public LoadCurve(ImmutableArray<LedChannel> channels, double dividerSiemens, params ReadOnlySpan<double> pinLevels)
     {
@@ -69,13 +72,21 @@ internal sealed class LoadCurve
         var isLast = next == corners.Count;
         var lowVolts = corners[next - 1];
         var highVolts = isLast ? lowVolts + 1 : corners[next];
-        var atLow = Evaluate(lowVolts);
-        var atHigh = Evaluate(highVolts);
+        var atLow = GetCornerPoint(next - 1);
+        var atHigh = isLast ? Evaluate(highVolts) : GetCornerPoint(next);
         return new LoadPiece(
             Span: new Interval(lowVolts, isLast ? double.PositiveInfinity : Math.BitDecrement(highVolts)),
             GatedAmperes: LinearInVout.Through(lowVolts, atLow.GatedAmperes, highVolts, atHigh.GatedAmperes),
             UngatedAmperes: LinearInVout.Through(lowVolts, atLow.UngatedAmperes, highVolts, atHigh.UngatedAmperes),
             LowestPinVolts: LinearInVout.Through(lowVolts, atLow.LowestPinVolts, highVolts, atHigh.LowestPinVolts));
+    }
+
+    private LoadPoint GetCornerPoint(int corner)
+    {
+        cornerPoints ??= new LoadPoint?[corners.Count];
+        var point = cornerPoints[corner] ?? Evaluate(corners[corner]);
+        cornerPoints[corner] = point;
+        return point;
     }
 
     private LoadPoint Evaluate(double vout)

@@ -16,6 +16,9 @@ internal sealed class RailSensors
     /// <summary>The VOUT at which pre-boost ends.</summary>
     private readonly double preBoostEndsVolts;
 
+    // Most looks at the comparators find VOUT where none of them changes, so the last comparison is kept.
+    private Comparison last = new(Tripped: 0, QuietVout: Interval.Empty, IsOcpTripped: false);
+
     public RailSensors(Wiring wiring, Conditions conditions, Control control)
     {
         this.wiring = wiring;
@@ -54,7 +57,9 @@ internal sealed class RailSensors
         var quietVout = Interval.All;
         if (control.Active)
         {
-            quietVout = Compare(ref rail);
+            UpdateComparison(rail);
+            rail.Tripped = last.Tripped;
+            quietVout = last.QuietVout;
         }
         else
         {
@@ -70,11 +75,24 @@ internal sealed class RailSensors
         return quietVout;
     }
 
-    public bool StopsSwitching(ulong tripped) => control.StopSwitching || IsInEffect(ProtectionEffect.StopSwitching, tripped);
+    public bool StopsSwitching(ulong tripped) => control.StopSwitching
+        || (tripped == last.Tripped ? last.StopsSwitching : IsInEffect(ProtectionEffect.StopSwitching, tripped));
 
-    public bool DischargesSs(ulong tripped) => control.DischargeSs || IsInEffect(ProtectionEffect.DischargeSs, tripped);
+    public bool DischargesSs(ulong tripped) => control.DischargeSs
+        || (tripped == last.Tripped ? last.DischargesSs : IsInEffect(ProtectionEffect.DischargeSs, tripped));
 
-    private Interval Compare(ref Rail rail)
+    private void UpdateComparison(in Rail rail)
+    {
+        // The power stage has compared the coil's current already.
+        var isOcpTripped = rail.OcpHoldCycles > 0 || isOcpHeld;
+        var isUnchanged = rail.Tripped == last.Tripped && isOcpTripped == last.IsOcpTripped;
+        if (!isUnchanged || !last.QuietVout.Contains(rail.Volts))
+        {
+            last = Compare(rail, isOcpTripped);
+        }
+    }
+
+    private Comparison Compare(in Rail rail, bool isOcpTripped)
     {
         var quietVout = Interval.All;
         var tripped = 0UL;
@@ -83,8 +101,7 @@ internal sealed class RailSensors
             var comparator = wiring.Comparators[bit];
             if (comparator.Pin == SensedPin.CsPin)
             {
-                // The power stage has compared the coil's current already.
-                tripped = tripped.With(bit, rail.OcpHoldCycles > 0 || isOcpHeld);
+                tripped = tripped.With(bit, isOcpTripped);
             }
             else if (Wiring.IsRailPin(comparator.Pin))
             {
@@ -96,8 +113,9 @@ internal sealed class RailSensors
             }
         }
 
-        rail.Tripped = tripped;
-        return quietVout;
+        var stopsSwitching = IsInEffect(ProtectionEffect.StopSwitching, tripped);
+        var dischargesSs = IsInEffect(ProtectionEffect.DischargeSs, tripped);
+        return new Comparison(tripped, quietVout, isOcpTripped, stopsSwitching, dischargesSs);
     }
 
     private bool IsInEffect(ProtectionEffect effect, ulong tripped)
@@ -112,4 +130,8 @@ internal sealed class RailSensors
 
         return false;
     }
+
+    /// <summary>The comparators' outputs, the VOUT over which they hold, and what they do to the converter.</summary>
+    private readonly record struct Comparison(
+        ulong Tripped, Interval QuietVout, bool IsOcpTripped, bool StopsSwitching = false, bool DischargesSs = false);
 }

@@ -10,6 +10,13 @@ internal sealed record WiredRule(ProtectionRule Rule, ImmutableArray<ulong> Clau
     /// <summary>Each channel is watched on its own, and not the chip as a whole.</summary>
     public bool IsPerChannel => Rule.Then == ProtectionOutcome.LatchChannel || Rule.Armed == ArmingCondition.OnceChannelLatched;
 
+    public RuleTier Tier => Rule.Meanwhile switch
+    {
+        ProtectionEffect.Reset => RuleTier.Reset,
+        ProtectionEffect.ShutDown => RuleTier.ShutDown,
+        _ => RuleTier.Running,
+    };
+
     public bool IsTripped(ulong tripped) => FindTrippedClause(tripped) is not null;
 
     /// <summary>The first clause whose comparators are all tripped.</summary>

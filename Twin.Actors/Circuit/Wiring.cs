@@ -40,11 +40,17 @@ internal sealed class Wiring
     public static bool IsRailPin(SensedPin pin) =>
         pin is SensedPin.Vout or SensedPin.OvpPin or SensedPin.FbPin or SensedPin.CsPin;
 
-    public WiredRule GetRule(Protection protection) => layout.RulesByProtection[(int)protection]
-        ?? throw new InvalidOperationException($"{Chip.Name} has no {protection.Title()} protection.");
+    public ImmutableArray<WiredRule> GetRules(RuleTier tier) => layout.RulesByTier[(int)tier];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public WiredRule GetRule(Protection protection) =>
+        layout.RulesByProtection[(int)protection] ?? throw CreateMissingRuleError(protection);
 
     /// <summary>The warning that a comparator raises if it watches a rating; null if it belongs to a protection.</summary>
     public RuleBroken? FindWarning(int bit) => layout.WarningsByBit.GetValueOrDefault(bit);
+
+    private InvalidOperationException CreateMissingRuleError(Protection protection) =>
+        new($"{Chip.Name} has no {protection.Title()} protection.");
 
     private Comparator CreateComparator(Threshold threshold) =>
         new(threshold.Pin, threshold.Above, threshold.TripLevel(Device.Variation), threshold.ReleaseLevel(Device.Variation));

@@ -16,7 +16,7 @@ internal sealed partial class AdvanceRunner(Wiring wiring, UnitCheckpoint start,
     private const long MovingWithinNs = 20 * VirtualTime.Millisecond;
 
     /// <summary>
-    /// Each turn costs an <see cref="EndOfRound"/> and a <see cref="RoundReply"/> besides the messages that it delivers.
+    /// Each turn costs a <see cref="BlockRound"/> and a <see cref="RoundReply"/> besides the messages that it delivers.
     /// </summary>
     private const int OverheadMessagesPerTurn = 2;
 

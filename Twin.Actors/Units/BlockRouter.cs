@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Twin.Actors.Blocks;
 using Twin.Actors.Circuit;
 
@@ -123,6 +124,19 @@ internal sealed class BlockRouter
         var waiting = mail[block] ?? [];
         mail[block] = waiting;
         return waiting;
+    }
+
+    /// <summary>A block's waiting mail, as it is sent.</summary>
+    public BlockRound CreateRound(int block)
+    {
+        var waiting = GetMail(block);
+        var messages = new BlockMessage[waiting.Count];
+        for (var index = 0; index < messages.Length; index++)
+        {
+            messages[index] = waiting[index].Message;
+        }
+
+        return new BlockRound(ImmutableCollectionsMarshal.AsImmutableArray(messages));
     }
 
     /// <summary>Puts a message in the mail of each block that takes its kind.</summary>

@@ -149,15 +149,7 @@ internal sealed class UnitActor : UntypedActor
             SpawnBlocks(router.BlockCount);
         }
 
-        var actor = blocks[block];
-        var self = Self;
-        using var hold = InlineExecutorConfigurator.HoldMailbox();
-        foreach (var mail in router.GetMail(block))
-        {
-            actor.Tell(mail.Message, self);
-        }
-
-        actor.Tell(EndOfRound.Instance, self);
+        blocks[block].Tell(router.CreateRound(block), Self);
     }
 
     private void FinishAdvance(AdvanceInProgress advance)

@@ -42,12 +42,7 @@ public abstract class BlockRig()
 
     private protected RoundReply SendRound(params BlockMessage[] messages)
     {
-        foreach (var message in messages)
-        {
-            block?.Tell(message, TestActor);
-        }
-
-        block?.Tell(EndOfRound.Instance, TestActor);
+        block?.Tell(new BlockRound([.. messages]), TestActor);
         return ExpectMsg<RoundReply>();
     }
 
