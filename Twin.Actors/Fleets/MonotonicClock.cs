@@ -41,6 +41,10 @@ internal sealed class MonotonicClock(TimeProvider time)
     public ITimer CreateTimer(Action onElapsed) =>
         time.CreateTimer(_ => onElapsed(), state: null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
 
+    /// <summary>Likewise, for one shot at a time, where a millisecond matters.</summary>
+    public ITimer CreatePreciseTimer(Action onElapsed) =>
+        time == TimeProvider.System ? new PreciseTimer(onElapsed) : CreateTimer(onElapsed);
+
     /// <summary>Returns <see cref="zeroUtcTicks"/>, after moving it if the system clock has been set.</summary>
     private long RefreshZeroUtcTicks()
     {

@@ -25,7 +25,7 @@ internal sealed partial class AdvanceRunner
         var requestedNs = Math.Max(nowNs, request.UntilNs);
         while (true)
         {
-            var untilNs = failPins?.FindEndNs(stimulus.Conditions, Router.ProtectionsState, nowNs, requestedNs) ?? requestedNs;
+            var untilNs = FindEndNs(requestedNs);
             var sampleNs = recorder.NextSampleNs;
 
             // 1. The DC/DC loop runs first, and may stop early at a crossing, so nothing ever rolls back.
@@ -73,6 +73,17 @@ internal sealed partial class AdvanceRunner
         {
             log.Flush(nowNs);
         }
+    }
+
+    /// <summary>Where the request ends, as far as is known by now.</summary>
+    private long FindEndNs(long requestedNs)
+    {
+        if (log.HasEmittedFailOrLatch && request.StopsAtFailEventFromNs is { } fromNs)
+        {
+            return Math.Min(requestedNs, Math.Max(nowNs, fromNs));
+        }
+
+        return failPins?.FindEndNs(stimulus.Conditions, Router.ProtectionsState, nowNs, requestedNs) ?? requestedNs;
     }
 
     /// <summary>At one instant the order is: the rail, the stimulus, folded events, commands. False if none was due.</summary>

@@ -19,6 +19,9 @@ internal sealed class EventLog(EventLogState state)
     /// <summary>The events that this instance has emitted, with their sequence numbers.</summary>
     public ImmutableArray<UnitEvent>.Builder Events { get; } = ImmutableArray.CreateBuilder<UnitEvent>();
 
+    /// <summary>Whether <see cref="Events"/> has a <c>fail</c> or a <c>latched</c> event.</summary>
+    public bool HasEmittedFailOrLatch { get; private set; }
+
     /// <summary>When <see cref="Flush"/> should next be called.</summary>
     public long DueNs { get; private set; } = state.DueNs;
 
@@ -230,6 +233,7 @@ internal sealed class EventLog(EventLogState state)
     private void Emit(UnitEvent unitEvent, long nowNs)
     {
         seq++;
+        HasEmittedFailOrLatch |= unitEvent is FailChanged or Latched;
         Events.Add(unitEvent with { Seq = seq, T = VirtualTime.ToSeconds(nowNs) });
     }
 

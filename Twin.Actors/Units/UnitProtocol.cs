@@ -38,6 +38,9 @@ internal sealed record Advance(long UntilNs)
     /// </summary>
     public bool StopsAtFailChange { get; init; }
 
+    /// <summary>Once a <c>fail</c> or <c>latched</c> event has been emitted, end early, but not before this moment.</summary>
+    public long? StopsAtFailEventFromNs { get; init; }
+
     /// <summary>The run ends here, so the repeated events that <see cref="EventLog"/> is holding back are emitted now.</summary>
     public bool IsFinal { get; init; }
 

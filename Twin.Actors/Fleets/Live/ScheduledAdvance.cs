@@ -7,5 +7,6 @@ namespace Twin.Actors.Fleets.Live;
 /// <param name="IsRandomFault">
 /// Whether the run consumes the random fault that was due, so that the next one must be drawn.
 /// </param>
+/// <param name="IsAhead">Whether it goes past the present. Such a run may end before <paramref name="UntilNs"/>.</param>
 internal sealed record ScheduledAdvance(
-    long UntilNs, UnitCommand? Command = null, bool AnswersRequest = false, bool IsRandomFault = false);
+    long UntilNs, UnitCommand? Command = null, bool AnswersRequest = false, bool IsRandomFault = false, bool IsAhead = false);

@@ -14,7 +14,10 @@ internal static class SchedulingPolicy
     /// <summary>How long a unit waits to try again after its actor or its mirror has failed.</summary>
     public const long RetryDelayNs = Second;
 
-    /// <summary>While VOUT moves, the engine cannot say when the next event will be, so the unit is run this often.</summary>
+    /// <summary>A run ahead of the clock ends at a FAIL event, but takes in a flurry of them that lasts this long.</summary>
+    public const long ShortestRunAheadNs = 2 * Millisecond;
+
+    /// <summary>While VOUT moves, the engine cannot say when the next event will be, so the unit is run this far ahead.</summary>
     private const long MovingIntervalNs = 25 * Millisecond;
 
     /// <summary>The shortest time between two runs. Events that are closer together are handled in one run.</summary>
@@ -23,19 +26,18 @@ internal static class SchedulingPolicy
     /// <summary>A unit that cannot start delays the fleet's readiness by no more than this.</summary>
     private const long LongestStartUpNs = 3 * Second;
 
-    /// <summary>When to run the unit again, in its own time; <see cref="Never"/> if there is no need.</summary>
-    /// <param name="reachedNs">Where the last run ended, in the unit's own time.</param>
-    /// <param name="sinceChangeNs">The time since its last fault or command; null if it need not be followed closely.</param>
-    public static long ChooseNextRunNs(AdvanceResult result, long reachedNs, bool isStarting, long? sinceChangeNs)
+    /// <summary>Where the unit's next run should end, in its own time; <see cref="Never"/> if it needs none.</summary>
+    /// <param name="sinceCommandNs">The time since it took a command that was for it alone; null if that is not its last.</param>
+    public static long ChooseNextRunNs(AdvanceResult result, bool isStarting, long? sinceCommandNs)
     {
-        var wantedNs = Math.Min(result.DueNs, ChooseNextPollNs(result, reachedNs, isStarting));
-
-        // A fault usually takes VOUT to a threshold soon, so the unit is looked at most often just after it.
-        if (result.IsRailMoving && sinceChangeNs is { } ageNs)
+        var reachedNs = result.Checkpoint.NowNs;
+        if (result.IsRailMoving)
         {
-            wantedNs = Math.Min(wantedNs, reachedNs + (ageNs / 2));
+            // One command is often followed by another, which wastes a run that has gone ahead of the clock.
+            return reachedNs + Math.Clamp(sinceCommandNs ?? MovingIntervalNs, ShortestIntervalNs, MovingIntervalNs);
         }
 
+        var wantedNs = Math.Min(result.DueNs, ChooseNextPollNs(result, reachedNs, isStarting));
         return Math.Max(reachedNs + ShortestIntervalNs, wantedNs);
     }
 
@@ -53,7 +55,7 @@ internal static class SchedulingPolicy
     /// </summary>
     private static long ChooseNextPollNs(AdvanceResult result, long reachedNs, bool isStarting)
     {
-        if (result.IsRailMoving || isStarting)
+        if (isStarting)
         {
             return reachedNs + MovingIntervalNs;
         }

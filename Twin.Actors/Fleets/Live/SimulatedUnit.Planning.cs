@@ -11,7 +11,13 @@ internal sealed partial class SimulatedUnit
     {
         AnswerCommandsThatNeedNoRun();
         runningAdvance = ChooseAdvance();
-        return new Advance(runningAdvance.UntilNs) { Commands = ListCommands(runningAdvance) };
+        heldResult = null;
+        aheadUntilNs = null;
+        return new Advance(runningAdvance.UntilNs)
+        {
+            Commands = ListCommands(runningAdvance),
+            StopsAtFailEventFromNs = runningAdvance.IsAhead ? NowNs + SchedulingPolicy.ShortestRunAheadNs : null,
+        };
     }
 
     /// <summary>Answers commands at the head of the queue that were applied before, or that this unit cannot take.</summary>
@@ -60,6 +66,11 @@ internal sealed partial class SimulatedUnit
         if (FirstRequest?.Message is SendCommand send)
         {
             return PlanCommand(send.Command, commandNs);
+        }
+
+        if (FirstRequest is null && aheadUntilNs is { } untilNs && untilNs > nowNs)
+        {
+            return new ScheduledAdvance(untilNs, IsAhead: true);
         }
 
         return PlanCatchUp(nowNs);

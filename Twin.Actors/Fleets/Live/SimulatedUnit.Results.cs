@@ -15,36 +15,14 @@ internal sealed partial class SimulatedUnit
             return;
         }
 
-        var mustStore = MustStore(advance, result);
-        Checkpoint = result.Checkpoint;
-        activeFaults = result.State.Faults;
-        if (mustStore)
+        if (advance.IsAhead)
         {
-            Store(advance, result);
+            Hold(result);
         }
-
-        if (advance.Command is not null)
+        else
         {
-            var wasForItAlone = advance.AnswersRequest && FirstRequest?.Message is SendCommand { IsForMany: false };
-            ownCommandNs = wasForItAlone ? advance.UntilNs : null;
+            TakeResult(advance, result);
         }
-
-        var wasStarting = Partition.StartingUnits.Contains(this);
-        var isStarting =
-            wasStarting && SchedulingPolicy.IsStillStarting(result, ageNs: advance.UntilNs - Metadata.Incarnation.AtNs);
-        var nextRunNs = ChooseNextRunNs(advance, result, isStarting);
-
-        // A state that the next run will soon replace is not published, unless someone is waiting for it.
-        var isStateDue = nextRunNs > publishByNs;
-        var hasJustStarted = wasStarting && !isStarting;
-        var isStateAwaited = advance.AnswersRequest || hasJustStarted;
-        var hasHealthChanged = wasPublishedOk != (result.State.Health == Health.Ok);
-        if (isStateDue || isStateAwaited || hasHealthChanged || HasFailOrLatchEvent(result))
-        {
-            PublishAndAnswer(advance, result);
-        }
-
-        FinishRun(nextRunNs, isStarting);
     }
 
     public override void FailAdvance(string reason)
@@ -73,6 +51,64 @@ internal sealed partial class SimulatedUnit
 
     private static bool HasFailOrLatchEvent(AdvanceResult result) =>
         result.Events.Any(unitEvent => unitEvent is FailChanged or Latched);
+
+    /// <summary>Keeps the result of a run ahead of the clock, and wakes the unit at its end.</summary>
+    private void Hold(AdvanceResult result)
+    {
+        heldResult = result;
+        IsActorStale = true;
+        FinishRun(result.Checkpoint.NowNs, isStarting: Partition.StartingUnits.Contains(this));
+    }
+
+    private void TakeResult(ScheduledAdvance advance, AdvanceResult result)
+    {
+        var mustStore = MustStore(advance, result);
+        Checkpoint = result.Checkpoint;
+        IsActorStale = false;
+        activeFaults = result.State.Faults;
+        if (mustStore)
+        {
+            Store(advance, result);
+        }
+
+        if (advance.Command is not null)
+        {
+            var wasForItAlone = advance.AnswersRequest && FirstRequest?.Message is SendCommand { IsForMany: false };
+            ownCommandNs = wasForItAlone ? advance.UntilNs : null;
+        }
+
+        var wasStarting = Partition.StartingUnits.Contains(this);
+        var isStarting =
+            wasStarting && SchedulingPolicy.IsStillStarting(result, ageNs: advance.UntilNs - Metadata.Incarnation.AtNs);
+        var nextRunNs = ChooseNextRunNs(advance, result, isStarting);
+
+        // A state that the next run will soon replace is not published, unless someone is waiting for it.
+        var isStateDue = nextRunNs > publishByNs;
+        var hasJustStarted = wasStarting && !isStarting;
+        var isStateAwaited = advance.AnswersRequest || hasJustStarted;
+        var hasHealthChanged = wasPublishedOk != (result.State.Health == Health.Ok);
+        if (isStateDue || isStateAwaited || hasHealthChanged || HasFailOrLatchEvent(result))
+        {
+            PublishAndAnswer(advance, result);
+        }
+
+        FinishRun(nextRunNs, isStarting);
+        if (result.IsRailMoving)
+        {
+            RequestRunAhead(nextRunNs);
+        }
+    }
+
+    /// <summary>It stops short of the next random fault. If the unit is late, its wake-up makes it catch up instead.</summary>
+    private void RequestRunAhead(long nextRunNs)
+    {
+        var untilNs = Math.Min(nextRunNs, (Metadata.NextFaultNs ?? Never) - Microsecond);
+        if (untilNs > NowNs)
+        {
+            aheadUntilNs = untilNs;
+            RequestOwnRun(ToPartitionNs(untilNs));
+        }
+    }
 
     /// <summary>A run in which only time passed is not stored: the stored checkpoint leads to the same state again.</summary>
     private bool MustStore(ScheduledAdvance advance, AdvanceResult result)
@@ -110,9 +146,7 @@ internal sealed partial class SimulatedUnit
 
     private long ChooseNextRunNs(ScheduledAdvance advance, AdvanceResult result, bool isStarting)
     {
-        var wasFaultInjected = advance.Command?.Inject is not null;
-        var sinceChangeNs = wasFaultInjected ? 0 : advance.UntilNs - ownCommandNs;
-        var nextRunNs = SchedulingPolicy.ChooseNextRunNs(result, advance.UntilNs, isStarting, sinceChangeNs);
+        var nextRunNs = SchedulingPolicy.ChooseNextRunNs(result, isStarting, sinceCommandNs: advance.UntilNs - ownCommandNs);
         var jitterNs = UpdateRepeatJitterNs(onlyRepeatsEvents: result.HasOnlyRepeatsToCome && !isStarting);
         return Math.Min(After(nextRunNs, jitterNs), Metadata.NextFaultNs ?? Never);
     }

@@ -1,4 +1,5 @@
 using Twin.Actors.Fleets.Journal;
+using Twin.Actors.Units;
 
 namespace Twin.Actors.Fleets.Live;
 
@@ -7,6 +8,8 @@ namespace Twin.Actors.Fleets.Live;
 /// A request, a wake-up or a heartbeat queues the unit with the <see cref="UnitScheduler"/>. When its turn comes,
 /// <see cref="PlanTurn"/> chooses how far a unit actor is to run it (SimulatedUnit.Planning.cs). Then
 /// <see cref="CompleteAdvance"/> stores and publishes the result, and sets the next wake-up (SimulatedUnit.Results.cs).
+/// While VOUT moves, the unit runs a little ahead of the clock, and the result is held until its time has come. So a FAIL event
+/// goes out when it is due, and not when a poll finds it. A request that comes first makes the unit drop that result.
 /// </remarks>
 internal sealed partial class SimulatedUnit(UnitRecord record, PartitionContext partition) : ScheduledUnit(record, partition)
 {
@@ -15,6 +18,12 @@ internal sealed partial class SimulatedUnit(UnitRecord record, PartitionContext 
 
     /// <summary>The run that is in progress, if any.</summary>
     private ScheduledAdvance? runningAdvance;
+
+    /// <summary>How far the next run may go ahead of the clock, in the unit's own time; null if it may not.</summary>
+    private long? aheadUntilNs;
+
+    /// <summary>The result of a run that ended ahead of the clock. Nothing of it has been stored or published.</summary>
+    private AdvanceResult? heldResult;
 
     /// <summary>The deadline for publishing the next state, in the unit's own time.</summary>
     private long publishByNs;
@@ -33,8 +42,15 @@ internal sealed partial class SimulatedUnit(UnitRecord record, PartitionContext 
 
     public override void OnWakeUp(long dueNs)
     {
-        var isUrgent = ownCommandNs is not null && !Partition.RepeatJitter.Contains(this);
-        RequestRun(isUrgent ? SchedulingState.QueuedUrgently : SchedulingState.QueuedInBackground, dueNs);
+        if (heldResult is { } result && SchedulingState == SchedulingState.Idle)
+        {
+            heldResult = null;
+            TakeResult(new ScheduledAdvance(result.Checkpoint.NowNs), result);
+        }
+        else
+        {
+            RequestOwnRun(dueNs);
+        }
     }
 
     public override void OnHeartbeat(long dueNs)
@@ -48,6 +64,13 @@ internal sealed partial class SimulatedUnit(UnitRecord record, PartitionContext 
     {
         Partition.RepeatJitter.Remove(this);
         return base.Stop();
+    }
+
+    /// <summary>Queues a run that no request has asked for. It is urgent if it follows from a command to this unit.</summary>
+    private void RequestOwnRun(long dueNs)
+    {
+        var isUrgent = ownCommandNs is not null && !Partition.RepeatJitter.Contains(this);
+        RequestRun(isUrgent ? SchedulingState.QueuedUrgently : SchedulingState.QueuedInBackground, dueNs);
     }
 
     private long ToUnitNs(long partitionNs) => partitionNs - Metadata.OriginNs;

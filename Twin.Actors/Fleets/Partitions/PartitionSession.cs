@@ -20,7 +20,7 @@ internal sealed class PartitionSession : IDisposable
     /// </summary>
     private const long LongestOutageTicks = 5 * TimeSpan.TicksPerSecond;
 
-    private const double LongestTimerMilliseconds = 60_000;
+    private const double LongestTimerMicroseconds = 60e6;
 
     private const int SpareRuns = 100;
 
@@ -61,7 +61,7 @@ internal sealed class PartitionSession : IDisposable
         units = new UnitRegistry(context, node, new SetAsideUnits(context, status, node.SetAside));
 
         var self = actorContext.Self;
-        timer = node.Clock.CreateTimer(() => self.Tell(SessionTimerElapsed.Instance, ActorRefs.NoSender));
+        timer = node.Clock.CreatePreciseTimer(() => self.Tell(SessionTimerElapsed.Instance, ActorRefs.NoSender));
     }
 
     public CommitBuffer Commits => context.Commits;
@@ -221,8 +221,8 @@ internal sealed class PartitionSession : IDisposable
         }
 
         timerDueNs = dueNs;
-        var milliseconds = Math.Ceiling((double)(dueNs - NowNs) / VirtualTime.Millisecond);
-        var delay = TimeSpan.FromMilliseconds(Math.Clamp(milliseconds, 0, LongestTimerMilliseconds));
+        var microseconds = Math.Ceiling((double)(dueNs - NowNs) / VirtualTime.Microsecond);
+        var delay = TimeSpan.FromMicroseconds(Math.Clamp(microseconds, 0, LongestTimerMicroseconds));
         timer.Change(delay, Timeout.InfiniteTimeSpan);
     }
 
