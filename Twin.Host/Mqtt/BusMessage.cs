@@ -12,20 +12,23 @@ internal sealed record BusMessage(string Topic, ReadOnlyMemory<byte> Payload)
     private static readonly JsonSerializerOptions PayloadJson =
         new(TwinJson.Options) { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
 
-    /// <summary>Once <see cref="State"/> has been written as JSON, if anyone has asked for that.</summary>
-    private byte[]? stateJson;
+    /// <summary>Once <see cref="State"/> or <see cref="Event"/> has been written as JSON, if anyone has asked for that.</summary>
+    private byte[]? json;
 
     public ReadOnlyMemory<byte> Payload
     {
         get
         {
-            if (State is null)
+            if (State is not null)
             {
-                return field;
+                json ??= JsonSerializer.SerializeToUtf8Bytes(State, PayloadJson);
+            }
+            else if (Event is not null)
+            {
+                json ??= JsonSerializer.SerializeToUtf8Bytes(Event, PayloadJson);
             }
 
-            stateJson ??= JsonSerializer.SerializeToUtf8Bytes(State, PayloadJson);
-            return stateJson;
+            return json ?? field;
         }
 
         init;
@@ -40,7 +43,7 @@ internal sealed record BusMessage(string Topic, ReadOnlyMemory<byte> Payload)
     public UnitEvent? Event { get; private init; }
 
     /// <summary>It clears its topic's retained message.</summary>
-    public bool IsEmpty => State is null && Payload.IsEmpty;
+    public bool IsEmpty => State is null && Event is null && Payload.IsEmpty;
 
     /// <summary>Going out, the broker is to retain it. Coming in, it was published with the retain flag.</summary>
     public bool Retain { get; init; }
@@ -76,9 +79,8 @@ internal sealed record BusMessage(string Topic, ReadOnlyMemory<byte> Payload)
     public static BusMessage CreateEvent(UnitEvent unitEvent)
     {
         var unit = unitEvent.Unit ?? throw new ArgumentException("The event names no unit.", nameof(unitEvent));
-        var json = JsonSerializer.SerializeToUtf8Bytes(unitEvent, PayloadJson);
         var topic = Topics.Events(unit, unitEvent.Kind);
-        return new BusMessage(topic, json) { Event = unitEvent, Traceparent = unitEvent.Traceparent };
+        return new BusMessage(topic, Payload: default) { Event = unitEvent, Traceparent = unitEvent.Traceparent };
     }
 
     /// <summary>A message whose payload is the value as JSON.</summary>

@@ -83,7 +83,7 @@ internal sealed class EmbeddedBus : MessageBusBase, IDisposable
             {
                 await Retained.PublishAsync(message, InjectAsync, cancellation);
             }
-            else
+            else if (Retained.HasHadSubscriber || !Server.IsStarted)
             {
                 await InjectAsync(message);
             }

@@ -28,10 +28,15 @@ internal sealed class RetainedMessages(MqttServer server)
     /// <summary>Until a client has subscribed to a unit's state, that need not be written as JSON.</summary>
     private readonly StateInterest everSubscribed = new();
 
+    private volatile bool hasHadSubscriber;
+
     /// <summary>
     /// Tells whether a session may subscribe to a filter, so that no work is done for one that will be refused.
     /// </summary>
     public Func<string, string, Task<bool>> MaySubscribeAsync { get; set; } = (_, _) => Task.FromResult(true);
+
+    /// <summary>Until a client has subscribed to anything, a message that is not retained need not go to the broker.</summary>
+    public bool HasHadSubscriber => hasHadSubscriber;
 
     /// <summary>Retains a message of the service's own, and has it sent to the present subscribers.</summary>
     public async Task PublishAsync(BusMessage message, Func<BusMessage, Task> inject, CancellationToken cancellation)
@@ -66,6 +71,7 @@ internal sealed class RetainedMessages(MqttServer server)
     /// <summary>Call before MQTTnet gets a SUBSCRIBE, and call <see cref="EndSubscribe"/> when it has handled it.</summary>
     public async Task BeginSubscribeAsync(string sessionKey, MqttSubscribePacket subscribe, CancellationToken cancellation)
     {
+        hasHadSubscriber = true;
         List<string> filters = [];
         foreach (var filter in subscribe.TopicFilters)
         {
