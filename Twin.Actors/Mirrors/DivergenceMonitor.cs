@@ -232,7 +232,7 @@ internal sealed class DivergenceMonitor
     {
         if (Comparison.IsAnyOutside)
         {
-            var baseline = Comparison.Baseline;
+            var baseline = Comparison.CopyBaseline();
             var episode = FindEpisodeToExtend() ?? new DivergenceEpisode(time, lastHealthyAt, wasSeenLit);
             Evidence = new Evidence(Tolerances, Inputs, baseline, uncertainty, episode.AddSample(time, readings, baseline));
             canExtendEpisode = true;

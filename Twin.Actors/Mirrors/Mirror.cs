@@ -260,7 +260,7 @@ internal sealed class Mirror
         LastValues = lastValues,
         IsOnline = isOnline,
         Wear = wear.Wear,
-        Baseline = Monitor.Comparison.Baseline.ToStored(),
+        Baseline = Monitor.Comparison.CopyBaseline().ToStored(),
         Diverged = Monitor.Comparison.DivergedSignals,
         Diagnosis = diagnosis.Candidates,
         Trends = trends.ToStored(),

@@ -77,16 +77,10 @@ internal sealed record Baseline([property: JsonPropertyName("traits")] Immutable
     /// The supply current is learned at one operating point. It is learned afresh at another if there is nothing to lose, or
     /// if that is much brighter, since the overhead hides less there.
     /// </summary>
-    public Baseline MoveSupplyPoint(SupplyPoint point)
+    public bool ShouldMoveSupplyPoint(SupplyPoint point)
     {
-        var signal = MeasuredSignal.SupplyCurrent;
         var isMuchBrighter = point.LoadAmperes > MuchBrighterFactor * SupplyPoint?.LoadAmperes;
-        if (IsNearSupplyPoint(point) || (GetOffset(signal) is not null && !isMuchBrighter))
-        {
-            return this;
-        }
-
-        return this with { SupplyPoint = point, Signals = Signals.SetItem(signal.Index, default) };
+        return !IsNearSupplyPoint(point) && (GetOffset(MeasuredSignal.SupplyCurrent) is null || isMuchBrighter);
     }
 
     public bool IsNearSupplyPoint(SupplyPoint point) =>

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Twin.Actors.Mirrors.Divergence;
 
 /// <summary>The outcome of comparing one sample with the twin.</summary>
@@ -25,6 +27,13 @@ internal sealed class TwinComparison
 
     private readonly Tolerances tolerances;
     private readonly SignalDebouncer[] debouncers;
+
+    /// <summary>
+    /// The array behind <see cref="Baseline"/>. It is changed in place, since a new one for each sample would be a quarter of all
+    /// that a large fleet leaves for the garbage collector to move.
+    /// </summary>
+    private readonly SignalBaseline[] learned;
+
     private DateTime lastDisturbedAt;
 
     /// <param name="baseline">The stored baseline, if there is one.</param>
@@ -32,12 +41,15 @@ internal sealed class TwinComparison
     public TwinComparison(Tolerances tolerances, Baseline? baseline, ImmutableArray<string> diverged)
     {
         this.tolerances = tolerances;
-        Baseline = Baseline.FromStored(baseline ?? new Baseline([]), tolerances.Signals.Length);
+        var restored = Baseline.FromStored(baseline ?? new Baseline([]), tolerances.Signals.Length);
+        learned = [.. restored.Signals];
+        Baseline = restored with { Signals = ImmutableCollectionsMarshal.AsImmutableArray(learned) };
         DivergedSignals = diverged;
         debouncers =
             [.. tolerances.Signals.Select(signal => new SignalDebouncer { IsDiverged = diverged.Contains(signal.Name) })];
     }
 
+    /// <summary>The next sample changes it. Whoever keeps it for longer needs <see cref="CopyBaseline"/>.</summary>
     public Baseline Baseline { get; private set; }
 
     /// <summary>The names of the signals that have diverged.</summary>
@@ -49,6 +61,8 @@ internal sealed class TwinComparison
     public IEnumerable<MeasuredSignal> OutsideSignals => tolerances.Signals.Where(signal => debouncers[signal.Index].IsOutside);
 
     public bool IsAnyOutside => Array.Exists(debouncers, debouncer => debouncer.IsOutside);
+
+    public Baseline CopyBaseline() => Baseline with { Signals = [.. learned] };
 
     /// <param name="ignoreFail1">A healthy unit may be holding FAIL1, so it cannot start a divergence.</param>
     public SampleComparison Compare(
@@ -142,11 +156,15 @@ internal sealed class TwinComparison
         {
             var point = new TotalCurrents(tolerances, Baseline, uncertainty).GetPoint(twin);
             var mayMove = isHealthy && point.LoadAmperes > 0 && uncertainty.DutyShare <= MaxLearnedErrorShare;
-            Baseline = mayMove ? Baseline.MoveSupplyPoint(point) : Baseline;
+            if (mayMove && Baseline.ShouldMoveSupplyPoint(point))
+            {
+                Baseline = Baseline with { SupplyPoint = point };
+                learned[MeasuredSignal.SupplyCurrent.Index] = default;
+            }
+
             isAtSupplyPoint = Baseline.IsNearSupplyPoint(point) && uncertainty.DutyShare <= MaxLearnedErrorShare;
         }
 
-        var learned = Baseline.Signals.ToBuilder();
         foreach (var signal in tolerances.Signals)
         {
             if (signal.Kind == SignalKind.Fail || readings[signal.Index] is not { } measured)
@@ -167,7 +185,5 @@ internal sealed class TwinComparison
                 learned[signal.Index] = Baseline.Learn(signal, measured, typical, isHealthy);
             }
         }
-
-        Baseline = Baseline with { Signals = learned.DrainToImmutable() };
     }
 }
