@@ -4,7 +4,17 @@ namespace Twin.Actors.Fleets;
 internal sealed record FleetOptions
 {
     /// <summary>The units of the fleet file.</summary>
-    public ImmutableArray<UnitDefinition> Units { get; init; } = [];
+    public ImmutableArray<UnitDefinition> Units
+    {
+        get;
+        init
+        {
+            field = value;
+            UnitsByPartition = GroupByPartition(value);
+        }
+    } = [];
+
+    public ILookup<int, UnitDefinition> UnitsByPartition { get; private init; } = GroupByPartition([]);
 
     /// <summary>The most units that one node runs. Past it, a request to add a unit is refused.</summary>
     public int MaxUnits { get; init; } = int.MaxValue;
@@ -14,4 +24,7 @@ internal sealed record FleetOptions
 
     /// <summary>Null on a single node.</summary>
     public ClusterNodeOptions? Cluster { get; init; }
+
+    private static ILookup<int, UnitDefinition> GroupByPartition(ImmutableArray<UnitDefinition> units) =>
+        units.ToLookup(unit => PartitionMessage.ComputePartition(unit.Id));
 }

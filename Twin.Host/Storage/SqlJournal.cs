@@ -10,9 +10,6 @@ internal sealed class SqlJournal(JournalStore store, FleetOptions? fleet = null)
 {
     private readonly StoredBoards boards = new(store.SetAside, fleet?.Units ?? []);
 
-    private readonly ILookup<int, UnitDefinition> fleetFileUnits =
-        (fleet?.Units ?? []).ToLookup(unit => PartitionMessage.ComputePartition(unit.Id));
-
     public int QueueLength => store.Writer.QueueLength;
 
     public Task<long?> ClaimAsync(int partition, long? heldEpoch) =>
@@ -22,9 +19,13 @@ internal sealed class SqlJournal(JournalStore store, FleetOptions? fleet = null)
     {
         var position = ReadPosition(session, partition);
         var idHashes = ReadLatestCommandIdHashes(session, partition, maxCommandIds);
-        var reader = new StoredUnitReader(session, boards, fleetFileUnits[partition]);
+        var reader = new StoredUnitReader(session, boards, fleet?.UnitsByPartition[partition] ?? []);
         reader.ReadPartition(partition);
-        return new StoredPartition(position, reader.Units, idHashes) { UnreadableUnits = reader.Unreadable };
+        return new StoredPartition(position, reader.Units, idHashes)
+        {
+            UnreadableUnits = reader.Unreadable,
+            UnchangedEntryIds = reader.UnchangedEntryIds,
+        };
     });
 
     public async Task<bool> CommitAsync(Commit commit)

@@ -30,6 +30,9 @@ internal sealed class StoredUnitReader(DbSession session, StoredBoards boards, I
 
     public List<UnreadableUnit> Unreadable { get; } = [];
 
+    /// <inheritdoc cref="StoredPartition.UnchangedEntryIds"/>
+    public HashSet<string> UnchangedEntryIds { get; } = [];
+
     public void ReadPartition(int partition)
     {
         // All rows are read before any board is, because a connection can have only one reader open.
@@ -64,18 +67,22 @@ internal sealed class StoredUnitReader(DbSession session, StoredBoards boards, I
         try
         {
             metadata = StoredJson.ParseMetadata(row.Metadata ?? throw CreateMissingRowError());
+            var json = row.Definition ?? throw CreateMissingRowError();
             var entry = FindSameEntry(row);
-            var definition = entry is null
-                ? StoredJson.ParseDefinition(row.Definition ?? throw CreateMissingRowError())
-                : DefinitionRecord.FromDefinition(entry);
+            var parsed = entry is null ? StoredJson.ParseDefinition(json) : null;
+            if (entry is not null && metadata.FleetFileFingerprint == DefinitionRecord.ComputeFingerprint(row.BoardKey, json))
+            {
+                UnchangedEntryIds.Add(entry.Id);
+            }
+
             if (board is not null && metadata.RetiredNs is null)
             {
                 boards.ReportIfDamaged(board);
             }
 
-            if (board?.Model is { } model)
+            if (board?.Model is { } model && (entry ?? parsed?.ToDefinition(row.Id, model)) is { } definition)
             {
-                Units.Add(new UnitRecord(entry ?? definition.ToDefinition(row.Id, model), metadata, ToBytes(row.Checkpoint)));
+                Units.Add(new UnitRecord(definition, metadata, ToBytes(row.Checkpoint)));
                 return;
             }
 

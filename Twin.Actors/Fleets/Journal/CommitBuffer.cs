@@ -27,6 +27,8 @@ internal sealed class CommitBuffer(
     /// </summary>
     private const long ClaimTrustedForNs = 4 * VirtualTime.Second;
 
+    private readonly HashSet<string> revisedLaterIds = [];
+
     private CommitBatch next = new();
     private CommitBatch? inFlight;
 
@@ -53,7 +55,15 @@ internal sealed class CommitBuffer(
     {
         next.Units[id] = unit;
         next.NeedsCommit = true;
+        var wasRevised = revisedLaterIds.Remove(id);
+        if (wasRevised)
+        {
+            next.RevisedIds.Add(id);
+        }
     }
+
+    /// <summary>Has the unit's definition stored too, when the unit is next added to a commit.</summary>
+    public void ReviseWithNextChange(string id) => revisedLaterIds.Add(id);
 
     /// <summary>Adds the unit's definition to the next commit too, because the unit was added, redefined or removed.</summary>
     public void AddRevisedUnit(string id, IJournaledUnit unit)

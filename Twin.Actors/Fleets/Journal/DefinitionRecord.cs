@@ -44,12 +44,10 @@ internal sealed record DefinitionRecord(
     }
 
     /// <summary>A hash of the whole definition, board included, which shows whether a fleet file's entry has changed.</summary>
-    public static long ComputeFingerprint(UnitDefinition unit)
-    {
-        var boardKey = GetBoardKey(unit.Device.Model);
-        var json = TwinJson.ToText(FromDefinition(unit));
-        return boardKey ^ StableHash.Compute(json);
-    }
+    public static long ComputeFingerprint(UnitDefinition unit) =>
+        ComputeFingerprint(GetBoardKey(unit.Device.Model), TwinJson.ToText(FromDefinition(unit)));
+
+    public static long ComputeFingerprint(long boardKey, string json) => boardKey ^ StableHash.Compute(json);
 
     public UnitDefinition ToDefinition(string id, BoardModel model)
     {

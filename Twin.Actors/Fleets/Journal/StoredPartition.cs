@@ -7,4 +7,7 @@ internal sealed record StoredPartition(
 {
     /// <summary>The units that are not among <see cref="Units"/>, because their rows cannot be read.</summary>
     public IReadOnlyList<UnreadableUnit> UnreadableUnits { get; init; } = [];
+
+    /// <summary>The fleet file's entries that are known to be as they were when it was last read.</summary>
+    public IReadOnlySet<string> UnchangedEntryIds { get; init; } = ImmutableHashSet<string>.Empty;
 }

@@ -13,14 +13,18 @@ internal static class Provisioning
     /// read. An unchanged entry is skipped, so it does not undo a later HTTP PUT or DELETE.
     /// </summary>
     /// <param name="nowNs">The present time on the partition's clock (<see cref="PartitionPosition.ClockNs"/>).</param>
-    public static List<UnitRecord> ApplyFleetFile(
-        IEnumerable<UnitRecord> stored, IEnumerable<UnitDefinition> fleetFileUnits, long nowNs)
+    public static List<UnitRecord> ApplyFleetFile(StoredPartition stored, IEnumerable<UnitDefinition> fleetFileUnits, long nowNs)
     {
         var revised = new List<UnitRecord>();
-        var notInFile = stored.ToDictionary(unit => unit.Definition.Id);
+        var notInFile = stored.Units.ToDictionary(unit => unit.Definition.Id);
         foreach (var entry in fleetFileUnits)
         {
             notInFile.Remove(entry.Id, out var old);
+            if (old is not null && stored.UnchangedEntryIds.Contains(entry.Id))
+            {
+                continue;
+            }
+
             var fingerprint = DefinitionRecord.ComputeFingerprint(entry);
             if (old?.Metadata.FleetFileFingerprint != fingerprint)
             {

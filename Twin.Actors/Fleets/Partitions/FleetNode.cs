@@ -28,9 +28,7 @@ internal sealed class FleetNode(
 
     public MonotonicClock Clock => clock;
 
-    /// <summary>The units of the fleet file, by partition.</summary>
-    public ILookup<int, UnitDefinition> FleetFileUnits { get; } =
-        options.Units.ToLookup(unit => PartitionMessage.ComputePartition(unit.Id));
+    public LoadTurns LoadTurns { get; } = new();
 
     /// <summary>One for each partition, by its number, whether or not it runs on this node.</summary>
     public ImmutableArray<PartitionStatus> Statuses { get; } =

@@ -177,6 +177,7 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
                 break;
         }
 
+        loader.EndTurn();
         while (stashed.Count > 0)
         {
             var (message, sender) = stashed.Dequeue();
@@ -197,7 +198,7 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
         session = new PartitionSession(Context, node, status, position, commits, new RecentCommandIds(stored.CommandIdHashes));
         try
         {
-            session.StartUnits(stored, node.FleetFileUnits[partition]);
+            session.StartUnits(stored, node.Options.UnitsByPartition[partition]);
             status.IsPresent = true;
             status.Problem = null;
             statesBeforeFailure = null;

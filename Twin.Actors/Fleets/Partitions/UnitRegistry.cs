@@ -30,7 +30,7 @@ internal sealed class UnitRegistry(PartitionContext context, FleetNode node, Set
         }
 
         var entries = fleetFileUnits.ToLookup(entry => setAside.Find(entry.Id));
-        foreach (var revised in Provisioning.ApplyFleetFile(stored.Units, entries[null], context.NowNs))
+        foreach (var revised in Provisioning.ApplyFleetFile(stored, entries[null], context.NowNs))
         {
             RegisterOrSetAside(revised, isRevised: true);
         }
@@ -185,6 +185,14 @@ internal sealed class UnitRegistry(PartitionContext context, FleetNode node, Set
             setAside.Add(new UnreadableUnit(record.Definition.Id,
                 $"twin_snapshots.checkpoint: {problem.Message}", record.Metadata));
             return;
+        }
+
+        // A new unit's first run is stored anyway. Until then a crash loses nothing, since the fleet file still has it.
+        var isNewSimulation = isRevised && unit is SimulatedUnit && record.Metadata.Incarnation.Number == 1;
+        if (isNewSimulation && record.Snapshot is null)
+        {
+            context.Commits.ReviseWithNextChange(record.Definition.Id);
+            isRevised = false;
         }
 
         Register(record, unit, isRevised);

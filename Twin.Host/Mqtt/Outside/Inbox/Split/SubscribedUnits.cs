@@ -43,7 +43,7 @@ internal sealed class SubscribedUnits(FleetNode node, GroupMembership membership
     public async Task<List<string>> ListAsync(int partition)
     {
         var stored = await store.ListUnitsAsync(partition);
-        return [.. node.FleetFileUnits[partition].Select(unit => unit.Id).Union(stored).Where(UnitId.IsValid)];
+        return [.. node.Options.UnitsByPartition[partition].Select(unit => unit.Id).Union(stored).Where(UnitId.IsValid)];
     }
 
     private Task JoinNextLookUp(string unit)
