@@ -10,20 +10,28 @@ namespace Twin.Host.Storage;
 /// </summary>
 internal sealed class WalCheckpointer(JournalStore store, ErrorReporter errors) : BackgroundService
 {
-    private const int MaxPasses = 8;
+    /// <summary>
+    /// While the copy is flushed to the disk, a commit's own flush waits. So a busy log is copied often, a little at a time. The
+    /// pauses are in real time, since they pace the disk and nothing that can be observed.
+    /// </summary>
+    private static readonly TimeSpan BusyPause = TimeSpan.FromMilliseconds(50);
 
-    /// <summary>In real time, since it paces the disk and nothing that can be observed.</summary>
-    private static readonly TimeSpan Interval = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan IdlePause = TimeSpan.FromMilliseconds(250);
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         using var thread = new StoreThread("twin wal", store.Database.ConnectAuxiliary, isWriter: false, NullLogger.Instance);
-        using var timer = new PeriodicTimer(Interval);
-        while (await timer.WaitForNextTickAsync(stoppingToken))
+        long copiedBefore = 0;
+        var pause = IdlePause;
+        while (true)
         {
+            await Task.Delay(pause, stoppingToken);
+            pause = IdlePause;
             try
             {
-                await thread.RunAsync(CopyLog);
+                var copiedPages = await thread.RunAsync(CopyLog);
+                pause = copiedPages == copiedBefore ? IdlePause : BusyPause;
+                copiedBefore = copiedPages;
             }
             catch (FleetUnavailableException problem)
             {
@@ -32,22 +40,6 @@ internal sealed class WalCheckpointer(JournalStore store, ErrorReporter errors) 
         }
     }
 
-    /// <summary>
-    /// The log begins again only if a commit finds all of it copied. So each pass copies what was committed during the one
-    /// before, until that is nothing.
-    /// </summary>
-    private static void CopyLog(DbSession session)
-    {
-        long copiedBefore = 0;
-        for (var pass = 0; pass < MaxPasses; pass++)
-        {
-            var copiedPages = session.Query("PRAGMA wal_checkpoint(PASSIVE)", row => row.GetInt64(2))[0];
-            if (copiedPages <= copiedBefore)
-            {
-                return;
-            }
-
-            copiedBefore = copiedPages;
-        }
-    }
+    /// <returns>How many of the log's pages have been copied since it last began again.</returns>
+    private static long CopyLog(DbSession session) => session.Query("PRAGMA wal_checkpoint(PASSIVE)", row => row.GetInt64(2))[0];
 }
