@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Akka.Configuration;
 using Akka.Dispatch;
 
@@ -33,82 +34,67 @@ internal sealed class UnitExecutor(Config config, IDispatcherPrerequisites prere
         public void Dispose() => schedulesInBackground = wasInBackground;
     }
 
-    private sealed class TwoQueueExecutor(string id) : ExecutorService(id)
+    private sealed class TwoQueueExecutor : ExecutorService
     {
-        private readonly MailboxQueue urgent = new("twin urgent", Environment.ProcessorCount + SpareThreads, isBackground: false);
-        private readonly MailboxQueue background = new("twin background", Environment.ProcessorCount, isBackground: true);
+        private readonly BackgroundPacer pacer =
+            new(TimeProvider.System, () => Environment.CpuUsage.TotalTime, Environment.ProcessorCount);
 
-        public override void Execute(IRunnable run) => (schedulesInBackground ? background : urgent).Add(run);
+        private readonly PendingWork<IRunnable> urgent = new();
+        private readonly PendingWork<IRunnable> background = new();
+
+        public TwoQueueExecutor(string id)
+            : base(id)
+        {
+            StartThreads("twin urgent", Environment.ProcessorCount + SpareThreads, RunUrgent);
+            StartThreads("twin background", Environment.ProcessorCount, RunBackground);
+        }
+
+        public override void Execute(IRunnable run)
+        {
+            var mailboxes = schedulesInBackground ? background : urgent;
+            var isQueued = mailboxes.TryAdd(run);
+            if (!isQueued)
+            {
+                // Akka closes an executor that has no actors, and may do so just as one is created.
+                ThreadPool.UnsafeQueueUserWorkItem(run, preferLocal: false);
+            }
+        }
 
         public override void Shutdown()
         {
             urgent.Close();
             background.Close();
         }
-    }
 
-    /// <summary>
-    /// Mailboxes, first in, first out, and the threads that run them. A thread with no work sleeps without spinning.
-    /// </summary>
-    private sealed class MailboxQueue
-    {
-        /// <summary>It is also the lock for itself and for <see cref="isClosed"/>.</summary>
-        private readonly Queue<IRunnable> mailboxes = [];
-        private bool isClosed;
-
-        public MailboxQueue(string name, int threadCount, bool isBackground)
+        private static void StartThreads(string name, int count, ThreadStart run)
         {
-            for (var number = 0; number < threadCount; number++)
+            for (var number = 0; number < count; number++)
             {
-                new Thread(() => RunMailboxes(isBackground)) { Name = name, IsBackground = true }.UnsafeStart();
+                new Thread(run) { Name = name, IsBackground = true }.UnsafeStart();
             }
         }
 
-        public void Add(IRunnable mailbox)
+        private void RunUrgent()
         {
-            lock (mailboxes)
+            while (urgent.Take() is { } mailbox)
             {
-                if (isClosed)
-                {
-                    // Akka closes an executor that has no actors, and may do so just as one is created.
-                    ThreadPool.UnsafeQueueUserWorkItem(mailbox, preferLocal: false);
-                    return;
-                }
-
-                mailboxes.Enqueue(mailbox);
-                Monitor.Pulse(mailboxes);
-            }
-        }
-
-        /// <summary>The threads end once the queue is empty.</summary>
-        public void Close()
-        {
-            lock (mailboxes)
-            {
-                isClosed = true;
-                Monitor.PulseAll(mailboxes);
-            }
-        }
-
-        private void RunMailboxes(bool isBackground)
-        {
-            schedulesInBackground = isBackground;
-            while (Take() is { } mailbox)
-            {
+                pacer.RecordUrgentRun();
                 mailbox.Run();
             }
         }
 
-        private IRunnable? Take()
+        private void RunBackground()
         {
-            lock (mailboxes)
+            schedulesInBackground = true;
+            while (background.Take() is { } mailbox)
             {
-                while (mailboxes.Count == 0 && !isClosed)
+                var began = Stopwatch.GetTimestamp();
+                mailbox.Run();
+                var pause = pacer.ChoosePause(Stopwatch.GetElapsedTime(began));
+                if (pause > TimeSpan.Zero)
                 {
-                    Monitor.Wait(mailboxes);
+                    Thread.Sleep(pause);
                 }
-
-                return mailboxes.Count > 0 ? mailboxes.Dequeue() : null;
             }
         }
     }

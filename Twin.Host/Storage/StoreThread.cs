@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using System.Data.Common;
 using Twin.Actors.Fleets;
 
@@ -15,7 +14,7 @@ internal sealed partial class StoreThread : IDisposable
 
     private static readonly TimeSpan StopTimeout = TimeSpan.FromSeconds(5);
 
-    private readonly BlockingCollection<IStoreJob> jobs = [];
+    private readonly PendingWork<IStoreJob> jobs = new();
     private readonly Func<DbSession> connect;
     private readonly bool isWriter;
     private readonly ILogger log;
@@ -59,11 +58,8 @@ internal sealed partial class StoreThread : IDisposable
     public Task<T> RunAsync<T>(Func<DbSession, T> work, int lockOrder = int.MaxValue)
     {
         var job = new StoreJob<T>(work, lockOrder);
-        try
-        {
-            jobs.Add(job);
-        }
-        catch (InvalidOperationException)
+        var isQueued = jobs.TryAdd(job);
+        if (!isQueued)
         {
             job.Complete(new FleetUnavailableException("the store is closed"));
         }
@@ -80,7 +76,7 @@ internal sealed partial class StoreThread : IDisposable
 
     public void Dispose()
     {
-        jobs.CompleteAdding();
+        jobs.Close();
         thread.Join(StopTimeout);
     }
 
@@ -104,9 +100,9 @@ internal sealed partial class StoreThread : IDisposable
 
     private void ProcessJobs()
     {
-        foreach (var first in jobs.GetConsumingEnumerable())
+        while (jobs.Take() is { } first)
         {
-            Process(isWriter ? TakeWaitingJobs(first) : [first]);
+            Process(isWriter ? [first, .. jobs.TakeWaiting(MaxJobsPerTransaction - 1)] : [first]);
         }
 
         session?.Dispose();
@@ -129,10 +125,10 @@ internal sealed partial class StoreThread : IDisposable
             return;
         }
 
-        if (failure?.Source == FailureSource.Connecting && jobs.Count > 0)
+        if (failure?.Source == FailureSource.Connecting)
         {
             // Otherwise each would wait out a timeout of its own, one after another.
-            batch.AddRange(TakeWaitingJobs(jobs.Take()));
+            batch.AddRange(jobs.TakeWaiting(MaxJobsPerTransaction));
         }
 
         LogChangeOfHealth(failure?.Exception);
@@ -140,19 +136,6 @@ internal sealed partial class StoreThread : IDisposable
         {
             job.Complete(failure?.Exception);
         }
-    }
-
-    private List<IStoreJob> TakeWaitingJobs(IStoreJob first)
-    {
-        List<IStoreJob> batch = [first];
-
-        // Only this thread takes jobs, so Take cannot block.
-        while (batch.Count < MaxJobsPerTransaction && jobs.Count > 0)
-        {
-            batch.Add(jobs.Take());
-        }
-
-        return batch;
     }
 
     /// <returns>The failure, or null if every job ran.</returns>
