@@ -2,6 +2,7 @@ using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Twin.Actors.Fleets;
 using Twin.Actors.Readers.Boards;
+using Twin.Actors.Units;
 using Twin.Host.Access;
 using Twin.Host.Alarms;
 using Twin.Host.Commands;
@@ -26,6 +27,9 @@ namespace Twin.Host.Serving;
 internal static class TwinService
 {
     private const int MaxRequestBytes = 1024 * 1024;
+
+    /// <summary>A smaller fleet is ready so soon that <see cref="FaultWarmUp"/> would hold it up.</summary>
+    private const int LeastUnitsToWarmUp = 1000;
 
     /// <summary>How long readiness waits for the other nodes' states to reach the broker.</summary>
     private static readonly TimeSpan OtherNodesPatience = TimeSpan.FromSeconds(30);
@@ -77,6 +81,11 @@ internal static class TwinService
     {
         var fleet = app.Services.GetRequiredService<IFleet>();
         await app.Services.GetRequiredService<MessageBusBase>().WhenReady.WaitAsync(cancellation);
+        if (app.Services.GetRequiredService<FleetOptions>().Units.Length >= LeastUnitsToWarmUp)
+        {
+            await FaultWarmUp.RunAsync(app.Services.GetRequiredService<UnitEngine>(), cancellation);
+        }
+
         await fleet.Ready.WaitAsync(cancellation);
         await app.Services.GetRequiredService<MqttFleetPublisher>().FlushAsync().WaitAsync(cancellation);
         await app.Services.GetRequiredService<EchoProbe>().WhenFirstHeard.WaitAsync(cancellation);

@@ -23,29 +23,22 @@ internal sealed class PartitionLoader(int partition, FleetNode node)
     /// <summary>The fencing token of this node's claim (see <see cref="IJournal.ClaimAsync"/>); null while it has none.</summary>
     private long? epoch;
 
-    /// <summary>Held from the start of an attempt until its units have been started.</summary>
-    private LoadTurns.Turn? turn;
-
     private long nextLoadNs;
+    private bool isLoading;
     private int failuresWithStore;
 
-    public bool IsDue => turn is null && node.Clock.NowNs >= nextLoadNs;
+    public bool IsDue => !isLoading && node.Clock.NowNs >= nextLoadNs;
 
-    /// <summary>Begins an attempt. The actor passes its outcome to <see cref="Finish"/>, and ends its turn.</summary>
+    /// <summary>Begins an attempt. The actor passes its outcome to <see cref="Finish"/>.</summary>
     public Task<LoadOutcome> StartAsync()
     {
-        turn = node.LoadTurns.Take();
-        return ClaimAndLoadAsync(node.Journal, partition, epoch, turn.Begun);
-    }
-
-    public void EndTurn()
-    {
-        turn?.Dispose();
-        turn = null;
+        isLoading = true;
+        return ClaimAndLoadAsync(node.Journal, partition, epoch);
     }
 
     public void Finish(LoadOutcome outcome)
     {
+        isLoading = false;
         switch (outcome)
         {
             case LoadSucceeded loaded:
@@ -81,7 +74,6 @@ internal sealed class PartitionLoader(int partition, FleetNode node)
     /// <summary>Call when the partition is no longer this node's.</summary>
     public void GiveUpClaim()
     {
-        EndTurn();
         epoch = null;
         nextLoadNs = node.Clock.NowNs + ReclaimDelayNs;
         ForgetSetAsideUnits(except: []);
@@ -91,7 +83,7 @@ internal sealed class PartitionLoader(int partition, FleetNode node)
     /// If this node already holds an epoch, it only confirms it. A new claim could take the partition from a node that has
     /// claimed it meanwhile.
     /// </summary>
-    private static async Task<LoadOutcome> ClaimAndLoadAsync(IJournal journal, int partition, long? heldEpoch, Task turnBegun)
+    private static async Task<LoadOutcome> ClaimAndLoadAsync(IJournal journal, int partition, long? heldEpoch)
     {
         var epoch = await journal.ClaimAsync(partition, heldEpoch);
         if (epoch is null)
@@ -102,7 +94,6 @@ internal sealed class PartitionLoader(int partition, FleetNode node)
 
         try
         {
-            await turnBegun;
             return new LoadSucceeded(epoch.Value, await journal.LoadAsync(partition, RecentCommandIds.Capacity));
         }
         catch (FleetUnavailableException problem)
