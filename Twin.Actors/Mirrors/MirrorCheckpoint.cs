@@ -9,7 +9,7 @@ namespace Twin.Actors.Mirrors;
 
 /// <summary>What a mirror stores to survive a restart. Its twin is not stored: it starts again as already running.</summary>
 /// <param name="Seq">The number of the unit's last event.</param>
-internal sealed record MirrorCheckpoint(long Seq)
+internal sealed record MirrorCheckpoint(long Seq) : ISnapshot
 {
     /// <summary>A hash of the board that the baseline was learned on.</summary>
     [JsonPropertyName("board")]

@@ -15,7 +15,7 @@ internal sealed record UnitCheckpoint(
     [property: JsonPropertyName("Bench")] Stimulus Stimulus,
     BlockStates Blocks,
     EventLogState Log,
-    OperatingRules Rules)
+    OperatingRules Rules) : ISnapshot
 {
     private static readonly JsonSerializerOptions Json = new()
     {

@@ -59,7 +59,7 @@ internal static class CommitWriter
 
         foreach (var unit in commit.Units)
         {
-            session.Execute(Sql, commit.Partition, unit.Definition.Id, TwinJson.ToText(unit.Metadata), unit.Snapshot);
+            session.Execute(Sql, commit.Partition, unit.Definition.Id, TwinJson.ToText(unit.Metadata), unit.Snapshot?.ToUtf8());
         }
     }
 

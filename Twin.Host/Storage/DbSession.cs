@@ -29,6 +29,26 @@ internal abstract class DbSession : IDisposable
         return rows;
     }
 
+    /// <summary>Like <see cref="Query"/>, but gives the rows one by one, so that they are not all in memory at once.</summary>
+    /// <param name="consume">It must not use the session.</param>
+    public TResult Stream<TRow, TResult>(
+        string sql,
+        Func<DbDataReader, TRow> readRow,
+        Func<IEnumerable<TRow>, TResult> consume,
+        params ReadOnlySpan<object?> values)
+    {
+        using var reader = ExecuteReader(sql, values);
+        return consume(ReadRows());
+
+        IEnumerable<TRow> ReadRows()
+        {
+            while (reader.Read())
+            {
+                yield return readRow(reader);
+            }
+        }
+    }
+
     /// <summary>The first column of the first row. Null if there is no row, or the column is NULL.</summary>
     public long? QueryNumber(string sql, params ReadOnlySpan<object?> values) =>
         Query(sql, ReadNumber, values).FirstOrDefault();

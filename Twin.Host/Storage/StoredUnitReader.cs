@@ -1,5 +1,3 @@
-using System.Data.Common;
-using System.Text;
 using Twin.Actors.Fleets;
 using Twin.Actors.Fleets.Journal;
 
@@ -24,6 +22,9 @@ internal sealed class StoredUnitReader(DbSession session, StoredBoards boards, I
         WHERE s.part = $1 AND NOT EXISTS (SELECT 1 FROM twin_units u WHERE u.part = s.part AND u.unit = s.unit)
         """;
 
+    /// <summary>A smaller partition is parsed before other threads would have started.</summary>
+    private const int LeastUnitsForParallel = 100;
+
     private readonly Dictionary<string, UnitDefinition> entriesById = fleetFileUnits.ToDictionary(entry => entry.Id);
 
     public List<UnitRecord> Units { get; } = [];
@@ -36,76 +37,47 @@ internal sealed class StoredUnitReader(DbSession session, StoredBoards boards, I
     public void ReadPartition(int partition)
     {
         // All rows are read before any board is, because a connection can have only one reader open.
-        session.Query(SelectUnits, ReadRow, partition).ForEach(Add);
-        session.Query(SelectSnapshotsWithoutUnit, ReadRow, partition).ForEach(Add);
+        session.Stream(SelectUnits, UnitRow.Read, ParseAll, partition).ForEach(Add);
+        session.Stream(SelectSnapshotsWithoutUnit, UnitRow.Read, ParseAll, partition).ForEach(Add);
     }
 
-    public void ReadUnit(string unit) =>
-        session.Query($"{SelectUnits} AND u.unit = $2", ReadRow, PartitionMessage.ComputePartition(unit), unit).ForEach(Add);
-
-    private static JoinedUnitRow ReadRow(DbDataReader row) =>
-        new(row.GetString(0), row.GetInt64(1), ReadText(row, column: 2), ReadText(row, column: 3), row.GetValue(4));
-
-    private static string? ReadText(DbDataReader row, int column) => row.IsDBNull(column) ? null : row.GetString(column);
-
-    /// <summary>SQLite lets any column hold any type, so a checkpoint may come as text.</summary>
-    private static byte[]? ToBytes(object checkpoint) => checkpoint switch
+    public void ReadUnit(string unit)
     {
-        DBNull => null,
-        byte[] bytes => bytes,
-        _ => Encoding.UTF8.GetBytes(checkpoint.ToString() ?? ""),
-    };
-
-    private static InvalidDataException CreateMissingRowError() => new("the row is missing");
-
-    private void Add(JoinedUnitRow row)
-    {
-        // The store is used outside the try, so that an outage is not taken for damage.
-        var board = row.Definition is null ? null : boards.Find(session, row.BoardKey);
-        UnitMetadata? metadata = null;
-        string reason;
-        try
-        {
-            metadata = StoredJson.ParseMetadata(row.Metadata ?? throw CreateMissingRowError());
-            var json = row.Definition ?? throw CreateMissingRowError();
-            var entry = FindSameEntry(row);
-            var parsed = entry is null ? StoredJson.ParseDefinition(json) : null;
-            if (entry is not null && metadata.FleetFileFingerprint == DefinitionRecord.ComputeFingerprint(row.BoardKey, json))
-            {
-                UnchangedEntryIds.Add(entry.Id);
-            }
-
-            if (board is not null && metadata.RetiredNs is null)
-            {
-                boards.ReportIfDamaged(board);
-            }
-
-            if (board?.Model is { } model && (entry ?? parsed?.ToDefinition(row.Id, model)) is { } definition)
-            {
-                Units.Add(new UnitRecord(definition, metadata, ToBytes(row.Checkpoint)));
-                return;
-            }
-
-            reason = $"twin_boards: its board {row.BoardKey} cannot be read";
-        }
-        catch (Exception problem) when (SetAsideRows.IsCausedByRow(problem))
-        {
-            var column = metadata is null ? "twin_snapshots.standing" : "twin_units.definition";
-            reason = $"{column}: {problem.Message}";
-        }
-
-        Unreadable.Add(new UnreadableUnit(row.Id, reason, metadata ?? RecoverMetadata(row.Id)));
+        var partition = PartitionMessage.ComputePartition(unit);
+        session.Stream($"{SelectUnits} AND u.unit = $2", UnitRow.Read, ParseAll, partition, unit).ForEach(Add);
     }
 
-    private UnitDefinition? FindSameEntry(JoinedUnitRow row)
+    /// <summary>Each row is parsed as it is read. Kept longer, its text would outlive a collection and fill the heap.</summary>
+    private List<ParsedUnitRow> ParseAll(IEnumerable<UnitRow> rows) =>
+        entriesById.Count < LeastUnitsForParallel ? [.. rows.Select(Parse)] : [.. rows.AsParallel().Select(Parse)];
+
+    private ParsedUnitRow Parse(UnitRow row) => row.Parse(entriesById.GetValueOrDefault(row.Id));
+
+    private void Add(ParsedUnitRow row)
     {
-        if (entriesById.GetValueOrDefault(row.Id) is not { } entry)
+        var board = row.BoardKey is { } key ? boards.Find(session, key) : null;
+        if (row.Problem is not null || row.Metadata is not { } metadata)
         {
-            return null;
+            Unreadable.Add(new UnreadableUnit(row.Id, row.Problem ?? "", row.Metadata ?? RecoverMetadata(row.Id)));
+            return;
         }
 
-        var hasSameBoard = row.BoardKey == DefinitionRecord.GetBoardKey(entry.Device.Model);
-        return hasSameBoard && row.Definition == TwinJson.ToText(DefinitionRecord.FromDefinition(entry)) ? entry : null;
+        if (board is not null && metadata.RetiredNs is null)
+        {
+            boards.ReportIfDamaged(board);
+        }
+
+        if (board?.Model is not { } model || (row.Entry ?? row.Definition?.ToDefinition(row.Id, model)) is not { } definition)
+        {
+            Unreadable.Add(new UnreadableUnit(row.Id, $"twin_boards: its board {row.BoardKey} cannot be read", metadata));
+            return;
+        }
+
+        Units.Add(new UnitRecord(definition, metadata, row.Snapshot));
+        if (row.IsEntryUnchanged)
+        {
+            UnchangedEntryIds.Add(row.Id);
+        }
     }
 
     /// <summary>Enough for the unit to be replaced. An origin of 0 is the earliest, so its <c>t</c> cannot go back.</summary>
@@ -116,10 +88,4 @@ internal sealed class StoredUnitReader(DbSession session, StoredBoards boards, I
         var unknownInputs = new Inputs(Vcc: 0, En: false, new Pwm(Frequency: 0, Duty: 0), Ambient: 0);
         return new UnitMetadata(OriginNs: 0, seq, new UnitIncarnation(incarnation, AtNs: 0, seq, unknownInputs));
     }
-
-    /// <summary>
-    /// A unit's row of <c>twin_units</c> with its row of <c>twin_snapshots</c>. The text of a missing row is null.
-    /// </summary>
-    private readonly record struct JoinedUnitRow(string Id, long BoardKey, string? Definition, string? Metadata,
-        object Checkpoint);
 }

@@ -143,7 +143,7 @@ internal sealed class CommitBuffer(
             CommandCount = position.CommandCount + batch.Commands.Count,
         };
 
-        var records = batch.Units.Values.Select(unit => unit.ToRecord()).ToList();
+        var records = batch.Units.Values.Select(unit => unit.ToRecord().Encode()).ToList();
         return CreateEmptyCommit(partitionNs) with
         {
             Units = records,

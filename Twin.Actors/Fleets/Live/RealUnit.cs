@@ -19,7 +19,7 @@ internal sealed partial class RealUnit(UnitRecord record, PartitionContext parti
 
     private const string TooFastReason = "samples are coming faster than they can be read";
 
-    private MirrorCheckpoint? checkpoint = record.Snapshot is { } snapshot ? MirrorCheckpoint.FromUtf8(snapshot) : null;
+    private MirrorCheckpoint? checkpoint = record.ParseMirrorCheckpoint();
 
     /// <summary>Nobody from when a mirror fails until the next is started.</summary>
     private IActorRef mirror = ActorRefs.Nobody;
@@ -42,7 +42,7 @@ internal sealed partial class RealUnit(UnitRecord record, PartitionContext parti
     /// <summary>The partition's clock at which the unit counts as offline, unless a sample comes first.</summary>
     private long OfflineAtNs => lastSampleNs + MonotonicClock.ToNs(Definition.OfflineAfter);
 
-    public override UnitRecord ToRecord() => new(Definition, Metadata, checkpoint?.ToUtf8());
+    public override UnitRecord ToRecord() => new(Definition, Metadata, checkpoint);
 
     public override void Start()
     {

@@ -30,7 +30,7 @@ internal abstract class ScheduledUnit(UnitRecord record, PartitionContext partit
 
     protected UnitRequest? FirstRequest => requests?.Peek();
 
-    public override UnitRecord ToRecord() => new(Definition, Metadata, Checkpoint?.ToUtf8());
+    public override UnitRecord ToRecord() => new(Definition, Metadata, Checkpoint);
 
     /// <summary>
     /// The message that loads this unit into a pooled actor: either a cold start or a resume from its checkpoint.

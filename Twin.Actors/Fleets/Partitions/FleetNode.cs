@@ -28,8 +28,6 @@ internal sealed class FleetNode(
 
     public MonotonicClock Clock => clock;
 
-    public LoadTurns LoadTurns { get; } = new();
-
     /// <summary>One for each partition, by its number, whether or not it runs on this node.</summary>
     public ImmutableArray<PartitionStatus> Statuses { get; } =
         [.. PartitionMessage.AllPartitions.Select(_ => new PartitionStatus())];

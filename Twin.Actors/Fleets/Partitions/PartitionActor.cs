@@ -177,7 +177,6 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
                 break;
         }
 
-        loader.EndTurn();
         while (stashed.Count > 0)
         {
             var (message, sender) = stashed.Dequeue();

@@ -172,7 +172,7 @@ internal sealed class UnitRegistry(PartitionContext context, FleetNode node, Set
         }
     }
 
-    /// <summary>A unit parses its checkpoint as it is created.</summary>
+    /// <summary>A unit refuses a checkpoint that it cannot go on from, as it is created.</summary>
     private void RegisterOrSetAside(UnitRecord record, bool isRevised)
     {
         IJournaledUnit unit;
