@@ -16,6 +16,9 @@ internal sealed class ChannelDriver : IBlock
     private ChannelDriverState state;
     private long nowNs;
 
+    /// <summary>r_cl under the present conditions, once it has been needed.</summary>
+    private double? settingOhms;
+
     // What the present round has brought.
     private bool mayLoadHaveChanged;
     private double? voutVolts;
@@ -49,6 +52,7 @@ internal sealed class ChannelDriver : IBlock
                 break;
             case ConditionsChanged changed:
                 conditions = changed.Conditions;
+                settingOhms = null;
                 mayLoadHaveChanged = true;
                 break;
             case ControlChanged changed:
@@ -112,7 +116,7 @@ internal sealed class ChannelDriver : IBlock
     {
         var watchesForShort = comparator.Pin == SensedPin.LedPin && comparator.Above;
         var isResting = watchesForShort && load.SinkAmperes < LedString.LeakAmperes;
-        return Wiring.IsChannelPin(comparator.Pin) && !isResting;
+        return !isResting;
     }
 
     private LedChannel CreateLoad() => LedChannel.Create(wiring, conditions, control, channel, state.WarmingCelsius);
@@ -133,7 +137,7 @@ internal sealed class ChannelDriver : IBlock
     private ulong UpdateComparators(LedChannel load, List<BlockMessage> outbox)
     {
         var tripped = state.Tripped;
-        for (var bit = 0; bit < wiring.Comparators.Length; bit++)
+        foreach (var bit in wiring.ChannelBits)
         {
             var comparator = wiring.Comparators[bit];
             var wasTripped = tripped.Has(bit);
@@ -175,7 +179,7 @@ internal sealed class ChannelDriver : IBlock
             return quietVout;
         }
 
-        for (var bit = 0; bit < wiring.Comparators.Length; bit++)
+        foreach (var bit in wiring.ChannelBits)
         {
             var comparator = wiring.Comparators[bit];
             if (IsWatching(comparator, load))
@@ -191,11 +195,13 @@ internal sealed class ChannelDriver : IBlock
     /// The same comparator with its levels in volts of VOUT. The DC/DC loop compares VOUT too, so the two cannot disagree in
     /// the last bit.
     /// </summary>
-    private Comparator ReferToVout(Comparator comparator, LedChannel load) => comparator with
+    private Comparator ReferToVout(Comparator comparator, LedChannel load)
     {
-        Trip = VoutAtLevel(comparator.Pin, comparator.Trip, load),
-        Release = VoutAtLevel(comparator.Pin, comparator.Release, load),
-    };
+        var tripVolts = VoutAtLevel(comparator.Pin, comparator.Trip, load);
+        var hasHysteresis = comparator.Release != comparator.Trip;
+        var releaseVolts = hasHysteresis ? VoutAtLevel(comparator.Pin, comparator.Release, load) : tripVolts;
+        return comparator with { Trip = tripVolts, Release = releaseVolts };
+    }
 
     private double VoutAtLevel(SensedPin pin, double volts, LedChannel load)
     {
@@ -205,6 +211,7 @@ internal sealed class ChannelDriver : IBlock
         }
 
         // The CL pin reads the string's current: I = V_CL / r_cl.
-        return load.VoutAtCurrent(volts / conditions.Ohms(wiring.Model, wiring.Chip.Drivers.SetBy, channel));
+        settingOhms ??= conditions.Ohms(wiring.Model, wiring.Chip.Drivers.SetBy, channel);
+        return load.VoutAtCurrent(volts / settingOhms.Value);
     }
 }

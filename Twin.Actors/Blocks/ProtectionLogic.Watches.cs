@@ -9,12 +9,25 @@ internal sealed partial class ProtectionLogic
     /// <summary>The clause of a rule that reads no comparator.</summary>
     private const ulong NoComparators = 0;
 
+    /// <summary>The comparators that are tripped on the chip or on any channel.</summary>
+    private readonly ulong trippedAnywhere = FindTrippedAnywhere(before);
+
+    private static ulong FindTrippedAnywhere(ProtectionsState state)
+    {
+        var tripped = state.Tripped;
+        foreach (var channelTripped in state.ChannelsTripped)
+        {
+            tripped |= channelTripped;
+        }
+
+        return tripped;
+    }
+
     /// <summary>Begins and releases the watches of one tier. If it is not armed, none of its conditions holds.</summary>
     private void UpdateWatches(RuleTier tier, bool isArmed)
     {
-        var latchedChannels = FindLatchedChannels();
-        var trippedAnywhere = FindTrippedAnywhere();
         var watchedProtections = FindWatchedProtections();
+        ulong? latchedChannels = null;
         foreach (var wired in wiring.GetRules(tier))
         {
             // Most rules are neither tripped nor watched, and need no look at each channel.
@@ -25,15 +38,16 @@ internal sealed partial class ProtectionLogic
                 continue;
             }
 
+            latchedChannels ??= FindLatchedChannels();
             if (!wired.IsPerChannel)
             {
-                UpdateWatch(wired, ProtectionWatch.WholeChip, isArmed, latchedChannels);
+                UpdateWatch(wired, ProtectionWatch.WholeChip, isArmed, latchedChannels.Value);
                 continue;
             }
 
             for (var channel = 1; channel <= wiring.EnabledChannels; channel++)
             {
-                UpdateWatch(wired, channel, isArmed, latchedChannels);
+                UpdateWatch(wired, channel, isArmed, latchedChannels.Value);
             }
         }
     }
@@ -174,18 +188,6 @@ internal sealed partial class ProtectionLogic
             Release(watch);
             RaiseFailIfPinless(watch, asserted: false, conditions.Traceparent);
         }
-    }
-
-    /// <summary>The comparators that are tripped on the chip or on any channel.</summary>
-    private ulong FindTrippedAnywhere()
-    {
-        var tripped = before.Tripped;
-        foreach (var channelTripped in before.ChannelsTripped)
-        {
-            tripped |= channelTripped;
-        }
-
-        return tripped;
     }
 
     /// <summary>A bit for each <see cref="Protection"/> that has a watch.</summary>

@@ -17,7 +17,7 @@ internal sealed partial class ProtectionLogic(
     ProtectionsState before,
     List<BlockMessage> outbox)
 {
-    private readonly List<ProtectionWatch> watches = [.. before.Watches];
+    private readonly List<ProtectionWatch> watches = CopyWithRoom(before.Watches);
 
     /// <summary>The trace of the last protection to finish its count, which the mode's event joins.</summary>
     private string? modeTraceparent = conditions.Traceparent;
@@ -67,6 +67,14 @@ internal sealed partial class ProtectionLogic(
             AssertedPins = assertedPins,
             DueNs = FindDueNs(),
         };
+    }
+
+    /// <summary>Most decisions begin a watch or end one.</summary>
+    private static List<ProtectionWatch> CopyWithRoom(ImmutableArray<ProtectionWatch> watches)
+    {
+        var copy = new List<ProtectionWatch>(watches.Length + 1);
+        copy.AddRange(watches.AsSpan());
+        return copy;
     }
 
     private static bool IsAsleep(ProtectionWatch watch, ProtectionRule rule) =>

@@ -22,12 +22,15 @@ internal sealed class ComparatorLayout
         RulesByProtection = [.. Enum.GetValues<Protection>().Select(FindRule)];
         RulesByTier = [.. Enum.GetValues<RuleTier>().Select(tier => Rules.RemoveAll(wired => wired.Tier != tier))];
         AddRatings(model.Chip.Operating, model.Chip.Ratings);
+        ChannelBits = [.. Enumerable.Range(0, Thresholds.Count).Where(bit => Wiring.IsChannelPin(Thresholds[bit].Pin))];
     }
 
     public int EnabledChannels { get; }
 
     /// <summary>Each comparator's threshold, by its bit.</summary>
     public List<Threshold> Thresholds { get; } = [];
+
+    public ImmutableArray<int> ChannelBits { get; }
 
     public ImmutableArray<WiredRule> Rules { get; }
 

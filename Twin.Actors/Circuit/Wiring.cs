@@ -30,6 +30,9 @@ internal sealed class Wiring
 
     public ImmutableArray<Comparator> Comparators { get; }
 
+    /// <summary>The bits of those that each channel has its own copy of.</summary>
+    public ImmutableArray<int> ChannelBits => layout.ChannelBits;
+
     /// <summary>The chip's protections, except those that a strap has turned off.</summary>
     public ImmutableArray<WiredRule> Rules => layout.Rules;
 
