@@ -22,7 +22,7 @@ public sealed class SplitInboxTests : IAsyncLifetime
             source: real
             offline_after: 1h
             telemetry:
-              - { topic: "tele/{unit}/SENSOR", signals: { fail1: fail } }
+              - { topic: "tele/{unit}/SENSOR", time: at, signals: { fail1: fail } }
               - { topic: "tele/{unit}/#", signals: { vout: rail } }
         """;
 
@@ -34,6 +34,7 @@ public sealed class SplitInboxTests : IAsyncLifetime
 
     /// <summary>One for each run of the broker.</summary>
     private readonly List<MqttProbe> probes = [];
+    private readonly DateTime firstSampleTime = DateTime.UtcNow.AddHours(-1);
     private int roundCount;
 
     private MqttProbe Probe => probes[^1];
@@ -169,8 +170,11 @@ public sealed class SplitInboxTests : IAsyncLifetime
 
             await Probe.PublishAsync(Topics.FleetCommands, $$"""{ "set": { "ambient": {{roundCount}}.5 } }""");
             var level = roundCount % 2 == 1 ? "true" : "false";
-            await Probe.PublishAsync(Topics.Telemetry("real-1"), $$"""{ "vcc": 12, "fail1": {{level}} }""");
-            await Probe.PublishAsync("tele/rig-1/SENSOR", $$"""{ "fail": {{level}} }""");
+
+            // Dated by their arrival, more than five changes in a second would be folded into one event.
+            var time = firstSampleTime.AddSeconds(2 * roundCount).ToString("O");
+            await Probe.PublishAsync(Topics.Telemetry("real-1"), $$"""{ "time": "{{time}}", "vcc": 12, "fail1": {{level}} }""");
+            await Probe.PublishAsync("tele/rig-1/SENSOR", $$"""{ "at": "{{time}}", "fail": {{level}} }""");
         }
     }
 
