@@ -50,7 +50,7 @@ public sealed class RunAheadTests
         await using var rig = await StartSettledAsync(
             $$"""groups: [{ name: unit, board: {{board}}, count: 1, variation: datasheet, inputs: { pwm: { duty: 60% } } }]""");
         await rig.SendAsync(OpenString);
-        for (var step = 0; step < 60; step++)
+        for (var step = 0; step < 100; step++)
         {
             rig.AdvanceClock(TimeSpan.FromMilliseconds(7));
             await (step % 3 == 0 ? rig.GetStateAsync() : rig.ReadHistoryAsync() as Task);
@@ -69,6 +69,9 @@ public sealed class RunAheadTests
         var rig = await CreateAndStartAsync(fleet);
         rig.AdvanceClock(TimeSpan.FromSeconds(2));
         await rig.GetStateAsync();
+
+        // A command in the very microsecond of the last run would be dated a microsecond later.
+        rig.AdvanceClock(TimeSpan.FromMilliseconds(1));
         return rig;
     }
 }
