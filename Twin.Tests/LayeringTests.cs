@@ -12,7 +12,7 @@ public sealed partial class LayeringTests
 
     private static readonly string[][] EngineLayers =
     [
-        ["Chips"], ["Circuit"], ["Blocks"], ["Units"], ["Parsing"], ["Readers"],
+        ["Chips", "Packing"], ["Circuit"], ["Blocks"], ["Units"], ["Parsing"], ["Readers"],
         ["Studies", "Embedding"], ["Mirrors"], ["Fleets"],
     ];
 
