@@ -1,6 +1,4 @@
-using System.ComponentModel;
 using System.Diagnostics;
-using Twin.Host.Benchmark.Cluster;
 
 namespace Twin.Host.Benchmark;
 
@@ -15,9 +13,6 @@ internal sealed class MosquittoBaseline(string folder, CancellationToken cancell
     /// <summary>How far the publisher may be ahead: enough to keep Mosquitto busy, with no long queue to slow it.</summary>
     private const int WindowBytes = 4 * ChunkBytes;
 
-    /// <summary>Another program may take a free port before Mosquitto does.</summary>
-    private const int StartAttempts = 3;
-
     private static readonly TimeSpan StallTimeout = TimeSpan.FromSeconds(60);
 
     private long receivedBytes;
@@ -27,65 +22,8 @@ internal sealed class MosquittoBaseline(string folder, CancellationToken cancell
     /// <returns>Null when there is no <c>mosquitto</c> on the PATH.</returns>
     public async Task<ForwardingFigures?> MeasureAsync(Stream packets, long packetBytes)
     {
-        for (var attempt = 0; attempt < StartAttempts; attempt++)
-        {
-            var port = LoopbackServers.FindFreePort();
-            using var broker = Launch(port);
-            if (broker is null)
-            {
-                return null;
-            }
-
-            try
-            {
-                if (await WaitUntilRunningAsync(broker))
-                {
-                    return await ForwardAsync(port, packets, packetBytes);
-                }
-            }
-            finally
-            {
-                broker.Kill();
-                await broker.WaitForExitAsync(CancellationToken.None);
-            }
-        }
-
-        throw new BenchFailedException("mosquitto is on the PATH, but did not start");
-    }
-
-    private Process? Launch(int port)
-    {
-        var configuration = Path.Combine(folder, "mosquitto.conf");
-        File.WriteAllText(configuration, $"""
-            listener {port} 127.0.0.1
-            allow_anonymous true
-            max_queued_messages {BurstRecorder.MaxKeptMessages}
-            max_inflight_messages 1000
-            set_tcp_nodelay true
-            log_dest stderr
-
-            """);
-        try
-        {
-            return Process.Start(new ProcessStartInfo("mosquitto", ["-c", configuration]) { RedirectStandardError = true });
-        }
-        catch (Win32Exception)
-        {
-            return null;
-        }
-    }
-
-    /// <summary>Only once it logs <c>mosquitto version ... running</c> is the port known to be its own.</summary>
-    private async Task<bool> WaitUntilRunningAsync(Process broker)
-    {
-        while (true)
-        {
-            var line = await broker.StandardError.ReadLineAsync(cancellation).AsTask().WaitAsync(StallTimeout, cancellation);
-            if (line is null || line.EndsWith(" running", StringComparison.Ordinal))
-            {
-                return line is not null;
-            }
-        }
+        await using var broker = await BenchMosquitto.StartAsync(folder, cancellation);
+        return broker is null ? null : await ForwardAsync(broker.Port, packets, packetBytes);
     }
 
     private async Task<ForwardingFigures> ForwardAsync(int port, Stream packets, long packetBytes)

@@ -20,7 +20,7 @@ internal sealed class BenchCluster(BenchPlan plan, CancellationToken cancellatio
     public async Task StartAsync(int count, string fleetFile, LoopbackServers servers)
     {
         using var oneHasFailed = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        var ports = Enumerable.Range(0, count).Select(_ => LoopbackServers.FindFreePort()).ToList();
+        var ports = Enumerable.Range(0, count).Select(_ => BenchMosquitto.FindFreePort()).ToList();
         foreach (var port in ports)
         {
             string[] flags = [.. servers.Flags, "--cluster", $"{port}", "--join", $"127.0.0.1:{ports[0]}", "--node", $"n{port}"];

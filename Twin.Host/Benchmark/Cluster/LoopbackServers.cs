@@ -1,8 +1,6 @@
 using System.ComponentModel;
 using System.Diagnostics;
 using System.Globalization;
-using System.Net;
-using System.Net.Sockets;
 
 namespace Twin.Host.Benchmark.Cluster;
 
@@ -15,10 +13,10 @@ internal sealed class LoopbackServers(string folder, CancellationToken cancellat
 
     /// <summary>Not in the run's folder, which the user <c>postgres</c> may be unable to enter.</summary>
     private readonly string databaseFolder = Path.Combine(Path.GetTempPath(), $"twin-bench-postgres-{Guid.NewGuid():N}");
-    private readonly int databasePort = FindFreePort();
-    private Process? broker;
+    private readonly int databasePort = BenchMosquitto.FindFreePort();
+    private BenchMosquitto? broker;
 
-    public int BrokerPort { get; } = FindFreePort();
+    public int BrokerPort => broker?.Port ?? throw new InvalidOperationException("The broker has not been started.");
 
     /// <summary>The flags by which a node uses them.</summary>
     public string[] Flags =>
@@ -26,26 +24,15 @@ internal sealed class LoopbackServers(string folder, CancellationToken cancellat
 
     private string PidFile => Path.Combine(databaseFolder, "postmaster.pid");
 
-    public static int FindFreePort()
-    {
-        using var listener = new TcpListener(IPAddress.Loopback, port: 0);
-        listener.Start();
-        return ((IPEndPoint)listener.LocalEndpoint).Port;
-    }
-
     public async Task StartAsync()
     {
-        await StartBrokerAsync();
+        broker = await BenchMosquitto.StartAsync(folder, cancellation) ?? throw CreateMissingProgramError("mosquitto");
         await RunPostgresProgramAsync("initdb", "--username=twin", "--auth=trust", "--encoding=UTF8", "--no-locale");
         var options = $"-p {databasePort} -c listen_addresses=127.0.0.1 -c unix_socket_directories= -c max_connections=200";
         await RunPostgresProgramAsync("pg_ctl", "start", "--wait", "--log", Path.Combine(databaseFolder, "log"), "-o", options);
     }
 
-    public TimeSpan ReadBrokerCpuTime()
-    {
-        broker?.Refresh();
-        return broker?.TotalProcessorTime ?? TimeSpan.Zero;
-    }
+    public TimeSpan ReadBrokerCpuTime() => broker?.ReadCpuTime() ?? TimeSpan.Zero;
 
     /// <summary>The CPU time of each of PostgreSQL's processes, by its id. It is empty but on Linux.</summary>
     public Dictionary<int, TimeSpan> ReadDatabaseCpuTimes()
@@ -74,9 +61,7 @@ internal sealed class LoopbackServers(string folder, CancellationToken cancellat
     {
         if (broker is not null)
         {
-            broker.Kill();
-            await broker.WaitForExitAsync(CancellationToken.None);
-            broker.Dispose();
+            await broker.DisposeAsync();
         }
 
         if (File.Exists(PidFile))
@@ -89,6 +74,9 @@ internal sealed class LoopbackServers(string folder, CancellationToken cancellat
             Directory.Delete(databaseFolder, recursive: true);
         }
     }
+
+    private static BenchFailedException CreateMissingProgramError(string program) =>
+        new($"a cluster needs Mosquitto and PostgreSQL, and {program} is not on the PATH");
 
     private static Process Launch(string[] commandLine)
     {
@@ -106,7 +94,7 @@ internal sealed class LoopbackServers(string folder, CancellationToken cancellat
         }
         catch (Win32Exception)
         {
-            throw new BenchFailedException($"a cluster needs Mosquitto and PostgreSQL, and {commandLine[0]} is not on the PATH");
+            throw CreateMissingProgramError(commandLine[0]);
         }
     }
 
@@ -116,32 +104,6 @@ internal sealed class LoopbackServers(string folder, CancellationToken cancellat
         string[] versions = Directory.Exists(DebianFolder) ? Directory.GetDirectories(DebianFolder) : [];
         var paths = versions.OrderDescending().Select(version => Path.Combine(version, "bin", name));
         return paths.FirstOrDefault(File.Exists) ?? name;
-    }
-
-    private async Task StartBrokerAsync()
-    {
-        var configuration = Path.Combine(folder, "mosquitto.conf");
-        await File.WriteAllTextAsync(configuration, $"""
-            listener {BrokerPort} 127.0.0.1
-            allow_anonymous true
-            max_queued_messages 1000000
-            max_inflight_messages 1000
-            set_tcp_nodelay true
-            connection_messages false
-            log_dest stderr
-
-            """, cancellation);
-        broker = Launch(["mosquitto", "-c", configuration]);
-
-        // Only once it logs "mosquitto version ... running" is the port known to be its own.
-        var line = "";
-        while (!line.EndsWith(" running", StringComparison.Ordinal))
-        {
-            line = await broker.StandardError.ReadLineAsync(cancellation).AsTask().WaitAsync(StartTimeout, cancellation)
-                ?? throw new BenchFailedException($"mosquitto did not start: {line}");
-        }
-
-        _ = broker.StandardError.BaseStream.CopyToAsync(Stream.Null, CancellationToken.None);
     }
 
     /// <summary>It is not cancelled, so that no server is left half started.</summary>
