@@ -5,7 +5,7 @@ namespace Twin.Host.Storage;
 /// <summary>One open connection. Statements take their values as <c>$1</c>, <c>$2</c>, which both databases understand.</summary>
 internal abstract class DbSession : IDisposable
 {
-    /// <summary>Runs a statement that returns no rows. It may be held back until the next query or commit.</summary>
+    /// <summary>Runs one statement that returns no rows. It may be held back until the next query or commit.</summary>
     public abstract void Execute(string sql, params ReadOnlySpan<object?> values);
 
     /// <summary>Runs statements that have semicolons between them, and none inside.</summary>
@@ -17,17 +17,8 @@ internal abstract class DbSession : IDisposable
         }
     }
 
-    public List<T> Query<T>(string sql, Func<DbDataReader, T> readRow, params ReadOnlySpan<object?> values)
-    {
-        using var reader = ExecuteReader(sql, values);
-        var rows = new List<T>();
-        while (reader.Read())
-        {
-            rows.Add(readRow(reader));
-        }
-
-        return rows;
-    }
+    public List<T> Query<T>(string sql, Func<DbDataReader, T> readRow, params ReadOnlySpan<object?> values) =>
+        Stream(sql, readRow, rows => rows.ToList(), values);
 
     /// <summary>Like <see cref="Query"/>, but gives the rows one by one, so that they are not all in memory at once.</summary>
     /// <param name="consume">It must not use the session.</param>

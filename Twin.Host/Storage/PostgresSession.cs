@@ -89,7 +89,7 @@ internal sealed class PostgresSession : DbSession
     {
         foreach (var value in values)
         {
-            var storable = value is string text ? ToStorableText(text) : value;
+            var storable = value is string or JsonText ? ToStorableText($"{value}") : value;
             parameters.Add(new NpgsqlParameter { Value = storable ?? DBNull.Value });
         }
     }

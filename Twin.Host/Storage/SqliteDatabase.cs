@@ -84,7 +84,6 @@ internal sealed class SqliteDatabase(string path, FileStream folderLock) : IData
         var session = new SqliteSession(path, mode);
         try
         {
-            // One by one, because Microsoft.Data.Sqlite hides the errors of statements that follow one that returns a row.
             session.ExecuteEach(pragmas);
             return session;
         }

@@ -12,15 +12,28 @@ internal sealed class SqliteSession : DbSession
 
     private readonly SqliteConnection connection;
     private readonly Dictionary<string, SqliteCommand> commandsBySql = [];
+    private readonly Dictionary<string, SqliteStatement> statementsBySql = [];
 
     public SqliteSession(string path, SqliteOpenMode mode)
     {
         var settings = new SqliteConnectionStringBuilder { DataSource = path, Mode = mode, Pooling = false };
         connection = new SqliteConnection(settings.ToString());
         connection.Open();
+        raw.sqlite3_busy_timeout(Handle, BusyTimeoutSeconds * 1000);
     }
 
-    public override void Execute(string sql, params ReadOnlySpan<object?> values) => BindCommand(sql, values).ExecuteNonQuery();
+    private sqlite3 Handle => connection.Handle ?? throw new ObjectDisposedException(nameof(SqliteSession));
+
+    public override void Execute(string sql, params ReadOnlySpan<object?> values)
+    {
+        if (!statementsBySql.TryGetValue(sql, out var statement))
+        {
+            statement = new SqliteStatement(Handle, sql, values.Length);
+            statementsBySql[sql] = statement;
+        }
+
+        statement.Execute(values);
+    }
 
     public override void BeginTransaction() => Execute("BEGIN IMMEDIATE");
 
@@ -34,6 +47,11 @@ internal sealed class SqliteSession : DbSession
         foreach (var command in commandsBySql.Values)
         {
             command.Dispose();
+        }
+
+        foreach (var statement in statementsBySql.Values)
+        {
+            statement.Dispose();
         }
 
         connection.Dispose();
