@@ -264,13 +264,13 @@ internal sealed class Fleet(FleetNode node, INewUnitListener? newUnits = null) :
                 return FleetResult.Unavailable("the unit's node has gone, and another is taking it over; try it again");
             }
 
-            return await route.Recipient.Ask<object>(message, route.AskTimeout, route.NodeLost).ConfigureAwait(false);
+            return await route.AskAsync(message).ConfigureAwait(false);
         }
         catch (OperationCanceledException)
         {
             return NoAnswer;
         }
-        catch (AskTimeoutException)
+        catch (Exception problem) when (problem is AskTimeoutException or TimeoutException)
         {
             // While a cluster forms, its partitions are expected to be silent.
             if (Ready.IsCompleted)

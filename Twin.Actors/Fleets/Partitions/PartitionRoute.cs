@@ -12,6 +12,12 @@ internal readonly record struct PartitionRoute(IActorRef Recipient, TimeSpan Ask
     /// <summary>Cancelled when the cluster gives up the partition's node, until another has the partition.</summary>
     public CancellationToken NodeLost { get; init; }
 
+    private bool IsLocal { get; init; }
+
     /// <summary>The route to a partition that runs in this process.</summary>
-    public static PartitionRoute Local(IActorRef partition) => new(partition, LocalAskTimeout);
+    public static PartitionRoute Local(IActorRef partition) => new(partition, LocalAskTimeout) { IsLocal = true };
+
+    /// <summary>Sends a message, and gives its answer. It fails with a timeout, or is cancelled if the node is lost.</summary>
+    public Task<object> AskAsync(PartitionMessage message) =>
+        IsLocal ? LocalAsk.SendAsync(Recipient, message, AskTimeout) : Recipient.Ask<object>(message, AskTimeout, NodeLost);
 }
