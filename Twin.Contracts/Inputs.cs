@@ -23,7 +23,7 @@ public sealed record Inputs(
         return new Inputs(
             Vcc: change.Vcc ?? Vcc,
             En: change.En ?? En,
-            Pwm: pwm,
+            Pwm: pwm == Pwm ? Pwm : pwm,
             Ambient: change.Ambient ?? Ambient,
             Sync: stopsSync ? null : change.Sync ?? Sync,
             Vdac: Vdac is null ? null : change.Vdac ?? Vdac,

@@ -12,6 +12,9 @@ internal interface IFleetPublisher
     /// <summary>Clears a removed unit's retained state.</summary>
     void ClearRetainedState(string unit);
 
+    /// <summary>The state that was last queued for a unit; null if there is none, or it was cleared.</summary>
+    UnitState? FindLastState(string unit);
+
     /// <summary>Says that a state of each of the partition's units has been queued since this node claimed it.</summary>
     /// <param name="epoch">The claim's. It is higher than that of any node that had the partition before.</param>
     void MarkStarted(int partition, long epoch);

@@ -2,6 +2,7 @@ using Twin.Actors.Chips;
 using Twin.Actors.Mirrors.Divergence;
 using Twin.Actors.Mirrors.Intake;
 using Twin.Actors.Mirrors.Trends;
+using Twin.Actors.Packing;
 using Twin.Actors.Units;
 
 namespace Twin.Actors.Mirrors;
@@ -34,7 +35,9 @@ internal sealed class Mirror
     private DateTime? stateTime;
 
     /// <summary>The last value of everything that the unit has reported, with the time of its last sample.</summary>
-    private TelemetrySample? lastValues;
+    private PackedValue<TelemetrySample> lastValues;
+
+    private DateTime? lastSampleTime;
 
     private bool isOnline;
     private int baselineSamples;
@@ -62,8 +65,9 @@ internal sealed class Mirror
         hints = new ReportingHints(stored?.NeverReleased ?? []);
         events = new MirrorEvents(seq, stored?.RecentEvents);
         firstSampleTime = stored?.FirstSampleTime;
-        lastValues = stored?.LastValues;
-        stateTime = lastValues?.Time;
+        lastValues.Overwrite(stored?.LastValues);
+        lastSampleTime = stored?.LastValues?.Time;
+        stateTime = lastSampleTime;
         isOnline = stored?.IsOnline ?? false;
         diagnosis = new StandingDiagnosis(stored?.Diagnosis ?? [], events);
         baselineSamples = CountBaselineSamples();
@@ -72,18 +76,18 @@ internal sealed class Mirror
     public DivergenceMonitor Monitor { get; }
 
     /// <summary>The unit's <c>t</c>: the time from its first sample to its last.</summary>
-    private double ElapsedSeconds => (lastValues?.Time - firstSampleTime)?.TotalSeconds ?? 0;
+    private double ElapsedSeconds => (lastSampleTime - firstSampleTime)?.TotalSeconds ?? 0;
 
     /// <summary>Takes a sample whose time is believed from start to finish outside an actor, as for a log.</summary>
     public async ValueTask<MirrorUpdate> ProcessSampleAsync(
         UnitEngine engine, TelemetrySample sample, CancellationToken cancellation = default)
     {
-        if (sample.Time < lastValues?.Time)
+        if (sample.Time < lastSampleTime)
         {
             return RecordStale(StampOrder.Late, sample.Time);
         }
 
-        if (sample.Time == lastValues?.Time && sample.AddsNothingTo(lastValues))
+        if (sample.Time == lastSampleTime && lastValues.Read() is { } earlier && sample.AddsNothingTo(earlier))
         {
             return RecordStale(StampOrder.Repeated, sample.Time);
         }
@@ -129,9 +133,11 @@ internal sealed class Mirror
     public MirrorUpdate RecordSample(TelemetrySample reported)
     {
         var sample = KeepDrivenPins(PwmAveraging.ToPwmHigh(reported, Monitor.Inputs.Pwm.Duty));
-        var previous = lastValues;
+        var previous = lastValues.Read();
         KeepElapsedInRange(sample.Time);
-        lastValues = sample.FillGapsFrom(previous);
+        var values = sample.FillGapsFrom(previous);
+        lastValues.Overwrite(values);
+        lastSampleTime = sample.Time;
         stateTime = sample.Time;
         if (!isOnline)
         {
@@ -148,20 +154,20 @@ internal sealed class Mirror
             diagnosis.Withdraw();
         }
 
-        wear.RecordSample(Monitor, lastValues, ElapsedSeconds);
+        wear.RecordSample(Monitor, values, ElapsedSeconds);
         var samplesBefore = baselineSamples;
         baselineSamples = CountBaselineSamples();
         var isAtMilestone = baselineSamples is FirstStoredBaselineSamples or Baseline.MaxOffsetSamples;
         var hasDayEnded = false;
-        if (TrendTracker.CanUse(setup.Model, Monitor, lastValues))
+        if (TrendTracker.CanUse(setup.Model, Monitor, values))
         {
-            hasDayEnded = trends.Add(sample, lastValues, Monitor.Inputs);
+            hasDayEnded = trends.Add(sample, values, Monitor.Inputs);
         }
 
         var hasReachedMilestone = isAtMilestone && baselineSamples > samplesBefore;
         isCheckpointOwed |= hasDayEnded || wear.IsWorthStoring || hasReachedMilestone;
         var isWorthStoring = hasClockStepped || (isCheckpointOwed && (setup.Chores?.TryTake(setup.Unit) ?? true));
-        var update = CreateUpdate(UpdateCause.Sample, forceCheckpoint: isWorthStoring);
+        var update = CreateUpdate(UpdateCause.Sample, values, forceCheckpoint: isWorthStoring);
         if (!setup.ListsReadings)
         {
             return update;
@@ -192,14 +198,17 @@ internal sealed class Mirror
 
     /// <summary>Hands over the pending events, with the unit's state.</summary>
     /// <param name="forceCheckpoint">Adds a checkpoint even if there are no events.</param>
-    public MirrorUpdate CreateUpdate(UpdateCause cause, bool forceCheckpoint = false)
+    public MirrorUpdate CreateUpdate(UpdateCause cause, bool forceCheckpoint = false) =>
+        CreateUpdate(cause, lastValues.Read(), forceCheckpoint);
+
+    private MirrorUpdate CreateUpdate(UpdateCause cause, TelemetrySample? values, bool forceCheckpoint)
     {
         var raised = events.Take(ElapsedSeconds, stateTime, isOnline);
-        var checkpoint = forceCheckpoint || !raised.IsEmpty ? CreateCheckpoint() : null;
+        var checkpoint = forceCheckpoint || !raised.IsEmpty ? CreateCheckpoint(values) : null;
         isCheckpointOwed &= checkpoint is null;
 
         // A checkpoint brings the trends up to date, so the state comes after it.
-        var measured = MeasuredState.Build(setup.Model, Monitor, lastValues, isOnline);
+        var measured = MeasuredState.Build(setup.Model, Monitor, values, isOnline);
         var state = measured with
         {
             Seq = events.Seq,
@@ -209,7 +218,7 @@ internal sealed class Mirror
             Diagnosis = diagnosis.Candidates,
             Trends = trends.LastFitted,
             Dropped = drops.Entries.IsEmpty ? null : drops.Entries,
-            Hints = hints.List(setup.Model, Monitor, lastValues),
+            Hints = hints.List(setup.Model, Monitor, values),
             Expected = measured.Expected is { } twin ? twin with { Seq = events.Seq, T = ElapsedSeconds } : null,
         };
         return new MirrorUpdate(setup.Unit, cause, raised, state, checkpoint);
@@ -228,9 +237,9 @@ internal sealed class Mirror
     /// <summary>Sets the time from which <c>t</c> counts, so that it does not leap when a clock is first set.</summary>
     private void KeepElapsedInRange(DateTime time)
     {
-        if (lastValues?.Time < DeviceClock.EarliestDate && time >= DeviceClock.EarliestDate)
+        if (lastSampleTime < DeviceClock.EarliestDate && time >= DeviceClock.EarliestDate)
         {
-            firstSampleTime = time - (lastValues.Time - firstSampleTime);
+            firstSampleTime = time - (lastSampleTime - firstSampleTime);
         }
 
         if (firstSampleTime is null || time - firstSampleTime > MaxElapsed)
@@ -252,15 +261,15 @@ internal sealed class Mirror
         }
     }
 
-    private MirrorCheckpoint CreateCheckpoint() => new(events.Seq)
+    private MirrorCheckpoint CreateCheckpoint(TelemetrySample? values) => new(events.Seq)
     {
         RecentEvents = events.ToStored(),
         BoardHash = boardHash,
         FirstSampleTime = firstSampleTime,
-        LastValues = lastValues,
+        LastValues = values,
         IsOnline = isOnline,
         Wear = wear.Wear,
-        Baseline = Monitor.Comparison.CopyBaseline().ToStored(),
+        Baseline = Monitor.Comparison.Baseline.ToStored(),
         Diverged = Monitor.Comparison.DivergedSignals,
         Diagnosis = diagnosis.Candidates,
         Trends = trends.ToStored(),

@@ -3,13 +3,14 @@ using Twin.Actors.Circuit;
 using Twin.Actors.Mirrors.Divergence;
 using Twin.Actors.Mirrors.Intake;
 using Twin.Actors.Mirrors.Trends;
+using Twin.Actors.Packing;
 using Twin.Actors.Units;
 
 namespace Twin.Actors.Mirrors;
 
 /// <summary>What a mirror stores to survive a restart. Its twin is not stored: it starts again as already running.</summary>
 /// <param name="Seq">The number of the unit's last event.</param>
-internal sealed record MirrorCheckpoint(long Seq) : ISnapshot
+internal sealed record MirrorCheckpoint(long Seq)
 {
     /// <summary>A hash of the board that the baseline was learned on.</summary>
     [JsonPropertyName("board")]
@@ -50,7 +51,9 @@ internal sealed record MirrorCheckpoint(long Seq) : ISnapshot
     /// <summary>The FAIL pins that have read asserted in every sample that had them.</summary>
     public ImmutableArray<FailPin>? NeverReleased { get; init; }
 
-    public static MirrorCheckpoint FromUtf8(ReadOnlySpan<byte> utf8) => TwinJson.Read<MirrorCheckpoint>(utf8);
+    /// <summary>Format 1 stored it as JSON.</summary>
+    public static MirrorCheckpoint FromStored(ReadOnlySpan<byte> stored) =>
+        Packer.IsStoredForm(stored) ? Packer.FromStored<MirrorCheckpoint>(stored) : TwinJson.Read<MirrorCheckpoint>(stored);
 
-    public byte[] ToUtf8() => TwinJson.ToUtf8(this);
+    public byte[] ToStored() => Packer.ToStored(this);
 }

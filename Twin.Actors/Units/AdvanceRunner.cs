@@ -108,6 +108,7 @@ internal sealed partial class AdvanceRunner(Wiring wiring, UnitCheckpoint start,
         return recorder.AddTo(new AdvanceResult(log.Events.DrainToImmutable(), state, checkpoint, dueNs, isMoving, messageCount)
         {
             HasOnlyRepeatsToCome = log.RepeatsWithoutFailEvents && isNothingElseToCome,
+            HasFailOrLatchEvent = log.HasEmittedFailOrLatch,
             HasStoppedAtFailChange = failPins is { HasChanged: true },
         });
     }

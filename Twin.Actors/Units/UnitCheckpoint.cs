@@ -2,12 +2,13 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using Twin.Actors.Blocks;
 using Twin.Actors.Circuit;
+using Twin.Actors.Packing;
 
 namespace Twin.Actors.Units;
 
 /// <summary>
-/// The whole state of a unit and its blocks at one moment. Its JSON is part of the stored format: a member that is renamed here,
-/// or in any state that it holds, must keep its stored name with <see cref="JsonPropertyNameAttribute"/>. Renumbering a built-in
+/// The whole state of a unit and its blocks at one moment. It is part of the stored format: a member that is renamed here, or in
+/// any state that it holds, must keep its stored name with <see cref="JsonPropertyNameAttribute"/>. Renumbering a built-in
 /// chip's comparators needs a migration, since their outputs are stored as bits.
 /// </summary>
 internal sealed record UnitCheckpoint(
@@ -15,9 +16,10 @@ internal sealed record UnitCheckpoint(
     [property: JsonPropertyName("Bench")] Stimulus Stimulus,
     BlockStates Blocks,
     EventLogState Log,
-    OperatingRules Rules) : ISnapshot
+    OperatingRules Rules)
 {
-    private static readonly JsonSerializerOptions Json = new()
+    /// <summary>Format 1 stored a checkpoint as JSON, with these options.</summary>
+    public static readonly JsonSerializerOptions Json = new()
     {
         IncludeFields = true,
         IgnoreReadOnlyProperties = true,
@@ -48,8 +50,15 @@ internal sealed record UnitCheckpoint(
         return new UnitCheckpoint(begin.AtNs, stimulus, blocks, new EventLogState(begin.Seq, []), OperatingRules.NoneBroken);
     }
 
-    public static UnitCheckpoint FromUtf8(ReadOnlySpan<byte> utf8) =>
-        JsonSerializer.Deserialize<UnitCheckpoint>(utf8, Json) ?? throw new JsonException("A checkpoint cannot be null.");
+    public static UnitCheckpoint FromStored(ReadOnlySpan<byte> stored)
+    {
+        if (Packer.IsStoredForm(stored))
+        {
+            return Packer.FromStored<UnitCheckpoint>(stored);
+        }
 
-    public byte[] ToUtf8() => JsonSerializer.SerializeToUtf8Bytes(this, Json);
+        return JsonSerializer.Deserialize<UnitCheckpoint>(stored, Json) ?? throw new JsonException("It is null.");
+    }
+
+    public byte[] ToStored() => Packer.ToStored(this);
 }

@@ -64,6 +64,9 @@ internal sealed record AdvanceResult(
     /// </summary>
     public bool HasOnlyRepeatsToCome { get; init; }
 
+    /// <summary>Whether a <c>fail</c> or <c>latched</c> event is among the events.</summary>
+    public bool HasFailOrLatchEvent { get; init; }
+
     /// <summary><see cref="Advance.StopsAtFailChange"/> found its change, which may be in the very last nanosecond.</summary>
     public bool HasStoppedAtFailChange { get; init; }
 

@@ -38,7 +38,7 @@ internal sealed class AlarmMonitor(
         {
             await TryAsync(TickAsync);
         }
-        while (await timer.WaitForNextTickAsync(CancellationToken.None));
+        while (await WaitForTickAsync(timer));
 
         await TryAsync(StoreChangesAsync);
     }
@@ -54,6 +54,22 @@ internal sealed class AlarmMonitor(
             // Not an error here: the unit has been reported as set aside. Its alarms stay as they are.
             return false;
         }
+    }
+
+    /// <summary>Meanwhile it empties the inbox whenever that is crowded. False if the service is stopping.</summary>
+    private async Task<bool> WaitForTickAsync(PeriodicTimer timer)
+    {
+        var tick = timer.WaitForNextTickAsync(CancellationToken.None).AsTask();
+        while (await Task.WhenAny(tick, inbox.NextCrowd) != tick)
+        {
+            // Changes that have yet to be stored must not pile up.
+            if (evaluator.Changes.Count == 0)
+            {
+                inbox.TakeAll().ForEach(evaluator.Observe);
+            }
+        }
+
+        return await tick;
     }
 
     private async Task TryAsync(Func<Task> work)

@@ -16,9 +16,16 @@ internal sealed class StateInbox(TimeProvider clock)
     /// <summary>Beyond this many, only each unit's newest state is kept.</summary>
     private const int Capacity = 50_000;
 
+    /// <summary>So many states are not left for the next tick, or they would outlive a collection and have to be moved.</summary>
+    private const int CrowdedAt = 200;
+
     private readonly Lock gate = new();
     private readonly Dictionary<string, ObservedState> overflow = [];
     private List<ObservedState> states = [];
+    private TaskCompletionSource crowded = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+    /// <summary>Completes the next time that the inbox becomes crowded.</summary>
+    public Task NextCrowd => Volatile.Read(ref crowded).Task;
 
     public void Add(string unit, UnitState? state)
     {
@@ -32,6 +39,11 @@ internal sealed class StateInbox(TimeProvider clock)
             else
             {
                 overflow[unit] = observed;
+            }
+
+            if (states.Count == CrowdedAt)
+            {
+                Interlocked.Exchange(ref crowded, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
             }
         }
     }
@@ -70,6 +82,8 @@ internal sealed class StateTap(IFleetPublisher publisher, StateInbox inbox) : IF
         publisher.ClearRetainedState(unit);
         inbox.Add(unit, state: null);
     }
+
+    public UnitState? FindLastState(string unit) => publisher.FindLastState(unit);
 
     public void MarkStarted(int partition, long epoch) => publisher.MarkStarted(partition, epoch);
 }

@@ -18,6 +18,9 @@ internal abstract class MessageBusBase(string node, ErrorReporter errors) : IMes
 
     public virtual bool TakesRequests => true;
 
+    /// <summary>Whether it puts each state that it takes into the read model itself.</summary>
+    public virtual bool KeepsStatesInView => false;
+
     /// <summary>Completes once a command that a client publishes would reach the service.</summary>
     public abstract Task WhenReady { get; }
 

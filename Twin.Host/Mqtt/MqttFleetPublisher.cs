@@ -36,6 +36,9 @@ internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
     /// <summary>The order in which states go out. A unit is in it once at most, so the size of the fleet bounds it.</summary>
     private readonly Channel<StateQueueEntry> queue = Channel.CreateUnbounded<StateQueueEntry>();
 
+    /// <summary>The states last taken from <see cref="pendingStates"/>, under its lock. The view may not have them yet.</summary>
+    private List<BusMessage> lastBatch = [];
+
     public MqttFleetPublisher(
         MessageBusBase bus, FleetView view, Instruments instruments, ErrorReporter errors, TimeProvider clock)
     {
@@ -78,6 +81,19 @@ internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
 
     public void ClearRetainedState(string unit) => QueueState(unit, state: null);
 
+    public UnitState? FindLastState(string unit)
+    {
+        lock (pendingStates)
+        {
+            if (pendingStates.TryGetValue(unit, out var pending))
+            {
+                return pending;
+            }
+
+            return lastBatch.Find(message => GetUnit(message) == unit) is { } taken ? taken.State : view.FindState(unit);
+        }
+    }
+
     public void MarkStarted(int partition, long epoch) =>
         queue.Writer.TryWrite(new StateQueueEntry(Unit: null, () => view.MarkWhole(partition, epoch)));
 
@@ -107,9 +123,9 @@ internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
         {
             var (batch, onFlushed) = TakeBatch();
             await bus.PublishAsync(batch, stoppingToken);
-            foreach (var message in batch)
+            if (!bus.KeepsStatesInView)
             {
-                view.Apply(message.State?.Unit ?? UnitTopic.ExtractUnit(message.Topic), message.State);
+                batch.ForEach(message => view.Apply(GetUnit(message), message.State));
             }
 
             onFlushed?.Invoke();
@@ -121,6 +137,8 @@ internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
         await bus.WhenReady.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await Task.Delay(MessageBusBase.ResubscribeGrace);
     }
+
+    private static string GetUnit(BusMessage message) => message.State?.Unit ?? UnitTopic.ExtractUnit(message.Topic);
 
     private static BusMessage CreateStateMessage(string unit, UnitState? state)
     {
@@ -137,18 +155,22 @@ internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
     /// <summary>Takes queued states until the batch is full, the queue is empty or a flush is next.</summary>
     private (List<BusMessage> Batch, Action? OnFlushed) TakeBatch()
     {
-        List<BusMessage> batch = [];
-        while (batch.Count < MaxBatchSize && queue.Reader.TryRead(out var entry))
+        lock (pendingStates)
         {
-            if (entry.Unit is not { } unit)
+            lastBatch = [];
+            while (lastBatch.Count < MaxBatchSize && queue.Reader.TryRead(out var entry))
             {
-                return (batch, entry.OnFlushed);
+                if (entry.Unit is not { } unit)
+                {
+                    return (lastBatch, entry.OnFlushed);
+                }
+
+                pendingStates.Remove(unit, out var state);
+                lastBatch.Add(CreateStateMessage(unit, state));
             }
 
-            batch.Add(CreateStateMessage(unit, TakePendingState(unit)));
+            return (lastBatch, OnFlushed: null);
         }
-
-        return (batch, OnFlushed: null);
     }
 
     private void QueueState(string unit, UnitState? state)
@@ -164,15 +186,6 @@ internal sealed class MqttFleetPublisher : BackgroundService, IFleetPublisher
             {
                 pendingStates[unit] = state;
             }
-        }
-    }
-
-    private UnitState? TakePendingState(string unit)
-    {
-        lock (pendingStates)
-        {
-            pendingStates.Remove(unit, out var state);
-            return state;
         }
     }
 

@@ -152,7 +152,7 @@ internal sealed class EventSpans(ActivitySource source, FleetView view)
         {
             var subject = EventSubject.FromEvent(unitEvent);
             span.SetTag(Tags.Unit, unit);
-            span.SetTag(Tags.Chip, view.FindState(unit)?.Chip);
+            span.SetTag(Tags.Chip, view.FindOutline(unit)?.Chip);
             span.SetTag(Tags.Channel, subject.Channel);
             span.SetTag(Tags.SpanProtection, subject.Protection?.Wire());
             span.SetTag(Tags.VirtualTime, unitEvent.T);

@@ -12,10 +12,10 @@ internal sealed class FleetCounts
     public int UnitCount => unitsByHealth.Sum();
 
     /// <summary>Counts a unit's new state in place of its old one. Null stands for a unit that does not exist.</summary>
-    public void Replace(UnitState? oldState, UnitState? newState)
+    public void Replace(UnitOutline? before, UnitOutline? after)
     {
-        AdjustCounts(oldState, change: -1);
-        AdjustCounts(newState, change: +1);
+        AdjustCounts(before, change: -1);
+        AdjustCounts(after, change: +1);
     }
 
     /// <summary>Adds the partitions up. Every key is present, even with a count of 0.</summary>
@@ -50,22 +50,22 @@ internal sealed class FleetCounts
         return namedCounts.ToImmutableSortedDictionary();
     }
 
-    private void AdjustCounts(UnitState? state, int change)
+    private void AdjustCounts(UnitOutline? unit, int change)
     {
-        if (state is null)
+        if (unit is null)
         {
             return;
         }
 
-        unitsByHealth[(int)state.Health] += change;
-        if (state.Protections.IsEmpty)
+        unitsByHealth[(int)unit.Health] += change;
+        if (unit.ProtectionBits == 0)
         {
             return;
         }
 
         foreach (var protection in AllProtections)
         {
-            if (state.ShowsProtection(protection))
+            if (unit.ShowsProtection(protection))
             {
                 unitsByProtection[(int)protection] += change;
             }

@@ -58,7 +58,7 @@ internal sealed class FleetSearch(FleetView view, FleetCensus census, IPeers pee
     {
         try
         {
-            return (view.FindState(unit) ?? await FindStateAsync(unit))?.Chip;
+            return view.FindOutline(unit)?.Chip ?? (await FindStateAsync(unit))?.Chip;
         }
         catch (FleetUnavailableException)
         {

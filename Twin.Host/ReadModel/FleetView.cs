@@ -19,10 +19,10 @@ internal sealed class FleetView(TimeProvider clock)
     private long version;
 
     /// <summary>
-    /// Raised with a unit's id, its old state and its new state. The old state of a unit that is new to this node is null, and so
-    /// is the new state of a removed one. It is not raised for a unit that moves to another node. Handlers must not block.
+    /// Raised with a unit's id, its old outline and its new state. A unit that is new to this node has no old outline, and a
+    /// removed one no new state. It is not raised for a unit that moves to another node. Handlers must not block.
     /// </summary>
-    public event Action<string, UnitState?, UnitState?>? UnitChanged;
+    public event Action<string, UnitOutline?, UnitState?>? UnitChanged;
 
     /// <summary>Raised when the view has forgotten units that have moved to another node.</summary>
     public event Action? UnitsMoved;
@@ -35,14 +35,16 @@ internal sealed class FleetView(TimeProvider clock)
 
     public int UnitCount => states.Count;
 
-    public UnitState? FindState(string unit) => states.Find(unit);
+    public UnitState? FindState(string unit) => states.Find(unit)?.Read();
+
+    public UnitOutline? FindOutline(string unit) => states.Find(unit)?.Outline;
 
     /// <summary>Every unit's newest state, in natural order of id.</summary>
-    public IEnumerable<UnitState> AllStates() => states.List();
+    public IEnumerable<KeptState> AllStates() => states.List();
 
     /// <summary>Likewise, for the units of some partitions.</summary>
-    public IEnumerable<UnitState> StatesIn(PartitionSet partitions) =>
-        partitions == PartitionSet.All ? AllStates() : AllStates().Where(state => partitions.ContainsUnit(state.Unit ?? ""));
+    public IEnumerable<KeptState> StatesIn(PartitionSet partitions) =>
+        partitions == PartitionSet.All ? AllStates() : AllStates().Where(state => partitions.ContainsUnit(state.Outline.Unit));
 
     /// <summary>Whether the view has all the units of the partition.</summary>
     public bool IsWhole(int partition) => Volatile.Read(ref epochs[partition]) > 0;
@@ -71,29 +73,34 @@ internal sealed class FleetView(TimeProvider clock)
     public void Apply(string unit, UnitState? state)
     {
         var partition = PartitionMessage.ComputePartition(unit);
-        UnitState? oldState;
+        UnitOutline? before;
         lock (gate)
         {
-            oldState = states.Find(unit);
-            if (IsOlder(state, oldState))
-            {
-                return;
-            }
-
+            var kept = states.Find(unit);
+            before = kept?.Outline;
             if (state is null)
             {
                 Remove(unit);
+                kept = null;
+            }
+            else if (kept is null)
+            {
+                kept = states.Add(unit, state);
+            }
+            else if (kept.IsNewerThan(state))
+            {
+                return;
             }
             else
             {
-                states.Set(unit, state);
+                kept.Overwrite(state);
             }
 
-            counts[partition].Replace(oldState, state);
+            counts[partition].Replace(before, kept?.Outline);
             Interlocked.Increment(ref version);
         }
 
-        UnitChanged?.Invoke(unit, oldState, state);
+        UnitChanged?.Invoke(unit, before, state);
     }
 
     /// <summary>Call when the view has been given a state of each unit of the partition, under the claim of this epoch.</summary>
@@ -127,22 +134,11 @@ internal sealed class FleetView(TimeProvider clock)
 
             foreach (var state in StatesIn(gone))
             {
-                Remove(state.Unit ?? "");
+                Remove(state.Outline.Unit);
             }
         }
 
         UnitsMoved?.Invoke();
-    }
-
-    private static bool IsOlder(UnitState? received, UnitState? current)
-    {
-        if (received is null || current is null)
-        {
-            return false;
-        }
-
-        // A lower seq with a later time is newer: the unit's numbering has begun again.
-        return received.Seq < current.Seq && received.Time <= current.Time;
     }
 
     private void Remove(string unit)

@@ -9,8 +9,8 @@ internal static class ServiceOrder
     /// <summary>
     /// Fewest hours to L70 first, and of equals the one with least light. Units with no figure come last, in the order given.
     /// </summary>
-    public static IEnumerable<UnitState> Sort(IEnumerable<UnitState> units) =>
-        units.OrderBy(state => KeyOf(state.Life?.HoursToL70, state.Life?.Light));
+    public static IEnumerable<KeptState> Sort(IEnumerable<KeptState> units) =>
+        units.OrderBy(state => KeyOf(state.Outline.Life?.HoursToL70, state.Outline.Life?.Light));
 
     public static (double Hours, double Light) KeyOf(double? hoursToL70, double? light) =>
         (hoursToL70 ?? double.PositiveInfinity, light ?? double.PositiveInfinity);

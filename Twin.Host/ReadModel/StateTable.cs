@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace Twin.Host.ReadModel;
 
 /// <summary>
@@ -8,42 +6,40 @@ namespace Twin.Host.ReadModel;
 /// </summary>
 internal sealed class StateTable
 {
-    private static readonly Comparer<Row> ById =
-        Comparer<Row>.Create((one, other) => NaturalOrder.Instance.Compare(one.Unit, other.Unit));
+    private static readonly Comparer<KeptState> ById =
+        Comparer<KeptState>.Create((one, other) => NaturalOrder.Instance.Compare(one.Outline.Unit, other.Outline.Unit));
 
     /// <summary>Guards the three fields below.</summary>
     private readonly Lock gate = new();
-    private readonly Dictionary<string, Row> rowsByUnit = [];
-    private List<Row> unsortedRows = [];
+    private readonly Dictionary<string, KeptState> rowsByUnit = [];
+    private List<KeptState> unsortedRows = [];
     private int removedCount;
 
     /// <summary>Held while <see cref="sortedRows"/> is replaced, which may take a second and must not hold up a writer.</summary>
     private readonly Lock sorting = new();
-    private Row[] sortedRows = [];
+    private KeptState[] sortedRows = [];
 
     public int Count => rowsByUnit.Count;
 
-    public UnitState? Find(string unit)
+    public KeptState? Find(string unit)
     {
         lock (gate)
         {
-            return rowsByUnit.GetValueOrDefault(unit)?.State;
+            return rowsByUnit.GetValueOrDefault(unit);
         }
     }
 
-    public void Set(string unit, UnitState state)
+    /// <summary>Adds a unit that the table does not have.</summary>
+    public KeptState Add(string unit, UnitState state)
     {
+        var row = new KeptState(unit, state);
         lock (gate)
         {
-            ref var row = ref CollectionsMarshal.GetValueRefOrAddDefault(rowsByUnit, unit, out _);
-            if (row is null)
-            {
-                row = new Row(unit);
-                unsortedRows.Add(row);
-            }
-
-            row.State = state;
+            rowsByUnit.Add(unit, row);
+            unsortedRows.Add(row);
         }
+
+        return row;
     }
 
     public void Remove(string unit)
@@ -56,34 +52,25 @@ internal sealed class StateTable
                 return;
             }
 
-            row.State = null;
+            row.IsRemoved = true;
             removedCount++;
 
             // If nobody lists the states, units that come and go must not pile up.
             if (removedCount > rowsByUnit.Count)
             {
-                unsortedRows.RemoveAll(unsorted => unsorted.State is null);
+                unsortedRows.RemoveAll(unsorted => unsorted.IsRemoved);
                 removedCount = 1;
             }
         }
     }
 
-    /// <summary>The states in natural order of id. Each is the unit's newest at the moment that it is reached.</summary>
-    public IEnumerable<UnitState> List()
-    {
-        foreach (var row in SortRows())
-        {
-            if (row.State is { } state)
-            {
-                yield return state;
-            }
-        }
-    }
+    /// <summary>The states in natural order of id.</summary>
+    public IEnumerable<KeptState> List() => SortRows().Where(row => !row.IsRemoved);
 
     /// <summary>Puts each of a few sorted rows in its place among many, and leaves out the rows of removed units.</summary>
-    private static Row[] Merge(Row[] many, List<Row> few)
+    private static KeptState[] Merge(KeptState[] many, List<KeptState> few)
     {
-        var merged = new List<Row>(many.Length + few.Count);
+        var merged = new List<KeptState>(many.Length + few.Count);
         var taken = 0;
         foreach (var row in few)
         {
@@ -95,15 +82,15 @@ internal sealed class StateTable
         }
 
         merged.AddRange(many.AsSpan(taken));
-        merged.RemoveAll(row => row.State is null);
+        merged.RemoveAll(row => row.IsRemoved);
         return [.. merged];
     }
 
-    private Row[] SortRows()
+    private KeptState[] SortRows()
     {
         lock (sorting)
         {
-            List<Row> added;
+            List<KeptState> added;
             lock (gate)
             {
                 if (unsortedRows.Count == 0 && removedCount == 0)
@@ -120,14 +107,5 @@ internal sealed class StateTable
             sortedRows = Merge(sortedRows, added);
             return sortedRows;
         }
-    }
-
-    /// <summary>A unit's place in the table.</summary>
-    private sealed class Row(string unit)
-    {
-        public string Unit => unit;
-
-        /// <summary>Null once the unit is removed. If it comes back, it gets a new row.</summary>
-        public UnitState? State { get; set; }
     }
 }

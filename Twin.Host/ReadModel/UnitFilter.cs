@@ -21,18 +21,18 @@ internal sealed record UnitFilter
     /// <summary>The unit must have all of these labels, with these values.</summary>
     public ImmutableArray<KeyValuePair<string, string>> Labels { get; init; } = [];
 
-    public bool Matches(UnitState state) =>
-        MatchesHealth(state)
-        && MatchesMode(state)
-        && MatchesSource(state)
-        && MatchesChip(state)
-        && MatchesProtection(state)
-        && MatchesLabels(state)
-        && MatchesSearch(state);
+    public bool Matches(UnitOutline unit) =>
+        MatchesHealth(unit)
+        && MatchesMode(unit)
+        && MatchesSource(unit)
+        && MatchesChip(unit)
+        && MatchesProtection(unit)
+        && MatchesLabels(unit)
+        && MatchesSearch(unit);
 
-    private static string? FindLabelValue(UnitState state, string name)
+    private static string? FindLabelValue(UnitOutline unit, string name)
     {
-        if (state.Labels is not { } labels)
+        if (unit.Labels is not { } labels)
         {
             return null;
         }
@@ -41,21 +41,21 @@ internal sealed record UnitFilter
         return labels.GetValueOrDefault(name) ?? labels.FirstOrDefault(label => Spelling.AreSame(label.Key, name)).Value;
     }
 
-    private bool MatchesHealth(UnitState state) => Health.IsEmpty || Health.Contains(state.Health);
+    private bool MatchesHealth(UnitOutline unit) => Health.IsEmpty || Health.Contains(unit.Health);
 
-    private bool MatchesMode(UnitState state) => Mode is null || Mode == state.Mode;
+    private bool MatchesMode(UnitOutline unit) => Mode is null || Mode == unit.Mode;
 
-    private bool MatchesSource(UnitState state) => Source is null || Source == state.Source;
+    private bool MatchesSource(UnitOutline unit) => Source is null || Source == unit.Source;
 
-    private bool MatchesChip(UnitState state) => Chip is null || Chip.Equals(state.Chip, StringComparison.OrdinalIgnoreCase);
+    private bool MatchesChip(UnitOutline unit) => Chip is null || Chip.Equals(unit.Chip, StringComparison.OrdinalIgnoreCase);
 
-    private bool MatchesProtection(UnitState state) => Protection is null || state.ShowsProtection(Protection.Value);
+    private bool MatchesProtection(UnitOutline unit) => Protection is null || unit.ShowsProtection(Protection.Value);
 
-    private bool MatchesLabels(UnitState state)
+    private bool MatchesLabels(UnitOutline unit)
     {
         foreach (var (name, value) in Labels)
         {
-            if (FindLabelValue(state, name) != value)
+            if (FindLabelValue(unit, name) != value)
             {
                 return false;
             }
@@ -64,19 +64,19 @@ internal sealed record UnitFilter
         return true;
     }
 
-    private bool MatchesSearch(UnitState state)
+    private bool MatchesSearch(UnitOutline unit)
     {
         if (string.IsNullOrEmpty(Search))
         {
             return true;
         }
 
-        if (ContainsSearchText(state.Unit) || ContainsSearchText(state.Chip))
+        if (ContainsSearchText(unit.Unit) || ContainsSearchText(unit.Chip))
         {
             return true;
         }
 
-        return state.Labels is not null && state.Labels.Values.Any(ContainsSearchText);
+        return unit.Labels is not null && unit.Labels.Values.Any(ContainsSearchText);
     }
 
     private bool ContainsSearchText(string? text) =>

@@ -10,7 +10,7 @@ internal sealed record UnitMatches(
     ImmutableArray<string> Units, byte[] Healths, bool HasLife, ImmutableArray<string> Chips, string? FirstSound)
 {
     /// <param name="states">In natural order of id.</param>
-    public static UnitMatches Find(IEnumerable<UnitState> states, UnitFilter filter)
+    public static UnitMatches Find(IEnumerable<KeptState> states, UnitFilter filter)
     {
         var units = ImmutableArray.CreateBuilder<string>();
         List<byte> healths = [];
@@ -19,17 +19,18 @@ internal sealed record UnitMatches(
         string? firstSound = null;
         foreach (var state in states)
         {
-            chips.Add(state.Chip);
-            if (firstSound is null && state is { Health: Health.Ok, Source: UnitSource.Simulated, Mode: Mode.Running })
+            var outline = state.Outline;
+            chips.Add(outline.Chip);
+            if (firstSound is null && outline is { Health: Health.Ok, Source: UnitSource.Simulated, Mode: Mode.Running })
             {
-                firstSound = state.Unit;
+                firstSound = outline.Unit;
             }
 
-            if (state.Unit is { } unit && filter.Matches(state))
+            if (filter.Matches(outline))
             {
-                units.Add(unit);
-                healths.Add((byte)state.Health);
-                hasLife |= state.Life is not null;
+                units.Add(outline.Unit);
+                healths.Add((byte)outline.Health);
+                hasLife |= outline.Life is not null;
             }
         }
 

@@ -7,26 +7,27 @@ internal sealed record UnitQuery(UnitFilter Filter, int Offset, int Limit)
     public bool IsByService { get; init; }
 
     /// <param name="states">In natural order of id.</param>
-    public UnitPage Run(IEnumerable<UnitState> states)
+    public UnitPage Run(IEnumerable<KeptState> states)
     {
         if (IsByService)
         {
-            var matches = states.Where(Filter.Matches).ToList();
-            return new UnitPage([.. ServiceOrder.Sort(matches).Skip(Offset).Take(Limit)], matches.Count);
+            var matches = states.Where(state => Filter.Matches(state.Outline)).ToList();
+            var onPage = ServiceOrder.Sort(matches).Skip(Offset).Take(Limit);
+            return new UnitPage([.. onPage.Select(state => state.Read())], matches.Count);
         }
 
         var page = ImmutableArray.CreateBuilder<UnitState>();
         var matchCount = 0;
         foreach (var state in states)
         {
-            if (!Filter.Matches(state))
+            if (!Filter.Matches(state.Outline))
             {
                 continue;
             }
 
             if (matchCount >= Offset && page.Count < Limit)
             {
-                page.Add(state);
+                page.Add(state.Read());
             }
 
             matchCount++;

@@ -118,7 +118,7 @@ internal sealed class UnitRoster : IPeerFollower
         }
     }
 
-    private void OnUnitChanged(string unit, UnitState? before, UnitState? after)
+    private void OnUnitChanged(string unit, UnitOutline? before, UnitState? after)
     {
         var hasSameLabels = before is not null && after is not null && before.Labels == after.Labels;
         if (hasSameLabels || membership.IsListed(unit))

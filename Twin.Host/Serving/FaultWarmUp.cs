@@ -1,6 +1,7 @@
 using System.Text;
 using Twin.Actors.Chips;
 using Twin.Actors.Circuit;
+using Twin.Actors.Packing;
 using Twin.Actors.Readers.Boards;
 using Twin.Actors.Units;
 using Twin.Host.Formats.Payloads;
@@ -9,8 +10,8 @@ using Twin.Host.Mqtt;
 namespace Twin.Host.Serving;
 
 /// <summary>
-/// Takes a unit of no fleet through some faults, and writes its JSON for nobody. The runtime compiles much of that code at its
-/// first use, which would make a service's first FAIL events 100 ms late.
+/// Takes a unit of no fleet through some faults, and packs and writes its results for nobody. Much of that code is compiled at
+/// its first use, which would make a service's first FAIL events 100 ms late.
 /// </summary>
 internal static class FaultWarmUp
 {
@@ -35,13 +36,14 @@ internal static class FaultWarmUp
 
             var timed = new TimedCommand(nowNs, command, RaisesEvent: true);
             nowNs += 500 * VirtualTime.Millisecond;
-            WriteJson(await unit.AdvanceAsync(new Advance(nowNs) { Commands = [timed] }, cancellation));
+            WriteOut(await unit.AdvanceAsync(new Advance(nowNs) { Commands = [timed] }, cancellation));
         }
     }
 
-    private static void WriteJson(AdvanceResult result)
+    private static void WriteOut(AdvanceResult result)
     {
-        _ = result.Checkpoint.ToUtf8();
+        _ = UnitCheckpoint.FromStored(result.Checkpoint.ToStored());
+        _ = Packer.Pack(result.State);
         _ = BusMessage.CreateState(result.State with { Unit = UnitName }).Payload;
         foreach (var raised in result.Events)
         {

@@ -54,12 +54,12 @@ internal static class CommitWriter
             """;
         foreach (var unit in commit.RemovedUnreadableUnits)
         {
-            session.Execute(Sql, commit.Partition, unit.Id, TwinJson.ToText(unit.Metadata), null);
+            session.Execute(Sql, commit.Partition, unit.Id, JsonText.Of(unit.Metadata), null);
         }
 
         foreach (var unit in commit.Units)
         {
-            session.Execute(Sql, commit.Partition, unit.Definition.Id, TwinJson.ToText(unit.Metadata), unit.Snapshot?.ToUtf8());
+            session.Execute(Sql, commit.Partition, unit.Definition.Id, JsonText.Of(unit.Metadata), unit.Snapshot);
         }
     }
 
@@ -72,7 +72,7 @@ internal static class CommitWriter
             position++;
             session.Execute(
                 "INSERT INTO twin_events VALUES ($1, $2, $3, $4, $5, $6)",
-                commit.Partition, position, unitEvent.Unit, unitEvent.Seq, storedAt, TwinJson.ToText(unitEvent));
+                commit.Partition, position, unitEvent.Unit, unitEvent.Seq, storedAt, JsonText.Of(unitEvent));
         }
     }
 
@@ -89,7 +89,7 @@ internal static class CommitWriter
 
             if (command.Command is not null)
             {
-                var body = TwinJson.ToText(command.Command);
+                var body = JsonText.Of(command.Command);
                 session.Execute(
                     "INSERT INTO twin_commands VALUES ($1, $2, $3, $4, $5, $6, $7)",
                     commit.Partition, position, command.Unit, command.IncarnationNumber, command.AtNs, command.IdHash, body);
@@ -119,7 +119,7 @@ internal static class CommitWriter
             INSERT INTO twin_units VALUES ($1, $2, $3, $4)
             ON CONFLICT (part, unit) DO UPDATE SET board = excluded.board, definition = excluded.definition
             """,
-            partition, definition.Id, boardKey, TwinJson.ToText(DefinitionRecord.FromDefinition(definition)));
+            partition, definition.Id, boardKey, JsonText.Of(DefinitionRecord.FromDefinition(definition)));
     }
 
     /// <summary>

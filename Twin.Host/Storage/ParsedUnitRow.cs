@@ -1,12 +1,11 @@
 using Twin.Actors.Fleets;
 using Twin.Actors.Fleets.Journal;
-using Twin.Actors.Units;
 
 namespace Twin.Host.Storage;
 
 /// <summary>As much of a <see cref="UnitRow"/> as could be parsed.</summary>
 /// <param name="BoardKey">Null if the unit has no row of <c>twin_units</c>.</param>
-internal sealed record ParsedUnitRow(string Id, long? BoardKey)
+internal sealed record ParsedUnitRow(string Id, long? BoardKey, byte[]? Snapshot)
 {
     /// <summary>Why the rest could not be parsed; null if all was.</summary>
     public string? Problem { get; set; }
@@ -21,6 +20,4 @@ internal sealed record ParsedUnitRow(string Id, long? BoardKey)
 
     /// <summary>The stored definition, if there is no <see cref="Entry"/>.</summary>
     public DefinitionRecord? Definition { get; set; }
-
-    public ISnapshot? Snapshot { get; set; }
 }

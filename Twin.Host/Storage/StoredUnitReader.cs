@@ -56,9 +56,10 @@ internal sealed class StoredUnitReader(DbSession session, StoredBoards boards, I
     private void Add(ParsedUnitRow row)
     {
         var board = row.BoardKey is { } key ? boards.Find(session, key) : null;
-        if (row.Problem is not null || row.Metadata is not { } metadata)
+        var metadata = row.Metadata ?? RecoverMetadata(row.Id);
+        if (row.Problem is { } problem)
         {
-            Unreadable.Add(new UnreadableUnit(row.Id, row.Problem ?? "", row.Metadata ?? RecoverMetadata(row.Id)));
+            Unreadable.Add(new UnreadableUnit(row.Id, problem, metadata));
             return;
         }
 

@@ -2,8 +2,6 @@ using System.Data.Common;
 using System.Text;
 using Twin.Actors.Fleets;
 using Twin.Actors.Fleets.Journal;
-using Twin.Actors.Mirrors;
-using Twin.Actors.Units;
 
 namespace Twin.Host.Storage;
 
@@ -19,7 +17,7 @@ internal sealed record UnitRow(string Id, long BoardKey, string? Definition, str
     /// <param name="entry">The unit in the fleet file. If it is just as stored, it is used, and not held twice.</param>
     public ParsedUnitRow Parse(UnitDefinition? entry)
     {
-        var parsed = new ParsedUnitRow(Id, Definition is null ? null : BoardKey);
+        var parsed = new ParsedUnitRow(Id, Definition is null ? null : BoardKey, Checkpoint);
         try
         {
             parsed.Metadata = StoredJson.ParseMetadata(Metadata ?? throw CreateMissingRowError());
@@ -34,8 +32,6 @@ internal sealed record UnitRow(string Id, long BoardKey, string? Definition, str
             {
                 parsed.Definition = StoredJson.ParseDefinition(json);
             }
-
-            parsed.Snapshot = ParseCheckpoint(parsed.Entry?.Source ?? parsed.Definition?.Source);
         }
         catch (Exception problem) when (SetAsideRows.IsCausedByRow(problem))
         {
@@ -60,22 +56,4 @@ internal sealed record UnitRow(string Id, long BoardKey, string? Definition, str
 
     private bool IsStoredFormOf(UnitDefinition entry) => BoardKey == DefinitionRecord.GetBoardKey(entry.Device.Model)
         && Definition == TwinJson.ToText(DefinitionRecord.FromDefinition(entry));
-
-    private ISnapshot? ParseCheckpoint(UnitSource? source)
-    {
-        if (Checkpoint is null)
-        {
-            return null;
-        }
-
-        try
-        {
-            return source == UnitSource.Real ? MirrorCheckpoint.FromUtf8(Checkpoint) : UnitCheckpoint.FromUtf8(Checkpoint);
-        }
-        catch (Exception problem) when (SetAsideRows.IsCausedByRow(problem))
-        {
-            // The partition sets the unit aside for this, unless the fleet file replaces the unit anyway.
-            return new EncodedSnapshot(Checkpoint);
-        }
-    }
 }

@@ -25,6 +25,20 @@ public sealed class LargeFleetTests
     }
 
     [Fact]
+    public async Task Units_that_start_together_share_commits()
+    {
+        await using var rig = new FleetRig();
+
+        // The clock stands still, so no partition commits merely because time has passed.
+        await rig.BeginAsync(
+            "groups: [{ name: unit, board: bd8113-reference, count: 3200, inputs: { en: false } }]", Task.CompletedTask);
+        await Eventually.HoldsAsync(() => rig.Publisher.States.Count >= 3200);
+
+        // 100 full commits of 32 units at most. Each partition may add one for the rest, and two to say that it is ready.
+        Assert.InRange(rig.Node.Statuses.Sum(status => status.CommitCount), 64, 100 + (3 * 64));
+    }
+
+    [Fact]
     public async Task The_warm_up_adds_no_unit_and_no_error()
     {
         await using var twin = await TestService.StartAsync(

@@ -36,6 +36,8 @@ internal sealed class RecordingPublisher : IFleetPublisher
 
     public void ClearRetainedState(string unit) => Retired.Enqueue(unit);
 
+    public UnitState? FindLastState(string unit) => States.LastOrDefault(state => state.Unit == unit);
+
     public void MarkStarted(int partition, long epoch)
     {
         // Only a fleet view needs to know.

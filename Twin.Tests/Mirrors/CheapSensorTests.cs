@@ -180,8 +180,8 @@ public sealed class CheapSensorTests(ITestOutputHelper output)
 
     private void Restart()
     {
-        var stored = mirror.CreateUpdate(UpdateCause.StateRequested, forceCheckpoint: true).Checkpoint?.ToUtf8();
-        mirror = new Mirror(new MirrorSetup("rig-1", Model, Model.DefaultInputs, Seq: 0, MirrorCheckpoint.FromUtf8(stored)));
+        var stored = mirror.CreateUpdate(UpdateCause.StateRequested, forceCheckpoint: true).Checkpoint?.ToStored();
+        mirror = new Mirror(new MirrorSetup("rig-1", Model, Model.DefaultInputs, Seq: 0, MirrorCheckpoint.FromStored(stored)));
     }
 
     private async Task FeedAsync(params IEnumerable<TelemetrySample> samples)

@@ -206,7 +206,7 @@ public sealed class DeviceClockTests
 
     private void Restart()
     {
-        var stored = new MirrorCheckpoint(1) { LastValues = lastTaken, IsOnline = true, Clock = clock.State }.ToUtf8();
-        clock = new DeviceClock(OfflineAfter, MirrorCheckpoint.FromUtf8(stored));
+        var stored = new MirrorCheckpoint(1) { LastValues = lastTaken, IsOnline = true, Clock = clock.State }.ToStored();
+        clock = new DeviceClock(OfflineAfter, MirrorCheckpoint.FromStored(stored));
     }
 }

@@ -14,7 +14,7 @@ public sealed class MeasuredWearTests
         await ReportAsync(Hot(hours: 0));
         await ReportAsync(Hot(hours: 10) with { Pwm = new PwmChange(Duty: 0.5) });
         var off = await ReportAsync(Hot(hours: 30) with { En = false });
-        mirror = Open(MirrorCheckpoint.FromUtf8(off.Checkpoint?.ToUtf8()));
+        mirror = Open(MirrorCheckpoint.FromStored(off.Checkpoint?.ToStored()));
 
         var on = await ReportAsync(Hot(hours: 50) with { Pwm = new PwmChange(Duty: 1) });
 

@@ -255,7 +255,7 @@ public sealed class MirrorTests
     private MirrorCheckpoint StoreAndLoadCheckpoint()
     {
         var update = mirror.CreateUpdate(UpdateCause.StateRequested, forceCheckpoint: true);
-        return MirrorCheckpoint.FromUtf8(update.Checkpoint?.ToUtf8());
+        return MirrorCheckpoint.FromStored(update.Checkpoint?.ToStored());
     }
 
     private async Task FeedAsync(params IEnumerable<TelemetrySample> samples)

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using Microsoft.Extensions.Time.Testing;
 using Twin.Actors.Fleets;
 using Twin.Host.ReadModel;
@@ -21,7 +22,23 @@ public sealed class FleetViewTests
             view.Apply(id, SampleStates.Create(id));
         }
 
-        Assert.Equal(ids, view.AllStates().Select(state => state.Unit));
+        Assert.Equal(ids, view.AllStates().Select(state => state.Read().Unit));
+    }
+
+    [Fact]
+    public void A_state_that_was_handed_out_stays_as_it_was_when_the_next_overwrites_it()
+    {
+        var labels = ImmutableSortedDictionary.Create<string, string>().Add("site", "Kyoto");
+        var latch = new ProtectionState(Protection.LedOpen, Channel: 2, ProtectionStatus.Latched);
+        var first = SampleStates.Create("a", Health.Degraded, latch) with { Labels = labels, Vout = 23.4 };
+        var second = SampleStates.Create("a") with { Seq = 2 };
+
+        view.Apply("a", first);
+        var handedOut = view.FindState("a");
+        view.Apply("a", second);
+
+        Assert.Equal(TwinJson.ToText(first), TwinJson.ToText(handedOut));
+        Assert.Equal(TwinJson.ToText(second), TwinJson.ToText(view.FindState("a")));
     }
 
     [Fact]

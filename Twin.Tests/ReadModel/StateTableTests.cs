@@ -10,7 +10,7 @@ public sealed class StateTableTests
     {
         var random = new Random(1);
         var table = new StateTable();
-        var expected = new SortedDictionary<string, UnitState>(NaturalOrder.Instance);
+        var expected = new SortedDictionary<string, KeptState>(NaturalOrder.Instance);
         for (var step = 0; step < 5000; step++)
         {
             var unit = $"unit-{random.Next(40)}";
@@ -24,8 +24,7 @@ public sealed class StateTableTests
                     table.Remove(unit);
                     break;
                 default:
-                    expected[unit] = SampleStates.Create(unit) with { Seq = step };
-                    table.Set(unit, expected[unit]);
+                    expected[unit] = table.Find(unit) ?? table.Add(unit, SampleStates.Create(unit));
                     break;
             }
 

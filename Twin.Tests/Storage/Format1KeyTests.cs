@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using Twin.Actors.Fleets.Journal;
 using Twin.Actors.Mirrors;
@@ -8,7 +9,8 @@ namespace Twin.Tests.Storage;
 
 /// <summary>
 /// Stored JSON takes its keys from C# names, and an unknown key is skipped in reading, so a rename would silently lose a value.
-/// These tests read stored JSON and write it again. If one fails, pin the old key with <c>[JsonPropertyName]</c>.
+/// These tests read stored JSON, pack and unpack it if it is a checkpoint, and write it again. If one fails, pin the old key
+/// with <c>[JsonPropertyName]</c>.
 /// </summary>
 public sealed class Format1KeyTests
 {
@@ -58,9 +60,17 @@ public sealed class Format1KeyTests
         Assert.All(definitions, row => AssertNothingLost(row.Text, Rewrite<DefinitionRecord>));
     }
 
-    private static byte[] RewriteUnitCheckpoint(byte[] stored) => UnitCheckpoint.FromUtf8(stored).ToUtf8();
+    private static byte[] RewriteUnitCheckpoint(byte[] stored)
+    {
+        var packed = UnitCheckpoint.FromStored(stored).ToStored();
+        return JsonSerializer.SerializeToUtf8Bytes(UnitCheckpoint.FromStored(packed), UnitCheckpoint.Json);
+    }
 
-    private static byte[] RewriteMirrorCheckpoint(byte[] stored) => MirrorCheckpoint.FromUtf8(stored).ToUtf8();
+    private static byte[] RewriteMirrorCheckpoint(byte[] stored)
+    {
+        var packed = MirrorCheckpoint.FromStored(stored).ToStored();
+        return TwinJson.ToUtf8(MirrorCheckpoint.FromStored(packed));
+    }
 
     private static byte[] Rewrite<T>(byte[] stored)
         where T : class => TwinJson.ToUtf8(TwinJson.Read<T>(stored));

@@ -110,7 +110,7 @@ public sealed class LifeTests
             while (sliced.Checkpoint.NowNs < run.UntilNs)
             {
                 var nowNs = sliced.Checkpoint.NowNs;
-                using var unit = TestScenarios.Engine.Resume(device, UnitCheckpoint.FromUtf8(sliced.Checkpoint.ToUtf8()));
+                using var unit = TestScenarios.Engine.Resume(device, UnitCheckpoint.FromStored(sliced.Checkpoint.ToStored()));
                 sliced = await unit.AdvanceAsync(Slice(run, nowNs, Math.Min(run.UntilNs, nowNs + 7_300_001)));
             }
 

@@ -39,7 +39,7 @@ public sealed class SupervisionTests() : TestKit(ConfigurationFactory.ParseStrin
 
         Assert.Equal(LatchSeconds, Assert.Single(untouched.Events.OfType<Latched>()).T, 1e-9);
         Assert.Equal(untouched.Events.AsEnumerable(), rebuilt.Events);
-        Assert.Equal(untouched.Checkpoint.ToUtf8(), rebuilt.Checkpoint.ToUtf8());
+        Assert.Equal(untouched.Checkpoint.ToStored(), rebuilt.Checkpoint.ToStored());
     }
 
     [Fact]

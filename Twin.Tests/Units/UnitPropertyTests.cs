@@ -1,4 +1,4 @@
-using System.Text;
+using System.Text.Json;
 using Twin.Actors.Circuit;
 using Twin.Actors.Units;
 using Twin.Tests.Support;
@@ -85,7 +85,7 @@ public sealed class UnitPropertyTests
             if (random.Next(3) == 0)
             {
                 unit.Dispose();
-                unit = TestScenarios.Engine.Resume(run.Device, UnitCheckpoint.FromUtf8(slice.Checkpoint.ToUtf8()));
+                unit = TestScenarios.Engine.Resume(run.Device, UnitCheckpoint.FromStored(slice.Checkpoint.ToStored()));
             }
         }
 
@@ -133,7 +133,7 @@ public sealed class UnitPropertyTests
 
     private static string ToLines(IEnumerable<UnitEvent> events) => string.Join('\n', events.Select(TwinJson.ToText));
 
-    private static string ToText(UnitCheckpoint checkpoint) => Encoding.UTF8.GetString(checkpoint.ToUtf8());
+    private static string ToText(UnitCheckpoint checkpoint) => JsonSerializer.Serialize(checkpoint, UnitCheckpoint.Json);
 
     /// <summary>On failure, shows both texts around their first difference.</summary>
     private static void AssertSameText(string whole, string sliced, string context)

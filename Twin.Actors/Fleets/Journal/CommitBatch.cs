@@ -6,7 +6,10 @@ namespace Twin.Actors.Fleets.Journal;
 internal sealed class CommitBatch
 {
     /// <summary>Whether there is a reason to commit: something to store, or something that waits for a commit.</summary>
-    public bool NeedsCommit { get; set; }
+    public bool NeedsCommit { get; private set; }
+
+    /// <summary>Whether it has anything but background work.</summary>
+    public bool IsUrgent { get; private set; }
 
     /// <summary>The units that have changed, by id.</summary>
     public Dictionary<string, IJournaledUnit> Units { get; } = [];
@@ -27,6 +30,13 @@ internal sealed class CommitBatch
 
     /// <summary>Once this batch's states are out, every unit has published its first.</summary>
     public bool EndsStart { get; set; }
+
+    /// <param name="canWait">The reason is background work, which may wait for more of its kind.</param>
+    public void RequestCommit(bool canWait = false)
+    {
+        NeedsCommit = true;
+        IsUrgent |= !canWait;
+    }
 
     /// <summary>Whether the batch stores the unit, or holds back a state of it.</summary>
     public bool Involves(string unit) => Units.ContainsKey(unit) || HeldStates.ContainsKey(unit);

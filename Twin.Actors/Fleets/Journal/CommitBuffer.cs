@@ -38,9 +38,6 @@ internal sealed class CommitBuffer(
     /// <summary>The node's clock when the latest successful commit began. The claim is known to have held until then.</summary>
     private long claimProvenNs = clock.NowNs;
 
-    /// <summary>The last state that was published for each unit, by id.</summary>
-    public Dictionary<string, UnitState> PublishedStates { get; } = [];
-
     /// <summary>Whether everything is stored.</summary>
     public bool IsIdle => inFlight is null && !next.NeedsCommit;
 
@@ -50,11 +47,17 @@ internal sealed class CommitBuffer(
     /// <summary>Whether the next commit is still so small that an urgent event in it would not wait long.</summary>
     public bool IsSmall => next.Units.Count < SmallUpToUnits && next.Events.Count < SmallUpToEvents;
 
+    /// <summary>Whether the next commit has anything but background work.</summary>
+    public bool IsUrgent => next.IsUrgent;
+
+    public int UncommittedUnitCount => next.Units.Count;
+
     /// <summary>Adds the unit's metadata and snapshot to the next commit.</summary>
-    public void AddUnit(string id, IJournaledUnit unit)
+    /// <param name="canWait">The change is background work.</param>
+    public void AddUnit(string id, IJournaledUnit unit, bool canWait = false)
     {
         next.Units[id] = unit;
-        next.NeedsCommit = true;
+        next.RequestCommit(canWait);
         var wasRevised = revisedLaterIds.Remove(id);
         if (wasRevised)
         {
@@ -75,7 +78,7 @@ internal sealed class CommitBuffer(
     public void AddRemovedUnreadableUnit(UnreadableUnit unit)
     {
         next.RemovedUnreadableUnits.Add(unit);
-        next.NeedsCommit = true;
+        next.RequestCommit();
     }
 
     public void AddEvent(UnitEvent unitEvent) => next.Events.Add(InboxCommandIds.Hide(unitEvent));
@@ -87,7 +90,7 @@ internal sealed class CommitBuffer(
     {
         if (clock.NowNs - lastBegunNs >= IdleCommitAfterNs)
         {
-            next.NeedsCommit = true;
+            next.RequestCommit();
         }
     }
 
@@ -98,7 +101,8 @@ internal sealed class CommitBuffer(
     public void PublishRemoval(string id) => PublishWhenStored(id, state: null);
 
     /// <summary>Sends an answer about a unit, as soon as the unit's changes are stored.</summary>
-    public void Answer(string id, IActorRef sender, object answer)
+    /// <param name="canWait">It is one of the many answers to a fleet command.</param>
+    public void Answer(string id, IActorRef sender, object answer, bool canWait = false)
     {
         var batch = ChooseBatchToWaitFor(id);
         if (batch is null)
@@ -107,6 +111,7 @@ internal sealed class CommitBuffer(
         }
         else
         {
+            batch.RequestCommit(canWait);
             batch.HeldAnswers.Add((sender, answer));
         }
     }
@@ -114,14 +119,14 @@ internal sealed class CommitBuffer(
     /// <summary>Sends an answer once all the partition's changes so far are stored.</summary>
     public void AnswerAfterNextCommit(IActorRef sender, object answer)
     {
-        next.NeedsCommit = true;
+        next.RequestCommit();
         next.HeldAnswers.Add((sender, answer));
     }
 
     /// <summary>Call when every unit has started. The publisher is told after their first states.</summary>
     public void MarkStarted()
     {
-        next.NeedsCommit = true;
+        next.RequestCommit();
         next.EndsStart = true;
     }
 
@@ -143,7 +148,7 @@ internal sealed class CommitBuffer(
             CommandCount = position.CommandCount + batch.Commands.Count,
         };
 
-        var records = batch.Units.Values.Select(unit => unit.ToRecord().Encode()).ToList();
+        var records = batch.Units.Values.Select(unit => unit.ToRecord()).ToList();
         return CreateEmptyCommit(partitionNs) with
         {
             Units = records,
@@ -200,9 +205,14 @@ internal sealed class CommitBuffer(
     /// </summary>
     private CommitBatch? ChooseBatchToWaitFor(string id)
     {
-        if (next.Involves(id) || IsClaimInDoubt())
+        if (IsClaimInDoubt())
         {
-            next.NeedsCommit = true;
+            next.RequestCommit();
+            return next;
+        }
+
+        if (next.Involves(id))
+        {
             return next;
         }
 
@@ -234,12 +244,10 @@ internal sealed class CommitBuffer(
     {
         if (state is null)
         {
-            PublishedStates.Remove(id);
             publisher.ClearRetainedState(id);
         }
         else
         {
-            PublishedStates[id] = state;
             publisher.QueueState(state);
         }
     }

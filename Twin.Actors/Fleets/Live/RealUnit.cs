@@ -19,13 +19,11 @@ internal sealed partial class RealUnit(UnitRecord record, PartitionContext parti
 
     private const string TooFastReason = "samples are coming faster than they can be read";
 
-    private MirrorCheckpoint? checkpoint = record.ParseMirrorCheckpoint();
+    /// <summary>The mirror's last checkpoint, packed. One that was stored damaged is refused here.</summary>
+    private byte[]? snapshot = record.ReadMirrorCheckpoint()?.ToStored();
 
     /// <summary>Nobody from when a mirror fails until the next is started.</summary>
     private IActorRef mirror = ActorRefs.Nobody;
-
-    /// <summary>One entry for each <see cref="GetMirrorState"/> not yet answered. A null entry is a heartbeat's.</summary>
-    private Queue<UnitRequest?>? stateQueries;
 
     private int unreadSampleCount;
 
@@ -42,10 +40,11 @@ internal sealed partial class RealUnit(UnitRecord record, PartitionContext parti
     /// <summary>The partition's clock at which the unit counts as offline, unless a sample comes first.</summary>
     private long OfflineAtNs => lastSampleNs + MonotonicClock.ToNs(Definition.OfflineAfter);
 
-    public override UnitRecord ToRecord() => new(Definition, Metadata, checkpoint);
+    public override UnitRecord ToRecord() => new(Definition, Metadata, snapshot);
 
     public override void Start()
     {
+        var checkpoint = ToRecord().ReadMirrorCheckpoint();
         var setup = new MirrorSetup(Id, Definition.Device.Model, Definition.ResolveInputs(), Metadata.Seq, checkpoint)
         {
             OfflineAfter = Definition.OfflineAfter,
@@ -233,37 +232,6 @@ internal sealed partial class RealUnit(UnitRecord record, PartitionContext parti
         return FleetResult.Done;
     }
 
-    /// <param name="request">Null for a heartbeat, which only has the state published.</param>
-    private void QueryMirrorState(UnitRequest? request)
-    {
-        if (!HasMirror)
-        {
-            request?.Sender.Tell(CreateNoMirrorResult());
-            return;
-        }
-
-        stateQueries ??= [];
-        stateQueries.Enqueue(request);
-        mirror.Tell(new GetMirrorState());
-    }
-
-    private void AnswerOldestQuery(UnitState state)
-    {
-        var request = stateQueries?.Dequeue();
-        if (request is not null)
-        {
-            Partition.Commits.Answer(Id, request.Sender, state);
-        }
-    }
-
-    /// <summary>Empties the queue of queries, and gives those for which someone is waiting.</summary>
-    private List<UnitRequest> TakeStateQueries()
-    {
-        var requests = stateQueries?.OfType<UnitRequest>().ToList() ?? [];
-        stateQueries = null;
-        return requests;
-    }
-
     /// <summary>To keep a sample cheap, a wake-up that is already set stays. <see cref="OnWakeUp"/> moves it on.</summary>
     private void RestartOfflineTimeout()
     {
@@ -281,7 +249,7 @@ internal sealed partial class RealUnit(UnitRecord record, PartitionContext parti
             Partition.Commits.AddEvent(unitEvent with { Unit = Id });
         }
 
-        checkpoint = update.Checkpoint ?? checkpoint;
+        snapshot = update.Checkpoint?.ToStored() ?? snapshot;
         hasUnstoredSamples = false;
         Metadata = Metadata with { Seq = update.State.Seq };
         Partition.Commits.AddUnit(Id, this);

@@ -17,32 +17,38 @@ internal abstract class ScheduledUnit(UnitRecord record, PartitionContext partit
     /// </summary>
     private Queue<UnitRequest>? requests;
 
+    /// <summary>The unit's checkpoint, packed, since a fleet holds one for each of its units.</summary>
+    private byte[]? snapshot = record.Snapshot;
+
     /// <summary>The actor that last ran this unit has gone further than the unit itself, and must be loaded again.</summary>
     public bool IsActorStale { get; protected set; }
 
     /// <summary>Its last run left it with nothing to do, so its actor is the first to be given to another unit.</summary>
     public bool IsAtRest => SchedulingState == SchedulingState.Idle && !Partition.WakeUps.Contains(this);
 
-    /// <summary>Null until the unit has been powered up on its present hardware (its <see cref="UnitIncarnation"/>).</summary>
-    protected UnitCheckpoint? Checkpoint { get; set; } = record.ParseUnitCheckpoint();
+    /// <summary>Whether it has been powered up on its present hardware (its <see cref="UnitIncarnation"/>).</summary>
+    protected bool HasCheckpoint => snapshot is not null;
+
+    /// <summary>The time of its checkpoint. Reading that also refuses a stored one that the unit cannot go on from.</summary>
+    protected long? CheckpointNs { get; private set; } = record.ReadUnitCheckpoint()?.NowNs;
 
     protected SchedulingState SchedulingState { get; set; }
 
     protected UnitRequest? FirstRequest => requests?.Peek();
 
-    public override UnitRecord ToRecord() => new(Definition, Metadata, Checkpoint);
+    public override UnitRecord ToRecord() => new(Definition, Metadata, snapshot);
 
     /// <summary>
     /// The message that loads this unit into a pooled actor: either a cold start or a resume from its checkpoint.
     /// </summary>
     public virtual object CreateActivationMessage()
     {
-        if (Checkpoint is null)
+        if (snapshot is null)
         {
             return Metadata.Incarnation.CreateBeginMessage(Definition);
         }
 
-        return new ResumeUnit(Definition.Device, Checkpoint);
+        return new ResumeUnit(Definition.Device, UnitCheckpoint.FromStored(snapshot));
     }
 
     /// <summary>
@@ -120,6 +126,15 @@ internal abstract class ScheduledUnit(UnitRecord record, PartitionContext partit
     /// <summary>Answers what needs no run, and chooses the next run if there is to be one.</summary>
     protected abstract Advance? PlanTurn();
 
+    protected void SetCheckpoint(UnitCheckpoint? checkpoint)
+    {
+        snapshot = checkpoint?.ToStored();
+        CheckpointNs = checkpoint?.NowNs;
+    }
+
+    /// <summary>For a run in which nothing happened. The snapshot stays, since it leads to the same state.</summary>
+    protected void MoveCheckpointTo(long nowNs) => CheckpointNs = nowNs;
+
     /// <summary>Queues the unit to run, unless it is already queued as urgently, is running, or has stopped.</summary>
     /// <param name="dueNs">When the run became due, on the partition's clock (see <see cref="PartitionContext"/>).</param>
     protected void RequestRun(SchedulingState queued, long dueNs)
@@ -154,7 +169,7 @@ internal abstract class ScheduledUnit(UnitRecord record, PartitionContext partit
         }
 
         Partition.PendingRequestCount--;
-        Partition.Commits.Answer(Id, request.Sender, answer);
+        Partition.Commits.Answer(Id, request.Sender, answer, canWait: request.Message is SendCommand { IsForMany: true });
     }
 
     /// <summary>Why a command that has not been applied before must not be applied now; null if it may be.</summary>

@@ -122,7 +122,7 @@ internal sealed partial class SimulatedUnit
             return [new TimedCommand(advance.UntilNs, command, RaisesEvent: true)];
         }
 
-        var isPoweringUp = Checkpoint is null;
+        var isPoweringUp = !HasCheckpoint;
         return isPoweringUp ? Metadata.Incarnation.CreateInitialFaultCommands(Definition) : [];
     }
 }

@@ -49,9 +49,6 @@ internal sealed partial class SimulatedUnit
         FinishRun(NowNs + SchedulingPolicy.RetryDelayNs, isStarting: false);
     }
 
-    private static bool HasFailOrLatchEvent(AdvanceResult result) =>
-        result.Events.Any(unitEvent => unitEvent is FailChanged or Latched);
-
     /// <summary>Keeps the result of a run ahead of the clock, and wakes the unit at its end.</summary>
     private void Hold(AdvanceResult result)
     {
@@ -63,18 +60,26 @@ internal sealed partial class SimulatedUnit
     private void TakeResult(ScheduledAdvance advance, AdvanceResult result)
     {
         var mustStore = MustStore(advance, result);
-        Checkpoint = result.Checkpoint;
-        IsActorStale = false;
-        activeFaults = result.State.Faults;
-        if (mustStore)
+        if (mustStore || result.MessageCount > 0)
         {
-            Store(advance, result);
+            SetCheckpoint(result.Checkpoint);
+        }
+        else
+        {
+            MoveCheckpointTo(result.Checkpoint.NowNs);
         }
 
+        IsActorStale = false;
+        activeFaults = result.State.Faults;
         if (advance.Command is not null)
         {
             var wasForItAlone = advance.AnswersRequest && FirstRequest?.Message is SendCommand { IsForMany: false };
             ownCommandNs = wasForItAlone ? advance.UntilNs : null;
+        }
+
+        if (mustStore)
+        {
+            Store(advance, result);
         }
 
         var wasStarting = Partition.StartingUnits.Contains(this);
@@ -87,7 +92,7 @@ internal sealed partial class SimulatedUnit
         var hasJustStarted = wasStarting && !isStarting;
         var isStateAwaited = advance.AnswersRequest || hasJustStarted;
         var hasHealthChanged = wasPublishedOk != (result.State.Health == Health.Ok);
-        if (isStateDue || isStateAwaited || hasHealthChanged || HasFailOrLatchEvent(result))
+        if (isStateDue || isStateAwaited || hasHealthChanged || result.HasFailOrLatchEvent)
         {
             PublishAndAnswer(advance, result);
         }
@@ -113,7 +118,7 @@ internal sealed partial class SimulatedUnit
     /// <summary>A run in which only time passed is not stored: the stored checkpoint leads to the same state again.</summary>
     private bool MustStore(ScheduledAdvance advance, AdvanceResult result)
     {
-        var wasPoweredUp = Checkpoint is null;
+        var wasPoweredUp = !HasCheckpoint;
         var hadInput = advance.Command is not null || advance.IsRandomFault;
         return wasPoweredUp || hadInput || !result.Events.IsEmpty;
     }
@@ -141,7 +146,7 @@ internal sealed partial class SimulatedUnit
             // Start() queues the pending inputs as the first request, so the first answered request has applied them.
             HasPendingInputs = Metadata.HasPendingInputs && !advance.AnswersRequest,
         };
-        Partition.Commits.AddUnit(Id, this);
+        Partition.Commits.AddUnit(Id, this, canWait: !IsUrgent);
     }
 
     private long ChooseNextRunNs(ScheduledAdvance advance, AdvanceResult result, bool isStarting)

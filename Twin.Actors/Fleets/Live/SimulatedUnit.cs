@@ -34,11 +34,14 @@ internal sealed partial class SimulatedUnit(UnitRecord record, PartitionContext 
     /// <summary>When the unit last took a command that was for it alone; null if another kind of input has come since.</summary>
     private long? ownCommandNs;
 
+    /// <summary>Whether what it is doing follows from a command to it alone.</summary>
+    private bool IsUrgent => ownCommandNs is not null && !Partition.RepeatJitter.Contains(this);
+
     /// <summary>The present, in the unit's own time.</summary>
     private long NowNs => ToUnitNs(Partition.NowNs);
 
     /// <summary>Where the last run ended, in the unit's own time.</summary>
-    private long ReachedNs => Checkpoint?.NowNs ?? Metadata.Incarnation.AtNs;
+    private long ReachedNs => CheckpointNs ?? Metadata.Incarnation.AtNs;
 
     public override void OnWakeUp(long dueNs)
     {
@@ -66,12 +69,9 @@ internal sealed partial class SimulatedUnit(UnitRecord record, PartitionContext 
         return base.Stop();
     }
 
-    /// <summary>Queues a run that no request has asked for. It is urgent if it follows from a command to this unit.</summary>
-    private void RequestOwnRun(long dueNs)
-    {
-        var isUrgent = ownCommandNs is not null && !Partition.RepeatJitter.Contains(this);
-        RequestRun(isUrgent ? SchedulingState.QueuedUrgently : SchedulingState.QueuedInBackground, dueNs);
-    }
+    /// <summary>Queues a run that no request has asked for.</summary>
+    private void RequestOwnRun(long dueNs) =>
+        RequestRun(IsUrgent ? SchedulingState.QueuedUrgently : SchedulingState.QueuedInBackground, dueNs);
 
     private long ToUnitNs(long partitionNs) => partitionNs - Metadata.OriginNs;
 

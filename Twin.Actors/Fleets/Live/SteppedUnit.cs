@@ -141,7 +141,7 @@ internal sealed class SteppedUnit(UnitRecord record, PartitionContext partition)
     /// <summary>What the unit powers up with; nothing once it has been advanced.</summary>
     private ImmutableArray<TimedCommand> ListOpeningCommands()
     {
-        if (Checkpoint is not null)
+        if (HasCheckpoint)
         {
             return [];
         }
@@ -179,8 +179,8 @@ internal sealed class SteppedUnit(UnitRecord record, PartitionContext partition)
         events.ForEach(Partition.Commits.AddEvent);
 
         var hasMoved = command.Advance is not null;
-        var isOpening = Checkpoint is null && !hasMoved;
-        Checkpoint = isOpening ? null : result.Checkpoint;
+        var isOpening = !HasCheckpoint && !hasMoved;
+        SetCheckpoint(isOpening ? null : result.Checkpoint);
         Metadata = Metadata with
         {
             Seq = Metadata.Seq + events.Count,
@@ -220,7 +220,7 @@ internal sealed class SteppedUnit(UnitRecord record, PartitionContext partition)
     private UnitState Show(AdvanceResult result)
     {
         // A power-up that is not kept has run ahead of the unit, and so have its events.
-        IsActorStale = Checkpoint is null;
+        IsActorStale = !HasCheckpoint;
         state = WithIdAndLabels(result.State) with { Clock = UnitClock.Stepped, Seq = Metadata.Seq };
         var stamped = Stamp(state);
         Partition.Commits.PublishState(Id, stamped);

@@ -17,6 +17,8 @@ internal sealed class UnitScheduler(UnitPool pool)
 
     public UnitPool Pool => pool;
 
+    public bool HasBackgroundWork => background.Count > 0;
+
     /// <summary>
     /// When the longest-waiting unit became due, on the partition's clock (see <see cref="PartitionContext"/>);
     /// <see cref="VirtualTime.Never"/> if no unit is waiting.

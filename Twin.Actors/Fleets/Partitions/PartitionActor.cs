@@ -28,8 +28,8 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
     /// <summary>Kept when a session fails, so that events that are already stored are still published.</summary>
     private EventOutbox? outbox;
 
-    /// <summary>The units' last published states, from which queries are answered while the store is failing.</summary>
-    private Dictionary<string, UnitState>? statesBeforeFailure;
+    /// <summary>The store has failed since the units ran here, so a query gets the last state that was published.</summary>
+    private bool showsLastStates;
 
     private bool isDraining;
 
@@ -143,7 +143,7 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
 
     private object AnswerWithoutSession(PartitionMessage message, string problem)
     {
-        if (message is GetState query && statesBeforeFailure?.GetValueOrDefault(query.Unit) is { } lastState)
+        if (message is GetState query && showsLastStates && node.Publisher.FindLastState(query.Unit) is { } lastState)
         {
             return lastState;
         }
@@ -200,7 +200,7 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
             session.StartUnits(stored, node.Options.UnitsByPartition[partition]);
             status.IsPresent = true;
             status.Problem = null;
-            statesBeforeFailure = null;
+            showsLastStates = false;
             loader.ClearFailures();
         }
         catch (Exception problem) when (problem is not OutOfMemoryException)
@@ -258,7 +258,7 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
         Context.GetLogger().Info("Partition {0} has been claimed by another node", partition);
         Dispose();
         loader.GiveUpClaim();
-        statesBeforeFailure = null;
+        showsLastStates = false;
         status.IsPresent = false;
         status.UnitCount = 0;
         status.Outbox = null;
@@ -275,7 +275,7 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
             return;
         }
 
-        statesBeforeFailure = session.Commits.PublishedStates;
+        showsLastStates = true;
         session.Abandon(FleetResult.Unavailable(problem));
         session.Dispose();
         session = null;

@@ -24,6 +24,8 @@ internal sealed class PartitionSession : IDisposable
 
     private const int SpareRuns = 100;
 
+    private const int StartingUnitsPerCommit = 32;
+
     private readonly PartitionContext context;
     private readonly UnitRegistry units;
     private readonly PartitionStatus status;
@@ -71,6 +73,19 @@ internal sealed class PartitionSession : IDisposable
 
     /// <summary>Whether every request has been answered and every change stored.</summary>
     public bool IsIdle => context.PendingRequestCount == 0 && Commits.IsIdle;
+
+    /// <summary>
+    /// Whether the next commit waits for more of a crowd's work. Most of what a commit costs is the pages that it touches, and
+    /// one unit touches nearly as many as thirty.
+    /// </summary>
+    private bool IsGathering
+    {
+        get
+        {
+            var hasRoom = isReady ? Commits.IsSmall : Commits.UncommittedUnitCount < StartingUnitsPerCommit && !Commits.IsFull;
+            return hasRoom && !Commits.IsUrgent && context.Scheduler.HasBackgroundWork;
+        }
+    }
 
     public void StartUnits(StoredPartition stored, IEnumerable<UnitDefinition> fleetFileUnits) =>
         units.StartAll(stored, fleetFileUnits);
@@ -137,7 +152,7 @@ internal sealed class PartitionSession : IDisposable
         }
 
         UpdateStatus();
-        return Commits.BeginCommit(NowNs);
+        return !isDraining && IsGathering ? null : Commits.BeginCommit(NowNs);
     }
 
     /// <summary>Discards the unstored changes, and sends the failure to whoever was waiting for an answer.</summary>

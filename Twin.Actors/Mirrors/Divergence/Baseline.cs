@@ -66,7 +66,7 @@ internal sealed record Baseline([property: JsonPropertyName("traits")] Immutable
         return stored with { Signals = byIndex };
     }
 
-    /// <summary>As it is stored: the unit's later signals come after the channels', so that no stored place ever moves.</summary>
+    /// <summary>A copy to store. The unit's later signals come after the channels', so that no stored place moves.</summary>
     public Baseline ToStored()
     {
         var later = Signals.Slice(FirstUnitSignalCount, LaterUnitSignalCount);

@@ -114,10 +114,10 @@ internal sealed class DeviceClock
             return stamp;
         }
 
-        if (order == StampOrder.Next && last is { Offset: { } offset })
+        if (order == StampOrder.Next && last is { Offset: { } offset, Stamp: var lastStamp })
         {
             var continued = AddWithinCalendar(stamp, offset);
-            var mayRunAhead = isUptime && stamp - last.Stamp <= MaxLead;
+            var mayRunAhead = isUptime && stamp - lastStamp <= MaxLead;
             if (IsLikely(continued, arrived, mayRunAhead ? MaxUptimeLead : MaxLead))
             {
                 return continued;

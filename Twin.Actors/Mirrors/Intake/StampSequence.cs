@@ -1,3 +1,5 @@
+using Twin.Actors.Packing;
+
 namespace Twin.Actors.Mirrors.Intake;
 
 /// <summary>How a sample's stamp, the time that its device gave it, stands to those before it.</summary>
@@ -19,7 +21,7 @@ internal enum StampOrder
 /// <summary>The last stamp that was taken from one of a device's clocks. It is stored.</summary>
 /// <param name="ArrivedAt">Null if that is not known.</param>
 /// <param name="Offset">What was added to it to give the sample's time. Null if that is to be found afresh.</param>
-internal sealed record LastStamp(DateTime Stamp, DateTime? ArrivedAt, TimeSpan? Offset);
+internal readonly record struct LastStamp(DateTime Stamp, DateTime? ArrivedAt, TimeSpan? Offset);
 
 /// <summary>
 /// Tells a late sample from a clock that has gone back. A step of a known shape counts at once (see <see cref="ClockSteps"/>).
@@ -35,7 +37,7 @@ internal sealed class StampSequence(bool isUptime, TimeSpan offlineAfter)
     private static readonly TimeSpan MaxOvertaken = TimeSpan.FromSeconds(30);
 
     /// <summary>All that has been said under the last stamp, and when the first of that arrived.</summary>
-    private TelemetrySample? saidAtLastStamp;
+    private PackedValue<TelemetrySample> saidAtLastStamp;
     private DateTime? lastStampFirstArrivedAt;
 
     private bool hasStopped;
@@ -54,7 +56,7 @@ internal sealed class StampSequence(bool isUptime, TimeSpan offlineAfter)
     public void Restore(LastStamp? last, TelemetrySample? lastValues)
     {
         Last = last;
-        saidAtLastStamp = last is null || lastValues is null ? null : lastValues with { Time = last.Stamp };
+        saidAtLastStamp.Overwrite(last is null || lastValues is null ? null : lastValues with { Time = last.Value.Stamp });
     }
 
     /// <summary>Unless the sample is late or repeated, the caller must go on to <see cref="Take"/> it.</summary>
@@ -99,12 +101,12 @@ internal sealed class StampSequence(bool isUptime, TimeSpan offlineAfter)
         hasStopped = order == StampOrder.Stopped;
         if (sample.Time == Last?.Stamp && order != StampOrder.AfterStep)
         {
-            saidAtLastStamp = sample.FillGapsFrom(saidAtLastStamp);
+            saidAtLastStamp.Overwrite(sample.FillGapsFrom(saidAtLastStamp.Read()));
             lastStampFirstArrivedAt ??= arrived.ArrivedAt;
         }
         else
         {
-            saidAtLastStamp = sample;
+            saidAtLastStamp.Overwrite(sample);
             lastStampFirstArrivedAt = arrived.ArrivedAt;
         }
 
@@ -142,7 +144,7 @@ internal sealed class StampSequence(bool isUptime, TimeSpan offlineAfter)
             return StampOrder.Stopped;
         }
 
-        if (saidAtLastStamp is not null && arrived.Sample.AddsNothingTo(saidAtLastStamp))
+        if (saidAtLastStamp.Read() is { } said && arrived.Sample.AddsNothingTo(said))
         {
             return StampOrder.Repeated;
         }

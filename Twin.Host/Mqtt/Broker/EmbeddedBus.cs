@@ -2,6 +2,7 @@ using MQTTnet.Adapter;
 using MQTTnet.Diagnostics.Logger;
 using MQTTnet.Server;
 using Twin.Actors.Fleets;
+using Twin.Host.ReadModel;
 
 namespace Twin.Host.Mqtt.Broker;
 
@@ -17,7 +18,7 @@ internal sealed class EmbeddedBus : MessageBusBase, IDisposable
     private readonly PassiveServerAdapter adapter = new();
     private readonly TaskCompletionSource ready = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    public EmbeddedBus(MqttOptions mqtt, ErrorReporter errors)
+    public EmbeddedBus(MqttOptions mqtt, FleetView view, ErrorReporter errors)
         : base(mqtt.Node, errors)
     {
         var options = new MqttServerOptions
@@ -28,7 +29,7 @@ internal sealed class EmbeddedBus : MessageBusBase, IDisposable
             DefaultCommunicationTimeout = mqtt.Limits.ConnectTimeout,
         };
         Server = new MqttServer(options, [adapter], MqttNetNullLogger.Instance);
-        Retained = new RetainedMessages(Server);
+        Retained = new RetainedMessages(Server, view);
     }
 
     public MqttServer Server { get; }
@@ -36,6 +37,8 @@ internal sealed class EmbeddedBus : MessageBusBase, IDisposable
     public RetainedMessages Retained { get; }
 
     public override string? UnavailableReason => Server.IsStarted ? null : "the broker is not running";
+
+    public override bool KeepsStatesInView => true;
 
     public override Task WhenReady => ready.Task;
 

@@ -2,16 +2,17 @@ using System.Diagnostics.CodeAnalysis;
 using MQTTnet;
 using MQTTnet.Packets;
 using MQTTnet.Server;
+using Twin.Host.ReadModel;
 
 namespace Twin.Host.Mqtt.Broker;
 
 /// <summary>
-/// The embedded broker's retained messages. MQTTnet keeps all but the units' states. Those are kept here, as the objects that
-/// the fleet holds anyway, and are lent to MQTTnet as JSON only while it handles a SUBSCRIBE that matches them. That saves a
-/// kilobyte for each unit, and a search of the whole fleet at each SUBSCRIBE.
+/// The embedded broker's retained messages. MQTTnet keeps all but the units' states. Those are put into the
+/// <see cref="FleetView"/>, which needs them anyway, and are lent to MQTTnet as JSON only while it handles a SUBSCRIBE that
+/// matches them. That saves a kilobyte for each unit, and a search of the whole fleet at each SUBSCRIBE.
 /// </summary>
 [SuppressMessage("Design", "CA1001", Justification = "Connections release the semaphore as they end, and it holds no handle.")]
-internal sealed class RetainedMessages(MqttServer server)
+internal sealed class RetainedMessages(MqttServer server, FleetView view)
 {
     /// <summary>Bounds <see cref="everSubscribed"/>, whatever names clients make up.</summary>
     private const int MaxSubscribedUnits = 10_000;
@@ -22,7 +23,6 @@ internal sealed class RetainedMessages(MqttServer server)
     /// or be followed by the older one. It also guards the fields below.
     /// </summary>
     private readonly SemaphoreSlim gate = new(1);
-    private readonly Dictionary<string, UnitState> statesByUnit = [];
     private readonly Queue<string> lentTopics = [];
 
     /// <summary>Until a client has subscribed to a unit's state, that need not be written as JSON.</summary>
@@ -47,7 +47,7 @@ internal sealed class RetainedMessages(MqttServer server)
             await TakeBackLentStatesAsync();
             if (message.State is { Unit: { } unit } state)
             {
-                statesByUnit[unit] = state;
+                view.Apply(unit, state);
                 if (!everSubscribed.Includes(unit))
                 {
                     return;
@@ -57,7 +57,7 @@ internal sealed class RetainedMessages(MqttServer server)
             }
             else if (UnitTopic.Parse(message.Topic) is { Leaf: UnitTopic.State } replaced)
             {
-                statesByUnit.Remove(replaced.Unit);
+                view.Apply(replaced.Unit, state: null);
             }
 
             await inject(message);
@@ -123,10 +123,10 @@ internal sealed class RetainedMessages(MqttServer server)
     {
         if (interest.HasAllUnits)
         {
-            return statesByUnit.Values.Select(BusMessage.CreateState);
+            return view.AllStates().Select(state => BusMessage.CreateState(state.Read()));
         }
 
-        return interest.NamedUnits.Where(statesByUnit.ContainsKey).Select(unit => BusMessage.CreateState(statesByUnit[unit]));
+        return interest.NamedUnits.Select(view.FindState).OfType<UnitState>().Select(BusMessage.CreateState);
     }
 
     /// <summary>A message with no payload removes the retained one.</summary>

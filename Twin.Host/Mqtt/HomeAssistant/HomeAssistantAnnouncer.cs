@@ -15,6 +15,9 @@ internal sealed class HomeAssistantAnnouncer(FleetView view, IFleet fleet, IMess
     /// <summary>The units whose announcements are out of date, each with its state, or null if it was removed.</summary>
     private readonly ConcurrentDictionary<string, UnitState?> staleUnits = new();
 
+    /// <summary>As each unit's last state had it.</summary>
+    private readonly ConcurrentDictionary<string, EntityLayout> layouts = new();
+
     public override Task StartAsync(CancellationToken cancellationToken)
     {
         view.UnitChanged += OnUnitChanged;
@@ -47,18 +50,26 @@ internal sealed class HomeAssistantAnnouncer(FleetView view, IFleet fleet, IMess
         }
     }
 
-    /// <summary>The parts of a state that decide which entities a unit has.</summary>
-    private static (string Chip, bool HasFailPins, int UsedChannels) GetEntityLayout(UnitState state)
+    private static EntityLayout GetEntityLayout(UnitState state)
     {
         var hasFailPins = (state.Expected ?? state).Fail1 is not null;
         var usedChannels = state.Channels.Count(channel => channel.Status != ChannelStatus.Unused);
-        return (state.Chip, hasFailPins, usedChannels);
+        return new EntityLayout(state.Chip, hasFailPins, usedChannels);
     }
 
-    private void OnUnitChanged(string unit, UnitState? before, UnitState? after)
+    private void OnUnitChanged(string unit, UnitOutline? before, UnitState? after)
     {
-        if (before is null || after is null || GetEntityLayout(before) != GetEntityLayout(after))
+        if (after is null)
         {
+            layouts.TryRemove(unit, out _);
+            staleUnits[unit] = null;
+            return;
+        }
+
+        var layout = GetEntityLayout(after);
+        if (before is null || layouts.GetValueOrDefault(unit) != layout)
+        {
+            layouts[unit] = layout;
             staleUnits[unit] = after;
         }
     }
@@ -67,10 +78,7 @@ internal sealed class HomeAssistantAnnouncer(FleetView view, IFleet fleet, IMess
     {
         foreach (var state in view.AllStates())
         {
-            if (state.Unit is { } unit)
-            {
-                staleUnits.TryAdd(unit, state);
-            }
+            staleUnits.TryAdd(state.Outline.Unit, state.Read());
         }
     }
 
@@ -86,4 +94,7 @@ internal sealed class HomeAssistantAnnouncer(FleetView view, IFleet fleet, IMess
         var payload = state is null ? [] : TwinJson.ToUtf8(HomeAssistantDevice.FromState(unit, state));
         return new BusMessage(HomeAssistantDevice.DiscoveryTopic(unit), payload) { Retain = true };
     }
+
+    /// <summary>The parts of a state that decide which entities a unit has.</summary>
+    private sealed record EntityLayout(string Chip, bool HasFailPins, int UsedChannels);
 }

@@ -123,8 +123,8 @@ public sealed class TrendTests(ITestOutputHelper output)
         var restarted = new TrendTracker(model);
         foreach (var sample in unit.ListSamples(days: 40))
         {
-            var stored = new MirrorCheckpoint(0) { Trends = restarted.ToStored() }.ToUtf8();
-            restarted = new TrendTracker(model, MirrorCheckpoint.FromUtf8(stored).Trends);
+            var stored = new MirrorCheckpoint(0) { Trends = restarted.ToStored() }.ToStored();
+            restarted = new TrendTracker(model, MirrorCheckpoint.FromStored(stored).Trends);
             restarted.Add(sample, sample, model.DefaultInputs.With(sample));
             steady.Add(sample, sample, model.DefaultInputs.With(sample));
         }
