@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text;
+using Akka.Actor;
 using Akka.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
@@ -44,6 +45,8 @@ internal sealed class FleetRig : IAsyncDisposable
     public IFleet Fleet => RunningHost.Services.GetRequiredService<IFleet>();
 
     public JournalStore Store => RunningHost.Services.GetRequiredService<JournalStore>();
+
+    public ActorSystem Actors => RunningHost.Services.GetRequiredService<ActorSystem>();
 
     public FleetNode Node => RunningHost.Services.GetRequiredService<FleetNode>();
 

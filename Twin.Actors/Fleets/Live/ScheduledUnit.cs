@@ -34,6 +34,9 @@ internal abstract class ScheduledUnit(UnitRecord record, PartitionContext partit
 
     protected SchedulingState SchedulingState { get; set; }
 
+    /// <summary>Whether its latest run was planned as background work.</summary>
+    protected bool WasRunInBackground { get; private set; }
+
     protected UnitRequest? FirstRequest => requests?.Peek();
 
     public override UnitRecord ToRecord() => new(Definition, Metadata, snapshot);
@@ -63,6 +66,7 @@ internal abstract class ScheduledUnit(UnitRecord record, PartitionContext partit
             return null;
         }
 
+        WasRunInBackground = SchedulingState == SchedulingState.QueuedInBackground;
         var advance = PlanTurn();
         SchedulingState = advance is null ? SchedulingState.Idle : SchedulingState.Running;
         return advance;
@@ -137,7 +141,7 @@ internal abstract class ScheduledUnit(UnitRecord record, PartitionContext partit
 
     /// <summary>Queues the unit to run, unless it is already queued as urgently, is running, or has stopped.</summary>
     /// <param name="dueNs">When the run became due, on the partition's clock (see <see cref="PartitionContext"/>).</param>
-    protected void RequestRun(SchedulingState queued, long dueNs)
+    protected virtual void RequestRun(SchedulingState queued, long dueNs)
     {
         if (SchedulingState < queued)
         {

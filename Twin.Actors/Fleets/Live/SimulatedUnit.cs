@@ -69,6 +69,22 @@ internal sealed partial class SimulatedUnit(UnitRecord record, PartitionContext 
         return base.Stop();
     }
 
+    /// <summary>
+    /// A background run may wait long for a thread, so urgent work does not wait for it. The run is dropped, and the urgent one
+    /// goes over the same time again.
+    /// </summary>
+    protected override void RequestRun(SchedulingState queued, long dueNs)
+    {
+        if (queued == SchedulingState.QueuedUrgently && SchedulingState == SchedulingState.Running && WasRunInBackground)
+        {
+            Partition.Scheduler.Pool.Disown(this);
+            SchedulingState = SchedulingState.Idle;
+            runningAdvance = null;
+        }
+
+        base.RequestRun(queued, dueNs);
+    }
+
     /// <summary>Queues a run that no request has asked for.</summary>
     private void RequestOwnRun(long dueNs) =>
         RequestRun(IsUrgent ? SchedulingState.QueuedUrgently : SchedulingState.QueuedInBackground, dueNs);

@@ -35,7 +35,7 @@ internal sealed class UnitPool(IActorContext context)
         actor.Tell(advance);
     }
 
-    /// <summary>Marks an actor that has just answered as idle, and returns the unit that it ran.</summary>
+    /// <summary>Marks an actor that has just answered as idle, and returns the unit that waits for the answer.</summary>
     public ScheduledUnit? Release(IActorRef actor)
     {
         busy.Remove(actor, out var released);
@@ -46,6 +46,13 @@ internal sealed class UnitPool(IActorContext context)
 
         idle.Add(released);
         return released.Unit;
+    }
+
+    /// <summary>Parts a unit from the actor that is running it, whose answer then goes to nobody.</summary>
+    public void Disown(ScheduledUnit unit)
+    {
+        var pooled = busy.Values.First(candidate => candidate.Unit == unit);
+        busy[pooled.Actor] = pooled with { Unit = null };
     }
 
     /// <summary>Forgets an actor that has stopped, and returns the unit that was waiting for its answer, if any.</summary>
@@ -83,7 +90,7 @@ internal sealed class UnitPool(IActorContext context)
         // A crowd of heartbeats then goes through a few actors, which stay in the CPU's cache, and evicts no busy unit.
         for (var index = idle.Count - 1; index >= 0; index--)
         {
-            if (idle[index].ChannelCount == channelCount && idle[index].Unit.IsAtRest)
+            if (idle[index].ChannelCount == channelCount && idle[index].Unit is null or { IsAtRest: true })
             {
                 return TakeIdleActor(index);
             }
@@ -109,6 +116,6 @@ internal sealed class UnitPool(IActorContext context)
 
     private IActorRef CreateActor() => context.Watch(context.ActorOf(UnitActor.Props));
 
-    /// <summary>An actor, and the unit whose state it holds.</summary>
-    private sealed record PooledActor(IActorRef Actor, ScheduledUnit Unit, int ChannelCount);
+    /// <summary>An actor, and the unit whose state it holds, if that still wants it.</summary>
+    private sealed record PooledActor(IActorRef Actor, ScheduledUnit? Unit, int ChannelCount);
 }
