@@ -83,7 +83,7 @@ internal static class TwinService
         await app.Services.GetRequiredService<MessageBusBase>().WhenReady.WaitAsync(cancellation);
         if (app.Services.GetRequiredService<FleetOptions>().Units.Length >= LeastUnitsToWarmUp)
         {
-            await FaultWarmUp.RunAsync(app.Services.GetRequiredService<UnitEngine>(), cancellation);
+            await FaultWarmUp.RunAsync(app.Services.GetRequiredService<UnitEngine>(), fleet.Ready, cancellation);
         }
 
         await fleet.Ready.WaitAsync(cancellation);
