@@ -110,8 +110,8 @@ public sealed class PacingTests
         rig.AdvanceClock(TimeSpan.FromMilliseconds(50));
         await rig.GetStateAsync();
 
-        // More units than the pool has actors, so that the actor of unit-1 is reused.
-        foreach (var id in ListIdsInSamePartition().Take(UnitPool.Capacity + 8))
+        // Other units now run on the actor that unit-1 ran on.
+        foreach (var id in ListIdsInSamePartition().Take(8))
         {
             await rig.Fleet.PutAsync(ParseDefinition(id, "{ board: bd81a44-reference, inputs: { en: false } }"));
             Assert.Equal("BD81A44", (await rig.GetStateAsync(id)).Chip);

@@ -3,8 +3,8 @@ using Twin.Actors.Fleets.Journal;
 namespace Twin.Actors.Fleets.Live;
 
 /// <summary>
-/// Represents one running unit inside its partition. This is a plain object in the partition's actor. The simulation, or a real
-/// unit's mirror, runs in child actors.
+/// Represents one running unit inside its partition. This is a plain object in the partition's actor. The simulation runs on
+/// the <see cref="UnitPool"/>'s actors, and a real unit's mirror is a child actor.
 /// </summary>
 internal abstract class LiveUnit(UnitRecord record, PartitionContext partition) : IJournaledUnit
 {

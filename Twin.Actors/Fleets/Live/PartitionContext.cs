@@ -30,7 +30,7 @@ internal sealed class PartitionContext(
 
     public RecentCommandIds CommandIds => commandIds;
 
-    public UnitScheduler Scheduler { get; } = new(new UnitPool(actorContext));
+    public UnitScheduler Scheduler { get; } = new(UnitPool.For(actorContext.System), actorContext.Self);
 
     /// <summary>When each unit has asked to be woken: to run further, to retry, or to check whether it is offline.</summary>
     public WakeSchedule WakeUps { get; } = new();

@@ -20,12 +20,6 @@ internal abstract class ScheduledUnit(UnitRecord record, PartitionContext partit
     /// <summary>The unit's checkpoint, packed, since a fleet holds one for each of its units.</summary>
     private byte[]? snapshot = record.Snapshot;
 
-    /// <summary>The actor that last ran this unit has gone further than the unit itself, and must be loaded again.</summary>
-    public bool IsActorStale { get; protected set; }
-
-    /// <summary>Its last run left it with nothing to do, so its actor is the first to be given to another unit.</summary>
-    public bool IsAtRest => SchedulingState == SchedulingState.Idle && !Partition.WakeUps.Contains(this);
-
     /// <summary>Whether it has been powered up on its present hardware (its <see cref="UnitIncarnation"/>).</summary>
     protected bool HasCheckpoint => snapshot is not null;
 
@@ -75,7 +69,7 @@ internal abstract class ScheduledUnit(UnitRecord record, PartitionContext partit
     /// <summary>Takes the unit actor's result. It is ignored if the unit was replaced or removed while it ran.</summary>
     public abstract void CompleteAdvance(AdvanceResult result);
 
-    /// <summary>Called when a block threw or the unit actor stopped. The unit keeps its last checkpoint.</summary>
+    /// <summary>Called when a block threw. The unit keeps its last checkpoint.</summary>
     public abstract void FailAdvance(string reason);
 
     public override void Start()

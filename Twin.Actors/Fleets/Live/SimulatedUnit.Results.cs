@@ -53,7 +53,6 @@ internal sealed partial class SimulatedUnit
     private void Hold(AdvanceResult result)
     {
         heldResult = result;
-        IsActorStale = true;
         FinishRun(result.Checkpoint.NowNs, isStarting: Partition.StartingUnits.Contains(this));
     }
 
@@ -69,7 +68,6 @@ internal sealed partial class SimulatedUnit
             MoveCheckpointTo(result.Checkpoint.NowNs);
         }
 
-        IsActorStale = false;
         activeFaults = result.State.Faults;
         if (advance.Command is not null)
         {

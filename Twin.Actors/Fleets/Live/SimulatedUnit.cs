@@ -77,7 +77,7 @@ internal sealed partial class SimulatedUnit(UnitRecord record, PartitionContext 
     {
         if (queued == SchedulingState.QueuedUrgently && SchedulingState == SchedulingState.Running && WasRunInBackground)
         {
-            Partition.Scheduler.Pool.Disown(this);
+            Partition.Scheduler.DropRun(this);
             SchedulingState = SchedulingState.Idle;
             runningAdvance = null;
         }

@@ -28,7 +28,7 @@ internal sealed class SteppedUnit(UnitRecord record, PartitionContext partition)
 
     private SteppedTime Time => Metadata.Stepped ?? new SteppedTime();
 
-    /// <summary>A long command's unit may lose its actor between two slices.</summary>
+    /// <summary>Each slice of a long command goes on from the one before, which is not stored yet.</summary>
     public override object CreateActivationMessage() =>
         step?.Last is { } last ? new ResumeUnit(Definition.Device, last.Checkpoint) : base.CreateActivationMessage();
 
@@ -59,7 +59,6 @@ internal sealed class SteppedUnit(UnitRecord record, PartitionContext partition)
             return;
         }
 
-        IsActorStale = false;
         if (step is null)
         {
             Show(result);
@@ -167,7 +166,6 @@ internal sealed class SteppedUnit(UnitRecord record, PartitionContext partition)
     private void Abandon(FleetResult failure)
     {
         step = null;
-        IsActorStale = true;
         AnswerFirstRequest(failure);
     }
 
@@ -219,8 +217,6 @@ internal sealed class SteppedUnit(UnitRecord record, PartitionContext partition)
     /// <summary>Keeps and publishes the state after a run.</summary>
     private UnitState Show(AdvanceResult result)
     {
-        // A power-up that is not kept has run ahead of the unit, and so have its events.
-        IsActorStale = !HasCheckpoint;
         state = WithIdAndLabels(result.State) with { Clock = UnitClock.Stepped, Seq = Metadata.Seq };
         var stamped = Stamp(state);
         Partition.Commits.PublishState(Id, stamped);

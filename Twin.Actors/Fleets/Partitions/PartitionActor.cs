@@ -44,7 +44,7 @@ internal sealed class PartitionActor(int partition, FleetNode node) : UntypedAct
         outbox = null;
     }
 
-    /// <summary>A unit actor or a mirror that throws is stopped. The session watches them, and starts another.</summary>
+    /// <summary>A mirror that throws is stopped. The session watches it, and starts another.</summary>
     protected override SupervisorStrategy SupervisorStrategy() => Akka.Actor.SupervisorStrategy.StoppingStrategy;
 
     protected override void PreStart()

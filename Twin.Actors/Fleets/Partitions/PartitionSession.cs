@@ -3,7 +3,6 @@ using Twin.Actors.Circuit;
 using Twin.Actors.Fleets.Journal;
 using Twin.Actors.Fleets.Live;
 using Twin.Actors.Mirrors;
-using Twin.Actors.Units;
 
 namespace Twin.Actors.Fleets.Partitions;
 
@@ -103,18 +102,13 @@ internal sealed class PartitionSession : IDisposable
             case FindStrays request:
                 units.FindStrays(request, sender);
                 break;
-            case AdvanceResult result:
-                context.Scheduler.Pool.Release(sender)?.CompleteAdvance(result);
-                break;
-            case AdvanceFailed failed:
-                context.Scheduler.Pool.Release(sender)?.FailAdvance(failed.Reason);
+            case UnitRunEnded ended:
+                context.Scheduler.FinishRun(ended);
                 break;
             case MirrorUpdate update:
                 context.RealUnitsByMirror.GetValueOrDefault(sender)?.HandleMirrorUpdate(update);
                 break;
             case Terminated terminated:
-                // The child was a unit actor or a mirror, so at most one of these finds a unit.
-                context.Scheduler.Pool.RemoveStopped(terminated.ActorRef)?.FailAdvance("its actor stopped");
                 context.RealUnitsByMirror.GetValueOrDefault(terminated.ActorRef)?.HandleMirrorFailure();
                 break;
             case SessionTimerElapsed:
