@@ -12,13 +12,19 @@ internal sealed class FleetSearch(FleetView view, FleetCensus census, IPeers pee
     private const int LongestPauseMs = 2048;
 
     private readonly ShareQuestion<UnitQuery, UnitPage> page =
-        new(peers, view, "page/1", (query, partitions) => query.Run(view.StatesIn(partitions)));
+        new(peers, view, "page/1", (query, partitions) => query.Run(view.StatesIn(partitions))) { ScansUnits = true };
 
     private readonly ShareQuestion<UnitQuery, ImmutableArray<UnitRank>> ranks =
-        new(peers, view, "ranks/1", (query, partitions) => [.. query.Run(view.StatesIn(partitions)).Units.Select(query.RankOf)]);
+        new(peers, view, "ranks/1", (query, partitions) => [.. query.Run(view.StatesIn(partitions)).Units.Select(query.RankOf)])
+        {
+            ScansUnits = true,
+        };
 
     private readonly ShareQuestion<UnitFilter, UnitMatches> matches =
-        new(peers, view, "matches/1", (filter, partitions) => UnitMatches.Find(view.StatesIn(partitions), filter));
+        new(peers, view, "matches/1", (filter, partitions) => UnitMatches.Find(view.StatesIn(partitions), filter))
+        {
+            ScansUnits = true,
+        };
 
     private readonly ShareQuestion<string[], UnitState[]> states =
         new(peers, view, "states/1", (units, _) => [.. units.Select(view.FindState).OfType<UnitState>()]);

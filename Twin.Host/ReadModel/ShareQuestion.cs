@@ -8,6 +8,9 @@ namespace Twin.Host.ReadModel;
 /// </summary>
 internal sealed class ShareQuestion<TQuestion, TAnswer>
 {
+    /// <summary>Going through more units than this takes some milliseconds.</summary>
+    private const int MostUnitsToScanInPool = 10_000;
+
     private readonly IPeers peers;
     private readonly FleetView view;
     private readonly string kind;
@@ -22,13 +25,16 @@ internal sealed class ShareQuestion<TQuestion, TAnswer>
         peers.Answer(kind, json => TwinJson.ToUtf8(Answer(TwinJson.Read<Request>(json))));
     }
 
+    /// <summary>Whether its answer goes through all of the node's units.</summary>
+    public bool ScansUnits { get; init; }
+
     /// <exception cref="FleetUnavailableException">The node does not answer, or no longer has its share.</exception>
     public async Task<TAnswer> AskAsync(NodeShare share, TQuestion question)
     {
         var request = new Request(share.Partitions, share.Whole, question);
         if (share.Node == NodeShare.ThisNode)
         {
-            return Answer(request);
+            return await AnswerHereAsync(request);
         }
 
         return TwinJson.Read<TAnswer>(await peers.AskAsync(share.Node, kind, TwinJson.ToUtf8(request), FleetCensus.LongTimeout));
@@ -38,6 +44,18 @@ internal sealed class ShareQuestion<TQuestion, TAnswer>
     /// <exception cref="FleetUnavailableException">A node does not answer, or no longer has its share.</exception>
     public Task<TAnswer[]> AskAllAsync(FleetLayout layout, TQuestion question) =>
         Task.WhenAll(layout.Shares.Select(share => AskAsync(share, question)));
+
+    /// <summary>A long scan gets a thread of its own. The pool has one for each core, and FAIL events need them.</summary>
+    private async ValueTask<TAnswer> AnswerHereAsync(Request request)
+    {
+        if (!ScansUnits || view.UnitCount <= MostUnitsToScanInPool)
+        {
+            return Answer(request);
+        }
+
+        return await Task.Factory.StartNew(
+            () => Answer(request), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    }
 
     private TAnswer Answer(Request request)
     {

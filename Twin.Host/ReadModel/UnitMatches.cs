@@ -17,10 +17,16 @@ internal sealed record UnitMatches(
         HashSet<string> chips = [];
         var hasLife = false;
         string? firstSound = null;
+        string? lastChip = null;
         foreach (var state in states)
         {
             var outline = state.Outline;
-            chips.Add(outline.Chip);
+            if (outline.Chip != lastChip)
+            {
+                chips.Add(outline.Chip);
+                lastChip = outline.Chip;
+            }
+
             if (firstSound is null && outline is { Health: Health.Ok, Source: UnitSource.Simulated, Mode: Mode.Running })
             {
                 firstSound = outline.Unit;
