@@ -30,7 +30,7 @@ internal sealed class UnitPool : IExtension
     public IActorRefProvider ActorProvider => system.Provider;
 
     /// <summary>The actor system's one instance.</summary>
-    public static UnitPool For(ActorSystem system) => Provider.Instance.Apply(system);
+    public static UnitPool For(ActorSystem system) => PoolExtensionId.Instance.Apply(system);
 
     public void Schedule(UnitRun run) => threads.Schedule(run);
 
@@ -46,9 +46,9 @@ internal sealed class UnitPool : IExtension
 
     private ConcurrentStack<IActorRef> GetIdle(int channelCount) => idle.GetOrAdd(channelCount, _ => []);
 
-    private sealed class Provider : ExtensionIdProvider<UnitPool>
+    private sealed class PoolExtensionId : ExtensionIdProvider<UnitPool>
     {
-        public static Provider Instance { get; } = new();
+        public static PoolExtensionId Instance { get; } = new();
 
         public override UnitPool CreateExtension(ExtendedActorSystem system) => new(system);
     }
